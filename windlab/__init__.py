@@ -1,0 +1,18 @@
+"""Learn and test short-term wind forecasting.
+
+    data = windlab.load("la-haute-borne")
+    result = windlab.backtest(data, windlab.ESN(spectral_radius=0.6), target="R80711", lead=6)
+
+The names below are the public interface. Everything in the subpackages may change.
+"""
+
+from windlab.data.dataset import Dataset
+from windlab.data.loading import load
+from windlab.errors import InputError
+from windlab.evaluation.backtest import backtest
+from windlab.evaluation.result import Result
+from windlab.features.inputs import Inputs
+from windlab.models.baselines import Linear, Persistence, Reference
+from windlab.models.esn import ESN
+
+__all__ = ["ESN", "Dataset", "InputError", "Inputs", "Linear", "Persistence", "Reference", "Result", "backtest", "load"]

@@ -1,0 +1,3 @@
+from windlab.cli import main
+
+main()

@@ -1,0 +1,33 @@
+"""Array types and the few array helpers that several layers share."""
+
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Mask = NDArray[np.bool_]
+
+_Array = TypeVar("_Array", bound=NDArray[Any])
+
+
+def frozen(array: _Array) -> _Array:
+    """A read-only view, safe to share between runs that overlap."""
+    view = array.view()
+    view.flags.writeable = False
+    return view
+
+
+def carry_forward(series: Floats) -> Floats:
+    """Fill each gap with the last value before it. A gap at the very start stays a gap."""
+    missing = np.isnan(series)
+    if not missing.any():
+        return series
+    return series[np.maximum.accumulate(np.where(missing, 0, np.arange(len(series))))]
+
+
+def runs(mask: Mask) -> tuple[Ints, Ints]:
+    """Where each run of True starts, and the position just past its end."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return edges[::2], edges[1::2]

@@ -1,0 +1,1 @@
+"""The Dataset type and everything that makes one."""

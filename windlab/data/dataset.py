@@ -1,0 +1,168 @@
+"""The one Dataset: named sites on a regular time grid, in fixed units, with gaps as NaN."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from windlab.arrays import Floats, Mask, frozen
+from windlab.data.variables import FORECAST, VARIABLES, describe
+from windlab.errors import InputError
+from windlab.settings import unknown
+from windlab.text import listing
+
+#: A site's name and a variable.
+Key = tuple[str, str]
+
+
+@dataclass(frozen=True)
+class Site:
+    """A turbine, mast, station or grid cell."""
+
+    name: str
+    latitude: float | None = None
+    longitude: float | None = None
+    #: Metres east and north in a local map, for farms that publish no latitude and longitude.
+    x: float | None = None
+    y: float | None = None
+    #: In the unit of the site's power.
+    capacity: float | None = None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Dataset:
+    """Wind records. Immutable, so that one copy can serve every visitor.
+
+    A value stamped t counts as known at t. Stamps carry no time zone; they are UTC when the source gave offsets.
+    """
+
+    name: str
+    start: pd.Timestamp
+    step: pd.Timedelta
+    sites: tuple[Site, ...]
+    #: Every reading, flagged ones included. `series` gives the ones fit to use.
+    readings: Mapping[Key, Floats]
+    #: True where a reading is doubtful, such as those of a stuck sensor.
+    flags: Mapping[Key, Mask] = field(default_factory=dict)
+    #: What was assumed, converted or set aside on the way in.
+    notes: tuple[str, ...] = ()
+    simulated: bool = False
+    #: The forecast variables are really a reanalysis, made with hindsight.
+    reanalysis: bool = False
+    #: kW, unless the source gave a share of capacity or no unit.
+    power_unit: str = "kW"
+    #: The site to forecast when the user names none.
+    main_site: str | None = None
+
+    def __post_init__(self) -> None:
+        if len({len(values) for values in self.readings.values()}) != 1:
+            raise InputError("A dataset needs at least one series, and all its series must be equally long.")
+        for name in ("readings", "flags"):
+            arrays = {key: frozen(values) for key, values in getattr(self, name).items()}
+            object.__setattr__(self, name, MappingProxyType(arrays))
+
+    def __len__(self) -> int:
+        return len(next(iter(self.readings.values())))
+
+    def __repr__(self) -> str:
+        return f"Dataset({self.name!r}, {len(self.sites)} sites, {self.start} to {self.end}, step {self.step})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Read-only mappings do not pickle, so workers get plain ones."""
+        values = (getattr(self, name) for name in self.__dataclass_fields__)
+        return type(self), tuple(dict(value) if isinstance(value, Mapping) else value for value in values)
+
+    @property
+    def end(self) -> pd.Timestamp:
+        """The last stamp."""
+        return self.start + (len(self) - 1) * self.step
+
+    @cached_property
+    def times(self) -> pd.DatetimeIndex:
+        return pd.date_range(self.start, periods=len(self), freq=self.step, name="time")
+
+    @property
+    def site_names(self) -> list[str]:
+        return [site.name for site in self.sites]
+
+    def site(self, name: str) -> Site:
+        for site in self.sites:
+            if site.name == name:
+                return site
+        raise InputError(unknown("site", name, self.site_names))
+
+    def variables(self, site: str | None = None) -> list[str]:
+        """The measured variables of one site, or of any."""
+        present = {variable for owner, variable in self.readings if site in (None, owner)}
+        return [variable for variable in VARIABLES if variable in present]
+
+    def unit(self, variable: str) -> str:
+        return self.power_unit if variable.removeprefix(FORECAST) == "power" else describe(variable).unit
+
+    def series(self, site: str, variable: str) -> Floats:
+        """One variable of one site, with gaps and flagged readings as NaN."""
+        key = (site, variable)
+        if key not in self.readings:
+            has = listing(self.variables(self.site(site).name)) or "no measurements"
+            raise InputError(f"Site '{site}' has no {variable}. It has: {has}.")
+        if key in self.flags:
+            return frozen(np.where(self.flags[key], np.nan, self.readings[key]))
+        return self.readings[key]
+
+    def to_frame(self) -> pd.DataFrame:
+        """Every usable reading, with a (site, variable) column for each series."""
+        frame = pd.DataFrame({key: self.series(*key) for key in self.readings}, index=self.times)
+        return frame.rename_axis(columns=["site", "variable"])
+
+    def row_at(self, time: pd.Timestamp) -> int:
+        """The first row stamped at or after `time`; `len(self)` if there is none."""
+        return 0 if time <= self.start else len(self) if time > self.end else -((self.start - time) // self.step)
+
+    def rows(self, first: int, stop: int) -> "Dataset":
+        """The rows from `first` up to `stop`, sharing this dataset's memory."""
+        if (first, stop) == (0, len(self)):
+            return self
+        return replace(
+            self,
+            start=self.start + first * self.step,
+            readings={key: values[first:stop] for key, values in self.readings.items()},
+            flags={key: values[first:stop] for key, values in self.flags.items()},
+        )
+
+    @cached_property
+    def digest(self) -> str:
+        """A fingerprint of the whole content: one changed value changes it."""
+        labels = (self.start.isoformat(), self.step.isoformat(), self.sites, self.simulated, self.power_unit)
+        digest = hashlib.sha256(repr(labels).encode())
+        for arrays in (self.readings, self.flags):
+            for key, values in sorted(arrays.items()):
+                digest.update(repr(key).encode())
+                digest.update(np.ascontiguousarray(values).data)
+        return digest.hexdigest()
+
+    def summary(self) -> dict[str, Any]:
+        """What `windlab inspect` reports. Counts and means include flagged readings."""
+        sites: dict[str, dict[str, Any]] = {name: {} for name in self.site_names}
+        for (site, variable), values in self.readings.items():
+            present = values[~np.isnan(values)]
+            sites[site][variable] = {
+                "count": len(present),
+                "mean": float(present.mean()) if len(present) else None,
+                "unit": self.unit(variable),
+                "flagged": int(np.count_nonzero(self.flags.get((site, variable), False))),
+            }
+        seconds = self.step.total_seconds()
+        return {
+            "name": self.name,
+            "simulated": self.simulated,
+            "step_seconds": int(seconds) if seconds.is_integer() else seconds,
+            "start": self.start.isoformat(),
+            "end": self.end.isoformat(),
+            "sites": sites,
+            "notes": list(self.notes),
+        }

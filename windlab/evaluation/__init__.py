@@ -1,0 +1,1 @@
+"""Splits, the one backtest, its scores, and tests of significance."""

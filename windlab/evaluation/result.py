@@ -1,0 +1,174 @@
+"""The one result that every metric, figure and export reads."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from windlab.arrays import Floats
+from windlab.errors import InputError
+from windlab.evaluation.metrics import Scores, scorable, score
+from windlab.evaluation.task import Task
+from windlab.models.base import Model, Prediction, Problem
+from windlab.models.baselines import Persistence, Reference
+from windlab.text import LOOKS_AHEAD, SIMULATED, listing
+
+METRICS = ("nrmse", "rmse", "mae", "bias")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """A model's forecasts in a backtest, and their scores. A score is the mean over folds, then over leads."""
+
+    model: Model
+    task: Task
+    problem: Problem
+    prediction: Prediction
+    scores: Scores
+
+    def __repr__(self) -> str:
+        marks = ", looks ahead" * self.looks_ahead + ", simulated" * self.simulated
+        return f"Result({self.model.name}: NRMSE {self.nrmse:.4f}, persistence {self.persistence_nrmse:.4f}{marks})"
+
+    @property
+    def nrmse(self) -> float:
+        """RMSE over the standard deviation of the observations."""
+        return self._mean(self.scores.nrmse)
+
+    @property
+    def mae(self) -> float:
+        return self._mean(self.scores.mae)
+
+    @property
+    def persistence_nrmse(self) -> float:
+        return self.persistence.nrmse
+
+    @property
+    def reference_nrmse(self) -> float:
+        return self.reference.nrmse
+
+    @property
+    def skill(self) -> float:
+        """The share of persistence's NRMSE that the model removes."""
+        return 1 - self.nrmse / self.persistence_nrmse if self.persistence_nrmse else 0.0
+
+    @property
+    def looks_ahead(self) -> bool:
+        """Whether the inputs contained later wind, through the "as published" switch."""
+        return self.model.uses_inputs and self.problem.inputs.looks_ahead
+
+    @property
+    def simulated(self) -> bool:
+        return self.problem.data.simulated
+
+    @property
+    def warnings(self) -> list[str]:
+        """What a reader must know before trusting the scores."""
+        found = [SIMULATED] * self.simulated + [LOOKS_AHEAD] * self.looks_ahead + list(self.prediction.warnings)
+        if self.problem.inputs.look_ahead and not self.looks_ahead:
+            found.append("The 'as published' switch changes nothing here: this run uses no wavelet bands.")
+        return found
+
+    @cached_property
+    def persistence(self) -> "Result":
+        """Persistence, on the same time stamps."""
+        return self.against(Persistence())
+
+    @cached_property
+    def reference(self) -> "Result":
+        """The reference model, on the same time stamps."""
+        return self.against(Reference())
+
+    def against(self, model: Model) -> "Result":
+        """Another model's result on the same problem."""
+        return solve(model, self.task, self.problem)
+
+    def at(self, lead: int) -> "Result":
+        """The result for one of its leads."""
+        if lead not in self.problem.leads:
+            raise InputError(f"This result has no lead {lead}. It has: {listing(self.problem.leads)}.")
+        column = [self.problem.leads.index(lead)]
+        return Result(
+            self.model,
+            self.task.replace(lead=lead),
+            replace(self.problem, leads=(lead,)),
+            replace(self.prediction, values=self.prediction.values[:, column]),
+            Scores(**{name: table[:, column] for name, table in vars(self.scores).items()}),
+        )
+
+    @property
+    def forecasts(self) -> pd.DataFrame:
+        """Every scored forecast: issue_time, lead, valid_time, observed, forecast, persistence."""
+        problem = self.problem
+        rows, columns = np.nonzero(np.column_stack([scorable(problem, lead) for lead in problem.leads]))
+        leads = np.array(problem.leads)[columns]
+        return pd.DataFrame(
+            {
+                "issue_time": problem.data.times[rows],
+                "lead": leads,
+                "valid_time": problem.data.times[rows + leads],
+                "observed": problem.observed[rows + leads],
+                "forecast": self.prediction.values[rows, columns],
+                "persistence": problem.observed[rows],
+            }
+        )
+
+    @property
+    def by_lead(self) -> pd.DataFrame:
+        """NRMSE, RMSE, MAE and bias at each lead."""
+        columns = {name: np.nanmean(getattr(self.scores, name), axis=0) for name in METRICS}
+        return pd.DataFrame(columns, index=pd.Index(self.problem.leads, name="lead"))
+
+    @property
+    def by_fold(self) -> pd.DataFrame:
+        """The same for each fold, by the time its test begins."""
+        columns = {name: pd.DataFrame(getattr(self.scores, name)).mean(axis=1).to_numpy() for name in METRICS}
+        return pd.DataFrame(columns, index=self.problem.data.times[self.problem.starts].rename("start"))
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """Everything that decided this result, apart from the data."""
+        problem = self.problem
+        task = self.task.replace(
+            target=problem.target,
+            variable=problem.variable,
+            sites=problem.sites,
+            folds=None if self.task.test_from else len(problem.splits) + 1,
+        )
+        inputs = problem.inputs.model_dump(mode="json") if self.model.uses_inputs else {}
+        return {"model": self.model.name, **task.model_dump(mode="json"), **inputs, **self.model.model_dump(mode="json")}
+
+    def summary(self) -> dict[str, Any]:
+        """What `windlab backtest --json` prints."""
+        by_lead = self.by_lead.assign(
+            persistence_nrmse=self.persistence.by_lead["nrmse"], reference_nrmse=self.reference.by_lead["nrmse"]
+        )
+        return {
+            "nrmse": self.nrmse,
+            "persistence_nrmse": self.persistence_nrmse,
+            "reference_nrmse": self.reference_nrmse,
+            "skill": self.skill,
+            "mae": self.mae,
+            "persistence_mae": self.persistence.mae,
+            "unit": self.problem.data.unit(self.problem.variable),
+            "count": int(self.scores.count.sum()),
+            "looks_ahead": self.looks_ahead,
+            "simulated": self.simulated,
+            "warnings": self.warnings,
+            "by_lead": by_lead.reset_index().to_dict("records"),
+            "inputs": list(self.prediction.inputs),
+            "settings": self.settings,
+        }
+
+    @staticmethod
+    def _mean(table: Floats) -> float:
+        return float(np.nanmean(table, axis=0).mean())
+
+
+def solve(model: Model, task: Task, problem: Problem) -> Result:
+    """Run a model on a problem and score it."""
+    prediction = model.predict(problem)
+    prediction.values.flags.writeable = False
+    return Result(model, task, problem, prediction, score(problem, prediction.values))

@@ -1,0 +1,108 @@
+"""Turning a Task into a Problem: the period, the sites and the train/test splits, each checked against the data."""
+
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from windlab.data.dataset import Dataset
+from windlab.data.grid import neighbourhood
+from windlab.data.resample import resample
+from windlab.errors import InputError
+from windlab.evaluation.task import Task
+from windlab.features.inputs import Inputs
+from windlab.models.base import FEWEST_EXAMPLES, Problem, Split
+
+DEFAULT_FOLDS = 12
+#: A short record gets fewer folds by default, so that each has this many rows.
+_ROWS_A_FOLD = 80
+
+
+def targets(data: Dataset) -> list[str]:
+    """The sites that have something to forecast."""
+    return [site for site in data.site_names if target_variables(data, site)]
+
+
+def target_variables(data: Dataset, site: str) -> list[str]:
+    return [variable for variable in ("speed", "power") if (site, variable) in data.readings]
+
+
+def default_target(data: Dataset) -> str:
+    if not targets(data):
+        raise InputError("The data has no measured wind speed or power, so there is nothing to forecast.")
+    return data.main_site or targets(data)[0]
+
+
+def default_folds(rows: int) -> int:
+    return max(2, min(DEFAULT_FOLDS, rows // _ROWS_A_FOLD))
+
+
+def pose(data: Dataset, task: Task, inputs: Inputs) -> Problem:
+    """The problem that every model is given for this task."""
+    target = data.site(default_target(data) if task.target is None else task.target).name
+    variable = task.variable or next(iter(target_variables(data, target)), "speed")
+    sites = _sites(data, task, target)
+    data = period(data, task)
+
+    measured = ~np.isnan(data.series(target, variable))
+    if not measured.any():
+        raise InputError(f"Site '{target}' has no {variable} readings in this period. Choose another period or site.")
+    data = data.rows(int(measured.argmax()), len(data))
+
+    problem = Problem(data, target, variable, sites, task.lead, _splits(data, task), inputs)
+    training = problem.observed[: problem.training_rows]
+    if np.nanmin(problem.observed) == np.nanmax(problem.observed):
+        raise InputError(
+            f"The {variable} at '{target}' is constant ({training[0]:g} {data.unit(variable)}) in this period, so "
+            "there is nothing to forecast. Choose another site or period."
+        )
+    if (readings := np.count_nonzero(~np.isnan(training))) < FEWEST_EXAMPLES + task.lead[-1]:
+        advice = "test from a later date" if task.test_from else "use fewer folds"
+        raise InputError(
+            f"Too little data: '{target}' has {readings} readings before testing begins, and a lead of {task.lead[-1]} "
+            f"needs at least {FEWEST_EXAMPLES + task.lead[-1]}. Choose a longer period or a shorter lead, or {advice}."
+        )
+    return problem
+
+
+def period(data: Dataset, task: Task) -> Dataset:
+    """The task's part of the data, at the task's step."""
+    first, stop = 0, len(data)
+    if task.start:
+        first = data.row_at(pd.Timestamp(task.start))
+    if task.end:
+        stop = data.row_at(pd.Timestamp(task.end) + pd.Timedelta("1us" if "T" in task.end else "1D"))
+    if first >= stop:
+        raise InputError(
+            f"There is no data from {task.start or 'the start'} to {task.end or 'the end'}. "
+            f"Choose a period between {data.start:%Y-%m-%d} and {data.end:%Y-%m-%d}, with its start before its end."
+        )
+    data = data.rows(first, stop)
+    return resample(data, pd.Timedelta(task.step)) if task.step else data
+
+
+def _sites(data: Dataset, task: Task, target: str) -> tuple[str, ...]:
+    """In the dataset's order, so that the order they were named in does not change the result."""
+    if task.sites is None:
+        return tuple(neighbourhood(data, target))
+    if task.sites == ("all",) and "all" not in data.site_names:
+        return tuple(data.site_names)
+    if not task.sites:
+        raise InputError("No input sites are chosen. Choose at least one.")
+    chosen = {data.site(name).name for name in task.sites}
+    return tuple(name for name in data.site_names if name in chosen)
+
+
+def _splits(data: Dataset, task: Task) -> tuple[Split, ...]:
+    if task.test_from:
+        start = data.row_at(pd.Timestamp(task.test_from))
+        if not 0 < start < len(data):
+            raise InputError(
+                f"Testing from {task.test_from} leaves nothing to {'test' if start else 'train'} on. "
+                f"Choose a date between {data.start:%Y-%m-%d} and {data.end:%Y-%m-%d}."
+            )
+        return (Split(start, len(data)),)
+    folds = task.folds or default_folds(len(data))
+    size, longer = divmod(len(data), folds)
+    edges = [fold * size + min(fold, longer) for fold in range(1, folds + 1)]
+    return tuple(Split(start, stop) for start, stop in pairwise(edges))

@@ -1,0 +1,97 @@
+"""What to forecast and over which period, as the user states it."""
+
+import datetime as dt
+import re
+from collections.abc import Iterable
+from numbers import Integral
+from typing import Annotated, Self
+
+import pandas as pd
+from pydantic import BeforeValidator, model_validator
+
+from windlab.settings import Names, Settings, setting
+
+LONGEST_LEAD = 1000
+
+
+def _leads(value: object) -> object:
+    if isinstance(value, str):
+        parts = [re.fullmatch(r"\s*(\d{1,6})(?:-(\d{1,6}))?\s*", part) for part in value.split(",")]
+        spans = [range(int(part[1]), int(part[2] or part[1]) + 1) if part else range(0) for part in parts]
+        if not all(spans):
+            raise ValueError(f"must be a number of steps from 1 up, like 6, 1-24 or 1,6,12; got '{value}'")
+        value = [lead for span in spans for lead in span]
+    leads = list(value) if isinstance(value, Iterable) else [value]
+    if not leads or not all(isinstance(lead, Integral) for lead in leads):
+        raise ValueError(f"must be one or more whole numbers of steps; got {value!r}")
+    return tuple(sorted({int(lead) for lead in leads}))
+
+
+def _moment(value: object) -> object:
+    """ISO text. A date stays a date, so that as an end it can include its whole day."""
+    if isinstance(value, dt.date):
+        value = value.isoformat()
+    if value is None:
+        return None
+    try:
+        if not isinstance(value, str) or not re.match(r"\d{4}-\d\d?-\d\d?", value):
+            raise ValueError
+        moment = pd.Timestamp(value)
+    except ValueError:
+        raise ValueError(f"must be a date like 2014-12-31; got {value!r}") from None
+    if len(value) <= len("2014-12-31"):
+        return moment.date().isoformat()
+    return (moment.tz_convert(None) if moment.tzinfo else moment).isoformat()
+
+
+def _span(value: object) -> object:
+    if value is None:
+        return None
+    try:
+        span = pd.Timedelta(value) if isinstance(value, str | dt.timedelta) else pd.NaT
+    except ValueError:
+        span = pd.NaT
+    if not isinstance(span, pd.Timedelta) or span < pd.Timedelta(seconds=1):
+        raise ValueError(f"must be a length of time like 30min or 1h; got {value!r}")
+    return f"{span.total_seconds():.0f}s"
+
+
+Moment = Annotated[str | None, BeforeValidator(_moment)]
+
+
+class Task(Settings):
+    """The keyword arguments of `windlab.backtest`. None means: choose sensibly for the data."""
+
+    target: str | None = setting(None, "Target", "The site to forecast.")
+    variable: str | None = setting(
+        None,
+        "Variable to forecast",
+        "Wind speed, or the power that the site produces.",
+        choices={"speed": "Wind speed", "power": "Power"},
+    )
+    sites: Names | None = setting(
+        None, "Input sites", "The sites that the model sees: 'all', or names. By default, the target and 8 nearest."
+    )
+    lead: Annotated[tuple[int, ...], BeforeValidator(_leads)] = setting(
+        (1,), "Lead", "How far ahead to forecast, in time steps.", low=1, high=LONGEST_LEAD, step=1
+    )
+    start: Moment = setting(None, "Start", "The first day of data to use.")
+    end: Moment = setting(None, "End", "The last day of data to use, included.")
+    step: Annotated[str | None, BeforeValidator(_span)] = setting(
+        None, "Time step", "Average the data to this step first. Each average is stamped with the end of its interval."
+    )
+    folds: int | None = setting(
+        None,
+        "Folds",
+        "The period is cut into this many blocks. Each but the first is forecast by a model trained on those before.",
+        low=2,
+        high=60,
+        step=1,
+    )
+    test_from: Moment = setting(None, "Test from", "In place of folds: train before this date, and test from it on.")
+
+    @model_validator(mode="after")
+    def _one_way_to_split(self) -> Self:
+        if self.folds is not None and self.test_from is not None:
+            raise ValueError("Give either a number of folds or a date to test from, not both.")
+        return self

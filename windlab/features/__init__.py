@@ -1,0 +1,1 @@
+"""From a Dataset to the input columns of a model."""

@@ -1,0 +1,182 @@
+"""Which inputs a model gets, and how they are made."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from pydantic import model_validator
+
+from windlab.arrays import Floats, carry_forward
+from windlab.data.dataset import Dataset
+from windlab.data.variables import VARIABLES
+from windlab.errors import InputError
+from windlab.features.wavelets import MOST_LEVELS, WAVELETS, band_names, causal_bands, whole_record_bands
+from windlab.settings import Names, Settings, setting
+from windlab.text import listing
+
+FEATURES = {"value": "Latest value", "change": "Last change", "clock": "Time of day"}
+
+
+class Inputs(Settings):
+    """What a model is shown at each time step."""
+
+    variables: Names | None = setting(
+        None,
+        "Variables",
+        "What is measured at each input site. By default, the variable being forecast.",
+        choices={name: variable.label for name, variable in VARIABLES.items()},
+    )
+    features: Names = setting(
+        ("value", "change", "clock"),
+        "Features",
+        "Each variable's latest value, its change over the last step, and the time of day.",
+        choices=FEATURES,
+    )
+    wavelet: str = setting(
+        "db2", "Wavelet", "The filter that splits a series into bands. Higher numbers are smoother.", choices=WAVELETS
+    )
+    levels: int = setting(
+        4,
+        "Wavelet levels",
+        "How many detail bands to split off, each twice as slow as the last. 0 turns the bands off.",
+        low=0,
+        high=MOST_LEVELS,
+        step=1,
+    )
+    bands: Names | None = setting(
+        None,
+        "Bands",
+        "Which bands to use: d1 is the fastest detail, and smooth is what remains. By default, all.",
+        choices={name: name for name in band_names(MOST_LEVELS)},
+    )
+    band_sites: str = setting(
+        "target",
+        "Split into bands",
+        "Whose series are split into bands: the target's alone, or those of every input site.",
+        choices={"target": "Target", "all": "Every site"},
+    )
+    look_ahead: bool = setting(
+        False,
+        "As published (sees the future)",
+        "Compute the bands from the whole record, as the papers do. Each band then contains later wind.",
+    )
+
+    @model_validator(mode="after")
+    def _bands_exist(self) -> Self:
+        for band in self.bands or ():
+            if band not in band_names(self.levels) or self.levels == 0:
+                raise ValueError(f"There is no band {band} with {self.levels} wavelet levels. Use more levels.")
+        return self
+
+    @property
+    def chosen_bands(self) -> list[str]:
+        every = band_names(self.levels) if self.levels else []
+        return [band for band in every if self.bands is None or band in self.bands]
+
+    @property
+    def looks_ahead(self) -> bool:
+        """Whether any input contains later wind. The switch acts on the bands alone."""
+        return self.look_ahead and bool(self.chosen_bands)
+
+
+@dataclass(frozen=True)
+class Column:
+    """What one input is."""
+
+    #: Such as 'R80711 speed d1'.
+    name: str
+    site: str | None
+    #: One of `FEATURES`, or a band.
+    term: str
+
+
+def build_inputs(
+    data: Dataset, inputs: Inputs, *, target: str, variable: str, sites: Sequence[str], training_rows: int
+) -> tuple[list[Column], Floats]:
+    """The inputs and their values, (rows, inputs), standardised on the first `training_rows` rows alone."""
+    variables = (variable,) if inputs.variables is None else inputs.variables
+    for wanted in variables:
+        if sites and not any((site, wanted) in data.readings for site in sites):
+            raise InputError(f"None of the input sites ({listing(sites)}) has {wanted}. Choose other inputs.")
+    made: list[tuple[Column, Floats]] = []
+    for site in sites:
+        in_bands = inputs.band_sites == "all" or site == target or target not in sites
+        for name, series in _channels(data, site, variables, target, training_rows):
+            for term, values in _terms(series, inputs, in_bands).items():
+                made.append((Column(f"{site} {name} {term}", site, term), values))
+    if not made:
+        raise InputError(
+            "No inputs are chosen. Choose at least one site, one variable, and its value, its change or a wavelet band."
+        )
+    if "clock" in inputs.features:
+        made += [(Column(f"clock {part}", None, "clock"), values) for part, values in _clock(data).items()]
+
+    table = np.empty((len(made), len(data)))
+    for row, (_, values) in zip(table, made, strict=True):
+        mean, spread = standardiser(values[:training_rows])
+        np.subtract(values, mean, out=row)
+        row /= spread
+    return [column for column, _ in made], table.T
+
+
+def standardiser(training: Floats) -> tuple[float, float]:
+    """The mean and spread to standardise by. A series that does not vary is only shifted."""
+    mean, spread = float(training.mean(dtype=np.float64)), float(training.std(dtype=np.float64))
+    return mean, spread if spread > 1e-9 * max(1.0, abs(mean)) else 1.0
+
+
+def gap_free(data: Dataset, site: str, variable: str, target: str, training_rows: int) -> Floats:
+    """A series with its gaps bridged from the present and the past.
+
+    A neighbour's gap takes the target's reading of that moment, since a stale value would mislead more. What is
+    still missing takes the last value, or the training mean if there has been none.
+    """
+    series = data.series(site, variable).astype(np.float64)
+    if not np.isnan(series).any():
+        return series
+    if site != target and (target, variable) in data.readings:
+        series = np.where(np.isnan(series), data.series(target, variable), series)
+    if np.isnan(series[:training_rows]).all():
+        raise InputError(
+            f"Site '{site}' has no {variable} readings before {data.start + training_rows * data.step}, where testing "
+            "begins. Start the period later, or leave that input out."
+        )
+    series = carry_forward(series)
+    return np.nan_to_num(series, nan=float(np.nanmean(series[:training_rows])))
+
+
+def _channels(
+    data: Dataset, site: str, variables: Sequence[str], target: str, training_rows: int
+) -> Iterator[tuple[str, Floats]]:
+    for variable in variables:
+        if (site, variable) not in data.readings:
+            continue
+        series = gap_free(data, site, variable, target, training_rows)
+        if variable == "direction":  # 359° is next to 0°
+            yield "direction sine", np.sin(np.radians(series))
+            yield "direction cosine", np.cos(np.radians(series))
+        else:
+            yield variable, series
+
+
+def _terms(series: Floats, inputs: Inputs, in_bands: bool) -> dict[str, Floats]:
+    terms = {}
+    if "value" in inputs.features:
+        terms["value"] = series
+    if "change" in inputs.features:
+        terms["change"] = np.diff(series, prepend=series[0])
+    if in_bands and inputs.chosen_bands:
+        split = whole_record_bands if inputs.look_ahead else causal_bands
+        bands = split(series, inputs.wavelet, inputs.levels)
+        terms |= {band: bands[band] for band in inputs.chosen_bands}
+    return terms
+
+
+def _clock(data: Dataset) -> dict[str, Floats]:
+    day = pd.Timedelta(days=1)
+    period = day // data.step if day % data.step == pd.Timedelta(0) else len(data)
+    days = (data.start - data.start.normalize()) / day + np.arange(period) * (data.step / day)
+    angle = 2 * np.pi * (days % 1)
+    return {"sine": np.resize(np.sin(angle), len(data)), "cosine": np.resize(np.cos(angle), len(data))}

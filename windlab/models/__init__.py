@@ -1,0 +1,15 @@
+"""Every model, behind one interface. Adding one takes a file and a line in `MODELS`."""
+
+from windlab.models.base import Model
+from windlab.models.baselines import Linear, Persistence, Reference
+from windlab.models.esn import ESN
+
+MODELS: dict[str, type[Model]] = {
+    model.name: model
+    for model in (
+        ESN,
+        Persistence,
+        Reference,
+        Linear,
+    )
+}

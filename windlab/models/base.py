@@ -1,0 +1,110 @@
+"""The one model interface: a Problem in, a Prediction out."""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+
+from windlab.arrays import Floats, Mask, frozen
+from windlab.data.dataset import Dataset
+from windlab.errors import InputError
+from windlab.features.inputs import Inputs, standardiser
+from windlab.settings import Settings
+
+#: No model is fitted on fewer examples.
+FEWEST_EXAMPLES = 20
+
+
+@dataclass(frozen=True)
+class Split:
+    """Forecasts are issued at the rows from `start` up to `stop`. Training may use only the rows before `start`."""
+
+    start: int
+    stop: int
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """What a model is asked to do. It gets all the splits at once, so that it can share work between them."""
+
+    data: Dataset
+    target: str
+    variable: str
+    sites: tuple[str, ...]
+    #: In time steps, ascending.
+    leads: tuple[int, ...]
+    #: Consecutive, up to the end of the data.
+    splits: tuple[Split, ...]
+    inputs: Inputs
+
+    @cached_property
+    def observed(self) -> Floats:
+        """The series to forecast, with NaN in its gaps."""
+        return frozen(np.asarray(self.data.series(self.target, self.variable), dtype=np.float64))
+
+    @property
+    def starts(self) -> list[int]:
+        return [split.start for split in self.splits]
+
+    @property
+    def training_rows(self) -> int:
+        """The rows that come before every split. Whatever all the splits share is learnt from these alone."""
+        return self.splits[0].start
+
+    @cached_property
+    def scale(self) -> tuple[float, float]:
+        """The mean and spread that standardise the series."""
+        training = self.observed[: self.training_rows]
+        return standardiser(training[~np.isnan(training)])
+
+    def standardise(self, values: Floats) -> Floats:
+        return (values - self.scale[0]) / self.scale[1]
+
+    def restore(self, standardised: Floats) -> Floats:
+        """Back to the series' unit, and within what is possible: not below zero, and power not above capacity."""
+        capacity = self.data.site(self.target).capacity if self.variable == "power" else None
+        values = standardised * self.scale[1]
+        values += self.scale[0]
+        return np.clip(values, 0, capacity, out=values)
+
+    def trainable(self, skip: int, setting: str) -> Mask:
+        """Rows fit to train on: measured, and past the first `skip`. `setting` names the cause if too few remain."""
+        mask = ~np.isnan(self.observed)
+        mask[:skip] = False
+        lead = self.leads[-1]
+        examples = np.count_nonzero(mask[: self.training_rows][:-lead] & mask[lead : self.training_rows])
+        if examples < FEWEST_EXAMPLES:
+            raise InputError(
+                f"Too little data: the first fold has {self.training_rows:,} rows, which leaves {examples} training "
+                f"examples after {setting} of {skip} and a lead of {lead}; {FEWEST_EXAMPLES} are needed. "
+                "Lower those, use fewer folds, or choose a longer period."
+            )
+        return mask
+
+
+@dataclass(frozen=True, eq=False)
+class Prediction:
+    #: values[t, j] is issued at row t for row t + leads[j]. Only the splits' measured rows need a value.
+    values: Floats
+    #: The names of the inputs that were used.
+    inputs: tuple[str, ...] = ()
+    #: What the user should know before trusting the forecasts.
+    warnings: tuple[str, ...] = ()
+    #: For a reservoir with the echo state property, the steps it takes to forget its starting state.
+    forgetting_time: int | None = None
+
+
+class Model(Settings):
+    """A forecasting method and its settings. Pass one to `windlab.backtest`."""
+
+    #: For `--model`.
+    name: ClassVar[str]
+    label: ClassVar[str]
+    #: Whether the `Inputs` settings apply.
+    uses_inputs: ClassVar[bool] = False
+
+    @abstractmethod
+    def predict(self, problem: Problem) -> Prediction:
+        """Forecast every split and lead. The forecast issued at row t must not depend on any later row."""

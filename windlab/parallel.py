@@ -1,0 +1,61 @@
+"""Threads for NumPy work that is made of many small matrix products.
+
+BLAS's own threads only slow such products down, so they are switched off while ours run. That limit is
+process-wide and runs overlap, so the first run in sets it and the last one out lifts it.
+"""
+
+import os
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+from functools import cache
+from typing import Any, TypeVar
+
+import scipy.linalg  # noqa: F401  (loads SciPy's own BLAS, so that the controller finds it)
+from threadpoolctl import ThreadpoolController
+
+_Item = TypeVar("_Item")
+_Out = TypeVar("_Out")
+
+_POOL = "windlab-worker"
+_lock = threading.Lock()
+_limit = ExitStack()
+_holders = 0
+
+
+@cache
+def _controller() -> Any:
+    return ThreadpoolController()
+
+
+@contextmanager
+def single_threaded_blas() -> Iterator[None]:
+    """Hold BLAS to one thread. Safe to nest and to enter from several threads."""
+    global _holders
+    with _lock:
+        if _holders == 0:
+            _limit.enter_context(_controller().limit(limits=1, user_api="blas"))
+        _holders += 1
+    try:
+        yield
+    finally:
+        with _lock:
+            _holders -= 1
+            if _holders == 0:
+                _limit.close()
+
+
+@cache
+def _pool(process: int) -> ThreadPoolExecutor:
+    """One pool for all the runs of a process. A forked child, whose threads are gone, gets its own."""
+    return ThreadPoolExecutor(min(os.cpu_count() or 1, 8), thread_name_prefix=_POOL)
+
+
+def thread_map(function: Callable[[_Item], _Out], items: Iterable[_Item]) -> list[_Out]:
+    """`map` on threads, in order. Called from one of those threads, it runs right there."""
+    todo = list(items)
+    with single_threaded_blas():
+        if len(todo) < 2 or threading.current_thread().name.startswith(_POOL):
+            return [function(item) for item in todo]
+        return list(_pool(os.getpid()).map(function, todo))

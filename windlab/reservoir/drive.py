@@ -1,0 +1,173 @@
+"""Running a reservoir over a long record, fast.
+
+Step by step, each update is too small to keep a processor busy. But a reservoir forgets, so the record can be cut
+into stretches that are stepped together, one matrix product a step:
+
+1. Each stretch gets its starting state from a run-in over the rows just before it.
+2. At each seam, that state is checked against where the stretch before it ended. If they differ, the stretch is run
+   again from the right state, which in effect lengthens its run-in by a whole stretch.
+3. If seams still differ after a few such rounds, the rest is done step by step.
+
+What happens to a stretch depends on earlier rows only, so later inputs cannot change a state even by rounding.
+"""
+
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+from numpy.typing import DTypeLike
+
+from windlab.arrays import Floats, Mask
+from windlab.parallel import thread_map
+from windlab.reservoir.weights import Reservoir
+
+_CHUNK_BYTES = 128 * 2**20
+_MOST_STRETCHES = 800
+#: A stretch is at least this many run-ins long.
+_RUN_INS = 4
+#: Stretches are stepped in groups of at most this many, on threads. Rounding is the same on any number of cores.
+_GROUP = 400
+_ROUNDS = 3
+#: Up to this share of links, a sparse product beats a dense one.
+_SPARSE = 0.15
+#: States this close are the same, by bytes a number.
+_TOLERANCE = {4: 1e-5, 8: 1e-10}
+
+_spare: deque[Floats] = deque(maxlen=1)
+
+
+@contextmanager
+def _scratch(size: int) -> Iterator[Floats]:
+    """At least `size` bytes, the last run's if they are free: touching fresh memory can cost as much as the run."""
+    try:
+        memory = _spare.pop()
+    except IndexError:
+        memory = np.empty(0)
+    if memory.nbytes < size:
+        memory = np.empty(size // 8 + 1)
+    yield memory
+    _spare.append(memory)
+
+
+@dataclass(eq=False)
+class Drive:
+    """One run of a reservoir. Iterating gives the extended states [u(t), 1, x(t)] in consecutive chunks of rows.
+
+    The chunks share their memory: each is valid until the next is asked for, or the iteration ends.
+    """
+
+    reservoir: Reservoir
+    inputs: Floats
+    #: From `forgetting_time`. None runs step by step.
+    forgetting_time: int | None
+    dtype: DTypeLike = np.float64
+    #: The state before the first row; zero by default.
+    initial: Floats | None = None
+    #: The time step of the first row, which fixes the state noise.
+    first: int = 0
+    #: Set while running: somewhere the reservoir did not forget, and the run went step by step.
+    seams_failed: bool = field(default=False, init=False)
+
+    def __iter__(self) -> Iterator[Floats]:
+        units = self.reservoir.units
+        row_bytes = (self.inputs.shape[1] + 1 + units) * np.dtype(self.dtype).itemsize
+        chunks = -(-len(self.inputs) * row_bytes // _CHUNK_BYTES)
+        size = -(-len(self.inputs) // chunks)
+        state = np.zeros(units) if self.initial is None else self.initial
+        with _scratch((size + _MOST_STRETCHES) * row_bytes) as memory:
+            for first in range(0, len(self.inputs), size):
+                chunk = self._chunk(first, self.inputs[first : first + size], state, memory.view(self.dtype))
+                state = chunk[-1, -units:].copy()
+                yield chunk
+
+    def _chunk(self, first: int, inputs: Floats, state: Floats, memory: Floats) -> Floats:
+        rows = len(inputs)
+        # Forgetting is timed to six digits, and float64 is checked to ten.
+        run_in = (self.forgetting_time or rows) * np.dtype(self.dtype).itemsize // 4
+        length = -(-rows // max(1, min(_MOST_STRETCHES, rows // (_RUN_INS * run_in))))
+        stretches = _Stretches(self.reservoir, inputs, length, memory, self.first + first)
+        self.seams_failed |= not stretches.fill(state, run_in)
+        return stretches.table.reshape(-1, stretches.table.shape[2])[:rows]
+
+
+class _Stretches:
+    """The extended states of equal stretches of the record, and the work of computing them.
+
+    The table is (stretch, step, column), so that it reads as rows in time order. While stepping, each stretch is a
+    column, which is the layout that a sparse product needs.
+    """
+
+    def __init__(self, reservoir: Reservoir, inputs: Floats, length: int, memory: Floats, first: int) -> None:
+        count, dtype = -(-len(inputs) // length), memory.dtype
+        self.fixed = inputs.shape[1] + 1  # the columns before the state
+        self.table = memory[: count * length * (self.fixed + reservoir.units)].reshape(count, length, -1)
+        padded = np.ones((self.fixed, count * length), dtype)
+        padded[:-1, : len(inputs)] = inputs.T
+        self.inputs = padded.reshape(self.fixed, count, length)
+        self.input_weights = np.column_stack([reservoir.input_weights, reservoir.bias]).astype(dtype)
+        self.recurrent: Any = reservoir.recurrent.astype(dtype)
+        if count > 1 and np.count_nonzero(self.recurrent) <= _SPARSE * self.recurrent.size:
+            self.recurrent = scipy.sparse.csr_array(self.recurrent)
+        self.leak_rate = reservoir.leak_rate
+        self.noise = None
+        if reservoir.noise_level:
+            self.noise = reservoir.noise(first, count * length).reshape(count, length, -1)
+
+    def fill(self, initial: Floats, run_in: int) -> bool:
+        """Compute the table. False if some seam could not be mended."""
+        count, length, _ = self.table.shape
+        starts = np.zeros((count, len(initial)), self.table.dtype)
+        starts[0] = initial
+
+        def warm(group: slice) -> None:
+            starts[1:][group] = self._step(group, starts[1:][group], range(length - run_in, length), None)
+
+        def run(group: slice) -> None:
+            if wrong[group].any():
+                self._step(group, starts[group], range(length), wrong[group])
+
+        thread_map(warm, _groups(count - 1))
+        wrong = np.ones(count, bool)
+        ends = self.table[:, -1, self.fixed :]
+        for _ in range(1 + _ROUNDS):
+            thread_map(run, _groups(count))
+            wrong[0], wrong[1:] = False, np.abs(starts[1:] - ends[:-1]).max(axis=1) > _TOLERANCE[starts.itemsize]
+            if not wrong.any():
+                return True
+            starts[wrong] = ends[:-1][wrong[1:]]
+        for stretch in range(int(wrong.argmax()), count):
+            self._step(slice(stretch, stretch + 1), ends[stretch - 1 : stretch], range(length), np.ones(1, bool))
+        return False
+
+    def _step(self, group: slice, starts: Floats, steps: range, write: Mask | None) -> Floats:
+        """Step a group of stretches together, write those asked for to the table, and return the last states."""
+        table, inputs = self.table[group], self.inputs[:, group]
+        extended = np.empty((table.shape[2], len(table)), table.dtype)
+        given, state = extended[: self.fixed], extended[self.fixed :]
+        state[:] = starts.T
+        update = np.empty_like(state)
+        written = slice(None) if write is None or write.all() else write
+        for step in steps:
+            given[:] = inputs[:, :, step]
+            np.matmul(self.input_weights, given, out=update)
+            update += self.recurrent @ state
+            np.tanh(update, out=update)
+            if self.noise is not None:
+                update += self.noise[group, step].T
+            update -= state
+            update *= self.leak_rate
+            state += update
+            if write is not None:
+                table[written, step] = extended.T[written]
+        return state.T
+
+
+def _groups(count: int) -> list[slice]:
+    """Even groups, of which there are two as soon as a second thread pays."""
+    groups = max(-(-count // _GROUP), 2 if count >= _GROUP // 2 else 1)
+    size = max(1, -(-count // groups))
+    return [slice(first, min(first + size, count)) for first in range(0, count, size)]

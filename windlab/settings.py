@@ -1,0 +1,116 @@
+"""Frozen, validated settings. One declaration feeds validation, the control on a page and the command's flag."""
+
+import difflib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
+from pydantic_core import ErrorDetails
+
+from windlab.errors import InputError
+from windlab.text import listing
+
+
+@dataclass(frozen=True)
+class Spec:
+    """What a setting is called, what it does and what it may hold."""
+
+    label: str
+    help: str
+    low: float | None = None
+    high: float | None = None
+    step: float | None = None
+    #: Values worth offering, for a range too wide for an even slider. Any value in the range is still allowed.
+    stops: tuple[float, ...] = ()
+    #: The allowed values, each with its label.
+    choices: Mapping[str, str] | None = None
+
+    def check(self, value: object) -> None:
+        """Raise ValueError unless the value, or every item of it, is allowed."""
+        if isinstance(value, tuple):
+            for item in value:
+                self.check(item)
+        elif isinstance(value, str):
+            if self.choices is not None and value not in self.choices:
+                raise ValueError(f"must be one of {listing(self.choices, 30)}; got '{value}'")
+        elif isinstance(value, int | float) and self.low is not None and self.high is not None:  # noqa: SIM102
+            if not self.low <= value <= self.high:
+                raise ValueError(f"must be between {self.low:.10g} and {self.high:.10g}; got {value}")
+
+
+def setting(default: Any, label: str, help: str, **limits: Any) -> Any:
+    """Declare a field of a `Settings` class. `limits` are the other fields of `Spec`."""
+    field = Field(default=default, title=label, description=help)
+    field.metadata.append(Spec(label, help, **limits))
+    return field
+
+
+class Settings(BaseModel):
+    """Base of every settings object: immutable, hashable, and checked when it is made."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    def __init__(self, **values: Any) -> None:
+        try:
+            super().__init__(**values)
+        except ValidationError as error:
+            problems = dict.fromkeys(self._explain(problem) for problem in error.errors())
+            raise InputError(" ".join(problems)) from None
+
+    @classmethod
+    def spec(cls, name: str) -> Spec:
+        """The declaration of one setting."""
+        return next(item for item in cls.model_fields[name].metadata if isinstance(item, Spec))
+
+    def replace(self, **changes: Any) -> Self:
+        """A checked copy with some settings changed."""
+        return type(self)(**{**dict(self), **changes})
+
+    @field_validator("*")
+    @classmethod
+    def _allowed(cls, value: object, info: ValidationInfo) -> object:
+        cls.spec(str(info.field_name)).check(value)
+        return value
+
+    @classmethod
+    def _explain(cls, problem: ErrorDetails) -> str:
+        reason = problem["msg"].removeprefix("Value error, ")
+        if not problem["loc"]:
+            return reason
+        name = str(problem["loc"][0])
+        if name not in cls.model_fields:
+            return unknown("setting", name, list(cls.model_fields))
+        if problem["type"] != "value_error":
+            reason = f"{reason.removeprefix('Input ').split(', unable')[0]}; got {problem['input']!r}"
+        return f"{cls.spec(name).label} ({name}) {reason}."
+
+
+def unknown(kind: str, name: str, known: list[str]) -> str:
+    """The message for a name that does not exist, with the nearest one that does."""
+    by_lower_case = {item.lower(): item for item in known}
+    close = difflib.get_close_matches(name.lower(), by_lower_case, n=1, cutoff=0.7)
+    hint = f" Did you mean '{by_lower_case[close[0]]}'?" if close else ""
+    choices = f" Choose from: {listing(known, 30)}." if known else ""
+    return f"There is no {kind} '{name}'.{hint}{choices}"
+
+
+def _split(value: object) -> object:
+    if isinstance(value, str):
+        return tuple(part.strip() for part in value.split(",") if part.strip())
+    return value
+
+
+def _pairs(value: object) -> object:
+    if isinstance(value, str):
+        parts = [part.rpartition(":") for part in value.split(",") if part.strip()]
+        if not all(name for name, _, _ in parts):
+            raise ValueError(f"must look like 'name:0.5,other:2'; got '{value}'")
+        value = {name.strip(): number for name, _, number in parts}
+    return tuple(sorted(value.items())) if isinstance(value, Mapping) else value
+
+
+#: Several names: a list, or 'a,b' from a command line.
+Names = Annotated[tuple[str, ...], BeforeValidator(_split)]
+#: A number for each of several names: a dict, or 'a:0.5,b:2' from a command line.
+Factors = Annotated[tuple[tuple[str, float], ...], BeforeValidator(_pairs)]

@@ -1,0 +1,30 @@
+"""Small pieces of wording shared by messages, commands and pages."""
+
+from collections.abc import Iterable
+
+import pandas as pd
+
+SIMULATED = "Simulated data: scores on it say nothing about accuracy on real wind."
+LOOKS_AHEAD = "As published: the wavelet bands contain later wind, so no real forecast could reach these scores."
+
+
+def duration(span: pd.Timedelta) -> str:
+    """A span as people say it: '10 min', '1 h 30 min', '2 days'."""
+    seconds = span.total_seconds()
+    if seconds >= 2 * 86400 and seconds % 86400 == 0:
+        return f"{seconds / 86400:g} days"
+    hours, rest = divmod(seconds, 3600)
+    minutes, rest = divmod(rest, 60)
+    return " ".join(f"{count:g} {unit}" for count, unit in ((hours, "h"), (minutes, "min"), (rest, "s")) if count)
+
+
+def listing(names: Iterable[object], most: int = 12) -> str:
+    """Names joined by commas, cut short after `most`."""
+    words = [str(name) for name in names]
+    more = f" and {len(words) - most} more" if len(words) > most else ""
+    return ", ".join(words[:most]) + more
+
+
+def counted(count: int, noun: str) -> str:
+    """'1 row', '1,200 rows'."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
