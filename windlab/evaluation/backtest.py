@@ -64,4 +64,9 @@ def backtest(
         folds=folds,
         test_from=test_from,
     )
-    return solve(model or ESN(), task, pose(data, task, inputs or Inputs()))
+    return run(data, model or ESN(), task, inputs or Inputs())
+
+
+def run(data: Dataset, model: Model, task: Task, inputs: Inputs) -> Result:
+    """`backtest`, for callers that already hold a Task."""
+    return solve(model, task, pose(data, task, inputs))

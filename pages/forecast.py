@@ -1,0 +1,84 @@
+"""Pick sites, move sliders, and watch an echo state network retrain."""
+
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+import streamlit as st
+
+from windlab import ESN, InputError, Inputs, Linear, Persistence, Reference
+from windlab.evaluation.metrics import scorable
+from windlab.figures.forecast import error_by_fold, error_by_lead, forecast_chart
+from windlab.text import counted
+from windlab.ui import cache, charts, controls, frame, panels, pins, scoreboard
+from windlab.ui.data_choice import choose_data
+from windlab.ui.site_grid import site_grid
+from windlab.ui.wording import gain_sentence
+
+CHART_LEADS = (1, 2, 3, 4, 6, 9, 12, 18, 24)
+VIEW_ROWS = 200
+
+frame.open_page()
+with st.sidebar:
+    data = choose_data()
+
+with frame.explaining_errors():
+    with st.sidebar:
+        site_grid(data)
+        task, inputs, esn = panels.experiment_panels(data, inputs_open=True)
+
+    heading, switch = st.columns([5, 2], vertical_alignment="center")
+    heading.title("Can an echo state network (ESN) forecast the wind?", anchor=False)
+    with switch:
+        inputs = inputs.replace(look_ahead=controls.control(Inputs, "look_ahead"))
+    lead_column, *columns = st.columns(4, gap="medium")
+    with lead_column:
+        task = panels.lead_slider(data, task)
+    for column, name in zip(columns, panels.MAIN_SLIDERS, strict=True):
+        with column:
+            esn = esn.replace(**{name: controls.control(ESN, name)})
+
+    lead = task.lead[0]
+    try:
+        every_lead = cache.backtest(data, esn, task.replace(lead={*CHART_LEADS, lead}), inputs)
+    except InputError:  # the record may be too short for the longer leads only
+        every_lead = cache.backtest(data, esn, task, inputs)
+    baselines = [cache.backtest(data, model, every_lead.task, inputs) for model in (Persistence(), Reference())]
+    result, problem = every_lead.at(lead), every_lead.problem
+
+    scoreboard.scoreboard(result, reference=baselines[1].at(lead))
+    sentence, pin = st.columns([5, 1], vertical_alignment="center")
+    sentence.markdown(gain_sentence(result))
+    with pin:
+        pins.pin_button(result)
+    with st.container(gap="xxsmall"):
+        scoreboard.warnings(result)
+        valid = np.flatnonzero(scorable(problem, lead)) + lead
+        tested, middle = range(valid[0], valid[-1] + 1), valid[len(valid) // 2]
+        first_view = range(max(middle - VIEW_ROWS // 2, tested.start), min(middle + VIEW_ROWS // 2, tested.stop))
+        draw = partial(forecast_chart, result)
+        charts.zoomable(draw, problem.data, tested, first_view, "zoom", "Forecast against observation")
+
+    pins.pinned_runs(result)
+
+    st.subheader("Against the baselines")
+    with suppress(InputError):  # there is no autoregression if no input site has the forecast variable
+        baselines.append(cache.backtest(data, Linear(), every_lead.task, inputs))
+    views = {"nrmse": "NRMSE", "gain": "Gain over persistence"}
+    as_gain = controls.switch("error_view", "Show", views, "The gain makes small differences visible.") == "gain"
+    left, right = st.columns(2)
+    with left:
+        st.markdown("**By lead.** How the error grows with the time ahead.")
+        charts.show(error_by_lead([*baselines, every_lead], as_gain), "by_lead", "Error by lead")
+    with right:
+        st.markdown("**By fold.** Each is forecast from the ones before it.")
+        at_lead = [*(baseline.at(lead) for baseline in baselines), result]
+        charts.show(error_by_fold(at_lead, as_gain), "by_fold", "Error by fold")
+
+    forgets = result.prediction.forgetting_time
+    st.caption(
+        f"{counted(len(result.prediction.inputs), 'input')}, {esn.units} units, and "
+        f"{counted(int(result.scores.count.sum()), 'forecast')} scored in {counted(len(problem.splits), 'fold')}. "
+        "Gaps are not scored. Linear autoregression weighs the latest 12 values of the same input sites. "
+        + (f"The reservoir forgets its starting state within {forgets:,} steps." if forgets else "")
+    )

@@ -1,0 +1,75 @@
+"""Causal bands stay put; whole-record bands rewrite their past, and flatter the score."""
+
+import pandas as pd
+import streamlit as st
+
+from windlab import InputError
+from windlab.evaluation.splits import pose
+from windlab.figures.wavelets import bands_chart
+from windlab.studies.look_ahead import band_history, both_ways, eventful_rows
+from windlab.text import duration
+from windlab.ui import cache, charts, frame, panels, state
+from windlab.ui.data_choice import choose_data
+from windlab.ui.site_grid import site_grid
+from windlab.ui.wording import escaped, marks
+
+SHOWN_ROWS = 72
+METHODS = {"causal": "Causal bands", "published": "Whole-record bands"}
+
+frame.open_page()
+with st.sidebar:
+    data = choose_data()
+
+with frame.explaining_errors():
+    with st.sidebar:
+        site_grid(data)
+        task, inputs, esn = panels.experiment_panels(data, inputs_open=True)
+
+    st.title("The wavelet that sees the future", anchor=False)
+    st.markdown(
+        "A wavelet splits the wind into a smooth band and details, from fast (d1) to slow. Many papers split the whole "
+        "record first and forecast afterwards. Move **Now** and compare the coloured lines with the grey ones."
+    )
+    if not inputs.chosen_bands:
+        raise InputError("No wavelet bands are in use. In the sidebar, raise the wavelet levels or choose a band.")
+
+    problem = pose(data, task, inputs)
+    shown, times, unit = eventful_rows(problem, SHOWN_ROWS), problem.data.times, data.unit(problem.variable)
+    now = st.select_slider(
+        "Now",
+        shown,
+        shown[len(shown) // 2 - 1],
+        lambda row: f"{times[row]:%d %b %Y %H:%M}",
+        key=f"now_{times[shown.start]}",
+        help="The moment of the forecast: nothing after it has been measured. Shown around a sharp change in the wind.",
+    )
+    history = band_history(problem, shown, now)
+    for column, (method, title) in zip(st.columns(2), METHODS.items(), strict=True):
+        with column, st.container(gap="xxsmall", key=f"bands_{method}"):
+            moved = history.rewritten(method)
+            effect = f"rewrites their past by up to **{moved:.2f} {unit}**" if moved else "leaves their past alone"
+            st.markdown(f"**{title}** at {escaped(problem.target)}: later wind {effect}.")
+            charts.show(bands_chart(history, method, unit, data.simulated), f"{method}_chart", title)
+
+    st.subheader("What that does to the score")
+    lead = state.choices().get("lead", 1)
+    results = both_ways(data, esn, task.replace(lead=lead), inputs, cache.backtest)
+    sources = {"data": escaped(data.name), "noise": "Random noise"}
+    rows = [
+        {
+            "Data": sources[source] + marks(looks_ahead=False, simulated=result.simulated),
+            "Inputs": METHODS[method],
+            "ESN's NRMSE": f"{result.nrmse:.4f}{marks(looks_ahead=result.looks_ahead)}",
+            "Persistence's NRMSE": f"{result.persistence_nrmse:.4f}",
+            "Reference model's NRMSE": f"{result.reference_nrmse:.4f}",
+            "Gain": f"**{result.skill:+.1%}**{marks(looks_ahead=result.looks_ahead)}",
+        }
+        for (source, method), result in sorted(results.items())
+    ]
+    st.table(pd.DataFrame(rows), border="horizontal", hide_index=True)
+    st.markdown(
+        f"The Forecast page's network, {duration(lead * problem.data.step)} ahead. The noise is a random drift (AR(1) "
+        "with coefficient 0.99), on which the reference model is the best forecast there can be. Whatever whole-record "
+        "bands gain beyond it comes from the later values folded into them. This is a property of the method, easy to "
+        "miss and common in the literature, so windlab uses causal bands unless you turn on *As published*."
+    )

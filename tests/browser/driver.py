@@ -1,0 +1,85 @@
+"""Starting the dashboard on loopback and driving it in Chromium. Shared by the browser tests and a benchmark."""
+
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from playwright.sync_api import Browser, Locator, Page, sync_playwright
+
+ROOT = Path(__file__).resolve().parents[2]
+CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+
+
+@contextmanager
+def server(command: Sequence[str] = ("streamlit", "run", "app.py"), folder: Path = ROOT) -> Iterator[str]:
+    """A freshly started dashboard; yields its address."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    flags = ["--server.port", str(port), "--server.headless", "true"]
+    process = subprocess.Popen([sys.executable, "-m", *command, *flags], cwd=folder, stdin=subprocess.DEVNULL)
+    url = f"http://127.0.0.1:{port}"
+    try:
+        for _ in range(300):
+            try:
+                urllib.request.build_opener(urllib.request.ProxyHandler({})).open(f"{url}/_stcore/health").close()
+                break
+            except OSError:
+                time.sleep(0.1)
+        yield url
+    finally:
+        process.terminate()
+        process.wait()
+
+
+@contextmanager
+def chromium() -> Iterator[Browser]:
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=_QUIET)
+        yield browser
+        browser.close()
+
+
+def visit(browser: Browser, url: str, *, dark: bool = False) -> Page:
+    """A new visitor on a 1366×768 screen, once the page is complete."""
+    context = browser.new_context(viewport={"width": 1366, "height": 768}, color_scheme="dark" if dark else "light")
+    context.set_default_timeout(30_000)
+    page = context.new_page()
+    page.goto(url)
+    page.locator("h1").wait_for()
+    settle(page)
+    return page
+
+
+def settle(page: Page) -> None:
+    """Wait until the script has been idle for a moment."""
+    page.evaluate(
+        """() => new Promise(done => {
+            let busyAt = performance.now();
+            const timer = setInterval(() => {
+                const idle = document.querySelector('[data-test-script-state="notRunning"]');
+                if (!idle || document.querySelector('[data-testid="stSkeleton"]')) busyAt = performance.now();
+                if (performance.now() - busyAt > 500) { clearInterval(timer); done(); }
+            }, 20);
+        })"""
+    )
+
+
+def score(page: Page, name: str = "nrmse") -> Locator:
+    return page.locator(f'.st-key-score_{name} [data-testid="stMetricValue"]')
+
+
+def slider(page: Page, label: str) -> Locator:
+    return page.get_by_role("slider", name=label, exact=True).first
+
+
+def click(page: Page, text: str) -> None:
+    page.get_by_text(text, exact=True).filter(visible=True).first.click()
+    settle(page)

@@ -1,0 +1,90 @@
+"""Forecasts against observations, and their errors by lead and by fold."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from windlab.evaluation.metrics import scorable
+from windlab.evaluation.result import Result
+from windlab.figures.theme import GREY, MODEL_LINES, axis_title, epoch_ms, finish, outline
+
+#: A longer window is thinned to its highs and lows.
+MOST_POINTS = 2400
+
+
+def forecast_chart(result: Result, window: range, height: int = 300) -> go.Figure:
+    """A one-lead result over the rows in `window`, each forecast drawn at the time that it is for."""
+    problem, lead = result.problem, result.problem.leads[0]
+    valid = np.arange(window.start, window.stop)
+    issued = valid - lead
+    scored = scorable(problem, lead)[issued]
+    lines = {
+        "Observed": (problem.observed[valid], {"color": GREY, "width": 2.5}),
+        "Persistence": (np.where(scored, problem.observed[issued], np.nan), MODEL_LINES["persistence"] | {"width": 1}),
+        result.model.label: (
+            np.where(scored, result.prediction.values[issued, 0], np.nan),
+            MODEL_LINES[result.model.name] | {"width": 1.6},
+        ),
+    }
+    if len(valid) > MOST_POINTS:  # at this distance persistence would only hide the others
+        del lines["Persistence"]
+    figure = go.Figure()
+    for name, (values, line) in lines.items():
+        shown = outline(values, MOST_POINTS)
+        times = epoch_ms(problem.data.times[valid[shown]])
+        # Plotly offers drag-to-select only on traces with markers or text.
+        figure.add_scatter(
+            x=times, y=values[shown].astype(np.float32), name=name, line=line, mode="lines+text", yhoverformat=".2f"
+        )
+    return finish(
+        figure,
+        height=height,
+        simulated=result.simulated,
+        looks_ahead=result.looks_ahead,
+        xaxis={"type": "date"},
+        yaxis={"title": axis_title(problem.data, problem.variable), "fixedrange": True},
+        hovermode="x unified",
+        dragmode="select",
+        selectdirection="h",
+    )
+
+
+def error_by_lead(results: Sequence[Result], as_gain: bool) -> go.Figure:
+    """Each result's NRMSE against the lead. The first result must be persistence's."""
+    step = results[0].problem.data.step
+    unit, size = ("hours", pd.Timedelta("1h")) if step >= pd.Timedelta("30min") else ("minutes", pd.Timedelta("1min"))
+    errors = [result.by_lead["nrmse"] for result in results]
+    return _errors(results, errors, errors[0].index.to_numpy() * (step / size), f"Lead ({unit})", as_gain)
+
+
+def error_by_fold(results: Sequence[Result], as_gain: bool) -> go.Figure:
+    """Each result's NRMSE in each fold. The first result must be persistence's."""
+    errors = [result.by_fold["nrmse"] for result in results]
+    return _errors(results, errors, errors[0].index, "Start of the fold's test", as_gain)
+
+
+def _errors(
+    results: Sequence[Result], errors: Sequence[pd.Series], x: object, x_title: str, as_gain: bool
+) -> go.Figure:
+    figure = go.Figure()
+    for result, error in zip(results, errors, strict=True):
+        figure.add_scatter(
+            x=x,
+            y=100 * (1 - error / errors[0]) if as_gain else error,
+            name=result.model.label,
+            mode="lines+markers",
+            line=MODEL_LINES[result.model.name],
+            marker={"size": 5},
+            yhoverformat=".1f" if as_gain else ".4f",
+        )
+    return finish(
+        figure,
+        height=320,
+        simulated=results[0].simulated,
+        looks_ahead=any(result.looks_ahead for result in results),
+        xaxis={"title": x_title},
+        yaxis={"title": "Gain over persistence (%)" if as_gain else "NRMSE (lower is better)"},
+        hovermode="x unified",
+    )

@@ -1,0 +1,77 @@
+"""The one look of every figure. Colours are Okabe and Ito's colour-blind-safe set, and suit light and dark pages."""
+
+import html
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from windlab.arrays import Floats, Ints
+from windlab.data.dataset import Dataset
+from windlab.data.variables import label
+
+BLUE, ORANGE, GREEN, PINK, SKY, RED = "#1583C7", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00"
+GREY = "#808793"
+FAINT = "rgba(128, 135, 147, 0.45)"
+#: Each model keeps its colour and its line throughout.
+MODEL_LINES = {
+    "esn": {"color": BLUE},
+    "persistence": {"color": ORANGE, "dash": "dot"},
+    "reference": {"color": GREEN, "dash": "dash"},
+    "linear": {"color": PINK, "dash": "dashdot"},
+}
+
+
+def finish(
+    figure: go.Figure, *, height: int, simulated: bool = False, looks_ahead: bool = False, **layout: Any
+) -> go.Figure:
+    """Apply the shared layout, and stamp the figure if it shows simulated data or has seen the future."""
+    stamps = ["AS PUBLISHED: sees the future"] * looks_ahead + ["SIMULATED"] * simulated
+    figure.update_layout(
+        height=height,
+        margin={"l": 10, "r": 10, "t": 22 if stamps else 10, "b": 10},
+        legend={"orientation": "h", "x": 0, "yref": "container", "y": 1, "yanchor": "top"},
+    )
+    figure.update_layout(**layout)
+    if stamps:
+        figure.add_annotation(
+            text=" · ".join(stamps),
+            xref="paper",
+            yref="paper",
+            x=1,
+            y=1,
+            xanchor="right",
+            yanchor="bottom",
+            showarrow=False,
+            font={"color": "white", "size": 11},
+            bgcolor=RED if looks_ahead else "#5F6773",
+            borderpad=2,
+        )
+    return figure
+
+
+def plain(text: str) -> str:
+    """Users' text, made safe from Plotly's HTML tags and hover templates."""
+    return html.escape(text, quote=False).replace("%", "&#37;")
+
+
+def axis_title(data: Dataset, variable: str) -> str:
+    return f"{label(variable)} ({data.unit(variable)})"
+
+
+def epoch_ms(times: pd.DatetimeIndex) -> Floats:
+    """Times as numbers, which a date axis reads and which travel to the browser in binary."""
+    return times.to_numpy().astype("datetime64[ms]").astype(np.float64)
+
+
+def outline(values: Floats, most: int) -> Ints:
+    """Positions of at most about `most` values that keep a long line's shape: each bucket's lowest and highest."""
+    if len(values) <= most:
+        return np.arange(len(values))
+    size = -(-2 * len(values) // most)
+    buckets = np.pad(values, (0, -len(values) % size), constant_values=np.nan).reshape(-1, size)
+    missing, firsts = np.isnan(buckets), np.arange(len(buckets)) * size
+    lowest = firsts + np.where(missing, np.inf, buckets).argmin(axis=1)
+    highest = firsts + np.where(missing, -np.inf, buckets).argmax(axis=1)
+    return np.union1d(lowest, highest)

@@ -1,0 +1,52 @@
+"""Causal and whole-record bands side by side."""
+
+import plotly.graph_objects as go
+
+from windlab.figures.theme import BLUE, FAINT, GREY, RED, epoch_ms, finish
+from windlab.studies.look_ahead import BandHistory
+
+_ROW_HEIGHT = 58
+
+
+def bands_chart(history: BandHistory, method: str, unit: str, simulated: bool) -> go.Figure:
+    """One method's bands, a row each: as known now, over what they turn out to be in hindsight."""
+    known, final = history.as_of_now[method], history.in_hindsight[method]
+    colour = BLUE if method == "causal" else RED
+    both = [table for tables in (history.in_hindsight, history.as_of_now) for table in tables.values()]
+    figure, axes, share = go.Figure(), {}, 1 / len(final.columns)
+    for row, band in enumerate(final.columns):
+        for table, name, line in (
+            (final, "With the whole record", {"color": FAINT, "width": 4}),
+            (known, "As known now", {"color": colour, "width": 1.8}),
+        ):
+            figure.add_scatter(
+                x=epoch_ms(table.index),
+                y=table[band],
+                yaxis=f"y{row + 1}",
+                name=name,
+                legendgroup=name,
+                showlegend=row == 0,
+                mode="lines",
+                line=line,
+                yhoverformat=".2f",
+            )
+        low, high = min(table[band].min() for table in both), max(table[band].max() for table in both)
+        axes[f"yaxis{row + 1}"] = {
+            "domain": [max(0.0, 1 - (row + 0.9) * share), 1 - row * share],
+            "title": {"text": f"{band}<br>({unit})", "font": {"size": 11}},
+            "range": [low - 0.05 * (high - low), high + 0.05 * (high - low)],
+            "nticks": 3,
+            "zeroline": False,
+            "fixedrange": True,
+        }
+    now = history.now.isoformat()
+    figure.add_shape(type="line", x0=now, x1=now, y0=0, y1=1, yref="paper", line={"color": GREY, "dash": "dash"})
+    return finish(
+        figure,
+        height=80 + _ROW_HEIGHT * len(final.columns),
+        simulated=simulated,
+        looks_ahead=method == "published",
+        margin={"t": 22},
+        xaxis={"type": "date", "anchor": f"y{len(final.columns)}", "fixedrange": True},
+        **axes,
+    )

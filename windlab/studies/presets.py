@@ -1,0 +1,19 @@
+"""The papers' own settings."""
+
+from windlab.features.inputs import Inputs
+from windlab.models.esn import ESN
+
+# De Jong's wind speed model (tables A.1 and A.2). Its scales suit whole-record bands. The thesis lists the bands as
+# PyWavelets returns them, slowest first, so its first three details are our d4, d3 and d2.
+THESIS_INPUTS = Inputs(features=("value",), wavelet="db2", levels=4, bands=("smooth", "d2", "d3", "d4"))
+THESIS_ESN = ESN(
+    spectral_radius=0.6,
+    leak_rate=0.9,
+    input_scale=1.0,
+    band_scales={"value": 0.0, "smooth": 0.7, "d4": 0.2, "d3": 0.05, "d2": 0.05},
+    units=200,
+    connectivity=0.05,
+    bias=0.2,
+    ridge=0.05,
+    washout=600,
+)

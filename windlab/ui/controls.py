@@ -1,0 +1,106 @@
+"""Widgets made from the settings' declarations, and kept in step with the visitor's choices."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import streamlit as st
+
+from windlab.settings import Settings, Spec
+from windlab.ui import state
+
+
+def synced(name: str, default: Any, draw: Callable[..., Any], allowed: Callable[[Any], bool] | None = None) -> Any:
+    """The choice called `name`, as edited by the widget that `draw(value, key)` makes.
+
+    The choice, not the widget, holds the value, so that presets can set it and every page can read it. It is pushed
+    to the widget only when code changed it: pushing on every run would pull a slider from under the hand.
+    """
+    choices, shown = state.choices(), st.session_state.setdefault("shown", {})
+    value = choices.get(name, default)
+    if allowed and not allowed(value):
+        value = default
+    if shown.get(name, value) != value:
+        st.session_state[name] = value
+    value = shown[name] = draw(value, name)
+    if value == default:
+        choices.pop(name, None)
+    else:
+        choices[name] = value
+    return value
+
+
+def control(owner: type[Settings], name: str) -> Any:
+    """The natural widget for one setting."""
+    spec, default = owner.spec(name), owner.model_fields[name].default
+    if isinstance(default, bool):
+        return synced(name, default, lambda value, key: st.toggle(spec.label, value, key=key, help=spec.help))
+    if spec.choices is None:
+        return number(name, spec, default)
+    if isinstance(default, tuple):
+        return several(name, spec, default, spec.choices)
+    return one_of(name, spec, default, spec.choices)
+
+
+def number(name: str, spec: Spec, default: float) -> Any:
+    """A slider; or a box to type in, where the range is too wide for one."""
+    kind = type(default)
+    low, high = kind(spec.low or 0), kind(spec.high or 0)
+
+    def draw(value: Any, key: str) -> Any:
+        if spec.stops:
+            stops = sorted({*spec.stops, value})
+            return st.select_slider(spec.label, stops, value, "{:g}".format, key=key, help=spec.help)
+        if spec.step is None:
+            return st.number_input(spec.label, low, high, value, key=key, help=spec.help)
+        return st.slider(spec.label, low, high, value, kind(spec.step), key=key, help=spec.help)
+
+    return synced(name, default, draw, lambda value: low <= value <= high)
+
+
+def one_of(name: str, spec: Spec, default: Any, options: Mapping[Any, str]) -> Any:
+    """A drop-down list. `options` maps each value to its label, which is shown as plain text."""
+
+    def draw(value: Any, key: str) -> Any:
+        values = list(options)
+        return st.selectbox(spec.label, values, values.index(value), options.__getitem__, key=key, help=spec.help)
+
+    return synced(name, default, draw, lambda value: value in options)
+
+
+def several(name: str, spec: Spec, default: tuple[str, ...], options: Mapping[str, str]) -> tuple[str, ...]:
+    """Pills, of which any number can be on. The labels are Markdown."""
+
+    def draw(value: tuple[str, ...], key: str) -> tuple[str, ...]:
+        picked = st.pills(
+            spec.label,
+            list(options),
+            selection_mode="multi",
+            default=list(value),
+            format_func=options.__getitem__,
+            key=key,
+            help=spec.help,
+            wrap=True,
+        )
+        return tuple(option for option in options if option in picked)
+
+    chosen: tuple[str, ...] = synced(name, default, draw, lambda value: set(value) <= set(options))
+    return chosen
+
+
+def switch(name: str, label: str, options: Mapping[str, str], help: str, **style: Any) -> str:
+    """A row of buttons, of which exactly one is on. The first is the default."""
+
+    def draw(value: str, key: str) -> str:
+        return st.segmented_control(
+            label,
+            list(options),
+            default=value,
+            required=True,
+            format_func=options.__getitem__,
+            key=key,
+            help=help,
+            **style,
+        )
+
+    chosen: str = synced(name, next(iter(options)), draw, lambda value: value in options)
+    return chosen

@@ -1,0 +1,64 @@
+"""The navigation and frame that every page shares."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import streamlit as st
+
+from windlab.errors import InputError
+from windlab.paths import APP
+from windlab.ui.wording import escaped
+
+#: Script name, title, icon and a line of help. The first is the home page.
+PAGES = (
+    ("forecast", "Forecast", "air", "Retrain an echo state network as you move its settings."),
+    ("wavelets", "Wavelets", "waves", "See why whole-record wavelet bands flatter a forecast."),
+)
+
+_STYLE = """<style>
+[data-testid="stMainBlockContainer"] { padding-left: 2rem; padding-right: 2rem; }
+[data-testid="stSidebarHeader"] { height: 2rem; margin-bottom: 0; }
+[data-testid="stSidebarUserContent"] [data-testid="stVerticalBlock"] { row-gap: 0.6rem; }
+.st-key-site_grid button { padding: 0.2rem; }
+.st-key-site_grid button p { font-size: 0.8rem; }
+</style>"""
+
+
+def script(name: str) -> Path:
+    """The file of one of `PAGES`."""
+    return APP.parent / "pages" / f"{name}.py"
+
+
+def navigation() -> st.Page:
+    """Set up the menu, and return the page that was asked for."""
+    st.set_page_config(page_icon="🌬️", layout="wide", initial_sidebar_state=330)
+    st.html(_STYLE)
+    home = PAGES[0][0]
+    pages = [
+        st.Page(script(name), title=title, icon=f":material/{icon}:", help=about, url_path=name + "_" * (name == home))
+        for name, title, icon, about in PAGES
+    ]
+    # Streamlit serves the home page at "/" only. This hidden page keeps its name working as an address too.
+    alias = st.Page(lambda: st.switch_page(pages[0]), url_path=home, title=PAGES[0][1], visibility="hidden")
+    st.session_state["framed"] = True
+    return st.navigation([*pages, alias], position="top")
+
+
+def open_page() -> None:
+    """Call first on every page.
+
+    Until `st.navigation` has run once, a new server runs a script from `pages/` alone, without app.py.
+    """
+    if not st.session_state.get("framed"):
+        navigation()
+        st.rerun()
+
+
+@contextmanager
+def explaining_errors() -> Iterator[None]:
+    """Show bad input as a message in place of the block's output. The controls keep their values."""
+    try:
+        yield
+    except InputError as error:
+        st.error(escaped(str(error)), icon=":material/error:")

@@ -1,0 +1,126 @@
+"""Groups of controls. Each draws its widgets and returns the settings that they make."""
+
+import datetime as dt
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from windlab.data.dataset import Dataset
+from windlab.data.variables import label
+from windlab.evaluation.splits import default_folds, target_variables
+from windlab.evaluation.task import Task
+from windlab.features.inputs import FEATURES, Inputs
+from windlab.features.wavelets import band_names
+from windlab.models.esn import ESN
+from windlab.studies.presets import THESIS_ESN, THESIS_INPUTS
+from windlab.text import duration
+from windlab.ui import controls, state
+from windlab.ui.site_grid import chosen_sites
+from windlab.ui.wording import escaped
+
+MAIN_SLIDERS = ("spectral_radius", "leak_rate", "input_scale")
+_FOLDED = ("units", "connectivity", "readout", "ridge", "washout", "bias", "noise", "feedback", "seed")
+_LONGER_STEPS = tuple(pd.Timedelta(step) for step in ("1min", "10min", "30min", "1h", "3h"))
+_LONGEST_LEAD = 48
+
+
+def task_panel(data: Dataset) -> Task:
+    """What to forecast and over which period. The sites come from the grid, and the lead from `lead_slider`."""
+    target, sites, _ = chosen_sites(data)
+    variables = {variable: label(variable) for variable in target_variables(data, target)}
+    variable = controls.one_of("variable", Task.spec("variable"), next(iter(variables)), variables)
+    start, end = _period(data)
+    steps = [data.step, *(step for step in _LONGER_STEPS if step > data.step and not step % data.step)]
+    step = controls.one_of("step", Task.spec("step"), data.step, {step: duration(step) for step in steps})
+    rows = min(pd.Timedelta(end - start) + pd.Timedelta(days=1), len(data) * data.step) // step
+    folds = controls.number("folds", Task.spec("folds"), default_folds(rows))
+    averaged = None if step == data.step else step
+    return Task(target=target, variable=variable, sites=sites, start=start, end=end, step=averaged, folds=folds)
+
+
+def _period(data: Dataset) -> tuple[dt.date, dt.date]:
+    """By default the first year, unless that leaves little out."""
+    first, last = data.start.date(), data.end.date()
+    if first == last:
+        return first, last
+    year_end = (data.start + pd.DateOffset(years=1, days=-1)).date()
+    default = (first, year_end if (last - year_end).days > 180 else last)
+
+    def draw(value: Any, key: str) -> Any:
+        about = "The days to use, for training and testing together. Both ends are included."
+        return st.slider("Period", first, last, value, format="YYYY-MM-DD", key=key, help=about)
+
+    start, end = controls.synced("period", default, draw)
+    return start, end
+
+
+def lead_slider(data: Dataset, task: Task) -> Task:
+    """The task, with the chosen lead."""
+    step, spec = pd.Timedelta(task.step or data.step), Task.spec("lead")
+
+    def draw(value: int, key: str) -> int:
+        about, unit = f"{spec.help} One step is {duration(step)}.", f"%d × {duration(step)}"
+        return st.slider(spec.label, 1, _LONGEST_LEAD, value, format=unit, key=key, help=about)
+
+    return task.replace(lead=controls.synced("lead", 1, draw))
+
+
+def inputs_panel(data: Dataset, task: Task) -> Inputs:
+    """Variables, features and bands, apart from the "as published" switch."""
+    offered = {variable: label(variable) for variable in data.variables()}
+    variables = controls.several("variables", Inputs.spec("variables"), (str(task.variable),), offered)
+    features = controls.control(Inputs, "features")
+    levels = controls.control(Inputs, "levels")
+    inputs = Inputs(variables=variables, features=features, levels=levels)
+    if not levels:
+        return inputs
+    every = tuple(band_names(levels))
+    return inputs.replace(
+        wavelet=controls.control(Inputs, "wavelet"),
+        bands=controls.several("bands", Inputs.spec("bands"), every, {band: band for band in every}),
+        band_sites=controls.control(Inputs, "band_sites"),
+    )
+
+
+def scales_panel(data: Dataset, task: Task, inputs: Inputs) -> dict[str, dict[str, float]]:
+    """A scale for each band, feature and site in use."""
+    terms = {term: FEATURES[term] for term in inputs.features} | {b: f"Band {b}" for b in inputs.chosen_bands}
+    in_use = [
+        site for site in task.sites or () if any((site, name) in data.readings for name in inputs.variables or ())
+    ]
+    scales = {}
+    for name, prefix, labels in (
+        ("band_scales", state.BAND_SCALE, terms),
+        ("site_scales", state.SITE_SCALE, {site: f"Site {escaped(site)}" for site in in_use}),
+    ):
+        spec = ESN.spec(name)
+        factors = {key: controls.number(prefix + key, replace(spec, label=text), 1.0) for key, text in labels.items()}
+        scales[name] = {key: factor for key, factor in factors.items() if factor != 1}
+    return scales
+
+
+def network_panel() -> dict[str, Any]:
+    """The ESN's settings other than `MAIN_SLIDERS` and the scales."""
+    return {name: controls.control(ESN, name) for name in _FOLDED}
+
+
+def experiment_panels(data: Dataset, *, inputs_open: bool) -> tuple[Task, Inputs, ESN]:
+    """The folding groups of the sidebar. The main sliders count at their current values, wherever they are drawn."""
+    inputs_box = st.expander("Features and wavelets", expanded=inputs_open)
+    with st.expander("Period and variable to forecast"):
+        task = task_panel(data)
+    with inputs_box:
+        inputs = inputs_panel(data, task)
+    with st.expander("Input scales by band and site"):
+        scales = scales_panel(data, task, inputs)
+    with st.expander("Size, ridge and the rest"):
+        folded = network_panel()
+    with st.container(horizontal=True):
+        about = "The wind speed model of de Jong's thesis. Its scales suit the 'as published' bands."
+        st.button("Thesis settings", on_click=state.adopt, args=(THESIS_ESN, THESIS_INPUTS), help=about)
+        about = "Return the network and its inputs to windlab's defaults."
+        st.button("Defaults", on_click=state.adopt, args=(ESN(), Inputs()), help=about)
+    main = {name: state.choices()[name] for name in MAIN_SLIDERS if name in state.choices()}
+    return task, inputs, ESN(**main, **folded, **scales)

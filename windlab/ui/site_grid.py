@@ -1,0 +1,83 @@
+"""The clickable 3×3 grid of sites."""
+
+import streamlit as st
+
+from windlab.data.dataset import Dataset
+from windlab.data.grid import COMPASS, PRESETS, Cells, layout, preset_sites
+from windlab.evaluation.splits import default_target, targets
+from windlab.evaluation.task import Task
+from windlab.ui import controls, state
+from windlab.ui.wording import escaped
+
+_CLICKS = {"inputs": "Input sites", "target": "◎ Target"}
+
+
+def chosen_sites(data: Dataset) -> tuple[str, tuple[str, ...], Cells]:
+    """The target, the input sites, and the grid around that target."""
+    target = state.choices().get("target") or default_target(data)
+    cells = layout(data, target)
+    sites = state.choices().get("sites", cells)
+    return target, tuple(name for name in data.site_names if name in sites and name in cells), cells
+
+
+def site_grid(data: Dataset) -> None:
+    """Draw the grid and its presets."""
+    if len(data.sites) > len(COMPASS):
+        controls.one_of("target", Task.spec("target"), default_target(data), {name: name for name in targets(data)})
+    target, sites, cells = chosen_sites(data)
+    mode = controls.switch(
+        "click",
+        "Click the map to choose",
+        _CLICKS,
+        "North is at the top. The target ◎ is the site to forecast. Filled sites are the inputs that the model sees.",
+        width="stretch",
+    )
+    with st.container(key="site_grid"), st.grid(3, min_column_width=60, gap="xxsmall"):
+        for compass, name in zip(COMPASS, cells, strict=True):
+            if name is None:
+                st.button("·", key=f"cell_{compass}", disabled=True, width="stretch")
+                continue
+            st.button(
+                "◎ " * (name == target) + escaped(name),
+                key=f"cell_{compass}",
+                type="primary" if name in sites else "secondary",
+                width="stretch",
+                wrap=False,
+                disabled=mode == "target" and name not in targets(data),
+                on_click=_retarget if mode == "target" else _toggle,
+                args=(name, sites),
+            )
+    if len(data.sites) > 1:
+        _presets(cells, target, sites)
+
+
+def _toggle(name: str, sites: tuple[str, ...]) -> None:
+    state.choose(sites=tuple(site for site in sites if site != name) if name in sites else (*sites, name))
+
+
+def _retarget(name: str, sites: tuple[str, ...]) -> None:
+    state.choose(target=name)
+    if "sites" in state.choices():
+        state.choose(sites=(*sites, name))
+
+
+def _presets(cells: Cells, target: str, sites: tuple[str, ...]) -> None:
+    matching = [preset for preset in PRESETS if set(preset_sites(cells, target, preset)) == set(sites)]
+    if st.session_state.get("site_preset") not in matching:
+        st.session_state["site_preset"] = "all" if "all" in matching else next(iter(matching), None)
+
+    def apply() -> None:
+        if (preset := st.session_state["site_preset"]) == "all":
+            state.forget("sites")
+        elif preset:
+            state.choose(sites=preset_sites(cells, target, preset))
+
+    st.pills(
+        "Presets",
+        list(PRESETS),
+        format_func=PRESETS.__getitem__,
+        key="site_preset",
+        on_change=apply,
+        wrap=True,
+        help="The thesis's choices of input sites: the target alone, with its row, its column, both, or every site.",
+    )

@@ -1,0 +1,51 @@
+"""What one visitor has chosen. It lives in their session, so it survives page changes and nobody else sees it."""
+
+from typing import Any
+
+import streamlit as st
+
+from windlab.data.dataset import Dataset
+from windlab.settings import Settings
+
+#: Choices that name a dataset's sites, variables or dates.
+_TIED_TO_DATA = ("target", "variable", "sites", "variables", "period", "step", "folds", "lead", "zoom")
+SITE_SCALE = "site_scale:"
+BAND_SCALE = "band_scale:"
+
+
+def choices() -> dict[str, Any]:
+    """Every choice that differs from its default, by name."""
+    chosen: dict[str, Any] = st.session_state.setdefault("choices", {})
+    return chosen
+
+
+def choose(**values: Any) -> None:
+    """Set choices from code. Their controls follow."""
+    choices().update(values)
+
+
+def forget(*names: str) -> None:
+    """Return choices to their defaults. A name that ends in a colon stands for all that start with it."""
+    prefixes = tuple(name for name in names if name.endswith(":"))
+    for name in list(choices()):
+        if name in names or name.startswith(prefixes):
+            del choices()[name]
+
+
+def adopt(*presets: Settings) -> None:
+    """Set every control to these settings."""
+    forget(SITE_SCALE, BAND_SCALE)
+    for preset in presets:
+        values = dict(preset)
+        forget(*values)
+        for name, prefix in (("site_scales", SITE_SCALE), ("band_scales", BAND_SCALE)):
+            choose(**{prefix + key: factor for key, factor in values.pop(name, ())})
+        choose(**{name: value for name, value in values.items() if value is not None})
+
+
+def follow(data: Dataset) -> None:
+    """Drop the choices that belonged to other data. A new version of the same record keeps them."""
+    shape = (tuple(data.readings), data.start, data.end, data.step)
+    if st.session_state.setdefault("data_shape", shape) != shape:
+        st.session_state["data_shape"] = shape
+        forget(*_TIED_TO_DATA, SITE_SCALE)
