@@ -13,7 +13,12 @@ import pandas as pd
 
 FOLDER = Path(__file__).parent
 #: Source column: our name, and the decimals kept.
-TURBINE_COLUMNS = {"Ws_avg": ("speed", 2), "Wa_avg": ("direction", 1), "Ot_avg": ("temperature", 1), "P_avg": ("power", 1)}
+TURBINE_COLUMNS = {
+    "Ws_avg": ("speed", 2),
+    "Wa_avg": ("direction", 1),
+    "Ot_avg": ("temperature", 1),
+    "P_avg": ("power", 1),
+}
 ERA5_COLUMNS = {"u_100": ("u", 2), "v_100": ("v", 2), "t_2m": ("temperature", 1), "surf_pres": ("pressure", 1)}
 
 

@@ -17,7 +17,8 @@ from windlab.data.samples import SAMPLES
 from windlab.errors import InputError
 from windlab.evaluation.task import Task
 from windlab.features.inputs import Inputs
-from windlab.models import MODELS, Model
+from windlab.models import MODELS
+from windlab.models.base import Model
 from windlab.paths import APP
 from windlab.settings import Settings, unknown
 from windlab.text import SIMULATED, duration, listing

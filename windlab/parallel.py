@@ -6,6 +6,7 @@ process-wide and runs overlap, so the first run in sets it and the last one out 
 
 import os
 import threading
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
@@ -18,7 +19,6 @@ from threadpoolctl import ThreadpoolController
 _Item = TypeVar("_Item")
 _Out = TypeVar("_Out")
 
-_POOL = "windlab-worker"
 _lock = threading.Lock()
 _limit = ExitStack()
 _holders = 0
@@ -49,13 +49,33 @@ def single_threaded_blas() -> Iterator[None]:
 @cache
 def _pool(process: int) -> ThreadPoolExecutor:
     """One pool for all the runs of a process. A forked child, whose threads are gone, gets its own."""
-    return ThreadPoolExecutor(min(os.cpu_count() or 1, 8), thread_name_prefix=_POOL)
+    return ThreadPoolExecutor(max(1, _cores() - 1))
+
+
+def _cores() -> int:
+    return min(os.cpu_count() or 1, 8)
 
 
 def thread_map(function: Callable[[_Item], _Out], items: Iterable[_Item]) -> list[_Out]:
-    """`map` on threads, in order. Called from one of those threads, it runs right there."""
-    todo = list(items)
+    """`map`, in order. The calling thread does the work, and the pool's threads help it whenever they are free."""
+    todo = deque(enumerate(items))
+    done: dict[int, _Out] = {}
+
+    def work() -> None:
+        while True:
+            try:
+                index, item = todo.popleft()
+            except IndexError:
+                return
+            done[index] = function(item)
+
     with single_threaded_blas():
-        if len(todo) < 2 or threading.current_thread().name.startswith(_POOL):
-            return [function(item) for item in todo]
-        return list(_pool(os.getpid()).map(function, todo))
+        helpers = [_pool(os.getpid()).submit(work) for _ in range(min(len(todo), _cores()) - 1)]
+        try:
+            work()
+        finally:
+            todo.clear()
+            for helper in helpers:
+                if not helper.cancel():
+                    helper.result()
+    return [done[index] for index in range(len(done))]

@@ -1,5 +1,6 @@
 """Starting the dashboard on loopback and driving it in Chromium. Shared by the browser tests and a benchmark."""
 
+import re
 import shutil
 import socket
 import subprocess
@@ -77,9 +78,16 @@ def score(page: Page, name: str = "nrmse") -> Locator:
 
 
 def slider(page: Page, label: str) -> Locator:
-    return page.get_by_role("slider", name=label, exact=True).first
+    return page.get_by_role("slider", name=re.compile(f"^{re.escape(label)}")).first
 
 
 def click(page: Page, text: str) -> None:
     page.get_by_text(text, exact=True).filter(visible=True).first.click()
+    settle(page)
+
+
+def press(page: Page, label: str, key: str, times: int = 1) -> None:
+    """Move a slider with the keyboard."""
+    for _ in range(times):
+        slider(page, label).press(key)
     settle(page)

@@ -9,7 +9,8 @@ from windlab.evaluation.result import Result, solve
 from windlab.evaluation.splits import pose
 from windlab.evaluation.task import Task
 from windlab.features.inputs import Inputs
-from windlab.models import ESN, Model
+from windlab.models.base import Model
+from windlab.models.esn import ESN
 
 
 def backtest(

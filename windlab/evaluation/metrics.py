@@ -33,24 +33,31 @@ def scorable(problem: Problem, lead: int) -> Mask:
 
 def score(problem: Problem, values: Floats) -> Scores:
     """Score a model's (rows, leads) forecasts."""
-    shape = (len(problem.splits), len(problem.leads))
-    scores = Scores(np.zeros(shape, int), *(np.full(shape, np.nan) for _ in range(4)))
-    for column, lead in enumerate(problem.leads):
-        mask = scorable(problem, lead)
-        for fold, split in enumerate(problem.splits):
-            rows = split.start + np.flatnonzero(mask[split.start : split.stop])
-            observed = problem.observed[rows + lead]
-            if len(rows) < 2 or observed.min() == observed.max():
-                continue
-            errors = values[:, column][rows] - observed
-            scores.count[fold, column] = len(rows)
-            scores.rmse[fold, column] = np.sqrt(np.mean(errors**2))
-            scores.nrmse[fold, column] = scores.rmse[fold, column] / observed.std()
-            scores.mae[fold, column] = np.abs(errors).mean()
-            scores.bias[fold, column] = errors.mean()
-        if not scores.count[:, column].any():
+    first = problem.training_rows
+    edges = np.array(problem.starts) - first
+    standard = np.nan_to_num(problem.standardise(problem.observed))
+
+    def by_fold(values: Floats | Mask) -> Floats:
+        return np.add.reduceat(values, edges, dtype=np.float64)
+
+    columns = []
+    for forecasts, lead in zip(values.T, problem.leads, strict=True):
+        mask = scorable(problem, lead)[first:]
+        errors = np.where(mask, forecasts[first:] - np.roll(problem.observed, -lead)[first:], 0)
+        observed = np.roll(standard, -lead)[first:] * mask
+        count = by_fold(mask)
+        rows = np.maximum(count, 1)
+        mean_square = by_fold(observed**2) / rows
+        variance = mean_square - (by_fold(observed) / rows) ** 2
+        varies = variance > 1e-12 * mean_square
+        if not varies.any():
             raise InputError(
                 f"Nothing can be scored at lead {lead}: in the test period the {problem.variable} at "
                 f"'{problem.target}' is missing or constant. Choose a shorter lead, or another period or site."
             )
-    return scores
+        rows[~varies] = np.nan
+        rmse = np.sqrt(by_fold(errors**2) / rows)
+        nrmse = rmse / (np.sqrt(np.where(varies, variance, np.nan)) * problem.scale[1])
+        columns.append((count * varies, nrmse, rmse, by_fold(np.abs(errors)) / rows, by_fold(errors) / rows))
+    counts, *metrics = np.transpose(columns, (1, 2, 0))
+    return Scores(counts.astype(int), *metrics)

@@ -138,7 +138,12 @@ class Result:
             folds=None if self.task.test_from else len(problem.splits) + 1,
         )
         inputs = problem.inputs.model_dump(mode="json") if self.model.uses_inputs else {}
-        return {"model": self.model.name, **task.model_dump(mode="json"), **inputs, **self.model.model_dump(mode="json")}
+        return {
+            "model": self.model.name,
+            **task.model_dump(mode="json"),
+            **inputs,
+            **self.model.model_dump(mode="json"),
+        }
 
     def summary(self) -> dict[str, Any]:
         """What `windlab backtest --json` prints."""

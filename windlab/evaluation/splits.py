@@ -104,5 +104,7 @@ def _splits(data: Dataset, task: Task) -> tuple[Split, ...]:
         return (Split(start, len(data)),)
     folds = task.folds or default_folds(len(data))
     size, longer = divmod(len(data), folds)
+    if size == 0:
+        raise InputError(f"Too little data: {len(data)} rows cannot make {folds} folds. Choose a longer period.")
     edges = [fold * size + min(fold, longer) for fold in range(1, folds + 1)]
     return tuple(Split(start, stop) for start, stop in pairwise(edges))

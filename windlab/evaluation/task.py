@@ -4,7 +4,7 @@ import datetime as dt
 import re
 from collections.abc import Iterable
 from numbers import Integral
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 import pandas as pd
 from pydantic import BeforeValidator, model_validator
@@ -21,7 +21,7 @@ def _leads(value: object) -> object:
         if not all(spans):
             raise ValueError(f"must be a number of steps from 1 up, like 6, 1-24 or 1,6,12; got '{value}'")
         value = [lead for span in spans for lead in span]
-    leads = list(value) if isinstance(value, Iterable) else [value]
+    leads: list[Any] = list(value) if isinstance(value, Iterable) else [value]
     if not leads or not all(isinstance(lead, Integral) for lead in leads):
         raise ValueError(f"must be one or more whole numbers of steps; got {value!r}")
     return tuple(sorted({int(lead) for lead in leads}))

@@ -133,7 +133,7 @@ def gap_free(data: Dataset, site: str, variable: str, target: str, training_rows
     A neighbour's gap takes the target's reading of that moment, since a stale value would mislead more. What is
     still missing takes the last value, or the training mean if there has been none.
     """
-    series = data.series(site, variable).astype(np.float64)
+    series: Floats = data.series(site, variable).astype(np.float64)
     if not np.isnan(series).any():
         return series
     if site != target and (target, variable) in data.readings:

@@ -60,7 +60,7 @@ def axis_title(data: Dataset, variable: str) -> str:
     return f"{label(variable)} ({data.unit(variable)})"
 
 
-def epoch_ms(times: pd.DatetimeIndex) -> Floats:
+def epoch_ms(times: pd.Index) -> Floats:
     """Times as numbers, which a date axis reads and which travel to the browser in binary."""
     return times.to_numpy().astype("datetime64[ms]").astype(np.float64)
 

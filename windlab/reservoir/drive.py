@@ -23,6 +23,7 @@ from numpy.typing import DTypeLike
 
 from windlab.arrays import Floats, Mask
 from windlab.parallel import thread_map
+from windlab.reservoir.forgetting import FORGOTTEN
 from windlab.reservoir.weights import Reservoir
 
 _CHUNK_BYTES = 128 * 2**20
@@ -86,8 +87,8 @@ class Drive:
 
     def _chunk(self, first: int, inputs: Floats, state: Floats, memory: Floats) -> Floats:
         rows = len(inputs)
-        # Forgetting is timed to six digits, and float64 is checked to ten.
-        run_in = (self.forgetting_time or rows) * np.dtype(self.dtype).itemsize // 4
+        digits = np.log(_TOLERANCE[memory.itemsize]) / np.log(FORGOTTEN)
+        run_in = int(np.ceil(digits * self.forgetting_time)) if self.forgetting_time else rows
         length = -(-rows // max(1, min(_MOST_STRETCHES, rows // (_RUN_INS * run_in))))
         stretches = _Stretches(self.reservoir, inputs, length, memory, self.first + first)
         self.seams_failed |= not stretches.fill(state, run_in)
@@ -122,19 +123,22 @@ class _Stretches:
         count, length, _ = self.table.shape
         starts = np.zeros((count, len(initial)), self.table.dtype)
         starts[0] = initial
-
-        def warm(group: slice) -> None:
-            starts[1:][group] = self._step(group, starts[1:][group], range(length - run_in, length), None)
+        wrong = np.ones(count, bool)
+        ends = self.table[:, -1, self.fixed :]
 
         def run(group: slice) -> None:
             if wrong[group].any():
                 self._step(group, starts[group], range(length), wrong[group])
 
-        thread_map(warm, _groups(count - 1))
-        wrong = np.ones(count, bool)
-        ends = self.table[:, -1, self.fixed :]
-        for _ in range(1 + _ROUNDS):
-            thread_map(run, _groups(count))
+        def warm_and_run(group: slice) -> None:
+            later = slice(max(group.start, 1), group.stop)
+            if later.start < later.stop:
+                before = slice(later.start - 1, later.stop - 1)
+                starts[later] = self._step(before, starts[later], range(length - run_in, length), None)
+            run(group)
+
+        for work in (warm_and_run, *[run] * _ROUNDS):
+            thread_map(work, _groups(count))
             wrong[0], wrong[1:] = False, np.abs(starts[1:] - ends[:-1]).max(axis=1) > _TOLERANCE[starts.itemsize]
             if not wrong.any():
                 return True

@@ -7,7 +7,8 @@ from windlab.reservoir.weights import Reservoir
 
 #: A reservoir that has not forgotten after this many steps is taken never to.
 PATIENCE = 10_000
-_FORGOTTEN = 1e-6
+#: States this close agree.
+FORGOTTEN = 1e-6
 _COPIES = 4
 _CHECK_EVERY = 4
 
@@ -22,6 +23,6 @@ def forgetting_time(reservoir: Reservoir, inputs: Floats) -> int | None:
     for step in range(1, PATIENCE + 1):
         push = reservoir.input_weights @ inputs[(step - 1) % len(inputs)] + reservoir.bias
         states += reservoir.leak_rate * (np.tanh(states @ recurrent + push) - states)
-        if step % _CHECK_EVERY == 0 and np.abs(states - states[0]).max() < _FORGOTTEN:
+        if step % _CHECK_EVERY == 0 and np.abs(states - states[0]).max() < FORGOTTEN:
             return step
     return None

@@ -5,10 +5,12 @@ those sums as they stream by and then dropped: memory does not grow with the rec
 that comes after its split begins.
 """
 
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import partial, reduce
 from itertools import pairwise
+from operator import add
 from typing import Protocol, Self
 
 import numpy as np
@@ -19,7 +21,9 @@ from windlab.arrays import Floats, Mask
 from windlab.parallel import single_threaded_blas, thread_map
 
 #: Rows in one matrix product. Longer float32 sums would lose digits.
-_PIECE = 10_000
+_PIECE_ROWS = 4500
+#: The number of a first row, and the rows from there.
+_Piece = tuple[int, Floats]
 
 
 class Sums(Protocol):
@@ -45,7 +49,7 @@ class _CrossProducts:
     def of(cls, rows: Floats, targets: Floats, ridge: float) -> Self:
         missing = np.isnan(targets)
         lacking = {int(lead): _gram(rows[missing[:, lead]]) for lead in np.flatnonzero(missing.any(axis=0))}
-        moments = rows.T @ np.where(missing, 0, targets).astype(rows.dtype)
+        moments = np.dot(rows.T, np.where(missing, 0, targets).astype(rows.dtype))  # `@` would block other threads
         return cls(_gram(rows), lacking, moments.astype(np.float64), ridge)
 
     def __add__(self, other: Self) -> Self:
@@ -54,15 +58,16 @@ class _CrossProducts:
         return type(self)(self.shared + other.shared, lacking, self.moments + other.moments, self.ridge)
 
     def solve(self) -> Floats:
+        penalised = self.shared.copy()
+        penalised.flat[:: len(penalised) + 1] += self.ridge
         weights = np.empty_like(self.moments)
-        penalised = self.shared + self.ridge * np.eye(len(self.shared))
-        for lead in range(weights.shape[1]):
-            matrix = penalised - self.lacking.get(lead, 0.0)
+        for lead, moments in enumerate(self.moments.T):
+            matrix = penalised - self.lacking[lead] if lead in self.lacking else penalised
             try:
-                factor = scipy.linalg.cho_factor(matrix, check_finite=False)
-                weights[:, lead] = scipy.linalg.cho_solve(factor, self.moments[:, lead], check_finite=False)
+                factor = np.linalg.cholesky(matrix)  # unlike SciPy's, it lets other threads run
+                weights[:, lead] = scipy.linalg.cho_solve((factor.T, False), moments, check_finite=False)
             except np.linalg.LinAlgError:  # the ridge is lost in rounding
-                weights[:, lead] = np.linalg.lstsq(matrix, self.moments[:, lead])[0]
+                weights[:, lead] = np.linalg.lstsq(matrix, moments)[0]
         return weights
 
 
@@ -109,7 +114,7 @@ def precision(ridge: float | None, rows: int, columns: int) -> DTypeLike:
     Each piece's products err by about eps × rows in the piece, the pieces' errors add like a random walk, and a
     random matrix's norm grows with the root of its size. Only sizes go in, so later data cannot sway the choice.
     """
-    rounding = np.finfo(np.float32).eps * np.sqrt(min(rows, _PIECE) * rows * columns)
+    rounding = np.finfo(np.float32).eps * np.sqrt(min(rows, _PIECE_ROWS) * rows * columns)
     return np.float32 if ridge is not None and ridge > 10 * rounding else np.float64
 
 
@@ -138,55 +143,54 @@ def fit_expanding(
     `ridge=None` uses the pseudo-inverse.
     """
     summarise = _Triangles.of if ridge is None else partial(_CrossProducts.of, ridge=ridge)
-    steps = np.array(leads)
     padded = np.concatenate([series, np.full(max(leads), np.nan)])
     # From here to a split's start, some leads' targets already lie in the split.
     margins = [max(start - max(leads), 0) for start in starts]
     cuts = sorted({*starts, *margins})
 
-    def sums(piece: tuple[int, Floats], known_before: int = len(series)) -> Sums:
+    def sums(piece: _Piece, known_before: int = len(series)) -> Sums:
         first, rows = piece
+        targets = np.column_stack([padded[first + lead : first + lead + len(rows)] for lead in leads])
+        if first + len(rows) + max(leads) > known_before:
+            targets[np.add.outer(np.arange(first, first + len(rows)), leads) >= known_before] = np.nan
         keep = trainable[first : first + len(rows)]
-        valid = first + np.flatnonzero(keep)[:, None] + steps
-        return summarise(rows if keep.all() else rows[keep], np.where(valid < known_before, padded[valid], np.nan))
+        return summarise(rows, targets) if keep.all() else summarise(rows[keep], targets[keep])
 
-    fit = Fit(np.full((len(series), len(leads)), np.nan), [], [])
+    def solve(start: int) -> Floats:
+        settled, margin = closing.pop(start)
+        return reduce(add, [*settled, *(sums(piece, start) for piece in margin)]).solve()
 
-    def predict(piece: tuple[int, Floats]) -> None:
+    def predict(piece: _Piece) -> None:
         first, rows = piece
-        weights = fit.weights[np.searchsorted(starts, first, side="right") - 1]
+        weights = fit.weights[bisect_right(starts, first) - 1]
         fit.predictions[first : first + len(rows)] = rows @ weights.astype(rows.dtype)
 
-    total: Sums | None = None
-    closing: dict[int, Sums] = {}  # the splits whose margin is going by
+    fit = Fit(np.full((len(series), len(leads)), np.nan, order="F"), [], [])
+    total: list[Sums] = []  # of all the rows so far, once there are any
+    closing: dict[int, tuple[list[Sums], list[_Piece]]] = {}  # by split: the sums before its margin, and the margin
     with single_threaded_blas():
         for pieces in _cut(chunks, cuts):
             training = [piece for piece in pieces if piece[0] < starts[-1]]
             closed = []
-            for piece, piece_sums in zip(training, thread_map(sums, training), strict=True):
-                first, rows = piece
+            for (first, rows), piece_sums in zip(training, thread_map(sums, training), strict=True):
                 for margin, start in zip(margins, starts, strict=True):
                     if margin <= first < start:
-                        closing[start] = _plus(closing.get(start, total), sums(piece, start))
+                        closing.setdefault(start, (total, []))[1].append((first, rows.copy()))
                     if first + len(rows) == start:
-                        closed.append(closing.pop(start))
+                        closed.append(start)
                         fit.last_rows.append(rows[-1].copy())
-                total = _plus(total, piece_sums)
-            fit.weights.extend(thread_map(lambda part: part.solve(), closed))
+                total = [reduce(add, [*total, piece_sums])]
+            fit.weights.extend(thread_map(solve, closed))
             thread_map(predict, [piece for piece in pieces if piece[0] >= starts[0]])
     return fit
 
 
-def _plus(earlier: Sums | None, later: Sums) -> Sums:
-    return later if earlier is None else earlier + later
-
-
-def _cut(chunks: Iterable[Floats], cuts: Sequence[int]) -> Iterator[list[tuple[int, Floats]]]:
-    """Each chunk as (first row, rows) pieces that cross none of the cuts."""
+def _cut(chunks: Iterable[Floats], cuts: Sequence[int]) -> Iterator[list[_Piece]]:
+    """Each chunk as pieces that cross none of the cuts."""
     first = 0
     for chunk in chunks:
         stop = first + len(chunk)
         edges = [first, *(cut for cut in cuts if first < cut < stop), stop]
-        edges = [edge for low, high in pairwise(edges) for edge in range(low, high, _PIECE)] + [stop]
+        edges = [edge for low, high in pairwise(edges) for edge in range(low, high, _PIECE_ROWS)] + [stop]
         yield [(low, chunk[low - first : high - first]) for low, high in pairwise(edges)]
         first = stop

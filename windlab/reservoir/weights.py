@@ -80,4 +80,5 @@ def _unit_radius_matrix(units: int, connectivity: float, seed: int) -> Floats:
         unit = rng.integers(units)
         matrix[unit, unit] = np.abs(matrix).max()
         radius = np.abs(np.linalg.eigvals(matrix)).max()
-    return frozen(matrix / radius)
+    matrix /= radius
+    return frozen(matrix)

@@ -58,7 +58,11 @@ def eventful_rows(problem: Problem, length: int) -> range:
 
 
 def both_ways(
-    data: Dataset, model: ESN, task: Task, inputs: Inputs, runner: Callable[[Dataset, Model, Task, Inputs], Result] = run
+    data: Dataset,
+    model: ESN,
+    task: Task,
+    inputs: Inputs,
+    runner: Callable[[Dataset, Model, Task, Inputs], Result] = run,
 ) -> dict[tuple[str, str], Result]:
     """Results by ("data" or "noise", method). The noise is as long as the data, and cannot be forecast."""
     results = {}

@@ -90,7 +90,7 @@ def several(name: str, spec: Spec, default: tuple[str, ...], options: Mapping[st
 def switch(name: str, label: str, options: Mapping[str, str], help: str, **style: Any) -> str:
     """A row of buttons, of which exactly one is on. The first is the default."""
 
-    def draw(value: str, key: str) -> str:
+    def draw(value: str, key: str) -> Any:
         return st.segmented_control(
             label,
             list(options),

@@ -39,6 +39,10 @@ def _pin(result: Result) -> None:
     st.toast("Pinned. Change a setting, and compare the runs below the chart.")
 
 
+def _unpin(number: int) -> None:
+    _pins().pop(number, None)
+
+
 def pinned_runs(result: Result) -> None:
     """The current run and the pinned ones side by side."""
     if not _pins():
@@ -66,7 +70,7 @@ def pinned_runs(result: Result) -> None:
     )
     with st.container(horizontal=True):
         for number in list(_pins()):
-            st.button(f"Unpin {number}", on_click=_pins().pop, args=(number, None), help="Drop this pinned run.")
+            st.button(f"Unpin {number}", on_click=_unpin, args=(number,), help="Drop this pinned run.")
 
 
 def _verdict(pinned: Run, current: Run) -> str:

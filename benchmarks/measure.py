@@ -1,0 +1,40 @@
+"""Timing and memory for the benchmarks."""
+
+import os
+import platform
+import statistics
+import sys
+import time
+from collections.abc import Callable, Mapping
+
+import numpy  # noqa: F401  (loads the BLAS that is reported)
+from threadpoolctl import threadpool_info
+
+
+def race(contestants: Mapping[str, Callable[[], object]], rounds: int) -> dict[str, float]:
+    """The median seconds of each. They take turns, so that a busy spell on the machine slows them all alike."""
+    times: dict[str, list[float]] = {name: [] for name in contestants}
+    for _ in range(rounds):
+        for name, work in contestants.items():
+            time.sleep(0.3)  # BLAS threads keep spinning for a moment after the last contestant's work
+            spent = 0.0
+            while spent < 1:
+                start = time.perf_counter()
+                work()
+                times[name].append(time.perf_counter() - start)
+                spent += times[name][-1]
+    return {name: statistics.median(seconds) for name, seconds in times.items()}
+
+
+def peak_memory_mb() -> float:
+    """The most memory that this process has held. NaN on Windows."""
+    if sys.platform == "win32":
+        return float("nan")
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def describe_machine() -> str:
+    kernels = {library.get("architecture") for library in threadpool_info() if library["user_api"] == "blas"}
+    return f"{os.cpu_count()} cores, {platform.machine()}, BLAS kernels: {', '.join(map(str, kernels))}"

@@ -1,0 +1,100 @@
+"""A year's backtest against reservoirpy and rclib, and its growth with ten times the rows.
+
+python -m benchmarks.speed
+"""
+
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+import rclib
+from reservoirpy.nodes import Reservoir, Ridge
+
+import windlab
+from benchmarks.measure import describe_machine, peak_memory_mb, race
+from windlab.arrays import Floats
+from windlab.data.simulator import simulate_grid
+from windlab.features.inputs import build_inputs
+
+MODEL = windlab.ESN()
+INPUTS = windlab.Inputs(levels=0)  # nine speeds, their changes and the clock: 20 inputs
+
+
+def ours(data: windlab.Dataset) -> float:
+    result = windlab.backtest(data, MODEL, sites="all", folds=12, inputs=INPUTS)
+    assert len(result.prediction.inputs) == 20 and result.skill > 0
+    return result.nrmse
+
+
+def fold_score(forecast: Floats, observed: Floats) -> float:
+    return float(np.sqrt(np.mean((forecast - observed) ** 2)) / observed.std())
+
+
+def with_reservoirpy(inputs: Floats, targets: Floats, edges: list[int]) -> float:
+    """States once, then a ridge fit for each fold."""
+    reservoir = Reservoir(
+        MODEL.units,
+        lr=MODEL.leak_rate,
+        sr=MODEL.spectral_radius,
+        input_scaling=MODEL.input_scale,
+        input_connectivity=1.0,
+        rc_connectivity=MODEL.connectivity,
+        seed=0,
+    )
+    states = np.hstack([inputs, reservoir.run(inputs)])
+    scores = []
+    for start, stop in pairwise(edges):
+        readout = Ridge(MODEL.ridge).fit(states[:start], targets[:start], warmup=MODEL.washout)
+        scores.append(fold_score(readout.run(states[start:stop]), targets[start:stop]))
+    return float(np.mean(scores))
+
+
+def with_rclib(inputs: Floats, targets: Floats, edges: list[int]) -> float:
+    """Refitted for each fold. Its readout sees the states only."""
+    scores = []
+    for start, stop in pairwise(edges):
+        esn = rclib.ESN()
+        settings = (MODEL.units, MODEL.spectral_radius, MODEL.connectivity, MODEL.leak_rate, MODEL.input_scale)
+        esn.add_reservoir(rclib.reservoirs.RandomSparse(*settings, include_bias=True))
+        esn.set_readout(rclib.readouts.Ridge(MODEL.ridge, include_bias=True))
+        esn.fit(inputs[:start], targets[:start], MODEL.washout)
+        forecast = esn.predict(inputs[start:stop], reset_state_before_predict=False)
+        scores.append(fold_score(forecast, targets[start:stop]))
+    return float(np.mean(scores))
+
+
+def growth() -> tuple[float, float, float]:
+    """Seconds for one year and for ten, and the peak memory of the whole process."""
+    decade = simulate_grid(days=3650)
+    year = decade.rows(0, len(decade) // 10)
+    took = race({"year": partial(ours, year), "decade": partial(ours, decade)}, rounds=5)
+    return took["year"], took["decade"], peak_memory_mb()
+
+
+def main() -> None:
+    print(describe_machine())
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
+        one, ten, memory = fresh.submit(growth).result()
+
+    year = windlab.load("simulated-grid").rows(0, 365 * 288)
+    edges = [fold * len(year) // 12 for fold in range(1, 13)]
+    _, table = build_inputs(year, INPUTS, target="C", variable="speed", sites=year.site_names, training_rows=edges[0])
+    speed = year.series("C", "speed").astype(float)
+    inputs, targets = np.ascontiguousarray(table[:-1]), ((speed - speed.mean()) / speed.std())[1:, None]
+
+    contestants = {
+        "windlab": partial(ours, year),
+        "reservoirpy": partial(with_reservoirpy, inputs, targets, edges),
+        "rclib": partial(with_rclib, inputs, targets, edges),
+    }
+    scores = {name: work() for name, work in contestants.items()}
+    took = race(contestants, rounds=3)
+    for name, seconds in took.items():
+        print(f"{name:12} {seconds:6.3f} s {seconds / took['windlab']:5.1f}x   NRMSE {scores[name]:.4f} (simulated)")
+    print(f"Ten times the rows: {ten / one:.1f}x the time ({ten:.2f} s), peak memory {memory:,.0f} MB with the data")
+
+
+if __name__ == "__main__":
+    main()

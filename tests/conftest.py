@@ -1,0 +1,33 @@
+import pytest
+from hypothesis import HealthCheck, settings
+
+import windlab
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, max_examples=25, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def farm():
+    return windlab.load("la-haute-borne")
+
+
+@pytest.fixture(scope="session")
+def grid():
+    return windlab.load("simulated-grid")
+
+
+@pytest.fixture
+def command(capsys, monkeypatch):
+    """Run `windlab ...` in this process; returns (status, standard output, standard error)."""
+    from windlab.cli import main
+
+    def run(*arguments):
+        monkeypatch.setattr("sys.argv", ["windlab", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return stop.value.code, *capsys.readouterr()
+
+    return run

@@ -1,0 +1,54 @@
+"""The thesis's algorithms 3.2 and 3.3, step by step in float64. It shares only weights and inputs with the product."""
+
+import numpy as np
+from sklearn.linear_model import Ridge
+
+from windlab.features.inputs import build_inputs
+from windlab.reservoir.readout import CUTOFF
+from windlab.reservoir.weights import feedback_weights
+
+
+def plain_forecasts(model, problem):
+    """(rows, leads) forecasts."""
+    columns, inputs = build_inputs(
+        problem.data,
+        problem.inputs,
+        target=problem.target,
+        variable=problem.variable,
+        sites=problem.sites,
+        training_rows=problem.training_rows,
+    )
+    net, rows = model.reservoir(columns), len(inputs)
+    back, noise = model.feedback * feedback_weights(model.units, model.seed), net.noise(0, rows)
+    training = problem.observed[: problem.training_rows]
+    mean, spread = np.nanmean(training), np.nanstd(training)
+    series = (problem.observed - mean) / spread
+
+    def update(state, t, fed_back):
+        pushed = np.tanh(net.input_weights @ inputs[t] + net.recurrent @ state + back * fed_back + net.bias) + noise[t]
+        return (1 - model.leak_rate) * state + model.leak_rate * pushed
+
+    states, state, teacher = np.empty((rows, model.units)), np.zeros(model.units), 0.0
+    for t in range(rows):
+        teacher = teacher if np.isnan(series[t]) else series[t]
+        state = states[t] = update(state, t, teacher)
+    extended = np.column_stack([inputs, np.ones(rows), states])
+
+    def readout(lead, start):
+        t = np.arange(model.washout, start - lead)
+        t = t[~np.isnan(series[t] + series[t + lead])]
+        if model.readout == "pseudo-inverse":
+            return np.linalg.pinv(extended[t], rcond=CUTOFF) @ series[t + lead]
+        return Ridge(model.ridge, fit_intercept=False, solver="svd").fit(extended[t], series[t + lead]).coef_
+
+    forecasts = np.full((rows, len(problem.leads)), np.nan)
+    for split in problem.splits:
+        tested = extended[split.start - 1 : split.stop].copy()
+        if model.feedback:
+            one_step = readout(1, split.start)
+            for i in range(1, len(tested)):
+                previous = tested[i - 1]
+                tested[i, -model.units :] = update(previous[-model.units :], split.start + i - 1, one_step @ previous)
+        for column, lead in enumerate(problem.leads):
+            forecasts[split.start : split.stop, column] = tested[1:] @ readout(lead, split.start)
+    return np.maximum(forecasts * spread + mean, 0)
