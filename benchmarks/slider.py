@@ -20,7 +20,7 @@ _WATCH = """() => {
             if (read() !== before) { watcher.disconnect(); done(performance.now() - start); }
         });
         watcher.observe(document.body, {subtree: true, childList: true, characterData: true});
-        setTimeout(() => done(null), 5000);
+        setTimeout(() => done(null), 2000);
     }, {once: true, capture: true}));
 }"""
 
@@ -36,20 +36,20 @@ def waits(page: Page, label: str, key: str) -> list[float]:
     return [time for time in times if time is not None]
 
 
-def report(page: Page, label: str) -> None:
-    """Move up through new values, back, and up again through the same ones."""
-    fresh = statistics.median(waits(page, label, "ArrowRight"))
-    waits(page, label, "ArrowLeft")
-    cached = statistics.median(waits(page, label, "ArrowRight"))
-    print(f"{label}: {fresh:.0f} ms retrained, {cached:.0f} ms cached, ratio {fresh / cached:.2f}")
-
-
 def main() -> None:
     print(describe_machine())
+    fresh, cached = list[float](), list[float]()
     with server() as url, chromium() as browser:
         page = visit(browser, url)
         click(page, "Simulated")
-        report(page, "Spectral radius")
+        for label, out, back in (
+            ("Spectral radius", "ArrowRight", "ArrowLeft"),
+            ("Input scale", "PageUp", "PageDown"),
+        ):
+            fresh += waits(page, label, out)
+            cached += waits(page, label, back)  # through the same values
+    slow, fast = statistics.median(fresh), statistics.median(cached)
+    print(f"Retrained: {slow:.0f} ms ({len(fresh)} moves). Cached: {fast:.0f} ms. Ratio: {slow / fast:.2f}")
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ from windlab.ui.data_choice import choose_data
 from windlab.ui.site_grid import site_grid
 from windlab.ui.wording import gain_sentence
 
-CHART_LEADS = (1, 2, 3, 6, 12, 24)
+CHART_LEADS = (1, 3, 6, 12, 24)
 VIEW_ROWS = 200
 
 frame.open_page()

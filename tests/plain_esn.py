@@ -3,21 +3,14 @@
 import numpy as np
 from sklearn.linear_model import Ridge
 
-from windlab.features.inputs import build_inputs
+from windlab.models.base import input_table
 from windlab.reservoir.readout import CUTOFF
 from windlab.reservoir.weights import feedback_weights
 
 
 def plain_forecasts(model, problem):
     """(rows, leads) forecasts."""
-    columns, inputs = build_inputs(
-        problem.data,
-        problem.inputs,
-        target=problem.target,
-        variable=problem.variable,
-        sites=problem.sites,
-        training_rows=problem.training_rows,
-    )
+    columns, inputs = input_table(problem)
     net, rows = model.reservoir(columns), len(inputs)
     back, noise = model.feedback * feedback_weights(model.units, model.seed), net.noise(0, rows)
     training = problem.observed[: problem.training_rows]

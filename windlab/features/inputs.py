@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Self
 
 import numpy as np
 import pandas as pd
 from pydantic import model_validator
 
-from windlab.arrays import Floats, carry_forward
+from windlab.arrays import Floats, carry_forward, frozen
 from windlab.data.dataset import Dataset
 from windlab.data.variables import VARIABLES
 from windlab.errors import InputError
@@ -100,25 +101,31 @@ def build_inputs(
     for wanted in variables:
         if sites and not any((site, wanted) in data.readings for site in sites):
             raise InputError(f"None of the input sites ({listing(sites)}) has {wanted}. Choose other inputs.")
-    made: list[tuple[Column, Floats]] = []
-    for site in sites:
-        in_bands = inputs.band_sites == "all" or site == target or target not in sites
-        for name, series in _channels(data, site, variables, target, training_rows):
-            for term, values in _terms(series, inputs, in_bands).items():
-                made.append((Column(f"{site} {name} {term}", site, term), values))
-    if not made:
+    channels = [
+        (site, name, series, inputs.band_sites == "all" or site == target or target not in sites)
+        for site in sites
+        for name, series in _channels(data, site, variables, target, training_rows)
+    ]
+    plain = [term for term in ("value", "change") if term in inputs.features]
+    columns = [
+        Column(f"{site} {name} {term}", site, term)
+        for site, name, _, in_bands in channels
+        for term in plain + inputs.chosen_bands * in_bands
+    ]
+    if not columns:
         raise InputError(
             "No inputs are chosen. Choose at least one site, one variable, and its value, its change or a wavelet band."
         )
-    if "clock" in inputs.features:
-        made += [(Column(f"clock {part}", None, "clock"), values) for part, values in _clock(data).items()]
+    clock = _clock(data) if "clock" in inputs.features else {}
+    columns += [Column(f"clock {part}", None, "clock") for part in clock]
 
-    table = np.empty((len(made), len(data)))
-    for row, (_, values) in zip(table, made, strict=True):
+    terms = (values for _, _, series, in_bands in channels for values in _terms(series, inputs, in_bands))
+    table = np.empty((len(columns), len(data)))
+    for row, values in zip(table, chain(terms, clock.values()), strict=True):
         mean, spread = standardiser(values[:training_rows])
         np.subtract(values, mean, out=row)
         row /= spread
-    return [column for column, _ in made], table.T
+    return columns, frozen(table.T)
 
 
 def standardiser(training: Floats) -> tuple[float, float]:
@@ -133,7 +140,7 @@ def gap_free(data: Dataset, site: str, variable: str, target: str, training_rows
     A neighbour's gap takes the target's reading of that moment, since a stale value would mislead more. What is
     still missing takes the last value, or the training mean if there has been none.
     """
-    series: Floats = data.series(site, variable).astype(np.float64)
+    series = data.series(site, variable)
     if not np.isnan(series).any():
         return series
     if site != target and (target, variable) in data.readings:
@@ -161,17 +168,16 @@ def _channels(
             yield variable, series
 
 
-def _terms(series: Floats, inputs: Inputs, in_bands: bool) -> dict[str, Floats]:
-    terms = {}
+def _terms(series: Floats, inputs: Inputs, in_bands: bool) -> Iterator[Floats]:
+    series = np.asarray(series, dtype=np.float64)
     if "value" in inputs.features:
-        terms["value"] = series
+        yield series
     if "change" in inputs.features:
-        terms["change"] = np.diff(series, prepend=series[0])
+        yield np.diff(series, prepend=series[0])
     if in_bands and inputs.chosen_bands:
         split = whole_record_bands if inputs.look_ahead else causal_bands
         bands = split(series, inputs.wavelet, inputs.levels)
-        terms |= {band: bands[band] for band in inputs.chosen_bands}
-    return terms
+        yield from (bands[band] for band in inputs.chosen_bands)
 
 
 def _clock(data: Dataset) -> dict[str, Floats]:

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import ClassVar
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from windlab.arrays import Floats, Mask, frozen
 from windlab.data.dataset import Dataset
 from windlab.errors import InputError
-from windlab.features.inputs import Inputs, standardiser
+from windlab.features.inputs import Column, Inputs, build_inputs, standardiser
 from windlab.settings import Settings
 
 #: No model is fitted on fewer examples.
@@ -82,6 +82,19 @@ class Problem:
                 "Lower those, use fewer folds, or choose a longer period."
             )
         return mask
+
+
+@lru_cache(maxsize=2)
+def input_table(problem: Problem) -> tuple[list[Column], Floats]:
+    """The problem's standardised inputs. The latest are kept, since sliders and searches reuse one problem."""
+    return build_inputs(
+        problem.data,
+        problem.inputs,
+        target=problem.target,
+        variable=problem.variable,
+        sites=problem.sites,
+        training_rows=problem.training_rows,
+    )
 
 
 @dataclass(frozen=True, eq=False)

@@ -69,7 +69,7 @@ class Linear(Model):
             raise InputError(f"{len(sites)} sites with {self.lags} lags are too many inputs. Use fewer sites or lags.")
         series = [gap_free(data, site, variable, problem.target, problem.training_rows) for site in sites]
         fit = fit_expanding(
-            self._lagged(problem.standardise(np.column_stack(series))),
+            self._lagged(problem.standardise(np.array(series, dtype=np.float64).T)),
             problem.standardise(problem.observed),
             leads=problem.leads,
             trainable=problem.trainable(self.lags, "a lag count"),

@@ -7,8 +7,8 @@ import numpy as np
 
 from windlab.arrays import Floats, carry_forward
 from windlab.errors import InputError
-from windlab.features.inputs import Column, build_inputs
-from windlab.models.base import Model, Prediction, Problem
+from windlab.features.inputs import Column
+from windlab.models.base import Model, Prediction, Problem, input_table
 from windlab.parallel import single_threaded_blas
 from windlab.reservoir.drive import Drive
 from windlab.reservoir.feedback import closed_loop, teacher_forced
@@ -143,14 +143,7 @@ class ESN(Model):
         )
 
     def predict(self, problem: Problem) -> Prediction:
-        columns, inputs = build_inputs(
-            problem.data,
-            problem.inputs,
-            target=problem.target,
-            variable=problem.variable,
-            sites=problem.sites,
-            training_rows=problem.training_rows,
-        )
+        columns, inputs = input_table(problem)
         with single_threaded_blas():
             run = self._with_feedback if self.feedback else self._without_feedback
             values, forgets_in = run(problem, self.reservoir(columns), inputs)

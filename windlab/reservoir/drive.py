@@ -5,8 +5,9 @@ into stretches that are stepped together, one matrix product a step:
 
 1. Each stretch gets its starting state from a run-in over the rows just before it.
 2. At each seam, that state is checked against where the stretch before it ended. If they differ, the stretch is run
-   again from the right state, which in effect lengthens its run-in by a whole stretch.
-3. If seams still differ after a few such rounds, the rest is done step by step.
+   again from the right state until it meets its old states.
+3. If it never meets them, its own end has moved, so step 2 is repeated. After a few such rounds the rest is done
+   step by step.
 
 What happens to a stretch depends on earlier rows only, so later inputs cannot change a state even by rounding.
 """
@@ -26,7 +27,7 @@ from windlab.parallel import thread_map
 from windlab.reservoir.forgetting import FORGOTTEN
 from windlab.reservoir.weights import Reservoir
 
-_CHUNK_BYTES = 128 * 2**20
+_CHUNK_BYTES = 256 * 2**20
 _MOST_STRETCHES = 800
 #: A stretch is at least this many run-ins long.
 _RUN_INS = 4
@@ -75,7 +76,7 @@ class Drive:
 
     def __iter__(self) -> Iterator[Floats]:
         units = self.reservoir.units
-        row_bytes = (self.inputs.shape[1] + 1 + units) * np.dtype(self.dtype).itemsize
+        row_bytes = (2 * self.inputs.shape[1] + 1 + units) * np.dtype(self.dtype).itemsize
         chunks = -(-len(self.inputs) * row_bytes // _CHUNK_BYTES)
         size = -(-len(self.inputs) // chunks)
         state = np.zeros(units) if self.initial is None else self.initial
@@ -105,10 +106,11 @@ class _Stretches:
     def __init__(self, reservoir: Reservoir, inputs: Floats, length: int, memory: Floats, first: int) -> None:
         count, dtype = -(-len(inputs) // length), memory.dtype
         self.fixed = inputs.shape[1] + 1  # the columns before the state
-        self.table = memory[: count * length * (self.fixed + reservoir.units)].reshape(count, length, -1)
-        padded = np.ones((self.fixed, count * length), dtype)
-        padded[:-1, : len(inputs)] = inputs.T
-        self.inputs = padded.reshape(self.fixed, count, length)
+        width, rows = self.fixed + reservoir.units, count * length
+        self.table = memory[: rows * width].reshape(count, length, width)
+        padded = memory[rows * width : rows * (width + inputs.shape[1])].reshape(-1, rows)
+        padded[:, : len(inputs)], padded[:, len(inputs) :] = inputs.T, 0
+        self.inputs = padded.reshape(-1, count, length)
         self.input_weights = np.column_stack([reservoir.input_weights, reservoir.bias]).astype(dtype)
         self.recurrent: Any = reservoir.recurrent.astype(dtype)
         if count > 1 and np.count_nonzero(self.recurrent) <= _SPARSE * self.recurrent.size:
@@ -127,36 +129,57 @@ class _Stretches:
         ends = self.table[:, -1, self.fixed :]
 
         def run(group: slice) -> None:
-            if wrong[group].any():
-                self._step(group, starts[group], range(length), wrong[group])
-
-        def warm_and_run(group: slice) -> None:
             later = slice(max(group.start, 1), group.stop)
             if later.start < later.stop:
                 before = slice(later.start - 1, later.stop - 1)
-                starts[later] = self._step(before, starts[later], range(length - run_in, length), None)
-            run(group)
+                *_, (_, extended) = self._steps(before, starts[later], range(length - run_in, length))
+                starts[later] = extended[:, self.fixed :]
+            self._write(group, starts[group])
 
-        for work in (warm_and_run, *[run] * _ROUNDS):
+        def mend(group: slice) -> None:
+            if wrong[group].any():
+                self._mend(group, starts[group], wrong[group].copy())
+
+        for work in (run, *[mend] * _ROUNDS):
             thread_map(work, _groups(count))
-            wrong[0], wrong[1:] = False, np.abs(starts[1:] - ends[:-1]).max(axis=1) > _TOLERANCE[starts.itemsize]
+            wrong[0], wrong[1:] = False, self._differ(starts[1:], ends[:-1])
             if not wrong.any():
                 return True
             starts[wrong] = ends[:-1][wrong[1:]]
         for stretch in range(int(wrong.argmax()), count):
-            self._step(slice(stretch, stretch + 1), ends[stretch - 1 : stretch], range(length), np.ones(1, bool))
+            self._write(slice(stretch, stretch + 1), ends[stretch - 1 : stretch])
         return False
 
-    def _step(self, group: slice, starts: Floats, steps: range, write: Mask | None) -> Floats:
-        """Step a group of stretches together, write those asked for to the table, and return the last states."""
-        table, inputs = self.table[group], self.inputs[:, group]
-        extended = np.empty((table.shape[2], len(table)), table.dtype)
+    def _write(self, group: slice, starts: Floats) -> None:
+        table = self.table[group]
+        for step, extended in self._steps(group, starts, range(table.shape[1])):
+            table[:, step] = extended
+
+    def _mend(self, group: slice, starts: Floats, wrong: Mask) -> None:
+        """Overwrite the wrong stretches, each until it meets its old states.
+
+        The others are stepped too: if they were left out, a stretch's rounding would depend on later stretches.
+        """
+        table = self.table[group]
+        for step, extended in self._steps(group, starts, range(table.shape[1])):
+            wrong[wrong] = self._differ(extended[wrong], table[wrong, step])
+            if not wrong.any():
+                return
+            table[wrong, step] = extended[wrong]
+
+    def _differ(self, states: Floats, others: Floats) -> Mask:
+        return np.asarray(np.abs(states - others).max(axis=1) > _TOLERANCE[states.itemsize])
+
+    def _steps(self, group: slice, starts: Floats, steps: range) -> Iterator[tuple[int, Floats]]:
+        """Step a group of stretches together, giving their extended states, (stretch, column), at each step."""
+        inputs = self.inputs[:, group]
+        extended = np.empty((self.table.shape[2], len(starts)), self.table.dtype)
         given, state = extended[: self.fixed], extended[self.fixed :]
         state[:] = starts.T
+        given[-1] = 1
         update = np.empty_like(state)
-        written = slice(None) if write is None or write.all() else write
         for step in steps:
-            given[:] = inputs[:, :, step]
+            given[:-1] = inputs[:, :, step]
             np.matmul(self.input_weights, given, out=update)
             update += self.recurrent @ state
             np.tanh(update, out=update)
@@ -165,9 +188,7 @@ class _Stretches:
             update -= state
             update *= self.leak_rate
             state += update
-            if write is not None:
-                table[written, step] = extended.T[written]
-        return state.T
+            yield step, extended.T
 
 
 def _groups(count: int) -> list[slice]:

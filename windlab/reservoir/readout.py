@@ -49,16 +49,18 @@ class _CrossProducts:
     def of(cls, rows: Floats, targets: Floats, ridge: float) -> Self:
         missing = np.isnan(targets)
         lacking = {int(lead): _gram(rows[missing[:, lead]]) for lead in np.flatnonzero(missing.any(axis=0))}
-        moments = np.dot(rows.T, np.where(missing, 0, targets).astype(rows.dtype))  # `@` would block other threads
+        moments = np.dot(np.where(missing, 0, targets).T.astype(rows.dtype), rows).T  # `@` would block other threads
         return cls(_gram(rows), lacking, moments.astype(np.float64), ridge)
 
     def __add__(self, other: Self) -> Self:
+        add64 = partial(np.add, dtype=np.float64)
         lacking = self.lacking | other.lacking
-        lacking |= {lead: self.lacking[lead] + other.lacking[lead] for lead in self.lacking.keys() & other.lacking}
-        return type(self)(self.shared + other.shared, lacking, self.moments + other.moments, self.ridge)
+        for lead in self.lacking.keys() & other.lacking:
+            lacking[lead] = add64(self.lacking[lead], other.lacking[lead])
+        return type(self)(add64(self.shared, other.shared), lacking, self.moments + other.moments, self.ridge)
 
     def solve(self) -> Floats:
-        penalised = self.shared.copy()
+        penalised = self.shared.astype(np.float64)
         penalised.flat[:: len(penalised) + 1] += self.ridge
         weights = np.empty_like(self.moments)
         for lead, moments in enumerate(self.moments.T):
@@ -72,7 +74,7 @@ class _CrossProducts:
 
 
 def _gram(rows: Floats) -> Floats:
-    return (rows.T @ rows).astype(np.float64)
+    return rows.T @ rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -163,7 +165,7 @@ def fit_expanding(
     def predict(piece: _Piece) -> None:
         first, rows = piece
         weights = fit.weights[bisect_right(starts, first) - 1]
-        fit.predictions[first : first + len(rows)] = rows @ weights.astype(rows.dtype)
+        fit.predictions[first : first + len(rows)] = np.dot(weights.T.astype(rows.dtype), rows.T).T
 
     fit = Fit(np.full((len(series), len(leads)), np.nan, order="F"), [], [])
     total: list[Sums] = []  # of all the rows so far, once there are any

@@ -3,20 +3,26 @@
 import streamlit as st
 
 from windlab.data.dataset import Dataset
-from windlab.evaluation.backtest import run
-from windlab.evaluation.result import Result
+from windlab.evaluation.result import Result, solve
+from windlab.evaluation.splits import pose
 from windlab.evaluation.task import Task
 from windlab.features.inputs import Inputs
-from windlab.models.base import Model
+from windlab.models.base import Model, Problem
 
 
 def backtest(data: Dataset, model: Model, task: Task, inputs: Inputs) -> Result:
     """`windlab.backtest`, remembered."""
     if not model.uses_inputs:
         inputs = Inputs()
-    return _backtest(f"{data.digest} {data.name} {model!r} {task!r} {inputs!r}", data, model, task, inputs)
+    key = f"{data.digest} {data.name} {task!r} {inputs!r}"
+    return _result(f"{key} {model!r}", model, task, _problem(key, data, task, inputs))
+
+
+@st.cache_resource(max_entries=20, show_spinner=False)
+def _problem(key: str, _data: Dataset, _task: Task, _inputs: Inputs) -> Problem:
+    return pose(_data, _task, _inputs)
 
 
 @st.cache_resource(max_entries=40, show_spinner=False)
-def _backtest(key: str, _data: Dataset, _model: Model, _task: Task, _inputs: Inputs) -> Result:
-    return run(_data, _model, _task, _inputs)
+def _result(key: str, _model: Model, _task: Task, _problem: Problem) -> Result:
+    return solve(_model, _task, _problem)
