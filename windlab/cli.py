@@ -4,6 +4,8 @@ import io
 import json
 import runpy
 import sys
+from collections.abc import Callable
+from inspect import Parameter, Signature, signature
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -13,6 +15,7 @@ from rich.console import Console
 from rich.table import Table
 
 import windlab
+from windlab.data.reading.corrections import Corrections
 from windlab.data.samples import SAMPLES
 from windlab.errors import InputError
 from windlab.evaluation.task import Task
@@ -36,6 +39,8 @@ Data = Annotated[
     list[str] | None,
     typer.Argument(help=f"A sample ({listing(SAMPLES)}) or files. By default, {DEFAULT_DATA}.", show_default=False),
 ]
+#: Corrections whose flag is given once for each name.
+_REPEATED = ("columns", "units", "coordinates", "capacity")
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 
@@ -46,6 +51,27 @@ def _flag(owner: type[Settings], name: str, *spellings: str, metavar: str | None
     return typer.Option(*spellings, help=spec.help + choices, metavar=metavar, show_default=False)
 
 
+def _reads_data(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the DATA argument and a flag for each of the reader's corrections. It gets the Dataset first."""
+    flags = []
+    for name, field in Corrections.model_fields.items():
+        kind, default = (bool, False) if field.default is False else (str | None, None)
+        kind = list[str] | None if name in _REPEATED else kind
+        option = _flag(Corrections, name, f"--{name.replace('_', '-')}", metavar="" if default is False else "VALUE")
+        flags.append(Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind, option]))
+
+    def with_data(data: list[str] | None, **options: Any) -> None:
+        corrections = {name: value for name in Corrections.model_fields if (value := options.pop(name))}
+        command(windlab.load(data or DEFAULT_DATA, **corrections), **options)
+
+    first, *others = signature(command).parameters.values()
+    parameters = [first.replace(annotation=Data, default=None), *others, *flags]
+    with_data.__dict__["__signature__"] = Signature(parameters)
+    with_data.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    with_data.__name__, with_data.__doc__ = command.__name__, command.__doc__
+    return with_data
+
+
 @commands.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})
 def app(context: typer.Context) -> None:
     """Open the dashboard. Flags go to `streamlit run`, such as --server.port 8600."""
@@ -54,27 +80,28 @@ def app(context: typer.Context) -> None:
 
 
 @commands.command()
-def inspect(data: Data = None, as_json: Json = False) -> None:
+@_reads_data
+def inspect(data: windlab.Dataset, as_json: Json = False) -> None:
     """Show what is in a dataset, and what was assumed in reading it."""
-    dataset = windlab.load(data or DEFAULT_DATA)
-    summary = dataset.summary()
+    summary = data.summary()
     if as_json:
         _print_json(summary)
         return
-    typer.echo(f"{dataset.name}: {dataset.start} to {dataset.end}, every {duration(dataset.step)}")
+    typer.echo(f"{data.name}: {data.start} to {data.end}, every {duration(data.step)}")
     rows = [
         (site, name, f"{of['count']:,}", f"{of['flagged']:,}", _number(of["mean"]), of["unit"])
         for site, variables in summary["sites"].items()
         for name, of in variables.items()
     ]
     _print_table(("Site", "Variable", "Readings", "Flagged", "Mean", "Unit"), rows)
-    for note in [SIMULATED] * dataset.simulated + summary["notes"]:
+    for note in [SIMULATED] * data.simulated + summary["notes"]:
         typer.echo(f"- {note}")
 
 
 @commands.command()
+@_reads_data
 def backtest(
-    data: Data = None,
+    data: windlab.Dataset,
     model: Annotated[str, typer.Option(metavar="NAME", help=f"One of: {listing(MODELS)}.")] = "esn",
     target: Annotated[str | None, _flag(Task, "target", metavar="SITE")] = None,
     variable: Annotated[str | None, _flag(Task, "variable")] = None,
@@ -111,7 +138,7 @@ def backtest(
         folds=folds,
         test_from=test_from,
     )
-    result = windlab.backtest(windlab.load(data or DEFAULT_DATA), chosen, inputs=inputs, **task)
+    result = windlab.backtest(data, chosen, inputs=inputs, **task)
     if forecasts:
         try:
             result.forecasts.to_csv(forecasts, index=False)

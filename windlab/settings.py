@@ -1,10 +1,13 @@
 """Frozen, validated settings. One declaration feeds validation, the control on a page and the command's flag."""
 
+import datetime as dt
 import difflib
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, Self
 
+import pandas as pd
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
 from pydantic_core import ErrorDetails
 
@@ -98,7 +101,7 @@ def unknown(kind: str, name: str, known: list[str]) -> str:
 def _split(value: object) -> object:
     if isinstance(value, str):
         return tuple(part.strip() for part in value.split(",") if part.strip())
-    return value
+    return tuple(map(str, value)) if isinstance(value, list | tuple) else value
 
 
 def _pairs(value: object) -> object:
@@ -110,6 +113,44 @@ def _pairs(value: object) -> object:
     return tuple(sorted(value.items())) if isinstance(value, Mapping) else value
 
 
+def _moment(value: object) -> object:
+    """ISO text. A date stays a date, so that as an end it can include its whole day."""
+    if isinstance(value, dt.date):
+        value = value.isoformat()
+    if value is None:
+        return None
+    try:
+        if not isinstance(value, str) or not re.match(r"\d{4}-\d\d?-\d\d?", value):
+            raise ValueError
+        moment = pd.Timestamp(value)
+    except ValueError:
+        raise ValueError(f"must be a date like 2014-12-31; got {value!r}") from None
+    if len(value) <= len("2014-12-31"):
+        return moment.date().isoformat()
+    return (moment.tz_convert(None) if moment.tzinfo else moment).isoformat()
+
+
+def _span(value: object) -> object:
+    if value is None:
+        return None
+    try:
+        span = pd.Timedelta(value) if isinstance(value, str | dt.timedelta) else pd.NaT
+    except ValueError:
+        span = pd.NaT
+    if not isinstance(span, pd.Timedelta) or span < pd.Timedelta(seconds=1):
+        raise ValueError(f"must be a length of time like 30min or 1h; got {value!r}")
+    return f"{span.total_seconds():.0f}s"
+
+
+def just_after(end: str) -> pd.Timestamp:
+    """The first instant that an end, given as a `Moment`, does not include."""
+    return pd.Timestamp(end) + pd.Timedelta("1us" if "T" in end else "1D")
+
+
+#: A date or a time, as ISO text.
+Moment = Annotated[str | None, BeforeValidator(_moment)]
+#: A length of time, as text that pandas reads.
+Span = Annotated[str | None, BeforeValidator(_span)]
 #: Several names: a list, or 'a,b' from a command line.
 Names = Annotated[tuple[str, ...], BeforeValidator(_split)]
 #: A number for each of several names: a dict, or 'a:0.5,b:2' from a command line.

@@ -49,7 +49,7 @@ def test_the_grid_chooses_inputs_and_target(visit, grid, farm):
     click(page, "◎ Target")
     click(page, "S")
     shows(page, grid, target="S", sites="NW,W,C,E,S")
-    click(page, "Measured farm")
+    click(page, "Measured")
     shows(page, farm)
 
 

@@ -14,7 +14,7 @@ from windlab.arrays import Floats, Mask, frozen
 from windlab.data.variables import FORECAST, VARIABLES, describe
 from windlab.errors import InputError
 from windlab.settings import unknown
-from windlab.text import listing
+from windlab.text import counted, duration, listing
 
 #: A site's name and a variable.
 Key = tuple[str, str]
@@ -70,7 +70,7 @@ class Dataset:
         return len(next(iter(self.readings.values())))
 
     def __repr__(self) -> str:
-        return f"Dataset({self.name!r}, {len(self.sites)} sites, {self.start} to {self.end}, step {self.step})"
+        return f"Dataset({self.name!r}, {counted(len(self.sites), 'site')}, {self.start} to {self.end}, every {duration(self.step)})"
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Read-only mappings do not pickle, so workers get plain ones."""
@@ -145,10 +145,12 @@ class Dataset:
                 digest.update(np.ascontiguousarray(values).data)
         return digest.hexdigest()
 
-    def summary(self) -> dict[str, Any]:
-        """What `windlab inspect` reports. Counts and means include flagged readings."""
+    def summary(self, only: str | None = None) -> dict[str, Any]:
+        """What `windlab inspect` reports, for every site or `only` one. Counts and means include flagged readings."""
         sites: dict[str, dict[str, Any]] = {name: {} for name in self.site_names}
         for (site, variable), values in self.readings.items():
+            if only not in (None, site):
+                continue
             present = values[~np.isnan(values)]
             sites[site][variable] = {
                 "count": len(present),

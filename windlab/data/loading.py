@@ -1,35 +1,50 @@
-"""From a sample's name or from files to a Dataset."""
+"""From a sample's name or from paths to a Dataset."""
 
 import os
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
-import pandas as pd
-
-from windlab.data.dataset import Dataset, Site
+from windlab.data.dataset import Dataset
+from windlab.data.reading.containers import check_size
+from windlab.data.reading.corrections import Corrections
+from windlab.data.reading.reader import read_files
+from windlab.data.reading.table import File, Log
 from windlab.data.samples import SAMPLES
-from windlab.data.variables import VARIABLES
 from windlab.errors import InputError
 from windlab.text import listing
 
 Source = str | os.PathLike[str]
 
 
-def load(source: Source | Sequence[Source]) -> Dataset:
-    """Load a sample by name, or a CSV file with a `time` column and a column for each variable."""
-    sources = [source] if isinstance(source, str | os.PathLike) else list(source)
-    if len(sources) != 1:
-        raise InputError("Name one sample or one file.")
-    if isinstance(sources[0], str) and sources[0] in SAMPLES:
-        return SAMPLES[sources[0]]()
-    path = Path(sources[0])
-    if not path.is_file():
-        raise InputError(f"'{path}' is neither a file nor a sample ({listing(SAMPLES)}).")
+def load(source: Source | Sequence[Source], **corrections: Any) -> Dataset:
+    """Load a sample or your own files. What was assumed on the way is in the result's `notes`.
+
+    Args:
+        source: "la-haute-borne", "simulated-grid", a path, or a list of paths: CSV, text, xlsx, Parquet, zip or gzip.
+        **corrections: Overrule the reader, such as `units={"speed": "knots"}`, `columns={"WS2": "speed"}`,
+            `date_order="day-first"`, `timezone="Europe/Paris"` or `height=80`. docs/data.md lists them all.
+
+    Raises:
+        InputError: With a message that names the cause.
+    """
+    sources = list(source) if isinstance(source, list | tuple) else [source]
+    if not sources or not all(isinstance(item, str | os.PathLike) for item in sources):
+        raise InputError(f"Give the name of a sample ({listing(SAMPLES)}), a path, or a list of paths.")
+    if samples := [item for item in sources if item in SAMPLES]:
+        if len(sources) > 1 or corrections:
+            raise InputError(f"The sample {samples[0]} is loaded alone, with no other files and no corrections.")
+        return SAMPLES[samples[0]]()
+    return read_files([_file(Path(item)) for item in sources], Corrections(**corrections), Log())
+
+
+def _file(path: Path) -> File:
     try:
-        table = pd.read_csv(path, parse_dates=["time"], index_col="time").sort_index()
-        step = pd.Timedelta(table.index.to_series().diff().mode()[0])
-        table = table.asfreq(step)
-        readings = {(path.stem, name): table[name].to_numpy(dtype=float) for name in VARIABLES if name in table}
-    except (ValueError, TypeError, KeyError) as error:
-        raise InputError(f"{path.name} is not a CSV file with columns such as 'time,speed'.") from error
-    return Dataset(path.name, table.index[0], step, (Site(path.stem),), readings)
+        if path.is_dir():
+            raise InputError(f"{path} is a folder. Name the files in it, such as {path / '*.csv'}.")
+        if not path.is_file():
+            raise InputError(f"There is no file {path}, and it is not a sample ({listing(SAMPLES)}).")
+        check_size(path.name, path.stat().st_size)
+        return File(path.as_posix(), path.read_bytes())
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from error

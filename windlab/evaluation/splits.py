@@ -12,6 +12,7 @@ from windlab.errors import InputError
 from windlab.evaluation.task import Task
 from windlab.features.inputs import Inputs
 from windlab.models.base import FEWEST_EXAMPLES, Problem, Split
+from windlab.settings import just_after
 
 DEFAULT_FOLDS = 12
 #: A short record gets fewer folds by default, so that each has this many rows.
@@ -71,7 +72,7 @@ def period(data: Dataset, task: Task) -> Dataset:
     if task.start:
         first = data.row_at(pd.Timestamp(task.start))
     if task.end:
-        stop = data.row_at(pd.Timestamp(task.end) + pd.Timedelta("1us" if "T" in task.end else "1D"))
+        stop = data.row_at(just_after(task.end))
     if first >= stop:
         raise InputError(
             f"There is no data from {task.start or 'the start'} to {task.end or 'the end'}. "

@@ -1,15 +1,13 @@
 """What to forecast and over which period, as the user states it."""
 
-import datetime as dt
 import re
 from collections.abc import Iterable
 from numbers import Integral
 from typing import Annotated, Any, Self
 
-import pandas as pd
 from pydantic import BeforeValidator, model_validator
 
-from windlab.settings import Names, Settings, setting
+from windlab.settings import Moment, Names, Settings, Span, setting
 
 LONGEST_LEAD = 1000
 
@@ -25,38 +23,6 @@ def _leads(value: object) -> object:
     if not leads or not all(isinstance(lead, Integral) for lead in leads):
         raise ValueError(f"must be one or more whole numbers of steps; got {value!r}")
     return tuple(sorted({int(lead) for lead in leads}))
-
-
-def _moment(value: object) -> object:
-    """ISO text. A date stays a date, so that as an end it can include its whole day."""
-    if isinstance(value, dt.date):
-        value = value.isoformat()
-    if value is None:
-        return None
-    try:
-        if not isinstance(value, str) or not re.match(r"\d{4}-\d\d?-\d\d?", value):
-            raise ValueError
-        moment = pd.Timestamp(value)
-    except ValueError:
-        raise ValueError(f"must be a date like 2014-12-31; got {value!r}") from None
-    if len(value) <= len("2014-12-31"):
-        return moment.date().isoformat()
-    return (moment.tz_convert(None) if moment.tzinfo else moment).isoformat()
-
-
-def _span(value: object) -> object:
-    if value is None:
-        return None
-    try:
-        span = pd.Timedelta(value) if isinstance(value, str | dt.timedelta) else pd.NaT
-    except ValueError:
-        span = pd.NaT
-    if not isinstance(span, pd.Timedelta) or span < pd.Timedelta(seconds=1):
-        raise ValueError(f"must be a length of time like 30min or 1h; got {value!r}")
-    return f"{span.total_seconds():.0f}s"
-
-
-Moment = Annotated[str | None, BeforeValidator(_moment)]
 
 
 class Task(Settings):
@@ -77,7 +43,7 @@ class Task(Settings):
     )
     start: Moment = setting(None, "Start", "The first day of data to use.")
     end: Moment = setting(None, "End", "The last day of data to use, included.")
-    step: Annotated[str | None, BeforeValidator(_span)] = setting(
+    step: Span = setting(
         None, "Time step", "Average the data to this step first. Each average is stamped with the end of its interval."
     )
     folds: int | None = setting(

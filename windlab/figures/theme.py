@@ -14,6 +14,9 @@ from windlab.data.variables import label
 BLUE, ORANGE, GREEN, PINK, SKY, RED = "#1583C7", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00"
 GREY = "#808793"
 FAINT = "rgba(128, 135, 147, 0.45)"
+SHADE = "rgba(21, 131, 199, 0.2)"
+#: For lines that are not models, such as sites.
+SERIES = (BLUE, ORANGE, GREEN, PINK, SKY, RED, "#B5A800", GREY)
 #: Each model keeps its colour and its line throughout.
 MODEL_LINES = {
     "esn": {"color": BLUE},

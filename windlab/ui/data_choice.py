@@ -4,19 +4,20 @@ import streamlit as st
 
 from windlab.data.dataset import Dataset
 from windlab.data.samples import SAMPLES
-from windlab.ui import controls, state
+from windlab.text import duration
+from windlab.ui import controls, state, uploads
+from windlab.ui.wording import escaped
 
-_SAMPLES = {"la-haute-borne": "Measured farm", "simulated-grid": "Simulated"}
-_HELP = (
-    "The measured farm is La Haute Borne in France: four turbines, every 10 minutes, published by ENGIE. "
-    "The simulated grid has nine made-up sites, every 5 minutes."
-)
+_SAMPLES = {"la-haute-borne": "Measured", "simulated-grid": "Simulated"}
+_ABOUT = {"la-haute-borne": "La Haute Borne wind farm (ENGIE)", "simulated-grid": "Nine simulated sites"}
+_HELP = "Measured: four turbines in France. Simulated: a made-up grid. Load your own files on the Data page."
 
 
 def choose_data() -> Dataset:
     """Draw the switch, and return the dataset that drives the page."""
-    name = controls.switch("data", "Data", _SAMPLES, _HELP, width="stretch")
-    with st.spinner("Loading…"):
-        data = SAMPLES[name]()
+    own = uploads.working()
+    name = controls.switch("data", "Data", _SAMPLES | ({uploads.OWN: "Yours"} if own else {}), _HELP, width="stretch")
+    data = own.data if own and own.data and name == uploads.OWN else SAMPLES[name]()
+    st.caption(f"{_ABOUT.get(name) or escaped(data.name)}, every {duration(data.step)}")
     state.follow(data)
     return data

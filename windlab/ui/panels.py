@@ -4,6 +4,7 @@ import datetime as dt
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 
@@ -31,7 +32,7 @@ def task_panel(data: Dataset) -> Task:
     target, sites, _ = chosen_sites(data)
     variables = {variable: label(variable) for variable in target_variables(data, target)}
     variable = controls.one_of("variable", Task.spec("variable"), next(iter(variables)), variables)
-    start, end = _period(data)
+    start, end = _period(data, target, variable)
     steps = [data.step, *(step for step in _LONGER_STEPS if step > data.step and not step % data.step)]
     step = controls.one_of("step", Task.spec("step"), data.step, {step: duration(step) for step in steps})
     rows = min(pd.Timedelta(end - start) + pd.Timedelta(days=1), len(data) * data.step) // step
@@ -40,13 +41,14 @@ def task_panel(data: Dataset) -> Task:
     return Task(target=target, variable=variable, sites=sites, start=start, end=end, step=averaged, folds=folds)
 
 
-def _period(data: Dataset) -> tuple[dt.date, dt.date]:
-    """By default the first year, unless that leaves little out."""
+def _period(data: Dataset, target: str, variable: str) -> tuple[dt.date, dt.date]:
+    """By default the target's first year, unless that leaves little out."""
     first, last = data.start.date(), data.end.date()
     if first == last:
         return first, last
-    year_end = (data.start + pd.DateOffset(years=1, days=-1)).date()
-    default = (first, year_end if (last - year_end).days > 180 else last)
+    begins = data.start + int(np.isnan(data.series(target, variable)).argmin()) * data.step
+    year_end = (begins + pd.DateOffset(years=1, days=-1)).date()
+    default = (begins.date(), year_end if (last - year_end).days > 180 else last)
 
     def draw(value: Any, key: str) -> Any:
         about = "The days to use, for training and testing together. Both ends are included."

@@ -8,7 +8,7 @@ from windlab.data.dataset import Dataset
 from windlab.settings import Settings
 
 #: Choices that name a dataset's sites, variables or dates.
-_TIED_TO_DATA = ("target", "variable", "sites", "variables", "period", "step", "folds", "lead", "zoom")
+_TIED_TO_DATA = ("target", "variable", "sites", "variables", "period", "step", "folds", "lead", "zoom", "data_zoom")
 SITE_SCALE = "site_scale:"
 BAND_SCALE = "band_scale:"
 

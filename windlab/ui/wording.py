@@ -19,6 +19,11 @@ def escaped(text: str) -> str:
     return re.sub(r"(\\[:@]|www)(?=[^\s\d])", "\\1\u2060", marked)
 
 
+def without_flags(message: str) -> str:
+    """A reader's message without the command-line flags that it names beside the page's controls."""
+    return re.sub(r" \(--[a-z-]+(?: [\w=-]+)?\)", "", message)
+
+
 def marks(*, looks_ahead: bool, simulated: bool = False) -> str:
     """Badges for a number that has seen the future or comes from simulated data."""
     return " :red-badge[as published]" * looks_ahead + " :gray-badge[simulated]" * simulated

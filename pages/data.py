@@ -1,0 +1,102 @@
+"""Load your own files, check what was understood, and look at the wind."""
+
+from collections.abc import Callable
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from windlab.data.grid import neighbourhood
+from windlab.data.variables import label
+from windlab.evaluation.splits import target_variables
+from windlab.figures import climate
+from windlab.paths import SAMPLE_DATA
+from windlab.settings import Spec
+from windlab.text import SIMULATED, counted, duration
+from windlab.ui import charts, controls, frame, state, uploads
+from windlab.ui.corrections import corrections_panel
+from windlab.ui.data_choice import choose_data
+from windlab.ui.site_grid import chosen_sites, site_grid
+from windlab.ui.wording import escaped, without_flags
+
+frame.open_page()
+st.title("Bring your own wind data", anchor=False)
+uploads.drop_zone()
+uploads.read_latest()
+with st.container(horizontal=True, vertical_alignment="center"):
+    if uploads.working():
+        st.toggle(
+            "Add to my files", key="add_files", help="On: new files join the loaded ones. Off: they replace them."
+        )
+    template = (SAMPLE_DATA / "template.csv").read_bytes()
+    about = "One layout that works. Most others do too."
+    st.download_button(
+        "Example file", template, "template.csv", icon=":material/download:", type="tertiary", help=about
+    )
+    st.caption("Files stay in this session's memory. Nobody else sees them.", width="content")
+
+with st.sidebar:
+    data = choose_data()
+
+upload = uploads.latest()
+if upload and upload.error:
+    st.error(escaped(without_flags(str(upload.error))), icon=":material/error:")
+    with st.expander("Correct how the files are read", expanded=True):
+        corrections_panel(upload)
+    about = "Forget the attempt that failed."
+    st.button(f"Carry on with {escaped(data.name)}", on_click=uploads.attempt, args=(uploads.working(),), help=about)
+
+with frame.explaining_errors():
+    st.subheader(f"What is in {escaped(data.name)}", anchor=False)
+    st.markdown(
+        f"**{counted(len(data.sites), 'site')}**, every **{duration(data.step)}**, "
+        f"from **{data.start:%Y-%m-%d %H:%M}** to **{data.end:%Y-%m-%d %H:%M}**.\n"
+        + "".join(f"\n- {escaped(without_flags(note))}" for note in (SIMULATED,) * data.simulated + data.notes)
+    )
+    if upload and upload.data and state.choices().get("data") == uploads.OWN:
+        with st.expander("Correct how the files are read", key="corrections", on_change="rerun"):
+            corrections_panel(upload)
+
+    with st.sidebar:
+        site_grid(data)
+    site = chosen_sites(data)[0]
+    main = target_variables(data, site)[0]
+    near = neighbourhood(data, site)
+    summary = data.summary(site)["sites"][site]
+    st.subheader(f"At {escaped(site)}", anchor=False, help="To see another site, make it the target in the sidebar.")
+    rows = [
+        (
+            label(name),
+            of["unit"],
+            f"{of['count']:,}",
+            f"{len(data) - of['count']:,}",
+            f"{of['flagged']:,}",
+            f"{of['mean']:.3f}",
+        )
+        for name, of in summary.items()
+        if of["count"]
+    ]
+    columns = ["Variable", "Unit", "Readings", "Gaps", "Flagged", "Mean"]
+    st.table(pd.DataFrame(rows, columns=columns), border="horizontal", hide_index=True)
+
+    st.markdown(f"**Coverage.** The share of usable {main} readings over time. Gaps are never scored.")
+    charts.show(climate.coverage_chart(data, main, near), "coverage", "Coverage over time")
+    shown = controls.one_of("series", Spec("Series", "The variable to draw."), main, {it: label(it) for it in summary})
+    whole = range(len(data))
+    charts.zoomable(partial(climate.series_chart, data, site, shown), data, whole, whole, "data_zoom", "The series")
+
+    views: tuple[tuple[str, str, tuple[str, ...], Callable[..., object], tuple[object, ...]], ...] = (
+        ("Wind rose", "Where the wind comes from.", ("speed", "direction"), climate.rose_chart, ()),
+        ("Speeds", "How often each occurs.", ("speed",), climate.histogram_chart, ()),
+        ("Daily cycle", "The usual day.", (), climate.daily_cycle_chart, (main,)),
+        ("Power curve", "Output at each speed.", ("speed", "power"), climate.power_curve_chart, ()),
+        ("Neighbours", "A peak right of 0 warns ahead of time.", (), climate.correlation_chart, (near, main)),
+    )
+    with st.grid(2, min_column_width=380):
+        for title, caption, needs, draw, arguments in views:
+            with st.container():
+                lacking = [label(name).lower() for name in needs if name not in summary]
+                lacking += ["a second site"] * (title == "Neighbours" and len(near) == 1)
+                st.markdown(f"**{title}.** " + (f"This needs {' and '.join(lacking)}." if lacking else caption))
+                if not lacking:
+                    charts.show(draw(data, site, *arguments), title, title)

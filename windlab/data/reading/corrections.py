@@ -1,0 +1,139 @@
+"""How the user overrules the reader: arguments of `windlab.load`, flags, and the Data page's controls."""
+
+import codecs
+from collections.abc import Mapping
+from typing import Annotated, Any
+from zoneinfo import ZoneInfo
+
+from pydantic import AfterValidator, BeforeValidator
+
+from windlab.data.reading.units import UNITS, unit_named
+from windlab.data.variables import FORECAST, VARIABLES
+from windlab.settings import Moment, Names, Settings, Span, setting
+from windlab.text import listing
+
+_MEASURED = [*VARIABLES, "east", "north"]
+#: What a column can be said to hold. East and north are the wind's U and V components.
+ROLES = (*_MEASURED, *(FORECAST + role for role in _MEASURED), "ignore")
+
+
+def _by_name(value: Any) -> Any:
+    """A dict, or texts like 'name=value', as pairs."""
+    if isinstance(value, Mapping):
+        return tuple((str(name), item) for name, item in value.items())
+    items = [value] if isinstance(value, str) else value
+    if isinstance(items, list | tuple) and all(isinstance(item, str) for item in items):
+        if wrong := [item for item in items if "=" not in item]:
+            raise ValueError(f"must look like NAME=VALUE; got '{wrong[0]}'")
+        return tuple(tuple(part.strip() for part in item.rsplit("=", 1)) for item in items)
+    return value
+
+
+def _roles(pairs: tuple[tuple[str, str], ...]) -> tuple[tuple[str, str], ...]:
+    for _, role in pairs:
+        if role not in ROLES:
+            raise ValueError(f"must each be one of {listing(ROLES, 30)}; got '{role}'")
+    return pairs
+
+
+def _units(pairs: tuple[tuple[str, str], ...]) -> tuple[tuple[str, str], ...]:
+    for _, unit in pairs:
+        if unit_named(unit) not in UNITS:
+            raise ValueError(f"must each be one of {listing(UNITS, 40)}; got '{unit}'")
+    return tuple((name, str(unit_named(unit))) for name, unit in pairs)
+
+
+def _point(value: Any) -> Any:
+    return tuple(value.split(",")) if isinstance(value, str) else value
+
+
+def _on_the_globe(point: tuple[float, float]) -> tuple[float, float]:
+    if not (abs(point[0]) <= 90 and abs(point[1]) <= 180):
+        raise ValueError(f"must be a latitude within ±90 and a longitude within ±180; got {point}")
+    return point
+
+
+def _positive(number: float) -> float:
+    if not 0 < number < float("inf"):
+        raise ValueError(f"must be above zero; got {number}")
+    return number
+
+
+def _zone(name: str | None) -> str | None:
+    try:
+        return name and ZoneInfo(name).key
+    except (KeyError, ValueError, OSError):
+        raise ValueError(f"must be a name like Europe/Paris or UTC; got '{name}'") from None
+
+
+def _encoding(name: str | None) -> str | None:
+    try:
+        return name and b"test".decode(name, "replace") and codecs.lookup(name).name
+    except (LookupError, UnicodeError):
+        raise ValueError(f"must be a name like utf-8 or cp1250; got '{name}'") from None
+
+
+_Pairs = Annotated[tuple[tuple[str, str], ...], BeforeValidator(_by_name)]
+_Point = Annotated[tuple[float, float], BeforeValidator(_point), AfterValidator(_on_the_globe)]
+_Positive = Annotated[float, AfterValidator(_positive)]
+
+
+class Corrections(Settings):
+    """Each is found from the files' content unless it is given."""
+
+    columns: Annotated[_Pairs, AfterValidator(_roles)] = setting(
+        (), "Columns", "What a column holds, as COLUMN=ROLE: speed, direction, power, forecast_speed, ignore and so on."
+    )
+    units: Annotated[_Pairs, AfterValidator(_units)] = setting(
+        (), "Units", "The unit of a column, or of a variable in every column, as NAME=UNIT, such as speed=knots."
+    )
+    height: float = setting(
+        100.0, "Height (m)", "Of several measuring heights, the one nearest to this is used.", low=0, high=1000
+    )
+    time_columns: Names = setting((), "Time columns", "The column with the time; or several, from year to minute.")
+    date_order: str | None = setting(
+        None,
+        "Date order",
+        "How to read a date like 01/02/03.",
+        choices={"day-first": "Day first", "month-first": "Month first", "year-first": "Year first"},
+    )
+    timezone: Annotated[str | None, AfterValidator(_zone)] = setting(
+        None, "Time zone", "The zone of times that carry no offset, such as Europe/Paris. They then become UTC."
+    )
+    site_column: str | None = setting(None, "Site column", "The column that says which site a row belongs to.")
+    coordinates: Annotated[tuple[tuple[str, _Point], ...], BeforeValidator(_by_name)] = setting(
+        (), "Coordinates", "Where a site is, as SITE=LATITUDE,LONGITUDE."
+    )
+    capacity: Annotated[tuple[tuple[str, _Positive], ...], BeforeValidator(_by_name)] = setting(
+        (), "Capacity", "A site's installed power in kW, as SITE=KW."
+    )
+    missing: Names = setting(
+        (), "Missing-value codes", "Numbers that mean 'no value', beside the usual ones like -999."
+    )
+    keep_flagged: bool = setting(False, "Use flagged readings", "Use readings that look stuck or wrapped round.")
+    allow_cut_off: bool = setting(False, "Allow a cut-off file", "Read a text file that ends in the middle of a row.")
+    first_time: Moment = setting(
+        None, "First time", "Rows before this are left out. For a file without dates, the time of its first row."
+    )
+    last_time: Moment = setting(None, "Last time", "Rows after this are left out.")
+    interval: Span = setting(None, "Interval", "The time between rows, such as 10min.")
+    header_line: int | None = setting(None, "Header line", "The line with the column names.", low=1, high=1000)
+    separator: str | None = setting(
+        None,
+        "Separator",
+        "What stands between the cells of a text file.",
+        choices={"comma": "Comma", "semicolon": "Semicolon", "tab": "Tab", "bar": "Bar", "space": "Spaces"},
+    )
+    decimal: str | None = setting(
+        None, "Decimal mark", "The mark in 7.5 or 7,5.", choices={"point": "Point", "comma": "Comma"}
+    )
+    encoding: Annotated[str | None, AfterValidator(_encoding)] = setting(
+        None, "Encoding", "The character set of a text file, such as cp1250."
+    )
+    sheet: str | None = setting(None, "Sheet", "The one sheet of a workbook to read.")
+
+
+def fix(name: str, example: str = "") -> str:
+    """How a message points to a correction: by its label on the Data page, and by its flag."""
+    flag = f"--{name.replace('_', '-')} {example}".strip()
+    return f"'{Corrections.spec(name).label}' ({flag})"

@@ -1,0 +1,115 @@
+"""What a column's name says: its variable, unit and height, and whatever is left over, which may be a site."""
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+
+from windlab.data.reading.units import FOREIGN, UNITS, find_unit, fold, unit_named
+from windlab.data.reading.vocabulary import LETTERS, MEANINGS
+
+#: In order of precedence: "wind speed direction" is a direction, "density adjusted speed" a speed.
+QUANTITIES = ("direction", "east", "north", "speed", "power", "temperature", "pressure", "density")
+_BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
+_HEIGHT = re.compile(
+    r"(?<![\d.])(\d{1,3}(?:\.\d+)?) ?(?:met(?:er|re)s?|m(?:[nsew]{1,2}|[ab])?)(?! ?/| s-1)(?=$|[^a-z]|std|max|min|avg)"
+)
+_DURATION = re.compile(r"\d+[ _-]?min(?:utes?|uten)?(?![a-z])")
+_LONGEST_WORD = max(map(len, MEANINGS))
+
+
+@dataclass(frozen=True)
+class Name:
+    #: The meanings of its known words.
+    meanings: frozenset[str]
+    #: One of `QUANTITIES`, if it names one that we can use.
+    quantity: str | None
+    unit: str | None
+    height: float | None
+    #: The parts that say nothing of the variable, as they were spelt.
+    rest: str
+
+
+@lru_cache(maxsize=4096)
+def parse_name(text: str) -> Name:
+    """Take a name such as 'T01_WindSpeed80mAvg (m/s)' apart. Letter case does not matter."""
+    text = " ".join(text[:200].replace("（", "(").replace("）", ")").split())
+    unit = None
+    for bracket in _BRACKETS.finditer(text):
+        if named := unit_named(bracket[1]):
+            unit, text = named, text.replace(bracket[0], " ")
+    original = "".join(char for char in text if len(fold(char)) == 1)
+    folded = "".join(map(fold, original))
+
+    def blank(span: slice) -> None:
+        nonlocal folded
+        folded = folded[: span.start] + " " * (span.stop - span.start) + folded[span.stop :]
+
+    for minutes in _DURATION.finditer(folded):
+        blank(slice(*minutes.span()))
+    height = None
+    if metres := _HEIGHT.search(folded):
+        height = float(metres[1])
+        blank(slice(*metres.span()))
+    if unit is None and len(folded) > 2 and (found := find_unit(folded)):
+        unit = found[0]
+        blank(found[1])
+
+    meanings, rest, letters = set[str](), list[str](), list[str]()
+    for chunk in re.finditer(r"[^\W_]+", folded):
+        parts = [(part, _words(part[0])) for part in re.finditer(r"\d+|\D+", chunk[0])]
+        found_here = {MEANINGS[word] for _, words in parts for word in words}
+        spelt = original[chunk.start() : chunk.end()]
+        meanings |= found_here
+        if re.fullmatch(r"[uv]\d*|[ptxy]|dd", chunk[0]):
+            letters.append(spelt)
+        elif not found_here & {*QUANTITIES, "wind", "forecast"}:
+            rest += [] if found_here == {"filler"} and len(parts) == 1 and len(spelt) > 1 else [spelt]
+        elif left := "".join(spelt[part.start() : part.end()] for part, words in parts if not words):
+            rest.append(left)
+
+    quantity = next((name for name in QUANTITIES if name in meanings), None)
+    if letters and (quantity is None or (quantity == "speed" and letters[-1][0] in "uvUV" and "wind" in meanings)):
+        letter = letters.pop()
+        quantity = LETTERS[fold(letter).rstrip("0123456789")]
+        rest += re.findall(r"\d+", letter)
+        if quantity == "power" and (height is not None or (unit in UNITS and UNITS[unit].variable == "pressure")):
+            quantity = "pressure"
+        meanings.add(quantity)
+    if quantity == "temperature" and unit is None and rest and (unit := unit_named(rest[-1])):
+        rest.pop()
+    if quantity is None and not meanings & {"latitude", "longitude", "time", "hour"}:
+        by_unit = UNITS[unit].variable if unit in UNITS else None
+        quantity = (by_unit or "speed") if "wind" in meanings and "site" not in meanings else None
+        quantity = quantity or (by_unit if by_unit in ("speed", "power") else None)
+    leftover = " ".join(rest + letters)
+    return Name(frozenset(meanings), _usable(quantity, meanings, unit, leftover), unit, height, leftover)
+
+
+def _usable(quantity: str | None, meanings: set[str], unit: str | None, rest: str) -> str | None:
+    if quantity not in QUANTITIES or unit == FOREIGN or meanings & {"veto", "capacity"}:
+        return None
+    if quantity in ("direction", "temperature") and re.search(r"nac|gondel", fold(rest)) and "wind" not in meanings:
+        return None  # the nacelle's own
+    return quantity
+
+
+def _words(letters: str) -> tuple[str, ...]:
+    """The known words that a run of letters is made of, or none. 'windspeedmean' has three."""
+    if letters in MEANINGS:
+        return (letters,)
+    splits: dict[int, tuple[str, ...]] = {0: ()}
+    for stop in range(2, len(letters) + 1):
+        for start in range(max(0, stop - _LONGEST_WORD), stop - 1):
+            if start in splits and letters[start:stop] in MEANINGS:
+                splits[stop] = (*splits[start], letters[start:stop])
+                break
+    words = splits.get(len(letters), ())
+    # Short words fit together by chance: 'Dover' is not 'do' and 'ver'.
+    telling = any(MEANINGS[word] != "filler" and (len(word) > 2 or word in ("ws", "wd", "id")) for word in words)
+    return words if telling else ()
+
+
+def recognised(cells: list[str]) -> int:
+    """How much a row looks like a header: the number of different things that it names."""
+    names = [parse_name(cell) for cell in cells[:400] if cell]
+    return len({meaning for name in names for meaning in name.meanings} - {"filler", "veto", "wind"})

@@ -1,0 +1,101 @@
+"""Reading numbers as people and spreadsheets write them."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from windlab.arrays import Floats, Mask
+from windlab.data.reading.table import Cells
+from windlab.data.reading.units import UNITS, unit_named
+from windlab.data.reading.vocabulary import BLANKS, COMPASS_POINTS
+
+_PLAIN = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
+_DRESSED = re.compile(r"([-+(]?)([\d.,' ]*\d(?:e[-+]?\d+)?)([-)]?) ?(.*)")
+
+
+@dataclass(frozen=True)
+class Numbers:
+    values: Floats
+    #: Cells that hold something, but no number.
+    unreadable: Mask
+    decimal_comma: bool = False
+    #: Written after the numbers.
+    unit: str | None = None
+
+
+def read_numbers(cells: Cells, decimal: str | None = None, *, large: bool = False, compass: bool = False) -> Numbers:
+    """A column's numbers.
+
+    Args:
+        cells: The column.
+        decimal: "point" or "comma", if the user said.
+        large: Values reach the thousands, so a comma before three digits may only group them.
+        compass: Points such as NNW count as degrees.
+    """
+    nothing = np.zeros(len(cells), bool)
+    if not pa.types.is_string(cells.type):
+        cells = cells if pa.types.is_floating(cells.type) else cells.cast(pa.int64())
+        return Numbers(_finite(cells.cast(pa.float64(), safe=False)), nothing)
+    if decimal != "comma":
+        try:
+            return Numbers(_finite(pc.if_else(pc.equal(cells, ""), None, cells).cast(pa.float64())), nothing)
+        except pa.ArrowInvalid:
+            pass
+
+    coded = cells.dictionary_encode()
+    texts, rows = coded.dictionary, coded.indices.to_numpy()
+    comma = decimal == "comma" if decimal else _has_decimal_comma(texts, large)
+    grouping = "." if comma else ","
+    tidy = pc.replace_substring_regex(texts, rf"(\d)[{grouping}](\d\d\d)\b", r"\1\2")
+    tidy = pc.replace_substring(tidy, ",", ".") if comma else tidy
+    if comma and not large and not decimal:  # small numbers are never grouped, so a point is a decimal one too
+        tidy = pc.replace_substring(texts, ",", ".")
+    values = _finite(pc.if_else(pc.match_substring_regex(tidy, _PLAIN), tidy, None).cast(pa.float64()))
+
+    unreadable, units = np.zeros(len(values), bool), dict[int, str]()
+    odd = np.flatnonzero(np.isnan(values))
+    for at, text in zip(odd, tidy.take(odd).to_pylist(), strict=True):
+        text = unicodedata.normalize("NFKC", text[:60]).lower().replace("−", "-").replace("’", "'").strip()
+        if compass and text in COMPASS_POINTS:
+            values[at] = 22.5 * COMPASS_POINTS.index(text)
+        elif text not in BLANKS:
+            values[at], unit = _undress(text)
+            units |= {at: unit} if unit else {}
+        unreadable[at] = np.isnan(values[at]) and text not in BLANKS
+    usual = max(set(units.values()), key=list(units.values()).count, default=None)
+    for at in (at for at, unit in units.items() if unit != usual):
+        values[at], unreadable[at] = np.nan, True
+    return Numbers(values[rows], unreadable[rows], comma, usual)
+
+
+def _finite(numbers: Cells) -> Floats:
+    values = numbers.to_numpy(zero_copy_only=False)
+    return np.where(np.abs(values) < 1e300, values, np.nan)
+
+
+def _has_decimal_comma(texts: Cells, large: bool) -> bool:
+    def share(pattern: str) -> float:
+        return float(pc.mean(pc.match_substring_regex(texts, pattern)).as_py() or 0)
+
+    if not large:
+        return share(r"\d,\d") > share(r"\d\.\d")
+    # Only a mark that is not followed by exactly three digits is certainly the decimal one.
+    comma, point = (share(rf"{mark}(\d\d?|\d{{4,}})(\D|$)|(^-?0|\d{{4}}){mark}\d") for mark in (",", r"\."))
+    return comma > point if comma or point else share(r"\d,\d") > 0.98 and share(r"^[12],") < 0.9
+
+
+def _undress(text: str) -> tuple[float, str | None]:
+    """A number with spaces between its thousands, an accountant's minus, or a unit."""
+    found = _DRESSED.fullmatch(text)
+    unit = unit_named(found[4]) if found and found[4] else None
+    if found is None or (found[4] and unit not in UNITS):
+        return np.nan, None
+    try:
+        number = float(re.sub(r"(?<=\d)[ '](?=\d{3})", "", found[2]))
+    except ValueError:
+        return np.nan, None
+    return (-number if found[1] in ("-", "(") or found[3] == "-" else number) if number < 1e300 else np.nan, unit

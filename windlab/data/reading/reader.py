@@ -1,0 +1,97 @@
+"""Files in, one Dataset out."""
+
+import calendar
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import PurePath
+
+import numpy as np
+import pandas as pd
+
+from windlab.data.dataset import Dataset
+from windlab.data.reading.containers import Unpacker, check_size, open_table, sheets
+from windlab.data.reading.corrections import ROLES, Corrections
+from windlab.data.reading.layouts import from_sam
+from windlab.data.reading.merge import Part, merge
+from windlab.data.reading.places import Register, locate
+from windlab.data.reading.quality import flag
+from windlab.data.reading.series import read_table
+from windlab.data.reading.table import File, Log, NotWindDataError
+from windlab.errors import InputError
+from windlab.settings import unknown
+
+
+class OnlySitesError(InputError):
+    """The files say where sites are, and nothing else."""
+
+
+def read_files(files: Sequence[File], corrections: Corrections, log: Log) -> Dataset:
+    """Read the files together. `log` is filled in on the way, even if the reading then fails."""
+    unpacker = Unpacker()
+    parts, registers = list[Part](), list[Register]()
+    for file in files:
+        check_size(file.name, len(file.content))
+        for found in _read_upload(file, unpacker, corrections, log):
+            if isinstance(found, Part):
+                parts.append(found)
+            else:
+                registers.append(found)
+    log.source = ""
+    _check_names(corrections, log)
+    if not parts:
+        raise OnlySitesError(
+            f"{registers[0].source} lists sites but has no readings. Load it together with the data files."
+        )
+
+    name = PurePath(files[0].name).name + (f" and {len(files) - 1} more" if len(files) > 1 else "")
+    data = merge(parts, name, log)
+    data = flag(replace(data, sites=locate(data.sites, registers, corrections, log)), corrections.keep_flagged, log)
+    _note_leap_day(data, log)
+    return replace(data, notes=tuple(log.lines()))
+
+
+def _read_upload(upload: File, unpacker: Unpacker, corrections: Corrections, log: Log) -> Iterator[Part | Register]:
+    """Every table in one file. An archive or workbook may hold other things, as long as it holds wind data too."""
+    skipped: list[str] = []
+    any_read = False
+    for file in unpacker.files(upload):
+        names = sheets(file, corrections)
+        for sheet in names:
+            label = sheet if len(names) > 1 else None
+            log.source = PurePath(file.name).name + (f" ({label})" if label else "")
+            notes = {text: list(sources) for text, sources in log.notes.items()}
+            try:
+                table = replace(open_table(file, sheet, corrections, log), name=log.source)
+                found = read_table(from_sam(table, log), corrections, log)
+            except NotWindDataError as error:
+                skipped.append(f"{log.source}: {error}")
+                log.notes = notes
+                continue
+            except InputError as error:
+                raise InputError(f"{log.source}: {error}") from error
+            any_read = True
+            yield Part(found, file.name, label) if isinstance(found, Dataset) else found
+    log.source = ""
+    if not any_read:
+        raise InputError(max(skipped, key=len, default=f"{upload.name} is an empty archive."))
+    for reason in skipped[:10]:
+        log.note(f"Skipped {reason.split('. ')[0].removesuffix('.')}.")
+
+
+def _check_names(corrections: Corrections, log: Log) -> None:
+    """A correction that names no column is a slip, and must not pass as if it had worked."""
+    columns = {name.lower() for name in log.columns}
+    named = [name for name, _ in corrections.columns] + [name for name, _ in corrections.units if name not in ROLES]
+    for name in (*named, *corrections.time_columns, *filter(None, [corrections.site_column])):
+        if name.lower() not in columns:
+            raise InputError(unknown("column", name, list(log.columns)))
+
+
+def _note_leap_day(data: Dataset, log: Log) -> None:
+    for year in range(data.start.year, data.end.year + 1):
+        if calendar.isleap(year):
+            day = pd.Timestamp(year, 2, 29)
+            first, stop = data.row_at(day), data.row_at(day + pd.Timedelta(days=1))
+            around = [values[first - 1 : stop + 1] for values in data.readings.values() if 0 < first < stop < len(data)]
+            if around and np.isnan(around).all(axis=0).tolist() == [False, *[True] * (stop - first), False]:
+                log.note(f"29 February {year} is missing, and stays a gap.")

@@ -1,0 +1,170 @@
+"""One table of readings as a Dataset."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from windlab.arrays import Floats, Ints, Mask
+from windlab.data.dataset import Dataset, Key, Site
+from windlab.data.reading import places
+from windlab.data.reading.columns import Candidate, by_site, find_candidates, unnamed_sites, with_given_units
+from windlab.data.reading.corrections import Corrections, fix
+from windlab.data.reading.layouts import known_layout
+from windlab.data.reading.numbers import read_numbers
+from windlab.data.reading.table import Cells, Finding, Log, NotWindDataError, Table
+from windlab.data.reading.timegrid import make_grid, report_repeats
+from windlab.data.reading.times import find_time_columns, read_times
+from windlab.data.reading.values import Converter
+from windlab.errors import InputError
+from windlab.settings import just_after
+from windlab.text import counted, listing
+
+_MOST_SITES = 5000
+
+
+def read_table(table: Table, corrections: Corrections, log: Log) -> Dataset | places.Register:
+    """The table's readings; or, for a table of sites, their places."""
+    for name, cells in zip(table.header, table.sample, strict=True):
+        log.columns.setdefault(name, Finding(name, next(filter(None, cells), "")[:40], "ignore"))
+    layout = known_layout(table.header)
+    time_columns = find_time_columns(table, corrections)
+    fact_columns = places.fact_columns(table)
+    taken = {*time_columns.values(), *fact_columns.values()}
+    candidates = find_candidates(table, layout, taken, corrections)
+    ignored = {name for name, role in corrections.columns if role == "ignore"}
+    taken |= {at for at, name in enumerate(table.header) if name in ignored}
+    if fact_columns and (not candidates or not (time_columns or corrections.interval)):
+        return places.Register.of(table)
+    options = places.site_column_options(table, layout, taken | {it.at for it in candidates}, corrections)
+    if not candidates and time_columns:
+        labels = {at for at in options if not any(char.isdigit() for char in table.header[at]) and at == options[0]}
+        candidates = unnamed_sites(table, taken | labels, corrections, log)
+        options = [at for at in options if at not in {it.at for it in candidates}]
+    if not candidates:
+        raise NotWindDataError(
+            f"No column was recognised as wind speed or power. It has: {listing(table.header)}. "
+            f"Say which is which with {fix('columns', 'NAME=speed')}."
+        )
+    if layout:
+        log.note(f"Read as {layout.name}. {layout.note}".strip())
+    candidates = with_given_units(candidates, corrections)
+
+    height_column = [at for at, name in enumerate(table.header) if name.lower() in ("height", "height (m)", "height_m")]
+    wanted = sorted({*taken, *options, *height_column, *(it.at for it in candidates)})
+    columns, lines = table.read(wanted)
+    cells = dict(zip(wanted, columns, strict=True))
+    if not len(lines):
+        raise NotWindDataError("It has a header but no rows.")
+    _mark(log, table, list(time_columns.values()), "time")
+
+    timed = {part: cells[at] for part, at in time_columns.items()}
+    site_column, sites, names = _sites(table, options, cells, timed, corrections)
+    _mark(log, table, [] if site_column is None else [site_column], "site")
+    seconds = read_times(timed, sites, corrections, log)
+    keep = _timed_rows(seconds, cells, list(timed.values()), lines, log) & _in_period(seconds, corrections)
+    if site_column is not None and "" in names and (nameless := keep & (sites == names.index(""))).any():
+        log.note(f"Set aside {counted(int(nameless.sum()), 'row')} with no site (first on line {lines[nameless][0]}).")
+        keep &= ~nameless
+    for at in height_column:
+        keep &= _at_height(read_numbers(cells[at]).values, corrections.height, log)
+    if np.count_nonzero(keep) < 2:
+        raise InputError("It has fewer than two rows with a time in the period, which is no time series.")
+
+    converter = Converter(cells, lines, keep, corrections, log)
+    groups = by_site(candidates, has_site_column=len(names) > 1)
+    series = {site: converter.variables(own) for site, own in groups.items()}
+    _check_some(series, candidates)
+    present, first_rows, sites = np.unique(sites[keep], return_index=True, return_inverse=True)
+    own_name, own_facts = places.from_preamble(table.preamble)
+    names = [names[code] or own_name or "" for code in present]
+    facts = places.read_facts(table, fact_columns, cells, np.flatnonzero(keep)[first_rows])
+
+    every = [values for variables in series.values() for values in variables.values()]
+    grid = make_grid(seconds[keep], sites, lines[keep], len(every) * len(names), corrections, log)
+    report_repeats(grid, every, seconds[keep], lines[keep], log)
+    readings: dict[Key, Floats] = {}
+    for column_site, variables in series.items():
+        for variable, values in variables.items():
+            for name, row in zip(names, grid.spread(values, len(names)), strict=True):
+                readings |= {} if np.isnan(row).all() else {(column_site or name, variable): row}
+    known = {name: (own_facts if len(names) == 1 else {}) | fact for name, fact in zip(names, facts, strict=True)}
+    made = tuple(Site(name, **known.get(name, {})) for name in (names if "" in series else series))
+    if silent := [site.name for site in made if site.name not in {owner for owner, _ in readings}]:
+        log.note(f"There are no readings at all for {listing(silent, 5)}.")
+    return Dataset(table.name, grid.start, grid.step, made, readings, power_unit=min(converter.power_units or {"kW"}))
+
+
+def _mark(log: Log, table: Table, columns: list[int], role: str) -> None:
+    for at in columns:
+        log.columns[table.header[at]] = replace(log.columns[table.header[at]], role=role)
+
+
+def _sites(
+    table: Table, options: list[int], cells: dict[int, Cells], timed: dict[str, Cells], corrections: Corrections
+) -> tuple[int | None, Ints, list[str]]:
+    """The site column, a number for each row's site, and the names.
+
+    A column that is not plainly named counts only if it tells rows with the same time apart.
+    """
+    rows = len(next(iter(cells.values())))
+    head = pd.DataFrame({part: column[:50_000].cast(pa.string()).to_pandas() for part, column in timed.items()})
+    choices = []
+    for rank, at in enumerate(options):
+        codes, names = places.site_codes(cells[at])
+        stated = (corrections.site_column or "").lower() == table.header[at].lower()
+        if len(names) > (_MOST_SITES if stated else min(_MOST_SITES, max(2, rows // 2))):
+            continue
+        removed = int(head.duplicated().sum() - head.assign(site=codes[:50_000]).duplicated().sum()) if timed else 0
+        telling = removed > len(head) // 10
+        if stated or telling or places.is_plainly_a_site(table.header[at]):
+            choices.append((removed if telling else 0, -rank, at, codes, names))
+    if not choices:
+        return None, np.zeros(rows, np.int64), [""]
+    return max(choices, key=lambda choice: choice[:2])[2:]
+
+
+def _timed_rows(seconds: Floats, cells: dict[int, Cells], timed: list[Cells], lines: Ints, log: Log) -> Mask:
+    """The rows that have a time. Empty rows and footers have none; if many others have none, the reading is wrong."""
+    untimed = np.flatnonzero(np.isnan(seconds))
+    texts = [column.take(untimed).cast(pa.string()).fill_null("") for column in (*timed, *cells.values())]
+    filled = np.flatnonzero(np.any([pc.not_equal(text, "").to_numpy(zero_copy_only=False) for text in texts], axis=0))
+    if len(filled):
+        text = " ".join(column[filled[0]].as_py() for column in texts[: len(timed)])
+        example = f"'{text[:40]}' on line {lines[untimed[filled[0]]]}"
+        last_timed = len(seconds) - 1 - int(np.isnan(seconds[::-1]).argmin())
+        within = np.count_nonzero(untimed[filled] < last_timed)
+        if within > max(3, 0.1 * len(seconds)) or len(filled) > max(40, 0.1 * len(seconds)):
+            raise InputError(
+                f"The time cannot be read in {len(filled):,} of its {len(seconds):,} rows, such as {example}. "
+                f"Check {fix('time_columns')} and {fix('date_order')}."
+            )
+        log.note(f"Set aside {counted(len(filled), 'row')} without a readable time, such as {example}.")
+    return ~np.isnan(seconds)
+
+
+def _in_period(seconds: Floats, corrections: Corrections) -> Mask:
+    first = pd.Timestamp(corrections.first_time).timestamp() if corrections.first_time else -np.inf
+    stop = just_after(corrections.last_time).timestamp() if corrections.last_time else np.inf
+    return (seconds >= first) & (seconds < stop)
+
+
+def _at_height(heights: Floats, wanted: float, log: Log) -> Mask:
+    """For a table with a row for each height: the rows of the nearest one."""
+    offered = np.unique(heights[~np.isnan(heights)])
+    if not 1 < len(offered) <= 50:
+        return np.ones(len(heights), bool)
+    nearest = offered[np.abs(offered - wanted).argmin()]
+    log.heights.update(offered.tolist())
+    log.note(
+        f"Using the rows at {nearest:g} m, of {listing(f'{h:g}' for h in offered)} m. To change, set {fix('height')}."
+    )
+    return np.asarray(heights == nearest)
+
+
+def _check_some(series: dict[str, dict[str, Floats]], candidates: list[Candidate]) -> None:
+    if not any(series.values()):
+        names = listing((f"'{it.name}'" for it in candidates), 5)
+        raise NotWindDataError(f"There is no usable number in {names}: every value is missing or impossible.")

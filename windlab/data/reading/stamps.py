@@ -1,0 +1,174 @@
+"""Reading dates and clock times from text, a whole column at a time."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from windlab.arrays import Floats
+from windlab.data.reading.corrections import fix
+from windlab.data.reading.table import Cells, Log
+from windlab.data.reading.units import fold
+from windlab.data.reading.vocabulary import MONTHS
+from windlab.errors import InputError
+
+DAY = 86400.0
+_WORD = r"[a-zà-ÿ]{3,10}"
+_CLOCK = (
+    r"(?P<hour>\d\d?)(?:[:.h]?(?P<minute>\d\d)(?:[:.]?(?P<second>\d\d(?:[.,]\d+)?))?)?\s*(?P<half>[ap]\.?m\.?)?"
+    r"\s*(?P<zone>(?:z|utc|gmt)?\s*[-+]\d\d?(?::?\d\d)?|[a-z]{1,4})?"
+)
+_DATE = (
+    rf"(?:{_WORD}\.?,?\s+)?(?P<a>\d{{1,4}}|{_WORD})(?:st|nd|rd|th)?[-/.\s年]+(?P<b>\d\d?|{_WORD})(?:st|nd|rd|th)?"
+    r"[-/.,\s月]+(?P<c>\d{4}|\d\d?)[.日]?"
+)
+_STAMP = rf"^{_DATE}(?:[t\s,_:-]+{_CLOCK})?$"
+_COMPACT = rf"^(?P<a>\d{{4}})(?P<b>\d\d)(?P<c>\d\d)(?:[t\s_:-]*{_CLOCK})?$"
+#: Hours ahead of UTC. Other abbreviations are ambiguous, and are read as if there were none.
+_ZONES = {"z": 0, "utc": 0, "gmt": 0, "cet": 1, "mez": 1, "cest": 2, "mesz": 2, "bst": 1, "eet": 2, "eest": 3}
+#: Which of a date's three parts are the year, the month and the day.
+_ORDERS = {"day-first": "cba", "month-first": "cab", "year-first": "abc"}
+
+
+@dataclass(frozen=True)
+class Stamps:
+    #: Since 1970, by the clock that was written; NaN where no time could be read.
+    seconds: Floats
+    #: Seconds ahead of UTC; NaN where none was given.
+    offsets: Floats
+
+
+def is_date(cell: str) -> bool:
+    """Whether lower-case text is a date, with or without a time. A bare number is not."""
+    if re.match(_COMPACT, cell):
+        return not cell.isdigit()
+    found = re.match(_STAMP, cell)
+    return bool(found and all(_number(found[part]) >= 0 for part in "ab"))
+
+
+def is_clock(cell: str) -> bool:
+    return bool(re.fullmatch(r"\d\d?:\d\d.*|\d\d?h\d\d|\d\d? ?[ap]m", cell) and re.fullmatch(_CLOCK, cell))
+
+
+def from_parts(year: Floats, month: Floats, day: Floats) -> Floats:
+    """Seconds since 1970; NaN where there is no such date."""
+    year = np.where(year < 100, year + np.where(year < 70, 2000, 1900), year)
+    valid = (year >= 100) & (year <= 9999) & (month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)
+    months = np.where(valid, (year - 1970) * 12 + month - 1, 0).astype(np.int64).astype("datetime64[M]")
+    first, following = ((months + later).astype("datetime64[D]").astype(np.float64) for later in (0, 1))
+    return np.where(valid & (day <= following - first), (first + np.where(valid, day, 1) - 1) * DAY, np.nan)
+
+
+def read_clock(cells: Cells) -> Stamps:
+    """Times of day, as seconds after midnight."""
+    return _clock(pc.extract_regex(pc.utf8_lower(cells), rf"^(?:{_DATE}[t\s]+)?{_CLOCK}$"), required=True)
+
+
+def read_stamps(cells: Cells, order: str | None, log: Log, clock: Floats | None = None) -> Stamps:
+    """Dates, with their times if they have any. `clock` is a separate column's time of day, and replaces their own."""
+    if clock is None and (quick := _read_iso(cells)) is not None:
+        return quick
+    if pa.types.is_timestamp(cells.type):
+        cells = pc.strftime(cells, "%Y-%m-%d")
+    text = pc.utf8_lower(cells).dictionary_encode()
+    rows = text.indices.fill_null(0).to_numpy()
+    sample = [cell or "" for cell in text.dictionary[:50].to_pylist()]
+    compact = 2 * sum(bool(re.match(_COMPACT, cell)) for cell in sample) > len(sample)
+    parts = pc.extract_regex(text.dictionary, _COMPACT if compact else _STAMP)
+    own = _clock(parts, required=False)
+    time_of_day = own.seconds[rows] if clock is None else clock
+
+    numbers = {part: _numbers(parts, part) for part in "abc"}
+    readings = {
+        name: from_parts(*(numbers[part] for part in _ORDERS[name]))[rows] + time_of_day
+        for name in _possible_orders(parts, numbers, order)
+    }
+    return Stamps(readings[_decide(readings, cells, log)], own.offsets[rows])
+
+
+def _read_iso(cells: Cells) -> Stamps | None:
+    """Typed timestamps, and text in ISO form: the usual case, which pyarrow reads much faster."""
+    if not pa.types.is_timestamp(cells.type):
+        zoned = re.search(r"\d:\d\d.*(Z|[-+]\d\d:?\d\d)$", cells[0].as_py() or "")
+        try:
+            cells = pc.if_else(pc.equal(cells, ""), None, cells).cast(pa.timestamp("us", "UTC" if zoned else None))
+        except pa.ArrowInvalid:
+            return None
+    per_second = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}[cells.type.unit]
+    seconds = cells.cast(pa.int64()).to_numpy(zero_copy_only=False) / per_second
+    return Stamps(seconds, np.full(len(cells), 0.0 if cells.type.tz else np.nan))
+
+
+def _possible_orders(parts: Cells, numbers: dict[str, Floats], given: str | None) -> list[str]:
+    def mostly(part: str, pattern: str) -> bool:
+        return bool((pc.mean(pc.match_substring_regex(pc.struct_field(parts, part), pattern)).as_py() or 0) > 0.5)
+
+    if mostly("a", r"\d{4}"):
+        return ["year-first"]
+    if mostly("a", "[a-z]"):
+        return ["month-first"]
+    if given:
+        return [given]
+    orders = ["day-first"] + ["month-first"] * (not mostly("b", "[a-z]"))
+    return orders + ["year-first"] * bool((numbers["c"] <= 31).any())
+
+
+def _decide(readings: dict[str, Floats], cells: Cells, log: Log) -> str:
+    """The order under which the most dates exist; failing that, the one under which they follow on without holes."""
+    if len(readings) == 1:
+        return next(iter(readings))
+    valid = {name: np.count_nonzero(~np.isnan(seconds)) for name, seconds in readings.items()}
+    best = max(valid.values())
+    names = [name for name in readings if valid[name] >= 0.98 * best]
+    if best == 0 or all(np.array_equal(readings[names[0]], readings[name], equal_nan=True) for name in names[1:]):
+        chosen, reason = names[0], "no other order fits them all"
+    else:
+        times = {name: np.unique(readings[name][~np.isnan(readings[name])]) for name in names}
+        spans = {name: np.ptp(np.quantile(times[name], [0.005, 0.995], method="nearest")) for name in names}
+        chosen, second = sorted(names, key=spans.__getitem__)[:2]
+        reason = "only then do they follow on at an even step"
+        if spans[second] < 1.5 * spans[chosen] + 1 or np.median(np.diff(times[chosen]) if best > 1 else DAY) >= DAY:
+            example = cells[int(np.nanargmax(np.abs(readings[chosen] - readings[second])))].as_py()
+            raise InputError(
+                f"A date like '{example}' could be {chosen} or {second}, and nothing in the column decides it. "
+                f"Set {fix('date_order', chosen)}."
+            )
+    log.note(f"Dates are read {chosen.replace('-', ' ')}: {reason}.")
+    return chosen
+
+
+def _clock(parts: Cells, *, required: bool) -> Stamps:
+    hour, minute, second = (_numbers(parts, part) for part in ("hour", "minute", "second"))
+    half = _each_distinct(parts, "half", lambda text: {"a": 0, "p": 12}.get(text[:1], np.nan))
+    hour = np.where(np.isnan(half) | (hour > 12), hour, hour % 12 + half)
+    minute, second = np.nan_to_num(minute), np.nan_to_num(second)
+    seconds = (hour if required else np.nan_to_num(hour)) * 3600 + minute * 60 + second
+    possible = (seconds <= DAY) & (minute < 60) & (second <= 60)
+    return Stamps(np.where(possible, seconds, np.nan), _each_distinct(parts, "zone", _offset))
+
+
+def _numbers(parts: Cells, name: str) -> Floats:
+    return _each_distinct(parts, name, _number)
+
+
+def _each_distinct(parts: Cells, name: str, read: Callable[[str], float]) -> Floats:
+    texts = pc.struct_field(parts, name).fill_null("").dictionary_encode()
+    values: Floats = np.array([read(text) for text in texts.dictionary.to_pylist()], dtype=np.float64)
+    return values[texts.indices.to_numpy()]
+
+
+def _number(text: str) -> float:
+    """Digits, or a month's name."""
+    if text[:1].isdigit():
+        return float(text.replace(",", "."))
+    name = fold(text)
+    return next((month for month, stems in enumerate(MONTHS, 1) if name.startswith(tuple(stems.split()))), np.nan)
+
+
+def _offset(zone: str) -> float:
+    if found := re.search(r"([-+])(\d\d?):?(\d\d)?$", zone):
+        return (1 if found[1] == "+" else -1) * (int(found[2]) * 3600.0 + int(found[3] or 0) * 60)
+    return _ZONES.get(zone, np.nan) * 3600

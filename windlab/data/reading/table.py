@@ -1,0 +1,76 @@
+"""What the steps of reading hand to each other."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from windlab.arrays import Ints
+from windlab.errors import InputError
+
+#: A pyarrow array: text as the file had it, or typed values from Parquet.
+Cells = Any
+
+
+class NotWindDataError(InputError):
+    """A file that holds something else. Inside an archive or workbook that has wind data too, it is skipped."""
+
+
+@dataclass(frozen=True)
+class File:
+    name: str
+    content: bytes = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Table:
+    """A header over rows. Only the first rows have been looked at so far."""
+
+    #: The file, and the sheet if it has several.
+    name: str
+    #: The lines above the header.
+    preamble: list[str]
+    #: Distinct names.
+    header: list[str]
+    #: For each column, its cells in further header rows: units, statistics, heights.
+    subheader: list[list[str]]
+    #: For each column, its first cells as text.
+    sample: list[list[str]]
+    #: Reads some columns in full, and gives each row's line number too.
+    read: Callable[[Sequence[int]], tuple[list[Cells], Ints]]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """What one column was taken for."""
+
+    column: str
+    example: str
+    #: One of `ROLES`, "time" or "site".
+    role: str
+    unit: str | None = None
+    height: float | None = None
+
+
+@dataclass
+class Log:
+    """What has been understood so far. It outlives an error, so that the Data page can offer corrections."""
+
+    notes: dict[str, list[str]] = field(default_factory=dict)
+    columns: dict[str, Finding] = field(default_factory=dict)
+    #: Every height at which a wind speed is on offer.
+    heights: set[float] = field(default_factory=set)
+    #: The table being read.
+    source: str = ""
+
+    def note(self, text: str) -> None:
+        self.notes.setdefault(text, []).append(self.source)
+
+    def lines(self) -> list[str]:
+        """The notes, each said once, with its file if there are several."""
+        several = len({source for sources in self.notes.values() for source in sources} - {""}) > 1
+        lines = []
+        for text, sources in self.notes.items():
+            names = list(dict.fromkeys(filter(None, sources)))
+            more = f" and {len(names) - 1} more" if len(names) > 1 else ""
+            lines.append(f"{names[0]}{more}: {text}" if several and names else text)
+        return lines

@@ -1,0 +1,110 @@
+"""Units: how files spell them, and how they convert to windlab's own."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+import numpy as np
+
+from windlab.arrays import Floats
+
+SHARE = "share of capacity"
+
+
+@dataclass(frozen=True)
+class Unit:
+    variable: str
+    #: A pattern for its spellings, in lower case and without accents.
+    spellings: str
+    factor: float = 1.0
+    offset: float = 0.0
+
+    def convert(self, values: Floats) -> Floats:
+        return values if (self.factor, self.offset) == (1, 0) else values * self.factor + self.offset
+
+
+_PER_SECOND = r"m ?/ ?s(?:ec|ek)?|m[ ._*]?s ?(?:\^|\*\*)?-1|mps|m_s|ms|met(?:er|re)s?(?: ?/ ?|[ _]per[ _])se[ck]\w*|м/с"
+_DEGREE = r"(?:°|deg(?:rees?)?|grad(?:en|os|i)?)"
+_TENTHS = r"(?:0[.,]1|1/10|tenths?(?: of)?(?: an?)?) ?"
+#: Where two match, the earlier one wins.
+UNITS = {
+    "0.1 m/s": Unit("speed", rf"{_TENTHS}(?:{_PER_SECOND})|dm/s", 0.1),
+    "0.1 knots": Unit("speed", rf"{_TENTHS}(?:knots?|kts?|kn)", 0.1852 / 3.6),
+    "cm/s": Unit("speed", "cm/s", 0.01),
+    "km/h": Unit("speed", r"km ?/ ?(?:hr?|u|t)|km[ _]?h(?:-1)?|kmph|kph|kilomet\w+ per hour", 1 / 3.6),
+    "m/s": Unit("speed", _PER_SECOND),
+    "knots": Unit("speed", "knots?|kts?|kn|knoten|knopen|n(?:oe|œ)uds?|nudos|nodi", 1.852 / 3.6),
+    "mph": Unit("speed", "mph|mp/h|mi/h|miles per hour", 0.44704),
+    "ft/s": Unit("speed", "ft/s|fps", 0.3048),
+    "0.1 °C": Unit("temperature", rf"{_TENTHS}(?:{_DEGREE} ?)?c(?:elsius)?", 0.1),
+    "°C": Unit("temperature", rf"{_DEGREE}[ _]?c|(?:{_DEGREE} )?cel[sc]ius|^c$"),
+    "°F": Unit("temperature", rf"{_DEGREE}[ _]?f|(?:{_DEGREE} )?fahrenheit|^f$", 5 / 9, -160 / 9),
+    "K": Unit("temperature", rf"{_DEGREE}[ _]?k|kelvin|^k$", 1, -273.15),
+    "tens of degrees": Unit("direction", rf"(?:10'?s|tens)(?: of)? {_DEGREE}", 10),
+    "degrees": Unit("direction", rf"{_DEGREE}(?: ?t(?:rue)?)?|degres?|graus|grader"),
+    "radians": Unit("direction", "rad(?:ians?)?", 180 / np.pi),
+    "MW": Unit("power", "mw|megawatts?", 1000),
+    "kW": Unit("power", "kw|kilowatts?"),
+    "W": Unit("power", "watts?|^w$", 0.001),
+    SHARE: Unit("power", r"p\.u\.?|pu|share of capacity"),
+    "% of capacity": Unit("power", "% of capacity", 0.01),
+    "0.1 hPa": Unit("pressure", f"{_TENTHS}hpa", 0.1),
+    "hPa": Unit("pressure", "hpa|mbar|mb|millibars?"),
+    "kPa": Unit("pressure", "kpa", 10),
+    "Pa": Unit("pressure", "pa|pascals?", 0.01),
+    "atm": Unit("pressure", "atm", 1013.25),
+    "inHg": Unit("pressure", "in ?hg", 33.8639),
+    "mmHg": Unit("pressure", "mm ?hg", 1.33322),
+    "kg/m³": Unit("density", r"kg ?/ ?m\^?3|kg[ _]?m-?3"),
+}
+#: Stands for the units of things that are not ours: energy, rotation, rain.
+FOREIGN = "foreign"
+_FOREIGN = r"[kmg]?wh|k?var?h?|rpm|hz|volts?|kv|mm|bft|beaufort|w/m\^?2|^%$|^v$|^bar$"
+_PATTERNS = {
+    name: re.compile(rf"(?<![a-z/])(?:{spellings})(?![a-z0-9/])")
+    for name, spellings in [*((name, unit.spellings) for name, unit in UNITS.items()), (FOREIGN, _FOREIGN)]
+}
+
+
+def fold(text: str) -> str:
+    """Lower case, without accents or full-width forms."""
+    text = text.replace("º", "°").replace("˚", "°").replace("Â°", "°")
+    plain = "".join(char for char in unicodedata.normalize("NFKD", text) if not unicodedata.combining(char))
+    return plain.lower().translate(_LETTERS)
+
+
+_LETTERS = str.maketrans({"ø": "o", "ł": "l", "ı": "i", "ß": "s", "−": "-"})
+
+
+def find_unit(text: str) -> tuple[str, slice] | None:
+    """The first unit spelt in folded `text`, and where."""
+    for name, pattern in _PATTERNS.items():
+        if found := pattern.search(text):
+            return name, slice(*found.span())
+    return None
+
+
+def unit_named(text: str) -> str | None:
+    """The unit that `text` spells, with nothing else beside it."""
+    if text in UNITS:
+        return text
+    bare = fold(text).strip().strip("()[]").strip().removeprefix("in ")
+    return next((name for name, pattern in _PATTERNS.items() if pattern.fullmatch(bare)), None)
+
+
+def likely_unit(variable: str, values: Floats) -> str | None:
+    """The unit that the size of the values suggests, or None if that cannot be told."""
+    sample = values[~np.isnan(values)][:5000]
+    typical = float(np.median(sample)) if len(sample) else 0.0
+    match variable:
+        case "speed":
+            return "m/s" if typical < 25 else None
+        case "temperature":
+            return "K" if typical > 200 else "°C"
+        case "pressure":
+            return "Pa" if typical > 20_000 else "hPa" if typical > 200 else "kPa" if typical > 40 else None
+        case "power":
+            return SHARE if not (values > 1.05).any() else "kW"
+        case "density":
+            return "kg/m³"
+    return "degrees"

@@ -1,0 +1,80 @@
+"""The words that column names are made of, in lower case and without accents.
+
+English, German, French, Spanish, Italian, Portuguese, Dutch, the Nordic languages and Polish.
+"""
+
+_GROUPS = {
+    # Variables
+    "speed": """speed speeds spd ws wspd wsp wdsp ff velocity vel anemometer anem geschwindigkeit geschw starke vitesse
+        velocidad velocita velocidade intensidade snelheid hastighet hastighed styrke nopeus predkosc hizi скорость""",
+    "direction": """direction dir wd wdir wddir drct richtung direccion direzione direcao direccao richting riktning
+        retning suunta kierunek yonu направление""",
+    "power": "power pwr output generation production leistung puissance potencia potenza vermogen effekt teho moc",
+    "temperature": "temperature temp tmp atmp tair temperatur temperatura temperatuur lampotila температура",
+    "pressure": "pressure pres press baro druck pression presion pressione pressao druk tryck trykk tryk paine cisnienie",
+    "density": "density dens rho dichte densite densidad densita densidade dichtheid",
+    "east": "eastward zonal ugrd",
+    "north": "northward meridional vgrd",
+    "wind": "wind vent viento vento vind tuuli tuulen wiatr wiatru ruzgar ветра",
+    "forecast": """forecast forecasted fcst fc nwp predicted prognose vorhersage prevision prevue previsione previsao
+        pronostico verwachting prognos""",
+    # Words that add nothing
+    "filler": """mean avg average averaged ave av val value values air ambient amb outdoor outside external active
+        horizontal horiz absolute true measured observed obs surface surf sfc barometric atmospheric component hub
+        height level above ground agl at of in the de du del della do da la a hourly wvc smp mittel mittlere mittelwert
+        wirk luft aussen hohe moyenne moy exterieure media medio activa attiva aire aria ambiente gemiddelde lucht middel
+        medel ilman srednia powietrza""",
+    # Words that make a column something else
+    "veto": """std stdev stddev sd dev deviation sigma var variance max maximum min minimum peak gust gusts gst boe spitze
+        rafale racha raffica stoot ti turbulence shear theoretical theoretic potential possible available expected curve
+        setpoint limit lost loss losses factor reactive apparent blind energy rotor generator gen shaft gear gearbox
+        bearing oil stator motor converter transformer cabinet internal inside battery batt logger yaw pitch blade
+        relative rel vertical wave waves swell current water soil dew dewpoint wet bulb vapour vapor skin chill flag
+        quality qc qn status code error count unit units humidity rh precipitation rain radiation solar pv price load
+        demand cost tendency record index unnamed""",
+    # Time
+    "time": """time timestamp tmstamp stamp datetime date dt ts utc gmt epoch unix datum zeit zeitstempel zeitpunkt uhrzeit
+        horodatage temps fecha tiempo data tijd tid dato tidspunkt aika czas tarih дата время""",
+    "year": "year yr yyyy yy jahr annee ano anno jaar ar vuosi rok",
+    "month": "month mon mo mm monat mois mes mese maand manad kk miesiac",
+    "day": "day dy dd tag jour dia giorno dag pv dzien doy",
+    "hour": "hour hr hh stunde heure hora ora uur timme klo godzina",
+    "minute": "minute minutes mn mi minuto minuut minut",
+    "second": "second seconds sec ss sekunde",
+    # Places
+    "site": """site station stations stn turbine turb wtg wt wea wec mast zone farm park plant asset unitid location
+        device anlage standort eolienne poste estacion aerogenerador stazione turbina stasjon""",
+    "label": "id name title identity nr no number code nom nombre nome naam",
+    "latitude": "latitude lat breite breitengrad latitud latitudine",
+    "longitude": "longitude lon long lng lange langengrad longitud longitudine",
+    "x": "easting rechtswert",
+    "y": "northing hochwert",
+    "capacity": "capacity rated nominal installed nenn nominale capacidad",
+}
+#: What each word means. A word that is in two groups keeps the first.
+MEANINGS = {word: meaning for meaning, words in reversed(_GROUPS.items()) for word in words.split()}
+
+#: Letters that name a variable only when nothing else in the name does.
+LETTERS = {"u": "east", "v": "north", "p": "power", "t": "temperature", "dd": "direction", "x": "x", "y": "y"}
+
+#: The beginnings of each month's names.
+MONTHS = (
+    "jan ene gen",
+    "feb fev",
+    "mar mrz maa mrt",
+    "apr avr abr",
+    "may mai mei mag maj",
+    "jun juin giu",
+    "jul juil lug",
+    "aug aou ago",
+    "sep set",
+    "oct okt ott out",
+    "nov",
+    "dec dez dic des",
+)
+
+#: Cells that mean "no value".
+BLANKS = frozenset(
+    "na n/a #n/a nan null none nil mm m - -- --- . ? / // /// * ** *** missing mq nat #na".split()  # noqa: SIM905
+) | {""}
+COMPASS_POINTS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw".split()  # noqa: SIM905

@@ -1,0 +1,101 @@
+"""A visitor's own files. They stay in the session's memory: never on disk, and never in sight of another visitor."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import streamlit as st
+
+from windlab.data.dataset import Dataset
+from windlab.data.reading.corrections import Corrections
+from windlab.data.reading.reader import OnlySitesError, read_files
+from windlab.data.reading.table import File, Log
+from windlab.errors import InputError
+from windlab.ui import state
+
+OWN = "own"
+
+
+@dataclass
+class Upload:
+    """Some files, the corrections for them, and what came of reading them."""
+
+    files: list[File]
+    corrections: dict[str, Any] = field(default_factory=dict)
+    log: Log = field(default_factory=Log)
+    data: Dataset | None = None
+    error: InputError | None = None
+
+    def read(self) -> None:
+        try:
+            self.data = read_files(self.files, Corrections(**self.corrections), self.log)
+        except InputError as error:
+            self.error = type(error)(str(error))  # without the traceback, which would keep the reader's arrays alive
+
+
+def latest() -> Upload | None:
+    """The last attempt, whether it worked or not."""
+    upload: Upload | None = st.session_state.get("latest_upload")
+    return upload
+
+
+def working() -> Upload | None:
+    """The last attempt that worked. A failed one never replaces it."""
+    upload: Upload | None = st.session_state.get("working_upload")
+    return upload
+
+
+def version() -> int:
+    """Counts the attempts. Widgets carry it in their keys, so that each attempt starts them afresh."""
+    return int(st.session_state.get("upload_version", 0))
+
+
+def attempt(upload: Upload | None) -> None:
+    """Make this the latest attempt. `read_latest` reads it."""
+    st.session_state["latest_upload"] = upload
+    st.session_state["upload_version"] = version() + 1
+
+
+def correct(**changes: Any) -> None:
+    """Try the latest files again with other corrections. None takes one back."""
+    if upload := latest():
+        corrections = {name: value for name, value in (upload.corrections | changes).items() if value is not None}
+        attempt(Upload(upload.files, corrections))
+
+
+def drop_zone() -> None:
+    """The uploader. It is emptied after each drop, so the same name can be dropped again."""
+    key = f"files_{version()}"
+
+    def receive() -> None:
+        files = [File(file.name, file.getvalue()) for file in st.session_state[key]]
+        before = working()
+        if before and st.session_state.get("add_files"):
+            attempt(_joined(before, files))
+        elif files:
+            again = [it for it in (latest(), before) if it and [f.name for f in it.files] == [f.name for f in files]]
+            attempt(Upload(files, again[0].corrections if again else {}))
+
+    about = (
+        "CSV, text, Excel, Parquet, zip or gzip. Drop several at once for several sites or years, or for coordinates."
+    )
+    st.file_uploader("Your wind files", accept_multiple_files=True, key=key, on_change=receive, help=about)
+
+
+def _joined(before: Upload, files: list[File]) -> Upload:
+    return Upload(list({file.name: file for file in (*before.files, *files)}.values()), before.corrections)
+
+
+def read_latest() -> None:
+    """Read the latest attempt if that is still to do. If it works, it drives every page."""
+    upload = latest()
+    if upload is None or upload.error:
+        return
+    if upload.data is None:
+        with st.spinner("Reading…"):
+            upload.read()
+    if isinstance(upload.error, OnlySitesError) and (before := working()):  # coordinates for the data in use
+        attempt(_joined(before, upload.files))
+        read_latest()
+    elif upload.data is not None and upload is not working():
+        st.session_state["working_upload"] = upload
+        state.choose(data=OWN)
