@@ -1,6 +1,5 @@
 """Load your own files, check what was understood, and look at the wind."""
 
-from collections.abc import Callable
 from functools import partial
 
 import pandas as pd
@@ -85,18 +84,21 @@ with frame.explaining_errors():
     whole = range(len(data))
     charts.zoomable(partial(climate.series_chart, data, site, shown), data, whole, whole, "data_zoom", "The series")
 
-    views: tuple[tuple[str, str, tuple[str, ...], Callable[..., object], tuple[object, ...]], ...] = (
-        ("Wind rose", "Where the wind comes from.", ("speed", "direction"), climate.rose_chart, ()),
-        ("Speeds", "How often each occurs.", ("speed",), climate.histogram_chart, ()),
-        ("Daily cycle", "The usual day.", (), climate.daily_cycle_chart, (main,)),
-        ("Power curve", "Output at each speed.", ("speed", "power"), climate.power_curve_chart, ()),
-        ("Neighbours", "A peak right of 0 warns ahead of time.", (), climate.correlation_chart, (near, main)),
-    )
+    views = []
+    if "speed" in summary and "direction" in summary:
+        views.append(("Wind rose", "Where the wind comes from.", climate.rose_chart(data, site)))
+    if "speed" in summary:
+        views.append(("Speeds", "How often each occurs.", climate.histogram_chart(data, site)))
+    views.append(("Daily cycle", "The usual day.", climate.daily_cycle_chart(data, site, main)))
+    if "speed" in summary and "power" in summary:
+        views.append(("Power curve", "The output at each speed.", climate.power_curve_chart(data, site)))
+    if len(near) > 1:
+        about = "A site that peaks right of 0 feels changes first."
+        views.append(("Neighbours", about, climate.correlation_chart(data, site, near, main)))
     with st.grid(2, min_column_width=380):
-        for title, caption, needs, draw, arguments in views:
+        for title, caption, figure in views:
             with st.container():
-                lacking = [label(name).lower() for name in needs if name not in summary]
-                lacking += ["a second site"] * (title == "Neighbours" and len(near) == 1)
-                st.markdown(f"**{title}.** " + (f"This needs {' and '.join(lacking)}." if lacking else caption))
-                if not lacking:
-                    charts.show(draw(data, site, *arguments), title, title)
+                st.markdown(f"**{title}.** {caption}")
+                charts.show(figure, title, title)
+    if len(views) < 5:
+        st.caption("A wind rose needs speed and direction, a power curve speed and power, and neighbours two sites.")

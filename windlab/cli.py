@@ -55,8 +55,8 @@ def _reads_data(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command the DATA argument and a flag for each of the reader's corrections. It gets the Dataset first."""
     flags = []
     for name, field in Corrections.model_fields.items():
-        kind, default = (bool, False) if field.default is False else (str | None, None)
-        kind = list[str] | None if name in _REPEATED else kind
+        default = False if field.default is False else None
+        kind: Any = bool if default is False else list[str] | None if name in _REPEATED else str | None
         option = _flag(Corrections, name, f"--{name.replace('_', '-')}", metavar="" if default is False else "VALUE")
         flags.append(Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind, option]))
 

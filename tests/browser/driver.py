@@ -86,6 +86,12 @@ def click(page: Page, text: str) -> None:
     settle(page)
 
 
+def go(page: Page, title: str) -> None:
+    """Change pages through the menu."""
+    page.get_by_test_id("stTopNavLink").filter(has_text=title).filter(visible=True).first.click()
+    settle(page)
+
+
 def press(page: Page, label: str, key: str, times: int = 1) -> None:
     """Move a slider with the keyboard."""
     for _ in range(times):

@@ -70,7 +70,8 @@ class Dataset:
         return len(next(iter(self.readings.values())))
 
     def __repr__(self) -> str:
-        return f"Dataset({self.name!r}, {counted(len(self.sites), 'site')}, {self.start} to {self.end}, every {duration(self.step)})"
+        times = f"{self.start} to {self.end}, every {duration(self.step)}"
+        return f"Dataset({self.name!r}, {counted(len(self.sites), 'site')}, {times})"
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Read-only mappings do not pickle, so workers get plain ones."""

@@ -28,7 +28,7 @@ def load(source: Source | Sequence[Source], **corrections: Any) -> Dataset:
     Raises:
         InputError: With a message that names the cause.
     """
-    sources = list(source) if isinstance(source, list | tuple) else [source]
+    sources: list[Any] = list(source) if isinstance(source, list | tuple) else [source]
     if not sources or not all(isinstance(item, str | os.PathLike) for item in sources):
         raise InputError(f"Give the name of a sample ({listing(SAMPLES)}), a path, or a list of paths.")
     if samples := [item for item in sources if item in SAMPLES]:

@@ -32,8 +32,8 @@ def coverage_chart(data: Dataset, variable: str, sites: Sequence[str]) -> go.Fig
             hovertemplate="%{y}, around %{x}: %{z:.0f}% usable<extra></extra>",
         )
     )
-    axes = {"xaxis": {"type": "date"}, "yaxis": {"type": "category", "autorange": "reversed", "dtick": 1}}
-    return finish(figure, height=90 + 20 * len(sites), simulated=data.simulated, **axes)
+    yaxis = {"type": "category", "autorange": "reversed", "dtick": 1}
+    return finish(figure, height=90 + 20 * len(sites), simulated=data.simulated, xaxis={"type": "date"}, yaxis=yaxis)
 
 
 def series_chart(data: Dataset, site: str, variable: str, window: range) -> go.Figure:

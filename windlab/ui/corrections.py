@@ -93,9 +93,7 @@ def _columns(upload: Upload) -> None:
         [(it.column, it.example, _ROLE_LABELS[roles[it.column]], units[it.column], it.height) for it in findings],
         columns=["Column", "First value", "Holds", "Unit", "Height (m)"],
     )
-    st.caption(
-        "Double-click a cell under *Holds* or *Unit* to change it. Mark weather forecasts as such: they are known ahead."
-    )
+    st.caption("Double-click a cell under *Holds* or *Unit* to change it, or to mark a column as a weather forecast.")
     st.data_editor(
         table,
         hide_index=True,

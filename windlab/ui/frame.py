@@ -21,6 +21,7 @@ _STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding-left: 2rem; padding-right: 2rem; }
 [data-testid="stSidebarHeader"] { height: 2rem; margin-bottom: 0; }
 [data-testid="stSidebarUserContent"] [data-testid="stVerticalBlock"] { row-gap: 0.6rem; }
+.st-key-data button { padding-left: 0.4rem; padding-right: 0.4rem; }
 .st-key-site_grid button { padding: 0.2rem; }
 .st-key-site_grid button p { font-size: 0.8rem; }
 </style>"""

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from windlab.data.reading.corrections import Corrections, fix
 from windlab.data.reading.header import kind
-from windlab.data.reading.layouts import Layout
+from windlab.data.reading.layouts import Layout, layout_key
 from windlab.data.reading.names import parse_name
 from windlab.data.reading.table import Log, Table
 from windlab.data.reading.units import UNITS, find_unit, fold, unit_named
@@ -45,7 +45,7 @@ class Candidate:
 def find_candidates(table: Table, layout: Layout | None, taken: set[int], corrections: Corrections) -> list[Candidate]:
     """Every column, other than those `taken`, that names a variable. The user's word comes first."""
     if layout:
-        places = {name.lower(): at for at, name in enumerate(table.header)}
+        places = {layout_key(name): at for at, name in enumerate(table.header)}
         found = [
             Candidate(places[name], table.header[places[name]], it.role, it.unit, it.height, pattern=it.pattern)
             for name, it in layout.columns
@@ -192,6 +192,7 @@ def in_order(candidates: list[Candidate], height: float) -> list[Candidate]:
             bool(_SENSOR.search(fold(it.rest))) and it.height is None,
             abs(it.height - height) if it.height is not None else 1000,
             bool(it.rest),
+            it.name.lower() if it.height is not None else "",
         ),
     )
 

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import accumulate
@@ -59,7 +59,7 @@ class Header:
             # Repeated names are told apart by a row of sites or heights, above or below. Merged cells leave blanks.
             over = rows[self.row - 1] if self.row else []
             if len(over) == len(names) and len(set(filter(None, over))) > 1:
-                groups = accumulate(over, lambda last, cell: cell or last)
+                groups: Iterator[str] = accumulate(over, lambda last, cell: cell or last)
                 names = [f"{group} {name}".strip() for group, name in zip(groups, names, strict=True)]
             elif all(len(cells) == 1 for cells in under):
                 names = [f"{name} {cells[0]}".strip() for name, cells in zip(names, under, strict=True)]

@@ -113,8 +113,13 @@ LAYOUTS = (
 )
 
 
+def layout_key(column: str) -> str:
+    """A column's name as the layouts spell it."""
+    return column.lower().replace(" ", "_")
+
+
 def known_layout(header: list[str]) -> Layout | None:
-    names = {name.lower() for name in header}
+    names = set(map(layout_key, header))
     return next((layout for layout in LAYOUTS if names >= set(layout.signature)), None)
 
 

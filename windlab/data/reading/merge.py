@@ -60,7 +60,7 @@ def merge(parts: list[Part], name: str, log: Log) -> Dataset:
                 continue
             values = _stretched(values, data.step // main.step, key[1])
             place = readings.setdefault(key, np.full(length, np.nan))[first - origin :][: len(values)]
-            conflicts[data.name] += np.count_nonzero(np.abs(place - values) > 1e-9)
+            conflicts[data.name] += int((np.abs(place - values) > 1e-9).sum())
             np.copyto(place, values, where=np.isnan(place))
     for source, count in (+conflicts).items():
         log.note(f"{source} disagrees with an earlier file on {counted(count, 'duplicate value')}; the first was kept.")
@@ -117,10 +117,8 @@ def _name_sites(parts: list[Part], log: Log) -> list[Dataset]:
         log.note(f"{listing((part.data.name for part in nameless), 4)} are taken as one site, '{labels[0]}'.")
     elif any(labels[a] == labels[b] and nameless[a].file != nameless[b].file for a, b in clashes):
         folders = [PurePath(part.file).parent.name for part in nameless]
-        if len(set(folders)) > 1:  # north/data.csv and south/data.csv
-            labels = folders
-        else:  # 2001.csv and 2002.csv are numbers of sites, not years
-            labels = [PurePath(part.file).stem for part in nameless]
+        # Either north/data.csv and south/data.csv; or 2001.csv and 2002.csv, which number sites and not years.
+        labels = folders if len(set(folders)) > 1 else [PurePath(part.file).stem for part in nameless]
     names = {id(part): label for part, label in zip(nameless, labels, strict=True)}
 
     tables = []

@@ -62,14 +62,15 @@ def parse_name(text: str) -> Name:
         meanings |= found_here
         if re.fullmatch(r"[uv]\d*|[ptxy]|dd", chunk[0]):
             letters.append(spelt)
+            rest.append(spelt)
         elif not found_here & {*QUANTITIES, "wind", "forecast"}:
             rest += [] if found_here == {"filler"} and len(parts) == 1 and len(spelt) > 1 else [spelt]
         elif left := "".join(spelt[part.start() : part.end()] for part, words in parts if not words):
             rest.append(left)
 
     quantity = next((name for name in QUANTITIES if name in meanings), None)
-    if letters and (quantity is None or (quantity == "speed" and letters[-1][0] in "uvUV" and "wind" in meanings)):
-        letter = letters.pop()
+    if letters and (quantity is None or (quantity == "speed" and letters[-1] in "uvUV" and "wind" in meanings)):
+        rest.remove(letter := letters[-1])
         quantity = LETTERS[fold(letter).rstrip("0123456789")]
         rest += re.findall(r"\d+", letter)
         if quantity == "power" and (height is not None or (unit in UNITS and UNITS[unit].variable == "pressure")):
@@ -81,7 +82,7 @@ def parse_name(text: str) -> Name:
         by_unit = UNITS[unit].variable if unit in UNITS else None
         quantity = (by_unit or "speed") if "wind" in meanings and "site" not in meanings else None
         quantity = quantity or (by_unit if by_unit in ("speed", "power") else None)
-    leftover = " ".join(rest + letters)
+    leftover = " ".join(rest)
     return Name(frozenset(meanings), _usable(quantity, meanings, unit, leftover), unit, height, leftover)
 
 

@@ -27,20 +27,23 @@ class Numbers:
     unit: str | None = None
 
 
-def read_numbers(cells: Cells, decimal: str | None = None, *, large: bool = False, compass: bool = False) -> Numbers:
+def read_numbers(
+    cells: Cells, decimal: str | None = None, *, large: bool = False, commas: bool = False, compass: bool = False
+) -> Numbers:
     """A column's numbers.
 
     Args:
         cells: The column.
         decimal: "point" or "comma", if the user said.
-        large: Values reach the thousands, so a comma before three digits may only group them.
+        large: Values reach the thousands, so a mark before three digits may only group them.
+        commas: The rest of the table has decimal commas, which settles a case like 1,234.
         compass: Points such as NNW count as degrees.
     """
     nothing = np.zeros(len(cells), bool)
     if not pa.types.is_string(cells.type):
         cells = cells if pa.types.is_floating(cells.type) else cells.cast(pa.int64())
         return Numbers(_finite(cells.cast(pa.float64(), safe=False)), nothing)
-    if decimal != "comma":
+    if decimal != "comma" and not (large and commas):
         try:
             return Numbers(_finite(pc.if_else(pc.equal(cells, ""), None, cells).cast(pa.float64())), nothing)
         except pa.ArrowInvalid:
@@ -48,7 +51,7 @@ def read_numbers(cells: Cells, decimal: str | None = None, *, large: bool = Fals
 
     coded = cells.dictionary_encode()
     texts, rows = coded.dictionary, coded.indices.to_numpy()
-    comma = decimal == "comma" if decimal else _has_decimal_comma(texts, large)
+    comma = decimal == "comma" if decimal else _has_decimal_comma(texts, large, commas)
     grouping = "." if comma else ","
     tidy = pc.replace_substring_regex(texts, rf"(\d)[{grouping}](\d\d\d)\b", r"\1\2")
     tidy = pc.replace_substring(tidy, ",", ".") if comma else tidy
@@ -58,7 +61,7 @@ def read_numbers(cells: Cells, decimal: str | None = None, *, large: bool = Fals
 
     unreadable, units = np.zeros(len(values), bool), dict[int, str]()
     odd = np.flatnonzero(np.isnan(values))
-    for at, text in zip(odd, tidy.take(odd).to_pylist(), strict=True):
+    for at, text in zip(odd.tolist(), tidy.take(odd).to_pylist(), strict=True):
         text = unicodedata.normalize("NFKC", text[:60]).lower().replace("−", "-").replace("’", "'").strip()
         if compass and text in COMPASS_POINTS:
             values[at] = 22.5 * COMPASS_POINTS.index(text)
@@ -77,7 +80,7 @@ def _finite(numbers: Cells) -> Floats:
     return np.where(np.abs(values) < 1e300, values, np.nan)
 
 
-def _has_decimal_comma(texts: Cells, large: bool) -> bool:
+def _has_decimal_comma(texts: Cells, large: bool, otherwise: bool) -> bool:
     def share(pattern: str) -> float:
         return float(pc.mean(pc.match_substring_regex(texts, pattern)).as_py() or 0)
 
@@ -85,7 +88,13 @@ def _has_decimal_comma(texts: Cells, large: bool) -> bool:
         return share(r"\d,\d") > share(r"\d\.\d")
     # Only a mark that is not followed by exactly three digits is certainly the decimal one.
     comma, point = (share(rf"{mark}(\d\d?|\d{{4,}})(\D|$)|(^-?0|\d{{4}}){mark}\d") for mark in (",", r"\."))
-    return comma > point if comma or point else share(r"\d,\d") > 0.98 and share(r"^[12],") < 0.9
+    return comma > point if comma or point else otherwise
+
+
+def uses_decimal_commas(sample: list[list[str]]) -> bool:
+    """Whether a table's first cells, column by column, mostly have decimal commas."""
+    cells = [cell for column in sample[:100] for cell in column[:30] if re.fullmatch(r"-?[\d.,]+", cell)]
+    return _has_decimal_comma(pa.array(cells, pa.string()), large=True, otherwise=False)
 
 
 def _undress(text: str) -> tuple[float, str | None]:

@@ -12,8 +12,8 @@ from windlab.arrays import Ints
 from windlab.data.dataset import Site
 from windlab.data.reading.corrections import Corrections
 from windlab.data.reading.header import kind
-from windlab.data.reading.layouts import Layout
-from windlab.data.reading.names import parse_name
+from windlab.data.reading.layouts import Layout, layout_key
+from windlab.data.reading.names import parse_name, recognised
 from windlab.data.reading.numbers import read_numbers
 from windlab.data.reading.table import Cells, Log, Table
 from windlab.data.reading.units import UNITS
@@ -31,7 +31,7 @@ Facts = dict[str, float]
 def site_column_options(table: Table, layout: Layout | None, taken: set[int], corrections: Corrections) -> list[int]:
     """The columns that may say which site a row belongs to, the likeliest first."""
     given = corrections.site_column or (layout.site if layout else None)
-    if given and (named := [at for at, name in enumerate(table.header) if name.lower() == given.lower()]):
+    if given and (named := [at for at, name in enumerate(table.header) if layout_key(name) == layout_key(given)]):
         return named[:1]
     ranks = {}
     for at, name in enumerate(table.header):
@@ -105,13 +105,14 @@ class Register:
 def from_preamble(lines: list[str]) -> tuple[str | None, Facts]:
     """A site's name and position from the lines above a header: 'Latitude = N 52.1', or names over values."""
     lines = [line for line in lines if line.strip()]
+    rows = [re.split("[,;\t]", line.strip(",;\t ")) for line in lines]
     pairs = [
         f"{key}: {value}"
-        for over, under in pairwise(lines)
-        if not re.search(r"\d", over)
-        for key, value in zip(re.split("[,;\t]", over), re.split("[,;\t]", under), strict=False)
+        for over, under in pairwise(rows)
+        if len(over) == len(under) > 1 and all(kind(cell) == "text" for cell in over) and recognised(under) == 0
+        for key, value in zip(over, under, strict=True)
     ]
-    text = "\n".join(lines + pairs).replace('"', "")
+    text = "\n".join(pairs + lines).replace('"', "")
     facts: Facts = {}
     for fact, words, negative in (("latitude", "lat(?:itude?)?", "s"), ("longitude", "lon(?:gitude?)?", "w")):
         pattern = rf"(?i)\b{words}(?: \([^)]*\))?[ \t]*[:=,;\t][ \t]*([nsew])?[ \t]*{_NUMBER}°? ?([nsew]\b)?"

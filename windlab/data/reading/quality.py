@@ -60,9 +60,9 @@ def stuck(values: Floats, variable: str, step: pd.Timedelta) -> Mask:
 
 
 def wrapped_rows(data: Dataset, site: str) -> int:
-    """How many rows at the end of a calendar year really precede its start: they begin with a jump, and lead into it."""
+    """How many of a calendar year's last rows really precede it: they begin with a jump, and lead into its start."""
     reach = _LONGEST_WRAP // data.step
-    whole_year = data.start.dayofyear == 1 and (data.end + data.step).dayofyear == 1 and len(data) > 100 * reach > 0
+    whole_year = data.start.day_of_year == 1 and (data.end + data.step).day_of_year == 1 and len(data) > 100 * reach > 0
     names = [name for name in data.variables(site) if name not in ("direction", "power")]
     if not whole_year or not names:
         return 0

@@ -1,12 +1,14 @@
 """Files in, one Dataset out."""
 
 import calendar
+import csv
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import PurePath
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from windlab.data.dataset import Dataset
 from windlab.data.reading.containers import Unpacker, check_size, open_table, sheets
@@ -19,6 +21,9 @@ from windlab.data.reading.series import read_table
 from windlab.data.reading.table import File, Log, NotWindDataError
 from windlab.errors import InputError
 from windlab.settings import unknown
+
+#: What a fault that no check foresaw raises inside NumPy, pandas or pyarrow.
+_UNFORESEEN = (ArithmeticError, LookupError, MemoryError, TypeError, ValueError, csv.Error, pa.ArrowException)
 
 
 class OnlySitesError(InputError):
@@ -69,6 +74,8 @@ def _read_upload(upload: File, unpacker: Unpacker, corrections: Corrections, log
                 continue
             except InputError as error:
                 raise InputError(f"{log.source}: {error}") from error
+            except _UNFORESEEN as error:
+                raise InputError(f"{log.source} is damaged, or in a form that windlab cannot read: {error}") from error
             any_read = True
             yield Part(found, file.name, label) if isinstance(found, Dataset) else found
     log.source = ""

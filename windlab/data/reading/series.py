@@ -13,7 +13,7 @@ from windlab.data.reading import places
 from windlab.data.reading.columns import Candidate, by_site, find_candidates, unnamed_sites, with_given_units
 from windlab.data.reading.corrections import Corrections, fix
 from windlab.data.reading.layouts import known_layout
-from windlab.data.reading.numbers import read_numbers
+from windlab.data.reading.numbers import read_numbers, uses_decimal_commas
 from windlab.data.reading.table import Cells, Finding, Log, NotWindDataError, Table
 from windlab.data.reading.timegrid import make_grid, report_repeats
 from windlab.data.reading.times import find_time_columns, read_times
@@ -27,8 +27,8 @@ _MOST_SITES = 5000
 
 def read_table(table: Table, corrections: Corrections, log: Log) -> Dataset | places.Register:
     """The table's readings; or, for a table of sites, their places."""
-    for name, cells in zip(table.header, table.sample, strict=True):
-        log.columns.setdefault(name, Finding(name, next(filter(None, cells), "")[:40], "ignore"))
+    for name, sample in zip(table.header, table.sample, strict=True):
+        log.columns.setdefault(name, Finding(name, next(filter(None, sample), "")[:40], "ignore"))
     layout = known_layout(table.header)
     time_columns = find_time_columns(table, corrections)
     fact_columns = places.fact_columns(table)
@@ -65,15 +65,14 @@ def read_table(table: Table, corrections: Corrections, log: Log) -> Dataset | pl
     _mark(log, table, [] if site_column is None else [site_column], "site")
     seconds = read_times(timed, sites, corrections, log)
     keep = _timed_rows(seconds, cells, list(timed.values()), lines, log) & _in_period(seconds, corrections)
-    if site_column is not None and "" in names and (nameless := keep & (sites == names.index(""))).any():
-        log.note(f"Set aside {counted(int(nameless.sum()), 'row')} with no site (first on line {lines[nameless][0]}).")
-        keep &= ~nameless
+    if site_column is not None:
+        keep &= _sited_rows(sites, names, keep, lines, log)
     for at in height_column:
         keep &= _at_height(read_numbers(cells[at]).values, corrections.height, log)
     if np.count_nonzero(keep) < 2:
         raise InputError("It has fewer than two rows with a time in the period, which is no time series.")
 
-    converter = Converter(cells, lines, keep, corrections, log)
+    converter = Converter(cells, lines, keep, uses_decimal_commas(table.sample), corrections, log)
     groups = by_site(candidates, has_site_column=len(names) > 1)
     series = {site: converter.variables(own) for site, own in groups.items()}
     _check_some(series, candidates)
@@ -143,6 +142,16 @@ def _timed_rows(seconds: Floats, cells: dict[int, Cells], timed: list[Cells], li
             )
         log.note(f"Set aside {counted(len(filled), 'row')} without a readable time, such as {example}.")
     return ~np.isnan(seconds)
+
+
+def _sited_rows(sites: Ints, names: list[str], timed: Mask, lines: Ints, log: Log) -> Mask:
+    """The rows that have a site. A name that occurs once, among sites with many rows, is a slip."""
+    counts = np.bincount(sites[timed], minlength=len(names))
+    real = np.array([bool(name) for name in names]) & ((counts > 1) | (counts.max() < 50))
+    if (lost := timed & ~real[sites]).any():
+        example = f"'{names[sites[lost][0]][:40]}' on line {lines[lost][0]}"
+        log.note(f"Set aside {counted(int(lost.sum()), 'row')} with no site or a stray one, such as {example}.")
+    return np.asarray(real[sites])
 
 
 def _in_period(seconds: Floats, corrections: Corrections) -> Mask:

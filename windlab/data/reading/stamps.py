@@ -26,7 +26,7 @@ _DATE = (
     r"[-/.,\s月]+(?P<c>\d{4}|\d\d?)[.日]?"
 )
 _STAMP = rf"^{_DATE}(?:[t\s,_:-]+{_CLOCK})?$"
-_COMPACT = rf"^(?P<a>\d{{4}})(?P<b>\d\d)(?P<c>\d\d)(?:[t\s_:-]*{_CLOCK})?$"
+_COMPACT = rf"^(?P<a>\d{{4}})(?P<b>\d\d)(?P<c>\d\d)(?:[t\s_:-]*{_CLOCK})?(?:\.0)?$"
 #: Hours ahead of UTC. Other abbreviations are ambiguous, and are read as if there were none.
 _ZONES = {"z": 0, "utc": 0, "gmt": 0, "cet": 1, "mez": 1, "cest": 2, "mesz": 2, "bst": 1, "eet": 2, "eest": 3}
 #: Which of a date's three parts are the year, the month and the day.
@@ -44,7 +44,7 @@ class Stamps:
 def is_date(cell: str) -> bool:
     """Whether lower-case text is a date, with or without a time. A bare number is not."""
     if re.match(_COMPACT, cell):
-        return not cell.isdigit()
+        return not cell.removesuffix(".0").isdigit()
     found = re.match(_STAMP, cell)
     return bool(found and all(_number(found[part]) >= 0 for part in "ab"))
 
@@ -157,7 +157,7 @@ def _numbers(parts: Cells, name: str) -> Floats:
 def _each_distinct(parts: Cells, name: str, read: Callable[[str], float]) -> Floats:
     texts = pc.struct_field(parts, name).fill_null("").dictionary_encode()
     values: Floats = np.array([read(text) for text in texts.dictionary.to_pylist()], dtype=np.float64)
-    return values[texts.indices.to_numpy()]
+    return np.asarray(values[texts.indices.to_numpy()])
 
 
 def _number(text: str) -> float:

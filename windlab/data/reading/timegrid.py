@@ -30,8 +30,9 @@ def span(seconds: float) -> pd.Timedelta:
 def check_grid(stamps: int, series: int, cause: str) -> None:
     if stamps > MOST_STAMPS or stamps * series > MOST_VALUES:
         raise InputError(
-            f"The time grid would need {stamps:,} steps for {series:,} series; the limits are {MOST_STAMPS:,} steps and "
-            f"{MOST_VALUES:,} values. {cause} Narrow the period with {fix('first_time')} and {fix('last_time')}."
+            f"The time grid would need {stamps:,} steps for {series:,} series; the limits are {MOST_STAMPS:,} steps "
+            f"and {MOST_VALUES:,} values. {cause} "
+            f"Narrow the period with {fix('first_time')} and {fix('last_time')}."
         )
 
 
@@ -115,7 +116,8 @@ def _check_extent(seconds: Floats, lines: Ints, step: float, series: int) -> Non
     few_before = hole + 1 <= len(times) / 2
     stray = times[hole] if few_before else times[hole + 1]
     size = times[hole + 1] - times[hole]
-    cause = f"The time {moment(stray)} on line {lines[np.argmax(seconds == stray)]} lies {size / DAY:,.0f} days from the rest."
+    line = lines[np.argmax(seconds == stray)]
+    cause = f"The time {moment(stray)} on line {line} lies {size / DAY:,.0f} days from the rest."
     if size > max(300 * DAY, extent / 2) and min(hole + 1, len(times) - hole - 1) <= max(3, len(times) // 1000):
         raise InputError(
             f"{cause} Is its year mistyped? Correct it, or leave it out with "
@@ -160,9 +162,9 @@ def report_repeats(grid: Grid, columns: list[Floats], seconds: Floats, lines: In
         )
         share = f"{len(rows):,} of its {len(seconds):,} rows"
         raise InputError(f"{share} repeat a time stamp with other values, such as {example}. {cause}")
-    clocks_go_back = when.month in (4, 9, 10, 11) and when.dayofweek == 6 and when.hour <= 3
+    clocks_go_back = when.month in (4, 9, 10, 11) and when.day_of_week == 6 and when.hour <= 3
     hint = f" That looks like the end of daylight saving: to keep both, set {fix('timezone')}." * clocks_go_back
     log.note(
-        f"Set aside {counted(len(rows), 'duplicate row')} whose stamp came before with other values, such as {example}; "
-        f"the first was kept.{hint}"
+        f"Set aside {counted(len(rows), 'duplicate row')} whose stamp came before with other values, "
+        f"such as {example}; the first was kept.{hint}"
     )

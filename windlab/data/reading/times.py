@@ -47,7 +47,8 @@ class _Look:
         name = parse_name(self.name)
         if self.name.lower() in ("mm #2", "min") or self.name == "mm":
             return "minute"
-        return next((part for part in _PARTS if part in name.meanings and "wind" not in name.meanings), None)
+        plain = name.meanings <= {*_PARTS, "time", "filler", "label", "direction"}
+        return next((part for part in _PARTS if part in name.meanings and plain), None)
 
 
 def find_time_columns(table: Table, corrections: Corrections) -> TimeColumns:
@@ -76,7 +77,9 @@ def find_time_columns(table: Table, corrections: Corrections) -> TimeColumns:
     if chosen and len(whole) == len(looks) >= 3:
         parts = dict(zip(_PARTS, (look.at for look in looks), strict=False))
 
-    clock = {part: parts[part] for part in ("hour", "minute", "second") if part in parts and "hour" in parts}
+    clock: dict[str, int] = {
+        part: parts[part] for part in ("hour", "minute", "second") if part in parts and "hour" in parts
+    }
     for look in looks:
         dotted = (look.named_time or look.part == "hour") and look.mostly(re.compile(r"[012]?\d\.[0-5]\d").fullmatch)
         if look.mostly(is_clock) or dotted or look.mostly(re.compile(r"(1899|1900)-\S+ .*").fullmatch):
@@ -86,7 +89,7 @@ def find_time_columns(table: Table, corrections: Corrections) -> TimeColumns:
             clock = {"hour": look.at}
 
     def stamped(look: _Look) -> bool:
-        compact = re.compile(r"(19|20)\d\d[01]\d[0-3]\d(\d\d){0,3}").fullmatch
+        compact = re.compile(r"(19|20)\d\d[01]\d[0-3]\d(\d\d){0,3}(\.0)?").fullmatch
         return look.mostly(is_date) or ((look.named_time or look.at == 0 or chosen) and look.mostly(compact))
 
     dates = [look for look in looks if stamped(look) and look.at != clock.get("clock")]
@@ -97,7 +100,7 @@ def find_time_columns(table: Table, corrections: Corrections) -> TimeColumns:
         )
         return {"date": best.at} | ({} if _has_times(best) else clock)
     if "day" in parts and ("year" in parts or ("month" not in parts and clock)):
-        return {part: parts[part] for part in ("year", "month", "day") if part in parts} | clock
+        return {part: at for part, at in parts.items() if part in _PARTS[:3]} | clock
     for look in looks:
         if (look.named_time or chosen) and look.mostly(re.compile(r"\d{5}([.,]\d+)?|\d{9,}([.,]\d+)?").fullmatch):
             whole_days = all(re.fullmatch(r"\d{5}([.,]0*)?", cell) for cell in look.cells)
@@ -130,7 +133,7 @@ def read_times(cells: Mapping[str, Cells], sites: Ints, corrections: Corrections
     if "date" in cells:
         dates = cells["date"]
         dates = dates.cast(pa.int64(), safe=False).cast(pa.string()) if pa.types.is_floating(dates.type) else dates
-        stamps = read_stamps(dates, corrections.date_order, log, clock and clock.seconds)
+        stamps = read_stamps(dates, corrections.date_order, log, clock.seconds if clock else None)
     else:
         seconds = _dates(numbers, corrections, log) + (clock.seconds if clock else 0)
         stamps = Stamps(seconds, np.full(rows, np.nan))
@@ -139,7 +142,7 @@ def read_times(cells: Mapping[str, Cells], sites: Ints, corrections: Corrections
     if np.isnan(offsets).all():
         return _to_utc(seconds, sites, corrections.timezone, log) if corrections.timezone else seconds
     log.note("The times carry offsets, and are shown in UTC.")
-    return seconds - np.nan_to_num(carry_forward(offsets))
+    return np.asarray(seconds - np.nan_to_num(carry_forward(offsets)))
 
 
 def _time_of_day(cells: Mapping[str, Cells], numbers: Mapping[str, Floats], log: Log) -> Stamps | None:

@@ -32,6 +32,7 @@ class Converter:
     lines: Ints
     #: The rows that have a time. Only they are kept.
     keep: Mask
+    decimal_commas: bool
     corrections: Corrections
     log: Log
     power_units: set[str] = field(default_factory=set)
@@ -84,7 +85,9 @@ class Converter:
         if column.pattern:
             cells = pc.struct_field(pc.extract_regex(cells.cast(pa.string()), column.pattern), "value").fill_null("")
         large = variable in ("power", "pressure")
-        numbers = read_numbers(cells, self.corrections.decimal, large=large, compass=variable == "direction")
+        numbers = read_numbers(
+            cells, self.corrections.decimal, large=large, commas=self.decimal_commas, compass=variable == "direction"
+        )
         raw, lines = numbers.values[self.keep], self.lines[self.keep]
         if (unreadable := np.flatnonzero(numbers.unreadable & self.keep)).size:
             example = f"'{cells[unreadable[0]].as_py()[:30]}' on line {self.lines[unreadable[0]]}"

@@ -5,13 +5,15 @@ English, German, French, Spanish, Italian, Portuguese, Dutch, the Nordic languag
 
 _GROUPS = {
     # Variables
-    "speed": """speed speeds spd ws wspd wsp wdsp ff velocity vel anemometer anem geschwindigkeit geschw starke vitesse
-        velocidad velocita velocidade intensidade snelheid hastighet hastighed styrke nopeus predkosc hizi скорость""",
+    "speed": """speed speeds spd ws wspd wsp wdsp ff velocity vel anemometer anem geschwindigkeit geschw starke
+        vitesse velocidad velocita velocidade intensidade snelheid hastighet hastighed styrke nopeus predkosc hizi
+        скорость""",
     "direction": """direction dir wd wdir wddir drct richtung direccion direzione direcao direccao richting riktning
         retning suunta kierunek yonu направление""",
     "power": "power pwr output generation production leistung puissance potencia potenza vermogen effekt teho moc",
     "temperature": "temperature temp tmp atmp tair temperatur temperatura temperatuur lampotila температура",
-    "pressure": "pressure pres press baro druck pression presion pressione pressao druk tryck trykk tryk paine cisnienie",
+    "pressure": """pressure pres press baro druck pression presion pressione pressao druk tryck trykk tryk paine
+        cisnienie""",
     "density": "density dens rho dichte densite densidad densita densidade dichtheid",
     "east": "eastward zonal ugrd",
     "north": "northward meridional vgrd",
@@ -21,20 +23,20 @@ _GROUPS = {
     # Words that add nothing
     "filler": """mean avg average averaged ave av val value values air ambient amb outdoor outside external active
         horizontal horiz absolute true measured observed obs surface surf sfc barometric atmospheric component hub
-        height level above ground agl at of in the de du del della do da la a hourly wvc smp mittel mittlere mittelwert
-        wirk luft aussen hohe moyenne moy exterieure media medio activa attiva aire aria ambiente gemiddelde lucht middel
-        medel ilman srednia powietrza""",
+        height level above ground agl at of in the de du del della do da la a hourly wvc smp mittel mittlere
+        mittelwert wirk luft aussen hohe moyenne moy exterieure media medio activa attiva aire aria ambiente
+        gemiddelde lucht middel medel ilman srednia powietrza""",
     # Words that make a column something else
-    "veto": """std stdev stddev sd dev deviation sigma var variance max maximum min minimum peak gust gusts gst boe spitze
-        rafale racha raffica stoot ti turbulence shear theoretical theoretic potential possible available expected curve
-        setpoint limit lost loss losses factor reactive apparent blind energy rotor generator gen shaft gear gearbox
-        bearing oil stator motor converter transformer cabinet internal inside battery batt logger yaw pitch blade
-        relative rel vertical wave waves swell current water soil dew dewpoint wet bulb vapour vapor skin chill flag
-        quality qc qn status code error count unit units humidity rh precipitation rain radiation solar pv price load
-        demand cost tendency record index unnamed""",
+    "veto": """std stdev stddev sd dev deviation sigma var variance max maximum min minimum peak gust gusts gst boe
+        spitze rafale racha raffica stoot ti turbulence shear theoretical theoretic potential possible available
+        expected curve setpoint limit lost loss losses factor reactive apparent blind energy rotor generator gen shaft
+        gear gearbox bearing oil stator motor converter transformer cabinet internal inside battery batt logger yaw
+        pitch blade relative rel vertical wave waves swell current water soil dew dewpoint wet bulb vapour vapor skin
+        chill flag quality qc qn status code error count unit units humidity rh precipitation rain radiation solar pv
+        price load demand cost tendency record index unnamed""",
     # Time
-    "time": """time timestamp tmstamp stamp datetime date dt ts utc gmt epoch unix datum zeit zeitstempel zeitpunkt uhrzeit
-        horodatage temps fecha tiempo data tijd tid dato tidspunkt aika czas tarih дата время""",
+    "time": """time timestamp tmstamp stamp datetime date dt ts utc gmt epoch unix datum zeit zeitstempel zeitpunkt
+        uhrzeit horodatage temps fecha tiempo data tijd tid dato tidspunkt aika czas tarih дата время""",
     "year": "year yr yyyy yy jahr annee ano anno jaar ar vuosi rok",
     "month": "month mon mo mm monat mois mes mese maand manad kk miesiac",
     "day": "day dy dd tag jour dia giorno dag pv dzien doy",

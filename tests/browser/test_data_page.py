@@ -1,0 +1,76 @@
+import pandas as pd
+from playwright.sync_api import expect
+
+import windlab
+from tests.browser.driver import click, go, score, settle
+from tests.made_up import drift
+from tests.reading.writing import table
+
+SPEEDS = drift(1200).round(2)
+
+
+def wind(speeds=SPEEDS, **columns):
+    times = pd.date_range("2021-01-01", periods=len(speeds), freq="10min")
+    return pd.DataFrame({"time": times, "speed": speeds, **columns}).to_csv(index=False)
+
+
+def drop(page, text, name="mine.csv"):
+    page.locator("input[type=file]").set_input_files({"name": name, "mimeType": "text/csv", "buffer": text.encode()})
+    expect(page.get_by_test_id("stMain")).to_contain_text(name)
+    settle(page)
+
+
+def test_an_upload_drives_every_page_and_survives_a_failed_one(visit, tmp_path):
+    (tmp_path / "mine.csv").write_text(wind())
+    expected = f"{windlab.backtest(windlab.load(tmp_path / 'mine.csv')).nrmse:.4f}"
+    page = visit("/data")
+    drop(page, wind())
+    expect(page.get_by_text("assumed m/s")).to_be_visible()
+    drop(page, "nothing useful", "broken.csv")
+    expect(page.get_by_test_id("stAlert")).to_contain_text("no table of numbers")
+    go(page, "Forecast")
+    expect(score(page)).to_have_text(expected)
+
+    stranger = visit("/data")
+    expect(stranger.get_by_test_id("stApp")).not_to_contain_text("mine.csv")
+
+    go(page, "Data")
+    drop(page, wind([*SPEEDS[:-5], 30, *SPEEDS[-4:]]))
+    expect(page.get_by_test_id("stTable")).to_contain_text(f"{SPEEDS.mean() + (30 - SPEEDS[-5]) / 1200:.3f}")
+    go(page, "Forecast")
+    expect(score(page)).not_to_have_text(expected)
+
+
+def test_a_doubt_is_settled_in_place(visit):
+    page = visit("/data")
+    hours = pd.date_range("2021-02-01", periods=24, freq="h")
+    drop(page, table("time,speed", lambda t, v: f"{t:%d/%m/%Y %H:%M},{v}", hours))
+    expect(page.get_by_test_id("stAlert")).to_contain_text("could be")
+    page.get_by_role("combobox", name="Date order").click()
+    page.get_by_role("option", name="Day first").click()
+    expect(page.get_by_text("2021-02-01 23:00")).to_be_visible()
+
+
+def test_a_unit_is_corrected_in_the_table(visit):
+    page = visit("/data")
+    drop(page, wind())
+    click(page, "Correct how the files are read")
+    editor = page.locator('[data-testid="data-grid-canvas"]').first
+    editor.scroll_into_view_if_needed()
+    box = editor.bounding_box()
+    page.mouse.click(box["x"] + 20, box["y"] + 2.5 * box["height"] / 3)
+    for key in ("ArrowRight", "ArrowRight", "ArrowRight", "Enter"):
+        page.keyboard.press(key, delay=150)
+    page.get_by_role("option", name="km/h").click()
+    expect(page.get_by_text("converted from km/h")).to_be_visible()
+    expect(page.get_by_test_id("stTable")).to_contain_text(f"{SPEEDS.mean() / 3.6:.3f}")
+
+
+def test_names_stay_text(visit):
+    name = "<i>a</i> **b** $c$ :red[d] :smile: www.example.org"
+    page = visit("/data")
+    drop(page, wind(site=name))
+    for title in ("Data", "Forecast", "Wavelets"):
+        go(page, title)
+        assert name in page.get_by_test_id("stMain").inner_text().replace("\u2060", "")
+        expect(page.locator('a[href*="example.org"]')).to_have_count(0)
