@@ -3,7 +3,12 @@
 python -m benchmarks.reading
 """
 
+import multiprocessing
+import statistics
 import tempfile
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 
@@ -11,12 +16,12 @@ import numpy as np
 import pandas as pd
 
 import windlab
-from benchmarks.measure import describe_machine, peak_memory_mb, race
+from benchmarks.measure import describe_machine, peak_memory_mb
 
 ROWS = 880_000  # about 40 MB
 
 
-def write(path: Path, rows: int, day_first: bool) -> Path:
+def write(path: Path, rows: int, day_first: bool) -> None:
     """Four turbines in long format: with ISO times, or as a European spreadsheet saves them."""
     rng = np.random.default_rng(0)
     times = pd.date_range("1980-01-01", periods=rows // 4, freq="10min")
@@ -31,31 +36,37 @@ def write(path: Path, rows: int, day_first: bool) -> Path:
         }
     )
     table.to_csv(path, index=False, sep=";" if day_first else ",", decimal="," if day_first else ".")
-    return path
+
+
+def _timed(work: Callable[[], object]) -> tuple[float, float]:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start, peak_memory_mb()
+
+
+def in_new_process(work: Callable[[], object]) -> tuple[float, float]:
+    """Seconds and peak MB. A file is loaded once, so no run may profit from memory that an earlier one warmed."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        return process.submit(_timed, work).result()
 
 
 def main() -> None:
     print(describe_machine())
     with tempfile.TemporaryDirectory() as folder:
-        iso, european, large = (
-            write(Path(folder, name), rows, day_first)
-            for name, rows, day_first in (
-                ("iso.csv", ROWS, False),
-                ("eu.csv", ROWS, True),
-                ("big.csv", 10 * ROWS, False),
-            )
-        )
-        contestants = {
-            "pandas": partial(pd.read_csv, iso, parse_dates=["time"]),
-            "pandas, European": partial(
-                pd.read_csv, european, sep=";", decimal=",", parse_dates=["time"], dayfirst=True
-            ),
+        iso, european, large = (Path(folder, name) for name in ("iso.csv", "european.csv", "large.csv"))
+        for path, rows in ((iso, ROWS), (european, ROWS), (large, 10 * ROWS)):
+            in_new_process(partial(write, path, rows, day_first=path == european))
+        plain = partial(pd.read_csv, parse_dates=["time"])
+        contestants: dict[str, Callable[[], object]] = {
+            "pandas iso": partial(plain, iso),
+            "pandas european": partial(plain, european, sep=";", decimal=",", dayfirst=True),
+            **{path.stem: partial(windlab.load, path) for path in (iso, european, large)},
         }
-        ours = {path.stem: partial(windlab.load, path) for path in (iso, european, large)}
-        took = race({**contestants, **ours}, rounds=3)
-        print(f"40 MB, ISO times: {took['iso'] / took['pandas']:.2f}x pandas ({took['iso']:.2f} s)")
-        print(f"Day first, decimal commas: {took['eu'] / took['pandas, European']:.2f}x pandas ({took['eu']:.2f} s)")
-        print(f"Ten times the size: {took['big'] / took['iso']:.1f}x the time, peak memory {peak_memory_mb():,.0f} MB")
+        rounds = [{name: in_new_process(work) for name, work in contestants.items()} for _ in range(5)]
+    took = {name: statistics.median(run[name][0] for run in rounds) for name in contestants}
+    for name in ("iso", "european"):
+        print(f"40 MB, {name}: {took[name]:.2f} s, {took[name] / took[f'pandas {name}']:.2f}x pandas")
+    print(f"Ten times the size: {took['large'] / took['iso']:.1f}x the time, {rounds[-1]['large'][1]:,.0f} MB at most")
 
 
 if __name__ == "__main__":

@@ -21,6 +21,7 @@ from windlab.text import counted
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "space": " "}
 _SAMPLE_BYTES = 2**21
+_BLOCK = 2**21
 _LONGEST_LINE = 100_000
 _MOST_UNEVEN_ROWS = 500_000
 
@@ -100,14 +101,13 @@ def _read(
     if separator == " ":
         body, separator = _spaces_to_tabs(body), "\t"
     try:
-        table, uneven = _parse(body, separator, header.width, columns, quotes=True)
-        if len(table) + len(uneven) < np.count_nonzero(np.frombuffer(body, np.uint8) == ord("\n")):
+        cells, uneven = _parse(body, separator, header.width, columns, quotes=True)
+        if len(cells[0]) + len(uneven) < _line_ends(body):
             raise pa.ArrowInvalid("a quote swallowed some lines")
     except pa.ArrowInvalid:
-        table, uneven = _parse_line_by_line(body, separator, header.width, columns)
-    cells = [column.combine_chunks() for column in table.columns]
-    numbers = np.arange(len(table) + len(uneven))
-    lines: Ints = np.delete(numbers, list(uneven))
+        cells, uneven = _parse_line_by_line(body, separator, header.width, columns)
+    lines: Ints = np.arange(len(cells[0]) + len(uneven), dtype=np.int32)
+    lines = np.delete(lines, list(uneven)) if uneven else lines
 
     # Rows that are too short are padded. Rows that overflow the header have shifted cells, and cannot be trusted.
     rows = {number: _split(text[:_LONGEST_LINE], separator) for number, text in uneven.items()}
@@ -122,12 +122,16 @@ def _read(
         extra = [[row[column] if column < len(row) else "" for row in rows.values()] for column in columns]
         cells = [pa.concat_arrays([a, pa.array(b, pa.string())]).take(order) for a, b in zip(cells, extra, strict=True)]
         lines = lines[order]
-    return [pc.utf8_trim(column, ' \t"\xa0') for column in cells], lines + header.first_row + 1
+    return cells, lines + (header.first_row + 1)
+
+
+def _line_ends(body: memoryview) -> int:
+    return sum(bytes(body[at : at + _BLOCK]).count(b"\n") for at in range(0, len(body), _BLOCK))
 
 
 def _parse(
     body: memoryview, separator: str, width: int, columns: Sequence[int], *, quotes: bool
-) -> tuple[Any, dict[int, str]]:
+) -> tuple[list[Cells], dict[int, str]]:
     """The rows that have `width` cells, and the text of the others by their position."""
     uneven: dict[int, str] = {}
 
@@ -136,9 +140,9 @@ def _parse(
         return "skip" if len(uneven) < _MOST_UNEVEN_ROWS else "error"
 
     wanted = [str(column) for column in columns]
-    table = pyarrow.csv.read_csv(
+    blocks = pyarrow.csv.open_csv(
         pa.BufferReader(pa.py_buffer(body)),
-        pyarrow.csv.ReadOptions(column_names=list(map(str, range(width))), use_threads=False, block_size=2**23),
+        pyarrow.csv.ReadOptions(column_names=list(map(str, range(width))), use_threads=False, block_size=_BLOCK),
         pyarrow.csv.ParseOptions(
             delimiter=separator, quote_char=quotes and '"', ignore_empty_lines=False, invalid_row_handler=keep_for_later
         ),
@@ -146,12 +150,16 @@ def _parse(
             column_types=dict.fromkeys(wanted, pa.string()), include_columns=wanted, include_missing_columns=True
         ),
     )
-    return pa.table([column.fill_null("") for column in table.columns], wanted), uneven
+    parts: list[list[Cells]] = [[pa.array([], pa.string())] for _ in wanted]
+    for block in blocks:
+        for part, column in zip(parts, block.columns, strict=True):
+            part.append(pc.utf8_trim(column.fill_null(""), ' \t"\xa0'))
+    return [pa.concat_arrays(parts.pop(0)) for _ in wanted], uneven
 
 
 def _parse_line_by_line(
     body: memoryview, separator: str, width: int, columns: Sequence[int]
-) -> tuple[Any, dict[int, str]]:
+) -> tuple[list[Cells], dict[int, str]]:
     """For a file with a quote that is not closed on its line: no cell may run over a line end."""
     try:
         return _parse(body, separator, width, columns, quotes=False)

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from windlab.arrays import Floats, Mask
-from windlab.data.reading.table import Cells
+from windlab.data.reading.table import Cells, without_blanks
 from windlab.data.reading.units import UNITS, unit_named
 from windlab.data.reading.vocabulary import BLANKS, COMPASS_POINTS
 
@@ -45,7 +45,7 @@ def read_numbers(
         return Numbers(_finite(cells.cast(pa.float64(), safe=False)), nothing)
     if decimal != "comma" and not (large and commas):
         try:
-            return Numbers(_finite(pc.if_else(pc.equal(cells, ""), None, cells).cast(pa.float64())), nothing)
+            return Numbers(_finite(without_blanks(cells).cast(pa.float64())), nothing)
         except pa.ArrowInvalid:
             pass
 
@@ -57,7 +57,7 @@ def read_numbers(
     tidy = pc.replace_substring(tidy, ",", ".") if comma else tidy
     if comma and not large and not decimal:  # small numbers are never grouped, so a point is a decimal one too
         tidy = pc.replace_substring(texts, ",", ".")
-    values = _finite(pc.if_else(pc.match_substring_regex(tidy, _PLAIN), tidy, None).cast(pa.float64()))
+    values = _finite(pc.if_else(pc.match_substring_regex(tidy, _PLAIN), tidy, None).cast(pa.float64())).copy()
 
     unreadable, units = np.zeros(len(values), bool), dict[int, str]()
     odd = np.flatnonzero(np.isnan(values))
@@ -76,8 +76,9 @@ def read_numbers(
 
 
 def _finite(numbers: Cells) -> Floats:
-    values = numbers.to_numpy(zero_copy_only=False)
-    return np.where(np.abs(values) < 1e300, values, np.nan)
+    values: Floats = numbers.to_numpy(zero_copy_only=False)
+    huge = (values > 1e300) | (values < -1e300)
+    return np.where(huge, np.nan, values) if huge.any() else values
 
 
 def _has_decimal_comma(texts: Cells, large: bool, otherwise: bool) -> bool:

@@ -52,7 +52,9 @@ def site_codes(cells: Cells) -> tuple[Ints, list[str]]:
     first: dict[str, tuple[int, str]] = {}
     names = [" ".join(name.split()) for name in coded.dictionary.to_pylist()]
     numbers = [first.setdefault(name.casefold(), (len(first), name))[0] for name in names]
-    return np.array(numbers, dtype=np.int64)[coded.indices.to_numpy()], [name for _, name in first.values()]
+    return np.array(numbers, dtype=np.int16 if len(first) < 2**15 else np.int32)[coded.indices.to_numpy()], [
+        name for _, name in first.values()
+    ]
 
 
 def fact_columns(table: Table) -> dict[str, int]:

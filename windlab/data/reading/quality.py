@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from windlab.arrays import Floats, Mask
+from windlab.arrays import Floats, Mask, runs
 from windlab.data.dataset import Dataset, Key
 from windlab.data.reading.corrections import fix
 from windlab.data.reading.table import Log
@@ -45,17 +45,18 @@ def stuck(values: Floats, variable: str, step: pd.Timedelta) -> Mask:
 
     Round numbers repeat by chance in coarse records, and calms can last, so those are given longer.
     """
-    rows = np.arange(len(values))
-    repeats = rows - np.maximum.accumulate(np.where(np.diff(values, prepend=np.nan) == 0, 0, rows))
-    long = np.flatnonzero(repeats >= max(6, 2 * _HOUR // step))
-    value = values[long]
+    firsts, lasts = runs(values[1:] == values[:-1])
+    fewest = max(6, 2 * _HOUR // step)
+    firsts, lasts = firsts[lasts - firsts >= fewest], lasts[lasts - firsts >= fewest]
+    value = values[firsts]
     sizes = [UNITS[unit].factor for unit in ("m/s", "knots", "km/h", "mph")] if variable == "speed" else [10, 22.5]
     coarse = np.any(
         [np.abs(value - np.round(value / size) * size) < 0.051 * (step >= _HOUR) + 1e-6 for size in sizes], 0
     )
     hours = np.where(value == 0, 48, np.where(coarse, 12 if step < _HOUR else 24, 0))
     mask = np.zeros(len(values), bool)
-    mask[long] = repeats[long] >= hours * (_HOUR / step)
+    for first, last, allowed in zip(firsts, lasts, np.maximum(hours * (_HOUR / step), fewest), strict=True):
+        mask[first + int(allowed) : last + 1] = True
     return mask
 
 

@@ -76,14 +76,18 @@ def read_table(table: Table, corrections: Corrections, log: Log) -> Dataset | pl
     groups = by_site(candidates, has_site_column=len(names) > 1)
     series = {site: converter.variables(own) for site, own in groups.items()}
     _check_some(series, candidates)
-    present, first_rows, sites = np.unique(sites[keep], return_index=True, return_inverse=True)
+    kept = np.flatnonzero(keep)
+    sites, present = pd.factorize(sites[kept])  # numbered in order of appearance
+    first_rows = kept[np.searchsorted(np.maximum.accumulate(sites), np.arange(len(present)))]
     own_name, own_facts = places.from_preamble(table.preamble)
     names = [names[code] or own_name or "" for code in present]
-    facts = places.read_facts(table, fact_columns, cells, np.flatnonzero(keep)[first_rows])
+    facts = places.read_facts(table, fact_columns, cells, first_rows)
+    seconds, lines, power_unit = seconds[kept], lines[kept], min(converter.power_units or {"kW"})
+    del cells, columns, timed, converter  # the text is no longer needed, and takes the most room
 
     every = [values for variables in series.values() for values in variables.values()]
-    grid = make_grid(seconds[keep], sites, lines[keep], len(every) * len(names), corrections, log)
-    report_repeats(grid, every, seconds[keep], lines[keep], log)
+    grid = make_grid(seconds, sites, lines, len(every) * len(names), corrections, log)
+    report_repeats(grid, every, seconds, lines, log)
     readings: dict[Key, Floats] = {}
     for column_site, variables in series.items():
         for variable, values in variables.items():
@@ -93,7 +97,7 @@ def read_table(table: Table, corrections: Corrections, log: Log) -> Dataset | pl
     made = tuple(Site(name, **known.get(name, {})) for name in (names if "" in series else series))
     if silent := [site.name for site in made if site.name not in {owner for owner, _ in readings}]:
         log.note(f"There are no readings at all for {listing(silent, 5)}.")
-    return Dataset(table.name, grid.start, grid.step, made, readings, power_unit=min(converter.power_units or {"kW"}))
+    return Dataset(table.name, grid.start, grid.step, made, readings, power_unit=power_unit)
 
 
 def _mark(log: Log, table: Table, columns: list[int], role: str) -> None:

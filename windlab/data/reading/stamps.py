@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from windlab.arrays import Floats
 from windlab.data.reading.corrections import fix
-from windlab.data.reading.table import Cells, Log
+from windlab.data.reading.table import Cells, Log, without_blanks
 from windlab.data.reading.units import fold
 from windlab.data.reading.vocabulary import MONTHS
 from windlab.errors import InputError
@@ -94,12 +94,12 @@ def _read_iso(cells: Cells) -> Stamps | None:
     if not pa.types.is_timestamp(cells.type):
         zoned = re.search(r"\d:\d\d.*(Z|[-+]\d\d:?\d\d)$", cells[0].as_py() or "")
         try:
-            cells = pc.if_else(pc.equal(cells, ""), None, cells).cast(pa.timestamp("us", "UTC" if zoned else None))
+            cells = without_blanks(cells).cast(pa.timestamp("us", "UTC" if zoned else None))
         except pa.ArrowInvalid:
             return None
     per_second = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}[cells.type.unit]
     seconds = cells.cast(pa.int64()).to_numpy(zero_copy_only=False) / per_second
-    return Stamps(seconds, np.full(len(cells), 0.0 if cells.type.tz else np.nan))
+    return Stamps(seconds, np.broadcast_to(0.0 if cells.type.tz else np.nan, len(cells)))
 
 
 def _possible_orders(parts: Cells, numbers: dict[str, Floats], given: str | None) -> list[str]:

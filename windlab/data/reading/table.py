@@ -4,11 +4,19 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import pyarrow.compute as pc
+
 from windlab.arrays import Ints
 from windlab.errors import InputError
 
 #: A pyarrow array: text as the file had it, or typed values from Parquet.
 Cells = Any
+
+
+def without_blanks(cells: Cells) -> Cells:
+    """Text with its empty cells as nulls, which casts let through."""
+    blank = pc.equal(cells, "")
+    return pc.if_else(blank, None, cells) if blank.true_count else cells
 
 
 class NotWindDataError(InputError):

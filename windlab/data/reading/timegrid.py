@@ -61,13 +61,15 @@ class Grid:
 
 def make_grid(seconds: Floats, sites: Ints, lines: Ints, series: int, corrections: Corrections, log: Log) -> Grid:
     """Find the step, and give each row its slot. `series` is how many the grid will hold."""
-    changes = np.diff(seconds)[np.diff(sites) == 0] if (np.diff(sites) == 0).any() else np.diff(seconds)
-    newest_first = np.count_nonzero(changes < 0) > np.count_nonzero(changes > 0)
-    if newest_first:
-        log.note("The rows are newest first.")
-    order = np.arange(len(seconds))[:: -1 if newest_first else 1]
-    order = order[np.lexsort((seconds[order], sites[order]))]
-    gaps = np.diff(seconds[order])[np.diff(sites[order]) == 0]
+    order = np.argsort(sites.astype(np.int16), kind="stable")
+    same_site = np.diff(sites[order]) == 0
+    gaps = np.diff(seconds[order])[same_site]
+    if (gaps < 0).any():
+        if np.count_nonzero(gaps < 0) > np.count_nonzero(gaps > 0):
+            log.note("The rows are newest first.")
+            order = order[::-1]
+        order = order[np.lexsort((seconds[order], sites[order]))]
+        gaps = np.diff(seconds[order])[same_site]
     step = pd.Timedelta(corrections.interval).total_seconds() if corrections.interval else _step(gaps)
     _check_extent(seconds, lines, step, series)
 
@@ -82,12 +84,13 @@ def make_grid(seconds: Floats, sites: Ints, lines: Ints, series: int, correction
     length = int(slots[order].max()) - first + 1
     places = sites[order] * length + slots[order] - first
     leads = np.diff(places, prepend=-1) != 0
-    originals = order[leads][np.cumsum(leads)[~leads] - 1]
+    originals = order[np.searchsorted(places, places[~leads])]
     return Grid(moment(phase + first * step), span(step), length, order[leads], places[leads], order[~leads], originals)
 
 
 def _step(gaps: Floats) -> float:
-    gaps = np.round(gaps[gaps > 2e-3], 3)
+    gaps = gaps[gaps > 2e-3]
+    gaps = np.round(gaps[:: len(gaps) // 200_000 + 1], 3)
     if not len(gaps):
         raise InputError("It has only one time stamp for each site, which is no time series.")
     values, counts = np.unique(gaps, return_counts=True)
@@ -111,7 +114,7 @@ def _phase(seconds: Floats, step: float) -> float:
 def _check_extent(seconds: Floats, lines: Ints, step: float, series: int) -> None:
     """Name a mistyped year before it costs any memory."""
     extent = float(np.ptp(seconds))
-    times = np.sort(seconds)
+    times = np.sort(seconds, kind="stable")
     hole = int(np.diff(times).argmax())
     few_before = hole + 1 <= len(times) / 2
     stray = times[hole] if few_before else times[hole + 1]

@@ -94,7 +94,7 @@ def unit_named(text: str) -> str | None:
 
 def likely_unit(variable: str, values: Floats) -> str | None:
     """The unit that the size of the values suggests, or None if that cannot be told."""
-    sample = values[~np.isnan(values)][:5000]
+    sample = values[~np.isnan(values)]
     typical = float(np.median(sample)) if len(sample) else 0.0
     match variable:
         case "speed":

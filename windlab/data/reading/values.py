@@ -88,7 +88,7 @@ class Converter:
         numbers = read_numbers(
             cells, self.corrections.decimal, large=large, commas=self.decimal_commas, compass=variable == "direction"
         )
-        raw, lines = numbers.values[self.keep], self.lines[self.keep]
+        raw = numbers.values if self.keep.all() else numbers.values[self.keep]
         if (unreadable := np.flatnonzero(numbers.unreadable & self.keep)).size:
             example = f"'{cells[unreadable[0]].as_py()[:30]}' on line {self.lines[unreadable[0]]}"
             self.log.note(
@@ -98,11 +98,14 @@ class Converter:
             self.log.note("Commas in numbers are read as decimal marks.")
 
         own_codes = read_numbers(pa.array(self.corrections.missing, pa.string())).values
-        coded = np.isin(raw, [*_CODES, *own_codes])
-        usable = np.where(coded, np.nan, raw)
+        coded = (raw < -900) | (raw > 30_000)
+        coded[coded] = np.isin(raw[coded], _CODES)
+        coded |= np.isin(raw, own_codes)
+        usable = np.where(coded, np.nan, raw) if coded.any() else raw
         if np.isnan(usable).all():
             return usable
-        unit = self._unit(column, numbers.unit, np.where(np.isin(raw, _CODES_IF_IMPOSSIBLE), np.nan, usable))
+        some = usable[:: len(usable) // 50_000 + 1]
+        unit = self._unit(column, numbers.unit, some[~np.isin(some, _CODES_IF_IMPOSSIBLE)])
         values = UNITS[unit].convert(usable)
         if variable == "direction" and np.mean((values < -1) & (values >= -180)) > 0.05:
             self.log.note(f"'{name}' runs from -180° to 180°; turned to 0-360°.")
@@ -111,15 +114,15 @@ class Converter:
         limits = VARIABLES[variable]
         low = -limits.high if column.role.endswith(("east", "north")) else limits.low
         impossible = (values < low) | (values > limits.high + 1e-6)
-        coded |= impossible & np.isin(raw, _CODES_IF_IMPOSSIBLE)
+        coded[impossible] = np.isin(raw[impossible], _CODES_IF_IMPOSSIBLE)
         if coded.any():
             codes = listing(f"{code:g}" for code in np.unique(raw[coded]))
             self.log.note(f"'{name}': {counted(int(coded.sum()), 'missing-value code')} ({codes}) became gaps.")
         if (wrong := np.flatnonzero(impossible & ~coded)).size:
-            example = f"{raw[wrong[0]]:g} {unit} on line {lines[wrong[0]]}"
+            example = f"{raw[wrong[0]]:g} {unit} on line {self.lines[self.keep][wrong[0]]}"
             self.log.note(f"'{name}': {counted(len(wrong), 'impossible value')} became gaps, such as {example}.")
         self.log.columns[name] = Finding(name, self.log.columns[name].example, column.role, unit, column.height)
-        return np.where(impossible, np.nan, values)
+        return np.where(impossible, np.nan, values) if impossible.any() else values
 
     def _unit(self, column: Candidate, in_cells: str | None, values: Floats) -> str:
         """Never guessed silently: an assumption is noted, and a doubt is an error."""
