@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from windlab.data.reading.corrections import Corrections, fix
 from windlab.data.reading.header import kind
@@ -10,13 +11,17 @@ from windlab.data.reading.layouts import Layout, layout_key
 from windlab.data.reading.names import parse_name
 from windlab.data.reading.table import Log, Table
 from windlab.data.reading.units import UNITS, find_unit, fold, unit_named
-from windlab.data.reading.vocabulary import COMPASS_POINTS
+from windlab.data.reading.vocabulary import COMPASS_POINT
 from windlab.data.variables import FORECAST
 from windlab.errors import InputError
 from windlab.text import listing
 
 #: Leftover words that tell sensors on one site apart, rather than sites.
-_SENSOR = re.compile(r"sensor|anem|\bch ?\d|channel|adjust|correct|estimat|calibrat|nacelle|^[qj]$")
+_SENSOR = re.compile(
+    r"sensor|anem|\bch ?\d|channel|adjust|correct|estimat|calibrat|nacelle|"
+    r"^(?:[qj]|est|raw|filtered|backup|primary|secondary|redundant|cup|(?:ultra)?sonic)$"
+)
+_UNIT_WORDS = ("unit", "units", "uom", "einheit", "unité", "unite", "unidad", "unità", "eenheid")
 
 
 @dataclass(frozen=True)
@@ -56,7 +61,7 @@ def find_candidates(table: Table, layout: Layout | None, taken: set[int], correc
             _from_name(table, at) for at in range(len(table.header)) if at not in taken and _holds_values(table, at)
         )
         found = [candidate for candidate in named if candidate]
-        found = _without_lone_components(_numbers_as_heights(found))
+        found = _without_lone_components(_signed_as_components(table, _numbers_as_heights(found)))
 
     roles = {name.lower(): role for name, role in corrections.columns}
     for at, name in enumerate(table.header):
@@ -72,8 +77,12 @@ def find_candidates(table: Table, layout: Layout | None, taken: set[int], correc
 
 def _holds_values(table: Table, at: int) -> bool:
     cells = [cell for cell in table.sample[at][:60] if kind(cell) != "blank"]
-    values = sum(kind(cell) == "number" or cell.lower() in COMPASS_POINTS for cell in cells)
+    values = sum(kind(cell) == "number" or _is_compass_point(cell) for cell in cells)
     return 3 * values >= len(cells)
+
+
+def _is_compass_point(cell: str) -> bool:
+    return bool(re.fullmatch(COMPASS_POINT, cell.lower()))
 
 
 def _from_name(table: Table, at: int) -> Candidate | None:
@@ -88,12 +97,14 @@ def _from_name(table: Table, at: int) -> Candidate | None:
     if name.quantity is None or any("veto" in detail.meanings for detail in details):
         return None
 
-    role = FORECAST * ("forecast" in name.meanings) + name.quantity
+    pointing = name.quantity == "speed" and 2 * sum(map(_is_compass_point, table.sample[at])) > len(table.sample[at])
+    role = FORECAST * ("forecast" in name.meanings) + ("direction" if pointing else name.quantity)
     height = next((it.height for it in (name, *details) if it.height is not None), None)
     candidate = Candidate(
         at, text, role, None, height, re.sub(r" ?#?\d+$", "", name.rest) if " #" in text else name.rest
     )
-    unit = name.unit or next(iter(units), None) or _unit_in_preamble(table, text, candidate.variable)
+    unit = name.unit or next(iter(units), None) or _unit_in_column(table, candidate)
+    unit = unit or _unit_in_preamble(table, text, candidate.variable)
     if unit == "degrees" and candidate.variable == "temperature":
         unit = None
     if unit and (unit not in UNITS or UNITS[unit].variable != candidate.variable):
@@ -105,6 +116,25 @@ def _legend(table: Table, column: str) -> str:
     """What the lines above the header say about a column, as in 'wdsp: mean wind speed (knot)'."""
     pattern = re.compile(rf"(?:^[#\s]*|^long_name,){re.escape(column)}\s*[:=,;\t-]+(.+)", re.IGNORECASE)
     return next((found[1] for line in table.preamble if (found := pattern.search(line))), "")
+
+
+def _unit_columns(table: Table, column: Candidate) -> list[int]:
+    """The columns such as 'unit' or 'speed_unit' that may give a column's unit row by row, the likeliest first."""
+    found = [at for at, name in enumerate(table.header) if name.lower().rstrip(")] #0123456789").endswith(_UNIT_WORDS)]
+    return sorted(found, key=lambda at: (at < column.at, abs(at - column.at)))
+
+
+def _unit_in_column(table: Table, column: Candidate) -> str | None:
+    def fitting(cells: list[str]) -> list[str]:
+        units = {unit_named(cell) or "" for cell in set(cells)}
+        return sorted(unit for unit in units if unit in UNITS and UNITS[unit].variable == column.variable)
+
+    for at in _unit_columns(table, column):
+        if first := fitting(table.sample[at]):
+            if len(every := fitting(table.read([at])[0][0].unique().to_pylist())) > 1:
+                raise InputError(f"'{column.name}' mixes {listing(every)}. Split the file by '{table.header[at]}'.")
+            return first[0]
+    return None
 
 
 def _unit_in_preamble(table: Table, column: str, variable: str) -> str | None:
@@ -127,11 +157,22 @@ def _numbers_as_heights(found: list[Candidate]) -> list[Candidate]:
     return [replace(it, height=float(it.rest), rest="") if it in numbered else it for it in found]
 
 
+def _signed_as_components(table: Table, found: list[Candidate]) -> list[Candidate]:
+    """wind_east and wind_north are components if they go below zero, and otherwise sites."""
+    pair = [it for it in found if it.role.endswith("speed") and it.rest.lower() in ("east", "north")]
+    if not any(re.match(r"-[0-8]([.,]\d+)?$", cell) and cell != "-1" for it in pair for cell in table.sample[it.at]):
+        return found
+    return [replace(it, role=it.role.replace("speed", it.rest.lower()), rest="") if it in pair else it for it in found]
+
+
 def _without_lone_components(found: list[Candidate]) -> list[Candidate]:
-    """U and V count only as a pair. A lone V with a speed's unit is a velocity."""
+    """U and V count only as a pair. A lone V with a speed's unit is a velocity, and W beside them is vertical."""
     have = {(it.role, it.height, it.rest) for it in found}
     kept = []
+    any_east = any(it.role.endswith("east") for it in found)
     for it in found:
+        if any_east and it.role.endswith("speed") and it.rest.lower() == "w":
+            continue
         other = it.role.replace("east", "north") if "east" in it.role else it.role.replace("north", "east")
         if (other, it.height, it.rest) in have:
             kept.append(it)
@@ -150,7 +191,14 @@ def unnamed_sites(table: Table, taken: set[int], corrections: Corrections, log: 
     }
     others = {"veto", "latitude", "longitude", "capacity", "temperature", "pressure", "direction", "time"}
     names = {at: parse_name(table.header[at]) for at in numeric}
-    free = [at for at, name in names.items() if not (name.meanings & others or name.unit)]
+    free = [at for at, name in names.items() if not (name.meanings & others or name.unit or _counts_rows(numeric[at]))]
+    under = {at: next(filter(None, map(unit_named, table.subheader[at])), None) for at in free}
+    stated = {at: unit for at, unit in under.items() if unit in UNITS and UNITS[unit].variable in ("speed", "power")}
+    if stated:
+        return [
+            Candidate(at, table.header[at], UNITS[it].variable, it, rest=table.header[at]) for at, it in stated.items()
+        ]
+    free = [at for at in free if not under[at]]
     titles = [parse_name(line) for line in (*table.preamble[:5], re.sub(r"\.\w+$", "", table.name.split("/")[-1]))]
     title = next((it for it in titles if it.quantity and it.meanings & {"speed", "power", "direction"}), None)
     values = sorted(value for at in free for value in numeric[at] if value > -90)
@@ -167,6 +215,10 @@ def unnamed_sites(table: Table, taken: set[int], corrections: Corrections, log: 
     return [Candidate(at, table.header[at], role, unit, rest=table.header[at]) for at in free]
 
 
+def _counts_rows(numbers: list[float]) -> bool:
+    return len(numbers) > 3 and all(later - earlier == 1 for earlier, later in pairwise(numbers))
+
+
 def by_site(found: list[Candidate], has_site_column: bool) -> dict[str, list[Candidate]]:
     """The candidates of each site that has columns of its own; under "" those of a table's only site."""
     leading = next(
@@ -174,7 +226,10 @@ def by_site(found: list[Candidate], has_site_column: bool) -> dict[str, list[Can
     )
     leading = [it for it in leading if it.given] or leading
     names = list(dict.fromkeys(it.rest for it in leading if not _SENSOR.search(fold(it.rest))))
-    if has_site_column or len(names) < 2 or "" in names:
+    # WS1_100m and WS2_80m number the sensors of one mast.
+    heights = {it.height for it in leading}
+    one_mast = all(map(str.isdigit, names)) and len(names) == len(leading) and len(heights) > 1 and None not in heights
+    if has_site_column or len(names) < 2 or "" in names or one_mast:
         return {"": found}
     sites = defaultdict[str, list[Candidate]](list)
     for name in names:  # a column that names no site, such as one temperature for a farm, serves them all

@@ -24,15 +24,19 @@ _SAMPLE_BYTES = 2**21
 _BLOCK = 2**21
 _LONGEST_LINE = 100_000
 _MOST_UNEVEN_ROWS = 500_000
+#: What a spreadsheet saves after it has opened a table as one column.
+_ROWS_IN_QUOTES = re.compile(rb'(?:"(?=[^\n]*[,;\t])(?:[^"\n]|""){1,5000}"\n){3}')
 
 
 def delimited_table(file: File, corrections: Corrections, log: Log) -> Table:
     content = to_utf8(file.content, corrections.encoding, log)
     if content[:200].lstrip().lower().startswith((b"{", b"[{", b"<!doctype", b"<html", b"<?xml")):
         raise NotWindDataError("It is JSON, XML or a web page, not a table. Export it as CSV, text, xlsx or Parquet.")
+    if _ROWS_IN_QUOTES.match(content):
+        content = content.strip()[1:-1].replace(b'"\n"', b"\n").replace(b'""', b'"') + b"\n"
     raw = content[:_SAMPLE_BYTES].split(b"\n", SAMPLE_ROWS)
     raw = raw[:-1] if len(raw) > SAMPLE_ROWS or len(content) > _SAMPLE_BYTES else raw
-    lines = [line[:_LONGEST_LINE].decode(errors="replace") for line in raw]
+    lines = _join_wrapped_names([line[:_LONGEST_LINE].decode(errors="replace") for line in raw])
 
     tries = []
     for name, separator in SEPARATORS.items():
@@ -63,6 +67,16 @@ def delimited_table(file: File, corrections: Corrections, log: Log) -> Table:
         return _read(body, separator, header, columns, log)
 
     return header.table(file.name, rows, lines, read)
+
+
+def _join_wrapped_names(lines: list[str]) -> list[str]:
+    """Put a header whose quoted names hold line breaks on the last of its lines, and leave the others empty."""
+    for at in range(len(lines) - 1):
+        if lines[at][:1].isdigit() and lines[at].count('"') % 2 == 0:
+            break
+        if lines[at].count('"') % 2 and re.match(r'[^",;\t]{1,60}"(?:[,;\t]|$)', lines[at + 1]):
+            lines[at : at + 2] = "", f"{lines[at]} {lines[at + 1]}"
+    return lines
 
 
 def _split(line: str, separator: str) -> list[str]:

@@ -8,15 +8,18 @@ from functools import lru_cache
 from itertools import accumulate
 
 from windlab.arrays import Ints
-from windlab.data.reading.names import recognised
+from windlab.data.reading.names import parse_name, recognised
 from windlab.data.reading.stamps import is_clock, is_date
 from windlab.data.reading.table import Cells, NotWindDataError, Table
+from windlab.data.reading.units import unit_named
 from windlab.data.reading.vocabulary import BLANKS
 
 #: The header must lie within this many rows of the top.
 SAMPLE_ROWS = 600
 _HEADER_ROWS = 5
 _NUMBER = re.compile(r"[-+−(]?[\d.,]*\d[\d.,'’\s]*(?:e[-+]?\d+)?[-)]?(?: ?(?:m/s|km/h|kts?|kn|mph|[km]w|hpa|°c?|%))?")
+#: A latitude or longitude with its hemisphere, in degrees and perhaps minutes and seconds.
+BEARING = re.compile(r"(\d{1,3}(?:[.,]\d+)?) ?(?:[°º] ?(?:([\d.,]+) ?['′’] ?(?:([\d.,]+) ?[\"″”'′]* ?)?)?)?([nsew])")
 
 Row = list[str]
 
@@ -31,7 +34,7 @@ def kind(cell: str) -> str:
         return "text"
     if is_date(cell) or is_clock(cell):
         return "time"
-    return "number" if _NUMBER.fullmatch(cell) else "text"
+    return "number" if _NUMBER.fullmatch(cell) or BEARING.fullmatch(cell) else "text"
 
 
 @dataclass(frozen=True)
@@ -59,11 +62,18 @@ class Header:
             # Repeated names are told apart by a row of sites or heights, above or below. Merged cells leave blanks.
             over = rows[self.row - 1] if self.row else []
             if len(over) == len(names) and len(set(filter(None, over))) > 1:
-                groups: Iterator[str] = accumulate(over, lambda last, cell: cell or last)
-                names = [f"{group} {name}".strip() for group, name in zip(groups, names, strict=True)]
-            elif all(len(cells) == 1 for cells in under):
+                names = [f"{group} {name}".strip() for group, name in zip(_merged(over), names, strict=True)]
+            elif all(under):
                 names = [f"{name} {cells[0]}".strip() for name, cells in zip(names, under, strict=True)]
+        elif "" in names[1:] and all(cells and cells[0] for cells in under[1:]):
+            below = [cells[0] if cells else "" for cells in under]
+            if not any(map(unit_named, below)):  # merged cells, over a row of sites
+                names = [f"{name} {cell}".strip() for name, cell in zip(_merged(names), below, strict=True)]
         return Table(name, lines[: self.row], distinct(names), under, columns(rows[self.first_row :][:200]), read)
+
+
+def _merged(row: Row) -> Iterator[str]:
+    return accumulate(row, lambda last, cell: cell or last)
 
 
 def distinct(names: Row) -> Row:
@@ -104,15 +114,26 @@ def find_header(rows: list[Row], header_line: int | None) -> Header | None:
     above = [
         at for at in filled[max(0, start - _HEADER_ROWS) : start] if len(rows[at]) >= max(min(width, 2), width - 1)
     ]
+    # pandas puts the name of the index on a row of its own, under a header of several rows.
+    above = [at for at in above if any(rows[at][1:])] or above
     row = max(above, key=lambda at: (recognised(rows[at]), len(set(rows[at])), at), default=first)
     if header_line:
         row = header_line - 1
     # A faulty row among the first would otherwise be taken, with those before it, for part of the header.
     first = next((at for at in filled[:start] if at > row and is_data(at)), first)
     names = [] if row == first else [rows[row][0].lstrip("#% "), *rows[row][1:]]
+    if len(names) == width - 1 and _lacks_first_name(names, usual):
+        names.insert(0, "")
     known = sum(cell in ("number", "time") for cell in usual)
     merit = (width > 1, len(names) == width, recognised(names), "text" not in usual, known)
     return Header(row, first, width, names + [""] * (width - len(names)), merit)
+
+
+def _lacks_first_name(names: Row, kinds: list[str]) -> bool:
+    """Whether the time's name stands one place left of the times, as when R writes row names."""
+    at = kinds.index("time") if "time" in kinds else 0
+    timed = ["time" in parse_name(name).meanings for name in names[max(0, at - 1) : at + 1]]
+    return at > 0 and timed == [True, False] and kinds[-1] != "blank" and kinds.count("time") == 1
 
 
 def _usual_kind(cells: list[str]) -> str:

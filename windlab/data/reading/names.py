@@ -14,6 +14,8 @@ _HEIGHT = re.compile(
     r"(?<![\d.])(\d{1,3}(?:\.\d+)?) ?(?:met(?:er|re)s?|m(?:[nsew]{1,2}|[ab])?)(?! ?/| s-1)(?=$|[^a-z]|std|max|min|avg)"
 )
 _DURATION = re.compile(r"\d+[ _-]?min(?:utes?|uten)?(?![a-z])")
+#: A word with a unit run on to its end, as in windspeedmph.
+_RUN_ON_UNIT = re.compile(r"([a-z]{2,}?)(km?ph|kmh|mph|knots|kts?|mp?s|[kmg]w|deg(?:rees?)?|[cf])(?![a-z])")
 _LONGEST_WORD = max(map(len, MEANINGS))
 
 
@@ -33,6 +35,7 @@ class Name:
 def parse_name(text: str) -> Name:
     """Take a name such as 'T01_WindSpeed80mAvg (m/s)' apart. Letter case does not matter."""
     text = " ".join(text[:200].replace("（", "(").replace("）", ")").split())
+    percent = re.search(r"[(\[]%[)\]]", text)
     unit = None
     for bracket in _BRACKETS.finditer(text):
         if named := unit_named(bracket[1]):
@@ -50,7 +53,7 @@ def parse_name(text: str) -> Name:
     if metres := _HEIGHT.search(folded):
         height = float(metres[1])
         blank(slice(*metres.span()))
-    if unit is None and len(folded) > 2 and (found := find_unit(folded)):
+    if unit is None and len(folded) > 2 and (found := find_unit(folded) or _run_on_unit(folded)):
         unit = found[0]
         blank(found[1])
 
@@ -63,6 +66,8 @@ def parse_name(text: str) -> Name:
         if re.fullmatch(r"[uv]\d*|[ptxy]|dd", chunk[0]):
             letters.append(spelt)
             rest.append(spelt)
+        elif spelt in ("De", "Del", "La") and not set(words_in(folded[chunk.end() :])[:1]) <= MEANINGS.keys():
+            rest.append(spelt)  # De Bilt
         elif not found_here & {*QUANTITIES, "wind", "forecast"}:
             rest += [] if found_here == {"filler"} and len(parts) == 1 and len(spelt) > 1 else [spelt]
         elif left := "".join(spelt[part.start() : part.end()] for part, words in parts if not words):
@@ -72,6 +77,8 @@ def parse_name(text: str) -> Name:
     if letters and (quantity is None or (quantity == "speed" and letters[-1] in "uvUV" and "wind" in meanings)):
         rest.remove(letter := letters[-1])
         quantity = LETTERS[fold(letter).rstrip("0123456789")]
+        if quantity in ("x", "y") and "wind" in meanings and "site" not in meanings:
+            quantity = "east" if quantity == "x" else "north"
         rest += re.findall(r"\d+", letter)
         if quantity == "power" and (height is not None or (unit in UNITS and UNITS[unit].variable == "pressure")):
             quantity = "pressure"
@@ -82,8 +89,20 @@ def parse_name(text: str) -> Name:
         by_unit = UNITS[unit].variable if unit in UNITS else None
         quantity = (by_unit or "speed") if "wind" in meanings and "site" not in meanings else None
         quantity = quantity or (by_unit if by_unit in ("speed", "power") else None)
+    if percent and quantity == "power" and not rest:
+        unit = "% of capacity"
+    if quantity is None and unit == "degrees" and height is not None and "vane" in folded:
+        quantity = "direction"
     leftover = " ".join(rest)
     return Name(frozenset(meanings), _usable(quantity, meanings, unit, leftover), unit, height, leftover)
+
+
+def _run_on_unit(folded: str) -> tuple[str, slice] | None:
+    for found in _RUN_ON_UNIT.finditer(folded):
+        unit, meanings = unit_named(found[2]), {MEANINGS[word] for word in _words(found[1])}
+        if unit in UNITS and UNITS[unit].variable in meanings and not _words(found[0]):
+            return unit, slice(*found.span(2))
+    return None
 
 
 def _usable(quantity: str | None, meanings: set[str], unit: str | None, rest: str) -> str | None:
@@ -92,6 +111,11 @@ def _usable(quantity: str | None, meanings: set[str], unit: str | None, rest: st
     if quantity in ("direction", "temperature") and re.search(r"nac|gondel", fold(rest)) and "wind" not in meanings:
         return None  # the nacelle's own
     return quantity
+
+
+def words_in(text: str) -> list[str]:
+    """A name's words. Letters that are not made of known words stay whole."""
+    return [word for run in re.findall(r"[^\W\d_]+", fold(text)) for word in _words(run) or (run,)]
 
 
 def _words(letters: str) -> tuple[str, ...]:

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from windlab.arrays import Floats, Mask
 from windlab.data.reading.table import Cells, without_blanks
 from windlab.data.reading.units import UNITS, unit_named
-from windlab.data.reading.vocabulary import BLANKS, COMPASS_POINTS
+from windlab.data.reading.vocabulary import BLANKS, COMPASS_POINT, COMPASS_POINTS
 
 _PLAIN = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
 _DRESSED = re.compile(r"([-+(]?)([\d.,' ]*\d(?:e[-+]?\d+)?)([-)]?) ?(.*)")
@@ -61,10 +61,12 @@ def read_numbers(
 
     unreadable, units = np.zeros(len(values), bool), dict[int, str]()
     odd = np.flatnonzero(np.isnan(values))
-    for at, text in zip(odd.tolist(), tidy.take(odd).to_pylist(), strict=True):
+    odd_texts = tidy.take(odd).to_pylist()
+    points = _compass_points(odd_texts) if compass else {}
+    for at, text in zip(odd.tolist(), odd_texts, strict=True):
         text = unicodedata.normalize("NFKC", text[:60]).lower().replace("−", "-").replace("’", "'").strip()
-        if compass and text in COMPASS_POINTS:
-            values[at] = 22.5 * COMPASS_POINTS.index(text)
+        if text in points:
+            values[at] = points[text]
         elif text not in BLANKS:
             values[at], unit = _undress(text)
             units |= {at: unit} if unit else {}
@@ -73,6 +75,15 @@ def read_numbers(
     for at in (at for at, unit in units.items() if unit != usual):
         values[at], unreadable[at] = np.nan, True
     return Numbers(values[rows], unreadable[rows], comma, usual)
+
+
+def _compass_points(texts: list[str]) -> dict[str, float]:
+    """The degrees of those that are compass points. O counts only if the others show which language it is in."""
+    points = {text for text in map(str.lower, texts) if re.fullmatch(COMPASS_POINT, text)}
+    letters = set("".join(points))
+    o_means = {(True, False): "e", (False, True): "w"}.get((bool(letters & {"w", "z"}), "e" in letters), "o")
+    english = {point: point.replace("z", "s").replace("o", o_means) for point in points}
+    return {point: 22.5 * COMPASS_POINTS.index(name) for point, name in english.items() if name in COMPASS_POINTS}
 
 
 def _finite(numbers: Cells) -> Floats:

@@ -11,12 +11,13 @@ import pyarrow as pa
 from windlab.arrays import Ints
 from windlab.data.dataset import Site
 from windlab.data.reading.corrections import Corrections
-from windlab.data.reading.header import kind
+from windlab.data.reading.header import BEARING, kind
 from windlab.data.reading.layouts import Layout, layout_key
-from windlab.data.reading.names import parse_name, recognised
+from windlab.data.reading.names import parse_name, recognised, words_in
 from windlab.data.reading.numbers import read_numbers
 from windlab.data.reading.table import Cells, Log, Table
 from windlab.data.reading.units import UNITS
+from windlab.data.reading.vocabulary import MEANINGS
 from windlab.errors import InputError
 from windlab.settings import unknown
 from windlab.text import counted, listing
@@ -41,7 +42,7 @@ def site_column_options(table: Table, layout: Layout | None, taken: set[int], co
             continue
         if meanings & {"site", "label"} and not re.search(r"type|status|quality|elev|height|alt\b", name.lower()):
             ranks[at] = 0 if "site" in meanings else 1
-        elif kinds == {"text"} and "veto" not in meanings:
+        elif name.lower() == "unit" or (kinds == {"text"} and "veto" not in meanings):
             ranks[at] = 2
     return sorted(ranks, key=ranks.__getitem__)[:6]
 
@@ -73,12 +74,31 @@ def read_facts(table: Table, columns: Mapping[str, int], cells: Mapping[int, Cel
     """The facts in each of some rows."""
     facts: list[Facts] = [{} for _ in rows]
     for fact, at in columns.items():
-        values = read_numbers(cells[at].take(rows), large=fact in ("capacity", "x", "y")).values
+        some = cells[at].take(rows)
+        values = read_numbers(some, large=fact in ("capacity", "x", "y")).values
+        if fact in ("latitude", "longitude") and pa.types.is_string(some.type):
+            bearings = np.array([_bearing(text) for text in some.to_pylist()])
+            values = np.where(np.isnan(bearings), values, bearings)
         if fact == "capacity" and (unit := parse_name(table.header[at]).unit) in UNITS:
             values = UNITS[unit].convert(values)
         for row, value in zip(facts, values, strict=True):
             row |= {fact: float(value)} if abs(value) <= _LIMITS[fact] and (fact != "capacity" or value > 0) else {}
     return facts
+
+
+def _bearing(text: str) -> float:
+    """Degrees north or east, from 5.1W or 48°06'30"N."""
+    found = BEARING.fullmatch(text.lower())
+    if found is None:
+        return np.nan
+    parts = read_numbers(pa.array([part or "0" for part in found.groups()[:3]])).values
+    return float(parts @ [1, 1 / 60, 1 / 3600]) * (-1 if found[4] in "sw" else 1)
+
+
+def is_register(table: Table, facts: Mapping[str, int], variables: set[str]) -> bool:
+    """Whether a table with dates and a power column still only lists sites: it has no wind, and no place twice."""
+    where = list(zip(*(table.sample[at] for fact, at in facts.items() if fact != "capacity"), strict=True))
+    return variables == {"power"} and bool(where) and len(set(where)) == len(where)
 
 
 @dataclass(frozen=True)
@@ -92,6 +112,9 @@ class Register:
     @classmethod
     def of(cls, table: Table) -> "Register":
         columns = fact_columns(table)
+        for at, name in enumerate(map(parse_name, table.header)):
+            if name.quantity == "power" and name.unit in ("kW", "MW") and not name.rest:
+                columns.setdefault("capacity", at)
         cells, lines = table.read(range(len(table.header)))
         labels = [at for at in range(len(cells)) if at not in columns.values()]
         labels.sort(key=lambda at: not parse_name(table.header[at]).meanings & {"site", "label"})
@@ -154,5 +177,7 @@ def locate(sites: tuple[Site, ...], registers: list[Register], corrections: Corr
 
 
 def is_plainly_a_site(name: str) -> bool:
-    """Whether a column's name alone shows that it holds sites."""
-    return "site" in parse_name(name).meanings or name.lower() in ("name", "nom_usuel", "title", "alternative title")
+    """Whether a column's name alone shows that it holds sites, as 'Turbine ID' does and 'Turbine state' does not."""
+    meanings = {MEANINGS.get(word) for word in words_in(name) if word not in ("code", "unit")}
+    plain = "site" in meanings and meanings <= {"site", "label", "wind", "filler"}
+    return plain or name.lower() in ("name", "nom_usuel", "title", "alternative title")

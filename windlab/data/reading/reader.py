@@ -12,7 +12,7 @@ import pyarrow as pa
 
 from windlab.data.dataset import Dataset
 from windlab.data.reading.containers import Unpacker, check_size, open_table, sheets
-from windlab.data.reading.corrections import ROLES, Corrections
+from windlab.data.reading.corrections import ROLES, Corrections, fix
 from windlab.data.reading.layouts import from_sam
 from windlab.data.reading.merge import Part, merge
 from windlab.data.reading.places import Register, locate
@@ -51,6 +51,8 @@ def read_files(files: Sequence[File], corrections: Corrections, log: Log) -> Dat
     name = PurePath(files[0].name).name + (f" and {len(files) - 1} more" if len(files) > 1 else "")
     data = merge(parts, name, log)
     data = flag(replace(data, sites=locate(data.sites, registers, corrections, log)), corrections.keep_flagged, log)
+    if not any(variable.endswith(("speed", "power")) for _, variable in data.readings):
+        log.note(f"No wind speed or power was found. If a column holds one, set {fix('columns', 'NAME=speed')}.")
     _note_leap_day(data, log)
     return replace(data, notes=tuple(log.lines()))
 

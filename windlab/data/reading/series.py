@@ -1,5 +1,6 @@
 """One table of readings as a Dataset."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -23,6 +24,7 @@ from windlab.settings import just_after
 from windlab.text import counted, listing
 
 _MOST_SITES = 5000
+_HEIGHT_COLUMN = re.compile(r"(?:measurement[ _])?(?:height|(?:mess)?höhe|hauteur|altura|hoogte)[ _(\[]*m?[)\]]?", re.I)
 
 
 def read_table(table: Table, corrections: Corrections, log: Log) -> Dataset | places.Register:
@@ -36,11 +38,12 @@ def read_table(table: Table, corrections: Corrections, log: Log) -> Dataset | pl
     candidates = find_candidates(table, layout, taken, corrections)
     ignored = {name for name, role in corrections.columns if role == "ignore"}
     taken |= {at for at, name in enumerate(table.header) if name in ignored}
-    if fact_columns and (not candidates or not (time_columns or corrections.interval)):
+    only_sites = not candidates or places.is_register(table, fact_columns, {it.variable for it in candidates})
+    if fact_columns and (only_sites or not (time_columns or corrections.interval)):
         return places.Register.of(table)
     options = places.site_column_options(table, layout, taken | {it.at for it in candidates}, corrections)
     if not candidates and time_columns:
-        labels = {at for at in options if not any(char.isdigit() for char in table.header[at]) and at == options[0]}
+        labels = {at for at in options[:1] if _labels_rows(table, at)}
         candidates = unnamed_sites(table, taken | labels, corrections, log)
         options = [at for at in options if at not in {it.at for it in candidates}]
     if not candidates:
@@ -52,7 +55,7 @@ def read_table(table: Table, corrections: Corrections, log: Log) -> Dataset | pl
         log.note(f"Read as {layout.name}. {layout.note}".strip())
     candidates = with_given_units(candidates, corrections)
 
-    height_column = [at for at, name in enumerate(table.header) if name.lower() in ("height", "height (m)", "height_m")]
+    height_column = [at for at, name in enumerate(table.header) if _HEIGHT_COLUMN.fullmatch(name)]
     wanted = sorted({*taken, *options, *height_column, *(it.at for it in candidates)})
     columns, lines = table.read(wanted)
     cells = dict(zip(wanted, columns, strict=True))
@@ -63,6 +66,8 @@ def read_table(table: Table, corrections: Corrections, log: Log) -> Dataset | pl
     timed = {part: cells[at] for part, at in time_columns.items()}
     site_column, sites, names = _sites(table, options, cells, timed, corrections)
     _mark(log, table, [] if site_column is None else [site_column], "site")
+    if site_column is None and {"latitude", "longitude"} <= fact_columns.keys():
+        sites, names = _grid_points(cells[fact_columns["latitude"]], cells[fact_columns["longitude"]], timed, sites)
     seconds = read_times(timed, sites, corrections, log)
     keep = _timed_rows(seconds, cells, list(timed.values()), lines, log) & _in_period(seconds, corrections)
     if site_column is not None:
@@ -100,6 +105,13 @@ def read_table(table: Table, corrections: Corrections, log: Log) -> Dataset | pl
     return Dataset(table.name, grid.start, grid.step, made, readings, power_unit=power_unit)
 
 
+def _labels_rows(table: Table, at: int) -> bool:
+    """Whether a column names each row's site, as 'Station' does, and is not itself one, as 'Station A' is."""
+    return not re.search(r"\d|[ _][A-Z]$", table.header[at]) and not any(
+        re.fullmatch(r"\d+[.,]\d*[1-9]", cell) for cell in table.sample[at]
+    )
+
+
 def _mark(log: Log, table: Table, columns: list[int], role: str) -> None:
     for at in columns:
         log.columns[table.header[at]] = replace(log.columns[table.header[at]], role=role)
@@ -127,6 +139,17 @@ def _sites(
     if not choices:
         return None, np.zeros(rows, np.int64), [""]
     return max(choices, key=lambda choice: choice[:2])[2:]
+
+
+def _grid_points(latitudes: Cells, longitudes: Cells, timed: dict[str, Cells], sites: Ints) -> tuple[Ints, list[str]]:
+    """Sites named after their coordinates, if the first rows put one time at several places; otherwise `sites`."""
+    head = pd.DataFrame({at: it[:50_000].to_pandas() for at, it in enumerate([latitudes, longitudes, *timed.values()])})
+    if not timed or head.iloc[:, 2:].duplicated().sum() - head.duplicated().sum() <= len(head) // 10:
+        return sites, [""]
+    codes, names = places.site_codes(
+        pc.binary_join_element_wise(latitudes.cast(pa.string()), longitudes.cast(pa.string()), " ")
+    )
+    return (codes, names) if len(names) <= _MOST_SITES else (sites, [""])
 
 
 def _timed_rows(seconds: Floats, cells: dict[int, Cells], timed: list[Cells], lines: Ints, log: Log) -> Mask:

@@ -27,6 +27,16 @@ _DATE = (
 )
 _STAMP = rf"^{_DATE}(?:[t\s,_:-]+{_CLOCK})?$"
 _COMPACT = rf"^(?P<a>\d{{4}})(?P<b>\d\d)(?P<c>\d\d)(?:[t\s_:-]*{_CLOCK})?(?:\.0)?$"
+#: Other ways to write a stamp, and how each is put into the form above.
+_REWRITES = (
+    (r"^(\d\d?)([a-z]{3})(\d{4}|\d\d)\b", r"\1 \2 \3"),
+    (r"^(\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?),? (\d+[-/.]\w+[-/.]\d+)$", r"\2 \1"),
+    (r"^[a-z]{3} ([a-z]{3} +\d\d?) (\d\d:\d\d:\d\d(?: [a-z]+)?) (\d{4})$", r"\1 \3 \2"),
+    (r"^'(.*)'$", r"\1"),
+    (r"^(\d\d?) de (\S+) de ", r"\1 \2 "),
+    (r"(\d ?[-+]\d{4}) [a-z]{3,4}$", r"\1"),
+    (r"^\S{8,10} \d\d:\d\d(?::\d\d)? - (\S{8,10} \d\d:\d\d(?::\d\d)?)$", r"\1"),  # an interval is known at its end
+)
 #: Hours ahead of UTC. Other abbreviations are ambiguous, and are read as if there were none.
 _ZONES = {"z": 0, "utc": 0, "gmt": 0, "cet": 1, "mez": 1, "cest": 2, "mesz": 2, "bst": 1, "eet": 2, "eest": 3}
 #: Which of a date's three parts are the year, the month and the day.
@@ -45,12 +55,18 @@ def is_date(cell: str) -> bool:
     """Whether lower-case text is a date, with or without a time. A bare number is not."""
     if re.match(_COMPACT, cell):
         return not cell.removesuffix(".0").isdigit()
-    found = re.match(_STAMP, cell)
+    found = re.match(_STAMP, cell) or re.match(_STAMP, _rewritten(cell))
     return bool(found and all(_number(found[part]) >= 0 for part in "ab"))
 
 
+def _rewritten(cell: str) -> str:
+    for pattern, replacement in _REWRITES:
+        cell = re.sub(pattern, replacement, cell)
+    return cell
+
+
 def is_clock(cell: str) -> bool:
-    return bool(re.fullmatch(r"\d\d?:\d\d.*|\d\d?h\d\d|\d\d? ?[ap]m", cell) and re.fullmatch(_CLOCK, cell))
+    return bool(re.fullmatch(r"\d\d?:\d\d.*|\d\d?h(\d\d)?|\d\d? ?[ap]m", cell) and re.fullmatch(_CLOCK, cell))
 
 
 def from_parts(year: Floats, month: Floats, day: Floats) -> Floats:
@@ -77,7 +93,11 @@ def read_stamps(cells: Cells, order: str | None, log: Log, clock: Floats | None 
     rows = text.indices.fill_null(0).to_numpy()
     sample = [cell or "" for cell in text.dictionary[:50].to_pylist()]
     compact = 2 * sum(bool(re.match(_COMPACT, cell)) for cell in sample) > len(sample)
-    parts = pc.extract_regex(text.dictionary, _COMPACT if compact else _STAMP)
+    texts = text.dictionary
+    for pattern, replacement in _REWRITES:
+        if any(re.search(pattern, cell) for cell in sample):
+            texts = pc.replace_substring_regex(texts, pattern, replacement)
+    parts = pc.extract_regex(texts, _COMPACT if compact else _STAMP)
     own = _clock(parts, required=False)
     time_of_day = own.seconds[rows] if clock is None else clock
 

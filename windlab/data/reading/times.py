@@ -22,7 +22,7 @@ _EXCEL_EPOCH = -25569 * DAY
 #: Where days are only numbered, day 1 is put here.
 _DAY_ONE = "2000-01-01"
 
-#: Columns by what they give: "date" (perhaps with its time), "number", "clock", or one of `_PARTS`.
+#: Columns by what they give: "date" (perhaps with its time), "number", "clock", a day's "fraction", or one of `_PARTS`.
 TimeColumns = Mapping[str, int]
 
 
@@ -47,6 +47,8 @@ class _Look:
         name = parse_name(self.name)
         if self.name.lower() in ("mm #2", "min") or self.name == "mm":
             return "minute"
+        if self.name == "HE":  # hour ending
+            return "hour"
         plain = name.meanings <= {*_PARTS, "time", "filler", "label", "direction"}
         return next((part for part in _PARTS if part in name.meanings and plain), None)
 
@@ -87,6 +89,11 @@ def find_time_columns(table: Table, corrections: Corrections) -> TimeColumns:
             break
         if not clock and look.named_time and look in whole and look.at not in parts.values():
             clock = {"hour": look.at}
+        elif not clock and (look.named_time or look.part == "hour"):
+            if look.mostly(re.compile(r"0([.,]\d{3,})?|0[.,]\d+").fullmatch):
+                clock = {"fraction": look.at}
+            elif look.at and look.mostly(re.compile(r"([01]\d|2[0-4])[0-5]\d00").fullmatch):
+                clock = {"clock": look.at}
 
     def stamped(look: _Look) -> bool:
         compact = re.compile(r"(19|20)\d\d[01]\d[0-3]\d(\d\d){0,3}(\.0)?").fullmatch
@@ -128,7 +135,7 @@ def read_times(cells: Mapping[str, Cells], sites: Ints, corrections: Corrections
         step = pd.Timedelta(corrections.interval).total_seconds()
         return pd.Timestamp(corrections.first_time).timestamp() + step * np.arange(rows, dtype=np.float64)
 
-    numbers = {part: read_numbers(cells[part]).values for part in (*_PARTS, "number") if part in cells}
+    numbers = {part: read_numbers(cells[part]).values for part in (*_PARTS, "number", "fraction") if part in cells}
     clock = _time_of_day(cells, numbers, log)
     if "date" in cells:
         dates = cells["date"]
@@ -148,6 +155,8 @@ def read_times(cells: Mapping[str, Cells], sites: Ints, corrections: Corrections
 def _time_of_day(cells: Mapping[str, Cells], numbers: Mapping[str, Floats], log: Log) -> Stamps | None:
     if "clock" in cells:
         return read_clock(cells["clock"].cast(pa.string()))
+    if "fraction" in numbers:
+        return Stamps(np.round(numbers["fraction"] * DAY), np.full(len(numbers["fraction"]), np.nan))
     if "hour" not in numbers:
         return None
     hour, minute = numbers["hour"], numbers.get("minute", 0.0)

@@ -24,17 +24,20 @@ class Unit:
 
 
 _PER_SECOND = r"m ?/ ?s(?:ec|ek)?|m[ ._*]?s ?(?:\^|\*\*)?-1|mps|m_s|ms|met(?:er|re)s?(?: ?/ ?|[ _]per[ _])se[ck]\w*|м/с"
+_PER_HOUR = "[ _]per[ _]h(?:r|our)?"
 _DEGREE = r"(?:°|deg(?:rees?)?|grad(?:en|os|i)?)"
 _TENTHS = r"(?:0[.,]1|1/10|tenths?(?: of)?(?: an?)?) ?"
 #: Where two match, the earlier one wins.
 UNITS = {
-    "0.1 m/s": Unit("speed", rf"{_TENTHS}(?:{_PER_SECOND})|dm/s", 0.1),
+    "0.1 m/s": Unit("speed", rf"{_TENTHS}(?:{_PER_SECOND})|(?:{_PER_SECOND}) ?[x×*] ?10|dm/s", 0.1),
     "0.1 knots": Unit("speed", rf"{_TENTHS}(?:knots?|kts?|kn)", 0.1852 / 3.6),
     "cm/s": Unit("speed", "cm/s", 0.01),
-    "km/h": Unit("speed", r"km ?/ ?(?:hr?|u|t)|km[ _]?h(?:-1)?|kmph|kph|kilomet\w+ per hour", 1 / 3.6),
+    "km/h": Unit(
+        "speed", rf"km ?/ ?(?:hr?|hour|u|uur|t|std)|km[ ._*]?h(?:\^?-1)?|kmph|kph|(?:km|kilomet\w+){_PER_HOUR}", 1 / 3.6
+    ),
     "m/s": Unit("speed", _PER_SECOND),
-    "knots": Unit("speed", "knots?|kts?|kn|knoten|knopen|n(?:oe|œ)uds?|nudos|nodi", 1.852 / 3.6),
-    "mph": Unit("speed", "mph|mp/h|mi/h|miles per hour", 0.44704),
+    "knots": Unit("speed", "knots?|kts?|kn|knoten|knopen|n(?:oe|œ)uds?|nudos|nodi|knop|knob|^nos$", 1.852 / 3.6),
+    "mph": Unit("speed", f"mph|mp/h|mi/h|miles{_PER_HOUR}", 0.44704),
     "ft/s": Unit("speed", "ft/s|fps", 0.3048),
     "0.1 °C": Unit("temperature", rf"{_TENTHS}(?:{_DEGREE} ?)?c(?:elsius)?", 0.1),
     "°C": Unit("temperature", rf"{_DEGREE}[ _]?c|(?:{_DEGREE} )?cel[sc]ius|^c$"),
@@ -43,6 +46,7 @@ UNITS = {
     "tens of degrees": Unit("direction", rf"(?:10'?s|tens)(?: of)? {_DEGREE}", 10),
     "degrees": Unit("direction", rf"{_DEGREE}(?: ?t(?:rue)?)?|degres?|graus|grader"),
     "radians": Unit("direction", "rad(?:ians?)?", 180 / np.pi),
+    "GW": Unit("power", "gw|gigawatts?", 10**6),
     "MW": Unit("power", "mw|megawatts?", 1000),
     "kW": Unit("power", "kw|kilowatts?"),
     "W": Unit("power", "watts?|^w$", 0.001),

@@ -5,7 +5,7 @@ English, German, French, Spanish, Italian, Portuguese, Dutch, the Nordic languag
 
 _GROUPS = {
     # Variables
-    "speed": """speed speeds spd ws wspd wsp wdsp ff velocity vel anemometer anem geschwindigkeit geschw starke
+    "speed": """speed speeds spd ws wspd wsp wdsp wdspd ff velocity vel anemometer anem geschwindigkeit geschw starke
         vitesse velocidad velocita velocidade intensidade snelheid hastighet hastighed styrke nopeus predkosc hizi
         скорость""",
     "direction": """direction dir wd wdir wddir drct richtung direccion direzione direcao direccao richting riktning
@@ -15,17 +15,17 @@ _GROUPS = {
     "pressure": """pressure pres press baro druck pression presion pressione pressao druk tryck trykk tryk paine
         cisnienie""",
     "density": "density dens rho dichte densite densidad densita densidade dichtheid",
-    "east": "eastward zonal ugrd",
-    "north": "northward meridional vgrd",
-    "wind": "wind vent viento vento vind tuuli tuulen wiatr wiatru ruzgar ветра",
+    "east": "eastward zonal ugrd uwnd uwind",
+    "north": "northward meridional vgrd vwnd vwind",
+    "wind": "wind wnd vent viento vento vind tuuli tuulen wiatr wiatru ruzgar ветра",
     "forecast": """forecast forecasted fcst fc nwp predicted prognose vorhersage prevision prevue previsione previsao
         pronostico verwachting prognos""",
     # Words that add nothing
     "filler": """mean avg average averaged ave av val value values air ambient amb outdoor outside external active
-        horizontal horiz absolute true measured observed obs surface surf sfc barometric atmospheric component hub
+        horizontal horiz hor absolute true measured observed obs surface surf sfc barometric atmospheric component hub
         height level above ground agl at of in the de du del della do da la a hourly wvc smp mittel mittlere
         mittelwert wirk luft aussen hohe moyenne moy exterieure media medio activa attiva aire aria ambiente
-        gemiddelde lucht middel medel ilman srednia powietrza""",
+        gemiddelde lucht middel medel ilman srednia powietrza aktuelle actuele actuelle moyen promedio wmet""",
     # Words that make a column something else
     "veto": """std stdev stddev sd dev deviation sigma var variance max maximum min minimum peak gust gusts gst boe
         spitze rafale racha raffica stoot ti turbulence shear theoretical theoretic potential possible available
@@ -33,20 +33,22 @@ _GROUPS = {
         gear gearbox bearing oil stator motor converter transformer cabinet internal inside battery batt logger yaw
         pitch blade relative rel vertical wave waves swell current water soil dew dewpoint wet bulb vapour vapor skin
         chill flag quality qc qn status code error count unit units humidity rh precipitation rain radiation solar pv
-        price load demand cost tendency record index unnamed""",
+        price load demand cost tendency record index unnamed maximal maximale maxima maximo massima massimo
+        minimal minimale minima minimo standardabweichung abweichung stdabw ecart desviacion deviazione desvio afwijking
+        boen spitzen rafales rachas raffiche rajada stoten dispersion rot wrot""",
     # Time
     "time": """time timestamp tmstamp stamp datetime date dt ts utc gmt epoch unix datum zeit zeitstempel zeitpunkt
         uhrzeit horodatage temps fecha tiempo data tijd tid dato tidspunkt aika czas tarih дата время""",
     "year": "year yr yyyy yy jahr annee ano anno jaar ar vuosi rok",
     "month": "month mon mo mm monat mois mes mese maand manad kk miesiac",
     "day": "day dy dd tag jour dia giorno dag pv dzien doy",
-    "hour": "hour hr hh stunde heure hora ora uur timme klo godzina",
+    "hour": "hour hr hh hhmm hhmmss stunde heure hora ora uur timme klo godzina",
     "minute": "minute minutes mn mi minuto minuut minut",
     "second": "second seconds sec ss sekunde",
     # Places
     "site": """site station stations stn turbine turb wtg wt wea wec mast zone farm park plant asset unitid location
         device anlage standort eolienne poste estacion aerogenerador stazione turbina stasjon""",
-    "label": "id name title identity nr no number code nom nombre nome naam",
+    "label": "id name title identity identifier nr no num number nummer numero code abbr serial nom nombre nome naam",
     "latitude": "latitude lat breite breitengrad latitud latitudine",
     "longitude": "longitude lon long lng lange langengrad longitud longitudine",
     "x": "easting rechtswert",
@@ -80,3 +82,5 @@ BLANKS = frozenset(
     "na n/a #n/a nan null none nil mm m - -- --- . ? / // /// * ** *** missing mq nat #na".split()  # noqa: SIM905
 ) | {""}
 COMPASS_POINTS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw".split()  # noqa: SIM905
+#: A compass point in any of the languages. O is east beside W (Ost, oost), and west beside E (ouest, oeste).
+COMPASS_POINT = "[nszeow]|[nsz][eow]|nn[eow]|ss[eow]|zz[ow]|e[ns]e|o[nsz]o|w[nsz]w"
