@@ -3,12 +3,9 @@
 python -m benchmarks.reading
 """
 
-import multiprocessing
 import statistics
 import tempfile
-import time
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 
@@ -16,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 import windlab
-from benchmarks.measure import describe_machine, peak_memory_mb
+from benchmarks.measure import describe_machine, in_new_process
 
 ROWS = 880_000  # about 40 MB
 
@@ -38,20 +35,9 @@ def write(path: Path, rows: int, day_first: bool) -> None:
     table.to_csv(path, index=False, sep=";" if day_first else ",", decimal="," if day_first else ".")
 
 
-def _timed(work: Callable[[], object]) -> tuple[float, float]:
-    start = time.perf_counter()
-    work()
-    return time.perf_counter() - start, peak_memory_mb()
-
-
-def in_new_process(work: Callable[[], object]) -> tuple[float, float]:
-    """Seconds and peak MB. A file is loaded once, so no run may profit from memory that an earlier one warmed."""
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-        return process.submit(_timed, work).result()
-
-
 def main() -> None:
     print(describe_machine())
+    # A file is loaded once, so no run may profit from memory that an earlier one warmed.
     with tempfile.TemporaryDirectory() as folder:
         iso, european, large = (Path(folder, name) for name in ("iso.csv", "european.csv", "large.csv"))
         for path, rows in ((iso, ROWS), (european, ROWS), (large, 10 * ROWS)):

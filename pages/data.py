@@ -57,7 +57,7 @@ with frame.explaining_errors():
             corrections_panel(upload)
 
     with st.sidebar:
-        site_grid(data)
+        site_grid(data, target_only=True)
     site = chosen_sites(data)[0]
     main = target_variables(data, site)[0]
     near = neighbourhood(data, site)

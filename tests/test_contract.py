@@ -10,6 +10,7 @@ import pytest
 import windlab
 from tests.made_up import altered_from, dataset, drift, with_gaps
 from windlab import ESN, Inputs
+from windlab.data.resample import resample
 from windlab.models import MODELS
 
 VARIANTS = [
@@ -59,7 +60,7 @@ def test_gaps_are_not_scored_and_give_no_nan(model, variable, farm):
     table = result.forecasts
     assert np.isfinite([result.nrmse, result.mae, result.skill]).all()
     assert table.notna().all().all()
-    measured = data.to_frame()["R80711", variable]
+    measured = resample(data, result.problem.data.step).to_frame()["R80711", variable]
     np.testing.assert_array_equal(table.observed, measured[table.valid_time])
     np.testing.assert_array_equal(table.persistence, measured[table.issue_time])
     assert table[["issue_time", "lead"]].equals(result.persistence.forecasts[["issue_time", "lead"]])

@@ -4,8 +4,8 @@ from hypothesis import strategies as st
 
 import windlab
 from tests.made_up import drift
-from windlab.figures.forecast import MOST_POINTS, error_by_fold, error_by_lead, forecast_chart
-from windlab.figures.theme import outline
+from windlab.figures.forecast import error_by_fold, error_by_lead, forecast_chart
+from windlab.figures.theme import MOST_POINTS, outline
 
 
 @given(st.integers(1, 5000), st.integers(10, 500))

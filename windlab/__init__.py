@@ -12,7 +12,20 @@ from windlab.errors import InputError
 from windlab.evaluation.backtest import backtest
 from windlab.evaluation.result import Result
 from windlab.features.inputs import Inputs
+from windlab.models.analog import Analog
 from windlab.models.baselines import Linear, Persistence, Reference
 from windlab.models.esn import ESN
 
-__all__ = ["ESN", "Dataset", "InputError", "Inputs", "Linear", "Persistence", "Reference", "Result", "backtest", "load"]
+__all__ = [
+    "ESN",
+    "Analog",
+    "Dataset",
+    "InputError",
+    "Inputs",
+    "Linear",
+    "Persistence",
+    "Reference",
+    "Result",
+    "backtest",
+    "load",
+]

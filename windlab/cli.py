@@ -24,6 +24,7 @@ from windlab.models import MODELS
 from windlab.models.base import Model
 from windlab.paths import APP
 from windlab.settings import Settings, unknown
+from windlab.studies.presets import PAPERS
 from windlab.text import SIMULATED, duration, listing
 
 commands = typer.Typer(
@@ -116,6 +117,7 @@ def backtest(
     levels: Annotated[int | None, _flag(Inputs, "levels", metavar="4")] = None,
     look_ahead: Annotated[bool, _flag(Inputs, "look_ahead", "--look-ahead")] = False,
     seed: Annotated[int | None, _flag(windlab.ESN, "seed", metavar="N")] = None,
+    paper: Annotated[bool, typer.Option("--paper", help="Start from the paper's own settings.")] = False,
     assignments: Annotated[
         list[str] | None,
         typer.Option("--set", metavar="NAME=VALUE", help="Any setting of the model or its inputs. May be repeated."),
@@ -125,7 +127,7 @@ def backtest(
 ) -> None:
     """Forecast the past as if it were the future, and score it against the baselines."""
     chosen, inputs = _settings(
-        model, assignments or [], seed, _given(wavelet=wavelet, levels=levels, look_ahead=look_ahead)
+        model, paper, assignments or [], seed, _given(wavelet=wavelet, levels=levels, look_ahead=look_ahead)
     )
     task = _given(
         target=target,
@@ -154,7 +156,9 @@ def _given(**options: Any) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value is not None}
 
 
-def _settings(name: str, assignments: list[str], seed: int | None, inputs: dict[str, Any]) -> tuple[Model, Inputs]:
+def _settings(
+    name: str, paper: bool, assignments: list[str], seed: int | None, inputs: dict[str, Any]
+) -> tuple[Model, Inputs]:
     """The model and its inputs, with each NAME=VALUE handed to whichever declares that name."""
     if name not in MODELS:
         raise InputError(unknown("model", name, list(MODELS)))
@@ -169,7 +173,10 @@ def _settings(name: str, assignments: list[str], seed: int | None, inputs: dict[
         if key not in known:
             raise InputError(unknown(f"{name} setting", key, known))
         (own if key in model.model_fields else inputs)[key] = value
-    return model(**own), Inputs(**inputs)
+    if paper and name not in PAPERS:
+        raise InputError(f"--paper works with the models {listing(PAPERS)}, not {name}.")
+    usual_model, usual_inputs = PAPERS[name] if paper else (model(), Inputs())
+    return usual_model.replace(**own), usual_inputs.replace(**inputs)
 
 
 def _print_scores(result: windlab.Result) -> None:
@@ -189,6 +196,11 @@ def _print_scores(result: windlab.Result) -> None:
     if len(rows) > 1:
         rows.append(row("Mean", summary))
     _print_table(("Lead", "NRMSE", "Persistence", "Reference", "Gain", f"MAE ({summary['unit']})"), rows)
+    if len(rows) > 1:
+        typer.echo(
+            f"Performance index (mean MAE gain over persistence): {result.performance_index:+.1%}; "
+            f"the reference model's: {result.reference.performance_index:+.1%}."
+        )
     for warning in result.warnings:
         typer.echo(f"Warning: {warning}")
 

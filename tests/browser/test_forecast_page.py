@@ -4,8 +4,6 @@ import windlab
 from tests.browser.driver import click, press, score, settle
 from windlab import ESN
 
-expect.set_options(timeout=30_000)
-
 
 def shows(page, data, model=None, **arguments):
     """The page's score is the library's for the first year."""

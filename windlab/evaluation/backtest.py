@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from windlab.data.dataset import Dataset
 from windlab.errors import InputError
 from windlab.evaluation.result import Result, solve
-from windlab.evaluation.splits import pose
+from windlab.evaluation.splits import pose, usual_task
 from windlab.evaluation.task import Task
 from windlab.features.inputs import Inputs
 from windlab.models.base import Model
@@ -38,11 +38,12 @@ def backtest(
         model: By default, `ESN()`.
         target: The site to forecast. By default the first, or the centre of the simulated grid.
         variable: "speed" or "power". By default speed, if the target has it.
-        sites: The input sites: "all", "A,B" or a list. By default the target and its eight nearest neighbours.
+        sites: The input sites: "all", "A,B" or a list. By default the target and its eight nearest neighbours,
+            or for `Analog` the target alone.
         lead: Time steps ahead: 6, "1-24" or a list.
         start: The first day to use.
         end: The last day to use, included.
-        step: Average the data to this step first, such as "1h".
+        step: Average the data to this step first, such as "1h". `Analog` does so by default.
         folds: By default 12, or fewer if the record is under 960 rows.
         test_from: In place of folds, train before this date and test from it on.
         inputs: The variables, features and wavelet bands that the model sees.
@@ -70,4 +71,5 @@ def backtest(
 
 def run(data: Dataset, model: Model, task: Task, inputs: Inputs) -> Result:
     """`backtest`, for callers that already hold a Task."""
+    task = usual_task(data, model, task)
     return solve(model, task, pose(data, task, inputs))

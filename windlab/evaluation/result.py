@@ -55,6 +55,12 @@ class Result:
         return 1 - self.nrmse / self.persistence_nrmse if self.persistence_nrmse else 0.0
 
     @property
+    def performance_index(self) -> float:
+        """The share of persistence's MAE that the model removes, averaged over the leads."""
+        ours, theirs = self.by_lead["mae"], self.persistence.by_lead["mae"]
+        return float((1 - ours / theirs.where(theirs > 0)).fillna(0).mean())
+
+    @property
     def looks_ahead(self) -> bool:
         """Whether the inputs contained later wind, through the "as published" switch."""
         return self.model.uses_inputs and self.problem.inputs.looks_ahead
@@ -90,11 +96,12 @@ class Result:
         if lead not in self.problem.leads:
             raise InputError(f"This result has no lead {lead}. It has: {listing(self.problem.leads)}.")
         column = [self.problem.leads.index(lead)]
+        values, spread = self.prediction.values, self.prediction.spread
         return Result(
             self.model,
             self.task.replace(lead=lead),
             replace(self.problem, leads=(lead,)),
-            replace(self.prediction, values=self.prediction.values[:, column]),
+            replace(self.prediction, values=values[:, column], spread=None if spread is None else spread[:, column]),
             Scores(**{name: table[:, column] for name, table in vars(self.scores).items()}),
         )
 
@@ -155,6 +162,8 @@ class Result:
             "persistence_nrmse": self.persistence_nrmse,
             "reference_nrmse": self.reference_nrmse,
             "skill": self.skill,
+            "performance_index": self.performance_index,
+            "reference_performance_index": self.reference.performance_index,
             "mae": self.mae,
             "persistence_mae": self.persistence.mae,
             "unit": self.problem.data.unit(self.problem.variable),

@@ -11,7 +11,7 @@ from windlab.data.resample import resample
 from windlab.errors import InputError
 from windlab.evaluation.task import Task
 from windlab.features.inputs import Inputs
-from windlab.models.base import FEWEST_EXAMPLES, Problem, Split
+from windlab.models.base import FEWEST_EXAMPLES, Model, Problem, Split
 from windlab.settings import just_after
 
 DEFAULT_FOLDS = 12
@@ -36,6 +36,16 @@ def default_target(data: Dataset) -> str:
 
 def default_folds(rows: int) -> int:
     return max(2, min(DEFAULT_FOLDS, rows // _ROWS_A_FOLD))
+
+
+def usual_task(data: Dataset, model: Model, task: Task) -> Task:
+    """The task, with the model's own habits where it is silent."""
+    step = model.usual_step
+    if task.step is None and step and step > data.step and not step % data.step:
+        task = task.replace(step=step)
+    if task.sites is None and model.usually_alone:
+        task = task.replace(sites=[default_target(data) if task.target is None else task.target])
+    return task
 
 
 def pose(data: Dataset, task: Task, inputs: Inputs) -> Problem:

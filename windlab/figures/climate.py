@@ -8,8 +8,20 @@ import plotly.graph_objects as go
 from scipy import stats
 
 from windlab.data.dataset import Dataset
-from windlab.figures.forecast import MOST_POINTS
-from windlab.figures.theme import BLUE, FAINT, ORANGE, RED, SERIES, SHADE, axis_title, epoch_ms, finish, outline, plain
+from windlab.figures.theme import (
+    BLUE,
+    FAINT,
+    ORANGE,
+    RED,
+    SERIES,
+    add_band,
+    axis_title,
+    epoch_ms,
+    finish,
+    outline,
+    plain,
+    zoom_layout,
+)
 from windlab.studies import climate
 from windlab.text import duration
 
@@ -46,7 +58,7 @@ def series_chart(data: Dataset, site: str, variable: str, window: range) -> go.F
         )
     figure = go.Figure()
     for name, values, colour in lines:
-        shown = outline(values, MOST_POINTS)
+        shown = outline(values)
         sparse = name == "Flagged" or variable.endswith("direction") or np.isnan(values[shown]).mean() > 0.4
         figure.add_scatter(
             x=epoch_ms(data.times[rows][shown]),
@@ -57,15 +69,7 @@ def series_chart(data: Dataset, site: str, variable: str, window: range) -> go.F
             marker={"color": colour, "size": 3},
             yhoverformat=".2f",
         )
-    return finish(
-        figure,
-        height=260,
-        simulated=data.simulated,
-        xaxis={"type": "date"},
-        yaxis={"title": axis_title(data, variable), "fixedrange": True},
-        dragmode="select",
-        selectdirection="h",
-    )
+    return finish(figure, height=260, simulated=data.simulated, **zoom_layout(data, variable))
 
 
 def rose_chart(data: Dataset, site: str) -> go.Figure:
@@ -133,9 +137,7 @@ def correlation_chart(data: Dataset, target: str, sites: Sequence[str], variable
 
 def _mean_and_quartiles(table: pd.DataFrame) -> go.Figure:
     figure = go.Figure()
-    edge = {"x": table.index, "mode": "lines", "line_width": 0, "hoverinfo": "skip"}
-    figure.add_scatter(y=table["low"], showlegend=False, **edge)
-    figure.add_scatter(y=table["high"], name="Middle half", fill="tonexty", fillcolor=SHADE, **edge)
+    add_band(figure, table.index, table["low"], table["high"], "Middle half")
     return figure.add_scatter(x=table.index, y=table["mean"], name="Mean", mode="lines", line_color=BLUE, zorder=1)
 
 

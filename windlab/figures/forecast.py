@@ -6,12 +6,11 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from windlab.arrays import Floats
 from windlab.evaluation.metrics import scorable
 from windlab.evaluation.result import Result
-from windlab.figures.theme import GREY, MODEL_LINES, axis_title, epoch_ms, finish, outline
-
-#: A longer window is thinned to its highs and lows.
-MOST_POINTS = 2400
+from windlab.figures.theme import GREY, MODEL_LINES, MOST_POINTS, epoch_ms, finish, outline, zoom_layout
+from windlab.models.base import Problem
 
 
 def forecast_chart(result: Result, window: range, height: int = 300) -> go.Figure:
@@ -32,9 +31,8 @@ def forecast_chart(result: Result, window: range, height: int = 300) -> go.Figur
         del lines["Persistence"]
     figure = go.Figure()
     for name, (values, line) in lines.items():
-        shown = outline(values, MOST_POINTS)
+        shown = outline(values)
         times = epoch_ms(problem.data.times[valid[shown]])
-        # Plotly offers drag-to-select only on traces with markers or text.
         figure.add_scatter(
             x=times, y=values[shown].astype(np.float32), name=name, line=line, mode="lines+text", yhoverformat=".2f"
         )
@@ -43,20 +41,22 @@ def forecast_chart(result: Result, window: range, height: int = 300) -> go.Figur
         height=height,
         simulated=result.simulated,
         looks_ahead=result.looks_ahead,
-        xaxis={"type": "date"},
-        yaxis={"title": axis_title(problem.data, problem.variable), "fixedrange": True},
         hovermode="x unified",
-        dragmode="select",
-        selectdirection="h",
+        **zoom_layout(problem.data, problem.variable),
     )
 
 
-def error_by_lead(results: Sequence[Result], as_gain: bool) -> go.Figure:
-    """Each result's NRMSE against the lead. The first result must be persistence's."""
-    step = results[0].problem.data.step
+def lead_axis(problem: Problem) -> tuple[Floats, str]:
+    """The leads as lengths of time, and their axis title."""
+    step = problem.data.step
     unit, size = ("hours", pd.Timedelta("1h")) if step >= pd.Timedelta("30min") else ("minutes", pd.Timedelta("1min"))
-    errors = [result.by_lead["nrmse"] for result in results]
-    return _errors(results, errors, errors[0].index.to_numpy() * (step / size), f"Lead ({unit})", as_gain)
+    return np.array(problem.leads) * (step / size), f"Lead ({unit})"
+
+
+def error_by_lead(results: Sequence[Result], as_gain: bool, metric: str = "nrmse") -> go.Figure:
+    """One of each result's errors against the lead. The first result must be persistence's."""
+    errors = [result.by_lead[metric] for result in results]
+    return _errors(results, errors, *lead_axis(results[0].problem), as_gain)
 
 
 def error_by_fold(results: Sequence[Result], as_gain: bool) -> go.Figure:
@@ -68,6 +68,8 @@ def error_by_fold(results: Sequence[Result], as_gain: bool) -> go.Figure:
 def _errors(
     results: Sequence[Result], errors: Sequence[pd.Series], x: object, x_title: str, as_gain: bool
 ) -> go.Figure:
+    unit = results[0].problem.data.unit(results[0].problem.variable)
+    titles = {"mae": f"MAE ({unit})", "rmse": f"RMSE ({unit})", "bias": f"Forecast - observed ({unit})"}
     figure = go.Figure()
     for result, error in zip(results, errors, strict=True):
         figure.add_scatter(
@@ -85,6 +87,10 @@ def _errors(
         simulated=results[0].simulated,
         looks_ahead=any(result.looks_ahead for result in results),
         xaxis={"title": x_title},
-        yaxis={"title": "Gain over persistence (%)" if as_gain else "NRMSE (lower is better)"},
+        yaxis={
+            "title": "Gain over persistence (%)"
+            if as_gain
+            else titles.get(str(errors[0].name), "NRMSE (lower is better)")
+        },
         hovermode="x unified",
     )

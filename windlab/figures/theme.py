@@ -17,11 +17,14 @@ FAINT = "rgba(128, 135, 147, 0.45)"
 SHADE = "rgba(21, 131, 199, 0.2)"
 #: For lines that are not models, such as sites.
 SERIES = (BLUE, ORANGE, GREEN, PINK, SKY, RED, "#B5A800", GREY)
+#: A longer line is thinned to its highs and lows.
+MOST_POINTS = 2400
 #: Each model keeps its colour and its line throughout.
 MODEL_LINES = {
     "esn": {"color": BLUE},
     "persistence": {"color": ORANGE, "dash": "dot"},
     "reference": {"color": GREEN, "dash": "dash"},
+    "analog": {"color": RED},
     "linear": {"color": PINK, "dash": "dashdot"},
 }
 
@@ -34,9 +37,9 @@ def finish(
     figure.update_layout(
         height=height,
         margin={"l": 10, "r": 10, "t": 22 if stamps else 10, "b": 10},
-        legend={"orientation": "h", "x": 0, "yref": "container", "y": 1, "yanchor": "top"},
+        legend={"orientation": "h", "x": 0, "yref": "container", "y": 1, "yanchor": "top", "traceorder": "normal"},
     )
-    figure.update_layout(**layout)
+    figure.update_layout(modebar_orientation="v", **layout)
     if stamps:
         figure.add_annotation(
             text=" · ".join(stamps),
@@ -68,7 +71,20 @@ def epoch_ms(times: pd.Index) -> Floats:
     return times.to_numpy().astype("datetime64[ms]").astype(np.float64)
 
 
-def outline(values: Floats, most: int) -> Ints:
+def zoom_layout(data: Dataset, variable: str) -> dict[str, Any]:
+    """For a series that is zoomed by dragging. Plotly offers that only on traces with markers or text."""
+    yaxis = {"title": axis_title(data, variable), "fixedrange": True}
+    return {"xaxis": {"type": "date"}, "yaxis": yaxis, "dragmode": "select", "selectdirection": "h"}
+
+
+def add_band(figure: go.Figure, x: object, low: object, high: object, name: str, colour: str = SHADE) -> None:
+    """Shade the area between two lines."""
+    edge = {"x": x, "mode": "lines", "line_width": 0, "hoverinfo": "skip"}
+    figure.add_scatter(y=low, showlegend=False, **edge)
+    figure.add_scatter(y=high, name=name, fill="tonexty", fillcolor=colour, **edge)
+
+
+def outline(values: Floats, most: int = MOST_POINTS) -> Ints:
     """Positions of at most about `most` values that keep a long line's shape: each bucket's lowest and highest."""
     if len(values) <= most:
         return np.arange(len(values))

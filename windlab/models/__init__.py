@@ -1,5 +1,6 @@
 """Every model, behind one interface. Adding one takes a file and a line in `MODELS`."""
 
+from windlab.models.analog import Analog
 from windlab.models.base import Model
 from windlab.models.baselines import Linear, Persistence, Reference
 from windlab.models.esn import ESN
@@ -11,5 +12,6 @@ MODELS: dict[str, type[Model]] = {
         Persistence,
         Reference,
         Linear,
+        Analog,
     )
 }

@@ -6,6 +6,7 @@ from functools import cached_property, lru_cache
 from typing import ClassVar
 
 import numpy as np
+import pandas as pd
 
 from windlab.arrays import Floats, Mask, frozen
 from windlab.data.dataset import Dataset
@@ -63,10 +64,14 @@ class Problem:
         return (values - self.scale[0]) / self.scale[1]
 
     def restore(self, standardised: Floats) -> Floats:
-        """Back to the series' unit, and within what is possible: not below zero, and power not above capacity."""
-        capacity = self.data.site(self.target).capacity if self.variable == "power" else None
+        """Back to the series' unit, and `bounded`."""
         values = standardised * self.scale[1]
         values += self.scale[0]
+        return self.bounded(values)
+
+    def bounded(self, values: Floats) -> Floats:
+        """Clip in place to what is possible: not below zero, and power not above capacity."""
+        capacity = self.data.site(self.target).capacity if self.variable == "power" else None
         return np.clip(values, 0, capacity, out=values)
 
     def trainable(self, skip: int, setting: str) -> Mask:
@@ -107,6 +112,8 @@ class Prediction:
     warnings: tuple[str, ...] = ()
     #: For a reservoir with the echo state property, the steps it takes to forget its starting state.
     forgetting_time: int | None = None
+    #: For an ensemble, its members' standard deviation, shaped like `values`. It is not a calibrated uncertainty.
+    spread: Floats | None = None
 
 
 class Model(Settings):
@@ -117,6 +124,9 @@ class Model(Settings):
     label: ClassVar[str]
     #: Whether the `Inputs` settings apply.
     uses_inputs: ClassVar[bool] = False
+    #: Unless the task says otherwise: average finer data to this step, and use the target's series alone.
+    usual_step: ClassVar[pd.Timedelta | None] = None
+    usually_alone: ClassVar[bool] = False
 
     @abstractmethod
     def predict(self, problem: Problem) -> Prediction:

@@ -1,6 +1,6 @@
 """The simple forecasts that any other model has to beat."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import ClassVar
 
 import numpy as np
@@ -39,14 +39,18 @@ class Reference(Model):
         values = np.full((len(observed), len(problem.leads)), np.nan)
         for split in problem.splits:
             mean = np.nanmean(observed[: split.start])
-            present = ~np.isnan(observed[: split.start])
-            anomaly = np.where(present, observed[: split.start] - mean, 0)
-            squared = anomaly**2
-            for column, lead in enumerate(problem.leads):
-                variance = np.sum(squared[:-lead], where=present[lead:])
-                r = anomaly[:-lead] @ anomaly[lead:] / variance if variance else 1.0
-                values[split.start : split.stop, column] = mean + r * (observed[split.start : split.stop] - mean)
+            memory = autocorrelations(observed[: split.start], problem.leads)
+            values[split.start : split.stop] = mean + memory * (observed[split.start : split.stop, None] - mean)
         return Prediction(values)
+
+
+def autocorrelations(series: Floats, leads: Sequence[int]) -> Floats:
+    """At each lead, over the pairs of rows that are both measured."""
+    present = ~np.isnan(series)
+    anomaly = np.where(present, series - np.nanmean(series), 0)
+    squared, weight = anomaly**2, present.astype(np.float64)
+    pairs = [(anomaly[:-lead] @ anomaly[lead:], squared[:-lead] @ weight[lead:]) for lead in leads]
+    return np.array([covariance / variance if variance else 1.0 for covariance, variance in pairs])
 
 
 class Linear(Model):

@@ -1,6 +1,8 @@
 """The papers' own settings."""
 
 from windlab.features.inputs import Inputs
+from windlab.models.analog import Analog
+from windlab.models.base import Model
 from windlab.models.esn import ESN
 
 # De Jong's wind speed model (tables A.1 and A.2). Its scales suit whole-record bands. The thesis lists the bands as
@@ -17,3 +19,19 @@ THESIS_ESN = ESN(
     ridge=0.05,
     washout=600,
 )
+
+# Skittides and Früh's reference case (table 2), with the offset's sign as their text intends it.
+PAPER_ANALOG = Analog(
+    window=24,
+    delay=1,
+    components=16,
+    orbit=1,
+    neighbours=5,
+    direction="raw",
+    onward="filtered",
+    offset="intended",
+    blend=12,
+)
+
+#: By the model's name.
+PAPERS: dict[str, tuple[Model, Inputs]] = {"esn": (THESIS_ESN, THESIS_INPUTS), "analog": (PAPER_ANALOG, Inputs())}

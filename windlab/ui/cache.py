@@ -7,6 +7,7 @@ from windlab.evaluation.result import Result, solve
 from windlab.evaluation.splits import pose
 from windlab.evaluation.task import Task
 from windlab.features.inputs import Inputs
+from windlab.models.analog import Analog, Attractor
 from windlab.models.base import Model, Problem
 
 
@@ -16,6 +17,28 @@ def backtest(data: Dataset, model: Model, task: Task, inputs: Inputs) -> Result:
         inputs = Inputs()
     key = f"{data.digest} {data.name} {task!r} {inputs!r}"
     return _result(f"{key} {model!r}", model, task, _problem(key, data, task, inputs))
+
+
+def attractor(result: Result) -> Attractor:
+    """The attractor behind an analog result's last split."""
+    problem, model = result.problem, result.model
+    assert isinstance(model, Analog)
+    return _attractor(f"{problem.data.digest} {result.task!r} {model!r}", model, problem)
+
+
+@st.cache_resource(max_entries=8, show_spinner=False)
+def _attractor(key: str, _model: Analog, _problem: Problem) -> Attractor:
+    return _model.attractor(_problem, _problem.splits[-1])
+
+
+def performance_index(result: Result, model: Model) -> float:
+    """Another model's index on the result's problem. Only the number is kept."""
+    return _index(f"{result.problem.data.digest} {result.task!r} {model!r}", result, model)
+
+
+@st.cache_resource(max_entries=1000, show_spinner=False)
+def _index(key: str, _result: Result, _model: Model) -> float:
+    return _result.against(_model).performance_index
 
 
 @st.cache_resource(max_entries=20, show_spinner=False)

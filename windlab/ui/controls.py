@@ -33,12 +33,16 @@ def control(owner: type[Settings], name: str) -> Any:
     """The natural widget for one setting."""
     spec, default = owner.spec(name), owner.model_fields[name].default
     if isinstance(default, bool):
-        return synced(name, default, lambda value, key: st.toggle(spec.label, value, key=key, help=spec.help))
+        return toggle(name, spec, default)
     if spec.choices is None:
         return number(name, spec, default)
     if isinstance(default, tuple):
         return several(name, spec, default, spec.choices)
     return one_of(name, spec, default, spec.choices)
+
+
+def toggle(name: str, spec: Spec, default: bool) -> bool:
+    return bool(synced(name, default, lambda value, key: st.toggle(spec.label, value, key=key, help=spec.help)))
 
 
 def number(name: str, spec: Spec, default: float) -> Any:

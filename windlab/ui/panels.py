@@ -30,15 +30,26 @@ _LONGEST_LEAD = 48
 def task_panel(data: Dataset) -> Task:
     """What to forecast and over which period. The sites come from the grid, and the lead from `lead_slider`."""
     target, sites, _ = chosen_sites(data)
-    variables = {variable: label(variable) for variable in target_variables(data, target)}
-    variable = controls.one_of("variable", Task.spec("variable"), next(iter(variables)), variables)
+    variable = variable_choice(data, target)
     start, end = _period(data, target, variable)
-    steps = [data.step, *(step for step in _LONGER_STEPS if step > data.step and not step % data.step)]
-    step = controls.one_of("step", Task.spec("step"), data.step, {step: duration(step) for step in steps})
+    step = step_choice("step", data, data.step)
     rows = min(pd.Timedelta(end - start) + pd.Timedelta(days=1), len(data) * data.step) // step
     folds = controls.number("folds", Task.spec("folds"), default_folds(rows))
     averaged = None if step == data.step else step
     return Task(target=target, variable=variable, sites=sites, start=start, end=end, step=averaged, folds=folds)
+
+
+def variable_choice(data: Dataset, target: str) -> str:
+    variables = {variable: label(variable) for variable in target_variables(data, target)}
+    return str(controls.one_of("variable", Task.spec("variable"), next(iter(variables)), variables))
+
+
+def step_choice(name: str, data: Dataset, usual: pd.Timedelta | None) -> pd.Timedelta:
+    """The data's own step or a multiple of it: by default `usual`, if that is one."""
+    steps = [data.step, *(step for step in _LONGER_STEPS if step > data.step and not step % data.step)]
+    labels = {step: duration(step) for step in steps}
+    step: pd.Timedelta = controls.one_of(name, Task.spec("step"), usual if usual in steps else data.step, labels)
+    return step
 
 
 def _period(data: Dataset, target: str, variable: str) -> tuple[dt.date, dt.date]:

@@ -12,22 +12,37 @@ _NRMSE = (
 )
 _PERSISTENCE = "The NRMSE of assuming that the wind stays as it is. Over minutes, that is hard to beat."
 _REFERENCE = "The NRMSE of a blend of the latest value and the long-term mean. At long leads it beats persistence."
+_INDEX = "The share of persistence's mean absolute error that the model removes, averaged over the leads."
+_REFERENCE_INDEX = "The same for a plain blend of the latest value and the long-term mean: the score to beat."
+_MAE = "The mean absolute error, averaged over the leads."
 _GAIN = "The share of persistence's error that the model removes."
 
 
 def scoreboard(result: Result, reference: Result) -> None:
     """Four numbers in a row."""
     tainted = marks(looks_ahead=result.looks_ahead)
-    for column, (key, label, value, about) in zip(
-        st.columns(4),
-        (
-            ("nrmse", f"{result.model.label}'s NRMSE{tainted}", f"{result.nrmse:.4f}", _NRMSE),
-            ("persistence", "Persistence's NRMSE", f"{result.persistence_nrmse:.4f}", _PERSISTENCE),
-            ("reference", "Reference model's NRMSE", f"{reference.nrmse:.4f}", _REFERENCE),
-            ("gain", f"Gain{tainted or ' over persistence'}", f"{result.skill:+.1%}", _GAIN),
-        ),
-        strict=True,
-    ):
+    numbers(
+        ("nrmse", f"{result.model.label}'s NRMSE{tainted}", f"{result.nrmse:.4f}", _NRMSE),
+        ("persistence", "Persistence's NRMSE", f"{result.persistence_nrmse:.4f}", _PERSISTENCE),
+        ("reference", "Reference model's NRMSE", f"{reference.nrmse:.4f}", _REFERENCE),
+        ("gain", f"Gain{tainted or ' over persistence'}", f"{result.skill:+.1%}", _GAIN),
+    )
+
+
+def index_scoreboard(result: Result, reference: Result) -> None:
+    """The same for a result over many leads, judged by its MAE."""
+    unit = result.problem.data.unit(result.problem.variable).replace("share ", "")
+    numbers(
+        ("index", "Performance index", f"{result.performance_index:+.1%}", _INDEX),
+        ("reference", "Reference model's index", f"{reference.performance_index:+.1%}", _REFERENCE_INDEX),
+        ("mae", f"MAE ({unit})", f"{result.mae:.3f}", _MAE),
+        ("persistence", f"Persistence's MAE ({unit})", f"{result.persistence.mae:.3f}", _MAE),
+    )
+
+
+def numbers(*entries: tuple[str, str, str, str]) -> None:
+    """A row of (key, label, value, help)."""
+    for column, (key, label, value, about) in zip(st.columns(len(entries)), entries, strict=True):
         column.container(key=f"score_{key}").metric(label, value, help=about)
 
 

@@ -10,6 +10,7 @@ from windlab.ui import controls, state
 from windlab.ui.wording import escaped
 
 _CLICKS = {"inputs": "Input sites", "target": "◎ Target"}
+_HELP = "North is at the top. The target ◎ is the site to forecast. Filled sites are the inputs that the model sees."
 
 
 def chosen_sites(data: Dataset) -> tuple[str, tuple[str, ...], Cells]:
@@ -20,17 +21,17 @@ def chosen_sites(data: Dataset) -> tuple[str, tuple[str, ...], Cells]:
     return target, tuple(name for name in data.site_names if name in sites and name in cells), cells
 
 
-def site_grid(data: Dataset) -> None:
-    """Draw the grid and its presets."""
+def site_grid(data: Dataset, *, target_only: bool = False) -> None:
+    """Draw the grid and its presets; or, for a page that uses no input sites, a grid that picks the target."""
     if len(data.sites) > len(COMPASS):
         controls.one_of("target", Task.spec("target"), default_target(data), {name: name for name in targets(data)})
     target, sites, cells = chosen_sites(data)
-    mode = controls.switch(
-        "click",
-        "Click the map to choose",
-        _CLICKS,
-        "North is at the top. The target ◎ is the site to forecast. Filled sites are the inputs that the model sees.",
-        width="stretch",
+    if target_only:
+        st.caption("Click a site to make it the target ◎. North is up.")
+    mode = (
+        "target"
+        if target_only
+        else controls.switch("click", "Click the map to choose", _CLICKS, _HELP, width="stretch")
     )
     with st.container(key="site_grid"), st.grid(3, min_column_width=60, gap="xxsmall"):
         for compass, name in zip(COMPASS, cells, strict=True):
@@ -40,14 +41,14 @@ def site_grid(data: Dataset) -> None:
             st.button(
                 "◎ " * (name == target) + escaped(name),
                 key=f"cell_{compass}",
-                type="primary" if name in sites else "secondary",
+                type="primary" if name in ((target,) if target_only else sites) else "secondary",
                 width="stretch",
                 wrap=False,
                 disabled=mode == "target" and name not in targets(data),
                 on_click=_retarget if mode == "target" else _toggle,
                 args=(name, sites),
             )
-    if len(data.sites) > 1:
+    if len(data.sites) > 1 and not target_only:
         _presets(cells, target, sites)
 
 

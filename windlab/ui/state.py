@@ -8,7 +8,10 @@ from windlab.data.dataset import Dataset
 from windlab.settings import Settings
 
 #: Choices that name a dataset's sites, variables or dates.
-_TIED_TO_DATA = ("target", "variable", "sites", "variables", "period", "step", "folds", "lead", "zoom", "data_zoom")
+_TIED_TO_DATA = (
+    *("target", "variable", "sites", "variables", "period", "step", "folds", "lead", "zoom"),
+    *("data_zoom", "analog_step", "test_from", "moment"),
+)
 SITE_SCALE = "site_scale:"
 BAND_SCALE = "band_scale:"
 
@@ -34,12 +37,13 @@ def forget(*names: str) -> None:
 
 def adopt(*presets: Settings) -> None:
     """Set every control to these settings."""
-    forget(SITE_SCALE, BAND_SCALE)
     for preset in presets:
         values = dict(preset)
         forget(*values)
         for name, prefix in (("site_scales", SITE_SCALE), ("band_scales", BAND_SCALE)):
-            choose(**{prefix + key: factor for key, factor in values.pop(name, ())})
+            if name in values:
+                forget(prefix)
+                choose(**{prefix + key: factor for key, factor in values.pop(name)})
         choose(**{name: value for name, value in values.items() if value is not None})
 
 

@@ -1,0 +1,58 @@
+"""The searches behind the default settings. Neither uses the data on which the docs report those defaults.
+
+python -m benchmarks.defaults esn
+python -m benchmarks.defaults analog [MORE_FILES...]
+"""
+
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from itertools import product
+from typing import Any
+
+import pandas as pd
+
+import windlab
+
+
+def search(grid: Mapping[str, Sequence[Any]], scores: Callable[..., dict[str, float]]) -> None:
+    """Print the best points by the mean of their scores, in percent."""
+    points = [dict(zip(grid, values, strict=True)) for values in product(*grid.values())]
+    table = 100 * pd.DataFrame([scores(**point) for point in points])
+    table["mean"] = table.mean(axis=1)
+    print(
+        pd.DataFrame(points).join(table.round(2)).sort_values("mean", ascending=False).head(15).to_string(index=False)
+    )
+
+
+def esn() -> None:
+    """Gain at leads 1 and 6 on La Haute Borne in 2015."""
+    data = windlab.load("la-haute-borne")
+
+    def scores(levels: int, **settings: Any) -> dict[str, float]:
+        inputs = windlab.Inputs(levels=levels)
+        result = windlab.backtest(data, windlab.ESN(**settings), lead=[1, 6], start="2015-01-01", inputs=inputs)
+        return {f"lead {lead}": result.at(lead).skill for lead in (1, 6)}
+
+    grid: dict[str, Sequence[Any]] = {"levels": (0, 4, 6), "input_scale": (0.05, 0.1, 0.2), "ridge": (5, 20, 100)}
+    search(grid | {"spectral_radius": (0.3, 0.6, 0.9), "leak_rate": (0.4, 0.9, 1.0)}, scores)
+
+
+def analog(files: Sequence[str]) -> None:
+    """Performance index over 1-24 h, trained on each dataset's first two thirds."""
+    datasets = [windlab.load(source) for source in ("la-haute-borne", *files)]
+
+    def scores(**settings: Any) -> dict[str, float]:
+        model = windlab.Analog(**settings)
+        return {
+            data.name: windlab.backtest(
+                data, model, lead="1-24", test_from=data.times[2 * len(data) // 3]
+            ).performance_index
+            for data in datasets
+        }
+
+    grid: dict[str, Sequence[Any]] = {"components": (4, 8, 16), "neighbours": (30, 60), "blend": (0, 6, 12)}
+    search(grid | {"direction": ("none", "components"), "offset": ("none", "fading"), "onward": ("measured",)}, scores)
+
+
+if __name__ == "__main__":
+    esn() if sys.argv[1:] == ["esn"] else analog(sys.argv[2:])

@@ -1,0 +1,169 @@
+"""The Attractor page's controls and views."""
+
+import datetime as dt
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from windlab.data.dataset import Dataset
+from windlab.errors import InputError
+from windlab.evaluation.result import Result
+from windlab.evaluation.task import Task
+from windlab.figures import analogs, portrait
+from windlab.figures.forecast import error_by_lead
+from windlab.models.analog import HORIZON, Attractor
+from windlab.settings import Spec
+from windlab.studies.analogs import SWEEPS, moment, variations
+from windlab.ui import cache, charts, controls, panels, state
+
+_PLAY_SECONDS = 0.8
+
+
+def task_panel(data: Dataset, target: str, sites: tuple[str, ...], usual_step: pd.Timedelta | None) -> Task:
+    """One split: by default, the first two thirds train."""
+    variable, step = panels.variable_choice(data, target), panels.step_choice("analog_step", data, usual_step)
+    first, last = data.start.date() + dt.timedelta(days=1), data.end.date()
+    if first >= last:
+        raise InputError(
+            "Too little data: analogs need weeks of history at the least, and this covers under three days."
+        )
+    usual = min(max(data.times[2 * len(data) // 3].date(), first), last)
+
+    def draw(value: Any, key: str) -> Any:
+        about = "The attractor is learnt from the days before this one, and forecasts the rest."
+        return st.slider("Test from", first, last, value, format="YYYY-MM-DD", key=key, help=about)
+
+    test_from = controls.synced("test_from", usual, draw, lambda day: first <= day <= last)
+    leads = range(1, HORIZON + 1)
+    return Task(target=target, variable=variable, sites=sites, lead=leads, step=step, test_from=test_from)
+
+
+def portrait_view(result: Result, attractor: Attractor) -> None:
+    """The portrait and the fan of one moment. Choosing or playing a moment redraws these alone."""
+    charts_box = st.container(gap="xxsmall")
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        solid = (
+            controls.switch("view", "View", {"flat": "2-D", "solid": "3-D"}, "Drag the 3-D view to turn it.") == "solid"
+        )
+        numbers = {n: f"Component {n}" for n in range(1, len(attractor.embedding.vectors) + 1)}
+        axes = [
+            controls.one_of(
+                f"axis_{name}", Spec(label, "The component on this axis."), min(usual, len(numbers)), numbers
+            )
+            for usual, (name, label) in enumerate((("x", "Across"), ("y", "Up"), ("z", "Depth"))[: 2 + solid], 1)
+        ]
+        spec = Spec("Colour by", "What the colour of each moment shows.")
+        colouring = controls.one_of("colouring", spec, "value", portrait.colourings(attractor))
+    with charts_box:
+        st.fragment(_moment_view, run_every=_PLAY_SECONDS if st.session_state.get("playing") else None)(
+            result, attractor, axes, colouring
+        )
+
+
+def _moment_view(result: Result, attractor: Attractor, axes: list[int], colouring: str) -> None:
+    data, split = result.problem.data, attractor.split
+    times = data.times
+    first, last = times[split.start].to_pydatetime(), times[-1].to_pydatetime()
+    placed = split.start + np.flatnonzero(attractor.placed[split.start :])
+    usual = times[placed[len(placed) // 2] if len(placed) else split.start].to_pydatetime()
+    if playing := bool(st.session_state.get("playing")):
+        later = state.choices().get("moment", usual) + data.step.to_pytimedelta()
+        state.choose(moment=later if later <= last else first)
+
+    def draw(value: dt.datetime, key: str) -> dt.datetime:
+        about = "When the forecast is issued. Or click one of the larger dots: they are the test period's moments."
+        step = data.step.to_pytimedelta()
+        return st.slider("Moment", first, last, value, step, "D MMM YYYY HH:mm", key=key, help=about)
+
+    def clicked() -> None:
+        for point in st.session_state["portrait"]["selection"]["points"]:
+            if "customdata" in point:
+                state.choose(moment=times[int(np.ravel(point["customdata"])[0])].to_pydatetime())
+
+    play, slider = st.columns([1, 7], vertical_alignment="center")
+    icon = ":material/pause:" if playing else ":material/play_arrow:"
+    if play.button(
+        "Pause" if playing else "Play", icon=icon, key="play", help="Move the moment forward, one step at a time."
+    ):
+        st.session_state["playing"] = not playing
+        st.rerun()  # the whole page, which starts or stops this view's timer
+    with slider:
+        chosen = controls.synced("moment", usual, draw, lambda time: first <= time <= last) if first < last else first
+    now = moment(attractor, data.row_at(pd.Timestamp(chosen)))
+    left, right = st.columns(2)
+    with left:
+        figure = portrait.portrait(attractor, now, axes, colouring)
+        if len(axes) == 2:
+            charts.show(figure, "portrait", "Phase portrait", tools=True, on_select=clicked, selection_mode="points")
+        else:
+            charts.show(figure, "portrait_3d", "Phase portrait in three dimensions", tools=True)
+    with right:
+        charts.show(analogs.fan_chart(result, now), "fan", "The forecast against what happened")
+    nearest = [
+        f":orange-badge[{rank}] {times[row]:%d %b %Y %H:%M}"
+        for rank, row in enumerate(now.neighbours[: portrait.NUMBERED], 1)
+    ]
+    gap = "This moment's window crosses a gap, so it has no analogs. The reference model stands in."
+    st.markdown(f"The nearest of {len(now.neighbours)} neighbours: {' '.join(nearest)}" if nearest else gap)
+
+
+def components_view(attractor: Attractor) -> None:
+    found = attractor.embedding
+    left, right = st.columns(2)
+    with left:
+        st.markdown(
+            f"**Spectrum.** The {len(found.vectors)} kept components hold {found.explained:.1%} of the variance."
+        )
+        charts.show(portrait.spectrum_chart(attractor), "spectrum", "Singular values")
+    with right:
+        st.markdown("**Singular vectors.** The shapes that every window is built from.")
+        figure_box, count = st.container(), len(found.vectors)
+        groups = {first: f"{first} to {min(first + 2, count)}" for first in range(1, count + 1, 3)}
+        with st.container(horizontal=True):
+            first = controls.one_of("vectors", Spec("Components", "Which singular vectors to draw."), 1, groups)
+            spec = Spec("Series", "A singular vector has a part for each series in the window.")
+            channel = controls.one_of("channel", spec, 0, dict(enumerate(attractor.channels)))
+        with figure_box:
+            figure = portrait.vectors_chart(attractor, range(first, min(first + 3, count + 1)), channel)
+            charts.show(figure, "vectors_chart", "Singular vectors")
+    st.markdown("**Filtered series.** What remains of the wind in the kept components. Fewer make it smoother.")
+    whole, start = range(attractor.split.stop), attractor.split.start
+    draw = partial(portrait.filtered_chart, attractor)
+    charts.zoomable(draw, attractor.problem.data, whole, whole[start : start + 240], "filtered_zoom", "Filtered series")
+
+
+def errors_view(result: Result, baselines: list[Result]) -> None:
+    metrics = {"mae": "MAE", "rmse": "RMSE", "bias": "Bias"}
+    for column, (metric, title) in zip(st.columns(3), metrics.items(), strict=True):
+        with column:
+            st.markdown(f"**{title}** by lead")
+            charts.show(error_by_lead([*baselines, result], False, metric), f"analog_{metric}", f"{title} by lead")
+    left, right = st.columns(2)
+    with left:
+        st.markdown("**Predicted uncertainty.** The analogs' spread, against the actual error.")
+        charts.show(analogs.uncertainty_chart(result), "uncertainty", "Spread and error by lead")
+    with right:
+        st.markdown("**Does a wide spread warn of a large error?** If so, these lines rise.")
+        charts.show(analogs.spread_chart(result), "spread", "Error against spread")
+
+
+def sensitivity_view(result: Result, attractor: Attractor, reference: Result) -> None:
+    """Each chart appears as it is ready. Changing a setting stops the rest."""
+    st.caption(
+        "One setting moves at a time; the large dot is its present value. These scores are on the test period, so the "
+        "best of them flatters a little."
+    )
+    grid, bar = st.grid(2, min_column_width=380), st.empty()
+    for name in SWEEPS:
+        indices, models = {}, list(variations(attractor.model, name))
+        for done, (value, model) in enumerate(models):
+            bar.progress(done / len(models), f"{type(model).spec(name).label}: trying {value}")
+            with suppress(InputError):  # the data may be too short for the longest windows
+                indices[value] = cache.performance_index(result, model)
+        with grid:
+            charts.show(analogs.sensitivity_chart(result, name, indices, reference), f"by_{name}", f"Index by {name}")
+    bar.empty()
