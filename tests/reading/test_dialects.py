@@ -1,25 +1,29 @@
 """One record, written in many dialects, reads back the same; and no damage to it ends in a traceback."""
 
+from unittest.mock import patch
+
 import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.reading.writing import DIALECTS, SITES, record, write
 from windlab import InputError
+from windlab.data.reading import delimited
 from windlab.data.reading.corrections import Corrections
 from windlab.data.reading.reader import read_files
 from windlab.data.reading.table import File, Log
 
 
-def read(content):
-    return read_files([File("record", content)], Corrections(), Log())
+def read(content, as_large):
+    with patch.object(delimited, "_WORTH_HURRYING", 0 if as_large else 2**20):
+        return read_files([File("record", content)], Corrections(), Log())
 
 
 @settings(max_examples=300)
-@given(st.integers(0, 99), DIALECTS)
-def test_every_dialect_reads_back_the_same(seed, dialect):
+@given(st.integers(0, 99), DIALECTS, st.booleans())
+def test_every_dialect_reads_back_the_same(seed, dialect, as_large):
     rows = record(seed)
-    data = read(write(rows, **dialect))
+    data = read(write(rows, **dialect), as_large)
     assert sorted(data.site_names) == SITES
     assert list(data.times) == list(rows.time.unique())
     for site, own in rows.groupby("site"):
@@ -38,7 +42,7 @@ def test_mutated_files_give_data_or_a_foreseen_message(dialect, seed):
         at = int(len(content) * rng.random() ** 3)
         content = content[:at] + _JUNK[rng.integers(len(_JUNK))] + content[at + rng.choice([0, 1, 1, 5, 80, 10**6]) :]
     try:
-        data = read(content)
+        data = read(content, as_large=seed % 2)
     except InputError as error:
         assert str(error).startswith(("record", "data.csv", "read me", "export")), error
         assert "in a form that windlab cannot read" not in str(error), error

@@ -14,6 +14,7 @@ from windlab.data.reading import places
 from windlab.data.reading.columns import Candidate, by_site, find_candidates, unnamed_sites, with_given_units
 from windlab.data.reading.corrections import Corrections, fix
 from windlab.data.reading.layouts import known_layout
+from windlab.data.reading.names import parse_name
 from windlab.data.reading.numbers import read_numbers, uses_decimal_commas
 from windlab.data.reading.table import Cells, Finding, Log, NotWindDataError, Table
 from windlab.data.reading.timegrid import make_grid, report_repeats
@@ -79,6 +80,10 @@ def read_table(table: Table, corrections: Corrections, log: Log) -> Dataset | pl
 
     converter = Converter(cells, lines, keep, uses_decimal_commas(table.sample), corrections, log)
     groups = by_site(candidates, has_site_column=len(names) > 1)
+    if "" not in groups:  # a site's name may hold a word that makes its column look like something else
+        used = {it.name for it in candidates}
+        if passed := [name for name in table.header if "speed" in parse_name(name).meanings and name not in used]:
+            log.note(f"Not taken as a site's wind speed: {listing(passed, 4)}. If one is, set {fix('columns')}.")
     series = {site: converter.variables(own) for site, own in groups.items()}
     _check_some(series, candidates)
     kept = np.flatnonzero(keep)
