@@ -8,8 +8,9 @@ from windlab.reservoir.readout import CUTOFF
 from windlab.reservoir.weights import feedback_weights
 
 
-def plain_forecasts(model, problem):
-    """(rows, leads) forecasts."""
+def plain_forecasts(model, problem, window=None):
+    """(rows, leads) forecasts. With a window, the network starts at its first row and trains on it alone."""
+    first, stop = window or (0, np.inf)
     columns, inputs = input_table(problem)
     net, rows = model.reservoir(columns), len(inputs)
     back, noise = model.feedback * feedback_weights(model.units, model.seed), net.noise(0, rows)
@@ -21,14 +22,14 @@ def plain_forecasts(model, problem):
         pushed = np.tanh(net.input_weights @ inputs[t] + net.recurrent @ state + back * fed_back + net.bias) + noise[t]
         return (1 - model.leak_rate) * state + model.leak_rate * pushed
 
-    states, state, teacher = np.empty((rows, model.units)), np.zeros(model.units), 0.0
-    for t in range(rows):
+    states, state, teacher = np.zeros((rows, model.units)), np.zeros(model.units), 0.0
+    for t in range(first, rows):
         teacher = teacher if np.isnan(series[t]) else series[t]
         state = states[t] = update(state, t, teacher)
     extended = np.column_stack([inputs, np.ones(rows), states])
 
     def readout(lead, start):
-        t = np.arange(model.washout, start - lead)
+        t = np.arange(first + model.washout, min(start, stop) - lead)
         t = t[~np.isnan(series[t] + series[t + lead])]
         if model.readout == "pseudo-inverse":
             return np.linalg.pinv(extended[t], rcond=CUTOFF) @ series[t + lead]

@@ -17,7 +17,7 @@ def test_scores_follow_from_the_forecast_table():
     data = with_gaps(dataset(A=drift(5003)))
     result = windlab.backtest(data, lead="1-3")
     table = result.forecasts
-    assert list(table) == ["issue_time", "lead", "valid_time", "observed", "forecast", "persistence"]
+    assert list(table) == ["issue_time", "lead", "valid_time", "observed", "forecast", "persistence", "q05", "q95"]
     assert (table.valid_time - table.issue_time == table.lead * data.step).all()
     blocks = np.array_split(np.arange(5003), 12)
     fold = pd.Series(np.repeat(range(12), [len(block) for block in blocks]), data.times)[table.issue_time].to_numpy()
@@ -33,7 +33,7 @@ def test_scores_follow_from_the_forecast_table():
 def test_a_lead_does_not_depend_on_the_others():
     data = with_gaps(dataset(A=drift(5000)))
     alone, among = windlab.backtest(data, lead=2), windlab.backtest(data, lead=[1, 2, 30]).at(2)
-    pd.testing.assert_frame_equal(alone.forecasts, among.forecasts, atol=1e-3)
+    pd.testing.assert_frame_equal(alone.point_forecasts(), among.point_forecasts(), atol=1e-3)
 
 
 def test_linear_is_least_squares_on_lags():

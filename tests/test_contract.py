@@ -9,11 +9,13 @@ import pytest
 
 import windlab
 from tests.made_up import altered_from, dataset, drift, with_gaps
-from windlab import ESN, Inputs
+from windlab import ESN, Ensemble, Inputs
 from windlab.data.resample import resample
 from windlab.models import MODELS
 
 VARIANTS = [
+    Ensemble(fusion="local", samples=24, best=2, units=40, windows=3, reservoirs=2),
+    Ensemble(fusion="weighted", feedback=0.1, units=40, windows=2, reservoirs=1),
     ESN(feedback=0.1, noise=0.01, units=50),
     ESN(readout="pseudo-inverse", units=50),
     ESN(spectral_radius=1.5, input_scale=0.01, bias=0, units=50, connectivity=0.2),

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from windlab import ESN, Analog, Inputs, Linear
+from windlab import ESN, Analog, Ensemble, Inputs, Linear
 from windlab.data.reading.corrections import Corrections
 
 ROOT = Path(__file__).parents[1]
@@ -18,7 +18,14 @@ def test_python_examples_run(name, capsys):
 
 @pytest.mark.parametrize(
     ("owner", "page"),
-    [(ESN, "commands"), (Inputs, "commands"), (Analog, "commands"), (Linear, "commands"), (Corrections, "data")],
+    [
+        (ESN, "commands"),
+        (Inputs, "commands"),
+        (Analog, "commands"),
+        (Ensemble, "commands"),
+        (Linear, "commands"),
+        (Corrections, "data"),
+    ],
 )
 def test_every_setting_is_documented(owner, page):
     text = (ROOT / "docs" / f"{page}.md").read_text(encoding="utf-8")

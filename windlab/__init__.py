@@ -14,12 +14,14 @@ from windlab.evaluation.result import Result
 from windlab.features.inputs import Inputs
 from windlab.models.analog import Analog
 from windlab.models.baselines import Linear, Persistence, Reference
+from windlab.models.ensemble import Ensemble
 from windlab.models.esn import ESN
 
 __all__ = [
     "ESN",
     "Analog",
     "Dataset",
+    "Ensemble",
     "InputError",
     "Inputs",
     "Linear",

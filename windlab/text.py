@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import pandas as pd
 
 SIMULATED = "Simulated data: scores on it say nothing about accuracy on real wind."
+REANALYSIS = "Reanalysis stands in for the weather forecast. It was made with hindsight, so these scores flatter."
 LOOKS_AHEAD = "As published: the wavelet bands contain later wind, so no real forecast could reach these scores."
 
 

@@ -37,7 +37,7 @@ class Run:
             result.looks_ahead,
             result.simulated,
             data.step,
-            result.forecasts.set_index("valid_time")[["observed", "forecast"]],
+            result.point_forecasts().set_index("valid_time")[["observed", "forecast"]],
         )
 
     def same_as(self, other: "Run") -> bool:

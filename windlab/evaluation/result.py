@@ -9,11 +9,12 @@ import pandas as pd
 
 from windlab.arrays import Floats
 from windlab.errors import InputError
+from windlab.evaluation.intervals import quantiles, rehearsal
 from windlab.evaluation.metrics import Scores, scorable, score
 from windlab.evaluation.task import Task
 from windlab.models.base import Model, Prediction, Problem
 from windlab.models.baselines import Persistence, Reference
-from windlab.text import LOOKS_AHEAD, SIMULATED, listing
+from windlab.text import LOOKS_AHEAD, REANALYSIS, SIMULATED, listing
 
 METRICS = ("nrmse", "rmse", "mae", "bias")
 
@@ -70,9 +71,14 @@ class Result:
         return self.problem.data.simulated
 
     @property
+    def from_reanalysis(self) -> bool:
+        return self.model.uses_inputs and self.problem.inputs.source == "weather" and self.problem.data.reanalysis
+
+    @property
     def warnings(self) -> list[str]:
         """What a reader must know before trusting the scores."""
         found = [SIMULATED] * self.simulated + [LOOKS_AHEAD] * self.looks_ahead + list(self.prediction.warnings)
+        found += [REANALYSIS] * self.from_reanalysis
         if self.problem.inputs.look_ahead and not self.looks_ahead:
             found.append("The 'as published' switch changes nothing here: this run uses no wavelet bands.")
         return found
@@ -107,7 +113,25 @@ class Result:
 
     @property
     def forecasts(self) -> pd.DataFrame:
-        """Every scored forecast: issue_time, lead, valid_time, observed, forecast, persistence."""
+        """Every scored forecast: issue_time, lead, valid_time, observed, forecast, persistence.
+
+        The ESN and the ensemble add a calibrated 90% band as q05 and q95, unless there is too little data for one.
+        """
+        table = self.point_forecasts()
+        if self.model.has_intervals and self._band is not None:
+            rows = (table["issue_time"] - self.problem.data.start) // self.problem.data.step
+            table[["q05", "q95"]] = self._band[rows, np.searchsorted(self.problem.leads, table["lead"])]
+        return table
+
+    @cached_property
+    def _band(self) -> Floats | None:
+        try:
+            return quantiles(self.problem, self.prediction, self.model.predict(rehearsal(self.problem)), (0.05, 0.95))
+        except InputError:
+            return None
+
+    def point_forecasts(self) -> pd.DataFrame:
+        """`forecasts` without the band, which takes a moment to calibrate."""
         problem = self.problem
         rows, columns = np.nonzero(np.column_stack([scorable(problem, lead) for lead in problem.leads]))
         leads = np.array(problem.leads)[columns]

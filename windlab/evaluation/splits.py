@@ -7,6 +7,7 @@ import pandas as pd
 
 from windlab.data.dataset import Dataset
 from windlab.data.grid import neighbourhood
+from windlab.data.plant import PLANT, with_plant
 from windlab.data.resample import resample
 from windlab.errors import InputError
 from windlab.evaluation.task import Task
@@ -50,6 +51,8 @@ def usual_task(data: Dataset, model: Model, task: Task) -> Task:
 
 def pose(data: Dataset, task: Task, inputs: Inputs) -> Problem:
     """The problem that every model is given for this task."""
+    if task.target == PLANT and PLANT not in data.site_names:
+        data = with_plant(data)
     target = data.site(default_target(data) if task.target is None else task.target).name
     variable = task.variable or next(iter(target_variables(data, target)), "speed")
     sites = _sites(data, task, target)

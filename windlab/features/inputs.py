@@ -1,6 +1,6 @@
 """Which inputs a model gets, and how they are made."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
 from typing import Self
@@ -14,6 +14,7 @@ from windlab.data.dataset import Dataset
 from windlab.data.variables import VARIABLES
 from windlab.errors import InputError
 from windlab.features.wavelets import MOST_LEVELS, WAVELETS, band_names, causal_bands, whole_record_bands
+from windlab.features.weather import weather_series
 from windlab.settings import Names, Settings, setting
 from windlab.text import listing
 
@@ -23,6 +24,12 @@ FEATURES = {"value": "Latest value", "change": "Last change", "clock": "Time of 
 class Inputs(Settings):
     """What a model is shown at each time step."""
 
+    source: str = setting(
+        "measurements",
+        "Forecast from",
+        "Past measurements; or weather forecasts for the valid time, to which the other input settings do not apply.",
+        choices={"measurements": "Measurements", "weather": "Weather forecasts"},
+    )
     variables: Names | None = setting(
         None,
         "Variables",
@@ -79,7 +86,7 @@ class Inputs(Settings):
     @property
     def looks_ahead(self) -> bool:
         """Whether any input contains later wind. The switch acts on the bands alone."""
-        return self.look_ahead and bool(self.chosen_bands)
+        return self.look_ahead and bool(self.chosen_bands) and self.source == "measurements"
 
 
 @dataclass(frozen=True)
@@ -94,9 +101,23 @@ class Column:
 
 
 def build_inputs(
-    data: Dataset, inputs: Inputs, *, target: str, variable: str, sites: Sequence[str], training_rows: int
+    data: Dataset,
+    inputs: Inputs,
+    *,
+    target: str,
+    variable: str,
+    sites: Sequence[str],
+    training_rows: int,
+    leads: Sequence[int] = (1,),
 ) -> tuple[list[Column], Floats]:
     """The inputs and their values, (rows, inputs), standardised on the first `training_rows` rows alone."""
+    if inputs.source == "weather":
+        if len(leads) > 1:
+            raise InputError("Weather forecasts serve one lead at a time. Choose a single lead, such as 24.")
+        weather = weather_series(data, target, sites, leads[0])
+        columns = [Column(f"{site} {name}", site, "value") for site, name in weather]
+        return _standardised(data, columns, weather.values(), True, training_rows)
+
     variables = (variable,) if inputs.variables is None else inputs.variables
     for wanted in variables:
         if sites and not any((site, wanted) in data.readings for site in sites):
@@ -116,10 +137,15 @@ def build_inputs(
         raise InputError(
             "No inputs are chosen. Choose at least one site, one variable, and its value, its change or a wavelet band."
         )
-    clock = _clock(data) if "clock" in inputs.features else {}
-    columns += [Column(f"clock {part}", None, "clock") for part in clock]
-
     terms = (values for _, _, series, in_bands in channels for values in _terms(series, inputs, in_bands))
+    return _standardised(data, columns, terms, "clock" in inputs.features, training_rows)
+
+
+def _standardised(
+    data: Dataset, columns: list[Column], terms: Iterable[Floats], with_clock: bool, training_rows: int
+) -> tuple[list[Column], Floats]:
+    clock = _clock(data) if with_clock else {}
+    columns = columns + [Column(f"clock {part}", None, "clock") for part in clock]
     table = np.empty((len(columns), len(data)))
     for row, values in zip(table, chain(terms, clock.values()), strict=True):
         mean, spread = standardiser(values[:training_rows])

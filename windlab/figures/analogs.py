@@ -67,7 +67,8 @@ def spread_chart(result: Result) -> go.Figure:
     figure.add_scatter(x=table["spread"], y=table["rmse"], name="RMSE", line_color=BLUE)
     figure.add_scatter(x=table["spread"], y=table["mae"], name="MAE", line_color=RED)
     xaxis, yaxis = {"title": f"Spread ({unit}), in ten equal groups"}, {"title": f"Actual error ({unit})"}
-    return finish(figure, height=320, simulated=result.simulated, xaxis=xaxis, yaxis=yaxis)
+    stamps = {"simulated": result.simulated, "looks_ahead": result.looks_ahead, "reanalysis": result.from_reanalysis}
+    return finish(figure, height=290, **stamps, xaxis=xaxis, yaxis=yaxis)
 
 
 def sensitivity_chart(result: Result, name: str, indices: dict[int, float], reference: Result) -> go.Figure:

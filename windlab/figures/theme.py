@@ -14,7 +14,7 @@ from windlab.data.variables import label
 BLUE, ORANGE, GREEN, PINK, SKY, RED = "#1583C7", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00"
 GREY = "#808793"
 FAINT = "rgba(128, 135, 147, 0.45)"
-SHADE = "rgba(21, 131, 199, 0.2)"
+SHADE = "rgba(21, 131, 199, 0.28)"
 #: For lines that are not models, such as sites.
 SERIES = (BLUE, ORANGE, GREEN, PINK, SKY, RED, "#B5A800", GREY)
 #: A longer line is thinned to its highs and lows.
@@ -24,19 +24,27 @@ MODEL_LINES = {
     "esn": {"color": BLUE},
     "persistence": {"color": ORANGE, "dash": "dot"},
     "reference": {"color": GREEN, "dash": "dash"},
+    "ensemble": {"color": SKY},
     "analog": {"color": RED},
     "linear": {"color": PINK, "dash": "dashdot"},
 }
 
 
 def finish(
-    figure: go.Figure, *, height: int, simulated: bool = False, looks_ahead: bool = False, **layout: Any
+    figure: go.Figure,
+    *,
+    height: int,
+    simulated: bool = False,
+    looks_ahead: bool = False,
+    reanalysis: bool = False,
+    **layout: Any,
 ) -> go.Figure:
-    """Apply the shared layout, and stamp the figure if it shows simulated data or has seen the future."""
+    """Apply the shared layout, and stamp the figure if it shows simulated data or has had help from hindsight."""
     stamps = ["AS PUBLISHED: sees the future"] * looks_ahead + ["SIMULATED"] * simulated
+    stamps += ["REANALYSIS, not a forecast"] * reanalysis
     figure.update_layout(
         height=height,
-        margin={"l": 10, "r": 10, "t": 22 if stamps else 10, "b": 10},
+        margin={"l": 10, "r": 10, "t": 28 if stamps else 10, "b": 10},
         legend={"orientation": "h", "x": 0, "yref": "container", "y": 1, "yanchor": "top", "traceorder": "normal"},
     )
     figure.update_layout(modebar_orientation="v", **layout)

@@ -1,5 +1,7 @@
 """Causal and whole-record bands side by side."""
 
+from typing import Any
+
 import plotly.graph_objects as go
 
 from windlab.figures.theme import BLUE, FAINT, GREY, RED, epoch_ms, finish
@@ -13,7 +15,7 @@ def bands_chart(history: BandHistory, method: str, unit: str, simulated: bool) -
     known, final = history.as_of_now[method], history.in_hindsight[method]
     colour = BLUE if method == "causal" else RED
     both = [table for tables in (history.in_hindsight, history.as_of_now) for table in tables.values()]
-    figure, axes, share = go.Figure(), {}, 1 / len(final.columns)
+    figure, axes, share = go.Figure(), dict[str, Any](), 1 / len(final.columns)
     for row, band in enumerate(final.columns):
         for table, name, line in (
             (final, "With the whole record", {"color": FAINT, "width": 4}),

@@ -3,6 +3,7 @@
 from windlab.models.analog import Analog
 from windlab.models.base import Model
 from windlab.models.baselines import Linear, Persistence, Reference
+from windlab.models.ensemble import Ensemble
 from windlab.models.esn import ESN
 
 MODELS: dict[str, type[Model]] = {
@@ -13,5 +14,6 @@ MODELS: dict[str, type[Model]] = {
         Reference,
         Linear,
         Analog,
+        Ensemble,
     )
 }

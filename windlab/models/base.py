@@ -1,8 +1,10 @@
 """The one model interface: a Problem in, a Prediction out."""
 
 from abc import abstractmethod
+from bisect import bisect_right
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from itertools import pairwise
 from typing import ClassVar
 
 import numpy as np
@@ -55,6 +57,13 @@ class Problem:
         return self.splits[0].start
 
     @cached_property
+    def months(self) -> list[tuple[int, range]]:
+        """The splits' rows cut at each new calendar month, with their split's number."""
+        changes = np.flatnonzero(np.diff(self.data.times.month)) + 1
+        edges = sorted({*self.starts, *changes[changes > self.training_rows].tolist(), len(self.data)})
+        return [(bisect_right(self.starts, first) - 1, range(first, stop)) for first, stop in pairwise(edges)]
+
+    @cached_property
     def scale(self) -> tuple[float, float]:
         """The mean and spread that standardise the series."""
         training = self.observed[: self.training_rows]
@@ -99,6 +108,7 @@ def input_table(problem: Problem) -> tuple[list[Column], Floats]:
         variable=problem.variable,
         sites=problem.sites,
         training_rows=problem.training_rows,
+        leads=problem.leads,
     )
 
 
@@ -124,6 +134,8 @@ class Model(Settings):
     label: ClassVar[str]
     #: Whether the `Inputs` settings apply.
     uses_inputs: ClassVar[bool] = False
+    #: Whether its table of forecasts comes with calibrated intervals.
+    has_intervals: ClassVar[bool] = False
     #: Unless the task says otherwise: average finer data to this step, and use the target's series alone.
     usual_step: ClassVar[pd.Timedelta | None] = None
     usually_alone: ClassVar[bool] = False

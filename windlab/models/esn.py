@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import ClassVar
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from windlab.arrays import Floats, carry_forward
 from windlab.errors import InputError
@@ -41,6 +42,7 @@ class ESN(Model):
     name: ClassVar[str] = "esn"
     label: ClassVar[str] = "ESN"
     uses_inputs: ClassVar[bool] = True
+    has_intervals: ClassVar[bool] = True
 
     spectral_radius: float = setting(
         0.6,
@@ -158,6 +160,11 @@ class ESN(Model):
     def _penalty(self) -> float | None:
         return self.ridge if self.readout == "ridge" else None
 
+    def dtype(self, inputs: Floats, forgets_in: int | None) -> DTypeLike:
+        """The precision that the states need."""
+        quick = forgets_in is not None and forgets_in <= _SLOW_FORGETTING and not self.feedback
+        return precision(self._penalty, len(inputs), inputs.shape[1] + self.units) if quick else np.float64
+
     def _fit(self, problem: Problem, states: Iterable[Floats], leads: Sequence[int]) -> Fit:
         return fit_expanding(
             states,
@@ -170,9 +177,7 @@ class ESN(Model):
 
     def _without_feedback(self, problem: Problem, reservoir: Reservoir, inputs: Floats) -> tuple[Floats, int | None]:
         forgets_in = forgetting_time(reservoir, inputs[: problem.training_rows])
-        quick = forgets_in is not None and forgets_in <= _SLOW_FORGETTING
-        dtype = precision(self._penalty, len(inputs), inputs.shape[1] + self.units) if quick else np.float64
-        drive = Drive(reservoir, inputs, forgets_in, dtype)
+        drive = Drive(reservoir, inputs, forgets_in, self.dtype(inputs, forgets_in))
         fit = self._fit(problem, drive, problem.leads)
         return fit.predictions, None if drive.seams_failed else forgets_in
 

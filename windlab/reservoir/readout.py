@@ -37,7 +37,7 @@ class Sums(Protocol):
 
 
 @dataclass(frozen=True, eq=False)
-class _CrossProducts:
+class CrossProducts:
     """For ridge regression. The leads share one X'X, less the few rows whose target each of them lacks."""
 
     shared: Floats
@@ -58,6 +58,10 @@ class _CrossProducts:
         for lead in self.lacking.keys() & other.lacking:
             lacking[lead] = add64(self.lacking[lead], other.lacking[lead])
         return type(self)(add64(self.shared, other.shared), lacking, self.moments + other.moments, self.ridge)
+
+    def __sub__(self, other: Self) -> Self:
+        negated = {lead: -gram for lead, gram in other.lacking.items()}
+        return self + type(self)(-other.shared, negated, -other.moments, self.ridge)
 
     def solve(self) -> Floats:
         penalised = self.shared.astype(np.float64)
@@ -144,7 +148,7 @@ def fit_expanding(
     A split is trained on the `trainable` rows whose target is present and lies before the split's start.
     `ridge=None` uses the pseudo-inverse.
     """
-    summarise = _Triangles.of if ridge is None else partial(_CrossProducts.of, ridge=ridge)
+    summarise = _Triangles.of if ridge is None else partial(CrossProducts.of, ridge=ridge)
     padded = np.concatenate([series, np.full(max(leads), np.nan)])
     # From here to a split's start, some leads' targets already lie in the split.
     margins = [max(start - max(leads), 0) for start in starts]

@@ -3,6 +3,7 @@
 from windlab.features.inputs import Inputs
 from windlab.models.analog import Analog
 from windlab.models.base import Model
+from windlab.models.ensemble import Ensemble
 from windlab.models.esn import ESN
 
 # De Jong's wind speed model (tables A.1 and A.2). Its scales suit whole-record bands. The thesis lists the bands as
@@ -33,5 +34,26 @@ PAPER_ANALOG = Analog(
     blend=12,
 )
 
+# Al-Dahidi et al.'s 500 members (table 2), ranked on a week of hours. Their teacher scaling of 0.001 leaves next to no
+# feedback, and their readout is plain least squares.
+PAPER_ENSEMBLE = Ensemble(
+    units=466,
+    spectral_radius=0.02,
+    connectivity=0.13,
+    input_scale=0.036,
+    leak_rate=1.0,
+    bias=0.0,
+    ridge=1e-6,
+    windows=100,
+    reservoirs=5,
+    fusion="local",
+    best=50,
+    samples=168,
+)
+
 #: By the model's name.
-PAPERS: dict[str, tuple[Model, Inputs]] = {"esn": (THESIS_ESN, THESIS_INPUTS), "analog": (PAPER_ANALOG, Inputs())}
+PAPERS: dict[str, tuple[Model, Inputs]] = {
+    "esn": (THESIS_ESN, THESIS_INPUTS),
+    "analog": (PAPER_ANALOG, Inputs()),
+    "ensemble": (PAPER_ENSEMBLE, Inputs()),
+}

@@ -3,7 +3,6 @@
 import datetime as dt
 from contextlib import suppress
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -26,18 +25,7 @@ _PLAY_SECONDS = 0.8
 def task_panel(data: Dataset, target: str, sites: tuple[str, ...], usual_step: pd.Timedelta | None) -> Task:
     """One split: by default, the first two thirds train."""
     variable, step = panels.variable_choice(data, target), panels.step_choice("analog_step", data, usual_step)
-    first, last = data.start.date() + dt.timedelta(days=1), data.end.date()
-    if first >= last:
-        raise InputError(
-            "Too little data: analogs need weeks of history at the least, and this covers under three days."
-        )
-    usual = min(max(data.times[2 * len(data) // 3].date(), first), last)
-
-    def draw(value: Any, key: str) -> Any:
-        about = "The attractor is learnt from the days before this one, and forecasts the rest."
-        return st.slider("Test from", first, last, value, format="YYYY-MM-DD", key=key, help=about)
-
-    test_from = controls.synced("test_from", usual, draw, lambda day: first <= day <= last)
+    test_from = panels.test_from_slider("test_from", data, 2 / 3)
     leads = range(1, HORIZON + 1)
     return Task(target=target, variable=variable, sites=sites, lead=leads, step=step, test_from=test_from)
 

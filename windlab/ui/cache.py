@@ -15,15 +15,23 @@ def backtest(data: Dataset, model: Model, task: Task, inputs: Inputs) -> Result:
     """`windlab.backtest`, remembered."""
     if not model.uses_inputs:
         inputs = Inputs()
-    key = f"{data.digest} {data.name} {task!r} {inputs!r}"
-    return _result(f"{key} {model!r}", model, task, _problem(key, data, task, inputs))
+    return _result(f"{_key(data, task, inputs)} {model!r}", model, task, problem(data, task, inputs))
+
+
+def problem(data: Dataset, task: Task, inputs: Inputs) -> Problem:
+    """The same object each time, so that what is worked out from it is shared too."""
+    return _problem(_key(data, task, inputs), data, task, inputs)
+
+
+def _key(data: Dataset, task: Task, inputs: Inputs) -> str:
+    return f"{data.digest} {data.name} {task!r} {inputs!r}"
 
 
 def attractor(result: Result) -> Attractor:
     """The attractor behind an analog result's last split."""
-    problem, model = result.problem, result.model
+    posed, model = result.problem, result.model
     assert isinstance(model, Analog)
-    return _attractor(f"{problem.data.digest} {result.task!r} {model!r}", model, problem)
+    return _attractor(f"{posed.data.digest} {result.task!r} {model!r}", model, posed)
 
 
 @st.cache_resource(max_entries=8, show_spinner=False)

@@ -15,6 +15,7 @@ PAGES = (
     ("forecast", "Forecast", "air", "Retrain an echo state network as you move its settings."),
     ("wavelets", "Wavelets", "waves", "See why whole-record wavelet bands flatter a forecast."),
     ("attractor", "Attractor", "cyclone", "Forecast from similar weather in the past, on a PCA phase portrait."),
+    ("ensemble", "Ensemble", "stacked_line_chart", "Train many networks, and see why spread is not uncertainty."),
     ("data", "Data", "upload_file", "Load your own wind files, and look at what is in them."),
 )
 

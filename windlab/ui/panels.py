@@ -10,6 +10,7 @@ import streamlit as st
 
 from windlab.data.dataset import Dataset
 from windlab.data.variables import label
+from windlab.errors import InputError
 from windlab.evaluation.splits import default_folds, target_variables
 from windlab.evaluation.task import Task
 from windlab.features.inputs import FEATURES, Inputs
@@ -50,6 +51,21 @@ def step_choice(name: str, data: Dataset, usual: pd.Timedelta | None) -> pd.Time
     labels = {step: duration(step) for step in steps}
     step: pd.Timedelta = controls.one_of(name, Task.spec("step"), usual if usual in steps else data.step, labels)
     return step
+
+
+def test_from_slider(name: str, data: Dataset, share: float) -> dt.date:
+    """The day on which testing begins: by default, after `share` of the record."""
+    first, last = data.start.date() + dt.timedelta(days=1), data.end.date()
+    if first >= last:
+        raise InputError("Too little data: this page needs weeks of history, and the record covers under three days.")
+    usual = min(max(data.times[int(share * len(data))].date(), first), last)
+
+    def draw(value: Any, key: str) -> Any:
+        about = "The model learns from the days before this one, and forecasts the rest."
+        return st.slider("Test from", first, last, value, format="YYYY-MM-DD", key=key, help=about)
+
+    day: dt.date = controls.synced(name, usual, draw, lambda day: first <= day <= last)
+    return day
 
 
 def _period(data: Dataset, target: str, variable: str) -> tuple[dt.date, dt.date]:

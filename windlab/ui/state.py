@@ -10,7 +10,7 @@ from windlab.settings import Settings
 #: Choices that name a dataset's sites, variables or dates.
 _TIED_TO_DATA = (
     *("target", "variable", "sites", "variables", "period", "step", "folds", "lead", "zoom"),
-    *("data_zoom", "analog_step", "test_from", "moment"),
+    *("data_zoom", "analog_step", "test_from", "moment", "day_ahead_from"),
 )
 SITE_SCALE = "site_scale:"
 BAND_SCALE = "band_scale:"

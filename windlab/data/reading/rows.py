@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -42,26 +42,43 @@ def read_clean_rows(
     """The quick way: numbers and ISO times are parsed on the way in, on all cores. None if any row is out of line."""
     mark = "," if uses_decimal_commas(table.sample) else "."
     types = {str(at): _column_type(table.header[at], table.sample[at], mark) for at in columns}
-    try:
-        found = pyarrow.csv.read_csv(
-            pa.BufferReader(pa.py_buffer(body)),
-            pyarrow.csv.ReadOptions(column_names=list(map(str, range(header.width)))),
-            pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
-            pyarrow.csv.ConvertOptions(
-                column_types=types,
-                include_columns=list(types),
-                decimal_point=mark,
-                null_values=[*BLANKS, *map(str.upper, BLANKS)],
-            ),
-        )
-    except pa.ArrowException:
-        return None
-    if len(found) < _line_ends(body):
+    convert = pyarrow.csv.ConvertOptions(
+        column_types=types,
+        include_columns=list(types),
+        decimal_point=mark,
+        null_values=[*BLANKS, *map(str.upper, BLANKS)],
+    )
+    parse = pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False)
+    names = pyarrow.csv.ReadOptions(column_names=list(map(str, range(header.width))))
+    rows, done = _line_ends(body) + (body[-1] != ord("\n")), 0
+    # Pieces go straight into their place, so that a large file is never held twice.
+    numbers = {name: np.empty(rows) for name, it in types.items() if it == pa.float64()}
+    others: dict[str, list[Cells]] = {name: [] for name in types if name not in numbers}
+    for piece in _pieces(body):
+        try:
+            found = pyarrow.csv.read_csv(pa.BufferReader(pa.py_buffer(piece)), names, parse, convert)
+        except pa.ArrowException:
+            return None
+        for name, values in numbers.items():
+            values[done : done + len(found)] = found[name].to_numpy()
+        for name, chunks in others.items():
+            chunks += (pc.utf8_trim(found[name], _PADDING) if types[name] == pa.string() else found[name]).chunks
+        done += len(found)
+    if done < rows:  # a quote swallowed some lines
         return None
     if mark == ",":
         log.note("Commas in numbers are read as decimal marks.")
-    cells = [(pc.utf8_trim(it, _PADDING) if it.type == pa.string() else it).combine_chunks() for it in found.columns]
-    return cells, np.arange(len(found), dtype=np.int32) + (header.first_row + 1)
+    cells = [pa.array(numbers[name]) if name in numbers else pa.concat_arrays(others.pop(name)) for name in types]
+    return cells, np.arange(header.first_row + 1, header.first_row + 1 + rows, dtype=np.int32)
+
+
+def _pieces(body: memoryview) -> Iterator[memoryview]:
+    """Whole lines, a few blocks at a time."""
+    while len(body):
+        stop = 4 * _BLOCK + bytes(body[4 * _BLOCK :][:LONGEST_LINE]).find(b"\n") + 1
+        stop = stop if stop > 4 * _BLOCK else len(body)
+        yield body[:stop]
+        body = body[stop:]
 
 
 def _column_type(name: str, sample: list[str], mark: str) -> Any:

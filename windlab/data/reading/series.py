@@ -86,9 +86,13 @@ def read_table(table: Table, corrections: Corrections, log: Log) -> Dataset | pl
             log.note(f"Not taken as a site's wind speed: {listing(passed, 4)}. If one is, set {fix('columns')}.")
     series = {site: converter.variables(own) for site, own in groups.items()}
     _check_some(series, candidates)
-    kept = np.flatnonzero(keep)
-    sites, present = pd.factorize(sites[kept])  # numbered in order of appearance
-    first_rows = kept[np.searchsorted(np.maximum.accumulate(sites), np.arange(len(present)))]
+    kept = slice(None) if keep.all() else keep
+    present = pd.unique(sites[kept])  # in order of appearance, and so renumbered
+    numbers = np.zeros(len(names), np.int16)
+    numbers[present] = np.arange(len(present))
+    sites = numbers[sites[kept]]
+    firsts = np.searchsorted(np.maximum.accumulate(sites), np.arange(len(present), dtype=np.int16))
+    first_rows = np.searchsorted(lines, lines[kept][firsts])
     own_name, own_facts = places.from_preamble(table.preamble)
     names = [names[code] or own_name or "" for code in present]
     facts = places.read_facts(table, fact_columns, cells, first_rows)

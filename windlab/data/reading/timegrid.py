@@ -61,7 +61,7 @@ class Grid:
 
 def make_grid(seconds: Floats, sites: Ints, lines: Ints, series: int, corrections: Corrections, log: Log) -> Grid:
     """Find the step, and give each row its slot. `series` is how many the grid will hold."""
-    order = np.argsort(sites.astype(np.int16), kind="stable")
+    order = np.argsort(sites.astype(np.int16), kind="stable").astype(np.int32)
     same_site = np.diff(sites[order]) == 0
     gaps = np.diff(seconds[order])[same_site]
     if (gaps < 0).any():
@@ -71,19 +71,26 @@ def make_grid(seconds: Floats, sites: Ints, lines: Ints, series: int, correction
         order = order[np.lexsort((seconds[order], sites[order]))]
         gaps = np.diff(seconds[order])[same_site]
     step = pd.Timedelta(corrections.interval).total_seconds() if corrections.interval else _step(gaps)
+    del gaps
     _check_extent(seconds, lines, step, series)
 
     phase = _phase(seconds, step)
-    slots = np.round((seconds - phase) / step).astype(np.int64)
-    miss = np.abs(seconds - phase - slots * step)
+    miss = seconds - phase  # in place from here on: a large file's columns take hundreds of megabytes
+    miss /= step
+    slots = np.round(miss)
+    miss -= slots
+    np.abs(miss, out=miss)
+    miss *= step
     fits = miss <= (0.5 if corrections.interval else _JITTER) * step + 1e-3
     _report_jitter(miss, fits, seconds, lines, step, log)
+    del miss
 
-    order = order[fits[order]]
-    first = int(slots[order].min())
-    length = int(slots[order].max()) - first + 1
-    places = sites[order] * length + slots[order] - first
-    leads = np.diff(places, prepend=-1) != 0
+    order = order if fits.all() else order[fits[order]]
+    first = int(slots.min(where=fits, initial=np.inf))
+    length = int(slots.max(where=fits, initial=-np.inf)) - first + 1
+    slots -= first
+    places = (slots.astype(np.int32) + sites.astype(np.int32) * length)[order]
+    leads = np.append(True, places[1:] != places[:-1])
     originals = order[np.searchsorted(places, places[~leads])]
     return Grid(moment(phase + first * step), span(step), length, order[leads], places[leads], order[~leads], originals)
 

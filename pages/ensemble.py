@@ -1,0 +1,71 @@
+"""Many ESNs at once: their spread, their fusion, and a band that holds."""
+
+import streamlit as st
+
+from windlab import ESN, Ensemble, Inputs, Persistence, Reference
+from windlab.studies.presets import PAPER_ENSEMBLE
+from windlab.ui import cache, controls, frame, panels, scoreboard, state
+from windlab.ui import ensemble as views
+from windlab.ui.data_choice import choose_data
+from windlab.ui.ensemble_cache import ensemble_view
+from windlab.ui.site_grid import site_grid
+
+TASKS = {"short": "Short-term", "day": "Day-ahead power"}
+TASK_HELP = "Short-term: from measurements, with the Forecast page's settings. Day-ahead: from weather forecasts."
+MAIN_CONTROLS = ("windows", "reservoirs", "fusion", "best")
+VIEWS = {
+    "Members and bands": views.members_view,
+    "Fusion": views.fusion_view,
+    "Each month's choice": views.choices_view,
+    "Spread is not uncertainty": views.bands_view,
+    "Search for settings": views.search_view,
+}
+
+frame.open_page()
+with frame.explaining_errors():
+    with st.sidebar:
+        data = choose_data()
+        short_term = controls.switch("ensemble_task", "Task", TASKS, TASK_HELP, width="stretch") == "short"
+        if short_term:
+            site_grid(data)
+            lead_box = st.container()
+            task, inputs, esn = panels.experiment_panels(data, inputs_open=False)
+            with lead_box:
+                task = panels.lead_slider(data, task)
+            inputs = inputs.replace(look_ahead=controls.control(Inputs, "look_ahead"))
+        else:
+            task, inputs = views.day_ahead_task(data), Inputs(source="weather")
+            with st.expander("Size, ridge and the rest"):
+                esn = ESN(**panels.network_panel())
+        with st.expander("Spectral radius, leak rate and input scale"):
+            esn = esn.replace(**{name: controls.control(ESN, name) for name in panels.MAIN_SLIDERS})
+        settings = {"samples": controls.control(Ensemble, "samples")}
+        with st.container(horizontal=True):
+            about = "The 500 members of Al-Dahidi and others. They take a few seconds for the day-ahead task."
+            st.button("Paper's ensemble", on_click=state.adopt, args=(PAPER_ENSEMBLE,), help=about)
+            st.button(
+                "Default ensemble", on_click=state.adopt, args=(Ensemble(),), help="Return to windlab's defaults."
+            )
+
+    st.title("Do many networks know how sure to be?", anchor=False)
+    for column, name in zip(st.columns(4, gap="medium"), MAIN_CONTROLS, strict=True):
+        with column:
+            settings[name] = controls.control(Ensemble, name)
+    model = Ensemble(**dict(esn), **settings)
+    persistence, reference = (cache.backtest(data, it, task, inputs) for it in (Persistence(), Reference()))
+    with st.container():
+        view = ensemble_view(model, cache.problem(data, task, inputs), persistence)
+        scoreboard.scoreboard(view.result, reference)
+    with st.container(gap="xxsmall"):
+        st.markdown(views.coverage_sentence(view))
+        scoreboard.warnings(view.result)
+
+    for tab, draw in zip(st.tabs(list(VIEWS), key="ensemble_tab", on_change="rerun"), VIEWS.values(), strict=True):
+        if tab.open:
+            with tab, frame.explaining_errors():
+                draw(view)
+    st.caption(
+        f"{model.windows * model.reservoirs:,} networks differ in their random weights and in the stretch of the past "
+        "that they learn from. Their spread shows only how much those choices matter. The calibrated band comes from "
+        "the errors of earlier forecasts, so it also covers what no member can know."
+    )

@@ -1,0 +1,35 @@
+"""A farm's turbines as one plant."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from windlab.data.dataset import Dataset, Site
+from windlab.data.variables import FORECAST
+from windlab.errors import InputError
+
+#: As a target, this name means all the sites together, unless a site has it.
+PLANT = "plant"
+
+
+def has_plant(data: Dataset) -> bool:
+    """Whether there are several powers in kW to add up."""
+    return data.power_unit == "kW" and sum((site, "power") in data.readings for site in data.site_names) > 1
+
+
+def with_plant(data: Dataset) -> Dataset:
+    """The data with one more site: the summed output, and the first turbine's weather forecasts.
+
+    A gap at any turbine is a gap of the plant. What idle turbines draw is not output, so the sum stops at zero.
+    """
+    if not has_plant(data):
+        raise InputError(f"The target '{PLANT}' needs power in kW from at least two sites. Choose a single site.")
+    turbines = [site for site in data.sites if (site.name, "power") in data.readings]
+    readings = dict(data.readings)
+    readings[PLANT, "power"] = np.maximum(np.sum([data.series(site.name, "power") for site in turbines], axis=0), 0)
+    for (site, variable), values in data.readings.items():
+        if site == turbines[0].name and variable.startswith(FORECAST):
+            readings[PLANT, variable] = values
+    capacities = [site.capacity for site in turbines if site.capacity]
+    capacity = sum(capacities) if len(capacities) == len(turbines) else None
+    return replace(data, sites=(*data.sites, Site(PLANT, capacity=capacity)), readings=readings)

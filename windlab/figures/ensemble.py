@@ -1,0 +1,109 @@
+"""An ensemble's members, its fusion, and its bands."""
+
+import numpy as np
+import plotly.graph_objects as go
+
+from windlab.figures.theme import BLUE, FAINT, GREY, MODEL_LINES, PINK, add_band, epoch_ms, finish, outline, zoom_layout
+from windlab.models.fusion import Ranking
+from windlab.studies.ensembles import LEVELS, EnsembleView
+
+#: More thin lines, or a longer window of them, would only blur.
+MOST_MEMBERS, _MOST_ROWS = 40, 400
+_RAW = "rgba(204, 121, 167, 0.45)"
+
+
+def _finish(figure: go.Figure, view: EnsembleView, height: int = 290, **layout: object) -> go.Figure:
+    result = view.result
+    figure = finish(
+        figure,
+        height=height,
+        simulated=result.simulated,
+        looks_ahead=result.looks_ahead,
+        reanalysis=result.from_reanalysis,
+    )
+    return figure.update_layout(**layout)
+
+
+def _unit(view: EnsembleView) -> str:
+    return view.result.problem.data.unit(view.result.problem.variable)
+
+
+def members_chart(view: EnsembleView, window: range) -> go.Figure:
+    """The members, the fused forecast and both bands, at the times that they are for."""
+    problem = view.result.problem
+    valid = np.arange(window.start, window.stop)
+    valid = valid[outline(problem.observed[valid], 1200)]
+    issued, times = valid - problem.leads[0], epoch_ms(problem.data.times[valid])
+    members, figure = view.forecasts(issued), go.Figure()
+    add_band(figure, times, view.calibrated[issued, 0], view.calibrated[issued, -1], "Calibrated 90% band")
+    low, high = np.quantile(members, [0.05, 0.95], axis=1)
+    add_band(figure, times, low, high, "Members' 5–95% spread", _RAW)
+    if len(window) <= _MOST_ROWS:
+        some = np.unique(np.linspace(0, members.shape[1] - 1, MOST_MEMBERS).astype(int))
+        lines = np.pad(members[:, some].T, ((0, 0), (0, 1)), constant_values=np.nan).ravel()
+        x, line = np.tile(np.append(times, times[-1]), len(some)), {"color": _RAW, "width": 0.5}
+        figure.add_scatter(x=x, y=lines, name=f"{len(some)} members", mode="lines", line=line, hoverinfo="skip")
+    for name, values, style in (
+        ("Observed", problem.observed[valid], {"color": GREY, "width": 2.5}),
+        ("Fused forecast", view.result.prediction.values[issued, 0], {"color": BLUE, "width": 2}),
+    ):
+        figure.add_scatter(x=times, y=values, name=name, mode="lines+text", line=style, yhoverformat=".2f")
+    return _finish(figure, view, **zoom_layout(problem.data, problem.variable))
+
+
+def fusion_chart(view: EnsembleView) -> go.Figure:
+    errors = view.fusion_errors()
+    colours = [MODEL_LINES["persistence"]["color"], MODEL_LINES["reference"]["color"], GREY, BLUE, BLUE, PINK]
+    figure = go.Figure()
+    figure.add_bar(
+        y=list(errors), x=list(errors.values()), orientation="h", marker_color=colours, texttemplate="%{x:.4~r}"
+    )
+    return _finish(figure, view, xaxis={"title": f"MAE ({_unit(view)})"}, yaxis={"autorange": "reversed"})
+
+
+def count_chart(view: EnsembleView) -> go.Figure:
+    table, figure = view.error_by_count(), go.Figure()
+    figure.add_scatter(x=table.index, y=table["best"], name="The month's best H", line_color=PINK)
+    figure.add_scatter(x=table.index, y=table["random"], name="A whole ensemble of that size", line_color=BLUE)
+    xaxis = {"title": "Members fused", "type": "log", "tickvals": table.index}
+    return _finish(figure, view, xaxis=xaxis, yaxis={"title": f"MAE ({_unit(view)})"})
+
+
+def choices_chart(view: EnsembleView) -> go.Figure:
+    """Which members each month chose."""
+    times, figure = view.result.problem.data.times, go.Figure()
+    chosen = [(times[it.start], member + 1) for it in view.rankings for member in it.order[: view.model.best]]
+    x, y = zip(*chosen, strict=True)
+    figure.add_scatter(x=x, y=y, mode="markers", marker={"color": PINK, "symbol": "square", "size": 6})
+    return _finish(figure, view, 340, xaxis={"title": "Month"}, yaxis={"title": "Member"})
+
+
+def windows_chart(view: EnsembleView, ranking: Ranking) -> go.Figure:
+    """The training windows, with those of one month's chosen members marked."""
+    times, windows, figure = view.result.problem.data.times, view.members.windows[ranking.split], go.Figure()
+    chosen = np.isin(np.arange(len(windows)), ranking.order[: view.model.best] % len(windows))
+    for name, mask, colour in (("Not chosen", ~chosen, FAINT), ("Chosen", chosen, PINK)):
+        ends = epoch_ms(times)[np.column_stack([windows[mask, 0], windows[mask, 1] - 1, windows[mask, 0]])]
+        heights = (np.flatnonzero(mask)[:, None] + 1) * [1, 1, np.nan]
+        line = {"color": colour, "width": max(1, min(8, 200 // len(windows)))}
+        figure.add_scatter(x=ends.ravel(), y=heights.ravel(), name=name, mode="lines", line=line)
+    return _finish(figure, view, 340, xaxis={"type": "date", "title": "Trained on"}, yaxis={"title": "Window"})
+
+
+def rank_chart(view: EnsembleView) -> go.Figure:
+    shares, figure = 100 * view.rank_histogram(), go.Figure()
+    places = 100 * (np.arange(len(shares)) + 0.5) / len(shares)
+    figure.add_bar(x=places, y=shares, name="Outcomes", marker_color=PINK)
+    even = {"color": GREY, "dash": "dash"}
+    figure.add_scatter(
+        x=[0, 100], y=[100 / len(shares)] * 2, name="If spread were uncertainty", mode="lines", line=even
+    )
+    return _finish(figure, view, xaxis={"title": "Members below the outcome (%)"}, yaxis={"title": "Outcomes (%)"})
+
+
+def reliability_chart(view: EnsembleView) -> go.Figure:
+    table, promised, figure = 100 * view.reliability(), 100 * np.array(LEVELS), go.Figure()
+    figure.add_scatter(x=[0, 100], y=[0, 100], name="Perfect", mode="lines", line={"color": GREY, "dash": "dash"})
+    figure.add_scatter(x=promised, y=table["raw"], name="Members", line_color=PINK)
+    figure.add_scatter(x=promised, y=table["calibrated"], name="Calibrated", line_color=BLUE)
+    return _finish(figure, view, xaxis={"title": "Quantile (%)"}, yaxis={"title": "Outcomes below it (%)"})
