@@ -8,6 +8,7 @@ def read(tmp_path, monkeypatch, request):
     """Load text, or a dict of file names to text or bytes: once as it is, and once the way large files go."""
     if request.param == "large":
         monkeypatch.setattr("windlab.data.reading.delimited._WORTH_HURRYING", 0)
+        monkeypatch.setattr("windlab.data.loading._WORTH_MAPPING", 0)
 
     def read(files, **corrections):
         files = files if isinstance(files, dict) else {"mast.csv": files}

@@ -1,5 +1,6 @@
 """From a sample's name or from paths to a Dataset."""
 
+import mmap
 import os
 from collections.abc import Sequence
 from pathlib import Path
@@ -15,6 +16,7 @@ from windlab.errors import InputError
 from windlab.text import listing
 
 Source = str | os.PathLike[str]
+_WORTH_MAPPING = 2**24  # bytes
 
 
 def load(source: Source | Sequence[Source], **corrections: Any) -> Dataset:
@@ -45,6 +47,10 @@ def _file(path: Path) -> File:
         if not path.is_file():
             raise InputError(f"There is no file {path}, and it is not a sample ({listing(SAMPLES)}).")
         check_size(path.name, path.stat().st_size)
-        return File(path.as_posix(), path.read_bytes())
+        with path.open("rb") as stream:
+            large = path.stat().st_size > _WORTH_MAPPING
+            return File(
+                path.as_posix(), mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ) if large else stream.read()
+            )
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from error

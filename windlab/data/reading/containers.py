@@ -45,7 +45,7 @@ class Unpacker:
 
     def files(self, file: File, depth: int = 0) -> Iterator[File]:
         """The file itself, or what it holds."""
-        if not file.content.startswith((_ZIP, _GZIP)):
+        if not file.begins(_ZIP, _GZIP):
             yield file
             return
         if depth >= _DEEPEST_ARCHIVE:
@@ -55,7 +55,7 @@ class Unpacker:
 
     def _members(self, file: File) -> Iterator[File]:
         with _damage(file.name, "archive or workbook"):
-            if file.content.startswith(_GZIP):
+            if file.begins(_GZIP):
                 content = self._read(file.name, gzip.GzipFile(fileobj=io.BytesIO(file.content)))
                 yield File(re.sub(r"(?i)\.gz$", "", file.name), content)
                 return
@@ -119,7 +119,7 @@ def _damage(name: str, kind: str) -> Iterator[None]:
 
 def sheets(file: File, corrections: Corrections) -> list[str | None]:
     """The tables that a file may hold: its sheets, or None for a file that is one table."""
-    if not file.content.startswith((_ZIP, _OLD_EXCEL)):
+    if not file.begins(_ZIP, _OLD_EXCEL):
         return [None]
     with _damage(file.name, "workbook"):
         names = CalamineWorkbook.from_filelike(io.BytesIO(file.content)).sheet_names
@@ -132,7 +132,7 @@ def open_table(file: File, sheet: str | None, corrections: Corrections, log: Log
     """One of a file's `sheets`."""
     if sheet is not None:
         return _sheet_table(file, sheet, corrections)
-    if file.content.startswith(_PARQUET):
+    if file.begins(_PARQUET):
         return _parquet_table(file)
     return delimited_table(file, corrections, log)
 

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from mmap import mmap
 
 import charset_normalizer
 import pyarrow as pa
@@ -20,9 +21,14 @@ _EUROPEAN = ("cp1252", "cp1250", "cp1254", "cp1251", "cp850")
 _HEAD = 2**16
 
 
-def to_utf8(content: bytes, encoding: str | None, log: Log) -> bytes:
+def to_utf8(content: bytes | mmap, encoding: str | None, log: Log) -> bytes | mmap:
     """`encoding` is the user's word, if they gave one."""
-    content = content.removeprefix(codecs.BOM_UTF8)
+    head = content[:_HEAD]
+    plain_ends = head[:1].isalnum() and content[-1:] == b"\n" and b"\0" not in head
+    if plain_ends and not encoding and content.find(b"\r") < 0 and _is_utf8(content):
+        _refuse_binary(head)
+        return content
+    content = content[:].removeprefix(codecs.BOM_UTF8)
     encoding = encoding or _marked(content[:_HEAD])
     if encoding is None:
         _refuse_binary(content[:_HEAD])
@@ -56,11 +62,13 @@ def _refuse_binary(head: bytes) -> None:
         raise NotWindDataError("It is a binary file. Export it as CSV, text, xlsx or Parquet.")
 
 
-def _is_utf8(content: bytes) -> bool:
+def _is_utf8(content: bytes | mmap) -> bool:
+    ends = pa.array([0, len(content)], pa.int64()).buffers()[1]
     try:
-        return content.isascii() or bool(pa.array([content], pa.large_binary()).cast(pa.large_string()))
+        pa.LargeStringArray.from_buffers(1, ends, pa.py_buffer(content)).validate(full=True)
     except pa.ArrowInvalid:
         return False
+    return True
 
 
 def _code_page(content: bytes) -> str:

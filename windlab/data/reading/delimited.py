@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from mmap import mmap
 
 from windlab.arrays import Ints
 from windlab.data.reading.corrections import Corrections, fix
@@ -24,7 +25,7 @@ def delimited_table(file: File, corrections: Corrections, log: Log) -> Table:
     if content[:200].lstrip().lower().startswith((b"{", b"[{", b"<!doctype", b"<html", b"<?xml")):
         raise NotWindDataError("It is JSON, XML or a web page, not a table. Export it as CSV, text, xlsx or Parquet.")
     if _ROWS_IN_QUOTES.match(content):
-        content = content.strip()[1:-1].replace(b'"\n"', b"\n").replace(b'""', b'"') + b"\n"
+        content = content[:].strip()[1:-1].replace(b'"\n"', b"\n").replace(b'""', b'"') + b"\n"
     raw = content[:_SAMPLE_BYTES].split(b"\n", SAMPLE_ROWS)
     raw = raw[:-1] if len(raw) > SAMPLE_ROWS or len(content) > _SAMPLE_BYTES else raw
     lines = _join_wrapped_names([line[:LONGEST_LINE].decode(errors="replace") for line in raw])
@@ -85,7 +86,7 @@ def _align_names(header: Header, line: str, first_row: list[str]) -> Header:
     return header
 
 
-def _is_cut_off(content: bytes, separator: str, width: int, rows: list[list[str]]) -> bool:
+def _is_cut_off(content: bytes | mmap, separator: str, width: int, rows: list[list[str]]) -> bool:
     """Whether the file stops, with no line end, in a row that begins like the others but is shorter."""
     last = split_line(content[content.rfind(b"\n") + 1 :][:LONGEST_LINE].decode(errors="replace"), separator)
     uneven = sum(any(row) and len(row) < width for row in rows) > 1

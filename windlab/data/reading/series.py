@@ -102,10 +102,11 @@ def read_table(table: Table, corrections: Corrections, log: Log) -> Dataset | pl
     every = [values for variables in series.values() for values in variables.values()]
     grid = make_grid(seconds, sites, lines, len(every) * len(names), corrections, log)
     report_repeats(grid, every, seconds, lines, log)
+    del every, seconds, lines
     readings: dict[Key, Floats] = {}
     for column_site, variables in series.items():
-        for variable, values in variables.items():
-            for name, row in zip(names, grid.spread(values, len(names)), strict=True):
+        for variable in list(variables):  # each column is let go once it is on the grid
+            for name, row in zip(names, grid.spread(variables.pop(variable), len(names)), strict=True):
                 readings |= {} if np.isnan(row).all() else {(column_site or name, variable): row}
     known = {name: (own_facts if len(names) == 1 else {}) | fact for name, fact in zip(names, facts, strict=True)}
     made = tuple(Site(name, **known.get(name, {})) for name in (names if "" in series else series))
@@ -182,7 +183,7 @@ def _timed_rows(seconds: Floats, cells: dict[int, Cells], timed: list[Cells], li
 
 def _sited_rows(sites: Ints, names: list[str], timed: Mask, lines: Ints, log: Log) -> Mask:
     """The rows that have a site. A name that occurs once, among sites with many rows, is a slip."""
-    counts = np.bincount(sites[timed], minlength=len(names))
+    counts = np.bincount(sites if timed.all() else sites[timed], minlength=len(names))
     real = np.array([bool(name) for name in names]) & ((counts > 1) | (counts.max() < 50))
     if (lost := timed & ~real[sites]).any():
         example = f"'{names[sites[lost][0]][:40]}' on line {lines[lost][0]}"

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from mmap import mmap
 from typing import Any
 
 import pyarrow.compute as pc
@@ -26,7 +27,11 @@ class NotWindDataError(InputError):
 @dataclass(frozen=True)
 class File:
     name: str
-    content: bytes = field(repr=False)
+    #: A large file on disk is mapped, which takes no memory of its own.
+    content: bytes | mmap = field(repr=False)
+
+    def begins(self, *marks: bytes) -> bool:
+        return self.content[:8].startswith(marks)
 
 
 @dataclass(frozen=True)

@@ -41,8 +41,7 @@ class Grid:
     start: pd.Timestamp
     step: pd.Timedelta
     length: int
-    #: The rows that got a place, and each one's place as site × length + slot.
-    rows: Ints
+    #: Each row's place, as site × length + slot; -1 for a row that has none.
     places: Ints
     #: Rows whose place was taken, and the rows that took it.
     repeats: Ints
@@ -50,18 +49,18 @@ class Grid:
 
     def spread(self, values: Floats, sites: int) -> Floats:
         """One column as (site, slot). A repeated row fills what the first one left empty."""
-        table = np.full(sites * self.length, np.nan)
+        table = np.full(sites * self.length + 1, np.nan)  # the last takes the rows without a place
         values = values.copy() if len(self.repeats) else values
         empty = np.isnan(values[self.originals]) & ~np.isnan(values[self.repeats])
         if empty.any():
             values[self.originals[empty]] = values[self.repeats[empty]]
-        table[self.places] = values[self.rows]
-        return table.reshape(sites, self.length)
+        table[self.places] = values
+        return table[:-1].reshape(sites, self.length)
 
 
 def make_grid(seconds: Floats, sites: Ints, lines: Ints, series: int, corrections: Corrections, log: Log) -> Grid:
     """Find the step, and give each row its slot. `series` is how many the grid will hold."""
-    order = np.argsort(sites.astype(np.int16), kind="stable").astype(np.int32)
+    order = np.argsort(sites.astype(np.int16), kind="stable")
     same_site = np.diff(sites[order]) == 0
     gaps = np.diff(seconds[order])[same_site]
     if (gaps < 0).any():
@@ -71,8 +70,9 @@ def make_grid(seconds: Floats, sites: Ints, lines: Ints, series: int, correction
         order = order[np.lexsort((seconds[order], sites[order]))]
         gaps = np.diff(seconds[order])[same_site]
     step = pd.Timedelta(corrections.interval).total_seconds() if corrections.interval else _step(gaps)
+    stamps = int(np.count_nonzero(gaps > step / 2)) // (int(sites.max()) + 1)  # distinct ones, at the average site
     del gaps
-    _check_extent(seconds, lines, step, series)
+    _check_extent(seconds, lines, step, stamps, series)
 
     phase = _phase(seconds, step)
     miss = seconds - phase  # in place from here on: a large file's columns take hundreds of megabytes
@@ -89,14 +89,18 @@ def make_grid(seconds: Floats, sites: Ints, lines: Ints, series: int, correction
     first = int(slots.min(where=fits, initial=np.inf))
     length = int(slots.max(where=fits, initial=-np.inf)) - first + 1
     slots -= first
-    places = (slots.astype(np.int32) + sites.astype(np.int32) * length)[order]
-    leads = np.append(True, places[1:] != places[:-1])
-    originals = order[np.searchsorted(places, places[~leads])]
-    return Grid(moment(phase + first * step), span(step), length, order[leads], places[leads], order[~leads], originals)
+    places = np.multiply(sites, length, dtype=np.intp)
+    np.add(places, slots, out=places, casting="unsafe")
+    del slots
+    in_order = places[order]
+    again = np.flatnonzero(in_order[1:] == in_order[:-1]) + 1
+    repeats, originals = order[again], order[np.searchsorted(in_order, in_order[again])]
+    places[repeats], places[~fits] = -1, -1
+    return Grid(moment(phase + first * step), span(step), length, places, repeats, originals)
 
 
 def _step(gaps: Floats) -> float:
-    gaps = gaps[gaps > 2e-3]
+    gaps = gaps if gaps.min(initial=1) > 2e-3 else gaps[gaps > 2e-3]
     gaps = np.round(gaps[:: len(gaps) // 200_000 + 1], 3)
     if not len(gaps):
         raise InputError("It has only one time stamp for each site, which is no time series.")
@@ -118,9 +122,12 @@ def _phase(seconds: Floats, step: float) -> float:
     return float(0 if abs(centre) < 0.15 * step else values[counts.argmax()])
 
 
-def _check_extent(seconds: Floats, lines: Ints, step: float, series: int) -> None:
+def _check_extent(seconds: Floats, lines: Ints, step: float, stamps: int, series: int) -> None:
     """Name a mistyped year before it costs any memory."""
     extent = float(np.ptp(seconds))
+    if extent < 1.5 * step * stamps:  # too dense to have a stray stamp
+        check_grid(int(extent / step) + 1, series, f"The step is {duration(span(step))}.")
+        return
     times = np.sort(seconds, kind="stable")
     hole = int(np.diff(times).argmax())
     few_before = hole + 1 <= len(times) / 2

@@ -145,7 +145,8 @@ def read_times(cells: Mapping[str, Cells], sites: Ints, corrections: Corrections
         seconds = _dates(numbers, corrections, log) + (clock.seconds if clock else 0)
         stamps = Stamps(seconds, np.full(rows, np.nan))
     offsets = clock.offsets if clock and np.isnan(stamps.offsets).all() else stamps.offsets
-    seconds = np.where(np.abs(stamps.seconds) < 2.5e11, stamps.seconds, np.nan)
+    seconds = stamps.seconds
+    seconds[(seconds > 2.5e11) | (seconds < -2.5e11)] = np.nan  # beyond the year 9999
     if np.isnan(offsets).all():
         return _to_utc(seconds, sites, corrections.timezone, log) if corrections.timezone else seconds
     log.note("The times carry offsets, and are shown in UTC.")
