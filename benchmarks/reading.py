@@ -37,7 +37,6 @@ def write(path: Path, rows: int, day_first: bool) -> None:
 
 def main() -> None:
     print(describe_machine())
-    # A file is loaded once, so no run may profit from memory that an earlier one warmed.
     with tempfile.TemporaryDirectory() as folder:
         iso, european, large = (Path(folder, name) for name in ("iso.csv", "european.csv", "large.csv"))
         for path, rows in ((iso, ROWS), (european, ROWS), (large, 10 * ROWS)):
@@ -48,11 +47,16 @@ def main() -> None:
             "pandas european": partial(plain, european, sep=";", decimal=",", dayfirst=True),
             **{path.stem: partial(windlab.load, path) for path in (iso, european, large)},
         }
-        rounds = [{name: in_new_process(work) for name, work in contestants.items()} for _ in range(5)]
-    took = {name: statistics.median(run[name][0] for run in rounds) for name in contestants}
-    for name in ("iso", "european"):
-        print(f"40 MB, {name}: {took[name]:.2f} s, {took[name] / took[f'pandas {name}']:.2f}x pandas")
-    print(f"Ten times the size: {took['large'] / took['iso']:.1f}x the time, {rounds[-1]['large'][1]:,.0f} MB at most")
+        # Each runs twice in a row. A virtual machine takes back idle memory, and the first run pays to get it again.
+        rounds = [
+            {name: [in_new_process(work) for _ in range(2)] for name, work in contestants.items()} for _ in range(3)
+        ]
+    for turn, title in enumerate(("First load", "Second load")):
+        took = {name: statistics.median(run[name][turn][0] for run in rounds) for name in contestants}
+        print(title)
+        for name in ("iso", "european"):
+            print(f"  40 MB, {name}: {took[name]:.2f} s, {took[name] / took[f'pandas {name}']:.2f}x pandas")
+        print(f"  Ten times the size: {took['large'] / took['iso']:.1f}x the time, {rounds[0]['large'][0][1]:,.0f} MB")
 
 
 if __name__ == "__main__":

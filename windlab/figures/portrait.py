@@ -130,10 +130,10 @@ def vectors_chart(attractor: Attractor, components: Sequence[int], channel: int)
 
 
 def filtered_chart(attractor: Attractor, window: range) -> go.Figure:
-    """The series as the kept components see it, over the measured one."""
+    """The series as the kept components see it, over the raw one."""
     problem, rows = attractor.problem, slice(window.start, window.stop)
     figure = go.Figure()
-    for name, values, colour in (("Measured", problem.observed, GREY), ("Filtered", attractor.filtered, BLUE)):
+    for name, values, colour in (("Raw", problem.observed, GREY), ("Filtered", attractor.filtered, BLUE)):
         shown = outline(values[rows])
         times = epoch_ms(problem.data.times[rows][shown])
         figure.add_scatter(x=times, y=values[rows][shown], name=name, mode="lines+text", line_color=colour)
