@@ -77,7 +77,7 @@ def score(
         problem = Problem(data, zone, "power", (*zones, f"{zone} low"), (1,), splits, windlab.Inputs(source="weather"))
         model = model_for([column.site for column in input_table(problem)[0] if column.site in zones], zone)
         bands = quantiles(problem, model.predict(problem), model.predict(rehearsal(problem)), LEVELS)[:, 0]
-        for first, stop in list(pairwise(edges))[int((months < first_month).sum()) :]:
+        for first, stop in list(pairwise(edges))[int((months < pd.Timestamp(first_month)).sum()) :]:
             rows = first + np.flatnonzero(~np.isnan(problem.observed[first + 1 : stop + 1]))
             observed = problem.observed[rows + 1]
             losses.append(pinball(observed, bands[rows], LEVELS))
