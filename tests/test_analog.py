@@ -101,7 +101,8 @@ def test_a_fading_offset_lies_between_the_other_two():
 def test_a_sine_wave_is_a_closed_loop_with_a_near_perfect_forecast():
     result, attractor = analysed(sine_wave(), Analog())
     points = attractor.embedding.points[attractor.placed, :2]
-    assert attractor.embedding.singular_values[2] < 0.01
+    variances = attractor.embedding.singular_values**2
+    assert variances[:2].sum() > 0.9999 * variances.sum()
     np.testing.assert_allclose(np.hypot(*points.T), np.sqrt(2), rtol=0.01)
     assert result.nrmse < 0.01
 
