@@ -32,21 +32,21 @@ def fold_score(forecast: Floats, observed: Floats) -> float:
     return float(np.sqrt(np.mean((forecast - observed) ** 2)) / observed.std())
 
 
-def with_reservoirpy(inputs: Floats, targets: Floats, edges: list[int]) -> float:
+def with_reservoirpy(inputs: Floats, targets: Floats, edges: list[int], model: windlab.ESN = MODEL) -> float:
     """States once, then a ridge fit for each fold."""
     reservoir = Reservoir(
-        MODEL.units,
-        lr=MODEL.leak_rate,
-        sr=MODEL.spectral_radius,
-        input_scaling=MODEL.input_scale,
+        model.units,
+        lr=model.leak_rate,
+        sr=model.spectral_radius,
+        input_scaling=model.input_scale,
         input_connectivity=1.0,
-        rc_connectivity=MODEL.connectivity,
+        rc_connectivity=model.connectivity,
         seed=0,
     )
     states = np.hstack([inputs, reservoir.run(inputs)])
     scores = []
     for start, stop in pairwise(edges):
-        readout = Ridge(MODEL.ridge).fit(states[:start], targets[:start], warmup=MODEL.washout)
+        readout = Ridge(model.ridge).fit(states[:start], targets[:start], warmup=model.washout)
         scores.append(fold_score(readout.run(states[start:stop]), targets[start:stop]))
     return float(np.mean(scores))
 

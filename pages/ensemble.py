@@ -60,10 +60,7 @@ with frame.explaining_errors():
         st.markdown(views.coverage_sentence(view))
         scoreboard.warnings(view.result)
 
-    for tab, draw in zip(st.tabs(list(VIEWS), key="ensemble_tab", on_change="rerun"), VIEWS.values(), strict=True):
-        if tab.open:
-            with tab, frame.explaining_errors():
-                draw(view)
+    frame.lazy_tabs("ensemble_tab", VIEWS, view)
     st.caption(
         f"{model.windows * model.reservoirs:,} networks differ in their random weights and in the stretch of the past "
         "that they learn from. Their spread shows only how much those choices matter. The calibrated band comes from "

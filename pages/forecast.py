@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
-from windlab import ESN, InputError, Inputs, Linear, Persistence, Reference
+from windlab import InputError, Inputs, Linear, Persistence, Reference
 from windlab.evaluation.metrics import scorable
 from windlab.figures.forecast import error_by_fold, error_by_lead, forecast_chart
 from windlab.text import counted
@@ -31,12 +31,7 @@ with frame.explaining_errors():
     heading.title("Can an echo state network (ESN) forecast the wind?", anchor=False)
     with switch:
         inputs = inputs.replace(look_ahead=controls.control(Inputs, "look_ahead"))
-    lead_column, *columns = st.columns(4, gap="medium")
-    with lead_column:
-        task = panels.lead_slider(data, task)
-    for column, name in zip(columns, panels.MAIN_SLIDERS, strict=True):
-        with column:
-            esn = esn.replace(**{name: controls.control(ESN, name)})
+    task, esn = panels.main_sliders(data, task, esn)
 
     lead = task.lead[0]
     try:

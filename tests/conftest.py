@@ -9,6 +9,14 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.fixture(scope="session", autouse=True)
+def cache_of_its_own(tmp_path_factory):
+    """No test, nor any process that it starts, touches the user's cache folder."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("WINDLAB_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
 @pytest.fixture(scope="session")
 def farm():
     return windlab.load("la-haute-borne")

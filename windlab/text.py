@@ -26,6 +26,11 @@ def listing(names: Iterable[object], most: int = 12) -> str:
     return ", ".join(words[:most]) + more
 
 
+def p_value(p: float) -> str:
+    """'p = 0.031', 'p < 0.001', with spaces that do not break."""
+    return "p\u00a0<\u00a00.001" if p < 0.00095 else f"p\u00a0=\u00a0{p:.3f}"
+
+
 def counted(count: int, noun: str) -> str:
     """'1 row', '1,200 rows'."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -102,12 +102,12 @@ class Result:
         if lead not in self.problem.leads:
             raise InputError(f"This result has no lead {lead}. It has: {listing(self.problem.leads)}.")
         column = [self.problem.leads.index(lead)]
-        values, spread = self.prediction.values, self.prediction.spread
+        by_lead: dict[str, Any] = {name: getattr(self.prediction, name) for name in ("values", "spread", "readout")}
         return Result(
             self.model,
             self.task.replace(lead=lead),
             replace(self.problem, leads=(lead,)),
-            replace(self.prediction, values=values[:, column], spread=None if spread is None else spread[:, column]),
+            replace(self.prediction, **{name: it[:, column] for name, it in by_lead.items() if it is not None}),
             Scores(**{name: table[:, column] for name, table in vars(self.scores).items()}),
         )
 

@@ -1,11 +1,17 @@
-"""Is one forecast really better than another, or was it luck with the weather?"""
+"""Is one forecast really better than another, or was it luck: with the weather, or with the random weights?"""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
+import pandas as pd
 from scipy import stats
 
 from windlab.arrays import Floats
+
+#: A p-value below this counts as significant.
+LEVEL = 0.05
 
 
 @dataclass(frozen=True)
@@ -25,8 +31,13 @@ def diebold_mariano(first_errors: Floats, second_errors: Floats, lead: int) -> D
     plus the cube root of the sample size.
     """
     loss = np.asarray(first_errors, dtype=np.float64) ** 2 - np.asarray(second_errors, dtype=np.float64) ** 2
+    return loss_difference(loss, overlap=lead - 1)
+
+
+def loss_difference(loss: Floats, overlap: int = 0) -> Difference:
+    """Diebold and Mariano's test on a series of differences in loss, or on its sums over equal blocks of time."""
     count = len(loss)
-    lags = min(2 * (lead - 1) + round(count ** (1 / 3)), count - 1)
+    lags = min(2 * overlap + round(count ** (1 / 3)), count - 1)
     centred = loss - loss.mean()
     variance = centred @ centred
     for lag in range(1, lags + 1):
@@ -35,3 +46,31 @@ def diebold_mariano(first_errors: Floats, second_errors: Floats, lead: int) -> D
         return Difference(0.0, 1.0, lags)
     statistic = float(loss.sum() / np.sqrt(variance))
     return Difference(statistic, float(2 * stats.t.sf(abs(statistic), count - 1)), lags)
+
+
+def wilcoxon_below(scores: Floats, baseline: float) -> tuple[float, float]:
+    """The signed-rank statistic V, and the exact one-sided p, that the scores' median lies below the baseline."""
+    if (scores == baseline).all():
+        return 0.0, 1.0
+    test = stats.wilcoxon(scores - baseline, alternative="less")
+    return float(test.statistic), float(test.pvalue)
+
+
+def kruskal_wallis(samples: Mapping[str, Floats]) -> tuple[float, float]:
+    """The statistic, and the p, that the samples all come from one distribution."""
+    if np.ptp(np.concatenate(list(samples.values()))) == 0:
+        return 0.0, 1.0
+    test = stats.kruskal(*samples.values())
+    return float(test.statistic), float(test.pvalue)
+
+
+def dunn(samples: Mapping[str, Floats]) -> pd.DataFrame:
+    """Dunn's test of each pair: `first`, `second`, `z` and `p`. As in the thesis, p is one-sided and not adjusted."""
+    from scikit_posthocs import posthoc_dunn  # takes seconds to import
+
+    halves = posthoc_dunn([list(sample) for sample in samples.values()]).to_numpy() / 2
+    pairs = [
+        (first, second, stats.norm.isf(halves[i, j]), halves[i, j])
+        for (i, first), (j, second) in combinations(enumerate(samples), 2)
+    ]
+    return pd.DataFrame(pairs, columns=["first", "second", "z", "p"])

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, groupby
 from typing import Self
 
 import numpy as np
@@ -19,6 +19,10 @@ from windlab.settings import Names, Settings, setting
 from windlab.text import listing
 
 FEATURES = {"value": "Latest value", "change": "Last change", "clock": "Time of day"}
+
+#: De Jong's neighbours: two sums of the bands of a six-level db4 transform (the thesis's appendix A).
+SMOOTHED = {"slow": ("smooth", "d6"), "medium": ("d5", "d4")}
+_SMOOTHING = ("db4", 6)
 
 
 class Inputs(Settings):
@@ -62,8 +66,14 @@ class Inputs(Settings):
     band_sites: str = setting(
         "target",
         "Split into bands",
-        "Whose series are split into bands: the target's alone, or those of every input site.",
-        choices={"target": "Target", "all": "Every site"},
+        "Whose series are split: the target's, or every site's. The thesis gives the others two smooth bands each.",
+        choices={"target": "Target", "all": "Every site", "smoothed": "Target, and smooth the others"},
+    )
+    band_variables: Names | None = setting(
+        None,
+        "Variables in bands",
+        "Which variables are split into bands. By default, all.",
+        choices={name: variable.label for name, variable in VARIABLES.items()},
     )
     look_ahead: bool = setting(
         False,
@@ -96,8 +106,9 @@ class Column:
     #: Such as 'R80711 speed d1'.
     name: str
     site: str | None
-    #: One of `FEATURES`, or a band.
+    #: One of `FEATURES` or `SMOOTHED`, or a band.
     term: str
+    variable: str | None = None
 
 
 def build_inputs(
@@ -118,27 +129,45 @@ def build_inputs(
         columns = [Column(f"{site} {name}", site, "value") for site, name in weather]
         return _standardised(data, columns, weather.values(), True, training_rows)
 
-    variables = (variable,) if inputs.variables is None else inputs.variables
+    columns = measured_columns(data, inputs, target, variable, sites)
+
+    def values() -> Iterator[Floats]:
+        for (site, name), group in groupby(columns, lambda column: (str(column.site), str(column.variable))):
+            terms = list(dict.fromkeys(column.term for column in group))
+            for series in _channels(gap_free(data, site, name, target, training_rows), name):
+                yield from _terms(series, terms, inputs)
+
+    return _standardised(data, columns, values(), "clock" in inputs.features, training_rows)
+
+
+def measured_columns(data: Dataset, inputs: Inputs, target: str, variable: str, sites: Sequence[str]) -> list[Column]:
+    """The inputs that come from measurements, without working out their values."""
+    variables = (variable,) if inputs.variables is None else tuple(dict.fromkeys(inputs.variables))
     for wanted in variables:
         if sites and not any((site, wanted) in data.readings for site in sites):
             raise InputError(f"None of the input sites ({listing(sites)}) has {wanted}. Choose other inputs.")
-    channels = [
-        (site, name, series, inputs.band_sites == "all" or site == target or target not in sites)
-        for site in sites
-        for name, series in _channels(data, site, variables, target, training_rows)
-    ]
-    plain = [term for term in ("value", "change") if term in inputs.features]
+
+    def terms(site: str, name: str) -> list[str]:
+        plain: list[str] = [term for term in ("value", "change") if term in inputs.features]
+        if not inputs.chosen_bands or (inputs.band_variables is not None and name not in inputs.band_variables):
+            return plain
+        if inputs.band_sites == "all" or site == target or target not in sites:
+            return plain + inputs.chosen_bands
+        return plain + list(SMOOTHED) * (inputs.band_sites == "smoothed")
+
     columns = [
-        Column(f"{site} {name} {term}", site, term)
-        for site, name, _, in_bands in channels
-        for term in plain + inputs.chosen_bands * in_bands
+        Column(f"{site} {channel} {term}", site, term, name)
+        for site in sites
+        for name in variables
+        if (site, name) in data.readings
+        for channel in (("direction sine", "direction cosine") if name == "direction" else (name,))
+        for term in terms(site, name)
     ]
     if not columns:
         raise InputError(
             "No inputs are chosen. Choose at least one site, one variable, and its value, its change or a wavelet band."
         )
-    terms = (values for _, _, series, in_bands in channels for values in _terms(series, inputs, in_bands))
-    return _standardised(data, columns, terms, "clock" in inputs.features, training_rows)
+    return columns
 
 
 def _standardised(
@@ -180,30 +209,24 @@ def gap_free(data: Dataset, site: str, variable: str, target: str, training_rows
     return np.nan_to_num(series, nan=float(np.nanmean(series[:training_rows])))
 
 
-def _channels(
-    data: Dataset, site: str, variables: Sequence[str], target: str, training_rows: int
-) -> Iterator[tuple[str, Floats]]:
-    for variable in variables:
-        if (site, variable) not in data.readings:
-            continue
-        series = gap_free(data, site, variable, target, training_rows)
-        if variable == "direction":  # 359° is next to 0°
-            yield "direction sine", np.sin(np.radians(series))
-            yield "direction cosine", np.cos(np.radians(series))
-        else:
-            yield variable, series
+def _channels(series: Floats, variable: str) -> list[Floats]:
+    if variable == "direction":  # 359° is next to 0°
+        return [np.sin(np.radians(series)), np.cos(np.radians(series))]
+    return [series]
 
 
-def _terms(series: Floats, inputs: Inputs, in_bands: bool) -> Iterator[Floats]:
+def _terms(series: Floats, terms: Sequence[str], inputs: Inputs) -> list[Floats]:
     series = np.asarray(series, dtype=np.float64)
-    if "value" in inputs.features:
-        yield series
-    if "change" in inputs.features:
-        yield np.diff(series, prepend=series[0])
-    if in_bands and inputs.chosen_bands:
-        split = whole_record_bands if inputs.look_ahead else causal_bands
-        bands = split(series, inputs.wavelet, inputs.levels)
-        yield from (bands[band] for band in inputs.chosen_bands)
+    split = whole_record_bands if inputs.look_ahead else causal_bands
+    made: dict[str, Floats] = {"value": series}
+    if "change" in terms:
+        made["change"] = np.diff(series, prepend=series[0])
+    if "slow" in terms:
+        bands = split(series, *_SMOOTHING)
+        made |= {term: bands[first] + bands[second] for term, (first, second) in SMOOTHED.items()}
+    elif not made.keys() >= set(terms):
+        made |= split(series, inputs.wavelet, inputs.levels)
+    return [made[term] for term in terms]
 
 
 def _clock(data: Dataset) -> dict[str, Floats]:

@@ -46,11 +46,11 @@ def forecast_chart(result: Result, window: range, height: int = 300) -> go.Figur
     )
 
 
-def lead_axis(problem: Problem) -> tuple[Floats, str]:
-    """The leads as lengths of time, and their axis title."""
+def lead_axis(problem: Problem, leads: Sequence[int] | None = None) -> tuple[Floats, str]:
+    """The problem's leads, or others, as lengths of time, and their axis title."""
     step = problem.data.step
     unit, size = ("hours", pd.Timedelta("1h")) if step >= pd.Timedelta("30min") else ("minutes", pd.Timedelta("1min"))
-    return np.array(problem.leads) * (step / size), f"Lead ({unit})"
+    return np.array(leads or problem.leads) * (step / size), f"Lead ({unit})"
 
 
 def error_by_lead(results: Sequence[Result], as_gain: bool, metric: str = "nrmse") -> go.Figure:

@@ -7,7 +7,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from windlab.arrays import Floats, Ints
-from windlab.figures.theme import BLUE, FAINT, GREY, RED, SERIES, epoch_ms, finish, outline, plain, zoom_layout
+from windlab.figures.theme import BLUE, FAINT, GREY, LEVELS, RED, SERIES, epoch_ms, finish, outline, plain, zoom_layout
 from windlab.models.analog import Attractor
 from windlab.studies.analogs import Moment
 from windlab.text import duration
@@ -31,7 +31,7 @@ def _colours(attractor: Attractor, colouring: str) -> tuple[Floats | Ints, dict[
     problem, data = attractor.problem, attractor.problem.data
     if colouring == "value":
         bar: dict[str, Any] = {"title": {"text": data.unit(problem.variable).split()[0]}}
-        return problem.observed, {"colorscale": ["#56B4E9", "#009E73", "#F0E442", "#E69F00"], "colorbar": bar}
+        return problem.observed, {"colorscale": LEVELS, "colorbar": bar}
     if colouring == "direction":
         values, cycle, ticks = data.series(problem.target, "direction"), 360, ["N", "E", "S", "W"]
     elif colouring == "hour":

@@ -17,6 +17,8 @@ FAINT = "rgba(128, 135, 147, 0.45)"
 SHADE = "rgba(21, 131, 199, 0.28)"
 #: For lines that are not models, such as sites.
 SERIES = (BLUE, ORANGE, GREEN, PINK, SKY, RED, "#B5A800", GREY)
+#: A colour scale from low to high that shows on light and dark pages.
+LEVELS = (SKY, GREEN, "#F0E442", ORANGE)
 #: A longer line is thinned to its highs and lows.
 MOST_POINTS = 2400
 #: Each model keeps its colour and its line throughout.

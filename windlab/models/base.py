@@ -124,6 +124,8 @@ class Prediction:
     forgetting_time: int | None = None
     #: For an ensemble, its members' standard deviation, shaped like `values`. It is not a calibrated uncertainty.
     spread: Floats | None = None
+    #: For an ESN, the last split's readout weights: ([inputs, 1, units], leads).
+    readout: Floats | None = None
 
 
 class Model(Settings):

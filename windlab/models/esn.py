@@ -148,12 +148,13 @@ class ESN(Model):
         columns, inputs = input_table(problem)
         with single_threaded_blas():
             run = self._with_feedback if self.feedback else self._without_feedback
-            values, forgets_in = run(problem, self.reservoir(columns), inputs)
+            fit, forgets_in = run(problem, self.reservoir(columns), inputs)
         return Prediction(
-            problem.restore(values),
+            problem.restore(fit.predictions[:, -len(problem.leads) :]),
             inputs=tuple(column.name for column in columns),
             warnings=() if forgets_in else (LOST_ECHO_STATE,),
             forgetting_time=forgets_in,
+            readout=fit.weights[-1][:, -len(problem.leads) :],
         )
 
     @property
@@ -175,13 +176,13 @@ class ESN(Model):
             ridge=self._penalty,
         )
 
-    def _without_feedback(self, problem: Problem, reservoir: Reservoir, inputs: Floats) -> tuple[Floats, int | None]:
+    def _without_feedback(self, problem: Problem, reservoir: Reservoir, inputs: Floats) -> tuple[Fit, int | None]:
         forgets_in = forgetting_time(reservoir, inputs[: problem.training_rows])
         drive = Drive(reservoir, inputs, forgets_in, self.dtype(inputs, forgets_in))
         fit = self._fit(problem, drive, problem.leads)
-        return fit.predictions, None if drive.seams_failed else forgets_in
+        return fit, None if drive.seams_failed else forgets_in
 
-    def _with_feedback(self, problem: Problem, reservoir: Reservoir, inputs: Floats) -> tuple[Floats, int | None]:
+    def _with_feedback(self, problem: Problem, reservoir: Reservoir, inputs: Floats) -> tuple[Fit, int | None]:
         feedback = self.feedback * feedback_weights(self.units, self.seed)
         leads = sorted({1, *problem.leads})
         forced = teacher_forced(reservoir, feedback)
@@ -197,4 +198,4 @@ class ESN(Model):
             outputs = [chunk[:, inputs.shape[1] :] @ weights for chunk in drives[-1]]
             fit.predictions[split.start : split.stop] = np.vstack(outputs)
         failed = any(drive.seams_failed for drive in drives)
-        return fit.predictions[:, -len(problem.leads) :], None if failed else forgets_in
+        return fit, None if failed else forgets_in

@@ -12,9 +12,7 @@ into stretches that are stepped together, one matrix product a step:
 What happens to a stretch depends on earlier rows only, so later inputs cannot change a state even by rounding.
 """
 
-from collections import deque
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -25,6 +23,7 @@ from numpy.typing import DTypeLike
 from windlab.arrays import Floats, Mask
 from windlab.parallel import thread_map
 from windlab.reservoir.forgetting import FORGOTTEN
+from windlab.reservoir.scratch import scratch
 from windlab.reservoir.weights import Reservoir
 
 _CHUNK_BYTES = 256 * 2**20
@@ -38,21 +37,6 @@ _ROUNDS = 3
 _SPARSE = 0.15
 #: States this close are the same, by bytes a number.
 _TOLERANCE = {4: 1e-5, 8: 1e-10}
-
-_spare: deque[Floats] = deque(maxlen=1)
-
-
-@contextmanager
-def _scratch(size: int) -> Iterator[Floats]:
-    """At least `size` bytes, the last run's if they are free: touching fresh memory can cost as much as the run."""
-    try:
-        memory = _spare.pop()
-    except IndexError:
-        memory = np.empty(0)
-    if memory.nbytes < size:
-        memory = np.empty(size // 8 + 1)
-    yield memory
-    _spare.append(memory)
 
 
 @dataclass(eq=False)
@@ -80,7 +64,7 @@ class Drive:
         chunks = -(-len(self.inputs) * row_bytes // _CHUNK_BYTES)
         size = -(-len(self.inputs) // chunks)
         state = np.zeros(units) if self.initial is None else self.initial
-        with _scratch((size + _MOST_STRETCHES) * row_bytes) as memory:
+        with scratch((size + _MOST_STRETCHES) * row_bytes) as memory:
             for first in range(0, len(self.inputs), size):
                 chunk = self._chunk(first, self.inputs[first : first + size], state, memory.view(self.dtype))
                 state = chunk[-1, -units:].copy()

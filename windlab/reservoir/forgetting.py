@@ -13,14 +13,14 @@ _COPIES = 4
 _CHECK_EVERY = 4
 
 
-def forgetting_time(reservoir: Reservoir, inputs: Floats) -> int | None:
+def forgetting_time(reservoir: Reservoir, inputs: Floats, patience: int = PATIENCE) -> int | None:
     """Steps until copies that start in different states agree, or None if they never do.
 
     `inputs` are repeated if they run out. State noise is left out, since every copy would get the same.
     """
     states = np.random.default_rng(0).uniform(-1, 1, (_COPIES, reservoir.units))
     recurrent = np.ascontiguousarray(reservoir.recurrent.T)
-    for step in range(1, PATIENCE + 1):
+    for step in range(1, patience + 1):
         push = reservoir.input_weights @ inputs[(step - 1) % len(inputs)] + reservoir.bias
         states += reservoir.leak_rate * (np.tanh(states @ recurrent + push) - states)
         if step % _CHECK_EVERY == 0 and np.abs(states - states[0]).max() < FORGOTTEN:

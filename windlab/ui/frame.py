@@ -1,8 +1,9 @@
 """The navigation and frame that every page shares."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TypeVar
 
 import streamlit as st
 
@@ -14,10 +15,14 @@ from windlab.ui.wording import escaped
 PAGES = (
     ("forecast", "Forecast", "air", "Retrain an echo state network as you move its settings."),
     ("wavelets", "Wavelets", "waves", "See why whole-record wavelet bands flatter a forecast."),
+    ("reservoir", "Reservoir", "hub", "Look inside the network, and see why it works."),
+    ("study", "Study", "science", "Find which variables, neighbours and bands help."),
     ("attractor", "Attractor", "cyclone", "Forecast from similar weather in the past, on a PCA phase portrait."),
     ("ensemble", "Ensemble", "stacked_line_chart", "Train many networks, and see why spread is not uncertainty."),
     ("data", "Data", "upload_file", "Load your own wind files, and look at what is in them."),
 )
+
+_Shown = TypeVar("_Shown")
 
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding-left: 2rem; padding-right: 2rem; }
@@ -57,6 +62,19 @@ def open_page() -> None:
     if not st.session_state.get("framed"):
         navigation()
         st.rerun()
+
+
+def go_to(name: str) -> None:
+    """Leave for one of `PAGES`."""
+    st.switch_page(script(name))
+
+
+def lazy_tabs(name: str, views: Mapping[str, Callable[[_Shown], None]], shown: _Shown) -> None:
+    """A tab for each view. Only the open one is worked out."""
+    for tab, draw in zip(st.tabs(list(views), key=name, on_change="rerun"), views.values(), strict=True):
+        if tab.open:
+            with tab, explaining_errors():
+                draw(shown)
 
 
 @contextmanager

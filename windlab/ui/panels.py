@@ -96,6 +96,17 @@ def lead_slider(data: Dataset, task: Task) -> Task:
     return task.replace(lead=controls.synced("lead", 1, draw))
 
 
+def main_sliders(data: Dataset, task: Task, esn: ESN) -> tuple[Task, ESN]:
+    """The lead and `MAIN_SLIDERS` in a row."""
+    lead_column, *columns = st.columns(4, gap="medium")
+    with lead_column:
+        task = lead_slider(data, task)
+    for column, name in zip(columns, MAIN_SLIDERS, strict=True):
+        with column:
+            esn = esn.replace(**{name: controls.control(ESN, name)})
+    return task, esn
+
+
 def inputs_panel(data: Dataset, task: Task) -> Inputs:
     """Variables, features and bands, apart from the "as published" switch."""
     offered = {variable: label(variable) for variable in data.variables()}

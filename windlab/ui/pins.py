@@ -5,10 +5,11 @@ import streamlit as st
 
 from windlab.evaluation.comparison import Run, compare, differing_settings
 from windlab.evaluation.result import Result
+from windlab.evaluation.significance import LEVEL
+from windlab.text import p_value
 from windlab.ui.wording import escaped, marks, setting_in_words
 
 MOST_PINS = 5
-_SIGNIFICANT = 0.05
 
 
 def _pins() -> dict[int, Run]:
@@ -79,7 +80,7 @@ def _verdict(pinned: Run, current: Run) -> str:
         return "Not comparable: other data, target, times or lead"
     if difference.statistic == 0:
         return "The same forecasts"
-    p = "p < 0.001" if difference.p_value < 0.001 else f"p = {difference.p_value:.3f}"
+    p = p_value(difference.p_value)
     verdict = "Significantly better" if difference.statistic < 0 else "Significantly worse"
     badges = marks(looks_ahead=pinned.looks_ahead or current.looks_ahead)
-    return f"{verdict if difference.p_value < _SIGNIFICANT else 'No significant difference'} ({p}){badges}"
+    return f"{verdict if difference.p_value < LEVEL else 'No significant difference'} ({p}){badges}"

@@ -1,0 +1,62 @@
+"""De Jong's whole experiment: which variables, neighbours and bands help?"""
+
+import streamlit as st
+
+from windlab.evaluation.task import Task
+from windlab.spreadsheet import csv_text
+from windlab.studies.thesis import verdicts
+from windlab.studies.thesis.design import QUICK, Plan
+from windlab.ui import controls, frame, panels, study_runner
+from windlab.ui import study as views
+from windlab.ui.data_choice import choose_data
+from windlab.ui.site_grid import chosen_sites, site_grid
+from windlab.ui.wording import escaped
+
+SIZES = {"quick": "Quick", "full": "Full"}
+SIZE_HELP = "Quick: small networks on the first weeks, in seconds. Full: the thesis's 200 units and 10 seeds, on years."
+VIEWS = {
+    "I. Variables": views.variables_view,
+    "II. Neighbours": views.neighbours_view,
+    "III. Leads and years": views.elsewhen_view,
+    "Grid search": views.search_view,
+    "Significance": views.tests_view,
+}
+
+frame.open_page()
+with frame.explaining_errors():
+    with st.sidebar:
+        data = choose_data()
+        quick = controls.switch("study_size", "Study", SIZES, SIZE_HELP, width="stretch") == "quick"
+        site_grid(data, target_only=True)
+        target = chosen_sites(data)[0]
+        task = Task(target=target, variable=panels.variable_choice(data, target))
+        plan, tuning = QUICK if quick else Plan(), Plan.spec("tuning")
+        plan = plan.replace(
+            tuning=controls.one_of("tuning", tuning, plan.tuning, tuning.choices or {}),
+            wavelet=controls.control(Plan, "wavelet"),
+        )
+
+    st.title("Which inputs help?", anchor=False)
+    st.markdown(
+        "De Jong's thesis tried variables, neighbouring sites and wavelet bands as inputs to an echo state network. "
+        f"This is the same experiment at {escaped(target)}, one step ahead."
+    )
+    with st.container():
+        if quick:
+            study = study_runner.quick_study(data, task, plan)
+        else:
+            study = study_runner.full_study(data, task, plan, views.preview)
+        if study.finished:
+            views.conclusions(study)
+
+    with st.container(horizontal=True, vertical_alignment="center"):
+        chosen_on, scored_on = verdicts.periods(study)
+        st.caption(
+            f"{SIZES['quick' if quick else 'full']} study: {plan.seeds} seeds of {plan.units} units. Everything is "
+            f"chosen on the earlier data ({chosen_on}) and scored on the later ({scored_on}). "
+            + escaped(" ".join(study.notes))
+        )
+        if study.trials:
+            table = csv_text(study.table())
+            st.download_button("Every run (CSV)", table, "study.csv", "text/csv", icon=":material/download:")
+    frame.lazy_tabs("study_tab", VIEWS, study)

@@ -1,0 +1,85 @@
+"""`windlab backtest`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import windlab
+from windlab.cli import options
+from windlab.cli.options import flag, given, model_and_inputs, reads_data
+from windlab.cli.output import number, print_json, print_table, print_warnings, write
+from windlab.features.inputs import Inputs
+from windlab.spreadsheet import csv_text
+from windlab.text import duration, listing
+
+
+@reads_data
+def backtest(
+    data: windlab.Dataset,
+    model: options.ModelName = "esn",
+    target: options.Target = None,
+    variable: options.Variable = None,
+    sites: options.Sites = None,
+    lead: options.Lead = None,
+    start: options.Start = None,
+    end: options.End = None,
+    step: options.Step = None,
+    folds: options.Folds = None,
+    test_from: options.TestFrom = None,
+    wavelet: options.Wavelet = None,
+    levels: options.Levels = None,
+    look_ahead: Annotated[bool, flag(Inputs, "look_ahead", "--look-ahead")] = False,
+    seed: options.Seed = None,
+    paper: Annotated[bool, typer.Option("--paper", help="Start from the paper's own settings.")] = False,
+    assignments: options.Assignments = None,
+    as_json: options.Json = False,
+    forecasts: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write every forecast here.")] = None,
+) -> None:
+    """Forecast the past as if it were the future, and score it against the baselines."""
+    chosen, inputs = model_and_inputs(
+        model, paper, assignments or [], seed, given(wavelet=wavelet, levels=levels, look_ahead=look_ahead)
+    )
+    task = given(
+        target=target,
+        variable=variable,
+        sites=sites,
+        lead=lead,
+        start=start,
+        end=end,
+        step=step,
+        folds=folds,
+        test_from=test_from,
+    )
+    result = windlab.backtest(data, chosen, inputs=inputs, **task)
+    if forecasts:
+        write(forecasts, csv_text(result.forecasts))
+    if as_json:
+        print_json(result.summary())
+    else:
+        print_scores(result)
+
+
+def print_scores(result: windlab.Result) -> None:
+    problem, summary = result.problem, result.summary()
+    data = problem.data
+    typer.echo(
+        f"{result.model.label}: {problem.variable} at {problem.target}, from {listing(problem.sites)}. "
+        f"Tested {data.times[problem.training_rows]:%Y-%m-%d} to {data.end:%Y-%m-%d}, {summary['count']:,} forecasts."
+    )
+
+    def row(lead: str, of: dict[str, float]) -> tuple[str, ...]:
+        gain = 1 - of["nrmse"] / of["persistence_nrmse"] if of["persistence_nrmse"] else 0
+        scores = (number(of[name]) for name in ("nrmse", "persistence_nrmse", "reference_nrmse"))
+        return lead, *scores, f"{gain:+.1%}", number(of["mae"])
+
+    rows = [row(f"{of['lead']} ({duration(of['lead'] * data.step)})", of) for of in summary["by_lead"]]
+    if len(rows) > 1:
+        rows.append(row("Mean", summary))
+    print_table(("Lead", "NRMSE", "Persistence", "Reference", "Gain", f"MAE ({summary['unit']})"), rows)
+    if len(rows) > 1:
+        typer.echo(
+            f"Performance index (mean MAE gain over persistence): {result.performance_index:+.1%}; "
+            f"the reference model's: {result.reference.performance_index:+.1%}."
+        )
+    print_warnings(result.warnings)

@@ -1,0 +1,26 @@
+"""`windlab inspect`."""
+
+import typer
+
+import windlab
+from windlab.cli.options import Json, reads_data
+from windlab.cli.output import number, print_json, print_table
+from windlab.text import SIMULATED, duration
+
+
+@reads_data
+def inspect(data: windlab.Dataset, as_json: Json = False) -> None:
+    """Show what is in a dataset, and what was assumed in reading it."""
+    summary = data.summary()
+    if as_json:
+        print_json(summary)
+        return
+    typer.echo(f"{data.name}: {data.start} to {data.end}, every {duration(data.step)}")
+    rows = [
+        (site, name, f"{of['count']:,}", f"{of['flagged']:,}", number(of["mean"]), of["unit"])
+        for site, variables in summary["sites"].items()
+        for name, of in variables.items()
+    ]
+    print_table(("Site", "Variable", "Readings", "Flagged", "Mean", "Unit"), rows)
+    for note in [SIMULATED] * data.simulated + summary["notes"]:
+        typer.echo(f"- {note}")

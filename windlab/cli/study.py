@@ -1,0 +1,75 @@
+"""`windlab study`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import windlab
+from windlab.cli import options
+from windlab.cli.options import flag, given, reads_data
+from windlab.cli.output import number, print_json, print_table, print_warnings, progress_bar, write
+from windlab.evaluation.task import Task
+from windlab.spreadsheet import csv_text
+from windlab.studies.store import Store
+from windlab.studies.thesis import verdicts
+from windlab.studies.thesis.design import ARMS, QUICK, Plan
+from windlab.studies.thesis.phases import run_study
+from windlab.studies.thesis.record import STAGES, Study
+from windlab.studies.workers import Workers
+from windlab.text import LOOKS_AHEAD, listing
+
+
+@reads_data
+def study(
+    data: windlab.Dataset,
+    target: options.Target = None,
+    variable: options.Variable = None,
+    start: options.Start = None,
+    end: options.End = None,
+    step: options.Step = None,
+    quick: Annotated[bool, typer.Option("--quick", help="Small networks on the first weeks: takes seconds.")] = False,
+    seeds: Annotated[int | None, flag(Plan, "seeds", metavar="10")] = None,
+    tuning: Annotated[str | None, flag(Plan, "tuning")] = None,
+    wavelet: Annotated[str | None, flag(Plan, "wavelet", metavar="db2")] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+    as_json: options.Json = False,
+    csv: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write every run's scores here.")] = None,
+) -> None:
+    """Find which variables, neighbours and wavelet bands help. A full study that is stopped goes on where it was."""
+    plan = (QUICK if quick else Plan()).replace(**given(seeds=seeds, tuning=tuning, wavelet=wavelet))
+    task = Task(target=target, variable=variable, start=start, end=end, step=step)
+    store = Store() if quick else Store.on_disk()
+    with Workers(data, store, scheduler=scheduler, serial=plan.small) as workers, progress_bar() as tell:
+        done = run_study(data, task, plan, workers, lambda it: tell(it.share_done, STAGES[it.progress[0]]))
+    if csv:
+        write(csv, csv_text(done.table()))
+    if as_json:
+        print_json(verdicts.summary(done))
+    else:
+        _print_study(done)
+
+
+def _print_study(study: Study) -> None:
+    summary = verdicts.summary(study)
+    typer.echo(
+        f"{study.problem.variable.capitalize()} at {study.problem.target}, {study.plan.seeds} seeds. Chosen on "
+        f"{summary['chosen_on']}, and scored on {summary['scored_on']}."
+    )
+    for stage, title in STAGES.items():
+        if study.of(stage):
+            typer.echo(f"\n{title}: gain over persistence")
+            table = verdicts.scores(study, study.of(stage))
+            rows = []
+            for (inputs, start, lead), of in table.groupby(["inputs", "start", "lead"], sort=False):
+                gains = dict(zip(of["bands"], of["skill"].map("{:+.1%}".format), strict=True))
+                which = {"leads": f", lead {lead}", "years": f", {str(start)[:4]}"}.get(stage, "")
+                persistence = number(of["persistence_nrmse"].iloc[0])
+                rows.append((f"{inputs}{which}", persistence, *(gains.get(arm, "-") for arm in ARMS)))
+            print_table(("Inputs", "Persistence's NRMSE", ARMS["plain"], ARMS["causal"], "As published"), rows)
+    for conclusion in summary["conclusions"]:
+        typer.echo("{claim}\n  Causal. {causal}\n  As published. {as_published}".format(**conclusion))
+    typer.echo(
+        f"\nFound to help, causally: {listing(summary['selected_variables'])}; {listing(summary['selected_sites'])}."
+    )
+    print_warnings([LOOKS_AHEAD, *summary["warnings"]])

@@ -1,0 +1,124 @@
+"""The feature study: dot plots against persistence, and the grid search's map."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import plotly.graph_objects as go
+
+from windlab.figures.forecast import lead_axis
+from windlab.figures.theme import BLUE, GREY, MODEL_LINES, RED, finish, plain
+from windlab.studies.thesis.design import ARMS, LEADS, LEAK_RATES, SPECTRAL_RADII, grid
+from windlab.studies.thesis.record import Search, Study, Trial
+
+_ARM_MARKS = {
+    "plain": {"color": GREY, "symbol": "circle"},
+    "causal": {"color": BLUE, "symbol": "diamond"},
+    "published": {"color": RED, "symbol": "x"},
+}
+ARM_NAMES = ARMS | {"published": "Whole-record bands (as published)"}
+
+
+def dot_plot(study: Study, trials: Sequence[Trial]) -> go.Figure:
+    """A row for each set of inputs, a dot for each seed, and a bar at their median."""
+    labels = list(dict.fromkeys(trial.label for trial in trials))
+    figure, named = go.Figure(), set()
+    for trial in trials:
+        row, scores = labels.index(trial.label) + 0.25 * (list(ARMS).index(trial.arm) - 1), trial.nrmse()
+        figure.add_scatter(
+            x=scores,
+            y=row + np.linspace(-0.06, 0.06, len(scores)),
+            mode="markers",
+            marker=_ARM_MARKS[trial.arm] | {"size": 6, "opacity": 0.75},
+            name=ARM_NAMES[trial.arm],
+            legendgroup=trial.arm,
+            showlegend=trial.arm not in named,
+            hovertemplate=f"{plain(trial.label)}: %{{x:.4f}}",
+        )
+        named.add(trial.arm)
+        bar = {"color": _ARM_MARKS[trial.arm]["color"], "width": 2}
+        middle = float(np.median(scores))
+        figure.add_shape(
+            type="line", x0=middle, x1=middle, y0=row - 0.15, y1=row + 0.15, line=bar, legendgroup=trial.arm
+        )
+    persistence = study.baseline(trials[0]).mean()
+    span = [len(labels) - 0.5, -0.5]
+    figure.add_scatter(x=[persistence] * 2, y=span, mode="lines", line=MODEL_LINES["persistence"], name="Persistence")
+    return finish(
+        figure,
+        height=130 + 44 * len(labels),
+        simulated=study.problem.data.simulated,
+        looks_ahead="published" in named,
+        xaxis={"title": "NRMSE on the later data (lower is better)", "showgrid": True},
+        yaxis={"tickvals": list(range(len(labels))), "ticktext": list(map(plain, labels)), "range": span}
+        | {"showgrid": False, "zeroline": False},
+    )
+
+
+def leads_plot(study: Study, trials: Sequence[Trial]) -> go.Figure:
+    """One trial for each arm: a dot for each seed at each lead."""
+    leads, title = lead_axis(study.problem, LEADS)
+    figure = go.Figure()
+    for name in ("persistence", "reference"):
+        baseline = study.baseline(trials[0], name)
+        figure.add_scatter(
+            x=leads, y=baseline.found["later"][0], mode="lines", line=MODEL_LINES[name], name=baseline.label
+        )
+    for trial in trials:
+        scores = trial.found["later"]
+        marker = _ARM_MARKS[trial.arm] | {"size": 7}
+        figure.add_scatter(
+            x=np.tile(leads, len(scores)), y=scores.ravel(), mode="markers", marker=marker, name=ARM_NAMES[trial.arm]
+        )
+    return finish(
+        figure,
+        height=330,
+        simulated=study.problem.data.simulated,
+        looks_ahead=any(trial.arm == "published" for trial in trials),
+        xaxis={"title": title},
+        yaxis={"title": "NRMSE (lower is better)"},
+    )
+
+
+def search_map(study: Study, search: Search, picked: int) -> go.Figure:
+    """The 100 points: a panel for each choice of scales. A point's dot carries its number in the grid."""
+    points = grid(search.arm)
+    options = list(dict.fromkeys(point.scales for point in points))
+    panel = len(LEAK_RATES) + 1
+    x = np.array([panel * options.index(it.scales) + LEAK_RATES.index(it.leak_rate) for it in points])
+    y = np.array([SPECTRAL_RADII.index(point.spectral_radius) for point in points])
+    errors = np.full((len(SPECTRAL_RADII), x.max() + 1), np.nan)
+    errors[y, x] = search.errors
+    bar = {"title": {"text": "NRMSE"}, "thickness": 12}
+    figure = go.Figure(
+        go.Heatmap(z=errors, colorscale="Cividis_r", colorbar=bar, xgap=1, ygap=1, hoverinfo="skip", hoverongaps=False)
+    )
+    figure.add_scatter(  # a heatmap sends no clicks
+        x=x,
+        y=y,
+        customdata=list(range(len(points))),
+        text=[f"{error:.4f}" for error in search.errors],
+        mode="markers",
+        marker={"size": 26, "symbol": "square", "color": "rgba(0, 0, 0, 0)"},
+        hovertemplate="NRMSE %{text}<extra></extra>",
+        showlegend=False,
+    )
+    best = int(search.errors.argmin())
+    figure.add_annotation(x=x[best], y=y[best], text="★", showarrow=False, font={"color": "black", "size": 18})
+    box = {"x0": x[picked] - 0.5, "x1": x[picked] + 0.5, "y0": y[picked] - 0.5, "y1": y[picked] + 0.5}
+    figure.add_shape(type="rect", line={"color": RED, "width": 3}, **box)
+    for number, scales in enumerate(options):
+        text = ", ".join(f"{scale:g}" for scale in scales) if len(scales) > 1 else f"Scale {scales[0]:g}"
+        middle = panel * number + (panel - 2) / 2
+        figure.add_annotation(x=middle, y=len(SPECTRAL_RADII) - 0.25, text=text, showarrow=False, font_size=11)
+    quiet = {"showgrid": False, "zeroline": False, "fixedrange": True}
+    ticks = sorted(set(x.tolist()))
+    return finish(
+        figure,
+        height=290,
+        simulated=study.problem.data.simulated,
+        looks_ahead=search.arm == "published",
+        xaxis={"title": "Leak rate, for each choice of input scales", "tickvals": ticks, "tickangle": 0, **quiet}
+        | {"ticktext": [f"{LEAK_RATES[tick % panel]:g}" for tick in ticks], "range": [-0.6, ticks[-1] + 0.6]},
+        yaxis={"title": "Spectral radius", "tickvals": list(range(len(SPECTRAL_RADII))), **quiet}
+        | {"ticktext": list(map(str, SPECTRAL_RADII)), "range": [-0.6, len(SPECTRAL_RADII)]},
+    )
