@@ -98,7 +98,7 @@ def cluster(tmp_path):
             return process
 
         scheduler = start("scheduler", "--port", "0")
-        workers = [start("worker", "--no-nanny", "--nthreads", "1") for _ in range(2)]
+        workers = [start("worker", "--no-nanny", "--nthreads", "2") for _ in range(2)]
         while not (found.exists() and found.read_text().endswith("}")):
             assert scheduler.poll() is None
             time.sleep(0.1)

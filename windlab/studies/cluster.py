@@ -29,9 +29,14 @@ class OnWorker:
     """What a job carries in place of the data."""
 
     name: str
+    #: Never sent. While the cluster has only one thread, joblib runs the jobs in this process.
+    local: Dataset | None = None
+
+    def __reduce__(self) -> tuple[type, tuple[str]]:
+        return OnWorker, (self.name,)
 
     def __call__(self) -> Dataset:
-        data: Dataset = get_worker().plugins[self.name].data
+        data: Dataset = get_worker().plugins[self.name].data if self.local is None else self.local
         return data
 
 
@@ -54,6 +59,6 @@ def on_cluster(address: str, data: Dataset) -> Iterator[OnWorker]:
             raise InputError(f"The workers need the same windlab as this computer: {error}.") from None
         try:
             with parallel_config("dask", client=client):
-                yield OnWorker(name)
+                yield OnWorker(name, data)
         finally:
             client.unregister_worker_plugin(name)
