@@ -10,38 +10,20 @@ from dataclasses import replace
 from functools import partial
 from itertools import pairwise, product
 from pathlib import Path
-from typing import ClassVar
 
 import numpy as np
 import pandas as pd
-from sklearn.ensemble import HistGradientBoostingRegressor
 
 import windlab
 from windlab.data.dataset import Site
 from windlab.evaluation.intervals import pinball, quantiles, rehearsal
-from windlab.models.base import Model, Prediction, Problem, Split, input_table
+from windlab.models.base import Model, Problem, Split, input_table
 
 LEVELS = (np.arange(1, 100) / 100).tolist()
 ENSEMBLE = windlab.Ensemble(units=400, spectral_radius=0.3, bias=1.0, windows=3, reservoirs=8)
 #: `others` multiplies the input scale for the other zones' forecasts.
 GRID: dict[str, tuple[float, ...]] = {"input_scale": (0.15, 0.3, 0.5), "ridge": (20, 80, 250), "others": (0.1, 0.4)}
 CHOSEN = {"input_scale": 0.3, "ridge": 80, "others": 0.4}
-
-
-class Boosting(Model):
-    """scikit-learn's gradient boosting, on the same inputs and with the same calibration."""
-
-    name: ClassVar[str] = "boosting"
-    label: ClassVar[str] = "Gradient boosting"
-
-    def predict(self, problem: Problem) -> Prediction:
-        inputs, targets = input_table(problem)[1], np.roll(problem.observed, -1)
-        values = np.full((len(inputs), 1), np.nan)
-        for split in problem.splits:
-            rows = np.flatnonzero(~np.isnan(targets[: split.start - 1]))
-            model = HistGradientBoostingRegressor(early_stopping=False, random_state=0).fit(inputs[rows], targets[rows])
-            values[split.start : split.stop, 0] = model.predict(inputs[split.start : split.stop])
-        return Prediction(problem.bounded(values))
 
 
 def load(folder: Path) -> windlab.Dataset:
@@ -94,7 +76,7 @@ def main(folder: str, *flags: str) -> None:
             print(settings, f"July to December 2012: {score(data, model, '2012-07', '2012-12')[0]:.5f}", flush=True)
         return
     models: dict[str, Callable[[list[str], str], Model]] = {
-        Boosting.label: lambda zones, zone: Boosting(),
+        windlab.Boosting.label: lambda zones, zone: windlab.Boosting(),
         ENSEMBLE.label: partial(ensemble, ENSEMBLE, CHOSEN),
     }
     for label, model_for in models.items():

@@ -50,7 +50,7 @@ with frame.explaining_errors():
     model = Analog(**settings)
     result, *baselines = (cache.backtest(data, it, task, Inputs()) for it in (model, Persistence(), Reference()))
     scoreboard.index_scoreboard(result, reference=baselines[1])
-    scoreboard.warnings(result)
+    scoreboard.warnings(result.warnings)
 
     attractor = cache.attractor(result)
     titles = ["Portrait and forecast", "Components", "Errors", "Sensitivity"]

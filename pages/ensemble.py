@@ -58,7 +58,7 @@ with frame.explaining_errors():
         scoreboard.scoreboard(view.result, reference)
     with st.container(gap="xxsmall"):
         st.markdown(views.coverage_sentence(view))
-        scoreboard.warnings(view.result)
+        scoreboard.warnings(view.result.warnings)
 
     frame.lazy_tabs("ensemble_tab", VIEWS, view)
     st.caption(

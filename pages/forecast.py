@@ -8,10 +8,11 @@ import streamlit as st
 
 from windlab import InputError, Inputs, Linear, Persistence, Reference
 from windlab.evaluation.metrics import scorable
-from windlab.figures.forecast import error_by_fold, error_by_lead, forecast_chart
+from windlab.figures.forecast import forecast_chart
 from windlab.text import counted
 from windlab.ui import cache, charts, controls, frame, panels, pins, scoreboard
 from windlab.ui.data_choice import choose_data
+from windlab.ui.outlook import next_hours_view
 from windlab.ui.site_grid import site_grid
 from windlab.ui.wording import gain_sentence
 
@@ -47,7 +48,7 @@ with frame.explaining_errors():
     with pin:
         pins.pin_button(result)
     with st.container(gap="xxsmall"):
-        scoreboard.warnings(result)
+        scoreboard.warnings(result.warnings)
         valid = np.flatnonzero(scorable(problem, lead)) + lead
         tested, middle = range(valid[0], valid[-1] + 1), valid[len(valid) // 2]
         first_view = range(max(middle - VIEW_ROWS // 2, tested.start), min(middle + VIEW_ROWS // 2, tested.stop))
@@ -56,19 +57,15 @@ with frame.explaining_errors():
 
     pins.pinned_runs(result)
 
-    st.subheader("Against the baselines")
-    with suppress(InputError):  # there is no autoregression if no input site has the forecast variable
-        baselines.append(cache.backtest(data, Linear(), every_lead.task, inputs))
-    views = {"nrmse": "NRMSE", "gain": "Gain over persistence"}
-    as_gain = controls.switch("error_view", "Show", views, "The gain makes small differences visible.") == "gain"
-    left, right = st.columns(2)
-    with left:
-        st.markdown("**By lead.** How the error grows with the time ahead.")
-        charts.show(error_by_lead([*baselines, every_lead], as_gain), "by_lead", "Error by lead")
-    with right:
-        st.markdown("**By fold.** Each is forecast from the ones before it.")
-        at_lead = [*(baseline.at(lead) for baseline in baselines), result]
-        charts.show(error_by_fold(at_lead, as_gain), "by_fold", "Error by fold")
+    against, next_hours = st.tabs(["Against the baselines", "Next hours"], key="forecast_tab", on_change="rerun")
+    if against.open:
+        with against:
+            with suppress(InputError):  # there is no autoregression if no input site has the forecast variable
+                baselines.append(cache.backtest(data, Linear(), every_lead.task, inputs))
+            scoreboard.error_charts([*baselines, every_lead], lead)
+    if next_hours.open:
+        with next_hours, frame.explaining_errors():
+            next_hours_view(data, esn, task, inputs)
 
     forgets = result.prediction.forgetting_time
     st.caption(

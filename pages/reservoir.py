@@ -30,5 +30,5 @@ with frame.explaining_errors():
     anatomy = Anatomy(cache.backtest(data, esn, task, inputs), esn)
     with st.container(gap="xxsmall"):
         views.equation(anatomy)
-        scoreboard.warnings(anatomy.result)
+        scoreboard.warnings(anatomy.result.warnings)
     frame.lazy_tabs("reservoir_tab", VIEWS, anatomy)

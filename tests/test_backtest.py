@@ -9,7 +9,7 @@ from sklearn.linear_model import LinearRegression
 import windlab
 from tests.made_up import dataset, drift, with_gaps
 from windlab import ESN, InputError, Inputs, Linear, Persistence, Reference
-from windlab.evaluation.comparison import Run, compare, differing_settings
+from windlab.evaluation.pinned import Run, compare, differing_settings
 from windlab.evaluation.significance import diebold_mariano
 
 

@@ -14,12 +14,18 @@ from windlab.evaluation.result import Result
 from windlab.features.inputs import Inputs
 from windlab.models.analog import Analog
 from windlab.models.baselines import Linear, Persistence, Reference
+from windlab.models.boosting import Boosting
+from windlab.models.clustered import Clustered
+from windlab.models.day_ahead import MLP
 from windlab.models.ensemble import Ensemble
 from windlab.models.esn import ESN
 
 __all__ = [
     "ESN",
+    "MLP",
     "Analog",
+    "Boosting",
+    "Clustered",
     "Dataset",
     "Ensemble",
     "InputError",

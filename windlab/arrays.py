@@ -1,8 +1,10 @@
 """Array types and the few array helpers that several layers share."""
 
+from collections.abc import Sequence
 from typing import Any, TypeVar
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 Floats = NDArray[np.floating[Any]]
@@ -25,6 +27,17 @@ def carry_forward(series: Floats) -> Floats:
     if not missing.any():
         return series
     return series[np.maximum.accumulate(np.where(missing, 0, np.arange(len(series))))]
+
+
+def lagged(series: Floats, count: int) -> Floats:
+    """(rows, count): each row's latest values, oldest first. Before its start the series equals its first value."""
+    return sliding_window_view(np.pad(series, (count - 1, 0), mode="edge"), count)
+
+
+def ahead(series: Floats, leads: Sequence[int]) -> Floats:
+    """(rows, leads): the values that follow each row, and NaN past the end."""
+    padded = np.concatenate([series, np.full(max(leads), np.nan)])
+    return np.column_stack([padded[lead : lead + len(series)] for lead in leads])
 
 
 def runs(mask: Mask) -> tuple[Ints, Ints]:

@@ -42,7 +42,7 @@ Lead = Annotated[str | None, flag(Task, "lead", metavar="6|1-24")]
 Start = Annotated[str | None, flag(Task, "start", metavar="DATE")]
 End = Annotated[str | None, flag(Task, "end", metavar="DATE")]
 Step = Annotated[str | None, flag(Task, "step", metavar="1h")]
-Folds = Annotated[int | None, flag(Task, "folds", metavar="12")]
+Folds = Annotated[int | None, flag(Task, "folds", metavar="N")]
 TestFrom = Annotated[str | None, flag(Task, "test_from", metavar="DATE")]
 Wavelet = Annotated[str | None, flag(Inputs, "wavelet", metavar="db2")]
 Levels = Annotated[int | None, flag(Inputs, "levels", metavar="4")]
@@ -86,13 +86,14 @@ def model_and_inputs(
     if name not in MODELS:
         raise InputError(unknown("model", name, list(MODELS)))
     model = MODELS[name]
-    own: dict[str, Any] = given(seed=seed) if "seed" in model.model_fields else {}
+    own = {key: value for key, value in (given(seed=seed) | inputs).items() if key in model.model_fields}
+    inputs = {key: value for key, value in inputs.items() if key not in own}
     for assignment in assignments:
         key, equals, value = (part.strip() for part in assignment.partition("="))
         key = key.replace("-", "_")
         if not equals:
             raise InputError(f"--set takes NAME=VALUE, such as spectral_radius=0.9; got '{assignment}'.")
-        known = [*model.model_fields, *(Inputs.model_fields if model.uses_inputs else ())]
+        known = [*model.model_fields, *model().relevant(Inputs())]
         if key not in known:
             raise InputError(unknown(f"{name} setting", key, known))
         (own if key in model.model_fields else inputs)[key] = value

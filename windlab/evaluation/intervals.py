@@ -35,21 +35,28 @@ def rehearsal(problem: Problem) -> Problem:
     return replace(problem, data=problem.data.rows(0, rows), splits=splits)
 
 
-def quantiles(problem: Problem, prediction: Prediction, rehearsed: Prediction, levels: Sequence[float]) -> Floats:
-    """(rows, leads, levels); NaN before the first split. `rehearsed` is the same model's answer to `rehearsal`."""
+def quantiles(
+    problem: Problem, prediction: Prediction, rehearsed: Prediction | None, levels: Sequence[float]
+) -> Floats:
+    """(rows, leads, levels); NaN before the first split. `rehearsed` is the same model's answer to `rehearsal`.
+
+    Without it, only the last month or split is calibrated, on the errors of those before.
+    """
     observed, first = problem.observed, problem.training_rows
     capacity = problem.data.site(problem.target).capacity if problem.variable == "power" else None
     restless = [] if problem.inputs.source == "weather" else [_restlessness(observed)]
+    months = problem.months if rehearsed else problem.months[-1:]
+    early = rehearsed or replace(prediction, values=np.full_like(prediction.values, np.nan))
     out = np.full((len(observed), len(problem.leads), len(levels)), np.nan)
     for column, lead in enumerate(problem.leads):
-        forecasts = np.concatenate([rehearsed.values[:, column], prediction.values[first:, column]])
+        forecasts = np.concatenate([early.values[:first, column], prediction.values[first:, column]])
         signs = [np.ones(len(observed)), *restless]
-        if prediction.spread is not None and rehearsed.spread is not None:
+        if prediction.spread is not None and early.spread is not None:
             signs.append(
-                np.nan_to_num(np.concatenate([rehearsed.spread[:, column], prediction.spread[first:, column]]))
+                np.nan_to_num(np.concatenate([early.spread[:first, column], prediction.spread[first:, column]]))
             )
         table = np.column_stack(signs)
-        for _, month in problem.months:
+        for _, month in months:
             errors = observed[lead : month.start] - forecasts[: month.start - lead]
             past = np.flatnonzero(~np.isnan(errors + observed[: len(errors)]))
             if len(past) < _FEWEST_ERRORS:

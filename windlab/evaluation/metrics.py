@@ -43,7 +43,7 @@ def score(problem: Problem, values: Floats) -> Scores:
     columns = []
     for forecasts, lead in zip(values.T, problem.leads, strict=True):
         mask = scorable(problem, lead)[first:]
-        errors = np.where(mask, forecasts[first:] - np.roll(problem.observed, -lead)[first:], 0)
+        misses = np.where(mask, forecasts[first:] - np.roll(problem.observed, -lead)[first:], 0)
         observed = np.roll(standard, -lead)[first:] * mask
         count = by_fold(mask)
         rows = np.maximum(count, 1)
@@ -56,8 +56,31 @@ def score(problem: Problem, values: Floats) -> Scores:
                 f"'{problem.target}' is missing or constant. Choose a shorter lead, or another period or site."
             )
         rows[~varies] = np.nan
-        rmse = np.sqrt(by_fold(errors**2) / rows)
+        rmse = np.sqrt(by_fold(misses**2) / rows)
         nrmse = rmse / (np.sqrt(np.where(varies, variance, np.nan)) * problem.scale[1])
-        columns.append((count * varies, nrmse, rmse, by_fold(np.abs(errors)) / rows, by_fold(errors) / rows))
+        columns.append((count * varies, nrmse, rmse, by_fold(np.abs(misses)) / rows, by_fold(misses) / rows))
     counts, *metrics = np.transpose(columns, (1, 2, 0))
     return Scores(counts.astype(int), *metrics)
+
+
+def errors(problem: Problem, values: Floats, lead: int) -> tuple[Ints, Floats]:
+    """The scored issue rows at one lead, and each one's forecast minus its observation."""
+    rows = np.flatnonzero(scorable(problem, lead))
+    return rows, values[rows, problem.leads.index(lead)] - problem.observed[rows + lead]
+
+
+def capacity(problem: Problem) -> tuple[float, bool]:
+    """What NMAE divides by, and whether it is the stated capacity. If none is, the highest output stands in."""
+    stated = problem.data.site(problem.target).capacity or float(problem.data.power_unit.startswith("share"))
+    return (stated, True) if stated else (float(np.nanmax(np.abs(problem.observed))), False)
+
+
+def mape_floor(problem: Problem) -> float:
+    """In a calm any error is a huge percentage, so MAPE divides by at least 1 m/s, or a tenth of capacity."""
+    return 1.0 if problem.variable == "speed" else 0.1 * capacity(problem)[0]
+
+
+def mape(problem: Problem, values: Floats, lead: int) -> float:
+    """As a fraction, pooled over all the forecasts."""
+    rows, misses = errors(problem, values, lead)
+    return float(np.mean(np.abs(misses) / np.maximum(problem.observed[rows + lead], mape_floor(problem))))

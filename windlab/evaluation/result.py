@@ -64,7 +64,7 @@ class Result:
     @property
     def looks_ahead(self) -> bool:
         """Whether the inputs contained later wind, through the "as published" switch."""
-        return self.model.uses_inputs and self.problem.inputs.looks_ahead
+        return self.model.looks_ahead(self.problem.inputs)
 
     @property
     def simulated(self) -> bool:
@@ -168,7 +168,7 @@ class Result:
             sites=problem.sites,
             folds=None if self.task.test_from else len(problem.splits) + 1,
         )
-        inputs = problem.inputs.model_dump(mode="json") if self.model.uses_inputs else {}
+        inputs = problem.inputs.model_dump(mode="json", include=set(self.model.relevant(problem.inputs)))
         return {
             "model": self.model.name,
             **task.model_dump(mode="json"),

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -74,3 +75,40 @@ def dunn(samples: Mapping[str, Floats]) -> pd.DataFrame:
         for (i, first), (j, second) in combinations(enumerate(samples), 2)
     ]
     return pd.DataFrame(pairs, columns=["first", "second", "z", "p"])
+
+
+@dataclass(frozen=True)
+class Step:
+    """One test on the way to a verdict."""
+
+    test: str
+    statistic: float
+    p_value: float
+    outcome: str
+
+
+def two_sample_path(samples: Mapping[str, Floats]) -> list[Step]:
+    """Aguiar and Valença's procedure for two samples. The last step says whether they differ.
+
+    Student's t needs normal samples with like variances. If Shapiro-Wilk or F doubts that, ranks are compared.
+    """
+    first, second = samples.values()
+    steps = []
+
+    def passes(test: str, statistic: Any, p: Any, if_so: str, if_not: str) -> bool:
+        steps.append(Step(test, float(statistic), float(p), if_so if p >= LEVEL else if_not))
+        return bool(p >= LEVEL)
+
+    normal = []
+    for name, sample in samples.items():
+        statistic, p = stats.shapiro(sample) if np.ptp(sample) else (0.0, 0.0)
+        normal.append(passes(f"Shapiro–Wilk, {name}", statistic, p, "May be normal", "Not normal"))
+    use_t = all(normal)
+    if use_t:
+        ratio, freedom = first.var(ddof=1) / second.var(ddof=1), (len(first) - 1, len(second) - 1)
+        p = 2 * min(stats.f.cdf(ratio, *freedom), stats.f.sf(ratio, *freedom))
+        use_t = passes("F", ratio, p, "The variances may be equal", "The variances differ")
+    last = stats.ttest_ind(first, second) if use_t else stats.mannwhitneyu(first, second)
+    name = "Student's t" if use_t else "Wilcoxon rank-sum"
+    passes(name, last.statistic, np.nan_to_num(last.pvalue, nan=1), "No clear difference", "The two differ")
+    return steps

@@ -10,7 +10,7 @@ from windlab.data.grid import neighbourhood
 from windlab.data.plant import PLANT, with_plant
 from windlab.data.resample import resample
 from windlab.errors import InputError
-from windlab.evaluation.task import Task
+from windlab.evaluation.task import LONGEST_LEAD, Task
 from windlab.features.inputs import Inputs
 from windlab.models.base import FEWEST_EXAMPLES, Model, Problem, Split
 from windlab.settings import just_after
@@ -18,6 +18,7 @@ from windlab.settings import just_after
 DEFAULT_FOLDS = 12
 #: A short record gets fewer folds by default, so that each has this many rows.
 _ROWS_A_FOLD = 80
+_MOST_LEADS = 72
 
 
 def targets(data: Dataset) -> list[str]:
@@ -37,6 +38,13 @@ def default_target(data: Dataset) -> str:
 
 def default_folds(rows: int) -> int:
     return max(2, min(DEFAULT_FOLDS, rows // _ROWS_A_FOLD))
+
+
+def leads_for(horizon: pd.Timedelta, step: pd.Timedelta) -> range:
+    """Every step up to the horizon; or, where that would be a great many, evenly spaced ones."""
+    steps = min(max(1, horizon // step), LONGEST_LEAD)
+    stride = -(-steps // _MOST_LEADS)
+    return range(stride, steps + 1, stride)
 
 
 def usual_task(data: Dataset, model: Model, task: Task) -> Task:

@@ -8,8 +8,19 @@ import plotly.graph_objects as go
 
 from windlab.arrays import Floats
 from windlab.evaluation.metrics import scorable
+from windlab.evaluation.outlook import Outlook
 from windlab.evaluation.result import Result
-from windlab.figures.theme import GREY, MODEL_LINES, MOST_POINTS, epoch_ms, finish, outline, zoom_layout
+from windlab.figures.theme import (
+    GREY,
+    MODEL_LINES,
+    MOST_POINTS,
+    add_band,
+    axis_title,
+    epoch_ms,
+    finish,
+    outline,
+    zoom_layout,
+)
 from windlab.models.base import Problem
 
 
@@ -94,3 +105,21 @@ def _errors(
         },
         hovermode="x unified",
     )
+
+
+def outlook_chart(outlook: Outlook) -> go.Figure:
+    """The end of the record, and the forecast that goes on from it."""
+    table, problem, model = outlook.table, outlook.past.problem, outlook.past.model
+    recent = slice(-2 * problem.leads[-1], None)
+    times, now = epoch_ms(pd.Index([problem.data.end, *table["valid_time"]])), problem.observed[-1]
+    figure = go.Figure()
+    for low, high, name in (("q05", "q95", "90% band"), ("q25", "q75", "50% band")):
+        add_band(figure, times, [now, *table[low]], [now, *table[high]], name)
+    for name, x, y, line in (
+        ("Observed", epoch_ms(problem.data.times[recent]), problem.observed[recent], {"color": GREY, "width": 2.5}),
+        ("Persistence", times, [now] * len(times), MODEL_LINES["persistence"]),
+        (model.label, times, [now, *table["forecast"]], MODEL_LINES[model.name]),
+    ):
+        figure.add_scatter(x=x, y=y, name=name, line=line, mode="lines", yhoverformat=".2f")
+    yaxis = {"title": axis_title(problem.data, problem.variable)}
+    return finish(figure, height=300, simulated=problem.data.simulated, xaxis={"type": "date"}, yaxis=yaxis)

@@ -41,6 +41,7 @@ def dot_plot(study: Study, trials: Sequence[Trial]) -> go.Figure:
             type="line", x0=middle, x1=middle, y0=row - 0.15, y1=row + 0.15, line=bar, legendgroup=trial.arm
         )
     persistence = study.baseline(trials[0]).mean()
+    wide = max(trial.mean() for trial in trials) > 4 * min(trial.mean() for trial in trials)
     span = [len(labels) - 0.5, -0.5]
     figure.add_scatter(x=[persistence] * 2, y=span, mode="lines", line=MODEL_LINES["persistence"], name="Persistence")
     return finish(
@@ -48,7 +49,11 @@ def dot_plot(study: Study, trials: Sequence[Trial]) -> go.Figure:
         height=130 + 44 * len(labels),
         simulated=study.problem.data.simulated,
         looks_ahead="published" in named,
-        xaxis={"title": "NRMSE on the later data (lower is better)", "showgrid": True},
+        xaxis={
+            "title": "NRMSE on the later data (lower is better)",
+            "showgrid": True,
+            "type": "log" if wide else "linear",
+        },
         yaxis={"tickvals": list(range(len(labels))), "ticktext": list(map(plain, labels)), "range": span}
         | {"showgrid": False, "zeroline": False},
     )

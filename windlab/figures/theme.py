@@ -1,4 +1,4 @@
-"""The one look of every figure. Colours are Okabe and Ito's colour-blind-safe set, and suit light and dark pages."""
+"""The one look of every figure. Colours come from Okabe and Ito's and Tol's colour-blind-safe sets."""
 
 import html
 from typing import Any
@@ -29,7 +29,22 @@ MODEL_LINES = {
     "ensemble": {"color": SKY},
     "analog": {"color": RED},
     "linear": {"color": PINK, "dash": "dashdot"},
+    "boosting": {"color": "#AA4499", "dash": "longdash"},
+    "clustered": {"color": "#999933"},
+    "logistic": {"color": "#44AA99", "dash": "longdashdot"},
+    "mlp": {"color": "#B0764A", "dash": "dash"},
+    "arima": {"color": "#8478DE", "dash": "dashdot"},
+    "grnn": {"color": "#CC6677", "dash": "longdash"},
 }
+_SYMBOLS = (
+    *("circle", "line-ew-open", "square", "circle-open", "triangle-up", "diamond"),
+    *("x", "star", "triangle-down", "cross", "diamond-open", "square-open"),
+)
+
+
+def model_marker(name: str) -> dict[str, Any]:
+    """A dozen colours are too many to tell apart by colour alone, so each model has a shape too."""
+    return {"color": MODEL_LINES[name]["color"], "symbol": _SYMBOLS[list(MODEL_LINES).index(name)], "size": 7}
 
 
 def finish(

@@ -5,7 +5,7 @@ from bisect import bisect_right
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import pairwise
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,7 @@ import pandas as pd
 from windlab.arrays import Floats, Mask, frozen
 from windlab.data.dataset import Dataset
 from windlab.errors import InputError
-from windlab.features.inputs import Column, Inputs, build_inputs, standardiser
+from windlab.features.inputs import Column, Inputs, build_inputs, gap_free, standardiser
 from windlab.settings import Settings
 
 #: No model is fitted on fewer examples.
@@ -46,6 +46,12 @@ class Problem:
     def observed(self) -> Floats:
         """The series to forecast, with NaN in its gaps."""
         return frozen(np.asarray(self.data.series(self.target, self.variable), dtype=np.float64))
+
+    @cached_property
+    def bridged(self) -> Floats:
+        """The same with each gap holding the value before it. For inputs: nothing is scored against it."""
+        series = gap_free(self.data, self.target, self.variable, self.target, self.training_rows)
+        return frozen(np.asarray(series, dtype=np.float64))
 
     @property
     def starts(self) -> list[int]:
@@ -141,6 +147,14 @@ class Model(Settings):
     #: Unless the task says otherwise: average finer data to this step, and use the target's series alone.
     usual_step: ClassVar[pd.Timedelta | None] = None
     usually_alone: ClassVar[bool] = False
+
+    def relevant(self, inputs: Inputs) -> dict[str, Any]:
+        """The `Inputs` settings that make a difference to this model."""
+        return dict(inputs) if self.uses_inputs else {}
+
+    def looks_ahead(self, inputs: Inputs) -> bool:
+        """Whether, with these inputs, it sees the future."""
+        return self.uses_inputs and inputs.looks_ahead
 
     @abstractmethod
     def predict(self, problem: Problem) -> Prediction:

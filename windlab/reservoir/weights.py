@@ -41,10 +41,10 @@ def make_reservoir(
     connectivity: float,
     spectral_radius: float,
     input_scales: Floats,
-    bias: float,
-    leak_rate: float,
-    noise: float,
     seed: int,
+    bias: float = 0.0,
+    leak_rate: float = 1.0,
+    noise: float = 0.0,
 ) -> Reservoir:
     """Draw every weight from uniform(-1, 1), then scale it. There is one input for each of `input_scales`."""
     return Reservoir(

@@ -3,6 +3,7 @@
 from windlab.features.inputs import Inputs
 from windlab.models.analog import Analog
 from windlab.models.base import Model
+from windlab.models.clustered import Clustered
 from windlab.models.ensemble import Ensemble
 from windlab.models.esn import ESN
 
@@ -51,9 +52,13 @@ PAPER_ENSEMBLE = Ensemble(
     samples=168,
 )
 
+# Liu et al. drop the three fastest bands as noise, and their readout is all but plain least squares.
+PAPER_CLUSTERED = Clustered(bands=("smooth", "d4"), changes=False, ridge=0.01)
+
 #: By the model's name.
 PAPERS: dict[str, tuple[Model, Inputs]] = {
     "esn": (THESIS_ESN, THESIS_INPUTS),
+    "clustered": (PAPER_CLUSTERED, Inputs()),
     "analog": (PAPER_ANALOG, Inputs()),
     "ensemble": (PAPER_ENSEMBLE, Inputs()),
 }

@@ -13,8 +13,7 @@ from windlab.models.base import Model, Problem
 
 def backtest(data: Dataset, model: Model, task: Task, inputs: Inputs) -> Result:
     """`windlab.backtest`, remembered."""
-    if not model.uses_inputs:
-        inputs = Inputs()
+    inputs = Inputs(**model.relevant(inputs))
     return _result(f"{_key(data, task, inputs)} {model!r}", model, task, problem(data, task, inputs))
 
 

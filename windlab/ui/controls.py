@@ -29,9 +29,10 @@ def synced(name: str, default: Any, draw: Callable[..., Any], allowed: Callable[
     return value
 
 
-def control(owner: type[Settings], name: str) -> Any:
-    """The natural widget for one setting."""
+def control(owner: type[Settings], name: str, prefix: str = "") -> Any:
+    """The natural widget for one setting. A prefix keeps its choice apart from another setting of that name."""
     spec, default = owner.spec(name), owner.model_fields[name].default
+    name = prefix + name
     if isinstance(default, bool):
         return toggle(name, spec, default)
     if spec.choices is None:

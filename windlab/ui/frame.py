@@ -19,6 +19,8 @@ PAGES = (
     ("study", "Study", "science", "Find which variables, neighbours and bands help."),
     ("attractor", "Attractor", "cyclone", "Forecast from similar weather in the past, on a PCA phase portrait."),
     ("ensemble", "Ensemble", "stacked_line_chart", "Train many networks, and see why spread is not uncertainty."),
+    ("clusters", "Clusters", "bubble_chart", "Follow a clustered network through its stages."),
+    ("compare", "Compare", "leaderboard", "Find which model to use here, at which lead."),
     ("data", "Data", "upload_file", "Load your own wind files, and look at what is in them."),
 )
 

@@ -11,7 +11,7 @@ import streamlit as st
 from windlab.data.dataset import Dataset
 from windlab.data.variables import label
 from windlab.errors import InputError
-from windlab.evaluation.splits import default_folds, target_variables
+from windlab.evaluation.splits import DEFAULT_FOLDS, default_folds, target_variables
 from windlab.evaluation.task import Task
 from windlab.features.inputs import FEATURES, Inputs
 from windlab.features.wavelets import band_names
@@ -28,14 +28,14 @@ _LONGER_STEPS = tuple(pd.Timedelta(step) for step in ("1min", "10min", "30min", 
 _LONGEST_LEAD = 48
 
 
-def task_panel(data: Dataset) -> Task:
+def task_panel(data: Dataset, folds_choice: str = "folds", usual_folds: int = DEFAULT_FOLDS) -> Task:
     """What to forecast and over which period. The sites come from the grid, and the lead from `lead_slider`."""
     target, sites, _ = chosen_sites(data)
     variable = variable_choice(data, target)
     start, end = _period(data, target, variable)
     step = step_choice("step", data, data.step)
     rows = min(pd.Timedelta(end - start) + pd.Timedelta(days=1), len(data) * data.step) // step
-    folds = controls.number("folds", Task.spec("folds"), default_folds(rows))
+    folds = controls.number(folds_choice, Task.spec("folds"), min(usual_folds, default_folds(rows)))
     averaged = None if step == data.step else step
     return Task(target=target, variable=variable, sites=sites, start=start, end=end, step=averaged, folds=folds)
 

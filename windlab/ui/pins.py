@@ -3,7 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from windlab.evaluation.comparison import Run, compare, differing_settings
+from windlab.evaluation.pinned import Run, compare, differing_settings
 from windlab.evaluation.result import Result
 from windlab.evaluation.significance import LEVEL
 from windlab.text import p_value

@@ -1,9 +1,13 @@
 """A result's headline numbers, each beside its baselines and marked if it is not to be trusted."""
 
+from collections.abc import Iterable, Sequence
+
 import streamlit as st
 
 from windlab.evaluation.result import Result
+from windlab.figures.forecast import error_by_fold, error_by_lead
 from windlab.text import LOOKS_AHEAD, SIMULATED
+from windlab.ui import charts, controls
 from windlab.ui.wording import escaped, marks
 
 _NRMSE = (
@@ -46,8 +50,22 @@ def numbers(*entries: tuple[str, str, str, str]) -> None:
         column.container(key=f"score_{key}").metric(label, value, help=about)
 
 
-def warnings(result: Result) -> None:
-    """The result's warnings, in a compact form that leaves the chart on the first screen."""
-    for warning in result.warnings:
+def error_charts(results: Sequence[Result], lead: int) -> None:
+    """By lead, and at one lead by fold. The first result must be persistence's."""
+    views = {"nrmse": "NRMSE", "gain": "Gain over persistence"}
+    as_gain = controls.switch("error_view", "Show", views, "The gain makes small differences visible.") == "gain"
+    left, right = st.columns(2)
+    with left:
+        st.markdown("**By lead.** How the error grows with the time ahead.")
+        charts.show(error_by_lead(results, as_gain), "by_lead", "Error by lead")
+    with right:
+        st.markdown("**By fold.** Each is forecast from the ones before it.")
+        at_lead = [result.at(lead) for result in results]
+        charts.show(error_by_fold(at_lead, as_gain), "by_fold", "Error by fold")
+
+
+def warnings(texts: Iterable[str]) -> None:
+    """In a compact form that leaves the chart on the first screen."""
+    for warning in texts:
         colour = {SIMULATED: "gray", LOOKS_AHEAD: "red"}.get(warning, "orange")
         st.markdown(f":{colour}-background[:material/warning: {escaped(warning)}]")

@@ -10,7 +10,7 @@ from windlab.settings import Settings
 #: Choices that name a dataset's sites, variables or dates.
 _TIED_TO_DATA = (
     *("target", "variable", "sites", "variables", "period", "step", "folds", "lead", "zoom"),
-    *("data_zoom", "analog_step", "test_from", "moment", "day_ahead_from"),
+    *("data_zoom", "analog_step", "test_from", "moment", "day_ahead_from", "now", "compare_folds", "compare_lead"),
 )
 SITE_SCALE = "site_scale:"
 BAND_SCALE = "band_scale:"
@@ -35,15 +35,15 @@ def forget(*names: str) -> None:
             del choices()[name]
 
 
-def adopt(*presets: Settings) -> None:
+def adopt(*presets: Settings, prefix: str = "") -> None:
     """Set every control to these settings."""
     for preset in presets:
-        values = dict(preset)
+        values = {prefix + name: value for name, value in preset}
         forget(*values)
-        for name, prefix in (("site_scales", SITE_SCALE), ("band_scales", BAND_SCALE)):
+        for name, scale in (("site_scales", SITE_SCALE), ("band_scales", BAND_SCALE)):
             if name in values:
-                forget(prefix)
-                choose(**{prefix + key: factor for key, factor in values.pop(name)})
+                forget(scale)
+                choose(**{scale + key: factor for key, factor in values.pop(name)})
         choose(**{name: value for name, value in values.items() if value is not None})
 
 

@@ -24,9 +24,11 @@ def without_flags(message: str) -> str:
     return re.sub(r" \(--[a-z-]+(?: [\w=-]+)?\)", "", message)
 
 
-def marks(*, looks_ahead: bool, simulated: bool = False) -> str:
-    """Badges for a number that has seen the future or comes from simulated data."""
-    return " :red-badge[as published]" * looks_ahead + " :gray-badge[simulated]" * simulated
+def marks(*, looks_ahead: bool, simulated: bool = False, short: bool = False) -> str:
+    """Badges for a number that has seen the future or comes from simulated data. `short` is for beside a warning."""
+    return (
+        " :red[:material/warning:]" if short else " :red-badge[as published]"
+    ) * looks_ahead + " :gray-badge[simulated]" * simulated
 
 
 def gain_sentence(result: Result) -> str:

@@ -55,8 +55,8 @@ class Backtests:
 def _block_losses(problem: Problem, values: Floats) -> Floats:
     losses = []
     for forecasts, lead in zip(values.T, problem.leads, strict=True):
-        errors = np.where(scorable(problem, lead), forecasts - np.roll(problem.observed, -lead), 0)
-        tested = errors[problem.training_rows :] ** 2
+        misses = np.where(scorable(problem, lead), forecasts - np.roll(problem.observed, -lead), 0)
+        tested = misses[problem.training_rows :] ** 2
         losses.append([block.sum() for block in np.array_split(tested, min(_BLOCKS, len(tested)))])
     return np.array(losses).T
 

@@ -68,7 +68,11 @@ def _neighbours(study: Study, arm: str) -> Verdict:
     best = chosen if len(chosen.sites) > 1 else min(groups, key=lambda trial: trial.mean("earlier"))
     sign, words = _effect(best, alone)
     names = listing(site for site in best.sites if site != study.problem.target)
-    return Verdict((UNCLEAR, HOLDS, FAILS)[sign], f"adding {names} {words}.")
+    reason = f"adding {names} {words}."
+    in_years = study.of("years", arm)
+    if again := next((trial for trial in in_years if set(trial.sites) == set(best.sites)), None):
+        reason += f" A year on, that {_effect(again, in_years[0])[1]}."
+    return Verdict((UNCLEAR, HOLDS, FAILS)[sign], reason)
 
 
 def _bands(study: Study, arm: str) -> Verdict:

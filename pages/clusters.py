@@ -1,0 +1,52 @@
+"""Liu et al.'s clustered ESN, stage by stage."""
+
+from functools import partial
+
+import streamlit as st
+
+from windlab import Inputs
+from windlab.evaluation.splits import leads_for
+from windlab.evaluation.task import Task
+from windlab.studies.stages import HORIZON
+from windlab.text import LOOKS_AHEAD, SIMULATED, duration
+from windlab.ui import cache, controls, frame, panels, scoreboard
+from windlab.ui import stages as views
+from windlab.ui.data_choice import choose_data
+from windlab.ui.site_grid import chosen_sites, site_grid
+
+VIEWS = {
+    "Forecast": views.forecast_view,
+    "1. Bands": views.bands_view,
+    "2. PCA": views.scree_view,
+    "3. Clusters": views.clusters_view,
+    "4. Search": views.search_view,
+}
+
+frame.open_page()
+with frame.explaining_errors():
+    with st.sidebar:
+        data = choose_data()
+        site_grid(data, target_only=True)
+        target = chosen_sites(data)[0]
+        variable = panels.variable_choice(data, target)
+    heading, switch = st.columns([5, 2], vertical_alignment="center")
+    heading.title("Does it pay to learn only from similar weather?", anchor=False)
+    with switch:
+        inputs = Inputs(look_ahead=controls.control(Inputs, "look_ahead"))
+    with st.sidebar:
+        model = views.model_panel()
+
+    task = Task(target=target, variable=variable, sites=[target], lead=leads_for(HORIZON, data.step), folds=2)
+    problem = cache.problem(data, task, inputs)
+    text, slider = st.columns(2, gap="large", vertical_alignment="center")
+    text.markdown(
+        "Liu and others split the wind into bands. For each, they train a network only on past moments like the "
+        f"present one. Below is each model's mean error over the next {duration(task.lead[-1] * data.step)}."
+    )
+    with slider:
+        row = views.moment_slider(problem, model)
+    with st.container(gap="xxsmall"):
+        made = views.live_forecast(model, problem, row)
+        views.scores(made)
+        scoreboard.warnings([SIMULATED] * data.simulated + [LOOKS_AHEAD] * made.looks_ahead)
+    frame.lazy_tabs("clusters_tab", VIEWS | {"What each stage adds": partial(views.ablation_view, task=task)}, made)

@@ -1,0 +1,43 @@
+"""Which model should I use here, at which lead?"""
+
+import streamlit as st
+
+from windlab.studies.comparison import FOLDS, usual_leads
+from windlab.text import listing
+from windlab.ui import comparison as views
+from windlab.ui import controls, frame, panels
+from windlab.ui.data_choice import choose_data
+from windlab.ui.site_grid import chosen_sites, site_grid
+from windlab.ui.wording import escaped
+
+SECTIONS = {"models": "All models", "duel": "Reservoir against MLP"}
+SECTION_HELP = "Every model on your task, or one paper's experiment on a day of power."
+
+frame.open_page()
+with frame.explaining_errors():
+    with st.sidebar:
+        data = choose_data()
+    heading, switch = st.columns([4, 3], vertical_alignment="center")
+    heading.title("Which model should I use here?", anchor=False)
+    with switch:
+        section = controls.switch("section", "Section", SECTIONS, SECTION_HELP, label_visibility="collapsed")
+
+    if section == "duel":
+        with st.sidebar:
+            site_grid(data, target_only=True)
+        views.duel_section(data, chosen_sites(data)[0])
+    else:
+        with st.sidebar:
+            names = views.model_choice()
+            site_grid(data)
+            with st.expander("Period and variable to forecast"):
+                task = panels.task_panel(data, "compare_folds", FOLDS)
+        with st.container():
+            comparison = views.compared(data, task.replace(lead=usual_leads(data, task)), names)
+        views.models_section(comparison)
+        problem = comparison.problem
+        st.caption(
+            f"Every model forecasts the {problem.variable} at {escaped(problem.target)} at the same times, from "
+            f"{problem.data.times[problem.training_rows]:%Y-%m-%d} to {problem.data.end:%Y-%m-%d}, and never sees the "
+            f"future. Those that can use other sites see {escaped(listing(problem.sites))}."
+        )

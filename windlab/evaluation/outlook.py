@@ -1,0 +1,61 @@
+"""The next hours: a forecast from the end of the record, with calibrated intervals."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from windlab.data.dataset import Dataset
+from windlab.errors import InputError
+from windlab.evaluation.intervals import quantiles
+from windlab.evaluation.result import Result, solve
+from windlab.evaluation.splits import leads_for, pose, usual_task
+from windlab.evaluation.task import Task
+from windlab.features.inputs import Inputs
+from windlab.models.base import Model, Split
+from windlab.text import duration
+
+LEVELS = {"q05": 0.05, "q25": 0.25, "q75": 0.75, "q95": 0.95}
+USUAL_HORIZON = pd.Timedelta("6h")
+_FOLDS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    #: issue_time, lead, valid_time, forecast, persistence, and the quantiles of `LEVELS`.
+    table: pd.DataFrame
+    #: The backtest whose errors calibrate the quantiles. Its last split is the one forecast.
+    past: Result
+    warnings: tuple[str, ...]
+
+
+def next_hours(data: Dataset, model: Model, task: Task, inputs: Inputs, horizon: pd.Timedelta | None = None) -> Outlook:
+    """Train on everything up to the target's last reading, and forecast from there.
+
+    The leads are the task's, or with a `horizon` every step up to it.
+    """
+    if inputs.source == "weather" and model.uses_inputs:
+        raise InputError("The next hours are forecast from measurements. Leave source=weather out.")
+    task = usual_task(data, model, task).replace(folds=_FOLDS, test_from=None)
+    if horizon is not None:
+        task = task.replace(lead=leads_for(horizon, pd.Timedelta(task.step or data.step)))
+    posed = pose(data, task, inputs.replace(look_ahead=False))
+    now = int(np.flatnonzero(~np.isnan(posed.observed))[-1])
+    whole = pose(posed.data.rows(0, now + 1), task.replace(start=None, end=None, step=None), posed.inputs)
+    *earlier, last = whole.splits
+    problem = replace(whole, splits=(*earlier, Split(last.start, now), Split(now, now + 1)))
+    past = solve(model, task, problem)
+
+    issued, leads = problem.data.end, np.array(problem.leads)
+    table = pd.DataFrame({"issue_time": issued, "lead": leads, "valid_time": issued + leads * problem.data.step})
+    table["forecast"], table["persistence"] = past.prediction.values[now], problem.observed[now]
+    table[list(LEVELS)] = quantiles(problem, past.prediction, None, list(LEVELS.values()))[now]
+    warnings = past.warnings
+    if model.looks_ahead(inputs):
+        warnings.append("The 'as published' switch is ignored: a real forecast has no future to look into.")
+    if issued < posed.data.end:
+        warnings.append(
+            f"The last reading at {problem.target} is {duration(posed.data.end - issued)} before the record's end, "
+            "so the forecast starts there."
+        )
+    return Outlook(table, past, tuple(warnings))

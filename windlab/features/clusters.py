@@ -1,0 +1,53 @@
+"""Spectral clustering (normalised cuts) with a least cluster size, and the placing of new samples."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+from scipy.sparse.linalg import eigsh
+from scipy.spatial import KDTree
+from threadpoolctl import threadpool_limits
+
+from windlab.arrays import Floats, Ints
+
+#: Liu et al.'s similarity graph: each sample's nearest neighbours, with Gaussian weights of this width.
+NEIGHBOURS, SIGMA = 50, 20.0
+_VOTERS = 5
+
+
+def spectral_clusters(samples: Floats, most: int, least_size: int, seed: int) -> Ints:
+    """Each sample's cluster, from 0. There are `most`, or as many fewer as gives each one `least_size` samples."""
+    from sklearn.cluster import KMeans  # slow to import
+
+    most = min(most, len(samples) // least_size)
+    embedding = _embedding(samples, most, seed) if most > 1 else samples
+    for count in range(most, 1, -1):
+        with threadpool_limits(1, "openmp"), warnings.catch_warnings():  # threads would sum in varying order
+            warnings.filterwarnings("ignore", "Number of distinct clusters")
+            labels = KMeans(count, n_init=3, random_state=seed).fit_predict(embedding[:, :count])
+        if np.bincount(labels, minlength=count).min() >= least_size:
+            return np.asarray(labels, dtype=int)
+    return np.zeros(len(samples), int)
+
+
+def _embedding(samples: Floats, count: int, seed: int) -> Floats:
+    """The graph's smoothest eigenvectors, as in scikit-learn, whose solver factorises the graph and is slower."""
+    rows, near = len(samples), min(NEIGHBOURS, len(samples))
+    distances, others = KDTree(samples).query(samples, near)
+    weights = np.exp(-np.square(distances) / (2 * SIGMA**2))
+    directed = scipy.sparse.csr_array((weights.ravel(), np.ravel(others), np.arange(rows + 1) * near), (rows, rows))
+    graph = (directed + directed.T) / 2
+    root = scipy.sparse.diags_array(1 / np.sqrt(graph.sum(axis=1)))
+    normalised: Any = root @ graph @ root
+    start = np.random.default_rng(seed).uniform(-1, 1, rows)
+    _, vectors = eigsh(normalised, count, which="LA", v0=start, tol=1e-5, ncv=min(rows - 1, 4 * count + 10))
+    return np.asarray(root @ vectors[:, ::-1])
+
+
+def nearest_cluster(samples: Floats, labels: Ints, new: Floats) -> Ints:
+    """For each new sample, the cluster of most of its nearest samples."""
+    if not labels.any():
+        return np.zeros(len(new), int)
+    votes = labels[KDTree(samples).query(new, _VOTERS)[1]]
+    return np.asarray((votes[:, :, None] == np.arange(labels.max() + 1)).sum(axis=1).argmax(axis=1))

@@ -1,0 +1,146 @@
+"""Liu et al.'s clustered ESN: for each band, a network trained only on moments like the present one."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+import scipy.linalg
+
+from windlab.arrays import Floats, Ints, ahead
+from windlab.features.clusters import nearest_cluster, spectral_clusters
+from windlab.features.samples import Range, Samples, make_samples
+from windlab.models.base import Problem, Split
+from windlab.models.by_band import VALIDATION, ByBand
+from windlab.reservoir.drive import Drive
+from windlab.reservoir.forgetting import forgetting_time
+from windlab.reservoir.genetic import Generation, genetic_search
+from windlab.reservoir.weights import make_reservoir
+from windlab.settings import setting
+
+_CONNECTIVITY, _INPUT_SCALE, _BIAS = 0.05, 0.3, 0.2
+_RIDGES = (0.01, 0.1, 1.0, 10.0, 100.0, 1000.0)
+#: The reservoir starts this many rows before the first sample.
+_LEAD_IN = 100
+
+#: Told of the search so far, after each generation. It may raise, to stop the work.
+Watcher = Callable[[Sequence[Generation]], object]
+
+
+@dataclass(frozen=True, eq=False)
+class BandFit:
+    """Every stage of one band's forecasts for one split."""
+
+    #: The training samples, their clusters, and the cluster of each of the split's rows.
+    training: Floats
+    labels: Ints
+    present: Floats
+    present_labels: Ints
+    samples: Samples
+    search: list[Generation]
+    #: (rows, leads).
+    forecasts: Floats
+
+
+class Clustered(ByBand):
+    """Bands, windows, PCA, spectral clusters, and an ESN whose size and spectral radius a genetic search chooses.
+
+    The reservoir is driven through all the samples in time order, so its memory is of the real past. Only the readout
+    is confined to a cluster. In a backtest each split is clustered anew, and the first split's search serves them all.
+    """
+
+    name: ClassVar[str] = "clustered"
+    label: ClassVar[str] = "Clustered ESN"
+
+    variance: float = setting(
+        0.99,
+        "Variance kept",
+        "PCA keeps this share of each window's variance. 1 skips it.",
+        low=0.5,
+        high=1.0,
+        step=0.01,
+    )
+    clusters: int = setting(10, "Most clusters", "Fewer are used if one is too small.", low=1, high=30, step=1)
+    cluster_size: int = setting(200, "Least cluster size", "In samples.", low=50, high=5000, step=50)
+    population: int = setting(20, "Population", "The networks in each generation.", low=2, high=100, step=1)
+    generations: int = setting(
+        100, "Most generations", "The search stops early once it has settled. 0 skips it.", low=0, high=500, step=1
+    )
+    crossover: float = setting(0.8, "Crossover", "The chance that two parents mix.", low=0.0, high=1.0, step=0.05)
+    mutation: float = setting(0.05, "Mutation", "The chance that a bit flips.", low=0.0, high=1.0, step=0.01)
+    units: int = setting(80, "Units", "The reservoir's size, where there is no search.", low=10, high=500, step=10)
+    spectral_radius: float = setting(
+        0.6, "Spectral radius", "The reservoir's, where there is no search.", low=0.0, high=1.0, step=0.05
+    )
+    changes: bool = setting(
+        True, "Forecast changes", "Learn each band's change from now. The paper learns its values, which does worse."
+    )
+    ridge: float = setting(100.0, "Ridge", "The penalty on large readout weights.", low=1e-6, high=1e4, stops=_RIDGES)
+    seed: int = setting(0, "Seed", "Picks the weights, the clusters and the search's luck.", low=0, high=2**32 - 1)
+
+    def forecast_band(self, problem: Problem, band: Floats) -> Iterator[Floats]:
+        model = self
+        for split in problem.splits:
+            fit = model.fit_band(problem, band, split)
+            if fit.search:
+                found = fit.search[-1]
+                model = self.replace(generations=0, units=found.units, spectral_radius=found.spectral_radius)
+            yield fit.forecasts
+
+    def fit_band(self, problem: Problem, band: Floats, split: Split, watch: Watcher = lambda search: None) -> BandFit:
+        """For a split of one row, the search looks at that moment's cluster alone, as in the paper."""
+        rows = self.training_rows(problem, split)
+        span = slice(max(0, rows[0] - _LEAD_IN), split.stop)
+        series = [values[span] for values in (band, *self.temperature(problem))]
+        rows, tested = rows - span.start, slice(split.start - span.start, None)
+        samples, extent = make_samples(series, self.window, rows, self.variance), Range.of(series[0][rows])
+        training, present = samples.table[rows], samples.table[tested]
+        start_from = extent.scale(series[0])[:, None] * self.changes
+        targets = extent.scale(ahead(series[0], problem.leads)[rows]) - start_from[rows]
+
+        labels = spectral_clusters(training, self.clusters, self.cluster_size, self.seed)
+        present_labels = nearest_cluster(training, labels, present)
+        members = [np.flatnonzero(labels == cluster) for cluster in range(labels.max() + 1)]
+        searched = members if len(present) > 1 else [members[present_labels[0]]]
+
+        def error(units: int, spectral_radius: float) -> float:
+            states = self._states(samples.table[: rows[-1] + 1], len(rows), units, spectral_radius)
+            misses, seen = [], []
+            for group in searched:
+                fitted, held = np.split(group, [int((1 - VALIDATION) * len(group))])
+                misses.append(states[rows[held]] @ self._readout(states[rows[fitted]], targets[fitted]) - targets[held])
+                seen.append(targets[held])
+            return float(np.sqrt(np.mean(np.square(np.vstack(misses)))) / (np.vstack(seen).std() or 1))
+
+        search: list[Generation] = []
+        settings = self.model_dump(include={"population", "generations", "crossover", "mutation", "seed"})
+        for generation in genetic_search(error, **settings):
+            search.append(generation)
+            watch(search)
+        chosen = search[-1] if search else self
+        states = self._states(samples.table, len(rows), chosen.units, chosen.spectral_radius)
+        weights = [self._readout(states[rows[group]], targets[group]) for group in members]
+        by_cluster = np.array([states[tested] @ readout for readout in weights])
+        forecasts = extent.unscale(start_from[tested] + by_cluster[present_labels, np.arange(len(present))])
+        return BandFit(training, labels, present, present_labels, samples, search, forecasts)
+
+    def _states(self, table: Floats, known: int, units: int, spectral_radius: float) -> Floats:
+        """[sample, 1, state] for each row. The first `known` rows lie before the split."""
+        reservoir = make_reservoir(
+            units=units,
+            connectivity=_CONNECTIVITY,
+            spectral_radius=spectral_radius,
+            input_scales=np.full(table.shape[1], _INPUT_SCALE),
+            bias=_BIAS,
+            seed=self.seed,
+        )
+        drive = Drive(reservoir, table, forgetting_time(reservoir, table[:known]), np.float32)
+        return np.vstack([chunk.copy() for chunk in drive])
+
+    def _readout(self, states: Floats, targets: Floats) -> Floats:
+        """Ridge regression for all leads. The constant goes free, since a cluster can lie far from zero."""
+        states = states.astype(np.float64)
+        penalty = self.ridge * np.diag(np.where((states == 1).all(axis=0), 1e-6, 1))
+        return np.asarray(
+            scipy.linalg.cho_solve(scipy.linalg.cho_factor(states.T @ states + penalty), states.T @ targets)
+        )

@@ -1,0 +1,180 @@
+"""Every model on the same issue times: which is best at each lead, and is the difference real?"""
+
+import time
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from windlab.arrays import Floats
+from windlab.data.dataset import Dataset
+from windlab.errors import InputError
+from windlab.evaluation import metrics
+from windlab.evaluation.result import Result, solve
+from windlab.evaluation.significance import LEVEL, diebold_mariano
+from windlab.evaluation.splits import period
+from windlab.evaluation.task import LONGEST_LEAD, Task
+from windlab.models.base import Model, Problem
+from windlab.text import duration, listing
+
+#: From the simplest to run and explain to the hardest. Among models that are level, the first is recommended.
+BY_SIMPLICITY = (
+    *("persistence", "reference", "linear", "arima", "logistic", "esn"),
+    *("mlp", "grnn", "analog", "boosting", "ensemble", "clustered"),
+)
+BASELINES = ("persistence", "reference")
+USUAL = (*BASELINES, "linear", "logistic", "esn", "boosting")
+FOLDS = 4
+_HORIZONS = ("10min", "30min", "1h", "3h", "6h", "12h", "24h")
+_RESAMPLES, _MOST_BLOCKS, _FEWEST_BLOCKS = 1000, 60, 5
+
+
+def usual_leads(data: Dataset, task: Task) -> list[int]:
+    """One step, and round times up to a day, as far as the record can bear."""
+    data = period(data, task)
+    leads = {1, *(round(pd.Timedelta(horizon) / data.step) for horizon in _HORIZONS)}
+    return sorted(lead for lead in leads if 1 <= lead <= max(1, min(LONGEST_LEAD, len(data) // 40)))
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    """One model's result, or why it has none."""
+
+    model: Model
+    result: Result | None
+    seconds: float
+    failure: str = ""
+
+
+def enter(model: Model, task: Task, problem: Problem) -> Entry:
+    """Run one model. Whatever goes wrong stays in its own entry."""
+    start = time.perf_counter()
+    try:
+        result = solve(model, task, replace(problem, sites=(problem.target,)) if model.usually_alone else problem)
+        if not all(np.isfinite(metrics.errors(problem, result.prediction.values, it)[1]).all() for it in problem.leads):
+            raise InputError("It left some times without a forecast.")
+    except Exception as error:
+        reason = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+        return Entry(model, None, time.perf_counter() - start, reason)
+    return Entry(model, result, time.perf_counter() - start)
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """The first entry must be persistence's."""
+
+    entries: Sequence[Entry]
+
+    def __post_init__(self) -> None:
+        if self.entries[0].result is None:
+            raise InputError(self.entries[0].failure)
+
+    @cached_property
+    def results(self) -> list[Result]:
+        return [entry.result for entry in self.entries if entry.result]
+
+    @property
+    def problem(self) -> Problem:
+        return self.results[0].problem
+
+    @property
+    def warnings(self) -> list[str]:
+        found = [warning for result in self.results for warning in result.warnings]
+        return list(
+            dict.fromkeys(found + [f"{it.model.label} failed: {it.failure}" for it in self.entries if it.failure])
+        )
+
+    def errors(self, result: Result, lead: int) -> Floats:
+        return metrics.errors(self.problem, result.prediction.values, lead)[1]
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """A row for each lead and model, best first."""
+        return pd.DataFrame([row for lead in self.problem.leads for row in self._rows(lead)])
+
+    def _rows(self, lead: int) -> Iterable[dict[str, Any]]:
+        problem, seconds = self.problem, {entry.model: entry.seconds for entry in self.entries}
+        ranked = sorted(self.results, key=lambda result: result.by_lead["nrmse"][lead])
+        best, persistence = self.errors(ranked[0], lead), self.results[0].by_lead["nrmse"][lead]
+        resampled = self._resampled_nrmse(self.results[0], lead)
+        for result in ranked:
+            scores, test = result.by_lead.loc[lead], diebold_mariano(self.errors(result, lead), best, lead)
+            low, high = np.quantile(1 - self._resampled_nrmse(result, lead) / resampled, [LEVEL / 2, 1 - LEVEL / 2])
+            yield {
+                "lead": lead,
+                "model": result.model.name,
+                "label": result.model.label,
+                **{name: scores[name] for name in ("nrmse", "mae", "bias")},
+                "mape": metrics.mape(problem, result.prediction.values, lead),
+                **({"nmae": scores["mae"] / metrics.capacity(problem)[0]} if problem.variable == "power" else {}),
+                "persistence_nrmse": persistence,
+                "skill": 1 - scores["nrmse"] / persistence if persistence else 0.0,
+                "skill_low": low,
+                "skill_high": high,
+                "p_against_best": test.p_value,
+                "behind_best": test.statistic > 0 and test.p_value < LEVEL,
+                "seconds": seconds[result.model],
+                "looks_ahead": result.looks_ahead,
+                "simulated": result.simulated,
+            }
+
+    def _resampled_nrmse(self, result: Result, lead: int) -> Floats:
+        """A bootstrap of long blocks of time within each fold. Every model gets the same draws."""
+        rows, misses = metrics.errors(self.problem, result.prediction.values, lead)
+        column, rng, by_fold = self.problem.leads.index(lead), np.random.default_rng(0), []
+        folds = np.split(misses**2, np.searchsorted(rows, self.problem.starts[1:]))
+        for squares, nrmse in zip(folds, result.scores.nrmse[:, column], strict=True):
+            if not np.isnan(nrmse):
+                count = min(max(len(squares) // (4 * lead + 20), _FEWEST_BLOCKS), _MOST_BLOCKS, len(squares))
+                means = np.array([block.mean() for block in np.array_split(squares, count)]) + 1e-300
+                drawn = means[rng.integers(count, size=(_RESAMPLES, count))].mean(axis=1)
+                by_fold.append(nrmse * np.sqrt(drawn / means.mean()) + 1e-300)
+        return np.asarray(np.mean(by_fold, axis=0))
+
+    def at(self, lead: int) -> pd.DataFrame:
+        return self.table[self.table["lead"] == lead]
+
+    def choice(self, lead: int) -> dict[Any, Any]:
+        """The row of the simplest model that is not significantly behind the best."""
+        level = [row for row in self.at(lead).to_dict("records") if not row["behind_best"]]
+        return min(level, key=lambda row: BY_SIMPLICITY.index(row["model"]))
+
+    def recommendation(self, lead: int) -> str:
+        table, choice, ahead = self.at(lead), self.choice(lead), duration(lead * self.problem.data.step)
+        level = table["label"][~table["behind_best"]]
+        gain = f"its error is {abs(choice['skill']):.1%} {'below' if choice['skill'] > 0 else 'above'} persistence's"
+        gain = "no model clearly beats it" if choice["model"] == "persistence" else gain
+        if len(level) == 1:
+            return f"{ahead} ahead, use {choice['label']}: {gain}, and every other model's is clearly higher."
+        return (
+            f"{ahead} ahead, there is no clear difference between {listing(level[:-1])} and {level.iloc[-1]}. "
+            f"Use the simplest, {choice['label']}: {gain}."
+        )
+
+    def by_range(self) -> str:
+        """The choices over all the leads: 'ESN from 10 min to 3 h; Reference model at 24 h'."""
+        parts = []
+        for label, group in groupby(self.problem.leads, lambda lead: self.choice(lead)["label"]):
+            first, *rest = (duration(lead * self.problem.data.step) for lead in group)
+            parts.append(f"{label} from {first} to {rest[-1]}" if rest else f"{label} at {first}")
+        return "; ".join(parts)
+
+    def summary(self) -> dict[str, Any]:
+        """What `windlab compare --json` prints."""
+        settings = self.results[0].settings
+        return {
+            "scores": self.table.to_dict("records"),
+            "recommendations": [
+                {"lead": lead, "model": self.choice(lead)["model"], "text": self.recommendation(lead)}
+                for lead in self.problem.leads
+            ],
+            "failed": {entry.model.name: entry.failure for entry in self.entries if entry.failure},
+            "unit": self.problem.data.unit(self.problem.variable),
+            "simulated": self.problem.data.simulated,
+            "warnings": self.warnings,
+            "settings": {name: value for name, value in settings.items() if name != "model"},
+        }

@@ -1,0 +1,153 @@
+"""The Compare page's sections."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from windlab.data.dataset import Dataset
+from windlab.evaluation.metrics import capacity, mape_floor
+from windlab.evaluation.task import Task
+from windlab.features.inputs import Inputs
+from windlab.figures import comparison as figures
+from windlab.models import MODELS
+from windlab.models.base import Problem
+from windlab.settings import Spec
+from windlab.spreadsheet import csv_text
+from windlab.studies.comparison import BASELINES, BY_SIMPLICITY, USUAL, Comparison, Entry, enter
+from windlab.studies.conditions import RAMP_SHARE, errors_by_condition
+from windlab.studies.duel import INPUT_COUNTS, RUNS, Duel, duel_task, run_duel
+from windlab.text import duration, p_value
+from windlab.ui import cache, charts, controls, frame, scoreboard
+from windlab.ui.memo import Memo
+from windlab.ui.wording import escaped
+
+_entries: Memo[Entry] = Memo(200 * 10**6, lambda it: max(it.result.prediction.values.nbytes if it.result else 0, 10**6))
+_duels: Memo[Duel] = Memo(6)
+
+
+def model_choice() -> list[str]:
+    """The baselines always take part."""
+    quick = {name: MODELS[name].label for name in USUAL if name not in BASELINES}
+    slow = {name: MODELS[name].label for name in BY_SIMPLICITY if name not in USUAL}
+    about = "Each runs with its default settings. Persistence and the reference model always take part."
+    return [
+        *BASELINES,
+        *controls.several("models", Spec("Models", about), tuple(quick), quick),
+        *controls.several("slow_models", Spec("Slower models", "Each takes from seconds to a minute."), (), slow),
+    ]
+
+
+def compared(data: Dataset, task: Task, names: Sequence[str]) -> Comparison:
+    problem, bar, entries = cache.problem(data, task, Inputs()), st.empty(), []
+    for done, name in enumerate(names):
+        key = (data.digest, task, name)
+        if not _entries.peek(key):
+            bar.progress(done / len(names), f"Training: {MODELS[name].label}")
+        entries.append(_entries.get(key, partial(enter, MODELS[name](), task, problem)))
+    bar.empty()
+    return Comparison(entries)
+
+
+def models_section(comparison: Comparison) -> None:
+    problem = comparison.problem
+    leads = {str(lead): duration(lead * problem.data.step) for lead in problem.leads}
+    lead = int(controls.switch("compare_lead", "Lead", leads, "How far ahead you need to forecast."))
+    st.container(key="recommendation").markdown(f"**{comparison.recommendation(lead)}**")
+    scoreboard.warnings(comparison.warnings)
+    views = {"Gain by lead": _gain_view, "Scores": _scores_view, "When they err": _conditions_view}
+    frame.lazy_tabs("compare_tab", {title: partial(view, lead=lead) for title, view in views.items()}, comparison)
+
+
+def _gain_view(comparison: Comparison, lead: int) -> None:
+    charts.show(figures.gain_chart(comparison), "gain_chart", "Gain by lead")
+    st.caption(
+        f"The simplest model that is not clearly behind: {comparison.by_range()}. The upright lines are 95% intervals. "
+        "They overlap because all models meet the same weather; the test under Scores compares two models directly."
+    )
+
+
+def _scores_view(comparison: Comparison, lead: int) -> None:
+    problem, rows = comparison.problem, []
+    unit = problem.data.unit(problem.variable)
+    for rank, of in enumerate(comparison.at(lead).to_dict("records")):
+        verdict = f"{'Behind' if of['behind_best'] else 'Level'} ({p_value(of['p_against_best'])})"
+        interval = f"{100 * of['skill_low']:.1f} to {100 * of['skill_high']:.1f}"
+        rows.append(
+            {
+                "Model": of["label"],
+                "NRMSE": f"{of['nrmse']:.4f}",
+                "Gain (95% interval)": f"{of['skill']:+.1%} ({interval})",
+                f"MAE ({unit})": f"{of['mae']:.3g}",
+                f"Bias ({unit})": f"{of['bias']:+.2g}",
+                "MAPE": f"{of['mape']:.1%}",
+                **({"NMAE": f"{of['nmae']:.1%}"} if "nmae" in of else {}),
+                "Training": f"{of['seconds']:.1f} s",
+                "Against the best": verdict if rank else "**Best**",
+            }
+        )
+    st.table(pd.DataFrame(rows), border="horizontal", hide_index=True)
+    st.caption(
+        "Bias is forecast minus observation. MAPE is the error as a share of the observation, or of "
+        f"{mape_floor(problem):.4g} {unit} if that is more. {_capacity_in_words(problem)}Training counts all folds and "
+        "leads. The last column is the Diebold–Mariano test: p is how often luck would give so large a difference."
+    )
+    table = csv_text(comparison.table)
+    st.download_button("Every lead (CSV)", table, "comparison.csv", "text/csv", icon=":material/download:")
+
+
+def _capacity_in_words(problem: Problem) -> str:
+    if problem.variable != "power":
+        return ""
+    value, stated = capacity(problem)
+    what = "capacity" if stated else "the highest output, since no capacity is given"
+    return f"NMAE is the mean absolute error over {what} ({value:,.5g}{' kW' * (problem.data.power_unit == 'kW')}). "
+
+
+def _conditions_view(comparison: Comparison, lead: int) -> None:
+    with st.grid(2, min_column_width=380):
+        for condition, table in errors_by_condition(comparison, lead).items():
+            charts.show(figures.condition_chart(comparison, condition, table), condition, f"Error by {condition}")
+    st.caption(
+        f"A ramp is one of the largest {RAMP_SHARE:.0%} of changes over this lead. Nobody knows beforehand that one is "
+        "coming. Groups of very few forecasts are left out."
+    )
+
+
+def duel_section(data: Dataset, target: str) -> None:
+    task = duel_task(data, target)
+    st.markdown(
+        "Aguiar and Valença forecast a day of a wind farm's power, every half hour, from its latest values. Their "
+        "20-unit reservoir had an NMAE of 18.0%, and their 6-unit multilayer perceptron (MLP) 24.5%. Here both are "
+        f"trained {RUNS} times on {'the whole plant' if task.target != target else escaped(target)}: half the record "
+        "trains them, a quarter tells the MLP when to stop, and the last quarter tests."
+    )
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        counts = {str(count): str(count) for count in INPUT_COUNTS}
+        lags = int(controls.switch("duel_inputs", "Inputs", counts, "How many of the latest values both networks see."))
+        duel = _duels.peek((data.digest, task, lags))
+        about = "Takes about half a minute. Change any setting to stop it."
+        if not duel and not st.button(f"Run {RUNS} of each", type="primary", help=about):
+            return
+    bar = st.empty()
+    progress = partial(bar.progress, text="Training. Change any setting to stop.")
+    duel = _duels.get((data.digest, task, lags), lambda: run_duel(data, task, lags, progress=progress))
+    bar.empty()
+    st.markdown(f"**{duel.verdict()}**")
+    scoreboard.warnings(duel.first[0].warnings)
+    left, right = st.columns(2)
+    with left:
+        charts.show(figures.runs_chart(duel), "runs_chart", "NMAE of each run")
+    with right:
+        charts.show(figures.nmae_by_lead_chart(duel), "nmae_chart", "NMAE by lead")
+    steps = [(it.test, f"{it.statistic:.4g}", p_value(it.p_value), it.outcome) for it in duel.path]
+    st.table(
+        pd.DataFrame(steps, columns=["The tests, in order", "Statistic", "p", "So"]),
+        border="horizontal",
+        hide_index=True,
+    )
+    st.caption(
+        f"{_capacity_in_words(duel.first[0].problem)}Student's t needs two normal samples with like variances; "
+        "otherwise the ranks are compared. These tests compare seeds, and say nothing of other weather."
+    )

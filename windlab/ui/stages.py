@@ -1,0 +1,201 @@
+"""The Clusters page's controls and views."""
+
+import datetime as dt
+import time
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from windlab.errors import InputError
+from windlab.evaluation.metrics import mape_floor
+from windlab.evaluation.task import Task
+from windlab.features.wavelets import band_names
+from windlab.figures import stages as figures
+from windlab.models import MODELS
+from windlab.models.base import Problem
+from windlab.models.clustered import Clustered
+from windlab.reservoir.genetic import Generation
+from windlab.studies import stages
+from windlab.studies.comparison import BASELINES
+from windlab.studies.presets import PAPER_CLUSTERED
+from windlab.studies.stages import OneForecast
+from windlab.ui import charts, controls, scoreboard, state
+from windlab.ui.memo import Memo
+from windlab.ui.wording import escaped, marks
+
+#: The other pages have settings of the same names.
+PREFIX = "clustered_"
+_FOLDED = {
+    "Samples and clusters": ("window", "history", "variance", "clusters", "cluster_size"),
+    "Search and readout": ("population", "generations", "crossover", "mutation", "changes", "ridge", "seed"),
+}
+_REDRAW_SECONDS = 0.4
+_forecasts: Memo[OneForecast] = Memo(8)
+_ablations: Memo[dict[str, dict[str, Any]]] = Memo(50)
+
+
+def model_panel() -> Clustered:
+    settings = {name: controls.control(Clustered, name, PREFIX) for name in ("wavelet", "levels")}
+    every = tuple(band_names(settings["levels"]))
+    settings["bands"] = controls.several(PREFIX + "bands", Clustered.spec("bands"), every, {it: it for it in every})
+    for title, names in _FOLDED.items():
+        with st.expander(title):
+            settings |= {name: controls.control(Clustered, name, PREFIX) for name in names}
+    with st.container(horizontal=True):
+        about = "Only the smooth band and d4, forecast as values. They suit the 'as published' bands."
+        st.button("Paper's settings", on_click=partial(state.adopt, PAPER_CLUSTERED, prefix=PREFIX), help=about)
+        st.button("Defaults", on_click=partial(state.adopt, Clustered(), prefix=PREFIX), help="Return to windlab's.")
+    return Clustered(**settings)
+
+
+def moment_slider(problem: Problem, model: Clustered) -> int:
+    """The row of the forecast: the last reading at or before the chosen hour."""
+    data, measured = problem.data, np.flatnonzero(~np.isnan(problem.observed))
+    rows = measured[(measured >= min(model.history, len(data) // 2)) & (measured < len(data) - problem.leads[-1])]
+    if len(rows) < 2:
+        raise InputError("Too little data: this page needs days of history, and some hours after them.")
+    first, usual, last = (data.times[row].to_pydatetime() for row in (rows[0], rows[len(rows) // 4], rows[-1]))
+
+    def draw(value: dt.datetime, key: str) -> Any:
+        about, step = "The moment of the forecast. Everything is learnt from the weeks before it.", data.step
+        return st.slider("Now", first, last, value, step.to_pytimedelta(), "YYYY-MM-DD HH:mm", key=key, help=about)
+
+    now = controls.synced("now", usual, draw, lambda value: first <= value <= last)
+    return int(rows[np.searchsorted(rows, data.row_at(pd.Timestamp(now)), side="right") - 1])
+
+
+def live_forecast(model: Clustered, problem: Problem, row: int) -> OneForecast:
+    """While it is worked out, the page shows the search converging."""
+    place, drawn_at = st.empty(), 0.0
+    searches: dict[str, Sequence[Generation]] = {}
+
+    def watch(band: str, search: Sequence[Generation]) -> None:
+        nonlocal drawn_at
+        searches[band] = search
+        if time.monotonic() > drawn_at + _REDRAW_SECONDS:
+            with place.container():
+                text = f"Searching for band {band}'s network: generation {len(search)}. Change any setting to stop."
+                st.progress((len(searches) - 0.5) / len(model.chosen_bands), text)
+                figure = figures.search_chart(searches, problem, model.looks_ahead(problem.inputs))
+                charts.show(figure, f"live_{band}_{len(search)}", "The search so far")
+            drawn_at = time.monotonic()
+
+    with st.spinner("Clustering and searching…"):
+        made = _forecasts.get((problem, model, row), lambda: stages.one_forecast(model, problem, row, watch))
+    place.empty()
+    return made
+
+
+def scores(made: OneForecast) -> None:
+    unit = made.problem.data.unit(made.problem.variable).split()[0]
+    about = "The mean absolute error of this one forecast. One forecast proves little: see the last tab."
+    scoreboard.numbers(
+        *(
+            (
+                name,
+                f"{MODELS[name].label} ({unit})"
+                + marks(looks_ahead=made.looks_ahead and name not in BASELINES, short=True),
+                "–" if np.isnan(made.mae(name)) else f"{made.mae(name):.3g}",
+                about,
+            )
+            for name in made.forecasts
+        )
+    )
+
+
+def _band(made: OneForecast) -> str:
+    bands = {name: name for name in made.fits}
+    return controls.switch("band", "Band", bands, "Each band has its own components, clusters and network.")
+
+
+def forecast_view(made: OneForecast) -> None:
+    charts.show(figures.forecast_chart(made), "clustered_forecast", "The forecast against what happened")
+    st.caption("The sum of the bands' forecasts. ARIMA and the GRNN, the paper's baselines, forecast the same bands.")
+
+
+def bands_view(made: OneForecast) -> None:
+    charts.show(figures.bands_chart(made), "clustered_bands", "The bands and their forecasts")
+    unit = made.problem.data.unit(made.problem.variable)
+    st.caption(f"The bands ({unit}) add up to the series. Each blue one is forecast on its own; grey ones are dropped.")
+
+
+def scree_view(made: OneForecast) -> None:
+    band = _band(made)
+    samples = made.fits[band].samples
+    charts.show(figures.scree_chart(made, band), "scree", "Variance explained by the principal components")
+    st.caption(
+        f"Neighbouring values are alike, so a few components (filled dots) stand for each window. "
+        f"With each window's maximum, minimum and mean, a sample has {samples.table.shape[1]} numbers in place of "
+        f"{len(samples.kept) * (made.model.window + 3)}."
+        + " There is no temperature to add."
+        * (len(samples.kept) == 1)
+    )
+
+
+def clusters_view(made: OneForecast) -> None:
+    band = _band(made)
+    fit, (left, right) = made.fits[band], st.columns([3, 2])
+    with left:
+        charts.show(figures.clusters_chart(made, band), "clusters", "The samples by cluster")
+    with right:
+        charts.show(figures.sizes_chart(made, band), "sizes", "The size of each cluster")
+    st.caption(
+        f"Only the {np.count_nonzero(fit.labels == fit.present_labels[0]):,} samples in the present moment's cluster, "
+        f"of {len(fit.labels):,}, train the readout. The reservoir itself runs through them all in time order."
+    )
+
+
+def search_view(made: OneForecast) -> None:
+    searches = {band: fit.search for band, fit in made.fits.items() if fit.search}
+    if not searches:
+        raise InputError("The search is off. Raise the number of generations in the sidebar.")
+    left, right = st.columns([3, 2])
+    with left:
+        charts.show(figures.search_chart(searches, made.problem, made.looks_ahead), "search", "The genetic search")
+    rows = [(band, it[-1].units, f"{it[-1].spectral_radius:g}", len(it)) for band, it in searches.items()]
+    table = pd.DataFrame(rows, columns=["Band", "Units", "Spectral radius", "Generations"])
+    right.table(table, border="horizontal", hide_index=True)
+    st.caption(
+        "Solid: the best network so far. Dotted: the population's mean. They are judged on the cluster's newest fifth."
+    )
+
+
+def ablation_view(made: OneForecast, task: Task) -> None:
+    """On request, since it retrains the model a dozen times."""
+    problem = stages.ablation_problem(made.problem, made.now)
+    unit, place = problem.data.unit(problem.variable), st.empty()
+    key = (problem.data.digest, task, problem.inputs, made.model, problem.training_rows)
+
+    def draw(rows: dict[str, dict[str, Any]]) -> None:
+        place.table(pd.DataFrame(rows).T, border="horizontal")
+
+    def work() -> dict[str, dict[str, Any]]:
+        rows, persistence = {}, None
+        for label, entry in stages.ablation(made.model, task, problem):
+            of = stages.pooled_scores(entry)
+            persistence = persistence or of["nrmse"]
+            gain = f"**{1 - of['nrmse'] / persistence:+.1%}**" + marks(
+                looks_ahead=entry.model.looks_ahead(problem.inputs)
+            )
+            rows[escaped(label)] = {
+                "NRMSE": f"{of['nrmse']:.3f}",
+                "Gain over persistence": escaped(entry.failure) or gain,
+                f"MAE ({unit})": f"{of['mae']:.3g}",
+                "MAPE": f"{of['mape']:.1%}",
+            }
+            draw(rows)
+        return rows
+
+    st.caption(
+        f"A forecast at each of {len(problem.data) - problem.training_rows:,} times from "
+        f"{problem.data.times[problem.training_rows]:%Y-%m-%d}, with {stages.ABLATION_SPLITS} trainings. A + row "
+        f"adds one stage to the row above. MAPE divides by at least {mape_floor(problem):.4g} {unit}."
+    )
+    about = "Takes up to a minute. Change any setting to stop it."
+    if _ablations.peek(key) or st.button("Try each stage", type="primary", help=about):
+        with st.spinner("Training each in turn…"):
+            draw(_ablations.get(key, work))
