@@ -1,6 +1,7 @@
-"""The searches behind the default settings. Neither uses the data on which the docs report those defaults.
+"""The searches behind the default settings. None uses the data on which the docs report those defaults.
 
 python -m benchmarks.defaults esn
+python -m benchmarks.defaults leads [MORE_FILES...]
 python -m benchmarks.defaults analog [MORE_FILES...]
 """
 
@@ -9,9 +10,13 @@ from collections.abc import Callable, Mapping, Sequence
 from itertools import product
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 import windlab
+from windlab.evaluation.task import Task
+from windlab.models.base import Model
+from windlab.studies.comparison import FOLDS, usual_leads
 
 
 def search(grid: Mapping[str, Sequence[Any]], scores: Callable[..., dict[str, float]]) -> None:
@@ -37,6 +42,33 @@ def esn() -> None:
     search(grid | {"spectral_radius": (0.3, 0.6, 0.9), "leak_rate": (0.4, 0.9, 1.0)}, scores)
 
 
+def leads(files: Sequence[str]) -> None:
+    """The ESN's gain less the better of linear's and boosting's, from one step to a day: its mean, and its lowest.
+
+    It uses La Haute Borne's 2015, and of each file the first fold alone, which `windlab compare` never scores.
+    """
+    farm = windlab.load("la-haute-borne")
+    datasets = [farm.rows(len(farm) // 2, len(farm))]
+    datasets += [data.rows(0, len(data) // FOLDS) for data in map(windlab.load, files)]
+
+    def gains(data: windlab.Dataset, model: Model, levels: int = 4) -> pd.Series:
+        inputs = windlab.Inputs(levels=levels)
+        result = windlab.backtest(data, model, lead=usual_leads(data, Task()), folds=FOLDS, inputs=inputs)
+        return 1 - result.by_lead["nrmse"] / result.persistence.by_lead["nrmse"]
+
+    rivals = [gains(data, windlab.Linear()).combine(gains(data, windlab.Boosting()), max) for data in datasets]
+
+    def scores(levels: int, **settings: Any) -> dict[str, float]:
+        margins = [
+            gains(data, windlab.ESN(**settings), levels) - rival for data, rival in zip(datasets, rivals, strict=True)
+        ]
+        return {"margin": float(np.mean([it.mean() for it in margins])), "lowest": min(it.min() for it in margins)}
+
+    print("The defaults:", {name: round(100 * value, 2) for name, value in scores(4).items()})
+    grid: dict[str, Sequence[Any]] = {"levels": (4, 6), "input_scale": (0.05, 0.1, 0.2), "ridge": (5, 20, 60)}
+    search(grid | {"bias": (0.2, 0.8), "spectral_radius": (0.6, 0.9), "leak_rate": (0.5, 0.9)}, scores)
+
+
 def analog(files: Sequence[str]) -> None:
     """Performance index over 1-24 h, trained on each dataset's first two thirds."""
     datasets = [windlab.load(source) for source in ("la-haute-borne", *files)]
@@ -55,4 +87,4 @@ def analog(files: Sequence[str]) -> None:
 
 
 if __name__ == "__main__":
-    esn() if sys.argv[1:] == ["esn"] else analog(sys.argv[2:])
+    esn() if sys.argv[1] == "esn" else {"leads": leads, "analog": analog}[sys.argv[1]](sys.argv[2:])

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from windlab.data.plant import has_plant
 from windlab.studies.comparison import FOLDS, usual_leads
 from windlab.text import listing
 from windlab.ui import comparison as views
@@ -23,8 +24,9 @@ with frame.explaining_errors():
         section = controls.switch("section", "Section", SECTIONS, SECTION_HELP, label_visibility="collapsed")
 
     if section == "duel":
-        with st.sidebar:
-            site_grid(data, target_only=True)
+        if not has_plant(data):
+            with st.sidebar:
+                site_grid(data, target_only=True)
         views.duel_section(data, chosen_sites(data)[0])
     else:
         with st.sidebar:

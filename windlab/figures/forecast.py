@@ -11,9 +11,11 @@ from windlab.evaluation.metrics import scorable
 from windlab.evaluation.outlook import Outlook
 from windlab.evaluation.result import Result
 from windlab.figures.theme import (
+    DEEP_SHADE,
     GREY,
     MODEL_LINES,
     MOST_POINTS,
+    SHADE,
     add_band,
     axis_title,
     epoch_ms,
@@ -113,8 +115,8 @@ def outlook_chart(outlook: Outlook) -> go.Figure:
     recent = slice(-2 * problem.leads[-1], None)
     times, now = epoch_ms(pd.Index([problem.data.end, *table["valid_time"]])), problem.observed[-1]
     figure = go.Figure()
-    for low, high, name in (("q05", "q95", "90% band"), ("q25", "q75", "50% band")):
-        add_band(figure, times, [now, *table[low]], [now, *table[high]], name)
+    for low, high, name, colour in (("q05", "q95", "90% band", SHADE), ("q25", "q75", "50% band", DEEP_SHADE)):
+        add_band(figure, times, [now, *table[low]], [now, *table[high]], name, colour)
     for name, x, y, line in (
         ("Observed", epoch_ms(problem.data.times[recent]), problem.observed[recent], {"color": GREY, "width": 2.5}),
         ("Persistence", times, [now] * len(times), MODEL_LINES["persistence"]),

@@ -14,7 +14,7 @@ from windlab.data.variables import label
 BLUE, ORANGE, GREEN, PINK, SKY, RED = "#1583C7", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00"
 GREY = "#808793"
 FAINT = "rgba(128, 135, 147, 0.45)"
-SHADE = "rgba(21, 131, 199, 0.28)"
+SHADE, DEEP_SHADE = "rgba(21, 131, 199, 0.28)", "rgba(21, 131, 199, 0.45)"
 #: For lines that are not models, such as sites.
 SERIES = (BLUE, ORANGE, GREEN, PINK, SKY, RED, "#B5A800", GREY)
 #: A colour scale from low to high that shows on light and dark pages.

@@ -27,7 +27,7 @@ BY_SIMPLICITY = (
     *("mlp", "grnn", "analog", "boosting", "ensemble", "clustered"),
 )
 BASELINES = ("persistence", "reference")
-USUAL = (*BASELINES, "linear", "logistic", "esn", "boosting")
+USUAL = (*BASELINES, "linear", "esn", "boosting")
 FOLDS = 4
 _HORIZONS = ("10min", "30min", "1h", "3h", "6h", "12h", "24h")
 _RESAMPLES, _MOST_BLOCKS, _FEWEST_BLOCKS = 1000, 60, 5

@@ -35,7 +35,7 @@ def model_choice() -> list[str]:
     return [
         *BASELINES,
         *controls.several("models", Spec("Models", about), tuple(quick), quick),
-        *controls.several("slow_models", Spec("Slower models", "Each takes from seconds to a minute."), (), slow),
+        *controls.several("more_models", Spec("More models", "Most take from seconds to a minute."), (), slow),
     ]
 
 
@@ -128,7 +128,7 @@ def duel_section(data: Dataset, target: str) -> None:
         lags = int(controls.switch("duel_inputs", "Inputs", counts, "How many of the latest values both networks see."))
         duel = _duels.peek((data.digest, task, lags))
         about = "Takes about half a minute. Change any setting to stop it."
-        if not duel and not st.button(f"Run {RUNS} of each", type="primary", help=about):
+        if not duel and not controls.start_button(f"Run {RUNS} of each", about):
             return
     bar = st.empty()
     progress = partial(bar.progress, text="Training. Change any setting to stop.")

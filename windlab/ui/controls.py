@@ -109,3 +109,11 @@ def switch(name: str, label: str, options: Mapping[str, str], help: str, **style
 
     chosen: str = synced(name, next(iter(options)), draw, lambda value: value in options)
     return chosen
+
+
+def start_button(label: str, help: str) -> bool:
+    """A button that starts slow work, and goes once it is pressed."""
+    place = st.empty()
+    if pressed := place.button(label, type="primary", help=help):
+        place.empty()
+    return pressed

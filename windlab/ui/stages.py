@@ -118,7 +118,7 @@ def forecast_view(made: OneForecast) -> None:
 
 
 def bands_view(made: OneForecast) -> None:
-    charts.show(figures.bands_chart(made), "clustered_bands", "The bands and their forecasts")
+    charts.show(figures.bands_chart(made), "bands_chart", "The bands and their forecasts")
     unit = made.problem.data.unit(made.problem.variable)
     st.caption(f"The bands ({unit}) add up to the series. Each blue one is forecast on its own; grey ones are dropped.")
 
@@ -196,6 +196,6 @@ def ablation_view(made: OneForecast, task: Task) -> None:
         f"adds one stage to the row above. MAPE divides by at least {mape_floor(problem):.4g} {unit}."
     )
     about = "Takes up to a minute. Change any setting to stop it."
-    if _ablations.peek(key) or st.button("Try each stage", type="primary", help=about):
+    if _ablations.peek(key) or controls.start_button("Try each stage", about):
         with st.spinner("Training each in turn…"):
             draw(_ablations.get(key, work))
