@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,10 @@ import windlab
 from tests.made_up import altered_from, dataset, drift, with_gaps
 from windlab import ESN, Ensemble, Inputs
 from windlab.data.resample import resample
+from windlab.evaluation.outlook import next_hours
+from windlab.evaluation.task import Task
 from windlab.models import MODELS
+from windlab.models.base import Split
 
 VARIANTS = [
     Ensemble(fusion="local", samples=24, best=2, units=40, windows=3, reservoirs=2),
@@ -20,12 +24,23 @@ VARIANTS = [
     ESN(readout="pseudo-inverse", units=50),
     ESN(spectral_radius=1.5, input_scale=0.01, bias=0, units=50, connectivity=0.2),
 ]
-every_model = pytest.mark.parametrize("model", [model() for model in MODELS.values()], ids=list(MODELS))
+#: The slow models run small, with every stage still in play.
+LIGHT = {
+    "clustered": {"levels": 1, "history": 600, "cluster_size": 100, "population": 4, "generations": 2},
+    "grnn": {"levels": 1, "history": 400},
+    "arima": {"levels": 1, "history": 600},
+    "boosting": {"trees": 10},
+    "mlp": {"epochs": 3},
+    "ensemble": {"windows": 3, "reservoirs": 2},
+}
+EVERY = [model(**LIGHT.get(name, {})) for name, model in MODELS.items()]
+every_model = pytest.mark.parametrize("model", EVERY, ids=list(MODELS))
 
 
 @every_model
 def test_the_same_seed_gives_the_same_answer_in_another_process(model, farm, tmp_path):
     flags = ["--model", model.name, "--end", "2014-03-31", "--folds", "3", "--forecasts", tmp_path / "there.csv"]
+    flags += [f"--set={name}={value}" for name, value in LIGHT.get(model.name, {}).items()]
     subprocess.run([sys.executable, "-m", "windlab", "backtest", *flags], check=True, capture_output=True)
     there = pd.read_csv(tmp_path / "there.csv")
     np.testing.assert_array_equal(
@@ -33,7 +48,7 @@ def test_the_same_seed_gives_the_same_answer_in_another_process(model, farm, tmp
     )
 
 
-@pytest.mark.parametrize("model", [model() for model in MODELS.values()] + VARIANTS, ids=repr)
+@pytest.mark.parametrize("model", EVERY + VARIANTS, ids=lambda model: model.name)
 @pytest.mark.parametrize(("row", "step"), [(4000, None), (6010, None), (9001, "1h")])
 def test_changing_the_future_leaves_earlier_forecasts_alone(model, row, step, farm):
     data = with_gaps(farm.rows(0, 12_000))
@@ -51,7 +66,7 @@ def test_changing_the_future_leaves_earlier_forecasts_alone(model, row, step, fa
 
 @every_model
 def test_noise_gives_no_skill(model):
-    assert windlab.backtest(dataset(step="1h", A=drift(20_000)), model).skill < 0.015
+    assert windlab.backtest(dataset(step="1h", A=drift(20_000)), model, folds=4).skill < 0.015
 
 
 @every_model
@@ -66,3 +81,13 @@ def test_gaps_are_not_scored_and_give_no_nan(model, variable, farm):
     np.testing.assert_array_equal(table.observed, measured[table.valid_time])
     np.testing.assert_array_equal(table.persistence, measured[table.issue_time])
     assert table[["issue_time", "lead"]].equals(result.persistence.forecasts[["issue_time", "lead"]])
+
+
+@every_model
+def test_the_next_hours_are_what_a_longer_record_would_have_forecast(model, farm):
+    outlook = next_hours(farm.rows(0, 3000), model, Task(lead=[1, 6], step="10min"), Inputs())
+    table, problem = outlook.table, outlook.past.problem
+    assert (table.valid_time > farm.times[2999]).all() and table.notna().all().all()
+    assert (np.diff(table[["q05", "q25", "q75", "q95"]]) >= 0).all() and (table.q05 < table.q95).all()
+    longer = replace(problem, data=farm.rows(0, 3100), splits=(*problem.splits[:-1], Split(2999, 3100)))
+    np.testing.assert_allclose(table.forecast, model.predict(longer).values[2999], rtol=1e-3)

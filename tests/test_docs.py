@@ -3,8 +3,9 @@ from pathlib import Path
 
 import pytest
 
-from windlab import ESN, Analog, Ensemble, Inputs, Linear
+from windlab import Inputs
 from windlab.data.reading.corrections import Corrections
+from windlab.models import MODELS
 
 ROOT = Path(__file__).parents[1]
 
@@ -17,15 +18,7 @@ def test_python_examples_run(name, capsys):
 
 
 @pytest.mark.parametrize(
-    ("owner", "page"),
-    [
-        (ESN, "commands"),
-        (Inputs, "commands"),
-        (Analog, "commands"),
-        (Ensemble, "commands"),
-        (Linear, "commands"),
-        (Corrections, "data"),
-    ],
+    ("owner", "page"), [*((it, "commands") for it in (Inputs, *MODELS.values())), (Corrections, "data")]
 )
 def test_every_setting_is_documented(owner, page):
     text = (ROOT / "docs" / f"{page}.md").read_text(encoding="utf-8")

@@ -25,7 +25,14 @@ AWKWARD = {
 def test_a_result_or_a_message(name, task, data):
     app = AppTest.from_file(APP, default_timeout=60)
     app.session_state["working_upload"] = Upload([], data=data)
-    app.session_state["choices"] = {"data": OWN, "ensemble_task": task, "units": 20}
+    app.session_state["choices"] = {
+        "data": OWN,
+        "ensemble_task": task,
+        "units": 20,
+        "clustered_levels": 1,
+        "clustered_generations": 1,
+        "tuning": "appendix",
+    }
     app.session_state["framed"] = True
     app.switch_page(script(name).relative_to(APP.parent).as_posix()).run()
     assert not app.exception, app.exception[0].stack_trace

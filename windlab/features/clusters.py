@@ -17,18 +17,23 @@ _VOTERS = 5
 
 
 def spectral_clusters(samples: Floats, most: int, least_size: int, seed: int) -> Ints:
-    """Each sample's cluster, from 0. There are `most`, or as many fewer as gives each one `least_size` samples."""
+    """Each sample's cluster, from 0. One with under `least_size` samples joins the cluster whose centre is nearest."""
     from sklearn.cluster import KMeans  # slow to import
 
-    most = min(most, len(samples) // least_size)
-    embedding = _embedding(samples, most, seed) if most > 1 else samples
-    for count in range(most, 1, -1):
-        with threadpool_limits(1, "openmp"), warnings.catch_warnings():  # threads would sum in varying order
-            warnings.filterwarnings("ignore", "Number of distinct clusters")
-            labels = KMeans(count, n_init=3, random_state=seed).fit_predict(embedding[:, :count])
-        if np.bincount(labels, minlength=count).min() >= least_size:
+    count = min(most, len(samples) // least_size)
+    if count < 2:
+        return np.zeros(len(samples), int)
+    with threadpool_limits(1, "openmp"), warnings.catch_warnings():  # threads would sum in varying order
+        warnings.filterwarnings("ignore", "Number of distinct clusters")
+        labels = KMeans(count, n_init=5, random_state=seed).fit_predict(_embedding(samples, count, seed))
+    while True:
+        _, labels, sizes = np.unique(labels, return_inverse=True, return_counts=True)
+        if sizes[smallest := sizes.argmin()] >= least_size:
             return np.asarray(labels, dtype=int)
-    return np.zeros(len(samples), int)
+        centres = np.array([samples[labels == cluster].mean(axis=0) for cluster in range(len(sizes))])
+        distances = np.linalg.norm(centres - centres[smallest], axis=1)
+        distances[smallest] = np.inf
+        labels[labels == smallest] = distances.argmin()
 
 
 def _embedding(samples: Floats, count: int, seed: int) -> Floats:
