@@ -1,11 +1,14 @@
 """One clustered forecast with the full search, against scikit-learn's spectral clustering of its samples alone.
 
 python -m benchmarks.clustered
+python -m benchmarks.clustered ablation  # what each stage adds, as on the Clusters page
 """
 
+import sys
 from dataclasses import replace
 from functools import partial
 
+import pandas as pd
 from sklearn.cluster import SpectralClustering
 
 import windlab
@@ -14,6 +17,7 @@ from windlab.evaluation.splits import pose
 from windlab.evaluation.task import Task
 from windlab.models.base import Split
 from windlab.reservoir import genetic
+from windlab.studies import stages
 from windlab.studies.presets import PAPER_CLUSTERED
 
 NOW = 30_000
@@ -45,5 +49,21 @@ def main() -> None:
         print(f"{name:32} {seconds:5.1f} s {seconds / next(iter(took.values())):5.1f}x")
 
 
+def ablation() -> None:
+    data, task, gains = windlab.load("la-haute-borne"), Task(lead="1-24", folds=2, sites="R80711"), {}
+    for name, model, look_ahead in (
+        ("Defaults", windlab.Clustered(), False),
+        ("Paper's", PAPER_CLUSTERED, False),
+        ("As published", PAPER_CLUSTERED, True),
+    ):
+        problem = pose(data, task, windlab.Inputs(look_ahead=look_ahead))
+        problem = stages.ablation_problem(problem, data.row_at(pd.Timestamp("2014-08-01 07:40")))
+        nrmse = pd.Series(
+            {step: stages.pooled_scores(it)["nrmse"] for step, it in stages.ablation(model, task, problem)}
+        )
+        gains[name] = 100 * (1 - nrmse / nrmse["Persistence"])
+    print(f"Gain (%) over persistence, whose NRMSE is {nrmse['Persistence']:.3f}\n{pd.DataFrame(gains).round(1)}")
+
+
 if __name__ == "__main__":
-    main()
+    ablation() if sys.argv[1:] == ["ablation"] else main()

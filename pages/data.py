@@ -15,6 +15,7 @@ from windlab.text import SIMULATED, counted, duration
 from windlab.ui import charts, controls, frame, state, uploads
 from windlab.ui.corrections import corrections_panel
 from windlab.ui.data_choice import choose_data
+from windlab.ui.downloads import place_panel
 from windlab.ui.site_grid import chosen_sites, site_grid
 from windlab.ui.wording import escaped, without_flags
 
@@ -33,6 +34,8 @@ with st.container(horizontal=True, vertical_alignment="center"):
         "Example file", template, "template.csv", icon=":material/download:", type="tertiary", help=about
     )
     st.caption("Files stay in this session's memory. Nobody else sees them.", width="content")
+with st.expander("Get data for a place", icon=":material/public:"), frame.explaining_errors():
+    place_panel()
 
 with st.sidebar:
     data = choose_data()
@@ -65,7 +68,7 @@ with frame.explaining_errors():
     st.subheader(f"At {escaped(site)}", anchor=False, help="To see another site, make it the target in the sidebar.")
     rows = [
         (
-            label(name),
+            label(name) + " (derived)" * (name in data.derived),
             of["unit"],
             f"{of['count']:,}",
             f"{len(data) - of['count']:,}",

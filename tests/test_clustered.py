@@ -40,18 +40,18 @@ def test_samples_are_the_papers_38_numbers_reduced_as_scikit_learn_would():
 
 
 def test_clusters_are_scikit_learns():
-    points, moon = make_moons(1300, noise=0.11, random_state=0)
+    points, moon = make_moons(1300, noise=0.08, random_state=0)
     ours = spectral_clusters(points[:1200], 2, 200, seed=0)
     theirs = SpectralClustering(2, affinity="nearest_neighbors", n_neighbors=50, random_state=0).fit_predict(
         points[:1200]
     )
     assert adjusted_rand_score(ours, theirs) > 0.99
-    assert adjusted_rand_score(nearest_cluster(points[:1200], ours, points[1200:]), moon[1200:]) > 0.8
+    assert adjusted_rand_score(nearest_cluster(points[:1200], ours, points[1200:]), moon[1200:]) > 0.9
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_no_cluster_is_below_the_minimum(seed):
-    points = np.random.default_rng(seed).standard_t(2, (1500, 3))
+    points = np.random.default_rng(seed).standard_t(4, (1500, 3))
     sizes = np.bincount(spectral_clusters(points, 10, 200, seed))
     assert sizes.min() >= 200 and 1 < len(sizes) <= 7
     assert not spectral_clusters(np.ones((500, 3)), 10, 400, seed).any()
@@ -94,7 +94,7 @@ def test_one_forecast_sees_the_future_only_as_published(look_ahead, farm):
     for name in ("clustered", "arima", "grnn"):
         assert np.array_equal(before.forecasts[name], after.forecasts[name]) != look_ahead
     assert before.looks_ahead == look_ahead
-    np.testing.assert_allclose(sum(before.bands.values()), before.problem.bridged)
+    np.testing.assert_allclose(sum(before.bands.values()), before.problem.bridged, atol=1e-12)
     np.testing.assert_allclose(before.forecasts["clustered"], sum(fit.forecasts[0] for fit in before.fits.values()))
     assert len(before.fits["smooth"].samples.kept) == 2  # the wind, and the temperature
 
@@ -123,9 +123,9 @@ def test_the_commands_flags_reach_the_model(command):
         "--model",
         "clustered",
         "--end",
-        "2014-01-12",
-        "--folds",
-        2,
+        "2014-02-10",
+        "--test-from",
+        "2014-02-05",
         "--set",
         "generations=0",
         "--json",

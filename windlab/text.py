@@ -6,6 +6,7 @@ import pandas as pd
 
 SIMULATED = "Simulated data: scores on it say nothing about accuracy on real wind."
 REANALYSIS = "Reanalysis stands in for the weather forecast. It was made with hindsight, so these scores flatter."
+DERIVED = "This power is derived from the wind speed by a power curve. A real turbine's is harder to forecast."
 LOOKS_AHEAD = "As published: the wavelet bands contain later wind, so no real forecast could reach these scores."
 
 

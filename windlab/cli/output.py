@@ -12,7 +12,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
-from windlab.errors import InputError
+from windlab.paths import write_whole
 
 
 def number(value: float | None) -> str:
@@ -38,10 +38,7 @@ def print_warnings(warnings: Iterable[str]) -> None:
 
 
 def write(path: Path, text: str) -> None:
-    try:
-        path.write_text(text, encoding="utf-8", newline="")
-    except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror or error}.") from error
+    write_whole(path, text.encode())
 
 
 @contextmanager

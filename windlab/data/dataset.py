@@ -58,6 +58,8 @@ class Dataset:
     power_unit: str = "kW"
     #: The site to forecast when the user names none.
     main_site: str | None = None
+    #: Variables that were worked out from the others.
+    derived: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if len({len(values) for values in self.readings.values()}) != 1:

@@ -14,7 +14,7 @@ from windlab.evaluation.metrics import Scores, scorable, score
 from windlab.evaluation.task import Task
 from windlab.models.base import Model, Prediction, Problem
 from windlab.models.baselines import Persistence, Reference
-from windlab.text import LOOKS_AHEAD, REANALYSIS, SIMULATED, listing
+from windlab.text import DERIVED, LOOKS_AHEAD, REANALYSIS, SIMULATED, listing
 
 METRICS = ("nrmse", "rmse", "mae", "bias")
 
@@ -79,6 +79,7 @@ class Result:
         """What a reader must know before trusting the scores."""
         found = [SIMULATED] * self.simulated + [LOOKS_AHEAD] * self.looks_ahead + list(self.prediction.warnings)
         found += [REANALYSIS] * self.from_reanalysis
+        found += [DERIVED] * (self.problem.variable in self.problem.data.derived)
         if self.problem.inputs.look_ahead and not self.looks_ahead:
             found.append("The 'as published' switch changes nothing here: this run uses no wavelet bands.")
         return found

@@ -20,6 +20,7 @@ from windlab.data.reading.corrections import Corrections
 from windlab.data.reading.delimited import delimited_table
 from windlab.data.reading.header import SAMPLE_ROWS, distinct, find_header
 from windlab.data.reading.table import Cells, File, Log, NotWindDataError, Table
+from windlab.data.saved import read_label
 from windlab.errors import InputError
 from windlab.settings import unknown
 
@@ -133,7 +134,7 @@ def open_table(file: File, sheet: str | None, corrections: Corrections, log: Log
     if sheet is not None:
         return _sheet_table(file, sheet, corrections)
     if file.begins(_PARQUET):
-        return _parquet_table(file)
+        return _parquet_table(file, log)
     return delimited_table(file, corrections, log)
 
 
@@ -165,7 +166,7 @@ def _text(cell: object) -> str:
     return "" if cell is None else str(cell).strip()
 
 
-def _parquet_table(file: File) -> Table:
+def _parquet_table(file: File, log: Log) -> Table:
     with _damage("It", "Parquet file"):
         parquet = pq.ParquetFile(io.BytesIO(file.content))
         names, rows = parquet.schema_arrow.names, parquet.metadata.num_rows
@@ -173,6 +174,8 @@ def _parquet_table(file: File) -> Table:
         if top is None:
             raise NotWindDataError("It has a header but no rows.")
         sample = [[_text(cell) for cell in column.to_pylist()] for column in top.columns]
+    if label := read_label(parquet.schema_arrow.metadata):
+        log.labels.append(label)
 
     def read(columns: Sequence[int]) -> tuple[list[Cells], Ints]:
         if 8 * rows * len(columns) > LARGEST_UNPACKED:

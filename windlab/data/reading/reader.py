@@ -54,7 +54,12 @@ def read_files(files: Sequence[File], corrections: Corrections, log: Log) -> Dat
     if not any(variable.endswith(("speed", "power")) for _, variable in data.readings):
         log.note(f"No wind speed or power was found. If a column holds one, set {fix('columns', 'NAME=speed')}.")
     _note_leap_day(data, log)
-    return replace(data, notes=tuple(log.lines()))
+    return replace(
+        data,
+        notes=tuple(dict.fromkeys([*(note for label in log.labels for note in label.notes), *log.lines()])),
+        main_site=next((label.main_site for label in log.labels if label.main_site in data.site_names), None),
+        derived=tuple(sorted({variable for label in log.labels for variable in label.derived})),
+    )
 
 
 def _read_upload(upload: File, unpacker: Unpacker, corrections: Corrections, log: Log) -> Iterator[Part | Register]:

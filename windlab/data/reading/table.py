@@ -8,6 +8,7 @@ from typing import Any
 import pyarrow.compute as pc
 
 from windlab.arrays import Ints
+from windlab.data.saved import Label
 from windlab.errors import InputError
 
 #: A pyarrow array: text as the file had it, or typed values from Parquet.
@@ -72,6 +73,8 @@ class Log:
     columns: dict[str, Finding] = field(default_factory=dict)
     #: Every height at which a wind speed is on offer.
     heights: set[float] = field(default_factory=set)
+    #: From files that windlab wrote.
+    labels: list[Label] = field(default_factory=list)
     #: The table being read.
     source: str = ""
 

@@ -1,0 +1,50 @@
+"""`windlab download`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from windlab.cli.options import flag, given
+from windlab.cli.output import print_warnings, progress_bar
+from windlab.data.downloads import fetch
+from windlab.data.downloads.order import Order
+from windlab.data.downloads.wind_toolkit import Account
+from windlab.data.saved import parquet_bytes
+from windlab.errors import InputError
+from windlab.paths import write_whole
+from windlab.text import counted, duration, listing
+
+
+def download(
+    service: Annotated[str, typer.Argument(help=f"One of: {listing(fetch.SERVICES)}.")] = "open-meteo",
+    lat: Annotated[float | None, flag(Order, "latitude", metavar="Y")] = None,
+    lon: Annotated[float | None, flag(Order, "longitude", metavar="X")] = None,
+    year: Annotated[list[str] | None, flag(Order, "years", metavar="N")] = None,
+    day_ahead: Annotated[bool, flag(Order, "day_ahead", "--day-ahead")] = False,
+    out: Annotated[Path | None, typer.Option(metavar="FILE.parquet", help="By default, named after the place.")] = None,
+    base_url: Annotated[
+        str | None, typer.Option(metavar="URL", help="Ask this host in place of the service's.")
+    ] = None,
+) -> None:
+    """Fetch a 3×3 grid of sites around a place. By default the thesis's: Diamond, Missouri, 2011-2012.
+
+    The WIND Toolkit's key and e-mail address come from NLR_API_KEY and NLR_API_EMAIL, or are asked for.
+    """
+    if (lat is None) != (lon is None):
+        raise InputError("Give both --lat and --lon, or neither for the thesis's place.")
+    if out and (out.is_dir() or not out.parent.is_dir()):
+        raise InputError(f"Cannot write {out}: name a file in a folder that exists.")
+    order = Order(**given(latitude=lat, longitude=lon, years=year or None), day_ahead=day_ahead)
+    account = Account().or_environment()
+    if service == "wind-toolkit" and sys.stdin.isatty():
+        key = account.key or typer.prompt("API key", hide_input=True)
+        account = Account(key, account.email or typer.prompt("E-mail address", hide_input=True))
+    with progress_bar() as tell:
+        data = fetch.download(service, order, account=account, base_url=base_url, progress=tell)
+    out = out or Path(f"{data.name}.parquet")
+    write_whole(out, parquet_bytes(data))
+    typer.echo(f"{out}: {counted(len(data.sites), 'site')}, {data.start} to {data.end}, every {duration(data.step)}")
+    for note in data.notes:
+        print_warnings([note]) if note.startswith(fetch.GRID_WARNING) else typer.echo(f"- {note}")

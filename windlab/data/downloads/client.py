@@ -1,0 +1,146 @@
+"""Asking a service: at its pace, again after a passing fault, and without ever repeating a secret."""
+
+import logging
+import re
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TypeVar
+from urllib.parse import quote, quote_plus, urlsplit
+
+import requests
+
+from windlab.errors import InputError
+
+_Answer = TypeVar("_Answer")
+
+#: Seconds before each further try. Those for a refusal add up to over a minute, the span of Open-Meteo's limit.
+AFTER_FAULT, AFTER_REFUSAL = (1, 2, 4, 8), (2, 4, 8, 16, 32)
+LONGEST_WAIT = 120
+_TIMEOUT = (15, 180)
+_KEPT = "Finished parts are kept, so ask again later and it goes on from there."
+
+#: Told why it is waiting, a few times a second. It may raise, to stop the download.
+Waiting = Callable[[str], object]
+
+
+class PassingFaultError(Exception):
+    """A reply that may be better next time."""
+
+
+def _hide_query(record: logging.LogRecord) -> bool:
+    record.msg, record.args = re.sub(r"\b(api_key|email)=[^&\s]*", r"\1=…", record.getMessage()), None
+    return True
+
+
+for _name in ("urllib3.connectionpool", "urllib3.connection"):  # they log whole addresses
+    logging.getLogger(_name).addFilter(_hide_query)
+
+
+class Pace:
+    """At most `most` calls in any `seconds`. One serves the whole process, as a service counts all its visitors."""
+
+    def __init__(self, most: float, seconds: float) -> None:
+        self._most, self._seconds = most, seconds
+        self._lock = threading.Lock()
+        self._spent: deque[tuple[float, float]] = deque()
+
+    def take(self, calls: float) -> bool:
+        """Count the calls, if there is room for them now."""
+        with self._lock:
+            now = time.monotonic()
+            while self._spent and self._spent[0][0] <= now - self._seconds:
+                self._spent.popleft()
+            if self._spent and sum(count for _, count in self._spent) + calls > self._most:
+                return False
+            self._spent.append((now, calls))
+            return True
+
+
+def address(usual: str, base_url: str | None) -> str:
+    """The usual address, or its path on another host."""
+    if base_url is None:
+        return usual
+    if not re.fullmatch(r"https?://[^\s/?#@]+(/[^\s?#]*)?", base_url):
+        raise InputError("The base URL must look like http://127.0.0.1:8000, with no query and no password.")
+    path = urlsplit(usual).path
+    return base_url.rstrip("/").removesuffix(path) + path
+
+
+@dataclass
+class Client:
+    label: str
+    pace: Pace
+    waiting: Waiting
+    secrets: Sequence[str] = field(default=(), repr=False)
+
+    def get(
+        self, url: str, query: Mapping[str, str], calls: float, read: Callable[[requests.Response], _Answer]
+    ) -> _Answer:
+        """What `read` makes of the reply. It sees every reply but a 429 or a 5xx."""
+        faults, refusals = iter(AFTER_FAULT), iter(AFTER_REFUSAL)
+        while True:
+            while not self.pace.take(calls):
+                self._pause(0.05, f"Keeping to {self.label}'s rate limit")
+            reply, trouble = self._send(url, query)
+            if reply is not None and reply.status_code == 429:
+                self._after_refusal(reply, next(refusals, None))
+                continue
+            if reply is not None:
+                try:
+                    if reply.status_code >= 500:
+                        raise PassingFaultError(f"it answers with error {reply.status_code}")
+                    return read(reply)
+                except PassingFaultError as fault:
+                    trouble = self.scrubbed(str(fault))
+            if (seconds := next(faults, None)) is None:
+                raise InputError(f"{self.label} is not working just now: {trouble}. {_KEPT}")
+            self._pause(max(seconds, min(_retry_after(reply), LONGEST_WAIT)), f"Trying again: {trouble}")
+
+    def _send(self, url: str, query: Mapping[str, str]) -> tuple[requests.Response | None, str]:
+        """The errors of `requests` quote the whole address, so none of them is let out, even as a cause."""
+        try:
+            return requests.get(url, params=query, timeout=_TIMEOUT, headers={"User-Agent": "windlab"}), ""
+        except requests.RequestException as error:
+            if isinstance(error, requests.ReadTimeout):
+                return None, "it took too long to answer"
+            if not isinstance(error, requests.ConnectionError) or re.search("aborted|timed out\\.$", str(error)):
+                return None, "its reply broke off"
+        raise InputError(
+            f"Cannot reach {self.label} at {urlsplit(url).hostname}. Check the network and any proxy. {_KEPT}"
+        )
+
+    def _after_refusal(self, reply: requests.Response, seconds: float | None) -> None:
+        asked = _retry_after(reply)
+        if seconds is None or asked > LONGEST_WAIT or re.search(r"(Hourly|Daily|Monthly) API", reply.text):
+            when = f" It asks for a wait of {asked / 60:.0f} minutes." if asked > LONGEST_WAIT else ""
+            raise InputError(f"{self.label}'s rate limit is used up: {self.reason(reply)}{when} {_KEPT}")
+        self._pause(asked or seconds, f"{self.label} asks for a pause")
+
+    def _pause(self, seconds: float, why: str) -> None:
+        until = time.monotonic() + seconds
+        while (left := until - time.monotonic()) > 0:
+            self.waiting(why)
+            time.sleep(min(left, 0.25))
+
+    def reason(self, reply: requests.Response) -> str:
+        """The service's own words for an error, as a sentence."""
+        try:
+            body = reply.json()
+            words = body.get("reason") or "; ".join(body.get("errors") or [body["error"]["message"]])
+        except (ValueError, LookupError, TypeError, AttributeError):
+            words = re.sub(r"<[^>]*>", " ", reply.text)
+        return (" ".join(self.scrubbed(str(words)).split())[:300].rstrip(".") or f"error {reply.status_code}") + "."
+
+    def scrubbed(self, text: str) -> str:
+        for secret in filter(None, self.secrets):
+            for form in (secret, quote(secret, safe=""), quote_plus(secret)):
+                text = re.sub(re.escape(form), "…", text, flags=re.IGNORECASE)
+        return text
+
+
+def _retry_after(reply: requests.Response | None) -> float:
+    asked = "" if reply is None else reply.headers.get("Retry-After", "")
+    return float(asked) if asked.isdecimal() else 0

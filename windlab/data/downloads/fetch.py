@@ -1,0 +1,131 @@
+"""Nine cells, a year at a time, with every finished part kept on disk."""
+
+import hashlib
+import io
+from collections.abc import Callable
+from contextlib import suppress
+
+import pandas as pd
+import pyarrow as pa
+
+from windlab.arrays import Floats
+from windlab.data.dataset import Dataset, Key, Site
+from windlab.data.downloads.open_meteo import OpenMeteo
+from windlab.data.downloads.order import NoDataHereError, Order, Part, Point, Request, Service
+from windlab.data.downloads.wind_toolkit import Account, WindToolkit
+from windlab.data.grid import COMPASS
+from windlab.data.simulator import CAPACITY, turbine_power
+from windlab.errors import InputError
+from windlab.paths import cache_folder, write_whole
+from windlab.settings import unknown
+
+SERVICES = {"open-meteo": "Open-Meteo", "wind-toolkit": "WIND Toolkit"}
+#: A note that starts so is about sites that are missing or alike.
+GRID_WARNING = "Not nine different cells"
+_DERIVED = (
+    "Density and power are derived, not served: density from temperature and pressure, and power from speed and "
+    f"density through the curve of a {CAPACITY:,.0f} kW turbine."
+)
+_GAS_CONSTANT = 287.05
+#: The folder's name carries the parts' format, and changes with it.
+_PARTS = "download-parts-1"
+
+#: Told the share done, and what is in hand. It may raise, to stop the download.
+Progress = Callable[[float, str], object]
+
+
+def download(
+    name: str,
+    order: Order,
+    *,
+    account: Account | None = None,
+    base_url: str | None = None,
+    progress: Progress = lambda share, text: None,
+) -> Dataset:
+    """The cell at the order's place, as site C, and the eight around it."""
+    share = 0.0
+
+    def waiting(why: str) -> None:
+        progress(share, why)
+
+    if name not in SERVICES:
+        raise InputError(unknown("service", name, list(SERVICES)))
+    service: Service = (
+        OpenMeteo(base_url, waiting) if name == "open-meteo" else WindToolkit(base_url, waiting, account or Account())
+    )
+    service.check(order)
+    found: dict[str, Part] = {}
+    troubles = []
+    for done, site in enumerate(sorted(COMPASS, key=lambda site: site != "C")):
+        row, column = divmod(COMPASS.index(site), 3)
+        point = service.neighbour(found["C"].cell, column - 1, 1 - row) if found else service.centre(order)
+        tables = []
+        try:
+            for number, year in enumerate(order.years):
+                share = (done + number / len(order.years)) / len(COMPASS)
+                progress(share, f"Site {site}, {year}")
+                parts = [_kept(request) for request in service.requests(order, _wrapped(point), year)]
+                if twin := next((other for other, part in found.items() if part.cell == parts[0].cell), None):
+                    troubles.append(f"{site} is the same cell as {twin}, and is left out")
+                    break
+                tables.append(pd.concat([part.table for part in parts], axis=1))
+            else:
+                found[site] = Part(parts[0].cell, pd.concat(tables))
+        except NoDataHereError:
+            if site == "C":
+                raise
+            troubles.append(f"{site} is outside the coverage, and is left out")
+    notes = [*service.notes(order), _DERIVED]
+    return _dataset(f"{name}_{order.latitude:g}_{order.longitude:g}", found, notes, troubles + _alike(found))
+
+
+def _wrapped(point: Point) -> Point:
+    return point[0], (point[1] + 180) % 360 - 180
+
+
+def _kept(request: Request) -> Part:
+    """From the disk if it is there and sound, and otherwise from the service."""
+    path = cache_folder() / _PARTS / f"{hashlib.sha256(request.key.encode()).hexdigest()}.parquet"
+    with suppress(OSError, KeyError, ValueError, pa.ArrowException):
+        table = pd.read_parquet(path)
+        return Part(tuple(table.attrs.pop("cell")), table)
+    part, content = request.fetch(), io.BytesIO()
+    table = part.table.copy()
+    table.attrs["cell"] = part.cell
+    table.to_parquet(content)
+    write_whole(path, content.getvalue(), make_folder=True)
+    return part
+
+
+def _alike(found: dict[str, Part]) -> list[str]:
+    troubles, names = [], list(found)
+    for number, site in enumerate(names):
+        speed = found[site].table["speed"]
+        if twin := next((other for other in names[:number] if found[other].table["speed"].equals(speed)), None):
+            troubles.append(f"{site} has the very same wind as {twin}")
+    return troubles
+
+
+def _dataset(name: str, found: dict[str, Part], notes: list[str], troubles: list[str]) -> Dataset:
+    stamps = found["C"].table.index
+    step = stamps[1] - stamps[0]
+    times = pd.date_range(stamps[0], stamps[-1], freq=step)
+    sites, readings = list[Site](), dict[Key, Floats]()
+    for site in filter(found.__contains__, COMPASS):
+        table = found[site].table.reindex(times)
+        table["density"] = (100 * table["pressure"] / (_GAS_CONSTANT * (table["temperature"] + 273.15))).round(4)
+        power = turbine_power(table["speed"].to_numpy(), table["density"].to_numpy())
+        table["power"] = pd.Series(power, times).where(table["speed"].notna()).round(1)
+        sites.append(Site(site, *found[site].cell, capacity=CAPACITY))
+        readings |= {(site, str(variable)): values.to_numpy() for variable, values in table.items()}
+    warning = [f"{GRID_WARNING}: {'; '.join(troubles)}."] if troubles else []
+    return Dataset(
+        name,
+        times[0],
+        step,
+        tuple(sites),
+        readings,
+        notes=(*warning, *notes),
+        main_site="C",
+        derived=("density", "power"),
+    )

@@ -1,0 +1,107 @@
+"""Open-Meteo: hourly ERA5 reanalysis for anywhere, and the forecasts that were really made."""
+
+import datetime as dt
+from collections.abc import Mapping
+from functools import partial
+
+import pandas as pd
+from requests import Response
+
+from windlab.data.downloads.client import Client, Pace, PassingFaultError, Waiting, address
+from windlab.data.downloads.order import NoDataHereError, Order, Part, Point, Request
+from windlab.data.variables import FORECAST
+from windlab.errors import InputError
+
+TERMS = (
+    "Weather data by Open-Meteo.com, under CC BY 4.0; it holds modified Copernicus and ECMWF data. The free service is "
+    "for non-commercial use only."
+)
+_ARCHIVE = "https://archive-api.open-meteo.com/v1/archive"
+_PREVIOUS_RUNS = "https://previous-runs-api.open-meteo.com/v1/forecast"
+#: Left to itself the service changes models over the years. These two share one grid of this many degrees.
+_MODEL, _FORECAST_MODEL, _CELL = "era5", "ecmwf_ifs025", 0.25
+_FIRST_YEAR, _FIRST_FORECAST_YEAR, _DAYS_BEHIND = 1940, 2024, 7
+_VARIABLES = {
+    "speed": "wind_speed_100m",
+    "direction": "wind_direction_100m",
+    "temperature": "temperature_2m",
+    "pressure": "surface_pressure",
+}
+# A day1 value comes from a run that may start just 24 hours before, and is published hours later. Only day2's are
+# sure to be in hand a whole day ahead.
+_FORECASTS = {FORECAST + name: f"{_VARIABLES[name]}_previous_day2" for name in ("speed", "direction")}
+_TO_OUR_UNITS = {"m/s": 1, "km/h": 1 / 3.6, "°": 1, "°C": 1, "hPa": 1}
+#: The service counts each two weeks of a request as a call.
+_DAYS_A_CALL = 14
+PACE = Pace(590, 60)
+
+
+def _last_day() -> dt.date:
+    return dt.datetime.now(dt.UTC).date() - dt.timedelta(days=_DAYS_BEHIND)
+
+
+class OpenMeteo:
+    label = "Open-Meteo"
+
+    def __init__(self, base_url: str | None, waiting: Waiting) -> None:
+        self._base_url, self._client = base_url, Client(self.label, PACE, waiting)
+
+    def check(self, order: Order) -> None:
+        if outside := [year for year in order.years if not _FIRST_YEAR <= year <= _last_day().year]:
+            raise InputError(f"Open-Meteo has the years {_FIRST_YEAR} to {_last_day().year}, and not {outside[0]}.")
+        if order.day_ahead and order.years[0] < _FIRST_FORECAST_YEAR:
+            raise InputError(
+                f"Open-Meteo has kept past forecasts only since {_FIRST_FORECAST_YEAR}. Choose years from then on, or "
+                "leave the day-ahead forecasts out."
+            )
+
+    def centre(self, order: Order) -> Point:
+        return _CELL * round(order.latitude / _CELL), _CELL * round(order.longitude / _CELL)
+
+    def neighbour(self, centre: Point, east: int, north: int) -> Point:
+        return centre[0] + _CELL * north, centre[1] + _CELL * east
+
+    def requests(self, order: Order, point: Point, year: int) -> list[Request]:
+        first, last = dt.date(year, 1, 1), min(dt.date(year, 12, 31), _last_day())
+        shared = {"latitude": f"{point[0]:.4f}", "longitude": f"{point[1]:.4f}", "cell_selection": "nearest"}
+        shared |= {"start_date": str(first), "end_date": str(last), "timezone": "GMT", "wind_speed_unit": "ms"}
+        times = pd.date_range(first, last + dt.timedelta(days=1), freq="1h", inclusive="left")
+        made = []
+        sources = [(_ARCHIVE, _MODEL, _VARIABLES), *[(_PREVIOUS_RUNS, _FORECAST_MODEL, _FORECASTS)] * order.day_ahead]
+        for usual, model, variables in sources:
+            url, query = (
+                address(usual, self._base_url),
+                shared | {"models": model, "hourly": ",".join(variables.values())},
+            )
+            calls, read = max(1, len(times) / 24 / _DAYS_A_CALL), partial(self._read, variables, times)
+            made.append(Request(f"{url} {query}", partial(self._client.get, url, query, calls, read)))
+        return made
+
+    def _read(self, variables: Mapping[str, str], times: pd.DatetimeIndex, reply: Response) -> Part:
+        if reply.status_code != 200:
+            reason = self._client.reason(reply)
+            if "no data is available" in reason.lower():
+                raise NoDataHereError(f"Open-Meteo does not cover this place: {reason}")
+            what = "has no data for these years" if "out of allowed range" in reason else "refused the request"
+            raise InputError(f"Open-Meteo {what}: {reason}")
+        try:
+            body = reply.json()
+            hourly, cell = body["hourly"], (float(body["latitude"]), float(body["longitude"]))
+            table = pd.DataFrame({ours: hourly[theirs] for ours, theirs in variables.items()}, dtype=float)
+            table *= [_TO_OUR_UNITS[body["hourly_units"][theirs]] for theirs in variables.values()]
+            whole = pd.to_datetime(hourly["time"]).equals(times) and len(table) == len(times)
+        except (ValueError, LookupError, TypeError):
+            raise PassingFaultError("its reply is not in the documented form") from None
+        if not whole:
+            raise PassingFaultError("its reply does not hold the whole year")
+        if table.iloc[:, 0].isna().all():
+            raise NoDataHereError(f"Open-Meteo has no {next(iter(variables.values()))} here in {times[0].year}.")
+        return Part(cell, table.set_axis(times))
+
+    def notes(self, order: Order) -> list[str]:
+        values = (
+            "These are ERA5 reanalysis values, not measurements: wind at 100 m, temperature at 2 m and surface "
+            "pressure, in cells 0.25° apart. Times are UTC."
+        )
+        forecasts = "The forecast variables are ECMWF's real forecasts from two days before: in hand a day ahead."
+        return [TERMS, values, *[forecasts] * order.day_ahead]

@@ -1,0 +1,82 @@
+"""What to download, and what a service must offer."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Annotated, Protocol
+
+import pandas as pd
+from pydantic import BeforeValidator
+
+from windlab.errors import InputError
+from windlab.settings import Settings, setting
+
+MOST_YEARS = 10
+#: Latitude and longitude.
+Point = tuple[float, float]
+
+
+def _years(value: object) -> object:
+    """2011, '2011-2012', or a list of those."""
+    years: set[int] = set()
+    for part in ",".join(map(str, value if isinstance(value, list | tuple | range) else [value])).split(","):
+        found = re.fullmatch(r"\s*(\d{4})(?:\s*[-–]\s*(\d{4}))?\s*", part)
+        if not found or int(found[2] or found[1]) < int(found[1]):
+            raise ValueError(f"must look like 2011 or 2011-2012; got '{part}'")
+        years.update(range(int(found[1]), int(found[2] or found[1]) + 1))
+    if max(years) - min(years) >= MOST_YEARS:
+        raise ValueError(f"must lie within {MOST_YEARS} years; got {min(years)} to {max(years)}")
+    return tuple(sorted(years))
+
+
+class Order(Settings):
+    """The defaults are the place and years of de Jong's thesis: Diamond, Missouri."""
+
+    latitude: float = setting(37.028, "Latitude", "Degrees north; south is negative.", low=-89.5, high=89.5)
+    longitude: float = setting(-94.326, "Longitude", "Degrees east; west is negative.", low=-180, high=180)
+    years: Annotated[tuple[int, ...], BeforeValidator(_years)] = setting(
+        (2011, 2012), "Years", "One year, or a span such as 2011-2012."
+    )
+    day_ahead: bool = setting(
+        False,
+        "Add day-ahead forecasts",
+        "Real past weather forecasts, for day-ahead power. Open-Meteo only, from 2024.",
+    )
+
+
+@dataclass(frozen=True)
+class Part:
+    """One request's answer: a year at one cell."""
+
+    #: Where the service says that the cell is.
+    cell: Point
+    #: By time, in UTC; a column for each variable, in windlab's units.
+    table: pd.DataFrame
+
+
+@dataclass(frozen=True)
+class Request:
+    #: Says all that decides the answer, and holds nothing secret.
+    key: str
+    fetch: Callable[[], Part]
+
+
+class NoDataHereError(InputError):
+    """The service does not cover a point."""
+
+
+class Service(Protocol):
+    label: str
+
+    def check(self, order: Order) -> None:
+        """Refuse, without asking, what the service cannot have."""
+
+    def centre(self, order: Order) -> Point: ...
+
+    def neighbour(self, centre: Point, east: int, north: int) -> Point:
+        """The point so many cells away."""
+
+    def requests(self, order: Order, point: Point, year: int) -> list[Request]: ...
+
+    def notes(self, order: Order) -> list[str]:
+        """The credit and the terms, and what the values are."""

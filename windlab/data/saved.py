@@ -1,0 +1,61 @@
+"""windlab's own Parquet files: an ordinary table with a row for each site and time, and a label in its metadata."""
+
+import io
+import json
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from windlab.data.dataset import Dataset
+from windlab.errors import InputError
+
+FORMAT = 1
+_KEY = b"windlab"
+
+
+@dataclass(frozen=True)
+class Label:
+    """What the table itself cannot say."""
+
+    notes: tuple[str, ...]
+    main_site: str | None
+    derived: tuple[str, ...]
+
+
+def parquet_bytes(data: Dataset) -> bytes:
+    """For data in UTC whose sites all have coordinates, a capacity in kW, and the same variables."""
+    frames = []
+    for site in data.sites:
+        facts = {
+            "site": site.name,
+            "latitude": site.latitude,
+            "longitude": site.longitude,
+            "capacity (kW)": site.capacity,
+        }
+        series = {
+            f"{name} ({data.unit(name)})": it for (owner, name), it in data.readings.items() if owner == site.name
+        }
+        frames.append(pd.DataFrame({"time": data.times.tz_localize("UTC"), **facts, **series}, np.arange(len(data))))
+    table = pa.Table.from_pandas(pd.concat(frames), preserve_index=False)
+    label = {"format": FORMAT, **vars(Label(data.notes, data.main_site, data.derived))}
+    content = io.BytesIO()
+    pq.write_table(table.replace_schema_metadata({_KEY: json.dumps(label)}), content, compression="zstd")
+    return content.getvalue()
+
+
+def read_label(metadata: dict[bytes, bytes] | None) -> Label | None:
+    """None for a file that windlab did not write."""
+    if not metadata or _KEY not in metadata:
+        return None
+    try:
+        label = json.loads(metadata[_KEY])
+        if label["format"] <= FORMAT:
+            return Label(tuple(map(str, label["notes"])), label["main_site"], tuple(map(str, label["derived"])))
+    except (ValueError, LookupError, TypeError):
+        raise InputError("Its windlab label is damaged. Download the data again.") from None
+    raise InputError(
+        f"It has format {label['format']}, from a newer windlab; this one reads {FORMAT}. Upgrade windlab."
+    )
