@@ -1,5 +1,5 @@
 """The windlab dashboard. Start it with `streamlit run app.py`."""
 
-from windlab.ui.frame import navigation
+from windlab.ui.frame import run_page
 
-navigation().run()
+run_page()

@@ -3,13 +3,14 @@
 import streamlit as st
 
 from windlab import Analog, Inputs, Persistence, Reference
-from windlab.data.textbook import lorenz, sine_wave
+from windlab.data.samples import SAMPLES
 from windlab.settings import Spec
 from windlab.studies.presets import PAPER_ANALOG
 from windlab.text import duration
 from windlab.ui import attractor as views
 from windlab.ui import cache, controls, frame, scoreboard, state
 from windlab.ui.data_choice import choose_data
+from windlab.ui.share import share_button
 from windlab.ui.site_grid import chosen_sites, site_grid
 
 MAIN_SLIDERS = ("window", "components", "neighbours", "orbit")
@@ -27,7 +28,7 @@ with frame.explaining_errors():
             target, sites, _ = chosen_sites(data)
             sites = sites if others else (target,)
         else:
-            data = sine_wave() if system == "sine" else lorenz()
+            data = SAMPLES["sine-wave" if system == "sine" else system]()
             target, sites = data.name, (data.name,)
         with st.expander("Direction, offset and blend"):
             settings = {
@@ -40,7 +41,7 @@ with frame.explaining_errors():
             st.button("Paper's settings", on_click=state.adopt, args=(PAPER_ANALOG,), help=about)
             st.button("Defaults", on_click=state.adopt, args=(Analog(),), help="Return to windlab's defaults.")
 
-    st.title("Has the weather been here before?", anchor=False)
+    share = frame.title("Has the weather been here before?")
     st.markdown(
         "Find the past moments that most resemble now, and forecast what happened after them: an *analog* forecast."
     )
@@ -49,12 +50,14 @@ with frame.explaining_errors():
             settings[name] = controls.control(Analog, name)
     model = Analog(**settings)
     result, *baselines = (cache.backtest(data, it, task, Inputs()) for it in (model, Persistence(), Reference()))
+    with share:
+        share_button(data, model, task, Inputs())
     scoreboard.index_scoreboard(result, reference=baselines[1])
     scoreboard.warnings(result.warnings)
 
     attractor = cache.attractor(result)
     titles = ["Portrait and forecast", "Components", "Errors", "Sensitivity"]
-    portrait, components, errors, sensitivity = st.tabs(titles, key="attractor_tab", on_change="rerun")
+    portrait, components, errors, sensitivity = controls.tabs("attractor_tab", titles)
     if portrait.open:
         with portrait:
             views.portrait_view(result, attractor)

@@ -12,6 +12,7 @@ from windlab.text import LOOKS_AHEAD, SIMULATED, duration
 from windlab.ui import cache, controls, frame, panels, scoreboard
 from windlab.ui import stages as views
 from windlab.ui.data_choice import choose_data
+from windlab.ui.share import share_button
 from windlab.ui.site_grid import chosen_sites, site_grid
 
 VIEWS = {
@@ -29,7 +30,7 @@ with frame.explaining_errors():
         site_grid(data, target_only=True)
         target = chosen_sites(data)[0]
         variable = panels.variable_choice(data, target)
-    heading, switch = st.columns([5, 2], vertical_alignment="center")
+    heading, switch, share = st.columns([8, 4, 2], vertical_alignment="center")
     heading.title("Does it pay to learn only from similar weather?", anchor=False)
     with switch:
         inputs = Inputs(look_ahead=controls.control(Inputs, "look_ahead"))
@@ -45,6 +46,9 @@ with frame.explaining_errors():
     )
     with slider:
         row = views.moment_slider(problem, model)
+    with share:
+        onward = task.replace(folds=None, test_from=problem.data.times[row])
+        share_button(data, model, onward, inputs, "It goes on from Now to the end of the record, and takes a while.")
     with st.container(gap="xxsmall"):
         made = views.live_forecast(model, problem, row)
         views.scores(made)

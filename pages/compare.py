@@ -2,12 +2,14 @@
 
 import streamlit as st
 
+from windlab import Inputs
 from windlab.data.plant import has_plant
 from windlab.studies.comparison import FOLDS, usual_leads
 from windlab.text import listing
 from windlab.ui import comparison as views
 from windlab.ui import controls, frame, panels
 from windlab.ui.data_choice import choose_data
+from windlab.ui.share import share_button
 from windlab.ui.site_grid import chosen_sites, site_grid
 from windlab.ui.wording import escaped
 
@@ -18,7 +20,7 @@ frame.open_page()
 with frame.explaining_errors():
     with st.sidebar:
         data = choose_data()
-    heading, switch = st.columns([4, 3], vertical_alignment="center")
+    heading, switch, share = st.columns([6, 5, 2], vertical_alignment="center")
     heading.title("Which model should I use here?", anchor=False)
     with switch:
         section = controls.switch("section", "Section", SECTIONS, SECTION_HELP, label_visibility="collapsed")
@@ -36,7 +38,9 @@ with frame.explaining_errors():
                 task = panels.task_panel(data, "compare_folds", FOLDS)
         with st.container():
             comparison = views.compared(data, task.replace(lead=usual_leads(data, task)), names)
-        views.models_section(comparison)
+        chosen = views.models_section(comparison)
+        with share:
+            share_button(data, chosen.model, chosen.task, Inputs(), f"It is the recommended {chosen.model.label}'s.")
         problem = comparison.problem
         st.caption(
             f"Every model forecasts the {problem.variable} at {escaped(problem.target)} at the same times, from "

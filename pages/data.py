@@ -16,6 +16,7 @@ from windlab.ui import charts, controls, frame, state, uploads
 from windlab.ui.corrections import corrections_panel
 from windlab.ui.data_choice import choose_data
 from windlab.ui.downloads import place_panel
+from windlab.ui.share import open_experiment
 from windlab.ui.site_grid import chosen_sites, site_grid
 from windlab.ui.wording import escaped, without_flags
 
@@ -36,6 +37,8 @@ with st.container(horizontal=True, vertical_alignment="center"):
     st.caption("Files stay in this session's memory. Nobody else sees them.", width="content")
 with st.expander("Get data for a place", icon=":material/public:"), frame.explaining_errors():
     place_panel()
+with st.expander("Open a saved experiment", icon=":material/science:"):
+    open_experiment()
 
 with st.sidebar:
     data = choose_data()

@@ -8,6 +8,7 @@ from windlab.ui import cache, controls, frame, panels, scoreboard, state
 from windlab.ui import ensemble as views
 from windlab.ui.data_choice import choose_data
 from windlab.ui.ensemble_cache import ensemble_view
+from windlab.ui.share import share_button
 from windlab.ui.site_grid import site_grid
 
 TASKS = {"short": "Short-term", "day": "Day-ahead power"}
@@ -47,12 +48,14 @@ with frame.explaining_errors():
                 "Default ensemble", on_click=state.adopt, args=(Ensemble(),), help="Return to windlab's defaults."
             )
 
-    st.title("Do many networks know how sure to be?", anchor=False)
+    share = frame.title("Do many networks know how sure to be?")
     for column, name in zip(st.columns(4, gap="medium"), MAIN_CONTROLS, strict=True):
         with column:
             settings[name] = controls.control(Ensemble, name)
     model = Ensemble(**dict(esn), **settings)
     persistence, reference = (cache.backtest(data, it, task, inputs) for it in (Persistence(), Reference()))
+    with share:
+        share_button(data, model, task, inputs)
     with st.container():
         view = ensemble_view(model, cache.problem(data, task, inputs), persistence)
         scoreboard.scoreboard(view.result, reference)

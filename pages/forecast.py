@@ -13,6 +13,7 @@ from windlab.text import counted
 from windlab.ui import cache, charts, controls, frame, panels, pins, scoreboard
 from windlab.ui.data_choice import choose_data
 from windlab.ui.outlook import next_hours_view
+from windlab.ui.share import share_button
 from windlab.ui.site_grid import site_grid
 from windlab.ui.wording import gain_sentence
 
@@ -43,10 +44,12 @@ with frame.explaining_errors():
     result, problem = every_lead.at(lead), every_lead.problem
 
     scoreboard.scoreboard(result, reference=baselines[1].at(lead))
-    sentence, pin = st.columns([5, 1], vertical_alignment="center")
+    sentence, pin, share = st.columns([9, 2, 2], vertical_alignment="center")
     sentence.markdown(gain_sentence(result))
     with pin:
         pins.pin_button(result)
+    with share:
+        share_button(data, esn, task, inputs)
     with st.container(gap="xxsmall"):
         scoreboard.warnings(result.warnings)
         valid = np.flatnonzero(scorable(problem, lead)) + lead
@@ -57,7 +60,7 @@ with frame.explaining_errors():
 
     pins.pinned_runs(result)
 
-    against, next_hours = st.tabs(["Against the baselines", "Next hours"], key="forecast_tab", on_change="rerun")
+    against, next_hours = controls.tabs("forecast_tab", ["Against the baselines", "Next hours"])
     if against.open:
         with against:
             with suppress(InputError):  # there is no autoregression if no input site has the forecast variable

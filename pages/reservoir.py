@@ -7,6 +7,7 @@ from windlab.studies.anatomy import Anatomy
 from windlab.ui import anatomy as views
 from windlab.ui import cache, controls, frame, panels, scoreboard
 from windlab.ui.data_choice import choose_data
+from windlab.ui.share import share_button
 from windlab.ui.site_grid import site_grid
 
 VIEWS = {
@@ -25,8 +26,10 @@ with frame.explaining_errors():
         task, inputs, esn = panels.experiment_panels(data, inputs_open=False)
         inputs = inputs.replace(look_ahead=controls.control(Inputs, "look_ahead"))
 
-    st.title("Why does a random network work?", anchor=False)
+    share = frame.title("Why does a random network work?")
     task, esn = panels.main_sliders(data, task, esn)
+    with share:
+        share_button(data, esn, task, inputs)
     anatomy = Anatomy(cache.backtest(data, esn, task, inputs), esn)
     with st.container(gap="xxsmall"):
         views.equation(anatomy)

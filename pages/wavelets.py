@@ -1,15 +1,17 @@
 """Causal bands stay put; whole-record bands rewrite their past, and flatter the score."""
 
+from typing import Any
+
 import pandas as pd
 import streamlit as st
 
 from windlab import InputError
-from windlab.evaluation.splits import pose
 from windlab.figures.wavelets import bands_chart
 from windlab.studies.look_ahead import band_history, both_ways, eventful_rows
 from windlab.text import duration
-from windlab.ui import cache, charts, frame, panels, state
+from windlab.ui import cache, charts, controls, frame, panels
 from windlab.ui.data_choice import choose_data
+from windlab.ui.share import share_button
 from windlab.ui.site_grid import site_grid
 from windlab.ui.wording import escaped, marks
 
@@ -23,9 +25,12 @@ with st.sidebar:
 with frame.explaining_errors():
     with st.sidebar:
         site_grid(data)
+        lead_box = st.container()
         task, inputs, esn = panels.experiment_panels(data, inputs_open=True)
+        with lead_box:
+            task = panels.lead_slider(data, task)
 
-    st.title("The wavelet that sees the future", anchor=False)
+    share = frame.title("The wavelet that sees the future")
     st.markdown(
         "A wavelet splits the wind into a smooth band and details, from fast (d1) to slow. Many papers split the whole "
         "record first and forecast afterwards. Move **Now** and compare the coloured lines with the grey ones."
@@ -33,16 +38,17 @@ with frame.explaining_errors():
     if not inputs.chosen_bands:
         raise InputError("No wavelet bands are in use. In the sidebar, raise the wavelet levels or choose a band.")
 
-    problem = pose(data, task, inputs)
+    problem = cache.problem(data, task, inputs)
     shown, times, unit = eventful_rows(problem, SHOWN_ROWS), problem.data.times, data.unit(problem.variable)
-    now = st.select_slider(
-        "Now",
-        shown,
-        shown[len(shown) // 2 - 1],
-        lambda row: f"{times[row]:%d %b %Y %H:%M}",
-        key=f"now_{times[shown.start]}",
-        help="The moment of the forecast: nothing after it has been measured. Shown around a sharp change in the wind.",
-    )
+
+    def draw(place: int, key: str) -> Any:
+        about = (
+            "The moment of the forecast: nothing after it has been measured. Shown around a sharp change in the wind."
+        )
+        labels = [f"{times[row]:%d %b %Y %H:%M}" for row in shown]
+        return st.select_slider("Now", range(len(shown)), place, labels.__getitem__, key=key, help=about)
+
+    now = shown[controls.synced("bands_now", len(shown) // 2 - 1, draw, lambda place: place < len(shown))]
     history = band_history(problem, shown, now)
     for column, (method, title) in zip(st.columns(2), METHODS.items(), strict=True):
         with column, st.container(gap="xxsmall", key=f"bands_{method}"):
@@ -52,8 +58,9 @@ with frame.explaining_errors():
             charts.show(bands_chart(history, method, unit, data.simulated), f"{method}_chart", title)
 
     st.subheader("What that does to the score")
-    lead = state.choices().get("lead", 1)
-    results = both_ways(data, esn, task.replace(lead=lead), inputs, cache.backtest)
+    results = both_ways(data, esn, task, inputs, cache.backtest)
+    with share:
+        share_button(data, esn, task, inputs, "It is the one with causal bands.")
     sources = {"data": escaped(data.name), "noise": "Random noise"}
     rows = [
         {
@@ -68,8 +75,9 @@ with frame.explaining_errors():
     ]
     st.table(pd.DataFrame(rows), border="horizontal", hide_index=True)
     st.markdown(
-        f"The Forecast page's network, {duration(lead * problem.data.step)} ahead. The noise is a random drift (AR(1) "
-        "with coefficient 0.99), on which the reference model is the best forecast there can be. Whatever whole-record "
-        "bands gain beyond it comes from the later values folded into them. This is a property of the method, easy to "
-        "miss and common in the literature, so windlab uses causal bands unless you turn on *As published*."
+        f"The Forecast page's network, {duration(task.lead[0] * problem.data.step)} ahead. The noise is a random "
+        "drift (AR(1) with coefficient 0.99), on which the reference model is the best forecast there can be. Whatever "
+        "whole-record bands gain beyond it comes from the later values folded into them. This is a property of the "
+        "method, easy to miss "
+        "and common in the literature, so windlab uses causal bands unless you turn on *As published*."
     )

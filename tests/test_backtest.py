@@ -150,3 +150,11 @@ def test_runs_are_compared_only_on_the_same_question(farm):
     assert compare(four, run(end="2014-09-30")) is not None
     assert compare(four, run(lead=2)) is None
     assert compare(four, run(target="R80721")) is None
+
+
+def test_a_stopped_turbine_s_fold_is_not_scored():
+    power = 100 * drift(4000, keep=0.9)
+    power[1990:3010] = drift(1020, keep=0) / 2 - 8
+    result = windlab.backtest(dataset(A={"power": power}), folds=4)
+    assert result.by_fold["nrmse"].isna().tolist() == [False, True, False] and result.nrmse < 1
+    assert result.warnings == ["Not scored: 1 fold where the series is missing or barely varies."]

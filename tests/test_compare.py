@@ -110,11 +110,11 @@ def test_the_logistic_reservoir_is_the_papers_loop():
     scaled = 0.15 + 0.7 * (wind - wind[:600].min()) / np.ptp(wind[:600])
     net = make_reservoir(units=20, connectivity=0.2, spectral_radius=0.9, input_scales=np.ones(7), seed=0)
     states = [np.zeros(20)]
-    for inputs in lagged(scaled, 7):
+    for inputs in lagged(np.clip(scaled, 0, 1), 7):
         states.append(expit(net.input_weights @ inputs + net.recurrent @ states[-1]))
     table, rows = np.column_stack([np.ones(1200), states[1:]]), np.arange(17, 595)[: 2 * 578 // 3]
     plain = table[600:] @ np.linalg.pinv(table[rows], rcond=1e-8) @ scaled[rows[:, None] + [1, 5]]
-    expected = np.maximum((plain - 0.15) / 0.7 * np.ptp(wind[:600]) + wind[:600].min(), 0)
+    expected = np.maximum((np.clip(plain, 0, 1) - 0.15) / 0.7 * np.ptp(wind[:600]) + wind[:600].min(), 0)
     np.testing.assert_allclose(result.prediction.values[600:], expected, atol=1e-3)
 
 

@@ -175,3 +175,14 @@ def test_the_command(command, tmp_path):
 def test_a_simulated_study_says_so():
     study = study_of(replace(dataset(A=drift(1500)), simulated=True))
     assert "Simulated" in verdicts.summary(study)["warnings"][0] and study.table().simulated.all()
+
+
+def test_it_finds_a_variable_at_a_distant_site():
+    sites = {
+        name: {"speed": drift(3000, seed, 0.9), "temperature": drift(3000, 50 + seed, 0.9)}
+        for seed, name in enumerate("ABCDEFGHIJKL")
+    }
+    sites["A"]["speed"] += np.roll(sites["L"]["temperature"], 1) - 10
+    found = verdicts.summary(study_of(dataset(**sites), QUICK.replace(tuning="appendix", seeds=3)))
+    assert (found["selected_variables"], found["selected_sites"]) == (["speed", "temperature"], ["A", "L"])
+    assert [it["causal"].split(":")[0] for it in found["conclusions"][:2]] == ["Does not hold", "Holds"]

@@ -13,15 +13,19 @@ from windlab.evaluation.backtest import backtest
 from windlab.evaluation.result import Result
 from windlab.features.inputs import Inputs
 from windlab.models.analog import Analog
+from windlab.models.arima import ARIMA
 from windlab.models.baselines import Linear, Persistence, Reference
 from windlab.models.boosting import Boosting
 from windlab.models.clustered import Clustered
-from windlab.models.day_ahead import MLP
+from windlab.models.day_ahead import MLP, LogisticReservoir
 from windlab.models.ensemble import Ensemble
 from windlab.models.esn import ESN
+from windlab.models.grnn import GRNN
 
 __all__ = [
+    "ARIMA",
     "ESN",
+    "GRNN",
     "MLP",
     "Analog",
     "Boosting",
@@ -31,6 +35,7 @@ __all__ = [
     "InputError",
     "Inputs",
     "Linear",
+    "LogisticReservoir",
     "Persistence",
     "Reference",
     "Result",

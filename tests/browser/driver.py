@@ -19,13 +19,15 @@ _QUIET = ["--disable-background-networking", "--disable-component-update", "--di
 
 
 @contextmanager
-def server(command: Sequence[str] = ("streamlit", "run", "app.py"), folder: Path = ROOT) -> Iterator[str]:
+def server(
+    command: Sequence[str] = ("streamlit", "run", "app.py"), folder: Path = ROOT, python: str = sys.executable
+) -> Iterator[str]:
     """A freshly started dashboard; yields its address."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
     flags = ["--server.port", str(port), "--server.headless", "true"]
-    process = subprocess.Popen([sys.executable, "-m", *command, *flags], cwd=folder, stdin=subprocess.DEVNULL)
+    process = subprocess.Popen([python, "-m", *command, *flags], cwd=folder, stdin=subprocess.DEVNULL)
     url = f"http://127.0.0.1:{port}"
     try:
         for _ in range(300):

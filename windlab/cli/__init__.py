@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from windlab.cli import backtest, compare, download, forecast, inspect, study
+from windlab.cli import backtest, compare, download, forecast, inspect, run, study
 from windlab.errors import InputError
 from windlab.paths import APP
 
@@ -26,7 +26,15 @@ def app(context: typer.Context) -> None:
     runpy.run_module("streamlit", run_name="__main__")
 
 
-for command in (inspect.inspect, backtest.backtest, forecast.forecast, compare.compare, study.study, download.download):
+for command in (
+    inspect.inspect,
+    backtest.backtest,
+    forecast.forecast,
+    compare.compare,
+    study.study,
+    download.download,
+    run.run,
+):
     commands.command()(command)
 
 

@@ -9,8 +9,8 @@ import windlab
 from windlab.cli import options
 from windlab.cli.options import flag, given, model_and_inputs, reads_data
 from windlab.cli.output import number, print_json, print_table, print_warnings, write
+from windlab.exports import EXPORTS
 from windlab.features.inputs import Inputs
-from windlab.spreadsheet import csv_text
 from windlab.text import duration, listing
 
 
@@ -34,7 +34,12 @@ def backtest(
     paper: Annotated[bool, typer.Option("--paper", help="Start from the paper's own settings.")] = False,
     assignments: options.Assignments = None,
     as_json: options.Json = False,
-    forecasts: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write every forecast here.")] = None,
+    forecasts: options.ForecastsFile = None,
+    experiment: Annotated[
+        Path | None, typer.Option(metavar="FILE.json", help="Save the run for `windlab run`.")
+    ] = None,
+    script: options.ScriptFile = None,
+    report: options.ReportFile = None,
 ) -> None:
     """Forecast the past as if it were the future, and score it against the baselines."""
     chosen, inputs = model_and_inputs(
@@ -52,19 +57,25 @@ def backtest(
         test_from=test_from,
     )
     result = windlab.backtest(data, chosen, inputs=inputs, **task)
-    if forecasts:
-        write(forecasts, csv_text(result.forecasts))
+    save(result, data, forecasts=forecasts, experiment=experiment, script=script, report=report)
     if as_json:
         print_json(result.summary())
     else:
         print_scores(result)
 
 
+def save(result: windlab.Result, data: windlab.Dataset, **paths: Path | None) -> None:
+    """Write each kind of export that has a path."""
+    for kind, path in paths.items():
+        if path:
+            write(path, EXPORTS[kind](result, data))
+
+
 def print_scores(result: windlab.Result) -> None:
     problem, summary = result.problem, result.summary()
-    data = problem.data
+    data, sites = problem.data, listing(problem.sites) if result.model.uses_sites else "its own past"
     typer.echo(
-        f"{result.model.label}: {problem.variable} at {problem.target}, from {listing(problem.sites)}. "
+        f"{result.model.label}: {problem.variable} at {problem.target}, from {sites}. "
         f"Tested {data.times[problem.training_rows]:%Y-%m-%d} to {data.end:%Y-%m-%d}, {summary['count']:,} forecasts."
     )
 

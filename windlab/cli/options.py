@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from inspect import Parameter, Signature, signature
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -47,6 +48,9 @@ TestFrom = Annotated[str | None, flag(Task, "test_from", metavar="DATE")]
 Wavelet = Annotated[str | None, flag(Inputs, "wavelet", metavar="db2")]
 Levels = Annotated[int | None, flag(Inputs, "levels", metavar="4")]
 Seed = Annotated[int | None, flag(windlab.ESN, "seed", metavar="N")]
+ForecastsFile = Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write every forecast here.")]
+ScriptFile = Annotated[Path | None, typer.Option(metavar="FILE.py", help="Write a script that repeats the run.")]
+ReportFile = Annotated[Path | None, typer.Option(metavar="FILE.html", help="Write a report that opens offline.")]
 ModelName = Annotated[str, typer.Option(metavar="NAME", help=f"One of: {listing(MODELS)}.")]
 Assignments = Annotated[
     list[str] | None,

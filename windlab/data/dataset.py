@@ -34,6 +34,15 @@ class Site:
     capacity: float | None = None
 
 
+@dataclass(frozen=True)
+class Origin:
+    """How to load a dataset again: a sample's name, or the names of files and the reader's corrections as JSON."""
+
+    sample: str | None = None
+    files: tuple[str, ...] = ()
+    corrections: str = "{}"
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Dataset:
     """Wind records. Immutable, so that one copy can serve every visitor.
@@ -60,6 +69,7 @@ class Dataset:
     main_site: str | None = None
     #: Variables that were worked out from the others.
     derived: tuple[str, ...] = ()
+    origin: Origin = field(default_factory=Origin)
 
     def __post_init__(self) -> None:
         if len({len(values) for values in self.readings.values()}) != 1:

@@ -1,14 +1,16 @@
 """The datasets that come with windlab."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 import pandas as pd
 
 from windlab.arrays import Floats
-from windlab.data.dataset import Dataset, Key, Site
+from windlab.data.dataset import Dataset, Key, Origin, Site
 from windlab.data.simulator import simulate_grid
+from windlab.data.textbook import lorenz, sine_wave
 from windlab.data.variables import FORECAST, from_components
 from windlab.paths import SAMPLE_DATA
 
@@ -40,7 +42,9 @@ def _la_haute_borne() -> Dataset:
     return Dataset("la-haute-borne", times[0], step, sites, readings, notes=_LA_HAUTE_BORNE_NOTES, reanalysis=True)
 
 
-SAMPLES: dict[str, Callable[[], Dataset]] = {
-    "la-haute-borne": cache(_la_haute_borne),
-    "simulated-grid": cache(simulate_grid),
-}
+def _sample(name: str, make: Callable[[], Dataset]) -> Callable[[], Dataset]:
+    return cache(lambda: replace(make(), origin=Origin(sample=name)))
+
+
+_MAKERS = {"la-haute-borne": _la_haute_borne, "simulated-grid": simulate_grid, "sine-wave": sine_wave, "lorenz": lorenz}
+SAMPLES = {name: _sample(name, make) for name, make in _MAKERS.items()}

@@ -1,7 +1,5 @@
 """Two systems whose attractors are known, dressed as a year of hourly wind."""
 
-from functools import cache
-
 import numpy as np
 import pandas as pd
 from scipy.integrate import odeint
@@ -17,13 +15,11 @@ def _as_wind(name: str, speed: Floats) -> Dataset:
     return Dataset(name, start, step, (Site(name),), {(name, "speed"): speed}, simulated=True)
 
 
-@cache
 def sine_wave() -> Dataset:
     """Its attractor is a closed loop. The period is no whole number of steps, so no value ever repeats."""
     return _as_wind("Sine wave", 8 + 3 * np.sin(np.arange(_ROWS) / 5))
 
 
-@cache
 def lorenz() -> Dataset:
     """The x of Lorenz's 1963 convection model, whose attractor has two wings."""
 

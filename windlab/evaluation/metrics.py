@@ -8,10 +8,13 @@ from windlab.arrays import Floats, Ints, Mask
 from windlab.errors import InputError
 from windlab.models.base import Problem
 
+#: A fold with less than this share of the period's spread, such as a stopped turbine's, would get an absurd NRMSE.
+IDLE = 0.05
+
 
 @dataclass(frozen=True, eq=False)
 class Scores:
-    """Each array is (folds, leads). A fold with nothing to score, or whose observations never vary, holds NaN."""
+    """Each array is (folds, leads). A fold with nothing to score, or whose observations barely vary, holds NaN."""
 
     count: Ints
     #: RMSE over the standard deviation of the fold's observations.
@@ -37,6 +40,9 @@ def score(problem: Problem, values: Floats) -> Scores:
     edges = np.array(problem.starts) - first
     standard = np.nan_to_num(problem.standardise(problem.observed))
 
+    measured = np.count_nonzero(~np.isnan(problem.observed))
+    least_variance = IDLE**2 * float(standard @ standard / measured - (standard.sum() / measured) ** 2)
+
     def by_fold(values: Floats | Mask) -> Floats:
         return np.add.reduceat(values, edges, dtype=np.float64)
 
@@ -49,7 +55,7 @@ def score(problem: Problem, values: Floats) -> Scores:
         rows = np.maximum(count, 1)
         mean_square = by_fold(observed**2) / rows
         variance = mean_square - (by_fold(observed) / rows) ** 2
-        varies = variance > 1e-12 * mean_square
+        varies = variance > np.maximum(1e-12 * mean_square, least_variance)
         if not varies.any():
             raise InputError(
                 f"Nothing can be scored at lead {lead}: in the test period the {problem.variable} at "

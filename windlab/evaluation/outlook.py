@@ -9,7 +9,7 @@ from windlab.data.dataset import Dataset
 from windlab.errors import InputError
 from windlab.evaluation.intervals import quantiles
 from windlab.evaluation.result import Result, solve
-from windlab.evaluation.splits import leads_for, pose, usual_task
+from windlab.evaluation.splits import leads_for, period, pose, usual_task
 from windlab.evaluation.task import Task
 from windlab.features.inputs import Inputs
 from windlab.models.base import Model, Split
@@ -17,7 +17,7 @@ from windlab.text import duration
 
 LEVELS = {"q05": 0.05, "q25": 0.25, "q75": 0.75, "q95": 0.95}
 USUAL_HORIZON = pd.Timedelta("6h")
-_FOLDS = 3
+_FOLDS, _FEWEST_ROWS = 3, 45
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +39,12 @@ def next_hours(data: Dataset, model: Model, task: Task, inputs: Inputs, horizon:
     task = usual_task(data, model, task).replace(folds=_FOLDS, test_from=None)
     if horizon is not None:
         task = task.replace(lead=leads_for(horizon, pd.Timedelta(task.step or data.step)))
+    rows, needed = len(period(data, task)), _FOLDS * (2 * task.lead[-1] + _FEWEST_ROWS)
+    if rows < needed:
+        raise InputError(
+            f"Too little data: forecasting {task.lead[-1]} steps ahead with intervals needs {needed:,} rows, and there "
+            f"are {rows:,}. Forecast fewer hours ahead, or load a longer record."
+        )
     posed = pose(data, task, inputs.replace(look_ahead=False))
     now = int(np.flatnonzero(~np.isnan(posed.observed))[-1])
     whole = pose(posed.data.rows(0, now + 1), task.replace(start=None, end=None, step=None), posed.inputs)
@@ -51,6 +57,8 @@ def next_hours(data: Dataset, model: Model, task: Task, inputs: Inputs, horizon:
     table["forecast"], table["persistence"] = past.prediction.values[now], problem.observed[now]
     table[list(LEVELS)] = quantiles(problem, past.prediction, None, list(LEVELS.values()))[now]
     warnings = past.warnings
+    if not table["forecast"].between(table["q05"], table["q95"]).all():
+        warnings.append("The forecast leaves its own 90% band, as it can after a stop or a calm. Trust the band more.")
     if model.looks_ahead(inputs):
         warnings.append("The 'as published' switch is ignored: a real forecast has no future to look into.")
     if issued < posed.data.end:

@@ -14,7 +14,7 @@ from windlab.evaluation.metrics import Scores, scorable, score
 from windlab.evaluation.task import Task
 from windlab.models.base import Model, Prediction, Problem
 from windlab.models.baselines import Persistence, Reference
-from windlab.text import DERIVED, LOOKS_AHEAD, REANALYSIS, SIMULATED, listing
+from windlab.text import DERIVED, LOOKS_AHEAD, REANALYSIS, SIMULATED, counted, listing
 
 METRICS = ("nrmse", "rmse", "mae", "bias")
 
@@ -80,6 +80,9 @@ class Result:
         found = [SIMULATED] * self.simulated + [LOOKS_AHEAD] * self.looks_ahead + list(self.prediction.warnings)
         found += [REANALYSIS] * self.from_reanalysis
         found += [DERIVED] * (self.problem.variable in self.problem.data.derived)
+        sizeable = np.diff([*self.problem.starts, len(self.problem.data)]) > self.problem.leads[0]
+        if idle := np.count_nonzero(sizeable & (self.scores.count[:, 0] == 0)):
+            found.append(f"Not scored: {counted(int(idle), 'fold')} where the series is missing or barely varies.")
         if self.problem.inputs.look_ahead and not self.looks_ahead:
             found.append("The 'as published' switch changes nothing here: this run uses no wavelet bands.")
         return found

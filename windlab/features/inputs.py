@@ -134,7 +134,7 @@ def build_inputs(
     def values() -> Iterator[Floats]:
         for (site, name), group in groupby(columns, lambda column: (str(column.site), str(column.variable))):
             terms = list(dict.fromkeys(column.term for column in group))
-            for series in _channels(gap_free(data, site, name, target, training_rows), name):
+            for series in channels(gap_free(data, site, name, target, training_rows), name):
                 yield from _terms(series, terms, inputs)
 
     return _standardised(data, columns, values(), "clock" in inputs.features, training_rows)
@@ -209,7 +209,8 @@ def gap_free(data: Dataset, site: str, variable: str, target: str, training_rows
     return np.nan_to_num(series, nan=float(np.nanmean(series[:training_rows])))
 
 
-def _channels(series: Floats, variable: str) -> list[Floats]:
+def channels(series: Floats, variable: str) -> list[Floats]:
+    """The series as a model should see it."""
     if variable == "direction":  # 359° is next to 0°
         return [np.sin(np.radians(series)), np.cos(np.radians(series))]
     return [series]

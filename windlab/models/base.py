@@ -142,6 +142,8 @@ class Model(Settings):
     label: ClassVar[str]
     #: Whether the `Inputs` settings apply.
     uses_inputs: ClassVar[bool] = False
+    #: Whether it can use other sites than the target.
+    uses_sites: ClassVar[bool] = True
     #: Whether its table of forecasts comes with calibrated intervals.
     has_intervals: ClassVar[bool] = False
     #: Unless the task says otherwise: average finer data to this step, and use the target's series alone.

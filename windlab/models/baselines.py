@@ -23,6 +23,7 @@ class Persistence(Model):
 
     name: ClassVar[str] = "persistence"
     label: ClassVar[str] = "Persistence"
+    uses_sites: ClassVar[bool] = False
 
     def predict(self, problem: Problem) -> Prediction:
         return Prediction(np.broadcast_to(problem.observed[:, None], (len(problem.observed), len(problem.leads))))
@@ -33,6 +34,7 @@ class Reference(Model):
 
     name: ClassVar[str] = "reference"
     label: ClassVar[str] = "Reference model"
+    uses_sites: ClassVar[bool] = False
 
     def predict(self, problem: Problem) -> Prediction:
         observed = problem.observed

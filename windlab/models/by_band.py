@@ -27,7 +27,7 @@ def levels_setting(default: int) -> Any:
 class ByBand(Model):
     """It forecasts from the target's own series. Of the `Inputs`, only the "as published" switch applies."""
 
-    usually_alone: ClassVar[bool] = True
+    uses_sites: ClassVar[bool] = False
 
     wavelet: str = setting("db6", "Wavelet", Inputs.spec("wavelet").help, choices=WAVELETS)
     levels: int = levels_setting(4)

@@ -88,7 +88,7 @@ class Clustered(ByBand):
             yield fit.forecasts
 
     def fit_band(self, problem: Problem, band: Floats, split: Split, watch: Watcher = lambda search: None) -> BandFit:
-        """For a split of one row, the search looks at that moment's cluster alone, as in the paper."""
+        """The search is for the cluster of the split's first moment."""
         rows = self.training_rows(problem, split)
         span = slice(max(0, rows[0] - _LEAD_IN), split.stop)
         series = [values[span] for values in (band, *self.temperature(problem))]
@@ -101,16 +101,13 @@ class Clustered(ByBand):
         labels = spectral_clusters(training, self.clusters, self.cluster_size, self.seed)
         present_labels = nearest_cluster(training, labels, present)
         members = [np.flatnonzero(labels == cluster) for cluster in range(labels.max() + 1)]
-        searched = members if len(present) > 1 else [members[present_labels[0]]]
+        own = members[present_labels[0]]
+        fitted, held = np.split(own, [int((1 - VALIDATION) * len(own))])
 
         def error(units: int, spectral_radius: float) -> float:
             states = self._states(samples.table[: rows[-1] + 1], len(rows), units, spectral_radius)
-            misses, seen = [], []
-            for group in searched:
-                fitted, held = np.split(group, [int((1 - VALIDATION) * len(group))])
-                misses.append(states[rows[held]] @ self._readout(states[rows[fitted]], targets[fitted]) - targets[held])
-                seen.append(targets[held])
-            return float(np.sqrt(np.mean(np.square(np.vstack(misses)))) / (np.vstack(seen).std() or 1))
+            misses = states[rows[held]] @ self._readout(states[rows[fitted]], targets[fitted]) - targets[held]
+            return float(np.sqrt(np.mean(misses**2)) / (targets[held].std() or 1))
 
         search: list[Generation] = []
         settings = self.model_dump(include={"population", "generations", "crossover", "mutation", "seed"})

@@ -27,31 +27,34 @@ class _SmallNetwork(Model):
     Two thirds of the examples train it, and the last third is for validation.
     """
 
+    uses_sites: ClassVar[bool] = False
+
     lags: int = setting(7, "Inputs", "How many of the target's latest values go in.", low=1, high=144, step=1)
     seed: int = setting(0, "Seed", "Picks the random weights.", low=0, high=2**32 - 1)
 
     def predict(self, problem: Problem) -> Prediction:
-        first = problem.observed[: problem.training_rows]
-        least, gain = np.nanmin(first), (HIGH - LOW) / (np.nanmax(first) - np.nanmin(first) or 1)
-        targets = LOW + gain * (ahead(problem.observed, problem.leads) - least)
+        targets, inputs = ahead(problem.observed, problem.leads), lagged(problem.bridged, self.lags)
         usable = problem.trainable(self.lags + WARM_UP, "a lag count and warm-up") & ~np.isnan(targets).any(axis=1)
         values = np.full(targets.shape, np.nan)
-        with single_threaded_blas():
-            table = self._table(LOW + gain * (lagged(problem.bridged, self.lags) - least), problem)
-            for split in problem.splits:
-                rows = np.flatnonzero(usable[: split.start - problem.leads[-1]])
-                if len(rows) < FEWEST_EXAMPLES:
-                    raise InputError(
-                        f"Too many gaps: the {self.label} learns all leads at once, and only {len(rows)} training "
-                        "examples have a reading at every lead. Use fewer leads or folds."
-                    )
-                training, validation = np.split(rows, [2 * len(rows) // 3])
-                tested = slice(split.start, split.stop)
-                values[tested] = self._learn(table, targets, training, validation, table[tested])
-        return Prediction(problem.bounded(least + (values - LOW) / gain), (f"{problem.target} {problem.variable}",))
+        for split in problem.splits:
+            rows = np.flatnonzero(usable[: split.start - problem.leads[-1]])
+            if len(rows) < FEWEST_EXAMPLES:
+                raise InputError(
+                    f"Too many gaps: the {self.label} learns all leads at once, and only {len(rows)} training "
+                    "examples have a reading at every lead. Use fewer leads or folds."
+                )
+            past = problem.bridged[: split.start]
+            least, gain = past.min(), (HIGH - LOW) / (np.ptp(past) or 1)
+            training, validation = np.split(rows, [2 * len(rows) // 3])
+            with single_threaded_blas():
+                # Far outside what training saw, as after a stop, these networks run wild.
+                table = self._table(np.clip(LOW + gain * (inputs[: split.stop] - least), 0, 1), split.start)
+                scaled = self._learn(table, LOW + gain * (targets - least), training, validation, table[split.start :])
+            values[split.start : split.stop] = least + (np.clip(scaled, 0, 1) - LOW) / gain
+        return Prediction(problem.bounded(values), (f"{problem.target} {problem.variable}",))
 
-    def _table(self, inputs: Floats, problem: Problem) -> Floats:
-        """What the trained part sees."""
+    def _table(self, inputs: Floats, known: int) -> Floats:
+        """What the trained part sees. The first `known` rows lie before the split."""
         return inputs
 
     @abstractmethod
@@ -117,7 +120,7 @@ class LogisticReservoir(_SmallNetwork):
         0.9, "Spectral radius", "How strongly the reservoir echoes its own past.", low=0.0, high=1.5, step=0.05
     )
 
-    def _table(self, inputs: Floats, problem: Problem) -> Floats:
+    def _table(self, inputs: Floats, known: int) -> Floats:
         """Since logistic(z) = (1 + tanh(z / 2)) / 2, a tanh reservoir with other weights holds 2x - 1."""
         drawn = make_reservoir(
             units=self.units,
@@ -132,7 +135,7 @@ class LogisticReservoir(_SmallNetwork):
             input_weights=drawn.input_weights / 2,
             bias=drawn.recurrent.sum(axis=1) / 4,
         )
-        forgets_in = forgetting_time(as_tanh, inputs[: problem.training_rows])
+        forgets_in = forgetting_time(as_tanh, inputs[:known])
         drive = Drive(as_tanh, inputs, forgets_in, initial=-np.ones(self.units))
         return np.vstack([(chunk[:, self.lags :] + 1) / 2 for chunk in drive])  # the constant stays 1
 

@@ -54,7 +54,9 @@ def enter(model: Model, task: Task, problem: Problem) -> Entry:
     """Run one model. Whatever goes wrong stays in its own entry."""
     start = time.perf_counter()
     try:
-        result = solve(model, task, replace(problem, sites=(problem.target,)) if model.usually_alone else problem)
+        if model.usually_alone:
+            task, problem = task.replace(sites=[problem.target]), replace(problem, sites=(problem.target,))
+        result = solve(model, task.replace(step=problem.data.step) if model.usual_step else task, problem)
         if not all(np.isfinite(metrics.errors(problem, result.prediction.values, it)[1]).all() for it in problem.leads):
             raise InputError("It left some times without a forecast.")
     except Exception as error:

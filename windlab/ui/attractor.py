@@ -17,7 +17,7 @@ from windlab.figures.forecast import error_by_lead
 from windlab.models.analog import HORIZON, Attractor
 from windlab.settings import Spec
 from windlab.studies.analogs import SWEEPS, moment, variations
-from windlab.ui import cache, charts, controls, panels, state
+from windlab.ui import cache, charts, controls, links, panels, state
 
 _PLAY_SECONDS = 0.8
 
@@ -81,6 +81,8 @@ def _moment_view(result: Result, attractor: Attractor, axes: list[int], colourin
         st.rerun()  # the whole page, which starts or stops this view's timer
     with slider:
         chosen = controls.synced("moment", usual, draw, lambda time: first <= time <= last) if first < last else first
+    if not playing:
+        links.write()  # this view also runs on its own, without the frame that would do so
     now = moment(attractor, data.row_at(pd.Timestamp(chosen)))
     left, right = st.columns(2)
     with left:

@@ -1,5 +1,8 @@
 """Results shared between reruns and visitors. They are immutable, and keyed on the data's whole content."""
 
+from collections.abc import Callable, Hashable
+from typing import TypeVar
+
 import streamlit as st
 
 from windlab.data.dataset import Dataset
@@ -9,50 +12,52 @@ from windlab.evaluation.task import Task
 from windlab.features.inputs import Inputs
 from windlab.models.analog import Analog, Attractor
 from windlab.models.base import Model, Problem
+from windlab.ui.memo import Memo
+from windlab.ui.turns import turn
+
+_Value = TypeVar("_Value")
+
+
+def result_bytes(result: Result) -> int:
+    """Its forecasts, and an allowance for the series and baselines that it keeps alive."""
+    return result.prediction.values.nbytes + 32 * len(result.problem.data)
+
+
+_problems: Memo[Problem] = Memo(40)
+_results: Memo[Result] = Memo(400 * 10**6, result_bytes)
+_attractors: Memo[Attractor] = Memo(6)
+_indices: Memo[float] = Memo(1000)
+
+
+def in_turn(memo: Memo[_Value], key: Hashable, make: Callable[[], _Value]) -> _Value:
+    """From the memo, or else made when this visitor's turn comes."""
+    if (value := memo.peek(key)) is not None:
+        return value
+    with turn(lambda: "choices" in st.session_state):  # Streamlit stops a superseded run at any look at its state
+        return memo.get(key, make)
 
 
 def backtest(data: Dataset, model: Model, task: Task, inputs: Inputs) -> Result:
     """`windlab.backtest`, remembered."""
     inputs = Inputs(**model.relevant(inputs))
-    return _result(f"{_key(data, task, inputs)} {model!r}", model, task, problem(data, task, inputs))
+    key = (data.digest, data.name, task, inputs, model)
+    return in_turn(_results, key, lambda: solve(model, task, problem(data, task, inputs)))
 
 
 def problem(data: Dataset, task: Task, inputs: Inputs) -> Problem:
     """The same object each time, so that what is worked out from it is shared too."""
-    return _problem(_key(data, task, inputs), data, task, inputs)
-
-
-def _key(data: Dataset, task: Task, inputs: Inputs) -> str:
-    return f"{data.digest} {data.name} {task!r} {inputs!r}"
+    return _problems.get((data.digest, data.name, task, inputs), lambda: pose(data, task, inputs))
 
 
 def attractor(result: Result) -> Attractor:
     """The attractor behind an analog result's last split."""
     posed, model = result.problem, result.model
     assert isinstance(model, Analog)
-    return _attractor(f"{posed.data.digest} {result.task!r} {model!r}", model, posed)
-
-
-@st.cache_resource(max_entries=8, show_spinner=False)
-def _attractor(key: str, _model: Analog, _problem: Problem) -> Attractor:
-    return _model.attractor(_problem, _problem.splits[-1])
+    key = (posed.data.digest, result.task, model)
+    return in_turn(_attractors, key, lambda: model.attractor(posed, posed.splits[-1]))
 
 
 def performance_index(result: Result, model: Model) -> float:
     """Another model's index on the result's problem. Only the number is kept."""
-    return _index(f"{result.problem.data.digest} {result.task!r} {model!r}", result, model)
-
-
-@st.cache_resource(max_entries=1000, show_spinner=False)
-def _index(key: str, _result: Result, _model: Model) -> float:
-    return _result.against(_model).performance_index
-
-
-@st.cache_resource(max_entries=20, show_spinner=False)
-def _problem(key: str, _data: Dataset, _task: Task, _inputs: Inputs) -> Problem:
-    return pose(_data, _task, _inputs)
-
-
-@st.cache_resource(max_entries=40, show_spinner=False)
-def _result(key: str, _model: Model, _task: Task, _problem: Problem) -> Result:
-    return solve(_model, _task, _problem)
+    key = (result.problem.data.digest, result.task, model)
+    return in_turn(_indices, key, lambda: result.against(model).performance_index)

@@ -8,6 +8,7 @@ import streamlit as st
 
 from windlab.data.dataset import Dataset
 from windlab.evaluation.metrics import capacity, mape_floor
+from windlab.evaluation.result import Result
 from windlab.evaluation.task import Task
 from windlab.features.inputs import Inputs
 from windlab.figures import comparison as figures
@@ -23,7 +24,7 @@ from windlab.ui import cache, charts, controls, frame, scoreboard
 from windlab.ui.memo import Memo
 from windlab.ui.wording import escaped
 
-_entries: Memo[Entry] = Memo(200 * 10**6, lambda it: max(it.result.prediction.values.nbytes if it.result else 0, 10**6))
+_entries: Memo[Entry] = Memo(200 * 10**6, lambda it: cache.result_bytes(it.result) if it.result else 10**5)
 _duels: Memo[Duel] = Memo(6)
 
 
@@ -45,12 +46,13 @@ def compared(data: Dataset, task: Task, names: Sequence[str]) -> Comparison:
         key = (data.digest, task, name)
         if not _entries.peek(key):
             bar.progress(done / len(names), f"Training: {MODELS[name].label}")
-        entries.append(_entries.get(key, partial(enter, MODELS[name](), task, problem)))
+        entries.append(cache.in_turn(_entries, key, partial(enter, MODELS[name](), task, problem)))
     bar.empty()
     return Comparison(entries)
 
 
-def models_section(comparison: Comparison) -> None:
+def models_section(comparison: Comparison) -> Result:
+    """Gives the result of the model that it recommends."""
     problem = comparison.problem
     leads = {str(lead): duration(lead * problem.data.step) for lead in problem.leads}
     lead = int(controls.switch("compare_lead", "Lead", leads, "How far ahead you need to forecast."))
@@ -58,6 +60,7 @@ def models_section(comparison: Comparison) -> None:
     scoreboard.warnings(comparison.warnings)
     views = {"Gain by lead": _gain_view, "Scores": _scores_view, "When they err": _conditions_view}
     frame.lazy_tabs("compare_tab", {title: partial(view, lead=lead) for title, view in views.items()}, comparison)
+    return next(it for it in comparison.results if it.model.name == comparison.choice(lead)["model"])
 
 
 def _gain_view(comparison: Comparison, lead: int) -> None:

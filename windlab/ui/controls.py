@@ -1,6 +1,6 @@
 """Widgets made from the settings' declarations, and kept in step with the visitor's choices."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import streamlit as st
@@ -15,13 +15,17 @@ def synced(name: str, default: Any, draw: Callable[..., Any], allowed: Callable[
     The choice, not the widget, holds the value, so that presets can set it and every page can read it. It is pushed
     to the widget only when code changed it: pushing on every run would pull a slider from under the hand.
     """
-    choices, shown = state.choices(), st.session_state.setdefault("shown", {})
+    choices, shown = state.choices(), state.shown()
     value = choices.get(name, default)
+    from_link = state.unchecked().pop(name, None)
     if allowed and not allowed(value):
         value = default
+        if from_link:
+            state.ignore(from_link, "It does not fit this data and these settings.")
     if shown.get(name, value) != value:
         st.session_state[name] = value
     value = shown[name] = draw(value, name)
+    state.held()[name] = st.session_state[name]
     if value == default:
         choices.pop(name, None)
     else:
@@ -117,3 +121,17 @@ def start_button(label: str, help: str) -> bool:
     if pressed := place.button(label, type="primary", help=help):
         place.empty()
     return pressed
+
+
+def tabs(name: str, titles: list[str]) -> Sequence[Any]:
+    """Tabs that tell which of them is `open`. The choice is its number, from 1."""
+    drawn: list[Any] = []
+
+    def draw(number: int, key: str) -> int:
+        if st.session_state.get(key) not in titles:  # `synced` has pushed a number, or the tabs are new
+            st.session_state[key] = titles[number - 1]
+        drawn.extend(st.tabs(titles, key=key, on_change="rerun"))
+        return titles.index(st.session_state[key]) + 1
+
+    synced(name, 1, draw, lambda number: 1 <= number <= len(titles))
+    return drawn

@@ -6,22 +6,25 @@ from pathlib import Path
 from typing import TypeVar
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from windlab.errors import InputError
 from windlab.paths import APP
+from windlab.ui import controls, lessons, links
 from windlab.ui.wording import escaped
 
-#: Script name, title, icon and a line of help. The first is the home page.
+#: Script name, title and a line of help. The first is the home page.
 PAGES = (
-    ("forecast", "Forecast", "air", "Retrain an echo state network as you move its settings."),
-    ("wavelets", "Wavelets", "waves", "See why whole-record wavelet bands flatter a forecast."),
-    ("reservoir", "Reservoir", "hub", "Look inside the network, and see why it works."),
-    ("study", "Study", "science", "Find which variables, neighbours and bands help."),
-    ("attractor", "Attractor", "cyclone", "Forecast from similar weather in the past, on a PCA phase portrait."),
-    ("ensemble", "Ensemble", "stacked_line_chart", "Train many networks, and see why spread is not uncertainty."),
-    ("clusters", "Clusters", "bubble_chart", "Follow a clustered network through its stages."),
-    ("compare", "Compare", "leaderboard", "Find which model to use here, at which lead."),
-    ("data", "Data", "upload_file", "Load your own wind files, and look at what is in them."),
+    ("forecast", "Forecast", "Retrain an echo state network as you move its settings."),
+    ("learn", "Learn", "Six five-minute lessons."),
+    ("wavelets", "Wavelets", "See why whole-record wavelet bands flatter a forecast."),
+    ("reservoir", "Reservoir", "Look inside the network, and see why it works."),
+    ("study", "Study", "Find which variables, neighbours and bands help."),
+    ("attractor", "Attractor", "Forecast from similar weather in the past, on a PCA phase portrait."),
+    ("ensemble", "Ensemble", "Train many networks, and see why spread is not uncertainty."),
+    ("clusters", "Clusters", "Follow a clustered network through its stages."),
+    ("compare", "Compare", "Find which model to use here, at which lead."),
+    ("data", "Data", "Load your own wind files, and look at what is in them."),
 )
 
 _Shown = TypeVar("_Shown")
@@ -33,6 +36,7 @@ _STYLE = """<style>
 .st-key-data button { padding-left: 0.4rem; padding-right: 0.4rem; }
 .st-key-site_grid button { padding: 0.2rem; }
 .st-key-site_grid button p { font-size: 0.8rem; }
+.st-key-notices:empty, div:has(> .st-key-notices:empty) { display: none; }
 </style>"""
 
 
@@ -47,13 +51,31 @@ def navigation() -> st.Page:
     st.html(_STYLE)
     home = PAGES[0][0]
     pages = [
-        st.Page(script(name), title=title, icon=f":material/{icon}:", help=about, url_path=name + "_" * (name == home))
-        for name, title, icon, about in PAGES
+        st.Page(script(name), title=title, help=about, url_path=name + "_" * (name == home))
+        for name, title, about in PAGES
     ]
     # Streamlit serves the home page at "/" only. This hidden page keeps its name working as an address too.
     alias = st.Page(lambda: st.switch_page(pages[0]), url_path=home, title=PAGES[0][1], visibility="hidden")
     st.session_state["framed"] = True
     return st.navigation([*pages, alias], position="top")
+
+
+def run_page() -> None:
+    """The page that was asked for, between reading its address and writing it."""
+    page = navigation()
+    name = page.url_path.rstrip("_") or PAGES[0][0]
+    links.read(name)
+    notices = st.container(key="notices")
+    if links.needs_files():
+        if resumed := links.resume():
+            go_to(resumed)
+        return
+    with notices:
+        lessons.reminder(name)
+    page.run()
+    with notices:
+        links.report_ignored()
+    links.write()
 
 
 def open_page() -> None:
@@ -66,6 +88,13 @@ def open_page() -> None:
         st.rerun()
 
 
+def title(text: str) -> DeltaGenerator:
+    """The page's heading. Gives the place beside it for the Share button."""
+    heading, share = st.columns([11, 2], vertical_alignment="center")
+    heading.title(text, anchor=False)
+    return share
+
+
 def go_to(name: str) -> None:
     """Leave for one of `PAGES`."""
     st.switch_page(script(name))
@@ -73,7 +102,7 @@ def go_to(name: str) -> None:
 
 def lazy_tabs(name: str, views: Mapping[str, Callable[[_Shown], None]], shown: _Shown) -> None:
     """A tab for each view. Only the open one is worked out."""
-    for tab, draw in zip(st.tabs(list(views), key=name, on_change="rerun"), views.values(), strict=True):
+    for tab, draw in zip(controls.tabs(name, list(views)), views.values(), strict=True):
         if tab.open:
             with tab, explaining_errors():
                 draw(shown)

@@ -11,7 +11,7 @@ from windlab.figures.forecast import outlook_chart
 from windlab.models.base import Model
 from windlab.settings import Spec
 from windlab.spreadsheet import csv_text
-from windlab.ui import charts, controls, scoreboard
+from windlab.ui import cache, charts, controls, scoreboard
 from windlab.ui.memo import Memo
 from windlab.ui.wording import escaped, marks
 
@@ -27,7 +27,7 @@ def next_hours_view(data: Dataset, model: Model, task: Task, inputs: Inputs) -> 
     task = task.replace(start=None, end=None, lead=1, folds=None)
     with st.spinner("Training on the whole record…"):
         key = (data.digest, model, task, inputs, horizon)
-        outlook = _outlooks.get(key, lambda: next_hours(data, model, task, inputs, horizon))
+        outlook = cache.in_turn(_outlooks, key, lambda: next_hours(data, model, task, inputs, horizon))
     past = outlook.past
     text.markdown(
         f"This network, trained on the whole record at {escaped(past.problem.target)}, forecasts from "

@@ -3,11 +3,12 @@
 import pandas as pd
 import streamlit as st
 
+from windlab.evaluation.describe import setting_in_words
 from windlab.evaluation.pinned import Run, compare, differing_settings
 from windlab.evaluation.result import Result
 from windlab.evaluation.significance import LEVEL
 from windlab.text import p_value
-from windlab.ui.wording import escaped, marks, setting_in_words
+from windlab.ui.wording import escaped, marks
 
 MOST_PINS = 5
 
@@ -54,7 +55,7 @@ def pinned_runs(result: Result) -> None:
 
     def column(run: Run) -> dict[str, str]:
         badges = marks(looks_ahead=run.looks_ahead, simulated=run.simulated)
-        settings = (setting_in_words(name, run.settings.get(name)) for name in differing)
+        settings = (setting_in_words(name, run.settings.get(name), type(result.model)) for name in differing)
         return {
             "NRMSE": f"{run.nrmse:.4f}{badges}",
             "Persistence's NRMSE": f"{run.persistence_nrmse:.4f}",

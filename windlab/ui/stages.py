@@ -27,8 +27,6 @@ from windlab.ui import charts, controls, scoreboard, state
 from windlab.ui.memo import Memo
 from windlab.ui.wording import escaped, marks
 
-#: The other pages have settings of the same names.
-PREFIX = "clustered_"
 _FOLDED = {
     "Samples and clusters": ("window", "history", "variance", "clusters", "cluster_size"),
     "Search and readout": ("population", "generations", "crossover", "mutation", "changes", "ridge", "seed"),
@@ -39,16 +37,22 @@ _ablations: Memo[dict[str, dict[str, Any]]] = Memo(50)
 
 
 def model_panel() -> Clustered:
-    settings = {name: controls.control(Clustered, name, PREFIX) for name in ("wavelet", "levels")}
+    settings = {name: controls.control(Clustered, name, state.CLUSTERED) for name in ("wavelet", "levels")}
     every = tuple(band_names(settings["levels"]))
-    settings["bands"] = controls.several(PREFIX + "bands", Clustered.spec("bands"), every, {it: it for it in every})
+    settings["bands"] = controls.several(
+        state.CLUSTERED + "bands", Clustered.spec("bands"), every, {it: it for it in every}
+    )
     for title, names in _FOLDED.items():
         with st.expander(title):
-            settings |= {name: controls.control(Clustered, name, PREFIX) for name in names}
+            settings |= {name: controls.control(Clustered, name, state.CLUSTERED) for name in names}
     with st.container(horizontal=True):
         about = "Only the smooth band and d4, forecast as values. They suit the 'as published' bands."
-        st.button("Paper's settings", on_click=partial(state.adopt, PAPER_CLUSTERED, prefix=PREFIX), help=about)
-        st.button("Defaults", on_click=partial(state.adopt, Clustered(), prefix=PREFIX), help="Return to windlab's.")
+        st.button(
+            "Paper's settings", on_click=partial(state.adopt, PAPER_CLUSTERED, prefix=state.CLUSTERED), help=about
+        )
+        st.button(
+            "Defaults", on_click=partial(state.adopt, Clustered(), prefix=state.CLUSTERED), help="Return to windlab's."
+        )
     return Clustered(**settings)
 
 

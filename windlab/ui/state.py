@@ -10,10 +10,22 @@ from windlab.settings import Settings
 #: Choices that name a dataset's sites, variables or dates.
 _TIED_TO_DATA = (
     *("target", "variable", "sites", "variables", "period", "step", "folds", "lead", "zoom"),
-    *("data_zoom", "analog_step", "test_from", "moment", "day_ahead_from", "now", "compare_folds", "compare_lead"),
+    *(
+        "data_zoom",
+        "analog_step",
+        "test_from",
+        "moment",
+        "day_ahead_from",
+        "now",
+        "compare_folds",
+        "compare_lead",
+        "bands_now",
+    ),
 )
 SITE_SCALE = "site_scale:"
 BAND_SCALE = "band_scale:"
+#: The clustered ESN's choices start so, since other models have settings of the same names.
+CLUSTERED = "clustered_"
 
 
 def choices() -> dict[str, Any]:
@@ -25,6 +37,49 @@ def choices() -> dict[str, Any]:
 def choose(**values: Any) -> None:
     """Set choices from code. Their controls follow."""
     choices().update(values)
+
+
+def reset() -> None:
+    """Return every choice to its default."""
+    for kept in (choices(), unchecked(), ignored()):
+        kept.clear()
+
+
+def unchecked() -> dict[str, str]:
+    """The choices from a link that no control has looked at yet, each with its text in the link."""
+    texts: dict[str, str] = st.session_state.setdefault("unchecked", {})
+    return texts
+
+
+def choose_unchecked(name: str, value: Any, text: str) -> None:
+    choices()[name], unchecked()[name] = value, text
+
+
+def ignored() -> dict[str, str]:
+    """The parts of a link that could not be used, and why."""
+    reasons: dict[str, str] = st.session_state.setdefault("ignored_settings", {})
+    return reasons
+
+
+def ignore(text: str, why: str) -> None:
+    ignored()[text] = why
+
+
+def shown() -> dict[str, Any]:
+    """What each control held when it was last drawn."""
+    values: dict[str, Any] = st.session_state.setdefault("shown", {})
+    return values
+
+
+def control_moved() -> bool:
+    """Whether this run began with a control being changed."""
+    return any(st.session_state.get(name, value) != value for name, value in held().items())
+
+
+def held() -> dict[str, Any]:
+    """The same as `shown`, in each widget's own terms."""
+    values: dict[str, Any] = st.session_state.setdefault("held", {})
+    return values
 
 
 def forget(*names: str) -> None:

@@ -1,5 +1,6 @@
 """A visitor's own files. They stay in the session's memory: never on disk, and never in sight of another visitor."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -62,6 +63,11 @@ def correct(**changes: Any) -> None:
         attempt(Upload(upload.files, corrections))
 
 
+def expect(names: Sequence[str], corrections: dict[str, Any]) -> None:
+    """If files of these names are dropped, read them in this order and with these corrections."""
+    st.session_state["expected_files"] = (list(names), corrections)
+
+
 def drop_zone() -> None:
     """The uploader. It is emptied after each drop, so the same name can be dropped again."""
     key = f"files_{version()}"
@@ -73,7 +79,12 @@ def drop_zone() -> None:
             attempt(_joined(before, files))
         elif files:
             again = [it for it in (latest(), before) if it and [f.name for f in it.files] == [f.name for f in files]]
-            attempt(Upload(files, again[0].corrections if again else {}))
+            names, expected = st.session_state.pop("expected_files", ([], {}))
+            if sorted(file.name for file in files) == sorted(names):
+                attempt(Upload(sorted(files, key=lambda file: names.index(file.name)), expected))
+            else:
+                st.session_state["expected_files"] = (names, expected)
+                attempt(Upload(files, again[0].corrections if again else {}))
 
     about = (
         "CSV, text, Excel, Parquet, zip or gzip. Drop several at once for several sites or years, or for coordinates."

@@ -1,14 +1,8 @@
 """Text for pages."""
 
 import re
-from typing import Any
-
-import pandas as pd
 
 from windlab.evaluation.result import Result
-from windlab.evaluation.task import Task
-from windlab.features.inputs import Inputs
-from windlab.models.esn import ESN
 from windlab.text import duration
 
 
@@ -41,24 +35,3 @@ def gain_sentence(result: Result) -> str:
         f"{ahead} ahead at {escaped(result.problem.target)}, the {result.model.label}'s error is {size} that of "
         f"persistence, which assumes that nothing changes.{marks(looks_ahead=result.looks_ahead)}"
     )
-
-
-def setting_in_words(name: str, value: Any) -> tuple[str, str]:
-    """An entry of `Result.settings` as a label and a value."""
-    owner = next((owner for owner in (Task, Inputs, ESN) if name in owner.model_fields), None)
-    if owner is None:
-        return name.capitalize(), str(value)
-    spec = owner.spec(name)
-
-    def words(item: Any) -> str:
-        if isinstance(item, list):
-            return f"{item[0]} × {item[1]:g}"
-        if isinstance(item, bool):
-            return "On" if item else "Off"
-        if name == "step":
-            return duration(pd.Timedelta(item))
-        return (spec.choices or {}).get(item, str(item))
-
-    if value is None:
-        return spec.label, "Default"
-    return spec.label, ", ".join(map(words, value if isinstance(value, list) else [value])) or "None"

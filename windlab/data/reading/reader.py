@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from windlab.data.dataset import Dataset
+from windlab.data.dataset import Dataset, Origin
 from windlab.data.reading.containers import Unpacker, check_size, open_table, sheets
 from windlab.data.reading.corrections import ROLES, Corrections, fix
 from windlab.data.reading.layouts import from_sam
@@ -59,6 +59,9 @@ def read_files(files: Sequence[File], corrections: Corrections, log: Log) -> Dat
         notes=tuple(dict.fromkeys([*(note for label in log.labels for note in label.notes), *log.lines()])),
         main_site=next((label.main_site for label in log.labels if label.main_site in data.site_names), None),
         derived=tuple(sorted({variable for label in log.labels for variable in label.derived})),
+        origin=Origin(
+            None, tuple(PurePath(file.name).name for file in files), corrections.model_dump_json(exclude_defaults=True)
+        ),
     )
 
 

@@ -113,7 +113,7 @@ def appendix(arm: str, variable: str, neighbours: int = 0, added: int = 0) -> Tu
 
 
 def _table_a4(neighbours: int) -> tuple[float, tuple[float, ...]]:
-    return next(row for most, row in _WITH_NEIGHBOURS.items() if neighbours <= most)
+    return next(row for most, row in _WITH_NEIGHBOURS.items() if min(neighbours, 8) <= most)
 
 
 def inputs_for(arm: str, variables: Sequence[str], wavelet: str) -> Inputs:

@@ -6,7 +6,8 @@ import numpy as np
 
 from windlab.arrays import Floats
 from windlab.data.dataset import Dataset
-from windlab.evaluation.metrics import scorable, score
+from windlab.errors import InputError
+from windlab.evaluation.metrics import IDLE, scorable, score
 from windlab.evaluation.splits import pose
 from windlab.evaluation.task import Task
 from windlab.features.inputs import Inputs
@@ -82,7 +83,10 @@ def sweep(problem: Problem, models: tuple[ESN, ...]) -> Floats:
     for edge in edges[1:]:  # these rows' targets lie in the next block
         usable[edge - lead : edge] = False
     tested = [targets[split.start : split.stop][usable[split.start : split.stop]] for split in problem.splits]
-    variances = np.array([block.var() if len(block) and np.ptp(block) else np.nan for block in tested])
+    variances = np.array([block.var() if len(block) else 0 for block in tested])
+    variances[variances <= IDLE**2 * np.nanvar(targets)] = np.nan
+    if np.isnan(variances).all():
+        raise InputError(f"The {problem.variable} is missing or constant in the earlier folds.")
 
     def nrmse(model: ESN) -> float:
         reservoir = model.reservoir(columns)

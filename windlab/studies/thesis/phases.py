@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import groupby, product
 
 import numpy as np
 import pandas as pd
@@ -19,8 +19,9 @@ from windlab.models.baselines import Persistence, Reference
 from windlab.studies.store import Arrays
 from windlab.studies.thesis import design
 from windlab.studies.thesis.design import ARMS, LEADS, Plan
-from windlab.studies.thesis.jobs import Backtests, Sweep
+from windlab.studies.thesis.jobs import Backtests, Sweep, earlier_part
 from windlab.studies.thesis.record import Search, Study, Trial
+from windlab.studies.thesis.screen import most_promising
 from windlab.studies.workers import Job, NotDoneError, Workers
 
 #: An input is kept only if it removes this share of the error, significantly, and with this share of the seeds.
@@ -38,6 +39,10 @@ def run_study(
         experiment.run()
     except NotDoneError:
         return experiment.study
+    except InputError as error:
+        used = experiment.study.problem.data
+        span = f"{used.start:%Y-%m-%d} to {used.end:%Y-%m-%d}"
+        raise InputError(f"The study cannot use {span}; try a later start, or the full study. {error}") from None
     experiment.study.finished = True
     return experiment.study
 
@@ -62,7 +67,7 @@ def years(data: Dataset, task: Task, plan: Plan) -> list[Task]:
     if not tasks:
         raise InputError(
             f"Too little data: a study needs {_FEWEST_ROWS} rows within a year, and '{whole.target}' has "
-            f"{min(len(data), stop)}. Choose a longer period or a shorter time step."
+            f"{min(len(data), stop)}. It needs weeks of readings, at least two a day."
         )
     return tasks
 
@@ -129,15 +134,19 @@ class _Experiment:
         by_direction = self._trials("directions", self._groups(self.task))
 
         def additions(best: Trial) -> list[_Candidate]:
-            added = [site for site in best.sites if site != self.target]
-            return [
-                _Candidate(
-                    best.arm, " + ".join([*added, site]), best.variables, best.task.replace(sites=(*best.sites, site))
+            pairs = [(site, self.variable) for site in self.cells if site and site not in best.sites]
+            promising = most_promising(earlier, set(product(best.sites, best.variables)))
+            candidates = []
+            for site, variable in dict.fromkeys([*pairs, *filter(None, [promising])]):
+                sites, variables = (
+                    tuple(dict.fromkeys(it)) for it in ((*best.sites, site), (*best.variables, variable))
                 )
-                for site in self.cells
-                if site and site not in best.sites
-            ]
+                name = " + ".join(it for it in sites if it != self.target)
+                name += "".join(f" + {label(it).lower()}" for it in variables if it not in alone[best.arm].variables)
+                candidates.append(_Candidate(best.arm, name, variables, best.task.replace(sites=sites)))
+            return candidates
 
+        earlier = earlier_part(self.study.problem)
         alone = {trial.arm: trial for trial in by_direction if trial.label == ALONE}
         self.study.chosen = self._greedy("neighbours", alone, additions)
 
@@ -156,7 +165,8 @@ class _Experiment:
             for name, sites in groups.items():
                 if frozenset(sites) not in seen:
                     seen.add(frozenset(sites))
-                    candidates.append(_Candidate(arm, name, variables, task.replace(sites=sites)))
+                    own = self.study.chosen[arm].variables if name == CHOSEN else variables
+                    candidates.append(_Candidate(arm, name, own, task.replace(sites=sites)))
         return candidates
 
     def _greedy(

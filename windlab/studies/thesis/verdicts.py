@@ -51,20 +51,24 @@ def _variables(study: Study, arm: str) -> Verdict:
     own, best = _own(study, arm), study.local[arm]
     sign, alone = _effect(own, study.baseline(own))
     alone = f"Against persistence, {own.label.lower()} alone {alone}."
-    if len(study.of("alone", arm)) == 1:
+    if set(study.chosen[arm].variables) - {*best.variables, *own.variables}:  # a neighbour's, found in phase II
+        best = study.chosen[arm]
+    elif len(study.of("alone", arm)) == 1:
         return Verdict(UNTESTED, f"the target has no other variable. {alone}")
     if best is own:
         return Verdict(HOLDS if sign > 0 else UNCLEAR, f"no other variable clearly helped. {alone}")
     sign, words = _effect(best, own)
     others = " and ".join(label(name).lower() for name in best.variables if name not in own.variables)
-    return Verdict(FAILS if sign > 0 else UNCLEAR, f"using {others} {words}. {alone}")
+    return Verdict(
+        FAILS if sign > 0 else UNCLEAR, f"using {others}{' and neighbours' * (len(best.sites) > 1)} {words}. {alone}"
+    )
 
 
 def _neighbours(study: Study, arm: str) -> Verdict:
     alone, *groups = study.of("directions", arm)
-    if not groups:
-        return Verdict(UNTESTED, "the data has no neighbouring site.")
     chosen = study.chosen[arm]
+    if not groups and len(chosen.sites) == 1:
+        return Verdict(UNTESTED, f"the data has no neighbouring site with {label(study.problem.variable).lower()}.")
     best = chosen if len(chosen.sites) > 1 else min(groups, key=lambda trial: trial.mean("earlier"))
     sign, words = _effect(best, alone)
     names = listing(site for site in best.sites if site != study.problem.target)
@@ -129,7 +133,7 @@ def summary(study: Study) -> dict[str, Any]:
         chosen = study.chosen[arm]
         tests = group_tests(study, arm)
         return {
-            "selected_variables": list(study.local[arm].variables),
+            "selected_variables": list(chosen.variables),
             "selected_sites": list(chosen.sites),
             "bands": arm,
             "looks_ahead": arm == "published",

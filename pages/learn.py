@@ -1,0 +1,27 @@
+"""Six five-minute lessons, each of which sets up a page."""
+
+import streamlit as st
+
+from windlab.ui import frame, links
+from windlab.ui.lessons import LESSONS
+
+frame.open_page()
+st.title("Six things to try, in five minutes each", anchor=False)
+st.markdown(
+    "Guess the answer first. **Try it** sets up the page, in place of your present settings, and repeats the steps at "
+    "its top. *Persistence* forecasts no change; *gain* is the share of its error that a model removes."
+)
+with st.grid(3, min_column_width=300):
+    for number, lesson in enumerate(LESSONS, 1):
+        with st.container(border=True, height="stretch", vertical_alignment="distribute"):
+            with st.container(gap="xsmall"):
+                st.subheader(f"{number}. {lesson.title}", anchor=False)
+                st.markdown(lesson.question)
+                st.caption(f"{lesson.move} {lesson.look_for}")
+            with st.container(horizontal=True):
+                if st.button("Try it", key=f"lesson_{number}", type="primary", help="Open the page, ready to go."):
+                    query = {name: [value] for name, value in lesson.start.items()}
+                    links.follow(query | {"lesson": [str(number)]}, lesson.page)
+                    frame.go_to(lesson.page)
+                with st.popover("The answer", type="tertiary"):
+                    st.markdown(lesson.answer)

@@ -1,0 +1,41 @@
+"""A run as a short Python script."""
+
+import json
+from typing import Any
+
+from windlab.data.dataset import Dataset
+from windlab.evaluation.result import Result
+from windlab.evaluation.task import Task
+from windlab.features.inputs import Inputs
+from windlab.settings import Settings
+
+
+def script_text(result: Result, data: Dataset) -> str:
+    """Users' text goes in through `ascii` alone, so it stays text. Files are looked for in the working folder."""
+    origin, settings, model = data.origin, result.settings, result.model
+    source = origin.sample or list(origin.files)
+    task = {name: settings[name] for name in Task.model_fields if settings[name] is not None}
+    arguments = _keywords(task)
+    if inputs := _changed(Inputs(**model.relevant(result.problem.inputs))):
+        arguments.append(f"inputs=windlab.Inputs({', '.join(_keywords(inputs))})")
+    lines = [
+        "import windlab",
+        "",
+        f"data = windlab.load({', '.join([ascii(source), *_keywords(json.loads(origin.corrections))])})",
+        f"model = windlab.{type(model).__name__}({', '.join(_keywords(_changed(model)))})",
+        "result = windlab.backtest(",
+        *(f"    {argument}," for argument in ("data", "model", *arguments)),
+        ")",
+        'print(f"NRMSE {result.nrmse:.6f}, persistence {result.persistence_nrmse:.6f}, gain {result.skill:.2%}")',
+        "for warning in result.warnings:",
+        '    print("Warning:", warning)',
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _changed(settings: Settings) -> dict[str, Any]:
+    return settings.model_dump(mode="json", exclude_defaults=True)
+
+
+def _keywords(values: dict[str, Any]) -> list[str]:
+    return [f"{name}={value!a}" for name, value in values.items()]

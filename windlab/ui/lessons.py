@@ -1,0 +1,95 @@
+"""Six short lessons. tests/test_lessons.py makes each one's move on its page, and checks what it promises."""
+
+from dataclasses import dataclass
+
+import streamlit as st
+
+from windlab.ui import state
+
+
+@dataclass(frozen=True)
+class Lesson:
+    title: str
+    question: str
+    page: str
+    #: The page's link parameters.
+    start: dict[str, str]
+    move: str
+    look_for: str
+    answer: str
+
+
+LESSONS = (
+    Lesson(
+        "Why persistence is hard to beat",
+        "A network studies a year of wind. How much better can it do than *the wind stays as it is*?",
+        "forecast",
+        {},
+        "Note the gain at a **Lead** of 10 minutes. Then drag the lead all the way to the right.",
+        "Both errors grow several times over. The gain grows too, but the plain reference model gets most of it.",
+        "Over minutes, the change in the wind is mostly turbulence that no past reading reveals, so only a few "
+        "percent can be gained. Over hours the wind drifts back towards its mean, and knowing that needs no network. "
+        "Always ask what a score is being compared with.",
+    ),
+    Lesson(
+        "Spectral radius and memory",
+        "A reservoir has no memory cells. How does it remember?",
+        "reservoir",
+        {"spectral_radius": "0.1", "leak_rate": "1.0", "input_scale": "0.02"},
+        "Raise the **Spectral radius** slowly to 0.9, and then to 1.5.",
+        "The bars of recall reach much further back. At 1.5 they collapse, and the two starts never agree.",
+        "Units pass echoes to each other, and the spectral radius sets how slowly those fade. Near 1 they last "
+        "longest. Well above 1 they grow instead, and the reservoir listens to itself rather than to the wind.",
+    ),
+    Lesson(
+        "Upwind neighbours",
+        "You may add one neighbouring mast. Does it matter on which side it stands?",
+        "forecast",
+        {"data": "simulated-grid", "sites": "C"},
+        "On the map in the sidebar, click **NE** and note the gain. Click it off again, and click **SW**.",
+        "The south-west site helps several times as much. This grid is simulated, with mostly south-westerly wind.",
+        "Gusts travel with the wind, so an upwind site has already felt what is about to arrive. A downwind site "
+        "reports old news. The simulation shows the idea cleanly; real gains are smaller.",
+    ),
+    Lesson(
+        "The wavelet that sees the future",
+        "Papers report errors 30 to 57% below persistence's, using wavelets. Why do we get about 5%?",
+        "wavelets",
+        {},
+        "Step **Now** to the right, and watch both charts. Then read the table below them.",
+        "The whole-record bands rewrite their own past. They gain about as much on random noise as on real wind.",
+        "A band computed from the whole record is smoothed with later readings too, so the answer leaks into the "
+        "question. No method can forecast random noise: a large gain on it proves the leak.",
+    ),
+    Lesson(
+        "The weather's attractor",
+        "If the wind has been like this before, will it do the same again?",
+        "attractor",
+        {"system": "sine", "neighbours": "1"},
+        "In the sidebar, change **Show** to the Lorenz system, then to the wind. Then raise **Neighbours** to 60.",
+        "The clean loop becomes a cloud. For wind, one neighbour forecasts worse than persistence; many do better.",
+        "In a simple system, similar pasts have similar futures. One mast sees only a little of the weather, so its "
+        "look-alikes soon part ways. Their average still tells what usually happens next.",
+    ),
+    Lesson(
+        "Spread is not uncertainty",
+        "If many networks agree, can you be sure that they are right?",
+        "ensemble",
+        {"windows": "2", "ensemble_tab": "4"},
+        "Raise **Training windows** from 2 to 20, for ten times as many networks.",
+        "Their own 5–95% spread still misses most outcomes. The calibrated band holds about 90% either way.",
+        "The networks differ only in their weights and training, and all miss the same gusts. An honest band has to "
+        "come from past errors.",
+    ),
+)
+
+
+def reminder(page: str) -> None:
+    """Above the lesson's page, what to do there."""
+    number = state.choices().get("lesson", 0)
+    if 1 <= number <= len(LESSONS) and (lesson := LESSONS[number - 1]).page == page:
+        with st.container(horizontal=True, wrap=False, vertical_alignment="center", key="lesson"):
+            st.markdown(f":blue-badge[Lesson {number}] {lesson.move} :gray[{lesson.look_for}]", width="stretch")
+            with st.popover("Why?", type="tertiary"):
+                st.markdown(f"**{lesson.question}**\n\n{lesson.answer}")
+            st.button("Done", on_click=state.forget, args=("lesson",), type="tertiary", help="Hide the lesson.")

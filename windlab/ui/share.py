@@ -1,0 +1,69 @@
+"""The Share button: a link, the run as files, and the way to open an experiment file again."""
+
+from functools import partial
+
+import streamlit as st
+
+from windlab.data.dataset import Dataset
+from windlab.errors import InputError
+from windlab.evaluation import backtest
+from windlab.evaluation.result import Result
+from windlab.evaluation.task import Task
+from windlab.exports import EXPORTS
+from windlab.exports.experiment import Experiment
+from windlab.features.inputs import Inputs
+from windlab.models.base import Model
+from windlab.ui import frame, links, state
+from windlab.ui.memo import Memo
+from windlab.ui.reopen import as_link
+from windlab.ui.wording import escaped
+
+#: For each of `EXPORTS`: its file's extension, its label and its help.
+_FILES = {
+    "experiment": ("json", "Experiment", "The settings. Open it here, or with `windlab run`."),
+    "forecasts": ("csv", "Forecasts", "Every forecast, as CSV."),
+    "script": ("py", "Python script", "A few lines that give the same numbers."),
+    "report": ("html", "Report", "One web page with the scores and charts. It opens offline."),
+}
+_results: Memo[Result] = Memo(2)
+
+
+def share_button(data: Dataset, model: Model, task: Task, inputs: Inputs, about: str = "") -> None:
+    """Its content is made only while it is open, and a file only when it is asked for."""
+    box = st.popover("Share", icon=":material/share:", key="share", on_change="rerun", width="stretch")
+    if not box.open:
+        return
+
+    def content(kind: str) -> str:
+        key = (data.digest, model, task, inputs)
+        return EXPORTS[kind](_results.get(key, lambda: backtest.run(data, model, task, inputs)), data)
+
+    with box:
+        needs = " Whoever opens it is asked for your files." * bool(data.origin.files)
+        st.markdown(f"**Link.** The address holds every setting.{needs}")
+        st.code(links.link(), language=None, wrap_lines=True)
+        st.markdown(f"**Download this run.** {about}")
+        marks = "-as-published" * model.looks_ahead(inputs) + "-simulated" * data.simulated
+        with st.container(horizontal=True):
+            for kind, (extension, label, help) in _FILES.items():
+                name = f"windlab-{model.name}{marks}-{kind}.{extension}"
+                st.download_button(label, partial(content, kind), name, help=help, on_click="ignore")
+        open_experiment()
+
+
+def open_experiment() -> None:
+    """Dropping a file sets the controls, and goes to its model's page."""
+    key = f"experiment_{st.session_state.get('experiments_opened', 0)}"
+    about = "A file that was saved with Share, or with `windlab backtest --experiment`."
+    if (file := st.file_uploader("Open an experiment file", key=key, help=about, max_upload_size=1)) is None:
+        return
+    try:
+        page, query, left_over = as_link(Experiment.read(file.getvalue(), file.name))
+    except InputError as error:
+        st.error(escaped(str(error)), icon=":material/error:")
+        return
+    st.session_state["experiments_opened"] = st.session_state.get("experiments_opened", 0) + 1
+    links.follow(query, page)
+    for text in left_over:
+        state.ignore(text, "This page has no control for it. `windlab run` repeats the experiment exactly.")
+    frame.go_to(page)
