@@ -115,9 +115,8 @@ def main() -> None:
     waits = [wait for visitor in visitors for wait in visitor.waits]
     size = len(memory) // 4
     print(f"One visitor waits {alone:.2f} s; after dragging through 20 values, {dragged / alone:.1f} times as long")
-    print(
-        f"{VISITORS} visitors, {len(waits)} moves, no errors: the median wait is {statistics.median(waits) / alone:.1f} times one's"
-    )
+    ratio = statistics.median(waits) / alone
+    print(f"{VISITORS} visitors, {len(waits)} moves, no errors: the median wait is {ratio:.1f} times one's")
     print("Peak GB in each quarter:", *(f"{max(memory[size * part :][:size]):.2f}" for part in range(4)))
     print(
         f"{wrong_scores(visitors)} of {_CHECKED} sampled scores differ from the library's for that visitor's settings"

@@ -2,12 +2,10 @@
 
 import numpy as np
 import pytest
-from streamlit.testing.v1 import AppTest
 
 from tests.made_up import dataset, drift, with_gaps
-from windlab.paths import APP
-from windlab.ui.frame import PAGES, script
-from windlab.ui.uploads import OWN, Upload
+from tests.visits import own, visit
+from windlab.ui.frame import PAGES
 
 WIND = drift(3000)
 AWKWARD = {
@@ -20,20 +18,23 @@ AWKWARD = {
 }
 
 
+SMALL = {"units": "20", "windows": "2", "tuning": "appendix", "models": "linear,esn", "hours": "1"}
+SMALL |= {"clustered_levels": "1", "clustered_generations": "1", "clustered_history": "600"}
+WITH_DATA = [name for name, *_ in PAGES if name != "learn"]
+
+
 @pytest.mark.parametrize("data", AWKWARD.values(), ids=list(AWKWARD))
-@pytest.mark.parametrize(("name", "task"), [(page[0], "short") for page in PAGES] + [("ensemble", "day")])
+@pytest.mark.parametrize(("name", "task"), [(name, "short") for name in WITH_DATA] + [("ensemble", "day")])
 def test_a_result_or_a_message(name, task, data):
-    app = AppTest.from_file(APP, default_timeout=60)
-    app.session_state["working_upload"] = Upload([], data=data)
-    app.session_state["choices"] = {
-        "data": OWN,
-        "ensemble_task": task,
-        "units": 20,
-        "clustered_levels": 1,
-        "clustered_generations": 1,
-        "tuning": "appendix",
-    }
-    app.session_state["framed"] = True
-    app.switch_page(script(name).relative_to(APP.parent).as_posix()).run()
-    assert not app.exception, app.exception[0].stack_trace
+    app = visit(name, own(data) | SMALL | {"ensemble_task": task}, data)
     assert app.error or app.get("plotly_chart")
+
+
+@pytest.mark.parametrize(
+    ("name", "tabs"), {"forecast": 2, "reservoir": 5, "study": 5, "clusters": 6, "compare": 3, "ensemble": 5}.items()
+)
+def test_every_tab_opens_on_power_alone(name, tabs):
+    data = with_gaps(dataset(step="1h", A={"power": 50 * WIND}))
+    for tab in range(2, tabs + 1):
+        app = visit(name, own(data) | SMALL | {f"{name}_tab": str(tab), "samples": "24"}, data)
+        assert not app.error and not app.warning and app.tabs[tab - 1].children

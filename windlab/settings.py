@@ -54,7 +54,7 @@ class Settings(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
-    def __init__(self, **values: Any) -> None:
+    def __init__(self, /, **values: Any) -> None:
         try:
             super().__init__(**values)
         except ValidationError as error:
@@ -66,7 +66,7 @@ class Settings(BaseModel):
         """The declaration of one setting."""
         return next(item for item in cls.model_fields[name].metadata if isinstance(item, Spec))
 
-    def replace(self, **changes: Any) -> Self:
+    def replace(self, /, **changes: Any) -> Self:
         """A checked copy with some settings changed."""
         return type(self)(**{**dict(self), **changes})
 

@@ -1,23 +1,33 @@
+import ast
 import tomllib
 
 import pytest
 from playwright.sync_api import expect
 
+import windlab
 from tests.browser import driver
-from windlab.ui.frame import PAGES
+from windlab.ui.frame import PAGES, script
 
 
-@pytest.mark.parametrize(("name", "title"), [page[:2] for page in PAGES])
-def test_every_page_works_as_the_first_of_a_new_server(browser, name, title, tmp_path):
+@pytest.mark.parametrize(("name", "title"), [("forecast", "Forecast"), ("reservoir", "Reservoir")])
+def test_a_link_works_as_the_first_visit_to_a_new_server(browser, name, title, farm, tmp_path):
+    expected = windlab.backtest(farm, windlab.ESN(leak_rate=0.4), sites="R80711", end="2014-02-28").nrmse
     with driver.server(("windlab", "app"), folder=tmp_path) as url:
-        page = driver.visit(browser, f"{url}/{name}")
-        expect(page.locator(".js-plotly-plot").first).to_be_visible(timeout=30_000)
+        page = driver.visit(browser, f"{url}/{name}?leak_rate=0.4&sites=R80711&period=2014-01-01,2014-02-28")
+        expect(page.get_by_test_id("stMain")).to_contain_text(f"{expected:.4f}")
         expect(page).to_have_title(title)
-        expect(page.get_by_test_id("stTopNavLink")).to_have_count(len(PAGES))
+        expect(page.get_by_test_id("stTopNavLink").filter(visible=True)).to_have_count(len(PAGES))
         expect(page.get_by_test_id("stException")).to_have_count(0)
         requested = page.evaluate("performance.getEntriesByType('resource').map(entry => entry.name)")
         assert all(address.startswith(url) for address in requested)
         page.context.close()
+
+
+@pytest.mark.parametrize("name", [name for name, *_ in PAGES])
+def test_every_page_first_makes_sure_of_its_frame(name):
+    body = ast.parse(script(name).read_text(encoding="utf-8")).body
+    calls = [ast.unparse(it) for it in body[1:] if not isinstance(it, ast.Import | ast.ImportFrom | ast.Assign)]
+    assert calls[0] == "frame.open_page()"
 
 
 def test_the_server_is_private_and_quiet():

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import TypeVar
 
@@ -28,6 +29,8 @@ PAGES = (
 )
 
 _Shown = TypeVar("_Shown")
+#: Each run has a thread, and so a value, of its own.
+_framed = ContextVar("framed", default=False)
 
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding-left: 2rem; padding-right: 2rem; }
@@ -56,7 +59,6 @@ def navigation() -> st.Page:
     ]
     # Streamlit serves the home page at "/" only. This hidden page keeps its name working as an address too.
     alias = st.Page(lambda: st.switch_page(pages[0]), url_path=home, title=PAGES[0][1], visibility="hidden")
-    st.session_state["framed"] = True
     return st.navigation([*pages, alias], position="top")
 
 
@@ -72,6 +74,7 @@ def run_page() -> None:
         return
     with notices:
         lessons.reminder(name)
+    _framed.set(True)
     page.run()
     with notices:
         links.report_ignored()
@@ -83,7 +86,7 @@ def open_page() -> None:
 
     Until `st.navigation` has run once, a new server runs a script from `pages/` alone, without app.py.
     """
-    if not st.session_state.get("framed"):
+    if not _framed.get():
         navigation()
         st.rerun()
 

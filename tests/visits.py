@@ -1,0 +1,32 @@
+"""Opening a page by its link, without a browser."""
+
+from streamlit.testing.v1 import AppTest
+
+from windlab.paths import APP
+from windlab.ui.uploads import Upload
+
+
+def visit(page, query=None, data=None):
+    """A new visitor, who may already have dropped some data."""
+    app = AppTest.from_file(APP, default_timeout=120)
+    if data is not None:
+        app.session_state["working_upload"] = Upload([], data=data)
+    app.query_params.update(query or {})
+    app.switch_page(f"pages/{page}.py").run()
+    assert not app.exception, app.exception[0].stack_trace
+    return app
+
+
+def own(data):
+    """The link parameters that name a visitor's own data."""
+    return {"data": "own", "file": "made-up.csv", "digest": data.digest[:12]}
+
+
+def numbers(app):
+    return [float(metric.value.rstrip("%")) for metric in app.metric]
+
+
+def text(app):
+    """All that the page says, with Markdown's escapes removed."""
+    parts = [it.value for kind in (app.markdown, app.caption, app.warning, app.error) for it in kind]
+    return " ".join([*parts, *(table.value.to_string() for table in app.table)]).replace("\\", "")
