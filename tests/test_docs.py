@@ -23,3 +23,16 @@ def test_python_examples_run(name, capsys):
 def test_every_setting_is_documented(owner, page):
     text = (ROOT / "docs" / f"{page}.md").read_text(encoding="utf-8")
     assert [name for name in owner.model_fields if f"`{name}`" not in text] == []
+
+
+@pytest.mark.parametrize("line", re.findall(r"^windlab (.*)", (ROOT / "README.md").read_text(encoding="utf-8"), re.MULTILINE))
+def test_the_readme_s_commands_run(line, command):
+    status, out, _ = command(*line.split())
+    assert status == 0 and "ersistence" in out
+
+
+def test_links_between_docs_lead_somewhere():
+    for page in (ROOT / "README.md", *ROOT.glob("docs/*.md")):
+        for path, anchor in re.findall(r"\]\(([\w./]+)(?:#([\w-]+))?\)", page.read_text(encoding="utf-8")):
+            headings = re.findall(r"^#+ (.*)", (page.parent / path).read_text(encoding="utf-8"), re.MULTILINE)
+            assert not anchor or anchor in [it.lower().replace(" ", "-") for it in headings], (page, anchor)

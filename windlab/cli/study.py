@@ -42,6 +42,8 @@ def study(
     store = Store() if quick else Store.on_disk()
     with Workers(data, store, scheduler=scheduler, serial=plan.small) as workers, progress_bar() as tell:
         done = run_study(data, task, plan, workers, lambda it: tell(it.share_done, STAGES[it.progress[0]]))
+    if workers.recalled and not quick:
+        typer.echo(f"{workers.recalled} jobs were already done, and {workers.computed} were run.", err=True)
     if csv:
         write(csv, csv_text(done.table()))
     if as_json:

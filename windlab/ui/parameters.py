@@ -84,7 +84,8 @@ def _period(texts: Sequence[str], data: Dataset) -> tuple[dt.date, dt.date]:
     return start, end
 
 
-_NO_CONTROL = {"site_scales", "band_scales", "input_scales", "source", "band_variables", "units", "spectral_radius"}
+#: Settings of `Inputs` and of `Clustered` that no page has a control for.
+_NO_CONTROL = {"source", "band_variables", "units", "spectral_radius"}
 _SCALES = {"site_scales", "band_scales", "input_scales"}
 _TABS = ("forecast", "reservoir", "study", "attractor", "ensemble", "clusters", "compare")
 _READERS: dict[str, _Reader] = {
