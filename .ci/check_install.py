@@ -1,6 +1,7 @@
 """Run outside the checkout, with the Python that has windlab installed: the command and every page must work."""
 
 import json
+import logging
 import shutil
 import subprocess
 import sysconfig
@@ -14,6 +15,7 @@ from windlab.ui.frame import PAGES
 SMALL = {"units": "20", "windows": "2", "tuning": "appendix", "models": "linear", "analog_step": "3h", "step": "3h"}
 SMALL |= {"clustered_levels": "0", "clustered_generations": "1", "clustered_history": "600"}
 
+logging.disable(logging.WARNING)  # Streamlit warns whenever it runs without a server
 assert APP.is_relative_to(Path(sysconfig.get_path("purelib")).resolve()), f"{APP} is not an installed copy"
 assert (APP.parent / ".streamlit" / "config.toml").is_file()
 command = shutil.which("windlab", path=sysconfig.get_path("scripts"))

@@ -1,11 +1,10 @@
 """What every model must do."""
 
-import subprocess
-import sys
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 import pytest
 
 import windlab
@@ -37,14 +36,18 @@ EVERY = [model(**LIGHT.get(name, {})) for name, model in MODELS.items()]
 every_model = pytest.mark.parametrize("model", EVERY, ids=list(MODELS))
 
 
+@pytest.fixture(scope="module")
+def another_process():
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        yield process
+
+
+@pytest.mark.xdist_group("another process")
 @every_model
-def test_the_same_seed_gives_the_same_answer_in_another_process(model, farm, tmp_path):
-    flags = ["--model", model.name, "--end", "2014-03-31", "--folds", "3", "--forecasts", tmp_path / "there.csv"]
-    flags += [f"--set={name}={value}" for name, value in LIGHT.get(model.name, {}).items()]
-    subprocess.run([sys.executable, "-m", "windlab", "backtest", *flags], check=True, capture_output=True)
-    there = pd.read_csv(tmp_path / "there.csv")
+def test_the_same_seed_gives_the_same_answer_in_another_process(model, farm, another_process):
+    there = another_process.submit(windlab.backtest, farm.rows(0, 9000), model, folds=3)
     np.testing.assert_array_equal(
-        there.forecast, windlab.backtest(farm, model, end="2014-03-31", folds=3).forecasts.forecast
+        there.result().prediction.values, windlab.backtest(farm.rows(0, 9000), model, folds=3).prediction.values
     )
 
 

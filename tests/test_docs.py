@@ -25,7 +25,9 @@ def test_every_setting_is_documented(owner, page):
     assert [name for name in owner.model_fields if f"`{name}`" not in text] == []
 
 
-@pytest.mark.parametrize("line", re.findall(r"^windlab (.*)", (ROOT / "README.md").read_text(encoding="utf-8"), re.MULTILINE))
+@pytest.mark.parametrize(
+    "line", re.findall(r"^windlab (.*)", (ROOT / "README.md").read_text(encoding="utf-8"), re.MULTILINE)
+)
 def test_the_readme_s_commands_run(line, command):
     status, out, _ = command(*line.split())
     assert status == 0 and "ersistence" in out

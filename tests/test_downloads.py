@@ -12,6 +12,7 @@ import pytest
 
 import windlab
 from tests.services import EMAIL, KEY, serving, wind
+from tests.visits import numbers, text, visit
 from windlab.data.downloads import client, open_meteo, wind_toolkit
 from windlab.data.downloads.client import Pace
 from windlab.data.downloads.fetch import download
@@ -194,3 +195,26 @@ def test_no_message_or_log_holds_the_key_or_the_address(trouble, server, caplog,
     assert expected.get(trouble, "needs an API key") in str(raised.value)
     told = f"{traceback.format_exception(raised.value)} {raised.value.__context__} {caplog.text} {account}"
     assert not any(form in told for secret in (KEY, EMAIL, "no-at-sign") for form in (secret, quote_plus(secret)))
+
+
+def test_from_the_data_page_to_a_day_ahead_forecast(server, monkeypatch):
+    def press(label):
+        next(button for button in app.button if button.label == label).click().run()
+
+    monkeypatch.setenv("WINDLAB_BASE_URL", server.url)
+    app = visit("data")
+    assert "non-commercial use only" in text(app)
+    app.button_group("place_service").set_value("wind-toolkit").run()
+    next(box for box in app.text_input if box.label == "API key").set_value("a-wrong-key").run()
+    assert not server.asked
+    press("Get nine sites")
+    assert "does not accept this API key" in text(app) and "wrong-key" not in f"{app.query_params} {text(app)}"
+
+    app.button_group("place_service").set_value("open-meteo").run()
+    app.text_input("place_years").set_value("2025")
+    app.toggle[0].set_value(True)
+    press("Get nine sites")
+    assert "Power (derived)" in text(app)
+    data = app.session_state["working_upload"].data
+    ensemble = visit("ensemble", dict(app.query_params) | {"ensemble_task": "day", "units": "20"}, data)
+    assert "This power is derived" in text(ensemble) and numbers(ensemble)[-1] > 50

@@ -15,7 +15,9 @@ def wind(speeds=SPEEDS, **columns):
 
 
 def drop(page, text, name="mine.csv"):
-    page.locator("input[type=file]").set_input_files({"name": name, "mimeType": "text/csv", "buffer": text.encode()})
+    page.locator("input[type=file]").first.set_input_files(
+        {"name": name, "mimeType": "text/csv", "buffer": text.encode()}
+    )
     expect(page.get_by_test_id("stMain")).to_contain_text(name)
     settle(page)
 

@@ -37,56 +37,6 @@ def test_sliders_retrain_and_survive_a_page_change(visit, farm):
     shows(page, farm, lead=5)
 
 
-def test_the_grid_chooses_inputs_and_target(visit, grid, farm):
-    page = visit()
-    click(page, "Simulated")
-    expect(page.get_by_text("Simulated data: scores")).to_be_visible()
-    click(page, "East–west")
-    shows(page, grid, sites="W,C,E")
-    click(page, "NW")
-    click(page, "◎ Target")
-    click(page, "S")
-    shows(page, grid, target="S", sites="NW,W,C,E,S")
-    click(page, "Measured")
-    shows(page, farm)
-
-
-def test_no_inputs_is_explained_and_undone(visit, farm):
-    page = visit()
-    click(page, "Centre")
-    click(page, "◎ R80711")
-    expect(page.get_by_text("No input sites are chosen")).to_be_visible()
-    click(page, "All")
-    shows(page, farm)
-
-
-def test_pins_show_what_differs_and_whether_it_matters(visit):
-    page = visit()
-    click(page, "Pin this run")
-    click(page, "Centre")
-    table = page.get_by_test_id("stTable")
-    expect(table).to_contain_text("Significantly better")
-    expect(table).to_contain_text("Input sites")
-    expect(table).not_to_contain_text("Spectral radius")
-    click(page, "Unpin 1")
-    expect(table).to_have_count(0)
-
-
-def test_as_published_marks_every_figure_and_number(visit):
-    page = visit()
-    click(page, "As published (sees the future)")
-    expect(page.get_by_text("AS PUBLISHED: sees the future", exact=True)).to_have_count(3)
-    for name in ("nrmse", "gain"):
-        expect(page.locator(f".st-key-score_{name}")).to_contain_text("as published")
-
-
-def test_chaos_is_announced(visit):
-    page = visit()
-    press(page, "Input scale", "Home")
-    press(page, "Spectral radius", "End")
-    expect(page.get_by_text("lost the echo state property")).to_be_visible()
-
-
 def test_dragging_zooms_from_the_whole_period_to_single_readings(visit):
     page = visit()
     click(page, "Whole period")

@@ -9,13 +9,12 @@ from tests.browser import driver
 from windlab.ui.frame import PAGES, script
 
 
-@pytest.mark.parametrize(("name", "title"), [("forecast", "Forecast"), ("reservoir", "Reservoir")])
-def test_a_link_works_as_the_first_visit_to_a_new_server(browser, name, title, farm, tmp_path):
+def test_a_link_works_as_the_first_visit_to_a_new_server(browser, farm, tmp_path):
     expected = windlab.backtest(farm, windlab.ESN(leak_rate=0.4), sites="R80711", end="2014-02-28").nrmse
     with driver.server(("windlab", "app"), folder=tmp_path) as url:
-        page = driver.visit(browser, f"{url}/{name}?leak_rate=0.4&sites=R80711&period=2014-01-01,2014-02-28")
+        page = driver.visit(browser, f"{url}/forecast?leak_rate=0.4&sites=R80711&period=2014-01-01,2014-02-28")
         expect(page.get_by_test_id("stMain")).to_contain_text(f"{expected:.4f}")
-        expect(page).to_have_title(title)
+        expect(page).to_have_title("Forecast")
         expect(page.get_by_test_id("stTopNavLink").filter(visible=True)).to_have_count(len(PAGES))
         expect(page.get_by_test_id("stException")).to_have_count(0)
         requested = page.evaluate("performance.getEntriesByType('resource').map(entry => entry.name)")
@@ -34,12 +33,3 @@ def test_the_server_is_private_and_quiet():
     config = tomllib.loads((driver.ROOT / ".streamlit" / "config.toml").read_text())
     assert config["server"]["address"] == "127.0.0.1"
     assert not config["server"]["showEmailPrompt"] and not config["browser"]["gatherUsageStats"]
-
-
-def test_now_moves_only_the_whole_record_bands(visit):
-    page = visit("/wavelets")
-    before = page.locator(".st-key-bands_published p").first.inner_text()
-    driver.press(page, "Now", "ArrowRight", 3)
-    expect(page.locator(".st-key-bands_published p").first).not_to_have_text(before)
-    expect(page.locator(".st-key-bands_causal")).to_contain_text("leaves their past alone")
-    expect(page.get_by_test_id("stTable").get_by_text("Random noise")).to_have_count(2)

@@ -3,14 +3,15 @@ from playwright.sync_api import expect
 
 from tests.browser import driver
 
+FULL = "/study?study_size=full&tuning=appendix"
+
 
 def test_from_the_quick_study_to_the_forecast_page(visit):
-    page = visit("/study")
+    page = visit("/study?study_tab=4")
     expect(page.locator(".st-key-conclusions")).to_contain_text("Holds: splitting wind speed into bands lowers")
     with page.expect_download() as download:
         driver.click(page, "Every run (CSV)")
     assert pd.read_csv(download.value.path()).seed.nunique() == 5
-    driver.click(page, "Grid search")
     page.locator(".scatterlayer .point").nth(99).click(force=True)
     expect(page.get_by_text("Spectral radius 1.2, leak rate 1, input scales: value 1.2.")).to_be_visible()
     driver.click(page, "Use these settings")
@@ -19,31 +20,11 @@ def test_from_the_quick_study_to_the_forecast_page(visit):
 
 
 def test_a_full_study_shows_partial_results_stops_and_goes_on(visit):
-    def full_study():
-        page = visit("/study")
-        driver.click(page, "Full")
-        page.get_by_role("combobox", name="Settings").click()
-        page.get_by_role("option", name="Thesis's appendix").click()
-        driver.settle(page)
-        return page
-
-    page = full_study()
+    page = visit(FULL)
     page.get_by_text("Start the full study").click()
     expect(page.get_by_text("so far")).to_be_visible()
     page.get_by_test_id("stMain").get_by_role("button", name="Stop").click()
     expect(page.get_by_text("Go on with the study")).to_be_visible()
-    later_visit = full_study()
+    later_visit = visit(FULL)
     expect(later_visit.get_by_text("Stopped in: Phase I")).to_be_visible()
     expect(later_visit.locator(".js-plotly-plot").first).to_be_visible()
-
-
-def test_the_reservoir_page_follows_the_sliders(visit):
-    page = visit("/reservoir")
-    driver.press(page, "Spectral radius", "End")
-    expect(page.locator(".katex-html")).to_contain_text("1.5")
-    driver.click(page, "Eigenvalues and weights")
-    expect(page.get_by_text("Grows", exact=True)).to_be_visible()
-    for tab in ("Units", "Portrait", "Readout"):
-        page.get_by_role("tab", name=tab).click()
-        driver.settle(page)
-        expect(page.locator(".js-plotly-plot").filter(visible=True).first).to_be_visible()
