@@ -57,6 +57,7 @@ with frame.explaining_errors():
             + escaped(" ".join(study.notes))
         )
         if study.trials:
-            table = csv_text(study.table())
-            st.download_button("Every run (CSV)", table, "study.csv", "text/csv", icon=":material/download:")
+            st.download_button(
+                "Every run (CSV)", lambda: csv_text(study.table()), "study.csv", icon=":material/download:"
+            )
     frame.lazy_tabs("study_tab", VIEWS, study)

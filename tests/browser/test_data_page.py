@@ -58,7 +58,7 @@ def test_a_unit_is_corrected_in_the_table(visit):
     drop(page, wind())
     click(page, "Correct how the files are read")
     editor = page.locator('[data-testid="data-grid-canvas"]').first
-    editor.scroll_into_view_if_needed()
+    editor.evaluate("canvas => canvas.scrollIntoView({block: 'center'})")
     box = editor.bounding_box()
     page.mouse.click(box["x"] + 20, box["y"] + 2.5 * box["height"] / 3)
     for key in ("ArrowRight", "ArrowRight", "ArrowRight", "Enter"):

@@ -4,6 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 
+from joblib import Parallel, delayed
+
 from windlab.evaluation.intervals import rehearsal
 from windlab.evaluation.result import Result, solve
 from windlab.models.esn import ESN
@@ -12,7 +14,7 @@ Grid = Mapping[str, Sequence[float]]
 FIRST_ORDER: Grid = {"units": (50, 200, 466), "spectral_radius": (0.02, 0.5, 0.9), "connectivity": (0.02, 0.13)}
 #: With a linear readout, scaling the teacher matters only through what is fed back, so `feedback` stands for it.
 SECOND_ORDER: Grid = {"input_scale": (0.01, 0.036, 0.1, 0.3, 1.0), "feedback": (0.0, 0.01, 0.1)}
-_MOST_ROUNDS = 5
+_MOST_ROUNDS, _AT_ONCE = 5, 2
 
 
 @dataclass(frozen=True)
@@ -36,11 +38,13 @@ def hierarchical_search(
         before = best
         for order, grid in enumerate(grids, 1):
             models = [best, *(best.replace(**dict(zip(grid, point, strict=True))) for point in product(*grid.values()))]
-            for model in models:
-                if model not in errors:
-                    trial = solve(model, result.task, problem)
-                    errors[model] = trial.mae
-                    yield Trial(f"Round {number}, order {order}", model, trial.mae, trial.persistence.mae)
+            new = [model for model in dict.fromkeys(models) if model not in errors]
+            runs = (delayed(solve)(model, result.task, problem) for model in new)
+            for model, trial in zip(
+                new, Parallel(_AT_ONCE, prefer="threads", return_as="generator")(runs), strict=True
+            ):
+                errors[model] = trial.mae
+                yield Trial(f"Round {number}, order {order}", model, trial.mae, trial.persistence.mae)
             best = min(models, key=errors.__getitem__)
         if best == before:
             return

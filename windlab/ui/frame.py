@@ -48,7 +48,7 @@ def script(name: str) -> Path:
     return APP.parent / "pages" / f"{name}.py"
 
 
-def navigation() -> st.Page:
+def _navigation() -> st.Page:
     """Set up the menu, and return the page that was asked for."""
     st.set_page_config(page_icon="🌬️", layout="wide", initial_sidebar_state=330)
     st.html(_STYLE)
@@ -64,7 +64,7 @@ def navigation() -> st.Page:
 
 def run_page() -> None:
     """The page that was asked for, between reading its address and writing it."""
-    page = navigation()
+    page = _navigation()
     name = page.url_path.rstrip("_") or PAGES[0][0]
     links.read(name)
     notices = st.container(key="notices")
@@ -87,8 +87,8 @@ def open_page() -> None:
     Until `st.navigation` has run once, a new server runs a script from `pages/` alone, without app.py.
     """
     if not _framed.get():
-        navigation()
-        st.rerun()
+        run_page()
+        st.stop()
 
 
 def title(text: str) -> DeltaGenerator:
