@@ -1,5 +1,6 @@
 """The weather's attractor, and forecasts from the moments on it that lie nearest to the present."""
 
+import pandas as pd
 import streamlit as st
 
 from windlab import Analog, Inputs, Persistence, Reference
@@ -14,7 +15,7 @@ from windlab.ui.share import share_button
 from windlab.ui.site_grid import chosen_sites, site_grid
 
 MAIN_SLIDERS = ("window", "components", "neighbours", "orbit")
-SYSTEMS = {"wind": "The wind chosen above", "sine": "A sine wave", "lorenz": "The Lorenz system"}
+SYSTEMS = {"wind": "The data chosen above", "sine": "A sine wave", "lorenz": "The Lorenz system"}
 
 frame.open_page()
 with frame.explaining_errors():
@@ -43,7 +44,8 @@ with frame.explaining_errors():
 
     share = frame.title("Has the weather been here before?")
     st.markdown(
-        "Find the past moments that most resemble now, and forecast what happened after them: an *analog* forecast."
+        "Find the past moments that most resemble now, and forecast what happened after them: an *analog* forecast. "
+        f"The scores cover {len(task.lead)} steps of {duration(pd.Timedelta(task.step or data.step))}."
     )
     for column, name in zip(st.columns(4, gap="medium"), MAIN_SLIDERS, strict=True):
         with column:
@@ -73,7 +75,7 @@ with frame.explaining_errors():
 
     step = result.problem.data.step
     st.caption(
-        f"Each dot sums up {duration(model.window * step)} of wind in a few numbers, its principal components, so "
+        f"Each dot sums up {duration(model.window * step)} of readings in a few numbers, its principal components, so "
         "similar weather lies close together. The dots trace out the *attractor*. Nearness counts in all the kept "
         "components, so neighbours can look far apart in two of them. The method is Skittides and Früh's (2014)."
     )

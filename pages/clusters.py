@@ -41,8 +41,9 @@ with frame.explaining_errors():
     problem = cache.problem(data, task, inputs)
     text, slider = st.columns(2, gap="large", vertical_alignment="center")
     text.markdown(
-        "Liu and others split the wind into bands. For each, they train a network only on past moments like the "
-        f"present one. Below is each model's mean error over the next {duration(task.lead[-1] * data.step)}."
+        "Liu and others split the series into bands. For each, they train a network only on past moments like the "
+        f"present one. Below is each model's mean error over the next {duration(task.lead[-1] * data.step)}. "
+        "One forecast is mostly luck: the last tab scores thousands."
     )
     with slider:
         row = views.moment_slider(problem, model)

@@ -45,5 +45,7 @@ with frame.explaining_errors():
         st.caption(
             f"Every model forecasts the {problem.variable} at {escaped(problem.target)} at the same times, from "
             f"{problem.data.times[problem.training_rows]:%Y-%m-%d} to {problem.data.end:%Y-%m-%d}, and never sees the "
-            f"future. Those that can use other sites see {escaped(listing(problem.sites))}."
+            "future."
+            + f" Those that can use other sites see {escaped(listing(problem.sites))}."
+            * (len(data.sites) > 1)
         )

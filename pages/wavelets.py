@@ -32,7 +32,7 @@ with frame.explaining_errors():
 
     share = frame.title("The wavelet that sees the future")
     st.markdown(
-        "A wavelet splits the wind into a smooth band and details, from fast (d1) to slow. Many papers split the whole "
+        "A wavelet splits a series into a smooth band and details, from fast (d1) to slow. Many papers split the whole "
         "record first and forecast afterwards. Move **Now** and compare the coloured lines with the grey ones."
     )
     if not inputs.chosen_bands:
@@ -54,7 +54,7 @@ with frame.explaining_errors():
         with column, st.container(gap="xxsmall", key=f"bands_{method}"):
             moved = history.rewritten(method)
             effect = f"rewrites their past by up to **{moved:.2f} {unit}**" if moved else "leaves their past alone"
-            st.markdown(f"**{title}** at {escaped(problem.target)}: later wind {effect}.")
+            st.markdown(f"**{title}** at {escaped(problem.target)}: later data {effect}.")
             charts.show(bands_chart(history, method, unit, data.simulated), f"{method}_chart", title)
 
     st.subheader("What that does to the score")

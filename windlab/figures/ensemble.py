@@ -42,7 +42,7 @@ def members_chart(view: EnsembleView, window: range) -> go.Figure:
         some = np.unique(np.linspace(0, members.shape[1] - 1, MOST_MEMBERS).astype(int))
         lines = np.pad(members[:, some].T, ((0, 0), (0, 1)), constant_values=np.nan).ravel()
         x, line = np.tile(np.append(times, times[-1]), len(some)), {"color": _RAW, "width": 0.5}
-        figure.add_scatter(x=x, y=lines, name=f"{len(some)} members", mode="lines", line=line, hoverinfo="skip")
+        figure.add_scatter(x=x, y=lines, name=f"{len(some)} of the members", mode="lines", line=line, hoverinfo="skip")
     for name, values, style in (
         ("Observed", problem.observed[valid], {"color": GREY, "width": 2.5}),
         ("Fused forecast", view.result.prediction.values[issued, 0], {"color": BLUE, "width": 2}),

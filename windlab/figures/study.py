@@ -46,7 +46,7 @@ def dot_plot(study: Study, trials: Sequence[Trial]) -> go.Figure:
     figure.add_scatter(x=[persistence] * 2, y=span, mode="lines", line=MODEL_LINES["persistence"], name="Persistence")
     return finish(
         figure,
-        height=130 + 44 * len(labels),
+        height=max(240, 150 + 44 * len(labels)),
         simulated=study.problem.data.simulated,
         looks_ahead="published" in named,
         xaxis={

@@ -47,7 +47,7 @@ def memory_view(anatomy: Anatomy) -> None:
     _side_by_side(
         (
             "Forgetting",
-            f"Two copies start in different states and hear the same wind. They {outcome}. Forgetting the start is "
+            f"Two copies start in different states and hear the same inputs. They {outcome}. Forgetting the start is "
             "called the echo state property. Try a high spectral radius with a low input scale.",
             figures.two_starts_chart(anatomy),
         ),
@@ -83,7 +83,7 @@ def units_view(anatomy: Anatomy) -> None:
     _side_by_side(
         (
             "Five units",
-            "Each answers the wind (grey) in its own way. A low leak rate makes them slow and smooth.",
+            "Each answers the series (grey) in its own way. A low leak rate makes them slow and smooth.",
             figures.traces_chart(anatomy),
         ),
         (
@@ -100,7 +100,7 @@ def portrait_view(anatomy: Anatomy) -> None:
         (
             "The states' path",
             f"The last {len(anatomy.rows):,} states, seen along the two directions in which they vary most (PCA). "
-            "Where like colours lie together, a weighted sum of the units can read the wind off.",
+            "Where like colours lie together, a weighted sum of the units can read the series off.",
             figures.portrait_chart(anatomy),
         ),
     )

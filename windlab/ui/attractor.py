@@ -98,7 +98,8 @@ def _moment_view(result: Result, attractor: Attractor, axes: list[int], colourin
         for rank, row in enumerate(now.neighbours[: portrait.NUMBERED], 1)
     ]
     gap = "This moment's window crosses a gap, so it has no analogs. The reference model stands in."
-    st.markdown(f"The nearest of {len(now.neighbours)} neighbours: {' '.join(nearest)}" if nearest else gap)
+    fewer = " (the record has no more separate ones)" * (len(now.neighbours) < attractor.model.neighbours)
+    st.markdown(f"The nearest of {len(now.neighbours)} neighbours{fewer}: {' '.join(nearest)}" if nearest else gap)
 
 
 def components_view(attractor: Attractor) -> None:
@@ -120,7 +121,7 @@ def components_view(attractor: Attractor) -> None:
         with figure_box:
             figure = portrait.vectors_chart(attractor, range(first, min(first + 3, count + 1)), channel)
             charts.show(figure, "vectors_chart", "Singular vectors")
-    st.markdown("**Filtered series.** What remains of the wind in the kept components. Fewer make it smoother.")
+    st.markdown("**Filtered series.** What remains of the series in the kept components. Fewer make it smoother.")
     whole, start = range(attractor.split.stop), attractor.split.start
     draw = partial(portrait.filtered_chart, attractor)
     charts.zoomable(draw, attractor.problem.data, whole, whole[start : start + 240], "filtered_zoom", "Filtered series")

@@ -40,6 +40,16 @@ _STYLE = """<style>
 .st-key-site_grid button { padding: 0.2rem; }
 .st-key-site_grid button p { font-size: 0.8rem; }
 .st-key-notices:empty, div:has(> .st-key-notices:empty) { display: none; }
+[data-testid="stMetricLabel"] * { white-space: normal; }
+@media (max-width: 1150px) {  /* a tablet: columns wrap before their labels are cut off */
+  .stMain .stColumn { min-width: 9.5rem; }
+  .stMain .stColumn:has([data-testid="stCheckbox"]) { min-width: 16rem; }
+  .stMain .stColumn:has([data-testid="stSelectbox"]) { min-width: 13rem; }
+  .stMain .stColumn:has(h1, [data-testid="stPlotlyChart"], [data-testid="stButtonGroup"]) {
+    min-width: min(20rem, 100%);
+  }
+  .katex { font-size: 0.85rem; }
+}
 </style>"""
 
 

@@ -66,7 +66,7 @@ LESSONS = (
         "If the wind has been like this before, will it do the same again?",
         "attractor",
         {"system": "sine", "neighbours": "1"},
-        "In the sidebar, change **Show** to the Lorenz system, then to the wind. Then raise **Neighbours** to 60.",
+        "In the sidebar, change **Show** to the Lorenz system, then to the data. Then raise **Neighbours** to 60.",
         "The clean loop becomes a cloud. For wind, one neighbour forecasts worse than persistence; many do better.",
         "In a simple system, similar pasts have similar futures. One mast sees only a little of the weather, so its "
         "look-alikes soon part ways. Their average still tells what usually happens next.",

@@ -23,6 +23,10 @@ def chosen_sites(data: Dataset) -> tuple[str, tuple[str, ...], Cells]:
 
 def site_grid(data: Dataset, *, target_only: bool = False) -> None:
     """Draw the grid and its presets; or, for a page that uses no input sites, a grid that picks the target."""
+    if len(data.sites) == 1:
+        st.caption(f"One site: {escaped(data.site_names[0])}")
+        state.forget("sites")
+        return
     if len(data.sites) > len(COMPASS):
         controls.one_of("target", Task.spec("target"), default_target(data), {name: name for name in targets(data)})
     target, sites, cells = chosen_sites(data)
@@ -48,7 +52,7 @@ def site_grid(data: Dataset, *, target_only: bool = False) -> None:
                 on_click=_retarget if mode == "target" else _toggle,
                 args=(name, sites),
             )
-    if len(data.sites) > 1 and not target_only:
+    if not target_only:
         _presets(cells, target, sites)
 
 

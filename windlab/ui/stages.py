@@ -96,7 +96,7 @@ def live_forecast(model: Clustered, problem: Problem, row: int) -> OneForecast:
 
 def scores(made: OneForecast) -> None:
     unit = made.problem.data.unit(made.problem.variable).split()[0]
-    about = "The mean absolute error of this one forecast. One forecast proves little: see the last tab."
+    about = "The mean absolute error of this one forecast."
     scoreboard.numbers(
         *(
             (
@@ -124,7 +124,9 @@ def forecast_view(made: OneForecast) -> None:
 def bands_view(made: OneForecast) -> None:
     charts.show(figures.bands_chart(made), "bands_chart", "The bands and their forecasts")
     unit = made.problem.data.unit(made.problem.variable)
-    st.caption(f"The bands ({unit}) add up to the series. Each blue one is forecast on its own; grey ones are dropped.")
+    st.caption(
+        f"The bands ({unit}) add up to the series. Each blue one has its own forecast, in olive; grey ones are dropped."
+    )
 
 
 def scree_view(made: OneForecast) -> None:
@@ -196,8 +198,8 @@ def ablation_view(made: OneForecast, task: Task) -> None:
 
     st.caption(
         f"A forecast at each of {len(problem.data) - problem.training_rows:,} times from "
-        f"{problem.data.times[problem.training_rows]:%Y-%m-%d}, with {stages.ABLATION_SPLITS} trainings. A + row "
-        f"adds one stage to the row above. MAPE divides by at least {mape_floor(problem):.4g} {unit}."
+        f"{problem.data.times[problem.training_rows]:%Y-%m-%d}, with {stages.ABLATION_SPLITS} trainings, as the "
+        f"stages are added one by one. MAPE divides by at least {mape_floor(problem):.4g} {unit}."
     )
     about = "Takes up to a minute. Change any setting to stop it."
     if _ablations.peek(key) or controls.start_button("Try each stage", about):

@@ -6,6 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from windlab.data.variables import label
+from windlab.evaluation.significance import LEVEL
 from windlab.figures import study as figures
 from windlab.settings import Spec
 from windlab.studies.thesis import design, verdicts
@@ -136,6 +137,10 @@ def search_view(study: Study) -> None:
         )
 
 
+def _over_time(statistic: float, p: float) -> str:
+    return f"{'No clear difference' if p >= LEVEL else 'Better' if statistic < 0 else 'Worse'}, {p_value(p)}"
+
+
 def tests_view(study: Study) -> None:
     if not study.finished:
         st.caption(_NOT_YET)
@@ -149,8 +154,7 @@ def tests_view(study: Study) -> None:
             "NRMSE": f"{of['nrmse']:.4f}{tainted}",
             "Persistence's": f"{of['persistence_nrmse']:.4f}",
             "Wilcoxon, over seeds": f"V = {of['wilcoxon_v']:g}, {p_value(of['wilcoxon_p'])}",
-            "Diebold–Mariano, over time": f"{'Better' if of['diebold_mariano'] < 0 else 'Worse'}, "
-            + p_value(of["diebold_mariano_p"]),
+            "Diebold–Mariano, over time": _over_time(of["diebold_mariano"], of["diebold_mariano_p"]),
         }
         for of in verdicts.scores(study, trials).to_dict("records")
     ]

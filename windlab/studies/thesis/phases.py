@@ -228,7 +228,9 @@ class _Experiment:
 
 def _better(current: Trial, rivals: Sequence[Trial]) -> Trial | None:
     """The best rival on the earlier folds, if it clearly beats `current`. The level is shared among the rivals."""
-    best = min(rivals, key=lambda trial: trial.mean("earlier"), default=current)
+    # A variable that comes with a site must earn its own place.
+    fair = [it for it in rivals if not (plainer := it.plainer(rivals)) or _better(plainer, [it])]
+    best = min(fair, key=lambda trial: trial.mean("earlier"), default=current)
     test = best.versus(current, "earlier")
     clear = test.statistic < 0 and test.p_value < LEVEL / max(1, len(rivals))
     steady = np.mean(best.nrmse("earlier") < current.nrmse("earlier")) >= MOST_SEEDS

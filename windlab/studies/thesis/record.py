@@ -1,5 +1,6 @@
 """What a study has found so far."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -39,6 +40,12 @@ class Trial:
     @property
     def sites(self) -> tuple[str, ...]:
         return self.task.sites or ()
+
+    def plainer(self, others: Iterable["Trial"]) -> "Trial | None":
+        """The one with the same sites, but without this one's last variable."""
+        return next(
+            (it for it in others if set(it.sites) == set(self.sites) and it.variables == self.variables[:-1]), None
+        )
 
     def nrmse(self, part: str = "later", lead: int = 1) -> Floats:
         """For each seed."""

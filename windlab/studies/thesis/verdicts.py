@@ -27,9 +27,11 @@ class Verdict:
 def conclusions(study: Study) -> dict[str, dict[str, Verdict]]:
     """For each of the thesis's claims, a "causal" and a "published" verdict."""
     arms = {"causal": study.causal_arm, "published": "published"}
-    own = label(study.problem.variable).lower()
+    claim = (
+        "only wind speed helps" if study.problem.variable == "speed" else "only the one forecast helps (there, speed)"
+    )
     return {
-        f"Of the variables, only {own} helps.": {way: _variables(study, arm) for way, arm in arms.items()},
+        f"Of the variables, {claim}.": {way: _variables(study, arm) for way, arm in arms.items()},
         "Neighbouring sites help.": {way: _neighbours(study, arm) for way, arm in arms.items()},
         "Wavelet bands help.": {way: _bands(study, way) for way in arms},
     }
@@ -51,16 +53,19 @@ def _variables(study: Study, arm: str) -> Verdict:
     own, best = _own(study, arm), study.local[arm]
     sign, alone = _effect(own, study.baseline(own))
     alone = f"Against persistence, {own.label.lower()} alone {alone}."
-    if set(study.chosen[arm].variables) - {*best.variables, *own.variables}:  # a neighbour's, found in phase II
-        best = study.chosen[arm]
+    chosen, tried, before = study.chosen[arm], study.of("neighbours", arm), own
+    if set(chosen.variables) - {*best.variables, *own.variables}:  # found in phase II, at a neighbour
+        best = next(it for it in tried if it.variables == chosen.variables and set(it.sites) <= set(chosen.sites))
+        before = best.plainer(tried) or own
     elif len(study.of("alone", arm)) == 1:
         return Verdict(UNTESTED, f"the target has no other variable. {alone}")
     if best is own:
         return Verdict(HOLDS if sign > 0 else UNCLEAR, f"no other variable clearly helped. {alone}")
-    sign, words = _effect(best, own)
-    others = " and ".join(label(name).lower() for name in best.variables if name not in own.variables)
+    sign, words = _effect(best, before)
+    others = " and ".join(label(name).lower() for name in best.variables if name not in before.variables)
     return Verdict(
-        FAILS if sign > 0 else UNCLEAR, f"using {others}{' and neighbours' * (len(best.sites) > 1)} {words}. {alone}"
+        FAILS if sign > 0 else UNCLEAR,
+        f"using {others}{' and neighbours' * (len(best.sites) > len(before.sites))} {words}. {alone}",
     )
 
 
