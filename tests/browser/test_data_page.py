@@ -63,7 +63,9 @@ def test_a_unit_is_corrected_in_the_table(visit):
     page.mouse.click(box["x"] + 20, box["y"] + 2.5 * box["height"] / 3)
     for key in ("ArrowRight", "ArrowRight", "ArrowRight", "Enter"):
         page.keyboard.press(key, delay=150)
-    page.get_by_role("option", name="km/h").click()
+    expect(page.get_by_role("option", name="km/h")).to_be_visible()
+    page.keyboard.type("km/h", delay=80)  # a click can land while the list is still scrolling to its present value
+    page.keyboard.press("Enter")
     expect(page.get_by_text("converted from km/h")).to_be_visible()
     expect(page.get_by_test_id("stTable")).to_contain_text(f"{SPEEDS.mean() / 3.6:.3f}")
 
