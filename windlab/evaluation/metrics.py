@@ -41,7 +41,8 @@ def score(problem: Problem, values: Floats) -> Scores:
     standard = np.nan_to_num(problem.standardise(problem.observed))
 
     measured = np.count_nonzero(~np.isnan(problem.observed))
-    least_variance = IDLE**2 * float(standard @ standard / measured - (standard.sum() / measured) ** 2)
+    # No dot product here: it would wake BLAS's threads, which then spin through the next training.
+    least_variance = IDLE**2 * float(np.square(standard).sum() / measured - (standard.sum() / measured) ** 2)
 
     def by_fold(values: Floats | Mask) -> Floats:
         return np.add.reduceat(values, edges, dtype=np.float64)
