@@ -50,7 +50,7 @@ class Services(ThreadingHTTPServer):
 
     def wind_toolkit(self, query):
         if query.get("api_key") != KEY:
-            return 403, {"error": {"code": "API_KEY_INVALID", "message": "An invalid api_key was supplied."}}
+            return 403, b"Error Code,Error Message\nAPI_KEY_INVALID,An invalid api_key was supplied."
         if "@" not in query.get("email", ""):
             return 400, {
                 "inputs": query,

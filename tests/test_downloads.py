@@ -118,6 +118,13 @@ def test_passing_faults_are_retried_after_the_wait_asked_for(server, get):
         ("open-meteo", (429, LIMIT, {}), 3, "rate limit is used up: Minutely"),
         ("open-meteo", (429, {"reason": "Daily API request limit exceeded."}, {}), 1, "used up: Daily"),
         ("open-meteo", (429, {}, {"Retry-After": "3600"}), 1, "wait of 60 minutes"),
+        (
+            "wind-toolkit",
+            (429, b'Error Code,Error Message\nOVER_RATE_LIMIT,"Wait, please"', {}),
+            3,
+            "up: Wait, please.",
+        ),
+        ("wind-toolkit", (403, {"error": {"code": "API_KEY_UNVERIFIED"}}, {}), 1, "not verified yet"),
         ("wind-toolkit", "short", 3, "does not hold the whole year"),
     ],
 )

@@ -20,6 +20,8 @@ _Answer = TypeVar("_Answer")
 AFTER_FAULT, AFTER_REFUSAL = (1, 2, 4, 8), (2, 4, 8, 16, 32)
 LONGEST_WAIT = 120
 _TIMEOUT = (15, 180)
+#: The gateway in front of the WIND Toolkit gives its errors in the format that was asked for.
+_ERROR_AS_CSV = r"^Error Code,Error Message\s+\w+,"
 _KEPT = "Finished parts are kept, so ask again later and it goes on from there."
 
 #: Told why it is waiting, a few times a second. It may raise, to stop the download.
@@ -131,7 +133,7 @@ class Client:
             body = reply.json()
             words = body.get("reason") or "; ".join(body.get("errors") or [body["error"]["message"]])
         except (ValueError, LookupError, TypeError, AttributeError):
-            words = re.sub(r"<[^>]*>", " ", reply.text)
+            words = re.sub(_ERROR_AS_CSV, "", re.sub(r"<[^>]*>", " ", reply.text)).strip().strip('"')
         return (" ".join(self.scrubbed(str(words)).split())[:300].rstrip(".") or f"error {reply.status_code}") + "."
 
     def scrubbed(self, text: str) -> str:

@@ -102,6 +102,10 @@ class WindToolkit:
 
     def _refusal(self, reply: Response) -> Exception:
         reason = self._client.reason(reply)
+        if "API_KEY_UNVERIFIED" in reply.text:
+            return InputError(
+                "This WIND Toolkit API key is not verified yet. Follow the link in the e-mail it came with."
+            )
         if reply.status_code in (401, 403):
             return InputError(f"The WIND Toolkit does not accept this API key. Check it, or get one at {SIGN_UP}.")
         if re.search("no data available|outside|no sites", reason, re.IGNORECASE):
