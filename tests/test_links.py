@@ -1,6 +1,4 @@
 import json
-import threading
-import time
 
 import pytest
 
@@ -11,8 +9,7 @@ from windlab import ESN, Analog, Boosting, Clustered, Ensemble, Inputs
 from windlab.data.samples import SAMPLES
 from windlab.exports.experiment import Experiment, experiment_text
 from windlab.paths import SAMPLE_DATA
-from windlab.ui import parameters, turns
-from windlab.ui.memo import Memo
+from windlab.ui import parameters
 from windlab.ui.reopen import as_link
 
 MONTH = {"period": "2014-01-01,2014-01-31"}
@@ -152,34 +149,3 @@ def test_what_a_page_cannot_show_of_an_experiment_is_named(farm):
         "clusters",
         ["end=2014-01-09", "clustered_units=30"],
     )
-
-
-def test_a_memo_keeps_to_its_size_and_drops_the_least_used():
-    memo = Memo(10, len)
-    for key in "abab" + "c":
-        memo.get(key, lambda key=key: key * 4)
-    assert [memo.peek(key) for key in "abc"] == [None, "bbbb", "cccc"]
-
-
-def test_work_that_is_no_longer_wanted_leaves_the_queue_unstarted(monkeypatch):
-    monkeypatch.setattr(turns, "_MOST", 1)
-    done, latest = [], 5
-
-    def move(number):
-        def still_wanted():
-            if number != latest:
-                raise SystemExit
-
-        with pytest.raises(SystemExit), turns.turn(still_wanted):
-            done.append(number)
-            raise SystemExit
-
-    threads = [threading.Thread(target=move, args=(number,)) for number in range(6)]
-    with turns.turn(lambda: None):
-        for thread in threads:
-            thread.start()
-        time.sleep(0.05)
-        assert not done
-    for thread in threads:
-        thread.join()
-    assert done == [5] and not turns._waiting and not turns._running

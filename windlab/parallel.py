@@ -10,6 +10,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
 from functools import cache
 from typing import Any, TypeVar
 
@@ -22,6 +23,7 @@ _Out = TypeVar("_Out")
 _lock = threading.Lock()
 _limit = ExitStack()
 _holders = 0
+_check = ContextVar[Callable[[], object]]("check", default=lambda: None)
 
 
 @cache
@@ -46,6 +48,16 @@ def single_threaded_blas() -> Iterator[None]:
                 _limit.close()
 
 
+@contextmanager
+def stoppable(check: Callable[[], object]) -> Iterator[None]:
+    """Have this thread call `check` between the items of every `thread_map`. It raises to give the work up."""
+    token = _check.set(check)
+    try:
+        yield
+    finally:
+        _check.reset(token)
+
+
 @cache
 def _pool(process: int) -> ThreadPoolExecutor:
     """One pool for all the runs of a process. A forked child, whose threads are gone, gets its own."""
@@ -67,6 +79,7 @@ def thread_map(function: Callable[[_Item], _Out], items: Iterable[_Item]) -> lis
                 index, item = todo.popleft()
             except IndexError:
                 return
+            _check.get()()
             done[index] = function(item)
 
     with single_threaded_blas():

@@ -1,6 +1,7 @@
 """Results shared between reruns and visitors. They are immutable, and keyed on the data's whole content."""
 
 from collections.abc import Callable, Hashable
+from contextlib import nullcontext
 from typing import TypeVar
 
 import streamlit as st
@@ -12,6 +13,7 @@ from windlab.evaluation.task import Task
 from windlab.features.inputs import Inputs
 from windlab.models.analog import Analog, Attractor
 from windlab.models.base import Model, Problem
+from windlab.parallel import stoppable
 from windlab.ui.memo import Memo
 from windlab.ui.turns import turn
 
@@ -30,11 +32,25 @@ _indices: Memo[float] = Memo(1000)
 
 
 def in_turn(memo: Memo[_Value], key: Hashable, make: Callable[[], _Value]) -> _Value:
-    """From the memo, or else made when this visitor's turn comes."""
-    if (value := memo.peek(key)) is not None:
-        return value
-    with turn(lambda: "choices" in st.session_state):  # Streamlit stops a superseded run at any look at its state
+    """From the memo, or else made when this visitor's turn comes, and given up if they move on."""
+
+    def made() -> _Value:
+        with turn(_stop_if_superseded), stoppable(_stop_if_superseded):
+            return make()
+
+    return memo.get(key, made)
+
+
+def slowly(memo: Memo[_Value], key: Hashable, make: Callable[[], _Value]) -> _Value:
+    """For work of many seconds, which takes no turn. It shows its own progress, but only to whoever started it."""
+    waiting = "The same run is already under way. Waiting for its result…"
+    with st.spinner(waiting) if memo.in_hand(key) else nullcontext(), stoppable(_stop_if_superseded):
         return memo.get(key, make)
+
+
+def _stop_if_superseded() -> None:
+    """Streamlit stops such a run at any look at its state."""
+    st.session_state.get("choices")
 
 
 def backtest(data: Dataset, model: Model, task: Task, inputs: Inputs) -> Result:

@@ -11,6 +11,7 @@ from windlab.models.base import Problem
 from windlab.models.ensemble import FUSION_SETTINGS, Ensemble
 from windlab.models.fusion import Members
 from windlab.studies.ensembles import LEVELS, EnsembleView
+from windlab.ui import cache
 from windlab.ui.memo import Memo
 
 _trained: Memo[tuple[Members, Members]] = Memo(400 * 10**6, lambda pair: max(pair[0].values.nbytes, 20 * 10**6))
@@ -19,7 +20,7 @@ _trained: Memo[tuple[Members, Members]] = Memo(400 * 10**6, lambda pair: max(pai
 def ensemble_view(model: Ensemble, problem: Problem, baseline: Result) -> EnsembleView:
     """The ensemble on a cached problem. Changing only how it is fused trains nothing."""
     unfused = model.replace(**{name: getattr(Ensemble(), name) for name in FUSION_SETTINGS})
-    members, rehearsed = _trained.get((problem, unfused), lambda: _train(unfused, problem))
+    members, rehearsed = cache.slowly(_trained, (problem, unfused), lambda: _train(unfused, problem))
     prediction = model.fuse(members)
     result = replace(
         baseline, model=model, problem=problem, prediction=prediction, scores=score(problem, prediction.values)

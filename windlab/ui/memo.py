@@ -16,7 +16,8 @@ class Memo(Generic[_Value]):
 
     def __init__(self, most: int, size: Callable[[_Value], int] = lambda value: 1) -> None:
         self._most, self._size = most, size
-        self._lock = threading.Lock()
+        self._lock = threading.Condition()
+        self._making: set[Hashable] = set()
         self._kept: OrderedDict[Hashable, tuple[_Value, int]] = OrderedDict()
 
     def peek(self, key: Hashable) -> _Value | None:
@@ -26,13 +27,32 @@ class Memo(Generic[_Value]):
             self._kept.move_to_end(key)
             return self._kept[key][0]
 
-    def get(self, key: Hashable, make: Callable[[], _Value]) -> _Value:
-        """The value kept for the key, or else what `make` returns. If `make` raises, nothing is kept."""
-        if (value := self.peek(key)) is not None:
-            return value
-        value = make()
+    def in_hand(self, key: Hashable) -> bool:
+        """Whether some run is making this value now."""
         with self._lock:
-            value, _ = self._kept.setdefault(key, (value, self._size(value)))
+            return key in self._making
+
+    def get(self, key: Hashable, make: Callable[[], _Value]) -> _Value:
+        """The value kept for the key, or else what `make` returns.
+
+        When a whole class asks at once, one makes it and the rest wait. If its `make` raises, the next has a go.
+        """
+        with self._lock:
+            self._lock.wait_for(lambda: key not in self._making)
+            if (value := self.peek(key)) is not None:
+                return value
+            self._making.add(key)
+        try:
+            value = make()
+            self._keep(key, value)
+        finally:
+            with self._lock:
+                self._making.remove(key)
+                self._lock.notify_all()
+        return value
+
+    def _keep(self, key: Hashable, value: _Value) -> None:
+        with self._lock:
+            self._kept[key] = value, self._size(value)
             while len(self._kept) > 1 and sum(size for _, size in self._kept.values()) > self._most:
                 self._kept.popitem(last=False)
-        return value

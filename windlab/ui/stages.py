@@ -23,7 +23,7 @@ from windlab.studies import stages
 from windlab.studies.comparison import BASELINES
 from windlab.studies.presets import PAPER_CLUSTERED
 from windlab.studies.stages import OneForecast
-from windlab.ui import charts, controls, scoreboard, state
+from windlab.ui import cache, charts, controls, scoreboard, state
 from windlab.ui.memo import Memo
 from windlab.ui.wording import escaped, marks
 
@@ -89,7 +89,7 @@ def live_forecast(model: Clustered, problem: Problem, row: int) -> OneForecast:
             drawn_at = time.monotonic()
 
     with st.spinner("Clustering and searching…"):
-        made = _forecasts.get((problem, model, row), lambda: stages.one_forecast(model, problem, row, watch))
+        made = cache.slowly(_forecasts, (problem, model, row), lambda: stages.one_forecast(model, problem, row, watch))
     place.empty()
     return made
 
@@ -204,4 +204,4 @@ def ablation_view(made: OneForecast, task: Task) -> None:
     about = "Takes up to a minute. Change any setting to stop it."
     if _ablations.peek(key) or controls.start_button("Try each stage", about):
         with st.spinner("Training each in turn…"):
-            draw(_ablations.get(key, work))
+            draw(cache.slowly(_ablations, key, work))

@@ -12,6 +12,7 @@ from windlab.studies.thesis.design import Plan
 from windlab.studies.thesis.phases import run_study
 from windlab.studies.thesis.record import STAGES, Study
 from windlab.studies.workers import Workers
+from windlab.ui import cache
 from windlab.ui.memo import Memo
 
 _REDRAW_SECONDS = 3
@@ -20,7 +21,9 @@ _finished: Memo[Study] = Memo(12)
 
 def quick_study(data: Dataset, task: Task, plan: Plan) -> Study:
     """It starts by itself. Changing any setting stops it."""
-    return _finished.get((data.digest, task, plan), lambda: _run(data, task, plan, Store(), lambda study: None))
+    return cache.slowly(
+        _finished, (data.digest, task, plan), lambda: _run(data, task, plan, Store(), lambda study: None)
+    )
 
 
 def full_study(data: Dataset, task: Task, plan: Plan, preview: Callable[[Study], None]) -> Study:
@@ -32,7 +35,7 @@ def full_study(data: Dataset, task: Task, plan: Plan, preview: Callable[[Study],
         about = "Finished runs are kept, so you can go on later."
         place = st.empty()
         place.button("Stop", icon=":material/stop:", on_click=_set_running, args=(None,), help=about)
-        study = _finished.get(key, lambda: _run(data, task, plan, Store.on_disk(), preview))
+        study = cache.slowly(_finished, key, lambda: _run(data, task, plan, Store.on_disk(), preview))
         place.empty()
         return study
 
