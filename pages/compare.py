@@ -29,7 +29,9 @@ with frame.explaining_errors():
         if not has_plant(data):
             with st.sidebar:
                 site_grid(data, target_only=True)
-        views.duel_section(data, chosen_sites(data)[0])
+        if first := views.duel_section(data, chosen_sites(data)[0]):
+            with share:
+                share_button(data, first.model, first.task, Inputs(), "It is the reservoir's, with the first seed.")
     else:
         with st.sidebar:
             names = views.model_choice()

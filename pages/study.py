@@ -36,7 +36,7 @@ with frame.explaining_errors():
             wavelet=controls.control(Plan, "wavelet"),
         )
 
-    st.title("Which inputs help?", anchor=False)
+    share = frame.title("Which inputs help?")
     st.markdown(
         "De Jong's thesis tried variables, neighbouring sites and wavelet bands as inputs to an echo state network. "
         f"This is the same experiment at {escaped(target)}, one step ahead."
@@ -48,6 +48,8 @@ with frame.explaining_errors():
             study = study_runner.full_study(data, task, plan, views.preview)
         if study.finished:
             views.conclusions(study)
+            with share:
+                views.share_chosen(data, study)
 
     with st.container(horizontal=True, vertical_alignment="center"):
         chosen_on, scored_on = verdicts.periods(study)

@@ -1,3 +1,6 @@
+import json
+import re
+
 import pandas as pd
 from playwright.sync_api import expect
 
@@ -17,6 +20,16 @@ def test_from_the_quick_study_to_the_forecast_page(visit):
     driver.click(page, "Use these settings")
     expect(driver.score(page)).to_be_visible()
     expect(driver.slider(page, "Spectral radius")).to_have_value("1.2")
+
+
+def test_the_chosen_network_runs_again_on_the_later_data_alone(visit, command):
+    page = visit("/study")
+    scored_from = re.search(r"scored on the later \((\S+)", page.get_by_text("Everything is chosen").inner_text())[1]
+    driver.click(page, "Share")
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Experiment", exact=True).first.click()
+    again = json.loads(command("run", download.value.path(), "--json")[1])
+    assert again["reproduced"] and not again["looks_ahead"] and again["settings"]["test_from"].startswith(scored_from)
 
 
 def test_a_full_study_shows_partial_results_stops_and_goes_on(visit):

@@ -24,6 +24,7 @@ from windlab.ui import cache, charts, controls, frame, scoreboard
 from windlab.ui.memo import Memo
 from windlab.ui.wording import escaped
 
+_INSTANT = (*BASELINES, "linear", "esn")
 _entries: Memo[Entry] = Memo(200 * 10**6, lambda it: cache.result_bytes(it.result) if it.result else 10**5)
 _duels: Memo[Duel] = Memo(6)
 
@@ -41,13 +42,19 @@ def model_choice() -> list[str]:
 
 
 def compared(data: Dataset, task: Task, names: Sequence[str]) -> Comparison:
-    problem, bar, entries = cache.problem(data, task, Inputs()), st.empty(), []
+    """While a slow model trains, the page shows the others' gains."""
+    problem, entries = cache.problem(data, task, Inputs()), list[Entry]()
+    bar, preview = st.empty(), st.empty()
     for done, name in enumerate(names):
         key = (data.digest, task, name)
         if not _entries.peek(key):
-            bar.progress(done / len(names), f"Training: {MODELS[name].label}")
+            bar.progress(done / len(names), f"Training: {MODELS[name].label}. Change any setting to stop.")
+            if name not in _INSTANT:
+                with preview.container():
+                    charts.show(figures.gain_chart(Comparison(tuple(entries))), f"so_far_{done}", "Gain so far")
         entries.append(cache.in_turn(_entries, key, partial(enter, MODELS[name](), task, problem)))
     bar.empty()
+    preview.empty()
     return Comparison(entries)
 
 
@@ -118,7 +125,8 @@ def _conditions_view(comparison: Comparison, lead: int) -> None:
     )
 
 
-def duel_section(data: Dataset, target: str) -> None:
+def duel_section(data: Dataset, target: str) -> Result | None:
+    """Gives the reservoir's first run, once there is one."""
     task = duel_task(data, target)
     st.markdown(
         "Aguiar and Valença forecast a day of a wind farm's power, every half hour, from its latest values. Their "
@@ -132,10 +140,10 @@ def duel_section(data: Dataset, target: str) -> None:
         duel = _duels.peek((data.digest, task, lags))
         about = "Takes about half a minute. Change any setting to stop it."
         if not duel and not controls.start_button(f"Run {RUNS} of each", about):
-            return
+            return None
     bar = st.empty()
     progress = partial(bar.progress, text="Training. Change any setting to stop.")
-    duel = _duels.get((data.digest, task, lags), lambda: run_duel(data, task, lags, progress=progress))
+    duel = cache.slowly(_duels, (data.digest, task, lags), lambda: run_duel(data, task, lags, progress=progress))
     bar.empty()
     st.markdown(f"**{duel.verdict()}**")
     scoreboard.warnings(duel.first[0].warnings)
@@ -154,3 +162,4 @@ def duel_section(data: Dataset, target: str) -> None:
         f"{_capacity_in_words(duel.first[0].problem)}Student's t needs two normal samples with like variances; "
         "otherwise the ranks are compared. These tests compare seeds, and say nothing of other weather."
     )
+    return duel.first[0]

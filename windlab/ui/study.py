@@ -5,16 +5,19 @@ from collections.abc import Sequence
 import pandas as pd
 import streamlit as st
 
+from windlab.data.dataset import Dataset
 from windlab.data.variables import label
 from windlab.evaluation.significance import LEVEL
 from windlab.figures import study as figures
 from windlab.settings import Spec
 from windlab.studies.thesis import design, verdicts
 from windlab.studies.thesis.design import ARMS
+from windlab.studies.thesis.jobs import earlier_part
 from windlab.studies.thesis.phases import LEAST_GAIN
 from windlab.studies.thesis.record import STAGES, Study, Trial
 from windlab.text import listing, p_value
 from windlab.ui import charts, controls, frame, state
+from windlab.ui.share import share_button
 from windlab.ui.wording import escaped, marks
 
 _COLOURS = {verdicts.HOLDS: "green", verdicts.FAILS: "orange"}
@@ -38,6 +41,16 @@ def conclusions(study: Study) -> None:
     ]
     table = pd.DataFrame(rows.values(), index=pd.Index(list(rows), name="The thesis found"), columns=columns)
     st.container(key="conclusions").table(table, border="horizontal")
+
+
+def share_chosen(data: Dataset, study: Study) -> None:
+    """The network that the study chose, scored only on data that played no part in the choice."""
+    chosen, times = study.chosen[study.causal_arm], study.problem.data.times
+    task = chosen.task.replace(folds=None, test_from=times[len(earlier_part(study.problem).data)])
+    about = (
+        "It is the chosen causal network's, with the first seed, trained on the earlier data and tested on the later."
+    )
+    share_button(data, chosen.model, task, chosen.inputs, about)
 
 
 def preview(study: Study) -> None:

@@ -199,12 +199,13 @@ class _Experiment:
         models = (Persistence(), Reference())
         jobs = [Backtests((model,), task.replace(lead=LEADS), Inputs()) for model in models]
         for model, job, found in zip(models, jobs, self._results(stage, jobs, counts=False), strict=True):
-            self.study.baselines[task.start, model.name] = Trial(stage, "plain", model.label, (), job.task, found)
+            trial = Trial(stage, "plain", model.label, (), job.task, model, job.inputs, found)
+            self.study.baselines[task.start, model.name] = trial
 
     def _trials(self, stage: str, candidates: Sequence[_Candidate]) -> list[Trial]:
-        trials = []
-        for it, found in zip(candidates, self._results(stage, list(map(self._job, candidates))), strict=True):
-            trials.append(Trial(stage, it.arm, it.label, it.variables, it.task, found))
+        trials, jobs = [], list(map(self._job, candidates))
+        for it, job, found in zip(candidates, jobs, self._results(stage, jobs), strict=True):
+            trials.append(Trial(stage, it.arm, it.label, it.variables, it.task, job.models[0], job.inputs, found))
             self.study.trials.append(trials[-1])
         return trials
 

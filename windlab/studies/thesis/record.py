@@ -9,7 +9,8 @@ import pandas as pd
 from windlab.arrays import Floats
 from windlab.evaluation.significance import Difference, loss_difference
 from windlab.evaluation.task import Task
-from windlab.models.base import Problem
+from windlab.features.inputs import Inputs
+from windlab.models.base import Model, Problem
 from windlab.models.esn import ESN
 from windlab.studies.store import Arrays
 from windlab.studies.thesis.design import CAUSAL_ARMS, Plan, Tuning, grid
@@ -35,6 +36,9 @@ class Trial:
     label: str
     variables: tuple[str, ...]
     task: Task
+    #: With the first seed.
+    model: Model
+    inputs: Inputs
     found: Arrays
 
     @property
