@@ -100,6 +100,9 @@ LAYOUTS = {
         1,
     ),
     "aligned by spaces": ("time    wind speed (kt)   direction", lambda t, v: f"{t}   {v}   200", "mast", KNOT),
+    "quoted between spaces": ('"time" "wind speed" "dir"', lambda t, v: f'"{t}" {v} 200', "mast", 1),
+    "German initials": ("Zeit;WG (km/h);WR", lambda t, v: f"{t};{v};200", "mast", 1 / 3.6),
+    "Spanish initials": ("fecha;dv;vv", lambda t, v: f"{t};200;{v}", "mast", 1),
     "components": (
         "time,u100,v100",
         lambda t, v: f"{t},{v * np.sin(np.radians(20))},{v * np.cos(np.radians(20))}",

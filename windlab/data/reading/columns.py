@@ -22,6 +22,8 @@ _SENSOR = re.compile(
     r"^(?:[qj]|est|raw|filtered|backup|primary|secondary|redundant|cup|(?:ultra)?sonic)$"
 )
 _UNIT_WORDS = ("unit", "units", "uom", "einheit", "unité", "unite", "unidad", "unità", "eenheid")
+#: Speed and direction, in German and in Spanish.
+_INITIALS = (("wg", "wr"), ("vv", "dv"))
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,7 @@ def find_candidates(table: Table, layout: Layout | None, taken: set[int], correc
         named = (
             _from_name(table, at) for at in range(len(table.header)) if at not in taken and _holds_values(table, at)
         )
-        found = [candidate for candidate in named if candidate]
+        found = _with_initials(table, [candidate for candidate in named if candidate])
         found = _without_lone_components(_signed_as_components(table, _numbers_as_heights(found)))
 
     roles = {name.lower(): role for name, role in corrections.columns}
@@ -144,6 +146,24 @@ def _unit_in_preamble(table: Table, column: str, variable: str) -> str | None:
         if (found := find_unit(fold(line))) and found[0] in UNITS and UNITS[found[0]].variable == variable:
             return found[0]
     return None
+
+
+def _with_initials(table: Table, found: list[Candidate]) -> list[Candidate]:
+    """These count only as a pair, and for want of another speed: alone, WG may be a gust and VV the visibility."""
+    places = {name.lower().split(" ")[0]: at for at, name in enumerate(table.header)}
+    for pair in _INITIALS:
+        if set(pair) <= places.keys():
+            speed, direction = (places[name] for name in pair)
+            others = [it for it in found if it.at not in (speed, direction)]
+            if not any(it.role == "speed" for it in others):
+                unit = next((it.unit for it in found if it.at == speed), None)
+                unit = unit or next(filter(None, map(unit_named, table.subheader[speed])), None)
+                return [
+                    Candidate(speed, table.header[speed], "speed", unit),
+                    Candidate(direction, table.header[direction], "direction"),
+                    *others,
+                ]
+    return found
 
 
 def _numbers_as_heights(found: list[Candidate]) -> list[Candidate]:

@@ -41,7 +41,7 @@ def delimited_table(file: File, corrections: Corrections, log: Log) -> Table:
     if not tries:
         raise NotWindDataError("There is no table of numbers in it.")
     header, separator, rows = max(tries, key=lambda attempt: attempt[0].merit)
-    if separator == " " and header.row < header.first_row:
+    if separator == " " and header.row < header.first_row and '"' not in lines[header.row]:
         header = _align_names(header, lines[header.row], rows[header.first_row])
 
     body = memoryview(content)[sum(len(line) + 1 for line in raw[: header.first_row]) :]

@@ -24,6 +24,7 @@ from windlab.text import counted, listing
 
 _LIMITS = {"latitude": 90, "longitude": 360, "x": 1e8, "y": 1e8, "capacity": 1e9}
 _NUMBER = r"(-?\d+(?:\.\d+|,\d+(?=\s*(?:$|;|\t)))?)"
+_HEIGHT_COLUMN = re.compile(r"(?:measurement[ _])?(?:height|(?:mess)?höhe|hauteur|altura|hoogte)[ _(\[]*m?[)\]]?", re.I)
 
 #: Some of a Site's fields, by name.
 Facts = dict[str, float]
@@ -68,6 +69,11 @@ def fact_columns(table: Table) -> dict[str, int]:
                 if fact != "capacity" or "speed" not in name.meanings:
                     found.setdefault(fact, at)
     return found
+
+
+def height_columns(table: Table) -> list[int]:
+    """The columns that give each row's measuring height."""
+    return [at for at, name in enumerate(table.header) if _HEIGHT_COLUMN.fullmatch(name)]
 
 
 def read_facts(table: Table, columns: Mapping[str, int], cells: Mapping[int, Cells], rows: Ints) -> list[Facts]:

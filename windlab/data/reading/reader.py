@@ -14,6 +14,7 @@ from windlab.data.dataset import Dataset, Origin
 from windlab.data.reading.containers import Unpacker, check_size, open_table, sheets
 from windlab.data.reading.corrections import ROLES, Corrections, fix
 from windlab.data.reading.layouts import from_sam
+from windlab.data.reading.long_form import from_long_form
 from windlab.data.reading.merge import Part, merge
 from windlab.data.reading.places import Register, locate
 from windlab.data.reading.quality import flag
@@ -77,7 +78,7 @@ def _read_upload(upload: File, unpacker: Unpacker, corrections: Corrections, log
             notes = {text: list(sources) for text, sources in log.notes.items()}
             try:
                 table = replace(open_table(file, sheet, corrections, log), name=log.source)
-                found = read_table(from_sam(table, log), corrections, log)
+                found = read_table(from_long_form(from_sam(table, log), corrections, log), corrections, log)
             except NotWindDataError as error:
                 skipped.append(f"{log.source}: {error}")
                 log.notes = notes

@@ -24,12 +24,14 @@ LONGEST_LINE = 100_000
 _BLOCK = 2**21
 _MOST_UNEVEN_ROWS = 500_000
 _PADDING = ' \t"\xa0'
+_QUOTED_OR_WORD = r'"[^"\n]*"(?!\S)|\S+'
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d)?(Z|[-+]\d\d:?\d\d)?")
 
 
 def split_line(line: str, separator: str) -> list[str]:
     if separator == " ":
-        return line.lstrip("#% ").split()
+        line = line.lstrip("#% ")
+        return [cell.strip('"') for cell in re.findall(_QUOTED_OR_WORD, line)] if '"' in line else line.split()
     cells = (
         next(csv.reader([line], delimiter=separator, skipinitialspace=True)) if '"' in line else line.split(separator)
     )
@@ -168,6 +170,9 @@ def _parse_line_by_line(
 
 
 def _spaces_to_tabs(body: memoryview) -> memoryview:
+    if b'"' in bytes(body[:LONGEST_LINE]):  # slower, but spaces within quotes stay
+        cells = re.compile(_QUOTED_OR_WORD.encode()).findall
+        return memoryview(b"\n".join(b"\t".join(cells(line)) for line in bytes(body).split(b"\n")))
     lines = pc.split_pattern(pa.array([bytes(body)], pa.large_string()), "\n").flatten()
     rows = pc.binary_join(
         pc.ascii_split_whitespace(pc.ascii_trim_whitespace(lines)), pa.scalar("\t", pa.large_string())

@@ -25,7 +25,6 @@ from windlab.settings import just_after
 from windlab.text import counted, listing
 
 _MOST_SITES = 5000
-_HEIGHT_COLUMN = re.compile(r"(?:measurement[ _])?(?:height|(?:mess)?höhe|hauteur|altura|hoogte)[ _(\[]*m?[)\]]?", re.I)
 
 
 def read_table(table: Table, corrections: Corrections, log: Log) -> Dataset | places.Register:
@@ -56,7 +55,7 @@ def read_table(table: Table, corrections: Corrections, log: Log) -> Dataset | pl
         log.note(f"Read as {layout.name}. {layout.note}".strip())
     candidates = with_given_units(candidates, corrections)
 
-    height_column = [at for at, name in enumerate(table.header) if _HEIGHT_COLUMN.fullmatch(name)]
+    height_column = places.height_columns(table)
     wanted = sorted({*taken, *options, *height_column, *(it.at for it in candidates)})
     columns, lines = table.read(wanted)
     cells = dict(zip(wanted, columns, strict=True))
