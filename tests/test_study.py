@@ -157,6 +157,7 @@ def test_kruskal_wallis_and_dunn_give_the_thesiss_table():
     pairs = dunn(samples)
     printed = [2.2168, 2.4338, 4.6506, 6.2008, 0.2170, 2.4338, 3.9840, 2.2168, 3.7670, 1.5502]
     np.testing.assert_allclose(pairs.z, printed, atol=1e-4)
+    assert (dunn(dict(reversed(samples.items()))).z < 0).all()
     np.testing.assert_allclose(pairs.p[[0, 1, 4, 9]], [0.0133, 0.0075, 0.4141, 0.0605], atol=1e-4)
 
 
@@ -169,7 +170,7 @@ def test_the_command(command, tmp_path):
     status, out, _ = command(*flags, "--json", "--csv", tmp_path / "runs.csv")
     assert status == 0 and set(json.loads(out)["selected_sites"]) == {"B", "=1+1"}
     assert set(pd.read_csv(tmp_path / "runs.csv").query("stage == 'neighbours'").inputs) == {"'=1+1"}
-    assert "Found to help, causally: speed" in command(*flags)[1]
+    assert "Chosen, causally: speed" in command(*flags)[1]
 
 
 def test_a_simulated_study_says_so():
@@ -186,3 +187,16 @@ def test_it_finds_a_variable_at_a_distant_site():
     found = verdicts.summary(study_of(dataset(**sites), QUICK.replace(tuning="appendix", seeds=3)))
     assert (found["selected_variables"], found["selected_sites"]) == (["speed", "temperature"], ["A", "L"])
     assert [it["causal"].split(":")[0] for it in found["conclusions"][:2]] == ["Does not hold", "Holds"]
+
+
+def test_later_phases_keep_a_neighbour_s_variable():
+    warmth = drift(9600, 1, 0.9)
+    wind = drift(9600, 2, 0.9) + np.roll(warmth, 1) - 10
+    data = dataset(step="1h", A=wind, B={"speed": drift(9600, 3, 0.9), "temperature": warmth})
+    verdict = verdicts.conclusions(study_of(data))["Neighbouring sites help."]["causal"]
+    assert "adding B, with temperature, lowers" in verdict.reason and "A year on, that lowers" in verdict.reason
+
+
+def test_on_white_noise_nothing_is_said_to_help():
+    data = dataset(A={"speed": drift(2400, 1, keep=0), "temperature": drift(2400, 2, keep=0)})
+    assert "no variable helped" in verdicts.summary(study_of(data))["conclusions"][0]["causal"]

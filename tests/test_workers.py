@@ -83,6 +83,13 @@ def test_a_damaged_store_is_named(tmp_path):
         Store(tmp_path / "runs")
 
 
+def test_a_store_that_fails_midway_is_not_blamed_on_the_data(farm):
+    store = Store()
+    store.close()
+    with pytest.raises(windlab.InputError, match="^Finished runs cannot be kept"), Workers(farm, store) as workers:
+        run_study(farm, Task(end="2014-01-06"), PLAN, workers)
+
+
 @pytest.fixture
 def cluster(tmp_path):
     """A real scheduler and two worker processes, all on loopback. Yields the address and the workers."""

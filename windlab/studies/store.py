@@ -3,7 +3,7 @@
 import json
 import sqlite3
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -16,6 +16,10 @@ Arrays = dict[str, Floats]
 #: The file's name carries its format, and changes with it.
 _FILE = "study-runs-1.sqlite"
 _MOST_RESULTS = 20_000
+
+
+class StoreError(InputError):
+    """A fault of the store's, and none of the data's."""
 
 
 class Store:
@@ -37,24 +41,31 @@ class Store:
         return cls(cache_folder() / _FILE)
 
     def __contains__(self, key: str) -> bool:
-        return self._db.execute("SELECT 1 FROM runs WHERE key = ?", [key]).fetchone() is not None
+        return self._row("SELECT 1 FROM runs WHERE key = ?", key) is not None
 
     def get(self, key: str) -> Arrays | None:
-        row = self._db.execute("SELECT arrays FROM runs WHERE key = ?", [key]).fetchone()
-        return {name: np.array(values) for name, values in json.loads(row[0]).items()} if row else None
+        if (row := self._row("SELECT arrays FROM runs WHERE key = ?", key)) is None:
+            return None
+        try:
+            return {name: np.array(values) for name, values in json.loads(row[0]).items()}
+        except ValueError as error:
+            raise self._unusable(error) from None
 
     def put(self, key: str, arrays: Arrays) -> None:
         text = json.dumps({name: values.tolist() for name, values in arrays.items()})
+        self._row("INSERT OR REPLACE INTO runs VALUES (?, ?)", key, text)
+
+    def _row(self, statement: str, *values: str) -> Any:
         try:
-            self._db.execute("INSERT OR REPLACE INTO runs VALUES (?, ?)", [key, text])
+            return self._db.execute(statement, values).fetchone()
         except sqlite3.Error as error:
             raise self._unusable(error) from None
 
     def close(self) -> None:
         self._db.close()
 
-    def _unusable(self, error: Exception) -> InputError:
-        return InputError(
+    def _unusable(self, error: Exception) -> StoreError:
+        return StoreError(
             f"Finished runs cannot be kept in {self.path}: {error}. Delete that file if it is damaged, or set "
             "WINDLAB_CACHE to a folder that can be written."
         )

@@ -180,7 +180,8 @@ def tests_view(study: Study) -> None:
         statistic, p, pairs = tests
         st.markdown(
             f"**Do the groups of sites differ, with {ARMS[arm].lower()}?** Kruskal–Wallis over the seeds: "
-            f"χ² = {statistic:.2f}, {p_value(p)}. Dunn's test says which pairs do.{tainted}"
+            f"χ² = {statistic:.2f}, {p_value(p)}. Dunn's test says which pairs do; z is "
+            f"negative where the first group has the lower error.{tainted}"
         )
         shown = {"One group": pairs["first"], "Another": pairs["second"], "Dunn's z": pairs["z"].map("{:.2f}".format)}
         st.table(pd.DataFrame(shown | {"One-sided": pairs["p"].map(p_value)}), border="horizontal", hide_index=True)

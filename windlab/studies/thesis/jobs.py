@@ -7,7 +7,7 @@ import numpy as np
 from windlab.arrays import Floats
 from windlab.data.dataset import Dataset
 from windlab.errors import InputError
-from windlab.evaluation.metrics import IDLE, scorable, score
+from windlab.evaluation.metrics import IDLE, scorable, score, well_filled
 from windlab.evaluation.splits import pose
 from windlab.evaluation.task import Task
 from windlab.features.inputs import Inputs
@@ -84,7 +84,8 @@ def sweep(problem: Problem, models: tuple[ESN, ...]) -> Floats:
         usable[edge - lead : edge] = False
     tested = [targets[split.start : split.stop][usable[split.start : split.stop]] for split in problem.splits]
     variances = np.array([block.var() if len(block) else 0 for block in tested])
-    variances[variances <= IDLE**2 * np.nanvar(targets)] = np.nan
+    varies = variances > IDLE**2 * np.nanvar(targets)
+    variances[~(varies & well_filled(varies * np.array([len(block) for block in tested])))] = np.nan
     if np.isnan(variances).all():
         raise InputError(f"The {problem.variable} is missing or constant in the earlier folds.")
 

@@ -16,7 +16,7 @@ from windlab.evaluation.splits import pose
 from windlab.evaluation.task import Task
 from windlab.features.inputs import Inputs, measured_columns
 from windlab.models.baselines import Persistence, Reference
-from windlab.studies.store import Arrays
+from windlab.studies.store import Arrays, StoreError
 from windlab.studies.thesis import design
 from windlab.studies.thesis.design import ARMS, LEADS, Plan
 from windlab.studies.thesis.jobs import Backtests, Sweep, earlier_part
@@ -39,6 +39,8 @@ def run_study(
         experiment.run()
     except NotDoneError:
         return experiment.study
+    except StoreError:
+        raise
     except InputError as error:
         used = experiment.study.problem.data
         span = f"{used.start:%Y-%m-%d} to {used.end:%Y-%m-%d}"
@@ -112,6 +114,8 @@ class _Experiment:
             try:
                 self._baselines("years", task)
                 self._trials("years", self._groups(task))
+            except StoreError:
+                raise
             except InputError as error:
                 study.notes.append(f"The year from {str(task.start)[:10]} is left out. {error}")
 
@@ -161,11 +165,11 @@ class _Experiment:
             }
             if arm in self.study.chosen:
                 groups[CHOSEN] = self.study.chosen[arm].sites
-            seen: set[frozenset[str]] = set()
+            seen = []
             for name, sites in groups.items():
-                if frozenset(sites) not in seen:
-                    seen.add(frozenset(sites))
-                    own = self.study.chosen[arm].variables if name == CHOSEN else variables
+                own = self.study.chosen[arm].variables if name == CHOSEN else variables
+                if (inputs := (set(sites), own)) not in seen:
+                    seen.append(inputs)
                     candidates.append(_Candidate(arm, name, own, task.replace(sites=sites)))
         return candidates
 
@@ -235,4 +239,5 @@ def _better(current: Trial, rivals: Sequence[Trial]) -> Trial | None:
     test = best.versus(current, "earlier")
     clear = test.statistic < 0 and test.p_value < LEVEL / max(1, len(rivals))
     steady = np.mean(best.nrmse("earlier") < current.nrmse("earlier")) >= MOST_SEEDS
-    return best if clear and steady and best.gain_over(current, "earlier") >= LEAST_GAIN else None
+    useful = best.mean("earlier") < 1  # otherwise the mean would do as well
+    return best if clear and steady and useful and best.gain_over(current, "earlier") >= LEAST_GAIN else None

@@ -60,6 +60,8 @@ def _variables(study: Study, arm: str) -> Verdict:
     elif len(study.of("alone", arm)) == 1:
         return Verdict(UNTESTED, f"the target has no other variable. {alone}")
     if best is own:
+        if own.mean() >= 1:
+            return Verdict(UNCLEAR, "no variable helped. The error is no lower than that of forecasting the mean.")
         return Verdict(HOLDS if sign > 0 else UNCLEAR, f"no other variable clearly helped. {alone}")
     sign, words = _effect(best, before)
     others = " and ".join(label(name).lower() for name in best.variables if name not in before.variables)
@@ -77,9 +79,15 @@ def _neighbours(study: Study, arm: str) -> Verdict:
     best = chosen if len(chosen.sites) > 1 else min(groups, key=lambda trial: trial.mean("earlier"))
     sign, words = _effect(best, alone)
     names = listing(site for site in best.sites if site != study.problem.target)
+    extra = [label(name).lower() for name in best.variables if name not in alone.variables]
+    names += f", with {' and '.join(extra)}," * bool(extra)
     reason = f"adding {names} {words}."
+    if best is not chosen:
+        reason = f"none earned a place by itself on the earlier data. As a group, {reason}"
     in_years = study.of("years", arm)
-    if again := next((trial for trial in in_years if set(trial.sites) == set(best.sites)), None):
+    if again := next(
+        (it for it in in_years if (set(it.sites), it.variables) == (set(best.sites), best.variables)), None
+    ):
         reason += f" A year on, that {_effect(again, in_years[0])[1]}."
     return Verdict((UNCLEAR, HOLDS, FAILS)[sign], reason)
 
