@@ -54,6 +54,26 @@ def test_own_files_run_again_with_their_corrections(saved, command, capsys, tmp_
     assert (tmp_path / "again.csv").read_bytes() == (tmp_path / "first.csv").read_bytes()
 
 
+def test_files_of_one_name_are_told_apart_by_their_folders(saved, command):
+    table = pd.read_csv("mast.csv")
+    for folder, rows in {"jan": table[:600], "feb": table[600:]}.items():
+        Path(folder).mkdir()
+        rows.to_csv(f"{folder}/wind.csv", index=False)
+    command("backtest", "jan/wind.csv", Path("feb/wind.csv").resolve(), "--experiment", "two.json")
+    assert json.loads(Path("two.json").read_text(encoding="utf-8"))["data"]["files"] == ["jan/wind.csv", "feb/wind.csv"]
+    assert json.loads(command("run", "two.json", "--json")[1])["reproduced"]
+
+
+@pytest.mark.parametrize("name", ["../mast.csv", "{folder}/mast.csv", "x" * 300])
+def test_an_experiment_finds_no_file_outside_its_folder(name, saved, command, tmp_path, monkeypatch):
+    content = json.loads(Path("run.json").read_text(encoding="utf-8"))
+    content["data"]["files"] = [name.format(folder=tmp_path)]
+    Path("inner").mkdir()
+    monkeypatch.chdir("inner")
+    Path("run.json").write_text(json.dumps(content))
+    assert "needs the file" in command("run", "run.json")[2]
+
+
 def test_missing_or_changed_data_is_told(saved, command):
     table = pd.read_csv("mast.csv")
     Path("mast.csv").unlink()
@@ -73,6 +93,7 @@ def test_missing_or_changed_data_is_told(saved, command):
         ('"digest"', '"digested"', "'data.digest' is missing or wrong"),
         ('"leak_rate": 0.9', '"leak_rate": 9', "Leak rate (leak_rate) must be between"),
         ('"leak_rate"', '"self"', "no setting 'self'"),
+        ('"leak_rate"', '"\\ud800"', "is damaged"),
         ('"model": "esn"', '"model": ["esn"]', "There is no model"),
         ('"sample": "la-haute-borne"', '"sample": "/etc/hostname"', "There is no sample"),
     ],

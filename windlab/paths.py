@@ -23,7 +23,8 @@ def cache_folder() -> Path:
 
 def write_whole(path: Path, content: bytes, *, make_folder: bool = False) -> None:
     """Whatever happens on the way, `path` ends up with all of the content, or as it was."""
-    draft = path.resolve().parent / f".{uuid.uuid4().hex}.part"
+    real = Path(os.path.realpath(path))
+    draft = real.parent / f".{uuid.uuid4().hex}.part"
     try:
         if make_folder:
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -34,7 +35,7 @@ def write_whole(path: Path, content: bytes, *, make_folder: bool = False) -> Non
             stream.write(content)
             stream.flush()
             os.fsync(stream.fileno())
-        draft.replace(path.resolve())
+        draft.replace(real)
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror or error}.") from error
     finally:

@@ -60,6 +60,8 @@ class Settings(BaseModel):
         except ValidationError as error:
             problems = dict.fromkeys(self._explain(problem) for problem in error.errors())
             raise InputError(" ".join(problems)) from None
+        except UnicodeError:
+            raise InputError("A setting holds a character that is not valid text.") from None
 
     @classmethod
     def spec(cls, name: str) -> Spec:

@@ -1,6 +1,7 @@
 """`windlab run`."""
 
 import json
+from contextlib import suppress
 from pathlib import Path, PureWindowsPath
 from typing import Annotated
 
@@ -49,9 +50,11 @@ def run(
 
 
 def _find(name: str, beside: Path) -> str:
-    """Only the name's last part counts, so that someone else's experiment cannot lead elsewhere on this computer."""
-    name = PureWindowsPath(name).name
+    """Only a path that leads downwards counts whole, so that someone else's experiment cannot lead elsewhere."""
+    path = PureWindowsPath(name)
+    name = path.name if path.anchor or ".." in path.parts else path.as_posix()
     for folder in (beside, Path()):
-        if (folder / name).is_file():
-            return str(folder / name)
+        with suppress(OSError):
+            if (folder / name).is_file():
+                return str(folder / name)
     raise InputError(f"The experiment needs the file {name}. Put it beside the experiment, or name it after that.")

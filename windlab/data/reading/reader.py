@@ -2,6 +2,7 @@
 
 import calendar
 import csv
+import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import PurePath
@@ -60,10 +61,18 @@ def read_files(files: Sequence[File], corrections: Corrections, log: Log) -> Dat
         notes=tuple(dict.fromkeys([*(note for label in log.labels for note in label.notes), *log.lines()])),
         main_site=next((label.main_site for label in log.labels if label.main_site in data.site_names), None),
         derived=tuple(sorted({variable for label in log.labels for variable in label.derived})),
-        origin=Origin(
-            None, tuple(PurePath(file.name).name for file in files), corrections.model_dump_json(exclude_defaults=True)
-        ),
+        origin=Origin(None, _short_names(files), corrections.model_dump_json(exclude_defaults=True)),
     )
+
+
+def _short_names(files: Sequence[File]) -> tuple[str, ...]:
+    """Without their folders, except as many as it takes to tell them apart: jan/wind.csv and feb/wind.csv."""
+    paths = [PurePath(file.name) for file in files]
+    for depth in itertools.count(1):
+        names = tuple(PurePath(*path.parts[-depth:]).as_posix() for path in paths)
+        if len(set(names)) == len(set(paths)):
+            break
+    return names
 
 
 def _read_upload(upload: File, unpacker: Unpacker, corrections: Corrections, log: Log) -> Iterator[Part | Register]:
