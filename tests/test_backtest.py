@@ -130,7 +130,14 @@ def test_diebold_mariano_matches_a_newey_west_regression():
     theirs = sm.OLS(first**2 - second**2, np.ones(2000)).fit(
         cov_type="HAC", cov_kwds={"maxlags": ours.lags}, use_t=True
     )
-    assert (ours.statistic, ours.p_value) == pytest.approx((theirs.tvalues[0], theirs.pvalues[0]))
+    assert ours.statistic == pytest.approx(theirs.tvalues[0])
+    assert theirs.pvalues[0] < ours.p_value == pytest.approx(theirs.pvalues[0], abs=0.005)
+
+
+def test_diebold_mariano_keeps_its_size_at_a_long_lead_on_a_short_record():
+    changes = [wind[36:] - wind[:-36] for wind in (drift(1036, seed, keep=0.98) for seed in range(2000))]
+    alarms = [diebold_mariano(a, b, lead=36).p_value < 0.05 for a, b in zip(changes[::2], changes[1::2], strict=True)]
+    assert 0.03 < np.mean(alarms) < 0.08
 
 
 def test_diebold_mariano_keeps_its_size_under_autocorrelation():
@@ -157,4 +164,23 @@ def test_a_stopped_turbine_s_fold_is_not_scored():
     power[1990:3010] = drift(1020, keep=0) / 2 - 8
     result = windlab.backtest(dataset(A={"power": power}), folds=4)
     assert result.by_fold["nrmse"].isna().tolist() == [False, True, False] and result.nrmse < 1
-    assert result.warnings == ["Not scored: 1 fold where the series is missing or barely varies."]
+    assert result.warnings == ["Not scored: 1 fold where the series is mostly missing or barely varies."]
+
+
+def test_a_few_stray_readings_in_an_outage_do_not_count_as_a_fold():
+    wind = drift(6000)
+    whole_outage = np.where((np.arange(6000) >= 3000) & (np.arange(6000) <= 4500), np.nan, wind)
+    strays = whole_outage.copy()
+    strays[3300:3304] = [4, 12, 5, 11]
+    with_strays, without = (
+        windlab.backtest(dataset(A=it), windlab.Reference(), folds=4) for it in (strays, whole_outage)
+    )
+    assert (
+        with_strays.nrmse == pytest.approx(without.nrmse, rel=0.05) and "Not scored: 1 fold" in with_strays.warnings[0]
+    )
+
+
+def test_every_lead_needs_training_examples():
+    every_other = np.where(np.arange(3000) % 2 * (np.arange(3000) < 1500), np.nan, drift(3000))
+    with pytest.raises(windlab.InputError, match="leaves 0 training examples .* a lead of 1;"):
+        windlab.backtest(dataset(A=every_other), lead=[1, 6], folds=4)

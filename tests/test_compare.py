@@ -14,7 +14,7 @@ from windlab import ESN, MLP, Boosting, Inputs, Linear, Persistence, Reference
 from windlab.arrays import lagged
 from windlab.data.dataset import Site
 from windlab.evaluation.outlook import next_hours
-from windlab.evaluation.significance import two_sample_path
+from windlab.evaluation.significance import diebold_mariano, two_sample_path
 from windlab.evaluation.splits import pose
 from windlab.evaluation.task import Task
 from windlab.figures.theme import MODEL_LINES
@@ -57,7 +57,7 @@ def test_the_interval_holds_the_true_gain():
         row = compared(dataset(A=drift(6000, seed, keep=0.9)), lead=6).table.query("model == 'reference'").iloc[0]
         held.append(row.skill_low < truth < row.skill_high)
         assert row.skill_high - row.skill_low < 0.08
-    assert np.mean(held) >= 0.85
+    assert np.mean(held) >= 0.88
 
 
 def test_it_says_when_there_is_no_clear_difference_and_when_there_is():
@@ -66,6 +66,26 @@ def test_it_says_when_there_is_no_clear_difference_and_when_there_is():
     wind = drift(4000, keep=0.8)
     clear = compared(dataset(A=wind, B=np.roll(wind, -1) + drift(4000, 1, 0) / 9), Linear())
     assert clear.recommendation(1).startswith("10 min ahead, use Linear autoregression")
+
+
+@pytest.mark.parametrize("month", [3, 9])
+def test_the_recommended_model_is_beaten_by_none(farm, month):
+    period = {"start": f"2014-{month:02}-01", "end": f"2014-{month:02}-28"}
+    comparison = compared(farm, Linear(), ESN(), variable="power", lead="1,6,72", **period)
+    for lead in (1, 6, 72):
+        errors, nrmse = comparison.errors(lead), comparison.at(lead).set_index("model").nrmse
+        chosen = comparison.choice(lead)["model"]
+        for name, rival in errors.items():
+            test = rival.versus(errors[chosen])
+            assert rival.terms.sum() == pytest.approx(nrmse[name])
+            assert np.sign(test.statistic) == np.sign(nrmse[name] - nrmse[chosen])
+            assert test.statistic >= 0 or test.p_value >= 0.05
+
+
+def test_with_one_fold_the_test_is_the_plain_one():
+    errors = compared(dataset(A=drift(2000)), folds=2, lead=4).errors(4)
+    plain = diebold_mariano(errors["reference"].misses, errors["persistence"].misses, 4)
+    assert vars(errors["reference"].versus(errors["persistence"])) == pytest.approx(vars(plain))
 
 
 def test_a_model_that_fails_leaves_the_table_standing():
@@ -161,11 +181,19 @@ def test_the_next_hours_start_at_the_last_reading_and_never_look_ahead():
     assert causal.table.issue_time[0] == data.times[1499] and "1 h before" in causal.warnings[0]
 
 
+def test_the_next_hours_say_when_the_record_is_too_short_for_their_band():
+    short, long = (next_hours(dataset(A=drift(rows)), Reference(), Task(lead=36), Inputs()) for rows in (400, 1500))
+    assert "too narrow" in short.warnings[-1] and "too narrow" not in str(long.warnings)
+
+
 def test_the_commands(command, tmp_path):
     period = ["--end", "2014-01-20"]
     summary = json.loads(command("compare", *period, "--models", "linear,esn", "--lead", "1,6", "--json")[1])
     assert len(summary["scores"]) == 8 and [it["lead"] for it in summary["recommendations"]] == [1, 6]
-    assert "NMAE" in command("compare", *period, "--models", "linear", "--variable", "power", "--lead", 1)[1]
+    assert {it["condition"] for it in summary["mae_by_condition"]} == {"speed", "direction", "hour", "ramp"}
+    out = command("compare", *period, "--models", "linear", "--variable", "power", "--lead", 1)[1]
+    assert "NMAE" in out and "Ramp down" in out
+    assert "in a folder that exists" in command("compare", "--csv", tmp_path / "nowhere" / "table.csv")[2]
     assert "Did you mean 'boosting'" in command("compare", "--models", "bosting")[2]
     assert command("forecast", *period, "--forecasts", tmp_path / "next.csv")[0] == 0
     table = pd.read_csv(tmp_path / "next.csv")

@@ -35,9 +35,7 @@ def backtest(
     assignments: options.Assignments = None,
     as_json: options.Json = False,
     forecasts: options.ForecastsFile = None,
-    experiment: Annotated[
-        Path | None, typer.Option(metavar="FILE.json", help="Save the run for `windlab run`.")
-    ] = None,
+    experiment: Annotated[Path | None, options.output("FILE.json", "Save the run for `windlab run`.")] = None,
     script: options.ScriptFile = None,
     report: options.ReportFile = None,
 ) -> None:

@@ -17,6 +17,7 @@ from windlab.settings import unknown
 from windlab.spreadsheet import csv_text
 from windlab.studies import duel
 from windlab.studies.comparison import BASELINES, FOLDS, USUAL, Comparison, enter, usual_leads
+from windlab.studies.conditions import condition_records, errors_by_condition
 from windlab.text import SIMULATED, listing, p_value
 
 _MODELS_HELP = f"'all', or some of: {listing(MODELS)}. By default the quick ones: {listing(USUAL)}."
@@ -38,7 +39,7 @@ def compare(
     test_from: options.TestFrom = None,
     reservoir_vs_mlp: Annotated[int | None, typer.Option(metavar="INPUTS", help=_DUEL_HELP)] = None,
     as_json: options.Json = False,
-    csv: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write the table here.")] = None,
+    csv: Annotated[Path | None, options.output("FILE.csv", "Write the table here.")] = None,
 ) -> None:
     """Score the models on the same times, and say which to use at each lead. By default: 4 folds, leads up to a day."""
     task = Task(target=target, variable=variable, sites=sites, start=start, end=end, step=step)
@@ -58,7 +59,7 @@ def compare(
     if csv:
         write(csv, csv_text(comparison.table))
     if as_json:
-        print_json(comparison.summary())
+        print_json(comparison.summary() | {"mae_by_condition": condition_records(comparison)})
     else:
         _print_comparison(comparison)
 
@@ -82,7 +83,7 @@ def _print_comparison(comparison: Comparison) -> None:
         typer.echo(f"\n{comparison.recommendation(lead)}")
         rows = [
             (
-                f"{of['model']}{'' if of['behind_best'] else ' *'}",
+                f"{of['model']}{'' if of['beaten_by'] else ' *'}",
                 number(of["nrmse"]),
                 f"{100 * of['skill']:.1f} ({100 * of['skill_low']:.1f} to {100 * of['skill_high']:.1f})",
                 *(f"{of[name]:.3g}" if power else number(of[name]) for name in ("mae", "bias")),
@@ -92,12 +93,18 @@ def _print_comparison(comparison: Comparison) -> None:
             for of in comparison.at(lead).to_dict("records")
         ]
         print_table(("Model", "NRMSE", "Gain % (95%)", "MAE", "Bias", "MAPE", *["NMAE"] * power, "Secs"), rows)
-    typer.echo("* Not significantly behind the best (Diebold-Mariano).")
+    typer.echo("* No other model is significantly better (Diebold-Mariano).")
+    if len(problem.leads) > 1:
+        typer.echo("For errors by wind speed, direction, hour and ramp, give one --lead, or --json.")
+    else:
+        for condition, table in errors_by_condition(comparison, problem.leads[0]).items():
+            rows = [(str(group), *(f"{error:.3g}" for error in errors)) for group, errors in table.iterrows()]
+            print_table((f"MAE by {condition}", *table), rows)
     print_warnings(comparison.warnings)
 
 
 def _duel(data: windlab.Dataset, target: str | None, lags: int, as_json: bool) -> None:
-    task = duel.duel_task(data, default_target(data))
+    task = duel.duel_task(data, target or default_target(data))
     with progress_bar() as tell:
         done = duel.run_duel(
             data, task.replace(target=target or task.target), lags, progress=lambda it: tell(it, "Runs")

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from windlab.cli.options import flag, given
+from windlab.cli.options import flag, given, output
 from windlab.cli.output import print_warnings, progress_bar
 from windlab.data.downloads import fetch
 from windlab.data.downloads.order import Order
@@ -23,7 +23,7 @@ def download(
     lon: Annotated[float | None, flag(Order, "longitude", metavar="X")] = None,
     year: Annotated[list[str] | None, flag(Order, "years", metavar="N")] = None,
     day_ahead: Annotated[bool, flag(Order, "day_ahead", "--day-ahead")] = False,
-    out: Annotated[Path | None, typer.Option(metavar="FILE.parquet", help="By default, named after the place.")] = None,
+    out: Annotated[Path | None, output("FILE.parquet", "By default, named after the place.")] = None,
     base_url: Annotated[
         str | None, typer.Option(metavar="URL", help="Ask this host in place of the service's.")
     ] = None,
@@ -34,8 +34,6 @@ def download(
     """
     if (lat is None) != (lon is None):
         raise InputError("Give both --lat and --lon, or neither for the thesis's place.")
-    if out and (out.is_dir() or not out.parent.is_dir()):
-        raise InputError(f"Cannot write {out}: name a file in a folder that exists.")
     order = Order(**given(latitude=lat, longitude=lon, years=year or None), day_ahead=day_ahead)
     account = Account().or_environment()
     if service == "wind-toolkit" and sys.stdin.isatty():

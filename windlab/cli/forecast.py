@@ -31,7 +31,7 @@ def forecast(
     assignments: options.Assignments = None,
     as_json: options.Json = False,
     forecasts: Annotated[
-        Path | None, typer.Option("--forecasts", "--csv", metavar="FILE.csv", help="Write the forecast here.")
+        Path | None, options.output("FILE.csv", "Write the forecast here.", "--forecasts", "--csv")
     ] = None,
 ) -> None:
     """Train on everything and forecast past the end of the record, with intervals. By default, the next six hours."""

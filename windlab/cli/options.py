@@ -1,5 +1,6 @@
 """The arguments and flags that several commands share."""
 
+import os
 from collections.abc import Callable
 from inspect import Parameter, Signature, signature
 from pathlib import Path
@@ -36,6 +37,17 @@ def flag(owner: type[Settings], name: str, *spellings: str, metavar: str | None 
     return typer.Option(*spellings, help=spec.help + choices, metavar=metavar, show_default=False)
 
 
+def output(metavar: str, help: str, *spellings: str) -> Any:
+    """An option that names a file to write. A slip in it is found before the work, not after."""
+
+    def checked(path: Path | None) -> Path | None:
+        if path and (os.path.isdir(path) or not os.path.isdir(path.parent)):  # noqa: PTH112  (these never raise)
+            raise InputError(f"Cannot write {path}: name a file in a folder that exists.")
+        return path
+
+    return typer.Option(*spellings, metavar=metavar, help=help, callback=checked)
+
+
 Target = Annotated[str | None, flag(Task, "target", metavar="SITE")]
 Variable = Annotated[str | None, flag(Task, "variable")]
 Sites = Annotated[str | None, flag(Task, "sites", metavar="all|A,B")]
@@ -48,9 +60,9 @@ TestFrom = Annotated[str | None, flag(Task, "test_from", metavar="DATE")]
 Wavelet = Annotated[str | None, flag(Inputs, "wavelet", metavar="db2")]
 Levels = Annotated[int | None, flag(Inputs, "levels", metavar="4")]
 Seed = Annotated[int | None, flag(windlab.ESN, "seed", metavar="N")]
-ForecastsFile = Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write every forecast here.")]
-ScriptFile = Annotated[Path | None, typer.Option(metavar="FILE.py", help="Write a script that repeats the run.")]
-ReportFile = Annotated[Path | None, typer.Option(metavar="FILE.html", help="Write a report that opens offline.")]
+ForecastsFile = Annotated[Path | None, output("FILE.csv", "Write every forecast here.")]
+ScriptFile = Annotated[Path | None, output("FILE.py", "Write a script that repeats the run.")]
+ReportFile = Annotated[Path | None, output("FILE.html", "Write a report that opens offline.")]
 ModelName = Annotated[str, typer.Option(metavar="NAME", help=f"One of: {listing(MODELS)}.")]
 Assignments = Annotated[
     list[str] | None,

@@ -1,6 +1,7 @@
 """Printing, and writing files."""
 
 import json
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -14,18 +15,22 @@ from rich.table import Table
 
 from windlab.paths import write_whole
 
+#: In a file or a pipe, rows need not fold.
+_FILE_WIDTH = 240
+
 
 def number(value: float | None) -> str:
     return "-" if value is None else f"{value:.3f}"
 
 
 def print_table(header: tuple[str, ...], rows: list[Any]) -> None:
-    table = Table(*header, box=box.SIMPLE_HEAD)
+    table = Table(*header, box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     for column in table.columns:
         column.overflow = "fold"
     for row in rows:
         table.add_row(*row)
-    Console(markup=False, emoji=False, highlight=False).print(table)
+    width = None if sys.stdout.isatty() else _FILE_WIDTH
+    Console(markup=False, emoji=False, highlight=False, width=width).print(table)
 
 
 def print_json(content: dict[str, Any]) -> None:

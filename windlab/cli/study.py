@@ -34,7 +34,7 @@ def study(
     wavelet: Annotated[str | None, flag(Plan, "wavelet", metavar="db2")] = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
     as_json: options.Json = False,
-    csv: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write every run's scores here.")] = None,
+    csv: Annotated[Path | None, options.output("FILE.csv", "Write every run's scores here.")] = None,
 ) -> None:
     """Find which variables, neighbours and wavelet bands help. A full study that is stopped goes on where it was."""
     plan = (QUICK if quick else Plan()).replace(**given(seeds=seeds, tuning=tuning, wavelet=wavelet))
@@ -72,6 +72,7 @@ def _print_study(study: Study) -> None:
     for conclusion in summary["conclusions"]:
         typer.echo("{claim}\n  Causal. {causal}\n  As published. {as_published}".format(**conclusion))
     typer.echo(
-        f"\nFound to help, causally: {listing(summary['selected_variables'])}; {listing(summary['selected_sites'])}."
+        f"\nChosen, causally: {listing(summary['selected_variables'])}; {listing(summary['selected_sites'])}. "
+        f"On the later data they gain {summary['skill']:+.1%} over persistence."
     )
     print_warnings([LOOKS_AHEAD, *summary["warnings"]])

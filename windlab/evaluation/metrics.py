@@ -10,11 +10,13 @@ from windlab.models.base import Problem
 
 #: A fold with less than this share of the period's spread, such as a stopped turbine's, would get an absurd NRMSE.
 IDLE = 0.05
+#: Folds weigh alike. So one with fewer forecasts than this, and than this share of the fullest fold's, is mere luck.
+_FEW, _FEW_SHARE = 100, 0.1
 
 
 @dataclass(frozen=True, eq=False)
 class Scores:
-    """Each array is (folds, leads). A fold with nothing to score, or whose observations barely vary, holds NaN."""
+    """Each array is (folds, leads). A fold with too little to score, or whose observations barely vary, holds NaN."""
 
     count: Ints
     #: RMSE over the standard deviation of the fold's observations.
@@ -32,6 +34,11 @@ def scorable(problem: Problem, lead: int) -> Mask:
     mask[:-lead] = measured[:-lead] & measured[lead:]
     mask[: problem.training_rows] = False
     return mask
+
+
+def well_filled(counts: Floats | Ints) -> Mask:
+    """The folds with enough forecasts to be scored."""
+    return np.asarray(counts >= min(_FEW, _FEW_SHARE * counts.max()))
 
 
 def score(problem: Problem, values: Floats) -> Scores:
@@ -57,6 +64,7 @@ def score(problem: Problem, values: Floats) -> Scores:
         mean_square = by_fold(observed**2) / rows
         variance = mean_square - (by_fold(observed) / rows) ** 2
         varies = variance > np.maximum(1e-12 * mean_square, least_variance)
+        varies &= well_filled(count * varies)
         if not varies.any():
             raise InputError(
                 f"Nothing can be scored at lead {lead}: in the test period the {problem.variable} at "
@@ -71,7 +79,7 @@ def score(problem: Problem, values: Floats) -> Scores:
 
 
 def errors(problem: Problem, values: Floats, lead: int) -> tuple[Ints, Floats]:
-    """The scored issue rows at one lead, and each one's forecast minus its observation."""
+    """The scorable issue rows at one lead, and each one's forecast minus its observation."""
     rows = np.flatnonzero(scorable(problem, lead))
     return rows, values[rows, problem.leads.index(lead)] - problem.observed[rows + lead]
 
@@ -87,7 +95,6 @@ def mape_floor(problem: Problem) -> float:
     return 1.0 if problem.variable == "speed" else 0.1 * capacity(problem)[0]
 
 
-def mape(problem: Problem, values: Floats, lead: int) -> float:
-    """As a fraction, pooled over all the forecasts."""
-    rows, misses = errors(problem, values, lead)
+def mape(problem: Problem, rows: Ints, misses: Floats, lead: int) -> float:
+    """As a fraction, pooled over the forecasts issued at those rows."""
     return float(np.mean(np.abs(misses) / np.maximum(problem.observed[rows + lead], mape_floor(problem))))

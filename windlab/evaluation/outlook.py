@@ -18,6 +18,8 @@ from windlab.text import duration
 LEVELS = {"q05": 0.05, "q25": 0.25, "q75": 0.75, "q95": 0.95}
 USUAL_HORIZON = pd.Timedelta("6h")
 _FOLDS, _FEWEST_ROWS = 3, 45
+#: With fewer past errors than this that do not overlap, the 90% band holds nearer 80%.
+_FEW_SPELLS = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +61,8 @@ def next_hours(data: Dataset, model: Model, task: Task, inputs: Inputs, horizon:
     warnings = past.warnings
     if not table["forecast"].between(table["q05"], table["q95"]).all():
         warnings.append("The forecast leaves its own 90% band, as it can after a stop or a calm. Trust the band more.")
+    if past.scores.count[:, -1].sum() < _FEW_SPELLS * leads[-1]:
+        warnings.append("The record is short for so long a lead, so the bands are likely too narrow.")
     if model.looks_ahead(inputs):
         warnings.append("The 'as published' switch is ignored: a real forecast has no future to look into.")
     if issued < posed.data.end:

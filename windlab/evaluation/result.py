@@ -82,7 +82,9 @@ class Result:
         found += [DERIVED] * (self.problem.variable in self.problem.data.derived)
         sizeable = np.diff([*self.problem.starts, len(self.problem.data)]) > self.problem.leads[0]
         if idle := np.count_nonzero(sizeable & (self.scores.count[:, 0] == 0)):
-            found.append(f"Not scored: {counted(int(idle), 'fold')} where the series is missing or barely varies.")
+            found.append(
+                f"Not scored: {counted(int(idle), 'fold')} where the series is mostly missing or barely varies."
+            )
         if self.problem.inputs.look_ahead and not self.looks_ahead:
             found.append("The 'as published' switch changes nothing here: this run uses no wavelet bands.")
         return found
@@ -117,7 +119,7 @@ class Result:
 
     @property
     def forecasts(self) -> pd.DataFrame:
-        """Every scored forecast: issue_time, lead, valid_time, observed, forecast, persistence.
+        """Every forecast that met a reading: issue_time, lead, valid_time, observed, forecast, persistence.
 
         The ESN and the ensemble add a calibrated 90% band as q05 and q95, unless there is too little data for one.
         """

@@ -26,27 +26,40 @@ class Difference:
 
 
 def diebold_mariano(first_errors: Floats, second_errors: Floats, lead: int) -> Difference:
-    """Test whether two forecasts of the same stamps have the same mean squared error.
-
-    Errors come in spells, so the variance is Newey and West's. It spans the lead, over which forecasts overlap,
-    plus the cube root of the sample size.
-    """
+    """Test whether two forecasts of the same stamps have the same mean squared error."""
     loss = np.asarray(first_errors, dtype=np.float64) ** 2 - np.asarray(second_errors, dtype=np.float64) ** 2
     return loss_difference(loss, overlap=lead - 1)
 
 
 def loss_difference(loss: Floats, overlap: int = 0) -> Difference:
     """Diebold and Mariano's test on a series of differences in loss, or on its sums over equal blocks of time."""
-    count = len(loss)
-    lags = min(2 * overlap + round(count ** (1 / 3)), count - 1)
-    centred = loss - loss.mean()
-    variance = centred @ centred
-    for lag in range(1, lags + 1):
-        variance += 2 * (1 - lag / (lags + 1)) * (centred[lag:] @ centred[:-lag])
-    if variance <= 0:
+    error, lags, freedom, widening = _luck(loss, overlap)
+    if error == 0:
         return Difference(0.0, 1.0, lags)
-    statistic = float(loss.sum() / np.sqrt(variance))
-    return Difference(statistic, float(2 * stats.t.sf(abs(statistic), count - 1)), lags)
+    statistic = float(loss.sum() / error)
+    return Difference(statistic, float(2 * stats.t.sf(abs(statistic) / widening, freedom)), lags)
+
+
+def margin(terms: Floats, overlap: int) -> float:
+    """Half the width of the 95% interval for the terms' sum."""
+    error, _, freedom, widening = _luck(terms, overlap)
+    return float(error * widening * stats.t.isf(LEVEL / 2, freedom))
+
+
+def _luck(terms: Floats, overlap: int) -> tuple[float, int, float, float]:
+    """The standard error of a sum, its lags, and the degrees of freedom and scale of the t that the two give.
+
+    Errors come in spells, so the variance is Newey and West's, over three times the steps by which forecasts overlap,
+    plus the cube root of the sample size. Where that is much of the record, the estimate runs low and rests on few
+    independent spells; the t allows for both.
+    """
+    count = len(terms)
+    lags = min(3 * overlap + round(count ** (1 / 3)), count - 1)
+    running = np.cumsum(np.pad(terms - terms.mean(), lags + 1))
+    variance = np.square(running[lags + 1 :] - running[: -lags - 1]).sum() / (lags + 1)  # Bartlett's weights
+    share = min(3 * overlap / count, 1)
+    freedom = min(count - 1, 1.5 / share) if share else count - 1
+    return float(np.sqrt(variance)), lags, max(freedom, 1), (1 - share + share**2 / 3) ** -0.5
 
 
 def wilcoxon_below(scores: Floats, baseline: float) -> tuple[float, float]:
@@ -66,12 +79,17 @@ def kruskal_wallis(samples: Mapping[str, Floats]) -> tuple[float, float]:
 
 
 def dunn(samples: Mapping[str, Floats]) -> pd.DataFrame:
-    """Dunn's test of each pair: `first`, `second`, `z` and `p`. As in the thesis, p is one-sided and not adjusted."""
+    """Dunn's test of each pair: `first`, `second`, `z` (negative if the first ranks lower) and `p`.
+
+    As in the thesis, p is one-sided and not adjusted.
+    """
     from scikit_posthocs import posthoc_dunn  # takes seconds to import
 
     halves = posthoc_dunn([list(sample) for sample in samples.values()]).to_numpy() / 2
+    edges = np.cumsum([len(sample) for sample in samples.values()])[:-1]
+    ranks = [own.mean() for own in np.split(stats.rankdata(np.concatenate(list(samples.values()))), edges)]
     pairs = [
-        (first, second, stats.norm.isf(halves[i, j]), halves[i, j])
+        (first, second, np.sign(ranks[i] - ranks[j]) * stats.norm.isf(halves[i, j]), halves[i, j])
         for (i, first), (j, second) in combinations(enumerate(samples), 2)
     ]
     return pd.DataFrame(pairs, columns=["first", "second", "z", "p"])

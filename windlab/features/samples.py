@@ -16,7 +16,8 @@ class Range:
 
     @classmethod
     def of(cls, values: Floats) -> "Range":
-        return cls(float(values.max() + values.min()) / 2, float(np.ptp(values)) / 2 or 1.0)
+        middle, half = float(values.max() + values.min()) / 2, float(np.ptp(values)) / 2
+        return cls(middle, half if half > 1e-9 * max(abs(middle), 1) else 1.0)  # rounding must not be blown up
 
     def scale(self, values: Floats) -> Floats:
         return (values - self.middle) / self.half

@@ -93,8 +93,8 @@ class Problem:
         """Rows fit to train on: measured, and past the first `skip`. `setting` names the cause if too few remain."""
         mask = ~np.isnan(self.observed)
         mask[:skip] = False
-        lead = self.leads[-1]
-        examples = np.count_nonzero(mask[: self.training_rows][:-lead] & mask[lead : self.training_rows])
+        first = mask[: self.training_rows]
+        examples, lead = min((np.count_nonzero(first[:-lead] & first[lead:]), lead) for lead in self.leads)
         if examples < FEWEST_EXAMPLES:
             raise InputError(
                 f"Too little data: the first fold has {self.training_rows:,} rows, which leaves {examples} training "

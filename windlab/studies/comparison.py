@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from windlab.arrays import Floats
 from windlab.data.dataset import Dataset
 from windlab.errors import InputError
 from windlab.evaluation import metrics
+from windlab.evaluation.contest import Errors
 from windlab.evaluation.result import Result, solve
-from windlab.evaluation.significance import LEVEL, diebold_mariano
+from windlab.evaluation.significance import LEVEL
 from windlab.evaluation.splits import period
 from windlab.evaluation.task import LONGEST_LEAD, Task
 from windlab.models.base import Model, Problem
@@ -30,7 +30,6 @@ BASELINES = ("persistence", "reference")
 USUAL = (*BASELINES, "linear", "esn", "boosting")
 FOLDS = 4
 _HORIZONS = ("10min", "30min", "1h", "3h", "6h", "12h", "24h")
-_RESAMPLES, _MOST_BLOCKS, _FEWEST_BLOCKS = 1000, 60, 5
 
 
 def usual_leads(data: Dataset, task: Task) -> list[int]:
@@ -86,12 +85,15 @@ class Comparison:
     @property
     def warnings(self) -> list[str]:
         found = [warning for result in self.results for warning in result.warnings]
+        if self.problem.variable == "power" and not metrics.capacity(self.problem)[1]:
+            found.append("No capacity is given, so the highest output stands in for it in NMAE and MAPE.")
         return list(
             dict.fromkeys(found + [f"{it.model.label} failed: {it.failure}" for it in self.entries if it.failure])
         )
 
-    def errors(self, result: Result, lead: int) -> Floats:
-        return metrics.errors(self.problem, result.prediction.values, lead)[1]
+    def errors(self, lead: int) -> dict[str, Errors]:
+        """By model name."""
+        return {result.model.name: Errors.of(result, lead) for result in self.results}
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -101,57 +103,49 @@ class Comparison:
     def _rows(self, lead: int) -> Iterable[dict[str, Any]]:
         problem, seconds = self.problem, {entry.model: entry.seconds for entry in self.entries}
         ranked = sorted(self.results, key=lambda result: result.by_lead["nrmse"][lead])
-        best, persistence = self.errors(ranked[0], lead), self.results[0].by_lead["nrmse"][lead]
-        resampled = self._resampled_nrmse(self.results[0], lead)
-        for result in ranked:
-            scores, test = result.by_lead.loc[lead], diebold_mariano(self.errors(result, lead), best, lead)
-            low, high = np.quantile(1 - self._resampled_nrmse(result, lead) / resampled, [LEVEL / 2, 1 - LEVEL / 2])
+        errors, persistence = self.errors(lead), self.results[0].by_lead["nrmse"][lead]
+        for rank, result in enumerate(ranked):
+            own, scores = errors[result.model.name], result.by_lead.loc[lead]
+            # A steady small lead can be significant where the best model's larger, fitful one is not.
+            better = (it.model.name for it in ranked[:rank])
+            beaten_by = next((name for name in better if own.versus(errors[name]).p_value < LEVEL), "")
+            skill, margin = (
+                1 - scores["nrmse"] / persistence if persistence else 0.0,
+                own.gain_margin(errors["persistence"]),
+            )
             yield {
                 "lead": lead,
                 "model": result.model.name,
                 "label": result.model.label,
                 **{name: scores[name] for name in ("nrmse", "mae", "bias")},
-                "mape": metrics.mape(problem, result.prediction.values, lead),
+                "mape": metrics.mape(problem, own.rows, own.misses, lead),
                 **({"nmae": scores["mae"] / metrics.capacity(problem)[0]} if problem.variable == "power" else {}),
                 "persistence_nrmse": persistence,
-                "skill": 1 - scores["nrmse"] / persistence if persistence else 0.0,
-                "skill_low": low,
-                "skill_high": high,
-                "p_against_best": test.p_value,
-                "behind_best": test.statistic > 0 and test.p_value < LEVEL,
+                "skill": skill,
+                "skill_low": skill - margin,
+                "skill_high": skill + margin,
+                "p_against_best": own.versus(errors[ranked[0].model.name]).p_value,
+                "beaten_by": beaten_by,
                 "seconds": seconds[result.model],
                 "looks_ahead": result.looks_ahead,
                 "simulated": result.simulated,
             }
 
-    def _resampled_nrmse(self, result: Result, lead: int) -> Floats:
-        """A bootstrap of long blocks of time within each fold. Every model gets the same draws."""
-        rows, misses = metrics.errors(self.problem, result.prediction.values, lead)
-        column, rng, by_fold = self.problem.leads.index(lead), np.random.default_rng(0), []
-        folds = np.split(misses**2, np.searchsorted(rows, self.problem.starts[1:]))
-        for squares, nrmse in zip(folds, result.scores.nrmse[:, column], strict=True):
-            if not np.isnan(nrmse):
-                count = min(max(len(squares) // (4 * lead + 20), _FEWEST_BLOCKS), _MOST_BLOCKS, len(squares))
-                means = np.array([block.mean() for block in np.array_split(squares, count)]) + 1e-300
-                drawn = means[rng.integers(count, size=(_RESAMPLES, count))].mean(axis=1)
-                by_fold.append(nrmse * np.sqrt(drawn / means.mean()) + 1e-300)
-        return np.asarray(np.mean(by_fold, axis=0))
-
     def at(self, lead: int) -> pd.DataFrame:
         return self.table[self.table["lead"] == lead]
 
     def choice(self, lead: int) -> dict[Any, Any]:
-        """The row of the simplest model that is not significantly behind the best."""
-        level = [row for row in self.at(lead).to_dict("records") if not row["behind_best"]]
+        """The row of the simplest model that no other beats significantly."""
+        level = [row for row in self.at(lead).to_dict("records") if not row["beaten_by"]]
         return min(level, key=lambda row: BY_SIMPLICITY.index(row["model"]))
 
     def recommendation(self, lead: int) -> str:
         table, choice, ahead = self.at(lead), self.choice(lead), duration(lead * self.problem.data.step)
-        level = table["label"][~table["behind_best"]]
+        level = table["label"][table["beaten_by"] == ""]
         gain = f"its error is {abs(choice['skill']):.1%} {'below' if choice['skill'] > 0 else 'above'} persistence's"
         gain = "no model clearly beats it" if choice["model"] == "persistence" else gain
         if len(level) == 1:
-            return f"{ahead} ahead, use {choice['label']}: {gain}, and every other model's is clearly higher."
+            return f"{ahead} ahead, use {choice['label']}: {gain}, and each of the others is clearly beaten."
         return (
             f"{ahead} ahead, there is no clear difference between {listing(level[:-1])} and {level.iloc[-1]}. "
             f"Use the simplest, {choice['label']}: {gain}."

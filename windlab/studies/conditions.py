@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from windlab.evaluation.metrics import errors
 from windlab.studies.comparison import Comparison
 
 #: This share of all changes over the lead, the largest, count as ramps.
@@ -20,7 +19,8 @@ def errors_by_condition(comparison: Comparison, lead: int) -> dict[str, pd.DataF
     Speed and direction are those at the issue time: sorting by the outcome would make any sound forecast look biased.
     """
     problem, data = comparison.problem, comparison.problem.data
-    rows, misses = errors(problem, comparison.results[0].prediction.values, lead)
+    errors = comparison.errors(lead)
+    rows, misses = errors["persistence"].rows, errors["persistence"].misses
     groups: dict[str, Any] = {}
     if (problem.target, "speed") in data.readings:
         speed = 2 * (data.series(problem.target, "speed")[rows] // 2)
@@ -33,7 +33,17 @@ def errors_by_condition(comparison: Comparison, lead: int) -> dict[str, pd.DataF
     kinds = pd.Index(["Ramp down", "No ramp", "Ramp up"])
     groups["ramp"] = pd.Categorical.from_codes((1 - np.sign(misses) * large).astype(int), kinds)
 
-    sizes = pd.DataFrame({result.model.name: np.abs(comparison.errors(result, lead)) for result in comparison.results})
+    sizes = pd.DataFrame({name: np.abs(own.misses) for name, own in errors.items()})
     grouped = {name: sizes.groupby(pd.Series(labels), observed=True) for name, labels in groups.items()}
     tables = {name: group.mean()[group.size() >= _FEWEST] for name, group in grouped.items()}
     return {name: table for name, table in tables.items() if len(table)}
+
+
+def condition_records(comparison: Comparison) -> list[dict[str, Any]]:
+    """Every lead's tables as rows, each with the models' MAE by name."""
+    return [
+        {"lead": lead, "condition": condition, "group": str(group), "mae": errors.to_dict()}
+        for lead in comparison.problem.leads
+        for condition, table in errors_by_condition(comparison, lead).items()
+        for group, errors in table.iterrows()
+    ]

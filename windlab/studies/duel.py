@@ -47,9 +47,8 @@ class Duel:
     def verdict(self) -> str:
         means, last = self.means, self.path[-1]
         better, worse = sorted(self.nmae, key=means.__getitem__)
-        outcome = (
-            f"{better} beats {worse}" if last.p_value < LEVEL else f"No clear difference between {better} and {worse}"
-        )
+        clear = last.p_value < LEVEL and np.median(self.nmae[better]) < np.median(self.nmae[worse])
+        outcome = f"{better} beats {worse}" if clear else f"No clear difference between {better} and {worse}"
         baselines = ", and ".join(f"{it.model.label} {means[it.model.label]:.2%}" for it in self.baselines)
         return (
             f"{outcome}: NMAE {means[better]:.2%} against {means[worse]:.2%} ({last.test}, {p_value(last.p_value)}). "

@@ -117,6 +117,8 @@ def pooled_scores(entry: Entry) -> dict[str, float]:
     return {
         "mae": float(np.abs(misses).mean()),
         "nrmse": float(np.sqrt(np.mean(misses**2)) / np.nanstd(problem.observed[problem.training_rows :])),
-        "mape": float(np.mean([metrics.mape(problem, values, lead) for lead in problem.leads])),
+        "mape": float(
+            np.mean([metrics.mape(problem, *of, lead) for of, lead in zip(scored, problem.leads, strict=True)])
+        ),
         "count": len(scored[0][0]),
     }

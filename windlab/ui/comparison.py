@@ -9,6 +9,7 @@ import streamlit as st
 from windlab.data.dataset import Dataset
 from windlab.evaluation.metrics import capacity, mape_floor
 from windlab.evaluation.result import Result
+from windlab.evaluation.significance import LEVEL
 from windlab.evaluation.task import Task
 from windlab.features.inputs import Inputs
 from windlab.figures import comparison as figures
@@ -73,8 +74,9 @@ def models_section(comparison: Comparison) -> Result:
 def _gain_view(comparison: Comparison, lead: int) -> None:
     charts.show(figures.gain_chart(comparison), "gain_chart", "Gain by lead")
     st.caption(
-        f"The simplest model that is not clearly behind: {comparison.by_range()}. The upright lines are 95% intervals. "
-        "They overlap because all models meet the same weather; the test under Scores compares two models directly."
+        f"The simplest model that no other clearly beats: {comparison.by_range()}. The upright lines are 95% "
+        "intervals. They overlap because all models meet the same weather; the test under Scores compares two models "
+        "directly."
     )
 
 
@@ -82,7 +84,10 @@ def _scores_view(comparison: Comparison, lead: int) -> None:
     problem, rows = comparison.problem, []
     unit = problem.data.unit(problem.variable)
     for rank, of in enumerate(comparison.at(lead).to_dict("records")):
-        verdict = f"{'Behind' if of['behind_best'] else 'Level'} ({p_value(of['p_against_best'])})"
+        behind = of["p_against_best"] < LEVEL
+        verdict = f"{'Behind' if behind else 'Level'} ({p_value(of['p_against_best'])})"
+        if of["beaten_by"] and not behind:
+            verdict += f", but behind {MODELS[of['beaten_by']].label}"
         interval = f"{100 * of['skill_low']:.1f} to {100 * of['skill_high']:.1f}"
         rows.append(
             {
