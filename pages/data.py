@@ -35,7 +35,7 @@ with st.container(horizontal=True, vertical_alignment="center"):
         "Example file", template, "template.csv", icon=":material/download:", type="tertiary", help=about
     )
     st.caption("Files stay in this session's memory. Nobody else sees them.", width="content")
-with st.expander("Get data for a place", icon=":material/public:"), frame.explaining_errors():
+with st.expander("Get data for a place", icon=":material/public:"):
     place_panel()
 with st.expander("Open a saved experiment", icon=":material/science:"):
     open_experiment()

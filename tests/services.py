@@ -4,6 +4,7 @@ import json
 import re
 import threading
 import time
+import zlib
 from contextlib import contextmanager
 from functools import lru_cache
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -21,7 +22,7 @@ UNITS = {"wind_speed": "km/h", "wind_direction": "°", "temperature": "°C", "su
 
 
 def wind(cell, rows):
-    return (drift(rows, keep=0.95) + drift(rows, seed=abs(hash(cell)), keep=0) / 10).round(2)
+    return (drift(rows, keep=0.95) + drift(rows, seed=zlib.crc32(repr(cell).encode()), keep=0) / 10).round(2)
 
 
 class Services(ThreadingHTTPServer):

@@ -16,7 +16,7 @@ from tests.visits import numbers, text, visit
 from windlab.data.downloads import client, open_meteo, wind_toolkit
 from windlab.data.downloads.client import Pace
 from windlab.data.downloads.fetch import download
-from windlab.data.downloads.order import Order
+from windlab.data.downloads.order import Order, named_order
 from windlab.data.downloads.wind_toolkit import Account
 from windlab.data.grid import COMPASS, layout
 from windlab.data.saved import parquet_bytes
@@ -212,7 +212,7 @@ def test_from_the_data_page_to_a_day_ahead_forecast(server, monkeypatch):
     app = visit("data")
     assert "non-commercial use only" in text(app)
     app.button_group("place_service").set_value("wind-toolkit").run()
-    next(box for box in app.text_input if box.label == "API key").set_value("a-wrong-key").run()
+    next(box for box in app.text_input if box.label == "API key").set_value("a-wrong-key")
     assert not server.asked
     press("Get nine sites")
     assert "does not accept this API key" in text(app) and "wrong-key" not in f"{app.query_params} {text(app)}"
@@ -225,3 +225,20 @@ def test_from_the_data_page_to_a_day_ahead_forecast(server, monkeypatch):
     data = app.session_state["working_upload"].data
     ensemble = visit("ensemble", dict(app.query_params) | {"ensemble_task": "day", "units": "20"}, data)
     assert "This power is derived" in text(ensemble) and numbers(ensemble)[-1] > 50
+
+
+def test_a_link_on_a_download_offers_to_get_it_again_from_the_cache(server, monkeypatch):
+    monkeypatch.setenv("WINDLAB_BASE_URL", server.url)
+    order = Order(latitude=48.45123, longitude=5.59, years="2025", day_ahead=True)
+    name = download("open-meteo", order, base_url=server.url).name + ".parquet"
+    server.asked = []
+    app = visit("forecast", {"data": "own", "file": name, "digest": "0" * 12, "units": "20"})
+    next(button for button in app.button if button.label == "Get nine sites").click().run()
+    assert app.metric and app.slider("units").value == 20 and not server.asked
+
+
+@pytest.mark.parametrize("years", ["2011", "2011-2013", "2011,2013"])
+def test_a_download_s_name_holds_its_order(years):
+    order = Order(latitude=-33.12345, longitude=-122.41941, years=years)
+    assert named_order(order.name("wind-toolkit") + ".parquet") == ("wind-toolkit", order)
+    assert named_order("my_own_wind_file.parquet") is None

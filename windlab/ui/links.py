@@ -8,12 +8,15 @@ from urllib.parse import urlencode
 import streamlit as st
 
 from windlab.data.dataset import Dataset, Origin
+from windlab.data.downloads.fetch import SERVICES
+from windlab.data.downloads.order import named_order
 from windlab.data.reading.corrections import Corrections
 from windlab.data.samples import SAMPLES
 from windlab.errors import InputError
 from windlab.text import listing
 from windlab.ui import parameters, state, uploads
 from windlab.ui.data_choice import OFFERED, current_data
+from windlab.ui.downloads import place_panel
 from windlab.ui.parameters import Query
 from windlab.ui.site_grid import chosen_sites
 from windlab.ui.wording import escaped
@@ -159,6 +162,9 @@ def needs_files() -> bool:
         "holds settings, never the data. Drop the same files here to go on.",
         icon=":material/upload_file:",
     )
+    if (ordered := named_order(waiting.query["file"][0])) and ordered[0] in SERVICES:
+        st.markdown("Or get it again, as it was a download. That is quick if this server has fetched it before.")
+        place_panel(*ordered)
     uploads.drop_zone()
     uploads.read_latest()
     if (upload := uploads.latest()) and upload.error:

@@ -76,7 +76,7 @@ def download(
                 raise
             troubles.append(f"{site} is outside the coverage, and is left out")
     notes = [*service.notes(order), _DERIVED]
-    return _dataset(f"{name}_{order.latitude:g}_{order.longitude:g}", found, notes, troubles + _alike(found))
+    return _dataset(order.name(name), found, notes, troubles + _alike(found))
 
 
 def _wrapped(point: Point) -> Point:

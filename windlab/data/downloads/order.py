@@ -1,7 +1,8 @@
 """What to download, and what a service must offer."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Annotated, Protocol
 
@@ -12,6 +13,7 @@ from windlab.errors import InputError
 from windlab.settings import Settings, setting
 
 MOST_YEARS = 10
+_DAY_AHEAD = "_day-ahead"
 #: Latitude and longitude.
 Point = tuple[float, float]
 
@@ -42,6 +44,26 @@ class Order(Settings):
         "Add day-ahead forecasts",
         "Real past weather forecasts, for day-ahead power. Open-Meteo only, from 2024.",
     )
+
+    def name(self, service: str) -> str:
+        """For its file. `named_order` reads it back."""
+        years = years_text(self.years).replace(",", "+")
+        return f"{service}_{self.latitude:.8g}_{self.longitude:.8g}_{years}{_DAY_AHEAD * self.day_ahead}"
+
+
+def years_text(years: Sequence[int]) -> str:
+    unbroken = len(years) == years[-1] - years[0] + 1 > 1
+    return f"{years[0]}-{years[-1]}" if unbroken else ",".join(map(str, years))
+
+
+def named_order(file_name: str) -> tuple[str, Order] | None:
+    """The service and the order, if the file still has the name that its download gave it."""
+    found = re.fullmatch(rf"([a-z-]+)_([^_]+)_([^_]+)_([^_]+)({_DAY_AHEAD})?\.parquet", file_name)
+    if found:
+        with suppress(InputError):
+            years, day_ahead = found[4].replace("+", ","), bool(found[5])
+            return found[1], Order(latitude=found[2], longitude=found[3], years=years, day_ahead=day_ahead)
+    return None
 
 
 @dataclass(frozen=True)
