@@ -42,7 +42,8 @@ with frame.explaining_errors():
             comparison = views.compared(data, task.replace(lead=usual_leads(data, task)), names)
         chosen = views.models_section(comparison)
         with share:
-            share_button(data, chosen.model, chosen.task, Inputs(), f"It is the recommended {chosen.model.label}'s.")
+            leads = "this lead" if len(chosen.task.lead) == 1 else "every lead"
+            share_button(data, chosen.model, chosen.task, Inputs(), f"It is the recommended model's, at {leads}.")
         problem = comparison.problem
         st.caption(
             f"Every model forecasts the {problem.variable} at {escaped(problem.target)} at the same times, from "

@@ -94,3 +94,9 @@ def test_the_next_hours_are_what_a_longer_record_would_have_forecast(model, farm
     assert (np.diff(table[["q05", "q25", "q75", "q95"]]) >= 0).all() and (table.q05 < table.q95).all()
     longer = replace(problem, data=farm.rows(0, 3100), splits=(*problem.splits[:-1], Split(2999, 3100)))
     np.testing.assert_allclose(table.forecast, model.predict(longer).values[2999], rtol=1e-3)
+
+
+@pytest.mark.parametrize("model", [it for it in EVERY if not it.leads_interact], ids=lambda model: model.name)
+def test_a_lead_scores_the_same_alone_unless_the_model_says_otherwise(model, farm):
+    alone, together = (windlab.backtest(farm.rows(0, 3000), model, lead=lead, folds=3) for lead in (6, [1, 6, 36]))
+    assert alone.nrmse == pytest.approx(together.at(6).nrmse, rel=1e-5)

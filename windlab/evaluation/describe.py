@@ -9,6 +9,16 @@ from windlab.features.inputs import Inputs
 from windlab.models.base import Model
 from windlab.text import duration
 
+_UNSET = {
+    "start": "The first reading",
+    "end": "The last reading",
+    "step": "The data's own",
+    "folds": "Not used",
+    "test_from": "Not used",
+    "variables": "The one that is forecast",
+    "bands": "All",
+}
+
 
 def setting_in_words(name: str, value: Any, model: type[Model]) -> tuple[str, str]:
     """An entry of `Result.settings` as a label and a value."""
@@ -27,5 +37,5 @@ def setting_in_words(name: str, value: Any, model: type[Model]) -> tuple[str, st
         return (spec.choices or {}).get(item, str(item))
 
     if value is None:
-        return spec.label, "Default"
+        return spec.label, _UNSET.get(name, "Default")
     return spec.label, ", ".join(map(words, value if isinstance(value, list) else [value])) or "None"

@@ -59,7 +59,13 @@ def report_html(result: Result, data: Dataset) -> str:
 
     parts = [_HEAD, _tag("title", title), _tag("h1", title), *(_tag("strong", text) for text in result.warnings)]
     summary = f"NRMSE {result.nrmse:.4f}, against persistence's {result.persistence_nrmse:.4f}: {result.skill:+.1%}"
-    parts += [_tag("h2", summary), _tag("p", about)]
+    absolute = (
+        f"These are means over {len(problem.leads)} leads. "
+        * (len(problem.leads) > 1)
+        + f"The mean absolute error (MAE) is {result.mae:.4g} {unit}, against persistence's "
+        f"{result.persistence.mae:.4g}: a performance index of {result.performance_index:+.1%}."
+    )
+    parts += [_tag("h2", summary), _tag("p", absolute), _tag("p", about)]
     for number, (heading, figure) in enumerate(charts.items()):
         figure.update_layout(template="plotly_white", dragmode="zoom", margin_t=40)
         options = {"full_html": False, "include_plotlyjs": number == 0, "config": {"displayModeBar": False}}

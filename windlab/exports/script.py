@@ -26,11 +26,19 @@ def script_text(result: Result, data: Dataset) -> str:
         "result = windlab.backtest(",
         *(f"    {argument}," for argument in ("data", "model", *arguments)),
         ")",
-        'print(f"NRMSE {result.nrmse:.6f}, persistence {result.persistence_nrmse:.6f}, gain {result.skill:.2%}")',
+        *_printing(len(result.problem.leads)),
         "for warning in result.warnings:",
         '    print("Warning:", warning)',
     ]
     return "\n".join(lines) + "\n"
+
+
+def _printing(leads: int) -> list[str]:
+    scores = [
+        'print(f"NRMSE {result.nrmse:.6f}, persistence {result.persistence_nrmse:.6f}, gain {result.skill:.2%}")',
+        'print(f"MAE {result.mae:.6f}, performance index {result.performance_index:.2%}")',
+    ]
+    return scores if leads == 1 else ["print(result.by_lead)", f'print("The mean over these {leads} leads:")', *scores]
 
 
 def _changed(settings: Settings) -> dict[str, Any]:

@@ -36,6 +36,7 @@ class Analog(Model):
     label: ClassVar[str] = "Analog forecast"
     usual_step: ClassVar[pd.Timedelta | None] = pd.Timedelta("1h")
     usually_alone: ClassVar[bool] = True
+    leads_interact: ClassVar[bool] = True
 
     window: int = setting(
         24,

@@ -146,6 +146,8 @@ class Model(Settings):
     uses_sites: ClassVar[bool] = True
     #: Whether its table of forecasts comes with calibrated intervals.
     has_intervals: ClassVar[bool] = False
+    #: Whether its forecast for one lead depends on which other leads are asked for.
+    leads_interact: ClassVar[bool] = False
     #: Unless the task says otherwise: average finer data to this step, and use the target's series alone.
     usual_step: ClassVar[pd.Timedelta | None] = None
     usually_alone: ClassVar[bool] = False

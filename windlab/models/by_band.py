@@ -28,6 +28,7 @@ class ByBand(Model):
     """It forecasts from the target's own series. Of the `Inputs`, only the "as published" switch applies."""
 
     uses_sites: ClassVar[bool] = False
+    leads_interact: ClassVar[bool] = True
 
     wavelet: str = setting("db6", "Wavelet", Inputs.spec("wavelet").help, choices=WAVELETS)
     levels: int = levels_setting(4)

@@ -28,6 +28,7 @@ class _SmallNetwork(Model):
     """
 
     uses_sites: ClassVar[bool] = False
+    leads_interact: ClassVar[bool] = True
 
     lags: int = setting(7, "Inputs", "How many of the target's latest values go in.", low=1, high=144, step=1)
     seed: int = setting(0, "Seed", "Picks the random weights.", low=0, high=2**32 - 1)

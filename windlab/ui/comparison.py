@@ -1,5 +1,6 @@
 """The Compare page's sections."""
 
+import math
 from collections.abc import Sequence
 from functools import partial
 
@@ -60,7 +61,7 @@ def compared(data: Dataset, task: Task, names: Sequence[str]) -> Comparison:
 
 
 def models_section(comparison: Comparison) -> Result:
-    """Gives the result of the model that it recommends."""
+    """Gives the result of the model that it recommends: at the chosen lead, if that can be run alone."""
     problem = comparison.problem
     leads = {str(lead): duration(lead * problem.data.step) for lead in problem.leads}
     lead = int(controls.switch("compare_lead", "Lead", leads, "How far ahead you need to forecast."))
@@ -68,7 +69,8 @@ def models_section(comparison: Comparison) -> Result:
     scoreboard.warnings(comparison.warnings)
     views = {"Gain by lead": _gain_view, "Scores": _scores_view, "When they err": _conditions_view}
     frame.lazy_tabs("compare_tab", {title: partial(view, lead=lead) for title, view in views.items()}, comparison)
-    return next(it for it in comparison.results if it.model.name == comparison.choice(lead)["model"])
+    chosen = next(it for it in comparison.results if it.model.name == comparison.choice(lead)["model"])
+    return chosen if chosen.model.leads_interact else chosen.at(lead)
 
 
 def _gain_view(comparison: Comparison, lead: int) -> None:
@@ -83,6 +85,7 @@ def _gain_view(comparison: Comparison, lead: int) -> None:
 def _scores_view(comparison: Comparison, lead: int) -> None:
     problem, rows = comparison.problem, []
     unit = problem.data.unit(problem.variable)
+    decimals = max(0, 2 - math.floor(math.log10(comparison.at(lead)["mae"].max() or 1)))
     for rank, of in enumerate(comparison.at(lead).to_dict("records")):
         behind = of["p_against_best"] < LEVEL
         verdict = f"{'Behind' if behind else 'Level'} ({p_value(of['p_against_best'])})"
@@ -94,8 +97,8 @@ def _scores_view(comparison: Comparison, lead: int) -> None:
                 "Model": of["label"],
                 "NRMSE": f"{of['nrmse']:.4f}",
                 "Gain (95% interval)": f"{of['skill']:+.1%} ({interval})",
-                f"MAE ({unit})": f"{of['mae']:.3g}",
-                f"Bias ({unit})": f"{of['bias']:+.2g}",
+                f"MAE ({unit})": f"{of['mae']:.{decimals}f}",
+                f"Bias ({unit})": f"{of['bias']:+z.{decimals}f}",
                 "MAPE": f"{of['mape']:.1%}",
                 **({"NMAE": f"{of['nmae']:.1%}"} if "nmae" in of else {}),
                 "Training": f"{of['seconds']:.1f} s",

@@ -56,10 +56,10 @@ def as_link(experiment: Experiment) -> tuple[str, dict[str, list[str]], list[str
         move("sites")
         move("step")
         move("folds", "compare_folds" if page == "compare" else "folds")
-        if page == "compare":
+        if len(task.lead) == 1:
+            move("lead", "compare_lead" if page == "compare" else "lead")
+        elif page == "compare":
             del left["lead"]
-        elif len(task.lead) == 1:
-            move("lead")
 
     if page == "compare":
         if model.name not in (*USUAL, *BASELINES):

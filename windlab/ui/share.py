@@ -5,6 +5,7 @@ from functools import partial
 import streamlit as st
 
 from windlab.data.dataset import Dataset
+from windlab.data.samples import SAMPLES
 from windlab.errors import InputError
 from windlab.evaluation import backtest
 from windlab.evaluation.result import Result
@@ -58,7 +59,8 @@ def open_experiment() -> None:
     if (file := st.file_uploader("Open an experiment file", key=key, help=about, max_upload_size=1)) is None:
         return
     try:
-        page, query, left_over = as_link(Experiment.read(file.getvalue(), file.name))
+        experiment = Experiment.read(file.getvalue(), file.name)
+        page, query, left_over = as_link(experiment)
     except InputError as error:
         st.error(escaped(str(error)), icon=":material/error:")
         return
@@ -66,4 +68,6 @@ def open_experiment() -> None:
     links.follow(query, page)
     for text in left_over:
         state.ignore(text, "This page has no control for it. `windlab run` repeats the experiment exactly.")
+    if (sample := experiment.origin.sample) and SAMPLES[sample]().digest != experiment.digest:
+        state.ignore("digest", "The sample is not quite the one that it was saved with, so the numbers may differ.")
     frame.go_to(page)
