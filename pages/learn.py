@@ -24,4 +24,4 @@ with st.grid(3, min_column_width=300):
                     links.follow(query | {"lesson": [str(number)]}, lesson.page)
                     frame.go_to(lesson.page)
                 with st.popover("The answer", type="tertiary"):
-                    st.markdown(lesson.answer)
+                    st.markdown(f"{lesson.effect}\n\n{lesson.answer}")

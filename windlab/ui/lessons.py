@@ -15,7 +15,9 @@ class Lesson:
     #: The page's link parameters.
     start: dict[str, str]
     move: str
+    #: Where to look, without giving away the `effect` that appears there.
     look_for: str
+    effect: str
     answer: str
 
 
@@ -26,6 +28,7 @@ LESSONS = (
         "forecast",
         {},
         "Note the gain at a **Lead** of 10 minutes. Then drag the lead all the way to the right.",
+        "How far is the ESN's NRMSE from the reference model's?",
         "Both errors grow several times over. The gain grows too, but the plain reference model gets most of it.",
         "Over minutes, the change in the wind is mostly turbulence that no past reading reveals, so only a few "
         "percent can be gained. Over hours the wind drifts back towards its mean, and knowing that needs no network. "
@@ -37,6 +40,7 @@ LESSONS = (
         "reservoir",
         {"spectral_radius": "0.1", "leak_rate": "1.0", "input_scale": "0.02"},
         "Raise the **Spectral radius** slowly to 0.9, and then to 1.5.",
+        "Watch the bars of recall, and whether the two starts agree.",
         "The bars of recall reach much further back. At 1.5 they collapse, and the two starts never agree.",
         "Units pass echoes to each other, and the spectral radius sets how slowly those fade. Near 1 they last "
         "longest. Well above 1 they grow instead, and the reservoir listens to itself rather than to the wind.",
@@ -47,7 +51,8 @@ LESSONS = (
         "forecast",
         {"data": "simulated-grid", "sites": "C"},
         "On the map in the sidebar, click **NE** and note the gain. Click it off again, and click **SW**.",
-        "The south-west site helps several times as much. This grid is simulated, with mostly south-westerly wind.",
+        "Which adds more to the gain? This grid is simulated, with mostly south-westerly wind.",
+        "The south-west site helps several times as much.",
         "Gusts travel with the wind, so an upwind site has already felt what is about to arrive. A downwind site "
         "reports old news. The simulation shows the idea cleanly; real gains are smaller.",
     ),
@@ -57,6 +62,7 @@ LESSONS = (
         "wavelets",
         {},
         "Step **Now** to the right, and watch both charts. Then read the table below them.",
+        "Does anything change left of the dashed line? What is gained on random noise?",
         "The whole-record bands rewrite their own past. They gain about as much on random noise as on real wind.",
         "A band computed from the whole record is smoothed with later readings too, so the answer leaks into the "
         "question. No method can forecast random noise: a large gain on it proves the leak.",
@@ -67,6 +73,7 @@ LESSONS = (
         "attractor",
         {"system": "sine", "neighbours": "1"},
         "In the sidebar, change **Show** to the Lorenz system, then to the data. Then raise **Neighbours** to 60.",
+        "Watch the portrait, and the performance index.",
         "The clean loop becomes a cloud. For wind, one neighbour forecasts worse than persistence; many do better.",
         "In a simple system, similar pasts have similar futures. One mast sees only a little of the weather, so its "
         "look-alikes soon part ways. Their average still tells what usually happens next.",
@@ -77,6 +84,7 @@ LESSONS = (
         "ensemble",
         {"windows": "2", "ensemble_tab": "4"},
         "Raise **Training windows** from 2 to 20, for ten times as many networks.",
+        "How often does each band hold the outcome?",
         "Their own 5–95% spread still misses most outcomes. The calibrated band holds about 90% either way.",
         "The networks differ only in their weights and training, and all miss the same gusts. An honest band has to "
         "come from past errors.",
@@ -87,9 +95,12 @@ LESSONS = (
 def reminder(page: str) -> None:
     """Above the lesson's page, what to do there."""
     number = state.choices().get("lesson", 0)
-    if 1 <= number <= len(LESSONS) and (lesson := LESSONS[number - 1]).page == page:
+    if (text := state.unchecked().pop("lesson", None)) and not 1 <= number <= len(LESSONS):
+        state.ignore(text, f"It must be between 1 and {len(LESSONS)}.")
+        state.forget("lesson")
+    elif 1 <= number <= len(LESSONS) and (lesson := LESSONS[number - 1]).page == page:
         with st.container(horizontal=True, wrap=False, vertical_alignment="center", key="lesson"):
             st.markdown(f":blue-badge[Lesson {number}] {lesson.move} :gray[{lesson.look_for}]", width="stretch")
-            with st.popover("Why?", type="tertiary"):
-                st.markdown(f"**{lesson.question}**\n\n{lesson.answer}")
+            with st.popover("Answer", type="tertiary"):
+                st.markdown(f"**{lesson.question}**\n\n{lesson.effect}\n\n{lesson.answer}")
             st.button("Done", on_click=state.forget, args=("lesson",), type="tertiary", help="Hide the lesson.")
