@@ -8,7 +8,7 @@ from windlab import Inputs
 from windlab.evaluation.splits import leads_for
 from windlab.evaluation.task import Task
 from windlab.studies.stages import HORIZON
-from windlab.text import LOOKS_AHEAD, SIMULATED, duration
+from windlab.text import LOOKS_AHEAD, SIMULATED
 from windlab.ui import cache, controls, frame, panels, scoreboard
 from windlab.ui import stages as views
 from windlab.ui.data_choice import choose_data
@@ -42,8 +42,7 @@ with frame.explaining_errors():
     text, slider = st.columns(2, gap="large", vertical_alignment="center")
     text.markdown(
         "Liu and others split the series into bands. For each, they train a network only on past moments like the "
-        f"present one. Below is each model's mean error over the next {duration(task.lead[-1] * data.step)}. "
-        "One forecast is mostly luck: the last tab scores thousands."
+        "present one. One forecast is mostly luck: the last tab scores thousands, and answers the question."
     )
     with slider:
         row = views.moment_slider(problem, model)

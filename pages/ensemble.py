@@ -23,6 +23,7 @@ VIEWS = {
 }
 
 frame.open_page()
+share = frame.title("Do many networks know how sure to be?")
 with frame.explaining_errors():
     with st.sidebar:
         data = choose_data()
@@ -48,7 +49,6 @@ with frame.explaining_errors():
                 "Default ensemble", on_click=state.adopt, args=(Ensemble(),), help="Return to windlab's defaults."
             )
 
-    share = frame.title("Do many networks know how sure to be?")
     for column, name in zip(st.columns(4, gap="medium"), MAIN_CONTROLS, strict=True):
         with column:
             settings[name] = controls.control(Ensemble, name)

@@ -41,7 +41,8 @@ with frame.explaining_errors():
         "De Jong's thesis tried variables, neighbouring sites and wavelet bands as inputs to an echo state network. "
         f"This is the same experiment at {escaped(target)}, one step ahead."
     )
-    with st.container():
+    progress, results = st.container(), st.empty()  # the last study's results go while this one runs
+    with progress:
         if quick:
             study = study_runner.quick_study(data, task, plan)
         else:
@@ -51,15 +52,16 @@ with frame.explaining_errors():
             with share:
                 views.share_chosen(data, study)
 
-    with st.container(horizontal=True, vertical_alignment="center"):
-        chosen_on, scored_on = verdicts.periods(study)
-        st.caption(
-            f"{SIZES['quick' if quick else 'full']} study: {plan.seeds} seeds of {plan.units} units. Everything is "
-            f"chosen on the earlier data ({chosen_on}) and scored on the later ({scored_on}). "
-            + escaped(" ".join(study.notes))
-        )
-        if study.trials:
-            st.download_button(
-                "Every run (CSV)", lambda: csv_text(study.table()), "study.csv", icon=":material/download:"
+    with results.container():
+        with st.container(horizontal=True, vertical_alignment="center"):
+            chosen_on, scored_on = verdicts.periods(study)
+            st.caption(
+                f"{SIZES['quick' if quick else 'full']} study: {plan.seeds} seeds of {plan.units} units. Everything is "
+                f"chosen on the earlier data ({chosen_on}) and scored on the later ({scored_on}). "
+                + escaped(" ".join(study.notes))
             )
-    frame.lazy_tabs("study_tab", VIEWS, study)
+            if study.trials:
+                st.download_button(
+                    "Every run (CSV)", lambda: csv_text(study.table()), "study.csv", icon=":material/download:"
+                )
+        frame.lazy_tabs("study_tab", VIEWS, study)

@@ -54,7 +54,7 @@ with frame.explaining_errors():
         with column, st.container(gap="xxsmall", key=f"bands_{method}"):
             moved = history.rewritten(method)
             effect = f"rewrites their past by up to **{moved:.2f} {unit}**" if moved else "leaves their past alone"
-            st.markdown(f"**{title}** at {escaped(problem.target)}: later data {effect}.")
+            st.markdown(f"**{title}:** later data {effect}.")
             charts.show(bands_chart(history, method, unit, data.simulated), f"{method}_chart", title)
 
     st.subheader("What that does to the score")
@@ -75,9 +75,9 @@ with frame.explaining_errors():
     ]
     st.table(pd.DataFrame(rows), border="horizontal", hide_index=True)
     st.markdown(
-        f"The Forecast page's network, {duration(task.lead[0] * problem.data.step)} ahead. The noise is a random "
-        "drift (AR(1) with coefficient 0.99), on which the reference model is the best forecast there can be. Whatever "
-        "whole-record bands gain beyond it comes from the later values folded into them. This is a property of the "
-        "method, easy to miss "
-        "and common in the literature, so windlab uses causal bands unless you turn on *As published*."
+        f"The Forecast page's network at {escaped(problem.target)}, {duration(task.lead[0] * problem.data.step)} "
+        "ahead. The noise is a random drift (AR(1) with coefficient 0.99), on which the reference model is the best "
+        "forecast there can be. Whatever whole-record bands gain beyond it comes from the later values folded into "
+        "them. This is a property of the method, easy to miss and common in the literature, so windlab uses causal "
+        "bands unless you turn on *As published*."
     )

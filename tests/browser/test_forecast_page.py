@@ -30,7 +30,7 @@ def test_sliders_retrain_and_survive_a_page_change(visit, farm):
     press(page, "Lead", "ArrowRight", 4)
     shows(page, farm, ESN(spectral_radius=0.8), lead=5)
     click(page, "Wavelets")
-    expect(page.get_by_text("network, 50 min ahead")).to_be_visible()
+    expect(page.get_by_text("network at R80711, 50 min ahead")).to_be_visible()
     click(page, "Forecast")
     shows(page, farm, ESN(spectral_radius=0.8), lead=5)
     click(page, "Defaults")

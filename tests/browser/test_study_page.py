@@ -16,7 +16,7 @@ def test_from_the_quick_study_to_the_forecast_page(visit):
         driver.click(page, "Every run (CSV)")
     assert pd.read_csv(download.value.path()).seed.nunique() == 5
     page.locator(".scatterlayer .point").nth(99).click(force=True)
-    expect(page.get_by_text("Spectral radius 1.2, leak rate 1, input scales: value 1.2.")).to_be_visible()
+    expect(page.get_by_text("Spectral radius 1.2, leak rate 1, input scale 1.2.")).to_be_visible()
     driver.click(page, "Use these settings")
     expect(driver.score(page)).to_be_visible()
     expect(driver.slider(page, "Spectral radius")).to_have_value("1.2")
@@ -36,6 +36,7 @@ def test_a_full_study_shows_partial_results_stops_and_goes_on(visit):
     page = visit(FULL)
     page.get_by_text("Start the full study").click()
     expect(page.get_by_text("so far")).to_be_visible()
+    expect(page.get_by_text("has not come this far")).to_have_count(0)
     page.get_by_test_id("stMain").get_by_role("button", name="Stop").click()
     expect(page.get_by_text("Go on with the study")).to_be_visible()
     later_visit = visit(FULL)

@@ -71,6 +71,7 @@ def _print_study(study: Study) -> None:
             print_table(("Inputs", "Persistence's NRMSE", ARMS["plain"], ARMS["causal"], "As published"), rows)
     for conclusion in summary["conclusions"]:
         typer.echo("{claim}\n  Causal. {causal}\n  As published. {as_published}".format(**conclusion))
+    typer.echo(verdicts.causal_basis(study))
     typer.echo(
         f"\nChosen, causally: {listing(summary['selected_variables'])}; {listing(summary['selected_sites'])}. "
         f"On the later data they gain {summary['skill']:+.1%} over persistence."

@@ -110,6 +110,14 @@ class Column:
     term: str
     variable: str | None = None
 
+    @property
+    def label(self) -> str:
+        """For people: 'R80711 speed, d1 band'."""
+        if self.term == "clock":
+            return f"Time of day, {self.name.split()[-1]}"
+        term = FEATURES[self.term].lower() if self.term in FEATURES else f"{self.term} band"
+        return f"{self.name.removesuffix(f' {self.term}')}, {term}"
+
 
 def build_inputs(
     data: Dataset,

@@ -114,7 +114,7 @@ def portrait_chart(anatomy: Anatomy) -> go.Figure:
 def input_weights_chart(anatomy: Anatomy) -> go.Figure:
     weights = anatomy.readout[0]
     largest = np.argsort(np.abs(weights))[-_BARS:]
-    names = [plain(anatomy.columns[index].name) for index in largest]
+    names = [plain(anatomy.columns[index].label) for index in largest]
     figure = go.Figure(go.Bar(x=weights[largest], y=names, orientation="h", marker_color=BLUE, xhoverformat=".3f"))
     return _driven(figure, anatomy, xaxis={"title": "Readout weight"}, yaxis={"type": "category", "dtick": 1})
 

@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 
 from windlab.figures.forecast import lead_axis
 from windlab.figures.theme import BLUE, GREY, MODEL_LINES, RED, finish, plain
-from windlab.studies.thesis.design import ARMS, LEADS, LEAK_RATES, SPECTRAL_RADII, grid
+from windlab.studies.thesis.design import ARMS, LEADS, LEAK_RATES, SPECTRAL_RADII, Tuning, grid
 from windlab.studies.thesis.record import Search, Study, Trial
 
 _ARM_MARKS = {
@@ -16,6 +16,16 @@ _ARM_MARKS = {
     "published": {"color": RED, "symbol": "x"},
 }
 ARM_NAMES = ARMS | {"published": "Whole-record bands (as published)"}
+_LOG_TICKS = [0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.5, 0.7, 1, 1.5, 2, 5]
+
+
+def scales_in_words(tuning: Tuning) -> str:
+    if len(tuning.scales) == 1:
+        return f"input scale {tuning.scales[0]:g}"
+    names = {"value": "the series", "smooth": "its smooth band"}
+    return "input scales " + ", ".join(
+        f"{scale:g} for {names.get(term, term)}" for term, scale in tuning.by_term.items()
+    )
 
 
 def dot_plot(study: Study, trials: Sequence[Trial]) -> go.Figure:
@@ -49,11 +59,8 @@ def dot_plot(study: Study, trials: Sequence[Trial]) -> go.Figure:
         height=max(240, 150 + 44 * len(labels)),
         simulated=study.problem.data.simulated,
         looks_ahead="published" in named,
-        xaxis={
-            "title": "NRMSE on the later data (lower is better)",
-            "showgrid": True,
-            "type": "log" if wide else "linear",
-        },
+        xaxis={"title": f"NRMSE on the later data (lower is better{'; log scale' * wide})", "showgrid": True}
+        | ({"type": "log", "tickvals": _LOG_TICKS} if wide else {}),
         yaxis={"tickvals": list(range(len(labels))), "ticktext": list(map(plain, labels)), "range": span}
         | {"showgrid": False, "zeroline": False},
     )
@@ -101,7 +108,10 @@ def search_map(study: Study, search: Search, picked: int) -> go.Figure:
         x=x,
         y=y,
         customdata=list(range(len(points))),
-        text=[f"{error:.4f}" for error in search.errors],
+        text=[
+            f"{error:.4f}<br>{scales_in_words(it).replace(', ', '<br>')}"
+            for error, it in zip(search.errors, points, strict=True)
+        ],
         mode="markers",
         marker={"size": 26, "symbol": "square", "color": "rgba(0, 0, 0, 0)"},
         hovertemplate="NRMSE %{text}<extra></extra>",
@@ -112,7 +122,7 @@ def search_map(study: Study, search: Search, picked: int) -> go.Figure:
     box = {"x0": x[picked] - 0.5, "x1": x[picked] + 0.5, "y0": y[picked] - 0.5, "y1": y[picked] + 0.5}
     figure.add_shape(type="rect", line={"color": RED, "width": 3}, **box)
     for number, scales in enumerate(options):
-        text = ", ".join(f"{scale:g}" for scale in scales) if len(scales) > 1 else f"Scale {scales[0]:g}"
+        text = f"Mix {'ABCDE'[number]}" if len(scales) > 1 else f"Scale {scales[0]:g}"
         middle = panel * number + (panel - 2) / 2
         figure.add_annotation(x=middle, y=len(SPECTRAL_RADII) - 0.25, text=text, showarrow=False, font_size=11)
     quiet = {"showgrid": False, "zeroline": False, "fixedrange": True}
@@ -123,7 +133,11 @@ def search_map(study: Study, search: Search, picked: int) -> go.Figure:
         simulated=study.problem.data.simulated,
         looks_ahead=search.arm == "published",
         xaxis={"title": "Leak rate, for each choice of input scales", "tickvals": ticks, "tickangle": 0, **quiet}
-        | {"ticktext": [f"{LEAK_RATES[tick % panel]:g}" for tick in ticks], "range": [-0.6, ticks[-1] + 0.6]},
+        | {
+            "ticktext": [f"{LEAK_RATES[tick % panel]:g}".lstrip("0") for tick in ticks],
+            "tickfont_size": 11,
+            "range": [-0.6, ticks[-1] + 0.6],
+        },
         yaxis={"title": "Spectral radius", "tickvals": list(range(len(SPECTRAL_RADII))), **quiet}
-        | {"ticktext": list(map(str, SPECTRAL_RADII)), "range": [-0.6, len(SPECTRAL_RADII)]},
+        | {"ticktext": list(map(str, SPECTRAL_RADII)), "range": [-0.6, len(SPECTRAL_RADII) + 0.3]},
     )

@@ -1,4 +1,4 @@
-"""The one look of every figure. Colours come from Okabe and Ito's and Tol's colour-blind-safe sets."""
+"""The one look of every figure. Most colours come from Okabe and Ito's and Tol's colour-blind-safe sets."""
 
 import html
 from typing import Any
@@ -29,10 +29,10 @@ MODEL_LINES = {
     "ensemble": {"color": SKY},
     "analog": {"color": RED},
     "linear": {"color": PINK, "dash": "dashdot"},
-    "boosting": {"color": "#AA4499", "dash": "longdash"},
+    "boosting": {"color": "#CC3311", "dash": "longdash"},
     "clustered": {"color": "#999933"},
-    "logistic": {"color": "#44AA99", "dash": "longdashdot"},
-    "mlp": {"color": "#B0764A", "dash": "dash"},
+    "logistic": {"color": "#AA4499", "dash": "longdashdot"},
+    "mlp": {"color": "#99662B", "dash": "dashdot"},
     "arima": {"color": "#8478DE", "dash": "dashdot"},
     "grnn": {"color": "#CC6677", "dash": "longdash"},
 }
@@ -74,6 +74,7 @@ def finish(
             y=1,
             xanchor="right",
             yanchor="bottom",
+            yshift=-5,  # clear of the legend
             showarrow=False,
             font={"color": "white", "size": 11},
             bgcolor=RED if looks_ahead else "#5F6773",

@@ -72,6 +72,7 @@ def _moment_view(result: Result, attractor: Attractor, axes: list[int], colourin
             if "customdata" in point:
                 state.choose(moment=times[int(np.ravel(point["customdata"])[0])].to_pydatetime())
 
+    left, right = st.columns(2)
     play, slider = st.columns([1, 7], vertical_alignment="center")
     icon = ":material/pause:" if playing else ":material/play_arrow:"
     if play.button(
@@ -84,7 +85,6 @@ def _moment_view(result: Result, attractor: Attractor, axes: list[int], colourin
     if not playing:
         links.write()  # this view also runs on its own, without the frame that would do so
     now = moment(attractor, data.row_at(pd.Timestamp(chosen)))
-    left, right = st.columns(2)
     with left:
         figure = portrait.portrait(attractor, now, axes, colouring)
         if len(axes) == 2:
@@ -99,7 +99,8 @@ def _moment_view(result: Result, attractor: Attractor, axes: list[int], colourin
     ]
     gap = "This moment's window crosses a gap, so it has no analogs. The reference model stands in."
     fewer = " (the record has no more separate ones)" * (len(now.neighbours) < attractor.model.neighbours)
-    st.markdown(f"The nearest of {len(now.neighbours)} neighbours{fewer}: {' '.join(nearest)}" if nearest else gap)
+    which = f"The nearest of {len(now.neighbours)} neighbours" if len(nearest) > 1 else "The one neighbour"
+    st.markdown(f"{which}{fewer}: {' '.join(nearest)}" if nearest else gap)
 
 
 def components_view(attractor: Attractor) -> None:

@@ -6,11 +6,14 @@ from typing import Any
 import streamlit as st
 
 from windlab.settings import Settings, Spec
+from windlab.text import listing
 from windlab.ui import state
 
 
-def synced(name: str, default: Any, draw: Callable[..., Any], allowed: Callable[[Any], bool] | None = None) -> Any:
-    """The choice called `name`, as edited by the widget that `draw(value, key)` makes.
+def synced(
+    name: str, default: Any, draw: Callable[..., Any], allowed: Callable[[Any], bool] | None = None, must_be: str = ""
+) -> Any:
+    """The choice called `name`, as edited by the widget that `draw(value, key)` makes. `must_be` words `allowed`.
 
     The choice, not the widget, holds the value, so that presets can set it and every page can read it. It is pushed
     to the widget only when code changed it: pushing on every run would pull a slider from under the hand.
@@ -21,7 +24,7 @@ def synced(name: str, default: Any, draw: Callable[..., Any], allowed: Callable[
     if allowed and not allowed(value):
         value = default
         if from_link:
-            state.ignore(from_link, "It does not fit this data and these settings.")
+            state.ignore(from_link, f"Here it must be {must_be}." if must_be else "It does not fit this data.")
     if shown.get(name, value) != value:
         st.session_state[name] = value
     value = shown[name] = draw(value, name)
@@ -63,7 +66,7 @@ def number(name: str, spec: Spec, default: float) -> Any:
             return st.number_input(spec.label, low, high, value, key=key, help=spec.help)
         return st.slider(spec.label, low, high, value, kind(spec.step), key=key, help=spec.help)
 
-    return synced(name, default, draw, lambda value: low <= value <= high)
+    return synced(name, default, draw, lambda value: low <= value <= high, f"between {low:g} and {high:g}")
 
 
 def one_of(name: str, spec: Spec, default: Any, options: Mapping[Any, str]) -> Any:
@@ -73,7 +76,7 @@ def one_of(name: str, spec: Spec, default: Any, options: Mapping[Any, str]) -> A
         values = list(options)
         return st.selectbox(spec.label, values, values.index(value), options.__getitem__, key=key, help=spec.help)
 
-    return synced(name, default, draw, lambda value: value in options)
+    return synced(name, default, draw, lambda value: value in options, f"one of {listing(map(str, options))}")
 
 
 def several(name: str, spec: Spec, default: tuple[str, ...], options: Mapping[str, str]) -> tuple[str, ...]:
@@ -92,7 +95,9 @@ def several(name: str, spec: Spec, default: tuple[str, ...], options: Mapping[st
         )
         return tuple(option for option in options if option in picked)
 
-    chosen: tuple[str, ...] = synced(name, default, draw, lambda value: set(value) <= set(options))
+    chosen: tuple[str, ...] = synced(
+        name, default, draw, lambda value: set(value) <= set(options), f"among {listing(options)}"
+    )
     return chosen
 
 
@@ -111,7 +116,7 @@ def switch(name: str, label: str, options: Mapping[str, str], help: str, **style
             **style,
         )
 
-    chosen: str = synced(name, next(iter(options)), draw, lambda value: value in options)
+    chosen: str = synced(name, next(iter(options)), draw, lambda value: value in options, f"one of {listing(options)}")
     return chosen
 
 
@@ -133,5 +138,5 @@ def tabs(name: str, titles: list[str]) -> Sequence[Any]:
         drawn.extend(st.tabs(titles, key=key, on_change="rerun"))
         return titles.index(st.session_state[key]) + 1
 
-    synced(name, 1, draw, lambda number: 1 <= number <= len(titles))
+    synced(name, 1, draw, lambda number: 1 <= number <= len(titles), f"between 1 and {len(titles)}")
     return drawn

@@ -48,6 +48,7 @@ _STYLE = """<style>
   .stMain .stColumn:has(h1, [data-testid="stPlotlyChart"], [data-testid="stButtonGroup"]) {
     min-width: min(20rem, 100%);
   }
+  .st-key-share { max-width: 9.5rem; }
   .katex { font-size: 0.85rem; }
 }
 </style>"""

@@ -93,7 +93,8 @@ def lead_slider(data: Dataset, task: Task) -> Task:
         about, unit = f"{spec.help} One step is {duration(step)}.", f"%d × {duration(step)}"
         return st.slider(spec.label, 1, _LONGEST_LEAD, value, format=unit, key=key, help=about)
 
-    return task.replace(lead=controls.synced("lead", 1, draw, lambda lead: 1 <= lead <= _LONGEST_LEAD))
+    lead = controls.synced("lead", 1, draw, lambda lead: 1 <= lead <= _LONGEST_LEAD, f"between 1 and {_LONGEST_LEAD}")
+    return task.replace(lead=lead)
 
 
 def main_sliders(data: Dataset, task: Task, esn: ESN) -> tuple[Task, ESN]:

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from windlab.data.dataset import Dataset
-from windlab.data.grid import COMPASS, PRESETS, Cells, layout, preset_sites
+from windlab.data.grid import COMPASS, PRESETS, Cells, layout, positions, preset_sites
 from windlab.evaluation.splits import default_target, targets
 from windlab.evaluation.task import Task
 from windlab.ui import controls, state
@@ -30,8 +30,9 @@ def site_grid(data: Dataset, *, target_only: bool = False) -> None:
     if len(data.sites) > len(COMPASS):
         controls.one_of("target", Task.spec("target"), default_target(data), {name: name for name in targets(data)})
     target, sites, cells = chosen_sites(data)
+    mapped = {name for name in cells if name} <= positions(data).keys()
     if target_only:
-        st.caption("Click a site to make it the target ◎. North is up.")
+        st.caption("Click a site to make it the target ◎." + " North is up." * mapped)
     mode = (
         "target"
         if target_only
@@ -52,6 +53,8 @@ def site_grid(data: Dataset, *, target_only: bool = False) -> None:
                 on_click=_retarget if mode == "target" else _toggle,
                 args=(name, sites),
             )
+    if not mapped:
+        st.caption("Without coordinates, this is no map. Add them on the Data page.")
     if not target_only:
         _presets(cells, target, sites)
 

@@ -23,6 +23,7 @@ from windlab.studies import stages
 from windlab.studies.comparison import BASELINES
 from windlab.studies.presets import PAPER_CLUSTERED
 from windlab.studies.stages import OneForecast
+from windlab.text import duration
 from windlab.ui import cache, charts, controls, scoreboard, state
 from windlab.ui.memo import Memo
 from windlab.ui.wording import escaped, marks
@@ -62,7 +63,9 @@ def moment_slider(problem: Problem, model: Clustered) -> int:
     rows = measured[(measured >= min(model.history, len(data) // 2)) & (measured < len(data) - problem.leads[-1])]
     if len(rows) < 2:
         raise InputError("Too little data: this page needs days of history, and some hours after them.")
-    first, usual, last = (data.times[row].to_pydatetime() for row in (rows[0], rows[len(rows) // 4], rows[-1]))
+    later = rows[len(rows) // 4 :]
+    windy = later[np.argmax(problem.observed[later] >= np.nanmedian(problem.observed))]  # a calm shows little
+    first, usual, last = (data.times[row].to_pydatetime() for row in (rows[0], windy, rows[-1]))
 
     def draw(value: dt.datetime, key: str) -> Any:
         about, step = "The moment of the forecast. Everything is learnt from the weeks before it.", data.step
@@ -95,14 +98,16 @@ def live_forecast(model: Clustered, problem: Problem, row: int) -> OneForecast:
 
 
 def scores(made: OneForecast) -> None:
-    unit = made.problem.data.unit(made.problem.variable).split()[0]
     about = "The mean absolute error of this one forecast."
+    ahead = duration(made.problem.leads[-1] * made.problem.data.step)
+    st.markdown(
+        f"**Each model's mean error** over the next {ahead}, in {made.problem.data.unit(made.problem.variable)}"
+    )
     scoreboard.numbers(
         *(
             (
                 name,
-                f"{MODELS[name].label} ({unit})"
-                + marks(looks_ahead=made.looks_ahead and name not in BASELINES, short=True),
+                MODELS[name].label + marks(looks_ahead=made.looks_ahead and name not in BASELINES, short=True),
                 "–" if np.isnan(made.mae(name)) else f"{made.mae(name):.3g}",
                 about,
             )
@@ -173,23 +178,22 @@ def search_view(made: OneForecast) -> None:
 def ablation_view(made: OneForecast, task: Task) -> None:
     """On request, since it retrains the model a dozen times."""
     problem = stages.ablation_problem(made.problem, made.now)
-    unit, place = problem.data.unit(problem.variable), st.empty()
+    unit, verdict, place = problem.data.unit(problem.variable), st.empty(), st.empty()
     key = (problem.data.digest, task, problem.inputs, made.model, problem.training_rows)
 
     def draw(rows: dict[str, dict[str, Any]]) -> None:
-        place.table(pd.DataFrame(rows).T, border="horizontal")
+        place.table(pd.DataFrame(rows).T.drop(columns="gain"), border="horizontal")
 
     def work() -> dict[str, dict[str, Any]]:
         rows, persistence = {}, None
         for label, entry in stages.ablation(made.model, task, problem):
             of = stages.pooled_scores(entry)
             persistence = persistence or of["nrmse"]
-            gain = f"**{1 - of['nrmse'] / persistence:+.1%}**" + marks(
-                looks_ahead=entry.model.looks_ahead(problem.inputs)
-            )
+            gain, tainted = 1 - of["nrmse"] / persistence, marks(looks_ahead=entry.model.looks_ahead(problem.inputs))
             rows[escaped(label)] = {
                 "NRMSE": f"{of['nrmse']:.3f}",
-                "Gain over persistence": escaped(entry.failure) or gain,
+                "Gain over persistence": escaped(entry.failure) or f"**{gain:+.1%}**{tainted}",
+                "gain": gain,
                 f"MAE ({unit})": f"{of['mae']:.3g}",
                 "MAPE": f"{of['mape']:.1%}",
             }
@@ -204,4 +208,20 @@ def ablation_view(made: OneForecast, task: Task) -> None:
     about = "Takes up to a minute. Change any setting to stop it."
     if _ablations.peek(key) or controls.start_button("Try each stage", about):
         with st.spinner("Training each in turn…"):
-            draw(cache.slowly(_ablations, key, work))
+            draw(rows := cache.slowly(_ablations, key, work))
+        verdict.markdown(_ablation_in_words([row["gain"] for row in rows.values()], made.looks_ahead))
+
+
+def _ablation_in_words(gains: list[float], looks_ahead: bool) -> str:
+    plain, banded, reduced, clustered, whole = gains[-5:]
+    if np.isnan(gains[-5:]).any():
+        return ""
+    other_way = (
+        "off to see what a real forecast can do" if looks_ahead else "on to see where the paper's gain comes from"
+    )
+    return (
+        f"**Here the whole method does {'better' if whole > plain else 'worse'} than one plain ESN**: {whole:+.1%} "
+        f"against {plain:+.1%}. The bands change the gain by {100 * (banded - plain):+.1f} points, and learning only "
+        f"from similar weather by {100 * (clustered - reduced):+.1f}. Turn *As published* {other_way}."
+        + marks(looks_ahead=looks_ahead)
+    )

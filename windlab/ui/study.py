@@ -15,7 +15,7 @@ from windlab.studies.thesis.design import ARMS
 from windlab.studies.thesis.jobs import earlier_part
 from windlab.studies.thesis.phases import LEAST_GAIN
 from windlab.studies.thesis.record import STAGES, Study, Trial
-from windlab.text import listing, p_value
+from windlab.text import p_value
 from windlab.ui import charts, controls, frame, state
 from windlab.ui.share import share_button
 from windlab.ui.wording import escaped, marks
@@ -41,6 +41,7 @@ def conclusions(study: Study) -> None:
     ]
     table = pd.DataFrame(rows.values(), index=pd.Index(list(rows), name="The thesis found"), columns=columns)
     st.container(key="conclusions").table(table, border="horizontal")
+    st.caption(verdicts.causal_basis(study))
 
 
 def share_chosen(data: Dataset, study: Study) -> None:
@@ -54,10 +55,11 @@ def share_chosen(data: Dataset, study: Study) -> None:
 
 
 def preview(study: Study) -> None:
-    """The latest dot plot of a study that is running."""
-    stage = next(trial.stage for trial in reversed(study.trials) if trial.stage not in ("leads", "years"))
-    st.markdown(f"**{STAGES[stage]}**, so far")
-    charts.show(figures.dot_plot(study, study.of(stage)), f"preview_{len(study.trials)}", STAGES[stage])
+    """The dot plots of a study that is running, the latest first."""
+    for stage in ("neighbours", "directions", "added", "alone"):
+        if trials := study.of(stage):
+            st.markdown(f"**{STAGES[stage]}**" + ", so far" * (stage == study.progress[0]))
+            charts.show(figures.dot_plot(study, trials), f"preview_{stage}_{len(study.trials)}", STAGES[stage])
 
 
 def _dots(study: Study, trials: Sequence[Trial], title: str, about: str) -> None:
@@ -76,10 +78,12 @@ def neighbours_view(study: Study) -> None:
     if len(study.problem.data.sites) == 1:
         st.info("This phase needs neighbouring sites, and the data has one site.")
         return
-    _dots(
-        study, study.of("directions"), "By direction", "The thesis's groups: the target's row, its column, both, all."
+    about = (
+        "The thesis's groups on the map: the target's row, its column, both, and all. Groups that are alike show once."
     )
-    _dots(study, study.of("neighbours"), "One neighbour at a time", "The target, with the sites named.")
+    _dots(study, study.of("directions"), "By direction", about)
+    about = "The target, with the sites named. A neighbour's other variable is tried too, if it looks promising."
+    _dots(study, study.of("neighbours"), "One neighbour at a time", about)
     st.caption(_RULE if study.of("directions") else _NOT_YET)
 
 
@@ -137,7 +141,6 @@ def search_view(study: Study) -> None:
     elif study.plan.tuning != "appendix":
         st.caption(_NOT_YET)
         return
-    scales = listing(f"{term} {scale:g}" for term, scale in tuning.by_term.items())
     with st.container(horizontal=True, vertical_alignment="center"):
         if st.button("Use these settings", type="primary", help="Open the Forecast page with this network."):
             inputs = design.inputs_for(arm, [variable], study.plan.wavelet)
@@ -145,7 +148,8 @@ def search_view(study: Study) -> None:
             state.choose(sites=(study.problem.target,))
             frame.go_to("forecast")
         st.markdown(
-            f"Spectral radius {tuning.spectral_radius:g}, leak rate {tuning.leak_rate:g}, input scales: {scales}. "
+            f"Spectral radius {tuning.spectral_radius:g}, leak rate {tuning.leak_rate:g}, "
+            f"{figures.scales_in_words(tuning)}. "
             + ("Click a square for others." if search else "These are the appendix's.")
         )
 

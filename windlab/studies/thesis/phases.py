@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from windlab.data.dataset import Dataset
-from windlab.data.grid import PRESETS, layout, preset_sites
+from windlab.data.grid import PRESETS, layout, positions, preset_sites
 from windlab.data.variables import label
 from windlab.errors import InputError
 from windlab.evaluation.significance import LEVEL
@@ -94,6 +94,10 @@ class _Experiment:
         self.variables = [name for name in problem.data.variables(self.target) if self._usable(self.target, name)]
         cells = layout(problem.data, self.target)
         self.cells = tuple(site if site and self._usable(site, self.variable) else None for site in cells)
+        if {site for site in self.cells if site} - {self.target, *positions(problem.data)}:
+            self.study.notes.append(
+                "Sites without coordinates are grouped by their order in the data, not by direction."
+            )
 
     def _usable(self, site: str, variable: str) -> bool:
         problem = self.study.problem

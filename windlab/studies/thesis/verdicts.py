@@ -8,6 +8,7 @@ import pandas as pd
 
 from windlab.data.variables import label
 from windlab.evaluation.significance import LEVEL, dunn, kruskal_wallis, wilcoxon_below
+from windlab.studies.thesis.design import ARMS, CAUSAL_ARMS
 from windlab.studies.thesis.jobs import earlier_part
 from windlab.studies.thesis.record import Study, Trial
 from windlab.text import LOOKS_AHEAD, SIMULATED, listing, p_value
@@ -37,12 +38,19 @@ def conclusions(study: Study) -> dict[str, dict[str, Verdict]]:
     }
 
 
+def causal_basis(study: Study) -> str:
+    """Which runs the causal verdicts on variables and neighbours rest on."""
+    better, other = (ARMS[arm] for arm in sorted(CAUSAL_ARMS, key=lambda arm: arm != study.causal_arm))
+    return f"The first two causal verdicts judge the '{better}' runs, which beat '{other}' on the earlier data."
+
+
 def _effect(trial: Trial, before: Trial) -> tuple[int, str]:
     """1 if the trial is significantly better, -1 if worse, otherwise 0; and the change in words."""
     gain, test = trial.gain_over(before), trial.versus(before)
     agreed = test.p_value < LEVEL and (gain > 0) == (test.statistic < 0)
-    words = f"{'lowers' if gain > 0 else 'raises'} the error by {abs(gain):.1%} ({p_value(test.p_value)})"
-    return agreed * (1 if gain > 0 else -1), words
+    size = "under 0.1%" if abs(gain) < 0.0005 else f"{abs(gain):.1%}"
+    change = f"{'lowers' if gain > 0 else 'raises'} the error by {size}"
+    return agreed * (1 if gain > 0 else -1), f"{change} ({p_value(test.p_value)})"
 
 
 def _own(study: Study, arm: str) -> Trial:
@@ -83,7 +91,7 @@ def _neighbours(study: Study, arm: str) -> Verdict:
     names += f", with {' and '.join(extra)}," * bool(extra)
     reason = f"adding {names} {words}."
     if best is not chosen:
-        reason = f"none earned a place by itself on the earlier data. As a group, {reason}"
+        reason = f"none earned a place by itself on the earlier data. Adding {names} anyway {words}."
     in_years = study.of("years", arm)
     if again := next(
         (it for it in in_years if (set(it.sites), it.variables) == (set(best.sites), best.variables)), None
