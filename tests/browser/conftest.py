@@ -1,9 +1,11 @@
 import os
+from contextlib import ExitStack
 
 import pytest
 from playwright.sync_api import expect
 
 from tests.browser import driver
+from tests.services import serving
 
 expect.set_options(timeout=30_000)
 
@@ -18,8 +20,17 @@ def browser():
 
 
 @pytest.fixture(scope="package")
-def url(browser):
-    with driver.server() as url:
+def services():
+    with serving() as services:
+        yield services
+
+
+@pytest.fixture(scope="package")
+def url(browser, services):
+    with ExitStack() as running:
+        with pytest.MonkeyPatch.context() as patch:  # for the server alone
+            patch.setenv("WINDLAB_BASE_URL", services.url)
+            url = running.enter_context(driver.server())
         yield url
 
 

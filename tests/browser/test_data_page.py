@@ -2,11 +2,9 @@ import pandas as pd
 from playwright.sync_api import expect
 
 import windlab
-from tests.browser import driver
 from tests.browser.driver import click, go, score, settle
 from tests.made_up import drift
 from tests.reading.writing import table
-from tests.services import serving
 
 SPEEDS = drift(1200).round(2)
 
@@ -72,21 +70,17 @@ def test_a_unit_is_corrected_in_the_table(visit):
     expect(page.get_by_test_id("stTable")).to_contain_text(f"{SPEEDS.mean() / 3.6:.3f}")
 
 
-def test_a_key_that_is_left_with_the_tab_key_is_used(browser, monkeypatch):
-    with serving() as services:
-        monkeypatch.setenv("WINDLAB_BASE_URL", services.url)
-        with driver.server() as url:
-            page = driver.visit(browser, url + "/data")
-            click(page, "Get data for a place")
-            click(page, "WIND Toolkit")
-            for label, text in (("API key", "a-wrong-key"), ("E-mail address", "someone@example.org")):
-                page.get_by_label(label, exact=True).click()
-                page.keyboard.type(text)
-                page.keyboard.press("Tab")
-            click(page, "Get nine sites")
-            expect(page.get_by_role("link", name="https://developer.nlr.gov/signup/")).to_be_visible()
-            page.context.close()
-        assert [query["api_key"] for *_, query in services.asked] == ["a-wrong-key"]
+def test_a_key_that_is_left_with_the_tab_key_is_used(visit, services):
+    page = visit("/data")
+    click(page, "Get data for a place")
+    click(page, "WIND Toolkit")
+    for label, text in (("API key", "a-wrong-key"), ("E-mail address", "someone@example.org")):
+        page.get_by_label(label, exact=True).click()
+        page.keyboard.type(text)
+        page.keyboard.press("Tab")
+    click(page, "Get nine sites")
+    expect(page.get_by_role("link", name="https://developer.nlr.gov/signup/")).to_be_visible()
+    assert [query["api_key"] for *_, query in services.asked] == ["a-wrong-key"]
 
 
 def test_names_stay_text(visit):
