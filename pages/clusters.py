@@ -11,6 +11,7 @@ from windlab.studies.stages import HORIZON
 from windlab.text import LOOKS_AHEAD, SIMULATED
 from windlab.ui import cache, controls, frame, panels, scoreboard
 from windlab.ui import stages as views
+from windlab.ui.ablation import ablation_view
 from windlab.ui.data_choice import choose_data
 from windlab.ui.share import share_button
 from windlab.ui.site_grid import chosen_sites, site_grid
@@ -53,4 +54,4 @@ with frame.explaining_errors():
         made = views.live_forecast(model, problem, row)
         views.scores(made)
         scoreboard.warnings([SIMULATED] * data.simulated + [LOOKS_AHEAD] * made.looks_ahead)
-    frame.lazy_tabs("clusters_tab", VIEWS | {"What each stage adds": partial(views.ablation_view, task=task)}, made)
+    frame.lazy_tabs("clusters_tab", VIEWS | {"What each stage adds": partial(ablation_view, task=task)}, made)

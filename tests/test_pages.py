@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tests.made_up import dataset, drift, with_gaps
-from tests.visits import own, visit
+from tests.visits import own, text, visit
 from windlab.ui.frame import PAGES
 
 WIND = drift(3000)
@@ -38,3 +38,19 @@ def test_every_tab_opens_on_power_alone(name, tabs):
     for tab in range(2, tabs + 1):
         app = visit(name, own(data) | SMALL | {f"{name}_tab": str(tab), "samples": "24"}, data)
         assert not app.error and not app.warning and app.tabs[tab - 1].children
+
+
+def test_the_clusters_page_answers_its_question_from_its_table():
+    data = dataset(A=WIND)
+    app = visit("clusters", own(data) | SMALL | {"clusters_tab": "6"}, data)
+    app.session_state["clusters_tab"] = "What each stage adds"  # a browser would send the open tab itself
+    next(button for button in app.button if button.label == "Try each stage").click().run()
+    plain, *_, whole = (gain.strip("*") for gain in app.table[0].value["Gain over persistence"][-5:])
+    verdict = "better" if float(whole[:-1]) > float(plain[:-1]) else "worse"
+    assert f"does {verdict} than one plain ESN**: {whole} against {plain}" in text(app)
+
+
+def test_sites_without_coordinates_are_not_passed_off_as_a_map():
+    data = dataset(A=WIND, B=drift(3000, 1))
+    said = text(visit("study", own(data) | SMALL, data))
+    assert "this is no map" in said and "not by direction" in said and "North is up" not in said

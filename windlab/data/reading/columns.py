@@ -8,9 +8,10 @@ from itertools import pairwise
 from windlab.data.reading.corrections import Corrections, fix
 from windlab.data.reading.header import kind
 from windlab.data.reading.layouts import Layout, layout_key
+from windlab.data.reading.legends import legend_of, unit_elsewhere
 from windlab.data.reading.names import parse_name
 from windlab.data.reading.table import Log, Table
-from windlab.data.reading.units import UNITS, find_unit, fold, unit_named
+from windlab.data.reading.units import UNITS, fold, unit_named
 from windlab.data.reading.vocabulary import COMPASS_POINT
 from windlab.data.variables import FORECAST
 from windlab.errors import InputError
@@ -21,7 +22,6 @@ _SENSOR = re.compile(
     r"sensor|anem|\bch ?\d|channel|adjust|correct|estimat|calibrat|nacelle|"
     r"^(?:[qj]|est|raw|filtered|backup|primary|secondary|redundant|cup|(?:ultra)?sonic)$"
 )
-_UNIT_WORDS = ("unit", "units", "uom", "einheit", "unité", "unite", "unidad", "unità", "eenheid")
 #: Speed and direction, in German and in Spanish.
 _INITIALS = (("wg", "wr"), ("vv", "dv"))
 
@@ -93,7 +93,7 @@ def _from_name(table: Table, at: int) -> Candidate | None:
     name = parse_name(text)
     details = [parse_name(cell) for cell in under if not unit_named(cell)]
     if name.quantity is None and not name.meanings - {"filler"}:
-        details += [parse_name(legend)] if (legend := _legend(table, text)) else []
+        details += [parse_name(legend)] if (legend := legend_of(table, text)) else []
         described = next((detail for detail in details if detail.quantity), None)
         name = replace(described, rest="" if legend else text) if described else name
     if name.quantity is None or any("veto" in detail.meanings for detail in details):
@@ -105,47 +105,12 @@ def _from_name(table: Table, at: int) -> Candidate | None:
     candidate = Candidate(
         at, text, role, None, height, re.sub(r" ?#?\d+$", "", name.rest) if " #" in text else name.rest
     )
-    unit = name.unit or next(iter(units), None) or _unit_in_column(table, candidate)
-    unit = unit or _unit_in_preamble(table, text, candidate.variable)
+    unit = name.unit or next(iter(units), None) or unit_elsewhere(table, at, candidate.variable)
     if unit == "degrees" and candidate.variable == "temperature":
         unit = None
     if unit and (unit not in UNITS or UNITS[unit].variable != candidate.variable):
         return None
     return replace(candidate, unit=unit)
-
-
-def _legend(table: Table, column: str) -> str:
-    """What the lines above the header say about a column, as in 'wdsp: mean wind speed (knot)'."""
-    pattern = re.compile(rf"(?:^[#\s]*|^long_name,){re.escape(column)}\s*[:=,;\t-]+(.+)", re.IGNORECASE)
-    return next((found[1] for line in table.preamble if (found := pattern.search(line))), "")
-
-
-def _unit_columns(table: Table, column: Candidate) -> list[int]:
-    """The columns such as 'unit' or 'speed_unit' that may give a column's unit row by row, the likeliest first."""
-    found = [at for at, name in enumerate(table.header) if name.lower().rstrip(")] #0123456789").endswith(_UNIT_WORDS)]
-    return sorted(found, key=lambda at: (at < column.at, abs(at - column.at)))
-
-
-def _unit_in_column(table: Table, column: Candidate) -> str | None:
-    def fitting(cells: list[str]) -> list[str]:
-        units = {unit_named(cell) or "" for cell in set(cells)}
-        return sorted(unit for unit in units if unit in UNITS and UNITS[unit].variable == column.variable)
-
-    for at in _unit_columns(table, column):
-        if first := fitting(table.sample[at]):
-            if len(every := fitting(table.read([at])[0][0].unique().to_pylist())) > 1:
-                raise InputError(f"'{column.name}' mixes {listing(every)}. Split the file by '{table.header[at]}'.")
-            return first[0]
-    return None
-
-
-def _unit_in_preamble(table: Table, column: str, variable: str) -> str | None:
-    """From the column's legend, or from a line such as 'Wind speed in knots' or 'Units: km/h'."""
-    about = [line for line in table.preamble if parse_name(line).quantity == variable or "unit" in line.lower()]
-    for line in [_legend(table, column), *about]:
-        if (found := find_unit(fold(line))) and found[0] in UNITS and UNITS[found[0]].variable == variable:
-            return found[0]
-    return None
 
 
 def _with_initials(table: Table, found: list[Candidate]) -> list[Candidate]:

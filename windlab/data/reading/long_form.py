@@ -11,6 +11,7 @@ from windlab.arrays import Ints
 from windlab.data.reading import places
 from windlab.data.reading.corrections import Corrections
 from windlab.data.reading.header import distinct, kind
+from windlab.data.reading.legends import UNIT_WORDS
 from windlab.data.reading.names import parse_name
 from windlab.data.reading.table import Cells, Log, Table
 from windlab.data.reading.times import find_time_columns
@@ -23,7 +24,7 @@ _PARAMETER = re.compile(
     r"channel|sensor|field|messgross?e|grandeur|magnitud)[ _.-]?(name|id|code)?"
 )
 _VALUE = re.compile(r"_?(value|val|reading|result|(mess)?wert|valeur|valore?|waarde|verdi|varde)")
-_UNIT = re.compile(r"units?|uom|einheit|unite|unidad|unita|eenheid")
+_UNIT = re.compile("|".join(map(fold, UNIT_WORDS)))
 _MOST_PARAMETERS, _SAMPLE_ROWS = 5000, 200
 
 
