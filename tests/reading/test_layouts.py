@@ -145,6 +145,15 @@ def test_numbered_days_and_a_map_in_metres(read):
     assert (data.start, data.variables(), data.site("2").x) == (pd.Timestamp("2000-01-13"), ["speed"], 300)
 
 
+def test_files_from_different_years_are_one_site_unless_they_are_plainly_unlike(read):
+    def year(number, extra):
+        times = pd.date_range(f"{number}-03-13", periods=48, freq="h")
+        return table(f"time,speed,{extra}", lambda t, v: f"{t},{v},{v + 5}", times)
+
+    assert read({"old.csv": year(2020, "power"), "new.csv": year(2021, "power")}).site_names == ["old"]
+    assert read({"T1.csv": year(2020, "power"), "buoy.csv": year(2021, "temperature")}).site_names == ["T1", "buoy"]
+
+
 def test_the_template_loads():
     data = windlab.load(SAMPLE_DATA / "template.csv")
     assert data.variables("South") == ["speed", "direction", "power", "temperature"]

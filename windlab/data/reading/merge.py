@@ -111,10 +111,11 @@ def _name_sites(parts: list[Part], log: Log) -> list[Dataset]:
     nameless = [part for part in parts if "" in part.data.site_names]
     named = {site for part in parts for site in part.data.site_names} - {""}
     labels = [_label(part) for part in nameless]
-    clashes = [(a, b) for a, b in combinations(range(len(nameless)), 2) if _overlap(nameless[a].data, nameless[b].data)]
+    clashes = [(a, b) for a, b in combinations(range(len(nameless)), 2) if _different_sites(nameless[a], nameless[b])]
     if len(nameless) > 1 and not clashes:
         labels = [labels[0]] * len(labels)
-        log.note(f"{listing((part.data.name for part in nameless), 4)} are taken as one site, '{labels[0]}'.")
+        files = listing((part.data.name for part in nameless), 4)
+        log.note(f"{files} are taken as one site, '{labels[0]}'. If they are not, give them a site column.")
     elif any(labels[a] == labels[b] and nameless[a].file != nameless[b].file for a, b in clashes):
         folders = [PurePath(part.file).parent.name for part in nameless]
         # Either north/data.csv and south/data.csv; or 2001.csv and 2002.csv, which number sites and not years.
@@ -143,6 +144,13 @@ def _name_sites(parts: list[Part], log: Log) -> list[Dataset]:
 def _label(part: Part) -> str:
     stem = part.sheet or PurePath(part.file).stem
     return _PERIOD.sub("", stem).strip("-_. ") or stem
+
+
+def _different_sites(first: Part, second: Part) -> bool:
+    """Whether they overlap; or differ in name, and share some variables while each has others of its own."""
+    ours, theirs = set(first.data.variables()), set(second.data.variables())
+    unlike = bool(ours & theirs and ours - theirs and theirs - ours) and _label(first) != _label(second)
+    return unlike or _overlap(first.data, second.data)
 
 
 def _overlap(first: Dataset, second: Dataset) -> bool:
