@@ -31,7 +31,8 @@ with frame.explaining_errors():
                 site_grid(data, target_only=True)
         if first := views.duel_section(data, chosen_sites(data)[0]):
             with share:
-                share_button(data, first.model, first.task, Inputs(), "It is the reservoir's, with the first seed.")
+                about = "It is the reservoir's, with the first seed. Its MAE over the capacity is the NMAE."
+                share_button(data, first.model, first.task, Inputs(), about)
     else:
         with st.sidebar:
             names = views.model_choice()

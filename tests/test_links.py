@@ -9,6 +9,7 @@ from windlab import ESN, Analog, Boosting, Clustered, Ensemble, Inputs
 from windlab.data.samples import SAMPLES
 from windlab.exports.experiment import Experiment, experiment_text
 from windlab.paths import SAMPLE_DATA
+from windlab.studies.duel import duel_task
 from windlab.ui import parameters
 from windlab.ui.reopen import as_link
 
@@ -149,3 +150,15 @@ def test_what_a_page_cannot_show_of_an_experiment_is_named(farm):
         "clusters",
         ["end=2014-01-09", "clustered_units=30"],
     )
+
+
+def test_compare_s_experiments_return_to_compare(farm):
+    def link(result):
+        return as_link(Experiment.read(experiment_text(result, farm).encode(), "saved.json"))
+
+    far = windlab.backtest(farm, lead=72, folds=4, end="2014-02-28")
+    page, query, left_over = link(far)
+    assert (page, left_over) == ("compare", [])
+    assert f"{far.nrmse:.4f}" in text(visit(page, query | {"models": "esn", "compare_tab": "2"}))
+    duel = windlab.backtest(farm, windlab.LogisticReservoir(lags=24), **dict(duel_task(farm, "R80711")))
+    assert link(duel) == ("compare", {"section": ["duel"], "duel_inputs": ["24"]}, [])

@@ -179,6 +179,8 @@ def report_ignored() -> None:
     """It stays until the visitor closes it."""
     if ignored := state.ignored():
         with st.container(horizontal=True, vertical_alignment="center", key="ignored"):
-            lines = "".join(f"\n- **{escaped(text[:80])}**: {escaped(why[:400])}" for text, why in ignored.items())
+            lines = "".join(
+                f"\n- **{escaped(text[:120].strip())}**: {escaped(why[:400])}" for text, why in ignored.items()
+            )
             st.warning(f"These settings were ignored:\n{lines}", icon=":material/link_off:")
             st.button("Close", on_click=ignored.clear, help="Hide this message.")

@@ -25,7 +25,7 @@ from windlab.ui.wording import escaped
 MAIN_SLIDERS = ("spectral_radius", "leak_rate", "input_scale")
 _FOLDED = ("units", "connectivity", "readout", "ridge", "washout", "bias", "noise", "feedback", "seed")
 _LONGER_STEPS = tuple(pd.Timedelta(step) for step in ("1min", "10min", "30min", "1h", "3h"))
-_LONGEST_LEAD = 48
+SLIDER_LEADS = 48
 
 
 def task_panel(data: Dataset, folds_choice: str = "folds", usual_folds: int = DEFAULT_FOLDS) -> Task:
@@ -91,9 +91,9 @@ def lead_slider(data: Dataset, task: Task) -> Task:
 
     def draw(value: int, key: str) -> int:
         about, unit = f"{spec.help} One step is {duration(step)}.", f"%d × {duration(step)}"
-        return st.slider(spec.label, 1, _LONGEST_LEAD, value, format=unit, key=key, help=about)
+        return st.slider(spec.label, 1, SLIDER_LEADS, value, format=unit, key=key, help=about)
 
-    lead = controls.synced("lead", 1, draw, lambda lead: 1 <= lead <= _LONGEST_LEAD, f"between 1 and {_LONGEST_LEAD}")
+    lead = controls.synced("lead", 1, draw, lambda lead: 1 <= lead <= SLIDER_LEADS, f"between 1 and {SLIDER_LEADS}")
     return task.replace(lead=lead)
 
 

@@ -8,8 +8,11 @@ from windlab.data.plant import PLANT
 from windlab.exports.experiment import Experiment
 from windlab.features.inputs import Inputs
 from windlab.models.analog import HORIZON
+from windlab.models.day_ahead import LogisticReservoir
 from windlab.studies.comparison import BASELINES, USUAL
+from windlab.studies.duel import INPUT_COUNTS
 from windlab.ui import links, parameters
+from windlab.ui.panels import SLIDER_LEADS
 from windlab.ui.state import BAND_SCALE, CLUSTERED, SITE_SCALE
 
 _PAGES = {"esn": "forecast", "ensemble": "ensemble", "analog": "attractor", "clustered": "clusters"}
@@ -20,6 +23,9 @@ def as_link(experiment: Experiment) -> tuple[str, dict[str, list[str]], list[str
     """The page, its query, and the settings that the page has no control for, as NAME=VALUE."""
     model, task = experiment.model, experiment.task
     page = _PAGES.get(model.name, "compare")
+    usual = model == type(model)() and experiment.inputs == Inputs()
+    if page in ("forecast", "ensemble") and usual and task.lead[0] > SLIDER_LEADS:
+        page = "compare"  # it has the longer leads, with default settings
     left = {name: value for name, value in task if value is not None}
     own = {name: value for name, value in model if value != type(model).model_fields[name].default}
     inputs = {
@@ -32,6 +38,10 @@ def as_link(experiment: Experiment) -> tuple[str, dict[str, list[str]], list[str
             value = left.pop(name)
             chosen[parameter or name] = pd.Timedelta(value) if name == "step" else value
 
+    if _is_duel(experiment):
+        query = {"section": ["duel"], "duel_inputs": [str(own.get("lags", INPUT_COUNTS[0]))]}
+        query |= {} if task.target == PLANT else {"target": [str(task.target)]}
+        return "compare", links.data_query(experiment.origin, experiment.digest) | query, []
     move("target")
     move("variable")
     if page == "attractor":
@@ -79,3 +89,11 @@ def as_link(experiment: Experiment) -> tuple[str, dict[str, list[str]], list[str
         data, chosen = {}, {name: value for name, value in chosen.items() if name != "target"} | {"system": system}
     query = data | {name: parameters.written(name, value) for name, value in chosen.items()}
     return page, query, [f"{name}={','.join(parameters.written(name, value))}" for name, value in left.items()]
+
+
+def _is_duel(experiment: Experiment) -> bool:
+    """Whether it has the shape of the run that Reservoir against MLP shares."""
+    task, every_lead = experiment.task, tuple(range(1, len(experiment.task.lead) + 1))
+    as_in_paper = any(experiment.model == LogisticReservoir(lags=lags) for lags in INPUT_COUNTS)
+    whole_record = task.start is None and task.end is None and task.test_from is not None
+    return as_in_paper and whole_record and task.variable == "power" and task.lead == every_lead != (1,)

@@ -8,12 +8,14 @@ from windlab.data.dataset import Dataset
 from windlab.data.samples import SAMPLES
 from windlab.errors import InputError
 from windlab.evaluation import backtest
+from windlab.evaluation.describe import setting_in_words
 from windlab.evaluation.result import Result
 from windlab.evaluation.task import Task
 from windlab.exports import EXPORTS
 from windlab.exports.experiment import Experiment
 from windlab.features.inputs import Inputs
 from windlab.models.base import Model
+from windlab.text import listing
 from windlab.ui import frame, links, state
 from windlab.ui.memo import Memo
 from windlab.ui.reopen import as_link
@@ -66,8 +68,13 @@ def open_experiment() -> None:
         return
     st.session_state["experiments_opened"] = st.session_state.get("experiments_opened", 0) + 1
     links.follow(query, page)
-    for text in left_over:
-        state.ignore(text, "This page has no control for it. `windlab run` repeats the experiment exactly.")
+    if left_over:
+        names = (text.partition("=")[0].removeprefix(state.CLUSTERED) for text in left_over)
+        state.ignore(
+            listing(setting_in_words(name, None, type(experiment.model))[0] for name in names),
+            f"This page cannot set these, so its score may differ from the saved NRMSE of {experiment.nrmse:.4f}. The "
+            "command 'windlab run' repeats the experiment exactly.",
+        )
     if (sample := experiment.origin.sample) and SAMPLES[sample]().digest != experiment.digest:
         state.ignore("digest", "The sample is not quite the one that it was saved with, so the numbers may differ.")
     frame.go_to(page)
