@@ -26,9 +26,8 @@ uploads.drop_zone()
 uploads.read_latest()
 with st.container(horizontal=True, vertical_alignment="center"):
     if uploads.working():
-        st.toggle(
-            "Add to my files", key="add_files", help="On: new files join the loaded ones. Off: they replace them."
-        )
+        about = "On: new files join the loaded ones. Off: they replace them."
+        st.toggle("Add to my files", key="add_files", help=about, persist_state="session")
     template = (SAMPLE_DATA / "template.csv").read_bytes()
     about = "One layout that works. Most others do too."
     st.download_button(

@@ -53,7 +53,8 @@ with frame.explaining_errors():
     for column, (method, title) in zip(st.columns(2), METHODS.items(), strict=True):
         with column, st.container(gap="xxsmall", key=f"bands_{method}"):
             moved = history.rewritten(method)
-            effect = f"rewrites their past by up to **{moved:.2f} {unit}**" if moved else "leaves their past alone"
+            still = "leaves their past alone" + " at this moment, but not at others" * (method == "published")
+            effect = f"rewrites their past by up to **{moved:.2f} {unit}**" if moved else still
             st.markdown(f"**{title}:** later data {effect}.")
             charts.show(bands_chart(history, method, unit, data.simulated), f"{method}_chart", title)
 

@@ -184,3 +184,8 @@ def test_every_lead_needs_training_examples():
     every_other = np.where(np.arange(3000) % 2 * (np.arange(3000) < 1500), np.nan, drift(3000))
     with pytest.raises(windlab.InputError, match="leaves 0 training examples .* a lead of 1;"):
         windlab.backtest(dataset(A=every_other), lead=[1, 6], folds=4)
+
+
+def test_a_loss_on_a_very_short_record_names_that_cause():
+    result = windlab.backtest(dataset(A=drift(200), B=drift(200, 1)), ESN(ridge=0.01))
+    assert result.skill < -0.1 and "trains on only" in result.warnings[-1] and not result.persistence.warnings

@@ -83,6 +83,18 @@ def test_a_key_that_is_left_with_the_tab_key_is_used(visit, services):
     assert [query["api_key"] for *_, query in services.asked] == ["a-wrong-key"]
 
 
+def test_add_to_my_files_stays_on_over_a_page_change(visit):
+    page = visit("/data")
+    drop(page, wind(site="A"))
+    click(page, "Add to my files")
+    go(page, "Learn")
+    go(page, "Data")
+    page.locator("input[type=file]").first.set_input_files(
+        {"name": "more.csv", "mimeType": "text/csv", "buffer": wind(site="B").encode()}
+    )
+    expect(page.get_by_text("What is in mine.csv and 1 more")).to_be_visible()
+
+
 def test_names_stay_text(visit):
     name = "<i>a</i> **b** $c$ :red[d] :smile: www.example.org"
     page = visit("/data")

@@ -40,5 +40,5 @@ def test_a_full_study_shows_partial_results_stops_and_goes_on(visit):
     page.get_by_test_id("stMain").get_by_role("button", name="Stop").click()
     expect(page.get_by_text("Go on with the study")).to_be_visible()
     later_visit = visit(FULL)
-    expect(later_visit.get_by_text("Stopped in: Phase I")).to_be_visible()
+    expect(later_visit.get_by_text("Reached Phase I")).to_be_visible()
     expect(later_visit.locator(".js-plotly-plot").first).to_be_visible()

@@ -17,6 +17,7 @@ from windlab.models.baselines import Persistence, Reference
 from windlab.text import DERIVED, LOOKS_AHEAD, REANALYSIS, SIMULATED, counted, listing
 
 METRICS = ("nrmse", "rmse", "mae", "bias")
+_FEW_ROWS = 400
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -84,6 +85,11 @@ class Result:
         if idle := np.count_nonzero(sizeable & (self.scores.count[:, 0] == 0)):
             found.append(
                 f"Not scored: {counted(int(idle), 'fold')} where the series is mostly missing or barely varies."
+            )
+        if self.problem.training_rows < _FEW_ROWS and self.skill < -0.1:
+            found.append(
+                f"The first fold trains on only {self.problem.training_rows} rows, which may be why this loses to "
+                "persistence. Try fewer folds, a smaller model or a longer record."
             )
         if self.problem.inputs.look_ahead and not self.looks_ahead:
             found.append("The 'as published' switch changes nothing here: this run uses no wavelet bands.")

@@ -1,7 +1,6 @@
 """Results shared between reruns and visitors. They are immutable, and keyed on the data's whole content."""
 
 from collections.abc import Callable, Hashable
-from contextlib import nullcontext
 from typing import TypeVar
 
 import streamlit as st
@@ -43,9 +42,18 @@ def in_turn(memo: Memo[_Value], key: Hashable, make: Callable[[], _Value]) -> _V
 
 def slowly(memo: Memo[_Value], key: Hashable, make: Callable[[], _Value]) -> _Value:
     """For work of many seconds, which takes no turn. It shows its own progress, but only to whoever started it."""
-    waiting = "The same run is already under way. Waiting for its result…"
-    with st.spinner(waiting) if memo.in_hand(key) else nullcontext(), stoppable(_stop_if_superseded):
-        return memo.get(key, make)
+    notice = st.empty()
+    if memo.in_hand(key):
+        notice.info("The same run is already under way. Waiting for its result…", icon=":material/hourglass_top:")
+
+    def made() -> _Value:
+        notice.empty()
+        with stoppable(_stop_if_superseded):
+            return make()
+
+    value = memo.get(key, made)
+    notice.empty()
+    return value
 
 
 def _stop_if_superseded() -> None:

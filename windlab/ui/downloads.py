@@ -82,11 +82,15 @@ def _secret(label: str, variable: str) -> str:
     return st.text_input(label, type="password", help=about, autocomplete="off")
 
 
+def _say_stopped() -> None:
+    st.toast("Stopped. Finished parts are kept: ask again, and it goes on from there.")
+
+
 def _fetch(service: str, order: Order, account: Account) -> None:
     place = st.empty()
     with place.container():
         bar = st.progress(0.0)
-        st.button("Stop", icon=":material/stop:", help="Finished parts are kept.")  # any click ends this run
+        st.button("Stop", icon=":material/stop:", on_click=_say_stopped)  # any click ends this run
     try:
         # The address is the server's to set. If a visitor could type one, the server would ask any host for them.
         base_url = os.environ.get("WINDLAB_BASE_URL")

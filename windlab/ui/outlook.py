@@ -37,5 +37,5 @@ def next_hours_view(data: Dataset, model: Model, task: Task, inputs: Inputs) -> 
     )
     scoreboard.warnings(outlook.warnings)
     charts.show(outlook_chart(outlook), "outlook", "The next hours")
-    table = csv_text(outlook.table)
-    st.download_button("The next hours (CSV)", table, "next-hours.csv", "text/csv", icon=":material/download:")
+    table, name = csv_text(outlook.table), f"next-hours-{past.problem.variable}{'-simulated' * past.simulated}.csv"
+    st.download_button("The next hours (CSV)", table, name, "text/csv", icon=":material/download:")

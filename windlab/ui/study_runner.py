@@ -49,7 +49,7 @@ def full_study(data: Dataset, task: Task, plan: Plan, preview: Callable[[Study],
         label = "Go on with the study" if begun else "Start the full study"
         st.button(label, icon=":material/play_arrow:", type="primary", on_click=_set_running, args=(key,))
         if begun:
-            st.progress(study.share_done, f"Stopped in: {STAGES[study.progress[0]]}. No finished run is repeated.")
+            st.progress(study.share_done, f"Reached {STAGES[study.progress[0]]}. No finished run is repeated.")
         else:
             st.caption("It takes a few minutes. You can stop it, or close the page, and go on later.")
     return study

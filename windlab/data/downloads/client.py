@@ -85,7 +85,7 @@ class Client:
         faults, refusals = iter(AFTER_FAULT), iter(AFTER_REFUSAL)
         while True:
             while not self.pace.take(calls):
-                self._pause(0.05, f"Keeping to {self.label}'s rate limit")
+                self._pause(0.05, "Keeping to the service's rate limit")
             reply, trouble = self._send(url, query)
             if reply is not None and reply.status_code == 429:
                 self._after_refusal(reply, next(refusals, None))

@@ -43,10 +43,10 @@ def download(
     progress: Progress = lambda share, text: None,
 ) -> Dataset:
     """The cell at the order's place, as site C, and the eight around it."""
-    share = 0.0
+    share, in_hand = 0.0, ""
 
     def waiting(why: str) -> None:
-        progress(share, why)
+        progress(share, f"{in_hand}. {why}")
 
     if name not in SERVICES:
         raise InputError(unknown("service", name, list(SERVICES)))
@@ -63,7 +63,8 @@ def download(
         try:
             for number, year in enumerate(order.years):
                 share = (done + number / len(order.years)) / len(COMPASS)
-                progress(share, f"Site {site}, {year}")
+                in_hand = f"Site {done + 1} of {len(COMPASS)}, {year}"
+                progress(share, in_hand)
                 parts = [_kept(request) for request in service.requests(order, _wrapped(point), year)]
                 if twin := next((other for other, part in found.items() if part.cell == parts[0].cell), None):
                     troubles.append(f"{site} is the same cell as {twin}, and is left out")
