@@ -4,7 +4,7 @@ from tests.browser.driver import click, press, settle
 
 
 def test_a_moment_is_chosen_by_click_slider_or_play(visit):
-    page = visit("/attractor")
+    page = visit("/attractor?analog_step=180min&neighbours=5")
     neighbours = page.get_by_text("The nearest of")
 
     def changed_by(action):
@@ -21,9 +21,9 @@ def test_a_moment_is_chosen_by_click_slider_or_play(visit):
 
     changed_by(lambda: click_dot(10))
     changed_by(lambda: press(page, "Moment", "End"))
-    changed_by(lambda: page.get_by_role("button", name="Play").first.click())
+    changed_by(lambda: page.get_by_text("Play", exact=True).click())
     changed_by(lambda: None)
-    page.get_by_role("button", name="Pause").first.click()
-    expect(page.get_by_role("button", name="Play").first).to_be_visible()
+    click(page, "Play")
+    expect(page.get_by_role("switch", name="Play")).not_to_be_checked()
     click(page, "3-D")
     expect(page.locator(".gl-container canvas").first).to_be_visible()

@@ -71,9 +71,7 @@ def test_a_unit_is_corrected_in_the_table(visit):
 
 
 def test_a_key_that_is_left_with_the_tab_key_is_used(visit, services):
-    page = visit("/data")
-    click(page, "Get data for a place")
-    click(page, "WIND Toolkit")
+    page = visit("/?data=own&file=wind-toolkit_37.028_-94.326_2011.parquet")
     for label, text in (("API key", "a-wrong-key"), ("E-mail address", "someone@example.org")):
         page.get_by_label(label, exact=True).click()
         page.keyboard.type(text)
@@ -83,23 +81,13 @@ def test_a_key_that_is_left_with_the_tab_key_is_used(visit, services):
     assert [query["api_key"] for *_, query in services.asked] == ["a-wrong-key"]
 
 
-def test_add_to_my_files_stays_on_over_a_page_change(visit):
-    page = visit("/data")
-    drop(page, wind(site="A"))
-    click(page, "Add to my files")
-    go(page, "Learn")
-    go(page, "Data")
-    page.locator("input[type=file]").first.set_input_files(
-        {"name": "more.csv", "mimeType": "text/csv", "buffer": wind(site="B").encode()}
-    )
-    expect(page.get_by_text("What is in mine.csv and 1 more")).to_be_visible()
-
-
-def test_names_stay_text(visit):
+def test_names_stay_text_and_add_to_my_files_stays_on(visit):
     name = "<i>a</i> **b** $c$ :red[d] :smile: www.example.org"
     page = visit("/data")
     drop(page, wind(site=name))
-    for title in ("Data", "Forecast", "Wavelets"):
+    click(page, "Add to my files")
+    for title in ("Forecast", "Wavelets", "Data"):
         go(page, title)
         assert name in page.get_by_test_id("stMain").inner_text().replace("\u2060", "")
         expect(page.locator('a[href*="example.org"]')).to_have_count(0)
+    expect(page.get_by_role("switch", name="Add to my files")).to_be_checked()

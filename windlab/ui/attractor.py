@@ -34,6 +34,8 @@ def portrait_view(result: Result, attractor: Attractor) -> None:
     """The portrait and the fan of one moment. Choosing or playing a moment redraws these alone."""
     charts_box = st.container(gap="xxsmall")
     with st.container(horizontal=True, vertical_alignment="bottom"):
+        # Not a button: on a busy server, the timer's own reruns can swallow a click.
+        playing = st.toggle("Play", key="playing", help="Move the moment forward, one step at a time.")
         solid = (
             controls.switch("view", "View", {"flat": "2-D", "solid": "3-D"}, "Drag the 3-D view to turn it.") == "solid"
         )
@@ -47,9 +49,7 @@ def portrait_view(result: Result, attractor: Attractor) -> None:
         spec = Spec("Colour by", "What the colour of each moment shows.")
         colouring = controls.one_of("colouring", spec, "value", portrait.colourings(attractor))
     with charts_box:
-        st.fragment(_moment_view, run_every=_PLAY_SECONDS if st.session_state.get("playing") else None)(
-            result, attractor, axes, colouring
-        )
+        st.fragment(_moment_view, run_every=_PLAY_SECONDS if playing else None)(result, attractor, axes, colouring)
 
 
 def _moment_view(result: Result, attractor: Attractor, axes: list[int], colouring: str) -> None:
@@ -73,15 +73,7 @@ def _moment_view(result: Result, attractor: Attractor, axes: list[int], colourin
                 state.choose(moment=times[int(np.ravel(point["customdata"])[0])].to_pydatetime())
 
     left, right = st.columns(2)
-    play, slider = st.columns([1, 7], vertical_alignment="center")
-    icon = ":material/pause:" if playing else ":material/play_arrow:"
-    if play.button(
-        "Pause" if playing else "Play", icon=icon, key="play", help="Move the moment forward, one step at a time."
-    ):
-        st.session_state["playing"] = not playing
-        st.rerun()  # the whole page, which starts or stops this view's timer
-    with slider:
-        chosen = controls.synced("moment", usual, draw, lambda time: first <= time <= last) if first < last else first
+    chosen = controls.synced("moment", usual, draw, lambda time: first <= time <= last) if first < last else first
     if not playing:
         links.write()  # this view also runs on its own, without the frame that would do so
     now = moment(attractor, data.row_at(pd.Timestamp(chosen)))
