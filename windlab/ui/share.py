@@ -5,7 +5,6 @@ from functools import partial
 import streamlit as st
 
 from windlab.data.dataset import Dataset
-from windlab.data.samples import SAMPLES
 from windlab.errors import InputError
 from windlab.evaluation import backtest
 from windlab.evaluation.describe import setting_in_words
@@ -75,6 +74,4 @@ def open_experiment() -> None:
             f"This page cannot set these, so its score may differ from the saved NRMSE of {experiment.nrmse:.4f}. The "
             "command 'windlab run' repeats the experiment exactly.",
         )
-    if (sample := experiment.origin.sample) and SAMPLES[sample]().digest != experiment.digest:
-        state.ignore("digest", "The sample is not quite the one that it was saved with, so the numbers may differ.")
     frame.go_to(page)
