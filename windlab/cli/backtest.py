@@ -1,6 +1,5 @@
 """`windlab backtest`."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -8,7 +7,8 @@ import typer
 import windlab
 from windlab.cli import options
 from windlab.cli.options import flag, given, model_and_inputs, reads_data
-from windlab.cli.output import number, print_json, print_table, print_warnings, write
+from windlab.cli.output import number, print_json, print_table, print_warnings
+from windlab.cli.output_files import OutputFile
 from windlab.exports import EXPORTS
 from windlab.features.inputs import Inputs
 from windlab.text import duration, listing
@@ -35,7 +35,7 @@ def backtest(
     assignments: options.Assignments = None,
     as_json: options.Json = False,
     forecasts: options.ForecastsFile = None,
-    experiment: Annotated[Path | None, options.output("FILE.json", "Save the run for `windlab run`.")] = None,
+    experiment: Annotated[OutputFile | None, options.output("FILE.json", "Save the run for `windlab run`.")] = None,
     script: options.ScriptFile = None,
     report: options.ReportFile = None,
 ) -> None:
@@ -62,11 +62,11 @@ def backtest(
         print_scores(result)
 
 
-def save(result: windlab.Result, data: windlab.Dataset, **paths: Path | None) -> None:
+def save(result: windlab.Result, data: windlab.Dataset, **paths: OutputFile | None) -> None:
     """Write each kind of export that has a path."""
     for kind, path in paths.items():
         if path:
-            write(path, EXPORTS[kind](result, data))
+            path.write(EXPORTS[kind](result, data))
 
 
 def print_scores(result: windlab.Result) -> None:

@@ -1,6 +1,5 @@
 """`windlab compare`."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -8,7 +7,8 @@ import typer
 import windlab
 from windlab.cli import options
 from windlab.cli.options import reads_data
-from windlab.cli.output import number, print_json, print_table, print_warnings, progress_bar, write
+from windlab.cli.output import number, print_json, print_table, print_warnings, progress_bar
+from windlab.cli.output_files import OutputFile
 from windlab.errors import InputError
 from windlab.evaluation.splits import default_target, period, pose
 from windlab.evaluation.task import Task
@@ -39,7 +39,7 @@ def compare(
     test_from: options.TestFrom = None,
     reservoir_vs_mlp: Annotated[int | None, typer.Option(metavar="INPUTS", help=_DUEL_HELP)] = None,
     as_json: options.Json = False,
-    csv: Annotated[Path | None, options.output("FILE.csv", "Write the table here.")] = None,
+    csv: Annotated[OutputFile | None, options.output("FILE.csv", "Write the table here.")] = None,
 ) -> None:
     """Score the models on the same times, and say which to use at each lead. By default: 4 folds, leads up to a day."""
     task = Task(target=target, variable=variable, sites=sites, start=start, end=end, step=step)
@@ -57,7 +57,7 @@ def compare(
             entries.append(enter(MODELS[name](), task, problem))
     comparison = Comparison(entries)
     if csv:
-        write(csv, csv_text(comparison.table))
+        csv.write(csv_text(comparison.table))
     if as_json:
         print_json(comparison.summary() | {"mae_by_condition": condition_records(comparison)})
     else:

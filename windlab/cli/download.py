@@ -8,12 +8,12 @@ import typer
 
 from windlab.cli.options import flag, given, output
 from windlab.cli.output import print_warnings, progress_bar
+from windlab.cli.output_files import OutputFile
 from windlab.data.downloads import fetch
 from windlab.data.downloads.order import Order
 from windlab.data.downloads.wind_toolkit import Account
 from windlab.data.saved import parquet_bytes
 from windlab.errors import InputError
-from windlab.paths import write_whole
 from windlab.text import counted, duration, listing
 
 
@@ -23,7 +23,7 @@ def download(
     lon: Annotated[float | None, flag(Order, "longitude", metavar="X")] = None,
     year: Annotated[list[str] | None, flag(Order, "years", metavar="N")] = None,
     day_ahead: Annotated[bool, flag(Order, "day_ahead", "--day-ahead")] = False,
-    out: Annotated[Path | None, output("FILE.parquet", "By default, named after the place.")] = None,
+    out: Annotated[OutputFile | None, output("FILE.parquet", "By default, named after the place.")] = None,
     base_url: Annotated[
         str | None, typer.Option(metavar="URL", help="Ask this host in place of the service's.")
     ] = None,
@@ -41,8 +41,10 @@ def download(
         account = Account(key, account.email or typer.prompt("E-mail address", hide_input=True))
     with progress_bar() as tell:
         data = fetch.download(service, order, account=account, base_url=base_url, progress=tell)
-    out = out or Path(f"{data.name}.parquet")
-    write_whole(out, parquet_bytes(data))
-    typer.echo(f"{out}: {counted(len(data.sites), 'site')}, {data.start} to {data.end}, every {duration(data.step)}")
+    out = out or OutputFile(Path(f"{data.name}.parquet"))
+    out.write(parquet_bytes(data))
+    typer.echo(
+        f"{out.path}: {counted(len(data.sites), 'site')}, {data.start} to {data.end}, every {duration(data.step)}"
+    )
     for note in data.notes:
         print_warnings([note]) if note.startswith(fetch.GRID_WARNING) else typer.echo(f"- {note}")

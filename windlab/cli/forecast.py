@@ -1,6 +1,5 @@
 """`windlab forecast`."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -8,7 +7,8 @@ import typer
 import windlab
 from windlab.cli import options
 from windlab.cli.options import given, model_and_inputs, reads_data
-from windlab.cli.output import number, print_json, print_table, print_warnings, write
+from windlab.cli.output import number, print_json, print_table, print_warnings
+from windlab.cli.output_files import OutputFile
 from windlab.evaluation.outlook import USUAL_HORIZON, next_hours
 from windlab.evaluation.task import Task
 from windlab.spreadsheet import csv_text
@@ -31,7 +31,7 @@ def forecast(
     assignments: options.Assignments = None,
     as_json: options.Json = False,
     forecasts: Annotated[
-        Path | None, options.output("FILE.csv", "Write the forecast here.", "--forecasts", "--csv")
+        OutputFile | None, options.output("FILE.csv", "Write the forecast here.", "--forecasts", "--csv")
     ] = None,
 ) -> None:
     """Train on everything and forecast past the end of the record, with intervals. By default, the next six hours."""
@@ -41,7 +41,7 @@ def forecast(
     table, past, problem = outlook.table, outlook.past, outlook.past.problem
     unit = problem.data.unit(problem.variable)
     if forecasts:
-        write(forecasts, csv_text(table))
+        forecasts.write(csv_text(table))
     if as_json:
         times = {name: table[name].map(lambda time: time.isoformat()) for name in ("issue_time", "valid_time")}
         print_json(

@@ -1,6 +1,5 @@
 """The arguments and flags that several commands share."""
 
-import os
 from collections.abc import Callable
 from inspect import Parameter, Signature, signature
 from pathlib import Path
@@ -9,6 +8,8 @@ from typing import Annotated, Any
 import typer
 
 import windlab
+from windlab.cli.output_files import OutputFile, refuse_clashes
+from windlab.data.loading import files_of
 from windlab.data.reading.corrections import Corrections
 from windlab.data.samples import SAMPLES
 from windlab.errors import InputError
@@ -38,14 +39,12 @@ def flag(owner: type[Settings], name: str, *spellings: str, metavar: str | None 
 
 
 def output(metavar: str, help: str, *spellings: str) -> Any:
-    """An option that names a file to write. A slip in it is found before the work, not after."""
+    """An option that names a file to write."""
+    return typer.Option(*spellings, metavar=metavar, help=help, callback=_checked, parser=str)
 
-    def checked(path: Path | None) -> Path | None:
-        if path and (os.path.isdir(path) or not os.path.isdir(path.parent)):  # noqa: PTH112  (these never raise)
-            raise InputError(f"Cannot write {path}: name a file in a folder that exists.")
-        return path
 
-    return typer.Option(*spellings, metavar=metavar, help=help, callback=checked)
+def _checked(path: str | None) -> OutputFile | None:
+    return None if path is None else OutputFile(Path(path))
 
 
 Target = Annotated[str | None, flag(Task, "target", metavar="SITE")]
@@ -60,9 +59,9 @@ TestFrom = Annotated[str | None, flag(Task, "test_from", metavar="DATE")]
 Wavelet = Annotated[str | None, flag(Inputs, "wavelet", metavar="db2")]
 Levels = Annotated[int | None, flag(Inputs, "levels", metavar="4")]
 Seed = Annotated[int | None, flag(windlab.ESN, "seed", metavar="N")]
-ForecastsFile = Annotated[Path | None, output("FILE.csv", "Write every forecast here.")]
-ScriptFile = Annotated[Path | None, output("FILE.py", "Write a script that repeats the run.")]
-ReportFile = Annotated[Path | None, output("FILE.html", "Write a report that opens offline.")]
+ForecastsFile = Annotated[OutputFile | None, output("FILE.csv", "Write every forecast here.")]
+ScriptFile = Annotated[OutputFile | None, output("FILE.py", "Write a script that repeats the run.")]
+ReportFile = Annotated[OutputFile | None, output("FILE.html", "Write a report that opens offline.")]
 ModelName = Annotated[str, typer.Option(metavar="NAME", help=f"One of: {listing(MODELS)}.")]
 Assignments = Annotated[
     list[str] | None,
@@ -81,6 +80,7 @@ def reads_data(command: Callable[..., None]) -> Callable[..., None]:
 
     def with_data(data: list[str] | None, **options: Any) -> None:
         corrections = {name: value for name in Corrections.model_fields if (value := options.pop(name))}
+        refuse_clashes((it for it in options.values() if isinstance(it, OutputFile)), files_of(data or [DEFAULT_DATA]))
         command(windlab.load(data or DEFAULT_DATA, **corrections), **options)
 
     first, *others = signature(command).parameters.values()

@@ -1,10 +1,9 @@
-"""Printing, and writing files."""
+"""What the commands print: tables, JSON, warnings and progress."""
 
 import json
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 import typer
@@ -12,8 +11,6 @@ from rich import box
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
-
-from windlab.paths import write_whole
 
 #: In a file or a pipe, rows need not fold.
 _FILE_WIDTH = 240
@@ -40,10 +37,6 @@ def print_json(content: dict[str, Any]) -> None:
 def print_warnings(warnings: Iterable[str]) -> None:
     for warning in warnings:
         typer.echo(f"Warning: {warning}")
-
-
-def write(path: Path, text: str) -> None:
-    write_whole(path, text.encode())
 
 
 @contextmanager

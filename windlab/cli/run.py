@@ -11,6 +11,8 @@ import windlab
 from windlab.cli import options
 from windlab.cli.backtest import print_scores, save
 from windlab.cli.output import print_json, print_warnings
+from windlab.cli.output_files import refuse_clashes
+from windlab.data.loading import files_of
 from windlab.errors import InputError
 from windlab.evaluation import backtest
 from windlab.exports.experiment import LARGEST, Experiment
@@ -34,7 +36,8 @@ def run(
     except OSError as error:
         raise InputError(f"Cannot read {file}: {error.strerror}.") from error
     origin = experiment.origin
-    source = data or origin.sample or [_find(name, file.parent) for name in origin.files]
+    source = data or ([origin.sample] if origin.sample else [_find(name, file.parent) for name in origin.files])
+    refuse_clashes([forecasts, script, report], [file, *files_of(source)])
     dataset = windlab.load(source, **json.loads(origin.corrections))
     result = backtest.run(dataset, experiment.model, experiment.task, experiment.inputs)
     differences = experiment.differences(dataset, result)

@@ -1,6 +1,5 @@
 """`windlab study`."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -8,7 +7,8 @@ import typer
 import windlab
 from windlab.cli import options
 from windlab.cli.options import flag, given, reads_data
-from windlab.cli.output import number, print_json, print_table, print_warnings, progress_bar, write
+from windlab.cli.output import number, print_json, print_table, print_warnings, progress_bar
+from windlab.cli.output_files import OutputFile
 from windlab.evaluation.task import Task
 from windlab.spreadsheet import csv_text
 from windlab.studies.store import Store
@@ -34,7 +34,7 @@ def study(
     wavelet: Annotated[str | None, flag(Plan, "wavelet", metavar="db2")] = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
     as_json: options.Json = False,
-    csv: Annotated[Path | None, options.output("FILE.csv", "Write every run's scores here.")] = None,
+    csv: Annotated[OutputFile | None, options.output("FILE.csv", "Write every run's scores here.")] = None,
 ) -> None:
     """Find which variables, neighbours and wavelet bands help. A full study that is stopped goes on where it was."""
     plan = (QUICK if quick else Plan()).replace(**given(seeds=seeds, tuning=tuning, wavelet=wavelet))
@@ -45,7 +45,7 @@ def study(
     if workers.recalled and not quick:
         typer.echo(f"{workers.recalled} jobs were already done, and {workers.computed} were run.", err=True)
     if csv:
-        write(csv, csv_text(done.table()))
+        csv.write(csv_text(done.table()))
     if as_json:
         print_json(verdicts.summary(done))
     else:

@@ -13,6 +13,7 @@ from windlab.data.reading.reader import read_files
 from windlab.data.reading.table import File, Log
 from windlab.data.samples import SAMPLES
 from windlab.errors import InputError
+from windlab.paths import SAMPLE_DATA
 from windlab.text import listing
 
 Source = str | os.PathLike[str]
@@ -38,6 +39,11 @@ def load(source: Source | Sequence[Source], **corrections: Any) -> Dataset:
             raise InputError(f"The sample {samples[0]} is loaded alone, with no other files and no corrections.")
         return SAMPLES[samples[0]]()
     return read_files([_file(Path(item)) for item in sources], Corrections(**corrections), Log())
+
+
+def files_of(sources: Sequence[str]) -> list[Path]:
+    """The files that loading these may read."""
+    return [path for it in sources for path in (SAMPLE_DATA.glob(f"{it}*") if it in SAMPLES else [Path(it)])]
 
 
 def _file(path: Path) -> File:

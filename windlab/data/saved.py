@@ -46,6 +46,10 @@ def parquet_bytes(data: Dataset) -> bytes:
     return content.getvalue()
 
 
+def has_label(metadata: dict[bytes, bytes] | None) -> bool:
+    return _KEY in (metadata or {})
+
+
 def read_label(metadata: dict[bytes, bytes] | None) -> Label | None:
     """None for a file that windlab did not write."""
     if not metadata or _KEY not in metadata:

@@ -1,0 +1,78 @@
+"""The files that a command writes. None may be an input or another output, and a stranger's file is backed up."""
+
+import io
+import itertools
+import os
+import shutil
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+import typer
+
+from windlab.errors import InputError
+from windlab.exports.recognition import output_kind
+from windlab.paths import write_whole
+
+
+@dataclass(frozen=True)
+class OutputFile:
+    """Made from a flag's value, so that a slip in it is found before the work, not after."""
+
+    path: Path
+
+    def __post_init__(self) -> None:
+        if os.path.isdir(self.path) or not os.path.isdir(self.path.parent):  # noqa: PTH112  (these never raise)
+            raise InputError(f"Cannot write {self.path}: name a file in a folder that exists.")
+
+    def write(self, content: str | bytes) -> None:
+        """An earlier output of the same kind is replaced. Any other file is copied to a backup first."""
+        content = content.encode() if isinstance(content, str) else content
+        if self._holds_something_else(output_kind(io.BytesIO(content))):
+            backup = _back_up(self.path)
+            typer.echo(f"windlab: {self.path} held something else, which is kept as a backup in {backup}.", err=True)
+        write_whole(self.path, content)
+
+    def _holds_something_else(self, kind: str | None) -> bool:
+        if not os.path.isfile(self.path):  # noqa: PTH113
+            return False
+        try:
+            with self.path.open("rb") as stream:
+                return self.path.stat().st_size > 0 and (kind is None or output_kind(stream) != kind)
+        except OSError as error:
+            raise InputError(f"Cannot write {self.path}: a file is in the way, and {error.strerror}.") from error
+
+
+def refuse_clashes(outputs: Iterable[OutputFile | None], inputs: Iterable[str | Path]) -> None:
+    """Raise if an output is the same file as an input or as another output, by any path or link."""
+    read = {_identity(Path(path)): path for path in inputs}
+    written: dict[object, Path] = {}
+    for path in (output.path for output in outputs if output):
+        if os.path.exists(path) and not os.path.isfile(path):  # noqa: PTH110, PTH113  (a pipe or a device)
+            continue
+        if (identity := _identity(path)) in read:
+            raise InputError(f"Cannot write {path}: it is the input {read[identity]}. Name another file to write.")
+        if identity in written:
+            raise InputError(f"Two outputs, {written[identity]} and {path}, are the same file. Give each its own.")
+        written[identity] = path
+
+
+def _identity(path: Path) -> object:
+    """The same for every name of one file, whether or not it exists yet."""
+    real = Path(os.path.realpath(path))
+    try:
+        status = real.stat()
+    except OSError:
+        return os.path.normcase(real)
+    return (status.st_dev, status.st_ino) if status.st_ino else os.path.normcase(real)
+
+
+def _back_up(path: Path) -> Path:
+    """Copy it to the first free name of NAME.bak, NAME.2.bak and so on."""
+    names = (path.with_name(f"{path.name}{f'.{number}' * (number > 1)}.bak") for number in itertools.count(1))
+    backup = next(name for name in names if not os.path.lexists(name))
+    try:
+        shutil.copy2(path, backup)
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: a file is in the way, and its backup failed: {error}.") from error
+    return backup

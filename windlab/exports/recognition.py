@@ -1,0 +1,33 @@
+"""Telling from its content whether a file is one of windlab's own outputs, of this release or an earlier one."""
+
+import re
+from typing import BinaryIO
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from windlab.data.saved import has_label
+
+_ENOUGH = 2**16  # bytes
+_QUANTILES = r"(?:,q\d\d)*\n"
+#: How each kind begins. A table to which someone added a column, or a script that they went on with, is theirs.
+_PATTERNS = {
+    "forecasts": r"issue_time,lead,valid_time,(?:observed,)?forecast,persistence" + _QUANTILES,
+    "comparison": r"lead,model,label,nrmse,[\w,]+,looks_ahead,simulated\n",
+    "study": r"stage,bands,looks_ahead,[\w,]+,reference_nrmse\n",
+    "experiment": r'\{\n  "kind": "windlab experiment",\n',
+    "script": r'(?s)import windlab\n.*?\ndata = windlab\.load\(.*\n    print\("Warning:", warning\)\n\Z',
+    "report": r"(?s)<!doctype html>\n.{,300}default-src 'none'; script-src 'unsafe-inline'.{,700}#fde8d7",
+}
+
+
+def output_kind(stream: BinaryIO) -> str | None:
+    """Such as "forecasts" or "download". None for any file that windlab did not write."""
+    start = stream.read(_ENOUGH)
+    if start.startswith(b"PAR1"):
+        try:
+            return "download" if has_label(pq.read_schema(stream).metadata) else None
+        except (OSError, pa.ArrowException):
+            return None
+    text = start.decode(errors="replace")
+    return next((kind for kind, pattern in _PATTERNS.items() if re.match(pattern, text)), None)
