@@ -10,7 +10,7 @@ from pathlib import Path
 from streamlit.testing.v1 import AppTest
 
 from windlab.paths import APP
-from windlab.ui.frame import PAGES
+from windlab.ui.state.navigation import PAGES
 
 SMALL = {"units": "20", "windows": "2", "tuning": "appendix", "models": "linear", "analog_step": "3h", "step": "3h"}
 SMALL |= {"clustered_levels": "0", "clustered_generations": "1", "clustered_history": "600"}

@@ -15,7 +15,7 @@ from windlab.arrays import Floats
 from windlab.data.resample import resample
 from windlab.data.simulator import simulate_grid
 from windlab.models.analog import Attractor
-from windlab.studies.presets import PAPER_ANALOG
+from windlab.models.presets import PAPER_ANALOG
 
 
 def three_years() -> windlab.Dataset:

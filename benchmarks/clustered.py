@@ -13,28 +13,28 @@ from sklearn.cluster import SpectralClustering
 
 import windlab
 from benchmarks.measure import describe_machine, race
-from windlab.evaluation.splits import pose
+from windlab.evaluation.splits import make_problem
 from windlab.evaluation.task import Task
-from windlab.models.base import Split
-from windlab.reservoir import genetic
-from windlab.studies import stages
-from windlab.studies.presets import PAPER_CLUSTERED
+from windlab.models.common.problem import Split
+from windlab.models.presets import PAPER_CLUSTERED
+from windlab.reservoir import genetic_search
+from windlab.studies import ablation
 
 NOW = 30_000
 
 
 def main() -> None:
     print(describe_machine())
-    problem = pose(windlab.load("la-haute-borne"), Task(lead="1-24", folds=2), windlab.Inputs())
+    problem = make_problem(windlab.load("la-haute-borne"), Task(lead="1-24", folds=2), windlab.Inputs())
     problem = replace(problem, splits=(Split(NOW, NOW + 1),))
     model = windlab.Clustered()
     samples = model.fit_band(problem, model.split_up(problem)["smooth"], problem.splits[0]).training
     clustering = SpectralClustering(10, affinity="nearest_neighbors", n_neighbors=50, random_state=0)
 
     def all_generations() -> None:
-        usual, genetic.PATIENCE = genetic.PATIENCE, model.generations
+        usual, genetic_search.PATIENCE = genetic_search.PATIENCE, model.generations
         model.predict(problem)
-        genetic.PATIENCE = usual
+        genetic_search.PATIENCE = usual
 
     took = race(
         {
@@ -49,21 +49,21 @@ def main() -> None:
         print(f"{name:32} {seconds:5.1f} s {seconds / next(iter(took.values())):5.1f}x")
 
 
-def ablation() -> None:
+def print_ablation() -> None:
     data, task, gains = windlab.load("la-haute-borne"), Task(lead="1-24", folds=2, sites="R80711"), {}
     for name, model, look_ahead in (
         ("Defaults", windlab.Clustered(), False),
         ("Paper's", PAPER_CLUSTERED, False),
         ("As published", PAPER_CLUSTERED, True),
     ):
-        problem = pose(data, task, windlab.Inputs(look_ahead=look_ahead))
-        problem = stages.ablation_problem(problem, data.row_at(pd.Timestamp("2014-08-01 07:40")))
+        problem = make_problem(data, task, windlab.Inputs(look_ahead=look_ahead))
+        problem = ablation.ablation_problem(problem, data.row_at(pd.Timestamp("2014-08-01 07:40")))
         nrmse = pd.Series(
-            {step: stages.pooled_scores(it)["nrmse"] for step, it in stages.ablation(model, task, problem)}
+            {step: ablation.pooled_scores(it)["nrmse"] for step, it in ablation.ablation(model, task, problem)}
         )
         gains[name] = 100 * (1 - nrmse / nrmse["Persistence"])
     print(f"Gain (%) over persistence, whose NRMSE is {nrmse['Persistence']:.3f}\n{pd.DataFrame(gains).round(1)}")
 
 
 if __name__ == "__main__":
-    ablation() if sys.argv[1:] == ["ablation"] else main()
+    print_ablation() if sys.argv[1:] == ["ablation"] else main()

@@ -15,7 +15,7 @@ import pandas as pd
 
 import windlab
 from windlab.evaluation.task import Task
-from windlab.models.base import Model
+from windlab.models.common.interface import Model
 from windlab.studies.comparison import FOLDS, usual_leads
 
 

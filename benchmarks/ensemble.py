@@ -12,8 +12,8 @@ from reservoirpy.nodes import Reservoir, Ridge
 import windlab
 from benchmarks.analog import three_years
 from benchmarks.measure import describe_machine, in_new_process, race
-from windlab.models.base import Problem, input_table
-from windlab.studies.presets import PAPER_ENSEMBLE
+from windlab.models.common.problem import Problem, input_table
+from windlab.models.presets import PAPER_ENSEMBLE
 
 SAMPLE = 8
 

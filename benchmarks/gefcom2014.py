@@ -16,8 +16,9 @@ import pandas as pd
 
 import windlab
 from windlab.data.dataset import Site
-from windlab.evaluation.intervals import pinball, quantiles, rehearsal
-from windlab.models.base import Model, Problem, Split, input_table
+from windlab.evaluation.intervals import calibration_problem, pinball, quantiles
+from windlab.models.common.interface import Model
+from windlab.models.common.problem import Problem, Split, input_table
 
 LEVELS = (np.arange(1, 100) / 100).tolist()
 ENSEMBLE = windlab.Ensemble(units=400, spectral_radius=0.3, bias=1.0, windows=3, reservoirs=8)
@@ -58,7 +59,7 @@ def score(
     for zone in zones:
         problem = Problem(data, zone, "power", (*zones, f"{zone} low"), (1,), splits, windlab.Inputs(source="weather"))
         model = model_for([column.site for column in input_table(problem)[0] if column.site in zones], zone)
-        bands = quantiles(problem, model.predict(problem), model.predict(rehearsal(problem)), LEVELS)[:, 0]
+        bands = quantiles(problem, model.predict(problem), model.predict(calibration_problem(problem)), LEVELS)[:, 0]
         for first, stop in list(pairwise(edges))[int((months < pd.Timestamp(first_month)).sum()) :]:
             rows = first + np.flatnonzero(~np.isnan(problem.observed[first + 1 : stop + 1]))
             observed = problem.observed[rows + 1]

@@ -13,13 +13,13 @@ import numpy as np
 import windlab
 from benchmarks.measure import describe_machine, in_new_process
 from benchmarks.speed import with_reservoirpy
-from windlab.evaluation.splits import pose
+from windlab.evaluation.splits import make_problem
 from windlab.evaluation.task import Task
-from windlab.models.base import input_table
-from windlab.studies.store import Arrays
-from windlab.studies.thesis import design
-from windlab.studies.thesis.jobs import Backtests, sweep
-from windlab.studies.workers import Workers
+from windlab.execution.job_store import Arrays
+from windlab.execution.workers import Workers
+from windlab.models.common.problem import input_table
+from windlab.studies.feature_selection import design
+from windlab.studies.feature_selection.jobs import Backtests, grid_scores
 
 ARM, ROUNDS = "causal", 5
 TASK, INPUTS = Task(target="C", sites="C", folds=12), design.inputs_for(ARM, ["speed"], "db2")
@@ -28,12 +28,12 @@ NETWORK = design.standard_network(design.Plan(), 8760)
 
 @dataclass(frozen=True)
 class WholeYear:
-    """The study's sweep, on all 12 folds. The study itself searches the earlier 8."""
+    """The study's grid search, on all 12 folds. The study itself searches the earlier 8."""
 
     models: tuple[windlab.ESN, ...]
 
     def __call__(self, data: windlab.Dataset) -> Arrays:
-        return {"nrmse": sweep(pose(data, TASK, INPUTS), self.models)}
+        return {"nrmse": grid_scores(make_problem(data, TASK, INPUTS), self.models)}
 
 
 def a_year() -> windlab.Dataset:
@@ -56,7 +56,7 @@ def many_runs(jobs: int) -> None:
 def main() -> None:
     print(describe_machine())
     year = a_year()
-    problem = pose(year, TASK, INPUTS)
+    problem = make_problem(year, TASK, INPUTS)
     inputs, targets = (
         np.ascontiguousarray(input_table(problem)[1][:-1]),
         problem.standardise(problem.observed)[1:, None],

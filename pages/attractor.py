@@ -5,20 +5,23 @@ import streamlit as st
 
 from windlab import Analog, Inputs, Persistence, Reference
 from windlab.data.samples import SAMPLES
+from windlab.models.presets import PAPER_ANALOG
 from windlab.settings import Spec
-from windlab.studies.presets import PAPER_ANALOG
 from windlab.text import duration
-from windlab.ui import attractor as views
-from windlab.ui import cache, controls, frame, scoreboard, state
-from windlab.ui.data_choice import choose_data
-from windlab.ui.share import share_button
-from windlab.ui.site_grid import chosen_sites, site_grid
+from windlab.ui import frame
+from windlab.ui.state import cache
+from windlab.ui.state.selection import chosen_sites
+from windlab.ui.views import attractor as views
+from windlab.ui.widgets import controls, layout, scoreboard
+from windlab.ui.widgets.data_choice import choose_data
+from windlab.ui.widgets.share import share_button
+from windlab.ui.widgets.site_grid import site_grid
 
 MAIN_SLIDERS = ("window", "components", "neighbours", "orbit")
 SYSTEMS = {"wind": "The data chosen above", "sine": "A sine wave", "lorenz": "The Lorenz system"}
 
 frame.open_page()
-with frame.explaining_errors():
+with layout.explaining_errors():
     with st.sidebar:
         data = choose_data()
         system = controls.one_of("system", Spec("Show", "Two textbook systems, for comparison."), "wind", SYSTEMS)
@@ -37,12 +40,12 @@ with frame.explaining_errors():
             }
         with st.expander("Test period and time step"):
             task = views.task_panel(data, target, sites, Analog.usual_step)
-        with st.container(horizontal=True):
-            about = "The reference case of Skittides and Früh."
-            st.button("Paper's settings", on_click=state.adopt, args=(PAPER_ANALOG,), help=about)
-            st.button("Defaults", on_click=state.adopt, args=(Analog(),), help="Return to windlab's defaults.")
+        controls.preset_buttons(
+            ("Paper's settings", "The reference case of Skittides and Früh.", [PAPER_ANALOG]),
+            ("Defaults", "Return to windlab's defaults.", [Analog()]),
+        )
 
-    share = frame.title("Has the weather been here before?")
+    share = layout.title("Has the weather been here before?")
     st.markdown(
         "Find the past moments that most resemble now, and forecast what happened after them: an *analog* forecast. "
         f"The scores cover {len(task.lead)} steps of {duration(pd.Timedelta(task.step or data.step))}."

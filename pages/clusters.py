@@ -7,14 +7,17 @@ import streamlit as st
 from windlab import Inputs
 from windlab.evaluation.splits import leads_for
 from windlab.evaluation.task import Task
-from windlab.studies.stages import HORIZON
+from windlab.studies.clustered_steps import HORIZON
 from windlab.text import LOOKS_AHEAD, SIMULATED
-from windlab.ui import cache, controls, frame, panels, scoreboard
-from windlab.ui import stages as views
-from windlab.ui.ablation import ablation_view
-from windlab.ui.data_choice import choose_data
-from windlab.ui.share import share_button
-from windlab.ui.site_grid import chosen_sites, site_grid
+from windlab.ui import frame
+from windlab.ui.state import cache
+from windlab.ui.state.selection import chosen_sites
+from windlab.ui.views import clusters as views
+from windlab.ui.views.clusters_ablation import ablation_view
+from windlab.ui.widgets import controls, layout, panels, scoreboard
+from windlab.ui.widgets.data_choice import choose_data
+from windlab.ui.widgets.share import share_button
+from windlab.ui.widgets.site_grid import site_grid
 
 VIEWS = {
     "Forecast": views.forecast_view,
@@ -25,7 +28,7 @@ VIEWS = {
 }
 
 frame.open_page()
-with frame.explaining_errors():
+with layout.explaining_errors():
     with st.sidebar:
         data = choose_data()
         site_grid(data, target_only=True)
@@ -54,4 +57,4 @@ with frame.explaining_errors():
         made = views.live_forecast(model, problem, row)
         views.scores(made)
         scoreboard.warnings([SIMULATED] * data.simulated + [LOOKS_AHEAD] * made.looks_ahead)
-    frame.lazy_tabs("clusters_tab", VIEWS | {"What each stage adds": partial(ablation_view, task=task)}, made)
+    layout.lazy_tabs("clusters_tab", VIEWS | {"What each stage adds": partial(ablation_view, task=task)}, made)

@@ -6,18 +6,20 @@ from windlab import Inputs
 from windlab.data.plant import has_plant
 from windlab.studies.comparison import FOLDS, usual_leads
 from windlab.text import listing
-from windlab.ui import comparison as views
-from windlab.ui import controls, frame, panels
-from windlab.ui.data_choice import choose_data
-from windlab.ui.share import share_button
-from windlab.ui.site_grid import chosen_sites, site_grid
-from windlab.ui.wording import escaped
+from windlab.ui import frame
+from windlab.ui.state.selection import chosen_sites
+from windlab.ui.views import compare as views
+from windlab.ui.widgets import controls, layout, panels
+from windlab.ui.widgets.data_choice import choose_data
+from windlab.ui.widgets.markdown import escaped
+from windlab.ui.widgets.share import share_button
+from windlab.ui.widgets.site_grid import site_grid
 
 SECTIONS = {"models": "All models", "duel": "Reservoir against MLP"}
 SECTION_HELP = "Every model on your task, or one paper's experiment on a day of power."
 
 frame.open_page()
-with frame.explaining_errors():
+with layout.explaining_errors():
     with st.sidebar:
         data = choose_data()
     heading, switch, share = st.columns([6, 5, 2], vertical_alignment="center")
@@ -29,7 +31,7 @@ with frame.explaining_errors():
         if not has_plant(data):
             with st.sidebar:
                 site_grid(data, target_only=True)
-        if first := views.duel_section(data, chosen_sites(data)[0]):
+        if first := views.reservoir_vs_mlp_section(data, chosen_sites(data)[0]):
             with share:
                 about = "It is the reservoir's, with the first seed. Its MAE over the capacity is the NMAE."
                 share_button(data, first.model, first.task, Inputs(), about)

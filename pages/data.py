@@ -8,21 +8,25 @@ import streamlit as st
 from windlab.data.grid import neighbourhood
 from windlab.data.variables import label
 from windlab.evaluation.splits import target_variables
-from windlab.figures import climate
+from windlab.figures import wind_climate
 from windlab.paths import SAMPLE_DATA
 from windlab.settings import Spec
 from windlab.text import SIMULATED, counted, duration
-from windlab.ui import charts, controls, frame, state, uploads
-from windlab.ui.corrections import corrections_panel
-from windlab.ui.data_choice import choose_data
-from windlab.ui.downloads import place_panel
-from windlab.ui.share import open_experiment
-from windlab.ui.site_grid import chosen_sites, site_grid
-from windlab.ui.wording import escaped, without_flags
+from windlab.ui import frame
+from windlab.ui.state import uploads, visitor
+from windlab.ui.state.selection import chosen_sites
+from windlab.ui.views.data_corrections import corrections_panel
+from windlab.ui.widgets import charts, controls, layout
+from windlab.ui.widgets.data_choice import choose_data
+from windlab.ui.widgets.downloads import place_panel
+from windlab.ui.widgets.drop_zone import drop_zone
+from windlab.ui.widgets.markdown import escaped, without_flags
+from windlab.ui.widgets.share import open_experiment
+from windlab.ui.widgets.site_grid import site_grid
 
 frame.open_page()
 st.title("Bring your own wind data", anchor=False)
-uploads.drop_zone()
+drop_zone()
 uploads.read_latest()
 with st.container(horizontal=True, vertical_alignment="center"):
     if uploads.working():
@@ -50,14 +54,14 @@ if upload and upload.error:
     about = "Forget the attempt that failed."
     st.button(f"Carry on with {escaped(data.name)}", on_click=uploads.attempt, args=(uploads.working(),), help=about)
 
-with frame.explaining_errors():
+with layout.explaining_errors():
     st.subheader(f"What is in {escaped(data.name)}", anchor=False)
     st.markdown(
         f"**{counted(len(data.sites), 'site')}**, every **{duration(data.step)}**, "
         f"from **{data.start:%Y-%m-%d %H:%M}** to **{data.end:%Y-%m-%d %H:%M}**.\n"
         + "".join(f"\n- {escaped(without_flags(note))}" for note in (SIMULATED,) * data.simulated + data.notes)
     )
-    if upload and upload.data and state.choices().get("data") == uploads.OWN:
+    if upload and upload.data and visitor.choices().get("data") == uploads.OWN:
         with st.expander("Correct how the files are read", key="corrections", on_change="rerun"):
             corrections_panel(upload)
 
@@ -84,22 +88,24 @@ with frame.explaining_errors():
     st.table(pd.DataFrame(rows, columns=columns), border="horizontal", hide_index=True)
 
     st.markdown(f"**Coverage.** The share of usable {main} readings over time. Gaps are never scored.")
-    charts.show(climate.coverage_chart(data, main, near), "coverage", "Coverage over time")
+    charts.show(wind_climate.coverage_chart(data, main, near), "coverage", "Coverage over time")
     shown = controls.one_of("series", Spec("Series", "The variable to draw."), main, {it: label(it) for it in summary})
     whole = range(len(data))
-    charts.zoomable(partial(climate.series_chart, data, site, shown), data, whole, whole, "data_zoom", "The series")
+    charts.zoomable(
+        partial(wind_climate.series_chart, data, site, shown), data, whole, whole, "data_zoom", "The series"
+    )
 
     views = []
     if "speed" in summary and "direction" in summary:
-        views.append(("Wind rose", "Where the wind comes from.", climate.rose_chart(data, site)))
+        views.append(("Wind rose", "Where the wind comes from.", wind_climate.rose_chart(data, site)))
     if "speed" in summary:
-        views.append(("Speeds", "How often each occurs.", climate.histogram_chart(data, site)))
-    views.append(("Daily cycle", "The usual day.", climate.daily_cycle_chart(data, site, main)))
+        views.append(("Speeds", "How often each occurs.", wind_climate.histogram_chart(data, site)))
+    views.append(("Daily cycle", "The usual day.", wind_climate.daily_cycle_chart(data, site, main)))
     if "speed" in summary and "power" in summary:
-        views.append(("Power curve", "The output at each speed.", climate.power_curve_chart(data, site)))
+        views.append(("Power curve", "The output at each speed.", wind_climate.power_curve_chart(data, site)))
     if len(near) > 1:
         about = "A site that peaks right of 0 feels changes first."
-        views.append(("Neighbours", about, climate.correlation_chart(data, site, near, main)))
+        views.append(("Neighbours", about, wind_climate.correlation_chart(data, site, near, main)))
     with st.grid(2, min_column_width=380):
         for title, caption, figure in views:
             with st.container():

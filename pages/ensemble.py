@@ -3,13 +3,15 @@
 import streamlit as st
 
 from windlab import ESN, Ensemble, Inputs, Persistence, Reference
-from windlab.studies.presets import PAPER_ENSEMBLE
-from windlab.ui import cache, controls, frame, panels, scoreboard, state
-from windlab.ui import ensemble as views
-from windlab.ui.data_choice import choose_data
-from windlab.ui.ensemble_cache import ensemble_view
-from windlab.ui.share import share_button
-from windlab.ui.site_grid import site_grid
+from windlab.models.presets import PAPER_ENSEMBLE
+from windlab.ui import frame
+from windlab.ui.state import cache
+from windlab.ui.state.ensemble_cache import ensemble_view
+from windlab.ui.views import ensemble as views
+from windlab.ui.widgets import controls, layout, panels, scoreboard
+from windlab.ui.widgets.data_choice import choose_data
+from windlab.ui.widgets.share import share_button
+from windlab.ui.widgets.site_grid import site_grid
 
 TASKS = {"short": "Short-term", "day": "Day-ahead power"}
 TASK_HELP = "Short-term: from measurements, with the Forecast page's settings. Day-ahead: from weather forecasts."
@@ -23,8 +25,8 @@ VIEWS = {
 }
 
 frame.open_page()
-share = frame.title("Do many networks know how sure to be?")
-with frame.explaining_errors():
+share = layout.title("Do many networks know how sure to be?")
+with layout.explaining_errors():
     with st.sidebar:
         data = choose_data()
         short_term = controls.switch("ensemble_task", "Task", TASKS, TASK_HELP, width="stretch") == "short"
@@ -42,12 +44,11 @@ with frame.explaining_errors():
         with st.expander("Spectral radius, leak rate and input scale"):
             esn = esn.replace(**{name: controls.control(ESN, name) for name in panels.MAIN_SLIDERS})
         settings = {"samples": controls.control(Ensemble, "samples")}
-        with st.container(horizontal=True):
-            about = "The 500 members of Al-Dahidi and others. They take a few seconds for the day-ahead task."
-            st.button("Paper's ensemble", on_click=state.adopt, args=(PAPER_ENSEMBLE,), help=about)
-            st.button(
-                "Default ensemble", on_click=state.adopt, args=(Ensemble(),), help="Return to windlab's defaults."
-            )
+        about = "The 500 members of Al-Dahidi and others. They take a few seconds for the day-ahead task."
+        controls.preset_buttons(
+            ("Paper's ensemble", about, [PAPER_ENSEMBLE]),
+            ("Default ensemble", "Return to windlab's defaults.", [Ensemble()]),
+        )
 
     for column, name in zip(st.columns(4, gap="medium"), MAIN_CONTROLS, strict=True):
         with column:
@@ -63,7 +64,7 @@ with frame.explaining_errors():
         st.markdown(views.coverage_sentence(view))
         scoreboard.warnings(view.result.warnings)
 
-    frame.lazy_tabs("ensemble_tab", VIEWS, view)
+    layout.lazy_tabs("ensemble_tab", VIEWS, view)
     st.caption(
         f"{model.windows * model.reservoirs:,} networks differ in their random weights and in the stretch of the past "
         "that they learn from. Their spread shows only how much those choices matter. The calibrated band comes from "

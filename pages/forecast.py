@@ -3,19 +3,21 @@
 from contextlib import suppress
 from functools import partial
 
-import numpy as np
 import streamlit as st
 
 from windlab import InputError, Inputs, Linear, Persistence, Reference
-from windlab.evaluation.metrics import scorable
+from windlab.evaluation.metrics import valid_rows
 from windlab.figures.forecast import forecast_chart
 from windlab.text import counted
-from windlab.ui import cache, charts, controls, frame, panels, pins, scoreboard
-from windlab.ui.data_choice import choose_data
-from windlab.ui.outlook import next_hours_view
-from windlab.ui.share import share_button
-from windlab.ui.site_grid import site_grid
-from windlab.ui.wording import gain_sentence
+from windlab.ui import frame
+from windlab.ui.state import cache
+from windlab.ui.views import forecast_pins
+from windlab.ui.views.forecast_next_hours import next_hours_view
+from windlab.ui.widgets import charts, controls, layout, panels, scoreboard
+from windlab.ui.widgets.data_choice import choose_data
+from windlab.ui.widgets.markdown import gain_sentence
+from windlab.ui.widgets.share import share_button
+from windlab.ui.widgets.site_grid import site_grid
 
 CHART_LEADS = (1, 3, 6, 12, 24)
 VIEW_ROWS = 200
@@ -24,7 +26,7 @@ frame.open_page()
 with st.sidebar:
     data = choose_data()
 
-with frame.explaining_errors():
+with layout.explaining_errors():
     with st.sidebar:
         site_grid(data)
         task, inputs, esn = panels.experiment_panels(data, inputs_open=True)
@@ -47,18 +49,16 @@ with frame.explaining_errors():
     sentence, pin, share = st.columns([9, 2, 2], vertical_alignment="center")
     sentence.markdown(gain_sentence(result))
     with pin:
-        pins.pin_button(result)
+        forecast_pins.pin_button(result)
     with share:
         share_button(data, esn, task, inputs)
     with st.container(gap="xxsmall"):
         scoreboard.warnings(result.warnings)
-        valid = np.flatnonzero(scorable(problem, lead)) + lead
-        tested, middle = range(valid[0], valid[-1] + 1), valid[len(valid) // 2]
-        first_view = range(max(middle - VIEW_ROWS // 2, tested.start), min(middle + VIEW_ROWS // 2, tested.stop))
+        tested, first_view = valid_rows(problem, lead, VIEW_ROWS)
         draw = partial(forecast_chart, result)
         charts.zoomable(draw, problem.data, tested, first_view, "zoom", "Forecast against observation")
 
-    pins.pinned_runs(result)
+    forecast_pins.pinned_runs(result)
 
     against, next_hours = controls.tabs("forecast_tab", ["Against the baselines", "Next hours"])
     if against.open:
@@ -67,7 +67,7 @@ with frame.explaining_errors():
                 baselines.append(cache.backtest(data, Linear(), every_lead.task, inputs))
             scoreboard.error_charts([*baselines, every_lead], lead)
     if next_hours.open:
-        with next_hours, frame.explaining_errors():
+        with next_hours, layout.explaining_errors():
             next_hours_view(data, esn, task, inputs)
 
     forgets = result.prediction.forgetting_time

@@ -1,15 +1,20 @@
 """Six five-minute lessons, each of which sets up a page."""
 
+import inspect
+
 import streamlit as st
 
-from windlab.ui import frame, links
-from windlab.ui.lessons import LESSONS
+from windlab.reservoir import plain
+from windlab.ui import frame
+from windlab.ui.state import links, navigation
+from windlab.ui.views.learn import LESSONS
 
 frame.open_page()
 st.title("Six things to try, in five minutes each", anchor=False)
 st.markdown(
     "Guess the answer first. **Try it** sets up the page, in place of your present settings, and repeats the steps at "
-    "its top. *Persistence* forecasts no change; *gain* is the share of its error that a model removes."
+    "its top. *Persistence* forecasts no change; *gain* is the share of its error that a model removes. "
+    "Below the lessons is [the network's code](#code)."
 )
 with st.grid(3, min_column_width=300):
     for number, lesson in enumerate(LESSONS, 1):
@@ -22,6 +27,13 @@ with st.grid(3, min_column_width=300):
                 if st.button("Try it", key=f"lesson_{number}", type="primary", help="Open the page, ready to go."):
                     query = {name: [value] for name, value in lesson.start.items()}
                     links.follow(query | {"lesson": [str(number)]}, lesson.page)
-                    frame.go_to(lesson.page)
+                    navigation.go_to(lesson.page)
                 with st.popover("The answer", type="tertiary"):
                     st.markdown(f"{lesson.effect}\n\n{lesson.answer}")
+
+st.subheader("The whole network in 100 lines", anchor="code")
+st.markdown(
+    "This is `windlab/reservoir/plain.py`. Each equation stands above the line that computes it. The pages run a "
+    "faster version, which gives the same forecasts."
+)
+st.code(inspect.getsource(plain), "python", line_numbers=True)

@@ -4,13 +4,16 @@ import streamlit as st
 
 from windlab.evaluation.task import Task
 from windlab.spreadsheet import csv_text
-from windlab.studies.thesis import verdicts
-from windlab.studies.thesis.design import QUICK, Plan
-from windlab.ui import controls, frame, panels, study_runner
-from windlab.ui import study as views
-from windlab.ui.data_choice import choose_data
-from windlab.ui.site_grid import chosen_sites, site_grid
-from windlab.ui.wording import escaped
+from windlab.studies.feature_selection import verdicts
+from windlab.studies.feature_selection.design import QUICK, Plan
+from windlab.ui import frame
+from windlab.ui.state.selection import chosen_sites
+from windlab.ui.views import study as views
+from windlab.ui.views import study_progress
+from windlab.ui.widgets import controls, layout, panels
+from windlab.ui.widgets.data_choice import choose_data
+from windlab.ui.widgets.markdown import escaped
+from windlab.ui.widgets.site_grid import site_grid
 
 SIZES = {"quick": "Quick", "full": "Full"}
 SIZE_HELP = "Quick: small networks on the first weeks, in seconds. Full: the thesis's 200 units and 10 seeds, on years."
@@ -23,7 +26,7 @@ VIEWS = {
 }
 
 frame.open_page()
-with frame.explaining_errors():
+with layout.explaining_errors():
     with st.sidebar:
         data = choose_data()
         quick = controls.switch("study_size", "Study", SIZES, SIZE_HELP, width="stretch") == "quick"
@@ -36,7 +39,7 @@ with frame.explaining_errors():
             wavelet=controls.control(Plan, "wavelet"),
         )
 
-    share = frame.title("Which inputs help?")
+    share = layout.title("Which inputs help?")
     st.markdown(
         "De Jong's thesis tried variables, neighbouring sites and wavelet bands as inputs to an echo state network. "
         f"This is the same experiment at {escaped(target)}, one step ahead."
@@ -44,9 +47,9 @@ with frame.explaining_errors():
     progress, results = st.container(), st.empty()  # the last study's results go while this one runs
     with progress:
         if quick:
-            study = study_runner.quick_study(data, task, plan)
+            study = study_progress.quick_study(data, task, plan)
         else:
-            study = study_runner.full_study(data, task, plan, views.preview)
+            study = study_progress.full_study(data, task, plan, views.preview)
         if study.finished:
             views.conclusions(study)
             with share:
@@ -64,4 +67,4 @@ with frame.explaining_errors():
                 st.download_button(
                     "Every run (CSV)", lambda: csv_text(study.table()), "study.csv", icon=":material/download:"
                 )
-        frame.lazy_tabs("study_tab", VIEWS, study)
+        layout.lazy_tabs("study_tab", VIEWS, study)

@@ -9,11 +9,13 @@ from windlab import InputError
 from windlab.figures.wavelets import bands_chart
 from windlab.studies.look_ahead import band_history, both_ways, eventful_rows
 from windlab.text import duration
-from windlab.ui import cache, charts, controls, frame, panels
-from windlab.ui.data_choice import choose_data
-from windlab.ui.share import share_button
-from windlab.ui.site_grid import site_grid
-from windlab.ui.wording import escaped, marks
+from windlab.ui import frame
+from windlab.ui.state import cache
+from windlab.ui.widgets import charts, controls, layout, panels
+from windlab.ui.widgets.data_choice import choose_data
+from windlab.ui.widgets.markdown import escaped, marks
+from windlab.ui.widgets.share import share_button
+from windlab.ui.widgets.site_grid import site_grid
 
 SHOWN_ROWS = 72
 METHODS = {"causal": "Causal bands", "published": "Whole-record bands"}
@@ -22,7 +24,7 @@ frame.open_page()
 with st.sidebar:
     data = choose_data()
 
-with frame.explaining_errors():
+with layout.explaining_errors():
     with st.sidebar:
         site_grid(data)
         lead_box = st.container()
@@ -30,7 +32,7 @@ with frame.explaining_errors():
         with lead_box:
             task = panels.lead_slider(data, task)
 
-    share = frame.title("The wavelet that sees the future")
+    share = layout.title("The wavelet that sees the future")
     st.markdown(
         "A wavelet splits a series into a smooth band and details, from fast (d1) to slow. Many papers split the whole "
         "record first and forecast afterwards. Move **Now** and compare the coloured lines with the grey ones."

@@ -3,8 +3,8 @@
 import numpy as np
 from sklearn.linear_model import Ridge
 
-from windlab.models.base import input_table
-from windlab.reservoir.readout import CUTOFF
+from windlab.models.common.problem import input_table
+from windlab.reservoir.fast.readout import CUTOFF
 from windlab.reservoir.weights import feedback_weights
 
 

@@ -1,9 +1,10 @@
+import inspect
 import re
 from pathlib import Path
 
 import pytest
 
-from windlab import Inputs
+from windlab import Inputs, Reference
 from windlab.data.reading.corrections import Corrections
 from windlab.models import MODELS
 
@@ -38,3 +39,7 @@ def test_links_between_docs_lead_somewhere():
         for path, anchor in re.findall(r"\]\(([\w./]+)(?:#([\w-]+))?\)", page.read_text(encoding="utf-8")):
             headings = re.findall(r"^#+ (.*)", (page.parent / path).read_text(encoding="utf-8"), re.MULTILINE)
             assert not anchor or anchor in [it.lower().replace(" ", "-") for it in headings], (page, anchor)
+
+
+def test_the_architecture_s_example_is_the_real_model():
+    assert inspect.getsource(Reference) in (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")

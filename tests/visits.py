@@ -3,7 +3,7 @@
 from streamlit.testing.v1 import AppTest
 
 from windlab.paths import APP
-from windlab.ui.uploads import Upload
+from windlab.ui.state.uploads import Upload
 
 
 def visit(page, query=None, data=None):

@@ -6,21 +6,24 @@
 The names below are the public interface. Everything in the subpackages may change.
 """
 
+from windlab.api import backtest
 from windlab.data.dataset import Dataset
 from windlab.data.loading import load
 from windlab.errors import InputError
-from windlab.evaluation.backtest import backtest
 from windlab.evaluation.result import Result
 from windlab.features.inputs import Inputs
 from windlab.models.analog import Analog
 from windlab.models.arima import ARIMA
-from windlab.models.baselines import Linear, Persistence, Reference
 from windlab.models.boosting import Boosting
 from windlab.models.clustered import Clustered
-from windlab.models.day_ahead import MLP, LogisticReservoir
 from windlab.models.ensemble import Ensemble
 from windlab.models.esn import ESN
 from windlab.models.grnn import GRNN
+from windlab.models.linear import Linear
+from windlab.models.logistic_reservoir import LogisticReservoir
+from windlab.models.mlp import MLP
+from windlab.models.persistence import Persistence
+from windlab.models.reference import Reference
 
 __all__ = [
     "ARIMA",

@@ -1,4 +1,4 @@
-"""Array types and the few array helpers that several layers share."""
+"""Array types, and helpers for time series: lags, leads, gap filling and runs."""
 
 from collections.abc import Sequence
 from typing import Any, TypeVar

@@ -1,4 +1,4 @@
-"""The one error that users are meant to see."""
+"""InputError: the error that users see when their data or a setting cannot be used."""
 
 
 class InputError(ValueError):

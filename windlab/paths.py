@@ -1,4 +1,4 @@
-"""Where things live. The dashboard and the sample are beside the package in a checkout, and inside it in a wheel."""
+"""File locations, and writing a file whole or not at all."""
 
 import os
 import uuid
@@ -10,6 +10,7 @@ from platformdirs import user_cache_path
 from windlab.errors import InputError
 
 _PACKAGE = Path(__file__).resolve().parent
+# The dashboard and the sample are beside the package in a checkout, and inside it in a wheel.
 _ROOT = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parent
 
 APP = _ROOT / "app.py"

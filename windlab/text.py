@@ -1,4 +1,4 @@
-"""Small pieces of wording shared by messages, commands and pages."""
+"""Wording shared by messages, commands and pages: warnings, durations, lists and p-values."""
 
 from collections.abc import Iterable
 

@@ -1,10 +1,12 @@
+from contextlib import suppress
+
 import pandas as pd
 from playwright.sync_api import expect
 
 import windlab
 from tests.browser.driver import click, go, score, settle
+from tests.data.reading.writing import table
 from tests.made_up import drift
-from tests.reading.writing import table
 
 SPEEDS = drift(1200).round(2)
 
@@ -59,13 +61,19 @@ def test_a_unit_is_corrected_in_the_table(visit):
     click(page, "Correct how the files are read")
     editor = page.locator('[data-testid="data-grid-canvas"]').first
     editor.evaluate("canvas => canvas.scrollIntoView({block: 'center'})")
-    box = editor.bounding_box()
-    page.mouse.click(box["x"] + 20, box["y"] + 2.5 * box["height"] / 3)
-    for key in ("ArrowRight", "ArrowRight", "ArrowRight", "Enter"):
-        page.keyboard.press(key, delay=150)
-    expect(page.get_by_role("option", name="km/h")).to_be_visible()
-    page.keyboard.type("km/h", delay=80)  # a click can land while the list is still scrolling to its present value
-    page.keyboard.press("Enter")
+    for _ in range(4):  # the table is a canvas, which on a busy computer can miss a key without a sign
+        settle(page)
+        box = editor.bounding_box()
+        page.mouse.click(box["x"] + 20, box["y"] + 2.5 * box["height"] / 3)
+        for key in ("ArrowRight", "ArrowRight", "ArrowRight", "Enter"):
+            page.keyboard.press(key, delay=200)
+        with suppress(AssertionError):
+            expect(page.get_by_role("option", name="km/h")).to_be_visible(timeout=8000)
+            page.keyboard.type("km/h", delay=150)  # a click can land while the list is still scrolling
+            page.keyboard.press("Enter")
+            expect(page.get_by_text("converted from km/h")).to_be_visible(timeout=8000)
+            break
+        page.keyboard.press("Escape")
     expect(page.get_by_text("converted from km/h")).to_be_visible()
     expect(page.get_by_test_id("stTable")).to_contain_text(f"{SPEEDS.mean() / 3.6:.3f}")
 

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 import windlab
 from tests.browser import driver
-from windlab.ui.frame import PAGES, script
+from windlab.ui.state.navigation import PAGES, script
 
 
 def test_a_link_works_as_the_first_visit_to_a_new_server(browser, farm, tmp_path):

@@ -39,8 +39,8 @@ def key_paths(content, path=""):
     if isinstance(content, list):
         return {found for item in content for found in key_paths(item, f"{path}[]")}
     if isinstance(content, dict):
-        return {path} | {found for key, value in content.items() for found in key_paths(value, f"{path}.{key}")}
-    return {path}
+        return {found for key, it in content.items() for found in {f"{path}.{key}", *key_paths(it, f"{path}.{key}")}}
+    return set()
 
 
 def shown(link):

@@ -9,8 +9,8 @@ import pytest
 import windlab
 from tests.release_1 import observe
 from windlab.data.reading.corrections import Corrections
-from windlab.ui import parameters
-from windlab.ui.frame import PAGES
+from windlab.ui.state import parameters
+from windlab.ui.state.navigation import PAGES
 
 ROOT = Path(__file__).parents[2]
 PROMISED = json.loads(Path(__file__).with_name("promised.json").read_text(encoding="utf-8"))

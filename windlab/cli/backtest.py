@@ -1,32 +1,27 @@
-"""`windlab backtest`."""
+"""`windlab backtest`: score one model on past data."""
 
 from typing import Annotated
 
 import typer
 
 import windlab
+from windlab import api
 from windlab.cli import options
 from windlab.cli.options import flag, given, model_and_inputs, reads_data
 from windlab.cli.output import number, print_json, print_table, print_warnings
 from windlab.cli.output_files import OutputFile
+from windlab.evaluation.task import Task
 from windlab.exports import EXPORTS
 from windlab.features.inputs import Inputs
 from windlab.text import duration, listing
 
 
 @reads_data
+@options.takes_task()
 def backtest(
     data: windlab.Dataset,
+    task: Task,
     model: options.ModelName = "esn",
-    target: options.Target = None,
-    variable: options.Variable = None,
-    sites: options.Sites = None,
-    lead: options.Lead = None,
-    start: options.Start = None,
-    end: options.End = None,
-    step: options.Step = None,
-    folds: options.Folds = None,
-    test_from: options.TestFrom = None,
     wavelet: options.Wavelet = None,
     levels: options.Levels = None,
     look_ahead: Annotated[bool, flag(Inputs, "look_ahead", "--look-ahead")] = False,
@@ -43,30 +38,19 @@ def backtest(
     chosen, inputs = model_and_inputs(
         model, paper, assignments or [], seed, given(wavelet=wavelet, levels=levels, look_ahead=look_ahead)
     )
-    task = given(
-        target=target,
-        variable=variable,
-        sites=sites,
-        lead=lead,
-        start=start,
-        end=end,
-        step=step,
-        folds=folds,
-        test_from=test_from,
-    )
-    result = windlab.backtest(data, chosen, inputs=inputs, **task)
-    save(result, data, forecasts=forecasts, experiment=experiment, script=script, report=report)
+    result = api.backtest_task(data, chosen, task, inputs)
+    save(result, forecasts=forecasts, experiment=experiment, script=script, report=report)
     if as_json:
         print_json(result.summary())
     else:
         print_scores(result)
 
 
-def save(result: windlab.Result, data: windlab.Dataset, **paths: OutputFile | None) -> None:
+def save(result: windlab.Result, **paths: OutputFile | None) -> None:
     """Write each kind of export that has a path."""
     for kind, path in paths.items():
         if path:
-            path.write(EXPORTS[kind](result, data))
+            path.write(EXPORTS[kind](result))
 
 
 def print_scores(result: windlab.Result) -> None:

@@ -1,75 +1,58 @@
-"""`windlab compare`."""
+"""`windlab compare`: score several models on the same times."""
 
 from typing import Annotated
 
 import typer
 
 import windlab
+from windlab import api
 from windlab.cli import options
 from windlab.cli.options import reads_data
 from windlab.cli.output import number, print_json, print_table, print_warnings, progress_bar
 from windlab.cli.output_files import OutputFile
 from windlab.errors import InputError
-from windlab.evaluation.splits import default_target, period, pose
+from windlab.evaluation.splits import default_target, period
 from windlab.evaluation.task import Task
 from windlab.models import MODELS
-from windlab.settings import unknown
 from windlab.spreadsheet import csv_text
-from windlab.studies import duel
-from windlab.studies.comparison import BASELINES, FOLDS, USUAL, Comparison, enter, usual_leads
-from windlab.studies.conditions import condition_records, errors_by_condition
+from windlab.studies import reservoir_vs_mlp
+from windlab.studies.comparison import FOLDS, USUAL, Comparison, usual_leads
+from windlab.studies.errors_by_condition import condition_records, errors_by_condition
 from windlab.text import SIMULATED, listing, p_value
 
 _MODELS_HELP = f"'all', or some of: {listing(MODELS)}. By default the quick ones: {listing(USUAL)}."
-_DUEL_HELP = "Instead, run Aguiar and Valença's reservoir against their MLP, with this many inputs (7, 24 or 48)."
+_LAGS_HELP = "Instead, run Aguiar and Valença's reservoir against their MLP, with this many inputs (7, 24 or 48)."
 
 
 @reads_data
+@options.takes_task()
 def compare(
     data: windlab.Dataset,
+    task: Task,
     models: Annotated[str | None, typer.Option(metavar="all|A,B", help=_MODELS_HELP)] = None,
-    target: options.Target = None,
-    variable: options.Variable = None,
-    sites: options.Sites = None,
-    lead: options.Lead = None,
-    start: options.Start = None,
-    end: options.End = None,
-    step: options.Step = None,
-    folds: options.Folds = None,
-    test_from: options.TestFrom = None,
-    reservoir_vs_mlp: Annotated[int | None, typer.Option(metavar="INPUTS", help=_DUEL_HELP)] = None,
+    lags: Annotated[int | None, typer.Option("--reservoir-vs-mlp", metavar="INPUTS", help=_LAGS_HELP)] = None,
     as_json: options.Json = False,
     csv: Annotated[OutputFile | None, options.output("FILE.csv", "Write the table here.")] = None,
 ) -> None:
     """Score the models on the same times, and say which to use at each lead. By default: 4 folds, leads up to a day."""
-    task = Task(target=target, variable=variable, sites=sites, start=start, end=end, step=step)
-    if reservoir_vs_mlp is not None:
-        if any((models, variable, sites, lead, step, folds, test_from, csv)):
+    if lags is not None:
+        if models or csv or task.model_fields_set - {"target", "start", "end"}:
             raise InputError("--reservoir-vs-mlp follows its paper. It takes only --target, --start, --end and --json.")
-        _duel(period(data, task), target, reservoir_vs_mlp, as_json)
+        _print_reservoir_vs_mlp(period(data, task), task.target, lags, as_json)
         return
-    task = task.replace(lead=lead or usual_leads(data, task), test_from=test_from)
-    task = task.replace(folds=FOLDS if folds is None and not test_from else folds)
-    names, problem, entries = _names(models), pose(data, task, windlab.Inputs()), []
+    if "lead" not in task.model_fields_set:
+        task = task.replace(lead=usual_leads(data, task))
+    if task.folds is None and not task.test_from:
+        task = task.replace(folds=FOLDS)
+    names = USUAL if models is None else MODELS if models == "all" else [name.strip() for name in models.split(",")]
     with progress_bar() as tell:
-        for done, name in enumerate(names):
-            tell(done / len(names), MODELS[name].label)
-            entries.append(enter(MODELS[name](), task, problem))
-    comparison = Comparison(entries)
+        comparison = api.compare(data, names, task, progress=lambda share, model, done: tell(share, model.label))
     if csv:
         csv.write(csv_text(comparison.table))
     if as_json:
         print_json(comparison.summary() | {"mae_by_condition": condition_records(comparison)})
     else:
         _print_comparison(comparison)
-
-
-def _names(models: str | None) -> list[str]:
-    names = USUAL if models is None else MODELS if models == "all" else [name.strip() for name in models.split(",")]
-    for name in names:
-        if name not in MODELS:
-            raise InputError(unknown("model", name, list(MODELS)))
-    return list(dict.fromkeys([*BASELINES, *names]))
 
 
 def _print_comparison(comparison: Comparison) -> None:
@@ -103,10 +86,10 @@ def _print_comparison(comparison: Comparison) -> None:
     print_warnings(comparison.warnings)
 
 
-def _duel(data: windlab.Dataset, target: str | None, lags: int, as_json: bool) -> None:
-    task = duel.duel_task(data, target or default_target(data))
+def _print_reservoir_vs_mlp(data: windlab.Dataset, target: str | None, lags: int, as_json: bool) -> None:
+    task = reservoir_vs_mlp.day_ahead_power_task(data, target or default_target(data))
     with progress_bar() as tell:
-        done = duel.run_duel(
+        done = reservoir_vs_mlp.reservoir_vs_mlp(
             data, task.replace(target=target or task.target), lags, progress=lambda it: tell(it, "Runs")
         )
     if as_json:

@@ -1,4 +1,4 @@
-"""`windlab download`."""
+"""`windlab download`: fetch a 3×3 grid of sites from a weather service."""
 
 import sys
 from pathlib import Path
@@ -12,7 +12,7 @@ from windlab.cli.output_files import OutputFile
 from windlab.data.downloads import fetch
 from windlab.data.downloads.order import Order
 from windlab.data.downloads.wind_toolkit import Account
-from windlab.data.saved import parquet_bytes
+from windlab.data.parquet import parquet_bytes
 from windlab.errors import InputError
 from windlab.text import counted, duration, listing
 

@@ -1,30 +1,26 @@
-"""`windlab forecast`."""
+"""`windlab forecast`: forecast past the end of the record."""
 
 from typing import Annotated
 
 import typer
 
 import windlab
+from windlab import api
 from windlab.cli import options
 from windlab.cli.options import given, model_and_inputs, reads_data
 from windlab.cli.output import number, print_json, print_table, print_warnings
 from windlab.cli.output_files import OutputFile
-from windlab.evaluation.outlook import USUAL_HORIZON, next_hours
+from windlab.evaluation.forecast import USUAL_HORIZON
 from windlab.evaluation.task import Task
 from windlab.spreadsheet import csv_text
 
 
 @reads_data
+@options.takes_task("folds", "test_from")
 def forecast(
     data: windlab.Dataset,
+    task: Task,
     model: options.ModelName = "esn",
-    target: options.Target = None,
-    variable: options.Variable = None,
-    sites: options.Sites = None,
-    lead: options.Lead = None,
-    start: options.Start = None,
-    end: options.End = None,
-    step: options.Step = None,
     wavelet: options.Wavelet = None,
     levels: options.Levels = None,
     seed: options.Seed = None,
@@ -36,9 +32,8 @@ def forecast(
 ) -> None:
     """Train on everything and forecast past the end of the record, with intervals. By default, the next six hours."""
     chosen, inputs = model_and_inputs(model, False, assignments or [], seed, given(wavelet=wavelet, levels=levels))
-    task = Task(**given(target=target, variable=variable, sites=sites, lead=lead, start=start, end=end, step=step))
-    outlook = next_hours(data, chosen, task, inputs, None if lead else USUAL_HORIZON)
-    table, past, problem = outlook.table, outlook.past, outlook.past.problem
+    forecast = api.forecast(data, chosen, task, inputs, None if "lead" in task.model_fields_set else USUAL_HORIZON)
+    table, past, problem = forecast.table, forecast.past, forecast.past.problem
     unit = problem.data.unit(problem.variable)
     if forecasts:
         forecasts.write(csv_text(table))
@@ -51,7 +46,7 @@ def forecast(
                 "past_nrmse": past.nrmse,
                 "past_persistence_nrmse": past.persistence_nrmse,
                 "simulated": past.simulated,
-                "warnings": outlook.warnings,
+                "warnings": forecast.warnings,
                 "settings": past.settings | {"folds": None},
             }
         )
@@ -65,4 +60,4 @@ def forecast(
     typer.echo(
         f"In the past, at these leads, its NRMSE was {past.nrmse:.3f}, and persistence's {past.persistence_nrmse:.3f}."
     )
-    print_warnings(outlook.warnings)
+    print_warnings(forecast.warnings)

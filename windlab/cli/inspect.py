@@ -1,4 +1,4 @@
-"""`windlab inspect`."""
+"""`windlab inspect`: show what was read from the files."""
 
 import typer
 

@@ -1,6 +1,6 @@
 """The arguments and flags that several commands share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from inspect import Parameter, Signature, signature
 from pathlib import Path
 from typing import Annotated, Any
@@ -15,10 +15,10 @@ from windlab.data.samples import SAMPLES
 from windlab.errors import InputError
 from windlab.evaluation.task import Task
 from windlab.features.inputs import Inputs
-from windlab.models import MODELS
-from windlab.models.base import Model
+from windlab.models import MODELS, model_named
+from windlab.models.common.interface import Model
+from windlab.models.presets import PAPERS
 from windlab.settings import Settings, unknown
-from windlab.studies.presets import PAPERS
 from windlab.text import listing
 
 DEFAULT_DATA = "la-haute-borne"
@@ -28,6 +28,9 @@ Data = Annotated[
 ]
 #: Corrections whose flag is given once for each name.
 _REPEATED = ("columns", "units", "coordinates", "capacity")
+_TASK_METAVARS = {"target": "SITE", "sites": "all|A,B", "lead": "6|1-24", "step": "1h", "folds": "N"}
+_TASK_METAVARS |= dict.fromkeys(("start", "end", "test_from"), "DATE")
+_Command = Callable[..., None]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 
@@ -47,15 +50,6 @@ def _checked(path: str | None) -> OutputFile | None:
     return None if path is None else OutputFile(Path(path))
 
 
-Target = Annotated[str | None, flag(Task, "target", metavar="SITE")]
-Variable = Annotated[str | None, flag(Task, "variable")]
-Sites = Annotated[str | None, flag(Task, "sites", metavar="all|A,B")]
-Lead = Annotated[str | None, flag(Task, "lead", metavar="6|1-24")]
-Start = Annotated[str | None, flag(Task, "start", metavar="DATE")]
-End = Annotated[str | None, flag(Task, "end", metavar="DATE")]
-Step = Annotated[str | None, flag(Task, "step", metavar="1h")]
-Folds = Annotated[int | None, flag(Task, "folds", metavar="N")]
-TestFrom = Annotated[str | None, flag(Task, "test_from", metavar="DATE")]
 Wavelet = Annotated[str | None, flag(Inputs, "wavelet", metavar="db2")]
 Levels = Annotated[int | None, flag(Inputs, "levels", metavar="4")]
 Seed = Annotated[int | None, flag(windlab.ESN, "seed", metavar="N")]
@@ -69,26 +63,62 @@ Assignments = Annotated[
 ]
 
 
-def reads_data(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command the DATA argument and a flag for each of the reader's corrections. It gets the Dataset first."""
-    flags = []
+def _with_flags(
+    command: _Command,
+    name: str,
+    flags: Sequence[Parameter],
+    gather: Callable[[dict[str, Any]], object],
+    last: bool = False,
+) -> _Command:
+    """The command with several flags in place of its parameter `name`. `gather` pops them, and makes its value.
+
+    They take its place in the help, or come `last`.
+    """
+
+    def with_flags(**options: Any) -> None:
+        value = gather(options)
+        command(**options, **{name: value})
+
+    own = (it.replace(kind=Parameter.KEYWORD_ONLY) for it in signature(command).parameters.values())
+    parameters = [new for old in own for new in (flags if old.name == name else [old])]
+    parameters.sort(key=lambda it: last and it in flags)
+    with_flags.__dict__["__signature__"] = Signature(parameters)
+    with_flags.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    with_flags.__name__, with_flags.__doc__ = command.__name__, command.__doc__
+    return with_flags
+
+
+def _parameter(name: str, annotation: Any, default: object = None) -> Parameter:
+    return Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
+
+
+def reads_data(command: _Command) -> _Command:
+    """Fill a command's `data` from the DATA argument, and a flag for each of the reader's corrections."""
+    flags = [_parameter("data", Data)]
     for name, field in Corrections.model_fields.items():
         default = False if field.default is False else None
         kind: Any = bool if default is False else list[str] | None if name in _REPEATED else str | None
         option = flag(Corrections, name, f"--{name.replace('_', '-')}", metavar="" if default is False else "VALUE")
-        flags.append(Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind, option]))
+        flags.append(_parameter(name, Annotated[kind, option], default))
 
-    def with_data(data: list[str] | None, **options: Any) -> None:
-        corrections = {name: value for name in Corrections.model_fields if (value := options.pop(name))}
-        refuse_clashes((it for it in options.values() if isinstance(it, OutputFile)), files_of(data or [DEFAULT_DATA]))
-        command(windlab.load(data or DEFAULT_DATA, **corrections), **options)
+    def load(options: dict[str, Any]) -> windlab.Dataset:
+        sources = options.pop("data") or [DEFAULT_DATA]
+        refuse_clashes((it for it in options.values() if isinstance(it, OutputFile)), files_of(sources))
+        return windlab.load(sources, **{name: it for name in Corrections.model_fields if (it := options.pop(name))})
 
-    first, *others = signature(command).parameters.values()
-    parameters = [first.replace(annotation=Data, default=None), *others, *flags]
-    with_data.__dict__["__signature__"] = Signature(parameters)
-    with_data.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    with_data.__name__, with_data.__doc__ = command.__name__, command.__doc__
-    return with_data
+    return _with_flags(command, "data", flags, load, last=True)
+
+
+def takes_task(*left_out: str) -> Callable[[_Command], _Command]:
+    """Fill a command's `task` from a flag for each of the Task's settings, but for those left out."""
+    names = [name for name in Task.model_fields if name not in left_out]
+    kinds: dict[str, Any] = dict.fromkeys(names, str | None) | {"folds": int | None}
+    flags = [_parameter(it, Annotated[kinds[it], flag(Task, it, metavar=_TASK_METAVARS.get(it))]) for it in names]
+
+    def gather(options: dict[str, Any]) -> Task:
+        return Task(**given(**{name: options.pop(name) for name in names}))
+
+    return lambda command: _with_flags(command, "task", flags, gather)
 
 
 def given(**options: Any) -> dict[str, Any]:
@@ -99,9 +129,7 @@ def model_and_inputs(
     name: str, paper: bool, assignments: list[str], seed: int | None, inputs: dict[str, Any]
 ) -> tuple[Model, Inputs]:
     """The model and its inputs, with each NAME=VALUE handed to whichever declares that name."""
-    if name not in MODELS:
-        raise InputError(unknown("model", name, list(MODELS)))
-    model = MODELS[name]
+    model = model_named(name)
     own = {key: value for key, value in (given(seed=seed) | inputs).items() if key in model.model_fields}
     inputs = {key: value for key, value in inputs.items() if key not in own}
     for assignment in assignments:

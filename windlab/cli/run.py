@@ -1,4 +1,4 @@
-"""`windlab run`."""
+"""`windlab run`: repeat a saved experiment."""
 
 import json
 from contextlib import suppress
@@ -8,13 +8,13 @@ from typing import Annotated
 import typer
 
 import windlab
+from windlab import api
 from windlab.cli import options
 from windlab.cli.backtest import print_scores, save
 from windlab.cli.output import print_json, print_warnings
 from windlab.cli.output_files import refuse_clashes
 from windlab.data.loading import files_of
 from windlab.errors import InputError
-from windlab.evaluation import backtest
 from windlab.exports.experiment import LARGEST, Experiment
 
 
@@ -39,9 +39,9 @@ def run(
     source = data or ([origin.sample] if origin.sample else [_find(name, file.parent) for name in origin.files])
     refuse_clashes([forecasts, script, report], [file, *files_of(source)])
     dataset = windlab.load(source, **json.loads(origin.corrections))
-    result = backtest.run(dataset, experiment.model, experiment.task, experiment.inputs)
-    differences = experiment.differences(dataset, result)
-    save(result, dataset, forecasts=forecasts, script=script, report=report)
+    result = api.backtest_task(dataset, experiment.model, experiment.task, experiment.inputs)
+    differences = experiment.differences(result)
+    save(result, forecasts=forecasts, script=script, report=report)
     if as_json:
         print_json(result.summary() | {"reproduced": not differences, "warnings": result.warnings + differences})
         return

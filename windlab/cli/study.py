@@ -1,4 +1,4 @@
-"""`windlab study`."""
+"""`windlab study`: de Jong's selection of variables, neighbours and bands."""
 
 from typing import Annotated
 
@@ -10,24 +10,21 @@ from windlab.cli.options import flag, given, reads_data
 from windlab.cli.output import number, print_json, print_table, print_warnings, progress_bar
 from windlab.cli.output_files import OutputFile
 from windlab.evaluation.task import Task
+from windlab.execution.job_store import JobStore
+from windlab.execution.workers import Workers
 from windlab.spreadsheet import csv_text
-from windlab.studies.store import Store
-from windlab.studies.thesis import verdicts
-from windlab.studies.thesis.design import ARMS, QUICK, Plan
-from windlab.studies.thesis.phases import run_study
-from windlab.studies.thesis.record import STAGES, Study
-from windlab.studies.workers import Workers
+from windlab.studies.feature_selection import verdicts
+from windlab.studies.feature_selection.design import ARMS, QUICK, Plan
+from windlab.studies.feature_selection.phases import run_study
+from windlab.studies.feature_selection.results import STAGES, Study
 from windlab.text import LOOKS_AHEAD, listing
 
 
 @reads_data
+@options.takes_task("sites", "lead", "folds", "test_from")
 def study(
     data: windlab.Dataset,
-    target: options.Target = None,
-    variable: options.Variable = None,
-    start: options.Start = None,
-    end: options.End = None,
-    step: options.Step = None,
+    task: Task,
     quick: Annotated[bool, typer.Option("--quick", help="Small networks on the first weeks: takes seconds.")] = False,
     seeds: Annotated[int | None, flag(Plan, "seeds", metavar="10")] = None,
     tuning: Annotated[str | None, flag(Plan, "tuning")] = None,
@@ -38,8 +35,7 @@ def study(
 ) -> None:
     """Find which variables, neighbours and wavelet bands help. A full study that is stopped goes on where it was."""
     plan = (QUICK if quick else Plan()).replace(**given(seeds=seeds, tuning=tuning, wavelet=wavelet))
-    task = Task(target=target, variable=variable, start=start, end=end, step=step)
-    store = Store() if quick else Store.on_disk()
+    store = JobStore() if quick else JobStore.on_disk()
     with Workers(data, store, scheduler=scheduler, serial=plan.small) as workers, progress_bar() as tell:
         done = run_study(data, task, plan, workers, lambda it: tell(it.share_done, STAGES[it.progress[0]]))
     if workers.recalled and not quick:

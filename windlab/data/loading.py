@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from windlab.data.dataset import Dataset
-from windlab.data.reading.containers import check_size
 from windlab.data.reading.corrections import Corrections
 from windlab.data.reading.reader import read_files
 from windlab.data.reading.table import File, Log
+from windlab.data.reading.tables.containers import check_size
 from windlab.data.samples import SAMPLES
 from windlab.errors import InputError
 from windlab.paths import SAMPLE_DATA

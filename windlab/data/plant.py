@@ -1,4 +1,4 @@
-"""A farm's turbines as one plant."""
+"""A wind farm's total power, summed over its turbines, as one more site."""
 
 from dataclasses import replace
 

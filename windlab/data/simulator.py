@@ -1,4 +1,4 @@
-"""A made-up 3×3 wind grid, for lessons that need nine sites.
+"""The simulated 3×3 wind grid, for lessons that need nine sites.
 
 The wind vector is a prevailing wind plus three parts:
 
@@ -17,17 +17,14 @@ from scipy.signal import lfilter
 from windlab.arrays import Floats
 from windlab.data.dataset import Dataset, Key, Site
 from windlab.data.grid import COMPASS, METRES_PER_DEGREE
+from windlab.data.power_curve import CAPACITY, turbine_power
 from windlab.data.variables import from_components
 
 START = pd.Timestamp("2011-01-01")
 STEP = pd.Timedelta(minutes=5)
 SPACING = 2000.0  # metres between sites
 CENTRE = (37.028, -94.326)  # Diamond, Missouri, as in the thesis
-CAPACITY = 2050.0
 
-#: kW at 0, 1, 2... m/s: the median output of La Haute Borne's Senvion MM82 turbines, then rated power up to cut-out.
-_POWER_CURVE = (0, 0, 0, 8, 43, 131, 303, 560, 842, 1110, 1364, 1599, 1788, 1915, 1978, 2006, 2018, 2025, 2035, 2050)
-_CUT_OUT = 25.0
 _PREVAILING = np.array([[1.5], [2.8]])  # m/s towards east and north
 _PATTERN_CELL = 250.0  # metres
 _HOUR = 3600 / STEP.total_seconds()  # in steps
@@ -79,12 +76,6 @@ def simulate_grid(seed: int = 0, days: int = 731) -> Dataset:
 
     note = f"Simulated from seed {seed}. Nothing in it was measured."
     return Dataset("simulated-grid", START, STEP, tuple(sites), readings, notes=(note,), simulated=True, main_site="C")
-
-
-def turbine_power(speed: Floats, density: Floats) -> Floats:
-    """Output in kW, with the usual cube-root correction for air density."""
-    power = np.interp(speed * np.cbrt(density / 1.2), np.arange(len(_POWER_CURVE)), _POWER_CURVE)
-    return np.where(speed < _CUT_OUT, power, 0.0)
 
 
 def _pattern(rng: np.random.Generator, metres: float) -> Floats:

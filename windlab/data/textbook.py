@@ -1,4 +1,4 @@
-"""Two systems whose attractors are known, dressed as a year of hourly wind."""
+"""A sine wave and the Lorenz system as datasets, for comparing their attractors with the wind's."""
 
 import numpy as np
 import pandas as pd

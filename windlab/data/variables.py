@@ -49,3 +49,6 @@ def to_components(speed: Floats | float, direction: Floats) -> tuple[Floats, Flo
     """The inverse of `from_components`."""
     angle = np.radians(direction)
     return -speed * np.sin(angle), -speed * np.cos(angle)
+
+
+COMPASS_POINTS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw".split()  # noqa: SIM905

@@ -1,1 +1,1 @@
-"""Splits, the one backtest, its scores, and tests of significance."""
+"""Train/test splits, scores, prediction intervals and tests of significance."""

@@ -1,4 +1,4 @@
-"""Calibrated quantiles, from past out-of-sample errors only.
+"""Prediction intervals: quantiles calibrated on past out-of-sample errors.
 
 At the start of each split and each month, the errors known so far are gathered, beginning with those of a small
 backtest inside the first training block.
@@ -16,7 +16,8 @@ from scipy.signal import lfilter
 
 from windlab.arrays import Floats
 from windlab.errors import InputError
-from windlab.models.base import Prediction, Problem, Split
+from windlab.models.common.interface import Prediction
+from windlab.models.common.problem import Problem, Split
 
 _FEWEST_ERRORS = 40
 _MOST_ERRORS = 20_000
@@ -26,7 +27,7 @@ _NEAR_SHARE, _NEAR_FEWEST = 0.12, 300
 _RECENT_STEPS = 12
 
 
-def rehearsal(problem: Problem) -> Problem:
+def calibration_problem(problem: Problem) -> Problem:
     """A backtest within the first training block, whose errors calibrate the first split."""
     rows = problem.training_rows
     splits = tuple(Split(*edges) for edges in pairwise([rows // 2, 3 * rows // 4, rows]))
@@ -36,17 +37,17 @@ def rehearsal(problem: Problem) -> Problem:
 
 
 def quantiles(
-    problem: Problem, prediction: Prediction, rehearsed: Prediction | None, levels: Sequence[float]
+    problem: Problem, prediction: Prediction, calibration: Prediction | None, levels: Sequence[float]
 ) -> Floats:
-    """(rows, leads, levels); NaN before the first split. `rehearsed` is the same model's answer to `rehearsal`.
+    """(rows, leads, levels); NaN before the first split. `calibration` is the model's on `calibration_problem`.
 
     Without it, only the last month or split is calibrated, on the errors of those before.
     """
     observed, first = problem.observed, problem.training_rows
     capacity = problem.data.site(problem.target).capacity if problem.variable == "power" else None
     restless = [] if problem.inputs.source == "weather" else [_restlessness(observed)]
-    months = problem.months if rehearsed else problem.months[-1:]
-    early = rehearsed or replace(prediction, values=np.full_like(prediction.values, np.nan))
+    months = problem.months if calibration else problem.months[-1:]
+    early = calibration or replace(prediction, values=np.full_like(prediction.values, np.nan))
     out = np.full((len(observed), len(problem.leads), len(levels)), np.nan)
     for column, lead in enumerate(problem.leads):
         forecasts = np.concatenate([early.values[:first, column], prediction.values[first:, column]])

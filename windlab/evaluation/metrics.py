@@ -1,4 +1,4 @@
-"""Scoring forecasts, fold by fold and lead by lead."""
+"""NRMSE, RMSE, MAE, bias and MAPE, by fold and by lead."""
 
 from dataclasses import dataclass
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from windlab.arrays import Floats, Ints, Mask
 from windlab.errors import InputError
-from windlab.models.base import Problem
+from windlab.models.common.problem import Problem
 
 #: A fold with less than this share of the period's spread, such as a stopped turbine's, would get an absurd NRMSE.
 IDLE = 0.05
@@ -98,3 +98,10 @@ def mape_floor(problem: Problem) -> float:
 def mape(problem: Problem, rows: Ints, misses: Floats, lead: int) -> float:
     """As a fraction, pooled over the forecasts issued at those rows."""
     return float(np.mean(np.abs(misses) / np.maximum(problem.observed[rows + lead], mape_floor(problem))))
+
+
+def valid_rows(problem: Problem, lead: int, shown: int) -> tuple[range, range]:
+    """The rows that the scored forecasts are for; and, for a chart to open on, `shown` of them about the middle."""
+    valid = np.flatnonzero(scorable(problem, lead)) + lead
+    tested = range(valid[0], valid[-1] + 1)
+    return tested, tested[max(valid[len(valid) // 2] - valid[0] - shown // 2, 0) :][:shown]

@@ -1,4 +1,4 @@
-"""The one result that every metric, figure and export reads."""
+"""A backtest's Result, which every score, figure and export reads, and `evaluate`, which makes one."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,12 +8,15 @@ import numpy as np
 import pandas as pd
 
 from windlab.arrays import Floats
+from windlab.data.dataset import Dataset
 from windlab.errors import InputError
-from windlab.evaluation.intervals import quantiles, rehearsal
+from windlab.evaluation.intervals import calibration_problem, quantiles
 from windlab.evaluation.metrics import Scores, scorable, score
 from windlab.evaluation.task import Task
-from windlab.models.base import Model, Prediction, Problem
-from windlab.models.baselines import Persistence, Reference
+from windlab.models.common.interface import Model, Prediction
+from windlab.models.common.problem import Problem
+from windlab.models.persistence import Persistence
+from windlab.models.reference import Reference
 from windlab.text import DERIVED, LOOKS_AHEAD, REANALYSIS, SIMULATED, counted, listing
 
 METRICS = ("nrmse", "rmse", "mae", "bias")
@@ -68,6 +71,11 @@ class Result:
         return self.model.looks_ahead(self.problem.inputs)
 
     @property
+    def source(self) -> Dataset:
+        """The whole dataset that the backtest was given."""
+        return self.problem.source or self.problem.data
+
+    @property
     def simulated(self) -> bool:
         return self.problem.data.simulated
 
@@ -107,7 +115,7 @@ class Result:
 
     def against(self, model: Model) -> "Result":
         """Another model's result on the same problem."""
-        return solve(model, self.task, self.problem)
+        return evaluate(model, self.task, self.problem)
 
     def at(self, lead: int) -> "Result":
         """The result for one of its leads."""
@@ -138,7 +146,9 @@ class Result:
     @cached_property
     def _band(self) -> Floats | None:
         try:
-            return quantiles(self.problem, self.prediction, self.model.predict(rehearsal(self.problem)), (0.05, 0.95))
+            return quantiles(
+                self.problem, self.prediction, self.model.predict(calibration_problem(self.problem)), (0.05, 0.95)
+            )
         except InputError:
             return None
 
@@ -217,7 +227,7 @@ class Result:
         return float(np.nanmean(table, axis=0).mean())
 
 
-def solve(model: Model, task: Task, problem: Problem) -> Result:
+def evaluate(model: Model, task: Task, problem: Problem) -> Result:
     """Run a model on a problem and score it."""
     prediction = model.predict(problem)
     prediction.values.flags.writeable = False

@@ -1,15 +1,14 @@
-"""Is one forecast really better than another, or was it luck: with the weather, or with the random weights?"""
+"""The Diebold-Mariano test of whether one forecast's error is really lower, and intervals for the gain."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import combinations
-from typing import Any
+from typing import Self
 
 import numpy as np
-import pandas as pd
 from scipy import stats
 
-from windlab.arrays import Floats
+from windlab.arrays import Floats, Ints
+from windlab.evaluation import metrics
+from windlab.evaluation.result import Result
 
 #: A p-value below this counts as significant.
 LEVEL = 0.05
@@ -33,7 +32,7 @@ def diebold_mariano(first_errors: Floats, second_errors: Floats, lead: int) -> D
 
 def loss_difference(loss: Floats, overlap: int = 0) -> Difference:
     """Diebold and Mariano's test on a series of differences in loss, or on its sums over equal blocks of time."""
-    error, lags, freedom, widening = _luck(loss, overlap)
+    error, lags, freedom, widening = _standard_error(loss, overlap)
     if error == 0:
         return Difference(0.0, 1.0, lags)
     statistic = float(loss.sum() / error)
@@ -42,11 +41,11 @@ def loss_difference(loss: Floats, overlap: int = 0) -> Difference:
 
 def margin(terms: Floats, overlap: int) -> float:
     """Half the width of the 95% interval for the terms' sum."""
-    error, _, freedom, widening = _luck(terms, overlap)
+    error, _, freedom, widening = _standard_error(terms, overlap)
     return float(error * widening * stats.t.isf(LEVEL / 2, freedom))
 
 
-def _luck(terms: Floats, overlap: int) -> tuple[float, int, float, float]:
+def _standard_error(terms: Floats, overlap: int) -> tuple[float, int, float, float]:
     """The standard error of a sum, its lags, and the degrees of freedom and scale of the t that the two give.
 
     Errors come in spells, so the variance is Newey and West's, over three times the steps by which forecasts overlap,
@@ -62,71 +61,50 @@ def _luck(terms: Floats, overlap: int) -> tuple[float, int, float, float]:
     return float(np.sqrt(variance)), lags, max(freedom, 1), (1 - share + share**2 / 3) ** -0.5
 
 
-def wilcoxon_below(scores: Floats, baseline: float) -> tuple[float, float]:
-    """The signed-rank statistic V, and the exact one-sided p, that the scores' median lies below the baseline."""
-    if (scores == baseline).all():
-        return 0.0, 1.0
-    test = stats.wilcoxon(scores - baseline, alternative="less")
-    return float(test.statistic), float(test.pvalue)
+@dataclass(frozen=True, eq=False)
+class WeightedErrors:
+    """A result's errors at one lead, in the folds that are scored.
 
-
-def kruskal_wallis(samples: Mapping[str, Floats]) -> tuple[float, float]:
-    """The statistic, and the p, that the samples all come from one distribution."""
-    if np.ptp(np.concatenate(list(samples.values()))) == 0:
-        return 0.0, 1.0
-    test = stats.kruskal(*samples.values())
-    return float(test.statistic), float(test.pvalue)
-
-
-def dunn(samples: Mapping[str, Floats]) -> pd.DataFrame:
-    """Dunn's test of each pair: `first`, `second`, `z` (negative if the first ranks lower) and `p`.
-
-    As in the thesis, p is one-sided and not adjusted.
+    NRMSE is a mean over folds, each with its own scale. Every squared error is weighted by what it adds to that mean,
+    so a test never contradicts the order of the scores. With one fold this is the plain Diebold-Mariano test.
     """
-    from scikit_posthocs import posthoc_dunn  # takes seconds to import
 
-    halves = posthoc_dunn([list(sample) for sample in samples.values()]).to_numpy() / 2
-    edges = np.cumsum([len(sample) for sample in samples.values()])[:-1]
-    ranks = [own.mean() for own in np.split(stats.rankdata(np.concatenate(list(samples.values()))), edges)]
-    pairs = [
-        (first, second, np.sign(ranks[i] - ranks[j]) * stats.norm.isf(halves[i, j]), halves[i, j])
-        for (i, first), (j, second) in combinations(enumerate(samples), 2)
-    ]
-    return pd.DataFrame(pairs, columns=["first", "second", "z", "p"])
+    lead: int
+    rows: Ints
+    #: Forecast minus observation.
+    misses: Floats
+    #: For each forecast, its fold's RMSE; and what the NRMSE gains for each unit of its squared error over that RMSE.
+    rmse: Floats
+    weights: Floats
 
+    @classmethod
+    def of(cls, result: Result, lead: int) -> Self:
+        problem, column = result.problem, result.problem.leads.index(lead)
+        counts, rmse = result.scores.count[:, column], result.scores.rmse[:, column]
+        rows, misses = metrics.errors(problem, result.prediction.values, lead)
+        folds = np.searchsorted(problem.starts, rows, side="right") - 1
+        scored = counts[folds] > 0
+        rows, misses, folds = rows[scored], misses[scored], folds[scored]
+        weights = np.zeros(len(counts))
+        for fold in np.flatnonzero(counts):
+            spread = problem.observed[rows[folds == fold] + lead].std()
+            weights[fold] = 1 / (spread * counts[fold] * np.count_nonzero(counts))
+        return cls(lead, rows, misses.astype(np.float64), rmse[folds] + 1e-300, weights[folds])
 
-@dataclass(frozen=True)
-class Step:
-    """One test on the way to a verdict."""
+    @property
+    def terms(self) -> Floats:
+        """They add up to the NRMSE."""
+        return self.weights * self.misses**2 / self.rmse
 
-    test: str
-    statistic: float
-    p_value: float
-    outcome: str
+    def versus(self, other: "WeightedErrors") -> Difference:
+        """Diebold and Mariano's test, on terms that add up to the difference in NRMSE."""
+        return loss_difference(
+            self.weights * (self.misses**2 - other.misses**2) / (self.rmse + other.rmse), self.lead - 1
+        )
 
-
-def two_sample_path(samples: Mapping[str, Floats]) -> list[Step]:
-    """Aguiar and Valença's procedure for two samples. The last step says whether they differ.
-
-    Student's t needs normal samples with like variances. If Shapiro-Wilk or F doubts that, ranks are compared.
-    """
-    first, second = samples.values()
-    steps = []
-
-    def passes(test: str, statistic: Any, p: Any, if_so: str, if_not: str) -> bool:
-        steps.append(Step(test, float(statistic), float(p), if_so if p >= LEVEL else if_not))
-        return bool(p >= LEVEL)
-
-    normal = []
-    for name, sample in samples.items():
-        statistic, p = stats.shapiro(sample) if np.ptp(sample) else (0.0, 0.0)
-        normal.append(passes(f"Shapiro–Wilk, {name}", statistic, p, "May be normal", "Not normal"))
-    use_t = all(normal)
-    if use_t:
-        ratio, freedom = first.var(ddof=1) / second.var(ddof=1), (len(first) - 1, len(second) - 1)
-        p = 2 * min(stats.f.cdf(ratio, *freedom), stats.f.sf(ratio, *freedom))
-        use_t = passes("F", ratio, p, "The variances may be equal", "The variances differ")
-    last = stats.ttest_ind(first, second) if use_t else stats.mannwhitneyu(first, second)
-    name = "Student's t" if use_t else "Wilcoxon rank-sum"
-    passes(name, last.statistic, np.nan_to_num(last.pvalue, nan=1), "No clear difference", "The two differ")
-    return steps
+    def gain_margin(self, baseline: "WeightedErrors") -> float:
+        """Half the width of the 95% interval for the gain over the baseline, by the delta method."""
+        ours, theirs = self.terms, baseline.terms
+        if not theirs.any():
+            return 0.0
+        return margin((ours - ours.sum() / theirs.sum() * theirs) / (2 * theirs.sum()), self.lead - 1)

@@ -12,7 +12,8 @@ from windlab.data.resample import resample
 from windlab.errors import InputError
 from windlab.evaluation.task import LONGEST_LEAD, Task
 from windlab.features.inputs import Inputs
-from windlab.models.base import FEWEST_EXAMPLES, Model, Problem, Split
+from windlab.models.common.interface import Model
+from windlab.models.common.problem import FEWEST_EXAMPLES, Problem, Split
 from windlab.settings import just_after
 
 DEFAULT_FOLDS = 12
@@ -57,8 +58,9 @@ def usual_task(data: Dataset, model: Model, task: Task) -> Task:
     return task
 
 
-def pose(data: Dataset, task: Task, inputs: Inputs) -> Problem:
+def make_problem(data: Dataset, task: Task, inputs: Inputs) -> Problem:
     """The problem that every model is given for this task."""
+    source = data
     if task.target == PLANT and PLANT not in data.site_names:
         data = with_plant(data)
     target = data.site(default_target(data) if task.target is None else task.target).name
@@ -71,7 +73,7 @@ def pose(data: Dataset, task: Task, inputs: Inputs) -> Problem:
         raise InputError(f"Site '{target}' has no {variable} readings in this period. Choose another period or site.")
     data = data.rows(int(measured.argmax()), len(data))
 
-    problem = Problem(data, target, variable, sites, task.lead, _splits(data, task), inputs)
+    problem = Problem(data, target, variable, sites, task.lead, _splits(data, task), inputs, source)
     training = problem.observed[: problem.training_rows]
     if np.nanmin(problem.observed) == np.nanmax(problem.observed):
         raise InputError(

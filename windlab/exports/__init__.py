@@ -2,17 +2,15 @@
 
 from collections.abc import Callable
 
-from windlab.data.dataset import Dataset
 from windlab.evaluation.result import Result
 from windlab.exports.experiment import experiment_text
 from windlab.exports.report import report_html
 from windlab.exports.script import script_text
 from windlab.spreadsheet import csv_text
 
-#: Each takes a result, and the whole dataset that its backtest was given.
-EXPORTS: dict[str, Callable[[Result, Dataset], str]] = {
+EXPORTS: dict[str, Callable[[Result], str]] = {
     "experiment": experiment_text,
-    "forecasts": lambda result, data: csv_text(result.forecasts),
+    "forecasts": lambda result: csv_text(result.forecasts),
     "script": script_text,
     "report": report_html,
 }

@@ -8,15 +8,15 @@ from typing import Any, Self
 
 from pydantic import BaseModel, ValidationError
 
-from windlab.data.dataset import Dataset, Origin
+from windlab.data.dataset import Origin
 from windlab.data.reading.corrections import Corrections
 from windlab.data.samples import SAMPLES
 from windlab.errors import InputError
 from windlab.evaluation.result import Result
 from windlab.evaluation.task import Task
 from windlab.features.inputs import Inputs
-from windlab.models import MODELS
-from windlab.models.base import Model
+from windlab.models import model_named
+from windlab.models.common.interface import Model
 from windlab.settings import unknown
 
 FORMAT = 1
@@ -39,15 +39,15 @@ class _File(BaseModel):
     scores: dict[str, float]
 
 
-def experiment_text(result: Result, data: Dataset) -> str:
-    """`data` is the whole dataset that the backtest was given. Every setting is written, defaults too."""
-    origin = data.origin
+def experiment_text(result: Result) -> str:
+    """Every setting is written, defaults too."""
+    origin = result.source.origin
     content = {
         "kind": KIND,
         "format": FORMAT,
         "windlab": version("windlab"),
         "data": {"sample": origin.sample, "files": origin.files, "corrections": json.loads(origin.corrections)}
-        | {"digest": data.digest},
+        | {"digest": result.source.digest},
         "settings": result.settings,
         "scores": {"nrmse": result.nrmse, "persistence_nrmse": result.persistence_nrmse},
         "warnings": result.warnings,
@@ -90,21 +90,20 @@ class Experiment:
     @classmethod
     def _of(cls, file: _File) -> Self:
         data, settings = file.data, dict(file.settings)
-        if (name := str(settings.pop("model", ""))) not in MODELS:
-            raise InputError(unknown("model", name, list(MODELS)))
+        kind = model_named(str(settings.pop("model", "")))
         if data.sample is not None and data.sample not in SAMPLES:
             raise InputError(unknown("sample", data.sample, list(SAMPLES)))
         if not (data.sample or data.files) or "nrmse" not in file.scores:
             raise InputError("It names no data, or no score.")
         Corrections(**data.corrections)
         task = Task(**{key: settings.pop(key) for key in Task.model_fields if key in settings})
-        model = MODELS[name](**{key: settings.pop(key) for key in MODELS[name].model_fields if key in settings})
+        model = kind(**{key: settings.pop(key) for key in kind.model_fields if key in settings})
         origin = Origin(data.sample, data.files, json.dumps(data.corrections))
         return cls(origin, data.digest, model, task, Inputs(**settings), file.scores["nrmse"])
 
-    def differences(self, data: Dataset, result: Result) -> list[str]:
+    def differences(self, result: Result) -> list[str]:
         """How a new run departs from the saved one."""
-        found = []
+        data, found = result.source, []
         # A sample is known by its name. Its derived series, and so its digest, can differ by rounding elsewhere.
         same_sample = self.origin.sample is not None and data.origin.sample == self.origin.sample
         if not same_sample and data.digest != self.digest:

@@ -6,7 +6,7 @@ from typing import BinaryIO
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from windlab.data.saved import has_label
+from windlab.data.parquet import has_label
 
 _ENOUGH = 2**16  # bytes
 _QUANTILES = r"(?:,q\d\d)*\n"

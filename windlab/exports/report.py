@@ -4,14 +4,11 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from importlib.metadata import version
 
-import numpy as np
-
-from windlab.data.dataset import Dataset
 from windlab.data.variables import label
-from windlab.evaluation.describe import setting_in_words
-from windlab.evaluation.metrics import scorable
+from windlab.evaluation.metrics import valid_rows
 from windlab.evaluation.result import Result
 from windlab.exports.script import script_text
+from windlab.exports.settings_in_words import setting_in_words
 from windlab.figures.forecast import error_by_fold, error_by_lead, forecast_chart
 from windlab.text import duration
 
@@ -31,12 +28,11 @@ strong { display: block; background: #fde8d7; padding: 0.5rem 1rem; margin: 0.5r
 </style>"""
 
 
-def report_html(result: Result, data: Dataset) -> str:
+def report_html(result: Result) -> str:
     """All text passes through `_tag`, which escapes it."""
-    problem, first = result.problem, result.at(result.problem.leads[0])
+    data, problem, first = result.source, result.problem, result.at(result.problem.leads[0])
     results, unit = [result.persistence, result.reference, result], problem.data.unit(problem.variable)
-    valid = np.flatnonzero(scorable(problem, problem.leads[0])) + problem.leads[0]
-    middle, ahead = valid[len(valid) // 2], duration(problem.leads[0] * problem.data.step)
+    shown, ahead = valid_rows(problem, problem.leads[0], _SHOWN_ROWS)[1], duration(problem.leads[0] * problem.data.step)
     title = f"{result.model.label}: {label(problem.variable).lower()} at {problem.target}"
     about = (
         f"{data.name}, {problem.data.start:%Y-%m-%d} to {problem.data.end:%Y-%m-%d}, every "
@@ -49,9 +45,7 @@ def report_html(result: Result, data: Dataset) -> str:
         for lead in problem.leads
         for it in (each.at(lead) for each in reversed(results))
     ]
-    charts = {
-        f"Part of the test period, {ahead} ahead": forecast_chart(first, range(middle, valid[-1] + 1)[:_SHOWN_ROWS])
-    }
+    charts = {f"Part of the test period, {ahead} ahead": forecast_chart(first, shown)}
     if len(problem.leads) > 1:
         charts["Error by lead"] = error_by_lead(results, False)
     if len(problem.splits) > 1:
@@ -77,7 +71,7 @@ def report_html(result: Result, data: Dataset) -> str:
     settings = (setting_in_words(name, value, type(result.model)) for name, value in result.settings.items())
     parts += [_tag("h2", "Settings"), _table(("Setting", "Value"), settings)]
     parts += [_tag("h2", "Data"), *(_tag("p", note) for note in (*data.notes, f"Digest: {data.digest}"))]
-    parts += [_tag("h2", f"To run it again, with windlab {version('windlab')}"), _tag("pre", script_text(result, data))]
+    parts += [_tag("h2", f"To run it again, with windlab {version('windlab')}"), _tag("pre", script_text(result))]
     return "\n".join([*parts, "</html>\n"])
 
 

@@ -1,18 +1,19 @@
 """A run as a short Python script."""
 
 import json
+from importlib import import_module
 from typing import Any
 
-from windlab.data.dataset import Dataset
 from windlab.evaluation.result import Result
 from windlab.evaluation.task import Task
 from windlab.features.inputs import Inputs
 from windlab.settings import Settings
 
 
-def script_text(result: Result, data: Dataset) -> str:
+def script_text(result: Result) -> str:
     """Users' text goes in through `ascii` alone, so it stays text. Files are looked for in the working folder."""
-    origin, settings, model = data.origin, result.settings, result.model
+    origin, settings, model = result.source.origin, result.settings, result.model
+    module = "windlab" if type(model).__name__ in import_module("windlab").__all__ else type(model).__module__
     source = origin.sample or list(origin.files)
     task = {name: settings[name] for name in Task.model_fields if settings[name] is not None}
     arguments = _keywords(task)
@@ -20,9 +21,10 @@ def script_text(result: Result, data: Dataset) -> str:
         arguments.append(f"inputs=windlab.Inputs({', '.join(_keywords(inputs))})")
     lines = [
         "import windlab",
+        *[f"import {module}"] * (module != "windlab"),
         "",
         f"data = windlab.load({', '.join([ascii(source), *_keywords(json.loads(origin.corrections))])})",
-        f"model = windlab.{type(model).__name__}({', '.join(_keywords(_changed(model)))})",
+        f"model = {module}.{type(model).__name__}({', '.join(_keywords(_changed(model)))})",
         "result = windlab.backtest(",
         *(f"    {argument}," for argument in ("data", "model", *arguments)),
         ")",

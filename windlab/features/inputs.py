@@ -1,4 +1,4 @@
-"""Which inputs a model gets, and how they are made."""
+"""A model's input columns: the `Inputs` settings, and the standardised table that they make."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from windlab.data.dataset import Dataset
 from windlab.data.variables import VARIABLES
 from windlab.errors import InputError
 from windlab.features.wavelets import MOST_LEVELS, WAVELETS, band_names, causal_bands, whole_record_bands
-from windlab.features.weather import weather_series
+from windlab.features.weather_forecasts import weather_series
 from windlab.settings import Names, Settings, setting
 from windlab.text import listing
 

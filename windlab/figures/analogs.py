@@ -6,9 +6,9 @@ import plotly.graph_objects as go
 
 from windlab.evaluation.result import Result
 from windlab.figures.forecast import lead_axis
-from windlab.figures.portrait import HEIGHT
-from windlab.figures.theme import BLUE, GREY, MODEL_LINES, RED, add_band, axis_title, epoch_ms, finish
-from windlab.studies.analogs import Moment, error_by_spread, uncertainty_by_lead
+from windlab.figures.phase_portrait import HEIGHT
+from windlab.figures.theme import BLUE, GREY, RED, add_band, axis_title, epoch_ms, finish, model_line
+from windlab.studies.diagnostics.analog import Moment, error_by_spread, uncertainty_by_lead
 
 _MEMBERS = {"color": "rgba(213, 94, 0, 0.22)", "width": 1}
 _SPREAD = "rgba(213, 94, 0, 0.15)"
@@ -33,8 +33,8 @@ def fan_chart(result: Result, now: Moment) -> go.Figure:
     around = slice(max(0, row - leads[-1] // 2), row + leads[-1] + 1)
     for name, x, y, line in (
         ("Observed", epoch_ms(data.times[around]), problem.observed[around], {"color": GREY, "width": 3}),
-        ("Persistence", ahead, np.full(len(leads), problem.observed[row]), MODEL_LINES["persistence"]),
-        ("Forecast", ahead, forecast, MODEL_LINES["analog"] | {"width": 3}),
+        ("Persistence", ahead, np.full(len(leads), problem.observed[row]), model_line("persistence")),
+        ("Forecast", ahead, forecast, model_line("analog") | {"width": 3}),
     ):
         figure.add_scatter(x=x, y=y, name=name, mode="lines", line=line, yhoverformat=".2f")
     figure.add_vline(data.times[row].isoformat(), line={"color": GREY, "dash": "dash", "width": 1})
@@ -49,9 +49,9 @@ def uncertainty_chart(result: Result) -> go.Figure:
     figure = go.Figure()
     add_band(figure, x, table["mean"] - table["std"], table["mean"] + table["std"], "Its usual range")
     figure.add_scatter(x=x, y=table["mean"], name="Spread", mode="markers", marker_color=BLUE)
-    figure.add_scatter(x=x, y=result.by_lead["mae"], name="MAE", line=MODEL_LINES["analog"])
+    figure.add_scatter(x=x, y=result.by_lead["mae"], name="MAE", line=model_line("analog"))
     figure.add_scatter(
-        x=x, y=result.persistence.by_lead["mae"], name="Persistence's MAE", line=MODEL_LINES["persistence"]
+        x=x, y=result.persistence.by_lead["mae"], name="Persistence's MAE", line=model_line("persistence")
     )
     yaxis = {"title": f"Error or spread ({problem.data.unit(problem.variable)})"}
     return finish(figure, height=320, simulated=result.simulated, xaxis={"title": title}, yaxis=yaxis)
@@ -79,11 +79,11 @@ def sensitivity_chart(result: Result, name: str, indices: dict[int, float], refe
         x=x,
         y=[100 * index for index in indices.values()],
         name=result.model.label,
-        line=MODEL_LINES["analog"],
+        line=model_line("analog"),
         marker={"size": [13 if value == now else 6 for value in x]},
         yhoverformat=".1f",
     )
     level = [100 * reference.performance_index] * len(x)
-    figure.add_scatter(x=x, y=level, name=reference.model.label, mode="lines", line=MODEL_LINES["reference"])
+    figure.add_scatter(x=x, y=level, name=reference.model.label, mode="lines", line=model_line("reference"))
     xaxis = {"title": type(result.model).spec(name).label, "type": "category"}
     return finish(figure, height=260, simulated=result.simulated, xaxis=xaxis, yaxis={"title": "Performance index (%)"})

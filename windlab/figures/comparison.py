@@ -1,4 +1,4 @@
-"""Several models side by side."""
+"""Figures of several models' gain by lead, and of their errors by weather."""
 
 import numpy as np
 import pandas as pd
@@ -6,10 +6,10 @@ import plotly.graph_objects as go
 
 from windlab.evaluation.metrics import capacity
 from windlab.figures.forecast import lead_axis
-from windlab.figures.theme import MODEL_LINES, finish, model_marker
+from windlab.figures.theme import finish, model_line, model_marker
 from windlab.models import MODELS
 from windlab.studies.comparison import Comparison
-from windlab.studies.duel import Duel
+from windlab.studies.reservoir_vs_mlp import ReservoirVsMLP
 from windlab.text import duration
 
 _CONDITIONS = {
@@ -35,7 +35,7 @@ def gain_chart(comparison: Comparison) -> go.Figure:
             error_y={"array": high - gain, "arrayminus": gain - low, "thickness": 1, "width": 0},
             name=result.model.label,
             mode="lines+markers",
-            line=MODEL_LINES[result.model.name],
+            line=model_line(result.model.name),
             marker=model_marker(result.model.name),
             hovertemplate="%{y:+.1f}%",
         )
@@ -58,10 +58,10 @@ def condition_chart(comparison: Comparison, condition: str, table: pd.DataFrame)
     for name, errors in table.items():
         shared = {"x": list(map(str, table.index)), "y": errors, "name": MODELS[str(name)].label, "yhoverformat": ".3g"}
         if condition == "ramp":
-            figure.add_bar(marker_color=MODEL_LINES[str(name)]["color"], **shared)
+            figure.add_bar(marker_color=model_line(str(name))["color"], **shared)
         else:
             figure.add_scatter(
-                line=MODEL_LINES[str(name)], marker=model_marker(str(name)), mode="lines+markers", **shared
+                line=model_line(str(name)), marker=model_marker(str(name)), mode="lines+markers", **shared
             )
     return finish(
         figure,
@@ -73,26 +73,26 @@ def condition_chart(comparison: Comparison, condition: str, table: pd.DataFrame)
     )
 
 
-def runs_chart(duel: Duel) -> go.Figure:
+def runs_chart(experiment: ReservoirVsMLP) -> go.Figure:
     """A dot for each run's NMAE, and a line for each baseline."""
     figure = go.Figure()
-    for row, result in enumerate(duel.first):
-        runs, marker = 100 * duel.nmae[result.model.label], model_marker(result.model.name)
+    for row, result in enumerate(experiment.first):
+        runs, marker = 100 * experiment.nmae[result.model.label], model_marker(result.model.name)
         heights = row + np.linspace(-0.25, 0.25, len(runs))
         figure.add_scatter(x=runs, y=heights, mode="markers", marker=marker, name=result.model.label, hoverinfo="x")
-    for result in duel.baselines:
-        nmae, line = 100 * duel.means[result.model.label], MODEL_LINES[result.model.name]
+    for result in experiment.baselines:
+        nmae, line = 100 * experiment.means[result.model.label], model_line(result.model.name)
         figure.add_scatter(x=[nmae] * 2, y=[-0.5, 1.5], mode="lines", line=line, name=result.model.label, hoverinfo="x")
-    simulated = duel.first[0].simulated
+    simulated = experiment.first[0].simulated
     return finish(figure, height=280, simulated=simulated, xaxis={"title": "NMAE (% of capacity)"}, yaxis_visible=False)
 
 
-def nmae_by_lead_chart(duel: Duel) -> go.Figure:
+def nmae_by_lead_chart(experiment: ReservoirVsMLP) -> go.Figure:
     """The first run of each network."""
-    problem, figure = duel.first[0].problem, go.Figure()
+    problem, figure = experiment.first[0].problem, go.Figure()
     leads, title = lead_axis(problem)
-    for result in (*duel.first, *duel.baselines):
+    for result in (*experiment.first, *experiment.baselines):
         nmae = 100 * result.by_lead["mae"] / capacity(problem)[0]
-        figure.add_scatter(x=leads, y=nmae, line=MODEL_LINES[result.model.name], name=result.model.label, mode="lines")
+        figure.add_scatter(x=leads, y=nmae, line=model_line(result.model.name), name=result.model.label, mode="lines")
     yaxis = {"title": "NMAE (% of capacity)", "hoverformat": ".1f"}
     return finish(figure, height=280, simulated=problem.data.simulated, xaxis={"title": title}, yaxis=yaxis)

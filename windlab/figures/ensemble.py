@@ -3,16 +3,16 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from windlab.figures.theme import BLUE, FAINT, GREY, MODEL_LINES, PINK, add_band, epoch_ms, finish, outline, zoom_layout
-from windlab.models.fusion import Ranking
-from windlab.studies.ensembles import LEVELS, EnsembleView
+from windlab.figures.theme import BLUE, FAINT, GREY, PINK, add_band, epoch_ms, finish, model_line, outline, zoom_layout
+from windlab.models.common.fusion import Ranking
+from windlab.studies.diagnostics.ensemble import LEVELS, EnsembleDiagnostics
 
 #: More thin lines, or a longer window of them, would only blur.
 MOST_MEMBERS, _MOST_ROWS = 40, 400
 _RAW = "rgba(204, 121, 167, 0.45)"
 
 
-def _finish(figure: go.Figure, view: EnsembleView, height: int = 290, **layout: object) -> go.Figure:
+def _finish(figure: go.Figure, view: EnsembleDiagnostics, height: int = 290, **layout: object) -> go.Figure:
     result = view.result
     figure = finish(
         figure,
@@ -24,11 +24,11 @@ def _finish(figure: go.Figure, view: EnsembleView, height: int = 290, **layout: 
     return figure.update_layout(**layout)
 
 
-def _unit(view: EnsembleView) -> str:
+def _unit(view: EnsembleDiagnostics) -> str:
     return view.result.problem.data.unit(view.result.problem.variable)
 
 
-def members_chart(view: EnsembleView, window: range) -> go.Figure:
+def members_chart(view: EnsembleDiagnostics, window: range) -> go.Figure:
     """The members, the fused forecast and both bands, at the times that they are for."""
     problem = view.result.problem
     valid = np.arange(window.start, window.stop)
@@ -51,9 +51,9 @@ def members_chart(view: EnsembleView, window: range) -> go.Figure:
     return _finish(figure, view, **zoom_layout(problem.data, problem.variable))
 
 
-def fusion_chart(view: EnsembleView) -> go.Figure:
+def fusion_chart(view: EnsembleDiagnostics) -> go.Figure:
     errors = view.fusion_errors()
-    colours = [MODEL_LINES["persistence"]["color"], MODEL_LINES["reference"]["color"], GREY, BLUE, BLUE, PINK]
+    colours = [model_line("persistence")["color"], model_line("reference")["color"], GREY, BLUE, BLUE, PINK]
     figure = go.Figure()
     figure.add_bar(
         y=list(errors), x=list(errors.values()), orientation="h", marker_color=colours, texttemplate="%{x:.4~r}"
@@ -61,7 +61,7 @@ def fusion_chart(view: EnsembleView) -> go.Figure:
     return _finish(figure, view, xaxis={"title": f"MAE ({_unit(view)})"}, yaxis={"autorange": "reversed"})
 
 
-def count_chart(view: EnsembleView) -> go.Figure:
+def count_chart(view: EnsembleDiagnostics) -> go.Figure:
     table, figure = view.error_by_count(), go.Figure()
     figure.add_scatter(x=table.index, y=table["best"], name="The month's best H", line_color=PINK)
     figure.add_scatter(x=table.index, y=table["random"], name="A whole ensemble of that size", line_color=BLUE)
@@ -69,7 +69,7 @@ def count_chart(view: EnsembleView) -> go.Figure:
     return _finish(figure, view, xaxis=xaxis, yaxis={"title": f"MAE ({_unit(view)})"})
 
 
-def choices_chart(view: EnsembleView) -> go.Figure:
+def choices_chart(view: EnsembleDiagnostics) -> go.Figure:
     """Which members each month chose."""
     times, figure = view.result.problem.data.times, go.Figure()
     chosen = [(times[it.start], member + 1) for it in view.rankings for member in it.order[: view.model.best]]
@@ -78,7 +78,7 @@ def choices_chart(view: EnsembleView) -> go.Figure:
     return _finish(figure, view, 340, xaxis={"title": "Month"}, yaxis={"title": "Member"})
 
 
-def windows_chart(view: EnsembleView, ranking: Ranking) -> go.Figure:
+def windows_chart(view: EnsembleDiagnostics, ranking: Ranking) -> go.Figure:
     """The training windows, with those of one month's chosen members marked."""
     times, windows, figure = view.result.problem.data.times, view.members.windows[ranking.split], go.Figure()
     chosen = np.isin(np.arange(len(windows)), ranking.order[: view.model.best] % len(windows))
@@ -90,7 +90,7 @@ def windows_chart(view: EnsembleView, ranking: Ranking) -> go.Figure:
     return _finish(figure, view, 340, xaxis={"type": "date", "title": "Trained on"}, yaxis={"title": "Window"})
 
 
-def rank_chart(view: EnsembleView) -> go.Figure:
+def rank_chart(view: EnsembleDiagnostics) -> go.Figure:
     shares, figure = 100 * view.rank_histogram(), go.Figure()
     places = 100 * (np.arange(len(shares)) + 0.5) / len(shares)
     figure.add_bar(x=places, y=shares, name="Outcomes", marker_color=PINK)
@@ -101,7 +101,7 @@ def rank_chart(view: EnsembleView) -> go.Figure:
     return _finish(figure, view, xaxis={"title": "Members below the outcome (%)"}, yaxis={"title": "Outcomes (%)"})
 
 
-def reliability_chart(view: EnsembleView) -> go.Figure:
+def reliability_chart(view: EnsembleDiagnostics) -> go.Figure:
     table, promised, figure = 100 * view.reliability(), 100 * np.array(LEVELS), go.Figure()
     figure.add_scatter(x=[0, 100], y=[0, 100], name="Perfect", mode="lines", line={"color": GREY, "dash": "dash"})
     figure.add_scatter(x=promised, y=table["raw"], name="Members", line_color=PINK)

@@ -7,23 +7,23 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from windlab.arrays import Floats
+from windlab.evaluation.forecast import Forecast
 from windlab.evaluation.metrics import scorable
-from windlab.evaluation.outlook import Outlook
 from windlab.evaluation.result import Result
 from windlab.figures.theme import (
     DEEP_SHADE,
     GREY,
-    MODEL_LINES,
     MOST_POINTS,
     SHADE,
     add_band,
     axis_title,
     epoch_ms,
     finish,
+    model_line,
     outline,
     zoom_layout,
 )
-from windlab.models.base import Problem
+from windlab.models.common.problem import Problem
 
 
 def forecast_chart(result: Result, window: range, height: int = 300) -> go.Figure:
@@ -34,10 +34,10 @@ def forecast_chart(result: Result, window: range, height: int = 300) -> go.Figur
     scored = scorable(problem, lead)[issued]
     lines = {
         "Observed": (problem.observed[valid], {"color": GREY, "width": 2.5}),
-        "Persistence": (np.where(scored, problem.observed[issued], np.nan), MODEL_LINES["persistence"] | {"width": 1}),
+        "Persistence": (np.where(scored, problem.observed[issued], np.nan), model_line("persistence") | {"width": 1}),
         result.model.label: (
             np.where(scored, result.prediction.values[issued, 0], np.nan),
-            MODEL_LINES[result.model.name] | {"width": 1.6},
+            model_line(result.model.name) | {"width": 1.6},
         ),
     }
     if len(valid) > MOST_POINTS:  # at this distance persistence would only hide the others
@@ -90,7 +90,7 @@ def _errors(
             y=100 * (1 - error / errors[0]) if as_gain else error,
             name=result.model.label,
             mode="lines+markers",
-            line=MODEL_LINES[result.model.name],
+            line=model_line(result.model.name),
             marker={"size": 5},
             yhoverformat=".1f" if as_gain else ".4f",
         )
@@ -109,9 +109,9 @@ def _errors(
     )
 
 
-def outlook_chart(outlook: Outlook) -> go.Figure:
+def next_hours_chart(forecast: Forecast) -> go.Figure:
     """The end of the record, and the forecast that goes on from it."""
-    table, problem, model = outlook.table, outlook.past.problem, outlook.past.model
+    table, problem, model = forecast.table, forecast.past.problem, forecast.past.model
     recent = slice(-2 * problem.leads[-1], None)
     times, now = epoch_ms(pd.Index([problem.data.end, *table["valid_time"]])), problem.observed[-1]
     figure = go.Figure()
@@ -119,8 +119,8 @@ def outlook_chart(outlook: Outlook) -> go.Figure:
         add_band(figure, times, [now, *table[low]], [now, *table[high]], name, colour)
     for name, x, y, line in (
         ("Observed", epoch_ms(problem.data.times[recent]), problem.observed[recent], {"color": GREY, "width": 2.5}),
-        ("Persistence", times, [now] * len(times), MODEL_LINES["persistence"]),
-        (model.label, times, [now, *table["forecast"]], MODEL_LINES[model.name]),
+        ("Persistence", times, [now] * len(times), model_line("persistence")),
+        (model.label, times, [now, *table["forecast"]], model_line(model.name)),
     ):
         figure.add_scatter(x=x, y=y, name=name, line=line, mode="lines", yhoverformat=".2f")
     yaxis = {"title": axis_title(problem.data, problem.variable)}

@@ -6,9 +6,9 @@ import numpy as np
 import plotly.graph_objects as go
 
 from windlab.figures.forecast import lead_axis
-from windlab.figures.theme import BLUE, GREY, MODEL_LINES, RED, finish, plain
-from windlab.studies.thesis.design import ARMS, LEADS, LEAK_RATES, SPECTRAL_RADII, Tuning, grid
-from windlab.studies.thesis.record import Search, Study, Trial
+from windlab.figures.theme import BLUE, GREY, RED, finish, model_line, plain
+from windlab.studies.feature_selection.design import ARMS, LEADS, LEAK_RATES, SPECTRAL_RADII, Tuning, grid
+from windlab.studies.feature_selection.results import Search, Study, Trial
 
 _ARM_MARKS = {
     "plain": {"color": GREY, "symbol": "circle"},
@@ -53,7 +53,7 @@ def dot_plot(study: Study, trials: Sequence[Trial]) -> go.Figure:
     persistence = study.baseline(trials[0]).mean()
     wide = max(trial.mean() for trial in trials) > 4 * min(trial.mean() for trial in trials)
     span = [len(labels) - 0.5, -0.5]
-    figure.add_scatter(x=[persistence] * 2, y=span, mode="lines", line=MODEL_LINES["persistence"], name="Persistence")
+    figure.add_scatter(x=[persistence] * 2, y=span, mode="lines", line=model_line("persistence"), name="Persistence")
     return finish(
         figure,
         height=max(240, 150 + 44 * len(labels)),
@@ -73,7 +73,7 @@ def leads_plot(study: Study, trials: Sequence[Trial]) -> go.Figure:
     for name in ("persistence", "reference"):
         baseline = study.baseline(trials[0], name)
         figure.add_scatter(
-            x=leads, y=baseline.found["later"][0], mode="lines", line=MODEL_LINES[name], name=baseline.label
+            x=leads, y=baseline.found["later"][0], mode="lines", line=model_line(name), name=baseline.label
         )
     for trial in trials:
         scores = trial.found["later"]

@@ -1,4 +1,4 @@
-"""The one look of every figure. Most colours come from Okabe and Ito's and Tol's colour-blind-safe sets."""
+"""Colours, layout and warning stamps for every figure. The colours are mostly from colour-blind-safe sets."""
 
 import html
 from typing import Any
@@ -11,6 +11,7 @@ from windlab.arrays import Floats, Ints
 from windlab.data.dataset import Dataset
 from windlab.data.variables import label
 
+# From Okabe and Ito's set; most of the models' others are from Tol's.
 BLUE, ORANGE, GREEN, PINK, SKY, RED = "#1583C7", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00"
 GREY = "#808793"
 FAINT = "rgba(128, 135, 147, 0.45)"
@@ -22,7 +23,7 @@ LEVELS = (SKY, GREEN, "#F0E442", ORANGE)
 #: A longer line is thinned to its highs and lows.
 MOST_POINTS = 2400
 #: Each model keeps its colour and its line throughout.
-MODEL_LINES = {
+_MODEL_LINES = {
     "esn": {"color": BLUE},
     "persistence": {"color": ORANGE, "dash": "dot"},
     "reference": {"color": GREEN, "dash": "dash"},
@@ -42,9 +43,15 @@ _SYMBOLS = (
 )
 
 
+def model_line(name: str) -> dict[str, Any]:
+    """A model without a style of its own is drawn in grey."""
+    return _MODEL_LINES.get(name, {"color": GREY, "dash": "longdash"})
+
+
 def model_marker(name: str) -> dict[str, Any]:
     """A dozen colours are too many to tell apart by colour alone, so each model has a shape too."""
-    return {"color": MODEL_LINES[name]["color"], "symbol": _SYMBOLS[list(MODEL_LINES).index(name)], "size": 7}
+    symbol = dict(zip(_MODEL_LINES, _SYMBOLS, strict=True)).get(name, "hexagon")
+    return {"color": model_line(name)["color"], "symbol": symbol, "size": 7}
 
 
 def finish(

@@ -1,30 +1,30 @@
-"""Every model, behind one interface. Adding one takes a file and a line in `MODELS`."""
+"""Every forecasting model, one file each. A new one needs its file, and a line in `_LISTED`."""
 
-from windlab.models.analog import Analog
-from windlab.models.arima import ARIMA
-from windlab.models.base import Model
-from windlab.models.baselines import Linear, Persistence, Reference
-from windlab.models.boosting import Boosting
-from windlab.models.clustered import Clustered
-from windlab.models.day_ahead import MLP, LogisticReservoir
-from windlab.models.ensemble import Ensemble
-from windlab.models.esn import ESN
-from windlab.models.grnn import GRNN
+from pkgutil import resolve_name
 
-MODELS: dict[str, type[Model]] = {
-    model.name: model
-    for model in (
-        ESN,
-        Persistence,
-        Reference,
-        Linear,
-        Analog,
-        Ensemble,
-        Clustered,
-        MLP,
-        LogisticReservoir,
-        Boosting,
-        ARIMA,
-        GRNN,
-    )
-}
+from windlab.errors import InputError
+from windlab.models.common.interface import Model
+from windlab.settings import unknown
+
+#: file:class, from the simplest to run and explain to the hardest. Of models that are level, Compare advises the first.
+_LISTED = (
+    "persistence:Persistence",
+    "reference:Reference",
+    "linear:Linear",
+    "arima:ARIMA",
+    "logistic_reservoir:LogisticReservoir",
+    "esn:ESN",
+    "mlp:MLP",
+    "grnn:GRNN",
+    "analog:Analog",
+    "boosting:Boosting",
+    "ensemble:Ensemble",
+    "clustered:Clustered",
+)
+MODELS: dict[str, type[Model]] = {it.name: it for it in (resolve_name(f"{__name__}.{line}") for line in _LISTED)}
+
+
+def model_named(name: str) -> type[Model]:
+    if name not in MODELS:
+        raise InputError(unknown("model", name, list(MODELS)))
+    return MODELS[name]

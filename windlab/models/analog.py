@@ -12,11 +12,12 @@ from pydantic import model_validator
 from windlab.arrays import Floats, Ints, Mask
 from windlab.data.variables import to_components
 from windlab.errors import InputError
-from windlab.features.embedding import Embedding, embed, whole_windows
-from windlab.features.neighbours import nearest_passes
-from windlab.models.base import FEWEST_EXAMPLES, Model, Prediction, Problem, Split
-from windlab.models.baselines import Reference, autocorrelations
-from windlab.parallel import single_threaded_blas, thread_map
+from windlab.execution.threads import single_threaded_blas, thread_map
+from windlab.features.delay_embedding import Embedding, embed, whole_windows
+from windlab.features.nearest_neighbours import nearest_passes
+from windlab.models.common.interface import Model, Prediction
+from windlab.models.common.problem import FEWEST_EXAMPLES, Problem, Split
+from windlab.models.reference import Reference, autocorrelations
 from windlab.settings import setting
 
 #: Neighbours need at least this many steps of training data after them, so that leads up to it share their neighbours.

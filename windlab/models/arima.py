@@ -10,8 +10,8 @@ import numpy as np
 from scipy.signal import lfilter
 
 from windlab.arrays import Floats, lagged
-from windlab.models.base import Problem
-from windlab.models.by_band import ByBand, levels_setting
+from windlab.models.common.by_band import ByBand, levels_setting
+from windlab.models.common.problem import Problem
 
 _MOST_AR, _MOST_MA = 4, 2
 _SETTLING = 10

@@ -1,4 +1,4 @@
-"""scikit-learn's gradient boosting: the strong outsider that a reservoir has to match."""
+"""Gradient-boosted trees, from scikit-learn, on the ESN's inputs."""
 
 from itertools import product
 from typing import ClassVar
@@ -7,8 +7,9 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from windlab.arrays import Floats, lagged
-from windlab.models.base import Model, Prediction, Problem, Split, input_table
-from windlab.parallel import thread_map
+from windlab.execution.threads import thread_map
+from windlab.models.common.interface import Model, Prediction
+from windlab.models.common.problem import Problem, Split, input_table
 from windlab.settings import setting
 
 _HELD_BACK = 0.15

@@ -8,13 +8,13 @@ import numpy as np
 import scipy.linalg
 
 from windlab.arrays import Floats, Ints, ahead
-from windlab.features.clusters import nearest_cluster, spectral_clusters
-from windlab.features.samples import Range, Samples, make_samples
-from windlab.models.base import Problem, Split
-from windlab.models.by_band import VALIDATION, ByBand
-from windlab.reservoir.drive import Drive
+from windlab.features.spectral_clustering import nearest_cluster, spectral_clusters
+from windlab.features.window_pca import Range, Samples, make_samples
+from windlab.models.common.by_band import VALIDATION, ByBand
+from windlab.models.common.problem import Problem, Split
+from windlab.reservoir.fast.drive import Drive
 from windlab.reservoir.forgetting import forgetting_time
-from windlab.reservoir.genetic import Generation, genetic_search
+from windlab.reservoir.genetic_search import Generation, genetic_search
 from windlab.reservoir.weights import make_reservoir
 from windlab.settings import setting
 
@@ -132,7 +132,7 @@ class Clustered(ByBand):
             seed=self.seed,
         )
         drive = Drive(reservoir, table, forgetting_time(reservoir, table[:known]), np.float32)
-        return np.vstack([chunk.copy() for chunk in drive])
+        return drive.table()
 
     def _readout(self, states: Floats, targets: Floats) -> Floats:
         """Ridge regression for all leads. The constant goes free, since a cluster can lie far from zero."""

@@ -5,17 +5,16 @@ from typing import ClassVar
 
 import numpy as np
 
-from windlab.arrays import Floats, Ints, carry_forward, frozen
+from windlab.arrays import Floats, Ints, frozen
 from windlab.errors import InputError
-from windlab.models.base import FEWEST_EXAMPLES, Prediction, Problem, Split, input_table
+from windlab.execution.threads import single_threaded_blas
+from windlab.models.common.fusion import Members
+from windlab.models.common.interface import Prediction
+from windlab.models.common.problem import FEWEST_EXAMPLES, Problem, Split, input_table
 from windlab.models.esn import ESN, LOST_ECHO_STATE
-from windlab.models.fusion import Members
-from windlab.parallel import single_threaded_blas
-from windlab.reservoir.drive import Drive
-from windlab.reservoir.feedback import closed_loop, teacher_forced
+from windlab.reservoir.fast.drive import Drive
+from windlab.reservoir.fast.window_readouts import WindowReadouts
 from windlab.reservoir.forgetting import forgetting_time
-from windlab.reservoir.weights import Reservoir, feedback_weights
-from windlab.reservoir.windows import WindowReadouts
 from windlab.settings import setting
 
 #: The settings that only decide how trained members are fused.
@@ -113,8 +112,7 @@ class Ensemble(ESN):
         warnings = [] if self.readout == "ridge" else ["Members use the smallest ridge in place of the pseudo-inverse."]
         with single_threaded_blas():
             for reservoir in range(self.reservoirs):
-                member = self.member(reservoir)
-                shared = _SharedRun(member, member.reservoir(columns), problem, inputs)
+                shared = _SharedRun(self.member(reservoir), problem)
                 warnings += [LOST_ECHO_STATE] * shared.lost_echo_state
                 for done, (number, first) in enumerate(batches):
                     progress((reservoir + done / len(batches)) / self.reservoirs)
@@ -129,20 +127,14 @@ class Ensemble(ESN):
 class _SharedRun:
     """One reservoir's states over the whole record, from which the members of any window are read out."""
 
-    def __init__(self, member: ESN, reservoir: Reservoir, problem: Problem, inputs: Floats) -> None:
-        self.member, self.reservoir, self.problem, self.inputs = member, reservoir, problem, inputs
-        self.series = problem.standardise(problem.observed)
-        self.back = member.feedback * feedback_weights(member.units, member.seed)
-        if member.feedback:
-            reservoir, inputs = (
-                teacher_forced(reservoir, self.back),
-                np.column_stack([carry_forward(self.series), inputs]),
-            )
+    def __init__(self, member: ESN, problem: Problem) -> None:
+        self.member, self.problem, self.series = member, problem, problem.standardise(problem.observed)
+        reservoir, inputs = member.in_training(problem)
         self.forgets_in = forgetting_time(reservoir, inputs[: problem.training_rows])
         drive = Drive(reservoir, inputs, self.forgets_in, member.dtype(inputs, self.forgets_in))
-        self.states = np.vstack([chunk[:, bool(member.feedback) :].copy() for chunk in drive])
+        self.states = drive.table(np.s_[bool(member.feedback) :])
         self.lost_echo_state = self.forgets_in is None or drive.seams_failed
-        leads = sorted({1, *problem.leads}) if member.feedback else problem.leads
+        leads = member.trained_leads(problem)
         ridge = member.ridge if member.readout == "ridge" else float(ESN.spec("ridge").stops[0])
         self.readouts = WindowReadouts(self.states, self.series, leads, ~np.isnan(self.series), ridge)
 
@@ -163,8 +155,5 @@ class _SharedRun:
 
     def _closed_loop(self, split: Split, weights: Floats) -> Floats:
         """With output feedback a member hears its own forecasts, so in testing each needs a run of its own."""
-        pairs = np.hstack([self.inputs[split.start - 1 : split.stop - 1], self.inputs[split.start : split.stop]])
-        initial = self.states[split.start - 1, -self.member.units :]
-        looped = closed_loop(self.reservoir, self.back, weights[:, 0])
-        drive = Drive(looped, pairs, self.forgets_in, initial=initial, first=split.start)
-        return np.vstack([chunk[:, self.inputs.shape[1] :] @ weights for chunk in drive])
+        state = self.states[split.start - 1, -self.member.units :]
+        return self.member.in_closed_loop(self.problem, split, weights, state, self.forgets_in)[0]

@@ -1,6 +1,6 @@
-"""The echo state network of de Jong's thesis."""
+"""The echo state network (ESN) as a forecasting model. `reservoir/plain.py` shows its arithmetic."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import ClassVar
 
 import numpy as np
@@ -8,13 +8,14 @@ from numpy.typing import DTypeLike
 
 from windlab.arrays import Floats, carry_forward
 from windlab.errors import InputError
+from windlab.execution.threads import single_threaded_blas
 from windlab.features.inputs import Column
-from windlab.models.base import Model, Prediction, Problem, input_table
-from windlab.parallel import single_threaded_blas
-from windlab.reservoir.drive import Drive
+from windlab.models.common.interface import Model, Prediction
+from windlab.models.common.problem import Problem, Split, input_table
+from windlab.reservoir.fast.drive import Drive
+from windlab.reservoir.fast.readout import fit_expanding, precision
 from windlab.reservoir.feedback import closed_loop, teacher_forced
 from windlab.reservoir.forgetting import forgetting_time
-from windlab.reservoir.readout import Fit, fit_expanding, precision
 from windlab.reservoir.weights import Reservoir, feedback_weights, make_reservoir
 from windlab.settings import Factors, setting, unknown
 
@@ -144,18 +145,57 @@ class ESN(Model):
             seed=self.seed,
         )
 
-    def predict(self, problem: Problem) -> Prediction:
+    def in_training(self, problem: Problem) -> tuple[Reservoir, Floats]:
+        """The reservoir and its inputs. With output feedback, the measured value is one more input, the first."""
         columns, inputs = input_table(problem)
+        if not self.feedback:
+            return self.reservoir(columns), inputs
+        teacher = carry_forward(problem.standardise(problem.observed))
+        return teacher_forced(self.reservoir(columns), self._feedback_weights), np.column_stack([teacher, inputs])
+
+    def in_closed_loop(
+        self, problem: Problem, split: Split, weights: Floats, state: Floats, forgets_in: int | None
+    ) -> tuple[Floats, bool]:
+        """A split's outputs when the first of them is fed back, from `state` on; and whether a seam failed."""
+        columns, inputs = input_table(problem)
+        pairs = np.hstack([inputs[split.start - 1 : split.stop - 1], inputs[split.start : split.stop]])
+        looped = closed_loop(self.reservoir(columns), self._feedback_weights, weights[:, 0])
+        drive = Drive(looped, pairs, forgets_in, initial=state, first=split.start)
+        return np.vstack([chunk[:, len(columns) :] @ weights for chunk in drive]), drive.seams_failed
+
+    def trained_leads(self, problem: Problem) -> list[int]:
+        """What is fed back is the one-step forecast, so feedback needs that lead too."""
+        return sorted({*problem.leads, *[1] * bool(self.feedback)})
+
+    def predict(self, problem: Problem) -> Prediction:
         with single_threaded_blas():
-            run = self._with_feedback if self.feedback else self._without_feedback
-            fit, forgets_in = run(problem, self.reservoir(columns), inputs)
+            reservoir, inputs = self.in_training(problem)
+            forgets_in = forgetting_time(reservoir, inputs[: problem.training_rows])
+            drive = Drive(reservoir, inputs, forgets_in, self.dtype(inputs, forgets_in))
+            fit = fit_expanding(
+                (chunk[:, bool(self.feedback) :] for chunk in drive),
+                problem.standardise(problem.observed),
+                leads=self.trained_leads(problem),
+                trainable=problem.trainable(self.washout, "a washout"),
+                starts=problem.starts,
+                ridge=self._penalty,
+            )
+            lost = forgets_in is None or drive.seams_failed
+            if self.feedback:
+                for split, weights, last_row in zip(problem.splits, fit.weights, fit.last_rows, strict=True):
+                    outputs, failed = self.in_closed_loop(problem, split, weights, last_row[-self.units :], forgets_in)
+                    fit.predictions[split.start : split.stop], lost = outputs, lost or failed
         return Prediction(
             problem.restore(fit.predictions[:, -len(problem.leads) :]),
-            inputs=tuple(column.name for column in columns),
-            warnings=() if forgets_in else (LOST_ECHO_STATE,),
-            forgetting_time=forgets_in,
+            inputs=tuple(column.name for column in input_table(problem)[0]),
+            warnings=(LOST_ECHO_STATE,) * lost,
+            forgetting_time=None if lost else forgets_in,
             readout=fit.weights[-1][:, -len(problem.leads) :],
         )
+
+    @property
+    def _feedback_weights(self) -> Floats:
+        return self.feedback * feedback_weights(self.units, self.seed)
 
     @property
     def _penalty(self) -> float | None:
@@ -165,37 +205,3 @@ class ESN(Model):
         """The precision that the states need."""
         quick = forgets_in is not None and forgets_in <= _SLOW_FORGETTING and not self.feedback
         return precision(self._penalty, len(inputs), inputs.shape[1] + self.units) if quick else np.float64
-
-    def _fit(self, problem: Problem, states: Iterable[Floats], leads: Sequence[int]) -> Fit:
-        return fit_expanding(
-            states,
-            problem.standardise(problem.observed),
-            leads=leads,
-            trainable=problem.trainable(self.washout, "a washout"),
-            starts=problem.starts,
-            ridge=self._penalty,
-        )
-
-    def _without_feedback(self, problem: Problem, reservoir: Reservoir, inputs: Floats) -> tuple[Fit, int | None]:
-        forgets_in = forgetting_time(reservoir, inputs[: problem.training_rows])
-        drive = Drive(reservoir, inputs, forgets_in, self.dtype(inputs, forgets_in))
-        fit = self._fit(problem, drive, problem.leads)
-        return fit, None if drive.seams_failed else forgets_in
-
-    def _with_feedback(self, problem: Problem, reservoir: Reservoir, inputs: Floats) -> tuple[Fit, int | None]:
-        feedback = self.feedback * feedback_weights(self.units, self.seed)
-        leads = sorted({1, *problem.leads})
-        forced = teacher_forced(reservoir, feedback)
-        forced_inputs = np.column_stack([carry_forward(problem.standardise(problem.observed)), inputs])
-        forgets_in = forgetting_time(forced, forced_inputs[: problem.training_rows])
-        drives = [Drive(forced, forced_inputs, forgets_in)]
-        fit = self._fit(problem, (chunk[:, 1:] for chunk in drives[0]), leads)
-
-        for split, weights, last_row in zip(problem.splits, fit.weights, fit.last_rows, strict=True):
-            pairs = np.hstack([inputs[split.start - 1 : split.stop - 1], inputs[split.start : split.stop]])
-            looped = closed_loop(reservoir, feedback, weights[:, 0])
-            drives.append(Drive(looped, pairs, forgets_in, initial=last_row[-self.units :], first=split.start))
-            outputs = [chunk[:, inputs.shape[1] :] @ weights for chunk in drives[-1]]
-            fit.predictions[split.start : split.stop] = np.vstack(outputs)
-        failed = any(drive.seams_failed for drive in drives)
-        return fit, None if failed else forgets_in

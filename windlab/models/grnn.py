@@ -6,10 +6,10 @@ from typing import ClassVar
 import numpy as np
 
 from windlab.arrays import Floats, ahead
-from windlab.features.samples import make_samples
-from windlab.models.base import Problem
-from windlab.models.by_band import VALIDATION, ByBand, levels_setting
-from windlab.parallel import thread_map
+from windlab.execution.threads import thread_map
+from windlab.features.window_pca import make_samples
+from windlab.models.common.by_band import VALIDATION, ByBand, levels_setting
+from windlab.models.common.problem import Problem
 
 SPREADS = (0.03, 0.06, 0.12, 0.25, 0.5, 1.0)
 _VARIANCE = 0.99

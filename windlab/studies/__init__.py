@@ -1,1 +1,1 @@
-"""Experiments made of many backtests."""
+"""The questions that users ask, one file or folder each."""

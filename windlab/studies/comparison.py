@@ -1,4 +1,4 @@
-"""Every model on the same issue times: which is best at each lead, and is the difference real?"""
+"""Which model is best at each lead, on the same issue times, and whether the difference is significant."""
 
 import time
 from collections.abc import Iterable, Sequence
@@ -13,19 +13,15 @@ import pandas as pd
 from windlab.data.dataset import Dataset
 from windlab.errors import InputError
 from windlab.evaluation import metrics
-from windlab.evaluation.contest import Errors
-from windlab.evaluation.result import Result, solve
-from windlab.evaluation.significance import LEVEL
+from windlab.evaluation.result import Result, evaluate
+from windlab.evaluation.significance import LEVEL, WeightedErrors
 from windlab.evaluation.splits import period
 from windlab.evaluation.task import LONGEST_LEAD, Task
-from windlab.models.base import Model, Problem
+from windlab.models import MODELS
+from windlab.models.common.interface import Model
+from windlab.models.common.problem import Problem
 from windlab.text import duration, listing
 
-#: From the simplest to run and explain to the hardest. Among models that are level, the first is recommended.
-BY_SIMPLICITY = (
-    *("persistence", "reference", "linear", "arima", "logistic", "esn"),
-    *("mlp", "grnn", "analog", "boosting", "ensemble", "clustered"),
-)
 BASELINES = ("persistence", "reference")
 USUAL = (*BASELINES, "linear", "esn", "boosting")
 FOLDS = 4
@@ -49,13 +45,13 @@ class Entry:
     failure: str = ""
 
 
-def enter(model: Model, task: Task, problem: Problem) -> Entry:
+def try_model(model: Model, task: Task, problem: Problem) -> Entry:
     """Run one model. Whatever goes wrong stays in its own entry."""
     start = time.perf_counter()
     try:
         if model.usually_alone:
             task, problem = task.replace(sites=[problem.target]), replace(problem, sites=(problem.target,))
-        result = solve(model, task.replace(step=problem.data.step) if model.usual_step else task, problem)
+        result = evaluate(model, task.replace(step=problem.data.step) if model.usual_step else task, problem)
         if not all(np.isfinite(metrics.errors(problem, result.prediction.values, it)[1]).all() for it in problem.leads):
             raise InputError("It left some times without a forecast.")
     except Exception as error:
@@ -91,9 +87,9 @@ class Comparison:
             dict.fromkeys(found + [f"{it.model.label} failed: {it.failure}" for it in self.entries if it.failure])
         )
 
-    def errors(self, lead: int) -> dict[str, Errors]:
+    def errors(self, lead: int) -> dict[str, WeightedErrors]:
         """By model name."""
-        return {result.model.name: Errors.of(result, lead) for result in self.results}
+        return {result.model.name: WeightedErrors.of(result, lead) for result in self.results}
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -137,7 +133,7 @@ class Comparison:
     def choice(self, lead: int) -> dict[Any, Any]:
         """The row of the simplest model that no other beats significantly."""
         level = [row for row in self.at(lead).to_dict("records") if not row["beaten_by"]]
-        return min(level, key=lambda row: BY_SIMPLICITY.index(row["model"]))
+        return min(level, key=lambda row: list(MODELS).index(row["model"]))
 
     def recommendation(self, lead: int) -> str:
         table, choice, ahead = self.at(lead), self.choice(lead), duration(lead * self.problem.data.step)

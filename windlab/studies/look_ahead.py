@@ -1,4 +1,4 @@
-"""The wavelet that sees the future: how bands rewrite their past, and what that does to a score."""
+"""Look-ahead in whole-record wavelet bands: how later data changes their past, and how that flatters a score."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,12 +8,12 @@ import pandas as pd
 
 from windlab.data.dataset import Dataset
 from windlab.data.simulator import red_noise_like
-from windlab.evaluation.backtest import run
 from windlab.evaluation.result import Result
 from windlab.evaluation.task import Task
-from windlab.features.inputs import Inputs, gap_free
+from windlab.features.inputs import Inputs
 from windlab.features.wavelets import causal_bands, whole_record_bands
-from windlab.models.base import Model, Problem
+from windlab.models.common.interface import Model
+from windlab.models.common.problem import Problem
 from windlab.models.esn import ESN
 
 METHODS = {"causal": causal_bands, "published": whole_record_bands}
@@ -36,7 +36,7 @@ class BandHistory:
 
 def band_history(problem: Problem, shown: range, now: int) -> BandHistory:
     """The target's bands over the rows `shown`, as known at row `now` and as known in the end."""
-    series = gap_free(problem.data, problem.target, problem.variable, problem.target, problem.training_rows)
+    series = problem.bridged
 
     def tables(known: int) -> dict[str, pd.DataFrame]:
         rows = np.arange(shown.start, min(shown.stop, known))
@@ -62,15 +62,15 @@ def both_ways(
     model: ESN,
     task: Task,
     inputs: Inputs,
-    runner: Callable[[Dataset, Model, Task, Inputs], Result] = run,
+    backtest: Callable[[Dataset, Model, Task, Inputs], Result],
 ) -> dict[tuple[str, str], Result]:
     """Results by ("data" or "noise", method). The noise is as long as the data, and cannot be forecast."""
     results = {}
     for method in METHODS:
         chosen = inputs.replace(look_ahead=method == "published")
-        on_data = results["data", method] = runner(data, model, task, chosen)
+        on_data = results["data", method] = backtest(data, model, task, chosen)
         noise = red_noise_like(len(on_data.problem.data), on_data.problem.data.step)
         plain_model = model.replace(site_scales=(), input_scales=())
         plain_task = Task(lead=task.lead, folds=task.folds)
-        results["noise", method] = runner(noise, plain_model, plain_task, chosen.replace(variables=None))
+        results["noise", method] = backtest(noise, plain_model, plain_task, chosen.replace(variables=None))
     return results

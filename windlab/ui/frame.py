@@ -1,34 +1,14 @@
-"""The navigation and frame that every page shares."""
+"""The menu, the style sheet and the link handling around every page."""
 
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
 from contextvars import ContextVar
-from pathlib import Path
-from typing import TypeVar
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
-from windlab.errors import InputError
-from windlab.paths import APP
-from windlab.ui import controls, lessons, links
-from windlab.ui.wording import escaped
+from windlab.ui.state import links
+from windlab.ui.state.navigation import PAGES, go_to, script
+from windlab.ui.views import learn
+from windlab.ui.widgets import link_notices
 
-#: Script name, title and a line of help. The first is the home page.
-PAGES = (
-    ("forecast", "Forecast", "Retrain an echo state network as you move its settings."),
-    ("learn", "Learn", "Six five-minute lessons."),
-    ("wavelets", "Wavelets", "See why whole-record wavelet bands flatter a forecast."),
-    ("reservoir", "Reservoir", "Look inside the network, and see why it works."),
-    ("study", "Study", "Find which variables, neighbours and bands help."),
-    ("attractor", "Attractor", "Forecast from similar weather in the past, on a PCA phase portrait."),
-    ("ensemble", "Ensemble", "Train many networks, and see why spread is not uncertainty."),
-    ("clusters", "Clusters", "Follow a clustered network through its stages."),
-    ("compare", "Compare", "Find which model to use here, at which lead."),
-    ("data", "Data", "Load your own wind files, and look at what is in them."),
-)
-
-_Shown = TypeVar("_Shown")
 #: Each run has a thread, and so a value, of its own.
 _framed = ContextVar("framed", default=False)
 
@@ -54,11 +34,6 @@ _STYLE = """<style>
 </style>"""
 
 
-def script(name: str) -> Path:
-    """The file of one of `PAGES`."""
-    return APP.parent / "pages" / f"{name}.py"
-
-
 def _navigation() -> st.Page:
     """Set up the menu, and return the page that was asked for."""
     st.set_page_config(page_icon="🌬️", layout="wide", initial_sidebar_state=330)
@@ -79,16 +54,16 @@ def run_page() -> None:
     name = page.url_path.rstrip("_") or PAGES[0][0]
     links.read(name)
     notices = st.container(key="notices")
-    if links.needs_files():
+    if link_notices.needs_files():
         if resumed := links.resume():
             go_to(resumed)
         return
     with notices:
-        lessons.reminder(name)
+        learn.reminder(name)
     _framed.set(True)
     page.run()
     with notices:
-        links.report_ignored()
+        link_notices.report_ignored()
     links.write()
 
 
@@ -100,32 +75,3 @@ def open_page() -> None:
     if not _framed.get():
         run_page()
         st.stop()
-
-
-def title(text: str) -> DeltaGenerator:
-    """The page's heading. Gives the place beside it for the Share button."""
-    heading, share = st.columns([11, 2], vertical_alignment="center")
-    heading.title(text, anchor=False)
-    return share
-
-
-def go_to(name: str) -> None:
-    """Leave for one of `PAGES`."""
-    st.switch_page(script(name))
-
-
-def lazy_tabs(name: str, views: Mapping[str, Callable[[_Shown], None]], shown: _Shown) -> None:
-    """A tab for each view. Only the open one is worked out."""
-    for tab, draw in zip(controls.tabs(name, list(views)), views.values(), strict=True):
-        if tab.open:
-            with tab, explaining_errors():
-                draw(shown)
-
-
-@contextmanager
-def explaining_errors() -> Iterator[None]:
-    """Show bad input as a message in place of the block's output. The controls keep their values."""
-    try:
-        yield
-    except InputError as error:
-        st.error(escaped(str(error)), icon=":material/error:")

@@ -1,4 +1,4 @@
-"""Asking a service: at its pace, again after a passing fault, and without ever repeating a secret."""
+"""An HTTP client that keeps to a service's rate limit, retries, and never repeats an API key."""
 
 import logging
 import re

@@ -1,4 +1,4 @@
-"""Nine cells, a year at a time, with every finished part kept on disk."""
+"""Downloading a 3×3 grid a year at a time, with finished parts cached so that it can resume."""
 
 import hashlib
 import io
@@ -14,7 +14,7 @@ from windlab.data.downloads.open_meteo import OpenMeteo
 from windlab.data.downloads.order import NoDataHereError, Order, Part, Point, Request, Service
 from windlab.data.downloads.wind_toolkit import Account, WindToolkit
 from windlab.data.grid import COMPASS
-from windlab.data.simulator import CAPACITY, turbine_power
+from windlab.data.power_curve import CAPACITY, turbine_power
 from windlab.errors import InputError
 from windlab.paths import cache_folder, write_whole
 from windlab.settings import unknown

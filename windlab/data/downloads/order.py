@@ -1,4 +1,4 @@
-"""What to download, and what a service must offer."""
+"""The place and years to download, and the interface of a download service."""
 
 import re
 from collections.abc import Callable, Sequence

@@ -1,7 +1,6 @@
 """One general reader for the wind files that people have.
 
-files -> tables (containers, delimited, header) -> what each column is (names, layouts, columns)
-      -> times and numbers (stamps, times, numbers, units) -> a regular grid (timegrid, quality) -> a Dataset (merge)
+bytes -> a table (tables/) -> what its columns mean (columns/) -> series (series/) -> one Dataset (dataset/)
 
 `reader.py` runs those steps. Whatever is assumed on the way is noted, and can be overruled through `Corrections`.
 """

@@ -1,4 +1,4 @@
-"""Files in, one Dataset out."""
+"""Running the stages of reading: files in, one Dataset out."""
 
 import calendar
 import csv
@@ -12,15 +12,15 @@ import pandas as pd
 import pyarrow as pa
 
 from windlab.data.dataset import Dataset, Origin
-from windlab.data.reading.containers import Unpacker, check_size, open_table, sheets
+from windlab.data.reading.columns.layouts import from_sam
+from windlab.data.reading.columns.long_form import from_long_form
+from windlab.data.reading.columns.sites import Register, locate
 from windlab.data.reading.corrections import ROLES, Corrections, fix
-from windlab.data.reading.layouts import from_sam
-from windlab.data.reading.long_form import from_long_form
-from windlab.data.reading.merge import Part, merge
-from windlab.data.reading.places import Register, locate
-from windlab.data.reading.quality import flag
-from windlab.data.reading.series import read_table
+from windlab.data.reading.dataset.merge import Part, merge
+from windlab.data.reading.dataset.quality import flag
+from windlab.data.reading.series.from_table import read_table
 from windlab.data.reading.table import File, Log, NotWindDataError
+from windlab.data.reading.tables.containers import Unpacker, check_size, open_table, sheets
 from windlab.errors import InputError
 from windlab.settings import unknown
 

@@ -1,4 +1,4 @@
-"""What the steps of reading hand to each other."""
+"""The types that the stages of reading share: a File, a Table of cells, and the Log of assumptions."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -8,7 +8,7 @@ from typing import Any
 import pyarrow.compute as pc
 
 from windlab.arrays import Ints
-from windlab.data.saved import Label
+from windlab.data.parquet import Label
 from windlab.errors import InputError
 
 #: A pyarrow array: text as the file had it, or typed values from Parquet.

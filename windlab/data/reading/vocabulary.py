@@ -81,6 +81,5 @@ MONTHS = (
 BLANKS = frozenset(
     "na n/a #n/a nan null none nil mm m - -- --- . ? / // /// * ** *** missing mq nat #na".split()  # noqa: SIM905
 ) | {""}
-COMPASS_POINTS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw".split()  # noqa: SIM905
 #: A compass point in any of the languages. O is east beside W (Ost, oost), and west beside E (ouest, oeste).
 COMPASS_POINT = "[nszeow]|[nsz][eow]|nn[eow]|ss[eow]|zz[ow]|e[ns]e|o[nsz]o|w[nsz]w"

@@ -1,0 +1,143 @@
+"""Stopping, killing and spreading a study."""
+
+import json
+import os
+import sqlite3
+import subprocess
+import sys
+import time
+from contextlib import ExitStack, closing, suppress
+
+import pandas as pd
+import pytest
+
+import windlab
+from windlab.evaluation.task import Task
+from windlab.execution.job_store import JobStore
+from windlab.execution.workers import Workers
+from windlab.studies.feature_selection.design import QUICK, Plan
+from windlab.studies.feature_selection.jobs import Backtests
+from windlab.studies.feature_selection.phases import run_study
+
+PLAN = QUICK.replace(seeds=2, units=20, rows=1500, years=1)
+
+
+@pytest.fixture(scope="module")
+def data(farm):
+    return farm.rows(0, 1500)
+
+
+@pytest.fixture(scope="module")
+def undisturbed(data):
+    with Workers(data, serial=True) as workers:
+        return run_study(data, Task(), PLAN, workers), workers.computed
+
+
+def test_a_stopped_study_shows_what_it_has_and_goes_on(data, undisturbed, tmp_path):
+    def stop_in_phase_two(study):
+        if study.progress[0] == "directions":
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt), Workers(data, JobStore(tmp_path / "runs")) as first:
+        run_study(data, Task(), PLAN, first, stop_in_phase_two)
+    with Workers(data, JobStore(tmp_path / "runs"), recall_only=True) as workers:
+        partial = run_study(data, Task(), PLAN, workers)
+    assert not partial.finished and partial.of("added") and not partial.of("leads") and workers.computed == 0
+    with Workers(data, JobStore(tmp_path / "runs")) as second:
+        whole = run_study(data, Task(), PLAN, second)
+    assert first.computed + second.computed == undisturbed[1]
+    pd.testing.assert_frame_equal(whole.table(), undisturbed[0].table(), check_exact=True)
+
+
+def test_a_killed_command_repeats_nothing(farm, tmp_path):
+    def stored():
+        with suppress(sqlite3.Error), closing(sqlite3.connect(tmp_path / "study-runs-1.sqlite")) as db:
+            return db.execute("SELECT count(*) FROM runs").fetchone()[0]
+        return 0
+
+    flags = ["study", "--end", "2014-01-06", "--seeds", "2", "--tuning", "appendix"]
+    with subprocess.Popen(
+        [sys.executable, "-m", "windlab", *flags], env=os.environ | {"WINDLAB_CACHE": str(tmp_path)}
+    ) as run:
+        while stored() < 8 and run.poll() is None:
+            time.sleep(0.02)
+        run.kill()
+    before = stored()
+    with Workers(farm, JobStore(tmp_path / "study-runs-1.sqlite")) as workers:
+        assert run_study(farm, Task(end="2014-01-06"), Plan(seeds=2, tuning="appendix"), workers).finished
+    assert 8 <= before < stored() == before + workers.computed and workers.recalled >= before
+
+
+def test_changed_data_is_not_served_old_results(data, tmp_path):
+    counts = []
+    for rows in (data, data.rows(0, 1499)):
+        with Workers(rows, JobStore(tmp_path / "runs"), serial=True) as workers:
+            run_study(rows, Task(target="R80721", end="2014-01-06"), PLAN.replace(tuning="appendix"), workers)
+        counts.append(workers.computed)
+    assert counts[0] == counts[1] > 0
+
+
+def test_a_damaged_store_is_named(tmp_path):
+    (tmp_path / "runs").write_bytes(b"not a database" * 100)
+    with pytest.raises(windlab.InputError, match="Delete that file"):
+        JobStore(tmp_path / "runs")
+
+
+def test_a_store_that_fails_midway_is_not_blamed_on_the_data(farm):
+    store = JobStore()
+    store.close()
+    with pytest.raises(windlab.InputError, match="^Finished runs cannot be kept"), Workers(farm, store) as workers:
+        run_study(farm, Task(end="2014-01-06"), PLAN, workers)
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """A real scheduler and two worker processes, all on loopback. Yields the address and the workers."""
+    pytest.importorskip("distributed")
+    found = tmp_path / "scheduler.json"
+    shared = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0", "--scheduler-file", found]
+    with ExitStack() as running:
+
+        def start(*flags):
+            command = [sys.executable, "-m", "dask", *flags, *shared]
+            process = running.enter_context(subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL))
+            running.callback(process.kill)
+            return process
+
+        scheduler = start("scheduler", "--port", "0")
+        workers = [start("worker", "--no-nanny", "--nthreads", "2") for _ in range(2)]
+        while not (found.exists() and found.read_text().endswith("}")):
+            assert scheduler.poll() is None
+            time.sleep(0.1)
+        yield json.loads(found.read_text())["address"], workers
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_local_results(cluster, data, undisturbed):
+    from distributed import Client
+
+    address, processes = cluster
+    with Client(address, set_as_default=False) as watcher:
+        watcher.wait_for_workers(2, timeout=60)
+        copies = []
+
+        def kill_one_midway(study):
+            if len(study.trials) == 5 and processes[0].poll() is None:
+                held = watcher.run(lambda dask_worker: [it for it in dask_worker.plugins if it.startswith("windlab")])
+                copies.extend(map(len, held.values()))
+                assert all(watcher.run(lambda dask_worker: dask_worker.state.executed_count).values())
+                processes[0].kill()
+                processes[0].wait()
+
+        with Workers(data, scheduler=address) as workers:
+            study = run_study(data, Task(), PLAN, workers, kill_one_midway)
+            with pytest.raises(windlab.InputError, match="no site 'nowhere'"):  # raised on the worker
+                list(workers.run([Backtests((windlab.ESN(),), Task(target="nowhere"), windlab.Inputs())]))
+    assert copies == [1, 1]  # sent once, to each worker
+    pd.testing.assert_frame_equal(study.table(), undisturbed[0].table(), check_exact=True)
+    assert [it.errors.tolist() for it in study.searches] == [it.errors.tolist() for it in undisturbed[0].searches]
+
+
+def test_a_bad_scheduler_address_is_named(command):
+    pytest.importorskip("distributed")
+    status, _, error = command("study", "--quick", "--scheduler", "nonsense://127.0.0.1:1")
+    assert status == 2 and "No Dask scheduler answers at 'nonsense" in error

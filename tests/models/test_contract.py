@@ -1,0 +1,102 @@
+"""What every model must do."""
+
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import windlab
+from tests.made_up import altered_from, dataset, drift, with_gaps
+from windlab import ESN, Ensemble, Inputs
+from windlab.data.resample import resample
+from windlab.evaluation.forecast import next_hours
+from windlab.evaluation.task import Task
+from windlab.models import MODELS
+from windlab.models.common.problem import Split
+
+VARIANTS = [
+    Ensemble(fusion="local", samples=24, best=2, units=40, windows=3, reservoirs=2),
+    Ensemble(fusion="weighted", feedback=0.1, units=40, windows=2, reservoirs=1),
+    ESN(feedback=0.1, noise=0.01, units=50),
+    ESN(readout="pseudo-inverse", units=50),
+    ESN(spectral_radius=1.5, input_scale=0.01, bias=0, units=50, connectivity=0.2),
+]
+#: The slow models run small, with every stage still in play.
+LIGHT = {
+    "clustered": {"levels": 1, "history": 600, "cluster_size": 100, "population": 4, "generations": 2},
+    "grnn": {"levels": 1, "history": 400},
+    "arima": {"levels": 1, "history": 600},
+    "boosting": {"trees": 10},
+    "mlp": {"epochs": 3},
+    "ensemble": {"windows": 3, "reservoirs": 2},
+}
+EVERY = [model(**LIGHT.get(name, {})) for name, model in MODELS.items()]
+every_model = pytest.mark.parametrize("model", EVERY, ids=list(MODELS))
+
+
+@pytest.fixture(scope="module")
+def another_process():
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        yield process
+
+
+@pytest.mark.xdist_group("another process")
+@every_model
+def test_the_same_seed_gives_the_same_answer_in_another_process(model, farm, another_process):
+    there = another_process.submit(windlab.backtest, farm.rows(0, 9000), model, folds=3)
+    np.testing.assert_array_equal(
+        there.result().prediction.values, windlab.backtest(farm.rows(0, 9000), model, folds=3).prediction.values
+    )
+
+
+@pytest.mark.parametrize("model", EVERY + VARIANTS, ids=lambda model: model.name)
+@pytest.mark.parametrize(("row", "step"), [(4000, None), (6010, None), (9001, "1h")])
+def test_changing_the_future_leaves_earlier_forecasts_alone(model, row, step, farm):
+    data = with_gaps(farm.rows(0, 12_000))
+    inputs = Inputs(variables="speed,direction,temperature", band_sites="all", levels=2)
+
+    def forecasts(data):
+        result = windlab.backtest(data, model, lead=[1, 12], folds=4, step=step, inputs=inputs)
+        return result.prediction.values[: result.problem.data.row_at(data.times[row])]
+
+    before = forecasts(data)
+    assert np.isfinite(before).any()
+    for change in (lambda later: later[::-1] * 3 + 1, lambda later: np.where(later > 6, np.nan, later)):
+        np.testing.assert_array_equal(forecasts(altered_from(data, row, change)), before)
+
+
+@every_model
+def test_noise_gives_no_skill(model):
+    assert windlab.backtest(dataset(step="1h", A=drift(20_000)), model, folds=4).skill < 0.015
+
+
+@every_model
+@pytest.mark.parametrize("variable", ["speed", "power"])
+def test_gaps_are_not_scored_and_give_no_nan(model, variable, farm):
+    data = with_gaps(farm.rows(0, 12_000))
+    result = windlab.backtest(data, model, variable=variable, lead=[1, 3], folds=4)
+    table = result.forecasts
+    assert np.isfinite([result.nrmse, result.mae, result.skill]).all()
+    assert table.notna().all().all()
+    measured = resample(data, result.problem.data.step).to_frame()["R80711", variable]
+    np.testing.assert_array_equal(table.observed, measured[table.valid_time])
+    np.testing.assert_array_equal(table.persistence, measured[table.issue_time])
+    assert table[["issue_time", "lead"]].equals(result.persistence.forecasts[["issue_time", "lead"]])
+
+
+@every_model
+def test_the_next_hours_are_what_a_longer_record_would_have_forecast(model, farm):
+    forecast = next_hours(farm.rows(0, 3000), model, Task(lead=[1, 6], step="10min"), Inputs())
+    table, problem = forecast.table, forecast.past.problem
+    assert (table.valid_time > farm.times[2999]).all() and table.notna().all().all()
+    assert (np.diff(table[["q05", "q25", "q75", "q95"]]) >= 0).all() and (table.q05 < table.q95).all()
+    longer = replace(problem, data=farm.rows(0, 3100), splits=(*problem.splits[:-1], Split(2999, 3100)))
+    np.testing.assert_allclose(table.forecast, model.predict(longer).values[2999], rtol=1e-3)
+
+
+@pytest.mark.parametrize("model", [it for it in EVERY if not it.leads_interact], ids=lambda model: model.name)
+def test_a_lead_scores_the_same_alone_unless_the_model_says_otherwise(model, farm):
+    alone, together = (windlab.backtest(farm.rows(0, 3000), model, lead=lead, folds=3) for lead in (6, [1, 6, 36]))
+    assert alone.nrmse == pytest.approx(together.at(6).nrmse, rel=1e-5)

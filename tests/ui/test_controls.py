@@ -1,0 +1,84 @@
+"""The pages' controls give the library's numbers. What needs a real browser is in tests/browser."""
+
+import pytest
+
+import windlab
+from tests.models.test_ensemble import DAY_AHEAD
+from tests.visits import numbers, text, visit
+from windlab import Ensemble
+from windlab.models.presets import PAPER_ANALOG
+
+MONTH = {"period": "2014-01-01,2014-01-31"}
+
+
+def press(app, label):
+    return next(button for button in app.button if button.label == label).click().run()
+
+
+def shows(app, result):
+    assert numbers(app)[:2] == pytest.approx([result.nrmse, result.persistence_nrmse], abs=6e-5)
+
+
+def charts(app):
+    return [chart.proto.spec for chart in app.get("plotly_chart")]
+
+
+def test_the_grid_chooses_inputs_and_target(grid, farm):
+    app = visit("forecast", {"data": "simulated-grid", "period": "2011-01-01,2011-01-31", "sites": "C"})
+    app.button_group("site_preset").set_value("east-west").run()
+    shows(app, windlab.backtest(grid, sites="W,C,E", end="2011-01-31"))
+    app.button("cell_NW").click().run().button_group("click").set_value("target").run().button("cell_S").click().run()
+    shows(app, windlab.backtest(grid, target="S", sites="NW,W,C,E,S", end="2011-01-31"))
+    shows(app.button_group("data").set_value("la-haute-borne").run(), windlab.backtest(farm, end="2014-12-31"))
+
+
+def test_no_inputs_is_explained_and_undone(farm):
+    app = visit("forecast", MONTH | {"sites": "R80711"}).button("cell_NW").click().run()
+    assert "No input sites are chosen" in text(app)
+    shows(app.button_group("site_preset").set_value("all").run(), windlab.backtest(farm, end="2014-01-31"))
+
+
+def test_pins_show_what_differs_and_whether_it_matters():
+    app = press(visit("forecast"), "Pin this run").button_group("site_preset").set_value("centre").run()
+    table = app.table[0].value
+    assert table["Pin 1"]["Against the current run"].startswith("Significantly better")
+    assert "Input sites" in table.index and "Spectral radius" not in table.index
+    assert not press(app, "Unpin 1").table
+
+
+def test_as_published_marks_every_figure_and_number():
+    app = visit("forecast", MONTH | {"look_ahead": "true"})
+    assert ["AS PUBLISHED" in chart for chart in charts(app)] == [True] * 3
+    assert ["as published" in metric.label for metric in app.metric] == [True, False, False, True]
+
+
+def test_the_reservoir_page_shows_the_sliders_values_and_chaos():
+    app = visit("reservoir", MONTH | {"input_scale": "0.01", "reservoir_tab": "2"})
+    assert "**0** dots are outside" in text(app)
+    app.slider("spectral_radius").set_value(1.5).run()
+    assert r"1.5}\,W x(t-1)" in app.latex[0].value
+    assert "lost the echo state property" in text(app) and "**0** dots" not in text(app)
+
+
+def test_the_attractor_s_presets_and_views(farm):
+    app = press(visit("attractor", {"test_from": "2015-12-01"}), "Paper's settings")
+    index = windlab.backtest(farm, PAPER_ANALOG, lead="1-24", test_from="2015-12-01").performance_index
+    assert numbers(app)[0] == pytest.approx(100 * index, abs=0.06)
+    for tab, count in ((2, 3), (3, 5), (4, 4)):
+        assert (
+            len(charts(visit("attractor", {"system": "lorenz", "neighbours": "5", "attractor_tab": str(tab)}))) == count
+        )
+
+
+def test_the_day_ahead_ensemble_and_its_search(farm):
+    query = {"ensemble_task": "day", "fusion": "local", "best": "1", "units": "30"}
+    for tab, count in ((2, 2), (3, 2), (4, 3)):
+        app = visit("ensemble", query | {"ensemble_tab": str(tab)})
+        assert ["REANALYSIS" in chart for chart in charts(app)] == [True] * count
+    shows(app, windlab.backtest(farm, Ensemble(fusion="local", best=1, units=30), **DAY_AHEAD))
+    app = visit("ensemble", {"period": "2014-01-01,2014-01-20", "folds": "4", "windows": "2", "ensemble_tab": "5"})
+    before = numbers(app)
+    for label in ("Search", "Use the best settings"):
+        app.session_state["ensemble_tab"] = "Search for settings"  # a browser would send the open tab itself
+        press(app, label)
+    assert numbers(app) != before

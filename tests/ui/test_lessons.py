@@ -1,0 +1,62 @@
+"""Each lesson's effect really appears, on its page, after its move."""
+
+import re
+
+from tests.visits import numbers, text, visit
+from windlab.ui.views.learn import LESSONS
+
+
+def begin(number):
+    lesson = LESSONS[number - 1]
+    app = visit(lesson.page, lesson.start | {"lesson": str(number)})
+    assert not app.warning and f"Lesson {number}" in text(app)
+    return app
+
+
+def figure(app, pattern):
+    return float(re.search(pattern, text(app))[1])
+
+
+def test_persistence_is_hard_to_beat():
+    app = begin(1)
+    near, near_persistence, _, near_gain = numbers(app)
+    far, persistence, reference, gain = numbers(app.slider("lead").set_value(48).run())
+    assert 0 < near_gain < 8 < gain and far > 3 * near and persistence > 3 * near_persistence
+    assert persistence - reference > 0.7 * (persistence - far)
+
+
+def test_memory_grows_with_the_spectral_radius_and_then_collapses():
+    app, memory = begin(2), []
+    for radius in (0.1, 0.9, 1.5):
+        memory.append(figure(app.slider("spectral_radius").set_value(radius).run(), r"\*\*([\d.]+) steps\*\* in all"))
+        assert ("never agree**" in text(app)) == (radius == 1.5)
+    assert memory[1] > 4 * max(memory[0], memory[2])
+
+
+def test_the_upwind_neighbour_helps_most():
+    app = begin(3)
+    downwind = numbers(app.button("cell_NE").click().run())[-1]
+    upwind = numbers(app.button("cell_NE").click().run().button("cell_SW").click().run())[-1]
+    assert upwind > 3 * downwind > 0 and "Simulated data" in text(app)
+
+
+def test_whole_record_bands_gain_as_much_on_noise():
+    app = begin(4)
+    assert "leaves their past alone" in text(app) and figure(app, r"rewrites their past by up to \*\*([\d.]+)") > 0.3
+    wind, wind_published, noise, noise_published = (float(it.split("%")[0][2:]) for it in app.table[0].value["Gain"])
+    assert noise < 1 < wind < 8 and 30 < wind_published < 57 and abs(noise_published - wind_published) < 5
+
+
+def test_one_analog_serves_a_simple_system_and_not_the_wind():
+    app = begin(5)
+    sine, lorenz = numbers(app)[0], numbers(app.selectbox("system").set_value("lorenz").run())[0]
+    one = numbers(app.selectbox("system").set_value("wind").run())[0]
+    control = next(it for it in (*app.slider, *app.select_slider) if it.key == "neighbours")
+    assert sine > 90 and lorenz > 50 and one < 0 and numbers(control.set_value(60).run())[0] > 10
+
+
+def test_more_members_do_not_make_the_spread_honest():
+    app = begin(6)
+    for windows in (2, 20):
+        app.select_slider("windows").set_value(windows).run()
+        assert figure(app, r"held the outcome \*\*(\d+)%") < 30 and 87 <= figure(app, r"held it \*\*(\d+)%") <= 93

@@ -1,0 +1,73 @@
+"""What visitors share: the cache, and the queue for training."""
+
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+import windlab
+from windlab.execution.threads import stoppable, thread_map
+from windlab.ui.state import training_queue
+from windlab.ui.state.shared_cache import SharedCache
+
+
+def test_a_shared_cache_keeps_to_its_size_and_drops_the_least_used():
+    cache = SharedCache(10, len)
+    for key in "abab" + "c":
+        cache.get(key, lambda key=key: key * 4)
+    assert [cache.peek(key) for key in "abc"] == [None, "bbbb", "cccc"]
+
+
+def test_work_that_is_no_longer_wanted_leaves_the_queue_unstarted(monkeypatch):
+    monkeypatch.setattr(training_queue, "_MOST", 1)
+    done, latest = [], 5
+
+    def move(number):
+        def still_wanted():
+            if number != latest:
+                raise SystemExit
+
+        with pytest.raises(SystemExit), training_queue.turn(still_wanted):
+            done.append(number)
+            raise SystemExit
+
+    threads = [threading.Thread(target=move, args=(number,)) for number in range(6)]
+    with training_queue.turn(lambda: None):
+        for thread in threads:
+            thread.start()
+        time.sleep(0.05)
+        assert not done
+    for thread in threads:
+        thread.join()
+    assert done == [5] and not training_queue._waiting and not training_queue._running
+
+
+def test_a_class_that_asks_at_once_is_served_by_one_run_even_if_the_first_leaves():
+    cache, runs = SharedCache(5), []
+
+    def make():
+        runs.append(cache.in_hand("key"))
+        time.sleep(0.05)
+        if len(runs) == 1:
+            raise SystemExit
+        return "made"
+
+    with ThreadPoolExecutor(20) as pool:
+        asked = [pool.submit(cache.get, "key", make) for _ in range(20)]
+    assert runs == [True, True] and not cache.in_hand("key")
+    assert [it.result() for it in asked if not it.exception()] == ["made"] * 19
+
+
+def test_a_training_that_is_given_up_midway_spoils_no_later_one(farm):
+    expected, checks = windlab.backtest(farm, end="2014-06-30").nrmse, []
+
+    def still_wanted():
+        checks.append(1)
+        if len(checks) == 3:
+            raise SystemExit
+
+    with pytest.raises(SystemExit), stoppable(still_wanted):
+        windlab.backtest(farm, end="2014-06-30")
+    assert thread_map(abs, [-1, -2]) == [1, 2] and len(checks) == 3
+    assert windlab.backtest(farm, end="2014-06-30").nrmse == expected

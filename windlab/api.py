@@ -1,0 +1,112 @@
+"""The doors into windlab: backtest, forecast and compare. The library, the command and the pages all use these."""
+
+import datetime as dt
+from collections.abc import Callable, Iterable, Sequence
+
+import pandas as pd
+
+from windlab.data.dataset import Dataset
+from windlab.errors import InputError
+from windlab.evaluation.forecast import Forecast, next_hours
+from windlab.evaluation.result import Result, evaluate
+from windlab.evaluation.splits import leads_for, make_problem, usual_task
+from windlab.evaluation.task import Task
+from windlab.features.inputs import Inputs
+from windlab.models import model_named
+from windlab.models.common.interface import Model
+from windlab.models.common.problem import Problem
+from windlab.models.esn import ESN
+from windlab.studies.comparison import BASELINES, Comparison, Entry, try_model
+
+#: The dashboard passes a version that remembers, so that reruns share a problem and all that is worked out from it.
+ProblemMaker = Callable[[Dataset, Task, Inputs], Problem]
+
+
+def backtest(
+    data: Dataset,
+    model: Model | None = None,
+    *,
+    target: str | None = None,
+    variable: str | None = None,
+    sites: str | Sequence[str] | None = None,
+    lead: int | str | Iterable[int] = 1,
+    start: str | dt.date | None = None,
+    end: str | dt.date | None = None,
+    step: str | dt.timedelta | None = None,
+    folds: int | None = None,
+    test_from: str | dt.date | None = None,
+    inputs: Inputs | None = None,
+) -> Result:
+    """Forecast the past as if it were the future, and score the forecasts.
+
+    The period is cut into `folds` blocks. Each block but the first is forecast by the model trained on the blocks
+    before it. Gaps are never scored.
+
+    Args:
+        data: From `windlab.load`.
+        model: By default, `ESN()`.
+        target: The site to forecast. By default the first, or the centre of the simulated grid.
+        variable: "speed" or "power". By default speed, if the target has it.
+        sites: The input sites: "all", "A,B" or a list. By default the target and its eight nearest neighbours,
+            or for `Analog` the target alone.
+        lead: Time steps ahead: 6, "1-24" or a list.
+        start: The first day to use.
+        end: The last day to use, included.
+        step: Average the data to this step first, such as "1h". `Analog` does so by default.
+        folds: By default 12, or fewer if the record is under 960 rows.
+        test_from: In place of folds, train before this date and test from it on.
+        inputs: The variables, features and wavelet bands that the model sees.
+
+    Raises:
+        InputError: With a message that says what to change.
+    """
+    if not isinstance(data, Dataset):
+        raise InputError(f"The data must come from windlab.load(...); got {type(data).__name__}.")
+    if model is not None and not isinstance(model, Model):
+        raise InputError(f"The model must be an object such as windlab.ESN(); got {model!r}.")
+    task = Task(
+        target=target,
+        variable=variable,
+        sites=sites,
+        lead=lead,
+        start=start,
+        end=end,
+        step=step,
+        folds=folds,
+        test_from=test_from,
+    )
+    return backtest_task(data, model or ESN(), task, inputs or Inputs())
+
+
+def backtest_task(
+    data: Dataset, model: Model, task: Task, inputs: Inputs, problems: ProblemMaker = make_problem
+) -> Result:
+    """`backtest`, for callers that hold its keywords as a Task."""
+    task = usual_task(data, model, task)
+    return evaluate(model, task, problems(data, task, inputs))
+
+
+def forecast(data: Dataset, model: Model, task: Task, inputs: Inputs, horizon: pd.Timedelta | None = None) -> Forecast:
+    """Forecast past the end of the record, with intervals: at the task's leads, or at every step up to `horizon`."""
+    task = usual_task(data, model, task)
+    if horizon is not None:
+        task = task.replace(lead=leads_for(horizon, pd.Timedelta(task.step or data.step)))
+    return next_hours(data, model, task, inputs)
+
+
+def compare(
+    data: Dataset,
+    names: Iterable[str],
+    task: Task,
+    *,
+    problems: ProblemMaker = make_problem,
+    run: Callable[[Model, Task, Problem], Entry] = try_model,
+    progress: Callable[[float, Model, Sequence[Entry]], object] = lambda share, model, done: None,
+) -> Comparison:
+    """Score the named models, and the baselines, on the same times. `progress` is told before each one."""
+    names = list(dict.fromkeys([*BASELINES, *names]))
+    models, problem, entries = [model_named(name)() for name in names], problems(data, task, Inputs()), list[Entry]()
+    for model in models:
+        progress(len(entries) / len(models), model, tuple(entries))
+        entries.append(run(model, task, problem))
+    return Comparison(entries)

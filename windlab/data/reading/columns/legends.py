@@ -1,0 +1,51 @@
+"""What a table says about a column elsewhere than in its header: in the lines above, or in a column of units."""
+
+import re
+
+from windlab.data.reading.cells.column_names import parse_name
+from windlab.data.reading.table import Table
+from windlab.data.reading.units import UNITS, find_unit, fold, unit_named
+from windlab.errors import InputError
+from windlab.text import listing
+
+UNIT_WORDS = ("unit", "units", "uom", "einheit", "unité", "unite", "unidad", "unità", "eenheid")
+
+
+def legend_of(table: Table, column: str) -> str:
+    """What the lines above the header say about a column, as in 'wdsp: mean wind speed (knot)'."""
+    pattern = re.compile(rf"(?:^[#\s]*|^long_name,){re.escape(column)}\s*[:=,;\t-]+(.+)", re.IGNORECASE)
+    return next((found[1] for line in table.preamble if (found := pattern.search(line))), "")
+
+
+def unit_elsewhere(table: Table, column: int, variable: str) -> str | None:
+    """From a column of units, or else from above the header."""
+    return _unit_in_column(table, column, variable) or _unit_in_preamble(table, table.header[column], variable)
+
+
+def _unit_columns(table: Table, column: int) -> list[int]:
+    """The columns such as 'unit' or 'speed_unit' that may give a column's unit row by row, the likeliest first."""
+    found = [at for at, name in enumerate(table.header) if name.lower().rstrip(")] #0123456789").endswith(UNIT_WORDS)]
+    return sorted(found, key=lambda at: (at < column, abs(at - column)))
+
+
+def _unit_in_column(table: Table, column: int, variable: str) -> str | None:
+    def fitting(cells: list[str]) -> list[str]:
+        units = {unit_named(cell) or "" for cell in set(cells)}
+        return sorted(unit for unit in units if unit in UNITS and UNITS[unit].variable == variable)
+
+    for at in _unit_columns(table, column):
+        if first := fitting(table.sample[at]):
+            if len(every := fitting(table.read([at])[0][0].unique().to_pylist())) > 1:
+                name = table.header[column]
+                raise InputError(f"'{name}' mixes {listing(every)}. Split the file by '{table.header[at]}'.")
+            return first[0]
+    return None
+
+
+def _unit_in_preamble(table: Table, column: str, variable: str) -> str | None:
+    """From the column's legend, or from a line such as 'Wind speed in knots' or 'Units: km/h'."""
+    about = [line for line in table.preamble if parse_name(line).quantity == variable or "unit" in line.lower()]
+    for line in [legend_of(table, column), *about]:
+        if (found := find_unit(fold(line))) and found[0] in UNITS and UNITS[found[0]].variable == variable:
+            return found[0]
+    return None

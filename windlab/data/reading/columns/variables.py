@@ -1,0 +1,249 @@
+"""Deciding which columns hold which variables, for which sites."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+from windlab.data.reading.cells.column_names import parse_name
+from windlab.data.reading.columns.layouts import Layout, layout_key
+from windlab.data.reading.columns.legends import legend_of, unit_elsewhere
+from windlab.data.reading.corrections import Corrections, fix
+from windlab.data.reading.table import Log, Table
+from windlab.data.reading.tables.header import kind
+from windlab.data.reading.units import UNITS, fold, unit_named
+from windlab.data.reading.vocabulary import COMPASS_POINT
+from windlab.data.variables import FORECAST
+from windlab.errors import InputError
+from windlab.text import listing
+
+#: Leftover words that tell sensors on one site apart, rather than sites.
+_SENSOR = re.compile(
+    r"sensor|anem|\bch ?\d|channel|adjust|correct|estimat|calibrat|nacelle|"
+    r"^(?:[qj]|est|raw|filtered|backup|primary|secondary|redundant|cup|(?:ultra)?sonic)$"
+)
+#: Speed and direction, in German and in Spanish.
+_INITIALS = (("wg", "wr"), ("vv", "dv"))
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A column that may supply a variable."""
+
+    at: int
+    name: str
+    #: One of `ROLES`.
+    role: str
+    unit: str | None = None
+    height: float | None = None
+    #: Whatever else its name says. In a table with a column for each site, the site.
+    rest: str = ""
+    #: The user said so.
+    given: bool = False
+    pattern: str | None = None
+
+    @property
+    def variable(self) -> str:
+        """The variable whose units it has."""
+        quantity = self.role.removeprefix(FORECAST)
+        return "speed" if quantity in ("east", "north") else quantity
+
+
+def find_candidates(table: Table, layout: Layout | None, taken: set[int], corrections: Corrections) -> list[Candidate]:
+    """Every column, other than those `taken`, that names a variable. The user's word comes first."""
+    if layout:
+        places = {layout_key(name): at for at, name in enumerate(table.header)}
+        found = [
+            Candidate(places[name], table.header[places[name]], it.role, it.unit, it.height, pattern=it.pattern)
+            for name, it in layout.columns
+            if name in places
+        ]
+    else:
+        named = (
+            _from_name(table, at) for at in range(len(table.header)) if at not in taken and _holds_values(table, at)
+        )
+        found = _with_initials(table, [candidate for candidate in named if candidate])
+        found = _without_lone_components(_signed_as_components(table, _numbers_as_heights(found)))
+
+    roles = {name.lower(): role for name, role in corrections.columns}
+    for at, name in enumerate(table.header):
+        if role := roles.get(name.lower()):
+            parsed = parse_name(name)
+            before = next((it for it in found if it.at == at), Candidate(at, name, role, parsed.unit, parsed.height))
+            after = replace(before, role=role, given=True, rest=before.rest or ("" if parsed.quantity else name))
+            fits = after.unit in UNITS and UNITS[after.unit].variable == after.variable
+            found = [it for it in found if it.at != at]
+            found += [] if role == "ignore" else [after if fits else replace(after, unit=None)]
+    return found
+
+
+def _holds_values(table: Table, at: int) -> bool:
+    cells = [cell for cell in table.sample[at][:60] if kind(cell) != "blank"]
+    values = sum(kind(cell) == "number" or _is_compass_point(cell) for cell in cells)
+    return 3 * values >= len(cells)
+
+
+def _is_compass_point(cell: str) -> bool:
+    return bool(re.fullmatch(COMPASS_POINT, cell.lower()))
+
+
+def _from_name(table: Table, at: int) -> Candidate | None:
+    text, under = table.header[at], list(filter(None, table.subheader[at]))
+    units = [unit for cell in under if (unit := unit_named(cell))]
+    name = parse_name(text)
+    details = [parse_name(cell) for cell in under if not unit_named(cell)]
+    if name.quantity is None and not name.meanings - {"filler"}:
+        details += [parse_name(legend)] if (legend := legend_of(table, text)) else []
+        described = next((detail for detail in details if detail.quantity), None)
+        name = replace(described, rest="" if legend else text) if described else name
+    if name.quantity is None or any("veto" in detail.meanings for detail in details):
+        return None
+
+    pointing = name.quantity == "speed" and 2 * sum(map(_is_compass_point, table.sample[at])) > len(table.sample[at])
+    role = FORECAST * ("forecast" in name.meanings) + ("direction" if pointing else name.quantity)
+    height = next((it.height for it in (name, *details) if it.height is not None), None)
+    candidate = Candidate(
+        at, text, role, None, height, re.sub(r" ?#?\d+$", "", name.rest) if " #" in text else name.rest
+    )
+    unit = name.unit or next(iter(units), None) or unit_elsewhere(table, at, candidate.variable)
+    if unit == "degrees" and candidate.variable == "temperature":
+        unit = None
+    if unit and (unit not in UNITS or UNITS[unit].variable != candidate.variable):
+        return None
+    return replace(candidate, unit=unit)
+
+
+def _with_initials(table: Table, found: list[Candidate]) -> list[Candidate]:
+    """These count only as a pair, and for want of another speed: alone, WG may be a gust and VV the visibility."""
+    places = {name.lower().split(" ")[0]: at for at, name in enumerate(table.header)}
+    for pair in _INITIALS:
+        if set(pair) <= places.keys():
+            speed, direction = (places[name] for name in pair)
+            others = [it for it in found if it.at not in (speed, direction)]
+            if not any(it.role == "speed" for it in others):
+                unit = next((it.unit for it in found if it.at == speed), None)
+                unit = unit or next(filter(None, map(unit_named, table.subheader[speed])), None)
+                return [
+                    Candidate(speed, table.header[speed], "speed", unit),
+                    Candidate(direction, table.header[direction], "direction"),
+                    *others,
+                ]
+    return found
+
+
+def _numbers_as_heights(found: list[Candidate]) -> list[Candidate]:
+    """In ws_80 and ws_100 the numbers are heights; in ws_1 and ws_2 they are sites."""
+    numbered = [it for it in found if it.rest.isascii() and it.rest.isdigit() and it.height is None]
+    numbers = {int(it.rest) for it in numbered if it.variable in ("speed", "power")}
+    if not numbers or any(it.variable == "power" for it in numbered) or min(numbers) < 10:
+        return found
+    if any(number + 1 in numbers or (number > 300 and number % 50) for number in numbers):
+        return found
+    return [replace(it, height=float(it.rest), rest="") if it in numbered else it for it in found]
+
+
+def _signed_as_components(table: Table, found: list[Candidate]) -> list[Candidate]:
+    """wind_east and wind_north are components if they go below zero, and otherwise sites."""
+    pair = [it for it in found if it.role.endswith("speed") and it.rest.lower() in ("east", "north")]
+    if not any(re.match(r"-[0-8]([.,]\d+)?$", cell) and cell != "-1" for it in pair for cell in table.sample[it.at]):
+        return found
+    return [replace(it, role=it.role.replace("speed", it.rest.lower()), rest="") if it in pair else it for it in found]
+
+
+def _without_lone_components(found: list[Candidate]) -> list[Candidate]:
+    """U and V count only as a pair. A lone V with a speed's unit is a velocity, and W beside them is vertical."""
+    have = {(it.role, it.height, it.rest) for it in found}
+    kept = []
+    any_east = any(it.role.endswith("east") for it in found)
+    for it in found:
+        if any_east and it.role.endswith("speed") and it.rest.lower() == "w":
+            continue
+        other = it.role.replace("east", "north") if "east" in it.role else it.role.replace("north", "east")
+        if (other, it.height, it.rest) in have:
+            kept.append(it)
+        elif it.unit or it.name.lower() == "v":
+            kept.append(replace(it, role=re.sub("east|north", "speed", it.role)))
+    return kept
+
+
+def unnamed_sites(table: Table, taken: set[int], corrections: Corrections, log: Log) -> list[Candidate]:
+    """For a table that names no variable: its columns as sites, if its title or its values say what they hold."""
+    ignored = {name.lower() for name, role in corrections.columns if role == "ignore"}
+    numeric = {
+        at: [float(cell.replace(",", ".")) for cell in cells if re.fullmatch(r"-?\d+([.,]\d+)?", cell)]
+        for at, cells in enumerate(table.sample)
+        if at not in taken and table.header[at].lower() not in ignored and _holds_values(table, at)
+    }
+    others = {"veto", "latitude", "longitude", "capacity", "temperature", "pressure", "direction", "time"}
+    names = {at: parse_name(table.header[at]) for at in numeric}
+    free = [at for at, name in names.items() if not (name.meanings & others or name.unit or _counts_rows(numeric[at]))]
+    under = {at: next(filter(None, map(unit_named, table.subheader[at])), None) for at in free}
+    stated = {at: unit for at, unit in under.items() if unit in UNITS and UNITS[unit].variable in ("speed", "power")}
+    if stated:
+        return [
+            Candidate(at, table.header[at], UNITS[it].variable, it, rest=table.header[at]) for at, it in stated.items()
+        ]
+    free = [at for at in free if not under[at]]
+    titles = [parse_name(line) for line in (*table.preamble[:5], re.sub(r"\.\w+$", "", table.name.split("/")[-1]))]
+    title = next((it for it in titles if it.quantity and it.meanings & {"speed", "power", "direction"}), None)
+    values = sorted(value for at in free for value in numeric[at] if value > -90)
+    like_wind = len(free) > 1 and values and values[0] >= 0 and 0 < values[len(values) * 9 // 10] < 40
+    named = not any(table.header[at].startswith("column ") for at in free)
+    if not free or not (title or (like_wind and named)):
+        return []
+    role = title.quantity if title and title.quantity else "speed"
+    unit = title.unit if title and title.unit in UNITS and UNITS[title.unit].variable == role else None
+    log.note(
+        f"No column names a variable; {listing(table.header[at] for at in free)} taken as {role}, going by "
+        f"{'the title' if title else 'the size of the values'}. If not, set {fix('columns')}."
+    )
+    return [Candidate(at, table.header[at], role, unit, rest=table.header[at]) for at in free]
+
+
+def _counts_rows(numbers: list[float]) -> bool:
+    return len(numbers) > 3 and all(later - earlier == 1 for earlier, later in pairwise(numbers))
+
+
+def by_site(found: list[Candidate], has_site_column: bool) -> dict[str, list[Candidate]]:
+    """The candidates of each site that has columns of its own; under "" those of a table's only site."""
+    leading = next(
+        (same for role in ("speed", "east", "power") if (same := [it for it in found if it.role == role])), found
+    )
+    leading = [it for it in leading if it.given] or leading
+    names = list(dict.fromkeys(it.rest for it in leading if not _SENSOR.search(fold(it.rest))))
+    # WS1_100m and WS2_80m number the sensors of one mast.
+    heights = {it.height for it in leading}
+    one_mast = all(map(str.isdigit, names)) and len(names) == len(leading) and len(heights) > 1 and None not in heights
+    if has_site_column or len(names) < 2 or "" in names or one_mast:
+        return {"": found}
+    sites = defaultdict[str, list[Candidate]](list)
+    for name in names:  # a column that names no site, such as one temperature for a farm, serves them all
+        sites[name] = [replace(it, rest="") for it in found if it.rest.lower() == name.lower()]
+        sites[name] += [replace(it, rest="shared") for it in found if not it.rest and it.role != "power"]
+    return sites
+
+
+def in_order(candidates: list[Candidate], height: float) -> list[Candidate]:
+    """The best first: the user's choice, then the plainest name, then the nearest height."""
+    return sorted(
+        candidates,
+        key=lambda it: (
+            not it.given,
+            bool(_SENSOR.search(fold(it.rest))) and it.height is None,
+            abs(it.height - height) if it.height is not None else 1000,
+            bool(it.rest),
+            it.name.lower() if it.height is not None else "",
+        ),
+    )
+
+
+def with_given_units(found: list[Candidate], corrections: Corrections) -> list[Candidate]:
+    """Apply the units that the user gave."""
+    units = {name.lower(): unit for name, unit in corrections.units}
+    checked = []
+    for it in found:
+        unit = units.get(it.name.lower()) or units.get(it.role) or units.get(it.variable) or it.unit
+        if unit and UNITS[unit].variable != it.variable:
+            raise InputError(f"'{it.name}' holds {it.variable}, which cannot be in {unit}. Change {fix('units')}.")
+        checked.append(replace(it, unit=unit))
+    return checked

@@ -1,0 +1,77 @@
+"""Quality flags for readings that are possible but doubtful, such as those of a stuck sensor."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from windlab.arrays import Floats, Mask, runs
+from windlab.data.dataset import Dataset, Key
+from windlab.data.reading.corrections import fix
+from windlab.data.reading.table import Log
+from windlab.data.reading.units import UNITS
+from windlab.text import counted, listing
+
+_HOUR = pd.Timedelta("1h")
+#: Shifting a year from UTC to local time can move this much of its start round to its end.
+_LONGEST_WRAP = 12 * _HOUR
+
+
+def flag(data: Dataset, keep: bool, log: Log) -> Dataset:
+    """The data with its doubtful readings flagged; or with `keep`, only reported."""
+    flags: dict[Key, Mask] = {}
+    fate = "used all the same" if keep else f"not used unless you set {fix('keep_flagged')}"
+    stuck_at = defaultdict[str, list[str]](list)
+    for (site, variable), values in data.readings.items():
+        if variable in ("speed", "direction") and (mask := stuck(values, variable, data.step)).any():
+            flags[site, variable] = mask
+            stuck_at[variable].append(site)
+    for variable, sites in stuck_at.items():
+        count = counted(sum(int(flags[site, variable].sum()) for site in sites), f"{variable} reading")
+        first = data.start + int(flags[sites[0], variable].argmax()) * data.step
+        log.note(f"Flagged {count} of a stuck sensor at {listing(sites, 5)}, first at {first}; {fate}.")
+
+    for site in data.site_names:
+        if rows := wrapped_rows(data, site):
+            for variable in data.variables(site):
+                flags[site, variable] = flags.get((site, variable), False) | (np.arange(len(data)) >= len(data) - rows)
+            log.note(f"Flagged the last {rows} rows, which seem to be the year's first hours wrapped round; {fate}.")
+    return data if keep else replace(data, flags=flags)
+
+
+def stuck(values: Floats, variable: str, step: pd.Timedelta) -> Mask:
+    """Readings that have repeated for longer than wind does. The start of the run stays, as nobody knew yet.
+
+    Round numbers repeat by chance in coarse records, and calms can last, so those are given longer.
+    """
+    firsts, lasts = runs(values[1:] == values[:-1])
+    fewest = max(6, 2 * _HOUR // step)
+    firsts, lasts = firsts[lasts - firsts >= fewest], lasts[lasts - firsts >= fewest]
+    value = values[firsts]
+    sizes = [UNITS[unit].factor for unit in ("m/s", "knots", "km/h", "mph")] if variable == "speed" else [10, 22.5]
+    coarse = np.any(
+        [np.abs(value - np.round(value / size) * size) < 0.051 * (step >= _HOUR) + 1e-6 for size in sizes], 0
+    )
+    hours = np.where(value == 0, 48, np.where(coarse, 12 if step < _HOUR else 24, 0))
+    mask = np.zeros(len(values), bool)
+    for first, last, allowed in zip(firsts, lasts, np.maximum(hours * (_HOUR / step), fewest), strict=True):
+        mask[first + int(allowed) : last + 1] = True
+    return mask
+
+
+def wrapped_rows(data: Dataset, site: str) -> int:
+    """How many of a calendar year's last rows really precede it: they begin with a jump, and lead into its start."""
+    reach = _LONGEST_WRAP // data.step
+    whole_year = data.start.day_of_year == 1 and (data.end + data.step).day_of_year == 1 and len(data) > 100 * reach > 0
+    names = [name for name in data.variables(site) if name not in ("direction", "power")]
+    if not whole_year or not names:
+        return 0
+    table = np.array([data.readings[site, name] for name in names])
+    changes = np.nan_to_num(np.abs(np.diff(table, append=table[:, :1])))  # the last is from the end round to the start
+    jumps = (changes / (changes.mean(axis=1, keepdims=True) + 1e-12)).mean(axis=0)
+    seam = int(jumps[-reach - 1 : -1].argmax())
+    joins_up = not np.isnan(table[:, [0, -1]]).any() and jumps[-1] < min(
+        np.quantile(jumps, 0.95), jumps[-reach - 1 + seam] / 3
+    )
+    return reach - seam if joins_up and jumps[-reach - 1 + seam] > max(np.quantile(jumps, 0.999), 5) else 0

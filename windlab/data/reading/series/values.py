@@ -1,0 +1,146 @@
+"""From a site's candidate columns to its variables in windlab's units, with codes and impossible values removed."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from windlab.arrays import Floats, Ints, Mask
+from windlab.data.reading.cells.numbers import read_numbers
+from windlab.data.reading.columns.variables import Candidate, in_order
+from windlab.data.reading.corrections import Corrections, fix
+from windlab.data.reading.table import Cells, Finding, Log
+from windlab.data.reading.units import UNITS, likely_unit
+from windlab.data.variables import FORECAST, VARIABLES, from_components
+from windlab.errors import InputError
+from windlab.text import counted, listing
+
+#: Usual codes for "no value". Those that could be real count as codes only where they are impossible.
+_CODES = (-9999.99, -9999.9, -9999, -7999, -999.99, -999.9, -999, -99999, -32768, 32767, 65535, 99999, 999999)
+_CODES_IF_IMPOSSIBLE = (-99.99, -99.9, -99, -9.9, -9, -1, 99, 99.9, 99.99, 990, 999, 999.9, 6999, 9999, 9999.9)
+_OWN_UNITS = ("m/s", "degrees", "kW", "°C", "hPa", "kg/m³")
+
+
+@dataclass
+class Converter:
+    """Converts the columns of one table, each at most once."""
+
+    cells: Mapping[int, Cells]
+    lines: Ints
+    #: The rows that have a time. Only they are kept.
+    keep: Mask
+    decimal_commas: bool
+    corrections: Corrections
+    log: Log
+    power_units: set[str] = field(default_factory=set)
+    _done: dict[tuple[int, str], Floats] = field(default_factory=dict)
+
+    def variables(self, candidates: list[Candidate]) -> dict[str, Floats]:
+        """For each variable, its best column that is not empty."""
+        chosen: dict[str, tuple[Candidate, Floats]] = {}
+        ranked = in_order(candidates, self.corrections.height)
+        for candidate in ranked:
+            if candidate.role not in chosen and not np.isnan(values := self._values(candidate)).all():
+                chosen[candidate.role] = candidate, values
+        self._note_alternatives(ranked, [candidate for candidate, _ in chosen.values()])
+
+        series = {role: values for role, (_, values) in chosen.items()}
+        for prefix in ("", FORECAST):
+            east, north = series.pop(prefix + "east", None), series.pop(prefix + "north", None)
+            if east is not None and north is not None:
+                for name, values in zip(("speed", "direction"), from_components(east, north), strict=True):
+                    if prefix + name not in series:
+                        series[prefix + name] = values
+                        self.log.note(f"The {prefix.replace('_', ' ')}{name} comes from the U and V components.")
+        return series
+
+    def _note_alternatives(self, ranked: list[Candidate], chosen: list[Candidate]) -> None:
+        for used in chosen:
+            if used.role.startswith(FORECAST):
+                self.log.note(f"'{used.name}' is a weather forecast, known ahead of its time.")
+            if used.variable != "speed" or used.role.endswith("north"):
+                continue
+            others = [it for it in ranked if it.role == used.role and it.at != used.at]
+            heights = sorted({it.height for it in (used, *others) if it.height is not None})
+            self.log.heights.update(heights)
+            if len(heights) > 1 and used.height is not None:
+                offer = listing(f"{height:g}" for height in heights)
+                self.log.note(
+                    f"Using '{used.name}', at {used.height:g} m, of {offer} m. To change, set {fix('height')}."
+                )
+            elif others:
+                names = listing((f"'{it.name}'" for it in others), 4)
+                self.log.note(f"Using '{used.name}' rather than {names}. To change, set {fix('columns')}.")
+
+    def _values(self, column: Candidate) -> Floats:
+        if (column.at, column.role) not in self._done:
+            self._done[column.at, column.role] = self._convert(column)
+        return self._done[column.at, column.role]
+
+    def _convert(self, column: Candidate) -> Floats:
+        cells, variable, name = self.cells[column.at], column.variable, column.name
+        if column.pattern:
+            cells = pc.struct_field(pc.extract_regex(cells.cast(pa.string()), column.pattern), "value").fill_null("")
+        large = variable in ("power", "pressure")
+        numbers = read_numbers(
+            cells, self.corrections.decimal, large=large, commas=self.decimal_commas, compass=variable == "direction"
+        )
+        raw = numbers.values if self.keep.all() else numbers.values[self.keep]
+        if (unreadable := np.flatnonzero(numbers.unreadable & self.keep)).size:
+            example = f"'{cells[unreadable[0]].as_py()[:30]}' on line {self.lines[unreadable[0]]}"
+            self.log.note(
+                f"'{name}': {counted(len(unreadable), 'cell')} without a number became gaps, such as {example}."
+            )
+        if numbers.decimal_comma:
+            self.log.note("Commas in numbers are read as decimal marks.")
+
+        own_codes = read_numbers(pa.array(self.corrections.missing, pa.string())).values
+        coded = (raw < -900) | (raw > 30_000)
+        coded[coded] = np.isin(raw[coded], _CODES)
+        coded |= np.isin(raw, own_codes)
+        usable = np.where(coded, np.nan, raw) if coded.any() else raw
+        if np.isnan(usable).all():
+            return usable
+        some = usable[:: len(usable) // 50_000 + 1]
+        unit = self._unit(column, numbers.unit, some[~np.isin(some, _CODES_IF_IMPOSSIBLE)])
+        values = UNITS[unit].convert(usable)
+        if variable == "direction" and np.mean((values < -1) & (values >= -180)) > 0.05:
+            self.log.note(f"'{name}' runs from -180° to 180°; turned to 0-360°.")
+            values = np.where((values < 0) & (values >= -180), values + 360, values)
+
+        limits = VARIABLES[variable]
+        low = -limits.high if column.role.endswith(("east", "north")) else limits.low
+        impossible = (values < low) | (values > limits.high + 1e-6)
+        coded[impossible] = np.isin(raw[impossible], _CODES_IF_IMPOSSIBLE)
+        if coded.any():
+            codes = listing(f"{code:g}" for code in np.unique(raw[coded]))
+            self.log.note(f"'{name}': {counted(int(coded.sum()), 'missing-value code')} ({codes}) became gaps.")
+        if (wrong := np.flatnonzero(impossible & ~coded)).size:
+            example = f"{raw[wrong[0]]:g} {unit} on line {self.lines[self.keep][wrong[0]]}"
+            self.log.note(f"'{name}': {counted(len(wrong), 'impossible value')} became gaps, such as {example}.")
+        self.log.columns[name] = Finding(name, self.log.columns[name].example, column.role, unit, column.height)
+        return np.where(impossible, np.nan, values) if impossible.any() else values
+
+    def _unit(self, column: Candidate, in_cells: str | None, values: Floats) -> str:
+        """Never guessed silently: an assumption is noted, and a doubt is an error."""
+        variable, name = column.variable, column.name
+        unit = column.unit or (in_cells if in_cells and UNITS[in_cells].variable == variable else None)
+        if unit is None:
+            unit = likely_unit(variable, values)
+            strange = re.search(r"[(\[][^)\]]*(/|\bper\b)[^)\]]*[)\]]", name) and variable == "speed"
+            if unit is None or strange:
+                self.log.columns[name] = Finding(name, self.log.columns[name].example, column.role)
+                why = "is not one that windlab knows" if strange else "is not stated, and the values do not tell"
+                known = listing(known for known in UNITS if UNITS[known].variable == variable)
+                raise InputError(
+                    f"The unit of '{name}' {why}. Set {fix('units', f'{variable}=UNIT')} to one of: {known}."
+                )
+            self.log.note(f"No unit is stated for {variable}; assumed {unit}. If that is wrong, set {fix('units')}.")
+        elif unit not in _OWN_UNITS and "capacity" not in unit:
+            self.log.note(f"The {variable} is converted from {unit} to {VARIABLES[variable].unit}.")
+        if variable == "power":
+            self.power_units.add("share of capacity" if "capacity" in unit else "kW")
+        return unit

@@ -1,0 +1,199 @@
+"""Opening files by their content, whatever their names: archives, workbooks, Parquet and text."""
+
+import datetime as dt
+import gzip
+import io
+import re
+import zipfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import PurePosixPath
+from typing import IO
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+from python_calamine import CalamineWorkbook
+
+from windlab.arrays import Ints
+from windlab.data.parquet import read_label
+from windlab.data.reading.corrections import Corrections
+from windlab.data.reading.table import Cells, File, Log, NotWindDataError, Table
+from windlab.data.reading.tables.delimited import delimited_table
+from windlab.data.reading.tables.header import SAMPLE_ROWS, distinct, find_header
+from windlab.errors import InputError
+from windlab.settings import unknown
+
+LARGEST_FILE = 500 * 10**6
+LARGEST_UNPACKED = 2 * 10**9
+_DEEPEST_ARCHIVE = 3
+_MOST_MEMBERS = 5000
+_ZIP, _GZIP, _PARQUET, _OLD_EXCEL = b"PK\x03\x04", b"\x1f\x8b", b"PAR1", b"\xd0\xcf\x11\xe0"
+
+
+def check_size(name: str, size: int) -> None:
+    if size > LARGEST_FILE:
+        raise InputError(
+            f"{name} has {size / 1e6:,.0f} MB; the limit is {LARGEST_FILE / 1e6:,.0f} MB a file. Split it, or zip it."
+        )
+
+
+class Unpacker:
+    """Unpacks archives, counting everything that comes out of them against one limit."""
+
+    def __init__(self) -> None:
+        self.room = LARGEST_UNPACKED
+
+    def files(self, file: File, depth: int = 0) -> Iterator[File]:
+        """The file itself, or what it holds."""
+        if not file.begins(_ZIP, _GZIP):
+            yield file
+            return
+        if depth >= _DEEPEST_ARCHIVE:
+            raise InputError(f"{file.name} is an archive inside too many others. Unpack it first.")
+        for member in self._members(file):
+            yield from [member] if member is file else self.files(member, depth + 1)
+
+    def _members(self, file: File) -> Iterator[File]:
+        with _damage(file.name, "archive or workbook"):
+            if file.begins(_GZIP):
+                content = self._read(file.name, gzip.GzipFile(fileobj=io.BytesIO(file.content)))
+                yield File(re.sub(r"(?i)\.gz$", "", file.name), content)
+                return
+            archive = zipfile.ZipFile(io.BytesIO(file.content))
+            members = [member for member in archive.infolist() if not member.is_dir()]
+            self._check(file.name, sum(member.file_size for member in members))
+            if {"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & set(archive.namelist()):
+                self._check(file.name, _sheet_bytes(archive))
+                yield file
+                return
+            if len(members) > _MOST_MEMBERS:
+                raise InputError(f"{file.name} holds {len(members):,} files; the limit is {_MOST_MEMBERS:,}.")
+            for member in sorted(members, key=lambda member: member.filename):
+                if member.flag_bits & 1:
+                    raise InputError(f"{file.name} is protected by a password. Unpack it first.")
+                if not any(part.startswith((".", "__MACOSX")) for part in PurePosixPath(member.filename).parts):
+                    yield File(member.filename, self._read(file.name, archive.open(member)))
+
+    def _read(self, name: str, stream: IO[bytes] | gzip.GzipFile) -> bytes:
+        """Count before keeping, so that an archive that lies about its size costs no memory."""
+        size = 0
+        while block := stream.read(2**24):
+            size += len(block)
+            self._check(name, size)
+            if size == len(block) < 2**24:
+                self.room -= size
+                return block
+        self.room -= size
+        stream.seek(0)
+        return stream.read()
+
+    def _check(self, name: str, size: int) -> None:
+        if size > self.room:
+            raise InputError(
+                f"{name} unpacks to more than the limit of {LARGEST_UNPACKED / 1e9:g} GB. Load less at once."
+            )
+
+
+def _sheet_bytes(archive: zipfile.ZipFile) -> int:
+    """The memory that a workbook's sheets take as grids. One stray cell in a far corner makes that enormous."""
+    total = 0
+    for name in archive.namelist():
+        if name.startswith("xl/worksheets/") and name.endswith(".xml"):
+            corner = re.search(rb'<dimension ref="[A-Z]+\d+:([A-Z]+)(\d+)"', archive.open(name).read(4096))
+            if corner:
+                columns = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(corner[1])))
+                total += 32 * columns * int(corner[2])
+    return total
+
+
+@contextmanager
+def _damage(name: str, kind: str) -> Iterator[None]:
+    """Libraries report a damaged file through many kinds of error, and calamine even through a Rust panic."""
+    try:
+        yield
+    except (InputError, KeyboardInterrupt, SystemExit, GeneratorExit):
+        raise
+    except BaseException as error:
+        raise InputError(f"{name} is a damaged or cut-off {kind}. Export or download it again.") from error
+
+
+def sheets(file: File, corrections: Corrections) -> list[str | None]:
+    """The tables that a file may hold: its sheets, or None for a file that is one table."""
+    if not file.begins(_ZIP, _OLD_EXCEL):
+        return [None]
+    with _damage(file.name, "workbook"):
+        names = CalamineWorkbook.from_filelike(io.BytesIO(file.content)).sheet_names
+    if corrections.sheet and corrections.sheet not in names:
+        raise InputError(f"{file.name}: {unknown('sheet', corrections.sheet, names)}")
+    return [name for name in names if corrections.sheet in (None, name)]
+
+
+def open_table(file: File, sheet: str | None, corrections: Corrections, log: Log) -> Table:
+    """One of a file's `sheets`."""
+    if sheet is not None:
+        return _sheet_table(file, sheet, corrections)
+    if file.begins(_PARQUET):
+        return _parquet_table(file, log)
+    return delimited_table(file, corrections, log)
+
+
+def _sheet_table(file: File, sheet: str, corrections: Corrections) -> Table:
+    with _damage("It", "workbook"):
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(file.content))
+        rows = workbook.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
+    top = [[_text(cell) for cell in row] for row in rows[:SAMPLE_ROWS]]
+    found = find_header(top, corrections.header_line)
+    if found is None:
+        raise NotWindDataError("There is no table of numbers in it.")
+
+    def read(columns: Sequence[int]) -> tuple[list[Cells], Ints]:
+        body = rows[found.first_row :]
+        cells = [pa.array([_text(row[column]) for row in body], pa.string()) for column in columns]
+        return cells, found.first_row + 1 + np.arange(len(body))
+
+    return found.table(file.name, top, [",".join(row) for row in top], read)
+
+
+def _text(cell: object) -> str:
+    if isinstance(cell, float) and cell.is_integer():
+        return f"{cell:.0f}"
+    if isinstance(cell, dt.timedelta):  # a clock time formatted as [h]:mm
+        minutes, seconds = divmod(round(cell.total_seconds()), 60)
+        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    if type(cell) is dt.date:
+        return f"{cell} 00:00:00"
+    return "" if cell is None else str(cell).strip()
+
+
+def _parquet_table(file: File, log: Log) -> Table:
+    with _damage("It", "Parquet file"):
+        parquet = pq.ParquetFile(io.BytesIO(file.content))
+        names, rows = parquet.schema_arrow.names, parquet.metadata.num_rows
+        top = next(parquet.iter_batches(200), None)
+        if top is None:
+            raise NotWindDataError("It has a header but no rows.")
+        sample = [[_text(cell) for cell in column.to_pylist()] for column in top.columns]
+    if label := read_label(parquet.schema_arrow.metadata):
+        log.labels.append(label)
+
+    def read(columns: Sequence[int]) -> tuple[list[Cells], Ints]:
+        if 8 * rows * len(columns) > LARGEST_UNPACKED:
+            raise InputError(f"It unpacks to more than the limit of {LARGEST_UNPACKED / 1e9:g} GB. Load less at once.")
+        with _damage("It", "Parquet file"):
+            table = parquet.read([names[column] for column in columns])
+            table.validate(full=True)
+            return [_plain(table[names[column]].combine_chunks()) for column in columns], 1 + np.arange(len(table))
+
+    # pandas stores a column that has two levels as "('site', 'speed')", and a nameless index as __index_level_0__.
+    header = distinct(
+        [re.sub(r"^\('(.*)', '(.*)'\)$", r"\1 \2", name).replace("__index_level_0__", "") for name in names]
+    )
+    return Table(file.name, [], header, [[] for _ in header], sample, read)
+
+
+def _plain(cells: Cells) -> Cells:
+    """Numbers and timestamps as they are; everything else as text."""
+    if pa.types.is_timestamp(cells.type) or pa.types.is_floating(cells.type):
+        return cells
+    return cells.cast(pa.string()).fill_null("")

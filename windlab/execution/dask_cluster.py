@@ -1,0 +1,63 @@
+"""A Dask cluster as joblib's backend. Importing this needs the `dask` extra."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+from uuid import uuid4
+
+from distributed import Client, WorkerPlugin, get_worker
+from joblib import parallel_config
+
+from windlab.errors import InputError
+
+_CONNECT_SECONDS = 10
+
+
+@dataclass
+class _Holder(WorkerPlugin):  # type: ignore[misc]
+    """The scheduler hands a plugin to every worker, late ones too.
+
+    Scattered data would not do: Dask drops spare copies, and the last one is lost with its worker.
+    """
+
+    data: object
+
+
+@dataclass(frozen=True)
+class OnWorker:
+    """What a job carries in place of the data."""
+
+    name: str
+    #: Never sent. While the cluster has only one thread, joblib runs the jobs in this process.
+    local: object = None
+
+    def __reduce__(self) -> tuple[type, tuple[str]]:
+        return OnWorker, (self.name,)
+
+    def __call__(self) -> Any:
+        return get_worker().plugins[self.name].data if self.local is None else self.local
+
+
+@contextmanager
+def on_cluster(address: str, data: object) -> Iterator[OnWorker]:
+    """Send the data once, and have joblib run its jobs on the cluster."""
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS)
+    except (OSError, ValueError) as error:
+        raise InputError(f"No Dask scheduler answers at '{address}': {error}.") from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=_CONNECT_SECONDS)
+        except TimeoutError:
+            raise InputError(f"The scheduler at '{address}' has no workers. Start one with `dask worker`.") from None
+        name = f"windlab-{uuid4().hex}"
+        try:
+            client.register_plugin(_Holder(data), name=name)
+        except ImportError as error:
+            raise InputError(f"The workers need the same windlab as this computer: {error}.") from None
+        try:
+            with parallel_config("dask", client=client):
+                yield OnWorker(name, data)
+        finally:
+            client.unregister_worker_plugin(name)

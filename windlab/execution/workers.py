@@ -1,0 +1,102 @@
+"""Running many jobs on one dataset through joblib: on this computer's cores, or on a Dask cluster."""
+
+import hashlib
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import ExitStack, closing
+from importlib.metadata import version
+from importlib.util import find_spec
+from types import TracebackType
+from typing import Any, Protocol, Self
+from warnings import filterwarnings
+
+from joblib import Parallel, cpu_count, delayed
+
+from windlab.errors import InputError
+from windlab.execution.job_store import Arrays, JobStore
+from windlab.execution.threads import single_threaded_blas
+
+#: NumPy's work leaves the interpreter free, so threads do as well as processes, and they share the data.
+_MOST_THREADS = 8
+
+filterwarnings("ignore", r"\d+ tasks (have been successfully|which were still)", UserWarning)  # joblib, on a stop
+
+
+class Shared(Protocol):
+    """What all the jobs work on, such as a Dataset. It is sent to a cluster once."""
+
+    @property
+    def digest(self) -> str: ...
+
+
+class Job(Protocol):
+    """Picklable, with a `repr` that says all that decides its result."""
+
+    def __call__(self, data: Any) -> Arrays: ...
+
+
+class NotDoneError(Exception):
+    """Workers that only recall were asked for a job that has not been done."""
+
+
+class Workers:
+    """Use as a context manager. Each result goes into `store` at once, and no job that is in it is run again."""
+
+    def __init__(
+        self,
+        data: Shared,
+        store: JobStore | None = None,
+        *,
+        scheduler: str | None = None,
+        serial: bool = False,
+        recall_only: bool = False,
+    ) -> None:
+        self.data, self.store = data, store or JobStore()
+        self.scheduler, self.serial, self.recall_only = scheduler, serial, recall_only
+        #: Counts of jobs.
+        self.computed = self.recalled = 0
+        self._identity = f"{version('windlab')} {data.digest}"
+        self._fetch: Callable[[], Shared] = lambda: data
+        self._exits = ExitStack()
+
+    def __enter__(self) -> Self:
+        if self.scheduler:
+            if find_spec("distributed") is None:
+                raise InputError('A scheduler needs Dask. Install windlab with its extra: pip install ".[dask]"')
+            from windlab.execution.dask_cluster import on_cluster
+
+            self._fetch = self._exits.enter_context(on_cluster(self.scheduler, self.data))
+        self._exits.callback(self.store.close)
+        return self
+
+    def __exit__(self, kind: type[BaseException] | None, error: BaseException | None, _: TracebackType | None) -> None:
+        self._exits.close()
+
+    def run(self, jobs: Sequence[Job]) -> Iterator[Arrays]:
+        """The jobs' results, in order."""
+        keys = [hashlib.sha256(f"{self._identity} {job!r}".encode()).hexdigest() for job in jobs]
+        todo = {key: job for key, job in zip(keys, jobs, strict=True) if key not in self.store}
+        self.recalled += len(jobs) - len(todo)
+        with closing(self._compute(todo)) as finished:
+            for key in keys:
+                while (found := self.store.get(key)) is None:
+                    self.store.put(*next(finished))
+                    self.computed += 1
+                yield found
+
+    def _compute(self, todo: dict[str, Job]) -> Generator[tuple[str, Arrays], None, None]:
+        if self.recall_only:
+            raise NotDoneError
+        threads = -1 if self.scheduler else 1 if self.serial else min(cpu_count(), _MOST_THREADS)
+        parallel = Parallel(threads, prefer="threads", return_as="generator_unordered", batch_size=1)
+        for key, found in parallel(delayed(_work)(self._fetch, key, job) for key, job in todo.items()):
+            if isinstance(found, InputError):
+                raise found
+            yield key, found
+
+
+def _work(fetch: Callable[[], Shared], key: str, job: Job) -> tuple[str, Arrays | InputError]:
+    try:
+        with single_threaded_blas():
+            return key, job(fetch())
+    except InputError as error:  # as a value, so that no worker logs it as a crash
+        return key, error

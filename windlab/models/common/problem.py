@@ -1,0 +1,116 @@
+"""The forecasting problem that every model is given: data, target, leads, train/test splits and inputs."""
+
+from bisect import bisect_right
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from itertools import pairwise
+
+import numpy as np
+
+from windlab.arrays import Floats, Mask, frozen
+from windlab.data.dataset import Dataset
+from windlab.errors import InputError
+from windlab.features.inputs import Column, Inputs, build_inputs, gap_free, standardiser
+
+#: No model is fitted on fewer examples.
+FEWEST_EXAMPLES = 20
+
+
+@dataclass(frozen=True)
+class Split:
+    """Forecasts are issued at the rows from `start` up to `stop`. Training may use only the rows before `start`."""
+
+    start: int
+    stop: int
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """What a model is asked to do. It gets all the splits at once, so that it can share work between them."""
+
+    data: Dataset
+    target: str
+    variable: str
+    sites: tuple[str, ...]
+    #: In time steps, ascending.
+    leads: tuple[int, ...]
+    #: Consecutive, up to the end of the data.
+    splits: tuple[Split, ...]
+    inputs: Inputs
+    #: The whole dataset that `data` was cut from, which an experiment file names.
+    source: Dataset | None = None
+
+    @cached_property
+    def observed(self) -> Floats:
+        """The series to forecast, with NaN in its gaps."""
+        return frozen(np.asarray(self.data.series(self.target, self.variable), dtype=np.float64))
+
+    @cached_property
+    def bridged(self) -> Floats:
+        """The same with each gap holding the value before it. For inputs: nothing is scored against it."""
+        series = gap_free(self.data, self.target, self.variable, self.target, self.training_rows)
+        return frozen(np.asarray(series, dtype=np.float64))
+
+    @property
+    def starts(self) -> list[int]:
+        return [split.start for split in self.splits]
+
+    @property
+    def training_rows(self) -> int:
+        """The rows that come before every split. Whatever all the splits share is learnt from these alone."""
+        return self.splits[0].start
+
+    @cached_property
+    def months(self) -> list[tuple[int, range]]:
+        """The splits' rows cut at each new calendar month, with their split's number."""
+        changes = np.flatnonzero(np.diff(self.data.times.month)) + 1
+        edges = sorted({*self.starts, *changes[changes > self.training_rows].tolist(), len(self.data)})
+        return [(bisect_right(self.starts, first) - 1, range(first, stop)) for first, stop in pairwise(edges)]
+
+    @cached_property
+    def scale(self) -> tuple[float, float]:
+        """The mean and spread that standardise the series."""
+        training = self.observed[: self.training_rows]
+        return standardiser(training[~np.isnan(training)])
+
+    def standardise(self, values: Floats) -> Floats:
+        return (values - self.scale[0]) / self.scale[1]
+
+    def restore(self, standardised: Floats) -> Floats:
+        """Back to the series' unit, and `bounded`."""
+        values = standardised * self.scale[1]
+        values += self.scale[0]
+        return self.bounded(values)
+
+    def bounded(self, values: Floats) -> Floats:
+        """Clip in place to what is possible: not below zero, and power not above capacity."""
+        capacity = self.data.site(self.target).capacity if self.variable == "power" else None
+        return np.clip(values, 0, capacity, out=values)
+
+    def trainable(self, skip: int, setting: str) -> Mask:
+        """Rows fit to train on: measured, and past the first `skip`. `setting` names the cause if too few remain."""
+        mask = ~np.isnan(self.observed)
+        mask[:skip] = False
+        first = mask[: self.training_rows]
+        examples, lead = min((np.count_nonzero(first[:-lead] & first[lead:]), lead) for lead in self.leads)
+        if examples < FEWEST_EXAMPLES:
+            raise InputError(
+                f"Too little data: the first fold has {self.training_rows:,} rows, which leaves {examples} training "
+                f"examples after {setting} of {skip} and a lead of {lead}; {FEWEST_EXAMPLES} are needed. "
+                "Lower those, use fewer folds, or choose a longer period."
+            )
+        return mask
+
+
+@lru_cache(maxsize=2)
+def input_table(problem: Problem) -> tuple[list[Column], Floats]:
+    """The problem's standardised inputs. The latest are kept, since sliders and searches reuse one problem."""
+    return build_inputs(
+        problem.data,
+        problem.inputs,
+        target=problem.target,
+        variable=problem.variable,
+        sites=problem.sites,
+        training_rows=problem.training_rows,
+        leads=problem.leads,
+    )

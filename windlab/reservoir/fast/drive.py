@@ -1,0 +1,186 @@
+"""A reservoir's states over a long record. Saves the step-by-step loop, by running stretches side by side.
+
+Step by step, each update is too small to keep a processor busy. But a reservoir forgets, so the record can be cut
+into stretches that are stepped together, one matrix product a step:
+
+1. Each stretch gets its starting state from a run-in over the rows just before it.
+2. At each seam, that state is checked against where the stretch before it ended. If they differ, the stretch is run
+   again from the right state until it meets its old states.
+3. If it never meets them, its own end has moved, so step 2 is repeated. After a few such rounds the rest is done
+   step by step.
+
+What happens to a stretch depends on earlier rows only, so later inputs cannot change a state even by rounding.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+from numpy.typing import DTypeLike
+
+from windlab.arrays import Floats, Mask
+from windlab.execution.threads import thread_map
+from windlab.reservoir.fast.working_memory import scratch
+from windlab.reservoir.forgetting import FORGOTTEN
+from windlab.reservoir.weights import Reservoir
+
+_CHUNK_BYTES = 256 * 2**20
+_MOST_STRETCHES = 800
+#: A stretch is at least this many run-ins long.
+_RUN_INS = 4
+#: Stretches are stepped in groups of at most this many, on threads. Rounding is the same on any number of cores.
+_GROUP = 400
+_ROUNDS = 3
+#: Up to this share of links, a sparse product beats a dense one.
+_SPARSE = 0.15
+#: States this close are the same, by bytes a number.
+_TOLERANCE = {4: 1e-5, 8: 1e-10}
+
+
+@dataclass(eq=False)
+class Drive:
+    """One run of a reservoir. Iterating gives the extended states [u(t), 1, x(t)] in consecutive chunks of rows.
+
+    The chunks share their memory: each is valid until the next is asked for, or the iteration ends.
+    """
+
+    reservoir: Reservoir
+    inputs: Floats
+    #: From `forgetting_time`. None runs step by step.
+    forgetting_time: int | None
+    dtype: DTypeLike = np.float64
+    #: The state before the first row; zero by default.
+    initial: Floats | None = None
+    #: The time step of the first row, which fixes the state noise.
+    first: int = 0
+    #: Set while running: somewhere the reservoir did not forget, and the run went step by step.
+    seams_failed: bool = field(default=False, init=False)
+
+    def __iter__(self) -> Iterator[Floats]:
+        units = self.reservoir.units
+        row_bytes = (2 * self.inputs.shape[1] + 1 + units) * np.dtype(self.dtype).itemsize
+        chunks = -(-len(self.inputs) * row_bytes // _CHUNK_BYTES)
+        size = -(-len(self.inputs) // chunks)
+        state = np.zeros(units) if self.initial is None else self.initial
+        with scratch((size + _MOST_STRETCHES) * row_bytes) as memory:
+            for first in range(0, len(self.inputs), size):
+                chunk = self._chunk(first, self.inputs[first : first + size], state, memory.view(self.dtype))
+                state = chunk[-1, -units:].copy()
+                yield chunk
+
+    def table(self, columns: slice = slice(None)) -> Floats:
+        """All the rows at once, in memory of their own."""
+        return np.vstack([chunk[:, columns].copy() for chunk in self])
+
+    def _chunk(self, first: int, inputs: Floats, state: Floats, memory: Floats) -> Floats:
+        rows = len(inputs)
+        digits = np.log(_TOLERANCE[memory.itemsize]) / np.log(FORGOTTEN)
+        run_in = int(np.ceil(digits * self.forgetting_time)) if self.forgetting_time else rows
+        length = -(-rows // max(1, min(_MOST_STRETCHES, rows // (_RUN_INS * run_in))))
+        stretches = _Stretches(self.reservoir, inputs, length, memory, self.first + first)
+        self.seams_failed |= not stretches.fill(state, run_in)
+        return stretches.table.reshape(-1, stretches.table.shape[2])[:rows]
+
+
+class _Stretches:
+    """The extended states of equal stretches of the record, and the work of computing them.
+
+    The table is (stretch, step, column), so that it reads as rows in time order. While stepping, each stretch is a
+    column, which is the layout that a sparse product needs.
+    """
+
+    def __init__(self, reservoir: Reservoir, inputs: Floats, length: int, memory: Floats, first: int) -> None:
+        count, dtype = -(-len(inputs) // length), memory.dtype
+        self.fixed = inputs.shape[1] + 1  # the columns before the state
+        width, rows = self.fixed + reservoir.units, count * length
+        self.table = memory[: rows * width].reshape(count, length, width)
+        padded = memory[rows * width : rows * (width + inputs.shape[1])].reshape(-1, rows)
+        padded[:, : len(inputs)], padded[:, len(inputs) :] = inputs.T, 0
+        self.inputs = padded.reshape(-1, count, length)
+        self.input_weights = np.column_stack([reservoir.input_weights, reservoir.bias]).astype(dtype)
+        self.recurrent: Any = reservoir.recurrent.astype(dtype)
+        if count > 1 and np.count_nonzero(self.recurrent) <= _SPARSE * self.recurrent.size:
+            self.recurrent = scipy.sparse.csr_array(self.recurrent)
+        self.leak_rate = reservoir.leak_rate
+        self.noise = None
+        if reservoir.noise_level:
+            self.noise = reservoir.noise(first, count * length).reshape(count, length, -1)
+
+    def fill(self, initial: Floats, run_in: int) -> bool:
+        """Compute the table. False if some seam could not be mended."""
+        count, length, _ = self.table.shape
+        starts = np.zeros((count, len(initial)), self.table.dtype)
+        starts[0] = initial
+        wrong = np.ones(count, bool)
+        ends = self.table[:, -1, self.fixed :]
+
+        def run(group: slice) -> None:
+            later = slice(max(group.start, 1), group.stop)
+            if later.start < later.stop:
+                before = slice(later.start - 1, later.stop - 1)
+                *_, (_, extended) = self._steps(before, starts[later], range(length - run_in, length))
+                starts[later] = extended[:, self.fixed :]
+            self._write(group, starts[group])
+
+        def mend(group: slice) -> None:
+            if wrong[group].any():
+                self._mend(group, starts[group], wrong[group].copy())
+
+        for work in (run, *[mend] * _ROUNDS):
+            thread_map(work, _groups(count))
+            wrong[0], wrong[1:] = False, self._differ(starts[1:], ends[:-1])
+            if not wrong.any():
+                return True
+            starts[wrong] = ends[:-1][wrong[1:]]
+        for stretch in range(int(wrong.argmax()), count):
+            self._write(slice(stretch, stretch + 1), ends[stretch - 1 : stretch])
+        return False
+
+    def _write(self, group: slice, starts: Floats) -> None:
+        table = self.table[group]
+        for step, extended in self._steps(group, starts, range(table.shape[1])):
+            table[:, step] = extended
+
+    def _mend(self, group: slice, starts: Floats, wrong: Mask) -> None:
+        """Overwrite the wrong stretches, each until it meets its old states.
+
+        The others are stepped too: if they were left out, a stretch's rounding would depend on later stretches.
+        """
+        table = self.table[group]
+        for step, extended in self._steps(group, starts, range(table.shape[1])):
+            wrong[wrong] = self._differ(extended[wrong], table[wrong, step])
+            if not wrong.any():
+                return
+            table[wrong, step] = extended[wrong]
+
+    def _differ(self, states: Floats, others: Floats) -> Mask:
+        return np.asarray(np.abs(states - others).max(axis=1) > _TOLERANCE[states.itemsize])
+
+    def _steps(self, group: slice, starts: Floats, steps: range) -> Iterator[tuple[int, Floats]]:
+        """Step a group of stretches together, giving their extended states, (stretch, column), at each step."""
+        inputs = self.inputs[:, group]
+        extended = np.empty((self.table.shape[2], len(starts)), self.table.dtype)
+        given, state = extended[: self.fixed], extended[self.fixed :]
+        state[:] = starts.T
+        given[-1] = 1
+        update = np.empty_like(state)
+        for step in steps:
+            given[:-1] = inputs[:, :, step]
+            np.matmul(self.input_weights, given, out=update)
+            update += self.recurrent @ state
+            np.tanh(update, out=update)
+            if self.noise is not None:
+                update += self.noise[group, step].T
+            update -= state
+            update *= self.leak_rate
+            state += update
+            yield step, extended.T
+
+
+def _groups(count: int) -> list[slice]:
+    """Even groups, of which there are two as soon as a second thread pays."""
+    groups = max(-(-count // _GROUP), 2 if count >= _GROUP // 2 else 1)
+    size = max(1, -(-count // groups))
+    return [slice(first, min(first + size, count)) for first in range(0, count, size)]

@@ -1,0 +1,202 @@
+"""Readouts for every split and lead. Saves refitting and memory, by keeping running cross-products.
+
+Training windows only grow, so each split needs just the running sums of the rows before it. Rows are folded into
+those sums as they stream by and then dropped: memory does not grow with the record, and a readout cannot see a row
+that comes after its split begins.
+"""
+
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial, reduce
+from itertools import pairwise
+from operator import add
+from typing import Protocol, Self
+
+import numpy as np
+import scipy.linalg
+from numpy.typing import DTypeLike
+
+from windlab.arrays import Floats, Mask
+from windlab.execution.threads import single_threaded_blas, thread_map
+
+#: Rows in one matrix product. Longer float32 sums would lose digits.
+_PIECE_ROWS = 4500
+#: The number of a first row, and the rows from there.
+_Piece = tuple[int, Floats]
+
+
+class Sums(Protocol):
+    """What a least-squares method keeps of some rows."""
+
+    def __add__(self, other: Self) -> Self: ...
+
+    def solve(self) -> Floats:
+        """The weights, (columns, leads)."""
+        ...
+
+
+@dataclass(frozen=True, eq=False)
+class CrossProducts:
+    """For ridge regression. The leads share one X'X, less the few rows whose target each of them lacks."""
+
+    shared: Floats
+    lacking: dict[int, Floats]
+    moments: Floats
+    ridge: float
+
+    @classmethod
+    def of(cls, rows: Floats, targets: Floats, ridge: float) -> Self:
+        missing = np.isnan(targets)
+        lacking = {int(lead): _gram(rows[missing[:, lead]]) for lead in np.flatnonzero(missing.any(axis=0))}
+        moments = np.dot(np.where(missing, 0, targets).T.astype(rows.dtype), rows).T  # `@` would block other threads
+        return cls(_gram(rows), lacking, moments.astype(np.float64), ridge)
+
+    def __add__(self, other: Self) -> Self:
+        add64 = partial(np.add, dtype=np.float64)
+        lacking = self.lacking | other.lacking
+        for lead in self.lacking.keys() & other.lacking:
+            lacking[lead] = add64(self.lacking[lead], other.lacking[lead])
+        return type(self)(add64(self.shared, other.shared), lacking, self.moments + other.moments, self.ridge)
+
+    def __sub__(self, other: Self) -> Self:
+        negated = {lead: -gram for lead, gram in other.lacking.items()}
+        return self + type(self)(-other.shared, negated, -other.moments, self.ridge)
+
+    def solve(self) -> Floats:
+        penalised = self.shared.astype(np.float64)
+        penalised.flat[:: len(penalised) + 1] += self.ridge
+        weights = np.empty_like(self.moments)
+        for lead, moments in enumerate(self.moments.T):
+            matrix = penalised - self.lacking[lead] if lead in self.lacking else penalised
+            try:
+                factor = np.linalg.cholesky(matrix)  # unlike SciPy's, it lets other threads run
+                weights[:, lead] = scipy.linalg.cho_solve((factor.T, False), moments, check_finite=False)
+            except np.linalg.LinAlgError:  # the ridge is lost in rounding
+                weights[:, lead] = np.linalg.lstsq(matrix, moments)[0]
+        return weights
+
+
+def _gram(rows: Floats) -> Floats:
+    return rows.T @ rows
+
+
+@dataclass(frozen=True, eq=False)
+class _Triangles:
+    """For the pseudo-inverse: R of the QR decomposition of [X y], which unlike X'X keeps the small singular values."""
+
+    by_lead: list[Floats]
+
+    @classmethod
+    def of(cls, rows: Floats, targets: Floats) -> Self:
+        width, missing = rows.shape[1], np.isnan(targets)
+        both, complete = np.hstack([rows, targets]), ~missing.any(axis=1)
+        shared = _triangle(both[complete])
+        return cls(
+            [
+                np.vstack([shared, both[~complete & ~missing[:, lead]]])[:, [*range(width), width + lead]]
+                for lead in range(targets.shape[1])
+            ]
+        )
+
+    def __add__(self, other: Self) -> Self:
+        return type(self)([_triangle(np.vstack(pair)) for pair in zip(self.by_lead, other.by_lead, strict=True)])
+
+    def solve(self) -> Floats:
+        return np.column_stack([np.linalg.lstsq(part[:, :-1], part[:, -1], rcond=CUTOFF)[0] for part in self.by_lead])
+
+
+#: The pseudo-inverse treats singular values below this share of the largest as zero.
+CUTOFF = 1e-8
+
+
+def _triangle(rows: Floats) -> Floats:
+    return np.asarray(np.linalg.qr(rows, mode="r")) if len(rows) else rows
+
+
+def precision(ridge: float | None, rows: int, columns: int) -> DTypeLike:
+    """float32 where its rounding in X'X stays well below the ridge, otherwise float64.
+
+    Each piece's products err by about eps × rows in the piece, the pieces' errors add like a random walk, and a
+    random matrix's norm grows with the root of its size. Only sizes go in, so later data cannot sway the choice.
+    """
+    rounding = np.finfo(np.float32).eps * np.sqrt(min(rows, _PIECE_ROWS) * rows * columns)
+    return np.float32 if ridge is not None and ridge > 10 * rounding else np.float64
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    #: (rows, leads); NaN before the first split.
+    predictions: Floats
+    #: (columns, leads) for each split.
+    weights: list[Floats]
+    #: The last row before each split.
+    last_rows: list[Floats]
+
+
+def fit_expanding(
+    chunks: Iterable[Floats],
+    series: Floats,
+    *,
+    leads: Sequence[int],
+    trainable: Mask,
+    starts: Sequence[int],
+    ridge: float | None,
+) -> Fit:
+    """Regress series[t + lead] on row t, and predict from each of `starts` up to the next.
+
+    A split is trained on the `trainable` rows whose target is present and lies before the split's start.
+    `ridge=None` uses the pseudo-inverse.
+    """
+    summarise = _Triangles.of if ridge is None else partial(CrossProducts.of, ridge=ridge)
+    padded = np.concatenate([series, np.full(max(leads), np.nan)])
+    # From here to a split's start, some leads' targets already lie in the split.
+    margins = [max(start - max(leads), 0) for start in starts]
+    cuts = sorted({*starts, *margins})
+
+    def sums(piece: _Piece, known_before: int = len(series)) -> Sums:
+        first, rows = piece
+        targets = np.column_stack([padded[first + lead : first + lead + len(rows)] for lead in leads])
+        if first + len(rows) + max(leads) > known_before:
+            targets[np.add.outer(np.arange(first, first + len(rows)), leads) >= known_before] = np.nan
+        keep = trainable[first : first + len(rows)]
+        return summarise(rows, targets) if keep.all() else summarise(rows[keep], targets[keep])
+
+    def solve(start: int) -> Floats:
+        settled, margin = closing.pop(start)
+        return reduce(add, [*settled, *(sums(piece, start) for piece in margin)]).solve()
+
+    def predict(piece: _Piece) -> None:
+        first, rows = piece
+        weights = fit.weights[bisect_right(starts, first) - 1]
+        fit.predictions[first : first + len(rows)] = np.dot(weights.T.astype(rows.dtype), rows.T).T
+
+    fit = Fit(np.full((len(series), len(leads)), np.nan, order="F"), [], [])
+    total: list[Sums] = []  # of all the rows so far, once there are any
+    closing: dict[int, tuple[list[Sums], list[_Piece]]] = {}  # by split: the sums before its margin, and the margin
+    with single_threaded_blas():
+        for pieces in _cut(chunks, cuts):
+            training = [piece for piece in pieces if piece[0] < starts[-1]]
+            closed = []
+            for (first, rows), piece_sums in zip(training, thread_map(sums, training), strict=True):
+                for margin, start in zip(margins, starts, strict=True):
+                    if margin <= first < start:
+                        closing.setdefault(start, (total, []))[1].append((first, rows.copy()))
+                    if first + len(rows) == start:
+                        closed.append(start)
+                        fit.last_rows.append(rows[-1].copy())
+                total = [reduce(add, [*total, piece_sums])]
+            fit.weights.extend(thread_map(solve, closed))
+            thread_map(predict, [piece for piece in pieces if piece[0] >= starts[0]])
+    return fit
+
+
+def _cut(chunks: Iterable[Floats], cuts: Sequence[int]) -> Iterator[list[_Piece]]:
+    """Each chunk as pieces that cross none of the cuts."""
+    first = 0
+    for chunk in chunks:
+        stop = first + len(chunk)
+        edges = [first, *(cut for cut in cuts if first < cut < stop), stop]
+        edges = [edge for low, high in pairwise(edges) for edge in range(low, high, _PIECE_ROWS)] + [stop]
+        yield [(low, chunk[low - first : high - first]) for low, high in pairwise(edges)]
+        first = stop

@@ -1,0 +1,1 @@
+"""What goes on inside a fitted model, one file a model."""

@@ -1,0 +1,114 @@
+"""An ensemble's diagnostics at one lead: what fusion gains, band coverage, reliability and rank histogram."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from windlab.arrays import Floats, Ints
+from windlab.evaluation.intervals import pinball
+from windlab.evaluation.metrics import scorable
+from windlab.evaluation.result import Result
+from windlab.models.common.fusion import Members, Ranking
+from windlab.models.ensemble import Ensemble
+
+LEVELS = (np.arange(1, 20) / 20).tolist()
+#: The statistics below use at most about this many member forecasts, from evenly spread times.
+_MOST_VALUES = 10_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class EnsembleDiagnostics:
+    result: Result
+    model: Ensemble
+    members: Members
+    #: (rows, `LEVELS`).
+    calibrated: Floats
+
+    @cached_property
+    def rows(self) -> Ints:
+        """The scored issue times."""
+        return np.flatnonzero(scorable(self.result.problem, self.result.problem.leads[0]))
+
+    def observed(self, rows: Ints) -> Floats:
+        return self.result.problem.observed[self.result.problem.leads[0] :][rows]
+
+    def forecasts(self, rows: Ints) -> Floats:
+        """(rows, members)."""
+        return np.asarray(self.members.values[rows - self.result.problem.training_rows, 0])
+
+    def _thinned(self, rows: Ints) -> Ints:
+        return rows[:: len(rows) * self.members.values.shape[2] // _MOST_VALUES + 1]
+
+    @cached_property
+    def bands(self) -> pd.DataFrame:
+        """For the raw quantiles and the calibrated ones: how often 5-95% held, the pinball loss and the CRPS."""
+        observed = self.observed(self._thinned(self.rows))
+        scores = {}
+        for name, table in self._quantiles.items():
+            loss = pinball(observed, table, LEVELS)
+            scores[name] = {"held": np.mean((table[:, 0] <= observed) & (observed <= table[:, -1])), "pinball": loss}
+        return pd.DataFrame(scores).T.assign(crps=lambda table: 2 * table["pinball"])
+
+    @cached_property
+    def _quantiles(self) -> dict[str, Floats]:
+        rows = self._thinned(self.rows)
+        return {"raw": np.quantile(self.forecasts(rows), LEVELS, axis=1).T, "calibrated": self.calibrated[rows]}
+
+    def reliability(self) -> pd.DataFrame:
+        """The share of outcomes below each quantile. A tie, as at zero power, counts half."""
+        observed = self.observed(self._thinned(self.rows))[:, None]
+        below = {name: (np.sign(table - observed).mean(axis=0) + 1) / 2 for name, table in self._quantiles.items()}
+        return pd.DataFrame(below, index=LEVELS)
+
+    def rank_histogram(self, bins: int = 11) -> Floats:
+        """Where the outcome falls among the members, from below all to above all. Ties are broken at random."""
+        rows = self._thinned(self.rows)
+        forecasts, observed = self.forecasts(rows), self.observed(rows)[:, None]
+        below, tied = (forecasts < observed).sum(axis=1), (forecasts == observed).sum(axis=1)
+        place = (below + (tied + 1) * np.random.default_rng(0).random(len(rows))) / (forecasts.shape[1] + 1)
+        return np.asarray(np.histogram(place, bins, (0, 1))[0] / len(rows))
+
+    @cached_property
+    def rankings(self) -> list[Ranking]:
+        return list(self.members.rankings(self.model.samples))
+
+    @cached_property
+    def _fair(self) -> tuple[Ints, Floats]:
+        """The scored times at which the month's ranking was known, and the members' forecasts there, best first."""
+        parts = [self.rows[(self.rows >= it.rows.start) & (self.rows < it.rows.stop)] for it in self.rankings]
+        stride = sum(map(len, parts)) * self.members.values.shape[2] // _MOST_VALUES + 1
+        ranked = [self.forecasts(rows[::stride])[:, it.order] for rows, it in zip(parts, self.rankings, strict=True)]
+        return np.concatenate([rows[::stride] for rows in parts]), np.concatenate(ranked)
+
+    def _fair_mae(self, forecasts: Floats) -> float:
+        return float(np.abs(forecasts - self.observed(self._fair[0])).mean())
+
+    def fusion_errors(self) -> dict[str, float]:
+        """MAE on the times that are a fair test of local fusion. There must be `rankings`."""
+        rows, ranked = self._fair
+        tested = rows - self.result.problem.training_rows
+        return {
+            "Persistence": self._fair_mae(self.result.problem.observed[rows]),
+            "Reference model": self._fair_mae(self.result.reference.prediction.values[rows, 0]),
+            "One ESN, on average": self._fair_mae(ranked.T),
+            "Global: median": self._fair_mae(self.members.median[tested, 0]),
+            "Global: weighted mean": self._fair_mae(self.members.weighted_mean()[tested, 0]),
+            f"Local: best {min(self.model.best, ranked.shape[1])}": self._fair_mae(
+                np.median(ranked[:, : self.model.best], axis=1)
+            ),
+        }
+
+    def error_by_count(self) -> pd.DataFrame:
+        """MAE of the median of the best H members, and of as many members drawn at random."""
+        ranked = self._fair[1]
+        counts = np.unique(np.geomspace(1, ranked.shape[1], 10).round().astype(int))
+        everyone, rng = self.forecasts(self._fair[0]), np.random.default_rng(0)
+
+        def at_random(count: int) -> float:
+            draws = [rng.choice(ranked.shape[1], count, replace=False) for _ in range(max(4, 20 // count))]
+            return float(np.mean([self._fair_mae(np.median(everyone[:, draw], axis=1)) for draw in draws]))
+
+        best = [self._fair_mae(np.median(ranked[:, :count], axis=1)) for count in counts]
+        return pd.DataFrame({"best": best, "random": [at_random(count) for count in counts]}, index=counts)

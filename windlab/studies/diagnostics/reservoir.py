@@ -1,0 +1,109 @@
+"""An ESN's diagnostics: its states, saturation, eigenvalues, memory capacity and readout weights."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from windlab.arrays import Floats
+from windlab.evaluation.result import Result
+from windlab.features.inputs import Column
+from windlab.models.common.problem import input_table
+from windlab.models.esn import ESN
+from windlab.reservoir.fast.drive import Drive
+from windlab.reservoir.forgetting import forgetting_time
+from windlab.reservoir.memory_capacity import memory_by_delay
+from windlab.reservoir.weights import Reservoir
+
+#: tanh's output beyond this hardly answers to its input.
+SATURATED = 0.9
+_ROWS, _LEAD_IN, _RACE_STEPS = 1500, 300, 150
+_MEMORY_DELAYS = 60
+
+
+@dataclass(frozen=True, eq=False)
+class ReservoirDiagnostics:
+    """An ESN's one-lead result, and its reservoir over the last rows of the period."""
+
+    result: Result
+    model: ESN
+
+    @cached_property
+    def columns(self) -> list[Column]:
+        return input_table(self.result.problem)[0]
+
+    @cached_property
+    def reservoir(self) -> Reservoir:
+        """As in training: with output feedback, the measured value is its first input."""
+        return self.model.in_training(self.result.problem)[0]
+
+    @cached_property
+    def _inputs(self) -> Floats:
+        return np.array(self.model.in_training(self.result.problem)[1][-(_ROWS + _LEAD_IN) :])
+
+    @cached_property
+    def rows(self) -> range:
+        """The rows that `states` covers."""
+        stop = len(self.result.problem.data)
+        return range(stop - min(_ROWS, 4 * len(self._inputs) // 5), stop)
+
+    @property
+    def times(self) -> pd.DatetimeIndex:
+        return self.result.problem.data.times[self.rows.start :]
+
+    @property
+    def observed(self) -> Floats:
+        return self.result.problem.observed[self.rows.start :]
+
+    def _run(self, inputs: Floats, initial: Floats | None = None) -> Floats:
+        first = len(self.result.problem.data) - len(self._inputs)
+        drive = Drive(self.reservoir, inputs, None, initial=initial, first=first)
+        return drive.table(np.s_[-self.model.units :])
+
+    @cached_property
+    def states(self) -> Floats:
+        """(rows, units)."""
+        return self._run(self._inputs)[-len(self.rows) :]
+
+    @property
+    def saturation(self) -> float:
+        """The share of all states that lie in tanh's flat ends."""
+        return float(np.mean(np.abs(self.states) > SATURATED))
+
+    @cached_property
+    def eigenvalues(self) -> np.ndarray[tuple[int], np.dtype[np.complex128]]:
+        return np.linalg.eigvals(self.reservoir.recurrent).astype(np.complex128)
+
+    @cached_property
+    def two_starts(self) -> tuple[Floats, Floats]:
+        """The states, (steps, units), of two copies that start far apart and hear the same inputs."""
+        starts = np.random.default_rng(0).uniform(-1, 1, (2, self.model.units))
+        first, second = (np.vstack([start, self._run(self._inputs[:_RACE_STEPS], start)]) for start in starts)
+        return first, second
+
+    @cached_property
+    def memory(self) -> Floats:
+        """For each delay from 0, how much of a random input the states still hold. It is fed in as the first input."""
+        weights = self.reservoir.input_weights[:, bool(self.model.feedback) :]
+        heard = np.flatnonzero(weights.any(axis=0))
+        if not len(heard):
+            return np.zeros(_MEMORY_DELAYS + 1)
+        probe = replace(self.reservoir, input_weights=weights[:, heard[:1]])
+        return memory_by_delay(probe, _MEMORY_DELAYS, forgetting_time(probe, np.zeros((1, 1)), patience=400))
+
+    @cached_property
+    def portrait(self) -> tuple[Floats, Floats]:
+        """The states' first two principal components, (rows, 2), and each one's share of the variance."""
+        centred = self.states - self.states.mean(axis=0)
+        variances, axes = np.linalg.eigh(centred.T @ centred)
+        axes = axes[:, :-3:-1]
+        axes *= np.where((centred @ axes).T @ np.nan_to_num(self.observed - self.result.problem.scale[0]) < 0, -1, 1)
+        return centred @ axes, variances[:-3:-1] / max(variances.sum(), 1e-300)
+
+    @property
+    def readout(self) -> tuple[Floats, Floats]:
+        """The last fold's weights on the inputs, and on the units."""
+        assert self.result.prediction.readout is not None
+        weights = self.result.prediction.readout[:, 0]
+        return weights[: len(self.columns)], weights[-self.model.units :]

@@ -1,0 +1,89 @@
+"""Backtests cached for all reruns and visitors, keyed on the data's whole content."""
+
+from collections.abc import Callable, Hashable
+from typing import TypeVar
+
+import streamlit as st
+
+from windlab import api
+from windlab.data.dataset import Dataset
+from windlab.evaluation.result import Result
+from windlab.evaluation.splits import make_problem
+from windlab.evaluation.task import Task
+from windlab.execution.threads import stoppable
+from windlab.features.inputs import Inputs
+from windlab.models.analog import Analog, Attractor
+from windlab.models.common.interface import Model
+from windlab.models.common.problem import Problem
+from windlab.ui.state.shared_cache import SharedCache
+from windlab.ui.state.training_queue import turn
+
+_Value = TypeVar("_Value")
+
+
+def result_bytes(result: Result) -> int:
+    """Its forecasts, and an allowance for the series and baselines that it keeps alive."""
+    return result.prediction.values.nbytes + 32 * len(result.problem.data)
+
+
+_problems: SharedCache[Problem] = SharedCache(40)
+_results: SharedCache[Result] = SharedCache(400 * 10**6, result_bytes)
+_attractors: SharedCache[Attractor] = SharedCache(6)
+_indices: SharedCache[float] = SharedCache(1000)
+
+
+def in_turn(cache: SharedCache[_Value], key: Hashable, make: Callable[[], _Value]) -> _Value:
+    """From the cache, or else made when this visitor's turn comes, and given up if they move on."""
+
+    def made() -> _Value:
+        with turn(_stop_if_superseded), stoppable(_stop_if_superseded):
+            return make()
+
+    return cache.get(key, made)
+
+
+def slowly(cache: SharedCache[_Value], key: Hashable, make: Callable[[], _Value]) -> _Value:
+    """For work of many seconds, which takes no turn. It shows its own progress, but only to whoever started it."""
+    notice = st.empty()
+    if cache.in_hand(key):
+        notice.info("The same run is already under way. Waiting for its result…", icon=":material/hourglass_top:")
+
+    def made() -> _Value:
+        notice.empty()
+        with stoppable(_stop_if_superseded):
+            return make()
+
+    value = cache.get(key, made)
+    notice.empty()
+    return value
+
+
+def _stop_if_superseded() -> None:
+    """Streamlit stops such a run at any look at its state."""
+    st.session_state.get("choices")
+
+
+def backtest(data: Dataset, model: Model, task: Task, inputs: Inputs) -> Result:
+    """`windlab.backtest`, remembered."""
+    inputs = Inputs(**model.relevant(inputs))
+    key = (data.digest, data.name, task, inputs, model)
+    return in_turn(_results, key, lambda: api.backtest_task(data, model, task, inputs, problem))
+
+
+def problem(data: Dataset, task: Task, inputs: Inputs) -> Problem:
+    """The same object each time, so that what is worked out from it is shared too."""
+    return _problems.get((data.digest, data.name, task, inputs), lambda: make_problem(data, task, inputs))
+
+
+def attractor(result: Result) -> Attractor:
+    """The attractor behind an analog result's last split."""
+    posed, model = result.problem, result.model
+    assert isinstance(model, Analog)
+    key = (posed.data.digest, result.task, model)
+    return in_turn(_attractors, key, lambda: model.attractor(posed, posed.splits[-1]))
+
+
+def performance_index(result: Result, model: Model) -> float:
+    """Another model's index on the result's problem. Only the number is kept."""
+    key = (result.problem.data.digest, result.task, model)
+    return in_turn(_indices, key, lambda: result.against(model).performance_index)

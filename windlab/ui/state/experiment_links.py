@@ -1,0 +1,99 @@
+"""An experiment file as a link to the page that shows its model."""
+
+from typing import Any
+
+import pandas as pd
+
+from windlab.data.plant import PLANT
+from windlab.exports.experiment import Experiment
+from windlab.features.inputs import Inputs
+from windlab.models.analog import HORIZON
+from windlab.models.logistic_reservoir import LogisticReservoir
+from windlab.studies.comparison import BASELINES, USUAL
+from windlab.studies.reservoir_vs_mlp import INPUT_COUNTS
+from windlab.ui.state import links, parameters
+from windlab.ui.state.parameters import SLIDER_LEADS
+from windlab.ui.state.visitor import BAND_SCALE, CLUSTERED, SITE_SCALE
+
+_PAGES = {"esn": "forecast", "ensemble": "ensemble", "analog": "attractor", "clustered": "clusters"}
+_TEXTBOOK = {"sine-wave": "sine", "lorenz": "lorenz"}
+
+
+def as_link(experiment: Experiment) -> tuple[str, dict[str, list[str]], list[str]]:
+    """The page, its query, and the settings that the page has no control for, as NAME=VALUE."""
+    model, task = experiment.model, experiment.task
+    page = _PAGES.get(model.name, "compare")
+    usual = model == type(model)() and experiment.inputs == Inputs()
+    if page in ("forecast", "ensemble") and usual and task.lead[0] > SLIDER_LEADS:
+        page = "compare"  # it has the longer leads, with default settings
+    left = {name: value for name, value in task if value is not None}
+    own = {name: value for name, value in model if value != type(model).model_fields[name].default}
+    inputs = {
+        name: value for name, value in model.relevant(experiment.inputs).items() if value != getattr(Inputs(), name)
+    }
+    chosen: dict[str, Any] = {}
+
+    def move(name: str, parameter: str | None = None) -> None:
+        if name in left:
+            value = left.pop(name)
+            chosen[parameter or name] = pd.Timedelta(value) if name == "step" else value
+
+    if _is_reservoir_vs_mlp(experiment):
+        query = {"section": ["duel"], "duel_inputs": [str(own.get("lags", INPUT_COUNTS[0]))]}
+        query |= {} if task.target == PLANT else {"target": [str(task.target)]}
+        return "compare", links.data_query(experiment.origin, experiment.digest) | query, []
+    move("target")
+    move("variable")
+    if page == "attractor":
+        chosen["analog_sites"] = len(task.sites or ()) > 1
+        move("sites") if chosen["analog_sites"] else left.pop("sites", None)
+        move("step", "analog_step")
+        move("test_from")
+        if task.lead == tuple(range(1, HORIZON + 1)):
+            del left["lead"]
+    elif page == "clusters":
+        move("test_from", "now")
+        left = {name: value for name, value in left.items() if name not in ("lead", "sites")}
+    elif page == "ensemble" and inputs.pop("source", None):
+        chosen |= {"ensemble_task": "day", "whole_plant": task.target == PLANT}
+        if task.target == PLANT:
+            del chosen["target"]
+        move("test_from", "day_ahead_from")
+        if (task.lead[0] * pd.Timedelta(task.step or "1h")) == pd.Timedelta("24h"):
+            left = {name: value for name, value in left.items() if name not in ("lead", "sites", "step")}
+    else:
+        chosen["period"] = f"{left.pop('start', '')},{left.pop('end', '')}"
+        move("sites")
+        move("step")
+        move("folds", "compare_folds" if page == "compare" else "folds")
+        if len(task.lead) == 1:
+            move("lead", "compare_lead" if page == "compare" else "lead")
+        elif page == "compare":
+            del left["lead"]
+
+    if page == "compare":
+        if model.name not in (*USUAL, *BASELINES):
+            chosen["more_models"] = model.name
+        left |= own | inputs
+    else:
+        for name, prefix in (("site_scales", SITE_SCALE), ("band_scales", BAND_SCALE)):
+            chosen |= {prefix + key: factor for key, factor in own.pop(name, ())}
+        for name, value in [
+            *((CLUSTERED * (page == "clusters") + name, it) for name, it in own.items()),
+            *inputs.items(),
+        ]:
+            (chosen if parameters.in_links(name) else left)[name] = value
+
+    data = links.data_query(experiment.origin, experiment.digest)
+    if system := _TEXTBOOK.get(experiment.origin.sample or ""):
+        data, chosen = {}, {name: value for name, value in chosen.items() if name != "target"} | {"system": system}
+    query = data | {name: parameters.written(name, value) for name, value in chosen.items()}
+    return page, query, [f"{name}={','.join(parameters.written(name, value))}" for name, value in left.items()]
+
+
+def _is_reservoir_vs_mlp(experiment: Experiment) -> bool:
+    """Whether it has the shape of the run that Reservoir against MLP shares."""
+    task, every_lead = experiment.task, tuple(range(1, len(experiment.task.lead) + 1))
+    as_in_paper = any(experiment.model == LogisticReservoir(lags=lags) for lags in INPUT_COUNTS)
+    whole_record = task.start is None and task.end is None and task.test_from is not None
+    return as_in_paper and whole_record and task.variable == "power" and task.lead == every_lead != (1,)

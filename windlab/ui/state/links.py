@@ -1,0 +1,146 @@
+"""The page's address holds the visitor's choices, so that a link gives someone else the same numbers."""
+
+import json
+from dataclasses import dataclass
+from typing import Any
+from urllib.parse import urlencode
+
+import streamlit as st
+
+from windlab.data.dataset import Dataset, Origin
+from windlab.data.reading.corrections import Corrections
+from windlab.data.samples import SAMPLES
+from windlab.errors import InputError
+from windlab.text import listing
+from windlab.ui.state import parameters, uploads, visitor
+from windlab.ui.state.parameters import Query
+from windlab.ui.state.selection import OFFERED, chosen_sites, current_data
+
+#: Enough of a digest to tell two datasets apart.
+_DIGEST_LETTERS = 12
+_DATA_PARAMETERS = ("data", "file", "digest", "corrections")
+_REMEMBERED = 200
+
+
+@dataclass(frozen=True)
+class WaitingLink:
+    """A link whose files have not been dropped yet."""
+
+    query: Query
+    page: str
+
+
+def data_query(origin: Origin, digest: str) -> dict[str, list[str]]:
+    if origin.sample:
+        return {} if origin.sample == next(iter(OFFERED)) else {"data": [origin.sample]}
+    corrections = {} if origin.corrections == "{}" else {"corrections": [origin.corrections]}
+    return {"data": [uploads.OWN], "file": list(origin.files), "digest": [digest[:_DIGEST_LETTERS]], **corrections}
+
+
+def _query() -> dict[str, list[str]]:
+    data, chosen = current_data(), sorted(visitor.choices().items())
+    settings = {name: parameters.written(name, value) for name, value in chosen if parameters.in_links(name)}
+    return data_query(data.origin, data.digest if data.origin.files else "") | settings
+
+
+def _address_bar() -> dict[str, list[str]]:
+    return {name: st.query_params.get_all(name) for name in st.query_params}
+
+
+def link() -> str:
+    """The address of what the visitor sees now."""
+    query = urlencode(_query(), doseq=True)
+    return f"{st.context.url or ''}{'?' * bool(query)}{query}"
+
+
+def write() -> None:
+    """Put the choices in the address bar."""
+    written: list[Query] = st.session_state.setdefault("addresses", [])
+    query = _query()
+    if query not in written[-1:]:
+        written[:] = [*written[-_REMEMBERED:], query]
+    if query != _address_bar():
+        st.query_params.from_dict(query)
+
+
+def read(page: str) -> None:
+    """Follow the address that the visit began with, or that the browser's Back or Forward has returned to."""
+    asked, written = _address_bar(), st.session_state.get("addresses")
+    same_page = st.session_state.get("page") == page
+    st.session_state["page"] = page
+    if written is None:
+        st.session_state["addresses"] = []
+        if asked:
+            follow(asked, page)
+    # While a control is being moved, the browser's address lags behind. That is not a step back.
+    elif same_page and asked in written[:-1] and asked != written[-1] == _query() and not visitor.control_moved():
+        follow(asked, page)
+
+
+def follow(query: Query, page: str) -> None:
+    """Replace the visitor's choices with a link's. What cannot be used is left at its default, and reported."""
+    visitor.reset()
+    st.session_state["waiting_link"] = None
+    name, upload = query.get("data", [next(iter(OFFERED))])[-1], uploads.working()
+    if name == uploads.OWN and query.get("file"):
+        if not (upload and upload.data and _is_its_data(upload.data, query)):
+            uploads.expect(query["file"], _corrections(query))
+            st.session_state["waiting_link"] = WaitingLink(query, page)
+            return
+        data = upload.data
+    else:
+        if name not in OFFERED:
+            visitor.ignore(f"data={name}", f"It must be one of {listing(OFFERED)}.")
+        name = name if name in OFFERED else next(iter(OFFERED))
+        data = SAMPLES[name]()
+    visitor.choose(data=name)
+    _take(query, data)
+
+
+def _is_its_data(data: Dataset, query: Query) -> bool:
+    return data.digest[:_DIGEST_LETTERS] == query.get("digest", [""])[-1]
+
+
+def _corrections(query: Query) -> dict[str, Any]:
+    try:
+        corrections: dict[str, Any] = json.loads(query.get("corrections", ["{}"])[-1])
+        Corrections(**corrections)
+    except (ValueError, TypeError, RecursionError):
+        visitor.ignore("corrections", "They cannot be read.")
+        return {}
+    return corrections
+
+
+def _take(query: Query, data: Dataset) -> None:
+    visitor.follow(data)
+    for name, texts in query.items():
+        if name not in _DATA_PARAMETERS:
+            text = f"{name}={','.join(texts)}"
+            try:
+                visitor.choose_unchecked(name, parameters.read(name, texts, data), text)
+            except InputError as error:
+                visitor.ignore(text, str(error))
+    if beyond := [site for site in visitor.choices().get("sites", ()) if site not in chosen_sites(data)[1]]:
+        visitor.ignore(f"sites={','.join(beyond)}", "The pages use the target's eight nearest sites at most.")
+
+
+def resume() -> str | None:
+    """If a link was waiting for the files that have now been dropped, follow it, and give its page."""
+    waiting: WaitingLink | None = st.session_state.get("waiting_link")
+    upload = uploads.working()
+    if not (waiting and upload and upload.data):
+        return None
+    same = _is_its_data(upload.data, waiting.query)
+    if not same and sorted(upload.data.origin.files) != sorted(waiting.query["file"]):
+        return None
+    drop_waiting()
+    visitor.reset()
+    visitor.choose(data=uploads.OWN)
+    _take(waiting.query, upload.data)
+    if not same:
+        visitor.ignore("digest", "These files have the right names but other readings, so the numbers will differ.")
+    return waiting.page
+
+
+def drop_waiting() -> None:
+    st.session_state["waiting_link"] = None

@@ -1,0 +1,31 @@
+"""The list of pages, and going to one."""
+
+from pathlib import Path
+
+import streamlit as st
+
+from windlab.paths import APP
+
+#: Script name, title and a line of help. The first is the home page.
+PAGES = (
+    ("forecast", "Forecast", "Retrain an echo state network as you move its settings."),
+    ("learn", "Learn", "Six five-minute lessons."),
+    ("wavelets", "Wavelets", "See why whole-record wavelet bands flatter a forecast."),
+    ("reservoir", "Reservoir", "Look inside the network, and see why it works."),
+    ("study", "Study", "Find which variables, neighbours and bands help."),
+    ("attractor", "Attractor", "Forecast from similar weather in the past, on a PCA phase portrait."),
+    ("ensemble", "Ensemble", "Train many networks, and see why spread is not uncertainty."),
+    ("clusters", "Clusters", "Follow a clustered network through its stages."),
+    ("compare", "Compare", "Find which model to use here, at which lead."),
+    ("data", "Data", "Load your own wind files, and look at what is in them."),
+)
+
+
+def script(name: str) -> Path:
+    """The file of one of `PAGES`."""
+    return APP.parent / "pages" / f"{name}.py"
+
+
+def go_to(name: str) -> None:
+    """Leave for one of `PAGES`."""
+    st.switch_page(script(name))

@@ -1,0 +1,159 @@
+"""Every parameter of a page's address, in one table. Links outlive releases: add to it, and never rename.
+
+A parameter has the name of the choice that it sets.
+"""
+
+import datetime as dt
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from windlab.data.dataset import Dataset
+from windlab.errors import InputError
+from windlab.evaluation.splits import targets
+from windlab.evaluation.task import Task
+from windlab.features.inputs import FEATURES, Inputs
+from windlab.features.wavelets import MOST_LEVELS, band_names
+from windlab.models import MODELS
+from windlab.models.analog import Analog
+from windlab.models.clustered import Clustered
+from windlab.models.ensemble import Ensemble
+from windlab.models.esn import ESN
+from windlab.settings import Settings, unknown
+from windlab.studies.feature_selection.design import Plan
+from windlab.ui.state.visitor import BAND_SCALE, CLUSTERED, SITE_SCALE
+
+#: A query: each name's values, since a name may be repeated.
+Query = Mapping[str, Sequence[str]]
+#: Turns a parameter's values into a choice, or raises ValueError. What only a page can judge, its control checks.
+_Reader = Callable[[Sequence[str], Dataset], Any]
+
+
+def _one(read: Callable[[str], Any]) -> _Reader:
+    return lambda texts, data: read(texts[-1])
+
+
+def _setting(owner: type[Settings], name: str, **context: Any) -> _Reader:
+    return _one(lambda text: getattr(owner(**context | {name: text}), name))
+
+
+def _whole_number(text: str) -> int:
+    if not text.isdecimal() or len(text) > 9:
+        raise InputError("It must be a whole number.")
+    return int(text)
+
+
+def _switch(text: str) -> bool:
+    if text.lower() not in ("true", "false"):
+        raise InputError("It must be true or false.")
+    return text.lower() == "true"
+
+
+def _time(text: str) -> dt.datetime:
+    return pd.Timestamp(str(Task(start=text).start)).to_pydatetime()
+
+
+def _step(text: str) -> pd.Timedelta:
+    return pd.Timedelta(str(Task(step=text).step))
+
+
+def _among(kind: str, names: Sequence[str], known: Collection[str]) -> tuple[str, ...]:
+    for name in names:
+        if name not in known:
+            raise InputError(unknown(kind, name, list(known)))
+    return tuple(names)
+
+
+def _models(text: str) -> tuple[str, ...]:
+    return _among("model", list(filter(None, text.split(","))), MODELS)
+
+
+def _sites(texts: Sequence[str], data: Dataset) -> tuple[str, ...]:
+    """Repeated, since a name may hold a comma; or as a list, where none does."""
+    names = [name for text in texts for name in ([text] if text in data.site_names else text.split(",")) if name]
+    return tuple(data.site_names) if names == ["all"] else _among("site", names, data.site_names)
+
+
+def _period(texts: Sequence[str], data: Dataset) -> tuple[dt.date, dt.date]:
+    """'FIRST,LAST'. An end that is left empty is the record's own."""
+    first, comma, last = texts[-1].partition(",")
+    start, end = _time(first or str(data.start)).date(), _time(last or str(data.end)).date()
+    if not comma or not data.start.date() <= start <= end <= data.end.date():
+        raise InputError(f"It must be two days in order, within {data.start:%Y-%m-%d},{data.end:%Y-%m-%d}.")
+    return start, end
+
+
+#: Settings of `Inputs` and of `Clustered` that no page has a control for.
+_NO_CONTROL = {"source", "band_variables", "units", "spectral_radius"}
+_SCALES = {"site_scales", "band_scales", "input_scales"}
+_TABS = ("forecast", "reservoir", "study", "attractor", "ensemble", "clusters", "compare")
+_READERS: dict[str, _Reader] = {
+    # What to forecast
+    "target": lambda texts, data: _among("target", texts[-1:], targets(data))[0],
+    "sites": _sites,
+    "period": _period,
+    "variable": _setting(Task, "variable"),
+    **dict.fromkeys(("folds", "compare_folds"), _setting(Task, "folds")),
+    **dict.fromkeys(("step", "analog_step"), _one(_step)),
+    **dict.fromkeys(("test_from", "day_ahead_from"), _one(lambda text: _time(text).date())),
+    **dict.fromkeys(("moment", "now"), _one(_time)),
+    # The models and their inputs
+    **{name: _setting(Inputs, name, levels=MOST_LEVELS) for name in Inputs.model_fields if name not in _NO_CONTROL},
+    **{name: _setting(Ensemble, name) for name in Ensemble.model_fields if name not in _SCALES},
+    **{name: _setting(Analog, name) for name in Analog.model_fields},
+    **{
+        CLUSTERED + name: _setting(Clustered, name, levels=MOST_LEVELS)
+        for name in Clustered.model_fields
+        if name not in _NO_CONTROL
+    },
+    "tuning": _setting(Plan, "tuning"),
+    **dict.fromkeys(("models", "more_models"), _one(_models)),
+    # What a page shows
+    **dict.fromkeys(("analog_sites", "whole_plant"), _one(_switch)),
+    **dict.fromkeys(("lead", "hours", "bands_now", "month", "axis_x", "axis_y", "axis_z"), _one(_whole_number)),
+    **dict.fromkeys(("lesson", *(f"{page}_tab" for page in _TABS)), _one(_whole_number)),
+    **dict.fromkeys(("system", "view", "colouring", "ensemble_task", "error_view", "series", "band"), _one(str)),
+    **dict.fromkeys(("study_size", "study_arm", "study_variable", "study_group", "tests_arm"), _one(str)),
+    **dict.fromkeys(("section", "compare_lead", "duel_inputs"), _one(str)),
+}
+
+
+def in_links(name: str) -> bool:
+    return name in _READERS or name.startswith((SITE_SCALE, BAND_SCALE))
+
+
+def read(name: str, texts: Sequence[str], data: Dataset) -> Any:
+    """One parameter's choice, or an InputError that says what is wrong with it."""
+    for prefix, kind, known in (
+        (SITE_SCALE, "site", data.site_names),
+        (BAND_SCALE, "band or feature", [*FEATURES, *band_names(MOST_LEVELS)]),
+    ):
+        if name.startswith(prefix):
+            (key,) = _among(kind, [name.removeprefix(prefix)], known)
+            return ESN(site_scales={key: texts[-1]}).site_scales[0][1]
+    if name not in _READERS:
+        raise InputError(unknown("such setting as", name, list(_READERS)).split(" Choose from")[0])
+    try:
+        return _READERS[name](texts, data)
+    except InputError:
+        raise
+    except (ValueError, OverflowError):
+        raise InputError("It cannot be read.") from None
+
+
+def written(name: str, value: Any) -> list[str]:
+    """A choice as its parameter's values."""
+    if name == "sites":
+        return list(value) or [""]
+    if isinstance(value, tuple):
+        return [",".join(written(name, item)[0] for item in value)]
+    if isinstance(value, pd.Timedelta):
+        seconds = round(value.total_seconds())
+        return [f"{seconds}s" if seconds % 60 else f"{seconds // 60}min"]
+    if isinstance(value, dt.date):
+        return [value.isoformat()]
+    return [str(value).lower() if isinstance(value, bool) else str(value)]
+
+
+SLIDER_LEADS = 48

@@ -1,0 +1,58 @@
+"""A cache for all visitors that is bounded by size, and can hold work that reports its progress to the page.
+
+Streamlit's own cache counts entries, not bytes, and replays whatever the work draws.
+"""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from typing import Generic, TypeVar
+
+_Value = TypeVar("_Value")
+
+
+class SharedCache(Generic[_Value]):
+    """Drops the least recently used values beyond `most`, counted by `size`. The newest always stays."""
+
+    def __init__(self, most: int, size: Callable[[_Value], int] = lambda value: 1) -> None:
+        self._most, self._size = most, size
+        self._lock = threading.Condition()
+        self._making: set[Hashable] = set()
+        self._kept: OrderedDict[Hashable, tuple[_Value, int]] = OrderedDict()
+
+    def peek(self, key: Hashable) -> _Value | None:
+        with self._lock:
+            if key not in self._kept:
+                return None
+            self._kept.move_to_end(key)
+            return self._kept[key][0]
+
+    def in_hand(self, key: Hashable) -> bool:
+        """Whether some run is making this value now."""
+        with self._lock:
+            return key in self._making
+
+    def get(self, key: Hashable, make: Callable[[], _Value]) -> _Value:
+        """The value kept for the key, or else what `make` returns.
+
+        When a whole class asks at once, one makes it and the rest wait. If its `make` raises, the next has a go.
+        """
+        with self._lock:
+            self._lock.wait_for(lambda: key not in self._making)
+            if (value := self.peek(key)) is not None:
+                return value
+            self._making.add(key)
+        try:
+            value = make()
+            self._keep(key, value)
+        finally:
+            with self._lock:
+                self._making.remove(key)
+                self._lock.notify_all()
+        return value
+
+    def _keep(self, key: Hashable, value: _Value) -> None:
+        with self._lock:
+            self._kept[key] = value, self._size(value)
+            while len(self._kept) > 1 and sum(size for _, size in self._kept.values()) > self._most:
+                self._kept.popitem(last=False)

@@ -1,0 +1,88 @@
+"""A visitor's own files. They stay in the session's memory: never on disk, and never in sight of another visitor."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import streamlit as st
+
+from windlab.data.dataset import Dataset
+from windlab.data.reading.corrections import Corrections
+from windlab.data.reading.reader import OnlySitesError, read_files
+from windlab.data.reading.table import File, Log
+from windlab.errors import InputError
+from windlab.ui.state import visitor
+
+OWN = "own"
+
+
+@dataclass
+class Upload:
+    """Some files, the corrections for them, and what came of reading them."""
+
+    files: list[File]
+    corrections: dict[str, Any] = field(default_factory=dict)
+    log: Log = field(default_factory=Log)
+    data: Dataset | None = None
+    error: InputError | None = None
+
+    def read(self) -> None:
+        try:
+            self.data = read_files(self.files, Corrections(**self.corrections), self.log)
+        except InputError as error:
+            self.error = type(error)(str(error))  # without the traceback, which would keep the reader's arrays alive
+
+
+def latest() -> Upload | None:
+    """The last attempt, whether it worked or not."""
+    upload: Upload | None = st.session_state.get("latest_upload")
+    return upload
+
+
+def working() -> Upload | None:
+    """The last attempt that worked. A failed one never replaces it."""
+    upload: Upload | None = st.session_state.get("working_upload")
+    return upload
+
+
+def version() -> int:
+    """Counts the attempts. Widgets carry it in their keys, so that each attempt starts them afresh."""
+    return int(st.session_state.get("upload_version", 0))
+
+
+def attempt(upload: Upload | None) -> None:
+    """Make this the latest attempt. `read_latest` reads it."""
+    st.session_state["latest_upload"] = upload
+    st.session_state["upload_version"] = version() + 1
+
+
+def correct(**changes: Any) -> None:
+    """Try the latest files again with other corrections. None takes one back."""
+    if upload := latest():
+        corrections = {name: value for name, value in (upload.corrections | changes).items() if value is not None}
+        attempt(Upload(upload.files, corrections))
+
+
+def expect(names: Sequence[str], corrections: dict[str, Any]) -> None:
+    """If files of these names are dropped, read them in this order and with these corrections."""
+    st.session_state["expected_files"] = (list(names), corrections)
+
+
+def joined(before: Upload, files: list[File]) -> Upload:
+    return Upload(list({file.name: file for file in (*before.files, *files)}.values()), before.corrections)
+
+
+def read_latest() -> None:
+    """Read the latest attempt if that is still to do. If it works, it drives every page."""
+    upload = latest()
+    if upload is None or upload.error:
+        return
+    if upload.data is None:
+        with st.spinner("Reading…"):
+            upload.read()
+    if isinstance(upload.error, OnlySitesError) and (before := working()):  # coordinates for the data in use
+        attempt(joined(before, upload.files))
+        read_latest()
+    elif upload.data is not None and upload is not working():
+        st.session_state["working_upload"] = upload
+        visitor.choose(data=OWN)

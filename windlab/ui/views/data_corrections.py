@@ -1,0 +1,138 @@
+"""The Data page's controls for overruling the reader. Each change reads the files again."""
+
+from typing import Any
+from zoneinfo import available_timezones
+
+import pandas as pd
+import streamlit as st
+
+from windlab.data.dataset import Dataset
+from windlab.data.reading.corrections import ROLES, Corrections
+from windlab.data.reading.units import UNITS
+from windlab.ui.state import uploads
+from windlab.ui.state.uploads import Upload
+
+_COMPONENTS = {"east": "U (eastward)", "north": "V (northward)"}
+_ROLE_LABELS = {"time": "time", "site": "site name"} | {
+    role: " ".join(_COMPONENTS.get(word, word) for word in role.split("_")) for role in ROLES
+}
+_RARE = ("first_time", "last_time", "interval", "missing", "header_line", "separator", "decimal", "encoding", "sheet")
+
+
+def corrections_panel(upload: Upload) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        _control(upload, "date_order")
+        _control(upload, "timezone", {zone: zone for zone in sorted(available_timezones())})
+        if len(upload.log.heights) > 1:
+            _control(upload, "height", {height: f"{height:g} m" for height in sorted(upload.log.heights)})
+        _control(upload, "keep_flagged")
+    columns, sites, rare = st.tabs(["Columns and units", "Coordinates and capacity", "File format and period"])
+    with columns:
+        _columns(upload)
+    with sites:
+        if upload.data:
+            _sites(upload, upload.data)
+        else:
+            st.caption("The sites are listed here once the files can be read.")
+    with rare, st.grid(4, min_column_width=160, vertical_alignment="bottom"):
+        for name in (*_RARE, "allow_cut_off"):
+            _control(upload, name)
+    if upload.corrections:
+        about = "Read the files as they are, by their content alone."
+        st.button("Undo all corrections", on_click=uploads.attempt, args=(Upload(upload.files),), help=about)
+
+
+def _control(upload: Upload, name: str, options: dict[Any, str] | None = None) -> None:
+    """An empty control means: found from the content."""
+    spec, value, key = Corrections.spec(name), upload.corrections.get(name), f"{name}_{uploads.version()}"
+
+    def changed() -> None:
+        uploads.correct(**{name: st.session_state[key] or None})
+
+    common: dict[str, Any] = {"key": key, "help": spec.help, "on_change": changed}
+    if Corrections.model_fields[name].default is False:
+        st.toggle(spec.label, bool(value), **common)
+    elif choices := options or spec.choices:
+        index = list(choices).index(value) if value in choices else None
+        # A box that starts on a value cannot be cleared, so the value is set from outside.
+        st.session_state.setdefault(key, None if index is None else value)
+        st.selectbox(spec.label, list(choices), None, choices.__getitem__, placeholder="Automatic", **common)
+    else:
+        st.text_input(spec.label, value or "", placeholder="Automatic", **common)
+
+
+def _columns(upload: Upload) -> None:
+    findings = list(upload.log.columns.values())
+    if not findings:
+        st.caption("No columns were found. If the file is a table, try the settings under 'File format and period'.")
+        return
+    given = upload.corrections
+    roles = {it.column: it.role for it in findings} | given.get("columns", {})
+    units = {it.column: it.unit for it in findings} | given.get("units", {})
+    findings.sort(key=lambda it: roles[it.column] == "ignore")
+    key = f"columns_{uploads.version()}"
+
+    def changed() -> None:
+        own_roles, own_units, changes = dict(given.get("columns", {})), dict(given.get("units", {})), dict[str, Any]()
+        for row, edits in st.session_state[key]["edited_rows"].items():
+            column = findings[int(row)].column
+            if "Unit" in edits:
+                own_units[column] = edits["Unit"]
+            if "Holds" in edits:
+                role = next((role for role, label in _ROLE_LABELS.items() if label == edits["Holds"]), "ignore")
+                own_roles[column], own_units[column] = role if role in ROLES else None, None
+                if "time" in (role, roles[column]):
+                    times = [name for name, it in (roles | {column: role}).items() if it == "time"]
+                    changes["time_columns"] = times or None
+                if "site" in (role, roles[column]):
+                    changes["site_column"] = column if role == "site" else None
+        kept = [{name: value for name, value in own.items() if value} or None for own in (own_roles, own_units)]
+        uploads.correct(columns=kept[0], units=kept[1], **changes)
+
+    table = pd.DataFrame(
+        [(it.column, it.example, _ROLE_LABELS[roles[it.column]], units[it.column], it.height) for it in findings],
+        columns=["Column", "First value", "Holds", "Unit", "Height (m)"],
+    )
+    st.caption("Double-click a cell under *Holds* or *Unit* to change it, or to mark a column as a weather forecast.")
+    st.data_editor(
+        table,
+        hide_index=True,
+        placeholder="",
+        disabled=["Column", "First value", "Height (m)"],
+        column_config={
+            "Holds": st.column_config.SelectboxColumn(options=list(_ROLE_LABELS.values()), required=True),
+            "Unit": st.column_config.SelectboxColumn(options=list(UNITS)),
+        },
+        key=key,
+        on_change=changed,
+    )
+
+
+def _sites(upload: Upload, data: Dataset) -> None:
+    table = pd.DataFrame(
+        [(site.name, site.latitude, site.longitude, site.capacity) for site in data.sites],
+        columns=["Site", "Latitude", "Longitude", "Capacity"],
+    ).astype({"Latitude": float, "Longitude": float, "Capacity": float})
+    degrees = st.column_config.NumberColumn
+    with st.form(f"sites_{uploads.version()}", border=False):
+        st.caption("Type or paste the values, or drop a second file that lists the sites.")
+        edited = st.data_editor(
+            table,
+            hide_index=True,
+            placeholder="",
+            disabled=["Site"],
+            column_config={
+                "Latitude": degrees("Latitude (° north)", min_value=-90, max_value=90, step=1e-6, format="%.5f"),
+                "Longitude": degrees("Longitude (° east)", min_value=-180, max_value=180, step=1e-6, format="%.5f"),
+                "Capacity": degrees(f"Capacity ({data.power_unit})", min_value=0.001),
+            },
+        ).set_index("Site")
+        if not st.form_submit_button("Use these values"):
+            return
+    points = edited[["Latitude", "Longitude"]]
+    if (points.count(axis=1) == 1).any():
+        st.warning("A site needs both a latitude and a longitude, or neither.")
+        return
+    coordinates = {str(site): tuple(point) for site, point in points.dropna().iterrows()}
+    uploads.correct(coordinates=coordinates or None, capacity=edited["Capacity"].dropna().to_dict() or None)
+    st.rerun()

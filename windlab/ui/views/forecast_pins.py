@@ -1,0 +1,87 @@
+"""Pinned runs: kept in the visitor's session and compared with the current one."""
+
+import pandas as pd
+import streamlit as st
+
+from windlab.evaluation.result import Result
+from windlab.evaluation.significance import LEVEL
+from windlab.exports.settings_in_words import setting_in_words
+from windlab.studies.pinned_runs import Run, compare, differing_settings
+from windlab.text import p_value
+from windlab.ui.widgets.markdown import escaped, marks
+
+MOST_PINS = 5
+
+
+def _pins() -> dict[int, Run]:
+    pins: dict[int, Run] = st.session_state.setdefault("pins", {})
+    return pins
+
+
+def pin_button(result: Result) -> None:
+    full = len(_pins()) >= MOST_PINS
+    about = "Keep this run, to compare it with later ones in a table below the chart."
+    st.button(
+        "Pin this run",
+        icon=":material/push_pin:",
+        help=f"{MOST_PINS} runs are pinned. Unpin one first." if full else about,
+        disabled=full,
+        on_click=_pin,
+        args=(result,),
+        width="stretch",
+    )
+
+
+def _pin(result: Result) -> None:
+    run = Run.of(result)
+    if any(run.same_as(pinned) for pinned in _pins().values()):
+        st.toast("This run is already pinned.")
+        return
+    _pins()[max(_pins(), default=0) + 1] = run
+    st.toast("Pinned. Change a setting, and compare the runs below the chart.")
+
+
+def _unpin(number: int) -> None:
+    _pins().pop(number, None)
+
+
+def pinned_runs(result: Result) -> None:
+    """The current run and the pinned ones side by side."""
+    if not _pins():
+        return
+    current = Run.of(result)
+    runs = {"Current run": current} | {f"Pin {number}": run for number, run in _pins().items()}
+    differing = differing_settings(list(runs.values()))
+
+    def column(run: Run) -> dict[str, str]:
+        badges = marks(looks_ahead=run.looks_ahead, simulated=run.simulated)
+        settings = (setting_in_words(name, run.settings.get(name), type(result.model)) for name in differing)
+        return {
+            "NRMSE": f"{run.nrmse:.4f}{badges}",
+            "Persistence's NRMSE": f"{run.persistence_nrmse:.4f}",
+            "Gain": f"{run.skill:+.1%}{badges}",
+            "Against the current run": "" if run is current else _verdict(run, current),
+            **{label: escaped(value) for label, value in settings},
+        }
+
+    st.subheader("Pinned runs")
+    st.table(pd.DataFrame({name: column(run) for name, run in runs.items()}), border="horizontal")
+    st.caption(
+        "Only the settings that differ are listed. The verdict is a Diebold–Mariano test of the squared errors at the "
+        "times both runs forecast: p is how often luck with the weather alone would give so large a difference."
+    )
+    with st.container(horizontal=True):
+        for number in list(_pins()):
+            st.button(f"Unpin {number}", on_click=_unpin, args=(number,), help="Drop this pinned run.")
+
+
+def _verdict(pinned: Run, current: Run) -> str:
+    difference = compare(pinned, current)
+    if difference is None:
+        return "Not comparable: other data, target, times or lead"
+    if difference.statistic == 0:
+        return "The same forecasts"
+    p = p_value(difference.p_value)
+    verdict = "Significantly better" if difference.statistic < 0 else "Significantly worse"
+    badges = marks(looks_ahead=pinned.looks_ahead or current.looks_ahead)
+    return f"{verdict if difference.p_value < LEVEL else 'No significant difference'} ({p}){badges}"

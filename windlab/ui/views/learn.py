@@ -1,0 +1,106 @@
+"""The Learn page's lessons. A test makes each one's move on its page, and checks what it promises."""
+
+from dataclasses import dataclass
+
+import streamlit as st
+
+from windlab.ui.state import visitor
+
+
+@dataclass(frozen=True)
+class Lesson:
+    title: str
+    question: str
+    page: str
+    #: The page's link parameters.
+    start: dict[str, str]
+    move: str
+    #: Where to look, without giving away the `effect` that appears there.
+    look_for: str
+    effect: str
+    answer: str
+
+
+LESSONS = (
+    Lesson(
+        "Why persistence is hard to beat",
+        "A network studies a year of wind. How much better can it do than *the wind stays as it is*?",
+        "forecast",
+        {},
+        "Note the gain at a **Lead** of 10 minutes. Then drag the lead all the way to the right.",
+        "How far is the ESN's NRMSE from the reference model's?",
+        "Both errors grow several times over. The gain grows too, but the plain reference model gets most of it.",
+        "Over minutes, the change in the wind is mostly turbulence that no past reading reveals, so only a few "
+        "percent can be gained. Over hours the wind drifts back towards its mean, and knowing that needs no network. "
+        "Always ask what a score is being compared with.",
+    ),
+    Lesson(
+        "Spectral radius and memory",
+        "A reservoir has no memory cells. How does it remember?",
+        "reservoir",
+        {"spectral_radius": "0.1", "leak_rate": "1.0", "input_scale": "0.02"},
+        "Raise the **Spectral radius** slowly to 0.9, and then to 1.5.",
+        "Watch the bars of recall, and whether the two starts agree.",
+        "The bars of recall reach much further back. At 1.5 they collapse, and the two starts never agree.",
+        "Units pass echoes to each other, and the spectral radius sets how slowly those fade. Near 1 they last "
+        "longest. Well above 1 they grow instead, and the reservoir listens to itself rather than to the wind.",
+    ),
+    Lesson(
+        "Upwind neighbours",
+        "You may add one neighbouring mast. Does it matter on which side it stands?",
+        "forecast",
+        {"data": "simulated-grid", "sites": "C"},
+        "On the map in the sidebar, click **NE** and note the gain. Click it off again, and click **SW**.",
+        "Which adds more to the gain? This grid is simulated, with mostly south-westerly wind.",
+        "The south-west site helps several times as much.",
+        "Gusts travel with the wind, so an upwind site has already felt what is about to arrive. A downwind site "
+        "reports old news. The simulation shows the idea cleanly; real gains are smaller.",
+    ),
+    Lesson(
+        "The wavelet that sees the future",
+        "Papers report errors 30 to 57% below persistence's, using wavelets. Why do we get about 5%?",
+        "wavelets",
+        {},
+        "Step **Now** to the right, and watch both charts. Then read the table below them.",
+        "Does anything change left of the dashed line? What is gained on random noise?",
+        "The whole-record bands rewrite their own past. They gain about as much on random noise as on real wind.",
+        "A band computed from the whole record is smoothed with later readings too, so the answer leaks into the "
+        "question. No method can forecast random noise: a large gain on it proves the leak.",
+    ),
+    Lesson(
+        "The weather's attractor",
+        "If the wind has been like this before, will it do the same again?",
+        "attractor",
+        {"system": "sine", "neighbours": "1"},
+        "In the sidebar, change **Show** to the Lorenz system, then to the data. Then raise **Neighbours** to 60.",
+        "Watch the portrait, and the performance index.",
+        "The clean loop becomes a cloud. For wind, one neighbour forecasts worse than persistence; many do better.",
+        "In a simple system, similar pasts have similar futures. One mast sees only a little of the weather, so its "
+        "look-alikes soon part ways. Their average still tells what usually happens next.",
+    ),
+    Lesson(
+        "Spread is not uncertainty",
+        "If many networks agree, can you be sure that they are right?",
+        "ensemble",
+        {"windows": "2", "ensemble_tab": "4"},
+        "Raise **Training windows** from 2 to 20, for ten times as many networks.",
+        "How often does each band hold the outcome?",
+        "Their own 5–95% spread still misses most outcomes. The calibrated band holds about 90% either way.",
+        "The networks differ only in their weights and training, and all miss the same gusts. An honest band has to "
+        "come from past errors.",
+    ),
+)
+
+
+def reminder(page: str) -> None:
+    """Above the lesson's page, what to do there."""
+    number = visitor.choices().get("lesson", 0)
+    if (text := visitor.unchecked().pop("lesson", None)) and not 1 <= number <= len(LESSONS):
+        visitor.ignore(text, f"It must be between 1 and {len(LESSONS)}.")
+        visitor.forget("lesson")
+    elif 1 <= number <= len(LESSONS) and (lesson := LESSONS[number - 1]).page == page:
+        with st.container(horizontal=True, wrap=False, vertical_alignment="center", key="lesson"):
+            st.markdown(f":blue-badge[Lesson {number}] {lesson.move} :gray[{lesson.look_for}]", width="stretch")
+            with st.popover("Answer", type="tertiary"):
+                st.markdown(f"**{lesson.question}**\n\n{lesson.effect}\n\n{lesson.answer}")
+            st.button("Done", on_click=visitor.forget, args=("lesson",), type="tertiary", help="Hide the lesson.")

@@ -1,0 +1,118 @@
+"""The Reservoir page's equation and tabs."""
+
+from functools import partial
+
+import streamlit as st
+
+from windlab.figures import reservoir as figures
+from windlab.studies.diagnostics.reservoir import SATURATED, ReservoirDiagnostics
+from windlab.text import counted, duration
+from windlab.ui.widgets import charts
+from windlab.ui.widgets.markdown import marks
+
+_side_by_side = partial(charts.side_by_side, captions_below=True)
+
+
+def equation(network: ReservoirDiagnostics) -> None:
+    """The update equation, with the current settings in it."""
+    model, result = network.model, network.result
+
+    def value(number: float) -> str:
+        return rf"\mathbf{{\color{{#1583C7}}{number:.3g}}}"
+
+    feedback = rf" + {value(model.feedback)}\,W_\text{{back}}\,y(t-1)" if model.feedback else ""
+    noise = rf" + {value(model.leak_rate * model.noise)}\,\nu(t)" if model.noise else ""
+    st.latex(
+        rf"x(t) = {value(1 - model.leak_rate)}\,x(t-1) + {value(model.leak_rate)}\,\tanh\!\big("
+        rf"{value(model.input_scale)}\,W_\text{{in}}\,u(t) + {value(model.spectral_radius)}\,W x(t-1){feedback}"
+        rf" + {value(model.bias)}\,b\big){noise}"
+    )
+    ahead = duration(result.problem.leads[0] * result.problem.data.step)
+    st.markdown(
+        f"At each step the {model.units} units *x* keep some of their state, and take in "
+        f"{counted(len(network.columns), 'input')} *u* and each other's echoes, through random weights that never "
+        f"change. Only the readout, a weighted sum of *u* and *x*, is trained. {ahead} ahead its NRMSE is "
+        f"**{result.nrmse:.4f}**, against persistence's {result.persistence_nrmse:.4f}."
+        + marks(looks_ahead=result.looks_ahead, simulated=result.simulated)
+    )
+
+
+def memory_view(network: ReservoirDiagnostics) -> None:
+    forgets = network.result.prediction.forgetting_time
+    outcome = f"agree within **{forgets:,} steps**" if forgets else "**never agree**, so its forecasts depend on luck"
+    _side_by_side(
+        (
+            "Forgetting",
+            f"Two copies start in different states and hear the same inputs. They {outcome}. Forgetting the start is "
+            "called the echo state property. Try a high spectral radius with a low input scale.",
+            figures.two_starts_chart(network),
+        ),
+        (
+            "Remembering",
+            f"How much of a random input can be read back from the units later: **{network.memory[1:].sum():.1f} "
+            "steps** in all. Memory is longest with a spectral radius near 1 and a low input scale.",
+            figures.memory_chart(network),
+        ),
+    )
+
+
+def weights_view(network: ReservoirDiagnostics) -> None:
+    model, outside = network.model, int((abs(network.eigenvalues) > 1 + 1e-9).sum())
+    part = f" The first {figures.MATRIX_UNITS} units are shown." * (model.units > figures.MATRIX_UNITS)
+    _side_by_side(
+        (
+            "Eigenvalues",
+            "Each dot is a pattern of activity. Inside the circle it fades at each step; outside it grows until tanh "
+            f"holds it. The spectral radius is the farthest dot's distance. **{outside}** dots are outside.",
+            figures.eigenvalue_chart(network),
+        ),
+        (
+            "The weight matrix",
+            f"Each mark is a link from one unit to another: {model.connectivity:.0%} of those possible. The spectral "
+            f"radius only scales them; the seed draws new ones.{part}",
+            figures.matrix_chart(network),
+        ),
+    )
+
+
+def units_view(network: ReservoirDiagnostics) -> None:
+    _side_by_side(
+        (
+            "Five units",
+            "Each answers the series (grey) in its own way. A low leak rate makes them slow and smooth.",
+            figures.traces_chart(network),
+        ),
+        (
+            "Saturation",
+            f"**{network.saturation:.0%}** of the states lie beyond ±{SATURATED}, where tanh is flat and a unit hears "
+            "little. Near 0 a unit is almost linear. The input scale moves them between the two.",
+            figures.saturation_chart(network),
+        ),
+    )
+
+
+def portrait_view(network: ReservoirDiagnostics) -> None:
+    _side_by_side(
+        (
+            "The states' path",
+            f"The last {len(network.rows):,} states, seen along the two directions in which they vary most (PCA). "
+            "Where like colours lie together, a weighted sum of the units can read the series off.",
+            figures.portrait_chart(network),
+        ),
+    )
+
+
+def readout_view(network: ReservoirDiagnostics) -> None:
+    _side_by_side(
+        (
+            "On the inputs",
+            "The readout sees the inputs directly too. These are the largest weights, in the last fold.",
+            figures.input_weights_chart(network),
+        ),
+        (
+            "On the units",
+            f"The largest is **{abs(network.readout[1]).max():.3g}**. Large weights that cancel each other are a sign "
+            "of overfitting; a higher ridge, in the sidebar, shrinks them.",
+            figures.unit_weights_chart(network),
+        ),
+    )

@@ -1,0 +1,192 @@
+"""The Study page's views."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+import streamlit as st
+
+from windlab.data.dataset import Dataset
+from windlab.data.variables import label
+from windlab.evaluation.significance import LEVEL
+from windlab.figures import study as figures
+from windlab.settings import Spec
+from windlab.studies.feature_selection import design, verdicts
+from windlab.studies.feature_selection.design import ARMS
+from windlab.studies.feature_selection.jobs import earlier_part
+from windlab.studies.feature_selection.phases import LEAST_GAIN
+from windlab.studies.feature_selection.results import STAGES, Study, Trial
+from windlab.text import p_value
+from windlab.ui.state import navigation, visitor
+from windlab.ui.widgets import charts, controls
+from windlab.ui.widgets.markdown import escaped, marks
+from windlab.ui.widgets.share import share_button
+
+_COLOURS = {verdicts.HOLDS: "green", verdicts.FAILS: "orange"}
+_NOT_YET = "The study has not come this far."
+_RULE = (
+    f"An input is kept if, on the earlier data, it removes {LEAST_GAIN:.1%} of the error, with nearly every seed, and "
+    "by more than luck with the weather would. Each dot is one seed's score on the later data; the bar is the median. "
+    "Click a name in a legend to hide it and see the others closer."
+)
+
+
+def conclusions(study: Study) -> None:
+    rows = {
+        claim: [f":{_COLOURS.get(it.answer, 'gray')}[**{it.answer}**]: {escaped(it.reason)}" for it in ways.values()]
+        for claim, ways in verdicts.conclusions(study).items()
+    }
+    simulated = study.problem.data.simulated
+    columns = [
+        "Here, causal" + marks(looks_ahead=False, simulated=simulated),
+        "Here, with bands that see the future" + marks(looks_ahead=True, simulated=simulated),
+    ]
+    table = pd.DataFrame(rows.values(), index=pd.Index(list(rows), name="The thesis found"), columns=columns)
+    st.container(key="conclusions").table(table, border="horizontal")
+    st.caption(verdicts.causal_basis(study))
+
+
+def share_chosen(data: Dataset, study: Study) -> None:
+    """The network that the study chose, scored only on data that played no part in the choice."""
+    chosen, times = study.chosen[study.causal_arm], study.problem.data.times
+    task = chosen.task.replace(folds=None, test_from=times[len(earlier_part(study.problem).data)])
+    about = (
+        "It is the chosen causal network's, with the first seed, trained on the earlier data and tested on the later."
+    )
+    share_button(data, chosen.model, task, chosen.inputs, about)
+
+
+def preview(study: Study) -> None:
+    """The dot plots of a study that is running, the latest first."""
+    for stage in ("neighbours", "directions", "added", "alone"):
+        if trials := study.of(stage):
+            st.markdown(f"**{STAGES[stage]}**" + ", so far" * (stage == study.progress[0]))
+            charts.show(figures.dot_plot(study, trials), f"preview_{stage}_{len(study.trials)}", STAGES[stage])
+
+
+def _dots(study: Study, trials: Sequence[Trial], title: str, about: str) -> None:
+    if trials:
+        st.markdown(f"**{title}.** {about}")
+        charts.show(figures.dot_plot(study, trials), title, title)
+
+
+def variables_view(study: Study) -> None:
+    _dots(study, study.of("alone"), "Each variable alone", "Only dots left of the dotted line beat persistence.")
+    _dots(study, study.of("added"), "One more at a time", "The best so far, with each of the others added.")
+    st.caption(_RULE if study.of("alone") else _NOT_YET)
+
+
+def neighbours_view(study: Study) -> None:
+    if len(study.problem.data.sites) == 1:
+        st.info("This phase needs neighbouring sites, and the data has one site.")
+        return
+    about = (
+        "The thesis's groups on the map: the target's row, its column, both, and all. Groups that are alike show once."
+    )
+    _dots(study, study.of("directions"), "By direction", about)
+    about = "The target, with the sites named. A neighbour's other variable is tried too, if it looks promising."
+    _dots(study, study.of("neighbours"), "One neighbour at a time", about)
+    st.caption(_RULE if study.of("directions") else _NOT_YET)
+
+
+def elsewhen_view(study: Study) -> None:
+    if not (trials := study.of("leads")):
+        st.caption(_NOT_YET)
+        return
+    groups = {trial.label: trial.label for trial in trials}
+    spec = Spec("Input sites", "Which of phase II's groups to follow over the leads.")
+    group = controls.one_of("study_group", spec, trials[0].label, groups)
+    st.markdown("**Further ahead.** The same networks, with no new tuning.")
+    charts.show(figures.leads_plot(study, [it for it in trials if it.label == group]), "leads", "Error by lead")
+    years = study.of("years")
+    for start in dict.fromkeys(trial.task.start for trial in years):
+        of_year = [trial for trial in years if trial.task.start == start]
+        _dots(study, of_year, f"From {str(start)[:10]}", "The same settings, trained and scored on another year.")
+    if study.finished and not years:
+        st.caption("The record has no second year to try.")
+
+
+def search_view(study: Study) -> None:
+    """The map of a grid search, and the way from any of its points to the Forecast page."""
+    variable = study.problem.variable
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        arm = controls.switch("study_arm", "Inputs", figures.ARM_NAMES, "Each way of using bands has its own search.")
+        offered = {search.variable: label(search.variable) for search in study.searches}
+        if len(offered) > 1:
+            variable = controls.one_of("study_variable", Spec("Variable", "The one input."), variable, offered)
+    search = next((it for it in study.searches if (it.arm, it.variable) == (arm, variable)), None)
+    tuning = design.appendix(arm, variable)
+    if search:
+        key = f"search_map_{arm}_{variable}"
+
+        def pick() -> None:
+            for point in st.session_state[key]["selection"]["points"]:
+                st.session_state["picked_square"] = (search.errors.tobytes(), int(point["point_index"]))
+
+        picked_in, picked = st.session_state.get("picked_square", (None, 0))
+        picked = picked if picked_in == search.errors.tobytes() else int(search.errors.argmin())
+        tuning = design.grid(arm)[picked]
+        figure = figures.search_map(study, search, picked)
+        charts.show(figure, key, "Error over the grid", on_select=pick, selection_mode="points")
+        alone = next((it for it in study.of("alone", arm) if it.variables == (variable,)), None)
+        baseline = study.baselines[study.task.start, "persistence"]
+        st.markdown(
+            f"On the earlier data the marked square scores **{search.errors[picked]:.4f}**, and persistence "
+            f"{baseline.mean('earlier'):.4f}. "
+            + (
+                f"On the later data ★ scores **{alone.mean():.4f}**, and persistence {baseline.mean():.4f}."
+                if alone
+                else ""
+            )
+            + marks(looks_ahead=arm == "published")
+        )
+    elif study.plan.tuning != "appendix":
+        st.caption(_NOT_YET)
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if st.button("Use these settings", type="primary", help="Open the Forecast page with this network."):
+            inputs = design.inputs_for(arm, [variable], study.plan.wavelet)
+            visitor.adopt(tuning.network(study.network), inputs.replace(band_variables=None, band_sites="target"))
+            visitor.choose(sites=(study.problem.target,))
+            navigation.go_to("forecast")
+        st.markdown(
+            f"Spectral radius {tuning.spectral_radius:g}, leak rate {tuning.leak_rate:g}, "
+            f"{figures.scales_in_words(tuning)}. "
+            + ("Click a square for others." if search else "These are the appendix's.")
+        )
+
+
+def _over_time(statistic: float, p: float) -> str:
+    return f"{'No clear difference' if p >= LEVEL else 'Better' if statistic < 0 else 'Worse'}, {p_value(p)}"
+
+
+def tests_view(study: Study) -> None:
+    if not study.finished:
+        st.caption(_NOT_YET)
+        return
+    arm = controls.switch("tests_arm", "Inputs", figures.ARM_NAMES, "Whose runs to test.")
+    tainted = marks(looks_ahead=arm == "published")
+    trials = [*study.of("alone", arm), *study.of("directions", arm)]
+    rows = [
+        {
+            "Inputs": escaped(of["inputs"]),
+            "NRMSE": f"{of['nrmse']:.4f}{tainted}",
+            "Persistence's": f"{of['persistence_nrmse']:.4f}",
+            "Wilcoxon, over seeds": f"V = {of['wilcoxon_v']:g}, {p_value(of['wilcoxon_p'])}",
+            "Diebold–Mariano, over time": _over_time(of["diebold_mariano"], of["diebold_mariano_p"]),
+        }
+        for of in verdicts.scores(study, trials).to_dict("records")
+    ]
+    st.table(pd.DataFrame(rows), border="horizontal", hide_index=True)
+    st.caption(
+        "A small p means that luck is an unlikely cause. Wilcoxon's test asks whether other random weights would beat "
+        "persistence too; Diebold and Mariano's asks whether the difference would last in other weather."
+    )
+    if tests := verdicts.group_tests(study, arm):
+        statistic, p, pairs = tests
+        st.markdown(
+            f"**Do the groups of sites differ, with {ARMS[arm].lower()}?** Kruskal–Wallis over the seeds: "
+            f"χ² = {statistic:.2f}, {p_value(p)}. Dunn's test says which pairs do; z is "
+            f"negative where the first group has the lower error.{tainted}"
+        )
+        shown = {"One group": pairs["first"], "Another": pairs["second"], "Dunn's z": pairs["z"].map("{:.2f}".format)}
+        st.table(pd.DataFrame(shown | {"One-sided": pairs["p"].map(p_value)}), border="horizontal", hide_index=True)

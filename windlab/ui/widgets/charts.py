@@ -1,0 +1,77 @@
+"""Showing figures, and zooming into a long series without sending all of it to the browser."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from windlab.data.dataset import Dataset
+from windlab.ui.state import visitor
+
+_FEWEST_ROWS = 6
+
+
+def show(figure: go.Figure, key: str, about: str, *, tools: bool = False, **options: Any) -> Any:
+    """Draw a figure. `about` describes it to screen readers."""
+    config = {"displaylogo": False, "displayModeBar": "hover" if tools else False}
+    return st.plotly_chart(figure, key=key, alt=about, config=config, **options)
+
+
+def side_by_side(*charts: tuple[str, str, go.Figure], captions_below: bool = False) -> None:
+    """A row of (title, caption, figure)."""
+    for column, (title, caption, figure) in zip(st.columns(len(charts), gap="medium"), charts, strict=True):
+        with column:
+            first, second = st.container(), st.container()
+            with first if captions_below else second:
+                show(figure, title, title)
+            (second if captions_below else first).markdown(f"**{title}{'.' * (not title.endswith('?'))}** {caption}")
+
+
+@st.fragment
+def zoomable(
+    draw: Callable[[range], go.Figure], data: Dataset, whole: range, first_view: range, name: str, about: str
+) -> None:
+    """A chart of some rows of `data`. Dragging across it draws those rows again, in as much detail as fits.
+
+    The view is remembered as times under the choice `name`, so it stays put while the model retrains.
+    """
+    view = first_view
+    if remembered := visitor.choices().get(name):
+        first, stop = max(data.row_at(remembered[0]), whole.start), min(data.row_at(remembered[1]), whole.stop)
+        view = range(first, stop) if stop - first >= 2 else first_view
+
+    def move(first: int, length: int) -> None:
+        length = min(max(length, _FEWEST_ROWS), len(whole))
+        first = min(max(first, whole.start), whole.stop - length)
+        visitor.choose(**{name: (data.start + first * data.step, data.start + (first + length) * data.step)})
+
+    # The key changes with the view, which clears the dragged box.
+    key = f"{name}_chart_{view.start}_{view.stop}"
+
+    def zoom_to_box() -> None:
+        for box in st.session_state[key]["selection"]["box"]:
+            first, stop = sorted(data.row_at(pd.Timestamp(edge)) for edge in box["x"])
+            move(first, stop - first)
+
+    show(draw(view), key, about, on_select=zoom_to_box, selection_mode="box")
+    size = len(view)
+    with st.container(horizontal=True, vertical_alignment="center", gap="small"):
+        for label, icon, help, first, length, useless in (
+            ("Earlier", "chevron_left", "Move the view back.", view.start - size // 2, size, view[0] == whole[0]),
+            ("Later", "chevron_right", "Move the view on.", view.start + size // 2, size, view[-1] == whole[-1]),
+            ("Zoom out", "zoom_out", "Show three times as long.", view.start - size, 3 * size, view == whole),
+            ("Whole period", "fit_screen", "Show everything.", whole.start, len(whole), view == whole),
+        ):
+            st.button(
+                label,
+                key=f"{name}_{icon}",
+                icon=f":material/{icon}:",
+                help=help,
+                type="tertiary",
+                disabled=useless,
+                on_click=move,
+                args=(first, length),
+            )
+        st.caption("Drag across the chart to zoom in, down to single readings.", width="content")

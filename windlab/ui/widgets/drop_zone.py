@@ -1,0 +1,30 @@
+"""The box on which a visitor drops their own files."""
+
+import streamlit as st
+
+from windlab.data.reading.table import File
+from windlab.ui.state.uploads import Upload, attempt, joined, latest, version, working
+
+
+def drop_zone() -> None:
+    """The uploader. It is emptied after each drop, so the same name can be dropped again."""
+    key = f"files_{version()}"
+
+    def receive() -> None:
+        files = [File(file.name, file.getvalue()) for file in st.session_state[key]]
+        before = working()
+        if before and st.session_state.get("add_files"):
+            attempt(joined(before, files))
+        elif files:
+            again = [it for it in (latest(), before) if it and [f.name for f in it.files] == [f.name for f in files]]
+            names, expected = st.session_state.pop("expected_files", ([], {}))
+            if sorted(file.name for file in files) == sorted(names):
+                attempt(Upload(sorted(files, key=lambda file: names.index(file.name)), expected))
+            else:
+                st.session_state["expected_files"] = (names, expected)
+                attempt(Upload(files, again[0].corrections if again else {}))
+
+    about = (
+        "CSV, text, Excel, Parquet, zip or gzip. Drop several at once for several sites or years, or for coordinates."
+    )
+    st.file_uploader("Your wind files", accept_multiple_files=True, key=key, on_change=receive, help=about)

@@ -1,0 +1,38 @@
+"""A page's heading, its tabs, and bad input shown as a message."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import TypeVar
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from windlab.errors import InputError
+from windlab.ui.widgets import controls
+from windlab.ui.widgets.markdown import escaped
+
+_Shown = TypeVar("_Shown")
+
+
+def title(text: str) -> DeltaGenerator:
+    """The page's heading. Gives the place beside it for the Share button."""
+    heading, share = st.columns([11, 2], vertical_alignment="center")
+    heading.title(text, anchor=False)
+    return share
+
+
+def lazy_tabs(name: str, views: Mapping[str, Callable[[_Shown], None]], shown: _Shown) -> None:
+    """A tab for each view. Only the open one is worked out."""
+    for tab, draw in zip(controls.tabs(name, list(views)), views.values(), strict=True):
+        if tab.open:
+            with tab, explaining_errors():
+                draw(shown)
+
+
+@contextmanager
+def explaining_errors() -> Iterator[None]:
+    """Show bad input as a message in place of the block's output. The controls keep their values."""
+    try:
+        yield
+    except InputError as error:
+        st.error(escaped(str(error)), icon=":material/error:")

@@ -1,0 +1,37 @@
+"""Markdown for pages: escaping users' text, and the badges that mark a score."""
+
+import re
+
+from windlab.evaluation.result import Result
+from windlab.text import duration
+
+
+def escaped(text: str) -> str:
+    """Text that Markdown shows as it is: no tags, links, formulas, emoji codes or emphasis."""
+    marked = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", text)
+    # Streamlit finds addresses and :codes: after escapes are removed. A word joiner, which is invisible, stops that.
+    return re.sub(r"(\\[:@]|www)(?=[^\s\d])", "\\1\u2060", marked)
+
+
+def without_flags(message: str) -> str:
+    """A reader's message without the command-line flags that it names beside the page's controls."""
+    return re.sub(r" \(--[a-z-]+(?: [\w=-]+)?\)", "", message)
+
+
+def marks(*, looks_ahead: bool, simulated: bool = False, short: bool = False) -> str:
+    """Badges for a number that has seen the future or comes from simulated data. `short` is for beside a warning."""
+    return (
+        " :red[:material/warning:]" if short else " :red-badge[as published]"
+    ) * looks_ahead + " :gray-badge[simulated]" * simulated
+
+
+def gain_sentence(result: Result) -> str:
+    """A one-lead result's gain over persistence, in plain words."""
+    ahead = duration(result.problem.leads[0] * result.problem.data.step)
+    size = f"**{abs(result.skill):.1%} {'smaller' if result.skill > 0 else 'larger'}** than"
+    if abs(result.skill) < 0.0005:
+        size = "**the same** as"
+    return (
+        f"{ahead} ahead at {escaped(result.problem.target)}, the {result.model.label}'s error is {size} that of "
+        f"persistence, which assumes that nothing changes.{marks(looks_ahead=result.looks_ahead)}"
+    )

@@ -1,0 +1,168 @@
+"""Groups of controls. Each draws its widgets and returns the settings that they make."""
+
+import datetime as dt
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from windlab.data.dataset import Dataset
+from windlab.data.variables import label
+from windlab.errors import InputError
+from windlab.evaluation.splits import DEFAULT_FOLDS, default_folds, target_variables
+from windlab.evaluation.task import Task
+from windlab.features.inputs import FEATURES, Inputs
+from windlab.features.wavelets import band_names
+from windlab.models.esn import ESN
+from windlab.models.presets import THESIS_ESN, THESIS_INPUTS
+from windlab.text import duration
+from windlab.ui.state import visitor
+from windlab.ui.state.parameters import SLIDER_LEADS
+from windlab.ui.state.selection import chosen_sites
+from windlab.ui.widgets import controls
+from windlab.ui.widgets.markdown import escaped
+
+MAIN_SLIDERS = ("spectral_radius", "leak_rate", "input_scale")
+_FOLDED = ("units", "connectivity", "readout", "ridge", "washout", "bias", "noise", "feedback", "seed")
+_LONGER_STEPS = tuple(pd.Timedelta(step) for step in ("1min", "10min", "30min", "1h", "3h"))
+
+
+def task_panel(data: Dataset, folds_choice: str = "folds", usual_folds: int = DEFAULT_FOLDS) -> Task:
+    """What to forecast and over which period. The sites come from the grid, and the lead from `lead_slider`."""
+    target, sites, _ = chosen_sites(data)
+    variable = variable_choice(data, target)
+    start, end = _period(data, target, variable)
+    step = step_choice("step", data, data.step)
+    rows = min(pd.Timedelta(end - start) + pd.Timedelta(days=1), len(data) * data.step) // step
+    folds = controls.number(folds_choice, Task.spec("folds"), min(usual_folds, default_folds(rows)))
+    averaged = None if step == data.step else step
+    return Task(target=target, variable=variable, sites=sites, start=start, end=end, step=averaged, folds=folds)
+
+
+def variable_choice(data: Dataset, target: str) -> str:
+    variables = {variable: label(variable) for variable in target_variables(data, target)}
+    return str(controls.one_of("variable", Task.spec("variable"), next(iter(variables)), variables))
+
+
+def step_choice(name: str, data: Dataset, usual: pd.Timedelta | None) -> pd.Timedelta:
+    """The data's own step or a multiple of it: by default `usual`, if that is one."""
+    steps = [data.step, *(step for step in _LONGER_STEPS if step > data.step and not step % data.step)]
+    labels = {step: duration(step) for step in steps}
+    step: pd.Timedelta = controls.one_of(name, Task.spec("step"), usual if usual in steps else data.step, labels)
+    return step
+
+
+def test_from_slider(name: str, data: Dataset, share: float) -> dt.date:
+    """The day on which testing begins: by default, after `share` of the record."""
+    first, last = data.start.date() + dt.timedelta(days=1), data.end.date()
+    if first >= last:
+        raise InputError("Too little data: this page needs weeks of history, and the record covers under three days.")
+    usual = min(max(data.times[int(share * len(data))].date(), first), last)
+
+    def draw(value: Any, key: str) -> Any:
+        about = "The model learns from the days before this one, and forecasts the rest."
+        return st.slider("Test from", first, last, value, format="YYYY-MM-DD", key=key, help=about)
+
+    day: dt.date = controls.synced(name, usual, draw, lambda day: first <= day <= last)
+    return day
+
+
+def _period(data: Dataset, target: str, variable: str) -> tuple[dt.date, dt.date]:
+    """By default the target's first year, unless that leaves little out."""
+    first, last = data.start.date(), data.end.date()
+    if first == last:
+        return first, last
+    begins = data.start + int(np.isnan(data.series(target, variable)).argmin()) * data.step
+    year_end = (begins + pd.DateOffset(years=1, days=-1)).date()
+    default = (begins.date(), year_end if (last - year_end).days > 180 else last)
+
+    def draw(value: Any, key: str) -> Any:
+        about = "The days to use, for training and testing together. Both ends are included."
+        return st.slider("Period", first, last, value, format="YYYY-MM-DD", key=key, help=about)
+
+    start, end = controls.synced("period", default, draw)
+    return start, end
+
+
+def lead_slider(data: Dataset, task: Task) -> Task:
+    """The task, with the chosen lead."""
+    step, spec = pd.Timedelta(task.step or data.step), Task.spec("lead")
+
+    def draw(value: int, key: str) -> int:
+        about, unit = f"{spec.help} One step is {duration(step)}.", f"%d × {duration(step)}"
+        return st.slider(spec.label, 1, SLIDER_LEADS, value, format=unit, key=key, help=about)
+
+    lead = controls.synced("lead", 1, draw, lambda lead: 1 <= lead <= SLIDER_LEADS, f"between 1 and {SLIDER_LEADS}")
+    return task.replace(lead=lead)
+
+
+def main_sliders(data: Dataset, task: Task, esn: ESN) -> tuple[Task, ESN]:
+    """The lead and `MAIN_SLIDERS` in a row."""
+    lead_column, *columns = st.columns(4, gap="medium")
+    with lead_column:
+        task = lead_slider(data, task)
+    for column, name in zip(columns, MAIN_SLIDERS, strict=True):
+        with column:
+            esn = esn.replace(**{name: controls.control(ESN, name)})
+    return task, esn
+
+
+def inputs_panel(data: Dataset, task: Task) -> Inputs:
+    """Variables, features and bands, apart from the "as published" switch."""
+    offered = {variable: label(variable) for variable in data.variables()}
+    variables = controls.several("variables", Inputs.spec("variables"), (str(task.variable),), offered)
+    features = controls.control(Inputs, "features")
+    levels = controls.control(Inputs, "levels")
+    inputs = Inputs(variables=variables, features=features, levels=levels)
+    if not levels:
+        return inputs
+    every = tuple(band_names(levels))
+    return inputs.replace(
+        wavelet=controls.control(Inputs, "wavelet"),
+        bands=controls.several("bands", Inputs.spec("bands"), every, {band: band for band in every}),
+        band_sites=controls.control(Inputs, "band_sites"),
+    )
+
+
+def scales_panel(data: Dataset, task: Task, inputs: Inputs) -> dict[str, dict[str, float]]:
+    """A scale for each band, feature and site in use."""
+    terms = {term: FEATURES[term] for term in inputs.features} | {b: f"Band {b}" for b in inputs.chosen_bands}
+    in_use = [
+        site for site in task.sites or () if any((site, name) in data.readings for name in inputs.variables or ())
+    ]
+    scales = {}
+    for name, prefix, labels in (
+        ("band_scales", visitor.BAND_SCALE, terms),
+        ("site_scales", visitor.SITE_SCALE, {site: f"Site {escaped(site)}" for site in in_use}),
+    ):
+        spec = ESN.spec(name)
+        factors = {key: controls.number(prefix + key, replace(spec, label=text), 1.0) for key, text in labels.items()}
+        scales[name] = {key: factor for key, factor in factors.items() if factor != 1}
+    return scales
+
+
+def network_panel() -> dict[str, Any]:
+    """The ESN's settings other than `MAIN_SLIDERS` and the scales."""
+    return {name: controls.control(ESN, name) for name in _FOLDED}
+
+
+def experiment_panels(data: Dataset, *, inputs_open: bool) -> tuple[Task, Inputs, ESN]:
+    """The folding groups of the sidebar. The main sliders count at their current values, wherever they are drawn."""
+    inputs_box = st.expander("Features and wavelets", expanded=inputs_open)
+    with st.expander("Period and variable to forecast"):
+        task = task_panel(data)
+    with inputs_box:
+        inputs = inputs_panel(data, task)
+    with st.expander("Input scales by band and site"):
+        scales = scales_panel(data, task, inputs)
+    with st.expander("Size, ridge and the rest"):
+        folded = network_panel()
+    about = "The wind speed model of de Jong's thesis. Its scales suit the 'as published' bands."
+    controls.preset_buttons(
+        ("Thesis settings", about, [THESIS_ESN, THESIS_INPUTS]),
+        ("Defaults", "Return the network and its inputs to windlab's defaults.", [ESN(), Inputs()]),
+    )
+    main = {name: visitor.choices()[name] for name in MAIN_SLIDERS if name in visitor.choices()}
+    return task, inputs, ESN(**main, **folded, **scales)

@@ -1,0 +1,77 @@
+"""The Share button: a link, the run as files, and the way to open an experiment file again."""
+
+from functools import partial
+
+import streamlit as st
+
+from windlab import api
+from windlab.data.dataset import Dataset
+from windlab.errors import InputError
+from windlab.evaluation.result import Result
+from windlab.evaluation.task import Task
+from windlab.exports import EXPORTS
+from windlab.exports.experiment import Experiment
+from windlab.exports.settings_in_words import setting_in_words
+from windlab.features.inputs import Inputs
+from windlab.models.common.interface import Model
+from windlab.text import listing
+from windlab.ui.state import links, navigation, visitor
+from windlab.ui.state.experiment_links import as_link
+from windlab.ui.state.shared_cache import SharedCache
+from windlab.ui.widgets.markdown import escaped
+
+#: For each of `EXPORTS`: its file's extension, its label and its help.
+_FILES = {
+    "experiment": ("json", "Experiment", "The settings. Open it here, or with `windlab run`."),
+    "forecasts": ("csv", "Forecasts", "Every forecast, as CSV."),
+    "script": ("py", "Python script", "A few lines that give the same numbers."),
+    "report": ("html", "Report", "One web page with the scores and charts. It opens offline."),
+}
+_results: SharedCache[Result] = SharedCache(2)
+
+
+def share_button(data: Dataset, model: Model, task: Task, inputs: Inputs, about: str = "") -> None:
+    """Its content is made only while it is open, and a file only when it is asked for."""
+    box = st.popover("Share", icon=":material/share:", key="share", on_change="rerun", width="stretch")
+    if not box.open:
+        return
+
+    def content(kind: str) -> str:
+        key = (data.digest, model, task, inputs)
+        return EXPORTS[kind](_results.get(key, lambda: api.backtest_task(data, model, task, inputs)))
+
+    with box:
+        needs = " Whoever opens it is asked for your files." * bool(data.origin.files)
+        st.markdown(f"**Link.** The address holds every setting.{needs}")
+        st.code(links.link(), language=None, wrap_lines=True)
+        st.markdown(f"**Download this run.** {about}")
+        marks = "-as-published" * model.looks_ahead(inputs) + "-simulated" * data.simulated
+        with st.container(horizontal=True):
+            for kind, (extension, label, help) in _FILES.items():
+                name = f"windlab-{model.name}{marks}-{kind}.{extension}"
+                st.download_button(label, partial(content, kind), name, help=help, on_click="ignore")
+        open_experiment()
+
+
+def open_experiment() -> None:
+    """Dropping a file sets the controls, and goes to its model's page."""
+    key = f"experiment_{st.session_state.get('experiments_opened', 0)}"
+    about = "A file that was saved with Share, or with `windlab backtest --experiment`."
+    if (file := st.file_uploader("Open an experiment file", key=key, help=about, max_upload_size=1)) is None:
+        return
+    try:
+        experiment = Experiment.read(file.getvalue(), file.name)
+        page, query, left_over = as_link(experiment)
+    except InputError as error:
+        st.error(escaped(str(error)), icon=":material/error:")
+        return
+    st.session_state["experiments_opened"] = st.session_state.get("experiments_opened", 0) + 1
+    links.follow(query, page)
+    if left_over:
+        names = (text.partition("=")[0].removeprefix(visitor.CLUSTERED) for text in left_over)
+        visitor.ignore(
+            listing(setting_in_words(name, None, type(experiment.model))[0] for name in names),
+            f"This page cannot set these, so its score may differ from the saved NRMSE of {experiment.nrmse:.4f}. The "
+            "command 'windlab run' repeats the experiment exactly.",
+        )
+    navigation.go_to(page)
