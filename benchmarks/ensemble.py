@@ -25,7 +25,7 @@ def ours(data: windlab.Dataset, model: windlab.Ensemble) -> windlab.Result:
 
 
 def reservoirpy_member(problem: Problem, first: int, stop: int, seed: int) -> None:
-    inputs, model = np.ascontiguousarray(input_table(problem)[1]), PAPER_ENSEMBLE
+    inputs, model = np.ascontiguousarray(input_table(problem).values), PAPER_ENSEMBLE
     reservoir = Reservoir(
         model.units,
         sr=model.spectral_radius,

@@ -1,30 +1,43 @@
-"""The GEFCom2014 wind track: each month of 2013, ten zones, 99 quantiles, with only earlier power known.
+"""The GEFCom2014 wind track by its rules: each month of 2013, ten zones, 99 quantiles.
 
-python benchmarks/gefcom2014.py FOLDER           # score 2013
-python benchmarks/gefcom2014.py FOLDER --search  # the search behind CHOSEN, on 2012 alone
+For a month, only earlier power is known, and weather forecasts only up to that month's end.
+
+python benchmarks/gefcom2014.py FOLDER         # 2013. The last word printed is the mean pinball loss
+python benchmarks/gefcom2014.py FOLDER --2012  # September to December 2012, on which settings are chosen
+
+First, windlab's ESN ensemble and boosting forecast each zone from the weather. Then a second layer, pooled over the
+zones, turns their out-of-sample forecasts for the nearby hours and the other zones into a distribution.
 """
 
 import sys
-from collections.abc import Callable
+import warnings
 from dataclasses import replace
-from functools import partial
-from itertools import pairwise, product
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from sklearn.ensemble import ExtraTreesRegressor
+from sklearn.neural_network import MLPRegressor
 
 import windlab
+from windlab.arrays import Floats, Ints, Mask
 from windlab.data.dataset import Site
-from windlab.evaluation.intervals import calibration_problem, pinball, quantiles
-from windlab.models.common.interface import Model
-from windlab.models.common.problem import Problem, Split, input_table
+from windlab.evaluation.intervals import pinball
+from windlab.models.common.problem import Problem, Split
 
 LEVELS = (np.arange(1, 100) / 100).tolist()
-ENSEMBLE = windlab.Ensemble(units=400, spectral_radius=0.3, bias=1.0, windows=3, reservoirs=8)
-#: `others` multiplies the input scale for the other zones' forecasts.
-GRID: dict[str, tuple[float, ...]] = {"input_scale": (0.15, 0.3, 0.5), "ridge": (20, 80, 250), "others": (0.1, 0.4)}
-CHOSEN = {"input_scale": 0.3, "ridge": 80, "others": 0.4}
+ENSEMBLE = windlab.Ensemble(
+    units=400, spectral_radius=0.3, bias=1.0, input_scale=0.3, ridge=80, windows=2, reservoirs=5
+)
+BOOSTING = windlab.Boosting(trees=250, leaves=20, leaf_size=40, learning_rate=0.08, refit=True)
+#: The ESN hears the other zones' forecasts this much more faintly.
+OTHERS = 0.4
+#: windlab's inputs hold the forecast wind up to this many hours after the valid time.
+REACH = 3
+NEARBY_HOURS = (-9, -6, -4, -3, -2, -1, 1, 2, 3, 4, 6, 9)
+#: The second layer learns the chance that power is at most each of these.
+THRESHOLDS = np.concatenate([[0, 0.005, 0.01, 0.02, 0.035], np.linspace(0.05, 0.95, 25), [0.97, 0.985, 1]])
 
 
 def load(folder: Path) -> windlab.Dataset:
@@ -36,53 +49,83 @@ def load(folder: Path) -> windlab.Dataset:
     return replace(data, sites=sites, readings={**data.readings, **extra})
 
 
-def ensemble(base: windlab.Ensemble, point: dict[str, float], zones: list[str], zone: str) -> Model:
-    settings = dict(point)
-    others = settings.pop("others")
-    return base.replace(site_scales={other: others for other in zones if other != zone}, **settings)
+def first_layer(data: windlab.Dataset, zones: list[str], edges: list[int]) -> Floats:
+    """(zones, models, rows) by valid time, retrained at each month's start.
+
+    A stamp ends its hour, so the row at a month's midnight issues its first forecast, and is the last that is known.
+    """
+    splits = tuple(Split(*pair) for pair in pairwise([*edges[:-1], len(data)]))
+    forecasts = np.full((len(zones), 2, len(data)), np.nan)
+    for number, zone in enumerate(zones):
+        problem = Problem(data, zone, "power", (*zones, f"{zone} low"), (1,), splits, windlab.Inputs(source="weather"))
+        # Zones that share a weather forecast with the target bring no inputs of their own.
+        others = [it for it in zones if not np.array_equal(*(data.series(z, "forecast_speed") for z in (it, zone)))]
+        models = (ENSEMBLE.replace(site_scales=dict.fromkeys(others, OTHERS)), BOOSTING)
+        forecasts[number, :, 1:] = [model.predict(problem).values[:-1, 0] for model in models]
+    for end in edges[1:]:  # these last hours would see the next month's weather forecasts
+        forecasts[:, :, end - REACH + 1 : end + 1] = forecasts[:, :, end - REACH, None]
+    return forecasts
+
+
+def second_layer_inputs(data: windlab.Dataset, zones: list[str], forecasts: Floats, edges: list[int]) -> Floats:
+    """(zones, rows, inputs), for the rows after the first edge. No hour looks past its own month."""
+    rows = np.arange(edges[0] + 1, edges[-1] + 1)
+    month_end, mean = np.array(edges)[np.searchsorted(edges, rows)], forecasts.mean(axis=1)
+    hour, tables = 2 * np.pi * data.times.hour.to_numpy()[rows] / 24, []
+    for number, zone in enumerate(zones):
+        own, speed = mean[number], data.series(zone, "forecast_speed")
+        nearby = np.array([own[np.clip(rows + hours, rows[0], month_end)] for hours in NEARBY_HOURS])
+        angle = np.radians(data.series(zone, "forecast_direction")[rows])
+        columns = [own[rows], *forecasts[number][:, rows], *nearby, nearby[3:-3].mean(axis=0), nearby[2:-2].std(axis=0)]
+        columns += [*mean[:, rows], mean[:, rows].mean(axis=0), speed[rows] / 15]
+        columns += [np.sin(hour) / 3, np.cos(hour) / 3, np.sin(angle) / 3, np.cos(angle) / 3]
+        tables.append(np.column_stack([*columns, np.tile(np.eye(len(zones))[number] / 2, (len(rows), 1))]))
+    return np.array(tables, dtype=np.float32)
+
+
+def chances(inputs: Floats, power: Floats, new: Floats) -> Floats:
+    """(new rows, `THRESHOLDS`). Least squares on these chances is the ranked probability score, the pinball's kin."""
+    below = (power[:, None] <= THRESHOLDS).astype(np.float32)
+    forest = ExtraTreesRegressor(60, min_samples_leaf=25, max_features=0.3, n_jobs=-1, random_state=0).fit(
+        inputs, power
+    )
+    from_forest = np.zeros((len(new), len(THRESHOLDS)))
+    for leaves, new_leaves in zip(forest.apply(inputs).T, forest.apply(new).T, strict=True):
+        from_forest += pd.DataFrame(below).groupby(leaves).mean().loc[new_leaves].to_numpy() / forest.n_estimators
+    from_networks = []
+    for seed in range(3):
+        network = MLPRegressor(hidden_layer_sizes=(96, 48), alpha=0.01, batch_size=256, max_iter=12, random_state=seed)
+        with warnings.catch_warnings(action="ignore"):  # it is stopped early on purpose
+            from_networks.append(network.fit(3 * inputs - 1, below).predict(3 * new - 1))
+    return np.asarray(np.maximum.accumulate(np.clip((from_forest + np.mean(from_networks, axis=0)) / 2, 0, 1), axis=1))
 
 
 def score(
-    data: windlab.Dataset, model_for: Callable[[list[str], str], Model], first_month: str, last_month: str
+    data: windlab.Dataset, zones: list[str], forecasts: Floats, edges: list[int], months: int
 ) -> tuple[float, float]:
-    """The mean pinball loss over months and zones, and the share of outcomes inside the 90% band.
-
-    The model is retrained at the start of each month, and uses no measured power as an input. Its forecasts of the
-    earlier months calibrate its quantiles. A stamp ends its hour, so the row at a month's midnight issues its first.
-    """
-    months = pd.date_range("2012-05-01", pd.Timestamp(last_month) + pd.offsets.MonthBegin(), freq="MS")
-    edges = [data.row_at(month) for month in months]
-    data = data.rows(0, edges[-1] + 1)
-    splits = tuple(Split(*pair) for pair in pairwise([*edges[:-1], len(data)]))
-    zones = [site for site in data.site_names if data.variables(site)]
+    """The mean pinball loss over the zones and the last so many months, and the share inside the 90% band."""
+    table = second_layer_inputs(data, zones, forecasts, edges)
+    power = np.array([data.series(zone, "power")[edges[0] + 1 : edges[-1] + 1] for zone in zones])
+    measured: Mask = ~np.isnan(power)
+    cuts: Ints = np.array(edges[-months - 1 :]) - edges[0]
     losses, held = [], []
-    for zone in zones:
-        problem = Problem(data, zone, "power", (*zones, f"{zone} low"), (1,), splits, windlab.Inputs(source="weather"))
-        model = model_for([column.site for column in input_table(problem)[0] if column.site in zones], zone)
-        bands = quantiles(problem, model.predict(problem), model.predict(calibration_problem(problem)), LEVELS)[:, 0]
-        for first, stop in list(pairwise(edges))[int((months < pd.Timestamp(first_month)).sum()) :]:
-            rows = first + np.flatnonzero(~np.isnan(problem.observed[first + 1 : stop + 1]))
-            observed = problem.observed[rows + 1]
-            losses.append(pinball(observed, bands[rows], LEVELS))
-            held.append(np.mean((bands[rows, 4] <= observed) & (observed <= bands[rows, 94])))
+    for first, stop in pairwise(cuts):
+        known = measured[:, :first]
+        found = chances(table[:, :first][known], power[:, :first][known], np.concatenate(table[:, first:stop]))
+        bands = np.array([np.interp(LEVELS, row + 1e-9 * np.arange(len(row)), THRESHOLDS) for row in found])
+        for own, observed in zip(np.split(bands, len(zones)), power[:, first:stop], strict=True):
+            own, observed = own[~np.isnan(observed)], observed[~np.isnan(observed)]
+            losses.append(pinball(observed, own, LEVELS))
+            held.append(np.mean((own[:, 4] <= observed) & (observed <= own[:, 94])))
     return float(np.mean(losses)), float(np.mean(held))
 
 
 def main(folder: str, *flags: str) -> None:
-    data = load(Path(folder))
-    if "--search" in flags:
-        for point in product(*GRID.values()):
-            settings = dict(zip(GRID, point, strict=True))
-            model = partial(ensemble, ENSEMBLE.replace(windows=2, reservoirs=2), settings)
-            print(settings, f"July to December 2012: {score(data, model, '2012-07', '2012-12')[0]:.5f}", flush=True)
-        return
-    models: dict[str, Callable[[list[str], str], Model]] = {
-        windlab.Boosting.label: lambda zones, zone: windlab.Boosting(),
-        ENSEMBLE.label: partial(ensemble, ENSEMBLE, CHOSEN),
-    }
-    for label, model_for in models.items():
-        loss, held = score(data, model_for, "2013-01", "2013-12")
-        print(f"{label}: the 90% band held {held:.1%}; mean pinball loss {loss:.5f}", flush=True)
+    data, (last, months) = load(Path(folder)), ("2013-01-01", 4) if "--2012" in flags else ("2014-01-01", 12)
+    edges = [data.row_at(month) for month in pd.date_range("2012-03-01", last, freq="MS")]
+    data, zones = data.rows(0, edges[-1] + 1), [site for site in data.site_names if data.variables(site)]
+    loss, held = score(data, zones, first_layer(data, zones, edges), edges, months)
+    print(f"The 90% band held {held:.1%}; mean pinball loss {loss:.5f}")
 
 
 if __name__ == "__main__":

@@ -58,7 +58,7 @@ def main() -> None:
     year = a_year()
     problem = make_problem(year, TASK, INPUTS)
     inputs, targets = (
-        np.ascontiguousarray(input_table(problem)[1][:-1]),
+        np.ascontiguousarray(input_table(problem).values[:-1]),
         problem.standardise(problem.observed)[1:, None],
     )
     points = [tuning.network(NETWORK) for tuning in design.grid(ARM)][7::10]

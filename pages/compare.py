@@ -4,6 +4,7 @@ import streamlit as st
 
 from windlab import Inputs
 from windlab.data.plant import has_plant
+from windlab.settings import Spec
 from windlab.studies.comparison import FOLDS, usual_leads
 from windlab.text import listing
 from windlab.ui import frame
@@ -16,6 +17,11 @@ from windlab.ui.widgets.share import share_button
 from windlab.ui.widgets.site_grid import site_grid
 
 SECTIONS = {"models": "All models", "duel": "Reservoir against MLP"}
+TUNED = Spec(
+    "Tuned",
+    "Every model at its best. The ESN, linear and boosting get the same physical inputs, and the papers' small models "
+    "are trained for each lead alone. Off, each has its defaults.",
+)
 SECTION_HELP = "Every model on your task, or one paper's experiment on a day of power."
 
 frame.open_page()
@@ -37,21 +43,24 @@ with layout.explaining_errors():
                 share_button(data, first.model, first.task, Inputs(), about)
     else:
         with st.sidebar:
-            names = views.model_choice()
+            tuned = controls.toggle("tuned", TUNED, False)
+            names = views.model_choice(tuned)
             site_grid(data)
             with st.expander("Period and variable to forecast"):
                 task = panels.task_panel(data, "compare_folds", FOLDS)
         with st.container():
-            comparison = views.compared(data, task.replace(lead=usual_leads(data, task)), names)
-        chosen = views.models_section(comparison)
+            comparison = views.compared(data, task.replace(lead=usual_leads(data, task)), names, tuned)
+        chosen = views.models_section(comparison, tuned)
         with share:
             leads = "this lead" if len(chosen.task.lead) == 1 else "every lead"
-            share_button(data, chosen.model, chosen.task, Inputs(), f"It is the recommended model's, at {leads}.")
+            share_button(
+                data, chosen.model, chosen.task, chosen.problem.inputs, f"It is the recommended model's, at {leads}."
+            )
         problem = comparison.problem
         st.caption(
             f"Every model forecasts the {problem.variable} at {escaped(problem.target)} at the same times, from "
             f"{problem.data.times[problem.training_rows]:%Y-%m-%d} to {problem.data.end:%Y-%m-%d}, and never sees the "
             "future."
-            + f" Those that can use other sites see {escaped(listing(problem.sites))}."
-            * (len(data.sites) > 1)
+            + f" Those that can use other sites see {escaped(listing(problem.sites))}." * (len(data.sites) > 1)
+            + "".join(f" {escaped(note)}" for note in comparison.notes)
         )

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from windlab import ESN, Ensemble, Inputs, Persistence, Reference
+from windlab import ESN, Ensemble, Inputs
 from windlab.models.presets import PAPER_ENSEMBLE
 from windlab.ui import frame
 from windlab.ui.state import cache
@@ -54,12 +54,11 @@ with layout.explaining_errors():
         with column:
             settings[name] = controls.control(Ensemble, name)
     model = Ensemble(**dict(esn), **settings)
-    persistence, reference = (cache.backtest(data, it, task, inputs) for it in (Persistence(), Reference()))
     with share:
         share_button(data, model, task, inputs)
     with st.container():
-        view = ensemble_view(model, cache.problem(data, task, inputs), persistence)
-        scoreboard.scoreboard(view.result, reference)
+        view = ensemble_view(model, task, cache.problem(data, task, inputs))
+        scoreboard.scoreboard(view.result)
     with st.container(gap="xxsmall"):
         st.markdown(views.coverage_sentence(view))
         scoreboard.warnings(view.result.warnings)

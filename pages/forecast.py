@@ -1,25 +1,25 @@
 """Pick sites, move sliders, and watch an echo state network retrain."""
 
-from contextlib import suppress
 from functools import partial
 
 import streamlit as st
 
-from windlab import InputError, Inputs, Linear, Persistence, Reference
+from windlab import Inputs
 from windlab.evaluation.metrics import valid_rows
 from windlab.figures.forecast import forecast_chart
 from windlab.text import counted
 from windlab.ui import frame
 from windlab.ui.state import cache
+from windlab.ui.state.selection import chosen_sites
 from windlab.ui.views import forecast_pins
+from windlab.ui.views.forecast_baselines import baselines_view
 from windlab.ui.views.forecast_next_hours import next_hours_view
 from windlab.ui.widgets import charts, controls, layout, panels, scoreboard
 from windlab.ui.widgets.data_choice import choose_data
-from windlab.ui.widgets.markdown import gain_sentence
+from windlab.ui.widgets.markdown import escaped, gain_sentence
 from windlab.ui.widgets.share import share_button
 from windlab.ui.widgets.site_grid import site_grid
 
-CHART_LEADS = (1, 3, 6, 12, 24)
 VIEW_ROWS = 200
 
 frame.open_page()
@@ -29,23 +29,19 @@ with st.sidebar:
 with layout.explaining_errors():
     with st.sidebar:
         site_grid(data)
+        source = panels.source_choice(data, chosen_sites(data)[0])
         task, inputs, esn = panels.experiment_panels(data, inputs_open=True)
 
     heading, switch = st.columns([5, 2], vertical_alignment="center")
     heading.title("Can an echo state network (ESN) forecast the wind?", anchor=False)
     with switch:
-        inputs = inputs.replace(look_ahead=controls.control(Inputs, "look_ahead"))
+        inputs = inputs.replace(source=source, look_ahead=controls.control(Inputs, "look_ahead"))
     task, esn = panels.main_sliders(data, task, esn)
 
     lead = task.lead[0]
-    try:
-        every_lead = cache.backtest(data, esn, task.replace(lead={*CHART_LEADS, lead}), inputs)
-    except InputError:  # the record may be too short for the longer leads only
-        every_lead = cache.backtest(data, esn, task, inputs)
-    baselines = [cache.backtest(data, model, every_lead.task, inputs) for model in (Persistence(), Reference())]
-    result, problem = every_lead.at(lead), every_lead.problem
-
-    scoreboard.scoreboard(result, reference=baselines[1].at(lead))
+    result = cache.backtest(data, esn, task, inputs)
+    problem = result.problem
+    scoreboard.scoreboard(result)
     sentence, pin, share = st.columns([9, 2, 2], vertical_alignment="center")
     sentence.markdown(gain_sentence(result))
     with pin:
@@ -62,10 +58,8 @@ with layout.explaining_errors():
 
     against, next_hours = controls.tabs("forecast_tab", ["Against the baselines", "Next hours"])
     if against.open:
-        with against:
-            with suppress(InputError):  # there is no autoregression if no input site has the forecast variable
-                baselines.append(cache.backtest(data, Linear(), every_lead.task, inputs))
-            scoreboard.error_charts([*baselines, every_lead], lead)
+        with against, layout.explaining_errors():
+            baselines_view(data, result)
     if next_hours.open:
         with next_hours, layout.explaining_errors():
             next_hours_view(data, esn, task, inputs)
@@ -74,6 +68,7 @@ with layout.explaining_errors():
     st.caption(
         f"{counted(len(result.prediction.inputs), 'input')}, {esn.units} units, and "
         f"{counted(int(result.scores.count.sum()), 'forecast')} scored in {counted(len(problem.splits), 'fold')}. "
-        "Gaps are not scored. Linear autoregression weighs the latest 12 values of the same input sites. "
+        "Gaps are not scored. "
+        + "".join(f"{escaped(note)} " for note in result.prediction.notes)
         + (f"The reservoir forgets its starting state within {forgets:,} steps." if forgets else "")
     )

@@ -14,6 +14,7 @@ from windlab.evaluation.result import Result
 from windlab.features.inputs import Inputs
 from windlab.models.analog import Analog
 from windlab.models.arima import ARIMA
+from windlab.models.blend import Blend
 from windlab.models.boosting import Boosting
 from windlab.models.clustered import Clustered
 from windlab.models.ensemble import Ensemble
@@ -31,6 +32,7 @@ __all__ = [
     "GRNN",
     "MLP",
     "Analog",
+    "Blend",
     "Boosting",
     "Clustered",
     "Dataset",

@@ -12,10 +12,11 @@ from windlab.evaluation.result import Result, evaluate
 from windlab.evaluation.splits import leads_for, make_problem, usual_task
 from windlab.evaluation.task import Task
 from windlab.features.inputs import Inputs
-from windlab.models import model_named
+from windlab.models import model_named, presets
 from windlab.models.common.interface import Model
 from windlab.models.common.problem import Problem
 from windlab.models.esn import ESN
+from windlab.models.tuned import TUNED, TUNED_INPUTS
 from windlab.studies.comparison import BASELINES, Comparison, Entry, try_model
 
 #: The dashboard passes a version that remembers, so that reruns share a problem and all that is worked out from it.
@@ -36,6 +37,7 @@ def backtest(
     folds: int | None = None,
     test_from: str | dt.date | None = None,
     inputs: Inputs | None = None,
+    tuned: bool = False,
 ) -> Result:
     """Forecast the past as if it were the future, and score the forecasts.
 
@@ -56,6 +58,8 @@ def backtest(
         folds: By default 12, or fewer if the record is under 960 rows.
         test_from: In place of folds, train before this date and test from it on.
         inputs: The variables, features and wavelet bands that the model sees.
+        tuned: Start from the tuned settings and inputs, which forecast better than the defaults. Whatever `model` and
+            `inputs` state themselves still holds. For `ESN`, `Ensemble`, `Linear` and `Boosting`; `Blend` always is.
 
     Raises:
         InputError: With a message that says what to change.
@@ -75,7 +79,10 @@ def backtest(
         folds=folds,
         test_from=test_from,
     )
-    return backtest_task(data, model or ESN(), task, inputs or Inputs())
+    model, inputs = model or ESN(), inputs or Inputs()
+    if tuned or model.always_tuned:
+        model, inputs = presets.tuned(model, inputs)
+    return backtest_task(data, model, task, inputs)
 
 
 def backtest_task(
@@ -83,6 +90,8 @@ def backtest_task(
 ) -> Result:
     """`backtest`, for callers that hold its keywords as a Task."""
     task = usual_task(data, model, task)
+    if not model.uses_inputs:
+        inputs = inputs.replace(source="measurements")
     return evaluate(model, task, problems(data, task, inputs))
 
 
@@ -99,14 +108,20 @@ def compare(
     names: Iterable[str],
     task: Task,
     *,
+    tuned: bool = False,
     problems: ProblemMaker = make_problem,
-    run: Callable[[Model, Task, Problem], Entry] = try_model,
+    run: Callable[[Model, Task, Problem, bool], Entry] = try_model,
     progress: Callable[[float, Model, Sequence[Entry]], object] = lambda share, model, done: None,
 ) -> Comparison:
-    """Score the named models, and the baselines, on the same times. `progress` is told before each one."""
-    names = list(dict.fromkeys([*BASELINES, *names]))
-    models, problem, entries = [model_named(name)() for name in names], problems(data, task, Inputs()), list[Entry]()
-    for model in models:
+    """Score the named models, and the baselines, on the same times. `progress` is told before each one.
+
+    With `tuned`, each is at its best: tuned on the same inputs if it can be, and otherwise trained for each lead alone.
+    """
+    models = [model_named(name)() for name in dict.fromkeys([*BASELINES, *names])]
+    models.sort(key=lambda model: model.always_tuned)  # the blend goes last, to reuse its members
+    problem, entries = problems(data, task, TUNED_INPUTS if tuned else Inputs()), list[Entry]()
+    for model in (TUNED.get(it.name, it) if tuned else it for it in models):
         progress(len(entries) / len(models), model, tuple(entries))
-        entries.append(run(model, task, problem))
+        own = problems(data, task, TUNED_INPUTS) if model.always_tuned and not tuned else problem
+        entries.append(run(model, task, own, tuned))
     return Comparison(entries)

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
+from scipy.signal import lfilter
 
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
@@ -44,3 +45,14 @@ def runs(mask: Mask) -> tuple[Ints, Ints]:
     """Where each run of True starts, and the position just past its end."""
     edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
     return edges[::2], edges[1::2]
+
+
+def change(series: Floats, steps: int) -> Floats:
+    """Each value less the one `steps` before it. Before its start the series equals its first value."""
+    return np.asarray(series - np.pad(series, (steps, 0), mode="edge")[: len(series)])
+
+
+def running_mean(series: Floats, memory: float) -> Floats:
+    """An exponentially weighted mean of the values so far, over about `memory` steps. Gaps are skipped."""
+    sums = lfilter([1], [1, 1 / max(memory, 1) - 1], [np.nan_to_num(series), ~np.isnan(series)])
+    return np.asarray(sums[0] / np.maximum(sums[1], 1e-300))

@@ -70,7 +70,12 @@ class Settings(BaseModel):
 
     def replace(self, /, **changes: Any) -> Self:
         """A checked copy with some settings changed."""
-        return type(self)(**{**dict(self), **changes})
+        return type(self)(**self.stated | changes)
+
+    @property
+    def stated(self) -> dict[str, Any]:
+        """The settings that were given, rather than left at their defaults."""
+        return {name: value for name, value in self if name in self.model_fields_set}
 
     @field_validator("*")
     @classmethod

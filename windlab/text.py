@@ -8,6 +8,7 @@ SIMULATED = "Simulated data: scores on it say nothing about accuracy on real win
 REANALYSIS = "Reanalysis stands in for the weather forecast. It was made with hindsight, so these scores flatter."
 DERIVED = "This power is derived from the wind speed by a power curve. A real turbine's is harder to forecast."
 LOOKS_AHEAD = "As published: the wavelet bands contain later wind, so no real forecast could reach these scores."
+BLEND_ADVICE = "If you only want the best forecast, at any lead, use the blend."
 
 
 def duration(span: pd.Timedelta) -> str:

@@ -11,7 +11,8 @@ from windlab import InputError, Inputs
 from windlab.api import backtest_task
 from windlab.evaluation.splits import make_problem
 from windlab.evaluation.task import Task
-from windlab.features.inputs import build_inputs, gap_free
+from windlab.features.gaps import gap_free
+from windlab.features.inputs import build_inputs
 from windlab.features.wavelets import WAVELETS, causal_bands, whole_record_bands
 from windlab.studies.look_ahead import band_history, both_ways, eventful_rows
 
@@ -65,7 +66,7 @@ def test_the_switch_says_when_it_does_nothing():
 def test_inputs_are_named_and_standardised_on_training_rows():
     data = dataset(step="1h", A={"speed": drift(480), "direction": np.arange(480) * 7 % 360}, B=drift(480, 1))
     inputs = Inputs(variables="speed,direction", features="change,clock", levels=2, bands=["d2"])
-    columns, values = build_inputs(data, inputs, target="A", variable="speed", sites=["A", "B"], training_rows=240)
+    columns, values, _ = build_inputs(data, inputs, target="A", variable="speed", sites=["A", "B"], training_rows=240)
     assert [column.name for column in columns] == [
         *(f"A {name} {term}" for name in ("speed", "direction sine", "direction cosine") for term in ("change", "d2")),
         "B speed change",

@@ -8,11 +8,11 @@ import windlab
 from tests.made_up import altered_from, dataset, drift, with_gaps
 from tests.plain_esn import plain_forecasts
 from windlab import ESN, Ensemble, InputError, Inputs
-from windlab.evaluation.intervals import calibration_problem, pinball, quantiles
+from windlab.evaluation.intervals import pinball, quantiles
 from windlab.evaluation.splits import make_problem
 from windlab.evaluation.task import Task
 from windlab.execution import threads
-from windlab.models.common.problem import input_table
+from windlab.models.common.problem import calibration_problem, input_table
 from windlab.studies.diagnostics.ensemble import LEVELS, EnsembleDiagnostics
 from windlab.studies.hierarchical_search import hierarchical_search
 from windlab.text import REANALYSIS
@@ -120,7 +120,7 @@ def test_weather_inputs_are_for_the_valid_time():
     data = dataset(step="1h", A={"power": 100 * wind, "forecast_speed": wind})
     result = windlab.backtest(data, lead=24, folds=3, inputs=Inputs(source="weather"))
     assert result.nrmse < 0.05 and not result.warnings
-    assert all(column.name.startswith(("A forecast", "clock")) for column in input_table(result.problem)[0])
+    assert all(column.name.startswith(("A forecast", "clock")) for column in input_table(result.problem).columns)
 
 
 @pytest.mark.parametrize(

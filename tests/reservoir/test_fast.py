@@ -8,7 +8,7 @@ from tests.made_up import with_gaps
 from tests.plain_esn import plain_forecasts
 from windlab import ESN, Inputs
 from windlab.evaluation.metrics import score
-from windlab.features.inputs import Column
+from windlab.features.column import Column
 from windlab.models.esn import LOST_ECHO_STATE
 from windlab.models.presets import THESIS_ESN, THESIS_INPUTS
 from windlab.reservoir.fast import drive

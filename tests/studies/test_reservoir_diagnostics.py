@@ -24,7 +24,9 @@ def test_the_shown_states_and_weights_give_the_forecasts(opened):
     problem, rows = diagnostics.result.problem, diagnostics.rows
     on_inputs, on_units = diagnostics.readout
     constant = diagnostics.result.prediction.readout[len(on_inputs), 0]
-    forecasts = problem.restore(input_table(problem)[1][rows] @ on_inputs + constant + diagnostics.states @ on_units)
+    forecasts = problem.restore(
+        input_table(problem).values[rows] @ on_inputs + constant + diagnostics.states @ on_units
+    )
     np.testing.assert_allclose(forecasts, diagnostics.result.prediction.values[rows, 0], atol=1e-3)
 
 

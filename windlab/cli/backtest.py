@@ -27,6 +27,7 @@ def backtest(
     look_ahead: Annotated[bool, flag(Inputs, "look_ahead", "--look-ahead")] = False,
     seed: options.Seed = None,
     paper: Annotated[bool, typer.Option("--paper", help="Start from the paper's own settings.")] = False,
+    tuned: options.Tuned = False,
     assignments: options.Assignments = None,
     as_json: options.Json = False,
     forecasts: options.ForecastsFile = None,
@@ -36,7 +37,12 @@ def backtest(
 ) -> None:
     """Forecast the past as if it were the future, and score it against the baselines."""
     chosen, inputs = model_and_inputs(
-        model, paper, assignments or [], seed, given(wavelet=wavelet, levels=levels, look_ahead=look_ahead)
+        model,
+        assignments or [],
+        seed,
+        given(wavelet=wavelet, levels=levels, look_ahead=look_ahead),
+        tuned=tuned,
+        paper=paper,
     )
     result = api.backtest_task(data, chosen, task, inputs)
     save(result, forecasts=forecasts, experiment=experiment, script=script, report=report)
@@ -75,4 +81,4 @@ def print_scores(result: windlab.Result) -> None:
             f"Performance index (mean MAE gain over persistence): {result.performance_index:+.1%}; "
             f"the reference model's: {result.reference.performance_index:+.1%}."
         )
-    print_warnings(result.warnings)
+    print_warnings(result.warnings, result.prediction.notes)

@@ -16,11 +16,12 @@ from windlab.evaluation.task import Task
 from windlab.models import MODELS
 from windlab.spreadsheet import csv_text
 from windlab.studies import reservoir_vs_mlp
-from windlab.studies.comparison import FOLDS, USUAL, Comparison, usual_leads
+from windlab.studies.comparison import FOLDS, USUAL, USUAL_TUNED, Comparison, usual_leads
 from windlab.studies.errors_by_condition import condition_records, errors_by_condition
-from windlab.text import SIMULATED, listing, p_value
+from windlab.text import BLEND_ADVICE, SIMULATED, listing, p_value
 
 _MODELS_HELP = f"'all', or some of: {listing(MODELS)}. By default the quick ones: {listing(USUAL)}."
+_TUNED_HELP = "Every model at its best: tuned on the same inputs, or else trained for each lead alone. Adds the blend."
 _LAGS_HELP = "Instead, run Aguiar and Valença's reservoir against their MLP, with this many inputs (7, 24 or 48)."
 
 
@@ -30,13 +31,14 @@ def compare(
     data: windlab.Dataset,
     task: Task,
     models: Annotated[str | None, typer.Option(metavar="all|A,B", help=_MODELS_HELP)] = None,
+    tuned: Annotated[bool, typer.Option("--tuned", help=_TUNED_HELP)] = False,
     lags: Annotated[int | None, typer.Option("--reservoir-vs-mlp", metavar="INPUTS", help=_LAGS_HELP)] = None,
     as_json: options.Json = False,
     csv: Annotated[OutputFile | None, options.output("FILE.csv", "Write the table here.")] = None,
 ) -> None:
     """Score the models on the same times, and say which to use at each lead. By default: 4 folds, leads up to a day."""
     if lags is not None:
-        if models or csv or task.model_fields_set - {"target", "start", "end"}:
+        if models or csv or tuned or task.model_fields_set - {"target", "start", "end"}:
             raise InputError("--reservoir-vs-mlp follows its paper. It takes only --target, --start, --end and --json.")
         _print_reservoir_vs_mlp(period(data, task), task.target, lags, as_json)
         return
@@ -44,9 +46,12 @@ def compare(
         task = task.replace(lead=usual_leads(data, task))
     if task.folds is None and not task.test_from:
         task = task.replace(folds=FOLDS)
-    names = USUAL if models is None else MODELS if models == "all" else [name.strip() for name in models.split(",")]
+    named = {None: USUAL_TUNED if tuned else USUAL, "all": [name for name in MODELS if tuned or name != "blend"]}
+    names = named.get(models) or [name.strip() for name in str(models).split(",")]
     with progress_bar() as tell:
-        comparison = api.compare(data, names, task, progress=lambda share, model, done: tell(share, model.label))
+        comparison = api.compare(
+            data, names, task, tuned=tuned, progress=lambda share, model, done: tell(share, model.label)
+        )
     if csv:
         csv.write(csv_text(comparison.table))
     if as_json:
@@ -83,7 +88,9 @@ def _print_comparison(comparison: Comparison) -> None:
         for condition, table in errors_by_condition(comparison, problem.leads[0]).items():
             rows = [(str(group), *(f"{error:.3g}" for error in errors)) for group, errors in table.iterrows()]
             print_table((f"MAE by {condition}", *table), rows)
-    print_warnings(comparison.warnings)
+    if any(result.model.always_tuned for result in comparison.results):
+        typer.echo(BLEND_ADVICE + " (--model blend)")
+    print_warnings(comparison.warnings, comparison.notes)
 
 
 def _print_reservoir_vs_mlp(data: windlab.Dataset, target: str | None, lags: int, as_json: bool) -> None:

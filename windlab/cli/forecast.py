@@ -24,6 +24,7 @@ def forecast(
     wavelet: options.Wavelet = None,
     levels: options.Levels = None,
     seed: options.Seed = None,
+    tuned: options.Tuned = False,
     assignments: options.Assignments = None,
     as_json: options.Json = False,
     forecasts: Annotated[
@@ -31,7 +32,9 @@ def forecast(
     ] = None,
 ) -> None:
     """Train on everything and forecast past the end of the record, with intervals. By default, the next six hours."""
-    chosen, inputs = model_and_inputs(model, False, assignments or [], seed, given(wavelet=wavelet, levels=levels))
+    chosen, inputs = model_and_inputs(
+        model, assignments or [], seed, given(wavelet=wavelet, levels=levels), tuned=tuned
+    )
     forecast = api.forecast(data, chosen, task, inputs, None if "lead" in task.model_fields_set else USUAL_HORIZON)
     table, past, problem = forecast.table, forecast.past, forecast.past.problem
     unit = problem.data.unit(problem.variable)
@@ -51,7 +54,7 @@ def forecast(
             }
         )
         return
-    typer.echo(f"{chosen.label}: {problem.variable} at {problem.target} ({unit}), issued at {problem.data.end}.")
+    typer.echo(f"{chosen.label}: {problem.variable} at {problem.target} ({unit}), issued at {forecast.issue_time}.")
     rows = [
         (str(of["valid_time"]), *(number(of[name]) for name in ("forecast", "q05", "q95", "persistence")))
         for of in table.to_dict("records")
@@ -60,4 +63,4 @@ def forecast(
     typer.echo(
         f"In the past, at these leads, its NRMSE was {past.nrmse:.3f}, and persistence's {past.persistence_nrmse:.3f}."
     )
-    print_warnings(forecast.warnings)
+    print_warnings(forecast.warnings, past.prediction.notes)

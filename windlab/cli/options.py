@@ -15,9 +15,10 @@ from windlab.data.samples import SAMPLES
 from windlab.errors import InputError
 from windlab.evaluation.task import Task
 from windlab.features.inputs import Inputs
-from windlab.models import MODELS, model_named
+from windlab.models import MODELS, model_named, presets
 from windlab.models.common.interface import Model
 from windlab.models.presets import PAPERS
+from windlab.models.tuned import TUNED
 from windlab.settings import Settings, unknown
 from windlab.text import listing
 
@@ -57,6 +58,9 @@ ForecastsFile = Annotated[OutputFile | None, output("FILE.csv", "Write every for
 ScriptFile = Annotated[OutputFile | None, output("FILE.py", "Write a script that repeats the run.")]
 ReportFile = Annotated[OutputFile | None, output("FILE.html", "Write a report that opens offline.")]
 ModelName = Annotated[str, typer.Option(metavar="NAME", help=f"One of: {listing(MODELS)}.")]
+Tuned = Annotated[
+    bool, typer.Option("--tuned", help=f"Start from the tuned settings and inputs. For: {listing(TUNED)}.")
+]
 Assignments = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="NAME=VALUE", help="Any setting of the model or its inputs. May be repeated."),
@@ -126,22 +130,30 @@ def given(**options: Any) -> dict[str, Any]:
 
 
 def model_and_inputs(
-    name: str, paper: bool, assignments: list[str], seed: int | None, inputs: dict[str, Any]
+    name: str, assignments: list[str], seed: int | None, inputs: dict[str, Any], *, tuned: bool, paper: bool = False
 ) -> tuple[Model, Inputs]:
     """The model and its inputs, with each NAME=VALUE handed to whichever declares that name."""
-    model = model_named(name)
-    own = {key: value for key, value in (given(seed=seed) | inputs).items() if key in model.model_fields}
+    model, usual_inputs = _preset(model_named(name)(), tuned, paper)
+    fields = type(model).model_fields
+    own = {key: value for key, value in (given(seed=seed) | inputs).items() if key in fields}
     inputs = {key: value for key, value in inputs.items() if key not in own}
     for assignment in assignments:
         key, equals, value = (part.strip() for part in assignment.partition("="))
         key = key.replace("-", "_")
         if not equals:
             raise InputError(f"--set takes NAME=VALUE, such as spectral_radius=0.9; got '{assignment}'.")
-        known = [*model.model_fields, *model().relevant(Inputs())]
+        known = [*fields, *model.relevant(Inputs())]
         if key not in known:
             raise InputError(unknown(f"{name} setting", key, known))
-        (own if key in model.model_fields else inputs)[key] = value
-    if paper and name not in PAPERS:
-        raise InputError(f"--paper works with the models {listing(PAPERS)}, not {name}.")
-    usual_model, usual_inputs = PAPERS[name] if paper else (model(), Inputs())
-    return usual_model.replace(**own), usual_inputs.replace(**inputs)
+        (own if key in fields else inputs)[key] = value
+    return model.replace(**own), usual_inputs.replace(**inputs)
+
+
+def _preset(model: Model, tuned: bool, paper: bool) -> tuple[Model, Inputs]:
+    if paper and tuned:
+        raise InputError("Give --paper or --tuned, not both.")
+    if paper and model.name not in PAPERS:
+        raise InputError(f"--paper works with the models {listing(PAPERS)}, not {model.name}.")
+    if tuned or model.always_tuned:
+        return presets.tuned(model, Inputs())
+    return PAPERS[model.name] if paper else (model, Inputs())

@@ -34,7 +34,9 @@ def print_json(content: dict[str, Any]) -> None:
     typer.echo(json.dumps(content, indent=2, allow_nan=False))
 
 
-def print_warnings(warnings: Iterable[str]) -> None:
+def print_warnings(warnings: Iterable[str], notes: Iterable[str] = ()) -> None:
+    for note in notes:
+        typer.echo(f"Note: {note}")
     for warning in warnings:
         typer.echo(f"Warning: {warning}")
 

@@ -12,6 +12,7 @@ from windlab.evaluation.result import Result, evaluate
 from windlab.evaluation.splits import make_problem, period
 from windlab.evaluation.task import Task
 from windlab.features.inputs import Inputs
+from windlab.features.weather_forecasts import forecast_missing
 from windlab.models.common.interface import Model
 from windlab.models.common.problem import Split
 from windlab.text import duration
@@ -31,11 +32,21 @@ class Forecast:
     past: Result
     warnings: tuple[str, ...]
 
+    @property
+    def issue_row(self) -> int:
+        return self.past.problem.splits[-1].start
+
+    @property
+    def issue_time(self) -> pd.Timestamp:
+        return self.past.problem.data.times[self.issue_row]
+
 
 def next_hours(data: Dataset, model: Model, task: Task, inputs: Inputs) -> Forecast:
     """Train on everything up to the target's last reading, and forecast from there."""
     if inputs.source == "weather" and model.uses_inputs:
-        raise InputError("The next hours are forecast from measurements. Leave source=weather out.")
+        raise InputError(
+            "The next hours start from the latest measurement. For weather forecasts too, set source=both."
+        )
     task = task.replace(folds=_FOLDS, test_from=None)
     rows, needed = len(period(data, task)), _FOLDS * (2 * task.lead[-1] + _FEWEST_ROWS)
     if rows < needed:
@@ -47,13 +58,15 @@ def next_hours(data: Dataset, model: Model, task: Task, inputs: Inputs) -> Forec
     now = int(np.flatnonzero(~np.isnan(asked.observed))[-1])
     whole = make_problem(asked.data.rows(0, now + 1), task.replace(start=None, end=None, step=None), asked.inputs)
     *earlier, last = whole.splits
-    problem = replace(whole, splits=(*earlier, Split(last.start, now), Split(now, now + 1)))
+    both = inputs.source == "both" and model.uses_inputs  # weather forecasts go on after the last reading
+    known = asked.data if both else whole.data
+    problem = replace(whole, data=known, splits=(*earlier, Split(last.start, now), Split(now, len(known))))
     past = evaluate(model, task, problem)
 
-    issued, leads = problem.data.end, np.array(problem.leads)
+    issued, leads = whole.data.end, np.array(problem.leads)
     table = pd.DataFrame({"issue_time": issued, "lead": leads, "valid_time": issued + leads * problem.data.step})
     table["forecast"], table["persistence"] = past.prediction.values[now], problem.observed[now]
-    table[list(LEVELS)] = quantiles(problem, past.prediction, None, list(LEVELS.values()))[now]
+    table[list(LEVELS)] = quantiles(problem, past.prediction, None, list(LEVELS.values()), range(now, now + 1))[now]
     warnings = past.warnings
     if not table["forecast"].between(table["q05"], table["q95"]).all():
         warnings.append("The forecast leaves its own 90% band, as it can after a stop or a calm. Trust the band more.")
@@ -61,7 +74,9 @@ def next_hours(data: Dataset, model: Model, task: Task, inputs: Inputs) -> Forec
         warnings.append("The record is short for so long a lead, so the bands are likely too narrow.")
     if model.looks_ahead(inputs):
         warnings.append("The 'as published' switch is ignored: a real forecast has no future to look into.")
-    if issued < asked.data.end:
+    if both and (now + leads[-1] >= len(known) or forecast_missing(known, problem.target)[now + leads].any()):
+        warnings.append("The weather forecast does not cover every lead. Where it ends, the measurements serve alone.")
+    if issued < asked.data.end and not both:
         warnings.append(
             f"The last reading at {problem.target} is {duration(asked.data.end - issued)} before the record's end, "
             "so the forecast starts there."

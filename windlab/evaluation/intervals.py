@@ -7,19 +7,18 @@ stretched by how unsettled things are: by the members' spread, and by how much t
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
+import pandas as pd
 from scipy.optimize import nnls
-from scipy.signal import lfilter
 
-from windlab.arrays import Floats
+from windlab.arrays import Floats, running_mean
 from windlab.errors import InputError
+from windlab.features.clock import time_of_day
 from windlab.models.common.interface import Prediction
-from windlab.models.common.problem import Problem, Split
+from windlab.models.common.problem import Problem
 
-_FEWEST_ERRORS = 40
+_FEWEST_ERRORS, _FEWEST_VALIDATED = 40, 20
 _MOST_ERRORS = 20_000
 _LEVELS = 25
 #: Each level draws on this share of the past errors, and on at least this many.
@@ -27,53 +26,56 @@ _NEAR_SHARE, _NEAR_FEWEST = 0.12, 300
 _RECENT_STEPS = 12
 
 
-def calibration_problem(problem: Problem) -> Problem:
-    """A backtest within the first training block, whose errors calibrate the first split."""
-    rows = problem.training_rows
-    splits = tuple(Split(*edges) for edges in pairwise([rows // 2, 3 * rows // 4, rows]))
-    if splits[0].start <= 2 * problem.leads[-1]:
-        raise InputError("Too little data before testing begins to calibrate intervals. Use fewer folds.")
-    return replace(problem, data=problem.data.rows(0, rows), splits=splits)
-
-
 def quantiles(
-    problem: Problem, prediction: Prediction, calibration: Prediction | None, levels: Sequence[float]
+    problem: Problem,
+    prediction: Prediction,
+    calibration: Prediction | None,
+    levels: Sequence[float],
+    rows: range | None = None,
 ) -> Floats:
-    """(rows, leads, levels); NaN before the first split. `calibration` is the model's on `calibration_problem`.
+    """(rows, leads, levels); NaN before the first split, and in months that hold none of the `rows`.
 
-    Without it, only the last month or split is calibrated, on the errors of those before.
+    `calibration` is the model's prediction for `calibration_problem`. A validated prediction needs none, and one
+    that has neither can be calibrated only where it has earlier splits.
     """
     observed, first = problem.observed, problem.training_rows
-    capacity = problem.data.site(problem.target).capacity if problem.variable == "power" else None
-    restless = [] if problem.inputs.source == "weather" else [_restlessness(observed)]
-    months = problem.months if calibration else problem.months[-1:]
-    early = calibration or replace(prediction, values=np.full_like(prediction.values, np.nan))
+    months = [it for _, it in problem.months if rows is None or (it.start < rows.stop and rows.start < it.stop)]
+    early = calibration or prediction
     out = np.full((len(observed), len(problem.leads), len(levels)), np.nan)
     for column, lead in enumerate(problem.leads):
         forecasts = np.concatenate([early.values[:first, column], prediction.values[first:, column]])
-        signs = [np.ones(len(observed)), *restless]
-        if prediction.spread is not None and early.spread is not None:
+        if not (calibration or prediction.validated):
+            forecasts[:first] = np.nan
+        signs: list[Floats] = [np.ones(len(observed))]
+        if problem.inputs.source != "weather":
+            signs.append(running_mean(np.abs(np.diff(observed, prepend=np.nan)), _RECENT_STEPS))
+        if prediction.validated:
+            signs += _regime_signs(problem, forecasts, lead)
+        elif calibration and prediction.spread is not None and calibration.spread is not None:
             signs.append(
-                np.nan_to_num(np.concatenate([early.spread[:first, column], prediction.spread[first:, column]]))
+                np.nan_to_num(np.append(calibration.spread[:first, column], prediction.spread[first:, column]))
             )
         table = np.column_stack(signs)
-        for _, month in months:
+        for month in months:
             errors = observed[lead : month.start] - forecasts[: month.start - lead]
             past = np.flatnonzero(~np.isnan(errors + observed[: len(errors)]))
-            if len(past) < _FEWEST_ERRORS:
+            if len(past) < (_FEWEST_VALIDATED if prediction.validated else _FEWEST_ERRORS):
                 raise InputError("Too few past errors to calibrate intervals. Use fewer folds or a longer period.")
             past, now = past[:: len(past) // _MOST_ERRORS + 1], slice(month.start, month.stop)
             offsets = _offsets(forecasts[past], table[past], errors[past], forecasts[now], table[now], levels)
             floor = min(0.0, float(np.nanmin(observed[: month.start])))  # an idle turbine draws a little power
-            out[now, column] = np.clip(forecasts[now, None] + offsets, floor, capacity)
+            out[now, column] = problem.bounded(forecasts[now, None] + offsets, month.start, floor)
     return out
 
 
-def _restlessness(observed: Floats) -> Floats:
-    """A running mean of the size of the latest changes."""
-    changes = np.abs(np.diff(observed, prepend=np.nan))
-    sums = lfilter([1], [1, 1 / _RECENT_STEPS - 1], [np.nan_to_num(changes), ~np.isnan(changes)])
-    return np.asarray(sums[0] / np.maximum(sums[1], 1e-300))
+def _regime_signs(problem: Problem, forecasts: Floats, lead: int) -> list[Floats]:
+    """More signs of a large error: the time of day, and the size of the errors that have lately come in."""
+    step, day = problem.data.step, time_of_day(problem.data)
+    signs = [np.maximum(side * wave, 0) ** 2 for wave in day.values() for side in (1, -1)]
+    if problem.inputs.source != "weather":
+        sizes = np.abs(problem.observed - np.pad(forecasts, (lead, 0), constant_values=np.nan)[:-lead])
+        signs += [running_mean(sizes, max(pd.Timedelta(span) / step, 4 * lead)) for span in ("1D", "14D")]
+    return signs
 
 
 def _offsets(

@@ -1,5 +1,6 @@
 """A backtest's Result, which every score, figure and export reads, and `evaluate`, which makes one."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -10,16 +11,18 @@ import pandas as pd
 from windlab.arrays import Floats
 from windlab.data.dataset import Dataset
 from windlab.errors import InputError
-from windlab.evaluation.intervals import calibration_problem, quantiles
+from windlab.evaluation.intervals import quantiles
 from windlab.evaluation.metrics import Scores, scorable, score
 from windlab.evaluation.task import Task
 from windlab.models.common.interface import Model, Prediction
-from windlab.models.common.problem import Problem
+from windlab.models.common.problem import Problem, calibration_problem
+from windlab.models.common.running import run_model
 from windlab.models.persistence import Persistence
 from windlab.models.reference import Reference
 from windlab.text import DERIVED, LOOKS_AHEAD, REANALYSIS, SIMULATED, counted, listing
 
 METRICS = ("nrmse", "rmse", "mae", "bias")
+TUNED_LEVELS = (0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95)
 _FEW_ROWS = 400
 
 
@@ -81,12 +84,13 @@ class Result:
 
     @property
     def from_reanalysis(self) -> bool:
-        return self.model.uses_inputs and self.problem.inputs.source == "weather" and self.problem.data.reanalysis
+        return self.model.uses_inputs and self.problem.inputs.source != "measurements" and self.problem.data.reanalysis
 
     @property
     def warnings(self) -> list[str]:
         """What a reader must know before trusting the scores."""
         found = [SIMULATED] * self.simulated + [LOOKS_AHEAD] * self.looks_ahead + list(self.prediction.warnings)
+        found += self.problem.warnings
         found += [REANALYSIS] * self.from_reanalysis
         found += [DERIVED] * (self.problem.variable in self.problem.data.derived)
         sizeable = np.diff([*self.problem.starts, len(self.problem.data)]) > self.problem.leads[0]
@@ -136,19 +140,28 @@ class Result:
         """Every forecast that met a reading: issue_time, lead, valid_time, observed, forecast, persistence.
 
         The ESN and the ensemble add a calibrated 90% band as q05 and q95, unless there is too little data for one.
+        Tuned models add those and the quantiles between them.
         """
         table = self.point_forecasts()
-        if self.model.has_intervals and self._band is not None:
+        if self._quantiles is not None:
             rows = (table["issue_time"] - self.problem.data.start) // self.problem.data.step
-            table[["q05", "q95"]] = self._band[rows, np.searchsorted(self.problem.leads, table["lead"])]
+            names = [f"q{round(100 * level):02}" for level in self._levels]
+            table[names] = self._quantiles[rows, np.searchsorted(self.problem.leads, table["lead"])]
         return table
 
+    @property
+    def _levels(self) -> tuple[float, ...]:
+        return TUNED_LEVELS if self.prediction.validated else (0.05, 0.95)
+
     @cached_property
-    def _band(self) -> Floats | None:
+    def _quantiles(self) -> Floats | None:
+        return self.quantiles(self._levels) if self.model.has_intervals or self.prediction.validated else None
+
+    def quantiles(self, levels: Sequence[float], rows: range | None = None) -> Floats | None:
+        """(rows, leads, levels), at least for the issue `rows`. None if there is too little data to calibrate them."""
         try:
-            return quantiles(
-                self.problem, self.prediction, self.model.predict(calibration_problem(self.problem)), (0.05, 0.95)
-            )
+            earlier = None if self.prediction.validated else run_model(self.model, calibration_problem(self.problem))
+            return quantiles(self.problem, self.prediction, earlier, levels, rows)
         except InputError:
             return None
 
@@ -217,6 +230,7 @@ class Result:
             "looks_ahead": self.looks_ahead,
             "simulated": self.simulated,
             "warnings": self.warnings,
+            "notes": list(self.prediction.notes),
             "by_lead": by_lead.reset_index().to_dict("records"),
             "inputs": list(self.prediction.inputs),
             "settings": self.settings,
@@ -227,8 +241,9 @@ class Result:
         return float(np.nanmean(table, axis=0).mean())
 
 
-def evaluate(model: Model, task: Task, problem: Problem) -> Result:
+def evaluate(
+    model: Model, task: Task, problem: Problem, run: Callable[[Model, Problem], Prediction] = run_model
+) -> Result:
     """Run a model on a problem and score it."""
-    prediction = model.predict(problem)
-    prediction.values.flags.writeable = False
+    prediction = run(model, problem)
     return Result(model, task, problem, prediction, score(problem, prediction.values))

@@ -12,9 +12,11 @@ from windlab.data.resample import resample
 from windlab.errors import InputError
 from windlab.evaluation.task import LONGEST_LEAD, Task
 from windlab.features.inputs import Inputs
+from windlab.features.weather_forecasts import without_unforecast_times
 from windlab.models.common.interface import Model
 from windlab.models.common.problem import FEWEST_EXAMPLES, Problem, Split
 from windlab.settings import just_after
+from windlab.text import counted
 
 DEFAULT_FOLDS = 12
 #: A short record gets fewer folds by default, so that each has this many rows.
@@ -68,12 +70,22 @@ def make_problem(data: Dataset, task: Task, inputs: Inputs) -> Problem:
     sites = _sites(data, task, target)
     data = period(data, task)
 
+    warnings = []
+    if inputs.source == "weather":
+        data, unforecast = without_unforecast_times(data, target, variable)
+        if unforecast and np.isnan(data.series(target, variable)).all():
+            raise InputError(f"'{target}' has no weather forecasts in this period. Choose another period.")
+        if unforecast:
+            left_out = (
+                f"The weather forecast is missing at {counted(unforecast, 'time')}, left out of training and scores."
+            )
+            warnings.append(f"{left_out} With source=both, the measurements stand in there.")
     measured = ~np.isnan(data.series(target, variable))
     if not measured.any():
         raise InputError(f"Site '{target}' has no {variable} readings in this period. Choose another period or site.")
     data = data.rows(int(measured.argmax()), len(data))
 
-    problem = Problem(data, target, variable, sites, task.lead, _splits(data, task), inputs, source)
+    problem = Problem(data, target, variable, sites, task.lead, _splits(data, task), inputs, source, tuple(warnings))
     training = problem.observed[: problem.training_rows]
     if np.nanmin(problem.observed) == np.nanmax(problem.observed):
         raise InputError(

@@ -70,7 +70,10 @@ def report_html(result: Result) -> str:
     ]
     settings = (setting_in_words(name, value, type(result.model)) for name, value in result.settings.items())
     parts += [_tag("h2", "Settings"), _table(("Setting", "Value"), settings)]
-    parts += [_tag("h2", "Data"), *(_tag("p", note) for note in (*data.notes, f"Digest: {data.digest}"))]
+    parts += [
+        _tag("h2", "Data"),
+        *(_tag("p", note) for note in (*data.notes, *result.prediction.notes, f"Digest: {data.digest}")),
+    ]
     parts += [_tag("h2", f"To run it again, with windlab {version('windlab')}"), _tag("pre", script_text(result))]
     return "\n".join([*parts, "</html>\n"])
 

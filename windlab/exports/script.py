@@ -7,6 +7,7 @@ from typing import Any
 from windlab.evaluation.result import Result
 from windlab.evaluation.task import Task
 from windlab.features.inputs import Inputs
+from windlab.models.tuned import TUNED_INPUTS
 from windlab.settings import Settings
 
 
@@ -17,14 +18,16 @@ def script_text(result: Result) -> str:
     source = origin.sample or list(origin.files)
     task = {name: settings[name] for name in Task.model_fields if settings[name] is not None}
     arguments = _keywords(task)
-    if inputs := _changed(Inputs(**model.relevant(result.problem.inputs))):
+    if inputs := _changed(
+        Inputs(**model.relevant(result.problem.inputs)), TUNED_INPUTS if model.always_tuned else Inputs()
+    ):
         arguments.append(f"inputs=windlab.Inputs({', '.join(_keywords(inputs))})")
     lines = [
         "import windlab",
         *[f"import {module}"] * (module != "windlab"),
         "",
         f"data = windlab.load({', '.join([ascii(source), *_keywords(json.loads(origin.corrections))])})",
-        f"model = {module}.{type(model).__name__}({', '.join(_keywords(_changed(model)))})",
+        f"model = {module}.{type(model).__name__}({', '.join(_keywords(_changed(model, type(model)())))})",
         "result = windlab.backtest(",
         *(f"    {argument}," for argument in ("data", "model", *arguments)),
         ")",
@@ -43,8 +46,8 @@ def _printing(leads: int) -> list[str]:
     return scores if leads == 1 else ["print(result.by_lead)", f'print("The mean over these {leads} leads:")', *scores]
 
 
-def _changed(settings: Settings) -> dict[str, Any]:
-    return settings.model_dump(mode="json", exclude_defaults=True)
+def _changed(settings: Settings, usual: Settings) -> dict[str, Any]:
+    return settings.model_dump(mode="json", include={name for name, value in settings if value != getattr(usual, name)})
 
 
 def _keywords(values: dict[str, Any]) -> list[str]:

@@ -1,28 +1,30 @@
 """A model's input columns: the `Inputs` settings, and the standardised table that they make."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from itertools import chain, groupby
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
-import pandas as pd
 from pydantic import model_validator
 
-from windlab.arrays import Floats, carry_forward, frozen
+from windlab.arrays import Floats, frozen
 from windlab.data.dataset import Dataset
 from windlab.data.variables import VARIABLES
 from windlab.errors import InputError
+from windlab.features.clock import time_of_day
+from windlab.features.column import FEATURES, PHYSICAL, Column
+from windlab.features.gaps import gap_free
+from windlab.features.physical import PhysicalInputs
 from windlab.features.wavelets import MOST_LEVELS, WAVELETS, band_names, causal_bands, whole_record_bands
 from windlab.features.weather_forecasts import weather_series
 from windlab.settings import Names, Settings, setting
 from windlab.text import listing
 
-FEATURES = {"value": "Latest value", "change": "Last change", "clock": "Time of day"}
-
 #: De Jong's neighbours: two sums of the bands of a six-level db4 transform (the thesis's appendix A).
 SMOOTHED = {"slow": ("smooth", "d6"), "medium": ("d5", "d4")}
 _SMOOTHING = ("db4", 6)
+#: Physical inputs are held within this many standard deviations, so that a faulty sensor cannot run away with them.
+_FARTHEST = 6
 
 
 class Inputs(Settings):
@@ -31,8 +33,8 @@ class Inputs(Settings):
     source: str = setting(
         "measurements",
         "Forecast from",
-        "Past measurements; or weather forecasts for the valid time, to which the other input settings do not apply.",
-        choices={"measurements": "Measurements", "weather": "Weather forecasts"},
+        "Past measurements; weather forecasts for the valid time, which ignore the other input settings; or both.",
+        choices={"measurements": "Measurements", "weather": "Weather forecasts", "both": "Both"},
     )
     variables: Names | None = setting(
         None,
@@ -43,7 +45,8 @@ class Inputs(Settings):
     features: Names = setting(
         ("value", "change", "clock"),
         "Features",
-        "Each variable's latest value, its change over the last step, and the time of day.",
+        "Each variable's latest value and last change, and the time of day. The others are physical inputs: they take "
+        "the wind, pressure and temperature of the input sites, as far as the data has them.",
         choices=FEATURES,
     )
     wavelet: str = setting(
@@ -96,27 +99,15 @@ class Inputs(Settings):
     @property
     def looks_ahead(self) -> bool:
         """Whether any input contains later wind. The switch acts on the bands alone."""
-        return self.look_ahead and bool(self.chosen_bands) and self.source == "measurements"
+        return self.look_ahead and bool(self.chosen_bands) and self.source != "weather"
 
 
-@dataclass(frozen=True)
-class Column:
-    """What one input is."""
-
-    #: Such as 'R80711 speed d1'.
-    name: str
-    site: str | None
-    #: One of `FEATURES` or `SMOOTHED`, or a band.
-    term: str
-    variable: str | None = None
-
-    @property
-    def label(self) -> str:
-        """For people: 'R80711 speed, d1 band'."""
-        if self.term == "clock":
-            return f"Time of day, {self.name.split()[-1]}"
-        term = FEATURES[self.term].lower() if self.term in FEATURES else f"{self.term} band"
-        return f"{self.name.removesuffix(f' {self.term}')}, {term}"
+class InputTable(NamedTuple):
+    columns: list[Column]
+    #: (rows, inputs), standardised on the training rows alone.
+    values: Floats
+    #: Which features the data could not give, and why.
+    notes: tuple[str, ...] = ()
 
 
 def build_inputs(
@@ -127,16 +118,13 @@ def build_inputs(
     variable: str,
     sites: Sequence[str],
     training_rows: int,
-    leads: Sequence[int] = (1,),
-) -> tuple[list[Column], Floats]:
-    """The inputs and their values, (rows, inputs), standardised on the first `training_rows` rows alone."""
+    lead: int = 1,
+) -> InputTable:
+    """From weather forecasts for one lead, if that is the source, and otherwise from measurements."""
     if inputs.source == "weather":
-        if len(leads) > 1:
-            raise InputError("Weather forecasts serve one lead at a time. Choose a single lead, such as 24.")
-        weather = weather_series(data, target, sites, leads[0])
+        weather = weather_series(data, target, sites, lead)
         columns = [Column(f"{site} {name}", site, "value") for site, name in weather]
-        return _standardised(data, columns, weather.values(), True, training_rows)
-
+        return _standardised(columns, weather.values(), _clock(data), training_rows)
     columns = measured_columns(data, inputs, target, variable, sites)
 
     def values() -> Iterator[Floats]:
@@ -145,7 +133,9 @@ def build_inputs(
             for series in channels(gap_free(data, site, name, target, training_rows), name):
                 yield from _terms(series, terms, inputs)
 
-    return _standardised(data, columns, values(), "clock" in inputs.features, training_rows)
+    physical = PhysicalInputs(data, target, variable, sites, training_rows, inputs.variables or [variable])
+    others = (_clock(data) if "clock" in inputs.features else {}) | physical.series(inputs.features)
+    return _standardised(columns, values(), others, training_rows)._replace(notes=tuple(physical.notes))
 
 
 def measured_columns(data: Dataset, inputs: Inputs, target: str, variable: str, sites: Sequence[str]) -> list[Column]:
@@ -178,43 +168,29 @@ def measured_columns(data: Dataset, inputs: Inputs, target: str, variable: str, 
     return columns
 
 
+def _clock(data: Dataset) -> dict[Column, Floats]:
+    return {Column(f"clock {part}", None, "clock"): values for part, values in time_of_day(data).items()}
+
+
 def _standardised(
-    data: Dataset, columns: list[Column], terms: Iterable[Floats], with_clock: bool, training_rows: int
-) -> tuple[list[Column], Floats]:
-    clock = _clock(data) if with_clock else {}
-    columns = columns + [Column(f"clock {part}", None, "clock") for part in clock]
-    table = np.empty((len(columns), len(data)))
-    for row, values in zip(table, chain(terms, clock.values()), strict=True):
+    columns: list[Column], terms: Iterable[Floats], others: dict[Column, Floats], training_rows: int
+) -> InputTable:
+    """`terms` gives the values of `columns`, one at a time. The `others` follow them."""
+    columns, table = [*columns, *others], np.empty(0)
+    for number, values in enumerate(chain(terms, others.values())):
+        table = table if number else np.empty((len(columns), len(values)))
         mean, spread = standardiser(values[:training_rows])
-        np.subtract(values, mean, out=row)
+        row = np.subtract(values, mean, out=table[number])
         row /= spread
-    return columns, frozen(table.T)
+        if columns[number].term in PHYSICAL:
+            np.clip(row, -_FARTHEST, _FARTHEST, out=row)
+    return InputTable(columns, frozen(table.T))
 
 
 def standardiser(training: Floats) -> tuple[float, float]:
     """The mean and spread to standardise by. A series that does not vary is only shifted."""
     mean, spread = float(training.mean(dtype=np.float64)), float(training.std(dtype=np.float64))
     return mean, spread if spread > 1e-9 * max(1.0, abs(mean)) else 1.0
-
-
-def gap_free(data: Dataset, site: str, variable: str, target: str, training_rows: int) -> Floats:
-    """A series with its gaps bridged from the present and the past.
-
-    A neighbour's gap takes the target's reading of that moment, since a stale value would mislead more. What is
-    still missing takes the last value, or the training mean if there has been none.
-    """
-    series = data.series(site, variable)
-    if not np.isnan(series).any():
-        return series
-    if site != target and (target, variable) in data.readings:
-        series = np.where(np.isnan(series), data.series(target, variable), series)
-    if np.isnan(series[:training_rows]).all():
-        raise InputError(
-            f"Site '{site}' has no {variable} readings before {data.start + training_rows * data.step}, where testing "
-            "begins. Start the period later, or leave that input out."
-        )
-    series = carry_forward(series)
-    return np.nan_to_num(series, nan=float(np.nanmean(series[:training_rows])))
 
 
 def channels(series: Floats, variable: str) -> list[Floats]:
@@ -236,11 +212,3 @@ def _terms(series: Floats, terms: Sequence[str], inputs: Inputs) -> list[Floats]
     elif not made.keys() >= set(terms):
         made |= split(series, inputs.wavelet, inputs.levels)
     return [made[term] for term in terms]
-
-
-def _clock(data: Dataset) -> dict[str, Floats]:
-    day = pd.Timedelta(days=1)
-    period = day // data.step if day % data.step == pd.Timedelta(0) else len(data)
-    days = (data.start - data.start.normalize()) / day + np.arange(period) * (data.step / day)
-    angle = 2 * np.pi * (days % 1)
-    return {"sine": np.resize(np.sin(angle), len(data)), "cosine": np.resize(np.cos(angle), len(data))}

@@ -1,25 +1,46 @@
 """Inputs from weather forecasts, which are known ahead of their time."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
-from windlab.arrays import Floats, carry_forward
+from windlab.arrays import Floats, Mask, carry_forward, runs
 from windlab.data.dataset import Dataset
 from windlab.data.variables import FORECAST, to_components
 from windlab.errors import InputError
 
 #: Steps around the valid time whose forecast speed is shown too, since forecasts often have the timing wrong.
 _AROUND = (-3, -2, -1, 1, 2, 3)
+_LONGEST_GAP = pd.Timedelta("6h")
+
+
+def forecast_missing(data: Dataset, target: str) -> Mask:
+    """The rows in a long gap of the target's weather forecast. Through a short one, the last forecast holds."""
+    _require_forecast(data, target)
+    missing = np.isnan(data.series(target, FORECAST + "speed"))
+    if missing.all():
+        return missing
+    for first, stop in zip(*runs(missing), strict=True):
+        missing[first:stop] = (stop - first) * data.step > max(_LONGEST_GAP, data.step)
+    return missing
+
+
+def without_unforecast_times(data: Dataset, target: str, variable: str) -> tuple[Dataset, int]:
+    """The data with the target's readings flagged where it has no weather forecast, and how many those are."""
+    gone, key = forecast_missing(data, target), (target, variable)
+    count = int(np.count_nonzero(gone & ~np.isnan(data.series(*key))))
+    return (replace(data, flags={**data.flags, key: gone | data.flags.get(key, False)}) if count else data), count
+
+
+def has_weather_forecast(data: Dataset, target: str) -> bool:
+    return (target, FORECAST + "speed") in data.readings
 
 
 def weather_series(data: Dataset, target: str, sites: Sequence[str], lead: int) -> dict[tuple[str, str], Floats]:
     """By (site, name). Row t holds the weather forecast for row t + lead, and nothing measured."""
-    if (target, FORECAST + "speed") not in data.readings:
-        raise InputError(
-            f"There is no weather forecast of the wind speed at '{target}'. Mark a column as 'forecast speed' on the "
-            "Data page (--columns NAME=forecast_speed), or forecast from measurements."
-        )
+    _require_forecast(data, target)
 
     def ahead(site: str, variable: str, steps: int = 0) -> Floats:
         values = carry_forward(data.series(site, FORECAST + variable))
@@ -44,3 +65,11 @@ def weather_series(data: Dataset, target: str, sites: Sequence[str], lead: int) 
         if (site, FORECAST + "direction") in data.readings:
             series[site, "forecast U"], series[site, "forecast V"] = to_components(own, ahead(site, "direction"))
     return series
+
+
+def _require_forecast(data: Dataset, target: str) -> None:
+    if not has_weather_forecast(data, target):
+        raise InputError(
+            f"There is no weather forecast of the wind speed at '{target}'. Mark a column as 'forecast speed' on the "
+            "Data page (--columns NAME=forecast_speed), or forecast from measurements."
+        )

@@ -14,6 +14,7 @@ from windlab.figures.theme import (
     DEEP_SHADE,
     GREY,
     MOST_POINTS,
+    PALE_SHADE,
     SHADE,
     add_band,
     axis_title,
@@ -40,9 +41,15 @@ def forecast_chart(result: Result, window: range, height: int = 300) -> go.Figur
             model_line(result.model.name) | {"width": 1.6},
         ),
     }
-    if len(valid) > MOST_POINTS:  # at this distance persistence would only hide the others
-        del lines["Persistence"]
     figure = go.Figure()
+    if len(valid) > MOST_POINTS:  # at this distance persistence and a band would only hide the others
+        del lines["Persistence"]
+    elif (
+        result.prediction.validated
+        and (band := result.quantiles((0.05, 0.95), range(issued[0], issued[-1] + 1))) is not None
+    ):
+        low, high = band[issued, 0].T.astype(np.float32)
+        add_band(figure, epoch_ms(problem.data.times[valid]), low, high, "90% band", PALE_SHADE)
     for name, (values, line) in lines.items():
         shown = outline(values)
         times = epoch_ms(problem.data.times[valid[shown]])
@@ -54,6 +61,7 @@ def forecast_chart(result: Result, window: range, height: int = 300) -> go.Figur
         height=height,
         simulated=result.simulated,
         looks_ahead=result.looks_ahead,
+        reanalysis=result.from_reanalysis,
         hovermode="x unified",
         **zoom_layout(problem.data, problem.variable),
     )
@@ -112,8 +120,8 @@ def _errors(
 def next_hours_chart(forecast: Forecast) -> go.Figure:
     """The end of the record, and the forecast that goes on from it."""
     table, problem, model = forecast.table, forecast.past.problem, forecast.past.model
-    recent = slice(-2 * problem.leads[-1], None)
-    times, now = epoch_ms(pd.Index([problem.data.end, *table["valid_time"]])), problem.observed[-1]
+    recent = slice(max(forecast.issue_row + 1 - 2 * problem.leads[-1], 0), forecast.issue_row + 1)
+    times, now = epoch_ms(pd.Index([forecast.issue_time, *table["valid_time"]])), problem.observed[forecast.issue_row]
     figure = go.Figure()
     for low, high, name, colour in (("q05", "q95", "90% band", SHADE), ("q25", "q75", "50% band", DEEP_SHADE)):
         add_band(figure, times, [now, *table[low]], [now, *table[high]], name, colour)

@@ -15,7 +15,7 @@ from windlab.data.variables import label
 BLUE, ORANGE, GREEN, PINK, SKY, RED = "#1583C7", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00"
 GREY = "#808793"
 FAINT = "rgba(128, 135, 147, 0.45)"
-SHADE, DEEP_SHADE = "rgba(21, 131, 199, 0.28)", "rgba(21, 131, 199, 0.45)"
+PALE_SHADE, SHADE, DEEP_SHADE = "rgba(21, 131, 199, 0.16)", "rgba(21, 131, 199, 0.28)", "rgba(21, 131, 199, 0.45)"
 #: For lines that are not models, such as sites.
 SERIES = (BLUE, ORANGE, GREEN, PINK, SKY, RED, "#B5A800", GREY)
 #: A colour scale from low to high that shows on light and dark pages.
@@ -34,12 +34,13 @@ _MODEL_LINES = {
     "clustered": {"color": "#999933"},
     "logistic": {"color": "#AA4499", "dash": "longdashdot"},
     "mlp": {"color": "#99662B", "dash": "dashdot"},
-    "arima": {"color": "#8478DE", "dash": "dashdot"},
+    "arima": {"color": "#44AA99", "dash": "dashdot"},
     "grnn": {"color": "#CC6677", "dash": "longdash"},
+    "blend": {"color": "#7B4FD0"},
 }
 _SYMBOLS = (
     *("circle", "line-ew-open", "square", "circle-open", "triangle-up", "diamond"),
-    *("x", "star", "triangle-down", "cross", "diamond-open", "square-open"),
+    *("x", "star", "triangle-down", "cross", "diamond-open", "square-open", "star-diamond"),
 )
 
 

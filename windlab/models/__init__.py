@@ -20,6 +20,7 @@ _LISTED = (
     "boosting:Boosting",
     "ensemble:Ensemble",
     "clustered:Clustered",
+    "blend:Blend",
 )
 MODELS: dict[str, type[Model]] = {it.name: it for it in (resolve_name(f"{__name__}.{line}") for line in _LISTED)}
 

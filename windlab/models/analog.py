@@ -209,7 +209,7 @@ class Attractor:
         mean, spread = np.concatenate(thread_map(moments, range(0, len(rows), size)), axis=1)
         share = np.minimum(np.array(self.problem.leads) / max(self.model.blend, 1), 1)
         blended = share * mean + (1 - share) * self.problem.observed[rows.start : rows.stop, None]
-        return self.problem.bounded(blended), spread
+        return self.problem.bounded(blended, rows.start), spread
 
     @cached_property
     def _paths(self) -> tuple[Floats, Floats]:

@@ -1,18 +1,21 @@
 """Gradient-boosted trees, from scikit-learn, on the ESN's inputs."""
 
-from itertools import product
-from typing import ClassVar
+from itertools import islice, product
+from typing import Any, ClassVar
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from windlab.arrays import Floats, lagged
+from windlab.arrays import Floats
 from windlab.execution.threads import thread_map
 from windlab.models.common.interface import Model, Prediction
-from windlab.models.common.problem import Problem, Split, input_table
+from windlab.models.common.problem import Problem, Split, input_table, inputs_and_lags
+from windlab.models.reference import autocorrelations
 from windlab.settings import setting
 
-_HELD_BACK = 0.15
+_HELD_BACK, _HELD_BACK_TO_REFIT = 0.15, 0.25
+#: More rows bear more trees.
+_MORE_TREES = 1.2
 
 
 class Boosting(Model):
@@ -24,7 +27,6 @@ class Boosting(Model):
 
     name: ClassVar[str] = "boosting"
     label: ClassVar[str] = "Gradient boosting"
-    uses_inputs: ClassVar[bool] = True
 
     lags: int = setting(12, "Lags", "How many of the target's latest values to add.", low=1, high=144, step=1)
     trees: int = setting(300, "Most trees", "Fewer are grown if more stop helping.", low=1, high=5000, step=1)
@@ -35,40 +37,78 @@ class Boosting(Model):
     )
     seed: int = setting(0, "Seed", "Picks the inputs that each branch may look at.", low=0, high=2**32 - 1)
 
+    refit: bool = setting(
+        False,
+        "Refit on all rows",
+        "Once the number of trees is chosen, train again on every row. The trees then correct the reference model.",
+    )
+
+    @property
+    def uses_inputs(self) -> bool:
+        return True
+
     def predict(self, problem: Problem) -> Prediction:
-        columns, table = input_table(problem)
-        series = problem.standardise(problem.observed)
-        latest: Floats = np.zeros(len(series))
-        if problem.inputs.source == "measurements":
-            latest = problem.standardise(problem.bridged)
-            table = np.column_stack([table, lagged(latest, self.lags)[:, :-1] - latest[:, None]])
-        table, trainable = np.ascontiguousarray(table), problem.trainable(self.lags, "a lag count")
+        columns, _, notes = input_table(problem)
+        table, series = np.ascontiguousarray(inputs_and_lags(problem, self.lags)), problem.standardise(problem.observed)
+        trainable = problem.trainable(self.lags, "a lag count")
         values = np.full((len(series), len(problem.leads)), np.nan)
 
         def learn(job: tuple[Split, int]) -> None:
             split, lead = job
-            change = series[lead : split.start] - latest[: split.start - lead]
-            rows, tested = np.flatnonzero(trainable[: len(change)] & ~np.isnan(change)), slice(split.start, split.stop)
-            learnt = self._learn(table[rows], change[rows], table[tested])
-            values[tested, problem.leads.index(lead)] = latest[tested] + learnt
+            base, column = self._base(problem, split, lead), problem.leads.index(lead)
+            targets = series[lead : split.start] - base[: split.start - lead]
+            rows, tested = (
+                np.flatnonzero(trainable[: len(targets)] & ~np.isnan(targets)),
+                slice(split.start, split.stop),
+            )
+            cut = int((1 - (_HELD_BACK_TO_REFIT if self.refit else _HELD_BACK)) * len(rows))
+            # Just before the cut, a long lead's targets lie among the held-back rows.
+            fitted, held = rows[: max(cut - lead * self.refit, cut // 2)], rows[cut:]
+            with threadpool_limits(1, "openmp"):  # on a busy computer its own threads slow it tenfold
+                trees = self._trees(len(fitted))
+                trees.fit(table[fitted], targets[fitted], X_val=table[held], y_val=targets[held])
+                if self.refit:
+                    count = int(np.argmax(trees.validation_score_))
+                    if split is problem.splits[0]:
+                        later = slice(held[0], split.start)
+                        values[later, column] = base[later] + _after(count, trees, table[later])
+                    if not count:
+                        values[tested, column] = base[tested]
+                        return
+                    trees = self._trees(len(rows)).set_params(early_stopping=False, max_iter=round(_MORE_TREES * count))
+                    trees.fit(table[rows], targets[rows])
+                values[tested, column] = base[tested] + trees.predict(table[tested])
 
         thread_map(learn, product(reversed(problem.splits), problem.leads))
-        return Prediction(problem.restore(values), tuple(column.name for column in columns))
+        values, names = problem.restore(values), tuple(column.name for column in columns)
+        return Prediction(values, names, validated=self.refit, notes=notes)
 
-    def _learn(self, inputs: Floats, targets: Floats, new: Floats) -> Floats:
+    def _base(self, problem: Problem, split: Split, lead: int) -> Floats:
+        """The standardised forecast that the trees correct."""
+        if problem.inputs.source == "weather":
+            return np.zeros(len(problem.data))
+        if not self.refit:
+            return problem.standardise(problem.bridged)
+        training = problem.observed[: split.start]
+        mean, memory = np.nanmean(training), autocorrelations(training, [lead])[0]
+        return problem.standardise(mean + memory * (problem.bridged - mean))
+
+    def _trees(self, examples: int) -> Any:
         from sklearn.ensemble import HistGradientBoostingRegressor  # slow to import
 
-        cut = int((1 - _HELD_BACK) * len(targets))
-        trees = HistGradientBoostingRegressor(
+        return HistGradientBoostingRegressor(
             learning_rate=self.learning_rate,
             max_iter=self.trees,
             max_leaf_nodes=self.leaves,
-            min_samples_leaf=min(self.leaf_size, max(1, cut // 10)),
-            max_features=0.5,
+            min_samples_leaf=min(self.leaf_size, max(1, examples // 10)),
+            max_features=0.25 if self.refit else 0.5,
+            max_bins=63 if self.refit else 255,
             early_stopping=True,
             n_iter_no_change=15,
             random_state=self.seed,
         )
-        with threadpool_limits(1, "openmp"):  # on a busy computer its own threads slow it tenfold
-            trees.fit(inputs[:cut], targets[:cut], X_val=inputs[cut:], y_val=targets[cut:])
-            return np.asarray(trees.predict(new))
+
+
+def _after(count: int, trees: Any, inputs: Floats) -> Floats:
+    """The forecast of the first so many trees."""
+    return next(islice(trees.staged_predict(inputs), count - 1, None)) if count else np.zeros(len(inputs))

@@ -13,6 +13,7 @@ from windlab.models.common.interface import Prediction
 from windlab.models.common.problem import FEWEST_EXAMPLES, Problem, Split, input_table
 from windlab.models.esn import ESN, LOST_ECHO_STATE
 from windlab.reservoir.fast.drive import Drive
+from windlab.reservoir.fast.validated_readout import ValidatedFit, penalties
 from windlab.reservoir.fast.window_readouts import WindowReadouts
 from windlab.reservoir.forgetting import forgetting_time
 from windlab.settings import setting
@@ -94,12 +95,20 @@ class Ensemble(ESN):
         else:
             fused = members.median if self.fusion == "median" else members.weighted_mean()
         untested = np.full((members.problem.training_rows, fused.shape[1]), np.nan)
-        values, spread = members.problem.bounded(np.vstack([untested, fused])), np.vstack([untested, members.spread])
-        return Prediction(values, members.inputs, members.warnings, spread=spread)
+        earlier = untested if members.validation is None else members.validation
+        values, spread = members.problem.bounded(np.vstack([earlier, fused])), np.vstack([untested, members.spread])
+        return Prediction(
+            values,
+            members.inputs,
+            members.warnings,
+            spread=spread,
+            validated=members.validation is not None,
+            notes=input_table(members.problem).notes,
+        )
 
     def train(self, problem: Problem, progress: Progress = lambda share: None) -> Members:
         """Train every member for every split, and keep their forecasts."""
-        columns, inputs = input_table(problem)
+        columns, inputs, _ = input_table(problem)
         shape = (len(inputs) - problem.training_rows, len(problem.leads), self.reservoirs * self.windows)
         if max(np.prod(shape, dtype=float), len(inputs) * (len(columns) + self.units)) > _MOST_VALUES:
             raise InputError(
@@ -109,10 +118,16 @@ class Ensemble(ESN):
         windows = np.array([self.training_windows(problem, split) for split in problem.splits])
         values, errors = np.empty(shape, np.float32), np.empty((len(windows), *shape[1:]))
         batches = [(number, first) for number in range(len(windows)) for first in range(0, self.windows, _BATCH)]
-        warnings = [] if self.readout == "ridge" else ["Members use the smallest ridge in place of the pseudo-inverse."]
+        warnings = ["Members use the smallest ridge in place of the pseudo-inverse."] * (
+            self.readout == "pseudo-inverse"
+        )
+        validation = []
         with single_threaded_blas():
             for reservoir in range(self.reservoirs):
                 shared = _SharedRun(self.member(reservoir), problem)
+                validation += (
+                    [shared.fit.predictions[: problem.training_rows, -len(problem.leads) :]] if shared.fit else []
+                )
                 warnings += [LOST_ECHO_STATE] * shared.lost_echo_state
                 for done, (number, first) in enumerate(batches):
                     progress((reservoir + done / len(batches)) / self.reservoirs)
@@ -120,8 +135,11 @@ class Ensemble(ESN):
                     rows = slice(split.start - problem.training_rows, split.stop - problem.training_rows)
                     places = reservoir * self.windows + first + np.arange(len(batch))
                     values[rows, :, places], errors[number][:, places] = shared.forecast(split, batch)
+        earlier = problem.restore(np.mean(validation, axis=0)) if validation else None
         names = tuple(column.name for column in columns)
-        return Members(problem, frozen(values), frozen(windows), frozen(errors), names, tuple(dict.fromkeys(warnings)))
+        return Members(
+            problem, frozen(values), frozen(windows), frozen(errors), names, tuple(dict.fromkeys(warnings)), earlier
+        )
 
 
 class _SharedRun:
@@ -136,12 +154,25 @@ class _SharedRun:
         self.lost_echo_state = self.forgets_in is None or drive.seams_failed
         leads = member.trained_leads(problem)
         ridge = member.ridge if member.readout == "ridge" else float(ESN.spec("ridge").stops[0])
-        self.readouts = WindowReadouts(self.states, self.series, leads, ~np.isnan(self.series), ridge)
+        fit = member.fit_readout(problem, [self.states]) if member.validated else None
+        #: With a validated ridge, the windows take the ridge and trust that the whole training period chose.
+        self.fit = fit if isinstance(fit, ValidatedFit) else None
+        prior = member.prior(problem)[0] if self.fit else None
+        self.readouts = WindowReadouts(self.states, self.series, leads, ~np.isnan(self.series), ridge, prior)
+
+    def _weights(self, split: Split, windows: Ints) -> list[Floats]:
+        rows = [(first + self.member.washout, stop) for first, stop in windows.tolist()]
+        if self.fit is None:
+            return self.readouts.weights(rows)
+        choice, (prior, constant) = self.fit.choices[self.problem.splits.index(split)], self.member.prior(self.problem)
+        ridges = ([-1] * len(choice.ridges), choice.ridges)
+        to_mean, full = (self.readouts.weights(rows, penalties(prior, constant)[it]) for it in ridges)
+        return [prior[:, None] + choice.correction(*pair) for pair in zip(to_mean, full, strict=True)]
 
     def forecast(self, split: Split, windows: Ints) -> tuple[Floats, Floats]:
         """The split's forecasts, (rows, leads, windows), and the recent training errors, (leads, windows)."""
         problem = self.problem
-        trained = self.readouts.weights([(first + self.member.washout, stop) for first, stop in windows.tolist()])
+        trained = self._weights(split, windows)
         weights = np.stack(trained, axis=2)[:, -len(problem.leads) :].astype(self.states.dtype)
         if self.member.feedback:
             forecasts = np.stack([self._closed_loop(split, own) for own in trained], axis=2)[:, -len(problem.leads) :]
@@ -151,7 +182,7 @@ class _SharedRun:
         stop = split.start - problem.leads[-1]
         recent = np.arange(max(0, stop - _RECENT_ROWS), stop)
         misses = np.tensordot(self.states[recent], weights, 1) - self.series[recent[:, None] + problem.leads, None]
-        return problem.restore(forecasts), np.nansum(np.abs(misses), axis=0) / len(recent)
+        return problem.restore(forecasts, split.start), np.nansum(np.abs(misses), axis=0) / len(recent)
 
     def _closed_loop(self, split: Split, weights: Floats) -> Floats:
         """With output feedback a member hears its own forecasts, so in testing each needs a run of its own."""

@@ -1,7 +1,7 @@
 """The echo state network (ESN) as a forecasting model. `reservoir/plain.py` shows its arithmetic."""
 
-from collections.abc import Sequence
-from typing import ClassVar
+from collections.abc import Iterable, Sequence
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -9,14 +9,15 @@ from numpy.typing import DTypeLike
 from windlab.arrays import Floats, carry_forward
 from windlab.errors import InputError
 from windlab.execution.threads import single_threaded_blas
-from windlab.features.inputs import Column
+from windlab.features.column import PHYSICAL, Column
 from windlab.models.common.interface import Model, Prediction
-from windlab.models.common.problem import Problem, Split, input_table
+from windlab.models.common.problem import Problem, Split, input_table, persistence_weights
 from windlab.reservoir.fast.drive import Drive
-from windlab.reservoir.fast.readout import fit_expanding, precision
+from windlab.reservoir.fast.readout import Fit, fit_expanding, precision
+from windlab.reservoir.fast.validated_readout import RIDGES, fit_validated
 from windlab.reservoir.feedback import closed_loop, teacher_forced
 from windlab.reservoir.forgetting import forgetting_time
-from windlab.reservoir.weights import Reservoir, feedback_weights, make_reservoir
+from windlab.reservoir.weights import Reservoir, feedback_weights, make_reservoir, with_sparse_inputs
 from windlab.settings import Factors, setting, unknown
 
 LOST_ECHO_STATE = (
@@ -42,7 +43,6 @@ class ESN(Model):
 
     name: ClassVar[str] = "esn"
     label: ClassVar[str] = "ESN"
-    uses_inputs: ClassVar[bool] = True
     has_intervals: ClassVar[bool] = True
 
     spectral_radius: float = setting(
@@ -84,6 +84,14 @@ class ESN(Model):
     connectivity: float = setting(
         0.05, "Connectivity", "The share of possible links between units that exist.", low=0.01, high=1.0, step=0.01
     )
+    inputs_per_unit: int = setting(
+        0,
+        "Inputs per unit",
+        "How many inputs each unit hears; 0 means all. With a few, and a high input scale, units form their products.",
+        low=0,
+        high=20,
+        step=1,
+    )
     bias: float = setting(
         0.2, "Bias", "The size of each unit's fixed offset, which makes the units differ.", low=0.0, high=2.0, step=0.05
     )
@@ -106,8 +114,9 @@ class ESN(Model):
     readout: str = setting(
         "ridge",
         "Readout",
-        "How the readout is fitted: with a penalty on large weights, or by plain least squares.",
-        choices={"ridge": "Ridge", "pseudo-inverse": "Pseudo-inverse"},
+        "How the readout is fitted: with a penalty on large weights, or by plain least squares. A validated ridge is "
+        "chosen for each lead on the training rows, and with too little to go on falls back towards persistence.",
+        choices={"ridge": "Ridge", "validated": "Validated ridge", "pseudo-inverse": "Pseudo-inverse"},
     )
     ridge: float = setting(
         5.0, "Ridge", "The penalty on large readout weights. Too low overfits.", low=1e-6, high=1e4, stops=_RIDGES
@@ -122,6 +131,14 @@ class ESN(Model):
     )
     seed: int = setting(0, "Seed", "Picks the random weights. The same seed gives the same network.", low=0, high=2**32)
 
+    @property
+    def uses_inputs(self) -> bool:
+        return True
+
+    @property
+    def validated(self) -> bool:
+        return self.readout == "validated"
+
     def reservoir(self, columns: Sequence[Column]) -> Reservoir:
         """The network that these settings make for these inputs."""
         scales = np.full(len(columns), self.input_scale)
@@ -131,10 +148,10 @@ class ESN(Model):
             ("input", self.input_scales, [column.name for column in columns]),
         ):
             for key, factor in factors:
-                if key not in keys:
+                if key not in keys and key not in PHYSICAL:  # the data may not give a physical input
                     raise InputError(unknown(kind, key, [name for name in dict.fromkeys(keys) if name]))
                 scales[[name == key for name in keys]] *= factor
-        return make_reservoir(
+        dense = make_reservoir(
             units=self.units,
             connectivity=self.connectivity,
             spectral_radius=self.spectral_radius,
@@ -144,10 +161,11 @@ class ESN(Model):
             noise=self.noise,
             seed=self.seed,
         )
+        return with_sparse_inputs(dense, self.inputs_per_unit, np.array([_odds(column) for column in columns]))
 
     def in_training(self, problem: Problem) -> tuple[Reservoir, Floats]:
         """The reservoir and its inputs. With output feedback, the measured value is one more input, the first."""
-        columns, inputs = input_table(problem)
+        columns, inputs, _ = input_table(problem)
         if not self.feedback:
             return self.reservoir(columns), inputs
         teacher = carry_forward(problem.standardise(problem.observed))
@@ -157,7 +175,7 @@ class ESN(Model):
         self, problem: Problem, split: Split, weights: Floats, state: Floats, forgets_in: int | None
     ) -> tuple[Floats, bool]:
         """A split's outputs when the first of them is fed back, from `state` on; and whether a seam failed."""
-        columns, inputs = input_table(problem)
+        columns, inputs, _ = input_table(problem)
         pairs = np.hstack([inputs[split.start - 1 : split.stop - 1], inputs[split.start : split.stop]])
         looped = closed_loop(self.reservoir(columns), self._feedback_weights, weights[:, 0])
         drive = Drive(looped, pairs, forgets_in, initial=state, first=split.start)
@@ -167,29 +185,41 @@ class ESN(Model):
         """What is fed back is the one-step forecast, so feedback needs that lead too."""
         return sorted({*problem.leads, *[1] * bool(self.feedback)})
 
+    def prior(self, problem: Problem) -> tuple[Floats, int]:
+        """The readout weights that a validated ridge falls back on, and the column of the constant."""
+        inputs = len(input_table(problem).columns)
+        return persistence_weights(problem, inputs + 1 + self.units, inputs), inputs
+
+    def fit_readout(self, problem: Problem, states: Iterable[Floats]) -> Fit:
+        """From the rows [u(t), 1, x(t)], in chunks."""
+        # A short record cannot spare a whole washout, and a validated ridge is not misled without one.
+        washout = min(self.washout, problem.training_rows // 10) if self.validated else self.washout
+        series, leads = problem.standardise(problem.observed), self.trained_leads(problem)
+        rows: dict[str, Any] = {"trainable": problem.trainable(washout, "a washout"), "starts": problem.starts}
+        if not self.validated:
+            return fit_expanding(states, series, leads=leads, ridge=self._penalty, **rows)
+        prior, constant = self.prior(problem)
+        return fit_validated(states, series, leads=leads, prior=prior, constant=constant, **rows)
+
     def predict(self, problem: Problem) -> Prediction:
         with single_threaded_blas():
             reservoir, inputs = self.in_training(problem)
             forgets_in = forgetting_time(reservoir, inputs[: problem.training_rows])
             drive = Drive(reservoir, inputs, forgets_in, self.dtype(inputs, forgets_in))
-            fit = fit_expanding(
-                (chunk[:, bool(self.feedback) :] for chunk in drive),
-                problem.standardise(problem.observed),
-                leads=self.trained_leads(problem),
-                trainable=problem.trainable(self.washout, "a washout"),
-                starts=problem.starts,
-                ridge=self._penalty,
-            )
+            fit = self.fit_readout(problem, (chunk[:, bool(self.feedback) :] for chunk in drive))
             lost = forgets_in is None or drive.seams_failed
             if self.feedback:
                 for split, weights, last_row in zip(problem.splits, fit.weights, fit.last_rows, strict=True):
                     outputs, failed = self.in_closed_loop(problem, split, weights, last_row[-self.units :], forgets_in)
                     fit.predictions[split.start : split.stop], lost = outputs, lost or failed
+        values = problem.restore(fit.predictions[:, -len(problem.leads) :])
         return Prediction(
-            problem.restore(fit.predictions[:, -len(problem.leads) :]),
-            inputs=tuple(column.name for column in input_table(problem)[0]),
+            values,
+            inputs=tuple(column.name for column in input_table(problem).columns),
             warnings=(LOST_ECHO_STATE,) * lost,
             forgetting_time=None if lost else forgets_in,
+            validated=self.validated,
+            notes=input_table(problem).notes,
             readout=fit.weights[-1][:, -len(problem.leads) :],
         )
 
@@ -199,9 +229,18 @@ class ESN(Model):
 
     @property
     def _penalty(self) -> float | None:
-        return self.ridge if self.readout == "ridge" else None
+        return {"ridge": self.ridge, "validated": RIDGES[0]}.get(self.readout)
 
     def dtype(self, inputs: Floats, forgets_in: int | None) -> DTypeLike:
         """The precision that the states need."""
         quick = forgets_in is not None and forgets_in <= _SLOW_FORGETTING and not self.feedback
         return precision(self._penalty, len(inputs), inputs.shape[1] + self.units) if quick else np.float64
+
+
+def _odds(column: Column) -> float:
+    """How often sparse input weights draw an input. What sets the regime matters most in products with the others."""
+    if column.term in ("clock", "gradient") and "change" not in column.name:
+        return 6
+    if column.site is None:
+        return 2
+    return 1 if column.term in ("value", "vector") else 0.5

@@ -1,4 +1,4 @@
-"""Linear autoregression: ridge regression on the latest values at every input site."""
+"""Ridge regression: on the latest values at every input site, or, tuned, on the ESN's inputs."""
 
 from collections.abc import Iterator
 from typing import ClassVar
@@ -8,10 +8,11 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from windlab.arrays import Floats
 from windlab.errors import InputError
-from windlab.features.inputs import gap_free
+from windlab.features.gaps import gap_free
 from windlab.models.common.interface import Model, Prediction
-from windlab.models.common.problem import Problem
+from windlab.models.common.problem import Problem, input_table, inputs_and_lags, persistence_weights
 from windlab.reservoir.fast.readout import fit_expanding
+from windlab.reservoir.fast.validated_readout import fit_validated
 from windlab.settings import setting
 from windlab.text import listing
 
@@ -30,7 +31,36 @@ class Linear(Model):
         1.0, "Ridge", "The penalty on large weights.", low=1e-6, high=1e4, stops=tuple(10.0**n for n in range(-6, 5))
     )
 
+    same_inputs: bool = setting(
+        False,
+        "The ESN's inputs",
+        "Use the ESN's inputs and the target's lags, and choose the ridge as a tuned ESN does.",
+    )
+
+    @property
+    def uses_inputs(self) -> bool:
+        return self.same_inputs
+
     def predict(self, problem: Problem) -> Prediction:
+        return self._on_the_inputs(problem) if self.same_inputs else self._on_lags(problem)
+
+    def _on_the_inputs(self, problem: Problem) -> Prediction:
+        columns, _, notes = input_table(problem)
+        table = np.column_stack([inputs_and_lags(problem, self.lags), np.ones(len(problem.data))])
+        width = table.shape[1]
+        fit = fit_validated(
+            [table],
+            problem.standardise(problem.observed),
+            leads=problem.leads,
+            trainable=problem.trainable(min(self.lags, problem.training_rows // 10), "a lag count"),
+            starts=problem.starts,
+            prior=persistence_weights(problem, width, width - 1),
+            constant=width - 1,
+        )
+        values, names = problem.restore(fit.predictions), tuple(column.name for column in columns)
+        return Prediction(values, names, validated=True, notes=notes)
+
+    def _on_lags(self, problem: Problem) -> Prediction:
         data, variable = problem.data, problem.variable
         sites = [site for site in problem.sites if (site, variable) in data.readings]
         if not sites:

@@ -1,6 +1,6 @@
 """A reservoir's fixed, random weights."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from windlab.arrays import Floats, frozen
 
 # One seed is split into these streams, so that changing one part of the network leaves the others as they were.
-_RECURRENT, _INPUT, _BIAS, _FEEDBACK, _NOISE = range(5)
+_RECURRENT, _INPUT, _BIAS, _FEEDBACK, _NOISE, _HEARD = range(6)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +55,15 @@ def make_reservoir(
         noise_level=noise,
         seed=seed,
     )
+
+
+def with_sparse_inputs(reservoir: Reservoir, heard: int, odds: Floats) -> Reservoir:
+    """Each unit hears only so many inputs, drawn in proportion to their `odds`. It then forms products of those few."""
+    if not 0 < heard < len(odds):
+        return reservoir
+    waits = _stream(reservoir.seed, _HEARD).exponential(size=(len(odds), reservoir.units)).T / odds
+    chosen = waits <= np.partition(waits, heard - 1, axis=1)[:, heard - 1, None]
+    return replace(reservoir, input_weights=reservoir.input_weights * chosen)
 
 
 def feedback_weights(units: int, seed: int) -> Floats:

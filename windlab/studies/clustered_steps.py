@@ -68,7 +68,7 @@ def one_forecast(
     bands = model.split_up(problem)
     with single_threaded_blas():
         fits = {name: model.fit_band(problem, bands[name], split, partial(watch, name)) for name in model.chosen_bands}
-    forecasts = {model.name: problem.bounded(np.sum([fit.forecasts[0] for fit in fits.values()], axis=0))}
+    forecasts = {model.name: problem.bounded(np.sum([fit.forecasts for fit in fits.values()], axis=0), row)[0]}
     for other in (*paper_baselines(model), Reference(), Persistence()):
         forecasts[other.name] = np.array(other.predict(problem).values[row])
     return OneForecast(model, problem, bands, fits, forecasts)

@@ -18,12 +18,15 @@ from windlab.evaluation.significance import LEVEL, WeightedErrors
 from windlab.evaluation.splits import period
 from windlab.evaluation.task import LONGEST_LEAD, Task
 from windlab.models import MODELS
+from windlab.models.blend import Blend
 from windlab.models.common.interface import Model
 from windlab.models.common.problem import Problem
+from windlab.models.common.running import each_lead_alone, run_model
 from windlab.text import duration, listing
 
 BASELINES = ("persistence", "reference")
 USUAL = (*BASELINES, "linear", "esn", "boosting")
+USUAL_TUNED = (*USUAL, "blend")
 FOLDS = 4
 _HORIZONS = ("10min", "30min", "1h", "3h", "6h", "12h", "24h")
 
@@ -45,13 +48,17 @@ class Entry:
     failure: str = ""
 
 
-def try_model(model: Model, task: Task, problem: Problem) -> Entry:
-    """Run one model. Whatever goes wrong stays in its own entry."""
+def try_model(model: Model, task: Task, problem: Problem, each_lead: bool = False) -> Entry:
+    """Run one model. Whatever goes wrong stays in its own entry.
+
+    With `each_lead`, a model that would share one fit over all the leads is trained for each alone.
+    """
     start = time.perf_counter()
     try:
         if model.usually_alone:
             task, problem = task.replace(sites=[problem.target]), replace(problem, sites=(problem.target,))
-        result = evaluate(model, task.replace(step=problem.data.step) if model.usual_step else task, problem)
+        task = task.replace(step=problem.data.step) if model.usual_step else task
+        result = evaluate(model, task, problem, each_lead_alone if each_lead and model.leads_interact else run_model)
         if not all(np.isfinite(metrics.errors(problem, result.prediction.values, it)[1]).all() for it in problem.leads):
             raise InputError("It left some times without a forecast.")
     except Exception as error:
@@ -81,11 +88,19 @@ class Comparison:
     @property
     def warnings(self) -> list[str]:
         found = [warning for result in self.results for warning in result.warnings]
+        if len({result.problem.inputs for result in self.results if result.model.uses_inputs}) > 1:
+            found.append(
+                "The blend is always tuned, so it has inputs that the others lack. Compare tuned, for a fair test."
+            )
         if self.problem.variable == "power" and not metrics.capacity(self.problem)[1]:
             found.append("No capacity is given, so the highest output stands in for it in NMAE and MAPE.")
         return list(
             dict.fromkeys(found + [f"{it.model.label} failed: {it.failure}" for it in self.entries if it.failure])
         )
+
+    @property
+    def notes(self) -> list[str]:
+        return list(dict.fromkeys(note for result in self.results for note in result.prediction.notes))
 
     def errors(self, lead: int) -> dict[str, WeightedErrors]:
         """By model name."""
@@ -98,6 +113,8 @@ class Comparison:
 
     def _rows(self, lead: int) -> Iterable[dict[str, Any]]:
         problem, seconds = self.problem, {entry.model: entry.seconds for entry in self.entries}
+        for blend in (model for model in seconds if isinstance(model, Blend)):  # it reused its members' work
+            seconds[blend] += sum(seconds.get(member, 0) for member in blend.members)
         ranked = sorted(self.results, key=lambda result: result.by_lead["nrmse"][lead])
         errors, persistence = self.errors(lead), self.results[0].by_lead["nrmse"][lead]
         for rank, result in enumerate(ranked):
@@ -168,5 +185,6 @@ class Comparison:
             "unit": self.problem.data.unit(self.problem.variable),
             "simulated": self.problem.data.simulated,
             "warnings": self.warnings,
+            "notes": self.notes,
             "settings": {name: value for name, value in settings.items() if name != "model"},
         }

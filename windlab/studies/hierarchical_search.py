@@ -6,8 +6,8 @@ from itertools import product
 
 from joblib import Parallel, delayed
 
-from windlab.evaluation.intervals import calibration_problem
 from windlab.evaluation.result import Result, evaluate
+from windlab.models.common.problem import calibration_problem
 from windlab.models.esn import ESN
 
 Grid = Mapping[str, Sequence[float]]

@@ -10,7 +10,8 @@ from pydantic import model_validator
 from windlab.arrays import Floats, Ints, ahead
 from windlab.errors import InputError
 from windlab.execution.threads import single_threaded_blas
-from windlab.features.inputs import Inputs, gap_free
+from windlab.features.gaps import gap_free
+from windlab.features.inputs import Inputs
 from windlab.features.wavelets import MOST_LEVELS, WAVELETS, band_names, causal_bands, whole_record_bands
 from windlab.models.common.interface import Model, Prediction
 from windlab.models.common.problem import FEWEST_EXAMPLES, Problem, Split

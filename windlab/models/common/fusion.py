@@ -26,6 +26,8 @@ class Members:
     training_errors: Floats
     inputs: tuple[str, ...]
     warnings: tuple[str, ...]
+    #: With a validated ridge, the reservoirs' mean forecast in the training rows.
+    validation: Floats | None = None
 
     @cached_property
     def median(self) -> Floats:

@@ -26,6 +26,10 @@ class Prediction:
     spread: Floats | None = None
     #: For an ESN, the last split's readout weights: ([inputs, 1, units], leads).
     readout: Floats | None = None
+    #: Whether `values` goes back into the training rows, with forecasts by fits on the rows before. Tuned models' do.
+    validated: bool = False
+    #: What is worth knowing, but no cause for doubt: inputs that were left out, a blend's weights.
+    notes: tuple[str, ...] = ()
 
 
 class Model(Settings):
@@ -34,8 +38,6 @@ class Model(Settings):
     #: For `--model`.
     name: ClassVar[str]
     label: ClassVar[str]
-    #: Whether the `Inputs` settings apply.
-    uses_inputs: ClassVar[bool] = False
     #: Whether it can use other sites than the target.
     uses_sites: ClassVar[bool] = True
     #: Whether its table of forecasts comes with calibrated intervals.
@@ -45,6 +47,13 @@ class Model(Settings):
     #: Unless the task says otherwise: average finer data to this step, and use the target's series alone.
     usual_step: ClassVar[pd.Timedelta | None] = None
     usually_alone: ClassVar[bool] = False
+    #: Whether it has only a tuned form, and so starts from the tuned inputs.
+    always_tuned: ClassVar[bool] = False
+
+    @property
+    def uses_inputs(self) -> bool:
+        """Whether the `Inputs` settings apply."""
+        return False
 
     def relevant(self, inputs: Inputs) -> dict[str, Any]:
         """The `Inputs` settings that make a difference to this model."""

@@ -1,16 +1,17 @@
 """The forecasting problem that every model is given: data, target, leads, train/test splits and inputs."""
 
 from bisect import bisect_right
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from itertools import pairwise
 
 import numpy as np
 
-from windlab.arrays import Floats, Mask, frozen
+from windlab.arrays import Floats, Mask, carry_forward, frozen, lagged
 from windlab.data.dataset import Dataset
 from windlab.errors import InputError
-from windlab.features.inputs import Column, Inputs, build_inputs, gap_free, standardiser
+from windlab.features.gaps import gap_free
+from windlab.features.inputs import Inputs, InputTable, build_inputs, standardiser
 
 #: No model is fitted on fewer examples.
 FEWEST_EXAMPLES = 20
@@ -39,6 +40,8 @@ class Problem:
     inputs: Inputs
     #: The whole dataset that `data` was cut from, which an experiment file names.
     source: Dataset | None = None
+    #: What was left out of the period, and why.
+    warnings: tuple[str, ...] = ()
 
     @cached_property
     def observed(self) -> Floats:
@@ -76,16 +79,33 @@ class Problem:
     def standardise(self, values: Floats) -> Floats:
         return (values - self.scale[0]) / self.scale[1]
 
-    def restore(self, standardised: Floats) -> Floats:
+    def restore(self, standardised: Floats, first_row: int = 0) -> Floats:
         """Back to the series' unit, and `bounded`."""
         values = standardised * self.scale[1]
         values += self.scale[0]
-        return self.bounded(values)
+        return self.bounded(values, first_row)
 
-    def bounded(self, values: Floats) -> Floats:
-        """Clip in place to what is possible: not below zero, and power not above capacity."""
-        capacity = self.data.site(self.target).capacity if self.variable == "power" else None
-        return np.clip(values, 0, capacity, out=values)
+    @cached_property
+    def ceiling(self) -> Floats | None:
+        """For each issue row, the most power that can be forecast. A speed has no such limit.
+
+        That is the capacity. Where none is stated, it is the highest output in training, or the latest if that is more.
+        """
+        if self.variable != "power":
+            return None
+        if capacity := self.data.site(self.target).capacity:
+            return np.broadcast_to(capacity, len(self.data))
+        highest = np.fmax.accumulate(self.observed)
+        for split in reversed(self.splits):
+            highest[split.start : split.stop] = highest[split.start - 1]
+        return frozen(np.fmax(np.fmax(highest, carry_forward(self.observed)), 0))
+
+    def bounded(self, values: Floats, first_row: int = 0, floor: float = 0) -> Floats:
+        """Clip in place to what is possible. `values` has a row for each issue row from `first_row` on."""
+        if self.ceiling is None:
+            return np.maximum(values, floor, out=values)
+        ceiling = self.ceiling[first_row : first_row + len(values)]
+        return np.clip(values, floor, ceiling.reshape(-1, *[1] * (values.ndim - 1)), out=values)
 
     def trainable(self, skip: int, setting: str) -> Mask:
         """Rows fit to train on: measured, and past the first `skip`. `setting` names the cause if too few remain."""
@@ -103,7 +123,7 @@ class Problem:
 
 
 @lru_cache(maxsize=2)
-def input_table(problem: Problem) -> tuple[list[Column], Floats]:
+def input_table(problem: Problem) -> InputTable:
     """The problem's standardised inputs. The latest are kept, since sliders and searches reuse one problem."""
     return build_inputs(
         problem.data,
@@ -112,5 +132,36 @@ def input_table(problem: Problem) -> tuple[list[Column], Floats]:
         variable=problem.variable,
         sites=problem.sites,
         training_rows=problem.training_rows,
-        leads=problem.leads,
+        lead=problem.leads[0],
     )
+
+
+def inputs_and_lags(problem: Problem, lags: int) -> Floats:
+    """For a model with no memory: the inputs, then how the target's earlier values differ from its latest."""
+    table = input_table(problem).values
+    if problem.inputs.source == "weather":
+        return table
+    latest = problem.standardise(problem.bridged)
+    return np.column_stack([table, lagged(latest, lags)[:, :-1] - latest[:, None]])
+
+
+def persistence_weights(problem: Problem, width: int, constant: int) -> Floats:
+    """The readout weights, for rows that start with the inputs, that forecast no change.
+
+    If the target's latest value is not among the inputs, they are all 0, and forecast its mean.
+    """
+    weights, latest = np.zeros(width), (problem.target, "value", problem.variable)
+    for number, column in enumerate(input_table(problem).columns):
+        if (column.site, column.term, column.variable) == latest:
+            mean, spread = standardiser(problem.bridged[: problem.training_rows])
+            weights[number], weights[constant] = spread / problem.scale[1], (mean - problem.scale[0]) / problem.scale[1]
+    return weights
+
+
+def calibration_problem(problem: Problem) -> Problem:
+    """A backtest within the first training block, whose errors calibrate the first split."""
+    rows = problem.training_rows
+    splits = tuple(Split(*edges) for edges in pairwise([rows // 2, 3 * rows // 4, rows]))
+    if splits[0].start <= 2 * problem.leads[-1]:
+        raise InputError("Too little data before testing begins to calibrate intervals. Use fewer folds.")
+    return replace(problem, data=problem.data.rows(0, rows), splits=splits)

@@ -23,7 +23,7 @@ from windlab.execution.threads import single_threaded_blas, thread_map
 #: Rows in one matrix product. Longer float32 sums would lose digits.
 _PIECE_ROWS = 4500
 #: The number of a first row, and the rows from there.
-_Piece = tuple[int, Floats]
+Piece = tuple[int, Floats]
 
 
 class Sums(Protocol):
@@ -63,18 +63,28 @@ class CrossProducts:
         negated = {lead: -gram for lead, gram in other.lacking.items()}
         return self + type(self)(-other.shared, negated, -other.moments, self.ridge)
 
-    def solve(self) -> Floats:
-        penalised = self.shared.astype(np.float64)
-        penalised.flat[:: len(penalised) + 1] += self.ridge
-        weights = np.empty_like(self.moments)
+    def solve(self, penalties: Floats | None = None) -> Floats:
+        """`penalties`, (leads, columns), take the place of the one ridge."""
+        shared, weights = self.shared.astype(np.float64), np.empty_like(self.moments)
         for lead, moments in enumerate(self.moments.T):
-            matrix = penalised - self.lacking[lead] if lead in self.lacking else penalised
-            try:
-                factor = np.linalg.cholesky(matrix)  # unlike SciPy's, it lets other threads run
-                weights[:, lead] = scipy.linalg.cho_solve((factor.T, False), moments, check_finite=False)
-            except np.linalg.LinAlgError:  # the ridge is lost in rounding
-                weights[:, lead] = np.linalg.lstsq(matrix, moments)[0]
+            gram = shared - self.lacking[lead] if lead in self.lacking else shared
+            weights[:, lead] = solve_penalised(gram, self.ridge if penalties is None else penalties[lead], moments)
         return weights
+
+
+def solve_penalised(gram: Floats, penalty: Floats | float, moments: Floats) -> Floats:
+    """(Z'Z + penalty I)⁻¹ Z'y. The penalty may differ by column; an infinite one leaves its column out."""
+    if not (used := np.isfinite(penalty)).all():
+        weights = np.zeros_like(moments)
+        weights[used] = solve_penalised(gram[np.ix_(used, used)], np.asarray(penalty)[used], moments[used])
+        return weights
+    matrix = gram.copy()
+    matrix.flat[:: len(matrix) + 1] += penalty
+    try:
+        factor = np.linalg.cholesky(matrix)  # unlike SciPy's, it lets other threads run
+    except np.linalg.LinAlgError:  # the ridge is lost in rounding
+        return np.asarray(np.linalg.lstsq(matrix, moments)[0])
+    return np.asarray(scipy.linalg.cho_solve((factor.T, False), moments, check_finite=False))
 
 
 def _gram(rows: Floats) -> Floats:
@@ -154,7 +164,7 @@ def fit_expanding(
     margins = [max(start - max(leads), 0) for start in starts]
     cuts = sorted({*starts, *margins})
 
-    def sums(piece: _Piece, known_before: int = len(series)) -> Sums:
+    def sums(piece: Piece, known_before: int = len(series)) -> Sums:
         first, rows = piece
         targets = np.column_stack([padded[first + lead : first + lead + len(rows)] for lead in leads])
         if first + len(rows) + max(leads) > known_before:
@@ -166,16 +176,16 @@ def fit_expanding(
         settled, margin = closing.pop(start)
         return reduce(add, [*settled, *(sums(piece, start) for piece in margin)]).solve()
 
-    def predict(piece: _Piece) -> None:
+    def predict(piece: Piece) -> None:
         first, rows = piece
         weights = fit.weights[bisect_right(starts, first) - 1]
         fit.predictions[first : first + len(rows)] = np.dot(weights.T.astype(rows.dtype), rows.T).T
 
     fit = Fit(np.full((len(series), len(leads)), np.nan, order="F"), [], [])
     total: list[Sums] = []  # of all the rows so far, once there are any
-    closing: dict[int, tuple[list[Sums], list[_Piece]]] = {}  # by split: the sums before its margin, and the margin
+    closing: dict[int, tuple[list[Sums], list[Piece]]] = {}  # by split: the sums before its margin, and the margin
     with single_threaded_blas():
-        for pieces in _cut(chunks, cuts):
+        for pieces in pieces_between(chunks, cuts):
             training = [piece for piece in pieces if piece[0] < starts[-1]]
             closed = []
             for (first, rows), piece_sums in zip(training, thread_map(sums, training), strict=True):
@@ -191,7 +201,7 @@ def fit_expanding(
     return fit
 
 
-def _cut(chunks: Iterable[Floats], cuts: Sequence[int]) -> Iterator[list[_Piece]]:
+def pieces_between(chunks: Iterable[Floats], cuts: Sequence[int]) -> Iterator[list[Piece]]:
     """Each chunk as pieces that cross none of the cuts."""
     first = 0
     for chunk in chunks:

@@ -18,19 +18,31 @@ _MARKS = 40
 
 
 class WindowReadouts:
-    """Regresses series[t + lead] on states[t], for the `trainable` rows t of any window."""
+    """Regresses series[t + lead] on states[t], for the `trainable` rows t of any window.
 
-    def __init__(self, states: Floats, series: Floats, leads: Sequence[int], trainable: Mask, ridge: float) -> None:
+    With a `prior`, it learns a correction to those weights.
+    """
+
+    def __init__(
+        self,
+        states: Floats,
+        series: Floats,
+        leads: Sequence[int],
+        trainable: Mask,
+        ridge: float,
+        prior: Floats | None = None,
+    ) -> None:
+        self.from_prior = np.zeros(len(states)) if prior is None else states @ prior.astype(states.dtype)
         self.states, self.leads, self.trainable, self.ridge = states, np.array(leads), trainable, ridge
         self.series = np.concatenate([series, np.full(max(leads), np.nan)])
         self.block = -(-len(states) // _MARKS)
         blocks = thread_map(lambda first: self._rows(first, first + self.block), range(0, len(states), self.block))
         self.marks = list(accumulate([self._rows(0, 0), *blocks]))
 
-    def weights(self, windows: Sequence[tuple[int, int]]) -> list[Floats]:
+    def weights(self, windows: Sequence[tuple[int, int]], penalties: Floats | None = None) -> list[Floats]:
         """(columns, leads) for each (first, stop). No row or target from `stop` on is touched."""
         before_stop = lru_cache(maxsize=4)(self._before_stop)  # most windows end with the training data
-        return thread_map(lambda window: (before_stop(window[1]) - self._before(window[0])).solve(), windows)
+        return thread_map(lambda window: (before_stop(window[1]) - self._before(window[0])).solve(penalties), windows)
 
     def _before(self, row: int) -> CrossProducts:
         return self.marks[row // self.block] + self._rows(row - row % self.block, row)
@@ -43,5 +55,7 @@ class WindowReadouts:
         rows = first + np.flatnonzero(self.trainable[first:stop])
         valid = rows[:, None] + self.leads
         return CrossProducts.of(
-            self.states[rows], np.where(valid < known_before, self.series[valid], np.nan), self.ridge
+            self.states[rows],
+            np.where(valid < known_before, self.series[valid] - self.from_prior[rows, None], np.nan),
+            self.ridge,
         )

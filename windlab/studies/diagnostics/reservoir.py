@@ -8,7 +8,7 @@ import pandas as pd
 
 from windlab.arrays import Floats
 from windlab.evaluation.result import Result
-from windlab.features.inputs import Column
+from windlab.features.column import Column
 from windlab.models.common.problem import input_table
 from windlab.models.esn import ESN
 from windlab.reservoir.fast.drive import Drive
@@ -31,7 +31,7 @@ class ReservoirDiagnostics:
 
     @cached_property
     def columns(self) -> list[Column]:
-        return input_table(self.result.problem)[0]
+        return input_table(self.result.problem).columns
 
     @cached_property
     def reservoir(self) -> Reservoir:

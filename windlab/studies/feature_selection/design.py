@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 
-from windlab.features.inputs import Column, Inputs
+from windlab.features.column import Column
+from windlab.features.inputs import Inputs
 from windlab.models.esn import ESN
 from windlab.models.presets import THESIS_ESN, THESIS_INPUTS
 from windlab.settings import Settings, setting

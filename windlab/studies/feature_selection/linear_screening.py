@@ -7,7 +7,8 @@ import numpy as np
 from windlab.arrays import Floats, lagged
 from windlab.data.dataset import Key
 from windlab.data.variables import VARIABLES
-from windlab.features.inputs import channels, gap_free
+from windlab.features.gaps import gap_free
+from windlab.features.inputs import channels
 from windlab.models.common.problem import Problem
 
 _LAGS = 6

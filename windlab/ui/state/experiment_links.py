@@ -7,9 +7,11 @@ import pandas as pd
 from windlab.data.plant import PLANT
 from windlab.exports.experiment import Experiment
 from windlab.features.inputs import Inputs
+from windlab.models import presets
 from windlab.models.analog import HORIZON
 from windlab.models.logistic_reservoir import LogisticReservoir
-from windlab.studies.comparison import BASELINES, USUAL
+from windlab.models.tuned import TUNED, TUNED_INPUTS
+from windlab.studies.comparison import USUAL_TUNED
 from windlab.studies.reservoir_vs_mlp import INPUT_COUNTS
 from windlab.ui.state import links, parameters
 from windlab.ui.state.parameters import SLIDER_LEADS
@@ -23,15 +25,18 @@ def as_link(experiment: Experiment) -> tuple[str, dict[str, list[str]], list[str
     """The page, its query, and the settings that the page has no control for, as NAME=VALUE."""
     model, task = experiment.model, experiment.task
     page = _PAGES.get(model.name, "compare")
-    usual = model == type(model)() and experiment.inputs == Inputs()
+    tuned = model.always_tuned or (model == TUNED.get(model.name) and experiment.inputs == TUNED_INPUTS)
+    usual = tuned or (model == type(model)() and experiment.inputs == Inputs())
     if page in ("forecast", "ensemble") and usual and task.lead[0] > SLIDER_LEADS:
         page = "compare"  # it has the longer leads, with default settings
     left = {name: value for name, value in task if value is not None}
-    own = {name: value for name, value in model if value != type(model).model_fields[name].default}
+    tuned &= page == "compare"
+    usual_model, usual_inputs = presets.tuned(type(model)(), Inputs()) if tuned else (type(model)(), Inputs())
+    own = {name: value for name, value in model if value != getattr(usual_model, name)}
     inputs = {
-        name: value for name, value in model.relevant(experiment.inputs).items() if value != getattr(Inputs(), name)
+        name: value for name, value in model.relevant(experiment.inputs).items() if value != getattr(usual_inputs, name)
     }
-    chosen: dict[str, Any] = {}
+    chosen: dict[str, Any] = {"tuned": True} if tuned else {}
 
     def move(name: str, parameter: str | None = None) -> None:
         if name in left:
@@ -54,7 +59,8 @@ def as_link(experiment: Experiment) -> tuple[str, dict[str, list[str]], list[str
     elif page == "clusters":
         move("test_from", "now")
         left = {name: value for name, value in left.items() if name not in ("lead", "sites")}
-    elif page == "ensemble" and inputs.pop("source", None):
+    elif page == "ensemble" and inputs.get("source") == "weather":
+        del inputs["source"]
         chosen |= {"ensemble_task": "day", "whole_plant": task.target == PLANT}
         if task.target == PLANT:
             del chosen["target"]
@@ -72,7 +78,7 @@ def as_link(experiment: Experiment) -> tuple[str, dict[str, list[str]], list[str
             del left["lead"]
 
     if page == "compare":
-        if model.name not in (*USUAL, *BASELINES):
+        if model.name not in USUAL_TUNED:
             chosen["more_models"] = model.name
         left |= own | inputs
     else:
@@ -82,7 +88,8 @@ def as_link(experiment: Experiment) -> tuple[str, dict[str, list[str]], list[str
             *((CLUSTERED * (page == "clusters") + name, it) for name, it in own.items()),
             *inputs.items(),
         ]:
-            (chosen if parameters.in_links(name) else left)[name] = value
+            offered = parameters.in_links(name) and (name != "source" or page == "forecast")
+            (chosen if offered else left)[name] = value
 
     data = links.data_query(experiment.origin, experiment.digest)
     if system := _TEXTBOOK.get(experiment.origin.sample or ""):

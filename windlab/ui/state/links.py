@@ -14,12 +14,14 @@ from windlab.errors import InputError
 from windlab.text import listing
 from windlab.ui.state import parameters, uploads, visitor
 from windlab.ui.state.parameters import Query
-from windlab.ui.state.selection import OFFERED, chosen_sites, current_data
+from windlab.ui.state.selection import DEFAULT_SAMPLE, OFFERED, choose_opening_screen, chosen_sites, current_data
 
 #: Enough of a digest to tell two datasets apart.
 _DIGEST_LETTERS = 12
 _DATA_PARAMETERS = ("data", "file", "digest", "corrections")
 _REMEMBERED = 200
+#: With no parameters at all, these pages open on the tuned settings. Any other link starts from the defaults.
+_OPEN_TUNED = ("forecast", "compare", "data", "learn")
 
 
 @dataclass(frozen=True)
@@ -32,15 +34,34 @@ class WaitingLink:
 
 def data_query(origin: Origin, digest: str) -> dict[str, list[str]]:
     if origin.sample:
-        return {} if origin.sample == next(iter(OFFERED)) else {"data": [origin.sample]}
+        return {} if origin.sample == DEFAULT_SAMPLE else {"data": [origin.sample]}
     corrections = {} if origin.corrections == "{}" else {"corrections": [origin.corrections]}
     return {"data": [uploads.OWN], "file": list(origin.files), "digest": [digest[:_DIGEST_LETTERS]], **corrections}
 
 
 def _query() -> dict[str, list[str]]:
+    """The choices in full. It is never empty, since a bare address stands for the opening screen."""
     data, chosen = current_data(), sorted(visitor.choices().items())
     settings = {name: parameters.written(name, value) for name, value in chosen if parameters.in_links(name)}
-    return data_query(data.origin, data.digest if data.origin.files else "") | settings
+    if st.session_state.get("page") != "compare":
+        settings.pop("tuned", None)
+    return data_query(data.origin, data.digest if data.origin.files else "") | settings or {"data": [DEFAULT_SAMPLE]}
+
+
+def _address() -> Query:
+    """The query; or nothing, for as long as the visitor stays with the opening screen's choices."""
+    query, opening = _query(), st.session_state.get("opening")
+    return (
+        {}
+        if st.session_state["page"] in _OPEN_TUNED
+        and opening == _without_tuned(query)
+        and visitor.choices().get("tuned")
+        else query
+    )
+
+
+def _without_tuned(query: Query) -> Query:
+    return {name: texts for name, texts in query.items() if name != "tuned"}
 
 
 def _address_bar() -> dict[str, list[str]]:
@@ -50,13 +71,13 @@ def _address_bar() -> dict[str, list[str]]:
 def link() -> str:
     """The address of what the visitor sees now."""
     query = urlencode(_query(), doseq=True)
-    return f"{st.context.url or ''}{'?' * bool(query)}{query}"
+    return f"{st.context.url or ''}?{query}"
 
 
 def write() -> None:
     """Put the choices in the address bar."""
     written: list[Query] = st.session_state.setdefault("addresses", [])
-    query = _query()
+    query = _address()
     if query not in written[-1:]:
         written[:] = [*written[-_REMEMBERED:], query]
     if query != _address_bar():
@@ -70,10 +91,9 @@ def read(page: str) -> None:
     st.session_state["page"] = page
     if written is None:
         st.session_state["addresses"] = []
-        if asked:
-            follow(asked, page)
+        follow(asked, page)
     # While a control is being moved, the browser's address lags behind. That is not a step back.
-    elif same_page and asked in written[:-1] and asked != written[-1] == _query() and not visitor.control_moved():
+    elif same_page and asked in written[:-1] and asked != written[-1] == _address() and not visitor.control_moved():
         follow(asked, page)
 
 
@@ -81,7 +101,11 @@ def follow(query: Query, page: str) -> None:
     """Replace the visitor's choices with a link's. What cannot be used is left at its default, and reported."""
     visitor.reset()
     st.session_state["waiting_link"] = None
-    name, upload = query.get("data", [next(iter(OFFERED))])[-1], uploads.working()
+    if not query and page in _OPEN_TUNED:
+        choose_opening_screen()
+        st.session_state["opening"] = _without_tuned(_query())
+        return
+    name, upload = query.get("data", [DEFAULT_SAMPLE])[-1], uploads.working()
     if name == uploads.OWN and query.get("file"):
         if not (upload and upload.data and _is_its_data(upload.data, query)):
             uploads.expect(query["file"], _corrections(query))
@@ -91,10 +115,10 @@ def follow(query: Query, page: str) -> None:
     else:
         if name not in OFFERED:
             visitor.ignore(f"data={name}", f"It must be one of {listing(OFFERED)}.")
-        name = name if name in OFFERED else next(iter(OFFERED))
+        name = name if name in OFFERED else DEFAULT_SAMPLE
         data = SAMPLES[name]()
     visitor.choose(data=name)
-    _take(query, data)
+    _take(query, data, page)
 
 
 def _is_its_data(data: Dataset, query: Query) -> bool:
@@ -111,8 +135,9 @@ def _corrections(query: Query) -> dict[str, Any]:
     return corrections
 
 
-def _take(query: Query, data: Dataset) -> None:
+def _take(query: Query, data: Dataset, page: str) -> None:
     visitor.follow(data)
+    visitor.choose(tuned=page != "compare")  # a link to Compare says so itself
     for name, texts in query.items():
         if name not in _DATA_PARAMETERS:
             text = f"{name}={','.join(texts)}"
@@ -136,7 +161,7 @@ def resume() -> str | None:
     drop_waiting()
     visitor.reset()
     visitor.choose(data=uploads.OWN)
-    _take(waiting.query, upload.data)
+    _take(waiting.query, upload.data, waiting.page)
     if not same:
         visitor.ignore("digest", "These files have the right names but other readings, so the numbers will differ.")
     return waiting.page

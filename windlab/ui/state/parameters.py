@@ -13,7 +13,8 @@ from windlab.data.dataset import Dataset
 from windlab.errors import InputError
 from windlab.evaluation.splits import targets
 from windlab.evaluation.task import Task
-from windlab.features.inputs import FEATURES, Inputs
+from windlab.features.column import FEATURES
+from windlab.features.inputs import Inputs
 from windlab.features.wavelets import MOST_LEVELS, band_names
 from windlab.models import MODELS
 from windlab.models.analog import Analog
@@ -85,7 +86,7 @@ def _period(texts: Sequence[str], data: Dataset) -> tuple[dt.date, dt.date]:
 
 
 #: Settings of `Inputs` and of `Clustered` that no page has a control for.
-_NO_CONTROL = {"source", "band_variables", "units", "spectral_radius"}
+_NO_CONTROL = {"band_variables", "units", "spectral_radius"}
 _SCALES = {"site_scales", "band_scales", "input_scales"}
 _TABS = ("forecast", "reservoir", "study", "attractor", "ensemble", "clusters", "compare")
 _READERS: dict[str, _Reader] = {
@@ -110,7 +111,7 @@ _READERS: dict[str, _Reader] = {
     "tuning": _setting(Plan, "tuning"),
     **dict.fromkeys(("models", "more_models"), _one(_models)),
     # What a page shows
-    **dict.fromkeys(("analog_sites", "whole_plant"), _one(_switch)),
+    **dict.fromkeys(("analog_sites", "whole_plant", "tuned"), _one(_switch)),
     **dict.fromkeys(("lead", "hours", "bands_now", "month", "axis_x", "axis_y", "axis_z"), _one(_whole_number)),
     **dict.fromkeys(("lesson", *(f"{page}_tab" for page in _TABS)), _one(_whole_number)),
     **dict.fromkeys(("system", "view", "colouring", "ensemble_task", "error_view", "series", "band"), _one(str)),

@@ -5,6 +5,7 @@ from typing import Any
 import streamlit as st
 
 from windlab.data.dataset import Dataset
+from windlab.features.weather_forecasts import has_weather_forecast
 from windlab.settings import Settings
 
 #: Choices that name a dataset's sites, variables or dates.
@@ -94,12 +95,14 @@ def adopt(*presets: Settings, prefix: str = "") -> None:
     """Set every control to these settings."""
     for preset in presets:
         values = {prefix + name: value for name, value in preset}
+        values.pop("source", None)  # it goes with the data, not with a preset
         forget(*values)
         for name, scale in (("site_scales", SITE_SCALE), ("band_scales", BAND_SCALE)):
             if name in values:
                 forget(scale)
                 choose(**{scale + key: factor for key, factor in values.pop(name)})
-        choose(**{name: value for name, value in values.items() if value is not None})
+        usual = {prefix + name: field.default for name, field in type(preset).model_fields.items()}
+        choose(**{name: value for name, value in values.items() if value not in (None, usual[name])})
 
 
 def follow(data: Dataset) -> None:
@@ -107,4 +110,7 @@ def follow(data: Dataset) -> None:
     shape = (tuple(data.readings), data.start, data.end, data.step)
     if st.session_state.setdefault("data_shape", shape) != shape:
         st.session_state["data_shape"] = shape
-        forget(*_TIED_TO_DATA, SITE_SCALE)
+        forget(*_TIED_TO_DATA, "source", SITE_SCALE)
+        forecasts = any(has_weather_forecast(data, site) for site in data.site_names) and not data.reanalysis
+        if forecasts and choices().get("readout") == "validated":  # tuned, it uses all that the file has
+            choose(source="both")

@@ -19,10 +19,10 @@ from windlab.models.common.interface import Model
 from windlab.models.common.problem import Problem
 from windlab.settings import Spec
 from windlab.spreadsheet import csv_text
-from windlab.studies.comparison import BASELINES, USUAL, Comparison, Entry, try_model
+from windlab.studies.comparison import BASELINES, USUAL, USUAL_TUNED, Comparison, Entry, try_model
 from windlab.studies.errors_by_condition import RAMP_SHARE, errors_by_condition
 from windlab.studies.reservoir_vs_mlp import INPUT_COUNTS, RUNS, ReservoirVsMLP, day_ahead_power_task, reservoir_vs_mlp
-from windlab.text import duration, p_value
+from windlab.text import BLEND_ADVICE, duration, p_value
 from windlab.ui.state import cache
 from windlab.ui.state.shared_cache import SharedCache
 from windlab.ui.widgets import charts, controls, layout, scoreboard
@@ -35,48 +35,51 @@ _entries: SharedCache[Entry] = SharedCache(
 _reservoir_vs_mlp: SharedCache[ReservoirVsMLP] = SharedCache(6)
 
 
-def model_choice() -> list[str]:
+def model_choice(tuned: bool) -> list[str]:
     """The baselines always take part."""
-    quick = {name: MODELS[name].label for name in USUAL if name not in BASELINES}
-    slow = {name: MODELS[name].label for name in MODELS if name not in USUAL}
-    about = "Each runs with its default settings. Persistence and the reference model always take part."
+    quick = {name: MODELS[name].label for name in (USUAL_TUNED if tuned else USUAL) if name not in BASELINES}
+    slow = {name: model.label for name, model in MODELS.items() if name not in USUAL_TUNED}
+    about = "Persistence and the reference model always take part."
     return [
         *controls.several("models", Spec("Models", about), tuple(quick), quick),
         *controls.several("more_models", Spec("More models", "Most take from seconds to a minute."), (), slow),
     ]
 
 
-def compared(data: Dataset, task: Task, names: Sequence[str]) -> Comparison:
+def compared(data: Dataset, task: Task, names: Sequence[str], tuned: bool) -> Comparison:
     """While a slow model trains, the page shows the others' gains."""
     bar, preview = st.empty(), st.empty()
 
     def progress(share: float, model: Model, done: Sequence[Entry]) -> None:
-        if not _entries.peek((data.digest, task, model)):
+        if not _entries.peek((data.digest, task, model, tuned)):
             bar.progress(share, f"Training: {model.label}. Change any setting to stop.")
             if model.name not in _INSTANT:
                 with preview.container():
                     charts.show(figures.gain_chart(Comparison(done)), f"so_far_{len(done)}", "Gain so far")
 
-    def run(model: Model, task: Task, problem: Problem) -> Entry:
-        return cache.in_turn(_entries, (data.digest, task, model), partial(try_model, model, task, problem))
+    def run(model: Model, task: Task, problem: Problem, each_lead: bool) -> Entry:
+        return cache.in_turn(
+            _entries, (data.digest, task, model, tuned), partial(try_model, model, task, problem, each_lead)
+        )
 
-    comparison = api.compare(data, names, task, problems=cache.problem, run=run, progress=progress)
+    comparison = api.compare(data, names, task, tuned=tuned, problems=cache.problem, run=run, progress=progress)
     bar.empty()
     preview.empty()
     return comparison
 
 
-def models_section(comparison: Comparison) -> Result:
+def models_section(comparison: Comparison, tuned: bool) -> Result:
     """Gives the result of the model that it recommends: at the chosen lead, if that can be run alone."""
     problem = comparison.problem
     leads = {str(lead): duration(lead * problem.data.step) for lead in problem.leads}
     lead = int(controls.switch("compare_lead", "Lead", leads, "How far ahead you need to forecast."))
-    st.container(key="recommendation").markdown(f"**{comparison.recommendation(lead)}**")
+    blended = any(result.model.always_tuned for result in comparison.results)
+    st.container(key="recommendation").markdown(f"**{comparison.recommendation(lead)}** {BLEND_ADVICE * blended}")
     scoreboard.warnings(comparison.warnings)
     views = {"Gain by lead": _gain_view, "Scores": _scores_view, "When they err": _conditions_view}
     layout.lazy_tabs("compare_tab", {title: partial(view, lead=lead) for title, view in views.items()}, comparison)
     chosen = next(it for it in comparison.results if it.model.name == comparison.choice(lead)["model"])
-    return chosen if chosen.model.leads_interact else chosen.at(lead)
+    return chosen if chosen.model.leads_interact and not tuned else chosen.at(lead)
 
 
 def _gain_view(comparison: Comparison, lead: int) -> None:

@@ -33,7 +33,7 @@ def next_hours_view(data: Dataset, model: Model, task: Task, inputs: Inputs) -> 
     past = forecast.past
     text.markdown(
         f"This network, trained on the whole record at {escaped(past.problem.target)}, forecasts from "
-        f"**{past.problem.data.end:%Y-%m-%d %H:%M}**. The bands come from its past errors, whose NRMSE at these leads "
+        f"**{forecast.issue_time:%Y-%m-%d %H:%M}**. The bands come from its past errors, whose NRMSE at these leads "
         f"was {past.nrmse:.3f} against persistence's {past.persistence_nrmse:.3f}."
         + marks(looks_ahead=False, simulated=past.simulated)
     )

@@ -13,10 +13,13 @@ from windlab.data.variables import label
 from windlab.errors import InputError
 from windlab.evaluation.splits import DEFAULT_FOLDS, default_folds, target_variables
 from windlab.evaluation.task import Task
-from windlab.features.inputs import FEATURES, Inputs
+from windlab.features.column import FEATURES
+from windlab.features.inputs import Inputs
 from windlab.features.wavelets import band_names
+from windlab.features.weather_forecasts import has_weather_forecast
 from windlab.models.esn import ESN
 from windlab.models.presets import THESIS_ESN, THESIS_INPUTS
+from windlab.models.tuned import QUICK_ESN, TUNED_ESN, TUNED_INPUTS
 from windlab.text import duration
 from windlab.ui.state import visitor
 from windlab.ui.state.parameters import SLIDER_LEADS
@@ -25,7 +28,18 @@ from windlab.ui.widgets import controls
 from windlab.ui.widgets.markdown import escaped
 
 MAIN_SLIDERS = ("spectral_radius", "leak_rate", "input_scale")
-_FOLDED = ("units", "connectivity", "readout", "ridge", "washout", "bias", "noise", "feedback", "seed")
+_FOLDED = (
+    "units",
+    "connectivity",
+    "inputs_per_unit",
+    "readout",
+    "ridge",
+    "washout",
+    "bias",
+    "noise",
+    "feedback",
+    "seed",
+)
 _LONGER_STEPS = tuple(pd.Timedelta(step) for step in ("1min", "10min", "30min", "1h", "3h"))
 
 
@@ -126,6 +140,15 @@ def inputs_panel(data: Dataset, task: Task) -> Inputs:
     )
 
 
+def source_choice(data: Dataset, target: str) -> str:
+    """Offered where the target has weather forecasts."""
+    if not has_weather_forecast(data, target):
+        return "measurements"
+    sources = {"measurements": "Readings", "weather": "Weather", "both": "Both"}
+    about = "Forecast from past readings, from the file's weather forecasts, or from both together."
+    return controls.switch("source", "Forecast from", sources, about, width="stretch")
+
+
 def scales_panel(data: Dataset, task: Task, inputs: Inputs) -> dict[str, dict[str, float]]:
     """A scale for each band, feature and site in use."""
     terms = {term: FEATURES[term] for term in inputs.features} | {b: f"Band {b}" for b in inputs.chosen_bands}
@@ -145,7 +168,11 @@ def scales_panel(data: Dataset, task: Task, inputs: Inputs) -> dict[str, dict[st
 
 def network_panel() -> dict[str, Any]:
     """The ESN's settings other than `MAIN_SLIDERS` and the scales."""
-    return {name: controls.control(ESN, name) for name in _FOLDED}
+    settings: dict[str, Any] = {}
+    for name in _FOLDED:
+        if name != "ridge" or settings["readout"] != "validated":
+            settings[name] = controls.control(ESN, name)
+    return settings
 
 
 def experiment_panels(data: Dataset, *, inputs_open: bool) -> tuple[Task, Inputs, ESN]:
@@ -160,7 +187,14 @@ def experiment_panels(data: Dataset, *, inputs_open: bool) -> tuple[Task, Inputs
     with st.expander("Size, ridge and the rest"):
         folded = network_panel()
     about = "The wind speed model of de Jong's thesis. Its scales suit the 'as published' bands."
+    tuned = "The settings that forecast best: physical inputs, sparse input weights and a validated ridge."
     controls.preset_buttons(
+        ("Tuned", f"{tuned} With {QUICK_ESN.units} units, to keep up with the sliders.", [QUICK_ESN, TUNED_INPUTS]),
+        (
+            "Tuned, full size",
+            f"The same with {TUNED_ESN.units:,} units: better, and slower.",
+            [TUNED_ESN, TUNED_INPUTS],
+        ),
         ("Thesis settings", about, [THESIS_ESN, THESIS_INPUTS]),
         ("Defaults", "Return the network and its inputs to windlab's defaults.", [ESN(), Inputs()]),
     )

@@ -22,13 +22,13 @@ _MAE = "The mean absolute error, averaged over the leads."
 _GAIN = "The share of persistence's error that the model removes."
 
 
-def scoreboard(result: Result, reference: Result) -> None:
+def scoreboard(result: Result) -> None:
     """Four numbers in a row."""
     tainted = marks(looks_ahead=result.looks_ahead)
     numbers(
         ("nrmse", f"{result.model.label}'s NRMSE{tainted}", f"{result.nrmse:.4f}", _NRMSE),
         ("persistence", "Persistence's NRMSE", f"{result.persistence_nrmse:.4f}", _PERSISTENCE),
-        ("reference", "Reference model's NRMSE", f"{reference.nrmse:.4f}", _REFERENCE),
+        ("reference", "Reference model's NRMSE", f"{result.reference_nrmse:.4f}", _REFERENCE),
         ("gain", f"Gain{tainted or ' over persistence'}", f"{result.skill:+.1%}", _GAIN),
     )
 

@@ -1,0 +1,24 @@
+"""The public files that the accuracy benchmarks read from one folder. docs/tuned.md names their sources."""
+
+from pathlib import Path
+
+import windlab
+
+MARKNESSE = "273"
+#: Those with a year of data or more, and the target to use.
+LONG = {
+    "knmi/*": MARKNESSE,
+    "stations/produkt_ff_*": None,
+    "stations/open-meteo.csv": None,
+    "scada/T1.csv": None,
+    "wind-toolkit/53252-2011.zip": None,
+    "wind-toolkit/api-2012-local.csv": None,
+    "wind-toolkit/sam-2012.srw": None,
+    "gefcom2014/*": None,
+}
+#: Those with days or weeks.
+SHORT = ("masts/campbell-toa5.csv", "scada/marge.parquet", "scada/0001out.csv", "stations/midas-*", "stations/46097h*")
+
+
+def load(folder: Path, pattern: str) -> windlab.Dataset:
+    return windlab.load(sorted(folder.glob(pattern)))

@@ -1,0 +1,125 @@
+"""The tuned models' accuracy on public files, the coverage of their bands, and their cost.
+
+python -m benchmarks.tuned FOLDER [stations|files|short|both|speed ...]
+"""
+
+import sys
+from functools import partial
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import windlab
+from benchmarks.files import LONG, MARKNESSE, SHORT, load
+from benchmarks.measure import describe_machine, in_new_process, race
+from windlab import api
+from windlab.evaluation.result import evaluate
+from windlab.evaluation.splits import make_problem
+from windlab.evaluation.task import Task
+from windlab.models.common.interface import Model
+from windlab.models.tuned import QUICK_ESN, TUNED_INPUTS
+from windlab.studies.comparison import FOLDS, USUAL_TUNED, Comparison, usual_leads
+
+YEAR_2024: dict[str, Any] = {"test_from": "2024-01-01", "end": "2024-12-31"}
+
+
+def gains(comparison: Comparison) -> pd.DataFrame:
+    return 100 * comparison.table.pivot_table("skill", "model", "lead").drop("persistence")
+
+
+def coverage(result: windlab.Result) -> str:
+    """The least and the most that the 90% band held, over the leads, in each kind of regime."""
+    table = result.forecasts
+    held, valid = table["observed"].between(table["q05"], table["q95"]), table["valid_time"].dt
+    thirds = np.minimum(3 * table.groupby("lead")["forecast"].rank(pct=True) // 1, 2)
+    regimes = {"quarters of the day": valid.hour // 6, "thirds of the level": thirds, "seasons": valid.month % 12 // 3}
+    shares = {name: 100 * held.groupby([table["lead"], groups]).mean() for name, groups in regimes.items()}
+    return "; ".join(f"{name} {it.min():.1f}-{it.max():.1f}%" for name, it in shares.items())
+
+
+def stations(folder: Path) -> None:
+    """Trained on 2021-2023 and scored on 2024: the centre, a coastal corner and an inland one."""
+    data = load(folder, "knmi/*")
+    for target in (MARKNESSE, "242", "283"):
+        task = Task(target=target, lead=[1, 3, 6, 12, 24] if target == MARKNESSE else [1, 3, 6], **YEAR_2024)
+        comparison = api.compare(data, USUAL_TUNED, task, tuned=True)
+        table = gains(comparison)
+        table.loc["esn, defaults"] = gains(api.compare(data, ["esn"], task)).loc["esn"]
+        print(f"Station {target}\n{table.round(1)}")
+        for result in comparison.results[2:]:
+            print(f"The {result.model.name}'s band: {coverage(result)}", flush=True)
+
+
+def files(folder: Path) -> None:
+    """As `windlab compare --tuned`, with the ensemble too."""
+    for pattern, target in LONG.items():
+        data = load(folder, pattern)
+        task = Task(target=target, folds=FOLDS, lead=usual_leads(data, Task()))
+        comparison = api.compare(data, [*USUAL_TUNED, "ensemble"], task, tuned=True)
+        table = gains(comparison)
+        worst = (table.loc["blend"] - table.drop("blend").max()).min()
+        print(f"{pattern}\n{table.round(1)}\nThe blend against the best other, at its worst lead: {worst:+.2f} points")
+        print(f"Its band: {coverage(comparison.results[-1])}", flush=True)
+
+
+def short(folder: Path) -> None:
+    """Gain over persistence on days of data, at 1, 3, 6 and 12 steps."""
+    for pattern in SHORT:
+        data = load(folder, pattern)
+        for variable in {"speed", "power"} & set(data.variables()):
+            runs = {"defaults": (windlab.ESN(), False), "tuned": (windlab.ESN(), True), "quick": (QUICK_ESN, True)}
+            for name, (model, tuned) in runs.items():
+                result = windlab.backtest(data, model, variable=variable, lead=[1, 3, 6, 12], tuned=tuned)
+                print(pattern, variable, name, *(f"{result.at(it).skill:+.1%}" for it in result.problem.leads))
+
+
+def both(folder: Path) -> None:
+    """GEFCom2014, trained on 2012 and scored to November 2013: the tuned ESN's RMSE, as a share of capacity."""
+    data, rows = load(folder, "gefcom2014/*"), {}
+    task: dict[str, Any] = {"lead": [1, 3, 6, 24], "test_from": "2013-01-01", "end": "2013-11-30", "tuned": True}
+    for zone in data.site_names:
+        for source in ("measurements", "weather", "both"):
+            result = windlab.backtest(data, target=zone, inputs=windlab.Inputs(source=source), **task)
+            rows[zone, source] = result.by_lead["rmse"]
+        rows[zone, "persistence"] = result.persistence.by_lead["rmse"]
+    table = pd.DataFrame(rows).T
+    print(table.groupby(level=1).mean().round(3))
+    better = np.minimum(*(table.xs(source, level=1) for source in ("measurements", "weather")))
+    gain = 100 * (1 - table.xs("both", level=1) / better)
+    print(f"Gain of both over the better source (%), over the zones:\n{gain.agg(['min', 'mean']).round(1)}")
+
+
+def _ten_times(folder: Path, model: Model) -> None:
+    data = load(folder, "knmi/*")
+    rows = data.row_at(pd.Timestamp("2025-01-01"))
+    readings = {key: np.tile(values[:rows], 10) for key, values in data.readings.items()}
+    longer = windlab.Dataset("ten times", data.start, data.step, data.sites, readings)
+    windlab.backtest(longer, model, target=MARKNESSE, tuned=True)
+
+
+def speed(folder: Path) -> None:
+    """A slider move on each opening screen: a new spectral radius on inputs that are ready."""
+    old, new = Task(end="2014-12-31", lead=[1, 3, 6, 12, 24]), Task(target=MARKNESSE, end="2024-12-31", folds=4)
+    farm = make_problem(windlab.load("la-haute-borne"), old, windlab.Inputs())
+    grid, moves = make_problem(load(folder, "knmi/*"), new, TUNED_INPUTS), count()
+
+    def move(model: windlab.ESN, task: Task, problem: Any) -> None:
+        result = evaluate(model.replace(spectral_radius=model.spectral_radius + 1e-6 * next(moves)), task, problem)
+        if result.prediction.validated:
+            result.quantiles((0.05, 0.95), range(len(problem.data) - 200, len(problem.data)))
+
+    seconds = race({"old": partial(move, windlab.ESN(), old, farm), "new": partial(move, QUICK_ESN, new, grid)}, 5)
+    print(f"Release 1's opening screen: {seconds['old']:.3f} s. The grid's four years, tuned, with the band in view:")
+    print(f"{seconds['new']:.3f} s, {seconds['new'] / seconds['old']:.2f} times that. {describe_machine()}")
+    for model in (QUICK_ESN, windlab.ESN()):
+        taken, memory = in_new_process(partial(_ten_times, folder, model))
+        print(f"Ten times the rows, {model.stated.get('units', 'all the')} units: {taken:.0f} s, {memory:,.0f} MB")
+
+
+if __name__ == "__main__":
+    parts = {it.__name__: it for it in (stations, files, short, both, speed)}
+    for name in sys.argv[2:] or parts:
+        parts[name](Path(sys.argv[1]))
