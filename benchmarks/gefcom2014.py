@@ -24,7 +24,7 @@ import windlab
 from windlab.arrays import Floats, Ints, Mask
 from windlab.data.dataset import Site
 from windlab.evaluation.intervals import pinball
-from windlab.models.common.problem import Problem, Split
+from windlab.models.common.problem import Problem, Split, input_table
 
 LEVELS = (np.arange(1, 100) / 100).tolist()
 ENSEMBLE = windlab.Ensemble(
@@ -58,8 +58,7 @@ def first_layer(data: windlab.Dataset, zones: list[str], edges: list[int]) -> Fl
     forecasts = np.full((len(zones), 2, len(data)), np.nan)
     for number, zone in enumerate(zones):
         problem = Problem(data, zone, "power", (*zones, f"{zone} low"), (1,), splits, windlab.Inputs(source="weather"))
-        # Zones that share a weather forecast with the target bring no inputs of their own.
-        others = [it for it in zones if not np.array_equal(*(data.series(z, "forecast_speed") for z in (it, zone)))]
+        others = {it.site for it in input_table(problem).columns if it.site in zones} - {zone}
         models = (ENSEMBLE.replace(site_scales=dict.fromkeys(others, OTHERS)), BOOSTING)
         forecasts[number, :, 1:] = [model.predict(problem).values[:-1, 0] for model in models]
     for end in edges[1:]:  # these last hours would see the next month's weather forecasts

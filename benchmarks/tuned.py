@@ -87,7 +87,7 @@ def both(folder: Path) -> None:
         rows[zone, "persistence"] = result.persistence.by_lead["rmse"]
     table = pd.DataFrame(rows).T
     print(table.groupby(level=1).mean().round(3))
-    better = np.minimum(*(table.xs(source, level=1) for source in ("measurements", "weather")))
+    better = table.drop(["both", "persistence"], level=1).groupby(level=0).min()
     gain = 100 * (1 - table.xs("both", level=1) / better)
     print(f"Gain of both over the better source (%), over the zones:\n{gain.agg(['min', 'mean']).round(1)}")
 

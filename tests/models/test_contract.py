@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import windlab
-from tests.made_up import altered_from, dataset, drift, with_gaps
+from tests.made_up import altered_from, dataset, drift, weather_grid, with_gaps
 from windlab import ESN, Ensemble, Inputs
 from windlab.data.resample import resample
 from windlab.evaluation.forecast import next_hours
@@ -29,10 +29,19 @@ LIGHT = {
     "grnn": {"levels": 1, "history": 400},
     "arima": {"levels": 1, "history": 600},
     "boosting": {"trees": 10},
+    "blend": {"units": 30, "trees": 10},
     "mlp": {"epochs": 3},
     "ensemble": {"windows": 3, "reservoirs": 2},
 }
 EVERY = [model(**LIGHT.get(name, {})) for name, model in MODELS.items()]
+TUNED = [
+    ESN(units=40),
+    ESN(units=30, feedback=0.1),
+    Ensemble(units=30, windows=2, reservoirs=2),
+    windlab.Linear(),
+    windlab.Boosting(trees=10),
+    windlab.Blend(**LIGHT["blend"]),
+]
 every_model = pytest.mark.parametrize("model", EVERY, ids=list(MODELS))
 
 
@@ -65,6 +74,30 @@ def test_changing_the_future_leaves_earlier_forecasts_alone(model, row, step, fa
     assert np.isfinite(before).any()
     for change in (lambda later: later[::-1] * 3 + 1, lambda later: np.where(later > 6, np.nan, later)):
         np.testing.assert_array_equal(forecasts(altered_from(data, row, change)), before)
+
+
+@pytest.mark.parametrize("model", TUNED, ids=lambda model: model.name)
+@pytest.mark.parametrize(("source", "row"), [("measurements", 1001), ("measurements", 2500), ("both", 2003)])
+def test_changing_the_future_leaves_tuned_forecasts_and_their_bands_alone(model, source, row):
+    data = with_gaps(weather_grid(3000, with_forecasts=True))
+
+    def forecasts(data):
+        result = windlab.backtest(data, model, lead=[1, 12], folds=3, inputs=Inputs(source=source), tuned=True)
+        tested = slice(result.problem.training_rows, result.problem.data.row_at(data.times[row]))
+        return np.dstack([result.prediction.values, result.quantiles([0.05, 0.95])])[tested]
+
+    before = forecasts(data)
+    assert len(before) and np.isfinite(before).all()
+    for change in (lambda later: later[::-1] * 3 + 1, lambda later: np.where(later > 6, np.nan, later)):
+        np.testing.assert_array_equal(forecasts(altered_from(data, row, change)), before)
+
+
+@every_model
+def test_power_stays_within_what_training_has_shown(model):
+    power = np.clip(60 * drift(1500, keep=0.98) - 200, 0, 500)
+    power[1200] = 0  # a meter drops out for an hour
+    forecasts = windlab.backtest(dataset(step="1h", A={"power": power}), model, folds=3).forecasts
+    assert forecasts.filter(regex="forecast|q95").max().max() <= 500
 
 
 @every_model

@@ -4,6 +4,7 @@ At the start of each split and each month, the errors known so far are gathered,
 backtest inside the first training block.
 A new forecast gets the error quantiles of past forecasts at a similar level,
 stretched by how unsettled things are: by the members' spread, and by how much the series has just been changing.
+A tuned model's band also allows for the time of day and its latest errors, and adapts from day to day.
 """
 
 from collections.abc import Sequence
@@ -12,8 +13,9 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import nnls
 
-from windlab.arrays import Floats, running_mean
+from windlab.arrays import Floats, Ints, ahead, running_mean
 from windlab.errors import InputError
+from windlab.evaluation.adaptive_band import adaptive_stretch
 from windlab.features.clock import time_of_day
 from windlab.models.common.interface import Prediction
 from windlab.models.common.problem import Problem
@@ -24,6 +26,7 @@ _LEVELS = 25
 #: Each level draws on this share of the past errors, and on at least this many.
 _NEAR_SHARE, _NEAR_FEWEST = 0.12, 300
 _RECENT_STEPS = 12
+_WARM_UP_DAYS = 30
 
 
 def quantiles(
@@ -62,10 +65,33 @@ def quantiles(
             if len(past) < (_FEWEST_VALIDATED if prediction.validated else _FEWEST_ERRORS):
                 raise InputError("Too few past errors to calibrate intervals. Use fewer folds or a longer period.")
             past, now = past[:: len(past) // _MOST_ERRORS + 1], slice(month.start, month.stop)
-            offsets = _offsets(forecasts[past], table[past], errors[past], forecasts[now], table[now], levels)
+            if prediction.validated:
+                offsets = _adapted_offsets(problem, forecasts, table, past, month, lead, levels)
+            else:
+                offsets = _offsets(forecasts[past], table[past], errors[past], forecasts[now], table[now], levels)
             floor = min(0.0, float(np.nanmin(observed[: month.start])))  # an idle turbine draws a little power
             out[now, column] = problem.bounded(forecasts[now, None] + offsets, month.start, floor)
     return out
+
+
+def _adapted_offsets(
+    problem: Problem, forecasts: Floats, signs: Floats, past: Ints, month: range, lead: int, levels: Sequence[float]
+) -> Floats:
+    """`_offsets`, stretched day by day as the band proves too narrow or too wide. That starts in the weeks before."""
+    day = max(pd.Timedelta("1D") // problem.data.step, 12)
+    rows = slice(max(month.start - _WARM_UP_DAYS * day, past[0]), month.stop)
+    errors = ahead(problem.observed, [lead])[:, 0] - forecasts
+    offsets = _offsets(
+        forecasts[past], signs[past], errors[past], forecasts[rows], signs[rows], [0.05, 0.5, 0.95, *levels]
+    )
+    low, middle, high = offsets.T[:3]
+    beyond = errors[rows] - middle
+    needed = np.abs(beyond) / np.maximum(np.where(beyond > 0, high - middle, middle - low), 1e-12)
+    needed[np.isnan(problem.observed[rows])] = np.nan
+    quarter = (problem.data.times[rows] + lead * problem.data.step).hour // 6
+    third = np.searchsorted(np.quantile(forecasts[past], [1 / 3, 2 / 3]), forecasts[rows])
+    stretch = adaptive_stretch(needed, np.column_stack([quarter, 4 + third]), lead, day)
+    return (middle[:, None] + stretch[:, None] * (offsets[:, 3:] - middle[:, None]))[-len(month) :]
 
 
 def _regime_signs(problem: Problem, forecasts: Floats, lead: int) -> list[Floats]:

@@ -23,7 +23,7 @@ def ensemble_view(model: Ensemble, task: Task, problem: Problem) -> EnsembleDiag
     unfused = model.replace(**{name: getattr(Ensemble(), name) for name in FUSION_SETTINGS})
     members, calibration = cache.slowly(_trained, (problem, unfused), lambda: _train(unfused, problem))
     result = evaluate(model, task, problem, lambda *_: within_known_changes(problem, model.fuse(members)))
-    bands = quantiles(problem, result.prediction, calibration and model.fuse(calibration), LEVELS)
+    bands = quantiles(problem, result.prediction, model.fuse(calibration) if calibration else None, LEVELS)
     return EnsembleDiagnostics(result, model, members, bands[:, 0])
 
 
