@@ -4,7 +4,7 @@ from pathlib import Path
 
 import windlab
 
-MARKNESSE = "273"
+MARKNESSE = "Marknesse"
 #: Those with a year of data or more, and the target to use.
 LONG = {
     "knmi/*": MARKNESSE,

@@ -43,12 +43,12 @@ def coverage(result: windlab.Result) -> str:
 def stations(folder: Path) -> None:
     """Trained on 2021-2023 and scored on 2024: the centre, a coastal corner and an inland one."""
     data = load(folder, "knmi/*")
-    for target in (MARKNESSE, "242", "283"):
+    for target in (MARKNESSE, "Vlieland", "Hupsel"):
         task = Task(target=target, lead=[1, 3, 6, 12, 24] if target == MARKNESSE else [1, 3, 6], **YEAR_2024)
         comparison = api.compare(data, USUAL_TUNED, task, tuned=True)
         table = gains(comparison)
         table.loc["esn, defaults"] = gains(api.compare(data, ["esn"], task)).loc["esn"]
-        print(f"Station {target}\n{table.round(1)}")
+        print(f"{target}\n{table.round(1)}")
         for result in comparison.results[2:]:
             print(f"The {result.model.name}'s band: {coverage(result)}", flush=True)
 

@@ -18,6 +18,7 @@ from windlab.models.common.problem import Problem
 from windlab.models.esn import ESN
 from windlab.models.tuned import TUNED, TUNED_INPUTS
 from windlab.studies.comparison import BASELINES, Comparison, Entry, try_model
+from windlab.studies.neighbours import worth
 
 #: The dashboard passes a version that remembers, so that reruns share a problem and all that is worked out from it.
 ProblemMaker = Callable[[Dataset, Task, Inputs], Problem]
@@ -90,6 +91,8 @@ def backtest_task(
 ) -> Result:
     """`backtest`, for callers that hold its keywords as a Task."""
     task = usual_task(data, model, task)
+    if isinstance(model, ESN) and data.aliases:
+        model = model.with_site_names(data.aliases)
     if not model.uses_inputs:
         inputs = inputs.replace(source="measurements")
     return evaluate(model, task, problems(data, task, inputs))
@@ -101,6 +104,14 @@ def forecast(data: Dataset, model: Model, task: Task, inputs: Inputs, horizon: p
     if horizon is not None:
         task = task.replace(lead=leads_for(horizon, pd.Timedelta(task.step or data.step)))
     return next_hours(data, model, task, inputs)
+
+
+def site_worths(
+    data: Dataset, model: Model, task: Task, inputs: Inputs, problems: ProblemMaker = make_problem
+) -> worth.SiteWorths:
+    """What each of the task's sites adds to the target alone."""
+    task = usual_task(data, model, task).replace(sites=task.sites)
+    return worth.site_worths(model, problems(data, task, inputs))
 
 
 def compare(

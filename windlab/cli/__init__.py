@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from windlab.cli import backtest, compare, download, forecast, inspect, run, study
+from windlab.cli import backtest, compare, download, forecast, inspect, run, sites, study
 from windlab.errors import InputError
 from windlab.paths import APP
 
@@ -31,6 +31,7 @@ for command in (
     backtest.backtest,
     forecast.forecast,
     compare.compare,
+    sites.sites,
     study.study,
     download.download,
     run.run,

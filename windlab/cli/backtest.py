@@ -7,28 +7,24 @@ import typer
 import windlab
 from windlab import api
 from windlab.cli import options
-from windlab.cli.options import flag, given, model_and_inputs, reads_data
+from windlab.cli.model_options import takes_model
+from windlab.cli.options import reads_data
 from windlab.cli.output import number, print_json, print_table, print_warnings
 from windlab.cli.output_files import OutputFile
 from windlab.evaluation.task import Task
 from windlab.exports import EXPORTS
 from windlab.features.inputs import Inputs
+from windlab.models.common.interface import Model
 from windlab.text import duration, listing
 
 
 @reads_data
 @options.takes_task()
+@takes_model()
 def backtest(
     data: windlab.Dataset,
     task: Task,
-    model: options.ModelName = "esn",
-    wavelet: options.Wavelet = None,
-    levels: options.Levels = None,
-    look_ahead: Annotated[bool, flag(Inputs, "look_ahead", "--look-ahead")] = False,
-    seed: options.Seed = None,
-    paper: Annotated[bool, typer.Option("--paper", help="Start from the paper's own settings.")] = False,
-    tuned: options.Tuned = False,
-    assignments: options.Assignments = None,
+    setup: tuple[Model, Inputs],
     as_json: options.Json = False,
     forecasts: options.ForecastsFile = None,
     experiment: Annotated[OutputFile | None, options.output("FILE.json", "Save the run for `windlab run`.")] = None,
@@ -36,14 +32,7 @@ def backtest(
     report: options.ReportFile = None,
 ) -> None:
     """Forecast the past as if it were the future, and score it against the baselines."""
-    chosen, inputs = model_and_inputs(
-        model,
-        assignments or [],
-        seed,
-        given(wavelet=wavelet, levels=levels, look_ahead=look_ahead),
-        tuned=tuned,
-        paper=paper,
-    )
+    chosen, inputs = setup
     result = api.backtest_task(data, chosen, task, inputs)
     save(result, forecasts=forecasts, experiment=experiment, script=script, report=report)
     if as_json:

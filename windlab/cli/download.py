@@ -9,16 +9,19 @@ import typer
 from windlab.cli.options import flag, given, output
 from windlab.cli.output import print_warnings, progress_bar
 from windlab.cli.output_files import OutputFile
-from windlab.data.downloads import fetch
+from windlab.data.downloads import fetch, knmi
 from windlab.data.downloads.order import Order
 from windlab.data.downloads.wind_toolkit import Account
 from windlab.data.parquet import parquet_bytes
 from windlab.errors import InputError
+from windlab.settings import unknown
 from windlab.text import counted, duration, listing
+
+_SERVICES = [*fetch.SERVICES, "knmi"]
 
 
 def download(
-    service: Annotated[str, typer.Argument(help=f"One of: {listing(fetch.SERVICES)}.")] = "open-meteo",
+    service: Annotated[str, typer.Argument(help=f"One of: {listing(_SERVICES)}.")] = "open-meteo",
     lat: Annotated[float | None, flag(Order, "latitude", metavar="Y")] = None,
     lon: Annotated[float | None, flag(Order, "longitude", metavar="X")] = None,
     year: Annotated[list[str] | None, flag(Order, "years", metavar="N")] = None,
@@ -31,16 +34,23 @@ def download(
     """Fetch a 3×3 grid of sites around a place. By default the thesis's: Diamond, Missouri, 2011-2012.
 
     The WIND Toolkit's key and e-mail address come from NLR_API_KEY and NLR_API_EMAIL, or are asked for.
+    knmi fetches nine Dutch stations for 2021-2024, with no key. They are then the sample dutch-grid.
     """
-    if (lat is None) != (lon is None):
-        raise InputError("Give both --lat and --lon, or neither for the thesis's place.")
-    order = Order(**given(latitude=lat, longitude=lon, years=year or None), day_ahead=day_ahead)
-    account = Account().or_environment()
-    if service == "wind-toolkit" and sys.stdin.isatty():
-        key = account.key or typer.prompt("API key", hide_input=True)
-        account = Account(key, account.email or typer.prompt("E-mail address", hide_input=True))
-    with progress_bar() as tell:
-        data = fetch.download(service, order, account=account, base_url=base_url, progress=tell)
+    if service not in _SERVICES:
+        raise InputError(unknown("service", service, _SERVICES))
+    if service == "knmi":
+        if day_ahead or given(latitude=lat, longitude=lon, years=year or None):
+            raise InputError("KNMI's grid is always the same nine stations, for 2021-2024. Give only --out.")
+        with progress_bar() as tell:
+            data = knmi.download(base_url, tell)
+        typer.echo(f"Kept as the sample {data.name}. Try: windlab sites {data.name} --lead 2")
+    else:
+        if (lat is None) != (lon is None):
+            raise InputError("Give both --lat and --lon, or neither for the thesis's place.")
+        order = Order(**given(latitude=lat, longitude=lon, years=year or None), day_ahead=day_ahead)
+        account = _account(service)
+        with progress_bar() as tell:
+            data = fetch.download(service, order, account=account, base_url=base_url, progress=tell)
     out = out or OutputFile(Path(f"{data.name}.parquet"))
     out.write(parquet_bytes(data))
     typer.echo(
@@ -48,3 +58,11 @@ def download(
     )
     for note in data.notes:
         print_warnings([note]) if note.startswith(fetch.GRID_WARNING) else typer.echo(f"- {note}")
+
+
+def _account(service: str) -> Account:
+    account = Account().or_environment()
+    if service == "wind-toolkit" and sys.stdin.isatty():
+        key = account.key or typer.prompt("API key", hide_input=True)
+        return Account(key, account.email or typer.prompt("E-mail address", hide_input=True))
+    return account

@@ -7,34 +7,31 @@ import typer
 import windlab
 from windlab import api
 from windlab.cli import options
-from windlab.cli.options import given, model_and_inputs, reads_data
+from windlab.cli.model_options import takes_model
+from windlab.cli.options import reads_data
 from windlab.cli.output import number, print_json, print_table, print_warnings
 from windlab.cli.output_files import OutputFile
 from windlab.evaluation.forecast import USUAL_HORIZON
 from windlab.evaluation.task import Task
+from windlab.features.inputs import Inputs
+from windlab.models.common.interface import Model
 from windlab.spreadsheet import csv_text
 
 
 @reads_data
 @options.takes_task("folds", "test_from")
+@takes_model("paper", "look_ahead")
 def forecast(
     data: windlab.Dataset,
     task: Task,
-    model: options.ModelName = "esn",
-    wavelet: options.Wavelet = None,
-    levels: options.Levels = None,
-    seed: options.Seed = None,
-    tuned: options.Tuned = False,
-    assignments: options.Assignments = None,
+    setup: tuple[Model, Inputs],
     as_json: options.Json = False,
     forecasts: Annotated[
         OutputFile | None, options.output("FILE.csv", "Write the forecast here.", "--forecasts", "--csv")
     ] = None,
 ) -> None:
     """Train on everything and forecast past the end of the record, with intervals. By default, the next six hours."""
-    chosen, inputs = model_and_inputs(
-        model, assignments or [], seed, given(wavelet=wavelet, levels=levels), tuned=tuned
-    )
+    chosen, inputs = setup
     forecast = api.forecast(data, chosen, task, inputs, None if "lead" in task.model_fields_set else USUAL_HORIZON)
     table, past, problem = forecast.table, forecast.past, forecast.past.problem
     unit = problem.data.unit(problem.variable)

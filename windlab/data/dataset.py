@@ -32,6 +32,8 @@ class Site:
     y: float | None = None
     #: In the unit of the site's power.
     capacity: float | None = None
+    #: Another name that it answers to, such as a station's number. Not in the repr, which goes into the digest.
+    alias: str | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,8 @@ class Origin:
     sample: str | None = None
     files: tuple[str, ...] = ()
     corrections: str = "{}"
+    #: The digest that release 1 gave the same files, where it read them differently. Its links and experiments hold it.
+    former_digest: str = ""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -103,14 +107,21 @@ class Dataset:
     def site_names(self) -> list[str]:
         return [site.name for site in self.sites]
 
+    @cached_property
+    def aliases(self) -> dict[str, str]:
+        """The sites' names, by their aliases."""
+        return {site.alias: site.name for site in self.sites if site.alias and site.alias not in self.site_names}
+
     def site(self, name: str) -> Site:
+        """By its name, or its alias."""
         for site in self.sites:
-            if site.name == name:
+            if site.name == self.aliases.get(name, name):
                 return site
         raise InputError(unknown("site", name, self.site_names))
 
     def variables(self, site: str | None = None) -> list[str]:
         """The measured variables of one site, or of any."""
+        site = self.aliases.get(site or "", site)
         present = {variable for owner, variable in self.readings if site in (None, owner)}
         return [variable for variable in VARIABLES if variable in present]
 
@@ -119,7 +130,7 @@ class Dataset:
 
     def series(self, site: str, variable: str) -> Floats:
         """One variable of one site, with gaps and flagged readings as NaN."""
-        key = (site, variable)
+        key = (self.aliases.get(site, site), variable)
         if key not in self.readings:
             has = listing(self.variables(self.site(site).name)) or "no measurements"
             raise InputError(f"Site '{site}' has no {variable}. It has: {has}.")
@@ -157,6 +168,10 @@ class Dataset:
                 digest.update(repr(key).encode())
                 digest.update(np.ascontiguousarray(values).data)
         return digest.hexdigest()
+
+    def has_digest(self, digest: str) -> bool:
+        """Whether a saved digest, or the start of one, is this data's."""
+        return bool(digest) and any(it.startswith(digest) for it in (self.digest, self.origin.former_digest))
 
     def summary(self, only: str | None = None) -> dict[str, Any]:
         """What `windlab inspect` reports, for every site or `only` one. Counts and means include flagged readings."""

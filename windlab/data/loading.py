@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from windlab.data import dutch_grid
 from windlab.data.dataset import Dataset
 from windlab.data.reading.corrections import Corrections
 from windlab.data.reading.reader import read_files
@@ -24,7 +25,8 @@ def load(source: Source | Sequence[Source], **corrections: Any) -> Dataset:
     """Load a sample or your own files. What was assumed on the way is in the result's `notes`.
 
     Args:
-        source: "la-haute-borne", "simulated-grid", a path, or a list of paths: CSV, text, xlsx, Parquet, zip or gzip.
+        source: "la-haute-borne", "simulated-grid", "dutch-grid" (once downloaded),
+            a path, or a list of paths: CSV, text, xlsx, Parquet, zip or gzip.
         **corrections: Overrule the reader, such as `units={"speed": "knots"}`, `columns={"WS2": "speed"}`,
             `date_order="day-first"`, `timezone="Europe/Paris"` or `height=80`. docs/data.md lists them all.
 
@@ -43,7 +45,8 @@ def load(source: Source | Sequence[Source], **corrections: Any) -> Dataset:
 
 def files_of(sources: Sequence[str]) -> list[Path]:
     """The files that loading these may read."""
-    return [path for it in sources for path in (SAMPLE_DATA.glob(f"{it}*") if it in SAMPLES else [Path(it)])]
+    samples = [*SAMPLE_DATA.glob("la-haute-borne*"), dutch_grid.sample_file()]
+    return [path for it in sources for path in (samples if it in SAMPLES else [Path(it)])]
 
 
 def _file(path: Path) -> File:

@@ -26,14 +26,14 @@ class Label:
 
 
 def parquet_bytes(data: Dataset) -> bytes:
-    """For data in UTC whose sites all have coordinates, a capacity in kW, and the same variables."""
+    """For data in UTC whose sites all have coordinates, and any power in kW."""
     frames = []
     for site in data.sites:
         facts = {
             "site": site.name,
             "latitude": site.latitude,
             "longitude": site.longitude,
-            "capacity (kW)": site.capacity,
+            **({"capacity (kW)": site.capacity} if site.capacity else {}),
         }
         series = {
             f"{name} ({data.unit(name)})": it for (owner, name), it in data.readings.items() if owner == site.name

@@ -1,4 +1,4 @@
-"""The datasets that come with windlab."""
+"""The sample datasets: those that come with windlab, and the Dutch grid once it is downloaded."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from windlab.arrays import Floats
+from windlab.data import dutch_grid
 from windlab.data.dataset import Dataset, Key, Origin, Site
 from windlab.data.simulator import simulate_grid
 from windlab.data.textbook import lorenz, sine_wave
@@ -47,4 +48,4 @@ def _sample(name: str, make: Callable[[], Dataset]) -> Callable[[], Dataset]:
 
 
 _MAKERS = {"la-haute-borne": _la_haute_borne, "simulated-grid": simulate_grid, "sine-wave": sine_wave, "lorenz": lorenz}
-SAMPLES = {name: _sample(name, make) for name, make in _MAKERS.items()}
+SAMPLES = {name: _sample(name, make) for name, make in _MAKERS.items()} | {dutch_grid.NAME: dutch_grid.load}

@@ -91,7 +91,7 @@ def _adapted_offsets(
     quarter = (problem.data.times[rows] + lead * problem.data.step).hour // 6
     third = np.searchsorted(np.quantile(forecasts[past], [1 / 3, 2 / 3]), forecasts[rows])
     stretch = adaptive_stretch(needed, np.column_stack([quarter, 4 + third]), lead, day)
-    return (middle[:, None] + stretch[:, None] * (offsets[:, 3:] - middle[:, None]))[-len(month) :]
+    return np.asarray(middle[:, None] + stretch[:, None] * (offsets[:, 3:] - middle[:, None]))[-len(month) :]
 
 
 def _regime_signs(problem: Problem, forecasts: Floats, lead: int) -> list[Floats]:

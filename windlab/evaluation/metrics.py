@@ -33,7 +33,7 @@ def scorable(problem: Problem, lead: int) -> Mask:
     mask = np.zeros_like(measured)
     mask[:-lead] = measured[:-lead] & measured[lead:]
     mask[: problem.training_rows] = False
-    return mask
+    return mask if problem.scored is None else mask & problem.scored
 
 
 def well_filled(counts: Floats | Ints) -> Mask:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from windlab.arrays import Floats
+from windlab.arrays import Floats, Mask
 from windlab.data.dataset import Dataset
 from windlab.errors import InputError
 from windlab.evaluation.intervals import quantiles
@@ -120,6 +120,10 @@ class Result:
     def against(self, model: Model) -> "Result":
         """Another model's result on the same problem."""
         return evaluate(model, self.task, self.problem)
+
+    def during(self, rows: Mask) -> "Result":
+        """The same forecasts, scored only where they were issued at these rows."""
+        return evaluate(self.model, self.task, replace(self.problem, scored=rows), lambda *_: self.prediction)
 
     def at(self, lead: int) -> "Result":
         """The result for one of its leads."""

@@ -106,7 +106,7 @@ class Experiment:
         data, found = result.source, []
         # A sample is known by its name. Its derived series, and so its digest, can differ by rounding elsewhere.
         same_sample = self.origin.sample is not None and data.origin.sample == self.origin.sample
-        if not same_sample and data.digest != self.digest:
+        if not same_sample and not data.has_digest(self.digest):
             found.append("The data is not the same as when the experiment was saved.")
         if not isclose(result.nrmse, self.nrmse, rel_tol=_SAME_SCORE):
             found.append(f"The NRMSE is {result.nrmse:.5f} now, and was {self.nrmse:.5f} when it was saved.")

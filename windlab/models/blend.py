@@ -14,7 +14,7 @@ from windlab.settings import setting
 from windlab.text import duration
 
 #: The weights before any errors are known, and how many independent errors they count for.
-_USUAL, _USUAL_COUNT = np.array([0.45, 0.15, 0.4]), 300
+_USUAL, _USUAL_COUNT = np.array([0.45, 0.15, 0.4]), 500
 
 
 class Blend(Model):

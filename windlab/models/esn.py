@@ -1,7 +1,7 @@
 """The echo state network (ESN) as a forecasting model. `reservoir/plain.py` shows its arithmetic."""
 
-from collections.abc import Iterable, Sequence
-from typing import Any, ClassVar
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -138,6 +138,14 @@ class ESN(Model):
     @property
     def validated(self) -> bool:
         return self.readout == "validated"
+
+    def with_site_names(self, aliases: Mapping[str, str]) -> Self:
+        """With scales that name a site by its alias moved to its name."""
+        inputs = ((*name.partition(" "), factor) for name, factor in self.input_scales)
+        return self.replace(
+            site_scales={aliases.get(site, site): factor for site, factor in self.site_scales},
+            input_scales={aliases.get(site, site) + gap + rest: factor for site, gap, rest, factor in inputs},
+        )
 
     def reservoir(self, columns: Sequence[Column]) -> Reservoir:
         """The network that these settings make for these inputs."""

@@ -1,1 +1,1 @@
-"""A 3×3 grid for any place, from Open-Meteo or the WIND Toolkit. Nothing here contacts the network until asked."""
+"""3×3 grids from Open-Meteo, the WIND Toolkit and KNMI. Nothing here contacts the network until asked."""

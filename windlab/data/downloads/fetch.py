@@ -1,22 +1,16 @@
 """Downloading a 3×3 grid a year at a time, with finished parts cached so that it can resume."""
 
-import hashlib
-import io
-from collections.abc import Callable
-from contextlib import suppress
-
 import pandas as pd
-import pyarrow as pa
 
 from windlab.arrays import Floats
 from windlab.data.dataset import Dataset, Key, Site
+from windlab.data.downloads.kept_parts import kept
 from windlab.data.downloads.open_meteo import OpenMeteo
-from windlab.data.downloads.order import NoDataHereError, Order, Part, Point, Request, Service
+from windlab.data.downloads.order import NoDataHereError, Order, Part, Point, Progress, Service
 from windlab.data.downloads.wind_toolkit import Account, WindToolkit
 from windlab.data.grid import COMPASS
 from windlab.data.power_curve import CAPACITY, turbine_power
 from windlab.errors import InputError
-from windlab.paths import cache_folder, write_whole
 from windlab.settings import unknown
 
 SERVICES = {"open-meteo": "Open-Meteo", "wind-toolkit": "WIND Toolkit"}
@@ -27,11 +21,6 @@ _DERIVED = (
     f"density through the curve of a {CAPACITY:,.0f} kW turbine."
 )
 _GAS_CONSTANT = 287.05
-#: The folder's name carries the parts' format, and changes with it.
-_PARTS = "download-parts-1"
-
-#: Told the share done, and what is in hand. It may raise, to stop the download.
-Progress = Callable[[float, str], object]
 
 
 def download(
@@ -65,7 +54,7 @@ def download(
                 share = (done + number / len(order.years)) / len(COMPASS)
                 in_hand = f"Site {done + 1} of {len(COMPASS)}, {year}"
                 progress(share, in_hand)
-                parts = [_kept(request) for request in service.requests(order, _wrapped(point), year)]
+                parts = [kept(request) for request in service.requests(order, _wrapped(point), year)]
                 if twin := next((other for other, part in found.items() if part.cell == parts[0].cell), None):
                     troubles.append(f"{site} is the same cell as {twin}, and is left out")
                     break
@@ -82,20 +71,6 @@ def download(
 
 def _wrapped(point: Point) -> Point:
     return point[0], (point[1] + 180) % 360 - 180
-
-
-def _kept(request: Request) -> Part:
-    """From the disk if it is there and sound, and otherwise from the service."""
-    path = cache_folder() / _PARTS / f"{hashlib.sha256(request.key.encode()).hexdigest()}.parquet"
-    with suppress(OSError, KeyError, ValueError, pa.ArrowException):
-        table = pd.read_parquet(path)
-        return Part(tuple(table.attrs.pop("cell")), table)
-    part, content = request.fetch(), io.BytesIO()
-    table = part.table.copy()
-    table.attrs["cell"] = part.cell
-    table.to_parquet(content)
-    write_whole(path, content.getvalue(), make_folder=True)
-    return part
 
 
 def _alike(found: dict[str, Part]) -> list[str]:

@@ -102,3 +102,7 @@ class Service(Protocol):
 
     def notes(self, order: Order) -> list[str]:
         """The credit and the terms, and what the values are."""
+
+
+#: Told the share done, and what is in hand. It may raise, to stop the download.
+Progress = Callable[[float, str], object]

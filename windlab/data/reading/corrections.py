@@ -101,6 +101,9 @@ class Corrections(Settings):
         None, "Time zone", "The zone of times that carry no offset, such as Europe/Paris. They then become UTC."
     )
     site_column: str | None = setting(None, "Site column", "The column that says which site a row belongs to.")
+    separate_files: bool = setting(
+        False, "Each file is a site", "Keep files without a site name apart, even if they never overlap in time."
+    )
     coordinates: Annotated[tuple[tuple[str, _Point], ...], BeforeValidator(_by_name)] = setting(
         (), "Coordinates", "Where a site is, as SITE=LATITUDE,LONGITUDE."
     )

@@ -12,10 +12,11 @@ import pandas as pd
 import pyarrow as pa
 
 from windlab.data.dataset import Dataset, Origin
-from windlab.data.reading.columns.layouts import from_sam
+from windlab.data.reading.columns.layouts import KNMI, from_sam
 from windlab.data.reading.columns.long_form import from_long_form
 from windlab.data.reading.columns.sites import Register, locate
 from windlab.data.reading.corrections import ROLES, Corrections, fix
+from windlab.data.reading.dataset import knmi
 from windlab.data.reading.dataset.merge import Part, merge
 from windlab.data.reading.dataset.quality import flag
 from windlab.data.reading.series.from_table import read_table
@@ -51,18 +52,21 @@ def read_files(files: Sequence[File], corrections: Corrections, log: Log) -> Dat
         )
 
     name = PurePath(files[0].name).name + (f" and {len(files) - 1} more" if len(files) > 1 else "")
-    data = merge(parts, name, log)
-    data = flag(replace(data, sites=locate(data.sites, registers, corrections, log)), corrections.keep_flagged, log)
+    data, numbers = merge(parts, name, log, corrections.separate_files), log.sites_by_layout.get(KNMI, set())
+    aliases = {site.name: number for number, site in knmi.stations().items() if number in numbers} if numbers else {}
+    sites = locate(data.sites, registers, corrections, log, aliases)
+    data = flag(replace(data, sites=sites), corrections.keep_flagged, log)
     if not any(variable.endswith(("speed", "power")) for _, variable in data.readings):
         log.note(f"No wind speed or power was found. If a column holds one, set {fix('columns', 'NAME=speed')}.")
     _note_leap_day(data, log)
-    return replace(
+    data = replace(
         data,
         notes=tuple(dict.fromkeys([*(note for label in log.labels for note in label.notes), *log.lines()])),
         main_site=next((label.main_site for label in log.labels if label.main_site in data.site_names), None),
         derived=tuple(sorted({variable for label in log.labels for variable in label.derived})),
         origin=Origin(None, _short_names(files), corrections.model_dump_json(exclude_defaults=True)),
     )
+    return knmi.with_station_facts(data, numbers) if numbers else data
 
 
 def _short_names(files: Sequence[File]) -> tuple[str, ...]:

@@ -75,6 +75,8 @@ class Log:
     heights: set[float] = field(default_factory=set)
     #: From files that windlab wrote.
     labels: list[Label] = field(default_factory=list)
+    #: The sites that came from files of a known layout, by that layout's name.
+    sites_by_layout: dict[str, set[str]] = field(default_factory=dict)
     #: The table being read.
     source: str = ""
 

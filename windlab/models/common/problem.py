@@ -42,6 +42,8 @@ class Problem:
     source: Dataset | None = None
     #: What was left out of the period, and why.
     warnings: tuple[str, ...] = ()
+    #: If given, only the forecasts issued at these rows are scored.
+    scored: Mask | None = None
 
     @cached_property
     def observed(self) -> Floats:

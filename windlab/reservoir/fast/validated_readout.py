@@ -24,9 +24,10 @@ RIDGES = (2.0, 10.0, 50.0, 250.0, 1500.0, 10_000.0)
 _FREE_RIDGE = 1.0
 #: Where the first training block is cut, as shares of it.
 _CUTS = (0.4, 0.6, 0.8)
-#: The evidence that it takes to trust a correction by half, in squared standard errors.
-_DOUBT = 24.0
-#: Likewise in validation rows. A day or two is one spell of weather, however clear its lesson seems.
+#: The squared errors that a correction must save to be half trusted: this many, and so many for each step of the
+#: lead, since a long lead's errors overlap. The return to the mean, with its two weights, needs less for that.
+_DOUBT, _DOUBT_A_STEP, _MEAN_DOUBT_A_STEP = 20.0, 5.0, 2.0
+#: The validation rows that it takes. A day or two is one spell of weather, however clear its lesson seems.
 _FEW_ROWS = 250
 
 
@@ -132,19 +133,19 @@ class _Evidence:
         spread = block.gram @ candidates * (block.known / max(block.rows, 1))
         new = [(candidates * it).sum(axis=1) for it in (block.moments, spread, spread[-1])]
         new += [block.squares, block.known]
-        self.sums = [ours + theirs for ours, theirs in zip(new, self.sums or [0] * len(new), strict=True)]
+        self.sums = [ours + theirs for ours, theirs in zip(new, self.sums or [np.zeros(())] * len(new), strict=True)]
 
     def choice(self) -> Choice:
-        """The evidence for a correction is the squared error that it saves, over what one independent error adds."""
+        """The evidence for a correction is the squared error that it saves, counted in mean squared errors."""
         cd, cc, c_mean, dd, known = self.sums
-        noise = dd / np.maximum(known, 1) * np.sqrt(self.leads) + 1e-300  # a longer lead's errors overlap
+        noise, leads = dd / np.maximum(known, 1) + 1e-300, np.array(self.leads)
         enough = _trust(known / _FEW_ROWS)
-        mean_trust = enough * _trust(np.maximum(2 * cd[-1] - cc[-1], 0) / noise / _DOUBT)
+        mean_trust = enough * _trust(np.maximum(2 * cd[-1] - cc[-1], 0) / noise / (_DOUBT + _MEAN_DOUBT_A_STEP * leads))
         # The same sums for e = c - mean_trust × (the return to the mean), and what that leaves of d.
         ed = cd[:-1] - mean_trust * (c_mean[:-1] + cd[-1] - mean_trust * cc[-1])
         ee = np.maximum(cc[:-1] - mean_trust * (2 * c_mean[:-1] - mean_trust * cc[-1]), 1e-300)
         scale = np.clip(ed, 0, ee) / ee
-        trust = enough * scale * _trust(scale * (2 * ed - scale * ee) / noise / _DOUBT)
+        trust = enough * scale * _trust(scale * (2 * ed - scale * ee) / noise / (_DOUBT + _DOUBT_A_STEP * leads))
         best = len(RIDGES) - 1 - (trust * (2 * ed - trust * ee))[::-1].argmax(axis=0)
         return Choice(best.tolist(), trust[best, np.arange(len(best))], mean_trust)
 

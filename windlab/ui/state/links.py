@@ -122,7 +122,7 @@ def follow(query: Query, page: str) -> None:
 
 
 def _is_its_data(data: Dataset, query: Query) -> bool:
-    return data.digest[:_DIGEST_LETTERS] == query.get("digest", [""])[-1]
+    return data.has_digest(query.get("digest", [""])[-1])
 
 
 def _corrections(query: Query) -> dict[str, Any]:

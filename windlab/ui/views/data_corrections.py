@@ -26,6 +26,8 @@ def corrections_panel(upload: Upload) -> None:
         if len(upload.log.heights) > 1:
             _control(upload, "height", {height: f"{height:g} m" for height in sorted(upload.log.heights)})
         _control(upload, "keep_flagged")
+        if len(upload.files) > 1 or upload.corrections.get("separate_files"):
+            _control(upload, "separate_files")
     columns, sites, rare = st.tabs(["Columns and units", "Coordinates and capacity", "File format and period"])
     with columns:
         _columns(upload)

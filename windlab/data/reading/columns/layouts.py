@@ -38,6 +38,7 @@ def _columns(**known: tuple[str, str] | Known) -> tuple[tuple[str, Known], ...]:
     return tuple((name, it if isinstance(it, Known) else Known(*it)) for name, it in known.items())
 
 
+KNMI = "a KNMI station file"
 _SPEED, _DIRECTION, _CELSIUS = ("speed", "m/s"), ("direction", "degrees"), ("temperature", "°C")
 _GEFCOM = _columns(
     targetvar=("power", SHARE),
@@ -55,7 +56,7 @@ LAYOUTS = (
         site="stations_id",
     ),
     Layout(
-        "a KNMI station file",
+        KNMI,
         ("stn", "yyyymmdd"),
         _columns(fh=("speed", "0.1 m/s"), ff=("speed", "0.1 m/s"), fg=("speed", "0.1 m/s"))
         + _columns(dd=_DIRECTION, ddvec=_DIRECTION, t=("temperature", "0.1 °C"), p=("pressure", "0.1 hPa")),

@@ -159,14 +159,17 @@ def from_preamble(lines: list[str]) -> tuple[str | None, Facts]:
     return (name[1].removesuffix(".0") if name else None), facts
 
 
-def locate(sites: tuple[Site, ...], registers: list[Register], corrections: Corrections, log: Log) -> tuple[Site, ...]:
-    """The sites with what the tables of sites, and then the user, say about them."""
+def locate(
+    sites: tuple[Site, ...], registers: list[Register], corrections: Corrections, log: Log, aliases: Mapping[str, str]
+) -> tuple[Site, ...]:
+    """The sites with what the tables of sites, and then the user, say about them. `aliases` may stand for names."""
     by_name = {site.name: site for site in sites}
 
     def update(name: str, facts: Facts) -> None:
+        name = name if name in by_name else aliases.get(name, name)
         if name not in by_name:
             raise InputError(unknown("site", name, list(by_name)))
-        by_name[name] = replace(by_name[name], name=name, **facts)
+        by_name[name] = replace(by_name[name], name=name, alias=None, **facts)
 
     for register in registers:
         matched = register.lookup(list(by_name))

@@ -10,6 +10,7 @@ import numpy as np
 
 from windlab.arrays import Floats
 from windlab.data.dataset import Dataset, Key, Site
+from windlab.data.reading.corrections import fix
 from windlab.data.reading.series.time_grid import check_grid
 from windlab.data.reading.table import Log
 from windlab.data.reading.units import SHARE
@@ -31,9 +32,9 @@ class Part:
     sheet: str | None = None
 
 
-def merge(parts: list[Part], name: str, log: Log) -> Dataset:
+def merge(parts: list[Part], name: str, log: Log, separate: bool = False) -> Dataset:
     """One dataset, on the step of the table that has the most sites and then the most rows."""
-    tables = _name_sites(parts, log)
+    tables = _name_sites(parts, log, separate)
     main = max(tables, key=lambda data: (bool(data.variables()), len(data.sites), len(data)))
     tables = [_to_step(data, main, log) for data in tables]
     # A table whose stamps fall between the main one's is moved later, never earlier.
@@ -106,16 +107,24 @@ def _stretched(values: Floats, factor: int, variable: str) -> Floats:
     return np.interp(fine, np.arange(len(values)), values)
 
 
-def _name_sites(parts: list[Part], log: Log) -> list[Dataset]:
+def _name_sites(parts: list[Part], log: Log, separate: bool) -> list[Dataset]:
     """Name nameless sites after their files. Files that never hold the same thing at the same time are one site."""
     nameless = [part for part in parts if "" in part.data.site_names]
     named = {site for part in parts for site in part.data.site_names} - {""}
     labels = [_label(part) for part in nameless]
     clashes = [(a, b) for a, b in combinations(range(len(nameless)), 2) if _different_sites(nameless[a], nameless[b])]
-    if len(nameless) > 1 and not clashes:
+    if separate:
+        paths = [PurePath(part.file) for part in nameless]
+        stems = [part.sheet or path.stem for part, path in zip(nameless, paths, strict=True)]
+        fuller = [
+            " ".join(filter(None, (it.parent.name, it.stem, part.sheet)))
+            for part, it in zip(nameless, paths, strict=True)
+        ]
+        labels = next((names for names in (labels, stems) if len(set(names)) == len(names)), fuller)
+    elif len(nameless) > 1 and not clashes:
         labels = [labels[0]] * len(labels)
         files = listing((part.data.name for part in nameless), 4)
-        log.note(f"{files} are taken as one site, '{labels[0]}'. If they are not, give them a site column.")
+        log.note(f"{files} are taken as one site, '{labels[0]}'. If they are not, set {fix('separate_files')}.")
     elif any(labels[a] == labels[b] and nameless[a].file != nameless[b].file for a, b in clashes):
         folders = [PurePath(part.file).parent.name for part in nameless]
         # Either north/data.csv and south/data.csv; or 2001.csv and 2002.csv, which number sites and not years.

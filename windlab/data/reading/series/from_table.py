@@ -108,9 +108,11 @@ def read_table(table: Table, corrections: Corrections, log: Log) -> Dataset | si
             for name, row in zip(names, grid.spread(variables.pop(variable), len(names)), strict=True):
                 readings |= {} if np.isnan(row).all() else {(column_site or name, variable): row}
     known = {name: (own_facts if len(names) == 1 else {}) | fact for name, fact in zip(names, facts, strict=True)}
-    made = tuple(Site(name, **known.get(name, {})) for name in (names if "" in series else series))
+    made = tuple(Site(name, alias=None, **known.get(name, {})) for name in (names if "" in series else series))
     if silent := [site.name for site in made if site.name not in {owner for owner, _ in readings}]:
         log.note(f"There are no readings at all for {listing(silent, 5)}.")
+    if layout:
+        log.sites_by_layout.setdefault(layout.name, set()).update(site.name for site in made)
     return Dataset(table.name, grid.start, grid.step, made, readings, power_unit=power_unit)
 
 

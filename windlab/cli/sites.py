@@ -1,0 +1,37 @@
+"""`windlab sites`: what each site adds to the target alone."""
+
+import typer
+
+import windlab
+from windlab import api
+from windlab.cli import options
+from windlab.cli.model_options import takes_model
+from windlab.cli.output import print_json, print_table, print_warnings
+from windlab.evaluation.task import Task
+from windlab.features.inputs import Inputs
+from windlab.models.common.interface import Model
+from windlab.studies.neighbours.wind_sectors import SECTORS
+from windlab.text import duration, listing
+
+
+@options.reads_data
+@options.takes_task()
+@takes_model()
+def sites(data: windlab.Dataset, task: Task, setup: tuple[Model, Inputs], as_json: options.Json = False) -> None:
+    """Show the gain over persistence that each site adds to the target alone, overall and by wind direction."""
+    found = api.site_worths(data, setup[0], task, setup[1])
+    if as_json:
+        print_json(found.summary())
+        return
+    problem = found.problem
+    ahead = listing(duration(lead * problem.data.step) for lead in problem.leads)
+    typer.echo(f"{problem.variable.capitalize()} at {problem.target}, {ahead} ahead: gain over persistence.")
+    rows = [(f"{problem.target} alone", *(f"{gain:.1%}" for gain in found.alone.values()))]
+    rows += [
+        (f"+ {site}", *(f"{it.gain:+z.1%}{' ~' * it.within_noise}" for it in own.values()))
+        for site, own in found.worths.items()
+        if site != problem.target
+    ]
+    print_table(("Inputs", *(SECTORS.get(sector, "all winds").capitalize() for sector in found.alone)), rows)
+    typer.echo("~ Within noise (Diebold-Mariano).")
+    print_warnings(found.warnings)

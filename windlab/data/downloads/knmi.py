@@ -1,0 +1,74 @@
+"""Downloading the Dutch grid: nine KNMI stations around Marknesse, 2021-2024."""
+
+from collections.abc import Callable
+from functools import partial
+
+import pandas as pd
+import requests
+
+from windlab.data.dataset import Dataset
+from windlab.data.downloads.client import Client, Pace, PassingFaultError, address
+from windlab.data.downloads.kept_parts import kept
+from windlab.data.downloads.order import NoDataHereError, Part, Progress, Request
+from windlab.data.dutch_grid import NAME, sample_file
+from windlab.data.parquet import parquet_bytes
+from windlab.data.reading.corrections import Corrections
+from windlab.data.reading.dataset.knmi import CREDIT, stations
+from windlab.data.reading.reader import read_files
+from windlab.data.reading.table import File, Log
+from windlab.errors import InputError
+from windlab.paths import write_whole
+
+#: In reading order, north-west first.
+NUMBERS = ("242", "270", "280", "249", "273", "279", "260", "275", "283")
+PACE = Pace(5, 1)
+_FOLDER = "https://cdn.knmi.nl/knmi/map/page/klimatologie/gegevens/uurgegevens"
+#: KNMI's files grow daily, so the sample stops here.
+_LAST = "2024-12-31"
+_ABOUT = (
+    "Nine stations about 60 km apart, with the wind as an hour's mean in whole m/s. Pressure is reduced to sea level; "
+    "three stations have none. A calm or variable wind has no direction."
+)
+
+
+def download(base_url: str | None = None, progress: Progress = lambda share, text: None) -> Dataset:
+    """Fetch the stations that are not in the cache yet, and keep all nine as the sample."""
+    tables = {}
+    for done, number in enumerate(NUMBERS):
+        tell = partial(progress, done / len(NUMBERS))
+        tell(in_hand := f"Station {done + 1} of {len(NUMBERS)}, {stations()[number].name}")
+        client = Client("KNMI", PACE, partial(_waiting, tell, in_hand))
+        url = address(f"{_FOLDER}/uurgeg_{number}_2021-2030.zip", base_url)
+        tables[stations()[number].name] = kept(Request(url, partial(_fetch, client, url, base_url, number))).table
+    table = pd.concat(tables, axis=1, sort=True).asfreq("1h")
+    readings = {(str(key[0]), str(key[1])): table[key].to_numpy() for key in table.columns}
+    sites = tuple(stations()[number] for number in NUMBERS)
+    data = Dataset(
+        NAME, table.index[0], pd.Timedelta("1h"), sites, readings, notes=(CREDIT, _ABOUT), main_site=sites[4].name
+    )
+    write_whole(sample_file(), parquet_bytes(data), make_folder=True)
+    return data
+
+
+def _waiting(tell: Callable[[str], object], in_hand: str, why: str) -> None:
+    tell(f"{in_hand}. {why}")
+
+
+def _fetch(client: Client, url: str, base_url: str | None, number: str) -> Part:
+    site, name = stations()[number], url.rpartition("/")[2]
+
+    def read(reply: requests.Response) -> Part:
+        if not reply.ok:
+            raise NoDataHereError(f"KNMI does not serve {name}: {client.reason(reply)}")
+        try:
+            data = read_files([File(name, reply.content)], Corrections(last_time=_LAST, keep_flagged=True), Log())
+            return Part((site.latitude or 0, site.longitude or 0), pd.DataFrame(data.to_frame()[site.name]))
+        except (InputError, KeyError):
+            raise PassingFaultError(f"{name} did not arrive as a whole station file") from None
+
+    try:
+        return client.get(url, {}, 1, read)
+    except NoDataHereError:
+        if base_url is None:
+            raise
+        return client.get(f"{base_url.rstrip('/')}/{name}", {}, 1, read)  # a plain folder of the nine files serves too

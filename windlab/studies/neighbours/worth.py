@@ -1,0 +1,177 @@
+"""What each site is worth: the gain over persistence that it adds to the target alone, overall and by wind direction.
+
+Every site gets a backtest of its own, beside the target. To keep nine of those quick, an ESN runs them with a smaller
+reservoir, which two sites' inputs hardly need to be larger.
+"""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from windlab.arrays import Floats
+from windlab.errors import InputError
+from windlab.evaluation.metrics import scorable, score
+from windlab.evaluation.significance import LEVEL, loss_difference
+from windlab.execution.threads import thread_map
+from windlab.models.common.interface import Model
+from windlab.models.common.problem import Problem, calibration_problem
+from windlab.models.common.running import run_model
+from windlab.models.esn import ESN
+from windlab.studies.neighbours.wind_sectors import ALL, SECTORS, sectors
+from windlab.text import DERIVED, LOOKS_AHEAD, SIMULATED
+
+_FEWEST_UNITS, _SMALLER = 20, 8
+#: Errors are summed over this many blocks of time for the test against noise.
+_BLOCKS = 120
+#: A smaller worth would show as 0.0.
+_LEAST_GAIN = 0.0005
+
+
+@dataclass(frozen=True)
+class Worth:
+    #: The added gain over persistence, as a fraction.
+    gain: float
+    #: Whether luck with the weather could have given it (Diebold-Mariano).
+    within_noise: bool
+
+
+@dataclass(frozen=True, eq=False)
+class SiteWorths:
+    problem: Problem
+    #: The gain of the target alone, by sector. A sector with too few hours is missing, here and below.
+    alone: dict[str, float]
+    #: By site, then `ALL` or a sector. The target's own is 0.
+    worths: dict[str, dict[str, Worth]]
+    warnings: tuple[str, ...]
+
+    def summary(self) -> dict[str, Any]:
+        """What `windlab sites --json` prints."""
+
+        def by_sector(own: dict[str, Worth], field: str) -> dict[str, Any]:
+            return {sector: getattr(own.get(sector), field, None) for sector in SECTORS}
+
+        sites = {
+            site: {
+                "worth": own[ALL].gain,
+                "within_noise": own[ALL].within_noise,
+                "by_direction": by_sector(own, "gain"),
+                "within_noise_by_direction": by_sector(own, "within_noise"),
+            }
+            for site, own in self.worths.items()
+        }
+        return {
+            "target": self.problem.target,
+            "lead": list(self.problem.leads),
+            "alone": {"skill": self.alone[ALL], "by_direction": {sector: self.alone.get(sector) for sector in SECTORS}},
+            "sites": sites,
+            "simulated": self.problem.data.simulated,
+            "warnings": list(self.warnings),
+        }
+
+
+class _Scorer:
+    """Scores forecasts in every sector at once, on the folds and with the weights that the backtest would use."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.rows = problem, [np.flatnonzero(scorable(problem, lead)) for lead in problem.leads]
+        sector, folds, kinds = sectors(problem.data, problem.target), len(problem.splits), len(SECTORS) + 1
+        self.shapes = (folds, kinds), (_BLOCKS, kinds)
+        self.groups = [
+            (
+                (np.searchsorted(problem.starts, rows, side="right") - 1) * kinds + sector[rows],
+                np.arange(len(rows)) * _BLOCKS // max(len(rows), 1) * kinds + sector[rows],
+            )
+            for rows in self.rows
+        ]
+        unchanged = np.broadcast_to(problem.observed[:, None], (len(problem.data), len(problem.leads)))
+        self.persistence = {ALL: score(problem, unchanged)}
+        for number, name in enumerate(SECTORS):
+            with suppress(InputError):  # the wind may never come from there
+                if np.count_nonzero(sector[self.rows[-1]] == number) >= _BLOCKS:
+                    self.persistence[name] = score(replace(problem, scored=sector == number), unchanged)
+        self.unchanged = self.sums(unchanged)
+
+    def sums(self, values: Floats) -> list[Floats]:
+        """Squared errors as (folds, sectors, leads), and as (blocks, sectors, leads)."""
+        observed, by_lead = self.problem.observed, []
+        for column, (lead, rows, groups) in enumerate(zip(self.problem.leads, self.rows, self.groups, strict=True)):
+            squares = np.square(values[rows, column] - observed[rows + lead])
+            by_lead.append(
+                [np.bincount(it, squares, a * b).reshape(a, b) for it, (a, b) in zip(groups, self.shapes, strict=True)]
+            )
+        return [np.dstack(tables) for tables in zip(*by_lead, strict=True)]
+
+    def gain(self, sums: list[Floats], sector: str) -> float:
+        theirs = self.persistence[sector].nrmse
+        ours = theirs * np.sqrt(_part(sums[0], sector) / np.maximum(_part(self.unchanged[0], sector), 1e-300))
+        return float(1 - np.nanmean(ours, axis=0).mean() / max(np.nanmean(theirs, axis=0).mean(), 1e-300))
+
+    def worth(self, sums: list[Floats], before: list[Floats], sector: str) -> Worth:
+        gain = self.gain(sums, sector) - self.gain(before, sector)
+        test = loss_difference(_part(sums[1] - before[1], sector).sum(axis=1))
+        return Worth(gain, abs(gain) < _LEAST_GAIN or test.p_value >= LEVEL or (gain > 0) != (test.statistic < 0))
+
+
+def _part(sums: Floats, sector: str) -> Floats:
+    return np.asarray(sums.sum(axis=1) if sector == ALL else sums[:, list(SECTORS).index(sector)])
+
+
+def _errors(model: Model, scorer: _Scorer, choices: Sequence[Sequence[str]]) -> list[list[Floats] | None]:
+    """For each choice of input sites, its sums; None if those sites cannot be used."""
+    problem = scorer.problem
+    if isinstance(model, ESN):
+        units = min(model.units, max(_FEWEST_UNITS, model.units // _SMALLER))
+        links = min(1.0, model.connectivity * model.units / units)
+        model = model.replace(units=units, connectivity=links, site_scales=(), input_scales=())
+
+    def run(sites: Sequence[str]) -> list[Floats] | None:
+        in_order = tuple(site for site in problem.data.site_names if site in sites)
+        try:
+            return scorer.sums(run_model(model, replace(problem, sites=in_order)).values)
+        except InputError:
+            if len(sites) == 1:
+                raise
+            return None
+
+    return thread_map(run, choices)
+
+
+def site_worths(model: Model, problem: Problem) -> SiteWorths:
+    """For each of the problem's sites."""
+    if not model.uses_sites:
+        raise InputError(f"The model {model.name} uses no other sites, so they are worth nothing to it. Try esn.")
+    scorer, target = _Scorer(problem), problem.target
+    alone, *pairs = _errors(model, scorer, [[target], *([target, site] for site in problem.sites if site != target)])
+    assert alone is not None
+    sums = dict(zip((site for site in problem.sites if site != target), pairs, strict=True))
+    worths = {
+        site: {sector: scorer.worth(sums.get(site) or alone, alone, sector) for sector in scorer.persistence}
+        for site in problem.data.site_names
+        if site in (target, *problem.sites)
+    }
+    warnings = [SIMULATED] * problem.data.simulated + [LOOKS_AHEAD] * model.looks_ahead(problem.inputs)
+    warnings += [DERIVED] * (problem.variable in problem.data.derived)
+    warnings += [f"{site} has no readings to learn from, so it adds nothing." for site in sums if sums[site] is None]
+    return SiteWorths(problem, {it: scorer.gain(alone, it) for it in scorer.persistence}, worths, tuple(warnings))
+
+
+def best_sites(model: Model, problem: Problem, sector: str = ALL) -> list[str]:
+    """From the target on, keep adding the site that helps most, for as long as it helps beyond noise.
+
+    All this happens within the first training block, so the choice has not seen the test period.
+    """
+    scorer, chosen = _Scorer(calibration_problem(problem)), [problem.target]
+    sector = sector if sector in scorer.persistence else ALL
+    (best,) = _errors(model, scorer, [chosen])
+    while best and (others := [site for site in problem.sites if site not in chosen]):
+        # All the rest at once too: some help only together, as three barometers do.
+        options = [[*chosen, site] for site in others] + [chosen + others] * (len(others) > 1)
+        tried = [(it, sums) for it, sums in zip(options, _errors(model, scorer, options), strict=True) if sums]
+        worths = [(scorer.worth(sums, best, sector), it, sums) for it, sums in tried]
+        if not (clear := [found for found in worths if found[0].gain > 0 and not found[0].within_noise]):
+            break
+        _, chosen, best = max(clear, key=lambda found: (len(found[1]) == len(chosen) + 1, found[0].gain))
+    return chosen
