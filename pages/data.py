@@ -44,7 +44,7 @@ with st.expander("Open a saved experiment", icon=":material/science:"):
     open_experiment()
 
 with st.sidebar:
-    data = choose_data()
+    data = choose_data(offer_download=True)
 
 upload = uploads.latest()
 if upload and upload.error:

@@ -1,74 +1,94 @@
 """Pick sites, move sliders, and watch an echo state network retrain."""
 
+from contextlib import suppress
 from functools import partial
 
 import streamlit as st
 
-from windlab import Inputs
+from windlab import InputError, Inputs
 from windlab.evaluation.metrics import valid_rows
 from windlab.figures.forecast import forecast_chart
+from windlab.studies.neighbours.wind_sectors import SECTORS
 from windlab.text import counted
 from windlab.ui import frame
-from windlab.ui.state import cache
+from windlab.ui.state import cache, links, visitor
 from windlab.ui.state.selection import chosen_sites
-from windlab.ui.views import forecast_pins
-from windlab.ui.views.forecast_baselines import baselines_view
-from windlab.ui.views.forecast_next_hours import next_hours_view
+from windlab.ui.views.forecast import picker, pins, response
+from windlab.ui.views.forecast.baselines import baselines_view
+from windlab.ui.views.forecast.crossing import crossing_view
+from windlab.ui.views.forecast.last_change import run_before
+from windlab.ui.views.forecast.next_hours import next_hours_view
 from windlab.ui.widgets import charts, controls, layout, panels, scoreboard
 from windlab.ui.widgets.data_choice import choose_data
 from windlab.ui.widgets.markdown import escaped, gain_sentence
 from windlab.ui.widgets.share import share_button
-from windlab.ui.widgets.site_grid import site_grid
 
-VIEW_ROWS = 200
+VIEW_ROWS, CHART_HEIGHT = 120, 270
+TABS = ["Against the baselines", "Next hours", "Weather crossing the grid", "Radius against leak rate"]
 
 frame.open_page()
+moved = visitor.control_moved()
 with st.sidebar:
-    data = choose_data()
+    data = choose_data(offer_download=True)
 
 with layout.explaining_errors():
     with st.sidebar:
-        site_grid(data)
+        sector = picker.picker(data)
         source = panels.source_choice(data, chosen_sites(data)[0])
-        task, inputs, esn = panels.experiment_panels(data, inputs_open=True)
+        task, inputs, esn = panels.experiment_panels(data, inputs_open=False)
 
-    heading, switch = st.columns([5, 2], vertical_alignment="center")
-    heading.title("Can an echo state network (ESN) forecast the wind?", anchor=False)
+    heading, switch, share = st.columns([17, 8, 4], vertical_alignment="center")
+    heading.title("Can an echo state network forecast the wind?", anchor=False)
     with switch:
         inputs = inputs.replace(source=source, look_ahead=controls.control(Inputs, "look_ahead"))
-    task, esn = panels.main_sliders(data, task, esn)
+    task, esn, (under_lead, *under_sliders) = panels.main_sliders(data, task, esn)
+    curves = {
+        name: column.container(key=f"curve_{name}", gap=None)
+        for name, column in zip(panels.MAIN_SLIDERS, under_sliders, strict=True)
+    }
 
-    lead = task.lead[0]
+    # The headline: the scores, the forecast and the network.
     result = cache.backtest(data, esn, task, inputs)
-    problem = result.problem
-    scoreboard.scoreboard(result)
-    sentence, pin, share = st.columns([9, 2, 2], vertical_alignment="center")
-    sentence.markdown(gain_sentence(result))
-    with pin:
-        forecast_pins.pin_button(result)
-    with share:
-        share_button(data, esn, task, inputs)
-    with st.container(gap="xxsmall"):
-        scoreboard.warnings(result.warnings)
-        tested, first_view = valid_rows(problem, lead, VIEW_ROWS)
-        draw = partial(forecast_chart, result)
+    problem, before, scored = result.problem, run_before(result), picker.in_sector(result, sector)
+    scored_before = None
+    with suppress(InputError):
+        scored_before = before and picker.in_sector(before, sector)
+    with st.container(gap="xsmall"):
+        scoreboard.scoreboard(scored, scored_before)
+        st.markdown(gain_sentence(scored, f", in {SECTORS[sector]} wind" if sector in SECTORS else ""))
+        with st.container(gap="xxsmall"):
+            scoreboard.warnings(scored.warnings)
+        network, chart = (column.container(gap=None) for column in st.columns([1, 3], gap="medium"))
+    tested, first_view = valid_rows(problem, task.lead[0], VIEW_ROWS)
+    with chart:
+        draw = partial(forecast_chart, result, height=CHART_HEIGHT, before=before)
         charts.zoomable(draw, problem.data, tested, first_view, "zoom", "Forecast against observation")
-
-    forecast_pins.pinned_runs(result)
-
-    against, next_hours = controls.tabs("forecast_tab", ["Against the baselines", "Next hours"])
-    if against.open:
-        with against, layout.explaining_errors():
-            baselines_view(data, result)
-    if next_hours.open:
-        with next_hours, layout.explaining_errors():
-            next_hours_view(data, esn, task, inputs)
-
-    forgets = result.prediction.forgetting_time
+    with network:
+        response.network_view(esn, problem, first_view, CHART_HEIGHT)
+    with under_lead:
+        pins.pin_list(scored, sector)
+    with share:
+        share_button(data, esn, task, inputs, "The files cover every wind direction." * (sector in SECTORS))
+    with st.container():
+        pins.pinned_runs(scored, sector)
+    tabs = controls.tabs("forecast_tab", TABS)
     st.caption(
         f"{counted(len(result.prediction.inputs), 'input')}, {esn.units} units, and "
-        f"{counted(int(result.scores.count.sum()), 'forecast')} scored in {counted(len(problem.splits), 'fold')}. "
-        "Gaps are not scored. "
-        + "".join(f"{escaped(note)} " for note in result.prediction.notes)
-        + (f"The reservoir forgets its starting state within {forgets:,} steps." if forgets else "")
+        f"{counted(int(scored.scores.count.sum()), 'forecast')} scored in {counted(len(problem.splits), 'fold')}. "
+        f"Gaps are not scored. {escaped(' '.join(result.prediction.notes))}"
     )
+    links.write()
+
+    # The rest follows, unless the visitor moves on.
+    views = (
+        partial(baselines_view, data, result, sector),
+        partial(next_hours_view, data, esn, task, inputs),
+        partial(crossing_view, result, chosen_sites(data)[2]),
+        partial(response.map_view, esn, problem),
+    )
+    tab, view = next(pair for pair in zip(tabs, views, strict=True) if pair[0].open)
+    steps = [partial(response.curves, esn, problem, curves), partial(layout.inside, tab, view)]
+    cache.pause(0.3 if moved else 0)
+    picker.update_worths(data, result, sector)
+    for step in steps if tab is tabs[0] else reversed(steps):  # a tab that was opened is being waited for
+        step()

@@ -1,4 +1,4 @@
-"""Six five-minute lessons, each of which sets up a page."""
+"""Five-minute lessons, each of which sets up a page, and the plain ESN's source."""
 
 import inspect
 
@@ -7,10 +7,10 @@ import streamlit as st
 from windlab.reservoir import plain
 from windlab.ui import frame
 from windlab.ui.state import links, navigation
-from windlab.ui.views.learn import LESSONS
+from windlab.ui.views.learn import LESSONS, start
 
 frame.open_page()
-st.title("Six things to try, in five minutes each", anchor=False)
+st.title("Seven things to try, in five minutes each", anchor=False)
 st.markdown(
     "Guess the answer first. **Try it** sets up the page, in place of your present settings, and repeats the steps at "
     "its top. *Persistence* forecasts no change; *gain* is the share of its error that a model removes. "
@@ -25,7 +25,7 @@ with st.grid(3, min_column_width=300):
                 st.caption(f"{lesson.move} {lesson.look_for}")
             with st.container(horizontal=True):
                 if st.button("Try it", key=f"lesson_{number}", type="primary", help="Open the page, ready to go."):
-                    query = {name: [value] for name, value in lesson.start.items()}
+                    query = {name: [value] for name, value in start(lesson).items()}
                     links.follow(query | {"lesson": [str(number)]}, lesson.page)
                     navigation.go_to(lesson.page)
                 with st.popover("The answer", type="tertiary"):

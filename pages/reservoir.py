@@ -29,7 +29,7 @@ with layout.explaining_errors():
         inputs = inputs.replace(look_ahead=controls.control(Inputs, "look_ahead"))
 
     share = layout.title("Why does a random network work?")
-    task, esn = panels.main_sliders(data, task, esn)
+    task, esn, _ = panels.main_sliders(data, task, esn)
     with share:
         share_button(data, esn, task, inputs)
     network = ReservoirDiagnostics(cache.backtest(data, esn, task, inputs), esn)

@@ -1,9 +1,11 @@
-"""Open-Meteo and the WIND Toolkit as their documentation describes them, on loopback, with made-up wind."""
+"""Open-Meteo, the WIND Toolkit and KNMI as their documentation describes them, on loopback, with made-up wind."""
 
+import io
 import json
 import re
 import threading
 import time
+import zipfile
 import zlib
 from contextlib import contextmanager
 from functools import lru_cache
@@ -100,6 +102,34 @@ def _year(cell, year, interval, leap_day, kelvin):
     return ",".join(columns).encode() + b"\n" + rows.getvalue().to_pybytes()
 
 
+KNMI_HEAD = """SOURCE: ROYAL NETHERLANDS METEOROLOGICAL INSTITUTE (KNMI)
+
+HH        = time (hour, UT)
+DD        = Mean wind direction (in degrees) (360=north, 90=east, 180=south, 270=west, 0=calm, 990=variable)
+FH        = Mean wind speed (in 0.1 m/s) for the hour preceding the observation time stamp
+T         = Temperature (in 0.1 degrees Celsius) at 1.50 m at the time of observation
+P         = Air pressure (in 0.1 hPa) reduced to mean sea level, at the time of observation
+Y         = Ice formation 0=no occurrence, 1=occurred
+
+# STN,YYYYMMDD,   HH,   DD,   FH,    T,    P,    Y
+
+"""
+
+
+@lru_cache(maxsize=9)
+def knmi_zip(station, rows=2400):
+    """From October 2024 into January. The fourth hour is calm, and the fifth's wind is variable."""
+    hours, speed = pd.date_range("2024-10-01", periods=rows, freq="h"), wind(station, rows)
+    direction = 10 + 10 * (drift(rows, 3, 0.9) * 6 % 36).astype(int)
+    direction[3:5] = 0, 990
+    columns = (hours.strftime("%Y%m%d"), hours.hour + 1, direction, (10 * speed).round().astype(int))
+    air = (10 * drift(rows, 4)).astype(int), (10_000 + 10 * wind(station + 1, rows)).astype(int), np.zeros(rows, int)
+    lines = (",".join(f"{it:>5}" for it in (station, *row)) for row in zip(*columns, *air, strict=True))
+    with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr(f"uurgeg_{station}_2021-2030.txt", KNMI_HEAD + "\n".join(lines) + "\n")
+    return content.getvalue()
+
+
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         path, query = urlsplit(self.path).path, dict(parse_qsl(urlsplit(self.path).query))
@@ -111,6 +141,8 @@ class Handler(BaseHTTPRequestHandler):
             status, body, headers = fault
         elif path == "/api/wind-toolkit/v2/wind/wtk-download.csv":
             status, body = self.server.wind_toolkit(query)
+        elif station := re.fullmatch(r"/knmi/.*/uurgeg_(\d+)_2021-2030.zip", path):
+            status, body = 200, knmi_zip(int(station[1]))
         else:
             status, body = self.server.open_meteo(path, query) if path in ("/v1/archive", "/v1/forecast") else (404, {})
         body = body if isinstance(body, bytes) else json.dumps(body).encode()

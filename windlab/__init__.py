@@ -6,7 +6,7 @@
 The names below are the public interface. Everything in the subpackages may change.
 """
 
-from windlab.api import backtest
+from windlab.api import backtest, free_run
 from windlab.data.dataset import Dataset
 from windlab.data.loading import load
 from windlab.errors import InputError
@@ -25,6 +25,7 @@ from windlab.models.logistic_reservoir import LogisticReservoir
 from windlab.models.mlp import MLP
 from windlab.models.persistence import Persistence
 from windlab.models.reference import Reference
+from windlab.studies.free_run.settings import FreeRun
 
 __all__ = [
     "ARIMA",
@@ -37,6 +38,7 @@ __all__ = [
     "Clustered",
     "Dataset",
     "Ensemble",
+    "FreeRun",
     "InputError",
     "Inputs",
     "Linear",
@@ -45,5 +47,6 @@ __all__ = [
     "Reference",
     "Result",
     "backtest",
+    "free_run",
     "load",
 ]

@@ -1,4 +1,4 @@
-"""The doors into windlab: backtest, forecast and compare. The library, the command and the pages all use these."""
+"""The doors into windlab, such as backtest, forecast and compare. The library, the command and the pages use these."""
 
 import datetime as dt
 from collections.abc import Callable, Iterable, Sequence
@@ -17,7 +17,11 @@ from windlab.models.common.interface import Model
 from windlab.models.common.problem import Problem
 from windlab.models.esn import ESN
 from windlab.models.tuned import TUNED, TUNED_INPUTS
+from windlab.settings import unknown
 from windlab.studies.comparison import BASELINES, Comparison, Entry, try_model
+from windlab.studies.free_run import signals
+from windlab.studies.free_run.runs import FreeRunResult, free_runs
+from windlab.studies.free_run.settings import FreeRun
 from windlab.studies.neighbours import worth
 
 #: The dashboard passes a version that remembers, so that reruns share a problem and all that is worked out from it.
@@ -136,3 +140,33 @@ def compare(
         own = problems(data, task, TUNED_INPUTS) if model.always_tuned and not tuned else problem
         entries.append(run(model, task, own, tuned))
     return Comparison(entries)
+
+
+def free_run(
+    signal: str | Dataset = "lorenz",
+    network: FreeRun | None = None,
+    *,
+    target: str | None = None,
+    variable: str | None = None,
+    seeds: int = 5,
+) -> FreeRunResult:
+    """Train a network to give a signal's next value, then feed it its own output, and see how long it follows.
+
+    Args:
+        signal: "lorenz", "mackey-glass", "sine", or a dataset, whose last stretch is used.
+        network: By default, `FreeRun()`.
+        target: For a dataset, as in `backtest`.
+        variable: Likewise.
+        seeds: How many networks to try, from the network's own seed on.
+    """
+    if not isinstance(seeds, int) or not 1 <= seeds <= 100:
+        raise InputError(f"The number of seeds must be between 1 and 100; got {seeds!r}.")
+    if network is not None and not isinstance(network, FreeRun):
+        raise InputError(f"The network must be a windlab.FreeRun(...); got {network!r}.")
+    if isinstance(signal, Dataset):
+        found = signals.wind(make_problem(signal, Task(target=target, variable=variable, folds=2), Inputs()))
+    elif signal in signals.SYSTEMS:
+        found = signals.system(signal)
+    else:
+        raise InputError(unknown("system", str(signal), list(signals.SYSTEMS)))
+    return free_runs(found, network or FreeRun(), seeds)

@@ -111,7 +111,8 @@ def _split(value: object) -> object:
     return tuple(map(str, value)) if isinstance(value, list | tuple) else value
 
 
-def _pairs(value: object) -> object:
+def pairs(value: object) -> object:
+    """A dict, or 'a:0.5,b:2', as sorted pairs."""
     if isinstance(value, str):
         parts = [part.rpartition(":") for part in value.split(",") if part.strip()]
         if not all(name for name, _, _ in parts):
@@ -161,4 +162,4 @@ Span = Annotated[str | None, BeforeValidator(_span)]
 #: Several names: a list, or 'a,b' from a command line.
 Names = Annotated[tuple[str, ...], BeforeValidator(_split)]
 #: A number for each of several names: a dict, or 'a:0.5,b:2' from a command line.
-Factors = Annotated[tuple[tuple[str, float], ...], BeforeValidator(_pairs)]
+Factors = Annotated[tuple[tuple[str, float], ...], BeforeValidator(pairs)]

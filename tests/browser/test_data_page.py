@@ -27,7 +27,7 @@ def drop(page, text, name="mine.csv"):
 def test_an_upload_drives_every_page_and_survives_a_failed_one(visit, tmp_path):
     (tmp_path / "mine.csv").write_text(wind())
     expected = f"{windlab.backtest(windlab.load(tmp_path / 'mine.csv')).nrmse:.4f}"
-    page = visit("/data")
+    page = visit("/data?data=la-haute-borne")
     drop(page, wind())
     expect(page.get_by_text("assumed m/s")).to_be_visible()
     drop(page, "nothing useful", "broken.csv")

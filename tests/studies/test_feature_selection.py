@@ -52,6 +52,15 @@ def test_it_finds_the_planted_neighbour_and_variable_and_no_others(seed, neighbo
     assert [it["causal"].split(":")[0] for it in found["conclusions"][:2]] == ["Does not hold", "Holds"]
 
 
+@pytest.mark.parametrize(("strength", "delay"), [(0.5, 14), (0.08, 2)])
+def test_it_finds_a_signal_that_is_late_or_weak(strength, delay):
+    data = planted(4, None, None, rows=6000)
+    speed = data.series("C", "speed") + strength * np.roll(data.series("NW", "speed") - 10, delay)
+    data = replace(data, readings={**data.readings, ("C", "speed"): speed})
+    found = verdicts.summary(study_of(data, QUICK.replace(tuning="appendix", seeds=3, units=30), target="C"))
+    assert set(found["selected_sites"]) == {"C", "NW"}
+
+
 def test_on_noise_only_the_published_bands_seem_to_help():
     found = verdicts.summary(study_of(planted(3, None, None), target="C"))
     assert (found["selected_variables"], found["selected_sites"]) == (["speed"], ["C"])
@@ -93,8 +102,8 @@ def test_a_trial_is_an_ordinary_backtest(farm, farm_study):
 
 def test_every_phase_is_run_each_way(farm_study):
     table = farm_study.table()
-    assert set(table.stage) == {"alone", "added", "directions", "neighbours", "leads", "years"}
-    assert (table.groupby("stage").bands.nunique() == 3).all()
+    assert set(table.stage) - {"delayed"} == {"alone", "added", "directions", "neighbours", "leads", "years"}
+    assert (table.query("stage != 'delayed'").groupby("stage").bands.nunique() == 3).all()
     assert set(table.query("stage == 'leads'").lead) == set(range(1, 7))
     assert table.query("stage == 'years'").start.str.startswith("2015").all()
     assert table.looks_ahead.equals(table.bands == "published") and table.notna().all().all()

@@ -25,7 +25,7 @@ def charts(app):
 
 def test_the_grid_chooses_inputs_and_target(grid, farm):
     app = visit("forecast", {"data": "simulated-grid", "period": "2011-01-01,2011-01-31", "sites": "C"})
-    app.button_group("site_preset").set_value("east-west").run()
+    app.button("preset_east-west").click().run()
     shows(app, windlab.backtest(grid, sites="W,C,E", end="2011-01-31"))
     app.button("cell_NW").click().run().button_group("click").set_value("target").run().button("cell_S").click().run()
     shows(app, windlab.backtest(grid, target="S", sites="NW,W,C,E,S", end="2011-01-31"))
@@ -35,11 +35,11 @@ def test_the_grid_chooses_inputs_and_target(grid, farm):
 def test_no_inputs_is_explained_and_undone(farm):
     app = visit("forecast", MONTH | {"sites": "R80711"}).button("cell_NW").click().run()
     assert "No input sites are chosen" in text(app)
-    shows(app.button_group("site_preset").set_value("all").run(), windlab.backtest(farm, end="2014-01-31"))
+    shows(app.button("preset_all").click().run(), windlab.backtest(farm, end="2014-01-31"))
 
 
 def test_pins_show_what_differs_and_whether_it_matters():
-    app = press(visit("forecast"), "Pin this run").button_group("site_preset").set_value("centre").run()
+    app = press(visit("forecast", {"lead": "1"}), "Pin this run").button("preset_centre").click().run()
     table = app.table[0].value
     assert table["Pin 1"]["Against the current run"].startswith("Significantly better")
     assert "Input sites" in table.index and "Spectral radius" not in table.index
@@ -48,7 +48,8 @@ def test_pins_show_what_differs_and_whether_it_matters():
 
 def test_as_published_marks_every_figure_and_number():
     app = visit("forecast", MONTH | {"look_ahead": "true"})
-    assert ["AS PUBLISHED" in chart for chart in charts(app)] == [True] * 3
+    assert ["AS PUBLISHED" in chart for chart in charts(app) if "Persistence" in chart] == [True] * 3
+    assert sum(":red[" in it.value for it in app.caption if "Gain " in it.value or "Hardly" in it.value) == 3
     assert ["as published" in metric.label for metric in app.metric] == [True, False, False, True]
 
 

@@ -33,11 +33,13 @@ def test_memory_grows_with_the_spectral_radius_and_then_collapses():
     assert memory[1] > 4 * max(memory[0], memory[2])
 
 
-def test_the_upwind_neighbour_helps_most():
+def test_the_upwind_neighbour_helps_most_and_the_words_follow_the_numbers():
     app = begin(3)
-    downwind = numbers(app.button("cell_NE").click().run())[-1]
-    upwind = numbers(app.button("cell_NE").click().run().button("cell_SW").click().run())[-1]
-    assert upwind > 3 * downwind > 0 and "Simulated data" in text(app)
+    alone, downwind = numbers(app)[-1], numbers(app.button("cell_E").click().run())[-1]
+    upwind = numbers(app.button("cell_E").click().run().button("cell_W").click().run())[-1]
+    assert upwind - alone > 2 * (downwind - alone) and "Simulated data" in text(app)
+    said = figure(app, r"W upwind adds ([+\d.]+)%")
+    assert f"{said:+.1f}%" in app.button("cell_W").label and "the upwind side helps more" in text(app)
 
 
 def test_whole_record_bands_gain_as_much_on_noise():
@@ -60,3 +62,10 @@ def test_more_members_do_not_make_the_spread_honest():
     for windows in (2, 20):
         app.select_slider("windows").set_value(windows).run()
         assert figure(app, r"held the outcome \*\*(\d+)%") < 30 and 87 <= figure(app, r"held it \*\*(\d+)%") <= 93
+
+
+def test_a_large_network_follows_lorenz_and_not_the_wind():
+    app = begin(7)
+    large, small = float(app.metric[0].value), float(app.slider("free_units").set_value(10).run().metric[0].value)
+    app.slider("free_units").set_value(300).run().button_group("signal").set_value("wind").run()
+    assert large > 5 * small and float(app.metric[0].value) < 6 and "hours" in app.metric[0].label

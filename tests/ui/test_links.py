@@ -70,7 +70,7 @@ def test_a_link_gives_the_library_s_number(farm):
 
 def test_bad_values_are_named_and_the_rest_are_used():
     bad = {"leak_rate": "7", "units": "many", "target": "nowhere", "sites": "R80711,x", "lead": "0", "step": "7min"}
-    bad |= {"leakrate": "0.5", "ridge": "nan", "variables": "density", "band_scale:d9": "1", "forecast_tab": "3"}
+    bad |= {"leakrate": "0.5", "ridge": "nan", "variables": "density", "band_scale:d9": "1", "forecast_tab": "9"}
     bad |= {"data": str(SAMPLE_DATA / "template.csv"), "folds": "1e999"}
     app = visit("forecast", MONTH | bad | {"spectral_radius": "0.3"})
     told = app.warning[0].value.replace("\\", "").replace("\u2060", "")

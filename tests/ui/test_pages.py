@@ -18,7 +18,7 @@ AWKWARD = {
 }
 
 
-SMALL = {"units": "20", "windows": "2", "tuning": "appendix", "models": "linear,esn", "hours": "1"}
+SMALL = {"units": "20", "windows": "2", "tuning": "appendix", "models": "linear,esn", "hours": "1", "signal": "wind"}
 SMALL |= {"clustered_levels": "1", "clustered_generations": "1", "clustered_history": "600"}
 WITH_DATA = [name for name, *_ in PAGES if name != "learn"]
 
@@ -31,7 +31,7 @@ def test_a_result_or_a_message(name, task, data):
 
 
 @pytest.mark.parametrize(
-    ("name", "tabs"), {"forecast": 2, "reservoir": 5, "study": 5, "clusters": 6, "compare": 3, "ensemble": 5}.items()
+    ("name", "tabs"), {"forecast": 4, "reservoir": 5, "study": 5, "clusters": 6, "compare": 3, "ensemble": 5}.items()
 )
 def test_every_tab_opens_on_power_alone(name, tabs):
     data = with_gaps(dataset(step="1h", A={"power": 50 * WIND}))

@@ -7,9 +7,9 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import windlab
+from windlab.execution.shared_cache import SharedCache
 from windlab.execution.threads import stoppable, thread_map
 from windlab.ui.state import training_queue
-from windlab.ui.state.shared_cache import SharedCache
 
 
 def test_a_shared_cache_keeps_to_its_size_and_drops_the_least_used():

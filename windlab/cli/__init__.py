@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from windlab.cli import backtest, compare, download, forecast, inspect, run, sites, study
+from windlab.cli import backtest, compare, download, forecast, freerun, inspect, run, sites, study
 from windlab.errors import InputError
 from windlab.paths import APP
 
@@ -33,6 +33,7 @@ for command in (
     compare.compare,
     sites.sites,
     study.study,
+    freerun.freerun,
     download.download,
     run.run,
 ):

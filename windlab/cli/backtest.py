@@ -1,7 +1,5 @@
 """`windlab backtest`: score one model on past data."""
 
-from typing import Annotated
-
 import typer
 
 import windlab
@@ -10,7 +8,7 @@ from windlab.cli import options
 from windlab.cli.model_options import takes_model
 from windlab.cli.options import reads_data
 from windlab.cli.output import number, print_json, print_table, print_warnings
-from windlab.cli.output_files import OutputFile
+from windlab.cli.output_files import write_exports
 from windlab.evaluation.task import Task
 from windlab.exports import EXPORTS
 from windlab.features.inputs import Inputs
@@ -27,25 +25,18 @@ def backtest(
     setup: tuple[Model, Inputs],
     as_json: options.Json = False,
     forecasts: options.ForecastsFile = None,
-    experiment: Annotated[OutputFile | None, options.output("FILE.json", "Save the run for `windlab run`.")] = None,
+    experiment: options.ExperimentFile = None,
     script: options.ScriptFile = None,
     report: options.ReportFile = None,
 ) -> None:
     """Forecast the past as if it were the future, and score it against the baselines."""
     chosen, inputs = setup
     result = api.backtest_task(data, chosen, task, inputs)
-    save(result, forecasts=forecasts, experiment=experiment, script=script, report=report)
+    write_exports(EXPORTS, result, forecasts=forecasts, experiment=experiment, script=script, report=report)
     if as_json:
         print_json(result.summary())
     else:
         print_scores(result)
-
-
-def save(result: windlab.Result, **paths: OutputFile | None) -> None:
-    """Write each kind of export that has a path."""
-    for kind, path in paths.items():
-        if path:
-            path.write(EXPORTS[kind](result))
 
 
 def print_scores(result: windlab.Result) -> None:

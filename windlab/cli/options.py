@@ -1,6 +1,6 @@
 """The arguments and flags that several commands share."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from inspect import Parameter, Signature, signature
 from pathlib import Path
 from typing import Annotated, Any
@@ -46,6 +46,7 @@ def _checked(path: str | None) -> OutputFile | None:
 
 
 ForecastsFile = Annotated[OutputFile | None, output("FILE.csv", "Write every forecast here.")]
+ExperimentFile = Annotated[OutputFile | None, output("FILE.json", "Save the run for `windlab run`.")]
 ScriptFile = Annotated[OutputFile | None, output("FILE.py", "Write a script that repeats the run.")]
 ReportFile = Annotated[OutputFile | None, output("FILE.html", "Write a report that opens offline.")]
 
@@ -79,19 +80,24 @@ def parameter(name: str, annotation: Any, default: object = None) -> Parameter:
     return Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
 
 
-def reads_data(command: Command) -> Command:
-    """Fill a command's `data` from the DATA argument, and a flag for each of the reader's corrections."""
-    flags = [parameter("data", Data)]
+def reads_data(command: Command, names: Collection[str] = ()) -> Command:
+    """Fill a command's `data` from the DATA argument, and a flag for each of the reader's corrections.
+
+    If DATA is one of `names`, the command gets that name in place of a Dataset. The first is then the default.
+    """
+    about = f"One of {listing(names)}; or a sample, or files. By default, {next(iter(names), '')}."
+    flags = [parameter("data", Annotated[list[str] | None, typer.Argument(help=about)] if names else Data)]
     for name, field in Corrections.model_fields.items():
         default = False if field.default is False else None
         kind: Any = bool if default is False else list[str] | None if name in _REPEATED else str | None
         option = flag(Corrections, name, f"--{name.replace('_', '-')}", metavar="" if default is False else "VALUE")
         flags.append(parameter(name, Annotated[kind, option], default))
 
-    def load(options: dict[str, Any]) -> windlab.Dataset:
-        sources = options.pop("data") or [DEFAULT_DATA]
+    def load(options: dict[str, Any]) -> windlab.Dataset | str:
+        sources = options.pop("data") or [next(iter(names), DEFAULT_DATA)]
         refuse_clashes((it for it in options.values() if isinstance(it, OutputFile)), files_of(sources))
-        return windlab.load(sources, **{name: it for name in Corrections.model_fields if (it := options.pop(name))})
+        corrections = {name: it for name in Corrections.model_fields if (it := options.pop(name))}
+        return str(sources[0]) if len(sources) == 1 and sources[0] in names else windlab.load(sources, **corrections)
 
     return with_flags(command, "data", flags, load, last=True)
 

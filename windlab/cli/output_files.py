@@ -4,15 +4,18 @@ import io
 import itertools
 import os
 import shutil
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
 import typer
 
 from windlab.errors import InputError
 from windlab.exports.recognition import output_kind
 from windlab.paths import write_whole
+
+_Result = TypeVar("_Result")
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,13 @@ class OutputFile:
                 return self.path.stat().st_size > 0 and (kind is None or output_kind(stream) != kind)
         except OSError as error:
             raise InputError(f"Cannot write {self.path}: a file is in the way, and {error.strerror}.") from error
+
+
+def write_exports(exports: Mapping[str, Callable[[_Result], str]], result: _Result, **files: OutputFile | None) -> None:
+    """Write each kind of export that has a file."""
+    for kind, file in files.items():
+        if file:
+            file.write(exports[kind](result))
 
 
 def refuse_clashes(outputs: Iterable[OutputFile | None], inputs: Iterable[str | Path]) -> None:

@@ -2,6 +2,7 @@
 
 import json
 from contextlib import suppress
+from functools import partial
 from pathlib import Path, PureWindowsPath
 from typing import Annotated
 
@@ -10,12 +11,15 @@ import typer
 import windlab
 from windlab import api
 from windlab.cli import options
-from windlab.cli.backtest import print_scores, save
+from windlab.cli.backtest import print_scores
 from windlab.cli.output import print_json, print_warnings
-from windlab.cli.output_files import refuse_clashes
+from windlab.cli.output_files import refuse_clashes, write_exports
 from windlab.data.loading import files_of
 from windlab.errors import InputError
-from windlab.exports.experiment import LARGEST, Experiment
+from windlab.exports import EXPORTS, read_saved
+from windlab.exports.experiment import Experiment
+from windlab.exports.free_run import FREE_RUN_EXPORTS
+from windlab.exports.saved_json import LARGEST
 
 
 def run(
@@ -32,20 +36,30 @@ def run(
     """Run a saved experiment again, and say whether it gives the same score."""
     try:
         with file.open("rb") as stream:
-            experiment = Experiment.read(stream.read(LARGEST + 1), str(file))
+            experiment = read_saved(stream.read(LARGEST + 1), str(file))
     except OSError as error:
         raise InputError(f"Cannot read {file}: {error.strerror}.") from error
-    origin = experiment.origin
-    source = data or ([origin.sample] if origin.sample else [_find(name, file.parent) for name in origin.files])
-    refuse_clashes([forecasts, script, report], [file, *files_of(source)])
-    dataset = windlab.load(source, **json.loads(origin.corrections))
-    result = api.backtest_task(dataset, experiment.model, experiment.task, experiment.inputs)
-    differences = experiment.differences(result)
-    save(result, forecasts=forecasts, script=script, report=report)
+    origin, files = experiment.origin, {"forecasts": forecasts, "script": script, "report": report}
+    source = (
+        []
+        if origin is None
+        else data or ([origin.sample] if origin.sample else [_find(it, file.parent) for it in origin.files])
+    )
+    refuse_clashes(files.values(), [file, *files_of(source)])
+    dataset = windlab.load(source, **json.loads(origin.corrections)) if origin else None
+    if isinstance(experiment, Experiment):
+        assert dataset is not None
+        result = api.backtest_task(dataset, experiment.model, experiment.task, experiment.inputs)
+        differences, summary, say = experiment.differences(result), result.summary(), partial(print_scores, result)
+        write_exports(EXPORTS, result, **files)
+    else:
+        free, differences = experiment.repeat(dataset)
+        summary, say = free.summary(), partial(typer.echo, free.in_words())
+        write_exports(FREE_RUN_EXPORTS, free, **files)
     if as_json:
-        print_json(result.summary() | {"reproduced": not differences, "warnings": result.warnings + differences})
+        print_json(summary | {"reproduced": not differences, "warnings": summary.get("warnings", []) + differences})
         return
-    print_scores(result)
+    say()
     if differences:
         print_warnings(differences)
     else:

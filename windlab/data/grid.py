@@ -8,6 +8,7 @@ from windlab.data.dataset import Dataset
 
 #: The cells in reading order, north at the top.
 COMPASS = ("NW", "N", "NE", "W", "C", "E", "SW", "S", "SE")
+_CLOCKWISE = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 PRESETS = {
     "centre": "Centre",
     "east-west": "East–west",
@@ -80,3 +81,15 @@ def preset_sites(cells: Cells, target: str, preset: str) -> tuple[str, ...]:
         }[preset]
 
     return tuple(name for cell, name in enumerate(cells) if name is not None and chosen(cell))
+
+
+def around(data: Dataset, centre: str) -> Cells:
+    """The site in the middle, and in each cell the nearest one on that bearing. Without coordinates, as `layout`."""
+    where = positions(data)
+    if centre not in where or len(where) < 2:
+        return layout(data, centre)
+    cells: dict[str, str] = {"C": centre}
+    for name in sorted(where.keys() - {centre}, key=lambda it: (np.linalg.norm(where[it] - where[centre]), it)):
+        bearing = np.degrees(np.arctan2(*(where[name] - where[centre])))
+        cells.setdefault(_CLOCKWISE[round(bearing / 45) % 8], name)
+    return tuple(cells.get(cell) for cell in COMPASS)

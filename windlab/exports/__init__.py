@@ -1,10 +1,14 @@
 """A run as a file: an experiment that can be run again, its forecasts, a script, or a report."""
 
 from collections.abc import Callable
+from typing import Any
 
 from windlab.evaluation.result import Result
-from windlab.exports.experiment import experiment_text
+from windlab.exports import experiment, free_run
+from windlab.exports.experiment import Experiment, experiment_text
+from windlab.exports.free_run import SavedFreeRun
 from windlab.exports.report import report_html
+from windlab.exports.saved_json import read_json
 from windlab.exports.script import script_text
 from windlab.spreadsheet import csv_text
 
@@ -14,3 +18,12 @@ EXPORTS: dict[str, Callable[[Result], str]] = {
     "script": script_text,
     "report": report_html,
 }
+
+
+def read_saved(content: bytes, name: str) -> Experiment | SavedFreeRun:
+    """An experiment file of either kind. `name` is for messages."""
+    readers: dict[str, Callable[[Any], Experiment | SavedFreeRun]] = {
+        experiment.KIND: Experiment.of,
+        free_run.KIND: SavedFreeRun.of,
+    }
+    return read_json(content, name, readers)

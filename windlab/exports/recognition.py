@@ -15,7 +15,9 @@ _PATTERNS = {
     "forecasts": r"issue_time,lead,valid_time,(?:observed,)?forecast,persistence" + _QUANTILES,
     "comparison": r"lead,model,label,nrmse,[\w,]+,looks_ahead,simulated\n",
     "study": r"stage,bands,looks_ahead,[\w,]+,reference_nrmse\n",
-    "experiment": r'\{\n  "kind": "windlab experiment",\n',
+    "experiment": r'\{\n  "kind": "windlab (?:experiment|free run)",\n',
+    "signals": r"time(?:,true [^,]+,generated [^,\n]+)+\n",
+    "free run's script": r"import windlab\n\n.*\nnetwork = windlab.FreeRun.*\nresult = .*\nprint\(result\)\n\Z",
     "script": r'(?s)import windlab\n.*?\ndata = windlab\.load\(.*\n    print\("Warning:", warning\)\n\Z',
     "report": r"(?s)<!doctype html>\n.{,300}default-src 'none'; script-src 'unsafe-inline'.{,700}#fde8d7",
 }

@@ -32,7 +32,7 @@ class Column:
         """For people: 'R80711 speed, d1 band'."""
         if self.term == "clock":
             return f"Time of day, {self.name.split()[-1]}"
-        if self.term in PHYSICAL:
+        if self.term in (*PHYSICAL, "delayed"):
             return self.name[0].upper() + self.name[1:]
         term = FEATURES[self.term].lower() if self.term in FEATURES else f"{self.term} band"
         return f"{self.name.removesuffix(f' {self.term}')}, {term}"

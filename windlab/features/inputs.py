@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, groupby
-from typing import NamedTuple, Self
+from typing import Annotated, NamedTuple, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import BeforeValidator, model_validator
 
-from windlab.arrays import Floats, frozen
+from windlab.arrays import Floats, change, frozen, lagged
 from windlab.data.dataset import Dataset
 from windlab.data.variables import VARIABLES
 from windlab.errors import InputError
@@ -17,7 +17,7 @@ from windlab.features.gaps import gap_free
 from windlab.features.physical import PhysicalInputs
 from windlab.features.wavelets import MOST_LEVELS, WAVELETS, band_names, causal_bands, whole_record_bands
 from windlab.features.weather_forecasts import weather_series
-from windlab.settings import Names, Settings, setting
+from windlab.settings import Names, Settings, pairs, setting
 from windlab.text import listing
 
 #: De Jong's neighbours: two sums of the bands of a six-level db4 transform (the thesis's appendix A).
@@ -78,6 +78,13 @@ class Inputs(Settings):
         "Which variables are split into bands. By default, all.",
         choices={name: variable.label for name, variable in VARIABLES.items()},
     )
+    delays: Annotated[tuple[tuple[str, int], ...], BeforeValidator(pairs)] = setting(
+        (),
+        "Delayed inputs",
+        "Series that act late, as 'SITE VARIABLE:STEPS'. Each goes in as its value and its change that many steps ago.",
+        low=0,
+        high=1000,
+    )
     look_ahead: bool = setting(
         False,
         "As published (sees the future)",
@@ -134,7 +141,11 @@ def build_inputs(
                 yield from _terms(series, terms, inputs)
 
     physical = PhysicalInputs(data, target, variable, sites, training_rows, inputs.variables or [variable])
-    others = (_clock(data) if "clock" in inputs.features else {}) | physical.series(inputs.features)
+    others = (
+        _delayed(data, inputs, target, training_rows)
+        | (_clock(data) if "clock" in inputs.features else {})
+        | physical.series(inputs.features)
+    )
     return _standardised(columns, values(), others, training_rows)._replace(notes=tuple(physical.notes))
 
 
@@ -158,7 +169,7 @@ def measured_columns(data: Dataset, inputs: Inputs, target: str, variable: str, 
         for site in sites
         for name in variables
         if (site, name) in data.readings
-        for channel in (("direction sine", "direction cosine") if name == "direction" else (name,))
+        for channel in _channel_names(name)
         for term in terms(site, name)
     ]
     if not columns:
@@ -166,6 +177,30 @@ def measured_columns(data: Dataset, inputs: Inputs, target: str, variable: str, 
             "No inputs are chosen. Choose at least one site, one variable, and its value, its change or a wavelet band."
         )
     return columns
+
+
+def delayed_columns(inputs: Inputs) -> list[Column]:
+    columns = []
+    for series, steps in inputs.delays:
+        site, _, variable = series.rpartition(" ")
+        names = (
+            f"{site} {it} {kind} {steps} steps ago" for it in _channel_names(variable) for kind in ("value", "change")
+        )
+        columns += [Column(name, site, "delayed", variable) for name in names]
+    return columns
+
+
+def _delayed(data: Dataset, inputs: Inputs, target: str, training_rows: int) -> dict[Column, Floats]:
+    values = []
+    for series, steps in inputs.delays:
+        site, _, variable = series.rpartition(" ")
+        for channel in channels(np.asarray(gap_free(data, site, variable, target, training_rows), float), variable):
+            values += [then := lagged(channel, steps + 1)[:, 0], change(then, 1)]
+    return dict(zip(delayed_columns(inputs), values, strict=True))
+
+
+def _channel_names(variable: str) -> tuple[str, ...]:
+    return ("direction sine", "direction cosine") if variable == "direction" else (variable,)
 
 
 def _clock(data: Dataset) -> dict[Column, Floats]:

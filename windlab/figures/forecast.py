@@ -15,6 +15,7 @@ from windlab.figures.theme import (
     GREY,
     MOST_POINTS,
     PALE_SHADE,
+    PINK_SHADE,
     SHADE,
     add_band,
     axis_title,
@@ -27,20 +28,26 @@ from windlab.figures.theme import (
 from windlab.models.common.problem import Problem
 
 
-def forecast_chart(result: Result, window: range, height: int = 300) -> go.Figure:
-    """A one-lead result over the rows in `window`, each forecast drawn at the time that it is for."""
-    problem, lead = result.problem, result.problem.leads[0]
-    valid = np.arange(window.start, window.stop)
-    issued = valid - lead
-    scored = scorable(problem, lead)[issued]
+def forecast_chart(result: Result, window: range, height: int = 300, before: Result | None = None) -> go.Figure:
+    """A one-lead result over the rows in `window`, each forecast drawn at the time that it is for.
+
+    `before`, an earlier run on the same rows, is drawn faintly.
+    """
+    problem, valid = result.problem, np.arange(window.start, window.stop)
+    issued = valid - problem.leads[0]
+
+    def forecasts(run: Result, values: Floats) -> Floats:
+        rows = np.maximum(valid - run.problem.leads[0], 0)
+        return np.where(scorable(run.problem, run.problem.leads[0])[rows], values[rows], np.nan)
+
     lines = {
         "Observed": (problem.observed[valid], {"color": GREY, "width": 2.5}),
-        "Persistence": (np.where(scored, problem.observed[issued], np.nan), model_line("persistence") | {"width": 1}),
-        result.model.label: (
-            np.where(scored, result.prediction.values[issued, 0], np.nan),
-            model_line(result.model.name) | {"width": 1.6},
-        ),
+        "Persistence": (forecasts(result, problem.observed), model_line("persistence") | {"width": 1.8}),
     }
+    if before:
+        name = "Before the last change" + " (as published)" * before.looks_ahead
+        lines[name] = forecasts(before, before.prediction.values[:, 0]), {"color": PINK_SHADE, "width": 1.5}
+    lines[result.model.label] = forecasts(result, result.prediction.values[:, 0]), model_line(result.model.name)
     figure = go.Figure()
     if len(valid) > MOST_POINTS:  # at this distance persistence and a band would only hide the others
         del lines["Persistence"]

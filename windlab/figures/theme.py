@@ -16,6 +16,7 @@ BLUE, ORANGE, GREEN, PINK, SKY, RED = "#1583C7", "#E69F00", "#009E73", "#CC79A7"
 GREY = "#808793"
 FAINT = "rgba(128, 135, 147, 0.45)"
 PALE_SHADE, SHADE, DEEP_SHADE = "rgba(21, 131, 199, 0.16)", "rgba(21, 131, 199, 0.28)", "rgba(21, 131, 199, 0.45)"
+PINK_SHADE = "rgba(204, 121, 167, 0.6)"
 #: For lines that are not models, such as sites.
 SERIES = (BLUE, ORANGE, GREEN, PINK, SKY, RED, "#B5A800", GREY)
 #: A colour scale from low to high that shows on light and dark pages.

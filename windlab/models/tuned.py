@@ -1,6 +1,6 @@
 """Tuned: the settings that forecast best, for the models that share the ESN's inputs.
 
-They were chosen on data from before the periods that the docs score (`benchmarks/tuning.py`).
+docs/tuned.md says on which data they were chosen, and what they score.
 """
 
 from windlab.features.inputs import Inputs

@@ -27,10 +27,10 @@ class Run:
     forecasts: pd.DataFrame
 
     @classmethod
-    def of(cls, result: Result) -> "Run":
+    def of(cls, result: Result, **more: Any) -> "Run":
         data = result.problem.data
         return cls(
-            {"data": data.name, **result.settings},
+            {"data": data.name, **result.settings, **more},
             result.nrmse,
             result.persistence_nrmse,
             result.skill,

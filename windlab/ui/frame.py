@@ -16,10 +16,21 @@ _STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding-left: 2rem; padding-right: 2rem; }
 [data-testid="stSidebarHeader"] { height: 2rem; margin-bottom: 0; }
 [data-testid="stSidebarUserContent"] [data-testid="stVerticalBlock"] { row-gap: 0.6rem; }
-.st-key-data button { padding-left: 0.4rem; padding-right: 0.4rem; }
-.st-key-site_grid button { padding: 0.2rem; }
-.st-key-site_grid button p { font-size: 0.8rem; }
+.st-key-data button, .st-key-signal button { padding-left: 0.4rem; padding-right: 0.4rem; }
+.st-key-site_grid button { padding: 0.1rem; height: 3rem; color: inherit; }
+.st-key-site_grid button:enabled { background: var(--tint, transparent); color: inherit; border-style: dashed; }
+.st-key-site_grid button[kind="primary"]:enabled { background: var(--tint, #1583C733); border: 2px solid #1583C7; }
+.st-key-site_grid button p { font-size: 0.8rem; line-height: 1.2; }
+.st-key-site_grid button strong { display: block; }
+.st-key-site_presets button, .st-key-pin_list button { min-height: 1.7rem; padding: 0 0.35rem; }
+.st-key-signal button p,
+.st-key-site_presets button p, .st-key-click button p, .st-key-data button p { font-size: 0.8rem; }
+[class*="st-key-curve_"] { min-height: 76px; margin-top: -0.5rem; }
+[class*="st-key-curve_"] [data-testid="stCaptionContainer"] p { font-size: 0.8rem; line-height: 1.1; }
 .st-key-notices:empty, div:has(> .st-key-notices:empty) { display: none; }
+[class*="st-key-score_"] div:has(> [data-testid="stMetricValue"]) { display: flex; flex-flow: wrap; }
+[class*="st-key-score_"] [data-testid="stMetricLabel"] { width: 100%; }
+[class*="st-key-score_"] [data-testid="stMetricValue"] { margin-right: 0.5rem; }
 [data-testid="stMetricLabel"] * { white-space: normal; }
 @media (max-width: 1150px) {  /* a tablet: columns wrap before their labels are cut off */
   .stMain .stColumn { min-width: 9.5rem; }

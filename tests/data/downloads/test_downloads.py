@@ -11,9 +11,9 @@ import pyarrow.parquet as pq
 import pytest
 
 import windlab
-from tests.services import EMAIL, KEY, serving, wind
+from tests.services import EMAIL, KEY, wind
 from tests.visits import numbers, text, visit
-from windlab.data.downloads import client, open_meteo, wind_toolkit
+from windlab.data.downloads import open_meteo, wind_toolkit
 from windlab.data.downloads.client import Pace
 from windlab.data.downloads.fetch import download
 from windlab.data.downloads.order import Order, named_order
@@ -23,28 +23,6 @@ from windlab.data.parquet import parquet_bytes
 
 LIMIT = {"error": True, "reason": "Minutely API request limit exceeded. Please try again in one minute."}
 PACES = {module: module.PACE for module in (open_meteo, wind_toolkit)}
-
-
-@pytest.fixture
-def server(monkeypatch, tmp_path):
-    """With an empty cache, a key in the environment, and short waits."""
-    for name, value in {"WINDLAB_CACHE": tmp_path / "cache", "NLR_API_KEY": KEY, "NLR_API_EMAIL": EMAIL}.items():
-        monkeypatch.setenv(name, str(value))
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    for module in PACES:
-        monkeypatch.setattr(module, "PACE", Pace(10**6, 1))
-    monkeypatch.setattr(client, "AFTER_FAULT", (0.01, 0.1))
-    monkeypatch.setattr(client, "AFTER_REFUSAL", (0.01, 0.1))
-    with serving() as server:
-        yield server
-
-
-@pytest.fixture
-def get(server, command, tmp_path):
-    def get(service, *flags):
-        return command("download", service, "--base-url", server.url, "--out", tmp_path / "grid.parquet", *flags)
-
-    return get
 
 
 def test_open_meteo_gives_nine_cells_in_metres_a_second(server, get, tmp_path):

@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from windlab.arrays import Floats, Mask, carry_forward, frozen, lagged
 from windlab.data.dataset import Dataset
 from windlab.errors import InputError
+from windlab.execution.shared_cache import SharedCache
 from windlab.features.gaps import gap_free
 from windlab.features.inputs import Inputs, InputTable, build_inputs, standardiser
 
@@ -124,18 +125,13 @@ class Problem:
         return mask
 
 
-@lru_cache(maxsize=2)
+_tables: SharedCache[InputTable] = SharedCache(200 * 10**6, lambda table: max(table.values.nbytes, 5 * 10**6))
+
+
 def input_table(problem: Problem) -> InputTable:
     """The problem's standardised inputs. The latest are kept, since sliders and searches reuse one problem."""
-    return build_inputs(
-        problem.data,
-        problem.inputs,
-        target=problem.target,
-        variable=problem.variable,
-        sites=problem.sites,
-        training_rows=problem.training_rows,
-        lead=problem.leads[0],
-    )
+    task = {name: getattr(problem, name) for name in ("target", "variable", "sites", "training_rows")}
+    return _tables.get(problem, lambda: build_inputs(problem.data, problem.inputs, lead=problem.leads[0], **task))
 
 
 def inputs_and_lags(problem: Problem, lags: int) -> Floats:

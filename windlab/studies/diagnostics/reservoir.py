@@ -9,8 +9,9 @@ import pandas as pd
 from windlab.arrays import Floats
 from windlab.evaluation.result import Result
 from windlab.features.column import Column
-from windlab.models.common.problem import input_table
+from windlab.models.common.problem import Problem, input_table
 from windlab.models.esn import ESN
+from windlab.reservoir.echo import echo
 from windlab.reservoir.fast.drive import Drive
 from windlab.reservoir.forgetting import forgetting_time
 from windlab.reservoir.memory_capacity import memory_by_delay
@@ -19,7 +20,8 @@ from windlab.reservoir.weights import Reservoir
 #: tanh's output beyond this hardly answers to its input.
 SATURATED = 0.9
 _ROWS, _LEAD_IN, _RACE_STEPS = 1500, 300, 150
-_MEMORY_DELAYS = 60
+_MEMORY_DELAYS = ECHO_STEPS = 60
+_TRACE_LEAD_IN = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,3 +109,12 @@ class ReservoirDiagnostics:
         assert self.result.prediction.readout is not None
         weights = self.result.prediction.readout[:, 0]
         return weights[: len(self.columns)], weights[-self.model.units :]
+
+
+def traces_and_echo(model: ESN, problem: Problem, rows: range, units: int) -> tuple[Floats, Floats]:
+    """A few units' states over some rows, (rows, units); and the `echo` of a nudge at the first of those rows."""
+    columns, inputs, _ = input_table(problem)
+    reservoir, first = model.reservoir(columns), max(rows.start - _TRACE_LEAD_IN, 0)
+    states = Drive(reservoir, inputs[first : rows.stop], None).table(np.s_[-model.units :])
+    before = states[max(rows.start - first - 1, 0)]
+    return states[-len(rows) :, :units], echo(reservoir, inputs[rows.start :][:ECHO_STEPS], before)

@@ -139,11 +139,11 @@ def standard_network(plan: Plan, training_rows: int) -> ESN:
 
 def network_for(tuning: Tuning, like: ESN, columns: Sequence[Column], target: str, first: str) -> ESN:
     """For any inputs: the target's `first` variable is scaled as tuned, and the rest as in tables A.3 and A.4."""
-    slow = _table_a4(len({column.site for column in columns} - {target}))[0]
+    slow = _table_a4(len({column.site for column in columns if column.term != "delayed"} - {target}))[0]
     of_neighbours: Mapping[str, float] = {"value": slow, "slow": slow, "medium": _MEDIUM_BAND}
 
     def scale(column: Column) -> float:
-        if column.variable != first:
+        if column.variable != first or column.term == "delayed":
             return _ADDED_TEMPERATURE if column.variable == "temperature" else _ADDED
         return (tuning.by_term if column.site == target else of_neighbours)[column.term]
 

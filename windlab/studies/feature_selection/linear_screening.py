@@ -1,10 +1,13 @@
 """Rank every series by what it adds to a linear forecast, to catch inputs that the stepwise search skips."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from functools import partial
 
 import numpy as np
+import scipy.linalg
+from scipy import stats
 
-from windlab.arrays import Floats, lagged
+from windlab.arrays import Floats, Ints, change, lagged
 from windlab.data.dataset import Key
 from windlab.data.variables import VARIABLES
 from windlab.features.gaps import gap_free
@@ -14,17 +17,14 @@ from windlab.models.common.problem import Problem
 _LAGS = 6
 #: Standard errors. Among thousands of unrelated series and lags, hardly one would pass.
 _CLEAR = 4.5
+LONGEST_DELAY = 24
+#: The chance that noise passes for a delayed signal, over all the series and delays that are tried.
+_FALSE_FINDS = 0.01
 
 
 def most_promising(problem: Problem, in_use: Collection[Key]) -> Key | None:
     """The other site's series whose recent changes best explain what a linear model of those in use gets wrong."""
-    data = problem.data
-    keys = [key for key in data.readings if key[1] in VARIABLES]
-    keys = [key for key in keys if not np.isnan(data.series(*key)[: problem.training_rows]).all()]
-    rows = np.flatnonzero(~np.isnan(problem.observed[:-1] + problem.observed[1:]))
-
-    def series(key: Key) -> list[Floats]:
-        return channels(np.asarray(gap_free(data, *key, problem.target, problem.training_rows), float), key[1])
+    keys, rows, series = _keys(problem), _rows(problem), partial(_series, problem)
 
     known = [lagged(values, _LAGS)[rows] for key in keys if key in in_use for values in series(key)]
     table, wanted = np.column_stack([np.ones(len(rows)), *known]), problem.observed[rows + 1]
@@ -36,3 +36,52 @@ def most_promising(problem: Problem, in_use: Collection[Key]) -> Key | None:
 
     found = {key: clearness(key) for key in keys if key not in in_use and key[0] != problem.target}
     return max((key for key in found if found[key] > _CLEAR), key=found.__getitem__, default=None)
+
+
+def clearest_delayed(problem: Problem, in_use: Collection[Key], delays: Mapping[Key, int]) -> tuple[Key, int] | None:
+    """The series, and the steps ago, that best explains what a linear model of the inputs in use gets wrong.
+
+    It sees further back than the thesis's networks remember. It also finds weaker signals than a backtest can, since
+    it tests one number on all the rows, with what is known already taken out of both sides.
+    """
+    keys, rows = _keys(problem), _rows(problem)
+    known = [
+        lagged(it, _LAGS if key == (problem.target, problem.variable) else 2)
+        for key in in_use
+        if key in keys
+        for it in _series(problem, key)
+    ]
+    known += [lagged(it, steps + 2)[:, :2] for key, steps in delays.items() for it in _series(problem, key)]
+    basis = scipy.linalg.orth(
+        np.column_stack([np.ones(len(rows)), *(it[rows] - it[rows].mean(axis=0) for it in known)])
+    )
+
+    def unexplained(values: Floats) -> Floats:
+        return np.asarray(values - basis @ (basis.T @ values))
+
+    misses, found = unexplained(problem.observed[rows + 1]), dict[tuple[Key, int], float]()
+    for key in keys:
+        if key in delays or key == (problem.target, problem.variable):
+            continue
+        for values in _series(problem, key):
+            for form in (values, change(values, 1)):
+                news = unexplained(lagged(form, LONGEST_DELAY + 1)[rows, ::-1])
+                clearness = np.abs(misses @ news) / np.sqrt(misses**2 @ news**2 + 1e-300)
+                clearness[news.var(axis=0) <= 1e-9 * form.var()] = 0  # it is in use already
+                best = key, int(clearness.argmax())
+                found[best] = max(found.get(best, 0), float(clearness.max()))
+    least = stats.norm.isf(_FALSE_FINDS / 2 / max(2 * len(keys) * (LONGEST_DELAY + 1), 1))
+    return max((it for it in found if found[it] > least), key=found.__getitem__, default=None)
+
+
+def _keys(problem: Problem) -> list[Key]:
+    keys = [key for key in problem.data.readings if key[1] in VARIABLES]
+    return [key for key in keys if not np.isnan(problem.data.series(*key)[: problem.training_rows]).all()]
+
+
+def _rows(problem: Problem) -> Ints:
+    return np.flatnonzero(~np.isnan(problem.observed[:-1] + problem.observed[1:]))
+
+
+def _series(problem: Problem, key: Key) -> list[Floats]:
+    return channels(np.asarray(gap_free(problem.data, *key, problem.target, problem.training_rows), float), key[1])

@@ -16,18 +16,19 @@ from windlab.evaluation.splits import make_problem
 from windlab.evaluation.task import Task
 from windlab.execution.job_store import Arrays, JobStoreError
 from windlab.execution.workers import Job, NotDoneError, Workers
-from windlab.features.inputs import Inputs, measured_columns
+from windlab.features.inputs import Inputs, delayed_columns, measured_columns
 from windlab.models.persistence import Persistence
 from windlab.models.reference import Reference
 from windlab.studies.feature_selection import design
 from windlab.studies.feature_selection.design import ARMS, LEADS, Plan
 from windlab.studies.feature_selection.jobs import Backtests, GridScores, earlier_part
-from windlab.studies.feature_selection.linear_screening import most_promising
+from windlab.studies.feature_selection.linear_screening import clearest_delayed, most_promising
 from windlab.studies.feature_selection.results import Search, Study, Trial
+from windlab.text import counted
 
 #: An input is kept only if it removes this share of the error, significantly, and with this share of the seeds.
 LEAST_GAIN, MOST_SEEDS = 0.003, 0.8
-_FEWEST_ROWS = 600
+_FEWEST_ROWS, _MOST_DELAYED = 600, 3
 ALONE, CHOSEN = "Target alone", "Chosen neighbours"
 
 
@@ -81,6 +82,7 @@ class _Candidate:
     label: str
     variables: tuple[str, ...]
     task: Task
+    delays: tuple[tuple[str, int], ...] = ()
 
 
 class _Experiment:
@@ -114,6 +116,7 @@ class _Experiment:
         self._search()
         self._phase_one()
         self._phase_two()
+        self._delayed()
         self._trials("leads", self._groups(self.task.replace(lead=LEADS)))
         for task in self.other_years:
             try:
@@ -158,6 +161,20 @@ class _Experiment:
         earlier = earlier_part(self.study.problem)
         alone = {trial.arm: trial for trial in by_direction if trial.label == ALONE}
         self.study.chosen = self._greedy("neighbours", alone, additions)
+
+    def _delayed(self) -> None:
+        """The screening has tested each of these, so the network only has to show that it can use it."""
+        earlier = earlier_part(self.study.problem)
+        for arm, best in self.study.chosen.items():
+            in_use = list(product(best.sites, best.variables))
+            while len(best.delays) < _MOST_DELAYED and (found := clearest_delayed(earlier, in_use, best.delays)):
+                (site, variable), steps = found
+                name = f"+ {site} {label(variable).lower()}" + f", {counted(steps, 'step')} ago" * bool(steps)
+                delays = (*best.inputs.delays, (f"{site} {variable}", steps))
+                (trial,) = self._trials("delayed", [_Candidate(arm, name, best.variables, best.task, delays)])
+                if trial.gain_over(best, "earlier") < LEAST_GAIN or trial.mean("earlier") >= 1:
+                    break
+                best = self.study.delayed[arm] = trial
 
     def _groups(self, task: Task) -> list[_Candidate]:
         """Phase I's variables, at the thesis's groups of sites and at those that phase II chose."""
@@ -222,8 +239,9 @@ class _Experiment:
         arm, (first, *added), sites = candidate.arm, candidate.variables, candidate.task.sites or ()
         searched = (search.best for search in self.study.searches if (search.arm, search.variable) == (arm, first))
         tuning = next(searched, None) or design.appendix(arm, first, len(sites) - 1, len(added))
-        inputs = design.inputs_for(arm, candidate.variables, self.plan.wavelet)
+        inputs = design.inputs_for(arm, candidate.variables, self.plan.wavelet).replace(delays=candidate.delays)
         columns = measured_columns(self.study.problem.data, inputs, self.target, self.variable, sites)
+        columns += delayed_columns(inputs)
         network = design.network_for(tuning, self.study.network, columns, self.target, first)
         return Backtests(tuple(network.replace(seed=seed) for seed in range(self.plan.seeds)), candidate.task, inputs)
 

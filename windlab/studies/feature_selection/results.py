@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from windlab.arrays import Floats
+from windlab.data.dataset import Key
 from windlab.evaluation.significance import Difference, loss_difference
 from windlab.evaluation.task import Task
 from windlab.execution.job_store import Arrays
@@ -23,6 +24,7 @@ STAGES = {
     "added": "Phase I: adding variables",
     "directions": "Phase II: neighbours by direction",
     "neighbours": "Phase II: one neighbour at a time",
+    "delayed": "Phase II: weak and late signals",
     "leads": "Phase III: leads 1 to 6",
     "years": "Phase III: other years",
 }
@@ -45,6 +47,10 @@ class Trial:
     @property
     def sites(self) -> tuple[str, ...]:
         return self.task.sites or ()
+
+    @property
+    def delays(self) -> dict[Key, int]:
+        return {(series.rpartition(" ")[0], series.rpartition(" ")[2]): steps for series, steps in self.inputs.delays}
 
     def plainer(self, others: Iterable["Trial"]) -> "Trial | None":
         """The one with the same sites, but without this one's last variable."""
@@ -99,6 +105,8 @@ class Study:
     #: By arm: the best inputs after phase I, and after phase II.
     local: dict[str, Trial] = field(default_factory=dict)
     chosen: dict[str, Trial] = field(default_factory=dict)
+    #: By arm: `chosen`, with the delayed inputs that the linear screening found. Missing where it found none.
+    delayed: dict[str, Trial] = field(default_factory=dict)
     #: What had to be left out, and why.
     notes: list[str] = field(default_factory=list)
     #: The stage in hand, and the share of it that is done.
@@ -120,7 +128,10 @@ class Study:
     @property
     def causal_arm(self) -> str:
         """Of the two that do not see the future, the one that did better on the earlier folds."""
-        return min(CAUSAL_ARMS, key=lambda arm: self.chosen[arm].mean("earlier"))
+        return min(CAUSAL_ARMS, key=lambda arm: self.final(arm).mean("earlier"))
+
+    def final(self, arm: str) -> Trial:
+        return self.delayed.get(arm, self.chosen[arm])
 
     def table(self) -> pd.DataFrame:
         """A row for each run and lead."""

@@ -12,7 +12,7 @@ from windlab.evaluation.significance import LEVEL
 from windlab.studies.feature_selection.design import ARMS, CAUSAL_ARMS
 from windlab.studies.feature_selection.jobs import earlier_part
 from windlab.studies.feature_selection.results import Study, Trial
-from windlab.text import LOOKS_AHEAD, SIMULATED, listing, p_value
+from windlab.text import LOOKS_AHEAD, SIMULATED, counted, listing, p_value
 
 HOLDS, FAILS, UNCLEAR, UNTESTED = "Holds", "Does not hold", "Not clear", "Cannot be tested"
 
@@ -33,8 +33,12 @@ def conclusions(study: Study) -> dict[str, dict[str, Verdict]]:
         "only wind speed helps" if study.problem.variable == "speed" else "only the one forecast helps (there, speed)"
     )
     return {
-        f"Of the variables, {claim}.": {way: _variables(study, arm) for way, arm in arms.items()},
-        "Neighbouring sites help.": {way: _neighbours(study, arm) for way, arm in arms.items()},
+        f"Of the variables, {claim}.": {
+            way: _with_delayed(_variables(study, arm), study, arm, of_sites=False) for way, arm in arms.items()
+        },
+        "Neighbouring sites help.": {
+            way: _with_delayed(_neighbours(study, arm), study, arm, of_sites=True) for way, arm in arms.items()
+        },
         "Wavelet bands help.": {way: _bands(study, way) for way in arms},
     }
 
@@ -101,6 +105,17 @@ def _neighbours(study: Study, arm: str) -> Verdict:
     return Verdict((UNCLEAR, HOLDS, FAILS)[sign], reason)
 
 
+def _with_delayed(verdict: Verdict, study: Study, arm: str, of_sites: bool) -> Verdict:
+    """The verdict, unless a delayed input from another site, or of another variable, settles it."""
+    final, own = study.final(arm), (study.problem.target if of_sites else study.problem.variable)
+    found = [(key, steps) for key, steps in final.delays.items() if key[0 if of_sites else 1] != own]
+    if not found or verdict.answer == (settled := HOLDS if of_sites else FAILS):
+        return verdict
+    sign, words = _effect(final, study.chosen[arm])
+    names = listing(f"{label(name).lower()} at {site} {counted(steps, 'step')} ago" for (site, name), steps in found)
+    return Verdict(settled if sign > 0 else UNCLEAR, f"a screening found {names}; with its finds, the network {words}.")
+
+
 def _bands(study: Study, arm: str) -> Verdict:
     own = _own(study, arm)
     sign, words = _effect(own, _own(study, "plain"))
@@ -152,11 +167,12 @@ def summary(study: Study) -> dict[str, Any]:
     problem = study.problem
 
     def selection(arm: str) -> dict[str, Any]:
-        chosen = study.chosen[arm]
+        chosen = study.final(arm)
         tests = group_tests(study, arm)
         return {
-            "selected_variables": list(chosen.variables),
-            "selected_sites": list(chosen.sites),
+            "selected_variables": list(dict.fromkeys([*chosen.variables, *(name for _, name in chosen.delays)])),
+            "selected_sites": list(dict.fromkeys([*chosen.sites, *(site for site, _ in chosen.delays)])),
+            "selected_delays": dict(chosen.inputs.delays),
             "bands": arm,
             "looks_ahead": arm == "published",
             "nrmse": chosen.mean(),

@@ -1,5 +1,6 @@
 """Backtests cached for all reruns and visitors, keyed on the data's whole content."""
 
+import time
 from collections.abc import Callable, Hashable
 from typing import TypeVar
 
@@ -10,13 +11,13 @@ from windlab.data.dataset import Dataset
 from windlab.evaluation.result import Result
 from windlab.evaluation.splits import make_problem
 from windlab.evaluation.task import Task
+from windlab.execution.shared_cache import SharedCache
 from windlab.execution.threads import stoppable
 from windlab.features.inputs import Inputs
 from windlab.models.analog import Analog, Attractor
 from windlab.models.common.interface import Model
 from windlab.models.common.problem import Problem
-from windlab.ui.state.shared_cache import SharedCache
-from windlab.ui.state.training_queue import turn
+from windlab.ui.state.training_queue import give_way, turn
 
 _Value = TypeVar("_Value")
 
@@ -42,6 +43,22 @@ def in_turn(cache: SharedCache[_Value], key: Hashable, make: Callable[[], _Value
     return cache.get(key, made)
 
 
+def afterwards(cache: SharedCache[_Value], key: Hashable, make: Callable[[], _Value]) -> _Value:
+    """For a small piece of what follows a page's headline. It gives way to anyone's headline, and to a later move."""
+    if (value := cache.peek(key)) is not None:
+        return value
+    give_way(_stop_if_superseded)
+    with stoppable(_stop_if_superseded):
+        return cache.get(key, make)
+
+
+def pause(seconds: float) -> None:
+    """Wait to see whether the visitor moves on, as they do in the middle of a drag."""
+    for _ in range(round(seconds / 0.02)):
+        time.sleep(0.02)
+        _stop_if_superseded()
+
+
 def slowly(cache: SharedCache[_Value], key: Hashable, make: Callable[[], _Value]) -> _Value:
     """For work of many seconds, which takes no turn. It shows its own progress, but only to whoever started it."""
     notice = st.empty()
@@ -63,11 +80,13 @@ def _stop_if_superseded() -> None:
     st.session_state.get("choices")
 
 
-def backtest(data: Dataset, model: Model, task: Task, inputs: Inputs) -> Result:
-    """`windlab.backtest`, remembered."""
+def backtest(data: Dataset, model: Model, task: Task, inputs: Inputs, *, headline: bool = True) -> Result:
+    """`windlab.backtest`, remembered. One that is no `headline` gives way to those that are."""
     inputs = Inputs(**model.relevant(inputs))
     key = (data.digest, data.name, task, inputs, model)
-    return in_turn(_results, key, lambda: api.backtest_task(data, model, task, inputs, problem))
+    return (in_turn if headline else afterwards)(
+        _results, key, lambda: api.backtest_task(data, model, task, inputs, problem)
+    )
 
 
 def problem(data: Dataset, task: Task, inputs: Inputs) -> Problem:

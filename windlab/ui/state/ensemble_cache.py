@@ -5,13 +5,13 @@ import streamlit as st
 from windlab.evaluation.intervals import quantiles
 from windlab.evaluation.result import evaluate
 from windlab.evaluation.task import Task
+from windlab.execution.shared_cache import SharedCache
 from windlab.models.common.fusion import Members
 from windlab.models.common.problem import Problem, calibration_problem
 from windlab.models.common.running import within_known_changes
 from windlab.models.ensemble import FUSION_SETTINGS, Ensemble
 from windlab.studies.diagnostics.ensemble import LEVELS, EnsembleDiagnostics
 from windlab.ui.state import cache
-from windlab.ui.state.shared_cache import SharedCache
 
 #: The members; and, unless they validated themselves, those that calibrate their band.
 _Trained = tuple[Members, Members | None]

@@ -6,6 +6,7 @@ import pandas as pd
 
 from windlab.data.plant import PLANT
 from windlab.exports.experiment import Experiment
+from windlab.exports.free_run import SavedFreeRun
 from windlab.features.inputs import Inputs
 from windlab.models import presets
 from windlab.models.analog import HORIZON
@@ -15,7 +16,7 @@ from windlab.studies.comparison import USUAL_TUNED
 from windlab.studies.reservoir_vs_mlp import INPUT_COUNTS
 from windlab.ui.state import links, parameters
 from windlab.ui.state.parameters import SLIDER_LEADS
-from windlab.ui.state.visitor import BAND_SCALE, CLUSTERED, SITE_SCALE
+from windlab.ui.state.visitor import BAND_SCALE, CLUSTERED, FREE_RUN, SITE_SCALE
 
 _PAGES = {"esn": "forecast", "ensemble": "ensemble", "analog": "attractor", "clustered": "clusters"}
 _TEXTBOOK = {"sine-wave": "sine", "lorenz": "lorenz"}
@@ -104,3 +105,11 @@ def _is_reservoir_vs_mlp(experiment: Experiment) -> bool:
     as_in_paper = any(experiment.model == LogisticReservoir(lags=lags) for lags in INPUT_COUNTS)
     whole_record = task.start is None and task.end is None and task.test_from is not None
     return as_in_paper and whole_record and task.variable == "power" and task.lead == every_lead != (1,)
+
+
+def free_run_link(saved: SavedFreeRun) -> tuple[str, dict[str, list[str]], list[str]]:
+    """As `as_link`. The Playground has a control for every setting."""
+    chosen = {FREE_RUN + name: value for name, value in saved.network} | {"signal": saved.system or "wind"}
+    chosen |= {name: saved.arguments[name] for name in ("target", "variable") if saved.arguments[name]}
+    data = links.data_query(saved.origin, saved.digest) if saved.origin else {}
+    return "playground", data | {name: parameters.written(name, value) for name, value in chosen.items()}, []

@@ -1,6 +1,7 @@
 """The page's address holds the visitor's choices, so that a link gives someone else the same numbers."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 from urllib.parse import urlencode
@@ -14,7 +15,14 @@ from windlab.errors import InputError
 from windlab.text import listing
 from windlab.ui.state import parameters, uploads, visitor
 from windlab.ui.state.parameters import Query
-from windlab.ui.state.selection import DEFAULT_SAMPLE, OFFERED, choose_opening_screen, chosen_sites, current_data
+from windlab.ui.state.selection import (
+    DEFAULT_SAMPLE,
+    OFFERED,
+    choose_opening_screen,
+    chosen_sites,
+    current_data,
+    samples_at_hand,
+)
 
 #: Enough of a digest to tell two datasets apart.
 _DIGEST_LETTERS = 12
@@ -26,10 +34,14 @@ _OPEN_TUNED = ("forecast", "compare", "data", "learn")
 
 @dataclass(frozen=True)
 class WaitingLink:
-    """A link whose files have not been dropped yet."""
+    """A link whose files have not been dropped yet, or whose sample has not been downloaded."""
 
     query: Query
     page: str
+
+    @property
+    def files(self) -> Sequence[str]:
+        return self.query.get("file", ()) if self.query["data"][-1] == uploads.OWN else ()
 
 
 def data_query(origin: Origin, digest: str) -> dict[str, list[str]]:
@@ -51,13 +63,8 @@ def _query() -> dict[str, list[str]]:
 def _address() -> Query:
     """The query; or nothing, for as long as the visitor stays with the opening screen's choices."""
     query, opening = _query(), st.session_state.get("opening")
-    return (
-        {}
-        if st.session_state["page"] in _OPEN_TUNED
-        and opening == _without_tuned(query)
-        and visitor.choices().get("tuned")
-        else query
-    )
+    untouched = opening == _without_tuned(query) and visitor.choices().get("tuned")
+    return {} if untouched and st.session_state["page"] in _OPEN_TUNED else query
 
 
 def _without_tuned(query: Query) -> Query:
@@ -112,6 +119,9 @@ def follow(query: Query, page: str) -> None:
             st.session_state["waiting_link"] = WaitingLink(query, page)
             return
         data = upload.data
+    elif name in OFFERED and name not in samples_at_hand():
+        st.session_state["waiting_link"] = WaitingLink(query, page)
+        return
     else:
         if name not in OFFERED:
             visitor.ignore(f"data={name}", f"It must be one of {listing(OFFERED)}.")
@@ -140,19 +150,25 @@ def _take(query: Query, data: Dataset, page: str) -> None:
     visitor.choose(tuned=page != "compare")  # a link to Compare says so itself
     for name, texts in query.items():
         if name not in _DATA_PARAMETERS:
-            text = f"{name}={','.join(texts)}"
+            text, site = f"{name}={','.join(texts)}", name.removeprefix(visitor.SITE_SCALE)
+            name = visitor.SITE_SCALE + data.aliases.get(site, site) if site != name else name
             try:
                 visitor.choose_unchecked(name, parameters.read(name, texts, data), text)
             except InputError as error:
                 visitor.ignore(text, str(error))
     if beyond := [site for site in visitor.choices().get("sites", ()) if site not in chosen_sites(data)[1]]:
-        visitor.ignore(f"sites={','.join(beyond)}", "The pages use the target's eight nearest sites at most.")
+        visitor.ignore(f"sites={','.join(beyond)}", "The pages use only the sites on the grid that have readings.")
 
 
 def resume() -> str | None:
     """If a link was waiting for the files that have now been dropped, follow it, and give its page."""
     waiting: WaitingLink | None = st.session_state.get("waiting_link")
     upload = uploads.working()
+    if waiting and not waiting.files:
+        if waiting.query["data"][-1] not in samples_at_hand():
+            return None
+        follow(waiting.query, waiting.page)
+        return waiting.page
     if not (waiting and upload and upload.data):
         return None
     same = _is_its_data(upload.data, waiting.query)

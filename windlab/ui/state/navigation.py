@@ -9,7 +9,8 @@ from windlab.paths import APP
 #: Script name, title and a line of help. The first is the home page.
 PAGES = (
     ("forecast", "Forecast", "Retrain an echo state network as you move its settings."),
-    ("learn", "Learn", "Six five-minute lessons."),
+    ("learn", "Learn", "Five-minute lessons, and the network's code."),
+    ("playground", "Playground", "Let a network run free on its own output, where the settings decide everything."),
     ("wavelets", "Wavelets", "See why whole-record wavelet bands flatter a forecast."),
     ("reservoir", "Reservoir", "Look inside the network, and see why it works."),
     ("study", "Study", "Find which variables, neighbours and bands help."),

@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from windlab.data.dataset import Dataset
+from windlab.data.grid import COMPASS
 from windlab.errors import InputError
 from windlab.evaluation.splits import targets
 from windlab.evaluation.task import Task
@@ -23,7 +24,8 @@ from windlab.models.ensemble import Ensemble
 from windlab.models.esn import ESN
 from windlab.settings import Settings, unknown
 from windlab.studies.feature_selection.design import Plan
-from windlab.ui.state.visitor import BAND_SCALE, CLUSTERED, SITE_SCALE
+from windlab.studies.free_run.settings import FreeRun
+from windlab.ui.state.visitor import BAND_SCALE, CLUSTERED, FREE_RUN, SITE_SCALE
 
 #: A query: each name's values, since a name may be repeated.
 Query = Mapping[str, Sequence[str]]
@@ -73,7 +75,16 @@ def _models(text: str) -> tuple[str, ...]:
 def _sites(texts: Sequence[str], data: Dataset) -> tuple[str, ...]:
     """Repeated, since a name may hold a comma; or as a list, where none does."""
     names = [name for text in texts for name in ([text] if text in data.site_names else text.split(",")) if name]
+    names = [data.aliases.get(name, name) for name in names]
     return tuple(data.site_names) if names == ["all"] else _among("site", names, data.site_names)
+
+
+def _cells(texts: Sequence[str], data: Dataset) -> tuple[str, ...]:
+    """Repeated: the site in each of the grid's cells, or nothing."""
+    names = _among("site", list(filter(None, texts)), data.site_names)
+    if len(texts) != len(COMPASS) or len(set(names)) < len(names):
+        raise InputError("It must be given nine times, with no site twice.")
+    return tuple(texts)
 
 
 def _period(texts: Sequence[str], data: Dataset) -> tuple[dt.date, dt.date]:
@@ -86,19 +97,20 @@ def _period(texts: Sequence[str], data: Dataset) -> tuple[dt.date, dt.date]:
 
 
 #: Settings of `Inputs` and of `Clustered` that no page has a control for.
-_NO_CONTROL = {"band_variables", "units", "spectral_radius"}
+_NO_CONTROL = {"band_variables", "delays", "units", "spectral_radius"}
 _SCALES = {"site_scales", "band_scales", "input_scales"}
 _TABS = ("forecast", "reservoir", "study", "attractor", "ensemble", "clusters", "compare")
 _READERS: dict[str, _Reader] = {
     # What to forecast
-    "target": lambda texts, data: _among("target", texts[-1:], targets(data))[0],
+    "target": lambda texts, data: _among("target", [data.aliases.get(texts[-1], texts[-1])], targets(data))[0],
+    "cells": _cells,
     "sites": _sites,
     "period": _period,
     "variable": _setting(Task, "variable"),
     **dict.fromkeys(("folds", "compare_folds"), _setting(Task, "folds")),
     **dict.fromkeys(("step", "analog_step"), _one(_step)),
     **dict.fromkeys(("test_from", "day_ahead_from"), _one(lambda text: _time(text).date())),
-    **dict.fromkeys(("moment", "now"), _one(_time)),
+    **dict.fromkeys(("moment", "now", "crossing_time"), _one(_time)),
     # The models and their inputs
     **{name: _setting(Inputs, name, levels=MOST_LEVELS) for name in Inputs.model_fields if name not in _NO_CONTROL},
     **{name: _setting(Ensemble, name) for name in Ensemble.model_fields if name not in _SCALES},
@@ -108,6 +120,7 @@ _READERS: dict[str, _Reader] = {
         for name in Clustered.model_fields
         if name not in _NO_CONTROL
     },
+    **{FREE_RUN + name: _setting(FreeRun, name) for name in FreeRun.model_fields},
     "tuning": _setting(Plan, "tuning"),
     **dict.fromkeys(("models", "more_models"), _one(_models)),
     # What a page shows
@@ -116,7 +129,7 @@ _READERS: dict[str, _Reader] = {
     **dict.fromkeys(("lesson", *(f"{page}_tab" for page in _TABS)), _one(_whole_number)),
     **dict.fromkeys(("system", "view", "colouring", "ensemble_task", "error_view", "series", "band"), _one(str)),
     **dict.fromkeys(("study_size", "study_arm", "study_variable", "study_group", "tests_arm"), _one(str)),
-    **dict.fromkeys(("section", "compare_lead", "duel_inputs"), _one(str)),
+    **dict.fromkeys(("section", "compare_lead", "duel_inputs", "wind", "crossing", "signal"), _one(str)),
 }
 
 
@@ -145,7 +158,7 @@ def read(name: str, texts: Sequence[str], data: Dataset) -> Any:
 
 def written(name: str, value: Any) -> list[str]:
     """A choice as its parameter's values."""
-    if name == "sites":
+    if name in ("sites", "cells"):
         return list(value) or [""]
     if isinstance(value, tuple):
         return [",".join(written(name, item)[0] for item in value)]

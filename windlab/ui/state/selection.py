@@ -1,33 +1,78 @@
-"""The dataset, target and input sites that the visitor has selected."""
+"""The dataset, target and input sites that the visitor has selected, and those that a new visitor starts with."""
 
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
+
+from windlab.data import dutch_grid
 from windlab.data.dataset import Dataset
-from windlab.data.grid import Cells, layout
+from windlab.data.grid import COMPASS, Cells, around, layout
 from windlab.data.samples import SAMPLES
-from windlab.evaluation.splits import default_target
+from windlab.errors import InputError
+from windlab.evaluation.splits import default_target, targets
+from windlab.features.weather_forecasts import has_weather_forecast
 from windlab.models.tuned import QUICK_ESN, TUNED_INPUTS
 from windlab.ui.state import uploads, visitor
+from windlab.ui.state.parameters import SLIDER_LEADS
 
 #: What a link that names no data means.
 DEFAULT_SAMPLE = "la-haute-borne"
-OFFERED = {"la-haute-borne": "Measured", "simulated-grid": "Simulated"}
+OFFERED = {DEFAULT_SAMPLE: "Farm", dutch_grid.NAME: "Dutch grid", "simulated-grid": "Simulated grid"}
+#: This far ahead, the forecast, persistence and the wind can be told apart on a chart.
+_OPENING_LEAD, _ENOUGH_FOR_IT = pd.Timedelta("3h"), pd.Timedelta(days=60)
+
+
+def samples_at_hand() -> dict[str, str]:
+    """`OFFERED`, less the Dutch grid until it has been downloaded whole."""
+    with suppress(InputError):
+        dutch_grid.load()
+        return OFFERED
+    return {name: label for name, label in OFFERED.items() if name != dutch_grid.NAME}
 
 
 def current_data() -> Dataset:
     own, name = uploads.working(), visitor.choices().get("data")
     if own and own.data and name == uploads.OWN:
         return own.data
-    return SAMPLES[name if name in OFFERED else DEFAULT_SAMPLE]()
+    return SAMPLES[name if name in samples_at_hand() else DEFAULT_SAMPLE]()
+
+
+def has_readings(data: Dataset, site: str) -> bool:
+    return any(owner == site and not np.isnan(values).all() for (owner, _), values in data.readings.items())
 
 
 def chosen_sites(data: Dataset) -> tuple[str, tuple[str, ...], Cells]:
     """The target, the input sites, and the grid around that target."""
-    target = visitor.choices().get("target") or default_target(data)
-    cells = layout(data, target)
-    sites = visitor.choices().get("sites", cells)
-    return target, tuple(name for name in data.site_names if name in sites and name in cells), cells
+    target, cells = visitor.choices().get("target") or default_target(data), visitor.choices().get("cells", ())
+    cells = tuple(name or None for name in cells) if target in cells else layout(data, target)
+    sites = set(cells) & set(visitor.choices().get("sites", cells))
+    return target, tuple(name for name in data.site_names if name in sites and has_readings(data, name)), cells
+
+
+def centre_on(data: Dataset, site: str) -> None:
+    """Make it the target, with its neighbours around it by bearing."""
+    visitor.forget("sites")
+    visitor.choose(target=site, cells=tuple(name or "" for name in around(data, site)))
 
 
 def choose_opening_screen() -> None:
     """What a visitor with no link sees first. These are choices, not defaults, so links spell them out."""
     visitor.adopt(QUICK_ESN, TUNED_INPUTS)
-    visitor.choose(tuned=True)
+    visitor.choose(tuned=True, data=dutch_grid.NAME if dutch_grid.NAME in samples_at_hand() else DEFAULT_SAMPLE)
+    visitor.follow(current_data())
+    start_on(current_data())
+
+
+def start_on(data: Dataset) -> None:
+    """Choices that suit data which the visitor has just turned to."""
+    if len(data.sites) > len(COMPASS) and targets(data):
+        centre_on(data, default_target(data))
+    if visitor.choices().get("readout") != "validated":  # the rest goes with Tuned
+        return
+    if len(data) * data.step >= _ENOUGH_FOR_IT and 1 < (lead := _OPENING_LEAD // data.step) <= SLIDER_LEADS:
+        visitor.choose(lead=lead)
+    if not data.reanalysis and targets(data) and has_weather_forecast(data, default_target(data)):
+        visitor.choose(source="both")
+    if data.origin.sample == dutch_grid.NAME:  # a fold for each year
+        visitor.choose(period=(data.start.date(), data.end.date()), folds=4)

@@ -44,3 +44,12 @@ def turn(still_wanted: Callable[[], object]) -> Iterator[None]:
             if _running.pop(ticket, None) is None:
                 _waiting.remove(ticket)
             _changed.notify_all()
+
+
+def give_way(still_wanted: Callable[[], object]) -> None:
+    """For work that can wait: return once nobody is training or in line, or after a while all the same."""
+    until = time.monotonic() + _SLOW
+    still_wanted()
+    while (_waiting or _running) and time.monotonic() < until:
+        time.sleep(0.02)
+        still_wanted()

@@ -5,28 +5,18 @@ from typing import Any
 import streamlit as st
 
 from windlab.data.dataset import Dataset
-from windlab.features.weather_forecasts import has_weather_forecast
 from windlab.settings import Settings
 
 #: Choices that name a dataset's sites, variables or dates.
 _TIED_TO_DATA = (
-    *("target", "variable", "sites", "variables", "period", "step", "folds", "lead", "zoom"),
-    *(
-        "data_zoom",
-        "analog_step",
-        "test_from",
-        "moment",
-        "day_ahead_from",
-        "now",
-        "compare_folds",
-        "compare_lead",
-        "bands_now",
-    ),
+    *("target", "variable", "sites", "cells", "wind", "variables", "source", "period", "step", "folds", "lead"),
+    *("zoom", "data_zoom", "analog_step", "test_from", "moment", "day_ahead_from", "now", "bands_now"),
+    *("compare_folds", "compare_lead", "crossing_time"),
 )
 SITE_SCALE = "site_scale:"
 BAND_SCALE = "band_scale:"
-#: The clustered ESN's choices start so, since other models have settings of the same names.
-CLUSTERED = "clustered_"
+#: The clustered ESN's and the Playground's choices start so, since other models have settings of the same names.
+CLUSTERED, FREE_RUN = "clustered_", "free_"
 
 
 def choices() -> dict[str, Any]:
@@ -105,12 +95,10 @@ def adopt(*presets: Settings, prefix: str = "") -> None:
         choose(**{name: value for name, value in values.items() if value not in (None, usual[name])})
 
 
-def follow(data: Dataset) -> None:
-    """Drop the choices that belonged to other data. A new version of the same record keeps them."""
+def follow(data: Dataset) -> bool:
+    """Drop the choices that belonged to other data, and say so. A new version of the same record keeps them."""
     shape = (tuple(data.readings), data.start, data.end, data.step)
-    if st.session_state.setdefault("data_shape", shape) != shape:
+    if changed := st.session_state.setdefault("data_shape", shape) != shape:
         st.session_state["data_shape"] = shape
-        forget(*_TIED_TO_DATA, "source", SITE_SCALE)
-        forecasts = any(has_weather_forecast(data, site) for site in data.site_names) and not data.reanalysis
-        if forecasts and choices().get("readout") == "validated":  # tuned, it uses all that the file has
-            choose(source="both")
+        forget(*_TIED_TO_DATA, SITE_SCALE)
+    return bool(changed)

@@ -10,6 +10,7 @@ import pandas as pd
 import streamlit as st
 
 from windlab.errors import InputError
+from windlab.execution.shared_cache import SharedCache
 from windlab.features.wavelets import band_names
 from windlab.figures import clustered as figures
 from windlab.models import MODELS
@@ -22,7 +23,6 @@ from windlab.studies.clustered_steps import OneForecast
 from windlab.studies.comparison import BASELINES
 from windlab.text import duration
 from windlab.ui.state import cache, visitor
-from windlab.ui.state.shared_cache import SharedCache
 from windlab.ui.widgets import charts, controls, scoreboard
 from windlab.ui.widgets.markdown import marks
 

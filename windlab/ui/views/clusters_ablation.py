@@ -8,10 +8,10 @@ import streamlit as st
 
 from windlab.evaluation.metrics import mape_floor
 from windlab.evaluation.task import Task
+from windlab.execution.shared_cache import SharedCache
 from windlab.studies import ablation
 from windlab.studies.clustered_steps import OneForecast
 from windlab.ui.state import cache
-from windlab.ui.state.shared_cache import SharedCache
 from windlab.ui.widgets import controls
 from windlab.ui.widgets.markdown import escaped, marks
 

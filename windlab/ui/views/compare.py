@@ -13,6 +13,7 @@ from windlab.evaluation.metrics import capacity, mape_floor
 from windlab.evaluation.result import Result
 from windlab.evaluation.significance import LEVEL
 from windlab.evaluation.task import Task
+from windlab.execution.shared_cache import SharedCache
 from windlab.figures import comparison as figures
 from windlab.models import MODELS
 from windlab.models.common.interface import Model
@@ -24,7 +25,6 @@ from windlab.studies.errors_by_condition import RAMP_SHARE, errors_by_condition
 from windlab.studies.reservoir_vs_mlp import INPUT_COUNTS, RUNS, ReservoirVsMLP, day_ahead_power_task, reservoir_vs_mlp
 from windlab.text import BLEND_ADVICE, duration, p_value
 from windlab.ui.state import cache
-from windlab.ui.state.shared_cache import SharedCache
 from windlab.ui.widgets import charts, controls, layout, scoreboard
 from windlab.ui.widgets.markdown import escaped
 

@@ -4,7 +4,13 @@ from dataclasses import dataclass
 
 import streamlit as st
 
+from windlab.data import dutch_grid
+from windlab.data.grid import COMPASS
+from windlab.studies.neighbours.wind_sectors import SECTORS
 from windlab.ui.state import visitor
+from windlab.ui.state.selection import chosen_sites, current_data, samples_at_hand
+from windlab.ui.views.forecast import picker
+from windlab.ui.widgets.markdown import escaped, marks
 
 
 @dataclass(frozen=True)
@@ -20,6 +26,20 @@ class Lesson:
     effect: str
     answer: str
 
+
+_UPWIND = Lesson(
+    "Upwind neighbours",
+    "You may add one neighbouring mast. Does it matter on which side it stands?",
+    "forecast",
+    {"data": "simulated-grid", "sites": "C", "wind": "W"},
+    "The wind is westerly. Click the site to the **east**. Click it off, and try the **west**.",
+    "Which adds more?",
+    "The site on the side that the wind comes from helps most. On the page, the answer gives the numbers.",
+    "Changes in the wind travel with the weather, so an upwind site has already felt what is about to arrive, and a "
+    "downwind one reports old news. Real weather systems tend to travel east whatever the wind, so in measured data "
+    "an easterly does not simply turn this round.",
+)
+_UPWIND_MEASURED = {"data": dutch_grid.NAME, "sites": "Marknesse", "wind": "W", "lead": "2", "period": ","}
 
 LESSONS = (
     Lesson(
@@ -45,17 +65,7 @@ LESSONS = (
         "Units pass echoes to each other, and the spectral radius sets how slowly those fade. Near 1 they last "
         "longest. Well above 1 they grow instead, and the reservoir listens to itself rather than to the wind.",
     ),
-    Lesson(
-        "Upwind neighbours",
-        "You may add one neighbouring mast. Does it matter on which side it stands?",
-        "forecast",
-        {"data": "simulated-grid", "sites": "C"},
-        "On the map in the sidebar, click **NE** and note the gain. Click it off again, and click **SW**.",
-        "Which adds more to the gain? This grid is simulated, with mostly south-westerly wind.",
-        "The south-west site helps several times as much.",
-        "Gusts travel with the wind, so an upwind site has already felt what is about to arrive. A downwind site "
-        "reports old news. The simulation shows the idea cleanly; real gains are smaller.",
-    ),
+    _UPWIND,
     Lesson(
         "The wavelet that sees the future",
         "Papers report errors 30 to 57% below persistence's, using wavelets. Why do we get about 5%?",
@@ -89,7 +99,42 @@ LESSONS = (
         "The networks differ only in their weights and training, and all miss the same gusts. An honest band has to "
         "come from past errors.",
     ),
+    Lesson(
+        "A network that runs free",
+        "If a network is fed its own forecasts, how long does it stay on track?",
+        "playground",
+        {},
+        "Drag **Units** down to 10, and back up to 300. Then, in the sidebar, change the **Signal** to Wind.",
+        "Watch the portrait, and how long it follows the truth.",
+        "Ten units lose the butterfly at once, and 300 follow it for many turns. Wind is lost within hours.",
+        "The Lorenz system follows a rule that a large enough reservoir can learn, and then even chaos can be followed "
+        "for a while. One site's wind has no such rule, so windlab forecasts each lead directly.",
+    ),
 )
+
+
+def start(lesson: Lesson) -> dict[str, str]:
+    """Its link's parameters. The upwind lesson uses measured wind where that is at hand."""
+    return _UPWIND_MEASURED if lesson is _UPWIND and dutch_grid.NAME in samples_at_hand() else lesson.start
+
+
+def _effect(lesson: Lesson) -> str:
+    """The upwind lesson's is read off the worths on the grid."""
+    if lesson is not _UPWIND or (shown := picker.shown(data := current_data())) is None:
+        return lesson.effect
+    target, _, cells = chosen_sites(data)
+    sector, here = shown.sector if shown.sector in SECTORS else "W", cells.index(target)
+    pair = [COMPASS.index(sector), 2 * here - COMPASS.index(sector)]
+    worths = [shown.worths.worths.get(cells[cell] or "", {}).get(sector) for cell in pair] if here == 4 else []
+    if len(found := [it for it in worths if it]) < 2:
+        return "To compare the two sides, the target must be in the middle of a full grid, with a wind direction."
+    (upwind, downwind), names = (it.gain for it in found), [escaped(str(cells[cell])) for cell in pair]
+    winner = "the upwind side helps more" if upwind > downwind else "this time the downwind side helps more"
+    return (
+        f"In {SECTORS[sector]} wind, {names[0]} upwind adds {upwind:+.1%} and {names[1]} downwind {downwind:+.1%}: "
+        f"{'the sides hardly differ' if abs(upwind - downwind) < 0.005 else winner}."
+        + marks(looks_ahead=False, simulated=data.simulated)
+    )
 
 
 def reminder(page: str) -> None:
@@ -102,5 +147,5 @@ def reminder(page: str) -> None:
         with st.container(horizontal=True, wrap=False, vertical_alignment="center", key="lesson"):
             st.markdown(f":blue-badge[Lesson {number}] {lesson.move} :gray[{lesson.look_for}]", width="stretch")
             with st.popover("Answer", type="tertiary"):
-                st.markdown(f"**{lesson.question}**\n\n{lesson.effect}\n\n{lesson.answer}")
+                st.markdown(f"**{lesson.question}**\n\n{_effect(lesson)}\n\n{lesson.answer}")
             st.button("Done", on_click=visitor.forget, args=("lesson",), type="tertiary", help="Hide the lesson.")

@@ -47,7 +47,7 @@ def conclusions(study: Study) -> None:
 
 def share_chosen(data: Dataset, study: Study) -> None:
     """The network that the study chose, scored only on data that played no part in the choice."""
-    chosen, times = study.chosen[study.causal_arm], study.problem.data.times
+    chosen, times = study.final(study.causal_arm), study.problem.data.times
     task = chosen.task.replace(folds=None, test_from=times[len(earlier_part(study.problem).data)])
     about = (
         "It is the chosen causal network's, with the first seed, trained on the earlier data and tested on the later."
@@ -77,14 +77,15 @@ def variables_view(study: Study) -> None:
 
 def neighbours_view(study: Study) -> None:
     if len(study.problem.data.sites) == 1:
-        st.info("This phase needs neighbouring sites, and the data has one site.")
-        return
+        st.info("The data has one site, so there are no neighbours to try.")
     about = (
         "The thesis's groups on the map: the target's row, its column, both, and all. Groups that are alike show once."
     )
     _dots(study, study.of("directions"), "By direction", about)
     about = "The target, with the sites named. A neighbour's other variable is tried too, if it looks promising."
     _dots(study, study.of("neighbours"), "One neighbour at a time", about)
+    about = "What a linear screening of every series, up to 24 steps back, found and added to the chosen inputs."
+    _dots(study, study.of("delayed"), "Weak and late signals", about)
     st.caption(_RULE if study.of("directions") else _NOT_YET)
 
 

@@ -8,12 +8,12 @@ import streamlit as st
 from windlab.data.dataset import Dataset
 from windlab.evaluation.task import Task
 from windlab.execution.job_store import JobStore
+from windlab.execution.shared_cache import SharedCache
 from windlab.execution.workers import Workers
 from windlab.studies.feature_selection.design import Plan
 from windlab.studies.feature_selection.phases import run_study
 from windlab.studies.feature_selection.results import STAGES, Study
 from windlab.ui.state import cache
-from windlab.ui.state.shared_cache import SharedCache
 
 _REDRAW_SECONDS = 3
 _finished: SharedCache[Study] = SharedCache(12)

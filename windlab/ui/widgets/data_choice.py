@@ -2,22 +2,31 @@
 
 import streamlit as st
 
+from windlab.data import dutch_grid
 from windlab.data.dataset import Dataset
 from windlab.text import duration
 from windlab.ui.state import uploads, visitor
-from windlab.ui.state.selection import OFFERED, current_data
+from windlab.ui.state.selection import current_data, samples_at_hand, start_on
 from windlab.ui.widgets import controls
+from windlab.ui.widgets.downloads import dutch_grid_button
 from windlab.ui.widgets.markdown import escaped
 
-_ABOUT = {"la-haute-borne": "La Haute Borne wind farm (ENGIE)", "simulated-grid": "Nine simulated sites"}
-_HELP = "Measured: four turbines in France. Simulated: a made-up grid. Load your own files on the Data page."
+_ABOUT = {
+    "la-haute-borne": "La Haute Borne (ENGIE)",
+    dutch_grid.NAME: "Nine [KNMI](https://www.knmi.nl/) stations (CC BY 4.0)",
+    "simulated-grid": "Nine simulated sites",
+}
+_HELP = "The farm and the Dutch grid are measured; the simulated grid is made up. Load your own files on the Data page."
 
 
-def choose_data() -> Dataset:
+def choose_data(offer_download: bool = False) -> Dataset:
     """Draw the switch, and return the dataset that drives the page."""
-    own = uploads.working()
-    name = controls.switch("data", "Data", OFFERED | ({uploads.OWN: "Yours"} if own else {}), _HELP, width="stretch")
+    offered = samples_at_hand() | ({uploads.OWN: "Yours"} if uploads.working() else {})
+    name = controls.switch("data", "Data", offered, _HELP, width="stretch", label_visibility="collapsed")
     data = current_data()
     st.caption(f"{_ABOUT.get(name) or escaped(data.name)}, every {duration(data.step)}")
-    visitor.follow(data)
+    if visitor.follow(data):
+        start_on(data)
+    if offer_download and dutch_grid.NAME not in offered:
+        dutch_grid_button()
     return data

@@ -1,17 +1,20 @@
-"""The form that downloads a 3×3 grid for a place."""
+"""Downloading a 3×3 grid: the form for any place, and the button for the Dutch grid."""
 
 import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import streamlit as st
 
-from windlab.data.downloads import fetch, open_meteo, wind_toolkit
-from windlab.data.downloads.order import Order, years_text
+from windlab.data import dutch_grid
+from windlab.data.downloads import fetch, knmi, open_meteo, wind_toolkit
+from windlab.data.downloads.order import Order, Progress, years_text
 from windlab.data.downloads.wind_toolkit import SIGN_UP, Account
 from windlab.data.parquet import parquet_bytes
 from windlab.data.reading.table import File
 from windlab.errors import InputError
-from windlab.ui.state import uploads
+from windlab.ui.state import uploads, visitor
 from windlab.ui.widgets.markdown import escaped
 
 _ABOUT = {
@@ -86,19 +89,42 @@ def _say_stopped() -> None:
     st.toast("Stopped. Finished parts are kept: ask again, and it goes on from there.")
 
 
-def _fetch(service: str, order: Order, account: Account) -> None:
+@contextmanager
+def _downloading() -> Iterator[tuple[str | None, Progress]]:
+    """Gives the host to ask, and a progress bar with a Stop button."""
     place = st.empty()
     with place.container():
         bar = st.progress(0.0)
         st.button("Stop", icon=":material/stop:", on_click=_say_stopped)  # any click ends this run
     try:
         # The address is the server's to set. If a visitor could type one, the server would ask any host for them.
-        base_url = os.environ.get("WINDLAB_BASE_URL")
-        data = fetch.download(service, order, account=account, base_url=base_url, progress=bar.progress)
-        uploads.attempt(uploads.Upload([File(f"{data.name}.parquet", parquet_bytes(data))]))
-        uploads.read_latest()
+        yield os.environ.get("WINDLAB_BASE_URL"), bar.progress
     finally:
         place.empty()
+
+
+def dutch_grid_button() -> None:
+    """On success every page turns to the grid. On failure the data in use stays."""
+    about = "Fetch nine KNMI weather stations, 2021-2024: 6 MB, once, with no key."
+    if not st.button("Get the measured Dutch grid", icon=":material/cloud_download:", help=about, width="stretch"):
+        return
+    try:
+        with _downloading() as (base_url, progress):
+            knmi.download(base_url, progress)
+    except InputError as error:
+        st.error(
+            f"{escaped(str(error))} **Simulated grid** has nine sites too, with no network.", icon=":material/error:"
+        )
+        return
+    visitor.choose(data=dutch_grid.NAME)
+    st.rerun()
+
+
+def _fetch(service: str, order: Order, account: Account) -> None:
+    with _downloading() as (base_url, progress):
+        data = fetch.download(service, order, account=account, base_url=base_url, progress=progress)
+        uploads.attempt(uploads.Upload([File(f"{data.name}.parquet", parquet_bytes(data))]))
+        uploads.read_latest()
     st.success(f"Got {len(data.sites)} of 9 sites. Every page now uses them, as **Yours**.")
     for note in data.notes:
         if note.startswith(fetch.GRID_WARNING):

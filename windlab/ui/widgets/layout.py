@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from typing import TypeVar
 
 import streamlit as st
@@ -25,8 +26,13 @@ def lazy_tabs(name: str, views: Mapping[str, Callable[[_Shown], None]], shown: _
     """A tab for each view. Only the open one is worked out."""
     for tab, draw in zip(controls.tabs(name, list(views)), views.values(), strict=True):
         if tab.open:
-            with tab, explaining_errors():
-                draw(shown)
+            inside(tab, partial(draw, shown))
+
+
+def inside(place: DeltaGenerator, draw: Callable[[], None]) -> None:
+    """Draw there; bad input shows as a message there too."""
+    with place, explaining_errors():
+        draw()
 
 
 @contextmanager

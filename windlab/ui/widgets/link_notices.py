@@ -7,7 +7,7 @@ from windlab.data.downloads.order import named_order
 from windlab.text import listing
 from windlab.ui.state import uploads, visitor
 from windlab.ui.state.links import WaitingLink, drop_waiting
-from windlab.ui.widgets.downloads import place_panel
+from windlab.ui.widgets.downloads import dutch_grid_button, place_panel
 from windlab.ui.widgets.drop_zone import drop_zone
 from windlab.ui.widgets.markdown import escaped
 
@@ -17,6 +17,12 @@ def needs_files() -> bool:
     waiting: WaitingLink | None = st.session_state.get("waiting_link")
     if waiting is None:
         return False
+    if not waiting.files:
+        st.title("This needs the Dutch grid", anchor=False)
+        st.markdown("These settings were made on nine stations of the KNMI, which this computer has not fetched yet.")
+        dutch_grid_button()
+        st.button("Go on without these settings", on_click=drop_waiting, help="Open the page with its defaults.")
+        return True
     st.title("This needs your own data", anchor=False)
     st.warning(
         f"These settings were made with **{escaped(listing(waiting.query['file']))}**. A link or an experiment file "

@@ -25,13 +25,13 @@ def marks(*, looks_ahead: bool, simulated: bool = False, short: bool = False) ->
     ) * looks_ahead + " :gray-badge[simulated]" * simulated
 
 
-def gain_sentence(result: Result) -> str:
+def gain_sentence(result: Result, when: str = "") -> str:
     """A one-lead result's gain over persistence, in plain words."""
     ahead = duration(result.problem.leads[0] * result.problem.data.step)
     size = f"**{abs(result.skill):.1%} {'smaller' if result.skill > 0 else 'larger'}** than"
     if abs(result.skill) < 0.0005:
         size = "**the same** as"
     return (
-        f"{ahead} ahead at {escaped(result.problem.target)}, the {result.model.label}'s error is {size} that of "
+        f"{ahead} ahead at {escaped(result.problem.target)}{when}, the {result.model.label}'s error is {size} that of "
         f"persistence, which assumes that nothing changes.{marks(looks_ahead=result.looks_ahead)}"
     )

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from windlab.data.dataset import Dataset
 from windlab.data.variables import label
@@ -112,15 +113,15 @@ def lead_slider(data: Dataset, task: Task) -> Task:
     return task.replace(lead=lead)
 
 
-def main_sliders(data: Dataset, task: Task, esn: ESN) -> tuple[Task, ESN]:
-    """The lead and `MAIN_SLIDERS` in a row."""
-    lead_column, *columns = st.columns(4, gap="medium")
-    with lead_column:
+def main_sliders(data: Dataset, task: Task, esn: ESN) -> tuple[Task, ESN, list[DeltaGenerator]]:
+    """The lead and `MAIN_SLIDERS` in a row. Gives their columns too, for what goes under them."""
+    columns = [column.container(gap=None) for column in st.columns(4, gap="medium")]
+    with columns[0]:
         task = lead_slider(data, task)
-    for column, name in zip(columns, MAIN_SLIDERS, strict=True):
+    for column, name in zip(columns[1:], MAIN_SLIDERS, strict=True):
         with column:
             esn = esn.replace(**{name: controls.control(ESN, name)})
-    return task, esn
+    return task, esn, columns
 
 
 def inputs_panel(data: Dataset, task: Task) -> Inputs:

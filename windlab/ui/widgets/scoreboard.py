@@ -22,14 +22,15 @@ _MAE = "The mean absolute error, averaged over the leads."
 _GAIN = "The share of persistence's error that the model removes."
 
 
-def scoreboard(result: Result) -> None:
-    """Four numbers in a row."""
+def scoreboard(result: Result, before: Result | None = None) -> None:
+    """Four numbers in a row. The gain shows its change from the run `before`."""
     tainted = marks(looks_ahead=result.looks_ahead)
     numbers(
         ("nrmse", f"{result.model.label}'s NRMSE{tainted}", f"{result.nrmse:.4f}", _NRMSE),
         ("persistence", "Persistence's NRMSE", f"{result.persistence_nrmse:.4f}", _PERSISTENCE),
         ("reference", "Reference model's NRMSE", f"{result.reference_nrmse:.4f}", _REFERENCE),
         ("gain", f"Gain{tainted or ' over persistence'}", f"{result.skill:+.1%}", _GAIN),
+        change=f"{100 * (result.skill - before.skill):+z.2f} points" if before else None,
     )
 
 
@@ -44,10 +45,10 @@ def index_scoreboard(result: Result, reference: Result) -> None:
     )
 
 
-def numbers(*entries: tuple[str, str, str, str]) -> None:
-    """A row of (key, label, value, help)."""
+def numbers(*entries: tuple[str, str, str, str], change: str | None = None) -> None:
+    """A row of (key, label, value, help). `change` is the last one's."""
     for column, (key, label, value, about) in zip(st.columns(len(entries)), entries, strict=True):
-        column.container(key=f"score_{key}").metric(label, value, help=about)
+        column.container(key=f"score_{key}").metric(label, value, change if key == entries[-1][0] else None, help=about)
 
 
 def error_charts(results: Sequence[Result], lead: int) -> None:

@@ -1,5 +1,6 @@
 """The Share button: a link, the run as files, and the way to open an experiment file again."""
 
+from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
@@ -9,15 +10,15 @@ from windlab.data.dataset import Dataset
 from windlab.errors import InputError
 from windlab.evaluation.result import Result
 from windlab.evaluation.task import Task
-from windlab.exports import EXPORTS
+from windlab.execution.shared_cache import SharedCache
+from windlab.exports import EXPORTS, read_saved
 from windlab.exports.experiment import Experiment
 from windlab.exports.settings_in_words import setting_in_words
 from windlab.features.inputs import Inputs
 from windlab.models.common.interface import Model
 from windlab.text import listing
 from windlab.ui.state import links, navigation, visitor
-from windlab.ui.state.experiment_links import as_link
-from windlab.ui.state.shared_cache import SharedCache
+from windlab.ui.state.experiment_links import as_link, free_run_link
 from windlab.ui.widgets.markdown import escaped
 
 #: For each of `EXPORTS`: its file's extension, its label and its help.
@@ -31,25 +32,31 @@ _results: SharedCache[Result] = SharedCache(2)
 
 
 def share_button(data: Dataset, model: Model, task: Task, inputs: Inputs, about: str = "") -> None:
-    """Its content is made only while it is open, and a file only when it is asked for."""
-    box = st.popover("Share", icon=":material/share:", key="share", on_change="rerun", width="stretch")
-    if not box.open:
-        return
+    """For a backtest."""
 
     def content(kind: str) -> str:
         key = (data.digest, model, task, inputs)
         return EXPORTS[kind](_results.get(key, lambda: api.backtest_task(data, model, task, inputs)))
 
+    marks = "-as-published" * model.looks_ahead(inputs) + "-simulated" * data.simulated
+    share_menu(f"{model.name}{marks}", content, bool(data.origin.files), about)
+
+
+def share_menu(name: str, content: Callable[[str], str], needs_files: bool, about: str = "") -> None:
+    """It is drawn only while open, and a file is made only when asked for. `name` goes into the files' names."""
+    box = st.popover("Share", icon=":material/share:", key="share", on_change="rerun", width="stretch")
+    if not box.open:
+        return
     with box:
-        needs = " Whoever opens it is asked for your files." * bool(data.origin.files)
-        st.markdown(f"**Link.** The address holds every setting.{needs}")
+        st.markdown(
+            "**Link.** The address holds every setting." + " Whoever opens it is asked for your files." * needs_files
+        )
         st.code(links.link(), language=None, wrap_lines=True)
         st.markdown(f"**Download this run.** {about}")
-        marks = "-as-published" * model.looks_ahead(inputs) + "-simulated" * data.simulated
         with st.container(horizontal=True):
             for kind, (extension, label, help) in _FILES.items():
-                name = f"windlab-{model.name}{marks}-{kind}.{extension}"
-                st.download_button(label, partial(content, kind), name, help=help, on_click="ignore")
+                file = f"windlab-{name}-{kind}.{extension}"
+                st.download_button(label, partial(content, kind), file, help=help, on_click="ignore")
         open_experiment()
 
 
@@ -60,14 +67,16 @@ def open_experiment() -> None:
     if (file := st.file_uploader("Open an experiment file", key=key, help=about, max_upload_size=1)) is None:
         return
     try:
-        experiment = Experiment.read(file.getvalue(), file.name)
-        page, query, left_over = as_link(experiment)
+        experiment = read_saved(file.getvalue(), file.name)
+        page, query, left_over = (
+            as_link(experiment) if isinstance(experiment, Experiment) else free_run_link(experiment)
+        )
     except InputError as error:
         st.error(escaped(str(error)), icon=":material/error:")
         return
     st.session_state["experiments_opened"] = st.session_state.get("experiments_opened", 0) + 1
     links.follow(query, page)
-    if left_over:
+    if left_over and isinstance(experiment, Experiment):
         names = (text.partition("=")[0].removeprefix(visitor.CLUSTERED) for text in left_over)
         visitor.ignore(
             listing(setting_in_words(name, None, type(experiment.model))[0] for name in names),

@@ -1,85 +1,141 @@
-"""The clickable 3×3 grid of sites."""
+"""The clickable 3×3 grid of sites, with its presets."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
 
 import streamlit as st
 
 from windlab.data.dataset import Dataset
 from windlab.data.grid import COMPASS, PRESETS, Cells, positions, preset_sites
 from windlab.evaluation.splits import default_target, targets
-from windlab.evaluation.task import Task
+from windlab.settings import Spec
 from windlab.ui.state import visitor
-from windlab.ui.state.selection import chosen_sites
+from windlab.ui.state.selection import centre_on, chosen_sites, has_readings
 from windlab.ui.widgets import controls
 from windlab.ui.widgets.markdown import escaped
 
-_CLICKS = {"inputs": "Input sites", "target": "◎ Target"}
-_HELP = "North is at the top. The target ◎ is the site to forecast. Filled sites are the inputs that the model sees."
+_CLICKS = {"inputs": "Click picks inputs", "target": "Click picks target ◎"}
+_HELP = "North is at the top. The target ◎ is the site to forecast. Ticked sites are the inputs that the model sees."
+_CENTRE = Spec("Centre", "The site to forecast. The grid fills with the nearest site on each bearing.")
 
 
-def site_grid(data: Dataset, *, target_only: bool = False) -> None:
+@dataclass(frozen=True)
+class CellNote:
+    """What a page adds to a cell, under the site's name."""
+
+    text: str
+    #: A CSS colour.
+    colour: str
+
+
+def site_grid(data: Dataset, *, target_only: bool = False, notes: Mapping[str, CellNote] | None = None) -> None:
     """Draw the grid and its presets; or, for a page that uses no input sites, a grid that picks the target."""
     if len(data.sites) == 1:
         st.caption(f"One site: {escaped(data.site_names[0])}")
         visitor.forget("sites")
         return
     if len(data.sites) > len(COMPASS):
-        controls.one_of("target", Task.spec("target"), default_target(data), {name: name for name in targets(data)})
+        _centre_and_cells(data)
     target, sites, cells = chosen_sites(data)
     mapped = {name for name in cells if name} <= positions(data).keys()
     if target_only:
         st.caption("Click a site to make it the target ◎." + " North is up." * mapped)
-    mode = (
-        "target"
-        if target_only
-        else controls.switch("click", "Click the map to choose", _CLICKS, _HELP, width="stretch")
+    style = {"width": "stretch", "label_visibility": "collapsed"}
+    picks_target = (
+        target_only or controls.switch("click", "Click the map to choose", _CLICKS, _HELP, **style) == "target"
     )
-    with st.container(key="site_grid"), st.grid(3, min_column_width=60, gap="xxsmall"):
-        for compass, name in zip(COMPASS, cells, strict=True):
-            if name is None:
-                st.button("·", key=f"cell_{compass}", disabled=True, width="stretch")
-                continue
-            st.button(
-                "◎ " * (name == target) + escaped(name),
-                key=f"cell_{compass}",
-                type="primary" if name in ((target,) if target_only else sites) else "secondary",
-                width="stretch",
-                wrap=False,
-                disabled=mode == "target" and name not in targets(data),
-                on_click=_retarget if mode == "target" else _toggle,
-                args=(name, sites),
-            )
+    _cells(data, cells, target, (target,) if target_only else sites, picks_target, notes or {})
     if not mapped:
         st.caption("Without coordinates, this is no map. Add them on the Data page.")
     if not target_only:
-        _presets(cells, target, sites)
+        _presets(tuple(name if name and has_readings(data, name) else None for name in cells), target, sites)
 
 
-def _toggle(name: str, sites: tuple[str, ...]) -> None:
+def _cells(
+    data: Dataset, cells: Cells, target: str, ticked: tuple[str, ...], picks_target: bool, notes: Mapping[str, CellNote]
+) -> None:
+    placed = dict(zip(COMPASS, cells, strict=True))
+    colours = (
+        f".st-key-cell_{at} button {{ --tint: {notes[it].colour}; }}" for at, it in placed.items() if it and it in notes
+    )
+    st.html(f"<style>/* each cell's tint */ {' '.join(colours)}</style>")
+    with st.container(key="site_grid"), st.grid(3, min_column_width=60, gap="xxsmall"):
+        for compass, name in placed.items():
+            if name is None:
+                st.button("·", key=f"cell_{compass}", disabled=True, width="stretch")
+                continue
+            usable = has_readings(data, name)
+            below = notes[name].text if name in notes and usable else "" if usable else "no readings"
+            below = " ".join(filter(None, ["✓" * (name in ticked), below]))
+            st.button(
+                "◎ " * (name == target) + escaped(name) + (f" **{below}**" if below else ""),
+                key=f"cell_{compass}",
+                type="primary" if name in ticked else "secondary",
+                width="stretch",
+                disabled=not usable or (picks_target and name not in targets(data)),
+                on_click=_retarget if picks_target else _toggle,
+                args=(data, name),
+            )
+
+
+def _toggle(data: Dataset, name: str) -> None:
+    sites = chosen_sites(data)[1]
     visitor.choose(sites=tuple(site for site in sites if site != name) if name in sites else (*sites, name))
 
 
-def _retarget(name: str, sites: tuple[str, ...]) -> None:
+def _retarget(data: Dataset, name: str) -> None:
+    if len(data.sites) > len(COMPASS):
+        centre_on(data, name)
+    elif "sites" in visitor.choices():
+        visitor.choose(sites=(*chosen_sites(data)[1], name))
     visitor.choose(target=name)
-    if "sites" in visitor.choices():
-        visitor.choose(sites=(*sites, name))
+
+
+def _centre_and_cells(data: Dataset) -> None:
+    """For more sites than the grid has cells."""
+    before = chosen_sites(data)[0]
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        centre = controls.one_of("target", _CENTRE, default_target(data), {name: name for name in targets(data)})
+        if centre != before:
+            centre_on(data, centre)
+        cells = chosen_sites(data)[2]
+
+        def place(number: int, key: str) -> None:
+            """A site that is on the grid already changes places with this cell's."""
+            name = st.session_state[key]
+            swapped = [cells[number] if it and it == name else it for it in cells]
+            swapped[number] = name
+            visitor.choose(cells=tuple(it or "" for it in swapped))
+            if name and "sites" in visitor.choices():
+                visitor.choose(sites=(*visitor.choices()["sites"], name))
+
+        with st.popover("Change cells"), st.grid(3, min_column_width=110, width=400):
+            for number, (compass, name) in enumerate(zip(COMPASS, cells, strict=True)):
+                key, options = f"site_in_{compass}", [it for it in data.site_names if it != centre or it == name]
+                st.session_state[key] = name
+                st.selectbox(
+                    compass,
+                    options,
+                    None,
+                    key=key,
+                    placeholder="Empty",
+                    on_change=place,
+                    args=(number, key),
+                    disabled=name == centre,
+                )
 
 
 def _presets(cells: Cells, target: str, sites: tuple[str, ...]) -> None:
-    matching = [preset for preset in PRESETS if set(preset_sites(cells, target, preset)) == set(sites)]
-    if st.session_state.get("site_preset") not in matching:
-        st.session_state["site_preset"] = "all" if "all" in matching else next(iter(matching), None)
-
-    def apply() -> None:
-        if (preset := st.session_state["site_preset"]) == "all":
-            visitor.forget("sites")
-        elif preset:
-            visitor.choose(sites=preset_sites(cells, target, preset))
-
-    st.pills(
-        "Presets",
-        list(PRESETS),
-        format_func=PRESETS.__getitem__,
-        key="site_preset",
-        on_change=apply,
-        wrap=True,
-        help="The thesis's choices of input sites: the target alone, with its row, its column, both, or every site.",
-    )
+    """One that would change nothing is disabled."""
+    if target not in cells:
+        return
+    with st.container(horizontal=True, gap="xxsmall", key="site_presets"):
+        for preset, label in PRESETS.items():
+            chosen = preset_sites(cells, target, preset)
+            st.button(
+                label,
+                key=f"preset_{preset}",
+                disabled=set(chosen) == set(sites) or (preset != "centre" and len(chosen) == 1),
+                on_click=partial(visitor.forget, "sites") if preset == "all" else partial(visitor.choose, sites=chosen),
+            )

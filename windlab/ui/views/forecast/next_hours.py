@@ -7,13 +7,13 @@ from windlab import api
 from windlab.data.dataset import Dataset
 from windlab.evaluation.forecast import USUAL_HORIZON, Forecast
 from windlab.evaluation.task import Task
+from windlab.execution.shared_cache import SharedCache
 from windlab.features.inputs import Inputs
 from windlab.figures.forecast import next_hours_chart
 from windlab.models.common.interface import Model
 from windlab.settings import Spec
 from windlab.spreadsheet import csv_text
 from windlab.ui.state import cache
-from windlab.ui.state.shared_cache import SharedCache
 from windlab.ui.widgets import charts, controls, scoreboard
 from windlab.ui.widgets.markdown import escaped, marks
 

@@ -1,4 +1,4 @@
-"""A cache for all visitors that is bounded by size, and can hold work that reports its progress to the page.
+"""A cache that all threads share. It is bounded by size, and work that several ask for at once is done once.
 
 Streamlit's own cache counts entries, not bytes, and replays whatever the work draws.
 """

@@ -1,5 +1,7 @@
 """Pinned runs: kept in the visitor's session and compared with the current one."""
 
+from typing import Literal
+
 import pandas as pd
 import streamlit as st
 
@@ -18,38 +20,43 @@ def _pins() -> dict[int, Run]:
     return pins
 
 
-def pin_button(result: Result) -> None:
+def pin_list(result: Result, sector: str) -> None:
+    """Beside the sliders: the button, and each pinned run's gain. A pin's help says how it differs from this run."""
     full = len(_pins()) >= MOST_PINS
-    about = "Keep this run, to compare it with later ones in a table below the chart."
-    st.button(
-        "Pin this run",
-        icon=":material/push_pin:",
-        help=f"{MOST_PINS} runs are pinned. Unpin one first." if full else about,
-        disabled=full,
-        on_click=_pin,
-        args=(result,),
-        width="stretch",
+    about = (
+        f"{MOST_PINS} runs are pinned. Unpin one first." if full else "Keep this run, to compare it with later ones."
     )
+    with st.container(horizontal=True, gap="xxsmall", vertical_alignment="center", key="pin_list"):
+        st.button(
+            "Pin this run", icon=":material/push_pin:", help=about, disabled=full, on_click=_pin, args=(result, sector)
+        )
+        settings = {"data": result.problem.data.name, **result.settings, "wind": sector} if _pins() else {}
+        for number, run in _pins().items():
+            differing = (name for name, value in run.settings.items() if settings.get(name) != value)
+            words = (": ".join(setting_in_words(name, run.settings[name], type(result.model))) for name in differing)
+            colour: Literal["red", "gray", "blue"] = "red" if run.looks_ahead else "gray" if run.simulated else "blue"
+            label = f"{number}: {run.skill:+.1%}" + " as published" * run.looks_ahead + " simulated" * run.simulated
+            st.badge(label, color=colour, help=escaped("; ".join(words)) or "The same settings as now.")
 
 
-def _pin(result: Result) -> None:
-    run = Run.of(result)
+def _pin(result: Result, sector: str) -> None:
+    run = Run.of(result, wind=sector)
     if any(run.same_as(pinned) for pinned in _pins().values()):
         st.toast("This run is already pinned.")
         return
     _pins()[max(_pins(), default=0) + 1] = run
-    st.toast("Pinned. Change a setting, and compare the runs below the chart.")
+    st.toast("Pinned. Change a setting: the table below the chart says whether the difference is real.")
 
 
 def _unpin(number: int) -> None:
     _pins().pop(number, None)
 
 
-def pinned_runs(result: Result) -> None:
+def pinned_runs(result: Result, sector: str) -> None:
     """The current run and the pinned ones side by side."""
     if not _pins():
         return
-    current = Run.of(result)
+    current = Run.of(result, wind=sector)
     runs = {"Current run": current} | {f"Pin {number}": run for number, run in _pins().items()}
     differing = differing_settings(list(runs.values()))
 

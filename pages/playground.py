@@ -1,0 +1,48 @@
+"""A network that runs free on its own output: here the settings decide everything."""
+
+import streamlit as st
+
+from windlab import FreeRun
+from windlab.exports.free_run import FREE_RUN_EXPORTS
+from windlab.figures.free_run import portrait_chart, time_chart
+from windlab.studies.free_run.signals import SYSTEMS
+from windlab.ui import frame
+from windlab.ui.state.selection import chosen_sites
+from windlab.ui.state.visitor import FREE_RUN
+from windlab.ui.views import playground as views
+from windlab.ui.widgets import charts, controls, layout, panels
+from windlab.ui.widgets.data_choice import choose_data
+from windlab.ui.widgets.share import share_menu
+from windlab.ui.widgets.site_grid import site_grid
+
+SIGNAL_HELP = "What the network learns to imitate. Lorenz and Mackey–Glass are chaotic; wind is the chosen site's."
+
+frame.open_page()
+share = layout.title("Can a network carry on by itself?")
+with layout.explaining_errors():
+    with st.sidebar:
+        signal = controls.switch("signal", "Signal", SYSTEMS | {"wind": "Wind"}, SIGNAL_HELP, width="stretch")
+        data, wind = None, {}
+        if signal == "wind":
+            data = choose_data()
+            site_grid(data, target_only=True)
+            target = chosen_sites(data)[0]
+            wind = {"target": target, "variable": panels.variable_choice(data, target)}
+        views.preset_buttons()
+        with st.expander("Ridge and the rest"):
+            settings = {name: controls.control(FreeRun, name, FREE_RUN) for name in views.FOLDED}
+    for column, name in zip(st.columns(4, gap="medium"), (*panels.MAIN_SLIDERS, "units"), strict=True):
+        with column:
+            settings[name] = controls.control(FreeRun, name, FREE_RUN)
+
+    result = views.free_run(data or signal, FreeRun(**settings), wind)
+    views.verdict(result)
+    in_time, as_portrait = st.columns([3, 2])
+    with in_time:
+        charts.show(time_chart(result), "free_time", "The true and the generated signal in time")
+    with as_portrait:
+        charts.show(portrait_chart(result), "free_portrait", "The true and the generated signal as phase portraits")
+    views.method(result)
+    with share:
+        needs_files = bool(data and data.origin.files)
+        share_menu(f"freerun-{signal}", lambda kind: FREE_RUN_EXPORTS[kind](result), needs_files)

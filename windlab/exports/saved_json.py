@@ -1,0 +1,77 @@
+"""What windlab's JSON files share: their kind and format, the record of their data, and the refusal of a bad one."""
+
+import json
+from collections.abc import Callable
+from importlib.metadata import version
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from windlab.data.dataset import Dataset, Origin
+from windlab.data.reading.corrections import Corrections
+from windlab.data.samples import SAMPLES
+from windlab.errors import InputError
+from windlab.settings import unknown
+
+LARGEST = 10**6  # bytes
+#: The newest format of each kind of file.
+FORMATS = {"windlab experiment": 1, "windlab free run": 1}
+_Read = TypeVar("_Read")
+
+
+class SavedData(BaseModel):
+    """How to find the data again, and to know it."""
+
+    sample: str | None
+    files: tuple[str, ...]
+    corrections: dict[str, Any]
+    digest: str
+
+    @classmethod
+    def of(cls, data: Dataset) -> "SavedData":
+        origin = data.origin
+        return cls(
+            sample=origin.sample, files=origin.files, corrections=json.loads(origin.corrections), digest=data.digest
+        )
+
+    def origin(self) -> Origin:
+        if self.sample is not None and self.sample not in SAMPLES:
+            raise InputError(unknown("sample", self.sample, list(SAMPLES)))
+        if not (self.sample or self.files):
+            raise InputError("It names no data.")
+        Corrections(**self.corrections)
+        return Origin(self.sample, self.files, json.dumps(self.corrections))
+
+
+def data_differences(origin: Origin, digest: str, data: Dataset) -> list[str]:
+    """A sample is known by its name: its derived series, and so its digest, can differ by rounding elsewhere."""
+    same = (origin.sample is not None and data.origin.sample == origin.sample) or data.has_digest(digest)
+    return [] if same else ["The data is not the same as when the experiment was saved."]
+
+
+def json_text(kind: str, **content: Any) -> str:
+    whole = {"kind": kind, "format": FORMATS[kind], "windlab": version("windlab"), **content}
+    return json.dumps(whole, indent=2, ensure_ascii=False) + "\n"
+
+
+def read_json(content: bytes, name: str, readers: dict[str, Callable[[dict[str, Any]], _Read]]) -> _Read:
+    """What the reader for the file's kind makes of it. `name` is for messages."""
+    try:
+        found = json.loads(content) if len(content) <= LARGEST else None
+    except (ValueError, RecursionError):
+        raise InputError(f"{name} is damaged, or is no experiment file: it is not whole JSON.") from None
+    if not isinstance(found, dict) or (kind := str(found.get("kind"))) not in readers:
+        raise InputError(f"{name} is no experiment file. Save one with Share, or with `backtest --experiment`.")
+    if type(number := found.get("format")) is not int or number < 1:
+        raise InputError(f"{name} is damaged: it does not say which format it has.")
+    if number > FORMATS[kind]:
+        raise InputError(
+            f"{name} has format {number}, from a newer windlab; this one reads {FORMATS[kind]}. Upgrade windlab."
+        )
+    try:
+        return readers[kind](found)
+    except ValidationError as error:
+        where = ".".join(map(str, error.errors()[0]["loc"]))
+        raise InputError(f"{name} is damaged: '{where}' is missing or wrong.") from None
+    except InputError as error:
+        raise InputError(f"{name} is damaged, or from a newer windlab. {error}") from None

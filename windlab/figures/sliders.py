@@ -1,0 +1,97 @@
+"""Figures of what the sliders do: response curves, the map of radius against leak rate, and the live network."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from windlab.arrays import Floats
+from windlab.figures.theme import BLUE, LEVELS, ORANGE, SERIES, SHADE, add_band, finish
+from windlab.models.esn import ESN
+from windlab.studies.response_curves import POINTS, ResponseCurve
+
+CURVE_HEIGHT = 56
+#: In points of gain. A flat curve must look flat, and one that collapses must not flatten the rest.
+_LEAST_SPAN, _MOST_SPAN = 3, 30
+
+
+def curve_chart(curve: ResponseCurve, present: float) -> go.Figure:
+    """With no axes, and as wide as the slider above it, so that the dot lies under the slider's thumb."""
+    figure, x, gains = go.Figure(), curve.values, 100 * curve.gains
+    add_band(figure, x, gains.min(axis=1), gains.max(axis=1), "Seeds")
+    figure.add_scatter(x=x, y=100 * curve.mean, mode="lines", line_color=BLUE, hovertemplate="%{y:.1f}%<extra></extra>")
+    top, span = gains.max(), np.clip(np.ptp(gains), _LEAST_SPAN, _MOST_SPAN)
+    dot = max(100 * np.interp(present, x, curve.mean), top - span)
+    figure.add_scatter(x=[present], y=[dot], marker={"color": ORANGE, "size": 10}, hoverinfo="skip", cliponaxis=False)
+    top += max(0.0, float(span - np.ptp(gains))) / 2
+    return figure.update_layout(
+        height=CURVE_HEIGHT,
+        margin={"l": 6, "r": 6, "t": 6, "b": 6},
+        showlegend=False,
+        xaxis={"visible": False, "range": [x[0], x[-1]], "fixedrange": True},
+        yaxis={"visible": False, "range": [top - span, top], "fixedrange": True},
+    )
+
+
+def map_chart(table: pd.DataFrame, model: ESN, *, simulated: bool, looks_ahead: bool) -> go.Figure:
+    """A square for each row of `response_map`, since a heat map takes no clicks. A ring marks the present."""
+    names, gains = ("spectral_radius", "leak_rate"), 100 * table["gain"]
+    x, y = ([POINTS[name].index(value) for value in table[name]] for name in names)
+    marker = {"symbol": "square", "size": 42, "color": gains, "colorscale": list(LEVELS), "cmax": gains.max()}
+    marker["cmin"] = gains.max() - max(
+        gains.max() - gains.quantile(0.2), _LEAST_SPAN
+    )  # a few collapses would flatten the rest
+    figure = go.Figure().add_scatter(
+        x=x,
+        y=y,
+        mode="markers+text",
+        marker=marker,
+        text=gains.map("{:.1f}".format),
+        textfont_color="#111",
+        hoverinfo="none",
+    )
+    here = [np.interp(getattr(model, name), POINTS[name], range(len(POINTS[name]))) for name in names]
+    figure.add_shape(
+        type="circle",
+        xsizemode="pixel",
+        ysizemode="pixel",
+        xanchor=here[0],
+        yanchor=here[1],
+        x0=-19,
+        x1=19,
+        y0=-19,
+        y1=19,
+        line_color="#111",
+    )
+    xaxis, yaxis = (
+        {"title": ESN.spec(name).label, "tickvals": list(range(len(POINTS[name]))), "ticktext": POINTS[name]}
+        | {"range": [-0.6, len(POINTS[name]) - 0.4], "showgrid": False, "zeroline": False, "fixedrange": True}
+        for name in names
+    )
+    return finish(figure, height=360, simulated=simulated, looks_ahead=looks_ahead, xaxis=xaxis, yaxis=yaxis)
+
+
+def network_chart(traces: Floats, echo: Floats, height: int) -> go.Figure:
+    """Above, a few units over time, on tanh's whole range. Below, how an input's echo fades."""
+    figure = go.Figure()
+    for trace, colour in zip(traces.T.astype(np.float32), SERIES, strict=False):
+        figure.add_scatter(y=trace, mode="lines", line={"color": colour, "width": 1.3}, hoverinfo="skip")
+    figure.add_scatter(
+        y=echo.astype(np.float32),
+        xaxis="x2",
+        yaxis="y2",
+        fill="tozeroy",
+        fillcolor=SHADE,
+        line_color=BLUE,
+        mode="lines",
+    )
+    fixed = {"fixedrange": True, "showgrid": False}
+    return figure.update_layout(
+        height=height,
+        margin={"l": 0, "r": 4, "t": 4, "b": 0},
+        showlegend=False,
+        hovermode=False,
+        xaxis={"visible": False, **fixed},
+        yaxis={"domain": [0.38, 1], "range": [-1.05, 1.05], "tickvals": [-1, 0, 1], "title": "Units", **fixed},
+        xaxis2={"anchor": "y2", "title": {"text": "Steps after an input", "standoff": 6}, "range": [0, 24], **fixed},
+        yaxis2={"domain": [0, 0.28], "range": [0, 1.05], "tickvals": [0, 1], "title": "Echo", **fixed},
+    )

@@ -1,0 +1,141 @@
+"""Free runs of a network on a signal: how long each follows the truth, and what it does afterwards."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from windlab.arrays import Floats
+from windlab.execution.threads import thread_map
+from windlab.features.inputs import standardiser
+from windlab.reservoir.free_run import run_free
+from windlab.reservoir.weights import make_reservoir
+from windlab.studies.free_run.settings import FreeRun
+from windlab.studies.free_run.signals import Signal
+
+#: A run has parted from the truth once it is this far off, with each channel in its standard deviations.
+THRESHOLD = 0.4
+#: What a run ends up doing, in words.
+OUTCOMES = {
+    "follows": "It follows the truth to the end.",
+    "attractor": "Afterwards it keeps the signal's size and swing.",
+    "wanders": "Afterwards it wanders, unlike the signal.",
+    "collapses": "Then it dies down to a constant.",
+    "diverges": "Then it blows up.",
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FreeRunResult:
+    """Runs from several starts, for each of several seeds. The one that is shown is the first seed's median run."""
+
+    signal: Signal
+    network: FreeRun
+    #: (seeds, starts, steps, channels), in standard deviations.
+    standardised: Floats
+
+    def __repr__(self) -> str:
+        return f"FreeRunResult({self.signal.label}: valid for {self.valid_time:.3g} {self.signal.unit}, {self.outcome})"
+
+    @cached_property
+    def _truth(self) -> Floats:
+        """(starts, steps, channels), standardised; NaN where nothing was measured."""
+        signal, rows = self.signal, self.signal.starts[:, None] + 1 + np.arange(self.signal.steps)
+        truth = _standardise(signal)[0][rows]
+        return truth if signal.measured is None else np.where(signal.measured[rows, None], truth, np.nan)
+
+    def _valid_times(self, forecasts: Floats) -> Floats:
+        parted = np.linalg.norm(forecasts - self._truth, axis=-1) > THRESHOLD
+        return np.asarray(
+            np.where(parted.any(axis=-1), parted.argmax(axis=-1), self.signal.steps) * self.signal.row_time
+        )
+
+    @cached_property
+    def valid_times(self) -> Floats:
+        """(seeds, starts): how long each run stays within `THRESHOLD` of the truth, in the signal's unit of time."""
+        return self._valid_times(self.standardised)
+
+    @property
+    def valid_time(self) -> float:
+        """The median over the seeds and starts."""
+        return float(np.median(self.valid_times))
+
+    @property
+    def persistence_valid_time(self) -> float:
+        """The same for a forecast of no change."""
+        return float(np.median(self._valid_times(_standardise(self.signal)[0][self.signal.starts, None])))
+
+    @cached_property
+    def _shown(self) -> int:
+        return int(np.argsort(self.valid_times[0], kind="stable")[len(self.valid_times[0]) // 2])
+
+    @property
+    def shown_valid_time(self) -> float:
+        return float(self.valid_times[0, self._shown])
+
+    @property
+    def outcome(self) -> str:
+        """One of `OUTCOMES`, from the shown run's last third."""
+        run, steps = self.standardised[0, self._shown], self.signal.steps
+        late, usual = run[-steps // 3 :], _standardise(self.signal)[0]
+        swing = np.diff(late, axis=0).std() / max(np.diff(usual, axis=0).std(), 1e-300)
+        if np.abs(run).max() > 3 * np.abs(usual).max():
+            return "diverges"
+        if self.shown_valid_time >= steps * self.signal.row_time:
+            return "follows"
+        if late.std(axis=0).max() < 0.1:
+            return "collapses"
+        return "attractor" if 0.6 < swing < 1.6 and 0.6 < late.std(axis=0).mean() < 1.6 else "wanders"
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """The shown run: `time`, then `true` and `generated` for each channel, in the signal's own units."""
+        _, mean, spread = _standardise(self.signal)
+        paths = {"true": self._truth[self._shown], "generated": self.standardised[0, self._shown]}
+        columns = {
+            f"{kind} {name}": mean[at] + spread[at] * path[:, at]
+            for at, name in enumerate(self.signal.channels)
+            for kind, path in paths.items()
+        }
+        return pd.DataFrame({"time": (1 + np.arange(self.signal.steps)) * self.signal.row_time, **columns})
+
+    def in_words(self) -> str:
+        return (
+            f"On its own output, the network follows {self.signal.label} for a median of {self.valid_time:.3g} "
+            f"{self.signal.unit} over {self.valid_times.size} runs; persistence does for "
+            f"{self.persistence_valid_time:.2g}. {OUTCOMES[self.outcome]}"
+        )
+
+    def summary(self) -> dict[str, Any]:
+        """What `windlab freerun --json` prints."""
+        return {
+            "valid_time": self.valid_time,
+            "persistence_valid_time": self.persistence_valid_time,
+            "unit": self.signal.unit,
+            "by_seed": np.median(self.valid_times, axis=1).tolist(),
+            "longest": self.signal.steps * self.signal.row_time,
+            "outcome": self.outcome,
+            "signal": self.signal.label,
+            "simulated": self.signal.simulated,
+            "settings": self.network.model_dump(mode="json"),
+        }
+
+
+def _standardise(signal: Signal) -> tuple[Floats, Floats, Floats]:
+    """The values, and the training rows' mean and spread that were taken out of them."""
+    mean, spread = np.transpose([standardiser(channel) for channel in signal.values[: signal.training_rows].T])
+    return (signal.values - mean) / spread, mean, spread
+
+
+def free_runs(signal: Signal, network: FreeRun, seeds: int) -> FreeRunResult:
+    """With the network's own seed, and those that follow it."""
+    values = _standardise(signal)[0]
+    drawn = network.model_dump(include={"units", "connectivity", "spectral_radius", "bias", "leak_rate"})
+
+    def run(seed: int) -> Floats:
+        reservoir = make_reservoir(input_scales=np.full(values.shape[1], network.input_scale), seed=seed, **drawn)
+        return run_free(reservoir, values, signal.training_rows, signal.starts, signal.steps, network.ridge)
+
+    return FreeRunResult(signal, network, np.array(thread_map(run, range(network.seed, network.seed + seeds))))

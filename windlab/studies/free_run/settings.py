@@ -1,0 +1,62 @@
+"""The settings of a network that runs free, and presets that show the classic ways to fail."""
+
+from dataclasses import asdict
+from typing import Any
+
+from windlab.models.esn import ESN
+from windlab.settings import Settings, setting
+
+_RIDGES = (1e-12, 1e-9, 1e-7, 1e-5, 1e-3, 0.1, 1.0, 10.0, 1000.0)
+
+
+def _as_the_esn_s(name: str, default: float) -> Any:
+    """The same slider as the ESN's, with another default."""
+    return setting(default, **asdict(ESN.spec(name)))
+
+
+class FreeRun(Settings):
+    """A network for `windlab.free_run`. The defaults suit the Lorenz system."""
+
+    spectral_radius: float = _as_the_esn_s("spectral_radius", 0.4)
+    leak_rate: float = _as_the_esn_s("leak_rate", 0.8)
+    input_scale: float = _as_the_esn_s("input_scale", 0.5)
+    units: int = _as_the_esn_s("units", 300)
+    connectivity: float = _as_the_esn_s("connectivity", 0.05)
+    bias: float = _as_the_esn_s("bias", 1.0)
+    ridge: float = setting(1e-9, "Ridge", ESN.spec("ridge").help, low=1e-12, high=1e4, stops=_RIDGES)
+    seed: int = _as_the_esn_s("seed", 0)
+
+
+#: By name: the system that shows it best, the settings, and why it happens.
+PRESETS = {
+    "Works": (
+        "lorenz",
+        FreeRun(),
+        "The network has learnt the rule. In chaos even a tiny error doubles and doubles, so it parts from the "
+        "truth in the end, but it keeps to the butterfly.",
+    ),
+    "No memory": (
+        "mackey-glass",
+        FreeRun(spectral_radius=0, leak_rate=1),
+        "With no echo and no leak, the units know only the present value. Mackey–Glass depends on its own past, so "
+        "the network cannot tell rising from falling.",
+    ),
+    "Saturation": (
+        "lorenz",
+        FreeRun(input_scale=2, bias=2, spectral_radius=1.3, leak_rate=1),
+        "Strong inputs push the units into tanh's flat ends, where they act as switches. The readout cannot build a"
+        " smooth rule from those.",
+    ),
+    "No echo state": (
+        "lorenz",
+        FreeRun(spectral_radius=1.5, input_scale=0.05, bias=0),
+        "Echoes grow instead of fading, so the reservoir follows its own chaos rather than the signal. The same "
+        "past no longer gives the same state.",
+    ),
+    "Too few units": (
+        "lorenz",
+        FreeRun(units=10),
+        "Ten units make too few shapes to build the rule from, so each step is a little wrong, and the errors add "
+        "up at once.",
+    ),
+}

@@ -1,0 +1,73 @@
+"""Response curves: the gain over persistence as one setting moves across its range and the others are held.
+
+They are scored inside the first training block, so picking their best point does not tune on the test period.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from windlab.arrays import Floats
+from windlab.evaluation.result import evaluate
+from windlab.evaluation.task import Task
+from windlab.models.common.problem import Problem
+from windlab.models.esn import ESN
+
+#: The values tried, from one end of each slider to the other.
+POINTS = {
+    "spectral_radius": (0.0, 0.3, 0.6, 0.9, 1.2, 1.5),
+    "leak_rate": (0.02, 0.1, 0.2, 0.4, 0.7, 1.0),
+    "input_scale": (0.01, 0.1, 0.3, 0.6, 1.2, 2.0),
+}
+SEEDS = 3
+#: A curve that spans less gain than this is flat; so is one that spans less than the seeds do.
+_FLAT = 0.005
+#: Gives a model's `validation_gain`. The dashboard passes one that remembers.
+Scorer = Callable[[ESN], float]
+
+
+def validation_gain(model: ESN, validation: Problem) -> float:
+    """`validation` is a problem's `calibration_problem`."""
+    return evaluate(model, Task(), validation).skill
+
+
+@dataclass(frozen=True, eq=False)
+class ResponseCurve:
+    setting: str
+    #: (points, seeds).
+    gains: Floats
+
+    @property
+    def values(self) -> tuple[float, ...]:
+        return POINTS[self.setting]
+
+    @property
+    def mean(self) -> Floats:
+        return np.asarray(self.gains.mean(axis=1))
+
+    @property
+    def flat(self) -> bool:
+        return bool(np.ptp(self.mean) < max(_FLAT, np.median(np.ptp(self.gains, axis=1))))
+
+    def finding(self) -> str:
+        span, best = f"{100 * self.mean.min():.1f} to {self.mean.max():.1%}", self.values[int(self.mean.argmax())]
+        return f"Hardly matters: flat at {self.mean.mean():.1%}" if self.flat else f"Gain {span}, best near {best:g}"
+
+
+def response_curve(model: ESN, setting: str, scorer: Scorer) -> ResponseCurve:
+    seeds = [(model.seed + more) % 2**32 for more in range(SEEDS)]
+    gains = [[scorer(model.replace(**{setting: value}, seed=seed)) for seed in seeds] for value in POINTS[setting]]
+    return ResponseCurve(setting, np.array(gains))
+
+
+def response_map(model: ESN, scorer: Scorer) -> pd.DataFrame:
+    """A row for each spectral radius and leak rate, with its gain."""
+    table = pd.DataFrame(
+        product(POINTS["spectral_radius"], POINTS["leak_rate"]), columns=["spectral_radius", "leak_rate"]
+    )
+    return table.assign(
+        gain=[scorer(model.replace(spectral_radius=a, leak_rate=b)) for a, b in table.to_numpy().tolist()]
+    )

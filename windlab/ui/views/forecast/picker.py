@@ -1,0 +1,120 @@
+"""The Forecast page's site picker: each site's worth on the grid, the wind direction, and "Pick the best"."""
+
+from dataclasses import dataclass
+
+import streamlit as st
+
+from windlab import api
+from windlab.data.dataset import Dataset
+from windlab.errors import InputError
+from windlab.evaluation.result import Result
+from windlab.execution.shared_cache import SharedCache
+from windlab.models.esn import ESN
+from windlab.models.tuned import QUICK_ESN
+from windlab.studies.neighbours.wind_sectors import ALL, SECTORS, direction_site, mean_direction, rows_in
+from windlab.studies.neighbours.worth import SiteWorths, best_sites
+from windlab.text import listing
+from windlab.ui.state import cache, visitor
+from windlab.ui.state.selection import chosen_sites, has_readings
+from windlab.ui.widgets import controls
+from windlab.ui.widgets.markdown import escaped, marks
+from windlab.ui.widgets.site_grid import CellNote, site_grid
+
+#: The way that the wind blows, when it comes from the north, the north-east and so on.
+_ARROWS = "↓↙←↖↑↗→↘"
+_WIND_HELP = "Score only the hours with this wind at the target, when the forecast is issued. Training uses all hours."
+_LEGEND_HELP = (
+    "The gain over persistence that each site adds to the target alone, at this lead and with these inputs. A small "
+    "network with the preset's settings works it out, so the sliders leave it alone. Arrows show the mean wind."
+)
+_worths: SharedCache[SiteWorths] = SharedCache(60)
+
+
+@dataclass(frozen=True, eq=False)
+class Shown:
+    """The worths on the grid, and the model behind them."""
+
+    data: Dataset
+    model: ESN
+    worths: SiteWorths
+    sector: str
+    arrows: dict[str, str]
+
+
+def shown(data: Dataset) -> Shown | None:
+    """The latest worths, while they are for this data and target. New ones follow the headline."""
+    latest: Shown | None = st.session_state.get("worths")
+    return latest if latest and latest.data is data and latest.worths.problem.target == chosen_sites(data)[0] else None
+
+
+def picker(data: Dataset) -> str:
+    """Gives the sector of the wind to score."""
+    latest = shown(data)
+    site_grid(data, notes=_notes(latest) if latest else None)
+    if len(data.sites) > 1:
+        with st.container(horizontal=True, wrap=False, vertical_alignment="center", gap="xsmall"):
+            tainted = marks(looks_ahead=bool(latest and latest.model.looks_ahead(latest.worths.problem.inputs)))
+            st.caption(f"What each adds to the gain. \\~ is within noise.{tainted}", help=_LEGEND_HELP)
+            about = "Choose the input sites by their errors in the first training block, never in the test period."
+            if st.button("Pick the best", help=about, disabled=not latest) and latest:
+                _pick(latest)
+    if direction_site(data, chosen_sites(data)[0]) is None:
+        return ALL
+    return controls.switch("wind", "Wind from", {ALL: "All"} | {it: it for it in SECTORS}, _WIND_HELP, width="stretch")
+
+
+def _pick(latest: Shown) -> None:
+    try:
+        with st.spinner(""):
+            sites = best_sites(latest.model, latest.worths.problem, latest.sector)
+    except InputError:
+        st.toast("The first training block is too short to choose sites on. Use fewer folds, or a longer period.")
+        return
+    visitor.choose(sites=tuple(sites))
+    st.session_state["picked_sites"] = sites
+    st.rerun()
+
+
+def _notes(latest: Shown) -> dict[str, CellNote]:
+    worths = {site: own[latest.sector] for site, own in latest.worths.worths.items() if latest.sector in own}
+    largest, notes = max([0.02, *(abs(it.gain) for it in worths.values())]), {}
+    for site, it in worths.items():
+        number = "target" if site == latest.worths.problem.target else f"{it.gain:+z.1%}" + " \\~" * it.within_noise
+        strength = 0 if it.within_noise else 0.08 + 0.55 * abs(it.gain) / largest
+        colour = f"rgba({'0, 158, 115' if it.gain > 0 else '213, 94, 0'}, {strength:.2f})"
+        notes[site] = CellNote(f"{latest.arrows.get(site, '')} {number}".strip(), colour)
+    return notes
+
+
+def in_sector(result: Result, sector: str) -> Result:
+    if sector == ALL:
+        return result
+    try:
+        return result.during(rows_in(result.problem.data, result.problem.target, sector))
+    except InputError:
+        raise InputError(f"There is too little {SECTORS[sector]} wind to score. Choose another, or All.") from None
+
+
+def update_worths(data: Dataset, result: Result, sector: str) -> None:
+    """Work out the worths for what is on the page. If the grid showed others, the page is drawn again."""
+    if sites := st.session_state.pop("picked_sites", None):
+        st.toast(f"On the training data, the best are: {escaped(listing(sites))}.")
+    cells = [name for name in chosen_sites(data)[2] if name and has_readings(data, name)]
+    if len(cells) < 2:
+        return
+    task, inputs = result.task.replace(sites=cells), result.problem.inputs
+    model = QUICK_ESN if isinstance(result.model, ESN) and result.model.validated else ESN()
+    try:
+        key = (data.digest, model, task, inputs)
+        worths = cache.afterwards(_worths, key, lambda: api.site_worths(data, model, task, inputs, cache.problem))
+    except InputError:  # the target alone may lack these inputs
+        if st.session_state.pop("worths", None):
+            st.rerun()
+        return
+    if (latest := shown(data)) and (latest.worths, latest.sector) == (worths, sector):
+        return
+    rows = rows_in(worths.problem.data, worths.problem.target, sector)
+    directions = {site: mean_direction(worths.problem.data, site, rows) for site in cells}
+    arrows = {site: _ARROWS[round(it / 45) % 8] for site, it in directions.items() if it is not None}
+    st.session_state["worths"] = Shown(data, model, worths, sector, arrows)
+    st.rerun()

@@ -1,0 +1,80 @@
+"""The Forecast page's response curves, its map of radius against leak rate, and its picture of the network."""
+
+from collections.abc import Mapping
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from windlab.errors import InputError
+from windlab.execution.shared_cache import SharedCache
+from windlab.figures import sliders as figures
+from windlab.models.common.problem import Problem, calibration_problem
+from windlab.models.esn import ESN
+from windlab.reservoir.echo import steps_remembered
+from windlab.studies.diagnostics.reservoir import traces_and_echo
+from windlab.studies.response_curves import SEEDS, Scorer, response_curve, response_map, validation_gain
+from windlab.text import duration
+from windlab.ui.state import cache, visitor
+from windlab.ui.widgets import charts
+from windlab.ui.widgets.markdown import marks
+
+_UNITS_SHOWN, _ROWS_SHOWN = 4, 60
+_CURVE_HELP = (
+    f"The gain across this slider's range, with the others held. The band spans {SEEDS} seeds. It is scored on "
+    "validation data from before the test period. So it differs from the headline, and its best point is fair to pick."
+)
+_validations: SharedCache[Problem] = SharedCache(20)
+_gains: SharedCache[float] = SharedCache(20_000)
+
+
+def _scorer(problem: Problem) -> Scorer:
+    validation = _validations.get(problem, lambda: calibration_problem(problem))
+    # By its content, so that no key keeps a dataset alive.
+    question = (validation.data.digest, problem.target, problem.variable, problem.sites, problem.leads, problem.inputs)
+    return lambda model: cache.afterwards(_gains, (question, model), lambda: validation_gain(model, validation))
+
+
+def curves(model: ESN, problem: Problem, places: Mapping[str, DeltaGenerator]) -> None:
+    """Each goes under its slider as soon as it is ready."""
+    for setting, place in places.items():
+        with place:
+            try:
+                curve = response_curve(model, setting, _scorer(problem))
+            except InputError:
+                st.caption("Too little data before the test period for a response curve.")
+                continue
+            about = f"Validation gain against {ESN.spec(setting).label.lower()}"
+            charts.show(figures.curve_chart(curve, getattr(model, setting)), f"{setting}_curve", about)
+            tainted = marks(looks_ahead=model.looks_ahead(problem.inputs), short=True)
+            st.caption(curve.finding() + tainted, help=_CURVE_HELP)
+
+
+def map_view(model: ESN, problem: Problem) -> None:
+    table = response_map(model, _scorer(problem))
+
+    def go_there() -> None:
+        for point in st.session_state[key]["selection"]["points"]:
+            row = table.iloc[point["point_index"]]
+            visitor.choose(spectral_radius=float(row["spectral_radius"]), leak_rate=float(row["leak_rate"]))
+
+    key = f"response_map_{model.spectral_radius}_{model.leak_rate}"  # a new key clears the last click
+    left, right = st.columns(2, vertical_alignment="center")
+    with left:
+        marked = {"simulated": problem.data.simulated, "looks_ahead": model.looks_ahead(problem.inputs)}
+        figure = figures.map_chart(table, model, **marked)
+        charts.show(figure, key, "Gain by spectral radius and leak rate", on_select=go_there, selection_mode="points")
+    right.markdown(
+        "The gain over persistence (%) on validation data, from before the test period. The ring marks the present "
+        "settings. **Click a square** to move both sliders there."
+    )
+
+
+def network_view(model: ESN, problem: Problem, rows: range, height: int) -> None:
+    traces, echo = traces_and_echo(model, problem, rows[:_ROWS_SHOWN], _UNITS_SHOWN)
+    steps, step = steps_remembered(echo), problem.data.step
+    memory = f"over {duration(len(echo) * step)}" if steps is None else duration(max(steps, 1) * step)
+    about = (
+        "Above: a few of its units. Below: how long a nudge to the inputs echoes in them, until a twentieth is left."
+    )
+    st.markdown(f"The network remembers **{memory}**", help=about)
+    charts.show(figures.network_chart(traces, echo, height), "network", "A few units, and how long they remember")

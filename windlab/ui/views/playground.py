@@ -1,0 +1,72 @@
+"""The Playground page's presets, scores and explanations."""
+
+import streamlit as st
+
+from windlab import api
+from windlab.data.dataset import Dataset
+from windlab.execution.shared_cache import SharedCache
+from windlab.studies.free_run.runs import OUTCOMES, THRESHOLD, FreeRunResult
+from windlab.studies.free_run.settings import PRESETS, FreeRun
+from windlab.studies.free_run.signals import STARTS
+from windlab.ui.state import cache, visitor
+from windlab.ui.widgets import scoreboard
+
+FOLDED = ("ridge", "connectivity", "bias", "seed")
+_LABELS = {
+    "follows": "Follows",
+    "attractor": "Keeps the shape",
+    "wanders": "Wanders",
+    "collapses": "Collapses",
+    "diverges": "Blows up",
+}
+_WIND = (
+    "Wind is driven by weather that its own past does not show, so a free run soon dies down or wanders. That is why "
+    "the other pages train a readout for each lead directly, instead of feeding forecasts back."
+)
+_runs: SharedCache[FreeRunResult] = SharedCache(200)
+
+
+def free_run(signal: str | Dataset, network: FreeRun, wind: dict[str, str]) -> FreeRunResult:
+    """With one seed, to keep up with the sliders."""
+    key = (signal if isinstance(signal, str) else signal.digest, network, *wind.values())
+    return cache.in_turn(_runs, key, lambda: api.free_run(signal, network, seeds=1, **wind))
+
+
+def preset_buttons() -> None:
+    def adopt(system: str, network: FreeRun) -> None:
+        visitor.adopt(network, prefix=visitor.FREE_RUN)
+        visitor.choose(signal=system)
+
+    st.caption("Settings that work, and the classic ways to fail")
+    with st.container(horizontal=True, gap="xsmall"):
+        for label, (system, network, _) in PRESETS.items():
+            st.button(label, on_click=adopt, args=(system, network))
+
+
+def verdict(result: FreeRunResult) -> None:
+    unit, ended = result.signal.unit, "+" * (result.outcome == "follows")
+    about = (
+        f"Until the error passes {THRESHOLD} standard deviations: the median of {STARTS} runs from different starts."
+    )
+    scoreboard.numbers(
+        ("valid_time", f"Follows the truth for ({unit})", f"{result.valid_time:.1f}{ended}", about),
+        (
+            "persistence",
+            f"Persistence does for ({unit})",
+            f"{result.persistence_valid_time:.2f}",
+            "Assuming no change.",
+        ),
+        ("outcome", "What it does then", _LABELS[result.outcome], "Judged on the last third of the run that is shown."),
+    )
+    presets = {(system, network): f"**{label}.** {why}" for label, (system, network, why) in PRESETS.items()}
+    source = result.signal.source
+    usual = f"The network learnt to give the signal's next value, and now hears only itself. {OUTCOMES[result.outcome]}"
+    st.markdown(presets.get((source, result.network), usual) if isinstance(source, str) else _WIND)
+
+
+def method(result: FreeRunResult) -> None:
+    chaos = " In one Lyapunov time, any small error grows about 2.7 times." * ("Lyapunov" in result.signal.unit)
+    st.caption(
+        f"It is trained on {result.signal.training_rows:,} steps, and let go at later ones that it has never seen. The "
+        f"run that is shown is the middle one of {STARTS}. The portrait draws the same run with time left out.{chaos}"
+    )
