@@ -56,3 +56,10 @@ def running_mean(series: Floats, memory: float) -> Floats:
     """An exponentially weighted mean of the values so far, over about `memory` steps. Gaps are skipped."""
     sums = lfilter([1], [1, 1 / max(memory, 1) - 1], [np.nan_to_num(series), ~np.isnan(series)])
     return np.asarray(sums[0] / np.maximum(sums[1], 1e-300))
+
+
+def window_mean(series: Floats, steps: int) -> Floats:
+    """The mean of the latest `steps` values, or of as many as there are yet. Gaps are skipped."""
+    sums = np.cumsum([np.nan_to_num(series), ~np.isnan(series)], axis=1)
+    sums[:, max(steps, 1) :] -= sums[:, : -max(steps, 1)].copy()
+    return np.asarray(sums[0] / np.maximum(sums[1], 1))

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from windlab.arrays import Floats, carry_forward, change, running_mean
+from windlab.arrays import Floats, carry_forward, change, window_mean
 from windlab.data.dataset import Dataset
 from windlab.data.grid import positions
 from windlab.data.variables import to_components
@@ -23,8 +23,8 @@ from windlab.text import duration
 _HOUR, _DAY = pd.Timedelta("1h"), pd.Timedelta("1D")
 #: With less to learn from, the time of year would only be extrapolated.
 _MOST_OF_A_YEAR = 330 * _DAY
-#: The air's level drifts with the seasons, so it goes in as its departure from a running mean this long.
-_AIR = {"pressure": 10 * _DAY, "temperature": _DAY}
+#: The air's level drifts with the seasons, so it goes in as its departure from its mean over this long.
+_AIR = {"pressure": 3 * _DAY, "temperature": _DAY}
 #: Two winds whose difference has less than this share of their variance count as one.
 _REPEATS = 0.08
 #: An input's name, its site if it has one, and its values.
@@ -57,7 +57,7 @@ class PhysicalInputs:
         means = {f"mean {name}": air.mean(axis=0) for name, (_, air) in self._air.items()}
         for name in self._air:
             level = means[f"mean {name}"]
-            yield f"mean {name} against its usual", None, level - running_mean(level, _AIR[name] / self.data.step)
+            yield f"mean {name} against its usual", None, level - window_mean(level, _AIR[name] // self.data.step)
         if own := self._having(self.variable):
             means[f"mean {self.variable}"] = np.mean([self._filled(site, self.variable) for site in own], axis=0)
         if self._winds:
@@ -68,7 +68,7 @@ class PhysicalInputs:
             latest = self._filled(self.target, self.variable)
             for span in (6 * _HOUR, _DAY):
                 name = f"{self.target} {self.variable} against its last {duration(span)}"
-                yield name, self.target, latest - running_mean(latest, span / self.data.step)
+                yield name, self.target, latest - window_mean(latest, span // self.data.step)
 
     def _vector(self) -> _Made:
         """Each site's U and V, but not where they only repeat another's, as within one farm."""

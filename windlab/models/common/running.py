@@ -11,7 +11,7 @@ from weakref import WeakValueDictionary
 
 import numpy as np
 
-from windlab.arrays import Floats, carry_forward, change, running_mean
+from windlab.arrays import Floats, carry_forward, change, window_mean
 from windlab.features.weather_forecasts import forecast_missing, without_unforecast_times
 from windlab.models.common.interface import Model, Prediction
 from windlab.models.common.problem import Problem, Split, calibration_problem
@@ -88,7 +88,7 @@ def _from_both(model: Model, problem: Problem) -> Prediction:
     observed, values, alone = problem.observed, measured.values.copy(), 0.0
     error = observed - weather
     latest = np.nan_to_num(carry_forward(error)) * ~np.isnan(weather)
-    errors = [latest, np.pad(latest, (1, 0))[:-1], running_mean(error, 24) * ~np.isnan(weather)]
+    errors = [latest, np.pad(latest, (1, 0))[:-1], window_mean(error, 24) * ~np.isnan(weather)]
     for column, lead in enumerate(problem.leads):
         ours, theirs = measured.values[:-lead, column], weather[lead:]
         middle, mean = (ours + theirs) / 2, problem.scale[0]
