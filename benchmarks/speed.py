@@ -80,7 +80,7 @@ def main() -> None:
 
     year = windlab.load("simulated-grid").rows(0, 365 * 288)
     edges = [fold * len(year) // 12 for fold in range(1, 13)]
-    _, table, _ = build_inputs(
+    _, table, *_ = build_inputs(
         year, INPUTS, target="C", variable="speed", sites=year.site_names, training_rows=edges[0]
     )
     speed = year.series("C", "speed").astype(float)

@@ -11,7 +11,7 @@ from windlab.reservoir.weights import feedback_weights
 def plain_forecasts(model, problem, window=None):
     """(rows, leads) forecasts. With a window, the network starts at its first row and trains on it alone."""
     first, stop = window or (0, np.inf)
-    columns, inputs, _ = input_table(problem)
+    columns, inputs, *_ = input_table(problem)
     net, rows = model.reservoir(columns), len(inputs)
     back, noise = model.feedback * feedback_weights(model.units, model.seed), net.noise(0, rows)
     training = problem.observed[: problem.training_rows]

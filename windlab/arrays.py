@@ -1,6 +1,6 @@
 """Array types, and helpers for time series: lags, leads, gap filling and runs."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -20,6 +20,16 @@ def frozen(array: _Array) -> _Array:
     view = array.view()
     view.flags.writeable = False
     return view
+
+
+def arrays_in(tree: object) -> Iterator[NDArray[Any]]:
+    """Every array within nested dicts, lists and tuples."""
+    if isinstance(tree, np.ndarray):
+        yield tree
+    elif isinstance(tree, dict | list | tuple):
+        for item in tree.values() if isinstance(tree, dict) else tree:
+            if not isinstance(item, float):
+                yield from arrays_in(item)
 
 
 def carry_forward(series: Floats) -> Floats:

@@ -66,7 +66,7 @@ def test_the_switch_says_when_it_does_nothing():
 def test_inputs_are_named_and_standardised_on_training_rows():
     data = dataset(step="1h", A={"speed": drift(480), "direction": np.arange(480) * 7 % 360}, B=drift(480, 1))
     inputs = Inputs(variables="speed,direction", features="change,clock", levels=2, bands=["d2"])
-    columns, values, _ = build_inputs(data, inputs, target="A", variable="speed", sites=["A", "B"], training_rows=240)
+    columns, values, *_ = build_inputs(data, inputs, target="A", variable="speed", sites=["A", "B"], training_rows=240)
     assert [column.name for column in columns] == [
         *(f"A {name} {term}" for name in ("speed", "direction sine", "direction cosine") for term in ("change", "d2")),
         "B speed change",

@@ -15,6 +15,7 @@ from windlab.evaluation.forecast import next_hours
 from windlab.evaluation.task import Task
 from windlab.models import MODELS
 from windlab.models.common.problem import Split
+from windlab.models.common.trained import forecast_with, rows_needed
 
 VARIANTS = [
     Ensemble(fusion="local", samples=24, best=2, units=40, windows=3, reservoirs=2),
@@ -133,3 +134,27 @@ def test_the_next_hours_are_what_a_longer_record_would_have_forecast(model, farm
 def test_a_lead_scores_the_same_alone_unless_the_model_says_otherwise(model, farm):
     alone, together = (windlab.backtest(farm.rows(0, 3000), model, lead=lead, folds=3) for lead in (6, [1, 6, 36]))
     assert alone.nrmse == pytest.approx(together.at(6).nrmse, rel=1e-5)
+
+
+def replayed(result):
+    """The last split's forecasts, and the same again from what was learnt and a short run-in alone."""
+    problem, trained = result.problem, result.prediction.learnt[-1]
+    first, run_in = len(problem.data) - 60, rows_needed(result.model, problem, trained) - 1
+    recent = problem.data.rows(first - run_in, len(problem.data))
+    alone = replace(problem, data=recent, splits=(Split(len(recent), len(recent)),))
+    return forecast_with(result.model, alone, Split(run_in, len(recent)), trained), result.prediction.values[first:]
+
+
+@pytest.mark.parametrize("model", EVERY + VARIANTS[1:4], ids=lambda model: model.name)
+@pytest.mark.parametrize("variable", ["speed", "power"])
+def test_what_was_learnt_gives_the_same_forecasts_from_a_short_stretch(model, variable, farm):
+    result = windlab.backtest(farm.rows(0, 4000), model, variable=variable, lead=[1, 6], folds=2, step="10min")
+    np.testing.assert_allclose(*replayed(result), atol=2e-3 * result.problem.scale[1])
+
+
+@pytest.mark.parametrize("model", TUNED, ids=lambda model: model.name)
+@pytest.mark.parametrize("source", ["measurements", "weather", "both"])
+def test_so_does_what_a_tuned_model_learnt(model, source):
+    data = weather_grid(3000, with_forecasts=True)
+    result = windlab.backtest(data, model, lead=[1, 6], folds=2, inputs=Inputs(source=source), tuned=True)
+    np.testing.assert_allclose(*replayed(result), atol=2e-3)

@@ -33,7 +33,11 @@ def scorable(problem: Problem, lead: int) -> Mask:
     mask = np.zeros_like(measured)
     mask[:-lead] = measured[:-lead] & measured[lead:]
     mask[: problem.training_rows] = False
-    return mask if problem.scored is None else mask & problem.scored
+    if problem.scored is None:
+        return mask
+    return np.asarray(
+        mask & (problem.scored if problem.scored.ndim == 1 else problem.scored[:, problem.leads.index(lead)])
+    )
 
 
 def well_filled(counts: Floats | Ints) -> Mask:

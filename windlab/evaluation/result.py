@@ -129,12 +129,14 @@ class Result:
         """The result for one of its leads."""
         if lead not in self.problem.leads:
             raise InputError(f"This result has no lead {lead}. It has: {listing(self.problem.leads)}.")
-        column = [self.problem.leads.index(lead)]
+        column, scored = [self.problem.leads.index(lead)], self.problem.scored
         by_lead: dict[str, Any] = {name: getattr(self.prediction, name) for name in ("values", "spread", "readout")}
         return Result(
             self.model,
             self.task.replace(lead=lead),
-            replace(self.problem, leads=(lead,)),
+            replace(
+                self.problem, leads=(lead,), scored=scored if scored is None or scored.ndim == 1 else scored[:, column]
+            ),
             replace(self.prediction, **{name: it[:, column] for name, it in by_lead.items() if it is not None}),
             Scores(**{name: table[:, column] for name, table in vars(self.scores).items()}),
         )

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, groupby
-from typing import Annotated, NamedTuple, Self
+from typing import Annotated, NamedTuple, Self, TypedDict
 
 import numpy as np
+import pandas as pd
 from pydantic import BeforeValidator, model_validator
 
 from windlab.arrays import Floats, change, frozen, lagged
@@ -15,7 +16,7 @@ from windlab.features.clock import time_of_day
 from windlab.features.column import FEATURES, PHYSICAL, Column
 from windlab.features.gaps import gap_free
 from windlab.features.physical import PhysicalInputs
-from windlab.features.wavelets import MOST_LEVELS, WAVELETS, band_names, causal_bands, whole_record_bands
+from windlab.features.wavelets import MOST_LEVELS, WAVELETS, band_names, causal_bands, causal_reach, whole_record_bands
 from windlab.features.weather_forecasts import weather_series
 from windlab.settings import Names, Settings, pairs, setting
 from windlab.text import listing
@@ -109,12 +110,26 @@ class Inputs(Settings):
         return self.look_ahead and bool(self.chosen_bands) and self.source != "weather"
 
 
+class InputScaling(TypedDict):
+    """All that the inputs take from the training rows. With it, the same inputs can be made from other data."""
+
+    #: The mean and spread of each input, by name.
+    columns: dict[str, tuple[float, float]]
+    #: `PhysicalInputs.means`.
+    means: dict[str, float]
+    #: How many rows back an input looks.
+    reach: int
+    #: The time of the first training row, as ISO text.
+    start: str
+
+
 class InputTable(NamedTuple):
     columns: list[Column]
     #: (rows, inputs), standardised on the training rows alone.
     values: Floats
     #: Which features the data could not give, and why.
-    notes: tuple[str, ...] = ()
+    notes: tuple[str, ...]
+    scaling: InputScaling
 
 
 def build_inputs(
@@ -126,12 +141,13 @@ def build_inputs(
     sites: Sequence[str],
     training_rows: int,
     lead: int = 1,
+    known: InputScaling | None = None,
 ) -> InputTable:
     """From weather forecasts for one lead, if that is the source, and otherwise from measurements."""
     if inputs.source == "weather":
-        weather = weather_series(data, target, sites, lead)
-        columns = [Column(f"{site} {name}", site, "value") for site, name in weather]
-        return _standardised(columns, weather.values(), _clock(data), training_rows)
+        weather = weather_series(data, target, sites, lead, repeats=bool(known))
+        named = {Column(f"{site} {name}", site, "value"): values for (site, name), values in weather.items()}
+        return _standardised([], (), named | _clock(data, known), data.rows(0, training_rows), known)
     columns = measured_columns(data, inputs, target, variable, sites)
 
     def values() -> Iterator[Floats]:
@@ -140,13 +156,19 @@ def build_inputs(
             for series in channels(gap_free(data, site, name, target, training_rows), name):
                 yield from _terms(series, terms, inputs)
 
-    physical = PhysicalInputs(data, target, variable, sites, training_rows, inputs.variables or [variable])
+    physical = PhysicalInputs(
+        data, target, variable, sites, training_rows, inputs.variables or [variable], known["means"] if known else None
+    )
     others = (
         _delayed(data, inputs, target, training_rows)
-        | (_clock(data) if "clock" in inputs.features else {})
+        | (_clock(data, known) if "clock" in inputs.features else {})
         | physical.series(inputs.features)
     )
-    return _standardised(columns, values(), others, training_rows)._replace(notes=tuple(physical.notes))
+    table = _standardised(columns, values(), others, data.rows(0, training_rows), known)
+    reaches = [1, physical.reach, causal_reach(inputs.wavelet, inputs.levels), *(it + 1 for _, it in inputs.delays)]
+    reaches += [causal_reach(*_SMOOTHING)] * any(column.term in SMOOTHED for column in columns)
+    table.scaling.update({"means": physical.means, "reach": max(reaches)})
+    return table._replace(notes=tuple(physical.notes))
 
 
 def measured_columns(data: Dataset, inputs: Inputs, target: str, variable: str, sites: Sequence[str]) -> list[Column]:
@@ -203,23 +225,32 @@ def _channel_names(variable: str) -> tuple[str, ...]:
     return ("direction sine", "direction cosine") if variable == "direction" else (variable,)
 
 
-def _clock(data: Dataset) -> dict[Column, Floats]:
-    return {Column(f"clock {part}", None, "clock"): values for part, values in time_of_day(data).items()}
+def _clock(data: Dataset, known: InputScaling | None) -> dict[Column, Floats]:
+    parts = time_of_day(data, origin=pd.Timestamp(known["start"]) if known else None)
+    return {Column(f"clock {part}", None, "clock"): values for part, values in parts.items()}
 
 
 def _standardised(
-    columns: list[Column], terms: Iterable[Floats], others: dict[Column, Floats], training_rows: int
+    columns: list[Column],
+    terms: Iterable[Floats],
+    others: dict[Column, Floats],
+    training: Dataset,
+    known: InputScaling | None,
 ) -> InputTable:
     """`terms` gives the values of `columns`, one at a time. The `others` follow them."""
-    columns, table = [*columns, *others], np.empty(0)
+    others = {column: values for column, values in others.items() if not known or column.name in known["columns"]}
+    columns, table, scales = [*columns, *others], np.empty(0), {}
     for number, values in enumerate(chain(terms, others.values())):
         table = table if number else np.empty((len(columns), len(values)))
-        mean, spread = standardiser(values[:training_rows])
+        name = columns[number].name
+        mean, spread = scales[name] = known["columns"][name] if known else standardiser(values[: len(training)])
         row = np.subtract(values, mean, out=table[number])
         row /= spread
         if columns[number].term in PHYSICAL:
-            np.clip(row, -_FARTHEST, _FARTHEST, out=row)
-    return InputTable(columns, frozen(table.T))
+            np.clip(row, -_FARTHEST, _FARTHEST, out=row).round(8, out=row)  # or trees would split on rounding errors
+    return InputTable(
+        columns, frozen(table.T), (), InputScaling(columns=scales, means={}, reach=0, start=training.start.isoformat())
+    )
 
 
 def standardiser(training: Floats) -> tuple[float, float]:

@@ -3,7 +3,7 @@
 Each is made from the present and the past. Where the data cannot give one, it is left out with a note.
 """
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -40,8 +40,13 @@ class PhysicalInputs:
     training_rows: int
     #: The variables that go in already, as they were measured.
     variables: Collection[str]
-    #: Filled by `series`: what was left out, and why.
+    #: For a trained model, the `means` that training found. Every input is then made, for the caller to choose from.
+    known_means: Mapping[str, float] | None = None
+    #: Filled by `series`: what was left out, and why; the training mean of each 'SITE VARIABLE' that was used; and
+    #: how many rows back an input looks.
     notes: list[str] = field(default_factory=list)
+    means: dict[str, float] = field(default_factory=dict)
+    reach: int = 0
 
     def series(self, features: Collection[str]) -> dict[Column, Floats]:
         makers = (self._trend, self._vector, self._differences, self._gradient, self._calendar)
@@ -57,7 +62,7 @@ class PhysicalInputs:
         means = {f"mean {name}": air.mean(axis=0) for name, (_, air) in self._air.items()}
         for name in self._air:
             level = means[f"mean {name}"]
-            yield f"mean {name} against its usual", None, level - window_mean(level, _AIR[name] // self.data.step)
+            yield f"mean {name} against its usual", None, self._departure(level, _AIR[name])
         if own := self._having(self.variable):
             means[f"mean {self.variable}"] = np.mean([self._filled(site, self.variable) for site in own], axis=0)
         if self._winds:
@@ -68,14 +73,15 @@ class PhysicalInputs:
             latest = self._filled(self.target, self.variable)
             for span in (6 * _HOUR, _DAY):
                 name = f"{self.target} {self.variable} against its last {duration(span)}"
-                yield name, self.target, latest - window_mean(latest, span // self.data.step)
+                yield name, self.target, self._departure(latest, span)
 
     def _vector(self) -> _Made:
         """Each site's U and V, but not where they only repeat another's, as within one farm."""
         kept: list[Floats] = []
         for site in sorted(self._winds, key=lambda site: site != self.target):
             training = np.array(self._winds[site])[:, : self.training_rows]
-            if all(np.square(training - other).mean() > _REPEATS * other.var(axis=1).mean() for other in kept):
+            differs = (np.square(training - other).mean() > _REPEATS * other.var(axis=1).mean() for other in kept)
+            if self.known_means is not None or all(differs):
                 kept.append(training)
                 yield from ((f"{site} {name}", site, it) for name, it in zip("UV", self._winds[site], strict=True))
         if "speed" not in self.variables:
@@ -109,7 +115,7 @@ class PhysicalInputs:
         """The daily cycle's second harmonic; the time of year; and how the daily cycle swells in summer."""
         if self.data.step < 6 * _HOUR:
             yield from ((f"half-day {part}", None, it) for part, it in time_of_day(self.data, 2).items())
-        if self.training_rows * self.data.step < _MOST_OF_A_YEAR:
+        if self.known_means is None and self.training_rows * self.data.step < _MOST_OF_A_YEAR:
             self.notes.append("Time of year is left out: there is less than a year of data before testing begins.")
             return
         year = time_of_year(self.data)
@@ -118,9 +124,15 @@ class PhysicalInputs:
             (f"daily {part} by season", None, it * year["cosine"]) for part, it in time_of_day(self.data).items()
         )
 
+    def _departure(self, series: Floats, span: pd.Timedelta) -> Floats:
+        """From the mean over the latest span."""
+        self.reach = max(self.reach, steps := span // self.data.step, 3)
+        return series - window_mean(series, steps)
+
     def _changes(self, name: str, series: Floats) -> _Made:
         """Over one and three steps, and on finer data over one and three hours too."""
         for steps in sorted({1, 3, _HOUR // self.data.step, 3 * _HOUR // self.data.step} - {0}):
+            self.reach = max(self.reach, steps)
             yield f"{name}, change in {duration(steps * self.data.step)}", None, change(series, steps)
 
     def _leave_out(self, feature: str, reason: str) -> None:
@@ -128,8 +140,14 @@ class PhysicalInputs:
 
     def _having(self, variable: str) -> list[str]:
         """The input sites that measured it for a good part of the time before testing begins."""
-        present = (site for site in self.sites if (site, variable) in self.data.readings)
-        return [it for it in present if np.isnan(self.data.series(it, variable)[: self.training_rows]).mean() < 0.8]
+        if self.known_means is not None:
+            self.means = dict(self.known_means)
+        for site in self.sites if self.known_means is None else ():
+            if (site, variable) in self.data.readings and f"{site} {variable}" not in self.means:
+                training = self.data.series(site, variable)[: self.training_rows]
+                if np.isnan(training).mean() < 0.8:
+                    self.means[f"{site} {variable}"] = float(np.nanmean(training, dtype=np.float64))
+        return [site for site in self.sites if f"{site} {variable}" in self.means]
 
     def _filled(self, site: str, variable: str) -> Floats:
         return np.asarray(gap_free(self.data, site, variable, self.target, self.training_rows), dtype=np.float64)
@@ -148,7 +166,7 @@ class PhysicalInputs:
         for name in _AIR:
             if sites := self._having(name):
                 air = np.array([self.data.series(site, name) for site in sites], dtype=np.float64)
-                found[name] = sites, _bridged(air - np.nanmean(air[:, : self.training_rows], axis=1, keepdims=True))
+                found[name] = sites, _bridged(air - [[self.means[f"{site} {name}"]] for site in sites])
         return found
 
 

@@ -44,6 +44,11 @@ def causal_bands(series: Floats, wavelet: str, levels: int) -> dict[str, Floats]
     return dict(zip(band_names(levels), [smooth, *details], strict=True))
 
 
+def causal_reach(wavelet: str, levels: int) -> int:
+    """How many rows back the causal bands look."""
+    return int((pywt.Wavelet(wavelet).rec_len - 1) * (2**levels - 1))
+
+
 def whole_record_bands(series: Floats, wavelet: str, levels: int) -> dict[str, Floats]:
     """The papers' two-sided decomposition. LOOKS AHEAD: each band's value at t depends on later values too."""
     most = pywt.dwt_max_level(len(series), wavelet)

@@ -38,8 +38,13 @@ def has_weather_forecast(data: Dataset, target: str) -> bool:
     return (target, FORECAST + "speed") in data.readings
 
 
-def weather_series(data: Dataset, target: str, sites: Sequence[str], lead: int) -> dict[tuple[str, str], Floats]:
-    """By (site, name). Row t holds the weather forecast for row t + lead, and nothing measured."""
+def weather_series(
+    data: Dataset, target: str, sites: Sequence[str], lead: int, repeats: bool = False
+) -> dict[tuple[str, str], Floats]:
+    """By (site, name). Row t holds the weather forecast for row t + lead, and nothing measured.
+
+    One forecast often serves a whole farm. It is given once, unless `repeats` are wanted.
+    """
     _require_forecast(data, target)
 
     def ahead(site: str, variable: str, steps: int = 0) -> Floats:
@@ -59,7 +64,7 @@ def weather_series(data: Dataset, target: str, sites: Sequence[str], lead: int) 
         if (site, FORECAST + "speed") not in data.readings:
             continue
         own = ahead(site, "speed")
-        if site != target and np.array_equal(own, speed):  # one forecast often serves a whole farm
+        if site != target and not repeats and np.array_equal(own, speed):
             continue
         series[site, "forecast speed"] = own
         if (site, FORECAST + "direction") in data.readings:

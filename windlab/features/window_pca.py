@@ -1,6 +1,7 @@
 """Windows of one wavelet band and of the temperature, scaled and reduced by PCA, after Liu et al."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -33,19 +34,36 @@ class Samples:
     #: For each series, the share of variance in each principal component, and how many are kept.
     shares: list[Floats]
     kept: list[int]
+    #: For each series, what `samples_like` needs to treat other rows the same way.
+    recipes: list[dict[str, Any]]
 
 
 def make_samples(series: list[Floats], window: int, training: Ints, variance: float) -> Samples:
     """A sample for every row. Scales and components come from the `training` rows. A `variance` of 1 skips PCA."""
-    parts, shares, kept = [], [], []
+    shares, kept, recipes = [], [], []
     for values in series:
-        scaled = Range.of(values[training]).scale(values)
-        # The seasons carry the temperature far outside what training saw. The wind itself must not be cut off.
-        windows = lagged(scaled if values is series[0] else np.clip(scaled, -1, 1), window)
-        mean = windows[training].mean(axis=0)
-        variances, axes = np.linalg.eigh(np.atleast_2d(np.cov(windows[training].T)))
+        recipe: dict[str, Any] = {"range": vars(Range.of(values[training]))}
+        windows = _windows(values, window, recipe, values is series[0])[training]
+        variances, axes = np.linalg.eigh(np.atleast_2d(np.cov(windows.T)))
         shares.append(np.maximum(variances[::-1], 0) / max(variances.sum(), 1e-300))
         kept.append(window if variance == 1 else min(int(np.searchsorted(shares[-1].cumsum(), variance)) + 1, window))
-        reduced = windows if variance == 1 else (windows - mean) @ axes[:, ::-1][:, : kept[-1]]
+        recipes.append(
+            recipe | ({} if variance == 1 else {"mean": windows.mean(axis=0), "axes": axes[:, ::-1][:, : kept[-1]]})
+        )
+    return Samples(samples_like(series, window, recipes), shares, kept, recipes)
+
+
+def samples_like(series: list[Floats], window: int, recipes: list[dict[str, Any]]) -> Floats:
+    """`Samples.table`. A series that has no recipe is left out."""
+    parts = []
+    for values, recipe in zip(series, recipes, strict=False):
+        windows = _windows(values, window, recipe, values is series[0])
+        reduced = (windows - recipe["mean"]) @ recipe["axes"] if "axes" in recipe else windows
         parts += [reduced, windows.max(axis=1), windows.min(axis=1), windows.mean(axis=1)]
-    return Samples(np.column_stack(parts), shares, kept)
+    return np.column_stack(parts)
+
+
+def _windows(values: Floats, window: int, recipe: dict[str, Any], is_wind: bool) -> Floats:
+    """The seasons carry the temperature far outside what training saw. The wind itself must not be cut off."""
+    scaled = Range(**recipe["range"]).scale(values)
+    return lagged(scaled if is_wind else np.clip(scaled, -1, 1), window)

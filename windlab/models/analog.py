@@ -1,7 +1,8 @@
 """Analog forecasts on a PCA attractor, after Skittides and Früh (2014)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 from typing import ClassVar, Self
 
 import numpy as np
@@ -10,12 +11,13 @@ from numpy.lib.stride_tricks import sliding_window_view
 from pydantic import model_validator
 
 from windlab.arrays import Floats, Ints, Mask
+from windlab.data.dataset import Key
 from windlab.data.variables import to_components
 from windlab.errors import InputError
 from windlab.execution.threads import single_threaded_blas, thread_map
 from windlab.features.delay_embedding import Embedding, embed, whole_windows
 from windlab.features.nearest_neighbours import nearest_passes
-from windlab.models.common.interface import Model, Prediction
+from windlab.models.common.interface import Learnt, Model, Prediction
 from windlab.models.common.problem import FEWEST_EXAMPLES, Problem, Split
 from windlab.models.reference import Reference, autocorrelations
 from windlab.settings import setting
@@ -144,7 +146,28 @@ class Analog(Model):
             warnings.append(f"{share:.0%} of the windows cross a gap; there the reference model stands in.")
         if self.direction != "none" and (problem.target, "direction") not in problem.data.readings:
             warnings.append("The target has no wind direction, so it is described without one.")
-        return Prediction(values, inputs=attractor.channels, warnings=tuple(warnings), spread=spread)
+        learnt = tuple(self.learn(problem, split) for split in problem.splits)
+        return Prediction(values, inputs=attractor.channels, warnings=tuple(warnings), spread=spread, learnt=learnt)
+
+    def learn(self, problem: Problem, split: Split) -> Learnt:
+        """The analogs are the past itself."""
+        return {"past": [problem.data.series(*key)[: split.start] for key in self.series_used(problem)]}
+
+    def forecast(self, problem: Problem, split: Split, learnt: Learnt) -> Floats:
+        """The new rows are put after the past ones, and a gap."""
+        pasts, rows = zip(self.series_used(problem), learnt["past"], strict=True), len(learnt["past"][0])
+        readings = {key: np.r_[past, np.nan, problem.data.series(*key)[: split.stop]] for key, past in pasts}
+        data = replace(problem.data, readings=readings, flags={})
+        joined = replace(problem, data=data, splits=(Split(rows, len(data)),))
+        return self.predict(joined).values[rows + 1 + split.start :]
+
+    def series_used(self, problem: Problem) -> list[Key]:
+        others = {"none": [], "raw": ["direction"], "components": ["direction", "speed"]}[self.direction]
+        keys = product(dict.fromkeys([problem.target, *problem.sites]), dict.fromkeys([problem.variable, *others]))
+        return [key for key in keys if key in problem.data.readings]
+
+    def memory(self, learnt: Learnt) -> int:
+        return self.window + self.orbit
 
 
 @dataclass(frozen=True, eq=False)

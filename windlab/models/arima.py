@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import ClassVar
 
@@ -11,10 +11,11 @@ from scipy.signal import lfilter
 
 from windlab.arrays import Floats, lagged
 from windlab.models.common.by_band import ByBand, levels_setting
-from windlab.models.common.problem import Problem
+from windlab.models.common.interface import Learnt
+from windlab.models.common.problem import Problem, Split
 
 _MOST_AR, _MOST_MA = 4, 2
-_SETTLING = 10
+_SETTLING, _LONGEST_MEMORY = 10, 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,8 +74,19 @@ class ARIMA(ByBand):
 
     levels: int = levels_setting(0)
 
-    def forecast_band(self, problem: Problem, band: Floats) -> Iterator[Floats]:
+    def temperature(self, problem: Problem) -> list[Floats]:
+        return []
+
+    def learn_band(self, problem: Problem, band: Floats) -> Iterator[Learnt]:
         for split in problem.splits:
-            first = self.training_rows(problem, split)[0]
+            first = int(self.training_rows(problem, split)[0])
             process = best_process(band[first : split.start])
-            yield process.forecasts(band[first : split.stop], problem.leads)[split.start - first :]
+            fading = max([0.1, *np.abs(np.roots(process.ma))])
+            forgets_in = min(_LONGEST_MEMORY, int(np.log(1e-6) / np.log(min(fading, 0.999))))
+            yield {"process": vars(process), "first": first, "forgets_in": forgets_in}
+
+    def forecast_band(self, problem: Problem, band: Floats, split: Split, learnt: Learnt) -> Floats:
+        first, process = 0 if problem.scaling else learnt["first"], Process(**learnt["process"])
+        if process.order[1]:  # a differenced series has no mean, and starts where it is
+            process = replace(process, mean=float(band[first]))
+        return process.forecasts(band[first : split.stop], problem.leads)[split.start - first :]

@@ -6,9 +6,10 @@ import numpy as np
 from scipy.optimize import nnls
 
 from windlab.arrays import Floats
-from windlab.models.common.interface import Model, Prediction
-from windlab.models.common.problem import Problem
+from windlab.models.common.interface import Learnt, Model, Prediction
+from windlab.models.common.problem import Problem, Split
 from windlab.models.common.running import run_model
+from windlab.models.common.trained import forecast_with
 from windlab.models.tuned import TUNED_BOOSTING, TUNED_ESN, TUNED_LINEAR
 from windlab.settings import setting
 from windlab.text import duration
@@ -43,24 +44,37 @@ class Blend(Model):
     def predict(self, problem: Problem) -> Prediction:
         predictions = [run_model(member, problem) for member in self.members]
         values, notes = np.full((len(problem.data), len(problem.leads)), np.nan), list(predictions[0].notes)
+        shares = np.empty((len(problem.splits), len(problem.leads), len(predictions)))
         for column, lead in enumerate(problem.leads):
             # A tuned model's values go back into the training rows, as its validation forecasts.
             forecasts = np.column_stack([it.values[:, column] for it in predictions])
             errors = forecasts[:-lead] - problem.observed[lead:, None] + 0 * problem.observed[:-lead, None]
-            for split in problem.splits:
-                weights = blend_weights(errors[: split.start - lead], lead)
+            for number, split in enumerate(problem.splits):
+                weights = shares[number, column] = blend_weights(errors[: split.start - lead], lead)
                 first = 0 if split is problem.splits[0] else split.start
                 values[first : split.stop, column] = _weighted(forecasts[first : split.stop], weights)
             if lead in (problem.leads[0], problem.leads[-1]):
-                shares = ", ".join(f"{it.label} {share:.0%}" for it, share in zip(self.members, weights, strict=True))
-                notes.append(f"The blend's latest weights {duration(lead * problem.data.step)} ahead: {shares}.")
+                words = ", ".join(f"{it.label} {share:.0%}" for it, share in zip(self.members, weights, strict=True))
+                notes.append(f"The blend's latest weights {duration(lead * problem.data.step)} ahead: {words}.")
         return Prediction(
             problem.bounded(values),
             predictions[0].inputs,
             tuple(warning for it in predictions for warning in it.warnings),
             validated=True,
             notes=tuple(notes),
+            learnt=tuple(
+                {"members": [it.learnt[number] for it in predictions], "weights": own}
+                for number, own in enumerate(shares)
+            ),
         )
+
+    def forecast(self, problem: Problem, split: Split, learnt: Learnt) -> Floats:
+        members = zip(self.members, learnt["members"], strict=True)
+        forecasts = np.dstack([forecast_with(member, problem, split, own) for member, own in members])
+        return np.asarray((forecasts * learnt["weights"]).sum(axis=2))
+
+    def memory(self, learnt: Learnt) -> int:
+        return max(member.memory(own["model"]) for member, own in zip(self.members, learnt["members"], strict=True))
 
 
 def blend_weights(errors: Floats, lead: int) -> Floats:

@@ -8,8 +8,9 @@ from threadpoolctl import threadpool_limits
 
 from windlab.arrays import Floats
 from windlab.execution.threads import thread_map
-from windlab.models.common.interface import Model, Prediction
+from windlab.models.common.interface import Learnt, Model, Prediction
 from windlab.models.common.problem import Problem, Split, input_table, inputs_and_lags
+from windlab.models.common.trees import as_arrays, sum_of_trees
 from windlab.models.reference import autocorrelations
 from windlab.settings import setting
 
@@ -48,14 +49,15 @@ class Boosting(Model):
         return True
 
     def predict(self, problem: Problem) -> Prediction:
-        columns, _, notes = input_table(problem)
         table, series = np.ascontiguousarray(inputs_and_lags(problem, self.lags)), problem.standardise(problem.observed)
         trainable = problem.trainable(self.lags, "a lag count")
         values = np.full((len(series), len(problem.leads)), np.nan)
 
-        def learn(job: tuple[Split, int]) -> None:
+        def learn(job: tuple[Split, int]) -> Learnt:
             split, lead = job
-            base, column = self._base(problem, split, lead), problem.leads.index(lead)
+            training = problem.observed[: split.start]
+            own: Learnt = {"mean": float(np.nanmean(training)), "r": float(autocorrelations(training, [lead])[0])}
+            base, column = self._base(problem, own), problem.leads.index(lead)
             targets = series[lead : split.start] - base[: split.start - lead]
             rows, tested = (
                 np.flatnonzero(trainable[: len(targets)] & ~np.isnan(targets)),
@@ -74,24 +76,37 @@ class Boosting(Model):
                         values[later, column] = base[later] + _after(count, trees, table[later])
                     if not count:
                         values[tested, column] = base[tested]
-                        return
+                        return own
                     trees = self._trees(len(rows)).set_params(early_stopping=False, max_iter=round(_MORE_TREES * count))
                     trees.fit(table[rows], targets[rows])
                 values[tested, column] = base[tested] + trees.predict(table[tested])
+            return own | {"trees": as_arrays(trees)}
 
-        thread_map(learn, product(reversed(problem.splits), problem.leads))
-        values, names = problem.restore(values), tuple(column.name for column in columns)
-        return Prediction(values, names, validated=self.refit, notes=notes)
+        jobs = list(product(reversed(problem.splits), problem.leads))
+        found = dict(zip(jobs, thread_map(learn, jobs), strict=True))
+        learnt = tuple({"leads": [found[split, lead] for lead in problem.leads]} for split in problem.splits)
+        names, notes = self.input_names(problem), input_table(problem).notes
+        return Prediction(problem.restore(values), names, validated=self.refit, notes=notes, learnt=learnt)
 
-    def _base(self, problem: Problem, split: Split, lead: int) -> Floats:
+    def forecast(self, problem: Problem, split: Split, learnt: Learnt) -> Floats:
+        rows = slice(split.start, split.stop)
+        table = inputs_and_lags(problem, self.lags)[rows]
+        by_lead = [
+            self._base(problem, own)[rows] + (sum_of_trees(own["trees"], table) if "trees" in own else 0)
+            for own in learnt["leads"]
+        ]
+        return problem.restore(np.column_stack(by_lead), split.start)
+
+    def memory(self, learnt: Learnt) -> int:
+        return self.lags
+
+    def _base(self, problem: Problem, own: Learnt) -> Floats:
         """The standardised forecast that the trees correct."""
         if problem.inputs.source == "weather":
             return np.zeros(len(problem.data))
         if not self.refit:
             return problem.standardise(problem.bridged)
-        training = problem.observed[: split.start]
-        mean, memory = np.nanmean(training), autocorrelations(training, [lead])[0]
-        return problem.standardise(mean + memory * (problem.bridged - mean))
+        return problem.standardise(own["mean"] + own["r"] * (problem.bridged - own["mean"]))
 
     def _trees(self, examples: int) -> Any:
         from sklearn.ensemble import HistGradientBoostingRegressor  # slow to import

@@ -9,13 +9,14 @@ import scipy.linalg
 
 from windlab.arrays import Floats, Ints, ahead
 from windlab.features.spectral_clustering import nearest_cluster, spectral_clusters
-from windlab.features.window_pca import Range, Samples, make_samples
+from windlab.features.window_pca import Range, Samples, make_samples, samples_like
 from windlab.models.common.by_band import VALIDATION, ByBand
+from windlab.models.common.interface import Learnt
 from windlab.models.common.problem import Problem, Split
 from windlab.reservoir.fast.drive import Drive
 from windlab.reservoir.forgetting import forgetting_time
 from windlab.reservoir.genetic_search import Generation, genetic_search
-from windlab.reservoir.weights import make_reservoir
+from windlab.reservoir.weights import Reservoir, make_reservoir
 from windlab.settings import setting
 
 _CONNECTIVITY, _INPUT_SCALE, _BIAS = 0.05, 0.3, 0.2
@@ -40,6 +41,7 @@ class BandFit:
     search: list[Generation]
     #: (rows, leads).
     forecasts: Floats
+    learnt: Learnt
 
 
 class Clustered(ByBand):
@@ -78,14 +80,25 @@ class Clustered(ByBand):
     ridge: float = setting(100.0, "Ridge", "The penalty on large readout weights.", low=1e-6, high=1e4, stops=_RIDGES)
     seed: int = setting(0, "Seed", "Picks the weights, the clusters and the search's luck.", low=0, high=2**32 - 1)
 
-    def forecast_band(self, problem: Problem, band: Floats) -> Iterator[Floats]:
+    def learn_band(self, problem: Problem, band: Floats) -> Iterator[Learnt]:
         model = self
         for split in problem.splits:
             fit = model.fit_band(problem, band, split)
             if fit.search:
                 found = fit.search[-1]
                 model = self.replace(generations=0, units=found.units, spectral_radius=found.spectral_radius)
-            yield fit.forecasts
+            yield fit.learnt
+
+    def forecast_band(self, problem: Problem, band: Floats, split: Split, learnt: Learnt) -> Floats:
+        span = slice(
+            max(0, split.start - max(_LEAD_IN, self.window + (learnt["forgets_in"] or split.start))), split.stop
+        )
+        series, tested = [values[span] for values in (band, *self.temperature(problem))], split.start - span.start
+        table, extent = samples_like(series, self.window, learnt["recipes"]), Range(**learnt["recipes"][0]["range"])
+        labels = nearest_cluster(learnt["samples"], learnt["labels"], table[tested:])
+        by_cluster = _states(table, learnt)[tested:] @ learnt["weights"]
+        start_from = extent.scale(series[0])[tested:, None] * self.changes
+        return extent.unscale(start_from + by_cluster[labels, np.arange(len(labels))])
 
     def fit_band(self, problem: Problem, band: Floats, split: Split, watch: Watcher = lambda search: None) -> BandFit:
         """The search is for the cluster of the split's first moment."""
@@ -105,7 +118,9 @@ class Clustered(ByBand):
         fitted, held = np.split(own, [int((1 - VALIDATION) * len(own))])
 
         def error(units: int, spectral_radius: float) -> float:
-            states = self._states(samples.table[: rows[-1] + 1], len(rows), units, spectral_radius)
+            states = _states(
+                samples.table[: rows[-1] + 1], self._draw(samples.table[: len(rows)], units, spectral_radius)
+            )
             misses = states[rows[held]] @ self._readout(states[rows[fitted]], targets[fitted]) - targets[held]
             return float(np.sqrt(np.mean(misses**2)) / (targets[held].std() or 1))
 
@@ -115,14 +130,15 @@ class Clustered(ByBand):
             search.append(generation)
             watch(search)
         chosen = search[-1] if search else self
-        states = self._states(samples.table, len(rows), chosen.units, chosen.spectral_radius)
-        weights = [self._readout(states[rows[group]], targets[group]) for group in members]
-        by_cluster = np.array([states[tested] @ readout for readout in weights])
-        forecasts = extent.unscale(start_from[tested] + by_cluster[present_labels, np.arange(len(present))])
-        return BandFit(training, labels, present, present_labels, samples, search, forecasts)
+        learnt = self._draw(samples.table[: len(rows)], chosen.units, chosen.spectral_radius)
+        states = _states(samples.table[: rows[-1] + 1], learnt)
+        learnt["weights"] = np.array([self._readout(states[rows[group]], targets[group]) for group in members])
+        learnt |= {"recipes": samples.recipes, "samples": training, "labels": labels}
+        forecasts = self.forecast_band(problem, band, split, learnt)
+        return BandFit(training, labels, present, present_labels, samples, search, forecasts, learnt)
 
-    def _states(self, table: Floats, known: int, units: int, spectral_radius: float) -> Floats:
-        """[sample, 1, state] for each row. The first `known` rows lie before the split."""
+    def _draw(self, table: Floats, units: int, spectral_radius: float) -> Learnt:
+        """A reservoir for these samples, which lie before the split."""
         reservoir = make_reservoir(
             units=units,
             connectivity=_CONNECTIVITY,
@@ -131,8 +147,7 @@ class Clustered(ByBand):
             bias=_BIAS,
             seed=self.seed,
         )
-        drive = Drive(reservoir, table, forgetting_time(reservoir, table[:known]), np.float32)
-        return drive.table()
+        return {"reservoir": vars(reservoir), "forgets_in": forgetting_time(reservoir, table)}
 
     def _readout(self, states: Floats, targets: Floats) -> Floats:
         """Ridge regression for all leads. The constant goes free, since a cluster can lie far from zero."""
@@ -141,3 +156,8 @@ class Clustered(ByBand):
         return np.asarray(
             scipy.linalg.cho_solve(scipy.linalg.cho_factor(states.T @ states + penalty), states.T @ targets)
         )
+
+
+def _states(table: Floats, drawn: Learnt) -> Floats:
+    """[sample, 1, state] for each row."""
+    return Drive(Reservoir(**drawn["reservoir"]), table, drawn["forgets_in"], np.float32).table()

@@ -9,7 +9,7 @@ from windlab.arrays import Floats, Ints, frozen
 from windlab.errors import InputError
 from windlab.execution.threads import single_threaded_blas
 from windlab.models.common.fusion import Members
-from windlab.models.common.interface import Prediction
+from windlab.models.common.interface import Learnt, Prediction
 from windlab.models.common.problem import FEWEST_EXAMPLES, Problem, Split, input_table
 from windlab.models.esn import ESN, LOST_ECHO_STATE
 from windlab.reservoir.fast.drive import Drive
@@ -104,11 +104,24 @@ class Ensemble(ESN):
             spread=spread,
             validated=members.validation is not None,
             notes=input_table(members.problem).notes,
+            learnt=members.learnt,
         )
+
+    def forecast(self, problem: Problem, split: Split, learnt: Learnt) -> Floats:
+        """Local fusion has no ranking here, so it gives the median, as it does early in each month."""
+        outputs = [self._outputs(problem, split, it, it["weights"]) for it in learnt["reservoirs"]]
+        members = problem.restore(np.dstack(outputs), split.start)
+        if self.fusion != "weighted":
+            return np.asarray(np.median(members, axis=2))
+        weights = 1 / (learnt["errors"] + 1e-12)
+        return np.asarray((members * weights).sum(axis=2) / weights.sum(axis=1))
+
+    def memory(self, learnt: Learnt) -> int:
+        return max(ESN.memory(self, it) for it in learnt["reservoirs"])
 
     def train(self, problem: Problem, progress: Progress = lambda share: None) -> Members:
         """Train every member for every split, and keep their forecasts."""
-        columns, inputs, _ = input_table(problem)
+        columns, inputs, *_ = input_table(problem)
         shape = (len(inputs) - problem.training_rows, len(problem.leads), self.reservoirs * self.windows)
         if max(np.prod(shape, dtype=float), len(inputs) * (len(columns) + self.units)) > _MOST_VALUES:
             raise InputError(
@@ -122,6 +135,7 @@ class Ensemble(ESN):
             self.readout == "pseudo-inverse"
         )
         validation = []
+        learnt: tuple[Learnt, ...] = tuple({"reservoirs": [], "errors": own} for own in errors)
         with single_threaded_blas():
             for reservoir in range(self.reservoirs):
                 shared = _SharedRun(self.member(reservoir), problem)
@@ -135,10 +149,20 @@ class Ensemble(ESN):
                     rows = slice(split.start - problem.training_rows, split.stop - problem.training_rows)
                     places = reservoir * self.windows + first + np.arange(len(batch))
                     values[rows, :, places], errors[number][:, places] = shared.forecast(split, batch)
+                for split, own in zip(problem.splits, learnt, strict=True):
+                    weights = np.dstack(shared.trained[split])
+                    own["reservoirs"].append(shared.drawn | {"weights": weights, "start": split.start})
         earlier = problem.restore(np.mean(validation, axis=0)) if validation else None
         names = tuple(column.name for column in columns)
         return Members(
-            problem, frozen(values), frozen(windows), frozen(errors), names, tuple(dict.fromkeys(warnings)), earlier
+            problem,
+            frozen(values),
+            frozen(windows),
+            frozen(errors),
+            names,
+            tuple(dict.fromkeys(warnings)),
+            earlier,
+            learnt,
         )
 
 
@@ -147,11 +171,14 @@ class _SharedRun:
 
     def __init__(self, member: ESN, problem: Problem) -> None:
         self.member, self.problem, self.series = member, problem, problem.standardise(problem.observed)
-        reservoir, inputs = member.in_training(problem)
-        self.forgets_in = forgetting_time(reservoir, inputs[: problem.training_rows])
-        drive = Drive(reservoir, inputs, self.forgets_in, member.dtype(inputs, self.forgets_in))
+        self.drawn = member.draw(problem)
+        reservoir, inputs = member.in_training(problem, self.drawn)
+        forgets_in = self.drawn["forgets_in"] = forgetting_time(reservoir, inputs[: problem.training_rows])
+        drive = Drive(reservoir, inputs, forgets_in, member.dtype(inputs, forgets_in))
+        #: Filled by `forecast`: for each split, its windows' readouts.
+        self.trained: dict[Split, list[Floats]] = {split: [] for split in problem.splits}
         self.states = drive.table(np.s_[bool(member.feedback) :])
-        self.lost_echo_state = self.forgets_in is None or drive.seams_failed
+        self.lost_echo_state = forgets_in is None or drive.seams_failed
         leads = member.trained_leads(problem)
         ridge = member.ridge if member.readout == "ridge" else float(ESN.spec("ridge").stops[0])
         fit = member.fit_readout(problem, [self.states]) if member.validated else None
@@ -173,6 +200,7 @@ class _SharedRun:
         """The split's forecasts, (rows, leads, windows), and the recent training errors, (leads, windows)."""
         problem = self.problem
         trained = self._weights(split, windows)
+        self.trained[split] += [it.astype(self.states.dtype) for it in trained]
         weights = np.stack(trained, axis=2)[:, -len(problem.leads) :].astype(self.states.dtype)
         if self.member.feedback:
             forecasts = np.stack([self._closed_loop(split, own) for own in trained], axis=2)[:, -len(problem.leads) :]
@@ -187,4 +215,4 @@ class _SharedRun:
     def _closed_loop(self, split: Split, weights: Floats) -> Floats:
         """With output feedback a member hears its own forecasts, so in testing each needs a run of its own."""
         state = self.states[split.start - 1, -self.member.units :]
-        return self.member.in_closed_loop(self.problem, split, weights, state, self.forgets_in)[0]
+        return self.member.in_closed_loop(self.problem, split, self.drawn, weights, state)[0]

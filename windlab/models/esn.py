@@ -1,6 +1,7 @@
 """The echo state network (ESN) as a forecasting model. `reservoir/plain.py` shows its arithmetic."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -10,11 +11,11 @@ from windlab.arrays import Floats, carry_forward
 from windlab.errors import InputError
 from windlab.execution.threads import single_threaded_blas
 from windlab.features.column import PHYSICAL, Column
-from windlab.models.common.interface import Model, Prediction
+from windlab.models.common.interface import Learnt, Model, Prediction
 from windlab.models.common.problem import Problem, Split, input_table, persistence_weights
 from windlab.reservoir.fast.drive import Drive
-from windlab.reservoir.fast.readout import Fit, fit_expanding, precision
-from windlab.reservoir.fast.validated_readout import RIDGES, fit_validated
+from windlab.reservoir.fast.readout import Fit, fit_expanding, fit_more, precision
+from windlab.reservoir.fast.validated_readout import RIDGES, fit_more_validated, fit_validated
 from windlab.reservoir.feedback import closed_loop, teacher_forced
 from windlab.reservoir.forgetting import forgetting_time
 from windlab.reservoir.weights import Reservoir, feedback_weights, make_reservoir, with_sparse_inputs
@@ -27,6 +28,8 @@ LOST_ECHO_STATE = (
 )
 #: A reservoir that takes longer than this to forget carries float32's rounding too far.
 _SLOW_FORGETTING = 400
+#: One that never forgets is given this many rows to settle.
+_LONGEST_MEMORY = 1000
 
 _RIDGES = (1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.05, 0.1, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 50.0, 100.0, 300.0, 1e3, 1e4)
 
@@ -171,23 +174,29 @@ class ESN(Model):
         )
         return with_sparse_inputs(dense, self.inputs_per_unit, np.array([_odds(column) for column in columns]))
 
-    def in_training(self, problem: Problem) -> tuple[Reservoir, Floats]:
+    def draw(self, problem: Problem) -> Learnt:
+        """The random weights for the problem's inputs. They are kept, since another NumPy might draw others."""
+        feedback = self.feedback * feedback_weights(self.units, self.seed)
+        return {"reservoir": vars(self.reservoir(input_table(problem).columns)), "feedback": feedback}
+
+    def in_training(self, problem: Problem, drawn: Learnt | None = None) -> tuple[Reservoir, Floats]:
         """The reservoir and its inputs. With output feedback, the measured value is one more input, the first."""
-        columns, inputs, _ = input_table(problem)
+        drawn, inputs = drawn or self.draw(problem), input_table(problem).values
+        reservoir = Reservoir(**drawn["reservoir"])
         if not self.feedback:
-            return self.reservoir(columns), inputs
-        teacher = carry_forward(problem.standardise(problem.observed))
-        return teacher_forced(self.reservoir(columns), self._feedback_weights), np.column_stack([teacher, inputs])
+            return reservoir, inputs
+        teacher = np.nan_to_num(carry_forward(problem.standardise(problem.observed)))
+        return teacher_forced(reservoir, drawn["feedback"]), np.column_stack([teacher, inputs])
 
     def in_closed_loop(
-        self, problem: Problem, split: Split, weights: Floats, state: Floats, forgets_in: int | None
+        self, problem: Problem, split: Split, drawn: Learnt, weights: Floats, state: Floats
     ) -> tuple[Floats, bool]:
         """A split's outputs when the first of them is fed back, from `state` on; and whether a seam failed."""
-        columns, inputs, _ = input_table(problem)
+        inputs = input_table(problem).values
         pairs = np.hstack([inputs[split.start - 1 : split.stop - 1], inputs[split.start : split.stop]])
-        looped = closed_loop(self.reservoir(columns), self._feedback_weights, weights[:, 0])
-        drive = Drive(looped, pairs, forgets_in, initial=state, first=split.start)
-        return np.vstack([chunk[:, len(columns) :] @ weights for chunk in drive]), drive.seams_failed
+        looped = closed_loop(Reservoir(**drawn["reservoir"]), drawn["feedback"], weights[:, 0])
+        drive = Drive(looped, pairs, drawn["forgets_in"], initial=state, first=problem.first_step + split.start)
+        return np.vstack([chunk[:, inputs.shape[1] :] @ weights for chunk in drive]), drive.seams_failed
 
     def trained_leads(self, problem: Problem) -> list[int]:
         """What is fed back is the one-step forecast, so feedback needs that lead too."""
@@ -211,29 +220,60 @@ class ESN(Model):
 
     def predict(self, problem: Problem) -> Prediction:
         with single_threaded_blas():
-            reservoir, inputs = self.in_training(problem)
-            forgets_in = forgetting_time(reservoir, inputs[: problem.training_rows])
+            drawn = self.draw(problem)
+            reservoir, inputs = self.in_training(problem, drawn)
+            forgets_in = drawn["forgets_in"] = forgetting_time(reservoir, inputs[: problem.training_rows])
             drive = Drive(reservoir, inputs, forgets_in, self.dtype(inputs, forgets_in))
             fit = self.fit_readout(problem, (chunk[:, bool(self.feedback) :] for chunk in drive))
             lost = forgets_in is None or drive.seams_failed
             if self.feedback:
                 for split, weights, last_row in zip(problem.splits, fit.weights, fit.last_rows, strict=True):
-                    outputs, failed = self.in_closed_loop(problem, split, weights, last_row[-self.units :], forgets_in)
+                    outputs, failed = self.in_closed_loop(problem, split, drawn, weights, last_row[-self.units :])
                     fit.predictions[split.start : split.stop], lost = outputs, lost or failed
         values = problem.restore(fit.predictions[:, -len(problem.leads) :])
+        learnt = [
+            drawn | {"weights": weights, "start": start}
+            for weights, start in zip(fit.weights, problem.starts, strict=True)
+        ]
+        learnt[-1] |= {"sums": fit.sums} if problem.for_updates and fit.sums else {}
         return Prediction(
             values,
-            inputs=tuple(column.name for column in input_table(problem).columns),
+            inputs=self.input_names(problem),
             warnings=(LOST_ECHO_STATE,) * lost,
             forgetting_time=None if lost else forgets_in,
             validated=self.validated,
             notes=input_table(problem).notes,
             readout=fit.weights[-1][:, -len(problem.leads) :],
+            learnt=tuple(learnt),
         )
 
-    @property
-    def _feedback_weights(self) -> Floats:
-        return self.feedback * feedback_weights(self.units, self.seed)
+    def forecast(self, problem: Problem, split: Split, learnt: Learnt) -> Floats:
+        return problem.restore(self._outputs(problem, split, learnt, learnt["weights"][..., None])[..., 0], split.start)
+
+    def memory(self, learnt: Learnt) -> int:
+        """With feedback, the loop through the readout forgets more slowly than the reservoir."""
+        return int(learnt["forgets_in"] or _LONGEST_MEMORY) * (4 if self.feedback else 1)
+
+    def learn_more(self, problem: Problem, first_new: int, learnt: Learnt) -> Learnt:
+        given = learnt["sums"], self._states(problem, learnt), problem.standardise(problem.observed)
+        fit = fit_more_validated if self.validated else partial(fit_more, ridge=self.ridge)
+        weights, sums = fit(*given, leads=self.trained_leads(problem), first_new=first_new)
+        return learnt | {"weights": weights, "sums": sums, "start": problem.first_step + len(problem.data)}
+
+    def _states(self, problem: Problem, drawn: Learnt) -> Floats:
+        """The rows [u(t), 1, x(t)], as in training."""
+        drive = Drive(*self.in_training(problem, drawn), drawn["forgets_in"], first=problem.first_step)
+        return drive.table(np.s_[bool(self.feedback) :])
+
+    def _outputs(self, problem: Problem, split: Split, drawn: Learnt, readouts: Floats) -> Floats:
+        """(the split's rows, leads, readouts), from (columns, trained leads, readouts) weights on one reservoir."""
+        states = self._states(problem, drawn)
+        if not self.feedback:
+            return np.tensordot(states[split.start : split.stop], readouts, 1)
+        looped = Split(min(max(drawn["start"] - problem.first_step, 1), split.start), split.stop)
+        state = states[looped.start - 1, -self.units :]
+        outputs = [self.in_closed_loop(problem, looped, drawn, it, state)[0] for it in readouts.transpose(2, 0, 1)]
+        return np.dstack(outputs)[split.start - looped.start :, -len(problem.leads) :]
 
     @property
     def _penalty(self) -> float | None:

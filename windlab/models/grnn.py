@@ -7,9 +7,10 @@ import numpy as np
 
 from windlab.arrays import Floats, ahead
 from windlab.execution.threads import thread_map
-from windlab.features.window_pca import make_samples
+from windlab.features.window_pca import make_samples, samples_like
 from windlab.models.common.by_band import VALIDATION, ByBand, levels_setting
-from windlab.models.common.problem import Problem
+from windlab.models.common.interface import Learnt
+from windlab.models.common.problem import Problem, Split
 
 SPREADS = (0.03, 0.06, 0.12, 0.25, 0.5, 1.0)
 _VARIANCE = 0.99
@@ -24,13 +25,13 @@ class GRNN(ByBand):
 
     levels: int = levels_setting(0)
 
-    def forecast_band(self, problem: Problem, band: Floats) -> Iterator[Floats]:
+    def learn_band(self, problem: Problem, band: Floats) -> Iterator[Learnt]:
         for split in problem.splits:
             rows = self.training_rows(problem, split)
             series = [values[: split.stop] for values in (band, *self.temperature(problem))]
-            table = make_samples(series, self.window, rows, _VARIANCE).table
+            made = make_samples(series, self.window, rows, _VARIANCE)
             samples, targets, cut = (
-                table[rows],
+                made.table[rows],
                 ahead(series[0], problem.leads)[rows],
                 int((1 - VALIDATION) * len(rows)),
             )
@@ -38,7 +39,17 @@ class GRNN(ByBand):
                 np.square(kernel_mean(samples[:cut], targets[:cut], samples[cut:], spread) - targets[cut:]).mean()
                 for spread in SPREADS
             ]
-            yield kernel_mean(samples, targets, table[split.start :], SPREADS[np.argmin(errors)])
+            yield {
+                "recipes": made.recipes,
+                "samples": samples,
+                "targets": targets,
+                "spread": SPREADS[np.argmin(errors)],
+            }
+
+    def forecast_band(self, problem: Problem, band: Floats, split: Split, learnt: Learnt) -> Floats:
+        series = [values[: split.stop] for values in (band, *self.temperature(problem))]
+        new = samples_like(series, self.window, learnt["recipes"])[split.start :]
+        return kernel_mean(learnt["samples"], learnt["targets"], new, learnt["spread"])
 
 
 def kernel_mean(samples: Floats, targets: Floats, new: Floats, spread: float) -> Floats:

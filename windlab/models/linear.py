@@ -7,10 +7,11 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from windlab.arrays import Floats
+from windlab.data.dataset import Key
 from windlab.errors import InputError
 from windlab.features.gaps import gap_free
-from windlab.models.common.interface import Model, Prediction
-from windlab.models.common.problem import Problem, input_table, inputs_and_lags, persistence_weights
+from windlab.models.common.interface import Learnt, Model, Prediction
+from windlab.models.common.problem import Problem, Split, input_table, inputs_and_lags, persistence_weights
 from windlab.reservoir.fast.readout import fit_expanding
 from windlab.reservoir.fast.validated_readout import fit_validated
 from windlab.settings import setting
@@ -44,9 +45,23 @@ class Linear(Model):
     def predict(self, problem: Problem) -> Prediction:
         return self._on_the_inputs(problem) if self.same_inputs else self._on_lags(problem)
 
+    def forecast(self, problem: Problem, split: Split, learnt: Learnt) -> Floats:
+        chunks = [self._with_inputs(problem)] if self.same_inputs else self._lagged(problem)
+        values = np.vstack([chunk @ learnt["weights"] for chunk in chunks])
+        return problem.restore(values[split.start : split.stop], split.start)
+
+    def series_used(self, problem: Problem) -> list[Key]:
+        keys = [] if self.same_inputs else [(site, problem.variable) for site in problem.sites]
+        return [key for key in keys if key in problem.data.readings]
+
+    def memory(self, learnt: Learnt) -> int:
+        return self.lags
+
+    def _with_inputs(self, problem: Problem) -> Floats:
+        return np.column_stack([inputs_and_lags(problem, self.lags), np.ones(len(problem.data))])
+
     def _on_the_inputs(self, problem: Problem) -> Prediction:
-        columns, _, notes = input_table(problem)
-        table = np.column_stack([inputs_and_lags(problem, self.lags), np.ones(len(problem.data))])
+        table = self._with_inputs(problem)
         width = table.shape[1]
         fit = fit_validated(
             [table],
@@ -57,29 +72,34 @@ class Linear(Model):
             prior=persistence_weights(problem, width, width - 1),
             constant=width - 1,
         )
-        values, names = problem.restore(fit.predictions), tuple(column.name for column in columns)
-        return Prediction(values, names, validated=True, notes=notes)
+        values, learnt = problem.restore(fit.predictions), tuple({"weights": it} for it in fit.weights)
+        return Prediction(
+            values, self.input_names(problem), validated=True, notes=input_table(problem).notes, learnt=learnt
+        )
 
     def _on_lags(self, problem: Problem) -> Prediction:
-        data, variable = problem.data, problem.variable
-        sites = [site for site in problem.sites if (site, variable) in data.readings]
+        sites, variable = [site for site, _ in self.series_used(problem)], problem.variable
         if not sites:
             raise InputError(f"None of the input sites ({listing(problem.sites)}) has {variable}. Choose other sites.")
         if len(sites) * self.lags > _MOST_COLUMNS:
             raise InputError(f"{len(sites)} sites with {self.lags} lags are too many inputs. Use fewer sites or lags.")
-        series = [gap_free(data, site, variable, problem.target, problem.training_rows) for site in sites]
         fit = fit_expanding(
-            self._lagged(problem.standardise(np.array(series, dtype=np.float64).T)),
+            self._lagged(problem),
             problem.standardise(problem.observed),
             leads=problem.leads,
             trainable=problem.trainable(self.lags, "a lag count"),
             starts=problem.starts,
             ridge=self.ridge,
         )
-        return Prediction(problem.restore(fit.predictions), tuple(f"{site} {variable}" for site in sites))
+        names, learnt = tuple(f"{site} {variable}" for site in sites), tuple({"weights": it} for it in fit.weights)
+        return Prediction(problem.restore(fit.predictions), names, learnt=learnt)
 
-    def _lagged(self, series: Floats) -> Iterator[Floats]:
+    def _lagged(self, problem: Problem) -> Iterator[Floats]:
         """Rows of [latest values, 1], a chunk at a time."""
+        filled = [
+            gap_free(problem.data, *key, problem.target, problem.training_rows) for key in self.series_used(problem)
+        ]
+        series = problem.standardise(np.array(filled, dtype=np.float64).T)
         windows = sliding_window_view(np.pad(series, ((self.lags - 1, 0), (0, 0))), self.lags, axis=0)
         size = _CHUNK_VALUES // (series.shape[1] * self.lags)
         for first in range(0, len(windows), size):

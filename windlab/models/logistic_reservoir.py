@@ -6,11 +6,12 @@ from typing import ClassVar
 import numpy as np
 
 from windlab.arrays import Floats, Ints
+from windlab.models.common.interface import Learnt
 from windlab.models.common.small_network import SmallNetwork
 from windlab.reservoir.fast.drive import Drive
 from windlab.reservoir.fast.readout import CUTOFF
 from windlab.reservoir.forgetting import forgetting_time
-from windlab.reservoir.weights import make_reservoir
+from windlab.reservoir.weights import Reservoir, make_reservoir
 from windlab.settings import setting
 
 
@@ -26,7 +27,7 @@ class LogisticReservoir(SmallNetwork):
         0.9, "Spectral radius", "How strongly the reservoir echoes its own past.", low=0.0, high=1.5, step=0.05
     )
 
-    def _table(self, inputs: Floats, known: int) -> Floats:
+    def _train(self, inputs: Floats, targets: Floats, training: Ints, validation: Ints) -> Learnt:
         """Since logistic(z) = (1 + tanh(z / 2)) / 2, a tanh reservoir with other weights holds 2x - 1."""
         drawn = make_reservoir(
             units=self.units,
@@ -41,9 +42,14 @@ class LogisticReservoir(SmallNetwork):
             input_weights=drawn.input_weights / 2,
             bias=drawn.recurrent.sum(axis=1) / 4,
         )
-        forgets_in = forgetting_time(as_tanh, inputs[:known])
-        drive = Drive(as_tanh, inputs, forgets_in, initial=-np.ones(self.units))
-        return np.vstack([(chunk[:, self.lags :] + 1) / 2 for chunk in drive])  # the constant stays 1
+        learnt: Learnt = {"reservoir": vars(as_tanh), "forgets_in": forgetting_time(as_tanh, inputs)}
+        return learnt | {
+            "weights": np.linalg.pinv(self._states(inputs, learnt)[training], rcond=CUTOFF) @ targets[training]
+        }
 
-    def _learn(self, table: Floats, targets: Floats, training: Ints, validation: Ints, new: Floats) -> Floats:
-        return np.asarray(new @ (np.linalg.pinv(table[training], rcond=CUTOFF) @ targets[training]))
+    def _outputs(self, inputs: Floats, first: int, learnt: Learnt) -> Floats:
+        return np.asarray(self._states(inputs, learnt)[first:] @ learnt["weights"])
+
+    def _states(self, inputs: Floats, learnt: Learnt) -> Floats:
+        drive = Drive(Reservoir(**learnt["reservoir"]), inputs, learnt["forgets_in"], initial=-np.ones(self.units))
+        return np.vstack([(chunk[:, self.lags :] + 1) / 2 for chunk in drive])  # the constant stays 1

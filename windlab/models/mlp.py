@@ -1,11 +1,14 @@
 """Aguiar and Valença's multilayer perceptron (MLP)."""
 
+from copy import deepcopy
 from typing import ClassVar
 
 import numpy as np
+from scipy.special import expit
 
 from windlab.arrays import Floats, Ints
 from windlab.errors import InputError
+from windlab.models.common.interface import Learnt
 from windlab.models.common.small_network import SmallNetwork
 from windlab.settings import setting
 
@@ -25,7 +28,7 @@ class MLP(SmallNetwork):
     momentum: float = setting(0.2, "Momentum", "How much of the last step is repeated.", low=0.0, high=0.99, step=0.01)
     epochs: int = setting(100, "Most epochs", "The most passes over the training data.", low=1, high=5000, step=1)
 
-    def _learn(self, table: Floats, targets: Floats, training: Ints, validation: Ints, new: Floats) -> Floats:
+    def _train(self, inputs: Floats, targets: Floats, training: Ints, validation: Ints) -> Learnt:
         from sklearn.neural_network import MLPRegressor  # slow to import
 
         network = MLPRegressor(
@@ -40,9 +43,7 @@ class MLP(SmallNetwork):
             random_state=np.random.RandomState(self.seed),
         )
         targets = targets[:, 0] if targets.shape[1] == 1 else targets
-        # Centred, the same inputs are learnt in a fraction of the epochs. The bias absorbs the difference.
-        centred, new = (4 * (it - 0.5) for it in (table, new))
-        best, best_epoch, forecasts = np.inf, 0, np.empty(0)
+        centred, best, best_epoch, learnt = _centred(inputs), np.inf, 0, {}
         for epoch in range(self.epochs):
             try:
                 with np.errstate(over="ignore", invalid="ignore"):
@@ -51,9 +52,19 @@ class MLP(SmallNetwork):
             except ValueError:  # its weights are no longer finite
                 break
             if error < best * (1 - 1e-4):
-                best, best_epoch, forecasts = error, epoch, network.predict(new)
+                best, best_epoch = error, epoch
+                learnt = deepcopy({"weights": network.coefs_, "biases": network.intercepts_})
             elif epoch >= best_epoch + _PATIENCE:
                 break
         if best > 1:
             raise InputError("The MLP's training ran away. Lower its learning rate or its momentum.")
-        return forecasts.reshape(len(new), -1)
+        return learnt
+
+    def _outputs(self, inputs: Floats, first: int, learnt: Learnt) -> Floats:
+        hidden = expit(_centred(inputs[first:]) @ learnt["weights"][0] + learnt["biases"][0])
+        return np.asarray(hidden @ learnt["weights"][1] + learnt["biases"][1])
+
+
+def _centred(inputs: Floats) -> Floats:
+    """Centred, the same inputs are learnt in a fraction of the epochs. The bias absorbs the difference."""
+    return 4 * (inputs - 0.5)

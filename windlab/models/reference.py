@@ -6,8 +6,8 @@ from typing import ClassVar
 import numpy as np
 
 from windlab.arrays import Floats
-from windlab.models.common.interface import Model, Prediction
-from windlab.models.common.problem import Problem
+from windlab.models.common.interface import Learnt, Model
+from windlab.models.common.problem import Problem, Split
 
 
 class Reference(Model):
@@ -17,14 +17,13 @@ class Reference(Model):
     label: ClassVar[str] = "Reference model"
     uses_sites: ClassVar[bool] = False
 
-    def predict(self, problem: Problem) -> Prediction:
-        observed = problem.observed
-        values = np.full((len(observed), len(problem.leads)), np.nan)
-        for split in problem.splits:
-            mean = np.nanmean(observed[: split.start])
-            memory = autocorrelations(observed[: split.start], problem.leads)
-            values[split.start : split.stop] = mean + memory * (observed[split.start : split.stop, None] - mean)
-        return Prediction(values)
+    def learn(self, problem: Problem, split: Split) -> Learnt:
+        training = problem.observed[: split.start]
+        return {"mean": float(np.nanmean(training)), "r": autocorrelations(training, problem.leads)}
+
+    def forecast(self, problem: Problem, split: Split, learnt: Learnt) -> Floats:
+        latest = problem.observed[split.start : split.stop, None]
+        return np.asarray(learnt["r"] * latest + (1 - learnt["r"]) * learnt["mean"])
 
 
 def autocorrelations(series: Floats, leads: Sequence[int]) -> Floats:

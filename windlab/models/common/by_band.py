@@ -8,12 +8,13 @@ import numpy as np
 from pydantic import model_validator
 
 from windlab.arrays import Floats, Ints, ahead
+from windlab.data.dataset import Key
 from windlab.errors import InputError
 from windlab.execution.threads import single_threaded_blas
 from windlab.features.gaps import gap_free
 from windlab.features.inputs import Inputs
-from windlab.features.wavelets import MOST_LEVELS, WAVELETS, band_names, causal_bands, whole_record_bands
-from windlab.models.common.interface import Model, Prediction
+from windlab.features.wavelets import MOST_LEVELS, WAVELETS, band_names, causal_bands, causal_reach, whole_record_bands
+from windlab.models.common.interface import Learnt, Model, Prediction
 from windlab.models.common.problem import FEWEST_EXAMPLES, Problem, Split
 from windlab.settings import Names, setting
 
@@ -88,12 +89,33 @@ class ByBand(Model):
     def predict(self, problem: Problem) -> Prediction:
         bands, values = self.split_up(problem), np.zeros((len(problem.data), len(problem.leads)))
         values[: problem.training_rows] = np.nan
+        learnt: tuple[Learnt, ...] = tuple({} for _ in problem.splits)
         with single_threaded_blas():
             for name in self.chosen_bands:
-                for split, forecasts in zip(problem.splits, self.forecast_band(problem, bands[name]), strict=True):
-                    values[split.start : split.stop] += forecasts
-        return Prediction(problem.bounded(values), tuple(f"{problem.target} {band}" for band in self.chosen_bands))
+                for split, every, own in zip(
+                    problem.splits, learnt, self.learn_band(problem, bands[name]), strict=True
+                ):
+                    values[split.start : split.stop] += self.forecast_band(problem, bands[name], split, own)
+                    every[name] = own
+        names = tuple(f"{problem.target} {band}" for band in self.chosen_bands)
+        return Prediction(problem.bounded(values), names, learnt=learnt)
+
+    def forecast(self, problem: Problem, split: Split, learnt: Learnt) -> Floats:
+        bands = self.split_up(problem)
+        parts = [self.forecast_band(problem, bands[name], split, own) for name, own in learnt.items()]
+        return problem.bounded(np.sum(parts, axis=0), split.start)
+
+    def series_used(self, problem: Problem) -> list[Key]:
+        return [(problem.target, "temperature")] * len(self.temperature(problem))
+
+    def memory(self, learnt: Learnt) -> int:
+        settling = max(int(own.get("forgets_in") or 0) for own in learnt.values())
+        return causal_reach(self.wavelet, self.levels) + self.window + settling
 
     @abstractmethod
-    def forecast_band(self, problem: Problem, band: Floats) -> Iterator[Floats]:
-        """For each split in turn, the band's forecasts: (rows, leads)."""
+    def learn_band(self, problem: Problem, band: Floats) -> Iterator[Learnt]:
+        """For each split in turn."""
+
+    @abstractmethod
+    def forecast_band(self, problem: Problem, band: Floats, split: Split, learnt: Learnt) -> Floats:
+        """(the split's rows, leads)."""

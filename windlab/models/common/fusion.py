@@ -8,6 +8,7 @@ import numpy as np
 
 from windlab.arrays import Floats, Ints
 from windlab.execution.threads import thread_map
+from windlab.models.common.interface import Learnt
 from windlab.models.common.problem import Problem
 
 _CHUNK_VALUES = 2**21
@@ -28,6 +29,8 @@ class Members:
     warnings: tuple[str, ...]
     #: With a validated ridge, the reservoirs' mean forecast in the training rows.
     validation: Floats | None = None
+    #: For each split, each reservoir with its members' readouts.
+    learnt: tuple[Learnt, ...] = ()
 
     @cached_property
     def median(self) -> Floats:

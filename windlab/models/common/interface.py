@@ -1,15 +1,21 @@
 """The one model interface: a Problem in, a Prediction out."""
 
-from abc import abstractmethod
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
+import numpy as np
 import pandas as pd
 
 from windlab.arrays import Floats
+from windlab.data.dataset import Key
+from windlab.errors import InputError
 from windlab.features.inputs import Inputs
-from windlab.models.common.problem import Problem
+from windlab.models.common.problem import Problem, Split, input_table
 from windlab.settings import Settings
+
+#: What a model has learnt for one split: arrays, numbers and text, in dicts and lists. A saved model holds it as it
+#: is, so a key that has been released keeps its meaning.
+Learnt = dict[str, Any]
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,10 +36,12 @@ class Prediction:
     validated: bool = False
     #: What is worth knowing, but no cause for doubt: inputs that were left out, a blend's weights.
     notes: tuple[str, ...] = ()
+    #: For each split, what `Model.forecast` needs to make these forecasts again, or others from new data.
+    learnt: tuple[Learnt, ...] = ()
 
 
 class Model(Settings):
-    """A forecasting method and its settings. Pass one to `windlab.backtest`."""
+    """A forecasting method and its settings. Pass one to `windlab.backtest` or `windlab.fit`."""
 
     #: For `--model`.
     name: ClassVar[str]
@@ -63,6 +71,33 @@ class Model(Settings):
         """Whether, with these inputs, it sees the future."""
         return self.uses_inputs and inputs.looks_ahead
 
-    @abstractmethod
+    def learn(self, problem: Problem, split: Split) -> Learnt:
+        """Train on the rows before the split."""
+        return {}
+
+    def forecast(self, problem: Problem, split: Split, learnt: Learnt) -> Floats:
+        """(the split's rows, leads). The forecast issued at row t must not depend on any later row."""
+        raise InputError(f"The {self.label} cannot forecast from new data.")
+
     def predict(self, problem: Problem) -> Prediction:
-        """Forecast every split and lead. The forecast issued at row t must not depend on any later row."""
+        """Learn and forecast for every split. A model that can share work between the splits overrides this."""
+        values = np.full((len(problem.data), len(problem.leads)), np.nan)
+        learnt = tuple(self.learn(problem, split) for split in problem.splits)
+        for split, own in zip(problem.splits, learnt, strict=True):
+            values[split.start : split.stop] = self.forecast(problem, split, own)
+        return Prediction(values, self.input_names(problem), learnt=learnt)
+
+    def input_names(self, problem: Problem) -> tuple[str, ...]:
+        return tuple(column.name for column in input_table(problem).columns) if self.uses_inputs else ()
+
+    def series_used(self, problem: Problem) -> list[Key]:
+        """What a forecast is made from, besides the target's own series and the `Inputs`."""
+        return []
+
+    def memory(self, learnt: Learnt) -> int:
+        """How many rows of its inputs, up to the issue time, a forecast depends on."""
+        return 1
+
+    def learn_more(self, problem: Problem, first_new: int, learnt: Learnt) -> Learnt:
+        """Go on learning, from the rows from `first_new` on. Only a model that has kept its "sums" is asked to."""
+        raise NotImplementedError

@@ -4,15 +4,17 @@ from bisect import bisect_right
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
+from typing import Any, TypedDict
 
 import numpy as np
+import pandas as pd
 
 from windlab.arrays import Floats, Mask, carry_forward, frozen, lagged
 from windlab.data.dataset import Dataset
 from windlab.errors import InputError
 from windlab.execution.shared_cache import SharedCache
 from windlab.features.gaps import gap_free
-from windlab.features.inputs import Inputs, InputTable, build_inputs, standardiser
+from windlab.features.inputs import Inputs, InputScaling, InputTable, build_inputs, standardiser
 
 #: No model is fitted on fewer examples.
 FEWEST_EXAMPLES = 20
@@ -24,6 +26,18 @@ class Split:
 
     start: int
     stop: int
+
+
+class Scaling(TypedDict):
+    """What a problem takes from its training rows. A trained model keeps it, to treat new data the same way."""
+
+    #: `Problem.scale`.
+    scale: tuple[float, float]
+    #: For power, the highest output.
+    highest: float | None
+    inputs: InputScaling | None
+    #: The time of the first training row, as ISO text.
+    start: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,8 +57,12 @@ class Problem:
     source: Dataset | None = None
     #: What was left out of the period, and why.
     warnings: tuple[str, ...] = ()
-    #: If given, only the forecasts issued at these rows are scored.
+    #: If given, only the forecasts issued at these rows are scored. It may have a column for each lead.
     scored: Mask | None = None
+    #: For a model that was trained on other data: that data's scaling.
+    scaling: Scaling | None = None
+    #: Whether the model should keep what it takes to go on learning after the last split's start.
+    for_updates: bool = False
 
     @cached_property
     def observed(self) -> Floats:
@@ -76,8 +94,15 @@ class Problem:
     @cached_property
     def scale(self) -> tuple[float, float]:
         """The mean and spread that standardise the series."""
+        if self.scaling:
+            return self.scaling["scale"]
         training = self.observed[: self.training_rows]
         return standardiser(training[~np.isnan(training)])
+
+    @property
+    def first_step(self) -> int:
+        """The first row's number, counted from the first training row."""
+        return max(0, (self.data.start - pd.Timestamp(self.scaling["start"])) // self.data.step) if self.scaling else 0
 
     def standardise(self, values: Floats) -> Floats:
         return (values - self.scale[0]) / self.scale[1]
@@ -101,6 +126,8 @@ class Problem:
         highest = np.fmax.accumulate(self.observed)
         for split in reversed(self.splits):
             highest[split.start : split.stop] = highest[split.start - 1]
+        if self.scaling:
+            highest[:] = self.scaling["highest"]
         return frozen(np.fmax(np.fmax(highest, carry_forward(self.observed)), 0))
 
     def bounded(self, values: Floats, first_row: int = 0, floor: float = 0) -> Floats:
@@ -130,8 +157,15 @@ _tables: SharedCache[InputTable] = SharedCache(200 * 10**6, lambda table: max(ta
 
 def input_table(problem: Problem) -> InputTable:
     """The problem's standardised inputs. The latest are kept, since sliders and searches reuse one problem."""
-    task = {name: getattr(problem, name) for name in ("target", "variable", "sites", "training_rows")}
+    task: dict[str, Any] = {name: getattr(problem, name) for name in ("target", "variable", "sites", "training_rows")}
+    task["known"] = problem.scaling and problem.scaling["inputs"]
     return _tables.get(problem, lambda: build_inputs(problem.data, problem.inputs, lead=problem.leads[0], **task))
+
+
+def scaling_of(problem: Problem, split: Split, with_inputs: bool) -> Scaling:
+    highest = float(np.nanmax(problem.observed[: split.start])) if problem.variable == "power" else None
+    inputs = input_table(problem).scaling if with_inputs else None
+    return Scaling(scale=problem.scale, highest=highest, inputs=inputs, start=problem.data.start.isoformat())
 
 
 def inputs_and_lags(problem: Problem, lags: int) -> Floats:
@@ -151,7 +185,7 @@ def persistence_weights(problem: Problem, width: int, constant: int) -> Floats:
     weights, latest = np.zeros(width), (problem.target, "value", problem.variable)
     for number, column in enumerate(input_table(problem).columns):
         if (column.site, column.term, column.variable) == latest:
-            mean, spread = standardiser(problem.bridged[: problem.training_rows])
+            mean, spread = input_table(problem).scaling["columns"][column.name]
             weights[number], weights[constant] = spread / problem.scale[1], (mean - problem.scale[0]) / problem.scale[1]
     return weights
 

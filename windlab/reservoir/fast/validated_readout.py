@@ -12,6 +12,7 @@ the forecast falls back on the reference model, and with less still on the prior
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -168,7 +169,7 @@ def fit_validated(
     """As `fit_expanding`, with the ridge chosen for each split and lead. `constant` is the column of ones."""
     fitter, evidence = _Fitter(series, leads, trainable, prior, penalties(prior, constant)), _Evidence(leads)
     edges = sorted({*(max(1, int(share * starts[0])) for share in _CUTS), *starts})
-    fit = ValidatedFit(np.full((len(series), len(leads)), np.nan, order="F"), [], [])
+    fit = ValidatedFit(np.full((len(series), len(leads)), np.nan, order="F"), [], [], {})
     tried: dict[int, Floats] = {}  # by cut: its candidates
     validation: list[tuple[int, Floats, Floats]] = []  # a first row, the prior's forecasts, and each ridge's correction
 
@@ -196,6 +197,7 @@ def fit_validated(
                 if edge in starts:
                     fit.choices.append(evidence.choice())
                     fit.last_rows.append(cut.tail[1][-1])
+                    fit.sums.update(totals=vars(cut.sums), choice=vars(fit.choices[-1]), prior=prior, constant=constant)
             closed = [(cut, fit.choices[starts.index(edge)]) for edge, cut in cuts.items() if edge in starts]
             jobs = [(cut, ridge, column) for cut, choice in closed for column, ridge in enumerate(choice.ridges)]
             solved = np.reshape(thread_map(lambda job: fitter.corrections(*job), jobs), (-1, len(leads), 2, len(prior)))
@@ -209,6 +211,20 @@ def fit_validated(
             corrections[-1], chosen
         )
     return fit
+
+
+def fit_more_validated(
+    sums: dict[str, Any], rows: Floats, series: Floats, *, leads: Sequence[int], first_new: int
+) -> tuple[Floats, dict[str, Any]]:
+    """As `fit_more`. Each lead keeps its ridge and its trust."""
+    prior, choice, reach = sums["prior"], Choice(**sums["choice"]), max(leads)
+    fitter = _Fitter(series, leads, ~np.isnan(series), prior, penalties(prior, sums["constant"]))
+    new, waiting = range(first_new, len(rows)), max(first_new - reach, 0)
+    total = _Sums(**sums["totals"]) + fitter.sums((first_new, rows[first_new:]), new)
+    total += fitter.sums((waiting, rows[waiting:first_new]), new, with_gram=False)
+    cut = _Cut(total, (len(rows) - len(rows[-reach:]), rows[-reach:]), total)
+    solved = thread_map(lambda column: fitter.corrections(cut, choice.ridges[column], column), range(len(leads)))
+    return prior[:, None] + choice.correction(*np.transpose(solved, (1, 2, 0))), sums | {"totals": vars(total)}
 
 
 class _RunningSums:

@@ -113,7 +113,7 @@ class ReservoirDiagnostics:
 
 def traces_and_echo(model: ESN, problem: Problem, rows: range, units: int) -> tuple[Floats, Floats]:
     """A few units' states over some rows, (rows, units); and the `echo` of a nudge at the first of those rows."""
-    columns, inputs, _ = input_table(problem)
+    columns, inputs, *_ = input_table(problem)
     reservoir, first = model.reservoir(columns), max(rows.start - _TRACE_LEAD_IN, 0)
     states = Drive(reservoir, inputs[first : rows.stop], None).table(np.s_[-model.units :])
     before = states[max(rows.start - first - 1, 0)]

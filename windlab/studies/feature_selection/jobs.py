@@ -78,7 +78,7 @@ class GridScores:
 def grid_scores(problem: Problem, models: tuple[ESN, ...]) -> Floats:
     """Each network's NRMSE at the problem's one lead, to within a few thousandths of the backtest's."""
     (lead,), edges = problem.leads, [0, *problem.starts, len(problem.data)]
-    columns, inputs, _ = input_table(problem)
+    columns, inputs, *_ = input_table(problem)
     targets = np.roll(problem.standardise(problem.observed), -lead)
     usable = problem.trainable(max(model.washout for model in models), "a washout") & ~np.isnan(targets)
     for edge in edges[1:]:  # these rows' targets lie in the next block

@@ -7,6 +7,7 @@ from typing import TypeVar
 import streamlit as st
 
 from windlab import api
+from windlab.arrays import arrays_in
 from windlab.data.dataset import Dataset
 from windlab.evaluation.result import Result
 from windlab.evaluation.splits import make_problem
@@ -23,8 +24,9 @@ _Value = TypeVar("_Value")
 
 
 def result_bytes(result: Result) -> int:
-    """Its forecasts, and an allowance for the series and baselines that it keeps alive."""
-    return result.prediction.values.nbytes + 32 * len(result.problem.data)
+    """Its forecasts and what it learnt, and an allowance for the series and baselines that it keeps alive."""
+    learnt = {id(array): array.nbytes for array in arrays_in(result.prediction.learnt)}
+    return result.prediction.values.nbytes + sum(learnt.values()) + 32 * len(result.problem.data)
 
 
 _problems: SharedCache[Problem] = SharedCache(40)

@@ -8,7 +8,7 @@ from windlab.evaluation.task import Task
 from windlab.execution.shared_cache import SharedCache
 from windlab.models.common.fusion import Members
 from windlab.models.common.problem import Problem, calibration_problem
-from windlab.models.common.running import within_known_changes
+from windlab.models.common.running import finished
 from windlab.models.ensemble import FUSION_SETTINGS, Ensemble
 from windlab.studies.diagnostics.ensemble import LEVELS, EnsembleDiagnostics
 from windlab.ui.state import cache
@@ -22,7 +22,7 @@ def ensemble_view(model: Ensemble, task: Task, problem: Problem) -> EnsembleDiag
     """The ensemble on a cached problem. Changing only how it is fused trains nothing."""
     unfused = model.replace(**{name: getattr(Ensemble(), name) for name in FUSION_SETTINGS})
     members, calibration = cache.slowly(_trained, (problem, unfused), lambda: _train(unfused, problem))
-    result = evaluate(model, task, problem, lambda *_: within_known_changes(problem, model.fuse(members)))
+    result = evaluate(model, task, problem, lambda *_: finished(model, problem, model.fuse(members)))
     bands = quantiles(problem, result.prediction, model.fuse(calibration) if calibration else None, LEVELS)
     return EnsembleDiagnostics(result, model, members, bands[:, 0])
 
