@@ -45,9 +45,9 @@ def stations(folder: Path) -> None:
     data = load(folder, "knmi/*")
     for target in (MARKNESSE, "Vlieland", "Hupsel"):
         task = Task(target=target, lead=[1, 3, 6, 12, 24] if target == MARKNESSE else [1, 3, 6], **YEAR_2024)
-        comparison = api.compare(data, USUAL_TUNED, task, tuned=True)
+        comparison = api.compare_task(data, USUAL_TUNED, task, tuned=True)
         table = gains(comparison)
-        table.loc["esn, defaults"] = gains(api.compare(data, ["esn"], task)).loc["esn"]
+        table.loc["esn, defaults"] = gains(api.compare_task(data, ["esn"], task)).loc["esn"]
         print(f"{target}\n{table.round(1)}")
         for result in comparison.results[2:]:
             print(f"The {result.model.name}'s band: {coverage(result)}", flush=True)
@@ -58,7 +58,7 @@ def files(folder: Path) -> None:
     for pattern, target in LONG.items():
         data = load(folder, pattern)
         task = Task(target=target, folds=FOLDS, lead=usual_leads(data, Task()))
-        comparison = api.compare(data, [*USUAL_TUNED, "ensemble"], task, tuned=True)
+        comparison = api.compare_task(data, [*USUAL_TUNED, "ensemble"], task, tuned=True)
         table = gains(comparison)
         worst = (table.loc["blend"] - table.drop("blend").max()).min()
         print(f"{pattern}\n{table.round(1)}\nThe blend against the best other, at its worst lead: {worst:+.2f} points")

@@ -10,6 +10,7 @@ from windlab.text import listing
 from windlab.ui import frame
 from windlab.ui.state.selection import chosen_sites
 from windlab.ui.views import compare as views
+from windlab.ui.views.vendor_upload import leads_to_compare, vendor_choice
 from windlab.ui.widgets import controls, layout, panels
 from windlab.ui.widgets.data_choice import choose_data
 from windlab.ui.widgets.markdown import escaped
@@ -48,13 +49,19 @@ with layout.explaining_errors():
             site_grid(data)
             with st.expander("Period and variable to forecast"):
                 task = panels.task_panel(data, "compare_folds", FOLDS)
+            vendor, trouble = vendor_choice(data, task)
         with st.container():
-            comparison = views.compared(data, task.replace(lead=usual_leads(data, task)), names, tuned)
+            if trouble:
+                st.error(escaped(trouble), icon=":material/error:")
+            leads = leads_to_compare(vendor) if vendor else usual_leads(data, task)
+            comparison = views.compared(data, task.replace(lead=leads), names, tuned, vendor)
+            if vendor:
+                st.caption(escaped(f"{vendor.in_words()} Every model is scored on those times only."))
         chosen = views.models_section(comparison, tuned)
         with share:
-            leads = "this lead" if len(chosen.task.lead) == 1 else "every lead"
+            which = "this lead" if len(chosen.task.lead) == 1 else "every lead"
             share_button(
-                data, chosen.model, chosen.task, chosen.problem.inputs, f"It is the recommended model's, at {leads}."
+                data, chosen.model, chosen.task, chosen.problem.inputs, f"It is the recommended model's, at {which}."
             )
         problem = comparison.problem
         st.caption(

@@ -6,12 +6,13 @@
 The names below are the public interface. Everything in the subpackages may change.
 """
 
-from windlab.api import backtest, free_run
+from windlab.api import backtest, compare, fit, forecast, free_run, score, sites, study, whatif
 from windlab.data.dataset import Dataset
 from windlab.data.loading import load
 from windlab.errors import InputError
 from windlab.evaluation.result import Result
 from windlab.features.inputs import Inputs
+from windlab.forecaster.forecaster import Forecaster
 from windlab.models.analog import Analog
 from windlab.models.arima import ARIMA
 from windlab.models.blend import Blend
@@ -25,7 +26,10 @@ from windlab.models.logistic_reservoir import LogisticReservoir
 from windlab.models.mlp import MLP
 from windlab.models.persistence import Persistence
 from windlab.models.reference import Reference
+from windlab.models.regressor import Regressor
 from windlab.studies.free_run.settings import FreeRun
+from windlab.studies.what_if.money import Market
+from windlab.studies.what_if.scenario import Scenario
 
 __all__ = [
     "ARIMA",
@@ -38,15 +42,26 @@ __all__ = [
     "Clustered",
     "Dataset",
     "Ensemble",
+    "Forecaster",
     "FreeRun",
     "InputError",
     "Inputs",
     "Linear",
     "LogisticReservoir",
+    "Market",
     "Persistence",
     "Reference",
+    "Regressor",
     "Result",
+    "Scenario",
     "backtest",
+    "compare",
+    "fit",
+    "forecast",
     "free_run",
     "load",
+    "score",
+    "sites",
+    "study",
+    "whatif",
 ]

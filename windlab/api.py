@@ -1,35 +1,71 @@
 """The doors into windlab, such as backtest, forecast and compare. The library, the command and the pages use these."""
 
 import datetime as dt
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from typing import Any, TypedDict, Unpack
 
 import pandas as pd
 
 from windlab.data.dataset import Dataset
+from windlab.data.loading import Source, as_file, load
+from windlab.data.reading.table import File
+from windlab.data.reading.vendor_file import VendorForm, read_vendor_file
 from windlab.errors import InputError
-from windlab.evaluation.forecast import Forecast, next_hours
+from windlab.evaluation.forecast import USUAL_HORIZON, Forecast, next_hours
 from windlab.evaluation.result import Result, evaluate
 from windlab.evaluation.splits import leads_for, make_problem, usual_task
 from windlab.evaluation.task import Task
+from windlab.execution.job_store import JobStore
+from windlab.execution.progress import progress_bar
+from windlab.execution.workers import Workers
 from windlab.features.inputs import Inputs
+from windlab.forecaster.forecaster import Forecaster
+from windlab.forecaster.training import train
 from windlab.models import model_named, presets
 from windlab.models.common.interface import Model
 from windlab.models.common.problem import Problem
 from windlab.models.esn import ESN
 from windlab.models.tuned import TUNED, TUNED_INPUTS
-from windlab.settings import unknown
-from windlab.studies.comparison import BASELINES, Comparison, Entry, try_model
+from windlab.settings import Settings, unknown
+from windlab.studies import vendor
+from windlab.studies.comparison import BASELINES, USUAL, USUAL_TUNED, Comparison, Entry, try_model, usual_comparison
+from windlab.studies.feature_selection.design import QUICK, Plan
+from windlab.studies.feature_selection.phases import run_study
+from windlab.studies.feature_selection.results import STAGES, Study
 from windlab.studies.free_run import signals
 from windlab.studies.free_run.runs import FreeRunResult, free_runs
 from windlab.studies.free_run.settings import FreeRun
 from windlab.studies.neighbours import worth
+from windlab.studies.what_if.scenario import Scenario
+from windlab.studies.what_if.what_if import WhatIf, what_if
 
 #: The dashboard passes a version that remembers, so that reruns share a problem and all that is worked out from it.
 ProblemMaker = Callable[[Dataset, Task, Inputs], Problem]
+Data = Dataset | pd.DataFrame | pd.Series
+
+
+class Period(TypedDict, total=False):
+    target: str | None
+    variable: str | None
+    start: str | dt.date | None
+    end: str | dt.date | None
+    step: str | dt.timedelta | None
+
+
+class Options(Period, total=False):
+    """The keyword arguments of `backtest`."""
+
+    sites: str | Sequence[str] | None
+    lead: int | str | Iterable[int]
+    folds: int | None
+    test_from: str | dt.date | None
+    inputs: Inputs | None
+    tuned: bool
 
 
 def backtest(
-    data: Dataset,
+    data: Data,
     model: Model | None = None,
     *,
     target: str | None = None,
@@ -50,7 +86,7 @@ def backtest(
     before it. Gaps are never scored.
 
     Args:
-        data: From `windlab.load`.
+        data: From `windlab.load`, or a DataFrame that it can read.
         model: By default, `ESN()`.
         target: The site to forecast. By default the first, or the centre of the simulated grid.
         variable: "speed" or "power". By default speed, if the target has it.
@@ -64,45 +100,129 @@ def backtest(
         test_from: In place of folds, train before this date and test from it on.
         inputs: The variables, features and wavelet bands that the model sees.
         tuned: Start from the tuned settings and inputs, which forecast better than the defaults. Whatever `model` and
-            `inputs` state themselves still holds. For `ESN`, `Ensemble`, `Linear` and `Boosting`; `Blend` always is.
+            `inputs` state themselves still holds. For `ESN`, `Ensemble`, `Linear`, `Boosting` and `Regressor`.
 
     Raises:
         InputError: With a message that says what to change.
     """
-    if not isinstance(data, Dataset):
-        raise InputError(f"The data must come from windlab.load(...); got {type(data).__name__}.")
-    if model is not None and not isinstance(model, Model):
-        raise InputError(f"The model must be an object such as windlab.ESN(); got {model!r}.")
-    task = Task(
-        target=target,
-        variable=variable,
-        sites=sites,
-        lead=lead,
-        start=start,
-        end=end,
-        step=step,
-        folds=folds,
-        test_from=test_from,
+    task = {"target": target, "variable": variable, "sites": sites, "lead": lead, "start": start, "end": end}
+    return backtest_task(
+        *_setup(
+            data, model, task | {"step": step, "folds": folds, "test_from": test_from, "inputs": inputs, "tuned": tuned}
+        )
     )
-    model, inputs = model or ESN(), inputs or Inputs()
-    if tuned or model.always_tuned:
+
+
+def fit(data: Data, model: Model | None = None, **options: Unpack[Options]) -> Forecaster:
+    """Train a model on the whole period, to forecast from new data, to update, and to save.
+
+    It takes `backtest`'s arguments. With `test_from`, training stops there. `folds` makes no difference.
+    """
+    return fit_task(*_setup(data, model, options))
+
+
+def forecast(data: Data, model: Model | None = None, **options: Unpack[Options]) -> Forecast:
+    """Train on everything, and forecast past the end of the record with intervals. By default, the next six hours."""
+    return forecast_task(*_setup(data, model, options), None if "lead" in options else USUAL_HORIZON)
+
+
+def compare(data: Data, models: Iterable[str | Model] | None = None, **options: Unpack[Options]) -> Comparison:
+    """Score several models, by name or as objects, and the baselines, on the same times.
+
+    By default: linear, the ESN and boosting, and if tuned the blend, on 4 folds with leads up to a day.
+    """
+    data, _, task, inputs = _setup(data, None, {**options, "tuned": False})
+    tuned = options.get("tuned", False)
+    wanted = [models] if isinstance(models, str | Model) else models or (USUAL_TUNED if tuned else USUAL)
+    with progress_bar() as tell:
+        return compare_task(
+            data,
+            wanted,
+            usual_comparison(data, task),
+            tuned=tuned,
+            inputs=inputs,
+            progress=lambda share, model, done: tell(share, model.title),
+        )
+
+
+def whatif(
+    data: Data, scenarios: Scenario | Iterable[Scenario] = (), model: Model | None = None, **options: Unpack[Options]
+) -> WhatIf:
+    """Backtest the model as the baseline, and then each scenario on the same times."""
+    wanted = [scenarios] if isinstance(scenarios, Settings) else list(scenarios)
+    if not all(isinstance(it, Scenario) for it in wanted):
+        raise InputError(f"Give a windlab.Scenario(...), or a list of them, before the model; got {scenarios!r}.")
+    with progress_bar() as tell:
+        return what_if(backtest_task(*_setup(data, model, options)), wanted, tell=tell)
+
+
+def score(
+    data: Data,
+    against: Source | pd.DataFrame,
+    model: Model | None = None,
+    *,
+    read: Mapping[str, str] | None = None,
+    **options: Unpack[Options],
+) -> vendor.VendorScore:
+    """Score someone else's forecasts, from a file or a DataFrame, against persistence and beside the model.
+
+    `read` corrects how they are read, with any of "column", "unit", "timezone" and "date_order".
+    """
+    data, model, task, inputs = _setup(data, model, options)
+    return score_task(data, as_file(against), model, task, inputs, VendorForm(**read or {}))
+
+
+def sites(data: Data, model: Model | None = None, **options: Unpack[Options]) -> worth.SiteWorths:
+    """What each input site adds to the target alone, overall and by wind direction."""
+    return site_worths(*_setup(data, model, options))
+
+
+def study(data: Data, *, quick: bool = False, **options: Unpack[Period]) -> Study:
+    """De Jong's study of which variables, neighbours and wavelet bands help. A full one takes minutes, and resumes."""
+    data, _, task, _ = _setup(data, None, options)
+    plan, store = (QUICK, JobStore()) if quick else (Plan(), JobStore.on_disk())
+    with Workers(data, store, serial=plan.small) as workers, progress_bar() as tell:
+        return run_study(data, task, plan, workers, lambda it: tell(it.share_done, STAGES[it.progress[0]]))
+
+
+def _setup(data: Data, model: Model | None, options: Mapping[str, Any]) -> tuple[Dataset, Model, Task, Inputs]:
+    if not isinstance(data, Dataset | pd.DataFrame | pd.Series):
+        raise InputError(f"The data must come from windlab.load(...), or be a DataFrame; got {type(data).__name__}.")
+    if model is not None and not isinstance(model, Model):
+        wrap = " Wrap it: windlab.Regressor(...)." * hasattr(model, "fit")
+        raise InputError(f"The model must be an object such as windlab.ESN(); got {model!r}.{wrap}")
+    task = Task(**{name: value for name, value in options.items() if name not in ("inputs", "tuned")})
+    model, inputs = model or ESN(), options.get("inputs") or Inputs()
+    if options.get("tuned") or model.always_tuned:
         model, inputs = presets.tuned(model, inputs)
-    return backtest_task(data, model, task, inputs)
+    return data if isinstance(data, Dataset) else load(data), model, task, inputs
+
+
+def _model(given: str | Model) -> Model:
+    if not isinstance(given, str | Model):
+        raise InputError(
+            f"Give a model's name, or an object such as windlab.ESN() or windlab.Regressor(...); got {given!r}."
+        )
+    return model_named(given)() if isinstance(given, str) else given
+
+
+def _with_site_names(model: Model, data: Dataset) -> Model:
+    return model.with_site_names(data.aliases) if isinstance(model, ESN) and data.aliases else model
 
 
 def backtest_task(
     data: Dataset, model: Model, task: Task, inputs: Inputs, problems: ProblemMaker = make_problem
 ) -> Result:
     """`backtest`, for callers that hold its keywords as a Task."""
-    task = usual_task(data, model, task)
-    if isinstance(model, ESN) and data.aliases:
-        model = model.with_site_names(data.aliases)
+    task, model = usual_task(data, model, task), _with_site_names(model, data)
     if not model.uses_inputs:
         inputs = inputs.replace(source="measurements")
     return evaluate(model, task, problems(data, task, inputs))
 
 
-def forecast(data: Dataset, model: Model, task: Task, inputs: Inputs, horizon: pd.Timedelta | None = None) -> Forecast:
+def forecast_task(
+    data: Dataset, model: Model, task: Task, inputs: Inputs, horizon: pd.Timedelta | None = None
+) -> Forecast:
     """Forecast past the end of the record, with intervals: at the task's leads, or at every step up to `horizon`."""
     task = usual_task(data, model, task)
     if horizon is not None:
@@ -118,28 +238,62 @@ def site_worths(
     return worth.site_worths(model, problems(data, task, inputs))
 
 
-def compare(
+def compare_task(
     data: Dataset,
-    names: Iterable[str],
+    wanted: Iterable[str | Model],
     task: Task,
     *,
     tuned: bool = False,
+    inputs: Inputs | None = None,
+    against: vendor.Matches | None = None,
     problems: ProblemMaker = make_problem,
     run: Callable[[Model, Task, Problem, bool], Entry] = try_model,
     progress: Callable[[float, Model, Sequence[Entry]], object] = lambda share, model, done: None,
 ) -> Comparison:
-    """Score the named models, and the baselines, on the same times. `progress` is told before each one.
+    """Score the models, and the baselines, on the same times. `progress` is told before each one.
 
     With `tuned`, each is at its best: tuned on the same inputs if it can be, and otherwise trained for each lead alone.
+    With forecasts to score `against`, the times are theirs.
     """
-    models = [model_named(name)() for name in dict.fromkeys([*BASELINES, *names])]
+    models = list(dict.fromkeys(_model(it) for it in [*BASELINES, *wanted]))
+    inputs = inputs or Inputs()
+    tuned_inputs = TUNED_INPUTS.replace(**inputs.stated)
     models.sort(key=lambda model: model.always_tuned)  # the blend goes last, to reuse its members
-    problem, entries = problems(data, task, TUNED_INPUTS if tuned else Inputs()), list[Entry]()
-    for model in (TUNED.get(it.name, it) if tuned else it for it in models):
+    problem, entries = problems(data, task, tuned_inputs if tuned else inputs), list[Entry]()
+    for model in (presets.tuned(it, inputs)[0] if tuned and it.name in TUNED else it for it in models):
         progress(len(entries) / len(models), model, tuple(entries))
-        own = problems(data, task, TUNED_INPUTS) if model.always_tuned and not tuned else problem
+        own = problems(data, task, tuned_inputs) if model.always_tuned and not tuned else problem
         entries.append(run(model, task, own, tuned))
-    return Comparison(entries)
+    return vendor.joined(Comparison(entries), against) if against else Comparison(entries)
+
+
+def vendor_matches(
+    data: Dataset, file: File, task: Task, form: VendorForm, problems: ProblemMaker = make_problem
+) -> vendor.Matches:
+    """Someone else's forecasts on the task's time grid: at the task's leads if it states any, or else at their own."""
+    problem = problems(data, task.replace(lead=1), Inputs())
+    found = read_vendor_file(file, problem.data, problem.target, problem.variable, form)
+    return vendor.match(found, problem, task.lead if "lead" in task.stated else None)
+
+
+def score_task(
+    data: Dataset, file: File, model: Model, task: Task, inputs: Inputs, form: VendorForm
+) -> vendor.VendorScore:
+    """`score`, for callers that hold its keywords as a Task."""
+    matches = vendor_matches(data, file, task, form)
+    task, comparison = task.replace(lead=matches.scored_leads), None
+    problem = make_problem(data, task, Inputs())
+    result = matches.result(
+        task, problem if task.folds or task.test_from else vendor.from_the_first_match(problem, matches)
+    )
+    with suppress(InputError):  # the file may end before the model's first training does
+        comparison = compare_task(data, [model], task, inputs=inputs, against=matches)
+    return vendor.VendorScore(matches, result, comparison)
+
+
+def fit_task(data: Dataset, model: Model, task: Task, inputs: Inputs) -> Forecaster:
+    """`fit`, for callers that hold its keywords as a Task."""
+    return Forecaster(train(data, _with_site_names(model, data), usual_task(data, model, task), inputs))
 
 
 def free_run(

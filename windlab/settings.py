@@ -63,6 +63,10 @@ class Settings(BaseModel):
         except UnicodeError:
             raise InputError("A setting holds a character that is not valid text.") from None
 
+    def __repr_args__(self) -> list[tuple[str, Any]]:
+        """Only what differs from the defaults."""
+        return [(name, value) for name, value in self if value != type(self).model_fields[name].default]
+
     @classmethod
     def spec(cls, name: str) -> Spec:
         """The declaration of one setting."""

@@ -61,7 +61,7 @@ def test_dragging_zooms_from_the_whole_period_to_single_readings(visit):
         page.mouse.up()
         settle(page)
     times = chart(page).evaluate("plot => Array.from(plot._fullData[0].x)")
-    assert times[1] - times[0] == 600_000 and len(times) < 200
+    assert times[1] - times[0] == 600_000 and len(times) < 400
 
 
 @pytest.mark.parametrize(

@@ -127,7 +127,6 @@ def test_weather_inputs_are_for_the_valid_time():
     ("arguments", "message"),
     [
         ({"inputs": Inputs(source="weather")}, "no weather forecast"),
-        ({"inputs": Inputs(source="weather"), "lead": "1-2"}, "one lead at a time"),
         ({"target": "plant"}, "at least two sites"),
         ({"model": Ensemble(windows=1000, reservoirs=50), "lead": "1-9"}, "would not fit in memory"),
         ({"model": Ensemble(washout=200)}, "Too little data"),

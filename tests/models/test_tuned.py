@@ -106,7 +106,8 @@ def test_the_next_hours_use_weather_forecasts_past_the_last_reading():
     }
     windier = later | {("C", "forecast_speed"): later["C", "forecast_speed"] + 4 * (np.arange(3000) >= 2980)}
     usual, windy = (
-        api.forecast(replace(data, readings=it), SMALL, Task(lead=12), Inputs(source="both")) for it in (later, windier)
+        api.forecast_task(replace(data, readings=it), SMALL, Task(lead=12), Inputs(source="both"))
+        for it in (later, windier)
     )
     assert usual.issue_time == data.times[2979] and windy.table.forecast[0] > usual.table.forecast[0] + 1
 
@@ -134,5 +135,5 @@ def test_the_commands(command, farm, tmp_path):
 
 def test_compared_tuned_the_mlp_learns_each_lead_alone(farm):
     task = Task(end="2014-01-31", folds=2, lead=[1, 36])
-    compared = api.compare(farm, ["mlp"], task, tuned=True).results[-1]
+    compared = api.compare_task(farm, ["mlp"], task, tuned=True).results[-1]
     assert compared.at(1).nrmse == windlab.backtest(farm, windlab.MLP(), **dict(task.replace(lead=1))).nrmse

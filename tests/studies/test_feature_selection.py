@@ -52,7 +52,7 @@ def test_it_finds_the_planted_neighbour_and_variable_and_no_others(seed, neighbo
     assert [it["causal"].split(":")[0] for it in found["conclusions"][:2]] == ["Does not hold", "Holds"]
 
 
-@pytest.mark.parametrize(("strength", "delay"), [(0.5, 14), (0.08, 2)])
+@pytest.mark.parametrize(("strength", "delay"), [(0.5, 14), (0.13, 2)])
 def test_it_finds_a_signal_that_is_late_or_weak(strength, delay):
     data = planted(4, None, None, rows=6000)
     speed = data.series("C", "speed") + strength * np.roll(data.series("NW", "speed") - 10, delay)

@@ -51,7 +51,7 @@ def test_with_many_sites_the_centre_and_any_cell_can_be_changed():
     app.selectbox("site_in_E").set_value("T31").run()
     chosen = [name for name in places if name < "T3" and name != "T21"] + ["T31"]
     shows(app, windlab.backtest(data, windlab.ESN(units=20), target="T11", sites=chosen))
-    assert numbers(visit("forecast", dict(app.query_params), data)) == numbers(app)
+    assert numbers(visit("forecast", dict(app.query_params) | own(data), data)) == numbers(app)
 
 
 def test_the_last_change_is_drawn_and_scored():

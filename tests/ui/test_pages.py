@@ -31,7 +31,8 @@ def test_a_result_or_a_message(name, task, data):
 
 
 @pytest.mark.parametrize(
-    ("name", "tabs"), {"forecast": 4, "reservoir": 5, "study": 5, "clusters": 6, "compare": 3, "ensemble": 5}.items()
+    ("name", "tabs"),
+    {"forecast": 4, "whatif": 5, "reservoir": 5, "study": 5, "clusters": 6, "compare": 3, "ensemble": 5}.items(),
 )
 def test_every_tab_opens_on_power_alone(name, tabs):
     data = with_gaps(dataset(step="1h", A={"power": 50 * WIND}))

@@ -6,7 +6,21 @@ import sys
 
 import typer
 
-from windlab.cli import backtest, compare, download, forecast, freerun, inspect, run, sites, study
+from windlab.cli import (
+    backtest,
+    compare,
+    download,
+    fit,
+    forecast,
+    freerun,
+    inspect,
+    predict,
+    run,
+    score,
+    sites,
+    study,
+    whatif,
+)
 from windlab.errors import InputError
 from windlab.paths import APP
 
@@ -30,7 +44,11 @@ for command in (
     inspect.inspect,
     backtest.backtest,
     forecast.forecast,
+    fit.fit,
+    predict.predict,
     compare.compare,
+    whatif.whatif,
+    score.score,
     sites.sites,
     study.study,
     freerun.freerun,

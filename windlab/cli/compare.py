@@ -1,5 +1,6 @@
 """`windlab compare`: score several models on the same times."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -8,15 +9,18 @@ import windlab
 from windlab import api
 from windlab.cli import options
 from windlab.cli.options import reads_data
-from windlab.cli.output import number, print_json, print_table, print_warnings, progress_bar
+from windlab.cli.output import number, print_json, print_table, print_warnings
 from windlab.cli.output_files import OutputFile
+from windlab.data.loading import as_file
+from windlab.data.reading.vendor_file import VendorForm
 from windlab.errors import InputError
 from windlab.evaluation.splits import default_target, period
 from windlab.evaluation.task import Task
+from windlab.execution.progress import progress_bar
 from windlab.models import MODELS
 from windlab.spreadsheet import csv_text
 from windlab.studies import reservoir_vs_mlp
-from windlab.studies.comparison import FOLDS, USUAL, USUAL_TUNED, Comparison, usual_leads
+from windlab.studies.comparison import USUAL, USUAL_TUNED, Comparison, usual_comparison
 from windlab.studies.errors_by_condition import condition_records, errors_by_condition
 from windlab.text import BLEND_ADVICE, SIMULATED, listing, p_value
 
@@ -27,30 +31,36 @@ _LAGS_HELP = "Instead, run Aguiar and Valença's reservoir against their MLP, wi
 
 @reads_data
 @options.takes_task()
+@options.takes_vendor_file
 def compare(
     data: windlab.Dataset,
     task: Task,
+    form: VendorForm,
     models: Annotated[str | None, typer.Option(metavar="all|A,B", help=_MODELS_HELP)] = None,
     tuned: Annotated[bool, typer.Option("--tuned", help=_TUNED_HELP)] = False,
+    against: Annotated[Path | None, typer.Option(metavar="FILE", help=options.AGAINST_HELP)] = None,
     lags: Annotated[int | None, typer.Option("--reservoir-vs-mlp", metavar="INPUTS", help=_LAGS_HELP)] = None,
     as_json: options.Json = False,
     csv: Annotated[OutputFile | None, options.output("FILE.csv", "Write the table here.")] = None,
 ) -> None:
     """Score the models on the same times, and say which to use at each lead. By default: 4 folds, leads up to a day."""
     if lags is not None:
-        if models or csv or tuned or task.model_fields_set - {"target", "start", "end"}:
+        if models or csv or tuned or against or task.model_fields_set - {"target", "start", "end"}:
             raise InputError("--reservoir-vs-mlp follows its paper. It takes only --target, --start, --end and --json.")
         _print_reservoir_vs_mlp(period(data, task), task.target, lags, as_json)
         return
-    if "lead" not in task.model_fields_set:
-        task = task.replace(lead=usual_leads(data, task))
-    if task.folds is None and not task.test_from:
-        task = task.replace(folds=FOLDS)
+    matches = api.vendor_matches(data, as_file(against), task, form) if against else None
+    task = usual_comparison(data, task.replace(lead=matches.scored_leads) if matches else task)
     named = {None: USUAL_TUNED if tuned else USUAL, "all": [name for name in MODELS if tuned or name != "blend"]}
     names = named.get(models) or [name.strip() for name in str(models).split(",")]
     with progress_bar() as tell:
-        comparison = api.compare(
-            data, names, task, tuned=tuned, progress=lambda share, model, done: tell(share, model.label)
+        comparison = api.compare_task(
+            data,
+            names,
+            task,
+            tuned=tuned,
+            against=matches,
+            progress=lambda share, model, done: tell(share, model.label),
         )
     if csv:
         csv.write(csv_text(comparison.table))

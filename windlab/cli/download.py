@@ -7,13 +7,14 @@ from typing import Annotated
 import typer
 
 from windlab.cli.options import flag, given, output
-from windlab.cli.output import print_warnings, progress_bar
+from windlab.cli.output import print_warnings
 from windlab.cli.output_files import OutputFile
 from windlab.data.downloads import fetch, knmi
 from windlab.data.downloads.order import Order
 from windlab.data.downloads.wind_toolkit import Account
 from windlab.data.parquet import parquet_bytes
 from windlab.errors import InputError
+from windlab.execution.progress import progress_bar
 from windlab.settings import unknown
 from windlab.text import counted, duration, listing
 

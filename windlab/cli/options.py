@@ -11,7 +11,9 @@ import windlab
 from windlab.cli.output_files import OutputFile, refuse_clashes
 from windlab.data.loading import files_of
 from windlab.data.reading.corrections import Corrections
+from windlab.data.reading.vendor_file import VendorForm
 from windlab.data.samples import SAMPLES
+from windlab.errors import InputError
 from windlab.evaluation.task import Task
 from windlab.settings import Settings
 from windlab.text import listing
@@ -26,6 +28,7 @@ _REPEATED = ("columns", "units", "coordinates", "capacity")
 _TASK_METAVARS = {"target": "SITE", "sites": "all|A,B", "lead": "6|1-24", "step": "1h", "folds": "N"}
 _TASK_METAVARS |= dict.fromkeys(("start", "end", "test_from"), "DATE")
 Command = Callable[..., None]
+AGAINST_HELP = "Someone else's forecasts: a row for each, with issue and valid times, or valid times and a lead."
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 
@@ -80,10 +83,11 @@ def parameter(name: str, annotation: Any, default: object = None) -> Parameter:
     return Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
 
 
-def reads_data(command: Command, names: Collection[str] = ()) -> Command:
+def reads_data(command: Command, names: Collection[str] = (), loaded: bool = True) -> Command:
     """Fill a command's `data` from the DATA argument, and a flag for each of the reader's corrections.
 
     If DATA is one of `names`, the command gets that name in place of a Dataset. The first is then the default.
+    If it is not to be `loaded`, the command gets the sources and the corrections.
     """
     about = f"One of {listing(names)}; or a sample, or files. By default, {next(iter(names), '')}."
     flags = [parameter("data", Annotated[list[str] | None, typer.Argument(help=about)] if names else Data)]
@@ -93,10 +97,15 @@ def reads_data(command: Command, names: Collection[str] = ()) -> Command:
         option = flag(Corrections, name, f"--{name.replace('_', '-')}", metavar="" if default is False else "VALUE")
         flags.append(parameter(name, Annotated[kind, option], default))
 
-    def load(options: dict[str, Any]) -> windlab.Dataset | str:
+    def load(options: dict[str, Any]) -> object:
+        if not loaded and not options["data"]:
+            raise InputError("Name the recent data: DATA is missing.")
         sources = options.pop("data") or [next(iter(names), DEFAULT_DATA)]
-        refuse_clashes((it for it in options.values() if isinstance(it, OutputFile)), files_of(sources))
+        read = [*files_of(sources), *(it for it in options.values() if isinstance(it, Path))]
+        refuse_clashes((it for it in options.values() if isinstance(it, OutputFile)), read)
         corrections = {name: it for name in Corrections.model_fields if (it := options.pop(name))}
+        if not loaded:
+            return sources, corrections
         return str(sources[0]) if len(sources) == 1 and sources[0] in names else windlab.load(sources, **corrections)
 
     return with_flags(command, "data", flags, load, last=True)
@@ -112,6 +121,17 @@ def takes_task(*left_out: str) -> Callable[[Command], Command]:
         return Task(**given(**{name: options.pop(name) for name in names}))
 
     return lambda command: with_flags(command, "task", flags, gather)
+
+
+def takes_vendor_file(command: Command) -> Command:
+    """Fill a command's `form` from flags that correct how the file after --against is read."""
+    names = {name: f"against_{name}" for name in VendorForm.model_fields}
+    flags = [
+        parameter(it, Annotated[str | None, flag(VendorForm, name, metavar="VALUE")]) for name, it in names.items()
+    ]
+    return with_flags(
+        command, "form", flags, lambda got: VendorForm(**{name: got.pop(it) for name, it in names.items()})
+    )
 
 
 def given(**options: Any) -> dict[str, Any]:

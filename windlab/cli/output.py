@@ -2,14 +2,13 @@
 
 import json
 import sys
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from typing import Any
 
+import pandas as pd
 import typer
 from rich import box
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
 #: In a file or a pipe, rows need not fold.
@@ -41,11 +40,15 @@ def print_warnings(warnings: Iterable[str], notes: Iterable[str] = ()) -> None:
         typer.echo(f"Warning: {warning}")
 
 
-@contextmanager
-def progress_bar() -> Iterator[Callable[[float, str], None]]:
-    """Gives a function to tell the share done, and what is in hand. It shows on standard error, if that is a screen."""
-    console = Console(stderr=True)
-    columns = (TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn())
-    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task("", total=1)
-        yield lambda share, text: bar.update(task, completed=share, description=text)
+def forecast_records(table: pd.DataFrame) -> list[dict[Any, Any]]:
+    """A table of forecasts for JSON: times as text, and a missing number as None."""
+    times = {name: table[name].map(lambda time: time.isoformat()) for name in ("issue_time", "valid_time")}
+    return table.assign(**times).astype(object).where(table.notna(), None).to_dict("records")
+
+
+def print_forecasts(table: pd.DataFrame) -> None:
+    rows = [
+        (of["valid_time"].replace("T", " "), *(number(of[name]) for name in ("forecast", "q05", "q95", "persistence")))
+        for of in forecast_records(table)
+    ]
+    print_table(("For", "Forecast", "5%", "95%", "Persistence"), rows)

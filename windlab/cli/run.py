@@ -1,6 +1,7 @@
 """`windlab run`: repeat a saved experiment."""
 
 import json
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path, PureWindowsPath
@@ -14,12 +15,15 @@ from windlab.cli import options
 from windlab.cli.backtest import print_scores
 from windlab.cli.output import print_json, print_warnings
 from windlab.cli.output_files import refuse_clashes, write_exports
+from windlab.cli.whatif import print_what_if
 from windlab.data.loading import files_of
 from windlab.errors import InputError
 from windlab.exports import EXPORTS, read_saved
 from windlab.exports.experiment import Experiment
 from windlab.exports.free_run import FREE_RUN_EXPORTS
 from windlab.exports.saved_json import LARGEST
+from windlab.exports.what_if import SavedWhatIf, what_if_exports
+from windlab.studies.what_if.what_if import what_if
 
 
 def run(
@@ -47,11 +51,20 @@ def run(
     )
     refuse_clashes(files.values(), [file, *files_of(source)])
     dataset = windlab.load(source, **json.loads(origin.corrections)) if origin else None
+    say: Callable[[], None]
     if isinstance(experiment, Experiment):
         assert dataset is not None
         result = api.backtest_task(dataset, experiment.model, experiment.task, experiment.inputs)
         differences, summary, say = experiment.differences(result), result.summary(), partial(print_scores, result)
         write_exports(EXPORTS, result, **files)
+    elif isinstance(experiment, SavedWhatIf):
+        assert dataset is not None
+        saved = experiment.baseline
+        found = what_if(api.backtest_task(dataset, saved.model, saved.task, saved.inputs), experiment.scenarios)
+        costs = {"costs": found.costs(experiment.market)} if experiment.market else {}
+        differences, say = experiment.differences(found), partial(print_what_if, found, costs)
+        summary = found.summary() | {name: it.summary() for name, it in costs.items()}
+        write_exports(what_if_exports(), found, **files)
     else:
         free, differences = experiment.repeat(dataset)
         summary, say = free.summary(), partial(typer.echo, free.in_words())

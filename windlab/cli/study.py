@@ -7,10 +7,11 @@ import typer
 import windlab
 from windlab.cli import options
 from windlab.cli.options import flag, given, reads_data
-from windlab.cli.output import number, print_json, print_table, print_warnings, progress_bar
+from windlab.cli.output import number, print_json, print_table, print_warnings
 from windlab.cli.output_files import OutputFile
 from windlab.evaluation.task import Task
 from windlab.execution.job_store import JobStore
+from windlab.execution.progress import progress_bar
 from windlab.execution.workers import Workers
 from windlab.spreadsheet import csv_text
 from windlab.studies.feature_selection import verdicts

@@ -6,27 +6,32 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from windlab.data import dutch_grid
 from windlab.data.dataset import Dataset
 from windlab.data.reading.corrections import Corrections
 from windlab.data.reading.reader import read_files
 from windlab.data.reading.table import File, Log
 from windlab.data.reading.tables.containers import check_size
+from windlab.data.reading.tables.frames import frame_file
 from windlab.data.samples import SAMPLES
 from windlab.errors import InputError
 from windlab.paths import SAMPLE_DATA
 from windlab.text import listing
 
 Source = str | os.PathLike[str]
+Loadable = Source | Sequence[Source] | pd.DataFrame | pd.Series
 _WORTH_MAPPING = 2**24  # bytes
 
 
-def load(source: Source | Sequence[Source], **corrections: Any) -> Dataset:
-    """Load a sample or your own files. What was assumed on the way is in the result's `notes`.
+def load(source: Loadable, **corrections: Any) -> Dataset:
+    """Load a sample, your own files, or a DataFrame. What was assumed on the way is in the result's `notes`.
 
     Args:
         source: "la-haute-borne", "simulated-grid", "dutch-grid" (once downloaded),
-            a path, or a list of paths: CSV, text, xlsx, Parquet, zip or gzip.
+            a path, or a list of paths: CSV, text, xlsx, Parquet, zip or gzip. Or a DataFrame or Series, long or
+            wide, which is read by the rules for files and left as it is.
         **corrections: Overrule the reader, such as `units={"speed": "knots"}`, `columns={"WS2": "speed"}`,
             `date_order="day-first"`, `timezone="Europe/Paris"` or `height=80`. docs/data.md lists them all.
 
@@ -34,13 +39,13 @@ def load(source: Source | Sequence[Source], **corrections: Any) -> Dataset:
         InputError: With a message that names the cause.
     """
     sources: list[Any] = list(source) if isinstance(source, list | tuple) else [source]
-    if not sources or not all(isinstance(item, str | os.PathLike) for item in sources):
-        raise InputError(f"Give the name of a sample ({listing(SAMPLES)}), a path, or a list of paths.")
-    if samples := [item for item in sources if item in SAMPLES]:
+    if not sources or not all(isinstance(item, str | os.PathLike | pd.DataFrame | pd.Series) for item in sources):
+        raise InputError(f"Give the name of a sample ({listing(SAMPLES)}), a path, a list of paths, or a DataFrame.")
+    if samples := [item for item in sources if isinstance(item, str) and item in SAMPLES]:
         if len(sources) > 1 or corrections:
             raise InputError(f"The sample {samples[0]} is loaded alone, with no other files and no corrections.")
         return SAMPLES[samples[0]]()
-    return read_files([_file(Path(item)) for item in sources], Corrections(**corrections), Log())
+    return read_files([as_file(item) for item in sources], Corrections(**corrections), Log())
 
 
 def files_of(sources: Sequence[str]) -> list[Path]:
@@ -49,7 +54,10 @@ def files_of(sources: Sequence[str]) -> list[Path]:
     return [path for it in sources for path in (samples if it in SAMPLES else [Path(it)])]
 
 
-def _file(path: Path) -> File:
+def as_file(source: Source | pd.DataFrame | pd.Series) -> File:
+    if isinstance(source, pd.DataFrame | pd.Series):
+        return frame_file(source)
+    path = Path(source)
     try:
         if path.is_dir():
             raise InputError(f"{path} is a folder. Name the files in it, such as {path / '*.csv'}.")

@@ -15,6 +15,7 @@ from windlab.features.inputs import Inputs
 from windlab.features.weather_forecasts import forecast_missing
 from windlab.models.common.interface import Model
 from windlab.models.common.problem import Split
+from windlab.plottable import Plottable
 from windlab.text import duration
 
 LEVELS = {"q05": 0.05, "q25": 0.25, "q75": 0.75, "q95": 0.95}
@@ -24,13 +25,20 @@ _FOLDS, _FEWEST_ROWS = 3, 45
 _FEW_SPELLS = 12
 
 
-@dataclass(frozen=True, eq=False)
-class Forecast:
+@dataclass(frozen=True, eq=False, repr=False)
+class Forecast(Plottable):
     #: issue_time, lead, valid_time, forecast, persistence, and the quantiles of `LEVELS`.
     table: pd.DataFrame
     #: The backtest whose errors calibrate the quantiles. Its last split is the one forecast.
     past: Result
     warnings: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        problem, shown = self.past.problem, self.table[["valid_time", "forecast", "q05", "q95", "persistence"]]
+        title = f"Forecast({self.past.model.name}: {problem.variable} at {problem.target}, issued {self.issue_time})"
+        return "\n".join(
+            [title, shown.to_string(index=False, max_rows=12, float_format="{:.2f}".format), *self.warnings]
+        )
 
     @property
     def issue_row(self) -> int:

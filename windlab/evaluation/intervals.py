@@ -17,7 +17,7 @@ from windlab.arrays import Floats, Ints, ahead, running_mean
 from windlab.errors import InputError
 from windlab.evaluation.adaptive_band import adaptive_stretch
 from windlab.features.clock import time_of_day
-from windlab.models.common.interface import Prediction
+from windlab.models.common.interface import Learnt, Prediction
 from windlab.models.common.problem import Problem
 
 _FEWEST_ERRORS, _FEWEST_VALIDATED = 40, 20
@@ -49,29 +49,54 @@ def quantiles(
         forecasts = np.concatenate([early.values[:first, column], prediction.values[first:, column]])
         if not (calibration or prediction.validated):
             forecasts[:first] = np.nan
-        signs: list[Floats] = [np.ones(len(observed))]
-        if problem.inputs.source != "weather":
-            signs.append(running_mean(np.abs(np.diff(observed, prepend=np.nan)), _RECENT_STEPS))
+        signs = _signs(problem, by_hour=prediction.validated)
         if prediction.validated:
-            signs += _regime_signs(problem, forecasts, lead)
+            signs += _recent_errors(problem, forecasts, lead)
         elif calibration and prediction.spread is not None and calibration.spread is not None:
             signs.append(
                 np.nan_to_num(np.append(calibration.spread[:first, column], prediction.spread[first:, column]))
             )
         table = np.column_stack(signs)
         for month in months:
-            errors = observed[lead : month.start] - forecasts[: month.start - lead]
-            past = np.flatnonzero(~np.isnan(errors + observed[: len(errors)]))
-            if len(past) < (_FEWEST_VALIDATED if prediction.validated else _FEWEST_ERRORS):
-                raise InputError("Too few past errors to calibrate intervals. Use fewer folds or a longer period.")
-            past, now = past[:: len(past) // _MOST_ERRORS + 1], slice(month.start, month.stop)
+            past, errors = _past_errors(observed[: month.start], forecasts, lead, prediction.validated)
+            now = slice(month.start, month.stop)
             if prediction.validated:
                 offsets = _adapted_offsets(problem, forecasts, table, past, month, lead, levels)
             else:
-                offsets = _offsets(forecasts[past], table[past], errors[past], forecasts[now], table[now], levels)
+                offsets = _offsets(_calibrate(forecasts[past], table[past], errors, levels), forecasts[now], table[now])
             floor = min(0.0, float(np.nanmin(observed[: month.start])))  # an idle turbine draws a little power
             out[now, column] = problem.bounded(forecasts[now, None] + offsets, month.start, floor)
     return out
+
+
+def fixed_band(problem: Problem, earlier: Prediction, levels: Sequence[float]) -> Learnt:
+    """A calibration to keep with a trained model, from out-of-sample forecasts within the training rows."""
+    observed, signs, leads = (
+        problem.observed[: problem.training_rows],
+        np.column_stack(_signs(problem, earlier.validated)),
+        [],
+    )
+    for forecasts, lead in zip(earlier.values.T, problem.leads, strict=True):
+        past, errors = _past_errors(observed, forecasts, lead, earlier.validated)
+        leads.append(_calibrate(forecasts[past], signs[past], errors, levels))
+    return {"leads": leads, "by_hour": earlier.validated, "floor": min(0.0, float(np.nanmin(observed)))}
+
+
+def fixed_quantiles(problem: Problem, band: Learnt, row: int, forecasts: Floats) -> Floats:
+    """(leads, levels) for the forecasts that are issued at one row."""
+    signs = np.column_stack(_signs(problem, band["by_hour"]))[[row]]
+    offsets = np.vstack([_offsets(own, it[None], signs) for own, it in zip(band["leads"], forecasts, strict=True)])
+    return np.asarray(problem.bounded((forecasts[:, None] + offsets)[None], row, band["floor"])[0])
+
+
+def _past_errors(observed: Floats, forecasts: Floats, lead: int, validated: bool) -> tuple[Ints, Floats]:
+    """The issue rows whose outcomes are among the `observed`, and those less their forecasts."""
+    errors = observed[lead:] - forecasts[: len(observed) - lead]
+    past = np.flatnonzero(~np.isnan(errors + observed[: len(errors)]))
+    if len(past) < (_FEWEST_VALIDATED if validated else _FEWEST_ERRORS):
+        raise InputError("Too few past errors to calibrate intervals. Use fewer folds or a longer period.")
+    past = past[:: len(past) // _MOST_ERRORS + 1]
+    return past, errors[past]
 
 
 def _adapted_offsets(
@@ -81,9 +106,8 @@ def _adapted_offsets(
     day = max(pd.Timedelta("1D") // problem.data.step, 12)
     rows = slice(max(month.start - _WARM_UP_DAYS * day, past[0]), month.stop)
     errors = ahead(problem.observed, [lead])[:, 0] - forecasts
-    offsets = _offsets(
-        forecasts[past], signs[past], errors[past], forecasts[rows], signs[rows], [0.05, 0.5, 0.95, *levels]
-    )
+    calibration = _calibrate(forecasts[past], signs[past], errors[past], [0.05, 0.5, 0.95, *levels])
+    offsets = _offsets(calibration, forecasts[rows], signs[rows])
     low, middle, high = offsets.T[:3]
     beyond = errors[rows] - middle
     needed = np.abs(beyond) / np.maximum(np.where(beyond > 0, high - middle, middle - low), 1e-12)
@@ -94,20 +118,25 @@ def _adapted_offsets(
     return np.asarray(middle[:, None] + stretch[:, None] * (offsets[:, 3:] - middle[:, None]))[-len(month) :]
 
 
-def _regime_signs(problem: Problem, forecasts: Floats, lead: int) -> list[Floats]:
-    """More signs of a large error: the time of day, and the size of the errors that have lately come in."""
-    step, day = problem.data.step, time_of_day(problem.data)
-    signs = [np.maximum(side * wave, 0) ** 2 for wave in day.values() for side in (1, -1)]
+def _signs(problem: Problem, by_hour: bool) -> list[Floats]:
+    """Signs of a large error: a constant, how much the series has just been changing, and perhaps the time of day."""
+    signs: list[Floats] = [np.ones(len(problem.data))]
     if problem.inputs.source != "weather":
-        sizes = np.abs(problem.observed - np.pad(forecasts, (lead, 0), constant_values=np.nan)[:-lead])
-        signs += [running_mean(sizes, max(pd.Timedelta(span) / step, 4 * lead)) for span in ("1D", "14D")]
-    return signs
+        signs.append(running_mean(np.abs(np.diff(problem.observed, prepend=np.nan)), _RECENT_STEPS))
+    waves = time_of_day(problem.data).values() if by_hour else ()
+    return signs + [np.maximum(side * wave, 0) ** 2 for wave in waves for side in (1, -1)]
 
 
-def _offsets(
-    past: Floats, past_signs: Floats, errors: Floats, new: Floats, new_signs: Floats, levels: Sequence[float]
-) -> Floats:
-    """Error quantiles for the new forecasts, (rows, levels)."""
+def _recent_errors(problem: Problem, forecasts: Floats, lead: int) -> list[Floats]:
+    """More such signs: the size of the errors that have come in over the last day, and the last two weeks."""
+    if problem.inputs.source == "weather":
+        return []
+    sizes = np.abs(problem.observed - np.pad(forecasts, (lead, 0), constant_values=np.nan)[:-lead])
+    return [running_mean(sizes, max(pd.Timedelta(span) / problem.data.step, 4 * lead)) for span in ("1D", "14D")]
+
+
+def _calibrate(past: Floats, past_signs: Floats, errors: Floats, levels: Sequence[float]) -> Learnt:
+    """The errors' quantiles at each level of the forecast, and how the signs stretch them."""
     order = np.argsort(past, kind="stable")
     near = min(len(past), max(_NEAR_FEWEST, int(_NEAR_SHARE * len(past))))
     # Groups narrow towards the ends, where power meets zero or capacity and its errors change fastest.
@@ -117,18 +146,24 @@ def _offsets(
     groups = [order[first : first + 2 * size] for first, size in zip(firsts, reach, strict=True)]
     knots = np.array([past[group].mean() for group in groups]) + 1e-9 * np.arange(_LEVELS)
 
-    def by_level(forecasts: Floats, table: Floats) -> Floats:
-        return np.column_stack([np.interp(forecasts, knots, column) for column in table.T])
-
     # How much larger than usual for its level an error is, from how much larger than usual the signs are.
     usual = np.array([[np.abs(errors[group]).mean(), *past_signs[group].mean(axis=0)] for group in groups]) + 1e-9
-    then = by_level(past, usual)
+    then = _by_level(past, knots, usual)
     unusual = past_signs / then[:, 1:]
     weights = nnls(unusual, np.abs(errors) / then[:, 0])[0]
     stretch_then = np.maximum(unusual @ weights, 0.2)
-    stretch_now = np.maximum(new_signs / by_level(new, usual)[:, 1:] @ weights, 0.2)
     table = np.array([np.quantile(errors[group] / stretch_then[group], levels) for group in groups])
-    return np.asarray(stretch_now[:, None] * by_level(new, table))
+    return {"knots": knots, "usual": usual, "weights": weights, "quantiles": table}
+
+
+def _offsets(calibration: Learnt, forecasts: Floats, signs: Floats) -> Floats:
+    """Error quantiles for new forecasts, (rows, levels)."""
+    usual, table = (_by_level(forecasts, calibration["knots"], calibration[it]) for it in ("usual", "quantiles"))
+    return np.asarray(np.maximum(signs / usual[:, 1:] @ calibration["weights"], 0.2)[:, None] * table)
+
+
+def _by_level(forecasts: Floats, knots: Floats, table: Floats) -> Floats:
+    return np.column_stack([np.interp(forecasts, knots, column) for column in table.T])
 
 
 def pinball(observed: Floats, quantiles: Floats, levels: Sequence[float]) -> float:

@@ -19,6 +19,7 @@ from windlab.models.common.problem import Problem, calibration_problem
 from windlab.models.common.running import run_model
 from windlab.models.persistence import Persistence
 from windlab.models.reference import Reference
+from windlab.plottable import Plottable
 from windlab.text import DERIVED, LOOKS_AHEAD, REANALYSIS, SIMULATED, counted, listing
 
 METRICS = ("nrmse", "rmse", "mae", "bias")
@@ -27,7 +28,7 @@ _FEW_ROWS = 400
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result:
+class Result(Plottable):
     """A model's forecasts in a backtest, and their scores. A score is the mean over folds, then over leads."""
 
     model: Model

@@ -12,6 +12,7 @@ from windlab.evaluation.result import Result
 
 #: A p-value below this counts as significant.
 LEVEL = 0.05
+_FEWEST_FOLDS = 6
 
 
 @dataclass(frozen=True)
@@ -96,11 +97,13 @@ class WeightedErrors:
         """They add up to the NRMSE."""
         return self.weights * self.misses**2 / self.rmse
 
+    def differences(self, other: "WeightedErrors") -> Floats:
+        """Terms that add up to this NRMSE minus the other's."""
+        return self.weights * (self.misses**2 - other.misses**2) / (self.rmse + other.rmse)
+
     def versus(self, other: "WeightedErrors") -> Difference:
-        """Diebold and Mariano's test, on terms that add up to the difference in NRMSE."""
-        return loss_difference(
-            self.weights * (self.misses**2 - other.misses**2) / (self.rmse + other.rmse), self.lead - 1
-        )
+        """Diebold and Mariano's test."""
+        return loss_difference(self.differences(other), self.lead - 1)
 
     def gain_margin(self, baseline: "WeightedErrors") -> float:
         """Half the width of the 95% interval for the gain over the baseline, by the delta method."""
@@ -108,3 +111,20 @@ class WeightedErrors:
         if not theirs.any():
             return 0.0
         return margin((ours - ours.sum() / theirs.sum() * theirs) / (2 * theirs.sum()), self.lead - 1)
+
+
+def nrmse_margin(ours: Result, theirs: Result) -> float:
+    """Half the width of the 95% interval for one result's NRMSE minus another's, on the same times and leads.
+
+    A fold's model keeps its luck in training for the whole fold, longer than any autocorrelation that can be
+    estimated. So the interval is at least as wide as the differences between the folds say.
+    """
+    problem = ours.problem
+    terms, scored = np.zeros(len(problem.data)), np.zeros(len(problem.data), bool)
+    for lead in problem.leads:
+        first, second = WeightedErrors.of(ours, lead), WeightedErrors.of(theirs, lead)
+        terms[first.rows] += first.differences(second) / len(problem.leads)
+        scored[first.rows] = True
+    folds = (ours.by_fold["nrmse"] - theirs.by_fold["nrmse"]).dropna().to_numpy(float)
+    between = stats.t.isf(LEVEL / 2, len(folds) - 1) * float(stats.sem(folds)) if len(folds) >= _FEWEST_FOLDS else 0
+    return float(max(margin(terms[scored], problem.leads[-1] - 1), between))

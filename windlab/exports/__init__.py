@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from windlab.evaluation.result import Result
-from windlab.exports import experiment, free_run
+from windlab.exports import experiment, free_run, what_if
 from windlab.exports.experiment import Experiment, experiment_text
 from windlab.exports.free_run import SavedFreeRun
 from windlab.exports.report import report_html
@@ -12,6 +12,7 @@ from windlab.exports.saved_json import read_json
 from windlab.exports.script import script_text
 from windlab.spreadsheet import csv_text
 
+Saved = Experiment | SavedFreeRun | what_if.SavedWhatIf
 EXPORTS: dict[str, Callable[[Result], str]] = {
     "experiment": experiment_text,
     "forecasts": lambda result: csv_text(result.forecasts),
@@ -20,10 +21,11 @@ EXPORTS: dict[str, Callable[[Result], str]] = {
 }
 
 
-def read_saved(content: bytes, name: str) -> Experiment | SavedFreeRun:
-    """An experiment file of either kind. `name` is for messages."""
-    readers: dict[str, Callable[[Any], Experiment | SavedFreeRun]] = {
+def read_saved(content: bytes, name: str) -> Saved:
+    """An experiment file of any kind. `name` is for messages."""
+    readers: dict[str, Callable[[Any], Saved]] = {
         experiment.KIND: Experiment.of,
+        what_if.KIND: what_if.SavedWhatIf.of,
         free_run.KIND: SavedFreeRun.of,
     }
     return read_json(content, name, readers)

@@ -17,7 +17,7 @@ from windlab.models.common.interface import Model
 
 KIND = "windlab experiment"
 #: Another processor or BLAS rounds differently.
-_SAME_SCORE = 1e-4
+SAME_SCORE = 1e-4
 
 
 class _File(BaseModel):
@@ -27,10 +27,14 @@ class _File(BaseModel):
 
 
 def experiment_text(result: Result) -> str:
+    return json_text(KIND, **experiment_entries(result))
+
+
+def experiment_entries(result: Result) -> dict[str, Any]:
     """Every setting is written, defaults too."""
     scores = {"nrmse": result.nrmse, "persistence_nrmse": result.persistence_nrmse}
     data = SavedData.of(result.source).model_dump()
-    return json_text(KIND, data=data, settings=result.settings, scores=scores, warnings=result.warnings)
+    return {"data": data, "settings": result.settings, "scores": scores, "warnings": result.warnings}
 
 
 @dataclass(frozen=True)
@@ -61,6 +65,6 @@ class Experiment:
     def differences(self, result: Result) -> list[str]:
         """How a new run departs from the saved one."""
         found = data_differences(self.origin, self.digest, result.source)
-        if not isclose(result.nrmse, self.nrmse, rel_tol=_SAME_SCORE):
+        if not isclose(result.nrmse, self.nrmse, rel_tol=SAME_SCORE):
             found.append(f"The NRMSE is {result.nrmse:.5f} now, and was {self.nrmse:.5f} when it was saved.")
         return found

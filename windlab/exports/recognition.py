@@ -7,15 +7,18 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from windlab.data.parquet import has_label
+from windlab.forecaster.model_file import CONTENTS
 
 _ENOUGH = 2**16  # bytes
 _QUANTILES = r"(?:,q\d\d)*\n"
 #: How each kind begins. A table to which someone added a column, or a script that they went on with, is theirs.
 _PATTERNS = {
-    "forecasts": r"issue_time,lead,valid_time,(?:observed,)?forecast,persistence" + _QUANTILES,
+    "forecasts": r"issue_time,lead,valid_time,(?:observed,)?forecast(?:,q\d\d)*,persistence" + _QUANTILES,
     "comparison": r"lead,model,label,nrmse,[\w,]+,looks_ahead,simulated\n",
     "study": r"stage,bands,looks_ahead,[\w,]+,reference_nrmse\n",
-    "experiment": r'\{\n  "kind": "windlab (?:experiment|free run)",\n',
+    "experiment": r'\{\n  "kind": "windlab (?:experiment|free run|what-if)",\n',
+    "scenarios": r"scenario,nrmse,baseline_nrmse,[\w,]+,looks_ahead,simulated\n",
+    "what-if's script": r"(?s)import windlab\n.*\nresult = windlab\.whatif\(.*\n\)\nprint\(result\)\n\Z",
     "signals": r"time(?:,true [^,]+,generated [^,\n]+)+\n",
     "free run's script": r"import windlab\n\n.*\nnetwork = windlab.FreeRun.*\nresult = .*\nprint\(result\)\n\Z",
     "script": r'(?s)import windlab\n.*?\ndata = windlab\.load\(.*\n    print\("Warning:", warning\)\n\Z',
@@ -31,5 +34,7 @@ def output_kind(stream: BinaryIO) -> str | None:
             return "download" if has_label(pq.read_schema(stream).metadata) else None
         except (OSError, pa.ArrowException):
             return None
+    if start.startswith(b"PK\x03\x04") and start[30:].startswith(CONTENTS.encode()):
+        return "model"
     text = start.decode(errors="replace")
     return next((kind for kind, pattern in _PATTERNS.items() if re.match(pattern, text)), None)

@@ -6,8 +6,7 @@ import plotly.graph_objects as go
 
 from windlab.evaluation.metrics import capacity
 from windlab.figures.forecast import lead_axis
-from windlab.figures.theme import finish, model_line, model_marker
-from windlab.models import MODELS
+from windlab.figures.theme import finish, model_line, model_marker, plain
 from windlab.studies.comparison import Comparison
 from windlab.studies.reservoir_vs_mlp import ReservoirVsMLP
 from windlab.text import duration
@@ -25,15 +24,15 @@ _LOWEST_GAIN = -15
 def gain_chart(comparison: Comparison) -> go.Figure:
     """Gain over persistence at each lead, with 95% intervals."""
     problem, table, figure = comparison.problem, comparison.table, go.Figure()
-    for number, result in enumerate(comparison.results):
-        own = table[table["model"] == result.model.name]
+    for number, (model, result) in enumerate(comparison.named.items()):
+        own = table[table["model"] == model]
         gain, low, high = (100 * own[name].to_numpy() for name in ("skill", "skill_low", "skill_high"))
         aside = 0.4 * (number / len(comparison.results) - 0.5)
         figure.add_scatter(
             x=np.arange(len(own)) + aside,
             y=gain,
             error_y={"array": high - gain, "arrayminus": gain - low, "thickness": 1, "width": 0},
-            name=result.model.label,
+            name=plain(comparison.labels[model]),
             mode="lines+markers",
             line=model_line(result.model.name),
             marker=model_marker(result.model.name),
@@ -56,7 +55,12 @@ def condition_chart(comparison: Comparison, condition: str, table: pd.DataFrame)
     """One of the tables of `errors_by_condition`."""
     problem, figure = comparison.problem, go.Figure()
     for name, errors in table.items():
-        shared = {"x": list(map(str, table.index)), "y": errors, "name": MODELS[str(name)].label, "yhoverformat": ".3g"}
+        shared = {
+            "x": list(map(str, table.index)),
+            "y": errors,
+            "name": plain(comparison.labels[str(name)]),
+            "yhoverformat": ".3g",
+        }
         if condition == "ramp":
             figure.add_bar(marker_color=model_line(str(name))["color"], **shared)
         else:

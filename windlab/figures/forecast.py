@@ -23,6 +23,7 @@ from windlab.figures.theme import (
     finish,
     model_line,
     outline,
+    plain,
     zoom_layout,
 )
 from windlab.models.common.problem import Problem
@@ -47,7 +48,7 @@ def forecast_chart(result: Result, window: range, height: int = 300, before: Res
     if before:
         name = "Before the last change" + " (as published)" * before.looks_ahead
         lines[name] = forecasts(before, before.prediction.values[:, 0]), {"color": PINK_SHADE, "width": 1.5}
-    lines[result.model.label] = forecasts(result, result.prediction.values[:, 0]), model_line(result.model.name)
+    lines[plain(result.model.title)] = forecasts(result, result.prediction.values[:, 0]), model_line(result.model.name)
     figure = go.Figure()
     if len(valid) > MOST_POINTS:  # at this distance persistence and a band would only hide the others
         del lines["Persistence"]
@@ -103,7 +104,7 @@ def _errors(
         figure.add_scatter(
             x=x,
             y=100 * (1 - error / errors[0]) if as_gain else error,
-            name=result.model.label,
+            name=plain(result.model.title),
             mode="lines+markers",
             line=model_line(result.model.name),
             marker={"size": 5},
@@ -135,7 +136,7 @@ def next_hours_chart(forecast: Forecast) -> go.Figure:
     for name, x, y, line in (
         ("Observed", epoch_ms(problem.data.times[recent]), problem.observed[recent], {"color": GREY, "width": 2.5}),
         ("Persistence", times, [now] * len(times), model_line("persistence")),
-        (model.label, times, [now, *table["forecast"]], model_line(model.name)),
+        (plain(model.title), times, [now, *table["forecast"]], model_line(model.name)),
     ):
         figure.add_scatter(x=x, y=y, name=name, line=line, mode="lines", yhoverformat=".2f")
     yaxis = {"title": axis_title(problem.data, problem.variable)}

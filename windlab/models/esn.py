@@ -260,16 +260,18 @@ class ESN(Model):
         weights, sums = fit(*given, leads=self.trained_leads(problem), first_new=first_new)
         return learnt | {"weights": weights, "sums": sums, "start": problem.first_step + len(problem.data)}
 
-    def _states(self, problem: Problem, drawn: Learnt) -> Floats:
+    def _states(self, problem: Problem, drawn: Learnt, quick: bool = False) -> Floats:
         """The rows [u(t), 1, x(t)], as in training."""
-        drive = Drive(*self.in_training(problem, drawn), drawn["forgets_in"], first=problem.first_step)
+        reservoir, inputs = self.in_training(problem, drawn)
+        dtype = self.dtype(inputs, drawn["forgets_in"]) if quick else np.float64
+        drive = Drive(reservoir, inputs, drawn["forgets_in"], dtype, first=problem.first_step)
         return drive.table(np.s_[bool(self.feedback) :])
 
     def _outputs(self, problem: Problem, split: Split, drawn: Learnt, readouts: Floats) -> Floats:
         """(the split's rows, leads, readouts), from (columns, trained leads, readouts) weights on one reservoir."""
-        states = self._states(problem, drawn)
+        states = self._states(problem, drawn, quick=split.stop - split.start > _LONGEST_MEMORY)
         if not self.feedback:
-            return np.tensordot(states[split.start : split.stop], readouts, 1)
+            return np.tensordot(states[split.start : split.stop], readouts.astype(states.dtype), 1)
         looped = Split(min(max(drawn["start"] - problem.first_step, 1), split.start), split.stop)
         state = states[looped.start - 1, -self.units :]
         outputs = [self.in_closed_loop(problem, looped, drawn, it, state)[0] for it in readouts.transpose(2, 0, 1)]

@@ -7,6 +7,7 @@ from windlab.models.clustered import Clustered
 from windlab.models.common.interface import Model
 from windlab.models.ensemble import Ensemble
 from windlab.models.esn import ESN
+from windlab.models.regressor import Regressor
 from windlab.models.tuned import TUNED, TUNED_INPUTS
 from windlab.text import listing
 
@@ -69,6 +70,8 @@ PAPERS: dict[str, tuple[Model, Inputs]] = {
 
 def tuned(model: Model, inputs: Inputs) -> tuple[Model, Inputs]:
     """The tuned model and inputs, but for the settings that these two state themselves."""
+    if isinstance(model, Regressor):  # its settings are its owner's
+        return model, TUNED_INPUTS.replace(**inputs.stated)
     if not (model.always_tuned or model.name in TUNED):
         raise InputError(f"Only the models {listing(TUNED)} and blend have tuned settings; {model.name} has none.")
     return TUNED.get(model.name, model).replace(**model.stated), TUNED_INPUTS.replace(**inputs.stated)

@@ -22,6 +22,7 @@ from windlab.models.blend import Blend
 from windlab.models.common.interface import Model
 from windlab.models.common.problem import Problem
 from windlab.models.common.running import each_lead_alone, run_model
+from windlab.plottable import Plottable
 from windlab.text import duration, listing
 
 BASELINES = ("persistence", "reference")
@@ -36,6 +37,12 @@ def usual_leads(data: Dataset, task: Task) -> list[int]:
     data = period(data, task)
     leads = {1, *(round(pd.Timedelta(horizon) / data.step) for horizon in _HORIZONS)}
     return sorted(lead for lead in leads if 1 <= lead <= max(1, min(LONGEST_LEAD, len(data) // 40)))
+
+
+def usual_comparison(data: Dataset, task: Task) -> Task:
+    """The task, with a comparison's leads and folds where it is silent."""
+    task = task if "lead" in task.stated else task.replace(lead=usual_leads(data, task))
+    return task if task.folds or task.test_from else task.replace(folds=FOLDS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,8 +74,8 @@ def try_model(model: Model, task: Task, problem: Problem, each_lead: bool = Fals
     return Entry(model, result, time.perf_counter() - start)
 
 
-@dataclass(frozen=True, eq=False)
-class Comparison:
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison(Plottable):
     """The first entry must be persistence's."""
 
     entries: Sequence[Entry]
@@ -80,6 +87,23 @@ class Comparison:
     @cached_property
     def results(self) -> list[Result]:
         return [entry.result for entry in self.entries if entry.result]
+
+    def __repr__(self) -> str:
+        return f"Comparison({self.by_range()}{', simulated' * self.problem.data.simulated})"
+
+    @cached_property
+    def named(self) -> dict[str, Result]:
+        """The results by their models' names. A second model of one kind gets a number."""
+        names = [result.model.name for result in self.results]
+        numbers = (names[:place].count(name) + 1 for place, name in enumerate(names))
+        return {
+            f"{it.model.name}{f' {number}' * (number > 1)}": it
+            for it, number in zip(self.results, numbers, strict=True)
+        }
+
+    @cached_property
+    def labels(self) -> dict[str, str]:
+        return {name: it.model.title + name.removeprefix(it.model.name) for name, it in self.named.items()}
 
     @property
     def problem(self) -> Problem:
@@ -95,7 +119,7 @@ class Comparison:
         if self.problem.variable == "power" and not metrics.capacity(self.problem)[1]:
             found.append("No capacity is given, so the highest output stands in for it in NMAE and MAPE.")
         return list(
-            dict.fromkeys(found + [f"{it.model.label} failed: {it.failure}" for it in self.entries if it.failure])
+            dict.fromkeys(found + [f"{it.model.title} failed: {it.failure}" for it in self.entries if it.failure])
         )
 
     @property
@@ -104,7 +128,7 @@ class Comparison:
 
     def errors(self, lead: int) -> dict[str, WeightedErrors]:
         """By model name."""
-        return {result.model.name: WeightedErrors.of(result, lead) for result in self.results}
+        return {name: WeightedErrors.of(result, lead) for name, result in self.named.items()}
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -115,29 +139,29 @@ class Comparison:
         problem, seconds = self.problem, {entry.model: entry.seconds for entry in self.entries}
         for blend in (model for model in seconds if isinstance(model, Blend)):  # it reused its members' work
             seconds[blend] += sum(seconds.get(member, 0) for member in blend.members)
-        ranked = sorted(self.results, key=lambda result: result.by_lead["nrmse"][lead])
+        ranked = sorted(self.named, key=lambda name: self.named[name].by_lead["nrmse"][lead])
         errors, persistence = self.errors(lead), self.results[0].by_lead["nrmse"][lead]
-        for rank, result in enumerate(ranked):
-            own, scores = errors[result.model.name], result.by_lead.loc[lead]
+        for rank, name in enumerate(ranked):
+            result = self.named[name]
+            own, scores = errors[name], result.by_lead.loc[lead]
             # A steady small lead can be significant where the best model's larger, fitful one is not.
-            better = (it.model.name for it in ranked[:rank])
-            beaten_by = next((name for name in better if own.versus(errors[name]).p_value < LEVEL), "")
+            beaten_by = next((it for it in ranked[:rank] if own.versus(errors[it]).p_value < LEVEL), "")
             skill, margin = (
                 1 - scores["nrmse"] / persistence if persistence else 0.0,
                 own.gain_margin(errors["persistence"]),
             )
             yield {
                 "lead": lead,
-                "model": result.model.name,
-                "label": result.model.label,
-                **{name: scores[name] for name in ("nrmse", "mae", "bias")},
+                "model": name,
+                "label": self.labels[name],
+                **{metric: scores[metric] for metric in ("nrmse", "mae", "bias")},
                 "mape": metrics.mape(problem, own.rows, own.misses, lead),
                 **({"nmae": scores["mae"] / metrics.capacity(problem)[0]} if problem.variable == "power" else {}),
                 "persistence_nrmse": persistence,
                 "skill": skill,
                 "skill_low": skill - margin,
                 "skill_high": skill + margin,
-                "p_against_best": own.versus(errors[ranked[0].model.name]).p_value,
+                "p_against_best": own.versus(errors[ranked[0]]).p_value,
                 "beaten_by": beaten_by,
                 "seconds": seconds[result.model],
                 "looks_ahead": result.looks_ahead,
@@ -150,7 +174,8 @@ class Comparison:
     def choice(self, lead: int) -> dict[Any, Any]:
         """The row of the simplest model that no other beats significantly."""
         level = [row for row in self.at(lead).to_dict("records") if not row["beaten_by"]]
-        return min(level, key=lambda row: list(MODELS).index(row["model"]))
+        order = {name: place for place, name in enumerate(MODELS)}
+        return min(level, key=lambda row: order.get(self.named[row["model"]].model.name, len(order)))
 
     def recommendation(self, lead: int) -> str:
         table, choice, ahead = self.at(lead), self.choice(lead), duration(lead * self.problem.data.step)

@@ -22,12 +22,12 @@ _STYLE = """<style>
 .st-key-site_grid button[kind="primary"]:enabled { background: var(--tint, #1583C733); border: 2px solid #1583C7; }
 .st-key-site_grid button p { font-size: 0.8rem; line-height: 1.2; }
 .st-key-site_grid button strong { display: block; }
-.st-key-site_presets button, .st-key-pin_list button { min-height: 1.7rem; padding: 0 0.35rem; }
+.st-key-site_presets button, .st-key-pin_list button, .st-key-kept button { min-height: 1.7rem; padding: 0 0.35rem; }
 .st-key-signal button p,
 .st-key-site_presets button p, .st-key-click button p, .st-key-data button p { font-size: 0.8rem; }
 [class*="st-key-curve_"] { min-height: 76px; margin-top: -0.5rem; }
 [class*="st-key-curve_"] [data-testid="stCaptionContainer"] p { font-size: 0.8rem; line-height: 1.1; }
-.st-key-notices:empty, div:has(> .st-key-notices:empty) { display: none; }
+.st-key-notices:empty, .st-key-kept:empty, div:has(> .st-key-notices:empty, > .st-key-kept:empty) { display: none; }
 [class*="st-key-score_"] div:has(> [data-testid="stMetricValue"]) { display: flex; flex-flow: wrap; }
 [class*="st-key-score_"] [data-testid="stMetricLabel"] { width: 100%; }
 [class*="st-key-score_"] [data-testid="stMetricValue"] { margin-right: 0.5rem; }

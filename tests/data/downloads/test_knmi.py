@@ -43,7 +43,7 @@ def test_it_becomes_a_sample_with_names_and_places(server, get, command, tmp_pat
 
 
 def test_it_retries_and_then_resumes(server, get):
-    server.faults = {1: "cut", 2: "short", 3: (503, {}, {})} | dict.fromkeys(range(7, 99), "hang up")
+    server.faults = {1: "cut", 2: "short", 4: (503, {}, {})} | dict.fromkeys(range(7, 99), "hang up")
     assert get("knmi")[0] != 0
     with pytest.raises(windlab.InputError, match="not on this computer"):
         windlab.load("dutch-grid")

@@ -59,6 +59,11 @@ class Model(Settings):
     always_tuned: ClassVar[bool] = False
 
     @property
+    def title(self) -> str:
+        """Its label, for a model that has one of its own."""
+        return self.label
+
+    @property
     def uses_inputs(self) -> bool:
         """Whether the `Inputs` settings apply."""
         return False

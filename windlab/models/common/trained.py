@@ -62,17 +62,7 @@ def _from_both(model: Model, problem: Problem, split: Split, trained: Learnt) ->
 
 
 def learn_more(model: Model, problem: Problem, first_new: int, trained: Learnt) -> Learnt:
-    """As `Model.learn_more`. The scaling stays, and so does the weighing of the two sources."""
-    if "leads" in trained:
-        parts = zip(problem.leads, trained["leads"], strict=True)
-        return {"leads": [learn_more(model, replace(problem, leads=(it,)), first_new, own) for it, own in parts]}
-    if "measured" in trained:
-        measured = learn_more(model, from_measurements(problem), first_new, trained["measured"])
-        covered = trained["weather"] and not forecast_missing(problem.data, problem.target).all()
-        weather = (
-            learn_more(model, from_weather(problem), first_new, trained["weather"]) if covered else trained["weather"]
-        )
-        return trained | {"measured": measured, "weather": weather}
+    """As `Model.learn_more`, for one training on measurements. The scaling stays."""
     scaling = trained["scaling"]
     more = model.learn_more(replace(problem, scaling=scaling), first_new, trained["model"])
     if scaling["highest"] is not None:

@@ -15,6 +15,7 @@ from windlab.features.inputs import Inputs
 from windlab.models.common.interface import Model
 from windlab.models.common.problem import Problem
 from windlab.models.esn import ESN
+from windlab.plottable import Plottable
 from windlab.studies.feature_selection.design import CAUSAL_ARMS, Plan, Tuning, grid
 
 #: The study's stages in order, each with its title.
@@ -88,8 +89,8 @@ class Search:
         return grid(self.arm)[int(self.errors.argmin())]
 
 
-@dataclass(eq=False)
-class Study:
+@dataclass(eq=False, repr=False)
+class Study(Plottable):
     """It fills as the study runs."""
 
     plan: Plan
@@ -112,6 +113,12 @@ class Study:
     #: The stage in hand, and the share of it that is done.
     progress: tuple[str, float] = ("search", 0.0)
     finished: bool = False
+
+    def __repr__(self) -> str:
+        if not self.finished:
+            return f"Study({self.problem.target}: {self.share_done:.0%} done)"
+        best = self.final(self.causal_arm)
+        return f"Study({self.problem.target}: chose {', '.join(best.variables)} at {', '.join(best.sites)})"
 
     @property
     def share_done(self) -> float:

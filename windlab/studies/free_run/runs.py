@@ -10,6 +10,7 @@ import pandas as pd
 from windlab.arrays import Floats
 from windlab.execution.threads import thread_map
 from windlab.features.inputs import standardiser
+from windlab.plottable import Plottable
 from windlab.reservoir.free_run import run_free
 from windlab.reservoir.weights import make_reservoir
 from windlab.studies.free_run.settings import FreeRun
@@ -28,7 +29,7 @@ OUTCOMES = {
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class FreeRunResult:
+class FreeRunResult(Plottable):
     """Runs from several starts, for each of several seeds. The one that is shown is the first seed's median run."""
 
     signal: Signal

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from windlab.arrays import Floats
 from windlab.errors import InputError
@@ -20,6 +21,7 @@ from windlab.models.common.interface import Model
 from windlab.models.common.problem import Problem, calibration_problem
 from windlab.models.common.running import run_model
 from windlab.models.esn import ESN
+from windlab.plottable import Plottable
 from windlab.studies.neighbours.wind_sectors import ALL, SECTORS, sectors
 from windlab.text import DERIVED, LOOKS_AHEAD, SIMULATED
 
@@ -38,14 +40,27 @@ class Worth:
     within_noise: bool
 
 
-@dataclass(frozen=True, eq=False)
-class SiteWorths:
+@dataclass(frozen=True, eq=False, repr=False)
+class SiteWorths(Plottable):
     problem: Problem
     #: The gain of the target alone, by sector. A sector with too few hours is missing, here and below.
     alone: dict[str, float]
     #: By site, then `ALL` or a sector. The target's own is 0.
     worths: dict[str, dict[str, Worth]]
     warnings: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        best = sorted(self.worths, key=lambda site: -self.worths[site][ALL].gain)[:3]
+        added = ", ".join(f"{site} {self.worths[site][ALL].gain:+.1%}" for site in best)
+        return (
+            f"SiteWorths({self.problem.target} alone gains {self.alone[ALL]:.1%}; "
+            f"{added}{', simulated' * self.problem.data.simulated})"
+        )
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each site, and a column for all winds and for each sector."""
+        return pd.DataFrame({site: {name: it.gain for name, it in own.items()} for site, own in self.worths.items()}).T
 
     def summary(self) -> dict[str, Any]:
         """What `windlab sites --json` prints."""

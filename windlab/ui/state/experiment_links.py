@@ -1,19 +1,24 @@
 """An experiment file as a link to the page that shows its model."""
 
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from windlab.data.plant import PLANT
+from windlab.exports import Saved
 from windlab.exports.experiment import Experiment
 from windlab.exports.free_run import SavedFreeRun
+from windlab.exports.what_if import SavedWhatIf
 from windlab.features.inputs import Inputs
 from windlab.models import presets
 from windlab.models.analog import HORIZON
+from windlab.models.esn import ESN
 from windlab.models.logistic_reservoir import LogisticReservoir
 from windlab.models.tuned import TUNED, TUNED_INPUTS
 from windlab.studies.comparison import USUAL_TUNED
 from windlab.studies.reservoir_vs_mlp import INPUT_COUNTS
+from windlab.studies.what_if.money import Market
 from windlab.ui.state import links, parameters
 from windlab.ui.state.parameters import SLIDER_LEADS
 from windlab.ui.state.visitor import BAND_SCALE, CLUSTERED, FREE_RUN, SITE_SCALE
@@ -113,3 +118,23 @@ def free_run_link(saved: SavedFreeRun) -> tuple[str, dict[str, list[str]], list[
     chosen |= {name: saved.arguments[name] for name in ("target", "variable") if saved.arguments[name]}
     data = links.data_query(saved.origin, saved.digest) if saved.origin else {}
     return "playground", data | {name: parameters.written(name, value) for name, value in chosen.items()}, []
+
+
+def what_if_link(saved: SavedWhatIf) -> tuple[str, dict[str, list[str]], list[str]]:
+    """As `as_link`. The page's baseline is an ESN."""
+    baseline = saved.baseline
+    model = baseline.model if type(baseline.model) is ESN else ESN()
+    _, query, left_over = as_link(replace(baseline, model=model, task=baseline.task.replace(lead=1)))
+    chosen: dict[str, Any] = {"scenario": tuple(saved.scenarios), "happens": "nothing", "lead": baseline.task.lead[-1]}
+    chosen |= {name: value for name, value in saved.market or () if value != getattr(Market(), name)}
+    left_over += ["model=" + baseline.model.name] * (model is not baseline.model) + ["lead="] * (
+        len(baseline.task.lead) > 1
+    )
+    return "whatif", query | {name: parameters.written(name, it) for name, it in chosen.items() if it != ()}, left_over
+
+
+def saved_link(saved: Saved) -> tuple[str, dict[str, list[str]], list[str]]:
+    """As `as_link`, for an experiment file of any kind."""
+    if isinstance(saved, SavedWhatIf):
+        return what_if_link(saved)
+    return as_link(saved) if isinstance(saved, Experiment) else free_run_link(saved)

@@ -29,7 +29,7 @@ _DIGEST_LETTERS = 12
 _DATA_PARAMETERS = ("data", "file", "digest", "corrections")
 _REMEMBERED = 200
 #: With no parameters at all, these pages open on the tuned settings. Any other link starts from the defaults.
-_OPEN_TUNED = ("forecast", "compare", "data", "learn")
+_OPEN_TUNED = ("forecast", "whatif", "compare", "data", "learn")
 
 
 @dataclass(frozen=True)

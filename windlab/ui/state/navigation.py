@@ -11,6 +11,7 @@ PAGES = (
     ("forecast", "Forecast", "Retrain an echo state network as you move its settings."),
     ("learn", "Learn", "Five-minute lessons, and the network's code."),
     ("playground", "Playground", "Let a network run free on its own output, where the settings decide everything."),
+    ("whatif", "What-if", "Ask what a lost, late or faulty sensor would do to the error, and what that costs."),
     ("wavelets", "Wavelets", "See why whole-record wavelet bands flatter a forecast."),
     ("reservoir", "Reservoir", "Look inside the network, and see why it works."),
     ("study", "Study", "Find which variables, neighbours and bands help."),

@@ -4,6 +4,7 @@ A parameter has the name of the choice that it sets.
 """
 
 import datetime as dt
+import json
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
@@ -25,8 +26,12 @@ from windlab.models.esn import ESN
 from windlab.settings import Settings, unknown
 from windlab.studies.feature_selection.design import Plan
 from windlab.studies.free_run.settings import FreeRun
+from windlab.studies.what_if.events import Event
+from windlab.studies.what_if.money import Market
+from windlab.studies.what_if.scenario import Scenario
 from windlab.ui.state.visitor import BAND_SCALE, CLUSTERED, FREE_RUN, SITE_SCALE
 
+SLIDER_LEADS, MOST_SCENARIOS = 48, 8
 #: A query: each name's values, since a name may be repeated.
 Query = Mapping[str, Sequence[str]]
 #: Turns a parameter's values into a choice, or raises ValueError. What only a page can judge, its control checks.
@@ -87,6 +92,14 @@ def _cells(texts: Sequence[str], data: Dataset) -> tuple[str, ...]:
     return tuple(texts)
 
 
+def _scenarios(texts: Sequence[str], data: Dataset) -> tuple[Scenario, ...]:
+    """Repeated: each is a scenario's settings as JSON."""
+    try:
+        return tuple(Scenario(**json.loads(text)) for text in texts[:MOST_SCENARIOS])
+    except (TypeError, RecursionError):
+        raise ValueError from None
+
+
 def _period(texts: Sequence[str], data: Dataset) -> tuple[dt.date, dt.date]:
     """'FIRST,LAST'. An end that is left empty is the record's own."""
     first, comma, last = texts[-1].partition(",")
@@ -99,7 +112,7 @@ def _period(texts: Sequence[str], data: Dataset) -> tuple[dt.date, dt.date]:
 #: Settings of `Inputs` and of `Clustered` that no page has a control for.
 _NO_CONTROL = {"band_variables", "delays", "units", "spectral_radius"}
 _SCALES = {"site_scales", "band_scales", "input_scales"}
-_TABS = ("forecast", "reservoir", "study", "attractor", "ensemble", "clusters", "compare")
+_TABS = ("forecast", "reservoir", "study", "attractor", "ensemble", "clusters", "compare", "whatif")
 _READERS: dict[str, _Reader] = {
     # What to forecast
     "target": lambda texts, data: _among("target", [data.aliases.get(texts[-1], texts[-1])], targets(data))[0],
@@ -123,6 +136,12 @@ _READERS: dict[str, _Reader] = {
     **{FREE_RUN + name: _setting(FreeRun, name) for name in FreeRun.model_fields},
     "tuning": _setting(Plan, "tuning"),
     **dict.fromkeys(("models", "more_models"), _one(_models)),
+    # What if
+    **dict.fromkeys(("scenario", "also"), _scenarios),
+    **dict.fromkeys(("happens", "sensor", "loss"), _one(str)),
+    "amount": _one(float),
+    **{name: _setting(Market, name) for name in Market.model_fields},
+    **{f"event_{name}": _setting(Event, name) for name in Event.model_fields},
     # What a page shows
     **dict.fromkeys(("analog_sites", "whole_plant", "tuned"), _one(_switch)),
     **dict.fromkeys(("lead", "hours", "bands_now", "month", "axis_x", "axis_y", "axis_z"), _one(_whole_number)),
@@ -160,6 +179,10 @@ def written(name: str, value: Any) -> list[str]:
     """A choice as its parameter's values."""
     if name in ("sites", "cells"):
         return list(value) or [""]
+    if name in ("scenario", "also"):
+        return [it.model_dump_json(exclude_defaults=True) for it in value]
+    if name == "own_curve":
+        return ["|".join(f"{speed!r}:{power!r}" for speed, power in value)]
     if isinstance(value, tuple):
         return [",".join(written(name, item)[0] for item in value)]
     if isinstance(value, pd.Timedelta):
@@ -168,6 +191,3 @@ def written(name: str, value: Any) -> list[str]:
     if isinstance(value, dt.date):
         return [value.isoformat()]
     return [str(value).lower() if isinstance(value, bool) else str(value)]
-
-
-SLIDER_LEADS = 48

@@ -12,6 +12,7 @@ _TIED_TO_DATA = (
     *("target", "variable", "sites", "cells", "wind", "variables", "source", "period", "step", "folds", "lead"),
     *("zoom", "data_zoom", "analog_step", "test_from", "moment", "day_ahead_from", "now", "bands_now"),
     *("compare_folds", "compare_lead", "crossing_time"),
+    *("scenario", "also", "sensor", "amount", "event_size"),
 )
 SITE_SCALE = "site_scale:"
 BAND_SCALE = "band_scale:"

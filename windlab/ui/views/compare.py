@@ -23,6 +23,7 @@ from windlab.spreadsheet import csv_text
 from windlab.studies.comparison import BASELINES, USUAL, USUAL_TUNED, Comparison, Entry, try_model
 from windlab.studies.errors_by_condition import RAMP_SHARE, errors_by_condition
 from windlab.studies.reservoir_vs_mlp import INPUT_COUNTS, RUNS, ReservoirVsMLP, day_ahead_power_task, reservoir_vs_mlp
+from windlab.studies.vendor import Matches
 from windlab.text import BLEND_ADVICE, duration, p_value
 from windlab.ui.state import cache
 from windlab.ui.widgets import charts, controls, layout, scoreboard
@@ -46,7 +47,7 @@ def model_choice(tuned: bool) -> list[str]:
     ]
 
 
-def compared(data: Dataset, task: Task, names: Sequence[str], tuned: bool) -> Comparison:
+def compared(data: Dataset, task: Task, names: Sequence[str], tuned: bool, vendor: Matches | None) -> Comparison:
     """While a slow model trains, the page shows the others' gains."""
     bar, preview = st.empty(), st.empty()
 
@@ -62,7 +63,9 @@ def compared(data: Dataset, task: Task, names: Sequence[str], tuned: bool) -> Co
             _entries, (data.digest, task, model, tuned), partial(try_model, model, task, problem, each_lead)
         )
 
-    comparison = api.compare(data, names, task, tuned=tuned, problems=cache.problem, run=run, progress=progress)
+    comparison = api.compare_task(
+        data, names, task, tuned=tuned, against=vendor, problems=cache.problem, run=run, progress=progress
+    )
     bar.empty()
     preview.empty()
     return comparison
@@ -74,18 +77,21 @@ def models_section(comparison: Comparison, tuned: bool) -> Result:
     leads = {str(lead): duration(lead * problem.data.step) for lead in problem.leads}
     lead = int(controls.switch("compare_lead", "Lead", leads, "How far ahead you need to forecast."))
     blended = any(result.model.always_tuned for result in comparison.results)
-    st.container(key="recommendation").markdown(f"**{comparison.recommendation(lead)}** {BLEND_ADVICE * blended}")
+    st.container(key="recommendation").markdown(
+        f"**{escaped(comparison.recommendation(lead))}** {BLEND_ADVICE * blended}"
+    )
     scoreboard.warnings(comparison.warnings)
     views = {"Gain by lead": _gain_view, "Scores": _scores_view, "When they err": _conditions_view}
     layout.lazy_tabs("compare_tab", {title: partial(view, lead=lead) for title, view in views.items()}, comparison)
-    chosen = next(it for it in comparison.results if it.model.name == comparison.choice(lead)["model"])
+    ours = [name for name in (comparison.choice(lead)["model"], *comparison.at(lead)["model"]) if name in MODELS]
+    chosen = comparison.named[ours[0]]
     return chosen if chosen.model.leads_interact and not tuned else chosen.at(lead)
 
 
 def _gain_view(comparison: Comparison, lead: int) -> None:
     charts.show(figures.gain_chart(comparison), "gain_chart", "Gain by lead")
     st.caption(
-        f"The simplest model that no other clearly beats: {comparison.by_range()}. The upright lines are 95% "
+        f"The simplest model that no other clearly beats: {escaped(comparison.by_range())}. The upright lines are 95% "
         "intervals. They overlap because all models meet the same weather; the test under Scores compares two models "
         "directly."
     )
@@ -99,11 +105,11 @@ def _scores_view(comparison: Comparison, lead: int) -> None:
         behind = of["p_against_best"] < LEVEL
         verdict = f"{'Behind' if behind else 'Level'} ({p_value(of['p_against_best'])})"
         if of["beaten_by"] and not behind:
-            verdict += f", but behind {MODELS[of['beaten_by']].label}"
+            verdict += f", but behind {escaped(comparison.labels[of['beaten_by']])}"
         interval = f"{100 * of['skill_low']:.1f} to {100 * of['skill_high']:.1f}"
         rows.append(
             {
-                "Model": of["label"],
+                "Model": escaped(of["label"]),
                 "NRMSE": f"{of['nrmse']:.4f}",
                 "Gain (95% interval)": f"{of['skill']:+.1%} ({interval})",
                 f"MAE ({unit})": f"{of['mae']:.{decimals}f}",

@@ -64,7 +64,8 @@ def number(name: str, spec: Spec, default: float) -> Any:
             stops = sorted({*spec.stops, value})
             return st.select_slider(spec.label, stops, value, "{:g}".format, key=key, help=spec.help)
         if spec.step is None:
-            return st.number_input(spec.label, low, high, value, key=key, help=spec.help)
+            style: dict[str, Any] = {"step": 1.0, "format": "%g"} if kind is float else {}
+            return st.number_input(spec.label, low, high, value, key=key, help=spec.help, **style)
         return st.slider(spec.label, low, high, value, kind(spec.step), key=key, help=spec.help)
 
     return synced(name, default, draw, lambda value: low <= value <= high, f"between {low:g} and {high:g}")

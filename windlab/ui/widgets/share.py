@@ -14,21 +14,24 @@ from windlab.execution.shared_cache import SharedCache
 from windlab.exports import EXPORTS, read_saved
 from windlab.exports.experiment import Experiment
 from windlab.exports.settings_in_words import setting_in_words
+from windlab.exports.what_if import SavedWhatIf
 from windlab.features.inputs import Inputs
 from windlab.models.common.interface import Model
 from windlab.text import listing
-from windlab.ui.state import links, navigation, visitor
-from windlab.ui.state.experiment_links import as_link, free_run_link
+from windlab.ui.state import cache, links, navigation, visitor
+from windlab.ui.state.experiment_links import saved_link
+from windlab.ui.widgets import controls, layout
 from windlab.ui.widgets.markdown import escaped
 
 #: For each of `EXPORTS`: its file's extension, its label and its help.
 _FILES = {
     "experiment": ("json", "Experiment", "The settings. Open it here, or with `windlab run`."),
-    "forecasts": ("csv", "Forecasts", "Every forecast, as CSV."),
+    "forecasts": ("csv", "Table (CSV)", "Every forecast; on What-if, every scenario."),
     "script": ("py", "Python script", "A few lines that give the same numbers."),
     "report": ("html", "Report", "One web page with the scores and charts. It opens offline."),
 }
 _results: SharedCache[Result] = SharedCache(2)
+_models: SharedCache[bytes] = SharedCache(100 * 10**6, len)
 
 
 def share_button(data: Dataset, model: Model, task: Task, inputs: Inputs, about: str = "") -> None:
@@ -39,10 +42,39 @@ def share_button(data: Dataset, model: Model, task: Task, inputs: Inputs, about:
         return EXPORTS[kind](_results.get(key, lambda: api.backtest_task(data, model, task, inputs)))
 
     marks = "-as-published" * model.looks_ahead(inputs) + "-simulated" * data.simulated
-    share_menu(f"{model.name}{marks}", content, bool(data.origin.files), about)
+    share_menu(
+        f"{model.name}{marks}",
+        content,
+        bool(data.origin.files),
+        about,
+        partial(_trained_model, data, model, task, inputs),
+    )
 
 
-def share_menu(name: str, content: Callable[[str], str], needs_files: bool, about: str = "") -> None:
+def _trained_model(data: Dataset, model: Model, task: Task, inputs: Inputs) -> None:
+    """Training comes first, so that a refusal can be shown."""
+    if model.looks_ahead(inputs):
+        st.caption("There is no trained model to take home: the 'as published' bands need the future.")
+        return
+    task = task.replace(start=None, end=None, folds=None, test_from=None)
+    key, about = (data.digest, model, task, inputs), "Trained on the whole record. Use it with `windlab predict`."
+    if not (_models.peek(key) or controls.start_button("Train the model to take home", about)):
+        return
+    with layout.explaining_errors(), st.spinner("Training on the whole record…"):
+        content = cache.slowly(_models, key, lambda: api.fit_task(data, model, task, inputs).to_bytes())
+        name = f"windlab-{model.name}{'-simulated' * data.simulated}.windlab"
+        st.download_button(
+            "Trained model", content, name, help=about, on_click="ignore", icon=":material/download:", type="primary"
+        )
+
+
+def share_menu(
+    name: str,
+    content: Callable[[str], str],
+    needs_files: bool,
+    about: str = "",
+    more: Callable[[], None] = lambda: None,
+) -> None:
     """It is drawn only while open, and a file is made only when asked for. `name` goes into the files' names."""
     box = st.popover("Share", icon=":material/share:", key="share", on_change="rerun", width="stretch")
     if not box.open:
@@ -57,6 +89,7 @@ def share_menu(name: str, content: Callable[[str], str], needs_files: bool, abou
             for kind, (extension, label, help) in _FILES.items():
                 file = f"windlab-{name}-{kind}.{extension}"
                 st.download_button(label, partial(content, kind), file, help=help, on_click="ignore")
+        more()
         open_experiment()
 
 
@@ -68,14 +101,13 @@ def open_experiment() -> None:
         return
     try:
         experiment = read_saved(file.getvalue(), file.name)
-        page, query, left_over = (
-            as_link(experiment) if isinstance(experiment, Experiment) else free_run_link(experiment)
-        )
+        page, query, left_over = saved_link(experiment)
     except InputError as error:
         st.error(escaped(str(error)), icon=":material/error:")
         return
     st.session_state["experiments_opened"] = st.session_state.get("experiments_opened", 0) + 1
     links.follow(query, page)
+    experiment = experiment.baseline if isinstance(experiment, SavedWhatIf) else experiment
     if left_over and isinstance(experiment, Experiment):
         names = (text.partition("=")[0].removeprefix(visitor.CLUSTERED) for text in left_over)
         visitor.ignore(

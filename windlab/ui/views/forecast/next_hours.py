@@ -29,7 +29,7 @@ def next_hours_view(data: Dataset, model: Model, task: Task, inputs: Inputs) -> 
     task = task.replace(start=None, end=None, lead=1, folds=None)
     with st.spinner("Training on the whole record…"):
         key = (data.digest, model, task, inputs, horizon)
-        forecast = cache.in_turn(_forecasts, key, lambda: api.forecast(data, model, task, inputs, horizon))
+        forecast = cache.in_turn(_forecasts, key, lambda: api.forecast_task(data, model, task, inputs, horizon))
     past = forecast.past
     text.markdown(
         f"This network, trained on the whole record at {escaped(past.problem.target)}, forecasts from "

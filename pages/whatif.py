@@ -1,0 +1,42 @@
+"""What if a sensor were lost, late or faulty, and what would that cost?"""
+
+import streamlit as st
+
+from windlab.exports.what_if import what_if_exports
+from windlab.ui import frame
+from windlab.ui.state import cache, links
+from windlab.ui.state.selection import chosen_sites
+from windlab.ui.views.whatif import questions, scenarios
+from windlab.ui.widgets import layout, panels
+from windlab.ui.widgets.data_choice import choose_data
+from windlab.ui.widgets.share import share_menu
+from windlab.ui.widgets.site_grid import site_grid
+
+VIEWS = {
+    "Scenarios": scenarios.scenarios_view,
+    "Which sensor matters most?": questions.ranking_view,
+    "How long must we measure?": questions.history_view,
+    "What does it cost?": questions.money_view,
+    "Limits and ramps": questions.events_view,
+}
+
+frame.open_page()
+share = layout.title("What if the data were worse?")
+with layout.explaining_errors():
+    with st.sidebar:
+        data = choose_data()
+        site_grid(data)
+        source = panels.source_choice(data, chosen_sites(data)[0])
+        lead = st.container()
+        task, inputs, esn = panels.experiment_panels(data, inputs_open=False)
+        with lead:
+            task = panels.lead_slider(data, task)
+
+    baseline = cache.backtest(data, esn, task, inputs.replace(source=source))
+    found = scenarios.answer(baseline, scenarios.builder(baseline))
+    exports = what_if_exports(questions.market())
+    with share:
+        share_menu("whatif" + "-simulated" * data.simulated, lambda kind: exports[kind](found), bool(data.origin.files))
+    links.write()
+    layout.lazy_tabs("whatif_tab", VIEWS, found)
+    st.caption("The baseline is the Forecast page's network. To score a vendor's forecast, drop its file on Compare.")

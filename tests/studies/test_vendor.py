@@ -1,0 +1,110 @@
+"""Scoring someone else's forecasts."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import windlab
+from tests.made_up import dataset, drift
+from windlab import InputError, Reference
+
+DATA = dataset(step="1h", A=drift(3000, keep=0.9), B=drift(3000, 1))
+SERIES = DATA.to_frame()["A", "speed"]
+
+
+def half(lead=3):
+    """Forecasts with half of persistence's error."""
+    forecast = (SERIES + SERIES.shift(-lead)) / 2
+    times = {"issue_time": SERIES.index, "valid_time": SERIES.index + pd.Timedelta(hours=lead)}
+    return pd.DataFrame(times | {"forecast": forecast.to_numpy()}).dropna()
+
+
+def scored(table, **options):
+    return windlab.score(DATA, table, Reference(), **options)
+
+
+def test_half_of_persistence_s_error_is_a_skill_of_a_half():
+    found = scored(pd.concat([half(1), half(6)]))
+    assert (
+        found.skill == pytest.approx(0.5)
+        and not found.result.warnings
+        and "5,993 of the 5,993 rows" in found.sentence()
+    )
+    assert found.comparison.choice(6)["model"] == "vendor" and found.comparison.at(6).p_against_best.iloc[1] < 0.001
+
+
+LAYOUTS = {
+    "valid time and steps": lambda it: it.drop(columns="issue_time").assign(lead=3).to_csv(index=False),
+    "minutes": lambda it: it.drop(columns="issue_time").assign(horizon_min=180).to_csv(index=False),
+    "a lead as text": lambda it: it.drop(columns="valid_time").assign(lead="3h").to_csv(index=False),
+    "a lead as a clock": lambda it: it.drop(columns="issue_time").assign(lead="03:00").to_csv(index=False),
+    "unnamed times": lambda it: it.set_axis(["a", "b", "wind"], axis=1)[["b", "a", "wind"]].to_csv(index=False),
+    "German, in km/h": lambda it: (
+        it.assign(forecast=it.forecast * 3.6)
+        .set_axis(["Erstellt", "Zeit", "Windgeschwindigkeit (km/h)"], axis=1)
+        .to_csv(index=False, sep=";", decimal=",", date_format="%d.%m.%Y %H:%M")
+    ),
+    "offsets": lambda it: it.assign(
+        **{name: it[name].dt.tz_localize("UTC").dt.tz_convert("Europe/Paris") for name in ("issue_time", "valid_time")}
+    ).to_csv(index=False),
+    "sites and quantiles": lambda it: (
+        pd.concat([it.assign(site="B", forecast=1), it.assign(site="A")]).assign(q05=0, observed=1).to_csv(index=False)
+    ),
+}
+
+
+@pytest.mark.parametrize("write", LAYOUTS.values(), ids=list(LAYOUTS))
+def test_layouts(write, tmp_path):
+    (tmp_path / "theirs.csv").write_text(write(half()))
+    found = scored(tmp_path / "theirs.csv")
+    assert found.skill == pytest.approx(0.5) and len(found.matches.rows) == 2997 and found.result.problem.leads == (3,)
+
+
+@pytest.mark.parametrize(
+    ("hours", "factor", "words"), [(2, 1, "2 h earlier"), (-5, 1, "5 h later"), (0, 3.6, "km/h"), (0, 1.944, "knots")]
+)
+def test_a_slip_is_named_and_not_mended(hours, factor, words):
+    table, shift = half(), pd.Timedelta(hours=hours)
+    truth = SERIES[table.valid_time].to_numpy() + np.random.default_rng(0).normal(0, 0.5, len(table))
+    found = scored(
+        table.assign(issue_time=table.issue_time + shift, valid_time=table.valid_time + shift, forecast=factor * truth)
+    )
+    assert words in found.result.warnings[0] and found.skill < 0.3
+
+
+def test_windlab_s_own_forecasts_score_as_they_did_and_raise_no_alarm(command, tmp_path):
+    task, file = ["--end", "2014-02-28", "--set", "units=20"], tmp_path / "ours.csv"
+    first = json.loads(command("backtest", *task, "--lead", "6,12", "--forecasts", file, "--json")[1])
+    again = json.loads(command("score", *task, "--against", file, "--json")[1])
+    assert [again[it] for it in ("nrmse", "persistence_nrmse", "skill")] == pytest.approx(
+        [first[it] for it in ("nrmse", "persistence_nrmse", "skill")]
+    )
+    assert not again["warnings"] and again["matched"] == again["rows"]
+    assert "ours.csv" in command("compare", "--end", "2014-02-28", "--against", file, "--models", "linear")[1]
+    assert "Not clearly beaten" in command("score", *task, "--against", file)[1]
+    assert "is the input" in command("compare", "--against", file, "--csv", file)[2]
+
+
+def test_every_model_is_scored_on_the_vendor_s_times():
+    comparison = scored(half()[::24], folds=3).comparison
+    assert len({tuple(errors.rows) for errors in comparison.errors(3).values()}) == 1
+    assert len(comparison.errors(3)["reference"].rows) == 83
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (
+            lambda it: it.assign(**{name: it[name] + pd.Timedelta(days=999) for name in ("issue_time", "valid_time")}),
+            "no times in common",
+        ),
+        (lambda it: it.drop(columns="issue_time"), "issue time and a valid time"),
+        (lambda it: it.rename(columns={"forecast": "one"}).assign(two=1.5), "which column"),
+        (lambda it: it.assign(site="B"), "no forecasts for 'A'"),
+    ],
+)
+def test_bad_files_name_their_cause(change, message):
+    with pytest.raises(InputError, match=message):
+        scored(change(half()))

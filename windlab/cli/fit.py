@@ -1,0 +1,43 @@
+"""`windlab fit`: train a model, and save it."""
+
+from typing import Annotated
+
+import typer
+
+import windlab
+from windlab import api
+from windlab.cli import options
+from windlab.cli.model_options import takes_model
+from windlab.cli.output import print_json, print_warnings
+from windlab.cli.output_files import OutputFile
+from windlab.evaluation.task import Task
+from windlab.features.inputs import Inputs
+from windlab.models.common.interface import Model
+from windlab.text import counted, duration, listing
+
+
+@options.reads_data
+@options.takes_task()
+@takes_model()
+def fit(
+    data: windlab.Dataset,
+    task: Task,
+    setup: tuple[Model, Inputs],
+    out: Annotated[OutputFile, options.output("FILE.windlab", "Save the model here.", "--out", "-o")],
+    as_json: options.Json = False,
+) -> None:
+    """Train a model on the whole period, or up to --test-from, and save it for `windlab predict`."""
+    forecaster = api.fit_task(data, setup[0], task, setup[1])
+    out.write(forecaster.to_bytes())
+    summary, needs = forecaster.summary(), forecaster.needs
+    if as_json:
+        print_json(summary)
+        return
+    typer.echo(f"{out.path}: {forecaster!r}")
+    typer.echo(
+        f"It needs the last {counted(needs['rows'], 'row')} ({duration(needs['rows'] * forecaster.step)}) of: "
+        f"{listing(map(' '.join, needs['series']))}."
+    )
+    if (skill := summary["about"]["skill"]) is not None:
+        typer.echo(f"On the later part of the training data, out of sample, it gained {skill:+.1%} over persistence.")
+    print_warnings(forecaster.warnings)

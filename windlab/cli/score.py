@@ -1,0 +1,57 @@
+"""`windlab score`: score someone else's forecasts."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import windlab
+from windlab import api
+from windlab.cli import options
+from windlab.cli.model_options import takes_model
+from windlab.cli.output import number, print_json, print_table, print_warnings
+from windlab.data.loading import as_file
+from windlab.data.reading.vendor_file import VendorForm
+from windlab.evaluation.task import Task
+from windlab.features.inputs import Inputs
+from windlab.models.common.interface import Model
+from windlab.text import duration, p_value
+
+
+@options.reads_data
+@options.takes_task()
+@takes_model()
+@options.takes_vendor_file
+def score(
+    data: windlab.Dataset,
+    against: Annotated[Path, typer.Option(metavar="FILE", help=options.AGAINST_HELP)],
+    form: VendorForm,
+    task: Task,
+    setup: tuple[Model, Inputs],
+    as_json: options.Json = False,
+) -> None:
+    """Score a file of forecasts against DATA, beside persistence and a model. By default, at all its leads."""
+    found = api.score_task(data, as_file(against), setup[0], task, setup[1], form)
+    if as_json:
+        print_json(found.summary())
+        return
+    problem = found.result.problem
+    typer.echo(f"{problem.variable.capitalize()} at {problem.target}. {found.sentence()}")
+    if found.comparison:
+        typer.echo(
+            "\nOn the times that all share, from "
+            f"{problem.data.times[found.comparison.problem.training_rows]:%Y-%m-%d}:"
+        )
+        rows = [
+            (
+                duration(of["lead"] * problem.data.step),
+                of["label"],
+                number(of["nrmse"]),
+                f"{of['skill']:+.1%}",
+                f"Behind {found.comparison.labels[of['beaten_by']]}" if of["beaten_by"] else "Not clearly beaten",
+                p_value(of["p_against_best"]),
+            )
+            for of in found.comparison.table.to_dict("records")
+        ]
+        print_table(("Lead", "Forecast", "NRMSE", "Gain", "Diebold-Mariano", "Against the best"), rows)
+    print_warnings(found.result.warnings, found.matches.file.notes)

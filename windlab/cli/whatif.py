@@ -1,0 +1,159 @@
+"""`windlab whatif`: what a change in the data does to the error, and to the cost."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import windlab
+from windlab import api
+from windlab.cli import options
+from windlab.cli.model_options import takes_model
+from windlab.cli.options import Command, flag, given, parameter, with_flags
+from windlab.cli.output import print_json, print_table, print_warnings
+from windlab.cli.output_files import OutputFile, write_exports
+from windlab.data.loading import as_file
+from windlab.errors import InputError
+from windlab.evaluation.task import Task
+from windlab.execution.progress import progress_bar
+from windlab.exports.what_if import what_if_exports
+from windlab.features.inputs import Inputs
+from windlab.models.common.interface import Model
+from windlab.studies.what_if.money import Costs, Market
+from windlab.studies.what_if.scenario import Scenario
+from windlab.studies.what_if.what_if import WhatIf, history_needed, what_if
+
+_METAVARS = {
+    "delay": "SENSOR=STEPS",
+    "noise": "SENSOR=SIZE",
+    "bias": "SENSOR=SIZE",
+    "history": "90d",
+    "retrain": "180d|never",
+    "name": "TEXT",
+}
+_REPEATED = ("lose", "fail", "stuck", "delay", "noise", "bias")
+_CURVE_FILE = 10**6  # bytes
+
+
+def _takes_scenario(command: Command) -> Command:
+    kinds: dict[str, Any] = {
+        name: list[str] | None if name in _REPEATED else str | None for name in Scenario.model_fields
+    }
+    flags = [
+        parameter(name, Annotated[kind, flag(Scenario, name, metavar=_METAVARS.get(name, "SENSOR"))])
+        for name, kind in kinds.items()
+    ]
+
+    def gather(got: dict[str, Any]) -> Scenario:
+        stated = given(**{name: got.pop(name) or None for name in kinds})
+        for name in {"delay", "noise", "bias"} & stated.keys():
+            if wrong := [it for it in stated[name] if "=" not in it]:
+                raise InputError(f"--{name} takes {_METAVARS[name]}, such as {wrong[0]}=2; got '{wrong[0]}'.")
+            stated[name] = dict(it.rsplit("=", 1) for it in stated[name])
+        return Scenario(**stated)
+
+    return with_flags(command, "scenario", flags, gather)
+
+
+def _takes_market(command: Command) -> Command:
+    """Any of its flags asks for the costs."""
+    kinds: dict[str, Any] = {name: Path | None if name == "own_curve" else str | None for name in Market.model_fields}
+    flags = [
+        parameter(name, Annotated[kind, flag(Market, name, metavar="FILE.csv" if name == "own_curve" else "VALUE")])
+        for name, kind in kinds.items()
+    ]
+
+    def gather(got: dict[str, Any]) -> Market | None:
+        stated = given(**{name: got.pop(name) for name in kinds})
+        if path := stated.get("own_curve"):
+            stated["own_curve"] = as_file(path).content[:_CURVE_FILE].decode(errors="replace")
+        return Market(**stated) if stated else None
+
+    return with_flags(command, "market", flags, gather)
+
+
+@options.reads_data
+@options.takes_task()
+@takes_model()
+@_takes_scenario
+@_takes_market
+def whatif(
+    data: windlab.Dataset,
+    scenario: Scenario,
+    task: Task,
+    setup: tuple[Model, Inputs],
+    market: Market | None,
+    rank: Annotated[bool, typer.Option("--rank", help="Rank every single loss of a site or a variable.")] = False,
+    learning_curve: Annotated[bool, typer.Option("--learning-curve", help="Try ever more history.")] = False,
+    limit: Annotated[float | None, typer.Option(help="Score warnings that this value is reached.")] = None,
+    ramp: Annotated[float | None, typer.Option(help="Score warnings of a change this large.")] = None,
+    chance: Annotated[float, typer.Option(help="Warn of a limit or a ramp from this chance on.")] = 0.5,
+    as_json: options.Json = False,
+    csv: Annotated[OutputFile | None, options.output("FILE.csv", "Write the table here.")] = None,
+    experiment: options.ExperimentFile = None,
+    script: options.ScriptFile = None,
+    report: options.ReportFile = None,
+) -> None:
+    """Compare a scenario with the baseline on the same times. A SENSOR is a site, a variable, or 'SITE VARIABLE'."""
+    with progress_bar() as tell:
+        found = what_if(api.backtest_task(data, setup[0], task, setup[1]), [_split_lists(scenario, data)], tell=tell)
+    more: dict[str, Callable[[], Any]] = {
+        "ranking": found.ranking,
+        "learning_curve": found.learning_curve,
+        "costs": lambda: found.costs(market),
+        "limit": lambda: found.events(limit=limit, chance=chance),
+        "ramp": lambda: found.events(ramp=ramp, chance=chance),
+    }
+    asked = (rank, learning_curve, market, limit is not None, ramp is not None)
+    answers = {name: work() for (name, work), wanted in zip(more.items(), asked, strict=True) if wanted}
+    write_exports(what_if_exports(market), found, forecasts=csv, experiment=experiment, script=script, report=report)
+    if as_json:
+        print_json(
+            found.summary()
+            | {
+                name: it.summary()["scenarios"] if isinstance(it, WhatIf) else it.summary()
+                for name, it in answers.items()
+            }
+        )
+    else:
+        print_what_if(found, answers)
+
+
+def _split_lists(scenario: Scenario, data: windlab.Dataset) -> Scenario:
+    """'A,B' names two sensors, unless it is a site's name."""
+    lists = {name: getattr(scenario, name) for name in ("lose", "fail", "stuck")}
+    return scenario.replace(
+        **{
+            name: [part.strip() for it in sensors for part in ([it] if it in data.site_names else it.split(","))]
+            for name, sensors in lists.items()
+        }
+    )
+
+
+def print_what_if(found: WhatIf, answers: dict[str, Any]) -> None:
+    baseline = found.baseline
+    typer.echo(
+        f"Baseline: {baseline.model.label}, {baseline.problem.variable} at {baseline.problem.target}. NRMSE "
+        f"{baseline.nrmse:.4f}, persistence's {baseline.persistence_nrmse:.4f}."
+    )
+    for it in (it for it in found.outcomes if it.scenario.replace(name="") != Scenario() or not answers):
+        typer.echo(f"Scenario: NRMSE {it.result.nrmse:.4f}, persistence's {it.persistence.nrmse:.4f}. {it.sentence()}")
+    for name, answer in answers.items():
+        if isinstance(answer, WhatIf):
+            rows = [
+                (it.label, f"{it.result.nrmse:.4f}", "{:+z.1%} ({:+z.1%} to {:+z.1%})".format(*it.shares))
+                for it in answer.outcomes
+            ]
+            print_table(("Never had" if name == "ranking" else "History", "NRMSE", "Change in error (95%)"), rows)
+            print_warnings([], [*answer.notes, *[history_needed(answer)] * (name != "ranking")])
+        elif isinstance(answer, Costs):
+            rows = [
+                (bid, f"{cost:,.0f}", "{:+z,.0f} ({:+z,.0f} to {:+z,.0f})".format(*rest))
+                for bid, cost, *rest in answer.table.itertuples(index=False)
+            ]
+            print_table(("Bid", "Cost a year", "Against the baseline (95%)"), rows)
+            typer.echo(f"{answer.sentence()}\n{answer.assumptions}")
+        else:
+            typer.echo(f"\n{answer.sentence()}")
+    print_warnings(found.warnings)

@@ -1,0 +1,64 @@
+"""Each kind of result's main picture, for its `plot()`."""
+
+import plotly.graph_objects as go
+
+from windlab.evaluation.forecast import Forecast
+from windlab.evaluation.metrics import valid_rows
+from windlab.evaluation.result import Result
+from windlab.figures import what_if
+from windlab.figures.comparison import gain_chart
+from windlab.figures.forecast import error_by_lead, forecast_chart, next_hours_chart
+from windlab.figures.free_run import time_chart
+from windlab.figures.study import dot_plot
+from windlab.figures.theme import BLUE, GREY, finish, plain
+from windlab.studies.comparison import Comparison
+from windlab.studies.feature_selection.results import Study
+from windlab.studies.free_run.runs import FreeRunResult
+from windlab.studies.neighbours.wind_sectors import ALL
+from windlab.studies.neighbours.worth import SiteWorths
+from windlab.studies.vendor import VendorScore
+from windlab.studies.what_if.events import EventScores
+from windlab.studies.what_if.money import Costs
+from windlab.studies.what_if.what_if import WhatIf
+
+_ROWS_SHOWN = 300
+
+
+def plot(result: object) -> go.Figure:
+    match result:
+        case Result():
+            first = result.at(lead := result.problem.leads[0])
+            return forecast_chart(first, valid_rows(first.problem, lead, _ROWS_SHOWN)[1])
+        case Forecast():
+            return next_hours_chart(result)
+        case Comparison():
+            return gain_chart(result)
+        case VendorScore():
+            own = result.result
+            return gain_chart(result.comparison) if result.comparison else error_by_lead([own.persistence, own], False)
+        case WhatIf():
+            is_curve = len(result.outcomes) > 1 and all(
+                set(it.scenario.stated) == {"name", "history"} for it in result.outcomes
+            )
+            return what_if.learning_chart(result) if is_curve else what_if.changes_chart(result)
+        case Costs():
+            return what_if.costs_chart(result)
+        case EventScores():
+            return what_if.chance_chart(result)
+        case SiteWorths():
+            return _worths_chart(result)
+        case Study():
+            return dot_plot(result, result.of("directions") or result.of("alone"))
+        case FreeRunResult():
+            return time_chart(result)
+    raise TypeError(f"{type(result).__name__} has no picture.")
+
+
+def _worths_chart(found: SiteWorths) -> go.Figure:
+    worths = sorted(((site, own[ALL]) for site, own in found.worths.items()), key=lambda it: -it[1].gain)
+    colours = [GREY if it.within_noise else BLUE for _, it in worths]
+    figure = go.Figure().add_bar(
+        x=[plain(site) for site, _ in worths], y=[100 * it.gain for _, it in worths], marker_color=colours
+    )
+    yaxis = {"title": "Added gain (%); grey is within noise"}
+    return finish(figure, height=320, simulated=found.problem.data.simulated, xaxis={"type": "category"}, yaxis=yaxis)

@@ -1,0 +1,116 @@
+"""Finding the series that a scenario names, and making them lost, late, noisy, silent, stuck or biased."""
+
+import zlib
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from windlab.arrays import Floats, carry_forward
+from windlab.data.dataset import Dataset, Key
+from windlab.data.variables import FORECAST, describe
+from windlab.errors import InputError
+from windlab.models.common.problem import Problem
+from windlab.settings import unknown
+from windlab.studies.what_if.scenario import Scenario
+from windlab.text import counted
+
+
+def series_named(data: Dataset, sensor: str, only: str | None = None) -> list[Key]:
+    """A site's measurements, or `only` one of them; a variable at every site; or one series."""
+    variables = list(dict.fromkeys(variable for _, variable in data.readings))
+    site, _, variable = sensor.rpartition(" ")
+    if (name := data.aliases.get(sensor, sensor)) in data.site_names:
+        if only and (name, only) not in data.readings:
+            raise InputError(f"'{sensor}' has no {only}. Name its variable too, such as '{sensor} power'.")
+        return [(name, it) for it in ([only] if only else data.variables(name))]
+    if sensor in variables:
+        return [key for key in data.readings if key[1] == sensor]
+    if variable in variables and data.aliases.get(site, site) in data.site_names:
+        data.series(site, variable)  # it says what the site has instead
+        return [(data.site(site).name, variable)]
+    raise InputError(unknown("site or variable", sensor, [*data.site_names, *variables]))
+
+
+def amounts(data: Dataset, given: Iterable[tuple[str, float]], only: str | None = None) -> dict[Key, float]:
+    return {key: amount for sensor, amount in given for key in series_named(data, sensor, only)}
+
+
+def as_measured(problem: Problem, scenario: Scenario) -> Problem:
+    """The problem with the scenario's lost, late and noisy sensors.
+
+    If the target's own series is late, each lead reaches so much further from the latest reading.
+    """
+    data, own = problem.data, (problem.target, problem.variable)
+    if not (scenario.lose or scenario.delay or scenario.noise):
+        return problem
+    lost = _lost(problem, scenario.lose)
+    delays = {
+        key: int(steps) for key, steps in amounts(data, scenario.delay).items() if not key[1].startswith(FORECAST)
+    }
+    if (longest := max(delays.values(), default=0)) >= problem.training_rows // 2:
+        record = (
+            f"the record's {len(data):,}"
+            if longest >= len(data)
+            else f"half of the {problem.training_rows:,} that the first fold trains on"
+        )
+        raise InputError(f"A delay of {counted(longest, 'step')} is longer than {record}. Choose a shorter one.")
+    late = delays.get(own, 0)
+    delays |= {key: late for key in data.readings if key[1].startswith(FORECAST)}  # they stay with their valid times
+    changed = {}
+    for key, size in amounts(data, scenario.noise, "speed").items():
+        noise = np.random.default_rng(zlib.crc32(" ".join(key).encode())).normal(0, size, len(data))
+        changed[key] = _possible(data.series(*key) + noise, key)
+    for key, steps in delays.items():
+        if steps:
+            changed[key] = np.r_[np.full(steps, np.nan), changed.get(key, data.series(*key))[:-steps]]
+    data = _with(data, changed)
+    data = replace(data, readings={key: it for key, it in data.readings.items() if key not in lost})
+    sites = tuple(site for site in problem.sites if any(key[0] == site for key in data.readings))
+    inputs = problem.inputs.replace(
+        delays={it: steps for it, steps in problem.inputs.delays if tuple(it.rsplit(" ", 1)) not in lost}
+    )
+    if inputs.variables:
+        inputs = inputs.replace(
+            variables=[it for it in inputs.variables if any((site, it) in data.readings for site in sites)] or None
+        )
+    if inputs.source == "both" and (problem.target, FORECAST + "speed") in lost:
+        inputs = inputs.replace(source="measurements")
+    return replace(problem, data=data, sites=sites, inputs=inputs, leads=tuple(it + late for it in problem.leads))
+
+
+def _lost(problem: Problem, sensors: Iterable[str]) -> set[Key]:
+    data, own, lost = problem.data, (problem.target, problem.variable), set[Key]()
+    for sensor in sensors:
+        keys = series_named(data, sensor)
+        if own in keys and sensor != problem.variable:
+            raise InputError(
+                f"Without the {problem.variable} at '{problem.target}', the target, there is nothing to train on. Let "
+                "it fail after training, or arrive late, instead."
+            )
+        lost |= {*keys, *(key for key in data.readings if key[0] == data.aliases.get(sensor, sensor))}
+    return lost - {own}
+
+
+def with_faults(data: Dataset, scenario: Scenario, first: int, start: int, stop: int) -> Dataset:
+    """The rows from `first` to `stop`, with the sensors that fail, stick or turn biased doing so from `start` on."""
+    series = {key: np.array(data.series(*key)[first:stop], dtype=np.float64) for key in data.readings}
+    for key, values in series.items():
+        if np.isnan(values[0]):  # a gap is bridged from what came before it
+            values[0] = carry_forward(data.series(*key)[: first + 1])[-1]
+    for key, size in amounts(data, scenario.bias, "speed").items():
+        series[key][start - first :] = _possible(series[key][start - first :] + size, key)
+    for key in (key for sensor in scenario.stuck for key in series_named(data, sensor)):
+        series[key][start - first :] = carry_forward(series[key][: start - first])[-1]
+    for key in (key for sensor in scenario.fail for key in series_named(data, sensor)):
+        series[key][start - first :] = np.nan
+    return _with(data.rows(first, stop), series)
+
+
+def _with(data: Dataset, changed: Mapping[Key, Floats]) -> Dataset:
+    flags = {key: it for key, it in data.flags.items() if key not in changed}
+    return replace(data, readings={**data.readings, **changed}, flags=flags)
+
+
+def _possible(values: Floats, key: Key) -> Floats:
+    return values % 360 if key[1].endswith("direction") else np.maximum(values, describe(key[1]).low)

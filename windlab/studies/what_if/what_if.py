@@ -1,0 +1,155 @@
+"""WhatIf: a baseline, its scenarios' outcomes, and the further questions that they answer."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from windlab.errors import InputError
+from windlab.evaluation.result import Result
+from windlab.execution.progress import Tell, progress_bar, silent
+from windlab.models.common.trained import series_needed
+from windlab.plottable import Plottable
+from windlab.studies.what_if.events import Event, EventScores, event_scores
+from windlab.studies.what_if.money import Costs, Market, imbalance_costs
+from windlab.studies.what_if.outcome import Outcome, outcome
+from windlab.studies.what_if.scenario import Scenario
+from windlab.text import duration
+
+#: A learning curve tries these many days of history.
+_DAYS = (2, 4, 7, 14, 30, 60, 90, 180, 365, 730, 1460)
+#: History is enough once the error is within this share of the baseline's.
+_NEAR_ENOUGH = 0.01
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class WhatIf(Plottable):
+    baseline: Result
+    outcomes: tuple[Outcome, ...]
+    #: Scenarios that could not be run, and why.
+    notes: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        return "\n".join([f"WhatIf({self.baseline!r})", *(it.sentence() for it in self.outcomes), *self.notes])
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each scenario. `low` and `high` bound the `change` in NRMSE."""
+        rows = [
+            (
+                it.label,
+                it.result.nrmse,
+                self.baseline.nrmse,
+                it.persistence.nrmse,
+                it.change,
+                *it.interval,
+                it.sentence(),
+            )
+            for it in self.outcomes
+        ]
+        columns = ["scenario", "nrmse", "baseline_nrmse", "persistence_nrmse", "change", "low", "high", "sentence"]
+        return pd.DataFrame(rows, columns=columns).assign(
+            looks_ahead=self.baseline.looks_ahead, simulated=self.baseline.simulated
+        )
+
+    @property
+    def warnings(self) -> list[str]:
+        found = (warning for it in self.outcomes for warning in it.result.prediction.warnings)
+        return list(dict.fromkeys([*self.baseline.warnings, *found]))
+
+    def ranking(self, *, after_training: bool = False) -> "WhatIf":
+        """Every single loss of a site or a variable, worst first: never had, or else failing after training."""
+        with progress_bar() as tell:
+            return ranking(self.baseline, after_training, tell=tell)
+
+    def learning_curve(self) -> "WhatIf":
+        """The model with ever more history."""
+        with progress_bar() as tell:
+            return learning_curve(self.baseline, tell=tell)
+
+    def costs(self, market: Market | None = None) -> Costs:
+        """The yearly imbalance cost of persistence, the baseline and each scenario."""
+        return imbalance_costs(self.baseline, [(it.label, it.result) for it in self.outcomes], market or Market())
+
+    def events(self, *, limit: float | None = None, ramp: float | None = None, chance: float = 0.5) -> EventScores:
+        """How well the baseline foresees a limit being reached, or a ramp. It warns at this chance."""
+        if (limit is None) == (ramp is None):
+            raise InputError("Give either a limit or a ramp.")
+        kind, size = ("limit", limit) if ramp is None else ("ramp", ramp)
+        return event_scores(self.baseline, Event(kind=kind, size=size, chance=chance))
+
+    def summary(self) -> dict[str, Any]:
+        """What `windlab whatif --json` prints. The first scenario's entries stand at the top level too."""
+        baseline, every = self.baseline, [it.summary() for it in self.outcomes]
+        return {
+            "baseline": {name: getattr(baseline, name) for name in ("nrmse", "persistence_nrmse", "mae", "skill")},
+            **(every[0] if every else {}),
+            "scenarios": every,
+            "count": int(baseline.scores.count.sum()),
+            "looks_ahead": baseline.looks_ahead,
+            "simulated": baseline.simulated,
+            "warnings": self.warnings,
+            "notes": list(self.notes),
+            "settings": baseline.settings,
+        }
+
+
+#: The dashboard passes a version of `outcome` that remembers.
+Runner = Callable[[Result, Scenario], Outcome]
+
+
+def what_if(
+    baseline: Result, scenarios: Sequence[Scenario], run: Runner = outcome, tell: Tell = silent, *, skip: bool = False
+) -> WhatIf:
+    """With `skip`, a scenario that cannot be run becomes a note."""
+    outcomes, notes = [], []
+    for done, scenario in enumerate(scenarios):
+        tell(done / len(scenarios), words := scenario.name or scenario.in_words(baseline.problem.data.step))
+        try:
+            outcomes.append(run(baseline, scenario))
+        except InputError as error:
+            if not skip:
+                raise
+            notes.append(f"{words} is left out. {error}")
+    return WhatIf(baseline, tuple(outcomes), tuple(notes))
+
+
+def sensors_in_use(baseline: Result) -> list[str]:
+    """The sites that the model hears, then the variables other than the one that it forecasts."""
+    keys = series_needed(baseline.model, baseline.problem)
+    sites = [site for site in baseline.problem.data.site_names if any(key[0] == site for key in keys)]
+    return sites + list(dict.fromkeys(name for _, name in keys if name != baseline.problem.variable))
+
+
+def ranking(baseline: Result, after_training: bool, run: Runner = outcome, tell: Tell = silent) -> WhatIf:
+    sensors = [it for it in sensors_in_use(baseline) if after_training or it != baseline.problem.target]
+    scenarios = [Scenario(name=it, **{"fail" if after_training else "lose": [it]}) for it in sensors]
+    found = what_if(baseline, scenarios, run, tell, skip=True)
+    return WhatIf(baseline, tuple(sorted(found.outcomes, key=lambda it: -it.change)), found.notes)
+
+
+def learning_curve(baseline: Result, run: Runner = outcome, tell: Tell = silent) -> WhatIf:
+    problem = baseline.problem
+    spans = (pd.Timedelta(days=days) for days in _DAYS)
+    usable = [it for it in spans if 100 + 4 * problem.leads[-1] <= it // problem.data.step < problem.starts[-1]]
+    return what_if(baseline, [Scenario(name=duration(it), history=it) for it in usable], run, tell, skip=True)
+
+
+def history_needed(curve: WhatIf) -> str:
+    """The answer to "how long must we measure?"."""
+    problem, outcomes = curve.baseline.problem, curve.outcomes
+    most = f"{(problem.starts[-1] * problem.data.step).days:,} days"
+    enough = (
+        it for place, it in enumerate(outcomes) if all(later.shares[0] < _NEAR_ENOUGH for later in outcomes[place:])
+    )
+    if first := next(enough, None):
+        return (
+            f"With {first.label} of history, the error is within {_NEAR_ENOUGH:.0%} of that with all there is, "
+            f"up to {most}."
+        )
+    return (
+        f"More history still helps at {most}, the most that this period gives."
+        if outcomes
+        else "The record is too short for a learning curve."
+    )

@@ -1,0 +1,161 @@
+"""The What-if page's further questions: which sensor matters, how long to measure, the cost, and limits and ramps."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+import numpy as np
+import streamlit as st
+
+from windlab.arrays import Floats
+from windlab.data import dutch_grid
+from windlab.errors import InputError
+from windlab.execution.progress import Tell
+from windlab.execution.shared_cache import SharedCache
+from windlab.figures import what_if as figures
+from windlab.studies.what_if.events import Event, event_bands, event_scores
+from windlab.studies.what_if.money import Market
+from windlab.studies.what_if.what_if import WhatIf, history_needed, learning_curve, ranking
+from windlab.ui.state import cache, visitor
+from windlab.ui.views.whatif.scenarios import remembered
+from windlab.ui.widgets import charts, controls
+from windlab.ui.widgets.markdown import escaped
+
+_HEIGHT = 270
+_bands: SharedCache[Floats] = SharedCache(100 * 10**6, lambda it: it.nbytes)
+
+
+@contextmanager
+def _progress() -> Iterator[Tell]:
+    bar = st.empty()
+    yield lambda share, text: bar.progress(share, f"Trying {escaped(text)}. Change any setting to stop.")
+    bar.empty()
+
+
+def ranking_view(found: WhatIf) -> None:
+    chart, side = st.columns([3, 1], gap="medium")
+    with side:
+        ways = {"lose": "Never had", "fail": "Fails later"}
+        fails = (
+            controls.switch(
+                "loss", "If a sensor is lost", ways, "A model that never had a sensor has learnt to do without."
+            )
+            == "fail"
+        )
+    with chart:
+        with _progress() as tell:
+            ranked = ranking(found.baseline, fails, remembered, tell)
+        if not ranked.outcomes:
+            raise InputError(
+                "The model hears only the target, so there is nothing to rank. Add input sites or variables."
+            )
+        charts.show(
+            figures.changes_chart(ranked, max(_HEIGHT, 60 + 19 * len(ranked.outcomes))), "ranking", "Every single loss"
+        )
+    worst = ranked.outcomes[0]
+    side.markdown(
+        f"The loss of **{escaped(worst.label)}** matters most. {escaped(worst.sentence())}"
+        if worst.clear and worst.change > 0
+        else "No single loss makes a clear difference."
+    )
+    for note in ranked.notes:
+        st.caption(escaped(note))
+
+
+def history_view(found: WhatIf) -> None:
+    with _progress() as tell:
+        curve = learning_curve(found.baseline, remembered, tell)
+    chart, side = st.columns([3, 1], gap="medium")
+    side.markdown(f"**{history_needed(curve)}**")
+    side.caption("Each fold trains on at most so much of what came before it. Early folds have less in any case.")
+    if curve.outcomes:
+        with chart:
+            charts.show(figures.learning_chart(curve, _HEIGHT), "learning", "The error against the history")
+
+
+def market() -> Market:
+    """The visitor's choices, wherever their controls are drawn."""
+    return Market(**{name: it for name, it in visitor.choices().items() if name in Market.model_fields})
+
+
+def money_view(found: WhatIf) -> None:
+    chart, side = st.columns([5, 2], gap="medium")
+    with side, st.container(gap="xsmall"):
+        with st.container(horizontal=True, wrap=False):
+            for name in ("price_over", "price_under"):
+                controls.control(Market, name)
+        with st.popover("Turbines and power curve", width="stretch"):
+            _plant_controls(found)
+    costs = found.costs(market())
+    side.markdown(f"**{costs.sentence()}**")
+    with chart:
+        charts.show(figures.costs_chart(costs, _HEIGHT - 50), "costs", "The yearly imbalance cost")
+    st.caption(escaped(costs.assumptions))
+
+
+def _plant_controls(found: WhatIf) -> None:
+    problem = found.baseline.problem
+    if problem.data.origin.sample == dutch_grid.NAME and "heights_set" not in st.session_state:
+        st.session_state["heights_set"] = visitor.choices().setdefault("measured_height", 10.0)
+    names = ["turbines", "rated_power"] + ["hub_height", "measured_height", "shear", "curve"] * (
+        problem.variable == "speed"
+    )
+    with st.grid(2, min_column_width=170, width=400):
+        for name in names:
+            controls.control(Market, name)
+    if problem.variable != "speed":
+        return
+
+    def read_curve() -> None:
+        try:
+            file = st.session_state["curve_file"]
+            curve = Market(own_curve=file.getvalue().decode(errors="replace")).own_curve if file else ()
+        except InputError as error:
+            st.toast(escaped(f"{error} The curve stays as it was."), icon=":material/error:", duration="long")
+            return
+        visitor.choose(own_curve=curve) if curve else visitor.forget("own_curve")
+
+    about = "A CSV file with a speed in m/s and its power in kW on each line."
+    st.file_uploader("Or your own power curve", key="curve_file", help=about, on_change=read_curve, max_upload_size=1)
+    if "own_curve" in visitor.choices():
+        st.button("Stop using my curve", on_click=visitor.forget, args=("own_curve",))
+
+
+def events_view(found: WhatIf) -> None:
+    baseline, (chart, side) = found.baseline, st.columns([5, 2], gap="medium")
+    problem = baseline.problem
+    with side, st.container(gap="xsmall"):
+        kind = controls.switch(
+            "event_kind",
+            "Event",
+            {"limit": "Limit", "ramp": "Ramp"},
+            Event.spec("kind").help,
+            label_visibility="collapsed",
+        )
+        if st.session_state.setdefault("size_for", (kind, problem.variable)) != (kind, problem.variable):
+            st.session_state["size_for"] = kind, problem.variable
+            visitor.forget("event_size")
+        training, lead = problem.observed[: problem.training_rows], problem.leads[-1]
+        rare = np.nanquantile(training if kind == "limit" else np.abs(training[lead:] - training[:-lead]), 0.93)
+        usual = max(float(f"{rare:.2g}"), 0.01)
+        with st.container(horizontal=True, wrap=False):
+            size = controls.number(
+                "event_size",
+                replace(Event.spec("size"), label=f"{kind.capitalize()} ({problem.data.unit(problem.variable)})"),
+                usual,
+            )
+            chance = controls.control(Event, "chance", "event_")
+    key = (baseline.source.digest, baseline.model, baseline.task, problem.inputs)
+    bands = cache.afterwards(_bands, key, lambda: event_bands(baseline))
+    scores = event_scores(baseline, Event(kind=kind, size=size, chance=chance), bands)
+    side.markdown(f"**{scores.sentence()}**")
+    with chart:
+        charts.show(figures.chance_chart(scores, _HEIGHT), "chances", "The chance of the event, beside what happened")
+    table = scores.table.assign(brier=scores.table["brier"].map("{:.4f}".format))
+    st.table(
+        table.set_axis(["Hits", "Misses", "False alarms", "Brier score (0 is perfect)"], axis=1), border="horizontal"
+    )
+    st.caption(
+        "The chance comes from the baseline's calibrated spread. Persistence foresees a limit that holds "
+        "already, and never a ramp."
+    )

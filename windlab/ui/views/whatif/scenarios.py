@@ -1,0 +1,230 @@
+"""Building, combining and keeping scenarios, and the answer for them."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from windlab.data.variables import label
+from windlab.errors import InputError
+from windlab.evaluation.result import Result
+from windlab.execution.shared_cache import SharedCache
+from windlab.figures.what_if import changes_chart, difference_chart
+from windlab.models.common.trained import series_needed
+from windlab.settings import Spec
+from windlab.studies.what_if.outcome import Outcome, outcome
+from windlab.studies.what_if.scenario import NEVER, Scenario
+from windlab.studies.what_if.what_if import WhatIf, sensors_in_use, what_if
+from windlab.text import duration
+from windlab.ui.state import cache, visitor
+from windlab.ui.state.parameters import MOST_SCENARIOS
+from windlab.ui.widgets import charts, controls, scoreboard
+from windlab.ui.widgets.markdown import escaped, marks
+
+_HAPPENS = {
+    "lose": "We never had a sensor",
+    "fail": "A sensor fails after training",
+    "delay": "A sensor's data arrives late",
+    "noise": "A sensor is noisy",
+    "bias": "A sensor turns biased",
+    "stuck": "A sensor sticks",
+    "history": "We have less history",
+    "retrain": "We retrain rarely",
+    "nothing": "Nothing more changes",
+}
+_WHAT = Spec(
+    "What if",
+    "'Never had' trains the model without it. A sensor that fails, turns or sticks does so after each training.",
+)
+_SENSOR = Spec("Sensor", "A whole site, one variable everywhere, or one series.")
+_DAYS = (2.0, 7.0, 14.0, 30.0, 60.0, 90.0, 180.0, 365.0, 730.0)
+_outcomes: SharedCache[Outcome] = SharedCache(150 * 10**6, lambda it: 2 * cache.result_bytes(it.result))
+
+
+def remembered(baseline: Result, scenario: Scenario, headline: bool = False) -> Outcome:
+    """`outcome`, shared by all visitors. A name makes no difference to it."""
+    unnamed, problem = scenario.replace(name=""), baseline.problem
+    key = (baseline.source.digest, baseline.model, baseline.task, problem.inputs, unnamed)
+    found = (cache.in_turn if headline else cache.afterwards)(_outcomes, key, lambda: outcome(baseline, unnamed))
+    return replace(found, scenario=scenario) if scenario.name else found
+
+
+def builder(baseline: Result) -> Scenario:
+    """The controls for one change, which is combined with those that were added before."""
+    what, sensor, amount, buttons = st.columns([5, 4, 4, 4], vertical_alignment="bottom")
+    others = [it for it in sensors_in_use(baseline) if it != baseline.problem.target]
+    with what:
+        kind = controls.one_of("happens", _WHAT, "lose" if others else "delay", _HAPPENS)
+    name = ""
+    if kind not in ("history", "retrain", "nothing"):
+        with sensor:
+            name = _sensor(baseline, kind)
+    with amount:
+        change = _change(baseline, kind, name)
+    scenario = next(iter(visitor.choices().get("also", ())), Scenario()).combined(change)
+    with buttons, st.container(horizontal=True, gap="xsmall", wrap=False):
+        about = "Hold this change, and add another to it."
+        st.button("And also…", help=about, disabled=kind == "nothing", on_click=_hold, args=(baseline, scenario))
+        full = len(visitor.choices().get("scenario", ())) >= MOST_SCENARIOS
+        with st.popover(
+            "Keep", help="Name this scenario, to compare it with others.", disabled=full or scenario == Scenario()
+        ):
+            st.text_input(
+                "Name", key="scenario_name", placeholder=scenario.in_words(baseline.problem.data.step), max_chars=60
+            )
+            st.button("Keep this scenario", on_click=_keep, args=(baseline, scenario), type="primary")
+    return scenario
+
+
+def _sensor(baseline: Result, kind: str) -> str:
+    """It starts on the most westerly site, from where the weather usually comes."""
+    problem, used = baseline.problem, series_needed(baseline.model, baseline.problem)
+    options = {
+        it: it if it in problem.data.site_names else f"{label(it)}, everywhere" for it in sensors_in_use(baseline)
+    }
+    if len({name for _, name in used}) > 1:
+        options |= {" ".join(key): f"{key[0]}: {label(key[1]).lower()}" for key in sorted(used)}
+    if kind in ("noise", "bias") and problem.variable != "speed":  # a site alone means its speed
+        options = {" ".join(key): f"{key[0]}: {label(key[1]).lower()}" for key in sorted(used)}
+    if kind == "lose":
+        options = {
+            it: text
+            for it, text in options.items()
+            if it not in (problem.target, f"{problem.target} {problem.variable}")
+        }
+    gone = next(iter(visitor.choices().get("also", ())), Scenario()).lose
+    options = {
+        it: text
+        for it, text in options.items()
+        if not {it, *it.rsplit(" ", 1)} & set(gone) or it.startswith(problem.target)
+    }
+    if not options:
+        raise InputError(
+            "The model hears only the target, which it cannot be trained without. Let it fail after training."
+        )
+    sites = [site for site in problem.data.sites if site.name in options and site.name != problem.target]
+    west = min(sites, key=lambda site: site.longitude or site.x or 0).name if sites else next(iter(options))
+    return str(controls.one_of("sensor", _SENSOR, west, options))
+
+
+def _change(baseline: Result, kind: str, sensor: str) -> Scenario:
+    problem, step = baseline.problem, baseline.problem.data.step
+    if st.session_state.setdefault("amount_for", kind) != kind:
+        st.session_state["amount_for"] = kind
+        visitor.forget("amount")
+
+    def amount(title: str, usual: float, labels: dict[float, str]) -> float:
+        spec = Spec(title, Scenario.spec(kind).help)
+
+        def draw(value: float, key: str) -> float:
+            shown = labels | {value: labels.get(value, f"{value:g}")}
+            return st.select_slider(spec.label, sorted(shown), value, shown.__getitem__, key=key, help=spec.help)
+
+        return float(controls.synced("amount", usual, draw, lambda it: min(labels) <= it <= max(labels)))
+
+    if kind == "delay":
+        steps = amount("By", 2.0, {float(it): duration(it * step) for it in (1, 2, 3, 4, 6, 9, 12, 18, 24)})
+        return Scenario(delay={sensor: round(steps)})
+    if kind in ("noise", "bias"):
+        variable = "speed" if sensor in problem.data.site_names else sensor.rpartition(" ")[2]
+        power = float(10 ** np.round(np.log10(problem.scale[1] / 4))) if problem.variable == "power" else 100
+        scale = {"direction": 20, "power": power, "density": 0.01}.get(variable, 1)
+        sizes = (0.1, 0.25, 0.5, 1.0, 2.0, 4.0) + (-0.5, -1.0, -2.0) * (kind == "bias")
+        size = amount("By", 1.0, {it: f"{it * scale:g} {problem.data.unit(variable)}" for it in sizes})
+        return Scenario(**{kind: {sensor: size * scale}})
+    if kind == "history":
+        days = {it: f"{it:g} days" for it in _DAYS if it * pd.Timedelta("1D") >= 60 * step or it == _DAYS[-1]}
+        return Scenario(history=f"{amount('At most', max(30.0, min(days)), days)}d")
+    if kind == "retrain":
+        every = amount("Every", 9999.0, {it: f"{it:g} days" for it in _DAYS[3:]} | {9999.0: "Never"})
+        return Scenario(retrain=NEVER if every == 9999 else f"{every}d")
+    return Scenario() if kind == "nothing" else Scenario(**{kind: [sensor]})
+
+
+def _works(baseline: Result, scenario: Scenario) -> bool:
+    try:
+        remembered(baseline, scenario, headline=True)
+    except InputError as error:
+        st.toast(escaped(str(error)), icon=":material/error:")
+        return False
+    return True
+
+
+def _hold(baseline: Result, scenario: Scenario) -> None:
+    if _works(baseline, scenario):
+        visitor.choose(also=(scenario,), happens="nothing")
+
+
+def _keep(baseline: Result, scenario: Scenario) -> None:
+    if _works(baseline, scenario):
+        named = scenario.replace(name=st.session_state["scenario_name"].strip())
+        visitor.choose(
+            scenario=tuple(dict.fromkeys([*visitor.choices().get("scenario", ()), named])), happens="nothing"
+        )
+        visitor.forget("also")
+        st.session_state["scenario_name"] = ""
+
+
+def _drop(name: str, scenario: Scenario) -> None:
+    visitor.choose(**{name: tuple(it for it in visitor.choices().get(name, ()) if it != scenario)})
+    if not visitor.choices()[name]:
+        visitor.forget(name)
+
+
+def answer(baseline: Result, scenario: Scenario) -> WhatIf:
+    """The present scenario first, then those that were kept. One that cannot be run says why, and stays."""
+    kept, step = visitor.choices().get("scenario", ()), baseline.problem.data.step
+    wanted = [scenario] * (scenario != Scenario() or not kept) + list(kept)
+    found = what_if(baseline, wanted, partial(remembered, headline=True), skip=True)
+    with st.container(gap="xsmall"):
+        for note in found.notes:
+            st.error(escaped(note), icon=":material/error:")
+        if found.outcomes:
+            first, badges = found.outcomes[0], marks(looks_ahead=baseline.looks_ahead, simulated=baseline.simulated)
+            st.container(key="answer").markdown(f"**{escaped(first.sentence())}**{badges}")
+            scoreboard.numbers(
+                ("baseline", "Baseline's NRMSE", f"{baseline.nrmse:.4f}", "The model with the present settings."),
+                ("persistence", "Persistence's", f"{baseline.persistence_nrmse:.4f}", "Assuming no change."),
+                (
+                    "scenario",
+                    "Scenario's NRMSE",
+                    f"{first.result.nrmse:.4f}",
+                    "On the same times, against the true readings.",
+                ),
+                (
+                    "late",
+                    "Persistence's in the scenario",
+                    f"{first.persistence.nrmse:.4f}",
+                    "It suffers too, if the target's own sensor does.",
+                ),
+            )
+        scoreboard.warnings(found.warnings)
+        with st.container(horizontal=True, gap="xxsmall", key="kept"):
+            for name in ("also", "scenario"):
+                for number, it in enumerate(visitor.choices().get(name, ())):
+                    text = ("Holding: " if name == "also" else "") + escaped((it.name or it.in_words(step))[:50])
+                    st.button(
+                        text,
+                        key=f"drop_{name}_{number}",
+                        icon=":material/close:",
+                        help="Remove it.",
+                        on_click=_drop,
+                        args=(name, it),
+                    )
+    return found
+
+
+def scenarios_view(found: WhatIf) -> None:
+    if not found.outcomes:
+        return
+    left, right = st.columns(2, gap="medium")
+    with left:
+        charts.show(
+            difference_chart(found.outcomes[0], 270), "difference", "The scenario's forecast and the baseline's"
+        )
+        st.caption("The stretch in which the two forecasts differ most.")
+    with right:
+        charts.show(changes_chart(found, 270), "scenarios", "Each scenario's change in error")
+        st.caption("Grey means no clear difference. **Keep** a scenario to compare it with the next.")
