@@ -4,6 +4,7 @@ import json
 import logging
 import shutil
 import subprocess
+import sys
 import sysconfig
 from pathlib import Path
 
@@ -21,6 +22,8 @@ assert (APP.parent / ".streamlit" / "config.toml").is_file()
 command = shutil.which("windlab", path=sysconfig.get_path("scripts"))
 assert command, "the windlab command is not installed"
 assert json.loads(subprocess.check_output([command, "backtest", "la-haute-borne", "--json"]))["skill"] > 0
+
+exec(sys.argv[1].split("```python")[1].split("```")[0])  # the README's example
 
 for sample in ("la-haute-borne", "simulated-grid"):
     for name, *_ in PAGES:

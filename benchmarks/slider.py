@@ -1,4 +1,4 @@
-"""In Chromium: the wait from a slider move to the new score, against the same move with the result cached.
+"""In Chromium: the wait from a slider move to the new score.
 
 python -m benchmarks.slider
 """
@@ -8,11 +8,12 @@ import statistics
 from playwright.sync_api import Page
 
 from benchmarks.measure import describe_machine
-from tests.browser.driver import chromium, click, server, settle, slider, visit
+from tests.browser.driver import chromium, server, settle, slider, visit
 
-MOVES = 9
+MOVES = 12
+#: It stops at the first change of any score.
 _WATCH = """() => {
-    const read = () => document.querySelector('.st-key-score_nrmse [data-testid="stMetricValue"]').textContent;
+    const read = () => [...document.querySelectorAll('[class*="st-key-score_"]')].map(it => it.textContent).join();
     const before = read();
     window.waited = new Promise(done => document.addEventListener('keydown', () => {
         const start = performance.now();
@@ -25,31 +26,32 @@ _WATCH = """() => {
 }"""
 
 
-def waits(page: Page, label: str, key: str) -> list[float]:
-    """Milliseconds for each of several moves. A move that leaves the score's digits unchanged cannot be timed."""
-    times = []
-    for _ in range(MOVES):
-        page.evaluate(_WATCH)
-        slider(page, label).press(key)
-        times.append(page.evaluate("window.waited"))
-        settle(page)
-    return [time for time in times if time is not None]
+def wait(page: Page, key: str) -> float | None:
+    """In milliseconds. A move that leaves the digits unchanged cannot be timed."""
+    page.evaluate(_WATCH)
+    slider(page, "Input scale").press(key)
+    waited: float | None = page.evaluate("window.waited")
+    return waited
 
 
 def main() -> None:
     print(describe_machine())
-    fresh, cached = list[float](), list[float]()
+    waits: dict[str, list[float | None]] = {it: [] for it in ("idle", "during the curves", "cached", "Playground")}
     with server() as url, chromium() as browser:
-        page = visit(browser, url)
-        click(page, "Simulated")
-        for label, out, back in (
-            ("Spectral radius", "ArrowRight", "ArrowLeft"),
-            ("Input scale", "PageUp", "PageDown"),
-        ):
-            fresh += waits(page, label, out)
-            cached += waits(page, label, back)  # through the same values
-    slow, fast = statistics.median(fresh), statistics.median(cached)
-    print(f"Retrained: {slow:.0f} ms ({len(fresh)} moves). Cached: {fast:.0f} ms. Ratio: {slow / fast:.2f}")
+        forecast, playground = visit(browser, url), visit(browser, f"{url}/playground")
+        for _ in range(MOVES):
+            waits["idle"].append(wait(forecast, "ArrowRight"))
+            forecast.wait_for_timeout(700)  # the curves are being worked out
+            waits["during the curves"].append(wait(forecast, "ArrowRight"))
+            settle(forecast)
+            waits["Playground"].append(wait(playground, "ArrowRight"))
+            settle(playground)
+        for _ in range(MOVES):
+            waits["cached"].append(wait(forecast, "ArrowLeft"))
+            settle(forecast)
+    medians = {name: statistics.median(filter(None, times)) for name, times in waits.items()}
+    for name, median in medians.items():
+        print(f"{name}: {median:.0f} ms, {median / medians['idle']:.2f} times the Forecast page when idle")
 
 
 if __name__ == "__main__":

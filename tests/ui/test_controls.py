@@ -83,3 +83,11 @@ def test_the_day_ahead_ensemble_and_its_search(farm):
         app.session_state["ensemble_tab"] = "Search for settings"  # a browser would send the open tab itself
         press(app, label)
     assert numbers(app) != before
+
+
+def test_share_offers_the_trained_model():
+    app = visit("forecast", MONTH | {"units": "20"})
+    for opened in (False, True):
+        app.session_state["share"] = True  # a browser would send this itself
+        press(app, "Train the model to take home") if opened else app.run()
+    assert "Trained model" in [it.proto.label for it in app.get("download_button")]

@@ -12,7 +12,6 @@ from windlab.evaluation.result import Result
 
 #: A p-value below this counts as significant.
 LEVEL = 0.05
-_FEWEST_FOLDS = 6
 
 
 @dataclass(frozen=True)
@@ -114,17 +113,11 @@ class WeightedErrors:
 
 
 def nrmse_margin(ours: Result, theirs: Result) -> float:
-    """Half the width of the 95% interval for one result's NRMSE minus another's, on the same times and leads.
-
-    A fold's model keeps its luck in training for the whole fold, longer than any autocorrelation that can be
-    estimated. So the interval is at least as wide as the differences between the folds say.
-    """
+    """Half the width of the 95% interval for one result's NRMSE minus another's, on the same times and leads."""
     problem = ours.problem
     terms, scored = np.zeros(len(problem.data)), np.zeros(len(problem.data), bool)
     for lead in problem.leads:
         first, second = WeightedErrors.of(ours, lead), WeightedErrors.of(theirs, lead)
         terms[first.rows] += first.differences(second) / len(problem.leads)
         scored[first.rows] = True
-    folds = (ours.by_fold["nrmse"] - theirs.by_fold["nrmse"]).dropna().to_numpy(float)
-    between = stats.t.isf(LEVEL / 2, len(folds) - 1) * float(stats.sem(folds)) if len(folds) >= _FEWEST_FOLDS else 0
-    return float(max(margin(terms[scored], problem.leads[-1] - 1), between))
+    return margin(terms[scored], problem.leads[-1] - 1)

@@ -127,8 +127,8 @@ class Forecaster:
     def update(self, newer: Dataset | Loadable) -> Self:
         """A Forecaster that has also learnt from the rows after `trained_until`. Earlier rows are passed over.
 
-        An ESN on measurements adds them to its sums, at a cost that does not grow with its history. It keeps its scaling, its ridge
-        and its bands. Any other model is trained again on all its rows.
+        An ESN on measurements adds them to its sums, at a cost that does not grow with its history. It keeps its
+        scaling, its ridge and its bands. Any other model is trained again on all its rows.
         """
         it, data = self.trained, self._alike(newer)
         if data.start - self.trained_until > _LONGEST_GAP:

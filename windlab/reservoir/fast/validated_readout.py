@@ -115,12 +115,37 @@ class _Fitter:
         moments = cut.sums.scaled_moments(cut.sums.rows)
         return np.array([solve_penalised(cut.sums.gram, penalty, moments) for penalty in self.penalties])
 
-    def corrections(self, cut: _Cut, ridge: int, column: int) -> list[Floats]:
-        """One lead's return to the mean and full readout. The last rows, whose targets are to come, leave Z'Z."""
-        (first, rows), lead = cut.tail, self.leads[column]
-        waiting = rows[-lead:][self.trainable[first : first + len(rows)][-lead:]].astype(np.float64)
-        gram, moments = cut.sums.gram - waiting.T @ waiting, cut.sums.scaled_moments(cut.sums.rows - len(waiting))
-        return [solve_penalised(gram, self.penalties[it], moments[:, column]) for it in (-1, ridge)]
+    def readouts(self, cut: _Cut, ridge: int) -> Floats:
+        """(columns, leads) for one row of `penalties`.
+
+        The last rows, whose targets are to come, must leave Z'Z, and they differ by lead. Woodbury's identity takes
+        them out, so that one factorisation serves every lead.
+        """
+        first, rows = cut.tail
+        trainable = self.trainable[first : first + len(rows)]
+        waiting, counts = rows[trainable].astype(np.float64), np.array([trainable[-it:].sum() for it in self.leads])
+        moments = cut.sums.scaled_moments(cut.sums.rows - counts)
+        solved = solve_penalised(cut.sums.gram, self.penalties[ridge], np.hstack([moments, waiting.T]))
+        weights, through = np.hsplit(solved, [len(self.leads)])
+        for column, count in enumerate(counts):
+            own, own_through = waiting[len(waiting) - count :], through[:, len(waiting) - count :]
+            weights[:, column] += own_through @ np.linalg.solve(
+                np.eye(count) - own @ own_through, own @ weights[:, column]
+            )
+        return weights
+
+    def weights(self, closed: Sequence[tuple[_Cut, Choice]]) -> list[Floats]:
+        """For each cut, the readout that its choice makes."""
+        jobs = [(cut, ridge) for cut, choice in closed for ridge in (*set(choice.ridges), -1)]
+        solved = dict(zip(jobs, thread_map(lambda job: self.readouts(*job), jobs), strict=True))
+        return [
+            self.prior[:, None]
+            + choice.correction(
+                solved[cut, -1],
+                np.column_stack([solved[cut, it][:, column] for column, it in enumerate(choice.ridges)]),
+            )
+            for cut, choice in closed
+        ]
 
 
 @dataclass(eq=False)
@@ -199,10 +224,7 @@ def fit_validated(
                     fit.last_rows.append(cut.tail[1][-1])
                     fit.sums.update(totals=vars(cut.sums), choice=vars(fit.choices[-1]), prior=prior, constant=constant)
             closed = [(cut, fit.choices[starts.index(edge)]) for edge, cut in cuts.items() if edge in starts]
-            jobs = [(cut, ridge, column) for cut, choice in closed for column, ridge in enumerate(choice.ridges)]
-            solved = np.reshape(thread_map(lambda job: fitter.corrections(*job), jobs), (-1, len(leads), 2, len(prior)))
-            for (_, choice), pair in zip(closed, solved.transpose(0, 2, 3, 1), strict=True):
-                fit.weights.append(prior[:, None] + choice.correction(*pair))
+            fit.weights.extend(fitter.weights(closed))
             thread_map(predict, pieces)
     first_choice = fit.choices[0]
     for first, from_prior, corrections in validation:
@@ -223,8 +245,7 @@ def fit_more_validated(
     total = _Sums(**sums["totals"]) + fitter.sums((first_new, rows[first_new:]), new)
     total += fitter.sums((waiting, rows[waiting:first_new]), new, with_gram=False)
     cut = _Cut(total, (len(rows) - len(rows[-reach:]), rows[-reach:]), total)
-    solved = thread_map(lambda column: fitter.corrections(cut, choice.ridges[column], column), range(len(leads)))
-    return prior[:, None] + choice.correction(*np.transpose(solved, (1, 2, 0))), sums | {"totals": vars(total)}
+    return fitter.weights([(cut, choice)])[0], sums | {"totals": vars(total)}
 
 
 class _RunningSums:

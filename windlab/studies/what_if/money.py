@@ -130,6 +130,8 @@ def imbalance_costs(baseline: Result, scenarios: Sequence[tuple[str, Result]], m
         f"{market.price_over:g} for each "
         f"MWh too many and {market.price_under:g} for each too few. The {(len(rows) * problem.data.step).days:,} days "
         "that are scored stand for a year."
+        + " With unequal prices, a worse forecast can cost less by leaning the cheap way."
+        * (market.price_over != market.price_under)
     )
     return Costs(
         baseline, market, pd.DataFrame(table, columns=["bid", "cost", "change", "low", "high"]), energy, assumptions
