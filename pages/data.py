@@ -61,6 +61,10 @@ with layout.explaining_errors():
         f"from **{data.start:%Y-%m-%d %H:%M}** to **{data.end:%Y-%m-%d %H:%M}**.\n"
         + "".join(f"\n- {escaped(without_flags(note))}" for note in (SIMULATED,) * data.simulated + data.notes)
     )
+    if data.unused:
+        with st.expander(f"{counted(len(data.unused), 'column')} left unused, and why"):
+            reasons = [(column, without_flags(reason)) for column, reason in data.unused]
+            st.dataframe(pd.DataFrame(reasons, columns=["Column", "Why"]), hide_index=True)
     if upload and upload.data and visitor.choices().get("data") == uploads.OWN:
         with st.expander("Correct how the files are read", key="corrections", on_change="rerun"):
             corrections_panel(upload)

@@ -67,3 +67,8 @@ def main() -> None:
     except InputError as error:
         typer.echo(f"windlab: {error}", err=True)
         sys.exit(2)
+    except MemoryError:
+        typer.echo(
+            "windlab: There is not enough free memory. Use a shorter period, a longer step or fewer sites.", err=True
+        )
+        sys.exit(2)

@@ -24,3 +24,7 @@ def inspect(data: windlab.Dataset, as_json: Json = False) -> None:
     print_table(("Site", "Variable", "Readings", "Flagged", "Mean", "Unit"), rows)
     for note in [SIMULATED] * data.simulated + summary["notes"]:
         typer.echo(f"- {note}")
+    if data.unused:
+        typer.echo("Columns left unused:")
+    for reason in dict.fromkeys(reason for _, reason in data.unused):
+        typer.echo(f"- {'; '.join(column for column, its in data.unused if its == reason)}: {reason}")

@@ -24,7 +24,7 @@ Data = Annotated[
     typer.Argument(help=f"A sample ({listing(SAMPLES)}) or files. By default, {DEFAULT_DATA}.", show_default=False),
 ]
 #: Corrections whose flag is given once for each name.
-_REPEATED = ("columns", "units", "coordinates", "capacity")
+_REPEATED = ("columns", "units", "coordinates", "capacity", "reject")
 _TASK_METAVARS = {"target": "SITE", "sites": "all|A,B", "lead": "6|1-24", "step": "1h", "folds": "N"}
 _TASK_METAVARS |= dict.fromkeys(("start", "end", "test_from"), "DATE")
 Command = Callable[..., None]

@@ -1,6 +1,7 @@
 """The one Dataset: named sites on a regular time grid, in fixed units, with gaps as NaN."""
 
 import hashlib
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -74,6 +75,8 @@ class Dataset:
     #: Variables that were worked out from the others.
     derived: tuple[str, ...] = ()
     origin: Origin = field(default_factory=Origin)
+    #: The files' columns that were left unused, each with the reason.
+    unused: tuple[tuple[str, str], ...] = ()
 
     def __post_init__(self) -> None:
         if len({len(values) for values in self.readings.values()}) != 1:
@@ -109,8 +112,10 @@ class Dataset:
 
     @cached_property
     def aliases(self) -> dict[str, str]:
-        """The sites' names, by their aliases."""
-        return {site.alias: site.name for site in self.sites if site.alias and site.alias not in self.site_names}
+        """The sites' names, by their aliases, or as a keyboard spells their accents."""
+        names = set(self.site_names)
+        pairs = ((site.alias or unicodedata.normalize("NFC", site.name), site.name) for site in self.sites)
+        return {alias: name for alias, name in pairs if alias not in names}
 
     def site(self, name: str) -> Site:
         """By its name, or its alias."""
@@ -195,4 +200,5 @@ class Dataset:
             "end": self.end.isoformat(),
             "sites": sites,
             "notes": list(self.notes),
+            "unused": dict(self.unused),
         }

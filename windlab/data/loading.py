@@ -11,9 +11,9 @@ import pandas as pd
 from windlab.data import dutch_grid
 from windlab.data.dataset import Dataset
 from windlab.data.reading.corrections import Corrections
+from windlab.data.reading.limits import check_size
 from windlab.data.reading.reader import read_files
 from windlab.data.reading.table import File, Log
-from windlab.data.reading.tables.containers import check_size
 from windlab.data.reading.tables.frames import frame_file
 from windlab.data.samples import SAMPLES
 from windlab.errors import InputError
@@ -30,8 +30,8 @@ def load(source: Loadable, **corrections: Any) -> Dataset:
 
     Args:
         source: "la-haute-borne", "simulated-grid", "dutch-grid" (once downloaded),
-            a path, or a list of paths: CSV, text, xlsx, Parquet, zip or gzip. Or a DataFrame or Series, long or
-            wide, which is read by the rules for files and left as it is.
+            a path, or a list of paths: CSV, text, xlsx, Parquet, NetCDF, JSON, zip or gzip. Or a DataFrame or Series,
+            long or wide, which is read by the rules for files and left as it is.
         **corrections: Overrule the reader, such as `units={"speed": "knots"}`, `columns={"WS2": "speed"}`,
             `date_order="day-first"`, `timezone="Europe/Paris"` or `height=80`. docs/data.md lists them all.
 

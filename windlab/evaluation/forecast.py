@@ -84,9 +84,10 @@ def next_hours(data: Dataset, model: Model, task: Task, inputs: Inputs) -> Forec
         warnings.append("The 'as published' switch is ignored: a real forecast has no future to look into.")
     if both and (now + leads[-1] >= len(known) or forecast_missing(known, problem.target)[now + leads].any()):
         warnings.append("The weather forecast does not cover every lead. Where it ends, the measurements serve alone.")
-    if issued < asked.data.end and not both:
+    flagged = bool(data.flags.get((problem.target, problem.variable), np.zeros(0))[data.row_at(issued) + 1 :].any())
+    if issued < asked.data.end and (flagged or not both):
         warnings.append(
             f"The last reading at {problem.target} is {duration(asked.data.end - issued)} before the record's end, "
-            "so the forecast starts there."
+            "so the forecast starts there." + " The later ones are flagged, as from a stuck sensor." * flagged
         )
     return Forecast(table, past, tuple(warnings))

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 from tests.data.reading.writing import plain, table, zipped
 from tests.made_up import drift
 from windlab import InputError
+from windlab.data.reading import limits
 from windlab.data.reading.dataset.quality import stuck
-from windlab.data.reading.tables import containers
 
 HOURS = pd.date_range("2021-03-13", periods=48, freq="h")
 
@@ -189,8 +189,8 @@ def test_a_refusal_can_be_overruled(read):
 
 
 def test_size_limits(read, monkeypatch):
-    monkeypatch.setattr(containers, "LARGEST_FILE", 10**5)
-    monkeypatch.setattr(containers, "LARGEST_UNPACKED", 10**6)
+    monkeypatch.setattr(limits, "LARGEST_FILE", 10**5)
+    monkeypatch.setattr(limits, "LARGEST_UNPACKED", 10**6)
     with pytest.raises(InputError, match="the limit is .* MB a file"):
         read(b"0" * (10**5 + 1))
     for bomb in (zipped({"a.csv": "0" * 2 * 10**6}), gzip.compress(b"0" * 2 * 10**6)):

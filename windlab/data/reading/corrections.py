@@ -39,7 +39,7 @@ def _roles(pairs: tuple[tuple[str, str], ...]) -> tuple[tuple[str, str], ...]:
 def _units(pairs: tuple[tuple[str, str], ...]) -> tuple[tuple[str, str], ...]:
     for _, unit in pairs:
         if unit_named(unit) not in UNITS:
-            raise ValueError(f"must each be one of {listing(UNITS, 40)}; got '{unit}'")
+            raise ValueError(f"must each be one of {listing(UNITS, 60)}; got '{unit}'")
     return tuple((name, str(unit_named(unit))) for name, unit in pairs)
 
 
@@ -112,6 +112,9 @@ class Corrections(Settings):
     )
     missing: Names = setting(
         (), "Missing-value codes", "Numbers that mean 'no value', beside the usual ones like -999."
+    )
+    reject: _Pairs = setting(
+        (), "Rejected quality codes", "A quality column's code that makes its reading a gap, as COLUMN=CODE,CODE."
     )
     keep_flagged: bool = setting(False, "Use flagged readings", "Use readings that look stuck or wrapped round.")
     allow_cut_off: bool = setting(False, "Allow a cut-off file", "Read a text file that ends in the middle of a row.")

@@ -12,21 +12,25 @@ import pandas as pd
 import pyarrow as pa
 
 from windlab.data.dataset import Dataset, Origin
-from windlab.data.reading.columns.layouts import KNMI, from_sam
+from windlab.data.reading.columns.layouts import KNMI
 from windlab.data.reading.columns.long_form import from_long_form
+from windlab.data.reading.columns.sam import from_sam
 from windlab.data.reading.columns.sites import Register, locate
 from windlab.data.reading.corrections import ROLES, Corrections, fix
 from windlab.data.reading.dataset import knmi
-from windlab.data.reading.dataset.merge import Part, merge
-from windlab.data.reading.dataset.quality import flag
+from windlab.data.reading.dataset.merge import merge
+from windlab.data.reading.dataset.not_readings import without_calm_directions, without_impossible_power
+from windlab.data.reading.dataset.quality import flag, flag_frozen_power
+from windlab.data.reading.dataset.site_names import Part
+from windlab.data.reading.limits import MOST_VALUES, check_size
 from windlab.data.reading.series.from_table import read_table
 from windlab.data.reading.table import File, Log, NotWindDataError
-from windlab.data.reading.tables.containers import Unpacker, check_size, open_table, sheets
+from windlab.data.reading.tables.containers import Unpacker, open_table, sheets
 from windlab.errors import InputError
 from windlab.settings import unknown
 
 #: What a fault that no check foresaw raises inside NumPy, pandas or pyarrow.
-_UNFORESEEN = (ArithmeticError, LookupError, MemoryError, TypeError, ValueError, csv.Error, pa.ArrowException)
+_UNFORESEEN = (ArithmeticError, LookupError, TypeError, ValueError, csv.Error, pa.ArrowException)
 
 
 class OnlySitesError(InputError):
@@ -35,13 +39,26 @@ class OnlySitesError(InputError):
 
 def read_files(files: Sequence[File], corrections: Corrections, log: Log) -> Dataset:
     """Read the files together. `log` is filled in on the way, even if the reading then fails."""
-    unpacker = Unpacker()
+    try:
+        return _read_files(files, corrections, log)
+    except MemoryError:
+        pass  # leaving the handler lets go of what was read so far
+    raise InputError(
+        f"There is not enough free memory to read {log.source or files[0].name}, though it is within windlab's limits. "
+        f"Split it, or load a shorter period with {fix('first_time')} and {fix('last_time')}."
+    )
+
+
+def _read_files(files: Sequence[File], corrections: Corrections, log: Log) -> Dataset:
+    unpacker, values = Unpacker(), 0
     parts, registers = list[Part](), list[Register]()
     for file in files:
         check_size(file.name, len(file.content))
         for found in _read_upload(file, unpacker, corrections, log):
             if isinstance(found, Part):
                 parts.append(found)
+                if (values := values + len(found.data) * len(found.data.readings)) > MOST_VALUES:
+                    raise InputError(f"The files pass the limit of {MOST_VALUES:,} values in all. Load fewer at once.")
             else:
                 registers.append(found)
     log.source = ""
@@ -56,6 +73,11 @@ def read_files(files: Sequence[File], corrections: Corrections, log: Log) -> Dat
     aliases = {site.name: number for number, site in knmi.stations().items() if number in numbers} if numbers else {}
     sites = locate(data.sites, registers, corrections, log, aliases)
     data = flag(replace(data, sites=sites), corrections.keep_flagged, log)
+    before = data
+    if not log.labels:  # windlab's own files open as they were saved
+        data = without_impossible_power(without_calm_directions(data, log), log)
+        data = flag_frozen_power(data, corrections.keep_flagged, log)
+    former_digest = before.digest if numbers or data is not before else ""
     if not any(variable.endswith(("speed", "power")) for _, variable in data.readings):
         log.note(f"No wind speed or power was found. If a column holds one, set {fix('columns', 'NAME=speed')}.")
     _note_leap_day(data, log)
@@ -64,7 +86,8 @@ def read_files(files: Sequence[File], corrections: Corrections, log: Log) -> Dat
         notes=tuple(dict.fromkeys([*(note for label in log.labels for note in label.notes), *log.lines()])),
         main_site=next((label.main_site for label in log.labels if label.main_site in data.site_names), None),
         derived=tuple(sorted({variable for label in log.labels for variable in label.derived})),
-        origin=Origin(None, _short_names(files), corrections.model_dump_json(exclude_defaults=True)),
+        origin=Origin(None, _short_names(files), corrections.model_dump_json(exclude_defaults=True), former_digest),
+        unused=tuple((it.column, it.reason) for it in log.columns.values() if it.reason),
     )
     return knmi.with_station_facts(data, numbers) if numbers else data
 
@@ -88,16 +111,17 @@ def _read_upload(upload: File, unpacker: Unpacker, corrections: Corrections, log
         for sheet in names:
             label = sheet if len(names) > 1 else None
             log.source = PurePath(file.name).name + (f" ({label})" if label else "")
-            notes = {text: list(sources) for text, sources in log.notes.items()}
             try:
                 table = replace(open_table(file, sheet, corrections, log), name=log.source)
                 found = read_table(from_long_form(from_sam(table, log), corrections, log), corrections, log)
             except NotWindDataError as error:
                 skipped.append(f"{log.source}: {error}")
-                log.notes = notes
+                log.withdraw_notes()
                 continue
             except InputError as error:
                 raise InputError(f"{log.source}: {error}") from error
+            except MemoryError:
+                raise
             except _UNFORESEEN as error:
                 raise InputError(f"{log.source} is damaged, or in a form that windlab cannot read: {error}") from error
             any_read = True
@@ -112,7 +136,9 @@ def _read_upload(upload: File, unpacker: Unpacker, corrections: Corrections, log
 def _check_names(corrections: Corrections, log: Log) -> None:
     """A correction that names no column is a slip, and must not pass as if it had worked."""
     columns = {name.lower() for name in log.columns}
-    named = [name for name, _ in corrections.columns] + [name for name, _ in corrections.units if name not in ROLES]
+    named = [name for name, _ in (*corrections.columns, *corrections.reject)] + [
+        name for name, _ in corrections.units if name not in ROLES
+    ]
     for name in (*named, *corrections.time_columns, *filter(None, [corrections.site_column])):
         if name.lower() not in columns:
             raise InputError(unknown("column", name, list(log.columns)))

@@ -1,6 +1,6 @@
 """The types that the stages of reading share: a File, a Table of cells, and the Log of assumptions."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from mmap import mmap
 from typing import Any
@@ -13,6 +13,7 @@ from windlab.errors import InputError
 
 #: A pyarrow array: text as the file had it, or typed values from Parquet.
 Cells = Any
+_MOST_PREVIEWS = 20
 
 
 def without_blanks(cells: Cells) -> Cells:
@@ -59,10 +60,12 @@ class Finding:
 
     column: str
     example: str
-    #: One of `ROLES`, "time" or "site".
+    #: One of `ROLES`, "time", "site", "place" (or capacity), "height" or "quality".
     role: str
     unit: str | None = None
     height: float | None = None
+    #: If it was left unused, why.
+    reason: str = ""
 
 
 @dataclass
@@ -77,11 +80,25 @@ class Log:
     labels: list[Label] = field(default_factory=list)
     #: The sites that came from files of a known layout, by that layout's name.
     sites_by_layout: dict[str, set[str]] = field(default_factory=dict)
+    #: The first lines of the first few tables, as they stand in the file.
+    previews: dict[str, list[str]] = field(default_factory=dict)
     #: The table being read.
     source: str = ""
 
     def note(self, text: str) -> None:
         self.notes.setdefault(text, []).append(self.source)
+
+    def withdraw_notes(self) -> None:
+        """Forget what was noted about the table being read."""
+        for text, sources in list(self.notes.items()):
+            while sources and sources[-1] == self.source:
+                sources.pop()
+            if not sources:
+                del self.notes[text]
+
+    def preview(self, lines: Iterable[str]) -> None:
+        if len(self.previews) < _MOST_PREVIEWS:
+            self.previews[self.source] = [line[:400] for line in lines]
 
     def lines(self) -> list[str]:
         """The notes, each said once, with its file if there are several."""

@@ -18,6 +18,8 @@ class Unit:
     spellings: str
     factor: float = 1.0
     offset: float = 0.0
+    #: Energy in each interval. `convert` gives kWh, which becomes kW once the interval is known.
+    energy: bool = False
 
     def convert(self, values: Floats) -> Floats:
         return values if (self.factor, self.offset) == (1, 0) else values * self.factor + self.offset
@@ -44,11 +46,22 @@ UNITS = {
     "°F": Unit("temperature", rf"{_DEGREE}[ _]?f|(?:{_DEGREE} )?fahrenheit|^f$", 5 / 9, -160 / 9),
     "K": Unit("temperature", rf"{_DEGREE}[ _]?k|kelvin|^k$", 1, -273.15),
     "tens of degrees": Unit("direction", rf"(?:10'?s|tens)(?: of)? {_DEGREE}", 10),
+    **{
+        f"{count} sectors, {north} = north": Unit(
+            "direction", f"{count} sectors, {north} = north", width, -north * width
+        )
+        for count, width in ((8, 45), (12, 30), (16, 22.5))
+        for north in (0, 1)
+    },
     "degrees": Unit("direction", rf"{_DEGREE}(?: ?t(?:rue)?)?|degres?|graus|grader"),
     "radians": Unit("direction", "rad(?:ians?)?", 180 / np.pi),
+    "GWh": Unit("power", "gwh", 10**6, energy=True),
+    "MWh": Unit("power", "mwh", 1000, energy=True),
+    "kWh": Unit("power", "kwh", energy=True),
+    "Wh": Unit("power", "wh", 0.001, energy=True),
     "GW": Unit("power", "gw|gigawatts?", 10**6),
-    "MW": Unit("power", "mw|megawatts?", 1000),
-    "kW": Unit("power", "kw|kilowatts?"),
+    "MW": Unit("power", "mw|megawatts?|mwh/h", 1000),
+    "kW": Unit("power", "kw|kilowatts?|kwh/h"),
     "W": Unit("power", "watts?|^w$", 0.001),
     SHARE: Unit("power", r"p\.u\.?|pu|share of capacity"),
     "% of capacity": Unit("power", "% of capacity", 0.01),
@@ -61,9 +74,9 @@ UNITS = {
     "mmHg": Unit("pressure", "mm ?hg", 1.33322),
     "kg/m³": Unit("density", r"kg ?/ ?m\^?3|kg[ _]?m-?3"),
 }
-#: Stands for the units of things that are not ours: energy, rotation, rain.
+#: Stands for the units of things that are not ours: rotation, voltage, rain.
 FOREIGN = "foreign"
-_FOREIGN = r"[kmg]?wh|k?var?h?|rpm|hz|volts?|kv|mm|bft|beaufort|w/m\^?2|^%$|^v$|^bar$"
+_FOREIGN = r"[km]?wh/m\^?2|k?var?h?|rpm|hz|volts?|kv|mm|bft|beaufort|w/m\^?2|^%$|^v$|^bar$"
 _PATTERNS = {
     name: re.compile(rf"(?<![a-z/])(?:{spellings})(?![a-z0-9/])")
     for name, spellings in [*((name, unit.spellings) for name, unit in UNITS.items()), (FOREIGN, _FOREIGN)]
@@ -104,11 +117,22 @@ def likely_unit(variable: str, values: Floats) -> str | None:
         case "speed":
             return "m/s" if typical < 25 else None
         case "temperature":
-            return "K" if typical > 200 else "°C"
+            low, high = np.quantile(sample, [0.05, 0.95]) if len(sample) else (0, 0)
+            return "K" if low > 200 else "0.1 °C" if high > 135 else "°F" if high > 55 else "°C"
         case "pressure":
-            return "Pa" if typical > 20_000 else "hPa" if typical > 200 else "kPa" if typical > 40 else None
+            sizes = {"Pa": 20_000, "0.1 hPa": 2000, "hPa": 200, "kPa": 40, "inHg": 20}
+            return next((unit for unit, least in sizes.items() if typical > least), None)
         case "power":
             return SHARE if not (values > 1.05).any() else "kW"
         case "density":
             return "kg/m³"
-    return "degrees"
+    return _direction_unit(sample)
+
+
+def _direction_unit(values: Floats) -> str | None:
+    """Real directions leave the first tenth of the circle. Sector numbers do not say which of them is north."""
+    if len(values) < 24 or np.abs(values).max() > 36 or len(np.unique(values)) < 3:
+        return "degrees"
+    if (values % 1 == 0).all():
+        return "tens of degrees" if values.max() > 16 else None
+    return "radians" if values.max() < 6.3 else "degrees"

@@ -15,8 +15,9 @@ from windlab.data.reading.cells.column_names import parse_name
 from windlab.data.reading.cells.numbers import read_numbers, uses_decimal_commas
 from windlab.data.reading.columns.times import find_time_columns, read_times
 from windlab.data.reading.corrections import Corrections
+from windlab.data.reading.limits import check_size
 from windlab.data.reading.table import Cells, File, Log, Table
-from windlab.data.reading.tables.containers import Unpacker, check_size, open_table, sheets
+from windlab.data.reading.tables.containers import Unpacker, open_table, sheets
 from windlab.data.reading.units import SHARE, UNITS, fold, unit_named
 from windlab.errors import InputError
 from windlab.settings import Settings, setting, unknown

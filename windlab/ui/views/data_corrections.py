@@ -11,12 +11,26 @@ from windlab.data.reading.corrections import ROLES, Corrections
 from windlab.data.reading.units import UNITS
 from windlab.ui.state import uploads
 from windlab.ui.state.uploads import Upload
+from windlab.ui.widgets.markdown import without_flags
 
 _COMPONENTS = {"east": "U (eastward)", "north": "V (northward)"}
 _ROLE_LABELS = {"time": "time", "site": "site name"} | {
     role: " ".join(_COMPONENTS.get(word, word) for word in role.split("_")) for role in ROLES
 }
-_RARE = ("first_time", "last_time", "interval", "missing", "header_line", "separator", "decimal", "encoding", "sheet")
+#: What the reader can find, and the visitor can only take away.
+_FOUND_LABELS = {"place": "place or capacity", "height": "height", "quality": "quality code"}
+_RARE = (
+    "first_time",
+    "last_time",
+    "interval",
+    "missing",
+    "reject",
+    "header_line",
+    "separator",
+    "decimal",
+    "encoding",
+    "sheet",
+)
 
 
 def corrections_panel(upload: Upload) -> None:
@@ -28,7 +42,10 @@ def corrections_panel(upload: Upload) -> None:
         _control(upload, "keep_flagged")
         if len(upload.files) > 1 or upload.corrections.get("separate_files"):
             _control(upload, "separate_files")
-    columns, sites, rare = st.tabs(["Columns and units", "Coordinates and capacity", "File format and period"])
+    controls, raw = st.columns([3, 2])
+    with raw:
+        raw_rows(upload)
+    columns, sites, rare = controls.tabs(["Columns and units", "Coordinates and capacity", "File format and period"])
     with columns:
         _columns(upload)
     with sites:
@@ -36,12 +53,24 @@ def corrections_panel(upload: Upload) -> None:
             _sites(upload, upload.data)
         else:
             st.caption("The sites are listed here once the files can be read.")
-    with rare, st.grid(4, min_column_width=160, vertical_alignment="bottom"):
+    with rare, st.grid(3, min_column_width=140, vertical_alignment="bottom"):
         for name in (*_RARE, "allow_cut_off"):
             _control(upload, name)
     if upload.corrections:
         about = "Read the files as they are, by their content alone."
         st.button("Undo all corrections", on_click=uploads.attempt, args=(Upload(upload.files),), help=about)
+
+
+def raw_rows(upload: Upload) -> None:
+    """The first lines as they stand in the file."""
+    previews = upload.log.previews
+    if not previews:
+        return
+    failed = upload.log.source if upload.error and upload.log.source in previews else next(iter(previews))
+    names = list(previews)
+    name = st.selectbox("Raw rows of", names, names.index(failed)) if len(names) > 1 else failed
+    st.caption("The first lines, as they stand in the file.")
+    st.code("\n".join(previews[name]), language=None, line_numbers=True, height=330)
 
 
 def _control(upload: Upload, name: str, options: dict[Any, str] | None = None) -> None:
@@ -60,7 +89,8 @@ def _control(upload: Upload, name: str, options: dict[Any, str] | None = None) -
         st.session_state.setdefault(key, None if index is None else value)
         st.selectbox(spec.label, list(choices), None, choices.__getitem__, placeholder="Automatic", **common)
     else:
-        st.text_input(spec.label, value or "", placeholder="Automatic", **common)
+        pairs = value if name == "reject" and isinstance(value, list) else None
+        st.text_input(spec.label, "=".join(pairs[0]) if pairs else value or "", placeholder="Automatic", **common)
 
 
 def _columns(upload: Upload) -> None:
@@ -80,7 +110,7 @@ def _columns(upload: Upload) -> None:
             column = findings[int(row)].column
             if "Unit" in edits:
                 own_units[column] = edits["Unit"]
-            if "Holds" in edits:
+            if "Holds" in edits and edits["Holds"] not in _FOUND_LABELS.values():
                 role = next((role for role, label in _ROLE_LABELS.items() if label == edits["Holds"]), "ignore")
                 own_roles[column], own_units[column] = role if role in ROLES else None, None
                 if "time" in (role, roles[column]):
@@ -91,18 +121,22 @@ def _columns(upload: Upload) -> None:
         kept = [{name: value for name, value in own.items() if value} or None for own in (own_roles, own_units)]
         uploads.correct(columns=kept[0], units=kept[1], **changes)
 
+    labels = _ROLE_LABELS | {role: label for role, label in _FOUND_LABELS.items() if role in roles.values()}
     table = pd.DataFrame(
-        [(it.column, it.example, _ROLE_LABELS[roles[it.column]], units[it.column], it.height) for it in findings],
-        columns=["Column", "First value", "Holds", "Unit", "Height (m)"],
+        [
+            (it.column, labels[roles[it.column]], units[it.column], it.height, without_flags(it.reason))
+            for it in findings
+        ],
+        columns=["Column", "Holds", "Unit", "Height (m)", "Why unused"],
     )
     st.caption("Double-click a cell under *Holds* or *Unit* to change it, or to mark a column as a weather forecast.")
     st.data_editor(
         table,
         hide_index=True,
         placeholder="",
-        disabled=["Column", "First value", "Height (m)"],
+        disabled=["Column", "Height (m)", "Why unused"],
         column_config={
-            "Holds": st.column_config.SelectboxColumn(options=list(_ROLE_LABELS.values()), required=True),
+            "Holds": st.column_config.SelectboxColumn(options=list(labels.values()), required=True),
             "Unit": st.column_config.SelectboxColumn(options=list(UNITS)),
         },
         key=key,

@@ -24,7 +24,6 @@ def drop_zone() -> None:
                 st.session_state["expected_files"] = (names, expected)
                 attempt(Upload(files, again[0].corrections if again else {}))
 
-    about = (
-        "CSV, text, Excel, Parquet, zip or gzip. Drop several at once for several sites or years, or for coordinates."
-    )
-    st.file_uploader("Your wind files", accept_multiple_files=True, key=key, on_change=receive, help=about)
+    about = "Drop several at once for several sites or years, or for coordinates."
+    label = "A table of times with wind speed or power: CSV, text, Excel, Parquet, NetCDF, JSON, zip or gzip"
+    st.file_uploader(label, accept_multiple_files=True, key=key, on_change=receive, help=about)

@@ -1,18 +1,23 @@
 """What a column's name says: its variable, unit and height, and whatever is left over, which may be a site."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
 from windlab.data.reading.units import FOREIGN, UNITS, find_unit, fold, unit_named
-from windlab.data.reading.vocabulary import LETTERS, MEANINGS
+from windlab.data.reading.vocabulary import LETTERS, MEANINGS, WHAT_ELSE
 
 #: In order of precedence: "wind speed direction" is a direction, "density adjusted speed" a speed.
 QUANTITIES = ("direction", "east", "north", "speed", "power", "temperature", "pressure", "density")
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _HEIGHT = re.compile(
-    r"(?<![\d.])(\d{1,3}(?:\.\d+)?) ?(?:met(?:er|re)s?|m(?:[nsew]{1,2}|[ab])?)(?! ?/| s-1)(?=$|[^a-z]|std|max|min|avg)"
+    r"(?<![\d.])(\d{1,3}(?:\.\d+)?)[ _]?(?:met(?:er|re)s?|m(?:[nsew]{1,2}|[ab])?)"
+    r"(?! ?/| s-1)(?=$|[^a-z]|std|max|min|avg)"
 )
+_FEET = re.compile(r"(?<![\d.])(\d{1,4})[ _]?(?:ft|feet)(?![a-z/])")
+#: A logger's model, as in 'CR1000 Temp'.
+_LOGGER = re.compile(r"(?<![a-z])cr\d{1,4}x?(?![a-z])")
 _DURATION = re.compile(r"\d+[ _-]?min(?:utes?|uten)?(?![a-z])")
 #: A word with a unit run on to its end, as in windspeedmph.
 _RUN_ON_UNIT = re.compile(r"([a-z]{2,}?)(km?ph|kmh|mph|knots|kts?|mp?s|[kmg]w|deg(?:rees?)?|[cf])(?![a-z])")
@@ -34,7 +39,7 @@ class Name:
 @lru_cache(maxsize=4096)
 def parse_name(text: str) -> Name:
     """Take a name such as 'T01_WindSpeed80mAvg (m/s)' apart. Letter case does not matter."""
-    text = " ".join(text[:200].replace("（", "(").replace("）", ")").split())
+    text = " ".join(unicodedata.normalize("NFC", text[:200]).replace("（", "(").replace("）", ")").split())
     percent = re.search(r"[(\[]%[)\]]", text)
     unit = None
     for bracket in _BRACKETS.finditer(text):
@@ -53,6 +58,9 @@ def parse_name(text: str) -> Name:
     if metres := _HEIGHT.search(folded):
         height = float(metres[1])
         blank(slice(*metres.span()))
+    elif feet := _FEET.search(folded):
+        height = round(0.3048 * int(feet[1]), 1)
+        blank(slice(*feet.span()))
     if unit is None and len(folded) > 2 and (found := find_unit(folded) or _run_on_unit(folded)):
         unit = found[0]
         blank(found[1])
@@ -68,12 +76,16 @@ def parse_name(text: str) -> Name:
             rest.append(spelt)
         elif spelt in ("De", "Del", "La") and not set(words_in(folded[chunk.end() :])[:1]) <= MEANINGS.keys():
             rest.append(spelt)  # De Bilt
-        elif not found_here & {*QUANTITIES, "wind", "forecast"}:
+        elif not found_here & {*QUANTITIES, "energy", "wind", "forecast"}:
             rest += [] if found_here == {"filler"} and len(parts) == 1 and len(spelt) > 1 else [spelt]
         elif left := "".join(spelt[part.start() : part.end()] for part, words in parts if not words):
             rest.append(left)
 
     quantity = next((name for name in QUANTITIES if name in meanings), None)
+    if quantity is None and "energy" in meanings:
+        quantity = "power"
+    if quantity == "temperature" and _LOGGER.search(folded):
+        meanings.add("veto")
     if letters and (quantity is None or (quantity == "speed" and letters[-1] in "uvUV" and "wind" in meanings)):
         rest.remove(letter := letters[-1])
         quantity = LETTERS[fold(letter).rstrip("0123456789")]
@@ -111,6 +123,19 @@ def _usable(quantity: str | None, meanings: set[str], unit: str | None, rest: st
     if quantity in ("direction", "temperature") and re.search(r"nac|gondel", fold(rest)) and "wind" not in meanings:
         return None  # the nacelle's own
     return quantity
+
+
+def what_else(text: str) -> str | None:
+    """What a column is whose name rules it out, such as 'a gust, not the mean wind'."""
+    found = {WHAT_ELSE[word] for word in words_in(text) if word in WHAT_ELSE}
+    if _LOGGER.search(fold(text)) or re.search("nac|gondel", fold(text)):
+        found.add(WHAT_ELSE["logger"])
+    return next((what for what in WHAT_ELSE.values() if what in found), None)
+
+
+def name_key(name: str) -> str:
+    """Equal for spellings that differ only in case, or in how an accent is encoded."""
+    return unicodedata.normalize("NFC", name).casefold()
 
 
 def words_in(text: str) -> list[str]:

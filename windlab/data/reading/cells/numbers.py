@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from windlab.arrays import Floats, Mask
 from windlab.data.reading.table import Cells, without_blanks
 from windlab.data.reading.units import UNITS, unit_named
-from windlab.data.reading.vocabulary import BLANKS, COMPASS_POINT
+from windlab.data.reading.vocabulary import BLANKS, CALM, COMPASS_POINT
 from windlab.data.variables import COMPASS_POINTS
 
 _PLAIN = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
@@ -68,6 +68,8 @@ def read_numbers(
         text = unicodedata.normalize("NFKC", text[:60]).lower().replace("−", "-").replace("’", "'").strip()
         if text in points:
             values[at] = points[text]
+        elif text in CALM and not (compass or large):
+            values[at] = 0
         elif text not in BLANKS:
             values[at], unit = _undress(text)
             units |= {at: unit} if unit else {}
@@ -107,7 +109,15 @@ def _has_decimal_comma(texts: Cells, large: bool, otherwise: bool) -> bool:
 def uses_decimal_commas(sample: list[list[str]]) -> bool:
     """Whether a table's first cells, column by column, mostly have decimal commas."""
     cells = [cell for column in sample[:100] for cell in column[:30] if re.fullmatch(r"-?[\d.,]+", cell)]
-    return _has_decimal_comma(pa.array(cells, pa.string()), large=True, otherwise=False)
+    grouped = any(map(_points_group_thousands, sample[:100]))
+    return _has_decimal_comma(pa.array(cells, pa.string()), large=True, otherwise=grouped)
+
+
+def _points_group_thousands(cells: list[str]) -> bool:
+    """1.023 among 980 and 995 is over a thousand."""
+    pointed, whole = [it for it in cells if "." in it], [int(it) for it in cells if re.fullmatch("[0-9]{1,3}", it)]
+    grouped = len(pointed) > 2 and all(re.fullmatch(r"[1-9]\d?\.\d{3}", it) for it in pointed)
+    return grouped and len(whole) > 2 and max(whole) > 500
 
 
 def _undress(text: str) -> tuple[float, str | None]:

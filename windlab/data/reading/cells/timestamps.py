@@ -35,8 +35,17 @@ _REWRITES = (
     (r"^'(.*)'$", r"\1"),
     (r"^(\d\d?) de (\S+) de ", r"\1 \2 "),
     (r"(\d ?[-+]\d{4}) [a-z]{3,4}$", r"\1"),
-    (r"^\S{8,10} \d\d:\d\d(?::\d\d)? - (\S{8,10} \d\d:\d\d(?::\d\d)?)$", r"\1"),  # an interval is known at its end
+    (r" ?\((?:[a-z]{3,4}/[a-z]{3,4})\)", ""),  # (CET/CEST) is no offset: `zones` sees to it
+    (r" ?\(([a-z]{3,4})\)", r" \1"),
+    # An interval is known at its end.
+    (r"^\S{8,10}[ t]\d\d?:\d\d\S*(?: [a-z]{3,4})?(?: - | – | to | bis |/)(\S{8,10}[ t]\d\d?:\d\d.*)$", r"\1"),
+    (r"^(\S{8,10} )2\d:\d\d ?[-–] ?00:00$", r"\g<1>24:00"),
+    (r"^(\S{8,10} )\d\d?:\d\d(?: - | ?– ?)(\d\d?:\d\d)$", r"\1\2"),
 )
+#: An hour such as '13:00 - 14:00' or '13-14', in a column of its own.
+_CLOCK_RANGE = r"^(\d\d?(?::\d\d)?) ?[-–] ?(\d\d?(?::\d\d)?)$"
+#: A year and its day, such as 2023-032, perhaps before a time.
+_ORDINAL = r"^(?P<year>(?:19|20)\d\d)[-/ ](?P<day>[0-3]\d\d)(?:[t\s:_]+(?P<clock>\d.*))?$"
 #: Hours ahead of UTC. Other abbreviations are ambiguous, and are read as if there were none.
 _ZONES = {"z": 0, "utc": 0, "gmt": 0, "cet": 1, "mez": 1, "cest": 2, "mesz": 2, "bst": 1, "eet": 2, "eest": 3}
 #: Which of a date's three parts are the year, the month and the day.
@@ -55,6 +64,8 @@ def is_date(cell: str) -> bool:
     """Whether lower-case text is a date, with or without a time. A bare number is not."""
     if re.match(_COMPACT, cell):
         return not cell.removesuffix(".0").isdigit()
+    if re.match(_ORDINAL, cell):
+        return " " not in cell[:5]
     found = re.match(_STAMP, cell) or re.match(_STAMP, _rewritten(cell))
     return bool(found and all(_number(found[part]) >= 0 for part in "ab"))
 
@@ -66,7 +77,12 @@ def _rewritten(cell: str) -> str:
 
 
 def is_clock(cell: str) -> bool:
-    return bool(re.fullmatch(r"\d\d?:\d\d.*|\d\d?h(\d\d)?|\d\d? ?[ap]m", cell) and re.fullmatch(_CLOCK, cell))
+    plain = re.fullmatch(r"\d\d?:\d\d.*|\d\d?h(\d\d)?|\d\d? ?[ap]m|\d\d(\d\d)? ?(utc|gmt|z|[a-z]{1,2}[esd]t)", cell)
+    return bool((plain and re.fullmatch(_CLOCK, cell)) or is_clock_range(cell))
+
+
+def is_clock_range(cell: str) -> bool:
+    return bool(re.match(_CLOCK_RANGE, cell)) and (cell.count(":") == 2 or bool(re.fullmatch(r"\d\d ?- ?\d\d", cell)))
 
 
 def from_parts(year: Floats, month: Floats, day: Floats) -> Floats:
@@ -80,6 +96,11 @@ def from_parts(year: Floats, month: Floats, day: Floats) -> Floats:
 
 def read_clock(cells: Cells) -> Stamps:
     """Times of day, as seconds after midnight."""
+    first = [cell or "" for cell in cells[:50].to_pylist()]
+    # In 13:00-05:00 the second part is an offset, and stays the same.
+    if len({found[2] for cell in first if (found := re.match(_CLOCK_RANGE, cell))}) > 2:
+        ends = read_clock(pc.replace_substring_regex(cells, _CLOCK_RANGE, r"\2"))
+        return Stamps(np.where(ends.seconds == 0, DAY, ends.seconds), ends.offsets)
     return _clock(pc.extract_regex(pc.utf8_lower(cells), rf"^(?:{_DATE}[t\s]+)?{_CLOCK}$"), required=True)
 
 
@@ -94,9 +115,14 @@ def read_stamps(cells: Cells, order: str | None, log: Log, clock: Floats | None 
     sample = [cell or "" for cell in text.dictionary[:50].to_pylist()]
     compact = 2 * sum(bool(re.match(_COMPACT, cell)) for cell in sample) > len(sample)
     texts = text.dictionary
+    if 2 * sum(bool(re.match(_ORDINAL, cell)) for cell in sample) > len(sample):
+        return _read_ordinal(texts.take(rows), clock)
+    if are_ranges(sample):
+        texts = pc.replace_substring_regex(texts, r"( \d\d:\d\d)-(\d\d:\d\d)$", r"\1 - \2")
+    sample = [cell or "" for cell in texts[:50].to_pylist()]
     for pattern, replacement in _REWRITES:
-        if any(re.search(pattern, cell) for cell in sample):
-            texts = pc.replace_substring_regex(texts, pattern, replacement)
+        if any(re.search(pattern, cell) or ("24:00" in replacement and re.search(":.*:", cell)) for cell in sample):
+            texts = pc.replace_substring_regex(texts, pattern, replacement.replace("g<1>", "1"))
     parts = pc.extract_regex(texts, _COMPACT if compact else _STAMP)
     own = _clock(parts, required=False)
     time_of_day = own.seconds[rows] if clock is None else clock
@@ -109,9 +135,29 @@ def read_stamps(cells: Cells, order: str | None, log: Log, clock: Floats | None 
     return Stamps(readings[_decide(readings, cells, log)], own.offsets[rows])
 
 
+def are_ranges(cells: list[str]) -> bool:
+    """Whether what follows the dash in '2023-02-01 13:00-14:00' changes from row to row, as no offset does."""
+    return len({found[1] for cell in cells if (found := re.search(r" \d\d:\d\d-(\d\d:\d\d)$", cell))}) > 2
+
+
+def _read_ordinal(cells: Cells, clock: Floats | None) -> Stamps:
+    parts = pc.extract_regex(cells, _ORDINAL)
+    own = read_clock(pc.struct_field(parts, "clock").fill_null(""))
+    midnights = from_day_of_year(_numbers(parts, "year"), _numbers(parts, "day"))
+    return Stamps(midnights + (np.nan_to_num(own.seconds) if clock is None else clock), own.offsets)
+
+
+def from_day_of_year(year: Floats, day: Floats) -> Floats:
+    """Seconds since 1970. Day 1.5 is noon on 1 January."""
+    ones = np.ones_like(year)
+    return np.where((day >= 0) & (day <= 367), from_parts(year, ones, ones) + np.round((day - 1) * DAY), np.nan)
+
+
 def _read_iso(cells: Cells) -> Stamps | None:
     """Typed timestamps, and text in ISO form: the usual case, which pyarrow reads much faster."""
     if not pa.types.is_timestamp(cells.type):
+        if are_ranges([cell or "" for cell in cells[:50].to_pylist()]):
+            return None
         zoned = re.search(r"\d:\d\d.*(Z|[-+]\d\d:?\d\d)$", cells[0].as_py() or "")
         try:
             cells = without_blanks(cells).cast(pa.timestamp("us", "UTC" if zoned else None))
@@ -167,7 +213,7 @@ def _clock(parts: Cells, *, required: bool) -> Stamps:
     minute, second = np.nan_to_num(minute), np.nan_to_num(second)
     seconds = (hour if required else np.nan_to_num(hour)) * 3600 + minute * 60 + second
     possible = (seconds <= DAY) & (minute < 60) & (second <= 60)
-    return Stamps(np.where(possible, seconds, np.nan), _each_distinct(parts, "zone", _offset))
+    return Stamps(np.where(possible, seconds, np.nan), _each_distinct(parts, "zone", zone_offset))
 
 
 def _numbers(parts: Cells, name: str) -> Floats:
@@ -188,7 +234,7 @@ def _number(text: str) -> float:
     return next((month for month, stems in enumerate(MONTHS, 1) if name.startswith(tuple(stems.split()))), np.nan)
 
 
-def _offset(zone: str) -> float:
+def zone_offset(zone: str) -> float:
     if found := re.search(r"([-+])(\d\d?):?(\d\d)?$", zone):
         return (1 if found[1] == "+" else -1) * (int(found[2]) * 3600.0 + int(found[3] or 0) * 60)
     return _ZONES.get(zone, np.nan) * 3600

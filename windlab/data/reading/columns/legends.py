@@ -14,7 +14,8 @@ UNIT_WORDS = ("unit", "units", "uom", "einheit", "unité", "unite", "unidad", "u
 def legend_of(table: Table, column: str) -> str:
     """What the lines above the header say about a column, as in 'wdsp: mean wind speed (knot)'."""
     pattern = re.compile(rf"(?:^[#\s]*|^long_name,){re.escape(column)}\s*[:=,;\t-]+(.+)", re.IGNORECASE)
-    return next((found[1] for line in table.preamble if (found := pattern.search(line))), "")
+    spaced = re.compile(rf"^{re.escape(column)}\s\s+(\D.+)")
+    return next((found[1] for line in table.preamble if (found := pattern.search(line) or spaced.search(line))), "")
 
 
 def unit_elsewhere(table: Table, column: int, variable: str) -> str | None:
@@ -45,7 +46,8 @@ def _unit_in_column(table: Table, column: int, variable: str) -> str | None:
 def _unit_in_preamble(table: Table, column: str, variable: str) -> str | None:
     """From the column's legend, or from a line such as 'Wind speed in knots' or 'Units: km/h'."""
     about = [line for line in table.preamble if parse_name(line).quantity == variable or "unit" in line.lower()]
-    for line in [legend_of(table, column), *about]:
+    named = re.findall(rf"(?i)\b{re.escape(column)} in ([^,;\n]+)", "\n".join(table.preamble))
+    for line in [*named, legend_of(table, column), *about]:
         if (found := find_unit(fold(line))) and found[0] in UNITS and UNITS[found[0]].variable == variable:
             return found[0]
     return None

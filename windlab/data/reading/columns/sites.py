@@ -3,14 +3,13 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
 
 from windlab.arrays import Ints
 from windlab.data.dataset import Site
-from windlab.data.reading.cells.column_names import parse_name, recognised, words_in
+from windlab.data.reading.cells.column_names import name_key, parse_name, words_in
 from windlab.data.reading.cells.numbers import read_numbers
 from windlab.data.reading.columns.layouts import Layout, layout_key
 from windlab.data.reading.corrections import Corrections
@@ -22,8 +21,7 @@ from windlab.errors import InputError
 from windlab.settings import unknown
 from windlab.text import counted, listing
 
-_LIMITS = {"latitude": 90, "longitude": 360, "x": 1e8, "y": 1e8, "capacity": 1e9}
-_NUMBER = r"(-?\d+(?:\.\d+|,\d+(?=\s*(?:$|;|\t)))?)"
+LIMITS = {"latitude": 90, "longitude": 360, "x": 1e8, "y": 1e8, "capacity": 1e9}
 _HEIGHT_COLUMN = re.compile(r"(?:measurement[ _])?(?:height|(?:mess)?höhe|hauteur|altura|hoogte)[ _(\[]*m?[)\]]?", re.I)
 
 #: Some of a Site's fields, by name.
@@ -49,11 +47,11 @@ def site_column_options(table: Table, layout: Layout | None, taken: set[int], co
 
 
 def site_codes(cells: Cells) -> tuple[Ints, list[str]]:
-    """A number for each row's site, and the names. Spellings that differ only in case or spaces are one site."""
+    """A number for each row's site, and the names. Case, spaces and an accent's encoding make no difference."""
     coded = cells.cast(pa.string()).fill_null("").dictionary_encode()
     first: dict[str, tuple[int, str]] = {}
     names = [" ".join(name.split()) for name in coded.dictionary.to_pylist()]
-    numbers = [first.setdefault(name.casefold(), (len(first), name))[0] for name in names]
+    numbers = [first.setdefault(name_key(name), (len(first), name))[0] for name in names]
     return np.array(numbers, dtype=np.int16 if len(first) < 2**15 else np.int32)[coded.indices.to_numpy()], [
         name for _, name in first.values()
     ]
@@ -65,10 +63,10 @@ def fact_columns(table: Table) -> dict[str, int]:
     for at, text in enumerate(table.header):
         name = parse_name(text)
         if any(kind(cell) == "number" for cell in table.sample[at]) and "veto" not in name.meanings:
-            for fact in name.meanings & _LIMITS.keys():
+            for fact in name.meanings & LIMITS.keys():
                 if fact != "capacity" or "speed" not in name.meanings:
                     found.setdefault(fact, at)
-    return found
+    return found if {"x", "y"} <= found.keys() else {fact: at for fact, at in found.items() if fact not in ("x", "y")}
 
 
 def height_columns(table: Table) -> list[int]:
@@ -83,16 +81,16 @@ def read_facts(table: Table, columns: Mapping[str, int], cells: Mapping[int, Cel
         some = cells[at].take(rows)
         values = read_numbers(some, large=fact in ("capacity", "x", "y")).values
         if fact in ("latitude", "longitude") and pa.types.is_string(some.type):
-            bearings = np.array([_bearing(text) for text in some.to_pylist()])
+            bearings = np.array([bearing(text) for text in some.to_pylist()])
             values = np.where(np.isnan(bearings), values, bearings)
         if fact == "capacity" and (unit := parse_name(table.header[at]).unit) in UNITS:
             values = UNITS[unit].convert(values)
         for row, value in zip(facts, values, strict=True):
-            row |= {fact: float(value)} if abs(value) <= _LIMITS[fact] and (fact != "capacity" or value > 0) else {}
+            row |= {fact: float(value)} if abs(value) <= LIMITS[fact] and (fact != "capacity" or value > 0) else {}
     return facts
 
 
-def _bearing(text: str) -> float:
+def bearing(text: str) -> float:
     """Degrees north or east, from 5.1W or 48°06'30"N."""
     found = BEARING.fullmatch(text.lower())
     if found is None:
@@ -105,6 +103,12 @@ def is_register(table: Table, facts: Mapping[str, int], variables: set[str]) -> 
     """Whether a table with dates and a power column still only lists sites: it has no wind, and no place twice."""
     where = list(zip(*(table.sample[at] for fact, at in facts.items() if fact != "capacity"), strict=True))
     return variables == {"power"} and bool(where) and len(set(where)) == len(where)
+
+
+def stays_in_place(table: Table, facts: Mapping[str, int]) -> bool:
+    """Whether the first rows keep coming back to the same places, as readings do and a list of sites does not."""
+    where = list(zip(*(table.sample[at] for fact, at in facts.items() if fact != "capacity"), strict=True))
+    return len(where) > 20 and 4 * len(set(where)) < len(where)
 
 
 @dataclass(frozen=True)
@@ -124,49 +128,23 @@ class Register:
         cells, lines = table.read(range(len(table.header)))
         labels = [at for at in range(len(cells)) if at not in columns.values()]
         labels.sort(key=lambda at: not parse_name(table.header[at]).meanings & {"site", "label"})
-        names = [[(name or "").strip().casefold() for name in cells[at].cast(pa.string()).to_pylist()] for at in labels]
+        names = [[name_key((name or "").strip()) for name in cells[at].cast(pa.string()).to_pylist()] for at in labels]
         return cls(table.name, names, read_facts(table, columns, dict(enumerate(cells)), np.arange(len(lines))))
 
     def lookup(self, sites: list[str]) -> dict[str, Facts]:
-        names = max(self.names, key=lambda names: len(set(names) & {site.casefold() for site in sites}), default=[])
+        names = max(self.names, key=lambda names: len(set(names) & {name_key(site) for site in sites}), default=[])
         rows = dict(zip(names, self.facts, strict=False))
-        return {site: rows[site.casefold()] for site in sites if site.casefold() in rows}
-
-
-def from_preamble(lines: list[str]) -> tuple[str | None, Facts]:
-    """A site's name and position from the lines above a header: 'Latitude = N 52.1', or names over values."""
-    lines = [line for line in lines if line.strip()]
-    rows = [re.split("[,;\t]", line.strip(",;\t ")) for line in lines]
-    pairs = [
-        f"{key}: {value}"
-        for over, under in pairwise(rows)
-        if len(over) == len(under) > 1 and all(kind(cell) == "text" for cell in over) and recognised(under) == 0
-        for key, value in zip(over, under, strict=True)
-    ]
-    text = "\n".join(pairs + lines).replace('"', "")
-    facts: Facts = {}
-    for fact, words, negative in (("latitude", "lat(?:itude?)?", "s"), ("longitude", "lon(?:gitude?)?", "w")):
-        pattern = rf"(?i)\b{words}(?: \([^)]*\))?[ \t]*[:=,;\t][ \t]*([nsew])?[ \t]*{_NUMBER}°? ?([nsew]\b)?"
-        if found := re.search(pattern, text):
-            sign = -1 if (found[1] or found[3] or "").lower() == negative else 1
-            facts[fact] = sign * float(found[2].replace(",", "."))
-    if found := re.search(r"(?im)^location,G,(-?\d+\.?\d*),(-?\d+\.?\d*)", text):
-        facts = {"latitude": float(found[1]), "longitude": float(found[2])}
-    if not any(facts.values()) or any(abs(value) > _LIMITS[fact] for fact, value in facts.items()):
-        facts = {}
-    label = r"(?:turbine|site ?id|site(?: name)?|station(?: name)?|stationsnamn|observation_station,G)"
-    name = re.search(rf"(?im)^[#\s]*{label}[ \t]*[:=,;\t][ \t]*([^,;\t\n]*\w)", text)
-    return (name[1].removesuffix(".0") if name else None), facts
+        return {site: rows[name_key(site)] for site in sites if name_key(site) in rows}
 
 
 def locate(
     sites: tuple[Site, ...], registers: list[Register], corrections: Corrections, log: Log, aliases: Mapping[str, str]
 ) -> tuple[Site, ...]:
     """The sites with what the tables of sites, and then the user, say about them. `aliases` may stand for names."""
-    by_name = {site.name: site for site in sites}
+    by_name, spellings = {site.name: site for site in sites}, {name_key(site.name): site.name for site in sites}
 
     def update(name: str, facts: Facts) -> None:
-        name = name if name in by_name else aliases.get(name, name)
+        name = name if name in by_name else aliases.get(name) or spellings.get(name_key(name), name)
         if name not in by_name:
             raise InputError(unknown("site", name, list(by_name)))
         by_name[name] = replace(by_name[name], name=name, alias=None, **facts)

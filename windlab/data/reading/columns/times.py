@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,18 @@ import pyarrow as pa
 from windlab.arrays import Floats, Ints, carry_forward
 from windlab.data.reading.cells.column_names import parse_name
 from windlab.data.reading.cells.numbers import read_numbers
-from windlab.data.reading.cells.timestamps import DAY, Stamps, from_parts, is_clock, is_date, read_clock, read_stamps
+from windlab.data.reading.cells.timestamps import (
+    DAY,
+    Stamps,
+    from_day_of_year,
+    from_parts,
+    is_clock,
+    is_clock_range,
+    is_date,
+    read_clock,
+    read_stamps,
+)
+from windlab.data.reading.columns.zones import ABBREVIATIONS, from_named_zone, to_utc
 from windlab.data.reading.corrections import Corrections, fix
 from windlab.data.reading.table import Cells, Log, NotWindDataError, Table
 from windlab.errors import InputError
@@ -40,7 +52,7 @@ class _Look:
     @property
     def named_time(self) -> bool:
         spells_a_format = re.search("(yyyy|aaaa|jjjj)mm", self.name.lower())
-        return bool(spells_a_format) or "time" in parse_name(self.name).meanings
+        return bool(spells_a_format) or self.name.lower() in ABBREVIATIONS or "time" in parse_name(self.name).meanings
 
     @property
     def part(self) -> str | None:
@@ -49,6 +61,8 @@ class _Look:
             return "minute"
         if self.name == "HE":  # hour ending
             return "hour"
+        if self.name.lower() in ("jul", "dayofyear", "yday"):
+            return "day"
         plain = name.meanings <= {*_PARTS, "time", "filler", "label", "direction"}
         return next((part for part in _PARTS if part in name.meanings and plain), None)
 
@@ -67,6 +81,7 @@ def find_time_columns(table: Table, corrections: Corrections) -> TimeColumns:
     chosen = len(looks) == len(given)
 
     whole = [look for look in looks if look.mostly(re.compile(r"\d{1,4}(\.0*)?").fullmatch)]
+    day_of_year = [look for look in looks if re.search("doy|jday|julian|day.?of.?year", look.name.lower())]
     parts: dict[str, int] = {}
     for look in whole:
         part = look.part
@@ -74,7 +89,11 @@ def find_time_columns(table: Table, corrections: Corrections) -> TimeColumns:
             part = "month"
         if part and (part == "minute" or parse_name(look.name).quantity in (None, "direction")):
             parts.setdefault(part, look.at)
-    if "month" not in parts and parts.get("day", 0) - parts.get("year", 9) == 2:
+    if "day" not in parts and "year" in parts and day_of_year:  # with the time of day as its fraction
+        return {"year": parts["year"], "day": day_of_year[0].at}
+    if day_of_year and parts.get("day") == day_of_year[0].at:
+        parts.pop("month", None)
+    elif "month" not in parts and parts.get("day", 0) - parts.get("year", 9) == 2:
         parts["month"] = parts["day"] - 1
     if chosen and len(whole) == len(looks) >= 3:
         parts = dict(zip(_PARTS, (look.at for look in looks), strict=False))
@@ -84,7 +103,8 @@ def find_time_columns(table: Table, corrections: Corrections) -> TimeColumns:
     }
     for look in looks:
         dotted = (look.named_time or look.part == "hour") and look.mostly(re.compile(r"[012]?\d\.[0-5]\d").fullmatch)
-        if look.mostly(is_clock) or dotted or look.mostly(re.compile(r"(1899|1900)-\S+ .*").fullmatch):
+        clocked = look.mostly(is_clock) and (look.named_time or look.part or not look.mostly(is_clock_range))
+        if clocked or dotted or look.mostly(re.compile(r"(1899|1900)-\S+ .*").fullmatch):
             clock = {"clock": look.at}
             break
         if not clock and look.named_time and look in whole and look.at not in parts.values():
@@ -101,10 +121,13 @@ def find_time_columns(table: Table, corrections: Corrections) -> TimeColumns:
 
     dates = [look for look in looks if stamped(look) and look.at != clock.get("clock")]
     if dates:
-        # Prefer a column that changes, has a time of day, and is in UTC.
-        best = max(
-            dates, key=lambda look: (len(set(look.cells)) > 1, _has_times(look), "utc" in look.name.lower(), -look.at)
-        )
+
+        def merit(look: _Look) -> tuple[int, ...]:
+            """It changes, has a time of day, has no more blanks than another, and is in UTC."""
+            filled = sum(map(bool, table.sample[look.at]))
+            return len(set(look.cells)) > 1, _has_times(look), filled, "utc" in look.name.lower(), -look.at
+
+        best = max(dates, key=merit)
         return {"date": best.at} | ({} if _has_times(best) else clock)
     if "day" in parts and ("year" in parts or ("month" not in parts and clock)):
         return {part: at for part, at in parts.items() if part in _PARTS[:3]} | clock
@@ -123,8 +146,13 @@ def _has_times(look: _Look) -> bool:
     return bool((seconds % DAY > 0).any())
 
 
-def read_times(cells: Mapping[str, Cells], sites: Ints, corrections: Corrections, log: Log) -> Floats:
-    """Seconds since 1970 for each row, as the file's clock shows them or, if it says how, in UTC; NaN if unreadable."""
+def read_times(
+    cells: Mapping[str, Cells], sites: Ints, corrections: Corrections, log: Log, zone: str | None = None
+) -> Floats:
+    """Seconds since 1970 for each row, as the file's clock shows them or, if it says how, in UTC; NaN if unreadable.
+
+    `zone` is the one that the table names.
+    """
     rows = len(sites)
     if not cells:
         if not (corrections.first_time and corrections.interval):
@@ -148,7 +176,10 @@ def read_times(cells: Mapping[str, Cells], sites: Ints, corrections: Corrections
     seconds = stamps.seconds
     seconds[(seconds > 2.5e11) | (seconds < -2.5e11)] = np.nan  # beyond the year 9999
     if np.isnan(offsets).all():
-        return _to_utc(seconds, sites, corrections.timezone, log) if corrections.timezone else seconds
+        if corrections.timezone:
+            return to_utc(seconds, sites, ZoneInfo(corrections.timezone), log)
+        unix = "number" in numbers and np.nanmax(numbers["number"], initial=0) > 1e8
+        return from_named_zone(seconds, sites, zone, log) if zone and not unix else seconds
     log.note("The times carry offsets, and are shown in UTC.")
     return np.asarray(seconds - np.nan_to_num(carry_forward(offsets)))
 
@@ -161,7 +192,7 @@ def _time_of_day(cells: Mapping[str, Cells], numbers: Mapping[str, Floats], log:
     if "hour" not in numbers:
         return None
     hour, minute = numbers["hour"], numbers.get("minute", 0.0)
-    if "minute" not in numbers and np.mean(hour > 24) > 0.5:  # 1330 is half past one
+    if "minute" not in numbers and (np.mean(hour > 24) > 0.5 or np.mean(hour >= 100) > 0.1):  # 1330 is half past one
         hour, minute = np.divmod(hour, 100)
     elif (hour == 24).any():
         log.note("Hours run from 1 to 24; hour 24 is the next day's midnight.")
@@ -173,8 +204,7 @@ def _dates(numbers: Mapping[str, Floats], corrections: Corrections, log: Log) ->
     if "month" in numbers:
         return from_parts(numbers["year"], numbers["month"], numbers["day"])
     if "year" in numbers:
-        ones = np.ones_like(numbers["year"])
-        return from_parts(numbers["year"], ones, ones) + (numbers["day"] - 1) * DAY
+        return from_day_of_year(numbers["year"], numbers["day"])
     if "day" in numbers:
         day_one = pd.Timestamp(corrections.first_time or _DAY_ONE).normalize()
         log.note(f"Days are only numbered; day 1 is taken as {day_one:%Y-%m-%d}. To move it, set {fix('first_time')}.")
@@ -189,12 +219,20 @@ def _dates(numbers: Mapping[str, Floats], corrections: Corrections, log: Log) ->
     return values / 1000.0**thousands
 
 
-def _to_utc(seconds: Floats, sites: Ints, zone: str, log: Log) -> Floats:
-    """Of an hour that a site has twice when the clocks go back, the earlier one is summer time."""
-    usable = (seconds > -2e9) & (seconds < 9e9)
-    local = pd.to_datetime(np.where(usable, seconds, 0), unit="s")
-    newest_first = np.count_nonzero(np.diff(seconds) < 0) > np.count_nonzero(np.diff(seconds) > 0)
-    summer = ~pd.DataFrame({"site": sites, "time": seconds}).duplicated(keep="last" if newest_first else "first")
-    utc = local.tz_localize(zone, ambiguous=summer.to_numpy(), nonexistent="NaT").tz_convert(None)
-    log.note(f"Times are converted from {zone} to UTC.")
-    return np.where(usable, seconds + (utc - local).total_seconds().to_numpy(), seconds)
+def refuse_months(table: Table) -> None:
+    """For a table without dates: say so if its rows or its columns are months."""
+    names = [parse_name(name).meanings for name in table.header]
+    month = re.compile(r"(19|20)\d\d[-/m]?(0\d|1[0-2])|\d\d?[-/.](19|20)\d\d|[a-z]{3,9}[- ](19|20)?\d\d").fullmatch
+    if (
+        (any("year" in it for it in names) and any("month" in it for it in names))
+        or sum(name.lower()[:3] in ("jan", "feb", "nov") for name in table.header) == 3
+        or any(cells and all(month(cell.lower()) for cell in cells[:24]) for cells in table.sample[:2])
+    ):
+        raise NotWindDataError(no_fixed_step("monthly"))
+
+
+def no_fixed_step(period: str) -> str:
+    return (
+        f"The data is {period}, and so has no fixed step. windlab forecasts records with an even step, from a second "
+        "to a day or a week, such as every 10 minutes or every hour. Export it at such a step."
+    )

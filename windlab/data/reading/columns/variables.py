@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from windlab.data.reading.cells.column_names import parse_name
-from windlab.data.reading.columns.layouts import Layout, layout_key
+from windlab.data.reading.columns.layouts import Layout
 from windlab.data.reading.columns.legends import legend_of, unit_elsewhere
 from windlab.data.reading.corrections import Corrections, fix
 from windlab.data.reading.table import Log, Table
 from windlab.data.reading.tables.header import kind
 from windlab.data.reading.units import UNITS, fold, unit_named
-from windlab.data.reading.vocabulary import COMPASS_POINT
+from windlab.data.reading.vocabulary import CALM, COMPASS_POINT
 from windlab.data.variables import FORECAST
 from windlab.errors import InputError
 from windlab.text import listing
@@ -22,6 +22,8 @@ _SENSOR = re.compile(
     r"sensor|anem|\bch ?\d|channel|adjust|correct|estimat|calibrat|nacelle|"
     r"^(?:[qj]|est|raw|filtered|backup|primary|secondary|redundant|cup|(?:ultra)?sonic)$"
 )
+_SEA_LEVEL = re.compile(r"sea|msl|slp|qff|qnh|\bmar\b|\bmer\b|reduc")
+_OUTDOORS = re.compile(r"air|amb|ext|out|luft|lucht|aussen|\bar\b|dry")
 #: Speed and direction, in German and in Spanish.
 _INITIALS = (("wg", "wr"), ("vv", "dv"))
 
@@ -52,18 +54,17 @@ class Candidate:
 def find_candidates(table: Table, layout: Layout | None, taken: set[int], corrections: Corrections) -> list[Candidate]:
     """Every column, other than those `taken`, that names a variable. The user's word comes first."""
     if layout:
-        places = {layout_key(name): at for at, name in enumerate(table.header)}
         found = [
-            Candidate(places[name], table.header[places[name]], it.role, it.unit, it.height, pattern=it.pattern)
-            for name, it in layout.columns
-            if name in places
+            Candidate(at, table.header[at], it.role, it.unit, height, pattern=it.pattern)
+            for at, it, height in layout.matches(table)
         ]
     else:
         named = (
-            _from_name(table, at) for at in range(len(table.header)) if at not in taken and _holds_values(table, at)
+            _from_name(table, at) for at in range(len(table.header)) if at not in taken and holds_values(table, at)
         )
         found = _with_initials(table, [candidate for candidate in named if candidate])
         found = _without_lone_components(_signed_as_components(table, _numbers_as_heights(found)))
+        found = _without_spare_energy(found, corrections)
 
     roles = {name.lower(): role for name, role in corrections.columns}
     for at, name in enumerate(table.header):
@@ -77,9 +78,9 @@ def find_candidates(table: Table, layout: Layout | None, taken: set[int], correc
     return found
 
 
-def _holds_values(table: Table, at: int) -> bool:
+def holds_values(table: Table, at: int) -> bool:
     cells = [cell for cell in table.sample[at][:60] if kind(cell) != "blank"]
-    values = sum(kind(cell) == "number" or _is_compass_point(cell) for cell in cells)
+    values = sum(kind(cell) == "number" or _is_compass_point(cell) or cell.lower() in CALM for cell in cells)
     return 3 * values >= len(cells)
 
 
@@ -92,10 +93,11 @@ def _from_name(table: Table, at: int) -> Candidate | None:
     units = [unit for cell in under if (unit := unit_named(cell))]
     name = parse_name(text)
     details = [parse_name(cell) for cell in under if not unit_named(cell)]
-    if name.quantity is None and not name.meanings - {"filler"}:
+    if not name.meanings - {"filler"}:  # 'i10fg (m/s)' says no more than its unit
         details += [parse_name(legend)] if (legend := legend_of(table, text)) else []
         described = next((detail for detail in details if detail.quantity), None)
-        name = replace(described, rest="" if legend else text) if described else name
+        if described and name.quantity is None:
+            name = replace(described, rest="" if legend else text, unit=name.unit or described.unit)
     if name.quantity is None or any("veto" in detail.meanings for detail in details):
         return None
 
@@ -111,6 +113,20 @@ def _from_name(table: Table, at: int) -> Candidate | None:
     if unit and (unit not in UNITS or UNITS[unit].variable != candidate.variable):
         return None
     return replace(candidate, unit=unit)
+
+
+def _without_spare_energy(found: list[Candidate], corrections: Corrections) -> list[Candidate]:
+    """Energy stands in for power only if there is none, and only if its unit is known."""
+    given = {name.lower() for name, _ in corrections.units}
+    energy = [it for it in found if it.variable == "power" and is_energy(it.name, it.unit)]
+    powered = {it.role for it in found if it.variable == "power" and it not in energy}
+    usable = [it for it in energy if it.role not in powered and (it.unit or given & {it.name.lower(), "power"})]
+    return [it for it in found if it not in energy or it in usable]
+
+
+def is_energy(name: str, unit: str | None) -> bool:
+    meanings = parse_name(name).meanings
+    return UNITS[unit].energy if unit in UNITS else "energy" in meanings and "power" not in meanings
 
 
 def _with_initials(table: Table, found: list[Candidate]) -> list[Candidate]:
@@ -151,12 +167,13 @@ def _signed_as_components(table: Table, found: list[Candidate]) -> list[Candidat
 
 
 def _without_lone_components(found: list[Candidate]) -> list[Candidate]:
-    """U and V count only as a pair. A lone V with a speed's unit is a velocity, and W beside them is vertical."""
+    """U and V count only as a pair. A lone V with a speed's unit is a velocity, and W or Z is vertical."""
     have = {(it.role, it.height, it.rest) for it in found}
     kept = []
     any_east = any(it.role.endswith("east") for it in found)
+    any_plain = any(it.role == "speed" and not it.rest for it in found)
     for it in found:
-        if any_east and it.role.endswith("speed") and it.rest.lower() == "w":
+        if it.role.endswith("speed") and it.rest.lower() in ("w" * any_east or None, "z" * any_plain or None):
             continue
         other = it.role.replace("east", "north") if "east" in it.role else it.role.replace("north", "east")
         if (other, it.height, it.rest) in have:
@@ -172,7 +189,7 @@ def unnamed_sites(table: Table, taken: set[int], corrections: Corrections, log: 
     numeric = {
         at: [float(cell.replace(",", ".")) for cell in cells if re.fullmatch(r"-?\d+([.,]\d+)?", cell)]
         for at, cells in enumerate(table.sample)
-        if at not in taken and table.header[at].lower() not in ignored and _holds_values(table, at)
+        if at not in taken and table.header[at].lower() not in ignored and holds_values(table, at)
     }
     others = {"veto", "latitude", "longitude", "capacity", "temperature", "pressure", "direction", "time"}
     names = {at: parse_name(table.header[at]) for at in numeric}
@@ -214,12 +231,21 @@ def by_site(found: list[Candidate], has_site_column: bool) -> dict[str, list[Can
     # WS1_100m and WS2_80m number the sensors of one mast.
     heights = {it.height for it in leading}
     one_mast = all(map(str.isdigit, names)) and len(names) == len(leading) and len(heights) > 1 and None not in heights
-    if has_site_column or len(names) < 2 or "" in names or one_mast:
+    powers = list(dict.fromkeys(it.rest for it in found if it.role == "power"))
+    if len(names) < 2 or "" in names or one_mast:  # one mast may stand beside the numbered turbines of a farm
+        numbered = len(powers) > 1 and len({re.sub(r"\d+", "#", name) for name in powers}) == 1
+        phases = re.fullmatch(r"(?i)(l|ph|phase) ?\d", powers[0]) if numbered else None
+        names = powers if numbered and not phases else []
+        found = [it if it.rest in names else replace(it, rest="") for it in found] if names else found
+    if has_site_column or not names:
         return {"": found}
     sites = defaultdict[str, list[Candidate]](list)
     for name in names:  # a column that names no site, such as one temperature for a farm, serves them all
         sites[name] = [replace(it, rest="") for it in found if it.rest.lower() == name.lower()]
         sites[name] += [replace(it, rest="shared") for it in found if not it.rest and it.role != "power"]
+    # Power that belongs to none of them is a site of its own: the farm's total, or a turbine without an anemometer.
+    for name in (it for it in powers if it.lower() not in map(str.lower, names)):
+        sites[name or "Farm"] += [replace(it, rest="") for it in found if it.rest == name and it.role == "power"]
     return sites
 
 
@@ -231,7 +257,9 @@ def in_order(candidates: list[Candidate], height: float) -> list[Candidate]:
             not it.given,
             bool(_SENSOR.search(fold(it.rest))) and it.height is None,
             abs(it.height - height) if it.height is not None else 1000,
+            it.variable == "pressure" and bool(_SEA_LEVEL.search(fold(it.name))),
             bool(it.rest),
+            -(it.variable == "temperature" and bool(_OUTDOORS.search(fold(it.name)))),
             it.name.lower() if it.height is not None else "",
         ),
     )

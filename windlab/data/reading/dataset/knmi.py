@@ -47,5 +47,4 @@ def with_station_facts(data: Dataset, numbers: Collection[str]) -> Dataset:
         readings=readings,
         flags={(sites[site].name, name): flags for (site, name), flags in data.flags.items()},
         notes=(CREDIT, _MEANING, *data.notes),
-        origin=replace(data.origin, former_digest=data.digest),
     )

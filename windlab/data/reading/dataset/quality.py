@@ -21,7 +21,7 @@ _LONGEST_WRAP = 12 * _HOUR
 def flag(data: Dataset, keep: bool, log: Log) -> Dataset:
     """The data with its doubtful readings flagged; or with `keep`, only reported."""
     flags: dict[Key, Mask] = {}
-    fate = "used all the same" if keep else f"not used unless you set {fix('keep_flagged')}"
+    fate = _fate(keep)
     stuck_at = defaultdict[str, list[str]](list)
     for (site, variable), values in data.readings.items():
         if variable in ("speed", "direction") and (mask := stuck(values, variable, data.step)).any():
@@ -38,6 +38,48 @@ def flag(data: Dataset, keep: bool, log: Log) -> Dataset:
                 flags[site, variable] = flags.get((site, variable), False) | (np.arange(len(data)) >= len(data) - rows)
             log.note(f"Flagged the last {rows} rows, which seem to be the year's first hours wrapped round; {fate}.")
     return data if keep else replace(data, flags=flags)
+
+
+def flag_frozen_power(data: Dataset, keep: bool, log: Log) -> Dataset:
+    masks = {
+        (site, variable): mask
+        for (site, variable), values in data.readings.items()
+        if variable == "power" and (mask := frozen_power(values, data.readings.get((site, "speed")), data.step)).any()
+    }
+    if not masks:
+        return data
+    count = counted(sum(int(mask.sum()) for mask in masks.values()), "power reading")
+    first = data.start + int(next(iter(masks.values())).argmax()) * data.step
+    sites = listing((site for site, _ in masks), 5)
+    log.note(f"Flagged {count} of a stuck (frozen) meter at {sites}, first at {first}; {_fate(keep)}.")
+    flags = {key: mask | data.flags.get(key, False) for key, mask in masks.items()}
+    return data if keep else replace(data, flags={**data.flags, **flags})
+
+
+def _fate(keep: bool) -> str:
+    return "used all the same" if keep else f"not used unless you set {fix('keep_flagged')}"
+
+
+def frozen_power(power: Floats, speed: Floats | None, step: pd.Timedelta) -> Mask:
+    """Power that has repeated for longer than it can. Each flag rests on earlier readings alone.
+
+    A turbine may stand still, or run at its rating, for days; the latter only while the wind holds. A round value may
+    be a grid operator's limit, and is given a day. So is any value if there is no speed to show the wind changing.
+    """
+    firsts, lasts = runs(power[1:] == power[:-1])
+    fewest = max(6, 2 * _HOUR // step)
+    mask = np.zeros(len(power), bool)
+    long = (lasts - firsts >= fewest) & (power[firsts] > 0)
+    highest = np.fmax.accumulate(power) if long.any() else power
+    for first, last in zip(firsts[long], lasts[long], strict=True):
+        value, rows = power[first], np.arange(first, last + 1)
+        allowed = max(fewest, 24 * _HOUR // step) if speed is None or float(f"{value:.2g}") == value else fewest
+        if value > 0.9 * highest[first]:
+            dropped = speed is not None and np.logical_or.accumulate(speed[rows] < min(0.5 * speed[first], 6))
+            mask[rows] = dropped & (rows >= first + fewest)
+        elif value > 0.01 * highest[first]:
+            mask[first + allowed : last + 1] = True
+    return mask
 
 
 def stuck(values: Floats, variable: str, step: pd.Timedelta) -> Mask:

@@ -1,6 +1,7 @@
 """Putting a table's rows on a regular time grid."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,23 +9,16 @@ import pandas as pd
 from windlab.arrays import Floats, Ints, Mask
 from windlab.data.reading.cells.timestamps import DAY
 from windlab.data.reading.corrections import Corrections, fix
+from windlab.data.reading.limits import MOST_STAMPS, MOST_VALUES
+from windlab.data.reading.series.far_stretches import near_the_rest
+from windlab.data.reading.series.step import Spacing, commonest_step, find_spacing, moment, span
 from windlab.data.reading.table import Log
+from windlab.data.variables import from_components, to_components
 from windlab.errors import InputError
 from windlab.text import counted, duration
 
-MOST_STAMPS = 20_000_000
-MOST_VALUES = 250_000_000
-_USUAL_STEPS = np.array([1, 2, 5, 10, 15, 20, 30, 60, 120, 300, 600, 900, 1200, 1800, 3600, 7200, 10800, 21600, DAY])
 #: A stamp may miss its slot by this share of a step.
 _JITTER = 0.25
-
-
-def moment(seconds: float) -> pd.Timestamp:
-    return pd.Timestamp(np.datetime64(round(seconds * 1000), "ms")).as_unit("us")
-
-
-def span(seconds: float) -> pd.Timedelta:
-    return pd.Timedelta(milliseconds=round(seconds * 1000)).as_unit("us")
 
 
 def check_grid(stamps: int, series: int, cause: str) -> None:
@@ -46,8 +40,12 @@ class Grid:
     #: Rows whose place was taken, and the rows that took it.
     repeats: Ints
     originals: Ints
+    #: The hours that each row stands for.
+    hours: Floats | float
+    #: Rows that were logged at a finer step, the places where they are averaged, and the share of a step that each is.
+    finer: tuple[Ints, Ints, Floats] | None = None
 
-    def spread(self, values: Floats, sites: int) -> Floats:
+    def spread(self, values: Floats, sites: int, circular: bool = False) -> Floats:
         """One column as (site, slot). A repeated row fills what the first one left empty."""
         table = np.full(sites * self.length + 1, np.nan)  # the last takes the rows without a place
         values = values.copy() if len(self.repeats) else values
@@ -55,105 +53,112 @@ class Grid:
         if empty.any():
             values[self.originals[empty]] = values[self.repeats[empty]]
         table[self.places] = values
+        if self.finer:
+            rows, places, shares = self.finer
+            present = ~np.isnan(values[rows])
+            slots, slot_of = np.unique(places[present], return_inverse=True)
+            some, weights = values[rows][present], shares[present]
+            cover = np.bincount(slot_of, weights)
+            means = [
+                np.bincount(slot_of, weights * it) / cover for it in (to_components(1.0, some) if circular else [some])
+            ]
+            enough = (cover > 0.499) & np.isnan(table[slots])
+            table[slots[enough]] = (from_components(*means)[1] if circular else means[0])[enough]
         return table[:-1].reshape(sites, self.length)
 
 
 def make_grid(seconds: Floats, sites: Ints, lines: Ints, series: int, corrections: Corrections, log: Log) -> Grid:
     """Find the step, and give each row its slot. `series` is how many the grid will hold."""
+    order, spacing, fits = _order_and_spacing(seconds, sites, lines, series, corrections, log)
+    step, phase = spacing.step, spacing.phase
+
+    def by_row(in_order: Any, otherwise: float) -> Any:
+        values = np.full(len(seconds), otherwise, in_order.dtype)
+        values[order] = in_order
+        return values
+
+    logged_at = None if spacing.logged_at is None else by_row(spacing.logged_at, step)
+    later = None if spacing.shifted is None else by_row(spacing.shifted, False)
+    later = later if logged_at is None else logged_at < step
+    miss = seconds - phase  # in place from here on: a large file's columns take hundreds of megabytes
+    miss /= step
+    slots = np.round(miss)
+    if later is not None:
+        slots[later] = miss[later] = np.ceil(miss[later] - 1e-6)
+    miss -= slots
+    np.abs(miss, out=miss)
+    miss *= step
+    near = np.count_nonzero(fits)
+    between = fits & (miss > (0.5 if corrections.interval else _JITTER) * step + 1e-3)
+    fits &= ~between
+    if (moved := fits & (miss > 1e-3)).any():  # a special report gives way to the routine one
+        exact = fits & ~moved
+        taken = np.isin(slots[moved] * 2**13 + sites[moved], slots[exact] * 2**13 + sites[exact])
+        between[moved], fits[moved] = taken, ~taken
+    if np.count_nonzero(fits) < spacing.least_share * near:
+        raise InputError(
+            f"The times are not evenly spaced; the commonest step is {duration(span(step))}. Set {fix('interval')}."
+        )
+    _report_jitter(miss, fits, between, seconds, lines, step, log)
+    del miss, between, moved
+
+    first = int(slots.min(where=fits, initial=np.inf))
+    length = int(slots.max(where=fits, initial=-np.inf)) - first + 1
+    check_grid(length, series, f"The step is {duration(span(step))}.")
+    slots -= first
+    slots[~fits] = 0
+    places = np.multiply(sites, length, dtype=np.intp)
+    np.add(places, slots, out=places, casting="unsafe")
+    del slots
+    finer = None
+    if logged_at is not None and (rows := np.flatnonzero(fits & (logged_at < step))).size:
+        finer, fits[rows] = (rows, places[rows], logged_at[rows] / step), False
+    order = order if fits.all() else order[fits[order]]
+    in_order = places[order]
+    again = np.flatnonzero(in_order[1:] == in_order[:-1]) + 1
+    repeats, originals = order[again], order[np.searchsorted(in_order, in_order[again])]
+    places[repeats], places[~fits] = -1, -1
+    hours = (step if logged_at is None else logged_at) / 3600
+    return Grid(moment(phase + first * step), span(step), length, places, repeats, originals, hours, finer)
+
+
+def _order_and_spacing(
+    seconds: Floats, sites: Ints, lines: Ints, series: int, corrections: Corrections, log: Log
+) -> tuple[Ints, Spacing, Mask]:
+    """The rows by site and time, without those of a reset clock; their spacing; and which rows those are."""
     order = np.argsort(sites.astype(np.int16), kind="stable")
-    same_site = np.diff(sites[order]) == 0
-    gaps = np.diff(seconds[order])[same_site]
+    new_site = np.diff(sites[order]) != 0
+    gaps = np.diff(seconds[order])[~new_site]
     if (gaps < 0).any():
         if np.count_nonzero(gaps < 0) > np.count_nonzero(gaps > 0):
             log.note("The rows are newest first.")
             order = order[::-1]
         order = order[np.lexsort((seconds[order], sites[order]))]
-        gaps = np.diff(seconds[order])[same_site]
-    step = pd.Timedelta(corrections.interval).total_seconds() if corrections.interval else _step(gaps)
+        gaps = np.diff(seconds[order])[~new_site]
+    given = pd.Timedelta(corrections.interval).total_seconds() if corrections.interval else None
+    step = given or commonest_step(gaps)
     stamps = int(np.count_nonzero(gaps > step / 2)) // (int(sites.max()) + 1)  # distinct ones, at the average site
     del gaps
-    _check_extent(seconds, lines, step, stamps, series)
-
-    phase = _phase(seconds, step)
-    miss = seconds - phase  # in place from here on: a large file's columns take hundreds of megabytes
-    miss /= step
-    slots = np.round(miss)
-    miss -= slots
-    np.abs(miss, out=miss)
-    miss *= step
-    fits = miss <= (0.5 if corrections.interval else _JITTER) * step + 1e-3
-    _report_jitter(miss, fits, seconds, lines, step, log)
-    del miss
-
-    order = order if fits.all() else order[fits[order]]
-    first = int(slots.min(where=fits, initial=np.inf))
-    length = int(slots.max(where=fits, initial=-np.inf)) - first + 1
-    slots -= first
-    places = np.multiply(sites, length, dtype=np.intp)
-    np.add(places, slots, out=places, casting="unsafe")
-    del slots
-    in_order = places[order]
-    again = np.flatnonzero(in_order[1:] == in_order[:-1]) + 1
-    repeats, originals = order[again], order[np.searchsorted(in_order, in_order[again])]
-    places[repeats], places[~fits] = -1, -1
-    return Grid(moment(phase + first * step), span(step), length, places, repeats, originals)
+    near = np.ones(len(seconds), bool)
+    if np.ptp(seconds) > 1.5 * step * stamps:  # a denser record has no far stretch
+        rows = np.broadcast_to(1, len(seconds))
+        near = near_the_rest(seconds, seconds, rows, step, series, lambda row: f"on line {lines[row]}", log)
+        order = order[near[order]]
+        new_site = np.diff(sites[order]) != 0
+    return order, find_spacing(seconds[order], new_site, step, given is not None, log), near
 
 
-def _step(gaps: Floats) -> float:
-    gaps = gaps if gaps.min(initial=1) > 2e-3 else gaps[gaps > 2e-3]
-    gaps = np.round(gaps[:: len(gaps) // 200_000 + 1], 3)
-    if not len(gaps):
-        raise InputError("It has only one time stamp for each site, which is no time series.")
-    values, counts = np.unique(gaps, return_counts=True)
-    commonest = float(values[counts.argmax()])
-    if counts.max() > 0.8 * len(gaps):
-        return commonest
-    near = np.array([np.count_nonzero(np.abs(gaps - usual) <= 0.15 * usual) for usual in _USUAL_STEPS])
-    return float(_USUAL_STEPS[near.argmax()]) if near.max() >= counts.max() else commonest
-
-
-def _phase(seconds: Floats, step: float) -> float:
-    """Where in each step the stamps fall: at minute 30, say. Stamps that wander settle on the nearest round time."""
-    offsets = np.round(seconds[:: max(1, len(seconds) // 50_000)] % step, 3)
-    values, counts = np.unique(offsets, return_counts=True)
-    if counts.max() > 0.5 * len(offsets):
-        return float(values[counts.argmax()])
-    centre = np.angle(np.exp(2j * np.pi * offsets / step).mean()) / (2 * np.pi) * step
-    return float(0 if abs(centre) < 0.15 * step else values[counts.argmax()])
-
-
-def _check_extent(seconds: Floats, lines: Ints, step: float, stamps: int, series: int) -> None:
-    """Name a mistyped year before it costs any memory."""
-    extent = float(np.ptp(seconds))
-    if extent < 1.5 * step * stamps:  # too dense to have a stray stamp
-        check_grid(int(extent / step) + 1, series, f"The step is {duration(span(step))}.")
-        return
-    times = np.sort(seconds, kind="stable")
-    hole = int(np.diff(times).argmax())
-    few_before = hole + 1 <= len(times) / 2
-    stray = times[hole] if few_before else times[hole + 1]
-    size = times[hole + 1] - times[hole]
-    line = lines[np.argmax(seconds == stray)]
-    cause = f"The time {moment(stray)} on line {line} lies {size / DAY:,.0f} days from the rest."
-    if size > max(300 * DAY, extent / 2) and min(hole + 1, len(times) - hole - 1) <= max(3, len(times) // 1000):
-        raise InputError(
-            f"{cause} Is its year mistyped? Correct it, or leave it out with "
-            f"{fix('first_time' if few_before else 'last_time')}."
-        )
-    check_grid(int(extent / step) + 1, series, cause if size > extent / 10 else f"The step is {duration(span(step))}.")
-
-
-def _report_jitter(miss: Floats, fits: Mask, seconds: Floats, lines: Ints, step: float, log: Log) -> None:
+def _report_jitter(
+    miss: Floats, fits: Mask, between: Mask, seconds: Floats, lines: Ints, step: float, log: Log
+) -> None:
     every = duration(span(step))
-    if fits.mean() < 0.6:
-        raise InputError(f"The times are not evenly spaced; the commonest step is {every}. Set {fix('interval')}.")
     if (moved := fits & (miss > 0.05)).any():
         log.note(
             f"Moved {counted(int(moved.sum()), 'stamp')} by up to {miss[moved].max():.3g} s onto the {every} grid."
         )
-    if not fits.all():
-        example = f"{moment(seconds[fits.argmin()])} on line {lines[fits.argmin()]}"
-        log.note(f"Set aside {counted(int((~fits).sum()), 'row')} between the {every} steps, such as {example}.")
+    if between.any():
+        example = f"{moment(seconds[between.argmax()])} on line {lines[between.argmax()]}"
+        log.note(f"Set aside {counted(int(between.sum()), 'row')} between the {every} steps, such as {example}.")
 
 
 def report_repeats(grid: Grid, columns: list[Floats], seconds: Floats, lines: Ints, log: Log) -> None:

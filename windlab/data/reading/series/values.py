@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow as pa
@@ -10,17 +10,16 @@ import pyarrow.compute as pc
 
 from windlab.arrays import Floats, Ints, Mask
 from windlab.data.reading.cells.numbers import read_numbers
+from windlab.data.reading.columns.quality_codes import QualityColumn
 from windlab.data.reading.columns.variables import Candidate, in_order
 from windlab.data.reading.corrections import Corrections, fix
+from windlab.data.reading.series.missing_codes import CODES_IF_IMPOSSIBLE, missing_codes
 from windlab.data.reading.table import Cells, Finding, Log
 from windlab.data.reading.units import UNITS, likely_unit
 from windlab.data.variables import FORECAST, VARIABLES, from_components
 from windlab.errors import InputError
 from windlab.text import counted, listing
 
-#: Usual codes for "no value". Those that could be real count as codes only where they are impossible.
-_CODES = (-9999.99, -9999.9, -9999, -7999, -999.99, -999.9, -999, -99999, -32768, 32767, 65535, 99999, 999999)
-_CODES_IF_IMPOSSIBLE = (-99.99, -99.9, -99, -9.9, -9, -1, 99, 99.9, 99.99, 990, 999, 999.9, 6999, 9999, 9999.9)
 _OWN_UNITS = ("m/s", "degrees", "kW", "°C", "hPa", "kg/m³")
 
 
@@ -35,7 +34,10 @@ class Converter:
     decimal_commas: bool
     corrections: Corrections
     log: Log
+    quality: list[QualityColumn]
     power_units: set[str] = field(default_factory=set)
+    #: The series that are still in kWh, by their identity. They wait for the interval to be known.
+    energies: set[int] = field(default_factory=set)
     _done: dict[tuple[int, str], Floats] = field(default_factory=dict)
 
     def variables(self, candidates: list[Candidate]) -> dict[str, Floats]:
@@ -82,8 +84,12 @@ class Converter:
 
     def _convert(self, column: Candidate) -> Floats:
         cells, variable, name = self.cells[column.at], column.variable, column.name
+        rejected = self._rejected(column)
         if column.pattern:
-            cells = pc.struct_field(pc.extract_regex(cells.cast(pa.string()), column.pattern), "value").fill_null("")
+            parts = pc.extract_regex(cells.cast(pa.string()), column.pattern)
+            cells = pc.struct_field(parts, "value").fill_null("")
+            if "?P<bad>" in column.pattern:
+                rejected |= pc.not_equal(pc.struct_field(parts, "bad").fill_null(""), "").to_numpy(zero_copy_only=False)
         large = variable in ("power", "pressure")
         numbers = read_numbers(
             cells, self.corrections.decimal, large=large, commas=self.decimal_commas, compass=variable == "direction"
@@ -97,15 +103,19 @@ class Converter:
         if numbers.decimal_comma:
             self.log.note("Commas in numbers are read as decimal marks.")
 
+        if (spoilt := rejected[self.keep] & ~np.isnan(raw)).any():
+            self.log.note(f"'{name}': {counted(int(spoilt.sum()), 'reading')} with a bad quality code became gaps.")
+            raw = np.where(spoilt, np.nan, raw)
         own_codes = read_numbers(pa.array(self.corrections.missing, pa.string())).values
-        coded = (raw < -900) | (raw > 30_000)
-        coded[coded] = np.isin(raw[coded], _CODES)
-        coded |= np.isin(raw, own_codes)
+        coded = missing_codes(raw, variable) | np.isin(raw, own_codes)
         usable = np.where(coded, np.nan, raw) if coded.any() else raw
         if np.isnan(usable).all():
+            self._leave_out(name, "it has no readings")
             return usable
         some = usable[:: len(usable) // 50_000 + 1]
-        unit = self._unit(column, numbers.unit, some[~np.isin(some, _CODES_IF_IMPOSSIBLE)])
+        unit = self._unit(column, numbers.unit, some[~np.isin(some, CODES_IF_IMPOSSIBLE)])
+        if unit is None:
+            return np.full(len(raw), np.nan)
         values = UNITS[unit].convert(usable)
         if variable == "direction" and np.mean((values < -1) & (values >= -180)) > 0.05:
             self.log.note(f"'{name}' runs from -180° to 180°; turned to 0-360°.")
@@ -114,7 +124,7 @@ class Converter:
         limits = VARIABLES[variable]
         low = -limits.high if column.role.endswith(("east", "north")) else limits.low
         impossible = (values < low) | (values > limits.high + 1e-6)
-        coded[impossible] = np.isin(raw[impossible], _CODES_IF_IMPOSSIBLE)
+        coded[impossible] = np.isin(raw[impossible], CODES_IF_IMPOSSIBLE)
         if coded.any():
             codes = listing(f"{code:g}" for code in np.unique(raw[coded]))
             self.log.note(f"'{name}': {counted(int(coded.sum()), 'missing-value code')} ({codes}) became gaps.")
@@ -122,14 +132,35 @@ class Converter:
             example = f"{raw[wrong[0]]:g} {unit} on line {self.lines[self.keep][wrong[0]]}"
             self.log.note(f"'{name}': {counted(len(wrong), 'impossible value')} became gaps, such as {example}.")
         self.log.columns[name] = Finding(name, self.log.columns[name].example, column.role, unit, column.height)
-        return np.where(impossible, np.nan, values) if impossible.any() else values
+        values = np.where(impossible, np.nan, values) if impossible.any() else values
+        if UNITS[unit].energy:
+            self.energies.add(id(values))
+        elif np.isnan(values).all():
+            self._leave_out(name, f"every value is impossible in {unit}")
+        return values
 
-    def _unit(self, column: Candidate, in_cells: str | None, values: Floats) -> str:
-        """Never guessed silently: an assumption is noted, and a doubt is an error."""
+    def _rejected(self, column: Candidate) -> Mask:
+        rejected = np.zeros(len(self.keep), bool)
+        for codes in (it for it in self.quality if column.at in it.governs):
+            if (found := codes.rejected(self.cells[codes.at])).any():
+                rejected |= found
+                self.log.columns[codes.name] = replace(self.log.columns[codes.name], role="quality", reason="")
+        return rejected
+
+    def _leave_out(self, name: str, reason: str) -> None:
+        self.log.columns[name] = Finding(name, self.log.columns[name].example, "ignore", reason=reason)
+
+    def _unit(self, column: Candidate, in_cells: str | None, values: Floats) -> str | None:
+        """Never guessed silently: an assumption is noted, and a doubt is an error. None leaves the column out."""
         variable, name = column.variable, column.name
         unit = column.unit or (in_cells if in_cells and UNITS[in_cells].variable == variable else None)
         if unit is None:
             unit = likely_unit(variable, values)
+            if unit is None and variable == "direction":
+                why = f"sector numbers, up to {values.max():g}, that do not say which is north; set {fix('units')}"
+                self._leave_out(name, why)
+                self.log.note(f"'{name}' is left out. It holds {why}, such as to '16 sectors, 0 = north'.")
+                return None
             strange = re.search(r"[(\[][^)\]]*(/|\bper\b)[^)\]]*[)\]]", name) and variable == "speed"
             if unit is None or strange:
                 self.log.columns[name] = Finding(name, self.log.columns[name].example, column.role)
@@ -139,6 +170,8 @@ class Converter:
                     f"The unit of '{name}' {why}. Set {fix('units', f'{variable}=UNIT')} to one of: {known}."
                 )
             self.log.note(f"No unit is stated for {variable}; assumed {unit}. If that is wrong, set {fix('units')}.")
+        elif UNITS[unit].energy:
+            self.log.note(f"Energy in {unit} for each interval is converted to mean power in kW.")
         elif unit not in _OWN_UNITS and "capacity" not in unit:
             self.log.note(f"The {variable} is converted from {unit} to {VARIABLES[variable].unit}.")
         if variable == "power":

@@ -1,12 +1,12 @@
-"""Opening files by their content, whatever their names: archives, workbooks, Parquet and text."""
+"""Opening files by their content, whatever their names: archives, workbooks, Parquet, NetCDF and text."""
 
-import datetime as dt
 import gzip
 import io
 import re
 import zipfile
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from itertools import islice
+from mmap import mmap
 from pathlib import PurePosixPath
 from typing import IO
 
@@ -18,44 +18,38 @@ from python_calamine import CalamineWorkbook
 from windlab.arrays import Ints
 from windlab.data.parquet import read_label
 from windlab.data.reading.corrections import Corrections
+from windlab.data.reading.limits import DEEPEST_ARCHIVE, MOST_MEMBERS, check_unpacked
 from windlab.data.reading.table import Cells, File, Log, NotWindDataError, Table
 from windlab.data.reading.tables.delimited import delimited_table
 from windlab.data.reading.tables.header import SAMPLE_ROWS, distinct, find_header
+from windlab.data.reading.tables.netcdf import NETCDF_MARKS, netcdf_table
+from windlab.data.reading.tables.typed import SAMPLE, cell_text, damage, plain
 from windlab.errors import InputError
 from windlab.settings import unknown
 
-LARGEST_FILE = 500 * 10**6
-LARGEST_UNPACKED = 2 * 10**9
-_DEEPEST_ARCHIVE = 3
-_MOST_MEMBERS = 5000
 _ZIP, _GZIP, _PARQUET, _OLD_EXCEL = b"PK\x03\x04", b"\x1f\x8b", b"PAR1", b"\xd0\xcf\x11\xe0"
-
-
-def check_size(name: str, size: int) -> None:
-    if size > LARGEST_FILE:
-        raise InputError(
-            f"{name} has {size / 1e6:,.0f} MB; the limit is {LARGEST_FILE / 1e6:,.0f} MB a file. Split it, or zip it."
-        )
 
 
 class Unpacker:
     """Unpacks archives, counting everything that comes out of them against one limit."""
 
     def __init__(self) -> None:
-        self.room = LARGEST_UNPACKED
+        self.unpacked = 0
 
     def files(self, file: File, depth: int = 0) -> Iterator[File]:
         """The file itself, or what it holds."""
         if not file.begins(_ZIP, _GZIP):
             yield file
             return
-        if depth >= _DEEPEST_ARCHIVE:
-            raise InputError(f"{file.name} is an archive inside too many others. Unpack it first.")
+        if depth >= DEEPEST_ARCHIVE:
+            raise InputError(
+                f"{file.name} is an archive inside others; the limit is {DEEPEST_ARCHIVE} deep. Unpack it."
+            )
         for member in self._members(file):
             yield from [member] if member is file else self.files(member, depth + 1)
 
     def _members(self, file: File) -> Iterator[File]:
-        with _damage(file.name, "archive or workbook"):
+        with damage(file.name, "archive or workbook"):
             if file.begins(_GZIP):
                 content = self._read(file.name, gzip.GzipFile(fileobj=io.BytesIO(file.content)))
                 yield File(re.sub(r"(?i)\.gz$", "", file.name), content)
@@ -67,32 +61,37 @@ class Unpacker:
                 self._check(file.name, _sheet_bytes(archive))
                 yield file
                 return
-            if len(members) > _MOST_MEMBERS:
-                raise InputError(f"{file.name} holds {len(members):,} files; the limit is {_MOST_MEMBERS:,}.")
+            if len(members) > MOST_MEMBERS:
+                raise InputError(f"{file.name} holds {len(members):,} files; the limit is {MOST_MEMBERS:,}.")
             for member in sorted(members, key=lambda member: member.filename):
                 if member.flag_bits & 1:
                     raise InputError(f"{file.name} is protected by a password. Unpack it first.")
                 if not any(part.startswith((".", "__MACOSX")) for part in PurePosixPath(member.filename).parts):
                     yield File(member.filename, self._read(file.name, archive.open(member)))
 
-    def _read(self, name: str, stream: IO[bytes] | gzip.GzipFile) -> bytes:
+    def _read(self, name: str, stream: IO[bytes] | gzip.GzipFile) -> bytes | mmap:
         """Count before keeping, so that an archive that lies about its size costs no memory."""
         size = 0
         while block := stream.read(2**24):
             size += len(block)
             self._check(name, size)
             if size == len(block) < 2**24:
-                self.room -= size
+                self.unpacked += size
                 return block
-        self.room -= size
+        self.unpacked += size
         stream.seek(0)
-        return stream.read()
+        if not size:
+            return b""
+        try:
+            content = mmap(-1, size)  # filled in place, where reading it whole would hold it twice
+        except OSError:
+            raise MemoryError from None
+        while block := stream.read(2**24):
+            content.write(block)
+        return content
 
     def _check(self, name: str, size: int) -> None:
-        if size > self.room:
-            raise InputError(
-                f"{name} unpacks to more than the limit of {LARGEST_UNPACKED / 1e9:g} GB. Load less at once."
-            )
+        check_unpacked(name, self.unpacked + size)
 
 
 def _sheet_bytes(archive: zipfile.ZipFile) -> int:
@@ -107,22 +106,11 @@ def _sheet_bytes(archive: zipfile.ZipFile) -> int:
     return total
 
 
-@contextmanager
-def _damage(name: str, kind: str) -> Iterator[None]:
-    """Libraries report a damaged file through many kinds of error, and calamine even through a Rust panic."""
-    try:
-        yield
-    except (InputError, KeyboardInterrupt, SystemExit, GeneratorExit):
-        raise
-    except BaseException as error:
-        raise InputError(f"{name} is a damaged or cut-off {kind}. Export or download it again.") from error
-
-
 def sheets(file: File, corrections: Corrections) -> list[str | None]:
     """The tables that a file may hold: its sheets, or None for a file that is one table."""
     if not file.begins(_ZIP, _OLD_EXCEL):
         return [None]
-    with _damage(file.name, "workbook"):
+    with damage(file.name, "workbook"):
         names = CalamineWorkbook.from_filelike(io.BytesIO(file.content)).sheet_names
     if corrections.sheet and corrections.sheet not in names:
         raise InputError(f"{file.name}: {unknown('sheet', corrections.sheet, names)}")
@@ -132,68 +120,58 @@ def sheets(file: File, corrections: Corrections) -> list[str | None]:
 def open_table(file: File, sheet: str | None, corrections: Corrections, log: Log) -> Table:
     """One of a file's `sheets`."""
     if sheet is not None:
-        return _sheet_table(file, sheet, corrections)
+        return _sheet_table(file, sheet, corrections, log)
     if file.begins(_PARQUET):
-        return _parquet_table(file, log)
-    return delimited_table(file, corrections, log)
+        table = _parquet_table(file, log)
+    elif file.begins(*NETCDF_MARKS):
+        table = netcdf_table(file, corrections.height, log)
+    else:
+        table = delimited_table(file, corrections, log)
+    if log.source not in log.previews:
+        log.preview([*table.preamble, *map(", ".join, [table.header, *islice(zip(*table.sample, strict=False), 20)])])
+    return table
 
 
-def _sheet_table(file: File, sheet: str, corrections: Corrections) -> Table:
-    with _damage("It", "workbook"):
+def _sheet_table(file: File, sheet: str, corrections: Corrections, log: Log) -> Table:
+    with damage("It", "workbook"):
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(file.content))
         rows = workbook.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
-    top = [[_text(cell) for cell in row] for row in rows[:SAMPLE_ROWS]]
+    top = [[cell_text(cell) for cell in row] for row in rows[:SAMPLE_ROWS]]
     found = find_header(top, corrections.header_line)
+    log.preview(map(", ".join, top[: 20 + (found.first_row if found else 0)]))
     if found is None:
         raise NotWindDataError("There is no table of numbers in it.")
 
     def read(columns: Sequence[int]) -> tuple[list[Cells], Ints]:
         body = rows[found.first_row :]
-        cells = [pa.array([_text(row[column]) for row in body], pa.string()) for column in columns]
+        cells = [pa.array([cell_text(row[column]) for row in body], pa.string()) for column in columns]
         return cells, found.first_row + 1 + np.arange(len(body))
 
     return found.table(file.name, top, [",".join(row) for row in top], read)
 
 
-def _text(cell: object) -> str:
-    if isinstance(cell, float) and cell.is_integer():
-        return f"{cell:.0f}"
-    if isinstance(cell, dt.timedelta):  # a clock time formatted as [h]:mm
-        minutes, seconds = divmod(round(cell.total_seconds()), 60)
-        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
-    if type(cell) is dt.date:
-        return f"{cell} 00:00:00"
-    return "" if cell is None else str(cell).strip()
-
-
 def _parquet_table(file: File, log: Log) -> Table:
-    with _damage("It", "Parquet file"):
+    with damage("It", "Parquet file"):
         parquet = pq.ParquetFile(io.BytesIO(file.content))
         names, rows = parquet.schema_arrow.names, parquet.metadata.num_rows
-        top = next(parquet.iter_batches(200), None)
+        index = [it for it in (parquet.schema_arrow.pandas_metadata or {}).get("index_columns", []) if it in names]
+        names = [*index, *(name for name in names if name not in index)]  # pandas stores its index last
+        top = next(parquet.iter_batches(SAMPLE, columns=names), None)
         if top is None:
             raise NotWindDataError("It has a header but no rows.")
-        sample = [[_text(cell) for cell in column.to_pylist()] for column in top.columns]
+        sample = [[cell_text(cell) for cell in column.to_pylist()] for column in top.columns]
     if label := read_label(parquet.schema_arrow.metadata):
         log.labels.append(label)
 
     def read(columns: Sequence[int]) -> tuple[list[Cells], Ints]:
-        if 8 * rows * len(columns) > LARGEST_UNPACKED:
-            raise InputError(f"It unpacks to more than the limit of {LARGEST_UNPACKED / 1e9:g} GB. Load less at once.")
-        with _damage("It", "Parquet file"):
+        check_unpacked("It", 8 * rows * len(columns))
+        with damage("It", "Parquet file"):
             table = parquet.read([names[column] for column in columns])
             table.validate(full=True)
-            return [_plain(table[names[column]].combine_chunks()) for column in columns], 1 + np.arange(len(table))
+            return [plain(table[names[column]].combine_chunks()) for column in columns], 1 + np.arange(len(table))
 
     # pandas stores a column that has two levels as "('site', 'speed')", and a nameless index as __index_level_0__.
     header = distinct(
-        [re.sub(r"^\('(.*)', '(.*)'\)$", r"\1 \2", name).replace("__index_level_0__", "") for name in names]
+        [re.sub(r"^\('(.*)', '(.*)'\)$", r"\1 \2", re.sub(r"__index_level_\d+__", "", name)) for name in names]
     )
     return Table(file.name, [], header, [[] for _ in header], sample, read)
-
-
-def _plain(cells: Cells) -> Cells:
-    """Numbers and timestamps as they are; everything else as text."""
-    if pa.types.is_timestamp(cells.type) or pa.types.is_floating(cells.type):
-        return cells
-    return cells.cast(pa.string()).fill_null("")

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from itertools import islice
 from mmap import mmap
 
 import charset_normalizer
@@ -19,6 +20,7 @@ _MARKS = {
 }
 _EUROPEAN = ("cp1252", "cp1250", "cp1254", "cp1251", "cp850")
 _HEAD = 2**16
+_AS_CP1252 = "windlab-cp1252"
 
 
 def to_utf8(content: bytes | mmap, encoding: str | None, log: Log) -> bytes | mmap:
@@ -32,7 +34,11 @@ def to_utf8(content: bytes | mmap, encoding: str | None, log: Log) -> bytes | mm
     encoding = encoding or _marked(content[:_HEAD])
     if encoding is None:
         _refuse_binary(content[:_HEAD])
-        if not _is_utf8(content):
+        valid = _is_utf8(content)
+        if not valid and _is_mostly_utf8(content):
+            log.note("The text is UTF-8 with some bytes from another encoding; those are read as cp1252.")
+            content = content.decode("utf-8", _AS_CP1252).encode()
+        elif not valid:
             encoding = _code_page(content)
             log.note(f"The text is not valid UTF-8; read as {encoding}. If names look wrong, set {fix('encoding')}.")
     if encoding:
@@ -71,12 +77,25 @@ def _is_utf8(content: bytes | mmap) -> bool:
     return True
 
 
+def _is_mostly_utf8(content: bytes) -> bool:
+    """A legacy code page hardly ever spells UTF-8's degree sign or accented letters by chance."""
+    found = [it[0] for it in islice(re.finditer(rb"[\x80-\xff]+", content), 10_000)]
+    valid = [it for it in found if _is_utf8(it)]
+    latin = any(re.fullmatch(rb"\xc2\xb0|\xc3[\xa0-\xbc]", it) for it in valid) and max(map(len, found)) < 5
+    return latin or 2 * len(valid) >= len(found)
+
+
+def _stray_bytes(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(_AS_CP1252, _stray_bytes)
+
+
 def _code_page(content: bytes) -> str:
     """A few accents are too little for statistics, so the code page that gives the most known words wins."""
     head = b"\n".join([line for line in content[:_HEAD].splitlines() if not line.isascii()][:50])
-    as_utf8 = head.decode(errors="replace")
-    if len(re.findall("[^\0-\x7f\ufffd]", as_utf8)) >= max(1, as_utf8.count("\ufffd")) and b"\xc2\xb0" in head:
-        return "utf-8"  # with a stray byte
     words = {page: recognised(re.split(r"[,;\t\n]", head.decode(page, "replace"))) for page in _EUROPEAN}
     best = max(words, key=words.__getitem__)
     if best == _EUROPEAN[0] and re.search(rb"[\x80-\xff]{4}", head):

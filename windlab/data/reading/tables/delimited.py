@@ -10,11 +10,13 @@ from windlab.data.reading.corrections import Corrections, fix
 from windlab.data.reading.table import Cells, File, Log, NotWindDataError, Table
 from windlab.data.reading.tables.decoding import to_utf8
 from windlab.data.reading.tables.header import SAMPLE_ROWS, Header, find_header, kind
-from windlab.data.reading.tables.rows import LONGEST_LINE, read_clean_rows, read_rows, split_line
+from windlab.data.reading.tables.json_text import json_table
+from windlab.data.reading.tables.rows import LONGEST_LINE, join_quoted_lines, read_clean_rows, read_rows, split_line
 from windlab.errors import InputError
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "space": " "}
 _SAMPLE_BYTES = 2**21
+_PREVIEW_LINES = 20
 _WORTH_HURRYING = 2**20  # bytes
 #: What a spreadsheet saves after it has opened a table as one column.
 _ROWS_IN_QUOTES = re.compile(rb'(?:"(?=[^\n]*[,;\t])(?:[^"\n]|""){1,5000}"\n){3}')
@@ -22,13 +24,18 @@ _ROWS_IN_QUOTES = re.compile(rb'(?:"(?=[^\n]*[,;\t])(?:[^"\n]|""){1,5000}"\n){3}
 
 def delimited_table(file: File, corrections: Corrections, log: Log) -> Table:
     content = to_utf8(file.content, corrections.encoding, log)
-    if content[:200].lstrip().lower().startswith((b"{", b"[{", b"<!doctype", b"<html", b"<?xml")):
-        raise NotWindDataError("It is JSON, XML or a web page, not a table. Export it as CSV, text, xlsx or Parquet.")
+    if re.match(rb"\s*(\[\s*)?\{", content[:200]):
+        return json_table(file.name, content, log)
+    if content[:200].lstrip().lower().startswith((b"<!doctype", b"<html", b"<?xml")):
+        raise NotWindDataError("It is XML or a web page, not a table. Export it as CSV, text, xlsx or Parquet.")
     if _ROWS_IN_QUOTES.match(content):
         content = content[:].strip()[1:-1].replace(b'"\n"', b"\n").replace(b'""', b'"') + b"\n"
     raw = content[:_SAMPLE_BYTES].split(b"\n", SAMPLE_ROWS)
     raw = raw[:-1] if len(raw) > SAMPLE_ROWS or len(content) > _SAMPLE_BYTES else raw
     lines = _join_wrapped_names([line[:LONGEST_LINE].decode(errors="replace") for line in raw])
+    log.preview(lines[:_PREVIEW_LINES])
+    if any(line.count('"') % 2 for line in lines):
+        lines = join_quoted_lines("\n".join(lines).encode(), b",;\t|").decode().split("\n")
 
     tries = []
     for name, separator in SEPARATORS.items():
@@ -41,6 +48,7 @@ def delimited_table(file: File, corrections: Corrections, log: Log) -> Table:
     if not tries:
         raise NotWindDataError("There is no table of numbers in it.")
     header, separator, rows = max(tries, key=lambda attempt: attempt[0].merit)
+    log.preview(line.decode(errors="replace") for line in raw[: header.first_row + _PREVIEW_LINES])
     if separator == " " and header.row < header.first_row and '"' not in lines[header.row]:
         header = _align_names(header, lines[header.row], rows[header.first_row])
 

@@ -116,6 +116,7 @@ def find_header(rows: list[Row], header_line: int | None) -> Header | None:
     ]
     # pandas puts the name of the index on a row of its own, under a header of several rows.
     above = [at for at in above if any(rows[at][1:])] or above
+    above = _likely_headers(above, rows)
     row = max(above, key=lambda at: (recognised(rows[at]), len(set(rows[at])), at), default=first)
     if header_line:
         row = header_line - 1
@@ -127,6 +128,21 @@ def find_header(rows: list[Row], header_line: int | None) -> Header | None:
     known = sum(cell in ("number", "time") for cell in usual)
     merit = (width > 1, len(names) == width, recognised(names), "text" not in usual, known)
     return Header(row, first, width, names + [""] * (width - len(names)), merit)
+
+
+def _likely_headers(above: list[int], rows: list[Row]) -> list[int]:
+    """Without titles that a spreadsheet padded to the table's width, and without small tables further up."""
+
+    def is_title(row: Row) -> bool:
+        padded = len(row) > 3 and not any(row[-2:]) and any(kind(cell) == "number" for cell in row)
+        return padded or bool(re.search(r'\{"|":', "".join(row[:3])))
+
+    above = [at for at in above if not is_title(rows[at])] or above
+    if not above:
+        return above
+    apart = max((at for at in range(above[0], above[-1]) if not any(rows[at])), default=-1)
+    nearest = [at for at in above if at > apart]
+    return nearest if any(recognised(rows[at]) > 1 for at in nearest) else above
 
 
 def _lacks_first_name(names: Row, kinds: list[str]) -> bool:

@@ -13,6 +13,7 @@ import pyarrow.csv
 from windlab.arrays import Ints
 from windlab.data.reading.cells.column_names import parse_name
 from windlab.data.reading.cells.numbers import uses_decimal_commas
+from windlab.data.reading.cells.timestamps import are_ranges
 from windlab.data.reading.corrections import fix
 from windlab.data.reading.table import Cells, Log, Table
 from windlab.data.reading.tables.header import Header
@@ -59,7 +60,7 @@ def read_clean_rows(
     for piece in _pieces(body):
         try:
             found = pyarrow.csv.read_csv(pa.BufferReader(pa.py_buffer(piece)), names, parse, convert)
-        except pa.ArrowException:
+        except (pa.ArrowInvalid, pa.ArrowKeyError):
             return None
         for name, values in numbers.items():
             values[done : done + len(found)] = found[name].to_numpy()
@@ -87,7 +88,7 @@ def _column_type(name: str, sample: list[str], mark: str) -> Any:
     """Text, unless the first cells leave no doubt."""
     cells = [cell for cell in sample if cell.lower() not in BLANKS]
     stamps = [_ISO.fullmatch(cell) for cell in cells]
-    if stamps and stamps[0] and all(stamps):
+    if stamps and stamps[0] and all(stamps) and not are_ranges(cells):
         return pa.timestamp("s", "UTC" if stamps[0][1] else None)
     numeric = all(re.fullmatch(rf"-?\d+([{mark}]\d+)?", cell) for cell in cells)
     decimal = any(re.search(rf"[{mark}](\d\d?|\d{{4,}})$", cell) for cell in cells)
@@ -101,12 +102,11 @@ def read_rows(
     """The careful way: every cell as text, and uneven rows mended or set aside."""
     if separator == " ":
         body, separator = _spaces_to_tabs(body), "\t"
-    try:
-        cells, uneven = _parse(body, separator, header.width, columns, quotes=True)
-        if len(cells[0]) + len(uneven) < _line_ends(body):
-            raise pa.ArrowInvalid("a quote swallowed some lines")
-    except pa.ArrowInvalid:
-        cells, uneven = _parse_line_by_line(body, separator, header.width, columns)
+    parsed = _parse_quoted(body, separator, header.width, columns)
+    if parsed is None:
+        body = memoryview(join_quoted_lines(bytes(body), separator.encode()))
+        parsed = _parse_quoted(body, separator, header.width, columns)
+    cells, uneven = parsed or _parse_line_by_line(body, separator, header.width, columns)
     lines: Ints = np.arange(len(cells[0]) + len(uneven), dtype=np.int32)
     lines = np.delete(lines, list(uneven)) if uneven else lines
 
@@ -124,6 +124,36 @@ def read_rows(
         cells = [pa.concat_arrays([a, pa.array(b, pa.string())]).take(order) for a, b in zip(cells, extra, strict=True)]
         lines = lines[order]
     return cells, lines + (header.first_row + 1)
+
+
+def join_quoted_lines(text: bytes, separators: bytes) -> bytes:
+    """Put each row whose quoted cells hold line breaks on one line. Empty lines follow, so line numbers still hold."""
+    marks = re.escape(separators)
+    cell = rb'(?:"(?:[^"]|""){0,5000}+"|[^"\n%b]*+)' % marks
+    row = re.compile(rb"%b(?:[%b]%b)*+(?:\n|\Z)" % (cell, marks, cell))
+    pieces, done, start = [], 0, 0
+    while (quote := text.find(b'"', start)) >= 0:
+        start = text.rfind(b"\n", start, quote) + 1 or start
+        found = row.match(text, start)
+        lines = found[0].rstrip(b"\n").split(b"\n") if found else []
+        # Two stray quotes must not swallow the rows between them, which begin alike.
+        if found and lines[1:] and not any(line[:1].isdigit() and line[:5] == lines[0][:5] for line in lines[1:]):
+            pieces += [text[done:start], b" ".join(lines), b"\n" * len(lines)]
+            start = done = found.end()
+        else:
+            start = text.find(b"\n", quote) + 1 or len(text)
+    return b"".join([*pieces, text[done:]])
+
+
+def _parse_quoted(
+    body: memoryview, separator: str, width: int, columns: Sequence[int]
+) -> tuple[list[Cells], dict[int, str]] | None:
+    """None if a quote swallowed some lines."""
+    try:
+        cells, uneven = _parse(body, separator, width, columns, quotes=True)
+    except pa.ArrowInvalid:
+        return None
+    return None if len(cells[0]) + len(uneven) < _line_ends(body) else (cells, uneven)
 
 
 def _line_ends(body: memoryview) -> int:

@@ -1,0 +1,83 @@
+"""A grid operator's table of generation by type, of which only the wind is ours."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+
+from windlab.arrays import Ints, Mask
+from windlab.data.reading.cells.column_names import parse_name, words_in
+from windlab.data.reading.columns.sites import site_codes
+from windlab.data.reading.columns.variables import Candidate
+from windlab.data.reading.table import Cells, Table
+from windlab.data.reading.units import UNITS, fold
+from windlab.data.reading.vocabulary import OTHER_GENERATION
+
+
+def is_wind(name: str) -> bool:
+    """'Wind Onshore' is, and so is a bare 'Offshore'."""
+    return "wind" in parse_name(name).meanings or bool(re.search("o(n|ff)shore", fold(name)))
+
+
+def is_other_generation(name: str) -> bool:
+    return bool(OTHER_GENERATION & set(words_in(name))) and not is_wind(name)
+
+
+def has_a_column_for_each_type(table: Table) -> bool:
+    others = [parse_name(name) for name in table.header if is_other_generation(name)]
+    powers = sum((it.unit in UNITS and UNITS[it.unit].variable == "power") or "power" in it.meanings for it in others)
+    bare = sum(it.unit is None and not it.meanings - {"veto", "filler"} for it in others)
+    return (powers > 0 or bare > 1) and any(map(_is_wind_generation, table.header))
+
+
+def _is_wind_generation(name: str) -> bool:
+    parsed = parse_name(name)
+    return is_wind(name) and (
+        parsed.quantity == "power" or not (parsed.unit or parsed.meanings & {"speed", "direction"})
+    )
+
+
+def only_wind(table: Table, found: list[Candidate]) -> list[Candidate]:
+    """Without the other types. Each column of wind is a site, under the plain part of its name."""
+    if not has_a_column_for_each_type(table):
+        return [it for it in found if it.given or not (it.role == "power" and _only_a_type(it.rest))]
+    kept = []
+    for it in found:
+        if not it.given and _is_wind_generation(it.name):
+            site = re.split(r" - |[(\[]", it.name)[0].strip()
+            kept.append(replace(it, role=it.role.replace("speed", "power"), rest=site))
+        elif it.given or it.variable != "power":
+            kept.append(it)
+    return kept
+
+
+def _only_a_type(name: str) -> bool:
+    return (
+        bool(name) and set(words_in(name)) <= OTHER_GENERATION and not re.search(r"\d", name) and bool(words_in(name))
+    )
+
+
+def type_column(table: Table) -> int | None:
+    """In a table with a row for each type: the column that names it."""
+    for at, cells in enumerate(table.sample):
+        names = set(cells) if cells and not cells[0][:1].isdigit() else set()
+        others = sum(map(is_other_generation, names))
+        if re.search(r"(?i)fuel|(production|generation|psr).?type|technolog", table.header[at]):
+            if others or any(map(is_wind, names)):
+                return at
+        elif others > 1 and any(map(is_wind, names)) and 2 * others >= len(names) - 2:
+            return at
+    return None
+
+
+def wind_rows(types: Cells) -> Mask:
+    coded = types.cast(pa.string()).fill_null("").dictionary_encode()
+    return np.asarray(np.array([is_wind(name) for name in coded.dictionary.to_pylist()])[coded.indices.to_numpy()])
+
+
+def by_type(sites: Ints, names: list[str], types: Cells) -> tuple[Ints, list[str]]:
+    """Each type at each site as a site of its own."""
+    codes, kinds = site_codes(types)
+    labels = [f"{name} {kind}" if len(names) > 1 else kind for name in names for kind in kinds]
+    return sites.astype(np.int32) * len(kinds) + codes, labels

@@ -1,0 +1,49 @@
+"""Values that only another series, or the site's capacity, shows to be no readings."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from windlab.data.dataset import Dataset
+from windlab.data.reading.corrections import fix
+from windlab.data.reading.table import Log
+from windlab.text import counted, listing
+
+#: Turbines pass their rating by a few per cent, and never by half.
+_MOST_OF_CAPACITY = 1.5
+
+
+def without_calm_directions(data: Dataset, log: Log) -> Dataset:
+    """A calm is written as speed 0 and direction 0. Its speed counts, but it would pull directions towards north."""
+    changed, count = {}, 0
+    for (site, variable), values in data.readings.items():
+        if variable == "direction" and (site, "speed") in data.readings:
+            calm = (values == 0) & (data.readings[site, "speed"] == 0)
+            if calm.any():
+                changed[site, variable], count = np.where(calm, np.nan, values), count + int(calm.sum())
+    if not changed:
+        return data
+    log.note(f"{counted(count, 'calm')}, written as speed 0 and direction 0: the speed counts, the direction is a gap.")
+    return replace(data, readings={**data.readings, **changed})
+
+
+def without_impossible_power(data: Dataset, log: Log) -> Dataset:
+    """If much of a site's power is above its capacity, the capacity is more likely wrong than the readings."""
+    changed, count, doubted = {}, 0, []
+    for site in data.sites:
+        if site.capacity and (values := data.readings.get((site.name, "power"))) is not None:
+            beyond = np.abs(values) > _MOST_OF_CAPACITY * site.capacity
+            if beyond.sum() > 0.1 * np.count_nonzero(~np.isnan(values)):
+                doubted.append(site.name)
+            elif beyond.any():
+                changed[site.name, "power"], count = np.where(beyond, np.nan, values), count + int(beyond.sum())
+    if doubted:
+        log.note(
+            f"The power at {listing(doubted, 5)} is often far above the stated capacity, to which forecasts are held. "
+            f"Check {fix('capacity')} and {fix('units')}."
+        )
+    if not changed:
+        return data
+    sites = listing((site for site, _ in changed), 5)
+    log.note(f"{counted(count, 'impossible power reading')} at {sites}, far above the stated capacity, became gaps.")
+    return replace(data, readings={**data.readings, **changed})

@@ -1,0 +1,121 @@
+"""Naming the sites of files that name none, and telling whether two such files are one site."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import combinations
+from pathlib import PurePath
+
+from windlab.data.dataset import Dataset, Site
+from windlab.data.reading.corrections import fix
+from windlab.data.reading.table import Log
+from windlab.text import listing
+
+_PERIOD = re.compile(r"(?:^|[-_. ]+|(?<=[a-z]{3}))(?:19|20)\d\d(?:[-_.]?[01]\d(?:[-_.]?[0-3]\d)?)?(?!\d)")
+
+
+@dataclass(frozen=True)
+class Part:
+    """One table's data. A site that it does not name is called ""."""
+
+    data: Dataset
+    file: str
+    #: If the workbook has several.
+    sheet: str | None = None
+
+
+def name_sites(parts: list[Part], log: Log, separate: bool) -> list[Dataset]:
+    """Name nameless sites after their files. Files that never hold the same thing at the same time are one site."""
+    nameless = [part for part in parts if "" in part.data.site_names]
+    named = {site for part in parts for site in part.data.site_names} - {""}
+    labels = [_label(part) for part in nameless]
+    if separate:
+        paths = [PurePath(part.file) for part in nameless]
+        stems = [part.sheet or path.stem for part, path in zip(nameless, paths, strict=True)]
+        fuller = [
+            " ".join(filter(None, (it.parent.name, it.stem, part.sheet)))
+            for part, it in zip(nameless, paths, strict=True)
+        ]
+        labels = next((names for names in (labels, stems) if len(set(names)) == len(names)), fuller)
+    elif len(nameless) > 1 and not _any_differ(nameless):
+        labels = [labels[0]] * len(labels)
+        files = listing((part.data.name for part in nameless), 4)
+        log.note(f"{files} are taken as one site, '{labels[0]}'. If they are not, set {fix('separate_files')}.")
+    elif _labels_clash(nameless):
+        folders = [PurePath(part.file).parent.name for part in nameless]
+        # Either north/data.csv and south/data.csv; or 2001.csv and 2002.csv, which number sites and not years.
+        labels = folders if len(set(folders)) > 1 else [PurePath(part.file).stem for part in nameless]
+    names = {id(part): label for part, label in zip(nameless, labels, strict=True)}
+
+    tables = []
+    measuring = sorted(named | {names[id(part)] for part in nameless if part.data.variables()})
+    for part in parts:
+        data = part.data
+        if id(part) in names:  # a nameless file of forecasts serves every site
+            owners = [names[id(part)]] if data.variables() or not measuring else measuring
+            data = replace(
+                data,
+                sites=tuple(
+                    replace(data.sites[0], name=owner) if data.variables() else Site(owner) for owner in owners
+                ),
+                readings={
+                    (owner, variable): values for owner in owners for (_, variable), values in data.readings.items()
+                },
+            )
+        tables.append(data)
+    return tables
+
+
+def _label(part: Part) -> str:
+    stem = part.sheet or PurePath(part.file).stem
+    return _PERIOD.sub("", stem).strip("-_. ") or stem
+
+
+def _any_differ(parts: list[Part]) -> bool:
+    """Whether two overlap in time; or differ in name, and share some variables while each has others of its own."""
+    labels = defaultdict[frozenset[str], set[str]](set)
+    for part in parts:
+        labels[frozenset(part.data.variables())].add(_label(part))
+    for (ours, our_labels), (theirs, their_labels) in combinations(labels.items(), 2):
+        if ours & theirs and ours - theirs and theirs - ours and len(our_labels | their_labels) > 1:
+            return True
+    return any(_overlapping(parts))
+
+
+def _overlapping(parts: list[Part]) -> Iterator[tuple[Part, Part]]:
+    """Those that hold one variable over much of the same time. A shared day at the join does not count."""
+    running: list[Part] = []
+    for part in sorted(parts, key=lambda it: it.data.start):
+        data = part.data
+        running = [it for it in running if it.data.end > data.start]
+        for other in running:
+            shared = min(data.end, other.data.end) - data.start
+            shorter = min(data.end - data.start, other.data.end - other.data.start)
+            if data.readings.keys() & other.data.readings.keys() and shared > shorter / 2:
+                yield other, part
+        running.append(part)
+
+
+def _labels_clash(parts: list[Part]) -> bool:
+    """Whether two files that overlap would get one name."""
+    by_label = defaultdict[str, list[Part]](list)
+    for part in parts:
+        by_label[_label(part)].append(part)
+    return any(a.file != b.file for same in by_label.values() for a, b in _overlapping(same))
+
+
+def one_spelling(tables: list[Dataset]) -> list[Dataset]:
+    """Two systems encode an accent differently. A name keeps the form in which it came first."""
+    first: dict[str, str] = {}
+    spelt = []
+    for data in tables:
+        names = {name: first.setdefault(unicodedata.normalize("NFC", name), name) for name in data.site_names}
+        if any(name != same for name, same in names.items()):
+            sites = tuple(replace(site, name=names[site.name]) for site in data.sites)
+            data = replace(
+                data, sites=sites, readings={(names[key[0]], key[1]): it for key, it in data.readings.items()}
+            )
+        spelt.append(data)
+    return spelt

@@ -1,0 +1,81 @@
+"""Stretches of a record that lie far from the rest: named, before any memory is spent on the hole between."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from windlab.arrays import Floats, Ints, Mask
+from windlab.data.reading.cells.timestamps import DAY
+from windlab.data.reading.corrections import fix
+from windlab.data.reading.limits import MOST_EMPTY_STAMPS, MOST_EMPTY_VALUES
+from windlab.data.reading.series.step import moment
+from windlab.data.reading.table import Log
+from windlab.errors import InputError
+from windlab.text import counted
+
+#: A clock that loses its power starts again in January of one of these years.
+_RESET_YEARS = (1900, 1904, 1970, 1980, 1990, 2000)
+
+
+def near_the_rest(
+    starts: Floats, ends: Floats, rows: Ints, step: float, series: int, where: Callable[[int], str], log: Log
+) -> Mask:
+    """Which pieces of a record to keep: all but those of a reset clock. A piece is a row, or a whole file.
+
+    Args:
+        starts: Each piece's first time, in seconds.
+        ends: Its last.
+        rows: How many rows it has.
+        step: The record's, in seconds.
+        series: How many the time grid will hold.
+        where: Says where a piece is, such as 'on line 7'.
+        log: Gets a note for each far stretch that is set aside or kept.
+
+    Raises:
+        InputError: If the holes would take too much memory, or a year seems mistyped.
+    """
+    order = np.argsort(starts, kind="stable")
+    reach = np.maximum.accumulate(ends[order])
+    holes = starts[order][1:] - reach[:-1]
+    filled = float(reach[-1] - starts.min() - holes[holes > 30 * step].sum()) + step
+    cuts = (
+        np.flatnonzero((holes > max(filled, 30 * step)) & ((holes > 30 * DAY) | (holes > MOST_EMPTY_STAMPS * step))) + 1
+    )
+    keep = np.ones(len(starts), bool)
+    if not len(cuts):
+        return keep
+    stretches = np.split(order, cuts)
+    first, last = starts[order][np.append(0, cuts)], reach[np.append(cuts, len(order)) - 1]
+    sizes = np.array([rows[it].sum() for it in stretches])
+    reset = np.array([_was_reset(time, last[-1], size / sizes.sum()) for time, size in zip(first, sizes, strict=True)])
+    main = int(np.where(reset, -1, sizes).argmax())
+    empty = (last[~reset].max() - first[~reset].min() - (last - first)[~reset].sum()) / step
+    too_empty = (empty > MOST_EMPTY_STAMPS or empty * series > MOST_EMPTY_VALUES) and empty > 10 * filled / step
+
+    distances = np.maximum(first - last[main], first[main] - last)
+    for place, at in enumerate(it for it in np.argsort(-distances) if it != main):
+        size, many = int(sizes[at]), sizes[at] > 1
+        which = f"{counted(size, 'row')}, from {moment(first[at])}" if many else f"The time {moment(first[at])}"
+        cause = f"{which} {where(int(stretches[at][0]))}{', lie' if many else ' lies'} {distances[at] / DAY:,.0f} days"
+        cause, leave_out = f"{cause} from the rest.", fix("first_time" if at < main else "last_time")
+        if reset[at]:
+            keep[stretches[at]] = False
+            log.note(f"{cause} That is where a reset clock starts, so {'they were' if many else 'it was'} set aside.")
+        elif distances[at] > 300 * DAY and size <= max(3, sizes.sum() // 1000):
+            raise InputError(f"{cause} Is its year mistyped? Correct it, or leave it out with {leave_out}.")
+        elif too_empty:
+            raise InputError(
+                f"{cause} The time grid would need {empty:,.0f} empty steps for {series:,} series; the limits for "
+                "holes "
+                f"are {MOST_EMPTY_STAMPS:,} steps and {MOST_EMPTY_VALUES:,} values. Load one stretch, with {leave_out}."
+            )
+        elif place < 3:
+            log.note(f"{cause} The time between is a gap. If the dates are wrong, leave them out with {leave_out}.")
+    return keep
+
+
+def _was_reset(start: float, latest: float, share: float) -> bool:
+    """Real records can begin in 2000 too, so there it must be the smaller part."""
+    began = moment(start + DAY)  # a zone west of Greenwich shows the evening before
+    likely = began.year in _RESET_YEARS and began.month == 1 and (began.year == 1970 or (began.day < 8 and share < 0.5))
+    return likely and latest - start > 5 * 365 * DAY

@@ -1,0 +1,172 @@
+"""A record's step, also where it is sparse, changes its step midway, or has special reports between routine ones."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from windlab.arrays import Floats, Mask, runs
+from windlab.data.reading.cells.timestamps import DAY
+from windlab.data.reading.columns.times import no_fixed_step
+from windlab.data.reading.table import Log
+from windlab.errors import InputError
+from windlab.text import counted, duration
+
+_USUAL_STEPS = np.array([1, 2, 5, 10, 15, 20, 30, 60, 120, 300, 600, 900, 1200, 1800, 3600, 7200, 10800, 21600, DAY])
+#: So many equal gaps in a row are a logger's setting, and no chance.
+_STEADY = 12
+
+
+def moment(seconds: float) -> pd.Timestamp:
+    return pd.Timestamp(np.datetime64(round(seconds * 1000), "ms")).as_unit("us")
+
+
+def span(seconds: float) -> pd.Timedelta:
+    return pd.Timedelta(milliseconds=round(seconds * 1000)).as_unit("us")
+
+
+@dataclass(frozen=True)
+class Spacing:
+    step: float
+    #: Where in each step the stamps fall, in seconds.
+    phase: float
+    #: The least share of the rows that must lie on the grid.
+    least_share: float = 0.6
+    #: If the step changes: the step at which each row was logged.
+    logged_at: Floats | None = None
+    #: Rows that keep the step, but out of phase. They go to the next stamp, never the one before.
+    shifted: Mask | None = None
+
+
+def find_spacing(times: Floats, new_site: Mask, step: float, given: bool, log: Log) -> Spacing:
+    """`times` are in order within each site. `new_site` marks where the next begins, as `np.diff(times)` counts.
+
+    `step` is the commonest, or the one that the user has `given`.
+    """
+    gaps = np.diff(times)
+    gaps[new_site] = np.nan
+    phase = _phase(times, step)
+    odd = np.count_nonzero(np.abs(gaps - step) > 1e-3)
+    if not odd:
+        return Spacing(step, phase)
+    if odd >= _STEADY and (changing := _changing_step(times, gaps, step, given, log)):
+        return changing
+    offsets = np.round(times % step, 3)
+    on_grid = np.count_nonzero(offsets == phase) / len(times)
+    if on_grid == 1 or given:
+        return Spacing(step, phase)
+    if shifting := _shifting_phase(times, gaps, offsets, step, log):
+        return shifting
+    phases, counts = np.unique(offsets, return_counts=True)
+    second, first = np.sort(np.append(counts, 0))[-2:]
+    if first > 0.3 * len(times) and first > 3 * second and first * step > 0.6 * np.nansum(gaps):
+        return Spacing(step, float(phases[counts.argmax()]), least_share=0.3)  # routine reports, and others between
+    if first < 0.9 * len(times) and (finer := _sparse_step(gaps, step, log)):
+        return Spacing(finer, _phase(times, finer))
+    return Spacing(step, phase)
+
+
+def commonest_step(gaps: Floats) -> float:
+    gaps = gaps if gaps.min(initial=1) > 2e-3 else gaps[gaps > 2e-3]
+    gaps = np.round(gaps[:: len(gaps) // 200_000 + 1], 3)
+    if not len(gaps):
+        raise InputError("It has only one time stamp for each site, which is no time series.")
+    for period, least, most in (("monthly", 28, 31.1), ("quarterly", 89, 92.1), ("yearly", 365, 366.1)):
+        within = gaps[(gaps > (least - 0.1) * DAY) & (gaps < most * DAY)]
+        if len(within) > 0.7 * len(gaps) and (np.ptp(within) > DAY / 2 or len(gaps) < 3):
+            raise InputError(no_fixed_step(period))
+    values, counts = np.unique(gaps, return_counts=True)
+    commonest = float(values[counts.argmax()])
+    if counts.max() > 0.8 * len(gaps):
+        return commonest
+    near = np.array([np.count_nonzero(np.abs(gaps - usual) <= 0.15 * usual) for usual in _USUAL_STEPS])
+    return float(_USUAL_STEPS[near.argmax()]) if near.max() >= counts.max() else commonest
+
+
+def _phase(seconds: Floats, step: float) -> float:
+    """Where in each step the stamps fall: at minute 30, say. Stamps that wander settle on the nearest round time."""
+    offsets = np.round(seconds[:: max(1, len(seconds) // 50_000)] % step, 3)
+    values, counts = np.unique(offsets, return_counts=True)
+    if counts.max() > 0.5 * len(offsets):
+        return float(values[counts.argmax()])
+    centre = np.angle(np.exp(2j * np.pi * offsets / step).mean()) / (2 * np.pi) * step
+    return float(0 if abs(centre) < 0.15 * step else values[counts.argmax()])
+
+
+def _changing_step(times: Floats, gaps: Floats, usual: float, given: bool, log: Log) -> Spacing | None:
+    """If stretches were logged at different steps: the step that covers the most time, or a multiple of them all."""
+    firsts, lasts = runs(np.abs(np.diff(gaps)) < 1e-3)
+    steady = (lasts - firsts >= _STEADY) & (gaps[firsts] > 2e-3)
+    firsts, lasts = firsts[steady], lasts[steady] + 1
+    own = np.round(gaps[firsts], 3)
+    steps = np.unique(own)
+    if not len(steps) or len(steps) > 4 or (given and steps[0] >= usual) or (not given and len(steps) < 2):
+        return None
+    covered = np.array([(lasts - firsts)[own == step].sum() * step for step in steps])
+    step = usual if given else float(steps[covered.argmax()])
+    if not given and any(max(it, step) % min(it, step) for it in steps[covered > 0.1 * covered.sum()]):
+        step = float(np.lcm.reduce(np.round(steps * 1000).astype(np.int64))) / 1000
+    logged_at = np.full(len(times), np.nan)
+    for first, last, its in zip(firsts, lasts, own, strict=True):
+        logged_at[first + 1 : last + 1] = its
+    logged_at[1:][np.abs(gaps - steps[0]) < 1e-3] = steps[0]  # between holes, too short a stretch to count as steady
+    logged_at = pd.Series(logged_at).ffill().bfill().to_numpy()
+    every = duration(span(step))
+    if len(steps) > 1:
+        change = int(np.flatnonzero(own != own[0])[0])
+        before, after = (duration(span(it)) for it in own[[0, change]])
+        fates = [f"finer rows are averaged to {every}"] * int(steps[0] < step)
+        fates += [f"the coarser stretch has gaps at {every}"] * int(steps[-1] > step)
+        log.note(
+            f"The step changes from {before} to {after} at {moment(times[firsts[change]])}; {' and '.join(fates)}."
+        )
+    else:
+        log.note(f"The rows are averaged from {duration(span(steps[0]))} to {every}.")
+    as_logged = times[logged_at == step]
+    return Spacing(step, _phase(as_logged, step) if len(as_logged) else times[0] % steps[0], logged_at=logged_at)
+
+
+def _shifting_phase(times: Floats, gaps: Floats, offsets: Floats, step: float, log: Log) -> Spacing | None:
+    """A record that keeps its step but not its phase: the clocks changed, or the logger was restarted."""
+    even = np.abs(gaps - step) < 1e-3
+    if np.count_nonzero(even) < 0.7 * len(gaps):
+        return None
+    steady = np.append(even, False) | np.append(False, even)
+    phases, counts = np.unique(offsets[steady], return_counts=True)
+    main = phases[counts.argmax()]
+    apart = np.abs((phases - main + step / 2) % step - step / 2)
+    real = (phases == main) | ((apart > 0.25 * step) & ((counts >= _STEADY) | (apart == 3600)))
+    if not 1 < np.count_nonzero(real) <= 12:
+        return None
+    phases, kept = phases[real], np.isin(offsets, phases[real])
+
+    def cost(phase: float) -> tuple[int, float]:
+        """Rows lost to a shared stamp, then the delay in all."""
+        late = (phase - offsets[kept]) % step
+        lost = np.count_nonzero(np.abs(np.diff(times[kept] + late)) < 1e-3) if 3600 in apart[real] else 0
+        return int(lost), float(late.sum())
+
+    phase = float(min(phases, key=cost))
+    shifted = kept & (offsets != phase)
+    late, first = duration(span(float(((phase - offsets[shifted]) % step).max()))), moment(times[shifted.argmax()])
+    log.note(
+        "The stamps keep their step but shift, as when the clocks change. Moved "
+        f"{counted(int(shifted.sum()), 'stamp')}, "
+        f"from {first} on, up to {late} later onto one grid."
+    )
+    return Spacing(step, phase, shifted=shifted)
+
+
+def _sparse_step(gaps: Floats, commonest: float, log: Log) -> float | None:
+    """The longest usual step on which nearly all stamps lie, if they fill a twentieth of it or more."""
+    gaps = np.round(gaps[gaps > 2e-3], 3)
+    for step in _USUAL_STEPS[commonest > _USUAL_STEPS][::-1]:
+        if np.mean(gaps % step == 0) > 0.98:
+            if np.median(gaps) > 15 * step:
+                return None
+            filled = len(gaps) * step / gaps.sum()
+            log.note(
+                f"The record is sparse: its stamps lie on a {duration(span(step))} grid, and fill {filled:.0%} of it."
+            )
+            return float(step)
+    return None

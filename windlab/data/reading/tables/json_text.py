@@ -1,0 +1,103 @@
+"""JSON as a table: Open-Meteo's reply for one place or several, a list of records, or an object of lists."""
+
+import json
+from collections.abc import Iterator
+from mmap import mmap
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from windlab.data.reading.limits import LARGEST_JSON
+from windlab.data.reading.table import Cells, Log, NotWindDataError, Table
+from windlab.data.reading.tables.typed import Column, cell_text, table_of
+from windlab.errors import InputError
+
+Columns = dict[str, list[Any]]
+_BLOCKS = ("minutely_15", "hourly", "daily")
+_DEEPEST = 4
+
+
+def json_table(name: str, content: bytes | mmap, log: Log) -> Table:
+    if len(content) > LARGEST_JSON:
+        raise InputError(
+            f"It has {len(content) / 1e6:,.0f} MB of JSON; the limit is {LARGEST_JSON / 1e6:g} MB. Export it as CSV."
+        )
+    try:
+        found = json.loads(content[:])
+    except (ValueError, RecursionError) as error:
+        raise NotWindDataError(f"It is damaged or cut-off JSON ({str(error)[:80]}). Download it again.") from None
+    if isinstance(found, dict) and found.get("error") is True:
+        raise NotWindDataError(f"It is a service's error message: {str(found.get('reason'))[:200]}")
+    places = found if isinstance(found, list) else [found]
+    block = next((it for it in _BLOCKS if all(_has_block(place, it) for place in places)), None)
+    columns = _open_meteo(places, block, log) if block else max(_tables_in(found), key=_size, default={})
+    if len(columns) < 2:
+        raise NotWindDataError("It is JSON with no table in it. Export it as CSV, text, xlsx or Parquet.")
+    return table_of(name, {column: _column(values) for column, values in columns.items()})
+
+
+def _has_block(place: Any, block: str) -> bool:
+    return isinstance(place, dict) and isinstance(place.get(block), dict) and _are_columns(place[block])
+
+
+def _are_columns(found: dict[str, Any]) -> bool:
+    return all(isinstance(it, list) for it in found.values()) and len(set(map(len, found.values()))) == 1
+
+
+def _open_meteo(places: list[dict[str, Any]], block: str, log: Log) -> Columns:
+    """A row for each place and time. Units go into the names, as in the service's own CSV."""
+    tables = []
+    for place in places:
+        units = place.get(f"{block}_units")
+        units = units if isinstance(units, dict) else {}
+        rows, ahead = len(next(iter(place[block].values()))), place.get("utc_offset_seconds")
+        table = {
+            f"{key} ({units[key]})" if key != "time" and key in units else key: it for key, it in place[block].items()
+        }
+        if isinstance(ahead, int) and ahead and "time" in table:  # the service keeps one offset throughout
+            offset = f"{'+' if ahead > 0 else '-'}{abs(ahead) // 3600:02}:{abs(ahead) % 3600 // 60:02}"
+            table["time"] = [it + offset if isinstance(it, str) and "T" in it else it for it in table["time"]]
+        tables.append({key: [place[key]] * rows for key in ("latitude", "longitude") if key in place} | table)
+    log.note("Read as a reply from Open-Meteo.com (CC BY 4.0). Its values come from a weather model.")
+    names = dict.fromkeys(name for table in tables for name in table)
+    return {name: [it for table in tables for it in table.get(name) or [None] * _rows(table)] for name in names}
+
+
+def _tables_in(found: Any, depth: int = 0) -> Iterator[Columns]:
+    if isinstance(found, list) and len(found) > 1 and all(isinstance(it, dict) for it in found):
+        records = list(map(_flat, found))
+        names = dict.fromkeys(name for record in records[:1000] for name in record)
+        yield {name: [record.get(name) for record in records] for name in list(names)[:1000]}
+    elif isinstance(found, dict) and found and _are_columns(found) and len(found) > 1:
+        yield found
+    elif isinstance(found, dict) and depth < _DEEPEST:
+        for inner in found.values():
+            yield from _tables_in(inner, depth + 1)
+
+
+def _flat(record: dict[str, Any]) -> dict[str, Any]:
+    """{"wind": {"speed": 5}} as {"wind speed": 5}."""
+    return {
+        f"{key} {inner}".strip(): value
+        for key, item in record.items()
+        for inner, value in (item.items() if isinstance(item, dict) else [("", item)])
+    }
+
+
+def _rows(table: Columns) -> int:
+    return len(next(iter(table.values()), []))
+
+
+def _size(table: Columns) -> int:
+    return len(table) * _rows(table)
+
+
+def _column(values: list[Any]) -> Column:
+    def cells(rows: int | None) -> Cells:
+        some = values[:rows]
+        if set(map(type, some)) <= {float, type(None)}:
+            return pa.array(np.array(some, dtype=np.float64), from_pandas=True)
+        return pa.array([cell_text(it).encode(errors="replace") for it in some], pa.string())
+
+    return cells
