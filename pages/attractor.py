@@ -1,6 +1,5 @@
 """The weather's attractor, and forecasts from the moments on it that lie nearest to the present."""
 
-import pandas as pd
 import streamlit as st
 
 from windlab import Analog, Inputs, Persistence, Reference
@@ -9,7 +8,7 @@ from windlab.models.presets import PAPER_ANALOG
 from windlab.settings import Spec
 from windlab.text import duration
 from windlab.ui import frame
-from windlab.ui.state import cache
+from windlab.ui.state import cache, links
 from windlab.ui.state.selection import chosen_sites
 from windlab.ui.views import attractor as views
 from windlab.ui.widgets import controls, layout, scoreboard
@@ -18,14 +17,15 @@ from windlab.ui.widgets.share import share_button
 from windlab.ui.widgets.site_grid import site_grid
 
 MAIN_SLIDERS = ("window", "components", "neighbours", "orbit")
-SYSTEMS = {"wind": "The data chosen above", "sine": "A sine wave", "lorenz": "The Lorenz system"}
+SYSTEMS = {"wind": "Wind data", "sine": "A sine wave", "lorenz": "The Lorenz system"}
 
 frame.open_page()
 with layout.explaining_errors():
     with st.sidebar:
-        data = choose_data()
         system = controls.one_of("system", Spec("Show", "Two textbook systems, for comparison."), "wind", SYSTEMS)
+        of_reservoir = views.portrait_of() == "reservoir"
         if system == "wind":
+            data = choose_data()
             spec = Spec("Use other sites too", "Describe the weather by the grid's input sites, not the target alone.")
             others = len(data.sites) > 1 and controls.toggle("analog_sites", spec, False)
             site_grid(data, target_only=not others)
@@ -34,22 +34,23 @@ with layout.explaining_errors():
         else:
             data = SAMPLES["sine-wave" if system == "sine" else system]()
             target, sites = data.name, (data.name,)
+        task = views.task_panel(data, target, sites, Analog.usual_step)
         with st.expander("Direction, offset and blend"):
             settings = {
                 name: controls.control(Analog, name) for name in Analog.model_fields if name not in MAIN_SLIDERS
             }
-        with st.expander("Test period and time step"):
-            task = views.task_panel(data, target, sites, Analog.usual_step)
         controls.preset_buttons(
             ("Paper's settings", "The reference case of Skittides and Früh.", [PAPER_ANALOG]),
             ("Defaults", "Return to windlab's defaults.", [Analog()]),
         )
 
     share = layout.title("Has the weather been here before?")
-    st.markdown(
-        "Find the past moments that most resemble now, and forecast what happened after them: an *analog* forecast. "
-        f"The scores cover {len(task.lead)} steps of {duration(pd.Timedelta(task.step or data.step))}."
-    )
+    if of_reservoir:
+        driven = views.reservoir_view(data, task)
+        with share:
+            share_button(data, driven.model, driven.task, driven.problem.inputs)
+        links.write()
+        st.stop()
     for column, name in zip(st.columns(4, gap="medium"), MAIN_SLIDERS, strict=True):
         with column:
             settings[name] = controls.control(Analog, name)
@@ -57,15 +58,15 @@ with layout.explaining_errors():
     result, *baselines = (cache.backtest(data, it, task, Inputs()) for it in (model, Persistence(), Reference()))
     with share:
         share_button(data, model, task, Inputs())
-    scoreboard.index_scoreboard(result, reference=baselines[1])
-    scoreboard.warnings(result.warnings)
-
+    with st.container(gap="xxsmall"):
+        layout.answer(views.answer(result, reference=baselines[1]))
+        scoreboard.warnings(result.warnings)
     attractor = cache.attractor(result)
-    titles = ["Portrait and forecast", "Components", "Errors", "Sensitivity"]
-    portrait, components, errors, sensitivity = controls.tabs("attractor_tab", titles)
-    if portrait.open:
-        with portrait:
-            views.portrait_view(result, attractor)
+    views.portrait_view(result, attractor)
+
+    scoreboard.index_scoreboard(result, reference=baselines[1])
+    titles = ["How to read it", "Components", "Errors", "Sensitivity"]
+    reading, components, errors, sensitivity = controls.tabs("attractor_tab", titles)
     if components.open:
         with components:
             views.components_view(attractor)
@@ -75,10 +76,11 @@ with layout.explaining_errors():
     if sensitivity.open:
         with sensitivity:
             views.sensitivity_view(result, attractor, reference=baselines[1])
-
-    step = result.problem.data.step
-    st.caption(
-        f"Each dot sums up {duration(model.window * step)} of readings in a few numbers, its principal components, so "
-        "similar weather lies close together. The dots trace out the *attractor*. Nearness counts in all the kept "
-        "components, so neighbours can look far apart in two of them. The method is Skittides and Früh's (2014)."
+    reading.markdown(
+        f"Each dot sums up {duration(model.window * result.problem.data.step)} of readings in a few numbers, its "
+        "principal components, so similar weather lies close together. The path that the weather takes among them "
+        "traces out its *attractor*. An *analog* forecast finds the past moments nearest to now, and says what "
+        "happened "
+        "after them. Nearness counts in all the kept components, so neighbours can look far apart in two of them. The "
+        "method is Skittides and Früh's (2014)."
     )

@@ -1,7 +1,5 @@
 """Liu et al.'s clustered ESN, stage by stage."""
 
-from functools import partial
-
 import streamlit as st
 
 from windlab import Inputs
@@ -10,10 +8,10 @@ from windlab.evaluation.task import Task
 from windlab.studies.clustered_steps import HORIZON
 from windlab.text import LOOKS_AHEAD, SIMULATED
 from windlab.ui import frame
-from windlab.ui.state import cache
+from windlab.ui.state import cache, links
 from windlab.ui.state.selection import chosen_sites
 from windlab.ui.views import clusters as views
-from windlab.ui.views.clusters_ablation import ablation_view
+from windlab.ui.views.clusters_ablation import DECISIVE, Ablation
 from windlab.ui.widgets import controls, layout, panels, scoreboard
 from windlab.ui.widgets.data_choice import choose_data
 from windlab.ui.widgets.share import share_button
@@ -43,18 +41,24 @@ with layout.explaining_errors():
 
     task = Task(target=target, variable=variable, sites=[target], lead=leads_for(HORIZON, data.step), folds=2)
     problem = cache.problem(data, task, inputs)
+    stages = Ablation(model, task, problem, views.moments(problem, model)[1])
+    stages.score(DECISIVE)
+    scoreboard.warnings([SIMULATED] * data.simulated + [LOOKS_AHEAD] * stages.looks_ahead)
+
+    st.subheader("How one forecast is made", anchor=False)
     text, slider = st.columns(2, gap="large", vertical_alignment="center")
     text.markdown(
         "Liu and others split the series into bands. For each, they train a network only on past moments like the "
-        "present one. One forecast is mostly luck: the last tab scores thousands, and answers the question."
+        "present one. One forecast is mostly luck, so the bars above score thousands, four hours ahead."
     )
     with slider:
         row = views.moment_slider(problem, model)
     with share:
         onward = task.replace(folds=None, test_from=problem.data.times[row])
         share_button(data, model, onward, inputs, "It goes on from Now to the end of the record, and takes a while.")
+    links.write()
     with st.container(gap="xxsmall"):
         made = views.live_forecast(model, problem, row)
-        views.scores(made)
-        scoreboard.warnings([SIMULATED] * data.simulated + [LOOKS_AHEAD] * made.looks_ahead)
-    layout.lazy_tabs("clusters_tab", VIEWS | {"What each stage adds": partial(ablation_view, task=task)}, made)
+    layout.lazy_tabs("clusters_tab", VIEWS | {"What each stage adds": lambda _: stages.table_view()}, made)
+    views.scores(made)
+    stages.score(stages.steps)

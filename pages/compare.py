@@ -9,8 +9,9 @@ from windlab.studies.comparison import FOLDS, usual_leads
 from windlab.text import listing
 from windlab.ui import frame
 from windlab.ui.state.selection import chosen_sites
-from windlab.ui.views import compare as views
-from windlab.ui.views.vendor_upload import leads_to_compare, vendor_choice
+from windlab.ui.views.compare import models as views
+from windlab.ui.views.compare.reservoir_vs_mlp import reservoir_vs_mlp_section
+from windlab.ui.views.compare.vendor_upload import leads_to_compare, vendor_choice
 from windlab.ui.widgets import controls, layout, panels
 from windlab.ui.widgets.data_choice import choose_data
 from windlab.ui.widgets.markdown import escaped
@@ -38,7 +39,7 @@ with layout.explaining_errors():
         if not has_plant(data):
             with st.sidebar:
                 site_grid(data, target_only=True)
-        if first := views.reservoir_vs_mlp_section(data, chosen_sites(data)[0]):
+        if first := reservoir_vs_mlp_section(data, chosen_sites(data)[0]):
             with share:
                 about = "It is the reservoir's, with the first seed. Its MAE over the capacity is the NMAE."
                 share_button(data, first.model, first.task, Inputs(), about)
@@ -47,13 +48,14 @@ with layout.explaining_errors():
             tuned = controls.toggle("tuned", TUNED, False)
             names = views.model_choice(tuned)
             site_grid(data)
-            with st.expander("Period and variable to forecast"):
-                task = panels.task_panel(data, "compare_folds", FOLDS)
+            what = panels.what_to_forecast(data)
+            with st.expander("Period, time step and folds"):
+                task = panels.task_panel(data, what, "compare_folds", FOLDS)
             vendor, trouble = vendor_choice(data, task)
         with st.container():
             if trouble:
                 st.error(escaped(trouble), icon=":material/error:")
-            leads = leads_to_compare(vendor) if vendor else usual_leads(data, task)
+            leads = leads_to_compare(vendor) if vendor else views.with_chosen_lead(usual_leads(data, task))
             comparison = views.compared(data, task.replace(lead=leads), names, tuned, vendor)
             if vendor:
                 st.caption(escaped(f"{vendor.in_words()} Every model is scored on those times only."))

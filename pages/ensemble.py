@@ -3,10 +3,11 @@
 import streamlit as st
 
 from windlab import ESN, Ensemble, Inputs
+from windlab.models.ensemble import FUSION_SETTINGS
 from windlab.models.presets import PAPER_ENSEMBLE
 from windlab.ui import frame
-from windlab.ui.state import cache
-from windlab.ui.state.ensemble_cache import ensemble_view
+from windlab.ui.state import cache, links, visitor
+from windlab.ui.state.ensemble_cache import ensemble_fans, ensemble_view
 from windlab.ui.views import ensemble as views
 from windlab.ui.widgets import controls, layout, panels, scoreboard
 from windlab.ui.widgets.data_choice import choose_data
@@ -15,7 +16,7 @@ from windlab.ui.widgets.site_grid import site_grid
 
 TASKS = {"short": "Short-term", "day": "Day-ahead power"}
 TASK_HELP = "Short-term: from measurements, with the Forecast page's settings. Day-ahead: from weather forecasts."
-MAIN_CONTROLS = ("windows", "reservoirs", "fusion", "best")
+MAIN_CONTROLS = ("windows", "reservoirs", "input_scale")
 VIEWS = {
     "Members and bands": views.members_view,
     "Fusion": views.fusion_view,
@@ -25,6 +26,7 @@ VIEWS = {
 }
 
 frame.open_page()
+moved = visitor.control_moved()
 share = layout.title("Do many networks know how sure to be?")
 with layout.explaining_errors():
     with st.sidebar:
@@ -41,23 +43,37 @@ with layout.explaining_errors():
             task, inputs = views.day_ahead_task(data), Inputs(source="weather")
             with st.expander("Size, ridge and the rest"):
                 esn = ESN(**panels.network_panel())
-        with st.expander("Spectral radius, leak rate and input scale"):
-            esn = esn.replace(**{name: controls.control(ESN, name) for name in panels.MAIN_SLIDERS})
-        settings = {"samples": controls.control(Ensemble, "samples")}
+        with st.expander("Spectral radius and leak rate"):
+            esn = esn.replace(**{name: controls.control(ESN, name) for name in ("spectral_radius", "leak_rate")})
+        with st.expander("Fusion"):
+            settings = {name: controls.control(Ensemble, name) for name in FUSION_SETTINGS}
         about = "The 500 members of Al-Dahidi and others. They take a few seconds for the day-ahead task."
         controls.preset_buttons(
             ("Paper's ensemble", about, [PAPER_ENSEMBLE]),
             ("Default ensemble", "Return to windlab's defaults.", [Ensemble()]),
         )
 
-    for column, name in zip(st.columns(4, gap="medium"), MAIN_CONTROLS, strict=True):
+    *columns, moment = st.columns(4, gap="medium")
+    for column, name in zip(columns, MAIN_CONTROLS, strict=True):
         with column:
             settings[name] = controls.control(Ensemble, name)
-    model = Ensemble(**dict(esn), **settings)
+    model = Ensemble(**dict(esn) | settings)
     with share:
         share_button(data, model, task, inputs)
+    problem = cache.problem(data, task, inputs)
+    with st.container(gap="xsmall"):
+        views.fan_view(ensemble_fans(model, problem), model.looks_ahead(inputs), moment)
+    first_test = f"{problem.data.times[problem.training_rows]:%d %b %Y}"
+    st.caption(
+        f"These learnt only from the days before {first_test}, and so did their band. Below is the whole period."
+    )
+    links.write()
+
+    if cache.put_off(moved):
+        st.stop()
+    cache.pause(0.3 * moved)
     with st.container():
-        view = ensemble_view(model, task, cache.problem(data, task, inputs))
+        view = ensemble_view(model, task, problem)
         scoreboard.scoreboard(view.result)
     with st.container(gap="xxsmall"):
         st.markdown(views.coverage_sentence(view))

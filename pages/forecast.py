@@ -24,7 +24,9 @@ from windlab.ui.widgets.markdown import escaped, gain_sentence
 from windlab.ui.widgets.share import share_button
 
 VIEW_ROWS, CHART_HEIGHT = 120, 270
-TABS = ["Against the baselines", "Next hours", "Weather crossing the grid", "Radius against leak rate"]
+TABS = {1: "Against the baselines", 3: "Weather crossing the grid", 4: "Radius against leak rate"}
+SHOWN = {"past": "Test on the past", "next": "Next hours"}
+SHOWN_HELP = "Score the network on wind that it has not seen, or forecast past the end of the record."
 
 frame.open_page()
 moved = visitor.control_moved()
@@ -38,10 +40,20 @@ with layout.explaining_errors():
         task, inputs, esn = panels.experiment_panels(data, inputs_open=False)
 
     heading, switch, share = st.columns([17, 8, 4], vertical_alignment="center")
-    heading.title("Can an echo state network forecast the wind?", anchor=False)
     with switch:
-        inputs = inputs.replace(source=source, look_ahead=controls.control(Inputs, "look_ahead"))
-    task, esn, (under_lead, *under_sliders) = panels.main_sliders(data, task, esn)
+        ahead = controls.switch("show", "Show", SHOWN, SHOWN_HELP, label_visibility="collapsed") == "next"
+    question = "What will the next hours bring?" if ahead else "Can an echo state network forecast the wind?"
+    heading.title(question, anchor=False)
+    task, esn, (under_lead, *under_sliders) = panels.main_sliders(data, task, esn, with_lead=not ahead)
+    inputs = inputs.replace(source=source)
+    if ahead:
+        next_hours_view(data, esn, task, inputs, under_lead)
+        with share:
+            share_button(data, esn, task, inputs, "The files are of the test on the past.")
+        links.write()
+        st.stop()
+    with st.sidebar:
+        inputs = inputs.replace(look_ahead=controls.control(Inputs, "look_ahead"))
     curves = {
         name: column.container(key=f"curve_{name}", gap=None)
         for name, column in zip(panels.MAIN_SLIDERS, under_sliders, strict=True)
@@ -55,10 +67,10 @@ with layout.explaining_errors():
         scored_before = before and picker.in_sector(before, sector)
     with st.container(gap="xsmall"):
         scoreboard.scoreboard(scored, scored_before)
-        st.markdown(gain_sentence(scored, f", in {SECTORS[sector]} wind" if sector in SECTORS else ""))
+        layout.answer(gain_sentence(scored, f", in {SECTORS[sector]} wind" if sector in SECTORS else ""))
         with st.container(gap="xxsmall"):
             scoreboard.warnings(scored.warnings)
-        network, chart = (column.container(gap=None) for column in st.columns([1, 3], gap="medium"))
+        network, chart = (column.container(gap=None) for column in layout.picture().columns([1, 3], gap="medium"))
     tested, first_view = valid_rows(problem, task.lead[0], VIEW_ROWS)
     with chart:
         draw = partial(forecast_chart, result, height=CHART_HEIGHT, before=before)
@@ -71,7 +83,7 @@ with layout.explaining_errors():
         share_button(data, esn, task, inputs, "The files cover every wind direction." * (sector in SECTORS))
     with st.container():
         pins.pinned_runs(scored, sector)
-    tabs = controls.tabs("forecast_tab", TABS)
+    tabs = controls.tabs("forecast_tab", list(TABS.values()), list(TABS))
     st.caption(
         f"{counted(len(result.prediction.inputs), 'input')}, {esn.units} units, and "
         f"{counted(int(scored.scores.count.sum()), 'forecast')} scored in {counted(len(problem.splits), 'fold')}. "
@@ -82,12 +94,14 @@ with layout.explaining_errors():
     # The rest follows, unless the visitor moves on.
     views = (
         partial(baselines_view, data, result, sector),
-        partial(next_hours_view, data, esn, task, inputs),
         partial(crossing_view, result, chosen_sites(data)[2]),
         partial(response.map_view, esn, problem),
     )
     tab, view = next(pair for pair in zip(tabs, views, strict=True) if pair[0].open)
     steps = [partial(response.curves, esn, problem, curves), partial(layout.inside, tab, view)]
+    if cache.put_off(moved):
+        curves["leak_rate"].caption("The server is busy: the curves follow when you pause.")
+        st.stop()
     cache.pause(0.3 if moved else 0)
     picker.update_worths(data, result, sector)
     for step in steps if tab is tabs[0] else reversed(steps):  # a tab that was opened is being waited for

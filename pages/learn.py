@@ -8,21 +8,21 @@ from windlab.reservoir import plain
 from windlab.ui import frame
 from windlab.ui.state import links, navigation
 from windlab.ui.views.learn import LESSONS, start
+from windlab.ui.widgets import layout
 
 frame.open_page()
 st.title("Seven things to try, in five minutes each", anchor=False)
-st.markdown(
-    "Guess the answer first. **Try it** sets up the page, in place of your present settings, and repeats the steps at "
-    "its top. *Persistence* forecasts no change; *gain* is the share of its error that a model removes. "
-    "Below the lessons is [the network's code](#code)."
+layout.answer(
+    "Guess first, then **Try it**: that sets up a page, in place of your settings. *Persistence* forecasts no change; "
+    "*gain* is the share of its error that a model removes. Below is [the network's code](#code)."
 )
-with st.grid(3, min_column_width=300):
+with layout.picture(), st.grid(4, min_column_width=260, gap="xsmall"):
     for number, lesson in enumerate(LESSONS, 1):
         with st.container(border=True, height="stretch", vertical_alignment="distribute"):
             with st.container(gap="xsmall"):
                 st.subheader(f"{number}. {lesson.title}", anchor=False)
-                st.markdown(lesson.question)
-                st.caption(f"{lesson.move} {lesson.look_for}")
+                st.markdown(f":blue[{lesson.question}]")
+                st.markdown(f"{lesson.move} {lesson.look_for}")
             with st.container(horizontal=True):
                 if st.button("Try it", key=f"lesson_{number}", type="primary", help="Open the page, ready to go."):
                     query = {name: [value] for name, value in start(lesson).items()}

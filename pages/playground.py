@@ -37,7 +37,7 @@ with layout.explaining_errors():
 
     result = views.free_run(data or signal, FreeRun(**settings), wind)
     views.verdict(result)
-    in_time, as_portrait = st.columns([3, 2])
+    in_time, as_portrait = layout.picture().columns([3, 2])
     with in_time:
         charts.show(time_chart(result), "free_time", "The true and the generated signal in time")
     with as_portrait:

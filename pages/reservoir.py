@@ -34,6 +34,8 @@ with layout.explaining_errors():
         share_button(data, esn, task, inputs)
     network = ReservoirDiagnostics(cache.backtest(data, esn, task, inputs), esn)
     with st.container(gap="xxsmall"):
-        views.equation(network)
+        layout.answer(views.answer(network))
         scoreboard.warnings(network.result.warnings)
-    layout.lazy_tabs("reservoir_tab", VIEWS, network)
+    with layout.picture():
+        layout.lazy_tabs("reservoir_tab", VIEWS, network)
+    views.equation(network)

@@ -40,16 +40,18 @@ with layout.explaining_errors():
         )
 
     share = layout.title("Which inputs help?")
-    st.markdown(
-        "De Jong's thesis tried variables, neighbouring sites and wavelet bands as inputs to an echo state network. "
-        f"This is the same experiment at {escaped(target)}, one step ahead."
-    )
     progress, results = st.container(), st.empty()  # the last study's results go while this one runs
     with progress:
         if quick:
-            study = study_progress.quick_study(data, task, plan)
+            study = study_progress.quick_study(data, task, plan, views.at_a_glance)
         else:
-            study = study_progress.full_study(data, task, plan, views.preview)
+            study = study_progress.full_study(data, task, plan, views.at_a_glance)
+        views.at_a_glance(study)
+        st.markdown(
+            "De Jong's thesis tried variables, neighbouring sites and wavelet bands as inputs to an echo state "
+            "network. "
+            "This is the same experiment. Each bar compares the network with itself, without that input."
+        )
         if study.finished:
             views.conclusions(study)
             with share:

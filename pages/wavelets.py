@@ -6,9 +6,10 @@ import pandas as pd
 import streamlit as st
 
 from windlab import InputError
-from windlab.figures.wavelets import bands_chart
+from windlab.figures.theme import axis_title
+from windlab.figures.wavelets import bands_chart, gains_chart, smooth_band_chart
 from windlab.studies.look_ahead import band_history, both_ways, eventful_rows
-from windlab.text import duration
+from windlab.text import amount, duration
 from windlab.ui import frame
 from windlab.ui.state import cache
 from windlab.ui.widgets import charts, controls, layout, panels
@@ -17,7 +18,7 @@ from windlab.ui.widgets.markdown import escaped, marks
 from windlab.ui.widgets.share import share_button
 from windlab.ui.widgets.site_grid import site_grid
 
-SHOWN_ROWS = 72
+SHOWN_ROWS, HEIGHT = 72, 480
 METHODS = {"causal": "Causal bands", "published": "Whole-record bands"}
 
 frame.open_page()
@@ -28,17 +29,24 @@ with layout.explaining_errors():
     with st.sidebar:
         site_grid(data)
         lead_box = st.container()
-        task, inputs, esn = panels.experiment_panels(data, inputs_open=True)
+        task, inputs, esn = panels.experiment_panels(data, inputs_open=False)
         with lead_box:
             task = panels.lead_slider(data, task)
 
-    share = layout.title("The wavelet that sees the future")
-    st.markdown(
-        "A wavelet splits a series into a smooth band and details, from fast (d1) to slow. Many papers split the whole "
-        "record first and forecast afterwards. Move **Now** and compare the coloured lines with the grey ones."
-    )
+    share = layout.title("Does a wavelet see the future?")
     if not inputs.chosen_bands:
         raise InputError("No wavelet bands are in use. In the sidebar, raise the wavelet levels or choose a band.")
+    results = both_ways(data, esn, task, inputs, cache.backtest)
+    gains = {key: f"{result.skill:+.0%}" for key, result in results.items()}
+    layout.answer(
+        f"Bands made from the whole record, as in many papers, gain **{gains['data', 'published']}** here, but also "
+        f"**{gains['noise', 'published']} on random noise**, which nobody can forecast.{marks(looks_ahead=True)} "
+        f"Bands made only from the past gain **{gains['data', 'causal']}**."
+        + marks(looks_ahead=False, simulated=data.simulated)
+    )
+    bars, lines = layout.picture().columns([2, 3], gap="medium")
+    with bars:
+        charts.show(gains_chart(results, HEIGHT), "gains_chart", "Gain with each kind of band")
 
     problem = cache.problem(data, task, inputs)
     shown, times, unit = eventful_rows(problem, SHOWN_ROWS), problem.data.times, data.unit(problem.variable)
@@ -50,8 +58,17 @@ with layout.explaining_errors():
         labels = [f"{times[row]:%d %b %Y %H:%M}" for row in shown]
         return st.select_slider("Now", range(len(shown)), place, labels.__getitem__, key=key, help=about)
 
-    now = shown[controls.synced("bands_now", len(shown) // 2 - 1, draw, lambda place: place < len(shown))]
-    history = band_history(problem, shown, now)
+    with lines:
+        now = shown[controls.synced("bands_now", len(shown) // 2 - 1, draw, lambda place: place < len(shown))]
+        history = band_history(problem, shown, now)
+        figure = smooth_band_chart(history, axis_title(data, problem.variable), data.simulated, HEIGHT - 85)
+        charts.show(figure, "smooth_chart", "The smooth band, causal and from the whole record")
+    st.markdown(
+        "A wavelet splits a series into a smooth band, drawn above, and details from fast (d1) to slow. Left of "
+        "**Now**, "
+        "the whole record's band already bends towards wind that is still to come."
+    )
+    st.subheader("Every band", anchor=False)
     for column, (method, title) in zip(st.columns(2), METHODS.items(), strict=True):
         with column, st.container(gap="xxsmall", key=f"bands_{method}"):
             moved = history.rewritten(method)
@@ -60,8 +77,7 @@ with layout.explaining_errors():
             st.markdown(f"**{title}:** later data {effect}.")
             charts.show(bands_chart(history, method, unit, data.simulated), f"{method}_chart", title)
 
-    st.subheader("What that does to the score")
-    results = both_ways(data, esn, task, inputs, cache.backtest)
+    st.subheader("The scores", anchor=False)
     with share:
         share_button(data, esn, task, inputs, "It is the one with causal bands.")
     sources = {"data": escaped(data.name), "noise": "Random noise"}
@@ -72,6 +88,7 @@ with layout.explaining_errors():
             "ESN's NRMSE": f"{result.nrmse:.4f}{marks(looks_ahead=result.looks_ahead)}",
             "Persistence's NRMSE": f"{result.persistence_nrmse:.4f}",
             "Reference model's NRMSE": f"{result.reference_nrmse:.4f}",
+            "ESN's RMSE": amount(result.rmse, result.unit),
             "Gain": f"**{result.skill:+.1%}**{marks(looks_ahead=result.looks_ahead)}",
         }
         for (source, method), result in sorted(results.items())

@@ -38,5 +38,6 @@ with layout.explaining_errors():
     with share:
         share_menu("whatif" + "-simulated" * data.simulated, lambda kind: exports[kind](found), bool(data.origin.files))
     links.write()
-    layout.lazy_tabs("whatif_tab", VIEWS, found)
+    with layout.picture():
+        layout.lazy_tabs("whatif_tab", VIEWS, found)
     st.caption("The baseline is the Forecast page's network. To score a vendor's forecast, drop its file on Compare.")

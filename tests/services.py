@@ -49,6 +49,10 @@ class Services(ThreadingHTTPServer):
             error = (drift(len(times), 1, 0.5) - 10) / 4 * ("previous" in name)
             values = {"m/s": speed + error, "km/h": 3.6 * speed, "°": 20 * speed % 360, "°C": 15 + 0 * speed}
             hourly[name] = values.get(units[name], 1013.25 + 0 * speed).tolist()
+            if "previous" in name:
+                hourly[name] = [
+                    it if time >= "2024-03" else None for time, it in zip(hourly["time"], hourly[name], strict=True)
+                ]
         return 200, {"latitude": cell[0], "longitude": cell[1], "hourly_units": units, "hourly": hourly}
 
     def wind_toolkit(self, query):

@@ -7,7 +7,7 @@ import pytest
 import windlab
 from windlab import Inputs, Reference
 from windlab.data.reading.corrections import Corrections
-from windlab.models import MODELS
+from windlab.models.listed import MODELS
 
 ROOT = Path(__file__).parents[1]
 

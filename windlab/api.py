@@ -1,44 +1,43 @@
-"""The doors into windlab, such as backtest, forecast and compare. The library, the command and the pages use these."""
+"""The doors into windlab, such as backtest, forecast and compare. The library, the command and the pages use these.
+
+Only what a backtest needs is imported at the top, so that `import windlab` stays quick.
+"""
+
+from __future__ import annotations
 
 import datetime as dt
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from typing import Any, TypedDict, Unpack
+from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
 import pandas as pd
 
 from windlab.data.dataset import Dataset
-from windlab.data.loading import Source, as_file, load
-from windlab.data.reading.table import File
-from windlab.data.reading.vendor_file import VendorForm, read_vendor_file
 from windlab.errors import InputError
-from windlab.evaluation.forecast import USUAL_HORIZON, Forecast, next_hours
+from windlab.evaluation import splits
 from windlab.evaluation.result import Result, evaluate
 from windlab.evaluation.splits import leads_for, make_problem, usual_task
 from windlab.evaluation.task import Task
-from windlab.execution.job_store import JobStore
-from windlab.execution.progress import progress_bar
-from windlab.execution.workers import Workers
 from windlab.features.inputs import Inputs
-from windlab.forecaster.forecaster import Forecaster
-from windlab.forecaster.training import train
-from windlab.models import model_named, presets
 from windlab.models.common.interface import Model
 from windlab.models.common.problem import Problem
 from windlab.models.esn import ESN
-from windlab.models.tuned import TUNED, TUNED_INPUTS
 from windlab.settings import Settings, unknown
-from windlab.studies import vendor
-from windlab.studies.comparison import BASELINES, USUAL, USUAL_TUNED, Comparison, Entry, try_model, usual_comparison
-from windlab.studies.feature_selection.design import QUICK, Plan
-from windlab.studies.feature_selection.phases import run_study
-from windlab.studies.feature_selection.results import STAGES, Study
-from windlab.studies.free_run import signals
-from windlab.studies.free_run.runs import FreeRunResult, free_runs
-from windlab.studies.free_run.settings import FreeRun
-from windlab.studies.neighbours import worth
-from windlab.studies.what_if.scenario import Scenario
-from windlab.studies.what_if.what_if import WhatIf, what_if
+
+if TYPE_CHECKING:
+    from windlab.data.loading import Source
+    from windlab.data.reading.table import File
+    from windlab.data.reading.vendor_file import VendorForm
+    from windlab.evaluation.forecast import Forecast
+    from windlab.forecaster.forecaster import Forecaster
+    from windlab.studies import vendor
+    from windlab.studies.comparison import Comparison, Entry
+    from windlab.studies.feature_selection.results import Study
+    from windlab.studies.free_run.runs import FreeRunResult
+    from windlab.studies.free_run.settings import FreeRun
+    from windlab.studies.neighbours import worth
+    from windlab.studies.what_if.scenario import Scenario
+    from windlab.studies.what_if.what_if import WhatIf
 
 #: The dashboard passes a version that remembers, so that reruns share a problem and all that is worked out from it.
 ProblemMaker = Callable[[Dataset, Task, Inputs], Problem]
@@ -113,6 +112,25 @@ def backtest(
     )
 
 
+def backtest_targets(
+    data: Data,
+    model: Model | None = None,
+    *,
+    targets: str | Sequence[str] = "all",
+    scheduler: str | None = None,
+    **options: Unpack[Options],
+) -> pd.DataFrame:
+    """A `backtest` for each target, as a row of scores: on this computer's cores, or those of a Dask `scheduler`."""
+    return targets_task(*_setup(data, model, options), targets, scheduler)
+
+
+def response_map(
+    data: Data, model: Model | None = None, *, scheduler: str | None = None, **options: Unpack[Options]
+) -> pd.DataFrame:
+    """An ESN's gain over persistence at 36 pairs of spectral radius and leak rate, on data before the test period."""
+    return response_task(*_setup(data, model, options), scheduler)
+
+
 def fit(data: Data, model: Model | None = None, **options: Unpack[Options]) -> Forecaster:
     """Train a model on the whole period, to forecast from new data, to update, and to save.
 
@@ -123,6 +141,8 @@ def fit(data: Data, model: Model | None = None, **options: Unpack[Options]) -> F
 
 def forecast(data: Data, model: Model | None = None, **options: Unpack[Options]) -> Forecast:
     """Train on everything, and forecast past the end of the record with intervals. By default, the next six hours."""
+    from windlab.evaluation.forecast import USUAL_HORIZON
+
     return forecast_task(*_setup(data, model, options), None if "lead" in options else USUAL_HORIZON)
 
 
@@ -131,6 +151,9 @@ def compare(data: Data, models: Iterable[str | Model] | None = None, **options: 
 
     By default: linear, the ESN and boosting, and if tuned the blend, on 4 folds with leads up to a day.
     """
+    from windlab.execution.progress import progress_bar
+    from windlab.studies.comparison import USUAL, USUAL_TUNED, usual_comparison
+
     data, _, task, inputs = _setup(data, None, {**options, "tuned": False})
     tuned = options.get("tuned", False)
     wanted = [models] if isinstance(models, str | Model) else models or (USUAL_TUNED if tuned else USUAL)
@@ -149,6 +172,10 @@ def whatif(
     data: Data, scenarios: Scenario | Iterable[Scenario] = (), model: Model | None = None, **options: Unpack[Options]
 ) -> WhatIf:
     """Backtest the model as the baseline, and then each scenario on the same times."""
+    from windlab.execution.progress import progress_bar
+    from windlab.studies.what_if.scenario import Scenario
+    from windlab.studies.what_if.what_if import what_if
+
     wanted = [scenarios] if isinstance(scenarios, Settings) else list(scenarios)
     if not all(isinstance(it, Scenario) for it in wanted):
         raise InputError(f"Give a windlab.Scenario(...), or a list of them, before the model; got {scenarios!r}.")
@@ -168,6 +195,9 @@ def score(
 
     `read` corrects how they are read, with any of "column", "unit", "timezone" and "date_order".
     """
+    from windlab.data.loading import as_file
+    from windlab.data.reading.vendor_file import VendorForm
+
     data, model, task, inputs = _setup(data, model, options)
     return score_task(data, as_file(against), model, task, inputs, VendorForm(**read or {}))
 
@@ -179,6 +209,13 @@ def sites(data: Data, model: Model | None = None, **options: Unpack[Options]) ->
 
 def study(data: Data, *, quick: bool = False, **options: Unpack[Period]) -> Study:
     """De Jong's study of which variables, neighbours and wavelet bands help. A full one takes minutes, and resumes."""
+    from windlab.execution.job_store import JobStore
+    from windlab.execution.progress import progress_bar
+    from windlab.execution.workers import Workers
+    from windlab.studies.feature_selection.design import QUICK, Plan
+    from windlab.studies.feature_selection.phases import run_study
+    from windlab.studies.feature_selection.results import STAGES
+
     data, _, task, _ = _setup(data, None, options)
     plan, store = (QUICK, JobStore()) if quick else (Plan(), JobStore.on_disk())
     with Workers(data, store, serial=plan.small) as workers, progress_bar() as tell:
@@ -194,11 +231,19 @@ def _setup(data: Data, model: Model | None, options: Mapping[str, Any]) -> tuple
     task = Task(**{name: value for name, value in options.items() if name not in ("inputs", "tuned")})
     model, inputs = model or ESN(), options.get("inputs") or Inputs()
     if options.get("tuned") or model.always_tuned:
+        from windlab.models import presets
+
         model, inputs = presets.tuned(model, inputs)
-    return data if isinstance(data, Dataset) else load(data), model, task, inputs
+    if not isinstance(data, Dataset):
+        from windlab.data.loading import load
+
+        data = load(data)
+    return data, model, task, inputs
 
 
 def _model(given: str | Model) -> Model:
+    from windlab.models.listed import model_named
+
     if not isinstance(given, str | Model):
         raise InputError(
             f"Give a model's name, or an object such as windlab.ESN() or windlab.Regressor(...); got {given!r}."
@@ -220,10 +265,47 @@ def backtest_task(
     return evaluate(model, task, problems(data, task, inputs))
 
 
+def targets_task(
+    data: Dataset, model: Model, task: Task, inputs: Inputs, names: str | Sequence[str], scheduler: str | None
+) -> pd.DataFrame:
+    """`backtest_targets`, for callers that hold its keywords as a Task."""
+    from windlab.execution.progress import progress_bar
+    from windlab.execution.workers import Workers
+    from windlab.studies.many_targets import many_targets
+
+    wanted = Task(sites=[names] if names in data.site_names else names).sites or ()
+    every = wanted == ("all",) and "all" not in data.site_names
+    sites = splits.targets(data) if every else [data.site(name).name for name in dict.fromkeys(wanted)]
+    if not sites:
+        raise InputError("There is no target to forecast. Name a site that has wind speed or power.")
+    inputs = inputs if model.uses_inputs else inputs.replace(source="measurements")
+    with Workers(data, scheduler=scheduler) as workers, progress_bar() as tell:
+        table = many_targets(workers, _with_site_names(model, data), task, inputs, sites, tell)
+    return table.assign(looks_ahead=model.looks_ahead(inputs), simulated=data.simulated)
+
+
+def response_task(data: Dataset, model: Model, task: Task, inputs: Inputs, scheduler: str | None) -> pd.DataFrame:
+    """`response_map`, for callers that hold its keywords as a Task."""
+    from windlab.execution.workers import Workers
+    from windlab.studies import response_curves
+
+    if not isinstance(model := _with_site_names(model, data), ESN):
+        raise InputError(f"A response map is of an ESN or an ensemble, which {model.label} is not.")
+    with Workers(data, scheduler=scheduler) as workers:
+
+        def gains(models: list[ESN]) -> list[float]:
+            jobs = [response_curves.ValidationGain(it, task, inputs) for it in models]
+            return [float(found["gain"][0]) for found in workers.run(jobs)]
+
+        return response_curves.response_map(model, gains)
+
+
 def forecast_task(
     data: Dataset, model: Model, task: Task, inputs: Inputs, horizon: pd.Timedelta | None = None
 ) -> Forecast:
     """Forecast past the end of the record, with intervals: at the task's leads, or at every step up to `horizon`."""
+    from windlab.evaluation.forecast import next_hours
+
     task = usual_task(data, model, task)
     if horizon is not None:
         task = task.replace(lead=leads_for(horizon, pd.Timedelta(task.step or data.step)))
@@ -234,6 +316,8 @@ def site_worths(
     data: Dataset, model: Model, task: Task, inputs: Inputs, problems: ProblemMaker = make_problem
 ) -> worth.SiteWorths:
     """What each of the task's sites adds to the target alone."""
+    from windlab.studies.neighbours import worth
+
     task = usual_task(data, model, task).replace(sites=task.sites)
     return worth.site_worths(model, problems(data, task, inputs))
 
@@ -247,7 +331,7 @@ def compare_task(
     inputs: Inputs | None = None,
     against: vendor.Matches | None = None,
     problems: ProblemMaker = make_problem,
-    run: Callable[[Model, Task, Problem, bool], Entry] = try_model,
+    run: Callable[[Model, Task, Problem, bool], Entry] | None = None,
     progress: Callable[[float, Model, Sequence[Entry]], object] = lambda share, model, done: None,
 ) -> Comparison:
     """Score the models, and the baselines, on the same times. `progress` is told before each one.
@@ -255,6 +339,11 @@ def compare_task(
     With `tuned`, each is at its best: tuned on the same inputs if it can be, and otherwise trained for each lead alone.
     With forecasts to score `against`, the times are theirs.
     """
+    from windlab.models import presets
+    from windlab.models.tuned import TUNED, TUNED_INPUTS
+    from windlab.studies import vendor
+    from windlab.studies.comparison import BASELINES, Comparison, Entry, try_model
+
     models = list(dict.fromkeys(_model(it) for it in [*BASELINES, *wanted]))
     inputs = inputs or Inputs()
     tuned_inputs = TUNED_INPUTS.replace(**inputs.stated)
@@ -263,7 +352,7 @@ def compare_task(
     for model in (presets.tuned(it, inputs)[0] if tuned and it.name in TUNED else it for it in models):
         progress(len(entries) / len(models), model, tuple(entries))
         own = problems(data, task, tuned_inputs) if model.always_tuned and not tuned else problem
-        entries.append(run(model, task, own, tuned))
+        entries.append((run or try_model)(model, task, own, tuned))
     return vendor.joined(Comparison(entries), against) if against else Comparison(entries)
 
 
@@ -271,6 +360,9 @@ def vendor_matches(
     data: Dataset, file: File, task: Task, form: VendorForm, problems: ProblemMaker = make_problem
 ) -> vendor.Matches:
     """Someone else's forecasts on the task's time grid: at the task's leads if it states any, or else at their own."""
+    from windlab.data.reading.vendor_file import read_vendor_file
+    from windlab.studies import vendor
+
     problem = problems(data, task.replace(lead=1), Inputs())
     found = read_vendor_file(file, problem.data, problem.target, problem.variable, form)
     return vendor.match(found, problem, task.lead if "lead" in task.stated else None)
@@ -280,6 +372,8 @@ def score_task(
     data: Dataset, file: File, model: Model, task: Task, inputs: Inputs, form: VendorForm
 ) -> vendor.VendorScore:
     """`score`, for callers that hold its keywords as a Task."""
+    from windlab.studies import vendor
+
     matches = vendor_matches(data, file, task, form)
     task, comparison = task.replace(lead=matches.scored_leads), None
     problem = make_problem(data, task, Inputs())
@@ -293,6 +387,9 @@ def score_task(
 
 def fit_task(data: Dataset, model: Model, task: Task, inputs: Inputs) -> Forecaster:
     """`fit`, for callers that hold its keywords as a Task."""
+    from windlab.forecaster.forecaster import Forecaster
+    from windlab.forecaster.training import train
+
     return Forecaster(train(data, _with_site_names(model, data), usual_task(data, model, task), inputs))
 
 
@@ -313,6 +410,10 @@ def free_run(
         variable: Likewise.
         seeds: How many networks to try, from the network's own seed on.
     """
+    from windlab.studies.free_run import signals
+    from windlab.studies.free_run.runs import free_runs
+    from windlab.studies.free_run.settings import FreeRun
+
     if not isinstance(seeds, int) or not 1 <= seeds <= 100:
         raise InputError(f"The number of seeds must be between 1 and 100; got {seeds!r}.")
     if network is not None and not isinstance(network, FreeRun):

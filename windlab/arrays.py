@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
+import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
-from scipy.signal import lfilter
 
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
@@ -64,7 +64,7 @@ def change(series: Floats, steps: int) -> Floats:
 
 def running_mean(series: Floats, memory: float) -> Floats:
     """An exponentially weighted mean of the values so far, over about `memory` steps. Gaps are skipped."""
-    sums = lfilter([1], [1, 1 / max(memory, 1) - 1], [np.nan_to_num(series), ~np.isnan(series)])
+    sums = scipy.signal.lfilter([1], [1, 1 / max(memory, 1) - 1], [np.nan_to_num(series), ~np.isnan(series)])
     return np.asarray(sums[0] / np.maximum(sums[1], 1e-300))
 
 

@@ -52,7 +52,7 @@ def setting(default: Any, label: str, help: str, **limits: Any) -> Any:
 class Settings(BaseModel):
     """Base of every settings object: immutable, hashable, and checked when it is made."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid")
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)  # each is compiled on first use
 
     def __init__(self, /, **values: Any) -> None:
         try:

@@ -8,6 +8,7 @@ SIMULATED = "Simulated data: scores on it say nothing about accuracy on real win
 REANALYSIS = "Reanalysis stands in for the weather forecast. It was made with hindsight, so these scores flatter."
 DERIVED = "This power is derived from the wind speed by a power curve. A real turbine's is harder to forecast."
 LOOKS_AHEAD = "As published: the wavelet bands contain later wind, so no real forecast could reach these scores."
+NO_CAPACITY = "No capacity is given, so the highest output stands in for it in NMAE and MAPE."
 BLEND_ADVICE = "If you only want the best forecast, at any lead, use the blend."
 
 
@@ -36,3 +37,11 @@ def p_value(p: float) -> str:
 def counted(count: int, noun: str) -> str:
     """'1 row', '1,200 rows'."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def amount(value: float, unit: str) -> str:
+    """To three figures, with its unit: '0.862 m/s', '1,240 kW', '12.1% of capacity'."""
+    if unit.startswith("share"):
+        return f"{value:.1%} of capacity"
+    rounded = float(f"{value:.3g}")
+    return f"{rounded:,.0f} {unit}" if abs(rounded) >= 100 else f"{value:#.3g} {unit}"

@@ -13,6 +13,8 @@ from pathlib import Path
 
 from playwright.sync_api import Browser, Locator, Page, sync_playwright
 
+from windlab.ui.state.navigation import MENU
+
 ROOT = Path(__file__).resolve().parents[2]
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
@@ -90,7 +92,9 @@ def click(page: Page, text: str) -> None:
 
 def go(page: Page, title: str) -> None:
     """Change pages through the menu."""
-    page.get_by_test_id("stTopNavLink").filter(has_text=title).filter(visible=True).first.click()
+    group = next(group for group, pages in MENU.items() if title in (it[1] for it in pages))
+    page.get_by_test_id("stTopNavSection").filter(has_text=group).filter(visible=True).first.click()
+    page.get_by_test_id("stTopNavPopover").get_by_text(title, exact=True).click()
     settle(page)
 
 

@@ -40,7 +40,7 @@ def test_an_upload_drives_every_page_and_survives_a_failed_one(visit, tmp_path):
 
     go(page, "Data")
     drop(page, wind([*SPEEDS[:-5], 30, *SPEEDS[-4:]]))
-    expect(page.get_by_test_id("stTable")).to_contain_text(f"{SPEEDS.mean() + (30 - SPEEDS[-5]) / 1200:.3f}")
+    expect(page.get_by_test_id("stTable")).to_contain_text(f"{SPEEDS.mean() + (30 - SPEEDS[-5]) / 1200:#.3g}")
     go(page, "Forecast")
     expect(score(page)).not_to_have_text(expected)
 
@@ -65,7 +65,7 @@ def test_a_unit_is_corrected_in_the_table(visit):
         settle(page)
         box = editor.bounding_box()
         page.mouse.click(box["x"] + 20, box["y"] + 2.5 * box["height"] / 3)
-        for key in ("ArrowRight", "ArrowRight", "ArrowRight", "Enter"):
+        for key in ("ArrowRight", "ArrowRight", "Enter"):
             page.keyboard.press(key, delay=200)
         with suppress(AssertionError):
             expect(page.get_by_role("option", name="km/h")).to_be_visible(timeout=8000)
@@ -75,7 +75,7 @@ def test_a_unit_is_corrected_in_the_table(visit):
             break
         page.keyboard.press("Escape")
     expect(page.get_by_text("converted from km/h")).to_be_visible()
-    expect(page.get_by_test_id("stTable")).to_contain_text(f"{SPEEDS.mean() / 3.6:.3f}")
+    expect(page.get_by_test_id("stTable")).to_contain_text(f"{SPEEDS.mean() / 3.6:#.3g}")
 
 
 def test_a_key_that_is_left_with_the_tab_key_is_used(visit, services):

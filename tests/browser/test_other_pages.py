@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 import windlab
 from tests.browser import driver
-from windlab.ui.state.navigation import PAGES, script
+from windlab.ui.state.navigation import MENU, PAGES, script
 
 
 def test_a_link_works_as_the_first_visit_to_a_new_server(browser, farm, tmp_path):
@@ -15,7 +15,7 @@ def test_a_link_works_as_the_first_visit_to_a_new_server(browser, farm, tmp_path
         page = driver.visit(browser, f"{url}/forecast?leak_rate=0.4&sites=R80711&period=2014-01-01,2014-02-28")
         expect(page.get_by_test_id("stMain")).to_contain_text(f"{expected:.4f}")
         expect(page).to_have_title("Forecast")
-        expect(page.get_by_test_id("stTopNavLink").filter(visible=True)).to_have_count(len(PAGES))
+        expect(page.get_by_test_id("stTopNavSection").filter(visible=True)).to_have_count(len(MENU))
         expect(page.get_by_test_id("stException")).to_have_count(0)
         requested = page.evaluate("performance.getEntriesByType('resource').map(entry => entry.name)")
         assert all(address.startswith(url) for address in requested)

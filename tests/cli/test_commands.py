@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 
 import pandas as pd
 import pytest
@@ -73,3 +75,18 @@ def test_bad_input_is_one_message_and_status_2(command, arguments, message):
     status, out, err = command(*arguments.split())
     assert (status, out) == (2, "")
     assert message in err and "Traceback" not in err
+
+
+@pytest.mark.parametrize(
+    ("code", "absent"),
+    [
+        ("import windlab.cli; windlab.cli.commands(())", "numpy pandas pydantic"),
+        (
+            "import windlab; windlab.ESN, windlab.backtest",
+            "scipy.stats scipy.signal scipy.linalg sklearn plotly xarray",
+        ),
+    ],
+)
+def test_starting_imports_only_what_it_needs(code, absent):
+    check = f"{code}; import sys; print(sorted(set({absent.split()}) & set(sys.modules)))"
+    assert subprocess.run([sys.executable, "-c", check], capture_output=True, text=True).stdout.strip() == "[]"

@@ -141,3 +141,31 @@ def test_a_bad_scheduler_address_is_named(command):
     pytest.importorskip("distributed")
     status, _, error = command("study", "--quick", "--scheduler", "nonsense://127.0.0.1:1")
     assert status == 2 and "No Dask scheduler answers at 'nonsense" in error
+
+
+def test_maps_rankings_and_many_targets_survive_a_killed_worker(cluster, data, monkeypatch):
+    from distributed import Client
+
+    (address, processes), model = cluster, windlab.ESN(units=20)
+    with Client(address, set_as_default=False) as watcher:
+        watcher.wait_for_workers(2, timeout=60)
+    baseline = windlab.whatif(data, (), model, folds=3)
+    work = (
+        lambda **where: windlab.response_map(data, model, folds=3, **where),
+        lambda **where: baseline.ranking(after_training=True, **where).table,
+        lambda **where: windlab.backtest_targets(data, model, folds=3, **where),
+    )
+    local, put = [it() for it in work], JobStore.put
+    monkeypatch.setattr(JobStore, "put", lambda *arguments: (processes[0].kill(), put(*arguments)))  # after one job
+    for each, expected in zip(work, local, strict=True):
+        pd.testing.assert_frame_equal(each(scheduler=address), expected)
+    assert processes[0].poll() is not None
+
+
+def test_many_targets_are_each_ones_own_backtest(data, command):
+    table = windlab.backtest_targets(data, targets="R80721,R80790", lead=3).set_index("target")
+    assert table.nrmse.to_dict() == {it: windlab.backtest(data, target=it, lead=3).nrmse for it in table.index}
+    status, out, _ = command("backtest", "--targets", "all", "--end", "2014-01-10", "--json")
+    assert status == 0 and len(json.loads(out)["targets"]) == 4
+    status, out, _ = command("response", "--end", "2014-01-31", "--set", "units=20", "--json")
+    assert status == 0 and len(json.loads(out)["points"]) == 36

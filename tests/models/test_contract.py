@@ -13,9 +13,9 @@ from windlab import ESN, Ensemble, Inputs
 from windlab.data.resample import resample
 from windlab.evaluation.forecast import next_hours
 from windlab.evaluation.task import Task
-from windlab.models import MODELS
 from windlab.models.common.problem import Split
 from windlab.models.common.trained import forecast_with, rows_needed
+from windlab.models.listed import MODELS
 
 VARIANTS = [
     Ensemble(fusion="local", samples=24, best=2, units=40, windows=3, reservoirs=2),

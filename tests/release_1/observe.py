@@ -25,7 +25,7 @@ def defaults(name):
 def flags():
     """By command: each spelling of a flag, or each argument's position, with how it is given and its default."""
     found = {}
-    for name, command in typer.main.get_command(commands).commands.items():
+    for name, command in typer.main.get_command(commands()).commands.items():
         arguments = [it for it in command.params if it.param_type_name == "argument"]
         found[name] = {f"argument {at}": [it.required, it.nargs, it.default] for at, it in enumerate(arguments)}
         for option in command.params:

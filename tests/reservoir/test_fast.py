@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import windlab
@@ -15,6 +15,7 @@ from windlab.reservoir.fast import drive
 from windlab.reservoir.fast.drive import Drive
 from windlab.reservoir.fast.readout import precision
 from windlab.reservoir.forgetting import forgetting_time
+from windlab.reservoir.spectral_radius import radius_of
 
 
 def assert_matches_plain(result):
@@ -127,3 +128,11 @@ def test_the_thesis_preset_gains_what_the_thesis_does_only_as_published(farm):
 
     assert 0.30 < skill(THESIS_INPUTS.replace(look_ahead=True)) < 0.57
     assert skill(THESIS_INPUTS) < 0.03
+
+
+@settings(max_examples=60)
+@given(st.integers(81, 300), st.sampled_from([0.002, 0.01, 0.05, 0.5]), st.integers(0, 10**6))
+def test_the_quick_spectral_radius_is_that_of_all_the_eigenvalues(units, connectivity, seed):
+    rng = np.random.default_rng(seed)
+    matrix = rng.uniform(-1, 1, (units, units)) * (rng.random((units, units)) < connectivity)
+    assert radius_of(matrix) == pytest.approx(np.abs(np.linalg.eigvals(matrix)).max(), rel=1e-10)

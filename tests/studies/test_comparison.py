@@ -20,8 +20,8 @@ from windlab.evaluation.significance import diebold_mariano
 from windlab.evaluation.splits import make_problem
 from windlab.evaluation.task import Task
 from windlab.figures.theme import model_line
-from windlab.models import MODELS
 from windlab.models.common.interface import Model, Prediction
+from windlab.models.listed import MODELS
 from windlab.models.logistic_reservoir import LogisticReservoir
 from windlab.reservoir.weights import make_reservoir
 from windlab.studies.comparison import Comparison, try_model, usual_leads

@@ -21,7 +21,7 @@ def test_the_bare_address_is_tuned_and_an_old_link_is_not(farm):
     app = visit("forecast")
     shows(app, windlab.backtest(farm, QUICK_ESN, lead=18, end="2014-12-31", tuned=True))
     assert not app.query_params and any("90% band" in chart for chart in charts(app))
-    assert numbers(visit("forecast", dict(app.slider("lead").set_value(2).run().query_params))) == numbers(app)
+    assert numbers(visit("forecast", dict(app.select_slider("lead").set_value(2).run().query_params))) == numbers(app)
     shows(visit("forecast", MONTH), windlab.backtest(farm, end="2014-01-31"))
 
 
@@ -58,6 +58,6 @@ def test_the_last_change_is_drawn_and_scored():
     app = visit("forecast", MONTH | {"units": "20"})
     before = numbers(app)[-1]
     app.slider("leak_rate").set_value(0.02).run().slider("leak_rate").set_value(0.9).run()
-    app.slider("lead").set_value(30).run()
+    app.select_slider("lead").set_value(30).run()
     assert float(app.metric[-1].delta.split()[0]) == pytest.approx(numbers(app)[-1] - before, abs=0.11)
     assert any("Before" in chart for chart in charts(app)) and "remembers" in text(app)

@@ -20,7 +20,7 @@ def figure(app, pattern):
 def test_persistence_is_hard_to_beat():
     app = begin(1)
     near, near_persistence, _, near_gain = numbers(app)
-    far, persistence, reference, gain = numbers(app.slider("lead").set_value(48).run())
+    far, persistence, reference, gain = numbers(app.select_slider("lead").set_value(48).run())
     assert 0 < near_gain < 8 < gain and far > 3 * near and persistence > 3 * near_persistence
     assert persistence - reference > 0.7 * (persistence - far)
 

@@ -1,11 +1,19 @@
 """Every page, with awkward data, shows a result or says what it needs. It never ends on an error of its own."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
+import windlab
 from tests.made_up import dataset, drift, with_gaps
-from tests.visits import own, text, visit
+from tests.visits import numbers, own, text, visit
+from windlab.data.reading.table import File
+from windlab.evaluation.splits import make_problem
+from windlab.evaluation.task import Task
+from windlab.models.common.problem import calibration_problem
+from windlab.studies.diagnostics.ensemble_fan import Fans, fan_problem
 from windlab.ui.state.navigation import PAGES
+from windlab.ui.state.uploads import Upload
 
 WIND = drift(3000)
 AWKWARD = {
@@ -38,14 +46,15 @@ def test_every_tab_opens_on_power_alone(name, tabs):
     data = with_gaps(dataset(step="1h", A={"power": 50 * WIND}))
     for tab in range(2, tabs + 1):
         app = visit(name, own(data) | SMALL | {f"{name}_tab": str(tab), "samples": "24"}, data)
-        assert not app.error and not app.warning and app.tabs[tab - 1].children
+        assert not [it.value for it in (*app.error, *app.warning)] and (
+            name == "forecast" or app.tabs[tab - 1].children
+        )
+        assert app.get("plotly_chart")
 
 
 def test_the_clusters_page_answers_its_question_from_its_table():
     data = dataset(A=WIND)
     app = visit("clusters", own(data) | SMALL | {"clusters_tab": "6"}, data)
-    app.session_state["clusters_tab"] = "What each stage adds"  # a browser would send the open tab itself
-    next(button for button in app.button if button.label == "Try each stage").click().run()
     plain, *_, whole = (gain.strip("*") for gain in app.table[0].value["Gain over persistence"][-5:])
     verdict = "better" if float(whole[:-1]) > float(plain[:-1]) else "worse"
     assert f"does {verdict} than one plain ESN**: {whole} against {plain}" in text(app)
@@ -55,3 +64,49 @@ def test_sites_without_coordinates_are_not_passed_off_as_a_map():
     data = dataset(A=WIND, B=drift(3000, 1))
     said = text(visit("study", own(data) | SMALL, data))
     assert "this is no map" in said and "not by direction" in said and "North is up" not in said
+
+
+def test_lead_target_and_variable_follow_the_visitor():
+    app = visit("forecast", {"period": "2014-01-01,2014-01-31", "units": "20", "models": "linear", "target": "R80790"})
+    app.select_slider("lead").set_value(5).run().button_group("variable").set_value("power").run()
+    said = text(app.switch_page("pages/compare.py").run())
+    assert "50 min ahead" in said and "the power at R80790" in said
+    app.button_group("compare_lead").set_value("6").run()
+    assert "1 h ahead at R80790" in text(app.switch_page("pages/forecast.py").run())
+
+
+def test_the_farms_total_is_a_target(farm):
+    query = {"period": "2014-01-01,2014-01-31", "units": "20", "variable": "power", "total": "true"}
+    expected = windlab.backtest(farm, windlab.ESN(units=20), target="plant", sites="all", end="2014-01-31")
+    app = visit("forecast", query)
+    assert "for the whole farm" in text(app) and numbers(app)[0] == round(expected.nrmse, 4)
+    assert "kW** for the whole farm" in text(visit("forecast", query | {"forecast_tab": "2", "hours": "1"}))
+
+
+def test_losing_to_the_reference_model_is_said():
+    data = dataset(step="1h", A=drift(1000, keep=0.5))
+    app = visit("forecast", own(data) | {"ridge": "0.01", "lead": "6", "input_scale": "1"}, data)
+    assert numbers(app)[0] > numbers(app)[2] and "loses to the reference model" in text(app)
+
+
+def test_the_warning_about_capacity_offers_its_field():
+    table = pd.DataFrame({"time": pd.date_range("2021", periods=3000, freq="h"), "power (kW)": 50 * WIND})
+    upload = Upload([File("mine.csv", table.to_csv(index=False).encode())])
+    upload.read()
+    app = visit("compare", {"period": "2014-01-01,2014-01-31", "models": "linear"})
+    app.session_state["working_upload"], app.session_state["choices"]["data"] = upload, "own"
+    assert "No capacity is given" in text(app.run())
+    assert "No capacity is given" not in text(app.number_input[0].set_value(2000).run())
+    assert app.session_state["working_upload"].data.sites[0].capacity == 2000
+
+
+def test_the_sliders_widen_and_narrow_the_ensembles_fan(farm):
+    problem = fan_problem(make_problem(farm, Task(end="2014-06-30"), windlab.Inputs()))
+
+    def width(**settings):
+        model = windlab.Ensemble(units=50, **settings)
+        fans = Fans.of(model, model.train(problem), model.train(calibration_problem(problem)))
+        return np.ptp(fans.at(fans.windy_row).members, axis=1)
+
+    usual = width()
+    assert usual[-1] > 2 * usual[0] and width(windows=1)[-1] < 0.8 * usual[-1] < 0.6 * width(input_scale=1)[-1]

@@ -3,59 +3,53 @@
 import io
 import runpy
 import sys
+from collections.abc import Collection
+from pkgutil import resolve_name
 
 import typer
 
-from windlab.cli import (
-    backtest,
-    compare,
-    download,
-    fit,
-    forecast,
-    freerun,
-    inspect,
-    predict,
-    run,
-    score,
-    sites,
-    study,
-    whatif,
-)
 from windlab.errors import InputError
 from windlab.paths import APP
 
-commands = typer.Typer(
-    help="Learn and test short-term wind forecasting.",
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-)
+#: Each is the function of that name in the file of that name. Only the one that is asked for is imported.
+SUBCOMMANDS = {
+    "inspect": "Show what is in a dataset, and what was assumed.",
+    "backtest": "Score a model on past data, against the baselines.",
+    "forecast": "Forecast past the end of the record.",
+    "fit": "Train a model, and save it.",
+    "predict": "Forecast from a saved model and recent data.",
+    "compare": "Find which model to use at which lead.",
+    "whatif": "Try a lost, late or faulty sensor, and see the cost.",
+    "score": "Score someone else's forecasts.",
+    "sites": "Show what each site adds to the target alone.",
+    "response": "Map the gain over spectral radius and leak rate.",
+    "study": "Find which variables, neighbours and bands help.",
+    "freerun": "Let a network run free on its own output.",
+    "download": "Fetch a grid of nine sites.",
+    "run": "Repeat a saved experiment.",
+}
 
 
-@commands.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})
 def app(context: typer.Context) -> None:
     """Open the dashboard. Flags go to `streamlit run`, such as --server.port 8600."""
     sys.argv = ["streamlit", "run", str(APP), *context.args]
     runpy.run_module("streamlit", run_name="__main__")
 
 
-for command in (
-    inspect.inspect,
-    backtest.backtest,
-    forecast.forecast,
-    fit.fit,
-    predict.predict,
-    compare.compare,
-    whatif.whatif,
-    score.score,
-    sites.sites,
-    study.study,
-    freerun.freerun,
-    download.download,
-    run.run,
-):
-    commands.command()(command)
+def commands(loaded: Collection[str] = SUBCOMMANDS) -> typer.Typer:
+    """The command. Subcommands that are not `loaded` only stand in its help."""
+    group = typer.Typer(
+        help="Learn and test short-term wind forecasting.",
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
+    group.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(app)
+    for name, summary in SUBCOMMANDS.items():
+        function = resolve_name(f"{__name__}.{name}:{name}") if name in loaded else lambda: None
+        group.command(name, short_help=summary)(function)
+    return group
 
 
 def main() -> None:
@@ -63,7 +57,7 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a legacy console cannot show every name or unit
     try:
-        commands(prog_name="windlab")
+        commands(sys.argv[1:3])(prog_name="windlab")
     except InputError as error:
         typer.echo(f"windlab: {error}", err=True)
         sys.exit(2)

@@ -1,5 +1,9 @@
 """`windlab backtest`: score one model on past data."""
 
+import json
+from typing import Annotated
+
+import pandas as pd
 import typer
 
 import windlab
@@ -9,11 +13,12 @@ from windlab.cli.model_options import takes_model
 from windlab.cli.options import reads_data
 from windlab.cli.output import number, print_json, print_table, print_warnings
 from windlab.cli.output_files import write_exports
+from windlab.errors import InputError
 from windlab.evaluation.task import Task
 from windlab.exports import EXPORTS
 from windlab.features.inputs import Inputs
 from windlab.models.common.interface import Model
-from windlab.text import duration, listing
+from windlab.text import LOOKS_AHEAD, SIMULATED, duration, listing
 
 
 @reads_data
@@ -23,6 +28,10 @@ def backtest(
     data: windlab.Dataset,
     task: Task,
     setup: tuple[Model, Inputs],
+    targets: Annotated[
+        str | None, typer.Option(metavar="all|A,B", help="One backtest for each of these sites.")
+    ] = None,
+    scheduler: options.Scheduler = None,
     as_json: options.Json = False,
     forecasts: options.ForecastsFile = None,
     experiment: options.ExperimentFile = None,
@@ -31,12 +40,37 @@ def backtest(
 ) -> None:
     """Forecast the past as if it were the future, and score it against the baselines."""
     chosen, inputs = setup
+    if targets:
+        if task.target or forecasts or experiment or script or report:
+            raise InputError("--targets gives a table of scores. For one site's files, use --target in its place.")
+        _print_targets(api.targets_task(data, chosen, task, inputs, targets, scheduler), as_json)
+        return
+    if scheduler:
+        raise InputError("--scheduler shares out the sites of --targets. Give that too.")
     result = api.backtest_task(data, chosen, task, inputs)
     write_exports(EXPORTS, result, forecasts=forecasts, experiment=experiment, script=script, report=report)
     if as_json:
         print_json(result.summary())
     else:
         print_scores(result)
+
+
+def _print_targets(table: pd.DataFrame, as_json: bool) -> None:
+    warnings = [SIMULATED] * int(table["simulated"].any()) + [LOOKS_AHEAD] * int(table["looks_ahead"].any())
+    if as_json:
+        print_json({"targets": json.loads(table.to_json(orient="records", double_precision=15)), "warnings": warnings})
+        return
+    rows = [
+        (
+            of["target"],
+            *(number(of[it]) for it in ("nrmse", "persistence_nrmse", "reference_nrmse")),
+            f"{of['skill']:+.1%}",
+        )
+        for of in table.to_dict("records")
+        if not of["failure"]
+    ]
+    print_table(("Target", "NRMSE", "Persistence", "Reference", "Gain"), rows)
+    print_warnings(warnings + [f"{of['target']}: {of['failure']}" for of in table.to_dict("records") if of["failure"]])
 
 
 def print_scores(result: windlab.Result) -> None:

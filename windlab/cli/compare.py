@@ -17,7 +17,7 @@ from windlab.errors import InputError
 from windlab.evaluation.splits import default_target, period
 from windlab.evaluation.task import Task
 from windlab.execution.progress import progress_bar
-from windlab.models import MODELS
+from windlab.models.listed import MODELS
 from windlab.spreadsheet import csv_text
 from windlab.studies import reservoir_vs_mlp
 from windlab.studies.comparison import USUAL, USUAL_TUNED, Comparison, usual_comparison

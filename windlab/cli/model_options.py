@@ -8,9 +8,10 @@ import typer
 from windlab.cli.options import Command, flag, given, parameter, with_flags
 from windlab.errors import InputError
 from windlab.features.inputs import Inputs
-from windlab.models import MODELS, model_named, presets
+from windlab.models import presets
 from windlab.models.common.interface import Model
 from windlab.models.esn import ESN
+from windlab.models.listed import MODELS, model_named
 from windlab.models.presets import PAPERS
 from windlab.models.tuned import TUNED
 from windlab.settings import unknown

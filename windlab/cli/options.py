@@ -29,6 +29,7 @@ _TASK_METAVARS = {"target": "SITE", "sites": "all|A,B", "lead": "6|1-24", "step"
 _TASK_METAVARS |= dict.fromkeys(("start", "end", "test_from"), "DATE")
 Command = Callable[..., None]
 AGAINST_HELP = "Someone else's forecasts: a row for each, with issue and valid times, or valid times and a lead."
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Share the work out over this Dask cluster.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 

@@ -30,7 +30,7 @@ def study(
     seeds: Annotated[int | None, flag(Plan, "seeds", metavar="10")] = None,
     tuning: Annotated[str | None, flag(Plan, "tuning")] = None,
     wavelet: Annotated[str | None, flag(Plan, "wavelet", metavar="db2")] = None,
-    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+    scheduler: options.Scheduler = None,
     as_json: options.Json = False,
     csv: Annotated[OutputFile | None, options.output("FILE.csv", "Write every run's scores here.")] = None,
 ) -> None:

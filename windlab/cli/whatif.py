@@ -89,6 +89,7 @@ def whatif(
     limit: Annotated[float | None, typer.Option(help="Score warnings that this value is reached.")] = None,
     ramp: Annotated[float | None, typer.Option(help="Score warnings of a change this large.")] = None,
     chance: Annotated[float, typer.Option(help="Warn of a limit or a ramp from this chance on.")] = 0.5,
+    scheduler: options.Scheduler = None,
     as_json: options.Json = False,
     csv: Annotated[OutputFile | None, options.output("FILE.csv", "Write the table here.")] = None,
     experiment: options.ExperimentFile = None,
@@ -96,10 +97,12 @@ def whatif(
     report: options.ReportFile = None,
 ) -> None:
     """Compare a scenario with the baseline on the same times. A SENSOR is a site, a variable, or 'SITE VARIABLE'."""
+    if scheduler and not rank:
+        raise InputError("--scheduler shares out the scenarios of --rank. Give that too.")
     with progress_bar() as tell:
         found = what_if(api.backtest_task(data, setup[0], task, setup[1]), [_split_lists(scenario, data)], tell=tell)
     more: dict[str, Callable[[], Any]] = {
-        "ranking": found.ranking,
+        "ranking": lambda: found.ranking(scheduler=scheduler),
         "learning_curve": found.learning_curve,
         "costs": lambda: found.costs(market),
         "limit": lambda: found.events(limit=limit, chance=chance),

@@ -1,7 +1,7 @@
 """Placing sites on the 3×3 compass grid, and the thesis's choices of neighbours on it."""
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
+import scipy
 
 from windlab.arrays import Floats
 from windlab.data.dataset import Dataset
@@ -58,7 +58,7 @@ def layout(data: Dataset, target: str) -> Cells:
         points /= np.abs(points).max() or 1
         centres = np.array([(column - 1, 1 - row) for row in range(3) for column in range(3)])
         cost = ((points[:, None] - centres) ** 2).sum(axis=2)
-        for site, cell in zip(*linear_sum_assignment(cost), strict=True):
+        for site, cell in zip(*scipy.optimize.linear_sum_assignment(cost), strict=True):
             cells[cell] = placed[site]
     for name in names:
         if name not in cells:

@@ -12,7 +12,7 @@ then scale it. The sizes are set so that persistence does about as well as on de
 
 import numpy as np
 import pandas as pd
-from scipy.signal import lfilter
+import scipy
 
 from windlab.arrays import Floats
 from windlab.data.dataset import Dataset, Key, Site
@@ -87,7 +87,7 @@ def _pattern(rng: np.random.Generator, metres: float) -> Floats:
     jumps = np.zeros((3, cells))
     fronts = np.flatnonzero(rng.random(cells) < 1 / (2000 * km))
     jumps[:, fronts] = rng.normal([[1], [-1], [3]], [[3], [3], [1]], (3, len(fronts)))
-    pattern = _smooth(lfilter([1], [1, -np.exp(-1 / (250 * km))], jumps), 2 * km)
+    pattern = _smooth(scipy.signal.lfilter([1], [1, -np.exp(-1 / (250 * km))], jumps), 2 * km)
     pattern[:2] += gusts
     return pattern
 
@@ -97,12 +97,12 @@ def _red_noise(rng: np.random.Generator, shape: tuple[int, int], memory: float) 
     keep = np.exp(-1 / memory)
     shocks = rng.standard_normal(shape)
     shocks[:, 1:] *= np.sqrt(1 - keep**2)
-    return np.asarray(lfilter([1], [1, -keep], shocks))
+    return np.asarray(scipy.signal.lfilter([1], [1, -keep], shocks))
 
 
 def _smooth(rows: Floats, memory: float) -> Floats:
     keep = np.exp(-1 / memory)
-    return np.asarray(lfilter([1 - keep], [1, -keep], rows, zi=keep * rows[:, :1])[0])
+    return np.asarray(scipy.signal.lfilter([1 - keep], [1, -keep], rows, zi=keep * rows[:, :1])[0])
 
 
 def red_noise_like(rows: int, step: pd.Timedelta, seed: int = 0) -> Dataset:

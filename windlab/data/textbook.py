@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
-from scipy.integrate import odeint
+import scipy
 
 from windlab.arrays import Floats
 from windlab.data.dataset import Dataset, Site
@@ -55,5 +55,7 @@ def sine_wave() -> Dataset:
 
 def lorenz() -> Dataset:
     """The x of Lorenz's 1963 convection model, whose attractor has two wings."""
-    path = odeint(lambda state, _: lorenz_slope(state), [1.0, 1.0, 25.0], 0.02 * np.arange(_ROWS + 1000))
+    path = scipy.integrate.odeint(
+        lambda state, _: lorenz_slope(state), [1.0, 1.0, 25.0], 0.02 * np.arange(_ROWS + 1000)
+    )
     return _as_wind("Lorenz system", 10 + np.asarray(path)[1000:, 0] / 2.5)

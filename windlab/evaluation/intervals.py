@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import nnls
+import scipy
 
 from windlab.arrays import Floats, Ints, ahead, running_mean
 from windlab.errors import InputError
@@ -150,7 +150,7 @@ def _calibrate(past: Floats, past_signs: Floats, errors: Floats, levels: Sequenc
     usual = np.array([[np.abs(errors[group]).mean(), *past_signs[group].mean(axis=0)] for group in groups]) + 1e-9
     then = _by_level(past, knots, usual)
     unusual = past_signs / then[:, 1:]
-    weights = nnls(unusual, np.abs(errors) / then[:, 0])[0]
+    weights = scipy.optimize.nnls(unusual, np.abs(errors) / then[:, 0])[0]
     stretch_then = np.maximum(unusual @ weights, 0.2)
     table = np.array([np.quantile(errors[group] / stretch_then[group], levels) for group in groups])
     return {"knots": knots, "usual": usual, "weights": weights, "quantiles": table}

@@ -47,6 +47,14 @@ class Result(Plottable):
         return self._mean(self.scores.nrmse)
 
     @property
+    def rmse(self) -> float:
+        return self._mean(self.scores.rmse)
+
+    @property
+    def unit(self) -> str:
+        return self.problem.data.unit(self.problem.variable)
+
+    @property
     def mae(self) -> float:
         return self._mean(self.scores.mae)
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy
 
 from windlab.arrays import Floats
 from windlab.evaluation.significance import LEVEL
@@ -17,7 +17,7 @@ def wilcoxon_below(scores: Floats, baseline: float) -> tuple[float, float]:
     """The signed-rank statistic V, and the exact one-sided p, that the scores' median lies below the baseline."""
     if (scores == baseline).all():
         return 0.0, 1.0
-    test = stats.wilcoxon(scores - baseline, alternative="less")
+    test = scipy.stats.wilcoxon(scores - baseline, alternative="less")
     return float(test.statistic), float(test.pvalue)
 
 
@@ -25,7 +25,7 @@ def kruskal_wallis(samples: Mapping[str, Floats]) -> tuple[float, float]:
     """The statistic, and the p, that the samples all come from one distribution."""
     if np.ptp(np.concatenate(list(samples.values()))) == 0:
         return 0.0, 1.0
-    test = stats.kruskal(*samples.values())
+    test = scipy.stats.kruskal(*samples.values())
     return float(test.statistic), float(test.pvalue)
 
 
@@ -38,9 +38,9 @@ def dunn(samples: Mapping[str, Floats]) -> pd.DataFrame:
 
     halves = posthoc_dunn([list(sample) for sample in samples.values()]).to_numpy() / 2
     edges = np.cumsum([len(sample) for sample in samples.values()])[:-1]
-    ranks = [own.mean() for own in np.split(stats.rankdata(np.concatenate(list(samples.values()))), edges)]
+    ranks = [own.mean() for own in np.split(scipy.stats.rankdata(np.concatenate(list(samples.values()))), edges)]
     pairs = [
-        (first, second, np.sign(ranks[i] - ranks[j]) * stats.norm.isf(halves[i, j]), halves[i, j])
+        (first, second, np.sign(ranks[i] - ranks[j]) * scipy.stats.norm.isf(halves[i, j]), halves[i, j])
         for (i, first), (j, second) in combinations(enumerate(samples), 2)
     ]
     return pd.DataFrame(pairs, columns=["first", "second", "z", "p"])
@@ -70,14 +70,14 @@ def two_sample_path(samples: Mapping[str, Floats]) -> list[Step]:
 
     normal = []
     for name, sample in samples.items():
-        statistic, p = stats.shapiro(sample) if np.ptp(sample) else (0.0, 0.0)
+        statistic, p = scipy.stats.shapiro(sample) if np.ptp(sample) else (0.0, 0.0)
         normal.append(passes(f"Shapiro–Wilk, {name}", statistic, p, "May be normal", "Not normal"))
     use_t = all(normal)
     if use_t:
         ratio, freedom = first.var(ddof=1) / second.var(ddof=1), (len(first) - 1, len(second) - 1)
-        p = 2 * min(stats.f.cdf(ratio, *freedom), stats.f.sf(ratio, *freedom))
+        p = 2 * min(scipy.stats.f.cdf(ratio, *freedom), scipy.stats.f.sf(ratio, *freedom))
         use_t = passes("F", ratio, p, "The variances may be equal", "The variances differ")
-    last = stats.ttest_ind(first, second) if use_t else stats.mannwhitneyu(first, second)
+    last = scipy.stats.ttest_ind(first, second) if use_t else scipy.stats.mannwhitneyu(first, second)
     name = "Student's t" if use_t else "Wilcoxon rank-sum"
     passes(name, last.statistic, np.nan_to_num(last.pvalue, nan=1), "No clear difference", "The two differ")
     return steps

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy import stats
+import scipy
 
 from windlab.arrays import Floats, Ints
 from windlab.evaluation import metrics
@@ -36,13 +36,13 @@ def loss_difference(loss: Floats, overlap: int = 0) -> Difference:
     if error == 0:
         return Difference(0.0, 1.0, lags)
     statistic = float(loss.sum() / error)
-    return Difference(statistic, float(2 * stats.t.sf(abs(statistic) / widening, freedom)), lags)
+    return Difference(statistic, float(2 * scipy.stats.t.sf(abs(statistic) / widening, freedom)), lags)
 
 
 def margin(terms: Floats, overlap: int) -> float:
     """Half the width of the 95% interval for the terms' sum."""
     error, _, freedom, widening = _standard_error(terms, overlap)
-    return float(error * widening * stats.t.isf(LEVEL / 2, freedom))
+    return float(error * widening * scipy.stats.t.isf(LEVEL / 2, freedom))
 
 
 def _standard_error(terms: Floats, overlap: int) -> tuple[float, int, float, float]:

@@ -18,6 +18,15 @@ _FILE = "study-runs-1.sqlite"
 _MOST_RESULTS = 20_000
 
 
+def as_codes(text: str) -> Floats:
+    """A message, in the form of a job's result."""
+    return np.array(list(map(ord, text)), float)
+
+
+def as_text(codes: Floats) -> str:
+    return "".join(chr(int(code)) for code in codes)
+
+
 class JobStoreError(InputError):
     """A fault of the store's, and none of the data's."""
 

@@ -14,7 +14,6 @@ from contextvars import ContextVar
 from functools import cache
 from typing import Any, TypeVar
 
-import scipy.linalg  # noqa: F401  (loads SciPy's own BLAS, so that the controller finds it)
 from threadpoolctl import ThreadpoolController
 
 _Item = TypeVar("_Item")
@@ -28,6 +27,8 @@ _check = ContextVar[Callable[[], object]]("check", default=lambda: None)
 
 @cache
 def _controller() -> Any:
+    import scipy.linalg  # noqa: F401  (loads SciPy's own BLAS, so that the controller finds it)
+
     return ThreadpoolController()
 
 

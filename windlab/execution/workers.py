@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Generator, Iterator, Sequence
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, nullcontext
 from importlib.metadata import version
 from importlib.util import find_spec
 from types import TracebackType
@@ -13,7 +13,7 @@ from joblib import Parallel, cpu_count, delayed
 
 from windlab.errors import InputError
 from windlab.execution.job_store import Arrays, JobStore
-from windlab.execution.threads import single_threaded_blas
+from windlab.execution.threads import single_threaded_blas, stoppable
 
 #: NumPy's work leaves the interpreter free, so threads do as well as processes, and they share the data.
 _MOST_THREADS = 8
@@ -49,7 +49,10 @@ class Workers:
         scheduler: str | None = None,
         serial: bool = False,
         recall_only: bool = False,
+        give_way: Callable[[], object] | None = None,
     ) -> None:
+        """Jobs on this computer call `give_way` now and then. It may keep them waiting."""
+        self._give_way = None if scheduler else give_way
         self.data, self.store = data, store or JobStore()
         self.scheduler, self.serial, self.recall_only = scheduler, serial, recall_only
         #: Counts of jobs.
@@ -88,15 +91,17 @@ class Workers:
             raise NotDoneError
         threads = -1 if self.scheduler else 1 if self.serial else min(cpu_count(), _MOST_THREADS)
         parallel = Parallel(threads, prefer="threads", return_as="generator_unordered", batch_size=1)
-        for key, found in parallel(delayed(_work)(self._fetch, key, job) for key, job in todo.items()):
+        for key, found in parallel(delayed(_work)(self._fetch, key, job, self._give_way) for key, job in todo.items()):
             if isinstance(found, InputError):
                 raise found
             yield key, found
 
 
-def _work(fetch: Callable[[], Shared], key: str, job: Job) -> tuple[str, Arrays | InputError]:
+def _work(
+    fetch: Callable[[], Shared], key: str, job: Job, give_way: Callable[[], object] | None
+) -> tuple[str, Arrays | InputError]:
     try:
-        with single_threaded_blas():
+        with single_threaded_blas(), stoppable(give_way) if give_way else nullcontext():
             return key, job(fetch())
     except InputError as error:  # as a value, so that no worker logs it as a crash
         return key, error

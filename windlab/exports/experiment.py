@@ -12,8 +12,8 @@ from windlab.evaluation.result import Result
 from windlab.evaluation.task import Task
 from windlab.exports.saved_json import SavedData, data_differences, json_text, read_json
 from windlab.features.inputs import Inputs
-from windlab.models import model_named
 from windlab.models.common.interface import Model
+from windlab.models.listed import model_named
 
 KIND = "windlab experiment"
 #: Another processor or BLAS rounds differently.

@@ -12,7 +12,7 @@ from windlab.data.dataset import Dataset, Origin
 from windlab.errors import InputError
 from windlab.exports.saved_json import SavedData, data_differences, json_text
 from windlab.exports.script import changed, keywords, loading_line
-from windlab.exports.web_page import HEAD, embedded, table, tag
+from windlab.exports.web_page import HEAD, credit_links, embedded, table, tag
 from windlab.figures.free_run import portrait_chart, time_chart
 from windlab.spreadsheet import csv_text
 from windlab.studies.free_run.runs import FreeRunResult
@@ -65,7 +65,11 @@ def report_html(result: FreeRunResult) -> str:
     ]
     settings = [(FreeRun.spec(name).label, f"{value:g}") for name, value in result.network]
     parts += [tag("h2", "Settings"), table(("Setting", "Value"), settings)]
-    parts += [] if isinstance(signal, str) else [tag("h2", "Data"), *(tag("p", note) for note in signal.notes)]
+    parts += (
+        []
+        if isinstance(signal, str)
+        else [tag("h2", "Data"), *credit_links(signal), *(tag("p", note) for note in signal.notes)]
+    )
     return "\n".join([*parts, tag("h2", "To run it again"), tag("pre", script_text(result)), "</html>\n"])
 
 

@@ -7,7 +7,7 @@ from windlab.evaluation.metrics import valid_rows
 from windlab.evaluation.result import Result
 from windlab.exports.script import script_text
 from windlab.exports.settings_in_words import setting_in_words
-from windlab.exports.web_page import HEAD, embedded, table, tag
+from windlab.exports.web_page import HEAD, credit_links, embedded, table, tag
 from windlab.figures.forecast import error_by_fold, error_by_lead, forecast_chart
 from windlab.text import duration
 
@@ -55,6 +55,7 @@ def report_html(result: Result) -> str:
     parts += [tag("h2", "Settings"), table(("Setting", "Value"), settings)]
     parts += [
         tag("h2", "Data"),
+        *credit_links(data),
         *(tag("p", note) for note in (*data.notes, *result.prediction.notes, f"Digest: {data.digest}")),
     ]
     parts += [tag("h2", f"To run it again, with windlab {version('windlab')}"), tag("pre", script_text(result))]

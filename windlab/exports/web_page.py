@@ -4,6 +4,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import Any
 
+from windlab.data.credits import credits_of
+from windlab.data.dataset import Dataset
+
 HEAD = """<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
@@ -21,6 +24,10 @@ strong { display: block; background: #fde8d7; padding: 0.5rem 1rem; margin: 0.5r
 
 def tag(name: str, text: str) -> str:
     return f"<{name}>{escape(text)}</{name}>"
+
+
+def credit_links(data: Dataset) -> list[str]:
+    return [f'<p>Data: <a href="{it.url}">{escape(it.name)}</a> {escape(it.licence)}</p>' for it in credits_of(data)]
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

@@ -13,7 +13,7 @@ from windlab.exports.saved_json import json_text
 from windlab.exports.script import changed, keywords
 from windlab.exports.script import script_text as backtest_script
 from windlab.exports.settings_in_words import setting_in_words
-from windlab.exports.web_page import HEAD, embedded, table, tag
+from windlab.exports.web_page import HEAD, credit_links, embedded, table, tag
 from windlab.figures.what_if import changes_chart
 from windlab.spreadsheet import csv_text
 from windlab.studies.what_if.money import Market
@@ -59,7 +59,7 @@ def report_html(found: WhatIf) -> str:
     ]
     settings = (setting_in_words(name, value, type(baseline.model)) for name, value in baseline.settings.items())
     parts += [tag("h2", "The baseline's settings"), table(("Setting", "Value"), settings)]
-    parts += [tag("h2", "Data"), *(tag("p", note) for note in baseline.source.notes)]
+    parts += [tag("h2", "Data"), *credit_links(baseline.source), *(tag("p", note) for note in baseline.source.notes)]
     return "\n".join([*parts, tag("h2", "To run it again"), tag("pre", script_text(found)), "</html>\n"])
 
 

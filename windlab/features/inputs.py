@@ -88,7 +88,7 @@ class Inputs(Settings):
     )
     look_ahead: bool = setting(
         False,
-        "As published (sees the future)",
+        "As published: inputs see the future",
         "Compute the bands from the whole record, as the papers do. Each band then contains later wind.",
     )
 

@@ -4,9 +4,7 @@ import warnings
 from typing import Any
 
 import numpy as np
-import scipy.sparse
-from scipy.sparse.linalg import eigsh
-from scipy.spatial import KDTree
+import scipy
 from threadpoolctl import threadpool_limits
 
 from windlab.arrays import Floats, Ints
@@ -39,14 +37,16 @@ def spectral_clusters(samples: Floats, most: int, least_size: int, seed: int) ->
 def _embedding(samples: Floats, count: int, seed: int) -> Floats:
     """The graph's smoothest eigenvectors, as in scikit-learn, whose solver factorises the graph and is slower."""
     rows, near = len(samples), min(NEIGHBOURS, len(samples))
-    distances, others = KDTree(samples).query(samples, near)
+    distances, others = scipy.spatial.KDTree(samples).query(samples, near)
     weights = np.exp(-np.square(distances) / (2 * SIGMA**2))
     directed = scipy.sparse.csr_array((weights.ravel(), np.ravel(others), np.arange(rows + 1) * near), (rows, rows))
     graph = (directed + directed.T) / 2
     root = scipy.sparse.diags_array(1 / np.sqrt(graph.sum(axis=1)))
     normalised: Any = root @ graph @ root
     start = np.random.default_rng(seed).uniform(-1, 1, rows)
-    _, vectors = eigsh(normalised, count, which="LA", v0=start, tol=1e-5, ncv=min(rows - 1, 4 * count + 10))
+    _, vectors = scipy.sparse.linalg.eigsh(
+        normalised, count, which="LA", v0=start, tol=1e-5, ncv=min(rows - 1, 4 * count + 10)
+    )
     return np.asarray(root @ vectors[:, ::-1])
 
 
@@ -54,5 +54,5 @@ def nearest_cluster(samples: Floats, labels: Ints, new: Floats) -> Ints:
     """For each new sample, the cluster of most of its nearest samples."""
     if not labels.any():
         return np.zeros(len(new), int)
-    votes = labels[KDTree(samples).query(new, _VOTERS)[1]]
+    votes = labels[scipy.spatial.KDTree(samples).query(new, _VOTERS)[1]]
     return np.asarray((votes[:, :, None] == np.arange(labels.max() + 1)).sum(axis=1).argmax(axis=1))

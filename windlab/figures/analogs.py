@@ -39,7 +39,9 @@ def fan_chart(result: Result, now: Moment) -> go.Figure:
         figure.add_scatter(x=x, y=y, name=name, mode="lines", line=line, yhoverformat=".2f")
     figure.add_vline(data.times[row].isoformat(), line={"color": GREY, "dash": "dash", "width": 1})
     yaxis = {"title": axis_title(data, problem.variable), "rangemode": "tozero"}
-    return finish(figure, height=HEIGHT, simulated=data.simulated, xaxis={"type": "date"}, yaxis=yaxis, hovermode="x")
+    return finish(
+        figure, height=HEIGHT - 90, simulated=data.simulated, xaxis={"type": "date"}, yaxis=yaxis, hovermode="x"
+    )
 
 
 def uncertainty_chart(result: Result) -> go.Figure:

@@ -8,8 +8,8 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from windlab.figures.theme import BLUE, FAINT, GREY, RED, SERIES, axis_title, epoch_ms, finish, model_line
-from windlab.models import MODELS
 from windlab.models.common.problem import Problem
+from windlab.models.listed import MODELS
 from windlab.reservoir.genetic_search import Generation
 from windlab.studies.clustered_steps import OneForecast
 
@@ -125,3 +125,23 @@ def search_chart(searches: Mapping[str, Sequence[Generation]], problem: Problem,
         xaxis={"title": "Generation"},
         yaxis={"title": "Validation error (% of the start)"},
     )
+
+
+def ablation_chart(gains: Mapping[str, float], simulated: bool, looks_ahead: bool) -> go.Figure:
+    """Gain over persistence: the baselines, and then the stages one by one. A NaN has yet to be scored."""
+    names = [name for name in gains if name != "Persistence"]
+    stages = names[names.index("One plain ESN") :]
+    figure = go.Figure()
+    for title, own, colour in (
+        ("Baselines", [name for name in names if name not in stages], GREY),
+        ("The method, stage by stage", stages, model_line("clustered")["color"]),
+    ):
+        values = [100 * gains[name] for name in own]
+        labels = ["" if np.isnan(it) else f"{it:+.1f}%" for it in values]
+        colours = [BLUE if name == "One plain ESN" else colour for name in own]
+        figure.add_bar(x=own, y=values, name=title, marker_color=colours, text=labels, textposition="outside")
+    figure.update_traces(textfont_size=15, cliponaxis=False, hoverinfo="skip")
+    figure.add_hline(0, line=model_line("persistence"), annotation_text="Persistence")
+    xaxis = {"type": "category", "categoryarray": names, "range": [-0.5, len(names) - 0.5]}
+    layout: dict[str, Any] = {"xaxis": xaxis, "yaxis": {"title": "Gain over persistence (%)"}, "margin": {"t": 35}}
+    return finish(figure, height=440, simulated=simulated, looks_ahead=looks_ahead, showlegend=False, **layout)

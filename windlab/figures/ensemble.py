@@ -3,12 +3,30 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from windlab.figures.theme import BLUE, FAINT, GREY, PINK, add_band, epoch_ms, finish, model_line, outline, zoom_layout
+from windlab.arrays import Floats
+from windlab.figures.theme import (
+    BLUE,
+    FAINT,
+    GREY,
+    PALE_SHADE,
+    PINK,
+    PINK_SHADE,
+    add_band,
+    axis_title,
+    epoch_ms,
+    finish,
+    model_line,
+    outline,
+    zoom_layout,
+)
 from windlab.models.common.fusion import Ranking
 from windlab.studies.diagnostics.ensemble import LEVELS, EnsembleDiagnostics
+from windlab.studies.diagnostics.ensemble_fan import Fans
+from windlab.text import counted
 
 #: More thin lines, or a longer window of them, would only blur.
 MOST_MEMBERS, _MOST_ROWS = 40, 400
+_MOST_IN_A_FAN, _FAN_HEIGHT = 100, 440
 _RAW = "rgba(204, 121, 167, 0.45)"
 
 
@@ -49,6 +67,42 @@ def members_chart(view: EnsembleDiagnostics, window: range) -> go.Figure:
     ):
         figure.add_scatter(x=times, y=values, name=name, mode="lines+text", line=style, yhoverformat=".2f")
     return _finish(figure, view, **zoom_layout(problem.data, problem.variable))
+
+
+def fan_chart(fans: Fans, row: int, looks_ahead: bool) -> go.Figure:
+    """The axis depends on the data alone, so that a slider visibly widens or narrows the fan."""
+    problem, fan, figure = fans.problem, fans.at(row), go.Figure()
+    data, now = problem.data, problem.observed[row]
+    from_now = problem.inputs.source != "weather" and not np.isnan(now)
+
+    def started(values: Floats) -> Floats:
+        return np.insert(values, 0, now, axis=0) if from_now else values
+
+    times = epoch_ms(data.times[np.insert(fan.rows, 0, row) if from_now else fan.rows])
+    add_band(figure, times, started(fan.band[:, 0]), started(fan.band[:, 1]), "Calibrated 90% band", PALE_SHADE)
+    some = np.unique(np.linspace(0, fan.members.shape[1] - 1, _MOST_IN_A_FAN).astype(int))
+    lines = np.pad(started(fan.members[:, some]).T, ((0, 0), (0, 1)), constant_values=np.nan).ravel()
+    x, line = np.tile(np.append(times, times[-1]), len(some)), {"color": PINK_SHADE, "width": 1.2}
+    figure.add_scatter(x=x, y=lines, name=counted(len(some), "member"), mode="lines", line=line, hoverinfo="skip")
+    around = slice(max(0, row - (fan.rows[-1] - row) // 4), fan.rows[-1] + 1)
+    for name, x, y, style in (
+        ("Observed", epoch_ms(data.times[around]), problem.observed[around], {"color": GREY, "width": 3}),
+        ("Persistence", times, np.full(len(times), now), model_line("persistence")),
+        ("Fused forecast", times, started(fan.fused), {"color": BLUE, "width": 3}),
+    ):
+        figure.add_scatter(x=x, y=y, name=name, mode="lines", line=style, yhoverformat=".2f")
+    figure.add_vline(data.times[row].isoformat(), line={"color": GREY, "dash": "dash", "width": 1})
+    seen = np.append(problem.observed[around], problem.scale[0])
+    low, high = np.nanmin(seen) - problem.scale[1], np.nanmax(seen) + 1.2 * problem.scale[1]
+    return finish(
+        figure,
+        height=_FAN_HEIGHT,
+        simulated=data.simulated,
+        looks_ahead=looks_ahead,
+        reanalysis=data.reanalysis and problem.inputs.source == "weather",
+        xaxis={"type": "date"},
+        yaxis={"title": axis_title(data, problem.variable), "range": [max(low, 0), high]},
+    )
 
 
 def fusion_chart(view: EnsembleDiagnostics) -> go.Figure:

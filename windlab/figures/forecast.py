@@ -125,7 +125,7 @@ def _errors(
     )
 
 
-def next_hours_chart(forecast: Forecast) -> go.Figure:
+def next_hours_chart(forecast: Forecast, height: int = 300) -> go.Figure:
     """The end of the record, and the forecast that goes on from it."""
     table, problem, model = forecast.table, forecast.past.problem, forecast.past.model
     recent = slice(max(forecast.issue_row + 1 - 2 * problem.leads[-1], 0), forecast.issue_row + 1)
@@ -140,4 +140,4 @@ def next_hours_chart(forecast: Forecast) -> go.Figure:
     ):
         figure.add_scatter(x=x, y=y, name=name, line=line, mode="lines", yhoverformat=".2f")
     yaxis = {"title": axis_title(problem.data, problem.variable)}
-    return finish(figure, height=300, simulated=problem.data.simulated, xaxis={"type": "date"}, yaxis=yaxis)
+    return finish(figure, height=height, simulated=problem.data.simulated, xaxis={"type": "date"}, yaxis=yaxis)

@@ -9,26 +9,27 @@ import plotly.graph_objects as go
 from windlab.arrays import Floats, Ints
 from windlab.figures.theme import BLUE, FAINT, GREY, LEVELS, RED, SERIES, epoch_ms, finish, outline, plain, zoom_layout
 from windlab.models.analog import Attractor
+from windlab.models.common.problem import Problem
 from windlab.studies.diagnostics.analog import Moment
+from windlab.studies.diagnostics.reservoir import ReservoirDiagnostics
 from windlab.text import duration
 
 #: Only the nearest neighbours are numbered and followed; more would hide each other.
 NUMBERED = 5
-HEIGHT = 330
+HEIGHT = 420
 _CUBE = {"aspectmode": "cube", "camera": {"eye": {"x": 1.5, "y": 1.5, "z": 1.0}, "center": {"z": -0.2}}}
-_DOTS = 1200
+_DOTS, _ORBIT_ROWS = 1200, 168
 _CYCLE = ["#0072B2", "#009E73", "#E69F00", "#CC79A7", "#0072B2"]
 
 
-def colourings(attractor: Attractor) -> dict[str, str]:
+def colourings(problem: Problem) -> dict[str, str]:
     """What the portrait can be coloured by, with labels."""
-    problem = attractor.problem
     direction = {"direction": "Direction"} if (problem.target, "direction") in problem.data.readings else {}
     return {"value": problem.variable.capitalize(), **direction, "hour": "Hour", "season": "Season"}
 
 
-def _colours(attractor: Attractor, colouring: str) -> tuple[Floats | Ints, dict[str, Any]]:
-    problem, data = attractor.problem, attractor.problem.data
+def _colours(problem: Problem, colouring: str) -> tuple[Floats | Ints, dict[str, Any]]:
+    data = problem.data
     if colouring == "value":
         bar: dict[str, Any] = {"title": {"text": data.unit(problem.variable).split()[0]}}
         return problem.observed, {"colorscale": LEVELS, "colorbar": bar}
@@ -46,7 +47,7 @@ def portrait(attractor: Attractor, now: Moment, axes: Sequence[int], colouring: 
     """Two or three components against each other, counted from 1. A test moment's dot carries its row."""
     data, split, flat = attractor.problem.data, attractor.split, len(axes) == 2
     points = np.where(attractor.embedding.whole[:, None], attractor.embedding.points[:, np.array(axes) - 1], np.nan)
-    colours, scale = _colours(attractor, colouring)
+    colours, scale = _colours(attractor.problem, colouring)
     figure = go.Figure()
 
     def add(rows: Ints, **style: Any) -> None:
@@ -67,10 +68,18 @@ def portrait(attractor: Attractor, now: Moment, axes: Sequence[int], colouring: 
 
     placed = np.flatnonzero(attractor.placed)
     trained, tested = (_some(rows) for rows in (placed[placed < split.start], placed[placed >= split.start]))
-    add(np.arange(max(0, split.start - _DOTS), split.start), mode="lines", line={"color": FAINT, "width": 0.6})
-    dots(trained, 3.5, opacity=0.7)
+    add(np.arange(max(0, now.row - _DOTS), now.row + 1), mode="lines", line={"color": FAINT, "width": 0.7})
+    dots(trained, 3, opacity=0.3)
     when = data.times[tested].strftime("%d %b %Y %H:%M")
-    dots(tested, 5.5, opacity=0.85, customdata=tested.tolist(), hovertext=when, hoverinfo="text")
+    dots(tested, 5, opacity=0.35, customdata=tested.tolist(), hovertext=when, hoverinfo="text")
+    orbit = np.arange(max(0, now.row - _ORBIT_ROWS), now.row + 1)
+    add(
+        orbit,
+        mode="lines",
+        line={"color": GREY, "width": 3 if flat else 6},
+        name=f"The last {duration((len(orbit) - 1) * data.step)}",
+    )
+    dots(orbit[~np.isnan(points[orbit, 0])], 7)
 
     nearest, onward = now.neighbours[:NUMBERED], np.arange(attractor.problem.leads[-1] + 1)
     for rank, row in enumerate(nearest):
@@ -88,10 +97,29 @@ def portrait(attractor: Attractor, now: Moment, axes: Sequence[int], colouring: 
     ring = {"color": "black", "symbol": "diamond", "size": 13 if flat else 6, "line": {"color": "white", "width": 2}}
     add(np.array([now.row]), name="Now", mode="markers", marker=ring)
 
-    titles = {f"{name}axis": {"title": f"Component {axis}"} for name, axis in zip("xyz", axes, strict=False)}
+    titles: dict[str, Any] = {
+        f"{name}axis": {"title": f"Component {axis}"} for name, axis in zip("xyz", axes, strict=False)
+    }
+    if flat and len(placed):  # a few storms would squeeze the rest into a corner
+        inner = np.vstack([np.quantile(points[placed], [0.004, 0.996], axis=0), points[orbit]])
+        for title, low, high in zip(titles.values(), np.nanmin(inner, axis=0), np.nanmax(inner, axis=0), strict=True):
+            title["range"] = [low - 0.04 * (high - low), high + 0.04 * (high - low)]
     scale["colorbar"] |= {"thickness": 10}
     layout: dict[str, Any] = titles | {"dragmode": "zoom"} if flat else {"scene": titles | _CUBE}
     return finish(figure, height=HEIGHT, simulated=data.simulated, coloraxis=scale, uirevision=str(axes), **layout)
+
+
+def states_portrait(network: ReservoirDiagnostics, colouring: str, height: int = HEIGHT) -> go.Figure:
+    """The path of a reservoir's states, along the two directions in which they vary most."""
+    (x, y), shares = network.portrait[0].T.astype(np.float32), network.portrait[1]
+    colours, scale = _colours(network.result.problem, colouring)
+    marker = {"color": colours[network.rows.start :].astype(np.float32), "coloraxis": "coloraxis", "size": 5}
+    line = {"color": FAINT, "width": 1}
+    figure = go.Figure(go.Scatter(x=x, y=y, mode="lines+markers", marker=marker, line=line, hoverinfo="skip"))
+    xaxis, yaxis = ({"title": f"Component {at} ({share:.0%} of variance)"} for at, share in enumerate(shares, 1))
+    scale["colorbar"] |= {"thickness": 10}
+    stamps: dict[str, Any] = {"simulated": network.result.simulated, "looks_ahead": network.result.looks_ahead}
+    return finish(figure, height=height, coloraxis=scale, xaxis=xaxis, yaxis=yaxis, **stamps)
 
 
 def _some(rows: Ints) -> Ints:

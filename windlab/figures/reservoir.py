@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from windlab.figures.theme import BLUE, FAINT, GREY, LEVELS, ORANGE, RED, SERIES, axis_title, epoch_ms, finish, plain
+from windlab.figures.theme import BLUE, GREY, ORANGE, RED, SERIES, epoch_ms, finish, plain
 from windlab.reservoir.forgetting import FORGOTTEN
 from windlab.studies.diagnostics.reservoir import SATURATED, ReservoirDiagnostics
 
@@ -96,19 +96,6 @@ def memory_chart(network: ReservoirDiagnostics) -> go.Figure:
     figure = go.Figure(go.Bar(y=100 * network.memory, marker_color=BLUE, yhoverformat=".0f"))
     yaxis = {"title": "Recalled (%)", "range": [0, 102]}
     return finish(figure, height=HEIGHT, xaxis={"title": "Delay (time steps)"}, yaxis=yaxis, bargap=0.1)
-
-
-def portrait_chart(network: ReservoirDiagnostics) -> go.Figure:
-    (x, y), shares = network.portrait[0].T.astype(np.float32), network.portrait[1]
-    problem = network.result.problem
-    bar = {"title": {"text": axis_title(problem.data, problem.variable), "side": "right"}, "thickness": 12}
-    marker = {"color": network.observed.astype(np.float32), "colorscale": LEVELS, "colorbar": bar, "size": 4}
-    line = {"color": FAINT, "width": 0.5}
-    figure = go.Figure(go.Scatter(x=x, y=y, mode="lines+markers", marker=marker, line=line, hoverinfo="skip"))
-    xaxis, yaxis = (
-        {"title": f"Component {number} ({share:.0%} of variance)"} for number, share in enumerate(shares, 1)
-    )
-    return _driven(figure, network, xaxis=xaxis, yaxis=yaxis)
 
 
 def input_weights_chart(network: ReservoirDiagnostics) -> go.Figure:

@@ -6,8 +6,9 @@ import numpy as np
 import plotly.graph_objects as go
 
 from windlab.figures.forecast import lead_axis
-from windlab.figures.theme import BLUE, GREY, RED, finish, model_line, plain
+from windlab.figures.theme import BLUE, FAINT, GREY, ORANGE, RED, finish, model_line, plain
 from windlab.studies.feature_selection.design import ARMS, LEADS, LEAK_RATES, SPECTRAL_RADII, Tuning, grid
+from windlab.studies.feature_selection.effects import Effect
 from windlab.studies.feature_selection.results import Search, Study, Trial
 
 _ARM_MARKS = {
@@ -25,6 +26,48 @@ def scales_in_words(tuning: Tuning) -> str:
     names = {"value": "the series", "smooth": "its smooth band"}
     return "input scales " + ", ".join(
         f"{scale:g} for {names.get(term, term)}" for term, scale in tuning.by_term.items()
+    )
+
+
+def effects_chart(found: Sequence[Effect], simulated: bool) -> go.Figure:
+    """A bar for each. One that has seen the future may run off the scale, and says so."""
+    honest = [100 * it.gain for it in found if not it.looks_ahead]
+    low, high = min(0, *honest), max(1, *honest)
+    edge, figure = high + 0.45 * (high - low), go.Figure()
+    kinds = {"Helps": BLUE, "Hurts": ORANGE, "Within noise": FAINT, "Sees the future": RED}
+
+    def kind(it: Effect) -> str:
+        return (
+            "Sees the future"
+            if it.looks_ahead
+            else "Within noise"
+            if not it.clear
+            else "Helps"
+            if it.gain > 0
+            else "Hurts"
+        )
+
+    for name, colour in kinds.items():
+        if own := [it for it in found if kind(it) == name]:
+            figure.add_bar(
+                y=[plain(it.name) for it in own],
+                x=[min(100 * it.gain, edge) for it in own],
+                text=[f"{it.gain:+z.1%}" + ", off the scale →" * (100 * it.gain > edge) for it in own],
+                textposition=["inside" if 100 * it.gain > high + 0.2 * (high - low) else "outside" for it in own],
+                name=name,
+                orientation="h",
+                marker_color=colour,
+                hoverinfo="skip",
+            )
+    return finish(
+        figure,
+        height=460,
+        simulated=simulated,
+        looks_ahead=any(it.looks_ahead for it in found),
+        barmode="overlay",
+        showlegend=True,
+        xaxis={"title": "Error removed (%)", "range": [low - 0.12 * (high - low) * (low < 0), edge], "zeroline": True},
+        yaxis={"type": "category", "categoryarray": [plain(it.name) for it in reversed(found)]},
     )
 
 

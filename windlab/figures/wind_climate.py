@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
-from scipy import stats
+import scipy
 
 from windlab.data.dataset import Dataset
 from windlab.figures.theme import (
@@ -106,7 +106,7 @@ def histogram_chart(data: Dataset, site: str) -> go.Figure:
     )
     if fit := wind_climate.weibull(speed):
         x = np.linspace(0.1, len(counts), 200)
-        y = 100 * np.mean(speed > 0) * stats.weibull_min.pdf(x, fit[0], scale=fit[1])
+        y = 100 * np.mean(speed > 0) * scipy.stats.weibull_min.pdf(x, fit[0], scale=fit[1])
         figure.add_scatter(x=x, y=y, name=f"Weibull: shape {fit[0]:.2f}, scale {fit[1]:.2f} m/s", line_color=ORANGE)
     return _framed(figure, data, axis_title(data, "speed"), "Share of the time (% per m/s)")
 

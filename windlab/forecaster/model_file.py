@@ -18,7 +18,7 @@ from windlab.errors import InputError
 from windlab.evaluation.task import Task
 from windlab.features.inputs import Inputs
 from windlab.forecaster.training import Trained
-from windlab.models import MODELS, model_named
+from windlab.models.listed import MODELS, model_named
 
 KIND, FORMAT, CONTENTS = "windlab model", 1, "windlab-model.json"
 #: In bytes, unpacked.

@@ -7,7 +7,7 @@ from itertools import product
 from typing import ClassVar
 
 import numpy as np
-from scipy.signal import lfilter
+import scipy
 
 from windlab.arrays import Floats, lagged
 from windlab.models.common.by_band import ByBand, levels_setting
@@ -28,7 +28,7 @@ class Process:
     mean: float
 
     def surprises(self, series: Floats) -> Floats:
-        return np.asarray(lfilter(self.ar, self.ma, series - self.mean))
+        return np.asarray(scipy.signal.lfilter(self.ar, self.ma, series - self.mean))
 
     def forecasts(self, series: Floats, leads: Sequence[int]) -> Floats:
         """(rows, leads), issued at every row."""

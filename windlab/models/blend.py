@@ -3,7 +3,7 @@
 from typing import ClassVar
 
 import numpy as np
-from scipy.optimize import nnls
+import scipy
 
 from windlab.arrays import Floats
 from windlab.models.common.interface import Learnt, Model, Prediction
@@ -86,7 +86,7 @@ def blend_weights(errors: Floats, lead: int) -> Floats:
     if not len(errors) or not (size := np.sqrt(np.square(errors).sum() / errors.shape[1])):
         return _USUAL
     sum_to_one = np.full((1, errors.shape[1]), 100.0)
-    best = nnls(np.vstack([errors / size, sum_to_one]), np.append(np.zeros(len(errors)), 100.0))[0]
+    best = scipy.optimize.nnls(np.vstack([errors / size, sum_to_one]), np.append(np.zeros(len(errors)), 100.0))[0]
     count = len(errors) / lead
     return np.asarray((count * best / best.sum() + _USUAL_COUNT * _USUAL) / (count + _USUAL_COUNT))
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
-import scipy.linalg
+import scipy
 
 from windlab.arrays import Floats, Ints, ahead
 from windlab.features.spectral_clustering import nearest_cluster, spectral_clusters

@@ -4,7 +4,7 @@ from copy import deepcopy
 from typing import ClassVar
 
 import numpy as np
-from scipy.special import expit
+import scipy
 
 from windlab.arrays import Floats, Ints
 from windlab.errors import InputError
@@ -61,7 +61,7 @@ class MLP(SmallNetwork):
         return learnt
 
     def _outputs(self, inputs: Floats, first: int, learnt: Learnt) -> Floats:
-        hidden = expit(_centred(inputs[first:]) @ learnt["weights"][0] + learnt["biases"][0])
+        hidden = scipy.special.expit(_centred(inputs[first:]) @ learnt["weights"][0] + learnt["biases"][0])
         return np.asarray(hidden @ learnt["weights"][1] + learnt["biases"][1])
 
 

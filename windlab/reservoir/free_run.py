@@ -1,7 +1,7 @@
 """A reservoir that runs free: trained to give the signal's next value, and then fed its own output."""
 
 import numpy as np
-import scipy.sparse
+import scipy
 
 from windlab.arrays import Floats, Ints
 from windlab.reservoir.fast.drive import Drive

@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from windlab.arrays import Floats, frozen
+from windlab.reservoir.spectral_radius import radius_of
 
 # One seed is split into these streams, so that changing one part of the network leaves the others as they were.
 _RECURRENT, _INPUT, _BIAS, _FEEDBACK, _NOISE, _HEARD = range(6)
@@ -82,12 +83,12 @@ def _unit_radius_matrix(units: int, connectivity: float, seed: int) -> Floats:
     links = max(1, round(connectivity * units**2))
     matrix = np.zeros((units, units))
     matrix.flat[rng.choice(units**2, links, replace=False)] = rng.uniform(-1, 1, links)
-    radius = np.abs(np.linalg.eigvals(matrix)).max()
+    radius = radius_of(matrix)
     if radius < 0.5 * np.abs(matrix).max():
         # A very sparse matrix may have no loop, or only faint ones. Scaling that to the wanted radius would be
         # impossible or blow the other links up, so one unit is linked to itself.
         unit = rng.integers(units)
         matrix[unit, unit] = np.abs(matrix).max()
-        radius = np.abs(np.linalg.eigvals(matrix)).max()
+        radius = radius_of(matrix)
     matrix /= radius
     return frozen(matrix)

@@ -17,13 +17,13 @@ from windlab.evaluation.result import Result, evaluate
 from windlab.evaluation.significance import LEVEL, WeightedErrors
 from windlab.evaluation.splits import period
 from windlab.evaluation.task import LONGEST_LEAD, Task
-from windlab.models import MODELS
 from windlab.models.blend import Blend
 from windlab.models.common.interface import Model
 from windlab.models.common.problem import Problem
 from windlab.models.common.running import each_lead_alone, run_model
+from windlab.models.listed import MODELS
 from windlab.plottable import Plottable
-from windlab.text import duration, listing
+from windlab.text import NO_CAPACITY, duration, listing
 
 BASELINES = ("persistence", "reference")
 USUAL = (*BASELINES, "linear", "esn", "boosting")
@@ -117,7 +117,7 @@ class Comparison(Plottable):
                 "The blend is always tuned, so it has inputs that the others lack. Compare tuned, for a fair test."
             )
         if self.problem.variable == "power" and not metrics.capacity(self.problem)[1]:
-            found.append("No capacity is given, so the highest output stands in for it in NMAE and MAPE.")
+            found.append(NO_CAPACITY)
         return list(
             dict.fromkeys(found + [f"{it.model.title} failed: {it.failure}" for it in self.entries if it.failure])
         )

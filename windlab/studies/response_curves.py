@@ -3,7 +3,7 @@
 They are scored inside the first training block, so picking their best point does not tune on the test period.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import product
 
@@ -11,9 +11,13 @@ import numpy as np
 import pandas as pd
 
 from windlab.arrays import Floats
+from windlab.data.dataset import Dataset
 from windlab.evaluation.result import evaluate
+from windlab.evaluation.splits import make_problem
 from windlab.evaluation.task import Task
-from windlab.models.common.problem import Problem
+from windlab.execution.job_store import Arrays
+from windlab.features.inputs import Inputs
+from windlab.models.common.problem import Problem, calibration_problem
 from windlab.models.esn import ESN
 
 #: The values tried, from one end of each slider to the other.
@@ -63,11 +67,23 @@ def response_curve(model: ESN, setting: str, scorer: Scorer) -> ResponseCurve:
     return ResponseCurve(setting, np.array(gains))
 
 
-def response_map(model: ESN, scorer: Scorer) -> pd.DataFrame:
-    """A row for each spectral radius and leak rate, with its gain."""
+def response_map(model: ESN, gains: Callable[[list[ESN]], Iterable[float]]) -> pd.DataFrame:
+    """A row for each spectral radius and leak rate, with its gain. `gains` scores all the networks, in order."""
     table = pd.DataFrame(
         product(POINTS["spectral_radius"], POINTS["leak_rate"]), columns=["spectral_radius", "leak_rate"]
     )
-    return table.assign(
-        gain=[scorer(model.replace(spectral_radius=a, leak_rate=b)) for a, b in table.to_numpy().tolist()]
-    )
+    models = [model.replace(spectral_radius=a, leak_rate=b) for a, b in table.to_numpy().tolist()]
+    return table.assign(gain=list(gains(models)))
+
+
+@dataclass(frozen=True)
+class ValidationGain:
+    """`validation_gain`, as a job for workers."""
+
+    model: ESN
+    task: Task
+    inputs: Inputs
+
+    def __call__(self, data: Dataset) -> Arrays:
+        validation = calibration_problem(make_problem(data, self.task, self.inputs))
+        return {"gain": np.array([validation_gain(self.model, validation)])}

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy
 
 from windlab.arrays import Floats
 from windlab.data.dataset import Dataset
@@ -40,7 +40,7 @@ def weibull(speed: Floats) -> tuple[float, float] | None:
     if len(moving) < _FEWEST or moving.std() < 0.01 * moving.mean():
         return None
     quantiles = np.quantile(moving, (np.arange(5000) + 0.5) / 5000)  # they stand in for the readings, and fit quickly
-    shape, _, scale = stats.weibull_min.fit(quantiles, floc=0)
+    shape, _, scale = scipy.stats.weibull_min.fit(quantiles, floc=0)
     return float(shape), float(scale)
 
 

@@ -4,8 +4,8 @@ from contextvars import ContextVar
 
 import streamlit as st
 
-from windlab.ui.state import links
-from windlab.ui.state.navigation import PAGES, go_to, script
+from windlab.ui.state import kept_uploads, links
+from windlab.ui.state.navigation import MENU, PAGES, go_to, script
 from windlab.ui.views import learn
 from windlab.ui.widgets import link_notices
 
@@ -32,6 +32,9 @@ _STYLE = """<style>
 [class*="st-key-score_"] [data-testid="stMetricLabel"] { width: 100%; }
 [class*="st-key-score_"] [data-testid="stMetricValue"] { margin-right: 0.5rem; }
 [data-testid="stMetricLabel"] * { white-space: normal; }
+.st-key-answer p { font-size: 1.07rem; }
+div:has(> .st-key-cookie) { display: none; }
+@media (max-width: 640px) { [data-testid="stMainBlockContainer"] { padding-left: 1rem; padding-right: 1rem; } }
 @media (max-width: 1150px) {  /* a tablet: columns wrap before their labels are cut off */
   .stMain .stColumn { min-width: 9.5rem; }
   .stMain .stColumn:has([data-testid="stCheckbox"]) { min-width: 16rem; }
@@ -50,19 +53,24 @@ def _navigation() -> st.Page:
     st.set_page_config(page_icon="🌬️", layout="wide", initial_sidebar_state=330)
     st.html(_STYLE)
     home = PAGES[0][0]
-    pages = [
-        st.Page(script(name), title=title, help=about, url_path=name + "_" * (name == home))
-        for name, title, about in PAGES
-    ]
+    menu = {
+        group: [
+            st.Page(script(name), title=title, help=about, url_path=name + "_" * (name == home))
+            for name, title, about in pages
+        ]
+        for group, pages in MENU.items()
+    }
+    first = next(iter(menu.values()))
     # Streamlit serves the home page at "/" only. This hidden page keeps its name working as an address too.
-    alias = st.Page(lambda: st.switch_page(pages[0]), url_path=home, title=PAGES[0][1], visibility="hidden")
-    return st.navigation([*pages, alias], position="top")
+    first.append(st.Page(lambda: st.switch_page(first[0]), url_path=home, title=PAGES[0][1], visibility="hidden"))
+    return st.navigation(menu, position="top")
 
 
 def run_page() -> None:
     """The page that was asked for, between reading its address and writing it."""
     page = _navigation()
     name = page.url_path.rstrip("_") or PAGES[0][0]
+    kept_uploads.keep_across_reloads()
     links.read(name)
     notices = st.container(key="notices")
     if link_notices.needs_files():

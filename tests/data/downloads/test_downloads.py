@@ -12,7 +12,7 @@ import pytest
 
 import windlab
 from tests.services import EMAIL, KEY, wind
-from tests.visits import numbers, text, visit
+from tests.visits import numbers, own, text, visit
 from windlab.data.downloads import open_meteo, wind_toolkit
 from windlab.data.downloads.client import Pace
 from windlab.data.downloads.fetch import download
@@ -20,6 +20,7 @@ from windlab.data.downloads.order import Order, named_order
 from windlab.data.downloads.wind_toolkit import Account
 from windlab.data.grid import COMPASS, layout
 from windlab.data.parquet import parquet_bytes
+from windlab.exports import EXPORTS
 
 LIMIT = {"error": True, "reason": "Minutely API request limit exceeded. Please try again in one minute."}
 PACES = {module: module.PACE for module in (open_meteo, wind_toolkit)}
@@ -142,7 +143,7 @@ def test_the_rate_limits_are_kept(server, monkeypatch):
     monkeypatch.setattr(open_meteo, "PACE", Pace(100, 3600))
     with pytest.raises(KeyboardInterrupt):
         download("open-meteo", Order(), base_url=server.url, progress=stop_on_waiting)
-    assert len(server.asked) == 3  # a year counts as 26 calls
+    assert len(server.asked) == 9  # a year of four variables counts as 10.4 calls
 
 
 @pytest.mark.parametrize(
@@ -152,7 +153,7 @@ def test_the_rate_limits_are_kept(server, monkeypatch):
         ("wind-toolkit --lat 37 --lon 94", "west of Greenwich are negative", 0),
         ("wind-toolkit --lat 52 --lon -100", "does not cover this place", 1),
         ("open-meteo --year 1930", "and not 1930", 0),
-        ("open-meteo --year 2020 --day-ahead", "only since 2024", 0),
+        ("open-meteo --year 2020 --day-ahead", "only since March 2024", 0),
         ("open-meteo --lat 95 --lon 0", "Latitude (latitude) must be between", 0),
         ("open-meteo --lat nan --lon 0", "must be between", 0),
         ("open-meteo --lat 50", "both --lat and --lon", 0),
@@ -220,3 +221,11 @@ def test_a_download_s_name_holds_its_order(years):
     order = Order(latitude=-33.12345, longitude=-122.41941, years=years)
     assert named_order(order.name("wind-toolkit") + ".parquet") == ("wind-toolkit", order)
     assert named_order("my_own_wind_file.parquet") is None
+
+
+def test_a_long_run_of_nulls_is_reported_and_the_credit_links_back(server):
+    data = download("open-meteo", Order(years=2024, day_ahead=True), base_url=server.url)
+    assert any("no forecast wind speed" in it and "2024-01-01 00:00 to 2024-02-29 23:00" in it for it in data.notes)
+    assert {query["elevation"] for *_, query in server.asked} == {"nan"}
+    assert 'href="https://open-meteo.com/"' in EXPORTS["report"](windlab.backtest(data, windlab.Persistence()))
+    assert "(https://open-meteo.com/)" in text(visit("reservoir", own(data) | {"units": "20"}, data))

@@ -1,8 +1,9 @@
 """Downloading a 3×3 grid a year at a time, with finished parts cached so that it can resume."""
 
+import numpy as np
 import pandas as pd
 
-from windlab.arrays import Floats
+from windlab.arrays import Floats, runs
 from windlab.data.dataset import Dataset, Key, Site
 from windlab.data.downloads.kept_parts import kept
 from windlab.data.downloads.open_meteo import OpenMeteo
@@ -10,6 +11,7 @@ from windlab.data.downloads.order import NoDataHereError, Order, Part, Point, Pr
 from windlab.data.downloads.wind_toolkit import Account, WindToolkit
 from windlab.data.grid import COMPASS
 from windlab.data.power_curve import CAPACITY, turbine_power
+from windlab.data.variables import label
 from windlab.errors import InputError
 from windlab.settings import unknown
 
@@ -20,6 +22,7 @@ _DERIVED = (
     "Density and power are derived, not served: density from temperature and pressure, and power from speed and "
     f"density through the curve of a {CAPACITY:,.0f} kW turbine."
 )
+_LONG_GAP = pd.Timedelta(days=1)
 _GAS_CONSTANT = 287.05
 
 
@@ -82,6 +85,21 @@ def _alike(found: dict[str, Part]) -> list[str]:
     return troubles
 
 
+def _long_gaps(readings: dict[Key, Floats], times: pd.DatetimeIndex) -> list[str]:
+    """For each served variable, its longest run of nulls at any site, if that is over a day."""
+    longest: dict[str, tuple[int, int, str]] = {}
+    for (site, variable), values in readings.items():
+        for first, stop in zip(*runs(np.isnan(values)), strict=True):
+            if variable not in ("density", "power") and stop - first > longest.get(variable, (0,))[0]:
+                longest[variable] = int(stop - first), int(first), site
+    return [
+        f"The service has no {label(variable).lower()} at {site} from {times[first]:%Y-%m-%d %H:%M} to "
+        f"{times[first + length - 1]:%Y-%m-%d %H:%M}. That stays a gap."
+        for variable, (length, first, site) in longest.items()
+        if length * (times[1] - times[0]) > _LONG_GAP
+    ]
+
+
 def _dataset(name: str, found: dict[str, Part], notes: list[str], troubles: list[str]) -> Dataset:
     stamps = found["C"].table.index
     step = stamps[1] - stamps[0]
@@ -101,7 +119,7 @@ def _dataset(name: str, found: dict[str, Part], notes: list[str], troubles: list
         step,
         tuple(sites),
         readings,
-        notes=(*warning, *notes),
+        notes=(*warning, *notes, *_long_gaps(readings, times)),
         main_site="C",
         derived=("density", "power"),
     )

@@ -31,8 +31,8 @@ _VARIABLES = {
 # sure to be in hand a whole day ahead.
 _FORECASTS = {FORECAST + name: f"{_VARIABLES[name]}_previous_day2" for name in ("speed", "direction")}
 _TO_OUR_UNITS = {"m/s": 1, "km/h": 1 / 3.6, "°": 1, "°C": 1, "hPa": 1}
-#: The service counts each two weeks of a request as a call.
-_DAYS_A_CALL = 14
+#: The service counts each two weeks of ten variables as a call, and any request as at least one.
+_DAYS_A_CALL, _VARIABLES_A_CALL = 14, 10
 PACE = Pace(590, 60)
 
 
@@ -51,7 +51,8 @@ class OpenMeteo:
             raise InputError(f"Open-Meteo has the years {_FIRST_YEAR} to {_last_day().year}, and not {outside[0]}.")
         if order.day_ahead and order.years[0] < _FIRST_FORECAST_YEAR:
             raise InputError(
-                f"Open-Meteo has kept past forecasts only since {_FIRST_FORECAST_YEAR}. Choose years from then on, or "
+                f"Open-Meteo has kept past forecasts only since March {_FIRST_FORECAST_YEAR}. Choose years from then "
+                "on, or "
                 "leave the day-ahead forecasts out."
             )
 
@@ -65,6 +66,7 @@ class OpenMeteo:
         first, last = dt.date(year, 1, 1), min(dt.date(year, 12, 31), _last_day())
         shared = {"latitude": f"{point[0]:.4f}", "longitude": f"{point[1]:.4f}", "cell_selection": "nearest"}
         shared |= {"start_date": str(first), "end_date": str(last), "timezone": "GMT", "wind_speed_unit": "ms"}
+        shared["elevation"] = "nan"  # the cell's own temperature and pressure, not those adjusted to the point's height
         times = pd.date_range(first, last + dt.timedelta(days=1), freq="1h", inclusive="left")
         made = []
         sources = [(_ARCHIVE, _MODEL, _VARIABLES), *[(_PREVIOUS_RUNS, _FORECAST_MODEL, _FORECASTS)] * order.day_ahead]
@@ -73,7 +75,8 @@ class OpenMeteo:
                 address(usual, self._base_url),
                 shared | {"models": model, "hourly": ",".join(variables.values())},
             )
-            calls, read = max(1, len(times) / 24 / _DAYS_A_CALL), partial(self._read, variables, times)
+            calls = max(1, len(times) / 24 / _DAYS_A_CALL * len(variables) / _VARIABLES_A_CALL)
+            read = partial(self._read, variables, times)
             made.append(Request(f"{url} {query}", partial(self._client.get, url, query, calls, read)))
         return made
 
@@ -103,5 +106,8 @@ class OpenMeteo:
             "These are ERA5 reanalysis values, not measurements: wind at 100 m, temperature at 2 m and surface "
             "pressure, in cells 0.25° apart. Times are UTC."
         )
-        forecasts = "The forecast variables are ECMWF's real forecasts from two days before: in hand a day ahead."
+        forecasts = (
+            "The forecast variables are ECMWF's real forecasts from two days before: in hand a day ahead. They start "
+            "in March 2024, and are 3-hourly, interpolated to hours by the service."
+        )
         return [TERMS, values, *[forecasts] * order.day_ahead]

@@ -42,7 +42,7 @@ class Order(Settings):
     day_ahead: bool = setting(
         False,
         "Add day-ahead forecasts",
-        "Real past weather forecasts, for day-ahead power. Open-Meteo only, from 2024.",
+        "Real past weather forecasts, for day-ahead power. Open-Meteo only, from March 2024.",
     )
 
     def name(self, service: str) -> str:

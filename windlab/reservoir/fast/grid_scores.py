@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
-import scipy.sparse
+import scipy
 
 from windlab.arrays import Floats, Mask
 from windlab.reservoir.fast.readout import CrossProducts

@@ -14,7 +14,7 @@ from operator import add
 from typing import Any, Protocol, Self
 
 import numpy as np
-import scipy.linalg
+import scipy
 from numpy.typing import DTypeLike
 
 from windlab.arrays import Floats, Mask, ahead

@@ -4,8 +4,7 @@ from collections.abc import Collection, Mapping
 from functools import partial
 
 import numpy as np
-import scipy.linalg
-from scipy import stats
+import scipy
 
 from windlab.arrays import Floats, Ints, change, lagged
 from windlab.data.dataset import Key
@@ -70,7 +69,7 @@ def clearest_delayed(problem: Problem, in_use: Collection[Key], delays: Mapping[
                 clearness[news.var(axis=0) <= 1e-9 * form.var()] = 0  # it is in use already
                 best = key, int(clearness.argmax())
                 found[best] = max(found.get(best, 0), float(clearness.max()))
-    least = stats.norm.isf(_FALSE_FINDS / 2 / max(2 * len(keys) * (LONGEST_DELAY + 1), 1))
+    least = scipy.stats.norm.isf(_FALSE_FINDS / 2 / max(2 * len(keys) * (LONGEST_DELAY + 1), 1))
     return max((it for it in found if found[it] > least), key=found.__getitem__, default=None)
 
 

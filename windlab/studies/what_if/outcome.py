@@ -130,14 +130,20 @@ def outcome(baseline: Result, scenario: Scenario) -> Outcome:
     found = thread_map(fill, problem.splits)
     warnings = dict.fromkeys(warning for it in found for warning in it.warnings)
     dropped = max(0, len(baseline.prediction.inputs) - len(found[-1].inputs)) * bool(scenario.lose)
-    persistence = np.broadcast_to(latest[:, None], values.shape)
-    prediction = Prediction(np.where(np.isnan(values), persistence, values), warnings=tuple(warnings))
+    prediction = Prediction(np.where(np.isnan(values), latest[:, None], values), warnings=tuple(warnings))
+    weights = dropped * (model.lags if isinstance(model, Linear) and not model.same_inputs else 1)
+    return scored(baseline, scenario, prediction, latest, weights)
+
+
+def scored(baseline: Result, scenario: Scenario, prediction: Prediction, latest: Floats, fewer_weights: int) -> Outcome:
+    """`latest` is the target's latest reading at each row, as the scenario has it."""
+    persistence = Prediction(np.broadcast_to(latest[:, None], prediction.values.shape))
     return Outcome(
         scenario,
         baseline,
-        evaluate(model, baseline.task, baseline.problem, lambda *_: prediction),
-        evaluate(Persistence(), baseline.task, baseline.problem, lambda *_: Prediction(persistence)),
-        dropped * (model.lags if isinstance(model, Linear) and not model.same_inputs else 1),
+        evaluate(baseline.model, baseline.task, baseline.problem, lambda *_: prediction),
+        evaluate(Persistence(), baseline.task, baseline.problem, lambda *_: persistence),
+        fewer_weights,
     )
 
 

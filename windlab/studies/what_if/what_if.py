@@ -9,9 +9,11 @@ import pandas as pd
 from windlab.errors import InputError
 from windlab.evaluation.result import Result
 from windlab.execution.progress import Tell, progress_bar, silent
+from windlab.execution.workers import Workers
 from windlab.models.common.trained import series_needed
 from windlab.plottable import Plottable
 from windlab.studies.what_if.events import Event, EventScores, event_scores
+from windlab.studies.what_if.jobs import OnWorkers
 from windlab.studies.what_if.money import Costs, Market, imbalance_costs
 from windlab.studies.what_if.outcome import Outcome, outcome
 from windlab.studies.what_if.scenario import Scenario
@@ -58,10 +60,14 @@ class WhatIf(Plottable):
         found = (warning for it in self.outcomes for warning in it.result.prediction.warnings)
         return list(dict.fromkeys([*self.baseline.warnings, *found]))
 
-    def ranking(self, *, after_training: bool = False) -> "WhatIf":
-        """Every single loss of a site or a variable, worst first: never had, or else failing after training."""
-        with progress_bar() as tell:
-            return ranking(self.baseline, after_training, tell=tell)
+    def ranking(self, *, after_training: bool = False, scheduler: str | None = None) -> "WhatIf":
+        """Every single loss of a site or a variable, worst first: never had, or else failing after training.
+
+        With the address of a Dask `scheduler`, they are shared out over its workers.
+        """
+        with Workers(self.baseline.source, scheduler=scheduler) as workers, progress_bar() as tell:
+            run = OnWorkers(workers, self.baseline, _losses(self.baseline, after_training)) if scheduler else outcome
+            return ranking(self.baseline, after_training, run, tell)
 
     def learning_curve(self) -> "WhatIf":
         """The model with ever more history."""
@@ -122,10 +128,13 @@ def sensors_in_use(baseline: Result) -> list[str]:
     return sites + list(dict.fromkeys(name for _, name in keys if name != baseline.problem.variable))
 
 
-def ranking(baseline: Result, after_training: bool, run: Runner = outcome, tell: Tell = silent) -> WhatIf:
+def _losses(baseline: Result, after_training: bool) -> list[Scenario]:
     sensors = [it for it in sensors_in_use(baseline) if after_training or it != baseline.problem.target]
-    scenarios = [Scenario(name=it, **{"fail" if after_training else "lose": [it]}) for it in sensors]
-    found = what_if(baseline, scenarios, run, tell, skip=True)
+    return [Scenario(name=it, **{"fail" if after_training else "lose": [it]}) for it in sensors]
+
+
+def ranking(baseline: Result, after_training: bool, run: Runner = outcome, tell: Tell = silent) -> WhatIf:
+    found = what_if(baseline, _losses(baseline, after_training), run, tell, skip=True)
     return WhatIf(baseline, tuple(sorted(found.outcomes, key=lambda it: -it.change)), found.notes)
 
 

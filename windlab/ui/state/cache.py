@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Hashable
+from functools import partial
 from typing import TypeVar
 
 import streamlit as st
@@ -18,9 +19,11 @@ from windlab.features.inputs import Inputs
 from windlab.models.analog import Analog, Attractor
 from windlab.models.common.interface import Model
 from windlab.models.common.problem import Problem
-from windlab.ui.state.training_queue import give_way, turn
+from windlab.ui.state.training_queue import give_way, is_crowded, turn
 
 _Value = TypeVar("_Value")
+#: Slow work waits at most this long at a time for others' headlines. In a crowd, what follows one waits this long.
+_PATIENCE, _STILL_SECONDS = 0.3, 10
 
 
 def result_bytes(result: Result) -> int:
@@ -30,7 +33,7 @@ def result_bytes(result: Result) -> int:
 
 
 _problems: SharedCache[Problem] = SharedCache(40)
-_results: SharedCache[Result] = SharedCache(400 * 10**6, result_bytes)
+_results: SharedCache[Result] = SharedCache(250 * 10**6, result_bytes)
 _attractors: SharedCache[Attractor] = SharedCache(6)
 _indices: SharedCache[float] = SharedCache(1000)
 
@@ -61,15 +64,31 @@ def pause(seconds: float) -> None:
         _stop_if_superseded()
 
 
+def put_off(moved: bool) -> bool:
+    """In a crowd, what follows the headline waits until this visitor has been still for a while. Is that so now?"""
+    if not (moved and is_crowded(st.session_state.setdefault("visitor_key", object()))):
+        return False
+    st.fragment(_rerun_later, run_every=_STILL_SECONDS)(time.monotonic() + _STILL_SECONDS / 2)
+    return True
+
+
+def _rerun_later(not_before: float) -> None:
+    if time.monotonic() > not_before:
+        st.rerun()
+
+
 def slowly(cache: SharedCache[_Value], key: Hashable, make: Callable[[], _Value]) -> _Value:
-    """For work of many seconds, which takes no turn. It shows its own progress, but only to whoever started it."""
+    """For work of many seconds, which takes no turn and gives way to those who do.
+
+    It shows its own progress, but only to whoever started it.
+    """
     notice = st.empty()
     if cache.in_hand(key):
         notice.info("The same run is already under way. Waiting for its result…", icon=":material/hourglass_top:")
 
     def made() -> _Value:
         notice.empty()
-        with stoppable(_stop_if_superseded):
+        with stoppable(partial(give_way, _stop_if_superseded, _PATIENCE)):
             return make()
 
     value = cache.get(key, made)

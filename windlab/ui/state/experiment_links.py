@@ -75,6 +75,9 @@ def as_link(experiment: Experiment) -> tuple[str, dict[str, list[str]], list[str
             left = {name: value for name, value in left.items() if name not in ("lead", "sites", "step")}
     else:
         chosen["period"] = f"{left.pop('start', '')},{left.pop('end', '')}"
+        if task.target == PLANT:
+            chosen["total"] = chosen.pop("target") == PLANT
+            left["sites"] = tuple(site for site in task.sites or () if site != PLANT)
         move("sites")
         move("step")
         move("folds", "compare_folds" if page == "compare" else "folds")

@@ -96,6 +96,8 @@ def read(page: str) -> None:
     asked, written = _address_bar(), st.session_state.get("addresses")
     same_page = st.session_state.get("page") == page
     st.session_state["page"] = page
+    if written is not None and not same_page and page == "compare" and "lead" in visitor.choices():
+        visitor.choose(compare_lead=str(visitor.choices()["lead"]))  # the lead follows the visitor
     if written is None:
         st.session_state["addresses"] = []
         follow(asked, page)
@@ -156,6 +158,9 @@ def _take(query: Query, data: Dataset, page: str) -> None:
                 visitor.choose_unchecked(name, parameters.read(name, texts, data), text)
             except InputError as error:
                 visitor.ignore(text, str(error))
+    if visitor.choices().get("forecast_tab") == 2:  # release 1 had the next hours in that tab
+        visitor.forget("forecast_tab")
+        visitor.choose(show="next")
     if beyond := [site for site in visitor.choices().get("sites", ()) if site not in chosen_sites(data)[1]]:
         visitor.ignore(f"sites={','.join(beyond)}", "The pages use only the sites on the grid that have readings.")
 

@@ -6,21 +6,28 @@ import streamlit as st
 
 from windlab.paths import APP
 
-#: Script name, title and a line of help. The first is the home page.
-PAGES = (
-    ("forecast", "Forecast", "Retrain an echo state network as you move its settings."),
-    ("learn", "Learn", "Five-minute lessons, and the network's code."),
-    ("playground", "Playground", "Let a network run free on its own output, where the settings decide everything."),
-    ("whatif", "What-if", "Ask what a lost, late or faulty sensor would do to the error, and what that costs."),
-    ("wavelets", "Wavelets", "See why whole-record wavelet bands flatter a forecast."),
-    ("reservoir", "Reservoir", "Look inside the network, and see why it works."),
-    ("study", "Study", "Find which variables, neighbours and bands help."),
-    ("attractor", "Attractor", "Forecast from similar weather in the past, on a PCA phase portrait."),
-    ("ensemble", "Ensemble", "Train many networks, and see why spread is not uncertainty."),
-    ("clusters", "Clusters", "Follow a clustered network through its stages."),
-    ("compare", "Compare", "Find which model to use here, at which lead."),
-    ("data", "Data", "Load your own wind files, and look at what is in them."),
-)
+#: By what the visitor came for: each page's script name, title and a line of help. The first is the home page.
+MENU = {
+    "Forecast": (
+        ("forecast", "Forecast", "Retrain an echo state network as you move its settings."),
+        ("data", "Data", "Load your own wind files, and look at what is in them."),
+        ("compare", "Compare", "Find which model to use here, at which lead."),
+        ("whatif", "What-if", "Ask what a lost, late or faulty sensor would do to the error, and what that costs."),
+    ),
+    "Learn": (
+        ("learn", "Lessons", "Five-minute lessons, and the network's code."),
+        ("playground", "Playground", "Let a network run free on its own output, where the settings decide everything."),
+        ("reservoir", "Reservoir", "Look inside the network, and see why it works."),
+    ),
+    "The papers": (
+        ("wavelets", "Wavelets", "See why whole-record wavelet bands flatter a forecast."),
+        ("study", "Study", "Find which variables, neighbours and bands help."),
+        ("attractor", "Attractor", "Forecast from similar weather in the past, on a PCA phase portrait."),
+        ("ensemble", "Ensemble", "Train many networks, and see why spread is not uncertainty."),
+        ("clusters", "Clusters", "Find whether it pays to learn only from similar weather."),
+    ),
+}
+PAGES = tuple(page for group in MENU.values() for page in group)
 
 
 def script(name: str) -> Path:

@@ -18,11 +18,11 @@ from windlab.evaluation.task import Task
 from windlab.features.column import FEATURES
 from windlab.features.inputs import Inputs
 from windlab.features.wavelets import MOST_LEVELS, band_names
-from windlab.models import MODELS
 from windlab.models.analog import Analog
 from windlab.models.clustered import Clustered
 from windlab.models.ensemble import Ensemble
 from windlab.models.esn import ESN
+from windlab.models.listed import MODELS
 from windlab.settings import Settings, unknown
 from windlab.studies.feature_selection.design import Plan
 from windlab.studies.free_run.settings import FreeRun
@@ -123,7 +123,7 @@ _READERS: dict[str, _Reader] = {
     **dict.fromkeys(("folds", "compare_folds"), _setting(Task, "folds")),
     **dict.fromkeys(("step", "analog_step"), _one(_step)),
     **dict.fromkeys(("test_from", "day_ahead_from"), _one(lambda text: _time(text).date())),
-    **dict.fromkeys(("moment", "now", "crossing_time"), _one(_time)),
+    **dict.fromkeys(("moment", "now", "crossing_time", "fan_time"), _one(_time)),
     # The models and their inputs
     **{name: _setting(Inputs, name, levels=MOST_LEVELS) for name in Inputs.model_fields if name not in _NO_CONTROL},
     **{name: _setting(Ensemble, name) for name in Ensemble.model_fields if name not in _SCALES},
@@ -143,12 +143,14 @@ _READERS: dict[str, _Reader] = {
     **{name: _setting(Market, name) for name in Market.model_fields},
     **{f"event_{name}": _setting(Event, name) for name in Event.model_fields},
     # What a page shows
-    **dict.fromkeys(("analog_sites", "whole_plant", "tuned"), _one(_switch)),
+    **dict.fromkeys(("analog_sites", "whole_plant", "total", "tuned"), _one(_switch)),
     **dict.fromkeys(("lead", "hours", "bands_now", "month", "axis_x", "axis_y", "axis_z"), _one(_whole_number)),
     **dict.fromkeys(("lesson", *(f"{page}_tab" for page in _TABS)), _one(_whole_number)),
     **dict.fromkeys(("system", "view", "colouring", "ensemble_task", "error_view", "series", "band"), _one(str)),
     **dict.fromkeys(("study_size", "study_arm", "study_variable", "study_group", "tests_arm"), _one(str)),
-    **dict.fromkeys(("section", "compare_lead", "duel_inputs", "wind", "crossing", "signal"), _one(str)),
+    **dict.fromkeys(
+        ("section", "compare_lead", "duel_inputs", "wind", "crossing", "signal", "show", "portrait_of"), _one(str)
+    ),
 }
 
 

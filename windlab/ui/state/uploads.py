@@ -1,4 +1,4 @@
-"""A visitor's own files. They stay in the session's memory: never on disk, and never in sight of another visitor."""
+"""A visitor's own files. They stay in memory: never on disk, and never in sight of another visitor."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -86,3 +86,5 @@ def read_latest() -> None:
     elif upload.data is not None and upload is not working():
         st.session_state["working_upload"] = upload
         visitor.choose(data=OWN)
+        if keep := st.session_state.get("on_new_upload"):
+            keep(upload)

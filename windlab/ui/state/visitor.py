@@ -11,7 +11,7 @@ from windlab.settings import Settings
 _TIED_TO_DATA = (
     *("target", "variable", "sites", "cells", "wind", "variables", "source", "period", "step", "folds", "lead"),
     *("zoom", "data_zoom", "analog_step", "test_from", "moment", "day_ahead_from", "now", "bands_now"),
-    *("compare_folds", "compare_lead", "crossing_time"),
+    *("compare_folds", "compare_lead", "crossing_time", "fan_time", "total"),
     *("scenario", "also", "sensor", "amount", "event_size"),
 )
 SITE_SCALE = "site_scale:"

@@ -12,44 +12,94 @@ from windlab.data.dataset import Dataset
 from windlab.errors import InputError
 from windlab.evaluation.result import Result
 from windlab.evaluation.task import Task
+from windlab.features.inputs import Inputs
 from windlab.figures import analogs, phase_portrait
 from windlab.figures.forecast import error_by_lead
-from windlab.models.analog import HORIZON, Attractor
+from windlab.models.analog import HORIZON, Analog, Attractor
+from windlab.models.common.problem import Problem
+from windlab.models.esn import ESN
 from windlab.settings import Spec
 from windlab.studies.diagnostics.analog import SWEEPS, moment, variations
+from windlab.studies.diagnostics.reservoir import ReservoirDiagnostics
+from windlab.text import amount, counted, duration
 from windlab.ui.state import cache, links, visitor
-from windlab.ui.widgets import charts, controls, panels
+from windlab.ui.widgets import charts, controls, layout, panels
+from windlab.ui.widgets.markdown import behind_reference, marks
 
 _PLAY_SECONDS = 0.8
 
 
 def task_panel(data: Dataset, target: str, sites: tuple[str, ...], usual_step: pd.Timedelta | None) -> Task:
     """One split: by default, the first two thirds train."""
-    variable, step = panels.variable_choice(data, target), panels.step_choice("analog_step", data, usual_step)
-    test_from = panels.test_from_slider("test_from", data, 2 / 3)
+    variable = panels.variable_choice(data, target)
+    with st.expander("Test period and time step"):
+        step = panels.step_choice("analog_step", data, usual_step)
+        test_from = panels.test_from_slider("test_from", data, 2 / 3)
     leads = range(1, HORIZON + 1)
     return Task(target=target, variable=variable, sites=sites, lead=leads, step=step, test_from=test_from)
 
 
+def answer(result: Result, reference: Result) -> str:
+    model, index = result.model, result.performance_index
+    assert isinstance(model, Analog)
+    ahead = duration(result.problem.leads[-1] * result.problem.data.step)
+    return (
+        f"What followed the {counted(model.neighbours, 'most similar past moment')} forecasts the next {ahead} with an "
+        f"error of {amount(result.mae, result.unit)}, **{abs(index):.1%} {'below' if index > 0 else 'above'}** "
+        f"persistence's.{behind_reference(1 - index, 1 - reference.performance_index)}"
+        + marks(looks_ahead=False, simulated=result.simulated)
+    )
+
+
+def portrait_of() -> str:
+    about = "The weather's own attractor, or the states of a reservoir that the weather drives."
+    options = {"weather": "Weather", "reservoir": "Reservoir"}
+    return controls.switch("portrait_of", "Portrait of", options, about, width="stretch")
+
+
+def _colouring(problem: Problem) -> str:
+    options = phase_portrait.colourings(problem)
+    return controls.switch(
+        "colouring", "Colour by", options, "What each moment's colour shows.", label_visibility="collapsed"
+    )
+
+
+def reservoir_view(data: Dataset, task: Task) -> Result:
+    """The sliders, answer and portrait of a small network that hears only the target."""
+    settings = {}
+    for column, name in zip(st.columns(4, gap="medium"), (*panels.MAIN_SLIDERS, "units"), strict=True):
+        with column:
+            settings[name] = controls.control(ESN, name)
+    esn, inputs = ESN(**settings), Inputs(features=("value",), levels=0)
+    network = ReservoirDiagnostics(cache.backtest(data, esn, task.replace(lead=1, sites=[task.target]), inputs), esn)
+    layout.answer(
+        f"Driven by the weather, the {esn.units} units trace an orbit of their own: two directions hold "
+        f"**{network.portrait[1].sum():.0%}** of it. A higher radius, a lower leak rate or a larger input scale folds "
+        "it." + marks(looks_ahead=False, simulated=data.simulated)
+    )
+    with layout.picture():
+        figure = phase_portrait.states_portrait(network, _colouring(network.result.problem))
+        charts.show(figure, "states_portrait", "Phase portrait of the reservoir's states")
+    return network.result
+
+
 def portrait_view(result: Result, attractor: Attractor) -> None:
     """The portrait and the fan of one moment. Choosing or playing a moment redraws these alone."""
-    charts_box = st.container(gap="xxsmall")
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        # Not a button: on a busy server, the timer's own reruns can swallow a click.
-        playing = st.toggle("Play", key="playing", help="Move the moment forward, one step at a time.")
-        solid = (
-            controls.switch("view", "View", {"flat": "2-D", "solid": "3-D"}, "Drag the 3-D view to turn it.") == "solid"
-        )
-        numbers = {n: f"Component {n}" for n in range(1, len(attractor.embedding.vectors) + 1)}
-        axes = [
-            controls.one_of(
-                f"axis_{name}", Spec(label, "The component on this axis."), min(usual, len(numbers)), numbers
-            )
-            for usual, (name, label) in enumerate((("x", "Across"), ("y", "Up"), ("z", "Depth"))[: 2 + solid], 1)
-        ]
-        spec = Spec("Colour by", "What the colour of each moment shows.")
-        colouring = controls.one_of("colouring", spec, "value", phase_portrait.colourings(attractor))
-    with charts_box:
+    with layout.picture():
+        with st.container(horizontal=True, vertical_alignment="center"):
+            # Not a button: on a busy server, the timer's own reruns can swallow a click.
+            playing = st.toggle("Play", key="playing", help="Move the moment forward, one step at a time.")
+            views, about = {"flat": "2-D", "solid": "3-D"}, "Drag the 3-D view to turn it."
+            solid = controls.switch("view", "View", views, about, label_visibility="collapsed") == "solid"
+            colouring = _colouring(attractor.problem)
+            numbers = {n: f"Component {n}" for n in range(1, len(attractor.embedding.vectors) + 1)}
+            with st.popover("Axes"):
+                axes = [
+                    controls.one_of(f"axis_{name}", Spec(label, "Its component."), min(usual, len(numbers)), numbers)
+                    for usual, (name, label) in enumerate(
+                        (("x", "Across"), ("y", "Up"), ("z", "Depth"))[: 2 + solid], 1
+                    )
+                ]
         st.fragment(_moment_view, run_every=_PLAY_SECONDS if playing else None)(result, attractor, axes, colouring)
 
 
@@ -73,8 +123,9 @@ def _moment_view(result: Result, attractor: Attractor, axes: list[int], colourin
             if "customdata" in point:
                 visitor.choose(moment=times[int(np.ravel(point["customdata"])[0])].to_pydatetime())
 
-    left, right = st.columns(2)
-    chosen = controls.synced("moment", usual, draw, lambda time: first <= time <= last) if first < last else first
+    left, right = st.columns([5, 3])
+    with right:
+        chosen = controls.synced("moment", usual, draw, lambda time: first <= time <= last) if first < last else first
     if not playing:
         links.write()  # this view also runs on its own, without the frame that would do so
     now = moment(attractor, data.row_at(pd.Timestamp(chosen)))

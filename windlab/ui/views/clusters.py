@@ -9,13 +9,14 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from windlab.arrays import Ints
 from windlab.errors import InputError
 from windlab.execution.shared_cache import SharedCache
 from windlab.features.wavelets import band_names
 from windlab.figures import clustered as figures
-from windlab.models import MODELS
 from windlab.models.clustered import Clustered
 from windlab.models.common.problem import Problem
+from windlab.models.listed import MODELS
 from windlab.models.presets import PAPER_CLUSTERED
 from windlab.reservoir.genetic_search import Generation
 from windlab.studies import clustered_steps
@@ -52,14 +53,20 @@ def model_panel() -> Clustered:
     return Clustered(**settings)
 
 
-def moment_slider(problem: Problem, model: Clustered) -> int:
-    """The row of the forecast: the last reading at or before the chosen hour."""
+def moments(problem: Problem, model: Clustered) -> tuple[Ints, int]:
+    """The rows from which a forecast can be made, and the usual one."""
     data, measured = problem.data, np.flatnonzero(~np.isnan(problem.observed))
     rows = measured[(measured >= min(model.history, len(data) // 2)) & (measured < len(data) - problem.leads[-1])]
     if len(rows) < 2:
         raise InputError("Too little data: this page needs days of history, and some hours after them.")
     later = rows[len(rows) // 4 :]
     windy = later[np.argmax(problem.observed[later] >= np.nanmedian(problem.observed))]  # a calm shows little
+    return rows, int(windy)
+
+
+def moment_slider(problem: Problem, model: Clustered) -> int:
+    """The row of the forecast: the last reading at or before the chosen hour."""
+    data, (rows, windy) = problem.data, moments(problem, model)
     first, usual, last = (data.times[row].to_pydatetime() for row in (rows[0], windy, rows[-1]))
 
     def draw(value: dt.datetime, key: str) -> Any:
@@ -98,7 +105,7 @@ def scores(made: OneForecast) -> None:
     about = "The mean absolute error of this one forecast."
     ahead = duration(made.problem.leads[-1] * made.problem.data.step)
     st.markdown(
-        f"**Each model's mean error** over the next {ahead}, in {made.problem.data.unit(made.problem.variable)}"
+        f"**This one forecast's mean error** over the next {ahead}, in {made.problem.data.unit(made.problem.variable)}"
     )
     scoreboard.numbers(
         *(

@@ -1,70 +1,117 @@
-"""The Clusters page's last tab: what each stage adds, over many forecasts."""
+"""The Clusters page's answer: what each stage adds, over thousands of forecasts."""
 
-from typing import Any
+from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from windlab.evaluation.metrics import mape_floor
 from windlab.evaluation.task import Task
 from windlab.execution.shared_cache import SharedCache
+from windlab.figures.clustered import ablation_chart
+from windlab.models.clustered import Clustered
+from windlab.models.common.problem import Problem
 from windlab.studies import ablation
-from windlab.studies.clustered_steps import OneForecast
+from windlab.studies.comparison import try_model
 from windlab.ui.state import cache
-from windlab.ui.widgets import controls
-from windlab.ui.widgets.markdown import escaped, marks
+from windlab.ui.widgets import charts
+from windlab.ui.widgets.markdown import behind_reference, escaped, marks
 
-_ablations: SharedCache[dict[str, dict[str, Any]]] = SharedCache(50)
+#: These settle the page's question. The paper's baselines and its genetic search take longer, and follow.
+DECISIVE = ("Persistence", "Reference model", "One plain ESN", "+ wavelet bands", "+ PCA", "+ clusters")
+_scores: SharedCache[tuple[dict[str, float], str]] = SharedCache(400)
 
 
-def ablation_view(made: OneForecast, task: Task) -> None:
-    """On request, since it retrains the model a dozen times."""
-    problem = ablation.ablation_problem(made.problem, made.now)
-    unit, verdict, place = problem.data.unit(problem.variable), st.empty(), st.empty()
-    key = (problem.data.digest, task, problem.inputs, made.model, problem.training_rows)
+class Ablation:
+    """Its answer and picture, which are drawn again as each stage is scored."""
 
-    def draw(rows: dict[str, dict[str, Any]]) -> None:
-        place.table(pd.DataFrame(rows).T.drop(columns="gain"), border="horizontal")
+    def __init__(self, model: Clustered, task: Task, problem: Problem, row: int) -> None:
+        self.steps, self.task, self.problem = (
+            ablation.ablation_steps(model),
+            task,
+            ablation.ablation_problem(problem, row),
+        )
+        self.looks_ahead = model.looks_ahead(problem.inputs)
+        self._answer, self._picture = st.container(key="answer").empty(), st.container(key="picture").empty()
+        self._bar, self._drawn = st.empty(), -1
+        self._table: DeltaGenerator | None = None
 
-    def work() -> dict[str, dict[str, Any]]:
-        rows, persistence = {}, None
-        for label, entry in ablation.ablation(made.model, task, problem):
-            of = ablation.pooled_scores(entry)
-            persistence = persistence or of["nrmse"]
-            gain, tainted = 1 - of["nrmse"] / persistence, marks(looks_ahead=entry.model.looks_ahead(problem.inputs))
-            rows[escaped(label)] = {
+    def _key(self, label: str) -> tuple[object, ...]:
+        return self.problem.data.digest, self.task, self.problem.inputs, self.problem.training_rows, self.steps[label]
+
+    def _done(self) -> dict[str, tuple[dict[str, float], str]]:
+        return {label: found for label in self.steps if (found := _scores.peek(self._key(label)))}
+
+    def score(self, labels: Iterable[str]) -> None:
+        for label in labels:
+            if label not in (done := self._done()):
+                self._draw()
+                self._bar.progress(
+                    len(done) / len(self.steps), f"Training: {escaped(label)}. Change any setting to stop."
+                )
+                cache.slowly(_scores, self._key(label), partial(self._train, label))
+        self._bar.empty()
+        self._draw()
+
+    def _train(self, label: str) -> tuple[dict[str, float], str]:
+        entry = try_model(self.steps[label], self.task, self.problem)
+        return ablation.pooled_scores(entry), entry.failure
+
+    def _gains(self) -> dict[str, float]:
+        done = self._done()
+        return {label: 1 - of["nrmse"] / done["Persistence"][0]["nrmse"] for label, (of, _) in done.items()}
+
+    def _draw(self) -> None:
+        done = self._done()
+        if len(done) == self._drawn or not {"Persistence", "One plain ESN"} <= done.keys():
+            return
+        self._drawn, gains, data = len(done), self._gains(), self.problem.data
+        self._answer.markdown(_in_words(gains) + marks(looks_ahead=self.looks_ahead, simulated=data.simulated))
+        with self._picture:
+            figure = ablation_chart({it: gains.get(it, np.nan) for it in self.steps}, data.simulated, self.looks_ahead)
+            charts.show(figure, f"ablation_{len(done)}", "The gain as each stage is added")
+        self._draw_table()
+
+    def table_view(self) -> None:
+        problem, unit = self.problem, self.problem.data.unit(self.problem.variable)
+        self._table = st.empty()
+        self._draw_table()
+        st.caption(
+            f"A forecast at each of {len(problem.data) - problem.training_rows:,} times from "
+            f"{problem.data.times[problem.training_rows]:%Y-%m-%d}, with {ablation.ABLATION_SPLITS} trainings, as the "
+            f"stages are added one by one. MAPE divides by at least {mape_floor(problem):.4g} {unit}."
+        )
+
+    def _draw_table(self) -> None:
+        if self._table is None:
+            return
+        gains, unit = self._gains(), self.problem.data.unit(self.problem.variable)
+        rows = {
+            escaped(label): {
                 "NRMSE": f"{of['nrmse']:.3f}",
-                "Gain over persistence": escaped(entry.failure) or f"**{gain:+.1%}**{tainted}",
-                "gain": gain,
+                "Gain over persistence": escaped(failure)
+                or f"**{gains[label]:+.1%}**{marks(looks_ahead=self.steps[label].looks_ahead(self.problem.inputs))}",
                 f"MAE ({unit})": f"{of['mae']:.3g}",
                 "MAPE": f"{of['mape']:.1%}",
             }
-            draw(rows)
-        return rows
-
-    st.caption(
-        f"A forecast at each of {len(problem.data) - problem.training_rows:,} times from "
-        f"{problem.data.times[problem.training_rows]:%Y-%m-%d}, with {ablation.ABLATION_SPLITS} trainings, as the "
-        f"stages are added one by one. MAPE divides by at least {mape_floor(problem):.4g} {unit}."
-    )
-    about = "Takes up to a minute. Change any setting to stop it."
-    if _ablations.peek(key) or controls.start_button("Try each stage", about):
-        with st.spinner("Training each in turn…"):
-            draw(rows := cache.slowly(_ablations, key, work))
-        verdict.markdown(_ablation_in_words([row["gain"] for row in rows.values()], made.looks_ahead))
+            for label, (of, failure) in self._done().items()
+        }
+        self._table.table(pd.DataFrame(rows).T, border="horizontal")
 
 
-def _ablation_in_words(gains: list[float], looks_ahead: bool) -> str:
-    plain, banded, reduced, clustered, whole = gains[-5:]
-    if np.isnan(gains[-5:]).any():
-        return ""
-    other_way = (
-        "off to see what a real forecast can do" if looks_ahead else "on to see where the paper's gain comes from"
-    )
+def _in_words(gains: dict[str, float]) -> str:
+    plain, reduced, clustered = (gains.get(it, np.nan) for it in ("One plain ESN", "+ PCA", "+ clusters"))
+    if np.isnan(plain):
+        return "The record is too short to score these stages."
+    if np.isnan(clustered - reduced):
+        return f"One plain ESN gains **{plain:+.1%}** over persistence. The clustered one has that to beat."
+    whole = gains.get("+ genetic search", clustered)
     return (
         f"**Here the whole method does {'better' if whole > plain else 'worse'} than one plain ESN**: {whole:+.1%} "
-        f"against {plain:+.1%}. The bands change the gain by {100 * (banded - plain):+.1f} points, and learning only "
-        f"from similar weather by {100 * (clustered - reduced):+.1f}. Turn *As published* {other_way}."
-        + marks(looks_ahead=looks_ahead)
+        f"against {plain:+.1%} over persistence. Learning only from similar weather changes the gain by "
+        f"{100 * (clustered - reduced):+.1f} points, and the bands by {100 * (gains['+ wavelet bands'] - plain):+.1f}."
+        + behind_reference(1 - whole, 1 - gains["Reference model"])
     )

@@ -1,9 +1,11 @@
 """The Ensemble page's tasks and views."""
 
+import datetime as dt
 from functools import partial
 
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from windlab.data.dataset import Dataset
 from windlab.data.plant import PLANT, has_plant
@@ -15,11 +17,13 @@ from windlab.figures.analogs import spread_chart
 from windlab.models.ensemble import Ensemble
 from windlab.settings import Spec
 from windlab.studies.diagnostics.ensemble import EnsembleDiagnostics
+from windlab.studies.diagnostics.ensemble_fan import Fans
 from windlab.studies.hierarchical_search import FIRST_ORDER, SECOND_ORDER, hierarchical_search
+from windlab.text import duration
 from windlab.ui.state import visitor
 from windlab.ui.state.selection import chosen_sites
-from windlab.ui.widgets import charts, controls, panels
-from windlab.ui.widgets.markdown import marks
+from windlab.ui.widgets import charts, controls, layout, panels
+from windlab.ui.widgets.markdown import behind_reference, marks
 from windlab.ui.widgets.site_grid import site_grid
 
 _VIEW_ROWS = 120
@@ -48,11 +52,38 @@ def day_ahead_task(data: Dataset) -> Task:
     )
 
 
+def fan_view(fans: Fans, looks_ahead: bool, slider: DeltaGenerator) -> None:
+    """The page's answer and picture."""
+    data, (own, calibrated) = fans.problem.data, fans.held
+    first, usual, last = (
+        data.times[row].to_pydatetime() for row in (fans.issue_rows[0], fans.windy_row, fans.issue_rows[-1])
+    )
+
+    def draw(value: dt.datetime, key: str) -> dt.datetime:
+        step, about = data.step.to_pytimedelta(), "When the forecast is issued. It opens on a moment of strong wind."
+        return st.slider("Now", first, last, value, step, "D MMM YYYY HH:mm", key=key, help=about)
+
+    with slider:
+        now = controls.synced("fan_time", usual, draw, lambda time: first <= time <= last) if first < last else first
+    layout.answer(
+        f"**{'Nearly' if own > 0.8 else 'No'}.** {duration(fans.problem.leads[-1] * data.step)} ahead, the outcome "
+        "lies "
+        f"within the networks' own 5–95% spread only **{own:.0%}** of the time, and within a 90% band calibrated "
+        "on "
+        f"past errors **{calibrated:.0%}**.{marks(looks_ahead=looks_ahead, simulated=data.simulated)}"
+    )
+    with layout.picture():
+        figure = figures.fan_chart(fans, data.row_at(pd.Timestamp(now)), looks_ahead)
+        charts.show(figure, "ensemble_fan", "Each member's forecast from one moment")
+
+
 def coverage_sentence(view: EnsembleDiagnostics) -> str:
     held, tainted = view.bands["held"], marks(looks_ahead=view.result.looks_ahead)
     return (
-        f"The members' own 5–95% spread held the outcome **{held['raw']:.0%}** of the time; the calibrated 90% band "
+        f"{duration(view.result.problem.leads[0] * view.result.problem.data.step)} ahead, the members' own 5–95% "
+        f"spread held the outcome **{held['raw']:.0%}** of the time; the calibrated 90% band "
         f"held it **{held['calibrated']:.0%}** of the time.{tainted}"
+        + behind_reference(view.result.nrmse, view.result.reference_nrmse)
     )
 
 

@@ -48,7 +48,7 @@ LESSONS = (
         "forecast",
         {},
         "Note the gain at a **Lead** of 10 minutes. Then drag the lead all the way to the right.",
-        "How far is the ESN's NRMSE from the reference model's?",
+        "How far is the ESN from the reference model?",
         "Both errors grow several times over. The gain grows too, but the plain reference model gets most of it.",
         "Over minutes, the change in the wind is mostly turbulence that no past reading reveals, so only a few "
         "percent can be gained. Over hours the wind drifts back towards its mean, and knowing that needs no network. "
@@ -71,8 +71,8 @@ LESSONS = (
         "Papers report errors 30 to 57% below persistence's, using wavelets. Why do we get about 5%?",
         "wavelets",
         {},
-        "Step **Now** to the right, and watch both charts. Then read the table below them.",
-        "Does anything change left of the dashed line? What is gained on random noise?",
+        "Read the bars. Then step **Now** to the right, and watch the lines.",
+        "What is gained on random noise? Does anything change left of the dashed line?",
         "The whole-record bands rewrite their own past. They gain about as much on random noise as on real wind.",
         "A band computed from the whole record is smoothed with later readings too, so the answer leaks into the "
         "question. No method can forecast random noise: a large gain on it proves the leak.",
@@ -92,10 +92,11 @@ LESSONS = (
         "Spread is not uncertainty",
         "If many networks agree, can you be sure that they are right?",
         "ensemble",
-        {"windows": "2", "ensemble_tab": "4"},
+        {"windows": "2"},
         "Raise **Training windows** from 2 to 20, for ten times as many networks.",
         "How often does each band hold the outcome?",
-        "Their own 5–95% spread still misses most outcomes. The calibrated band holds about 90% either way.",
+        "Their own 5–95% spread still misses most outcomes. The calibrated band holds most of them either way: about "
+        "90% over the whole period, below the fan.",
         "The networks differ only in their weights and training, and all miss the same gusts. An honest band has to "
         "come from past errors.",
     ),
@@ -145,7 +146,7 @@ def reminder(page: str) -> None:
         visitor.forget("lesson")
     elif 1 <= number <= len(LESSONS) and (lesson := LESSONS[number - 1]).page == page:
         with st.container(horizontal=True, wrap=False, vertical_alignment="center", key="lesson"):
-            st.markdown(f":blue-badge[Lesson {number}] {lesson.move} :gray[{lesson.look_for}]", width="stretch")
+            st.markdown(f":blue-badge[Lesson {number}] {lesson.move} {lesson.look_for}", width="stretch")
             with st.popover("Answer", type="tertiary"):
                 st.markdown(f"**{lesson.question}**\n\n{_effect(lesson)}\n\n{lesson.answer}")
             st.button("Done", on_click=visitor.forget, args=("lesson",), type="tertiary", help="Hide the lesson.")

@@ -9,7 +9,7 @@ from windlab.studies.free_run.runs import OUTCOMES, THRESHOLD, FreeRunResult
 from windlab.studies.free_run.settings import PRESETS, FreeRun
 from windlab.studies.free_run.signals import STARTS
 from windlab.ui.state import cache, visitor
-from windlab.ui.widgets import scoreboard
+from windlab.ui.widgets import layout, scoreboard
 
 FOLDED = ("ridge", "connectivity", "bias", "seed")
 _LABELS = {
@@ -61,7 +61,7 @@ def verdict(result: FreeRunResult) -> None:
     presets = {(system, network): f"**{label}.** {why}" for label, (system, network, why) in PRESETS.items()}
     source = result.signal.source
     usual = f"The network learnt to give the signal's next value, and now hears only itself. {OUTCOMES[result.outcome]}"
-    st.markdown(presets.get((source, result.network), usual) if isinstance(source, str) else _WIND)
+    layout.answer(presets.get((source, result.network), usual) if isinstance(source, str) else _WIND)
 
 
 def method(result: FreeRunResult) -> None:

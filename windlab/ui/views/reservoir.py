@@ -5,17 +5,18 @@ from functools import partial
 import streamlit as st
 
 from windlab.figures import reservoir as figures
+from windlab.figures.phase_portrait import states_portrait
 from windlab.studies.diagnostics.reservoir import SATURATED, ReservoirDiagnostics
-from windlab.text import counted, duration
+from windlab.text import amount, counted, duration
 from windlab.ui.widgets import charts
-from windlab.ui.widgets.markdown import marks
+from windlab.ui.widgets.markdown import behind_reference, marks
 
 _side_by_side = partial(charts.side_by_side, captions_below=True)
 
 
 def equation(network: ReservoirDiagnostics) -> None:
     """The update equation, with the current settings in it."""
-    model, result = network.model, network.result
+    model = network.model
 
     def value(number: float) -> str:
         return rf"\mathbf{{\color{{#1583C7}}{number:.3g}}}"
@@ -27,12 +28,21 @@ def equation(network: ReservoirDiagnostics) -> None:
         rf"{value(model.input_scale)}\,W_\text{{in}}\,u(t) + {value(model.spectral_radius)}\,W x(t-1){feedback}"
         rf" + {value(model.bias)}\,b\big){noise}"
     )
-    ahead = duration(result.problem.leads[0] * result.problem.data.step)
     st.markdown(
         f"At each step the {model.units} units *x* keep some of their state, and take in "
         f"{counted(len(network.columns), 'input')} *u* and each other's echoes, through random weights that never "
-        f"change. Only the readout, a weighted sum of *u* and *x*, is trained. {ahead} ahead its NRMSE is "
-        f"**{result.nrmse:.4f}**, against persistence's {result.persistence_nrmse:.4f}."
+        "change. Only the readout, a weighted sum of *u* and *x*, is trained."
+    )
+
+
+def answer(network: ReservoirDiagnostics) -> str:
+    result, step = network.result, network.result.problem.data.step
+    return (
+        f"Its units echo about the last **{duration(max(1, round(network.memory[1:].sum())) * step)}** of wind, and a "
+        f"trained readout turns that into a forecast {duration(result.problem.leads[0] * step)} ahead that errs by "
+        f"**{amount(result.rmse, result.unit)}** (NRMSE {result.nrmse:.4f}), against persistence's "
+        f"{amount(result.persistence.rmse, result.unit)} ({result.persistence_nrmse:.4f})."
+        + behind_reference(result.nrmse, result.reference_nrmse)
         + marks(looks_ahead=result.looks_ahead, simulated=result.simulated)
     )
 
@@ -97,7 +107,7 @@ def portrait_view(network: ReservoirDiagnostics) -> None:
             "The states' path",
             f"The last {len(network.rows):,} states, seen along the two directions in which they vary most (PCA). "
             "Where like colours lie together, a weighted sum of the units can read the series off.",
-            figures.portrait_chart(network),
+            states_portrait(network, "value", figures.HEIGHT),
         ),
     )
 

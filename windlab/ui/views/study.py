@@ -12,12 +12,13 @@ from windlab.figures import study as figures
 from windlab.settings import Spec
 from windlab.studies.feature_selection import design, verdicts
 from windlab.studies.feature_selection.design import ARMS
+from windlab.studies.feature_selection.effects import effects, in_a_sentence
 from windlab.studies.feature_selection.jobs import earlier_part
 from windlab.studies.feature_selection.phases import LEAST_GAIN
-from windlab.studies.feature_selection.results import STAGES, Study, Trial
-from windlab.text import p_value
+from windlab.studies.feature_selection.results import Study, Trial
+from windlab.text import duration, p_value
 from windlab.ui.state import navigation, visitor
-from windlab.ui.widgets import charts, controls
+from windlab.ui.widgets import charts, controls, layout
 from windlab.ui.widgets.markdown import escaped, marks
 from windlab.ui.widgets.share import share_button
 
@@ -55,12 +56,18 @@ def share_chosen(data: Dataset, study: Study) -> None:
     share_button(data, chosen.model, task, chosen.inputs, about)
 
 
-def preview(study: Study) -> None:
-    """The dot plots of a study that is running, the latest first."""
-    for stage in ("neighbours", "directions", "added", "alone"):
-        if trials := study.of(stage):
-            st.markdown(f"**{STAGES[stage]}**" + ", so far" * (stage == study.progress[0]))
-            charts.show(figures.dot_plot(study, trials), f"preview_{stage}_{len(study.trials)}", STAGES[stage])
+def at_a_glance(study: Study) -> None:
+    """The page's answer and picture, also while the study runs."""
+    if not (found := effects(study)):
+        return
+    simulated, figure = study.problem.data.simulated, figures.effects_chart(found, study.problem.data.simulated)
+    if not study.finished:
+        charts.show(figure, f"so_far_{len(study.trials)}_{study.progress[0]}", "What has helped so far")
+        return
+    where = f"At {escaped(study.problem.target)}, {duration(study.problem.data.step)} ahead:"
+    layout.answer(f"{where} **{escaped(in_a_sentence(found))}**{marks(looks_ahead=False, simulated=simulated)}")
+    with layout.picture():
+        charts.show(figure, "effects", "What helped, and by how much")
 
 
 def _dots(study: Study, trials: Sequence[Trial], title: str, about: str) -> None:

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from functools import partial
 
 import streamlit as st
 
@@ -14,16 +15,15 @@ from windlab.studies.feature_selection.design import Plan
 from windlab.studies.feature_selection.phases import run_study
 from windlab.studies.feature_selection.results import STAGES, Study
 from windlab.ui.state import cache
+from windlab.ui.state.training_queue import give_way
 
-_REDRAW_SECONDS = 3
+_REDRAW_SECONDS = 1.5
 _finished: SharedCache[Study] = SharedCache(12)
 
 
-def quick_study(data: Dataset, task: Task, plan: Plan) -> Study:
+def quick_study(data: Dataset, task: Task, plan: Plan, preview: Callable[[Study], None]) -> Study:
     """It starts by itself. Changing any setting stops it."""
-    return cache.slowly(
-        _finished, (data.digest, task, plan), lambda: _run(data, task, plan, JobStore(), lambda study: None)
-    )
+    return cache.slowly(_finished, (data.digest, task, plan), lambda: _run(data, task, plan, JobStore(), preview))
 
 
 def full_study(data: Dataset, task: Task, plan: Plan, preview: Callable[[Study], None]) -> Study:
@@ -71,7 +71,7 @@ def _run(data: Dataset, task: Task, plan: Plan, store: JobStore, preview: Callab
             with place.container():
                 preview(study)
 
-    with Workers(data, store, serial=plan.small) as workers:
+    with Workers(data, store, serial=plan.small, give_way=partial(give_way, patience=0.3)) as workers:
         study = run_study(data, task, plan, workers, report)
     bar.empty()
     place.empty()

@@ -130,17 +130,18 @@ def start_button(label: str, help: str) -> bool:
     return pressed
 
 
-def tabs(name: str, titles: list[str]) -> Sequence[Any]:
-    """Tabs that tell which of them is `open`. The choice is its number, from 1."""
+def tabs(name: str, titles: list[str], numbers: Sequence[int] = ()) -> Sequence[Any]:
+    """Tabs that tell which of them is `open`. The choice is its number: from 1, unless links know them by `numbers`."""
+    numbers = numbers or range(1, len(titles) + 1)
     drawn: list[Any] = []
 
     def draw(number: int, key: str) -> int:
         if st.session_state.get(key) not in titles:  # `synced` has pushed a number, or the tabs are new
-            st.session_state[key] = titles[number - 1]
+            st.session_state[key] = titles[numbers.index(number)]
         drawn.extend(st.tabs(titles, key=key, on_change="rerun"))
-        return titles.index(st.session_state[key]) + 1
+        return numbers[titles.index(st.session_state[key])]
 
-    synced(name, 1, draw, lambda number: 1 <= number <= len(titles), f"between 1 and {len(titles)}")
+    synced(name, 1, draw, numbers.__contains__, f"between 1 and {numbers[-1]}")
     return drawn
 
 

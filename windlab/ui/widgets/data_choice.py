@@ -3,6 +3,7 @@
 import streamlit as st
 
 from windlab.data import dutch_grid
+from windlab.data.credits import credits_of
 from windlab.data.dataset import Dataset
 from windlab.text import duration
 from windlab.ui.state import uploads, visitor
@@ -12,8 +13,8 @@ from windlab.ui.widgets.downloads import dutch_grid_button
 from windlab.ui.widgets.markdown import escaped
 
 _ABOUT = {
-    "la-haute-borne": "La Haute Borne (ENGIE)",
-    dutch_grid.NAME: "Nine [KNMI](https://www.knmi.nl/) stations (CC BY 4.0)",
+    "la-haute-borne": "La Haute Borne",
+    dutch_grid.NAME: "Nine stations",
     "simulated-grid": "Nine simulated sites",
 }
 _HELP = "The farm and the Dutch grid are measured; the simulated grid is made up. Load your own files on the Data page."
@@ -24,7 +25,8 @@ def choose_data(offer_download: bool = False) -> Dataset:
     offered = samples_at_hand() | ({uploads.OWN: "Yours"} if uploads.working() else {})
     name = controls.switch("data", "Data", offered, _HELP, width="stretch", label_visibility="collapsed")
     data = current_data()
-    st.caption(f"{_ABOUT.get(name) or escaped(data.name)}, every {duration(data.step)}")
+    owed = ", ".join(f"[{it.name}]({it.url}){f' ({it.licence})' * bool(it.licence)}" for it in credits_of(data))
+    st.caption(f"{_ABOUT.get(name) or escaped(data.name)}, every {duration(data.step)}. {owed}")
     if visitor.follow(data):
         start_on(data)
     if offer_download and dutch_grid.NAME not in offered:

@@ -1,4 +1,4 @@
-"""A page's heading, its tabs, and bad input shown as a message."""
+"""A page's heading, answer, main picture and tabs, and bad input shown as a message."""
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -20,6 +20,16 @@ def title(text: str) -> DeltaGenerator:
     heading, share = st.columns([11, 2], vertical_alignment="center")
     heading.title(text, anchor=False)
     return share
+
+
+def answer(sentence: str) -> None:
+    """The answer to the page's question, in Markdown."""
+    st.container(key="answer").markdown(sentence)
+
+
+def picture() -> DeltaGenerator:
+    """The place of the page's main picture."""
+    return st.container(key="picture", gap="xxsmall")
 
 
 def lazy_tabs(name: str, views: Mapping[str, Callable[[_Shown], None]], shown: _Shown) -> None:

@@ -2,6 +2,7 @@
 
 import re
 
+from windlab.data.plant import PLANT
 from windlab.evaluation.result import Result
 from windlab.text import duration
 
@@ -27,11 +28,20 @@ def marks(*, looks_ahead: bool, simulated: bool = False, short: bool = False) ->
 
 def gain_sentence(result: Result, when: str = "") -> str:
     """A one-lead result's gain over persistence, in plain words."""
-    ahead = duration(result.problem.leads[0] * result.problem.data.step)
+    ahead, target = duration(result.problem.leads[0] * result.problem.data.step), result.problem.target
+    where = "for the whole farm" if target == PLANT else f"at {escaped(target)}"
     size = f"**{abs(result.skill):.1%} {'smaller' if result.skill > 0 else 'larger'}** than"
     if abs(result.skill) < 0.0005:
         size = "**the same** as"
     return (
-        f"{ahead} ahead at {escaped(result.problem.target)}{when}, the {result.model.label}'s error is {size} that of "
-        f"persistence, which assumes that nothing changes.{marks(looks_ahead=result.looks_ahead)}"
+        f"{ahead} ahead {where}{when}, the {result.model.label}'s error is {size} that of persistence, which assumes "
+        f"that nothing changes.{behind_reference(result.nrmse, result.reference_nrmse)}"
+        + marks(looks_ahead=result.looks_ahead)
+    )
+
+
+def behind_reference(error: float, reference: float) -> str:
+    """Beating persistence is not enough."""
+    return " :orange[**It loses to the reference model**, which only drifts to the mean.]" * (
+        error > 1.0005 * reference
     )

@@ -10,6 +10,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from windlab.data.dataset import Dataset
+from windlab.data.plant import PLANT, has_plant
 from windlab.data.variables import label
 from windlab.errors import InputError
 from windlab.evaluation.splits import DEFAULT_FOLDS, default_folds, target_variables
@@ -21,6 +22,7 @@ from windlab.features.weather_forecasts import has_weather_forecast
 from windlab.models.esn import ESN
 from windlab.models.presets import THESIS_ESN, THESIS_INPUTS
 from windlab.models.tuned import QUICK_ESN, TUNED_ESN, TUNED_INPUTS
+from windlab.settings import Spec
 from windlab.text import duration
 from windlab.ui.state import visitor
 from windlab.ui.state.parameters import SLIDER_LEADS
@@ -44,21 +46,39 @@ _FOLDED = (
 _LONGER_STEPS = tuple(pd.Timedelta(step) for step in ("1min", "10min", "30min", "1h", "3h"))
 
 
-def task_panel(data: Dataset, folds_choice: str = "folds", usual_folds: int = DEFAULT_FOLDS) -> Task:
-    """What to forecast and over which period. The sites come from the grid, and the lead from `lead_slider`."""
+def what_to_forecast(data: Dataset) -> Task:
+    """Speed or power, at the target or for the whole farm. The sites come from the grid."""
     target, sites, _ = chosen_sites(data)
-    variable = variable_choice(data, target)
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="xsmall"):
+        variable, total = variable_choice(data, target), Spec("Whole farm", "Forecast the turbines' summed power.")
+        if (
+            variable == "power"
+            and has_plant(data)
+            and PLANT not in data.site_names
+            and controls.toggle("total", total, False)
+        ):
+            return Task(target=PLANT, variable=variable, sites=(*sites, PLANT))
+    return Task(target=target, variable=variable, sites=sites)
+
+
+def task_panel(data: Dataset, what: Task, folds_choice: str = "folds", usual_folds: int = DEFAULT_FOLDS) -> Task:
+    """`what_to_forecast`, with its period, step and folds. The lead comes from `lead_slider`."""
+    target, variable = chosen_sites(data)[0], str(what.variable)
     start, end = _period(data, target, variable)
     step = step_choice("step", data, data.step)
     rows = min(pd.Timedelta(end - start) + pd.Timedelta(days=1), len(data) * data.step) // step
     folds = controls.number(folds_choice, Task.spec("folds"), min(usual_folds, default_folds(rows)))
     averaged = None if step == data.step else step
-    return Task(target=target, variable=variable, sites=sites, start=start, end=end, step=averaged, folds=folds)
+    return what.replace(start=start, end=end, step=averaged, folds=folds)
 
 
 def variable_choice(data: Dataset, target: str) -> str:
+    """Where there is only one, the visitor's choice waits for a site that has both."""
     variables = {variable: label(variable) for variable in target_variables(data, target)}
-    return str(controls.one_of("variable", Task.spec("variable"), next(iter(variables)), variables))
+    if len(variables) == 1 and "variable" not in visitor.unchecked():
+        return next(iter(variables))
+    spec = Task.spec("variable")
+    return controls.switch("variable", spec.label, variables, spec.help, width="stretch", label_visibility="collapsed")
 
 
 def step_choice(name: str, data: Dataset, usual: pd.Timedelta | None) -> pd.Timedelta:
@@ -106,18 +126,18 @@ def lead_slider(data: Dataset, task: Task) -> Task:
     step, spec = pd.Timedelta(task.step or data.step), Task.spec("lead")
 
     def draw(value: int, key: str) -> int:
-        about, unit = f"{spec.help} One step is {duration(step)}.", f"%d × {duration(step)}"
-        return st.slider(spec.label, 1, SLIDER_LEADS, value, format=unit, key=key, help=about)
+        leads, about = range(1, SLIDER_LEADS + 1), f"How far ahead to forecast, in steps of {duration(step)}."
+        return int(st.select_slider(spec.label, leads, value, lambda lead: duration(lead * step), key=key, help=about))
 
     lead = controls.synced("lead", 1, draw, lambda lead: 1 <= lead <= SLIDER_LEADS, f"between 1 and {SLIDER_LEADS}")
     return task.replace(lead=lead)
 
 
-def main_sliders(data: Dataset, task: Task, esn: ESN) -> tuple[Task, ESN, list[DeltaGenerator]]:
+def main_sliders(data: Dataset, task: Task, esn: ESN, with_lead: bool = True) -> tuple[Task, ESN, list[DeltaGenerator]]:
     """The lead and `MAIN_SLIDERS` in a row. Gives their columns too, for what goes under them."""
     columns = [column.container(gap=None) for column in st.columns(4, gap="medium")]
     with columns[0]:
-        task = lead_slider(data, task)
+        task = lead_slider(data, task) if with_lead else task
     for column, name in zip(columns[1:], MAIN_SLIDERS, strict=True):
         with column:
             esn = esn.replace(**{name: controls.control(ESN, name)})
@@ -178,9 +198,10 @@ def network_panel() -> dict[str, Any]:
 
 def experiment_panels(data: Dataset, *, inputs_open: bool) -> tuple[Task, Inputs, ESN]:
     """The folding groups of the sidebar. The main sliders count at their current values, wherever they are drawn."""
+    what = what_to_forecast(data)
     inputs_box = st.expander("Features and wavelets", expanded=inputs_open)
-    with st.expander("Period and variable to forecast"):
-        task = task_panel(data)
+    with st.expander("Period, time step and folds"):
+        task = task_panel(data, what)
     with inputs_box:
         inputs = inputs_panel(data, task)
     with st.expander("Input scales by band and site"):
@@ -196,7 +217,7 @@ def experiment_panels(data: Dataset, *, inputs_open: bool) -> tuple[Task, Inputs
             f"The same with {TUNED_ESN.units:,} units: better, and slower.",
             [TUNED_ESN, TUNED_INPUTS],
         ),
-        ("Thesis settings", about, [THESIS_ESN, THESIS_INPUTS]),
+        ("Thesis: de Jong's wavelet ESN", about, [THESIS_ESN, THESIS_INPUTS]),
         ("Defaults", "Return the network and its inputs to windlab's defaults.", [ESN(), Inputs()]),
     )
     main = {name: visitor.choices()[name] for name in MAIN_SLIDERS if name in visitor.choices()}

@@ -2,9 +2,12 @@
 
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from windlab import api
 from windlab.data.dataset import Dataset
+from windlab.data.plant import PLANT
+from windlab.data.variables import label
 from windlab.evaluation.forecast import USUAL_HORIZON, Forecast
 from windlab.evaluation.task import Task
 from windlab.execution.shared_cache import SharedCache
@@ -13,31 +16,42 @@ from windlab.figures.forecast import next_hours_chart
 from windlab.models.common.interface import Model
 from windlab.settings import Spec
 from windlab.spreadsheet import csv_text
+from windlab.text import amount
 from windlab.ui.state import cache
-from windlab.ui.widgets import charts, controls, scoreboard
-from windlab.ui.widgets.markdown import escaped, marks
+from windlab.ui.widgets import charts, controls, layout, scoreboard
+from windlab.ui.widgets.markdown import behind_reference, escaped, marks
 
 _HOURS = Spec("Hours ahead", "How far past the end of the record to forecast.", low=1, high=24, step=1)
 _forecasts: SharedCache[Forecast] = SharedCache(150 * 10**6, lambda it: max(it.past.prediction.values.nbytes, 10**7))
 
 
-def next_hours_view(data: Dataset, model: Model, task: Task, inputs: Inputs) -> None:
+def next_hours_view(data: Dataset, model: Model, task: Task, inputs: Inputs, slider: DeltaGenerator) -> None:
     """It learns from the whole record, whatever period the backtest uses."""
-    text, slider = st.columns([3, 1], gap="medium", vertical_alignment="center")
     with slider:
         horizon = pd.Timedelta(hours=controls.number("hours", _HOURS, USUAL_HORIZON // pd.Timedelta("1h")))
     task = task.replace(start=None, end=None, lead=1, folds=None)
     with st.spinner("Training on the whole record…"):
         key = (data.digest, model, task, inputs, horizon)
         forecast = cache.in_turn(_forecasts, key, lambda: api.forecast_task(data, model, task, inputs, horizon))
-    past = forecast.past
-    text.markdown(
-        f"This network, trained on the whole record at {escaped(past.problem.target)}, forecasts from "
-        f"**{forecast.issue_time:%Y-%m-%d %H:%M}**. The bands come from its past errors, whose NRMSE at these leads "
-        f"was {past.nrmse:.3f} against persistence's {past.persistence_nrmse:.3f}."
-        + marks(looks_ahead=False, simulated=past.simulated)
+    past, last = forecast.past, forecast.table.iloc[-1]
+    value, low, high = (amount(last[it], past.unit) for it in ("forecast", "q05", "q95"))
+    where = "for the whole farm" if past.problem.target == PLANT else f"at {escaped(past.problem.target)}"
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        layout.answer(
+            f"At {last['valid_time']:%H:%M on %d %b %Y}, expect a {label(past.problem.variable).lower()} of "
+            f"**{value}** "
+            f"{where}; nine times in ten, between {low} and {high}."
+            + marks(looks_ahead=False, simulated=past.simulated)
+        )
+        table, name = csv_text(forecast.table), f"next-hours-{past.problem.variable}{'-simulated' * past.simulated}.csv"
+        st.download_button("The next hours (CSV)", table, name, "text/csv", icon=":material/download:")
+    with layout.picture():
+        scoreboard.warnings(forecast.warnings)
+        charts.show(next_hours_chart(forecast, height=400), "forecast", "The next hours")
+    st.markdown(
+        f"This network, trained on the whole record, forecasts from **{forecast.issue_time:%Y-%m-%d %H:%M}**. The "
+        "bands "
+        f"come from its past errors at these leads: {amount(past.rmse, past.unit)} (NRMSE {past.nrmse:.3f}), against "
+        f"persistence's {amount(past.persistence.rmse, past.unit)} ({past.persistence_nrmse:.3f})."
+        + behind_reference(past.nrmse, past.reference_nrmse)
     )
-    scoreboard.warnings(forecast.warnings)
-    charts.show(next_hours_chart(forecast), "forecast", "The next hours")
-    table, name = csv_text(forecast.table), f"next-hours-{past.problem.variable}{'-simulated' * past.simulated}.csv"
-    st.download_button("The next hours (CSV)", table, name, "text/csv", icon=":material/download:")

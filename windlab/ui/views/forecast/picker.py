@@ -100,7 +100,9 @@ def update_worths(data: Dataset, result: Result, sector: str) -> None:
     if sites := st.session_state.pop("picked_sites", None):
         st.toast(f"On the training data, the best are: {escaped(listing(sites))}.")
     cells = [name for name in chosen_sites(data)[2] if name and has_readings(data, name)]
-    if len(cells) < 2:
+    if len(cells) < 2 or result.problem.target not in cells:  # the farm's total has no neighbours
+        if st.session_state.pop("worths", None):
+            st.rerun()
         return
     task, inputs = result.task.replace(sites=cells), result.problem.inputs
     model = QUICK_ESN if isinstance(result.model, ESN) and result.model.validated else ESN()

@@ -1,6 +1,7 @@
 """The Forecast page's response curves, its map of radius against leak rate, and its picture of the network."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -50,7 +51,7 @@ def curves(model: ESN, problem: Problem, places: Mapping[str, DeltaGenerator]) -
 
 
 def map_view(model: ESN, problem: Problem) -> None:
-    table = response_map(model, _scorer(problem))
+    table = response_map(model, partial(map, _scorer(problem)))
 
     def go_there() -> None:
         for point in st.session_state[key]["selection"]["points"]:

@@ -20,7 +20,7 @@ from windlab.studies.what_if.what_if import WhatIf, sensors_in_use, what_if
 from windlab.text import duration
 from windlab.ui.state import cache, visitor
 from windlab.ui.state.parameters import MOST_SCENARIOS
-from windlab.ui.widgets import charts, controls, scoreboard
+from windlab.ui.widgets import charts, controls, layout, scoreboard
 from windlab.ui.widgets.markdown import escaped, marks
 
 _HAPPENS = {
@@ -183,21 +183,14 @@ def answer(baseline: Result, scenario: Scenario) -> WhatIf:
             st.error(escaped(note), icon=":material/error:")
         if found.outcomes:
             first, badges = found.outcomes[0], marks(looks_ahead=baseline.looks_ahead, simulated=baseline.simulated)
-            st.container(key="answer").markdown(f"**{escaped(first.sentence())}**{badges}")
+            layout.answer(f"**{escaped(first.sentence())}**{badges}")
+            entry = scoreboard.nrmse_entry
             scoreboard.numbers(
-                ("baseline", "Baseline's NRMSE", f"{baseline.nrmse:.4f}", "The model with the present settings."),
-                ("persistence", "Persistence's", f"{baseline.persistence_nrmse:.4f}", "Assuming no change."),
-                (
-                    "scenario",
-                    "Scenario's NRMSE",
-                    f"{first.result.nrmse:.4f}",
-                    "On the same times, against the true readings.",
-                ),
-                (
-                    "late",
-                    "Persistence's in the scenario",
-                    f"{first.persistence.nrmse:.4f}",
-                    "It suffers too, if the target's own sensor does.",
+                entry("baseline", "Baseline's NRMSE", baseline, "The model with the present settings."),
+                entry("persistence", "Persistence (no change)", baseline.persistence, "Its NRMSE on the same times."),
+                entry("scenario", "Scenario's NRMSE", first.result, "On the same times, against the true readings."),
+                entry(
+                    "late", "Persistence in the scenario", first.persistence, "It suffers if the target's sensor does."
                 ),
             )
         scoreboard.warnings(found.warnings)

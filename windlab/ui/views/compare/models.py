@@ -1,4 +1,4 @@
-"""The Compare page's sections."""
+"""The Compare page's comparison of all models."""
 
 import math
 from collections.abc import Sequence
@@ -9,31 +9,31 @@ import streamlit as st
 
 from windlab import api
 from windlab.data.dataset import Dataset
+from windlab.data.plant import PLANT
 from windlab.evaluation.metrics import capacity, mape_floor
 from windlab.evaluation.result import Result
 from windlab.evaluation.significance import LEVEL
 from windlab.evaluation.task import Task
 from windlab.execution.shared_cache import SharedCache
 from windlab.figures import comparison as figures
-from windlab.models import MODELS
 from windlab.models.common.interface import Model
 from windlab.models.common.problem import Problem
+from windlab.models.listed import MODELS
 from windlab.settings import Spec
 from windlab.spreadsheet import csv_text
 from windlab.studies.comparison import BASELINES, USUAL, USUAL_TUNED, Comparison, Entry, try_model
 from windlab.studies.errors_by_condition import RAMP_SHARE, errors_by_condition
-from windlab.studies.reservoir_vs_mlp import INPUT_COUNTS, RUNS, ReservoirVsMLP, day_ahead_power_task, reservoir_vs_mlp
 from windlab.studies.vendor import Matches
-from windlab.text import BLEND_ADVICE, duration, p_value
-from windlab.ui.state import cache
+from windlab.text import BLEND_ADVICE, NO_CAPACITY, duration, listing, p_value
+from windlab.ui.state import cache, uploads, visitor
+from windlab.ui.state.parameters import SLIDER_LEADS
 from windlab.ui.widgets import charts, controls, layout, scoreboard
 from windlab.ui.widgets.markdown import escaped
 
-_INSTANT = (*BASELINES, "linear", "esn")
+_INSTANT, _STOPPED = (*BASELINES, "linear"), "You stopped it."
 _entries: SharedCache[Entry] = SharedCache(
     200 * 10**6, lambda it: cache.result_bytes(it.result) if it.result else 10**5
 )
-_reservoir_vs_mlp: SharedCache[ReservoirVsMLP] = SharedCache(6)
 
 
 def model_choice(tuned: bool) -> list[str]:
@@ -48,39 +48,90 @@ def model_choice(tuned: bool) -> list[str]:
 
 
 def compared(data: Dataset, task: Task, names: Sequence[str], tuned: bool, vendor: Matches | None) -> Comparison:
-    """While a slow model trains, the page shows the others' gains."""
-    bar, preview = st.empty(), st.empty()
+    """The quick models show first. The slow ones fill in, and can be stopped."""
+    bar, preview, asked = st.empty(), st.empty(), (data.digest, task, tuple(names), tuned)
+    stopped = st.session_state.get("stopped_comparison") == asked
 
     def progress(share: float, model: Model, done: Sequence[Entry]) -> None:
-        if not _entries.peek((data.digest, task, model, tuned)):
-            bar.progress(share, f"Training: {model.label}. Change any setting to stop.")
-            if model.name not in _INSTANT:
-                with preview.container():
-                    charts.show(figures.gain_chart(Comparison(done)), f"so_far_{len(done)}", "Gain so far")
+        if stopped or _entries.peek((data.digest, task, model, tuned)):
+            return
+        with bar.container(horizontal=True, vertical_alignment="center", wrap=False):
+            st.progress(share, f"Training: {model.label}")
+            about = "Go on with the models that are done."
+            st.button("Stop", f"stop_{len(done)}", about, st.session_state.update, kwargs={"stopped_comparison": asked})
+        if len(done) > len(BASELINES):
+            so_far, lead = Comparison(done), _chosen_lead(task.lead)
+            with preview.container(key=f"so_far_{len(done)}"):
+                st.markdown(f"So far: {escaped(so_far.recommendation(lead))}")
+                charts.show(figures.gain_chart(so_far), f"so_far_chart_{len(done)}", "Gain so far")
 
     def run(model: Model, task: Task, problem: Problem, each_lead: bool) -> Entry:
-        return cache.in_turn(
-            _entries, (data.digest, task, model, tuned), partial(try_model, model, task, problem, each_lead)
-        )
+        key, work = (data.digest, task, model, tuned), partial(try_model, model, task, problem, each_lead)
+        if model.name in _INSTANT:
+            return cache.in_turn(_entries, key, work)
+        return _entries.peek(key) or (Entry(model, None, 0, _STOPPED) if stopped else cache.slowly(_entries, key, work))
 
     comparison = api.compare_task(
         data, names, task, tuned=tuned, against=vendor, problems=cache.problem, run=run, progress=progress
     )
     bar.empty()
     preview.empty()
+    if left := [entry.model.label for entry in comparison.entries if entry.failure == _STOPPED]:
+        bar.button(f"Go on with {listing(left)}", on_click=st.session_state.pop, args=("stopped_comparison",))
+        comparison = Comparison([entry for entry in comparison.entries if entry.failure != _STOPPED])
     return comparison
+
+
+def with_chosen_lead(leads: Sequence[int]) -> list[int]:
+    """The usual leads, and the one that the visitor has brought from another page."""
+    brought = str(visitor.choices().get("compare_lead", ""))
+    return sorted(
+        {*leads, int(brought)}
+        if brought.isdecimal() and 0 < int(brought[:9]) <= min(SLIDER_LEADS, leads[-1])
+        else leads
+    )
+
+
+def _chosen_lead(leads: Sequence[int]) -> int:
+    return next((lead for lead in leads if str(lead) == visitor.choices().get("compare_lead")), leads[0])
+
+
+def _take_lead_along() -> None:
+    if (lead := int(st.session_state["compare_lead"])) <= SLIDER_LEADS:
+        visitor.choose(lead=lead)
+
+
+def _capacity_field(problem: Problem) -> None:
+    """For the visitor's own files, whose power has no stated capacity."""
+    upload = uploads.working()
+    if not (upload and upload.data and problem.source is upload.data):
+        return
+    sites = upload.data.site_names if problem.target == PLANT else [problem.target]
+    label = "Each turbine's capacity (kW)" if len(sites) > 1 else "Its capacity (kW)"
+    if capacity := st.number_input(label, 0.001, value=None, format="%g", placeholder="Such as 2000", width=220):
+        uploads.attempt(upload)
+        uploads.correct(capacity=dict(upload.corrections.get("capacity", {})) | dict.fromkeys(sites, capacity))
+        uploads.read_latest()
+        st.rerun()
 
 
 def models_section(comparison: Comparison, tuned: bool) -> Result:
     """Gives the result of the model that it recommends: at the chosen lead, if that can be run alone."""
     problem = comparison.problem
     leads = {str(lead): duration(lead * problem.data.step) for lead in problem.leads}
-    lead = int(controls.switch("compare_lead", "Lead", leads, "How far ahead you need to forecast."))
-    blended = any(result.model.always_tuned for result in comparison.results)
-    st.container(key="recommendation").markdown(
-        f"**{escaped(comparison.recommendation(lead))}** {BLEND_ADVICE * blended}"
+    lead = int(
+        controls.switch(
+            "compare_lead", "Lead", leads, "How far ahead you need to forecast.", on_change=_take_lead_along
+        )
     )
-    scoreboard.warnings(comparison.warnings)
+    blended = any(result.model.always_tuned for result in comparison.results)
+    with st.container(key="recommendation"):
+        layout.answer(f"**{escaped(comparison.recommendation(lead))}** {BLEND_ADVICE * blended}")
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        with st.container(gap="xxsmall"):
+            scoreboard.warnings(comparison.warnings)
+        if NO_CAPACITY in comparison.warnings:
+            _capacity_field(problem)
     views = {"Gain by lead": _gain_view, "Scores": _scores_view, "When they err": _conditions_view}
     layout.lazy_tabs("compare_tab", {title: partial(view, lead=lead) for title, view in views.items()}, comparison)
     ours = [name for name in (comparison.choice(lead)["model"], *comparison.at(lead)["model"]) if name in MODELS]
@@ -89,8 +140,10 @@ def models_section(comparison: Comparison, tuned: bool) -> Result:
 
 
 def _gain_view(comparison: Comparison, lead: int) -> None:
-    charts.show(figures.gain_chart(comparison), "gain_chart", "Gain by lead")
+    with layout.picture():
+        charts.show(figures.gain_chart(comparison), "gain_chart", "Gain by lead")
     st.caption(
+        "Persistence assumes no change; the reference model drifts from the latest value to the mean. "
         f"The simplest model that no other clearly beats: {escaped(comparison.by_range())}. The upright lines are 95% "
         "intervals. They overlap because all models meet the same weather; the test under Scores compares two models "
         "directly."
@@ -123,14 +176,14 @@ def _scores_view(comparison: Comparison, lead: int) -> None:
     st.table(pd.DataFrame(rows), border="horizontal", hide_index=True)
     st.caption(
         "Bias is forecast minus observation. MAPE is the error as a share of the observation, or of "
-        f"{mape_floor(problem):.4g} {unit} if that is more. {_capacity_in_words(problem)}Training counts all folds and "
+        f"{mape_floor(problem):.4g} {unit} if that is more. {capacity_in_words(problem)}Training counts all folds and "
         "leads. The last column is the Diebold–Mariano test: p is how often luck would give so large a difference."
     )
     table = csv_text(comparison.table)
     st.download_button("Every lead (CSV)", table, "comparison.csv", "text/csv", icon=":material/download:")
 
 
-def _capacity_in_words(problem: Problem) -> str:
+def capacity_in_words(problem: Problem) -> str:
     if problem.variable != "power":
         return ""
     value, stated = capacity(problem)
@@ -146,45 +199,3 @@ def _conditions_view(comparison: Comparison, lead: int) -> None:
         f"A ramp is one of the largest {RAMP_SHARE:.0%} of changes over this lead. Nobody knows beforehand that one is "
         "coming. Groups of very few forecasts are left out."
     )
-
-
-def reservoir_vs_mlp_section(data: Dataset, target: str) -> Result | None:
-    """Gives the reservoir's first run, once there is one."""
-    task = day_ahead_power_task(data, target)
-    st.markdown(
-        "Aguiar and Valença forecast a day of a wind farm's power, every half hour, from its latest values. Their "
-        "20-unit reservoir had an NMAE of 18.0%, and their 6-unit multilayer perceptron (MLP) 24.5%. Here both are "
-        f"trained {RUNS} times on {'the whole plant' if task.target != target else escaped(target)}: half the record "
-        "trains them, a quarter tells the MLP when to stop, and the last quarter tests."
-    )
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        counts = {str(count): str(count) for count in INPUT_COUNTS}
-        lags = int(controls.switch("duel_inputs", "Inputs", counts, "How many of the latest values both networks see."))
-        experiment = _reservoir_vs_mlp.peek((data.digest, task, lags))
-        about = "Takes about half a minute. Change any setting to stop it."
-        if not experiment and not controls.start_button(f"Run {RUNS} of each", about):
-            return None
-    bar = st.empty()
-    progress = partial(bar.progress, text="Training. Change any setting to stop.")
-    experiment = cache.slowly(
-        _reservoir_vs_mlp, (data.digest, task, lags), lambda: reservoir_vs_mlp(data, task, lags, progress=progress)
-    )
-    bar.empty()
-    st.markdown(f"**{experiment.verdict()}**")
-    scoreboard.warnings(experiment.first[0].warnings)
-    left, right = st.columns(2)
-    with left:
-        charts.show(figures.runs_chart(experiment), "runs_chart", "NMAE of each run")
-    with right:
-        charts.show(figures.nmae_by_lead_chart(experiment), "nmae_chart", "NMAE by lead")
-    steps = [(it.test, f"{it.statistic:.4g}", p_value(it.p_value), it.outcome) for it in experiment.path]
-    st.table(
-        pd.DataFrame(steps, columns=["The tests, in order", "Statistic", "p", "So"]),
-        border="horizontal",
-        hide_index=True,
-    )
-    st.caption(
-        f"{_capacity_in_words(experiment.first[0].problem)}Student's t needs two normal samples with like variances; "
-        "otherwise the ranks are compared. These tests compare seeds, and say nothing of other weather."
-    )
-    return experiment.first[0]

@@ -1,0 +1,36 @@
+# The public interface. Each name is imported when it is first used.
+
+from .api import backtest as backtest
+from .api import backtest_targets as backtest_targets
+from .api import compare as compare
+from .api import fit as fit
+from .api import forecast as forecast
+from .api import free_run as free_run
+from .api import response_map as response_map
+from .api import score as score
+from .api import sites as sites
+from .api import study as study
+from .api import whatif as whatif
+from .data.dataset import Dataset as Dataset
+from .data.loading import load as load
+from .errors import InputError as InputError
+from .evaluation.result import Result as Result
+from .features.inputs import Inputs as Inputs
+from .forecaster.forecaster import Forecaster as Forecaster
+from .models.analog import Analog as Analog
+from .models.arima import ARIMA as ARIMA
+from .models.blend import Blend as Blend
+from .models.boosting import Boosting as Boosting
+from .models.clustered import Clustered as Clustered
+from .models.ensemble import Ensemble as Ensemble
+from .models.esn import ESN as ESN
+from .models.grnn import GRNN as GRNN
+from .models.linear import Linear as Linear
+from .models.logistic_reservoir import LogisticReservoir as LogisticReservoir
+from .models.mlp import MLP as MLP
+from .models.persistence import Persistence as Persistence
+from .models.reference import Reference as Reference
+from .models.regressor import Regressor as Regressor
+from .studies.free_run.settings import FreeRun as FreeRun
+from .studies.what_if.money import Market as Market
+from .studies.what_if.scenario import Scenario as Scenario

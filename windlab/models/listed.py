@@ -1,0 +1,31 @@
+"""All the models, by name."""
+
+from pkgutil import resolve_name
+
+from windlab.errors import InputError
+from windlab.models.common.interface import Model
+from windlab.settings import unknown
+
+#: file:class, from the simplest to run and explain to the hardest. Of models that are level, Compare advises the first.
+_LISTED = (
+    "persistence:Persistence",
+    "reference:Reference",
+    "linear:Linear",
+    "arima:ARIMA",
+    "logistic_reservoir:LogisticReservoir",
+    "esn:ESN",
+    "mlp:MLP",
+    "grnn:GRNN",
+    "analog:Analog",
+    "boosting:Boosting",
+    "ensemble:Ensemble",
+    "clustered:Clustered",
+    "blend:Blend",
+)
+MODELS: dict[str, type[Model]] = {it.name: it for it in (resolve_name(f"{__package__}.{line}") for line in _LISTED)}
+
+
+def model_named(name: str) -> type[Model]:
+    if name not in MODELS:
+        raise InputError(unknown("model", name, list(MODELS)))
+    return MODELS[name]

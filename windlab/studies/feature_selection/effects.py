@@ -1,0 +1,59 @@
+"""What each kind of input changed in the error, on the later data: the study at a glance."""
+
+from dataclasses import dataclass
+
+from windlab.data.variables import label
+from windlab.evaluation.significance import LEVEL
+from windlab.studies.feature_selection.results import Study, Trial
+from windlab.text import listing
+
+
+@dataclass(frozen=True)
+class Effect:
+    name: str
+    #: The share of the error that it removed.
+    gain: float
+    #: It is more than luck with the weather.
+    clear: bool
+    looks_ahead: bool = False
+
+
+def effects(study: Study) -> list[Effect]:
+    """As far as the study has come, the largest gain first. Each is against the same network without that input."""
+    arm, variable, target = (
+        study.causal_arm if study.finished else "plain",
+        study.problem.variable,
+        study.problem.target,
+    )
+    own = {trial.arm: trial for trial in study.of("alone") if trial.variables == (variable,)}
+    if arm not in own:
+        return []
+    found = [_effect("The network itself, against persistence", own[arm], study.baseline(own[arm]))]
+    for trial in study.of("added", arm):
+        if len(trial.variables) == 2 and variable in trial.variables:
+            other = next(name for name in trial.variables if name != variable)
+            found.append(_effect(f"Adding {label(other).lower()}", trial, own[arm]))
+    if groups := study.of("directions", arm):
+        alone, widest = groups[0], max(groups, key=lambda trial: len(trial.sites))
+        for trial in study.of("neighbours", arm):
+            if len(trial.sites) == 2 and trial.variables == alone.variables:
+                found.append(_effect(f"Adding {next(it for it in trial.sites if it != target)}", trial, alone))
+        found += [_effect("Adding all the neighbours", widest, alone)] if len(widest.sites) > 2 else []
+    for bands, name in (("causal", "Causal wavelet bands"), ("published", "Whole-record bands")):
+        found += [_effect(name, own[bands], own["plain"])] if {bands, "plain"} <= own.keys() else []
+    return sorted(found, key=lambda it: (it.looks_ahead, -it.gain))
+
+
+def _effect(name: str, trial: Trial, before: Trial) -> Effect:
+    gain, test = trial.gain_over(before), trial.versus(before)
+    return Effect(name, gain, test.p_value < LEVEL and (gain > 0) == (test.statistic < 0), trial.arm == "published")
+
+
+def in_a_sentence(found: list[Effect]) -> str:
+    inputs = [it for it in found if not it.looks_ahead and not it.name.startswith("The network")]
+    helped = [it for it in inputs if it.clear and it.gain > 0]
+    if not helped:
+        return "No added variable, neighbour or causal band clearly lowers the error."
+    idle = [it.name.removeprefix("Adding ").replace("Causal", "causal") for it in inputs if it not in helped]
+    rest = f" No clear help comes from {listing(idle, 4)}." if idle else ""
+    return f"{helped[0].name} helps most: the error falls by {helped[0].gain:.1%}.{rest}"

@@ -1,0 +1,63 @@
+"""The top of the Data page: what goes with the upload box, and the short way from a file to a forecast."""
+
+from functools import partial
+
+import streamlit as st
+
+from windlab.data.dataset import Dataset
+from windlab.data.variables import label
+from windlab.figures import wind_climate
+from windlab.paths import SAMPLE_DATA
+from windlab.settings import Spec
+from windlab.text import counted, duration, listing
+from windlab.ui.state import kept_uploads, navigation, uploads, visitor
+from windlab.ui.widgets import charts, controls, layout, panels
+from windlab.ui.widgets.downloads import place_panel
+from windlab.ui.widgets.markdown import escaped, marks
+from windlab.ui.widgets.share import open_experiment
+
+
+def file_options() -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if uploads.working():
+            about = "On: new files join the loaded ones. Off: they replace them."
+            st.toggle("Add to my files", key="add_files", help=about, persist_state="session")
+            st.button("Forget my files", icon=":material/delete:", type="tertiary", on_click=kept_uploads.forget)
+        template, about = (SAMPLE_DATA / "template.csv").read_bytes(), "One layout that works. Most others do too."
+        st.download_button(
+            "Example file", template, "template.csv", icon=":material/download:", type="tertiary", help=about
+        )
+        kept = "until you forget them or stop windlab" if kept_uploads.on_own_computer() else "until you close the page"
+        st.caption(f"Files stay in memory {kept}. Nobody else sees them.", width="content")
+    place, experiment = st.columns([3, 2])
+    with place.expander("Get data for a place", icon=":material/public:"):
+        place_panel()
+    with experiment.expander("Open a saved experiment", icon=":material/science:"):
+        open_experiment()
+
+
+def summary_and_preview(data: Dataset, site: str) -> str:
+    """Gives the variable to forecast."""
+    words, choice, onward = st.columns([12, 5, 3], vertical_alignment="center")
+    with words:
+        layout.answer(
+            f"{escaped(data.name)}: **{counted(len(data.sites), 'site')}** with "
+            f"{listing(label(it).lower() for it in data.variables())}, every **{duration(data.step)}**, "
+            f"from **{data.start:%Y-%m-%d %H:%M}** to **{data.end:%Y-%m-%d %H:%M}**."
+            + marks(looks_ahead=False, simulated=data.simulated)
+        )
+    with choice:
+        variable = panels.variable_choice(data, site)
+    if onward.button("Forecast this", type="primary", width="stretch", help="The coming hours, with their bands."):
+        visitor.choose(show="next")
+        navigation.go_to("forecast")
+    chart = layout.picture()
+    offered = {name: label(name) for owner, name in data.readings if owner == site}
+    if st.session_state.get("previewed", variable) != variable:
+        visitor.choose(series=variable)
+    st.session_state["previewed"] = variable
+    shown = controls.one_of("series", Spec("Series", "The variable to draw."), variable, offered)
+    with chart:
+        draw, whole = partial(wind_climate.series_chart, data, site, shown), range(len(data))
+        charts.zoomable(draw, data, whole, whole, "data_zoom", "The series")
+    return variable
