@@ -4,7 +4,9 @@ python -m benchmarks.speed
 """
 
 import multiprocessing
+import random
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 
@@ -16,16 +18,25 @@ import windlab
 from benchmarks.measure import describe_machine, peak_memory_mb, race
 from windlab.arrays import Floats
 from windlab.data.simulator import simulate_grid
+from windlab.execution.threads import thread_map
 from windlab.features.inputs import build_inputs
 
 MODEL = windlab.ESN()
 INPUTS = windlab.Inputs(levels=0)  # nine speeds, their changes and the clock: 20 inputs
+_luck = random.Random(0)
 
 
 def ours(data: windlab.Dataset) -> float:
-    result = windlab.backtest(data, MODEL, sites="all", folds=12, inputs=INPUTS)
+    """With a new radius and seed, and a new Dataset object, so that nothing is remembered from the run before."""
+    model = MODEL.replace(spectral_radius=_luck.uniform(0.5, 0.7), seed=_luck.randrange(2**31))
+    result = windlab.backtest(replace(data), model, sites="all", folds=12, inputs=INPUTS)
     assert len(result.prediction.inputs) == 20 and result.skill > 0
     return result.nrmse
+
+
+def floor(states: Floats) -> None:
+    """The float32 cross-product of the training rows' states, on all cores: what no method can do without."""
+    thread_map(lambda rows: rows.T @ rows, np.array_split(states, 22))
 
 
 def fold_score(forecast: Floats, observed: Floats) -> float:
@@ -41,7 +52,7 @@ def with_reservoirpy(inputs: Floats, targets: Floats, edges: list[int], model: w
         input_scaling=model.input_scale,
         input_connectivity=1.0,
         rc_connectivity=model.connectivity,
-        seed=0,
+        seed=_luck.randrange(2**31),
     )
     states = np.hstack([inputs, reservoir.run(inputs)])
     scores = []
@@ -92,7 +103,9 @@ def main() -> None:
         "rclib": partial(with_rclib, inputs, targets, edges),
     }
     scores = {name: work() for name, work in contestants.items()}
-    took = race(contestants, rounds=3)
+    states = np.random.default_rng(0).random((edges[-2], 21 + MODEL.units), np.float32)
+    took = race({**contestants, "floor": partial(floor, states)}, rounds=5)
+    print(f"windlab takes {took['windlab'] / took.pop('floor'):.1f} times as long as the states' cross-product alone")
     for name, seconds in took.items():
         print(f"{name:12} {seconds:6.3f} s {seconds / took['windlab']:5.1f}x   NRMSE {scores[name]:.4f} (simulated)")
     print(f"Ten times the rows: {ten / one:.1f}x the time ({ten:.2f} s), peak memory {memory:,.0f} MB with the data")

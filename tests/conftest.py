@@ -1,3 +1,5 @@
+import sys
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -23,6 +25,12 @@ def cache_of_its_own(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("WINDLAB_CACHE", str(tmp_path_factory.mktemp("cache")))
         yield
+
+
+@pytest.fixture(autouse=True)
+def no_crowd_from_earlier_tests():
+    if queue := sys.modules.get("windlab.ui.state.training_queue"):
+        queue._seen.clear()
 
 
 @pytest.fixture(scope="session")

@@ -33,3 +33,13 @@ def test_the_server_is_private_and_quiet():
     config = tomllib.loads((driver.ROOT / ".streamlit" / "config.toml").read_text())
     assert config["server"]["address"] == "127.0.0.1"
     assert not config["server"]["showEmailPrompt"] and not config["browser"]["gatherUsageStats"]
+
+
+def test_a_comparison_shows_its_quick_models_first_and_can_be_stopped(browser, url):
+    page = browser.new_page()
+    page.goto(f"{url}/compare?models=linear,boosting&more_models=mlp,grnn")
+    expect(page.get_by_text("So far:")).to_be_visible()
+    page.get_by_test_id("stMain").get_by_role("button", name="Stop").first.click()
+    expect(page.get_by_role("button", name="Go on with")).to_be_visible()
+    expect(page.locator(".st-key-picture")).to_contain_text("Linear")
+    page.close()

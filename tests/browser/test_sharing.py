@@ -25,7 +25,7 @@ def test_an_experiment_on_own_files_travels_to_a_colleague(visit, tmp_path):
     pd.DataFrame({"time": times, "site": NAME, "speed": drift(1500)}).to_csv(tmp_path / "mast.csv", index=False)
     page = visit("/data?leak_rate=0.3")
     page.locator("input[type=file]").first.set_input_files(tmp_path / "mast.csv")
-    expect(page.get_by_text("What is in mast.csv")).to_be_visible()
+    expect(page.locator(".st-key-answer")).to_contain_text("mast.csv")
     driver.go(page, "Forecast")
     score = driver.score(page).inner_text()
     driver.click(page, "Share")

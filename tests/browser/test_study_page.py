@@ -35,7 +35,7 @@ def test_from_the_quick_study_to_its_experiment_and_to_the_forecast_page(visit, 
 def test_a_full_study_shows_partial_results_stops_and_goes_on(visit):
     page = visit(FULL)
     page.get_by_text("Start the full study").click()
-    expect(page.get_by_text("so far")).to_be_visible()
+    expect(page.get_by_text("Error removed")).to_be_visible()
     expect(page.get_by_text("has not come this far")).to_have_count(0)
     page.get_by_test_id("stMain").get_by_role("button", name="Stop").click()
     expect(page.get_by_text("Go on with the study")).to_be_visible()

@@ -65,7 +65,7 @@ def test_the_attractor_s_presets_and_views(farm):
     app = press(visit("attractor", {"test_from": "2015-12-01"}), "Paper's settings")
     index = windlab.backtest(farm, PAPER_ANALOG, lead="1-24", test_from="2015-12-01").performance_index
     assert numbers(app)[0] == pytest.approx(100 * index, abs=0.06)
-    for tab, count in ((2, 3), (3, 5), (4, 4)):
+    for tab, count in ((2, 5), (3, 7), (4, 6)):
         assert (
             len(charts(visit("attractor", {"system": "lorenz", "neighbours": "5", "attractor_tab": str(tab)}))) == count
         )
@@ -73,7 +73,7 @@ def test_the_attractor_s_presets_and_views(farm):
 
 def test_the_day_ahead_ensemble_and_its_search(farm):
     query = {"ensemble_task": "day", "fusion": "local", "best": "1", "units": "30"}
-    for tab, count in ((2, 2), (3, 2), (4, 3)):
+    for tab, count in ((2, 3), (3, 3), (4, 4)):
         app = visit("ensemble", query | {"ensemble_tab": str(tab)})
         assert ["REANALYSIS" in chart for chart in charts(app)] == [True] * count
     shows(app, windlab.backtest(farm, Ensemble(fusion="local", best=1, units=30), **DAY_AHEAD))

@@ -23,16 +23,24 @@ SMALL_CLUSTERS = {"clustered_levels": "1", "clustered_generations": "1", "cluste
         (
             "forecast",
             MONTH,
-            {"slider": {"leak_rate": 0.5, "lead": 7, "band_scale:d1": 0.25}, "toggle": {"look_ahead": True}},
+            {
+                "slider": {"leak_rate": 0.5, "band_scale:d1": 0.25},
+                "select_slider": {"lead": 7},
+                "toggle": {"look_ahead": True},
+            },
         ),
-        ("wavelets", MONTH, {"slider": {"lead": 3, "levels": 2}, "select_slider": {"bands_now": 9}}),
+        ("wavelets", MONTH, {"slider": {"levels": 2}, "select_slider": {"lead": 3, "bands_now": 9}}),
         (
             "reservoir",
             MONTH,
             {"slider": {"spectral_radius": 0.95, "site_scale:R80790": 0.0}, "number_input": {"seed": 5}},
         ),
         ("attractor", {"analog_step": "3h"}, {"slider": {"components": 3}, "selectbox": {"offset": "none"}}),
-        ("ensemble", MONTH, {"slider": {"reservoirs": 2}, "selectbox": {"fusion": "weighted", "variable": "power"}}),
+        (
+            "ensemble",
+            MONTH,
+            {"slider": {"reservoirs": 2}, "selectbox": {"fusion": "weighted"}, "button_group": {"variable": "power"}},
+        ),
         ("clusters", SMALL_CLUSTERS | {"now": "2014-03-01T06:00"}, {"slider": {"clustered_window": 8}}),
         ("compare", MONTH | {"models": "linear", "compare_lead": "6"}, {"slider": {"compare_folds": 3}}),
     ],

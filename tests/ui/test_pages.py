@@ -43,13 +43,13 @@ def test_a_result_or_a_message(name, task, data):
     {"forecast": 4, "whatif": 5, "reservoir": 5, "study": 5, "clusters": 6, "compare": 3, "ensemble": 5}.items(),
 )
 def test_every_tab_opens_on_power_alone(name, tabs):
-    data = with_gaps(dataset(step="1h", A={"power": 50 * WIND}))
+    data = with_gaps(dataset(step="1h", A={"power": 50 * WIND}, B={"power": 50 * drift(3000, 1)}))
     for tab in range(2, tabs + 1):
         app = visit(name, own(data) | SMALL | {f"{name}_tab": str(tab), "samples": "24"}, data)
         assert not [it.value for it in (*app.error, *app.warning)] and (
             name == "forecast" or app.tabs[tab - 1].children
         )
-        assert app.get("plotly_chart")
+        assert app.get("plotly_chart") or app.table
 
 
 def test_the_clusters_page_answers_its_question_from_its_table():

@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import windlab
+from tests.visits import numbers, text, visit
 from windlab.execution.shared_cache import SharedCache
 from windlab.execution.threads import stoppable, thread_map
 from windlab.ui.state import training_queue
@@ -71,3 +72,12 @@ def test_a_training_that_is_given_up_midway_spoils_no_later_one(farm):
         windlab.backtest(farm, end="2014-06-30")
     assert thread_map(abs, [-1, -2]) == [1, 2] and len(checks) == 3
     assert windlab.backtest(farm, end="2014-06-30").nrmse == expected
+
+
+def test_in_a_crowd_a_move_brings_the_headline_and_puts_off_the_curves(monkeypatch):
+    app = visit("forecast", {"period": "2014-01-01,2014-02-28", "units": "20"})
+    before, charts = numbers(app), len(app.get("plotly_chart"))
+    monkeypatch.setattr(training_queue, "_CROWD", 0)
+    app.slider("leak_rate").set_value(0.1).run()
+    assert numbers(app) != before and len(app.get("plotly_chart")) == 2 and "server is busy" in text(app)
+    assert len(app.run().get("plotly_chart")) == charts

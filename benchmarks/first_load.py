@@ -1,0 +1,31 @@
+"""Each page's wait for its first real result, a chart, on a server that has just started: against the Forecast page's.
+
+python -m benchmarks.first_load
+"""
+
+import time
+
+from benchmarks.load import connected, next_message, open_page
+from benchmarks.measure import describe_machine
+from tests.browser.driver import server
+from windlab.ui.state.navigation import PAGES
+
+
+def first_chart(page: str) -> float:
+    with server() as url, connected(url) as socket:
+        start = time.perf_counter()
+        open_page(socket, page * (page != PAGES[0][0]))
+        while not next_message(socket).delta.new_element.HasField("code" if page == "learn" else "plotly_chart"):
+            pass
+        return time.perf_counter() - start
+
+
+def main() -> None:
+    print(describe_machine())
+    took = {name: first_chart(name) for name, *_ in PAGES}
+    for name, seconds in took.items():
+        print(f"{name:12} {seconds:5.1f} s {seconds / took[PAGES[0][0]]:4.1f}x")
+
+
+if __name__ == "__main__":
+    main()
