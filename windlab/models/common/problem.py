@@ -156,10 +156,12 @@ _tables: SharedCache[InputTable] = SharedCache(200 * 10**6, lambda table: max(ta
 
 
 def input_table(problem: Problem) -> InputTable:
-    """The problem's standardised inputs. The latest are kept, since sliders and searches reuse one problem."""
+    """The problem's standardised inputs. The latest are kept, since sliders and searches reuse them."""
     task: dict[str, Any] = {name: getattr(problem, name) for name in ("target", "variable", "sites", "training_rows")}
     task["known"] = problem.scaling and problem.scaling["inputs"]
-    return _tables.get(problem, lambda: build_inputs(problem.data, problem.inputs, lead=problem.leads[0], **task))
+    lead = problem.leads[0] * (problem.inputs.source == "weather")
+    key = problem if problem.scaling else (problem.data, problem.inputs, lead, *task.values())
+    return _tables.get(key, lambda: build_inputs(problem.data, problem.inputs, lead=problem.leads[0], **task))
 
 
 def scaling_of(problem: Problem, split: Split, with_inputs: bool) -> Scaling:

@@ -99,8 +99,11 @@ class _Stretches:
         padded = memory[rows * width : rows * (width + inputs.shape[1])].reshape(-1, rows)
         padded[:, : len(inputs)], padded[:, len(inputs) :] = inputs.T, 0
         self.inputs = padded.reshape(-1, count, length)
-        self.input_weights = np.column_stack([reservoir.input_weights, reservoir.bias]).astype(dtype)
-        self.recurrent: Any = reservoir.recurrent.astype(dtype)
+        # In float32, tanh(x) = 1 - 2 / (exp(2x) + 1) takes NumPy two thirds of the time. The weights carry the 2.
+        self.by_exp = dtype == np.float32 and count > 1
+        gain = 2 if self.by_exp else 1
+        self.input_weights = gain * np.column_stack([reservoir.input_weights, reservoir.bias]).astype(dtype)
+        self.recurrent: Any = gain * reservoir.recurrent.astype(dtype)
         if count > 1 and np.count_nonzero(self.recurrent) <= _SPARSE * self.recurrent.size:
             self.recurrent = scipy.sparse.csr_array(self.recurrent)
         self.leak_rate = reservoir.leak_rate
@@ -170,11 +173,18 @@ class _Stretches:
             given[:-1] = inputs[:, :, step]
             np.matmul(self.input_weights, given, out=update)
             update += self.recurrent @ state
-            np.tanh(update, out=update)
+            if self.by_exp:
+                with np.errstate(over="ignore"):
+                    np.exp(update, out=update)
+                update += 1
+                np.divide(-2 * self.leak_rate, update, out=update)
+                update += self.leak_rate
+            else:
+                np.tanh(update, out=update)
+                update *= self.leak_rate
             if self.noise is not None:
-                update += self.noise[group, step].T
-            update -= state
-            update *= self.leak_rate
+                update += self.leak_rate * self.noise[group, step].T
+            state *= 1 - self.leak_rate
             state += update
             yield step, extended.T
 
