@@ -28,7 +28,10 @@ from windlab.models.tuned import QUICK_ESN
 VISITORS, SECONDS = 50, 120
 #: A visitor looks at each result for this many seconds.
 PAUSE = 5.0
-_CHECKED = 40
+_CHECKED, _DEFAULT = 40, windlab.ESN().spectral_radius
+#: Where the slider stops, as in a class, whose requests repeat. And values so fine that hardly any two are alike.
+STOPS = [radius for step in range(1, 31) if (radius := step / 20) != QUICK_ESN.spectral_radius]
+UNLIKE = [step / 10_000 for step in range(3100, 9500)]
 
 
 def connected(url: str) -> ClientConnection:
@@ -72,7 +75,7 @@ class Visitor:
                     return shown_at
             if message.HasField("page_info_changed"):
                 self.query = message.page_info_changed.query_string
-                if radius and parse_qs(self.query).get("spectral_radius") == [str(radius)]:
+                if radius and float(parse_qs(self.query).get("spectral_radius", [_DEFAULT])[0]) == radius:
                     self.seen.append((radius, score))
                     return shown_at
 
@@ -94,15 +97,16 @@ class Visitor:
         self.look(start + self.waits[-1] + PAUSE)
 
 
-def visit(url: str, number: int, seconds: float, drag: int = 1) -> Visitor:
+def visit(url: str, number: int, seconds: float, radii: list[float], drag: int = 1) -> Visitor:
     luck = random.Random(number)
     with connected(url) as socket:
         visitor = Visitor(socket)
         open_page(socket, "")
         visitor.look(visitor.receive(None) + luck.uniform(1, 1 + PAUSE))
         end = time.perf_counter() + seconds
-        while time.perf_counter() < end:  # finer than the slider's steps, so that hardly any move is cached
-            visitor.move(*(round(luck.uniform(0.31, 0.95), 4) for _ in range(drag)))
+        radii = luck.sample(radii, len(radii))
+        while time.perf_counter() < end:
+            visitor.move(*(radii.pop() for _ in range(drag)))
     return visitor
 
 
@@ -117,30 +121,32 @@ def wrong_scores(visitors: list[Visitor]) -> int:
     return wrong
 
 
-def main() -> None:
-    print(describe_machine())
-    with (
-        tempfile.TemporaryDirectory() as os.environ["WINDLAB_CACHE"],
-        server() as url,
-        ThreadPoolExecutor(VISITORS) as pool,
-    ):
-        (process,) = (child for child in psutil.Process().children() if "streamlit" in child.cmdline())
-        alone = statistics.median(visit(url, 100, 35).waits)
-        dragged = statistics.median(visit(url, 101, 20, drag=20).waits)
-        running, memory = [pool.submit(visit, url, number, SECONDS) for number in range(VISITORS)], []
+def crowd(url: str, radii: list[float], alone: float) -> list[Visitor]:
+    (process,) = (child for child in psutil.Process().children() if "streamlit" in child.cmdline())
+    with ThreadPoolExecutor(VISITORS) as pool:
+        running, memory = [pool.submit(visit, url, number, SECONDS, radii) for number in range(VISITORS)], []
         while not all(it.done() for it in running):
             memory.append(process.memory_info().rss / 1e9)
             time.sleep(0.5)
-        visitors = [it.result() for it in running]
+    visitors, size = [it.result() for it in running], len(memory) // 4
+    waits = [wait for visitor in visitors for wait in visitor.waits]
+    ratio = statistics.median(waits) / alone
+    print(f"{VISITORS} visitors on {len(radii)} values, {len(waits)} moves, no errors: {ratio:.1f} times one's wait")
+    print("  Peak GB in each quarter:", *(f"{max(memory[size * part :][:size]):.2f}" for part in range(4)))
+    return visitors
+
+
+def main() -> None:
+    print(describe_machine())
+    with tempfile.TemporaryDirectory() as os.environ["WINDLAB_CACHE"], server() as url:
+        alone = statistics.median(visit(url, 100, 35, UNLIKE).waits)
+        dragged = statistics.median(visit(url, 101, 20, UNLIKE, drag=20).waits)
+        print(f"One visitor waits {alone:.2f} s; after dragging through 20 values, {dragged / alone:.1f} times as long")
+        visitors = crowd(url, STOPS, alone) + crowd(url, UNLIKE, alone)
         with connected(url) as socket:
             open_page(socket, "compare", "tuned=true&period=,")
-            beside = statistics.median(visit(url, 102, 25).waits)
-    waits, size = [wait for visitor in visitors for wait in visitor.waits], len(memory) // 4
-    print(f"One visitor waits {alone:.2f} s; after dragging through 20 values, {dragged / alone:.1f} times as long")
-    print(f"Beside another's long comparison, {beside / alone:.1f} times as long")
-    ratio = statistics.median(waits) / alone
-    print(f"{VISITORS} visitors, {len(waits)} moves, no errors: the median wait is {ratio:.1f} times one's")
-    print("Peak GB in each quarter:", *(f"{max(memory[size * part :][:size]):.2f}" for part in range(4)))
+            beside = statistics.median(visit(url, 102, 25, UNLIKE).waits)
+        print(f"Beside another's long comparison, {beside / alone:.1f} times as long")
     print(f"{wrong_scores(visitors)} of {_CHECKED} sampled scores differ from the library's")
 
 

@@ -80,7 +80,6 @@ with layout.explaining_errors():
         f"Each dot sums up {duration(model.window * result.problem.data.step)} of readings in a few numbers, its "
         "principal components, so similar weather lies close together. The path that the weather takes among them "
         "traces out its *attractor*. An *analog* forecast finds the past moments nearest to now, and says what "
-        "happened "
-        "after them. Nearness counts in all the kept components, so neighbours can look far apart in two of them. The "
-        "method is Skittides and Früh's (2014)."
+        "happened after them. Nearness counts in all the kept components, so neighbours can look far apart in two of "
+        "them. The method is Skittides and Früh's (2014)."
     )

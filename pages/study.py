@@ -49,8 +49,7 @@ with layout.explaining_errors():
         views.at_a_glance(study)
         st.markdown(
             "De Jong's thesis tried variables, neighbouring sites and wavelet bands as inputs to an echo state "
-            "network. "
-            "This is the same experiment. Each bar compares the network with itself, without that input."
+            "network. This is the same experiment. Each bar compares the network with itself, without that input."
         )
         if study.finished:
             views.conclusions(study)

@@ -65,8 +65,7 @@ with layout.explaining_errors():
         charts.show(figure, "smooth_chart", "The smooth band, causal and from the whole record")
     st.markdown(
         "A wavelet splits a series into a smooth band, drawn above, and details from fast (d1) to slow. Left of "
-        "**Now**, "
-        "the whole record's band already bends towards wind that is still to come."
+        "**Now**, the whole record's band already bends towards wind that is still to come."
     )
     st.subheader("Every band", anchor=False)
     for column, (method, title) in zip(st.columns(2), METHODS.items(), strict=True):

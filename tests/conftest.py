@@ -29,7 +29,7 @@ def cache_of_its_own(tmp_path_factory):
 
 @pytest.fixture(autouse=True)
 def no_crowd_from_earlier_tests():
-    if queue := sys.modules.get("windlab.ui.state.training_queue"):
+    if queue := sys.modules.get("windlab.ui.state.queues"):
         queue._seen.clear()
 
 

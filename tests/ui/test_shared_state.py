@@ -10,7 +10,7 @@ import windlab
 from tests.visits import numbers, text, visit
 from windlab.execution.shared_cache import SharedCache
 from windlab.execution.threads import stoppable, thread_map
-from windlab.ui.state import training_queue
+from windlab.ui.state import queues
 
 
 def test_a_shared_cache_keeps_to_its_size_and_drops_the_least_used():
@@ -20,8 +20,8 @@ def test_a_shared_cache_keeps_to_its_size_and_drops_the_least_used():
     assert [cache.peek(key) for key in "abc"] == [None, "bbbb", "cccc"]
 
 
-def test_work_that_is_no_longer_wanted_leaves_the_queue_unstarted(monkeypatch):
-    monkeypatch.setattr(training_queue, "_MOST", 1)
+def test_work_that_is_no_longer_wanted_leaves_the_queue_unstarted():
+    queue = queues.Queue(1, slow=0, most=1)
     done, latest = [], 5
 
     def move(number):
@@ -29,19 +29,19 @@ def test_work_that_is_no_longer_wanted_leaves_the_queue_unstarted(monkeypatch):
             if number != latest:
                 raise SystemExit
 
-        with pytest.raises(SystemExit), training_queue.turn(still_wanted):
+        with pytest.raises(SystemExit), queue.turn(still_wanted):
             done.append(number)
             raise SystemExit
 
     threads = [threading.Thread(target=move, args=(number,)) for number in range(6)]
-    with training_queue.turn(lambda: None):
+    with queue.turn(lambda: None):
         for thread in threads:
             thread.start()
         time.sleep(0.05)
         assert not done
     for thread in threads:
         thread.join()
-    assert done == [5] and not training_queue._waiting and not training_queue._running
+    assert done == [5] and not queue.waiting and not queue.running
 
 
 def test_a_class_that_asks_at_once_is_served_by_one_run_even_if_the_first_leaves():
@@ -77,7 +77,27 @@ def test_a_training_that_is_given_up_midway_spoils_no_later_one(farm):
 def test_in_a_crowd_a_move_brings_the_headline_and_puts_off_the_curves(monkeypatch):
     app = visit("forecast", {"period": "2014-01-01,2014-02-28", "units": "20"})
     before, charts = numbers(app), len(app.get("plotly_chart"))
-    monkeypatch.setattr(training_queue, "_CROWD", 0)
+    monkeypatch.setattr(queues, "_CROWD", 0)
     app.slider("leak_rate").set_value(0.1).run()
     assert numbers(app) != before and len(app.get("plotly_chart")) == 2 and "server is busy" in text(app)
     assert len(app.run().get("plotly_chart")) == charts
+
+
+def test_turns_come_in_order_and_a_slow_one_lets_the_next_begin():
+    queue, order = queues.Queue(1, slow=3600), []
+
+    def visit(number):
+        with queue.turn(lambda: None):
+            order.append(number)
+
+    with ThreadPoolExecutor(5) as pool, queue.turn(lambda: None):
+        visits = []
+        for number in range(5):
+            visits.append(pool.submit(visit, number))
+            while len(queue.waiting) <= number:
+                time.sleep(0.001)
+        assert order == []
+        queue.running.update(dict.fromkeys(queue.running, time.monotonic() - 3600))
+        for it in visits:
+            it.result(timeout=60)
+    assert order == [0, 1, 2, 3, 4]

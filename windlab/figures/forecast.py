@@ -1,6 +1,7 @@
 """Forecasts against observations, and their errors by lead and by fold."""
 
 from collections.abc import Sequence
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -28,6 +29,19 @@ from windlab.figures.theme import (
 )
 from windlab.models.common.problem import Problem
 
+#: Each result's latest window and band, since a whole class may be looking at the same one.
+_bands: WeakKeyDictionary[Result, tuple[range, Floats | None]] = WeakKeyDictionary()
+
+
+def _band(result: Result, window: range) -> Floats | None:
+    """The 90% band's lower and upper edge, for the forecasts that are valid in the window."""
+    kept = _bands.get(result)
+    if kept is None or kept[0] != window:
+        issued = range(window.start - result.problem.leads[0], window.stop - result.problem.leads[0])
+        band = result.quantiles((0.05, 0.95), issued)
+        kept = _bands[result] = window, None if band is None else band[issued, 0].T.astype(np.float32)
+    return kept[1]
+
 
 def forecast_chart(result: Result, window: range, height: int = 300, before: Result | None = None) -> go.Figure:
     """A one-lead result over the rows in `window`, each forecast drawn at the time that it is for.
@@ -35,7 +49,6 @@ def forecast_chart(result: Result, window: range, height: int = 300, before: Res
     `before`, an earlier run on the same rows, is drawn faintly.
     """
     problem, valid = result.problem, np.arange(window.start, window.stop)
-    issued = valid - problem.leads[0]
 
     def forecasts(run: Result, values: Floats) -> Floats:
         rows = np.maximum(valid - run.problem.leads[0], 0)
@@ -52,12 +65,8 @@ def forecast_chart(result: Result, window: range, height: int = 300, before: Res
     figure = go.Figure()
     if len(valid) > MOST_POINTS:  # at this distance persistence and a band would only hide the others
         del lines["Persistence"]
-    elif (
-        result.prediction.validated
-        and (band := result.quantiles((0.05, 0.95), range(issued[0], issued[-1] + 1))) is not None
-    ):
-        low, high = band[issued, 0].T.astype(np.float32)
-        add_band(figure, epoch_ms(problem.data.times[valid]), low, high, "90% band", PALE_SHADE)
+    elif result.prediction.validated and (band := _band(result, window)) is not None:
+        add_band(figure, epoch_ms(problem.data.times[valid]), band[0], band[1], "90% band", PALE_SHADE)
     for name, (values, line) in lines.items():
         shown = outline(values)
         times = epoch_ms(problem.data.times[valid[shown]])

@@ -42,8 +42,7 @@ def like(data: Dataset, model_data: Dataset, own_step: pd.Timedelta, turbines: I
         either = f", or every {duration(own_step)} to be averaged" * (own_step != model_data.step)
         raise InputError(
             f"The new data has another time step: a reading every {duration(data.step)}, where the model "
-            "needs one every "
-            f"{duration(model_data.step)}{either}."
+            f"needs one every {duration(model_data.step)}{either}."
         )
     if turbines and PLANT not in data.site_names:
         require(data, [(site, "power") for site in turbines])

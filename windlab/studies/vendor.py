@@ -105,9 +105,8 @@ class Matches:
         if shifts[best] < _FAR_BETTER * usual and not echo:
             return (
                 f"{self.file.name} would fit far better with its times shifted {abs(best)} h "
-                f"{'later' if best > 0 else 'earlier'} "
-                f"(RMSE {shifts[best]:.3g}, not {usual:.3g}). That is usually a time-zone mistake. It is scored "
-                "as it stands.",
+                f"{'later' if best > 0 else 'earlier'} (RMSE {shifts[best]:.3g}, not {usual:.3g}). That is usually a "
+                "time-zone mistake. It is scored as it stands.",
             )
         return ()
 
@@ -155,8 +154,7 @@ def match(file: VendorFile, problem: Problem, leads: tuple[int, ...] | None = No
         span = f"runs from {times.min():%Y-%m-%d} to {times.max():%Y-%m-%d}" if len(times) else "has no readable times"
         raise InputError(
             f"The forecasts and the data have {'too few' if kept.any() else 'no'} times in common. The file "
-            f"{span}, and the "
-            f"data from {data.start:%Y-%m-%d} to {data.end:%Y-%m-%d}. {found.in_words()}"
+            f"{span}, and the data from {data.start:%Y-%m-%d} to {data.end:%Y-%m-%d}. {found.in_words()}"
         )
     return found
 

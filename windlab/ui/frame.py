@@ -4,8 +4,9 @@ from contextvars import ContextVar
 
 import streamlit as st
 
-from windlab.ui.state import kept_uploads, links
+from windlab.ui.state import cache, kept_uploads, links
 from windlab.ui.state.navigation import MENU, PAGES, go_to, script
+from windlab.ui.state.queues import DRAWING
 from windlab.ui.views import learn
 from windlab.ui.widgets import link_notices
 
@@ -80,7 +81,8 @@ def run_page() -> None:
     with notices:
         learn.reminder(name)
     _framed.set(True)
-    page.run()
+    with DRAWING.turn(cache.stop_if_superseded):
+        page.run()
     with notices:
         link_notices.report_ignored()
     links.write()

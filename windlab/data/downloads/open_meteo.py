@@ -52,8 +52,7 @@ class OpenMeteo:
         if order.day_ahead and order.years[0] < _FIRST_FORECAST_YEAR:
             raise InputError(
                 f"Open-Meteo has kept past forecasts only since March {_FIRST_FORECAST_YEAR}. Choose years from then "
-                "on, or "
-                "leave the day-ahead forecasts out."
+                "on, or leave the day-ahead forecasts out."
             )
 
     def centre(self, order: Order) -> Point:

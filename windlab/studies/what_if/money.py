@@ -127,9 +127,8 @@ def imbalance_costs(baseline: Result, scenarios: Sequence[tuple[str, Result]], m
     assumptions = (
         f"{plant} That makes {energy:,.0f} MWh a year. Every {duration(problem.data.step)} is bid "
         f"{duration(lead * problem.data.step)} ahead and settled alone, at fixed costs of "
-        f"{market.price_over:g} for each "
-        f"MWh too many and {market.price_under:g} for each too few. The {(len(rows) * problem.data.step).days:,} days "
-        "that are scored stand for a year."
+        f"{market.price_over:g} for each MWh too many and {market.price_under:g} for each too few. The "
+        f"{(len(rows) * problem.data.step).days:,} days that are scored stand for a year."
         + " With unequal prices, a worse forecast can cost less by leaning the cheap way."
         * (market.price_over != market.price_under)
     )

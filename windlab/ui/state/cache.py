@@ -19,7 +19,7 @@ from windlab.features.inputs import Inputs
 from windlab.models.analog import Analog, Attractor
 from windlab.models.common.interface import Model
 from windlab.models.common.problem import Problem
-from windlab.ui.state.training_queue import give_way, is_crowded, turn
+from windlab.ui.state.queues import TRAINING, is_crowded
 
 _Value = TypeVar("_Value")
 #: Slow work waits at most this long at a time for others' headlines. In a crowd, what follows one waits this long.
@@ -42,7 +42,7 @@ def in_turn(cache: SharedCache[_Value], key: Hashable, make: Callable[[], _Value
     """From the cache, or else made when this visitor's turn comes, and given up if they move on."""
 
     def made() -> _Value:
-        with turn(_stop_if_superseded), stoppable(_stop_if_superseded):
+        with TRAINING.turn(stop_if_superseded), stoppable(stop_if_superseded):
             return make()
 
     return cache.get(key, made)
@@ -52,8 +52,8 @@ def afterwards(cache: SharedCache[_Value], key: Hashable, make: Callable[[], _Va
     """For a small piece of what follows a page's headline. It gives way to anyone's headline, and to a later move."""
     if (value := cache.peek(key)) is not None:
         return value
-    give_way(_stop_if_superseded)
-    with stoppable(_stop_if_superseded):
+    TRAINING.give_way(stop_if_superseded)
+    with stoppable(stop_if_superseded):
         return cache.get(key, make)
 
 
@@ -61,7 +61,7 @@ def pause(seconds: float) -> None:
     """Wait to see whether the visitor moves on, as they do in the middle of a drag."""
     for _ in range(round(seconds / 0.02)):
         time.sleep(0.02)
-        _stop_if_superseded()
+        stop_if_superseded()
 
 
 def put_off(moved: bool) -> bool:
@@ -88,7 +88,7 @@ def slowly(cache: SharedCache[_Value], key: Hashable, make: Callable[[], _Value]
 
     def made() -> _Value:
         notice.empty()
-        with stoppable(partial(give_way, _stop_if_superseded, _PATIENCE)):
+        with stoppable(partial(TRAINING.give_way, stop_if_superseded, _PATIENCE)):
             return make()
 
     value = cache.get(key, made)
@@ -96,7 +96,7 @@ def slowly(cache: SharedCache[_Value], key: Hashable, make: Callable[[], _Value]
     return value
 
 
-def _stop_if_superseded() -> None:
+def stop_if_superseded() -> None:
     """Streamlit stops such a run at any look at its state."""
     st.session_state.get("choices")
 

@@ -67,10 +67,8 @@ def fan_view(fans: Fans, looks_ahead: bool, slider: DeltaGenerator) -> None:
         now = controls.synced("fan_time", usual, draw, lambda time: first <= time <= last) if first < last else first
     layout.answer(
         f"**{'Nearly' if own > 0.8 else 'No'}.** {duration(fans.problem.leads[-1] * data.step)} ahead, the outcome "
-        "lies "
-        f"within the networks' own 5–95% spread only **{own:.0%}** of the time, and within a 90% band calibrated "
-        "on "
-        f"past errors **{calibrated:.0%}**.{marks(looks_ahead=looks_ahead, simulated=data.simulated)}"
+        f"lies within the networks' own 5–95% spread only **{own:.0%}** of the time, and within a 90% band calibrated "
+        f"on past errors **{calibrated:.0%}**.{marks(looks_ahead=looks_ahead, simulated=data.simulated)}"
     )
     with layout.picture():
         figure = figures.fan_chart(fans, data.row_at(pd.Timestamp(now)), looks_ahead)

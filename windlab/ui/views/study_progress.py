@@ -15,7 +15,7 @@ from windlab.studies.feature_selection.design import Plan
 from windlab.studies.feature_selection.phases import run_study
 from windlab.studies.feature_selection.results import STAGES, Study
 from windlab.ui.state import cache
-from windlab.ui.state.training_queue import give_way
+from windlab.ui.state.queues import TRAINING
 
 _REDRAW_SECONDS = 1.5
 _finished: SharedCache[Study] = SharedCache(12)
@@ -71,7 +71,7 @@ def _run(data: Dataset, task: Task, plan: Plan, store: JobStore, preview: Callab
             with place.container():
                 preview(study)
 
-    with Workers(data, store, serial=plan.small, give_way=partial(give_way, patience=0.3)) as workers:
+    with Workers(data, store, serial=plan.small, give_way=partial(TRAINING.give_way, patience=0.3)) as workers:
         study = run_study(data, task, plan, workers, report)
     bar.empty()
     place.empty()

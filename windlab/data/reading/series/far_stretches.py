@@ -66,8 +66,8 @@ def near_the_rest(
         elif too_empty:
             raise InputError(
                 f"{cause} The time grid would need {empty:,.0f} empty steps for {series:,} series; the limits for "
-                "holes "
-                f"are {MOST_EMPTY_STAMPS:,} steps and {MOST_EMPTY_VALUES:,} values. Load one stretch, with {leave_out}."
+                f"holes are {MOST_EMPTY_STAMPS:,} steps and {MOST_EMPTY_VALUES:,} values. Load one stretch, with "
+                f"{leave_out}."
             )
         elif place < 3:
             log.note(f"{cause} The time between is a gap. If the dates are wrong, leave them out with {leave_out}.")

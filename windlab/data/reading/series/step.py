@@ -151,8 +151,7 @@ def _shifting_phase(times: Floats, gaps: Floats, offsets: Floats, step: float, l
     late, first = duration(span(float(((phase - offsets[shifted]) % step).max()))), moment(times[shifted.argmax()])
     log.note(
         "The stamps keep their step but shift, as when the clocks change. Moved "
-        f"{counted(int(shifted.sum()), 'stamp')}, "
-        f"from {first} on, up to {late} later onto one grid."
+        f"{counted(int(shifted.sum()), 'stamp')}, from {first} on, up to {late} later onto one grid."
     )
     return Spacing(step, phase, shifted=shifted)
 

@@ -25,8 +25,7 @@ def check_grid(stamps: int, series: int, cause: str) -> None:
     if stamps > MOST_STAMPS or stamps * series > MOST_VALUES:
         raise InputError(
             f"The time grid would need {stamps:,} steps for {series:,} series; the limits are {MOST_STAMPS:,} steps "
-            f"and {MOST_VALUES:,} values. {cause} "
-            f"Narrow the period with {fix('first_time')} and {fix('last_time')}."
+            f"and {MOST_VALUES:,} values. {cause} Narrow the period with {fix('first_time')} and {fix('last_time')}."
         )
 
 

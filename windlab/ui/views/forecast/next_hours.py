@@ -39,8 +39,7 @@ def next_hours_view(data: Dataset, model: Model, task: Task, inputs: Inputs, sli
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         layout.answer(
             f"At {last['valid_time']:%H:%M on %d %b %Y}, expect a {label(past.problem.variable).lower()} of "
-            f"**{value}** "
-            f"{where}; nine times in ten, between {low} and {high}."
+            f"**{value}** {where}; nine times in ten, between {low} and {high}."
             + marks(looks_ahead=False, simulated=past.simulated)
         )
         table, name = csv_text(forecast.table), f"next-hours-{past.problem.variable}{'-simulated' * past.simulated}.csv"
@@ -50,8 +49,7 @@ def next_hours_view(data: Dataset, model: Model, task: Task, inputs: Inputs, sli
         charts.show(next_hours_chart(forecast, height=400), "forecast", "The next hours")
     st.markdown(
         f"This network, trained on the whole record, forecasts from **{forecast.issue_time:%Y-%m-%d %H:%M}**. The "
-        "bands "
-        f"come from its past errors at these leads: {amount(past.rmse, past.unit)} (NRMSE {past.nrmse:.3f}), against "
-        f"persistence's {amount(past.persistence.rmse, past.unit)} ({past.persistence_nrmse:.3f})."
+        f"bands come from its past errors at these leads: {amount(past.rmse, past.unit)} (NRMSE {past.nrmse:.3f}), "
+        f"against persistence's {amount(past.persistence.rmse, past.unit)} ({past.persistence_nrmse:.3f})."
         + behind_reference(past.nrmse, past.reference_nrmse)
     )

@@ -1,8 +1,9 @@
 """The Forecast page's response curves, its map of radius against leak rate, and its picture of the network."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from functools import partial
 
+import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
@@ -26,12 +27,17 @@ _CURVE_HELP = (
 )
 _validations: SharedCache[Problem] = SharedCache(20)
 _gains: SharedCache[float] = SharedCache(20_000)
+_networks: SharedCache[tuple[str, go.Figure]] = SharedCache(100)
+
+
+def _question(problem: Problem) -> Hashable:
+    """A key by the problem's content, so that it keeps no dataset alive."""
+    return problem.data.digest, problem.target, problem.variable, problem.sites, problem.leads, problem.inputs
 
 
 def _scorer(problem: Problem) -> Scorer:
     validation = _validations.get(problem, lambda: calibration_problem(problem))
-    # By its content, so that no key keeps a dataset alive.
-    question = (validation.data.digest, problem.target, problem.variable, problem.sites, problem.leads, problem.inputs)
+    question = _question(validation)
     return lambda model: cache.afterwards(_gains, (question, model), lambda: validation_gain(model, validation))
 
 
@@ -71,11 +77,15 @@ def map_view(model: ESN, problem: Problem) -> None:
 
 
 def network_view(model: ESN, problem: Problem, rows: range, height: int) -> None:
-    traces, echo = traces_and_echo(model, problem, rows[:_ROWS_SHOWN], _UNITS_SHOWN)
-    steps, step = steps_remembered(echo), problem.data.step
-    memory = f"over {duration(len(echo) * step)}" if steps is None else duration(max(steps, 1) * step)
+    def draw() -> tuple[str, go.Figure]:
+        traces, echo = traces_and_echo(model, problem, rows[:_ROWS_SHOWN], _UNITS_SHOWN)
+        steps, step = steps_remembered(echo), problem.data.step
+        memory = f"over {duration(len(echo) * step)}" if steps is None else duration(max(steps, 1) * step)
+        return memory, figures.network_chart(traces, echo, height)
+
+    memory, figure = _networks.get((_question(problem), problem.training_rows, model, rows, height), draw)
     about = (
         "Above: a few of its units. Below: how long a nudge to the inputs echoes in them, until a twentieth is left."
     )
     st.markdown(f"The network remembers **{memory}**", help=about)
-    charts.show(figures.network_chart(traces, echo, height), "network", "A few units, and how long they remember")
+    charts.show(figure, "network", "A few units, and how long they remember")

@@ -1,0 +1,82 @@
+"""The queues in which visitors take turns at drawing and training. What nobody waits for is never started.
+
+Streamlit starts a new run at every slider move, and can stop the old one only between its own calls. Without a queue,
+a class dragging sliders would have dozens of stale trainings under way at once.
+"""
+
+import math
+import os
+import threading
+import time
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
+
+#: A training run keeps two cores busy.
+_AT_ONCE = max(1, (os.cpu_count() or 1) // 2)
+#: A run that has taken this many seconds stops holding up the others, until there are `_MOST` in all.
+_SLOW, _MOST = 1.5, _AT_ONCE + 3
+#: More visitors than this, who moved a control within so many seconds, are a crowd.
+_CROWD, _LATELY = 4 * _AT_ONCE, 15
+
+_seen: dict[Hashable, float] = {}
+_seen_lock = threading.Lock()
+
+
+class Queue:
+    """First come, first served, `at_once` at a time. A turn that outlasts `slow` seconds lets the next begin too."""
+
+    def __init__(self, at_once: int, slow: float, most: float = math.inf) -> None:
+        self.at_once, self.slow, self.most = at_once, slow, most
+        self.waiting: list[object] = []
+        self.running: dict[object, float] = {}
+        self._changed = threading.Condition()
+
+    def _is_next(self, ticket: object) -> bool:
+        if self.waiting[0] is not ticket or len(self.running) >= self.most:
+            return False
+        return sum(time.monotonic() - began < self.slow for began in self.running.values()) < self.at_once
+
+    @contextmanager
+    def turn(self, still_wanted: Callable[[], object]) -> Iterator[None]:
+        """Wait in line. `still_wanted` is called meanwhile, and once more at the front; it raises to leave the line."""
+        ticket = object()
+        try:
+            with self._changed:
+                self.waiting.append(ticket)
+            while ticket not in self.running:
+                with self._changed:
+                    timeout = 0.03 if ticket in self.waiting[:2] else 0.2
+                    if self._changed.wait_for(lambda: self._is_next(ticket), timeout):
+                        self.running[self.waiting.pop(0)] = time.monotonic()
+                        self._changed.notify_all()
+                still_wanted()
+            yield
+        finally:
+            with self._changed:
+                if self.running.pop(ticket, None) is None:
+                    self.waiting.remove(ticket)
+                self._changed.notify_all()
+
+    def give_way(self, still_wanted: Callable[[], object] = lambda: None, patience: float = _SLOW) -> None:
+        """For work that can wait: return once the queue is empty, or after `patience` seconds all the same."""
+        until = time.monotonic() + patience
+        still_wanted()
+        while (self.waiting or self.running) and (left := until - time.monotonic()) > 0:
+            with self._changed:
+                self._changed.wait_for(lambda: not (self.waiting or self.running), timeout=min(left, 0.2))
+            still_wanted()
+
+
+TRAINING = Queue(_AT_ONCE, _SLOW, _MOST)
+#: Python draws one page at a time. If fifty were begun at once, each would be done only when the last was.
+DRAWING = Queue(1, 0.2)
+
+
+def is_crowded(visitor: Hashable) -> bool:
+    """Count this visitor in, and say whether so many are at work that only their headlines can be kept up with."""
+    now = time.monotonic()
+    with _seen_lock:
+        _seen[visitor] = now
+        for gone in [it for it, seen in _seen.items() if now - seen > _LATELY]:
+            del _seen[gone]
+        return len(_seen) > _CROWD
