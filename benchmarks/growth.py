@@ -16,6 +16,7 @@ import pandas as pd
 import windlab
 from benchmarks.measure import describe_machine, race
 from windlab.models.tuned import QUICK_ESN
+from windlab.reservoir.fast import working_memory
 
 
 def table(rows: int, sites: int) -> pd.DataFrame:
@@ -41,6 +42,7 @@ def tuned(data: windlab.Dataset) -> None:
 
 def peak(work: Callable[[], object]) -> int:
     """Bytes that Python and NumPy allocate. pyarrow's own are not counted."""
+    working_memory._spare.clear()  # or the last run's memory would go uncounted
     tracemalloc.start()
     work()
     most = tracemalloc.get_traced_memory()[1]
@@ -49,7 +51,8 @@ def peak(work: Callable[[], object]) -> int:
 
 
 def report(what: str, small: Callable[[], object], large: Callable[[], object]) -> None:
-    memory, took = peak(small) and peak(large) / peak(small), race({"small": small, "large": large}, rounds=3)
+    took = race({"small": small, "large": large}, rounds=3)
+    memory = peak(large) / peak(small)
     print(
         f"{what:28} {took['large'] / took['small']:5.1f}x the time ({took['large']:.1f} s), {memory:4.1f}x the memory"
     )
@@ -61,7 +64,7 @@ def main() -> None:
         for what, sizes in {
             "rows": ((20_000, 4, 1), (200_000, 4, 1)),
             "sites": ((20_000, 4, 1), (20_000, 40, 1)),
-            "files": ((240, 1, 60), (240, 1, 600)),
+            "files": ((240, 1, 30), (240, 1, 300)),
         }.items():
             paths = [written(Path(folder), *size) for size in sizes]
             report(f"Reading, {what}", *(partial(windlab.load, it) for it in paths))

@@ -25,7 +25,10 @@ def progress_bar() -> Iterator[Tell]:
         finally:
             print("\r" + 65 * " ", end="\r", file=sys.stderr)
         return
+    if not console.is_terminal:
+        yield silent
+        return
     columns = (TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn())
-    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+    with Progress(*columns, console=console, transient=True) as bar:
         task = bar.add_task("", total=1)
         yield lambda share, text: bar.update(task, completed=share, description=text)

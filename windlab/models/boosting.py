@@ -1,5 +1,6 @@
 """Gradient-boosted trees, from scikit-learn, on the ESN's inputs."""
 
+from importlib import import_module
 from itertools import islice, product
 from typing import Any, ClassVar
 
@@ -83,6 +84,7 @@ class Boosting(Model):
             return own | {"trees": as_arrays(trees)}
 
         jobs = list(product(reversed(problem.splits), problem.leads))
+        import_module("sklearn.ensemble")  # before the threads begin, so that they find its OpenMP to limit
         found = dict(zip(jobs, thread_map(learn, jobs), strict=True))
         learnt = tuple({"leads": [found[split, lead] for lead in problem.leads]} for split in problem.splits)
         names, notes = self.input_names(problem), input_table(problem).notes
