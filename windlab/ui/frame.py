@@ -32,7 +32,7 @@ _STYLE = """<style>
 [class*="st-key-score_"] div:has(> [data-testid="stMetricValue"]) { display: flex; flex-flow: wrap; }
 [class*="st-key-score_"] [data-testid="stMetricLabel"] { width: 100%; }
 [class*="st-key-score_"] [data-testid="stMetricValue"] { margin-right: 0.5rem; }
-[data-testid="stMetricLabel"] * { white-space: normal; }
+[data-testid="stMetricLabel"] * { white-space: normal !important; }
 .st-key-answer p { font-size: 1.07rem; }
 div:has(> .st-key-cookie) { display: none; }
 @media (max-width: 640px) { [data-testid="stMainBlockContainer"] { padding-left: 1rem; padding-right: 1rem; } }
