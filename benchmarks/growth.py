@@ -15,6 +15,7 @@ import pandas as pd
 
 import windlab
 from benchmarks.measure import describe_machine, race
+from windlab.data.reading.tables import header
 from windlab.models.tuned import QUICK_ESN
 from windlab.reservoir.fast import working_memory
 
@@ -34,6 +35,11 @@ def written(folder: Path, rows: int, sites: int, files: int) -> list[Path]:
         paths.append(folder / f"{rows}-{sites}-{files} part {number}.csv")
         whole[number * rows :][:rows].to_csv(paths[-1])
     return paths
+
+
+def read(paths: list[Path]) -> None:
+    header.kind.cache_clear()  # or a few files' cells would be remembered from the run before, and many files' not
+    windlab.load(paths)
 
 
 def tuned(data: windlab.Dataset) -> None:
@@ -67,7 +73,7 @@ def main() -> None:
             "files": ((240, 1, 30), (240, 1, 300)),
         }.items():
             paths = [written(Path(folder), *size) for size in sizes]
-            report(f"Reading, {what}", *(partial(windlab.load, it) for it in paths))
+            report(f"Reading, {what}", *(partial(read, it) for it in paths))
             if what != "files":
                 report(f"A tuned backtest, {what}", *(partial(tuned, windlab.load(it)) for it in paths))
 
