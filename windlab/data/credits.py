@@ -1,4 +1,4 @@
-"""Whom a dataset is owed to, as its licence asks: for every page and report that shows it."""
+"""The credits that a dataset's licence requires on every page and report that shows it."""
 
 from dataclasses import dataclass
 
@@ -12,7 +12,7 @@ class Credit:
     licence: str = ""
 
 
-#: By words that a dataset's notes hold.
+#: Keyed by a phrase to look for in a dataset's notes.
 _CREDITS = {
     "ENGIE under": Credit("ENGIE", "https://www.engie.com/", "Open Licence 2.0"),
     "ERA5 reanalysis (Copernicus": Credit("Copernicus", "https://cds.climate.copernicus.eu/"),

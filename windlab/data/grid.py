@@ -35,7 +35,7 @@ def positions(data: Dataset) -> dict[str, Floats]:
 
 
 def neighbourhood(data: Dataset, target: str) -> list[str]:
-    """The target and its eight nearest sites, in the dataset's order. Without coordinates, near means listed near."""
+    """The target and its eight nearest sites, in the dataset's order. Without coordinates, nearest in that order."""
     names, where = data.site_names, positions(data)
 
     def distance(index: int) -> tuple[float, int]:
@@ -84,7 +84,7 @@ def preset_sites(cells: Cells, target: str, preset: str) -> tuple[str, ...]:
 
 
 def around(data: Dataset, centre: str) -> Cells:
-    """The site in the middle, and in each cell the nearest one on that bearing. Without coordinates, as `layout`."""
+    """A grid centred on the site, with the nearest site on each bearing. Without coordinates, as `layout`."""
     where = positions(data)
     if centre not in where or len(where) < 2:
         return layout(data, centre)

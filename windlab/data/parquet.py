@@ -18,7 +18,7 @@ _KEY = b"windlab"
 
 @dataclass(frozen=True)
 class Label:
-    """What the table itself cannot say."""
+    """A dataset's metadata that has no place in the table's columns."""
 
     notes: tuple[str, ...]
     main_site: str | None
@@ -26,7 +26,7 @@ class Label:
 
 
 def parquet_bytes(data: Dataset) -> bytes:
-    """For data in UTC whose sites all have coordinates, and any power in kW."""
+    """The dataset as a Parquet file. It must be in UTC, with coordinates for every site and any power in kW."""
     frames = []
     for site in data.sites:
         facts = {
@@ -51,7 +51,7 @@ def has_label(metadata: dict[bytes, bytes] | None) -> bool:
 
 
 def read_label(metadata: dict[bytes, bytes] | None) -> Label | None:
-    """None for a file that windlab did not write."""
+    """The label in a Parquet file's metadata, or None if windlab did not write the file."""
     if not metadata or _KEY not in metadata:
         return None
     try:

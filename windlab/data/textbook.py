@@ -49,7 +49,7 @@ def _as_wind(name: str, speed: Floats) -> Dataset:
 
 
 def sine_wave() -> Dataset:
-    """Its attractor is a closed loop. The period is no whole number of steps, so no value ever repeats."""
+    """A sine wave, whose attractor is a loop. Its period is no whole number of steps, so no value repeats."""
     return _as_wind("Sine wave", 8 + 3 * np.sin(np.arange(_ROWS) / 5))
 
 

@@ -16,7 +16,7 @@ _CONNECT_SECONDS = 10
 
 @dataclass
 class _Holder(WorkerPlugin):  # type: ignore[misc]
-    """The scheduler hands a plugin to every worker, late ones too.
+    """Holds the data on every worker: the scheduler hands a plugin to each, even those that join late.
 
     Scattered data would not do: Dask drops spare copies, and the last one is lost with its worker.
     """

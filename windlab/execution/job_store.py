@@ -19,7 +19,7 @@ _MOST_RESULTS = 20_000
 
 
 def as_codes(text: str) -> Floats:
-    """A message, in the form of a job's result."""
+    """Encode a message as an array of code points, so that it can be stored like a job's result."""
     return np.array(list(map(ord, text)), float)
 
 
@@ -28,11 +28,11 @@ def as_text(codes: Floats) -> str:
 
 
 class JobStoreError(InputError):
-    """A fault of the store's, and none of the data's."""
+    """The store could not be read or written. The data is not at fault."""
 
 
 class JobStore:
-    """Scores under a digest of the data and the job: no readings, and no names. Without a path, it is in memory."""
+    """Job results, keyed by a digest of the data and the job; no readings or names. Without a path, in memory."""
 
     def __init__(self, path: Path | None = None) -> None:
         self.path = path

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-#: Is told the share that is done, and what is in hand.
+#: Called with the share that is done and the current step.
 Tell = Callable[[float, str], object]
 
 
@@ -17,7 +17,7 @@ def silent(share: float, text: str) -> None:
 
 @contextmanager
 def progress_bar() -> Iterator[Tell]:
-    """It shows on standard error, if that is a screen or a notebook, and goes when the work is done."""
+    """Show a progress bar on standard error, if that is a terminal or a notebook, until the work is done."""
     console = Console(stderr=True)
     if console.is_jupyter:  # a bar would need ipywidgets there
         try:

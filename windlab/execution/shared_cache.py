@@ -28,7 +28,7 @@ class SharedCache(Generic[_Value]):
             return self._kept[key][0]
 
     def in_hand(self, key: Hashable) -> bool:
-        """Whether some run is making this value now."""
+        """Whether some thread is computing this value now."""
         with self._lock:
             return key in self._making
 

@@ -29,17 +29,17 @@ class Shared(Protocol):
 
 
 class Job(Protocol):
-    """Picklable, with a `repr` that says all that decides its result."""
+    """A unit of work. It must be picklable, and its `repr` must include everything that determines its result."""
 
     def __call__(self, data: Any) -> Arrays: ...
 
 
 class NotDoneError(Exception):
-    """Workers that only recall were asked for a job that has not been done."""
+    """A job's result is not in the store, and `recall_only` forbids computing it."""
 
 
 class Workers:
-    """Use as a context manager. Each result goes into `store` at once, and no job that is in it is run again."""
+    """Runs jobs, as a context manager. Each result goes into `store` at once, and no stored job is run again."""
 
     def __init__(
         self,
@@ -51,7 +51,7 @@ class Workers:
         recall_only: bool = False,
         give_way: Callable[[], object] | None = None,
     ) -> None:
-        """Jobs on this computer call `give_way` now and then. It may keep them waiting."""
+        """Local jobs call `give_way` now and then. It may block, to let more urgent work go first."""
         self._give_way = None if scheduler else give_way
         self.data, self.store = data, store or JobStore()
         self.scheduler, self.serial, self.recall_only = scheduler, serial, recall_only

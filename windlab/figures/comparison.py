@@ -92,7 +92,7 @@ def runs_chart(experiment: ReservoirVsMLP) -> go.Figure:
 
 
 def nmae_by_lead_chart(experiment: ReservoirVsMLP) -> go.Figure:
-    """The first run of each network."""
+    """NMAE by lead for the first run of each network, and for the baselines."""
     problem, figure = experiment.first[0].problem, go.Figure()
     leads, title = lead_axis(problem)
     for result in (*experiment.first, *experiment.baselines):

@@ -70,7 +70,7 @@ def members_chart(view: EnsembleDiagnostics, window: range) -> go.Figure:
 
 
 def fan_chart(fans: Fans, row: int, looks_ahead: bool) -> go.Figure:
-    """The axis depends on the data alone, so that a slider visibly widens or narrows the fan."""
+    """One moment's members and band. The axis depends on the data alone, so a slider visibly changes the fan."""
     problem, fan, figure = fans.problem, fans.at(row), go.Figure()
     data, now = problem.data, problem.observed[row]
     from_now = problem.inputs.source != "weather" and not np.isnan(now)

@@ -123,7 +123,7 @@ def states_portrait(network: ReservoirDiagnostics, colouring: str, height: int =
 
 
 def _some(rows: Ints) -> Ints:
-    """At random, since every so-manieth row could land on one hour of the day."""
+    """A random sample of the rows. Every nth row could always land on the same hour of the day."""
     return np.sort(np.random.default_rng(0).choice(rows, min(len(rows), _DOTS), replace=False))
 
 

@@ -16,7 +16,7 @@ _TRACES, _TRACE_ROWS, _BARS = 5, 200, 12
 
 
 def _driven(figure: go.Figure, network: ReservoirDiagnostics, **layout: Any) -> go.Figure:
-    """For a figure that depends on the data."""
+    """Apply the shared layout, with the warning stamps of the data that drove the reservoir."""
     result = network.result
     return finish(figure, height=HEIGHT, simulated=result.simulated, looks_ahead=result.looks_ahead, **layout)
 

@@ -15,7 +15,7 @@ _LEAST_SPAN, _MOST_SPAN = 3, 30
 
 
 def curve_chart(curve: ResponseCurve, present: float) -> go.Figure:
-    """With no axes, and as wide as the slider above it, so that the dot lies under the slider's thumb."""
+    """A response curve without axes, as wide as its slider, so that the dot lies under the slider's thumb."""
     figure, x, gains = go.Figure(), curve.values, 100 * curve.gains
     add_band(figure, x, gains.min(axis=1), gains.max(axis=1), "Seeds")
     figure.add_scatter(x=x, y=100 * curve.mean, mode="lines", line_color=BLUE, hovertemplate="%{y:.1f}%<extra></extra>")

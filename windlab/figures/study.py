@@ -30,7 +30,7 @@ def scales_in_words(tuning: Tuning) -> str:
 
 
 def effects_chart(found: Sequence[Effect], simulated: bool) -> go.Figure:
-    """A bar for each. One that has seen the future may run off the scale, and says so."""
+    """A bar for each input's effect on the error. One that has seen the future may run off the scale."""
     honest = [100 * it.gain for it in found if not it.looks_ahead]
     low, high = min(0, *honest), max(1, *honest)
     edge, figure = high + 0.45 * (high - low), go.Figure()

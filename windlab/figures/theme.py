@@ -46,12 +46,12 @@ _SYMBOLS = (
 
 
 def model_line(name: str) -> dict[str, Any]:
-    """A model without a style of its own is drawn in grey."""
+    """A model's line colour and dash; grey if it has no style of its own."""
     return _MODEL_LINES.get(name, {"color": GREY, "dash": "longdash"})
 
 
 def model_marker(name: str) -> dict[str, Any]:
-    """A dozen colours are too many to tell apart by colour alone, so each model has a shape too."""
+    """A model's marker. Each has a shape too, as a dozen colours are too many to tell apart."""
     symbol = dict(zip(_MODEL_LINES, _SYMBOLS, strict=True)).get(name, "hexagon")
     return {"color": model_line(name)["color"], "symbol": symbol, "size": 7}
 

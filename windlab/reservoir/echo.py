@@ -21,6 +21,6 @@ def echo(reservoir: Reservoir, inputs: Floats, state: Floats) -> Floats:
 
 
 def steps_remembered(sizes: Floats) -> int | None:
-    """From `echo`: the steps until it has faded for good. None if it outlasts the rows."""
+    """The steps until an `echo` curve has faded for good. None if it outlasts the rows."""
     heard = np.flatnonzero(sizes > FADED)
     return None if sizes[-1] > FADED else int(heard[-1]) + 1 if len(heard) else 0

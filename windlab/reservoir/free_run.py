@@ -18,7 +18,7 @@ _PATIENCE = 1000
 def run_free(
     reservoir: Reservoir, signal: Floats, training_rows: int, starts: Ints, steps: int, ridge: float
 ) -> Floats:
-    """(starts, steps, channels): what the network says follows each start, having heard the signal up to there.
+    """(starts, steps, channels): the network's own continuation from each start, driven by the signal up to there.
 
     `signal` is (rows, channels), standardised. All of this needs float64: errors grow from the last digits.
     """

@@ -12,7 +12,7 @@ from windlab.arrays import Mask
 SIZES = tuple(range(10, 161, 10))
 RADII = tuple(round(0.05 + 0.06 * number, 2) for number in range(16))
 _BITS = 4
-#: The search ends when its best has stood for this many generations.
+#: The search ends when the best chromosome has not changed for this many generations.
 PATIENCE = 25
 
 
@@ -57,6 +57,6 @@ def genetic_search(
 
 
 def _decode(chromosome: Mask) -> tuple[int, float]:
-    """The bits are a Gray code, so that one flip can reach either neighbouring value."""
+    """A chromosome's size and radius. The bits are a Gray code, so one flip can reach either neighbouring value."""
     size, radius = np.logical_xor.accumulate(chromosome.reshape(2, _BITS), axis=1) @ 2 ** np.arange(_BITS)[::-1]
     return SIZES[size], RADII[radius]

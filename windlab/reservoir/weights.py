@@ -59,7 +59,7 @@ def make_reservoir(
 
 
 def with_sparse_inputs(reservoir: Reservoir, heard: int, odds: Floats) -> Reservoir:
-    """Each unit hears only so many inputs, drawn in proportion to their `odds`. It then forms products of those few."""
+    """Connect each unit to only `heard` inputs, drawn in proportion to `odds`, so it forms products of those few."""
     if not 0 < heard < len(odds):
         return reservoir
     waits = _stream(reservoir.seed, _HEARD).exponential(size=(len(odds), reservoir.units)).T / odds

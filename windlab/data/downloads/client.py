@@ -16,7 +16,7 @@ from windlab.errors import InputError
 
 _Answer = TypeVar("_Answer")
 
-#: Seconds before each further try. Those for a refusal add up to over a minute, the span of Open-Meteo's limit.
+#: Seconds before each retry. The waits after a 429 add up to over a minute, the span of Open-Meteo's limit.
 AFTER_FAULT, AFTER_REFUSAL = (1, 2, 4, 8), (2, 4, 8, 16, 32)
 LONGEST_WAIT = 120
 _TIMEOUT = (15, 180)
@@ -24,12 +24,12 @@ _TIMEOUT = (15, 180)
 _ERROR_AS_CSV = r"^Error Code,Error Message\s+\w+,"
 _KEPT = "Finished parts are kept, so ask again later and it goes on from there."
 
-#: Told why it is waiting, a few times a second. It may raise, to stop the download.
+#: Called with the reason for a wait, a few times a second. It may raise, to stop the download.
 Waiting = Callable[[str], object]
 
 
 class PassingFaultError(Exception):
-    """A reply that may be better next time."""
+    """A temporary failure: the request is worth retrying."""
 
 
 def _hide_query(record: logging.LogRecord) -> bool:
@@ -42,7 +42,7 @@ for _name in ("urllib3.connectionpool", "urllib3.connection"):  # they log whole
 
 
 class Pace:
-    """At most `most` calls in any `seconds`. One serves the whole process, as a service counts all its visitors."""
+    """A rate limit of `most` calls in any `seconds`. Shared by the process, as a service counts all our visitors."""
 
     def __init__(self, most: float, seconds: float) -> None:
         self._most, self._seconds = most, seconds
@@ -62,7 +62,7 @@ class Pace:
 
 
 def address(usual: str, base_url: str | None) -> str:
-    """The usual address, or its path on another host."""
+    """The usual URL, or its path on another host if one is given."""
     if base_url is None:
         return usual
     if not re.fullmatch(r"https?://[^\s/?#@]+(/[^\s?#]*)?", base_url):
@@ -81,7 +81,7 @@ class Client:
     def get(
         self, url: str, query: Mapping[str, str], calls: float, read: Callable[[requests.Response], _Answer]
     ) -> _Answer:
-        """What `read` makes of the reply. It sees every reply but a 429 or a 5xx."""
+        """Send a GET with retries, and parse the reply with `read`, which sees every reply but a 429 or a 5xx."""
         faults, refusals = iter(AFTER_FAULT), iter(AFTER_REFUSAL)
         while True:
             while not self.pace.take(calls):
@@ -102,7 +102,7 @@ class Client:
             self._pause(max(seconds, min(_retry_after(reply), LONGEST_WAIT)), f"Trying again: {trouble}")
 
     def _send(self, url: str, query: Mapping[str, str]) -> tuple[requests.Response | None, str]:
-        """The errors of `requests` quote the whole address, so none of them is let out, even as a cause."""
+        """Send one request. The errors of `requests` quote the URL with its key, so none is raised or chained."""
         try:
             return requests.get(url, params=query, timeout=_TIMEOUT, headers={"User-Agent": "windlab"}), ""
         except requests.RequestException as error:

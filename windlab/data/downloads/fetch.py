@@ -16,7 +16,7 @@ from windlab.errors import InputError
 from windlab.settings import unknown
 
 SERVICES = {"open-meteo": "Open-Meteo", "wind-toolkit": "WIND Toolkit"}
-#: A note that starts so is about sites that are missing or alike.
+#: The start of any note about grid sites that are missing or identical.
 GRID_WARNING = "Not nine different cells"
 _DERIVED = (
     "Density and power are derived, not served: density from temperature and pressure, and power from speed and "

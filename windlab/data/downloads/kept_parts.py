@@ -15,7 +15,7 @@ _PARTS = "download-parts-1"
 
 
 def kept(request: Request) -> Part:
-    """From the disk if it is there and sound, and otherwise from the service."""
+    """The request's part: from the cache if a readable copy is there, and otherwise fetched and cached."""
     path = cache_folder() / _PARTS / f"{hashlib.sha256(request.key.encode()).hexdigest()}.parquet"
     with suppress(OSError, KeyError, ValueError, pa.ArrowException):
         table = pd.read_parquet(path)

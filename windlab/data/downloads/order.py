@@ -32,7 +32,7 @@ def _years(value: object) -> object:
 
 
 class Order(Settings):
-    """The defaults are the place and years of de Jong's thesis: Diamond, Missouri."""
+    """The place and years to download. The defaults are those of de Jong's thesis: Diamond, Missouri."""
 
     latitude: float = setting(37.028, "Latitude", "Degrees north; south is negative.", low=-89.5, high=89.5)
     longitude: float = setting(-94.326, "Longitude", "Degrees east; west is negative.", low=-180, high=180)
@@ -46,7 +46,7 @@ class Order(Settings):
     )
 
     def name(self, service: str) -> str:
-        """For its file. `named_order` reads it back."""
+        """The name of the downloaded file. `named_order` parses it."""
         years = years_text(self.years).replace(",", "+")
         return f"{service}_{self.latitude:.8g}_{self.longitude:.8g}_{years}{_DAY_AHEAD * self.day_ahead}"
 
@@ -78,7 +78,7 @@ class Part:
 
 @dataclass(frozen=True)
 class Request:
-    #: Says all that decides the answer, and holds nothing secret.
+    #: The cache key: everything that determines the answer, and nothing secret.
     key: str
     fetch: Callable[[], Part]
 
@@ -91,12 +91,12 @@ class Service(Protocol):
     label: str
 
     def check(self, order: Order) -> None:
-        """Refuse, without asking, what the service cannot have."""
+        """Refuse an order that the service cannot fill, without contacting it."""
 
     def centre(self, order: Order) -> Point: ...
 
     def neighbour(self, centre: Point, east: int, north: int) -> Point:
-        """The point so many cells away."""
+        """The point `east` and `north` grid cells away from `centre`."""
 
     def requests(self, order: Order, point: Point, year: int) -> list[Request]: ...
 
@@ -104,5 +104,5 @@ class Service(Protocol):
         """The credit and the terms, and what the values are."""
 
 
-#: Told the share done, and what is in hand. It may raise, to stop the download.
+#: Called with the share done and the current step. It may raise, to stop the download.
 Progress = Callable[[float, str], object]

@@ -40,7 +40,7 @@ class Account:
     email: str = field(default="", repr=False)
 
     def or_environment(self) -> Self:
-        """What is missing comes from NLR_API_KEY and NLR_API_EMAIL, or the same names with NREL."""
+        """Fill in a missing key or e-mail address from NLR_API_KEY and NLR_API_EMAIL, or the same names with NREL."""
 
         def variable(name: str) -> str:
             return os.environ.get(f"NLR_API_{name}") or os.environ.get(f"NREL_API_{name}", "")
@@ -110,7 +110,7 @@ class WindToolkit:
             return InputError(f"The WIND Toolkit does not accept this API key. Check it, or get one at {SIGN_UP}.")
         if re.search("no data available|outside|no sites", reason, re.IGNORECASE):
             return NoDataHereError(_OUTSIDE)
-        if re.search("queue|processing failure", reason, re.IGNORECASE):  # its own faults come as 400 too
+        if re.search("queue|processing failure", reason, re.IGNORECASE):  # server faults come as 400 too
             return PassingFaultError(f"it says: {reason.rstrip('.')}")
         return InputError(f"The WIND Toolkit refused the request: {reason}")
 

@@ -79,7 +79,7 @@ _Positive = Annotated[float, AfterValidator(_positive)]
 
 
 class Corrections(Settings):
-    """Each is found from the files' content unless it is given."""
+    """The user's overrides of the reader. Whatever is not given is inferred from the files."""
 
     columns: Annotated[_Pairs, AfterValidator(_roles)] = setting(
         (), "Columns", "What a column holds, as COLUMN=ROLE: speed, direction, power, forecast_speed, ignore and so on."

@@ -11,7 +11,7 @@ MOST_MEMBERS = 5000
 MOST_SITES = 5000
 MOST_STAMPS = 20_000_000
 MOST_VALUES = 250_000_000
-#: A hole between stretches of a record may take this many steps, and this many values, or ten times what they do.
+#: A gap in a record may span this many steps and this many values, or ten times as many as the readings do.
 MOST_EMPTY_STAMPS = 1_000_000
 MOST_EMPTY_VALUES = 20_000_000
 

@@ -93,7 +93,7 @@ def _read_files(files: Sequence[File], corrections: Corrections, log: Log) -> Da
 
 
 def _short_names(files: Sequence[File]) -> tuple[str, ...]:
-    """Without their folders, except as many as it takes to tell them apart: jan/wind.csv and feb/wind.csv."""
+    """The files' names, with only as many folders as it takes to tell them apart: jan/wind.csv and feb/wind.csv."""
     paths = [PurePath(file.name) for file in files]
     for depth in itertools.count(1):
         names = tuple(PurePath(*path.parts[-depth:]).as_posix() for path in paths)
@@ -134,7 +134,7 @@ def _read_upload(upload: File, unpacker: Unpacker, corrections: Corrections, log
 
 
 def _check_names(corrections: Corrections, log: Log) -> None:
-    """A correction that names no column is a slip, and must not pass as if it had worked."""
+    """Refuse a correction that names an unknown column, which would otherwise seem to have worked."""
     columns = {name.lower() for name in log.columns}
     named = [name for name, _ in (*corrections.columns, *corrections.reject)] + [
         name for name, _ in corrections.units if name not in ROLES

@@ -64,19 +64,19 @@ class Finding:
     role: str
     unit: str | None = None
     height: float | None = None
-    #: If it was left unused, why.
+    #: The reason, if the column was left unused.
     reason: str = ""
 
 
 @dataclass
 class Log:
-    """What has been understood so far. It outlives an error, so that the Data page can offer corrections."""
+    """What the reader has inferred so far. It outlives an error, so that the Data page can offer corrections."""
 
     notes: dict[str, list[str]] = field(default_factory=dict)
     columns: dict[str, Finding] = field(default_factory=dict)
     #: Every height at which a wind speed is on offer.
     heights: set[float] = field(default_factory=set)
-    #: From files that windlab wrote.
+    #: The labels of the files that windlab wrote.
     labels: list[Label] = field(default_factory=list)
     #: The sites that came from files of a known layout, by that layout's name.
     sites_by_layout: dict[str, set[str]] = field(default_factory=dict)

@@ -74,7 +74,7 @@ UNITS = {
     "mmHg": Unit("pressure", "mm ?hg", 1.33322),
     "kg/m³": Unit("density", r"kg ?/ ?m\^?3|kg[ _]?m-?3"),
 }
-#: Stands for the units of things that are not ours: rotation, voltage, rain.
+#: Stands for the unit of any quantity that windlab does not use: rotation, voltage, rain.
 FOREIGN = "foreign"
 _FOREIGN = r"[km]?wh/m\^?2|k?var?h?|rpm|hz|volts?|kv|mm|bft|beaufort|w/m\^?2|^%$|^v$|^bar$"
 _PATTERNS = {
@@ -130,7 +130,7 @@ def likely_unit(variable: str, values: Floats) -> str | None:
 
 
 def _direction_unit(values: Floats) -> str | None:
-    """Real directions leave the first tenth of the circle. Sector numbers do not say which of them is north."""
+    """Guess a direction's unit from its range. Sector numbers give none, as they do not say which is north."""
     if len(values) < 24 or np.abs(values).max() > 36 or len(np.unique(values)) < 3:
         return "degrees"
     if (values % 1 == 0).all():

@@ -115,7 +115,7 @@ class _Reading:
         return read_times(cells, np.arange(len(self.cells[0])), self.corrections, self.log)
 
     def _lead(self, at: int) -> Floats:
-        """In seconds."""
+        """The lead times in a column, in seconds."""
         texts = self.cells[at].cast(pa.string()).to_pandas().str.lower()
         parts = texts.str.extract(r"^\s*(?:pt?|t)?\+?(-?\d+(?:[.,]\d+)?)\s*(.*)")
         numbers, after = parts[0].str.replace(",", ".").astype(float).to_numpy(), parts[1].fillna("")
@@ -134,7 +134,7 @@ class _Reading:
         return np.asarray(numbers * after.map(sizes))
 
     def _rows_for(self, target: str) -> Mask:
-        """If the file has a site column."""
+        """The rows for the target site, if the file has a site column."""
         for at in self.left:
             if "site" in parse_name(self.table.header[at]).meanings and not parse_name(self.table.header[at]).quantity:
                 self.left.remove(at)

@@ -35,7 +35,7 @@ _GROUP = 400
 _ROUNDS = 3
 #: Up to this share of links, a sparse product beats a dense one.
 _SPARSE = 0.15
-#: States this close are the same, by bytes a number.
+#: States this close count as equal. Keyed by the float's size in bytes.
 _TOLERANCE = {4: 1e-5, 8: 1e-10}
 
 

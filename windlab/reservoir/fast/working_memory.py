@@ -13,7 +13,7 @@ _spare: deque[Floats] = deque(maxlen=2)
 
 @contextmanager
 def scratch(size: int) -> Iterator[Floats]:
-    """At least `size` bytes, an earlier run's if they are free."""
+    """A buffer of at least `size` bytes, reused from an earlier run if one is free."""
     try:
         memory = _spare.pop()
     except IndexError:

@@ -37,11 +37,11 @@ class Plan(Settings):
 
     @property
     def small(self) -> bool:
-        """Whether its runs are so short that threads would only get in each other's way."""
+        """Whether the runs are too short to gain from threads."""
         return self.rows is not None and self.rows * self.units < 10**6
 
 
-#: On a few weeks the thesis's ridge overfits.
+#: The ridge is stronger than the thesis's, which overfits on a few weeks of data.
 QUICK = Plan(seeds=5, units=30, ridge=2.0, folds=6, rows=6000, years=2, tuning="main")
 
 
@@ -51,7 +51,7 @@ class Tuning:
 
     spectral_radius: float
     leak_rate: float
-    #: Of the series itself; then, if it is decomposed, of its smooth band, d4, d3 and d2.
+    #: Input scales: of the series itself; then, if it is decomposed, of its smooth band, d4, d3 and d2.
     scales: tuple[float, ...]
 
     @property
@@ -59,7 +59,7 @@ class Tuning:
         return dict(zip(("value", "smooth", "d4", "d3", "d2"), self.scales, strict=False))
 
     def network(self, like: ESN) -> ESN:
-        """For one variable at one site."""
+        """The network with this tuning, for one variable at one site."""
         return like.replace(spectral_radius=self.spectral_radius, leak_rate=self.leak_rate, band_scales=self.by_term)
 
 
@@ -106,7 +106,7 @@ def grid_networks(arm: str, like: ESN) -> list[tuple[ESN, ...]]:
 
 
 def appendix(arm: str, variable: str, neighbours: int = 0, added: int = 0) -> Tuning:
-    """The thesis's own choice. It lists no scale for a plain series but pressure's, which serves for all."""
+    """The tuning in the thesis's appendix. Its only scale for a plain series, pressure's, is used for all."""
     alone = _ALONE[variable]
     scales = (0.0, *_table_a4(neighbours)[1]) if neighbours else alone.scales
     rates = (0.6, 1.0) if neighbours or added else (alone.spectral_radius, alone.leak_rate)
@@ -118,7 +118,7 @@ def _table_a4(neighbours: int) -> tuple[float, tuple[float, ...]]:
 
 
 def inputs_for(arm: str, variables: Sequence[str], wavelet: str) -> Inputs:
-    """As in the thesis, only the first variable is decomposed."""
+    """The inputs for some variables and sites. As in the thesis, only the first variable is decomposed."""
     if arm == "plain":
         return Inputs(variables=variables, features=("value",), levels=0)
     return THESIS_INPUTS.replace(

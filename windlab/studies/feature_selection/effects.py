@@ -11,15 +11,15 @@ from windlab.text import listing
 @dataclass(frozen=True)
 class Effect:
     name: str
-    #: The share of the error that it removed.
+    #: The share of the error that the input removed.
     gain: float
-    #: It is more than luck with the weather.
+    #: Whether the change is statistically significant.
     clear: bool
     looks_ahead: bool = False
 
 
 def effects(study: Study) -> list[Effect]:
-    """As far as the study has come, the largest gain first. Each is against the same network without that input."""
+    """Each input's effect so far, against the same network without it, the largest gain first."""
     arm, variable, target = (
         study.causal_arm if study.finished else "plain",
         study.problem.variable,

@@ -66,7 +66,7 @@ def clearest_delayed(problem: Problem, in_use: Collection[Key], delays: Mapping[
             for form in (values, change(values, 1)):
                 news = unexplained(lagged(form, LONGEST_DELAY + 1)[rows, ::-1])
                 clearness = np.abs(misses @ news) / np.sqrt(misses**2 @ news**2 + 1e-300)
-                clearness[news.var(axis=0) <= 1e-9 * form.var()] = 0  # it is in use already
+                clearness[news.var(axis=0) <= 1e-9 * form.var()] = 0  # this series and delay is an input already
                 best = key, int(clearness.argmax())
                 found[best] = max(found.get(best, 0), float(clearness.max()))
     least = scipy.stats.norm.isf(_FALSE_FINDS / 2 / max(2 * len(keys) * (LONGEST_DELAY + 1), 1))

@@ -106,7 +106,7 @@ def _neighbours(study: Study, arm: str) -> Verdict:
 
 
 def _with_delayed(verdict: Verdict, study: Study, arm: str, of_sites: bool) -> Verdict:
-    """The verdict, unless a delayed input from another site, or of another variable, settles it."""
+    """Revise a verdict if screening found a delayed input from another site, or of another variable."""
     final, own = study.final(arm), (study.problem.target if of_sites else study.problem.variable)
     found = [(key, steps) for key, steps in final.delays.items() if key[0 if of_sites else 1] != own]
     if not found or verdict.answer == (settled := HOLDS if of_sites else FAILS):

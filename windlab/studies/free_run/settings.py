@@ -10,7 +10,7 @@ _RIDGES = (1e-12, 1e-9, 1e-7, 1e-5, 1e-3, 0.1, 1.0, 10.0, 1000.0)
 
 
 def _as_the_esn_s(name: str, default: float) -> Any:
-    """The same slider as the ESN's, with another default."""
+    """The ESN's setting of this name, with another default."""
     return setting(default, **asdict(ESN.spec(name)))
 
 

@@ -28,7 +28,7 @@ class Signal:
     #: (rows, channels), without gaps.
     values: Floats
     channels: tuple[str, ...]
-    #: What times are counted in, and how much of that one row is.
+    #: The unit of time, and the length of one row in that unit.
     unit: str
     row_time: float
     #: How many rows a run lasts.

@@ -16,7 +16,7 @@ from windlab.ui.state import uploads, visitor
 _COOKIE, _MOST_BROWSERS = "windlab_files", 3
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
 _lock = threading.Lock()
-#: By token, the latest last.
+#: Uploads by browser token, the latest last.
 _kept: dict[str, uploads.Upload] = {}
 
 

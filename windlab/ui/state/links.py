@@ -61,7 +61,7 @@ def _query() -> dict[str, list[str]]:
 
 
 def _address() -> Query:
-    """The query; or nothing, for as long as the visitor stays with the opening screen's choices."""
+    """The query for the address bar: empty while the visitor keeps the opening screen's choices."""
     query, opening = _query(), st.session_state.get("opening")
     untouched = opening == _without_tuned(query) and visitor.choices().get("tuned")
     return {} if untouched and st.session_state["page"] in _OPEN_TUNED else query

@@ -78,14 +78,14 @@ def _models(text: str) -> tuple[str, ...]:
 
 
 def _sites(texts: Sequence[str], data: Dataset) -> tuple[str, ...]:
-    """Repeated, since a name may hold a comma; or as a list, where none does."""
+    """Parse site names: a repeated parameter, since a name may hold a comma; or a list, where none does."""
     names = [name for text in texts for name in ([text] if text in data.site_names else text.split(",")) if name]
     names = [data.aliases.get(name, name) for name in names]
     return tuple(data.site_names) if names == ["all"] else _among("site", names, data.site_names)
 
 
 def _cells(texts: Sequence[str], data: Dataset) -> tuple[str, ...]:
-    """Repeated: the site in each of the grid's cells, or nothing."""
+    """Parse a repeated parameter: the site in each of the grid's cells, or nothing."""
     names = _among("site", list(filter(None, texts)), data.site_names)
     if len(texts) != len(COMPASS) or len(set(names)) < len(names):
         raise InputError("It must be given nine times, with no site twice.")
@@ -93,7 +93,7 @@ def _cells(texts: Sequence[str], data: Dataset) -> tuple[str, ...]:
 
 
 def _scenarios(texts: Sequence[str], data: Dataset) -> tuple[Scenario, ...]:
-    """Repeated: each is a scenario's settings as JSON."""
+    """Parse a repeated parameter: each value is a scenario's settings as JSON."""
     try:
         return tuple(Scenario(**json.loads(text)) for text in texts[:MOST_SCENARIOS])
     except (TypeError, RecursionError):
@@ -101,7 +101,7 @@ def _scenarios(texts: Sequence[str], data: Dataset) -> tuple[Scenario, ...]:
 
 
 def _period(texts: Sequence[str], data: Dataset) -> tuple[dt.date, dt.date]:
-    """'FIRST,LAST'. An end that is left empty is the record's own."""
+    """Parse 'FIRST,LAST'. An end that is left empty is the record's own."""
     first, comma, last = texts[-1].partition(",")
     start, end = _time(first or str(data.start)).date(), _time(last or str(data.end)).date()
     if not comma or not data.start.date() <= start <= end <= data.end.date():

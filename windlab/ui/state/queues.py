@@ -58,7 +58,7 @@ class Queue:
                 self._changed.notify_all()
 
     def give_way(self, still_wanted: Callable[[], object] = lambda: None, patience: float = _SLOW) -> None:
-        """For work that can wait: return once the queue is empty, or after `patience` seconds all the same."""
+        """For low-priority work: wait until the queue is empty, or for `patience` seconds at most."""
         until = time.monotonic() + patience
         still_wanted()
         while (self.waiting or self.running) and (left := until - time.monotonic()) > 0:
@@ -73,7 +73,7 @@ DRAWING = Queue(1, 0.2)
 
 
 def is_crowded(visitor: Hashable) -> bool:
-    """Count this visitor in, and say whether so many are at work that only their headlines can be kept up with."""
+    """Record this visitor as active, and say whether so many are that only their main backtests should run."""
     now = time.monotonic()
     with _seen_lock:
         _seen[visitor] = now

@@ -51,7 +51,7 @@ def chosen_sites(data: Dataset) -> tuple[str, tuple[str, ...], Cells]:
 
 
 def centre_on(data: Dataset, site: str) -> None:
-    """Make it the target, with its neighbours around it by bearing."""
+    """Make the site the target, with its neighbours around it by bearing."""
     visitor.forget("sites")
     visitor.choose(target=site, cells=tuple(name or "" for name in around(data, site)))
 
@@ -68,7 +68,7 @@ def start_on(data: Dataset) -> None:
     """Choices that suit data which the visitor has just turned to."""
     if len(data.sites) > len(COMPASS) and targets(data):
         centre_on(data, default_target(data))
-    if visitor.choices().get("readout") != "validated":  # the rest goes with Tuned
+    if visitor.choices().get("readout") != "validated":  # the defaults below are for the Tuned preset only
         return
     if len(data) * data.step >= _ENOUGH_FOR_IT and 1 < (lead := _OPENING_LEAD // data.step) <= SLIDER_LEADS:
         visitor.choose(lead=lead)

@@ -34,7 +34,7 @@ class Upload:
 
 
 def latest() -> Upload | None:
-    """The last attempt, whether it worked or not."""
+    """The last attempt to read files, whether it worked or not."""
     upload: Upload | None = st.session_state.get("latest_upload")
     return upload
 
@@ -57,7 +57,7 @@ def attempt(upload: Upload | None) -> None:
 
 
 def correct(**changes: Any) -> None:
-    """Try the latest files again with other corrections. None takes one back."""
+    """Try the latest files again with other corrections. A value of None removes that correction."""
     if upload := latest():
         corrections = {name: value for name, value in (upload.corrections | changes).items() if value is not None}
         attempt(Upload(upload.files, corrections))

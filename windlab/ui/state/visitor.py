@@ -16,7 +16,7 @@ _TIED_TO_DATA = (
 )
 SITE_SCALE = "site_scale:"
 BAND_SCALE = "band_scale:"
-#: The clustered ESN's and the Playground's choices start so, since other models have settings of the same names.
+#: Prefixes for the clustered ESN's and the Playground's choices, as other models have settings of the same names.
 CLUSTERED, FREE_RUN = "clustered_", "free_"
 
 
@@ -69,7 +69,7 @@ def control_moved() -> bool:
 
 
 def held() -> dict[str, Any]:
-    """The same as `shown`, in each widget's own terms."""
+    """The raw value of each widget when it was last drawn; `shown` has them as choices."""
     values: dict[str, Any] = st.session_state.setdefault("held", {})
     return values
 
@@ -97,7 +97,7 @@ def adopt(*presets: Settings, prefix: str = "") -> None:
 
 
 def follow(data: Dataset) -> bool:
-    """Drop the choices that belonged to other data, and say so. A new version of the same record keeps them."""
+    """If the data has changed, drop the choices tied to it and return True. A new version of a record keeps them."""
     shape = (tuple(data.readings), data.start, data.end, data.step)
     if changed := st.session_state.setdefault("data_shape", shape) != shape:
         st.session_state["data_shape"] = shape

@@ -37,7 +37,7 @@ def file_options() -> None:
 
 
 def summary_and_preview(data: Dataset, site: str) -> str:
-    """Gives the variable to forecast."""
+    """Draw the dataset's summary and preview, and return the variable to forecast."""
     words, choice, onward = st.columns([12, 5, 3], vertical_alignment="center")
     with words:
         layout.answer(

@@ -17,7 +17,7 @@ _COMPONENTS = {"east": "U (eastward)", "north": "V (northward)"}
 _ROLE_LABELS = {"time": "time", "site": "site name"} | {
     role: " ".join(_COMPONENTS.get(word, word) for word in role.split("_")) for role in ROLES
 }
-#: What the reader can find, and the visitor can only take away.
+#: Roles that only the reader can assign. The visitor can only remove them.
 _FOUND_LABELS = {"place": "place or capacity", "height": "height", "quality": "quality code"}
 _RARE = (
     "first_time",
@@ -74,7 +74,7 @@ def raw_rows(upload: Upload) -> None:
 
 
 def _control(upload: Upload, name: str, options: dict[Any, str] | None = None) -> None:
-    """An empty control means: found from the content."""
+    """Draw one correction's control. Left empty, its value is inferred from the files."""
     spec, value, key = Corrections.spec(name), upload.corrections.get(name), f"{name}_{uploads.version()}"
 
     def changed() -> None:

@@ -115,12 +115,12 @@ LESSONS = (
 
 
 def start(lesson: Lesson) -> dict[str, str]:
-    """Its link's parameters. The upwind lesson uses measured wind where that is at hand."""
+    """The link parameters that set up a lesson. The upwind lesson uses measured wind if it is downloaded."""
     return _UPWIND_MEASURED if lesson is _UPWIND and dutch_grid.NAME in samples_at_hand() else lesson.start
 
 
 def _effect(lesson: Lesson) -> str:
-    """The upwind lesson's is read off the worths on the grid."""
+    """The text of a lesson's outcome. The upwind lesson's is computed from the neighbours' gains on the grid."""
     if lesson is not _UPWIND or (shown := picker.shown(data := current_data())) is None:
         return lesson.effect
     target, _, cells = chosen_sites(data)

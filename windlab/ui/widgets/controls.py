@@ -14,7 +14,7 @@ from windlab.ui.state import visitor
 def synced(
     name: str, default: Any, draw: Callable[..., Any], allowed: Callable[[Any], bool] | None = None, must_be: str = ""
 ) -> Any:
-    """The choice called `name`, as edited by the widget that `draw(value, key)` makes. `must_be` words `allowed`.
+    """The choice `name`, edited by the widget that `draw(value, key)` makes. `must_be` says what is `allowed`.
 
     The choice, not the widget, holds the value, so that presets can set it and every page can read it. It is pushed
     to the widget only when code changed it: pushing on every run would pull a slider from under the hand.

@@ -34,7 +34,7 @@ def _fields(order: Order) -> dict[str, object]:
 
 
 def place_panel(service: str = "open-meteo", order: Order | None = None) -> None:
-    """What it fetches becomes the visitor's own data. The arguments fill it in.
+    """The download form, filled in from the arguments. What it fetches becomes the visitor's own data.
 
     These widgets are not choices, so none of them reaches a link.
     """
@@ -91,7 +91,7 @@ def _say_stopped() -> None:
 
 @contextmanager
 def _downloading() -> Iterator[tuple[str | None, Progress]]:
-    """Gives the host to ask, and a progress bar with a Stop button."""
+    """Show a progress bar with a Stop button, and yield the host to ask and the progress callback."""
     place = st.empty()
     with place.container():
         bar = st.progress(0.0)
@@ -104,7 +104,7 @@ def _downloading() -> Iterator[tuple[str | None, Progress]]:
 
 
 def dutch_grid_button() -> None:
-    """On success every page turns to the grid. On failure the data in use stays."""
+    """The button that downloads the Dutch grid. On success every page switches to it."""
     about = "Fetch nine KNMI weather stations, 2021-2024: 6 MB, once, with no key."
     if not st.button("Get the measured Dutch grid", icon=":material/cloud_download:", help=about, width="stretch"):
         return

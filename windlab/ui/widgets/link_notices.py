@@ -43,7 +43,7 @@ def needs_files() -> bool:
 
 
 def report_ignored() -> None:
-    """It stays until the visitor closes it."""
+    """List the link's ignored settings, until the visitor closes the notice."""
     if ignored := visitor.ignored():
         with st.container(horizontal=True, vertical_alignment="center", key="ignored"):
             lines = "".join(

@@ -41,7 +41,7 @@ def gain_sentence(result: Result, when: str = "") -> str:
 
 
 def behind_reference(error: float, reference: float) -> str:
-    """Beating persistence is not enough."""
+    """A warning if the error is above the reference model's, and otherwise nothing."""
     return " :orange[**It loses to the reference model**, which only drifts to the mean.]" * (
         error > 1.0005 * reference
     )

@@ -73,7 +73,7 @@ def task_panel(data: Dataset, what: Task, folds_choice: str = "folds", usual_fol
 
 
 def variable_choice(data: Dataset, target: str) -> str:
-    """Where there is only one, the visitor's choice waits for a site that has both."""
+    """Choose speed or power. If the target has only one, the visitor's choice is kept for a site that has both."""
     variables = {variable: label(variable) for variable in target_variables(data, target)}
     if len(variables) == 1 and "variable" not in visitor.unchecked():
         return next(iter(variables))
@@ -105,7 +105,7 @@ def test_from_slider(name: str, data: Dataset, share: float) -> dt.date:
 
 
 def _period(data: Dataset, target: str, variable: str) -> tuple[dt.date, dt.date]:
-    """By default the target's first year, unless that leaves little out."""
+    """The period slider. Its default is the target's first year, or all the record if that is little longer."""
     first, last = data.start.date(), data.end.date()
     if first == last:
         return first, last
@@ -122,7 +122,7 @@ def _period(data: Dataset, target: str, variable: str) -> tuple[dt.date, dt.date
 
 
 def lead_slider(data: Dataset, task: Task) -> Task:
-    """The task, with the chosen lead."""
+    """Draw the lead slider, and return the task with the chosen lead."""
     step, spec = pd.Timedelta(task.step or data.step), Task.spec("lead")
 
     def draw(value: int, key: str) -> int:
@@ -162,7 +162,7 @@ def inputs_panel(data: Dataset, task: Task) -> Inputs:
 
 
 def source_choice(data: Dataset, target: str) -> str:
-    """Offered where the target has weather forecasts."""
+    """The choice of input source, offered where the target has weather forecasts."""
     if not has_weather_forecast(data, target):
         return "measurements"
     sources = {"measurements": "Readings", "weather": "Weather", "both": "Both"}

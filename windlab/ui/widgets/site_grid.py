@@ -93,7 +93,7 @@ def _retarget(data: Dataset, name: str) -> None:
 
 
 def _centre_and_cells(data: Dataset) -> None:
-    """For more sites than the grid has cells."""
+    """Controls that choose the centre and each cell's site, for data with more sites than the grid has cells."""
     before = chosen_sites(data)[0]
     with st.container(horizontal=True, vertical_alignment="bottom"):
         centre = controls.one_of("target", _CENTRE, default_target(data), {name: name for name in targets(data)})
@@ -102,7 +102,7 @@ def _centre_and_cells(data: Dataset) -> None:
         cells = chosen_sites(data)[2]
 
         def place(number: int, key: str) -> None:
-            """A site that is on the grid already changes places with this cell's."""
+            """Put the chosen site in this cell. If it is on the grid already, the two cells swap."""
             name = st.session_state[key]
             swapped = [cells[number] if it and it == name else it for it in cells]
             swapped[number] = name
@@ -127,7 +127,7 @@ def _centre_and_cells(data: Dataset) -> None:
 
 
 def _presets(cells: Cells, target: str, sites: tuple[str, ...]) -> None:
-    """One that would change nothing is disabled."""
+    """A button for each preset of input sites. One that would change nothing is disabled."""
     if target not in cells:
         return
     with st.container(horizontal=True, gap="xxsmall", key="site_presets"):

@@ -1,1 +1,1 @@
-"""What one cell spells: a column's name, a number or a timestamp. Every stage of reading uses these."""
+"""Parsing single cells: a column's name, a number or a timestamp. Every stage of reading uses these."""

@@ -121,12 +121,12 @@ def _usable(quantity: str | None, meanings: set[str], unit: str | None, rest: st
     if quantity not in QUANTITIES or unit == FOREIGN or meanings & {"veto", "capacity"}:
         return None
     if quantity in ("direction", "temperature") and re.search(r"nac|gondel", fold(rest)) and "wind" not in meanings:
-        return None  # the nacelle's own
+        return None  # the nacelle's direction or temperature, not the wind's
     return quantity
 
 
 def what_else(text: str) -> str | None:
-    """What a column is whose name rules it out, such as 'a gust, not the mean wind'."""
+    """A description of a column whose name rules it out, such as 'a gust, not the mean wind'."""
     found = {WHAT_ELSE[word] for word in words_in(text) if word in WHAT_ELSE}
     if _LOGGER.search(fold(text)) or re.search("nac|gondel", fold(text)):
         found.add(WHAT_ELSE["logger"])
@@ -134,7 +134,7 @@ def what_else(text: str) -> str | None:
 
 
 def name_key(name: str) -> str:
-    """Equal for spellings that differ only in case, or in how an accent is encoded."""
+    """A key that is equal for names that differ only in case, or in how an accent is encoded."""
     return unicodedata.normalize("NFC", name).casefold()
 
 

@@ -81,7 +81,7 @@ def read_numbers(
 
 
 def _compass_points(texts: list[str]) -> dict[str, float]:
-    """The degrees of those that are compass points. O counts only if the others show which language it is in."""
+    """Degrees for the texts that are compass points. O (east or west) counts only if the rest show the language."""
     points = {text for text in map(str.lower, texts) if re.fullmatch(COMPASS_POINT, text)}
     letters = set("".join(points))
     o_means = {(True, False): "e", (False, True): "w"}.get((bool(letters & {"w", "z"}), "e" in letters), "o")
@@ -114,14 +114,14 @@ def uses_decimal_commas(sample: list[list[str]]) -> bool:
 
 
 def _points_group_thousands(cells: list[str]) -> bool:
-    """1.023 among 980 and 995 is over a thousand."""
+    """Whether points separate thousands, as in 1.023 among 980 and 995."""
     pointed, whole = [it for it in cells if "." in it], [int(it) for it in cells if re.fullmatch("[0-9]{1,3}", it)]
     grouped = len(pointed) > 2 and all(re.fullmatch(r"[1-9]\d?\.\d{3}", it) for it in pointed)
     return grouped and len(whole) > 2 and max(whole) > 500
 
 
 def _undress(text: str) -> tuple[float, str | None]:
-    """A number with spaces between its thousands, an accountant's minus, or a unit."""
+    """Parse a number that has spaces between its thousands, an accountant's minus, or a unit."""
     found = _DRESSED.fullmatch(text)
     unit = unit_named(found[4]) if found and found[4] else None
     if found is None or (found[4] and unit not in UNITS):

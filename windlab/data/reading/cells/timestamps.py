@@ -35,9 +35,9 @@ _REWRITES = (
     (r"^'(.*)'$", r"\1"),
     (r"^(\d\d?) de (\S+) de ", r"\1 \2 "),
     (r"(\d ?[-+]\d{4}) [a-z]{3,4}$", r"\1"),
-    (r" ?\((?:[a-z]{3,4}/[a-z]{3,4})\)", ""),  # (CET/CEST) is no offset: `zones` sees to it
+    (r" ?\((?:[a-z]{3,4}/[a-z]{3,4})\)", ""),  # (CET/CEST) is a zone, not an offset: zones.py reads it
     (r" ?\(([a-z]{3,4})\)", r" \1"),
-    # An interval is known at its end.
+    # An interval is stamped with its end, when its value is known.
     (r"^\S{8,10}[ t]\d\d?:\d\d\S*(?: [a-z]{3,4})?(?: - | – | to | bis |/)(\S{8,10}[ t]\d\d?:\d\d.*)$", r"\1"),
     (r"^(\S{8,10} )2\d:\d\d ?[-–] ?00:00$", r"\g<1>24:00"),
     (r"^(\S{8,10} )\d\d?:\d\d(?: - | ?– ?)(\d\d?:\d\d)$", r"\1\2"),
@@ -183,7 +183,7 @@ def _possible_orders(parts: Cells, numbers: dict[str, Floats], given: str | None
 
 
 def _decide(readings: dict[str, Floats], cells: Cells, log: Log) -> str:
-    """The order under which the most dates exist; failing that, the one under which they follow on without holes."""
+    """Choose the date order that gives the most valid dates; in a tie, the one that leaves no holes between them."""
     if len(readings) == 1:
         return next(iter(readings))
     valid = {name: np.count_nonzero(~np.isnan(seconds)) for name, seconds in readings.items()}
@@ -227,7 +227,7 @@ def _each_distinct(parts: Cells, name: str, read: Callable[[str], float]) -> Flo
 
 
 def _number(text: str) -> float:
-    """Digits, or a month's name."""
+    """Parse digits, or a month's name, as a number."""
     if text[:1].isdigit():
         return float(text.replace(",", "."))
     name = fold(text)

@@ -1,4 +1,4 @@
-"""A grid operator's table of generation by type, of which only the wind is ours."""
+"""Picking the wind out of a grid operator's table of generation by type."""
 
 import re
 from dataclasses import replace
@@ -16,7 +16,7 @@ from windlab.data.reading.vocabulary import OTHER_GENERATION
 
 
 def is_wind(name: str) -> bool:
-    """'Wind Onshore' is, and so is a bare 'Offshore'."""
+    """Whether a generation type is wind, such as 'Wind Onshore' or a bare 'Offshore'."""
     return "wind" in parse_name(name).meanings or bool(re.search("o(n|ff)shore", fold(name)))
 
 
@@ -39,7 +39,7 @@ def _is_wind_generation(name: str) -> bool:
 
 
 def only_wind(table: Table, found: list[Candidate]) -> list[Candidate]:
-    """Without the other types. Each column of wind is a site, under the plain part of its name."""
+    """Drop the columns of other generation types. Each wind column becomes a site, named after the column."""
     if not has_a_column_for_each_type(table):
         return [it for it in found if it.given or not (it.role == "power" and _only_a_type(it.rest))]
     kept = []
@@ -59,7 +59,7 @@ def _only_a_type(name: str) -> bool:
 
 
 def type_column(table: Table) -> int | None:
-    """In a table with a row for each type: the column that names it."""
+    """The column that names the generation type, in a table with a row for each type."""
     for at, cells in enumerate(table.sample):
         names = set(cells) if cells and not cells[0][:1].isdigit() else set()
         others = sum(map(is_other_generation, names))
@@ -77,7 +77,7 @@ def wind_rows(types: Cells) -> Mask:
 
 
 def by_type(sites: Ints, names: list[str], types: Cells) -> tuple[Ints, list[str]]:
-    """Each type at each site as a site of its own."""
+    """Site codes and names in which each generation type at each site is a site of its own."""
     codes, kinds = site_codes(types)
     labels = [f"{name} {kind}" if len(names) > 1 else kind for name in names for kind in kinds]
     return sites.astype(np.int32) * len(kinds) + codes, labels

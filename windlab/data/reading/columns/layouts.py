@@ -35,7 +35,7 @@ class Layout:
     unused: dict[str, str] = field(default_factory=dict)
 
     def matches(self, table: Table) -> Iterator[tuple[int, Known, float | None]]:
-        """The table's columns that it describes, in order of preference, each with its height."""
+        """The table's columns that this layout describes, in order of preference, each with its height."""
         line = next((it for it in table.preamble if self.heights and it.startswith(self.heights)), "")
         heights = dict(enumerate(map(float, re.findall(r"\d+(?:\.\d+)?", line.partition("=")[2])), 1))
         for known in self.columns:

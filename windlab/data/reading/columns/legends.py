@@ -19,7 +19,7 @@ def legend_of(table: Table, column: str) -> str:
 
 
 def unit_elsewhere(table: Table, column: int, variable: str) -> str | None:
-    """From a column of units, or else from above the header."""
+    """A column's unit from a column of units, or else from the lines above the header."""
     return _unit_in_column(table, column, variable) or _unit_in_preamble(table, table.header[column], variable)
 
 
@@ -44,7 +44,7 @@ def _unit_in_column(table: Table, column: int, variable: str) -> str | None:
 
 
 def _unit_in_preamble(table: Table, column: str, variable: str) -> str | None:
-    """From the column's legend, or from a line such as 'Wind speed in knots' or 'Units: km/h'."""
+    """A unit from the column's legend, or from a line such as 'Wind speed in knots' or 'Units: km/h'."""
     about = [line for line in table.preamble if parse_name(line).quantity == variable or "unit" in line.lower()]
     named = re.findall(rf"(?i)\b{re.escape(column)} in ([^,;\n]+)", "\n".join(table.preamble))
     for line in [*named, legend_of(table, column), *about]:

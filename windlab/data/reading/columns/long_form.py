@@ -29,7 +29,7 @@ _MOST_PARAMETERS, _SAMPLE_ROWS = 5000, 200
 
 
 def from_long_form(table: Table, corrections: Corrections, log: Log) -> Table:
-    """Any other table comes back as it is. So does one whose value column the user has given a role."""
+    """Pivot a long table. Any other is returned unchanged, as is one whose value column the user gave a role."""
     parameters, values = _named(table, _PARAMETER, "text"), _named(table, _VALUE, "number", "blank")
     parameters = [at for at in parameters if table.header[at] != corrections.site_column]
     values = [at for at in values if table.header[at].lower() not in {name.lower() for name, _ in corrections.columns}]
@@ -49,7 +49,7 @@ def from_long_form(table: Table, corrections: Corrections, log: Log) -> Table:
     column_of, names, under = _new_columns(cells, parameter, heights, units)
 
     keys = [*times, *(at for at in sites if site_columns.is_plainly_a_site(table.header[at]))]
-    for at in (*sites, *facts):  # of the rest, those that tell readings apart: others may just describe the variable
+    for at in (*sites, *facts):  # a column is a key only if it tells readings apart
         if _groups(cells, [*keys, at], column_of).max() > _groups(cells, keys, column_of).max():
             keys.append(at)
     # A reading that is there twice starts a second row, so that it is reported like any other repeated time.

@@ -20,7 +20,7 @@ _NAME = r"(?:turbine|site ?id|site(?: name)?|station(?: name)?|stationsnamn|obse
 
 
 def from_preamble(lines: list[str]) -> tuple[str | None, Facts]:
-    """From lines such as 'Latitude = N 52.1' or 'Coordinates: 54.6 N, 2.4 W', or from names over values."""
+    """Site facts from lines such as 'Latitude = N 52.1' or 'Coordinates: 54.6 N, 2.4 W', or names over values."""
     text = "\n".join([*_names_over_values(lines), *lines]).replace('"', "").replace("−", "-")
     places = (_labelled(text), _as_a_pair(text))
     facts = next((it for it in places if len(it) == 2), places[0])
@@ -76,7 +76,7 @@ def _as_a_pair(text: str) -> Facts:
 
 
 def _capacity(text: str) -> Facts:
-    """Only with its unit, before or after the number."""
+    """The capacity in kW, if the text states one with its unit, before or after the number."""
     pattern = rf"(?im)^[#\s]*[\w ]*{_CAPACITY} ?(?:[(\[](\w+)[)\]])?[ \t]*[:=,;\t][ \t]*(\d[\d.,]*) ?([kmg]w\b)?"
     found = re.search(pattern, text)
     unit = unit_named(found[1] or found[3] or "") if found else None

@@ -1,4 +1,4 @@
-"""Columns of quality codes: which readings each speaks for, and which of its codes reject one."""
+"""Columns of quality codes: which readings each applies to, and which of its codes reject a reading."""
 
 import re
 from dataclasses import dataclass
@@ -22,9 +22,9 @@ _QUALITY = {word for word, what in WHAT_ELSE.items() if what == WHAT_ELSE["quali
 class QualityColumn:
     at: int
     name: str
-    #: In lower case.
+    #: The codes that reject a reading, in lower case.
     codes: frozenset[str]
-    #: The columns whose readings it speaks for.
+    #: The columns that the codes apply to.
     governs: frozenset[int]
 
     def rejected(self, cells: Cells) -> Mask:
@@ -51,7 +51,7 @@ def quality_columns(table: Table, candidates: list[Candidate], corrections: Corr
 
 
 def _governed(table: Table, at: int, candidates: list[Candidate], alone: bool) -> list[int]:
-    """'Wind Spd Flag' speaks for what it names. A bare 'qc' speaks for the column before it, or if alone for all."""
+    """The columns that a code applies to: those it names; for a bare 'qc', the one before it, or all if alone."""
     name = re.sub(r" #\d+$", "", table.header[at])
     about = parse_name(re.sub(f"(?i){'|'.join(sorted(_QUALITY, key=len, reverse=True))}|qartod|_agg", " ", name))
     if about.quantity:

@@ -14,7 +14,7 @@ from windlab.data.reading.table import Cells, Log, Table
 
 
 def from_sam(table: Table, log: Log) -> Table:
-    """Any other table comes back as it is.
+    """Give a SAM table a time column and a header. Any other table is returned unchanged.
 
     The file's first line gives the site and the year, and its first row of numbers the heights.
     """

@@ -75,7 +75,7 @@ def height_columns(table: Table) -> list[int]:
 
 
 def read_facts(table: Table, columns: Mapping[str, int], cells: Mapping[int, Cells], rows: Ints) -> list[Facts]:
-    """The facts in each of some rows."""
+    """The coordinates and capacity in each of some rows."""
     facts: list[Facts] = [{} for _ in rows]
     for fact, at in columns.items():
         some = cells[at].take(rows)
@@ -140,7 +140,7 @@ class Register:
 def locate(
     sites: tuple[Site, ...], registers: list[Register], corrections: Corrections, log: Log, aliases: Mapping[str, str]
 ) -> tuple[Site, ...]:
-    """The sites with what the tables of sites, and then the user, say about them. `aliases` may stand for names."""
+    """Add coordinates and capacity from the tables of sites, then from the user. `aliases` are other site names."""
     by_name, spellings = {site.name: site for site in sites}, {name_key(site.name): site.name for site in sites}
 
     def update(name: str, facts: Facts) -> None:

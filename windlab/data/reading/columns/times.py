@@ -68,7 +68,7 @@ class _Look:
 
 
 def find_time_columns(table: Table, corrections: Corrections) -> TimeColumns:
-    """Empty if there are none."""
+    """The columns that make up the time, by their part in it. Empty if there are none."""
     looks = [
         _Look(at, name, [cell.lower() for cell in cells[:60] if cell])
         for at, (name, cells) in enumerate(zip(table.header, table.sample, strict=True))
@@ -123,7 +123,7 @@ def find_time_columns(table: Table, corrections: Corrections) -> TimeColumns:
     if dates:
 
         def merit(look: _Look) -> tuple[int, ...]:
-            """It changes, has a time of day, has no more blanks than another, and is in UTC."""
+            """Prefer a column that varies, then one with a time of day, with fewer blanks, and in UTC."""
             filled = sum(map(bool, table.sample[look.at]))
             return len(set(look.cells)) > 1, _has_times(look), filled, "utc" in look.name.lower(), -look.at
 

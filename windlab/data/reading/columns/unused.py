@@ -1,4 +1,4 @@
-"""Why each column that the reader left unused was left so."""
+"""The reason why each unused column was not read."""
 
 from dataclasses import replace
 

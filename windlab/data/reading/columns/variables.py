@@ -40,7 +40,7 @@ class Candidate:
     height: float | None = None
     #: Whatever else its name says. In a table with a column for each site, the site.
     rest: str = ""
-    #: The user said so.
+    #: Whether the user gave the role.
     given: bool = False
     pattern: str | None = None
 
@@ -52,7 +52,7 @@ class Candidate:
 
 
 def find_candidates(table: Table, layout: Layout | None, taken: set[int], corrections: Corrections) -> list[Candidate]:
-    """Every column, other than those `taken`, that names a variable. The user's word comes first."""
+    """Every column, other than those `taken`, that names a variable. The user's corrections take precedence."""
     if layout:
         found = [
             Candidate(at, table.header[at], it.role, it.unit, height, pattern=it.pattern)
@@ -130,7 +130,7 @@ def is_energy(name: str, unit: str | None) -> bool:
 
 
 def _with_initials(table: Table, found: list[Candidate]) -> list[Candidate]:
-    """These count only as a pair, and for want of another speed: alone, WG may be a gust and VV the visibility."""
+    """Add speed and direction named by initials: only as a pair, as WG alone may be a gust and VV visibility."""
     places = {name.lower().split(" ")[0]: at for at, name in enumerate(table.header)}
     for pair in _INITIALS:
         if set(pair) <= places.keys():
@@ -250,7 +250,7 @@ def by_site(found: list[Candidate], has_site_column: bool) -> dict[str, list[Can
 
 
 def in_order(candidates: list[Candidate], height: float) -> list[Candidate]:
-    """The best first: the user's choice, then the plainest name, then the nearest height."""
+    """Sort candidates, the best first: the user's choice, then the plainest name, then the nearest height."""
     return sorted(
         candidates,
         key=lambda it: (

@@ -25,7 +25,7 @@ _STATED = re.compile(r"(?i)^[#\s\"]*(?:time ?zone|zeitzone)\"?\s*[:=,;\t]\s*(.+)
 
 
 def named_zone(table: Table, columns: Iterable[int]) -> str | None:
-    """As the table spells it, in lower case: 'utc+1', 'europe/paris', 'cet/cest' or 'mst'."""
+    """The time zone that the table names, in lower case: 'utc+1', 'europe/paris', 'cet/cest' or 'mst'."""
     texts = [it for at in columns for it in (table.header[at], *table.subheader[at])]
     texts += [found[1] for at in columns if (found := re.search(r"\((\w+/\w+)\)$", "".join(table.sample[at][:1])))]
     texts += [found[1] for line in table.preamble if (found := _STATED.match(line))]
@@ -38,7 +38,7 @@ def named_zone(table: Table, columns: Iterable[int]) -> str | None:
 
 
 def _places(spelling: str) -> dict[str, str]:
-    """Listing the zones takes a while, so 'date/time' does not ask for it."""
+    """Time zones by lower-case name. Listing them is slow, so text such as 'date/time' gets an empty dict."""
     continents = ("africa", "america", "asia", "atlantic", "australia", "europe", "indian", "pacific", "us/")
     return _zones_by_spelling() if spelling.startswith(continents) else {}
 
@@ -49,7 +49,7 @@ def _zones_by_spelling() -> dict[str, str]:
 
 
 def from_named_zone(seconds: Floats, sites: Ints, name: str, log: Log) -> Floats:
-    """In UTC, unless the name leaves doubt."""
+    """Convert times from the named zone to UTC. If the name is ambiguous, they stay as written."""
     first, _, summer = name.partition("/")
     if name in AMBIGUOUS:
         log.note(f"The times stay as written: {name.upper()} can mean several zones. For UTC, set {fix('timezone')}.")
@@ -70,14 +70,14 @@ def from_named_zone(seconds: Floats, sites: Ints, name: str, log: Log) -> Floats
 
 
 def _keeps_summer_time(seconds: Floats, name: str) -> bool:
-    """'CET' is often the local clock. It is not if there are rows in the hour that the clock skips in spring."""
+    """Whether 'CET' or the like means the local clock: not if there are rows in the hour skipped in spring."""
     local = pd.to_datetime(np.unique(seconds[(seconds > -2e9) & (seconds < 9e9)]), unit="s")
     placed = local.tz_localize(_EUROPEAN[name][0], ambiguous=np.ones(len(local), bool), nonexistent="NaT")
     return name != "mez" and not placed.hasnans  # German has its own word for summer time, and uses it
 
 
 def to_utc(seconds: Floats, sites: Ints, zone: tzinfo, log: Log) -> Floats:
-    """Of an hour that a site has twice when the clocks go back, the earlier one is summer time."""
+    """Convert local times to UTC. Of an hour that repeats when the clocks go back, the first is summer time."""
     usable = (seconds > -2e9) & (seconds < 9e9)
     local = pd.to_datetime(np.where(usable, seconds, 0), unit="s")
     newest_first = np.count_nonzero(np.diff(seconds) < 0) > np.count_nonzero(np.diff(seconds) > 0)

@@ -19,13 +19,13 @@ _MEANING = "KNMI's pressure is reduced to sea level. Its direction 0 means calm,
 
 @cache
 def stations() -> dict[str, Site]:
-    """By number, which stays on as each one's alias."""
+    """KNMI's stations by number. The number is also each site's alias."""
     table = pd.read_csv(Path(__file__).with_name("knmi_stations.csv"), dtype={"number": str})
     return {number: Site(name, lat, lon, alias=number) for number, name, lat, lon in table.itertuples(index=False)}
 
 
 def with_station_facts(data: Dataset, numbers: Collection[str]) -> Dataset:
-    """`numbers` are the sites that came from KNMI's files. A place that the user gave is kept."""
+    """Name and locate the sites in `numbers`, which came from KNMI's files. Coordinates already given are kept."""
 
     def described(site: Site) -> Site:
         site = replace(site, y=None) if site.x is None else site  # the column Y flags ice, and is no coordinate

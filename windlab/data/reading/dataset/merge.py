@@ -96,7 +96,7 @@ def _to_step(data: Dataset, main: Dataset, log: Log) -> Dataset:
 
 
 def _stretched(values: Floats, factor: int, variable: str) -> Floats:
-    """On a grid `factor` times finer. Only forecasts, which are known ahead, may be interpolated."""
+    """The series on a grid `factor` times finer. Only forecasts, which are known ahead, are interpolated."""
     if factor == 1:
         return values
     fine = np.arange((len(values) - 1) * factor + 1) / factor

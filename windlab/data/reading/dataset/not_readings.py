@@ -1,4 +1,4 @@
-"""Values that only another series, or the site's capacity, shows to be no readings."""
+"""Removing values that are shown to be invalid by another series or by the site's capacity."""
 
 from dataclasses import replace
 
@@ -28,7 +28,7 @@ def without_calm_directions(data: Dataset, log: Log) -> Dataset:
 
 
 def without_impossible_power(data: Dataset, log: Log) -> Dataset:
-    """If much of a site's power is above its capacity, the capacity is more likely wrong than the readings."""
+    """Remove power far above capacity. If there is much of it, the capacity is more likely wrong than the readings."""
     changed, count, doubted = {}, 0, []
     for site in data.sites:
         if site.capacity and (values := data.readings.get((site.name, "power"))) is not None:

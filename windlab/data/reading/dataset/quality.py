@@ -19,7 +19,7 @@ _LONGEST_WRAP = 12 * _HOUR
 
 
 def flag(data: Dataset, keep: bool, log: Log) -> Dataset:
-    """The data with its doubtful readings flagged; or with `keep`, only reported."""
+    """Flag the doubtful readings. With `keep`, only report them."""
     flags: dict[Key, Mask] = {}
     fate = _fate(keep)
     stuck_at = defaultdict[str, list[str]](list)

@@ -22,7 +22,7 @@ class Part:
 
     data: Dataset
     file: str
-    #: If the workbook has several.
+    #: The sheet's name, if the workbook has several.
     sheet: str | None = None
 
 
@@ -74,7 +74,7 @@ def _label(part: Part) -> str:
 
 
 def _any_differ(parts: list[Part]) -> bool:
-    """Whether two overlap in time; or differ in name, and share some variables while each has others of its own."""
+    """Whether any two parts are different sites: they overlap in time, or differ in name and partly in variables."""
     labels = defaultdict[frozenset[str], set[str]](set)
     for part in parts:
         labels[frozenset(part.data.variables())].add(_label(part))
@@ -85,7 +85,7 @@ def _any_differ(parts: list[Part]) -> bool:
 
 
 def _overlapping(parts: list[Part]) -> Iterator[tuple[Part, Part]]:
-    """Those that hold one variable over much of the same time. A shared day at the join does not count."""
+    """Pairs of parts that hold one variable over much of the same time. A shared day at the join does not count."""
     running: list[Part] = []
     for part in sorted(parts, key=lambda it: it.data.start):
         data = part.data
@@ -107,7 +107,7 @@ def _labels_clash(parts: list[Part]) -> bool:
 
 
 def one_spelling(tables: list[Dataset]) -> list[Dataset]:
-    """Two systems encode an accent differently. A name keeps the form in which it came first."""
+    """Merge site names that differ only in how an accent is encoded. The first spelling is kept."""
     first: dict[str, str] = {}
     spelt = []
     for data in tables:

@@ -83,7 +83,7 @@ def timed_rows(seconds: Floats, cells: dict[int, Cells], timed: list[Cells], lin
 
 
 def sited_rows(sites: Ints, names: list[str], timed: Mask, lines: Ints, log: Log) -> Mask:
-    """The rows that have a site. A name that occurs once, among sites with many rows, is a slip."""
+    """The rows that have a site. A name that occurs once, among sites with many rows, is taken for a typo."""
     counts = np.bincount(sites if timed.all() else sites[timed], minlength=len(names))
     real = np.array([bool(name) for name in names]) & ((counts > 1) | (counts.max() < 50))
     if (lost := timed & ~real[sites]).any():

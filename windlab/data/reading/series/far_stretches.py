@@ -1,4 +1,4 @@
-"""Stretches of a record that lie far from the rest: named, before any memory is spent on the hole between."""
+"""Finding stretches of a record that lie far from the rest, before memory is spent on the gap between."""
 
 from collections.abc import Callable
 
@@ -75,7 +75,7 @@ def near_the_rest(
 
 
 def _was_reset(start: float, latest: float, share: float) -> bool:
-    """Real records can begin in 2000 too, so there it must be the smaller part."""
+    """Whether a stretch comes from a reset clock. One from 2000 may be real, so it must also be the smaller part."""
     began = moment(start + DAY)  # a zone west of Greenwich shows the evening before
     likely = began.year in _RESET_YEARS and began.month == 1 and (began.year == 1970 or (began.day < 8 and share < 0.5))
     return likely and latest - start > 5 * 365 * DAY

@@ -39,13 +39,13 @@ from windlab.text import listing
 
 @dataclass(frozen=True)
 class _Columns:
-    """What the header and the first rows say."""
+    """The columns' roles, as inferred from the header and the first rows."""
 
     layout: Layout | None
     times: TimeColumns
     facts: dict[str, int]
     candidates: list[Candidate]
-    #: Those that may name each row's site.
+    #: The columns that may name each row's site.
     site_options: list[int]
 
 
@@ -64,7 +64,7 @@ def read_table(table: Table, corrections: Corrections, log: Log) -> Dataset | si
 
 
 def _understand(table: Table, corrections: Corrections, log: Log) -> _Columns | None:
-    """None for a table of sites."""
+    """Infer the columns' roles. None for a table that only lists sites."""
     layout, times = known_layout(table.header), find_time_columns(table, corrections)
     ignored = {at for at, name in enumerate(table.header) if (name, "ignore") in corrections.columns}
     given = {name.lower() for name, _ in corrections.columns}

@@ -21,7 +21,7 @@ def missing_codes(values: Floats, variable: str) -> Mask:
 
 
 def _among_neighbours(values: Floats, coded: Mask) -> Mask:
-    """99999 Pa is a reading if it follows on from the one before, as closely as readings do, and does not last."""
+    """Which apparent codes are real readings, such as 99999 Pa: those that are brief and close to their neighbours."""
     others = np.where(coded, np.nan, values)
     changes = np.abs(np.diff(others))
     changes = changes[~np.isnan(changes)]

@@ -13,7 +13,7 @@ from windlab.errors import InputError
 from windlab.text import counted, duration
 
 _USUAL_STEPS = np.array([1, 2, 5, 10, 15, 20, 30, 60, 120, 300, 600, 900, 1200, 1800, 3600, 7200, 10800, 21600, DAY])
-#: So many equal gaps in a row are a logger's setting, and no chance.
+#: This many equal gaps in a row show a logger's setting, not chance.
 _STEADY = 12
 
 
@@ -141,7 +141,7 @@ def _shifting_phase(times: Floats, gaps: Floats, offsets: Floats, step: float, l
     phases, kept = phases[real], np.isin(offsets, phases[real])
 
     def cost(phase: float) -> tuple[int, float]:
-        """Rows lost to a shared stamp, then the delay in all."""
+        """A phase's cost: the rows lost by sharing a stamp, then the total delay."""
         late = (phase - offsets[kept]) % step
         lost = np.count_nonzero(np.abs(np.diff(times[kept] + late)) < 1e-3) if 3600 in apart[real] else 0
         return int(lost), float(late.sum())

@@ -90,7 +90,7 @@ def make_grid(seconds: Floats, sites: Ints, lines: Ints, series: int, correction
     near = np.count_nonzero(fits)
     between = fits & (miss > (0.5 if corrections.interval else _JITTER) * step + 1e-3)
     fits &= ~between
-    if (moved := fits & (miss > 1e-3)).any():  # a special report gives way to the routine one
+    if (moved := fits & (miss > 1e-3)).any():  # a routine report is preferred to a special one
         exact = fits & ~moved
         taken = np.isin(slots[moved] * 2**13 + sites[moved], slots[exact] * 2**13 + sites[exact])
         between[moved], fits[moved] = taken, ~taken
@@ -161,7 +161,7 @@ def _report_jitter(
 
 
 def report_repeats(grid: Grid, columns: list[Floats], seconds: Floats, lines: Ints, log: Log) -> None:
-    """Of rows with one stamp the first is used. If many disagree, something else is wrong."""
+    """Note the rows that repeat a time stamp, of which the first is used. Raise if many of them disagree."""
     differ = np.zeros(len(grid.repeats), bool)
     for values in columns:
         differ |= np.abs(values[grid.repeats] - values[grid.originals]) > 1e-9

@@ -151,7 +151,7 @@ class Converter:
         self.log.columns[name] = Finding(name, self.log.columns[name].example, "ignore", reason=reason)
 
     def _unit(self, column: Candidate, in_cells: str | None, values: Floats) -> str | None:
-        """Never guessed silently: an assumption is noted, and a doubt is an error. None leaves the column out."""
+        """The column's unit, or None to leave it out. An assumed unit is noted, and a doubtful one is an error."""
         variable, name = column.variable, column.name
         unit = column.unit or (in_cells if in_cells and UNITS[in_cells].variable == variable else None)
         if unit is None:

@@ -70,7 +70,7 @@ class Unpacker:
                     yield File(member.filename, self._read(file.name, archive.open(member)))
 
     def _read(self, name: str, stream: IO[bytes] | gzip.GzipFile) -> bytes | mmap:
-        """Count before keeping, so that an archive that lies about its size costs no memory."""
+        """Read a stream, measuring it first, so that an archive that lies about its size costs no memory."""
         size = 0
         while block := stream.read(2**24):
             size += len(block)

@@ -24,7 +24,7 @@ _AS_CP1252 = "windlab-cp1252"
 
 
 def to_utf8(content: bytes | mmap, encoding: str | None, log: Log) -> bytes | mmap:
-    """`encoding` is the user's word, if they gave one."""
+    """Convert text to UTF-8 with plain line ends. The encoding is detected unless `encoding` gives it."""
     head = content[:_HEAD]
     plain_ends = head[:1].isalnum() and content[-1:] == b"\n" and b"\0" not in head
     if plain_ends and not encoding and content.find(b"\r") < 0 and _is_utf8(content):
@@ -53,7 +53,7 @@ def to_utf8(content: bytes | mmap, encoding: str | None, log: Log) -> bytes | mm
 
 
 def _marked(head: bytes) -> str | None:
-    """UTF-16 or UTF-32, by a byte-order mark or by a zero in every second byte."""
+    """Detect UTF-16 or UTF-32, by a byte-order mark or by a zero in every second byte."""
     for mark, encoding in _MARKS.items():
         if head.startswith(mark):
             return encoding
@@ -78,7 +78,7 @@ def _is_utf8(content: bytes | mmap) -> bool:
 
 
 def _is_mostly_utf8(content: bytes) -> bool:
-    """A legacy code page hardly ever spells UTF-8's degree sign or accented letters by chance."""
+    """Whether the text is UTF-8 with a few bad bytes. A code page hardly ever spells UTF-8's accents by chance."""
     found = [it[0] for it in islice(re.finditer(rb"[\x80-\xff]+", content), 10_000)]
     valid = [it for it in found if _is_utf8(it)]
     latin = any(re.fullmatch(rb"\xc2\xb0|\xc3[\xa0-\xbc]", it) for it in valid) and max(map(len, found)) < 5
@@ -94,7 +94,7 @@ codecs.register_error(_AS_CP1252, _stray_bytes)
 
 
 def _code_page(content: bytes) -> str:
-    """A few accents are too little for statistics, so the code page that gives the most known words wins."""
+    """Guess the code page as the one that gives the most known words. A few accents are too few for statistics."""
     head = b"\n".join([line for line in content[:_HEAD].splitlines() if not line.isascii()][:50])
     words = {page: recognised(re.split(r"[,;\t\n]", head.decode(page, "replace"))) for page in _EUROPEAN}
     best = max(words, key=words.__getitem__)

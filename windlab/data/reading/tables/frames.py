@@ -10,12 +10,12 @@ from windlab.data.reading.table import File
 from windlab.data.reading.tables.header import distinct
 from windlab.errors import InputError
 
-#: What the file is called, and so a site that has no name.
+#: The in-memory file's name, which a site without a name also takes.
 FRAME = "DataFrame"
 
 
 def frame_file(given: pd.DataFrame | pd.Series) -> File:
-    """The caller's object is left as it is."""
+    """Write a DataFrame or Series as a Parquet file in memory, without changing the original."""
     if given.empty:
         raise InputError(f"The {type(given).__name__} has no rows.")
     frame = given.to_frame("wind" if given.name is None else given.name) if isinstance(given, pd.Series) else given
@@ -48,7 +48,7 @@ def _one_header_row(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def _plain(cells: Any) -> Any:
-    """Times, floats, or text."""
+    """Convert a column to times, floats or text."""
     cells = cells.reset_index(drop=True).infer_objects()
     if isinstance(cells.dtype, pd.PeriodDtype):
         return cells.dt.to_timestamp()

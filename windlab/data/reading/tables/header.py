@@ -26,7 +26,7 @@ Row = list[str]
 
 @lru_cache(maxsize=2**14)
 def kind(cell: str) -> str:
-    """'time', 'number', 'blank' or 'text'."""
+    """Classify a cell as 'time', 'number', 'blank' or 'text'."""
     cell = cell.lower()
     if cell in BLANKS:
         return "blank"
@@ -88,7 +88,7 @@ def distinct(names: Row) -> Row:
 
 
 def find_header(rows: list[Row], header_line: int | None) -> Header | None:
-    """None if the rows hold no table of numbers. Cells must be stripped of spaces."""
+    """Find the header, or None if the rows hold no table of numbers. Cells must be stripped of spaces."""
     filled = [at for at, row in enumerate(rows) if any(row) and at >= (header_line or 0)]
     valued = [at for at in filled if any(kind(cell) in ("number", "time") for cell in rows[at][:40])]
     if not valued:
@@ -131,7 +131,7 @@ def find_header(rows: list[Row], header_line: int | None) -> Header | None:
 
 
 def _likely_headers(above: list[int], rows: list[Row]) -> list[int]:
-    """Without titles that a spreadsheet padded to the table's width, and without small tables further up."""
+    """The rows that may be the header: not padded titles, nor those of small tables further up."""
 
     def is_title(row: Row) -> bool:
         padded = len(row) > 3 and not any(row[-2:]) and any(kind(cell) == "number" for cell in row)

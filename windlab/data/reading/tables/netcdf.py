@@ -69,7 +69,7 @@ def _open(file: File) -> Any:
 
 
 def _points_outside(group: Any) -> bool:
-    """An upload must not make the server read its own disk."""
+    """Whether an HDF5 group refers to other files. An upload must not make the server read its own disk."""
     import h5py
 
     if not all(isinstance(group.get(name, getlink=True), h5py.HardLink) for name in group):
@@ -124,7 +124,7 @@ def _description(variable: Any) -> str:
 
 
 def _column(variable: Any, shape: dict[Any, int]) -> Column:
-    """Place by place, each with all its times."""
+    """A variable as one column: place by place, each with all its times."""
     *places, time = shape
 
     def cells(rows: int | None) -> Cells:

@@ -42,7 +42,7 @@ def split_line(line: str, separator: str) -> list[str]:
 def read_clean_rows(
     body: memoryview, separator: str, header: Header, table: Table, columns: Sequence[int], log: Log
 ) -> tuple[list[Cells], Ints] | None:
-    """The quick way: numbers and ISO times are parsed on the way in, on all cores. None if any row is out of line."""
+    """The fast path: parse numbers and ISO times while reading, on all cores. None if any row is irregular."""
     mark = "," if uses_decimal_commas(table.sample) else "."
     types = {str(at): _column_type(table.header[at], table.sample[at], mark) for at in columns}
     convert = pyarrow.csv.ConvertOptions(
@@ -85,7 +85,7 @@ def _pieces(body: memoryview) -> Iterator[memoryview]:
 
 
 def _column_type(name: str, sample: list[str], mark: str) -> Any:
-    """Text, unless the first cells leave no doubt."""
+    """A column's Arrow type: text, unless the first cells are clearly times or decimals."""
     cells = [cell for cell in sample if cell.lower() not in BLANKS]
     stamps = [_ISO.fullmatch(cell) for cell in cells]
     if stamps and stamps[0] and all(stamps) and not are_ranges(cells):
@@ -99,7 +99,7 @@ def _column_type(name: str, sample: list[str], mark: str) -> Any:
 def read_rows(
     body: memoryview, separator: str, header: Header, columns: Sequence[int], log: Log
 ) -> tuple[list[Cells], Ints]:
-    """The careful way: every cell as text, and uneven rows mended or set aside."""
+    """The slow path: read every cell as text, and mend uneven rows or set them aside."""
     if separator == " ":
         body, separator = _spaces_to_tabs(body), "\t"
     parsed = _parse_quoted(body, separator, header.width, columns)
@@ -148,7 +148,7 @@ def join_quoted_lines(text: bytes, separators: bytes) -> bytes:
 def _parse_quoted(
     body: memoryview, separator: str, width: int, columns: Sequence[int]
 ) -> tuple[list[Cells], dict[int, str]] | None:
-    """None if a quote swallowed some lines."""
+    """Parse rows that have quoted cells. None if an unclosed quote swallowed some lines."""
     try:
         cells, uneven = _parse(body, separator, width, columns, quotes=True)
     except pa.ArrowInvalid:

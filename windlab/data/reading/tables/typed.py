@@ -50,7 +50,7 @@ def plain(cells: Cells) -> Cells:
 
 @contextmanager
 def damage(name: str, kind: str) -> Iterator[None]:
-    """Libraries report a damaged file through many kinds of error, and calamine even through a Rust panic."""
+    """Turn a library's error into an InputError about a damaged file. Even calamine's Rust panics are caught."""
     try:
         yield
     except (InputError, MemoryError, KeyboardInterrupt, SystemExit, GeneratorExit):
