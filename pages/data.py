@@ -55,14 +55,14 @@ with layout.explaining_errors():
     rows = [
         (
             label(name) + " (derived)" * (name in data.derived),
-            of["unit"],
-            f"{of['count']:,}",
-            f"{len(data) - of['count']:,}",
-            f"{of['flagged']:,}",
-            amount(of["mean"], "").strip(),
+            stats["unit"],
+            f"{stats['count']:,}",
+            f"{len(data) - stats['count']:,}",
+            f"{stats['flagged']:,}",
+            amount(stats["mean"], "").strip(),
         )
-        for name, of in summary.items()
-        if of["count"]
+        for name, stats in summary.items()
+        if stats["count"]
     ]
     columns = ["Variable", "Unit", "Readings", "Gaps", "Flagged", "Mean"]
     st.table(pd.DataFrame(rows, columns=columns), border="horizontal", hide_index=True)

@@ -51,7 +51,8 @@ class Services(ThreadingHTTPServer):
             hourly[name] = values.get(units[name], 1013.25 + 0 * speed).tolist()
             if "previous" in name:
                 hourly[name] = [
-                    it if time >= "2024-03" else None for time, it in zip(hourly["time"], hourly[name], strict=True)
+                    value if time >= "2024-03" else None
+                    for time, value in zip(hourly["time"], hourly[name], strict=True)
                 ]
         return 200, {"latitude": cell[0], "longitude": cell[1], "hourly_units": units, "hourly": hourly}
 
@@ -128,7 +129,7 @@ def knmi_zip(station, rows=2400):
     direction[3:5] = 0, 990
     columns = (hours.strftime("%Y%m%d"), hours.hour + 1, direction, (10 * speed).round().astype(int))
     air = (10 * drift(rows, 4)).astype(int), (10_000 + 10 * wind(station + 1, rows)).astype(int), np.zeros(rows, int)
-    lines = (",".join(f"{it:>5}" for it in (station, *row)) for row in zip(*columns, *air, strict=True))
+    lines = (",".join(f"{cell:>5}" for cell in (station, *row)) for row in zip(*columns, *air, strict=True))
     with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr(f"uurgeg_{station}_2021-2030.txt", KNMI_HEAD + "\n".join(lines) + "\n")
     return content.getvalue()

@@ -122,7 +122,9 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(cluster, data, un
 
         def kill_one_midway(study):
             if len(study.trials) == 5 and processes[0].poll() is None:
-                held = watcher.run(lambda dask_worker: [it for it in dask_worker.plugins if it.startswith("windlab")])
+                held = watcher.run(
+                    lambda dask_worker: [name for name in dask_worker.plugins if name.startswith("windlab")]
+                )
                 copies.extend(map(len, held.values()))
                 assert all(watcher.run(lambda dask_worker: dask_worker.state.executed_count).values())
                 processes[0].kill()
@@ -134,7 +136,9 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(cluster, data, un
                 list(workers.run([Backtests((windlab.ESN(),), Task(target="nowhere"), windlab.Inputs())]))
     assert copies == [1, 1]  # sent once, to each worker
     pd.testing.assert_frame_equal(study.table(), undisturbed[0].table(), check_exact=True)
-    assert [it.errors.tolist() for it in study.searches] == [it.errors.tolist() for it in undisturbed[0].searches]
+    assert [search.errors.tolist() for search in study.searches] == [
+        search.errors.tolist() for search in undisturbed[0].searches
+    ]
 
 
 def test_a_bad_scheduler_address_is_named(command):
@@ -155,7 +159,7 @@ def test_maps_rankings_and_many_targets_survive_a_killed_worker(cluster, data, m
         lambda **where: baseline.ranking(after_training=True, **where).table,
         lambda **where: windlab.backtest_targets(data, model, folds=3, **where),
     )
-    local, put = [it() for it in work], JobStore.put
+    local, put = [run() for run in work], JobStore.put
     monkeypatch.setattr(JobStore, "put", lambda *arguments: (processes[0].kill(), put(*arguments)))  # after one job
     for each, expected in zip(work, local, strict=True):
         pd.testing.assert_frame_equal(each(scheduler=address), expected)
@@ -164,7 +168,7 @@ def test_maps_rankings_and_many_targets_survive_a_killed_worker(cluster, data, m
 
 def test_many_targets_are_each_ones_own_backtest(data, command):
     table = windlab.backtest_targets(data, targets="R80721,R80790", lead=3).set_index("target")
-    assert table.nrmse.to_dict() == {it: windlab.backtest(data, target=it, lead=3).nrmse for it in table.index}
+    assert table.nrmse.to_dict() == {site: windlab.backtest(data, target=site, lead=3).nrmse for site in table.index}
     status, out, _ = command("backtest", "--targets", "all", "--end", "2014-01-10", "--json")
     assert status == 0 and len(json.loads(out)["targets"]) == 4
     status, out, _ = command("response", "--end", "2014-01-31", "--set", "units=20", "--json")

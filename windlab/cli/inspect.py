@@ -17,9 +17,9 @@ def inspect(data: windlab.Dataset, as_json: Json = False) -> None:
         return
     typer.echo(f"{data.name}: {data.start} to {data.end}, every {duration(data.step)}")
     rows = [
-        (site, name, f"{of['count']:,}", f"{of['flagged']:,}", number(of["mean"]), of["unit"])
+        (site, name, f"{stats['count']:,}", f"{stats['flagged']:,}", number(stats["mean"]), stats["unit"])
         for site, variables in summary["sites"].items()
-        for name, of in variables.items()
+        for name, stats in variables.items()
     ]
     print_table(("Site", "Variable", "Readings", "Flagged", "Mean", "Unit"), rows)
     for note in [SIMULATED] * data.simulated + summary["notes"]:
@@ -27,4 +27,4 @@ def inspect(data: windlab.Dataset, as_json: Json = False) -> None:
     if data.unused:
         typer.echo("Columns left unused:")
     for reason in dict.fromkeys(reason for _, reason in data.unused):
-        typer.echo(f"- {'; '.join(column for column, its in data.unused if its == reason)}: {reason}")
+        typer.echo(f"- {'; '.join(column for column, why in data.unused if why == reason)}: {reason}")

@@ -89,7 +89,7 @@ def around(data: Dataset, centre: str) -> Cells:
     if centre not in where or len(where) < 2:
         return layout(data, centre)
     cells: dict[str, str] = {"C": centre}
-    for name in sorted(where.keys() - {centre}, key=lambda it: (np.linalg.norm(where[it] - where[centre]), it)):
+    for name in sorted(where.keys() - {centre}, key=lambda site: (np.linalg.norm(where[site] - where[centre]), site)):
         bearing = np.degrees(np.arctan2(*(where[name] - where[centre])))
         cells.setdefault(_CLOCKWISE[round(bearing / 45) % 8], name)
     return tuple(cells.get(cell) for cell in COMPASS)

@@ -36,7 +36,9 @@ def parquet_bytes(data: Dataset) -> bytes:
             **({"capacity (kW)": site.capacity} if site.capacity else {}),
         }
         series = {
-            f"{name} ({data.unit(name)})": it for (owner, name), it in data.readings.items() if owner == site.name
+            f"{name} ({data.unit(name)})": values
+            for (owner, name), values in data.readings.items()
+            if owner == site.name
         }
         frames.append(pd.DataFrame({"time": data.times.tz_localize("UTC"), **facts, **series}, np.arange(len(data))))
     table = pa.Table.from_pandas(pd.concat(frames), preserve_index=False)

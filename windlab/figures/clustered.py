@@ -83,7 +83,7 @@ def clusters_chart(made: OneForecast, band: str) -> go.Figure:
     axes = np.linalg.svd(fit.training - mean, full_matrices=False)[2][:2].T
     every = len(fit.labels) // _DOTS + 1
     points, labels = ((fit.training - mean) @ axes).astype(np.float32)[::every], fit.labels[::every]
-    for cluster in sorted(set(labels.tolist()), key=lambda it: it == fit.present_labels[0]):
+    for cluster in sorted(set(labels.tolist()), key=lambda label: label == fit.present_labels[0]):
         own = bool(cluster == fit.present_labels[0])
         marker = {"color": BLUE if own else SERIES[1:][cluster % len(SERIES[1:])], "opacity": 0.9 if own else 0.25}
         x, y = points[labels == cluster].T
@@ -113,8 +113,8 @@ def search_chart(searches: Mapping[str, Sequence[Generation]], problem: Problem,
     for number, (band, search) in enumerate(searches.items()):
         scale, shared = 100 / (search[0].mean_error or 1), {"x0": 1, "legendgroup": band, "mode": "lines"}
         line = {"color": SERIES[number % len(SERIES)]}
-        figure.add_scatter(y=[scale * it.best_error for it in search], name=band, line=line, **shared)
-        means, faint = [scale * it.mean_error for it in search], line | {"dash": "dot", "width": 1}
+        figure.add_scatter(y=[scale * generation.best_error for generation in search], name=band, line=line, **shared)
+        means, faint = [scale * generation.mean_error for generation in search], line | {"dash": "dot", "width": 1}
         figure.add_scatter(y=means, name=f"{band}, mean", line=faint, showlegend=False, **shared)
     return finish(
         figure,
@@ -137,7 +137,7 @@ def ablation_chart(gains: Mapping[str, float], simulated: bool, looks_ahead: boo
         ("The method, stage by stage", stages, model_line("clustered")["color"]),
     ):
         values = [100 * gains[name] for name in own]
-        labels = ["" if np.isnan(it) else f"{it:+.1f}%" for it in values]
+        labels = ["" if np.isnan(gain) else f"{gain:+.1f}%" for gain in values]
         colours = [BLUE if name == "One plain ESN" else colour for name in own]
         figure.add_bar(x=own, y=values, name=title, marker_color=colours, text=labels, textposition="outside")
     figure.update_traces(textfont_size=15, cliponaxis=False, hoverinfo="skip")

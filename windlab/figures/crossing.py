@@ -21,7 +21,9 @@ def crossing_chart(result: Result, cells: Cells, rows: range) -> go.Figure:
 
     def table(name: str) -> Any:
         missing = np.full(len(data), np.nan)
-        return np.array([(data.series(it, name) if (it, name) in data.readings else missing)[rows] for it in placed]).T
+        return np.array(
+            [(data.series(site, name) if (site, name) in data.readings else missing)[rows] for site in placed]
+        ).T
 
     strengths, directions, times = table(variable), table("direction"), data.times[rows]
     most = max(float(np.nan_to_num(strengths).max()), 1e-9)
@@ -31,9 +33,13 @@ def crossing_chart(result: Result, cells: Cells, rows: range) -> go.Figure:
         marker = {"size": (12 + 36 * share).round().tolist(), "color": share.round(2).tolist(), "cmin": 0, "cmax": 1}
         marker |= {"symbol": np.where(pointing, "arrow", "circle").tolist(), "colorscale": list(LEVELS)}
         marker["angle"] = (np.nan_to_num(directions[at]) % 360 - 180).round().tolist()
-        values = ["no reading" if np.isnan(it) else f"{it:.3g} {data.unit(variable)}" for it in strengths[at]]
+        values = [
+            "no reading" if np.isnan(strength) else f"{strength:.3g} {data.unit(variable)}"
+            for strength in strengths[at]
+        ]
         labels = [
-            f"{'◎ ' * (site == problem.target)}{plain(site)}<br>{it}" for site, it in zip(placed, values, strict=True)
+            f"{'◎ ' * (site == problem.target)}{plain(site)}<br>{value}"
+            for site, value in zip(placed, values, strict=True)
         ]
         y, x = np.array(list(placed.values())).T
         # An arrow's tip lies on its point, so it is moved on by half its length.
@@ -74,7 +80,7 @@ def crossing_chart(result: Result, cells: Cells, rows: range) -> go.Figure:
             {"type": "buttons", "direction": "left", "x": 0, "y": -0.2, "xanchor": "left", "yanchor": "top"}
             | {
                 "showactive": False,
-                "buttons": [{"label": it[0], "method": "animate", "args": it[1:]} for it in buttons],
+                "buttons": [{"label": button[0], "method": "animate", "args": button[1:]} for button in buttons],
             }
         ],
         sliders=[

@@ -126,7 +126,9 @@ def count_chart(view: EnsembleDiagnostics) -> go.Figure:
 def choices_chart(view: EnsembleDiagnostics) -> go.Figure:
     """Which members each month chose."""
     times, figure = view.result.problem.data.times, go.Figure()
-    chosen = [(times[it.start], member + 1) for it in view.rankings for member in it.order[: view.model.best]]
+    chosen = [
+        (times[ranking.start], member + 1) for ranking in view.rankings for member in ranking.order[: view.model.best]
+    ]
     x, y = zip(*chosen, strict=True)
     figure.add_scatter(x=x, y=y, mode="markers", marker={"color": PINK, "symbol": "square", "size": 6})
     return _finish(figure, view, 340, xaxis={"title": "Month"}, yaxis={"title": "Member"})

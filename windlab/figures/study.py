@@ -31,29 +31,31 @@ def scales_in_words(tuning: Tuning) -> str:
 
 def effects_chart(found: Sequence[Effect], simulated: bool) -> go.Figure:
     """A bar for each input's effect on the error. One that has seen the future may run off the scale."""
-    honest = [100 * it.gain for it in found if not it.looks_ahead]
+    honest = [100 * effect.gain for effect in found if not effect.looks_ahead]
     low, high = min(0, *honest), max(1, *honest)
     edge, figure = high + 0.45 * (high - low), go.Figure()
     kinds = {"Helps": BLUE, "Hurts": ORANGE, "Within noise": FAINT, "Sees the future": RED}
 
-    def kind(it: Effect) -> str:
+    def kind(effect: Effect) -> str:
         return (
             "Sees the future"
-            if it.looks_ahead
+            if effect.looks_ahead
             else "Within noise"
-            if not it.clear
+            if not effect.clear
             else "Helps"
-            if it.gain > 0
+            if effect.gain > 0
             else "Hurts"
         )
 
     for name, colour in kinds.items():
-        if own := [it for it in found if kind(it) == name]:
+        if own := [effect for effect in found if kind(effect) == name]:
             figure.add_bar(
-                y=[plain(it.name) for it in own],
-                x=[min(100 * it.gain, edge) for it in own],
-                text=[f"{it.gain:+z.1%}" + ", off the scale →" * (100 * it.gain > edge) for it in own],
-                textposition=["inside" if 100 * it.gain > high + 0.2 * (high - low) else "outside" for it in own],
+                y=[plain(effect.name) for effect in own],
+                x=[min(100 * effect.gain, edge) for effect in own],
+                text=[f"{effect.gain:+z.1%}" + ", off the scale →" * (100 * effect.gain > edge) for effect in own],
+                textposition=[
+                    "inside" if 100 * effect.gain > high + 0.2 * (high - low) else "outside" for effect in own
+                ],
                 name=name,
                 orientation="h",
                 marker_color=colour,
@@ -63,11 +65,11 @@ def effects_chart(found: Sequence[Effect], simulated: bool) -> go.Figure:
         figure,
         height=460,
         simulated=simulated,
-        looks_ahead=any(it.looks_ahead for it in found),
+        looks_ahead=any(effect.looks_ahead for effect in found),
         barmode="overlay",
         showlegend=True,
         xaxis={"title": "Error removed (%)", "range": [low - 0.12 * (high - low) * (low < 0), edge], "zeroline": True},
-        yaxis={"type": "category", "categoryarray": [plain(it.name) for it in reversed(found)]},
+        yaxis={"type": "category", "categoryarray": [plain(effect.name) for effect in reversed(found)]},
     )
 
 
@@ -139,7 +141,7 @@ def search_map(study: Study, search: Search, picked: int) -> go.Figure:
     points = grid(search.arm)
     options = list(dict.fromkeys(point.scales for point in points))
     panel = len(LEAK_RATES) + 1
-    x = np.array([panel * options.index(it.scales) + LEAK_RATES.index(it.leak_rate) for it in points])
+    x = np.array([panel * options.index(point.scales) + LEAK_RATES.index(point.leak_rate) for point in points])
     y = np.array([SPECTRAL_RADII.index(point.spectral_radius) for point in points])
     errors = np.full((len(SPECTRAL_RADII), x.max() + 1), np.nan)
     errors[y, x] = search.errors
@@ -152,8 +154,8 @@ def search_map(study: Study, search: Search, picked: int) -> go.Figure:
         y=y,
         customdata=list(range(len(points))),
         text=[
-            f"{error:.4f}<br>{scales_in_words(it).replace(', ', '<br>')}"
-            for error, it in zip(search.errors, points, strict=True)
+            f"{error:.4f}<br>{scales_in_words(point).replace(', ', '<br>')}"
+            for error, point in zip(search.errors, points, strict=True)
         ],
         mode="markers",
         marker={"size": 26, "symbol": "square", "color": "rgba(0, 0, 0, 0)"},

@@ -41,7 +41,7 @@ def _finished(figure: go.Figure, baseline: Result, height: int, **layout: Any) -
 
 
 def _rows_axis(labels: list[str]) -> dict[str, object]:
-    texts = [plain(it if len(it) <= _LONGEST_LABEL else it[: _LONGEST_LABEL - 1] + "…") for it in labels]
+    texts = [plain(label if len(label) <= _LONGEST_LABEL else label[: _LONGEST_LABEL - 1] + "…") for label in labels]
     return {
         "tickvals": list(range(len(texts))),
         "ticktext": texts,
@@ -53,8 +53,8 @@ def _rows_axis(labels: list[str]) -> dict[str, object]:
 
 def changes_chart(found: WhatIf, height: int = 300) -> go.Figure:
     """A bar for each scenario, grey where there is no clear difference. A line marks where persistence's error lies."""
-    change, low, high = 100 * np.reshape([it.shares for it in found.outcomes], (-1, 3)).T
-    colours = [(RED if it.change > 0 else GREEN) if it.clear else GREY for it in found.outcomes]
+    change, low, high = 100 * np.reshape([outcome.shares for outcome in found.outcomes], (-1, 3)).T
+    colours = [(RED if outcome.change > 0 else GREEN) if outcome.clear else GREY for outcome in found.outcomes]
     errors = {"array": high - change, "arrayminus": change - low, "color": GREY, "thickness": 2}
     figure = go.Figure().add_bar(
         x=change,
@@ -78,15 +78,17 @@ def changes_chart(found: WhatIf, height: int = 300) -> go.Figure:
             hoverinfo="x",
         )
     xaxis = {"title": "Change in error, with its 95% interval (%)", "zerolinecolor": GREY}
-    return _finished(figure, found.baseline, height, xaxis=xaxis, yaxis=_rows_axis([it.label for it in found.outcomes]))
+    return _finished(
+        figure, found.baseline, height, xaxis=xaxis, yaxis=_rows_axis([outcome.label for outcome in found.outcomes])
+    )
 
 
 def difference_chart(outcome: Outcome, height: int = 300) -> go.Figure:
     """Both forecasts at the longest lead, around where they differ most."""
     problem, lead = outcome.baseline.problem, outcome.baseline.problem.leads[-1]
     ours, theirs = (
-        np.where(scorable(problem, lead), it.prediction.values[:, -1], np.nan)
-        for it in (outcome.result, outcome.baseline)
+        np.where(scorable(problem, lead), result.prediction.values[:, -1], np.nan)
+        for result in (outcome.result, outcome.baseline)
     )
     last = int(window_mean(np.nan_to_num(np.abs(ours - theirs)), _ROWS_SHOWN // 4).argmax()) + _ROWS_SHOWN // 16
     rows = np.arange(problem.training_rows, len(ours) - lead)[
@@ -104,13 +106,13 @@ def difference_chart(outcome: Outcome, height: int = 300) -> go.Figure:
 
 
 def learning_chart(curve: WhatIf, height: int = 300) -> go.Figure:
-    days = [pd.Timedelta(str(it.scenario.history)) / pd.Timedelta("1D") for it in curve.outcomes]
+    days = [pd.Timedelta(str(outcome.scenario.history)) / pd.Timedelta("1D") for outcome in curve.outcomes]
     baseline, figure = curve.baseline, go.Figure()
-    low, high = baseline.nrmse + np.reshape([it.interval for it in curve.outcomes], (-1, 2)).T
+    low, high = baseline.nrmse + np.reshape([outcome.interval for outcome in curve.outcomes], (-1, 2)).T
     add_band(figure, days, low, high, "95% interval")
     figure.add_scatter(
         x=days,
-        y=[it.result.nrmse for it in curve.outcomes],
+        y=[outcome.result.nrmse for outcome in curve.outcomes],
         name=plain(baseline.model.title),
         line_color=BLUE,
         yhoverformat=".4f",

@@ -15,7 +15,9 @@ def echo(reservoir: Reservoir, inputs: Floats, state: Floats) -> Floats:
     """For each row, how far the states differ if the first row's inputs are nudged, as a share of the most."""
     nudged = np.array(inputs)
     nudged[0] += _NUDGE
-    ours, theirs = (Drive(reservoir, it, None, initial=state).table(np.s_[-len(state) :]) for it in (inputs, nudged))
+    ours, theirs = (
+        Drive(reservoir, signal, None, initial=state).table(np.s_[-len(state) :]) for signal in (inputs, nudged)
+    )
     distance = np.linalg.norm(ours - theirs, axis=1)
     return np.asarray(distance / max(distance.max(), 1e-300))
 

@@ -225,7 +225,9 @@ def test_a_download_s_name_holds_its_order(years):
 
 def test_a_long_run_of_nulls_is_reported_and_the_credit_links_back(server):
     data = download("open-meteo", Order(years=2024, day_ahead=True), base_url=server.url)
-    assert any("no forecast wind speed" in it and "2024-01-01 00:00 to 2024-02-29 23:00" in it for it in data.notes)
+    assert any(
+        "no forecast wind speed" in note and "2024-01-01 00:00 to 2024-02-29 23:00" in note for note in data.notes
+    )
     assert {query["elevation"] for *_, query in server.asked} == {"nan"}
     assert 'href="https://open-meteo.com/"' in EXPORTS["report"](windlab.backtest(data, windlab.Persistence()))
     assert "(https://open-meteo.com/)" in text(visit("reservoir", own(data) | {"units": "20"}, data))

@@ -78,7 +78,7 @@ def test_a_dropout_sends_no_forecast_past_the_farms_size():
 def test_frozen_power_is_flagged_and_a_forecast_warns():
     data = load("frozen-power.csv")
     assert list(np.flatnonzero(data.flags["frozen-power", "power"])) == list(range(334, 400))
-    assert any("stuck" in it for it in windlab.forecast(data, variable="power", lead="1-3").warnings)
+    assert any("stuck" in warning for warning in windlab.forecast(data, variable="power", lead="1-3").warnings)
 
 
 def test_inspect_lists_every_unused_column_with_its_reason(command):

@@ -173,7 +173,7 @@ def test_real_files():
 def test_files_that_were_joined_as_one_site_can_be_split(tmp_path):
     for name, day in (("north", "01"), ("south", "02")):
         (tmp_path / f"{name}.csv").write_text(
-            "time,speed\n" + "".join(f"2021-01-{day} 0{it}:00,{it}\n" for it in range(9))
+            "time,speed\n" + "".join(f"2021-01-{day} 0{hour}:00,{hour}\n" for hour in range(9))
         )
     files = sorted(tmp_path.iterdir())
     assert len(windlab.load(files).sites) == 1 and windlab.load(files, separate_files=True).site_names == [

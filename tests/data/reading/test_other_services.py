@@ -35,7 +35,8 @@ def test_environment_canada(read):
 
     def row(t, i):
         return ",".join(
-            f'"{it}"' for it in (-75.5, 45.5, "A", 61, t, 1, AIR[i], "", DIRECTION[i] // 10, "", SPEED[i] * 3.6, "", "")
+            f'"{cell}"'
+            for cell in (-75.5, 45.5, "A", 61, t, 1, AIR[i], "", DIRECTION[i] // 10, "", SPEED[i] * 3.6, "", "")
         )
 
     data = read(text(header, row))

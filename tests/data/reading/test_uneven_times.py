@@ -83,7 +83,7 @@ def test_months_are_refused_as_such(read, text):
 @pytest.mark.parametrize("apart", [False, True])
 def test_a_reset_clock_is_named_and_costs_no_memory(read, rows, year, apart):
     good, reset = (
-        pd.date_range(it, periods=count, freq="10min") for it, count in (("2023-05-01", 500), (str(year), rows))
+        pd.date_range(start, periods=count, freq="10min") for start, count in (("2023-05-01", 500), (str(year), rows))
     )
     files = {"a.csv": plain(good), "b.csv": plain(reset)} if apart else plain(good.append(reset))
     tracemalloc.start()

@@ -100,8 +100,13 @@ def write(rows, *, time, names, case, unit, unit_row, wide, marks, gap, title, f
         for variable, its_unit in (("speed", unit), ("direction", "°")):
             columns[f"{site} {case(names[variable])}".strip(), its_unit] = own[variable].to_numpy()
     unit_row = unit_row and file["container"] != "parquet"
-    frame = pd.DataFrame({name if unit_row or not it else f"{name} ({it})": v for (name, it), v in columns.items()})
-    units = [[it for _, it in columns]] * unit_row
+    frame = pd.DataFrame(
+        {
+            name if unit_row or not column_unit else f"{name} ({column_unit})": v
+            for (name, column_unit), v in columns.items()
+        }
+    )
+    units = [[column_unit for _, column_unit in columns]] * unit_row
 
     packed = io.BytesIO()
     if file["container"] == "parquet":

@@ -87,7 +87,7 @@ def _read_files(files: Sequence[File], corrections: Corrections, log: Log) -> Da
         main_site=next((label.main_site for label in log.labels if label.main_site in data.site_names), None),
         derived=tuple(sorted({variable for label in log.labels for variable in label.derived})),
         origin=Origin(None, _short_names(files), corrections.model_dump_json(exclude_defaults=True), former_digest),
-        unused=tuple((it.column, it.reason) for it in log.columns.values() if it.reason),
+        unused=tuple((finding.column, finding.reason) for finding in log.columns.values() if finding.reason),
     )
     return knmi.with_station_facts(data, numbers) if numbers else data
 

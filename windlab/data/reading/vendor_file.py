@@ -58,8 +58,10 @@ def read_vendor_file(file: File, data: Dataset, target: str, variable: str, form
     corrections = Corrections(timezone=form.timezone, date_order=form.date_order)
     check_size(name, len(file.content))
     try:
-        tables = [open_table(it, sheets(it, corrections)[0], corrections, log) for it in Unpacker().files(file)]
-        rows = pd.concat([_Reading(it, data, corrections, log).rows(target, variable, form) for it in tables])
+        tables = [
+            open_table(member, sheets(member, corrections)[0], corrections, log) for member in Unpacker().files(file)
+        ]
+        rows = pd.concat([_Reading(table, data, corrections, log).rows(target, variable, form) for table in tables])
     except InputError as error:
         raise InputError(f"{name}: {error}") from error
     except (ArithmeticError, LookupError, TypeError, ValueError, pa.ArrowException) as error:
@@ -98,7 +100,8 @@ class _Reading:
         self.left = [at for at in self.left if at not in leads]
         own = self._rows_for(target)
         times = {
-            name: pd.to_datetime(np.round(it), unit="s") for name, it in (("issue_time", issue), ("valid_time", valid))
+            name: pd.to_datetime(np.round(seconds), unit="s")
+            for name, seconds in (("issue_time", issue), ("valid_time", valid))
         }
         return pd.DataFrame(times | {"forecast": self._values(target, variable, form)})[own]
 

@@ -147,4 +147,4 @@ def network_for(tuning: Tuning, like: ESN, columns: Sequence[Column], target: st
             return _ADDED_TEMPERATURE if column.variable == "temperature" else _ADDED
         return (tuning.by_term if column.site == target else of_neighbours)[column.term]
 
-    return tuning.network(like).replace(band_scales=(), input_scales={it.name: scale(it) for it in columns})
+    return tuning.network(like).replace(band_scales=(), input_scales={column.name: scale(column) for column in columns})

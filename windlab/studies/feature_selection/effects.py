@@ -37,11 +37,11 @@ def effects(study: Study) -> list[Effect]:
         alone, widest = groups[0], max(groups, key=lambda trial: len(trial.sites))
         for trial in study.of("neighbours", arm):
             if len(trial.sites) == 2 and trial.variables == alone.variables:
-                found.append(_effect(f"Adding {next(it for it in trial.sites if it != target)}", trial, alone))
+                found.append(_effect(f"Adding {next(site for site in trial.sites if site != target)}", trial, alone))
         found += [_effect("Adding all the neighbours", widest, alone)] if len(widest.sites) > 2 else []
     for bands, name in (("causal", "Causal wavelet bands"), ("published", "Whole-record bands")):
         found += [_effect(name, own[bands], own["plain"])] if {bands, "plain"} <= own.keys() else []
-    return sorted(found, key=lambda it: (it.looks_ahead, -it.gain))
+    return sorted(found, key=lambda effect: (effect.looks_ahead, -effect.gain))
 
 
 def _effect(name: str, trial: Trial, before: Trial) -> Effect:
@@ -50,10 +50,12 @@ def _effect(name: str, trial: Trial, before: Trial) -> Effect:
 
 
 def in_a_sentence(found: list[Effect]) -> str:
-    inputs = [it for it in found if not it.looks_ahead and not it.name.startswith("The network")]
-    helped = [it for it in inputs if it.clear and it.gain > 0]
+    inputs = [effect for effect in found if not effect.looks_ahead and not effect.name.startswith("The network")]
+    helped = [effect for effect in inputs if effect.clear and effect.gain > 0]
     if not helped:
         return "No added variable, neighbour or causal band clearly lowers the error."
-    idle = [it.name.removeprefix("Adding ").replace("Causal", "causal") for it in inputs if it not in helped]
+    idle = [
+        effect.name.removeprefix("Adding ").replace("Causal", "causal") for effect in inputs if effect not in helped
+    ]
     rest = f" No clear help comes from {listing(idle, 4)}." if idle else ""
     return f"{helped[0].name} helps most: the error falls by {helped[0].gain:.1%}.{rest}"

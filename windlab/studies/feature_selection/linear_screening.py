@@ -45,14 +45,14 @@ def clearest_delayed(problem: Problem, in_use: Collection[Key], delays: Mapping[
     """
     keys, rows = _keys(problem), _rows(problem)
     known = [
-        lagged(it, _LAGS if key == (problem.target, problem.variable) else 2)
+        lagged(series, _LAGS if key == (problem.target, problem.variable) else 2)
         for key in in_use
         if key in keys
-        for it in _series(problem, key)
+        for series in _series(problem, key)
     ]
-    known += [lagged(it, steps + 2)[:, :2] for key, steps in delays.items() for it in _series(problem, key)]
+    known += [lagged(series, steps + 2)[:, :2] for key, steps in delays.items() for series in _series(problem, key)]
     basis = scipy.linalg.orth(
-        np.column_stack([np.ones(len(rows)), *(it[rows] - it[rows].mean(axis=0) for it in known)])
+        np.column_stack([np.ones(len(rows)), *(columns[rows] - columns[rows].mean(axis=0) for columns in known)])
     )
 
     def unexplained(values: Floats) -> Floats:
@@ -70,7 +70,7 @@ def clearest_delayed(problem: Problem, in_use: Collection[Key], delays: Mapping[
                 best = key, int(clearness.argmax())
                 found[best] = max(found.get(best, 0), float(clearness.max()))
     least = scipy.stats.norm.isf(_FALSE_FINDS / 2 / max(2 * len(keys) * (LONGEST_DELAY + 1), 1))
-    return max((it for it in found if found[it] > least), key=found.__getitem__, default=None)
+    return max((candidate for candidate in found if found[candidate] > least), key=found.__getitem__, default=None)
 
 
 def _keys(problem: Problem) -> list[Key]:

@@ -68,7 +68,9 @@ def _variables(study: Study, arm: str) -> Verdict:
     alone = f"Against persistence, {own.label.lower()} alone {alone}."
     chosen, tried, before = study.chosen[arm], study.of("neighbours", arm), own
     if set(chosen.variables) - {*best.variables, *own.variables}:  # found in phase II, at a neighbour
-        best = next(it for it in tried if it.variables == chosen.variables and set(it.sites) <= set(chosen.sites))
+        best = next(
+            trial for trial in tried if trial.variables == chosen.variables and set(trial.sites) <= set(chosen.sites)
+        )
         before = best.plainer(tried) or own
     elif len(study.of("alone", arm)) == 1:
         return Verdict(UNTESTED, f"the target has no other variable. {alone}")
@@ -99,7 +101,7 @@ def _neighbours(study: Study, arm: str) -> Verdict:
         reason = f"none earned a place by itself on the earlier data. Adding {names} anyway {words}."
     in_years = study.of("years", arm)
     if again := next(
-        (it for it in in_years if (set(it.sites), it.variables) == (set(best.sites), best.variables)), None
+        (later for later in in_years if (set(later.sites), later.variables) == (set(best.sites), best.variables)), None
     ):
         reason += f" A year on, that {_effect(again, in_years[0])[1]}."
     return Verdict((UNCLEAR, HOLDS, FAILS)[sign], reason)
@@ -194,7 +196,9 @@ def summary(study: Study) -> dict[str, Any]:
             {"claim": claim, "causal": str(ways["causal"]), "as_published": str(ways["published"])}
             for claim, ways in conclusions(study).items()
         ],
-        "searches": [{"bands": it.arm, "variable": it.variable, **vars(it.best)} for it in study.searches],
+        "searches": [
+            {"bands": search.arm, "variable": search.variable, **vars(search.best)} for search in study.searches
+        ],
         "scores": scores(study, study.trials).to_dict("records"),
         "warnings": [SIMULATED] * problem.data.simulated + study.notes,
         "settings": study.plan.model_dump(mode="json"),

@@ -9,7 +9,7 @@ from windlab.settings import Settings, setting
 _RIDGES = (1e-12, 1e-9, 1e-7, 1e-5, 1e-3, 0.1, 1.0, 10.0, 1000.0)
 
 
-def _as_the_esn_s(name: str, default: float) -> Any:
+def _esn_setting(name: str, default: float) -> Any:
     """The ESN's setting of this name, with another default."""
     return setting(default, **asdict(ESN.spec(name)))
 
@@ -17,14 +17,14 @@ def _as_the_esn_s(name: str, default: float) -> Any:
 class FreeRun(Settings):
     """A network for `windlab.free_run`. The defaults suit the Lorenz system."""
 
-    spectral_radius: float = _as_the_esn_s("spectral_radius", 0.4)
-    leak_rate: float = _as_the_esn_s("leak_rate", 0.8)
-    input_scale: float = _as_the_esn_s("input_scale", 0.5)
-    units: int = _as_the_esn_s("units", 300)
-    connectivity: float = _as_the_esn_s("connectivity", 0.05)
-    bias: float = _as_the_esn_s("bias", 1.0)
+    spectral_radius: float = _esn_setting("spectral_radius", 0.4)
+    leak_rate: float = _esn_setting("leak_rate", 0.8)
+    input_scale: float = _esn_setting("input_scale", 0.5)
+    units: int = _esn_setting("units", 300)
+    connectivity: float = _esn_setting("connectivity", 0.05)
+    bias: float = _esn_setting("bias", 1.0)
     ridge: float = setting(1e-9, "Ridge", ESN.spec("ridge").help, low=1e-12, high=1e4, stops=_RIDGES)
-    seed: int = _as_the_esn_s("seed", 0)
+    seed: int = _esn_setting("seed", 0)
 
 
 #: By name: the system that shows it best, the settings, and why it happens.

@@ -182,7 +182,7 @@ def written(name: str, value: Any) -> list[str]:
     if name in ("sites", "cells"):
         return list(value) or [""]
     if name in ("scenario", "also"):
-        return [it.model_dump_json(exclude_defaults=True) for it in value]
+        return [scenario.model_dump_json(exclude_defaults=True) for scenario in value]
     if name == "own_curve":
         return ["|".join(f"{speed!r}:{power!r}" for speed, power in value)]
     if isinstance(value, tuple):

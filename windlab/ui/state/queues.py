@@ -77,6 +77,6 @@ def is_crowded(visitor: Hashable) -> bool:
     now = time.monotonic()
     with _seen_lock:
         _seen[visitor] = now
-        for gone in [it for it, seen in _seen.items() if now - seen > _LATELY]:
+        for gone in [other for other, seen in _seen.items() if now - seen > _LATELY]:
             del _seen[gone]
         return len(_seen) > _CROWD

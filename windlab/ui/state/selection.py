@@ -20,7 +20,7 @@ from windlab.ui.state.parameters import SLIDER_LEADS
 DEFAULT_SAMPLE = "la-haute-borne"
 OFFERED = {DEFAULT_SAMPLE: "Farm", dutch_grid.NAME: "Dutch grid", "simulated-grid": "Simulated grid"}
 #: This far ahead, the forecast, persistence and the wind can be told apart on a chart.
-_OPENING_LEAD, _ENOUGH_FOR_IT = pd.Timedelta("3h"), pd.Timedelta(days=60)
+_OPENING_LEAD, _RECORD_FOR_OPENING_LEAD = pd.Timedelta("3h"), pd.Timedelta(days=60)
 
 
 def samples_at_hand() -> dict[str, str]:
@@ -70,7 +70,7 @@ def start_on(data: Dataset) -> None:
         centre_on(data, default_target(data))
     if visitor.choices().get("readout") != "validated":  # the defaults below are for the Tuned preset only
         return
-    if len(data) * data.step >= _ENOUGH_FOR_IT and 1 < (lead := _OPENING_LEAD // data.step) <= SLIDER_LEADS:
+    if len(data) * data.step >= _RECORD_FOR_OPENING_LEAD and 1 < (lead := _OPENING_LEAD // data.step) <= SLIDER_LEADS:
         visitor.choose(lead=lead)
     if not data.reanalysis and targets(data) and has_weather_forecast(data, default_target(data)):
         visitor.choose(source="both")

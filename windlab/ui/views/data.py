@@ -42,7 +42,7 @@ def summary_and_preview(data: Dataset, site: str) -> str:
     with words:
         layout.answer(
             f"{escaped(data.name)}: **{counted(len(data.sites), 'site')}** with "
-            f"{listing(label(it).lower() for it in data.variables())}, every **{duration(data.step)}**, "
+            f"{listing(label(name).lower() for name in data.variables())}, every **{duration(data.step)}**, "
             f"from **{data.start:%Y-%m-%d %H:%M}** to **{data.end:%Y-%m-%d %H:%M}**."
             + marks(looks_ahead=False, simulated=data.simulated)
         )

@@ -99,9 +99,9 @@ def _columns(upload: Upload) -> None:
         st.caption("No columns were found. If the file is a table, try the settings under 'File format and period'.")
         return
     given = upload.corrections
-    roles = {it.column: it.role for it in findings} | given.get("columns", {})
-    units = {it.column: it.unit for it in findings} | given.get("units", {})
-    findings.sort(key=lambda it: roles[it.column] == "ignore")
+    roles = {finding.column: finding.role for finding in findings} | given.get("columns", {})
+    units = {finding.column: finding.unit for finding in findings} | given.get("units", {})
+    findings.sort(key=lambda finding: roles[finding.column] == "ignore")
     key = f"columns_{uploads.version()}"
 
     def changed() -> None:
@@ -114,7 +114,7 @@ def _columns(upload: Upload) -> None:
                 role = next((role for role, label in _ROLE_LABELS.items() if label == edits["Holds"]), "ignore")
                 own_roles[column], own_units[column] = role if role in ROLES else None, None
                 if "time" in (role, roles[column]):
-                    times = [name for name, it in (roles | {column: role}).items() if it == "time"]
+                    times = [name for name, assigned in (roles | {column: role}).items() if assigned == "time"]
                     changes["time_columns"] = times or None
                 if "site" in (role, roles[column]):
                     changes["site_column"] = column if role == "site" else None
@@ -124,8 +124,14 @@ def _columns(upload: Upload) -> None:
     labels = _ROLE_LABELS | {role: label for role, label in _FOUND_LABELS.items() if role in roles.values()}
     table = pd.DataFrame(
         [
-            (it.column, labels[roles[it.column]], units[it.column], it.height, without_flags(it.reason))
-            for it in findings
+            (
+                finding.column,
+                labels[roles[finding.column]],
+                units[finding.column],
+                finding.height,
+                without_flags(finding.reason),
+            )
+            for finding in findings
         ],
         columns=["Column", "Holds", "Unit", "Height (m)", "Why unused"],
     )

@@ -127,9 +127,9 @@ def _effect(lesson: Lesson) -> str:
     sector, here = shown.sector if shown.sector in SECTORS else "W", cells.index(target)
     pair = [COMPASS.index(sector), 2 * here - COMPASS.index(sector)]
     worths = [shown.worths.worths.get(cells[cell] or "", {}).get(sector) for cell in pair] if here == 4 else []
-    if len(found := [it for it in worths if it]) < 2:
+    if len(found := [worth for worth in worths if worth]) < 2:
         return "To compare the two sides, the target must be in the middle of a full grid, with a wind direction."
-    (upwind, downwind), names = (it.gain for it in found), [escaped(str(cells[cell])) for cell in pair]
+    (upwind, downwind), names = (worth.gain for worth in found), [escaped(str(cells[cell])) for cell in pair]
     winner = "the upwind side helps more" if upwind > downwind else "this time the downwind side helps more"
     return (
         f"In {SECTORS[sector]} wind, {names[0]} upwind adds {upwind:+.1%} and {names[1]} downwind {downwind:+.1%}: "

@@ -25,7 +25,9 @@ def choose_data(offer_download: bool = False) -> Dataset:
     offered = samples_at_hand() | ({uploads.OWN: "Yours"} if uploads.working() else {})
     name = controls.switch("data", "Data", offered, _HELP, width="stretch", label_visibility="collapsed")
     data = current_data()
-    owed = ", ".join(f"[{it.name}]({it.url}){f' ({it.licence})' * bool(it.licence)}" for it in credits_of(data))
+    owed = ", ".join(
+        f"[{credit.name}]({credit.url}){f' ({credit.licence})' * bool(credit.licence)}" for credit in credits_of(data)
+    )
     st.caption(f"{_ABOUT.get(name) or escaped(data.name)}, every {duration(data.step)}. {owed}")
     if visitor.follow(data):
         start_on(data)

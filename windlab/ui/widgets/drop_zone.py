@@ -16,7 +16,11 @@ def drop_zone() -> None:
         if before and st.session_state.get("add_files"):
             attempt(joined(before, files))
         elif files:
-            again = [it for it in (latest(), before) if it and [f.name for f in it.files] == [f.name for f in files]]
+            again = [
+                upload
+                for upload in (latest(), before)
+                if upload and [f.name for f in upload.files] == [f.name for f in files]
+            ]
             names, expected = st.session_state.pop("expected_files", ([], {}))
             if sorted(file.name for file in files) == sorted(names):
                 attempt(Upload(sorted(files, key=lambda file: names.index(file.name)), expected))

@@ -57,7 +57,9 @@ def _cells(
 ) -> None:
     placed = dict(zip(COMPASS, cells, strict=True))
     colours = (
-        f".st-key-cell_{at} button {{ --tint: {notes[it].colour}; }}" for at, it in placed.items() if it and it in notes
+        f".st-key-cell_{at} button {{ --tint: {notes[site].colour}; }}"
+        for at, site in placed.items()
+        if site and site in notes
     )
     st.html(f"<style>/* each cell's tint */ {' '.join(colours)}</style>")
     with st.container(key="site_grid"), st.grid(3, min_column_width=60, gap="xxsmall"):
@@ -104,15 +106,18 @@ def _centre_and_cells(data: Dataset) -> None:
         def place(number: int, key: str) -> None:
             """Put the chosen site in this cell. If it is on the grid already, the two cells swap."""
             name = st.session_state[key]
-            swapped = [cells[number] if it and it == name else it for it in cells]
+            swapped = [cells[number] if site and site == name else site for site in cells]
             swapped[number] = name
-            visitor.choose(cells=tuple(it or "" for it in swapped))
+            visitor.choose(cells=tuple(site or "" for site in swapped))
             if name and "sites" in visitor.choices():
                 visitor.choose(sites=(*visitor.choices()["sites"], name))
 
         with st.popover("Change cells"), st.grid(3, min_column_width=110, width=400):
             for number, (compass, name) in enumerate(zip(COMPASS, cells, strict=True)):
-                key, options = f"site_in_{compass}", [it for it in data.site_names if it != centre or it == name]
+                key, options = (
+                    f"site_in_{compass}",
+                    [site for site in data.site_names if site != centre or site == name],
+                )
                 st.session_state[key] = name
                 st.selectbox(
                     compass,

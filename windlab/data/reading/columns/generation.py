@@ -26,8 +26,10 @@ def is_other_generation(name: str) -> bool:
 
 def has_a_column_for_each_type(table: Table) -> bool:
     others = [parse_name(name) for name in table.header if is_other_generation(name)]
-    powers = sum((it.unit in UNITS and UNITS[it.unit].variable == "power") or "power" in it.meanings for it in others)
-    bare = sum(it.unit is None and not it.meanings - {"veto", "filler"} for it in others)
+    powers = sum(
+        (other.unit in UNITS and UNITS[other.unit].variable == "power") or "power" in other.meanings for other in others
+    )
+    bare = sum(other.unit is None and not other.meanings - {"veto", "filler"} for other in others)
     return (powers > 0 or bare > 1) and any(map(_is_wind_generation, table.header))
 
 
@@ -41,14 +43,18 @@ def _is_wind_generation(name: str) -> bool:
 def only_wind(table: Table, found: list[Candidate]) -> list[Candidate]:
     """Drop the columns of other generation types. Each wind column becomes a site, named after the column."""
     if not has_a_column_for_each_type(table):
-        return [it for it in found if it.given or not (it.role == "power" and _only_a_type(it.rest))]
+        return [
+            candidate
+            for candidate in found
+            if candidate.given or not (candidate.role == "power" and _only_a_type(candidate.rest))
+        ]
     kept = []
-    for it in found:
-        if not it.given and _is_wind_generation(it.name):
-            site = re.split(r" - |[(\[]", it.name)[0].strip()
-            kept.append(replace(it, role=it.role.replace("speed", "power"), rest=site))
-        elif it.given or it.variable != "power":
-            kept.append(it)
+    for candidate in found:
+        if not candidate.given and _is_wind_generation(candidate.name):
+            site = re.split(r" - |[(\[]", candidate.name)[0].strip()
+            kept.append(replace(candidate, role=candidate.role.replace("speed", "power"), rest=site))
+        elif candidate.given or candidate.variable != "power":
+            kept.append(candidate)
     return kept
 
 

@@ -36,7 +36,7 @@ class Layout:
 
     def matches(self, table: Table) -> Iterator[tuple[int, Known, float | None]]:
         """The table's columns that this layout describes, in order of preference, each with its height."""
-        line = next((it for it in table.preamble if self.heights and it.startswith(self.heights)), "")
+        line = next((text for text in table.preamble if self.heights and text.startswith(self.heights)), "")
         heights = dict(enumerate(map(float, re.findall(r"\d+(?:\.\d+)?", line.partition("=")[2])), 1))
         for known in self.columns:
             for pattern in known.names.split():
@@ -52,7 +52,10 @@ def services() -> dict[str, Any]:
 
 @cache
 def _layouts() -> list[Layout]:
-    return [Layout(**it | {"columns": [Known(**column) for column in it["columns"]]}) for it in services()["layout"]]
+    return [
+        Layout(**entry | {"columns": [Known(**column) for column in entry["columns"]]})
+        for entry in services()["layout"]
+    ]
 
 
 def layout_key(column: str) -> str:
@@ -62,4 +65,6 @@ def layout_key(column: str) -> str:
 
 def known_layout(header: list[str]) -> Layout | None:
     names = set(map(layout_key, header))
-    return next((it for it in _layouts() if all(names & set(entry.split()) for entry in it.signature)), None)
+    return next(
+        (layout for layout in _layouts() if all(names & set(entry.split()) for entry in layout.signature)), None
+    )

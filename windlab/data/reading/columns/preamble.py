@@ -23,7 +23,7 @@ def from_preamble(lines: list[str]) -> tuple[str | None, Facts]:
     """Site facts from lines such as 'Latitude = N 52.1' or 'Coordinates: 54.6 N, 2.4 W', or names over values."""
     text = "\n".join([*_names_over_values(lines), *lines]).replace('"', "").replace("−", "-")
     places = (_labelled(text), _as_a_pair(text))
-    facts = next((it for it in places if len(it) == 2), places[0])
+    facts = next((place for place in places if len(place) == 2), places[0])
     if not any(facts.values()) or any(abs(value) > LIMITS[fact] for fact, value in facts.items()):
         facts = {}
     name = re.search(rf"(?im)^[#\s]*{_NAME}[ \t]*[:=,;\t][ \t]*([^,;\t\n]*\w)", text)

@@ -43,7 +43,7 @@ def quality_columns(table: Table, candidates: list[Candidate], corrections: Corr
     found = []
     for at in places:
         name = table.header[at]
-        known = (it["codes"] for it in services()["quality"] if re.fullmatch(it["names"], layout_key(name)))
+        known = (scheme["codes"] for scheme in services()["quality"] if re.fullmatch(scheme["names"], layout_key(name)))
         own = given.get(name.lower(), "").lower().replace(",", " ").split()
         if governs := _governed(table, at, candidates, alone=len(places) == 1):
             found.append(QualityColumn(at, name, frozenset(own).union(*known), frozenset(governs)))
@@ -55,8 +55,12 @@ def _governed(table: Table, at: int, candidates: list[Candidate], alone: bool) -
     name = re.sub(r" #\d+$", "", table.header[at])
     about = parse_name(re.sub(f"(?i){'|'.join(sorted(_QUALITY, key=len, reverse=True))}|qartod|_agg", " ", name))
     if about.quantity:
-        same = [it for it in candidates if it.variable == about.quantity and about.height in (None, it.height)]
-        return [it.at for it in [it for it in same if it.rest == about.rest] or same]
+        same = [
+            column
+            for column in candidates
+            if column.variable == about.quantity and about.height in (None, column.height)
+        ]
+        return [column.at for column in [column for column in same if column.rest == about.rest] or same]
     if any(MEANINGS.get(word) == "veto" and word not in _QUALITY | {"code", "status"} for word in words_in(name)):
         return []
-    return [it.at for it in candidates if alone or it.at == at - 1]
+    return [column.at for column in candidates if alone or column.at == at - 1]

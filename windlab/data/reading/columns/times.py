@@ -224,7 +224,7 @@ def refuse_months(table: Table) -> None:
     names = [parse_name(name).meanings for name in table.header]
     month = re.compile(r"(19|20)\d\d[-/m]?(0\d|1[0-2])|\d\d?[-/.](19|20)\d\d|[a-z]{3,9}[- ](19|20)?\d\d").fullmatch
     if (
-        (any("year" in it for it in names) and any("month" in it for it in names))
+        (any("year" in meanings for meanings in names) and any("month" in meanings for meanings in names))
         or sum(name.lower()[:3] in ("jan", "feb", "nov") for name in table.header) == 3
         or any(cells and all(month(cell.lower()) for cell in cells[:24]) for cells in table.sample[:2])
     ):

@@ -18,8 +18,12 @@ def explain_unused(
 ) -> None:
     """Give a reason to each column that has neither a role nor a reason yet."""
     ignored = {name.lower() for name, role in corrections.columns if role == "ignore"}
-    offered = {it.at: it for it in candidates}
-    used = {it.role: it for it in reversed(candidates) if log.columns[it.name].role == it.role}
+    offered = {candidate.at: candidate for candidate in candidates}
+    used = {
+        candidate.role: candidate
+        for candidate in reversed(candidates)
+        if log.columns[candidate.name].role == candidate.role
+    }
     by_type = has_a_column_for_each_type(table)
     for at, name in enumerate(table.header):
         finding = log.columns[name]

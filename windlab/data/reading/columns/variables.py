@@ -55,8 +55,8 @@ def find_candidates(table: Table, layout: Layout | None, taken: set[int], correc
     """Every column, other than those `taken`, that names a variable. The user's corrections take precedence."""
     if layout:
         found = [
-            Candidate(at, table.header[at], it.role, it.unit, height, pattern=it.pattern)
-            for at, it, height in layout.matches(table)
+            Candidate(at, table.header[at], known.role, known.unit, height, pattern=known.pattern)
+            for at, known, height in layout.matches(table)
         ]
     else:
         named = (
@@ -70,10 +70,12 @@ def find_candidates(table: Table, layout: Layout | None, taken: set[int], correc
     for at, name in enumerate(table.header):
         if role := roles.get(name.lower()):
             parsed = parse_name(name)
-            before = next((it for it in found if it.at == at), Candidate(at, name, role, parsed.unit, parsed.height))
+            before = next(
+                (column for column in found if column.at == at), Candidate(at, name, role, parsed.unit, parsed.height)
+            )
             after = replace(before, role=role, given=True, rest=before.rest or ("" if parsed.quantity else name))
             fits = after.unit in UNITS and UNITS[after.unit].variable == after.variable
-            found = [it for it in found if it.at != at]
+            found = [column for column in found if column.at != at]
             found += [] if role == "ignore" else [after if fits else replace(after, unit=None)]
     return found
 
@@ -103,7 +105,7 @@ def _from_name(table: Table, at: int) -> Candidate | None:
 
     pointing = name.quantity == "speed" and 2 * sum(map(_is_compass_point, table.sample[at])) > len(table.sample[at])
     role = FORECAST * ("forecast" in name.meanings) + ("direction" if pointing else name.quantity)
-    height = next((it.height for it in (name, *details) if it.height is not None), None)
+    height = next((parsed.height for parsed in (name, *details) if parsed.height is not None), None)
     candidate = Candidate(
         at, text, role, None, height, re.sub(r" ?#?\d+$", "", name.rest) if " #" in text else name.rest
     )
@@ -118,10 +120,14 @@ def _from_name(table: Table, at: int) -> Candidate | None:
 def _without_spare_energy(found: list[Candidate], corrections: Corrections) -> list[Candidate]:
     """Energy stands in for power only if there is none, and only if its unit is known."""
     given = {name.lower() for name, _ in corrections.units}
-    energy = [it for it in found if it.variable == "power" and is_energy(it.name, it.unit)]
-    powered = {it.role for it in found if it.variable == "power" and it not in energy}
-    usable = [it for it in energy if it.role not in powered and (it.unit or given & {it.name.lower(), "power"})]
-    return [it for it in found if it not in energy or it in usable]
+    energy = [column for column in found if column.variable == "power" and is_energy(column.name, column.unit)]
+    powered = {column.role for column in found if column.variable == "power" and column not in energy}
+    usable = [
+        column
+        for column in energy
+        if column.role not in powered and (column.unit or given & {column.name.lower(), "power"})
+    ]
+    return [column for column in found if column not in energy or column in usable]
 
 
 def is_energy(name: str, unit: str | None) -> bool:
@@ -135,9 +141,9 @@ def _with_initials(table: Table, found: list[Candidate]) -> list[Candidate]:
     for pair in _INITIALS:
         if set(pair) <= places.keys():
             speed, direction = (places[name] for name in pair)
-            others = [it for it in found if it.at not in (speed, direction)]
-            if not any(it.role == "speed" for it in others):
-                unit = next((it.unit for it in found if it.at == speed), None)
+            others = [column for column in found if column.at not in (speed, direction)]
+            if not any(column.role == "speed" for column in others):
+                unit = next((column.unit for column in found if column.at == speed), None)
                 unit = unit or next(filter(None, map(unit_named, table.subheader[speed])), None)
                 return [
                     Candidate(speed, table.header[speed], "speed", unit),
@@ -149,37 +155,42 @@ def _with_initials(table: Table, found: list[Candidate]) -> list[Candidate]:
 
 def _numbers_as_heights(found: list[Candidate]) -> list[Candidate]:
     """In ws_80 and ws_100 the numbers are heights; in ws_1 and ws_2 they are sites."""
-    numbered = [it for it in found if it.rest.isascii() and it.rest.isdigit() and it.height is None]
-    numbers = {int(it.rest) for it in numbered if it.variable in ("speed", "power")}
-    if not numbers or any(it.variable == "power" for it in numbered) or min(numbers) < 10:
+    numbered = [column for column in found if column.rest.isascii() and column.rest.isdigit() and column.height is None]
+    numbers = {int(column.rest) for column in numbered if column.variable in ("speed", "power")}
+    if not numbers or any(column.variable == "power" for column in numbered) or min(numbers) < 10:
         return found
     if any(number + 1 in numbers or (number > 300 and number % 50) for number in numbers):
         return found
-    return [replace(it, height=float(it.rest), rest="") if it in numbered else it for it in found]
+    return [replace(column, height=float(column.rest), rest="") if column in numbered else column for column in found]
 
 
 def _signed_as_components(table: Table, found: list[Candidate]) -> list[Candidate]:
     """wind_east and wind_north are components if they go below zero, and otherwise sites."""
-    pair = [it for it in found if it.role.endswith("speed") and it.rest.lower() in ("east", "north")]
-    if not any(re.match(r"-[0-8]([.,]\d+)?$", cell) and cell != "-1" for it in pair for cell in table.sample[it.at]):
+    pair = [column for column in found if column.role.endswith("speed") and column.rest.lower() in ("east", "north")]
+    if not any(
+        re.match(r"-[0-8]([.,]\d+)?$", cell) and cell != "-1" for column in pair for cell in table.sample[column.at]
+    ):
         return found
-    return [replace(it, role=it.role.replace("speed", it.rest.lower()), rest="") if it in pair else it for it in found]
+    return [
+        replace(column, role=column.role.replace("speed", column.rest.lower()), rest="") if column in pair else column
+        for column in found
+    ]
 
 
 def _without_lone_components(found: list[Candidate]) -> list[Candidate]:
     """U and V count only as a pair. A lone V with a speed's unit is a velocity, and W or Z is vertical."""
-    have = {(it.role, it.height, it.rest) for it in found}
+    have = {(column.role, column.height, column.rest) for column in found}
     kept = []
-    any_east = any(it.role.endswith("east") for it in found)
-    any_plain = any(it.role == "speed" and not it.rest for it in found)
-    for it in found:
-        if it.role.endswith("speed") and it.rest.lower() in ("w" * any_east or None, "z" * any_plain or None):
+    any_east = any(column.role.endswith("east") for column in found)
+    any_plain = any(column.role == "speed" and not column.rest for column in found)
+    for column in found:
+        if column.role.endswith("speed") and column.rest.lower() in ("w" * any_east or None, "z" * any_plain or None):
             continue
-        other = it.role.replace("east", "north") if "east" in it.role else it.role.replace("north", "east")
-        if (other, it.height, it.rest) in have:
-            kept.append(it)
-        elif it.unit or it.name.lower() == "v":
-            kept.append(replace(it, role=re.sub("east|north", "speed", it.role)))
+        other = column.role.replace("east", "north") if "east" in column.role else column.role.replace("north", "east")
+        if (other, column.height, column.rest) in have:
+            kept.append(column)
+        elif column.unit or column.name.lower() == "v":
+            kept.append(replace(column, role=re.sub("east|north", "speed", column.role)))
     return kept
 
 
@@ -198,11 +209,14 @@ def unnamed_sites(table: Table, taken: set[int], corrections: Corrections, log: 
     stated = {at: unit for at, unit in under.items() if unit in UNITS and UNITS[unit].variable in ("speed", "power")}
     if stated:
         return [
-            Candidate(at, table.header[at], UNITS[it].variable, it, rest=table.header[at]) for at, it in stated.items()
+            Candidate(at, table.header[at], UNITS[stated_unit].variable, stated_unit, rest=table.header[at])
+            for at, stated_unit in stated.items()
         ]
     free = [at for at in free if not under[at]]
     titles = [parse_name(line) for line in (*table.preamble[:5], re.sub(r"\.\w+$", "", table.name.split("/")[-1]))]
-    title = next((it for it in titles if it.quantity and it.meanings & {"speed", "power", "direction"}), None)
+    title = next(
+        (parsed for parsed in titles if parsed.quantity and parsed.meanings & {"speed", "power", "direction"}), None
+    )
     values = sorted(value for at in free for value in numeric[at] if value > -90)
     like_wind = len(free) > 1 and values and values[0] >= 0 and 0 < values[len(values) * 9 // 10] < 40
     named = not any(table.header[at].startswith("column ") for at in free)
@@ -224,28 +238,33 @@ def _counts_rows(numbers: list[float]) -> bool:
 def by_site(found: list[Candidate], has_site_column: bool) -> dict[str, list[Candidate]]:
     """The candidates of each site that has columns of its own; under "" those of a table's only site."""
     leading = next(
-        (same for role in ("speed", "east", "power") if (same := [it for it in found if it.role == role])), found
+        (same for role in ("speed", "east", "power") if (same := [column for column in found if column.role == role])),
+        found,
     )
-    leading = [it for it in leading if it.given] or leading
-    names = list(dict.fromkeys(it.rest for it in leading if not _SENSOR.search(fold(it.rest))))
+    leading = [column for column in leading if column.given] or leading
+    names = list(dict.fromkeys(column.rest for column in leading if not _SENSOR.search(fold(column.rest))))
     # WS1_100m and WS2_80m number the sensors of one mast.
-    heights = {it.height for it in leading}
+    heights = {column.height for column in leading}
     one_mast = all(map(str.isdigit, names)) and len(names) == len(leading) and len(heights) > 1 and None not in heights
-    powers = list(dict.fromkeys(it.rest for it in found if it.role == "power"))
+    powers = list(dict.fromkeys(column.rest for column in found if column.role == "power"))
     if len(names) < 2 or "" in names or one_mast:  # one mast may stand beside the numbered turbines of a farm
         numbered = len(powers) > 1 and len({re.sub(r"\d+", "#", name) for name in powers}) == 1
         phases = re.fullmatch(r"(?i)(l|ph|phase) ?\d", powers[0]) if numbered else None
         names = powers if numbered and not phases else []
-        found = [it if it.rest in names else replace(it, rest="") for it in found] if names else found
+        found = [column if column.rest in names else replace(column, rest="") for column in found] if names else found
     if has_site_column or not names:
         return {"": found}
     sites = defaultdict[str, list[Candidate]](list)
     for name in names:  # a column that names no site, such as one temperature for a farm, serves them all
-        sites[name] = [replace(it, rest="") for it in found if it.rest.lower() == name.lower()]
-        sites[name] += [replace(it, rest="shared") for it in found if not it.rest and it.role != "power"]
+        sites[name] = [replace(column, rest="") for column in found if column.rest.lower() == name.lower()]
+        sites[name] += [
+            replace(column, rest="shared") for column in found if not column.rest and column.role != "power"
+        ]
     # Power that belongs to none of them is a site of its own: the farm's total, or a turbine without an anemometer.
-    for name in (it for it in powers if it.lower() not in map(str.lower, names)):
-        sites[name or "Farm"] += [replace(it, rest="") for it in found if it.rest == name and it.role == "power"]
+    for name in (power for power in powers if power.lower() not in map(str.lower, names)):
+        sites[name or "Farm"] += [
+            replace(column, rest="") for column in found if column.rest == name and column.role == "power"
+        ]
     return sites
 
 
@@ -253,14 +272,14 @@ def in_order(candidates: list[Candidate], height: float) -> list[Candidate]:
     """Sort candidates, the best first: the user's choice, then the plainest name, then the nearest height."""
     return sorted(
         candidates,
-        key=lambda it: (
-            not it.given,
-            bool(_SENSOR.search(fold(it.rest))) and it.height is None,
-            abs(it.height - height) if it.height is not None else 1000,
-            it.variable == "pressure" and bool(_SEA_LEVEL.search(fold(it.name))),
-            bool(it.rest),
-            -(it.variable == "temperature" and bool(_OUTDOORS.search(fold(it.name)))),
-            it.name.lower() if it.height is not None else "",
+        key=lambda column: (
+            not column.given,
+            bool(_SENSOR.search(fold(column.rest))) and column.height is None,
+            abs(column.height - height) if column.height is not None else 1000,
+            column.variable == "pressure" and bool(_SEA_LEVEL.search(fold(column.name))),
+            bool(column.rest),
+            -(column.variable == "temperature" and bool(_OUTDOORS.search(fold(column.name)))),
+            column.name.lower() if column.height is not None else "",
         ),
     )
 
@@ -269,9 +288,11 @@ def with_given_units(found: list[Candidate], corrections: Corrections) -> list[C
     """Apply the units that the user gave."""
     units = {name.lower(): unit for name, unit in corrections.units}
     checked = []
-    for it in found:
-        unit = units.get(it.name.lower()) or units.get(it.role) or units.get(it.variable) or it.unit
-        if unit and UNITS[unit].variable != it.variable:
-            raise InputError(f"'{it.name}' holds {it.variable}, which cannot be in {unit}. Change {fix('units')}.")
-        checked.append(replace(it, unit=unit))
+    for column in found:
+        unit = units.get(column.name.lower()) or units.get(column.role) or units.get(column.variable) or column.unit
+        if unit and UNITS[unit].variable != column.variable:
+            raise InputError(
+                f"'{column.name}' holds {column.variable}, which cannot be in {unit}. Change {fix('units')}."
+            )
+        checked.append(replace(column, unit=unit))
     return checked

@@ -26,11 +26,11 @@ _STATED = re.compile(r"(?i)^[#\s\"]*(?:time ?zone|zeitzone)\"?\s*[:=,;\t]\s*(.+)
 
 def named_zone(table: Table, columns: Iterable[int]) -> str | None:
     """The time zone that the table names, in lower case: 'utc+1', 'europe/paris', 'cet/cest' or 'mst'."""
-    texts = [it for at in columns for it in (table.header[at], *table.subheader[at])]
+    texts = [cell for at in columns for cell in (table.header[at], *table.subheader[at])]
     texts += [found[1] for at in columns if (found := re.search(r"\((\w+/\w+)\)$", "".join(table.sample[at][:1])))]
     texts += [found[1] for line in table.preamble if (found := _STATED.match(line))]
-    for text in (it.lower().replace("−", "-") for it in texts):
-        places = [it for it in re.findall(r"[a-z]+/[a-z_]+(?:/[a-z_]+)?", text) if it in _places(it)]
+    for text in (spelling.lower().replace("−", "-") for spelling in texts):
+        places = [zone for zone in re.findall(r"[a-z]+/[a-z_]+(?:/[a-z_]+)?", text) if zone in _places(zone)]
         words = [word for word in re.findall("[a-z]+", text) if word in ABBREVIATIONS or word in ("utc", "gmt")]
         if found_here := places or re.findall(_OFFSET, text) or words:
             return "/".join(words) if found_here is words and words[1:] and words[1] in _SUMMER else str(found_here[0])

@@ -70,7 +70,7 @@ def merge(parts: list[Part], name: str, log: Log, separate: bool = False) -> Dat
 def _without_far_files(tables: list[Dataset], log: Log) -> list[Dataset]:
     if len(tables) < 2:
         return tables
-    starts, ends = (np.array([getattr(data, it).timestamp() for data in tables]) for it in ("start", "end"))
+    starts, ends = (np.array([getattr(data, edge).timestamp() for data in tables]) for edge in ("start", "end"))
     step, series = max(tables, key=len).step.total_seconds(), len({key for data in tables for key in data.readings})
     rows = np.array([len(data) for data in tables])
     keep = near_the_rest(starts, ends, rows, step, series, lambda at: f"in {tables[at].name}", log)

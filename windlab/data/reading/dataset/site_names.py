@@ -35,8 +35,8 @@ def name_sites(parts: list[Part], log: Log, separate: bool) -> list[Dataset]:
         paths = [PurePath(part.file) for part in nameless]
         stems = [part.sheet or path.stem for part, path in zip(nameless, paths, strict=True)]
         fuller = [
-            " ".join(filter(None, (it.parent.name, it.stem, part.sheet)))
-            for part, it in zip(nameless, paths, strict=True)
+            " ".join(filter(None, (path.parent.name, path.stem, part.sheet)))
+            for part, path in zip(nameless, paths, strict=True)
         ]
         labels = next((names for names in (labels, stems) if len(set(names)) == len(names)), fuller)
     elif len(nameless) > 1 and not _any_differ(nameless):
@@ -87,9 +87,9 @@ def _any_differ(parts: list[Part]) -> bool:
 def _overlapping(parts: list[Part]) -> Iterator[tuple[Part, Part]]:
     """Pairs of parts that hold one variable over much of the same time. A shared day at the join does not count."""
     running: list[Part] = []
-    for part in sorted(parts, key=lambda it: it.data.start):
+    for part in sorted(parts, key=lambda part: part.data.start):
         data = part.data
-        running = [it for it in running if it.data.end > data.start]
+        running = [earlier for earlier in running if earlier.data.end > data.start]
         for other in running:
             shared = min(data.end, other.data.end) - data.start
             shorter = min(data.end - data.start, other.data.end - other.data.start)
@@ -115,7 +115,7 @@ def one_spelling(tables: list[Dataset]) -> list[Dataset]:
         if any(name != same for name, same in names.items()):
             sites = tuple(replace(site, name=names[site.name]) for site in data.sites)
             data = replace(
-                data, sites=sites, readings={(names[key[0]], key[1]): it for key, it in data.readings.items()}
+                data, sites=sites, readings={(names[key[0]], key[1]): values for key, values in data.readings.items()}
             )
         spelt.append(data)
     return spelt

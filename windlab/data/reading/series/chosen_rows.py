@@ -49,8 +49,12 @@ def row_sites(
 
 def grid_points(latitudes: Cells, longitudes: Cells, timed: dict[str, Cells], sites: Ints) -> tuple[Ints, list[str]]:
     """Sites named after their coordinates, if the first rows put one time at several places; otherwise `sites`."""
-    head = pd.DataFrame({at: it[:50_000].to_pandas() for at, it in enumerate([latitudes, longitudes, *timed.values()])})
-    first_time = [pc.equal(it, it[0]) for it in timed.values()]  # a long record may list one place after another
+    head = pd.DataFrame(
+        {at: column[:50_000].to_pandas() for at, column in enumerate([latitudes, longitudes, *timed.values()])}
+    )
+    first_time = [
+        pc.equal(column, column[0]) for column in timed.values()
+    ]  # a long record may list one place after another
     at_once = reduce(pc.and_, first_time).true_count if timed else 0
     several = at_once > 1 and len(latitudes) > 50_000 and len(latitudes.unique()) * len(longitudes.unique()) > 1
     if not timed or not (several or head.iloc[:, 2:].duplicated().sum() - head.duplicated().sum() > len(head) // 10):

@@ -46,14 +46,14 @@ def near_the_rest(
         return keep
     stretches = np.split(order, cuts)
     first, last = starts[order][np.append(0, cuts)], reach[np.append(cuts, len(order)) - 1]
-    sizes = np.array([rows[it].sum() for it in stretches])
+    sizes = np.array([rows[stretch].sum() for stretch in stretches])
     reset = np.array([_was_reset(time, last[-1], size / sizes.sum()) for time, size in zip(first, sizes, strict=True)])
     main = int(np.where(reset, -1, sizes).argmax())
     empty = (last[~reset].max() - first[~reset].min() - (last - first)[~reset].sum()) / step
     too_empty = (empty > MOST_EMPTY_STAMPS or empty * series > MOST_EMPTY_VALUES) and empty > 10 * filled / step
 
     distances = np.maximum(first - last[main], first[main] - last)
-    for place, at in enumerate(it for it in np.argsort(-distances) if it != main):
+    for place, at in enumerate(index for index in np.argsort(-distances) if index != main):
         size, many = int(sizes[at]), sizes[at] > 1
         which = f"{counted(size, 'row')}, from {moment(first[at])}" if many else f"The time {moment(first[at])}"
         cause = f"{which} {where(int(stretches[at][0]))}{', lie' if many else ' lies'} {distances[at] / DAY:,.0f} days"

@@ -68,25 +68,25 @@ def _understand(table: Table, corrections: Corrections, log: Log) -> _Columns | 
     layout, times = known_layout(table.header), find_time_columns(table, corrections)
     ignored = {at for at, name in enumerate(table.header) if (name, "ignore") in corrections.columns}
     given = {name.lower() for name, _ in corrections.columns}
-    facts = {it: at for it, at in site_columns.fact_columns(table).items() if table.header[at].lower() not in given}
+    facts = {fact: at for fact, at in site_columns.fact_columns(table).items() if table.header[at].lower() not in given}
     taken = {*times.values(), *facts.values()}
     candidates = generation.only_wind(table, find_candidates(table, layout, taken, corrections))
     taken |= ignored
-    only_sites = not candidates or site_columns.is_register(table, facts, {it.variable for it in candidates})
+    only_sites = not candidates or site_columns.is_register(table, facts, {column.variable for column in candidates})
     timed = bool(times or corrections.interval)
     if facts and (not timed or (only_sites and not site_columns.stays_in_place(table, facts))):
         if not timed and candidates:
             refuse_months(table)
         return None
-    options = site_columns.site_column_options(table, layout, taken | {it.at for it in candidates}, corrections)
+    options = site_columns.site_column_options(table, layout, taken | {column.at for column in candidates}, corrections)
     if not timed:
         refuse_months(table)
     if not candidates and times:
         labels = {at for at in options[:1] if _labels_rows(table, at)}
         candidates = unnamed_sites(table, taken | labels, corrections, log)
-        options = [at for at in options if at not in {it.at for it in candidates}]
+        options = [at for at in options if at not in {column.at for column in candidates}]
     if not candidates:
-        numeric = [it for at, it in enumerate(table.header) if at not in taken and holds_values(table, at)]
+        numeric = [name for at, name in enumerate(table.header) if at not in taken and holds_values(table, at)]
         if times and len(numeric) == 1:
             raise NotWindDataError(
                 f"No column was recognised as wind speed or power. What does '{numeric[0]}' hold? "
@@ -105,7 +105,11 @@ def _read_series(table: Table, found: _Columns, corrections: Corrections, log: L
     heights, types = site_columns.height_columns(table), generation.type_column(table)
     quality = quality_columns(table, found.candidates, corrections)
     wanted = {*found.times.values(), *found.facts.values(), *found.site_options, *heights}
-    wanted |= {it.at for it in found.candidates} | {it.at for it in quality} | ({types} if types is not None else set())
+    wanted |= (
+        {column.at for column in found.candidates}
+        | {column.at for column in quality}
+        | ({types} if types is not None else set())
+    )
     columns, lines = table.read(sorted(wanted))
     cells = dict(zip(sorted(wanted), columns, strict=True))
     if not len(lines):
@@ -116,7 +120,7 @@ def _read_series(table: Table, found: _Columns, corrections: Corrections, log: L
     converter = Converter(cells, lines, keep, uses_decimal_commas(table.sample), corrections, log, quality)
     groups = by_site(found.candidates, has_site_column=len(names) > 1)
     if "" not in groups:  # a site's name may hold a word that makes its column look like something else
-        used = {it.name for it in found.candidates}
+        used = {column.name for column in found.candidates}
         if passed := [name for name in table.header if "speed" in parse_name(name).meanings and name not in used]:
             log.note(f"Not taken as a site's wind speed: {listing(passed, 4)}. If one is, set {fix('columns')}.")
     series = {site: converter.variables(own) for site, own in groups.items()}
@@ -135,7 +139,7 @@ def _read_series(table: Table, found: _Columns, corrections: Corrections, log: L
     facts = site_columns.read_facts(table, found.facts, cells, first_rows)
     seconds, lines, power_unit = seconds[kept], lines[kept], min(converter.power_units or {"kW"})
     energies = {
-        (site, name) for site, own in series.items() for name, it in own.items() if id(it) in converter.energies
+        (site, name) for site, own in series.items() for name, values in own.items() if id(values) in converter.energies
     }
     del cells, converter  # the text is no longer needed, and takes the most room
 
@@ -170,10 +174,10 @@ def _place_rows(
     timed, types = {part: cells[at] for part, at in found.times.items()}, generation.type_column(table)
     options = [at for at in found.site_options if at != types]
     site_column, sites, names = chosen_rows.row_sites(table, options, cells, timed, corrections)
-    _mark(log, table, [it for it in (site_column, types) if it is not None], "site")
+    _mark(log, table, [position for position in (site_column, types) if position is not None], "site")
     _mark(log, table, found.facts.values(), "place")
     if site_column is None and {"latitude", "longitude"} <= found.facts.keys():
-        latitudes, longitudes = (cells[found.facts[it]] for it in ("latitude", "longitude"))
+        latitudes, longitudes = (cells[found.facts[fact]] for fact in ("latitude", "longitude"))
         sites, names = chosen_rows.grid_points(latitudes, longitudes, timed, sites)
     if types is not None:
         sites, names = generation.by_type(sites, names, cells[types])
@@ -207,5 +211,5 @@ def _mark(log: Log, table: Table, columns: Iterable[int], role: str) -> None:
 
 def _check_some(series: dict[str, dict[str, Floats]], candidates: list[Candidate]) -> None:
     if not any(series.values()):
-        names = listing((f"'{it.name}'" for it in candidates), 5)
+        names = listing((f"'{column.name}'" for column in candidates), 5)
         raise NotWindDataError(f"There is no usable number in {names}: every value is missing or impossible.")

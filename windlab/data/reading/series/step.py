@@ -104,17 +104,19 @@ def _changing_step(times: Floats, gaps: Floats, usual: float, given: bool, log: 
         return None
     covered = np.array([(lasts - firsts)[own == step].sum() * step for step in steps])
     step = usual if given else float(steps[covered.argmax()])
-    if not given and any(max(it, step) % min(it, step) for it in steps[covered > 0.1 * covered.sum()]):
+    if not given and any(
+        max(logged_step, step) % min(logged_step, step) for logged_step in steps[covered > 0.1 * covered.sum()]
+    ):
         step = float(np.lcm.reduce(np.round(steps * 1000).astype(np.int64))) / 1000
     logged_at = np.full(len(times), np.nan)
-    for first, last, its in zip(firsts, lasts, own, strict=True):
-        logged_at[first + 1 : last + 1] = its
+    for first, last, logged_step in zip(firsts, lasts, own, strict=True):
+        logged_at[first + 1 : last + 1] = logged_step
     logged_at[1:][np.abs(gaps - steps[0]) < 1e-3] = steps[0]  # between holes, too short a stretch to count as steady
     logged_at = pd.Series(logged_at).ffill().bfill().to_numpy()
     every = duration(span(step))
     if len(steps) > 1:
         change = int(np.flatnonzero(own != own[0])[0])
-        before, after = (duration(span(it)) for it in own[[0, change]])
+        before, after = (duration(span(logged_step)) for logged_step in own[[0, change]])
         fates = [f"finer rows are averaged to {every}"] * int(steps[0] < step)
         fates += [f"the coarser stretch has gaps at {every}"] * int(steps[-1] > step)
         log.note(

@@ -59,7 +59,8 @@ class Grid:
             some, weights = values[rows][present], shares[present]
             cover = np.bincount(slot_of, weights)
             means = [
-                np.bincount(slot_of, weights * it) / cover for it in (to_components(1.0, some) if circular else [some])
+                np.bincount(slot_of, weights * component) / cover
+                for component in (to_components(1.0, some) if circular else [some])
             ]
             enough = (cover > 0.499) & np.isnan(table[slots])
             table[slots[enough]] = (from_components(*means)[1] if circular else means[0])[enough]

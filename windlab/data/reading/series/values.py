@@ -65,8 +65,8 @@ class Converter:
                 self.log.note(f"'{used.name}' is a weather forecast, known ahead of its time.")
             if used.variable != "speed" or used.role.endswith("north"):
                 continue
-            others = [it for it in ranked if it.role == used.role and it.at != used.at]
-            heights = sorted({it.height for it in (used, *others) if it.height is not None})
+            others = [other for other in ranked if other.role == used.role and other.at != used.at]
+            heights = sorted({sensor.height for sensor in (used, *others) if sensor.height is not None})
             self.log.heights.update(heights)
             if len(heights) > 1 and used.height is not None:
                 offer = listing(f"{height:g}" for height in heights)
@@ -74,7 +74,7 @@ class Converter:
                     f"Using '{used.name}', at {used.height:g} m, of {offer} m. To change, set {fix('height')}."
                 )
             elif others:
-                names = listing((f"'{it.name}'" for it in others), 4)
+                names = listing((f"'{other.name}'" for other in others), 4)
                 self.log.note(f"Using '{used.name}' rather than {names}. To change, set {fix('columns')}.")
 
     def _values(self, column: Candidate) -> Floats:
@@ -141,7 +141,7 @@ class Converter:
 
     def _rejected(self, column: Candidate) -> Mask:
         rejected = np.zeros(len(self.keep), bool)
-        for codes in (it for it in self.quality if column.at in it.governs):
+        for codes in (flags for flags in self.quality if column.at in flags.governs):
             if (found := codes.rejected(self.cells[codes.at])).any():
                 rejected |= found
                 self.log.columns[codes.name] = replace(self.log.columns[codes.name], role="quality", reason="")

@@ -154,7 +154,9 @@ def _parquet_table(file: File, log: Log) -> Table:
     with damage("It", "Parquet file"):
         parquet = pq.ParquetFile(io.BytesIO(file.content))
         names, rows = parquet.schema_arrow.names, parquet.metadata.num_rows
-        index = [it for it in (parquet.schema_arrow.pandas_metadata or {}).get("index_columns", []) if it in names]
+        index = [
+            name for name in (parquet.schema_arrow.pandas_metadata or {}).get("index_columns", []) if name in names
+        ]
         names = [*index, *(name for name in names if name not in index)]  # pandas stores its index last
         top = next(parquet.iter_batches(SAMPLE, columns=names), None)
         if top is None:

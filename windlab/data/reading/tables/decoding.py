@@ -79,9 +79,9 @@ def _is_utf8(content: bytes | mmap) -> bool:
 
 def _is_mostly_utf8(content: bytes) -> bool:
     """Whether the text is UTF-8 with a few bad bytes. A code page hardly ever spells UTF-8's accents by chance."""
-    found = [it[0] for it in islice(re.finditer(rb"[\x80-\xff]+", content), 10_000)]
-    valid = [it for it in found if _is_utf8(it)]
-    latin = any(re.fullmatch(rb"\xc2\xb0|\xc3[\xa0-\xbc]", it) for it in valid) and max(map(len, found)) < 5
+    found = [match[0] for match in islice(re.finditer(rb"[\x80-\xff]+", content), 10_000)]
+    valid = [run for run in found if _is_utf8(run)]
+    latin = any(re.fullmatch(rb"\xc2\xb0|\xc3[\xa0-\xbc]", run) for run in valid) and max(map(len, found)) < 5
     return latin or 2 * len(valid) >= len(found)
 
 

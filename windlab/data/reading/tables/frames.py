@@ -38,12 +38,12 @@ def _one_header_row(frame: pd.DataFrame) -> pd.DataFrame:
     """Columns by site and variable, as `Dataset.to_frame` gives them, become rows by site."""
     if frame.columns.nlevels != 2 or not frame.columns.is_unique:
         return frame
-    variables = [all(parse_name(str(it)).quantity for it in frame.columns.unique(level)) for level in (1, 0)]
+    variables = [all(parse_name(str(name)).quantity for name in frame.columns.unique(level)) for level in (1, 0)]
     if not any(variables):
         return frame
     level = variables.index(True)
     sites = {site: pd.DataFrame(frame.xs(site, axis=1, level=level)) for site in frame.columns.unique(level)}
-    parts: Any = {str(site): it.rename_axis(index=str(it.index.name or "time")) for site, it in sites.items()}
+    parts: Any = {str(site): rows.rename_axis(index=str(rows.index.name or "time")) for site, rows in sites.items()}
     return pd.DataFrame(pd.concat(parts, names=["site"])).swaplevel()
 
 

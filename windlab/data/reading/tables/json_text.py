@@ -30,7 +30,7 @@ def json_table(name: str, content: bytes | mmap, log: Log) -> Table:
     if isinstance(found, dict) and found.get("error") is True:
         raise NotWindDataError(f"It is a service's error message: {str(found.get('reason'))[:200]}")
     places = found if isinstance(found, list) else [found]
-    block = next((it for it in _BLOCKS if all(_has_block(place, it) for place in places)), None)
+    block = next((block_name for block_name in _BLOCKS if all(_has_block(place, block_name) for place in places)), None)
     columns = _open_meteo(places, block, log) if block else max(_tables_in(found), key=_size, default={})
     if len(columns) < 2:
         raise NotWindDataError("It is JSON with no table in it. Export it as CSV, text, xlsx or Parquet.")
@@ -42,7 +42,7 @@ def _has_block(place: Any, block: str) -> bool:
 
 
 def _are_columns(found: dict[str, Any]) -> bool:
-    return all(isinstance(it, list) for it in found.values()) and len(set(map(len, found.values()))) == 1
+    return all(isinstance(value, list) for value in found.values()) and len(set(map(len, found.values()))) == 1
 
 
 def _open_meteo(places: list[dict[str, Any]], block: str, log: Log) -> Columns:
@@ -53,19 +53,20 @@ def _open_meteo(places: list[dict[str, Any]], block: str, log: Log) -> Columns:
         units = units if isinstance(units, dict) else {}
         rows, ahead = len(next(iter(place[block].values()))), place.get("utc_offset_seconds")
         table = {
-            f"{key} ({units[key]})" if key != "time" and key in units else key: it for key, it in place[block].items()
+            f"{key} ({units[key]})" if key != "time" and key in units else key: values
+            for key, values in place[block].items()
         }
         if isinstance(ahead, int) and ahead and "time" in table:  # the service keeps one offset throughout
             offset = f"{'+' if ahead > 0 else '-'}{abs(ahead) // 3600:02}:{abs(ahead) % 3600 // 60:02}"
-            table["time"] = [it + offset if isinstance(it, str) and "T" in it else it for it in table["time"]]
+            table["time"] = [time + offset if isinstance(time, str) and "T" in time else time for time in table["time"]]
         tables.append({key: [place[key]] * rows for key in ("latitude", "longitude") if key in place} | table)
     log.note("Read as a reply from Open-Meteo.com (CC BY 4.0). Its values come from a weather model.")
     names = dict.fromkeys(name for table in tables for name in table)
-    return {name: [it for table in tables for it in table.get(name) or [None] * _rows(table)] for name in names}
+    return {name: [cell for table in tables for cell in table.get(name) or [None] * _rows(table)] for name in names}
 
 
 def _tables_in(found: Any, depth: int = 0) -> Iterator[Columns]:
-    if isinstance(found, list) and len(found) > 1 and all(isinstance(it, dict) for it in found):
+    if isinstance(found, list) and len(found) > 1 and all(isinstance(record, dict) for record in found):
         records = list(map(_flat, found))
         names = dict.fromkeys(name for record in records[:1000] for name in record)
         yield {name: [record.get(name) for record in records] for name in list(names)[:1000]}
@@ -98,6 +99,6 @@ def _column(values: list[Any]) -> Column:
         some = values[:rows]
         if set(map(type, some)) <= {float, type(None)}:
             return pa.array(np.array(some, dtype=np.float64), from_pandas=True)
-        return pa.array([cell_text(it).encode(errors="replace") for it in some], pa.string())
+        return pa.array([cell_text(cell).encode(errors="replace") for cell in some], pa.string())
 
     return cells

@@ -22,11 +22,17 @@ def netcdf_table(file: File, height: float, log: Log) -> Table:
     """Packed values and fill values are decoded. A variable is read only if it is used."""
     with damage("It", "NetCDF file"), warnings.catch_warnings(action="ignore"):
         found = _open(file)
-        time = max((it for it in found.dims if _time_along(found, it)), key=found.sizes.get, default=None)
+        time = max(
+            (dimension for dimension in found.dims if _time_along(found, dimension)), key=found.sizes.get, default=None
+        )
         if time is None:
             raise NotWindDataError("It is NetCDF with no axis of dates in the ordinary calendar.")
-        found = found[[name for name, it in found.data_vars.items() if time in it.dims or it.size <= MOST_SITES]]
-        measured = [name for name, it in found.data_vars.items() if time in it.dims and it.dtype.kind in "fiu"]
+        found = found[
+            [name for name, variable in found.data_vars.items() if time in variable.dims or variable.size <= MOST_SITES]
+        ]
+        measured = [
+            name for name, variable in found.data_vars.items() if time in variable.dims and variable.dtype.kind in "fiu"
+        ]
         measured = [name for name in measured if not str(name).endswith(("_bnds", "_bounds"))]
         axes = list(dict.fromkeys(axis for name in measured for axis in found[name].dims if axis != time))
         places = [axis for axis in axes if _is_a_place(found, axis)]
@@ -39,11 +45,17 @@ def netcdf_table(file: File, height: float, log: Log) -> Table:
         found = _one_level(found, [axis for axis in axes if axis not in places], height, log)
 
         shape = {axis: found.sizes[axis] for axis in (*places, time)}
-        labels = [name for name, it in found.variables.items() if set(it.dims) <= set(places) and _tells_where(name)]
+        labels = [
+            name
+            for name, variable in found.variables.items()
+            if set(variable.dims) <= set(places) and _tells_where(name)
+        ]
         names = {_time_along(found, time): "time"} | {name: str(name) for name in labels}
         names |= {name: _title(found[name]) for name in measured}
         legends = [f"{names[name]}: {_description(found[name])}" for name in measured]
-        table = table_of(file.name, {it: _column(found[name].variable, shape) for name, it in names.items()}, legends)
+        table = table_of(
+            file.name, {heading: _column(found[name].variable, shape) for name, heading in names.items()}, legends
+        )
     if "ecmwf" in str(found.attrs).lower() or {"u100", "v100"} <= set(measured):
         log.note(
             "These look like values from a weather model, such as ERA5. Real wind is gustier, and harder to forecast."
@@ -75,16 +87,18 @@ def _points_outside(group: Any) -> bool:
     if not all(isinstance(group.get(name, getlink=True), h5py.HardLink) for name in group):
         return True
     return any(
-        _points_outside(it)
-        if isinstance(it, h5py.Group)
-        else isinstance(it, h5py.Dataset) and bool(it.external or it.is_virtual)
-        for it in group.values()
+        _points_outside(member)
+        if isinstance(member, h5py.Group)
+        else isinstance(member, h5py.Dataset) and bool(member.external or member.is_virtual)
+        for member in group.values()
     )
 
 
 def _time_along(found: Any, axis: Any) -> Any:
     """The name of the dates along an axis, if it has any. In a forecast, those for which it holds."""
-    dated = [name for name, it in found.variables.items() if it.dims == (axis,) and it.dtype.kind == "M"]
+    dated = [
+        name for name, variable in found.variables.items() if variable.dims == (axis,) and variable.dtype.kind == "M"
+    ]
     return min(dated, key=lambda name: name != "valid_time", default=None)
 
 
@@ -93,7 +107,7 @@ def _tells_where(name: Any) -> bool:
 
 
 def _is_a_place(found: Any, axis: Any) -> bool:
-    located = (it.dims for name, it in found.variables.items() if _tells_where(name))
+    located = (variable.dims for name, variable in found.variables.items() if _tells_where(name))
     return _tells_where(axis) or any(axis in dims and len(dims) <= 2 for dims in located)
 
 

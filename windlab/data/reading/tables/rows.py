@@ -55,7 +55,7 @@ def read_clean_rows(
     names = pyarrow.csv.ReadOptions(column_names=list(map(str, range(header.width))))
     rows, done = _line_ends(body) + (body[-1] != ord("\n")), 0
     # Pieces go straight into their place, so that a large file is never held twice.
-    numbers = {name: np.empty(rows) for name, it in types.items() if it == pa.float64()}
+    numbers = {name: np.empty(rows) for name, column_type in types.items() if column_type == pa.float64()}
     others: dict[str, list[Cells]] = {name: [] for name in types if name not in numbers}
     for piece in _pieces(body):
         try:
