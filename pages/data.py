@@ -41,7 +41,8 @@ with layout.explaining_errors():
     site = chosen_sites(data)[0]
     summary = data.summary(site)["sites"][site]
     main = views.summary_and_preview(data, site)
-    st.markdown("".join(f"\n- {escaped(without_flags(note))}" for note in (SIMULATED,) * data.simulated + data.notes))
+    notes = (SIMULATED, *data.notes) if data.simulated else data.notes
+    st.markdown("".join(f"\n- {escaped(without_flags(note))}" for note in notes))
     if data.unused:
         with st.expander(f"{counted(len(data.unused), 'column')} left unused, and why"):
             reasons = [(column, without_flags(reason)) for column, reason in data.unused]
@@ -54,7 +55,7 @@ with layout.explaining_errors():
     st.subheader(f"At {escaped(site)}", anchor=False, help="To see another site, make it the target in the sidebar.")
     rows = [
         (
-            label(name) + " (derived)" * (name in data.derived),
+            label(name) + (" (derived)" if name in data.derived else ""),
             stats["unit"],
             f"{stats['count']:,}",
             f"{len(data) - stats['count']:,}",

@@ -22,7 +22,9 @@ def inspect(data: windlab.Dataset, as_json: Json = False) -> None:
         for name, stats in variables.items()
     ]
     print_table(("Site", "Variable", "Readings", "Flagged", "Mean", "Unit"), rows)
-    for note in [SIMULATED] * data.simulated + summary["notes"]:
+    if data.simulated:
+        typer.echo(f"- {SIMULATED}")
+    for note in summary["notes"]:
         typer.echo(f"- {note}")
     if data.unused:
         typer.echo("Columns left unused:")

@@ -38,7 +38,7 @@ def crossing_chart(result: Result, cells: Cells, rows: range) -> go.Figure:
             for strength in strengths[at]
         ]
         labels = [
-            f"{'◎ ' * (site == problem.target)}{plain(site)}<br>{value}"
+            f"{'◎ ' if site == problem.target else ''}{plain(site)}<br>{value}"
             for site, value in zip(placed, values, strict=True)
         ]
         y, x = np.array(list(placed.values())).T

@@ -150,10 +150,8 @@ def vectors_chart(attractor: Attractor, components: Sequence[int], channel: int)
         figure.add_scatter(
             x=before, y=vectors[component - 1, channel], name=f"Component {component}", line_color=colour
         )
-    xaxis, yaxis = (
-        {"title": f"Steps of {duration(data.step)} from now"},
-        {"title": f"Weight of {plain(attractor.channels[channel])}"},
-    )
+    xaxis = {"title": f"Steps of {duration(data.step)} from now"}
+    yaxis = {"title": f"Weight of {plain(attractor.channels[channel])}"}
     return finish(figure, height=300, simulated=data.simulated, xaxis=xaxis, yaxis=yaxis)
 
 

@@ -37,22 +37,20 @@ def effects_chart(found: Sequence[Effect], simulated: bool) -> go.Figure:
     kinds = {"Helps": BLUE, "Hurts": ORANGE, "Within noise": FAINT, "Sees the future": RED}
 
     def kind(effect: Effect) -> str:
-        return (
-            "Sees the future"
-            if effect.looks_ahead
-            else "Within noise"
-            if not effect.clear
-            else "Helps"
-            if effect.gain > 0
-            else "Hurts"
-        )
+        if effect.looks_ahead:
+            return "Sees the future"
+        if not effect.clear:
+            return "Within noise"
+        return "Helps" if effect.gain > 0 else "Hurts"
 
     for name, colour in kinds.items():
         if own := [effect for effect in found if kind(effect) == name]:
             figure.add_bar(
                 y=[plain(effect.name) for effect in own],
                 x=[min(100 * effect.gain, edge) for effect in own],
-                text=[f"{effect.gain:+z.1%}" + ", off the scale →" * (100 * effect.gain > edge) for effect in own],
+                text=[
+                    f"{effect.gain:+z.1%}" + (", off the scale →" if 100 * effect.gain > edge else "") for effect in own
+                ],
                 textposition=[
                     "inside" if 100 * effect.gain > high + 0.2 * (high - low) else "outside" for effect in own
                 ],
@@ -104,7 +102,7 @@ def dot_plot(study: Study, trials: Sequence[Trial]) -> go.Figure:
         height=max(240, 150 + 44 * len(labels)),
         simulated=study.problem.data.simulated,
         looks_ahead="published" in named,
-        xaxis={"title": f"NRMSE on the later data (lower is better{'; log scale' * wide})", "showgrid": True}
+        xaxis={"title": f"NRMSE on the later data (lower is better{'; log scale' if wide else ''})", "showgrid": True}
         | ({"type": "log", "tickvals": _LOG_TICKS} if wide else {}),
         yaxis={"tickvals": list(range(len(labels))), "ticktext": list(map(plain, labels)), "range": span}
         | {"showgrid": False, "zeroline": False},

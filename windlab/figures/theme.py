@@ -66,8 +66,13 @@ def finish(
     **layout: Any,
 ) -> go.Figure:
     """Apply the shared layout, and stamp the figure if it shows simulated data or has had help from hindsight."""
-    stamps = ["AS PUBLISHED: sees the future"] * looks_ahead + ["SIMULATED"] * simulated
-    stamps += ["REANALYSIS, not a forecast"] * reanalysis
+    stamps = []
+    if looks_ahead:
+        stamps.append("AS PUBLISHED: sees the future")
+    if simulated:
+        stamps.append("SIMULATED")
+    if reanalysis:
+        stamps.append("REANALYSIS, not a forecast")
     figure.update_layout(
         height=height,
         margin={"l": 10, "r": 10, "t": 28 if stamps else 10, "b": 10},

@@ -123,10 +123,8 @@ def learning_chart(curve: WhatIf, height: int = 300) -> go.Figure:
     ):
         figure.add_scatter(x=days, y=[level] * len(days), mode="lines", name=name, line=line, yhoverformat=".4f")
     top = min(high.max(initial=0), 1.5 * baseline.persistence_nrmse)  # a model that runs wild must not flatten the rest
-    bottom, top = (
-        min(low.clip(min=0.9 * baseline.nrmse).min(initial=baseline.nrmse), baseline.persistence_nrmse),
-        max(top, baseline.persistence_nrmse),
-    )
+    top = max(top, baseline.persistence_nrmse)
+    bottom = min(low.clip(min=0.9 * baseline.nrmse).min(initial=baseline.nrmse), baseline.persistence_nrmse)
     yaxis = {"title": "NRMSE (lower is better)", "range": [bottom - 0.05 * (top - bottom), top + 0.05 * (top - bottom)]}
     return _finished(
         figure,
@@ -186,15 +184,13 @@ def chance_chart(scores: EventScores, height: int = 300) -> go.Figure:
         line_color=BLUE,
         yhoverformat=".0f",
     )
-    yaxis, chances = (
-        {"title": axis_title(problem.data, problem.variable), "domain": [0.42, 1]},
-        {
-            "title": "Chance (%)",
-            "domain": [0, 0.34],
-            "range": [0, 102],
-            "tickvals": [0, 100 * scores.event.chance, 100],
-        },
-    )
+    yaxis = {"title": axis_title(problem.data, problem.variable), "domain": [0.42, 1]}
+    chances = {
+        "title": "Chance (%)",
+        "domain": [0, 0.34],
+        "range": [0, 102],
+        "tickvals": [0, 100 * scores.event.chance, 100],
+    }
     return _finished(
         figure,
         scores.baseline,

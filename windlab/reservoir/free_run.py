@@ -29,10 +29,8 @@ def run_free(
 
     channels, extended = signal.shape[1], np.ascontiguousarray(heard[starts].T)
     given, state = extended[: channels + 1], extended[channels + 1 :]
-    recurrent, input_weights = (
-        scipy.sparse.csr_array(reservoir.recurrent),
-        np.c_[reservoir.input_weights, reservoir.bias],
-    )
+    recurrent = scipy.sparse.csr_array(reservoir.recurrent)
+    input_weights = np.c_[reservoir.input_weights, reservoir.bias]
     outputs = np.empty((steps, channels, len(starts)))
     for output in outputs:
         # u(t+1) = y(t) = W_out [u(t), 1, x(t)]

@@ -63,7 +63,7 @@ LAYOUTS = {
     ),
     "SMHI": (
         "Stationsnamn;Klimatnummer\nÖn;1\n\nDatum;Tid (UTC);Vindriktning;Kvalitet;Vindhastighet;Kvalitet;;Tidsutsnitt:",
-        lambda t, v: f"{t:%Y-%m-%d;%H:%M:%S};200;G;{v};G" + ";;Kommentar" * (t.day == 13 and t.hour < 3),
+        lambda t, v: f"{t:%Y-%m-%d;%H:%M:%S};200;G;{v};G" + (";;Kommentar" if t.day == 13 and t.hour < 3 else ""),
         "Ön",
         1,
     ),

@@ -33,7 +33,7 @@ def era5(path, form="NETCDF4", packed=False, streams=False, names=("u100", "v100
             "sp": (EAST + 100500, "Pa", "Surface pressure"),
         }
         for name, (values, unit, about) in variables.items():
-            dimensions = ("time", *["expver"] * streams, "latitude", "longitude")
+            dimensions = ("time", "expver", "latitude", "longitude") if streams else ("time", "latitude", "longitude")
             variable = file.createVariable(name, "i2" if packed else "f4", dimensions, fill_value=-32767)
             variable.setncatts({"units": unit, "long_name": about})
             variable.setncatts({"scale_factor": 0.001, "add_offset": values.mean()} if packed else {})

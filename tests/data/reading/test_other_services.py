@@ -61,7 +61,7 @@ def test_cimis_with_hours_to_2400_and_a_quality_column_after_each_reading(read):
     def row(t, i):
         day = t - pd.Timedelta("1min")
         when = f"{day:%m/%d/%Y},{t.hour or 24:02}00,{day.day_of_year}"
-        return f"6,Davis,{when},50,,{AIR[i] * 1.8 + 32},,{SPEED[i] / 0.44704},{'R' * (i == 7)}"
+        return f"6,Davis,{when},50,,{AIR[i] * 1.8 + 32},,{SPEED[i] / 0.44704},{'R' if i == 7 else ''}"
 
     check(read(text(header, row)), speed=SPEED, temperature=AIR)
     assert "--reject" in dict(read(text(header, row)).unused)["qc #3"]

@@ -106,7 +106,7 @@ def write(rows, *, time, names, case, unit, unit_row, wide, marks, gap, title, f
             for (name, column_unit), v in columns.items()
         }
     )
-    units = [[column_unit for _, column_unit in columns]] * unit_row
+    units = [[column_unit for _, column_unit in columns]] if unit_row else []
 
     packed = io.BytesIO()
     if file["container"] == "parquet":

@@ -68,12 +68,12 @@ class OpenMeteo:
         shared["elevation"] = "nan"  # the cell's own temperature and pressure, not those adjusted to the point's height
         times = pd.date_range(first, last + dt.timedelta(days=1), freq="1h", inclusive="left")
         made = []
-        sources = [(_ARCHIVE, _MODEL, _VARIABLES), *[(_PREVIOUS_RUNS, _FORECAST_MODEL, _FORECASTS)] * order.day_ahead]
+        sources = [(_ARCHIVE, _MODEL, _VARIABLES)]
+        if order.day_ahead:
+            sources.append((_PREVIOUS_RUNS, _FORECAST_MODEL, _FORECASTS))
         for usual, model, variables in sources:
-            url, query = (
-                address(usual, self._base_url),
-                shared | {"models": model, "hourly": ",".join(variables.values())},
-            )
+            url = address(usual, self._base_url)
+            query = shared | {"models": model, "hourly": ",".join(variables.values())}
             calls = max(1, len(times) / 24 / _DAYS_A_CALL * len(variables) / _VARIABLES_A_CALL)
             read = partial(self._read, variables, times)
             made.append(Request(f"{url} {query}", partial(self._client.get, url, query, calls, read)))
@@ -109,4 +109,4 @@ class OpenMeteo:
             "The forecast variables are ECMWF's real forecasts from two days before: in hand a day ahead. They start "
             "in March 2024, and are 3-hourly, interpolated to hours by the service."
         )
-        return [TERMS, values, *[forecasts] * order.day_ahead]
+        return [TERMS, values, forecasts] if order.day_ahead else [TERMS, values]

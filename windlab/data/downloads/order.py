@@ -48,7 +48,8 @@ class Order(Settings):
     def name(self, service: str) -> str:
         """The name of the downloaded file. `named_order` parses it."""
         years = years_text(self.years).replace(",", "+")
-        return f"{service}_{self.latitude:.8g}_{self.longitude:.8g}_{years}{_DAY_AHEAD * self.day_ahead}"
+        suffix = _DAY_AHEAD if self.day_ahead else ""
+        return f"{service}_{self.latitude:.8g}_{self.longitude:.8g}_{years}{suffix}"
 
 
 def years_text(years: Sequence[int]) -> str:

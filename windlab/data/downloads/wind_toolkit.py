@@ -59,7 +59,8 @@ class WindToolkit:
         if outside := [year for year in order.years if year not in _YEARS]:
             raise InputError(f"The WIND Toolkit has the years {_YEARS[0]} to {_YEARS[-1]}, and not {outside[0]}.")
         if not (_LATITUDES[0] < order.latitude < _LATITUDES[1] and _LONGITUDES[0] < order.longitude < _LONGITUDES[1]):
-            raise InputError(_OUTSIDE + " Longitudes west of Greenwich are negative." * (order.longitude > 0))
+            hint = " Longitudes west of Greenwich are negative." if order.longitude > 0 else ""
+            raise InputError(_OUTSIDE + hint)
         if order.day_ahead:
             raise InputError("The WIND Toolkit has no day-ahead forecasts here. Use Open-Meteo for those.")
 

@@ -157,11 +157,8 @@ class _Reading:
         header, commas = self.table.header[at], uses_decimal_commas(self.table.sample)
         numbers, ours = read_numbers(self.cells[at], large=variable == "power", commas=commas), self.data.unit(variable)
         stated = [parse_name(header).unit, *map(unit_named, self.table.subheader[at]), numbers.unit]
-        values = np.where(
-            (numbers.values < _LOWEST) | np.isin(numbers.values, [999, 9999, 99999] * (variable == "speed")),
-            np.nan,
-            numbers.values,
-        )
+        missing_codes = [999, 9999, 99999] if variable == "speed" else []
+        values = np.where((numbers.values < _LOWEST) | np.isin(numbers.values, missing_codes), np.nan, numbers.values)
         if (unit := (unit_named(form.unit) or form.unit) if form.unit else next(filter(None, stated), None)) is None:
             self.log.note(f"No unit is stated for '{header}'; assumed {ours}.")
             return values

@@ -20,11 +20,8 @@ class Effect:
 
 def effects(study: Study) -> list[Effect]:
     """Each input's effect so far, against the same network without it, the largest gain first."""
-    arm, variable, target = (
-        study.causal_arm if study.finished else "plain",
-        study.problem.variable,
-        study.problem.target,
-    )
+    arm = study.causal_arm if study.finished else "plain"
+    variable, target = study.problem.variable, study.problem.target
     own = {trial.arm: trial for trial in study.of("alone") if trial.variables == (variable,)}
     if arm not in own:
         return []

@@ -80,10 +80,9 @@ def _variables(study: Study, arm: str) -> Verdict:
         return Verdict(HOLDS if sign > 0 else UNCLEAR, f"no other variable clearly helped. {alone}")
     sign, words = _effect(best, before)
     others = " and ".join(label(name).lower() for name in best.variables if name not in before.variables)
-    return Verdict(
-        FAILS if sign > 0 else UNCLEAR,
-        f"using {others}{' and neighbours' * (len(best.sites) > len(before.sites))} {words}. {alone}",
-    )
+    if len(best.sites) > len(before.sites):
+        others += " and neighbours"
+    return Verdict(FAILS if sign > 0 else UNCLEAR, f"using {others} {words}. {alone}")
 
 
 def _neighbours(study: Study, arm: str) -> Verdict:
@@ -95,7 +94,8 @@ def _neighbours(study: Study, arm: str) -> Verdict:
     sign, words = _effect(best, alone)
     names = listing(site for site in best.sites if site != study.problem.target)
     extra = [label(name).lower() for name in best.variables if name not in alone.variables]
-    names += f", with {' and '.join(extra)}," * bool(extra)
+    if extra:
+        names += f", with {' and '.join(extra)},"
     reason = f"adding {names} {words}."
     if best is not chosen:
         reason = f"none earned a place by itself on the earlier data. Adding {names} anyway {words}."
@@ -200,6 +200,6 @@ def summary(study: Study) -> dict[str, Any]:
             {"bands": search.arm, "variable": search.variable, **vars(search.best)} for search in study.searches
         ],
         "scores": scores(study, study.trials).to_dict("records"),
-        "warnings": [SIMULATED] * problem.data.simulated + study.notes,
+        "warnings": ([SIMULATED] if problem.data.simulated else []) + study.notes,
         "settings": study.plan.model_dump(mode="json"),
     }

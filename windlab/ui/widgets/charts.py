@@ -26,7 +26,8 @@ def side_by_side(*charts: tuple[str, str, go.Figure], captions_below: bool = Fal
             first, second = st.container(), st.container()
             with first if captions_below else second:
                 show(figure, title, title)
-            (second if captions_below else first).markdown(f"**{title}{'.' * (not title.endswith('?'))}** {caption}")
+            heading = title if title.endswith("?") else f"{title}."
+            (second if captions_below else first).markdown(f"**{heading}** {caption}")
 
 
 @st.fragment

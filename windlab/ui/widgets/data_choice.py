@@ -26,7 +26,8 @@ def choose_data(offer_download: bool = False) -> Dataset:
     name = controls.switch("data", "Data", offered, _HELP, width="stretch", label_visibility="collapsed")
     data = current_data()
     owed = ", ".join(
-        f"[{credit.name}]({credit.url}){f' ({credit.licence})' * bool(credit.licence)}" for credit in credits_of(data)
+        f"[{credit.name}]({credit.url})" + (f" ({credit.licence})" if credit.licence else "")
+        for credit in credits_of(data)
     )
     st.caption(f"{_ABOUT.get(name) or escaped(data.name)}, every {duration(data.step)}. {owed}")
     if visitor.follow(data):

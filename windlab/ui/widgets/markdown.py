@@ -21,9 +21,12 @@ def without_flags(message: str) -> str:
 
 def marks(*, looks_ahead: bool, simulated: bool = False, short: bool = False) -> str:
     """Badges for a number that has seen the future or comes from simulated data. `short` is for beside a warning."""
-    return (
-        " :red[:material/warning:]" if short else " :red-badge[as published]"
-    ) * looks_ahead + " :gray-badge[simulated]" * simulated
+    badges = ""
+    if looks_ahead:
+        badges += " :red[:material/warning:]" if short else " :red-badge[as published]"
+    if simulated:
+        badges += " :gray-badge[simulated]"
+    return badges
 
 
 def gain_sentence(result: Result, when: str = "") -> str:
@@ -42,6 +45,6 @@ def gain_sentence(result: Result, when: str = "") -> str:
 
 def behind_reference(error: float, reference: float) -> str:
     """A warning if the error is above the reference model's, and otherwise nothing."""
-    return " :orange[**It loses to the reference model**, which only drifts to the mean.]" * (
-        error > 1.0005 * reference
-    )
+    if error > 1.0005 * reference:
+        return " :orange[**It loses to the reference model**, which only drifts to the mean.]"
+    return ""

@@ -40,7 +40,7 @@ def site_grid(data: Dataset, *, target_only: bool = False, notes: Mapping[str, C
     target, sites, cells = chosen_sites(data)
     mapped = {name for name in cells if name} <= positions(data).keys()
     if target_only:
-        st.caption("Click a site to make it the target ◎." + " North is up." * mapped)
+        st.caption("Click a site to make it the target ◎." + (" North is up." if mapped else ""))
     style = {"width": "stretch", "label_visibility": "collapsed"}
     picks_target = (
         target_only or controls.switch("click", "Click the map to choose", _CLICKS, _HELP, **style) == "target"
@@ -69,9 +69,10 @@ def _cells(
                 continue
             usable = has_readings(data, name)
             below = notes[name].text if name in notes and usable else "" if usable else "no readings"
-            below = " ".join(filter(None, ["✓" * (name in ticked), below]))
+            if name in ticked:
+                below = f"✓ {below}" if below else "✓"
             st.button(
-                "◎ " * (name == target) + escaped(name) + (f" **{below}**" if below else ""),
+                ("◎ " if name == target else "") + escaped(name) + (f" **{below}**" if below else ""),
                 key=f"cell_{compass}",
                 type="primary" if name in ticked else "secondary",
                 width="stretch",
@@ -114,10 +115,8 @@ def _centre_and_cells(data: Dataset) -> None:
 
         with st.popover("Change cells"), st.grid(3, min_column_width=110, width=400):
             for number, (compass, name) in enumerate(zip(COMPASS, cells, strict=True)):
-                key, options = (
-                    f"site_in_{compass}",
-                    [site for site in data.site_names if site != centre or site == name],
-                )
+                key = f"site_in_{compass}"
+                options = [site for site in data.site_names if site != centre or site == name]
                 st.session_state[key] = name
                 st.selectbox(
                     compass,

@@ -115,10 +115,8 @@ def uses_decimal_commas(sample: list[list[str]]) -> bool:
 
 def _points_group_thousands(cells: list[str]) -> bool:
     """Whether points separate thousands, as in 1.023 among 980 and 995."""
-    pointed, whole = (
-        [cell for cell in cells if "." in cell],
-        [int(cell) for cell in cells if re.fullmatch("[0-9]{1,3}", cell)],
-    )
+    pointed = [cell for cell in cells if "." in cell]
+    whole = [int(cell) for cell in cells if re.fullmatch("[0-9]{1,3}", cell)]
     grouped = len(pointed) > 2 and all(re.fullmatch(r"[1-9]\d?\.\d{3}", cell) for cell in pointed)
     return grouped and len(whole) > 2 and max(whole) > 500
 

@@ -178,8 +178,12 @@ def _possible_orders(parts: Cells, numbers: dict[str, Floats], given: str | None
         return ["month-first"]
     if given:
         return [given]
-    orders = ["day-first"] + ["month-first"] * (not mostly("b", "[a-z]"))
-    return orders + ["year-first"] * bool((numbers["c"] <= 31).any())
+    orders = ["day-first"]
+    if not mostly("b", "[a-z]"):
+        orders.append("month-first")
+    if (numbers["c"] <= 31).any():
+        orders.append("year-first")
+    return orders
 
 
 def _decide(readings: dict[str, Floats], cells: Cells, log: Log) -> str:

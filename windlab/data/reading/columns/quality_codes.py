@@ -60,7 +60,8 @@ def _governed(table: Table, at: int, candidates: list[Candidate], alone: bool) -
             for column in candidates
             if column.variable == about.quantity and about.height in (None, column.height)
         ]
-        return [column.at for column in [column for column in same if column.rest == about.rest] or same]
+        exact = [column for column in same if column.rest == about.rest]
+        return [column.at for column in exact or same]
     if any(MEANINGS.get(word) == "veto" and word not in _QUALITY | {"code", "status"} for word in words_in(name)):
         return []
     return [column.at for column in candidates if alone or column.at == at - 1]

@@ -104,7 +104,8 @@ def _from_name(table: Table, at: int) -> Candidate | None:
         return None
 
     pointing = name.quantity == "speed" and 2 * sum(map(_is_compass_point, table.sample[at])) > len(table.sample[at])
-    role = FORECAST * ("forecast" in name.meanings) + ("direction" if pointing else name.quantity)
+    prefix = FORECAST if "forecast" in name.meanings else ""
+    role = prefix + ("direction" if pointing else name.quantity)
     height = next((parsed.height for parsed in (name, *details) if parsed.height is not None), None)
     candidate = Candidate(
         at, text, role, None, height, re.sub(r" ?#?\d+$", "", name.rest) if " #" in text else name.rest
@@ -184,7 +185,9 @@ def _without_lone_components(found: list[Candidate]) -> list[Candidate]:
     any_east = any(column.role.endswith("east") for column in found)
     any_plain = any(column.role == "speed" and not column.rest for column in found)
     for column in found:
-        if column.role.endswith("speed") and column.rest.lower() in ("w" * any_east or None, "z" * any_plain or None):
+        letter = column.rest.lower()
+        vertical = (letter == "w" and any_east) or (letter == "z" and any_plain)
+        if column.role.endswith("speed") and vertical:
             continue
         other = column.role.replace("east", "north") if "east" in column.role else column.role.replace("north", "east")
         if (other, column.height, column.rest) in have:

@@ -52,9 +52,8 @@ def grid_points(latitudes: Cells, longitudes: Cells, timed: dict[str, Cells], si
     head = pd.DataFrame(
         {at: column[:50_000].to_pandas() for at, column in enumerate([latitudes, longitudes, *timed.values()])}
     )
-    first_time = [
-        pc.equal(column, column[0]) for column in timed.values()
-    ]  # a long record may list one place after another
+    # A long record may list one place after another.
+    first_time = [pc.equal(column, column[0]) for column in timed.values()]
     at_once = reduce(pc.and_, first_time).true_count if timed else 0
     several = at_once > 1 and len(latitudes) > 50_000 and len(latitudes.unique()) * len(longitudes.unique()) > 1
     if not timed or not (several or head.iloc[:, 2:].duplicated().sum() - head.duplicated().sum() > len(head) // 10):

@@ -117,8 +117,11 @@ def _changing_step(times: Floats, gaps: Floats, usual: float, given: bool, log: 
     if len(steps) > 1:
         change = int(np.flatnonzero(own != own[0])[0])
         before, after = (duration(span(logged_step)) for logged_step in own[[0, change]])
-        fates = [f"finer rows are averaged to {every}"] * int(steps[0] < step)
-        fates += [f"the coarser stretch has gaps at {every}"] * int(steps[-1] > step)
+        fates = []
+        if steps[0] < step:
+            fates.append(f"finer rows are averaged to {every}")
+        if steps[-1] > step:
+            fates.append(f"the coarser stretch has gaps at {every}")
         log.note(
             f"The step changes from {before} to {after} at {moment(times[firsts[change]])}; {' and '.join(fates)}."
         )

@@ -185,7 +185,9 @@ def report_repeats(grid: Grid, columns: list[Floats], seconds: Floats, lines: In
         share = f"{len(rows):,} of its {len(seconds):,} rows"
         raise InputError(f"{share} repeat a time stamp with other values, such as {example}. {cause}")
     clocks_go_back = when.month in (4, 9, 10, 11) and when.day_of_week == 6 and when.hour <= 3
-    hint = f" That looks like the end of daylight saving: to keep both, set {fix('timezone')}." * clocks_go_back
+    hint = ""
+    if clocks_go_back:
+        hint = f" That looks like the end of daylight saving: to keep both, set {fix('timezone')}."
     log.note(
         f"Set aside {counted(len(rows), 'duplicate row')} whose stamp came before with other values, "
         f"such as {example}; the first was kept.{hint}"
