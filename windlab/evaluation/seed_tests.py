@@ -32,17 +32,17 @@ def kruskal_wallis(samples: Mapping[str, Floats]) -> tuple[float, float]:
 def dunn(samples: Mapping[str, Floats]) -> pd.DataFrame:
     """Dunn's test of each pair: `first`, `second`, `z` (negative if the first ranks lower) and `p`.
 
-    As in the thesis, p is one-sided and not adjusted.
+    As in the thesis, p is one-sided and not adjusted. If all the scores are equal, z is 0.
     """
-    from scikit_posthocs import posthoc_dunn  # takes seconds to import
-
-    halves = posthoc_dunn([list(sample) for sample in samples.values()]).to_numpy() / 2
-    edges = np.cumsum([len(sample) for sample in samples.values()])[:-1]
-    ranks = [own.mean() for own in np.split(scipy.stats.rankdata(np.concatenate(list(samples.values()))), edges)]
-    pairs = [
-        (first, second, np.sign(ranks[i] - ranks[j]) * scipy.stats.norm.isf(halves[i, j]), halves[i, j])
-        for (i, first), (j, second) in combinations(enumerate(samples), 2)
-    ]
+    sizes = np.array([len(sample) for sample in samples.values()])
+    ranks = scipy.stats.rankdata(np.concatenate(list(samples.values())))
+    means = [own.mean() for own in np.split(ranks, np.cumsum(sizes)[:-1])]
+    # Tied scores share a rank, so this is N(N + 1) / 12 less Dunn's correction for ties, Σ(t³ - t) / 12(N - 1).
+    variance = ranks.var(ddof=1)
+    pairs = []
+    for (i, first), (j, second) in combinations(enumerate(samples), 2):
+        z = (means[i] - means[j]) / np.sqrt(variance * (1 / sizes[i] + 1 / sizes[j])) if variance else 0.0
+        pairs.append((first, second, z, scipy.stats.norm.sf(abs(z))))
     return pd.DataFrame(pairs, columns=["first", "second", "z", "p"])
 
 
