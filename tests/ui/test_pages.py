@@ -1,5 +1,7 @@
 """Every page, with awkward data, shows a result or says what it needs. It never ends on an error of its own."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -30,12 +32,41 @@ SMALL = {"units": "20", "windows": "2", "tuning": "appendix", "models": "linear,
 SMALL |= {"clustered_levels": "1", "clustered_generations": "1", "clustered_history": "600"}
 WITH_DATA = [name for name, *_ in PAGES if name != "learn"]
 
+SHORT_TERM = {*WITH_DATA} - {"data"}
+#: The data, the pages that refuse it, and the cause that they give. In every other case the page draws a chart.
+REFUSALS = [
+    ("a few hours", SHORT_TERM - {"attractor", "clusters"}, "'A' has 15 readings .* lead of 1 needs at least 21"),
+    ("a few hours", {"clusters"}, "'A' has 15 readings .* lead of 24 needs at least 44"),
+    ("a few hours", {"attractor"}, "needs weeks of history, and the record covers under three days"),
+    ("two days", {"attractor"}, "needs weeks of history, and the record covers under three days"),
+    ("two days", {"playground"}, "a free run needs 600 rows, and 'A' has 288"),
+    ("two days", {"study"}, "a study needs 600 rows within a year, and 'A' has 288"),
+    ("two days", {"ensemble"}, "a training window may have only 24 rows, too few for a washout of 20"),
+    ("constant", SHORT_TERM, "speed at 'A' is constant .5 m/s."),
+    ("no wind", WITH_DATA, "no measured wind speed or power"),
+    *(
+        (kind, {"ensemble, day ahead"}, "needs power, and a weather forecast of the wind speed")
+        for kind in AWKWARD.keys() - {"power and a forecast"}
+    ),
+]
+CAUSES = {(page, kind): cause for kind, pages, cause in REFUSALS for page in pages}
 
-@pytest.mark.parametrize("data", AWKWARD.values(), ids=list(AWKWARD))
-@pytest.mark.parametrize(("name", "task"), [(name, "short") for name in WITH_DATA] + [("ensemble", "day")])
-def test_a_result_or_a_message(name, task, data):
-    app = visit(name, own(data) | SMALL | {"ensemble_task": task}, data)
-    assert app.error or app.get("plotly_chart")
+
+@pytest.mark.parametrize("kind", AWKWARD)
+@pytest.mark.parametrize("page", [*WITH_DATA, "ensemble, day ahead"])
+def test_a_result_or_a_message(page, kind, monkeypatch):
+    # Each new AppTest searches every installed package for components. That outlasts most of these visits.
+    monkeypatch.setattr("streamlit.components.v2.manifest_scanner.scan_component_manifests", list)
+    data, (name, _, day_ahead) = AWKWARD[kind], page.partition(", ")
+    query = own(data) | SMALL | {"clustered_population": "4", "ensemble_task": "day" if day_ahead else "short"}
+    app = visit(name, query, data)
+    errors = [error.value.replace("\\", "") for error in app.error]
+    assert not [warning.value for warning in app.warning]
+    if cause := CAUSES.get((page, kind)):
+        assert len(errors) == 1 and re.search(cause, errors[0]), errors
+        assert not app.get("plotly_chart")
+    else:
+        assert not errors and app.get("plotly_chart")
 
 
 @pytest.mark.parametrize(
