@@ -19,17 +19,6 @@ SAVED = Path(__file__).parents[1] / "saved"
 SAMPLE = SAVED / "model-1-esn.windlab"
 
 
-@pytest.mark.parametrize("name", json.loads((SAVED / "model-1-forecasts.json").read_text()))
-def test_format_1_gives_the_forecasts_that_it_gave(name, farm):
-    forecaster, expected = (
-        Forecaster.load(SAVED / f"model-1-{name}.windlab"),
-        json.loads((SAVED / "model-1-forecasts.json").read_text()),
-    )
-    table = forecaster.predict(farm.rows(1000, 3000))
-    np.testing.assert_allclose(table[["forecast", "q05", "q95"]], expected[name], atol=1e-3)
-    assert forecaster.update(farm.rows(0, 800)).trained_until == farm.times[799]
-
-
 def rewritten(path, change):
     with zipfile.ZipFile(SAMPLE) as old, zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as new:
         for name in old.namelist():

@@ -1,0 +1,56 @@
+"""A model that any release saved still opens, forecasts what it did, and goes on learning."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from tests.releases import observe
+from tests.releases.observe import SAVED
+from windlab import Forecaster
+
+CALM = json.loads((SAVED / "model-1-forecasts.json").read_text(encoding="utf-8"))
+RECORDED = json.loads((SAVED / "model-1-tables.json").read_text(encoding="utf-8"))
+#: Training these again depends on scikit-learn's version, or on the processor's rounding.
+UNSTEADY = ("boosting", "blend", "clustered", "mlp")
+each_sample = pytest.mark.parametrize(("name", "recorded"), RECORDED.items(), ids=list(RECORDED))
+
+
+def opened(name):
+    return Forecaster.load(SAVED / f"model-1-{name}.windlab")
+
+
+def test_every_sample_is_recorded():
+    assert {path.stem.removeprefix("model-1-") for path in SAVED.glob("model-1-*.windlab")} == set(RECORDED)
+
+
+@pytest.mark.parametrize("name", CALM)
+def test_format_1_gives_the_forecasts_that_it_gave(name):
+    forecaster, frame = opened(name), observe.readings()
+    table = forecaster.predict(frame[1000:3000])
+    np.testing.assert_allclose(table[["forecast", "q05", "q95"]], CALM[name], atol=1e-3)
+    assert forecaster.update(frame[:800]).trained_until == frame.index[799]
+
+
+@each_sample
+def test_a_saved_model_needs_and_gives_what_it_did(name, recorded):
+    forecaster = opened(name)
+    assert observe.needs(forecaster) == recorded["needs"]
+    table = observe.predicted(forecaster)
+    for column, values in recorded["table"].items():
+        if column.endswith("_time"):
+            assert table[column].tolist() == list(map(pd.Timestamp, values))
+        else:
+            near = 0 if column == "lead" else 1e-3 * recorded["spread"]
+            assert table[column].tolist() == pytest.approx(values, abs=near), column
+
+
+@each_sample
+def test_a_saved_model_learns_what_it_did(name, recorded, tmp_path):
+    observe.updated(opened(name)).save(tmp_path / "updated.windlab")
+    forecaster = Forecaster.load(tmp_path / "updated.windlab")
+    share = 0.05 if any(word in name for word in UNSTEADY) else 1e-3
+    assert forecaster.trained_until == pd.Timestamp(recorded["updated_until"])
+    found = observe.predicted(forecaster)["forecast"].tolist()
+    assert found == pytest.approx(recorded["updated"], abs=share * recorded["spread"])
