@@ -13,6 +13,7 @@ from sklearn.cluster import SpectralClustering
 
 import windlab
 from benchmarks.measure import describe_machine, race
+from windlab.evaluation.experiment import Recipe
 from windlab.evaluation.splits import make_problem
 from windlab.evaluation.task import Task
 from windlab.models.common.problem import Split
@@ -33,7 +34,7 @@ def main() -> None:
 
     def all_generations() -> None:
         usual, genetic_search.PATIENCE = genetic_search.PATIENCE, model.generations
-        model.predict(problem)
+        model.backtest(problem)
         genetic_search.PATIENCE = usual
 
     took = race(
@@ -56,10 +57,10 @@ def print_ablation() -> None:
         ("Paper's", PAPER_CLUSTERED, False),
         ("As published", PAPER_CLUSTERED, True),
     ):
-        problem = make_problem(data, task, windlab.Inputs(look_ahead=look_ahead))
-        problem = ablation.ablation_problem(problem, data.row_at(pd.Timestamp("2014-08-01 07:40")))
+        experiment = Recipe(model, task, windlab.Inputs(look_ahead=look_ahead)).resolve(data)
+        problem = ablation.ablation_problem(experiment.problem, data.row_at(pd.Timestamp("2014-08-01 07:40")))
         nrmse = pd.Series(
-            {step: ablation.pooled_scores(it)["nrmse"] for step, it in ablation.ablation(model, task, problem)}
+            {step: ablation.pooled_scores(it)["nrmse"] for step, it in ablation.ablation(model, experiment, problem)}
         )
         gains[name] = 100 * (1 - nrmse / nrmse["Persistence"])
     print(f"Gain (%) over persistence, whose NRMSE is {nrmse['Persistence']:.3f}\n{pd.DataFrame(gains).round(1)}")

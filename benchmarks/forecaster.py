@@ -22,8 +22,8 @@ def main() -> None:
     for name, tuned in (("Defaults", False), ("Tuned", True)):
         fit = partial(windlab.fit, lead="1-6", tuned=tuned)
         forecaster = fit(before)
-        rows, esn = forecaster.needs["rows"], forecaster.trained.learnt["model"]
-        units, inputs = esn["reservoir"]["input_weights"].shape
+        rows, units = forecaster.needs["rows"], forecaster.summary()["settings"]["units"]
+        inputs = len(windlab.backtest(before, windlab.ESN(units=10), folds=2, tuned=tuned).summary()["inputs"])
         # reservoirpy is given its inputs ready made, and gives no quantiles.
         table = np.random.default_rng(0).normal(size=(2000, inputs))
         theirs = (Reservoir(units, sr=0.6, lr=0.9, seed=0) >> Ridge(ridge=5.0)).fit(table, table[:, :6])

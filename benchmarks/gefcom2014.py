@@ -22,7 +22,7 @@ from threadpoolctl import threadpool_limits
 import windlab
 from windlab.arrays import Floats, Ints, Mask
 from windlab.data.dataset import Site
-from windlab.evaluation.intervals import pinball
+from windlab.evaluation.metrics import pinball
 from windlab.execution.threads import thread_map
 from windlab.models.common.problem import Problem, Split, input_table
 from windlab.models.tuned import TUNED_ESN
@@ -61,7 +61,7 @@ def first_layer(data: windlab.Dataset, zones: list[str], edges: list[int]) -> Fl
         others = {it.site for it in input_table(problem).columns if it.site in zones} - {zone}
         dense = DENSE.replace(site_scales={str(other): OTHERS for other in others})
         runs = ((dense, problem), (TUNED_ESN, problem), (BOOSTING, replace(problem, sites=tuple(data.site_names))))
-        forecasts[number, :, 1:] = [model.predict(own).values[:-1, 0] for model, own in runs]
+        forecasts[number, :, 1:] = [model.backtest(own).values[:-1, 0] for model, own in runs]
     forecasts[:, :, : edges[0] + 1] = np.nan
     for end in edges[1:]:  # these last hours would see the next month's weather forecasts
         forecasts[:, :, end - REACH + 1 : end + 1] = forecasts[:, :, end - REACH, None]

@@ -4,11 +4,10 @@ windlab download knmi && python -m benchmarks.neighbours
 """
 
 from functools import partial
+from typing import Any
 
 import windlab
 from benchmarks.measure import describe_machine, race
-from windlab import api
-from windlab.evaluation.task import Task
 from windlab.models.tuned import QUICK_ESN, TUNED_ESN, TUNED_INPUTS
 
 
@@ -16,17 +15,18 @@ def main() -> None:
     data = windlab.load("dutch-grid")
     print(describe_machine())
     for name, model, inputs, task in (
-        ("Defaults", windlab.ESN(), windlab.Inputs(), Task(lead=2)),
-        ("The opening screen", QUICK_ESN, TUNED_INPUTS, Task(lead=2, folds=4)),
-        ("Tuned", TUNED_ESN, TUNED_INPUTS, Task(lead=2)),
+        ("Defaults", windlab.ESN(), windlab.Inputs(), {"lead": 2}),
+        ("The opening screen", QUICK_ESN, TUNED_INPUTS, {"lead": 2, "folds": 4}),
+        ("Tuned", TUNED_ESN, TUNED_INPUTS, {"lead": 2}),
     ):
-        worths = api.site_worths(data, model, task, inputs).worths
+        options: dict[str, Any] = {"inputs": inputs, **task}
+        worths = windlab.sites(data, model, **options).worths
         west, east = (worths[site]["W"].gain for site in ("Berkhout", "Hoogeveen"))
-        runs = {run.__name__: partial(run, data, model, task, inputs) for run in (api.backtest_task, api.site_worths)}
+        runs = {name: partial(getattr(windlab, name), data, model, **options) for name in ("backtest", "sites")}
         seconds = race(runs, 5)
         print(
             f"{name}: in westerlies the western neighbour adds {west:.1%} and the eastern {east:.1%}. All nine worths "
-            f"take {seconds['site_worths']:.2f} s: {seconds['site_worths'] / seconds['backtest_task']:.1f} backtests."
+            f"take {seconds['sites']:.2f} s: {seconds['sites'] / seconds['backtest']:.1f} backtests."
         )
 
 

@@ -19,7 +19,8 @@ from benchmarks.measure import describe_machine, peak_memory_mb, race
 from windlab.arrays import Floats
 from windlab.data.simulator import simulate_grid
 from windlab.execution.threads import thread_map
-from windlab.features.inputs import build_inputs
+from windlab.features.blocks import InputRequest
+from windlab.features.input_table import build_inputs
 
 MODEL = windlab.ESN()
 INPUTS = windlab.Inputs(levels=0)  # nine speeds, their changes and the clock: 20 inputs
@@ -91,9 +92,7 @@ def main() -> None:
 
     year = windlab.load("simulated-grid").rows(0, 365 * 288)
     edges = [fold * len(year) // 12 for fold in range(1, 13)]
-    _, table, *_ = build_inputs(
-        year, INPUTS, target="C", variable="speed", sites=year.site_names, training_rows=edges[0]
-    )
+    table = build_inputs(InputRequest(year, INPUTS, "C", "speed", year.site_names, edges[0])).values
     speed = year.series("C", "speed").astype(float)
     inputs, targets = np.ascontiguousarray(table[:-1]), ((speed - speed.mean()) / speed.std())[1:, None]
 

@@ -15,13 +15,12 @@ import pandas as pd
 import windlab
 from benchmarks.files import LONG, MARKNESSE, SHORT, load
 from benchmarks.measure import describe_machine, in_new_process, race
-from windlab import api
-from windlab.evaluation.result import evaluate
-from windlab.evaluation.splits import make_problem
+from windlab.evaluation.experiment import Experiment, Recipe
+from windlab.evaluation.result import backtest
 from windlab.evaluation.task import Task
 from windlab.models.common.interface import Model
 from windlab.models.tuned import QUICK_ESN, TUNED_INPUTS
-from windlab.studies.comparison import FOLDS, USUAL_TUNED, Comparison, usual_leads
+from windlab.studies.comparison import USUAL_TUNED, Comparison
 
 YEAR_2024: dict[str, Any] = {"test_from": "2024-01-01", "end": "2024-12-31"}
 
@@ -44,10 +43,10 @@ def stations(folder: Path) -> None:
     """Trained on 2021-2023 and scored on 2024: the centre, a coastal corner and an inland one."""
     data = load(folder, "knmi/*")
     for target in (MARKNESSE, "Vlieland", "Hupsel"):
-        task = Task(target=target, lead=[1, 3, 6, 12, 24] if target == MARKNESSE else [1, 3, 6], **YEAR_2024)
-        comparison = api.compare_task(data, USUAL_TUNED, task, tuned=True)
+        task = YEAR_2024 | {"target": target, "lead": [1, 3, 6, 12, 24] if target == MARKNESSE else [1, 3, 6]}
+        comparison = windlab.compare(data, tuned=True, **task)
         table = gains(comparison)
-        table.loc["esn, defaults"] = gains(api.compare_task(data, ["esn"], task)).loc["esn"]
+        table.loc["esn, defaults"] = gains(windlab.compare(data, ["esn"], **task)).loc["esn"]
         print(f"{target}\n{table.round(1)}")
         for result in comparison.results[2:]:
             print(f"The {result.model.name}'s band: {coverage(result)}", flush=True)
@@ -57,8 +56,7 @@ def files(folder: Path) -> None:
     """As `windlab compare --tuned`, with the ensemble too."""
     for pattern, target in LONG.items():
         data = load(folder, pattern)
-        task = Task(target=target, folds=FOLDS, lead=usual_leads(data, Task()))
-        comparison = api.compare_task(data, [*USUAL_TUNED, "ensemble"], task, tuned=True)
+        comparison = windlab.compare(data, [*USUAL_TUNED, "ensemble"], target=target, tuned=True)
         table = gains(comparison)
         worst = (table.loc["blend"] - table.drop("blend").max()).min()
         print(f"{pattern}\n{table.round(1)}\nThe blend against the best other, at its worst lead: {worst:+.2f} points")
@@ -103,15 +101,16 @@ def _ten_times(folder: Path, model: Model) -> None:
 def speed(folder: Path) -> None:
     """A slider move on each opening screen: a new spectral radius on inputs that are ready."""
     old, new = Task(end="2014-12-31", lead=[1, 3, 6, 12, 24]), Task(target=MARKNESSE, end="2024-12-31", folds=4)
-    farm = make_problem(windlab.load("la-haute-borne"), old, windlab.Inputs())
-    grid, moves = make_problem(load(folder, "knmi/*"), new, TUNED_INPUTS), count()
+    farm = Recipe(windlab.ESN(), old).resolve(windlab.load("la-haute-borne"))
+    grid, moves = Recipe(QUICK_ESN, new, TUNED_INPUTS).resolve(load(folder, "knmi/*")), count()
 
-    def move(model: windlab.ESN, task: Task, problem: Any) -> None:
-        result = evaluate(model.replace(spectral_radius=model.spectral_radius + 1e-6 * next(moves)), task, problem)
+    def move(experiment: Experiment) -> None:
+        radius, problem = dict(experiment.model)["spectral_radius"] + 1e-6 * next(moves), experiment.problem
+        result = backtest(experiment.with_model(experiment.model.replace(spectral_radius=radius)))
         if result.prediction.validated:
             result.quantiles((0.05, 0.95), range(len(problem.data) - 200, len(problem.data)))
 
-    seconds = race({"old": partial(move, windlab.ESN(), old, farm), "new": partial(move, QUICK_ESN, new, grid)}, 5)
+    seconds = race({"old": partial(move, farm), "new": partial(move, grid)}, 5)
     print(f"Release 1's opening screen: {seconds['old']:.3f} s. The grid's four years, tuned, with the band in view:")
     print(f"{seconds['new']:.3f} s, {seconds['new'] / seconds['old']:.2f} times that. {describe_machine()}")
     for model in (QUICK_ESN, windlab.ESN()):

@@ -2,8 +2,9 @@
 
 import streamlit as st
 
-from windlab import Analog, Inputs, Persistence, Reference
+from windlab import Analog, Persistence, Reference
 from windlab.data.samples import SAMPLES
+from windlab.evaluation.experiment import Recipe
 from windlab.models.presets import PAPER_ANALOG
 from windlab.settings import Spec
 from windlab.text import duration
@@ -48,20 +49,21 @@ with layout.explaining_errors():
     if of_reservoir:
         driven = views.reservoir_view(data, task)
         with share:
-            share_button(data, driven.model, driven.task, driven.problem.inputs)
+            share_button(driven.experiment)
         links.write()
         st.stop()
     for column, name in zip(st.columns(4, gap="medium"), MAIN_SLIDERS, strict=True):
         with column:
             settings[name] = controls.control(Analog, name)
     model = Analog(**settings)
-    result, *baselines = (cache.backtest(data, it, task, Inputs()) for it in (model, Persistence(), Reference()))
+    experiment = Recipe(model, task).resolve(data)
+    result, *baselines = (cache.backtest(experiment.with_model(rival)) for rival in (model, Persistence(), Reference()))
     with share:
-        share_button(data, model, task, Inputs())
+        share_button(result.experiment)
     with st.container(gap="xxsmall"):
-        layout.answer(views.answer(result, reference=baselines[1]))
+        layout.answer(views.answer(model, result, reference=baselines[1]))
         scoreboard.warnings(result.warnings)
-    attractor = cache.attractor(result)
+    attractor = cache.attractor(model, result)
     views.portrait_view(result, attractor)
 
     scoreboard.index_scoreboard(result, reference=baselines[1])

@@ -3,12 +3,12 @@
 import streamlit as st
 
 from windlab import Inputs
+from windlab.evaluation.experiment import Recipe
 from windlab.evaluation.splits import leads_for
 from windlab.evaluation.task import Task
 from windlab.studies.clustered_steps import HORIZON
-from windlab.text import LOOKS_AHEAD, SIMULATED
 from windlab.ui import frame
-from windlab.ui.state import cache, links
+from windlab.ui.state import links
 from windlab.ui.state.selection import chosen_sites
 from windlab.ui.views import clusters as views
 from windlab.ui.views.clusters_ablation import DECISIVE, Ablation
@@ -40,10 +40,11 @@ with layout.explaining_errors():
         model = views.model_panel()
 
     task = Task(target=target, variable=variable, sites=[target], lead=leads_for(HORIZON, data.step), folds=2)
-    problem = cache.problem(data, task, inputs)
-    stages = Ablation(model, task, problem, views.moments(problem, model)[1])
+    experiment = Recipe(model, task, inputs).resolve(data)
+    problem = experiment.problem
+    stages = Ablation(model, experiment, views.moments(problem, model)[1])
     stages.score(DECISIVE)
-    scoreboard.warnings([SIMULATED] * data.simulated + [LOOKS_AHEAD] * stages.looks_ahead)
+    scoreboard.warnings(experiment.warnings)
 
     st.subheader("How one forecast is made", anchor=False)
     text, slider = st.columns(2, gap="large", vertical_alignment="center")
@@ -54,8 +55,8 @@ with layout.explaining_errors():
     with slider:
         row = views.moment_slider(problem, model)
     with share:
-        onward = task.replace(folds=None, test_from=problem.data.times[row])
-        share_button(data, model, onward, inputs, "It goes on from Now to the end of the record, and takes a while.")
+        onward = experiment.with_task(folds=None, test_from=problem.data.times[row])
+        share_button(onward, "It goes on from Now to the end of the record, and takes a while.")
     links.write()
     with st.container(gap="xxsmall"):
         made = views.live_forecast(model, problem, row)

@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from windlab import Inputs
 from windlab.data.plant import has_plant
 from windlab.settings import Spec
 from windlab.studies.comparison import FOLDS, usual_leads
@@ -42,7 +41,7 @@ with layout.explaining_errors():
         if first := reservoir_vs_mlp_section(data, chosen_sites(data)[0]):
             with share:
                 about = "It is the reservoir's, with the first seed. Its MAE over the capacity is the NMAE."
-                share_button(data, first.model, first.task, Inputs(), about)
+                share_button(first.experiment, about)
     else:
         with st.sidebar:
             tuned = controls.toggle("tuned", TUNED, False)
@@ -62,9 +61,7 @@ with layout.explaining_errors():
         chosen = views.models_section(comparison, tuned)
         with share:
             which = "this lead" if len(chosen.task.lead) == 1 else "every lead"
-            share_button(
-                data, chosen.model, chosen.task, chosen.problem.inputs, f"It is the recommended model's, at {which}."
-            )
+            share_button(chosen.experiment, f"It is the recommended model's, at {which}.")
         problem = comparison.problem
         st.caption(
             f"Every model forecasts the {problem.variable} at {escaped(problem.target)} at the same times, from "

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from windlab import ESN, Ensemble, Inputs
+from windlab.evaluation.experiment import Recipe
 from windlab.models.ensemble import FUSION_SETTINGS
 from windlab.models.presets import PAPER_ENSEMBLE
 from windlab.ui import frame
@@ -58,11 +59,12 @@ with layout.explaining_errors():
         with column:
             settings[name] = controls.control(Ensemble, name)
     model = Ensemble(**dict(esn) | settings)
+    experiment = Recipe(model, task, inputs).resolve(data)
     with share:
-        share_button(data, model, task, inputs)
-    problem = cache.problem(data, task, inputs)
+        share_button(experiment)
+    problem = experiment.problem
     with st.container(gap="xsmall"):
-        views.fan_view(ensemble_fans(model, problem), model.looks_ahead(inputs), moment)
+        views.fan_view(ensemble_fans(model, experiment), experiment.looks_ahead, moment)
     first_test = f"{problem.data.times[problem.training_rows]:%d %b %Y}"
     st.caption(
         f"These learnt only from the days before {first_test}, and so did their band. Below is the whole period."
@@ -73,7 +75,7 @@ with layout.explaining_errors():
         st.stop()
     cache.pause(0.3 * moved)
     with st.container():
-        view = ensemble_view(model, task, problem)
+        view = ensemble_view(model, experiment)
         scoreboard.scoreboard(view.result)
     with st.container(gap="xxsmall"):
         st.markdown(views.coverage_sentence(view))

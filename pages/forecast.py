@@ -6,10 +6,11 @@ from functools import partial
 import streamlit as st
 
 from windlab import InputError, Inputs
+from windlab.evaluation.experiment import Recipe
 from windlab.evaluation.metrics import valid_rows
 from windlab.figures.forecast import forecast_chart
 from windlab.studies.neighbours.wind_sectors import SECTORS
-from windlab.text import counted
+from windlab.text import counted, when
 from windlab.ui import frame
 from windlab.ui.state import cache, links, visitor
 from windlab.ui.state.selection import chosen_sites
@@ -47,9 +48,7 @@ with layout.explaining_errors():
     task, esn, (under_lead, *under_sliders) = panels.main_sliders(data, task, esn, with_lead=not ahead)
     inputs = inputs.replace(source=source)
     if ahead:
-        next_hours_view(data, esn, task, inputs, under_lead)
-        with share:
-            share_button(data, esn, task, inputs, "The files are of the test on the past.")
+        next_hours_view(Recipe(esn, task, inputs).resolve(data), under_lead, share)
         links.write()
         st.stop()
     with st.sidebar:
@@ -60,7 +59,7 @@ with layout.explaining_errors():
     }
 
     # The headline: the scores, the forecast and the network.
-    result = cache.backtest(data, esn, task, inputs)
+    result = cache.backtest(Recipe(esn, task, inputs).resolve(data))
     problem, before, scored = result.problem, run_before(result), picker.in_sector(result, sector)
     scored_before = None
     with suppress(InputError):
@@ -80,29 +79,29 @@ with layout.explaining_errors():
     with under_lead:
         pins.pin_list(scored, sector)
     with share:
-        share_button(data, esn, task, inputs, "The files cover every wind direction." * (sector in SECTORS))
+        share_button(result.experiment, when(sector in SECTORS, "The files cover every wind direction."))
     with st.container():
         pins.pinned_runs(scored, sector)
     tabs = controls.tabs("forecast_tab", list(TABS.values()), list(TABS))
     st.caption(
         f"{counted(len(result.prediction.inputs), 'input')}, {esn.units} units, and "
         f"{counted(int(scored.scores.count.sum()), 'forecast')} scored in {counted(len(problem.splits), 'fold')}. "
-        f"Gaps are not scored. {escaped(' '.join(result.prediction.notes))}"
+        f"Gaps are not scored. {escaped(' '.join(result.notes))}"
     )
     links.write()
 
     # The rest follows, unless the visitor moves on.
     views = (
-        partial(baselines_view, data, result, sector),
+        partial(baselines_view, result, sector),
         partial(crossing_view, result, chosen_sites(data)[2]),
-        partial(response.map_view, esn, problem),
+        partial(response.map_view, esn, result.experiment),
     )
     tab, view = next(pair for pair in zip(tabs, views, strict=True) if pair[0].open)
-    steps = [partial(response.curves, esn, problem, curves), partial(layout.inside, tab, view)]
+    steps = [partial(response.curves, esn, result.experiment, curves), partial(layout.inside, tab, view)]
     if cache.put_off(moved):
         curves["leak_rate"].caption("The server is busy: the curves follow when you pause.")
         st.stop()
     cache.pause(0.3 if moved else 0)
-    picker.update_worths(data, result, sector)
+    picker.update_worths(data, esn, result, sector)
     for step in steps if tab is tabs[0] else reversed(steps):  # a tab that was opened is being waited for
         step()

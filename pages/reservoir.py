@@ -3,6 +3,7 @@
 import streamlit as st
 
 from windlab import Inputs
+from windlab.evaluation.experiment import Recipe
 from windlab.studies.diagnostics.reservoir import ReservoirDiagnostics
 from windlab.ui import frame
 from windlab.ui.state import cache
@@ -30,9 +31,10 @@ with layout.explaining_errors():
 
     share = layout.title("Why does a random network work?")
     task, esn, _ = panels.main_sliders(data, task, esn)
+    experiment = Recipe(esn, task, inputs).resolve(data)
     with share:
-        share_button(data, esn, task, inputs)
-    network = ReservoirDiagnostics(cache.backtest(data, esn, task, inputs), esn)
+        share_button(experiment)
+    network = ReservoirDiagnostics(cache.backtest(experiment), esn)
     with st.container(gap="xxsmall"):
         layout.answer(views.answer(network))
         scoreboard.warnings(network.result.warnings)

@@ -66,6 +66,6 @@ with layout.explaining_errors():
             )
             if study.trials:
                 st.download_button(
-                    "Every run (CSV)", lambda: csv_text(study.table()), "study.csv", icon=":material/download:"
+                    "Every run (CSV)", lambda: csv_text(study.table), "study.csv", icon=":material/download:"
                 )
         layout.lazy_tabs("study_tab", VIEWS, study)

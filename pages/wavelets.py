@@ -6,6 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from windlab import InputError
+from windlab.evaluation.experiment import Recipe
 from windlab.figures.theme import axis_title
 from windlab.figures.wavelets import bands_chart, gains_chart, smooth_band_chart
 from windlab.studies.look_ahead import band_history, both_ways, eventful_rows
@@ -36,7 +37,8 @@ with layout.explaining_errors():
     share = layout.title("Does a wavelet see the future?")
     if not inputs.chosen_bands:
         raise InputError("No wavelet bands are in use. In the sidebar, raise the wavelet levels or choose a band.")
-    results = both_ways(data, esn, task, inputs, cache.backtest)
+    experiment = Recipe(esn, task, inputs).resolve(data)
+    results = both_ways(experiment, cache.backtest)
     gains = {key: f"{result.skill:+.0%}" for key, result in results.items()}
     layout.answer(
         f"Bands made from the whole record, as in many papers, gain **{gains['data', 'published']}** here, but also "
@@ -48,7 +50,7 @@ with layout.explaining_errors():
     with bars:
         charts.show(gains_chart(results, HEIGHT), "gains_chart", "Gain with each kind of band")
 
-    problem = cache.problem(data, task, inputs)
+    problem = results["data", "causal"].problem
     shown, times, unit = eventful_rows(problem, SHOWN_ROWS), problem.data.times, data.unit(problem.variable)
 
     def draw(place: int, key: str) -> Any:
@@ -78,7 +80,7 @@ with layout.explaining_errors():
 
     st.subheader("The scores", anchor=False)
     with share:
-        share_button(data, esn, task, inputs, "It is the one with causal bands.")
+        share_button(experiment, "It is the one with causal bands.")
     sources = {"data": escaped(data.name), "noise": "Random noise"}
     rows = [
         {

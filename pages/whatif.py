@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from windlab.evaluation.experiment import Recipe
 from windlab.exports.what_if import what_if_exports
 from windlab.ui import frame
 from windlab.ui.state import cache, links
@@ -32,7 +33,7 @@ with layout.explaining_errors():
         with lead:
             task = panels.lead_slider(data, task)
 
-    baseline = cache.backtest(data, esn, task, inputs.replace(source=source))
+    baseline = cache.backtest(Recipe(esn, task, inputs.replace(source=source)).resolve(data))
     found = scenarios.answer(baseline, scenarios.builder(baseline))
     exports = what_if_exports(questions.market())
     with share:

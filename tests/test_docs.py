@@ -44,11 +44,14 @@ def check_next_hour(table, speed):
     assert 0.5 < width[0] < width[-1] < 6
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/library.md"])
+@pytest.mark.parametrize("name", ["README.md", "docs/library.md", "docs/your-own-model.md"])
 def test_python_examples_run(name, capsys, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     printed, first = [], {}
-    names = {"print": lambda *values, **options: (printed.extend(values), print(*values, **options))}
+    names = {
+        "__name__": "__main__",
+        "print": lambda *values, **options: (printed.extend(values), print(*values, **options)),
+    }
     for block in re.findall(r"```python\n(.*?)```", (ROOT / name).read_text(encoding="utf-8"), re.DOTALL):
         exec(block, names)
         first = names | first  # a later example may use a name again

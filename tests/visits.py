@@ -1,9 +1,14 @@
 """Opening a page by its link, without a browser."""
 
+from unittest.mock import patch
+
 from streamlit.testing.v1 import AppTest
 
 from windlab.paths import APP
 from windlab.ui.state.uploads import Upload
+
+# Each new AppTest searches every installed package for components, which outlasts most visits. windlab has none there.
+patch("streamlit.components.v2.manifest_scanner.scan_component_manifests", list).start()
 
 
 def visit(page, query=None, data=None):

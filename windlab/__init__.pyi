@@ -22,6 +22,8 @@ from .models.arima import ARIMA as ARIMA
 from .models.blend import Blend as Blend
 from .models.boosting import Boosting as Boosting
 from .models.clustered import Clustered as Clustered
+from .models.common.interface import FittedModel as FittedModel
+from .models.common.interface import Model as Model
 from .models.ensemble import Ensemble as Ensemble
 from .models.esn import ESN as ESN
 from .models.grnn import GRNN as GRNN

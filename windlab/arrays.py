@@ -1,6 +1,7 @@
 """Array types, and helpers for time series: lags, leads, gap filling and runs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from dataclasses import is_dataclass
 from typing import Any, TypeVar
 
 import numpy as np
@@ -22,14 +23,22 @@ def frozen(array: _Array) -> _Array:
     return view
 
 
-def arrays_in(tree: object) -> Iterator[NDArray[Any]]:
-    """Every array within nested dicts, lists and tuples."""
-    if isinstance(tree, np.ndarray):
-        yield tree
-    elif isinstance(tree, dict | list | tuple):
-        for item in tree.values() if isinstance(tree, dict) else tree:
-            if not isinstance(item, float):
-                yield from arrays_in(item)
+def bytes_held(tree: object, seen: set[int] | None = None) -> int:
+    """The size of the arrays within nested dataclasses, dicts, lists and tuples. A shared one counts once."""
+    seen = set() if seen is None else seen
+    if id(tree) in seen:
+        return 0
+    seen.add(id(tree))
+    if isinstance(size := getattr(tree, "nbytes", None), int):
+        return size
+    if is_dataclass(tree) or isinstance(tree, dict):
+        tree = list((tree if isinstance(tree, dict) else vars(tree)).values())
+    return sum(bytes_held(item, seen) for item in tree) if isinstance(tree, list | tuple) else 0
+
+
+def last_reading(series: Floats) -> int:
+    """The row of the last value that is not NaN, or -1 if there is none."""
+    return int(np.flatnonzero(~np.isnan(series)).max(initial=-1))
 
 
 def carry_forward(series: Floats) -> Floats:

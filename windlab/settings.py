@@ -4,8 +4,9 @@ import datetime as dt
 import difflib
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 import pandas as pd
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
@@ -53,6 +54,8 @@ class Settings(BaseModel):
     """Base of every settings object: immutable, hashable, and checked when it is made."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)  # each is compiled on first use
+    #: What `tuned=True` puts in place of the defaults. A setting that was stated keeps its value.
+    tuned_settings: ClassVar[Mapping[str, Any]] = {}
 
     def __init__(self, /, **values: Any) -> None:
         try:
@@ -63,14 +66,27 @@ class Settings(BaseModel):
         except UnicodeError:
             raise InputError("A setting holds a character that is not valid text.") from None
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Settings) and type(self) is type(other) and self.distinctive == other.distinctive
+
+    def __hash__(self) -> int:
+        hashes = []
+        for value in self.distinctive.values():
+            with suppress(TypeError):  # a user's model may have a list among its settings
+                hashes.append(hash(value))
+        return hash((type(self), *hashes))
+
+    def __str__(self) -> str:
+        return repr(self)
+
     def __repr_args__(self) -> list[tuple[str, Any]]:
-        """Only what differs from the defaults."""
-        return [(name, value) for name, value in self if value != type(self).model_fields[name].default]
+        return list(self.distinctive.items())
 
     @classmethod
     def spec(cls, name: str) -> Spec:
-        """The declaration of one setting."""
-        return next(item for item in cls.model_fields[name].metadata if isinstance(item, Spec))
+        """The declaration of one setting. A plain annotated field has its name as its label, and no limits."""
+        declared = (item for item in cls.model_fields[name].metadata if isinstance(item, Spec))
+        return next(declared, None) or Spec(name.replace("_", " ").capitalize(), "")
 
     def replace(self, /, **changes: Any) -> Self:
         """A checked copy with some settings changed."""
@@ -80,6 +96,29 @@ class Settings(BaseModel):
     def stated(self) -> dict[str, Any]:
         """The settings that were given, rather than left at their defaults."""
         return {name: value for name, value in self if name in self.model_fields_set}
+
+    @property
+    def non_default(self) -> dict[str, Any]:
+        """The settings whose values differ from their defaults."""
+        fields = type(self).model_fields
+        return {name: value for name, value in self if value != fields[name].default}
+
+    @property
+    def distinctive(self) -> dict[str, Any]:
+        """The settings that decide how this behaves, and so what equality compares and `repr` prints.
+
+        Besides `non_default`, that is any default which was stated and so holds against tuning.
+        """
+        fields, stated = type(self).model_fields, self.model_fields_set
+        return {
+            name: value
+            for name, value in self
+            if value != fields[name].default or (name in stated and self.tuned_settings.get(name, value) != value)
+        }
+
+    def tuned(self) -> Self:
+        """With `tuned_settings` in place of whichever of them were not stated."""
+        return self.replace(**{**self.tuned_settings, **self.stated}) if self.tuned_settings else self
 
     @field_validator("*")
     @classmethod
@@ -95,7 +134,9 @@ class Settings(BaseModel):
         name = str(problem["loc"][0])
         if name not in cls.model_fields:
             return unknown("setting", name, list(cls.model_fields))
-        if problem["type"] != "value_error":
+        if problem["type"] == "missing":
+            reason = "must be given"
+        elif problem["type"] != "value_error":
             reason = f"{reason.removeprefix('Input ').split(', unable')[0]}; got {problem['input']!r}"
         return f"{cls.spec(name).label} ({name}) {reason}."
 

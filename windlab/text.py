@@ -1,6 +1,6 @@
 """Wording shared by messages, commands and pages: warnings, durations, lists and p-values."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
@@ -8,6 +8,7 @@ SIMULATED = "Simulated data: scores on it say nothing about accuracy on real win
 REANALYSIS = "Reanalysis stands in for the weather forecast. It was made with hindsight, so these scores flatter."
 DERIVED = "This power is derived from the wind speed by a power curve. A real turbine's is harder to forecast."
 LOOKS_AHEAD = "As published: the wavelet bands contain later wind, so no real forecast could reach these scores."
+PLANT_CLIPPED = "The plant's power is the turbines' sum, clipped at zero: what idle turbines draw is not output."
 NO_CAPACITY = "No capacity is given, so the highest output stands in for it in NMAE and MAPE."
 BLEND_ADVICE = "If you only want the best forecast, at any lead, use the blend."
 
@@ -22,6 +23,11 @@ def duration(span: pd.Timedelta) -> str:
     return " ".join(f"{count:g} {unit}" for count, unit in ((hours, "h"), (minutes, "min"), (rest, "s")) if count)
 
 
+def lead_span(leads: Sequence[int], step: pd.Timedelta) -> str:
+    """'1 h', or for several leads '1 h to 6 h'."""
+    return " to ".join(dict.fromkeys(duration(lead * step) for lead in (leads[0], leads[-1])))
+
+
 def listing(names: Iterable[object], most: int = 12) -> str:
     """Names joined by commas, cut short after `most`."""
     words = [str(name) for name in names]
@@ -32,6 +38,11 @@ def listing(names: Iterable[object], most: int = 12) -> str:
 def p_value(p: float) -> str:
     """'p = 0.031', 'p < 0.001', with spaces that do not break."""
     return "p\u00a0<\u00a00.001" if p < 0.00095 else f"p\u00a0=\u00a0{p:.3f}"
+
+
+def when(condition: object, text: str) -> str:
+    """The text if the condition holds, and otherwise nothing."""
+    return text if condition else ""
 
 
 def counted(count: int, noun: str) -> str:

@@ -16,7 +16,7 @@ def test_scores_follow_from_the_forecast_table():
     data = with_gaps(dataset(A=drift(5003)))
     result = windlab.backtest(data, lead="1-3")
     table = result.forecasts
-    assert list(table) == ["issue_time", "lead", "valid_time", "observed", "forecast", "persistence", "q05", "q95"]
+    assert list(table)[:6] == ["issue_time", "lead", "valid_time", "observed", "forecast", "persistence"]
     assert (table.valid_time - table.issue_time == table.lead * data.step).all()
     blocks = np.array_split(np.arange(5003), 12)
     fold = pd.Series(np.repeat(range(12), [len(block) for block in blocks]), data.times)[table.issue_time].to_numpy()

@@ -13,7 +13,7 @@ import windlab
 from tests.made_up import drift
 from tests.models.test_contract import EVERY
 from windlab.exports import EXPORTS
-from windlab.exports.experiment import Experiment
+from windlab.exports.experiment import SavedExperiment
 from windlab.spreadsheet import csv_text
 
 SAVED = Path(__file__).parents[1] / "saved"
@@ -24,9 +24,10 @@ HOSTILE = '=cmd|\' <img src=x onerror=alert(1)></script> **b** """ é'
 def test_an_experiment_and_a_script_repeat_any_model_s_run(model, farm):
     inputs = windlab.Inputs(levels=2, look_ahead=True)
     result = windlab.backtest(farm, model, lead="1,3", end="2014-01-25", step="20min", folds=2, inputs=inputs)
-    saved, names = Experiment.read(EXPORTS["experiment"](result).encode(), "saved.json"), {}
-    assert saved.model == model and saved.model.looks_ahead(saved.inputs) == result.looks_ahead
-    assert windlab.backtest(farm, saved.model, inputs=saved.inputs, **dict(saved.task)).nrmse == result.nrmse
+    saved, names = SavedExperiment.read(EXPORTS["experiment"](result).encode(), "saved.json"), {}
+    again = saved.recipe.resolve(farm)
+    assert again.model == model and again.looks_ahead == result.looks_ahead
+    assert saved.repeat(farm)[0].nrmse == result.nrmse
     exec(EXPORTS["script"](result), names)
     assert names["result"].nrmse == result.nrmse
 

@@ -8,11 +8,13 @@ from hypothesis import strategies as st
 import windlab
 from tests.made_up import altered_from, dataset, drift
 from windlab import InputError, Inputs
-from windlab.api import backtest_task
+from windlab.evaluation.experiment import Recipe
+from windlab.evaluation.result import backtest
 from windlab.evaluation.splits import make_problem
 from windlab.evaluation.task import Task
+from windlab.features.blocks import InputRequest
 from windlab.features.gaps import gap_free
-from windlab.features.inputs import build_inputs
+from windlab.features.input_table import build_inputs
 from windlab.features.wavelets import WAVELETS, causal_bands, whole_record_bands
 from windlab.studies.look_ahead import band_history, both_ways, eventful_rows
 
@@ -66,7 +68,7 @@ def test_the_switch_says_when_it_does_nothing():
 def test_inputs_are_named_and_standardised_on_training_rows():
     data = dataset(step="1h", A={"speed": drift(480), "direction": np.arange(480) * 7 % 360}, B=drift(480, 1))
     inputs = Inputs(variables="speed,direction", features="change,clock", levels=2, bands=["d2"])
-    columns, values, *_ = build_inputs(data, inputs, target="A", variable="speed", sites=["A", "B"], training_rows=240)
+    columns, values, *_ = build_inputs(InputRequest(data, inputs, "A", "speed", ["A", "B"], training_rows=240))
     assert [column.name for column in columns] == [
         *(f"A {name} {term}" for name in ("speed", "direction sine", "direction cosine") for term in ("change", "d2")),
         "B speed change",
@@ -96,7 +98,7 @@ def test_only_whole_record_bands_rewrite_their_past():
 
 
 def test_both_ways_scores_data_and_noise(farm):
-    results = both_ways(farm, windlab.ESN(site_scales={"R80721": 2}), Task(end="2014-06-30"), Inputs(), backtest_task)
+    results = both_ways(Recipe(windlab.ESN(site_scales={"R80721": 2}), Task(end="2014-06-30")).resolve(farm), backtest)
     assert results["noise", "causal"].simulated
     assert results["noise", "causal"].skill < 0.015 < results["data", "causal"].skill
     assert min(results[source, "published"].skill for source in ("data", "noise")) > 0.3

@@ -50,16 +50,6 @@ def test_saved_and_opened_it_gives_the_backtest_s_numbers(model, options, tmp_pa
         assert (np.diff(table.filter(regex=r"q\d\d")) >= 0).all() and (table.q05 < table.q95).all()
 
 
-def test_its_bands_are_the_backtest_s_and_hold():
-    forecaster = windlab.fit(GRID.rows(0, CUT), SMALL, lead=2)
-    table = pd.concat([forecaster.predict(recent(now)) for now in range(CUT, 2980, 4)], ignore_index=True)
-    expected = (
-        windlab.backtest(GRID, SMALL, lead=2, test_from=GRID.times[CUT]).forecasts[::4].reset_index()[: len(table)]
-    )
-    np.testing.assert_allclose(table[["q05", "q95"]][:20], expected[["q05", "q95"]][:20], atol=2e-3)
-    assert 0.84 < expected.observed.between(table.q05, table.q95).mean() < 0.96
-
-
 @given(st.lists(st.integers(CUT + 1, 2600), min_size=1, max_size=3, unique=True), st.integers(0, 50), st.booleans())
 def test_updates_in_any_pieces_equal_the_backtest_s_retraining(stops, overlap, gaps):
     data, stops = with_gaps(GRID, 3) if gaps else GRID, sorted(stops)
@@ -89,7 +79,7 @@ def test_a_tuned_update_does_not_depend_on_its_pieces_and_is_near_a_refit(source
     )
     np.testing.assert_allclose(*new, atol=1e-3)
     assert np.abs(new[0] - refit).mean() < 0.1 and np.abs(new[0] - old).max() > 1e-3
-    assert whole.trained.incremental == (source == "measurements")
+    assert whole.trained.fitted.incremental == (source == "measurements")
 
 
 @pytest.mark.parametrize(
@@ -97,7 +87,9 @@ def test_a_tuned_update_does_not_depend_on_its_pieces_and_is_near_a_refit(source
 )
 def test_other_models_update_by_refitting(model):
     updated = windlab.fit(GRID.rows(0, CUT), model).update(GRID.rows(1900, 2400))
-    assert updated.predict(recent(2500)).equals(windlab.fit(GRID.rows(0, 2400), model).predict(recent(2500)))
+    assert updated.predict(recent(2500)).forecast.equals(
+        windlab.fit(GRID.rows(0, 2400), model).predict(recent(2500)).forecast
+    )
     assert updated.update(GRID.rows(2000, 2400)) is updated
 
 

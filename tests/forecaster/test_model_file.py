@@ -34,7 +34,7 @@ def as_npy(array):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda name, it: it.replace(b'"format": 1', b'"format": 2'), "newer windlab"),
+        (lambda name, it: it.replace(b'"format": 1', b'"format": 3'), "newer windlab"),
         (lambda name, it: it.replace(b'"model": "esn"', b'"model": "os.system"'), "no model 'os.system'"),
         (lambda name, it: as_npy(np.array([print], object)) if name == "3.npy" else it, "damaged"),
         (lambda name, it: as_npy(np.zeros(3)) if name.endswith("npy") else it, "do not fit together"),

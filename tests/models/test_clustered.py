@@ -15,6 +15,7 @@ import windlab
 from tests.made_up import altered_from, dataset, drift
 from windlab import Clustered, Inputs
 from windlab.arrays import lagged
+from windlab.evaluation.experiment import Recipe
 from windlab.evaluation.splits import make_problem
 from windlab.evaluation.task import Task
 from windlab.features.spectral_clustering import nearest_cluster, spectral_clusters
@@ -111,8 +112,9 @@ def test_clusters_pay_where_regimes_differ():
 
 
 def test_the_ablation_adds_one_stage_at_a_time(farm):
-    problem = ablation.ablation_problem(make_problem(farm.rows(0, 1800), Task(lead="1-4", folds=2), Inputs()), 1000)
-    scores = {label: ablation.pooled_scores(entry) for label, entry in ablation.ablation(SMALL, Task(), problem)}
+    experiment = Recipe(SMALL, Task(lead="1-4", folds=2)).resolve(farm.rows(0, 1800))
+    problem = ablation.ablation_problem(experiment.problem, 1000)
+    scores = {label: ablation.pooled_scores(entry) for label, entry in ablation.ablation(SMALL, experiment, problem)}
     assert len({it["nrmse"] for it in scores.values()}) == 9 and len({it["count"] for it in scores.values()}) == 1
     assert list(ablation.ablation_steps(SMALL).values())[-1] == SMALL
 

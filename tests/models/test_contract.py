@@ -2,19 +2,15 @@
 
 import multiprocessing
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import windlab
 from tests.made_up import altered_from, dataset, drift, weather_grid, with_gaps
 from windlab import ESN, Ensemble, Inputs
 from windlab.data.resample import resample
-from windlab.evaluation.forecast import next_hours
-from windlab.evaluation.task import Task
-from windlab.models.common.problem import Split
-from windlab.models.common.trained import forecast_with, rows_needed
 from windlab.models.listed import MODELS
 
 VARIANTS = [
@@ -61,36 +57,43 @@ def test_the_same_seed_gives_the_same_answer_in_another_process(model, farm, ano
     )
 
 
+def upheaval(later):
+    """Other values, and gaps in other places."""
+    return np.where(later > np.nanmedian(later), np.nan, later[::-1] * 3 + 1)
+
+
 @pytest.mark.parametrize("model", EVERY + VARIANTS, ids=lambda model: model.name)
-@pytest.mark.parametrize(("row", "step"), [(4000, None), (6010, None), (9001, "1h")])
-def test_changing_the_future_leaves_earlier_forecasts_alone(model, row, step, farm):
+@pytest.mark.parametrize(("rows", "step"), [((4000, 6010), None), ((9001,), "1h")])
+def test_changing_the_future_leaves_earlier_forecasts_alone(model, rows, step, farm):
     data = with_gaps(farm.rows(0, 12_000))
-    inputs = Inputs(variables="speed,direction,temperature", band_sites="all", levels=2)
-
-    def forecasts(data):
-        result = windlab.backtest(data, model, lead=[1, 12], folds=4, step=step, inputs=inputs)
-        return result.prediction.values[: result.problem.data.row_at(data.times[row])]
-
-    before = forecasts(data)
-    assert np.isfinite(before).any()
-    for change in (lambda later: later[::-1] * 3 + 1, lambda later: np.where(later > 6, np.nan, later)):
-        np.testing.assert_array_equal(forecasts(altered_from(data, row, change)), before)
+    options = {"lead": [1, 12], "folds": 4, "step": step}
+    options["inputs"] = Inputs(variables="speed,direction,temperature", band_sites="all", levels=2)
+    before = windlab.backtest(data, model, **options)
+    for row in rows:
+        earlier = slice(before.problem.data.row_at(data.times[row]))
+        after = windlab.backtest(altered_from(data, row, upheaval), model, **options)
+        assert np.isfinite(before.prediction.values[earlier]).any()
+        np.testing.assert_array_equal(after.prediction.values[earlier], before.prediction.values[earlier])
 
 
-@pytest.mark.parametrize("model", TUNED, ids=lambda model: model.name)
-@pytest.mark.parametrize(("source", "row"), [("measurements", 1001), ("measurements", 2500), ("both", 2003)])
-def test_changing_the_future_leaves_tuned_forecasts_and_their_bands_alone(model, source, row):
+@pytest.mark.parametrize(
+    ("model", "tuned"),
+    [*((model, True) for model in TUNED), (TUNED[0], False)],
+    ids=str,
+)
+@pytest.mark.parametrize(("source", "rows"), [("measurements", (1001, 2500)), ("both", (2003,)), ("weather", (1500,))])
+def test_changing_the_future_leaves_forecasts_from_any_source_and_their_bands_alone(model, tuned, source, rows):
     data = with_gaps(weather_grid(3000, with_forecasts=True))
 
     def forecasts(data):
-        result = windlab.backtest(data, model, lead=[1, 12], folds=3, inputs=Inputs(source=source), tuned=True)
-        tested = slice(result.problem.training_rows, result.problem.data.row_at(data.times[row]))
-        return np.dstack([result.prediction.values, result.quantiles([0.05, 0.95])])[tested]
+        result = windlab.backtest(data, model, lead=[1, 12], folds=3, inputs=Inputs(source=source), tuned=tuned)
+        return result.problem, np.dstack([result.prediction.values, result.quantiles([0.05, 0.95])])
 
-    before = forecasts(data)
-    assert len(before) and np.isfinite(before).all()
-    for change in (lambda later: later[::-1] * 3 + 1, lambda later: np.where(later > 6, np.nan, later)):
-        np.testing.assert_array_equal(forecasts(altered_from(data, row, change)), before)
+    problem, before = forecasts(data)
+    for row in rows:
+        tested = slice(problem.training_rows, problem.data.row_at(data.times[row]))
+        assert len(before[tested]) and np.isfinite(before[tested]).all()
+        np.testing.assert_array_equal(forecasts(altered_from(data, row, upheaval))[1][tested], before[tested])
 
 
 @every_model
@@ -117,20 +120,30 @@ def test_gaps_are_not_scored_and_give_no_nan(model, variable, farm):
     measured = resample(data, result.problem.data.step).to_frame()["R80711", variable]
     np.testing.assert_array_equal(table.observed, measured[table.valid_time])
     np.testing.assert_array_equal(table.persistence, measured[table.issue_time])
-    assert table[["issue_time", "lead"]].equals(result.persistence.forecasts[["issue_time", "lead"]])
+    assert table[["issue_time", "lead"]].equals(result.persistence.point_forecasts()[["issue_time", "lead"]])
 
 
 @every_model
 def test_the_next_hours_are_what_a_longer_record_would_have_forecast(model, farm):
-    forecast = next_hours(farm.rows(0, 3000), model, Task(lead=[1, 6], step="10min"), Inputs())
-    table, problem = forecast.table, forecast.past.problem
+    options = {"lead": [1, 6], "step": "10min"}
+    table = windlab.forecast(farm.rows(0, 3000), model, **options).table
     assert (table.valid_time > farm.times[2999]).all() and table.notna().all().all()
-    assert (np.diff(table[["q05", "q25", "q75", "q95"]]) >= 0).all() and (table.q05 < table.q95).all()
-    longer = replace(problem, data=farm.rows(0, 3100), splits=(*problem.splits[:-1], Split(2999, 3100)))
-    np.testing.assert_allclose(table.forecast, model.predict(longer).values[2999], rtol=1e-3)
+    assert (np.diff(table.filter(regex=r"q\d")) >= 0).all() and (table.q05 < table.q95).all()
+    longer = windlab.fit(farm.rows(0, 3100), model, test_from=farm.times[3000], **options)
+    pd.testing.assert_frame_equal(table, longer.predict(farm.rows(0, 3000)), rtol=1e-4)
 
 
-@pytest.mark.parametrize("model", [it for it in EVERY if not it.leads_interact], ids=lambda model: model.name)
+@every_model
+def test_fit_alone_gives_what_the_backtest_s_speed_up_gives(model, farm):
+    if model.name == "clustered":  # its search is for the cluster of the first moment that it is asked about
+        model = model.replace(generations=0)
+    result = windlab.backtest(farm.rows(0, 2000), model, lead=[1, 6], folds=2, step="10min")
+    problem, (split,) = result.problem, result.problem.splits
+    forecasts = result.model.fit(problem.before(split)).predict(problem, split.rows)
+    np.testing.assert_allclose(forecasts.clip(0), result.prediction.values[split.rows], atol=2e-3)
+
+
+@pytest.mark.parametrize("model", [model for model in EVERY if not model.leads_interact], ids=lambda model: model.name)
 def test_a_lead_scores_the_same_alone_unless_the_model_says_otherwise(model, farm):
     alone, together = (windlab.backtest(farm.rows(0, 3000), model, lead=lead, folds=3) for lead in (6, [1, 6, 36]))
     assert alone.nrmse == pytest.approx(together.at(6).nrmse, rel=1e-5)
@@ -138,11 +151,10 @@ def test_a_lead_scores_the_same_alone_unless_the_model_says_otherwise(model, far
 
 def replayed(result):
     """The last split's forecasts, and the same again from what was learnt and a short run-in alone."""
-    problem, trained = result.problem, result.prediction.learnt[-1]
-    first, run_in = len(problem.data) - 60, rows_needed(result.model, problem, trained) - 1
+    problem, fitted = result.problem, result.prediction.fitted[-1]
+    first, run_in = len(problem.data) - 60, fitted.rows_needed - 1
     recent = problem.data.rows(first - run_in, len(problem.data))
-    alone = replace(problem, data=recent, splits=(Split(len(recent), len(recent)),))
-    return forecast_with(result.model, alone, Split(run_in, len(recent)), trained), result.prediction.values[first:]
+    return fitted.predict(problem.on_new_data(recent), slice(run_in, len(recent))), result.prediction.values[first:]
 
 
 @pytest.mark.parametrize("model", EVERY + VARIANTS[1:4], ids=lambda model: model.name)

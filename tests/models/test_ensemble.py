@@ -8,11 +8,11 @@ import windlab
 from tests.made_up import altered_from, dataset, drift, with_gaps
 from tests.plain_esn import plain_forecasts
 from windlab import ESN, Ensemble, InputError, Inputs
-from windlab.evaluation.intervals import pinball, quantiles
+from windlab.evaluation.metrics import pinball
 from windlab.evaluation.splits import make_problem
 from windlab.evaluation.task import Task
 from windlab.execution import threads
-from windlab.models.common.problem import calibration_problem, input_table
+from windlab.models.common.problem import input_table
 from windlab.studies.diagnostics.ensemble import LEVELS, EnsembleDiagnostics
 from windlab.studies.hierarchical_search import hierarchical_search
 from windlab.text import REANALYSIS
@@ -145,9 +145,7 @@ def test_pinball_matches_scikit_learn():
 
 def test_spread_is_not_uncertainty(farm):
     result = windlab.backtest(farm, SMALL, **DAY_AHEAD)
-    calibrated = quantiles(
-        result.problem, result.prediction, SMALL.predict(calibration_problem(result.problem)), LEVELS
-    )
+    calibrated = result.quantiles(LEVELS)
     assert (np.diff(calibrated[result.problem.training_rows :]) >= 0).all()
     view = EnsembleDiagnostics(result, SMALL, SMALL.train(result.problem), calibrated[:, 0])
     assert view.bands["held"]["raw"] < 0.5 and view.bands["crps"].idxmin() == "calibrated"

@@ -8,14 +8,16 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from sklearn.linear_model import Ridge
 
 import windlab
 from tests.made_up import dataset, drift, weather_grid
-from windlab import ESN, Blend, Boosting, Inputs, Linear, api
+from windlab import ESN, Blend, Boosting, Inputs, Linear
 from windlab.evaluation.task import Task
 from windlab.exports import EXPORTS
-from windlab.exports.experiment import Experiment
+from windlab.exports.experiment import SavedExperiment
 from windlab.models.blend import blend_weights
+from windlab.models.common.trees import GrownTrees
 from windlab.models.tuned import TUNED_ESN, TUNED_INPUTS
 
 SMALL = ESN(units=60)
@@ -34,7 +36,7 @@ def test_on_days_of_data_it_hardly_loses_to_persistence(farm, first, rows):
     data = farm.rows(first, first + rows)
     if not np.isnan(data.series("R80711", "speed")).any():
         result = windlab.backtest(data, SMALL, lead=[1, 6], tuned=True)
-        assert min(result.at(1).skill, result.at(6).skill) > -0.1
+        assert min(result.at(1).skill, result.at(6).skill) > -0.015
 
 
 def test_the_rivals_get_the_same_inputs():
@@ -106,7 +108,7 @@ def test_the_next_hours_use_weather_forecasts_past_the_last_reading():
     }
     windier = later | {("C", "forecast_speed"): later["C", "forecast_speed"] + 4 * (np.arange(3000) >= 2980)}
     usual, windy = (
-        api.forecast_task(replace(data, readings=it), SMALL, Task(lead=12), Inputs(source="both"))
+        windlab.forecast(replace(data, readings=it), SMALL, lead=12, inputs=Inputs(source="both"))
         for it in (later, windier)
     )
     assert usual.issue_time == data.times[2979] and windy.table.forecast[0] > usual.table.forecast[0] + 1
@@ -116,8 +118,8 @@ def test_a_blend_on_plain_inputs_is_repeated_by_its_script_and_its_experiment(fa
     inputs = Inputs(features=["value", "change", "clock"])
     result, names = windlab.backtest(farm, Blend(units=20, trees=5), end="2014-01-20", folds=2, inputs=inputs), {}
     exec(EXPORTS["script"](result), names)
-    saved = Experiment.read(EXPORTS["experiment"](result).encode(), "saved.json")
-    assert names["result"].settings == result.settings and saved.inputs == result.problem.inputs
+    saved = SavedExperiment.read(EXPORTS["experiment"](result).encode(), "saved.json")
+    assert names["result"].settings == result.settings and saved.recipe.inputs == result.problem.inputs
 
 
 def test_the_commands(command, farm, tmp_path):
@@ -135,5 +137,23 @@ def test_the_commands(command, farm, tmp_path):
 
 def test_compared_tuned_the_mlp_learns_each_lead_alone(farm):
     task = Task(end="2014-01-31", folds=2, lead=[1, 36])
-    compared = api.compare_task(farm, ["mlp"], task, tuned=True).results[-1]
+    compared = windlab.compare(farm, ["mlp"], tuned=True, **task.stated).results[-1]
     assert compared.at(1).nrmse == windlab.backtest(farm, windlab.MLP(), **dict(task.replace(lead=1))).nrmse
+
+
+@pytest.mark.parametrize("model", [SMALL, windlab.Regressor(Ridge())], ids=lambda model: model.name)
+def test_with_both_sources_a_longer_lead_hardly_moves_a_shorter_one(model):
+    data, options = weather_grid(3000, with_forecasts=True), {"folds": 2, "inputs": Inputs(source="both")}
+    alone, together = (windlab.backtest(data, model, lead=lead, **options).at(1) for lead in (1, [1, 24]))
+    moved = (alone.point_forecasts().forecast - together.point_forecasts().forecast).abs()
+    assert moved[:24].max() < 0.3 and moved.mean() < 0.05
+
+
+def test_boosting_reads_scikit_learn_s_private_trees_only_to_save_them_and_checks_the_copy(monkeypatch):
+    data, copy = dataset(A=drift(1000, keep=0.5)), GrownTrees._copy
+    for broken in (lambda trees: trees.estimator._moved_away, lambda trees: replace(copy(trees), constant=0.5)):
+        monkeypatch.setattr(GrownTrees, "_copy", broken)
+        forecaster = windlab.fit(data, Boosting(trees=10))
+        assert forecaster.predict(data).notna().all().all()
+        with pytest.raises(windlab.InputError, match="cannot be saved with scikit-learn"):
+            forecaster.to_bytes()

@@ -12,12 +12,12 @@ from sklearn.metrics import mean_absolute_error, mean_absolute_percentage_error
 
 import windlab
 from tests.made_up import dataset, drift
-from windlab import ESN, MLP, Boosting, Inputs, Linear, Persistence, Reference
+from windlab import ESN, MLP, Boosting, Linear, Persistence, Reference
 from windlab.arrays import lagged
 from windlab.data.dataset import Site
+from windlab.evaluation.experiment import Recipe
 from windlab.evaluation.seed_tests import two_sample_path
 from windlab.evaluation.significance import diebold_mariano
-from windlab.evaluation.splits import make_problem
 from windlab.evaluation.task import Task
 from windlab.figures.theme import model_line
 from windlab.models.common.interface import Model, Prediction
@@ -33,14 +33,13 @@ class Climatology(Model):
     name: ClassVar[str] = "climatology"
     label: ClassVar[str] = "Climatology"
 
-    def predict(self, problem):
+    def backtest(self, problem):
         return Prediction(np.full((len(problem.data), len(problem.leads)), problem.scale[0]))
 
 
 def compared(data, *models, **task):
-    task = Task(**{"folds": 4} | task)
-    problem = make_problem(data, task, Inputs())
-    return Comparison([try_model(model, task, problem) for model in (Persistence(), Reference(), *models)])
+    shared = Recipe(task=Task(**{"folds": 4} | task)).resolve(data)
+    return Comparison([try_model(shared.with_model(model)) for model in (Persistence(), Reference(), *models)])
 
 
 def test_every_model_has_a_colour_of_its_own():
@@ -110,13 +109,13 @@ def test_with_one_fold_the_test_is_the_plain_one():
 
 def test_a_model_that_fails_leaves_the_table_standing():
     class Broken(Linear):
-        def predict(self, problem):
+        def backtest(self, problem):
             raise MemoryError("no room")
 
     comparison = compared(dataset(A=drift(2000)), ESN(washout=2000), Broken(), MLP(epochs=2))
     assert set(comparison.table.model) == {"persistence", "reference", "mlp"}
     failed = comparison.summary()["failed"]
-    assert "washout of 2000" in failed["esn"] and failed["linear"] == "MemoryError: no room"
+    assert "washout of 2000" in failed["esn"] and failed["broken"] == "MemoryError: no room"
 
 
 def test_errors_by_condition_match_a_plain_grouping(farm):

@@ -14,7 +14,7 @@ from windlab.evaluation.significance import diebold_mariano
 from windlab.evaluation.splits import make_problem
 from windlab.evaluation.task import Task
 from windlab.execution.workers import Workers
-from windlab.features.inputs import measured_columns
+from windlab.features.blocks import measured_columns
 from windlab.studies.feature_selection import design, verdicts
 from windlab.studies.feature_selection.design import QUICK, Plan
 from windlab.studies.feature_selection.jobs import earlier_part, grid_scores

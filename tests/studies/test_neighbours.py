@@ -7,14 +7,15 @@ import pytest
 
 import windlab
 from tests.made_up import altered_from, dataset, drift
-from windlab import ESN, Inputs, api
+from windlab import ESN, Inputs
 from windlab.data.dataset import Site
 from windlab.data.grid import around
+from windlab.evaluation.experiment import Recipe
 from windlab.evaluation.splits import make_problem
 from windlab.evaluation.task import Task
 from windlab.studies.neighbours.crossing import largest_ramp
 from windlab.studies.neighbours.wind_sectors import rows_in
-from windlab.studies.neighbours.worth import best_sites
+from windlab.studies.neighbours.worth import best_sites, site_worths
 
 ROWS, SMALL, TASK = 8000, ESN(units=20), Task(target="C", folds=4)
 
@@ -29,7 +30,7 @@ def planted(seed=0):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_a_planted_signal_is_found_and_noise_is_not(seed):
-    worths = api.site_worths(planted(seed), SMALL, TASK, Inputs()).worths
+    worths = site_worths(Recipe(SMALL, TASK).resolve(planted(seed))).worths
     assert worths["W"]["all"].gain > 0.02 and not worths["W"]["all"].within_noise
     assert worths["W"]["W"].gain > 0.1 and worths["W"]["E"].gain < 0 and "N" not in worths["W"]
     assert all(worths[site]["all"].within_noise or worths[site]["all"].gain < 0 for site in "NS")
@@ -39,14 +40,14 @@ def test_a_planted_signal_is_found_and_noise_is_not(seed):
 def test_a_worth_is_the_difference_between_two_backtests():
     data = planted()
     alone, pair = (windlab.backtest(data, SMALL, target="C", folds=4, sites=it) for it in ("C", "C,W"))
-    found, westerly = api.site_worths(data, SMALL, TASK, Inputs()).worths["W"], rows_in(data, "C", "W")
+    found, westerly = site_worths(Recipe(SMALL, TASK).resolve(data)).worths["W"], rows_in(data, "C", "W")
     assert found["all"].gain == pytest.approx(pair.skill - alone.skill)
     assert found["W"].gain == pytest.approx(pair.during(westerly).skill - alone.during(westerly).skill)
 
 
 def test_the_best_sites_are_picked_without_the_test_period():
     def best(data):
-        return best_sites(SMALL, make_problem(data, TASK.replace(folds=2), Inputs()))
+        return best_sites(Recipe(SMALL, TASK.replace(folds=2)).resolve(data))
 
     data = planted()
     later = np.arange(ROWS) >= ROWS // 2

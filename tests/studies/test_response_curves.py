@@ -3,18 +3,17 @@ import pytest
 
 import windlab
 from tests.made_up import altered_from
-from windlab import ESN, Inputs
-from windlab.evaluation.splits import make_problem
+from windlab import ESN
+from windlab.evaluation.experiment import Recipe
 from windlab.evaluation.task import Task
-from windlab.models.common.problem import calibration_problem
 from windlab.reservoir.echo import echo, steps_remembered
 from windlab.reservoir.weights import make_reservoir
 from windlab.studies.response_curves import POINTS, ResponseCurve, response_curve, validation_gain
 
 
 def curve(data):
-    validation = calibration_problem(make_problem(data, Task(folds=2), Inputs()))
-    return response_curve(ESN(units=20), "leak_rate", lambda model: validation_gain(model, validation))
+    experiment = Recipe(task=Task(folds=2)).resolve(data)
+    return response_curve(ESN(units=20), "leak_rate", lambda model: validation_gain(experiment.with_model(model)))
 
 
 def test_a_curve_never_sees_the_test_period(farm):

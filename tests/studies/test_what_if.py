@@ -170,3 +170,19 @@ def test_the_command_and_its_files(command, tmp_path, capsys):
 def test_format_1_opens(command):
     found = json.loads(command("run", Path(__file__).parents[1] / "saved" / "what-if-1.json", "--json")[1])
     assert found["reproduced"] and found["scenario"]["settings"]["lose"] == ["R80721"] and "costs" in found
+
+
+@pytest.mark.parametrize("source", ["measurements", "both"])
+def test_a_change_that_changes_nothing_is_no_clear_effect(farm, source):
+    idle = [{"bias": {"R80711": 0}}, {"noise": {"R80711": 0}}, {"delay": {"R80790": 0}}, {"fail": "R80721"}]
+    options = {"sites": "R80711,R80790", "end": "2014-02-28", "folds": 3, "inputs": windlab.Inputs(source=source)}
+    found = windlab.whatif(farm, [Scenario(**settings) for settings in idle], windlab.ESN(units=30), **options)
+    assert all(outcome.change == 0 and "the very same" in outcome.sentence() for outcome in found.outcomes)
+    assert not windlab.whatif(farm, Scenario(bias={"R80711": 1e-9}), windlab.ESN(units=30), **options).outcomes[0].clear
+
+
+def test_the_plant_s_power_is_clipped_at_zero_and_says_so(farm):
+    result, frame = windlab.backtest(farm, windlab.Persistence(), target="plant", end="2014-01-31"), farm.to_frame()
+    total = frame.xs("power", axis=1, level="variable").sum(axis=1, skipna=False)[result.point_forecasts().valid_time]
+    assert total.min() < 0 and "clipped at zero" in result.summary()["notes"][0]
+    np.testing.assert_allclose(result.point_forecasts().observed, total.clip(lower=0), rtol=1e-6)

@@ -7,7 +7,7 @@ from tests.made_up import dataset, drift
 from tests.visits import numbers, own, text, visit
 from windlab import ESN, Analog, Boosting, Clustered, Ensemble, Inputs
 from windlab.data.samples import SAMPLES
-from windlab.exports.experiment import Experiment, experiment_text
+from windlab.exports.experiment import SavedExperiment, experiment_text
 from windlab.paths import SAMPLE_DATA
 from windlab.studies.reservoir_vs_mlp import day_ahead_power_task
 from windlab.ui.state import parameters
@@ -137,7 +137,7 @@ def test_an_experiment_file_sets_up_its_page(sample, model, task):
     if sample == "lorenz":
         task = task | {"test_from": data.times[len(data) // 2].date()}
     result = windlab.backtest(data, model, **task)
-    page, query, left_over = as_link(Experiment.read(experiment_text(result).encode(), "saved.json"))
+    page, query, left_over = as_link(SavedExperiment.read(experiment_text(result).encode(), "saved.json"))
     app = visit(page, query)
     assert not left_over and not app.warning
     shown, saved = (numbers(app)[2], result.mae) if page == "attractor" else (numbers(app)[0], result.nrmse)
@@ -148,7 +148,7 @@ def test_what_a_page_cannot_show_of_an_experiment_is_named(farm):
     def left_over(model, **task):
         saved = json.loads(experiment_text(windlab.backtest(farm, windlab.Persistence(), end="2014-01-09", **task)))
         saved["settings"] |= {"model": model.name, **model.model_dump(mode="json")}
-        return as_link(Experiment.read(json.dumps(saved).encode(), "saved.json"))[::2]
+        return as_link(SavedExperiment.read(json.dumps(saved).encode(), "saved.json"))[::2]
 
     assert left_over(ESN(), lead="1-2", test_from="2014-01-05") == ("forecast", ["lead=1,2", "test_from=2014-01-05"])
     assert left_over(Boosting(trees=5)) == ("compare", ["trees=5"])
@@ -160,7 +160,7 @@ def test_what_a_page_cannot_show_of_an_experiment_is_named(farm):
 
 def test_compare_s_experiments_return_to_compare(farm):
     def link(result):
-        return as_link(Experiment.read(experiment_text(result).encode(), "saved.json"))
+        return as_link(SavedExperiment.read(experiment_text(result).encode(), "saved.json"))
 
     far = windlab.backtest(farm, lead=72, folds=4, end="2014-02-28")
     page, query, left_over = link(far)

@@ -12,7 +12,6 @@ from tests.visits import numbers, own, text, visit
 from windlab.data.reading.table import File
 from windlab.evaluation.splits import make_problem
 from windlab.evaluation.task import Task
-from windlab.models.common.problem import calibration_problem
 from windlab.studies.diagnostics.ensemble_fan import Fans, fan_problem
 from windlab.ui.state.navigation import PAGES
 from windlab.ui.state.uploads import Upload
@@ -54,9 +53,7 @@ CAUSES = {(page, kind): cause for kind, pages, cause in REFUSALS for page in pag
 
 @pytest.mark.parametrize("kind", AWKWARD)
 @pytest.mark.parametrize("page", [*WITH_DATA, "ensemble, day ahead"])
-def test_a_result_or_a_message(page, kind, monkeypatch):
-    # Each new AppTest searches every installed package for components. That outlasts most of these visits.
-    monkeypatch.setattr("streamlit.components.v2.manifest_scanner.scan_component_manifests", list)
+def test_a_result_or_a_message(page, kind):
     data, (name, _, day_ahead) = AWKWARD[kind], page.partition(", ")
     query = own(data) | SMALL | {"clustered_population": "4", "ensemble_task": "day" if day_ahead else "short"}
     app = visit(name, query, data)
@@ -136,7 +133,9 @@ def test_the_sliders_widen_and_narrow_the_ensembles_fan(farm):
 
     def width(**settings):
         model = windlab.Ensemble(units=50, **settings)
-        fans = Fans.of(model, model.train(problem), model.train(calibration_problem(problem)))
+        members = model.train(problem)
+        fused = model.fuse(members).values
+        fans = Fans(members, fused, np.dstack([fused, fused]))
         return np.ptp(fans.at(fans.windy_row).members, axis=1)
 
     usual = width()

@@ -7,27 +7,24 @@ import pandas as pd
 import typer
 
 import windlab
-from windlab import api
 from windlab.cli import options
-from windlab.cli.model_options import takes_model
+from windlab.cli.model_options import takes_recipe
 from windlab.cli.options import reads_data
 from windlab.cli.output import number, print_json, print_table, print_warnings
 from windlab.cli.output_files import write_exports
 from windlab.errors import InputError
-from windlab.evaluation.task import Task
+from windlab.evaluation.experiment import Recipe
+from windlab.evaluation.result import backtest as run_backtest
 from windlab.exports import EXPORTS
-from windlab.features.inputs import Inputs
-from windlab.models.common.interface import Model
-from windlab.text import LOOKS_AHEAD, SIMULATED, duration, listing
+from windlab.studies.many_targets import many_targets
+from windlab.text import duration, listing
 
 
 @reads_data
-@options.takes_task()
-@takes_model()
+@takes_recipe()
 def backtest(
     data: windlab.Dataset,
-    task: Task,
-    setup: tuple[Model, Inputs],
+    recipe: Recipe,
     targets: Annotated[
         str | None, typer.Option(metavar="all|A,B", help="One backtest for each of these sites.")
     ] = None,
@@ -39,15 +36,14 @@ def backtest(
     report: options.ReportFile = None,
 ) -> None:
     """Forecast the past as if it were the future, and score it against the baselines."""
-    chosen, inputs = setup
     if targets:
-        if task.target or forecasts or experiment or script or report:
+        if recipe.task.target or forecasts or experiment or script or report:
             raise InputError("--targets gives a table of scores. For one site's files, use --target in its place.")
-        _print_targets(api.targets_task(data, chosen, task, inputs, targets, scheduler), as_json)
+        _print_targets(many_targets(data, recipe, targets, scheduler), as_json)
         return
     if scheduler:
         raise InputError("--scheduler shares out the sites of --targets. Give that too.")
-    result = api.backtest_task(data, chosen, task, inputs)
+    result = run_backtest(recipe.resolve(data))
     write_exports(EXPORTS, result, forecasts=forecasts, experiment=experiment, script=script, report=report)
     if as_json:
         print_json(result.summary())
@@ -56,7 +52,7 @@ def backtest(
 
 
 def _print_targets(table: pd.DataFrame, as_json: bool) -> None:
-    warnings = [SIMULATED] * int(table["simulated"].any()) + [LOOKS_AHEAD] * int(table["looks_ahead"].any())
+    warnings = table.attrs["warnings"]
     if as_json:
         print_json({"targets": json.loads(table.to_json(orient="records", double_precision=15)), "warnings": warnings})
         return
@@ -95,4 +91,4 @@ def print_scores(result: windlab.Result) -> None:
             f"Performance index (mean MAE gain over persistence): {result.performance_index:+.1%}; "
             f"the reference model's: {result.reference.performance_index:+.1%}."
         )
-    print_warnings(result.warnings, result.prediction.notes)
+    print_warnings(result.warnings, result.notes)

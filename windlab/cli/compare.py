@@ -6,7 +6,6 @@ from typing import Annotated
 import typer
 
 import windlab
-from windlab import api
 from windlab.cli import options
 from windlab.cli.options import reads_data
 from windlab.cli.output import number, print_json, print_table, print_warnings
@@ -14,13 +13,15 @@ from windlab.cli.output_files import OutputFile
 from windlab.data.loading import as_file
 from windlab.data.reading.vendor_file import VendorForm
 from windlab.errors import InputError
+from windlab.evaluation.experiment import Recipe
 from windlab.evaluation.splits import default_target, period
 from windlab.evaluation.task import Task
 from windlab.execution.progress import progress_bar
 from windlab.models.listed import MODELS
 from windlab.spreadsheet import csv_text
-from windlab.studies import reservoir_vs_mlp
-from windlab.studies.comparison import USUAL, USUAL_TUNED, Comparison, usual_comparison
+from windlab.studies import reservoir_vs_mlp, vendor
+from windlab.studies.comparison import USUAL, Comparison, contenders
+from windlab.studies.comparison import compare as run_comparison
 from windlab.studies.errors_by_condition import condition_records, errors_by_condition
 from windlab.text import BLEND_ADVICE, SIMULATED, listing, p_value
 
@@ -49,19 +50,16 @@ def compare(
             raise InputError("--reservoir-vs-mlp follows its paper. It takes only --target, --start, --end and --json.")
         _print_reservoir_vs_mlp(period(data, task), task.target, lags, as_json)
         return
-    matches = api.vendor_matches(data, as_file(against), task, form) if against else None
-    task = usual_comparison(data, task.replace(lead=matches.scored_leads) if matches else task)
-    named = {None: USUAL_TUNED if tuned else USUAL, "all": [name for name in MODELS if tuned or name != "blend"]}
-    names = named.get(models) or [name.strip() for name in str(models).split(",")]
+    matches = vendor.matched(data, task, as_file(against), form) if against else None
+    recipe = Recipe(task=task.replace(lead=matches.scored_leads) if matches else task, tuned=tuned)
+    names = None if models is None else [name.strip() for name in models.split(",")]
+    if models == "all":
+        names = [name for name, model in MODELS.items() if tuned or not model.always_tuned]
     with progress_bar() as tell:
-        comparison = api.compare_task(
-            data,
-            names,
-            task,
-            tuned=tuned,
-            against=matches,
-            progress=lambda share, model, done: tell(share, model.label),
+        comparison = run_comparison(
+            contenders(data, recipe, names), tuned, progress=lambda share, rival, done: tell(share, rival.model.label)
         )
+    comparison = vendor.joined(comparison, matches) if matches else comparison
     if csv:
         csv.write(csv_text(comparison.table))
     if as_json:

@@ -1,34 +1,33 @@
 """`windlab fit`: train a model, and save it."""
 
+from contextlib import nullcontext
 from typing import Annotated
 
 import typer
 
 import windlab
-from windlab import api
 from windlab.cli import options
-from windlab.cli.model_options import takes_model
+from windlab.cli.model_options import takes_recipe
 from windlab.cli.output import print_json, print_warnings
 from windlab.cli.output_files import OutputFile
-from windlab.evaluation.task import Task
-from windlab.features.inputs import Inputs
-from windlab.models.common.interface import Model
+from windlab.evaluation.experiment import Recipe
+from windlab.forecaster.training import train
+from windlab.paths import locked
 from windlab.text import counted, duration, listing
 
 
 @options.reads_data
-@options.takes_task()
-@takes_model()
+@takes_recipe()
 def fit(
     data: windlab.Dataset,
-    task: Task,
-    setup: tuple[Model, Inputs],
+    recipe: Recipe,
     out: Annotated[OutputFile, options.output("FILE.windlab", "Save the model here.", "--out", "-o")],
     as_json: options.Json = False,
 ) -> None:
     """Train a model on the whole period, or up to --test-from, and save it for `windlab predict`."""
-    forecaster = api.fit_task(data, setup[0], task, setup[1])
-    out.write(forecaster.to_bytes())
+    forecaster = windlab.Forecaster(train(recipe.resolve(data)))
+    with locked(out.path) if out.path.is_file() else nullcontext():  # an update under way would overwrite it
+        out.write(forecaster.to_bytes())
     summary, needs = forecaster.summary(), forecaster.needs
     if as_json:
         print_json(summary)

@@ -5,54 +5,46 @@ from typing import Annotated
 import typer
 
 import windlab
-from windlab import api
 from windlab.cli import options
-from windlab.cli.model_options import takes_model
-from windlab.cli.options import reads_data
-from windlab.cli.output import forecast_records, print_forecasts, print_json, print_warnings
-from windlab.cli.output_files import OutputFile
-from windlab.evaluation.forecast import USUAL_HORIZON
-from windlab.evaluation.task import Task
-from windlab.features.inputs import Inputs
-from windlab.models.common.interface import Model
-from windlab.spreadsheet import csv_text
+from windlab.cli.model_options import takes_recipe
+from windlab.cli.output import print_forecasts, print_json, print_warnings
+from windlab.cli.output_files import OutputFile, write_exports
+from windlab.evaluation.experiment import Recipe
+from windlab.exports.forecast import FORECAST_EXPORTS
+from windlab.forecaster.forecast import Forecast, usual_forecast
+from windlab.forecaster.forecast import forecast as make_forecast
 
 
-@reads_data
-@options.takes_task("folds", "test_from")
-@takes_model("paper", "look_ahead")
+@options.reads_data
+@takes_recipe("folds", "test_from", "paper", "look_ahead")
 def forecast(
     data: windlab.Dataset,
-    task: Task,
-    setup: tuple[Model, Inputs],
+    recipe: Recipe,
     as_json: options.Json = False,
     forecasts: Annotated[
         OutputFile | None, options.output("FILE.csv", "Write the forecast here.", "--forecasts", "--csv")
     ] = None,
+    experiment: options.ExperimentFile = None,
+    script: options.ScriptFile = None,
+    report: options.ReportFile = None,
 ) -> None:
     """Train on everything and forecast past the end of the record, with intervals. By default, the next six hours."""
-    chosen, inputs = setup
-    forecast = api.forecast_task(data, chosen, task, inputs, None if "lead" in task.model_fields_set else USUAL_HORIZON)
-    table, past, problem = forecast.table, forecast.past, forecast.past.problem
-    unit = problem.data.unit(problem.variable)
-    if forecasts:
-        forecasts.write(csv_text(table))
+    made = make_forecast(usual_forecast(data, recipe))
+    write_exports(FORECAST_EXPORTS, made, forecasts=forecasts, experiment=experiment, script=script, report=report)
     if as_json:
-        print_json(
-            {
-                "forecasts": forecast_records(table),
-                "unit": unit,
-                "past_nrmse": past.nrmse,
-                "past_persistence_nrmse": past.persistence_nrmse,
-                "simulated": past.simulated,
-                "warnings": forecast.warnings,
-                "settings": past.settings | {"folds": None},
-            }
-        )
-        return
-    typer.echo(f"{chosen.label}: {problem.variable} at {problem.target} ({unit}), issued at {forecast.issue_time}.")
-    print_forecasts(table)
+        print_json(made.summary())
+    else:
+        print_forecast(made)
+
+
+def print_forecast(made: Forecast) -> None:
+    experiment, past = made.experiment, made.past
+    typer.echo(
+        f"{experiment.model.label}: {experiment.variable} at {experiment.target} ({made.unit}), "
+        f"issued at {made.issue_time}."
+    )
+    print_forecasts(made.table)
     typer.echo(
         f"In the past, at these leads, its NRMSE was {past.nrmse:.3f}, and persistence's {past.persistence_nrmse:.3f}."
     )
-    print_warnings(forecast.warnings, past.prediction.notes)
+    print_warnings(made.warnings, past.notes)

@@ -15,7 +15,7 @@ from windlab.evaluation.task import Task
 from windlab.exports.free_run import FREE_RUN_EXPORTS
 from windlab.studies.free_run.settings import FreeRun
 from windlab.studies.free_run.signals import SYSTEMS
-from windlab.text import SIMULATED, listing
+from windlab.text import listing
 
 _SET_HELP = f"One of: {listing(FreeRun.model_fields)}. May be repeated."
 
@@ -41,5 +41,5 @@ def freerun(
     if as_json:
         print_json(result.summary())
     else:
-        typer.echo(result.in_words())
-        print_warnings([SIMULATED] * (result.signal.simulated and not isinstance(data, str)))
+        typer.echo(result.sentence())
+        print_warnings(result.warnings)

@@ -1,25 +1,25 @@
-"""The flags that choose a model, its settings and its inputs."""
+"""The flags that make a Recipe: a model, its settings, its inputs and its task."""
 
 from collections.abc import Callable
 from typing import Annotated, Any
 
 import typer
 
-from windlab.cli.options import Command, flag, given, parameter, with_flags
+from windlab.cli.options import Command, flag, given, parameter, task_flags, with_flags
 from windlab.errors import InputError
+from windlab.evaluation.experiment import Recipe
+from windlab.evaluation.task import Task
 from windlab.features.inputs import Inputs
-from windlab.models import presets
-from windlab.models.common.interface import Model
 from windlab.models.esn import ESN
 from windlab.models.listed import MODELS, model_named
 from windlab.models.presets import PAPERS
-from windlab.models.tuned import TUNED
 from windlab.settings import unknown
 from windlab.text import listing
 
+_TUNED = [name for name, model in MODELS.items() if model.tuned_settings]
 _FLAGS: dict[str, tuple[Any, Any, object]] = {
     "model": (str, typer.Option(metavar="NAME", help=f"One of: {listing(MODELS, 30)}."), "esn"),
-    "tuned": (bool, typer.Option("--tuned", help=f"Start from the tuned settings. For: {listing(TUNED)}."), False),
+    "tuned": (bool, typer.Option("--tuned", help=f"Start from the tuned settings. For: {listing(_TUNED)}."), False),
     "paper": (bool, typer.Option("--paper", help="Start from the paper's own settings."), False),
     "wavelet": (str | None, flag(Inputs, "wavelet", metavar="db2"), None),
     "levels": (int | None, flag(Inputs, "levels", metavar="4"), None),
@@ -33,11 +33,16 @@ _FLAGS: dict[str, tuple[Any, Any, object]] = {
 }
 
 
-def takes_model(*left_out: str) -> Callable[[Command], Command]:
-    """Fill a command's `setup`, a model and its inputs, from these flags, but for those left out."""
-    used = {name: it for name, it in _FLAGS.items() if name not in left_out}
-    flags = [parameter(name, Annotated[kind, option], default) for name, (kind, option, default) in used.items()]
-    return lambda command: with_flags(command, "setup", flags, lambda got: _setup(**{it: got.pop(it) for it in used}))
+def takes_recipe(*left_out: str) -> Callable[[Command], Command]:
+    """Fill a command's `recipe` from the task's flags and the model's, but for those left out."""
+    used = {name: declared for name, declared in _FLAGS.items() if name not in left_out}
+    flags, pop_task = task_flags(left_out)
+    flags += [parameter(name, Annotated[kind, option], default) for name, (kind, option, default) in used.items()]
+
+    def gather(options: dict[str, Any]) -> Recipe:
+        return _recipe(pop_task(options), **{name: options.pop(name) for name in used})
+
+    return lambda command: with_flags(command, "recipe", flags, gather)
 
 
 def name_and_value(assignment: str) -> tuple[str, str]:
@@ -48,26 +53,30 @@ def name_and_value(assignment: str) -> tuple[str, str]:
     return name.replace("-", "_"), value
 
 
-def _setup(
-    model: str, tuned: bool, assignments: list[str] | None, seed: int | None, paper: bool = False, **inputs: Any
-) -> tuple[Model, Inputs]:
+def _recipe(
+    task: Task,
+    model: str,
+    tuned: bool,
+    assignments: list[str] | None,
+    seed: int | None,
+    paper: bool = False,
+    **inputs: Any,
+) -> Recipe:
     """Each setting goes to whichever of the model and its inputs declares that name."""
-    usual, usual_inputs = _preset(model_named(model)(), tuned, paper)
-    fields, settings = type(usual).model_fields, given(**inputs)
-    settings |= given(seed=seed) if "seed" in fields else {}
-    for name, value in map(name_and_value, assignments or []):
-        if name not in (known := [*fields, *usual.relevant(Inputs())]):
-            raise InputError(unknown(f"{model} setting", name, known))
-        settings[name] = value
-    own = {name: settings.pop(name) for name in fields if name in settings}
-    return usual.replace(**own), usual_inputs.replace(**settings)
-
-
-def _preset(model: Model, tuned: bool, paper: bool) -> tuple[Model, Inputs]:
     if paper and tuned:
         raise InputError("Give --paper or --tuned, not both.")
-    if paper and model.name not in PAPERS:
-        raise InputError(f"--paper works with the models {listing(PAPERS)}, not {model.name}.")
-    if tuned or model.always_tuned:
-        return presets.tuned(model, Inputs())
-    return PAPERS[model.name] if paper else (model, Inputs())
+    usual, usual_inputs = model_named(model)(), Inputs()
+    if paper:
+        if model not in PAPERS:
+            raise InputError(f"--paper works with the models {listing(PAPERS)}, not {model}.")
+        usual, usual_inputs = PAPERS[model]
+    fields, settings = type(usual).model_fields, given(**inputs)
+    settings |= given(seed=seed) if "seed" in fields else {}
+    assigned = dict(map(name_and_value, assignments or []))
+    settings |= assigned
+    chosen = usual.replace(**{name: settings.pop(name) for name in fields if name in settings})
+    known = [*fields, *(chosen.tuned() if tuned else chosen).relevant(Inputs())]
+    for name in assigned:
+        if name not in known:
+            raise InputError(unknown(f"{model} setting", name, known))
+    return Recipe(chosen, task, usual_inputs.replace(**settings), tuned)

@@ -26,6 +26,7 @@ Data = Annotated[
 #: Corrections whose flag is given once for each name.
 _REPEATED = ("columns", "units", "coordinates", "capacity", "reject")
 _TASK_METAVARS = {"target": "SITE", "sites": "all|A,B", "lead": "6|1-24", "step": "1h", "folds": "N"}
+_TASK_METAVARS |= {"quantiles": "0.1,0.5,0.9"}
 _TASK_METAVARS |= dict.fromkeys(("start", "end", "test_from"), "DATE")
 Command = Callable[..., None]
 AGAINST_HELP = "Someone else's forecasts: a row for each, with issue and valid times, or valid times and a lead."
@@ -112,16 +113,20 @@ def reads_data(command: Command, names: Collection[str] = (), loaded: bool = Tru
     return with_flags(command, "data", flags, load, last=True)
 
 
+def task_flags(left_out: Collection[str]) -> tuple[list[Parameter], Callable[[dict[str, Any]], Task]]:
+    """A flag for each of the Task's settings but those left out, and the function that pops them and makes the Task."""
+    kinds: dict[str, Any] = {name: str | None for name in Task.model_fields if name not in left_out}
+    kinds |= {"folds": int | None} if "folds" in kinds else {}
+    flags = [
+        parameter(name, Annotated[kind, flag(Task, name, metavar=_TASK_METAVARS.get(name))])
+        for name, kind in kinds.items()
+    ]
+    return flags, lambda options: Task(**given(**{name: options.pop(name) for name in kinds}))
+
+
 def takes_task(*left_out: str) -> Callable[[Command], Command]:
-    """Fill a command's `task` from a flag for each of the Task's settings, but for those left out."""
-    names = [name for name in Task.model_fields if name not in left_out]
-    kinds: dict[str, Any] = dict.fromkeys(names, str | None) | {"folds": int | None}
-    flags = [parameter(it, Annotated[kinds[it], flag(Task, it, metavar=_TASK_METAVARS.get(it))]) for it in names]
-
-    def gather(options: dict[str, Any]) -> Task:
-        return Task(**given(**{name: options.pop(name) for name in names}))
-
-    return lambda command: with_flags(command, "task", flags, gather)
+    """Fill a command's `task` from its flags."""
+    return lambda command: with_flags(command, "task", *task_flags([*left_out, "quantiles"]))
 
 
 def takes_vendor_file(command: Command) -> Command:

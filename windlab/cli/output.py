@@ -11,6 +11,8 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
+from windlab.evaluation.forecast_table import USUAL_LEVELS, forecast_records, quantile_columns, quantile_name
+
 #: In a file or a pipe, rows need not fold.
 _FILE_WIDTH = 240
 
@@ -40,15 +42,12 @@ def print_warnings(warnings: Iterable[str], notes: Iterable[str] = ()) -> None:
         typer.echo(f"Warning: {warning}")
 
 
-def forecast_records(table: pd.DataFrame) -> list[dict[Any, Any]]:
-    """A table of forecasts for JSON: times as text, and a missing number as None."""
-    times = {name: table[name].map(lambda time: time.isoformat()) for name in ("issue_time", "valid_time")}
-    return table.assign(**times).astype(object).where(table.notna(), None).to_dict("records")
-
-
 def print_forecasts(table: pd.DataFrame) -> None:
+    """With the 90% band, or with each quantile if others than the usual ones were asked for."""
+    quantiles = quantile_columns(table)
+    quantiles = ["q05", "q95"] if quantiles == list(map(quantile_name, USUAL_LEVELS)) else quantiles
     rows = [
-        (of["valid_time"].replace("T", " "), *(number(of[name]) for name in ("forecast", "q05", "q95", "persistence")))
-        for of in forecast_records(table)
+        (row["valid_time"].replace("T", " "), *(number(row[name]) for name in ("forecast", *quantiles, "persistence")))
+        for row in forecast_records(table)
     ]
-    print_table(("For", "Forecast", "5%", "95%", "Persistence"), rows)
+    print_table(("For", "Forecast", *(f"{float(name[1:]):g}%" for name in quantiles), "Persistence"), rows)

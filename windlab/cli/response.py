@@ -3,29 +3,24 @@
 import typer
 
 import windlab
-from windlab import api
 from windlab.cli import options
-from windlab.cli.model_options import takes_model
+from windlab.cli.model_options import takes_recipe
 from windlab.cli.output import print_json, print_table, print_warnings
-from windlab.evaluation.task import Task
-from windlab.features.inputs import Inputs
-from windlab.models.common.interface import Model
-from windlab.text import LOOKS_AHEAD, SIMULATED
+from windlab.evaluation.experiment import Recipe
+from windlab.studies.response_curves import response_map_on_workers
 
 
 @options.reads_data
-@options.takes_task()
-@takes_model()
+@takes_recipe("quantiles")
 def response(
     data: windlab.Dataset,
-    task: Task,
-    setup: tuple[Model, Inputs],
+    recipe: Recipe,
     scheduler: options.Scheduler = None,
     as_json: options.Json = False,
 ) -> None:
     """Map an ESN's gain over persistence by spectral radius and leak rate, on data from before the test period."""
-    table = api.response_task(data, setup[0], task, setup[1], scheduler)
-    warnings = [SIMULATED] * data.simulated + [LOOKS_AHEAD] * setup[0].looks_ahead(setup[1])
+    table = response_map_on_workers(recipe.resolve(data), scheduler)
+    warnings = table.attrs["warnings"]
     if as_json:
         print_json({"points": table.to_dict("records"), "warnings": warnings})
         return

@@ -10,20 +10,20 @@ from typing import Annotated
 import typer
 
 import windlab
-from windlab import api
 from windlab.cli import options
 from windlab.cli.backtest import print_scores
+from windlab.cli.forecast import print_forecast
 from windlab.cli.output import print_json, print_warnings
 from windlab.cli.output_files import refuse_clashes, write_exports
 from windlab.cli.whatif import print_what_if
 from windlab.data.loading import files_of
 from windlab.errors import InputError
 from windlab.exports import EXPORTS, read_saved
-from windlab.exports.experiment import Experiment
-from windlab.exports.free_run import FREE_RUN_EXPORTS
+from windlab.exports.experiment import SavedExperiment
+from windlab.exports.forecast import FORECAST_EXPORTS, SavedForecast
+from windlab.exports.free_run import FREE_RUN_EXPORTS, SavedFreeRun
 from windlab.exports.saved_json import LARGEST
-from windlab.exports.what_if import SavedWhatIf, what_if_exports
-from windlab.studies.what_if.what_if import what_if
+from windlab.exports.what_if import what_if_exports
 
 
 def run(
@@ -44,33 +44,34 @@ def run(
     except OSError as error:
         raise InputError(f"Cannot read {file}: {error.strerror}.") from error
     origin, files = experiment.origin, {"forecasts": forecasts, "script": script, "report": report}
-    source = (
-        []
-        if origin is None
-        else data or ([origin.sample] if origin.sample else [_find(it, file.parent) for it in origin.files])
-    )
-    refuse_clashes(files.values(), [file, *files_of(source)])
-    dataset = windlab.load(source, **json.loads(origin.corrections)) if origin else None
+    sources: list[str] = []
+    if origin:
+        sources = data or ([origin.sample] if origin.sample else [_find(name, file.parent) for name in origin.files])
+    refuse_clashes(files.values(), [file, *files_of(sources)])
+    dataset = windlab.load(sources, **json.loads(origin.corrections)) if origin else None
     say: Callable[[], None]
-    if isinstance(experiment, Experiment):
-        assert dataset is not None
-        result = api.backtest_task(dataset, experiment.model, experiment.task, experiment.inputs)
-        differences, summary, say = experiment.differences(result), result.summary(), partial(print_scores, result)
-        write_exports(EXPORTS, result, **files)
-    elif isinstance(experiment, SavedWhatIf):
-        assert dataset is not None
-        saved = experiment.baseline
-        found = what_if(api.backtest_task(dataset, saved.model, saved.task, saved.inputs), experiment.scenarios)
-        costs = {"costs": found.costs(experiment.market)} if experiment.market else {}
-        differences, say = experiment.differences(found), partial(print_what_if, found, costs)
-        summary = found.summary() | {name: it.summary() for name, it in costs.items()}
-        write_exports(what_if_exports(), found, **files)
-    else:
+    if isinstance(experiment, SavedFreeRun):
         free, differences = experiment.repeat(dataset)
-        summary, say = free.summary(), partial(typer.echo, free.in_words())
+        summary, say = free.summary(), partial(typer.echo, free.sentence())
         write_exports(FREE_RUN_EXPORTS, free, **files)
+    elif dataset is None:
+        raise InputError(f"{file} names no data.")
+    elif isinstance(experiment, SavedExperiment):
+        result, differences = experiment.repeat(dataset)
+        summary, say = result.summary(), partial(print_scores, result)
+        write_exports(EXPORTS, result, **files)
+    elif isinstance(experiment, SavedForecast):
+        made, differences = experiment.repeat(dataset)
+        summary, say = made.summary(), partial(print_forecast, made)
+        write_exports(FORECAST_EXPORTS, made, **files)
+    else:
+        found, differences = experiment.repeat(dataset)
+        costs = {"costs": found.costs(experiment.market)} if experiment.market else {}
+        summary = found.summary() | {name: answer.summary() for name, answer in costs.items()}
+        say = partial(print_what_if, found, costs)
+        write_exports(what_if_exports(experiment.market), found, **files)
     if as_json:
-        print_json(summary | {"reproduced": not differences, "warnings": summary.get("warnings", []) + differences})
+        print_json(summary | {"reproduced": not differences, "warnings": summary["warnings"] + differences})
         return
     say()
     if differences:

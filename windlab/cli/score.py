@@ -6,32 +6,28 @@ from typing import Annotated
 import typer
 
 import windlab
-from windlab import api
 from windlab.cli import options
-from windlab.cli.model_options import takes_model
+from windlab.cli.model_options import takes_recipe
 from windlab.cli.output import number, print_json, print_table, print_warnings
 from windlab.data.loading import as_file
 from windlab.data.reading.vendor_file import VendorForm
-from windlab.evaluation.task import Task
-from windlab.features.inputs import Inputs
-from windlab.models.common.interface import Model
+from windlab.evaluation.experiment import Recipe
+from windlab.studies.vendor import score_file
 from windlab.text import duration, p_value
 
 
 @options.reads_data
-@options.takes_task()
-@takes_model()
+@takes_recipe("quantiles")
 @options.takes_vendor_file
 def score(
     data: windlab.Dataset,
     against: Annotated[Path, typer.Option(metavar="FILE", help=options.AGAINST_HELP)],
     form: VendorForm,
-    task: Task,
-    setup: tuple[Model, Inputs],
+    recipe: Recipe,
     as_json: options.Json = False,
 ) -> None:
     """Score a file of forecasts against DATA, beside persistence and a model. By default, at all its leads."""
-    found = api.score_task(data, as_file(against), setup[0], task, setup[1], form)
+    found = score_file(data, recipe, as_file(against), form)
     if as_json:
         print_json(found.summary())
         return
@@ -54,4 +50,4 @@ def score(
             for of in found.comparison.table.to_dict("records")
         ]
         print_table(("Lead", "Forecast", "NRMSE", "Gain", "Diebold-Mariano", "Against the best"), rows)
-    print_warnings(found.result.warnings, found.matches.file.notes)
+    print_warnings(found.warnings, found.matches.file.notes)

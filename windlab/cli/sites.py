@@ -3,23 +3,20 @@
 import typer
 
 import windlab
-from windlab import api
 from windlab.cli import options
-from windlab.cli.model_options import takes_model
+from windlab.cli.model_options import takes_recipe
 from windlab.cli.output import print_json, print_table, print_warnings
-from windlab.evaluation.task import Task
-from windlab.features.inputs import Inputs
-from windlab.models.common.interface import Model
+from windlab.evaluation.experiment import Recipe
 from windlab.studies.neighbours.wind_sectors import SECTORS
+from windlab.studies.neighbours.worth import site_worths, with_neighbours
 from windlab.text import duration, listing
 
 
 @options.reads_data
-@options.takes_task()
-@takes_model()
-def sites(data: windlab.Dataset, task: Task, setup: tuple[Model, Inputs], as_json: options.Json = False) -> None:
+@takes_recipe("quantiles")
+def sites(data: windlab.Dataset, recipe: Recipe, as_json: options.Json = False) -> None:
     """Show the gain over persistence that each site adds to the target alone, overall and by wind direction."""
-    found = api.site_worths(data, setup[0], task, setup[1])
+    found = site_worths(with_neighbours(data, recipe))
     if as_json:
         print_json(found.summary())
         return

@@ -42,15 +42,15 @@ def study(
     if workers.recalled and not quick:
         typer.echo(f"{workers.recalled} jobs were already done, and {workers.computed} were run.", err=True)
     if csv:
-        csv.write(csv_text(done.table()))
+        csv.write(csv_text(done.table))
     if as_json:
-        print_json(verdicts.summary(done))
+        print_json(done.summary())
     else:
         _print_study(done)
 
 
 def _print_study(study: Study) -> None:
-    summary = verdicts.summary(study)
+    summary = study.summary()
     typer.echo(
         f"{study.problem.variable.capitalize()} at {study.problem.target}, {study.plan.seeds} seeds. Chosen on "
         f"{summary['chosen_on']}, and scored on {summary['scored_on']}."

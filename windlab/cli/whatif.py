@@ -7,19 +7,17 @@ from typing import Annotated, Any
 import typer
 
 import windlab
-from windlab import api
 from windlab.cli import options
-from windlab.cli.model_options import takes_model
+from windlab.cli.model_options import takes_recipe
 from windlab.cli.options import Command, flag, given, parameter, with_flags
 from windlab.cli.output import print_json, print_table, print_warnings
 from windlab.cli.output_files import OutputFile, write_exports
 from windlab.data.loading import as_file
 from windlab.errors import InputError
-from windlab.evaluation.task import Task
+from windlab.evaluation.experiment import Recipe
+from windlab.evaluation.result import backtest
 from windlab.execution.progress import progress_bar
 from windlab.exports.what_if import what_if_exports
-from windlab.features.inputs import Inputs
-from windlab.models.common.interface import Model
 from windlab.studies.what_if.money import Costs, Market
 from windlab.studies.what_if.scenario import Scenario
 from windlab.studies.what_if.what_if import WhatIf, history_needed, what_if
@@ -74,15 +72,13 @@ def _takes_market(command: Command) -> Command:
 
 
 @options.reads_data
-@options.takes_task()
-@takes_model()
+@takes_recipe("quantiles")
 @_takes_scenario
 @_takes_market
 def whatif(
     data: windlab.Dataset,
     scenario: Scenario,
-    task: Task,
-    setup: tuple[Model, Inputs],
+    recipe: Recipe,
     market: Market | None,
     rank: Annotated[bool, typer.Option("--rank", help="Rank every single loss of a site or a variable.")] = False,
     learning_curve: Annotated[bool, typer.Option("--learning-curve", help="Try ever more history.")] = False,
@@ -100,7 +96,7 @@ def whatif(
     if scheduler and not rank:
         raise InputError("--scheduler shares out the scenarios of --rank. Give that too.")
     with progress_bar() as tell:
-        found = what_if(api.backtest_task(data, setup[0], task, setup[1]), [_split_lists(scenario, data)], tell=tell)
+        found = what_if(backtest(recipe.resolve(data)), [_split_lists(scenario, data)], tell=tell)
     more: dict[str, Callable[[], Any]] = {
         "ranking": lambda: found.ranking(scheduler=scheduler),
         "learning_curve": found.learning_curve,

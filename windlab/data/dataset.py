@@ -19,6 +19,8 @@ from windlab.text import counted, duration, listing
 
 #: A site's name and a variable.
 Key = tuple[str, str]
+#: The key in a frame's `attrs` under which `to_frame` passes on what results must warn of.
+CAVEATS = "windlab"
 
 
 @dataclass(frozen=True)
@@ -144,9 +146,19 @@ class Dataset:
         return self.readings[key]
 
     def to_frame(self) -> pd.DataFrame:
-        """Every usable reading, with a (site, variable) column for each series."""
+        """Every usable reading, with a (site, variable) column for each series.
+
+        Its `attrs` say if the data is simulated, a reanalysis or derived, so that results from it still warn of that.
+        """
         frame = pd.DataFrame({key: self.series(*key) for key in self.readings}, index=self.times)
-        return frame.rename_axis(columns=["site", "variable"])
+        frame = frame.rename_axis(columns=["site", "variable"])
+        if self.simulated or self.reanalysis or self.derived:
+            frame.attrs[CAVEATS] = {
+                "simulated": self.simulated,
+                "reanalysis": self.reanalysis,
+                "derived": list(self.derived),
+            }
+        return frame
 
     def row_at(self, time: pd.Timestamp) -> int:
         """The first row stamped at or after `time`; `len(self)` if there is none."""

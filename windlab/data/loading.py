@@ -3,13 +3,14 @@
 import mmap
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from windlab.data import dutch_grid
-from windlab.data.dataset import Dataset
+from windlab.data.dataset import CAVEATS, Dataset
 from windlab.data.reading.corrections import Corrections
 from windlab.data.reading.limits import check_size
 from windlab.data.reading.reader import read_files
@@ -45,7 +46,16 @@ def load(source: Loadable, **corrections: Any) -> Dataset:
         if len(sources) > 1 or corrections:
             raise InputError(f"The sample {samples[0]} is loaded alone, with no other files and no corrections.")
         return SAMPLES[samples[0]]()
-    return read_files([as_file(item) for item in sources], Corrections(**corrections), Log())
+    data = read_files([as_file(item) for item in sources], Corrections(**corrections), Log())
+    for item in sources:
+        if isinstance(item, pd.DataFrame | pd.Series) and isinstance(caveats := item.attrs.get(CAVEATS), dict):
+            data = replace(
+                data,
+                simulated=data.simulated or bool(caveats.get("simulated")),
+                reanalysis=data.reanalysis or bool(caveats.get("reanalysis")),
+                derived=tuple(dict.fromkeys([*data.derived, *caveats.get("derived", ())])),
+            )
+    return data
 
 
 def files_of(sources: Sequence[str]) -> list[Path]:

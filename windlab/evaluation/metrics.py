@@ -1,5 +1,6 @@
 """NRMSE, RMSE, MAE, bias and MAPE, by fold and by lead."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -86,6 +87,12 @@ def errors(problem: Problem, values: Floats, lead: int) -> tuple[Ints, Floats]:
     """The scorable issue rows at one lead, and each one's forecast minus its observation."""
     rows = np.flatnonzero(scorable(problem, lead))
     return rows, values[rows, problem.leads.index(lead)] - problem.observed[rows + lead]
+
+
+def pinball(observed: Floats, quantiles: Floats, levels: Sequence[float]) -> float:
+    """The mean pinball loss of (rows, levels) quantiles. Over evenly spread levels, twice this is the CRPS."""
+    misses = observed[:, None] - quantiles
+    return float((misses * (np.array(levels) - (misses < 0))).mean())
 
 
 def capacity(problem: Problem) -> tuple[float, bool]:

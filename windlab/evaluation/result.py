@@ -1,6 +1,7 @@
-"""A backtest's Result, which every score, figure and export reads, and `evaluate`, which makes one."""
+"""A backtest: `backtest` runs an Experiment, and its Result is what every score, figure and export reads."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -8,38 +9,49 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from windlab.answer import Answer
 from windlab.arrays import Floats, Mask
 from windlab.data.dataset import Dataset
 from windlab.errors import InputError
-from windlab.evaluation.intervals import quantiles
+from windlab.evaluation.calibration.calibrator import Calibrator
+from windlab.evaluation.experiment import Experiment
+from windlab.evaluation.forecast_table import NO_QUANTILES, USUAL_LEVELS, below_ceiling, forecast_table, with_quantiles
 from windlab.evaluation.metrics import Scores, scorable, score
 from windlab.evaluation.task import Task
 from windlab.models.common.interface import Model, Prediction
-from windlab.models.common.problem import Problem, calibration_problem
-from windlab.models.common.running import run_model
+from windlab.models.common.problem import Problem
+from windlab.models.common.running import out_of_sample, run_model
 from windlab.models.persistence import Persistence
 from windlab.models.reference import Reference
-from windlab.plottable import Plottable
-from windlab.text import DERIVED, LOOKS_AHEAD, REANALYSIS, SIMULATED, counted, listing
+from windlab.text import counted, lead_span, listing, when
 
 METRICS = ("nrmse", "rmse", "mae", "bias")
-TUNED_LEVELS = (0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95)
 _FEW_ROWS = 400
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result(Plottable):
+class Result(Answer):
     """A model's forecasts in a backtest, and their scores. A score is the mean over folds, then over leads."""
 
-    model: Model
-    task: Task
+    experiment: Experiment
+    #: The experiment's problem, or a part of it.
     problem: Problem
     prediction: Prediction
     scores: Scores
+    #: For one lead of a result: that result, whose calibration it shares.
+    part_of: "Result | None" = None
 
     def __repr__(self) -> str:
-        marks = ", looks ahead" * self.looks_ahead + ", simulated" * self.simulated
+        marks = when(self.looks_ahead, ", looks ahead") + when(self.simulated, ", simulated")
         return f"Result({self.model.name}: NRMSE {self.nrmse:.4f}, persistence {self.persistence_nrmse:.4f}{marks})"
+
+    @property
+    def model(self) -> Model:
+        return self.experiment.model
+
+    @property
+    def task(self) -> Task:
+        return self.experiment.task
 
     @property
     def nrmse(self) -> float:
@@ -80,12 +92,12 @@ class Result(Plottable):
     @property
     def looks_ahead(self) -> bool:
         """Whether the inputs contained later wind, through the "as published" switch."""
-        return self.model.looks_ahead(self.problem.inputs)
+        return self.experiment.looks_ahead
 
     @property
     def source(self) -> Dataset:
         """The whole dataset that the backtest was given."""
-        return self.problem.source or self.problem.data
+        return self.experiment.data
 
     @property
     def simulated(self) -> bool:
@@ -93,15 +105,12 @@ class Result(Plottable):
 
     @property
     def from_reanalysis(self) -> bool:
-        return self.model.uses_inputs and self.problem.inputs.source != "measurements" and self.problem.data.reanalysis
+        return self.experiment.from_reanalysis
 
     @property
     def warnings(self) -> list[str]:
         """What a reader must know before trusting the scores."""
-        found = [SIMULATED] * self.simulated + [LOOKS_AHEAD] * self.looks_ahead + list(self.prediction.warnings)
-        found += self.problem.warnings
-        found += [REANALYSIS] * self.from_reanalysis
-        found += [DERIVED] * (self.problem.variable in self.problem.data.derived)
+        found = [*self.experiment.warnings, *self.prediction.warnings, *self.problem.warnings]
         sizeable = np.diff([*self.problem.starts, len(self.problem.data)]) > self.problem.leads[0]
         if idle := np.count_nonzero(sizeable & (self.scores.count[:, 0] == 0)):
             found.append(
@@ -112,9 +121,12 @@ class Result(Plottable):
                 f"The first fold trains on only {self.problem.training_rows} rows, which may be why this loses to "
                 "persistence. Try fewer folds, a smaller model or a longer record."
             )
-        if self.problem.inputs.look_ahead and not self.looks_ahead:
-            found.append("The 'as published' switch changes nothing here: this run uses no wavelet bands.")
         return found
+
+    @property
+    def notes(self) -> list[str]:
+        """What is worth knowing, but no cause for doubt."""
+        return [*self.prediction.notes, *self.experiment.notes]
 
     @cached_property
     def persistence(self) -> "Result":
@@ -128,72 +140,79 @@ class Result(Plottable):
 
     def against(self, model: Model) -> "Result":
         """Another model's result on the same problem."""
-        return evaluate(model, self.task, self.problem)
+        return backtest(self.experiment.with_model(model), self.problem)
 
     def during(self, rows: Mask) -> "Result":
         """The same forecasts, scored only where they were issued at these rows."""
-        return evaluate(self.model, self.task, replace(self.problem, scored=rows), lambda *_: self.prediction)
+        return scored(self.experiment, replace(self.problem, scored=rows), self.prediction)
 
     def at(self, lead: int) -> "Result":
         """The result for one of its leads."""
         if lead not in self.problem.leads:
             raise InputError(f"This result has no lead {lead}. It has: {listing(self.problem.leads)}.")
-        column, scored = [self.problem.leads.index(lead)], self.problem.scored
-        by_lead: dict[str, Any] = {name: getattr(self.prediction, name) for name in ("values", "spread", "readout")}
+        column, mask = [self.problem.leads.index(lead)], self.problem.scored
+        arrays: dict[str, Any] = {name: getattr(self.prediction, name) for name in ("values", "spread", "readout")}
+        arrays = {name: array[:, column] for name, array in arrays.items() if array is not None}
         return Result(
-            self.model,
-            self.task.replace(lead=lead),
-            replace(
-                self.problem, leads=(lead,), scored=scored if scored is None or scored.ndim == 1 else scored[:, column]
-            ),
-            replace(self.prediction, **{name: it[:, column] for name, it in by_lead.items() if it is not None}),
+            self.experiment.with_task(lead=lead),
+            replace(self.problem, leads=(lead,), scored=mask if mask is None or mask.ndim == 1 else mask[:, column]),
+            replace(self.prediction, **arrays),
             Scores(**{name: table[:, column] for name, table in vars(self.scores).items()}),
+            part_of=self,
         )
 
     @property
     def forecasts(self) -> pd.DataFrame:
-        """Every forecast that met a reading: issue_time, lead, valid_time, observed, forecast, persistence.
+        """Every forecast that met a reading: issue_time, lead, valid_time, observed, forecast and persistence.
 
-        The ESN and the ensemble add a calibrated 90% band as q05 and q95, unless there is too little data for one.
-        Tuned models add those and the quantiles between them.
+        Then come the quantiles: q05, q10, q25, q50, q75, q90 and q95, unless the backtest was given others.
         """
         table = self.point_forecasts()
-        if self._quantiles is not None:
-            rows = (table["issue_time"] - self.problem.data.start) // self.problem.data.step
-            names = [f"q{round(100 * level):02}" for level in self._levels]
-            table[names] = self._quantiles[rows, np.searchsorted(self.problem.leads, table["lead"])]
+        rows = (table["issue_time"] - self.problem.data.start) // self.problem.data.step
+        quantiles = self._table_quantiles[rows, np.searchsorted(self.problem.leads, table["lead"])]
+        table = with_quantiles(table, quantiles, self.task.quantiles or USUAL_LEVELS)
+        if np.isnan(quantiles).any():
+            table.attrs["warnings"] = [NO_QUANTILES]
         return table
 
-    @property
-    def _levels(self) -> tuple[float, ...]:
-        return TUNED_LEVELS if self.prediction.validated else (0.05, 0.95)
+    @cached_property
+    def _table_quantiles(self) -> Floats:
+        return self.quantiles(self.task.quantiles or USUAL_LEVELS)
 
     @cached_property
-    def _quantiles(self) -> Floats | None:
-        return self.quantiles(self._levels) if self.model.has_intervals or self.prediction.validated else None
+    def out_of_sample(self) -> Floats:
+        """The forecasts, with validation forecasts in the training rows if the model can make them there."""
+        if self.part_of:
+            return self.part_of.out_of_sample[:, [self.part_of.problem.leads.index(self.problem.leads[0])]]
+        with suppress(InputError):  # the first block may be too short for a backtest of its own
+            if self.prediction.fitted:
+                return out_of_sample(self.model, self.problem, self.prediction)
+        return self.prediction.values
 
-    def quantiles(self, levels: Sequence[float], rows: range | None = None) -> Floats | None:
-        """(rows, leads, levels), at least for the issue `rows`. None if there is too little data to calibrate them."""
-        try:
-            earlier = None if self.prediction.validated else run_model(self.model, calibration_problem(self.problem))
-            return quantiles(self.problem, self.prediction, earlier, levels, rows)
-        except InputError:
-            return None
+    def quantiles(self, levels: Sequence[float], rows: range | None = None) -> Floats:
+        """(rows, leads, levels), for the tested issue rows or those among `rows`. NaN elsewhere, or with few errors."""
+        return calibrated(self.experiment, self.problem, self.out_of_sample, levels, rows)
 
     def point_forecasts(self) -> pd.DataFrame:
-        """`forecasts` without the band, which takes a moment to calibrate."""
+        """`forecasts` without the quantiles, which take a moment to calibrate."""
         problem = self.problem
         rows, columns = np.nonzero(np.column_stack([scorable(problem, lead) for lead in problem.leads]))
-        leads = np.array(problem.leads)[columns]
-        return pd.DataFrame(
-            {
-                "issue_time": problem.data.times[rows],
-                "lead": leads,
-                "valid_time": problem.data.times[rows + leads],
-                "observed": problem.observed[rows + leads],
-                "forecast": self.prediction.values[rows, columns],
-                "persistence": problem.observed[rows],
-            }
+        leads, forecasts = np.array(problem.leads)[columns], self.prediction.values[rows, columns]
+        return forecast_table(problem, rows, leads, forecasts, with_outcomes=True)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each lead: the scores of `by_lead`, beside the baselines' NRMSE."""
+        return self.by_lead.assign(
+            persistence_nrmse=self.persistence.by_lead["nrmse"], reference_nrmse=self.reference.by_lead["nrmse"]
+        ).reset_index()
+
+    def sentence(self) -> str:
+        problem = self.problem
+        ahead = lead_span(problem.leads, problem.data.step)
+        return (
+            f"{self.model.title}, {problem.variable} at {problem.target}, {ahead} ahead: its NRMSE is {self.nrmse:.4f} "
+            f"against persistence's {self.persistence_nrmse:.4f}, a gain of {self.skill:+.1%}."
         )
 
     @property
@@ -211,26 +230,10 @@ class Result(Plottable):
     @property
     def settings(self) -> dict[str, Any]:
         """Everything that decided this result, apart from the data."""
-        problem = self.problem
-        task = self.task.replace(
-            target=problem.target,
-            variable=problem.variable,
-            sites=problem.sites,
-            folds=None if self.task.test_from else len(problem.splits) + 1,
-        )
-        inputs = problem.inputs.model_dump(mode="json", include=set(self.model.relevant(problem.inputs)))
-        return {
-            "model": self.model.name,
-            **task.model_dump(mode="json"),
-            **inputs,
-            **self.model.model_dump(mode="json"),
-        }
+        return self.experiment.settings(folds=len(self.problem.splits) + 1)
 
     def summary(self) -> dict[str, Any]:
         """What `windlab backtest --json` prints."""
-        by_lead = self.by_lead.assign(
-            persistence_nrmse=self.persistence.by_lead["nrmse"], reference_nrmse=self.reference.by_lead["nrmse"]
-        )
         return {
             "nrmse": self.nrmse,
             "persistence_nrmse": self.persistence_nrmse,
@@ -245,8 +248,8 @@ class Result(Plottable):
             "looks_ahead": self.looks_ahead,
             "simulated": self.simulated,
             "warnings": self.warnings,
-            "notes": list(self.prediction.notes),
-            "by_lead": by_lead.reset_index().to_dict("records"),
+            "notes": self.notes,
+            "by_lead": self.table.to_dict("records"),
             "inputs": list(self.prediction.inputs),
             "settings": self.settings,
         }
@@ -256,9 +259,26 @@ class Result(Plottable):
         return float(np.nanmean(table, axis=0).mean())
 
 
-def evaluate(
-    model: Model, task: Task, problem: Problem, run: Callable[[Model, Problem], Prediction] = run_model
-) -> Result:
-    """Run a model on a problem and score it."""
-    prediction = run(model, problem)
-    return Result(model, task, problem, prediction, score(problem, prediction.values))
+def backtest(experiment: Experiment, problem: Problem | None = None) -> Result:
+    """Run the experiment's model and score it: on the experiment's own problem, or on one cut from that."""
+    problem = problem or experiment.problem
+    return scored(experiment, problem, run_model(experiment.model, problem))
+
+
+def scored(experiment: Experiment, problem: Problem, prediction: Prediction) -> Result:
+    """The Result of forecasts that are already made."""
+    return Result(experiment, problem, prediction, score(problem, prediction.values))
+
+
+def calibrated(
+    experiment: Experiment, problem: Problem, forecasts: Floats, levels: Sequence[float], rows: range | None = None
+) -> Floats:
+    """`Result.quantiles`, from out-of-sample forecasts that go back into the training rows."""
+    rows = rows or range(len(problem.data))
+    first, stop = max(rows.start, problem.training_rows), min(rows.stop, len(problem.data))
+    calibrator = Calibrator.of(problem, forecasts, experiment.uses_measurements)
+    found = np.full((*forecasts.shape, len(levels)), np.nan)
+    if first < stop:
+        quantiles = calibrator.quantiles(range(first, stop), forecasts[first:stop], levels)
+        found[first:stop] = below_ceiling(problem, quantiles, first)
+    return found

@@ -13,7 +13,6 @@ from windlab.errors import InputError
 from windlab.evaluation.task import LONGEST_LEAD, Task
 from windlab.features.inputs import Inputs
 from windlab.features.weather_forecasts import without_unforecast_times
-from windlab.models.common.interface import Model
 from windlab.models.common.problem import FEWEST_EXAMPLES, Problem, Split
 from windlab.settings import just_after
 from windlab.text import counted
@@ -50,28 +49,28 @@ def leads_for(horizon: pd.Timedelta, step: pd.Timedelta) -> range:
     return range(stride, steps + 1, stride)
 
 
-def usual_task(data: Dataset, model: Model, task: Task) -> Task:
-    """The task, with the model's own habits where it is silent."""
-    step = model.usual_step
-    if task.step is None and step and step > data.step and not step % data.step:
-        task = task.replace(step=step)
-    if task.sites is None and model.usually_alone:
-        task = task.replace(sites=[default_target(data) if task.target is None else task.target])
-    return task
+def with_target(data: Dataset, task: Task) -> Dataset:
+    """The data, with the plant as one more site if that is the task's target."""
+    return with_plant(data) if task.target == PLANT and PLANT not in data.site_names else data
+
+
+def spelled_out(data: Dataset, task: Task) -> Task:
+    """The task with its target, variable and input sites filled in, each by its own name rather than an alias."""
+    data = with_target(data, task)
+    target = data.site(default_target(data) if task.target is None else task.target).name
+    variable = task.variable or next(iter(target_variables(data, target)), "speed")
+    return task.replace(target=target, variable=variable, sites=_sites(data, task, target))
 
 
 def make_problem(data: Dataset, task: Task, inputs: Inputs) -> Problem:
     """The problem that every model is given for this task."""
-    source = data
-    if task.target == PLANT and PLANT not in data.site_names:
-        data = with_plant(data)
-    target = data.site(default_target(data) if task.target is None else task.target).name
-    variable = task.variable or next(iter(target_variables(data, target)), "speed")
-    sites = _sites(data, task, target)
+    data = with_target(data, task)
+    task = spelled_out(data, task)
+    target, variable, sites = str(task.target), str(task.variable), task.sites or ()
     data = period(data, task)
 
     warnings = []
-    if inputs.source == "weather":
+    if not inputs.uses_measurements:
         data, unforecast = without_unforecast_times(data, target, variable)
         if unforecast and np.isnan(data.series(target, variable)).all():
             raise InputError(f"'{target}' has no weather forecasts in this period. Choose another period.")
@@ -85,7 +84,7 @@ def make_problem(data: Dataset, task: Task, inputs: Inputs) -> Problem:
         raise InputError(f"Site '{target}' has no {variable} readings in this period. Choose another period or site.")
     data = data.rows(int(measured.argmax()), len(data))
 
-    problem = Problem(data, target, variable, sites, task.lead, _splits(data, task), inputs, source, tuple(warnings))
+    problem = Problem(data, target, variable, sites, task.lead, _splits(data, task), inputs, tuple(warnings))
     training = problem.observed[: problem.training_rows]
     if np.nanmin(problem.observed) == np.nanmax(problem.observed):
         raise InputError(

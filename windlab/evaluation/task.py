@@ -10,6 +10,7 @@ from pydantic import BeforeValidator, model_validator
 from windlab.settings import Moment, Names, Settings, Span, setting
 
 LONGEST_LEAD = 1000
+_MOST_LEVELS = 200
 
 
 def _leads(value: object) -> object:
@@ -23,6 +24,20 @@ def _leads(value: object) -> object:
     if not leads or not all(isinstance(lead, Integral) for lead in leads):
         raise ValueError(f"must be one or more whole numbers of steps; got {value!r}")
     return tuple(sorted({int(lead) for lead in leads}))
+
+
+def _levels(value: object) -> object:
+    """Ascending, without repeats. One number, a list, or '0.1,0.5,0.9' from a command line."""
+    if value is None:
+        return None
+    given: Any = value.split(",") if isinstance(value, str) else value if isinstance(value, Iterable) else [value]
+    try:
+        levels = tuple(sorted({round(float(level), 6) for level in given}))
+    except (TypeError, ValueError):
+        levels = ()
+    if not levels or len(levels) > _MOST_LEVELS:
+        raise ValueError(f"must be from 1 to {_MOST_LEVELS} fractions, like 0.1,0.5,0.9; got {value!r}")
+    return levels
 
 
 class Task(Settings):
@@ -55,6 +70,13 @@ class Task(Settings):
         step=1,
     )
     test_from: Moment = setting(None, "Test from", "In place of folds: train before this date, and test from it on.")
+    quantiles: Annotated[tuple[float, ...] | None, BeforeValidator(_levels)] = setting(
+        None,
+        "Quantiles",
+        "The levels of the quantiles in a table of forecasts. By default 0.05, 0.1, 0.25, 0.5, 0.75, 0.9 and 0.95.",
+        low=0.001,
+        high=0.999,
+    )
 
     @model_validator(mode="after")
     def _one_way_to_split(self) -> Self:

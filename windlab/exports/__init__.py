@@ -3,19 +3,29 @@
 from collections.abc import Callable
 from typing import Any
 
+from windlab.evaluation.forecast_table import in_released_order
 from windlab.evaluation.result import Result
-from windlab.exports import experiment, free_run, what_if
-from windlab.exports.experiment import Experiment, experiment_text
+from windlab.exports import experiment, forecast, free_run, what_if
+from windlab.exports.experiment import SavedExperiment, experiment_text
 from windlab.exports.free_run import SavedFreeRun
 from windlab.exports.report import report_html
 from windlab.exports.saved_json import read_json
 from windlab.exports.script import script_text
 from windlab.spreadsheet import csv_text
 
-Saved = Experiment | SavedFreeRun | what_if.SavedWhatIf
+Saved = SavedExperiment | SavedFreeRun | forecast.SavedForecast | what_if.SavedWhatIf
+_RELEASED_COLUMNS = "issue_time,lead,valid_time,observed,forecast,persistence,q05,q95"
+
+
+def _forecasts_csv(result: Result) -> str:
+    """An untuned model's 90% band has always come first in the file, and a tuned one's quantiles in order."""
+    in_order = result.prediction.validated or result.task.quantiles
+    return csv_text(result.forecasts if in_order else in_released_order(result.forecasts, _RELEASED_COLUMNS))
+
+
 EXPORTS: dict[str, Callable[[Result], str]] = {
     "experiment": experiment_text,
-    "forecasts": lambda result: csv_text(result.forecasts),
+    "forecasts": _forecasts_csv,
     "script": script_text,
     "report": report_html,
 }
@@ -24,7 +34,8 @@ EXPORTS: dict[str, Callable[[Result], str]] = {
 def read_saved(content: bytes, name: str) -> Saved:
     """An experiment file of any kind. `name` is for messages."""
     readers: dict[str, Callable[[Any], Saved]] = {
-        experiment.KIND: Experiment.of,
+        experiment.KIND: SavedExperiment.of,
+        forecast.KIND: forecast.SavedForecast.of,
         what_if.KIND: what_if.SavedWhatIf.of,
         free_run.KIND: SavedFreeRun.of,
     }

@@ -6,13 +6,13 @@ from typing import Any, Self
 
 from pydantic import BaseModel
 
-from windlab.data.dataset import Origin
+from windlab.data.dataset import Dataset, Origin
 from windlab.errors import InputError
-from windlab.evaluation.result import Result
+from windlab.evaluation.experiment import Recipe
+from windlab.evaluation.result import Result, backtest
 from windlab.evaluation.task import Task
 from windlab.exports.saved_json import SavedData, data_differences, json_text, read_json
 from windlab.features.inputs import Inputs
-from windlab.models.common.interface import Model
 from windlab.models.listed import model_named
 
 KIND = "windlab experiment"
@@ -38,12 +38,12 @@ def experiment_entries(result: Result) -> dict[str, Any]:
 
 
 @dataclass(frozen=True)
-class Experiment:
+class SavedExperiment:
+    """A backtest as its file describes it."""
+
     origin: Origin
     digest: str
-    model: Model
-    task: Task
-    inputs: Inputs
+    recipe: Recipe
     nrmse: float
 
     @classmethod
@@ -60,10 +60,15 @@ class Experiment:
             raise InputError("It names no score.")
         task = Task(**{key: settings.pop(key) for key in Task.model_fields if key in settings})
         model = kind(**{key: settings.pop(key) for key in kind.model_fields if key in settings})
-        return cls(origin, file.data.digest, model, task, Inputs(**settings), file.scores["nrmse"])
+        recipe = Recipe(kind(**model.non_default), task, Inputs(**settings))
+        return cls(origin, file.data.digest, recipe, file.scores["nrmse"])
+
+    def repeat(self, data: Dataset) -> tuple[Result, list[str]]:
+        """A new run, and how it departs from the saved one."""
+        result = backtest(self.recipe.resolve(data))
+        return result, self.differences(result)
 
     def differences(self, result: Result) -> list[str]:
-        """How a new run departs from the saved one."""
         found = data_differences(self.origin, self.digest, result.source)
         if not isclose(result.nrmse, self.nrmse, rel_tol=SAME_SCORE):
             found.append(f"The NRMSE is {result.nrmse:.5f} now, and was {self.nrmse:.5f} when it was saved.")

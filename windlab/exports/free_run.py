@@ -33,7 +33,7 @@ def _arguments(result: FreeRunResult) -> dict[str, Any]:
 
 def _signal(result: FreeRunResult) -> str | Dataset:
     source = result.signal.source
-    return source if isinstance(source, str) else source.source or source.data
+    return source if isinstance(source, str) else source.data
 
 
 def experiment_text(result: FreeRunResult) -> str:
@@ -48,7 +48,7 @@ def script_text(result: FreeRunResult) -> str:
     lines = [
         "import windlab\n",
         f"signal = {signal!a}" if isinstance(signal, str) else loading_line(signal.origin),
-        f"network = windlab.FreeRun({', '.join(keywords(changed(result.network, FreeRun())))})",
+        f"network = windlab.FreeRun({', '.join(keywords(changed(result.network)))})",
         f"result = windlab.free_run({'signal' if isinstance(signal, str) else 'data'}, network, "
         + f"{', '.join(keywords(_arguments(result)))})",
         "print(result)\n",
@@ -58,9 +58,10 @@ def script_text(result: FreeRunResult) -> str:
 
 def report_html(result: FreeRunResult) -> str:
     title, signal = f"A network running free: {result.signal.label}", _signal(result)
-    parts = [HEAD, tag("title", title), tag("h1", title), *[tag("strong", SIMULATED)] * result.signal.simulated]
+    warnings = result.warnings or ([SIMULATED] if result.signal.simulated else [])
+    parts = [HEAD, tag("title", title), tag("h1", title), *(tag("strong", text) for text in warnings)]
     parts += [
-        tag("p", result.in_words()),
+        tag("p", result.sentence()),
         *embedded({"In time": time_chart(result), "Portrait": portrait_chart(result)}),
     ]
     settings = [(FreeRun.spec(name).label, f"{value:g}") for name, value in result.network]

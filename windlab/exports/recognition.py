@@ -10,15 +10,16 @@ from windlab.data.parquet import has_label
 from windlab.forecaster.model_file import CONTENTS
 
 _ENOUGH = 2**16  # bytes
-_QUANTILES = r"(?:,q\d\d)*\n"
+_QUANTILES = r"(?:,q\d\d(?:\.\d+)?)*"
 #: How each kind begins. A table to which someone added a column, or a script that they went on with, is theirs.
 _PATTERNS = {
-    "forecasts": r"issue_time,lead,valid_time,(?:observed,)?forecast(?:,q\d\d)*,persistence" + _QUANTILES,
+    "forecasts": rf"issue_time,lead,valid_time,(?:observed,)?forecast{_QUANTILES},persistence{_QUANTILES}\n",
     "comparison": r"lead,model,label,nrmse,[\w,]+,looks_ahead,simulated\n",
     "study": r"stage,bands,looks_ahead,[\w,]+,reference_nrmse\n",
-    "experiment": r'\{\n  "kind": "windlab (?:experiment|free run|what-if)",\n',
+    "experiment": r'\{\n  "kind": "windlab (?:experiment|free run|what-if|forecast)",\n',
     "scenarios": r"scenario,nrmse,baseline_nrmse,[\w,]+,looks_ahead,simulated\n",
     "what-if's script": r"(?s)import windlab\n.*\nresult = windlab\.whatif\(.*\n\)\nprint\(result\)\n\Z",
+    "forecast's script": r"(?s)import windlab\n.*\nresult = windlab\.forecast\(.*\n\)\nprint\(result\)\n\Z",
     "signals": r"time(?:,true [^,]+,generated [^,\n]+)+\n",
     "free run's script": r"import windlab\n\n.*\nnetwork = windlab.FreeRun.*\nresult = .*\nprint\(result\)\n\Z",
     "script": r'(?s)import windlab\n.*?\ndata = windlab\.load\(.*\n    print\("Warning:", warning\)\n\Z',

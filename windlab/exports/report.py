@@ -9,7 +9,7 @@ from windlab.exports.script import script_text
 from windlab.exports.settings_in_words import setting_in_words
 from windlab.exports.web_page import HEAD, credit_links, embedded, table, tag
 from windlab.figures.forecast import error_by_fold, error_by_lead, forecast_chart
-from windlab.text import duration
+from windlab.text import duration, when
 
 _SHOWN_ROWS = 500
 
@@ -27,9 +27,9 @@ def report_html(result: Result) -> str:
         "the series varies. Persistence assumes that nothing changes; the reference model blends that with the mean."
     )
     scores = [
-        (duration(lead * problem.data.step), it.model.label, f"{it.nrmse:.4f}", f"{it.skill:+.1%}", f"{it.mae:.4g}")
+        (duration(lead * problem.data.step), run.model.label, f"{run.nrmse:.4f}", f"{run.skill:+.1%}", f"{run.mae:.4g}")
         for lead in problem.leads
-        for it in (each.at(lead) for each in reversed(results))
+        for run in (each.at(lead) for each in reversed(results))
     ]
     charts = {f"Part of the test period, {ahead} ahead": forecast_chart(first, shown)}
     if len(problem.leads) > 1:
@@ -40,8 +40,7 @@ def report_html(result: Result) -> str:
     parts = [HEAD, tag("title", title), tag("h1", title), *(tag("strong", text) for text in result.warnings)]
     summary = f"NRMSE {result.nrmse:.4f}, against persistence's {result.persistence_nrmse:.4f}: {result.skill:+.1%}"
     absolute = (
-        f"These are means over {len(problem.leads)} leads. "
-        * (len(problem.leads) > 1)
+        when(len(problem.leads) > 1, f"These are means over {len(problem.leads)} leads. ")
         + f"The mean absolute error (MAE) is {result.mae:.4g} {unit}, against persistence's "
         f"{result.persistence.mae:.4g}: a performance index of {result.performance_index:+.1%}."
     )
@@ -51,12 +50,17 @@ def report_html(result: Result) -> str:
         tag("h2", "Scores"),
         table(("Lead", "Model", "NRMSE", "Gain over persistence", f"MAE ({unit})"), scores),
     ]
-    settings = (setting_in_words(name, value, type(result.model)) for name, value in result.settings.items())
-    parts += [tag("h2", "Settings"), table(("Setting", "Value"), settings)]
-    parts += [
-        tag("h2", "Data"),
-        *credit_links(data),
-        *(tag("p", note) for note in (*data.notes, *result.prediction.notes, f"Digest: {data.digest}")),
-    ]
+    parts += [*settings_section("Settings", result), *data_section(result)]
     parts += [tag("h2", f"To run it again, with windlab {version('windlab')}"), tag("pre", script_text(result))]
     return "\n".join([*parts, "</html>\n"])
+
+
+def settings_section(title: str, result: Result) -> list[str]:
+    settings = (setting_in_words(name, value, type(result.model)) for name, value in result.settings.items())
+    return [tag("h2", title), table(("Setting", "Value"), settings)]
+
+
+def data_section(result: Result) -> list[str]:
+    data = result.source
+    notes = (*data.notes, *result.notes, f"Digest: {data.digest}")
+    return [tag("h2", "Data"), *credit_links(data), *(tag("p", note) for note in notes)]

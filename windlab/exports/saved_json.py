@@ -15,7 +15,7 @@ from windlab.settings import unknown
 
 LARGEST = 10**6  # bytes
 #: The newest format of each kind of file.
-FORMATS = {"windlab experiment": 1, "windlab free run": 1, "windlab what-if": 1}
+FORMATS = {"windlab experiment": 1, "windlab free run": 1, "windlab what-if": 1, "windlab forecast": 1}
 _Read = TypeVar("_Read")
 
 

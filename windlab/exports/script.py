@@ -1,41 +1,63 @@
-"""A run as a short Python script."""
+"""An experiment as a short Python script. Users' text goes in through `ascii` alone, so it stays text."""
 
 import json
+from collections.abc import Iterable, Sequence
 from importlib import import_module
 from typing import Any
 
 from windlab.data.dataset import Origin
+from windlab.evaluation.experiment import Experiment
 from windlab.evaluation.result import Result
 from windlab.evaluation.task import Task
 from windlab.features.inputs import Inputs
-from windlab.models.tuned import TUNED_INPUTS
 from windlab.settings import Settings
 
 
-def script_text(result: Result) -> str:
-    """Users' text goes in through `ascii` alone, so it stays text. Files are looked for in the working folder."""
-    settings, model = result.settings, result.model
+def script(
+    experiment: Experiment,
+    function: str,
+    ending: Sequence[str],
+    *,
+    folds: int | None = None,
+    setup: Sequence[str] = (),
+    positional: Sequence[str] = ("data", "model"),
+) -> str:
+    """Load the data, make the model, run any `setup` lines, and call one of windlab's functions for `result`.
+
+    Files are looked for in the working folder.
+    """
+    model, settings = experiment.model, experiment.settings(folds)
     module = "windlab" if type(model).__name__ in import_module("windlab").__all__ else type(model).__module__
-    task = {name: settings[name] for name in Task.model_fields if settings[name] is not None}
-    arguments = keywords(task)
-    if inputs := changed(
-        Inputs(**model.relevant(result.problem.inputs)), TUNED_INPUTS if model.always_tuned else Inputs()
-    ):
+    arguments = keywords({name: settings[name] for name in Task.model_fields if settings.get(name) is not None})
+    # A model that is always tuned would otherwise take whatever Tuned means in a later release.
+    spelled_out = Inputs.tuned_settings if model.always_tuned else ()
+    if inputs := changed(Inputs(**model.relevant(experiment.inputs)), spelled_out):
         arguments.append(f"inputs=windlab.Inputs({', '.join(keywords(inputs))})")
     lines = [
-        "import windlab",
-        *[f"import {module}"] * (module != "windlab"),
+        *(f"import {name}" for name in dict.fromkeys(["windlab", module])),
         "",
-        loading_line(result.source.origin),
-        f"model = {module}.{type(model).__name__}({', '.join(keywords(changed(model, type(model)())))})",
-        "result = windlab.backtest(",
-        *(f"    {argument}," for argument in ("data", "model", *arguments)),
+        loading_line(experiment.data.origin),
+        f"model = {module}.{type(model).__name__}({', '.join(keywords(changed(model)))})",
+        *setup,
+        f"result = windlab.{function}(",
+        *(f"    {argument}," for argument in (*positional, *arguments)),
         ")",
-        *_printing(len(result.problem.leads)),
+        *ending,
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def script_text(result: Result) -> str:
+    """The script of a backtest."""
+    ending = [
+        'print(f"NRMSE {result.nrmse:.6f}, persistence {result.persistence_nrmse:.6f}, gain {result.skill:.2%}")',
+        'print(f"MAE {result.mae:.6f}, performance index {result.performance_index:.2%}")',
         "for warning in result.warnings:",
         '    print("Warning:", warning)',
     ]
-    return "\n".join(lines) + "\n"
+    if (leads := len(result.problem.leads)) > 1:
+        ending = ["print(result.by_lead)", f'print("The mean over these {leads} leads:")', *ending]
+    return script(result.experiment, "backtest", ending, folds=result.settings["folds"])
 
 
 def loading_line(origin: Origin) -> str:
@@ -43,16 +65,9 @@ def loading_line(origin: Origin) -> str:
     return f"data = windlab.load({', '.join(arguments)})"
 
 
-def _printing(leads: int) -> list[str]:
-    scores = [
-        'print(f"NRMSE {result.nrmse:.6f}, persistence {result.persistence_nrmse:.6f}, gain {result.skill:.2%}")',
-        'print(f"MAE {result.mae:.6f}, performance index {result.performance_index:.2%}")',
-    ]
-    return scores if leads == 1 else ["print(result.by_lead)", f'print("The mean over these {leads} leads:")', *scores]
-
-
-def changed(settings: Settings, usual: Settings) -> dict[str, Any]:
-    return settings.model_dump(mode="json", include={name for name, value in settings if value != getattr(usual, name)})
+def changed(settings: Settings, also: Iterable[str] = ()) -> dict[str, Any]:
+    """The settings that differ from their defaults, and `also` these, as JSON."""
+    return settings.model_dump(mode="json", include={*settings.non_default, *also})
 
 
 def keywords(values: dict[str, Any]) -> list[str]:

@@ -28,7 +28,7 @@ def setting_in_words(name: str, value: Any, model: type[Model]) -> tuple[str, st
     spec = owner.spec(name)
 
     def words(item: Any) -> str:
-        if isinstance(item, list):
+        if isinstance(item, list) and len(item) == 2:
             return f"{item[0]} × {item[1]:g}"
         if isinstance(item, bool):
             return "On" if item else "Off"

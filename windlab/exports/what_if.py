@@ -7,18 +7,18 @@ from typing import Any, Self
 
 from pydantic import BaseModel
 
-from windlab.data.dataset import Origin
-from windlab.exports.experiment import SAME_SCORE, Experiment, experiment_entries
+from windlab.data.dataset import Dataset, Origin
+from windlab.evaluation.result import backtest
+from windlab.exports.experiment import SAME_SCORE, SavedExperiment, experiment_entries
+from windlab.exports.report import data_section, settings_section
 from windlab.exports.saved_json import json_text
-from windlab.exports.script import changed, keywords
-from windlab.exports.script import script_text as backtest_script
-from windlab.exports.settings_in_words import setting_in_words
-from windlab.exports.web_page import HEAD, credit_links, embedded, table, tag
+from windlab.exports.script import changed, keywords, script
+from windlab.exports.web_page import HEAD, embedded, tag
 from windlab.figures.what_if import changes_chart
 from windlab.spreadsheet import csv_text
 from windlab.studies.what_if.money import Market
 from windlab.studies.what_if.scenario import Scenario
-from windlab.studies.what_if.what_if import WhatIf
+from windlab.studies.what_if.what_if import WhatIf, what_if
 
 KIND = "windlab what-if"
 
@@ -34,15 +34,14 @@ def experiment_text(found: WhatIf, market: Market | None = None) -> str:
 
 
 def script_text(found: WhatIf) -> str:
-    """The baseline's script, with `whatif` in the place of `backtest`."""
-    setup, _, call = backtest_script(found.baseline).partition("result = windlab.backtest(\n    data,\n")
-    scenarios = "".join(
-        f"    windlab.Scenario({', '.join(keywords(changed(it.scenario, Scenario())))}),\n" for it in found.outcomes
-    )
-    arguments = call.partition("\n)\n")[0]
-    return (
-        f"{setup}scenarios = [\n{scenarios}]\nresult = windlab.whatif(\n    data,\n    "
-        f"scenarios,\n{arguments}\n)\nprint(result)\n"
+    scenarios = [", ".join(keywords(changed(outcome.scenario))) for outcome in found.outcomes]
+    return script(
+        found.baseline.experiment,
+        "whatif",
+        ["print(result)"],
+        folds=found.baseline.settings["folds"],
+        setup=["scenarios = [", *(f"    windlab.Scenario({arguments})," for arguments in scenarios), "]"],
+        positional=("data", "scenarios", "model"),
     )
 
 
@@ -57,9 +56,7 @@ def report_html(found: WhatIf) -> str:
         *(tag("p", it.sentence()) for it in found.outcomes),
         *embedded({"Against the baseline": changes_chart(found)}),
     ]
-    settings = (setting_in_words(name, value, type(baseline.model)) for name, value in baseline.settings.items())
-    parts += [tag("h2", "The baseline's settings"), table(("Setting", "Value"), settings)]
-    parts += [tag("h2", "Data"), *credit_links(baseline.source), *(tag("p", note) for note in baseline.source.notes)]
+    parts += [*settings_section("The baseline's settings", baseline), *data_section(baseline)]
     return "\n".join([*parts, tag("h2", "To run it again"), tag("pre", script_text(found)), "</html>\n"])
 
 
@@ -84,7 +81,7 @@ class _File(BaseModel):
 
 @dataclass(frozen=True)
 class SavedWhatIf:
-    baseline: Experiment
+    baseline: SavedExperiment
     scenarios: Sequence[Scenario]
     nrmses: Sequence[float]
     market: Market | None
@@ -92,19 +89,18 @@ class SavedWhatIf:
     @classmethod
     def of(cls, content: dict[str, Any]) -> Self:
         file = _File.model_validate(content)
-        scenarios, market = (
-            [Scenario(**it.settings) for it in file.scenarios],
-            Market(**file.market) if file.market else None,
-        )
-        return cls(Experiment.of(content), scenarios, [it.nrmse for it in file.scenarios], market)
+        scenarios = [Scenario(**saved.settings) for saved in file.scenarios]
+        market = Market(**file.market) if file.market else None
+        return cls(SavedExperiment.of(content), scenarios, [saved.nrmse for saved in file.scenarios], market)
 
     @property
     def origin(self) -> Origin:
         return self.baseline.origin
 
-    def differences(self, found: WhatIf) -> list[str]:
-        """How a new run departs from the saved one."""
-        return self.baseline.differences(found.baseline) + [
+    def repeat(self, data: Dataset) -> tuple[WhatIf, list[str]]:
+        """A new run, and how it departs from the saved one."""
+        found = what_if(backtest(self.baseline.recipe.resolve(data)), self.scenarios)
+        return found, self.baseline.differences(found.baseline) + [
             f"{it.label}: the NRMSE is {it.result.nrmse:.5f} now, and was {saved:.5f} when it was saved."
             for it, saved in zip(found.outcomes, self.nrmses, strict=True)
             if not isclose(it.result.nrmse, saved, rel_tol=SAME_SCORE)

@@ -83,7 +83,7 @@ class PhysicalInputs:
             differs = (np.square(training - other).mean() > _REPEATS * other.var(axis=1).mean() for other in kept)
             if self.known_means is not None or all(differs):
                 kept.append(training)
-                yield from ((f"{site} {name}", site, it) for name, it in zip("UV", self._winds[site], strict=True))
+                yield from ((f"{site} {name}", site, part) for name, part in zip("UV", self._winds[site], strict=True))
         if "speed" not in self.variables:
             yield from ((f"{site} speed", site, self._filled(site, "speed")) for site in self._having("speed"))
         if not self._winds:
@@ -114,14 +114,14 @@ class PhysicalInputs:
     def _calendar(self) -> _Made:
         """The daily cycle's second harmonic; the time of year; and how the daily cycle swells in summer."""
         if self.data.step < 6 * _HOUR:
-            yield from ((f"half-day {part}", None, it) for part, it in time_of_day(self.data, 2).items())
+            yield from ((f"half-day {part}", None, wave) for part, wave in time_of_day(self.data, 2).items())
         if self.known_means is None and self.training_rows * self.data.step < _MOST_OF_A_YEAR:
             self.notes.append("Time of year is left out: there is less than a year of data before testing begins.")
             return
         year = time_of_year(self.data)
-        yield from ((f"time of year {part}", None, it) for part, it in year.items())
+        yield from ((f"time of year {part}", None, wave) for part, wave in year.items())
         yield from (
-            (f"daily {part} by season", None, it * year["cosine"]) for part, it in time_of_day(self.data).items()
+            (f"daily {part} by season", None, wave * year["cosine"]) for part, wave in time_of_day(self.data).items()
         )
 
     def _departure(self, series: Floats, span: pd.Timedelta) -> Floats:

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from windlab.arrays import Floats, Mask, carry_forward, runs
-from windlab.data.dataset import Dataset
+from windlab.data.dataset import Dataset, Key
 from windlab.data.variables import FORECAST, to_components
 from windlab.errors import InputError
 
-#: Steps around the valid time whose forecast speed is shown too, since forecasts often have the timing wrong.
-_AROUND = (-3, -2, -1, 1, 2, 3)
+#: The forecast speed is also shown for this many steps on either side, since forecasts often have the timing wrong.
+STEPS_AROUND = 3
 _LONGEST_GAP = pd.Timedelta("6h")
 
 
@@ -34,8 +34,31 @@ def without_unforecast_times(data: Dataset, target: str, variable: str) -> tuple
     return (replace(data, flags={**data.flags, key: gone | data.flags.get(key, False)}) if count else data), count
 
 
+def rows_in_a_long_gap(step: pd.Timedelta) -> int:
+    """The fewest empty rows that `forecast_missing` takes for a long gap."""
+    return max(_LONGEST_GAP, step) // step + 1
+
+
+def as_known_before(data: Dataset, row: int, rows_ahead: int) -> Dataset:
+    """The measurements before a row, and the weather forecasts for `rows_ahead` more."""
+    if not rows_ahead:
+        return data.rows(0, row)
+    data = data.rows(0, min(row + rows_ahead, len(data)))
+    later = np.arange(len(data)) >= row
+    readings = {
+        key: data.series(*key) if key[1].startswith(FORECAST) else np.where(later, np.nan, data.series(*key))
+        for key in data.readings
+    }
+    return replace(data, readings=readings, flags={})
+
+
 def has_weather_forecast(data: Dataset, target: str) -> bool:
     return (target, FORECAST + "speed") in data.readings
+
+
+def weather_keys(data: Dataset, sites: Sequence[str]) -> list[Key]:
+    """The weather forecasts that these sites have."""
+    return [key for key in data.readings if key[0] in sites and key[1].startswith(FORECAST)]
 
 
 def weather_series(
@@ -56,7 +79,8 @@ def weather_series(
 
     speed = ahead(target, "speed")
     series = {(target, "forecast speed"): speed}
-    series |= {(target, f"forecast speed {steps:+}"): ahead(target, "speed", steps) for steps in _AROUND}
+    around = (steps for steps in range(-STEPS_AROUND, STEPS_AROUND + 1) if steps)
+    series |= {(target, f"forecast speed {steps:+}"): ahead(target, "speed", steps) for steps in around}
     for variable in ("temperature", "pressure", "density", "power"):
         if (target, FORECAST + variable) in data.readings:
             series[target, f"forecast {variable}"] = ahead(target, variable)

@@ -1,7 +1,6 @@
 """Windows of one wavelet band and of the temperature, scaled and reduced by PCA, after Liu et al."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -28,6 +27,16 @@ class Range:
 
 
 @dataclass(frozen=True, eq=False)
+class WindowReduction:
+    """How the windows of one series are scaled and reduced."""
+
+    range: Range
+    #: The training windows' mean and principal axes. None where PCA is skipped.
+    mean: Floats | None = None
+    axes: Floats | None = None
+
+
+@dataclass(frozen=True, eq=False)
 class Samples:
     #: (rows, columns): each series' components or window, then its maximum, minimum and mean.
     table: Floats
@@ -35,35 +44,38 @@ class Samples:
     shares: list[Floats]
     kept: list[int]
     #: For each series, what `samples_like` needs to treat other rows the same way.
-    recipes: list[dict[str, Any]]
+    reductions: list[WindowReduction]
 
 
 def make_samples(series: list[Floats], window: int, training: Ints, variance: float) -> Samples:
     """A sample for every row. Scales and components come from the `training` rows. A `variance` of 1 skips PCA."""
-    shares, kept, recipes = [], [], []
+    shares, kept, reductions = [], [], []
     for values in series:
-        recipe: dict[str, Any] = {"range": vars(Range.of(values[training]))}
-        windows = _windows(values, window, recipe, values is series[0])[training]
+        extent = Range.of(values[training])
+        windows = _windows(values, window, extent, values is series[0])[training]
         variances, axes = np.linalg.eigh(np.atleast_2d(np.cov(windows.T)))
         shares.append(np.maximum(variances[::-1], 0) / max(variances.sum(), 1e-300))
-        kept.append(window if variance == 1 else min(int(np.searchsorted(shares[-1].cumsum(), variance)) + 1, window))
-        recipes.append(
-            recipe | ({} if variance == 1 else {"mean": windows.mean(axis=0), "axes": axes[:, ::-1][:, : kept[-1]]})
-        )
-    return Samples(samples_like(series, window, recipes), shares, kept, recipes)
+        if variance == 1:
+            kept.append(window)
+            reductions.append(WindowReduction(extent))
+        else:
+            kept.append(min(int(np.searchsorted(shares[-1].cumsum(), variance)) + 1, window))
+            reductions.append(WindowReduction(extent, windows.mean(axis=0), axes[:, ::-1][:, : kept[-1]]))
+    return Samples(samples_like(series, window, reductions), shares, kept, reductions)
 
 
-def samples_like(series: list[Floats], window: int, recipes: list[dict[str, Any]]) -> Floats:
-    """`Samples.table`. A series that has no recipe is left out."""
+def samples_like(series: list[Floats], window: int, reductions: list[WindowReduction]) -> Floats:
+    """`Samples.table` for other rows. A series that training did not have is left out."""
     parts = []
-    for values, recipe in zip(series, recipes, strict=False):
-        windows = _windows(values, window, recipe, values is series[0])
-        reduced = (windows - recipe["mean"]) @ recipe["axes"] if "axes" in recipe else windows
+    for values, reduction in zip(series, reductions, strict=False):
+        reduced = windows = _windows(values, window, reduction.range, values is series[0])
+        if reduction.mean is not None and reduction.axes is not None:
+            reduced = (windows - reduction.mean) @ reduction.axes
         parts += [reduced, windows.max(axis=1), windows.min(axis=1), windows.mean(axis=1)]
     return np.column_stack(parts)
 
 
-def _windows(values: Floats, window: int, recipe: dict[str, Any], is_wind: bool) -> Floats:
+def _windows(values: Floats, window: int, extent: Range, is_wind: bool) -> Floats:
     """The seasons carry the temperature far outside what training saw. The wind itself must not be cut off."""
-    scaled = Range(**recipe["range"]).scale(values)
+    scaled = extent.scale(values)
     return lagged(scaled if is_wind else np.clip(scaled, -1, 1), window)

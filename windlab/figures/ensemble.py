@@ -73,7 +73,7 @@ def fan_chart(fans: Fans, row: int, looks_ahead: bool) -> go.Figure:
     """One moment's members and band. The axis depends on the data alone, so a slider visibly changes the fan."""
     problem, fan, figure = fans.problem, fans.at(row), go.Figure()
     data, now = problem.data, problem.observed[row]
-    from_now = problem.inputs.source != "weather" and not np.isnan(now)
+    from_now = problem.inputs.uses_measurements and not np.isnan(now)
 
     def started(values: Floats) -> Floats:
         return np.insert(values, 0, now, axis=0) if from_now else values
@@ -99,7 +99,7 @@ def fan_chart(fans: Fans, row: int, looks_ahead: bool) -> go.Figure:
         height=_FAN_HEIGHT,
         simulated=data.simulated,
         looks_ahead=looks_ahead,
-        reanalysis=data.reanalysis and problem.inputs.source == "weather",
+        reanalysis=data.reanalysis and problem.inputs.uses_weather,
         xaxis={"type": "date"},
         yaxis={"title": axis_title(data, problem.variable), "range": [max(low, 0), high]},
     )

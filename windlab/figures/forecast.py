@@ -8,7 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from windlab.arrays import Floats
-from windlab.evaluation.forecast import Forecast
+from windlab.evaluation.forecast_table import quantile_columns
 from windlab.evaluation.metrics import scorable
 from windlab.evaluation.result import Result
 from windlab.figures.theme import (
@@ -27,6 +27,7 @@ from windlab.figures.theme import (
     plain,
     zoom_layout,
 )
+from windlab.forecaster.forecast import Forecast
 from windlab.models.common.problem import Problem
 
 #: Each result's latest window and band, since a whole class may be looking at the same one.
@@ -38,8 +39,8 @@ def _band(result: Result, window: range) -> Floats | None:
     kept = _bands.get(result)
     if kept is None or kept[0] != window:
         issued = range(window.start - result.problem.leads[0], window.stop - result.problem.leads[0])
-        band = result.quantiles((0.05, 0.95), issued)
-        kept = _bands[result] = window, None if band is None else band[issued, 0].T.astype(np.float32)
+        band = result.quantiles((0.05, 0.95), issued)[issued, 0].T.astype(np.float32)
+        kept = _bands[result] = window, None if np.isnan(band).all() else band
     return kept[1]
 
 
@@ -136,17 +137,26 @@ def _errors(
 
 def next_hours_chart(forecast: Forecast, height: int = 300) -> go.Figure:
     """The end of the record, and the forecast that goes on from it."""
-    table, problem, model = forecast.table, forecast.past.problem, forecast.past.model
-    recent = slice(max(forecast.issue_row + 1 - 2 * problem.leads[-1], 0), forecast.issue_row + 1)
-    times, now = epoch_ms(pd.Index([forecast.issue_time, *table["valid_time"]])), problem.observed[forecast.issue_row]
-    figure = go.Figure()
-    for low, high, name, colour in (("q05", "q95", "90% band", SHADE), ("q25", "q75", "50% band", DEEP_SHADE)):
+    table, experiment, model = forecast.table, forecast.experiment, forecast.experiment.model
+    recent = forecast.history.iloc[-2 * experiment.task.lead[-1] :]
+    times, now = epoch_ms(pd.Index([forecast.issue_time, *table["valid_time"]])), recent.iloc[-1]
+    figure, quantiles = go.Figure(), quantile_columns(table)
+    bands = [("q05", "q95", "90% band", SHADE), ("q25", "q75", "50% band", DEEP_SHADE)]
+    if experiment.task.quantiles:
+        bands = [(quantiles[0], quantiles[-1], f"{quantiles[0]} to {quantiles[-1]}", SHADE)]
+    for low, high, name, colour in bands:
         add_band(figure, times, [now, *table[low]], [now, *table[high]], name, colour)
     for name, x, y, line in (
-        ("Observed", epoch_ms(problem.data.times[recent]), problem.observed[recent], {"color": GREY, "width": 2.5}),
+        ("Observed", epoch_ms(recent.index), recent.to_numpy(), {"color": GREY, "width": 2.5}),
         ("Persistence", times, [now] * len(times), model_line("persistence")),
         (plain(model.title), times, [now, *table["forecast"]], model_line(model.name)),
     ):
         figure.add_scatter(x=x, y=y, name=name, line=line, mode="lines", yhoverformat=".2f")
-    yaxis = {"title": axis_title(problem.data, problem.variable)}
-    return finish(figure, height=height, simulated=problem.data.simulated, xaxis={"type": "date"}, yaxis=yaxis)
+    return finish(
+        figure,
+        height=height,
+        simulated=experiment.data.simulated,
+        reanalysis=experiment.from_reanalysis,
+        xaxis={"type": "date"},
+        yaxis={"title": axis_title(experiment.data, experiment.variable)},
+    )

@@ -2,7 +2,6 @@
 
 import plotly.graph_objects as go
 
-from windlab.evaluation.forecast import Forecast
 from windlab.evaluation.metrics import valid_rows
 from windlab.evaluation.result import Result
 from windlab.figures import what_if
@@ -11,6 +10,7 @@ from windlab.figures.forecast import error_by_lead, forecast_chart, next_hours_c
 from windlab.figures.free_run import time_chart
 from windlab.figures.study import dot_plot
 from windlab.figures.theme import BLUE, GREY, finish, plain
+from windlab.forecaster.forecast import Forecast
 from windlab.studies.comparison import Comparison
 from windlab.studies.feature_selection.results import Study
 from windlab.studies.free_run.runs import FreeRunResult

@@ -5,7 +5,8 @@ import json
 import math
 import zipfile
 import zlib
-from dataclasses import asdict
+from collections.abc import Callable
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,12 +16,14 @@ import pandas as pd
 from windlab.arrays import frozen
 from windlab.data.dataset import Dataset, Origin, Site
 from windlab.errors import InputError
+from windlab.evaluation.experiment import Recipe
 from windlab.evaluation.task import Task
 from windlab.features.inputs import Inputs
+from windlab.forecaster import encoding, format_1
 from windlab.forecaster.training import Trained
-from windlab.models.listed import MODELS, model_named
+from windlab.text import SIMULATED
 
-KIND, FORMAT, CONTENTS = "windlab model", 1, "windlab-model.json"
+KIND, FORMAT, CONTENTS = "windlab model", 2, "windlab-model.json"
 #: In bytes, unpacked.
 LARGEST, _LARGEST_JSON = 10**9, 50 * 10**6
 _MOST_ROWS_NEEDED = 10**6
@@ -38,58 +41,63 @@ _DAMAGE = (
 )
 
 
-def description(it: Trained) -> dict[str, Any]:
+def description(trained: Trained) -> dict[str, Any]:
     """The part of the JSON that is for people too."""
     return {
-        "model": it.model.name,
-        "settings": it.model.model_dump(mode="json"),
-        "task": it.task.model_dump(mode="json", exclude_none=True),
-        "inputs": it.inputs.model_dump(mode="json"),
+        **encoding.model_entries(trained.recipe.model),
+        "task": trained.recipe.task.model_dump(mode="json", exclude_none=True),
+        "inputs": trained.recipe.inputs.model_dump(mode="json"),
         "needs": {
-            "series": [list(key) for key in it.series],
-            "rows": it.rows,
-            "step_seconds": it.data.step.total_seconds(),
+            "series": [list(key) for key in trained.series],
+            "rows": trained.rows,
+            "step_seconds": trained.data.step.total_seconds(),
         },
-        "about": it.about | {"until": it.data.end.isoformat()},
-        "warnings": list(it.warnings),
+        "about": trained.about | {"until": trained.data.end.isoformat()},
+        "warnings": list(trained.warnings),
     }
 
 
-def packed(it: Trained) -> bytes:
-    if MODELS.get(it.model.name) is not type(it.model):
+def packed(trained: Trained) -> bytes:
+    data, pending, arrays = trained.data, trained.pending, list[Any]()
+
+    def keep_array(array: Any) -> int:
+        arrays.append(array)
+        return len(arrays) - 1
+
+    def readings(dataset: Dataset) -> Any:
+        return encoding.encoded([[*key, values] for key, values in dataset.readings.items()], keep_array)
+
+    try:
+        encoding.check_savable(trained.recipe.model)
+        fitted = encoding.encoded(trained.fitted, keep_array)
+    except encoding.UnsavableError as error:
         raise InputError(
-            f"{it.model.title} cannot be saved: a saved model holds arrays and JSON only, and storing this one would "
-            "take a pickle. Fit it again where it is needed, or use one of windlab's own models."
-        )
-    data, arrays = it.data, list[Any]()
-
-    def plain(value: Any) -> Any:
-        if isinstance(value, np.generic):
-            return value.item()
-        if not isinstance(value, np.ndarray) or value.dtype.kind not in "biuf":
-            raise InputError(
-                f"{it.model.title} cannot be saved: it holds a {type(value).__name__}, which would take a pickle."
-            )
-        arrays.append(value)
-        return {"$array": len(arrays) - 1}
-
+            f"{trained.recipe.model.title} cannot be saved: it holds {error}. A saved model is a dataclass of arrays, "
+            "numbers and text. Keep only those, or fit the model again where it is needed."
+        ) from None
     contents = {
         "kind": KIND,
         "format": FORMAT,
-        **description(it),
-        "own_step_seconds": it.own_step.total_seconds(),
-        "turbines": it.turbines,
+        **description(trained),
+        "own_step_seconds": trained.own_step.total_seconds(),
+        "turbines": trained.turbines,
         "data": {
             **{name: getattr(data, name) for name in _FACTS},
             "start": data.start.isoformat(),
             "sites": [asdict(site) for site in data.sites],
             "origin": asdict(data.origin),
-            "readings": [[*key, values] for key, values in data.readings.items()],
+            "readings": readings(data),
         },
-        "learnt": it.learnt,
-        "band": it.band,
+        "pending": pending
+        and {
+            "start": pending.start.isoformat(),
+            "step_seconds": pending.step.total_seconds(),
+            "readings": readings(pending),
+        },
+        "fitted": fitted,
+        "calibrator": encoding.encoded(trained.calibrator, keep_array),
     }
-    text = json.dumps(contents, default=plain, indent=1).encode()
+    text = json.dumps(contents, indent=1).encode()
     if (size := len(text) + sum(array.nbytes + 256 for array in arrays)) > LARGEST or len(text) > _LARGEST_JSON:
         raise InputError(
             f"The model takes {size / 1e6:,.0f} MB; the limit for a file is {LARGEST / 1e6:,.0f} MB. Use fewer "
@@ -114,21 +122,24 @@ def unpacked(path: Path) -> Trained:
             raise too_large
         with zipfile.ZipFile(path) as archive:
             if (
-                sum(it.file_size for it in archive.infolist()) > LARGEST
+                sum(member.file_size for member in archive.infolist()) > LARGEST
                 or archive.getinfo(CONTENTS).file_size > _LARGEST_JSON
             ):
                 raise too_large
-            text = _member(archive, CONTENTS)
-            _check_format(json.loads(text), path)
+            contents = json.loads(_member(archive, CONTENTS))
+            _check_format(contents, path)
             unread = set(archive.namelist())  # each is read once, so that a small file cannot fill memory
 
-            def with_arrays(entry: dict[str, Any]) -> Any:
-                if "$array" not in entry:
-                    return entry
-                unread.remove(name := f"{entry['$array']}.npy")
+            def read_array(number: int) -> Any:
+                unread.remove(name := f"{number}.npy")
                 return _array(_member(archive, name))
 
-            return _trained(json.loads(text, object_hook=with_arrays), path)
+            return _trained(contents, lambda part: encoding.decoded(part, read_array), path)
+    except encoding.NotImportedError as error:
+        raise InputError(
+            f"{path} holds a model of your own, and needs its class {error}. Import that class before loading the "
+            "file: windlab runs no code from a file."
+        ) from None
     except InputError:
         raise
     except _DAMAGE as error:
@@ -165,35 +176,47 @@ def _array(content: bytes) -> Any:
     return frozen(np.frombuffer(content, dtype, math.prod(shape), stream.tell()).reshape(shape))
 
 
-def _trained(contents: dict[str, Any], path: Path) -> Trained:
-    data, needs = contents["data"], contents["needs"]
+def _trained(contents: dict[str, Any], decode: Callable[[Any], Any], path: Path) -> Trained:
+    data, needs, pending = contents["data"], contents["needs"], contents.get("pending")
     if not 0 < needs["rows"] < _MOST_ROWS_NEEDED:
         raise ValueError("It needs an impossible number of rows.")
-    facts: dict[str, Any] = {it: tuple(data[it]) if isinstance(data[it], list) else data[it] for it in _FACTS}
+
+    facts: dict[str, Any] = {name: tuple(data[name]) if isinstance(data[name], list) else data[name] for name in _FACTS}
+
+    def rows_of(part: dict[str, Any], step_seconds: float) -> dict[str, Any]:
+        readings = {(site, variable): values for site, variable, values in decode(part["readings"])}
+        return {"start": pd.Timestamp(part["start"]), "step": pd.Timedelta(seconds=step_seconds), "readings": readings}
+
     try:
-        model = model_named(contents["model"])(**contents["settings"])
-        task, inputs = Task(**contents["task"]), Inputs(**contents["inputs"])
+        recipe = Recipe(encoding.model_from(contents), Task(**contents["task"]), Inputs(**contents["inputs"]))
         dataset = Dataset(
-            start=pd.Timestamp(data["start"]),
-            step=pd.Timedelta(seconds=needs["step_seconds"]),
             sites=tuple(Site(**site) for site in data["sites"]),
-            readings={(site, variable): values for site, variable, values in data["readings"]},
             origin=Origin(**data["origin"] | {"files": tuple(data["origin"]["files"])}),
+            **rows_of(data, needs["step_seconds"]),
             **facts,
         )
+    except encoding.NotImportedError:
+        raise
     except InputError as error:
         raise InputError(f"{path} is damaged, or from a newer windlab. {error}") from None
+    warnings = list(map(str, contents["warnings"]))
+    if contents["format"] == 1:
+        fitted = format_1.fitted_model(recipe.model, decode(contents["learnt"]), recipe.task.lead[-1])
+        calibrator = format_1.calibrator(decode(contents["band"]), recipe, dataset, fitted.target_scaling.start)
+        warnings = [warning for warning in warnings if warning != format_1.NO_BAND]
+        warnings = [SIMULATED, *warnings] if dataset.simulated else warnings
+    else:
+        fitted, calibrator = decode(contents["fitted"]), decode(contents["calibrator"])
     return Trained(
-        model,
-        task,
-        inputs,
-        contents["learnt"],
-        contents["band"],
-        tuple((site, variable) for site, variable in needs["series"]),
-        int(needs["rows"]),
-        dataset,
-        pd.Timedelta(seconds=contents["own_step_seconds"]),
-        tuple(contents["turbines"]),
-        dict(contents["about"]),
-        tuple(map(str, contents["warnings"])),
+        recipe,
+        fitted,
+        calibrator,
+        series=tuple((site, variable) for site, variable in needs["series"]),
+        rows=int(needs["rows"]),
+        data=dataset,
+        own_step=pd.Timedelta(seconds=contents["own_step_seconds"]),
+        turbines=tuple(contents["turbines"]),
+        pending=pending and replace(dataset, **rows_of(pending, pending["step_seconds"])),
+        about=dict(contents["about"]),
+        warnings=tuple(warnings),
     )

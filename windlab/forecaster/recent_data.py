@@ -1,21 +1,23 @@
 """Bringing new data into the form that a model was trained on, or saying why it cannot be."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from pathlib import PurePath
 
 import numpy as np
 import pandas as pd
 
-from windlab.arrays import Floats
+from windlab.arrays import last_reading
 from windlab.data.dataset import Dataset, Key
 from windlab.data.loading import Loadable, load
 from windlab.data.plant import PLANT, with_plant
 from windlab.data.reading.tables.frames import FRAME
 from windlab.data.resample import resample
+from windlab.data.variables import FORECAST
 from windlab.errors import InputError
-from windlab.text import duration, listing
+from windlab.features.weather_forecasts import as_known_before
+from windlab.text import duration, listing, when
 
 #: These corrections say which rows to take, so they hold for the training files alone.
 _NOT_CARRIED_OVER = ("first_time", "last_time")
@@ -30,29 +32,28 @@ def loaded(given: Dataset | Loadable, trained_on: Dataset) -> Dataset:
 
 
 def usual_corrections(trained_on: Dataset) -> dict[str, object]:
-    return {name: it for name, it in json.loads(trained_on.origin.corrections).items() if name not in _NOT_CARRIED_OVER}
+    corrections = json.loads(trained_on.origin.corrections)
+    return {name: value for name, value in corrections.items() if name not in _NOT_CARRIED_OVER}
 
 
-def like(data: Dataset, model_data: Dataset, own_step: pd.Timedelta, turbines: Iterable[str]) -> Dataset:
-    """With the sites, series and step of `model_data`. A series that it lacks is empty.
+def like(data: Dataset, model_data: Dataset, own_step: pd.Timedelta, turbines: Collection[str]) -> Dataset:
+    """With the sites and series of `model_data`, but still in its own step. A series that it lacks is empty.
 
     `own_step` is that of the training data before it was averaged. A plant is the sum of the `turbines`.
     """
     if data.step not in (model_data.step, own_step):
-        either = f", or every {duration(own_step)} to be averaged" * (own_step != model_data.step)
+        either = when(own_step != model_data.step, f", or every {duration(own_step)} to be averaged")
         raise InputError(
             f"The new data has another time step: a reading every {duration(data.step)}, where the model "
             f"needs one every {duration(model_data.step)}{either}."
         )
     if turbines and PLANT not in data.site_names:
         require(data, [(site, "power") for site in turbines])
+        others = [key for key in data.readings if key[1] == "power" and key[0] not in turbines]
         data = with_plant(
-            replace(
-                data, readings={key: it for key, it in data.readings.items() if key[0] in turbines or key[1] != "power"}
-            )
+            replace(data, readings={key: data.readings[key] for key in data.readings if key not in others})
         )
-    data = resample(data, model_data.step)
-    if (data.start - model_data.start) % data.step:
+    if data.step == model_data.step and (data.start - model_data.start) % data.step:
         raise InputError(
             f"The new data's time steps, such as {data.start}, lie between the model's, such as {model_data.end}."
         )
@@ -61,12 +62,18 @@ def like(data: Dataset, model_data: Dataset, own_step: pd.Timedelta, turbines: I
         names = {data.site_names[0]: model_data.site_names[0]}
     series = {(names[site], variable): data.series(site, variable) for site, variable in data.readings}
     readings = {key: series.get(key, np.full(len(data), np.nan)) for key in model_data.readings}
-    largest = max((np.nanmax(it, initial=0) for key, it in readings.items() if key[1] == "power"), default=0)
+    largest = max((np.nanmax(values, initial=0) for key, values in readings.items() if key[1] == "power"), default=0)
     if model_data.power_unit.startswith("share") and largest > 2:
         raise InputError(
             f"The model learnt power as a share of capacity, and the new data has it in {data.power_unit}."
         )
-    return replace(model_data, start=data.start, readings=readings, flags={})
+    return replace(model_data, start=data.start, step=data.step, readings=readings, flags={})
+
+
+def averaged(data: Dataset, step: pd.Timedelta) -> Dataset:
+    """At the model's step. Data too short to average on its own is put after some empty rows."""
+    fewest = 2 * (step // data.step)
+    return resample(data if step == data.step else padded(data, len(data), before=max(0, fewest - len(data))), step)
 
 
 def _named_after_file(data: Dataset) -> bool:
@@ -81,20 +88,46 @@ def require(data: Dataset, keys: Iterable[Key], when: str = "") -> None:
         raise InputError(f"The new data is missing what the model needs{when}: {names}.")
 
 
-def last_reading(series: Floats) -> int:
-    """Its row; -1 if there is none."""
-    return int(np.flatnonzero(~np.isnan(series)).max(initial=-1))
+def last_measured_row(data: Dataset) -> int:
+    """The last row with any measurement, or -1. Weather forecasts may go on after it."""
+    measured = (values for key, values in data.readings.items() if not key[1].startswith(FORECAST))
+    return max(map(last_reading, measured), default=-1)
 
 
-def padded(data: Dataset, rows: int) -> Dataset:
-    """Cut to so many rows, or lengthened with empty ones."""
-    more = np.full(max(0, rows - len(data)), np.nan)
-    return replace(data, readings={key: np.append(data.series(*key)[:rows], more) for key in data.readings}, flags={})
+def as_known_until(data: Dataset, time: pd.Timestamp) -> Dataset:
+    """Without the measurements from that time on, nor the empty rows that this leaves at the end."""
+    known = as_known_before(data, data.row_at(time), len(data))
+    return known.rows(0, max(0, *map(last_reading, known.readings.values())) + 1)
+
+
+def padded(data: Dataset, rows: int, before: int = 0) -> Dataset:
+    """A copy that is cut to so many rows, or lengthened with empty ones, and has `before` more at its start."""
+    start, end = np.full(before, np.nan), np.full(max(0, rows - len(data)), np.nan)
+    readings = {key: np.concatenate([start, data.series(*key)[:rows], end]) for key in data.readings}
+    return replace(data, start=data.start - before * data.step, readings=readings, flags={})
 
 
 def followed_by(data: Dataset, newer: Dataset) -> Dataset:
     """The two have the same series and step. Where they overlap, the first holds."""
     offset = (newer.start - data.end) // data.step - 1
     gap, skipped = np.full(max(offset, 0), np.nan), max(-offset, 0)
-    readings = {key: np.concatenate([it, gap, newer.readings[key][skipped:]]) for key, it in data.readings.items()}
+    readings = {key: np.concatenate([old, gap, newer.readings[key][skipped:]]) for key, old in data.readings.items()}
     return replace(data, readings=readings)
+
+
+def with_pending(data: Dataset, pending: Dataset | None) -> Dataset:
+    """The data, with readings that were held back filling in before its own last measurement.
+
+    Those that lie after that are dropped: the new data shows that their time has not come.
+    """
+    if pending is None or pending.step != data.step or (pending.start - data.start) % data.step:
+        return data
+    offset = (pending.start - data.start) // data.step
+    if (count := min(len(pending), last_measured_row(data) + 1 - offset)) <= 0:
+        return data
+    before = max(0, -offset)
+    joined, rows = padded(data, len(data), before), slice(offset + before, offset + before + count)
+    readings = {key: values.copy() for key, values in joined.readings.items()}
+    for key, values in readings.items():
+        np.copyto(values[rows], pending.readings[key][:count], where=np.isnan(values[rows]))
+    return replace(joined, readings=readings)

@@ -1,5 +1,6 @@
 """Training a model on a whole record, and all that is kept of it."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from importlib.metadata import version
 from typing import Any
@@ -7,126 +8,162 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from windlab.arrays import Floats, last_reading
 from windlab.data.dataset import Dataset, Key
 from windlab.data.plant import PLANT
+from windlab.data.variables import FORECAST
 from windlab.errors import InputError
-from windlab.evaluation.intervals import fixed_band
-from windlab.evaluation.result import TUNED_LEVELS
-from windlab.evaluation.splits import make_problem
+from windlab.evaluation.calibration.calibrator import Calibrator
+from windlab.evaluation.experiment import Experiment, Recipe
+from windlab.evaluation.splits import period, with_target
 from windlab.evaluation.task import Task
+from windlab.features.blocks import rows_ahead
 from windlab.features.inputs import Inputs
-from windlab.forecaster.recent_data import last_reading, padded
-from windlab.models.common.interface import Learnt, Model, Prediction
-from windlab.models.common.problem import Problem, calibration_problem
-from windlab.models.common.running import run_model
-from windlab.models.common.trained import rows_needed, series_needed
-from windlab.text import REANALYSIS
+from windlab.features.weather_forecasts import forecast_missing
+from windlab.forecaster.recent_data import padded
+from windlab.models.common.checks import check_memory
+from windlab.models.common.problem import Problem, Split
+from windlab.models.common.running import out_of_sample, run_model, series_needed
+from windlab.models.common.wrappers import WrappedFit, wrapped_fits
 
 
 @dataclass(frozen=True, eq=False)
 class Trained:
-    model: Model
-    #: The target, variable, sites and leads.
-    task: Task
-    inputs: Inputs
-    #: For `models/common/trained.py`.
-    learnt: Learnt
-    #: For `fixed_quantiles`. None if there was too little data.
-    band: Learnt | None
+    #: The model and its inputs, with the target, variable, sites and leads.
+    recipe: Recipe
+    fitted: WrappedFit
+    calibrator: Calibrator
     #: What a forecast is made from: so many rows of these series.
     series: tuple[Key, ...]
     rows: int
-    #: The training rows. A model that learns incrementally keeps only their `tail`.
+    #: The training rows. A model that learns incrementally keeps only the last `tail` of them.
     data: Dataset
     #: The training data's step before it was averaged, and the sites that add up to the plant if that is the target.
     own_step: pd.Timedelta
     turbines: tuple[str, ...]
+    #: Readings that came after the training rows and are not learnt yet, such as those of an unfinished hour.
+    pending: Dataset | None
     #: Where it came from, as JSON.
     about: dict[str, Any]
     warnings: tuple[str, ...]
 
     @property
-    def source(self) -> str:
-        return self.inputs.source if self.model.uses_inputs else "measurements"
+    def target(self) -> Key:
+        return str(self.recipe.task.target), str(self.recipe.task.variable)
 
     @property
-    def incremental(self) -> bool:
-        """Not with weather forecasts: the last rows' inputs lie in the future, and would be summed before they came."""
-        return self.source == "measurements" and "sums" in self.learnt["model"]
+    def leads(self) -> tuple[int, ...]:
+        return self.recipe.task.lead
 
     @property
     def tail(self) -> int:
         """Enough rows to work out the states whose targets are still to come, across a short gap too."""
-        return 2 * self.rows + self.task.lead[-1]
+        return 2 * self.rows + self.leads[-1]
+
+    def problem(self, data: Dataset) -> Problem:
+        """For the fitted model to predict on, or learn more from."""
+        task, splits = self.recipe.task, (Split(len(data), len(data)),)
+        scaling = self.fitted.target_scaling
+        return Problem(data, *self.target, task.sites or (), task.lead, splits, self.recipe.inputs, scaling=scaling)
+
+    def with_rows(self, data: Dataset) -> "Trained":
+        """With these as its training rows, of which it keeps what it needs."""
+        first = max(0, len(data) - self.tail) if self.fitted.incremental else 0
+        tail = data.rows(first, len(data))
+        return replace(self, data=padded(tail, len(tail)))  # a copy, which lets the rest go
 
 
-def train(data: Dataset, model: Model, task: Task, inputs: Inputs) -> Trained:
-    """On the task's period, up to the target's last reading or the task's `test_from`.
+def training_period(experiment: Experiment) -> tuple[Dataset, int]:
+    """The experiment's period at its step, and how many rows of it come up to the target's last training reading."""
+    plain = experiment.with_task(folds=2, test_from=None, lead=1).with_inputs(source="measurements").problem
+    test_from, sites = experiment.task.test_from, (plain.target, *plain.sites)
+    until = plain.data.row_at(pd.Timestamp(test_from)) if test_from else len(plain.data)
+    readings = {key: values for key, values in plain.data.readings.items() if key[0] in sites}
+    return replace(plain.data, readings=readings), last_reading(plain.observed[:until]) + 1
 
-    It is the training of a backtest that tests from there on, so the two give the same forecasts.
+
+def train(experiment: Experiment) -> Trained:
+    """On the experiment's period, up to the target's last reading or the task's `test_from`.
+
+    It is the training and the calibration of a backtest that tests from there on, so the two give the same forecasts.
     """
-    if model.looks_ahead(inputs):
+    model, given = experiment.model, experiment.data
+    if experiment.looks_ahead:
         raise InputError(
             "The 'as published' bands are made from later readings, which a real forecast lacks. Switch them off."
         )
-    inputs = Inputs(**model.relevant(inputs)).replace(look_ahead=False)
-    asked = make_problem(data, task.replace(folds=2, test_from=None, lead=1), inputs.replace(source="measurements"))
-    until = asked.data.row_at(pd.Timestamp(task.test_from)) if task.test_from else len(asked.data)
-    stop = last_reading(asked.observed[:until]) + 1
-    own = Task(target=asked.target, variable=asked.variable, sites=asked.sites, lead=task.lead)
-    used = {key: it for key, it in asked.data.readings.items() if key[0] in (asked.target, *asked.sites)}
-    whole = padded(replace(asked.data, readings=used), stop + task.lead[-1] + 4)
-    problem = replace(
-        make_problem(whole, own.replace(test_from=whole.times[stop]), inputs),
-        for_updates=inputs.source == "measurements",
-    )
+    inputs = Inputs(**model.relevant(experiment.inputs)).replace(look_ahead=False)
+    task = Task(**experiment.task.model_dump(include={"target", "variable", "sites", "lead", "quantiles"}))
+    data, stop = training_period(experiment)
+    data = padded(data, stop + 1 + max(rows_ahead(inputs, task.lead[-1]), task.lead[-1]))
+    tested = Experiment(data, model, task.replace(test_from=data.times[stop]), inputs)
+    # With weather forecasts, the last rows' inputs lie in the future, and would be summed before they came.
+    problem = replace(tested.problem, for_updates=not inputs.uses_weather)
     prediction = run_model(model, problem)
-    warnings = [*prediction.warnings, *problem.warnings] + [REANALYSIS] * (
-        whole.reanalysis and inputs.source != "measurements"
-    )
-    try:
-        earlier = prediction if prediction.validated else run_model(model, calibration_problem(problem))
-        band, skill = fixed_band(problem, earlier, TUNED_LEVELS), _validation_skill(problem, earlier)
-    except InputError:
-        band, skill = None, None
-        warnings.append("There was too little data to calibrate the quantiles, so they are empty.")
-    if skill is not None and skill < -0.01:
+    (fitted,) = wrapped_fits(prediction)
+    if model.fitted_by_user:
+        check_memory(model, problem, fitted)
+
+    forecasts = prediction.values
+    with suppress(InputError):  # with too little data for a backtest of its own, the quantiles stay empty
+        forecasts = out_of_sample(model, problem, prediction)
+    forecasts = without_unforecast_leads(problem, forecasts[: problem.training_rows], 0)
+    calibrator = Calibrator.of(problem, forecasts, inputs.uses_measurements)
+    warnings = [*experiment.with_inputs(look_ahead=False).warnings, *prediction.warnings, *problem.warnings]
+    if (skill := calibrator.record.skill()) is not None and skill < -0.01:
         warnings.append(
             f"On the later part of its training data, its error was {-skill:.0%} larger than persistence's."
         )
-    (learnt,), plant = prediction.learnt, asked.target == PLANT and PLANT not in data.site_names
+    is_plant = experiment.target == PLANT and PLANT not in given.site_names
     trained = Trained(
-        model,
-        own,
-        inputs,
-        learnt,
-        band,
-        tuple(series_needed(model, problem)),
-        max(2, rows_needed(model, problem, learnt)),
-        whole.rows(0, stop),
-        data.step,
-        tuple(site for site in data.site_names if plant and (site, "power") in data.readings),
-        {
+        Recipe(model, task, inputs),
+        fitted,
+        calibrator.settled(),
+        series=tuple(series_needed(model, problem)),
+        rows=max(2, fitted.rows_needed),
+        data=data,
+        own_step=given.step,
+        turbines=tuple(site for site in given.site_names if is_plant and (site, "power") in given.readings),
+        pending=_unfinished_step(experiment, data.rows(0, stop)),
+        about={
             "windlab": version("windlab"),
-            "data": data.name,
-            "digest": data.digest,
-            "from": whole.start.isoformat(),
+            "data": given.name,
+            "digest": given.digest,
+            "from": data.start.isoformat(),
             "skill": skill,
         },
-        tuple(warnings),
+        warnings=tuple(warnings),
     )
-    return (
-        replace(trained, data=padded(whole.rows(max(0, stop - trained.tail), stop), min(stop, trained.tail)))
-        if trained.incremental
-        else trained
-    )
+    return trained.with_rows(data.rows(0, stop))
 
 
-def _validation_skill(problem: Problem, earlier: Prediction) -> float:
-    """The gain over persistence in RMSE, out of sample, averaged over the leads."""
-    observed, gains = problem.observed[: problem.training_rows], []
-    for forecasts, lead in zip(earlier.values.T, problem.leads, strict=True):
-        errors = np.array([forecasts[: len(observed) - lead], observed[:-lead]]) - observed[lead:]
-        ours, theirs = np.linalg.norm(errors[:, ~np.isnan(errors).any(axis=0)], axis=1)
-        gains.append(1 - ours / theirs if theirs else 0)
-    return float(np.mean(gains))
+def without_unforecast_leads(problem: Problem, forecasts: Floats, first_row: int) -> Floats:
+    """Forecasts from `first_row` on, with NaN where the model was not shown the weather that it needs.
+
+    Their errors would say nothing about its real forecasts.
+    """
+    if not problem.inputs.uses_weather:
+        return forecasts
+    issued = first_row + np.arange(len(forecasts))[:, None]
+    valid = issued + problem.leads
+    unforecast = valid > last_reading(problem.data.series(problem.target, FORECAST + "speed"))
+    if not problem.inputs.uses_measurements:
+        missing = forecast_missing(problem.data, problem.target)
+        unforecast |= missing[issued] | missing.take(valid, mode="clip")
+    return np.where(unforecast, np.nan, forecasts)
+
+
+def _unfinished_step(experiment: Experiment, learnt: Dataset) -> Dataset | None:
+    """The readings after the last whole average, which the next update completes."""
+    if experiment.data.step == learnt.step:
+        return None
+    task = experiment.task
+    given = period(with_target(experiment.data, task), task.replace(step=None))
+    until = learnt.end + learnt.step
+    if task.test_from:
+        until = min(until, pd.Timestamp(task.test_from))
+    first, stop = given.row_at(learnt.end + pd.Timedelta("1us")), given.row_at(until)
+    if first >= stop:
+        return None
+    readings = {key: given.series(*key)[first:stop].copy() for key in learnt.readings}
+    return replace(learnt, start=given.times[first], step=given.step, readings=readings, flags={})

@@ -1,5 +1,6 @@
 """Analog forecasts on a PCA attractor, after Skittides and Früh (2014)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
@@ -17,7 +18,7 @@ from windlab.errors import InputError
 from windlab.execution.threads import single_threaded_blas, thread_map
 from windlab.features.delay_embedding import Embedding, embed, whole_windows
 from windlab.features.nearest_neighbours import nearest_passes
-from windlab.models.common.interface import Learnt, Model, Prediction
+from windlab.models.common.interface import FittedModel, Model, Prediction
 from windlab.models.common.problem import FEWEST_EXAMPLES, Problem, Split
 from windlab.models.reference import Reference, autocorrelations
 from windlab.settings import setting
@@ -95,6 +96,10 @@ class Analog(Model):
             raise ValueError(f"A window of {self.window} needs a delay of at most {self.window // 2}.")
         return self
 
+    @property
+    def uses_inputs(self) -> bool:
+        return False
+
     def attractor(self, problem: Problem, split: Split) -> "Attractor":
         """The attractor that is learnt from the rows before the split."""
         names, channels = self._channels(problem, split.stop)
@@ -132,13 +137,16 @@ class Analog(Model):
                 series[f"{site} U"], series[f"{site} V"] = to_components(speed, data.series(site, "direction"))
         return list(series), np.array([values[:stop] for values in series.values()], dtype=np.float64).T
 
-    def predict(self, problem: Problem) -> Prediction:
-        values = Reference().predict(problem).values
+    def fit(self, problem: Problem) -> "FittedAnalog":
+        return FittedAnalog(self, [problem.data.series(*key) for key in self.series_used(problem)])
+
+    def backtest(self, problem: Problem) -> Prediction:
+        values = Reference().backtest(problem).values
         spread = np.full_like(values, np.nan)
         for split in problem.splits:
             attractor = self.attractor(problem, split)
-            mean, spread[split.start : split.stop] = attractor.forecast(range(split.start, split.stop))
-            np.copyto(values[split.start : split.stop], mean, where=~np.isnan(mean))
+            mean, spread[split.rows] = attractor.forecast(range(split.start, split.stop))
+            np.copyto(values[split.rows], mean, where=~np.isnan(mean))
 
         warnings = []
         issued = ~np.isnan(problem.observed[problem.training_rows :])
@@ -146,28 +154,34 @@ class Analog(Model):
             warnings.append(f"{share:.0%} of the windows cross a gap; there the reference model stands in.")
         if self.direction != "none" and (problem.target, "direction") not in problem.data.readings:
             warnings.append("The target has no wind direction, so it is described without one.")
-        learnt = tuple(self.learn(problem, split) for split in problem.splits)
-        return Prediction(values, inputs=attractor.channels, warnings=tuple(warnings), spread=spread, learnt=learnt)
-
-    def learn(self, problem: Problem, split: Split) -> Learnt:
-        """The analogs are the past itself."""
-        return {"past": [problem.data.series(*key)[: split.start] for key in self.series_used(problem)]}
-
-    def forecast(self, problem: Problem, split: Split, learnt: Learnt) -> Floats:
-        """The new rows are put after the past ones, and a gap."""
-        pasts, rows = zip(self.series_used(problem), learnt["past"], strict=True), len(learnt["past"][0])
-        readings = {key: np.r_[past, np.nan, problem.data.series(*key)[: split.stop]] for key, past in pasts}
-        data = replace(problem.data, readings=readings, flags={})
-        joined = replace(problem, data=data, splits=(Split(rows, len(data)),))
-        return self.predict(joined).values[rows + 1 + split.start :]
+        fitted = tuple(self.fit(problem.before(split)) for split in problem.splits)
+        return Prediction(values, inputs=attractor.channels, warnings=tuple(warnings), spread=spread, fitted=fitted)
 
     def series_used(self, problem: Problem) -> list[Key]:
         others = {"none": [], "raw": ["direction"], "components": ["direction", "speed"]}[self.direction]
         keys = product(dict.fromkeys([problem.target, *problem.sites]), dict.fromkeys([problem.variable, *others]))
         return [key for key in keys if key in problem.data.readings]
 
-    def memory(self, learnt: Learnt) -> int:
-        return self.window + self.orbit
+
+@dataclass(frozen=True, eq=False)
+class FittedAnalog(FittedModel):
+    """The analogs are the past itself."""
+
+    model: Analog
+    #: The training rows of each of the model's `series_used`.
+    past: Sequence[Floats]
+
+    @property
+    def memory(self) -> int:
+        return self.model.window + self.model.orbit
+
+    def predict(self, problem: Problem, rows: slice) -> Floats:
+        """The new rows are put after the past ones, and a gap."""
+        pasts, length = zip(self.model.series_used(problem), self.past, strict=True), len(self.past[0])
+        readings = {key: np.r_[past, np.nan, problem.data.series(*key)[: rows.stop]] for key, past in pasts}
+        data = replace(problem.data, readings=readings, flags={})
+        joined = replace(problem, data=data, splits=(Split(length, len(data)),))
+        return self.model.backtest(joined).values[length + 1 + rows.start :]
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,8 +11,7 @@ import scipy
 
 from windlab.arrays import Floats, lagged
 from windlab.models.common.by_band import ByBand, levels_setting
-from windlab.models.common.interface import Learnt
-from windlab.models.common.problem import Problem, Split
+from windlab.models.common.problem import Problem
 
 _MOST_AR, _MOST_MA = 4, 2
 _SETTLING, _LONGEST_MEMORY = 10, 200
@@ -38,7 +37,8 @@ class Process:
         for lead in range(1, leads[-1] + 1):
             step = shocks @ self.ma[:0:-1] - past @ self.ar[:0:-1]
             past, shocks = np.column_stack([past, step])[:, 1:], np.column_stack([shocks, 0 * step])[:, 1:]
-            found += [step] * (lead in leads)
+            if lead in leads:
+                found.append(step)
         return self.mean + np.column_stack(found)
 
 
@@ -77,16 +77,24 @@ class ARIMA(ByBand):
     def temperature(self, problem: Problem) -> list[Floats]:
         return []
 
-    def learn_band(self, problem: Problem, band: Floats) -> Iterator[Learnt]:
+    def fit_band_by_split(self, problem: Problem, band: Floats) -> Iterator["ARIMABand"]:
         for split in problem.splits:
             first = int(self.training_rows(problem, split)[0])
             process = best_process(band[first : split.start])
             fading = max([0.1, *np.abs(np.roots(process.ma))])
             forgets_in = min(_LONGEST_MEMORY, int(np.log(1e-6) / np.log(min(fading, 0.999))))
-            yield {"process": vars(process), "first": first, "forgets_in": forgets_in}
+            yield ARIMABand(process, first, forgets_in)
 
-    def forecast_band(self, problem: Problem, band: Floats, split: Split, learnt: Learnt) -> Floats:
-        first, process = 0 if problem.scaling else learnt["first"], Process(**learnt["process"])
+
+@dataclass(frozen=True, eq=False)
+class ARIMABand:
+    process: Process
+    #: Its first training row, where its filter starts in a backtest. On new data, it starts with the data.
+    first_row: int
+    settling_rows: int
+
+    def predict(self, model: ByBand, problem: Problem, band: Floats, rows: slice) -> Floats:
+        first, process = 0 if problem.scaling else self.first_row, self.process
         if process.order[1]:  # a differenced series has no mean, and starts where it is
             process = replace(process, mean=float(band[first]))
-        return process.forecasts(band[first : split.stop], problem.leads)[split.start - first :]
+        return process.forecasts(band[first : rows.stop], problem.leads)[rows.start - first :]

@@ -1,16 +1,19 @@
 """The blend: the tuned ESN, linear model and boosting, weighted for each lead by their errors on earlier data."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 import scipy
 
 from windlab.arrays import Floats
-from windlab.models.common.interface import Learnt, Model, Prediction
-from windlab.models.common.problem import Problem, Split
+from windlab.models.boosting import Boosting
+from windlab.models.common.interface import FittedModel, Model, Prediction
+from windlab.models.common.problem import Problem
 from windlab.models.common.running import run_model
-from windlab.models.common.trained import forecast_with
-from windlab.models.tuned import TUNED_BOOSTING, TUNED_ESN, TUNED_LINEAR
+from windlab.models.esn import ESN
+from windlab.models.linear import Linear
 from windlab.settings import setting
 from windlab.text import duration
 
@@ -25,56 +28,61 @@ class Blend(Model):
     label: ClassVar[str] = "Blend"
     always_tuned: ClassVar[bool] = True
 
-    units: int = setting(TUNED_ESN.units, "Units", "The size of its ESN.", low=10, high=1000, step=10)
-    trees: int = setting(TUNED_BOOSTING.trees, "Most trees", "The limit for its boosting.", low=1, high=5000, step=1)
+    units: int = setting(1000, "Units", "The size of its ESN.", low=10, high=1000, step=10)
+    trees: int = setting(400, "Most trees", "The limit for its boosting.", low=1, high=5000, step=1)
     seed: int = setting(0, "Seed", "Picks the ESN's weights and the trees' inputs.", low=0, high=2**32 - 1)
-
-    @property
-    def uses_inputs(self) -> bool:
-        return True
 
     @property
     def members(self) -> tuple[Model, ...]:
         return (
-            TUNED_ESN.replace(units=self.units, seed=self.seed),
-            TUNED_LINEAR,
-            TUNED_BOOSTING.replace(trees=self.trees, seed=self.seed),
+            ESN(units=self.units, seed=self.seed).tuned(),
+            Linear().tuned(),
+            Boosting(trees=self.trees, seed=self.seed).tuned(),
         )
 
-    def predict(self, problem: Problem) -> Prediction:
+    def backtest(self, problem: Problem) -> Prediction:
         predictions = [run_model(member, problem) for member in self.members]
         values, notes = np.full((len(problem.data), len(problem.leads)), np.nan), list(predictions[0].notes)
         shares = np.empty((len(problem.splits), len(problem.leads), len(predictions)))
         for column, lead in enumerate(problem.leads):
             # A tuned model's values go back into the training rows, as its validation forecasts.
-            forecasts = np.column_stack([it.values[:, column] for it in predictions])
-            errors = forecasts[:-lead] - problem.observed[lead:, None] + 0 * problem.observed[:-lead, None]
+            forecasts = np.column_stack([prediction.values[:, column] for prediction in predictions])
+            errors = forecasts[:-lead] - problem.observed[lead:, None]
+            errors[np.isnan(problem.observed[:-lead])] = np.nan
             for number, split in enumerate(problem.splits):
                 weights = shares[number, column] = blend_weights(errors[: split.start - lead], lead)
                 first = 0 if split is problem.splits[0] else split.start
                 values[first : split.stop, column] = _weighted(forecasts[first : split.stop], weights)
             if lead in (problem.leads[0], problem.leads[-1]):
-                words = ", ".join(f"{it.label} {share:.0%}" for it, share in zip(self.members, weights, strict=True))
+                pairs = zip(self.members, weights, strict=True)
+                words = ", ".join(f"{member.label} {share:.0%}" for member, share in pairs)
                 notes.append(f"The blend's latest weights {duration(lead * problem.data.step)} ahead: {words}.")
         return Prediction(
             problem.bounded(values),
             predictions[0].inputs,
-            tuple(warning for it in predictions for warning in it.warnings),
+            tuple(warning for prediction in predictions for warning in prediction.warnings),
             validated=True,
             notes=tuple(notes),
-            learnt=tuple(
-                {"members": [it.learnt[number] for it in predictions], "weights": own}
-                for number, own in enumerate(shares)
+            fitted=tuple(
+                FittedBlend([prediction.fitted[number] for prediction in predictions], weights)
+                for number, weights in enumerate(shares)
             ),
         )
 
-    def forecast(self, problem: Problem, split: Split, learnt: Learnt) -> Floats:
-        members = zip(self.members, learnt["members"], strict=True)
-        forecasts = np.dstack([forecast_with(member, problem, split, own) for member, own in members])
-        return np.asarray((forecasts * learnt["weights"]).sum(axis=2))
 
-    def memory(self, learnt: Learnt) -> int:
-        return max(member.memory(own["model"]) for member, own in zip(self.members, learnt["members"], strict=True))
+@dataclass(frozen=True, eq=False)
+class FittedBlend(FittedModel):
+    members: Sequence[FittedModel]
+    #: (leads, members).
+    weights: Floats
+
+    @property
+    def memory(self) -> int:
+        return max(member.memory for member in self.members)
+
+    def predict(self, problem: Problem, rows: slice) -> Floats:
+        forecasts = np.dstack([member.predict(problem, rows) for member in self.members])
+        return np.asarray((forecasts * self.weights).sum(axis=2))
 
 
 def blend_weights(errors: Floats, lead: int) -> Floats:

@@ -1,23 +1,26 @@
 """Gradient-boosted trees, from scikit-learn, on the ESN's inputs."""
 
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from importlib import import_module
 from itertools import islice, product
 from typing import Any, ClassVar
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from windlab.arrays import Floats
 from windlab.execution.threads import thread_map
-from windlab.models.common.interface import Learnt, Model, Prediction
+from windlab.models.common.interface import FittedModel, Model, Prediction
 from windlab.models.common.problem import Problem, Split, input_table, inputs_and_lags
-from windlab.models.common.trees import as_arrays, sum_of_trees
+from windlab.models.common.trees import GrownTrees, TreeArrays, one_openmp_thread
 from windlab.models.reference import autocorrelations
 from windlab.settings import setting
 
 _HELD_BACK, _HELD_BACK_TO_REFIT = 0.15, 0.25
 #: More rows bear more trees.
 _MORE_TREES = 1.2
+#: On this many training rows, the saved copy of the trees is checked against scikit-learn's own forecasts.
+_CHECKED_ROWS = 100
 
 
 class Boosting(Model):
@@ -29,6 +32,7 @@ class Boosting(Model):
 
     name: ClassVar[str] = "boosting"
     label: ClassVar[str] = "Gradient boosting"
+    tuned_settings: ClassVar[Mapping[str, Any]] = {"trees": 400, "leaves": 31, "learning_rate": 0.06, "refit": True}
 
     lags: int = setting(12, "Lags", "How many of the target's latest values to add.", low=1, high=144, step=1)
     trees: int = setting(300, "Most trees", "Fewer are grown if more stop helping.", low=1, high=5000, step=1)
@@ -45,70 +49,53 @@ class Boosting(Model):
         "Once the number of trees is chosen, train again on every row. The trees then correct the reference model.",
     )
 
-    @property
-    def uses_inputs(self) -> bool:
-        return True
-
-    def predict(self, problem: Problem) -> Prediction:
+    def backtest(self, problem: Problem) -> Prediction:
+        """The splits and leads are trained side by side."""
         table, series = np.ascontiguousarray(inputs_and_lags(problem, self.lags)), problem.standardise(problem.observed)
         trainable = problem.trainable(self.lags, "a lag count")
         values = np.full((len(series), len(problem.leads)), np.nan)
+        examples = table[:: len(table) // _CHECKED_ROWS + 1].copy()
 
-        def learn(job: tuple[Split, int]) -> Learnt:
+        def fit(job: tuple[Split, int]) -> BoostedLead:
             split, lead = job
             training = problem.observed[: split.start]
-            own: Learnt = {"mean": float(np.nanmean(training)), "r": float(autocorrelations(training, [lead])[0])}
-            base, column = self._base(problem, own), problem.leads.index(lead)
+            r = float(autocorrelations(training, [lead])[0]) if self.refit else None
+            fitted, column = BoostedLead(float(np.nanmean(training)), r), problem.leads.index(lead)
+            base = fitted.base(problem)
             targets = series[lead : split.start] - base[: split.start - lead]
-            rows, tested = (
-                np.flatnonzero(trainable[: len(targets)] & ~np.isnan(targets)),
-                slice(split.start, split.stop),
-            )
+            rows = np.flatnonzero(trainable[: len(targets)] & ~np.isnan(targets))
             cut = int((1 - (_HELD_BACK_TO_REFIT if self.refit else _HELD_BACK)) * len(rows))
             # Just before the cut, a long lead's targets lie among the held-back rows.
-            fitted, held = rows[: max(cut - lead * self.refit, cut // 2)], rows[cut:]
-            with threadpool_limits(1, "openmp"):  # on a busy computer its own threads slow it tenfold
-                trees = self._trees(len(fitted))
-                trees.fit(table[fitted], targets[fitted], X_val=table[held], y_val=targets[held])
+            used, held = rows[: max(cut - lead, cut // 2) if self.refit else cut], rows[cut:]
+            values[split.rows, column] = base[split.rows]
+            with one_openmp_thread():
+                trees = self._trees(len(used))
+                trees.fit(table[used], targets[used], X_val=table[held], y_val=targets[held])
                 if self.refit:
                     count = int(np.argmax(trees.validation_score_))
                     if split is problem.splits[0]:
                         later = slice(held[0], split.start)
                         values[later, column] = base[later] + _after(count, trees, table[later])
                     if not count:
-                        values[tested, column] = base[tested]
-                        return own
+                        return fitted
                     trees = self._trees(len(rows)).set_params(early_stopping=False, max_iter=round(_MORE_TREES * count))
                     trees.fit(table[rows], targets[rows])
-                values[tested, column] = base[tested] + trees.predict(table[tested])
-            return own | {"trees": as_arrays(trees)}
+            grown = GrownTrees(trees, examples)
+            values[split.rows, column] += grown.predict(table[split.rows])
+            return replace(fitted, trees=grown)
 
         jobs = list(product(reversed(problem.splits), problem.leads))
         import_module("sklearn.ensemble")  # before the threads begin, so that they find its OpenMP to limit
-        found = dict(zip(jobs, thread_map(learn, jobs), strict=True))
-        learnt = tuple({"leads": [found[split, lead] for lead in problem.leads]} for split in problem.splits)
-        names, notes = self.input_names(problem), input_table(problem).notes
-        return Prediction(problem.restore(values), names, validated=self.refit, notes=notes, learnt=learnt)
-
-    def forecast(self, problem: Problem, split: Split, learnt: Learnt) -> Floats:
-        rows = slice(split.start, split.stop)
-        table = inputs_and_lags(problem, self.lags)[rows]
-        by_lead = [
-            self._base(problem, own)[rows] + (sum_of_trees(own["trees"], table) if "trees" in own else 0)
-            for own in learnt["leads"]
-        ]
-        return problem.restore(np.column_stack(by_lead), split.start)
-
-    def memory(self, learnt: Learnt) -> int:
-        return self.lags
-
-    def _base(self, problem: Problem, own: Learnt) -> Floats:
-        """The standardised forecast that the trees correct."""
-        if problem.inputs.source == "weather":
-            return np.zeros(len(problem.data))
-        if not self.refit:
-            return problem.standardise(problem.bridged)
-        return problem.standardise(own["mean"] + own["r"] * (problem.bridged - own["mean"]))
+        fits = dict(zip(jobs, thread_map(fit, jobs), strict=True))
+        return Prediction(
+            problem.restore(values),
+            self.input_names(problem),
+            validated=self.refit,
+            notes=input_table(problem).notes,
+            fitted=tuple(
+                FittedBoosting(self.lags, [fits[split, lead] for lead in problem.leads]) for split in problem.splits
+            ),
+        )
 
     def _trees(self, examples: int) -> Any:
         from sklearn.ensemble import HistGradientBoostingRegressor  # slow to import
@@ -124,6 +111,40 @@ class Boosting(Model):
             n_iter_no_change=15,
             random_state=self.seed,
         )
+
+
+@dataclass(frozen=True, eq=False)
+class BoostedLead:
+    """The trees for one lead, and the forecast that they correct."""
+
+    #: The reference model's mean and autocorrelation. Without an `r`, the trees correct persistence.
+    mean: float
+    r: float | None
+    #: None where no tree helped.
+    trees: GrownTrees | TreeArrays | None = None
+
+    def base(self, problem: Problem) -> Floats:
+        """Standardised. From weather forecasts alone it is 0, since nothing measured may go in."""
+        if not problem.inputs.uses_measurements:
+            return np.zeros(len(problem.data))
+        if self.r is None:
+            return problem.standardise(problem.bridged)
+        return problem.standardise(self.mean + self.r * (problem.bridged - self.mean))
+
+
+@dataclass(frozen=True, eq=False)
+class FittedBoosting(FittedModel):
+    lags: int
+    leads: Sequence[BoostedLead]
+
+    @property
+    def memory(self) -> int:
+        return self.lags
+
+    def predict(self, problem: Problem, rows: slice) -> Floats:
+        table = inputs_and_lags(problem, self.lags)[rows]
+        by_lead = [lead.base(problem)[rows] + (lead.trees.predict(table) if lead.trees else 0) for lead in self.leads]
+        return problem.unscale(np.column_stack(by_lead))
 
 
 def _after(count: int, trees: Any, inputs: Floats) -> Floats:

@@ -9,9 +9,8 @@ import scipy
 
 from windlab.arrays import Floats, Ints, ahead
 from windlab.features.spectral_clustering import nearest_cluster, spectral_clusters
-from windlab.features.window_pca import Range, Samples, make_samples, samples_like
+from windlab.features.window_pca import Range, Samples, WindowReduction, make_samples, samples_like
 from windlab.models.common.by_band import VALIDATION, ByBand
-from windlab.models.common.interface import Learnt
 from windlab.models.common.problem import Problem, Split
 from windlab.reservoir.fast.drive import Drive
 from windlab.reservoir.forgetting import forgetting_time
@@ -29,6 +28,37 @@ Watcher = Callable[[Sequence[Generation]], object]
 
 
 @dataclass(frozen=True, eq=False)
+class ClusteredBand:
+    """One band's reservoir, with a readout for each cluster of its training samples."""
+
+    reservoir: Reservoir
+    forgets_in: int | None
+    #: (clusters, columns, leads).
+    weights: Floats
+    reductions: list[WindowReduction]
+    samples: Floats
+    labels: Ints
+    #: Whether the readouts give the change from the latest value.
+    changes: bool
+
+    @property
+    def settling_rows(self) -> int:
+        return self.forgets_in or 0
+
+    def predict(self, model: ByBand, problem: Problem, band: Floats, rows: slice) -> Floats:
+        first = max(0, rows.start - max(_LEAD_IN, model.window + (self.forgets_in or rows.start)))
+        series, tested = (
+            [values[first : rows.stop] for values in (band, *model.temperature(problem))],
+            rows.start - first,
+        )
+        table, extent = samples_like(series, model.window, self.reductions), self.reductions[0].range
+        labels = nearest_cluster(self.samples, self.labels, table[tested:])
+        by_cluster = _states(table, self.reservoir, self.forgets_in)[tested:] @ self.weights
+        start_from = extent.scale(series[0])[tested:, None] if self.changes else 0
+        return extent.unscale(start_from + by_cluster[labels, np.arange(len(labels))])
+
+
+@dataclass(frozen=True, eq=False)
 class BandFit:
     """Every stage of one band's forecasts for one split."""
 
@@ -41,7 +71,7 @@ class BandFit:
     search: list[Generation]
     #: (rows, leads).
     forecasts: Floats
-    learnt: Learnt
+    fitted: ClusteredBand
 
 
 class Clustered(ByBand):
@@ -80,48 +110,36 @@ class Clustered(ByBand):
     ridge: float = setting(100.0, "Ridge", "The penalty on large readout weights.", low=1e-6, high=1e4, stops=_RIDGES)
     seed: int = setting(0, "Seed", "Picks the weights, the clusters and the search's luck.", low=0, high=2**32 - 1)
 
-    def learn_band(self, problem: Problem, band: Floats) -> Iterator[Learnt]:
+    def fit_band_by_split(self, problem: Problem, band: Floats) -> Iterator[ClusteredBand]:
         model = self
         for split in problem.splits:
             fit = model.fit_band(problem, band, split)
             if fit.search:
                 found = fit.search[-1]
                 model = self.replace(generations=0, units=found.units, spectral_radius=found.spectral_radius)
-            yield fit.learnt
-
-    def forecast_band(self, problem: Problem, band: Floats, split: Split, learnt: Learnt) -> Floats:
-        span = slice(
-            max(0, split.start - max(_LEAD_IN, self.window + (learnt["forgets_in"] or split.start))), split.stop
-        )
-        series, tested = [values[span] for values in (band, *self.temperature(problem))], split.start - span.start
-        table, extent = samples_like(series, self.window, learnt["recipes"]), Range(**learnt["recipes"][0]["range"])
-        labels = nearest_cluster(learnt["samples"], learnt["labels"], table[tested:])
-        by_cluster = _states(table, learnt)[tested:] @ learnt["weights"]
-        start_from = extent.scale(series[0])[tested:, None] * self.changes
-        return extent.unscale(start_from + by_cluster[labels, np.arange(len(labels))])
+            yield fit.fitted
 
     def fit_band(self, problem: Problem, band: Floats, split: Split, watch: Watcher = lambda search: None) -> BandFit:
-        """The search is for the cluster of the split's first moment."""
+        """The search is for the cluster of the split's first moment, or without one, of the last training sample."""
         rows = self.training_rows(problem, split)
         span = slice(max(0, rows[0] - _LEAD_IN), split.stop)
         series = [values[span] for values in (band, *self.temperature(problem))]
         rows, tested = rows - span.start, slice(split.start - span.start, None)
         samples, extent = make_samples(series, self.window, rows, self.variance), Range.of(series[0][rows])
         training, present = samples.table[rows], samples.table[tested]
-        start_from = extent.scale(series[0])[:, None] * self.changes
-        targets = extent.scale(ahead(series[0], problem.leads)[rows]) - start_from[rows]
+        start_from = extent.scale(series[0])[rows, None] if self.changes else 0
+        targets = extent.scale(ahead(series[0], problem.leads)[rows]) - start_from
 
         labels = spectral_clusters(training, self.clusters, self.cluster_size, self.seed)
         present_labels = nearest_cluster(training, labels, present)
         members = [np.flatnonzero(labels == cluster) for cluster in range(labels.max() + 1)]
-        own = members[present_labels[0]]
-        fitted, held = np.split(own, [int((1 - VALIDATION) * len(own))])
+        own = members[present_labels[0] if len(present) else labels[-1]]
+        used, held = np.split(own, [int((1 - VALIDATION) * len(own))])
 
         def error(units: int, spectral_radius: float) -> float:
-            states = _states(
-                samples.table[: rows[-1] + 1], self._draw(samples.table[: len(rows)], units, spectral_radius)
-            )
-            misses = states[rows[held]] @ self._readout(states[rows[fitted]], targets[fitted]) - targets[held]
+            drawn = self._draw(samples.table[: len(rows)], units, spectral_radius)
+            states = _states(samples.table[: rows[-1] + 1], *drawn)
+            misses = states[rows[held]] @ self._readout(states[rows[used]], targets[used]) - targets[held]
             return float(np.sqrt(np.mean(misses**2)) / (targets[held].std() or 1))
 
         search: list[Generation] = []
@@ -130,15 +148,15 @@ class Clustered(ByBand):
             search.append(generation)
             watch(search)
         chosen = search[-1] if search else self
-        learnt = self._draw(samples.table[: len(rows)], chosen.units, chosen.spectral_radius)
-        states = _states(samples.table[: rows[-1] + 1], learnt)
-        learnt["weights"] = np.array([self._readout(states[rows[group]], targets[group]) for group in members])
-        learnt |= {"recipes": samples.recipes, "samples": training, "labels": labels}
-        forecasts = self.forecast_band(problem, band, split, learnt)
-        return BandFit(training, labels, present, present_labels, samples, search, forecasts, learnt)
+        drawn = self._draw(samples.table[: len(rows)], chosen.units, chosen.spectral_radius)
+        states = _states(samples.table[: rows[-1] + 1], *drawn)
+        weights = np.array([self._readout(states[rows[group]], targets[group]) for group in members])
+        fitted = ClusteredBand(*drawn, weights, samples.reductions, training, labels, self.changes)
+        forecasts = fitted.predict(self, problem, band, split.rows) if len(present) else targets[:0]
+        return BandFit(training, labels, present, present_labels, samples, search, forecasts, fitted)
 
-    def _draw(self, table: Floats, units: int, spectral_radius: float) -> Learnt:
-        """A reservoir for these samples, which lie before the split."""
+    def _draw(self, table: Floats, units: int, spectral_radius: float) -> tuple[Reservoir, int | None]:
+        """A reservoir for these samples, which lie before the split, and the steps that it takes to forget."""
         reservoir = make_reservoir(
             units=units,
             connectivity=_CONNECTIVITY,
@@ -147,7 +165,7 @@ class Clustered(ByBand):
             bias=_BIAS,
             seed=self.seed,
         )
-        return {"reservoir": vars(reservoir), "forgets_in": forgetting_time(reservoir, table)}
+        return reservoir, forgetting_time(reservoir, table)
 
     def _readout(self, states: Floats, targets: Floats) -> Floats:
         """Ridge regression for all leads. The constant goes free, since a cluster can lie far from zero."""
@@ -158,6 +176,6 @@ class Clustered(ByBand):
         )
 
 
-def _states(table: Floats, drawn: Learnt) -> Floats:
+def _states(table: Floats, reservoir: Reservoir, forgets_in: int | None) -> Floats:
     """[sample, 1, state] for each row."""
-    return Drive(Reservoir(**drawn["reservoir"]), table, drawn["forgets_in"], np.float32).table()
+    return Drive(reservoir, table, forgets_in, np.float32).table()

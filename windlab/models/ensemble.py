@@ -1,7 +1,8 @@
 """An ensemble of ESNs that differ in their weights and training windows, after Al-Dahidi et al."""
 
-from collections.abc import Callable
-from typing import ClassVar
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -9,13 +10,12 @@ from windlab.arrays import Floats, Ints, frozen
 from windlab.errors import InputError
 from windlab.execution.threads import single_threaded_blas
 from windlab.models.common.fusion import Members
-from windlab.models.common.interface import Learnt, Prediction
+from windlab.models.common.interface import FittedModel, Prediction
+from windlab.models.common.network import Network
 from windlab.models.common.problem import FEWEST_EXAMPLES, Problem, Split, input_table
 from windlab.models.esn import ESN, LOST_ECHO_STATE
-from windlab.reservoir.fast.drive import Drive
 from windlab.reservoir.fast.validated_readout import ValidatedFit, penalties
 from windlab.reservoir.fast.window_readouts import WindowReadouts
-from windlab.reservoir.forgetting import forgetting_time
 from windlab.settings import setting
 
 #: The settings that only decide how trained members are fused.
@@ -33,6 +33,12 @@ class Ensemble(ESN):
 
     name: ClassVar[str] = "ensemble"
     label: ClassVar[str] = "ESN ensemble"
+    tuned_settings: ClassVar[Mapping[str, Any]] = {
+        **ESN.tuned_settings,
+        "units": 600,
+        "windows": 4,
+        "fusion": "weighted",
+    }
 
     windows: int = setting(
         10,
@@ -68,6 +74,10 @@ class Ensemble(ESN):
         stops=(12, 24, 35, 72, 168, 336, 1008, 2016),
     )
 
+    @property
+    def learns_while_tested(self) -> bool:
+        return self.fusion == "local"
+
     def member(self, reservoir: int) -> ESN:
         """The single ESN that has one of the reservoirs. The first has the ensemble's own seed."""
         settings = {name: getattr(self, name) for name in ESN.model_fields}
@@ -85,7 +95,7 @@ class Ensemble(ESN):
             )
         return np.column_stack([firsts, stops])
 
-    def predict(self, problem: Problem) -> Prediction:
+    def backtest(self, problem: Problem) -> Prediction:
         return self.fuse(self.train(problem))
 
     def fuse(self, members: Members) -> Prediction:
@@ -94,76 +104,91 @@ class Ensemble(ESN):
             fused = members.local(self.best, self.samples)
         else:
             fused = members.median if self.fusion == "median" else members.weighted_mean()
-        untested = np.full((members.problem.training_rows, fused.shape[1]), np.nan)
+        problem = members.problem
+        untested = np.full((problem.training_rows, fused.shape[1]), np.nan)
         earlier = untested if members.validation is None else members.validation
-        values, spread = members.problem.bounded(np.vstack([earlier, fused])), np.vstack([untested, members.spread])
+        fitted = (
+            FittedEnsemble(members.networks, readouts, split.start, errors if self.fusion == "weighted" else None)
+            for split, readouts, errors in zip(problem.splits, members.readouts, members.training_errors, strict=True)
+        )
         return Prediction(
-            values,
+            problem.bounded(np.vstack([earlier, fused])),
             members.inputs,
             members.warnings,
-            spread=spread,
+            spread=np.vstack([untested, members.spread]),
             validated=members.validation is not None,
-            notes=input_table(members.problem).notes,
-            learnt=members.learnt,
+            notes=input_table(problem).notes,
+            fitted=tuple(fitted),
         )
-
-    def forecast(self, problem: Problem, split: Split, learnt: Learnt) -> Floats:
-        """Local fusion has no ranking here, so it gives the median, as it does early in each month."""
-        outputs = [self._outputs(problem, split, it, it["weights"]) for it in learnt["reservoirs"]]
-        members = problem.restore(np.dstack(outputs), split.start)
-        if self.fusion != "weighted":
-            return np.asarray(np.median(members, axis=2))
-        weights = 1 / (learnt["errors"] + 1e-12)
-        return np.asarray((members * weights).sum(axis=2) / weights.sum(axis=1))
-
-    def memory(self, learnt: Learnt) -> int:
-        return max(ESN.memory(self, it) for it in learnt["reservoirs"])
 
     def train(self, problem: Problem, progress: Progress = lambda share: None) -> Members:
         """Train every member for every split, and keep their forecasts."""
-        columns, inputs, *_ = input_table(problem)
-        shape = (len(inputs) - problem.training_rows, len(problem.leads), self.reservoirs * self.windows)
-        if max(np.prod(shape, dtype=float), len(inputs) * (len(columns) + self.units)) > _MOST_VALUES:
+        rows, inputs = problem.features.shape
+        shape = (rows - problem.training_rows, len(problem.leads), self.reservoirs * self.windows)
+        if max(np.prod(shape, dtype=float), rows * (inputs + self.units)) > _MOST_VALUES:
             raise InputError(
-                f"{shape[2]:,} members of {self.units} units over {len(inputs):,} rows would not fit in memory. "
+                f"{shape[2]:,} members of {self.units} units over {rows:,} rows would not fit in memory. "
                 "Use fewer members, units or leads, a longer time step, or a shorter period."
             )
         windows = np.array([self.training_windows(problem, split) for split in problem.splits])
         values, errors = np.empty(shape, np.float32), np.empty((len(windows), *shape[1:]))
         batches = [(number, first) for number in range(len(windows)) for first in range(0, self.windows, _BATCH)]
-        warnings = ["Members use the smallest ridge in place of the pseudo-inverse."] * (
-            self.readout == "pseudo-inverse"
-        )
-        validation = []
-        learnt: tuple[Learnt, ...] = tuple({"reservoirs": [], "errors": own} for own in errors)
+        warnings, validation, networks = [], [], []
+        readouts: list[list[Floats]] = [[] for _ in problem.splits]
+        if self.readout == "pseudo-inverse":
+            warnings.append("Members use the smallest ridge in place of the pseudo-inverse.")
         with single_threaded_blas():
             for reservoir in range(self.reservoirs):
                 shared = _SharedRun(self.member(reservoir), problem)
-                validation += (
-                    [shared.fit.predictions[: problem.training_rows, -len(problem.leads) :]] if shared.fit else []
-                )
-                warnings += [LOST_ECHO_STATE] * shared.lost_echo_state
+                networks.append(shared.network)
+                if shared.fit:
+                    validation.append(shared.fit.predictions[: problem.training_rows, -len(problem.leads) :])
+                if shared.lost_echo_state:
+                    warnings.append(LOST_ECHO_STATE)
                 for done, (number, first) in enumerate(batches):
                     progress((reservoir + done / len(batches)) / self.reservoirs)
                     split, batch = problem.splits[number], windows[number, first : first + _BATCH]
-                    rows = slice(split.start - problem.training_rows, split.stop - problem.training_rows)
+                    tested = slice(split.start - problem.training_rows, split.stop - problem.training_rows)
                     places = reservoir * self.windows + first + np.arange(len(batch))
-                    values[rows, :, places], errors[number][:, places] = shared.forecast(split, batch)
-                for split, own in zip(problem.splits, learnt, strict=True):
-                    weights = np.dstack(shared.trained[split])
-                    own["reservoirs"].append(shared.drawn | {"weights": weights, "start": split.start})
-        earlier = problem.restore(np.mean(validation, axis=0)) if validation else None
-        names = tuple(column.name for column in columns)
+                    values[tested, :, places], errors[number][:, places] = shared.forecast(split, batch)
+                for split, by_reservoir in zip(problem.splits, readouts, strict=True):
+                    by_reservoir.append(np.dstack(shared.trained[split]))
         return Members(
             problem,
             frozen(values),
             frozen(windows),
             frozen(errors),
-            names,
+            self.input_names(problem),
             tuple(dict.fromkeys(warnings)),
-            earlier,
-            learnt,
+            networks,
+            readouts,
+            problem.restore(np.mean(validation, axis=0)) if validation else None,
         )
+
+
+@dataclass(frozen=True, eq=False)
+class FittedEnsemble(FittedModel):
+    """Local fusion has no ranking here, so it gives the median, as it does early in each month."""
+
+    networks: Sequence[Network]
+    #: For each network, its members' weights: (columns, trained leads, windows).
+    readouts: Sequence[Floats]
+    trained_rows: int
+    #: For the weighted mean, the members' training errors, (leads, members). None for the median.
+    errors: Floats | None
+
+    @property
+    def memory(self) -> int:
+        return max(network.memory for network in self.networks)
+
+    def predict(self, problem: Problem, rows: slice) -> Floats:
+        pairs = zip(self.networks, self.readouts, strict=True)
+        outputs = [network.outputs(problem, rows, readouts, self.trained_rows) for network, readouts in pairs]
+        members = problem.restore(np.dstack(outputs), rows.start)
+        if self.errors is None:
+            return np.asarray(np.median(members, axis=2))
+        weights = 1 / (self.errors + 1e-12)
+        return np.asarray((members * weights).sum(axis=2) / weights.sum(axis=1))
 
 
 class _SharedRun:
@@ -171,17 +196,15 @@ class _SharedRun:
 
     def __init__(self, member: ESN, problem: Problem) -> None:
         self.member, self.problem, self.series = member, problem, problem.standardise(problem.observed)
-        self.drawn = member.draw(problem)
-        reservoir, inputs = member.in_training(problem, self.drawn)
-        forgets_in = self.drawn["forgets_in"] = forgetting_time(reservoir, inputs[: problem.training_rows])
-        drive = Drive(reservoir, inputs, forgets_in, member.dtype(inputs, forgets_in))
+        self.network = network = member.network(problem)
+        drive = network.drive(problem)
         #: Filled by `forecast`: for each split, its windows' readouts.
         self.trained: dict[Split, list[Floats]] = {split: [] for split in problem.splits}
-        self.states = drive.table(np.s_[bool(member.feedback) :])
-        self.lost_echo_state = forgets_in is None or drive.seams_failed
-        leads = member.trained_leads(problem)
+        self.states = drive.table(network.readout_columns)
+        self.lost_echo_state = network.forgets_in is None or drive.seams_failed
+        leads = network.trained_leads(problem)
         ridge = member.ridge if member.readout == "ridge" else float(ESN.spec("ridge").stops[0])
-        fit = member.fit_readout(problem, [self.states]) if member.validated else None
+        fit = member.fit_readout(problem, network, [self.states]) if member.validated else None
         #: With a validated ridge, the windows take the ridge and trust that the whole training period chose.
         self.fit = fit if isinstance(fit, ValidatedFit) else None
         prior = member.prior(problem)[0] if self.fit else None
@@ -192,20 +215,20 @@ class _SharedRun:
         if self.fit is None:
             return self.readouts.weights(rows)
         choice, (prior, constant) = self.fit.choices[self.problem.splits.index(split)], self.member.prior(self.problem)
-        ridges = ([-1] * len(choice.ridges), choice.ridges)
-        to_mean, full = (self.readouts.weights(rows, penalties(prior, constant)[it]) for it in ridges)
+        to_mean = self.readouts.weights(rows, penalties(prior, constant)[[-1] * len(choice.ridges)])
+        full = self.readouts.weights(rows, penalties(prior, constant)[choice.ridges])
         return [prior[:, None] + choice.correction(*pair) for pair in zip(to_mean, full, strict=True)]
 
     def forecast(self, split: Split, windows: Ints) -> tuple[Floats, Floats]:
         """The split's forecasts, (rows, leads, windows), and the recent training errors, (leads, windows)."""
         problem = self.problem
         trained = self._weights(split, windows)
-        self.trained[split] += [it.astype(self.states.dtype) for it in trained]
+        self.trained[split] += [readout.astype(self.states.dtype) for readout in trained]
         weights = np.stack(trained, axis=2)[:, -len(problem.leads) :].astype(self.states.dtype)
         if self.member.feedback:
             forecasts = np.stack([self._closed_loop(split, own) for own in trained], axis=2)[:, -len(problem.leads) :]
         else:
-            forecasts = np.tensordot(self.states[split.start : split.stop], weights, 1)
+            forecasts = np.tensordot(self.states[split.rows], weights, 1)
 
         stop = split.start - problem.leads[-1]
         recent = np.arange(max(0, stop - _RECENT_ROWS), stop)
@@ -214,5 +237,4 @@ class _SharedRun:
 
     def _closed_loop(self, split: Split, weights: Floats) -> Floats:
         """With output feedback a member hears its own forecasts, so in testing each needs a run of its own."""
-        state = self.states[split.start - 1, -self.member.units :]
-        return self.member.in_closed_loop(self.problem, split, self.drawn, weights, state)[0]
+        return self.network.in_closed_loop(self.problem, split.rows, weights, self.states[split.start - 1])[0]

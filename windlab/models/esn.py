@@ -1,22 +1,20 @@
 """The echo state network (ESN) as a forecasting model. `reservoir/plain.py` shows its arithmetic."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from functools import partial
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
-from numpy.typing import DTypeLike
 
-from windlab.arrays import Floats, carry_forward
+from windlab.arrays import Floats
 from windlab.errors import InputError
 from windlab.execution.threads import single_threaded_blas
-from windlab.features.column import PHYSICAL, Column
-from windlab.models.common.interface import Learnt, Model, Prediction
-from windlab.models.common.problem import Problem, Split, input_table, persistence_weights
-from windlab.reservoir.fast.drive import Drive
-from windlab.reservoir.fast.readout import Fit, fit_expanding, fit_more, precision
-from windlab.reservoir.fast.validated_readout import RIDGES, fit_more_validated, fit_validated
-from windlab.reservoir.feedback import closed_loop, teacher_forced
+from windlab.features.column import FEATURES, PHYSICAL, Column
+from windlab.models.common.interface import FittedModel, Model, Prediction
+from windlab.models.common.network import Network
+from windlab.models.common.problem import Problem, input_table, persistence_weights
+from windlab.reservoir.fast.readout import Fit, RunningFit, fit_expanding
+from windlab.reservoir.fast.validated_readout import RIDGES, fit_validated
 from windlab.reservoir.forgetting import forgetting_time
 from windlab.reservoir.weights import Reservoir, feedback_weights, make_reservoir, with_sparse_inputs
 from windlab.settings import Factors, setting, unknown
@@ -26,11 +24,8 @@ LOST_ECHO_STATE = (
     "started in, so even rounding can change its forecasts. Lower the spectral radius or the feedback, or raise the "
     "leak rate or the input scale."
 )
-#: A reservoir that takes longer than this to forget carries float32's rounding too far.
-_SLOW_FORGETTING = 400
-#: One that never forgets is given this many rows to settle.
-_LONGEST_MEMORY = 1000
-
+#: To tell what one neighbour adds, a reservoir this many times smaller is enough, down to so many units.
+_SMALLER_FOR_TWO_SITES, _FEWEST_UNITS = 8, 20
 _RIDGES = (1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.05, 0.1, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 50.0, 100.0, 300.0, 1e3, 1e4)
 
 
@@ -46,7 +41,15 @@ class ESN(Model):
 
     name: ClassVar[str] = "esn"
     label: ClassVar[str] = "ESN"
-    has_intervals: ClassVar[bool] = True
+    tuned_settings: ClassVar[Mapping[str, Any]] = {
+        "spectral_radius": 0.3,
+        "input_scale": 0.6,
+        "units": 1000,
+        "connectivity": 0.01,
+        "inputs_per_unit": 4,
+        "bias": 1.2,
+        "readout": "validated",
+    }
 
     spectral_radius: float = setting(
         0.6,
@@ -135,23 +138,43 @@ class ESN(Model):
     seed: int = setting(0, "Seed", "Picks the random weights. The same seed gives the same network.", low=0, high=2**32)
 
     @property
-    def uses_inputs(self) -> bool:
-        return True
-
-    @property
     def validated(self) -> bool:
         return self.readout == "validated"
 
+    @property
+    def least_penalty(self) -> float | None:
+        """The smallest ridge that the readout may use. None for the pseudo-inverse."""
+        return {"ridge": self.ridge, "validated": RIDGES[0]}.get(self.readout)
+
     def with_site_names(self, aliases: Mapping[str, str]) -> Self:
-        """With scales that name a site by its alias moved to its name."""
+        if not (self.site_scales or self.input_scales):
+            return self
         inputs = ((*name.partition(" "), factor) for name, factor in self.input_scales)
         return self.replace(
             site_scales={aliases.get(site, site): factor for site, factor in self.site_scales},
             input_scales={aliases.get(site, site) + gap + rest: factor for site, gap, rest, factor in inputs},
         )
 
-    def reservoir(self, columns: Sequence[Column]) -> Reservoir:
-        """The network that these settings make for these inputs."""
+    def without_lost_inputs(self, problem: Problem) -> Self:
+        kept = (
+            *(" ".join(key) for key in problem.data.readings if key[0] in problem.sites),
+            "clock",
+            "mean",
+            "pressure",
+        )
+        return self.replace(
+            site_scales={site: scale for site, scale in self.site_scales if site in problem.sites},
+            input_scales={name: scale for name, scale in self.input_scales if name.startswith(kept)},
+        )
+
+    def for_two_sites(self) -> Self:
+        """Each unit keeps its number of links."""
+        units = min(self.units, max(_FEWEST_UNITS, self.units // _SMALLER_FOR_TWO_SITES))
+        connectivity = min(1.0, self.connectivity * self.units / units)
+        return self.replace(units=units, connectivity=connectivity, site_scales=(), input_scales=())
+
+    def reservoir(self, columns: Sequence[Column], unheard: Collection[str] = ()) -> Reservoir:
+        """The network that these settings make for these inputs. A scale may also name what is `unheard` in them."""
         scales = np.full(len(columns), self.input_scale)
         for kind, factors, keys in (
             ("input site", self.site_scales, [column.site for column in columns]),
@@ -159,7 +182,7 @@ class ESN(Model):
             ("input", self.input_scales, [column.name for column in columns]),
         ):
             for key, factor in factors:
-                if key not in keys and key not in PHYSICAL:  # the data may not give a physical input
+                if key not in (*keys, *unheard, *PHYSICAL):  # the data may not give a physical input
                     raise InputError(unknown(kind, key, [name for name in dict.fromkeys(keys) if name]))
                 scales[[name == key for name in keys]] *= factor
         dense = make_reservoir(
@@ -174,117 +197,85 @@ class ESN(Model):
         )
         return with_sparse_inputs(dense, self.inputs_per_unit, np.array([_odds(column) for column in columns]))
 
-    def draw(self, problem: Problem) -> Learnt:
-        """The random weights for the problem's inputs. They are kept, since another NumPy might draw others."""
-        feedback = self.feedback * feedback_weights(self.units, self.seed)
-        return {"reservoir": vars(self.reservoir(input_table(problem).columns)), "feedback": feedback}
-
-    def in_training(self, problem: Problem, drawn: Learnt | None = None) -> tuple[Reservoir, Floats]:
-        """The reservoir and its inputs. With output feedback, the measured value is one more input, the first."""
-        drawn, inputs = drawn or self.draw(problem), input_table(problem).values
-        reservoir = Reservoir(**drawn["reservoir"])
-        if not self.feedback:
-            return reservoir, inputs
-        teacher = np.nan_to_num(carry_forward(problem.standardise(problem.observed)))
-        return teacher_forced(reservoir, drawn["feedback"]), np.column_stack([teacher, inputs])
-
-    def in_closed_loop(
-        self, problem: Problem, split: Split, drawn: Learnt, weights: Floats, state: Floats
-    ) -> tuple[Floats, bool]:
-        """A split's outputs when the first of them is fed back, from `state` on; and whether a seam failed."""
-        inputs = input_table(problem).values
-        pairs = np.hstack([inputs[split.start - 1 : split.stop - 1], inputs[split.start : split.stop]])
-        looped = closed_loop(Reservoir(**drawn["reservoir"]), drawn["feedback"], weights[:, 0])
-        drive = Drive(looped, pairs, drawn["forgets_in"], initial=state, first=problem.first_step + split.start)
-        return np.vstack([chunk[:, inputs.shape[1] :] @ weights for chunk in drive]), drive.seams_failed
-
-    def trained_leads(self, problem: Problem) -> list[int]:
-        """What is fed back is the one-step forecast, so feedback needs that lead too."""
-        return sorted({*problem.leads, *[1] * bool(self.feedback)})
+    def network(self, problem: Problem) -> Network:
+        """The random weights for the problem's inputs, with the time that they take to forget."""
+        # With both sources, the scales of the measurements also reach the network that hears the weather forecasts.
+        unheard = () if problem.inputs.uses_measurements else (*problem.sites, *FEATURES, *problem.inputs.chosen_bands)
+        network = Network(
+            self.reservoir(input_table(problem).columns, unheard),
+            self.feedback * feedback_weights(self.units, self.seed) if self.feedback else None,
+            self.least_penalty,
+        )
+        reservoir, inputs = network.in_training(problem)
+        return replace(network, forgets_in=forgetting_time(reservoir, inputs[: problem.training_rows]))
 
     def prior(self, problem: Problem) -> tuple[Floats, int]:
         """The readout weights that a validated ridge falls back on, and the column of the constant."""
         inputs = len(input_table(problem).columns)
         return persistence_weights(problem, inputs + 1 + self.units, inputs), inputs
 
-    def fit_readout(self, problem: Problem, states: Iterable[Floats]) -> Fit:
+    def fit_readout(self, problem: Problem, network: Network, states: Iterable[Floats]) -> Fit:
         """From the rows [u(t), 1, x(t)], in chunks."""
         # A short record cannot spare a whole washout, and a validated ridge is not misled without one.
         washout = min(self.washout, problem.training_rows // 10) if self.validated else self.washout
-        series, leads = problem.standardise(problem.observed), self.trained_leads(problem)
+        series, leads = problem.standardise(problem.observed), network.trained_leads(problem)
         rows: dict[str, Any] = {"trainable": problem.trainable(washout, "a washout"), "starts": problem.starts}
         if not self.validated:
-            return fit_expanding(states, series, leads=leads, ridge=self._penalty, **rows)
+            return fit_expanding(states, series, leads=leads, ridge=network.penalty, **rows)
         prior, constant = self.prior(problem)
         return fit_validated(states, series, leads=leads, prior=prior, constant=constant, **rows)
 
-    def predict(self, problem: Problem) -> Prediction:
+    def backtest(self, problem: Problem) -> Prediction:
+        """The reservoir is driven once, and each split's readout comes from the running cross-products."""
         with single_threaded_blas():
-            drawn = self.draw(problem)
-            reservoir, inputs = self.in_training(problem, drawn)
-            forgets_in = drawn["forgets_in"] = forgetting_time(reservoir, inputs[: problem.training_rows])
-            drive = Drive(reservoir, inputs, forgets_in, self.dtype(inputs, forgets_in))
-            fit = self.fit_readout(problem, (chunk[:, bool(self.feedback) :] for chunk in drive))
-            lost = forgets_in is None or drive.seams_failed
-            if self.feedback:
-                for split, weights, last_row in zip(problem.splits, fit.weights, fit.last_rows, strict=True):
-                    outputs, failed = self.in_closed_loop(problem, split, drawn, weights, last_row[-self.units :])
-                    fit.predictions[split.start : split.stop], lost = outputs, lost or failed
-        values = problem.restore(fit.predictions[:, -len(problem.leads) :])
-        learnt = [
-            drawn | {"weights": weights, "start": start}
-            for weights, start in zip(fit.weights, problem.starts, strict=True)
-        ]
-        learnt[-1] |= {"sums": fit.sums} if problem.for_updates and fit.sums else {}
+            network = self.network(problem)
+            drive = network.drive(problem)
+            fit = self.fit_readout(problem, network, (chunk[:, network.readout_columns] for chunk in drive))
+            lost_echo_state = network.forgets_in is None or drive.seams_failed
+            for split, weights, last_row in zip(problem.splits, fit.weights, fit.last_rows, strict=True):
+                if network.has_feedback and split.stop > split.start:
+                    fit.predictions[split.rows], failed = network.in_closed_loop(problem, split.rows, weights, last_row)
+                    lost_echo_state |= failed
+        fitted = [FittedESN(network, *pair) for pair in zip(fit.weights, problem.starts, strict=True)]
+        if problem.for_updates:
+            fitted[-1] = replace(fitted[-1], sums=fit.sums)
         return Prediction(
-            values,
+            problem.restore(fit.predictions[:, -len(problem.leads) :]),
             inputs=self.input_names(problem),
-            warnings=(LOST_ECHO_STATE,) * lost,
-            forgetting_time=None if lost else forgets_in,
+            warnings=(LOST_ECHO_STATE,) if lost_echo_state else (),
+            forgetting_time=None if lost_echo_state else network.forgets_in,
             validated=self.validated,
             notes=input_table(problem).notes,
             readout=fit.weights[-1][:, -len(problem.leads) :],
-            learnt=tuple(learnt),
+            fitted=tuple(fitted),
         )
 
-    def forecast(self, problem: Problem, split: Split, learnt: Learnt) -> Floats:
-        return problem.restore(self._outputs(problem, split, learnt, learnt["weights"][..., None])[..., 0], split.start)
 
-    def memory(self, learnt: Learnt) -> int:
-        """With feedback, the loop through the readout forgets more slowly than the reservoir."""
-        return int(learnt["forgets_in"] or _LONGEST_MEMORY) * (4 if self.feedback else 1)
-
-    def learn_more(self, problem: Problem, first_new: int, learnt: Learnt) -> Learnt:
-        given = learnt["sums"], self._states(problem, learnt), problem.standardise(problem.observed)
-        fit = fit_more_validated if self.validated else partial(fit_more, ridge=self.ridge)
-        weights, sums = fit(*given, leads=self.trained_leads(problem), first_new=first_new)
-        return learnt | {"weights": weights, "sums": sums, "start": problem.first_step + len(problem.data)}
-
-    def _states(self, problem: Problem, drawn: Learnt, quick: bool = False) -> Floats:
-        """The rows [u(t), 1, x(t)], as in training."""
-        reservoir, inputs = self.in_training(problem, drawn)
-        dtype = self.dtype(inputs, drawn["forgets_in"]) if quick else np.float64
-        drive = Drive(reservoir, inputs, drawn["forgets_in"], dtype, first=problem.first_step)
-        return drive.table(np.s_[bool(self.feedback) :])
-
-    def _outputs(self, problem: Problem, split: Split, drawn: Learnt, readouts: Floats) -> Floats:
-        """(the split's rows, leads, readouts), from (columns, trained leads, readouts) weights on one reservoir."""
-        states = self._states(problem, drawn, quick=split.stop - split.start > _LONGEST_MEMORY)
-        if not self.feedback:
-            return np.tensordot(states[split.start : split.stop], readouts.astype(states.dtype), 1)
-        looped = Split(min(max(drawn["start"] - problem.first_step, 1), split.start), split.stop)
-        state = states[looped.start - 1, -self.units :]
-        outputs = [self.in_closed_loop(problem, looped, drawn, it, state)[0] for it in readouts.transpose(2, 0, 1)]
-        return np.dstack(outputs)[split.start - looped.start :, -len(problem.leads) :]
+@dataclass(frozen=True, eq=False)
+class FittedESN(FittedModel):
+    network: Network
+    #: The readout: ([inputs, 1, units], trained leads).
+    weights: Floats
+    #: How many rows it has learnt from.
+    trained_rows: int
+    sums: RunningFit | None = None
 
     @property
-    def _penalty(self) -> float | None:
-        return {"ridge": self.ridge, "validated": RIDGES[0]}.get(self.readout)
+    def memory(self) -> int:
+        return self.network.memory
 
-    def dtype(self, inputs: Floats, forgets_in: int | None) -> DTypeLike:
-        """The precision that the states need."""
-        quick = forgets_in is not None and forgets_in <= _SLOW_FORGETTING and not self.feedback
-        return precision(self._penalty, len(inputs), inputs.shape[1] + self.units) if quick else np.float64
+    def predict(self, problem: Problem, rows: slice) -> Floats:
+        return problem.unscale(self.network.outputs(problem, rows, self.weights[..., None], self.trained_rows)[..., 0])
+
+    @property
+    def incremental(self) -> bool:
+        return self.sums is not None
+
+    def update(self, problem: Problem, first_new: int) -> Self:
+        assert self.sums is not None
+        states, series = self.network.states(problem), problem.standardise(problem.observed)
+        weights, sums = self.sums.partial_fit(states, series, self.network.trained_leads(problem), first_new)
+        return replace(self, weights=weights, sums=sums, trained_rows=problem.first_step + len(problem.data))
 
 
 def _odds(column: Column) -> float:

@@ -1,7 +1,8 @@
 """Ridge regression: on the latest values at every input site, or, tuned, on the ESN's inputs."""
 
-from collections.abc import Iterator
-from typing import ClassVar
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -10,8 +11,8 @@ from windlab.arrays import Floats
 from windlab.data.dataset import Key
 from windlab.errors import InputError
 from windlab.features.gaps import gap_free
-from windlab.models.common.interface import Learnt, Model, Prediction
-from windlab.models.common.problem import Problem, Split, input_table, inputs_and_lags, persistence_weights
+from windlab.models.common.interface import FittedModel, Model, Prediction
+from windlab.models.common.problem import Problem, input_table, inputs_and_lags, persistence_weights
 from windlab.reservoir.fast.readout import fit_expanding
 from windlab.reservoir.fast.validated_readout import fit_validated
 from windlab.settings import setting
@@ -26,6 +27,7 @@ class Linear(Model):
 
     name: ClassVar[str] = "linear"
     label: ClassVar[str] = "Linear autoregression"
+    tuned_settings: ClassVar[Mapping[str, Any]] = {"same_inputs": True}
 
     lags: int = setting(12, "Lags", "How many of each site's latest values to use.", low=1, high=144, step=1)
     ridge: float = setting(
@@ -42,20 +44,20 @@ class Linear(Model):
     def uses_inputs(self) -> bool:
         return self.same_inputs
 
-    def predict(self, problem: Problem) -> Prediction:
+    @property
+    def weights_per_input(self) -> int:
+        return 1 if self.same_inputs else self.lags
+
+    def backtest(self, problem: Problem) -> Prediction:
         return self._on_the_inputs(problem) if self.same_inputs else self._on_lags(problem)
 
-    def forecast(self, problem: Problem, split: Split, learnt: Learnt) -> Floats:
-        chunks = [self._with_inputs(problem)] if self.same_inputs else self._lagged(problem)
-        values = np.vstack([chunk @ learnt["weights"] for chunk in chunks])
-        return problem.restore(values[split.start : split.stop], split.start)
+    def regressors(self, problem: Problem) -> Iterator[Floats]:
+        """The rows that the weights multiply, a chunk at a time."""
+        return iter([self._with_inputs(problem)]) if self.same_inputs else self._lagged(problem)
 
     def series_used(self, problem: Problem) -> list[Key]:
         keys = [] if self.same_inputs else [(site, problem.variable) for site in problem.sites]
         return [key for key in keys if key in problem.data.readings]
-
-    def memory(self, learnt: Learnt) -> int:
-        return self.lags
 
     def _with_inputs(self, problem: Problem) -> Floats:
         return np.column_stack([inputs_and_lags(problem, self.lags), np.ones(len(problem.data))])
@@ -72,9 +74,12 @@ class Linear(Model):
             prior=persistence_weights(problem, width, width - 1),
             constant=width - 1,
         )
-        values, learnt = problem.restore(fit.predictions), tuple({"weights": it} for it in fit.weights)
         return Prediction(
-            values, self.input_names(problem), validated=True, notes=input_table(problem).notes, learnt=learnt
+            problem.restore(fit.predictions),
+            self.input_names(problem),
+            validated=True,
+            notes=input_table(problem).notes,
+            fitted=tuple(FittedLinear(self, weights) for weights in fit.weights),
         )
 
     def _on_lags(self, problem: Problem) -> Prediction:
@@ -91,8 +96,11 @@ class Linear(Model):
             starts=problem.starts,
             ridge=self.ridge,
         )
-        names, learnt = tuple(f"{site} {variable}" for site in sites), tuple({"weights": it} for it in fit.weights)
-        return Prediction(problem.restore(fit.predictions), names, learnt=learnt)
+        return Prediction(
+            problem.restore(fit.predictions),
+            tuple(f"{site} {variable}" for site in sites),
+            fitted=tuple(FittedLinear(self, weights) for weights in fit.weights),
+        )
 
     def _lagged(self, problem: Problem) -> Iterator[Floats]:
         """Rows of [latest values, 1], a chunk at a time."""
@@ -105,3 +113,17 @@ class Linear(Model):
         for first in range(0, len(windows), size):
             chunk = windows[first : first + size]
             yield np.column_stack([chunk.reshape(len(chunk), -1), np.ones(len(chunk))])
+
+
+@dataclass(frozen=True, eq=False)
+class FittedLinear(FittedModel):
+    model: Linear
+    #: (columns, leads).
+    weights: Floats
+
+    @property
+    def memory(self) -> int:
+        return self.model.lags
+
+    def predict(self, problem: Problem, rows: slice) -> Floats:
+        return problem.unscale(np.vstack([chunk @ self.weights for chunk in self.model.regressors(problem)])[rows])

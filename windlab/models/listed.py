@@ -3,7 +3,7 @@
 from pkgutil import resolve_name
 
 from windlab.errors import InputError
-from windlab.models.common.interface import Model
+from windlab.models.common.interface import Model, subclasses
 from windlab.settings import unknown
 
 #: file:class, from the simplest to run and explain to the hardest. Of models that are level, Compare advises the first.
@@ -22,10 +22,14 @@ _LISTED = (
     "clustered:Clustered",
     "blend:Blend",
 )
-MODELS: dict[str, type[Model]] = {it.name: it for it in (resolve_name(f"{__package__}.{line}") for line in _LISTED)}
+MODELS: dict[str, type[Model]] = {
+    model.name: model for model in (resolve_name(f"{__package__}.{line}") for line in _LISTED)
+}
 
 
 def model_named(name: str) -> type[Model]:
-    if name not in MODELS:
-        raise InputError(unknown("model", name, list(MODELS)))
-    return MODELS[name]
+    """One of `MODELS`, or else the latest of the user's own classes with that name. Nothing is imported."""
+    own = {model.name: model for model in subclasses(Model) if not model.__module__.startswith("windlab.")}
+    if found := MODELS.get(name) or own.get(name):
+        return found
+    raise InputError(unknown("model", name, [*MODELS, *own]))

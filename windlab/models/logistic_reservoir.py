@@ -1,12 +1,11 @@
 """Aguiar and Valença's reservoir of logistic units."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
 
 from windlab.arrays import Floats, Ints
-from windlab.models.common.interface import Learnt
 from windlab.models.common.small_network import SmallNetwork
 from windlab.reservoir.fast.drive import Drive
 from windlab.reservoir.fast.readout import CUTOFF
@@ -27,7 +26,7 @@ class LogisticReservoir(SmallNetwork):
         0.9, "Spectral radius", "How strongly the reservoir echoes its own past.", low=0.0, high=1.5, step=0.05
     )
 
-    def _train(self, inputs: Floats, targets: Floats, training: Ints, validation: Ints) -> Learnt:
+    def _train(self, inputs: Floats, targets: Floats, training: Ints, validation: Ints) -> "LogisticWeights":
         """Since logistic(z) = (1 + tanh(z / 2)) / 2, a tanh reservoir with other weights holds 2x - 1."""
         drawn = make_reservoir(
             units=self.units,
@@ -42,14 +41,26 @@ class LogisticReservoir(SmallNetwork):
             input_weights=drawn.input_weights / 2,
             bias=drawn.recurrent.sum(axis=1) / 4,
         )
-        learnt: Learnt = {"reservoir": vars(as_tanh), "forgets_in": forgetting_time(as_tanh, inputs)}
-        return learnt | {
-            "weights": np.linalg.pinv(self._states(inputs, learnt)[training], rcond=CUTOFF) @ targets[training]
-        }
+        forgets_in = forgetting_time(as_tanh, inputs)
+        states = _states(as_tanh, forgets_in, inputs)
+        return LogisticWeights(as_tanh, forgets_in, np.linalg.pinv(states[training], rcond=CUTOFF) @ targets[training])
 
-    def _outputs(self, inputs: Floats, first: int, learnt: Learnt) -> Floats:
-        return np.asarray(self._states(inputs, learnt)[first:] @ learnt["weights"])
 
-    def _states(self, inputs: Floats, learnt: Learnt) -> Floats:
-        drive = Drive(Reservoir(**learnt["reservoir"]), inputs, learnt["forgets_in"], initial=-np.ones(self.units))
-        return np.vstack([(chunk[:, self.lags :] + 1) / 2 for chunk in drive])  # the constant stays 1
+@dataclass(frozen=True, eq=False)
+class LogisticWeights:
+    #: The equivalent tanh reservoir.
+    reservoir: Reservoir
+    forgets_in: int | None
+    readout: Floats
+
+    @property
+    def memory(self) -> int:
+        return self.forgets_in or 0
+
+    def outputs(self, inputs: Floats, first: int) -> Floats:
+        return np.asarray(_states(self.reservoir, self.forgets_in, inputs)[first:] @ self.readout)
+
+
+def _states(reservoir: Reservoir, forgets_in: int | None, inputs: Floats) -> Floats:
+    drive = Drive(reservoir, inputs, forgets_in, initial=-np.ones(reservoir.units))
+    return np.vstack([(chunk[:, inputs.shape[1] :] + 1) / 2 for chunk in drive])  # the constant stays 1

@@ -1,6 +1,8 @@
 """Aguiar and Valença's multilayer perceptron (MLP)."""
 
+from collections.abc import Sequence
 from copy import deepcopy
+from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
@@ -8,7 +10,6 @@ import scipy
 
 from windlab.arrays import Floats, Ints
 from windlab.errors import InputError
-from windlab.models.common.interface import Learnt
 from windlab.models.common.small_network import SmallNetwork
 from windlab.settings import setting
 
@@ -28,7 +29,7 @@ class MLP(SmallNetwork):
     momentum: float = setting(0.2, "Momentum", "How much of the last step is repeated.", low=0.0, high=0.99, step=0.01)
     epochs: int = setting(100, "Most epochs", "The most passes over the training data.", low=1, high=5000, step=1)
 
-    def _train(self, inputs: Floats, targets: Floats, training: Ints, validation: Ints) -> Learnt:
+    def _train(self, inputs: Floats, targets: Floats, training: Ints, validation: Ints) -> "MLPWeights":
         from sklearn.neural_network import MLPRegressor  # slow to import
 
         network = MLPRegressor(
@@ -43,7 +44,7 @@ class MLP(SmallNetwork):
             random_state=np.random.RandomState(self.seed),
         )
         targets = targets[:, 0] if targets.shape[1] == 1 else targets
-        centred, best, best_epoch, learnt = _centred(inputs), np.inf, 0, {}
+        centred, best, best_epoch, trained = _centred(inputs), np.inf, 0, None
         for epoch in range(self.epochs):
             try:
                 with np.errstate(over="ignore", invalid="ignore"):
@@ -53,16 +54,28 @@ class MLP(SmallNetwork):
                 break
             if error < best * (1 - 1e-4):
                 best, best_epoch = error, epoch
-                learnt = deepcopy({"weights": network.coefs_, "biases": network.intercepts_})
+                trained = MLPWeights(deepcopy(network.coefs_), deepcopy(network.intercepts_))
             elif epoch >= best_epoch + _PATIENCE:
                 break
-        if best > 1:
+        if trained is None or best > 1:
             raise InputError("The MLP's training ran away. Lower its learning rate or its momentum.")
-        return learnt
+        return trained
 
-    def _outputs(self, inputs: Floats, first: int, learnt: Learnt) -> Floats:
-        hidden = scipy.special.expit(_centred(inputs[first:]) @ learnt["weights"][0] + learnt["biases"][0])
-        return np.asarray(hidden @ learnt["weights"][1] + learnt["biases"][1])
+
+@dataclass(frozen=True, eq=False)
+class MLPWeights:
+    """For the hidden layer, and then the output layer."""
+
+    weights: Sequence[Floats]
+    biases: Sequence[Floats]
+
+    @property
+    def memory(self) -> int:
+        return 0
+
+    def outputs(self, inputs: Floats, first: int) -> Floats:
+        hidden = scipy.special.expit(_centred(inputs[first:]) @ self.weights[0] + self.biases[0])
+        return np.asarray(hidden @ self.weights[1] + self.biases[1])
 
 
 def _centred(inputs: Floats) -> Floats:

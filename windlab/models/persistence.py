@@ -1,12 +1,13 @@
 """Persistence: the forecast that the wind stays as it is."""
 
+from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 
 from windlab.arrays import Floats
-from windlab.models.common.interface import Learnt, Model, Prediction
-from windlab.models.common.problem import Problem, Split
+from windlab.models.common.interface import FittedModel, Model, Prediction
+from windlab.models.common.problem import Problem
 
 
 class Persistence(Model):
@@ -15,10 +16,19 @@ class Persistence(Model):
     name: ClassVar[str] = "persistence"
     label: ClassVar[str] = "Persistence"
     uses_sites: ClassVar[bool] = False
+    is_baseline: ClassVar[bool] = True
 
-    def forecast(self, problem: Problem, split: Split, learnt: Learnt) -> Floats:
-        return np.repeat(problem.observed[split.start : split.stop, None], len(problem.leads), axis=1)
+    def backtest(self, problem: Problem) -> Prediction:
+        fitted = FittedPersistence()
+        return Prediction(fitted.predict(problem, slice(None)), fitted=(fitted,) * len(problem.splits))
 
-    def predict(self, problem: Problem) -> Prediction:
-        values = np.broadcast_to(problem.observed[:, None], (len(problem.observed), len(problem.leads)))
-        return Prediction(values, learnt=({},) * len(problem.splits))
+
+@dataclass(frozen=True)
+class FittedPersistence(FittedModel):
+    @property
+    def memory(self) -> int:
+        return 1
+
+    def predict(self, problem: Problem, rows: slice) -> Floats:
+        latest = problem.observed[rows, None]
+        return np.broadcast_to(latest, (len(latest), len(problem.leads)))

@@ -1,15 +1,11 @@
 """Ready-made settings for the models: each paper's own."""
 
-from windlab.errors import InputError
 from windlab.features.inputs import Inputs
 from windlab.models.analog import Analog
 from windlab.models.clustered import Clustered
 from windlab.models.common.interface import Model
 from windlab.models.ensemble import Ensemble
 from windlab.models.esn import ESN
-from windlab.models.regressor import Regressor
-from windlab.models.tuned import TUNED, TUNED_INPUTS
-from windlab.text import listing
 
 # De Jong's wind speed model (tables A.1 and A.2). Its scales suit whole-record bands. The thesis lists the bands as
 # PyWavelets returns them, slowest first, so its first three details are our d4, d3 and d2.
@@ -66,12 +62,3 @@ PAPERS: dict[str, tuple[Model, Inputs]] = {
     "analog": (PAPER_ANALOG, Inputs()),
     "ensemble": (PAPER_ENSEMBLE, Inputs()),
 }
-
-
-def tuned(model: Model, inputs: Inputs) -> tuple[Model, Inputs]:
-    """The tuned model and inputs, but for the settings that these two state themselves."""
-    if isinstance(model, Regressor):  # its settings are its owner's
-        return model, TUNED_INPUTS.replace(**inputs.stated)
-    if not (model.always_tuned or model.name in TUNED):
-        raise InputError(f"Only the models {listing(TUNED)} and blend have tuned settings; {model.name} has none.")
-    return TUNED.get(model.name, model).replace(**model.stated), TUNED_INPUTS.replace(**inputs.stated)

@@ -1,13 +1,14 @@
 """Nielsen's reference model: the latest value, fading towards the mean."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 
 from windlab.arrays import Floats
-from windlab.models.common.interface import Learnt, Model
-from windlab.models.common.problem import Problem, Split
+from windlab.models.common.interface import FittedModel, Model
+from windlab.models.common.problem import Problem
 
 
 class Reference(Model):
@@ -16,14 +17,24 @@ class Reference(Model):
     name: ClassVar[str] = "reference"
     label: ClassVar[str] = "Reference model"
     uses_sites: ClassVar[bool] = False
+    is_baseline: ClassVar[bool] = True
 
-    def learn(self, problem: Problem, split: Split) -> Learnt:
-        training = problem.observed[: split.start]
-        return {"mean": float(np.nanmean(training)), "r": autocorrelations(training, problem.leads)}
+    def fit(self, problem: Problem) -> "FittedReference":
+        return FittedReference(float(np.nanmean(problem.observed)), autocorrelations(problem.observed, problem.leads))
 
-    def forecast(self, problem: Problem, split: Split, learnt: Learnt) -> Floats:
-        latest = problem.observed[split.start : split.stop, None]
-        return np.asarray(learnt["r"] * latest + (1 - learnt["r"]) * learnt["mean"])
+
+@dataclass(frozen=True, eq=False)
+class FittedReference(FittedModel):
+    mean: float
+    #: The autocorrelation at each lead.
+    r: Floats
+
+    @property
+    def memory(self) -> int:
+        return 1
+
+    def predict(self, problem: Problem, rows: slice) -> Floats:
+        return np.asarray(self.r * problem.observed[rows, None] + (1 - self.r) * self.mean)
 
 
 def autocorrelations(series: Floats, leads: Sequence[int]) -> Floats:

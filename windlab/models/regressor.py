@@ -1,6 +1,8 @@
 """Anyone's scikit-learn regressor as a forecasting model."""
 
+from collections.abc import Sequence
 from copy import deepcopy
+from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar
 
 import numpy as np
@@ -8,13 +10,15 @@ from pydantic import AfterValidator, PlainSerializer
 
 from windlab.arrays import Floats
 from windlab.errors import InputError
-from windlab.models.common.interface import Learnt, Model
-from windlab.models.common.problem import Problem, Split, inputs_and_lags
+from windlab.models.common.interface import FittedModel, Model
+from windlab.models.common.problem import Problem, inputs_and_lags
 from windlab.settings import setting
+
+_METHODS = ("fit", "predict")
 
 
 def _own_copy(estimator: Any) -> Any:
-    if isinstance(estimator, type) or not all(callable(getattr(estimator, it, None)) for it in ("fit", "predict")):
+    if isinstance(estimator, type) or not all(callable(getattr(estimator, name, None)) for name in _METHODS):
         raise ValueError(
             f"must be an object with fit and predict, such as sklearn.linear_model.Ridge(); got {estimator!r}"
         )
@@ -38,42 +42,36 @@ class Regressor(Model):
     def __init__(self, estimator: Any = None, **settings: Any) -> None:
         super().__init__(**settings | {"estimator": estimator})
 
-    def __hash__(self) -> int:
-        return id(self.estimator)
-
     @property
     def title(self) -> str:
         return type(self.estimator).__name__
 
-    @property
-    def uses_inputs(self) -> bool:
-        return True
-
-    def learn(self, problem: Problem, split: Split) -> Learnt:
+    def fit(self, problem: Problem) -> "FittedRegressor":
         from sklearn.base import clone  # slow to import
 
-        table, series = inputs_and_lags(problem, self.lags), problem.standardise(problem.observed)
-        trainable, estimators = problem.trainable(self.lags, "a lag count"), []
-        for lead in problem.leads:
-            targets = series[lead : split.start] - _base(problem)[: split.start - lead]
-            rows = np.flatnonzero(trainable[: len(targets)] & ~np.isnan(targets))
+        table, trainable = inputs_and_lags(problem, self.lags), problem.trainable(self.lags, "a lag count")
+        estimators = []
+        for changes in (problem.targets - problem.lagged(1)).T:
+            rows = np.flatnonzero(trainable & ~np.isnan(changes))
             estimators.append(clone(self.estimator, safe=False))
             try:
-                estimators[-1].fit(table[rows], targets[rows])
+                estimators[-1].fit(table[rows], changes[rows])
             except (TypeError, ValueError) as error:
                 raise InputError(f"{self.title} could not be trained as a regressor: {error}") from error
-        return {"estimators": estimators}
+        return FittedRegressor(self.lags, estimators)
 
-    def forecast(self, problem: Problem, split: Split, learnt: Learnt) -> Floats:
-        rows = slice(split.start, split.stop)
-        table = inputs_and_lags(problem, self.lags)[rows]
-        changes = np.column_stack([np.ravel(estimator.predict(table)) for estimator in learnt["estimators"]])
-        return problem.restore(_base(problem)[rows, None] + changes, split.start)
 
-    def memory(self, learnt: Learnt) -> int:
+@dataclass(frozen=True, eq=False)
+class FittedRegressor(FittedModel):
+    lags: int
+    #: One for each lead.
+    estimators: Sequence[Any]
+
+    @property
+    def memory(self) -> int:
         return self.lags
 
-
-def _base(problem: Problem) -> Floats:
-    """What the estimator corrects. From weather forecasts alone, nothing measured may go in."""
-    return problem.standardise(problem.bridged) * (problem.inputs.source != "weather")
+    def predict(self, problem: Problem, rows: slice) -> Floats:
+        table = inputs_and_lags(problem, self.lags)[rows]
+        changes = np.column_stack([np.ravel(estimator.predict(table)) for estimator in self.estimators])
+        return problem.unscale(problem.lagged(1)[rows] + changes)

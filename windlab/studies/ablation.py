@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from windlab.evaluation import metrics
-from windlab.evaluation.task import Task
+from windlab.evaluation.experiment import Experiment
 from windlab.models.clustered import Clustered
 from windlab.models.common.interface import Model
 from windlab.models.common.problem import Problem, Split
@@ -45,9 +45,9 @@ def ablation_steps(model: Clustered) -> dict[str, Model]:
     }
 
 
-def ablation(model: Clustered, task: Task, problem: Problem) -> Iterator[tuple[str, Entry]]:
+def ablation(model: Clustered, experiment: Experiment, problem: Problem) -> Iterator[tuple[str, Entry]]:
     for label, step in ablation_steps(model).items():
-        yield label, try_model(step, task, problem)
+        yield label, try_model(experiment.with_model(step), problem=problem)
 
 
 def pooled_scores(entry: Entry) -> dict[str, float]:
@@ -61,7 +61,7 @@ def pooled_scores(entry: Entry) -> dict[str, float]:
         "mae": float(np.abs(misses).mean()),
         "nrmse": float(np.sqrt(np.mean(misses**2)) / np.nanstd(problem.observed[problem.training_rows :])),
         "mape": float(
-            np.mean([metrics.mape(problem, *of, lead) for of, lead in zip(scored, problem.leads, strict=True)])
+            np.mean([metrics.mape(problem, *errors, lead) for errors, lead in zip(scored, problem.leads, strict=True)])
         ),
         "count": len(scored[0][0]),
     }

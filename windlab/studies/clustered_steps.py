@@ -70,5 +70,5 @@ def one_forecast(
         fits = {name: model.fit_band(problem, bands[name], split, partial(watch, name)) for name in model.chosen_bands}
     forecasts = {model.name: problem.bounded(np.sum([fit.forecasts for fit in fits.values()], axis=0), row)[0]}
     for other in (*paper_baselines(model), Reference(), Persistence()):
-        forecasts[other.name] = np.array(other.predict(problem).values[row])
+        forecasts[other.name] = np.array(other.backtest(problem).values[row])
     return OneForecast(model, problem, bands, fits, forecasts)

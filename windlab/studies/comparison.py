@@ -1,8 +1,8 @@
 """Which model is best at each lead, on the same issue times, and whether the difference is significant."""
 
 import time
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
 from typing import Any
@@ -10,20 +10,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from windlab.answer import Answer
 from windlab.data.dataset import Dataset
 from windlab.errors import InputError
 from windlab.evaluation import metrics
-from windlab.evaluation.result import Result, evaluate
+from windlab.evaluation.experiment import Experiment, Recipe
+from windlab.evaluation.result import Result, scored
 from windlab.evaluation.significance import LEVEL, WeightedErrors
 from windlab.evaluation.splits import period
 from windlab.evaluation.task import LONGEST_LEAD, Task
-from windlab.models.blend import Blend
 from windlab.models.common.interface import Model
 from windlab.models.common.problem import Problem
-from windlab.models.common.running import each_lead_alone, run_model
-from windlab.models.listed import MODELS
-from windlab.plottable import Plottable
-from windlab.text import NO_CAPACITY, duration, listing
+from windlab.models.common.running import run_model
+from windlab.models.listed import MODELS, model_named
+from windlab.text import NO_CAPACITY, duration, listing, when
 
 BASELINES = ("persistence", "reference")
 USUAL = (*BASELINES, "linear", "esn", "boosting")
@@ -39,10 +39,30 @@ def usual_leads(data: Dataset, task: Task) -> list[int]:
     return sorted(lead for lead in leads if 1 <= lead <= max(1, min(LONGEST_LEAD, len(data) // 40)))
 
 
-def usual_comparison(data: Dataset, task: Task) -> Task:
-    """The task, with a comparison's leads and folds where it is silent."""
-    task = task if "lead" in task.stated else task.replace(lead=usual_leads(data, task))
-    return task if task.folds or task.test_from else task.replace(folds=FOLDS)
+def contenders(data: Dataset, recipe: Recipe, wanted: Iterable[str | Model] | None) -> list[Experiment]:
+    """An experiment for each baseline and each wanted model, all on the same rows. The recipe's own model is not used.
+
+    Unset leads and folds get a comparison's defaults. Tuned, every model that can use them has the tuned inputs.
+    """
+    task = recipe.task if "lead" in recipe.task.stated else recipe.task.replace(lead=usual_leads(data, recipe.task))
+    task = task if task.folds or task.test_from else task.replace(folds=FOLDS)
+    models = [_model(given) for given in [*BASELINES, *(wanted or (USUAL_TUNED if recipe.tuned else USUAL))]]
+    if not recipe.tuned:  # only tuning tells a stated default from one that was left out
+        models = [type(model)(**model.non_default) if model.tuned_settings else model for model in models]
+    rivals = []
+    for model in sorted(dict.fromkeys(models), key=lambda model: bool(model.members)):  # a blend reuses the others
+        shared = Recipe(task=task, inputs=recipe.inputs, tuned=recipe.tuned or model.always_tuned).resolve(data)
+        rival = shared.with_model(model.tuned() if recipe.tuned else model)
+        rivals.append(rival.with_task(sites=[rival.target]) if model.usually_alone else rival)
+    return rivals
+
+
+def _model(given: str | Model) -> Model:
+    if not isinstance(given, str | Model):
+        raise InputError(
+            f"Give a model's name, or an object such as windlab.ESN() or windlab.Regressor(...); got {given!r}."
+        )
+    return model_named(given)() if isinstance(given, str) else given
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,18 +75,17 @@ class Entry:
     failure: str = ""
 
 
-def try_model(model: Model, task: Task, problem: Problem, each_lead: bool = False) -> Entry:
-    """Run one model. Whatever goes wrong stays in its own entry.
+def try_model(experiment: Experiment, each_lead: bool = False, problem: Problem | None = None) -> Entry:
+    """Backtest one model, on its own problem or on one cut from that. Whatever goes wrong stays in its own entry.
 
     With `each_lead`, a model that would share one fit over all the leads is trained for each alone.
     """
-    start = time.perf_counter()
+    model, start = experiment.model, time.perf_counter()
     try:
-        if model.usually_alone:
-            task, problem = task.replace(sites=[problem.target]), replace(problem, sites=(problem.target,))
-        task = task.replace(step=problem.data.step) if model.usual_step else task
-        result = evaluate(model, task, problem, each_lead_alone if each_lead and model.leads_interact else run_model)
-        if not all(np.isfinite(metrics.errors(problem, result.prediction.values, it)[1]).all() for it in problem.leads):
+        problem = problem or experiment.problem
+        result = scored(experiment, problem, run_model(model, problem, each_lead and model.leads_interact))
+        errors = (metrics.errors(problem, result.prediction.values, lead)[1] for lead in problem.leads)
+        if not all(np.isfinite(at_lead).all() for at_lead in errors):
             raise InputError("It left some times without a forecast.")
     except Exception as error:
         reason = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
@@ -74,8 +93,24 @@ def try_model(model: Model, task: Task, problem: Problem, each_lead: bool = Fals
     return Entry(model, result, time.perf_counter() - start)
 
 
+def compare(
+    rivals: Sequence[Experiment],
+    each_lead: bool,
+    run: Callable[[Experiment, bool], Entry] = try_model,
+    progress: Callable[[float, Experiment, Sequence[Entry]], object] = lambda share, rival, done: None,
+) -> "Comparison":
+    """Score the `contenders`. `progress` is told before each one, and the dashboard passes a `run` that remembers."""
+    entries: list[Entry] = []
+    for rival in rivals:
+        progress(len(entries) / len(rivals), rival, tuple(entries))
+        entries.append(run(rival, each_lead))
+        if entries[0].failure:  # the data does not suit even persistence
+            break
+    return Comparison(entries)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
-class Comparison(Plottable):
+class Comparison(Answer):
     """The first entry must be persistence's."""
 
     entries: Sequence[Entry]
@@ -89,7 +124,7 @@ class Comparison(Plottable):
         return [entry.result for entry in self.entries if entry.result]
 
     def __repr__(self) -> str:
-        return f"Comparison({self.by_range()}{', simulated' * self.problem.data.simulated})"
+        return f"Comparison({self.by_range()}{when(self.problem.data.simulated, ', simulated')})"
 
     @cached_property
     def named(self) -> dict[str, Result]:
@@ -97,13 +132,13 @@ class Comparison(Plottable):
         names = [result.model.name for result in self.results]
         numbers = (names[:place].count(name) + 1 for place, name in enumerate(names))
         return {
-            f"{it.model.name}{f' {number}' * (number > 1)}": it
-            for it, number in zip(self.results, numbers, strict=True)
+            result.model.name + when(number > 1, f" {number}"): result
+            for result, number in zip(self.results, numbers, strict=True)
         }
 
     @cached_property
     def labels(self) -> dict[str, str]:
-        return {name: it.model.title + name.removeprefix(it.model.name) for name, it in self.named.items()}
+        return {name: result.model.title + name.removeprefix(result.model.name) for name, result in self.named.items()}
 
     @property
     def problem(self) -> Problem:
@@ -118,13 +153,12 @@ class Comparison(Plottable):
             )
         if self.problem.variable == "power" and not metrics.capacity(self.problem)[1]:
             found.append(NO_CAPACITY)
-        return list(
-            dict.fromkeys(found + [f"{it.model.title} failed: {it.failure}" for it in self.entries if it.failure])
-        )
+        found += [f"{entry.model.title} failed: {entry.failure}" for entry in self.entries if entry.failure]
+        return list(dict.fromkeys(found))
 
     @property
     def notes(self) -> list[str]:
-        return list(dict.fromkeys(note for result in self.results for note in result.prediction.notes))
+        return list(dict.fromkeys(note for result in self.results for note in result.notes))
 
     def errors(self, lead: int) -> dict[str, WeightedErrors]:
         """By model name."""
@@ -137,19 +171,17 @@ class Comparison(Plottable):
 
     def _rows(self, lead: int) -> Iterable[dict[str, Any]]:
         problem, seconds = self.problem, {entry.model: entry.seconds for entry in self.entries}
-        for blend in (model for model in seconds if isinstance(model, Blend)):  # it reused its members' work
-            seconds[blend] += sum(seconds.get(member, 0) for member in blend.members)
+        for model in seconds:  # a blend reused its members' work
+            seconds[model] += sum(seconds.get(member, 0) for member in model.members)
         ranked = sorted(self.named, key=lambda name: self.named[name].by_lead["nrmse"][lead])
         errors, persistence = self.errors(lead), self.results[0].by_lead["nrmse"][lead]
         for rank, name in enumerate(ranked):
             result = self.named[name]
             own, scores = errors[name], result.by_lead.loc[lead]
             # A steady small lead can be significant where the best model's larger, fitful one is not.
-            beaten_by = next((it for it in ranked[:rank] if own.versus(errors[it]).p_value < LEVEL), "")
-            skill, margin = (
-                1 - scores["nrmse"] / persistence if persistence else 0.0,
-                own.gain_margin(errors["persistence"]),
-            )
+            beaten_by = next((better for better in ranked[:rank] if own.versus(errors[better]).p_value < LEVEL), "")
+            skill = 1 - scores["nrmse"] / persistence if persistence else 0.0
+            margin = own.gain_margin(errors["persistence"])
             yield {
                 "lead": lead,
                 "model": name,
@@ -196,6 +228,9 @@ class Comparison(Plottable):
             first, *rest = (duration(lead * self.problem.data.step) for lead in group)
             parts.append(f"{label} from {first} to {rest[-1]}" if rest else f"{label} at {first}")
         return "; ".join(parts)
+
+    def sentence(self) -> str:
+        return f"The simplest model that no other clearly beats: {self.by_range()}."
 
     def summary(self) -> dict[str, Any]:
         """What `windlab compare --json` prints."""

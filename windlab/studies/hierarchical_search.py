@@ -6,7 +6,7 @@ from itertools import product
 
 from joblib import Parallel, delayed
 
-from windlab.evaluation.result import Result, evaluate
+from windlab.evaluation.result import Result, backtest
 from windlab.models.common.problem import calibration_problem
 from windlab.models.esn import ESN
 
@@ -39,7 +39,7 @@ def hierarchical_search(
         for order, grid in enumerate(grids, 1):
             models = [best, *(best.replace(**dict(zip(grid, point, strict=True))) for point in product(*grid.values()))]
             new = [model for model in dict.fromkeys(models) if model not in errors]
-            runs = (delayed(evaluate)(model, result.task, problem) for model in new)
+            runs = (delayed(backtest)(result.experiment.with_model(model), problem) for model in new)
             for model, trial in zip(
                 new, Parallel(_AT_ONCE, prefer="threads", return_as="generator")(runs), strict=True
             ):

@@ -6,15 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from windlab.data.dataset import Dataset
 from windlab.data.simulator import red_noise_like
+from windlab.evaluation.experiment import Experiment, Recipe
 from windlab.evaluation.result import Result
 from windlab.evaluation.task import Task
-from windlab.features.inputs import Inputs
 from windlab.features.wavelets import causal_bands, whole_record_bands
-from windlab.models.common.interface import Model
 from windlab.models.common.problem import Problem
-from windlab.models.esn import ESN
 
 METHODS = {"causal": causal_bands, "published": whole_record_bands}
 
@@ -57,20 +54,14 @@ def eventful_rows(problem: Problem, length: int) -> range:
     return range(first, min(first + length, len(problem.observed)))
 
 
-def both_ways(
-    data: Dataset,
-    model: ESN,
-    task: Task,
-    inputs: Inputs,
-    backtest: Callable[[Dataset, Model, Task, Inputs], Result],
-) -> dict[tuple[str, str], Result]:
-    """Results by ("data" or "noise", method). The noise is as long as the data, and cannot be forecast."""
-    results = {}
+def both_ways(experiment: Experiment, backtest: Callable[[Experiment], Result]) -> dict[tuple[str, str], Result]:
+    """An ESN's results by ("data" or "noise", method). The noise is as long as the data, and cannot be forecast."""
+    results, task = {}, experiment.task
     for method in METHODS:
-        chosen = inputs.replace(look_ahead=method == "published")
-        on_data = results["data", method] = backtest(data, model, task, chosen)
+        chosen = experiment.with_inputs(look_ahead=method == "published")
+        on_data = results["data", method] = backtest(chosen)
         noise = red_noise_like(len(on_data.problem.data), on_data.problem.data.step)
-        plain_model = model.replace(site_scales=(), input_scales=())
-        plain_task = Task(lead=task.lead, folds=task.folds)
-        results["noise", method] = backtest(noise, plain_model, plain_task, chosen.replace(variables=None))
+        model = experiment.model.replace(site_scales=(), input_scales=())
+        on_noise = Recipe(model, Task(lead=task.lead, folds=task.folds), chosen.inputs.replace(variables=None))
+        results["noise", method] = backtest(on_noise.resolve(noise))
     return results

@@ -8,46 +8,52 @@ import pandas as pd
 
 from windlab.data.dataset import Dataset
 from windlab.errors import InputError
-from windlab.evaluation.result import evaluate
-from windlab.evaluation.splits import make_problem, usual_task
+from windlab.evaluation.experiment import Recipe
+from windlab.evaluation.result import backtest
+from windlab.evaluation.splits import targets
 from windlab.evaluation.task import Task
 from windlab.execution.job_store import Arrays, as_codes, as_text
-from windlab.execution.progress import Tell, silent
+from windlab.execution.progress import progress_bar
 from windlab.execution.workers import Workers
-from windlab.features.inputs import Inputs
-from windlab.models.common.interface import Model
 
 SCORES = ("nrmse", "persistence_nrmse", "reference_nrmse", "skill", "rmse", "mae")
 
 
 @dataclass(frozen=True)
 class TargetScores:
-    model: Model
-    task: Task
-    inputs: Inputs
+    recipe: Recipe
 
     def __call__(self, data: Dataset) -> Arrays:
         """`SCORES`; or, for a target that cannot be scored, the reason."""
         try:
-            task = usual_task(data, self.model, self.task)
-            result = evaluate(self.model, task, make_problem(data, task, self.inputs))
+            result = backtest(self.recipe.resolve(data))
             return {"scores": np.array([getattr(result, name) for name in SCORES])}
         except InputError as error:
             return {"failure": as_codes(str(error))}
 
 
-def many_targets(
-    workers: Workers, model: Model, task: Task, inputs: Inputs, targets: Sequence[str], tell: Tell = silent
-) -> pd.DataFrame:
-    """A row for each target. One that cannot be scored says why, and does not stop the others."""
-    rows = []
-    for target, found in zip(
-        targets, workers.run([TargetScores(model, task.replace(target=it), inputs) for it in targets]), strict=True
-    ):
-        failure = as_text(found["failure"]) if "failure" in found else ""
-        rows.append((target, *found.get("scores", [np.nan] * len(SCORES)), failure))
-        tell(len(rows) / len(targets), target)
+def many_targets(data: Dataset, recipe: Recipe, names: str | Sequence[str], scheduler: str | None) -> pd.DataFrame:
+    """A row for each target, with any warnings in its `attrs`. One that cannot be scored says why."""
+    sites, rows = _target_sites(data, names), []
+    with Workers(data, scheduler=scheduler) as workers, progress_bar() as tell:
+        jobs = [TargetScores(recipe.with_task(target=site)) for site in sites]
+        for site, found in zip(sites, workers.run(jobs), strict=True):
+            failure = as_text(found["failure"]) if "failure" in found else ""
+            rows.append((site, *found.get("scores", [np.nan] * len(SCORES)), failure))
+            tell(len(rows) / len(sites), site)
     table = pd.DataFrame(rows, columns=["target", *SCORES, "failure"])
     if table["failure"].all():
         raise InputError(table["failure"][0])
+    first = recipe.with_task(target=table["target"][table["failure"] == ""].iloc[0]).resolve(data)
+    table = table.assign(looks_ahead=first.looks_ahead, simulated=data.simulated, reanalysis=first.from_reanalysis)
+    table.attrs["warnings"] = first.warnings
     return table
+
+
+def _target_sites(data: Dataset, names: str | Sequence[str]) -> list[str]:
+    wanted = Task(sites=[names] if names in data.site_names else names).sites or ()
+    every = wanted == ("all",) and "all" not in data.site_names
+    sites = targets(data) if every else [data.site(name).name for name in dict.fromkeys(wanted)]
+    if not sites:
+        raise InputError("There is no target to forecast. Name a site that has wind speed or power.")
+    return sites

@@ -10,8 +10,9 @@ from windlab.arrays import Floats
 from windlab.data.dataset import Dataset
 from windlab.data.plant import PLANT, has_plant
 from windlab.errors import InputError
+from windlab.evaluation.experiment import Recipe
 from windlab.evaluation.metrics import capacity
-from windlab.evaluation.result import Result, evaluate
+from windlab.evaluation.result import Result, backtest
 from windlab.evaluation.seed_tests import Step, two_sample_path
 from windlab.evaluation.significance import LEVEL
 from windlab.evaluation.splits import leads_for, make_problem
@@ -73,13 +74,13 @@ def reservoir_vs_mlp(
     data: Dataset, task: Task, lags: int, runs: int = RUNS, progress: Callable[[float], object] = lambda share: None
 ) -> ReservoirVsMLP:
     """Each run has its own seed. The networks split the first three quarters into training and validation."""
-    problem, first = make_problem(data, task, Inputs()), list[Result]()
+    shared, first = Recipe(task=task).resolve(data), list[Result]()
     networks = (LogisticReservoir, MLP)
     errors = np.empty((len(networks), runs))
     for seed in range(runs):
         progress(seed / runs)
-        results = [evaluate(network(lags=lags, seed=seed), task, problem) for network in networks]
+        results = [backtest(shared.with_model(network(lags=lags, seed=seed))) for network in networks]
         errors[:, seed], first = [result.mae for result in results], first or results
     return ReservoirVsMLP(
-        first, {it.model.label: row / capacity(problem)[0] for it, row in zip(first, errors, strict=True)}
+        first, {it.model.label: row / capacity(shared.problem)[0] for it, row in zip(first, errors, strict=True)}
     )

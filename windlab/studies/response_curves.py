@@ -12,13 +12,13 @@ import pandas as pd
 
 from windlab.arrays import Floats
 from windlab.data.dataset import Dataset
-from windlab.evaluation.result import evaluate
-from windlab.evaluation.splits import make_problem
-from windlab.evaluation.task import Task
+from windlab.errors import InputError
+from windlab.evaluation.experiment import Experiment, Recipe
+from windlab.evaluation.result import backtest
 from windlab.execution.job_store import Arrays
-from windlab.features.inputs import Inputs
+from windlab.execution.workers import Workers
+from windlab.models.common.interface import Model
 from windlab.models.common.problem import Problem, calibration_problem
-from windlab.models.esn import ESN
 
 #: The values tried, from one end of each slider to the other.
 POINTS = {
@@ -30,12 +30,12 @@ SEEDS = 3
 #: A curve that spans less gain than this is flat; so is one that spans less than the seeds do.
 _FLAT = 0.005
 #: Gives a model's `validation_gain`. The dashboard passes one that remembers.
-Scorer = Callable[[ESN], float]
+Scorer = Callable[[Model], float]
 
 
-def validation_gain(model: ESN, validation: Problem) -> float:
-    """`validation` is a problem's `calibration_problem`."""
-    return evaluate(model, Task(), validation).skill
+def validation_gain(experiment: Experiment, validation: Problem | None = None) -> float:
+    """The gain within the first training block. `validation` saves making its `calibration_problem` again."""
+    return backtest(experiment, validation or calibration_problem(experiment.problem)).skill
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,18 +61,18 @@ class ResponseCurve:
         return f"Hardly matters: flat at {self.mean.mean():.1%}" if self.flat else f"Gain {span}, best near {best:g}"
 
 
-def response_curve(model: ESN, setting: str, scorer: Scorer) -> ResponseCurve:
-    seeds = [(model.seed + more) % 2**32 for more in range(SEEDS)]
+def response_curve(model: Model, setting: str, scorer: Scorer) -> ResponseCurve:
+    seeds = [(dict(model)["seed"] + more) % 2**32 for more in range(SEEDS)]
     gains = [[scorer(model.replace(**{setting: value}, seed=seed)) for seed in seeds] for value in POINTS[setting]]
     return ResponseCurve(setting, np.array(gains))
 
 
-def response_map(model: ESN, gains: Callable[[list[ESN]], Iterable[float]]) -> pd.DataFrame:
+def response_map(model: Model, gains: Callable[[list[Model]], Iterable[float]]) -> pd.DataFrame:
     """A row for each spectral radius and leak rate, with its gain. `gains` scores all the networks, in order."""
     table = pd.DataFrame(
         product(POINTS["spectral_radius"], POINTS["leak_rate"]), columns=["spectral_radius", "leak_rate"]
     )
-    models = [model.replace(spectral_radius=a, leak_rate=b) for a, b in table.to_numpy().tolist()]
+    models = [model.replace(spectral_radius=radius, leak_rate=leak) for radius, leak in table.to_numpy().tolist()]
     return table.assign(gain=list(gains(models)))
 
 
@@ -80,10 +80,23 @@ def response_map(model: ESN, gains: Callable[[list[ESN]], Iterable[float]]) -> p
 class ValidationGain:
     """`validation_gain`, as a job for workers."""
 
-    model: ESN
-    task: Task
-    inputs: Inputs
+    recipe: Recipe
 
     def __call__(self, data: Dataset) -> Arrays:
-        validation = calibration_problem(make_problem(data, self.task, self.inputs))
-        return {"gain": np.array([validation_gain(self.model, validation)])}
+        return {"gain": np.array([validation_gain(self.recipe.resolve(data))])}
+
+
+def response_map_on_workers(experiment: Experiment, scheduler: str | None) -> pd.DataFrame:
+    """`response_map` for the experiment's model, with any warnings in its `attrs`."""
+    model = experiment.model
+    if not {"spectral_radius", "leak_rate"} <= type(model).model_fields.keys():
+        raise InputError(f"A response map is of an ESN or an ensemble, which {model.label} is not.")
+    with Workers(experiment.data, scheduler=scheduler) as workers:
+
+        def gains(models: list[Model]) -> list[float]:
+            jobs = [ValidationGain(experiment.with_model(varied).recipe) for varied in models]
+            return [float(found["gain"][0]) for found in workers.run(jobs)]
+
+        table = response_map(model, gains)
+    table.attrs["warnings"] = experiment.warnings
+    return table

@@ -1,5 +1,6 @@
 """Scoring someone else's forecasts against the measurements, and beside our models on the times that all share."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar
@@ -7,18 +8,21 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
+from windlab.answer import Answer
 from windlab.arrays import Floats, Ints, Mask
-from windlab.data.reading.vendor_file import VendorFile
+from windlab.data.dataset import Dataset
+from windlab.data.reading.table import File
+from windlab.data.reading.vendor_file import VendorFile, VendorForm, read_vendor_file
 from windlab.errors import InputError
-from windlab.evaluation.result import Result, evaluate
+from windlab.evaluation.experiment import Experiment, Recipe
+from windlab.evaluation.result import Result, scored
 from windlab.evaluation.significance import WeightedErrors, nrmse_margin
 from windlab.evaluation.task import LONGEST_LEAD, Task
 from windlab.models.common.interface import Model, Prediction
 from windlab.models.common.problem import FEWEST_EXAMPLES, Problem, Split
-from windlab.plottable import Plottable
 from windlab.settings import setting
-from windlab.studies.comparison import Comparison, Entry
-from windlab.text import counted, duration, listing
+from windlab.studies.comparison import Comparison, Entry, compare, contenders
+from windlab.text import counted, duration, listing, when
 
 #: A lead with fewer matches is not scored.
 _FEWEST_MATCHES = 5
@@ -41,6 +45,10 @@ class Vendor(Model):
     file: str = setting("", "File", "Where its forecasts came from.")
 
     @property
+    def uses_inputs(self) -> bool:
+        return False
+
+    @property
     def title(self) -> str:
         return self.file
 
@@ -61,7 +69,7 @@ class Matches:
     def scored_leads(self) -> list[int]:
         return np.flatnonzero(np.bincount(self.leads) >= _FEWEST_MATCHES).tolist()
 
-    def result(self, task: Task, problem: Problem) -> Result:
+    def result(self, experiment: Experiment, problem: Problem) -> Result:
         """Scored on a problem with the same data, at its leads."""
         values, wanted = np.full((len(problem.data), len(problem.leads)), np.nan), np.isin(self.leads, problem.leads)
         values[self.rows[wanted], np.searchsorted(problem.leads, self.leads[wanted])] = self.values[wanted]
@@ -72,33 +80,32 @@ class Matches:
                 "from an earlier date."
             )
         prediction = Prediction(values, warnings=self.warnings, notes=(self.in_words(), *self.file.notes))
-        return evaluate(
-            Vendor(file=self.file.name), task, replace(problem, scored=~np.isnan(values)), lambda *_: prediction
-        )
+        as_vendor = replace(experiment, model=Vendor(file=self.file.name), ignored=())
+        return scored(as_vendor, replace(problem, scored=~np.isnan(values)), prediction)
 
     def in_words(self) -> str:
         reasons = listing(f"{count:,} {reason}" for reason, count in self.left_out.items() if count)
-        return (
-            f"{len(self.rows):,} of the {counted(len(self.file.rows), 'row')} in {self.file.name} matched."
-            + f" Left out: {reasons}." * bool(reasons)
+        return f"{len(self.rows):,} of the {counted(len(self.file.rows), 'row')} in {self.file.name} matched." + when(
+            reasons, f" Left out: {reasons}."
         )
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Signs of a slip in the time zone or the unit. Nothing is done about them."""
         variable, usual = self.problem.variable, self._error(self.leads)
-        factors = {name: self._error(self.leads, it) for name, it in _FACTORS[variable].items()}
-        factors |= {
-            f"the reverse of {name}": self._error(self.leads, 1 / it) for name, it in _FACTORS[variable].items()
-        }
-        if factors[unit := min(factors, key=factors.__getitem__)] < 0.6 * usual:
-            factor = _FACTORS[variable].get(unit) or 1 / _FACTORS[variable][unit.removeprefix("the reverse of ")]
+        factors = _FACTORS[variable] | {f"the reverse of {name}": 1 / size for name, size in _FACTORS[variable].items()}
+        errors = {name: self._error(self.leads, factor) for name, factor in factors.items()}
+        if errors[unit := min(errors, key=errors.__getitem__)] < 0.6 * usual:
+            factor = factors[unit]
             return (
                 f"{self.file.name} would fit far better multiplied by {factor:.4g}, which suggests a mistake in "
                 f"the unit ({unit}). It is scored as it stands.",
             )
-        hours = {it: pd.Timedelta(hours=it) / self.problem.data.step for it in range(-_MOST_HOURS, _MOST_HOURS + 1)}
-        shifts = {it: self._error(self.leads + int(steps)) for it, steps in hours.items() if steps.is_integer()}
+        step = self.problem.data.step
+        in_steps = {hours: pd.Timedelta(hours=hours) / step for hours in range(-_MOST_HOURS, _MOST_HOURS + 1)}
+        shifts = {
+            hours: self._error(self.leads + int(steps)) for hours, steps in in_steps.items() if steps.is_integer()
+        }
         best = min(shifts, key=shifts.__getitem__)
         # Any forecast from measurements resembles the reading at its issue time. That is a slip only if it is poor.
         echo = self._error(0 * self.leads) < shifts[best] / _FAR_BETTER and usual <= 1.02 * self._persistence_error
@@ -127,12 +134,8 @@ def match(file: VendorFile, problem: Problem, leads: tuple[int, ...] | None = No
     """An issue time between two readings counts from the earlier one."""
     data, measured = problem.data, np.append(~np.isnan(problem.observed), False)
     issue, valid = (((file.rows[name] - data.start) / data.step).to_numpy() for name in ("issue_time", "valid_time"))
-    values, issue, kept, left_out = (
-        file.rows["forecast"].to_numpy(),
-        np.floor(issue),
-        np.ones(len(issue), bool),
-        dict[str, int](),
-    )
+    values, issue = file.rows["forecast"].to_numpy(), np.floor(issue)
+    kept, left_out = np.ones(len(issue), bool), dict[str, int]()
 
     def leave_out(reason: str, rows: Mask) -> None:
         left_out[reason] = int(np.count_nonzero(kept & rows))
@@ -159,7 +162,14 @@ def match(file: VendorFile, problem: Problem, leads: tuple[int, ...] | None = No
     return found
 
 
-def from_the_first_match(problem: Problem, matches: Matches) -> Problem:
+def matched(data: Dataset, task: Task, file: File, form: VendorForm) -> Matches:
+    """Someone else's forecasts on the task's time grid: at the task's leads if it states any, or else at their own."""
+    problem = Recipe(task=task.replace(lead=1)).resolve(data).problem
+    found = read_vendor_file(file, problem.data, problem.target, problem.variable, form)
+    return match(found, problem, task.lead if "lead" in task.stated else None)
+
+
+def _from_the_first_match(problem: Problem, matches: Matches) -> Problem:
     """With one more fold before the others, if the file begins earlier. A vendor needs no training block."""
     first = max(int(matches.rows.min()), FEWEST_EXAMPLES + problem.leads[-1])
     return (
@@ -171,14 +181,14 @@ def from_the_first_match(problem: Problem, matches: Matches) -> Problem:
 
 def joined(comparison: Comparison, matches: Matches) -> Comparison:
     """With the vendor as one more entry, and every entry scored on the vendor's times."""
-    vendor = matches.result(comparison.results[0].task, comparison.problem)
+    vendor = matches.result(comparison.results[0].experiment, comparison.problem)
     shared = ~np.isnan(vendor.prediction.values)
-    entries = [replace(it, result=it.result and it.result.during(shared)) for it in comparison.entries]
+    entries = [replace(entry, result=entry.result and entry.result.during(shared)) for entry in comparison.entries]
     return Comparison([*entries, Entry(vendor.model, vendor, 0.0)])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class VendorScore(Plottable):
+class VendorScore(Answer):
     matches: Matches
     #: The vendor's forecasts, scored as a backtest's are.
     result: Result
@@ -186,7 +196,7 @@ class VendorScore(Plottable):
     comparison: Comparison | None
 
     def __repr__(self) -> str:
-        return "\n".join([f"VendorScore({self.sentence()})", *self.result.warnings])
+        return "\n".join([f"VendorScore({self.sentence()})", *self.warnings])
 
     @property
     def nrmse(self) -> float:
@@ -200,12 +210,20 @@ class VendorScore(Plottable):
     def skill(self) -> float:
         return self.result.skill
 
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each lead: the file's scores, beside the baselines' NRMSE."""
+        return self.result.table
+
+    @property
+    def warnings(self) -> list[str]:
+        """About the file, and about the model that it is compared with."""
+        return list(dict.fromkeys([*self.result.warnings, *(self.comparison.warnings if self.comparison else ())]))
+
     def sentence(self) -> str:
         clear = abs(self.nrmse - self.persistence_nrmse) > nrmse_margin(self.result, self.result.persistence)
-        verdict = (
-            f"{abs(self.skill):.1%} {'smaller' if self.skill > 0 else 'larger'}"
-            + ", which is no clear difference" * (not clear)
-        )
+        verdict = f"{abs(self.skill):.1%} {'smaller' if self.skill > 0 else 'larger'}"
+        verdict += when(not clear, ", which is no clear difference")
         return (
             f"Its NRMSE is {self.nrmse:.3f} against persistence's {self.persistence_nrmse:.3f}: {verdict}. "
             f"{self.matches.in_words()}"
@@ -221,6 +239,23 @@ class VendorScore(Plottable):
         rows = {
             "rows": len(self.matches.file.rows),
             "matched": len(self.matches.rows),
-            "left_out": {why: it for why, it in self.matches.left_out.items() if it},
+            "left_out": {reason: count for reason, count in self.matches.left_out.items() if count},
         }
-        return summary | rows | {"comparison": self.comparison.table.to_dict("records") if self.comparison else None}
+        comparison = self.comparison.table.to_dict("records") if self.comparison else None
+        return summary | rows | {"warnings": self.warnings, "comparison": comparison}
+
+
+def score_file(data: Dataset, recipe: Recipe, file: File, form: VendorForm) -> VendorScore:
+    """Score a file of forecasts, and compare it with the recipe's model."""
+    recipe.resolve(data)  # a fault in the recipe is refused here, since the comparison's own are passed over
+    matches = matched(data, recipe.task, file, form)
+    recipe, comparison = recipe.with_task(lead=matches.scored_leads), None
+    plain = Recipe(task=recipe.task).resolve(data)
+    problem = (
+        plain.problem if plain.task.folds or plain.task.test_from else _from_the_first_match(plain.problem, matches)
+    )
+    result = matches.result(plain, problem)
+    with suppress(InputError):  # the file may end before the model's first training does
+        folds = None if plain.task.test_from else len(plain.problem.splits) + 1
+        comparison = joined(compare(contenders(data, recipe.with_task(folds=folds), [recipe.model]), False), matches)
+    return VendorScore(matches, result, comparison)

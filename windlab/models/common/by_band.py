@@ -1,8 +1,9 @@
 """The base of the clustered ESN, ARIMA and the GRNN: forecast each wavelet band on its own, and add them up."""
 
 from abc import abstractmethod
-from collections.abc import Iterator
-from typing import Any, ClassVar, Self
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar, Protocol, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -14,7 +15,7 @@ from windlab.execution.threads import single_threaded_blas
 from windlab.features.gaps import gap_free
 from windlab.features.inputs import Inputs
 from windlab.features.wavelets import MOST_LEVELS, WAVELETS, band_names, causal_bands, causal_reach, whole_record_bands
-from windlab.models.common.interface import Learnt, Model, Prediction
+from windlab.models.common.interface import FittedModel, Model, Prediction
 from windlab.models.common.problem import FEWEST_EXAMPLES, Problem, Split
 from windlab.settings import Names, setting
 
@@ -25,6 +26,19 @@ VALIDATION = 0.2
 def levels_setting(default: int) -> Any:
     about = "How many detail bands to split off. 0 forecasts the series whole."
     return setting(default, "Wavelet levels", about, low=0, high=MOST_LEVELS, step=1)
+
+
+class FittedBand(Protocol):
+    """What was learnt of one band."""
+
+    @property
+    def settling_rows(self) -> int:
+        """How many rows it takes to forget how it started."""
+        ...
+
+    def predict(self, model: "ByBand", problem: Problem, band: Floats, rows: slice) -> Floats:
+        """(rows, leads)."""
+        ...
 
 
 class ByBand(Model):
@@ -58,6 +72,10 @@ class ByBand(Model):
     def chosen_bands(self) -> list[str]:
         return [band for band in band_names(self.levels) if self.bands is None or band in self.bands]
 
+    @property
+    def uses_inputs(self) -> bool:
+        return False
+
     def relevant(self, inputs: Inputs) -> dict[str, Any]:
         return {"look_ahead": inputs.look_ahead}
 
@@ -86,36 +104,41 @@ class ByBand(Model):
             raise InputError(f"Too many gaps: only {len(rows)} training samples are whole. Use fewer leads or folds.")
         return rows
 
-    def predict(self, problem: Problem) -> Prediction:
+    def backtest(self, problem: Problem) -> Prediction:
         bands, values = self.split_up(problem), np.zeros((len(problem.data), len(problem.leads)))
         values[: problem.training_rows] = np.nan
-        learnt: tuple[Learnt, ...] = tuple({} for _ in problem.splits)
+        fits: dict[Split, dict[str, FittedBand]] = {split: {} for split in problem.splits}
         with single_threaded_blas():
             for name in self.chosen_bands:
-                for split, every, own in zip(
-                    problem.splits, learnt, self.learn_band(problem, bands[name]), strict=True
-                ):
-                    values[split.start : split.stop] += self.forecast_band(problem, bands[name], split, own)
-                    every[name] = own
-        names = tuple(f"{problem.target} {band}" for band in self.chosen_bands)
-        return Prediction(problem.bounded(values), names, learnt=learnt)
-
-    def forecast(self, problem: Problem, split: Split, learnt: Learnt) -> Floats:
-        bands = self.split_up(problem)
-        parts = [self.forecast_band(problem, bands[name], split, own) for name, own in learnt.items()]
-        return problem.bounded(np.sum(parts, axis=0), split.start)
+                for split, fitted in zip(problem.splits, self.fit_band_by_split(problem, bands[name]), strict=True):
+                    fits[split][name] = fitted
+                    if split.stop > split.start:
+                        values[split.rows] += fitted.predict(self, problem, bands[name], split.rows)
+        return Prediction(
+            problem.bounded(values),
+            tuple(f"{problem.target} {band}" for band in self.chosen_bands),
+            fitted=tuple(FittedByBand(self, by_band) for by_band in fits.values()),
+        )
 
     def series_used(self, problem: Problem) -> list[Key]:
-        return [(problem.target, "temperature")] * len(self.temperature(problem))
-
-    def memory(self, learnt: Learnt) -> int:
-        settling = max(int(own.get("forgets_in") or 0) for own in learnt.values())
-        return causal_reach(self.wavelet, self.levels) + self.window + settling
+        return [(problem.target, "temperature")] if self.temperature(problem) else []
 
     @abstractmethod
-    def learn_band(self, problem: Problem, band: Floats) -> Iterator[Learnt]:
-        """For each split in turn."""
+    def fit_band_by_split(self, problem: Problem, band: Floats) -> Iterator[FittedBand]:
+        """Train on one band, for each split in turn."""
 
-    @abstractmethod
-    def forecast_band(self, problem: Problem, band: Floats, split: Split, learnt: Learnt) -> Floats:
-        """(the split's rows, leads)."""
+
+@dataclass(frozen=True, eq=False)
+class FittedByBand(FittedModel):
+    model: ByBand
+    bands: Mapping[str, FittedBand]
+
+    @property
+    def memory(self) -> int:
+        settling = max(band.settling_rows for band in self.bands.values())
+        return causal_reach(self.model.wavelet, self.model.levels) + self.model.window + settling
+
+    def predict(self, problem: Problem, rows: slice) -> Floats:
+        series = self.model.split_up(problem)
+        parts = [band.predict(self.model, problem, series[name], rows) for name, band in self.bands.items()]
+        return np.asarray(np.sum(parts, axis=0))

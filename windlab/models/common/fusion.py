@@ -1,6 +1,6 @@
 """Fusing the forecasts of an ensemble's members into one."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from windlab.arrays import Floats, Ints
 from windlab.execution.threads import thread_map
-from windlab.models.common.interface import Learnt
+from windlab.models.common.network import Network
 from windlab.models.common.problem import Problem
 
 _CHUNK_VALUES = 2**21
@@ -27,10 +27,11 @@ class Members:
     training_errors: Floats
     inputs: tuple[str, ...]
     warnings: tuple[str, ...]
+    networks: Sequence[Network]
+    #: For each split and each network, its members' readouts: (columns, trained leads, windows).
+    readouts: Sequence[Sequence[Floats]]
     #: With a validated ridge, the reservoirs' mean forecast in the training rows.
     validation: Floats | None = None
-    #: For each split, each reservoir with its members' readouts.
-    learnt: tuple[Learnt, ...] = ()
 
     @cached_property
     def median(self) -> Floats:
@@ -89,4 +90,4 @@ def median(values: Floats) -> Floats:
 
 
 def _chunks(values: Floats) -> list[Floats]:
-    return np.array_split(values, min(len(values), values.size // _CHUNK_VALUES + 1))
+    return np.array_split(values, max(1, min(len(values), values.size // _CHUNK_VALUES + 1)))

@@ -4,17 +4,19 @@ from bisect import bisect_right
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, TypedDict
 
 import numpy as np
 import pandas as pd
 
-from windlab.arrays import Floats, Mask, carry_forward, frozen, lagged
+from windlab.arrays import Floats, Mask, ahead, carry_forward, frozen, lagged
 from windlab.data.dataset import Dataset
 from windlab.errors import InputError
 from windlab.execution.shared_cache import SharedCache
+from windlab.features.blocks import InputRequest, InputScaling, rows_ahead
 from windlab.features.gaps import gap_free
-from windlab.features.inputs import Inputs, InputScaling, InputTable, build_inputs, standardiser
+from windlab.features.input_table import InputTable, build_inputs, standardiser
+from windlab.features.inputs import Inputs
+from windlab.features.weather_forecasts import as_known_before
 
 #: No model is fitted on fewer examples.
 FEWEST_EXAMPLES = 20
@@ -27,22 +29,27 @@ class Split:
     start: int
     stop: int
 
+    @property
+    def rows(self) -> slice:
+        return slice(self.start, self.stop)
 
-class Scaling(TypedDict):
+
+@dataclass(frozen=True, eq=False)
+class Scaling:
     """What a problem takes from its training rows. A trained model keeps it, to treat new data the same way."""
 
-    #: `Problem.scale`.
+    #: The target's mean and spread.
     scale: tuple[float, float]
     #: For power, the highest output.
     highest: float | None
     inputs: InputScaling | None
-    #: The time of the first training row, as ISO text.
-    start: str
+    #: The time of the first training row.
+    start: pd.Timestamp
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """What a model is asked to do. It gets all the splits at once, so that it can share work between them."""
+    """What a model is asked to do. A user's model needs only `leads`, `features`, `lagged`, `targets` and `unscale`."""
 
     data: Dataset
     target: str
@@ -53,8 +60,6 @@ class Problem:
     #: Consecutive, up to the end of the data.
     splits: tuple[Split, ...]
     inputs: Inputs
-    #: The whole dataset that `data` was cut from, which an experiment file names.
-    source: Dataset | None = None
     #: What was left out of the period, and why.
     warnings: tuple[str, ...] = ()
     #: If given, only the forecasts issued at these rows are scored. It may have a column for each lead.
@@ -63,6 +68,47 @@ class Problem:
     scaling: Scaling | None = None
     #: Whether the model should keep what it takes to go on learning after the last split's start.
     for_updates: bool = False
+    #: For the training rows of one split: the problem that they were cut from, whose inputs and scale they share.
+    whole: "Problem | None" = None
+
+    @property
+    def features(self) -> Floats:
+        """The standardised inputs that `Inputs` asks for, as (rows, inputs). They have no gaps."""
+        return input_table(self).values
+
+    def lagged(self, count: int) -> Floats:
+        """The target's latest standardised values, oldest first, as (rows, count). With source=weather they are 0."""
+        latest = self.standardise(self.bridged) if self.inputs.uses_measurements else np.zeros(len(self.data))
+        return lagged(latest, count)
+
+    @cached_property
+    def targets(self) -> Floats:
+        """The standardised values to learn, as (training rows, leads). NaN marks an example to leave out."""
+        training = self.standardise(self.observed[: self.training_rows])
+        return frozen(np.where(np.isnan(training[:, None]), np.nan, ahead(training, self.leads)))
+
+    def unscale(self, standardised: Floats) -> Floats:
+        """Back from standardised values to the series' own unit."""
+        values = standardised * self.scale[1]
+        values += self.scale[0]
+        return values
+
+    def before(self, split: Split) -> "Problem":
+        """The rows that a split may be trained on, as a problem of their own."""
+        data, rows = self.data.rows(0, split.start), split.start
+        return replace(self, data=data, splits=(Split(rows, rows),), scored=None, whole=self)
+
+    def on_new_data(self, data: Dataset) -> "Problem":
+        """For a fitted model to predict on: no row of it is for training or scoring."""
+        return replace(self, data=data, splits=(Split(len(data), len(data)),), scored=None, whole=None)
+
+    def with_source(self, source: str) -> "Problem":
+        return replace(self, inputs=self.inputs.replace(source=source))
+
+    @property
+    def rows_ahead(self) -> int:
+        """How many rows after the issue time the inputs read. Only weather forecasts are known that early."""
+        return rows_ahead(self.inputs, self.leads[-1])
 
     @cached_property
     def observed(self) -> Floats:
@@ -72,6 +118,8 @@ class Problem:
     @cached_property
     def bridged(self) -> Floats:
         """The same with each gap holding the value before it. For inputs: nothing is scored against it."""
+        if self.whole:
+            return self.whole.bridged[: len(self.data)]
         series = gap_free(self.data, self.target, self.variable, self.target, self.training_rows)
         return frozen(np.asarray(series, dtype=np.float64))
 
@@ -95,23 +143,23 @@ class Problem:
     def scale(self) -> tuple[float, float]:
         """The mean and spread that standardise the series."""
         if self.scaling:
-            return self.scaling["scale"]
+            return self.scaling.scale
+        if self.whole:
+            return self.whole.scale
         training = self.observed[: self.training_rows]
         return standardiser(training[~np.isnan(training)])
 
     @property
     def first_step(self) -> int:
         """The first row's number, counted from the first training row."""
-        return max(0, (self.data.start - pd.Timestamp(self.scaling["start"])) // self.data.step) if self.scaling else 0
+        return max(0, (self.data.start - self.scaling.start) // self.data.step) if self.scaling else 0
 
     def standardise(self, values: Floats) -> Floats:
         return (values - self.scale[0]) / self.scale[1]
 
     def restore(self, standardised: Floats, first_row: int = 0) -> Floats:
         """Back to the series' unit, and `bounded`."""
-        values = standardised * self.scale[1]
-        values += self.scale[0]
-        return self.bounded(values, first_row)
+        return self.bounded(self.unscale(standardised), first_row)
 
     @cached_property
     def ceiling(self) -> Floats | None:
@@ -127,7 +175,7 @@ class Problem:
         for split in reversed(self.splits):
             highest[split.start : split.stop] = highest[split.start - 1]
         if self.scaling:
-            highest[:] = self.scaling["highest"]
+            highest[:] = self.scaling.highest
         return frozen(np.fmax(np.fmax(highest, carry_forward(self.observed)), 0))
 
     def bounded(self, values: Floats, first_row: int = 0, floor: float = 0) -> Floats:
@@ -156,27 +204,30 @@ _tables: SharedCache[InputTable] = SharedCache(200 * 10**6, lambda table: max(ta
 
 
 def input_table(problem: Problem) -> InputTable:
-    """The problem's standardised inputs. The latest are kept, since sliders and searches reuse them."""
-    task: dict[str, Any] = {name: getattr(problem, name) for name in ("target", "variable", "sites", "training_rows")}
-    task["known"] = problem.scaling and problem.scaling["inputs"]
-    lead = problem.leads[0] * (problem.inputs.source == "weather")
-    key = problem if problem.scaling else (problem.data, problem.inputs, lead, *task.values())
-    return _tables.get(key, lambda: build_inputs(problem.data, problem.inputs, lead=problem.leads[0], **task))
+    """The problem's standardised inputs; with both sources, the measured ones. Sliders and searches reuse them."""
+    if problem.whole:
+        table = input_table(problem.whole)
+        return table._replace(values=table.values[: len(problem.data)])
+    inputs = problem.inputs
+    if inputs.uses_measurements and inputs.uses_weather:
+        inputs = inputs.replace(source="measurements")
+    task = problem.data, inputs, problem.target, problem.variable, problem.sites, problem.training_rows
+    request = InputRequest(*task, problem.leads[0], problem.scaling.inputs if problem.scaling else None)
+    key = (*task, rows_ahead(inputs, problem.leads[0]), request.scaling)
+    return _tables.get(key, lambda: build_inputs(request))
 
 
 def scaling_of(problem: Problem, split: Split, with_inputs: bool) -> Scaling:
     highest = float(np.nanmax(problem.observed[: split.start])) if problem.variable == "power" else None
-    inputs = input_table(problem).scaling if with_inputs else None
-    return Scaling(scale=problem.scale, highest=highest, inputs=inputs, start=problem.data.start.isoformat())
+    return Scaling(problem.scale, highest, input_table(problem).scaling if with_inputs else None, problem.data.start)
 
 
 def inputs_and_lags(problem: Problem, lags: int) -> Floats:
     """For a model with no memory: the inputs, then how the target's earlier values differ from its latest."""
-    table = input_table(problem).values
-    if problem.inputs.source == "weather":
-        return table
-    latest = problem.standardise(problem.bridged)
-    return np.column_stack([table, lagged(latest, lags)[:, :-1] - latest[:, None]])
+    if not problem.inputs.uses_measurements:
+        return problem.features
+    latest = problem.lagged(lags)
+    return np.column_stack([problem.features, latest[:, :-1] - latest[:, -1:]])
 
 
 def persistence_weights(problem: Problem, width: int, constant: int) -> Floats:
@@ -187,15 +238,16 @@ def persistence_weights(problem: Problem, width: int, constant: int) -> Floats:
     weights, latest = np.zeros(width), (problem.target, "value", problem.variable)
     for number, column in enumerate(input_table(problem).columns):
         if (column.site, column.term, column.variable) == latest:
-            mean, spread = input_table(problem).scaling["columns"][column.name]
+            mean, spread = input_table(problem).scaling.columns[column.name]
             weights[number], weights[constant] = spread / problem.scale[1], (mean - problem.scale[0]) / problem.scale[1]
     return weights
 
 
 def calibration_problem(problem: Problem) -> Problem:
-    """A backtest within the first training block, whose errors calibrate the first split."""
+    """A backtest within the first training block. Its forecasts are out of sample before testing begins."""
     rows = problem.training_rows
-    splits = tuple(Split(*edges) for edges in pairwise([rows // 2, 3 * rows // 4, rows]))
+    data = as_known_before(problem.data, rows, problem.rows_ahead)
+    splits = tuple(Split(*edges) for edges in pairwise([rows // 2, 3 * rows // 4, len(data)]))
     if splits[0].start <= 2 * problem.leads[-1]:
         raise InputError("Too little data before testing begins to calibrate intervals. Use fewer folds.")
-    return replace(problem, data=problem.data.rows(0, rows), splits=splits)
+    return replace(problem, data=data, splits=splits, scored=None, for_updates=False)

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from functools import partial, reduce
 from itertools import pairwise
 from operator import add
-from typing import Any, Protocol, Self
+from typing import Protocol, Self
 
 import numpy as np
 import scipy
@@ -52,14 +52,6 @@ class CrossProducts:
         moments = np.dot(np.where(missing, 0, targets).T.astype(rows.dtype), rows).T  # `@` would block other threads
         return cls(_gram(rows), lacking, moments.astype(np.float64), ridge)
 
-    @classmethod
-    def from_arrays(cls, sums: dict[str, Any], ridge: float) -> Self:
-        return cls(sums["shared"], {int(lead): gram for lead, gram in sums["lacking"].items()}, sums["moments"], ridge)
-
-    def as_arrays(self) -> dict[str, Any]:
-        lacking = {str(lead): gram for lead, gram in self.lacking.items()}
-        return {"shared": self.shared, "lacking": lacking, "moments": self.moments}
-
     def __add__(self, other: Self) -> Self:
         add64 = partial(np.add, dtype=np.float64)
         lacking = self.lacking | other.lacking
@@ -78,6 +70,30 @@ class CrossProducts:
             gram = shared - self.lacking[lead] if lead in self.lacking else shared
             weights[:, lead] = solve_penalised(gram, self.ridge if penalties is None else penalties[lead], moments)
         return weights
+
+    def partial_fit(self, rows: Floats, series: Floats, leads: Sequence[int], first_new: int) -> tuple[Floats, Self]:
+        """See `RunningFit`. The sums hold only rows whose every target has come in."""
+        targets, measured = ahead(series, leads), np.flatnonzero(~np.isnan(series))
+        edges = np.searchsorted(measured, [first_new - max(leads), len(rows) - max(leads)])
+        _, settled, margin = np.split(measured, edges)
+        total = self + self.of(rows[settled], targets[settled], self.ridge)
+        grams = (total.shared - total.lacking.get(column, 0) for column in range(len(leads)))
+        weights = []
+        for gram, moments, wanted in zip(grams, total.moments.T, targets[margin].T, strict=True):
+            known, wanted = rows[margin[~np.isnan(wanted)]], wanted[~np.isnan(wanted)]
+            weights.append(solve_penalised(gram + _gram(known), self.ridge, moments + wanted @ known))
+        return np.column_stack(weights), total
+
+
+class RunningFit(Protocol):
+    """What it takes to go on learning without summing any earlier row again."""
+
+    def partial_fit(self, rows: Floats, series: Floats, leads: Sequence[int], first_new: int) -> tuple[Floats, Self]:
+        """The weights and the sums once the rows from `first_new` on are learnt too.
+
+        Of the earlier rows only the last few are needed, whose targets had not come in yet.
+        """
+        ...
 
 
 def solve_penalised(gram: Floats, penalty: Floats | float, moments: Floats) -> Floats:
@@ -142,7 +158,7 @@ def precision(ridge: float | None, rows: int, columns: int) -> DTypeLike:
     return np.float32 if ridge is not None and ridge > 10 * rounding else np.float64
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Fit:
     #: (rows, leads); NaN before the first split.
     predictions: Floats
@@ -150,8 +166,8 @@ class Fit:
     weights: list[Floats]
     #: The last row before each split.
     last_rows: list[Floats]
-    #: What it takes to go on learning after the last split's start, as plain arrays. Empty for the pseudo-inverse.
-    sums: dict[str, Any]
+    #: To go on learning after the last split's start. None for the pseudo-inverse.
+    sums: RunningFit | None = None
 
 
 def fit_expanding(
@@ -185,7 +201,7 @@ def fit_expanding(
     def solve(start: int) -> Floats:
         settled, margin = closing.pop(start)
         if start == starts[-1] and settled and isinstance(settled[0], CrossProducts):
-            fit.sums.update(settled[0].as_arrays())
+            fit.sums = settled[0]
         return reduce(add, [*settled, *(sums(piece, start) for piece in margin)]).solve()
 
     def predict(piece: Piece) -> None:
@@ -193,7 +209,7 @@ def fit_expanding(
         weights = fit.weights[bisect_right(starts, first) - 1]
         fit.predictions[first : first + len(rows)] = np.dot(weights.T.astype(rows.dtype), rows.T).T
 
-    fit = Fit(np.full((len(series), len(leads)), np.nan, order="F"), [], [], {})
+    fit = Fit(np.full((len(series), len(leads)), np.nan, order="F"), [], [])
     total: list[Sums] = []  # of all the rows so far, once there are any
     closing: dict[int, tuple[list[Sums], list[Piece]]] = {}  # by split: the sums before its margin, and the margin
     with single_threaded_blas():
@@ -211,26 +227,6 @@ def fit_expanding(
             fit.weights.extend(thread_map(solve, closed))
             thread_map(predict, [piece for piece in pieces if piece[0] >= starts[0]])
     return fit
-
-
-def fit_more(
-    sums: dict[str, Any], rows: Floats, series: Floats, *, leads: Sequence[int], first_new: int, ridge: float
-) -> tuple[Floats, dict[str, Any]]:
-    """The weights and `Fit.sums` once the rows from `first_new` on are learnt too. No earlier row is summed again.
-
-    Only the last few before it are needed, whose targets had not come in yet.
-    """
-    targets, measured = ahead(series, leads), np.flatnonzero(~np.isnan(series))
-    settled, margin = np.split(measured, np.searchsorted(measured, [first_new - max(leads), len(rows) - max(leads)]))[
-        1:
-    ]
-    total = CrossProducts.from_arrays(sums, ridge) + CrossProducts.of(rows[settled], targets[settled], ridge)
-    grams = (total.shared - total.lacking.get(column, 0) for column in range(len(leads)))
-    weights = []
-    for gram, moments, wanted in zip(grams, total.moments.T, targets[margin].T, strict=True):
-        known, wanted = rows[margin[~np.isnan(wanted)]], wanted[~np.isnan(wanted)]
-        weights.append(solve_penalised(gram + _gram(known), ridge, moments + wanted @ known))
-    return np.column_stack(weights), total.as_arrays()
 
 
 def pieces_between(chunks: Iterable[Floats], cuts: Sequence[int]) -> Iterator[list[Piece]]:

@@ -11,8 +11,8 @@ the forecast falls back on the reference model, and with less still on the prior
 
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 
@@ -45,7 +45,7 @@ class Choice:
         return self.trust * full + (1 - self.trust) * self.mean_trust * to_mean
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class ValidatedFit(Fit):
     """Its `predictions` start at the first cut: before the first split, they are the validation forecasts."""
 
@@ -60,7 +60,7 @@ def penalties(prior: Floats, constant: int) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class _Sums:
+class PriorSums:
     """Over some trainable rows Z, with d what the prior misses at each lead, or 0 where that is not known."""
 
     gram: Floats  # Z'Z
@@ -69,8 +69,10 @@ class _Sums:
     known: Floats  # rows with a d, for each lead
     rows: int
 
-    def __add__(self, other: "_Sums") -> "_Sums":
-        return _Sums(*(ours + theirs for ours, theirs in zip(vars(self).values(), vars(other).values(), strict=True)))
+    def __add__(self, other: "PriorSums") -> "PriorSums":
+        return PriorSums(
+            *(ours + theirs for ours, theirs in zip(vars(self).values(), vars(other).values(), strict=True))
+        )
 
     def scaled_moments(self, rows: Floats | int) -> Floats:
         """As if that many rows had had a target. The leads can then share one Z'Z, whatever their gaps."""
@@ -81,10 +83,10 @@ class _Sums:
 class _Cut:
     """All that is known at a cut: the sums of the rows before it, and the last of those rows."""
 
-    sums: _Sums
+    sums: PriorSums
     tail: Piece
     #: The sums of the block that ends here.
-    block: _Sums
+    block: PriorSums
 
 
 @dataclass(eq=False)
@@ -95,7 +97,7 @@ class _Fitter:
     prior: Floats
     penalties: Floats
 
-    def sums(self, piece: Piece, valid: range, with_gram: bool = True) -> _Sums:
+    def sums(self, piece: Piece, valid: range, with_gram: bool = True) -> PriorSums:
         """Only targets whose row is in `valid` count as known."""
         first, rows = piece
         keep = self.trainable[first : first + len(rows)]
@@ -108,7 +110,7 @@ class _Fitter:
         misses = np.where(known, misses, 0)
         moments = np.dot(misses.T.astype(rows.dtype), rows).T.astype(np.float64)
         gram = (rows.T @ rows).astype(np.float64) if with_gram else np.zeros(())
-        return _Sums(gram, moments, np.square(misses).sum(axis=0), known.sum(axis=0), len(rows) * with_gram)
+        return PriorSums(gram, moments, np.square(misses).sum(axis=0), known.sum(axis=0), len(rows) * with_gram)
 
     def candidates(self, cut: _Cut) -> Floats:
         """(ridges, columns, leads)."""
@@ -123,7 +125,8 @@ class _Fitter:
         """
         first, rows = cut.tail
         trainable = self.trainable[first : first + len(rows)]
-        waiting, counts = rows[trainable].astype(np.float64), np.array([trainable[-it:].sum() for it in self.leads])
+        waiting = rows[trainable].astype(np.float64)
+        counts = np.array([trainable[-lead:].sum() for lead in self.leads])
         moments = cut.sums.scaled_moments(cut.sums.rows - counts)
         solved = solve_penalised(cut.sums.gram, self.penalties[ridge], np.hstack([moments, waiting.T]))
         weights, through = np.hsplit(solved, [len(self.leads)])
@@ -142,7 +145,7 @@ class _Fitter:
             self.prior[:, None]
             + choice.correction(
                 solved[cut, -1],
-                np.column_stack([solved[cut, it][:, column] for column, it in enumerate(choice.ridges)]),
+                np.column_stack([solved[cut, ridge][:, column] for column, ridge in enumerate(choice.ridges)]),
             )
             for cut, choice in closed
         ]
@@ -155,9 +158,9 @@ class _Evidence:
     leads: Sequence[int]
     sums: list[Floats] = field(default_factory=list)
 
-    def add(self, candidates: Floats, block: _Sums) -> None:
+    def add(self, candidates: Floats, block: PriorSums) -> None:
         spread = block.gram @ candidates * (block.known / max(block.rows, 1))
-        new = [(candidates * it).sum(axis=1) for it in (block.moments, spread, spread[-1])]
+        new = [(candidates * factor).sum(axis=1) for factor in (block.moments, spread, spread[-1])]
         new += [block.squares, block.known]
         self.sums = [ours + theirs for ours, theirs in zip(new, self.sums or [np.zeros(())] * len(new), strict=True)]
 
@@ -194,7 +197,7 @@ def fit_validated(
     """As `fit_expanding`, with the ridge chosen for each split and lead. `constant` is the column of ones."""
     fitter, evidence = _Fitter(series, leads, trainable, prior, penalties(prior, constant)), _Evidence(leads)
     edges = sorted({*(max(1, int(share * starts[0])) for share in _CUTS), *starts})
-    fit = ValidatedFit(np.full((len(series), len(leads)), np.nan, order="F"), [], [], {})
+    fit = ValidatedFit(np.full((len(series), len(leads)), np.nan, order="F"), [], [])
     tried: dict[int, Floats] = {}  # by cut: its candidates
     validation: list[tuple[int, Floats, Floats]] = []  # a first row, the prior's forecasts, and each ridge's correction
 
@@ -215,14 +218,14 @@ def fit_validated(
         for pieces in pieces_between(chunks, edges):
             cuts = running.add([piece for piece in pieces if piece[0] < starts[-1]])
             validated = [edge for edge in cuts if edge < starts[-1]]
-            tried |= zip(validated, thread_map(fitter.candidates, [cuts[it] for it in validated]), strict=True)
+            tried |= zip(validated, thread_map(fitter.candidates, [cuts[edge] for edge in validated]), strict=True)
             for edge, cut in cuts.items():
                 if edge > edges[0]:
                     evidence.add(tried[edges[edges.index(edge) - 1]], cut.block)
                 if edge in starts:
                     fit.choices.append(evidence.choice())
                     fit.last_rows.append(cut.tail[1][-1])
-                    fit.sums.update(totals=vars(cut.sums), choice=vars(fit.choices[-1]), prior=prior, constant=constant)
+                    fit.sums = ValidatedSums(cut.sums, fit.choices[-1], prior, constant)
             closed = [(cut, fit.choices[starts.index(edge)]) for edge, cut in cuts.items() if edge in starts]
             fit.weights.extend(fitter.weights(closed))
             thread_map(predict, pieces)
@@ -235,17 +238,23 @@ def fit_validated(
     return fit
 
 
-def fit_more_validated(
-    sums: dict[str, Any], rows: Floats, series: Floats, *, leads: Sequence[int], first_new: int
-) -> tuple[Floats, dict[str, Any]]:
-    """As `fit_more`. Each lead keeps its ridge and its trust."""
-    prior, choice, reach = sums["prior"], Choice(**sums["choice"]), max(leads)
-    fitter = _Fitter(series, leads, ~np.isnan(series), prior, penalties(prior, sums["constant"]))
-    new, waiting = range(first_new, len(rows)), max(first_new - reach, 0)
-    total = _Sums(**sums["totals"]) + fitter.sums((first_new, rows[first_new:]), new)
-    total += fitter.sums((waiting, rows[waiting:first_new]), new, with_gram=False)
-    cut = _Cut(total, (len(rows) - len(rows[-reach:]), rows[-reach:]), total)
-    return fitter.weights([(cut, choice)])[0], sums | {"totals": vars(total)}
+@dataclass(frozen=True, eq=False)
+class ValidatedSums:
+    """The `RunningFit` of a validated ridge. Each lead keeps its ridge and its trust."""
+
+    totals: PriorSums
+    choice: Choice
+    prior: Floats
+    constant: int
+
+    def partial_fit(self, rows: Floats, series: Floats, leads: Sequence[int], first_new: int) -> tuple[Floats, Self]:
+        reach = max(leads)
+        fitter = _Fitter(series, leads, ~np.isnan(series), self.prior, penalties(self.prior, self.constant))
+        new, waiting = range(first_new, len(rows)), max(first_new - reach, 0)
+        total = self.totals + fitter.sums((first_new, rows[first_new:]), new)
+        total += fitter.sums((waiting, rows[waiting:first_new]), new, with_gram=False)
+        cut = _Cut(total, (len(rows) - len(rows[-reach:]), rows[-reach:]), total)
+        return fitter.weights([(cut, self.choice)])[0], replace(self, totals=total)
 
 
 class _RunningSums:
@@ -255,7 +264,7 @@ class _RunningSums:
         self.fitter, self.edges = fitter, edges
         self.last: _Cut | None = None
         #: The block in hand, and the latest rows.
-        self.block: list[_Sums] = []
+        self.block: list[PriorSums] = []
         self.tail: list[Floats] = []
 
     def add(self, pieces: list[Piece]) -> dict[int, _Cut]:
@@ -264,7 +273,7 @@ class _RunningSums:
 
         cuts, reach = {}, max(self.fitter.leads)
         for piece, sums in zip(
-            pieces, thread_map(lambda it: self.fitter.sums(it, range(end_of(it))), pieces), strict=True
+            pieces, thread_map(lambda piece: self.fitter.sums(piece, range(end_of(piece))), pieces), strict=True
         ):
             self.block = [sum(self.block, sums)]
             self.tail = [np.vstack([*self.tail, piece[1][-reach:]])[-reach:]]

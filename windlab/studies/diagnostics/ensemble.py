@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 from windlab.arrays import Floats, Ints
-from windlab.evaluation.intervals import pinball
-from windlab.evaluation.metrics import scorable
+from windlab.evaluation.metrics import pinball, scorable
 from windlab.evaluation.result import Result
 from windlab.models.common.fusion import Members, Ranking
 from windlab.models.ensemble import Ensemble

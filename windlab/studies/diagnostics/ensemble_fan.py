@@ -7,10 +7,8 @@ import numpy as np
 import pandas as pd
 
 from windlab.arrays import Floats, Ints, ahead
-from windlab.evaluation.intervals import quantiles
 from windlab.models.common.fusion import Members
 from windlab.models.common.problem import Problem
-from windlab.models.ensemble import Ensemble
 
 _MOST_LEADS, _MOST_STEPS, _HORIZON, _MOST_ROWS = 12, 48, pd.Timedelta("24h"), 4500
 
@@ -20,7 +18,7 @@ def fan_problem(problem: Problem) -> Problem:
 
     From weather forecasts, each lead would need its own members, so the problem stays as it is.
     """
-    if problem.inputs.source == "weather":
+    if not problem.inputs.uses_measurements:
         return problem
     split = problem.splits[0]
     split = replace(split, stop=min(split.stop, split.start + _MOST_ROWS))
@@ -51,12 +49,6 @@ class Fans:
     #: (rows, leads, 2).
     band: Floats
 
-    @classmethod
-    def of(cls, model: Ensemble, members: Members, calibration: Members | None) -> "Fans":
-        prediction = model.fuse(members)
-        earlier = model.fuse(calibration) if calibration else None
-        return cls(members, prediction.values, quantiles(members.problem, prediction, earlier, [0.05, 0.95]))
-
     @property
     def problem(self) -> Problem:
         return self.members.problem
@@ -64,7 +56,7 @@ class Fans:
     @cached_property
     def issue_rows(self) -> range:
         problem = self.problem
-        first = problem.training_rows + problem.leads[-1] * (problem.inputs.source == "weather")
+        first = problem.training_rows + (0 if problem.inputs.uses_measurements else problem.leads[-1])
         return range(first, max(first + 1, len(problem.data) - problem.leads[-1]))
 
     @cached_property
@@ -79,7 +71,7 @@ class Fans:
         """From weather forecasts, it shows the coming day as it was forecast, each hour from a day before."""
         leads, columns = np.array(self.problem.leads), np.arange(len(self.problem.leads))
         issued, valid = np.full(len(leads), row), row + leads
-        if self.problem.inputs.source == "weather":
+        if not self.problem.inputs.uses_measurements:
             valid = row + np.arange(1, leads[-1] + 1)
             issued, columns = valid - leads[-1], np.zeros(len(valid), int)
         members = self.members.values[issued - self.problem.training_rows, columns]

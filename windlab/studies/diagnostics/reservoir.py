@@ -36,13 +36,17 @@ class ReservoirDiagnostics:
         return input_table(self.result.problem).columns
 
     @cached_property
+    def _in_training(self) -> tuple[Reservoir, Floats]:
+        return self.model.network(self.result.problem).in_training(self.result.problem)
+
+    @cached_property
     def reservoir(self) -> Reservoir:
         """As in training: with output feedback, the measured value is its first input."""
-        return self.model.in_training(self.result.problem)[0]
+        return self._in_training[0]
 
     @cached_property
     def _inputs(self) -> Floats:
-        return np.array(self.model.in_training(self.result.problem)[1][-(_ROWS + _LEAD_IN) :])
+        return np.array(self._in_training[1][-(_ROWS + _LEAD_IN) :])
 
     @cached_property
     def rows(self) -> range:

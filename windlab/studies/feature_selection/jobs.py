@@ -15,6 +15,7 @@ from windlab.execution.threads import single_threaded_blas
 from windlab.features.inputs import Inputs
 from windlab.models.common.interface import Model
 from windlab.models.common.problem import Problem, input_table
+from windlab.models.common.running import run_model
 from windlab.models.esn import ESN
 from windlab.reservoir.fast.grid_scores import block_errors
 from windlab.reservoir.forgetting import forgetting_time
@@ -46,7 +47,7 @@ class Backtests:
         parts = {"earlier": earlier, "later": replace(problem, splits=problem.splits[len(earlier.splits) :])}
         found: dict[str, list[Floats]] = {}
         for model in self.models:
-            values = model.predict(problem).values
+            values = run_model(model, problem).values
             for name, part in parts.items():
                 own = values[: len(part.data)]
                 found.setdefault(name, []).append(np.nanmean(score(part, own).nrmse, axis=0))

@@ -9,8 +9,8 @@ import scipy
 from windlab.arrays import Floats, Ints, change, lagged
 from windlab.data.dataset import Key
 from windlab.data.variables import VARIABLES
+from windlab.features.blocks import channels
 from windlab.features.gaps import gap_free
-from windlab.features.inputs import channels
 from windlab.models.common.problem import Problem
 
 _LAGS = 6

@@ -16,7 +16,8 @@ from windlab.evaluation.splits import make_problem
 from windlab.evaluation.task import Task
 from windlab.execution.job_store import Arrays, JobStoreError
 from windlab.execution.workers import Job, NotDoneError, Workers
-from windlab.features.inputs import Inputs, delayed_columns, measured_columns
+from windlab.features.blocks import delayed_columns, measured_columns
+from windlab.features.inputs import Inputs
 from windlab.models.persistence import Persistence
 from windlab.models.reference import Reference
 from windlab.studies.feature_selection import design

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from windlab.answer import Answer
 from windlab.arrays import Floats
 from windlab.data.dataset import Key
 from windlab.evaluation.significance import Difference, loss_difference
@@ -15,8 +17,8 @@ from windlab.features.inputs import Inputs
 from windlab.models.common.interface import Model
 from windlab.models.common.problem import Problem
 from windlab.models.esn import ESN
-from windlab.plottable import Plottable
 from windlab.studies.feature_selection.design import CAUSAL_ARMS, Plan, Tuning, grid
+from windlab.text import DERIVED, SIMULATED
 
 #: The study's stages in order, each with its title.
 STAGES = {
@@ -89,8 +91,15 @@ class Search:
         return grid(self.arm)[int(self.errors.argmin())]
 
 
+class _Table(pd.DataFrame):
+    """Release 2 had `Study.table()` as a method, so calling the table gives it too."""
+
+    def __call__(self) -> pd.DataFrame:
+        return pd.DataFrame(self)
+
+
 @dataclass(eq=False, repr=False)
-class Study(Plottable):
+class Study(Answer):
     """It fills as the study runs."""
 
     plan: Plan
@@ -140,6 +149,23 @@ class Study(Plottable):
     def final(self, arm: str) -> Trial:
         return self.delayed.get(arm, self.chosen[arm])
 
+    @property
+    def warnings(self) -> list[str]:
+        data = self.problem.data
+        applies = {SIMULATED: data.simulated, DERIVED: self.problem.variable in data.derived}
+        return [*(warning for warning, applying in applies.items() if applying), *self.notes]
+
+    def sentence(self) -> str:
+        from windlab.studies.feature_selection.effects import effects, in_a_sentence  # it is built on this class
+
+        return in_a_sentence(effects(self))
+
+    def summary(self) -> dict[str, Any]:
+        from windlab.studies.feature_selection.verdicts import summary  # it is built on this class
+
+        return summary(self)
+
+    @property
     def table(self) -> pd.DataFrame:
         """A row for each run and lead."""
         rows = [
@@ -165,4 +191,4 @@ class Study(Plottable):
                 np.column_stack([trial.nrmse("earlier", lead), trial.nrmse("later", lead)])
             )
         ]
-        return pd.DataFrame(rows)
+        return _Table(rows)

@@ -12,7 +12,7 @@ from windlab.evaluation.significance import LEVEL
 from windlab.studies.feature_selection.design import ARMS, CAUSAL_ARMS
 from windlab.studies.feature_selection.jobs import earlier_part
 from windlab.studies.feature_selection.results import Study, Trial
-from windlab.text import LOOKS_AHEAD, SIMULATED, counted, listing, p_value
+from windlab.text import LOOKS_AHEAD, counted, listing, p_value
 
 HOLDS, FAILS, UNCLEAR, UNTESTED = "Holds", "Does not hold", "Not clear", "Cannot be tested"
 
@@ -200,6 +200,6 @@ def summary(study: Study) -> dict[str, Any]:
             {"bands": search.arm, "variable": search.variable, **vars(search.best)} for search in study.searches
         ],
         "scores": scores(study, study.trials).to_dict("records"),
-        "warnings": ([SIMULATED] if problem.data.simulated else []) + study.notes,
+        "warnings": study.warnings,
         "settings": study.plan.model_dump(mode="json"),
     }

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from windlab.answer import Answer
 from windlab.arrays import Floats
 from windlab.execution.threads import thread_map
-from windlab.features.inputs import standardiser
-from windlab.plottable import Plottable
+from windlab.features.input_table import standardiser
 from windlab.reservoir.free_run import run_free
 from windlab.reservoir.weights import make_reservoir
 from windlab.studies.free_run.settings import FreeRun
@@ -29,7 +29,7 @@ OUTCOMES = {
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class FreeRunResult(Plottable):
+class FreeRunResult(Answer):
     """Runs from several starts, for each of several seeds. The one that is shown is the first seed's median run."""
 
     signal: Signal
@@ -102,7 +102,12 @@ class FreeRunResult(Plottable):
         }
         return pd.DataFrame({"time": (1 + np.arange(self.signal.steps)) * self.signal.row_time, **columns})
 
-    def in_words(self) -> str:
+    @property
+    def warnings(self) -> list[str]:
+        """A textbook system is not taken for wind, so it needs none."""
+        return [] if isinstance(self.signal.source, str) else self.signal.source.warnings
+
+    def sentence(self) -> str:
         return (
             f"On its own output, the network follows {self.signal.label} for a median of {self.valid_time:.3g} "
             f"{self.signal.unit} over {self.valid_times.size} runs; persistence does for "
@@ -120,6 +125,7 @@ class FreeRunResult(Plottable):
             "outcome": self.outcome,
             "signal": self.signal.label,
             "simulated": self.signal.simulated,
+            "warnings": self.warnings,
             "settings": self.network.model_dump(mode="json"),
         }
 

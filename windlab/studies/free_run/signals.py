@@ -9,7 +9,7 @@ import pandas as pd
 from windlab.arrays import Floats, Ints, Mask, frozen
 from windlab.data.textbook import lorenz_slope, mackey_glass, runge_kutta
 from windlab.errors import InputError
-from windlab.models.common.problem import Problem
+from windlab.evaluation.experiment import Experiment
 from windlab.reservoir.free_run import WASHOUT
 
 SYSTEMS = {"lorenz": "Lorenz", "mackey-glass": "Mackey–Glass", "sine": "Sine"}
@@ -38,8 +38,8 @@ class Signal:
     portrait_delay: int = 0
     #: For wind: the rows that were measured, and so can be scored.
     measured: Mask | None = None
-    #: A system's name; or for wind, the problem that it was cut from.
-    source: str | Problem = ""
+    #: A system's name; or for wind, the experiment that names its data and target.
+    source: str | Experiment = ""
 
     @property
     def simulated(self) -> bool:
@@ -72,8 +72,9 @@ def system(name: str) -> Signal:
     return Signal(SYSTEMS[name], frozen(path), ("x",), "periods", 1 / (10 * np.pi), 630, portrait_delay=8, source=name)
 
 
-def wind(problem: Problem) -> Signal:
+def wind(experiment: Experiment) -> Signal:
     """The end of the target's record. Its gaps hold the value before them, and are not scored."""
+    problem = experiment.problem
     last = int(np.flatnonzero(~np.isnan(problem.observed))[-1]) + 1
     if last < _FEWEST_ROWS:
         raise InputError(f"Too little data: a free run needs {_FEWEST_ROWS} rows, and '{problem.target}' has {last}.")
@@ -90,5 +91,5 @@ def wind(problem: Problem) -> Signal:
         training_rows=min(TRAINING_ROWS, 4 * len(values) // 5),
         portrait_delay=3,
         measured=~np.isnan(problem.observed[used]),
-        source=problem,
+        source=experiment,
     )

@@ -1,7 +1,7 @@
 """What each site is worth: the gain over persistence that it adds to the target alone, overall and by wind direction.
 
 Every site gets a backtest of its own, beside the target. To keep nine of those quick, an ESN runs them with a smaller
-reservoir, which two sites' inputs hardly need to be larger.
+reservoir, which is enough for two sites' inputs.
 """
 
 from collections.abc import Sequence
@@ -12,20 +12,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from windlab.answer import Answer
 from windlab.arrays import Floats
+from windlab.data.dataset import Dataset
 from windlab.errors import InputError
+from windlab.evaluation.experiment import Experiment, Recipe
 from windlab.evaluation.metrics import scorable, score
 from windlab.evaluation.significance import LEVEL, loss_difference
 from windlab.execution.threads import thread_map
 from windlab.models.common.interface import Model
 from windlab.models.common.problem import Problem, calibration_problem
 from windlab.models.common.running import run_model
-from windlab.models.esn import ESN
-from windlab.plottable import Plottable
 from windlab.studies.neighbours.wind_sectors import ALL, SECTORS, sectors
-from windlab.text import DERIVED, LOOKS_AHEAD, SIMULATED
+from windlab.text import when
 
-_FEWEST_UNITS, _SMALLER = 20, 8
 #: Errors are summed over this many blocks of time for the test against noise.
 _BLOCKS = 120
 #: A smaller worth would show as 0.0.
@@ -41,8 +41,8 @@ class Worth:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SiteWorths(Plottable):
-    problem: Problem
+class SiteWorths(Answer):
+    experiment: Experiment
     #: The gain of the target alone, by sector. A sector with too few hours is missing, here and below.
     alone: dict[str, float]
     #: By site, then `ALL` or a sector. The target's own is 0.
@@ -50,17 +50,25 @@ class SiteWorths(Plottable):
     warnings: tuple[str, ...]
 
     def __repr__(self) -> str:
-        best = sorted(self.worths, key=lambda site: -self.worths[site][ALL].gain)[:3]
+        return "\n".join([f"SiteWorths({self.sentence()})", *self.warnings])
+
+    @property
+    def problem(self) -> Problem:
+        return self.experiment.problem
+
+    def sentence(self) -> str:
+        others = (site for site in self.worths if site != self.problem.target)
+        best = sorted(others, key=lambda site: -self.worths[site][ALL].gain)[:3]
         added = ", ".join(f"{site} {self.worths[site][ALL].gain:+.1%}" for site in best)
-        return (
-            f"SiteWorths({self.problem.target} alone gains {self.alone[ALL]:.1%}; "
-            f"{added}{', simulated' * self.problem.data.simulated})"
-        )
+        alone = f"{self.problem.target} alone gains {self.alone[ALL]:.1%} over persistence."
+        return alone + when(best, f" The sites that add most: {added}.")
 
     @property
     def table(self) -> pd.DataFrame:
         """A row for each site, and a column for all winds and for each sector."""
-        return pd.DataFrame({site: {name: it.gain for name, it in own.items()} for site, own in self.worths.items()}).T
+        return pd.DataFrame(
+            {site: {name: worth.gain for name, worth in own.items()} for site, own in self.worths.items()}
+        ).T
 
     def summary(self) -> dict[str, Any]:
         """What `windlab sites --json` prints."""
@@ -115,7 +123,10 @@ class _Scorer:
         for column, (lead, rows, groups) in enumerate(zip(self.problem.leads, self.rows, self.groups, strict=True)):
             squares = np.square(values[rows, column] - observed[rows + lead])
             by_lead.append(
-                [np.bincount(it, squares, a * b).reshape(a, b) for it, (a, b) in zip(groups, self.shapes, strict=True)]
+                [
+                    np.bincount(group, squares, np.prod(shape)).reshape(shape)
+                    for group, shape in zip(groups, self.shapes, strict=True)
+                ]
             )
         return [np.dstack(tables) for tables in zip(*by_lead, strict=True)]
 
@@ -136,11 +147,7 @@ def _part(sums: Floats, sector: str) -> Floats:
 
 def _errors(model: Model, scorer: _Scorer, choices: Sequence[Sequence[str]]) -> list[list[Floats] | None]:
     """For each choice of input sites, its sums; None if those sites cannot be used."""
-    problem = scorer.problem
-    if isinstance(model, ESN):
-        units = min(model.units, max(_FEWEST_UNITS, model.units // _SMALLER))
-        links = min(1.0, model.connectivity * model.units / units)
-        model = model.replace(units=units, connectivity=links, site_scales=(), input_scales=())
+    problem, model = scorer.problem, model.for_two_sites()
 
     def run(sites: Sequence[str]) -> list[Floats] | None:
         in_order = tuple(site for site in problem.data.site_names if site in sites)
@@ -154,8 +161,14 @@ def _errors(model: Model, scorer: _Scorer, choices: Sequence[Sequence[str]]) -> 
     return thread_map(run, choices)
 
 
-def site_worths(model: Model, problem: Problem) -> SiteWorths:
-    """For each of the problem's sites."""
+def with_neighbours(data: Dataset, recipe: Recipe) -> Experiment:
+    """The recipe resolved. Unless it names its sites it has the neighbours, even for a model that usually has none."""
+    return recipe.resolve(data).with_task(sites=recipe.task.sites)
+
+
+def site_worths(experiment: Experiment) -> SiteWorths:
+    """What each of the experiment's sites adds to the target alone."""
+    model, problem = experiment.model, experiment.problem
     if not model.uses_sites:
         raise InputError(f"The model {model.name} uses no other sites, so they are worth nothing to it. Try esn.")
     scorer, target = _Scorer(problem), problem.target
@@ -167,25 +180,28 @@ def site_worths(model: Model, problem: Problem) -> SiteWorths:
         for site in problem.data.site_names
         if site in (target, *problem.sites)
     }
-    warnings = [SIMULATED] * problem.data.simulated + [LOOKS_AHEAD] * model.looks_ahead(problem.inputs)
-    warnings += [DERIVED] * (problem.variable in problem.data.derived)
+    warnings = [*experiment.warnings, *problem.warnings]
     warnings += [f"{site} has no readings to learn from, so it adds nothing." for site in sums if sums[site] is None]
-    return SiteWorths(problem, {it: scorer.gain(alone, it) for it in scorer.persistence}, worths, tuple(warnings))
+    gains = {sector: scorer.gain(alone, sector) for sector in scorer.persistence}
+    return SiteWorths(experiment, gains, worths, tuple(warnings))
 
 
-def best_sites(model: Model, problem: Problem, sector: str = ALL) -> list[str]:
+def best_sites(experiment: Experiment, sector: str = ALL) -> list[str]:
     """From the target on, keep adding the site that helps most, for as long as it helps beyond noise.
 
     All this happens within the first training block, so the choice has not seen the test period.
     """
+    model, problem = experiment.model, experiment.problem
     scorer, chosen = _Scorer(calibration_problem(problem)), [problem.target]
     sector = sector if sector in scorer.persistence else ALL
     (best,) = _errors(model, scorer, [chosen])
     while best and (others := [site for site in problem.sites if site not in chosen]):
         # All the rest at once too: some help only together, as three barometers do.
-        options = [[*chosen, site] for site in others] + [chosen + others] * (len(others) > 1)
-        tried = [(it, sums) for it, sums in zip(options, _errors(model, scorer, options), strict=True) if sums]
-        worths = [(scorer.worth(sums, best, sector), it, sums) for it, sums in tried]
+        options = [[*chosen, site] for site in others]
+        if len(others) > 1:
+            options.append(chosen + others)
+        tried = zip(options, _errors(model, scorer, options), strict=True)
+        worths = [(scorer.worth(sums, best, sector), sites, sums) for sites, sums in tried if sums]
         if not (clear := [found for found in worths if found[0].gain > 0 and not found[0].within_noise]):
             break
         _, chosen, best = max(clear, key=lambda found: (len(found[1]) == len(chosen) + 1, found[0].gain))

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from windlab.answer import Answer
 from windlab.arrays import Floats, Mask
 from windlab.errors import InputError
 from windlab.evaluation.metrics import scorable
 from windlab.evaluation.result import Result
-from windlab.plottable import Plottable
 from windlab.settings import Settings, setting
 from windlab.text import counted, duration
 
@@ -31,7 +31,7 @@ class Event(Settings):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class EventScores(Plottable):
+class EventScores(Answer):
     baseline: Result
     event: Event
     #: A row for each forecast: issue_time, valid_time, chance, happened, and whether persistence said so.
@@ -53,12 +53,14 @@ class EventScores(Plottable):
             }
         return pd.DataFrame.from_dict(rows, orient="index")
 
+    @property
+    def warnings(self) -> list[str]:
+        return self.baseline.warnings
+
     def sentence(self) -> str:
         problem = self.baseline.problem
-        size, ahead = (
-            f"{self.event.size:g} {problem.data.unit(problem.variable)}",
-            duration(problem.leads[-1] * problem.data.step),
-        )
+        size = f"{self.event.size:g} {problem.data.unit(problem.variable)}"
+        ahead = duration(problem.leads[-1] * problem.data.step)
         what = f"was {size} or more" if self.event.kind == "limit" else f"changed by {size} or more within {ahead}"
         if not (count := int(self.chances["happened"].sum())):
             return f"The {problem.variable} never {what} in the test period."
@@ -86,10 +88,8 @@ def event_scores(baseline: Result, event: Event, bands: Floats | None = None) ->
     if event.kind == "limit":
         chance, persistence = 1 - chance_below(bands, np.full(len(rows), size)), now >= event.size
     else:
-        chance, persistence = (
-            1 - chance_below(bands, now + size) + chance_below(bands, now - size),
-            np.zeros(len(rows), bool),
-        )
+        chance = 1 - chance_below(bands, now + size) + chance_below(bands, now - size)
+        persistence = np.zeros(len(rows), bool)
     times = {"issue_time": problem.data.times[rows], "valid_time": problem.data.times[rows + lead]}
     return EventScores(
         baseline, event, pd.DataFrame({**times, "chance": chance, "happened": happened, "persistence": persistence})
@@ -98,9 +98,11 @@ def event_scores(baseline: Result, event: Event, bands: Floats | None = None) ->
 
 def event_bands(baseline: Result) -> Floats:
     """(scored rows, levels): the calibrated quantiles at the longest lead."""
-    if (bands := baseline.quantiles(_LEVELS.tolist())) is None:
+    bands = baseline.at(baseline.problem.leads[-1]).quantiles(_LEVELS.tolist())
+    bands = bands[scorable(baseline.problem, baseline.problem.leads[-1]), 0]
+    if np.isnan(bands).any():
         raise InputError("There is too little data before testing begins to tell a forecast's spread. Use fewer folds.")
-    return np.asarray(bands[scorable(baseline.problem, baseline.problem.leads[-1]), -1])
+    return np.asarray(bands)
 
 
 def chance_below(bands: Floats, values: Floats) -> Floats:

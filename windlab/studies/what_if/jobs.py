@@ -7,15 +7,13 @@ import numpy as np
 
 from windlab.data.dataset import Dataset
 from windlab.errors import InputError
-from windlab.evaluation.result import Result, evaluate
-from windlab.evaluation.splits import make_problem
-from windlab.evaluation.task import Task
+from windlab.evaluation.experiment import Recipe
+from windlab.evaluation.result import Result, backtest
 from windlab.execution.job_store import Arrays, as_codes, as_text
 from windlab.execution.shared_cache import SharedCache
 from windlab.execution.workers import Workers
-from windlab.features.inputs import Inputs
-from windlab.models.common.interface import Model, Prediction
-from windlab.studies.what_if.outcome import Outcome, outcome, scored
+from windlab.models.common.interface import Prediction
+from windlab.studies.what_if.outcome import Outcome, outcome, outcome_of
 from windlab.studies.what_if.scenario import Scenario
 
 #: A worker trains the baseline once, for all its scenarios.
@@ -24,16 +22,12 @@ _baselines: SharedCache[Result] = SharedCache(1)
 
 @dataclass(frozen=True)
 class ScenarioForecasts:
-    model: Model
-    task: Task
-    inputs: Inputs
+    recipe: Recipe
     scenario: Scenario
 
     def __call__(self, data: Dataset) -> Arrays:
-        key = (data.digest, self.model, self.task, self.inputs)
-        baseline = _baselines.get(
-            key, lambda: evaluate(self.model, self.task, make_problem(data, self.task, self.inputs))
-        )
+        experiment = self.recipe.resolve(data)
+        baseline = _baselines.get(experiment, lambda: backtest(experiment))
         try:
             found = outcome(baseline, self.scenario)
         except InputError as error:
@@ -50,7 +44,7 @@ class OnWorkers:
     """Stands in for `outcome`, and must be called with these scenarios, in order."""
 
     def __init__(self, workers: Workers, baseline: Result, scenarios: Sequence[Scenario]) -> None:
-        jobs = [ScenarioForecasts(baseline.model, baseline.task, baseline.problem.inputs, it) for it in scenarios]
+        jobs = [ScenarioForecasts(baseline.experiment.recipe, scenario) for scenario in scenarios]
         self._results = workers.run(jobs)
 
     def __call__(self, baseline: Result, scenario: Scenario) -> Outcome:
@@ -58,4 +52,4 @@ class OnWorkers:
         if "failure" in found:
             raise InputError(as_text(found["failure"]))
         prediction = Prediction(found["values"], warnings=tuple(as_text(found["warnings"]).splitlines()))
-        return scored(baseline, scenario, prediction, found["latest"], int(found["fewer_weights"][0]))
+        return outcome_of(baseline, scenario, prediction, found["latest"], int(found["fewer_weights"][0]))

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 from pydantic import BeforeValidator, model_validator
 
+from windlab.answer import Answer
 from windlab.arrays import Floats
 from windlab.errors import InputError
 from windlab.evaluation.metrics import scorable
 from windlab.evaluation.result import Result
 from windlab.evaluation.significance import margin
 from windlab.models.common.problem import Problem
-from windlab.plottable import Plottable
 from windlab.settings import Settings, setting
 from windlab.studies.what_if.power_curves import Curve, fitted_curve, generic_curve, output, read_curve
 from windlab.text import counted, duration
@@ -71,7 +71,7 @@ class Market(Settings):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Costs(Plottable):
+class Costs(Answer):
     baseline: Result
     market: Market
     #: A row for each way to bid: its yearly `cost`, and the `change` from the baseline's, from `low` to `high`.
@@ -82,6 +82,10 @@ class Costs(Plottable):
 
     def __repr__(self) -> str:
         return f"Costs({self.sentence()})\n{self.table.round().to_string(index=False)}\n{self.assumptions}"
+
+    @property
+    def warnings(self) -> list[str]:
+        return self.baseline.warnings
 
     def sentence(self) -> str:
         persistence, baseline, *quantile = self.table.to_dict("records")[
@@ -115,9 +119,9 @@ def imbalance_costs(baseline: Result, scenarios: Sequence[tuple[str, Result]], m
 
     runs = [("Persistence", baseline.persistence), ("Baseline", baseline), *scenarios]
     bids = [(name, megawatts(run.prediction.values[rows, -1])) for name, run in runs]
-    if (bands := baseline.quantiles(_LEVELS.tolist())) is not None:
+    if not np.isnan(bands := baseline.at(lead).quantiles(_LEVELS.tolist())[rows, 0]).any():
         # The quantile of the output, not the output at the speed's quantile: a storm stops the turbines.
-        best = np.quantile(megawatts(bands[rows, -1]), market.cheapest_quantile, axis=1, method="hazen")
+        best = np.quantile(megawatts(bands), market.cheapest_quantile, axis=1, method="hazen")
         bids.insert(2, (f"Baseline, bidding its {market.cheapest_quantile:.0%} quantile", best))
     table, usual = [], yearly(bids[1][1])
     for name, own in bids:

@@ -10,22 +10,21 @@ import pandas as pd
 
 from windlab.arrays import Floats
 from windlab.errors import InputError
-from windlab.evaluation.result import Result, evaluate
+from windlab.evaluation.result import Result, scored
 from windlab.evaluation.significance import nrmse_margin
 from windlab.execution.threads import thread_map
-from windlab.models.common.interface import Learnt, Model, Prediction
+from windlab.models.common.interface import Model, Prediction
 from windlab.models.common.problem import FEWEST_EXAMPLES, Problem, Split
-from windlab.models.common.running import run_model
-from windlab.models.common.trained import forecast_with, rows_needed
-from windlab.models.ensemble import Ensemble
-from windlab.models.esn import ESN
-from windlab.models.linear import Linear
+from windlab.models.common.running import run_model, series_needed
+from windlab.models.common.wrappers import WrappedFit, wrapped_fits
 from windlab.models.persistence import Persistence
 from windlab.studies.what_if.scenario import NEVER, Scenario
-from windlab.studies.what_if.sensors import as_measured, with_faults
-from windlab.text import duration
+from windlab.studies.what_if.sensors import as_measured, faulty_series, with_faults
+from windlab.text import duration, when
 
 _MOST_TRAININGS = 200
+#: A change of less than this share of the error is rounding, however steady it is.
+_ROUNDING = 1e-5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,12 +64,13 @@ class Outcome:
 
     @property
     def clear(self) -> bool:
-        return self.interval[0] > 0 or self.interval[1] < 0
+        low, high = self.interval
+        return (low > 0 or high < 0) and abs(self.change) > _ROUNDING * self.baseline.nrmse
 
     @property
     def shares(self) -> tuple[float, float, float]:
         """The change and its interval, as shares of the baseline's error."""
-        change, low, high = (it / (self.baseline.nrmse or 1) for it in (self.change, *self.interval))
+        change, low, high = (size / (self.baseline.nrmse or 1) for size in (self.change, *self.interval))
         return change, low, high
 
     def sentence(self) -> str:
@@ -80,7 +80,7 @@ class Outcome:
         interval = f"95% interval {low:+z.1%} to {high:+z.1%}"
         if not self.clear:
             return f"If {words}, there is no clear difference in the error ({change:+z.1%}; {interval})."
-        lost = ", and the model loses to persistence" * (self.result.nrmse > self.persistence.nrmse)
+        lost = when(self.result.nrmse > self.persistence.nrmse, ", and the model loses to persistence")
         size = f"{abs(change):.1%}" if abs(change) >= 0.0005 else "under 0.1%"
         return f"If {words}, the error {'rises' if change > 0 else 'falls'} by {size} ({interval}){lost}."
 
@@ -100,8 +100,11 @@ class Outcome:
 def outcome(baseline: Result, scenario: Scenario) -> Outcome:
     """The baseline's own training serves wherever the scenario leaves it as it is."""
     problem = as_measured(baseline.problem, scenario)
-    model, faulty = _for_sites(baseline.model, problem), bool(scenario.fail or scenario.stuck or scenario.bias)
-    if faulty and isinstance(model, Ensemble) and model.fusion == "local":
+    model = baseline.model.without_lost_inputs(problem) if scenario.lose else baseline.model
+    faults = faulty_series(problem.data, scenario)
+    # The target's series also bridge its neighbours' gaps. A fault in any other that is not heard changes nothing.
+    faulty = any(key[0] == problem.target or key in series_needed(model, problem) for key in faults)
+    if faulty and model.learns_while_tested:
         raise InputError(
             "Local fusion ranks its members anew each month, so it has no 'after training'. Use the median."
         )
@@ -118,45 +121,32 @@ def outcome(baseline: Result, scenario: Scenario) -> Outcome:
     values, latest = np.full(baseline.prediction.values.shape, np.nan), problem.bridged.copy()
 
     def fill(split: Split) -> Prediction:
-        first, rows = max(0, split.start - history), slice(split.start, split.stop)
+        first, rows = max(0, split.start - history), split.rows
         own = shared if shared and not first else _on_window(model, problem, first, split)
         values[rows] = own.values[split.start - first : split.stop - first]
         if faulty:
-            values[rows], latest[rows] = _faulty(
-                model, problem, split, own.learnt[0 if first else whole.index(split)], scenario
-            )
+            fitted = wrapped_fits(own)[0 if first else whole.index(split)]
+            values[rows], latest[rows] = _faulty(fitted, problem, split, scenario)
         return own
 
     found = thread_map(fill, problem.splits)
-    warnings = dict.fromkeys(warning for it in found for warning in it.warnings)
-    dropped = max(0, len(baseline.prediction.inputs) - len(found[-1].inputs)) * bool(scenario.lose)
+    warnings = dict.fromkeys(warning for prediction in found for warning in prediction.warnings)
+    dropped = max(0, len(baseline.prediction.inputs) - len(found[-1].inputs)) if scenario.lose else 0
     prediction = Prediction(np.where(np.isnan(values), latest[:, None], values), warnings=tuple(warnings))
-    weights = dropped * (model.lags if isinstance(model, Linear) and not model.same_inputs else 1)
-    return scored(baseline, scenario, prediction, latest, weights)
+    return outcome_of(baseline, scenario, prediction, latest, dropped * model.weights_per_input)
 
 
-def scored(baseline: Result, scenario: Scenario, prediction: Prediction, latest: Floats, fewer_weights: int) -> Outcome:
+def outcome_of(
+    baseline: Result, scenario: Scenario, prediction: Prediction, latest: Floats, fewer_weights: int
+) -> Outcome:
     """`latest` is the target's latest reading at each row, as the scenario has it."""
     persistence = Prediction(np.broadcast_to(latest[:, None], prediction.values.shape))
     return Outcome(
         scenario,
         baseline,
-        evaluate(baseline.model, baseline.task, baseline.problem, lambda *_: prediction),
-        evaluate(Persistence(), baseline.task, baseline.problem, lambda *_: persistence),
+        scored(baseline.experiment, baseline.problem, prediction),
+        scored(baseline.experiment.with_model(Persistence()), baseline.problem, persistence),
         fewer_weights,
-    )
-
-
-def _for_sites(model: Model, problem: Problem) -> Model:
-    """Without the scales of inputs that are lost."""
-    if not isinstance(model, ESN) or not (model.site_scales or model.input_scales):
-        return model
-    kept = tuple(" ".join(key) for key in problem.data.readings if key[0] in problem.sites)
-    return model.replace(
-        site_scales={site: scale for site, scale in model.site_scales if site in problem.sites},
-        input_scales={
-            name: scale for name, scale in model.input_scales if name.startswith((*kept, "clock", "mean", "pressure"))
-        },
     )
 
 
@@ -173,28 +163,21 @@ def _retraining(problem: Problem, every: str) -> tuple[Split, ...]:
 
 def _on_window(model: Model, problem: Problem, first: int, split: Split) -> Prediction:
     """Trained as if the record began at `first`. Its rows count from there."""
-    data, history = (
-        problem.data.rows(first, min(split.stop + problem.leads[-1] + 4, len(problem.data))),
-        split.start - first,
-    )
+    data = problem.data.rows(first, min(split.stop + problem.rows_ahead, len(problem.data)))
+    history, readings = split.start - first, np.count_nonzero(~np.isnan(problem.observed[first : split.start]))
     try:
-        if (
-            readings := np.count_nonzero(~np.isnan(problem.observed[first : split.start]))
-        ) < FEWEST_EXAMPLES + problem.leads[-1]:
+        if readings < FEWEST_EXAMPLES + problem.leads[-1]:
             raise InputError(f"It holds {readings} readings, and {FEWEST_EXAMPLES + problem.leads[-1]} are needed.")
         return run_model(model, replace(problem, data=data, splits=(Split(history, len(data)),)))
     except InputError as error:
-        when = f"{duration(history * data.step) or 'no time'} before {problem.data.times[split.start]:%Y-%m-%d}"
-        raise InputError(f"The history of {when} is too short. {error}") from None
+        span = f"{duration(history * data.step) or 'no time'} before {problem.data.times[split.start]:%Y-%m-%d}"
+        raise InputError(f"The history of {span} is too short. {error}") from None
 
 
-def _faulty(model: Model, problem: Problem, split: Split, trained: Learnt, scenario: Scenario) -> tuple[Floats, Floats]:
+def _faulty(fitted: WrappedFit, problem: Problem, split: Split, scenario: Scenario) -> tuple[Floats, Floats]:
     """A split's forecasts, and the target's latest readings, if the faults begin where the split does."""
-    first = max(0, split.start - rows_needed(model, problem, trained))
-    stop = min(split.stop + problem.leads[-1] + 4, len(problem.data))
-    data = with_faults(problem.data, scenario, first, split.start, stop)
-    rows, recent = (
-        Split(split.start - first, split.stop - first),
-        replace(problem, data=data, splits=(Split(len(data), len(data)),)),
-    )
-    return forecast_with(model, recent, rows, trained), recent.bridged[rows.start : rows.stop]
+    first = max(0, split.start - fitted.rows_needed)
+    stop = min(split.stop + problem.rows_ahead, len(problem.data))
+    recent = problem.on_new_data(with_faults(problem.data, scenario, first, split.start, stop))
+    rows = slice(split.start - first, split.stop - first)
+    return fitted.predict(recent, rows), recent.bridged[rows]

@@ -23,7 +23,7 @@ def series_named(data: Dataset, sensor: str, only: str | None = None) -> list[Ke
     if (name := data.aliases.get(sensor, sensor)) in data.site_names:
         if only and (name, only) not in data.readings:
             raise InputError(f"'{sensor}' has no {only}. Name its variable too, such as '{sensor} power'.")
-        return [(name, it) for it in ([only] if only else data.variables(name))]
+        return [(name, measured) for measured in ([only] if only else data.variables(name))]
     if sensor in variables:
         return [key for key in data.readings if key[1] == sensor]
     if variable in variables and data.aliases.get(site, site) in data.site_names:
@@ -65,18 +65,19 @@ def as_measured(problem: Problem, scenario: Scenario) -> Problem:
         if steps:
             changed[key] = np.r_[np.full(steps, np.nan), changed.get(key, data.series(*key))[:-steps]]
     data = _with(data, changed)
-    data = replace(data, readings={key: it for key, it in data.readings.items() if key not in lost})
+    data = replace(data, readings={key: values for key, values in data.readings.items() if key not in lost})
     sites = tuple(site for site in problem.sites if any(key[0] == site for key in data.readings))
     inputs = problem.inputs.replace(
-        delays={it: steps for it, steps in problem.inputs.delays if tuple(it.rsplit(" ", 1)) not in lost}
+        delays={name: steps for name, steps in problem.inputs.delays if tuple(name.rsplit(" ", 1)) not in lost}
     )
     if inputs.variables:
         inputs = inputs.replace(
-            variables=[it for it in inputs.variables if any((site, it) in data.readings for site in sites)] or None
+            variables=[name for name in inputs.variables if any((site, name) in data.readings for site in sites)]
+            or None
         )
-    if inputs.source == "both" and (problem.target, FORECAST + "speed") in lost:
+    if inputs.uses_measurements and (problem.target, FORECAST + "speed") in lost:
         inputs = inputs.replace(source="measurements")
-    return replace(problem, data=data, sites=sites, inputs=inputs, leads=tuple(it + late for it in problem.leads))
+    return replace(problem, data=data, sites=sites, inputs=inputs, leads=tuple(lead + late for lead in problem.leads))
 
 
 def _lost(problem: Problem, sensors: Iterable[str]) -> set[Key]:
@@ -90,6 +91,12 @@ def _lost(problem: Problem, sensors: Iterable[str]) -> set[Key]:
             )
         lost |= {*keys, *(key for key in data.readings if key[0] == data.aliases.get(sensor, sensor))}
     return lost - {own}
+
+
+def faulty_series(data: Dataset, scenario: Scenario) -> set[Key]:
+    """The series that fail, stick or turn biased after training. A bias of zero is no fault."""
+    biased = {key for key, size in amounts(data, scenario.bias, "speed").items() if size}
+    return biased | {key for sensor in (*scenario.fail, *scenario.stuck) for key in series_named(data, sensor)}
 
 
 def with_faults(data: Dataset, scenario: Scenario, first: int, start: int, stop: int) -> Dataset:
@@ -108,7 +115,7 @@ def with_faults(data: Dataset, scenario: Scenario, first: int, start: int, stop:
 
 
 def _with(data: Dataset, changed: Mapping[Key, Floats]) -> Dataset:
-    flags = {key: it for key, it in data.flags.items() if key not in changed}
+    flags = {key: mask for key, mask in data.flags.items() if key not in changed}
     return replace(data, readings={**data.readings, **changed}, flags=flags)
 
 

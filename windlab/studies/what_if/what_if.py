@@ -6,12 +6,12 @@ from typing import Any
 
 import pandas as pd
 
+from windlab.answer import Answer
 from windlab.errors import InputError
 from windlab.evaluation.result import Result
 from windlab.execution.progress import Tell, progress_bar, silent
 from windlab.execution.workers import Workers
-from windlab.models.common.trained import series_needed
-from windlab.plottable import Plottable
+from windlab.models.common.running import series_needed
 from windlab.studies.what_if.events import Event, EventScores, event_scores
 from windlab.studies.what_if.jobs import OnWorkers
 from windlab.studies.what_if.money import Costs, Market, imbalance_costs
@@ -26,7 +26,7 @@ _NEAR_ENOUGH = 0.01
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class WhatIf(Plottable):
+class WhatIf(Answer):
     baseline: Result
     outcomes: tuple[Outcome, ...]
     #: Scenarios that could not be run, and why.
@@ -54,6 +54,9 @@ class WhatIf(Plottable):
         return pd.DataFrame(rows, columns=columns).assign(
             looks_ahead=self.baseline.looks_ahead, simulated=self.baseline.simulated
         )
+
+    def sentence(self) -> str:
+        return " ".join(found.sentence() for found in self.outcomes) or self.baseline.sentence()
 
     @property
     def warnings(self) -> list[str]:

@@ -7,18 +7,14 @@ from typing import TypeVar
 
 import streamlit as st
 
-from windlab import api
-from windlab.arrays import arrays_in
-from windlab.data.dataset import Dataset
+from windlab.arrays import bytes_held
+from windlab.evaluation.experiment import Experiment
 from windlab.evaluation.result import Result
-from windlab.evaluation.splits import make_problem
-from windlab.evaluation.task import Task
+from windlab.evaluation.result import backtest as run_backtest
 from windlab.execution.shared_cache import SharedCache
 from windlab.execution.threads import stoppable
-from windlab.features.inputs import Inputs
 from windlab.models.analog import Analog, Attractor
 from windlab.models.common.interface import Model
-from windlab.models.common.problem import Problem
 from windlab.ui.state.queues import TRAINING, is_crowded
 
 _Value = TypeVar("_Value")
@@ -28,11 +24,9 @@ _PATIENCE, _STILL_SECONDS = 0.3, 10
 
 def result_bytes(result: Result) -> int:
     """Its forecasts and what it learnt, and an allowance for the series and baselines that it keeps alive."""
-    learnt = {id(array): array.nbytes for array in arrays_in(result.prediction.learnt)}
-    return result.prediction.values.nbytes + sum(learnt.values()) + 32 * len(result.problem.data)
+    return bytes_held([result.prediction.values, result.prediction.fitted]) + 32 * len(result.problem.data)
 
 
-_problems: SharedCache[Problem] = SharedCache(40)
 _results: SharedCache[Result] = SharedCache(250 * 10**6, result_bytes)
 _attractors: SharedCache[Attractor] = SharedCache(6)
 _indices: SharedCache[float] = SharedCache(1000)
@@ -49,7 +43,7 @@ def in_turn(cache: SharedCache[_Value], key: Hashable, make: Callable[[], _Value
 
 
 def afterwards(cache: SharedCache[_Value], key: Hashable, make: Callable[[], _Value]) -> _Value:
-    """For a small piece of what follows a page's headline. It gives way to anyone's headline, and to a later move."""
+    """Low priority: waits while any visitor's main backtest runs, and is given up if this visitor moves on."""
     if (value := cache.peek(key)) is not None:
         return value
     TRAINING.give_way(stop_if_superseded)
@@ -78,7 +72,7 @@ def _rerun_later(not_before: float) -> None:
 
 
 def slowly(cache: SharedCache[_Value], key: Hashable, make: Callable[[], _Value]) -> _Value:
-    """For work of many seconds, which takes no turn and gives way to those who do.
+    """For work of many seconds. It does not queue, but pauses while any visitor's main backtest runs.
 
     It shows its own progress, but only to whoever started it.
     """
@@ -97,30 +91,19 @@ def slowly(cache: SharedCache[_Value], key: Hashable, make: Callable[[], _Value]
 
 
 def stop_if_superseded() -> None:
-    """Streamlit stops such a run at any look at its state."""
+    """End this run if the visitor has started another. Streamlit does that at any look at the session's state."""
     st.session_state.get("choices")
 
 
-def backtest(data: Dataset, model: Model, task: Task, inputs: Inputs, *, headline: bool = True) -> Result:
-    """`windlab.backtest`, remembered. One that is no `headline` gives way to those that are."""
-    inputs = Inputs(**model.relevant(inputs))
-    key = (data.digest, data.name, task, inputs, model)
-    return (in_turn if headline else afterwards)(
-        _results, key, lambda: api.backtest_task(data, model, task, inputs, problem)
-    )
+def backtest(experiment: Experiment, *, headline: bool = True) -> Result:
+    """`windlab.backtest`, remembered. One that is not a page's `headline` has low priority."""
+    return (in_turn if headline else afterwards)(_results, experiment, lambda: run_backtest(experiment))
 
 
-def problem(data: Dataset, task: Task, inputs: Inputs) -> Problem:
-    """The same object each time, so that what is worked out from it is shared too."""
-    return _problems.get((data.digest, data.name, task, inputs), lambda: make_problem(data, task, inputs))
-
-
-def attractor(result: Result) -> Attractor:
-    """The attractor behind an analog result's last split."""
-    posed, model = result.problem, result.model
-    assert isinstance(model, Analog)
-    key = (posed.data.digest, result.task, model)
-    return in_turn(_attractors, key, lambda: model.attractor(posed, posed.splits[-1]))
+def attractor(model: Analog, result: Result) -> Attractor:
+    """The attractor behind the last split of this model's result."""
+    problem = result.problem
+    return in_turn(_attractors, result.experiment, lambda: model.attractor(problem, problem.splits[-1]))
 
 
 def performance_index(result: Result, model: Model) -> float:

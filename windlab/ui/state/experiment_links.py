@@ -1,21 +1,22 @@
 """An experiment file as a link to the page that shows its model."""
 
 from dataclasses import replace
+from math import ceil
 from typing import Any
 
 import pandas as pd
 
 from windlab.data.plant import PLANT
 from windlab.exports import Saved
-from windlab.exports.experiment import Experiment
+from windlab.exports.experiment import SavedExperiment
+from windlab.exports.forecast import SavedForecast
 from windlab.exports.free_run import SavedFreeRun
 from windlab.exports.what_if import SavedWhatIf
 from windlab.features.inputs import Inputs
-from windlab.models import presets
 from windlab.models.analog import HORIZON
 from windlab.models.esn import ESN
 from windlab.models.logistic_reservoir import LogisticReservoir
-from windlab.models.tuned import TUNED, TUNED_INPUTS
+from windlab.models.tuned import TUNED_INPUTS
 from windlab.studies.comparison import USUAL_TUNED
 from windlab.studies.reservoir_vs_mlp import INPUT_COUNTS
 from windlab.studies.what_if.money import Market
@@ -27,21 +28,20 @@ _PAGES = {"esn": "forecast", "ensemble": "ensemble", "analog": "attractor", "clu
 _TEXTBOOK = {"sine-wave": "sine", "lorenz": "lorenz"}
 
 
-def as_link(experiment: Experiment) -> tuple[str, dict[str, list[str]], list[str]]:
+def as_link(experiment: SavedExperiment) -> tuple[str, dict[str, list[str]], list[str]]:
     """The page, its query, and the settings that the page has no control for, as NAME=VALUE."""
-    model, task = experiment.model, experiment.task
+    model, task, given = experiment.recipe.model, experiment.recipe.task, experiment.recipe.inputs
+    default = type(model)()
     page = _PAGES.get(model.name, "compare")
-    tuned = model.always_tuned or (model == TUNED.get(model.name) and experiment.inputs == TUNED_INPUTS)
-    usual = tuned or (model == type(model)() and experiment.inputs == Inputs())
+    tuned = model.always_tuned or (model.tunable and (dict(model), given) == (dict(default.tuned()), TUNED_INPUTS))
+    usual = tuned or not (model.non_default or given.non_default)
     if page in ("forecast", "ensemble") and usual and task.lead[0] > SLIDER_LEADS:
         page = "compare"  # it has the longer leads, with default settings
     left = {name: value for name, value in task if value is not None}
     tuned &= page == "compare"
-    usual_model, usual_inputs = presets.tuned(type(model)(), Inputs()) if tuned else (type(model)(), Inputs())
+    usual_model, usual_inputs = (default.tuned(), TUNED_INPUTS) if tuned else (default, Inputs())
     own = {name: value for name, value in model if value != getattr(usual_model, name)}
-    inputs = {
-        name: value for name, value in model.relevant(experiment.inputs).items() if value != getattr(usual_inputs, name)
-    }
+    inputs = {name: value for name, value in model.relevant(given).items() if value != getattr(usual_inputs, name)}
     chosen: dict[str, Any] = {"tuned": True} if tuned else {}
 
     def move(name: str, parameter: str | None = None) -> None:
@@ -93,10 +93,8 @@ def as_link(experiment: Experiment) -> tuple[str, dict[str, list[str]], list[str
     else:
         for name, prefix in (("site_scales", SITE_SCALE), ("band_scales", BAND_SCALE)):
             chosen |= {prefix + key: factor for key, factor in own.pop(name, ())}
-        for name, value in [
-            *((CLUSTERED * (page == "clusters") + name, it) for name, it in own.items()),
-            *inputs.items(),
-        ]:
+        own = {CLUSTERED + name if page == "clusters" else name: value for name, value in own.items()}
+        for name, value in [*own.items(), *inputs.items()]:
             offered = parameters.in_links(name) and (name != "source" or page == "forecast")
             (chosen if offered else left)[name] = value
 
@@ -107,10 +105,11 @@ def as_link(experiment: Experiment) -> tuple[str, dict[str, list[str]], list[str
     return page, query, [f"{name}={','.join(parameters.written(name, value))}" for name, value in left.items()]
 
 
-def _is_reservoir_vs_mlp(experiment: Experiment) -> bool:
+def _is_reservoir_vs_mlp(experiment: SavedExperiment) -> bool:
     """Whether it has the shape of the run that Reservoir against MLP shares."""
-    task, every_lead = experiment.task, tuple(range(1, len(experiment.task.lead) + 1))
-    as_in_paper = any(experiment.model == LogisticReservoir(lags=lags) for lags in INPUT_COUNTS)
+    task = experiment.recipe.task
+    every_lead = tuple(range(1, len(task.lead) + 1))
+    as_in_paper = any(experiment.recipe.model == LogisticReservoir(lags=lags) for lags in INPUT_COUNTS)
     whole_record = task.start is None and task.end is None and task.test_from is not None
     return as_in_paper and whole_record and task.variable == "power" and task.lead == every_lead != (1,)
 
@@ -125,19 +124,36 @@ def free_run_link(saved: SavedFreeRun) -> tuple[str, dict[str, list[str]], list[
 
 def what_if_link(saved: SavedWhatIf) -> tuple[str, dict[str, list[str]], list[str]]:
     """As `as_link`. The page's baseline is an ESN."""
-    baseline = saved.baseline
-    model = baseline.model if type(baseline.model) is ESN else ESN()
-    _, query, left_over = as_link(replace(baseline, model=model, task=baseline.task.replace(lead=1)))
-    chosen: dict[str, Any] = {"scenario": tuple(saved.scenarios), "happens": "nothing", "lead": baseline.task.lead[-1]}
+    query, left_over = _esn_link(saved.baseline)
+    leads = saved.baseline.recipe.task.lead
+    chosen: dict[str, Any] = {"scenario": tuple(saved.scenarios), "happens": "nothing", "lead": leads[-1]}
     chosen |= {name: value for name, value in saved.market or () if value != getattr(Market(), name)}
-    left_over += ["model=" + baseline.model.name] * (model is not baseline.model) + ["lead="] * (
-        len(baseline.task.lead) > 1
-    )
-    return "whatif", query | {name: parameters.written(name, it) for name, it in chosen.items() if it != ()}, left_over
+    query |= {name: parameters.written(name, value) for name, value in chosen.items() if value != ()}
+    return "whatif", query, [*left_over, "lead="] if len(leads) > 1 else left_over
+
+
+def forecast_link(saved: SavedForecast) -> tuple[str, dict[str, list[str]], list[str]]:
+    """As `as_link`. The page forecasts whole hours with an ESN, from the end of the record."""
+    task, hours = saved.baseline.recipe.task, pd.Timedelta(seconds=saved.horizon_seconds) / pd.Timedelta("1h")
+    whole_record = saved.baseline.recipe.with_task(start=None, end=None, folds=None)
+    query, left_over = _esn_link(replace(saved.baseline, recipe=whole_record))
+    query = {name: texts for name, texts in query.items() if name != "period"}
+    left_over += [f"{name}=" for name in ("start", "end") if getattr(task, name)]
+    return "forecast", query | {"show": ["next"], "hours": [str(ceil(hours))]}, left_over
+
+
+def _esn_link(saved: SavedExperiment) -> tuple[dict[str, list[str]], list[str]]:
+    """The query and the left-over settings, apart from the lead, for a page that has only an ESN."""
+    recipe = saved.recipe.with_task(lead=1)
+    is_esn = recipe.model.name == ESN.name
+    _, query, left_over = as_link(replace(saved, recipe=recipe if is_esn else replace(recipe, model=ESN())))
+    return query, left_over if is_esn else [*left_over, f"model={recipe.model.name}"]
 
 
 def saved_link(saved: Saved) -> tuple[str, dict[str, list[str]], list[str]]:
     """As `as_link`, for an experiment file of any kind."""
     if isinstance(saved, SavedWhatIf):
         return what_if_link(saved)
-    return as_link(saved) if isinstance(saved, Experiment) else free_run_link(saved)
+    if isinstance(saved, SavedForecast):
+        return forecast_link(saved)
+    return as_link(saved) if isinstance(saved, SavedExperiment) else free_run_link(saved)

@@ -10,6 +10,7 @@ import streamlit as st
 
 from windlab.data.dataset import Dataset
 from windlab.errors import InputError
+from windlab.evaluation.experiment import Recipe
 from windlab.evaluation.result import Result
 from windlab.evaluation.task import Task
 from windlab.features.inputs import Inputs
@@ -39,9 +40,8 @@ def task_panel(data: Dataset, target: str, sites: tuple[str, ...], usual_step: p
     return Task(target=target, variable=variable, sites=sites, lead=leads, step=step, test_from=test_from)
 
 
-def answer(result: Result, reference: Result) -> str:
-    model, index = result.model, result.performance_index
-    assert isinstance(model, Analog)
+def answer(model: Analog, result: Result, reference: Result) -> str:
+    index = result.performance_index
     ahead = duration(result.problem.leads[-1] * result.problem.data.step)
     return (
         f"What followed the {counted(model.neighbours, 'most similar past moment')} forecasts the next {ahead} with an "
@@ -71,7 +71,8 @@ def reservoir_view(data: Dataset, task: Task) -> Result:
         with column:
             settings[name] = controls.control(ESN, name)
     esn, inputs = ESN(**settings), Inputs(features=("value",), levels=0)
-    network = ReservoirDiagnostics(cache.backtest(data, esn, task.replace(lead=1, sites=[task.target]), inputs), esn)
+    experiment = Recipe(esn, task.replace(lead=1, sites=[task.target]), inputs).resolve(data)
+    network = ReservoirDiagnostics(cache.backtest(experiment), esn)
     layout.answer(
         f"Driven by the weather, the {esn.units} units trace an orbit of their own: two directions hold "
         f"**{network.portrait[1].sum():.0%}** of it. A higher radius, a lower leak rate or a larger input scale folds "

@@ -8,12 +8,11 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from windlab.evaluation.experiment import Experiment
 from windlab.evaluation.metrics import mape_floor
-from windlab.evaluation.task import Task
 from windlab.execution.shared_cache import SharedCache
 from windlab.figures.clustered import ablation_chart
 from windlab.models.clustered import Clustered
-from windlab.models.common.problem import Problem
 from windlab.studies import ablation
 from windlab.studies.comparison import try_model
 from windlab.ui.state import cache
@@ -28,19 +27,16 @@ _scores: SharedCache[tuple[dict[str, float], str]] = SharedCache(400)
 class Ablation:
     """Its answer and picture, which are drawn again as each stage is scored."""
 
-    def __init__(self, model: Clustered, task: Task, problem: Problem, row: int) -> None:
-        self.steps, self.task, self.problem = (
-            ablation.ablation_steps(model),
-            task,
-            ablation.ablation_problem(problem, row),
-        )
-        self.looks_ahead = model.looks_ahead(problem.inputs)
+    def __init__(self, model: Clustered, experiment: Experiment, row: int) -> None:
+        self.steps, self.experiment = ablation.ablation_steps(model), experiment
+        self.problem, self.looks_ahead = ablation.ablation_problem(experiment.problem, row), experiment.looks_ahead
         self._answer, self._picture = st.container(key="answer").empty(), st.container(key="picture").empty()
         self._bar, self._drawn = st.empty(), -1
         self._table: DeltaGenerator | None = None
 
     def _key(self, label: str) -> tuple[object, ...]:
-        return self.problem.data.digest, self.task, self.problem.inputs, self.problem.training_rows, self.steps[label]
+        task = self.experiment.task
+        return self.problem.data.digest, task, self.problem.inputs, self.problem.training_rows, self.steps[label]
 
     def _done(self) -> dict[str, tuple[dict[str, float], str]]:
         return {label: found for label in self.steps if (found := _scores.peek(self._key(label)))}
@@ -57,7 +53,7 @@ class Ablation:
         self._draw()
 
     def _train(self, label: str) -> tuple[dict[str, float], str]:
-        entry = try_model(self.steps[label], self.task, self.problem)
+        entry = try_model(self.experiment.with_model(self.steps[label]), problem=self.problem)
         return ablation.pooled_scores(entry), entry.failure
 
     def _gains(self) -> dict[str, float]:

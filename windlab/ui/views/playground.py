@@ -28,7 +28,7 @@ _runs: SharedCache[FreeRunResult] = SharedCache(200)
 
 def free_run(signal: str | Dataset, network: FreeRun, wind: dict[str, str]) -> FreeRunResult:
     """With one seed, to keep up with the sliders."""
-    key = (signal if isinstance(signal, str) else signal.digest, network, *wind.values())
+    key = (signal if isinstance(signal, str) else (signal.digest, signal.origin), network, *wind.values())
     return cache.in_turn(_runs, key, lambda: api.free_run(signal, network, seeds=1, **wind))
 
 

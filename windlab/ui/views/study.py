@@ -7,6 +7,7 @@ import streamlit as st
 
 from windlab.data.dataset import Dataset
 from windlab.data.variables import label
+from windlab.evaluation.experiment import Recipe
 from windlab.evaluation.significance import LEVEL
 from windlab.figures import study as figures
 from windlab.settings import Spec
@@ -53,7 +54,7 @@ def share_chosen(data: Dataset, study: Study) -> None:
     about = (
         "It is the chosen causal network's, with the first seed, trained on the earlier data and tested on the later."
     )
-    share_button(data, chosen.model, task, chosen.inputs, about)
+    share_button(Recipe(chosen.model, task, chosen.inputs).resolve(data), about)
 
 
 def at_a_glance(study: Study) -> None:

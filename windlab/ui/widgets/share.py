@@ -5,19 +5,19 @@ from functools import partial
 
 import streamlit as st
 
-from windlab import api
-from windlab.data.dataset import Dataset
 from windlab.errors import InputError
-from windlab.evaluation.result import Result
-from windlab.evaluation.task import Task
+from windlab.evaluation.experiment import Experiment
+from windlab.evaluation.result import Result, backtest
 from windlab.execution.shared_cache import SharedCache
 from windlab.exports import EXPORTS, read_saved
-from windlab.exports.experiment import Experiment
+from windlab.exports.experiment import SavedExperiment
+from windlab.exports.forecast import FORECAST_EXPORTS, SavedForecast
 from windlab.exports.settings_in_words import setting_in_words
 from windlab.exports.what_if import SavedWhatIf
-from windlab.features.inputs import Inputs
-from windlab.models.common.interface import Model
-from windlab.text import listing
+from windlab.forecaster.forecast import Forecast
+from windlab.forecaster.forecaster import Forecaster
+from windlab.forecaster.training import train
+from windlab.text import listing, when
 from windlab.ui.state import cache, links, navigation, visitor
 from windlab.ui.state.experiment_links import saved_link
 from windlab.ui.widgets import controls, layout
@@ -30,42 +30,57 @@ _FILES = {
     "script": ("py", "Python script", "A few lines that give the same numbers."),
     "report": ("html", "Report", "One web page with the scores and charts. It opens offline."),
 }
+_MODEL_HELP = "Trained on the whole record. Use it with `windlab predict`."
 _results: SharedCache[Result] = SharedCache(2)
 _models: SharedCache[bytes] = SharedCache(100 * 10**6, len)
 
 
-def share_button(data: Dataset, model: Model, task: Task, inputs: Inputs, about: str = "") -> None:
-    """For a backtest."""
+def share_button(experiment: Experiment, about: str = "") -> None:
+    """For the backtest of the experiment that the page has drawn."""
 
     def content(kind: str) -> str:
-        key = (data.digest, model, task, inputs)
-        return EXPORTS[kind](_results.get(key, lambda: api.backtest_task(data, model, task, inputs)))
+        return EXPORTS[kind](_results.get(experiment, lambda: backtest(experiment)))
 
-    marks = "-as-published" * model.looks_ahead(inputs) + "-simulated" * data.simulated
+    needs_files = bool(experiment.data.origin.files)
+    share_menu(_file_name(experiment), content, needs_files, about, partial(_train_on_request, experiment))
+
+
+def share_forecast(made: Forecast) -> None:
+    """For a forecast past the end of the record, whose model is trained already."""
+    experiment, trained = made.experiment, Forecaster(made.trained)
     share_menu(
-        f"{model.name}{marks}",
-        content,
-        bool(data.origin.files),
-        about,
-        partial(_trained_model, data, model, task, inputs),
+        f"{_file_name(experiment)}-next-hours",
+        lambda kind: FORECAST_EXPORTS[kind](made),
+        bool(experiment.data.origin.files),
+        more=partial(_model_button, experiment, trained.to_bytes),
     )
 
 
-def _trained_model(data: Dataset, model: Model, task: Task, inputs: Inputs) -> None:
-    """Training comes first, so that a refusal can be shown."""
-    if model.looks_ahead(inputs):
+def _file_name(experiment: Experiment) -> str:
+    return (
+        experiment.model.name
+        + when(experiment.looks_ahead, "-as-published")
+        + when(experiment.data.simulated, "-simulated")
+    )
+
+
+def _train_on_request(experiment: Experiment) -> None:
+    """Training comes before the download, so that a refusal can be shown."""
+    if experiment.looks_ahead:
         st.caption("There is no trained model to take home: the 'as published' bands need the future.")
         return
-    task = task.replace(start=None, end=None, folds=None, test_from=None)
-    key, about = (data.digest, model, task, inputs), "Trained on the whole record. Use it with `windlab predict`."
-    if not (_models.peek(key) or controls.start_button("Train the model to take home", about)):
+    whole = experiment.with_task(start=None, end=None, folds=None, test_from=None)
+    if not (_models.peek(whole) or controls.start_button("Train the model to take home", _MODEL_HELP)):
         return
     with layout.explaining_errors(), st.spinner("Training on the whole record…"):
-        content = cache.slowly(_models, key, lambda: api.fit_task(data, model, task, inputs).to_bytes())
-        name = f"windlab-{model.name}{'-simulated' * data.simulated}.windlab"
-        st.download_button(
-            "Trained model", content, name, help=about, on_click="ignore", icon=":material/download:", type="primary"
-        )
+        _model_button(whole, cache.slowly(_models, whole, lambda: Forecaster(train(whole)).to_bytes()))
+
+
+def _model_button(experiment: Experiment, content: bytes | Callable[[], bytes]) -> None:
+    name = f"windlab-{_file_name(experiment)}.windlab"
+    st.download_button(
+        "Trained model", content, name, help=_MODEL_HELP, on_click="ignore", icon=":material/download:", type="primary"
+    )
 
 
 def share_menu(
@@ -81,7 +96,8 @@ def share_menu(
         return
     with box:
         st.markdown(
-            "**Link.** The address holds every setting." + " Whoever opens it is asked for your files." * needs_files
+            "**Link.** The address holds every setting."
+            + when(needs_files, " Whoever opens it is asked for your files.")
         )
         st.code(links.link(), language=None, wrap_lines=True)
         st.markdown(f"**Download this run.** {about}")
@@ -107,11 +123,11 @@ def open_experiment() -> None:
         return
     st.session_state["experiments_opened"] = st.session_state.get("experiments_opened", 0) + 1
     links.follow(query, page)
-    experiment = experiment.baseline if isinstance(experiment, SavedWhatIf) else experiment
-    if left_over and isinstance(experiment, Experiment):
+    experiment = experiment.baseline if isinstance(experiment, SavedWhatIf | SavedForecast) else experiment
+    if left_over and isinstance(experiment, SavedExperiment):
         names = (text.partition("=")[0].removeprefix(visitor.CLUSTERED) for text in left_over)
         visitor.ignore(
-            listing(setting_in_words(name, None, type(experiment.model))[0] for name in names),
+            listing(setting_in_words(name, None, type(experiment.recipe.model))[0] for name in names),
             f"This page cannot set these, so its score may differ from the saved NRMSE of {experiment.nrmse:.4f}. The "
             "command 'windlab run' repeats the experiment exactly.",
         )

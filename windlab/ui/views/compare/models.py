@@ -7,23 +7,22 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from windlab import api
 from windlab.data.dataset import Dataset
 from windlab.data.plant import PLANT
+from windlab.evaluation.experiment import Experiment, Recipe
 from windlab.evaluation.metrics import capacity, mape_floor
 from windlab.evaluation.result import Result
 from windlab.evaluation.significance import LEVEL
 from windlab.evaluation.task import Task
 from windlab.execution.shared_cache import SharedCache
 from windlab.figures import comparison as figures
-from windlab.models.common.interface import Model
 from windlab.models.common.problem import Problem
 from windlab.models.listed import MODELS
 from windlab.settings import Spec
 from windlab.spreadsheet import csv_text
-from windlab.studies.comparison import BASELINES, USUAL, USUAL_TUNED, Comparison, Entry, try_model
+from windlab.studies.comparison import BASELINES, USUAL, USUAL_TUNED, Comparison, Entry, compare, contenders, try_model
 from windlab.studies.errors_by_condition import RAMP_SHARE, errors_by_condition
-from windlab.studies.vendor import Matches
+from windlab.studies.vendor import Matches, joined
 from windlab.text import BLEND_ADVICE, NO_CAPACITY, duration, listing, p_value
 from windlab.ui.state import cache, uploads, visitor
 from windlab.ui.state.parameters import SLIDER_LEADS
@@ -52,11 +51,11 @@ def compared(data: Dataset, task: Task, names: Sequence[str], tuned: bool, vendo
     bar, preview, asked = st.empty(), st.empty(), (data.digest, task, tuple(names), tuned)
     stopped = st.session_state.get("stopped_comparison") == asked
 
-    def progress(share: float, model: Model, done: Sequence[Entry]) -> None:
-        if stopped or _entries.peek((data.digest, task, model, tuned)):
+    def progress(share: float, rival: Experiment, done: Sequence[Entry]) -> None:
+        if stopped or _entries.peek((rival, tuned)):
             return
         with bar.container(horizontal=True, vertical_alignment="center", wrap=False):
-            st.progress(share, f"Training: {model.label}")
+            st.progress(share, f"Training: {rival.model.label}")
             about = "Go on with the models that are done."
             st.button("Stop", f"stop_{len(done)}", about, st.session_state.update, kwargs={"stopped_comparison": asked})
         if len(done) > len(BASELINES):
@@ -65,15 +64,15 @@ def compared(data: Dataset, task: Task, names: Sequence[str], tuned: bool, vendo
                 st.markdown(f"So far: {escaped(so_far.recommendation(lead))}")
                 charts.show(figures.gain_chart(so_far), f"so_far_chart_{len(done)}", "Gain so far")
 
-    def run(model: Model, task: Task, problem: Problem, each_lead: bool) -> Entry:
-        key, work = (data.digest, task, model, tuned), partial(try_model, model, task, problem, each_lead)
+    def run(rival: Experiment, each_lead: bool) -> Entry:
+        model, key, work = rival.model, (rival, each_lead), partial(try_model, rival, each_lead)
         if model.name in _INSTANT:
             return cache.in_turn(_entries, key, work)
         return _entries.peek(key) or (Entry(model, None, 0, _STOPPED) if stopped else cache.slowly(_entries, key, work))
 
-    comparison = api.compare_task(
-        data, names, task, tuned=tuned, against=vendor, problems=cache.problem, run=run, progress=progress
-    )
+    rivals = contenders(data, Recipe(task=task, tuned=tuned), [*BASELINES, *names])
+    comparison = compare(rivals, tuned, run, progress)
+    comparison = joined(comparison, vendor) if vendor else comparison
     bar.empty()
     preview.empty()
     if left := [entry.model.label for entry in comparison.entries if entry.failure == _STOPPED]:
@@ -101,12 +100,12 @@ def _take_lead_along() -> None:
         visitor.choose(lead=lead)
 
 
-def _capacity_field(problem: Problem) -> None:
+def _capacity_field(experiment: Experiment) -> None:
     """For the visitor's own files, whose power has no stated capacity."""
     upload = uploads.working()
-    if not (upload and upload.data and problem.source is upload.data):
+    if not (upload and upload.data and experiment.data.digest == upload.data.digest):
         return
-    sites = upload.data.site_names if problem.target == PLANT else [problem.target]
+    sites = upload.data.site_names if experiment.target == PLANT else [experiment.target]
     label = "Each turbine's capacity (kW)" if len(sites) > 1 else "Its capacity (kW)"
     if capacity := st.number_input(label, 0.001, value=None, format="%g", placeholder="Such as 2000", width=220):
         uploads.attempt(upload)
@@ -131,7 +130,7 @@ def models_section(comparison: Comparison, tuned: bool) -> Result:
         with st.container(gap="xxsmall"):
             scoreboard.warnings(comparison.warnings)
         if NO_CAPACITY in comparison.warnings:
-            _capacity_field(problem)
+            _capacity_field(comparison.results[0].experiment)
     views = {"Gain by lead": _gain_view, "Scores": _scores_view, "When they err": _conditions_view}
     layout.lazy_tabs("compare_tab", {title: partial(view, lead=lead) for title, view in views.items()}, comparison)
     ours = [name for name in (comparison.choice(lead)["model"], *comparison.at(lead)["model"]) if name in MODELS]

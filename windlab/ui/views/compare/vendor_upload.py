@@ -3,14 +3,12 @@
 import numpy as np
 import streamlit as st
 
-from windlab import api
 from windlab.data.dataset import Dataset
 from windlab.data.reading.table import File
 from windlab.data.reading.vendor_file import VendorForm
 from windlab.errors import InputError
 from windlab.evaluation.task import Task
-from windlab.studies.vendor import Matches
-from windlab.ui.state import cache
+from windlab.studies.vendor import Matches, matched
 from windlab.ui.widgets.markdown import escaped, without_flags
 
 _ABOUT = (
@@ -49,7 +47,7 @@ def vendor_choice(data: Dataset, task: Task) -> tuple[Matches | None, str]:
     )
     try:
         if key != last_key:
-            matches = api.vendor_matches(data, file, task, VendorForm(**form), cache.problem)
+            matches = matched(data, task, file, VendorForm(**form))
             st.session_state["vendor_matches"] = key, matches
     except InputError as error:
         return None, without_flags(str(error))

@@ -4,7 +4,6 @@ from contextlib import suppress
 
 import streamlit as st
 
-from windlab.data.dataset import Dataset
 from windlab.errors import InputError
 from windlab.evaluation.result import Result
 from windlab.models.linear import Linear
@@ -15,19 +14,16 @@ from windlab.ui.widgets import scoreboard
 _LEADS = (1, 3, 6, 12, 24)
 
 
-def baselines_view(data: Dataset, result: Result, sector: str) -> None:
-    (lead,), inputs, tuned = result.problem.leads, result.problem.inputs, result.prediction.validated
+def baselines_view(result: Result, sector: str) -> None:
+    (lead,), experiment = result.problem.leads, result.experiment
     with suppress(InputError):  # the record may be too short for the longer leads only
-        result = cache.backtest(data, result.model, result.task.replace(lead={*_LEADS, lead}), inputs, headline=False)
+        result = cache.backtest(experiment.with_task(lead={*_LEADS, lead}), headline=False)
     result = in_sector(result, sector)
     rivals = [result.persistence, result.reference]
-    same_inputs = tuned or inputs.source != "measurements"
+    same_inputs = result.prediction.validated or experiment.uses_weather
     with suppress(InputError):  # there is no autoregression if no input site has the forecast variable
-        rivals.append(
-            in_sector(
-                cache.backtest(data, Linear(same_inputs=same_inputs), result.task, inputs, headline=False), sector
-            )
-        )
+        linear = result.experiment.with_model(Linear(same_inputs=same_inputs))
+        rivals.append(in_sector(cache.backtest(linear, headline=False), sector))
     scoreboard.error_charts([*rivals, result], lead)
     st.caption(
         "The linear model has the same inputs as the ESN, so the gap between them is what the reservoir adds."

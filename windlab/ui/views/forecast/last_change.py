@@ -8,12 +8,7 @@ from windlab.evaluation.result import Result
 def run_before(result: Result) -> Result | None:
     """The last run that differed from this one, if it forecast the same series over the same period."""
     before, latest = st.session_state.get("last_runs", (None, None))
-    if latest is None or (latest.model, latest.task, latest.problem.inputs, latest.source) != (
-        result.model,
-        result.task,
-        result.problem.inputs,
-        result.source,
-    ):
+    if latest is None or latest.experiment != result.experiment:
         before = latest
     st.session_state["last_runs"] = before, result
 

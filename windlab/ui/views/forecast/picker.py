@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import streamlit as st
 
-from windlab import api
 from windlab.data.dataset import Dataset
 from windlab.errors import InputError
 from windlab.evaluation.result import Result
@@ -12,7 +11,7 @@ from windlab.execution.shared_cache import SharedCache
 from windlab.models.esn import ESN
 from windlab.models.tuned import QUICK_ESN
 from windlab.studies.neighbours.wind_sectors import ALL, SECTORS, direction_site, mean_direction, rows_in
-from windlab.studies.neighbours.worth import SiteWorths, best_sites
+from windlab.studies.neighbours.worth import SiteWorths, best_sites, site_worths
 from windlab.text import listing
 from windlab.ui.state import cache, visitor
 from windlab.ui.state.selection import chosen_sites, has_readings
@@ -32,10 +31,9 @@ _worths: SharedCache[SiteWorths] = SharedCache(60)
 
 @dataclass(frozen=True, eq=False)
 class Shown:
-    """The worths on the grid, and the model behind them."""
+    """The worths on the grid."""
 
     data: Dataset
-    model: ESN
     worths: SiteWorths
     sector: str
     arrows: dict[str, str]
@@ -53,7 +51,7 @@ def picker(data: Dataset) -> str:
     site_grid(data, notes=_notes(latest) if latest else None)
     if len(data.sites) > 1:
         with st.container(horizontal=True, wrap=False, vertical_alignment="center", gap="xsmall"):
-            tainted = marks(looks_ahead=bool(latest and latest.model.looks_ahead(latest.worths.problem.inputs)))
+            tainted = marks(looks_ahead=bool(latest and latest.worths.experiment.looks_ahead))
             st.caption(f"What each adds to the gain. \\~ is within noise.{tainted}", help=_LEGEND_HELP)
             about = "Choose the input sites by their errors in the first training block, never in the test period."
             if st.button("Pick the best", help=about, disabled=not latest) and latest:
@@ -66,7 +64,7 @@ def picker(data: Dataset) -> str:
 def _pick(latest: Shown) -> None:
     try:
         with st.spinner(""):
-            sites = best_sites(latest.model, latest.worths.problem, latest.sector)
+            sites = best_sites(latest.worths.experiment, latest.sector)
     except InputError:
         st.toast("The first training block is too short to choose sites on. Use fewer folds, or a longer period.")
         return
@@ -95,7 +93,7 @@ def in_sector(result: Result, sector: str) -> Result:
         raise InputError(f"There is too little {SECTORS[sector]} wind to score. Choose another, or All.") from None
 
 
-def update_worths(data: Dataset, result: Result, sector: str) -> None:
+def update_worths(data: Dataset, esn: ESN, result: Result, sector: str) -> None:
     """Work out the worths for what is on the page. If the grid showed others, the page is drawn again."""
     if sites := st.session_state.pop("picked_sites", None):
         st.toast(f"On the training data, the best are: {escaped(listing(sites))}.")
@@ -104,11 +102,9 @@ def update_worths(data: Dataset, result: Result, sector: str) -> None:
         if st.session_state.pop("worths", None):
             st.rerun()
         return
-    task, inputs = result.task.replace(sites=cells), result.problem.inputs
-    model = QUICK_ESN if isinstance(result.model, ESN) and result.model.validated else ESN()
+    experiment = result.experiment.with_task(sites=cells).with_model(QUICK_ESN if esn.validated else ESN())
     try:
-        key = (data.digest, model, task, inputs)
-        worths = cache.afterwards(_worths, key, lambda: api.site_worths(data, model, task, inputs, cache.problem))
+        worths = cache.afterwards(_worths, experiment, lambda: site_worths(experiment))
     except InputError:  # the target alone may lack these inputs
         if st.session_state.pop("worths", None):
             st.rerun()
@@ -118,5 +114,5 @@ def update_worths(data: Dataset, result: Result, sector: str) -> None:
     rows = rows_in(worths.problem.data, worths.problem.target, sector)
     directions = {site: mean_direction(worths.problem.data, site, rows) for site in cells}
     arrows = {site: _ARROWS[round(it / 45) % 8] for site, it in directions.items() if it is not None}
-    st.session_state["worths"] = Shown(data, model, worths, sector, arrows)
+    st.session_state["worths"] = Shown(data, worths, sector, arrows)
     st.rerun()

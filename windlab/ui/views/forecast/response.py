@@ -8,8 +8,10 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from windlab.errors import InputError
+from windlab.evaluation.experiment import Experiment
 from windlab.execution.shared_cache import SharedCache
 from windlab.figures import sliders as figures
+from windlab.models.common.interface import Model
 from windlab.models.common.problem import Problem, calibration_problem
 from windlab.models.esn import ESN
 from windlab.reservoir.echo import steps_remembered
@@ -35,29 +37,36 @@ def _question(problem: Problem) -> Hashable:
     return problem.data.digest, problem.target, problem.variable, problem.sites, problem.leads, problem.inputs
 
 
-def _scorer(problem: Problem) -> Scorer:
+def _scorer(experiment: Experiment) -> Scorer:
+    problem = experiment.problem
     validation = _validations.get(problem, lambda: calibration_problem(problem))
     question = _question(validation)
-    return lambda model: cache.afterwards(_gains, (question, model), lambda: validation_gain(model, validation))
+
+    def gain(model: Model) -> float:
+        return cache.afterwards(
+            _gains, (question, model), lambda: validation_gain(experiment.with_model(model), validation)
+        )
+
+    return gain
 
 
-def curves(model: ESN, problem: Problem, places: Mapping[str, DeltaGenerator]) -> None:
+def curves(model: ESN, experiment: Experiment, places: Mapping[str, DeltaGenerator]) -> None:
     """Each goes under its slider as soon as it is ready."""
     for setting, place in places.items():
         with place:
             try:
-                curve = response_curve(model, setting, _scorer(problem))
+                curve = response_curve(model, setting, _scorer(experiment))
             except InputError:
                 st.caption("Too little data before the test period for a response curve.")
                 continue
             about = f"Validation gain against {ESN.spec(setting).label.lower()}"
             charts.show(figures.curve_chart(curve, getattr(model, setting)), f"{setting}_curve", about)
-            tainted = marks(looks_ahead=model.looks_ahead(problem.inputs), short=True)
+            tainted = marks(looks_ahead=experiment.looks_ahead, short=True)
             st.caption(curve.finding() + tainted, help=_CURVE_HELP)
 
 
-def map_view(model: ESN, problem: Problem) -> None:
-    table = response_map(model, partial(map, _scorer(problem)))
+def map_view(model: ESN, experiment: Experiment) -> None:
+    table = response_map(model, partial(map, _scorer(experiment)))
 
     def go_there() -> None:
         for point in st.session_state[key]["selection"]["points"]:
@@ -67,7 +76,7 @@ def map_view(model: ESN, problem: Problem) -> None:
     key = f"response_map_{model.spectral_radius}_{model.leak_rate}"  # a new key clears the last click
     left, right = st.columns(2, vertical_alignment="center")
     with left:
-        marked = {"simulated": problem.data.simulated, "looks_ahead": model.looks_ahead(problem.inputs)}
+        marked = {"simulated": experiment.data.simulated, "looks_ahead": experiment.looks_ahead}
         figure = figures.map_chart(table, model, **marked)
         charts.show(figure, key, "Gain by spectral radius and leak rate", on_select=go_there, selection_mode="points")
     right.markdown(

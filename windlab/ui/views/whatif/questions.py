@@ -145,8 +145,7 @@ def events_view(found: WhatIf) -> None:
                 usual,
             )
             chance = controls.control(Event, "chance", "event_")
-    key = (baseline.source.digest, baseline.model, baseline.task, problem.inputs)
-    bands = cache.afterwards(_bands, key, lambda: event_bands(baseline))
+    bands = cache.afterwards(_bands, baseline.experiment, lambda: event_bands(baseline))
     scores = event_scores(baseline, Event(kind=kind, size=size, chance=chance), bands)
     side.markdown(f"**{scores.sentence()}**")
     with chart:

@@ -12,7 +12,7 @@ from windlab.errors import InputError
 from windlab.evaluation.result import Result
 from windlab.execution.shared_cache import SharedCache
 from windlab.figures.what_if import changes_chart, difference_chart
-from windlab.models.common.trained import series_needed
+from windlab.models.common.running import series_needed
 from windlab.settings import Spec
 from windlab.studies.what_if.outcome import Outcome, outcome
 from windlab.studies.what_if.scenario import NEVER, Scenario
@@ -45,8 +45,8 @@ _outcomes: SharedCache[Outcome] = SharedCache(150 * 10**6, lambda it: 2 * cache.
 
 def remembered(baseline: Result, scenario: Scenario, headline: bool = False) -> Outcome:
     """`outcome`, shared by all visitors. A name makes no difference to it."""
-    unnamed, problem = scenario.replace(name=""), baseline.problem
-    key = (baseline.source.digest, baseline.model, baseline.task, problem.inputs, unnamed)
+    unnamed = scenario.replace(name="")
+    key = (baseline.experiment, unnamed)
     found = (cache.in_turn if headline else cache.afterwards)(_outcomes, key, lambda: outcome(baseline, unnamed))
     return replace(found, scenario=scenario) if scenario.name else found
 

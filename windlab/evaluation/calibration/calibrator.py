@@ -1,0 +1,146 @@
+"""Calibrator: any quantile of any model's forecasts, from the errors that were known when each was issued.
+
+Time is cut into periods. At the start of each, every lead's error quantiles are fitted anew on the latest errors.
+Within a period, their width adapts day by day. A backtest and a saved model run this same code on the same record of
+errors, so they give the same quantiles.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from windlab.arrays import Floats
+from windlab.evaluation.calibration.adaptive_band import AdaptiveBand
+from windlab.evaluation.calibration.error_record import CHANGE, CONSTANT, HOURS, RECENT_ERRORS, ROWS_BACK, ErrorRecord
+from windlab.execution.threads import thread_map
+from windlab.models.common.problem import Problem
+
+#: A period draws on at most this many of the latest forecasts, and lasts at most as many rows.
+_MOST_ERRORS = 20_000
+_FEWEST_ERRORS = 20
+#: With fewer errors than this, the time of day and the recent errors would only fit their noise.
+_ENOUGH_FOR_ALL_PREDICTORS = 200
+#: A period ends with its calendar month, or sooner once the record has grown by this share.
+_GROWTH = 0.25
+#: A fixed band gives way once the model has made this many forecasts of its own.
+_ENOUGH_TO_REPLACE = 500
+
+
+@dataclass(frozen=True, eq=False)
+class Period:
+    """The bands for the forecasts that are issued from row `start` up to `stop`."""
+
+    start: int
+    stop: int
+    #: For each lead. None where too few errors came before.
+    bands: Sequence[AdaptiveBand | None]
+    #: No quantile lies below this. It is under 0 only where readings were, as when an idle turbine draws power.
+    floor: float
+
+
+@dataclass(frozen=True, eq=False)
+class Calibrator:
+    record: ErrorRecord
+    #: The first row that the model was not trained on. The forecasts before it are validation forecasts.
+    first_test: int
+    #: Whether the band may depend on the latest readings. It does not for a model of weather forecasts alone.
+    uses_measurements: bool
+    #: The period of the record's last row, adapted up to there. It saves working that out again.
+    current: Period | None = None
+    #: Whether `current` is a band from a model file of format 1, which neither adapts nor ends.
+    fixed: bool = False
+
+    @classmethod
+    def of(cls, problem: Problem, forecasts: Floats, uses_measurements: bool) -> "Calibrator":
+        """From out-of-sample forecasts, (rows, leads), issued at the problem's first rows."""
+        data, rows = problem.data, len(forecasts)
+        record = ErrorRecord(
+            data.start, data.step, problem.leads, np.arange(rows), problem.observed[:rows], forecasts.astype(np.float32)
+        )
+        return cls(record, problem.training_rows, uses_measurements)
+
+    def row_at(self, time: pd.Timestamp) -> int:
+        return (time - self.record.origin) // self.record.step
+
+    def with_outcomes(self, start: pd.Timestamp, observed: Floats, forecasts: Floats) -> "Calibrator":
+        """With more readings, from `start` on, and the out-of-sample forecasts that were issued at their rows."""
+        return replace(self, record=self.record.extended(self.row_at(start), observed, forecasts))
+
+    def settled(self) -> "Calibrator":
+        """For keeping: adapted up to its last row, and without the rows that no later quantile depends on."""
+        record = self.record
+        if self.fixed:
+            if np.count_nonzero(~np.isnan(record.forecasts[:, -1] + record.observed)) < _ENOUGH_TO_REPLACE:
+                return self
+            return Calibrator(record, record.stop, self.uses_measurements).settled()
+        *_, (_, current) = self._periods(range(record.stop - 1, record.stop))
+        oldest = record.rows[self._latest_forecasts(current.start).start :][:1]
+        kept = record.since(int(oldest[0]) - ROWS_BACK - record.leads[-1]) if len(oldest) else record
+        return replace(self, record=kept, current=current)
+
+    @property
+    def ready(self) -> bool:
+        """Whether, once `settled`, it has quantiles for every lead."""
+        return self.current is not None and all(self.current.bands)
+
+    def quantiles(self, rows: range, forecasts: Floats, levels: Sequence[float]) -> Floats:
+        """(rows, leads, levels) for the forecasts issued at consecutive rows of the record. NaN with too few errors.
+
+        They are not yet held below a plant's capacity.
+        """
+        found = np.full((*forecasts.shape, len(levels)), np.nan)
+        for within, period in self._periods(rows):
+            part = self.record.between(within.start, within.stop)
+            places = slice(within.start - rows.start, within.stop - rows.start)
+            for band in filter(None, period.bands):
+                own = forecasts[places, band.column]
+                quantiles = own[:, None] + band.offsets(self.record, part, own, levels)
+                found[places, band.column] = np.maximum(quantiles, period.floor)
+        return found
+
+    def _periods(self, rows: range) -> Iterator[tuple[range, Period]]:
+        """Each period that holds some of the rows, with those rows. The first also serves the last training row."""
+        if self.fixed and self.current:
+            yield rows, self.current
+            return
+        first, start = rows.start, self.current.start if self.current else self.first_test
+        while first < rows.stop:
+            stop = self._end_of_period(start)
+            if first < stop:
+                within = range(first, min(stop, rows.stop))
+                period = self.current if self.current and self.current.start == start else self._fit(start, stop)
+                bands = [band and band.adapted(self.record, within[-1]) for band in period.bands]
+                yield within, replace(period, bands=bands)
+                first = within.stop
+            start = stop
+
+    def _end_of_period(self, start: int) -> int:
+        record = self.record
+        next_month = (record.origin + start * record.step).normalize() + pd.offsets.MonthBegin()
+        grown = start + min(max(int(_GROWTH * start), _FEWEST_ERRORS), _MOST_ERRORS)
+        return min(-((record.origin - next_month) // record.step), grown)
+
+    def _latest_forecasts(self, row: int) -> slice:
+        """The part of the record that holds the latest forecasts before a row."""
+        stop = int(np.searchsorted(self.record.rows, row))
+        issued = ~np.isnan(self.record.observed[:stop] + self.record.forecasts[:stop, 0])
+        places = np.flatnonzero(issued)[-_MOST_ERRORS:]
+        return slice(int(places[0]) if len(places) else stop, stop)
+
+    def _fit(self, start: int, stop: int) -> Period:
+        record, past = self.record, self._latest_forecasts(start)
+
+        def band(column: int) -> AdaptiveBand | None:
+            come_in = record.rows[past] + record.leads[column] < start
+            known = np.flatnonzero(come_in & ~np.isnan(record.errors(past, column)))
+            if len(known) < _FEWEST_ERRORS:
+                return None
+            names = [CONSTANT, CHANGE] if self.uses_measurements else [CONSTANT]
+            if len(known) >= _ENOUGH_FOR_ALL_PREDICTORS:
+                names += [*HOURS, *RECENT_ERRORS] if self.uses_measurements else HOURS
+            return AdaptiveBand.fit(record, column, past, known, names)
+
+        floor = float(np.nanmin(record.observed[past], initial=0))
+        return Period(start, stop, thread_map(band, range(len(record.leads))), floor)

@@ -1,0 +1,57 @@
+"""The table of a model's inputs: its blocks' columns side by side, standardised on the training rows."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from windlab.arrays import Floats, frozen
+from windlab.data.dataset import Key
+from windlab.features.blocks import InputRequest, InputScaling, blocks_of
+from windlab.features.column import PHYSICAL, Column
+
+#: Physical inputs are held within this many standard deviations, so that a faulty sensor cannot run away with them.
+_FARTHEST = 6
+
+
+class InputTable(NamedTuple):
+    columns: list[Column]
+    #: (rows, inputs).
+    values: Floats
+    #: Which features the data could not give, and why.
+    notes: tuple[str, ...]
+    scaling: InputScaling
+    #: The series that the inputs are made from.
+    series: tuple[Key, ...]
+
+
+def build_inputs(request: InputRequest) -> InputTable:
+    """With a trained model's scaling, the table has exactly the columns that the model was trained on."""
+    blocks, known = [block.build(request) for block in blocks_of(request.inputs)], request.scaling
+
+    def wanted(column: Column) -> bool:
+        return known is None or column.name in known.columns
+
+    columns = [column for block in blocks for column in block.columns if wanted(column)]
+    pairs = (pair for block in blocks for pair in zip(block.columns, block.values, strict=True) if wanted(pair[0]))
+    table, scales = np.empty((len(columns), len(request.data))), {}
+    for row, (column, values) in zip(table, pairs, strict=True):
+        scales[column.name] = known.columns[column.name] if known else standardiser(values[: request.training_rows])
+        mean, spread = scales[column.name]
+        np.subtract(values, mean, out=row)
+        row /= spread
+        if column.term in PHYSICAL:
+            np.clip(row, -_FARTHEST, _FARTHEST, out=row).round(8, out=row)  # or trees would split on rounding errors
+    means = {name: mean for block in blocks for name, mean in block.means.items()}
+    return InputTable(
+        columns,
+        frozen(table.T),
+        notes=tuple(note for block in blocks for note in block.notes),
+        scaling=InputScaling(scales, means, max(block.rows_back for block in blocks), request.data.start),
+        series=tuple(dict.fromkeys(key for block in blocks for key in block.series)),
+    )
+
+
+def standardiser(training: Floats) -> tuple[float, float]:
+    """The mean and spread to standardise by. A series that does not vary is only shifted."""
+    mean, spread = float(training.mean(dtype=np.float64)), float(training.std(dtype=np.float64))
+    return mean, spread if spread > 1e-9 * max(1.0, abs(mean)) else 1.0

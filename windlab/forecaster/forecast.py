@@ -1,0 +1,143 @@
+"""A forecast past the end of the record: the forecast of a model that is fitted on all of it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from windlab.answer import Answer
+from windlab.data.dataset import Dataset
+from windlab.errors import InputError
+from windlab.evaluation.experiment import Experiment, Recipe
+from windlab.evaluation.forecast_table import NO_QUANTILES, forecast_records, quantile_columns
+from windlab.evaluation.result import Result, backtest
+from windlab.evaluation.splits import leads_for, period
+from windlab.forecaster.issuing import issue
+from windlab.forecaster.training import Trained, train, training_period
+from windlab.text import amount, duration, when
+
+USUAL_HORIZON = pd.Timedelta("6h")
+#: The backtest that stands beside a forecast has this many folds, each of at least this many rows beyond two leads.
+_FOLDS, _FEWEST_ROWS = 3, 45
+#: With fewer past errors than this that do not overlap, the 90% band holds nearer 80%.
+_FEW_SPELLS = 12
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Forecast(Answer):
+    #: With the leads that are forecast, and the folds of `past`.
+    experiment: Experiment
+    trained: Trained
+    #: issue_time, lead, valid_time, forecast, persistence, and the quantiles.
+    table: pd.DataFrame
+    #: The target's readings up to the issue time.
+    history: "pd.Series[float]"
+    warnings: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        experiment, quantiles = self.experiment, quantile_columns(self.table)
+        shown = self.table[["valid_time", "forecast", *dict.fromkeys([quantiles[0], quantiles[-1]]), "persistence"]]
+        title = (
+            f"Forecast({experiment.model.name}: {experiment.variable} at {experiment.target}, issued {self.issue_time})"
+        )
+        return "\n".join(
+            [title, shown.to_string(index=False, max_rows=12, float_format="{:.2f}".format), *self.warnings]
+        )
+
+    @property
+    def issue_time(self) -> pd.Timestamp:
+        return self.trained.data.end
+
+    @property
+    def unit(self) -> str:
+        return self.experiment.data.unit(self.experiment.variable)
+
+    @cached_property
+    def past(self) -> Result:
+        """A backtest of the same experiment, which says how such forecasts have done."""
+        return backtest(self.experiment)
+
+    def sentence(self) -> str:
+        last, experiment = self.table.iloc[-1], self.experiment
+        band = ""
+        if {"q05", "q95"} <= set(last.dropna().index):
+            band = f", and its 90% band runs from {amount(last['q05'], self.unit)} to {amount(last['q95'], self.unit)}"
+        return (
+            f"The forecast {experiment.variable} at {experiment.target} for {last['valid_time']} is "
+            f"{amount(last['forecast'], self.unit)}{band}."
+        )
+
+    def summary(self) -> dict[str, Any]:
+        """What `windlab forecast --json` prints."""
+        return {
+            "forecasts": forecast_records(self.table),
+            "unit": self.unit,
+            "past_nrmse": self.past.nrmse,
+            "past_persistence_nrmse": self.past.persistence_nrmse,
+            "simulated": self.experiment.data.simulated,
+            "warnings": list(self.warnings),
+            "settings": self.experiment.settings() | {"folds": None},
+        }
+
+
+def up_to(experiment: Experiment, horizon: pd.Timedelta) -> Experiment:
+    """The experiment with a lead for each step up to the horizon."""
+    return experiment.with_task(lead=leads_for(horizon, pd.Timedelta(experiment.task.step or experiment.data.step)))
+
+
+def usual_forecast(data: Dataset, recipe: Recipe) -> Experiment:
+    """The recipe resolved, with the next six hours as its leads unless it states some."""
+    experiment = recipe.resolve(data)
+    return experiment if "lead" in recipe.task.stated else up_to(experiment, USUAL_HORIZON)
+
+
+def forecast(experiment: Experiment) -> Forecast:
+    """Fit on everything up to the target's last reading, and predict from there."""
+    if not experiment.uses_measurements:
+        raise InputError(
+            "The next hours start from the latest measurement, so they cannot come from weather forecasts alone. "
+            "Forecast from both (--set source=both)."
+        )
+    asked, longest = experiment, experiment.task.lead[-1]
+    experiment = experiment.with_task(folds=_FOLDS, test_from=None).with_inputs(look_ahead=False)
+    rows, needed = len(period(experiment.data, experiment.task)), _FOLDS * (2 * longest + _FEWEST_ROWS)
+    if rows < needed:
+        raise InputError(
+            f"Too little data: forecasting {longest} steps ahead with intervals needs {needed:,} rows, and there "
+            f"are {rows:,}. Forecast fewer hours ahead, or load a longer record."
+        )
+    trained, (data, stop) = train(experiment), training_period(experiment)
+    table, about_the_weather = issue(trained, data, stop - 1, None)
+    warnings = [*trained.warnings, *_band_warnings(trained, table), *about_the_weather]
+    if asked.looks_ahead:
+        warnings.append("The 'as published' switch is ignored: a real forecast has no future to look into.")
+    warnings += _late_start(experiment, data, stop)
+    history = pd.Series(data.series(*trained.target)[:stop], data.times[:stop])
+    return Forecast(experiment, trained, table, history, tuple(warnings))
+
+
+def _band_warnings(trained: Trained, table: pd.DataFrame) -> list[str]:
+    if not trained.calibrator.ready:
+        return [NO_QUANTILES]
+    warnings, record = [], trained.calibrator.record
+    if {"q05", "q95"} <= set(table.columns) and not table["forecast"].between(table["q05"], table["q95"]).all():
+        warnings.append("The forecast leaves its own 90% band, as it can after a stop or a calm. Trust the band more.")
+    errors = record.errors(slice(0, len(record.rows)), len(record.leads) - 1)
+    if np.count_nonzero(~np.isnan(errors)) < _FEW_SPELLS * record.leads[-1]:
+        warnings.append("The record is short for so long a lead, so the bands are likely too narrow.")
+    return warnings
+
+
+def _late_start(experiment: Experiment, data: Dataset, stop: int) -> list[str]:
+    """A warning if the record goes on after the target's last reading, unless only weather forecasts do."""
+    issued, given = data.start + (stop - 1) * data.step, experiment.data
+    flags = given.flags.get((experiment.target, experiment.variable), np.zeros(0))
+    flagged = bool(flags[given.row_at(issued) + 1 :].any())
+    if issued == data.end or (experiment.uses_weather and not flagged):
+        return []
+    return [
+        f"The last reading at {experiment.target} is {duration(data.end - issued)} before the record's end, so the "
+        f"forecast starts there.{when(flagged, ' The later ones are flagged, as from a stuck sensor.')}"
+    ]

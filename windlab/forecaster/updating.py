@@ -1,0 +1,117 @@
+"""Teaching a trained model new rows, and holding back those that it should not learn yet."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from windlab.arrays import Floats, Ints, last_reading
+from windlab.data.dataset import Dataset
+from windlab.errors import InputError
+from windlab.forecaster import recent_data
+from windlab.forecaster.issuing import replayed
+from windlab.forecaster.training import Trained, train
+from windlab.text import counted, duration
+
+#: An update may skip no more time than this, which would only fill memory with a hole.
+_LONGEST_GAP = pd.Timedelta(days=3660)
+#: After a gap, readings are believed once there is one for every so many missing steps, or once there are this many.
+_STEPS_A_READING, _MOST_READINGS = 3, 24
+#: Skipping more than this is worth a warning.
+_LONG_GAP = pd.Timedelta("1D")
+
+
+@dataclass(frozen=True)
+class StrayReadings:
+    """A few readings that stand alone after a gap. They may be misdated, and learning them would skip the gap."""
+
+    #: The row of the first, and the steps from the reading before it.
+    row: int
+    gap: int
+    count: int
+
+    @classmethod
+    def find(cls, observed: Floats, first_new: int) -> "StrayReadings | None":
+        """The earliest that come at or after a row."""
+        rows = np.flatnonzero(~np.isnan(observed))
+        gaps, following = np.diff(rows), np.arange(len(rows) - 1, 0, -1)
+        doubtful = np.flatnonzero((rows[1:] >= first_new) & (following < _readings_needed(gaps)))
+        if not len(doubtful):
+            return None
+        return cls(int(rows[doubtful[0] + 1]), int(gaps[doubtful[0]]), int(following[doubtful[0]]))
+
+    def is_far(self, step: pd.Timedelta) -> bool:
+        """Whether a wrong date is likelier than a short outage."""
+        return self.gap * step > _LONG_GAP
+
+    def in_words(self, data: Dataset) -> str:
+        return (
+            f"{counted(self.count, 'reading')} from {data.start + self.row * data.step} "
+            f"{'stands' if self.count == 1 else 'stand'} alone, {duration(self.gap * data.step)} after the one before"
+        )
+
+
+def _readings_needed(gaps: Ints | int) -> Ints:
+    return np.asarray(np.minimum((gaps + 1) // _STEPS_A_READING, _MOST_READINGS))
+
+
+@dataclass(frozen=True, eq=False)
+class Update:
+    trained: Trained
+    warnings: list[str]
+    #: If the last readings look misdated, the time from which they were set aside.
+    set_aside_from: pd.Timestamp | None = None
+
+
+def update(trained: Trained, newer: Dataset) -> Update:
+    """`newer` has the model's series, in the model's step or in that of its training data before averaging."""
+    step, learnt_rows = trained.data.step, len(trained.data)
+    if newer.start - trained.data.end > _LONGEST_GAP:
+        raise InputError(
+            f"The new data begins on {newer.start:%Y-%m-%d}, over ten years after the training ended. Fit anew."
+        )
+    recent_data.require(newer, [trained.target])
+    given = recent_data.with_pending(newer, trained.pending)
+    if (measured_until := given.start + recent_data.last_measured_row(given) * given.step) <= trained.data.end:
+        return Update(trained, [])
+    recent_data.require(given, trained.series)
+    whole = recent_data.followed_by(trained.data, recent_data.averaged(given, step))
+    # An average is finished once the readings have reached its end.
+    observed = whole.series(*trained.target)[: whole.row_at(measured_until + pd.Timedelta("1us"))]
+    warnings, set_aside_from = [], None
+    if stray := StrayReadings.find(observed, learnt_rows):
+        observed = observed[: stray.row]
+        warnings.append(
+            f"Set aside, and not learnt: {stray.in_words(whole)}. Check the date. If it is right, the gap is accepted "
+            f"once {_readings_needed(stray.gap)} readings follow it."
+        )
+        if stray.is_far(step):
+            set_aside_from = whole.times[stray.row] - step + pd.Timedelta("1us")
+    stop = last_reading(observed) + 1
+    if stop > learnt_rows:
+        skipped = int(np.diff(np.flatnonzero(~np.isnan(observed[learnt_rows - 1 :]))).max()) - 1
+        if skipped * step > max(_LONG_GAP, step):
+            warnings.append(f"The new rows have a gap of {duration(skipped * step)}, which can no longer be learnt.")
+        trained = _learnt(trained, whole, stop)
+    first = given.row_at(trained.data.end + pd.Timedelta("1us"))
+    later = given.rows(first, given.row_at(measured_until) + 1)
+    pending = recent_data.padded(later, len(later)) if len(later) else None
+    return Update(replace(trained, pending=pending), warnings, set_aside_from)
+
+
+def _learnt(trained: Trained, whole: Dataset, stop: int) -> Trained:
+    """The calibrator sees the new rows' forecasts before the model learns from them, as in a backtest."""
+    calibrator = replayed(trained, whole, stop).settled()
+    if trained.fitted.incremental:
+        learnt = whole.rows(0, stop)
+        fitted = trained.fitted.update(trained.problem(learnt), len(trained.data))
+        return replace(trained, fitted=fitted, calibrator=calibrator).with_rows(learnt)
+    until = whole.start + stop * whole.step
+    again = train(trained.recipe.with_task(step=whole.step, test_from=until).resolve(whole))
+    return replace(
+        again,
+        calibrator=calibrator if calibrator.ready and not calibrator.fixed else again.calibrator,
+        own_step=trained.own_step,
+        turbines=trained.turbines,
+        about=trained.about | {"skill": again.about["skill"]},
+    )
