@@ -108,3 +108,14 @@ def test_years_later_a_short_stretch_still_gets_a_band_of_the_usual_width():
     forecaster = windlab.fit(data, ESN(units=20))
     late = forecaster.predict(replace(data.rows(2900, 3000), start=pd.Timestamp("2029-05-01")))
     assert (late.q95 - late.q05)[0] == pytest.approx(2 * 1.645 * 2 * np.sqrt(1 - 0.9**2), rel=0.25)
+
+
+def test_where_the_weather_forecast_is_missing_the_band_is_that_of_the_measurements_alone():
+    wind = drift(6000, keep=0.9)
+    weather = np.where(np.arange(6000) < 4500, wind + np.random.default_rng(1).normal(0, 0.3, 6000), np.nan)
+    data, both = dataset(step="1h", A={"speed": wind, "forecast_speed": weather}), windlab.Inputs(source="both")
+    table = windlab.backtest(data, ESN(units=20), lead=6, folds=2, inputs=both).forecasts
+    held = table.observed.between(table.q05, table.q95).groupby(table.valid_time >= data.times[4500])
+    assert held.mean().between(0.87, 0.93).all() and held.size().min() > 1000
+    with_both, alone = (windlab.forecast(data.rows(0, 4400), ESN(units=20), inputs=inputs) for inputs in (both, None))
+    pd.testing.assert_frame_equal(with_both.table, alone.table, rtol=1e-4)

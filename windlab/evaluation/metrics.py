@@ -1,7 +1,7 @@
 """NRMSE, RMSE, MAE, bias and MAPE, by fold and by lead."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -46,6 +46,17 @@ def well_filled(counts: Floats | Ints) -> Mask:
     return np.asarray(counts >= min(_FEW, _FEW_SHARE * counts.max()))
 
 
+def why_unscored(problem: Problem) -> str:
+    """Why some folds have no score. Where only some times count, such as a vendor's, the readings may be blameless."""
+    in_the_series = "the series is mostly missing or barely varies"
+    if problem.scored is None:
+        return in_the_series
+    everywhere, edges = scorable(replace(problem, scored=None), problem.leads[0]), problem.starts
+    if not well_filled(np.add.reduceat(everywhere, edges, dtype=int)).all():
+        return f"{problem.why_left_out}, or {in_the_series}"
+    return problem.why_left_out
+
+
 def score(problem: Problem, values: Floats) -> Scores:
     """Score a model's (rows, leads) forecasts."""
     first = problem.training_rows
@@ -74,6 +85,8 @@ def score(problem: Problem, values: Floats) -> Scores:
             raise InputError(
                 f"Nothing can be scored at lead {lead}: in the test period the {problem.variable} at "
                 f"'{problem.target}' is missing or constant. Choose a shorter lead, or another period or site."
+                if problem.scored is None
+                else f"Nothing can be scored at lead {lead}: in the test period, {why_unscored(problem)}."
             )
         rows[~varies] = np.nan
         rmse = np.sqrt(by_fold(misses**2) / rows)

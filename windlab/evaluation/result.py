@@ -16,7 +16,7 @@ from windlab.errors import InputError
 from windlab.evaluation.calibration.calibrator import Calibrator
 from windlab.evaluation.experiment import Experiment
 from windlab.evaluation.forecast_table import NO_QUANTILES, USUAL_LEVELS, below_ceiling, forecast_table, with_quantiles
-from windlab.evaluation.metrics import Scores, scorable, score
+from windlab.evaluation.metrics import Scores, scorable, score, why_unscored
 from windlab.evaluation.task import Task
 from windlab.models.common.interface import Model, Prediction
 from windlab.models.common.problem import Problem
@@ -113,9 +113,7 @@ class Result(Answer):
         found = [*self.experiment.warnings, *self.prediction.warnings, *self.problem.warnings]
         sizeable = np.diff([*self.problem.starts, len(self.problem.data)]) > self.problem.leads[0]
         if idle := np.count_nonzero(sizeable & (self.scores.count[:, 0] == 0)):
-            found.append(
-                f"Not scored: {counted(int(idle), 'fold')} where the series is mostly missing or barely varies."
-            )
+            found.append(f"Not scored: {counted(int(idle), 'fold')} where {why_unscored(self.problem)}.")
         if self.problem.training_rows < _FEW_ROWS and self.skill < -0.1:
             found.append(
                 f"The first fold trains on only {self.problem.training_rows} rows, which may be why this loses to "
@@ -142,16 +140,18 @@ class Result(Answer):
         """Another model's result on the same problem."""
         return backtest(self.experiment.with_model(model), self.problem)
 
-    def during(self, rows: Mask) -> "Result":
-        """The same forecasts, scored only where they were issued at these rows."""
-        return scored(self.experiment, replace(self.problem, scored=rows), self.prediction)
+    def during(self, rows: Mask, why_left_out: str = Problem.why_left_out) -> "Result":
+        """The same forecasts, scored only where they were issued at these rows. The text is for a fold with too few."""
+        return scored(self.experiment, replace(self.problem, scored=rows, why_left_out=why_left_out), self.prediction)
 
     def at(self, lead: int) -> "Result":
         """The result for one of its leads."""
         if lead not in self.problem.leads:
             raise InputError(f"This result has no lead {lead}. It has: {listing(self.problem.leads)}.")
         column, mask = [self.problem.leads.index(lead)], self.problem.scored
-        arrays: dict[str, Any] = {name: getattr(self.prediction, name) for name in ("values", "spread", "readout")}
+        arrays: dict[str, Any] = {
+            name: getattr(self.prediction, name) for name in ("values", "spread", "readout", "fallback")
+        }
         arrays = {name: array[:, column] for name, array in arrays.items() if array is not None}
         return Result(
             self.experiment.with_task(lead=lead),
@@ -191,7 +191,7 @@ class Result(Answer):
 
     def quantiles(self, levels: Sequence[float], rows: range | None = None) -> Floats:
         """(rows, leads, levels), for the tested issue rows or those among `rows`. NaN elsewhere, or with few errors."""
-        return calibrated(self.experiment, self.problem, self.out_of_sample, levels, rows)
+        return calibrated(self.experiment, self.problem, self.out_of_sample, levels, rows, self.prediction.fallback)
 
     def point_forecasts(self) -> pd.DataFrame:
         """`forecasts` without the quantiles, which take a moment to calibrate."""
@@ -271,14 +271,21 @@ def scored(experiment: Experiment, problem: Problem, prediction: Prediction) -> 
 
 
 def calibrated(
-    experiment: Experiment, problem: Problem, forecasts: Floats, levels: Sequence[float], rows: range | None = None
+    experiment: Experiment,
+    problem: Problem,
+    forecasts: Floats,
+    levels: Sequence[float],
+    rows: range | None = None,
+    fallback: Floats | None = None,
 ) -> Floats:
     """`Result.quantiles`, from out-of-sample forecasts that go back into the training rows."""
     rows = rows or range(len(problem.data))
     first, stop = max(rows.start, problem.training_rows), min(rows.stop, len(problem.data))
-    calibrator = Calibrator.of(problem, forecasts, experiment.uses_measurements)
+    calibrator = Calibrator.of(problem, forecasts, experiment.uses_measurements, fallback)
     found = np.full((*forecasts.shape, len(levels)), np.nan)
     if first < stop:
-        quantiles = calibrator.quantiles(range(first, stop), forecasts[first:stop], levels)
+        quantiles = calibrator.quantiles(
+            range(first, stop), forecasts[first:stop], levels, None if fallback is None else fallback[first:stop]
+        )
         found[first:stop] = below_ceiling(problem, quantiles, first)
     return found

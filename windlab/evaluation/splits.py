@@ -92,10 +92,16 @@ def make_problem(data: Dataset, task: Task, inputs: Inputs) -> Problem:
             "there is nothing to forecast. Choose another site or period."
         )
     if (readings := np.count_nonzero(~np.isnan(training))) < FEWEST_EXAMPLES + task.lead[-1]:
-        advice = "test from a later date" if task.test_from else "use fewer folds"
+        remedies = ["a longer period"]
+        if task.lead[-1] > 1:
+            remedies.append("a shorter lead")
+        if task.test_from:
+            remedies.append("a later date to test from")
+        elif len(problem.splits) > 1:
+            remedies.append("fewer folds")
         raise InputError(
             f"Too little data: '{target}' has {readings} readings before testing begins, and a lead of {task.lead[-1]} "
-            f"needs at least {FEWEST_EXAMPLES + task.lead[-1]}. Choose a longer period or a shorter lead, or {advice}."
+            f"needs at least {FEWEST_EXAMPLES + task.lead[-1]}. Choose {', or '.join(remedies)}."
         )
     return problem
 

@@ -121,7 +121,7 @@ def forecast(experiment: Experiment) -> Forecast:
 def _band_warnings(trained: Trained, table: pd.DataFrame) -> list[str]:
     if not trained.calibrator.ready:
         return [NO_QUANTILES]
-    warnings, record = [], trained.calibrator.record
+    warnings, record = [], (trained.calibrator.fallback or trained.calibrator).record
     if {"q05", "q95"} <= set(table.columns) and not table["forecast"].between(table["q05"], table["q95"]).all():
         warnings.append("The forecast leaves its own 90% band, as it can after a stop or a calm. Trust the band more.")
     errors = record.errors(slice(0, len(record.rows)), len(record.leads) - 1)

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from windlab.arrays import last_reading
-from windlab.data.dataset import Dataset, Key
+from windlab.data.dataset import Dataset
 from windlab.data.loading import Loadable
 from windlab.data.variables import FORECAST
 from windlab.errors import InputError
@@ -102,7 +102,7 @@ class Forecaster:
         data = recent_data.averaged(data, self.step)
         now = self._issue_row(data, max_age)
         needed = data.rows(now + 1 - trained.rows, now + 1)
-        recent_data.require(needed, self._measured, f" in the last {duration(trained.rows * self.step)}")
+        recent_data.require(needed, self.trained.measured, f" in the last {duration(trained.rows * self.step)}")
         table, about_the_weather = issue(trained, data, now, levels)
         return table, [*self._gaps(data.rows(0, now + 1)), *about_the_weather]
 
@@ -150,10 +150,6 @@ class Forecaster:
         if not np.isfinite(issue(trained, data, trained.rows - 1, [0.5])[0]["forecast"]).all():
             raise ValueError("It gives no forecast.")
 
-    @property
-    def _measured(self) -> list[Key]:
-        return [key for key in self.trained.series if not key[1].startswith(FORECAST)]
-
     def _like_the_training_data(self, given: Dataset | Loadable) -> Dataset:
         trained = self.trained
         data = recent_data.loaded(given, trained.data)
@@ -163,12 +159,12 @@ class Forecaster:
         """The row of the target's last reading, if the data is fit to forecast from there."""
         trained, (target, variable) = self.trained, self.trained.target
         from_measurements = trained.recipe.inputs.uses_measurements
-        recent_data.require(data, self._measured if from_measurements else trained.series)
+        recent_data.require(data, self.trained.measured if from_measurements else trained.series)
         if (now := last_reading(data.series(target, variable))) < 0:  # from weather forecasts alone
             now = last_reading(data.series(target, FORECAST + "speed")) - self.leads[-1]
         issued, newest = data.start + now * self.step, len(data) - 1
         if any(key[1].startswith(FORECAST) for key in data.readings):  # they go on after the last measurement
-            newest = max((last_reading(data.series(*key)) for key in self._measured), default=now)
+            newest = max((last_reading(data.series(*key)) for key in self.trained.measured), default=now)
         stale = f"The recent data is stale: the last {variable} at '{target}' is from {issued}"
         if issued < self.trained_until:
             raise InputError(
@@ -189,7 +185,7 @@ class Forecaster:
 
     def _gaps(self, data: Dataset) -> Iterator[str]:
         """Warnings about the gaps in data that ends at the issue time."""
-        if silent := [key for key in self._measured if len(data) - 1 - last_reading(data.series(*key)) > _GRACE]:
+        if silent := [key for key in self.trained.measured if len(data) - 1 - last_reading(data.series(*key)) > _GRACE]:
             yield f"Stale for more than {_GRACE} steps, and bridged as a gap: {listing(map(' '.join, silent))}."
         stray = updating.StrayReadings.find(data.series(*self.trained.target), data.row_at(self.trained_until) + 1)
         if stray and stray.is_far(self.step):

@@ -20,7 +20,7 @@ from windlab.models.common.problem import Problem
 _RUN_IN = 200
 #: `predict` replays at most this many rows for the calibrator's sake. `update` replays them all.
 _MOST_REPLAYED = 5000
-UNCOVERED_LEADS = "The weather forecast does not cover every lead. Where it ends, the measurements serve alone."
+_UNCOVERED = "The weather forecast does not cover every lead. Where it ends, the measurements serve alone."
 
 
 def issue(trained: Trained, data: Dataset, now: int, levels: Sequence[float] | None) -> tuple[pd.DataFrame, list[str]]:
@@ -39,7 +39,10 @@ def issue(trained: Trained, data: Dataset, now: int, levels: Sequence[float] | N
     else:
         calibrator = replayed(trained, data, now + 1, _MOST_REPLAYED)
     issued = calibrator.row_at(problem.data.times[row])
-    quantiles = below_ceiling(problem, calibrator.quantiles(range(issued, issued + 1), forecasts, levels), row)
+    fallback = trained.fitted.predict_fallback(problem, slice(row, row + 1))
+    quantiles = below_ceiling(
+        problem, calibrator.quantiles(range(issued, issued + 1), forecasts, levels, fallback), row
+    )
     leads = np.array(trained.leads)
     table = forecast_table(problem, np.full(len(leads), row), leads, forecasts[0], with_outcomes=False)
     return with_quantiles(table, quantiles[0], levels), warnings
@@ -61,14 +64,15 @@ def replayed(trained: Trained, data: Dataset, stop: int, most: int | None = None
     if first >= stop:
         return trained.calibrator
     run_in = min(first, max(trained.rows - 1, _RUN_IN))
-    problem, forecasts = _stretch(trained, data, first - run_in, stop), _none(trained, stop - first)
-    new = slice(run_in, run_in + stop - first)
-    # The last row's forecast has no outcome yet, which is all that `predict` would use it for.
-    settled = slice(max(new.start, trained.rows - 1), new.stop - 1 if most else new.stop)
-    if settled.start < settled.stop and _can_forecast(trained, problem):
-        made = without_unforecast_leads(problem, trained.fitted.predict(problem, settled), settled.start)
-        forecasts[settled.start - new.start : settled.stop - new.start] = made
-    return trained.calibrator.with_outcomes(data.times[first], problem.observed[new], forecasts)
+    problem, new = _stretch(trained, data, first - run_in, stop), slice(run_in, run_in + stop - first)
+    forecasts, fallback = _none(trained, new.stop), _none(trained, new.stop)
+    # `predict` has no use for the last row's forecast, which has no outcome yet.
+    rows = slice(max(new.start, trained.rows - 1), new.stop - 1 if most else new.stop)
+    if rows.start < rows.stop and _can_forecast(trained, problem):
+        forecasts[rows] = without_unforecast_leads(problem, trained.fitted.predict(problem, rows), rows.start)
+        if (from_measurements := trained.fitted.predict_fallback(problem, rows)) is not None:
+            fallback[rows] = from_measurements
+    return trained.calibrator.with_outcomes(data.times[first], problem.observed[new], forecasts[new], fallback[new])
 
 
 def _none(trained: Trained, rows: int) -> Floats:
@@ -76,7 +80,9 @@ def _none(trained: Trained, rows: int) -> Floats:
 
 
 def _can_forecast(trained: Trained, problem: Problem) -> bool:
-    return not any(np.isnan(problem.data.series(*key)).all() for key in trained.series)
+    """With both sources, it can do without the weather forecast."""
+    needed = trained.measured if problem.inputs.uses_measurements else trained.series
+    return not any(np.isnan(problem.data.series(*key)).all() for key in needed)
 
 
 def _stretch(trained: Trained, data: Dataset, first: int, stop: int) -> Problem:
@@ -97,4 +103,4 @@ def _weather_warnings(problem: Problem, row: int) -> list[str]:
         return []
     if not problem.inputs.uses_measurements:
         raise InputError(f"The weather forecast is too short: it must reach {problem.data.times[valid[-1]]}.")
-    return [UNCOVERED_LEADS]
+    return [_UNCOVERED]

@@ -52,6 +52,11 @@ class Trained:
         return str(self.recipe.task.target), str(self.recipe.task.variable)
 
     @property
+    def measured(self) -> list[Key]:
+        """Its `series`, less the weather forecasts."""
+        return [key for key in self.series if not key[1].startswith(FORECAST)]
+
+    @property
     def leads(self) -> tuple[int, ...]:
         return self.recipe.task.lead
 
@@ -108,9 +113,11 @@ def train(experiment: Experiment) -> Trained:
     with suppress(InputError):  # with too little data for a backtest of its own, the quantiles stay empty
         forecasts = out_of_sample(model, problem, prediction)
     forecasts = without_unforecast_leads(problem, forecasts[: problem.training_rows], 0)
-    calibrator = Calibrator.of(problem, forecasts, inputs.uses_measurements)
+    fallback = None if prediction.fallback is None else prediction.fallback[: problem.training_rows]
+    calibrator = Calibrator.of(problem, forecasts, inputs.uses_measurements, fallback)
     warnings = [*experiment.with_inputs(look_ahead=False).warnings, *prediction.warnings, *problem.warnings]
-    if (skill := calibrator.record.skill()) is not None and skill < -0.01:
+    skill = Calibrator.of(problem, forecasts, inputs.uses_measurements).record.skill()  # the fallback's count too
+    if skill is not None and skill < -0.01:
         warnings.append(
             f"On the later part of its training data, its error was {-skill:.0%} larger than persistence's."
         )

@@ -69,6 +69,11 @@ class Matches:
     def scored_leads(self) -> list[int]:
         return np.flatnonzero(np.bincount(self.leads) >= _FEWEST_MATCHES).tolist()
 
+    @property
+    def gaps(self) -> str:
+        """Why a stretch of time has no score."""
+        return f"{self.file.name} has too few forecasts"
+
     def result(self, experiment: Experiment, problem: Problem) -> Result:
         """Scored on a problem with the same data, at its leads."""
         values, wanted = np.full((len(problem.data), len(problem.leads)), np.nan), np.isin(self.leads, problem.leads)
@@ -81,7 +86,7 @@ class Matches:
             )
         prediction = Prediction(values, warnings=self.warnings, notes=(self.in_words(), *self.file.notes))
         as_vendor = replace(experiment, model=Vendor(file=self.file.name), ignored=())
-        return scored(as_vendor, replace(problem, scored=~np.isnan(values)), prediction)
+        return scored(as_vendor, replace(problem, scored=~np.isnan(values), why_left_out=self.gaps), prediction)
 
     def in_words(self) -> str:
         reasons = listing(f"{count:,} {reason}" for reason, count in self.left_out.items() if count)
@@ -183,7 +188,10 @@ def joined(comparison: Comparison, matches: Matches) -> Comparison:
     """With the vendor as one more entry, and every entry scored on the vendor's times."""
     vendor = matches.result(comparison.results[0].experiment, comparison.problem)
     shared = ~np.isnan(vendor.prediction.values)
-    entries = [replace(entry, result=entry.result and entry.result.during(shared)) for entry in comparison.entries]
+    entries = [
+        replace(entry, result=entry.result and entry.result.during(shared, matches.gaps))
+        for entry in comparison.entries
+    ]
     return Comparison([*entries, Entry(vendor.model, vendor, 0.0)])
 
 

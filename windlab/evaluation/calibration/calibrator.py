@@ -3,6 +3,9 @@
 Time is cut into periods. At the start of each, every lead's error quantiles are fitted anew on the latest errors.
 Within a period, their width adapts day by day. A backtest and a saved model run this same code on the same record of
 errors, so they give the same quantiles.
+
+A model with both sources errs more where its weather forecast is missing, so those forecasts have a calibrator of their
+own: the `fallback`.
 """
 
 from collections.abc import Iterator, Sequence
@@ -51,22 +54,31 @@ class Calibrator:
     current: Period | None = None
     #: Whether `current` is a band from a model file of format 1, which neither adapts nor ends.
     fixed: bool = False
+    #: For the forecasts from the measurements alone, of a model that has both sources.
+    fallback: "Calibrator | None" = None
 
     @classmethod
-    def of(cls, problem: Problem, forecasts: Floats, uses_measurements: bool) -> "Calibrator":
-        """From out-of-sample forecasts, (rows, leads), issued at the problem's first rows."""
-        data, rows = problem.data, len(forecasts)
-        record = ErrorRecord(
-            data.start, data.step, problem.leads, np.arange(rows), problem.observed[:rows], forecasts.astype(np.float32)
-        )
-        return cls(record, problem.training_rows, uses_measurements)
+    def of(
+        cls, problem: Problem, forecasts: Floats, uses_measurements: bool, fallback: Floats | None = None
+    ) -> "Calibrator":
+        """From out-of-sample forecasts, (rows, leads), issued at the problem's first rows, and any fallback ones."""
+        data, rows, own = problem.data, len(forecasts), _without(forecasts, fallback).astype(np.float32)
+        record = ErrorRecord(data.start, data.step, problem.leads, np.arange(rows), problem.observed[:rows], own)
+        second = None if fallback is None else cls.of(problem, fallback, uses_measurements)
+        return cls(record, problem.training_rows, uses_measurements, fallback=second)
 
     def row_at(self, time: pd.Timestamp) -> int:
         return (time - self.record.origin) // self.record.step
 
-    def with_outcomes(self, start: pd.Timestamp, observed: Floats, forecasts: Floats) -> "Calibrator":
+    def with_outcomes(
+        self, start: pd.Timestamp, observed: Floats, forecasts: Floats, fallback: Floats | None = None
+    ) -> "Calibrator":
         """With more readings, from `start` on, and the out-of-sample forecasts that were issued at their rows."""
-        return replace(self, record=self.record.extended(self.row_at(start), observed, forecasts))
+        record = self.record.extended(self.row_at(start), observed, _without(forecasts, fallback))
+        second = self.fallback and self.fallback.with_outcomes(
+            start, observed, forecasts if fallback is None else fallback
+        )
+        return replace(self, record=record, fallback=second)
 
     def settled(self) -> "Calibrator":
         """For keeping: adapted up to its last row, and without the rows that no later quantile depends on."""
@@ -78,18 +90,26 @@ class Calibrator:
         *_, (_, current) = self._periods(range(record.stop - 1, record.stop))
         oldest = record.rows[self._latest_forecasts(current.start).start :][:1]
         kept = record.since(int(oldest[0]) - ROWS_BACK - record.leads[-1]) if len(oldest) else record
-        return replace(self, record=kept, current=current)
+        return replace(self, record=kept, current=current, fallback=self.fallback and self.fallback.settled())
 
     @property
     def ready(self) -> bool:
         """Whether, once `settled`, it has quantiles for every lead."""
-        return self.current is not None and all(self.current.bands)
+        return self.fallback.ready if self.fallback else self.current is not None and all(self.current.bands)
 
-    def quantiles(self, rows: range, forecasts: Floats, levels: Sequence[float]) -> Floats:
+    def quantiles(
+        self, rows: range, forecasts: Floats, levels: Sequence[float], fallback: Floats | None = None
+    ) -> Floats:
         """(rows, leads, levels) for the forecasts issued at consecutive rows of the record. NaN with too few errors.
 
         They are not yet held below a plant's capacity.
         """
+        found = self._quantiles(rows, _without(forecasts, fallback) if self.fallback else forecasts, levels)
+        if self.fallback and (lacking := np.isnan(found) & ~np.isnan(forecasts[..., None])).any():
+            found[lacking] = self.fallback._quantiles(rows, forecasts, levels)[lacking]
+        return found
+
+    def _quantiles(self, rows: range, forecasts: Floats, levels: Sequence[float]) -> Floats:
         found = np.full((*forecasts.shape, len(levels)), np.nan)
         for within, period in self._periods(rows):
             part = self.record.between(within.start, within.stop)
@@ -144,3 +164,8 @@ class Calibrator:
 
         floor = float(np.nanmin(record.observed[past], initial=0))
         return Period(start, stop, thread_map(band, range(len(record.leads))), floor)
+
+
+def _without(forecasts: Floats, fallback: Floats | None) -> Floats:
+    """NaN in place of the forecasts that are the fallback's."""
+    return forecasts if fallback is None else np.where(forecasts == fallback, np.nan, forecasts)

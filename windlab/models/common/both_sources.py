@@ -43,9 +43,12 @@ class BothSourcesFit(WrappedFit):
     def target_scaling(self) -> Scaling:
         return self.measured.target_scaling
 
+    def predict_fallback(self, problem: Problem, rows: slice) -> Floats:
+        return self.measured.predict(problem.with_source("measurements"), rows)
+
     def predict(self, problem: Problem, rows: slice) -> Floats:
         values, longest = np.full((len(problem.data), len(problem.leads)), np.nan), self.longest_lead
-        values[rows] = self.measured.predict(problem.with_source("measurements"), rows)
+        values[rows] = self.predict_fallback(problem, rows)
         problem, missing = replace(problem, scaling=self.target_scaling), forecast_missing(problem.data, problem.target)
         if self.weather and not missing.all() and len(values) > longest + 1:
             weather = np.full(len(values), np.nan)
@@ -91,6 +94,7 @@ def from_both_sources(run: Runner, problem: Problem) -> Prediction:
         inputs=tuple(dict.fromkeys(measured.inputs + weather_inputs)),
         warnings=tuple(warnings),
         spread=None,
+        fallback=measured.values,
         fitted=tuple(fitted),
     )
 

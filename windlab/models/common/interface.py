@@ -62,6 +62,8 @@ class Prediction:
     validated: bool = False
     #: What is worth knowing, but no cause for doubt: inputs that were left out, a blend's weights.
     notes: tuple[str, ...] = ()
+    #: With both sources, the forecasts from the measurements alone. `values` equals them where the weather is missing.
+    fallback: Floats | None = None
     #: The fitted model of each split. Forecasts that were made elsewhere have none.
     fitted: tuple[FittedModel, ...] = ()
 
@@ -126,7 +128,7 @@ class Model(Settings):
     @property
     def fitted_by_user(self) -> bool:
         """Whether its training is a user's code, which windlab's own tests have not seen."""
-        return not all(method.__module__.startswith("windlab.") for method in (self.fit, self.backtest))
+        return not all(str(method.__module__).startswith("windlab.") for method in (self.fit, self.backtest))
 
     @property
     def uses_inputs(self) -> bool:

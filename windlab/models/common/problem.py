@@ -64,6 +64,8 @@ class Problem:
     warnings: tuple[str, ...] = ()
     #: If given, only the forecasts issued at these rows are scored. It may have a column for each lead.
     scored: Mask | None = None
+    #: What to say of a fold that `scored` leaves too few forecasts in.
+    why_left_out: str = "too few of its times count"
     #: For a model that was trained on other data: that data's scaling.
     scaling: Scaling | None = None
     #: Whether the model should keep what it takes to go on learning after the last split's start.

@@ -25,6 +25,10 @@ class WrappedFit(FittedModel, ABC):
     def target_scaling(self) -> Scaling:
         """The scaling that bounds its forecasts."""
 
+    def predict_fallback(self, problem: Problem, rows: slice) -> Floats | None:
+        """`Prediction.fallback` at these rows, for a model that has one."""
+        return None
+
 
 def wrapped_fits(prediction: Prediction) -> list[WrappedFit]:
     """The fitted model of each split, for a prediction that came from a wrapper."""

@@ -88,7 +88,8 @@ def in_sector(result: Result, sector: str) -> Result:
     if sector == ALL:
         return result
     try:
-        return result.during(rows_in(result.problem.data, result.problem.target, sector))
+        rows = rows_in(result.problem.data, result.problem.target, sector)
+        return result.during(rows, f"there is too little {SECTORS[sector]} wind")
     except InputError:
         raise InputError(f"There is too little {SECTORS[sector]} wind to score. Choose another, or All.") from None
 
