@@ -5,7 +5,7 @@ import streamlit as st
 from windlab.data.plant import has_plant
 from windlab.settings import Spec
 from windlab.studies.comparison import FOLDS, usual_leads
-from windlab.text import listing
+from windlab.text import listing, when
 from windlab.ui import frame
 from windlab.ui.state.selection import chosen_sites
 from windlab.ui.views.compare import models as views
@@ -67,6 +67,6 @@ with layout.explaining_errors():
             f"Every model forecasts the {problem.variable} at {escaped(problem.target)} at the same times, from "
             f"{problem.data.times[problem.training_rows]:%Y-%m-%d} to {problem.data.end:%Y-%m-%d}, and never sees the "
             "future."
-            + f" Those that can use other sites see {escaped(listing(problem.sites))}." * (len(data.sites) > 1)
+            + when(len(data.sites) > 1, f" Those that can use other sites see {escaped(listing(problem.sites))}.")
             + "".join(f" {escaped(note)}" for note in comparison.notes)
         )

@@ -58,7 +58,7 @@ with layout.explaining_errors():
         for name, column in zip(panels.MAIN_SLIDERS, under_sliders, strict=True)
     }
 
-    # The headline: the scores, the forecast and the network.
+    # The main backtest comes first: the scores, the forecast and the network.
     result = cache.backtest(Recipe(esn, task, inputs).resolve(data))
     problem, before, scored = result.problem, run_before(result), picker.in_sector(result, sector)
     scored_before = None
@@ -90,7 +90,7 @@ with layout.explaining_errors():
     )
     links.write()
 
-    # The rest follows, unless the visitor moves on.
+    # Secondary work follows, and is dropped if the visitor changes a setting.
     views = (
         partial(baselines_view, result, sector),
         partial(crossing_view, result, chosen_sites(data)[2]),
@@ -103,5 +103,5 @@ with layout.explaining_errors():
         st.stop()
     cache.pause(0.3 if moved else 0)
     picker.update_worths(data, esn, result, sector)
-    for step in steps if tab is tabs[0] else reversed(steps):  # a tab that was opened is being waited for
+    for step in steps if tab is tabs[0] else reversed(steps):  # the visitor is waiting for the tab they opened
         step()

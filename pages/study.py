@@ -40,7 +40,7 @@ with layout.explaining_errors():
         )
 
     share = layout.title("Which inputs help?")
-    progress, results = st.container(), st.empty()  # the last study's results go while this one runs
+    progress, results = st.container(), st.empty()  # clear the last study's results while this one runs
     with progress:
         if quick:
             study = study_progress.quick_study(data, task, plan, views.at_a_glance)

@@ -4,6 +4,7 @@ import streamlit as st
 
 from windlab.evaluation.experiment import Recipe
 from windlab.exports.what_if import what_if_exports
+from windlab.text import when
 from windlab.ui import frame
 from windlab.ui.state import cache, links
 from windlab.ui.state.selection import chosen_sites
@@ -37,7 +38,9 @@ with layout.explaining_errors():
     found = scenarios.answer(baseline, scenarios.builder(baseline))
     exports = what_if_exports(questions.market())
     with share:
-        share_menu("whatif" + "-simulated" * data.simulated, lambda kind: exports[kind](found), bool(data.origin.files))
+        share_menu(
+            "whatif" + when(data.simulated, "-simulated"), lambda kind: exports[kind](found), bool(data.origin.files)
+        )
     links.write()
     with layout.picture():
         layout.lazy_tabs("whatif_tab", VIEWS, found)

@@ -4,6 +4,7 @@ from contextvars import ContextVar
 
 import streamlit as st
 
+from windlab.text import when
 from windlab.ui.state import cache, kept_uploads, links
 from windlab.ui.state.navigation import MENU, PAGES, go_to, script
 from windlab.ui.state.queues import DRAWING
@@ -56,7 +57,7 @@ def _navigation() -> st.Page:
     home = PAGES[0][0]
     menu = {
         group: [
-            st.Page(script(name), title=title, help=about, url_path=name + "_" * (name == home))
+            st.Page(script(name), title=title, help=about, url_path=name + when(name == home, "_"))
             for name, title, about in pages
         ]
         for group, pages in MENU.items()
@@ -68,7 +69,7 @@ def _navigation() -> st.Page:
 
 
 def run_page() -> None:
-    """The page that was asked for, between reading its address and writing it."""
+    """Read the link in the address bar, run the requested page, and write the choices back to the address."""
     page = _navigation()
     name = page.url_path.rstrip("_") or PAGES[0][0]
     kept_uploads.keep_across_reloads()

@@ -23,7 +23,7 @@ _PATIENCE, _STILL_SECONDS = 0.3, 10
 
 
 def result_bytes(result: Result) -> int:
-    """Its forecasts and what it learnt, and an allowance for the series and baselines that it keeps alive."""
+    """Estimate a result's memory: its forecasts and fits, plus the series and baselines that it keeps alive."""
     return bytes_held([result.prediction.values, result.prediction.fitted]) + 32 * len(result.problem.data)
 
 
@@ -33,7 +33,7 @@ _indices: SharedCache[float] = SharedCache(1000)
 
 
 def in_turn(cache: SharedCache[_Value], key: Hashable, make: Callable[[], _Value]) -> _Value:
-    """From the cache, or else made when this visitor's turn comes, and given up if they move on."""
+    """Return the cached value, or queue to compute it. The work is dropped if the visitor changes a setting."""
 
     def made() -> _Value:
         with TRAINING.turn(stop_if_superseded), stoppable(stop_if_superseded):
@@ -52,14 +52,14 @@ def afterwards(cache: SharedCache[_Value], key: Hashable, make: Callable[[], _Va
 
 
 def pause(seconds: float) -> None:
-    """Wait to see whether the visitor moves on, as they do in the middle of a drag."""
+    """Wait briefly, so that a newer run can supersede this one, as happens while a slider is dragged."""
     for _ in range(round(seconds / 0.02)):
         time.sleep(0.02)
         stop_if_superseded()
 
 
 def put_off(moved: bool) -> bool:
-    """In a crowd, what follows the headline waits until this visitor has been still for a while. Is that so now?"""
+    """Whether to defer secondary work: on a crowded server, it waits until the visitor has been idle a while."""
     if not (moved and is_crowded(st.session_state.setdefault("visitor_key", object()))):
         return False
     st.fragment(_rerun_later, run_every=_STILL_SECONDS)(time.monotonic() + _STILL_SECONDS / 2)
@@ -96,7 +96,7 @@ def stop_if_superseded() -> None:
 
 
 def backtest(experiment: Experiment, *, headline: bool = True) -> Result:
-    """`windlab.backtest`, remembered. One that is not a page's `headline` has low priority."""
+    """`windlab.backtest`, cached. It has low priority unless it is the page's main backtest (`headline`)."""
     return (in_turn if headline else afterwards)(_results, experiment, lambda: run_backtest(experiment))
 
 

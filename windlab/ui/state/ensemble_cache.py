@@ -32,7 +32,7 @@ def ensemble_view(model: Ensemble, experiment: Experiment) -> EnsembleDiagnostic
 
 
 def ensemble_fans(model: Ensemble, experiment: Experiment) -> Fans:
-    """Its fans, for which it is trained on less, and so sooner."""
+    """The ensemble's fan charts, which train on less data than the backtest and so are ready sooner."""
     small = _fan_problems.get(experiment.problem, lambda: fan_problem(experiment.problem))
 
     def fans() -> Fans:
@@ -61,7 +61,7 @@ def _members(model: Ensemble, problem: Problem) -> _Trained:
 
 
 def _train(model: Ensemble, problem: Problem) -> _Trained:
-    """Reporting progress is also what lets a changed setting stop the work."""
+    """Train the members. Each progress report also lets a changed setting stop the work."""
     bar, text = st.empty(), f"Training {model.windows * model.reservoirs:,} networks. Change any setting to stop."
     try:
         members = model.train(problem, lambda share: bar.progress(share * (1 if model.validated else 0.7), text))

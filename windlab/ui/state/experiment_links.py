@@ -106,7 +106,7 @@ def as_link(experiment: SavedExperiment) -> tuple[str, dict[str, list[str]], lis
 
 
 def _is_reservoir_vs_mlp(experiment: SavedExperiment) -> bool:
-    """Whether it has the shape of the run that Reservoir against MLP shares."""
+    """Whether the experiment has the form of those shared from the Reservoir against MLP section."""
     task = experiment.recipe.task
     every_lead = tuple(range(1, len(task.lead) + 1))
     as_in_paper = any(experiment.recipe.model == LogisticReservoir(lags=lags) for lags in INPUT_COUNTS)
@@ -115,7 +115,7 @@ def _is_reservoir_vs_mlp(experiment: SavedExperiment) -> bool:
 
 
 def free_run_link(saved: SavedFreeRun) -> tuple[str, dict[str, list[str]], list[str]]:
-    """As `as_link`. The Playground has a control for every setting."""
+    """The page, query and left-over settings for a free run. The Playground has a control for every setting."""
     chosen = {FREE_RUN + name: value for name, value in saved.network} | {"signal": saved.system or "wind"}
     chosen |= {name: saved.arguments[name] for name in ("target", "variable") if saved.arguments[name]}
     data = links.data_query(saved.origin, saved.digest) if saved.origin else {}
@@ -123,7 +123,7 @@ def free_run_link(saved: SavedFreeRun) -> tuple[str, dict[str, list[str]], list[
 
 
 def what_if_link(saved: SavedWhatIf) -> tuple[str, dict[str, list[str]], list[str]]:
-    """As `as_link`. The page's baseline is an ESN."""
+    """The page, query and left-over settings for a what-if. The page's baseline is an ESN."""
     query, left_over = _esn_link(saved.baseline)
     leads = saved.baseline.recipe.task.lead
     chosen: dict[str, Any] = {"scenario": tuple(saved.scenarios), "happens": "nothing", "lead": leads[-1]}
@@ -133,7 +133,7 @@ def what_if_link(saved: SavedWhatIf) -> tuple[str, dict[str, list[str]], list[st
 
 
 def forecast_link(saved: SavedForecast) -> tuple[str, dict[str, list[str]], list[str]]:
-    """As `as_link`. The page forecasts whole hours with an ESN, from the end of the record."""
+    """The page, query and left-over settings for a forecast. The page forecasts whole hours with an ESN."""
     task, hours = saved.baseline.recipe.task, pd.Timedelta(seconds=saved.horizon_seconds) / pd.Timedelta("1h")
     whole_record = saved.baseline.recipe.with_task(start=None, end=None, folds=None)
     query, left_over = _esn_link(replace(saved.baseline, recipe=whole_record))
@@ -151,7 +151,7 @@ def _esn_link(saved: SavedExperiment) -> tuple[dict[str, list[str]], list[str]]:
 
 
 def saved_link(saved: Saved) -> tuple[str, dict[str, list[str]], list[str]]:
-    """As `as_link`, for an experiment file of any kind."""
+    """The page, query and left-over settings for an experiment file of any kind."""
     if isinstance(saved, SavedWhatIf):
         return what_if_link(saved)
     if isinstance(saved, SavedForecast):

@@ -26,7 +26,7 @@ def on_own_computer() -> bool:
 
 
 def keep_across_reloads() -> None:
-    """Give a new session its browser's files, and see to it that the browser has its token."""
+    """Restore this browser's uploads in a new session, and make sure that the browser has its token."""
     if not on_own_computer():
         return
     if "files_token" not in st.session_state:

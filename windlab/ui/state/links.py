@@ -52,7 +52,7 @@ def data_query(origin: Origin, digest: str) -> dict[str, list[str]]:
 
 
 def _query() -> dict[str, list[str]]:
-    """The choices in full. It is never empty, since a bare address stands for the opening screen."""
+    """All the choices as a query. It is never empty, since a bare address stands for the opening screen."""
     data, chosen = current_data(), sorted(visitor.choices().items())
     settings = {name: parameters.written(name, value) for name, value in chosen if parameters.in_links(name)}
     if st.session_state.get("page") != "compare":

@@ -36,5 +36,5 @@ def script(name: str) -> Path:
 
 
 def go_to(name: str) -> None:
-    """Leave for one of `PAGES`."""
+    """Switch to one of `PAGES`."""
     st.switch_page(script(name))

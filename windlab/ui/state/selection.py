@@ -65,7 +65,7 @@ def choose_opening_screen() -> None:
 
 
 def start_on(data: Dataset) -> None:
-    """Choices that suit data which the visitor has just turned to."""
+    """Set choices that suit the dataset which the visitor has just selected."""
     if len(data.sites) > len(COMPASS) and targets(data):
         centre_on(data, default_target(data))
     if visitor.choices().get("readout") != "validated":  # the defaults below are for the Tuned preset only

@@ -22,7 +22,7 @@ from windlab.models.esn import ESN
 from windlab.settings import Spec
 from windlab.studies.diagnostics.analog import SWEEPS, moment, variations
 from windlab.studies.diagnostics.reservoir import ReservoirDiagnostics
-from windlab.text import amount, counted, duration
+from windlab.text import amount, counted, duration, when
 from windlab.ui.state import cache, links, visitor
 from windlab.ui.widgets import charts, controls, layout, panels
 from windlab.ui.widgets.markdown import behind_reference, marks
@@ -31,7 +31,7 @@ _PLAY_SECONDS = 0.8
 
 
 def task_panel(data: Dataset, target: str, sites: tuple[str, ...], usual_step: pd.Timedelta | None) -> Task:
-    """One split: by default, the first two thirds train."""
+    """Draw the controls for a task with one split. By default, the first two thirds are for training."""
     variable = panels.variable_choice(data, target)
     with st.expander("Test period and time step"):
         step = panels.step_choice("analog_step", data, usual_step)
@@ -65,7 +65,7 @@ def _colouring(problem: Problem) -> str:
 
 
 def reservoir_view(data: Dataset, task: Task) -> Result:
-    """The sliders, answer and portrait of a small network that hears only the target."""
+    """Draw the sliders, answer and portrait of a small network whose only input is the target."""
     settings = {}
     for column, name in zip(st.columns(4, gap="medium"), (*panels.MAIN_SLIDERS, "units"), strict=True):
         with column:
@@ -143,7 +143,7 @@ def _moment_view(result: Result, attractor: Attractor, axes: list[int], colourin
         for rank, row in enumerate(now.neighbours[: phase_portrait.NUMBERED], 1)
     ]
     gap = "This moment's window crosses a gap, so it has no analogs. The reference model stands in."
-    fewer = " (the record has no more separate ones)" * (len(now.neighbours) < attractor.model.neighbours)
+    fewer = when(len(now.neighbours) < attractor.model.neighbours, " (the record has no more separate ones)")
     which = f"The nearest of {len(now.neighbours)} neighbours" if len(nearest) > 1 else "The one neighbour"
     st.markdown(f"{which}{fewer}: {' '.join(nearest)}" if nearest else gap)
 
@@ -176,7 +176,10 @@ def components_view(attractor: Attractor) -> None:
 def errors_view(result: Result, baselines: list[Result]) -> None:
     metrics = {"mae": "MAE", "rmse": "RMSE", "bias": "Bias"}
     charts.side_by_side(
-        *((f"{title} by lead", "", error_by_lead([*baselines, result], False, it)) for it, title in metrics.items())
+        *(
+            (f"{title} by lead", "", error_by_lead([*baselines, result], False, metric))
+            for metric, title in metrics.items()
+        )
     )
     charts.side_by_side(
         ("Predicted uncertainty", "The analogs' spread, against the actual error.", analogs.uncertainty_chart(result)),
@@ -185,7 +188,7 @@ def errors_view(result: Result, baselines: list[Result]) -> None:
 
 
 def sensitivity_view(result: Result, attractor: Attractor, reference: Result) -> None:
-    """Each chart appears as it is ready. Changing a setting stops the rest."""
+    """Draw each sensitivity chart as soon as it is ready. Changing a setting stops the rest."""
     st.caption(
         "One setting moves at a time; the large dot is its present value. These scores are on the test period, so the "
         "best of them flatters a little."

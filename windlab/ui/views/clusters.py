@@ -22,7 +22,7 @@ from windlab.reservoir.genetic_search import Generation
 from windlab.studies import clustered_steps
 from windlab.studies.clustered_steps import OneForecast
 from windlab.studies.comparison import BASELINES
-from windlab.text import duration
+from windlab.text import duration, when
 from windlab.ui.state import cache, visitor
 from windlab.ui.widgets import charts, controls, scoreboard
 from windlab.ui.widgets.markdown import marks
@@ -39,7 +39,7 @@ def model_panel() -> Clustered:
     settings = {name: controls.control(Clustered, name, visitor.CLUSTERED) for name in ("wavelet", "levels")}
     every = tuple(band_names(settings["levels"]))
     settings["bands"] = controls.several(
-        visitor.CLUSTERED + "bands", Clustered.spec("bands"), every, {it: it for it in every}
+        visitor.CLUSTERED + "bands", Clustered.spec("bands"), every, {band: band for band in every}
     )
     for title, names in _FOLDED.items():
         with st.expander(title):
@@ -54,7 +54,7 @@ def model_panel() -> Clustered:
 
 
 def moments(problem: Problem, model: Clustered) -> tuple[Ints, int]:
-    """The rows from which a forecast can be made, and the usual one."""
+    """The rows from which a forecast can be made, and the default row."""
     data, measured = problem.data, np.flatnonzero(~np.isnan(problem.observed))
     rows = measured[(measured >= min(model.history, len(data) // 2)) & (measured < len(data) - problem.leads[-1])]
     if len(rows) < 2:
@@ -78,7 +78,7 @@ def moment_slider(problem: Problem, model: Clustered) -> int:
 
 
 def live_forecast(model: Clustered, problem: Problem, row: int) -> OneForecast:
-    """While it is worked out, the page shows the search converging."""
+    """Compute one forecast, showing the search converge meanwhile."""
     place, drawn_at = st.empty(), 0.0
     searches: dict[str, Sequence[Generation]] = {}
 
@@ -146,8 +146,7 @@ def scree_view(made: OneForecast) -> None:
         f"Neighbouring values are alike, so a few components (filled dots) stand for each window. "
         f"With each window's maximum, minimum and mean, a sample has {samples.table.shape[1]} numbers in place of "
         f"{len(samples.kept) * (made.model.window + 3)}."
-        + " There is no temperature to add."
-        * (len(samples.kept) == 1)
+        + when(len(samples.kept) == 1, " There is no temperature to add.")
     )
 
 
@@ -171,7 +170,10 @@ def search_view(made: OneForecast) -> None:
     left, right = st.columns([3, 2])
     with left:
         charts.show(figures.search_chart(searches, made.problem, made.looks_ahead), "search", "The genetic search")
-    rows = [(band, it[-1].units, f"{it[-1].spectral_radius:g}", len(it)) for band, it in searches.items()]
+    rows = [
+        (band, history[-1].units, f"{history[-1].spectral_radius:g}", len(history))
+        for band, history in searches.items()
+    ]
     table = pd.DataFrame(rows, columns=["Band", "Units", "Spectral radius", "Generations"])
     right.table(table, border="horizontal", hide_index=True)
     st.caption(

@@ -25,7 +25,7 @@ _scores: SharedCache[tuple[dict[str, float], str]] = SharedCache(400)
 
 
 class Ablation:
-    """Its answer and picture, which are drawn again as each stage is scored."""
+    """The ablation's answer and chart, which are redrawn as each stage is scored."""
 
     def __init__(self, model: Clustered, experiment: Experiment, row: int) -> None:
         self.steps, self.experiment = ablation.ablation_steps(model), experiment
@@ -58,7 +58,7 @@ class Ablation:
 
     def _gains(self) -> dict[str, float]:
         done = self._done()
-        return {label: 1 - of["nrmse"] / done["Persistence"][0]["nrmse"] for label, (of, _) in done.items()}
+        return {label: 1 - scores["nrmse"] / done["Persistence"][0]["nrmse"] for label, (scores, _) in done.items()}
 
     def _draw(self) -> None:
         done = self._done()
@@ -67,7 +67,9 @@ class Ablation:
         self._drawn, gains, data = len(done), self._gains(), self.problem.data
         self._answer.markdown(_in_words(gains) + marks(looks_ahead=self.looks_ahead, simulated=data.simulated))
         with self._picture:
-            figure = ablation_chart({it: gains.get(it, np.nan) for it in self.steps}, data.simulated, self.looks_ahead)
+            figure = ablation_chart(
+                {step: gains.get(step, np.nan) for step in self.steps}, data.simulated, self.looks_ahead
+            )
             charts.show(figure, f"ablation_{len(done)}", "The gain as each stage is added")
         self._draw_table()
 
@@ -87,19 +89,19 @@ class Ablation:
         gains, unit = self._gains(), self.problem.data.unit(self.problem.variable)
         rows = {
             escaped(label): {
-                "NRMSE": f"{of['nrmse']:.3f}",
+                "NRMSE": f"{scores['nrmse']:.3f}",
                 "Gain over persistence": escaped(failure)
                 or f"**{gains[label]:+.1%}**{marks(looks_ahead=self.steps[label].looks_ahead(self.problem.inputs))}",
-                f"MAE ({unit})": f"{of['mae']:.3g}",
-                "MAPE": f"{of['mape']:.1%}",
+                f"MAE ({unit})": f"{scores['mae']:.3g}",
+                "MAPE": f"{scores['mape']:.1%}",
             }
-            for label, (of, failure) in self._done().items()
+            for label, (scores, failure) in self._done().items()
         }
         self._table.table(pd.DataFrame(rows).T, border="horizontal")
 
 
 def _in_words(gains: dict[str, float]) -> str:
-    plain, reduced, clustered = (gains.get(it, np.nan) for it in ("One plain ESN", "+ PCA", "+ clusters"))
+    plain, reduced, clustered = (gains.get(step, np.nan) for step in ("One plain ESN", "+ PCA", "+ clusters"))
     if np.isnan(plain):
         return "The record is too short to score these stages."
     if np.isnan(clustered - reduced):

@@ -53,7 +53,7 @@ def day_ahead_task(data: Dataset) -> Task:
 
 
 def fan_view(fans: Fans, looks_ahead: bool, slider: DeltaGenerator) -> None:
-    """The page's answer and picture."""
+    """Draw the page's answer and its fan chart."""
     data, (own, calibrated) = fans.problem.data, fans.held
     first, usual, last = (
         data.times[row].to_pydatetime() for row in (fans.issue_rows[0], fans.windy_row, fans.issue_rows[-1])
@@ -114,7 +114,7 @@ def choices_view(view: EnsembleDiagnostics) -> None:
         st.markdown("**The members that each month chose.** Long rows would mean lasting merit.")
         charts.show(figures.choices_chart(view), "choices_chart", "Chosen members by month")
     with right:
-        months = {number: f"From {times[it.start]:%d %b %Y}" for number, it in enumerate(view.rankings)}
+        months = {number: f"From {times[ranking.start]:%d %b %Y}" for number, ranking in enumerate(view.rankings)}
         month = controls.one_of("month", Spec("Their training windows", "The month whose choice is marked."), 0, months)
         charts.show(figures.windows_chart(view, view.rankings[month]), "windows_chart", "Training windows")
 
@@ -128,8 +128,8 @@ def bands_view(view: EnsembleDiagnostics) -> None:
     )
     tainted, error = marks(looks_ahead=view.result.looks_ahead), view.result.persistence.mae
     rows = {
-        label + tainted: (f"{of['held']:.1%}", f"{of['crps']:.4g}", f"{of['pinball']:.4g}")
-        for label, (_, of) in zip(
+        label + tainted: (f"{band_scores['held']:.1%}", f"{band_scores['crps']:.4g}", f"{band_scores['pinball']:.4g}")
+        for label, (_, band_scores) in zip(
             ("Members' own quantiles", "Calibrated quantiles"), view.bands.iterrows(), strict=True
         )
     } | {"Persistence, with no band": ("", f"{error:.4g}", f"{error / 2:.4g}")}
@@ -149,12 +149,12 @@ def search_view(view: EnsembleDiagnostics) -> None:
     names, place, trials = [*FIRST_ORDER, *SECOND_ORDER], st.empty(), []
     for trial in hierarchical_search(view.result, view.model.member(0)):
         trials.append(trial)
-        trials.sort(key=lambda it: it.mae)
+        trials.sort(key=lambda trial: trial.mae)
         rows = [
-            {Ensemble.spec(name).label: f"{getattr(it.model, name):g}" for name in names}
-            | {"Validation MAE": f"{it.mae:.4g}{marks(looks_ahead=view.result.looks_ahead)}"}
-            | {"Persistence's": f"{it.persistence_mae:.4g}"}
-            for it in trials[:5]
+            {Ensemble.spec(name).label: f"{getattr(trial.model, name):g}" for name in names}
+            | {"Validation MAE": f"{trial.mae:.4g}{marks(looks_ahead=view.result.looks_ahead)}"}
+            | {"Persistence's": f"{trial.persistence_mae:.4g}"}
+            for trial in trials[:5]
         ]
         with place.container():
             st.caption(f"{trial.stage}: the best of {len(trials)} tried")

@@ -139,7 +139,7 @@ def _effect(lesson: Lesson) -> str:
 
 
 def reminder(page: str) -> None:
-    """Above the lesson's page, what to do there."""
+    """Show the lesson's instructions above its page."""
     number = visitor.choices().get("lesson", 0)
     if (text := visitor.unchecked().pop("lesson", None)) and not 1 <= number <= len(LESSONS):
         visitor.ignore(text, f"It must be between 1 and {len(LESSONS)}.")

@@ -8,6 +8,7 @@ from windlab.execution.shared_cache import SharedCache
 from windlab.studies.free_run.runs import OUTCOMES, THRESHOLD, FreeRunResult
 from windlab.studies.free_run.settings import PRESETS, FreeRun
 from windlab.studies.free_run.signals import STARTS
+from windlab.text import when
 from windlab.ui.state import cache, visitor
 from windlab.ui.widgets import layout, scoreboard
 
@@ -27,7 +28,7 @@ _runs: SharedCache[FreeRunResult] = SharedCache(200)
 
 
 def free_run(signal: str | Dataset, network: FreeRun, wind: dict[str, str]) -> FreeRunResult:
-    """With one seed, to keep up with the sliders."""
+    """Compute a free run with only one seed, so that it keeps up with the sliders."""
     key = (signal if isinstance(signal, str) else (signal.digest, signal.origin), network, *wind.values())
     return cache.in_turn(_runs, key, lambda: api.free_run(signal, network, seeds=1, **wind))
 
@@ -44,7 +45,7 @@ def preset_buttons() -> None:
 
 
 def verdict(result: FreeRunResult) -> None:
-    unit, ended = result.signal.unit, "+" * (result.outcome == "follows")
+    unit, ended = result.signal.unit, when(result.outcome == "follows", "+")
     about = (
         f"Until the error passes {THRESHOLD} standard deviations: the median of {STARTS} runs from different starts."
     )
@@ -65,7 +66,7 @@ def verdict(result: FreeRunResult) -> None:
 
 
 def method(result: FreeRunResult) -> None:
-    chaos = " In one Lyapunov time, any small error grows about 2.7 times." * ("Lyapunov" in result.signal.unit)
+    chaos = when("Lyapunov" in result.signal.unit, " In one Lyapunov time, any small error grows about 2.7 times.")
     st.caption(
         f"It is trained on {result.signal.training_rows:,} steps, and let go at later ones that it has never seen. The "
         f"run that is shown is the middle one of {STARTS}. The portrait draws the same run with time left out.{chaos}"

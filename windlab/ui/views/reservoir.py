@@ -7,7 +7,7 @@ import streamlit as st
 from windlab.figures import reservoir as figures
 from windlab.figures.phase_portrait import states_portrait
 from windlab.studies.diagnostics.reservoir import SATURATED, ReservoirDiagnostics
-from windlab.text import amount, counted, duration
+from windlab.text import amount, counted, duration, when
 from windlab.ui.widgets import charts
 from windlab.ui.widgets.markdown import behind_reference, marks
 
@@ -68,7 +68,7 @@ def memory_view(network: ReservoirDiagnostics) -> None:
 
 def weights_view(network: ReservoirDiagnostics) -> None:
     model, outside = network.model, int((abs(network.eigenvalues) > 1 + 1e-9).sum())
-    part = f" The first {figures.MATRIX_UNITS} units are shown." * (model.units > figures.MATRIX_UNITS)
+    part = when(model.units > figures.MATRIX_UNITS, f" The first {figures.MATRIX_UNITS} units are shown.")
     _side_by_side(
         (
             "Eigenvalues",

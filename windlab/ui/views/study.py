@@ -34,7 +34,10 @@ _RULE = (
 
 def conclusions(study: Study) -> None:
     rows = {
-        claim: [f":{_COLOURS.get(it.answer, 'gray')}[**{it.answer}**]: {escaped(it.reason)}" for it in ways.values()]
+        claim: [
+            f":{_COLOURS.get(verdict.answer, 'gray')}[**{verdict.answer}**]: {escaped(verdict.reason)}"
+            for verdict in ways.values()
+        ]
         for claim, ways in verdicts.conclusions(study).items()
     }
     simulated = study.problem.data.simulated
@@ -58,7 +61,7 @@ def share_chosen(data: Dataset, study: Study) -> None:
 
 
 def at_a_glance(study: Study) -> None:
-    """The page's answer and picture, also while the study runs."""
+    """Draw the page's answer and main chart, also while the study runs."""
     if not (found := effects(study)):
         return
     simulated, figure = study.problem.data.simulated, figures.effects_chart(found, study.problem.data.simulated)
@@ -105,7 +108,9 @@ def elsewhen_view(study: Study) -> None:
     spec = Spec("Input sites", "Which of phase II's groups to follow over the leads.")
     group = controls.one_of("study_group", spec, trials[0].label, groups)
     st.markdown("**Further ahead.** The same networks, with no new tuning.")
-    charts.show(figures.leads_plot(study, [it for it in trials if it.label == group]), "leads", "Error by lead")
+    charts.show(
+        figures.leads_plot(study, [trial for trial in trials if trial.label == group]), "leads", "Error by lead"
+    )
     years = study.of("years")
     for start in dict.fromkeys(trial.task.start for trial in years):
         of_year = [trial for trial in years if trial.task.start == start]
@@ -115,14 +120,16 @@ def elsewhen_view(study: Study) -> None:
 
 
 def search_view(study: Study) -> None:
-    """The map of a grid search, and the way from any of its points to the Forecast page."""
+    """Draw the map of a grid search. Any of its points can be opened on the Forecast page."""
     variable = study.problem.variable
     with st.container(horizontal=True, vertical_alignment="bottom"):
         arm = controls.switch("study_arm", "Inputs", figures.ARM_NAMES, "Each way of using bands has its own search.")
         offered = {search.variable: label(search.variable) for search in study.searches}
         if len(offered) > 1:
             variable = controls.one_of("study_variable", Spec("Variable", "The one input."), variable, offered)
-    search = next((it for it in study.searches if (it.arm, it.variable) == (arm, variable)), None)
+    search = next(
+        (candidate for candidate in study.searches if (candidate.arm, candidate.variable) == (arm, variable)), None
+    )
     tuning = design.appendix(arm, variable)
     if search:
         key = f"search_map_{arm}_{variable}"
@@ -136,7 +143,7 @@ def search_view(study: Study) -> None:
         tuning = design.grid(arm)[picked]
         figure = figures.search_map(study, search, picked)
         charts.show(figure, key, "Error over the grid", on_select=pick, selection_mode="points")
-        alone = next((it for it in study.of("alone", arm) if it.variables == (variable,)), None)
+        alone = next((trial for trial in study.of("alone", arm) if trial.variables == (variable,)), None)
         baseline = study.baselines[study.task.start, "persistence"]
         st.markdown(
             f"On the earlier data the marked square scores **{search.errors[picked]:.4f}**, and persistence "
@@ -177,13 +184,13 @@ def tests_view(study: Study) -> None:
     trials = [*study.of("alone", arm), *study.of("directions", arm)]
     rows = [
         {
-            "Inputs": escaped(of["inputs"]),
-            "NRMSE": f"{of['nrmse']:.4f}{tainted}",
-            "Persistence's": f"{of['persistence_nrmse']:.4f}",
-            "Wilcoxon, over seeds": f"V = {of['wilcoxon_v']:g}, {p_value(of['wilcoxon_p'])}",
-            "Diebold–Mariano, over time": _over_time(of["diebold_mariano"], of["diebold_mariano_p"]),
+            "Inputs": escaped(scores["inputs"]),
+            "NRMSE": f"{scores['nrmse']:.4f}{tainted}",
+            "Persistence's": f"{scores['persistence_nrmse']:.4f}",
+            "Wilcoxon, over seeds": f"V = {scores['wilcoxon_v']:g}, {p_value(scores['wilcoxon_p'])}",
+            "Diebold–Mariano, over time": _over_time(scores["diebold_mariano"], scores["diebold_mariano_p"]),
         }
-        for of in verdicts.scores(study, trials).to_dict("records")
+        for scores in verdicts.scores(study, trials).to_dict("records")
     ]
     st.table(pd.DataFrame(rows), border="horizontal", hide_index=True)
     st.caption(

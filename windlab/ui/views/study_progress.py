@@ -22,7 +22,7 @@ _finished: SharedCache[Study] = SharedCache(12)
 
 
 def quick_study(data: Dataset, task: Task, plan: Plan, preview: Callable[[Study], None]) -> Study:
-    """It starts by itself. Changing any setting stops it."""
+    """Run the quick study, which starts without a button. Changing any setting stops it."""
     return cache.slowly(_finished, (data.digest, task, plan), lambda: _run(data, task, plan, JobStore(), preview))
 
 

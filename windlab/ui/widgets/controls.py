@@ -123,7 +123,7 @@ def switch(name: str, label: str, options: Mapping[str, str], help: str, **style
 
 
 def start_button(label: str, help: str) -> bool:
-    """A button that starts slow work, and goes once it is pressed."""
+    """A button that starts slow work, and disappears once it is pressed."""
     place = st.empty()
     if pressed := place.button(label, type="primary", help=help):
         place.empty()

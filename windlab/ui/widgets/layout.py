@@ -16,7 +16,7 @@ _Shown = TypeVar("_Shown")
 
 
 def title(text: str) -> DeltaGenerator:
-    """The page's heading. Gives the place beside it for the Share button."""
+    """Draw the page's heading, and return the container beside it for the Share button."""
     heading, share = st.columns([11, 2], vertical_alignment="center")
     heading.title(text, anchor=False)
     return share
@@ -28,7 +28,7 @@ def answer(sentence: str) -> None:
 
 
 def picture() -> DeltaGenerator:
-    """The place of the page's main picture."""
+    """The container for the page's main chart."""
     return st.container(key="picture", gap="xxsmall")
 
 
@@ -40,7 +40,7 @@ def lazy_tabs(name: str, views: Mapping[str, Callable[[_Shown], None]], shown: _
 
 
 def inside(place: DeltaGenerator, draw: Callable[[], None]) -> None:
-    """Draw there; bad input shows as a message there too."""
+    """Draw inside the container, where bad input also shows as a message."""
     with place, explaining_errors():
         draw()
 

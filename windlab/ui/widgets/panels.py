@@ -134,7 +134,7 @@ def lead_slider(data: Dataset, task: Task) -> Task:
 
 
 def main_sliders(data: Dataset, task: Task, esn: ESN, with_lead: bool = True) -> tuple[Task, ESN, list[DeltaGenerator]]:
-    """The lead and `MAIN_SLIDERS` in a row. Gives their columns too, for what goes under them."""
+    """Draw the lead and `MAIN_SLIDERS` in a row. Their columns are returned too, for what goes under them."""
     columns = [column.container(gap=None) for column in st.columns(4, gap="medium")]
     with columns[0]:
         task = lead_slider(data, task) if with_lead else task

@@ -36,7 +36,7 @@ def scoreboard(result: Result, before: Result | None = None) -> None:
 
 
 def index_scoreboard(result: Result, reference: Result) -> None:
-    """The same for a result over many leads, judged by its MAE."""
+    """Draw the scoreboard of a result over many leads, judged by its MAE."""
     unit = result.unit.replace("share ", "")
     numbers(
         ("index", "Performance index", f"{result.performance_index:+.1%}", _INDEX),
@@ -60,7 +60,7 @@ def numbers(*entries: tuple[str, ...], change: str | None = None) -> None:
 
 
 def error_charts(results: Sequence[Result], lead: int) -> None:
-    """By lead, and at one lead by fold. The first result must be persistence's."""
+    """Chart the errors by lead, and at one lead by fold. The first result must be persistence's."""
     views = {"nrmse": "NRMSE", "gain": "Gain over persistence"}
     as_gain = controls.switch("error_view", "Show", views, "The gain makes small differences visible.") == "gain"
     at_lead = [result.at(lead) for result in results]
@@ -71,7 +71,7 @@ def error_charts(results: Sequence[Result], lead: int) -> None:
 
 
 def warnings(texts: Iterable[str]) -> None:
-    """In a compact form that leaves the chart on the first screen."""
+    """Show the warnings in a compact form that leaves the chart on the first screen."""
     for warning in texts:
         colour = {SIMULATED: "gray", LOOKS_AHEAD: "red"}.get(warning, "orange")
         st.markdown(f":{colour}-background[:material/warning: {escaped(warning)}]")

@@ -36,7 +36,7 @@ _models: SharedCache[bytes] = SharedCache(100 * 10**6, len)
 
 
 def share_button(experiment: Experiment, about: str = "") -> None:
-    """For the backtest of the experiment that the page has drawn."""
+    """Draw the Share button for the backtest that the page shows."""
 
     def content(kind: str) -> str:
         return EXPORTS[kind](_results.get(experiment, lambda: backtest(experiment)))
@@ -46,7 +46,7 @@ def share_button(experiment: Experiment, about: str = "") -> None:
 
 
 def share_forecast(made: Forecast) -> None:
-    """For a forecast past the end of the record, whose model is trained already."""
+    """Draw the Share button for a forecast past the end of the record, whose model is trained already."""
     experiment, trained = made.experiment, Forecaster(made.trained)
     share_menu(
         f"{_file_name(experiment)}-next-hours",
@@ -90,7 +90,7 @@ def share_menu(
     about: str = "",
     more: Callable[[], None] = lambda: None,
 ) -> None:
-    """It is drawn only while open, and a file is made only when asked for. `name` goes into the files' names."""
+    """Draw the Share menu while it is open. Files are made only on request, and `name` goes into their names."""
     box = st.popover("Share", icon=":material/share:", key="share", on_change="rerun", width="stretch")
     if not box.open:
         return

@@ -23,7 +23,7 @@ from windlab.spreadsheet import csv_text
 from windlab.studies.comparison import BASELINES, USUAL, USUAL_TUNED, Comparison, Entry, compare, contenders, try_model
 from windlab.studies.errors_by_condition import RAMP_SHARE, errors_by_condition
 from windlab.studies.vendor import Matches, joined
-from windlab.text import BLEND_ADVICE, NO_CAPACITY, duration, listing, p_value
+from windlab.text import BLEND_ADVICE, NO_CAPACITY, duration, listing, p_value, when
 from windlab.ui.state import cache, uploads, visitor
 from windlab.ui.state.parameters import SLIDER_LEADS
 from windlab.ui.widgets import charts, controls, layout, scoreboard
@@ -31,12 +31,12 @@ from windlab.ui.widgets.markdown import escaped
 
 _INSTANT, _STOPPED = (*BASELINES, "linear"), "You stopped it."
 _entries: SharedCache[Entry] = SharedCache(
-    200 * 10**6, lambda it: cache.result_bytes(it.result) if it.result else 10**5
+    200 * 10**6, lambda entry: cache.result_bytes(entry.result) if entry.result else 10**5
 )
 
 
 def model_choice(tuned: bool) -> list[str]:
-    """The baselines always take part."""
+    """Draw the choice of models to compare. The baselines are always included."""
     quick = {name: MODELS[name].label for name in (USUAL_TUNED if tuned else USUAL) if name not in BASELINES}
     slow = {name: model.label for name, model in MODELS.items() if name not in USUAL_TUNED}
     about = "Persistence and the reference model always take part."
@@ -47,7 +47,7 @@ def model_choice(tuned: bool) -> list[str]:
 
 
 def compared(data: Dataset, task: Task, names: Sequence[str], tuned: bool, vendor: Matches | None) -> Comparison:
-    """The quick models show first. The slow ones fill in, and can be stopped."""
+    """Run the comparison. Quick models are shown first; slow ones follow, and can be stopped."""
     bar, preview, asked = st.empty(), st.empty(), (data.digest, task, tuple(names), tuned)
     stopped = st.session_state.get("stopped_comparison") == asked
 
@@ -101,7 +101,7 @@ def _take_lead_along() -> None:
 
 
 def _capacity_field(experiment: Experiment) -> None:
-    """For the visitor's own files, whose power has no stated capacity."""
+    """Draw a field for the capacity, for uploaded files whose power has none stated."""
     upload = uploads.working()
     if not (upload and upload.data and experiment.data.digest == upload.data.digest):
         return
@@ -115,7 +115,7 @@ def _capacity_field(experiment: Experiment) -> None:
 
 
 def models_section(comparison: Comparison, tuned: bool) -> Result:
-    """Gives the result of the model that it recommends: at the chosen lead, if that can be run alone."""
+    """Draw the comparison. Return the recommended model's result: at the chosen lead, if that can be run alone."""
     problem = comparison.problem
     leads = {str(lead): duration(lead * problem.data.step) for lead in problem.leads}
     lead = int(
@@ -153,22 +153,22 @@ def _scores_view(comparison: Comparison, lead: int) -> None:
     problem, rows = comparison.problem, []
     unit = problem.data.unit(problem.variable)
     decimals = max(0, 2 - math.floor(math.log10(comparison.at(lead)["mae"].max() or 1)))
-    for rank, of in enumerate(comparison.at(lead).to_dict("records")):
-        behind = of["p_against_best"] < LEVEL
-        verdict = f"{'Behind' if behind else 'Level'} ({p_value(of['p_against_best'])})"
-        if of["beaten_by"] and not behind:
-            verdict += f", but behind {escaped(comparison.labels[of['beaten_by']])}"
-        interval = f"{100 * of['skill_low']:.1f} to {100 * of['skill_high']:.1f}"
+    for rank, scores in enumerate(comparison.at(lead).to_dict("records")):
+        behind = scores["p_against_best"] < LEVEL
+        verdict = f"{'Behind' if behind else 'Level'} ({p_value(scores['p_against_best'])})"
+        if scores["beaten_by"] and not behind:
+            verdict += f", but behind {escaped(comparison.labels[scores['beaten_by']])}"
+        interval = f"{100 * scores['skill_low']:.1f} to {100 * scores['skill_high']:.1f}"
         rows.append(
             {
-                "Model": escaped(of["label"]),
-                "NRMSE": f"{of['nrmse']:.4f}",
-                "Gain (95% interval)": f"{of['skill']:+.1%} ({interval})",
-                f"MAE ({unit})": f"{of['mae']:.{decimals}f}",
-                f"Bias ({unit})": f"{of['bias']:+z.{decimals}f}",
-                "MAPE": f"{of['mape']:.1%}",
-                **({"NMAE": f"{of['nmae']:.1%}"} if "nmae" in of else {}),
-                "Training": f"{of['seconds']:.1f} s",
+                "Model": escaped(scores["label"]),
+                "NRMSE": f"{scores['nrmse']:.4f}",
+                "Gain (95% interval)": f"{scores['skill']:+.1%} ({interval})",
+                f"MAE ({unit})": f"{scores['mae']:.{decimals}f}",
+                f"Bias ({unit})": f"{scores['bias']:+z.{decimals}f}",
+                "MAPE": f"{scores['mape']:.1%}",
+                **({"NMAE": f"{scores['nmae']:.1%}"} if "nmae" in scores else {}),
+                "Training": f"{scores['seconds']:.1f} s",
                 "Against the best": verdict if rank else "**Best**",
             }
         )
@@ -187,7 +187,7 @@ def capacity_in_words(problem: Problem) -> str:
         return ""
     value, stated = capacity(problem)
     what = "capacity" if stated else "the highest output, since no capacity is given"
-    return f"NMAE is the mean absolute error over {what} ({value:,.5g}{' kW' * (problem.data.power_unit == 'kW')}). "
+    return f"NMAE is the mean absolute error over {what} ({value:,.5g}{when(problem.data.power_unit == 'kW', ' kW')}). "
 
 
 def _conditions_view(comparison: Comparison, lead: int) -> None:

@@ -20,7 +20,7 @@ _reservoir_vs_mlp: SharedCache[ReservoirVsMLP] = SharedCache(6)
 
 
 def reservoir_vs_mlp_section(data: Dataset, target: str) -> Result | None:
-    """Gives the reservoir's first run, once there is one."""
+    """Draw the section, and return the reservoir's first run once there is one."""
     task = day_ahead_power_task(data, target)
     st.markdown(
         "Aguiar and Valença forecast a day of a wind farm's power, every half hour, from its latest values. Their "
@@ -48,7 +48,7 @@ def reservoir_vs_mlp_section(data: Dataset, target: str) -> Result | None:
         charts.show(figures.runs_chart(experiment), "runs_chart", "NMAE of each run")
     with right:
         charts.show(figures.nmae_by_lead_chart(experiment), "nmae_chart", "NMAE by lead")
-    steps = [(it.test, f"{it.statistic:.4g}", p_value(it.p_value), it.outcome) for it in experiment.path]
+    steps = [(step.test, f"{step.statistic:.4g}", p_value(step.p_value), step.outcome) for step in experiment.path]
     st.table(
         pd.DataFrame(steps, columns=["The tests, in order", "Statistic", "p", "So"]),
         border="horizontal",

@@ -41,10 +41,8 @@ def vendor_choice(data: Dataset, task: Task) -> tuple[Matches | None, str]:
             or None
             for name in VendorForm.model_fields
         }
-    key, (last_key, matches) = (
-        (id(file), data.digest, task, *form.values()),
-        st.session_state.get("vendor_matches", (None, None)),
-    )
+    key = (id(file), data.digest, task, *form.values())
+    last_key, matches = st.session_state.get("vendor_matches", (None, None))
     try:
         if key != last_key:
             matches = matched(data, task, file, VendorForm(**form))

@@ -20,13 +20,13 @@ def crossing_view(result: Result, cells: Cells) -> None:
     row = largest_ramp(problem)
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
         if controls.switch("crossing", "Show", _STRETCHES, f"{LENGTH} steps of the test period.") == "chosen":
-            first, usual, last = (data.times[it].to_pydatetime() for it in (problem.training_rows, row, -1))
+            first, usual, last = (data.times[index].to_pydatetime() for index in (problem.training_rows, row, -1))
 
             def draw(value: dt.datetime, key: str) -> dt.datetime:
                 return st.slider("Around", first, last, value, data.step.to_pytimedelta(), "D MMM YYYY HH:mm", key=key)
 
             row = data.row_at(
-                pd.Timestamp(controls.synced("crossing_time", usual, draw, lambda it: first <= it <= last))
+                pd.Timestamp(controls.synced("crossing_time", usual, draw, lambda time: first <= time <= last))
             )
     rows = stretch_around(problem, row)
     charts.show(crossing_chart(result, cells, rows), f"crossing_{rows.start}", "The sites' winds beside the forecast")

@@ -24,7 +24,7 @@ _forecasts: SharedCache[Forecast] = SharedCache(150 * 10**6, lambda made: bytes_
 
 
 def next_hours_view(experiment: Experiment, slider: DeltaGenerator, share: DeltaGenerator) -> None:
-    """It learns from the whole record, whatever period the backtest uses."""
+    """Draw the forecast of the next hours. It trains on the whole record, whatever period the backtest uses."""
     with slider:
         horizon = pd.Timedelta(hours=controls.number("hours", _HOURS, USUAL_HORIZON // pd.Timedelta("1h")))
     experiment = up_to(experiment.with_task(start=None, end=None, folds=None), horizon)

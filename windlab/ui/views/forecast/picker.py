@@ -12,7 +12,7 @@ from windlab.models.esn import ESN
 from windlab.models.tuned import QUICK_ESN
 from windlab.studies.neighbours.wind_sectors import ALL, SECTORS, direction_site, mean_direction, rows_in
 from windlab.studies.neighbours.worth import SiteWorths, best_sites, site_worths
-from windlab.text import listing
+from windlab.text import listing, when
 from windlab.ui.state import cache, visitor
 from windlab.ui.state.selection import chosen_sites, has_readings
 from windlab.ui.widgets import controls
@@ -31,7 +31,7 @@ _worths: SharedCache[SiteWorths] = SharedCache(60)
 
 @dataclass(frozen=True, eq=False)
 class Shown:
-    """The worths on the grid."""
+    """The site worths (each site's gain over the target alone) that the grid shows."""
 
     data: Dataset
     worths: SiteWorths
@@ -40,13 +40,13 @@ class Shown:
 
 
 def shown(data: Dataset) -> Shown | None:
-    """The latest worths, while they are for this data and target. New ones follow the headline."""
+    """The latest site worths, if they are for this data and target. New ones are computed after the main backtest."""
     latest: Shown | None = st.session_state.get("worths")
     return latest if latest and latest.data is data and latest.worths.problem.target == chosen_sites(data)[0] else None
 
 
 def picker(data: Dataset) -> str:
-    """Gives the sector of the wind to score."""
+    """Draw the site picker, and return the wind sector to score."""
     latest = shown(data)
     site_grid(data, notes=_notes(latest) if latest else None)
     if len(data.sites) > 1:
@@ -58,7 +58,9 @@ def picker(data: Dataset) -> str:
                 _pick(latest)
     if direction_site(data, chosen_sites(data)[0]) is None:
         return ALL
-    return controls.switch("wind", "Wind from", {ALL: "All"} | {it: it for it in SECTORS}, _WIND_HELP, width="stretch")
+    return controls.switch(
+        "wind", "Wind from", {ALL: "All"} | {sector: sector for sector in SECTORS}, _WIND_HELP, width="stretch"
+    )
 
 
 def _pick(latest: Shown) -> None:
@@ -75,11 +77,15 @@ def _pick(latest: Shown) -> None:
 
 def _notes(latest: Shown) -> dict[str, CellNote]:
     worths = {site: own[latest.sector] for site, own in latest.worths.worths.items() if latest.sector in own}
-    largest, notes = max([0.02, *(abs(it.gain) for it in worths.values())]), {}
-    for site, it in worths.items():
-        number = "target" if site == latest.worths.problem.target else f"{it.gain:+z.1%}" + " \\~" * it.within_noise
-        strength = 0 if it.within_noise else 0.08 + 0.55 * abs(it.gain) / largest
-        colour = f"rgba({'0, 158, 115' if it.gain > 0 else '213, 94, 0'}, {strength:.2f})"
+    largest, notes = max([0.02, *(abs(worth.gain) for worth in worths.values())]), {}
+    for site, worth in worths.items():
+        number = (
+            "target"
+            if site == latest.worths.problem.target
+            else f"{worth.gain:+z.1%}" + when(worth.within_noise, " \\~")
+        )
+        strength = 0 if worth.within_noise else 0.08 + 0.55 * abs(worth.gain) / largest
+        colour = f"rgba({'0, 158, 115' if worth.gain > 0 else '213, 94, 0'}, {strength:.2f})"
         notes[site] = CellNote(f"{latest.arrows.get(site, '')} {number}".strip(), colour)
     return notes
 
@@ -94,7 +100,7 @@ def in_sector(result: Result, sector: str) -> Result:
 
 
 def update_worths(data: Dataset, esn: ESN, result: Result, sector: str) -> None:
-    """Work out the worths for what is on the page. If the grid showed others, the page is drawn again."""
+    """Compute the site worths for the current settings, and redraw the page if the grid showed others."""
     if sites := st.session_state.pop("picked_sites", None):
         st.toast(f"On the training data, the best are: {escaped(listing(sites))}.")
     cells = [name for name in chosen_sites(data)[2] if name and has_readings(data, name)]
@@ -113,6 +119,6 @@ def update_worths(data: Dataset, esn: ESN, result: Result, sector: str) -> None:
         return
     rows = rows_in(worths.problem.data, worths.problem.target, sector)
     directions = {site: mean_direction(worths.problem.data, site, rows) for site in cells}
-    arrows = {site: _ARROWS[round(it / 45) % 8] for site, it in directions.items() if it is not None}
+    arrows = {site: _ARROWS[round(degrees / 45) % 8] for site, degrees in directions.items() if degrees is not None}
     st.session_state["worths"] = Shown(data, worths, sector, arrows)
     st.rerun()

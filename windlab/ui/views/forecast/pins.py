@@ -9,7 +9,7 @@ from windlab.evaluation.result import Result
 from windlab.evaluation.significance import LEVEL
 from windlab.exports.settings_in_words import setting_in_words
 from windlab.studies.pinned_runs import Run, compare, differing_settings
-from windlab.text import p_value
+from windlab.text import p_value, when
 from windlab.ui.widgets.markdown import escaped, marks
 
 MOST_PINS = 5
@@ -35,7 +35,11 @@ def pin_list(result: Result, sector: str) -> None:
             differing = (name for name, value in run.settings.items() if settings.get(name) != value)
             words = (": ".join(setting_in_words(name, run.settings[name], type(result.model))) for name in differing)
             colour: Literal["red", "gray", "blue"] = "red" if run.looks_ahead else "gray" if run.simulated else "blue"
-            label = f"{number}: {run.skill:+.1%}" + " as published" * run.looks_ahead + " simulated" * run.simulated
+            label = (
+                f"{number}: {run.skill:+.1%}"
+                + when(run.looks_ahead, " as published")
+                + when(run.simulated, " simulated")
+            )
             st.badge(label, color=colour, help=escaped("; ".join(words)) or "The same settings as now.")
 
 

@@ -33,7 +33,7 @@ _networks: SharedCache[tuple[str, go.Figure]] = SharedCache(100)
 
 
 def _question(problem: Problem) -> Hashable:
-    """A key by the problem's content, so that it keeps no dataset alive."""
+    """A cache key made from the problem's content, so that it keeps no dataset alive."""
     return problem.data.digest, problem.target, problem.variable, problem.sites, problem.leads, problem.inputs
 
 
@@ -51,7 +51,7 @@ def _scorer(experiment: Experiment) -> Scorer:
 
 
 def curves(model: ESN, experiment: Experiment, places: Mapping[str, DeltaGenerator]) -> None:
-    """Each goes under its slider as soon as it is ready."""
+    """Draw each response curve under its slider as soon as it is ready."""
     for setting, place in places.items():
         with place:
             try:

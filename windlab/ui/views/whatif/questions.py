@@ -22,7 +22,7 @@ from windlab.ui.widgets import charts, controls
 from windlab.ui.widgets.markdown import escaped
 
 _HEIGHT = 270
-_bands: SharedCache[Floats] = SharedCache(100 * 10**6, lambda it: it.nbytes)
+_bands: SharedCache[Floats] = SharedCache(100 * 10**6, lambda bands: bands.nbytes)
 
 
 @contextmanager
@@ -74,8 +74,8 @@ def history_view(found: WhatIf) -> None:
 
 
 def market() -> Market:
-    """The visitor's choices, wherever their controls are drawn."""
-    return Market(**{name: it for name, it in visitor.choices().items() if name in Market.model_fields})
+    """The market settings that the visitor has chosen, wherever their controls are drawn."""
+    return Market(**{name: value for name, value in visitor.choices().items() if name in Market.model_fields})
 
 
 def money_view(found: WhatIf) -> None:
@@ -97,9 +97,9 @@ def _plant_controls(found: WhatIf) -> None:
     problem = found.baseline.problem
     if problem.data.origin.sample == dutch_grid.NAME and "heights_set" not in st.session_state:
         st.session_state["heights_set"] = visitor.choices().setdefault("measured_height", 10.0)
-    names = ["turbines", "rated_power"] + ["hub_height", "measured_height", "shear", "curve"] * (
-        problem.variable == "speed"
-    )
+    names = ["turbines", "rated_power"]
+    if problem.variable == "speed":
+        names += ["hub_height", "measured_height", "shear", "curve"]
     with st.grid(2, min_column_width=170, width=400):
         for name in names:
             controls.control(Market, name)

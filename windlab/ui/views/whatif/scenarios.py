@@ -40,11 +40,11 @@ _WHAT = Spec(
 )
 _SENSOR = Spec("Sensor", "A whole site, one variable everywhere, or one series.")
 _DAYS = (2.0, 7.0, 14.0, 30.0, 60.0, 90.0, 180.0, 365.0, 730.0)
-_outcomes: SharedCache[Outcome] = SharedCache(150 * 10**6, lambda it: 2 * cache.result_bytes(it.result))
+_outcomes: SharedCache[Outcome] = SharedCache(150 * 10**6, lambda cached: 2 * cache.result_bytes(cached.result))
 
 
 def remembered(baseline: Result, scenario: Scenario, headline: bool = False) -> Outcome:
-    """`outcome`, shared by all visitors. A name makes no difference to it."""
+    """A scenario's `outcome`, cached for all visitors. The scenario's name is not part of the key."""
     unnamed = scenario.replace(name="")
     key = (baseline.experiment, unnamed)
     found = (cache.in_turn if headline else cache.afterwards)(_outcomes, key, lambda: outcome(baseline, unnamed))
@@ -54,7 +54,7 @@ def remembered(baseline: Result, scenario: Scenario, headline: bool = False) -> 
 def builder(baseline: Result) -> Scenario:
     """The controls for one change, which is combined with those that were added before."""
     what, sensor, amount, buttons = st.columns([5, 4, 4, 4], vertical_alignment="bottom")
-    others = [it for it in sensors_in_use(baseline) if it != baseline.problem.target]
+    others = [sensor for sensor in sensors_in_use(baseline) if sensor != baseline.problem.target]
     with what:
         kind = controls.one_of("happens", _WHAT, "lose" if others else "delay", _HAPPENS)
     name = ""
@@ -79,10 +79,11 @@ def builder(baseline: Result) -> Scenario:
 
 
 def _sensor(baseline: Result, kind: str) -> str:
-    """It starts on the most westerly site, from where the weather usually comes."""
+    """Draw the choice of sensor. The default is the most westerly site, from where the weather usually comes."""
     problem, used = baseline.problem, series_needed(baseline.model, baseline.problem)
     options = {
-        it: it if it in problem.data.site_names else f"{label(it)}, everywhere" for it in sensors_in_use(baseline)
+        sensor: sensor if sensor in problem.data.site_names else f"{label(sensor)}, everywhere"
+        for sensor in sensors_in_use(baseline)
     }
     if len({name for _, name in used}) > 1:
         options |= {" ".join(key): f"{key[0]}: {label(key[1]).lower()}" for key in sorted(used)}
@@ -90,15 +91,15 @@ def _sensor(baseline: Result, kind: str) -> str:
         options = {" ".join(key): f"{key[0]}: {label(key[1]).lower()}" for key in sorted(used)}
     if kind == "lose":
         options = {
-            it: text
-            for it, text in options.items()
-            if it not in (problem.target, f"{problem.target} {problem.variable}")
+            sensor: text
+            for sensor, text in options.items()
+            if sensor not in (problem.target, f"{problem.target} {problem.variable}")
         }
     gone = next(iter(visitor.choices().get("also", ())), Scenario()).lose
     options = {
-        it: text
-        for it, text in options.items()
-        if not {it, *it.rsplit(" ", 1)} & set(gone) or it.startswith(problem.target)
+        sensor: text
+        for sensor, text in options.items()
+        if not {sensor, *sensor.rsplit(" ", 1)} & set(gone) or sensor.startswith(problem.target)
     }
     if not options:
         raise InputError(
@@ -122,23 +123,29 @@ def _change(baseline: Result, kind: str, sensor: str) -> Scenario:
             shown = labels | {value: labels.get(value, f"{value:g}")}
             return st.select_slider(spec.label, sorted(shown), value, shown.__getitem__, key=key, help=spec.help)
 
-        return float(controls.synced("amount", usual, draw, lambda it: min(labels) <= it <= max(labels)))
+        return float(controls.synced("amount", usual, draw, lambda value: min(labels) <= value <= max(labels)))
 
     if kind == "delay":
-        steps = amount("By", 2.0, {float(it): duration(it * step) for it in (1, 2, 3, 4, 6, 9, 12, 18, 24)})
+        steps = amount("By", 2.0, {float(count): duration(count * step) for count in (1, 2, 3, 4, 6, 9, 12, 18, 24)})
         return Scenario(delay={sensor: round(steps)})
     if kind in ("noise", "bias"):
         variable = "speed" if sensor in problem.data.site_names else sensor.rpartition(" ")[2]
         power = float(10 ** np.round(np.log10(problem.scale[1] / 4))) if problem.variable == "power" else 100
         scale = {"direction": 20, "power": power, "density": 0.01}.get(variable, 1)
-        sizes = (0.1, 0.25, 0.5, 1.0, 2.0, 4.0) + (-0.5, -1.0, -2.0) * (kind == "bias")
-        size = amount("By", 1.0, {it: f"{it * scale:g} {problem.data.unit(variable)}" for it in sizes})
+        sizes = (0.1, 0.25, 0.5, 1.0, 2.0, 4.0) + ((-0.5, -1.0, -2.0) if kind == "bias" else ())
+        size = amount(
+            "By", 1.0, {multiple: f"{multiple * scale:g} {problem.data.unit(variable)}" for multiple in sizes}
+        )
         return Scenario(**{kind: {sensor: size * scale}})
     if kind == "history":
-        days = {it: f"{it:g} days" for it in _DAYS if it * pd.Timedelta("1D") >= 60 * step or it == _DAYS[-1]}
+        days = {
+            length: f"{length:g} days"
+            for length in _DAYS
+            if length * pd.Timedelta("1D") >= 60 * step or length == _DAYS[-1]
+        }
         return Scenario(history=f"{amount('At most', max(30.0, min(days)), days)}d")
     if kind == "retrain":
-        every = amount("Every", 9999.0, {it: f"{it:g} days" for it in _DAYS[3:]} | {9999.0: "Never"})
+        every = amount("Every", 9999.0, {length: f"{length:g} days" for length in _DAYS[3:]} | {9999.0: "Never"})
         return Scenario(retrain=NEVER if every == 9999 else f"{every}d")
     return Scenario() if kind == "nothing" else Scenario(**{kind: [sensor]})
 
@@ -168,15 +175,15 @@ def _keep(baseline: Result, scenario: Scenario) -> None:
 
 
 def _drop(name: str, scenario: Scenario) -> None:
-    visitor.choose(**{name: tuple(it for it in visitor.choices().get(name, ()) if it != scenario)})
+    visitor.choose(**{name: tuple(other for other in visitor.choices().get(name, ()) if other != scenario)})
     if not visitor.choices()[name]:
         visitor.forget(name)
 
 
 def answer(baseline: Result, scenario: Scenario) -> WhatIf:
-    """The present scenario first, then those that were kept. One that cannot be run says why, and stays."""
+    """Run the current scenario, then the kept ones. One that cannot be run shows why, and stays in the list."""
     kept, step = visitor.choices().get("scenario", ()), baseline.problem.data.step
-    wanted = [scenario] * (scenario != Scenario() or not kept) + list(kept)
+    wanted = [scenario, *kept] if scenario != Scenario() or not kept else list(kept)
     found = what_if(baseline, wanted, partial(remembered, headline=True), skip=True)
     with st.container(gap="xsmall"):
         for note in found.notes:
@@ -196,15 +203,17 @@ def answer(baseline: Result, scenario: Scenario) -> WhatIf:
         scoreboard.warnings(found.warnings)
         with st.container(horizontal=True, gap="xxsmall", key="kept"):
             for name in ("also", "scenario"):
-                for number, it in enumerate(visitor.choices().get(name, ())):
-                    text = ("Holding: " if name == "also" else "") + escaped((it.name or it.in_words(step))[:50])
+                for number, listed in enumerate(visitor.choices().get(name, ())):
+                    text = ("Holding: " if name == "also" else "") + escaped(
+                        (listed.name or listed.in_words(step))[:50]
+                    )
                     st.button(
                         text,
                         key=f"drop_{name}_{number}",
                         icon=":material/close:",
                         help="Remove it.",
                         on_click=_drop,
-                        args=(name, it),
+                        args=(name, listed),
                     )
     return found
 
