@@ -31,12 +31,17 @@ def chronos(problem: Problem, rows: Ints) -> tuple[Floats, float]:
     torch.set_num_threads(1)
     data, pipeline = problem.data, Chronos2Pipeline.from_pretrained("amazon/chronos-2", device_map="cpu")
     physical = PhysicalInputs(data, problem.target, "speed", problem.sites, problem.training_rows, ["speed"])
-    gradient = {it.name: values for it, values in physical.series(["gradient"]).items() if "change" not in it.name}
+    gradient = {
+        column.name: values for column, values in physical.series(["gradient"]).items() if "change" not in column.name
+    }
     speeds = np.array([data.series(site, "speed") for site in problem.sites], dtype=np.float32)
     forecasts, start = [], time.process_time()
     for row in rows:
         known = slice(row + 1 - CONTEXT, row + 1)
-        given = {"target": speeds[:, known], "past_covariates": {name: it[known] for name, it in gradient.items()}}
+        given = {
+            "target": speeds[:, known],
+            "past_covariates": {name: series[known] for name, series in gradient.items()},
+        }
         # The mean of its quantiles, since for RMSE a mean is better than the median.
         quantiles, _ = pipeline.predict_quantiles([given], LEADS[-1], quantile_levels=(np.arange(1, 20) / 20).tolist())
         forecasts.append(quantiles[0][problem.sites.index(problem.target)].numpy().mean(axis=1)[np.array(LEADS) - 1])
@@ -62,7 +67,7 @@ def main(folder: str, kept: str = "") -> None:
             np.square(forecasts - problem.observed[rows + lead])
             for forecasts in (blend.prediction.values[rows, column], theirs[:, column], problem.observed[rows])
         )
-        gains = [1 - np.sqrt(it.sum() / persistence.sum()) for it in (ours, rival)]
+        gains = [1 - np.sqrt(squared_errors.sum() / persistence.sum()) for squared_errors in (ours, rival)]
         terms = (rival - ours) / (np.sqrt(ours.sum()) + np.sqrt(rival.sum())) / np.sqrt(persistence.sum())
         print(
             f"{lead} h: blend {gains[0]:.1%}, Chronos-2 {gains[1]:.1%}; "

@@ -60,7 +60,10 @@ def print_ablation() -> None:
         experiment = Recipe(model, task, windlab.Inputs(look_ahead=look_ahead)).resolve(data)
         problem = ablation.ablation_problem(experiment.problem, data.row_at(pd.Timestamp("2014-08-01 07:40")))
         nrmse = pd.Series(
-            {step: ablation.pooled_scores(it)["nrmse"] for step, it in ablation.ablation(model, experiment, problem)}
+            {
+                step: ablation.pooled_scores(result)["nrmse"]
+                for step, result in ablation.ablation(model, experiment, problem)
+            }
         )
         gains[name] = 100 * (1 - nrmse / nrmse["Persistence"])
     print(f"Gain (%) over persistence, whose NRMSE is {nrmse['Persistence']:.3f}\n{pd.DataFrame(gains).round(1)}")

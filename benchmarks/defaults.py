@@ -62,7 +62,10 @@ def leads(files: Sequence[str]) -> None:
         margins = [
             gains(data, windlab.ESN(**settings), levels) - rival for data, rival in zip(datasets, rivals, strict=True)
         ]
-        return {"margin": float(np.mean([it.mean() for it in margins])), "lowest": min(it.min() for it in margins)}
+        return {
+            "margin": float(np.mean([margin.mean() for margin in margins])),
+            "lowest": min(margin.min() for margin in margins),
+        }
 
     print("The defaults:", {name: round(100 * value, 2) for name, value in scores(4).items()})
     grid: dict[str, Sequence[Any]] = {"levels": (4, 6), "input_scale": (0.05, 0.1, 0.2), "ridge": (5, 20, 60)}

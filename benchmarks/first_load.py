@@ -14,7 +14,7 @@ from windlab.ui.state.navigation import PAGES
 def first_chart(page: str) -> float:
     with server() as url, connected(url) as socket:
         start = time.perf_counter()
-        open_page(socket, page * (page != PAGES[0][0]))
+        open_page(socket, "" if page == PAGES[0][0] else page)
         while not next_message(socket).delta.new_element.HasField("code" if page == "learn" else "plotly_chart"):
             pass
         return time.perf_counter() - start

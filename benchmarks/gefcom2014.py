@@ -58,7 +58,7 @@ def first_layer(data: windlab.Dataset, zones: list[str], edges: list[int]) -> Fl
     forecasts = np.full((len(zones), 3, len(data)), np.nan)
     for number, zone in enumerate(zones):
         problem = Problem(data, zone, "power", (*zones, f"{zone} low"), (1,), splits, windlab.Inputs(source="weather"))
-        others = {it.site for it in input_table(problem).columns if it.site in zones} - {zone}
+        others = {column.site for column in input_table(problem).columns if column.site in zones} - {zone}
         dense = DENSE.replace(site_scales={str(other): OTHERS for other in others})
         runs = ((dense, problem), (TUNED_ESN, problem), (BOOSTING, replace(problem, sites=tuple(data.site_names))))
         forecasts[number, :, 1:] = [model.backtest(own).values[:-1, 0] for model, own in runs]
@@ -89,10 +89,8 @@ def forest_chances(inputs: Floats, power: Floats, new: Floats) -> Floats:
     forest = ExtraTreesRegressor(60, min_samples_leaf=60, max_features=0.5, n_jobs=-1, random_state=0).fit(
         inputs, power
     )
-    below, leaves = (
-        pd.DataFrame(power[:, None] <= THRESHOLDS),
-        zip(forest.apply(inputs).T, forest.apply(new).T, strict=True),
-    )
+    below = pd.DataFrame(power[:, None] <= THRESHOLDS)
+    leaves = zip(forest.apply(inputs).T, forest.apply(new).T, strict=True)
     return np.asarray(np.mean([below.groupby(old).mean().loc[own] for old, own in leaves], axis=0))
 
 

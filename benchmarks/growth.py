@@ -73,9 +73,9 @@ def main() -> None:
             "files": ((240, 1, 30), (240, 1, 300)),
         }.items():
             paths = [written(Path(folder), *size) for size in sizes]
-            report(f"Reading, {what}", *(partial(read, it) for it in paths))
+            report(f"Reading, {what}", *(partial(read, path) for path in paths))
             if what != "files":
-                report(f"A tuned backtest, {what}", *(partial(tuned, windlab.load(it)) for it in paths))
+                report(f"A tuned backtest, {what}", *(partial(tuned, windlab.load(path)) for path in paths))
 
 
 if __name__ == "__main__":

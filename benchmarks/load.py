@@ -113,7 +113,7 @@ def visit(url: str, number: int, seconds: float, radii: list[float], drag: int =
 def wrong_scores(visitors: list[Visitor]) -> int:
     """A sample of what the visitors saw, against the library."""
     data, wrong = windlab.load("la-haute-borne"), 0
-    for radius, shown in random.Random(0).sample([sight for it in visitors for sight in it.seen], _CHECKED):
+    for radius, shown in random.Random(0).sample([sight for visitor in visitors for sight in visitor.seen], _CHECKED):
         result = windlab.backtest(
             data, QUICK_ESN.replace(spectral_radius=radius), tuned=True, lead=18, end="2014-12-31"
         )
@@ -125,10 +125,10 @@ def crowd(url: str, radii: list[float], alone: float) -> list[Visitor]:
     (process,) = (child for child in psutil.Process().children() if "streamlit" in child.cmdline())
     with ThreadPoolExecutor(VISITORS) as pool:
         running, memory = [pool.submit(visit, url, number, SECONDS, radii) for number in range(VISITORS)], []
-        while not all(it.done() for it in running):
+        while not all(future.done() for future in running):
             memory.append(process.memory_info().rss / 1e9)
             time.sleep(0.5)
-    visitors, size = [it.result() for it in running], len(memory) // 4
+    visitors, size = [future.result() for future in running], len(memory) // 4
     waits = [wait for visitor in visitors for wait in visitor.waits]
     ratio = statistics.median(waits) / alone
     print(f"{VISITORS} visitors on {len(radii)} values, {len(waits)} moves, no errors: {ratio:.1f} times one's wait")

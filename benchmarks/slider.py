@@ -36,7 +36,9 @@ def wait(page: Page, key: str) -> float | None:
 
 def main() -> None:
     print(describe_machine())
-    waits: dict[str, list[float | None]] = {it: [] for it in ("idle", "during the curves", "cached", "Playground")}
+    waits: dict[str, list[float | None]] = {
+        phase: [] for phase in ("idle", "during the curves", "cached", "Playground")
+    }
     with server() as url, chromium() as browser:
         forecast, playground = visit(browser, url), visit(browser, f"{url}/playground")
         for _ in range(MOVES):

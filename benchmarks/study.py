@@ -43,7 +43,7 @@ def a_year() -> windlab.Dataset:
 def ours(year: windlab.Dataset) -> float:
     with Workers(year) as workers:
         found = workers.run([WholeYear(batch) for batch in design.grid_networks(ARM, NETWORK)])
-        return float(np.median([it["nrmse"] for it in found]))
+        return float(np.median([scores["nrmse"] for scores in found]))
 
 
 def many_runs(jobs: int) -> None:
@@ -57,10 +57,8 @@ def main() -> None:
     print(describe_machine())
     year = a_year()
     problem = make_problem(year, TASK, INPUTS)
-    inputs, targets = (
-        np.ascontiguousarray(input_table(problem).values[:-1]),
-        problem.standardise(problem.observed)[1:, None],
-    )
+    inputs = np.ascontiguousarray(input_table(problem).values[:-1])
+    targets = problem.standardise(problem.observed)[1:, None]
     points = [tuning.network(NETWORK) for tuning in design.grid(ARM)][7::10]
     grids, loops, scores = [], [], []
     for turn in range(ROUNDS):  # they take turns, so that a busy spell slows both

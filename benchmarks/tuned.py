@@ -36,7 +36,7 @@ def coverage(result: windlab.Result) -> str:
     thirds = np.minimum(3 * table.groupby("lead")["forecast"].rank(pct=True) // 1, 2)
     regimes = {"quarters of the day": valid.hour // 6, "thirds of the level": thirds, "seasons": valid.month % 12 // 3}
     shares = {name: 100 * held.groupby([table["lead"], groups]).mean() for name, groups in regimes.items()}
-    return "; ".join(f"{name} {it.min():.1f}-{it.max():.1f}%" for name, it in shares.items())
+    return "; ".join(f"{name} {share.min():.1f}-{share.max():.1f}%" for name, share in shares.items())
 
 
 def stations(folder: Path) -> None:
@@ -71,7 +71,7 @@ def short(folder: Path) -> None:
             runs = {"defaults": (windlab.ESN(), False), "tuned": (windlab.ESN(), True), "quick": (QUICK_ESN, True)}
             for name, (model, tuned) in runs.items():
                 result = windlab.backtest(data, model, variable=variable, lead=[1, 3, 6, 12], tuned=tuned)
-                print(pattern, variable, name, *(f"{result.at(it).skill:+.1%}" for it in result.problem.leads))
+                print(pattern, variable, name, *(f"{result.at(lead).skill:+.1%}" for lead in result.problem.leads))
 
 
 def both(folder: Path) -> None:
@@ -119,6 +119,6 @@ def speed(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    parts = {it.__name__: it for it in (stations, files, short, both, speed)}
+    parts = {part.__name__: part for part in (stations, files, short, both, speed)}
     for name in sys.argv[2:] or parts:
         parts[name](Path(sys.argv[1]))

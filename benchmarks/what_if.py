@@ -39,7 +39,7 @@ def coverage(rows: int, records: int = 100) -> None:
         readings = {(site, "speed"): 15 + values for site, values in speeds.items()}
         data = windlab.Dataset("made", pd.Timestamp("2020"), pd.Timedelta("1h"), tuple(map(Site, speeds)), readings)
         found = windlab.whatif(data, [Scenario(lose=["X"]), Scenario(noise={"X": 1}), Scenario(delay={"X": 3})])
-        covered.append([not it.clear for it in found.outcomes])
+        covered.append([not outcome.clear for outcome in found.outcomes])
     print(f"{rows:,} rows: the unrelated site lost, noisy and late: zero is covered in", np.mean(covered, axis=0))
 
 
@@ -50,12 +50,12 @@ def main() -> None:
         backtest = partial(windlab.backtest, data, lead=2, tuned=tuned, folds=folds)
         baseline = backtest()
         seconds = race(
-            {"backtest": backtest} | {it: partial(with_interval, baseline, own) for it, own in SCENARIOS.items()}, 2
+            {"backtest": backtest} | {name: partial(with_interval, baseline, own) for name, own in SCENARIOS.items()}, 2
         )
         print(
             name,
             f"({seconds['backtest']:.2f} s):",
-            ", ".join(f"{it} {seconds[it] / seconds['backtest']:.1f}" for it in SCENARIOS),
+            ", ".join(f"{name} {seconds[name] / seconds['backtest']:.1f}" for name in SCENARIOS),
         )
     for rows in (6000, 20_000):
         coverage(rows)

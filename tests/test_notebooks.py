@@ -13,7 +13,7 @@ from tests.made_up import dataset, drift
 NOTEBOOKS = sorted((Path(__file__).parents[1] / "examples").glob("*.ipynb"))
 
 
-@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda it: it.stem)
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_it_runs_and_draws(path, tmp_path):
     notebook = NotebookClient(nbformat.read(path, 4), timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
     outputs = [kind for cell in notebook.cells for output in cell.get("outputs", []) for kind in output.get("data", {})]
@@ -25,6 +25,10 @@ def test_every_result_has_a_plot_and_a_short_repr():
     found, result = windlab.whatif(data, windlab.Scenario(lose="B"), small), windlab.backtest(data, small)
     results = [result, found, found.costs(), found.events(limit=11), windlab.score(data, result.forecasts)]
     results += [windlab.forecast(data, small), windlab.compare(data, [small]), windlab.sites(data, small)]
-    for it in (*results, windlab.study(data, quick=True), windlab.free_run("sine", windlab.FreeRun(units=20), seeds=1)):
-        assert isinstance(it.plot(), go.Figure) and it.plot().data and len(repr(it)) < 1200, it
+    for shown in (
+        *results,
+        windlab.study(data, quick=True),
+        windlab.free_run("sine", windlab.FreeRun(units=20), seeds=1),
+    ):
+        assert isinstance(shown.plot(), go.Figure) and shown.plot().data and len(repr(shown)) < 1200, shown
     assert repr(small) == "ESN(units=20)"

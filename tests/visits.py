@@ -33,5 +33,5 @@ def numbers(app):
 
 def text(app):
     """All that the page says, with Markdown's escapes removed."""
-    parts = [it.value for kind in (app.markdown, app.caption, app.warning, app.error) for it in kind]
+    parts = [element.value for kind in (app.markdown, app.caption, app.warning, app.error) for element in kind]
     return " ".join([*parts, *(table.value.to_string() for table in app.table)]).replace("\\", "")

@@ -92,7 +92,7 @@ def click(page: Page, text: str) -> None:
 
 def go(page: Page, title: str) -> None:
     """Change pages through the menu."""
-    group = next(group for group, pages in MENU.items() if title in (it[1] for it in pages))
+    group = next(group for group, pages in MENU.items() if title in (entry[1] for entry in pages))
     page.get_by_test_id("stTopNavSection").filter(has_text=group).filter(visible=True).first.click()
     page.get_by_test_id("stTopNavPopover").get_by_text(title, exact=True).click()
     settle(page)

@@ -150,7 +150,7 @@ def test_a_few_stray_readings_in_an_outage_do_not_count_as_a_fold():
     strays = whole_outage.copy()
     strays[3300:3304] = [4, 12, 5, 11]
     with_strays, without = (
-        windlab.backtest(dataset(A=it), windlab.Reference(), folds=4) for it in (strays, whole_outage)
+        windlab.backtest(dataset(A=speeds), windlab.Reference(), folds=4) for speeds in (strays, whole_outage)
     )
     assert (
         with_strays.nrmse == pytest.approx(without.nrmse, rel=0.05) and "Not scored: 1 fold" in with_strays.warnings[0]

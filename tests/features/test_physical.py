@@ -42,8 +42,8 @@ def test_a_silent_barometer_does_not_make_a_steep_gradient():
     data = weather_grid()
     silent = np.where(np.arange(len(data)) > 2500, np.nan, data.series("E", "pressure"))
     whole, broken = (
-        made(it, "gradient")[0]["pressure gradient east"]
-        for it in (data, replace(data, readings={**data.readings, ("E", "pressure"): silent}))
+        made(variant, "gradient")[0]["pressure gradient east"]
+        for variant in (data, replace(data, readings={**data.readings, ("E", "pressure"): silent}))
     )
     assert np.abs(broken - whole).mean() < 0.1 * whole.std()
 
@@ -68,5 +68,5 @@ def test_the_gradient_is_a_switch_that_matters():
 
 def test_each_unit_hears_a_few_inputs_and_the_same_weights_as_when_dense():
     columns = list(PhysicalInputs(weather_grid(), "C", "speed", ["N", "C", "E"], 2000, []).series(PHYSICAL))
-    sparse, dense = (ESN(inputs_per_unit=it).reservoir(columns).input_weights for it in (3, 0))
+    sparse, dense = (ESN(inputs_per_unit=count).reservoir(columns).input_weights for count in (3, 0))
     assert (np.count_nonzero(sparse, axis=1) == 3).all() and (sparse[sparse != 0] == dense[sparse != 0]).all()

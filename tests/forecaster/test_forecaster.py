@@ -31,18 +31,16 @@ def reopened(forecaster, tmp_path):
     return Forecaster.load(tmp_path / "model.windlab")
 
 
-CASES = [(it, {}) for it in EVERY]
-CASES += [(SMALL, {"tuned": True, "inputs": Inputs(source=it)}) for it in ("measurements", "weather", "both")]
+CASES = [(model, {}) for model in EVERY]
+CASES += [(SMALL, {"tuned": True, "inputs": Inputs(source=source)}) for source in ("measurements", "weather", "both")]
 CASES += [(Blend(units=20, trees=5), {"inputs": Inputs(source="both")}), (ESN(units=30, noise=0.01, feedback=0.1), {})]
 
 
-@pytest.mark.parametrize(("model", "options"), CASES, ids=[it.name for it, _ in CASES])
+@pytest.mark.parametrize(("model", "options"), CASES, ids=[model.name for model, _ in CASES])
 def test_saved_and_opened_it_gives_the_backtest_s_numbers(model, options, tmp_path):
     options = options | {"lead": [1, 6], "test_from": GRID.times[CUT]}
-    forecaster, result = (
-        reopened(windlab.fit(GRID, model, **options), tmp_path),
-        windlab.backtest(GRID, model, **options),
-    )
+    forecaster = reopened(windlab.fit(GRID, model, **options), tmp_path)
+    result = windlab.backtest(GRID, model, **options)
     for now in (CUT + 40 * (result.problem.inputs.source == "both"), CUT + 700):
         table = forecaster.predict(recent(now))
         np.testing.assert_allclose(table.forecast, result.prediction.values[now], atol=2e-3)
@@ -58,10 +56,12 @@ def test_updates_in_any_pieces_equal_the_backtest_s_retraining(stops, overlap, g
     for start, stop in zip([CUT, *stops], stops, strict=False):
         forecaster = forecaster.update(data.rows(start - overlap - 20, stop))
     problem = make_problem(data, Task(lead=[1, 6], sites="C,W"), Inputs())
-    cuts = [problem.data.row_at(it.trained_until) + 1 for it in (first, forecaster)]
+    cuts = [problem.data.row_at(fitted.trained_until) + 1 for fitted in (first, forecaster)]
     splits = tuple(
         Split(*edges)
-        for edges in zip(dict.fromkeys(cuts), [*cuts[1:] * (cuts[0] != cuts[1]), len(problem.data)], strict=True)
+        for edges in zip(
+            dict.fromkeys(cuts), [*(cuts[1:] if cuts[0] != cuts[1] else []), len(problem.data)], strict=True
+        )
     )
     expected = run_model(SMALL, replace(problem, splits=splits)).values[problem.data.row_at(before.issue_time[0])]
     np.testing.assert_allclose(forecaster.predict(recent(2900, data)).forecast, expected, atol=2e-3)
@@ -74,8 +74,8 @@ def test_a_tuned_update_does_not_depend_on_its_pieces_and_is_near_a_refit(source
     first = reopened(windlab.fit(GRID.rows(0, CUT), SMALL, **options), tmp_path)
     whole, pieces = first.update(GRID.rows(CUT, 2600)), first.update(GRID.rows(0, 2300)).update(GRID.rows(2250, 2600))
     old, *new, refit = (
-        pd.concat([it.predict(recent(now)).forecast for now in range(2600, 2900, 30)]).to_numpy()
-        for it in (first, whole, pieces, windlab.fit(GRID.rows(0, 2600), SMALL, **options))
+        pd.concat([fitted.predict(recent(now)).forecast for now in range(2600, 2900, 30)]).to_numpy()
+        for fitted in (first, whole, pieces, windlab.fit(GRID.rows(0, 2600), SMALL, **options))
     )
     np.testing.assert_allclose(*new, atol=1e-3)
     assert np.abs(new[0] - refit).mean() < 0.1 and np.abs(new[0] - old).max() > 1e-3
@@ -94,7 +94,7 @@ def test_other_models_update_by_refitting(model):
 
 
 def without(data, site):
-    return replace(data, readings={key: it for key, it in data.readings.items() if key[0] != site})
+    return replace(data, readings={key: values for key, values in data.readings.items() if key[0] != site})
 
 
 @pytest.mark.parametrize(

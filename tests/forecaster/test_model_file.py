@@ -34,11 +34,14 @@ def as_npy(array):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda name, it: it.replace(b'"format": 1', b'"format": 3'), "newer windlab"),
-        (lambda name, it: it.replace(b'"model": "esn"', b'"model": "os.system"'), "no model 'os.system'"),
-        (lambda name, it: as_npy(np.array([print], object)) if name == "3.npy" else it, "damaged"),
-        (lambda name, it: as_npy(np.zeros(3)) if name.endswith("npy") else it, "do not fit together"),
-        (lambda name, it: it.replace(b"'shape': (", b"'shape': (10**12,") if name == "1.npy" else it, "damaged"),
+        (lambda name, content: content.replace(b'"format": 1', b'"format": 3'), "newer windlab"),
+        (lambda name, content: content.replace(b'"model": "esn"', b'"model": "os.system"'), "no model 'os.system'"),
+        (lambda name, content: as_npy(np.array([print], object)) if name == "3.npy" else content, "damaged"),
+        (lambda name, content: as_npy(np.zeros(3)) if name.endswith("npy") else content, "do not fit together"),
+        (
+            lambda name, content: content.replace(b"'shape': (", b"'shape': (10**12,") if name == "1.npy" else content,
+            "damaged",
+        ),
     ],
 )
 def test_a_changed_file_is_refused(change, message, tmp_path):
@@ -62,7 +65,9 @@ def test_a_cut_or_flipped_file_is_refused_or_unharmed(tmp_path, farm, place, cut
 def test_an_oversized_file_is_refused_unread(tmp_path, monkeypatch):
     monkeypatch.setattr(model_file, "LARGEST", 10**6)
     with pytest.raises(InputError, match="too large"):
-        Forecaster.load(rewritten(tmp_path / "big", lambda name, it: bytes(2 * 10**6) if name == "0.npy" else it))
+        Forecaster.load(
+            rewritten(tmp_path / "big", lambda name, content: bytes(2 * 10**6) if name == "0.npy" else content)
+        )
 
 
 def test_the_hourly_job(command, tmp_path):
@@ -76,7 +81,7 @@ def test_the_hourly_job(command, tmp_path):
         assert command("fit", history, "--units", "speed=km/h", "--lead", "1-3", "--out", model)[::2] == (0, "")
         assert command("predict", model, latest, "--update", "--forecasts", out)[::2] == (0, "")
     found = json.loads(command("predict", model, latest, "--json")[1])
-    assert [it["forecast"] for it in found["forecasts"]] == pytest.approx(pd.read_csv(out).forecast.tolist())
+    assert [row["forecast"] for row in found["forecasts"]] == pytest.approx(pd.read_csv(out).forecast.tolist())
     assert found["forecasts"][0]["persistence"] == pytest.approx(table.speed.iloc[-1] / 3.6)
     assert found["model"]["about"]["until"] == table.time.iloc[-1].isoformat()
     assert "is the input" in command("predict", model, latest, "--forecasts", model)[2]

@@ -138,7 +138,7 @@ def test_finer_data_is_averaged_to_hours_unless_told_otherwise(farm):
     told = windlab.backtest(farm, model, end="2014-01-31", folds=2, step="10min", sites="R80721")
     assert told.problem.data.step == farm.step
     assert told.prediction.inputs == tuple(
-        f"{site} {it}" for site in ("R80711", "R80721") for it in ("speed", "U", "V")
+        f"{site} {name}" for site in ("R80711", "R80721") for name in ("speed", "U", "V")
     )
 
 
@@ -169,7 +169,7 @@ def test_the_performance_index_is_the_mean_mae_gain(command, tmp_path):
 def test_the_dwd_station():
     data = windlab.load(STATION)
     paper, ours = (
-        windlab.backtest(data, it, lead="1-24", test_from=data.times[8760]) for it in (PAPER_ANALOG, Analog())
+        windlab.backtest(data, model, lead="1-24", test_from=data.times[8760]) for model in (PAPER_ANALOG, Analog())
     )
     assert paper.performance_index == pytest.approx(0.10, abs=0.01)
     assert ours.performance_index > max(0.145, ours.reference.performance_index)

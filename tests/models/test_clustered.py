@@ -64,8 +64,10 @@ def test_the_search_finds_the_best_of_a_known_landscape(seed):
         return ((units - 50) / 100) ** 2 + (radius - 0.7) ** 2
 
     history = list(genetic_search(bowl, seed=seed, **PAPER_SEARCH))
-    assert (history[-1].units, history[-1].spectral_radius) == min(product(SIZES, RADII), key=lambda it: bowl(*it))
-    assert (np.diff([it.best_error for it in history]) <= 0).all() and len(history) <= 100
+    assert (history[-1].units, history[-1].spectral_radius) == min(
+        product(SIZES, RADII), key=lambda point: bowl(*point)
+    )
+    assert (np.diff([generation.best_error for generation in history]) <= 0).all() and len(history) <= 100
 
 
 def test_arima_forecasts_as_statsmodels_does_and_finds_a_known_order():
@@ -115,7 +117,10 @@ def test_the_ablation_adds_one_stage_at_a_time(farm):
     experiment = Recipe(SMALL, Task(lead="1-4", folds=2)).resolve(farm.rows(0, 1800))
     problem = ablation.ablation_problem(experiment.problem, 1000)
     scores = {label: ablation.pooled_scores(entry) for label, entry in ablation.ablation(SMALL, experiment, problem)}
-    assert len({it["nrmse"] for it in scores.values()}) == 9 and len({it["count"] for it in scores.values()}) == 1
+    assert (
+        len({score["nrmse"] for score in scores.values()}) == 9
+        and len({score["count"] for score in scores.values()}) == 1
+    )
     assert list(ablation.ablation_steps(SMALL).values())[-1] == SMALL
 
 

@@ -108,8 +108,10 @@ def test_the_band_widens_when_the_wind_is_restless():
 def test_bands_do_not_see_the_future(farm, model, source):
     data = farm.rows(0, 16_000)
     before, after = (
-        windlab.backtest(it, model, lead=6, folds=3, inputs=Inputs(source=source)).forecasts.set_index("issue_time")
-        for it in (data, altered_from(data, 8500, lambda later: 2 * later[::-1]))
+        windlab.backtest(variant, model, lead=6, folds=3, inputs=Inputs(source=source)).forecasts.set_index(
+            "issue_time"
+        )
+        for variant in (data, altered_from(data, 8500, lambda later: 2 * later[::-1]))
     )
     earlier = slice(None, data.times[8499])
     assert before.loc[earlier, ["q05", "forecast", "q95"]].equals(after.loc[earlier, ["q05", "forecast", "q95"]])

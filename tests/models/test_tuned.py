@@ -41,7 +41,9 @@ def test_on_days_of_data_it_hardly_loses_to_persistence(farm, first, rows):
 
 def test_the_rivals_get_the_same_inputs():
     models = (SMALL, Linear(), Boosting(trees=5), Blend(units=20, trees=5))
-    assert len({windlab.backtest(weather_grid(), it, folds=2, tuned=True).prediction.inputs for it in models}) == 1
+    assert (
+        len({windlab.backtest(weather_grid(), model, folds=2, tuned=True).prediction.inputs for model in models}) == 1
+    )
 
 
 def test_the_blend_s_weights_are_inverse_to_the_variance_of_independent_errors():
@@ -54,7 +56,7 @@ def test_the_blend_keeps_up_with_its_best_member(farm):
     blend, task = Blend(units=100, trees=60), {"lead": [1, 6], "end": "2014-06-30", "folds": 3}
     result = windlab.backtest(farm, blend, **task)
     for lead in (1, 6):
-        assert result.at(lead).skill > max(result.against(it).at(lead).skill for it in blend.members) - 0.003
+        assert result.at(lead).skill > max(result.against(member).at(lead).skill for member in blend.members) - 0.003
 
 
 def test_the_band_holds_in_every_quarter_of_the_day():
@@ -103,13 +105,13 @@ def test_a_long_gap_in_the_weather_forecast_is_left_out_or_bridged_by_measuremen
 def test_the_next_hours_use_weather_forecasts_past_the_last_reading():
     data = weather_grid(3000, with_forecasts=True)
     later = {
-        key: np.where((np.arange(3000) < 2980) | ("forecast" in key[1]), it, np.nan)
-        for key, it in data.readings.items()
+        key: np.where((np.arange(3000) < 2980) | ("forecast" in key[1]), values, np.nan)
+        for key, values in data.readings.items()
     }
     windier = later | {("C", "forecast_speed"): later["C", "forecast_speed"] + 4 * (np.arange(3000) >= 2980)}
     usual, windy = (
-        windlab.forecast(replace(data, readings=it), SMALL, lead=12, inputs=Inputs(source="both"))
-        for it in (later, windier)
+        windlab.forecast(replace(data, readings=readings), SMALL, lead=12, inputs=Inputs(source="both"))
+        for readings in (later, windier)
     )
     assert usual.issue_time == data.times[2979] and windy.table.forecast[0] > usual.table.forecast[0] + 1
 

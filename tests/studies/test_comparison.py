@@ -139,7 +139,9 @@ def test_boosting_and_the_mlp_learn_what_a_line_cannot():
     for _ in range(5000):
         wind.append(3.9 * wind[-1] * (1 - wind[-1]))
     data = dataset(A=10 * np.array(wind))
-    linear, boosting, mlp = (windlab.backtest(data, it, folds=2).nrmse for it in (Linear(), Boosting(), MLP(lags=1)))
+    linear, boosting, mlp = (
+        windlab.backtest(data, model, folds=2).nrmse for model in (Linear(), Boosting(), MLP(lags=1))
+    )
     assert boosting < 0.1 and mlp < 0.3 and linear > 0.7
 
 
@@ -158,15 +160,17 @@ def test_the_logistic_reservoir_is_the_papers_loop():
 
 
 def test_the_path_of_tests():
-    normal, skewed = (it.ppf(np.linspace(0.02, 0.98, 30)) for it in (stats.norm, stats.lognorm(1.5)))
+    normal, skewed = (
+        distribution.ppf(np.linspace(0.02, 0.98, 30)) for distribution in (stats.norm, stats.lognorm(1.5))
+    )
 
     def path(first, second):
         return two_sample_path({"one": first, "other": second})
 
-    assert [it.test for it in path(normal, normal + 1)][2:] == ["F", "Student's t"]
+    assert [step.test for step in path(normal, normal + 1)][2:] == ["F", "Student's t"]
     assert path(normal, normal + 1)[-1].statistic == pytest.approx(-1 / (normal.std(ddof=1) * np.sqrt(2 / 30)))
-    assert [it.test for it in path(normal, 3 * normal)][2:] == ["F", "Wilcoxon rank-sum"]
-    assert [it.test for it in path(normal, skewed)][2:] == ["Wilcoxon rank-sum"]
+    assert [step.test for step in path(normal, 3 * normal)][2:] == ["F", "Wilcoxon rank-sum"]
+    assert [step.test for step in path(normal, skewed)][2:] == ["Wilcoxon rank-sum"]
     assert path(normal, np.sqrt(2.101) * normal)[2].p_value == pytest.approx(0.05, abs=1e-3)  # F(29, 29), from tables
     assert path(np.ones(30), np.ones(30))[-1].outcome == "No clear difference"
 
@@ -189,8 +193,8 @@ def test_reservoir_against_mlp_is_set_up_as_in_the_paper(farm):
 def test_the_commands(command, tmp_path):
     period = ["--end", "2014-01-20"]
     summary = json.loads(command("compare", *period, "--models", "linear,esn", "--lead", "1,6", "--json")[1])
-    assert len(summary["scores"]) == 8 and [it["lead"] for it in summary["recommendations"]] == [1, 6]
-    assert {it["condition"] for it in summary["mae_by_condition"]} == {"speed", "direction", "hour", "ramp"}
+    assert len(summary["scores"]) == 8 and [row["lead"] for row in summary["recommendations"]] == [1, 6]
+    assert {row["condition"] for row in summary["mae_by_condition"]} == {"speed", "direction", "hour", "ramp"}
     out = command("compare", *period, "--models", "linear", "--variable", "power", "--lead", 1)[1]
     assert "NMAE" in out and "Ramp down" in out
     assert "in a folder that exists" in command("compare", "--csv", tmp_path / "nowhere" / "table.csv")[2]

@@ -49,7 +49,7 @@ def test_it_finds_the_planted_neighbour_and_variable_and_no_others(seed, neighbo
     found = verdicts.summary(study_of(planted(seed, neighbour, variable), QUICK.replace(tuning="appendix"), target="C"))
     assert set(found["selected_variables"]) == {"speed", variable}
     assert set(found["selected_sites"]) == {"C", neighbour}
-    assert [it["causal"].split(":")[0] for it in found["conclusions"][:2]] == ["Does not hold", "Holds"]
+    assert [conclusion["causal"].split(":")[0] for conclusion in found["conclusions"][:2]] == ["Does not hold", "Holds"]
 
 
 @pytest.mark.parametrize(("strength", "delay"), [(0.5, 14), (0.13, 2)])
@@ -114,7 +114,7 @@ def test_the_grid_s_scores_agree_with_the_backtest(arm, farm):
     data, inputs = with_gaps(farm.rows(0, 20_000)), design.inputs_for(arm, ["speed"], "db2")
     like = design.standard_network(Plan(units=100), 5000)
     networks = tuple(tuning.network(like) for tuning in design.grid(arm)[::19])
-    exact = [windlab.backtest(data, it, sites="R80711", folds=4, inputs=inputs).nrmse for it in networks]
+    exact = [windlab.backtest(data, network, sites="R80711", folds=4, inputs=inputs).nrmse for network in networks]
     np.testing.assert_allclose(
         grid_scores(make_problem(data, Task(sites="R80711", folds=4), inputs), networks), exact, rtol=5e-3
     )
@@ -198,7 +198,7 @@ def test_it_finds_a_variable_at_a_distant_site():
     sites["A"]["speed"] += np.roll(sites["L"]["temperature"], 1) - 10
     found = verdicts.summary(study_of(dataset(**sites), QUICK.replace(tuning="appendix", seeds=3)))
     assert (found["selected_variables"], found["selected_sites"]) == (["speed", "temperature"], ["A", "L"])
-    assert [it["causal"].split(":")[0] for it in found["conclusions"][:2]] == ["Does not hold", "Holds"]
+    assert [conclusion["causal"].split(":")[0] for conclusion in found["conclusions"][:2]] == ["Does not hold", "Holds"]
 
 
 def test_later_phases_keep_a_neighbour_s_variable():

@@ -38,10 +38,10 @@ def test_mackey_glass_agrees_with_scipy_by_the_method_of_steps():
 
 def test_the_run_is_the_textbook_loop():
     drawn = {"units": 30, "connectivity": 0.2, "spectral_radius": 0.5, "bias": 0.5, "leak_rate": 0.7, "seed": 1}
-    it, signal = make_reservoir(input_scales=np.ones(1), **drawn), np.sin(np.arange(700) / 5)[:, None]
+    reservoir, signal = make_reservoir(input_scales=np.ones(1), **drawn), np.sin(np.arange(700) / 5)[:, None]
 
     def step(x, u):
-        return 0.3 * x + 0.7 * np.tanh(it.input_weights @ u + it.recurrent @ x + it.bias)
+        return 0.3 * x + 0.7 * np.tanh(reservoir.input_weights @ u + reservoir.recurrent @ x + reservoir.bias)
 
     x, rows = np.zeros(30), []
     for u in signal[:651]:
@@ -51,7 +51,7 @@ def test_the_run_is_the_textbook_loop():
     for _ in range(20):
         rows.append(np.r_[u := rows[-1] @ readout, 1, x := step(x, u)])
     np.testing.assert_allclose(
-        run_free(it, signal, 600, np.array([650]), 20, 1e-3)[0, :, 0], np.array(rows)[651:, 0], atol=1e-5
+        run_free(reservoir, signal, 600, np.array([650]), 20, 1e-3)[0, :, 0], np.array(rows)[651:, 0], atol=1e-5
     )
 
 
@@ -69,9 +69,9 @@ def test_each_classic_failure_fails(name):
 
 
 def test_a_run_that_blows_up_is_a_labelled_result():
-    results = [windlab.free_run("lorenz", FreeRun(units=10, input_scale=0.01, seed=it), seeds=1) for it in range(4)]
-    assert "diverges" in [it.outcome for it in results]
-    assert all(np.isfinite(it.table.to_numpy()).all() for it in results)
+    results = [windlab.free_run("lorenz", FreeRun(units=10, input_scale=0.01, seed=seed), seeds=1) for seed in range(4)]
+    assert "diverges" in [result.outcome for result in results]
+    assert all(np.isfinite(result.table.to_numpy()).all() for result in results)
 
 
 def test_wind_is_soon_lost_and_a_short_record_is_refused():

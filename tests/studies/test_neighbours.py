@@ -22,7 +22,7 @@ ROWS, SMALL, TASK = 8000, ESN(units=20), Task(target="C", folds=4)
 
 def planted(seed=0):
     """C feels W's wind a step later in a westerly. N and S are noise."""
-    west, north, south, own = (drift(ROWS, 10 * seed + it, 0.7) for it in range(4))
+    west, north, south, own = (drift(ROWS, 10 * seed + offset, 0.7) for offset in range(4))
     direction = np.repeat(np.random.default_rng(seed).choice([90, 270], ROWS // 50), 50)
     speed = own + 0.7 * np.roll((west - 10) * (direction == 270), 1)
     return dataset(W=west, N=north, S=south, C={"speed": np.maximum(speed, 0), "direction": direction})
@@ -39,7 +39,7 @@ def test_a_planted_signal_is_found_and_noise_is_not(seed):
 
 def test_a_worth_is_the_difference_between_two_backtests():
     data = planted()
-    alone, pair = (windlab.backtest(data, SMALL, target="C", folds=4, sites=it) for it in ("C", "C,W"))
+    alone, pair = (windlab.backtest(data, SMALL, target="C", folds=4, sites=sites) for sites in ("C", "C,W"))
     found, westerly = site_worths(Recipe(SMALL, TASK).resolve(data)).worths["W"], rows_in(data, "C", "W")
     assert found["all"].gain == pytest.approx(pair.skill - alone.skill)
     assert found["W"].gain == pytest.approx(pair.during(westerly).skill - alone.during(westerly).skill)
@@ -56,7 +56,9 @@ def test_the_best_sites_are_picked_without_the_test_period():
 
 
 def test_the_largest_ramp_is_found_in_the_test_period():
-    data = altered_from(altered_from(dataset(A=drift(2000)), 100, lambda it: it + 20), 1500, lambda it: it + 9)
+    data = altered_from(
+        altered_from(dataset(A=drift(2000)), 100, lambda values: values + 20), 1500, lambda values: values + 9
+    )
     assert abs(largest_ramp(make_problem(data, Task(folds=2), Inputs())) - 1500) <= 2
 
 

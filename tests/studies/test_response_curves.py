@@ -18,7 +18,7 @@ def curve(data):
 
 def test_a_curve_never_sees_the_test_period(farm):
     data = farm.rows(0, 4000)
-    np.testing.assert_array_equal(curve(data).gains, curve(altered_from(data, 2000, lambda it: it[::-1])).gains)
+    np.testing.assert_array_equal(curve(data).gains, curve(altered_from(data, 2000, lambda values: values[::-1])).gains)
 
 
 def test_a_point_is_a_backtest_of_the_first_block(farm):
@@ -27,7 +27,7 @@ def test_a_point_is_a_backtest_of_the_first_block(farm):
 
 
 def test_the_points_span_each_slider():
-    assert all((it[0], it[-1]) == (ESN.spec(name).low, ESN.spec(name).high) for name, it in POINTS.items())
+    assert all((points[0], points[-1]) == (ESN.spec(name).low, ESN.spec(name).high) for name, points in POINTS.items())
 
 
 def test_a_flat_curve_says_so():

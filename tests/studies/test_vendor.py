@@ -36,21 +36,26 @@ def test_half_of_persistence_s_error_is_a_skill_of_a_half():
 
 
 LAYOUTS = {
-    "valid time and steps": lambda it: it.drop(columns="issue_time").assign(lead=3).to_csv(index=False),
-    "minutes": lambda it: it.drop(columns="issue_time").assign(horizon_min=180).to_csv(index=False),
-    "a lead as text": lambda it: it.drop(columns="valid_time").assign(lead="3h").to_csv(index=False),
-    "a lead as a clock": lambda it: it.drop(columns="issue_time").assign(lead="03:00").to_csv(index=False),
-    "unnamed times": lambda it: it.set_axis(["a", "b", "wind"], axis=1)[["b", "a", "wind"]].to_csv(index=False),
-    "German, in km/h": lambda it: (
-        it.assign(forecast=it.forecast * 3.6)
+    "valid time and steps": lambda table: table.drop(columns="issue_time").assign(lead=3).to_csv(index=False),
+    "minutes": lambda table: table.drop(columns="issue_time").assign(horizon_min=180).to_csv(index=False),
+    "a lead as text": lambda table: table.drop(columns="valid_time").assign(lead="3h").to_csv(index=False),
+    "a lead as a clock": lambda table: table.drop(columns="issue_time").assign(lead="03:00").to_csv(index=False),
+    "unnamed times": lambda table: table.set_axis(["a", "b", "wind"], axis=1)[["b", "a", "wind"]].to_csv(index=False),
+    "German, in km/h": lambda table: (
+        table.assign(forecast=table.forecast * 3.6)
         .set_axis(["Erstellt", "Zeit", "Windgeschwindigkeit (km/h)"], axis=1)
         .to_csv(index=False, sep=";", decimal=",", date_format="%d.%m.%Y %H:%M")
     ),
-    "offsets": lambda it: it.assign(
-        **{name: it[name].dt.tz_localize("UTC").dt.tz_convert("Europe/Paris") for name in ("issue_time", "valid_time")}
+    "offsets": lambda table: table.assign(
+        **{
+            name: table[name].dt.tz_localize("UTC").dt.tz_convert("Europe/Paris")
+            for name in ("issue_time", "valid_time")
+        }
     ).to_csv(index=False),
-    "sites and quantiles": lambda it: (
-        pd.concat([it.assign(site="B", forecast=1), it.assign(site="A")]).assign(q05=0, observed=1).to_csv(index=False)
+    "sites and quantiles": lambda table: (
+        pd.concat([table.assign(site="B", forecast=1), table.assign(site="A")])
+        .assign(q05=0, observed=1)
+        .to_csv(index=False)
     ),
 }
 
@@ -78,8 +83,8 @@ def test_windlab_s_own_forecasts_score_as_they_did_and_raise_no_alarm(command, t
     task, file = ["--end", "2014-02-28", "--set", "units=20"], tmp_path / "ours.csv"
     first = json.loads(command("backtest", *task, "--lead", "6,12", "--forecasts", file, "--json")[1])
     again = json.loads(command("score", *task, "--against", file, "--json")[1])
-    assert [again[it] for it in ("nrmse", "persistence_nrmse", "skill")] == pytest.approx(
-        [first[it] for it in ("nrmse", "persistence_nrmse", "skill")]
+    assert [again[key] for key in ("nrmse", "persistence_nrmse", "skill")] == pytest.approx(
+        [first[key] for key in ("nrmse", "persistence_nrmse", "skill")]
     )
     assert not again["warnings"] and again["matched"] == again["rows"]
     assert "ours.csv" in command("compare", "--end", "2014-02-28", "--against", file, "--models", "linear")[1]
@@ -97,12 +102,14 @@ def test_every_model_is_scored_on_the_vendor_s_times():
     ("change", "message"),
     [
         (
-            lambda it: it.assign(**{name: it[name] + pd.Timedelta(days=999) for name in ("issue_time", "valid_time")}),
+            lambda table: table.assign(
+                **{name: table[name] + pd.Timedelta(days=999) for name in ("issue_time", "valid_time")}
+            ),
             "no times in common",
         ),
-        (lambda it: it.drop(columns="issue_time"), "issue time and a valid time"),
-        (lambda it: it.rename(columns={"forecast": "one"}).assign(two=1.5), "which column"),
-        (lambda it: it.assign(site="B"), "no forecasts for 'A'"),
+        (lambda table: table.drop(columns="issue_time"), "issue time and a valid time"),
+        (lambda table: table.rename(columns={"forecast": "one"}).assign(two=1.5), "which column"),
+        (lambda table: table.assign(site="B"), "no forecasts for 'A'"),
     ],
 )
 def test_bad_files_name_their_cause(change, message):

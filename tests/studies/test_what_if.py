@@ -18,7 +18,7 @@ SMALL = ESN(units=30)
 
 def made(seed=0, rows=6000):
     """T feels U's wind a step later. X is noise."""
-    upwind, own, noise = (drift(rows, 3 * seed + it, 0.9) for it in range(3))
+    upwind, own, noise = (drift(rows, 3 * seed + offset, 0.9) for offset in range(3))
     return dataset(step="1h", T=own + 0.5 * np.roll(upwind - 10, 1), U=upwind, X=noise)
 
 
@@ -35,15 +35,17 @@ def test_losing_the_signal_hurts_and_losing_noise_does_not():
 
 def test_when_nothing_matters_the_interval_covers_zero():
     scenarios = [Scenario(lose="X"), Scenario(noise={"X": 1}), Scenario(delay={"X": 3})]
-    clear = [[it.clear for it in windlab.whatif(made(seed, 3000), scenarios, SMALL).outcomes] for seed in range(30)]
+    clear = [
+        [outcome.clear for outcome in windlab.whatif(made(seed, 3000), scenarios, SMALL).outcomes] for seed in range(30)
+    ]
     assert np.mean(clear, axis=0).max() <= 0.1
 
 
 def test_the_interval_is_as_wide_as_the_change_varies():
     found = [run(made(seed, 3000), Reference(), delay={"T": 1}) for seed in range(60)]
-    mean = np.mean([it.change for it in found])
-    assert np.mean([it.interval[0] < mean < it.interval[1] for it in found]) >= 0.88
-    assert np.mean([np.ptp(it.interval) for it in found]) < 6 * np.std([it.change for it in found])
+    mean = np.mean([outcome.change for outcome in found])
+    assert np.mean([outcome.interval[0] < mean < outcome.interval[1] for outcome in found]) >= 0.88
+    assert np.mean([np.ptp(outcome.interval) for outcome in found]) < 6 * np.std([outcome.change for outcome in found])
 
 
 def test_a_failure_after_training_hurts_more_than_never_having_had_it():
@@ -51,7 +53,7 @@ def test_a_failure_after_training_hurts_more_than_never_having_had_it():
     assert never.change < min(stuck.change, failed.change) and never.persistence.nrmse == failed.persistence.nrmse
 
 
-@pytest.mark.parametrize("model", [SMALL, Linear(), windlab.Blend(units=20, trees=5)], ids=lambda it: it.name)
+@pytest.mark.parametrize("model", [SMALL, Linear(), windlab.Blend(units=20, trees=5)], ids=lambda model: model.name)
 @pytest.mark.parametrize("source", ["measurements", "both"])
 def test_a_fault_of_nothing_changes_nothing(model, source):
     options = {"folds": 3, "inputs": Inputs(source=source), "tuned": True}
@@ -86,14 +88,15 @@ def test_no_scenario_sees_the_future():
     data = with_gaps(made())
     every = {"delay": {"T": 2}, "noise": {"U": 1}, "stuck": "X", "history": "40d", "retrain": "30d"}
     before, after = (
-        run(it, **every).result.prediction.values[500:4000] for it in (data, altered_from(data, 4000, np.sqrt))
+        run(variant, **every).result.prediction.values[500:4000]
+        for variant in (data, altered_from(data, 4000, np.sqrt))
     )
     np.testing.assert_array_equal(before, after)
 
 
 def test_the_ranking_and_the_learning_curve():
     found = windlab.whatif(weather_grid(), model=SMALL, tuned=True, lead=2, folds=3, sites="C,N,E,W")
-    ranked = {it.label: it for it in found.ranking().outcomes}
+    ranked = {outcome.label: outcome for outcome in found.ranking().outcomes}
     assert ranked["pressure"].clear and not ranked["temperature"].clear and "C" not in ranked
     assert found.ranking(after_training=True).table.change.is_monotonic_decreasing
     curve = found.learning_curve()

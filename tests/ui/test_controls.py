@@ -49,7 +49,12 @@ def test_pins_show_what_differs_and_whether_it_matters():
 def test_as_published_marks_every_figure_and_number():
     app = visit("forecast", MONTH | {"look_ahead": "true"})
     assert ["AS PUBLISHED" in chart for chart in charts(app) if "Persistence" in chart] == [True] * 3
-    assert sum(":red[" in it.value for it in app.caption if "Gain " in it.value or "Hardly" in it.value) == 3
+    assert (
+        sum(
+            ":red[" in caption.value for caption in app.caption if "Gain " in caption.value or "Hardly" in caption.value
+        )
+        == 3
+    )
     assert ["as published" in metric.label for metric in app.metric] == [True, False, False, True]
 
 
@@ -90,4 +95,4 @@ def test_share_offers_the_trained_model():
     for opened in (False, True):
         app.session_state["share"] = True  # a browser would send this itself
         press(app, "Train the model to take home") if opened else app.run()
-    assert "Trained model" in [it.proto.label for it in app.get("download_button")]
+    assert "Trained model" in [button.proto.label for button in app.get("download_button")]

@@ -45,7 +45,9 @@ def test_the_upwind_neighbour_helps_most_and_the_words_follow_the_numbers():
 def test_whole_record_bands_gain_as_much_on_noise():
     app = begin(4)
     assert "leaves their past alone" in text(app) and figure(app, r"rewrites their past by up to \*\*([\d.]+)") > 0.3
-    wind, wind_published, noise, noise_published = (float(it.split("%")[0][2:]) for it in app.table[0].value["Gain"])
+    wind, wind_published, noise, noise_published = (
+        float(gain.split("%")[0][2:]) for gain in app.table[0].value["Gain"]
+    )
     assert noise < 1 < wind < 8 and 30 < wind_published < 57 and abs(noise_published - wind_published) < 5
 
 
@@ -53,7 +55,7 @@ def test_one_analog_serves_a_simple_system_and_not_the_wind():
     app = begin(5)
     sine, lorenz = numbers(app)[0], numbers(app.selectbox("system").set_value("lorenz").run())[0]
     one = numbers(app.selectbox("system").set_value("wind").run())[0]
-    control = next(it for it in (*app.slider, *app.select_slider) if it.key == "neighbours")
+    control = next(slider for slider in (*app.slider, *app.select_slider) if slider.key == "neighbours")
     assert sine > 90 and lorenz > 50 and one < 0 and numbers(control.set_value(60).run())[0] > 10
 
 

@@ -74,7 +74,7 @@ def test_every_tab_opens_on_power_alone(name, tabs):
     data = with_gaps(dataset(step="1h", A={"power": 50 * WIND}, B={"power": 50 * drift(3000, 1)}))
     for tab in range(2, tabs + 1):
         app = visit(name, own(data) | SMALL | {f"{name}_tab": str(tab), "samples": "24"}, data)
-        assert not [it.value for it in (*app.error, *app.warning)] and (
+        assert not [message.value for message in (*app.error, *app.warning)] and (
             name == "forecast" or app.tabs[tab - 1].children
         )
         assert app.get("plotly_chart") or app.table

@@ -57,7 +57,7 @@ def test_a_class_that_asks_at_once_is_served_by_one_run_even_if_the_first_leaves
     with ThreadPoolExecutor(20) as pool:
         asked = [pool.submit(cache.get, "key", make) for _ in range(20)]
     assert runs == [True, True] and not cache.in_hand("key")
-    assert [it.result() for it in asked if not it.exception()] == ["made"] * 19
+    assert [future.result() for future in asked if not future.exception()] == ["made"] * 19
 
 
 def test_a_training_that_is_given_up_midway_spoils_no_later_one(farm):
@@ -98,6 +98,6 @@ def test_turns_come_in_order_and_a_slow_one_lets_the_next_begin():
                 time.sleep(0.001)
         assert order == []
         queue.running.update(dict.fromkeys(queue.running, time.monotonic() - 3600))
-        for it in visits:
-            it.result(timeout=60)
+        for visitor in visits:
+            visitor.result(timeout=60)
     assert order == [0, 1, 2, 3, 4]

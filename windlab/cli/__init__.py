@@ -37,7 +37,7 @@ def app(context: typer.Context) -> None:
 
 
 def commands(loaded: Collection[str] = SUBCOMMANDS) -> typer.Typer:
-    """The command. Subcommands that are not `loaded` only stand in its help."""
+    """Build the command line. Subcommands that are not `loaded` are only listed in its help."""
     group = typer.Typer(
         help="Learn and test short-term wind forecasting.",
         add_completion=False,

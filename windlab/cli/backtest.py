@@ -58,15 +58,18 @@ def _print_targets(table: pd.DataFrame, as_json: bool) -> None:
         return
     rows = [
         (
-            of["target"],
-            *(number(of[it]) for it in ("nrmse", "persistence_nrmse", "reference_nrmse")),
-            f"{of['skill']:+.1%}",
+            scores["target"],
+            *(number(scores[column]) for column in ("nrmse", "persistence_nrmse", "reference_nrmse")),
+            f"{scores['skill']:+.1%}",
         )
-        for of in table.to_dict("records")
-        if not of["failure"]
+        for scores in table.to_dict("records")
+        if not scores["failure"]
     ]
     print_table(("Target", "NRMSE", "Persistence", "Reference", "Gain"), rows)
-    print_warnings(warnings + [f"{of['target']}: {of['failure']}" for of in table.to_dict("records") if of["failure"]])
+    print_warnings(
+        warnings
+        + [f"{scores['target']}: {scores['failure']}" for scores in table.to_dict("records") if scores["failure"]]
+    )
 
 
 def print_scores(result: windlab.Result) -> None:
@@ -77,12 +80,12 @@ def print_scores(result: windlab.Result) -> None:
         f"Tested {data.times[problem.training_rows]:%Y-%m-%d} to {data.end:%Y-%m-%d}, {summary['count']:,} forecasts."
     )
 
-    def row(lead: str, of: dict[str, float]) -> tuple[str, ...]:
-        gain = 1 - of["nrmse"] / of["persistence_nrmse"] if of["persistence_nrmse"] else 0
-        scores = (number(of[name]) for name in ("nrmse", "persistence_nrmse", "reference_nrmse"))
-        return lead, *scores, f"{gain:+.1%}", number(of["mae"])
+    def row(lead: str, metrics: dict[str, float]) -> tuple[str, ...]:
+        gain = 1 - metrics["nrmse"] / metrics["persistence_nrmse"] if metrics["persistence_nrmse"] else 0
+        scores = (number(metrics[name]) for name in ("nrmse", "persistence_nrmse", "reference_nrmse"))
+        return lead, *scores, f"{gain:+.1%}", number(metrics["mae"])
 
-    rows = [row(f"{of['lead']} ({duration(of['lead'] * data.step)})", of) for of in summary["by_lead"]]
+    rows = [row(f"{scores['lead']} ({duration(scores['lead'] * data.step)})", scores) for scores in summary["by_lead"]]
     if len(rows) > 1:
         rows.append(row("Mean", summary))
     print_table(("Lead", "NRMSE", "Persistence", "Reference", "Gain", f"MAE ({summary['unit']})"), rows)

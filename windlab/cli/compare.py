@@ -79,16 +79,18 @@ def _print_comparison(comparison: Comparison) -> None:
         typer.echo(f"\n{comparison.recommendation(lead)}")
         rows = [
             (
-                f"{of['model']}{'' if of['beaten_by'] else ' *'}",
-                number(of["nrmse"]),
-                f"{100 * of['skill']:.1f} ({100 * of['skill_low']:.1f} to {100 * of['skill_high']:.1f})",
-                *(f"{of[name]:.3g}" if power else number(of[name]) for name in ("mae", "bias")),
-                *(f"{of[name]:.1%}" for name in ("mape", "nmae")[: 1 + power]),
-                f"{of['seconds']:.1f}",
+                f"{scores['model']}{'' if scores['beaten_by'] else ' *'}",
+                number(scores["nrmse"]),
+                f"{100 * scores['skill']:.1f} ({100 * scores['skill_low']:.1f} to {100 * scores['skill_high']:.1f})",
+                *(f"{scores[name]:.3g}" if power else number(scores[name]) for name in ("mae", "bias")),
+                *(f"{scores[name]:.1%}" for name in ("mape", "nmae")[: 1 + power]),
+                f"{scores['seconds']:.1f}",
             )
-            for of in comparison.at(lead).to_dict("records")
+            for scores in comparison.at(lead).to_dict("records")
         ]
-        print_table(("Model", "NRMSE", "Gain % (95%)", "MAE", "Bias", "MAPE", *["NMAE"] * power, "Secs"), rows)
+        print_table(
+            ("Model", "NRMSE", "Gain % (95%)", "MAE", "Bias", "MAPE", *(["NMAE"] if power else []), "Secs"), rows
+        )
     typer.echo("* No other model is significantly better (Diebold-Mariano).")
     if len(problem.leads) > 1:
         typer.echo("For errors by wind speed, direction, hour and ramp, give one --lead, or --json.")
@@ -105,7 +107,7 @@ def _print_reservoir_vs_mlp(data: windlab.Dataset, target: str | None, lags: int
     task = reservoir_vs_mlp.day_ahead_power_task(data, target or default_target(data))
     with progress_bar() as tell:
         done = reservoir_vs_mlp.reservoir_vs_mlp(
-            data, task.replace(target=target or task.target), lags, progress=lambda it: tell(it, "Runs")
+            data, task.replace(target=target or task.target), lags, progress=lambda share: tell(share, "Runs")
         )
     if as_json:
         steps = [vars(step) for step in done.path]
@@ -113,7 +115,7 @@ def _print_reservoir_vs_mlp(data: windlab.Dataset, target: str | None, lags: int
         return
     print_table(
         ("Test", "Statistic", "", "So"),
-        [(it.test, f"{it.statistic:.4g}", p_value(it.p_value), it.outcome) for it in done.path],
+        [(step.test, f"{step.statistic:.4g}", p_value(step.p_value), step.outcome) for step in done.path],
     )
     typer.echo(done.verdict())
-    print_warnings([SIMULATED] * data.simulated)
+    print_warnings([SIMULATED] if data.simulated else [])

@@ -62,7 +62,7 @@ def _recipe(
     paper: bool = False,
     **inputs: Any,
 ) -> Recipe:
-    """Each setting goes to whichever of the model and its inputs declares that name."""
+    """Build the recipe. Each setting goes to the model or to its inputs, whichever declares that name."""
     if paper and tuned:
         raise InputError("Give --paper or --tuned, not both.")
     usual, usual_inputs = model_named(model)(), Inputs()

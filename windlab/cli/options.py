@@ -72,11 +72,11 @@ def with_flags(
         value = gather(options)
         command(**options, **{name: value})
 
-    own = (it.replace(kind=Parameter.KEYWORD_ONLY) for it in signature(command).parameters.values())
+    own = (declared.replace(kind=Parameter.KEYWORD_ONLY) for declared in signature(command).parameters.values())
     parameters = [new for old in own for new in (flags if old.name == name else [old])]
-    parameters.sort(key=lambda it: last and it in flags)
+    parameters.sort(key=lambda declared: last and declared in flags)
     wider.__dict__["__signature__"] = Signature(parameters)
-    wider.__annotations__ = {it.name: it.annotation for it in parameters}
+    wider.__annotations__ = {declared.name: declared.annotation for declared in parameters}
     wider.__name__, wider.__doc__ = command.__name__, command.__doc__
     return wider
 
@@ -103,9 +103,9 @@ def reads_data(command: Command, names: Collection[str] = (), loaded: bool = Tru
         if not loaded and not options["data"]:
             raise InputError("Name the recent data: DATA is missing.")
         sources = options.pop("data") or [next(iter(names), DEFAULT_DATA)]
-        read = [*files_of(sources), *(it for it in options.values() if isinstance(it, Path))]
-        refuse_clashes((it for it in options.values() if isinstance(it, OutputFile)), read)
-        corrections = {name: it for name in Corrections.model_fields if (it := options.pop(name))}
+        read = [*files_of(sources), *(value for value in options.values() if isinstance(value, Path))]
+        refuse_clashes((value for value in options.values() if isinstance(value, OutputFile)), read)
+        corrections = {name: stated for name in Corrections.model_fields if (stated := options.pop(name))}
         if not loaded:
             return sources, corrections
         return str(sources[0]) if len(sources) == 1 and sources[0] in names else windlab.load(sources, **corrections)
@@ -133,10 +133,11 @@ def takes_vendor_file(command: Command) -> Command:
     """Fill a command's `form` from flags that correct how the file after --against is read."""
     names = {name: f"against_{name}" for name in VendorForm.model_fields}
     flags = [
-        parameter(it, Annotated[str | None, flag(VendorForm, name, metavar="VALUE")]) for name, it in names.items()
+        parameter(option, Annotated[str | None, flag(VendorForm, name, metavar="VALUE")])
+        for name, option in names.items()
     ]
     return with_flags(
-        command, "form", flags, lambda got: VendorForm(**{name: got.pop(it) for name, it in names.items()})
+        command, "form", flags, lambda got: VendorForm(**{name: got.pop(option) for name, option in names.items()})
     )
 
 

@@ -43,7 +43,7 @@ def print_warnings(warnings: Iterable[str], notes: Iterable[str] = ()) -> None:
 
 
 def print_forecasts(table: pd.DataFrame) -> None:
-    """With the 90% band, or with each quantile if others than the usual ones were asked for."""
+    """Print the forecasts with the 90% band, or with each quantile if non-default ones were asked for."""
     quantiles = quantile_columns(table)
     quantiles = ["q05", "q95"] if quantiles == list(map(quantile_name, USUAL_LEVELS)) else quantiles
     rows = [

@@ -14,13 +14,14 @@ import typer
 from windlab.errors import InputError
 from windlab.exports.recognition import output_kind
 from windlab.paths import write_whole
+from windlab.text import when
 
 _Result = TypeVar("_Result")
 
 
 @dataclass(frozen=True)
 class OutputFile:
-    """Made from a flag's value, so that a slip in it is found before the work, not after."""
+    """A file to write, checked when its flag is parsed so that a mistake is found before the work."""
 
     path: Path
 
@@ -68,7 +69,7 @@ def refuse_clashes(outputs: Iterable[OutputFile | None], inputs: Iterable[str | 
 
 
 def _identity(path: Path) -> object:
-    """The same for every name of one file, whether or not it exists yet."""
+    """A key that is the same for every name of one file, whether or not the file exists yet."""
     real = Path(os.path.realpath(path))
     try:
         status = real.stat()
@@ -78,8 +79,8 @@ def _identity(path: Path) -> object:
 
 
 def _back_up(path: Path) -> Path:
-    """Copy it to the first free name of NAME.bak, NAME.2.bak and so on."""
-    names = (path.with_name(f"{path.name}{f'.{number}' * (number > 1)}.bak") for number in itertools.count(1))
+    """Copy the file to the first free name of NAME.bak, NAME.2.bak and so on."""
+    names = (path.with_name(f"{path.name}{when(number > 1, f'.{number}')}.bak") for number in itertools.count(1))
     backup = next(name for name in names if not os.path.lexists(name))
     try:
         shutil.copy2(path, backup)

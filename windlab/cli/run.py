@@ -81,7 +81,7 @@ def run(
 
 
 def _find(name: str, beside: Path) -> str:
-    """Only a path that leads downwards counts whole, so that someone else's experiment cannot lead elsewhere."""
+    """Find a data file. Only a downward path is used whole, so that an experiment cannot point at other folders."""
     path = PureWindowsPath(name)
     name = path.name if path.anchor or ".." in path.parts else path.as_posix()
     for folder in (beside, Path()):

@@ -40,14 +40,16 @@ def score(
         )
         rows = [
             (
-                duration(of["lead"] * problem.data.step),
-                of["label"],
-                number(of["nrmse"]),
-                f"{of['skill']:+.1%}",
-                f"Behind {found.comparison.labels[of['beaten_by']]}" if of["beaten_by"] else "Not clearly beaten",
-                p_value(of["p_against_best"]),
+                duration(scores["lead"] * problem.data.step),
+                scores["label"],
+                number(scores["nrmse"]),
+                f"{scores['skill']:+.1%}",
+                f"Behind {found.comparison.labels[scores['beaten_by']]}"
+                if scores["beaten_by"]
+                else "Not clearly beaten",
+                p_value(scores["p_against_best"]),
             )
-            for of in found.comparison.table.to_dict("records")
+            for scores in found.comparison.table.to_dict("records")
         ]
         print_table(("Lead", "Forecast", "NRMSE", "Gain", "Diebold-Mariano", "Against the best"), rows)
     print_warnings(found.warnings, found.matches.file.notes)

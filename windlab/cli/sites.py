@@ -9,7 +9,7 @@ from windlab.cli.output import print_json, print_table, print_warnings
 from windlab.evaluation.experiment import Recipe
 from windlab.studies.neighbours.wind_sectors import SECTORS
 from windlab.studies.neighbours.worth import site_worths, with_neighbours
-from windlab.text import duration, listing
+from windlab.text import duration, listing, when
 
 
 @options.reads_data
@@ -25,7 +25,7 @@ def sites(data: windlab.Dataset, recipe: Recipe, as_json: options.Json = False) 
     typer.echo(f"{problem.variable.capitalize()} at {problem.target}, {ahead} ahead: gain over persistence.")
     rows = [(f"{problem.target} alone", *(f"{gain:.1%}" for gain in found.alone.values()))]
     rows += [
-        (f"+ {site}", *(f"{it.gain:+z.1%}{' ~' * it.within_noise}" for it in own.values()))
+        (f"+ {site}", *(f"{worth.gain:+z.1%}{when(worth.within_noise, ' ~')}" for worth in own.values()))
         for site, own in found.worths.items()
         if site != problem.target
     ]

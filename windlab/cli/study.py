@@ -38,7 +38,7 @@ def study(
     plan = (QUICK if quick else Plan()).replace(**given(seeds=seeds, tuning=tuning, wavelet=wavelet))
     store = JobStore() if quick else JobStore.on_disk()
     with Workers(data, store, scheduler=scheduler, serial=plan.small) as workers, progress_bar() as tell:
-        done = run_study(data, task, plan, workers, lambda it: tell(it.share_done, STAGES[it.progress[0]]))
+        done = run_study(data, task, plan, workers, lambda so_far: tell(so_far.share_done, STAGES[so_far.progress[0]]))
     if workers.recalled and not quick:
         typer.echo(f"{workers.recalled} jobs were already done, and {workers.computed} were run.", err=True)
     if csv:
@@ -60,10 +60,10 @@ def _print_study(study: Study) -> None:
             typer.echo(f"\n{title}: gain over persistence")
             table = verdicts.scores(study, study.of(stage))
             rows = []
-            for (inputs, start, lead), of in table.groupby(["inputs", "start", "lead"], sort=False):
-                gains = dict(zip(of["bands"], of["skill"].map("{:+.1%}".format), strict=True))
+            for (inputs, start, lead), group in table.groupby(["inputs", "start", "lead"], sort=False):
+                gains = dict(zip(group["bands"], group["skill"].map("{:+.1%}".format), strict=True))
                 which = {"leads": f", lead {lead}", "years": f", {str(start)[:4]}"}.get(stage, "")
-                persistence = number(of["persistence_nrmse"].iloc[0])
+                persistence = number(group["persistence_nrmse"].iloc[0])
                 rows.append((f"{inputs}{which}", persistence, *(gains.get(arm, "-") for arm in ARMS)))
             print_table(("Inputs", "Persistence's NRMSE", ARMS["plain"], ARMS["causal"], "As published"), rows)
     for conclusion in summary["conclusions"]:

@@ -46,16 +46,16 @@ def _takes_scenario(command: Command) -> Command:
     def gather(got: dict[str, Any]) -> Scenario:
         stated = given(**{name: got.pop(name) or None for name in kinds})
         for name in {"delay", "noise", "bias"} & stated.keys():
-            if wrong := [it for it in stated[name] if "=" not in it]:
+            if wrong := [entry for entry in stated[name] if "=" not in entry]:
                 raise InputError(f"--{name} takes {_METAVARS[name]}, such as {wrong[0]}=2; got '{wrong[0]}'.")
-            stated[name] = dict(it.rsplit("=", 1) for it in stated[name])
+            stated[name] = dict(entry.rsplit("=", 1) for entry in stated[name])
         return Scenario(**stated)
 
     return with_flags(command, "scenario", flags, gather)
 
 
 def _takes_market(command: Command) -> Command:
-    """Any of its flags asks for the costs."""
+    """Add the market's flags to a command. Giving any of them asks for the costs."""
     kinds: dict[str, Any] = {name: Path | None if name == "own_curve" else str | None for name in Market.model_fields}
     flags = [
         parameter(name, Annotated[kind, flag(Market, name, metavar="FILE.csv" if name == "own_curve" else "VALUE")])
@@ -111,8 +111,8 @@ def whatif(
         print_json(
             found.summary()
             | {
-                name: it.summary()["scenarios"] if isinstance(it, WhatIf) else it.summary()
-                for name, it in answers.items()
+                name: reply.summary()["scenarios"] if isinstance(reply, WhatIf) else reply.summary()
+                for name, reply in answers.items()
             }
         )
     else:
@@ -124,7 +124,11 @@ def _split_lists(scenario: Scenario, data: windlab.Dataset) -> Scenario:
     lists = {name: getattr(scenario, name) for name in ("lose", "fail", "stuck")}
     return scenario.replace(
         **{
-            name: [part.strip() for it in sensors for part in ([it] if it in data.site_names else it.split(","))]
+            name: [
+                part.strip()
+                for sensor in sensors
+                for part in ([sensor] if sensor in data.site_names else sensor.split(","))
+            ]
             for name, sensors in lists.items()
         }
     )
@@ -136,16 +140,26 @@ def print_what_if(found: WhatIf, answers: dict[str, Any]) -> None:
         f"Baseline: {baseline.model.label}, {baseline.problem.variable} at {baseline.problem.target}. NRMSE "
         f"{baseline.nrmse:.4f}, persistence's {baseline.persistence_nrmse:.4f}."
     )
-    for it in (it for it in found.outcomes if it.scenario.replace(name="") != Scenario() or not answers):
-        typer.echo(f"Scenario: NRMSE {it.result.nrmse:.4f}, persistence's {it.persistence.nrmse:.4f}. {it.sentence()}")
+    for outcome in found.outcomes:
+        if answers and outcome.scenario.replace(name="") == Scenario():
+            continue
+        typer.echo(
+            f"Scenario: NRMSE {outcome.result.nrmse:.4f}, persistence's {outcome.persistence.nrmse:.4f}. "
+            f"{outcome.sentence()}"
+        )
     for name, answer in answers.items():
         if isinstance(answer, WhatIf):
             rows = [
-                (it.label, f"{it.result.nrmse:.4f}", "{:+z.1%} ({:+z.1%} to {:+z.1%})".format(*it.shares))
-                for it in answer.outcomes
+                (
+                    outcome.label,
+                    f"{outcome.result.nrmse:.4f}",
+                    "{:+z.1%} ({:+z.1%} to {:+z.1%})".format(*outcome.shares),
+                )
+                for outcome in answer.outcomes
             ]
             print_table(("Never had" if name == "ranking" else "History", "NRMSE", "Change in error (95%)"), rows)
-            print_warnings([], [*answer.notes, *[history_needed(answer)] * (name != "ranking")])
+            history = [history_needed(answer)] if name != "ranking" else []
+            print_warnings([], [*answer.notes, *history])
         elif isinstance(answer, Costs):
             rows = [
                 (bid, f"{cost:,.0f}", "{:+z,.0f} ({:+z,.0f} to {:+z,.0f})".format(*rest))

@@ -188,7 +188,7 @@ class Dataset:
 
     def has_digest(self, digest: str) -> bool:
         """Whether a saved digest, or the start of one, is this data's."""
-        return bool(digest) and any(it.startswith(digest) for it in (self.digest, self.origin.former_digest))
+        return bool(digest) and any(known.startswith(digest) for known in (self.digest, self.origin.former_digest))
 
     def summary(self, only: str | None = None) -> dict[str, Any]:
         """What `windlab inspect` reports, for every site or `only` one. Counts and means include flagged readings."""

@@ -61,7 +61,7 @@ def load(source: Loadable, **corrections: Any) -> Dataset:
 def files_of(sources: Sequence[str]) -> list[Path]:
     """The files that loading these may read."""
     samples = [*SAMPLE_DATA.glob("la-haute-borne*"), dutch_grid.sample_file()]
-    return [path for it in sources for path in (samples if it in SAMPLES else [Path(it)])]
+    return [path for source in sources for path in (samples if source in SAMPLES else [Path(source)])]
 
 
 def as_file(source: Source | pd.DataFrame | pd.Series) -> File:

@@ -32,7 +32,7 @@ EXPORTS: dict[str, Callable[[Result], str]] = {
 
 
 def read_saved(content: bytes, name: str) -> Saved:
-    """An experiment file of any kind. `name` is for messages."""
+    """Read an experiment file of any kind. `name` is the file's name in messages."""
     readers: dict[str, Callable[[Any], Saved]] = {
         experiment.KIND: SavedExperiment.of,
         forecast.KIND: forecast.SavedForecast.of,

@@ -31,7 +31,7 @@ def experiment_text(result: Result) -> str:
 
 
 def experiment_entries(result: Result) -> dict[str, Any]:
-    """Every setting is written, defaults too."""
+    """The entries of an experiment file. Every setting is written, defaults too."""
     scores = {"nrmse": result.nrmse, "persistence_nrmse": result.persistence_nrmse}
     data = SavedData.of(result.source).model_dump()
     return {"data": data, "settings": result.settings, "scores": scores, "warnings": result.warnings}
@@ -48,7 +48,7 @@ class SavedExperiment:
 
     @classmethod
     def read(cls, content: bytes, name: str) -> Self:
-        """`name` is for messages."""
+        """Read a saved backtest. `name` is the file's name in messages."""
         return read_json(content, name, {KIND: cls.of})
 
     @classmethod

@@ -26,7 +26,7 @@ _SAME_FORECAST = 1e-3
 
 
 def experiment_text(made: Forecast) -> str:
-    """Its scores are those of the backtest that stands beside it."""
+    """A forecast's experiment file. Its scores are those of the accompanying backtest."""
     entries = experiment_entries(made.past) | {"warnings": list(made.warnings)}
     horizon = made.table["valid_time"].iloc[-1] - made.issue_time
     return json_text(

@@ -94,7 +94,7 @@ class _File(BaseModel):
 
 @dataclass(frozen=True)
 class SavedFreeRun:
-    """It has a system's name, or else the origin and digest of a dataset."""
+    """A free run as its file describes it: by a system's name, or by a dataset's origin and digest."""
 
     system: str | None
     origin: Origin | None

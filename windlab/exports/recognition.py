@@ -28,7 +28,7 @@ _PATTERNS = {
 
 
 def output_kind(stream: BinaryIO) -> str | None:
-    """Such as "forecasts" or "download". None for any file that windlab did not write."""
+    """The kind of windlab output that a file is, such as "forecasts" or "download". None for any other file."""
     start = stream.read(_ENOUGH)
     if start.startswith(b"PAR1"):
         try:

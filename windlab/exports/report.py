@@ -15,7 +15,7 @@ _SHOWN_ROWS = 500
 
 
 def report_html(result: Result) -> str:
-    """All text passes through `tag`, which escapes it."""
+    """The report as an HTML page. All text passes through `tag`, which escapes it."""
     data, problem, first = result.source, result.problem, result.at(result.problem.leads[0])
     results, unit = [result.persistence, result.reference, result], problem.data.unit(problem.variable)
     shown, ahead = valid_rows(problem, problem.leads[0], _SHOWN_ROWS)[1], duration(problem.leads[0] * problem.data.step)

@@ -20,7 +20,7 @@ _Read = TypeVar("_Read")
 
 
 class SavedData(BaseModel):
-    """How to find the data again, and to know it."""
+    """Where the data came from, and how to recognise it again."""
 
     sample: str | None
     files: tuple[str, ...]
@@ -44,7 +44,7 @@ class SavedData(BaseModel):
 
 
 def data_differences(origin: Origin, digest: str, data: Dataset) -> list[str]:
-    """A sample is known by its name: its derived series, and so its digest, can differ by rounding elsewhere."""
+    """How the data differs from that saved. A sample is matched by name, as rounding can change its digest."""
     same = (origin.sample is not None and data.origin.sample == origin.sample) or data.has_digest(digest)
     return [] if same else ["The data is not the same as when the experiment was saved."]
 
@@ -55,7 +55,7 @@ def json_text(kind: str, **content: Any) -> str:
 
 
 def read_json(content: bytes, name: str, readers: dict[str, Callable[[dict[str, Any]], _Read]]) -> _Read:
-    """What the reader for the file's kind makes of it. `name` is for messages."""
+    """Parse an experiment file with the reader for its kind. `name` is the file's name in messages."""
     try:
         found = json.loads(content) if len(content) <= LARGEST else None
     except (ValueError, RecursionError):

@@ -27,7 +27,10 @@ def tag(name: str, text: str) -> str:
 
 
 def credit_links(data: Dataset) -> list[str]:
-    return [f'<p>Data: <a href="{it.url}">{escape(it.name)}</a> {escape(it.licence)}</p>' for it in credits_of(data)]
+    return [
+        f'<p>Data: <a href="{credit.url}">{escape(credit.name)}</a> {escape(credit.licence)}</p>'
+        for credit in credits_of(data)
+    ]
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -36,7 +39,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
 
 def embedded(charts: Mapping[str, Any]) -> list[str]:
-    """Each figure under its heading. The first carries Plotly itself."""
+    """Each figure as HTML under its heading. The first includes the Plotly library."""
     parts = []
     for number, (heading, figure) in enumerate(charts.items()):
         figure.update_layout(template="plotly_white", dragmode="zoom", margin_t=40)

@@ -24,7 +24,10 @@ KIND = "windlab what-if"
 
 
 def experiment_text(found: WhatIf, market: Market | None = None) -> str:
-    scenarios = [{"settings": it.scenario.model_dump(mode="json"), "nrmse": it.result.nrmse} for it in found.outcomes]
+    scenarios = [
+        {"settings": outcome.scenario.model_dump(mode="json"), "nrmse": outcome.result.nrmse}
+        for outcome in found.outcomes
+    ]
     return json_text(
         KIND,
         **experiment_entries(found.baseline),
@@ -53,7 +56,7 @@ def report_html(found: WhatIf) -> str:
         tag("p", f"The baseline's NRMSE is {baseline.nrmse:.4f}, and persistence's {baseline.persistence_nrmse:.4f}.")
     )
     parts += [
-        *(tag("p", it.sentence()) for it in found.outcomes),
+        *(tag("p", outcome.sentence()) for outcome in found.outcomes),
         *embedded({"Against the baseline": changes_chart(found)}),
     ]
     parts += [*settings_section("The baseline's settings", baseline), *data_section(baseline)]
@@ -101,7 +104,7 @@ class SavedWhatIf:
         """A new run, and how it departs from the saved one."""
         found = what_if(backtest(self.baseline.recipe.resolve(data)), self.scenarios)
         return found, self.baseline.differences(found.baseline) + [
-            f"{it.label}: the NRMSE is {it.result.nrmse:.5f} now, and was {saved:.5f} when it was saved."
-            for it, saved in zip(found.outcomes, self.nrmses, strict=True)
-            if not isclose(it.result.nrmse, saved, rel_tol=SAME_SCORE)
+            f"{outcome.label}: the NRMSE is {outcome.result.nrmse:.5f} now, and was {saved:.5f} when it was saved."
+            for outcome, saved in zip(found.outcomes, self.nrmses, strict=True)
+            if not isclose(outcome.result.nrmse, saved, rel_tol=SAME_SCORE)
         ]

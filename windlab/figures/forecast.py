@@ -29,6 +29,7 @@ from windlab.figures.theme import (
 )
 from windlab.forecaster.forecast import Forecast
 from windlab.models.common.problem import Problem
+from windlab.text import when
 
 #: Each result's latest window and band, since a whole class may be looking at the same one.
 _bands: WeakKeyDictionary[Result, tuple[range, Floats | None]] = WeakKeyDictionary()
@@ -60,7 +61,7 @@ def forecast_chart(result: Result, window: range, height: int = 300, before: Res
         "Persistence": (forecasts(result, problem.observed), model_line("persistence") | {"width": 1.8}),
     }
     if before:
-        name = "Before the last change" + " (as published)" * before.looks_ahead
+        name = "Before the last change" + when(before.looks_ahead, " (as published)")
         lines[name] = forecasts(before, before.prediction.values[:, 0]), {"color": PINK_SHADE, "width": 1.5}
     lines[plain(result.model.title)] = forecasts(result, result.prediction.values[:, 0]), model_line(result.model.name)
     figure = go.Figure()

@@ -38,7 +38,7 @@ def plot(result: object) -> go.Figure:
             return gain_chart(result.comparison) if result.comparison else error_by_lead([own.persistence, own], False)
         case WhatIf():
             is_curve = len(result.outcomes) > 1 and all(
-                set(it.scenario.stated) == {"name", "history"} for it in result.outcomes
+                set(outcome.scenario.stated) == {"name", "history"} for outcome in result.outcomes
             )
             return what_if.learning_chart(result) if is_curve else what_if.changes_chart(result)
         case Costs():
@@ -55,10 +55,10 @@ def plot(result: object) -> go.Figure:
 
 
 def _worths_chart(found: SiteWorths) -> go.Figure:
-    worths = sorted(((site, own[ALL]) for site, own in found.worths.items()), key=lambda it: -it[1].gain)
-    colours = [GREY if it.within_noise else BLUE for _, it in worths]
+    worths = sorted(((site, own[ALL]) for site, own in found.worths.items()), key=lambda pair: -pair[1].gain)
+    colours = [GREY if worth.within_noise else BLUE for _, worth in worths]
     figure = go.Figure().add_bar(
-        x=[plain(site) for site, _ in worths], y=[100 * it.gain for _, it in worths], marker_color=colours
+        x=[plain(site) for site, _ in worths], y=[100 * worth.gain for _, worth in worths], marker_color=colours
     )
     yaxis = {"title": "Added gain (%); grey is within noise"}
     return finish(figure, height=320, simulated=found.problem.data.simulated, xaxis={"type": "category"}, yaxis=yaxis)

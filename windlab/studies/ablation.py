@@ -22,11 +22,13 @@ ABLATION_SPLITS, ABLATION_SPAN = 3, pd.Timedelta(days=5)
 
 
 def ablation_problem(problem: Problem, row: int) -> Problem:
-    """Consecutive stretches from `row` on, or from earlier if the record ends too soon."""
+    """A problem whose splits are consecutive stretches from `row` on, or from earlier if the record ends too soon."""
     size = min(max(ABLATION_SPAN // problem.data.step, 100), len(problem.data) // (2 * ABLATION_SPLITS))
     first = min(row, len(problem.data) - ABLATION_SPLITS * size)
     edges = [first + number * size for number in range(ABLATION_SPLITS + 1)]
-    return replace(problem, data=problem.data.rows(0, edges[-1]), splits=tuple(Split(*it) for it in pairwise(edges)))
+    return replace(
+        problem, data=problem.data.rows(0, edges[-1]), splits=tuple(Split(*bounds) for bounds in pairwise(edges))
+    )
 
 
 def ablation_steps(model: Clustered) -> dict[str, Model]:
@@ -51,7 +53,7 @@ def ablation(model: Clustered, experiment: Experiment, problem: Problem) -> Iter
 
 
 def pooled_scores(entry: Entry) -> dict[str, float]:
-    """Over all forecasts and leads. The paper's NRMSE, taken within each forecast, explodes in steady wind."""
+    """Scores pooled over all forecasts and leads. The paper's NRMSE, taken per forecast, explodes in steady wind."""
     if entry.result is None:
         return dict.fromkeys(("mae", "nrmse", "mape", "count"), np.nan)
     problem, values = entry.result.problem, entry.result.prediction.values

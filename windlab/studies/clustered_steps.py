@@ -62,7 +62,7 @@ def one_forecast(
     row: int,
     watch: Callable[[str, Sequence[Generation]], object] = lambda band, search: None,
 ) -> OneForecast:
-    """The paper's whole procedure, for the forecast issued at one row. `watch` hears of each band's search."""
+    """Run the paper's procedure for the forecast issued at one row. `watch` is called with each band's search."""
     split = Split(row, row + 1)
     problem = replace(problem, splits=(split,))
     bands = model.split_up(problem)

@@ -33,7 +33,7 @@ _HORIZONS = ("10min", "30min", "1h", "3h", "6h", "12h", "24h")
 
 
 def usual_leads(data: Dataset, task: Task) -> list[int]:
-    """One step, and round times up to a day, as far as the record can bear."""
+    """The default leads: one step, and round times up to a day, as far as the record's length allows."""
     data = period(data, task)
     leads = {1, *(round(pd.Timedelta(horizon) / data.step) for horizon in _HORIZONS)}
     return sorted(lead for lead in leads if 1 <= lead <= max(1, min(LONGEST_LEAD, len(data) // 40)))
@@ -99,7 +99,7 @@ def compare(
     run: Callable[[Experiment, bool], Entry] = try_model,
     progress: Callable[[float, Experiment, Sequence[Entry]], object] = lambda share, rival, done: None,
 ) -> "Comparison":
-    """Score the `contenders`. `progress` is told before each one, and the dashboard passes a `run` that remembers."""
+    """Backtest the `contenders`. `progress` is called before each one, and the dashboard passes a cached `run`."""
     entries: list[Entry] = []
     for rival in rivals:
         progress(len(entries) / len(rivals), rival, tuple(entries))
@@ -111,7 +111,7 @@ def compare(
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison(Answer):
-    """The first entry must be persistence's."""
+    """Several models' results on the same rows. The first entry must be persistence's."""
 
     entries: Sequence[Entry]
 
@@ -161,7 +161,7 @@ class Comparison(Answer):
         return list(dict.fromkeys(note for result in self.results for note in result.notes))
 
     def errors(self, lead: int) -> dict[str, WeightedErrors]:
-        """By model name."""
+        """Each model's errors, by its name."""
         return {name: WeightedErrors.of(result, lead) for name, result in self.named.items()}
 
     @cached_property
@@ -178,7 +178,7 @@ class Comparison(Answer):
         for rank, name in enumerate(ranked):
             result = self.named[name]
             own, scores = errors[name], result.by_lead.loc[lead]
-            # A steady small lead can be significant where the best model's larger, fitful one is not.
+            # A small, steady advantage can be significant where the best model's larger, erratic one is not.
             beaten_by = next((better for better in ranked[:rank] if own.versus(errors[better]).p_value < LEVEL), "")
             skill = 1 - scores["nrmse"] / persistence if persistence else 0.0
             margin = own.gain_margin(errors["persistence"])

@@ -14,7 +14,7 @@ _FEWEST_SHARED = 30
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """What is worth keeping of a result at one lead."""
+    """The parts of a one-lead result that are kept when it is pinned."""
 
     settings: dict[str, Any]
     nrmse: float

@@ -52,7 +52,7 @@ class ReservoirVsMLP:
         better, worse = sorted(self.nmae, key=means.__getitem__)
         clear = last.p_value < LEVEL and np.median(self.nmae[better]) < np.median(self.nmae[worse])
         outcome = f"{better} beats {worse}" if clear else f"No clear difference between {better} and {worse}"
-        baselines = ", and ".join(f"{it.model.label} {means[it.model.label]:.2%}" for it in self.baselines)
+        baselines = ", and ".join(f"{result.model.label} {means[result.model.label]:.2%}" for result in self.baselines)
         return (
             f"{outcome}: NMAE {means[better]:.2%} against {means[worse]:.2%} ({last.test}, {p_value(last.p_value)}). "
             f"On the same times, {baselines}."
@@ -82,5 +82,6 @@ def reservoir_vs_mlp(
         results = [backtest(shared.with_model(network(lags=lags, seed=seed))) for network in networks]
         errors[:, seed], first = [result.mae for result in results], first or results
     return ReservoirVsMLP(
-        first, {it.model.label: row / capacity(shared.problem)[0] for it, row in zip(first, errors, strict=True)}
+        first,
+        {result.model.label: row / capacity(shared.problem)[0] for result, row in zip(first, errors, strict=True)},
     )

@@ -36,7 +36,7 @@ _FACTORS = {
 
 
 class Vendor(Model):
-    """Stands for forecasts that were made elsewhere."""
+    """A placeholder model for forecasts that were made elsewhere."""
 
     name: ClassVar[str] = "vendor"
     label: ClassVar[str] = "Vendor's forecast"
@@ -70,7 +70,7 @@ class Matches:
         return np.flatnonzero(np.bincount(self.leads) >= _FEWEST_MATCHES).tolist()
 
     def result(self, experiment: Experiment, problem: Problem) -> Result:
-        """Scored on a problem with the same data, at its leads."""
+        """The forecasts as a result, scored on a problem with the same data, at that problem's leads."""
         values, wanted = np.full((len(problem.data), len(problem.leads)), np.nan), np.isin(self.leads, problem.leads)
         values[self.rows[wanted], np.searchsorted(problem.leads, self.leads[wanted])] = self.values[wanted]
         if np.isnan(values[problem.training_rows :]).all():
@@ -91,7 +91,7 @@ class Matches:
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        """Signs of a slip in the time zone or the unit. Nothing is done about them."""
+        """Warnings of a likely mistake in the time zone or the unit. Nothing is corrected."""
         variable, usual = self.problem.variable, self._error(self.leads)
         factors = _FACTORS[variable] | {f"the reverse of {name}": 1 / size for name, size in _FACTORS[variable].items()}
         errors = {name: self._error(self.leads, factor) for name, factor in factors.items()}
@@ -131,7 +131,7 @@ class Matches:
 
 
 def match(file: VendorFile, problem: Problem, leads: tuple[int, ...] | None = None) -> Matches:
-    """An issue time between two readings counts from the earlier one."""
+    """Put a file's forecasts on the time grid. An issue time between two readings counts from the earlier one."""
     data, measured = problem.data, np.append(~np.isnan(problem.observed), False)
     issue, valid = (((file.rows[name] - data.start) / data.step).to_numpy() for name in ("issue_time", "valid_time"))
     values, issue = file.rows["forecast"].to_numpy(), np.floor(issue)
@@ -180,7 +180,7 @@ def _from_the_first_match(problem: Problem, matches: Matches) -> Problem:
 
 
 def joined(comparison: Comparison, matches: Matches) -> Comparison:
-    """With the vendor as one more entry, and every entry scored on the vendor's times."""
+    """The comparison with the vendor as one more entry, and every entry scored on the vendor's times."""
     vendor = matches.result(comparison.results[0].experiment, comparison.problem)
     shared = ~np.isnan(vendor.prediction.values)
     entries = [replace(entry, result=entry.result and entry.result.during(shared)) for entry in comparison.entries]
@@ -217,7 +217,7 @@ class VendorScore(Answer):
 
     @property
     def warnings(self) -> list[str]:
-        """About the file, and about the model that it is compared with."""
+        """Warnings about the file, and about the model that it is compared with."""
         return list(dict.fromkeys([*self.result.warnings, *(self.comparison.warnings if self.comparison else ())]))
 
     def sentence(self) -> str:

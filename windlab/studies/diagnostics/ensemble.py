@@ -34,7 +34,7 @@ class EnsembleDiagnostics:
         return self.result.problem.observed[self.result.problem.leads[0] :][rows]
 
     def forecasts(self, rows: Ints) -> Floats:
-        """(rows, members)."""
+        """The members' forecasts, as (rows, members)."""
         return np.asarray(self.members.values[rows - self.result.problem.training_rows, 0])
 
     def _thinned(self, rows: Ints) -> Ints:
@@ -76,9 +76,13 @@ class EnsembleDiagnostics:
     @cached_property
     def _fair(self) -> tuple[Ints, Floats]:
         """The scored times at which the month's ranking was known, and the members' forecasts there, best first."""
-        parts = [self.rows[(self.rows >= it.rows.start) & (self.rows < it.rows.stop)] for it in self.rankings]
+        parts = [
+            self.rows[(self.rows >= ranking.rows.start) & (self.rows < ranking.rows.stop)] for ranking in self.rankings
+        ]
         stride = sum(map(len, parts)) * self.members.values.shape[2] // _MOST_VALUES + 1
-        ranked = [self.forecasts(rows[::stride])[:, it.order] for rows, it in zip(parts, self.rankings, strict=True)]
+        ranked = [
+            self.forecasts(rows[::stride])[:, ranking.order] for rows, ranking in zip(parts, self.rankings, strict=True)
+        ]
         return np.concatenate([rows[::stride] for rows in parts]), np.concatenate(ranked)
 
     def _fair_mae(self, forecasts: Floats) -> float:

@@ -30,7 +30,7 @@ def fan_problem(problem: Problem) -> Problem:
 
 @dataclass(frozen=True, eq=False)
 class Fan:
-    """Each array has a row for each of `rows`, the times that are forecast."""
+    """One fan chart's data. Each array has a row for each of `rows`, the times that are forecast."""
 
     rows: Ints
     #: (rows, members).
@@ -61,7 +61,7 @@ class Fans:
 
     @cached_property
     def windy_row(self) -> int:
-        """A moment of strong wind, where members part the most. No setting moves it."""
+        """A row with strong wind, where the members differ most. It does not depend on any setting."""
         observed = self.problem.observed[self.issue_rows.start : self.issue_rows.stop]
         return self.issue_rows[
             int(np.nan_to_num(np.abs(observed - np.nanquantile(observed, 0.97)), nan=np.inf).argmin())

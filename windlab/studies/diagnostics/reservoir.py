@@ -69,7 +69,7 @@ class ReservoirDiagnostics:
 
     @cached_property
     def states(self) -> Floats:
-        """(rows, units)."""
+        """The reservoir's states, as (rows, units)."""
         return self._run(self._inputs)[-len(self.rows) :]
 
     @property

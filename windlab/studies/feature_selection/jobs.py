@@ -34,7 +34,7 @@ def earlier_part(problem: Problem) -> Problem:
 
 @dataclass(frozen=True)
 class Backtests:
-    """Several models, usually one network with several seeds, on the same inputs."""
+    """A job that backtests several models, usually one network with several seeds, on the same inputs."""
 
     models: tuple[Model, ...]
     task: Task
@@ -66,7 +66,7 @@ def _block_losses(problem: Problem, values: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class GridScores:
-    """Several networks on the same inputs, one step ahead, on the earlier folds alone."""
+    """A job that scores several networks on the same inputs, one step ahead, on the earlier folds alone."""
 
     models: tuple[ESN, ...]
     task: Task

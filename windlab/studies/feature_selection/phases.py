@@ -25,7 +25,7 @@ from windlab.studies.feature_selection.design import ARMS, LEADS, Plan
 from windlab.studies.feature_selection.jobs import Backtests, GridScores, earlier_part
 from windlab.studies.feature_selection.linear_screening import clearest_delayed, most_promising
 from windlab.studies.feature_selection.results import Search, Study, Trial
-from windlab.text import counted
+from windlab.text import counted, when
 
 #: An input is kept only if it removes this share of the error, significantly, and with this share of the seeds.
 LEAST_GAIN, MOST_SEEDS = 0.003, 0.8
@@ -36,7 +36,7 @@ ALONE, CHOSEN = "Target alone", "Chosen neighbours"
 def run_study(
     data: Dataset, task: Task, plan: Plan, workers: Workers, report: Callable[[Study], object] = lambda study: None
 ) -> Study:
-    """Run the study, or as much of it as `workers` will. `report` hears of each finished job, and may raise to stop."""
+    """Run the study, or as much as `workers` will. `report` is called after each job, and may raise to stop."""
     experiment = _Experiment(data, task, plan, workers, report)
     try:
         experiment.run()
@@ -152,10 +152,12 @@ class _Experiment:
             candidates = []
             for site, variable in dict.fromkeys([*pairs, *filter(None, [promising])]):
                 sites, variables = (
-                    tuple(dict.fromkeys(it)) for it in ((*best.sites, site), (*best.variables, variable))
+                    tuple(dict.fromkeys(names)) for names in ((*best.sites, site), (*best.variables, variable))
                 )
-                name = " + ".join(it for it in sites if it != self.target)
-                name += "".join(f" + {label(it).lower()}" for it in variables if it not in alone[best.arm].variables)
+                name = " + ".join(neighbour for neighbour in sites if neighbour != self.target)
+                name += "".join(
+                    f" + {label(added).lower()}" for added in variables if added not in alone[best.arm].variables
+                )
                 candidates.append(_Candidate(best.arm, name, variables, best.task.replace(sites=sites)))
             return candidates
 
@@ -170,7 +172,7 @@ class _Experiment:
             in_use = list(product(best.sites, best.variables))
             while len(best.delays) < _MOST_DELAYED and (found := clearest_delayed(earlier, in_use, best.delays)):
                 (site, variable), steps = found
-                name = f"+ {site} {label(variable).lower()}" + f", {counted(steps, 'step')} ago" * bool(steps)
+                name = f"+ {site} {label(variable).lower()}" + when(steps, f", {counted(steps, 'step')} ago")
                 delays = (*best.inputs.delays, (f"{site} {variable}", steps))
                 (trial,) = self._trials("delayed", [_Candidate(arm, name, best.variables, best.task, delays)])
                 if trial.gain_over(best, "earlier") < LEAST_GAIN or trial.mean("earlier") >= 1:
@@ -203,7 +205,7 @@ class _Experiment:
         best, open_arms = dict(start), list(start)
         while open_arms:
             tried = self._trials(stage, [candidate for arm in open_arms for candidate in additions(best[arm])])
-            winners = {arm: _better(best[arm], [it for it in tried if it.arm == arm]) for arm in open_arms}
+            winners = {arm: _better(best[arm], [trial for trial in tried if trial.arm == arm]) for arm in open_arms}
             best |= {arm: winner for arm, winner in winners.items() if winner}
             open_arms = [arm for arm, winner in winners.items() if winner]
         return best
@@ -231,8 +233,19 @@ class _Experiment:
 
     def _trials(self, stage: str, candidates: Sequence[_Candidate]) -> list[Trial]:
         trials, jobs = [], list(map(self._job, candidates))
-        for it, job, found in zip(candidates, jobs, self._results(stage, jobs), strict=True):
-            trials.append(Trial(stage, it.arm, it.label, it.variables, it.task, job.models[0], job.inputs, found))
+        for candidate, job, found in zip(candidates, jobs, self._results(stage, jobs), strict=True):
+            trials.append(
+                Trial(
+                    stage,
+                    candidate.arm,
+                    candidate.label,
+                    candidate.variables,
+                    candidate.task,
+                    job.models[0],
+                    job.inputs,
+                    found,
+                )
+            )
             self.study.trials.append(trials[-1])
         return trials
 
@@ -257,8 +270,8 @@ class _Experiment:
 
 def _better(current: Trial, rivals: Sequence[Trial]) -> Trial | None:
     """The best rival on the earlier folds, if it clearly beats `current`. The level is shared among the rivals."""
-    # A variable that comes with a site must earn its own place.
-    fair = [it for it in rivals if not (plainer := it.plainer(rivals)) or _better(plainer, [it])]
+    # A variable that is added with a site must improve on adding the site alone.
+    fair = [rival for rival in rivals if not (plainer := rival.plainer(rivals)) or _better(plainer, [rival])]
     best = min(fair, key=lambda trial: trial.mean("earlier"), default=current)
     test = best.versus(current, "earlier")
     clear = test.statistic < 0 and test.p_value < LEVEL / max(1, len(rivals))

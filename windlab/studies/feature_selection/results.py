@@ -56,13 +56,18 @@ class Trial:
         return {(series.rpartition(" ")[0], series.rpartition(" ")[2]): steps for series, steps in self.inputs.delays}
 
     def plainer(self, others: Iterable["Trial"]) -> "Trial | None":
-        """The one with the same sites, but without this one's last variable."""
+        """The trial with the same sites, but without this trial's last variable."""
         return next(
-            (it for it in others if set(it.sites) == set(self.sites) and it.variables == self.variables[:-1]), None
+            (
+                trial
+                for trial in others
+                if set(trial.sites) == set(self.sites) and trial.variables == self.variables[:-1]
+            ),
+            None,
         )
 
     def nrmse(self, part: str = "later", lead: int = 1) -> Floats:
-        """For each seed."""
+        """The NRMSE of each seed."""
         return self.found[part][:, lead - 1]
 
     def mean(self, part: str = "later", lead: int = 1) -> float:
@@ -100,7 +105,7 @@ class _Table(pd.DataFrame):
 
 @dataclass(eq=False, repr=False)
 class Study(Answer):
-    """It fills as the study runs."""
+    """The results of a feature-selection study, filled in as it runs."""
 
     plan: Plan
     #: The first year, with the target as its only input site.
@@ -138,12 +143,12 @@ class Study(Answer):
         return [trial for trial in self.trials if trial.stage == stage and arm in (None, trial.arm)]
 
     def baseline(self, trial: Trial, name: str = "persistence") -> Trial:
-        """On the same time stamps as the trial."""
+        """A baseline, scored on the same time stamps as the trial."""
         return self.baselines[trial.task.start, name]
 
     @property
     def causal_arm(self) -> str:
-        """Of the two that do not see the future, the one that did better on the earlier folds."""
+        """Of the two arms that do not see the future, the one that did better on the earlier folds."""
         return min(CAUSAL_ARMS, key=lambda arm: self.final(arm).mean("earlier"))
 
     def final(self, arm: str) -> Trial:
@@ -156,12 +161,12 @@ class Study(Answer):
         return [*(warning for warning, applying in applies.items() if applying), *self.notes]
 
     def sentence(self) -> str:
-        from windlab.studies.feature_selection.effects import effects, in_a_sentence  # it is built on this class
+        from windlab.studies.feature_selection.effects import effects, in_a_sentence  # circular import
 
         return in_a_sentence(effects(self))
 
     def summary(self) -> dict[str, Any]:
-        from windlab.studies.feature_selection.verdicts import summary  # it is built on this class
+        from windlab.studies.feature_selection.verdicts import summary  # circular import
 
         return summary(self)
 

@@ -65,7 +65,7 @@ class FreeRunResult(Answer):
 
     @property
     def persistence_valid_time(self) -> float:
-        """The same for a forecast of no change."""
+        """The valid time of a forecast of no change."""
         return float(np.median(self._valid_times(_standardise(self.signal)[0][self.signal.starts, None])))
 
     @cached_property
@@ -104,7 +104,7 @@ class FreeRunResult(Answer):
 
     @property
     def warnings(self) -> list[str]:
-        """A textbook system is not taken for wind, so it needs none."""
+        """Warnings about the data. A textbook system cannot be mistaken for wind, so it has none."""
         return [] if isinstance(self.signal.source, str) else self.signal.source.warnings
 
     def sentence(self) -> str:
@@ -137,7 +137,7 @@ def _standardise(signal: Signal) -> tuple[Floats, Floats, Floats]:
 
 
 def free_runs(signal: Signal, network: FreeRun, seeds: int) -> FreeRunResult:
-    """With the network's own seed, and those that follow it."""
+    """Free runs with the network's own seed, and with the seeds that follow it."""
     values = _standardise(signal)[0]
     drawn = network.model_dump(include={"units", "connectivity", "spectral_radius", "bias", "leak_rate"})
 

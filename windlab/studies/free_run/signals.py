@@ -53,7 +53,7 @@ class Signal:
 
 @cache
 def system(name: str) -> Signal:
-    """One of `SYSTEMS`."""
+    """The signal of one of `SYSTEMS`."""
 
     def rows(steps: int) -> int:
         return _SETTLING + TRAINING_ROWS + STARTS * _APART + steps

@@ -20,6 +20,6 @@ def largest_ramp(problem: Problem) -> int:
 
 
 def stretch_around(problem: Problem, row: int) -> range:
-    """`LENGTH` rows about that one, all with a forecast."""
+    """`LENGTH` rows around the given row, all with a forecast."""
     tested = range(problem.training_rows + problem.leads[0], len(problem.data))
     return tested[max(min(row - LENGTH // 2, tested.stop - LENGTH) - tested.start, 0) :][:LENGTH]

@@ -12,7 +12,7 @@ ALL = "all"
 
 
 def direction_site(data: Dataset, target: str) -> str | None:
-    """Whose vane tells the sector: the target's, or else that of the first site that has one."""
+    """The site whose wind direction sets the sector: the target, or else the first site that measures it."""
     return next((site for site in (target, *data.site_names) if (site, "direction") in data.readings), None)
 
 

@@ -146,7 +146,7 @@ def _part(sums: Floats, sector: str) -> Floats:
 
 
 def _errors(model: Model, scorer: _Scorer, choices: Sequence[Sequence[str]]) -> list[list[Floats] | None]:
-    """For each choice of input sites, its sums; None if those sites cannot be used."""
+    """The sums of squared errors for each choice of input sites; None if those sites cannot be used."""
     problem, model = scorer.problem, model.for_two_sites()
 
     def run(sites: Sequence[str]) -> list[Floats] | None:
@@ -162,7 +162,7 @@ def _errors(model: Model, scorer: _Scorer, choices: Sequence[Sequence[str]]) -> 
 
 
 def with_neighbours(data: Dataset, recipe: Recipe) -> Experiment:
-    """The recipe resolved. Unless it names its sites it has the neighbours, even for a model that usually has none."""
+    """Resolve the recipe. Unless it names its sites, the neighbours are inputs, even for a single-site model."""
     return recipe.resolve(data).with_task(sites=recipe.task.sites)
 
 

@@ -48,7 +48,7 @@ class EventScores(Answer):
             chance = self.chances[column].astype(float)
             warned = chance >= self.event.chance
             counts = {"hits": warned & happened, "misses": ~warned & happened, "false_alarms": warned & ~happened}
-            rows[name] = {key: int(it.sum()) for key, it in counts.items()} | {
+            rows[name] = {key: int(mask.sum()) for key, mask in counts.items()} | {
                 "brier": float(((chance - happened) ** 2).mean())
             }
         return pd.DataFrame.from_dict(rows, orient="index")
@@ -77,7 +77,7 @@ class EventScores(Answer):
 
 
 def event_scores(baseline: Result, event: Event, bands: Floats | None = None) -> EventScores:
-    """At the longest lead. `bands` saves working out `event_bands` again."""
+    """Score the event's forecasts at the longest lead. Pass `bands` to avoid computing `event_bands` again."""
     problem, lead = baseline.problem, baseline.problem.leads[-1]
     rows, bands = np.flatnonzero(scorable(problem, lead)), event_bands(baseline) if bands is None else bands
     now, then = problem.observed[rows], problem.observed[rows + lead]

@@ -17,7 +17,7 @@ from windlab.evaluation.significance import margin
 from windlab.models.common.problem import Problem
 from windlab.settings import Settings, setting
 from windlab.studies.what_if.power_curves import Curve, fitted_curve, generic_curve, output, read_curve
-from windlab.text import counted, duration
+from windlab.text import counted, duration, when
 
 _HOURS_A_YEAR = 8766
 _LEVELS = (np.arange(25) + 0.5) / 25
@@ -108,7 +108,7 @@ class Costs(Answer):
 
 
 def imbalance_costs(baseline: Result, scenarios: Sequence[tuple[str, Result]], market: Market) -> Costs:
-    """Each time step is settled alone, at the longest lead."""
+    """The yearly imbalance costs of bidding at the longest lead, with each time step settled alone."""
     problem, lead = baseline.problem, baseline.problem.leads[-1]
     rows, (megawatts, plant) = np.flatnonzero(scorable(problem, lead)), _plant(problem, market)
     delivered = megawatts(problem.observed[rows + lead])
@@ -133,8 +133,10 @@ def imbalance_costs(baseline: Result, scenarios: Sequence[tuple[str, Result]], m
         f"{duration(lead * problem.data.step)} ahead and settled alone, at fixed costs of "
         f"{market.price_over:g} for each MWh too many and {market.price_under:g} for each too few. The "
         f"{(len(rows) * problem.data.step).days:,} days that are scored stand for a year."
-        + " With unequal prices, a worse forecast can cost less by leaning the cheap way."
-        * (market.price_over != market.price_under)
+        + when(
+            market.price_over != market.price_under,
+            " With unequal prices, a worse forecast can cost less by leaning the cheap way.",
+        )
     )
     return Costs(
         baseline, market, pd.DataFrame(table, columns=["bid", "cost", "change", "low", "high"]), energy, assumptions
@@ -142,10 +144,10 @@ def imbalance_costs(baseline: Result, scenarios: Sequence[tuple[str, Result]], m
 
 
 def _plant(problem: Problem, market: Market) -> tuple[Callable[[Floats], Floats], str]:
-    """What turns the forecast variable into the plant's MW, and that in words."""
+    """A function from the forecast variable to the plant's MW, and a description of it."""
     turbines, in_kw = counted(market.turbines, "turbine"), problem.data.power_unit == "kW"
     size = market.turbines / 1000 * (1 if in_kw else market.rated_power)
-    measured = "The measured power" + f", as a share of {market.rated_power:,.0f} kW" * (not in_kw)
+    measured = "The measured power" + when(not in_kw, f", as a share of {market.rated_power:,.0f} kW")
     if (
         not in_kw
         and not problem.data.power_unit.startswith("share")
@@ -153,8 +155,8 @@ def _plant(problem: Problem, market: Market) -> tuple[Callable[[Floats], Floats]
     ):
         raise InputError("The power has no known unit, so it has no price. State its unit on the Data page (--units).")
     if problem.variable == "power":
-        return lambda power: np.maximum(power, 0) * size, measured + f", times {market.turbines}" * (
-            market.turbines > 1
+        return lambda power: np.maximum(power, 0) * size, measured + when(
+            market.turbines > 1, f", times {market.turbines}"
         ) + "."
     if market.curve == "fitted" and not market.own_curve:
         fitted = fitted_curve(problem)

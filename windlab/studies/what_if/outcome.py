@@ -98,11 +98,11 @@ class Outcome:
 
 
 def outcome(baseline: Result, scenario: Scenario) -> Outcome:
-    """The baseline's own training serves wherever the scenario leaves it as it is."""
+    """Run one scenario. The baseline's training is reused wherever the scenario does not affect it."""
     problem = as_measured(baseline.problem, scenario)
     model = baseline.model.without_lost_inputs(problem) if scenario.lose else baseline.model
     faults = faulty_series(problem.data, scenario)
-    # The target's series also bridge its neighbours' gaps. A fault in any other that is not heard changes nothing.
+    # The target's series also bridge its neighbours' gaps. A fault in any other unused series changes nothing.
     faulty = any(key[0] == problem.target or key in series_needed(model, problem) for key in faults)
     if faulty and model.learns_while_tested:
         raise InputError(

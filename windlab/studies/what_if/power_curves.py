@@ -44,13 +44,13 @@ def fitted_curve(problem: Problem) -> Curve:
 
 
 def read_curve(value: Any) -> Curve:
-    """From pairs, a dict, a table with two columns, or text with a speed and a power on each line."""
+    """Read a power curve from pairs, a dict, a two-column table, or text with a speed and a power on each line."""
     if isinstance(value, str):
         lines = [line.strip() for line in value.lstrip("\ufeff").replace("|", "\n").splitlines() if line.strip()]
         lines = lines[1:] if lines and re.search("[a-z]", lines[0].lower()) else lines  # a header
         cells = (
-            re.split(r"[;\s]+", it.replace(",", ".")) if re.search(r"[;\t]", it) else re.split(r"[,:\s]+", it)
-            for it in lines
+            re.split(r"[;\s]+", line.replace(",", ".")) if re.search(r"[;\t]", line) else re.split(r"[,:\s]+", line)
+            for line in lines
         )
         value = list(cells)
     pairs: Any = value.items() if isinstance(value, Mapping | pd.Series) else getattr(value, "values", value)

@@ -16,7 +16,7 @@ _SENSORS = "A sensor is a site, a variable, or 'SITE VARIABLE'."
 
 
 def _period(value: Any) -> str | None:
-    """In whole hours, as text that pandas reads."""
+    """A period in whole hours, as text that pandas reads."""
     if value is None:
         return None
     span: Any = pd.NaT
@@ -54,26 +54,31 @@ class Scenario(Settings):
     history: Annotated[str | None, BeforeValidator(_period)] = setting(
         None, "Less history", "Each training has at most this much data, such as 90d."
     )
-    retrain: Annotated[str | None, BeforeValidator(lambda it: NEVER if it == NEVER else _period(it))] = setting(
-        None, "Retrained rarely", "How often the model is trained again, such as 180d, or never. By default, each fold."
+    retrain: Annotated[str | None, BeforeValidator(lambda value: NEVER if value == NEVER else _period(value))] = (
+        setting(
+            None,
+            "Retrained rarely",
+            "How often the model is trained again, such as 180d, or never. By default, each fold.",
+        )
     )
 
     def combined(self, other: "Scenario") -> "Scenario":
-        """Both scenarios' changes. Where they differ, the other's hold."""
+        """Both scenarios' changes together. Where they conflict, `other` wins."""
         changes = {name: value or getattr(self, name) for name, value in other}
         changes |= {
-            it: tuple(dict.fromkeys(getattr(self, it) + getattr(other, it))) for it in ("lose", "fail", "stuck")
+            field: tuple(dict.fromkeys(getattr(self, field) + getattr(other, field)))
+            for field in ("lose", "fail", "stuck")
         }
-        changes |= {it: dict(getattr(self, it) + getattr(other, it)) for it in ("delay", "noise", "bias")}
+        changes |= {field: dict(getattr(self, field) + getattr(other, field)) for field in ("delay", "noise", "bias")}
         return Scenario(**changes)
 
     def in_words(self, step: pd.Timedelta) -> str:
-        """What would follow "If"."""
+        """The scenario as a clause to follow "If", such as "we never retrain"."""
 
         def late(steps: int) -> str:
             return duration(steps * step) if 0 < steps < 10**5 else counted(steps, "step")
 
-        parts = [f"we never had {listing(self.lose)}"] * bool(self.lose)
+        parts = [f"we never had {listing(self.lose)}"] if self.lose else []
         parts += [f"{sensor} fails" for sensor in self.fail] + [f"{sensor} sticks" for sensor in self.stuck]
         parts += [f"{sensor} is {late(steps)} late" for sensor, steps in self.delay]
         parts += [f"{sensor} has noise of {size:g}" for sensor, size in self.noise]

@@ -33,22 +33,24 @@ class WhatIf(Answer):
     notes: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
-        return "\n".join([f"WhatIf({self.baseline!r})", *(it.sentence() for it in self.outcomes), *self.notes])
+        return "\n".join(
+            [f"WhatIf({self.baseline!r})", *(outcome.sentence() for outcome in self.outcomes), *self.notes]
+        )
 
     @property
     def table(self) -> pd.DataFrame:
         """A row for each scenario. `low` and `high` bound the `change` in NRMSE."""
         rows = [
             (
-                it.label,
-                it.result.nrmse,
+                outcome.label,
+                outcome.result.nrmse,
                 self.baseline.nrmse,
-                it.persistence.nrmse,
-                it.change,
-                *it.interval,
-                it.sentence(),
+                outcome.persistence.nrmse,
+                outcome.change,
+                *outcome.interval,
+                outcome.sentence(),
             )
-            for it in self.outcomes
+            for outcome in self.outcomes
         ]
         columns = ["scenario", "nrmse", "baseline_nrmse", "persistence_nrmse", "change", "low", "high", "sentence"]
         return pd.DataFrame(rows, columns=columns).assign(
@@ -60,7 +62,7 @@ class WhatIf(Answer):
 
     @property
     def warnings(self) -> list[str]:
-        found = (warning for it in self.outcomes for warning in it.result.prediction.warnings)
+        found = (warning for outcome in self.outcomes for warning in outcome.result.prediction.warnings)
         return list(dict.fromkeys([*self.baseline.warnings, *found]))
 
     def ranking(self, *, after_training: bool = False, scheduler: str | None = None) -> "WhatIf":
@@ -73,13 +75,15 @@ class WhatIf(Answer):
             return ranking(self.baseline, after_training, run, tell)
 
     def learning_curve(self) -> "WhatIf":
-        """The model with ever more history."""
+        """The model's error with increasing lengths of training history."""
         with progress_bar() as tell:
             return learning_curve(self.baseline, tell=tell)
 
     def costs(self, market: Market | None = None) -> Costs:
         """The yearly imbalance cost of persistence, the baseline and each scenario."""
-        return imbalance_costs(self.baseline, [(it.label, it.result) for it in self.outcomes], market or Market())
+        return imbalance_costs(
+            self.baseline, [(outcome.label, outcome.result) for outcome in self.outcomes], market or Market()
+        )
 
     def events(self, *, limit: float | None = None, ramp: float | None = None, chance: float = 0.5) -> EventScores:
         """How well the baseline foresees a limit being reached, or a ramp. It warns at this chance."""
@@ -90,7 +94,7 @@ class WhatIf(Answer):
 
     def summary(self) -> dict[str, Any]:
         """What `windlab whatif --json` prints. The first scenario's entries stand at the top level too."""
-        baseline, every = self.baseline, [it.summary() for it in self.outcomes]
+        baseline, every = self.baseline, [outcome.summary() for outcome in self.outcomes]
         return {
             "baseline": {name: getattr(baseline, name) for name in ("nrmse", "persistence_nrmse", "mae", "skill")},
             **(every[0] if every else {}),
@@ -111,7 +115,7 @@ Runner = Callable[[Result, Scenario], Outcome]
 def what_if(
     baseline: Result, scenarios: Sequence[Scenario], run: Runner = outcome, tell: Tell = silent, *, skip: bool = False
 ) -> WhatIf:
-    """With `skip`, a scenario that cannot be run becomes a note."""
+    """Compare each scenario with the baseline. With `skip`, one that cannot be run becomes a note."""
     outcomes, notes = [], []
     for done, scenario in enumerate(scenarios):
         tell(done / len(scenarios), words := scenario.name or scenario.in_words(baseline.problem.data.step))
@@ -125,27 +129,27 @@ def what_if(
 
 
 def sensors_in_use(baseline: Result) -> list[str]:
-    """The sites that the model hears, then the variables other than the one that it forecasts."""
+    """The model's input sites, then its input variables other than the one that it forecasts."""
     keys = series_needed(baseline.model, baseline.problem)
     sites = [site for site in baseline.problem.data.site_names if any(key[0] == site for key in keys)]
     return sites + list(dict.fromkeys(name for _, name in keys if name != baseline.problem.variable))
 
 
 def _losses(baseline: Result, after_training: bool) -> list[Scenario]:
-    sensors = [it for it in sensors_in_use(baseline) if after_training or it != baseline.problem.target]
-    return [Scenario(name=it, **{"fail" if after_training else "lose": [it]}) for it in sensors]
+    sensors = [sensor for sensor in sensors_in_use(baseline) if after_training or sensor != baseline.problem.target]
+    return [Scenario(name=sensor, **{"fail" if after_training else "lose": [sensor]}) for sensor in sensors]
 
 
 def ranking(baseline: Result, after_training: bool, run: Runner = outcome, tell: Tell = silent) -> WhatIf:
     found = what_if(baseline, _losses(baseline, after_training), run, tell, skip=True)
-    return WhatIf(baseline, tuple(sorted(found.outcomes, key=lambda it: -it.change)), found.notes)
+    return WhatIf(baseline, tuple(sorted(found.outcomes, key=lambda outcome: -outcome.change)), found.notes)
 
 
 def learning_curve(baseline: Result, run: Runner = outcome, tell: Tell = silent) -> WhatIf:
     problem = baseline.problem
     spans = (pd.Timedelta(days=days) for days in _DAYS)
-    usable = [it for it in spans if 100 + 4 * problem.leads[-1] <= it // problem.data.step < problem.starts[-1]]
-    return what_if(baseline, [Scenario(name=duration(it), history=it) for it in usable], run, tell, skip=True)
+    usable = [span for span in spans if 100 + 4 * problem.leads[-1] <= span // problem.data.step < problem.starts[-1]]
+    return what_if(baseline, [Scenario(name=duration(span), history=span) for span in usable], run, tell, skip=True)
 
 
 def history_needed(curve: WhatIf) -> str:
@@ -153,7 +157,9 @@ def history_needed(curve: WhatIf) -> str:
     problem, outcomes = curve.baseline.problem, curve.outcomes
     most = f"{(problem.starts[-1] * problem.data.step).days:,} days"
     enough = (
-        it for place, it in enumerate(outcomes) if all(later.shares[0] < _NEAR_ENOUGH for later in outcomes[place:])
+        outcome
+        for place, outcome in enumerate(outcomes)
+        if all(later.shares[0] < _NEAR_ENOUGH for later in outcomes[place:])
     )
     if first := next(enough, None):
         return (
