@@ -40,8 +40,8 @@ def main() -> None:
     took = race(
         {
             f"scikit-learn, {len(samples):,} samples": partial(clustering.fit, samples),
-            "The paper's two bands": partial(PAPER_CLUSTERED.predict, problem),
-            "All five bands": partial(model.predict, problem),
+            "The paper's two bands": partial(PAPER_CLUSTERED.backtest, problem),
+            "All five bands": partial(model.backtest, problem),
             "The same, never stopping early": all_generations,
         },
         rounds=3,

@@ -43,7 +43,10 @@ def stations(folder: Path) -> None:
     """Trained on 2021-2023 and scored on 2024: the centre, a coastal corner and an inland one."""
     data = load(folder, "knmi/*")
     for target in (MARKNESSE, "Vlieland", "Hupsel"):
-        task = YEAR_2024 | {"target": target, "lead": [1, 3, 6, 12, 24] if target == MARKNESSE else [1, 3, 6]}
+        task: dict[str, Any] = YEAR_2024 | {
+            "target": target,
+            "lead": [1, 3, 6, 12, 24] if target == MARKNESSE else [1, 3, 6],
+        }
         comparison = windlab.compare(data, tuned=True, **task)
         table = gains(comparison)
         table.loc["esn, defaults"] = gains(windlab.compare(data, ["esn"], **task)).loc["esn"]
