@@ -77,7 +77,7 @@ def test_python_examples_run(name, capsys, monkeypatch, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("owner", "page"), [*((it, "commands") for it in (Inputs, *MODELS.values())), (Corrections, "data")]
+    ("owner", "page"), [*((found, "commands") for found in (Inputs, *MODELS.values())), (Corrections, "data")]
 )
 def test_every_setting_is_documented(owner, page):
     text = (ROOT / "docs" / f"{page}.md").read_text(encoding="utf-8")
@@ -132,7 +132,7 @@ def test_links_between_docs_lead_somewhere():
     for page in (ROOT / "README.md", *ROOT.glob("docs/*.md")):
         for path, anchor in re.findall(r"\]\(([\w./-]+)(?:#([\w-]+))?\)", page.read_text(encoding="utf-8")):
             headings = re.findall(r"^#+ (.*)", (page.parent / path).read_text(encoding="utf-8"), re.MULTILINE)
-            assert not anchor or anchor in [it.lower().replace(" ", "-") for it in headings], (page, anchor)
+            assert not anchor or anchor in [found.lower().replace(" ", "-") for found in headings], (page, anchor)
 
 
 def test_the_architecture_s_example_is_the_real_model():

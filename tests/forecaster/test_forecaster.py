@@ -54,7 +54,7 @@ def test_updates_in_any_pieces_equal_the_backtest_s_retraining(stops, overlap, g
     first = forecaster = windlab.fit(data.rows(0, CUT), SMALL, lead=[1, 6], sites="C,W")
     before = first.predict(recent(2900, data))
     for start, stop in zip([CUT, *stops], stops, strict=False):
-        forecaster = forecaster.update(data.rows(start - overlap - 20, stop))
+        forecaster = forecaster.update(data.rows(start - overlap - 200, stop))
     problem = make_problem(data, Task(lead=[1, 6], sites="C,W"), Inputs())
     cuts = [problem.data.row_at(fitted.trained_until) + 1 for fitted in (first, forecaster)]
     splits = tuple(

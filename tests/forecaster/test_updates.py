@@ -69,6 +69,35 @@ def test_after_a_real_outage_the_held_readings_are_learnt_once_enough_follow(kin
     pd.testing.assert_frame_equal(pieces.predict(data), whole.predict(data))
 
 
+@pytest.mark.parametrize("late", ["5h", "31D"])
+@pytest.mark.parametrize("site", ["A", "B"])
+def test_one_misdated_ten_minute_row_does_not_stop_an_hourly_model(site, late):
+    frame = dataset(A=drift(4000, keep=0.9), B=drift(4000, 1)).to_frame()
+    forecaster, recent = windlab.fit(frame[:3001], SMALL, step="1h"), frame[2000:3301]
+    stray = pd.concat([recent, recent[-1:].filter(like=site).shift(freq=late)])
+    with pytest.warns(UserWarning, match=f"Left out: 1 reading from {stray.index[-1]} stands alone"):
+        table = forecaster.update(stray).predict(stray)
+    pd.testing.assert_frame_equal(table, forecaster.update(recent).predict(recent))
+
+
+def test_readings_dated_after_today_are_never_learnt():
+    wind = WIND.set_axis(pd.date_range(end=pd.Timestamp.now().floor("h") - pd.Timedelta("2D"), periods=1200, freq="h"))
+    forecaster, late = windlab.fit(wind[:1000], SMALL), wind[1100:].shift(freq="31D")
+    with pytest.warns(UserWarning, match="still to come"):
+        assert forecaster.update(pd.concat([wind[900:1100], late])).trained_until == wind.index[1099]
+        assert forecaster.update(late) is forecaster
+    with pytest.raises(InputError, match="still to come"):
+        forecaster.predict(late, max_age="2h")
+
+
+def test_after_a_clock_that_stayed_wrong_there_is_a_way_back(command, model):
+    before = model.read_bytes()
+    for stop in (1100, 1101, 1102):
+        assert command("predict", model, latest(model, WIND[1000:stop].shift(freq="31D")), "--update")[0] == 0
+    assert "site.windlab.before-gap" in command("predict", model, latest(model, WIND[:1103]), "--update")[2]
+    assert model.with_name("site.windlab.before-gap").read_bytes() == before
+
+
 def test_without_an_update_a_lone_last_row_is_named():
     with pytest.warns(UserWarning, match="Check the date: 1 reading from 2021-03-04 .* stands alone"):
         windlab.fit(WIND[:1000], SMALL).predict(pd.concat([WIND[800:1010], WIND[1010:1011].shift(freq="20D")]))

@@ -112,6 +112,29 @@ def test_a_slip_is_refused_by_its_cause(model, lead, message):
         windlab.fit(DATA, model, lead=lead).to_bytes()
 
 
+def test_a_model_that_would_load_differently_is_not_saved():
+    @dataclass
+    class Biased(FittedModel):
+        bias = 0.0
+
+        def predict(self, problem, rows):
+            return np.full((len(problem.observed[rows]), 1), 5 + self.bias)
+
+    class Forgetful(Model):
+        def fit(self, problem):
+            fitted = Biased()
+            fitted.bias = 1.5
+            return fitted
+
+    with pytest.raises(InputError, match="would forecast differently after loading"):
+        windlab.fit(DATA, Forgetful()).to_bytes()
+
+
+def test_fit_refuses_forecasts_that_are_not_finite():
+    with pytest.raises(InputError, match="not finite"):
+        windlab.fit(DATA, WithGapsLeftIn())
+
+
 def test_fit_is_never_shown_the_test_period():
     ends = []
 

@@ -146,7 +146,7 @@ def test_the_saved_samples_are_those_of_the_release(key, promised):
     assert hashlib.sha256(content.replace(b"\r\n", b"\n")).hexdigest().startswith(promised)
 
 
-@pytest.mark.parametrize("name", ["experiment-1.json", "what-if-1.json", "free-run-1.json"])
+@pytest.mark.parametrize("name", ["experiment-1.json", "what-if-1.json", "free-run-1.json", "forecast-1.json"])
 def test_a_saved_experiment_gives_its_saved_score(name, json_of):
     assert json_of(f"run tests/saved/{name}")["reproduced"]
 

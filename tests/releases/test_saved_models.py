@@ -11,23 +11,27 @@ from tests.releases.observe import SAVED
 from windlab import Forecaster
 
 CALM = json.loads((SAVED / "model-1-forecasts.json").read_text(encoding="utf-8"))
-RECORDED = json.loads((SAVED / "model-1-tables.json").read_text(encoding="utf-8"))
+RECORDED = {
+    f"{format}-{name}": recorded
+    for format in (1, 2)
+    for name, recorded in json.loads((SAVED / f"model-{format}-tables.json").read_text(encoding="utf-8")).items()
+}
 #: Training these again depends on scikit-learn's version, or on the processor's rounding.
 UNSTEADY = ("boosting", "blend", "clustered", "mlp")
 each_sample = pytest.mark.parametrize(("name", "recorded"), RECORDED.items(), ids=list(RECORDED))
 
 
 def opened(name):
-    return Forecaster.load(SAVED / f"model-1-{name}.windlab")
+    return Forecaster.load(SAVED / f"model-{name}.windlab")
 
 
 def test_every_sample_is_recorded():
-    assert {path.stem.removeprefix("model-1-") for path in SAVED.glob("model-1-*.windlab")} == set(RECORDED)
+    assert {path.stem.removeprefix("model-") for path in SAVED.glob("model-*.windlab")} == set(RECORDED)
 
 
 @pytest.mark.parametrize("name", CALM)
 def test_format_1_gives_the_forecasts_that_it_gave(name):
-    forecaster, frame = opened(name), observe.readings()
+    forecaster, frame = opened(f"1-{name}"), observe.readings()
     table = forecaster.predict(frame[1000:3000])
     np.testing.assert_allclose(table[["forecast", "q05", "q95"]], CALM[name], atol=1e-3)
     assert forecaster.update(frame[:800]).trained_until == frame.index[799]

@@ -15,10 +15,13 @@ from windlab.data.samples import SAMPLES
 from windlab.evaluation.forecast_table import forecast_records, in_released_order
 from windlab.evaluation.task import Task
 from windlab.forecaster.recent_data import as_known_until, usual_corrections
+from windlab.forecaster.updating import Update
 from windlab.paths import clear_drafts, locked, write_whole
 from windlab.spreadsheet import csv_text
+from windlab.text import when
 
 _RELEASED_COLUMNS = "issue_time,lead,valid_time,forecast,q05,q10,q25,q50,q75,q90,q95,persistence"
+_PREVIOUS, _BEFORE_GAP = "previous", "before-gap"
 
 
 @partial(options.reads_data, loaded=False)
@@ -43,22 +46,27 @@ def predict(
 ) -> None:
     """Forecast from the end of DATA with a saved model. Files are read as the training files were."""
     with locked(model) if update and model.is_file() else nullcontext():
-        forecaster, (sources, corrections) = windlab.Forecaster.load(model), data
+        forecaster, (sources, corrections) = _loaded(model), data
         usual = {} if sources[0] in SAMPLES else usual_corrections(forecaster.trained.data)
-        recent, about_the_update = windlab.load(sources, **usual | corrections), list[str]()
-        before = forecaster
-        if update:
-            forecaster, recent, about_the_update = _updated(forecaster, recent)
+        before, recent = forecaster, windlab.load(sources, **usual | corrections)
+        learnt = forecaster.update_with_warnings(recent) if update else Update(forecaster.trained, [])
+        forecaster, about_the_update = windlab.Forecaster(learnt.trained), _in_words(learnt, model)
+        if learnt.set_aside_from is not None:
+            if learnt.set_aside_from <= recent.start:
+                raise windlab.InputError(" ".join(learnt.warnings))
+            recent = as_known_until(recent, learnt.set_aside_from)
         try:
             table, about_the_data = forecaster.predict_with_warnings(recent, max_age, quantiles)
         except windlab.InputError as error:
-            raise windlab.InputError(" ".join([*about_the_update, str(error)])) from None
+            way_back = when(recent.end < before.trained_until, _way_back(model))
+            raise windlab.InputError(" ".join([*learnt.warnings, str(error)]) + way_back) from None
         if update:
-            _save(forecaster, before, model)
+            _save(learnt, before, model)
     if forecasts:
         forecasts.write(csv_text(in_released_order(table, _RELEASED_COLUMNS)))
     site, variable = forecaster.trained.target
-    unit, warnings = forecaster.trained.data.unit(variable), [*forecaster.warnings, *about_the_update, *about_the_data]
+    unit = forecaster.trained.data.unit(variable)
+    warnings = list(dict.fromkeys([*forecaster.warnings, *about_the_update, *about_the_data]))
     if as_json:
         print_json(
             {"forecasts": forecast_records(table), "unit": unit, "model": forecaster.summary(), "warnings": warnings}
@@ -69,25 +77,41 @@ def predict(
     print_warnings(warnings)
 
 
-def _updated(
-    forecaster: windlab.Forecaster, recent: windlab.Dataset
-) -> tuple[windlab.Forecaster, windlab.Dataset, list[str]]:
-    """The updated model, the data without any rows that look misdated, and the warnings."""
-    update = forecaster.update_with_warnings(recent)
+def _copy(model: Path, ending: str) -> Path:
+    """Beside the file itself, if `model` is a link."""
+    real = model.resolve() if model.is_symlink() else model
+    return real.with_name(f"{real.name}.{ending}")
+
+
+def _way_back(model: Path) -> str:
+    copies = [str(_copy(model, ending)) for ending in (_PREVIOUS, _BEFORE_GAP) if _copy(model, ending).is_file()]
+    return when(copies, f" To go back to an earlier model, copy {' or '.join(copies)} over it.")
+
+
+def _loaded(model: Path) -> windlab.Forecaster:
+    try:
+        return windlab.Forecaster.load(model)
+    except windlab.InputError as error:
+        raise windlab.InputError(f"{error}{_way_back(model)}") from None
+
+
+def _in_words(update: Update, model: Path) -> list[str]:
+    warnings = list(update.warnings)
     if update.set_aside_from is not None:
-        if update.set_aside_from <= recent.start:
-            raise windlab.InputError(" ".join(update.warnings))
-        recent = as_known_until(recent, update.set_aside_from)
-    return windlab.Forecaster(update.trained), recent, update.warnings
+        warnings.append("The forecast starts before the readings that were set aside, so its times may be past.")
+    if update.skipped_a_gap:
+        warnings.append(f"In case the dates are wrong, the model from before is kept as {_copy(model, _BEFORE_GAP)}.")
+    return warnings
 
 
-def _save(forecaster: windlab.Forecaster, before: windlab.Forecaster, path: Path) -> None:
+def _save(update: Update, before: windlab.Forecaster, path: Path) -> None:
     """The previous model is replaced only when something was learnt, so that a repeated run does not lose it."""
     clear_drafts(path)
-    if forecaster.trained is before.trained:
+    if update.trained is before.trained:
         return
-    content, previous = forecaster.to_bytes(), path.with_name(f"{path.name}.previous")
-    if forecaster.trained_until > before.trained_until:
-        clear_drafts(previous)
-        write_whole(previous, path.read_bytes(), like=path)
+    content = windlab.Forecaster(update.trained).to_bytes()
+    if update.trained.data.end > before.trained_until:
+        for ending in (_PREVIOUS, _BEFORE_GAP) if update.skipped_a_gap else (_PREVIOUS,):
+            clear_drafts(_copy(path, ending))
+            write_whole(_copy(path, ending), path.read_bytes(), like=path)
     write_whole(path, content)

@@ -114,6 +114,11 @@ class Result(Answer):
         sizeable = np.diff([*self.problem.starts, len(self.problem.data)]) > self.problem.leads[0]
         if idle := np.count_nonzero(sizeable & (self.scores.count[:, 0] == 0)):
             found.append(f"Not scored: {counted(int(idle), 'fold')} where {why_unscored(self.problem)}.")
+        if self.model.fitted_by_user and self.skill < -2:
+            found.append(
+                f"Its error is {1 - self.skill:.0f} times persistence's. Check that predict gives the series' own "
+                "unit: `problem.unscale`, once."
+            )
         if self.problem.training_rows < _FEW_ROWS and self.skill < -0.1:
             found.append(
                 f"The first fold trains on only {self.problem.training_rows} rows, which may be why this loses to "

@@ -68,6 +68,8 @@ def encoded(value: Any, keep_array: Callable[[Any], int]) -> Any:
             return value
         case np.ndarray() if value.dtype.kind in "biuf":
             return {"$array": keep_array(value)}
+        case np.ndarray():
+            raise UnsavableError(f"an array of {value.dtype}, not of real numbers")
         case pd.Timestamp():
             return {"$time": value.isoformat()}
         case pd.Timedelta():
@@ -115,6 +117,17 @@ def decoded(value: Any, read_array: Callable[[int], Any]) -> Any:
         case dict():
             return dict(zip(value, each(value.values()), strict=True))
     return value
+
+
+def as_reloaded(value: Any) -> Any:
+    """The value as it would be after saving and loading."""
+    arrays: list[Any] = []
+
+    def keep_array(array: Any) -> int:
+        arrays.append(array.copy())
+        return len(arrays) - 1
+
+    return decoded(encoded(value, keep_array), arrays.__getitem__)
 
 
 def model_entries(model: Model) -> dict[str, Any]:

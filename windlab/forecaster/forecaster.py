@@ -11,14 +11,14 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from windlab.arrays import last_reading
+from windlab.arrays import Floats, last_reading
 from windlab.data.dataset import Dataset
 from windlab.data.loading import Loadable
 from windlab.data.variables import FORECAST
 from windlab.errors import InputError
 from windlab.evaluation.forecast_table import NO_QUANTILES
 from windlab.evaluation.task import Task
-from windlab.forecaster import model_file, recent_data, updating
+from windlab.forecaster import encoding, model_file, recent_data, updating
 from windlab.forecaster.issuing import issue
 from windlab.forecaster.training import Trained
 from windlab.models.common.interface import Model
@@ -99,12 +99,13 @@ class Forecaster:
         data = self._like_the_training_data(recent)
         if trained.pending and data.start <= trained.pending.end + self.step:
             data = recent_data.with_pending(data, trained.pending)
+        data, misdated = updating.without_misdated_end(trained, data)
         data = recent_data.averaged(data, self.step)
         now = self._issue_row(data, max_age)
         needed = data.rows(now + 1 - trained.rows, now + 1)
         recent_data.require(needed, self.trained.measured, f" in the last {duration(trained.rows * self.step)}")
         table, about_the_weather = issue(trained, data, now, levels)
-        return table, [*self._gaps(data.rows(0, now + 1)), *about_the_weather]
+        return table, [*misdated, *self._gaps(data.rows(0, now + 1)), *about_the_weather]
 
     def update(self, newer: Dataset | Loadable) -> Self:
         """A Forecaster that has also learnt from the rows after `trained_until`. Earlier rows are passed over.
@@ -126,7 +127,15 @@ class Forecaster:
         write_whole(Path(path), self.to_bytes())
 
     def to_bytes(self) -> bytes:
-        return model_file.packed(self.trained)
+        content = model_file.packed(self.trained)
+        if self.model.fitted_by_user:
+            reloaded = Forecaster(replace(self.trained, fitted=encoding.as_reloaded(self.trained.fitted)))
+            if not np.allclose(reloaded._try_out(), self._try_out()):
+                raise InputError(
+                    f"{self.model.title} cannot be saved: it would forecast differently after loading. Its FittedModel "
+                    "must keep all that it has learnt in annotated fields, and not change them in __post_init__."
+                )
+        return content
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
@@ -141,14 +150,16 @@ class Forecaster:
             ) from error
         return forecaster
 
-    def _try_out(self) -> None:
+    def _try_out(self) -> Floats:
         """Forecast once from made-up readings, which meets every array that a forecast uses."""
         trained = self.trained
         rows = trained.rows + trained.problem(trained.data).rows_ahead
         readings = {key: 5 + np.arange(rows) % 3.0 for key in trained.data.readings}
         data = replace(trained.data, start=self.trained_until - (trained.rows - 1) * self.step, readings=readings)
-        if not np.isfinite(issue(trained, data, trained.rows - 1, [0.5])[0]["forecast"]).all():
-            raise ValueError("It gives no forecast.")
+        forecasts = issue(trained, data, trained.rows - 1, [0.5])[0]["forecast"].to_numpy()
+        if not np.isfinite(forecasts).all():
+            raise InputError(f"{self.model.title} gives forecasts that are not finite.")
+        return forecasts
 
     def _like_the_training_data(self, given: Dataset | Loadable) -> Dataset:
         trained = self.trained
@@ -173,6 +184,8 @@ class Forecaster:
         if newest - now > _GRACE and from_measurements:
             raise InputError(f"{stale}, {duration((newest - now) * self.step)} before the data's end.")
         if max_age is not None:
+            if issued > updating.latest_possible_time():
+                raise InputError(f"The last {variable} at '{target}' is dated {issued}, which is still to come.")
             age = pd.Timestamp.now("UTC").tz_localize(None) - issued
             if age > pd.Timedelta(str(_Age(max_age=max_age).max_age)):
                 raise InputError(f"{stale}, which is {duration(age.floor('1min'))} ago.")

@@ -19,6 +19,8 @@ _LONGEST_GAP = pd.Timedelta(days=3660)
 _STEPS_A_READING, _MOST_READINGS = 3, 24
 #: Skipping more than this is worth a warning.
 _LONG_GAP = pd.Timedelta("1D")
+#: No time zone's clocks are further ahead of UTC.
+_FURTHEST_ZONE = pd.Timedelta("14h")
 
 
 @dataclass(frozen=True)
@@ -55,12 +57,33 @@ def _readings_needed(gaps: Ints | int) -> Ints:
     return np.asarray(np.minimum((gaps + 1) // _STEPS_A_READING, _MOST_READINGS))
 
 
+def latest_possible_time() -> pd.Timestamp:
+    """No reading anywhere is dated later."""
+    return pd.Timestamp.now("UTC").tz_localize(None) + _FURTHEST_ZONE
+
+
+def without_misdated_end(trained: Trained, data: Dataset) -> tuple[Dataset, list[str]]:
+    """Without a few measurements that stand alone after the target's last one, and with a warning of them."""
+    warnings: list[str] = []
+    averages = recent_data.averaged(data, trained.data.step)
+    if (last := last_reading(averages.series(*trained.target))) < 0:
+        return data, warnings
+    any_measured = np.fmax.reduce([data.series(*key) for key in {trained.target, *trained.measured}])
+    stray = StrayReadings.find(any_measured, data.row_at(averages.times[last] + averages.step))
+    if stray and stray.gap * data.step > 3 * averages.step:
+        warnings.append(f"Left out: {stray.in_words(data)}. Check the date.")
+        data = recent_data.as_known_until(data, data.times[stray.row])
+    return data, warnings
+
+
 @dataclass(frozen=True, eq=False)
 class Update:
     trained: Trained
     warnings: list[str]
     #: If the last readings look misdated, the time from which they were set aside.
     set_aside_from: pd.Timestamp | None = None
+    #: Whether it has moved on past a long gap, which a wrong date would make too.
+    skipped_a_gap: bool = False
 
 
 def update(trained: Trained, newer: Dataset) -> Update:
@@ -72,13 +95,20 @@ def update(trained: Trained, newer: Dataset) -> Update:
         )
     recent_data.require(newer, [trained.target])
     given = recent_data.with_pending(newer, trained.pending)
+    given, warnings = without_misdated_end(trained, given)
+    set_aside_from, latest = None, latest_possible_time()
+    if trained.data.end < latest <= given.times[recent_data.last_measured_row(given)] and not given.simulated:
+        warnings.append("Set aside, and not learnt: readings whose dates are still to come. Check the clock.")
+        if latest <= given.start:
+            return Update(trained, warnings, latest)
+        given, set_aside_from = recent_data.as_known_until(given, latest), latest
     if (measured_until := given.start + recent_data.last_measured_row(given) * given.step) <= trained.data.end:
-        return Update(trained, [])
+        return Update(trained, warnings, set_aside_from)
     recent_data.require(given, trained.series)
     whole = recent_data.followed_by(trained.data, recent_data.averaged(given, step))
     # An average is finished once the readings have reached its end.
     observed = whole.series(*trained.target)[: whole.row_at(measured_until + pd.Timedelta("1us"))]
-    warnings, set_aside_from = [], None
+    skipped_a_gap = False
     if stray := StrayReadings.find(observed, learnt_rows):
         observed = observed[: stray.row]
         warnings.append(
@@ -90,13 +120,13 @@ def update(trained: Trained, newer: Dataset) -> Update:
     stop = last_reading(observed) + 1
     if stop > learnt_rows:
         skipped = int(np.diff(np.flatnonzero(~np.isnan(observed[learnt_rows - 1 :]))).max()) - 1
-        if skipped * step > max(_LONG_GAP, step):
+        if skipped_a_gap := skipped * step > max(_LONG_GAP, step):
             warnings.append(f"The new rows have a gap of {duration(skipped * step)}, which can no longer be learnt.")
         trained = _learnt(trained, whole, stop)
     first = given.row_at(trained.data.end + pd.Timedelta("1us"))
     later = given.rows(first, given.row_at(measured_until) + 1)
     pending = recent_data.padded(later, len(later)) if len(later) else None
-    return Update(replace(trained, pending=pending), warnings, set_aside_from)
+    return Update(replace(trained, pending=pending), warnings, set_aside_from, skipped_a_gap)
 
 
 def _learnt(trained: Trained, whole: Dataset, stop: int) -> Trained:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from windlab.arrays import last_reading
 from windlab.errors import InputError
 from windlab.features.weather_forecasts import as_known_before
 from windlab.models.common.interface import Model, Prediction
@@ -17,24 +18,32 @@ def check_forecasts(model: Model, problem: Problem, prediction: Prediction) -> N
     """Raise unless every measured test row has forecasts, and a few of them stay the same without the later rows."""
     tested = slice(problem.training_rows, None)
     if not np.isfinite(prediction.values[tested][~np.isnan(problem.observed[tested])]).all():
-        raise InputError(
-            f"{model.title} gave forecasts that are not finite. In fit, leave out the rows whose target is NaN."
-        )
+        raise _not_finite(model)
     fits = wrapped_fits(prediction)
     if fits and not model.looks_ahead(problem.inputs) and not _same_from_a_stretch(fits[-1], problem, None):
         raise InputError(
             f"{model.title} sees the future: its forecasts change when the rows after their issue time are taken "
-            "away. In predict, use only each row and those before it, and no random numbers."
+            "away, or when other rows are asked for. In predict, use only each row and those before it, and no "
+            "random numbers."
         )
 
 
 def check_memory(model: Model, problem: Problem, fitted: WrappedFit) -> None:
     """Raise unless the rows that the model says it needs are enough for a forecast."""
+    last = last_reading(problem.observed)
+    if not np.isfinite(fitted.predict(problem, slice(last, last + 1))).all():
+        raise _not_finite(model)
     if not _same_from_a_stretch(fitted, problem, fitted.rows_needed):
         raise InputError(
             f"{model.title} forecasts from more than its latest {fitted.rows_needed} rows. Give its FittedModel a "
             "larger `memory`: the number of rows that a forecast depends on."
         )
+
+
+def _not_finite(model: Model) -> InputError:
+    return InputError(
+        f"{model.title} gave forecasts that are not finite. In fit, leave out the rows whose target is NaN."
+    )
 
 
 def _same_from_a_stretch(fitted: WrappedFit, problem: Problem, length: int | None) -> bool:
