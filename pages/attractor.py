@@ -9,7 +9,7 @@ from windlab.models.presets import PAPER_ANALOG
 from windlab.settings import Spec
 from windlab.text import duration
 from windlab.ui import frame
-from windlab.ui.state import cache, links
+from windlab.ui.state import address_bar, cache
 from windlab.ui.state.selection import chosen_sites
 from windlab.ui.views import attractor as views
 from windlab.ui.widgets import controls, layout, scoreboard
@@ -50,7 +50,7 @@ with layout.explaining_errors():
         driven = views.reservoir_view(data, task)
         with share:
             share_button(driven.experiment)
-        links.write()
+        address_bar.write()
         st.stop()
     for column, name in zip(st.columns(4, gap="medium"), MAIN_SLIDERS, strict=True):
         with column:

@@ -8,7 +8,7 @@ from windlab.evaluation.splits import leads_for
 from windlab.evaluation.task import Task
 from windlab.studies.clustered_steps import HORIZON
 from windlab.ui import frame
-from windlab.ui.state import links
+from windlab.ui.state import address_bar
 from windlab.ui.state.selection import chosen_sites
 from windlab.ui.views import clusters as views
 from windlab.ui.views.clusters_ablation import DECISIVE, Ablation
@@ -57,7 +57,7 @@ with layout.explaining_errors():
     with share:
         onward = experiment.with_task(folds=None, test_from=problem.data.times[row])
         share_button(onward, "It goes on from Now to the end of the record, and takes a while.")
-    links.write()
+    address_bar.write()
     with st.container(gap="xxsmall"):
         made = views.live_forecast(model, problem, row)
     layout.lazy_tabs("clusters_tab", VIEWS | {"What each stage adds": lambda _: stages.table_view()}, made)

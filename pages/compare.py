@@ -10,7 +10,7 @@ from windlab.ui import frame
 from windlab.ui.state.selection import chosen_sites
 from windlab.ui.views.compare import models as views
 from windlab.ui.views.compare.reservoir_vs_mlp import reservoir_vs_mlp_section
-from windlab.ui.views.compare.vendor_upload import leads_to_compare, vendor_choice
+from windlab.ui.views.compare.vendor_upload import leads_to_compare, rows_scored, vendor_choice
 from windlab.ui.widgets import controls, layout, panels
 from windlab.ui.widgets.data_choice import choose_data
 from windlab.ui.widgets.markdown import escaped
@@ -57,11 +57,14 @@ with layout.explaining_errors():
             leads = leads_to_compare(vendor) if vendor else views.with_chosen_lead(usual_leads(data, task))
             comparison = views.compared(data, task.replace(lead=leads), names, tuned, vendor)
             if vendor:
-                st.caption(escaped(f"{vendor.in_words()} Every model is scored on those times only."))
+                st.caption(escaped(rows_scored(vendor, comparison.problem)))
         chosen = views.models_section(comparison, tuned)
         with share:
             which = "this lead" if len(chosen.task.lead) == 1 else "every lead"
-            share_button(chosen.experiment, f"It is the recommended model's, at {which}.")
+            whose = "the recommended model's"
+            if vendor:
+                whose = f"the run of {escaped(chosen.model.label)}, scored on all times and not only the vendor's"
+            share_button(chosen.experiment, f"It is {whose}, at {which}.")
         problem = comparison.problem
         st.caption(
             f"Every model forecasts the {problem.variable} at {escaped(problem.target)} at the same times, from "

@@ -7,7 +7,7 @@ from windlab.evaluation.experiment import Recipe
 from windlab.models.ensemble import FUSION_SETTINGS
 from windlab.models.presets import PAPER_ENSEMBLE
 from windlab.ui import frame
-from windlab.ui.state import cache, links, visitor
+from windlab.ui.state import address_bar, cache, visitor
 from windlab.ui.state.ensemble_cache import ensemble_fans, ensemble_view
 from windlab.ui.views import ensemble as views
 from windlab.ui.widgets import controls, layout, panels, scoreboard
@@ -69,7 +69,7 @@ with layout.explaining_errors():
     st.caption(
         f"These learnt only from the days before {first_test}, and so did their band. Below is the whole period."
     )
-    links.write()
+    address_bar.write()
 
     if cache.put_off(moved):
         st.stop()

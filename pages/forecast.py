@@ -1,23 +1,22 @@
 """Pick sites, move sliders, and watch an echo state network retrain."""
 
-from contextlib import suppress
 from functools import partial
 
 import streamlit as st
 
-from windlab import InputError, Inputs
+from windlab import Inputs
 from windlab.evaluation.experiment import Recipe
 from windlab.evaluation.metrics import valid_rows
 from windlab.figures.forecast import forecast_chart
 from windlab.studies.neighbours.wind_sectors import SECTORS
 from windlab.text import counted, when
 from windlab.ui import frame
-from windlab.ui.state import cache, links, visitor
+from windlab.ui.state import address_bar, cache, visitor
 from windlab.ui.state.selection import chosen_sites
 from windlab.ui.views.forecast import picker, pins, response
 from windlab.ui.views.forecast.baselines import baselines_view
 from windlab.ui.views.forecast.crossing import crossing_view
-from windlab.ui.views.forecast.last_change import run_before
+from windlab.ui.views.forecast.last_change import ShownRun, shown_before
 from windlab.ui.views.forecast.next_hours import next_hours_view
 from windlab.ui.widgets import charts, controls, layout, panels, scoreboard
 from windlab.ui.widgets.data_choice import choose_data
@@ -49,7 +48,7 @@ with layout.explaining_errors():
     inputs = inputs.replace(source=source)
     if ahead:
         next_hours_view(Recipe(esn, task, inputs).resolve(data), under_lead, share)
-        links.write()
+        address_bar.write()
         st.stop()
     with st.sidebar:
         inputs = inputs.replace(look_ahead=controls.control(Inputs, "look_ahead"))
@@ -60,12 +59,11 @@ with layout.explaining_errors():
 
     # The main backtest comes first: the scores, the forecast and the network.
     result = cache.backtest(Recipe(esn, task, inputs).resolve(data))
-    problem, before, scored = result.problem, run_before(result), picker.in_sector(result, sector)
-    scored_before = None
-    with suppress(InputError):
-        scored_before = before and picker.in_sector(before, sector)
+    problem, scored = result.problem, picker.in_sector(result, sector)
+    last = shown_before(ShownRun(result, sector, scored.skill))
+    before = last.result if last and last.result.experiment != result.experiment else None
     with st.container(gap="xsmall"):
-        scoreboard.scoreboard(scored, scored_before)
+        scoreboard.scoreboard(scored, last.gain if last else None)
         layout.answer(gain_sentence(scored, f", in {SECTORS[sector]} wind" if sector in SECTORS else ""))
         with st.container(gap="xxsmall"):
             scoreboard.warnings(scored.warnings)
@@ -79,7 +77,8 @@ with layout.explaining_errors():
     with under_lead:
         pins.pin_list(scored, sector)
     with share:
-        share_button(result.experiment, when(sector in SECTORS, "The files cover every wind direction."))
+        every_wind = f"The files cover every wind direction, over which its NRMSE is {result.nrmse:.4f}."
+        share_button(result.experiment, when(sector in SECTORS, every_wind))
     with st.container():
         pins.pinned_runs(scored, sector)
     tabs = controls.tabs("forecast_tab", list(TABS.values()), list(TABS))
@@ -88,7 +87,7 @@ with layout.explaining_errors():
         f"{counted(int(scored.scores.count.sum()), 'forecast')} scored in {counted(len(problem.splits), 'fold')}. "
         f"Gaps are not scored. {escaped(' '.join(result.notes))}"
     )
-    links.write()
+    address_bar.write()
 
     # Secondary work follows, and is dropped if the visitor changes a setting.
     views = (

@@ -7,6 +7,7 @@ from windlab.evaluation.experiment import Recipe
 from windlab.studies.diagnostics.reservoir import ReservoirDiagnostics
 from windlab.ui import frame
 from windlab.ui.state import cache
+from windlab.ui.state.selection import chosen_sites
 from windlab.ui.views import reservoir as views
 from windlab.ui.widgets import controls, layout, panels, scoreboard
 from windlab.ui.widgets.data_choice import choose_data
@@ -26,8 +27,9 @@ with layout.explaining_errors():
     with st.sidebar:
         data = choose_data()
         site_grid(data)
+        source = panels.source_choice(data, chosen_sites(data)[0])
         task, inputs, esn = panels.experiment_panels(data, inputs_open=False)
-        inputs = inputs.replace(look_ahead=controls.control(Inputs, "look_ahead"))
+        inputs = inputs.replace(source=source, look_ahead=controls.control(Inputs, "look_ahead"))
 
     share = layout.title("Why does a random network work?")
     task, esn, _ = panels.main_sliders(data, task, esn)

@@ -5,14 +5,14 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from windlab import InputError
+from windlab import ESN, InputError, Inputs
 from windlab.evaluation.experiment import Recipe
 from windlab.figures.theme import axis_title
 from windlab.figures.wavelets import bands_chart, gains_chart, smooth_band_chart
 from windlab.studies.look_ahead import band_history, both_ways, eventful_rows
 from windlab.text import amount, duration, when
 from windlab.ui import frame
-from windlab.ui.state import cache
+from windlab.ui.state import cache, visitor
 from windlab.ui.widgets import charts, controls, layout, panels
 from windlab.ui.widgets.data_choice import choose_data
 from windlab.ui.widgets.markdown import escaped, marks
@@ -21,6 +21,18 @@ from windlab.ui.widgets.site_grid import site_grid
 
 SHOWN_ROWS, HEIGHT = 72, 480
 METHODS = {"causal": "Causal bands", "published": "Whole-record bands"}
+SETTINGS = {"shared": "Forecast page's", "own": "This page's"}
+
+
+def settings_choice() -> str:
+    """The menu opens the page on its own settings. A link that does not say so means the shared ones."""
+    stated = "wavelets_settings" in visitor.choices()
+    about = "This page's are the default network, one step ahead, as in the papers. Yours stay as they are."
+    chosen = controls.switch("wavelets_settings", "Settings", SETTINGS, about, width="stretch")
+    if stated:
+        visitor.choose(wavelets_settings=chosen)
+    return chosen
+
 
 frame.open_page()
 with st.sidebar:
@@ -28,20 +40,27 @@ with st.sidebar:
 
 with layout.explaining_errors():
     with st.sidebar:
+        own = settings_choice() == "own"
         site_grid(data)
-        lead_box = st.container()
-        task, inputs, esn = panels.experiment_panels(data, inputs_open=False)
-        with lead_box:
-            task = panels.lead_slider(data, task)
+        if own:
+            task, inputs, esn = panels.usual_task(data), Inputs(), ESN()
+        else:
+            lead_box = st.container()
+            task, inputs, esn = panels.experiment_panels(data, inputs_open=False)
+            with lead_box:
+                task = panels.lead_slider(data, task)
 
     share = layout.title("Does a wavelet see the future?")
     if not inputs.chosen_bands:
         raise InputError("No wavelet bands are in use. In the sidebar, raise the wavelet levels or choose a band.")
     experiment = Recipe(esn, task, inputs).resolve(data)
+    ahead = duration(task.lead[0] * experiment.problem.data.step)
+    network = "the default network" if (esn, inputs.levels) == (ESN(), Inputs().levels) else "your network"
     results = both_ways(experiment, cache.backtest)
     gains = {key: f"{result.skill:+.0%}" for key, result in results.items()}
     layout.answer(
-        f"Bands made from the whole record, as in many papers, gain **{gains['data', 'published']}** here, but also "
+        f"With {network}, {ahead} ahead, bands made from the whole record, as in many papers, gain "
+        f"**{gains['data', 'published']}** here, but also "
         f"**{gains['noise', 'published']} on random noise**, which nobody can forecast.{marks(looks_ahead=True)} "
         f"Bands made only from the past gain **{gains['data', 'causal']}**."
         + marks(looks_ahead=False, simulated=data.simulated)
@@ -96,8 +115,8 @@ with layout.explaining_errors():
     ]
     st.table(pd.DataFrame(rows), border="horizontal", hide_index=True)
     st.markdown(
-        f"The Forecast page's network at {escaped(problem.target)}, {duration(task.lead[0] * problem.data.step)} "
-        "ahead. The noise is a random drift (AR(1) with coefficient 0.99), on which the reference model is the best "
+        f"An ESN of {esn.units} units at {escaped(problem.target)}, {ahead} ahead. The leak shrinks as the lead grows. "
+        "The noise is a random drift (AR(1) with coefficient 0.99), on which the reference model is the best "
         "forecast there can be. Whatever whole-record bands gain beyond it comes from the later values folded into "
         "them. This is a property of the method, easy to miss and common in the literature, so windlab uses causal "
         "bands unless you turn on *As published*."

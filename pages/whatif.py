@@ -1,12 +1,15 @@
 """What if a sensor were lost, late or faulty, and what would that cost?"""
 
+from contextlib import suppress
+
 import streamlit as st
 
+from windlab import InputError
 from windlab.evaluation.experiment import Recipe
 from windlab.exports.what_if import what_if_exports
 from windlab.text import when
 from windlab.ui import frame
-from windlab.ui.state import cache, links
+from windlab.ui.state import address_bar, cache
 from windlab.ui.state.selection import chosen_sites
 from windlab.ui.views.whatif import questions, scenarios
 from windlab.ui.widgets import layout, panels
@@ -36,12 +39,15 @@ with layout.explaining_errors():
 
     baseline = cache.backtest(Recipe(esn, task, inputs.replace(source=source)).resolve(data))
     found = scenarios.answer(baseline, scenarios.builder(baseline))
-    exports = what_if_exports(questions.market())
+    market = None
+    with suppress(InputError):  # the cost tab says what is wrong, beside the controls that mend it
+        market = questions.market(data)
+    exports = what_if_exports(market)
     with share:
         share_menu(
             "whatif" + when(data.simulated, "-simulated"), lambda kind: exports[kind](found), bool(data.origin.files)
         )
-    links.write()
+    address_bar.write()
     with layout.picture():
         layout.lazy_tabs("whatif_tab", VIEWS, found)
     st.caption("The baseline is the Forecast page's network. To score a vendor's forecast, drop its file on Compare.")

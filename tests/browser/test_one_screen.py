@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 from tests.browser import driver
 from tests.browser.test_data_page import drop, wind
 from tests.made_up import drift
-from windlab.ui.state import kept_uploads
+from windlab.ui.state import browser_memory
 from windlab.ui.state.navigation import PAGES
 
 #: Less to train. None of these changes the layout.
@@ -80,6 +80,6 @@ def test_a_reload_keeps_the_file_for_this_browser_alone_until_it_is_forgotten(vi
     ],
 )
 def test_a_shared_server_keeps_no_files(monkeypatch, listens, url, own):
-    monkeypatch.setattr(kept_uploads.st, "get_option", {"server.address": listens}.get)
-    monkeypatch.setattr(kept_uploads.st, "context", SimpleNamespace(url=url))
-    assert kept_uploads.on_own_computer() == own
+    monkeypatch.setattr(browser_memory.st, "get_option", {"server.address": listens}.get)
+    monkeypatch.setattr(browser_memory.st, "context", SimpleNamespace(url=url))
+    assert browser_memory.on_own_computer() == own

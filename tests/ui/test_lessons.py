@@ -28,7 +28,9 @@ def test_persistence_is_hard_to_beat():
 def test_memory_grows_with_the_spectral_radius_and_then_collapses():
     app, memory = begin(2), []
     for radius in (0.1, 0.9, 1.5):
-        memory.append(figure(app.slider("spectral_radius").set_value(radius).run(), r"\*\*([\d.]+) steps\*\* in all"))
+        memory.append(
+            figure(app.slider("spectral_radius").set_value(radius).run(), r"\*\*([\d.]+) values\*\* of its past")
+        )
         assert ("never agree**" in text(app)) == (radius == 1.5)
     assert memory[1] > 4 * max(memory[0], memory[2])
 

@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import BaseModel, Field
 
 from windlab.data.dataset import Dataset, Origin
+from windlab.data.time_zone import time_zone
 from windlab.data.variables import label
 from windlab.evaluation.forecast_table import in_released_order, quantile_columns
 from windlab.exports.experiment import SavedExperiment, experiment_entries
@@ -52,6 +53,14 @@ def report_html(made: Forecast) -> str:
     parts += [*embedded({"The next hours": next_hours_chart(made)}), tag("h2", f"The forecast ({made.unit})")]
     parts += [table(("For", *columns), rows), *settings_section("Settings", past), *data_section(past)]
     return "\n".join([*parts, tag("h2", "To run it again"), tag("pre", script_text(made)), "</html>\n"])
+
+
+def labelled_csv(made: Forecast) -> str:
+    """The command's table, followed by columns that say what its numbers and times are."""
+    experiment = made.experiment
+    labels = {"site": experiment.target, "variable": experiment.variable, "unit": made.unit}
+    table = in_released_order(made.table, _RELEASED_COLUMNS)
+    return csv_text(table.assign(**labels, time_zone=time_zone(experiment.data)))
 
 
 FORECAST_EXPORTS: dict[str, Callable[[Forecast], str]] = {

@@ -22,6 +22,7 @@ class Run:
     skill: float
     looks_ahead: bool
     simulated: bool
+    own_files: bool
     step: pd.Timedelta
     #: Observed and forecast, by valid time.
     forecasts: pd.DataFrame
@@ -36,6 +37,7 @@ class Run:
             result.skill,
             result.looks_ahead,
             result.simulated,
+            not data.origin.sample,
             data.step,
             result.point_forecasts().set_index("valid_time")[["observed", "forecast"]],
         )

@@ -70,6 +70,10 @@ class Matches:
         return np.flatnonzero(np.bincount(self.leads) >= _FEWEST_MATCHES).tolist()
 
     @property
+    def mae(self) -> float:
+        return float(np.abs(self.values - self.problem.observed[self.rows + self.leads]).mean())
+
+    @property
     def gaps(self) -> str:
         """Why a stretch of time has no score."""
         return f"{self.file.name} has too few forecasts"

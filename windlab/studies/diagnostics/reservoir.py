@@ -11,11 +11,12 @@ from windlab.evaluation.result import Result
 from windlab.features.column import Column
 from windlab.models.common.problem import Problem, input_table
 from windlab.models.esn import ESN
-from windlab.reservoir.echo import echo
+from windlab.reservoir.echo import echo, steps_remembered
 from windlab.reservoir.fast.drive import Drive
 from windlab.reservoir.forgetting import forgetting_time
 from windlab.reservoir.memory_capacity import memory_by_delay
 from windlab.reservoir.weights import Reservoir
+from windlab.text import duration
 
 #: tanh's output beyond this hardly answers to its input.
 SATURATED = 0.9
@@ -115,10 +116,21 @@ class ReservoirDiagnostics:
         return weights[: len(self.columns)], weights[-self.model.units :]
 
 
-def traces_and_echo(model: ESN, problem: Problem, rows: range, units: int) -> tuple[Floats, Floats]:
-    """A few units' states over some rows, (rows, units); and the `echo` of a nudge at the first of those rows."""
+def unit_traces(model: ESN, problem: Problem, rows: range) -> Floats:
+    """The states over some rows, as (rows, units)."""
     columns, inputs, *_ = input_table(problem)
-    reservoir, first = model.reservoir(columns), max(rows.start - _TRACE_LEAD_IN, 0)
-    states = Drive(reservoir, inputs[first : rows.stop], None).table(np.s_[-model.units :])
-    before = states[max(rows.start - first - 1, 0)]
-    return states[-len(rows) :, :units], echo(reservoir, inputs[rows.start :][:ECHO_STEPS], before)
+    first = max(rows.start - _TRACE_LEAD_IN, 0)
+    return Drive(model.reservoir(columns), inputs[first : rows.stop], None).table(np.s_[-model.units :])[-len(rows) :]
+
+
+def memory_echo(model: ESN, problem: Problem) -> Floats:
+    """The `echo` of a nudge to the inputs where testing begins."""
+    (columns, inputs, *_), row = input_table(problem), problem.training_rows
+    (before,) = unit_traces(model, problem, range(row - 1, row))
+    return echo(model.reservoir(columns), inputs[row:][:ECHO_STEPS], before)
+
+
+def memory_in_words(sizes: Floats, step: pd.Timedelta) -> str:
+    """How long a `memory_echo` lasts. It is the memory that every page states."""
+    steps = steps_remembered(sizes)
+    return f"over {duration(len(sizes) * step)}" if steps is None else duration(max(steps, 1) * step)

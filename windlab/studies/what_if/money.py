@@ -10,6 +10,7 @@ from pydantic import BeforeValidator, model_validator
 
 from windlab.answer import Answer
 from windlab.arrays import Floats
+from windlab.data.plant import PLANT
 from windlab.errors import InputError
 from windlab.evaluation.metrics import scorable
 from windlab.evaluation.result import Result
@@ -143,8 +144,15 @@ def imbalance_costs(baseline: Result, scenarios: Sequence[tuple[str, Result]], m
     )
 
 
+def is_whole_plant(problem: Problem) -> bool:
+    """Whether the series is the turbines' sum already, so that their number and size do not count."""
+    return (problem.target, problem.variable, problem.data.power_unit) == (PLANT, "power", "kW")
+
+
 def _plant(problem: Problem, market: Market) -> tuple[Callable[[Floats], Floats], str]:
     """A function from the forecast variable to the plant's MW, and a description of it."""
+    if is_whole_plant(problem):
+        return lambda power: np.maximum(power, 0) / 1000, "The whole plant's measured power."
     turbines, in_kw = counted(market.turbines, "turbine"), problem.data.power_unit == "kW"
     size = market.turbines / 1000 * (1 if in_kw else market.rated_power)
     measured = "The measured power" + when(not in_kw, f", as a share of {market.rated_power:,.0f} kW")

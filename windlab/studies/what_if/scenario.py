@@ -23,8 +23,8 @@ def _period(value: Any) -> str | None:
     with suppress(ValueError, OverflowError, TypeError):
         found = re.fullmatch(r"\s*([\d.]+)\s*(d|w|mo|y)[a-z]*\s*", str(value).lower())
         span = pd.Timedelta(days=float(found[1]) * _DAYS[found[2]]) if found else pd.Timedelta(value)
-    if not isinstance(span, pd.Timedelta) or span < pd.Timedelta("1h"):
-        raise ValueError(f"must be a length of time like 90d, 6mo or 1y, of an hour or more; got {value!r}")
+    if not isinstance(span, pd.Timedelta) or not pd.Timedelta("1h") <= span <= pd.Timedelta(days=290 * 365):
+        raise ValueError(f"must be a length of time like 90d, 6mo or 1y, from an hour to 290 years; got {value!r}")
     return f"{span // pd.Timedelta('1h')}h"
 
 

@@ -15,6 +15,7 @@ from windlab.execution.shared_cache import SharedCache
 from windlab.execution.threads import stoppable
 from windlab.models.analog import Analog, Attractor
 from windlab.models.common.interface import Model
+from windlab.ui.state import address_bar
 from windlab.ui.state.queues import TRAINING, is_crowded
 
 _Value = TypeVar("_Value")
@@ -36,6 +37,7 @@ def in_turn(cache: SharedCache[_Value], key: Hashable, make: Callable[[], _Value
     """Return the cached value, or queue to compute it. The work is dropped if the visitor changes a setting."""
 
     def made() -> _Value:
+        address_bar.write_before_slow_work()
         with TRAINING.turn(stop_if_superseded), stoppable(stop_if_superseded):
             return make()
 
@@ -82,6 +84,7 @@ def slowly(cache: SharedCache[_Value], key: Hashable, make: Callable[[], _Value]
 
     def made() -> _Value:
         notice.empty()
+        address_bar.write_before_slow_work()
         with stoppable(partial(TRAINING.give_way, stop_if_superseded, _PATIENCE)):
             return make()
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from windlab.data import dutch_grid
 from windlab.data.plant import PLANT
 from windlab.exports import Saved
 from windlab.exports.experiment import SavedExperiment
@@ -128,6 +129,8 @@ def what_if_link(saved: SavedWhatIf) -> tuple[str, dict[str, list[str]], list[st
     leads = saved.baseline.recipe.task.lead
     chosen: dict[str, Any] = {"scenario": tuple(saved.scenarios), "happens": "nothing", "lead": leads[-1]}
     chosen |= {name: value for name, value in saved.market or () if value != getattr(Market(), name)}
+    if saved.market and saved.origin.sample == dutch_grid.NAME:  # the page has another default there
+        chosen["measured_height"] = saved.market.measured_height
     query |= {name: parameters.written(name, value) for name, value in chosen.items() if value != ()}
     return "whatif", query, [*left_over, "lead="] if len(leads) > 1 else left_over
 

@@ -1,4 +1,4 @@
-"""The page's address holds the visitor's choices, so that a link gives someone else the same numbers."""
+"""A link holds the visitor's choices, so that it gives someone else the same numbers."""
 
 import json
 from collections.abc import Sequence
@@ -27,7 +27,6 @@ from windlab.ui.state.selection import (
 #: Enough of a digest to tell two datasets apart.
 _DIGEST_LETTERS = 12
 _DATA_PARAMETERS = ("data", "file", "digest", "corrections")
-_REMEMBERED = 200
 #: With no parameters at all, these pages open on the tuned settings. Any other link starts from the defaults.
 _OPEN_TUNED = ("forecast", "whatif", "compare", "data", "learn")
 
@@ -51,68 +50,38 @@ def data_query(origin: Origin, digest: str) -> dict[str, list[str]]:
     return {"data": [uploads.OWN], "file": list(origin.files), "digest": [digest[:_DIGEST_LETTERS]], **corrections}
 
 
-def _query() -> dict[str, list[str]]:
+def as_query() -> dict[str, list[str]]:
     """All the choices as a query. It is never empty, since a bare address stands for the opening screen."""
     data, chosen = current_data(), sorted(visitor.choices().items())
     settings = {name: parameters.written(name, value) for name, value in chosen if parameters.in_links(name)}
-    if st.session_state.get("page") != "compare":
+    if st.session_state.get("page") != "compare":  # elsewhere, a link that leaves it out means on
         settings.pop("tuned", None)
+        settings |= {} if visitor.choices().get("tuned") else {"tuned": ["false"]}
     return data_query(data.origin, data.digest if data.origin.files else "") | settings or {"data": [DEFAULT_SAMPLE]}
 
 
-def _address() -> Query:
-    """The query for the address bar: empty while the visitor keeps the opening screen's choices."""
-    query, opening = _query(), st.session_state.get("opening")
-    untouched = opening == _without_tuned(query) and visitor.choices().get("tuned")
-    return {} if untouched and st.session_state["page"] in _OPEN_TUNED else query
+def is_opening_screen(page: str) -> bool:
+    """Whether the page's bare address would give the visitor's choices."""
+    untouched = st.session_state.get("opening") == _without_tuned(as_query()) and visitor.choices().get("tuned")
+    return bool(untouched) and page in _OPEN_TUNED
 
 
 def _without_tuned(query: Query) -> Query:
     return {name: texts for name, texts in query.items() if name != "tuned"}
 
 
-def _address_bar() -> dict[str, list[str]]:
-    return {name: st.query_params.get_all(name) for name in st.query_params}
-
-
 def link() -> str:
     """The address of what the visitor sees now."""
-    query = urlencode(_query(), doseq=True)
-    return f"{st.context.url or ''}?{query}"
-
-
-def write() -> None:
-    """Put the choices in the address bar."""
-    written: list[Query] = st.session_state.setdefault("addresses", [])
-    query = _address()
-    if query not in written[-1:]:
-        written[:] = [*written[-_REMEMBERED:], query]
-    if query != _address_bar():
-        st.query_params.from_dict(query)
-
-
-def read(page: str) -> None:
-    """Follow the address that the visit began with, or that the browser's Back or Forward has returned to."""
-    asked, written = _address_bar(), st.session_state.get("addresses")
-    same_page = st.session_state.get("page") == page
-    st.session_state["page"] = page
-    if written is not None and not same_page and page == "compare" and "lead" in visitor.choices():
-        visitor.choose(compare_lead=str(visitor.choices()["lead"]))  # the lead follows the visitor
-    if written is None:
-        st.session_state["addresses"] = []
-        follow(asked, page)
-    # While a control is being moved, the browser's address lags behind. That is not a step back.
-    elif same_page and asked in written[:-1] and asked != written[-1] == _address() and not visitor.control_moved():
-        follow(asked, page)
+    return f"{st.context.url or ''}?{urlencode(as_query(), doseq=True)}"
 
 
 def follow(query: Query, page: str) -> None:
     """Replace the visitor's choices with a link's. What cannot be used is left at its default, and reported."""
     visitor.reset()
-    st.session_state["waiting_link"] = None
+    st.session_state.update(waiting_link=None, followed_for=page)
     if not query and page in _OPEN_TUNED:
         choose_opening_screen()
-        st.session_state["opening"] = _without_tuned(_query())
+        st.session_state["opening"] = _without_tuned(as_query())
         return
     name, upload = query.get("data", [DEFAULT_SAMPLE])[-1], uploads.working()
     if name == uploads.OWN and query.get("file"):
@@ -148,7 +117,7 @@ def _corrections(query: Query) -> dict[str, Any]:
 
 
 def _take(query: Query, data: Dataset, page: str) -> None:
-    visitor.follow(data)
+    visitor.follow(data, restore=lambda name: not parameters.in_links(name))
     visitor.choose(tuned=page != "compare")  # a link to Compare says so itself
     for name, texts in query.items():
         if name not in _DATA_PARAMETERS:
@@ -180,6 +149,7 @@ def resume() -> str | None:
     if not same and sorted(upload.data.origin.files) != sorted(waiting.query["file"]):
         return None
     drop_waiting()
+    st.session_state["followed_for"] = waiting.page
     visitor.reset()
     visitor.choose(data=uploads.OWN)
     _take(waiting.query, upload.data, waiting.page)
@@ -189,4 +159,5 @@ def resume() -> str | None:
 
 
 def drop_waiting() -> None:
+    st.session_state.pop("expected_files", None)
     st.session_state["waiting_link"] = None

@@ -140,6 +140,7 @@ _READERS: dict[str, _Reader] = {
     **dict.fromkeys(("scenario", "also"), _scenarios),
     **dict.fromkeys(("happens", "sensor", "loss"), _one(str)),
     "amount": _one(float),
+    "headline": _one(_whole_number),
     **{name: _setting(Market, name) for name in Market.model_fields},
     **{f"event_{name}": _setting(Event, name) for name in Event.model_fields},
     # What a page shows
@@ -151,6 +152,7 @@ _READERS: dict[str, _Reader] = {
     **dict.fromkeys(
         ("section", "compare_lead", "duel_inputs", "wind", "crossing", "signal", "show", "portrait_of"), _one(str)
     ),
+    "wavelets_settings": _one(str),
 }
 
 

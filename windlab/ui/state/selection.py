@@ -14,7 +14,7 @@ from windlab.evaluation.splits import default_target, targets
 from windlab.features.weather_forecasts import has_weather_forecast
 from windlab.models.tuned import QUICK_ESN, TUNED_INPUTS
 from windlab.ui.state import uploads, visitor
-from windlab.ui.state.parameters import SLIDER_LEADS
+from windlab.ui.state.parameters import SLIDER_LEADS, in_links
 
 #: What a link that names no data means.
 DEFAULT_SAMPLE = "la-haute-borne"
@@ -60,7 +60,7 @@ def choose_opening_screen() -> None:
     """What a visitor with no link sees first. These are choices, not defaults, so links spell them out."""
     visitor.adopt(QUICK_ESN, TUNED_INPUTS)
     visitor.choose(tuned=True, data=dutch_grid.NAME if dutch_grid.NAME in samples_at_hand() else DEFAULT_SAMPLE)
-    visitor.follow(current_data())
+    visitor.follow(current_data(), restore=lambda name: not in_links(name))
     start_on(current_data())
 
 

@@ -1,6 +1,6 @@
 """A visitor's own files. They stay in memory: never on disk, and never in sight of another visitor."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -25,6 +25,8 @@ class Upload:
     log: Log = field(default_factory=Log)
     data: Dataset | None = None
     error: InputError | None = None
+    #: The corrections of other files that had the same names. The visitor may take them over.
+    passed_over: dict[str, Any] = field(default_factory=dict)
 
     def read(self) -> None:
         try:
@@ -72,6 +74,20 @@ def joined(before: Upload, files: list[File]) -> Upload:
     return Upload(list({file.name: file for file in (*before.files, *files)}.values()), before.corrections)
 
 
+def replacing(earlier: Iterable[Upload | None], files: list[File]) -> Upload:
+    """An upload that keeps an earlier one's corrections only if its files are the same, or have grown from them."""
+    for upload in earlier:
+        if upload and [file.name for file in upload.files] == [file.name for file in files]:
+            if all(map(_has_grown_into, upload.files, files)):
+                return Upload(files, upload.corrections)
+            return Upload(files, passed_over=upload.corrections or upload.passed_over)
+    return Upload(files)
+
+
+def _has_grown_into(old: File, new: File) -> bool:
+    return new.content[: len(old.content)] == old.content[:]
+
+
 def read_latest() -> None:
     """Read the latest attempt if that is still to do. If it works, it drives every page."""
     upload = latest()
@@ -86,5 +102,3 @@ def read_latest() -> None:
     elif upload.data is not None and upload is not working():
         st.session_state["working_upload"] = upload
         visitor.choose(data=OWN)
-        if keep := st.session_state.get("on_new_upload"):
-            keep(upload)

@@ -1,5 +1,6 @@
 """What one visitor has chosen. It lives in their session, so it survives page changes and nobody else sees it."""
 
+from collections.abc import Callable, Hashable
 from typing import Any
 
 import streamlit as st
@@ -7,13 +8,17 @@ import streamlit as st
 from windlab.data.dataset import Dataset
 from windlab.settings import Settings
 
-#: Choices that name a dataset's sites, variables or dates.
+#: Choices that name a dataset's sites, variables or dates, or describe its plant. Each dataset has its own.
 _TIED_TO_DATA = (
     *("target", "variable", "sites", "cells", "wind", "variables", "source", "period", "step", "folds", "lead"),
     *("zoom", "data_zoom", "analog_step", "test_from", "moment", "day_ahead_from", "now", "bands_now"),
     *("compare_folds", "compare_lead", "crossing_time", "fan_time", "total"),
-    *("scenario", "also", "sensor", "amount", "event_size"),
+    *("scenario", "also", "headline", "sensor", "amount", "event_size"),
+    *("measured_height", "hub_height", "shear", "curve", "own_curve", "rated_power", "turbines"),
 )
+_MOST_DATASETS = 12
+#: The prefix of a vendor's file and of how to read it.
+VENDOR = "vendor:"
 SITE_SCALE = "site_scale:"
 BAND_SCALE = "band_scale:"
 #: Prefixes for the clustered ESN's and the Playground's choices, as other models have settings of the same names.
@@ -29,11 +34,15 @@ def choices() -> dict[str, Any]:
 def choose(**values: Any) -> None:
     """Set choices from code. Their controls follow."""
     choices().update(values)
+    for name in values:
+        _chosen_for().pop(name, None)
 
 
 def reset() -> None:
-    """Return every choice to its default."""
-    for kept in (choices(), unchecked(), ignored()):
+    """Return every choice to its default. Call `follow` next."""
+    set_aside()
+    st.session_state["data_shape"] = None
+    for kept in (choices(), unchecked(), ignored(), _chosen_for()):
         kept.clear()
 
 
@@ -82,6 +91,18 @@ def forget(*names: str) -> None:
             del choices()[name]
 
 
+def forget_when_changed(name: str, context: Any) -> None:
+    """Return a choice to its default if what it was made for has changed, as an amount's unit may."""
+    if _chosen_for().get(name, context) != context:
+        forget(name)
+    _chosen_for()[name] = context
+
+
+def _chosen_for() -> dict[str, Any]:
+    contexts: dict[str, Any] = st.session_state.setdefault("chosen_for", {})
+    return contexts
+
+
 def adopt(*presets: Settings, prefix: str = "") -> None:
     """Set every control to these settings."""
     for preset in presets:
@@ -96,10 +117,39 @@ def adopt(*presets: Settings, prefix: str = "") -> None:
         choose(**{name: value for name, value in values.items() if value not in (None, usual[name])})
 
 
-def follow(data: Dataset) -> bool:
-    """If the data has changed, drop the choices tied to it and return True. A new version of a record keeps them."""
+def by_dataset() -> dict[Hashable, dict[str, Any]]:
+    """The choices that go with each dataset which the visitor has used, the latest last."""
+    chosen: dict[Hashable, dict[str, Any]] = st.session_state.setdefault("by_dataset", {})
+    return chosen
+
+
+def keep_latest(kept: dict[Hashable, dict[str, Any]], shape: Hashable, chosen: dict[str, Any]) -> None:
+    """Add to a `by_dataset`, which holds only so many."""
+    kept.pop(shape, None)
+    if shape is not None:
+        kept[shape] = chosen
+    for old in list(kept)[:-_MOST_DATASETS]:
+        del kept[old]
+
+
+def set_aside() -> tuple[Hashable, dict[str, Any]]:
+    """Note the present dataset's choices in `by_dataset`, and return their key and them."""
+    tied = {name for name in choices() if name in _TIED_TO_DATA or name.startswith((SITE_SCALE, VENDOR))}
+    shape, chosen = st.session_state.get("data_shape"), {name: choices()[name] for name in tied}
+    keep_latest(by_dataset(), shape, chosen)
+    return shape, chosen
+
+
+def follow(data: Dataset, restore: Callable[[str], bool] = lambda name: True) -> bool:
+    """If the data has changed, swap the choices tied to it for those last made on the new data, by name if `restore`.
+
+    Return True if the visitor meets this data for the first time. A new version of a record counts as the same.
+    """
     shape = (tuple(data.readings), data.start, data.end, data.step)
-    if changed := st.session_state.setdefault("data_shape", shape) != shape:
-        st.session_state["data_shape"] = shape
-        forget(*_TIED_TO_DATA, SITE_SCALE)
-    return bool(changed)
+    if st.session_state.get("data_shape") == shape:
+        return False
+    forget(*set_aside()[1])
+    _chosen_for().clear()
+    st.session_state["data_shape"] = shape
+    choose(**{name: value for name, value in by_dataset().get(shape, {}).items() if restore(name)})
+    return shape not in by_dataset()

@@ -23,7 +23,7 @@ from windlab.settings import Spec
 from windlab.studies.diagnostics.analog import SWEEPS, moment, variations
 from windlab.studies.diagnostics.reservoir import ReservoirDiagnostics
 from windlab.text import amount, counted, duration, when
-from windlab.ui.state import cache, links, visitor
+from windlab.ui.state import address_bar, cache, visitor
 from windlab.ui.widgets import charts, controls, layout, panels
 from windlab.ui.widgets.markdown import behind_reference, marks
 
@@ -128,7 +128,7 @@ def _moment_view(result: Result, attractor: Attractor, axes: list[int], colourin
     with right:
         chosen = controls.synced("moment", usual, draw, lambda time: first <= time <= last) if first < last else first
     if not playing:
-        links.write()  # this view also runs on its own, without the frame that would do so
+        address_bar.write()  # this view also runs on its own, without the frame that would do so
     now = moment(attractor, data.row_at(pd.Timestamp(chosen)))
     with left:
         figure = phase_portrait.portrait(attractor, now, axes, colouring)

@@ -10,7 +10,7 @@ from windlab.figures import wind_climate
 from windlab.paths import SAMPLE_DATA
 from windlab.settings import Spec
 from windlab.text import counted, duration, listing
-from windlab.ui.state import kept_uploads, navigation, uploads, visitor
+from windlab.ui.state import browser_memory, navigation, uploads, visitor
 from windlab.ui.widgets import charts, controls, layout, panels
 from windlab.ui.widgets.downloads import place_panel
 from windlab.ui.widgets.markdown import escaped, marks
@@ -22,12 +22,16 @@ def file_options() -> None:
         if uploads.working():
             about = "On: new files join the loaded ones. Off: they replace them."
             st.toggle("Add to my files", key="add_files", help=about, persist_state="session")
-            st.button("Forget my files", icon=":material/delete:", type="tertiary", on_click=kept_uploads.forget)
+            st.button(
+                "Forget my files", icon=":material/delete:", type="tertiary", on_click=browser_memory.forget_files
+            )
         template, about = (SAMPLE_DATA / "template.csv").read_bytes(), "One layout that works. Most others do too."
         st.download_button(
             "Example file", template, "template.csv", icon=":material/download:", type="tertiary", help=about
         )
-        kept = "until you forget them or stop windlab" if kept_uploads.on_own_computer() else "until you close the page"
+        kept = (
+            "until you forget them or stop windlab" if browser_memory.on_own_computer() else "until you close the page"
+        )
         st.caption(f"Files stay in memory {kept}. Nobody else sees them.", width="content")
     place, experiment = st.columns([3, 2])
     with place.expander("Get data for a place", icon=":material/public:"):

@@ -6,7 +6,7 @@ import streamlit as st
 
 from windlab.figures import reservoir as figures
 from windlab.figures.phase_portrait import states_portrait
-from windlab.studies.diagnostics.reservoir import SATURATED, ReservoirDiagnostics
+from windlab.studies.diagnostics.reservoir import SATURATED, ReservoirDiagnostics, memory_echo, memory_in_words
 from windlab.text import amount, counted, duration, when
 from windlab.ui.widgets import charts
 from windlab.ui.widgets.markdown import behind_reference, marks
@@ -38,7 +38,7 @@ def equation(network: ReservoirDiagnostics) -> None:
 def answer(network: ReservoirDiagnostics) -> str:
     result, step = network.result, network.result.problem.data.step
     return (
-        f"Its units echo about the last **{duration(max(1, round(network.memory[1:].sum())) * step)}** of wind, and a "
+        f"The network remembers **{memory_in_words(memory_echo(network.model, result.problem), step)}** of wind, and a "
         f"trained readout turns that into a forecast {duration(result.problem.leads[0] * step)} ahead that errs by "
         f"**{amount(result.rmse, result.unit)}** (NRMSE {result.nrmse:.4f}), against persistence's "
         f"{amount(result.persistence.rmse, result.unit)} ({result.persistence_nrmse:.4f})."
@@ -58,9 +58,10 @@ def memory_view(network: ReservoirDiagnostics) -> None:
             figures.two_starts_chart(network),
         ),
         (
-            "Remembering",
-            f"How much of a random input can be read back from the units later: **{network.memory[1:].sum():.1f} "
-            "steps** in all. Memory is longest with a spectral radius near 1 and a low input scale.",
+            "Recall",
+            "A readout can amplify even a faded echo. Fed one random input alone, the units give back "
+            f"**{network.memory[1:].sum():.1f} values** of its past: the sum of the bars. Recall is greatest with a "
+            "spectral radius near 1 and a low input scale.",
             figures.memory_chart(network),
         ),
     )

@@ -2,8 +2,10 @@
 
 import streamlit as st
 
+from windlab.data.reading.corrections import Corrections
 from windlab.data.reading.table import File
-from windlab.ui.state.uploads import Upload, attempt, joined, latest, version, working
+from windlab.text import listing
+from windlab.ui.state.uploads import Upload, attempt, correct, joined, latest, replacing, version, working
 
 
 def drop_zone() -> None:
@@ -16,18 +18,20 @@ def drop_zone() -> None:
         if before and st.session_state.get("add_files"):
             attempt(joined(before, files))
         elif files:
-            again = [
-                upload
-                for upload in (latest(), before)
-                if upload and [f.name for f in upload.files] == [f.name for f in files]
-            ]
             names, expected = st.session_state.pop("expected_files", ([], {}))
             if sorted(file.name for file in files) == sorted(names):
                 attempt(Upload(sorted(files, key=lambda file: names.index(file.name)), expected))
             else:
                 st.session_state["expected_files"] = (names, expected)
-                attempt(Upload(files, again[0].corrections if again else {}))
+                attempt(replacing((latest(), before), files))
 
     about = "Drop several at once for several sites or years, or for coordinates."
     label = "A table of times with wind speed or power: CSV, text, Excel, Parquet, NetCDF, JSON, zip or gzip"
     st.file_uploader(label, accept_multiple_files=True, key=key, on_change=receive, help=about)
+    if (upload := latest()) and upload.passed_over:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            labels = listing(Corrections.spec(name).label.lower() for name in upload.passed_over)
+            st.markdown(
+                f"This differs from the earlier file of its name, so it is read without your corrections ({labels})."
+            )
+            st.button("Use those corrections", on_click=correct, kwargs=upload.passed_over)

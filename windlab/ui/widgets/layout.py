@@ -10,7 +10,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from windlab.errors import InputError
 from windlab.ui.widgets import controls
-from windlab.ui.widgets.markdown import escaped
+from windlab.ui.widgets.markdown import escaped, without_flags
 
 _Shown = TypeVar("_Shown")
 
@@ -51,4 +51,4 @@ def explaining_errors() -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        st.error(escaped(str(error)), icon=":material/error:")
+        st.error(escaped(without_flags(str(error))), icon=":material/error:")

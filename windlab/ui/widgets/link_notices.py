@@ -9,7 +9,7 @@ from windlab.ui.state import uploads, visitor
 from windlab.ui.state.links import WaitingLink, drop_waiting
 from windlab.ui.widgets.downloads import dutch_grid_button, place_panel
 from windlab.ui.widgets.drop_zone import drop_zone
-from windlab.ui.widgets.markdown import escaped
+from windlab.ui.widgets.markdown import escaped, without_flags
 
 
 def needs_files() -> bool:
@@ -35,7 +35,7 @@ def needs_files() -> bool:
     drop_zone()
     uploads.read_latest()
     if (upload := uploads.latest()) and upload.error:
-        st.error(escaped(str(upload.error)), icon=":material/error:")
+        st.error(escaped(without_flags(str(upload.error))), icon=":material/error:")
     elif upload and upload.data:
         st.caption(f"Loaded now: {escaped(upload.data.name)}.")
     st.button("Go on without these settings", on_click=drop_waiting, help="Open the page with its defaults.")

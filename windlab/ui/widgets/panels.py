@@ -72,6 +72,13 @@ def task_panel(data: Dataset, what: Task, folds_choice: str = "folds", usual_fol
     return what.replace(start=start, end=end, step=averaged, folds=folds)
 
 
+def usual_task(data: Dataset) -> Task:
+    """`what_to_forecast`, one step ahead over the usual period, whatever the visitor has chosen for those."""
+    what = what_to_forecast(data)
+    start, end = _usual_period(data, chosen_sites(data)[0], str(what.variable))
+    return what.replace(start=start, end=end)
+
+
 def variable_choice(data: Dataset, target: str) -> str:
     """Choose speed or power. If the target has only one, the visitor's choice is kept for a site that has both."""
     variables = {variable: label(variable) for variable in target_variables(data, target)}
@@ -104,20 +111,23 @@ def test_from_slider(name: str, data: Dataset, share: float) -> dt.date:
     return day
 
 
+def _usual_period(data: Dataset, target: str, variable: str) -> tuple[dt.date, dt.date]:
+    """The target's first year, or all the record if that is little longer."""
+    begins, last = data.start + int(np.isnan(data.series(target, variable)).argmin()) * data.step, data.end.date()
+    year_end = (begins + pd.DateOffset(years=1, days=-1)).date()
+    return begins.date(), year_end if (last - year_end).days > 180 else last
+
+
 def _period(data: Dataset, target: str, variable: str) -> tuple[dt.date, dt.date]:
-    """The period slider. Its default is the target's first year, or all the record if that is little longer."""
     first, last = data.start.date(), data.end.date()
     if first == last:
         return first, last
-    begins = data.start + int(np.isnan(data.series(target, variable)).argmin()) * data.step
-    year_end = (begins + pd.DateOffset(years=1, days=-1)).date()
-    default = (begins.date(), year_end if (last - year_end).days > 180 else last)
 
     def draw(value: Any, key: str) -> Any:
         about = "The days to use, for training and testing together. Both ends are included."
         return st.slider("Period", first, last, value, format="YYYY-MM-DD", key=key, help=about)
 
-    start, end = controls.synced("period", default, draw)
+    start, end = controls.synced("period", _usual_period(data, target, variable), draw)
     return start, end
 
 

@@ -8,7 +8,7 @@ from windlab.evaluation.result import Result
 from windlab.figures.forecast import error_by_fold, error_by_lead
 from windlab.text import LOOKS_AHEAD, SIMULATED, amount
 from windlab.ui.widgets import charts, controls
-from windlab.ui.widgets.markdown import escaped, marks
+from windlab.ui.widgets.markdown import escaped, marks, without_flags
 
 _NRMSE = (
     "The typical error (RMSE) as a share of how much the wind varies (its standard deviation), averaged over the "
@@ -23,15 +23,15 @@ REFERENCE = "Reference (drifts to the mean)"
 _GAIN = "The share of persistence's error that the model removes."
 
 
-def scoreboard(result: Result, before: Result | None = None) -> None:
-    """Four numbers in a row. The gain shows its change from the run `before`."""
+def scoreboard(result: Result, gain_before: float | None = None) -> None:
+    """Four numbers in a row. The gain shows its change from the one that stood there before."""
     tainted = marks(looks_ahead=result.looks_ahead)
     numbers(
         nrmse_entry("nrmse", f"{result.model.label}'s NRMSE{tainted}", result, _NRMSE),
         nrmse_entry("persistence", "Persistence (no change)", result.persistence, _PERSISTENCE),
         nrmse_entry("reference", REFERENCE, result.reference, _REFERENCE),
         ("gain", f"Gain{tainted or ' over persistence'}", f"{result.skill:+.1%}", _GAIN),
-        change=f"{100 * (result.skill - before.skill):+z.2f} points" if before else None,
+        change=None if gain_before is None else f"{100 * (result.skill - gain_before):+z.2f} points",
     )
 
 
@@ -74,4 +74,4 @@ def warnings(texts: Iterable[str]) -> None:
     """Show the warnings in a compact form that leaves the chart on the first screen."""
     for warning in texts:
         colour = {SIMULATED: "gray", LOOKS_AHEAD: "red"}.get(warning, "orange")
-        st.markdown(f":{colour}-background[:material/warning: {escaped(warning)}]")
+        st.markdown(f":{colour}-background[:material/warning: {escaped(without_flags(warning))}]")

@@ -11,7 +11,7 @@ from windlab.evaluation.result import Result, backtest
 from windlab.execution.shared_cache import SharedCache
 from windlab.exports import EXPORTS, read_saved
 from windlab.exports.experiment import SavedExperiment
-from windlab.exports.forecast import FORECAST_EXPORTS, SavedForecast
+from windlab.exports.forecast import FORECAST_EXPORTS, SavedForecast, labelled_csv
 from windlab.exports.settings_in_words import setting_in_words
 from windlab.exports.what_if import SavedWhatIf
 from windlab.forecaster.forecast import Forecast
@@ -21,7 +21,7 @@ from windlab.text import listing, when
 from windlab.ui.state import cache, links, navigation, visitor
 from windlab.ui.state.experiment_links import saved_link
 from windlab.ui.widgets import controls, layout
-from windlab.ui.widgets.markdown import escaped
+from windlab.ui.widgets.markdown import escaped, without_flags
 
 #: For each of `EXPORTS`: its file's extension, its label and its help.
 _FILES = {
@@ -50,7 +50,7 @@ def share_forecast(made: Forecast) -> None:
     experiment, trained = made.experiment, Forecaster(made.trained)
     share_menu(
         f"{_file_name(experiment)}-next-hours",
-        lambda kind: FORECAST_EXPORTS[kind](made),
+        lambda kind: (FORECAST_EXPORTS | {"forecasts": labelled_csv})[kind](made),
         bool(experiment.data.origin.files),
         more=partial(_model_button, experiment, trained.to_bytes),
     )
@@ -119,7 +119,7 @@ def open_experiment() -> None:
         experiment = read_saved(file.getvalue(), file.name)
         page, query, left_over = saved_link(experiment)
     except InputError as error:
-        st.error(escaped(str(error)), icon=":material/error:")
+        st.error(escaped(without_flags(str(error))), icon=":material/error:")
         return
     st.session_state["experiments_opened"] = st.session_state.get("experiments_opened", 0) + 1
     links.follow(query, page)

@@ -125,7 +125,7 @@ def models_section(comparison: Comparison, tuned: bool) -> Result:
     )
     blended = any(result.model.always_tuned for result in comparison.results)
     with st.container(key="recommendation"):
-        layout.answer(f"**{escaped(comparison.recommendation(lead))}** {BLEND_ADVICE * blended}")
+        layout.answer(f"**{escaped(comparison.recommendation(lead))}** {when(blended, BLEND_ADVICE)}")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         with st.container(gap="xxsmall"):
             scoreboard.warnings(comparison.warnings)

@@ -1,19 +1,29 @@
 """What the visitor's last change did: the run before it is kept, to be drawn and scored beside the new one."""
 
+from dataclasses import dataclass
+
 import streamlit as st
 
 from windlab.evaluation.result import Result
 
 
-def run_before(result: Result) -> Result | None:
+@dataclass(frozen=True, eq=False)
+class ShownRun:
+    result: Result
+    sector: str
+    #: The gain that the page showed: that in the sector's wind.
+    gain: float
+
+    @property
+    def series(self) -> tuple[object, ...]:
+        problem, data = self.result.problem, self.result.problem.data
+        return self.result.source, problem.target, problem.variable, data.start, data.step, len(data)
+
+
+def shown_before(now: ShownRun) -> ShownRun | None:
     """The last run that differed from this one, if it forecast the same series over the same period."""
     before, latest = st.session_state.get("last_runs", (None, None))
-    if latest is None or latest.experiment != result.experiment:
+    if latest is None or (latest.result.experiment, latest.sector) != (now.result.experiment, now.sector):
         before = latest
-    st.session_state["last_runs"] = before, result
-
-    def series(run: Result) -> tuple[object, ...]:
-        problem = run.problem
-        return run.source, problem.target, problem.variable, problem.data.start, problem.data.step, len(problem.data)
-
-    return before if before and series(before) == series(result) else None
+    st.session_state["last_runs"] = before, now
+    return before if before and before.series == now.series else None

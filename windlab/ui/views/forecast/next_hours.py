@@ -6,10 +6,11 @@ from streamlit.delta_generator import DeltaGenerator
 
 from windlab.arrays import bytes_held
 from windlab.data.plant import PLANT
+from windlab.data.time_zone import time_zone
 from windlab.data.variables import label
 from windlab.evaluation.experiment import Experiment
 from windlab.execution.shared_cache import SharedCache
-from windlab.exports.forecast import FORECAST_EXPORTS
+from windlab.exports.forecast import labelled_csv
 from windlab.figures.forecast import next_hours_chart
 from windlab.forecaster.forecast import USUAL_HORIZON, Forecast, forecast, up_to
 from windlab.settings import Spec
@@ -32,14 +33,16 @@ def next_hours_view(experiment: Experiment, slider: DeltaGenerator, share: Delta
         made = cache.in_turn(_forecasts, experiment, lambda: forecast(experiment))
     last, simulated = made.table.iloc[-1], experiment.data.simulated
     value, low, high = (amount(last[name], made.unit) for name in ("forecast", "q05", "q95"))
+    zone = time_zone(experiment.data)
+    zone = zone if zone == "UTC" else f"times {zone}"
     where = "for the whole farm" if experiment.target == PLANT else f"at {escaped(experiment.target)}"
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         layout.answer(
-            f"At {last['valid_time']:%H:%M on %d %b %Y}, expect a {label(experiment.variable).lower()} of "
+            f"At {last['valid_time']:%H:%M on %d %b %Y} ({zone}), expect a {label(experiment.variable).lower()} of "
             f"**{value}** {where}{when(pd.notna(last['q05']), f'; nine times in ten, between {low} and {high}')}."
             + marks(looks_ahead=False, simulated=simulated)
         )
-        table = FORECAST_EXPORTS["forecasts"](made)
+        table = labelled_csv(made)
         name = f"next-hours-{experiment.variable}{when(simulated, '-simulated')}.csv"
         st.download_button("The next hours (CSV)", table, name, "text/csv", icon=":material/download:")
     with layout.picture():

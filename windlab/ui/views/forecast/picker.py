@@ -84,7 +84,7 @@ def _notes(latest: Shown) -> dict[str, CellNote]:
             if site == latest.worths.problem.target
             else f"{worth.gain:+z.1%}" + when(worth.within_noise, " \\~")
         )
-        strength = 0 if worth.within_noise else 0.08 + 0.55 * abs(worth.gain) / largest
+        strength = 0 if worth.within_noise else 0.2 + 0.8 * abs(worth.gain) / largest
         colour = f"rgba({'0, 158, 115' if worth.gain > 0 else '213, 94, 0'}, {strength:.2f})"
         notes[site] = CellNote(f"{latest.arrows.get(site, '')} {number}".strip(), colour)
     return notes

@@ -1,4 +1,4 @@
-"""Pinned runs: kept in the visitor's session and compared with the current one."""
+"""Pinned runs: kept for the visitor's browser, and compared with the current one."""
 
 from typing import Literal
 
@@ -10,19 +10,15 @@ from windlab.evaluation.significance import LEVEL
 from windlab.exports.settings_in_words import setting_in_words
 from windlab.studies.pinned_runs import Run, compare, differing_settings
 from windlab.text import p_value, when
+from windlab.ui.state.browser_memory import pins
 from windlab.ui.widgets.markdown import escaped, marks
 
 MOST_PINS = 5
 
 
-def _pins() -> dict[int, Run]:
-    pins: dict[int, Run] = st.session_state.setdefault("pins", {})
-    return pins
-
-
 def pin_list(result: Result, sector: str) -> None:
     """Beside the sliders: the button, and each pinned run's gain. A pin's help says how it differs from this run."""
-    full = len(_pins()) >= MOST_PINS
+    full = len(pins()) >= MOST_PINS
     about = (
         f"{MOST_PINS} runs are pinned. Unpin one first." if full else "Keep this run, to compare it with later ones."
     )
@@ -30,8 +26,8 @@ def pin_list(result: Result, sector: str) -> None:
         st.button(
             "Pin this run", icon=":material/push_pin:", help=about, disabled=full, on_click=_pin, args=(result, sector)
         )
-        settings = {"data": result.problem.data.name, **result.settings, "wind": sector} if _pins() else {}
-        for number, run in _pins().items():
+        settings = {"data": result.problem.data.name, **result.settings, "wind": sector} if pins() else {}
+        for number, run in pins().items():
             differing = (name for name, value in run.settings.items() if settings.get(name) != value)
             words = (": ".join(setting_in_words(name, run.settings[name], type(result.model))) for name in differing)
             colour: Literal["red", "gray", "blue"] = "red" if run.looks_ahead else "gray" if run.simulated else "blue"
@@ -45,23 +41,23 @@ def pin_list(result: Result, sector: str) -> None:
 
 def _pin(result: Result, sector: str) -> None:
     run = Run.of(result, wind=sector)
-    if any(run.same_as(pinned) for pinned in _pins().values()):
+    if any(run.same_as(pinned) for pinned in pins().values()):
         st.toast("This run is already pinned.")
         return
-    _pins()[max(_pins(), default=0) + 1] = run
+    pins()[max(pins(), default=0) + 1] = run
     st.toast("Pinned. Change a setting: the table below the chart says whether the difference is real.")
 
 
 def _unpin(number: int) -> None:
-    _pins().pop(number, None)
+    pins().pop(number, None)
 
 
 def pinned_runs(result: Result, sector: str) -> None:
     """The current run and the pinned ones side by side."""
-    if not _pins():
+    if not pins():
         return
     current = Run.of(result, wind=sector)
-    runs = {"Current run": current} | {f"Pin {number}": run for number, run in _pins().items()}
+    runs = {"Current run": current} | {f"Pin {number}": run for number, run in pins().items()}
     differing = differing_settings(list(runs.values()))
 
     def column(run: Run) -> dict[str, str]:
@@ -82,7 +78,7 @@ def pinned_runs(result: Result, sector: str) -> None:
         "times both runs forecast: p is how often luck with the weather alone would give so large a difference."
     )
     with st.container(horizontal=True):
-        for number in list(_pins()):
+        for number in list(pins()):
             st.button(f"Unpin {number}", on_click=_unpin, args=(number,), help="Drop this pinned run.")
 
 

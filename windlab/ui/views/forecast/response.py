@@ -14,10 +14,8 @@ from windlab.figures import sliders as figures
 from windlab.models.common.interface import Model
 from windlab.models.common.problem import Problem, calibration_problem
 from windlab.models.esn import ESN
-from windlab.reservoir.echo import steps_remembered
-from windlab.studies.diagnostics.reservoir import traces_and_echo
+from windlab.studies.diagnostics.reservoir import memory_echo, memory_in_words, unit_traces
 from windlab.studies.response_curves import SEEDS, Scorer, response_curve, response_map, validation_gain
-from windlab.text import duration
 from windlab.ui.state import cache, visitor
 from windlab.ui.widgets import charts
 from windlab.ui.widgets.markdown import marks
@@ -87,10 +85,8 @@ def map_view(model: ESN, experiment: Experiment) -> None:
 
 def network_view(model: ESN, problem: Problem, rows: range, height: int) -> None:
     def draw() -> tuple[str, go.Figure]:
-        traces, echo = traces_and_echo(model, problem, rows[:_ROWS_SHOWN], _UNITS_SHOWN)
-        steps, step = steps_remembered(echo), problem.data.step
-        memory = f"over {duration(len(echo) * step)}" if steps is None else duration(max(steps, 1) * step)
-        return memory, figures.network_chart(traces, echo, height)
+        traces, echo = unit_traces(model, problem, rows[:_ROWS_SHOWN])[:, :_UNITS_SHOWN], memory_echo(model, problem)
+        return memory_in_words(echo, problem.data.step), figures.network_chart(traces, echo, height)
 
     memory, figure = _networks.get((_question(problem), problem.training_rows, model, rows, height), draw)
     about = (

@@ -9,12 +9,14 @@ import streamlit as st
 
 from windlab.arrays import Floats
 from windlab.data import dutch_grid
+from windlab.data.dataset import Dataset
+from windlab.data.plant import PLANT
 from windlab.errors import InputError
 from windlab.execution.progress import Tell
 from windlab.execution.shared_cache import SharedCache
 from windlab.figures import what_if as figures
 from windlab.studies.what_if.events import Event, event_bands, event_scores
-from windlab.studies.what_if.money import Market
+from windlab.studies.what_if.money import Market, is_whole_plant
 from windlab.studies.what_if.what_if import WhatIf, history_needed, learning_curve, ranking
 from windlab.ui.state import cache, visitor
 from windlab.ui.views.whatif.scenarios import remembered
@@ -73,9 +75,15 @@ def history_view(found: WhatIf) -> None:
             charts.show(figures.learning_chart(curve, _HEIGHT), "learning", "The error against the history")
 
 
-def market() -> Market:
+def _usual_height(data: Dataset) -> float:
+    """The Dutch stations measure at 10 m."""
+    return 10.0 if data.origin.sample == dutch_grid.NAME else Market().measured_height
+
+
+def market(data: Dataset) -> Market:
     """The market settings that the visitor has chosen, wherever their controls are drawn."""
-    return Market(**{name: value for name, value in visitor.choices().items() if name in Market.model_fields})
+    chosen = {name: value for name, value in visitor.choices().items() if name in Market.model_fields}
+    return Market(**{"measured_height": _usual_height(data)} | chosen)
 
 
 def money_view(found: WhatIf) -> None:
@@ -84,9 +92,10 @@ def money_view(found: WhatIf) -> None:
         with st.container(horizontal=True, wrap=False):
             for name in ("price_over", "price_under"):
                 controls.control(Market, name)
-        with st.popover("Turbines and power curve", width="stretch"):
-            _plant_controls(found)
-    costs = found.costs(market())
+        if not is_whole_plant(found.baseline.problem):
+            with st.popover("Turbines and power curve", width="stretch"):
+                _plant_controls(found)
+    costs = found.costs(market(found.baseline.problem.data))
     side.markdown(f"**{costs.sentence()}**")
     with chart:
         charts.show(figures.costs_chart(costs, _HEIGHT - 50), "costs", "The yearly imbalance cost")
@@ -95,14 +104,15 @@ def money_view(found: WhatIf) -> None:
 
 def _plant_controls(found: WhatIf) -> None:
     problem = found.baseline.problem
-    if problem.data.origin.sample == dutch_grid.NAME and "heights_set" not in st.session_state:
-        st.session_state["heights_set"] = visitor.choices().setdefault("measured_height", 10.0)
     names = ["turbines", "rated_power"]
     if problem.variable == "speed":
         names += ["hub_height", "measured_height", "shear", "curve"]
     with st.grid(2, min_column_width=170, width=400):
         for name in names:
-            controls.control(Market, name)
+            if name == "measured_height":
+                controls.number(name, Market.spec(name), _usual_height(problem.data))
+            else:
+                controls.control(Market, name)
     if problem.variable != "speed":
         return
 
@@ -132,9 +142,7 @@ def events_view(found: WhatIf) -> None:
             Event.spec("kind").help,
             label_visibility="collapsed",
         )
-        if st.session_state.setdefault("size_for", (kind, problem.variable)) != (kind, problem.variable):
-            st.session_state["size_for"] = kind, problem.variable
-            visitor.forget("event_size")
+        visitor.forget_when_changed("event_size", (kind, problem.target == PLANT, problem.variable))
         training, lead = problem.observed[: problem.training_rows], problem.leads[-1]
         rare = np.nanquantile(training if kind == "limit" else np.abs(training[lead:] - training[:-lead]), 0.93)
         usual = max(float(f"{rare:.2g}"), 0.01)

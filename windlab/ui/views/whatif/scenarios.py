@@ -1,5 +1,6 @@
 """Building, combining and keeping scenarios, and the answer for them."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -21,7 +22,7 @@ from windlab.text import duration
 from windlab.ui.state import cache, visitor
 from windlab.ui.state.parameters import MOST_SCENARIOS
 from windlab.ui.widgets import charts, controls, layout, scoreboard
-from windlab.ui.widgets.markdown import escaped, marks
+from windlab.ui.widgets.markdown import escaped, marks, without_flags
 
 _HAPPENS = {
     "lose": "We never had a sensor",
@@ -112,9 +113,7 @@ def _sensor(baseline: Result, kind: str) -> str:
 
 def _change(baseline: Result, kind: str, sensor: str) -> Scenario:
     problem, step = baseline.problem, baseline.problem.data.step
-    if st.session_state.setdefault("amount_for", kind) != kind:
-        st.session_state["amount_for"] = kind
-        visitor.forget("amount")
+    visitor.forget_when_changed("amount", kind)
 
     def amount(title: str, usual: float, labels: dict[float, str]) -> float:
         spec = Spec(title, Scenario.spec(kind).help)
@@ -167,27 +166,65 @@ def _hold(baseline: Result, scenario: Scenario) -> None:
 def _keep(baseline: Result, scenario: Scenario) -> None:
     if _works(baseline, scenario):
         named = scenario.replace(name=st.session_state["scenario_name"].strip())
-        visitor.choose(
-            scenario=tuple(dict.fromkeys([*visitor.choices().get("scenario", ()), named])), happens="nothing"
-        )
+        kept = tuple(dict.fromkeys([*visitor.choices().get("scenario", ()), named]))
+        visitor.choose(scenario=kept, headline=kept.index(named) + 1, happens="nothing")
         visitor.forget("also")
         st.session_state["scenario_name"] = ""
 
 
-def _drop(name: str, scenario: Scenario) -> None:
-    visitor.choose(**{name: tuple(other for other in visitor.choices().get(name, ()) if other != scenario)})
-    if not visitor.choices()[name]:
-        visitor.forget(name)
+def _drop(scenario: Scenario, headline: Scenario) -> None:
+    visitor.forget("headline")
+    if kept := tuple(other for other in visitor.choices().pop("scenario", ()) if other != scenario):
+        visitor.choose(scenario=kept)
+    if headline in kept:
+        visitor.choose(headline=kept.index(headline) + 1)
+
+
+def _in_order(draft: Scenario) -> list[Scenario]:
+    """The scenarios to run, with the headline's first: the kept one that was clicked, until the draft changes."""
+    visitor.forget_when_changed("headline", draft)
+    kept, number = visitor.choices().get("scenario", ()), visitor.choices().get("headline", 0)
+    wanted = [draft, *kept] if draft != Scenario() or not kept else list(kept)
+    return list(dict.fromkeys([kept[number - 1], *wanted])) if 1 <= number <= len(kept) else wanted
+
+
+def _scenario_buttons(draft: Scenario, headline: Scenario, step: pd.Timedelta) -> None:
+    """A kept scenario's name brings it to the headline, and the cross beside it removes it."""
+
+    def name(scenario: Scenario) -> str:
+        return escaped((scenario.name or scenario.in_words(step))[:50])
+
+    with st.container(horizontal=True, gap="xsmall", key="kept"):
+        for held in visitor.choices().get("also", ()):
+            with st.container(horizontal=True, gap=None, width="content", vertical_alignment="center"):
+                st.markdown(f"Holding: {name(held)}", width="content")
+                _cross("drop_also", "Let go of this change.", partial(visitor.forget, "also"))
+        if draft not in (headline, Scenario()):
+            about = "Show the scenario that the controls describe."
+            st.button(f"Not kept: {name(draft)}", help=about, on_click=visitor.forget, args=("headline",))
+        for number, kept in enumerate(visitor.choices().get("scenario", ()), 1):
+            with st.container(horizontal=True, gap=None, width="content", vertical_alignment="center"):
+                st.button(
+                    name(kept),
+                    key=f"show_scenario_{number}",
+                    help="Show this scenario in the headline.",
+                    type="primary" if kept == headline else "secondary",
+                    on_click=partial(visitor.choose, headline=number),
+                )
+                _cross(f"drop_scenario_{number}", "Remove this scenario.", partial(_drop, kept, headline))
+
+
+def _cross(key: str, about: str, remove: Callable[[], None]) -> None:
+    st.button("✕", key=key, help=about, type="tertiary", on_click=remove)
 
 
 def answer(baseline: Result, scenario: Scenario) -> WhatIf:
-    """Run the current scenario, then the kept ones. One that cannot be run shows why, and stays in the list."""
-    kept, step = visitor.choices().get("scenario", ()), baseline.problem.data.step
-    wanted = [scenario, *kept] if scenario != Scenario() or not kept else list(kept)
+    """Run the current scenario and the kept ones. One that cannot be run shows why, and stays in the list."""
+    wanted = _in_order(scenario)
     found = what_if(baseline, wanted, partial(remembered, headline=True), skip=True)
     with st.container(gap="xsmall"):
         for note in found.notes:
-            st.error(escaped(note), icon=":material/error:")
+            st.error(escaped(without_flags(note)), icon=":material/error:")
         if found.outcomes:
             first, badges = found.outcomes[0], marks(looks_ahead=baseline.looks_ahead, simulated=baseline.simulated)
             layout.answer(f"**{escaped(first.sentence())}**{badges}")
@@ -201,20 +238,7 @@ def answer(baseline: Result, scenario: Scenario) -> WhatIf:
                 ),
             )
         scoreboard.warnings(found.warnings)
-        with st.container(horizontal=True, gap="xxsmall", key="kept"):
-            for name in ("also", "scenario"):
-                for number, listed in enumerate(visitor.choices().get(name, ())):
-                    text = ("Holding: " if name == "also" else "") + escaped(
-                        (listed.name or listed.in_words(step))[:50]
-                    )
-                    st.button(
-                        text,
-                        key=f"drop_{name}_{number}",
-                        icon=":material/close:",
-                        help="Remove it.",
-                        on_click=_drop,
-                        args=(name, listed),
-                    )
+        _scenario_buttons(scenario, wanted[0], baseline.problem.data.step)
     return found
 
 

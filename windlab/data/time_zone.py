@@ -1,0 +1,13 @@
+"""Which clock a dataset's times are on."""
+
+import re
+
+from windlab.data.dataset import Dataset
+
+#: How the readers' and the samples' notes say so.
+_IN_UTC = re.compile(r"Times are UTC|(shown in|\(Unix time\), in|converted from \S+ to) UTC")
+
+
+def time_zone(data: Dataset) -> str:
+    """'UTC' if the source says so. Otherwise the times are as the file wrote them, in a zone that is not known."""
+    return "UTC" if data.simulated or any(map(_IN_UTC.search, data.notes)) else "as in the file"
