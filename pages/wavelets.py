@@ -115,7 +115,7 @@ with layout.explaining_errors():
     ]
     st.table(pd.DataFrame(rows), border="horizontal", hide_index=True)
     st.markdown(
-        f"An ESN of {esn.units} units at {escaped(problem.target)}, {ahead} ahead. The leak shrinks as the lead grows. "
+        f"An ESN of {esn.units} units at {escaped(problem.target)}, {ahead} ahead. The leak fades at long leads. "
         "The noise is a random drift (AR(1) with coefficient 0.99), on which the reference model is the best "
         "forecast there can be. Whatever whole-record bands gain beyond it comes from the later values folded into "
         "them. This is a property of the method, easy to miss and common in the literature, so windlab uses causal "

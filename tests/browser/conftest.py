@@ -6,6 +6,8 @@ from playwright.sync_api import expect
 
 from tests.browser import driver
 from tests.services import serving
+from windlab.data.downloads import knmi
+from windlab.data.downloads.client import Pace
 
 expect.set_options(timeout=30_000)
 
@@ -34,13 +36,33 @@ def url(browser, services):
         yield url
 
 
+@pytest.fixture(scope="package")
+def dutch_cache(services, tmp_path_factory):
+    """A cache folder that holds the stand-in service's Dutch grid."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("WINDLAB_CACHE", str(folder := tmp_path_factory.mktemp("dutch")))
+        patch.setattr(knmi, "PACE", Pace(1000, 0))
+        knmi.download(services.url)
+    return str(folder)
+
+
+@pytest.fixture(scope="package")
+def dutch_url(browser, dutch_cache):
+    """A second server, which opens on the Dutch grid."""
+    with ExitStack() as running:
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setenv("WINDLAB_CACHE", dutch_cache)
+            url = running.enter_context(driver.server())
+        yield url
+
+
 @pytest.fixture
-def visit(browser, url):
+def visit(browser, request):
     """Open a page as a new visitor. The test fails if it ends on an uncaught error."""
     pages = []
 
-    def visit(path=""):
-        pages.append(driver.visit(browser, url + path))
+    def visit(path="", dutch=False):
+        pages.append(driver.visit(browser, request.getfixturevalue("dutch_url" if dutch else "url") + path))
         return pages[-1]
 
     yield visit

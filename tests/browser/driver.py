@@ -58,8 +58,7 @@ def visit(browser: Browser, url: str, *, dark: bool = False) -> Page:
     context.set_default_timeout(30_000)
     page = context.new_page()
     page.goto(url)
-    page.locator("h1").wait_for()
-    settle(page)
+    _loaded(page)
     return page
 
 
@@ -81,6 +80,10 @@ def score(page: Page, name: str = "nrmse") -> Locator:
     return page.locator(f'.st-key-score_{name} [data-testid="stMetricValue"]')
 
 
+def answer(page: Page) -> Locator:
+    return page.locator(".st-key-answer").first
+
+
 def slider(page: Page, label: str) -> Locator:
     return page.get_by_role("slider", name=re.compile(f"^{re.escape(label)}")).first
 
@@ -90,11 +93,28 @@ def click(page: Page, text: str) -> None:
     settle(page)
 
 
-def go(page: Page, title: str) -> None:
-    """Change pages through the menu."""
+def go(page: Page, title: str, *, wait: bool = True) -> None:
+    """Change pages through the menu, and `wait` until the new one is complete."""
     group = next(group for group, pages in MENU.items() if title in (entry[1] for entry in pages))
     page.get_by_test_id("stTopNavSection").filter(has_text=group).filter(visible=True).first.click()
     page.get_by_test_id("stTopNavPopover").get_by_text(title, exact=True).click()
+    page.wait_for_function("title => document.title.startsWith(title)", arg=title)
+    if wait:
+        settle(page)
+
+
+def back(page: Page) -> None:
+    page.go_back()
+    _loaded(page)
+
+
+def reload(page: Page) -> None:
+    page.reload()
+    _loaded(page)
+
+
+def _loaded(page: Page) -> None:
+    page.locator("h1").wait_for()
     settle(page)
 
 

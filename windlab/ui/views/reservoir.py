@@ -32,6 +32,10 @@ def equation(network: ReservoirDiagnostics) -> None:
         f"At each step the {model.units} units *x* keep some of their state, and take in "
         f"{counted(len(network.columns), 'input')} *u* and each other's echoes, through random weights that never "
         "change. Only the readout, a weighted sum of *u* and *x*, is trained."
+        + when(
+            network.result.problem.inputs.source == "both",
+            " This is the network that hears the readings. A second hears the weather forecast, and the two are mixed.",
+        )
     )
 
 
@@ -60,8 +64,8 @@ def memory_view(network: ReservoirDiagnostics) -> None:
         (
             "Recall",
             "A readout can amplify even a faded echo. Fed one random input alone, the units give back "
-            f"**{network.memory[1:].sum():.1f} values** of its past: the sum of the bars. Recall is greatest with a "
-            "spectral radius near 1 and a low input scale.",
+            f"**{network.memory[1:].sum():.1f} values** of its past: the sum of the bars after the first. Recall "
+            "is greatest with a spectral radius near 1 and a low input scale.",
             figures.memory_chart(network),
         ),
     )

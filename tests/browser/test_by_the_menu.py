@@ -1,0 +1,93 @@
+"""From the bare address and through the menu, each page makes its point, and nothing that was chosen is lost."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+from streamlit.proto.BackMsg_pb2 import BackMsg
+
+from tests.browser import driver
+from tests.browser.driver import answer, back, click, go, press, reload, score
+
+
+def percentages(page):
+    return [float(number) for number in re.findall(r"([+-]?[\d.]+)%", answer(page).inner_text())]
+
+
+def says(page, title, pattern):
+    """Go to a page, and give the numbers in its answer as soon as that has this form."""
+    go(page, title, wait=False)
+    expect(answer(page)).to_contain_text(re.compile(pattern), timeout=120_000)
+    return re.search(pattern, answer(page).inner_text()).groups()
+
+
+@pytest.mark.parametrize("dutch", [False, True], ids=["empty cache", "Dutch grid"])
+def test_each_page_s_claim_holds(visit, dutch):
+    page = visit(dutch=dutch)
+    site, step = ("Marknesse", "1 h") if dutch else ("R80711", "10 min")
+    expect(page.get_by_text("windlab", exact=True)).to_be_in_viewport()
+    expect(answer(page)).to_contain_text(f"3 h ahead at {site}")
+    nrmse, persistence = (score(page, name).inner_text() for name in ("nrmse", "persistence"))
+    assert abs(100 - 100 * float(nrmse) / float(persistence)) == pytest.approx(percentages(page)[0], abs=0.1)
+    memory = page.get_by_text("The network remembers").locator("strong").inner_text()
+
+    assert says(page, "Reservoir", r"remembers (.+) of wind.*NRMSE ([\d.]+)") == (memory, nrmse)
+    says(page, "What-if", "If we never had")
+    expect(score(page, "baseline")).to_have_text(nrmse)
+    assert says(page, "Data", r"(\d) sites.*every (\d+ \w+)") == ("9" if dutch else "4", step)
+    says(page, "Wavelets", f"With the default network, {step} ahead")
+    published, on_noise, causal = percentages(page)
+    assert min(published, on_noise) > max(causal, 0) + 20
+    spread, band = says(page, "Ensemble", r"spread only (\d+)% .* past errors (\d+)%")
+    assert int(spread) < 50 and 80 < int(band) < 97
+    says(page, "Attractor", r"most similar past moments forecasts .* (below|above) persistence")
+    says(page, "Playground", "hears only itself")
+    says(page, "Clusters", "persistence|error")
+    says(page, "Study", f"{site}")
+    says(page, "Compare", "At 3 h, use")
+    says(page, "Lessons", "Guess first")
+    says(page, "Forecast", "3 h ahead")
+    expect(score(page)).to_have_text(nrmse)
+
+
+def test_one_back_returns_to_the_same_run_and_a_reload_keeps_the_pins(visit):
+    page = visit(dutch=True)
+    opening = score(page).inner_text()
+    click(page, "Pin this run")
+    press(page, "Spectral radius", "End")
+    moved, address = score(page).inner_text(), page.url
+    for reloading in (False, True):
+        go(page, "Reservoir")
+        if reloading:
+            reload(page)
+        back(page)
+        assert (score(page).inner_text(), page.url) == (moved, address)
+    expect(page.get_by_test_id("stTable").first).to_contain_text(opening)
+    back(page)
+    assert score(page).inner_text() == opening != moved and "?" not in page.url
+    assert not visit(dutch=True).get_by_text("Pinned runs").count()
+
+
+def test_a_download_of_the_previous_run_cannot_be_started(visit):
+    page, downloads = visit("/?show=next", dutch=True), []
+    page.on("download", downloads.append)
+    driver.slider(page, "Hours ahead").press("End")
+    stale = '[data-stale="true"] [data-testid="stDownloadButton"] button'
+    page.wait_for_function(
+        f"document.querySelector('{stale}')?.click() === undefined && document.querySelector('{stale}')"
+    )
+    driver.settle(page)
+    with page.expect_download():
+        page.get_by_role("button", name="The next hours (CSV)").click()
+    assert [len(download.path().read_text().splitlines()) for download in downloads] == [1 + 24]
+
+
+def test_no_message_is_left_to_the_browser_s_cache(visit):
+    """A reference to one that the browser has just dropped would end the page."""
+    page, asked = visit("/playground", dutch=True), []
+    page.on("websocket", lambda socket: socket.on("framesent", asked.append))
+    reload(page)
+    for key in ["ArrowLeft", "ArrowRight"] * 4:
+        driver.slider(page, "Units").press(key, delay=250)
+    driver.settle(page)
+    assert len(asked) > 2 and not any(BackMsg.FromString(sent).rerun_script.cached_message_hashes for sent in asked)
