@@ -8,6 +8,7 @@ from streamlit.proto.BackMsg_pb2 import BackMsg
 
 from tests.browser import driver
 from tests.browser.driver import answer, back, click, go, press, reload, score
+from tests.browser.test_data_page import SPEEDS, drop, wind
 
 
 def percentages(page):
@@ -41,10 +42,10 @@ def test_each_page_s_claim_holds(visit, dutch):
     spread, band = says(page, "Ensemble", r"spread only (\d+)% .* past errors (\d+)%")
     assert int(spread) < 50 and 80 < int(band) < 97
     says(page, "Attractor", r"most similar past moments forecasts .* (below|above) persistence")
-    says(page, "Playground", "hears only itself")
+    says(page, "Playground", "keeps to the butterfly")
     says(page, "Clusters", "persistence|error")
     says(page, "Study", f"{site}")
-    says(page, "Compare", "At 3 h, use")
+    says(page, "Compare", "3 h ahead.*[Uu]se ")
     says(page, "Lessons", "Guess first")
     says(page, "Forecast", "3 h ahead")
     expect(score(page)).to_have_text(nrmse)
@@ -54,7 +55,7 @@ def test_one_back_returns_to_the_same_run_and_a_reload_keeps_the_pins(visit):
     page = visit(dutch=True)
     opening = score(page).inner_text()
     click(page, "Pin this run")
-    press(page, "Spectral radius", "End")
+    press(page, "Lead", "ArrowRight")
     moved, address = score(page).inner_text(), page.url
     for reloading in (False, True):
         go(page, "Reservoir")
@@ -64,12 +65,32 @@ def test_one_back_returns_to_the_same_run_and_a_reload_keeps_the_pins(visit):
         assert (score(page).inner_text(), page.url) == (moved, address)
     expect(page.get_by_test_id("stTable").first).to_contain_text(opening)
     back(page)
-    assert score(page).inner_text() == opening != moved and "?" not in page.url
+    assert score(page).inner_text() == opening != moved
     assert not visit(dutch=True).get_by_text("Pinned runs").count()
 
 
+def test_back_undoes_a_correction_and_another_file_of_the_name_is_offered_it(visit):
+    page = visit("/data")
+    drop(page, wind())
+    before = answer(page).inner_text()
+    click(page, "Correct how the files are read")
+    click(page, "File format and period")
+    page.get_by_role("textbox", name="First time").fill("2021-01-02")
+    page.keyboard.press("Enter")
+    expect(answer(page)).to_contain_text("2021-01-02")
+    driver.settle(page)
+    back(page)
+    expect(answer(page)).to_have_text(before)
+    page.go_forward()
+    expect(answer(page)).to_contain_text("2021-01-02")
+    drop(page, wind(SPEEDS + 1))
+    expect(answer(page)).to_have_text(before)
+    click(page, "Use those corrections")
+    expect(answer(page)).to_contain_text("2021-01-02")
+
+
 def test_a_download_of_the_previous_run_cannot_be_started(visit):
-    page, downloads = visit("/?show=next", dutch=True), []
+    page, downloads = visit("/?show=next"), []
     page.on("download", downloads.append)
     driver.slider(page, "Hours ahead").press("End")
     stale = '[data-stale="true"] [data-testid="stDownloadButton"] button'
@@ -79,7 +100,7 @@ def test_a_download_of_the_previous_run_cannot_be_started(visit):
     driver.settle(page)
     with page.expect_download():
         page.get_by_role("button", name="The next hours (CSV)").click()
-    assert [len(download.path().read_text().splitlines()) for download in downloads] == [1 + 24]
+    assert [len(download.path().read_text().splitlines()) for download in downloads] == [1 + 72]  # not the 36 from before
 
 
 def test_no_message_is_left_to_the_browser_s_cache(visit):

@@ -85,6 +85,7 @@ def follow(query: Query, page: str) -> None:
         return
     name, upload = query.get("data", [DEFAULT_SAMPLE])[-1], uploads.working()
     if name == uploads.OWN and query.get("file"):
+        upload = upload and _read_as_in(query, upload)
         if not (upload and upload.data and _is_its_data(upload.data, query)):
             uploads.expect(query["file"], _corrections(query))
             st.session_state["waiting_link"] = WaitingLink(query, page)
@@ -100,6 +101,19 @@ def follow(query: Query, page: str) -> None:
         data = SAMPLES[name]()
     visitor.choose(data=name)
     _take(query, data, page)
+
+
+def _read_as_in(query: Query, upload: uploads.Upload) -> uploads.Upload:
+    """The loaded files with the link's corrections, if that gives its data. So Back undoes a correction."""
+    if not upload.data or _is_its_data(upload.data, query) or list(upload.data.origin.files) != list(query["file"]):
+        return upload
+    again = uploads.Upload(upload.files, _corrections(query))
+    again.read()
+    if not (again.data and _is_its_data(again.data, query)):
+        return upload
+    uploads.attempt(again)
+    uploads.read_latest()
+    return again
 
 
 def _is_its_data(data: Dataset, query: Query) -> bool:

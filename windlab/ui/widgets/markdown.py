@@ -15,8 +15,8 @@ def escaped(text: str) -> str:
 
 
 def without_flags(message: str) -> str:
-    """A reader's message without the command-line flags that it names beside the page's controls."""
-    return re.sub(r" \(--[a-z-]+(?: [\w=-]+)?\)", "", message)
+    """A message without the flags and the arguments that it names beside the page's controls."""
+    return re.sub(r" \(--[a-z-]+(?: [\w=-]+)?\)| \([a-z_]+\)(?= must)", "", message)
 
 
 def marks(*, looks_ahead: bool, simulated: bool = False, short: bool = False) -> str:
