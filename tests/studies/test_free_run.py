@@ -6,14 +6,18 @@ from pathlib import Path
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
+from scipy.stats import zscore
 
 import windlab
 from tests.made_up import dataset, drift, with_gaps
 from windlab import FreeRun
 from windlab.data.textbook import lorenz_slope, mackey_glass, runge_kutta
+from windlab.figures.free_run import time_chart
 from windlab.reservoir.free_run import WASHOUT, run_free
 from windlab.reservoir.weights import make_reservoir
+from windlab.studies.free_run.runs import FreeRunResult
 from windlab.studies.free_run.settings import PRESETS
+from windlab.studies.free_run.signals import system
 
 
 def test_the_lorenz_integrator_agrees_with_scipy_s():
@@ -94,3 +98,59 @@ def test_its_exports_repeat_it(command, tmp_path, capsys):
 def test_format_1_opens(command):
     found = json.loads(command("run", Path(__file__).parents[1] / "saved" / "free-run-1.json", "--json")[1])
     assert found["reproduced"] and found["settings"]["units"] == 40
+
+
+@pytest.mark.parametrize(
+    ("name", "outcome"),
+    {
+        "Works": "attractor",
+        "No memory": "collapses",
+        "Saturation": "collapses",
+        "No echo state": "wanders",
+        "Too few units": "collapses",
+        "Blow-up": "diverges",
+    }.items(),
+)
+def test_each_preset_ends_as_its_text_says(name, outcome):
+    signal, network, _ = PRESETS[name]
+    result = windlab.free_run(signal, network, seeds=1)
+    true, generated = result.table["true x"], result.table["generated x"]
+    assert result.outcome == outcome
+    assert (np.ptp(generated[-200:]) < 0.01 * np.ptp(true)) == (outcome == "collapses")
+    assert (generated.abs().max() > 10 * true.abs().max()) == (outcome == "diverges")
+
+
+def test_the_saturation_preset_saturates_the_units():
+    def saturated(network):
+        drawn = network.model_dump(exclude={"input_scale", "ridge"})
+        reservoir, values = (
+            make_reservoir(input_scales=np.full(3, network.input_scale), **drawn),
+            system("lorenz").values,
+        )
+        return np.mean(np.abs(np.tanh(zscore(values) @ reservoir.input_weights.T + reservoir.bias)) > 0.99)
+
+    assert saturated(PRESETS["Saturation"][1]) > 0.9 and saturated(FreeRun()) < 0.01
+
+
+def test_a_run_that_blows_up_is_not_drawn_across_the_picture():
+    result = windlab.free_run(*PRESETS["Blow-up"][:2], seeds=1)
+    drawn = np.asarray(time_chart(result).data[1].y)
+    assert np.isfinite(drawn[: result.blown_up_at + 1]).all() and np.isnan(drawn[result.blown_up_at + 1 :]).all()
+
+
+@pytest.mark.parametrize(
+    ("run", "outcome"),
+    [
+        (lambda t: np.sqrt(2) * np.cos(t / 5.2), "attractor"),
+        (lambda t: np.sqrt(2) * np.cos(t / 5) * np.exp(-t / 500), "collapses"),
+        (lambda t: 2 - t / 200, "collapses"),
+        (lambda t: 0.6 * np.cos(t / 5), "wanders"),
+        (lambda t: 1 + np.sqrt(2) * np.cos(t / 5), "wanders"),
+        (lambda t: np.exp(t / 100), "diverges"),
+    ],
+    ids=["out of step", "fading", "gliding", "a smaller loop", "a loop elsewhere", "growing"],
+)
+def test_a_made_up_run_is_named_for_what_it_does(run, outcome):
+    sine = system("sine")
+    runs = np.tile(run(np.arange(sine.steps))[:, None], (1, len(sine.starts), 1, 1))
+    assert FreeRunResult(sine, FreeRun(), runs).outcome == outcome

@@ -9,8 +9,12 @@ from windlab.studies.free_run.runs import FreeRunResult
 
 
 def _pair(result: FreeRunResult, channel: int) -> tuple[Floats, Floats]:
+    """The truth and the run. One that blows up ends there: its later leaps across the picture would fill it in."""
     name = result.signal.channels[channel]
-    return result.table[f"true {name}"].to_numpy(np.float32), result.table[f"generated {name}"].to_numpy(np.float32)
+    true, generated = (np.array(result.table[f"{kind} {name}"], np.float32) for kind in ("true", "generated"))
+    if result.blown_up_at is not None:
+        generated[result.blown_up_at + 1 :] = np.nan
+    return true, generated
 
 
 def _axis(result: FreeRunResult, channel: int, title: str) -> dict[str, object]:
@@ -18,7 +22,8 @@ def _axis(result: FreeRunResult, channel: int, title: str) -> dict[str, object]:
     true, generated = _pair(result, channel)
     values = result.signal.values[:, channel]
     if result.signal.measured is not None:  # wind's whole range would dwarf the stretch in view
-        values = np.append(true[~np.isnan(true)], np.clip(generated, values.min(), values.max()))
+        values = np.append(true, np.clip(generated, values.min(), values.max()))
+        values = values[~np.isnan(values)]
     margin = 0.15 * np.ptp(values)
     return {"title": plain(title), "range": [values.min() - margin, values.max() + margin], "zeroline": False}
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import scipy
 
 from windlab.answer import Answer
 from windlab.arrays import Floats
@@ -18,12 +19,18 @@ from windlab.studies.free_run.signals import Signal
 
 #: A run has parted from the truth once it is this far off, with each channel in its standard deviations.
 THRESHOLD = 0.4
+#: A run has blown up once it is this many times further from the mean than the signal ever is.
+_BLOWN_UP = 3
+#: A run has died down once its spread, or its change from step to step, is under these shares of the signal's.
+_FLAT, _STILL = 0.2, 0.2
+#: A run keeps the shape if nine in ten of its points are this near the signal's portrait, in standard deviations.
+_ON_THE_SHAPE = 0.25
 #: What a run ends up doing, in words.
 OUTCOMES = {
     "follows": "It follows the truth to the end.",
     "attractor": "Afterwards it keeps the signal's size and swing.",
-    "wanders": "Afterwards it wanders, unlike the signal.",
-    "collapses": "Then it dies down to a constant.",
+    "wanders": "Afterwards it keeps moving, but not as the signal does.",
+    "collapses": "Then it dies down: the signal's swings fade away.",
     "diverges": "Then it blows up.",
 }
 
@@ -76,19 +83,28 @@ class FreeRunResult(Answer):
     def shown_valid_time(self) -> float:
         return float(self.valid_times[0, self._shown])
 
-    @property
+    @cached_property
+    def blown_up_at(self) -> int | None:
+        """The step at which the shown run leaves the signal's range far behind, if it does."""
+        limit = _BLOWN_UP * np.abs(_standardise(self.signal)[0]).max()
+        beyond = np.abs(self.standardised[0, self._shown]).max(axis=1) > limit
+        return int(beyond.argmax()) if beyond.any() else None
+
+    @cached_property
     def outcome(self) -> str:
-        """One of `OUTCOMES`, from the shown run's last third."""
-        run, steps = self.standardised[0, self._shown], self.signal.steps
-        late, usual = run[-steps // 3 :], _standardise(self.signal)[0]
-        swing = np.diff(late, axis=0).std() / max(np.diff(usual, axis=0).std(), 1e-300)
-        if np.abs(run).max() > 3 * np.abs(usual).max():
+        """One of `OUTCOMES`, from how the shown run ends."""
+        if self.blown_up_at is not None:
             return "diverges"
+        run, steps = self.standardised[0, self._shown], self.signal.steps
         if self.shown_valid_time >= steps * self.signal.row_time:
             return "follows"
-        if late.std(axis=0).max() < 0.1:
+        late, usual = run[-steps // 3 :], _standardise(self.signal)[0]
+        swing = np.diff(late, axis=0).std() / max(np.diff(usual, axis=0).std(), 1e-300)
+        if late.std(axis=0).max() < _FLAT or swing < _STILL or _fading(run):
             return "collapses"
-        return "attractor" if 0.6 < swing < 1.6 and 0.6 < late.std(axis=0).mean() < 1.6 else "wanders"
+        same_size = 0.6 < swing < 1.6 and 0.6 < late.std(axis=0).mean() < 1.6
+        near = _distance(late, usual, self.signal.portrait_delay) < _ON_THE_SHAPE
+        return "attractor" if same_size and near else "wanders"
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -128,6 +144,18 @@ class FreeRunResult(Answer):
             "warnings": self.warnings,
             "settings": self.network.model_dump(mode="json"),
         }
+
+
+def _fading(run: Floats) -> bool:
+    """Whether the swings shrink steadily through the last two thirds, and end well below the signal's."""
+    spreads = np.array([part.std(axis=0).mean() for part in np.array_split(run[len(run) // 3 :], 4)])
+    return bool((spreads[1:] < 0.97 * spreads[:-1]).all() and spreads[-1] < 0.6)
+
+
+def _distance(run: Floats, signal: Floats, delay: int) -> float:
+    """How near to the signal's phase portrait nine in ten of the run's points lie."""
+    ours, theirs = (np.hstack([path[delay:], path[:-delay]]) if delay else path for path in (run, signal))
+    return float(np.quantile(scipy.spatial.KDTree(theirs).query(ours)[0], 0.9)) if len(ours) else np.inf
 
 
 def _standardise(signal: Signal) -> tuple[Floats, Floats, Floats]:

@@ -16,13 +16,13 @@ FOLDED = ("ridge", "connectivity", "bias", "seed")
 _LABELS = {
     "follows": "Follows",
     "attractor": "Keeps the shape",
-    "wanders": "Wanders",
-    "collapses": "Collapses",
+    "wanders": "Loses the shape",
+    "collapses": "Dies down",
     "diverges": "Blows up",
 }
 _WIND = (
-    "Wind is driven by weather that its own past does not show, so a free run soon dies down or wanders. That is why "
-    "the other pages train a readout for each lead directly, instead of feeding forecasts back."
+    "Wind is driven by weather that its own past does not show, so the other pages train a readout for each lead "
+    "directly, instead of feeding forecasts back."
 )
 _runs: SharedCache[FreeRunResult] = SharedCache(200)
 
@@ -57,17 +57,19 @@ def verdict(result: FreeRunResult) -> None:
             f"{result.persistence_valid_time:.2f}",
             "Assuming no change.",
         ),
-        ("outcome", "What it does then", _LABELS[result.outcome], "Judged on the last third of the run that is shown."),
+        ("outcome", "What it does then", _LABELS[result.outcome], "Judged on how the run that is shown ends."),
     )
     presets = {(system, network): f"**{label}.** {why}" for label, (system, network, why) in PRESETS.items()}
     source = result.signal.source
-    usual = f"The network learnt to give the signal's next value, and now hears only itself. {OUTCOMES[result.outcome]}"
-    layout.answer(presets.get((source, result.network), usual) if isinstance(source, str) else _WIND)
+    parts = when(result.outcome != "follows", "It parts from the truth at the red line. ")
+    usual = f"The network is fed its own forecasts. {parts}{OUTCOMES[result.outcome]}"
+    layout.answer(presets.get((source, result.network), usual) if isinstance(source, str) else f"{usual} {_WIND}")
 
 
 def method(result: FreeRunResult) -> None:
     chaos = when("Lyapunov" in result.signal.unit, " In one Lyapunov time, any small error grows about 2.7 times.")
     st.caption(
-        f"It is trained on {result.signal.training_rows:,} steps, and let go at later ones that it has never seen. The "
-        f"run that is shown is the middle one of {STARTS}. The portrait draws the same run with time left out.{chaos}"
+        f"The network learns to give the signal's next value from {result.signal.training_rows:,} steps. It is then "
+        f"let go at {STARTS} later moments that it has never seen, and the charts show the run that follows the truth "
+        f"for the median time. The portrait, on the right, draws that run with time left out.{chaos}"
     )
