@@ -40,8 +40,8 @@ PRESETS = {
     "No memory": (
         "mackey-glass",
         FreeRun(spectral_radius=0, leak_rate=1),
-        "With no echo and no leak, the units know only the present value. Mackey–Glass depends on its own past, so "
-        "the network cannot tell rising from falling, and dies down to a constant.",
+        "With no echo and a leak rate of 1, the units know only the present value. Mackey–Glass depends on its own "
+        "past, so the network cannot tell rising from falling, and dies down to a constant.",
     ),
     "Saturation": (
         "lorenz",

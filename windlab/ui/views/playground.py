@@ -50,7 +50,7 @@ def verdict(result: FreeRunResult) -> None:
         f"Until the error passes {THRESHOLD} standard deviations: the median of {STARTS} runs from different starts."
     )
     scoreboard.numbers(
-        ("valid_time", f"Follows the truth for ({unit})", f"{result.valid_time:.1f}{ended}", about),
+        ("valid_time", f"Follows the truth for ({unit})", f"{result.valid_time:.2f}{ended}", about),
         (
             "persistence",
             f"Persistence does for ({unit})",
@@ -61,7 +61,7 @@ def verdict(result: FreeRunResult) -> None:
     )
     presets = {(system, network): f"**{label}.** {why}" for label, (system, network, why) in PRESETS.items()}
     source = result.signal.source
-    parts = when(result.outcome != "follows", "It parts from the truth at the red line. ")
+    parts = when(result.outcome != "follows", "It parts from the truth at the dashed line. ")
     usual = f"The network is fed its own forecasts. {parts}{OUTCOMES[result.outcome]}"
     layout.answer(presets.get((source, result.network), usual) if isinstance(source, str) else f"{usual} {_WIND}")
 
