@@ -4,9 +4,9 @@ import pandas as pd
 import streamlit as st
 
 from windlab.data.grid import neighbourhood
-from windlab.data.variables import label
+from windlab.data.variables import is_direction, label
 from windlab.figures import wind_climate
-from windlab.text import SIMULATED, amount, counted
+from windlab.text import SIMULATED, VECTOR_MEAN, amount, counted
 from windlab.ui import frame
 from windlab.ui.state import uploads, visitor
 from windlab.ui.state.selection import chosen_sites
@@ -60,13 +60,15 @@ with layout.explaining_errors():
             f"{stats['count']:,}",
             f"{len(data) - stats['count']:,}",
             f"{stats['flagged']:,}",
-            amount(stats["mean"], "").strip(),
+            "–" if (mean := stats.get("vector_mean", stats["mean"])) is None else amount(mean, "").strip(),
         )
         for name, stats in summary.items()
         if stats["count"]
     ]
     columns = ["Variable", "Unit", "Readings", "Gaps", "Flagged", "Mean"]
     st.table(pd.DataFrame(rows, columns=columns), border="horizontal", hide_index=True)
+    if any(map(is_direction, summary)):
+        st.caption(VECTOR_MEAN)
 
     st.markdown(f"**Coverage.** The share of usable {main} readings over time. Gaps are never scored.")
     charts.show(wind_climate.coverage_chart(data, main, near), "coverage", "Coverage over time")
@@ -76,11 +78,13 @@ with layout.explaining_errors():
         panels.append(("Wind rose", "Where the wind comes from.", wind_climate.rose_chart(data, site)))
     if "speed" in summary:
         panels.append(("Speeds", "How often each occurs.", wind_climate.histogram_chart(data, site)))
-    panels.append(("Daily cycle", "The usual day.", wind_climate.daily_cycle_chart(data, site, main)))
+    panels.append(
+        ("Daily cycle", f"The {main} at each hour of the day.", wind_climate.daily_cycle_chart(data, site, main))
+    )
     if "speed" in summary and "power" in summary:
         panels.append(("Power curve", "The output at each speed.", wind_climate.power_curve_chart(data, site)))
     if len(near) > 1:
-        about = "A site that peaks right of 0 feels changes first."
+        about = f"A site whose line peaks right of 0 gets a change before {escaped(site)} does."
         panels.append(("Neighbours", about, wind_climate.correlation_chart(data, site, near, main)))
     with st.grid(2, min_column_width=380):
         for title, caption, figure in panels:

@@ -10,6 +10,7 @@ DERIVED = "This power is derived from the wind speed by a power curve. A real tu
 LOOKS_AHEAD = "As published: the wavelet bands contain later wind, so no real forecast could reach these scores."
 PLANT_CLIPPED = "The plant's power is the turbines' sum, clipped at zero: what idle turbines draw is not output."
 NO_CAPACITY = "No capacity is given, so the highest output stands in for it in NMAE and MAPE."
+VECTOR_MEAN = "Directions are averaged as unit vectors, so the mean of 350° and 10° is 0°, not 180°."
 BLEND_ADVICE = "If you only want the best forecast, at any lead, use the blend."
 
 
@@ -33,6 +34,14 @@ def listing(names: Iterable[object], most: int = 12) -> str:
     words = [str(name) for name in names]
     more = f" and {len(words) - most} more" if len(words) > most else ""
     return ", ".join(words[:most]) + more
+
+
+def in_prose(names: Iterable[object], conjunction: str = "and", most: int = 12) -> str:
+    """'A', 'A and B', 'A, B and C'; after `most` names, 'A, B and 3 others'."""
+    words = [str(name) for name in names]
+    if len(words) > most + 1:
+        words[most:] = [f"{len(words) - most} others"]
+    return f" {conjunction} ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
 
 
 def p_value(p: float) -> str:

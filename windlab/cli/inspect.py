@@ -5,7 +5,8 @@ import typer
 import windlab
 from windlab.cli.options import Json, reads_data
 from windlab.cli.output import number, print_json, print_table
-from windlab.text import SIMULATED, duration
+from windlab.data.variables import is_direction
+from windlab.text import SIMULATED, VECTOR_MEAN, duration
 
 
 @reads_data
@@ -17,11 +18,20 @@ def inspect(data: windlab.Dataset, as_json: Json = False) -> None:
         return
     typer.echo(f"{data.name}: {data.start} to {data.end}, every {duration(data.step)}")
     rows = [
-        (site, name, f"{stats['count']:,}", f"{stats['flagged']:,}", number(stats["mean"]), stats["unit"])
+        (
+            site,
+            name,
+            f"{stats['count']:,}",
+            f"{stats['flagged']:,}",
+            number(stats.get("vector_mean", stats["mean"])),
+            stats["unit"],
+        )
         for site, variables in summary["sites"].items()
         for name, stats in variables.items()
     ]
     print_table(("Site", "Variable", "Readings", "Flagged", "Mean", "Unit"), rows)
+    if any(is_direction(variable) for _, variable in data.readings):
+        typer.echo(f"- {VECTOR_MEAN}")
     if data.simulated:
         typer.echo(f"- {SIMULATED}")
     for note in summary["notes"]:

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from windlab.arrays import Floats, Mask, frozen
-from windlab.data.variables import FORECAST, VARIABLES, describe
+from windlab.data.variables import FORECAST, VARIABLES, describe, is_direction, vector_mean
 from windlab.errors import InputError
 from windlab.settings import unknown
 from windlab.text import counted, duration, listing
@@ -191,7 +191,10 @@ class Dataset:
         return bool(digest) and any(known.startswith(digest) for known in (self.digest, self.origin.former_digest))
 
     def summary(self, only: str | None = None) -> dict[str, Any]:
-        """What `windlab inspect` reports, for every site or `only` one. Counts and means include flagged readings."""
+        """What `windlab inspect` reports, for every site or `only` one. Counts and means include flagged readings.
+
+        A direction also has a `vector_mean`, which is the one to show: its `mean` puts 350° and 10° at 180°.
+        """
         sites: dict[str, dict[str, Any]] = {name: {} for name in self.site_names}
         for (site, variable), values in self.readings.items():
             if only not in (None, site):
@@ -203,6 +206,8 @@ class Dataset:
                 "unit": self.unit(variable),
                 "flagged": int(np.count_nonzero(self.flags.get((site, variable), False))),
             }
+            if is_direction(variable):
+                sites[site][variable]["vector_mean"] = vector_mean(present)
         seconds = self.step.total_seconds()
         return {
             "name": self.name,

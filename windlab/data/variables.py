@@ -51,4 +51,17 @@ def to_components(speed: Floats | float, direction: Floats) -> tuple[Floats, Flo
     return -speed * np.sin(angle), -speed * np.cos(angle)
 
 
+def is_direction(variable: str) -> bool:
+    return variable.removeprefix(FORECAST) == "direction"
+
+
+def vector_mean(directions: Floats) -> float | None:
+    """The mean of directions as unit vectors: 350° and 10° give 0°. None if they cancel, or are all gaps."""
+    east, north = to_components(1.0, directions[~np.isnan(directions)].astype(np.float64))
+    if not len(east):
+        return None
+    length, direction = from_components(east.mean(keepdims=True), north.mean(keepdims=True))
+    return round(float(direction[0]), 9) % 360 if length[0] > 1e-9 else None
+
+
 COMPASS_POINTS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw".split()  # noqa: SIM905

@@ -7,10 +7,13 @@ import pandas as pd
 import plotly.graph_objects as go
 import scipy
 
+from windlab.arrays import Floats, Ints
 from windlab.data.dataset import Dataset
+from windlab.data.variables import is_direction
 from windlab.figures.theme import (
     BLUE,
     FAINT,
+    MOST_POINTS,
     ORANGE,
     RED,
     SERIES,
@@ -58,8 +61,8 @@ def series_chart(data: Dataset, site: str, variable: str, window: range) -> go.F
         )
     figure = go.Figure()
     for name, values, colour in lines:
-        shown = outline(values)
-        sparse = name == "Flagged" or variable.endswith("direction") or np.isnan(values[shown]).mean() > 0.4
+        shown = _evenly(values) if is_direction(variable) else outline(values)
+        sparse = name == "Flagged" or is_direction(variable) or np.isnan(values[shown]).mean() > 0.4
         figure.add_scatter(
             x=epoch_ms(data.times[rows][shown]),
             y=values[shown].astype(np.float32),
@@ -70,6 +73,12 @@ def series_chart(data: Dataset, site: str, variable: str, window: range) -> go.F
             yhoverformat=".2f",
         )
     return finish(figure, height=260, simulated=data.simulated, **zoom_layout(data, variable))
+
+
+def _evenly(values: Floats) -> Ints:
+    """Positions of an even sample of the readings. The lowest and highest of a stretch of degrees are both north."""
+    present = np.flatnonzero(~np.isnan(values))
+    return present[:: len(present) // MOST_POINTS + 1]
 
 
 def rose_chart(data: Dataset, site: str) -> go.Figure:

@@ -4,7 +4,7 @@ import numpy as np
 
 from windlab.arrays import Ints, Mask
 from windlab.data.dataset import Dataset
-from windlab.data.variables import from_components, to_components
+from windlab.data.variables import vector_mean
 
 #: Where the wind comes from, each 90° wide.
 SECTORS = {"N": "northerly", "E": "easterly", "S": "southerly", "W": "westerly"}
@@ -35,5 +35,4 @@ def mean_direction(data: Dataset, site: str, rows: Mask) -> float | None:
         return None
     directions = data.series(site, "direction")[rows]
     directions = directions[~np.isnan(directions)]
-    east, north = to_components(1.0, directions[:: len(directions) // 2000 + 1])
-    return float(from_components(east.mean(keepdims=True), north.mean(keepdims=True))[1][0]) if len(east) else None
+    return vector_mean(directions[:: len(directions) // 2000 + 1])

@@ -9,7 +9,7 @@ from windlab.data.variables import label
 from windlab.figures import wind_climate
 from windlab.paths import SAMPLE_DATA
 from windlab.settings import Spec
-from windlab.text import counted, duration, listing
+from windlab.text import counted, duration, in_prose
 from windlab.ui.state import kept_uploads, navigation, uploads, visitor
 from windlab.ui.widgets import charts, controls, layout, panels
 from windlab.ui.widgets.downloads import place_panel
@@ -42,7 +42,7 @@ def summary_and_preview(data: Dataset, site: str) -> str:
     with words:
         layout.answer(
             f"{escaped(data.name)}: **{counted(len(data.sites), 'site')}** with "
-            f"{listing(label(name).lower() for name in data.variables())}, every **{duration(data.step)}**, "
+            f"{in_prose(label(name).lower() for name in data.variables())}, every **{duration(data.step)}**, "
             f"from **{data.start:%Y-%m-%d %H:%M}** to **{data.end:%Y-%m-%d %H:%M}**."
             + marks(looks_ahead=False, simulated=data.simulated)
         )
