@@ -55,27 +55,38 @@ def test_a_doubt_is_settled_in_place(visit):
     expect(page.get_by_text("2021-02-01 23:00")).to_be_visible()
 
 
-def test_a_unit_is_corrected_in_the_table(visit):
-    page = visit("/data")
-    drop(page, wind())
-    click(page, "Correct how the files are read")
+def type_in_table(page, row, column, word, said):
+    """Type a word in a list of the table of three columns' roles and units, press Enter, and wait for `said`."""
     editor = page.locator('[data-testid="data-grid-canvas"]').first
-    editor.evaluate("canvas => canvas.scrollIntoView({block: 'center'})")
     for _ in range(4):  # the table is a canvas, which on a busy computer can miss a key without a sign
+        editor.evaluate("canvas => canvas.scrollIntoView({block: 'center'})")
         settle(page)
         box = editor.bounding_box()
-        page.mouse.click(box["x"] + 20, box["y"] + 2.5 * box["height"] / 3)
-        for key in ("ArrowRight", "ArrowRight", "Enter"):
+        page.mouse.click(box["x"] + 20, box["y"] + (row + 1.5) * box["height"] / 4)
+        page.wait_for_timeout(500)
+        for key in (*["ArrowRight"] * column, "Enter"):
             page.keyboard.press(key, delay=200)
         with suppress(AssertionError):
-            expect(page.get_by_role("option", name="km/h")).to_be_visible(timeout=8000)
-            page.keyboard.type("km/h", delay=150)  # a click can land while the list is still scrolling
+            expect(page.get_by_role("option", name=word, exact=True)).to_be_attached(timeout=4000)
+            page.keyboard.type(word, delay=150)  # a click can land while the list is still scrolling
             page.keyboard.press("Enter")
-            expect(page.get_by_text("converted from km/h")).to_be_visible(timeout=8000)
+            expect(page.get_by_test_id("stMain")).to_contain_text(said, timeout=8000)
             break
         page.keyboard.press("Escape")
-    expect(page.get_by_text("converted from km/h")).to_be_visible()
-    expect(page.get_by_test_id("stTable")).to_contain_text(f"{SPEEDS.mean() / 3.6:#.3g}")
+    expect(page.get_by_test_id("stMain")).to_contain_text(said)
+
+
+def test_typing_a_name_in_the_table_picks_it_even_over_a_longer_one_in_use(visit):
+    page = visit("/data")
+    drop(page, wind(**{"power (kW)": 50 * SPEEDS}))
+    click(page, "Correct how the files are read")
+    type_in_table(page, 1, 2, "0.1 knots", "converted from 0.1 knots")
+    type_in_table(page, 1, 2, "knots", "converted from knots")
+    expect(page.get_by_test_id("stTable")).to_contain_text(f"{SPEEDS.mean() * 1852 / 3600:#.3g}")
+    type_in_table(page, 2, 2, "W", "converted from W")
+    type_in_table(page, 1, 2, "automatic", "assumed m/s")
+    type_in_table(page, 1, 3, "forecast speed", "1 site with power,")
+    type_in_table(page, 1, 3, "speed", "1 site with wind speed and power,")
 
 
 def test_a_key_that_is_left_with_the_tab_key_is_used(visit, services):

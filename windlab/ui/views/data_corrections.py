@@ -9,6 +9,7 @@ import streamlit as st
 from windlab.data.dataset import Dataset
 from windlab.data.reading.corrections import ROLES, Corrections
 from windlab.data.reading.units import UNITS
+from windlab.text import when
 from windlab.ui.state import uploads
 from windlab.ui.state.uploads import Upload
 from windlab.ui.widgets.markdown import without_flags
@@ -17,8 +18,13 @@ _COMPONENTS = {"east": "U (eastward)", "north": "V (northward)"}
 _ROLE_LABELS = {"time": "time", "site": "site name"} | {
     role: " ".join(_COMPONENTS.get(word, word) for word in role.split("_")) for role in ROLES
 }
+_ROLES_BY_LABEL = {label: role for role, label in _ROLE_LABELS.items()}
 #: Roles that only the reader can assign. The visitor can only remove them.
 _FOUND_LABELS = {"place": "place or capacity", "height": "height", "quality": "quality code"}
+_UNIT_GROUPS = ("temperature", "speed", "direction", "pressure", "power", "density")
+#: Enter picks the first option that contains what was typed, so each unit precedes all that contain its name.
+UNIT_OPTIONS = sorted(UNITS, key=lambda name: (_UNIT_GROUPS.index(UNITS[name].variable), len(name)))
+_NEW_UNIT, _NEW_ROLE, _AUTOMATIC = "Change unit", "Change role", "automatic"
 _RARE = (
     "first_time",
     "last_time",
@@ -108,10 +114,9 @@ def _columns(upload: Upload) -> None:
         own_roles, own_units, changes = dict(given.get("columns", {})), dict(given.get("units", {})), dict[str, Any]()
         for row, edits in st.session_state[key]["edited_rows"].items():
             column = findings[int(row)].column
-            if "Unit" in edits:
-                own_units[column] = edits["Unit"]
-            if "Holds" in edits and edits["Holds"] not in _FOUND_LABELS.values():
-                role = next((role for role, label in _ROLE_LABELS.items() if label == edits["Holds"]), "ignore")
+            if unit := edits.get(_NEW_UNIT):
+                own_units[column] = None if unit == _AUTOMATIC else unit
+            if role := _ROLES_BY_LABEL.get(edits.get(_NEW_ROLE)):
                 own_roles[column], own_units[column] = role if role in ROLES else None, None
                 if "time" in (role, roles[column]):
                     times = [name for name, assigned in (roles | {column: role}).items() if assigned == "time"]
@@ -121,33 +126,41 @@ def _columns(upload: Upload) -> None:
         kept = [{name: value for name, value in own.items() if value} or None for own in (own_roles, own_units)]
         uploads.correct(columns=kept[0], units=kept[1], **changes)
 
-    labels = _ROLE_LABELS | {role: label for role, label in _FOUND_LABELS.items() if role in roles.values()}
+    # The lists start empty. One that holds 'kW' stays on it when 'W' is typed, since it still matches.
     table = pd.DataFrame(
         [
             (
                 finding.column,
-                labels[roles[finding.column]],
-                units[finding.column],
-                finding.height,
+                _read_as(roles[finding.column], units[finding.column], finding.height),
+                None,
+                None,
                 without_flags(finding.reason),
             )
             for finding in findings
         ],
-        columns=["Column", "Holds", "Unit", "Height (m)", "Why unused"],
-    )
-    st.caption("Double-click a cell under *Holds* or *Unit* to change it, or to mark a column as a weather forecast.")
+        columns=["Column", "Read as", _NEW_UNIT, _NEW_ROLE, "Why unused"],
+    ).astype({_NEW_UNIT: "string", _NEW_ROLE: "string"})
+    st.caption(f"Double-click a cell under *{_NEW_UNIT}* or *{_NEW_ROLE}*. A role can also mark a weather forecast.")
     st.data_editor(
         table,
         hide_index=True,
         placeholder="",
-        disabled=["Column", "Height (m)", "Why unused"],
+        disabled=["Column", "Read as", "Why unused"],
         column_config={
-            "Holds": st.column_config.SelectboxColumn(options=list(labels.values()), required=True),
-            "Unit": st.column_config.SelectboxColumn(options=list(UNITS)),
+            _NEW_UNIT: st.column_config.SelectboxColumn(options=[*UNIT_OPTIONS, _AUTOMATIC]),
+            _NEW_ROLE: st.column_config.SelectboxColumn(options=list(_ROLES_BY_LABEL)),
         },
         key=key,
         on_change=changed,
     )
+
+
+def _read_as(role: str, unit: str | None, height: float | None) -> str:
+    """'speed in m/s at 80 m'."""
+    if role == "ignore":
+        return "not used"
+    at = "" if height is None else f" at {height:g} m"
+    return (_ROLE_LABELS | _FOUND_LABELS)[role] + when(unit, f" in {unit}") + at
 
 
 def _sites(upload: Upload, data: Dataset) -> None:
