@@ -13,6 +13,7 @@ from windlab.errors import InputError
 from windlab.paths import cache_folder
 
 NAME = "dutch-grid"
+_HOW = "with the button on the Data page or the command 'windlab download knmi'"
 
 
 def sample_file() -> Path:
@@ -27,9 +28,7 @@ def load() -> Dataset:
     try:
         status = sample_file().stat()
     except OSError:
-        raise InputError(
-            f"The sample {NAME} is not on this computer yet. Fetch it once: windlab download knmi"
-        ) from None
+        raise InputError(f"The sample {NAME} is not on this computer yet. Fetch it once, {_HOW}.") from None
     return _read(sample_file(), status.st_mtime_ns)
 
 
@@ -38,7 +37,7 @@ def _read(path: Path, changed_at: int) -> Dataset:
     try:
         data = read_files([File(path.name, path.read_bytes())], Corrections(), Log())
     except (OSError, InputError):
-        raise InputError(f"The sample {NAME} is damaged. Fetch it again: windlab download knmi") from None
+        raise InputError(f"The sample {NAME} is damaged. Fetch it again, {_HOW}.") from None
     numbers = {site.name: number for number, site in stations().items()}
     sites = tuple(replace(site, alias=numbers.get(site.name)) for site in data.sites)
     return replace(data, name=NAME, sites=sites, origin=Origin(sample=NAME))

@@ -78,7 +78,9 @@ def make_problem(data: Dataset, task: Task, inputs: Inputs) -> Problem:
             left_out = (
                 f"The weather forecast is missing at {counted(unforecast, 'time')}, left out of training and scores."
             )
-            warnings.append(f"{left_out} With source=both, the measurements stand in there.")
+            warnings.append(
+                f"{left_out} To let the measurements stand in there, forecast from both (--set source=both)."
+            )
     measured = ~np.isnan(data.series(target, variable))
     if not measured.any():
         raise InputError(f"Site '{target}' has no {variable} readings in this period. Choose another period or site.")

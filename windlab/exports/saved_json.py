@@ -61,7 +61,9 @@ def read_json(content: bytes, name: str, readers: dict[str, Callable[[dict[str, 
     except (ValueError, RecursionError):
         raise InputError(f"{name} is damaged, or is no experiment file: it is not whole JSON.") from None
     if not isinstance(found, dict) or (kind := str(found.get("kind"))) not in readers:
-        raise InputError(f"{name} is no experiment file. Save one with Share, or with `backtest --experiment`.")
+        raise InputError(
+            f"{name} is no experiment file. Save one from a page's Share menu, or from a backtest (--experiment FILE)."
+        )
     if type(number := found.get("format")) is not int or number < 1:
         raise InputError(f"{name} is damaged: it does not say which format it has.")
     if number > FORMATS[kind]:

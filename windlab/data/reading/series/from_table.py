@@ -88,9 +88,10 @@ def _understand(table: Table, corrections: Corrections, log: Log) -> _Columns | 
     if not candidates:
         numeric = [name for at, name in enumerate(table.header) if at not in taken and holds_values(table, at)]
         if times and len(numeric) == 1:
+            name = numeric[0] if re.fullmatch(r"[\w-]+", numeric[0]) else "NAME"  # others would need a shell's quotes
             raise NotWindDataError(
                 f"No column was recognised as wind speed or power. What does '{numeric[0]}' hold? "
-                f"Say so with {fix('columns', f'{numeric[0]}=speed')}, or with power in place of speed."
+                f"Mark it as speed or as power with {fix('columns', f'{name}=speed')}."
             )
         raise NotWindDataError(
             f"No column was recognised as wind speed or power. It has: {listing(table.header)}. "
