@@ -7,6 +7,7 @@ from windlab.evaluation.experiment import Recipe
 from windlab.evaluation.splits import leads_for
 from windlab.evaluation.task import Task
 from windlab.studies.clustered_steps import HORIZON
+from windlab.text import duration
 from windlab.ui import frame
 from windlab.ui.state import links
 from windlab.ui.state.selection import chosen_sites
@@ -50,7 +51,8 @@ with layout.explaining_errors():
     text, slider = st.columns(2, gap="large", vertical_alignment="center")
     text.markdown(
         "Liu and others split the series into bands. For each, they train a network only on past moments like the "
-        "present one. One forecast is mostly luck, so the bars above score thousands, four hours ahead."
+        f"present one. One forecast is mostly luck, so the bars above score those from {stages.moments:,} moments, "
+        f"each up to {duration(problem.leads[-1] * problem.data.step)} ahead."
     )
     with slider:
         row = views.moment_slider(problem, model)

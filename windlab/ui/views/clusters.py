@@ -127,14 +127,18 @@ def _band(made: OneForecast) -> str:
 
 def forecast_view(made: OneForecast) -> None:
     charts.show(figures.forecast_chart(made), "clustered_forecast", "The forecast against what happened")
-    st.caption("The sum of the bands' forecasts. ARIMA and the GRNN, the paper's baselines, forecast the same bands.")
+    st.caption(
+        "The clustered ESN's line is the sum of its forecasts for the bands. ARIMA and the GRNN, the paper's "
+        "baselines, forecast the same bands."
+    )
 
 
 def bands_view(made: OneForecast) -> None:
     charts.show(figures.bands_chart(made), "bands_chart", "The bands and their forecasts")
     unit = made.problem.data.unit(made.problem.variable)
     st.caption(
-        f"The bands ({unit}) add up to the series. Each blue one has its own forecast, in olive; grey ones are dropped."
+        f"The bands ({unit}) add up to the series. Each blue one has its own forecast, in olive."
+        + when(len(made.fits) < len(made.bands), " Grey ones are left out of the forecast.")
     )
 
 
@@ -142,11 +146,15 @@ def scree_view(made: OneForecast) -> None:
     band = _band(made)
     samples = made.fits[band].samples
     charts.show(figures.scree_chart(made, band), "scree", "Variance explained by the principal components")
+    kept, whole = samples.table.shape[1], len(samples.kept) * (made.model.window + 3)
+    series = "the band" + when(len(samples.kept) > 1, " and of the temperature")
+    reduced = (
+        f"Values close in time are alike, so the components with filled dots can stand for them. That leaves {kept} "
+        f"numbers in place of {whole}."
+    )
     st.caption(
-        f"Neighbouring values are alike, so a few components (filled dots) stand for each window. "
-        f"With each window's maximum, minimum and mean, a sample has {samples.table.shape[1]} numbers in place of "
-        f"{len(samples.kept) * (made.model.window + 3)}."
-        + when(len(samples.kept) == 1, " There is no temperature to add.")
+        f"A sample holds the last {made.model.window} values of {series}, with their maximum, minimum and mean. "
+        + (reduced if kept < whole else f"Every component is kept, so all {whole} numbers remain.")
     )
 
 
@@ -157,9 +165,12 @@ def clusters_view(made: OneForecast) -> None:
         charts.show(figures.clusters_chart(made, band), "clusters", "The samples by cluster")
     with right:
         charts.show(figures.sizes_chart(made, band), "sizes", "The size of each cluster")
+    alike, every = np.count_nonzero(fit.labels == fit.present_labels[0]), len(fit.labels)
     st.caption(
-        f"Only the {np.count_nonzero(fit.labels == fit.present_labels[0]):,} samples in the present moment's cluster, "
-        f"of {len(fit.labels):,}, train the readout. The reservoir itself runs through them all in time order."
+        f"Of the {every:,} past samples, only the {alike:,} in the present moment's cluster train the readout. The "
+        "reservoir itself runs through them all in time order."
+        if alike < every
+        else f"There is only one cluster, so all {every:,} past samples train the readout."
     )
 
 
@@ -177,5 +188,6 @@ def search_view(made: OneForecast) -> None:
     table = pd.DataFrame(rows, columns=["Band", "Units", "Spectral radius", "Generations"])
     right.table(table, border="horizontal", hide_index=True)
     st.caption(
-        "Solid: the best network so far. Dotted: the population's mean. They are judged on the cluster's newest fifth."
+        "Solid: the error of the best network so far. Dotted: the mean error of the generation's networks. Each is "
+        "scored on the newest fifth of the cluster's samples."
     )

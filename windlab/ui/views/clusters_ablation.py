@@ -1,7 +1,8 @@
 """The Clusters page's answer: what each stage adds, over thousands of forecasts."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import partial
+from itertools import pairwise, takewhile
 
 import numpy as np
 import pandas as pd
@@ -15,12 +16,21 @@ from windlab.figures.clustered import ablation_chart
 from windlab.models.clustered import Clustered
 from windlab.studies import ablation
 from windlab.studies.comparison import try_model
+from windlab.text import in_prose, when
 from windlab.ui.state import cache
 from windlab.ui.widgets import charts
 from windlab.ui.widgets.markdown import behind_reference, escaped, marks
 
 #: These settle the page's question. The paper's baselines and its genetic search take longer, and follow.
 DECISIVE = ("Persistence", "Reference model", "One plain ESN", "+ wavelet bands", "+ PCA", "+ clusters")
+_PLAIN = "One plain ESN"
+#: The stages that are added to the plain ESN, in order, each with its name in a sentence.
+_STAGES = {
+    "+ wavelet bands": "the bands",
+    "+ PCA": "PCA",
+    "+ clusters": "the clusters of similar weather",
+    "+ genetic search": "the genetic search",
+}
 _scores: SharedCache[tuple[dict[str, float], str]] = SharedCache(400)
 
 
@@ -33,6 +43,11 @@ class Ablation:
         self._answer, self._picture = st.container(key="answer").empty(), st.container(key="picture").empty()
         self._bar, self._drawn = st.empty(), -1
         self._table: DeltaGenerator | None = None
+
+    @property
+    def moments(self) -> int:
+        """How many times each stage issues a forecast."""
+        return len(self.problem.data) - self.problem.training_rows
 
     def _key(self, label: str) -> tuple[object, ...]:
         task = self.experiment.task
@@ -62,10 +77,10 @@ class Ablation:
 
     def _draw(self) -> None:
         done = self._done()
-        if len(done) == self._drawn or not {"Persistence", "One plain ESN"} <= done.keys():
+        if len(done) == self._drawn or not {"Persistence", _PLAIN} <= done.keys():
             return
         self._drawn, gains, data = len(done), self._gains(), self.problem.data
-        self._answer.markdown(_in_words(gains) + marks(looks_ahead=self.looks_ahead, simulated=data.simulated))
+        self._answer.markdown(in_words(gains) + marks(looks_ahead=self.looks_ahead, simulated=data.simulated))
         with self._picture:
             figure = ablation_chart(
                 {step: gains.get(step, np.nan) for step in self.steps}, data.simulated, self.looks_ahead
@@ -78,9 +93,10 @@ class Ablation:
         self._table = st.empty()
         self._draw_table()
         st.caption(
-            f"A forecast at each of {len(problem.data) - problem.training_rows:,} times from "
-            f"{problem.data.times[problem.training_rows]:%Y-%m-%d}, with {ablation.ABLATION_SPLITS} trainings, as the "
-            f"stages are added one by one. MAPE divides by at least {mape_floor(problem):.4g} {unit}."
+            f"Each row with a + adds one stage to the row above. Each model forecasts from {self.moments:,} moments, "
+            f"starting on {problem.data.times[problem.training_rows]:%Y-%m-%d}, and is trained "
+            f"{ablation.ABLATION_SPLITS} times along the way. MAPE is the error as a share of the reading; readings "
+            f"under {mape_floor(problem):.4g} {unit} count as that much."
         )
 
     def _draw_table(self) -> None:
@@ -100,16 +116,30 @@ class Ablation:
         self._table.table(pd.DataFrame(rows).T, border="horizontal")
 
 
-def _in_words(gains: dict[str, float]) -> str:
-    plain, reduced, clustered = (gains.get(step, np.nan) for step in ("One plain ESN", "+ PCA", "+ clusters"))
-    if np.isnan(plain):
+def in_words(gains: Mapping[str, float]) -> str:
+    """The answer, from the gains of the stages scored so far. A stage that failed has NaN."""
+    if np.isnan(gains[_PLAIN]):
         return "The record is too short to score these stages."
-    if np.isnan(clustered - reduced):
-        return f"One plain ESN gains **{plain:+.1%}** over persistence. The clustered one has that to beat."
-    whole = gains.get("+ genetic search", clustered)
+    scored = list(takewhile(lambda stage: not np.isnan(gains.get(stage, np.nan)), _STAGES))
+    waiting = list(_STAGES)[len(scored) :]
+    rest = ""
+    if waiting and waiting[0] in gains:
+        rest = f" The stage that adds {_STAGES[waiting[0]]} could not be scored."
+    elif waiting:
+        rest = f" Still to run: {in_prose(_STAGES[stage] for stage in waiting)}."
+    # Rounded as the bars are, before subtracting, so that the parts add up to the total.
+    points = [round(100 * gains[stage], 1) for stage in (_PLAIN, *scored)]
+    if not scored:
+        return f"One plain ESN's gain over persistence is **{points[0]:+z.1f}%**.{rest}"
+    total = round(points[-1] - points[0], 1)
+    verdict = "better than" if total > 0 else "worse than" if total < 0 else "as well as"
+    subject = "So far, the method" if waiting else "Here the whole method"
+    parts = in_prose(
+        f"{after - before:+z.1f} from {_STAGES[stage]}"
+        for stage, (before, after) in zip(scored, pairwise(points), strict=True)
+    )
     return (
-        f"**Here the whole method does {'better' if whole > plain else 'worse'} than one plain ESN**: {whole:+.1%} "
-        f"against {plain:+.1%} over persistence. Learning only from similar weather changes the gain by "
-        f"{100 * (clustered - reduced):+.1f} points, and the bands by {100 * (gains['+ wavelet bands'] - plain):+.1f}."
-        + behind_reference(1 - whole, 1 - gains["Reference model"])
+        f"**{subject} does {verdict} one plain ESN**: {points[-1]:+z.1f}% against {points[0]:+z.1f}% in gain over "
+        f"persistence. The difference, {total:+z.1f} points, is {parts}.{rest}"
+        + when(not waiting, behind_reference(1 - gains[scored[-1]], 1 - gains.get("Reference model", np.nan)))
     )
