@@ -49,7 +49,8 @@ with layout.explaining_errors():
         views.at_a_glance(study)
         st.markdown(
             "De Jong's thesis tried variables, neighbouring sites and wavelet bands as inputs to an echo state "
-            "network. This is the same experiment. Each bar compares the network with itself, without that input."
+            "network. This is the same experiment. A bar for an input compares the network with and without it. "
+            "*Causal* bands are made from the past alone; *whole-record* bands, as in the thesis, see the future."
         )
         if study.finished:
             views.conclusions(study)
@@ -60,9 +61,9 @@ with layout.explaining_errors():
         with st.container(horizontal=True, vertical_alignment="center"):
             chosen_on, scored_on = verdicts.periods(study)
             st.caption(
-                f"{SIZES['quick' if quick else 'full']} study: {plan.seeds} seeds of {plan.units} units. Everything is "
-                f"chosen on the earlier data ({chosen_on}) and scored on the later ({scored_on}). "
-                + escaped(" ".join(study.notes))
+                f"{SIZES['quick' if quick else 'full']} study: each set of inputs is tried on {plan.seeds} random "
+                f"networks (seeds) of {plan.units} units. Everything is chosen on the earlier data ({chosen_on}) and "
+                f"scored on the later ({scored_on}). " + escaped(" ".join(study.notes))
             )
             if study.trials:
                 st.download_button(

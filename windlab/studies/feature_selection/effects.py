@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from windlab.data.variables import label
 from windlab.evaluation.significance import LEVEL
 from windlab.studies.feature_selection.results import Study, Trial
-from windlab.text import listing
+from windlab.text import in_prose
 
 
 @dataclass(frozen=True)
@@ -51,8 +51,12 @@ def in_a_sentence(found: list[Effect]) -> str:
     helped = [effect for effect in inputs if effect.clear and effect.gain > 0]
     if not helped:
         return "No added variable, neighbour or causal band clearly lowers the error."
-    idle = [
-        effect.name.removeprefix("Adding ").replace("Causal", "causal") for effect in inputs if effect not in helped
-    ]
-    rest = f" No clear help comes from {listing(idle, 4)}." if idle else ""
-    return f"{helped[0].name} helps most: the error falls by {helped[0].gain:.1%}.{rest}"
+    best, idle = helped[0], [_in_passing(effect) for effect in inputs if effect not in helped]
+    rest = f" No clear help comes from {in_prose(idle, 'or', 4)}." if idle else ""
+    how = "most" if best is inputs[0] else "clearly"  # a larger gain may be within noise
+    return f"Adding {_in_passing(best)} helps {how}: the error falls by {best.gain:.1%}.{rest}"
+
+
+def _in_passing(effect: Effect) -> str:
+    """The input's name, for the middle of a sentence."""
+    return effect.name.removeprefix("Adding ") if effect.name.startswith("Adding ") else effect.name.lower()

@@ -12,7 +12,7 @@ from windlab.evaluation.significance import LEVEL
 from windlab.studies.feature_selection.design import ARMS, CAUSAL_ARMS
 from windlab.studies.feature_selection.jobs import earlier_part
 from windlab.studies.feature_selection.results import Study, Trial
-from windlab.text import LOOKS_AHEAD, counted, listing, p_value
+from windlab.text import LOOKS_AHEAD, duration, in_prose, p_value, when
 
 HOLDS, FAILS, UNCLEAR, UNTESTED = "Holds", "Does not hold", "Not clear", "Cannot be tested"
 
@@ -30,7 +30,9 @@ def conclusions(study: Study) -> dict[str, dict[str, Verdict]]:
     """For each of the thesis's claims, a "causal" and a "published" verdict."""
     arms = {"causal": study.causal_arm, "published": "published"}
     claim = (
-        "only wind speed helps" if study.problem.variable == "speed" else "only the one forecast helps (there, speed)"
+        "only wind speed helps"
+        if study.problem.variable == "speed"
+        else "only the one being forecast helps (in the thesis, wind speed)"
     )
     return {
         f"Of the variables, {claim}.": {
@@ -45,8 +47,11 @@ def conclusions(study: Study) -> dict[str, dict[str, Verdict]]:
 
 def causal_basis(study: Study) -> str:
     """Which runs the causal verdicts on variables and neighbours rest on."""
-    better, other = (ARMS[arm] for arm in sorted(CAUSAL_ARMS, key=lambda arm: arm != study.causal_arm))
-    return f"The first two causal verdicts judge the '{better}' runs, which beat '{other}' on the earlier data."
+    better, other = (ARMS[arm].lower() for arm in sorted(CAUSAL_ARMS, key=lambda arm: arm != study.causal_arm))
+    return (
+        f"The causal verdicts on variables and sites come from the runs with {better}, which did better on the "
+        f"earlier data than those with {other}."
+    )
 
 
 def _effect(trial: Trial, before: Trial) -> tuple[int, str]:
@@ -55,7 +60,8 @@ def _effect(trial: Trial, before: Trial) -> tuple[int, str]:
     agreed = test.p_value < LEVEL and (gain > 0) == (test.statistic < 0)
     size = "under 0.1%" if abs(gain) < 0.0005 else f"{abs(gain):.1%}"
     change = f"{'lowers' if gain > 0 else 'raises'} the error by {size}"
-    return agreed * (1 if gain > 0 else -1), f"{change} ({p_value(test.p_value)})"
+    luck = when(test.p_value >= LEVEL, ", so it could be luck")
+    return agreed * (1 if gain > 0 else -1), f"{change} ({p_value(test.p_value)}{luck})"
 
 
 def _own(study: Study, arm: str) -> Trial:
@@ -65,7 +71,7 @@ def _own(study: Study, arm: str) -> Trial:
 def _variables(study: Study, arm: str) -> Verdict:
     own, best = _own(study, arm), study.local[arm]
     sign, alone = _effect(own, study.baseline(own))
-    alone = f"Against persistence, {own.label.lower()} alone {alone}."
+    alone = f"Compared with persistence, a network with {own.label.lower()} alone {alone}."
     chosen, tried, before = study.chosen[arm], study.of("neighbours", arm), own
     if set(chosen.variables) - {*best.variables, *own.variables}:  # found in phase II, at a neighbour
         best = next(
@@ -79,9 +85,8 @@ def _variables(study: Study, arm: str) -> Verdict:
             return Verdict(UNCLEAR, "no variable helped. The error is no lower than that of forecasting the mean.")
         return Verdict(HOLDS if sign > 0 else UNCLEAR, f"no other variable clearly helped. {alone}")
     sign, words = _effect(best, before)
-    others = " and ".join(label(name).lower() for name in best.variables if name not in before.variables)
-    if len(best.sites) > len(before.sites):
-        others += " and neighbours"
+    added = [label(name).lower() for name in best.variables if name not in before.variables]
+    others = in_prose([*added, "neighbouring sites"] if len(best.sites) > len(before.sites) else added)
     return Verdict(FAILS if sign > 0 else UNCLEAR, f"using {others} {words}. {alone}")
 
 
@@ -92,13 +97,13 @@ def _neighbours(study: Study, arm: str) -> Verdict:
         return Verdict(UNTESTED, f"the data has no neighbouring site with {label(study.problem.variable).lower()}.")
     best = chosen if len(chosen.sites) > 1 else min(groups, key=lambda trial: trial.mean("earlier"))
     sign, words = _effect(best, alone)
-    names = listing(site for site in best.sites if site != study.problem.target)
+    names = in_prose(site for site in best.sites if site != study.problem.target)
     extra = [label(name).lower() for name in best.variables if name not in alone.variables]
     if extra:
-        names += f", with {' and '.join(extra)},"
+        names += f", with {in_prose(extra)},"
     reason = f"adding {names} {words}."
     if best is not chosen:
-        reason = f"none earned a place by itself on the earlier data. Adding {names} anyway {words}."
+        reason = f"no single neighbour clearly helped on the earlier data. On the later data, adding {names} {words}."
     in_years = study.of("years", arm)
     if again := next(
         (later for later in in_years if (set(later.sites), later.variables) == (set(best.sites), best.variables)), None
@@ -110,12 +115,22 @@ def _neighbours(study: Study, arm: str) -> Verdict:
 def _with_delayed(verdict: Verdict, study: Study, arm: str, of_sites: bool) -> Verdict:
     """Revise a verdict if screening found a delayed input from another site, or of another variable."""
     final, own = study.final(arm), (study.problem.target if of_sites else study.problem.variable)
-    found = [(key, steps) for key, steps in final.delays.items() if key[0 if of_sites else 1] != own]
+    found = any(key[0 if of_sites else 1] != own for key in final.delays)
     if not found or verdict.answer == (settled := HOLDS if of_sites else FAILS):
         return verdict
     sign, words = _effect(final, study.chosen[arm])
-    names = listing(f"{label(name).lower()} at {site} {counted(steps, 'step')} ago" for (site, name), steps in found)
-    return Verdict(settled if sign > 0 else UNCLEAR, f"a screening found {names}; with its finds, the network {words}.")
+    names = in_prose(reading(*key, steps * study.problem.data.step) for key, steps in final.delays.items())
+    together = when(len(final.delays) > 1, " together")
+    reason = (
+        f"adding {names}{together} {words}. A linear check of every series suggested {'them' if together else 'it'}."
+    )
+    return Verdict(settled if sign > 0 else UNCLEAR, reason)
+
+
+def reading(site: str, variable: str, age: pd.Timedelta) -> str:
+    """'the latest power at A', or 'the power at A from 30 min earlier'."""
+    series = f"{label(variable).lower()} at {site}"
+    return f"the {series} from {duration(age)} earlier" if age else f"the latest {series}"
 
 
 def _bands(study: Study, arm: str) -> Verdict:

@@ -9,13 +9,16 @@ from windlab.data.dataset import Dataset
 from windlab.data.variables import label
 from windlab.evaluation.experiment import Recipe
 from windlab.evaluation.significance import LEVEL
+from windlab.features.inputs import Inputs
 from windlab.figures import study as figures
+from windlab.models.esn import ESN
 from windlab.settings import Spec
 from windlab.studies.feature_selection import design, verdicts
 from windlab.studies.feature_selection.design import ARMS
 from windlab.studies.feature_selection.effects import effects, in_a_sentence
 from windlab.studies.feature_selection.jobs import earlier_part
-from windlab.studies.feature_selection.phases import LEAST_GAIN
+from windlab.studies.feature_selection.linear_screening import LONGEST_DELAY
+from windlab.studies.feature_selection.phases import LEAST_GAIN, MOST_SEEDS
 from windlab.studies.feature_selection.results import Study, Trial
 from windlab.text import duration, p_value
 from windlab.ui.state import navigation, visitor
@@ -26,9 +29,14 @@ from windlab.ui.widgets.share import share_button
 _COLOURS = {verdicts.HOLDS: "green", verdicts.FAILS: "orange"}
 _NOT_YET = "The study has not come this far."
 _RULE = (
-    f"An input is kept if, on the earlier data, it removes {LEAST_GAIN:.1%} of the error, with nearly every seed, and "
-    "by more than luck with the weather would. Each dot is one seed's score on the later data; the bar is the median. "
-    "Click a name in a legend to hide it and see the others closer."
+    f"An input is kept if, on the earlier data, it removes at least {LEAST_GAIN:.1%} of the error, helps at least "
+    f"{MOST_SEEDS:.0%} of the seeds, and gains more than luck would. Each dot is one seed's score on the later data; "
+    "the bar is the median. Click a name in a legend to hide its dots and zoom in on the others."
+)
+_P = f"p is the chance that luck alone would give so large a change; under {LEVEL:g}, the change counts as clear."
+_USE = (
+    "Open the Forecast page with this network and its inputs, one step ahead, on the study's days and folds. That page "
+    "scores the earlier and the later data together, in whole days."
 )
 
 
@@ -47,7 +55,7 @@ def conclusions(study: Study) -> None:
     ]
     table = pd.DataFrame(rows.values(), index=pd.Index(list(rows), name="The thesis found"), columns=columns)
     st.container(key="conclusions").table(table, border="horizontal")
-    st.caption(verdicts.causal_basis(study))
+    st.caption(f"{_P} {verdicts.causal_basis(study)}")
 
 
 def share_chosen(data: Dataset, study: Study) -> None:
@@ -55,7 +63,8 @@ def share_chosen(data: Dataset, study: Study) -> None:
     chosen, times = study.final(study.causal_arm), study.problem.data.times
     task = chosen.task.replace(folds=None, test_from=times[len(earlier_part(study.problem).data)])
     about = (
-        "It is the chosen causal network's, with the first seed, trained on the earlier data and tested on the later."
+        "The files are for the causal network that the study chose, with its first seed. It is trained on the earlier "
+        "data and tested on the later."
     )
     share_button(Recipe(chosen.model, task, chosen.inputs).resolve(data), about)
 
@@ -68,7 +77,9 @@ def at_a_glance(study: Study) -> None:
     if not study.finished:
         charts.show(figure, f"so_far_{len(study.trials)}_{study.progress[0]}", "What has helped so far")
         return
-    where = f"At {escaped(study.problem.target)}, {duration(study.problem.data.step)} ahead:"
+    where = (
+        f"At {escaped(study.problem.target)}, {duration(study.problem.data.step)} ahead, of the inputs in the chart:"
+    )
     layout.answer(f"{where} **{escaped(in_a_sentence(found))}**{marks(looks_ahead=False, simulated=simulated)}")
     with layout.picture():
         charts.show(figure, "effects", "What helped, and by how much")
@@ -82,7 +93,7 @@ def _dots(study: Study, trials: Sequence[Trial], title: str, about: str) -> None
 
 def variables_view(study: Study) -> None:
     _dots(study, study.of("alone"), "Each variable alone", "Only dots left of the dotted line beat persistence.")
-    _dots(study, study.of("added"), "One more at a time", "The best so far, with each of the others added.")
+    _dots(study, study.of("added"), "One more at a time", "The best variables so far, plus each of the others.")
     st.caption(_RULE if study.of("alone") else _NOT_YET)
 
 
@@ -90,12 +101,16 @@ def neighbours_view(study: Study) -> None:
     if len(study.problem.data.sites) == 1:
         st.info("The data has one site, so there are no neighbours to try.")
     about = (
-        "The thesis's groups on the map: the target's row, its column, both, and all. Groups that are alike show once."
+        "The thesis's groups of sites: the target's row on the map, its column, both, and all. Groups that hold the "
+        "same sites are shown once."
     )
     _dots(study, study.of("directions"), "By direction", about)
     about = "The target, with the sites named. A neighbour's other variable is tried too, if it looks promising."
     _dots(study, study.of("neighbours"), "One neighbour at a time", about)
-    about = "What a linear screening of every series, up to 24 steps back, found and added to the chosen inputs."
+    about = (
+        f"A linear check of every series, up to {duration(LONGEST_DELAY * study.problem.data.step)} back, suggested "
+        "these. Each was tried on top of the inputs chosen before it."
+    )
     _dots(study, study.of("delayed"), "Weak and late signals", about)
     st.caption(_RULE if study.of("directions") else _NOT_YET)
 
@@ -116,7 +131,7 @@ def elsewhen_view(study: Study) -> None:
         of_year = [trial for trial in years if trial.task.start == start]
         _dots(study, of_year, f"From {str(start)[:10]}", "The same settings, trained and scored on another year.")
     if study.finished and not years:
-        st.caption("The record has no second year to try.")
+        st.caption("The record has no second year that the study can use.")
 
 
 def search_view(study: Study) -> None:
@@ -146,10 +161,10 @@ def search_view(study: Study) -> None:
         alone = next((trial for trial in study.of("alone", arm) if trial.variables == (variable,)), None)
         baseline = study.baselines[study.task.start, "persistence"]
         st.markdown(
-            f"On the earlier data the marked square scores **{search.errors[picked]:.4f}**, and persistence "
-            f"{baseline.mean('earlier'):.4f}. "
+            f"On the earlier data, the framed square has an NRMSE of **{search.errors[picked]:.4f}**, "
+            f"against persistence's {baseline.mean('earlier'):.4f}. The best square there is marked ★. "
             + (
-                f"On the later data ★ scores **{alone.mean():.4f}**, and persistence {baseline.mean():.4f}."
+                f"On the later data, ★ has **{alone.mean():.4f}**, against persistence's {baseline.mean():.4f}."
                 if alone
                 else ""
             )
@@ -159,16 +174,28 @@ def search_view(study: Study) -> None:
         st.caption(_NOT_YET)
         return
     with st.container(horizontal=True, vertical_alignment="center"):
-        if st.button("Use these settings", type="primary", help="Open the Forecast page with this network."):
-            inputs = design.inputs_for(arm, [variable], study.plan.wavelet)
-            visitor.adopt(tuning.network(study.network), inputs.replace(band_variables=None, band_sites="target"))
-            visitor.choose(sites=(study.problem.target,))
+        if st.button("Use these settings", type="primary", help=_USE):
+            _adopt(study, tuning.network(study.network), design.inputs_for(arm, [variable], study.plan.wavelet))
             navigation.go_to("forecast")
         st.markdown(
             f"Spectral radius {tuning.spectral_radius:g}, leak rate {tuning.leak_rate:g}, "
             f"{figures.scales_in_words(tuning)}. "
-            + ("Click a square for others." if search else "These are the appendix's.")
+            + ("Click a square for others." if search else "These come from the thesis's appendix.")
         )
+
+
+def _adopt(study: Study, network: ESN, inputs: Inputs) -> None:
+    """Set every choice that the Forecast page's score depends on to the experiment that was tuned."""
+    problem = study.problem
+    visitor.adopt(network, inputs.replace(band_variables=None, band_sites="target"))
+    visitor.forget("lead", "step", "source", "total", "wind", "show", "zoom")
+    visitor.choose(
+        target=problem.target,
+        variable=problem.variable,
+        sites=(problem.target,),
+        period=(problem.data.start.date(), problem.data.end.date()),
+        folds=study.task.folds,
+    )
 
 
 def _over_time(statistic: float, p: float) -> str:
@@ -200,9 +227,13 @@ def tests_view(study: Study) -> None:
     if tests := verdicts.group_tests(study, arm):
         statistic, p, pairs = tests
         st.markdown(
-            f"**Do the groups of sites differ, with {ARMS[arm].lower()}?** Kruskal–Wallis over the seeds: "
-            f"χ² = {statistic:.2f}, {p_value(p)}. Dunn's test says which pairs do; z is "
-            f"negative where the first group has the lower error.{tainted}"
+            f"**Do the groups of sites differ, with {ARMS[arm].lower()}?** {'Yes' if p < LEVEL else 'Not clearly'}, "
+            f"by Kruskal and Wallis's test over the seeds: χ² = {statistic:.2f}, {p_value(p)}. Dunn's test compares "
+            f"each pair; z is negative where the first group has the lower error.{tainted}"
         )
-        shown = {"One group": pairs["first"], "Another": pairs["second"], "Dunn's z": pairs["z"].map("{:.2f}".format)}
+        shown = {
+            "First group": pairs["first"],
+            "Second group": pairs["second"],
+            "Dunn's z": pairs["z"].map("{:.2f}".format),
+        }
         st.table(pd.DataFrame(shown | {"One-sided": pairs["p"].map(p_value)}), border="horizontal", hide_index=True)
