@@ -67,7 +67,8 @@ with layout.explaining_errors():
         views.fan_view(ensemble_fans(model, experiment), experiment.looks_ahead, moment)
     first_test = f"{problem.data.times[problem.training_rows]:%d %b %Y}"
     st.caption(
-        f"These learnt only from the days before {first_test}, and so did their band. Below is the whole period."
+        f"The networks and the band in this chart learnt only from the data before {first_test}. The scores below "
+        "cover the whole period."
     )
     links.write()
 
@@ -83,7 +84,6 @@ with layout.explaining_errors():
 
     layout.lazy_tabs("ensemble_tab", VIEWS, view)
     st.caption(
-        f"{model.windows * model.reservoirs:,} networks differ in their random weights and in the stretch of the past "
-        "that they learn from. Their spread shows only how much those choices matter. The calibrated band comes from "
-        "the errors of earlier forecasts, so it also covers what no member can know."
+        f"{views.members_sentence(model)} The calibrated band comes from the errors of earlier forecasts, so it also "
+        "covers what no member can know."
     )

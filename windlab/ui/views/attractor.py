@@ -43,9 +43,13 @@ def task_panel(data: Dataset, target: str, sites: tuple[str, ...], usual_step: p
 def answer(model: Analog, result: Result, reference: Result) -> str:
     index = result.performance_index
     ahead = duration(result.problem.leads[-1] * result.problem.data.step)
+    moments = (
+        f"the {model.neighbours} most similar past moments" if model.neighbours > 1 else "the most similar past moment"
+    )
     return (
-        f"What followed the {counted(model.neighbours, 'most similar past moment')} forecasts the next {ahead} with an "
-        f"error of {amount(result.mae, result.unit)}, **{abs(index):.1%} {'below' if index > 0 else 'above'}** "
+        f"Forecasting the next {ahead} from what followed {moments} gives a mean error of "
+        f"{amount(result.mae, result.unit)}, against persistence's {amount(result.persistence.mae, result.unit)}. "
+        f"Averaged lead by lead, the error is **{abs(index):.1%} {'below' if index > 0 else 'above'}** "
         f"persistence's.{behind_reference(1 - index, 1 - reference.performance_index)}"
         + marks(looks_ahead=False, simulated=result.simulated)
     )
@@ -74,9 +78,9 @@ def reservoir_view(data: Dataset, task: Task) -> Result:
     experiment = Recipe(esn, task.replace(lead=1, sites=[task.target]), inputs).resolve(data)
     network = ReservoirDiagnostics(cache.backtest(experiment), esn)
     layout.answer(
-        f"Driven by the weather, the {esn.units} units trace an orbit of their own: two directions hold "
-        f"**{network.portrait[1].sum():.0%}** of it. A higher radius, a lower leak rate or a larger input scale folds "
-        "it." + marks(looks_ahead=False, simulated=data.simulated)
+        f"Driven by the weather, the {esn.units} units trace an orbit of their own. The two directions drawn hold "
+        f"**{network.portrait[1].sum():.0%}** of its variance. A higher spectral radius, a lower leak rate or a larger "
+        "input scale tends to fold it into more directions." + marks(looks_ahead=False, simulated=data.simulated)
     )
     with layout.picture():
         figure = phase_portrait.states_portrait(network, _colouring(network.result.problem))
@@ -143,8 +147,10 @@ def _moment_view(result: Result, attractor: Attractor, axes: list[int], colourin
         for rank, row in enumerate(now.neighbours[: phase_portrait.NUMBERED], 1)
     ]
     gap = "This moment's window crosses a gap, so it has no analogs. The reference model stands in."
-    fewer = when(len(now.neighbours) < attractor.model.neighbours, " (the record has no more separate ones)")
-    which = f"The nearest of {len(now.neighbours)} neighbours" if len(nearest) > 1 else "The one neighbour"
+    fewer = when(len(now.neighbours) < attractor.model.neighbours, " (any others would overlap these in time)")
+    which = f"The {len(nearest)} neighbours, nearest first" if len(nearest) > 1 else "The one neighbour"
+    if len(nearest) < len(now.neighbours):
+        which = f"The nearest of {len(now.neighbours)} neighbours"
     st.markdown(f"{which}{fewer}: {' '.join(nearest)}" if nearest else gap)
 
 
@@ -152,14 +158,15 @@ def components_view(attractor: Attractor) -> None:
     found = attractor.embedding
     left, right = st.columns(2)
     with left:
-        st.markdown(
-            f"**Spectrum.** The {len(found.vectors)} kept components hold {found.explained:.1%} of the variance."
-        )
+        kept = counted(len(found.vectors), "component")
+        st.markdown(f"**Spectrum.** Keeping {kept} keeps {found.explained:.1%} of the variance.")
         charts.show(phase_portrait.spectrum_chart(attractor), "spectrum", "Singular values")
     with right:
         st.markdown("**Singular vectors.** The shapes that every window is built from.")
         figure_box, count = st.container(), len(found.vectors)
-        groups = {first: f"{first} to {min(first + 2, count)}" for first in range(1, count + 1, 3)}
+        groups = {
+            first: f"{first}" + when(first < count, f" to {min(first + 2, count)}") for first in range(1, count + 1, 3)
+        }
         with st.container(horizontal=True):
             first = controls.one_of("vectors", Spec("Components", "Which singular vectors to draw."), 1, groups)
             spec = Spec("Series", "A singular vector has a part for each series in the window.")

@@ -19,7 +19,7 @@ from windlab.settings import Spec
 from windlab.studies.diagnostics.ensemble import EnsembleDiagnostics
 from windlab.studies.diagnostics.ensemble_fan import Fans
 from windlab.studies.hierarchical_search import FIRST_ORDER, SECOND_ORDER, hierarchical_search
-from windlab.text import duration
+from windlab.text import duration, when
 from windlab.ui.state import visitor
 from windlab.ui.state.selection import chosen_sites
 from windlab.ui.widgets import charts, controls, layout, panels
@@ -65,23 +65,38 @@ def fan_view(fans: Fans, looks_ahead: bool, slider: DeltaGenerator) -> None:
 
     with slider:
         now = controls.synced("fan_time", usual, draw, lambda time: first <= time <= last) if first < last else first
-    layout.answer(
-        f"**{'Nearly' if own > 0.8 else 'No'}.** {duration(fans.problem.leads[-1] * data.step)} ahead, the outcome "
-        f"lies within the networks' own 5–95% spread only **{own:.0%}** of the time, and within a 90% band calibrated "
-        f"on past errors **{calibrated:.0%}**.{marks(looks_ahead=looks_ahead, simulated=data.simulated)}"
-    )
+    ahead = duration(fans.problem.leads[-1] * data.step)
+    layout.answer(spread_answer(own, calibrated, ahead) + marks(looks_ahead=looks_ahead, simulated=data.simulated))
     with layout.picture():
         figure = figures.fan_chart(fans, data.row_at(pd.Timestamp(now)), looks_ahead)
         charts.show(figure, "ensemble_fan", "Each member's forecast from one moment")
 
 
+def spread_answer(own: float, calibrated: float, ahead: str) -> str:
+    """Whether the members' spread is an honest 90% band, from the share of outcomes that it and the calibrated held."""
+    verdict = "No" if own <= 0.8 else "Nearly" if own < 0.88 else "Here, yes" if own <= 0.95 else "They are too unsure"
+    return (
+        f"**{verdict}.** The networks' own 5–95% spread should hold the outcome 90% of the time. {ahead} ahead, it "
+        f"holds it **{own:.0%}** of the time; a 90% band calibrated on past errors holds it **{calibrated:.0%}**."
+    )
+
+
 def coverage_sentence(view: EnsembleDiagnostics) -> str:
     held, tainted = view.bands["held"], marks(looks_ahead=view.result.looks_ahead)
     return (
-        f"{duration(view.result.problem.leads[0] * view.result.problem.data.step)} ahead, the members' own 5–95% "
-        f"spread held the outcome **{held['raw']:.0%}** of the time; the calibrated 90% band "
+        f"Over the whole period, {duration(view.result.problem.leads[0] * view.result.problem.data.step)} ahead, the "
+        f"networks' own 5–95% spread held the outcome **{held['raw']:.0%}** of the time; the calibrated 90% band "
         f"held it **{held['calibrated']:.0%}** of the time.{tainted}"
         + behind_reference(view.result.nrmse, view.result.reference_nrmse)
+    )
+
+
+def members_sentence(model: Ensemble) -> str:
+    if (members := model.windows * model.reservoirs) == 1:
+        return "There is only one network, so it has no spread."
+    stretch = when(model.windows > 1, " and in the stretch of the past that they learn from")
+    return (
+        f"The {members:,} networks, or members, differ in their random weights{stretch}. Their spread shows only that."
     )
 
 
@@ -98,10 +113,15 @@ def fusion_view(view: EnsembleDiagnostics) -> None:
         raise InputError(_NO_RANKING)
     charts.side_by_side(
         ("Does fusing help?", "One network, all of them, or the month's best.", figures.fusion_chart(view)),
-        ("How many members?", "The error against H, and against the ensemble's size.", figures.count_chart(view)),
+        (
+            "How many members?",
+            "The error by the number fused (H), and by the number trained.",
+            figures.count_chart(view),
+        ),
     )
     st.caption(
-        "Both use only the rest of each month, after the ranking. The best H seen here was picked with hindsight."
+        "The start of each month ranks the members, and both charts score only the rest. The best H here is known only "
+        "with hindsight."
     )
 
 
@@ -111,7 +131,7 @@ def choices_view(view: EnsembleDiagnostics) -> None:
     times = view.result.problem.data.times
     left, right = st.columns(2)
     with left:
-        st.markdown("**The members that each month chose.** Long rows would mean lasting merit.")
+        st.markdown("**The members that each month chose.** A truly better one would be chosen every month.")
         charts.show(figures.choices_chart(view), "choices_chart", "Chosen members by month")
     with right:
         months = {number: f"From {times[ranking.start]:%d %b %Y}" for number, ranking in enumerate(view.rankings)}
@@ -122,7 +142,7 @@ def choices_view(view: EnsembleDiagnostics) -> None:
 def bands_view(view: EnsembleDiagnostics) -> None:
     unit = view.result.problem.data.unit(view.result.problem.variable)
     charts.side_by_side(
-        ("Spread against error", "Members agree even when all are wrong.", spread_chart(view.result)),
+        ("Spread against error", "An honest spread would be about as large as the error.", spread_chart(view.result)),
         ("Rank histogram", "Tall ends mean that the spread is too narrow.", figures.rank_chart(view)),
         ("Reliability", "Honest quantiles lie on the diagonal.", figures.reliability_chart(view)),
     )
