@@ -49,8 +49,9 @@ def verdict(result: FreeRunResult) -> None:
     about = (
         f"Until the error passes {THRESHOLD} standard deviations: the median of {STARTS} runs from different starts."
     )
+    decimals = 2 if result.valid_time < 0.1 else 1  # 0.0 would look worse than persistence's 0.04
     scoreboard.numbers(
-        ("valid_time", f"Follows the truth for ({unit})", f"{result.valid_time:.2f}{ended}", about),
+        ("valid_time", f"Follows the truth for ({unit})", f"{result.valid_time:.{decimals}f}{ended}", about),
         (
             "persistence",
             f"Persistence does for ({unit})",
