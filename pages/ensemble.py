@@ -85,5 +85,5 @@ with layout.explaining_errors():
     layout.lazy_tabs("ensemble_tab", VIEWS, view)
     st.caption(
         f"{views.members_sentence(model)} The calibrated band comes from the errors of earlier forecasts, so it also "
-        "covers what no member can know."
+        "covers what no network can know."
     )

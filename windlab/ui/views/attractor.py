@@ -148,9 +148,7 @@ def _moment_view(result: Result, attractor: Attractor, axes: list[int], colourin
     ]
     gap = "This moment's window crosses a gap, so it has no analogs. The reference model stands in."
     fewer = when(len(now.neighbours) < attractor.model.neighbours, " (any others would overlap these in time)")
-    which = f"The {len(nearest)} neighbours, nearest first" if len(nearest) > 1 else "The one neighbour"
-    if len(nearest) < len(now.neighbours):
-        which = f"The nearest of {len(now.neighbours)} neighbours"
+    which = f"The nearest of {len(now.neighbours)} neighbours" if len(nearest) > 1 else "The one neighbour"
     st.markdown(f"{which}{fewer}: {' '.join(nearest)}" if nearest else gap)
 
 

@@ -95,9 +95,7 @@ def members_sentence(model: Ensemble) -> str:
     if (members := model.windows * model.reservoirs) == 1:
         return "There is only one network, so it has no spread."
     stretch = when(model.windows > 1, " and in the stretch of the past that they learn from")
-    return (
-        f"The {members:,} networks, or members, differ in their random weights{stretch}. Their spread shows only that."
-    )
+    return f"The {members:,} networks differ in their random weights{stretch}. Their spread reflects only that."
 
 
 def members_view(view: EnsembleDiagnostics) -> None:
