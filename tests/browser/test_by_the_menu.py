@@ -100,7 +100,9 @@ def test_a_download_of_the_previous_run_cannot_be_started(visit):
     driver.settle(page)
     with page.expect_download():
         page.get_by_role("button", name="The next hours (CSV)").click()
-    assert [len(download.path().read_text().splitlines()) for download in downloads] == [1 + 72]  # not the 36 from before
+    assert [len(download.path().read_text().splitlines()) for download in downloads] == [
+        1 + 72
+    ]  # not the 36 from before
 
 
 def test_no_message_is_left_to_the_browser_s_cache(visit):

@@ -153,7 +153,7 @@ def _works(baseline: Result, scenario: Scenario) -> bool:
     try:
         remembered(baseline, scenario, headline=True)
     except InputError as error:
-        st.toast(escaped(str(error)), icon=":material/error:")
+        st.toast(escaped(without_flags(str(error))), icon=":material/error:")
         return False
     return True
 
