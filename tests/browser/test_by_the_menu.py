@@ -39,11 +39,11 @@ def test_each_page_s_claim_holds(visit, dutch):
     says(page, "Wavelets", f"With the default network, {step} ahead")
     published, on_noise, causal = percentages(page)
     assert min(published, on_noise) > max(causal, 0) + 20
-    spread, band = says(page, "Ensemble", r"spread only (\d+)% .* past errors (\d+)%")
+    spread, band = says(page, "Ensemble", r"it holds it (\d+)% .* past errors holds it (\d+)%")
     assert int(spread) < 50 and 80 < int(band) < 97
-    says(page, "Attractor", r"most similar past moments forecasts .* (below|above) persistence")
+    says(page, "Attractor", r"most similar past moments .* (below|above) persistence")
     says(page, "Playground", "keeps to the butterfly")
-    says(page, "Clusters", "persistence|error")
+    says(page, "Clusters", "So far|whole method")
     says(page, "Study", f"{site}")
     says(page, "Compare", "3 h ahead.*[Uu]se ")
     says(page, "Lessons", "Guess first")
