@@ -49,8 +49,10 @@ def main() -> None:
     for name, tuned, folds in (("Defaults", False, 12), ("Tuned", True, 4)):
         backtest = partial(windlab.backtest, data, lead=2, tuned=tuned, folds=folds)
         baseline = backtest()
+        # With another seed, or it would be handed the forecasts that the baseline still holds.
+        fresh = partial(backtest, windlab.ESN(seed=windlab.ESN().seed + 1))
         seconds = race(
-            {"backtest": backtest} | {name: partial(with_interval, baseline, own) for name, own in SCENARIOS.items()}, 2
+            {"backtest": fresh} | {name: partial(with_interval, baseline, own) for name, own in SCENARIOS.items()}, 2
         )
         print(
             name,
