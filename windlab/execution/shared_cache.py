@@ -19,6 +19,7 @@ class SharedCache(Generic[_Value]):
         self._lock = threading.Condition()
         self._making: set[Hashable] = set()
         self._kept: OrderedDict[Hashable, tuple[_Value, int]] = OrderedDict()
+        self._total = 0
 
     def peek(self, key: Hashable) -> _Value | None:
         with self._lock:
@@ -53,6 +54,10 @@ class SharedCache(Generic[_Value]):
 
     def _keep(self, key: Hashable, value: _Value) -> None:
         with self._lock:
-            self._kept[key] = value, self._size(value)
-            while len(self._kept) > 1 and sum(size for _, size in self._kept.values()) > self._most:
-                self._kept.popitem(last=False)
+            size = self._size(value)
+            self._total -= self._kept.pop(key, (None, 0))[1]  # a value of None is made again
+            self._kept[key] = value, size
+            self._total += size
+            while len(self._kept) > 1 and self._total > self._most:
+                _, (_, dropped) = self._kept.popitem(last=False)
+                self._total -= dropped
