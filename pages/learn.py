@@ -26,7 +26,7 @@ with layout.picture(), st.grid(4, min_column_width=260, gap="xsmall"):
             with st.container(horizontal=True):
                 if st.button("Try it", key=f"lesson_{number}", type="primary", help="Open the page, ready to go."):
                     query = {name: [value] for name, value in start(lesson).items()}
-                    links.follow(query | {"lesson": [str(number)]}, lesson.page)
+                    links.set_up(query | {"lesson": [str(number)]}, lesson.page)
                     navigation.go_to(lesson.page)
                 with st.popover("The answer", type="tertiary"):
                     st.markdown(f"{lesson.effect}\n\n{lesson.answer}")

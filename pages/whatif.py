@@ -1,6 +1,7 @@
 """What if a sensor were lost, late or faulty, and what would that cost?"""
 
 from contextlib import suppress
+from functools import partial
 
 import streamlit as st
 
@@ -12,7 +13,7 @@ from windlab.ui import frame
 from windlab.ui.state import address_bar, cache
 from windlab.ui.state.selection import chosen_sites
 from windlab.ui.views.whatif import questions, scenarios
-from windlab.ui.widgets import layout, panels
+from windlab.ui.widgets import controls, layout, panels
 from windlab.ui.widgets.data_choice import choose_data
 from windlab.ui.widgets.share import share_menu
 from windlab.ui.widgets.site_grid import site_grid
@@ -24,6 +25,7 @@ VIEWS = {
     "What does it cost?": questions.money_view,
     "Limits and ramps": questions.events_view,
 }
+COSTS_TAB = list(VIEWS.values()).index(questions.money_view)
 
 frame.open_page()
 share = layout.title("What if the data were worse?")
@@ -42,12 +44,16 @@ with layout.explaining_errors():
     market = None
     with suppress(InputError):  # the cost tab says what is wrong, beside the controls that mend it
         market = questions.market(data)
-    exports = what_if_exports(market)
-    with share:
-        share_menu(
-            "whatif" + when(data.simulated, "-simulated"), lambda kind: exports[kind](found), bool(data.origin.files)
-        )
-    address_bar.write()
     with layout.picture():
-        layout.lazy_tabs("whatif_tab", VIEWS, found)
+        tabs = controls.tabs("whatif_tab", list(VIEWS))
+    priced = bool(tabs[COSTS_TAB].open)
+    exports = what_if_exports(market, priced)
+    with share:
+        about = when(priced, "The experiment and the script give the costs too; the table and the report do not.")
+        name = "whatif" + when(data.simulated, "-simulated")
+        share_menu(name, lambda kind: exports[kind](found), bool(data.origin.files), about)
+    address_bar.write()
+    for tab, view in zip(tabs, VIEWS.values(), strict=True):
+        if tab.open:
+            layout.inside(tab, partial(view, found))
     st.caption("The baseline is the Forecast page's network. To score a vendor's forecast, drop its file on Compare.")

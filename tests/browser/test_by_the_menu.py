@@ -89,6 +89,20 @@ def test_back_undoes_a_correction_and_another_file_of_the_name_is_offered_it(vis
     expect(answer(page)).to_contain_text("2021-01-02")
 
 
+def test_two_tabs_keep_their_own_files_until_either_forgets_them(visit):
+    page = visit("/data")
+    drop(page, wind(), "first.csv")
+    other = page.context.new_page()
+    other.goto(page.url)
+    expect(answer(other)).to_contain_text("first.csv")
+    drop(other, wind(SPEEDS + 1), "second.csv")
+    reload(page)
+    expect(answer(page)).to_contain_text("first.csv")
+    click(page, "Forget my files")
+    click(other, "Forecast this")
+    expect(other.get_by_test_id("stApp")).not_to_contain_text(re.compile("Yours|second.csv"))
+
+
 def test_a_download_of_the_previous_run_cannot_be_started(visit):
     page, downloads = visit("/?show=next"), []
     page.on("download", downloads.append)

@@ -11,13 +11,17 @@ import pytest
 import windlab
 from tests.made_up import drift
 from tests.studies.test_neighbours import planted
-from tests.studies.test_vendor import DATA
+from tests.studies.test_vendor import DATA, half
 from tests.ui.test_controls import MONTH, press
 from tests.visits import numbers, own, text, visit
 from windlab import ESN, Market, Scenario
 from windlab.data.reading.table import File
+from windlab.data.reading.vendor_file import VendorForm
 from windlab.data.time_zone import time_zone
+from windlab.evaluation.task import Task
 from windlab.exports.forecast import labelled_csv
+from windlab.exports.what_if import what_if_exports
+from windlab.studies.vendor import joined, matched
 from windlab.ui.state.uploads import Upload, replacing
 
 SMALL = MONTH | {"units": "20"}
@@ -51,6 +55,40 @@ def test_a_kept_scenario_s_name_brings_it_to_the_headline_and_only_the_cross_rem
     assert app.button("drop_scenario_1").click().run() and headline() == "R80790"
     assert len(app.query_params["scenario"]) == 2
     assert app.selectbox("happens").set_value("lose").run() and headline() == "R80736"
+
+
+def test_a_lesson_leaves_the_scenarios_the_plant_and_the_prices():
+    mine = {"scenario": KEPT, "turbines": ["7"], "price_over": ["20.0"]}
+    app = go(visit("whatif", SMALL | mine), "learn").button("lesson_2").click().run()
+    assert "units" not in app.query_params and "lesson" in app.query_params
+    assert {name: np.atleast_1d(app.query_params[name]).size for name in mine} == {
+        "scenario": 2,
+        "turbines": 1,
+        "price_over": 1,
+    }
+
+
+def test_noise_is_stated_with_its_series_and_a_free_miss_costs_nothing(farm):
+    noisy = Scenario(noise={"R80721": 1}, bias={"R80721 power": 100})
+    inputs = windlab.Inputs(variables="speed,power")
+    found = windlab.whatif(farm, noisy, ESN(units=20), variable="power", end="2014-01-31", inputs=inputs)
+    assert "noise of 1 m/s in its speed and R80721 power is off by +100 kW," in found.outcomes[0].sentence()
+    for prices in ({"price_over": 0}, {"price_under": 0}):
+        assert found.costs(Market(**prices)).table["cost"][2] == pytest.approx(0, abs=1e-6)
+
+
+def test_the_script_from_the_costs_tab_prints_those_costs(farm, capsys):
+    found, market = windlab.whatif(farm, Scenario(fail="R80721"), ESN(units=20), end="2014-01-31"), Market(turbines=7)
+    exec(what_if_exports(market, priced=True)["script"](found), {})
+    assert found.costs(market).sentence() in capsys.readouterr().out
+
+
+def test_the_blend_is_advised_only_where_nothing_beats_it():
+    blend = windlab.Blend(units=10, trees=3)
+    comparison = windlab.compare(DATA, [blend], lead=3, folds=2)
+    matches = matched(DATA, Task(lead=3), File("theirs.csv", half().to_csv(index=False).encode()), VendorForm())
+    assert comparison.blend_suffices == (comparison.table.set_index("model")["beaten_by"]["blend"] == "")
+    assert not joined(comparison, matches).blend_suffices
 
 
 def test_with_both_prices_at_zero_their_controls_stay():

@@ -98,7 +98,7 @@ def _print_comparison(comparison: Comparison) -> None:
         for condition, table in errors_by_condition(comparison, problem.leads[0]).items():
             rows = [(str(group), *(f"{error:.3g}" for error in errors)) for group, errors in table.iterrows()]
             print_table((f"MAE by {condition}", *table), rows)
-    if any(result.model.always_tuned for result in comparison.results):
+    if comparison.blend_suffices:
         typer.echo(BLEND_ADVICE + " (--model blend)")
     print_warnings(comparison.warnings, comparison.notes)
 

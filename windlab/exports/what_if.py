@@ -36,12 +36,13 @@ def experiment_text(found: WhatIf, market: Market | None = None) -> str:
     )
 
 
-def script_text(found: WhatIf) -> str:
+def script_text(found: WhatIf, market: Market | None = None) -> str:
     scenarios = [", ".join(keywords(changed(outcome.scenario))) for outcome in found.outcomes]
+    costs = [f"print(result.costs(windlab.Market({', '.join(keywords(changed(market)))})))"] if market else []
     return script(
         found.baseline.experiment,
         "whatif",
-        ["print(result)"],
+        ["print(result)", *costs],
         folds=found.baseline.settings["folds"],
         setup=["scenarios = [", *(f"    windlab.Scenario({arguments})," for arguments in scenarios), "]"],
         positional=("data", "scenarios", "model"),
@@ -63,11 +64,12 @@ def report_html(found: WhatIf) -> str:
     return "\n".join([*parts, tag("h2", "To run it again"), tag("pre", script_text(found)), "</html>\n"])
 
 
-def what_if_exports(market: Market | None = None) -> dict[str, Callable[[WhatIf], str]]:
+def what_if_exports(market: Market | None = None, priced: bool = False) -> dict[str, Callable[[WhatIf], str]]:
+    """With `priced`, the script prints the costs too."""
     return {
         "experiment": lambda found: experiment_text(found, market),
         "forecasts": lambda found: csv_text(found.table),
-        "script": script_text,
+        "script": lambda found: script_text(found, market if priced else None),
         "report": report_html,
     }
 

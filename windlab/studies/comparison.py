@@ -221,6 +221,12 @@ class Comparison(Answer):
             f"Use the simplest, {choice['label']}: {gain}."
         )
 
+    @property
+    def blend_suffices(self) -> bool:
+        """Whether the blend took part, and nothing clearly beats it at any lead."""
+        blends = [name for name, result in self.named.items() if result.model.always_tuned]
+        return bool(blends) and not self.table["beaten_by"][self.table["model"].isin(blends)].any()
+
     def by_range(self) -> str:
         """The choices over all the leads: 'ESN from 10 min to 3 h; Reference model at 24 h'."""
         parts = []

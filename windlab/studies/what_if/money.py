@@ -123,6 +123,8 @@ def imbalance_costs(baseline: Result, scenarios: Sequence[tuple[str, Result]], m
     if not np.isnan(bands := baseline.at(lead).quantiles(_LEVELS.tolist())[rows, 0]).any():
         # The quantile of the output, not the output at the speed's quantile: a storm stops the turbines.
         best = np.quantile(megawatts(bands), market.cheapest_quantile, axis=1, method="hazen")
+        if not (market.price_over and market.price_under):  # one way to miss is free, so bid nothing or everything
+            best = np.full(len(rows), delivered.max() if market.price_over else delivered.min(initial=0))
         bids.insert(2, (f"Baseline, bidding its {market.cheapest_quantile:.0%} quantile", best))
     table, usual = [], yearly(bids[1][1])
     for name, own in bids:

@@ -19,7 +19,7 @@ from windlab.models.common.running import run_model, series_needed
 from windlab.models.common.wrappers import WrappedFit, wrapped_fits
 from windlab.models.persistence import Persistence
 from windlab.studies.what_if.scenario import NEVER, Scenario
-from windlab.studies.what_if.sensors import as_measured, faulty_series, with_faults
+from windlab.studies.what_if.sensors import amounts, as_measured, faulty_series, with_faults
 from windlab.text import duration, when
 
 _MOST_TRAININGS = 200
@@ -73,8 +73,14 @@ class Outcome:
         change, low, high = (size / (self.baseline.nrmse or 1) for size in (self.change, *self.interval))
         return change, low, high
 
+    def _unit(self, sensor: str) -> str:
+        """What a sensor's noise or bias is in. A site alone means its speed."""
+        data = self.baseline.problem.data
+        variable = next(iter(amounts(data, ((sensor, 0.0),), "speed")))[1]
+        return f" {data.unit(variable)}" + when(not sensor.endswith(variable), f" in its {variable}")
+
     def sentence(self) -> str:
-        (change, low, high), words = self.shares, self.scenario.in_words(self.baseline.problem.data.step)
+        (change, low, high), words = self.shares, self.scenario.in_words(self.baseline.problem.data.step, self._unit)
         if low == high == 0:
             return f"If {words}, there is no clear difference: the forecasts are the very same."
         interval = f"95% interval {low:+z.1%} to {high:+z.1%}"

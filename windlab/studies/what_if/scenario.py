@@ -1,6 +1,7 @@
 """Scenario: what goes wrong with the data, or with the training, as the user states it."""
 
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Annotated, Any
 
@@ -72,8 +73,8 @@ class Scenario(Settings):
         changes |= {field: dict(getattr(self, field) + getattr(other, field)) for field in ("delay", "noise", "bias")}
         return Scenario(**changes)
 
-    def in_words(self, step: pd.Timedelta) -> str:
-        """The scenario as a clause to follow "If", such as "we never retrain"."""
+    def in_words(self, step: pd.Timedelta, unit: Callable[[str], str] = lambda sensor: "") -> str:
+        """The scenario as a clause to follow "If", such as "we never retrain". `unit` follows a sensor's amount."""
 
         def late(steps: int) -> str:
             return duration(steps * step) if 0 < steps < 10**5 else counted(steps, "step")
@@ -81,8 +82,8 @@ class Scenario(Settings):
         parts = [f"we never had {listing(self.lose)}"] if self.lose else []
         parts += [f"{sensor} fails" for sensor in self.fail] + [f"{sensor} sticks" for sensor in self.stuck]
         parts += [f"{sensor} is {late(steps)} late" for sensor, steps in self.delay]
-        parts += [f"{sensor} has noise of {size:g}" for sensor, size in self.noise]
-        parts += [f"{sensor} is off by {size:+g}" for sensor, size in self.bias]
+        parts += [f"{sensor} has noise of {size:g}{unit(sensor)}" for sensor, size in self.noise]
+        parts += [f"{sensor} is off by {size:+g}{unit(sensor)}" for sensor, size in self.bias]
         if self.history:
             parts.append(f"we have at most {duration(pd.Timedelta(self.history))} of history")
         if self.retrain:

@@ -16,8 +16,9 @@ import streamlit as st
 
 from windlab.studies.pinned_runs import Run
 from windlab.ui.state import uploads, visitor
+from windlab.ui.state.selection import opening_sample
 
-_COOKIE, _MOST_BROWSERS, _MOST_WITH_FILES = "windlab_browser", 100, 3
+_COOKIE, _MOST_BROWSERS, _MOST_WITH_FILES, _MOST_DROPS = "windlab_browser", 100, 3, 2
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
 
 
@@ -26,10 +27,13 @@ class Memory:
     pins: dict[int, Run] = field(default_factory=dict)
     #: As `visitor.by_dataset`.
     by_dataset: dict[Hashable, dict[str, Any]] = field(default_factory=dict)
-    upload: uploads.Upload | None = None
+    #: The latest last. Two tabs may each be using one.
+    drops: list[uploads.Upload] = field(default_factory=list)
+    #: How often its visitor has asked to forget their files. Each tab checks this.
+    times_forgotten: int = 0
 
     def drop_files(self) -> None:
-        self.upload = None
+        self.drops = []
         self.by_dataset = {shape: _without_files(chosen) for shape, chosen in self.by_dataset.items()}
 
 
@@ -62,9 +66,13 @@ def recall() -> str:
             memory = _memories.get(token, Memory())
             by_dataset = dict(memory.by_dataset)
         st.session_state.update(browser_token=token, memory=memory, by_dataset=by_dataset)
-        if memory.upload and on_own_computer():
-            st.session_state["working_upload"] = st.session_state["latest_upload"] = memory.upload
-            st.session_state["remembered_upload"] = memory.upload
+        st.session_state["times_forgotten"] = memory.times_forgotten
+        if (drops := memory.drops[::-1]) and on_own_computer():
+            digest = st.query_params.get("digest", "")
+            upload = next((drop for drop in drops if digest and drop.data and drop.data.has_digest(digest)), drops[0])
+            st.session_state.update(working_upload=upload, latest_upload=upload, remembered_upload=upload)
+    if st.session_state["times_forgotten"] != _memory().times_forgotten:
+        _forget_in_this_tab()
     return f"document.cookie = '{_COOKIE}={st.session_state['browser_token']}; path=/; SameSite=Strict';"
 
 
@@ -76,13 +84,13 @@ def remember() -> None:
     st.session_state["remembered_upload"] = upload
     with _lock:
         visitor.keep_latest(memory.by_dataset, shape, chosen if own else _without_files(chosen))
-        if own and upload is not known:  # another tab's newer files stay
-            memory.upload = upload
+        if own and upload and upload is not known:
+            memory.drops = [*(drop for drop in memory.drops if drop.files is not upload.files), upload][-_MOST_DROPS:]
         _memories.pop(token, None)
         _memories[token] = memory
         for old in list(_memories)[:-_MOST_BROWSERS]:
             del _memories[old]
-        with_files = [kept for kept in _memories.values() if kept.upload or _has_files(kept)]
+        with_files = [kept for kept in _memories.values() if kept.drops or _has_files(kept)]
         for kept in with_files[:-_MOST_WITH_FILES]:
             kept.drop_files()
 
@@ -99,11 +107,20 @@ def forget_files() -> None:
     """Let go of the visitor's files and of the pins that were made on them, here and after a reload."""
     with _lock:
         _memory().drop_files()
+        _memory().times_forgotten += 1
     for number in [number for number, run in pins().items() if run.own_files]:
         del pins()[number]
+    _forget_in_this_tab()
+
+
+def _forget_in_this_tab() -> None:
+    st.session_state.update(
+        times_forgotten=_memory().times_forgotten, remembered_upload=None, vendor_matches=(None, None)
+    )
     for chosen in (visitor.choices(), *visitor.by_dataset().values()):
         for name in chosen.keys() - _without_files(chosen).keys():
             del chosen[name]
     st.session_state["working_upload"] = None
     uploads.attempt(None)
-    visitor.forget("data")
+    if visitor.choices().get("data") == uploads.OWN:
+        visitor.choose(data=opening_sample())

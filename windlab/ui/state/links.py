@@ -1,7 +1,7 @@
 """A link holds the visitor's choices, so that it gives someone else the same numbers."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 from urllib.parse import urlencode
@@ -12,6 +12,7 @@ from windlab.data.dataset import Dataset, Origin
 from windlab.data.reading.corrections import Corrections
 from windlab.data.samples import SAMPLES
 from windlab.errors import InputError
+from windlab.studies.what_if.money import Market
 from windlab.text import listing
 from windlab.ui.state import parameters, uploads, visitor
 from windlab.ui.state.parameters import Query
@@ -27,6 +28,7 @@ from windlab.ui.state.selection import (
 #: Enough of a digest to tell two datasets apart.
 _DIGEST_LETTERS = 12
 _DATA_PARAMETERS = ("data", "file", "digest", "corrections")
+_WHAT_IF_WORK = ("scenario", "also", "headline", *Market.model_fields)
 #: With no parameters at all, these pages open on the tuned settings. Any other link starts from the defaults.
 _OPEN_TUNED = ("forecast", "whatif", "compare", "data", "learn")
 
@@ -75,8 +77,19 @@ def link() -> str:
     return f"{st.context.url or ''}?{urlencode(as_query(), doseq=True)}"
 
 
-def follow(query: Query, page: str) -> None:
-    """Replace the visitor's choices with a link's. What cannot be used is left at its default, and reported."""
+def set_up(query: Query, page: str) -> None:
+    """`follow`, for a lesson or an experiment file. The visitor's work on What-if stays, unless that is the page."""
+    prices = {name: value for name, value in visitor.choices().items() if name in ("price_over", "price_under")}
+    follow(query, page, keep=() if page == "whatif" else _WHAT_IF_WORK)
+    if page != "whatif":
+        visitor.choose(**prices)
+
+
+def follow(query: Query, page: str, keep: Collection[str] = ()) -> None:
+    """Replace the visitor's choices with a link's. What cannot be used is left at its default, and reported.
+
+    Of those that they last made on the link's data, the ones named in `keep` stay, as do any that no link can hold.
+    """
     visitor.reset()
     st.session_state.update(waiting_link=None, followed_for=page)
     if not query and page in _OPEN_TUNED:
@@ -100,7 +113,7 @@ def follow(query: Query, page: str) -> None:
         name = name if name in OFFERED else DEFAULT_SAMPLE
         data = SAMPLES[name]()
     visitor.choose(data=name)
-    _take(query, data, page)
+    _take(query, data, page, keep)
 
 
 def _read_as_in(query: Query, upload: uploads.Upload) -> uploads.Upload:
@@ -130,8 +143,8 @@ def _corrections(query: Query) -> dict[str, Any]:
     return corrections
 
 
-def _take(query: Query, data: Dataset, page: str) -> None:
-    visitor.follow(data, restore=lambda name: not parameters.in_links(name))
+def _take(query: Query, data: Dataset, page: str, keep: Collection[str] = ()) -> None:
+    visitor.follow(data, restore=lambda name: name in keep or not parameters.in_links(name))
     visitor.choose(tuned=page != "compare")  # a link to Compare says so itself
     for name, texts in query.items():
         if name not in _DATA_PARAMETERS:
@@ -168,7 +181,10 @@ def resume() -> str | None:
     visitor.choose(data=uploads.OWN)
     _take(waiting.query, upload.data, waiting.page)
     if not same:
-        visitor.ignore("digest", "These files have the right names but other readings, so the numbers will differ.")
+        visitor.ignore(
+            "digest",
+            "The loaded files have the right names but other readings or corrections, so the numbers will differ.",
+        )
     return waiting.page
 
 

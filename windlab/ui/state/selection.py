@@ -31,6 +31,10 @@ def samples_at_hand() -> dict[str, str]:
     return {name: label for name, label in OFFERED.items() if name != dutch_grid.NAME}
 
 
+def opening_sample() -> str:
+    return dutch_grid.NAME if dutch_grid.NAME in samples_at_hand() else DEFAULT_SAMPLE
+
+
 def current_data() -> Dataset:
     own, name = uploads.working(), visitor.choices().get("data")
     if own and own.data and name == uploads.OWN:
@@ -59,7 +63,7 @@ def centre_on(data: Dataset, site: str) -> None:
 def choose_opening_screen() -> None:
     """What a visitor with no link sees first. These are choices, not defaults, so links spell them out."""
     visitor.adopt(QUICK_ESN, TUNED_INPUTS)
-    visitor.choose(tuned=True, data=dutch_grid.NAME if dutch_grid.NAME in samples_at_hand() else DEFAULT_SAMPLE)
+    visitor.choose(tuned=True, data=opening_sample())
     visitor.follow(current_data(), restore=lambda name: not in_links(name))
     start_on(current_data())
 

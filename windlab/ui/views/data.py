@@ -5,6 +5,7 @@ from functools import partial
 import streamlit as st
 
 from windlab.data.dataset import Dataset
+from windlab.data.time_zone import time_zone
 from windlab.data.variables import label
 from windlab.figures import wind_climate
 from windlab.paths import SAMPLE_DATA
@@ -47,7 +48,8 @@ def summary_and_preview(data: Dataset, site: str) -> str:
         layout.answer(
             f"{escaped(data.name)}: **{counted(len(data.sites), 'site')}** with "
             f"{in_prose(label(name).lower() for name in data.variables())}, every **{duration(data.step)}**, "
-            f"from **{data.start:%Y-%m-%d %H:%M}** to **{data.end:%Y-%m-%d %H:%M}**."
+            f"from **{data.start:%Y-%m-%d %H:%M}** to **{data.end:%Y-%m-%d %H:%M}**"
+            + (" (UTC)." if time_zone(data) == "UTC" else ".")
             + marks(looks_ahead=False, simulated=data.simulated)
         )
     with choice:

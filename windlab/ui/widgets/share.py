@@ -122,7 +122,7 @@ def open_experiment() -> None:
         st.error(escaped(without_flags(str(error))), icon=":material/error:")
         return
     st.session_state["experiments_opened"] = st.session_state.get("experiments_opened", 0) + 1
-    links.follow(query, page)
+    links.set_up(query, page)
     experiment = experiment.baseline if isinstance(experiment, SavedWhatIf | SavedForecast) else experiment
     if left_over and isinstance(experiment, SavedExperiment):
         names = (text.partition("=")[0].removeprefix(visitor.CLUSTERED) for text in left_over)

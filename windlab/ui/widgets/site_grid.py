@@ -91,7 +91,7 @@ def _retarget(data: Dataset, name: str) -> None:
     if len(data.sites) > len(COMPASS):
         centre_on(data, name)
     elif "sites" in visitor.choices():
-        visitor.choose(sites=(*chosen_sites(data)[1], name))
+        visitor.choose(sites=tuple(dict.fromkeys((*chosen_sites(data)[1], name))))
     visitor.choose(target=name)
 
 

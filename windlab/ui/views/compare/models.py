@@ -123,9 +123,8 @@ def models_section(comparison: Comparison, tuned: bool) -> Result:
             "compare_lead", "Lead", leads, "How far ahead you need to forecast.", on_change=_take_lead_along
         )
     )
-    blended = any(result.model.always_tuned for result in comparison.results)
     with st.container(key="recommendation"):
-        layout.answer(f"**{escaped(comparison.recommendation(lead))}** {when(blended, BLEND_ADVICE)}")
+        layout.answer(f"**{escaped(comparison.recommendation(lead))}** {when(comparison.blend_suffices, BLEND_ADVICE)}")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         with st.container(gap="xxsmall"):
             scoreboard.warnings(comparison.warnings)

@@ -74,7 +74,8 @@ def pinned_runs(result: Result, sector: str) -> None:
     st.subheader("Pinned runs")
     st.table(pd.DataFrame({name: column(run) for name, run in runs.items()}), border="horizontal")
     st.caption(
-        "Only the settings that differ are listed. The verdict is a Diebold–Mariano test of the squared errors at the "
+        when("wind" in differing, "Each run's scores are for its own wind; the test uses the hours in common. ")
+        + "Only the settings that differ are listed. The verdict is a Diebold–Mariano test of the squared errors at the "
         "times both runs forecast: p is how often luck with the weather alone would give so large a difference."
     )
     with st.container(horizontal=True):

@@ -184,7 +184,8 @@ def _in_order(draft: Scenario) -> list[Scenario]:
     """The scenarios to run, with the headline's first: the kept one that was clicked, until the draft changes."""
     visitor.forget_when_changed("headline", draft)
     kept, number = visitor.choices().get("scenario", ()), visitor.choices().get("headline", 0)
-    wanted = [draft, *kept] if draft != Scenario() or not kept else list(kept)
+    draft = next((same for same in kept if same.replace(name="") == draft), draft)
+    wanted = list(dict.fromkeys([draft, *kept])) if draft != Scenario() or not kept else list(kept)
     return list(dict.fromkeys([kept[number - 1], *wanted])) if 1 <= number <= len(kept) else wanted
 
 
@@ -199,7 +200,11 @@ def _scenario_buttons(draft: Scenario, headline: Scenario, step: pd.Timedelta) -
             with st.container(horizontal=True, gap=None, width="content", vertical_alignment="center"):
                 st.markdown(f"Holding: {name(held)}", width="content")
                 _cross("drop_also", "Let go of this change.", partial(visitor.forget, "also"))
-        if draft not in (headline, Scenario()):
+        if draft not in (
+            headline,
+            Scenario(),
+            *(kept.replace(name="") for kept in visitor.choices().get("scenario", ())),
+        ):
             about = "Show the scenario that the controls describe."
             st.button(f"Not kept: {name(draft)}", help=about, on_click=visitor.forget, args=("headline",))
         for number, kept in enumerate(visitor.choices().get("scenario", ()), 1):
