@@ -74,7 +74,7 @@ def pinned_runs(result: Result, sector: str) -> None:
     st.subheader("Pinned runs")
     st.table(pd.DataFrame({name: column(run) for name, run in runs.items()}), border="horizontal")
     st.caption(
-        when("wind" in differing, "Each run's scores are for its own wind; the test uses the hours in common. ")
+        when("wind" in differing, "Each run is scored in its own wind, and tested on the hours in common. ")
         + "Only the settings that differ are listed. The verdict is a Diebold–Mariano test of the squared errors at the "
         "times both runs forecast: p is how often luck with the weather alone would give so large a difference."
     )
