@@ -74,9 +74,9 @@ def pinned_runs(result: Result, sector: str) -> None:
     st.subheader("Pinned runs")
     st.table(pd.DataFrame({name: column(run) for name, run in runs.items()}), border="horizontal")
     st.caption(
-        when("wind" in differing, "Each run is scored in its own wind, and tested on the hours in common. ")
-        + "Only the settings that differ are listed. The verdict is a Diebold–Mariano test of the squared errors at the "
+        "Only the settings that differ are listed. The verdict is a Diebold–Mariano test of the squared errors at the "
         "times both runs forecast: p is how often luck with the weather alone would give so large a difference."
+        + when("wind" in differing, " The scores are each for their own wind, and so for other hours than the test.")
     )
     with st.container(horizontal=True):
         for number in list(pins()):
