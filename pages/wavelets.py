@@ -12,7 +12,8 @@ from windlab.figures.wavelets import bands_chart, gains_chart, smooth_band_chart
 from windlab.studies.look_ahead import band_history, both_ways, eventful_rows
 from windlab.text import amount, duration, when
 from windlab.ui import frame
-from windlab.ui.state import cache, visitor
+from windlab.ui.state import cache
+from windlab.ui.views.wavelets import uses_own_settings
 from windlab.ui.widgets import charts, controls, layout, panels
 from windlab.ui.widgets.data_choice import choose_data
 from windlab.ui.widgets.markdown import escaped, marks
@@ -21,18 +22,6 @@ from windlab.ui.widgets.site_grid import site_grid
 
 SHOWN_ROWS, HEIGHT = 72, 480
 METHODS = {"causal": "Causal bands", "published": "Whole-record bands"}
-SETTINGS = {"shared": "Forecast page's", "own": "This page's"}
-
-
-def settings_choice() -> str:
-    """The menu opens the page on its own settings. A link that does not say so means the shared ones."""
-    stated = "wavelets_settings" in visitor.choices()
-    about = "This page's are the default network, one step ahead, as in the papers. Yours stay as they are."
-    chosen = controls.switch("wavelets_settings", "Settings", SETTINGS, about, width="stretch")
-    if stated:
-        visitor.choose(wavelets_settings=chosen)
-    return chosen
-
 
 frame.open_page()
 with st.sidebar:
@@ -40,7 +29,7 @@ with st.sidebar:
 
 with layout.explaining_errors():
     with st.sidebar:
-        own = settings_choice() == "own"
+        own = uses_own_settings()
         site_grid(data)
         if own:
             task, inputs, esn = panels.usual_task(data), Inputs(), ESN()

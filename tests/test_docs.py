@@ -1,6 +1,8 @@
 import inspect
 import re
+import sys
 from pathlib import Path
+from types import ModuleType
 
 import numpy as np
 import pandas as pd
@@ -48,10 +50,12 @@ def check_next_hour(table, speed):
 def test_python_examples_run(name, capsys, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     printed, first = [], {}
-    names = {
-        "__name__": "__main__",
-        "print": lambda *values, **options: (printed.extend(values), print(*values, **options)),
-    }
+    # A module that stays, since windlab finds a user's model by its name for as long as its class lives.
+    module = sys.modules.setdefault(
+        module_name := f"example_{Path(name).stem}".replace("-", "_"), ModuleType(module_name)
+    )
+    names = vars(module)
+    names["print"] = lambda *values, **options: (printed.extend(values), print(*values, **options))
     for block in re.findall(r"```python\n(.*?)```", (ROOT / name).read_text(encoding="utf-8"), re.DOTALL):
         exec(block, names)
         first = names | first  # a later example may use a name again

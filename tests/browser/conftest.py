@@ -37,9 +37,9 @@ def url(browser, services):
 
 
 @pytest.fixture(scope="package")
-def dutch_cache(services, tmp_path_factory):
+def dutch_cache(tmp_path_factory):
     """A cache folder that holds the stand-in service's Dutch grid."""
-    with pytest.MonkeyPatch.context() as patch:
+    with pytest.MonkeyPatch.context() as patch, serving() as services:
         patch.setenv("WINDLAB_CACHE", str(folder := tmp_path_factory.mktemp("dutch")))
         patch.setattr(knmi, "PACE", Pace(1000, 0))
         knmi.download(services.url)

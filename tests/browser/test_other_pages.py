@@ -14,7 +14,7 @@ def test_a_link_works_as_the_first_visit_to_a_new_server(browser, farm, tmp_path
     with driver.server(("windlab", "app"), folder=tmp_path) as url:
         page = driver.visit(browser, f"{url}/forecast?leak_rate=0.4&sites=R80711&period=2014-01-01,2014-02-28")
         expect(page.get_by_test_id("stMain")).to_contain_text(f"{expected:.4f}")
-        expect(page).to_have_title("Forecast")
+        expect(page).to_have_title("Forecast · windlab")
         expect(page.get_by_test_id("stTopNavSection").filter(visible=True)).to_have_count(len(MENU))
         expect(page.get_by_test_id("stException")).to_have_count(0)
         requested = page.evaluate("performance.getEntriesByType('resource').map(entry => entry.name)")

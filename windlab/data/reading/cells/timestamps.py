@@ -90,7 +90,9 @@ def from_parts(year: Floats, month: Floats, day: Floats) -> Floats:
     year = np.where(year < 100, year + np.where(year < 70, 2000, 1900), year)
     valid = (year >= 100) & (year <= 9999) & (month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)
     months = np.where(valid, (year - 1970) * 12 + month - 1, 0).astype(np.int64).astype("datetime64[M]")
-    first, following = ((months + later).astype("datetime64[D]").astype(np.float64) for later in (0, 1))
+    first, following = (
+        (months + np.timedelta64(later, "M")).astype("datetime64[D]").astype(np.float64) for later in (0, 1)
+    )
     return np.where(valid & (day <= following - first), (first + np.where(valid, day, 1) - 1) * DAY, np.nan)
 
 
