@@ -45,7 +45,11 @@ def test_each_page_s_claim_holds(visit, dutch):
     says(page, "Playground", "keeps to the butterfly")
     says(page, "Clusters", "So far|whole method")
     says(page, "Study", f"{site}")
-    says(page, "Compare", "3 h ahead.*[Uu]se ")
+    go(page, "Compare", wait=False)
+    expect(page.get_by_text("More models")).to_be_visible()
+    if not dutch:  # on a year of ten-minute rows, the tuned models take most of a minute
+        page.get_by_test_id("stSidebar").get_by_text("Tuned", exact=True).filter(visible=True).first.click()
+    expect(answer(page)).to_contain_text(re.compile("3 h ahead.*[Uu]se "), timeout=120_000)
     says(page, "Lessons", "Guess first")
     says(page, "Forecast", "3 h ahead")
     expect(score(page)).to_have_text(nrmse)

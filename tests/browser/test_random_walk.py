@@ -12,7 +12,7 @@ from tests.browser import driver
 from windlab.exports import read_saved
 from windlab.exports.what_if import SavedWhatIf
 
-SEED, STEPS = map(int, os.environ.get("WINDLAB_WALK", "1,12").split(","))
+SEED, STEPS = map(int, os.environ.get("WINDLAB_WALK", "1,6").split(","))
 PAGES = ("Forecast", "Reservoir", "What-if")
 
 

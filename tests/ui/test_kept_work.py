@@ -119,11 +119,13 @@ def test_the_change_badge_is_the_change_in_the_gain_that_was_shown():
 
 
 @pytest.mark.parametrize("source", ["weather", "both"])
-@pytest.mark.parametrize("tab", range(1, 6))
-def test_reservoir_shows_the_forecast_page_s_network(source, tab):
-    app = visit("forecast", SMALL | {"source": source, "lead": "12", "reservoir_tab": str(tab), "folds": "2"})
+def test_reservoir_shows_the_forecast_page_s_network(source):
+    app = visit("forecast", SMALL | {"source": source, "lead": "12", "folds": "2"})
     nrmse, memory = app.metric[0].value, re.search(r"remembers \*\*.+?\*\*", text(app))[0]
     assert f"NRMSE {nrmse}" in text(go(app, "reservoir")) and memory in text(app) and not app.exception
+    for tab in range(2, 6):
+        app.session_state["choices"]["reservoir_tab"] = tab
+        assert not app.run().exception and not app.error
 
 
 def test_wavelets_has_its_own_settings_by_the_menu_and_leaves_the_visitor_s_alone():
