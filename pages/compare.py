@@ -13,7 +13,7 @@ from windlab.ui.views.compare.reservoir_vs_mlp import reservoir_vs_mlp_section
 from windlab.ui.views.compare.vendor_upload import leads_to_compare, rows_scored, vendor_choice
 from windlab.ui.widgets import controls, layout, panels
 from windlab.ui.widgets.data_choice import choose_data
-from windlab.ui.widgets.markdown import escaped
+from windlab.ui.widgets.markdown import escaped, without_flags
 from windlab.ui.widgets.share import share_button
 from windlab.ui.widgets.site_grid import site_grid
 
@@ -71,5 +71,5 @@ with layout.explaining_errors():
             f"{problem.data.times[problem.training_rows]:%Y-%m-%d} to {problem.data.end:%Y-%m-%d}, and never sees the "
             "future."
             + when(len(data.sites) > 1, f" Those that can use other sites see {escaped(listing(problem.sites))}.")
-            + "".join(f" {escaped(note)}" for note in comparison.notes)
+            + "".join(f" {escaped(without_flags(note))}" for note in comparison.notes)
         )

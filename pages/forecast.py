@@ -20,7 +20,7 @@ from windlab.ui.views.forecast.last_change import ShownRun, shown_before
 from windlab.ui.views.forecast.next_hours import next_hours_view
 from windlab.ui.widgets import charts, controls, layout, panels, scoreboard
 from windlab.ui.widgets.data_choice import choose_data
-from windlab.ui.widgets.markdown import escaped, gain_sentence
+from windlab.ui.widgets.markdown import escaped, gain_sentence, without_flags
 from windlab.ui.widgets.share import share_button
 
 VIEW_ROWS, CHART_HEIGHT = 120, 270
@@ -85,7 +85,7 @@ with layout.explaining_errors():
     st.caption(
         f"{counted(len(result.prediction.inputs), 'input')}, {esn.units} units, and "
         f"{counted(int(scored.scores.count.sum()), 'forecast')} scored in {counted(len(problem.splits), 'fold')}. "
-        f"Gaps are not scored. {escaped(' '.join(result.notes))}"
+        f"Gaps are not scored. {escaped(without_flags(' '.join(result.notes)))}"
     )
     address_bar.write()
 

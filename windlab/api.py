@@ -25,6 +25,7 @@ from windlab.text import when
 
 if TYPE_CHECKING:
     from windlab.data.loading import Source
+    from windlab.data.reading.tables.frames import Frame
     from windlab.forecaster.forecast import Forecast
     from windlab.forecaster.forecaster import Forecaster
     from windlab.studies import vendor
@@ -36,7 +37,7 @@ if TYPE_CHECKING:
     from windlab.studies.what_if.scenario import Scenario
     from windlab.studies.what_if.what_if import WhatIf
 
-Data = Dataset | pd.DataFrame | pd.Series
+    Data = Dataset | Frame
 
 
 class Period(TypedDict, total=False):
@@ -187,7 +188,7 @@ def whatif(
 
 def score(
     data: Data,
-    against: Source | pd.DataFrame,
+    against: Source | Frame,
     model: Model | None = None,
     *,
     read: Mapping[str, str] | None = None,
@@ -195,10 +196,11 @@ def score(
 ) -> vendor.VendorScore:
     """Score someone else's forecasts, from a file or a DataFrame, against persistence and beside the model.
 
-    `read` corrects how they are read, with any of "column", "unit", "timezone" and "date_order".
+    `read` corrects how they are read, with any of "column", "unit", "timezone", "date_order", "issue_time",
+    "valid_time", "lead", "rows" and "sheet". docs/what-if.md explains them.
     """
     from windlab.data.loading import as_file
-    from windlab.data.reading.vendor_file import VendorForm
+    from windlab.data.reading.vendor.form import VendorForm
     from windlab.studies.vendor import score_file
 
     return score_file(_dataset(data), _recipe(model, options), as_file(against), VendorForm(**read or {}))
@@ -263,10 +265,11 @@ def free_run(
 def _dataset(data: Data) -> Dataset:
     if isinstance(data, Dataset):
         return data
-    if not isinstance(data, pd.DataFrame | pd.Series):
-        raise InputError(f"The data must come from windlab.load(...), or be a DataFrame; got {type(data).__name__}.")
     from windlab.data.loading import load
+    from windlab.data.reading.tables.frames import is_frame
 
+    if not is_frame(data):
+        raise InputError(f"The data must come from windlab.load(...), or be a DataFrame; got {type(data).__name__}.")
     return load(data)
 
 

@@ -2,7 +2,10 @@
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import windlab
 from tests.made_up import drift
@@ -22,6 +25,11 @@ FRAMES = {
     "local time": WIDE.tz_localize("UTC").tz_convert("Europe/Paris"),
     "periods": WIDE.to_period(),
     "a unit in the name": LONG.assign(speed=3.6 * LONG.speed).rename(columns={"speed": "Wind speed (km/h)"}),
+    "a dict of frames": pd.concat({site: WIDE[[site]].set_axis(["speed"], axis=1) for site in WIDE}),
+    "statistics": LONG.pivot_table("speed", "time", "site", ["max", "mean"]).pipe(
+        lambda table: pd.concat({"speed": table + np.array([1, 1, 0, 0])}, axis=1)
+    ),
+    "heights": pd.concat({("speed", 40): WIDE - 1, ("speed", 100): WIDE}, axis=1),
     "the time twice": LONG.set_index("time", drop=False),
 }
 
@@ -32,6 +40,27 @@ def test_every_form_gives_the_same_readings_and_is_left_alone(frame):
     assert data.times.equals(TIMES) and frame.equals(before) and frame.index.names == before.index.names
     for site in WIDE:
         np.testing.assert_allclose(data.series(site, "speed"), WIDE[site])
+
+
+@given(st.permutations(range(4)), st.permutations(range(3)), st.sampled_from(["", "m"]))
+def test_levels_of_columns_in_any_order(order, present, metres):
+    columns = {
+        ("wind speed", site, f"{height}{metres}", statistic): WIDE[site] + (height != 100) + (statistic != "mean")
+        for site in WIDE
+        for height in (60, 100)
+        for statistic in np.array(["max", "mean", "std"])[list(present)]
+    }
+    data = windlab.load(pd.DataFrame(columns).reorder_levels(order, axis=1))
+    np.testing.assert_allclose([data.series(site, "speed") for site in data.site_names], WIDE.T)
+
+
+def test_any_frame_that_offers_itself_to_arrow():
+    class LikePolars:
+        def __arrow_c_stream__(self, requested_schema=None):
+            return pa.table(LONG).__arrow_c_stream__(requested_schema)
+
+    np.testing.assert_allclose(windlab.load(LikePolars()).series("B", "speed"), WIDE["B"])
+    assert windlab.fit(LikePolars(), windlab.Linear()).predict(LikePolars()).shape[0] == 1
 
 
 def test_a_dataset_shares_no_memory_with_its_series():

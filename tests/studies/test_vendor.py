@@ -79,17 +79,38 @@ def test_a_slip_is_named_and_not_mended(hours, factor, words):
     assert words in found.result.warnings[0] and found.skill < 0.3
 
 
-def test_windlab_s_own_forecasts_score_as_they_did_and_raise_no_alarm(command, tmp_path):
+def test_windlab_s_own_forecasts_score_as_one_stretch_and_raise_no_alarm(command, tmp_path):
     task, file = ["--end", "2014-02-28", "--set", "units=20"], tmp_path / "ours.csv"
     first = json.loads(command("backtest", *task, "--lead", "6,12", "--forecasts", file, "--json")[1])
     again = json.loads(command("score", *task, "--against", file, "--json")[1])
-    assert [again[key] for key in ("nrmse", "persistence_nrmse", "skill")] == pytest.approx(
-        [first[key] for key in ("nrmse", "persistence_nrmse", "skill")]
+    by_lead = pd.read_csv(file).eval("square = (forecast - observed) ** 2").groupby("lead")
+    assert again["nrmse"] == pytest.approx(
+        (by_lead.square.mean() ** 0.5 / by_lead["observed"].std(ddof=0)).mean(), 1e-4
     )
+    assert again["skill"] == pytest.approx(first["skill"], abs=0.02)
     assert not again["warnings"] and again["matched"] == again["rows"]
     assert "ours.csv" in command("compare", "--end", "2014-02-28", "--against", file, "--models", "linear")[1]
     assert "Not clearly beaten" in command("score", *task, "--against", file)[1]
     assert "is the input" in command("compare", "--against", file, "--csv", file)[2]
+
+
+def test_a_score_covers_every_matched_row_whatever_the_folds():
+    table = half().sample(678, random_state=0)
+    observed = SERIES[table.valid_time].to_numpy()
+    found = [scored(table, folds=folds).summary() for folds in (None, 2, 7)]
+    for each in found:
+        assert (each["count"], each["reference_nrmse"]) == (678, pytest.approx(found[0]["reference_nrmse"]))
+        assert each["nrmse"] == pytest.approx(np.sqrt(np.mean((table.forecast - observed) ** 2)) / observed.std())
+
+
+def test_a_file_with_no_issue_time_takes_the_lead_that_is_given():
+    assert scored(half().drop(columns="issue_time"), lead=3).skill == pytest.approx(0.5)
+
+
+def test_a_copy_of_the_measurements_is_called_one():
+    assert (
+        "repeats the measurements" in scored(half().assign(forecast=SERIES.shift(-3).dropna().to_numpy())).warnings[0]
+    )
 
 
 def test_every_model_is_scored_on_the_vendor_s_times():

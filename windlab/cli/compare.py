@@ -11,7 +11,7 @@ from windlab.cli.options import reads_data
 from windlab.cli.output import number, print_json, print_table, print_warnings
 from windlab.cli.output_files import OutputFile
 from windlab.data.loading import as_file
-from windlab.data.reading.vendor_file import VendorForm
+from windlab.data.reading.vendor.form import VendorForm
 from windlab.errors import InputError
 from windlab.evaluation.experiment import Recipe
 from windlab.evaluation.splits import default_target, period
@@ -104,7 +104,7 @@ def _print_comparison(comparison: Comparison) -> None:
 
 
 def _print_reservoir_vs_mlp(data: windlab.Dataset, target: str | None, lags: int, as_json: bool) -> None:
-    task = reservoir_vs_mlp.day_ahead_power_task(data, target or default_target(data))
+    task = reservoir_vs_mlp.day_ahead_power_task(data, target or default_target(data, "power"))
     with progress_bar() as tell:
         done = reservoir_vs_mlp.reservoir_vs_mlp(
             data, task.replace(target=target or task.target), lags, progress=lambda share: tell(share, "Runs")

@@ -11,7 +11,7 @@ import windlab
 from windlab.cli.output_files import OutputFile, refuse_clashes
 from windlab.data.loading import files_of
 from windlab.data.reading.corrections import Corrections
-from windlab.data.reading.vendor_file import VendorForm
+from windlab.data.reading.vendor.form import VendorForm
 from windlab.data.samples import SAMPLES
 from windlab.errors import InputError
 from windlab.evaluation.task import Task

@@ -10,7 +10,7 @@ from windlab.cli import options
 from windlab.cli.model_options import takes_recipe
 from windlab.cli.output import number, print_json, print_table, print_warnings
 from windlab.data.loading import as_file
-from windlab.data.reading.vendor_file import VendorForm
+from windlab.data.reading.vendor.form import VendorForm
 from windlab.evaluation.experiment import Recipe
 from windlab.studies.vendor import score_file
 from windlab.text import duration, p_value

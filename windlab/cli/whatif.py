@@ -12,7 +12,6 @@ from windlab.cli.model_options import takes_recipe
 from windlab.cli.options import Command, flag, given, parameter, with_flags
 from windlab.cli.output import print_json, print_table, print_warnings
 from windlab.cli.output_files import OutputFile, write_exports
-from windlab.data.loading import as_file
 from windlab.errors import InputError
 from windlab.evaluation.experiment import Recipe
 from windlab.evaluation.result import backtest
@@ -31,7 +30,6 @@ _METAVARS = {
     "name": "TEXT",
 }
 _REPEATED = ("lose", "fail", "stuck", "delay", "noise", "bias")
-_CURVE_FILE = 10**6  # bytes
 
 
 def _takes_scenario(command: Command) -> Command:
@@ -64,8 +62,6 @@ def _takes_market(command: Command) -> Command:
 
     def gather(got: dict[str, Any]) -> Market | None:
         stated = given(**{name: got.pop(name) for name in kinds})
-        if path := stated.get("own_curve"):
-            stated["own_curve"] = as_file(path).content[:_CURVE_FILE].decode(errors="replace")
         return Market(**stated) if stated else None
 
     return with_flags(command, "market", flags, gather)

@@ -79,6 +79,8 @@ class Dataset:
     origin: Origin = field(default_factory=Origin)
     #: The files' columns that were left unused, each with the reason.
     unused: tuple[tuple[str, str], ...] = ()
+    #: The notes that could change a result, each after the variable that it is about, or "" for any.
+    guesses: tuple[tuple[str, str], ...] = ()
 
     def __post_init__(self) -> None:
         if len({len(values) for values in self.readings.values()}) != 1:
@@ -128,12 +130,17 @@ class Dataset:
 
     def variables(self, site: str | None = None) -> list[str]:
         """The measured variables of one site, or of any."""
-        site = self.aliases.get(site or "", site)
-        present = {variable for owner, variable in self.readings if site in (None, owner)}
+        if site is not None:
+            return [variable for variable in VARIABLES if (self.aliases.get(site, site), variable) in self.readings]
+        present = {variable for _, variable in self.readings}
         return [variable for variable in VARIABLES if variable in present]
 
     def unit(self, variable: str) -> str:
         return self.power_unit if variable.removeprefix(FORECAST) == "power" else describe(variable).unit
+
+    def guesses_about(self, *variables: str) -> list[str]:
+        """What the reader assumed that could change a result for these variables."""
+        return [text for variable, text in self.guesses if not variable or variable in variables]
 
     def series(self, site: str, variable: str) -> Floats:
         """One variable of one site, with gaps and flagged readings as NaN."""

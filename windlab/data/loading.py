@@ -15,14 +15,14 @@ from windlab.data.reading.corrections import Corrections
 from windlab.data.reading.limits import check_size
 from windlab.data.reading.reader import read_files
 from windlab.data.reading.table import File, Log
-from windlab.data.reading.tables.frames import frame_file
+from windlab.data.reading.tables.frames import Frame, frame_file, is_frame
 from windlab.data.samples import SAMPLES
 from windlab.errors import InputError
 from windlab.paths import SAMPLE_DATA
 from windlab.text import listing
 
 Source = str | os.PathLike[str]
-Loadable = Source | Sequence[Source] | pd.DataFrame | pd.Series
+Loadable = Source | Sequence[Source] | Frame
 _WORTH_MAPPING = 2**24  # bytes
 
 
@@ -31,8 +31,8 @@ def load(source: Loadable, **corrections: Any) -> Dataset:
 
     Args:
         source: "la-haute-borne", "simulated-grid", "dutch-grid" (once downloaded),
-            a path, or a list of paths: CSV, text, xlsx, Parquet, NetCDF, JSON, zip or gzip. Or a DataFrame or Series,
-            long or wide, which is read by the rules for files and left as it is.
+            a path, or a list of paths: CSV, text, xlsx, Parquet, NetCDF, JSON, zip or gzip. Or a DataFrame or Series
+            (pandas, polars or Arrow), long or wide, which is read by the rules for files and left as it is.
         **corrections: Overrule the reader, such as `units={"speed": "knots"}`, `columns={"WS2": "speed"}`,
             `date_order="day-first"`, `timezone="Europe/Paris"` or `height=80`. docs/data.md lists them all.
 
@@ -40,7 +40,7 @@ def load(source: Loadable, **corrections: Any) -> Dataset:
         InputError: With a message that names the cause.
     """
     sources: list[Any] = list(source) if isinstance(source, list | tuple) else [source]
-    if not sources or not all(isinstance(item, str | os.PathLike | pd.DataFrame | pd.Series) for item in sources):
+    if not sources or not all(isinstance(item, str | os.PathLike) or is_frame(item) for item in sources):
         raise InputError(f"Give the name of a sample ({listing(SAMPLES)}), a path, a list of paths, or a DataFrame.")
     if samples := [item for item in sources if isinstance(item, str) and item in SAMPLES]:
         if len(sources) > 1 or corrections:
@@ -64,8 +64,10 @@ def files_of(sources: Sequence[str]) -> list[Path]:
     return [path for source in sources for path in (samples if source in SAMPLES else [Path(source)])]
 
 
-def as_file(source: Source | pd.DataFrame | pd.Series) -> File:
-    if isinstance(source, pd.DataFrame | pd.Series):
+def as_file(source: Source | Frame) -> File:
+    if not isinstance(source, str | os.PathLike):
+        if not is_frame(source):
+            raise InputError(f"Give a path or a DataFrame; got {type(source).__name__}.")
         return frame_file(source)
     path = Path(source)
     try:

@@ -8,6 +8,7 @@ from weakref import WeakValueDictionary
 
 from windlab.data.dataset import Dataset
 from windlab.data.plant import PLANT
+from windlab.data.variables import FORECAST
 from windlab.errors import InputError
 from windlab.evaluation.splits import default_target, make_problem, spelled_out
 from windlab.evaluation.task import Task
@@ -45,7 +46,7 @@ class Recipe:
         if task.step is None and (step := model.usual_step) and step > data.step and not step % data.step:
             task = task.replace(step=step)
         if task.sites is None and model.usually_alone:
-            task = task.replace(sites=[default_target(data) if task.target is None else task.target])
+            task = task.replace(sites=[default_target(data, task.variable) if task.target is None else task.target])
         ignored = _ignored_inputs(model, inputs)
         if not model.uses_inputs:
             inputs = inputs.replace(source="measurements")
@@ -80,7 +81,7 @@ class Experiment:
     @cached_property
     def _key(self) -> Hashable:
         data = self.data
-        labels = data.name, data.origin, data.reanalysis, data.derived
+        labels = data.name, data.origin, data.reanalysis, data.derived, data.guesses
         return data.digest, labels, self.model, self.task, self.inputs, self.ignored
 
     @property
@@ -155,8 +156,10 @@ class Experiment:
 
     @property
     def notes(self) -> list[str]:
-        """What is worth knowing, but no cause for doubt."""
-        return [PLANT_CLIPPED] if self.target == PLANT and PLANT not in self.data.site_names else []
+        """What is worth knowing, and what the reader had to assume about the series that is forecast."""
+        clipped = [PLANT_CLIPPED] if self.target == PLANT and PLANT not in self.data.site_names else []
+        weather = [FORECAST + "speed"] if self.uses_weather else []
+        return [*clipped, *self.data.guesses_about(self.variable, *weather)]
 
     def settings(self, folds: int | None = None) -> dict[str, Any]:
         """Every setting, defaults too, as JSON. `folds` is the number that a backtest chose, if none was stated."""

@@ -32,10 +32,12 @@ def target_variables(data: Dataset, site: str) -> list[str]:
     return [variable for variable in ("speed", "power") if (site, variable) in data.readings]
 
 
-def default_target(data: Dataset) -> str:
+def default_target(data: Dataset, variable: str | None = None) -> str:
+    """The data's main site, or its first; but one that has the variable, if any does."""
     if not targets(data):
         raise InputError("The data has no measured wind speed or power, so there is nothing to forecast.")
-    return data.main_site or targets(data)[0]
+    sites = [data.main_site, *targets(data)] if data.main_site else targets(data)
+    return next((site for site in sites if (site, variable) in data.readings), sites[0])
 
 
 def default_folds(rows: int) -> int:
@@ -57,7 +59,7 @@ def with_target(data: Dataset, task: Task) -> Dataset:
 def spelled_out(data: Dataset, task: Task) -> Task:
     """The task with its target, variable and input sites filled in, each by its own name rather than an alias."""
     data = with_target(data, task)
-    target = data.site(default_target(data) if task.target is None else task.target).name
+    target = data.site(default_target(data, task.variable) if task.target is None else task.target).name
     variable = task.variable or next(iter(target_variables(data, target)), "speed")
     return task.replace(target=target, variable=variable, sites=_sites(data, task, target))
 

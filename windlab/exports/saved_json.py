@@ -56,8 +56,10 @@ def json_text(kind: str, **content: Any) -> str:
 
 def read_json(content: bytes, name: str, readers: dict[str, Callable[[dict[str, Any]], _Read]]) -> _Read:
     """Parse an experiment file with the reader for its kind. `name` is the file's name in messages."""
+    if len(content) > LARGEST:
+        raise InputError(f"{name} is no experiment file: it is over the limit of {LARGEST / 1e6:g} MB for one.")
     try:
-        found = json.loads(content) if len(content) <= LARGEST else None
+        found = json.loads(content)
     except (ValueError, RecursionError):
         raise InputError(f"{name} is damaged, or is no experiment file: it is not whole JSON.") from None
     if not isinstance(found, dict) or (kind := str(found.get("kind"))) not in readers:

@@ -12,7 +12,7 @@ from windlab.arrays import last_reading
 from windlab.data.dataset import Dataset, Key
 from windlab.data.loading import Loadable, load
 from windlab.data.plant import PLANT, with_plant
-from windlab.data.reading.tables.frames import FRAME
+from windlab.data.reading.tables.frames import FRAME, is_frame
 from windlab.data.resample import resample
 from windlab.data.variables import FORECAST
 from windlab.errors import InputError
@@ -27,7 +27,7 @@ def loaded(given: Dataset | Loadable, trained_on: Dataset) -> Dataset:
     """Files are read with the training files' corrections, and a DataFrame with the training DataFrame's."""
     if isinstance(given, Dataset):
         return given
-    same_kind = isinstance(given, pd.DataFrame | pd.Series) == (FRAME in trained_on.origin.files)
+    same_kind = is_frame(given) == (FRAME in trained_on.origin.files)
     return load(given, **(usual_corrections(trained_on) if same_kind else {}))
 
 

@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, ClassVar
 
 import numpy as np
@@ -12,14 +13,18 @@ from windlab.answer import Answer
 from windlab.arrays import Floats, Ints, Mask
 from windlab.data.dataset import Dataset
 from windlab.data.reading.table import File
-from windlab.data.reading.vendor_file import VendorFile, VendorForm, read_vendor_file
+from windlab.data.reading.vendor.file import VendorFile, read_vendor_file
+from windlab.data.reading.vendor.form import VendorForm
+from windlab.data.reading.vendor.labels import conflicts
 from windlab.errors import InputError
 from windlab.evaluation.experiment import Experiment, Recipe
+from windlab.evaluation.metrics import score
 from windlab.evaluation.result import Result, scored
 from windlab.evaluation.significance import WeightedErrors, nrmse_margin
 from windlab.evaluation.task import LONGEST_LEAD, Task
 from windlab.models.common.interface import Model, Prediction
-from windlab.models.common.problem import FEWEST_EXAMPLES, Problem, Split
+from windlab.models.common.problem import FEWEST_EXAMPLES, Problem, Split, scaling_of
+from windlab.models.common.running import run_model
 from windlab.settings import setting
 from windlab.studies.comparison import Comparison, Entry, compare, contenders
 from windlab.text import counted, duration, listing, when
@@ -28,7 +33,10 @@ from windlab.text import counted, duration, listing, when
 _FEWEST_MATCHES = 5
 #: A shift or a factor fits far better if it leaves less than this share of the error.
 _FAR_BETTER = 0.8
+_REFITS = 16
 _MOST_HOURS = 14
+#: No forecast has less than this share of persistence's error.
+_TOO_GOOD = 0.03
 _FACTORS = {
     "speed": {"km/h": 1 / 3.6, "knots": 0.5144, "mph": 0.44704, "tenths of m/s": 0.1},
     "power": {"MW for kW": 1000, "W for kW": 0.001, "percent": 0.01, "GW for kW": 1e6},
@@ -102,6 +110,10 @@ class Matches:
     def warnings(self) -> tuple[str, ...]:
         """Warnings of a likely mistake in the time zone or the unit. Nothing is corrected."""
         variable, usual = self.problem.variable, self._error(self.leads)
+        if usual < _TOO_GOOD * self._persistence_error:
+            return (
+                f"{self.file.name} repeats the measurements, which no forecast does. Check which column is scored.",
+            )
         factors = _FACTORS[variable] | {f"the reverse of {name}": 1 / size for name, size in _FACTORS[variable].items()}
         errors = {name: self._error(self.leads, factor) for name, factor in factors.items()}
         if errors[unit := min(errors, key=errors.__getitem__)] < 0.6 * usual:
@@ -159,6 +171,7 @@ def match(file: VendorFile, problem: Problem, leads: tuple[int, ...] | None = No
     leave_out("not ahead of their issue time", valid <= issue)
     leave_out("at other leads", ~np.isin(valid - issue, leads) if leads else valid - issue > LONGEST_LEAD)
     leave_out("in gaps of the measurements", ~(has_reading(issue) & has_reading(valid)))
+    leave_out("repeated with other values", conflicts(file.rows))
     leave_out("repeated", pd.DataFrame({"issue": issue, "valid": valid, "kept": kept}).duplicated().to_numpy())
     found = Matches(file, problem, issue[kept].astype(int), (valid - issue)[kept].astype(int), values[kept], left_out)
     if not found.scored_leads:
@@ -174,18 +187,34 @@ def match(file: VendorFile, problem: Problem, leads: tuple[int, ...] | None = No
 def matched(data: Dataset, task: Task, file: File, form: VendorForm) -> Matches:
     """Someone else's forecasts on the task's time grid: at the task's leads if it states any, or else at their own."""
     problem = Recipe(task=task.replace(lead=1)).resolve(data).problem
+    if "lead" in task.stated and len(task.lead) == 1 and not form.lead:
+        form = form.replace(lead=str(task.lead[0]))
     found = read_vendor_file(file, problem.data, problem.target, problem.variable, form)
     return match(found, problem, task.lead if "lead" in task.stated else None)
 
 
-def _from_the_first_match(problem: Problem, matches: Matches) -> Problem:
-    """With one more fold before the others, if the file begins earlier. A vendor needs no training block."""
-    first = max(int(matches.rows.min()), FEWEST_EXAMPLES + problem.leads[-1])
-    return (
-        replace(problem, splits=(Split(first, problem.training_rows), *problem.splits))
-        if first < problem.training_rows
-        else problem
-    )
+class _Pooled(Result):
+    """A result with one score over all its rows. Its baselines still learn from the past alone."""
+
+    def against(self, model: Model) -> Result:
+        problem = self.problem
+        first = max(problem.training_rows, FEWEST_EXAMPLES + problem.leads[-1])
+        edges = np.unique(np.geomspace(first, max(first, len(problem.data)), _REFITS).round().astype(int)).tolist()
+        values = np.repeat(
+            problem.observed[:, None], len(problem.leads), axis=1
+        )  # persistence, until a fit is possible
+        if splits := tuple(Split(*pair) for pair in pairwise(edges)):
+            values[first:] = run_model(model, replace(problem, splits=splits)).values[first:]
+        return _Pooled(self.experiment.with_model(model), problem, Prediction(values), score(problem, values))
+
+
+def _over_every_match(experiment: Experiment, matches: Matches) -> Result:
+    """A vendor needs no training block, so folds play no part. A date to test from still holds."""
+    problem = experiment.problem
+    first = problem.training_rows if experiment.task.test_from else int(matches.rows.min())
+    scaling = scaling_of(problem, problem.splits[0], with_inputs=False)
+    found = matches.result(experiment, replace(problem, splits=(Split(first, len(problem.data)),), scaling=scaling))
+    return _Pooled(found.experiment, found.problem, found.prediction, found.scores)
 
 
 def joined(comparison: Comparison, matches: Matches) -> Comparison:
@@ -202,7 +231,7 @@ def joined(comparison: Comparison, matches: Matches) -> Comparison:
 @dataclass(frozen=True, eq=False, repr=False)
 class VendorScore(Answer):
     matches: Matches
-    #: The vendor's forecasts, scored as a backtest's are.
+    #: The vendor's forecasts, scored over every matched row.
     result: Result
     #: Beside the baselines and a model, on the times that all share. None if those are too few.
     comparison: Comparison | None
@@ -263,10 +292,7 @@ def score_file(data: Dataset, recipe: Recipe, file: File, form: VendorForm) -> V
     matches = matched(data, recipe.task, file, form)
     recipe, comparison = recipe.with_task(lead=matches.scored_leads), None
     plain = Recipe(task=recipe.task).resolve(data)
-    problem = (
-        plain.problem if plain.task.folds or plain.task.test_from else _from_the_first_match(plain.problem, matches)
-    )
-    result = matches.result(plain, problem)
+    result = _over_every_match(plain, matches)
     with suppress(InputError):  # the file may end before the model's first training does
         folds = None if plain.task.test_from else len(plain.problem.splits) + 1
         comparison = joined(compare(contenders(data, recipe.with_task(folds=folds), [recipe.model]), False), matches)

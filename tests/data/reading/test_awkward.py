@@ -1,4 +1,4 @@
-"""Each file in awkward/ gives the answer in its expected.csv."""
+"""Each file in awkward/ and awkward-2/ gives the answer in its expected.csv."""
 
 import json
 from pathlib import Path
@@ -10,7 +10,10 @@ import pytest
 import windlab
 
 FOLDER = Path(__file__).with_name("awkward")
-EXPECTED = pd.read_csv(FOLDER / "expected.csv", dtype={"site": str}).dropna(subset="count")
+SECOND = FOLDER.with_name("awkward-2")
+EXPECTED = pd.concat(pd.read_csv(folder / "expected.csv", dtype={"site": str}) for folder in (FOLDER, SECOND)).dropna(
+    subset="count"
+)
 PLACES = {
     "inmet-station.csv": (-5.4125, -37.8375),
     "smhi-station.csv": (57.315, 16.925),
@@ -21,12 +24,13 @@ PLACES = {
     "place-in-preamble.csv": (54.625, -2.375),
     "asos-mph.csv": (42.125, -93.625),
     "open-meteo.json": (53.625, 8.125),
+    "sam-short-names.srw": (35.125, -110.375),
     "knmi-calm-variable.txt": (None, None),
 }
 
 
 def load(name, **corrections):
-    return windlab.load(FOLDER / name, **corrections)
+    return windlab.load(FOLDER / name if (FOLDER / name).exists() else SECOND / name, **corrections)
 
 
 @pytest.mark.parametrize("row", EXPECTED.to_dict("records"), ids=lambda row: f"{row['file']}-{row['variable']}")
@@ -46,7 +50,12 @@ def test_places(name, place):
 
 
 @pytest.mark.parametrize(
-    ("name", "message"), [("monthly-means.csv", "monthly.*every hour"), ("id-ds-y.csv", "'y' hold.*--columns y=speed")]
+    ("name", "message"),
+    [
+        ("forecast-runs-by-lead.csv", "several forecast runs"),
+        ("monthly-means.csv", "monthly.*every hour"),
+        ("id-ds-y.csv", "'y' hold.*--columns y=speed"),
+    ],
 )
 def test_refusals(name, message):
     with pytest.raises(windlab.InputError, match=message):
@@ -64,6 +73,8 @@ def test_the_answers_to_the_questions_work():
 def test_times():
     assert load("midc-raw.csv").start == pd.Timestamp("2022-10-18 21:00")
     assert load("entsoe-generation.csv").start == pd.Timestamp("2023-01-31 23:15")  # the first interval's end, in UTC
+    assert load("issue-and-valid-time.csv").start == pd.Timestamp("2023-03-02")
+    assert load("two-digit-years.txt").start == pd.Timestamp("1969-02-01")
     changing = load("step-changes.csv")
     assert changing.to_frame().loc["2023-02-11 12:00"].item() == pytest.approx(6.03, abs=0.01)
     assert any("changes from 1 h to 10 min at 2023-02-11 09:00" in note for note in changing.notes)
@@ -86,3 +97,26 @@ def test_inspect_lists_every_unused_column_with_its_reason(command):
     assert "inside" in unused["Int Temp (°C)"] and unused["60m Wind Speed (m/s)"] == "another height"
     assert "Ext Temp (°C)" not in unused
     assert "Fossil Gas" in command("inspect", FOLDER / "entsoe-generation.csv")[1].split("left unused")[1]
+
+
+def test_power_is_forecast_at_the_site_that_has_it_and_its_guessed_unit_is_shown():
+    result = windlab.backtest(load("power-at-the-last-site.csv"), windlab.Linear(), variable="power", folds=3)
+    assert result.problem.target == "Farm"
+    assert any("assumed kW" in note for note in result.notes) and not any("m/s" in note for note in result.notes)
+
+
+@pytest.mark.parametrize(
+    "name", ["with-observed", "quantile-rows", "run-and-horizon", "period-and-lead", "p10-p50-p90", "wide-leads"]
+)
+def test_vendors(name):
+    found = windlab.score(load("vendor-measured.csv"), SECOND / f"vendor-{name}.csv", windlab.Persistence()).summary()
+    assert (found["matched"], found["count"], found["mae"]) == (148, 148, pytest.approx(0.387, abs=1e-3))
+    assert [row["lead"] for row in found["by_lead"]] == [1, 2, 3, 4]
+
+
+@pytest.mark.parametrize("name", ["in-mw.csv", "thousands.txt", "with-cp.csv", "ends-at-rated.csv"])
+def test_curves(name):
+    found = windlab.whatif(load("curve-wind.csv"), model=windlab.Linear(), folds=3)
+    plain, other = (found.costs(windlab.Market(own_curve=SECOND / f"curve-{end}")) for end in ("plain.csv", name))
+    pd.testing.assert_frame_equal(plain.table, other.table)
+    assert ("cut-out at 25 m/s" in other.assumptions) == ("rated" in name)

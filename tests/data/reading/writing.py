@@ -68,14 +68,14 @@ _LANGUAGES = [
         ("DateTime", "TurbineName", "WindSpeedMean", "WindDirAvg"),
     )
 ]
-_UNITS = {"m/s": 1, "km/h": 3.6, "knots": 3600 / 1852, "mph": 3600 / 1609.344, "0.1 m/s": 10}
+UNITS = {"m/s": 1, "km/h": 3.6, "knots": 3600 / 1852, "mph": 3600 / 1609.344, "0.1 m/s": 10}
 
 DIALECTS = st.fixed_dictionaries(
     {
         "time": st.sampled_from(list(TIMES)),
         "names": st.sampled_from(_LANGUAGES),
         "case": st.sampled_from([str, str.upper, str.lower]),
-        "unit": st.sampled_from(list(_UNITS)),
+        "unit": st.sampled_from(list(UNITS)),
         "unit_row": st.booleans(),
         "wide": st.booleans(),
         "marks": st.sampled_from([(",", "."), (";", ","), (";", "."), ("\t", ","), ("\t", "."), ("|", ".")]),
@@ -92,13 +92,18 @@ DIALECTS = st.fixed_dictionaries(
 
 def write(rows, *, time, names, case, unit, unit_row, wide, marks, gap, title, footer, newest_first, **file):
     """The record's bytes in one of `DIALECTS`."""
-    rows = (rows[::-1] if newest_first else rows).assign(speed=lambda rows: rows.speed * _UNITS[unit])
+    rows = (rows[::-1] if newest_first else rows).assign(speed=lambda rows: rows.speed * UNITS[unit])
     stamps = rows.time.drop_duplicates() if wide else rows.time
     columns = {(case(name), ""): values.to_numpy() for name, values in TIMES[time](stamps, names).items()}
     columns |= {} if wide else {(case(names["site"]), ""): rows.site.to_numpy()}
     for site, own in rows.groupby("site") if wide else [("", rows)]:
         for variable, its_unit in (("speed", unit), ("direction", "°")):
             columns[f"{site} {case(names[variable])}".strip(), its_unit] = own[variable].to_numpy()
+    return pack(columns, unit_row=unit_row, marks=marks, gap=gap, title=title, footer=footer, **file)
+
+
+def pack(columns, *, unit_row, marks, gap, title, footer, **file):
+    """The bytes of columns that are given by their name and unit."""
     unit_row = unit_row and file["container"] != "parquet"
     frame = pd.DataFrame(
         {

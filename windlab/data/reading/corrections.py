@@ -123,7 +123,7 @@ class Corrections(Settings):
     )
     last_time: Moment = setting(None, "Last time", "Rows after this are left out.")
     interval: Span = setting(None, "Interval", "The time between rows, such as 10min.")
-    header_line: int | None = setting(None, "Header line", "The line with the column names.", low=1, high=1000)
+    header_line: int | None = setting(None, "Header line", "The line with the column names.", low=1, high=100_000)
     separator: str | None = setting(
         None,
         "Separator",

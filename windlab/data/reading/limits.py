@@ -9,6 +9,12 @@ LARGEST_JSON = 100 * 10**6
 DEEPEST_ARCHIVE = 3
 MOST_MEMBERS = 5000
 MOST_SITES = 5000
+MOST_COLUMNS = 30_000
+#: In characters.
+LONGEST_LINE = 1_000_000
+#: The header is looked for in this many lines, unless its line is given.
+HEADER_LINES = 600
+LARGEST_CURVE = 10**6
 MOST_STAMPS = 20_000_000
 MOST_VALUES = 250_000_000
 #: A gap in a record may span this many steps and this many values, or ten times as many as the readings do.

@@ -1,7 +1,6 @@
 """Running the stages of reading: files in, one Dataset out."""
 
 import calendar
-import csv
 import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -9,7 +8,6 @@ from pathlib import PurePath
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from windlab.data.dataset import Dataset, Origin
 from windlab.data.reading.columns.layouts import KNMI
@@ -22,15 +20,13 @@ from windlab.data.reading.dataset.merge import merge
 from windlab.data.reading.dataset.not_readings import without_calm_directions, without_impossible_power
 from windlab.data.reading.dataset.quality import flag, flag_frozen_power
 from windlab.data.reading.dataset.site_names import Part
-from windlab.data.reading.limits import MOST_VALUES, check_size
+from windlab.data.reading.limits import MOST_VALUES
 from windlab.data.reading.series.from_table import read_table
-from windlab.data.reading.table import File, Log, NotWindDataError
-from windlab.data.reading.tables.containers import Unpacker, open_table, sheets
+from windlab.data.reading.table import File, Log, Table
+from windlab.data.reading.tables.containers import Unpacker
+from windlab.data.reading.tables.opening import read_tables
 from windlab.errors import InputError
 from windlab.settings import unknown
-
-#: What a fault that no check foresaw raises inside NumPy, pandas or pyarrow.
-_UNFORESEEN = (ArithmeticError, LookupError, TypeError, ValueError, csv.Error, pa.ArrowException)
 
 
 class OnlySitesError(InputError):
@@ -53,7 +49,6 @@ def _read_files(files: Sequence[File], corrections: Corrections, log: Log) -> Da
     unpacker, values = Unpacker(), 0
     parts, registers = list[Part](), list[Register]()
     for file in files:
-        check_size(file.name, len(file.content))
         for found in _read_upload(file, unpacker, corrections, log):
             if isinstance(found, Part):
                 parts.append(found)
@@ -88,6 +83,7 @@ def _read_files(files: Sequence[File], corrections: Corrections, log: Log) -> Da
         derived=tuple(sorted({variable for label in log.labels for variable in label.derived})),
         origin=Origin(None, _short_names(files), corrections.model_dump_json(exclude_defaults=True), former_digest),
         unused=tuple((finding.column, finding.reason) for finding in log.columns.values() if finding.reason),
+        guesses=tuple((variable, text) for text, variable in log.guesses.items() if text in log.notes),
     )
     return knmi.with_station_facts(data, numbers) if numbers else data
 
@@ -103,34 +99,11 @@ def _short_names(files: Sequence[File]) -> tuple[str, ...]:
 
 
 def _read_upload(upload: File, unpacker: Unpacker, corrections: Corrections, log: Log) -> Iterator[Part | Register]:
-    """Every table in one file. An archive or workbook may hold other things, as long as it holds wind data too."""
-    skipped: list[str] = []
-    any_read = False
-    for file in unpacker.files(upload):
-        names = sheets(file, corrections)
-        for sheet in names:
-            label = sheet if len(names) > 1 else None
-            log.source = PurePath(file.name).name + (f" ({label})" if label else "")
-            try:
-                table = replace(open_table(file, sheet, corrections, log), name=log.source)
-                found = read_table(from_long_form(from_sam(table, log), corrections, log), corrections, log)
-            except NotWindDataError as error:
-                skipped.append(f"{log.source}: {error}")
-                log.withdraw_notes()
-                continue
-            except InputError as error:
-                raise InputError(f"{log.source}: {error}") from error
-            except MemoryError:
-                raise
-            except _UNFORESEEN as error:
-                raise InputError(f"{log.source} is damaged, or in a form that windlab cannot read: {error}") from error
-            any_read = True
-            yield Part(found, file.name, label) if isinstance(found, Dataset) else found
-    log.source = ""
-    if not any_read:
-        raise InputError(max(skipped, key=len, default=f"{upload.name} is an empty archive."))
-    for reason in skipped[:10]:
-        log.note(f"Skipped {reason.split('. ')[0].removesuffix('.')}.")
+    def read(table: Table) -> Dataset | Register:
+        return read_table(from_long_form(from_sam(table, log), corrections, log), corrections, log)
+
+    for table in read_tables(upload, read, corrections, log, unpacker):
+        yield Part(table.content, table.file, table.sheet) if isinstance(table.content, Dataset) else table.content
 
 
 def _check_names(corrections: Corrections, log: Log) -> None:

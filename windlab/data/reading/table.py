@@ -73,6 +73,8 @@ class Log:
     """What the reader has inferred so far. It outlives an error, so that the Data page can offer corrections."""
 
     notes: dict[str, list[str]] = field(default_factory=dict)
+    #: The notes that could change a result, each with the variable that it is about, or "" for any.
+    guesses: dict[str, str] = field(default_factory=dict)
     columns: dict[str, Finding] = field(default_factory=dict)
     #: Every height at which a wind speed is on offer.
     heights: set[float] = field(default_factory=set)
@@ -87,6 +89,11 @@ class Log:
 
     def note(self, text: str) -> None:
         self.notes.setdefault(text, []).append(self.source)
+
+    def guess(self, text: str, variable: str = "") -> None:
+        """Note an assumption that results should show too."""
+        self.note(text)
+        self.guesses[text] = variable
 
     def withdraw_notes(self) -> None:
         """Forget what was noted about the table being read."""

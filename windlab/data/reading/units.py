@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -42,9 +43,9 @@ UNITS = {
     "mph": Unit("speed", f"mph|mp/h|mi/h|miles{_PER_HOUR}", 0.44704),
     "ft/s": Unit("speed", "ft/s|fps", 0.3048),
     "0.1 °C": Unit("temperature", rf"{_TENTHS}(?:{_DEGREE} ?)?c(?:elsius)?", 0.1),
-    "°C": Unit("temperature", rf"{_DEGREE}[ _]?c|(?:{_DEGREE} )?cel[sc]ius|^c$"),
-    "°F": Unit("temperature", rf"{_DEGREE}[ _]?f|(?:{_DEGREE} )?fahrenheit|^f$", 5 / 9, -160 / 9),
-    "K": Unit("temperature", rf"{_DEGREE}[ _]?k|kelvin|^k$", 1, -273.15),
+    "°C": Unit("temperature", rf"{_DEGREE}[ _-]?c|(?:{_DEGREE} )?cel[sc]ius|^c$"),
+    "°F": Unit("temperature", rf"{_DEGREE}[ _-]?f|(?:{_DEGREE} )?fahrenheit|^f$", 5 / 9, -160 / 9),
+    "K": Unit("temperature", rf"{_DEGREE}[ _-]?k|kelvin|^k$", 1, -273.15),
     "tens of degrees": Unit("direction", rf"(?:10'?s|tens)(?: of)? {_DEGREE}", 10),
     **{
         f"{count} sectors, {north} = north": Unit(
@@ -53,7 +54,9 @@ UNITS = {
         for count, width in ((8, 45), (12, 30), (16, 22.5))
         for north in (0, 1)
     },
-    "degrees": Unit("direction", rf"{_DEGREE}(?: ?t(?:rue)?)?|degres?|graus|grader"),
+    "degrees": Unit(
+        "direction", rf"{_DEGREE}(?:[ _-]n(?:orth)?(?=[ _-]true))?(?:[ _-]?t(?:rue)?)?|degres?|graus|grader"
+    ),
     "radians": Unit("direction", "rad(?:ians?)?", 180 / np.pi),
     "GWh": Unit("power", "gwh", 10**6, energy=True),
     "MWh": Unit("power", "mwh", 1000, energy=True),
@@ -109,16 +112,28 @@ def unit_named(text: str) -> str | None:
     return next((name for name, pattern in _PATTERNS.items() if pattern.fullmatch(bare)), None)
 
 
-def likely_unit(variable: str, values: Floats) -> str | None:
-    """The unit that the size of the values suggests, or None if that cannot be told."""
+def states_another_unit(text: str) -> bool:
+    """Whether a name ends in a unit of any kind in brackets, as 'swh (m)' and 'flux [W m-2]' do."""
+    return bool(
+        re.search(r"[(\[](?:[a-z]{1,2}|[^)\]]*(?:[/*^%°]|[a-z]-\d)[^)\]]*|0 - 1|deg|sec|min|ppm|psu)[)\]]$", text)
+    )
+
+
+def likely_unit(variable: str, values: Floats, beside: Collection[str] = ()) -> str | None:
+    """The unit that the size of the values suggests, or None if that cannot be told.
+
+    `beside` are the units that the table's other columns state. Inches of mercury show an American station.
+    """
     sample = values[~np.isnan(values)]
     typical = float(np.median(sample)) if len(sample) else 0.0
     match variable:
         case "speed":
-            return "m/s" if typical < 25 else None
+            return "m/s" if typical < 25 and not {"inHg", "°F"} <= set(beside) else None
         case "temperature":
             low, high = np.quantile(sample, [0.05, 0.95]) if len(sample) else (0, 0)
-            return "K" if low > 200 else "0.1 °C" if high > 135 else "°F" if high > 55 else "°C"
+            american = "inHg" in beside and "knots" not in beside  # airports give °C with knots and inches
+            warmest = -np.inf if american else 40 if {"mph", "inHg"} & set(beside) else 55
+            return "K" if low > 200 else "0.1 °C" if high > 135 else "°F" if high > warmest else "°C"
         case "pressure":
             sizes = {"Pa": 20_000, "0.1 hPa": 2000, "hPa": 200, "kPa": 40, "inHg": 20}
             return next((unit for unit, least in sizes.items() if typical > least), None)

@@ -9,19 +9,20 @@ _SOMETHING_ELSE = {
         raffica raffiche rajada stoot stoten kast stod byvind puuska poryw porywy""",
     "an extreme or a spread, not a mean": """std stdev stddev sd dev deviation sigma var variance max maximum min
         minimum peak maximal maximale maxima maximo massima massimo minimal minimale minima minimo standardabweichung
-        abweichung stdabw ecart desviacion deviazione desvio afwijking dispersion""",
+        abweichung stdabw sem skew kurt nunique ecart desviacion deviazione desvio afwijking dispersion""",
     "not the horizontal wind": "ti turbulence shear friction ustar vertical relative rel stress",
     "not what was produced": """theoretical theoretic potential possible available expected curve setpoint limit lost
-        loss losses factor reactive apparent blind consumption""",
+        loss losses factor reactive apparent blind consumption availability avail verfugbarkeit disponibilite
+        disponibilidad curtailment curtailed penetration""",
     "from inside a machine or a logger, not the air": """rotor generator gen shaft gear gearbox bearing oil stator
         motor converter transformer cabinet internal inside int interior indoor innen casing case housing enclosure
         gehause panel ptemp cpu pcb electronics battery batt logger datalogger yaw pitch blade rot wrot""",
     "a dew point or a felt temperature, not the air's": """dew dewpoint dewp dwpt taupunkt rosee rocio orvalho rugiada
         dauwpunt daggpunkt duggpunkt wet wetbulb umido humedo feucht chill feels""",
     "a quality code": "flag quality qc qn status code error kvalitet qualitat qualite calidad validity",
-    "not wind": """wave waves swell current water soil vapour vapor skin humidity rh precipitation rain radiation solar
-        pv price load demand cost tendency""",
-    "a counter or a label": "count unit units record index unnamed",
+    "not wind": """wave waves swell swh wvht wellen houle oleaje sst wtmp current water soil vapour vapor skin
+        humidity rh precipitation rain radiation solar pv price load demand cost tendency""",
+    "a counter or a label": "attributes count unit units record index unnamed",
 }
 WHAT_ELSE = {word: what for what, words in _SOMETHING_ELSE.items() for word in words.split()}
 #: Ways to make electricity that are not wind. They tell only beside wind: a farm may be called Coal Clough.
@@ -32,22 +33,22 @@ OTHER_GENERATION = frozenset(
 )
 _GROUPS = {
     # Variables
-    "speed": """speed speeds spd ws wspd wsp wdsp wdspd ff velocity vel anemometer anem geschwindigkeit geschw starke
-        vitesse velocidad velocita velocidade intensidade snelheid hastighet hastighed styrke nopeus predkosc hizi
-        скорость""",
-    "direction": """direction dir wd wdir wddir drct richtung direccion direzione direcao direccao richting riktning
+    "speed": """speed speeds spd ws wspd wsp wdsp wdspd hws ff velocity vel anemometer anem geschwindigkeit geschw
+        starke vitesse velocidad velocita velocidade intensidade snelheid hastighet hastighed styrke nopeus predkosc
+        hizi скорость""",
+    "direction": """direction dir wd wdir wddir hwd drct richtung direccion direzione direcao direccao richting riktning
         retning suunta kierunek yonu направление""",
     "power": "power pwr output generation production leistung puissance potencia potenza vermogen effekt teho moc",
     "energy": "energy energie energia energi electricity yield ertrag erzeugung einspeisung produccion producao",
     "temperature": "temperature temp tmp atmp tair temperatur temperatura temperatuur lampotila температура",
-    "pressure": """pressure pres press baro druck pression presion pressione pressao druk tryck trykk tryk paine
+    "pressure": """pressure pres press mslp baro druck pression presion pressione pressao druk tryck trykk tryk paine
         cisnienie""",
     "density": "density dens rho dichte densite densidad densita densidade dichtheid",
     "east": "eastward zonal ugrd uwnd uwind",
     "north": "northward meridional vgrd vwnd vwind",
     "wind": "wind wnd vent viento vento vind tuuli tuulen wiatr wiatru ruzgar ветра eolien eolica eolico",
-    "forecast": """forecast forecasted fcst fc nwp predicted prognose vorhersage prevision prevue previsione previsao
-        pronostico verwachting prognos""",
+    "forecast": """forecast forecasted fcst fcast fc nwp pred predicted prediction dayahead intraday prognose
+        vorhersage prevision prevue previsione previsao pronostico verwachting prognos""",
     # Words that add nothing
     "filler": """mean avg average averaged ave av val value values air ambient amb outdoor outside external active
         ext dry bulb bulbo seco horaria
@@ -77,6 +78,14 @@ _GROUPS = {
 }
 #: What each word means. A word that is in two groups keeps the first.
 MEANINGS = {word: meaning for meaning, words in reversed(_GROUPS.items()) for word in words.split()}
+
+#: In a name, these say that a column was measured, and is no forecast.
+OBSERVED = (
+    r"observ|(?<![a-z])(?:obs|meas|real|ist|act)(?![a-z])|actual|measure|truth|y.?true|metered|scada|reali[sz]|gemessen"
+)
+#: Weather models and reanalyses. Beside a plain column of the same variable, theirs is not the measurement.
+WEATHER_MODELS = r"(?<![a-z])(?:gfs|ecmwf|ifs|icon|hrrr|arome|arpege|harmonie|mosmix|ukmo|meps|wrf)(?![a-z])"
+REANALYSES = r"(?<![a-z])(?:era ?5|merra|cfsr|newa|reanalysis|model+ed|simulated)(?![a-z])"
 
 #: Letters that name a variable only when nothing else in the name does.
 LETTERS = {"u": "east", "v": "north", "p": "power", "t": "temperature", "dd": "direction", "x": "x", "y": "y"}

@@ -17,10 +17,12 @@ from windlab.evaluation.result import Result
 from windlab.evaluation.significance import margin
 from windlab.models.common.problem import Problem
 from windlab.settings import Settings, setting
-from windlab.studies.what_if.power_curves import Curve, fitted_curve, generic_curve, output, read_curve
+from windlab.studies.what_if.power_curves import fitted_curve, generic_curve, held_to, output, read_curve
 from windlab.text import counted, duration, when
 
 _HOURS_A_YEAR = 8766
+#: In kW. A curve below this may be in MW.
+_SMALL_TURBINE = 25
 _LEVELS = (np.arange(25) + 0.5) / 25
 
 
@@ -49,7 +51,12 @@ class Market(Settings):
         },
     )
     own_curve: Annotated[tuple[tuple[float, float], ...], BeforeValidator(read_curve)] = setting(
-        (), "Own power curve", "Speeds in m/s, each with its kW. It takes the place of the others."
+        (),
+        "Own power curve",
+        "A table of speeds and power: in m/s and kW, unless its header says. It takes the place of the others.",
+    )
+    cut_out: float = setting(
+        25.0, "Cut-out (m/s)", "An own curve that stops at rated power is held there until this speed.", low=5, high=100
     )
     rated_power: float = setting(3000.0, "Rated power (kW)", "One turbine's.", low=1, high=1e7)
     turbines: int = setting(1, "Turbines", "They all meet the same wind, with no wakes.", low=1, high=10_000)
@@ -140,6 +147,10 @@ def imbalance_costs(baseline: Result, scenarios: Sequence[tuple[str, Result]], m
             market.price_over != market.price_under,
             " With unequal prices, a worse forecast can cost less by leaning the cheap way.",
         )
+        + "".join(
+            f" {guess}"
+            for guess in problem.data.guesses_about(problem.variable, *(["power"] if market.curve == "fitted" else []))
+        )
     )
     return Costs(
         baseline, market, pd.DataFrame(table, columns=["bid", "cost", "change", "low", "high"]), energy, assumptions
@@ -174,8 +185,12 @@ def _plant(problem: Problem, market: Market) -> tuple[Callable[[Floats], Floats]
             lambda speed: output(fitted, speed) * size,
             f"The speed at {problem.target} drives {turbines} with the curve fitted there.",
         )
-    curve: Curve = market.own_curve or generic_curve(market.curve, market.rated_power)
-    kind = "your own curve" if market.own_curve else f"a generic {market.curve} curve of {market.rated_power:,.0f} kW"
+    curve = (
+        held_to(market.own_curve, market.cut_out)
+        if market.own_curve
+        else generic_curve(market.curve, market.rated_power)
+    )
+    kind = _own_curve(market) if market.own_curve else f"a generic {market.curve} curve of {market.rated_power:,.0f} kW"
     factor = (market.hub_height / market.measured_height) ** market.shear
     scaled = (
         f"times {factor:.2f} from {market.measured_height:g} m to the hub at {market.hub_height:g} m"
@@ -184,4 +199,18 @@ def _plant(problem: Problem, market: Market) -> tuple[Callable[[Floats], Floats]
     )
     return lambda speed: output(curve, factor * speed) * market.turbines / 1000, (
         f"The speed, {scaled}, drives {turbines} with {kind}. There are no wakes or stops, and the curve has no error."
+    )
+
+
+def _own_curve(market: Market) -> str:
+    """The curve as it was read, so that a slip in its unit or its end shows."""
+    highest, last = max(power for _, power in market.own_curve), market.own_curve[-1][0]
+    held = held_to(market.own_curve, market.cut_out) != market.own_curve
+    return (
+        f"your own curve of {highest:,.6g} kW"
+        + when(highest < _SMALL_TURBINE, " (if that is MW, say so in its header)")
+        + when(
+            held,
+            f", held from its last row at {last:g} m/s until an assumed cut-out at {market.cut_out:g} m/s",
+        )
     )

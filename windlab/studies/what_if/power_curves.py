@@ -1,14 +1,18 @@
 """Power curves, which turn a speed into a turbine's output: generic, the user's own, or fitted to the data."""
 
+import os
 import re
 from collections.abc import Mapping
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from windlab.arrays import Floats
+from windlab.data.loading import as_file
+from windlab.data.reading.power_curve import Curve, checked, read_power_curve
+from windlab.data.reading.table import File
+from windlab.data.reading.tables.frames import is_frame
 from windlab.errors import InputError
 from windlab.models.common.problem import Problem
 
@@ -16,8 +20,7 @@ from windlab.models.common.problem import Problem
 SPECIFIC_POWER = {"low-wind": 220, "medium-wind": 320, "high-wind": 450}
 _AIR, _EFFICIENCY, _CUT_IN, _CUT_OUT = 1.225, 0.44, 3.0, 25.0
 _BIN, _FEWEST_IN_A_BIN = 0.5, 5
-#: Speeds in m/s, ascending, each with its kW. There is no output outside them.
-Curve = tuple[tuple[float, float], ...]
+_NEARLY_RATED = 0.97
 
 
 def generic_curve(name: str, rated: float) -> Curve:
@@ -44,26 +47,31 @@ def fitted_curve(problem: Problem) -> Curve:
 
 
 def read_curve(value: Any) -> Curve:
-    """Read a power curve from pairs, a dict, a two-column table, or text with a speed and a power on each line."""
-    if isinstance(value, str):
-        lines = [line.strip() for line in value.lstrip("\ufeff").replace("|", "\n").splitlines() if line.strip()]
-        lines = lines[1:] if lines and re.search("[a-z]", lines[0].lower()) else lines  # a header
-        cells = (
-            re.split(r"[;\s]+", line.replace(",", ".")) if re.search(r"[;\t]", line) else re.split(r"[,:\s]+", line)
-            for line in lines
-        )
-        value = list(cells)
-    pairs: Any = value.items() if isinstance(value, Mapping | pd.Series) else getattr(value, "values", value)
+    """A power curve from a file, a frame, the text of a table, a link's 'speed:power|…', a dict, or pairs."""
+    if isinstance(value, str) and (not value or re.fullmatch(r"[^:|\n]+:[^:|\n]+([|\n][^:|\n]+:[^:|\n]+)*\s*", value)):
+        value = [pair.split(":") for pair in re.split(r"[|\n]", value.strip()) if pair]
+    elif isinstance(value, str):
+        value = File("The text", value.replace("|", "\n").encode() if "\n" not in value else value.encode())
+    elif isinstance(value, os.PathLike) or (is_frame(value) and not isinstance(value, pd.Series)):
+        value = as_file(value)
+    if isinstance(value, File):
+        try:
+            return read_power_curve(value)
+        except InputError as error:
+            raise ValueError(f"cannot be read. {str(error).removesuffix('.')}") from None
+    pairs: Any = value.items() if isinstance(value, Mapping | pd.Series) else value
     try:
-        curve = tuple((float(speed), float(power)) for speed, power in pairs)
+        points = [(float(speed), float(power)) for speed, power in pairs]
     except (TypeError, ValueError):
         raise ValueError("must have two numbers on each line: a speed in m/s, and its power in kW") from None
-    for (before, _), (after, _) in pairwise(curve):
-        if not after > before:
-            raise ValueError(f"is out of order: {after:g} m/s comes after {before:g} m/s, and the speeds must rise")
-    if curve and (len(curve) < 2 or not all(0 <= speed <= 100 and 0 <= power < 1e9 for speed, power in curve)):
-        raise ValueError("needs at least two points, with speeds from 0 to 100 m/s first, and no power below 0")
-    return curve
+    return checked(points) if points else ()
+
+
+def held_to(curve: Curve, cut_out: float) -> Curve:
+    """A table that stops at its rated power goes on at that until the cut-out."""
+    speed, power = curve[-1]
+    at_rated = power >= _NEARLY_RATED * max(power for _, power in curve)
+    return (*curve, (cut_out, power)) if at_rated and speed < cut_out else curve
 
 
 def output(curve: Curve, speeds: Floats) -> Floats:

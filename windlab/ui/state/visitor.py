@@ -14,7 +14,7 @@ _TIED_TO_DATA = (
     *("zoom", "data_zoom", "analog_step", "test_from", "moment", "day_ahead_from", "now", "bands_now"),
     *("compare_folds", "compare_lead", "crossing_time", "fan_time", "total"),
     *("scenario", "also", "headline", "sensor", "amount", "event_size"),
-    *("measured_height", "hub_height", "shear", "curve", "own_curve", "rated_power", "turbines"),
+    *("measured_height", "hub_height", "shear", "curve", "own_curve", "cut_out", "rated_power", "turbines"),
 )
 _MOST_DATASETS = 12
 #: The prefix of a vendor's file and of how to read it.

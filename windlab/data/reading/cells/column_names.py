@@ -18,6 +18,12 @@ _HEIGHT = re.compile(
 _FEET = re.compile(r"(?<![\d.])(\d{1,4})[ _]?(?:ft|feet)(?![a-z/])")
 #: A logger's model, as in 'CR1000 Temp'.
 _LOGGER = re.compile(r"(?<![a-z])cr\d{1,4}x?(?![a-z])")
+#: A forecast named after its age, as Open-Meteo's previous_day1 is.
+_FORECAST_AGE = re.compile(r"previous[ _-]?day[ _-]?\d+|(?:day|hour)[ _-]ahead")
+#: Beside a temperature, these say that it is the water's or the ground's.
+_NOT_THE_AIR = re.compile(
+    r"\b(?:sea|ocean|lake|river|meer|mer|mar|zee|eau|agua|grass|road|earth|sol)\b|wasser|boden|seawater"
+)
 _DURATION = re.compile(r"\d+[ _-]?min(?:utes?|uten)?(?![a-z])")
 #: A word with a unit run on to its end, as in windspeedmph.
 _RUN_ON_UNIT = re.compile(r"([a-z]{2,}?)(km?ph|kmh|mph|knots|kts?|mp?s|[kmg]w|deg(?:rees?)?|[cf])(?![a-z])")
@@ -36,7 +42,7 @@ class Name:
     rest: str
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=2**15)
 def parse_name(text: str) -> Name:
     """Take a name such as 'T01_WindSpeed80mAvg (m/s)' apart. Letter case does not matter."""
     text = " ".join(unicodedata.normalize("NFC", text[:200]).replace("（", "(").replace("）", ")").split())
@@ -54,6 +60,8 @@ def parse_name(text: str) -> Name:
 
     for minutes in _DURATION.finditer(folded):
         blank(slice(*minutes.span()))
+    if age := _FORECAST_AGE.search(folded):
+        blank(slice(*age.span()))
     height = None
     if metres := _HEIGHT.search(folded):
         height = float(metres[1])
@@ -65,7 +73,7 @@ def parse_name(text: str) -> Name:
         unit = found[0]
         blank(found[1])
 
-    meanings, rest, letters = set[str](), list[str](), list[str]()
+    meanings, rest, letters = {"forecast"} if age else set[str](), list[str](), list[str]()
     for chunk in re.finditer(r"[^\W_]+", folded):
         parts = [(part, _words(part[0])) for part in re.finditer(r"\d+|\D+", chunk[0])]
         found_here = {MEANINGS[word] for _, words in parts for word in words}
@@ -84,7 +92,7 @@ def parse_name(text: str) -> Name:
     quantity = next((name for name in QUANTITIES if name in meanings), None)
     if quantity is None and "energy" in meanings:
         quantity = "power"
-    if quantity == "temperature" and _LOGGER.search(folded):
+    if quantity == "temperature" and (_LOGGER.search(folded) or _is_not_the_air(folded)):
         meanings.add("veto")
     if letters and (quantity is None or (quantity == "speed" and letters[-1] in "uvUV" and "wind" in meanings)):
         rest.remove(letter := letters[-1])
@@ -109,6 +117,11 @@ def parse_name(text: str) -> Name:
     return Name(frozenset(meanings), _usable(quantity, meanings, unit, leftover), unit, height, leftover)
 
 
+def _is_not_the_air(name: str) -> bool:
+    words = re.sub(r"[\W_]+|(?=temp|surf)", " ", name)
+    return bool(_NOT_THE_AIR.search(words)) and not re.search(r"\bair\b|luft", words)
+
+
 def _run_on_unit(folded: str) -> tuple[str, slice] | None:
     for found in _RUN_ON_UNIT.finditer(folded):
         unit, meanings = unit_named(found[2]), {MEANINGS[word] for word in _words(found[1])}
@@ -130,6 +143,8 @@ def what_else(text: str) -> str | None:
     found = {WHAT_ELSE[word] for word in words_in(text) if word in WHAT_ELSE}
     if _LOGGER.search(fold(text)) or re.search("nac|gondel", fold(text)):
         found.add(WHAT_ELSE["logger"])
+    if "temperature" in parse_name(text).meanings and _is_not_the_air(fold(text)):
+        return "the temperature of the water or the ground, not the air"
     return next((what for what in WHAT_ELSE.values() if what in found), None)
 
 

@@ -1,5 +1,6 @@
 """Reading dates and clock times from text, a whole column at a time."""
 
+import datetime as dt
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -16,6 +17,7 @@ from windlab.data.reading.vocabulary import MONTHS
 from windlab.errors import InputError
 
 DAY = 86400.0
+_YEARS_AHEAD = 5
 _WORD = r"[a-zà-ÿ]{3,10}"
 _CLOCK = (
     r"(?P<hour>\d\d?)(?:[:.h]?(?P<minute>\d\d)(?:[:.]?(?P<second>\d\d(?:[.,]\d+)?))?)?\s*(?P<half>[ap]\.?m\.?)?"
@@ -62,6 +64,8 @@ class Stamps:
 
 def is_date(cell: str) -> bool:
     """Whether lower-case text is a date, with or without a time. A bare number is not."""
+    if len(cell) < 8 and cell.replace(".", "", 1).isdigit():
+        return False
     if re.match(_COMPACT, cell):
         return not cell.removesuffix(".0").isdigit()
     if re.match(_ORDINAL, cell):
@@ -87,7 +91,9 @@ def is_clock_range(cell: str) -> bool:
 
 def from_parts(year: Floats, month: Floats, day: Floats) -> Floats:
     """Seconds since 1970; NaN where there is no such date."""
-    year = np.where(year < 100, year + np.where(year < 70, 2000, 1900), year)
+    if (year < 100).any():  # two digits: the latest such year that is not far in the future
+        latest = dt.date.today().year + _YEARS_AHEAD
+        year = np.where(year < 100, latest - (latest - year) % 100, year)
     valid = (year >= 100) & (year <= 9999) & (month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)
     months = np.where(valid, (year - 1970) * 12 + month - 1, 0).astype(np.int64).astype("datetime64[M]")
     first, following = (
@@ -134,7 +140,16 @@ def read_stamps(cells: Cells, order: str | None, log: Log, clock: Floats | None 
         name: from_parts(*(numbers[part] for part in _ORDERS[name]))[rows] + time_of_day
         for name in _possible_orders(parts, numbers, order)
     }
-    return Stamps(readings[_decide(readings, cells, log)], own.offsets[rows])
+    chosen = _decide(readings, cells, log)
+    note_century(numbers[_ORDERS[chosen][0]], readings[chosen], log)
+    return Stamps(readings[chosen], own.offsets[rows])
+
+
+def note_century(years: Floats, seconds: Floats, log: Log) -> None:
+    """Say how two-digit years were read."""
+    if 2 * np.count_nonzero(years < 100) > len(years) and not np.isnan(seconds).all():
+        ends = np.array([np.nanmin(seconds), np.nanmax(seconds)]).astype("datetime64[s]").astype("datetime64[Y]")
+        log.note(f"The years have two digits, and are read as {' to '.join(dict.fromkeys(map(str, ends)))}.")
 
 
 def are_ranges(cells: list[str]) -> bool:

@@ -8,11 +8,13 @@ import pyarrow as pa
 
 from windlab.arrays import Ints, Mask
 from windlab.data.reading.cells.column_names import parse_name, words_in
+from windlab.data.reading.columns.candidates import Candidate
 from windlab.data.reading.columns.sites import site_codes
-from windlab.data.reading.columns.variables import Candidate
 from windlab.data.reading.table import Cells, Table
 from windlab.data.reading.units import UNITS, fold
 from windlab.data.reading.vocabulary import OTHER_GENERATION
+
+_TOTAL = re.compile(r"\b(?:total|totale|all|gesamt|system|net|gross|conventional|renewables?|other)\b")
 
 
 def is_wind(name: str) -> bool:
@@ -43,11 +45,7 @@ def _is_wind_generation(name: str) -> bool:
 def only_wind(table: Table, found: list[Candidate]) -> list[Candidate]:
     """Drop the columns of other generation types. Each wind column becomes a site, named after the column."""
     if not has_a_column_for_each_type(table):
-        return [
-            candidate
-            for candidate in found
-            if candidate.given or not (candidate.role == "power" and _only_a_type(candidate.rest))
-        ]
+        return _without_totals(found)
     kept = []
     for candidate in found:
         if not candidate.given and _is_wind_generation(candidate.name):
@@ -56,6 +54,23 @@ def only_wind(table: Table, found: list[Candidate]) -> list[Candidate]:
         elif candidate.given or candidate.variable != "power":
             kept.append(candidate)
     return kept
+
+
+def _without_totals(found: list[Candidate]) -> list[Candidate]:
+    """Beside 'North wind generation', neither 'North generation' nor 'Total generation' is the wind's."""
+    regions = {
+        column.rest.lower()
+        for column in found
+        if column.role == "power" and is_wind(column.name) and "site" not in parse_name(column.name).meanings
+    }
+
+    def is_other(column: Candidate) -> bool:
+        region = " ".join(_TOTAL.sub(" ", column.rest.lower()).split())
+        return _only_a_type(column.rest) or (
+            bool(regions) and (not region or region in regions) and not is_wind(column.name)
+        )
+
+    return [column for column in found if column.given or column.role != "power" or not is_other(column)]
 
 
 def _only_a_type(name: str) -> bool:

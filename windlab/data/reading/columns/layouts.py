@@ -32,6 +32,9 @@ class Layout:
     site: str | None = None
     note: str = ""
     heights: str | None = None
+    open: bool = False
+    ask: str | None = None
+    ask_if_whole: bool = False
     unused: dict[str, str] = field(default_factory=dict)
 
     def matches(self, table: Table) -> Iterator[tuple[int, Known, float | None]]:

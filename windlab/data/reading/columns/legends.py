@@ -13,38 +13,45 @@ UNIT_WORDS = ("unit", "units", "uom", "einheit", "unité", "unite", "unidad", "u
 
 def legend_of(table: Table, column: str) -> str:
     """What the lines above the header say about a column, as in 'wdsp: mean wind speed (knot)'."""
+    if not table.preamble:
+        return ""
     pattern = re.compile(rf"(?:^[#\s]*|^long_name,){re.escape(column)}\s*[:=,;\t-]+(.+)", re.IGNORECASE)
     spaced = re.compile(rf"^{re.escape(column)}\s\s+(\D.+)")
     return next((found[1] for line in table.preamble if (found := pattern.search(line) or spaced.search(line))), "")
 
 
-def unit_elsewhere(table: Table, column: int, variable: str) -> str | None:
-    """A column's unit from a column of units, or else from the lines above the header."""
-    return _unit_in_column(table, column, variable) or _unit_in_preamble(table, table.header[column], variable)
+class StatedUnits:
+    """The units that a table gives in a column of units, or else in the lines above its header."""
 
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        #: The columns such as 'unit' or 'speed_unit' that may give a column's unit row by row.
+        self.columns = [
+            at for at, name in enumerate(table.header) if name.lower().rstrip(")] #0123456789").endswith(UNIT_WORDS)
+        ]
 
-def _unit_columns(table: Table, column: int) -> list[int]:
-    """The columns such as 'unit' or 'speed_unit' that may give a column's unit row by row, the likeliest first."""
-    found = [at for at, name in enumerate(table.header) if name.lower().rstrip(")] #0123456789").endswith(UNIT_WORDS)]
-    return sorted(found, key=lambda at: (at < column, abs(at - column)))
+    def of(self, column: int, variable: str) -> str | None:
+        return self._in_a_column(column, variable) or _unit_in_preamble(self.table, self.table.header[column], variable)
 
+    def _in_a_column(self, column: int, variable: str) -> str | None:
+        def fitting(cells: list[str]) -> list[str]:
+            units = {unit_named(cell) or "" for cell in set(cells)}
+            return sorted(unit for unit in units if unit in UNITS and UNITS[unit].variable == variable)
 
-def _unit_in_column(table: Table, column: int, variable: str) -> str | None:
-    def fitting(cells: list[str]) -> list[str]:
-        units = {unit_named(cell) or "" for cell in set(cells)}
-        return sorted(unit for unit in units if unit in UNITS and UNITS[unit].variable == variable)
-
-    for at in _unit_columns(table, column):
-        if first := fitting(table.sample[at]):
-            if len(every := fitting(table.read([at])[0][0].unique().to_pylist())) > 1:
-                name = table.header[column]
-                raise InputError(f"'{name}' mixes {listing(every)}. Split the file by '{table.header[at]}'.")
-            return first[0]
-    return None
+        table = self.table
+        for at in sorted(self.columns, key=lambda at: (at < column, abs(at - column))):
+            if first := fitting(table.sample[at]):
+                if len(every := fitting(table.read([at])[0][0].unique().to_pylist())) > 1:
+                    name = table.header[column]
+                    raise InputError(f"'{name}' mixes {listing(every)}. Split the file by '{table.header[at]}'.")
+                return first[0]
+        return None
 
 
 def _unit_in_preamble(table: Table, column: str, variable: str) -> str | None:
     """A unit from the column's legend, or from a line such as 'Wind speed in knots' or 'Units: km/h'."""
+    if not table.preamble:
+        return None
     about = [line for line in table.preamble if parse_name(line).quantity == variable or "unit" in line.lower()]
     named = re.findall(rf"(?i)\b{re.escape(column)} in ([^,;\n]+)", "\n".join(table.preamble))
     for line in [*named, legend_of(table, column), *about]:

@@ -106,8 +106,8 @@ def _new_columns(
         raise InputError(f"It names {len(firsts):,} variables, and the limit is {_MOST_PARAMETERS:,}. Export fewer.")
     names = _texts(cells[parameter].take(firsts))
     for at in heights:
-        metres = _texts(cells[at].take(firsts))
-        names = [f"{name} at {height} m" if height else name for name, height in zip(names, metres, strict=True)]
+        metres = site_columns.read_heights(cells[at].take(firsts))
+        names = [f"{name} at {height:g} m" if height >= 0 else name for name, height in zip(names, metres, strict=True)]
     under = [list[str]() for _ in names]
     for at in units:
         rows = np.unique(_groups(cells, [at], column_of), return_index=True)[1]

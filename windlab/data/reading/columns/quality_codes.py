@@ -9,13 +9,18 @@ import pyarrow.compute as pc
 
 from windlab.arrays import Mask
 from windlab.data.reading.cells.column_names import parse_name, words_in
+from windlab.data.reading.columns.candidates import Candidate, first_numbers
 from windlab.data.reading.columns.layouts import layout_key, services
-from windlab.data.reading.columns.variables import Candidate
 from windlab.data.reading.corrections import Corrections
 from windlab.data.reading.table import Cells, Table
 from windlab.data.reading.vocabulary import MEANINGS, WHAT_ELSE
+from windlab.data.variables import FORECAST
 
 _QUALITY = {word for word, what in WHAT_ELSE.items() if what == WHAT_ELSE["quality"]} - {"code", "status", "error"}
+_SOURCE = re.compile(r"(?:(?:data|record|row|value)|(.*?))[ _.-]*(?:source|src|quelle|origin|provenance|type|kind)")
+_FORECAST_SOURCE = (
+    r"mosmix|forecast|fcst|predict|prognos|vorhersage|(^|[^a-z])(model+(ed)?|nwp|fc|gfs|ecmwf|icon|hrrr)($|[^a-z])"
+)
 
 
 @dataclass(frozen=True)
@@ -26,9 +31,14 @@ class QualityColumn:
     codes: frozenset[str]
     #: The columns that the codes apply to.
     governs: frozenset[int]
+    #: Whether it names each reading's source, so that those from a forecast are rejected.
+    of_sources: bool = False
 
     def rejected(self, cells: Cells) -> Mask:
         text = pc.replace_substring_regex(pc.utf8_lower(cells.cast(pa.string())), r"\.0+$", "")
+        if self.of_sources:
+            forecast = pc.match_substring_regex(text.fill_null(""), _FORECAST_SOURCE).to_numpy(zero_copy_only=False)
+            return np.asarray(forecast)
         return np.asarray(pc.is_in(text, pa.array(sorted(self.codes))).to_numpy(zero_copy_only=False))
 
 
@@ -47,6 +57,18 @@ def quality_columns(table: Table, candidates: list[Candidate], corrections: Corr
         own = given.get(name.lower(), "").lower().replace(",", " ").split()
         if governs := _governed(table, at, candidates, alone=len(places) == 1):
             found.append(QualityColumn(at, name, frozenset(own).union(*known), frozenset(governs)))
+    return found + source_columns(table, candidates, corrections)
+
+
+def source_columns(table: Table, candidates: list[Candidate], corrections: Corrections) -> list[QualityColumn]:
+    """Columns such as 'wspd_source' or 'data type', which may say that a row was forecast and not measured."""
+    measured = {column.name.lower(): column.at for column in candidates if not column.role.startswith(FORECAST)}
+    theirs = {name.lower() for name, _ in corrections.columns} | {(corrections.site_column or "").lower()}
+    found = []
+    for at, name in enumerate(table.header):
+        if (about := _SOURCE.fullmatch(name.lower())) and name.lower() not in theirs and not first_numbers(table, at):
+            governs = [measured[about[1]]] if about[1] in measured else [] if about[1] else measured.values()
+            found += [QualityColumn(at, name, frozenset(), frozenset(governs), of_sources=True)] if governs else []
     return found
 
 

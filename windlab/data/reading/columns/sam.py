@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from windlab.arrays import Ints
+from windlab.data.reading.cells.column_names import parse_name
 from windlab.data.reading.table import Cells, Log, Table
 
 
@@ -19,8 +20,8 @@ def from_sam(table: Table, log: Log) -> Table:
     The file's first line gives the site and the year, and its first row of numbers the heights.
     """
     about = [cell.strip() for cell in re.split("[,;\t]", next(filter(str.strip, table.preamble), ""))]
-    quantities = {name.split()[0].lower() for name in table.header}
-    if len(about) < 7 or "speed" not in quantities or quantities - {"temperature", "pressure", "speed", "direction"}:
+    quantities = [parse_name(name.split()[0]).quantity for name in table.header]
+    if len(about) < 7 or "speed" not in quantities or None in quantities or not _first_row_is_heights(table):
         return table
     year = int(about[4]) if re.fullmatch(r"(19|20)\d\d", about[4]) else 2001
     log.note(f"Read as a SAM wind resource file. It has no times; its rows are taken as the year {year}.")
@@ -38,12 +39,16 @@ def from_sam(table: Table, log: Log) -> Table:
         rows = rows[: len(times)]
         return [pa.array(times), *(column.take(rows) for column in cells)], lines[rows]
 
-    named = zip(table.header, table.sample, strict=True)
+    named = zip((name.split()[0] for name in table.header), table.sample, strict=True)
     return replace(
         table,
         preamble=[f"Site: {about[0]}", f"Latitude: {about[5]}", f"Longitude: {about[6]}"],
-        header=["time", *(f"{name.split()[0]} at {cells[0]} m" for name, cells in named)],
+        header=["time", *(f"{name} at {float(cells[0]):g} m" for name, cells in named)],
         subheader=[[], *table.subheader],
         sample=[[str(hours[0])], *(cells[1:] for cells in table.sample)],
         read=read,
     )
+
+
+def _first_row_is_heights(table: Table) -> bool:
+    return all(cells and re.fullmatch(r"\d{1,3}(\.\d+)?", cells[0]) for cells in table.sample)

@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
-from windlab.arrays import Ints
+from windlab.arrays import Floats, Ints
 from windlab.data.dataset import Site
 from windlab.data.reading.cells.column_names import name_key, parse_name, words_in
 from windlab.data.reading.cells.numbers import read_numbers
@@ -22,7 +23,15 @@ from windlab.settings import unknown
 from windlab.text import counted, listing
 
 LIMITS = {"latitude": 90, "longitude": 360, "x": 1e8, "y": 1e8, "capacity": 1e9}
-_HEIGHT_COLUMN = re.compile(r"(?:measurement[ _])?(?:height|(?:mess)?höhe|hauteur|altura|hoogte)[ _(\[]*m?[)\]]?", re.I)
+_HEIGHT_COLUMN = re.compile(
+    r"(?i)(?:(?:measur(?:ement|ing)|sensor|anemometer|instrument|obs)[ _]?)?"
+    r"(?:height|(?:mess)?höhe|hauteur|altura|hoogte)"
+    r"(?:[ _]?(?:agl|above[ _]?ground))?[ _(\[]*m?[)\]]?"
+)
+#: Columns that hold heights only if their cells look like them. Levels of pressure do not.
+_LEVEL_COLUMN = re.compile(r"(?i)(?:sensor[ _]?)?(?:level|lev|z|niveau)(?:[._]value)?[ _(\[]*m?[)\]]?")
+#: '10 m', or MET Norway's {'levelType': 'height_above_ground', 'unit': 'm', 'value': 10}.
+_A_HEIGHT = r"^(?:.*height.*value\W+)?(?P<metres>\d+(?:\.\d+)?) ?(?:m|[,}].*)?$"
 
 #: Some of a Site's fields, by name.
 Facts = dict[str, float]
@@ -33,7 +42,7 @@ def site_column_options(table: Table, layout: Layout | None, taken: set[int], co
     given = corrections.site_column or (layout.site if layout else None)
     if given and (named := [at for at, name in enumerate(table.header) if layout_key(name) == layout_key(given)]):
         return named[:1]
-    ranks = {}
+    ranks, taken = {}, taken | set(height_columns(table))
     for at, name in enumerate(table.header):
         meanings = parse_name(name).meanings
         kinds = {kind(cell) for cell in table.sample[at]} - {"blank"}
@@ -71,7 +80,30 @@ def fact_columns(table: Table) -> dict[str, int]:
 
 def height_columns(table: Table) -> list[int]:
     """The columns that give each row's measuring height."""
-    return [at for at, name in enumerate(table.header) if _HEIGHT_COLUMN.fullmatch(name)]
+
+    def says_heights(at: int) -> bool:
+        cells = [found for cell in table.sample[at] if cell and (found := re.match(_A_HEIGHT, cell))]
+        heights = {float(cell["metres"]) for cell in cells}
+        return (
+            bool(heights)
+            and max(heights) <= 300
+            and ((len(heights) < 20 and max(heights) >= 10) or kind(cells[0][0]) != "number")
+        )
+
+    return [
+        at
+        for at, name in enumerate(table.header)
+        if _HEIGHT_COLUMN.fullmatch(name) or (_LEVEL_COLUMN.fullmatch(name) and says_heights(at))
+    ]
+
+
+def read_heights(cells: Cells) -> Floats:
+    """A column of heights, in metres."""
+    plain = read_numbers(cells).values
+    if not pa.types.is_string(cells.type) or not np.isnan(plain).any():
+        return plain
+    within = pc.struct_field(pc.extract_regex(cells, _A_HEIGHT), "metres").fill_null("")
+    return np.where(np.isnan(plain), read_numbers(within).values, plain)
 
 
 def read_facts(table: Table, columns: Mapping[str, int], cells: Mapping[int, Cells], rows: Ints) -> list[Facts]:

@@ -20,6 +20,7 @@ from windlab.data.reading.cells.timestamps import (
     is_clock,
     is_clock_range,
     is_date,
+    note_century,
     read_clock,
     read_stamps,
 )
@@ -202,7 +203,8 @@ def _time_of_day(cells: Mapping[str, Cells], numbers: Mapping[str, Floats], log:
 
 def _dates(numbers: Mapping[str, Floats], corrections: Corrections, log: Log) -> Floats:
     if "month" in numbers:
-        return from_parts(numbers["year"], numbers["month"], numbers["day"])
+        note_century(numbers["year"], days := from_parts(numbers["year"], numbers["month"], numbers["day"]), log)
+        return days
     if "year" in numbers:
         return from_day_of_year(numbers["year"], numbers["day"])
     if "day" in numbers:

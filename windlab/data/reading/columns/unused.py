@@ -3,10 +3,11 @@
 from dataclasses import replace
 
 from windlab.data.reading.cells.column_names import parse_name, what_else
+from windlab.data.reading.columns.candidates import Candidate, holds_values
 from windlab.data.reading.columns.generation import has_a_column_for_each_type, is_other_generation, is_wind
 from windlab.data.reading.columns.layouts import Layout, layout_key
 from windlab.data.reading.columns.legends import legend_of
-from windlab.data.reading.columns.variables import Candidate, holds_values, is_energy
+from windlab.data.reading.columns.variables import is_energy
 from windlab.data.reading.corrections import Corrections, fix
 from windlab.data.reading.table import Log, Table
 from windlab.data.reading.tables.header import kind
@@ -25,6 +26,7 @@ def explain_unused(
         if log.columns[candidate.name].role == candidate.role
     }
     by_type = has_a_column_for_each_type(table)
+    any_wind_power = any(column.role == "power" and is_wind(column.name) for column in candidates)
     for at, name in enumerate(table.header):
         finding = log.columns[name]
         if finding.role != "ignore" or finding.reason:
@@ -33,7 +35,11 @@ def explain_unused(
             reason = "you set it to be ignored"
         elif at in offered and (better := used.get(offered[at].role)):
             reason = "another height" if offered[at].height != better.height else f"'{better.name}' is used instead"
-        elif by_type and not is_wind(name) and (is_other_generation(name) or parse_name(name).quantity == "power"):
+        elif (
+            (by_type or any_wind_power)
+            and not is_wind(name)
+            and (is_other_generation(name) or parse_name(name).quantity == "power")
+        ):
             reason = "not wind generation"
         else:
             reason = (layout.unused.get(layout_key(name)) if layout else None) or _from_content(table, at, layout)

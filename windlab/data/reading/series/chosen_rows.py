@@ -101,14 +101,16 @@ def in_period(seconds: Floats, corrections: Corrections) -> Mask:
     return (seconds >= first) & (seconds < stop)
 
 
-def at_height(heights: Floats, wanted: float, log: Log) -> Mask:
-    """For a table with a row for each height: the rows of the nearest one."""
+def at_height(heights: Floats, sites: Ints, wanted: float, log: Log) -> Mask:
+    """For a table with a row for each height: each site's rows at its nearest one."""
     offered = np.unique(heights[~np.isnan(heights)])
     if not 1 < len(offered) <= 50:
         return np.ones(len(heights), bool)
-    nearest = offered[np.abs(offered - wanted).argmin()]
+    ranked = offered[np.abs(offered - wanted).argsort(kind="stable")]
+    ranks = pd.Series(pd.Index(ranked).get_indexer(pd.Index(heights))).replace(-1, len(ranked))
+    best = ranks.groupby(sites).transform("min").to_numpy()
+    used = listing(f"{height:g}" for height in np.sort(ranked[np.unique(best[best < len(ranked)])]))
     log.heights.update(offered.tolist())
-    log.note(
-        f"Using the rows at {nearest:g} m, of {listing(f'{h:g}' for h in offered)} m. To change, set {fix('height')}."
-    )
-    return np.asarray(heights == nearest)
+    every = listing(f"{height:g}" for height in offered)
+    log.note(f"Using the rows at {used} m, of {every} m. To change, set {fix('height')}.")
+    return np.asarray(ranks.to_numpy() == best)

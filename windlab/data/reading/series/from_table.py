@@ -10,25 +10,22 @@ import pandas as pd
 from windlab.arrays import Floats, Ints, Mask
 from windlab.data.dataset import Dataset, Key, Site
 from windlab.data.reading.cells.column_names import parse_name
-from windlab.data.reading.cells.numbers import read_numbers, uses_decimal_commas
+from windlab.data.reading.cells.numbers import uses_decimal_commas
 from windlab.data.reading.columns import generation
 from windlab.data.reading.columns import sites as site_columns
+from windlab.data.reading.columns.by_site import by_site
+from windlab.data.reading.columns.candidates import Candidate, holds_values, with_given_units
 from windlab.data.reading.columns.layouts import Layout, known_layout
 from windlab.data.reading.columns.preamble import from_preamble
-from windlab.data.reading.columns.quality_codes import quality_columns
+from windlab.data.reading.columns.quality_codes import QualityColumn, quality_columns
+from windlab.data.reading.columns.runs import RunColumns, note_other_time
 from windlab.data.reading.columns.times import TimeColumns, find_time_columns, read_times, refuse_months
+from windlab.data.reading.columns.unnamed import unnamed_sites
 from windlab.data.reading.columns.unused import explain_unused
-from windlab.data.reading.columns.variables import (
-    Candidate,
-    by_site,
-    find_candidates,
-    holds_values,
-    unnamed_sites,
-    with_given_units,
-)
+from windlab.data.reading.columns.variables import find_candidates
 from windlab.data.reading.columns.zones import named_zone
 from windlab.data.reading.corrections import Corrections, fix
-from windlab.data.reading.series import chosen_rows
+from windlab.data.reading.series import chosen_rows, forecast_rows
 from windlab.data.reading.series.energy import as_power
 from windlab.data.reading.series.time_grid import make_grid, report_repeats
 from windlab.data.reading.series.values import Converter
@@ -47,6 +44,8 @@ class _Columns:
     candidates: list[Candidate]
     #: The columns that may name each row's site.
     site_options: list[int]
+    #: For a table of forecasts, its issue times and leads.
+    runs: RunColumns | None
 
 
 def read_table(table: Table, corrections: Corrections, log: Log) -> Dataset | site_columns.Register:
@@ -65,12 +64,13 @@ def read_table(table: Table, corrections: Corrections, log: Log) -> Dataset | si
 
 def _understand(table: Table, corrections: Corrections, log: Log) -> _Columns | None:
     """Infer the columns' roles. None for a table that only lists sites."""
-    layout, times = known_layout(table.header), find_time_columns(table, corrections)
+    layout, runs = known_layout(table.header), forecast_rows.forecast_times(table, corrections)
+    times = runs.time or runs.issue if runs else find_time_columns(table, corrections)
     ignored = {at for at, name in enumerate(table.header) if (name, "ignore") in corrections.columns}
     given = {name.lower() for name, _ in corrections.columns}
     facts = {fact: at for fact, at in site_columns.fact_columns(table).items() if table.header[at].lower() not in given}
-    taken = {*times.values(), *facts.values()}
-    candidates = generation.only_wind(table, find_candidates(table, layout, taken, corrections))
+    taken = {*times.values(), *facts.values(), *(runs.taken if runs else ()), *site_columns.height_columns(table)}
+    candidates = generation.only_wind(table, find_candidates(table, layout, taken, corrections, log))
     taken |= ignored
     only_sites = not candidates or site_columns.is_register(table, facts, {column.variable for column in candidates})
     timed = bool(times or corrections.interval)
@@ -99,13 +99,23 @@ def _understand(table: Table, corrections: Corrections, log: Log) -> _Columns | 
         )
     if layout:
         log.note(f"Read as {layout.name}. {layout.note}".strip())
-    return _Columns(layout, times, facts, with_given_units(candidates, corrections), options)
+    if runs:
+        candidates = forecast_rows.as_forecasts(candidates, log)
+    try:
+        candidates = with_given_units(candidates, corrections)
+    except InputError:  # the Data page still shows what each column was taken for
+        _mark(log, table, times.values(), "time")
+        for column in candidates:
+            _mark(log, table, [column.at], column.role)
+        raise
+    return _Columns(layout, times, facts, candidates, options, runs)
 
 
 def _read_series(table: Table, found: _Columns, corrections: Corrections, log: Log) -> Dataset:
     heights, types = site_columns.height_columns(table), generation.type_column(table)
     quality = quality_columns(table, found.candidates, corrections)
     wanted = {*found.times.values(), *found.facts.values(), *found.site_options, *heights}
+    wanted |= found.runs.taken if found.runs else set()
     wanted |= (
         {column.at for column in found.candidates}
         | {column.at for column in quality}
@@ -116,9 +126,10 @@ def _read_series(table: Table, found: _Columns, corrections: Corrections, log: L
     if not len(lines):
         raise NotWindDataError("It has a header but no rows.")
     del columns
-    sites, names, seconds, keep = _place_rows(table, found, cells, lines, corrections, log)
+    sites, names, seconds, keep = _place_rows(table, found, cells, lines, quality, corrections, log)
 
-    converter = Converter(cells, lines, keep, uses_decimal_commas(table.sample), corrections, log, quality)
+    stated = frozenset(column.unit for column in found.candidates if column.unit)
+    converter = Converter(cells, lines, keep, uses_decimal_commas(table.sample), corrections, log, quality, stated)
     groups = by_site(found.candidates, has_site_column=len(names) > 1)
     if "" not in groups:  # a site's name may hold a word that makes its column look like something else
         used = {column.name for column in found.candidates}
@@ -168,12 +179,19 @@ def _read_series(table: Table, found: _Columns, corrections: Corrections, log: L
 
 
 def _place_rows(
-    table: Table, found: _Columns, cells: dict[int, Cells], lines: Ints, corrections: Corrections, log: Log
+    table: Table,
+    found: _Columns,
+    cells: dict[int, Cells],
+    lines: Ints,
+    quality: list[QualityColumn],
+    corrections: Corrections,
+    log: Log,
 ) -> tuple[Ints, list[str], Floats, Mask]:
     """A number for each row's site, the sites' names, each row's time, and which rows are kept."""
     _mark(log, table, found.times.values(), "time")
     timed, types = {part: cells[at] for part, at in found.times.items()}, generation.type_column(table)
-    options = [at for at in found.site_options if at != types]
+    sources = {column.at for column in quality if column.of_sources and column.rejected(cells[column.at]).any()}
+    options = [at for at in found.site_options if at != types and at not in sources]
     site_column, sites, names = chosen_rows.row_sites(table, options, cells, timed, corrections)
     _mark(log, table, [position for position in (site_column, types) if position is not None], "site")
     _mark(log, table, found.facts.values(), "place")
@@ -182,7 +200,12 @@ def _place_rows(
         sites, names = chosen_rows.grid_points(latitudes, longitudes, timed, sites)
     if types is not None:
         sites, names = generation.by_type(sites, names, cells[types])
-    seconds = read_times(timed, sites, corrections, log, named_zone(table, found.times.values()))
+    if found.runs:
+        _mark(log, table, found.runs.taken, "time")
+        seconds = forecast_rows.valid_times(table, found.runs, cells, corrections, log)
+    else:
+        seconds = read_times(timed, sites, corrections, log, named_zone(table, found.times.values()))
+        note_other_time(table, found.times, corrections, log)
     keep = chosen_rows.timed_rows(seconds, cells, list(timed.values()), lines, log)
     keep &= chosen_rows.in_period(seconds, corrections)
     if site_column is not None:
@@ -191,8 +214,10 @@ def _place_rows(
         keep &= generation.wind_rows(cells[types])
         log.note(f"Only the rows whose '{table.header[types]}' is wind are used.")
     for at in site_columns.height_columns(table):
-        keep &= chosen_rows.at_height(read_numbers(cells[at]).values, corrections.height, log)
+        keep &= chosen_rows.at_height(site_columns.read_heights(cells[at]), sites, corrections.height, log)
         _mark(log, table, [at], "height")
+    if found.runs:
+        forecast_rows.refuse_overlapping_runs(seconds, sites, keep, lines)
     if np.count_nonzero(keep) < 2:
         raise InputError("It has fewer than two rows with a time in the period, which is no time series.")
     return sites, names, seconds, keep

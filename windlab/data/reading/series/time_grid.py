@@ -11,6 +11,7 @@ from windlab.data.reading.cells.timestamps import DAY
 from windlab.data.reading.corrections import Corrections, fix
 from windlab.data.reading.limits import MOST_STAMPS, MOST_VALUES
 from windlab.data.reading.series.far_stretches import near_the_rest
+from windlab.data.reading.series.own_minutes import on_shared_stamps
 from windlab.data.reading.series.step import Spacing, commonest_step, find_spacing, moment, span
 from windlab.data.reading.table import Log
 from windlab.data.variables import from_components, to_components
@@ -145,6 +146,10 @@ def _order_and_spacing(
         near = near_the_rest(seconds, seconds, rows, step, series, lambda row: f"on line {lines[row]}", log)
         order = order[near[order]]
         new_site = np.diff(sites[order]) != 0
+    if new_site.any() and (shared := on_shared_stamps(seconds[order], sites[order], step, log)):
+        spacing, kept = shared
+        near[order[~kept]] = False
+        return order[kept], spacing, near
     return order, find_spacing(seconds[order], new_site, step, given is not None, log), near
 
 

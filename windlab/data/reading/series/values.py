@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
@@ -10,8 +11,8 @@ import pyarrow.compute as pc
 
 from windlab.arrays import Floats, Ints, Mask
 from windlab.data.reading.cells.numbers import read_numbers
+from windlab.data.reading.columns.candidates import Candidate, in_order
 from windlab.data.reading.columns.quality_codes import QualityColumn
-from windlab.data.reading.columns.variables import Candidate, in_order
 from windlab.data.reading.corrections import Corrections, fix
 from windlab.data.reading.series.missing_codes import CODES_IF_IMPOSSIBLE, missing_codes
 from windlab.data.reading.table import Cells, Finding, Log
@@ -21,6 +22,8 @@ from windlab.errors import InputError
 from windlab.text import counted, listing
 
 _OWN_UNITS = ("m/s", "degrees", "kW", "°C", "hPa", "kg/m³")
+#: Units that the size of the values leaves in no doubt.
+_BEYOND_DOUBT = ("degrees", "K", "Pa", "hPa", "kPa", "inHg", "kg/m³")
 
 
 @dataclass
@@ -35,6 +38,8 @@ class Converter:
     corrections: Corrections
     log: Log
     quality: list[QualityColumn]
+    #: The units that the table's columns state.
+    stated_units: frozenset[str]
     power_units: set[str] = field(default_factory=set)
     #: The series that are still in kWh, by their identity. They wait for the interval to be known.
     energies: set[int] = field(default_factory=set)
@@ -53,7 +58,9 @@ class Converter:
         for prefix in ("", FORECAST):
             east, north = series.pop(prefix + "east", None), series.pop(prefix + "north", None)
             if east is not None and north is not None:
-                for name, values in zip(("speed", "direction"), from_components(east, north), strict=True):
+                speed, direction = from_components(east, north)
+                direction = direction if prefix else np.where(speed == 0, np.nan, direction)  # a calm has none
+                for name, values in (("speed", speed), ("direction", direction)):
                     if prefix + name not in series:
                         series[prefix + name] = values
                         self.log.note(f"The {prefix.replace('_', ' ')}{name} comes from the U and V components.")
@@ -63,7 +70,7 @@ class Converter:
         for used in chosen:
             if used.role.startswith(FORECAST):
                 self.log.note(f"'{used.name}' is a weather forecast, known ahead of its time.")
-            if used.variable != "speed" or used.role.endswith("north"):
+            if used.variable not in ("speed", "power") or used.role.endswith("north"):
                 continue
             others = [other for other in ranked if other.role == used.role and other.at != used.at]
             heights = sorted({sensor.height for sensor in (used, *others) if sensor.height is not None})
@@ -75,7 +82,8 @@ class Converter:
                 )
             elif others:
                 names = listing((f"'{other.name}'" for other in others), 4)
-                self.log.note(f"Using '{used.name}' rather than {names}. To change, set {fix('columns')}.")
+                say = self.log.note if used.given else partial(self.log.guess, variable=used.role)
+                say(f"Using '{used.name}' rather than {names}. To change, set {fix('columns')}.")
 
     def _values(self, column: Candidate) -> Floats:
         if (column.at, column.role) not in self._done:
@@ -106,6 +114,7 @@ class Converter:
         if (spoilt := rejected[self.keep] & ~np.isnan(raw)).any():
             self.log.note(f"'{name}': {counted(int(spoilt.sum()), 'reading')} with a bad quality code became gaps.")
             raw = np.where(spoilt, np.nan, raw)
+        raw = self._without_forecasts(column, raw)
         own_codes = read_numbers(pa.array(self.corrections.missing, pa.string())).values
         coded = missing_codes(raw, variable) | np.isin(raw, own_codes)
         usable = np.where(coded, np.nan, raw) if coded.any() else raw
@@ -139,13 +148,23 @@ class Converter:
             self._leave_out(name, f"every value is impossible in {unit}")
         return values
 
-    def _rejected(self, column: Candidate) -> Mask:
+    def _rejected(self, column: Candidate, by_source: bool = False) -> Mask:
         rejected = np.zeros(len(self.keep), bool)
-        for codes in (flags for flags in self.quality if column.at in flags.governs):
+        for codes in (flags for flags in self.quality if column.at in flags.governs and flags.of_sources == by_source):
             if (found := codes.rejected(self.cells[codes.at])).any():
                 rejected |= found
                 self.log.columns[codes.name] = replace(self.log.columns[codes.name], role="quality", reason="")
         return rejected
+
+    def _without_forecasts(self, column: Candidate, values: Floats) -> Floats:
+        forecast = self._rejected(column, by_source=True)[self.keep] & ~np.isnan(values)
+        if not forecast.any():
+            return values
+        self.log.note(
+            f"'{column.name}': {counted(int(forecast.sum()), 'value')} that the file marks as forecast, not measured, "
+            "became gaps."
+        )
+        return np.where(forecast, np.nan, values)
 
     def _leave_out(self, name: str, reason: str) -> None:
         self.log.columns[name] = Finding(name, self.log.columns[name].example, "ignore", reason=reason)
@@ -155,7 +174,7 @@ class Converter:
         variable, name = column.variable, column.name
         unit = column.unit or (in_cells if in_cells and UNITS[in_cells].variable == variable else None)
         if unit is None:
-            unit = likely_unit(variable, values)
+            unit = None if column.ask_unit else likely_unit(variable, values, self.stated_units)
             if unit is None and variable == "direction":
                 why = f"sector numbers, up to {values.max():g}, that do not say which is north; set {fix('units')}"
                 self._leave_out(name, why)
@@ -165,11 +184,17 @@ class Converter:
             if unit is None or strange:
                 self.log.columns[name] = Finding(name, self.log.columns[name].example, column.role)
                 why = "is not one that windlab knows" if strange else "is not stated, and the values do not tell"
+                why = "is not stated, and this service has several" if column.ask_unit and not strange else why
                 known = listing(known for known in UNITS if UNITS[known].variable == variable)
                 raise InputError(
                     f"The unit of '{name}' {why}. Set {fix('units', f'{variable}=UNIT')} to one of: {known}."
                 )
-            self.log.note(f"No unit is stated for {variable}; assumed {unit}. If that is wrong, set {fix('units')}.")
+            say = (
+                self.log.note
+                if unit in _BEYOND_DOUBT
+                else partial(self.log.guess, variable=column.role.replace("east", "speed").replace("north", "speed"))
+            )
+            say(f"No unit is stated for {variable}; assumed {unit}. If that is wrong, set {fix('units')}.")
         elif UNITS[unit].energy:
             self.log.note(f"Energy in {unit} for each interval is converted to mean power in kW.")
         elif unit not in _OWN_UNITS and "capacity" not in unit:

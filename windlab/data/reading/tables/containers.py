@@ -18,10 +18,10 @@ from python_calamine import CalamineWorkbook
 from windlab.arrays import Ints
 from windlab.data.parquet import read_label
 from windlab.data.reading.corrections import Corrections
-from windlab.data.reading.limits import DEEPEST_ARCHIVE, MOST_MEMBERS, check_unpacked
+from windlab.data.reading.limits import DEEPEST_ARCHIVE, MOST_COLUMNS, MOST_MEMBERS, MOST_SITES, check_unpacked
 from windlab.data.reading.table import Cells, File, Log, NotWindDataError, Table
 from windlab.data.reading.tables.delimited import delimited_table
-from windlab.data.reading.tables.header import SAMPLE_ROWS, distinct, find_header
+from windlab.data.reading.tables.header import distinct, find_header, no_table, refuse_late_header, sample_rows
 from windlab.data.reading.tables.netcdf import NETCDF_MARKS, netcdf_table
 from windlab.data.reading.tables.typed import SAMPLE, cell_text, damage, plain
 from windlab.errors import InputError
@@ -120,13 +120,18 @@ def sheets(file: File, corrections: Corrections) -> list[str | None]:
 def open_table(file: File, sheet: str | None, corrections: Corrections, log: Log) -> Table:
     """One of a file's `sheets`."""
     if sheet is not None:
-        return _sheet_table(file, sheet, corrections, log)
-    if file.begins(_PARQUET):
+        table = _sheet_table(file, sheet, corrections, log)
+    elif file.begins(_PARQUET):
         table = _parquet_table(file, log)
     elif file.begins(*NETCDF_MARKS):
         table = netcdf_table(file, corrections.height, log)
     else:
         table = delimited_table(file, corrections, log)
+    if len(table.header) > MOST_COLUMNS:
+        raise InputError(
+            f"It has {len(table.header):,} columns; the limits are {MOST_COLUMNS:,} columns and {MOST_SITES:,} sites. "
+            "Export fewer."
+        )
     if log.source not in log.previews:
         log.preview([*table.preamble, *map(", ".join, [table.header, *islice(zip(*table.sample, strict=False), 20)])])
     return table
@@ -136,11 +141,13 @@ def _sheet_table(file: File, sheet: str, corrections: Corrections, log: Log) -> 
     with damage("It", "workbook"):
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(file.content))
         rows = workbook.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
-    top = [[cell_text(cell) for cell in row] for row in rows[:SAMPLE_ROWS]]
+    top = [[cell_text(cell) for cell in row] for row in rows[: sample_rows(corrections.header_line)]]
     found = find_header(top, corrections.header_line)
     log.preview(map(", ".join, top[: 20 + (found.first_row if found else 0)]))
+    if not corrections.header_line:
+        refuse_late_header(found, (",".join(map(cell_text, row)) for row in rows[len(top) :][:5000]), len(top) + 1)
     if found is None:
-        raise NotWindDataError("There is no table of numbers in it.")
+        raise no_table(len(top))
 
     def read(columns: Sequence[int]) -> tuple[list[Cells], Ints]:
         body = rows[found.first_row :]

@@ -7,16 +7,19 @@ from mmap import mmap
 
 from windlab.arrays import Ints
 from windlab.data.reading.corrections import Corrections, fix
+from windlab.data.reading.limits import LONGEST_LINE
 from windlab.data.reading.table import Cells, File, Log, NotWindDataError, Table
 from windlab.data.reading.tables.decoding import to_utf8
-from windlab.data.reading.tables.header import SAMPLE_ROWS, Header, find_header, kind
+from windlab.data.reading.tables.header import Header, find_header, kind, no_table, refuse_late_header, sample_rows
 from windlab.data.reading.tables.json_text import json_table
-from windlab.data.reading.tables.rows import LONGEST_LINE, join_quoted_lines, read_clean_rows, read_rows, split_line
+from windlab.data.reading.tables.rows import join_quoted_lines, read_clean_rows, read_rows, split_line
 from windlab.errors import InputError
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "space": " "}
-_SAMPLE_BYTES = 2**21
+_SAMPLE_BYTES = 2**22
 _PREVIEW_LINES = 20
+#: How many more lines are searched, to tell the user where a header beyond the limit is.
+_LATE_HEADER = 5000
 _WORTH_HURRYING = 2**20  # bytes
 #: What a spreadsheet saves after it has opened a table as one column.
 _ROWS_IN_QUOTES = re.compile(rb'(?:"(?=[^\n]*[,;\t])(?:[^"\n]|""){1,5000}"\n){3}')
@@ -30,9 +33,13 @@ def delimited_table(file: File, corrections: Corrections, log: Log) -> Table:
         raise NotWindDataError("It is XML or a web page, not a table. Export it as CSV, text, xlsx or Parquet.")
     if _ROWS_IN_QUOTES.match(content):
         content = content[:].strip()[1:-1].replace(b'"\n"', b"\n").replace(b'""', b'"') + b"\n"
-    raw = content[:_SAMPLE_BYTES].split(b"\n", SAMPLE_ROWS)
-    raw = raw[:-1] if len(raw) > SAMPLE_ROWS or len(content) > _SAMPLE_BYTES else raw
-    lines = _join_wrapped_names([line[:LONGEST_LINE].decode(errors="replace") for line in raw])
+    most = sample_rows(corrections.header_line)
+    raw = content[:_SAMPLE_BYTES].split(b"\n", most)
+    if max(map(len, raw[:most])) > LONGEST_LINE:
+        raise NotWindDataError(f"A line is longer than the limit of {LONGEST_LINE:,} characters. Export fewer columns.")
+    later = raw[most] if len(raw) > most else b""
+    raw = raw[:-1] if len(raw) > most or len(content) > _SAMPLE_BYTES else raw
+    lines = _join_wrapped_names([line.decode(errors="replace") for line in raw])
     log.preview(lines[:_PREVIEW_LINES])
     if any(line.count('"') % 2 for line in lines):
         lines = join_quoted_lines("\n".join(lines).encode(), b",;\t|").decode().split("\n")
@@ -45,9 +52,13 @@ def delimited_table(file: File, corrections: Corrections, log: Log) -> Table:
                 tries.append((found, separator, rows))
                 if all(found.merit[:2]) and found.merit[2] > 1:
                     break
-    if not tries:
-        raise NotWindDataError("There is no table of numbers in it.")
-    header, separator, rows = max(tries, key=lambda attempt: attempt[0].merit)
+    best = max(tries, key=lambda attempt: attempt[0].merit, default=None)
+    if not corrections.header_line:
+        unseen = (line.decode(errors="replace") for line in [*raw[-3:], *later.split(b"\n", _LATE_HEADER)[:-1]])
+        refuse_late_header(best[0] if best else None, unseen if later else (), len(raw) - 2)
+    if best is None:
+        raise no_table(len(raw))
+    header, separator, rows = best
     log.preview(line.decode(errors="replace") for line in raw[: header.first_row + _PREVIEW_LINES])
     if separator == " " and header.row < header.first_row and '"' not in lines[header.row]:
         header = _align_names(header, lines[header.row], rows[header.first_row])

@@ -2,20 +2,20 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 from windlab.arrays import Ints
 from windlab.data.reading.cells.column_names import parse_name, recognised
 from windlab.data.reading.cells.timestamps import is_clock, is_date
+from windlab.data.reading.corrections import fix
+from windlab.data.reading.limits import HEADER_LINES
 from windlab.data.reading.table import Cells, NotWindDataError, Table
 from windlab.data.reading.units import unit_named
 from windlab.data.reading.vocabulary import BLANKS
 
-#: The header must lie within this many rows of the top.
-SAMPLE_ROWS = 600
 _HEADER_ROWS = 5
 _NUMBER = re.compile(r"[-+−(]?[\d.,]*\d[\d.,'’\s]*(?:e[-+]?\d+)?[-)]?(?: ?(?:m/s|km/h|kts?|kn|mph|[km]w|hpa|°c?|%))?")
 #: A latitude or longitude with its hemisphere, in degrees and perhaps minutes and seconds.
@@ -54,7 +54,8 @@ class Header:
         """`rows` are the first rows as cells, and `lines` the same as text."""
 
         def columns(some: list[Row]) -> list[list[str]]:
-            return [[row[at] if at < len(row) else "" for row in some if any(row)] for at in range(len(self.names))]
+            some = list(filter(any, some))
+            return [[row[at] if at < len(row) else "" for row in some] for at in range(len(self.names))]
 
         under = columns(rows[self.row + 1 : self.first_row])
         names = self.names
@@ -85,6 +86,29 @@ def distinct(names: Row) -> Row:
         seen[name] += 1
         result.append(name if seen[name] == 1 else f"{name} #{seen[name]}")
     return result
+
+
+def sample_rows(header_line: int | None) -> int:
+    """How many rows `find_header` is shown."""
+    return HEADER_LINES + (header_line or 0)
+
+
+def refuse_late_header(found: Header | None, later: Iterable[str], first_line: int) -> None:
+    """If no header with known names was found, and one stands in the `later` lines, name the limit that hid it."""
+    if found and found.merit[1] and found.merit[2] > 1:
+        return
+    for number, (line, following) in enumerate(pairwise(later), first_line):
+        cells = re.split(r"[,;\t|]| {2,}", line[:2000]) if re.search(r"[^\W\d_]{2}", line) else []
+        if len(cells) > 1 and re.search(r"\d", following) and not re.match(r'"?\d', line) and recognised(cells) > 1:
+            raise NotWindDataError(
+                f"Its header seems to be on line {number:,}, and the limit for finding one is {HEADER_LINES} lines. "
+                f"Set {fix('header_line', str(number))}."
+            )
+
+
+def no_table(rows: int) -> NotWindDataError:
+    where = f"in its first {HEADER_LINES} lines, which is the limit for a header" if rows >= HEADER_LINES else "in it"
+    return NotWindDataError(f"There is no table of numbers {where}.")
 
 
 def find_header(rows: list[Row], header_line: int | None) -> Header | None:

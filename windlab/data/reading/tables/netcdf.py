@@ -1,6 +1,7 @@
 """NetCDF, classic or version 4, as a table with a row for each time and place."""
 
 import io
+import re
 import warnings
 from typing import Any
 
@@ -15,6 +16,7 @@ from windlab.text import listing
 
 NETCDF_MARKS = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 _PLACES = ("latitude", "longitude", "lat", "lon", "x", "y", "station", "site", "turbine", "location", "point", "points")
+_LEADS = re.compile(r"step|lead(_?time)?|forecast_(period|hour)|horizon|prediction_timedelta")
 _HEIGHTS = ("height", "heightaboveground", "z")
 
 
@@ -36,26 +38,28 @@ def netcdf_table(file: File, height: float, log: Log) -> Table:
         measured = [name for name in measured if not str(name).endswith(("_bnds", "_bounds"))]
         axes = list(dict.fromkeys(axis for name in measured for axis in found[name].dims if axis != time))
         places = [axis for axis in axes if _is_a_place(found, axis)]
+        leads = [axis for axis in axes if _LEADS.fullmatch(str(axis)) and found.sizes[axis] > 1]
         sites = int(np.prod([found.sizes[axis] for axis in places]))
         if sites > MOST_SITES:
             raise InputError(
                 f"It has {sites:,} grid cells; the limit is {MOST_SITES:,} sites. Download a smaller area."
             )
         check_unpacked("It", 8 * (4 * sites * found.sizes[time] + sum(found[name].size for name in measured)))
-        found = _one_level(found, [axis for axis in axes if axis not in places], height, log)
+        found = _one_level(found, [axis for axis in axes if axis not in (*places, *leads)], height, log)
 
-        shape = {axis: found.sizes[axis] for axis in (*places, time)}
+        shape = {axis: found.sizes[axis] for axis in (*places, *leads, time)}
         labels = [
             name
             for name, variable in found.variables.items()
             if set(variable.dims) <= set(places) and _tells_where(name)
         ]
-        names = {_time_along(found, time): "time"} | {name: str(name) for name in labels}
-        names |= {name: _title(found[name]) for name in measured}
+        dates = _time_along(found, time)
+        names = {dates: "time" if not leads else "valid_time" if dates == "valid_time" else "issue_time"}
+        names |= {name: str(name) for name in labels} | {name: _title(found[name]) for name in (*leads, *measured)}
+        standard = {names[name]: text for name in measured if (text := _standard_name(found[name]))}
         legends = [f"{names[name]}: {_description(found[name])}" for name in measured]
-        table = table_of(
-            file.name, {heading: _column(found[name].variable, shape) for name, heading in names.items()}, legends
-        )
+        columns = {heading: _column(found[name].variable, shape) for name, heading in names.items()}
+        table = table_of(file.name, columns, legends, standard)
     if "ecmwf" in str(found.attrs).lower() or {"u100", "v100"} <= set(measured):
         log.note(
             "These look like values from a weather model, such as ERA5. Real wind is gustier, and harder to forecast."
@@ -123,7 +127,7 @@ def _one_level(found: Any, axes: list[Any], height: float, log: Log) -> Any:
         at = int(np.abs(levels - height).argmin() if by_height else levels.argmax() if lowest else 0)
         if len(levels) > 1:
             log.heights.update(levels.astype(float).tolist() if by_height else [])
-            log.note(f"Using {axis} {levels[at]}, of {listing(levels, 8)}.")
+            log.guess(f"Using {axis} {levels[at]}, of {listing(levels, 8)}.")
         found = found.isel({axis: at}, drop=True)
     return found
 
@@ -133,8 +137,12 @@ def _title(variable: Any) -> str:
     return f"{variable.name} ({unit})" if unit and unit != "1" else str(variable.name)
 
 
+def _standard_name(variable: Any) -> str:
+    return str(variable.attrs.get("standard_name", "")).removeprefix("unknown")
+
+
 def _description(variable: Any) -> str:
-    return str(variable.attrs.get("long_name") or variable.attrs.get("standard_name") or variable.name)
+    return str(variable.attrs.get("long_name") or _standard_name(variable) or variable.name)
 
 
 def _column(variable: Any, shape: dict[Any, int]) -> Column:

@@ -15,13 +15,13 @@ from windlab.data.reading.cells.column_names import parse_name
 from windlab.data.reading.cells.numbers import uses_decimal_commas
 from windlab.data.reading.cells.timestamps import are_ranges
 from windlab.data.reading.corrections import fix
+from windlab.data.reading.limits import LONGEST_LINE
 from windlab.data.reading.table import Cells, Log, Table
 from windlab.data.reading.tables.header import Header
 from windlab.data.reading.vocabulary import BLANKS
 from windlab.errors import InputError
 from windlab.text import counted
 
-LONGEST_LINE = 100_000
 _BLOCK = 2**21
 _MOST_UNEVEN_ROWS = 500_000
 _PADDING = ' \t"\xa0'

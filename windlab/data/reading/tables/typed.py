@@ -6,6 +6,7 @@ from contextlib import contextmanager
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from windlab.arrays import Ints
 from windlab.data.reading.table import Cells, NotWindDataError, Table
@@ -17,7 +18,10 @@ SAMPLE = 200
 Column = Callable[[int | None], Cells]
 
 
-def table_of(name: str, columns: Mapping[str, Column], preamble: Sequence[str] = ()) -> Table:
+def table_of(
+    name: str, columns: Mapping[str, Column], preamble: Sequence[str] = (), under: Mapping[str, str] = {}
+) -> Table:
+    """`under` is what stands under some of the columns' names."""
     sample = [[cell_text(cell) for cell in column(SAMPLE).to_pylist()] for column in columns.values()]
     if not any(sample):
         raise NotWindDataError("It has a header but no rows.")
@@ -27,7 +31,14 @@ def table_of(name: str, columns: Mapping[str, Column], preamble: Sequence[str] =
         cells = [plain(every[at](None)) for at in wanted]
         return cells, np.arange(1, len(cells[0]) + 1, dtype=np.int32)
 
-    return Table(name, list(preamble), distinct(list(columns)), [[] for _ in columns], sample, read)
+    return Table(
+        name,
+        list(preamble),
+        distinct(list(columns)),
+        [[under[column]] if column in under else [] for column in columns],
+        sample,
+        read,
+    )
 
 
 def cell_text(cell: object) -> str:
@@ -45,6 +56,9 @@ def plain(cells: Cells) -> Cells:
     """Numbers and timestamps as they are; everything else as text."""
     if pa.types.is_timestamp(cells.type) or pa.types.is_floating(cells.type):
         return cells
+    if pa.types.is_duration(cells.type):
+        seconds = cells.cast(pa.duration("s"), safe=False).cast(pa.int64()).cast(pa.string())
+        return pc.binary_join_element_wise(seconds, "s", " ").fill_null("")
     return cells.cast(pa.string()).fill_null("")
 
 

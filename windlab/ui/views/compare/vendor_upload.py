@@ -5,7 +5,7 @@ import streamlit as st
 
 from windlab.data.dataset import Dataset
 from windlab.data.reading.table import File
-from windlab.data.reading.vendor_file import VendorForm
+from windlab.data.reading.vendor.form import VendorForm
 from windlab.errors import InputError
 from windlab.evaluation.task import Task
 from windlab.models.common.problem import Problem
@@ -17,8 +17,8 @@ from windlab.ui.widgets import controls
 from windlab.ui.widgets.markdown import escaped, without_flags
 
 _ABOUT = (
-    "CSV, Excel or Parquet, with a row for each forecast: its value, and issue_time and valid_time, or one of "
-    "them and a lead."
+    "CSV, Excel or Parquet. Each forecast needs an issue time and a valid time, or one of them and a lead: in a "
+    "column, in the columns' names, or given below."
 )
 #: Every model is trained for each lead, so a file with more gets this many, evenly spread.
 _MOST_LEADS = 6

@@ -11,6 +11,8 @@ from windlab.arrays import Floats
 from windlab.data import dutch_grid
 from windlab.data.dataset import Dataset
 from windlab.data.plant import PLANT
+from windlab.data.reading.power_curve import read_power_curve
+from windlab.data.reading.table import File
 from windlab.errors import InputError
 from windlab.execution.progress import Tell
 from windlab.execution.shared_cache import SharedCache
@@ -119,16 +121,17 @@ def _plant_controls(found: WhatIf) -> None:
     def read_curve() -> None:
         try:
             file = st.session_state["curve_file"]
-            curve = Market(own_curve=file.getvalue().decode(errors="replace")).own_curve if file else ()
+            curve = read_power_curve(File(file.name, file.getvalue())) if file else ()
         except InputError as error:
             st.toast(escaped(f"{error} The curve stays as it was."), icon=":material/error:", duration="long")
             return
         visitor.choose(own_curve=curve) if curve else visitor.forget("own_curve")
 
-    about = "A CSV file with a speed in m/s and its power in kW on each line."
+    about = "A table of speeds and power, as text, Excel or Parquet: in m/s and kW, unless its header says."
     st.file_uploader("Or your own power curve", key="curve_file", help=about, on_change=read_curve, max_upload_size=1)
     if "own_curve" in visitor.choices():
         st.button("Stop using my curve", on_click=visitor.forget, args=("own_curve",))
+        controls.control(Market, "cut_out")
 
 
 def events_view(found: WhatIf) -> None:

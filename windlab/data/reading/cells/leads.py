@@ -1,0 +1,45 @@
+"""Lead times as files write them: 3, 3h, PT3H, 03:00, or in a column's name such as lead_3."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from windlab.arrays import Floats
+from windlab.data.reading.table import Cells
+
+_SECONDS = {
+    r"h|hours?|hrs?|hors|fhr?|fxx|stunden?|std|heures?|horas?": 3600,
+    r"m|min|mins|minutes?|minuten": 60,
+    r"d|days?|tage?|jours?": 86400,
+    r"s|secs?|seconds?": 1,
+}
+#: A number with what follows it, as in '+3 h' or 'PT90M'.
+_LEAD = r"^\s*(?:pt?|[thfd])?\s*\+?\s*(-?\d+(?:[.,]\d+)?)\s*(.*)"
+
+
+def unit_of_time(text: str) -> int | None:
+    """The seconds in the unit of time that some text names, such as 'lead_hours' or 'LeadMin'."""
+    words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower()
+    return next((size for spelt, size in _SECONDS.items() if re.search(rf"(?<![a-z])({spelt})(?![a-z])", words)), None)
+
+
+def read_leads(cells: Cells, title: str, otherwise: float) -> tuple[Floats, bool]:
+    """A column of leads in seconds, and whether its cells or its title stated their unit.
+
+    A number with no unit counts `otherwise` seconds.
+    """
+    coded = cells.cast(pa.string()).fill_null("").dictionary_encode()
+    texts = pd.Series(coded.dictionary.to_pylist(), dtype="str").str.lower()
+    parts = texts.str.extract(_LEAD)
+    numbers, after = parts[0].str.replace(",", ".").astype(float).to_numpy(), parts[1].fillna("")
+    usual = unit_of_time(title)
+    if after.str.contains(r":|\d").any():  # 03:00, '1 days 03:00:00' or PT1H30M
+        clocks = texts.where(texts.str.count(":") != 1, texts + ":00")
+        clocks = clocks.where(~clocks.str.startswith("p"), clocks.str.upper())
+        seconds = pd.to_timedelta(clocks, errors="coerce").dt.total_seconds().to_numpy()
+    else:
+        sizes = {text: unit_of_time(text) or usual or otherwise for text in after.unique()}
+        seconds = numbers * after.map(sizes).to_numpy(float)
+    return np.asarray(seconds[coded.indices.to_numpy()]), bool(usual or (after != "").any())
