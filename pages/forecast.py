@@ -4,29 +4,23 @@ from functools import partial
 
 import streamlit as st
 
-from windlab import Inputs
+from windlab import ESN, Inputs
 from windlab.evaluation.experiment import Recipe
-from windlab.evaluation.metrics import valid_rows
-from windlab.figures.forecast import forecast_chart
 from windlab.studies.neighbours.wind_sectors import SECTORS
 from windlab.text import counted, when
 from windlab.ui import frame
 from windlab.ui.state import address_bar, cache, visitor
 from windlab.ui.state.selection import chosen_sites
-from windlab.ui.views.forecast import picker, pins, response
+from windlab.ui.views.forecast import failures, picker, pictures, pins, response
 from windlab.ui.views.forecast.baselines import baselines_view
 from windlab.ui.views.forecast.crossing import crossing_view
 from windlab.ui.views.forecast.last_change import ShownRun, shown_before
-from windlab.ui.views.forecast.next_hours import next_hours_view
-from windlab.ui.widgets import charts, controls, layout, panels, scoreboard
+from windlab.ui.widgets import controls, layout, panels, scoreboard
 from windlab.ui.widgets.data_choice import choose_data
 from windlab.ui.widgets.markdown import escaped, gain_sentence, without_flags
 from windlab.ui.widgets.share import share_button
 
-VIEW_ROWS, CHART_HEIGHT = 120, 270
 TABS = {1: "Against the baselines", 3: "Weather crossing the grid", 4: "Radius against leak rate"}
-SHOWN = {"past": "Test on the past", "next": "Next hours"}
-SHOWN_HELP = "Score the network on wind that it has not seen, or forecast past the end of the record."
 
 frame.open_page()
 moved = visitor.control_moved()
@@ -35,21 +29,20 @@ with st.sidebar:
 
 with layout.explaining_errors():
     with st.sidebar:
-        sector = picker.picker(data)
+        picker.picker(data)
+        in_view = st.container(key="features_and_levels", gap="xxsmall")
+        sector = picker.wind_choice(data)
         source = panels.source_choice(data, chosen_sites(data)[0])
-        task, inputs, esn = panels.experiment_panels(data, inputs_open=False)
+        task, inputs, esn = panels.experiment_panels(data, in_view=in_view)
 
-    heading, switch, share = st.columns([17, 8, 4], vertical_alignment="center")
-    with switch:
-        ahead = controls.switch("show", "Show", SHOWN, SHOWN_HELP, label_visibility="collapsed") == "next"
-    question = "What will the next hours bring?" if ahead else "Can an echo state network forecast the wind?"
-    heading.title(question, anchor=False)
-    task, esn, (under_lead, *under_sliders) = panels.main_sliders(data, task, esn, with_lead=not ahead)
+    share = layout.title("Can an echo state network forecast the wind?")
+    task, esn, (under_lead, *under_sliders) = panels.main_sliders(data, task, esn)
+    with (
+        under_lead,
+        st.container(horizontal=True, wrap=False, vertical_alignment="center", gap="xsmall", key="shortcut"),
+    ):
+        esn, beside_shortcut = esn.replace(direct=controls.control(ESN, "direct")), st.container()
     inputs = inputs.replace(source=source)
-    if ahead:
-        next_hours_view(Recipe(esn, task, inputs).resolve(data), under_lead, share)
-        address_bar.write()
-        st.stop()
     with st.sidebar:
         inputs = inputs.replace(look_ahead=controls.control(Inputs, "look_ahead"))
     curves = {
@@ -59,7 +52,7 @@ with layout.explaining_errors():
 
     # The main backtest comes first: the scores, the forecast and the network.
     result = cache.backtest(Recipe(esn, task, inputs).resolve(data))
-    problem, scored = result.problem, picker.in_sector(result, sector)
+    scored = picker.in_sector(result, sector)
     last = shown_before(ShownRun(result, sector, scored.skill))
     before = last.result if last and last.result.experiment != result.experiment else None
     with st.container(gap="xsmall"):
@@ -67,13 +60,11 @@ with layout.explaining_errors():
         layout.answer(gain_sentence(scored, f", in {SECTORS[sector]} wind" if sector in SECTORS else ""))
         with st.container(gap="xxsmall"):
             scoreboard.warnings(scored.warnings)
-        network, chart = (column.container(gap=None) for column in layout.picture().columns([1, 3], gap="medium"))
-    tested, first_view = valid_rows(problem, task.lead[0], VIEW_ROWS)
-    with chart:
-        draw = partial(forecast_chart, result, height=CHART_HEIGHT, before=before)
-        charts.zoomable(draw, problem.data, tested, first_view, "zoom", "Forecast against observation")
-    with network:
-        response.network_view(esn, problem, first_view, CHART_HEIGHT)
+        side, chart = (column.container(gap="xsmall") for column in layout.picture().columns([1, 3.3], gap="small"))
+    with side:
+        view, words = pictures.view_switch(), st.container(key="picture_words")
+        failure = failures.failure_buttons(esn)
+    layout.inside(chart, partial(pictures.draw, view, pictures.Shown(esn, result, before), words, failure))
     with under_lead:
         pins.pin_list(scored, sector)
     with share:
@@ -84,7 +75,7 @@ with layout.explaining_errors():
     tabs = controls.tabs("forecast_tab", list(TABS.values()), list(TABS))
     st.caption(
         f"{counted(len(result.prediction.inputs), 'input')}, {esn.units} units, and "
-        f"{counted(int(scored.scores.count.sum()), 'forecast')} scored in {counted(len(problem.splits), 'fold')}. "
+        f"{counted(int(scored.scores.count.sum()), 'forecast')} scored in {counted(len(result.problem.splits), 'fold')}. "
         f"Gaps are not scored. {escaped(without_flags(' '.join(result.notes)))}"
     )
     address_bar.write()
@@ -95,8 +86,12 @@ with layout.explaining_errors():
         partial(crossing_view, result, chosen_sites(data)[2]),
         partial(response.map_view, esn, result.experiment),
     )
-    tab, view = next(pair for pair in zip(tabs, views, strict=True) if pair[0].open)
-    steps = [partial(response.curves, esn, result.experiment, curves), partial(layout.inside, tab, view)]
+    tab, open_view = next(pair for pair in zip(tabs, views, strict=True) if pair[0].open)
+    steps = [
+        partial(layout.inside, beside_shortcut, partial(failures.what_the_shortcut_adds, esn, result, sector)),
+        partial(response.curves, esn, result.experiment, curves),
+        partial(layout.inside, tab, open_view),
+    ]
     if cache.put_off(moved):
         curves["leak_rate"].caption("The server is busy: the curves follow when you pause.")
         st.stop()

@@ -11,6 +11,7 @@ from .api import score as score
 from .api import sites as sites
 from .api import study as study
 from .api import whatif as whatif
+from .api import windows as windows
 from .data.dataset import Dataset as Dataset
 from .data.loading import load as load
 from .errors import InputError as InputError

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from windlab.data.reading.tables.frames import Frame
     from windlab.forecaster.forecast import Forecast
     from windlab.forecaster.forecaster import Forecaster
+    from windlab.forecaster.windows import Windows
     from windlab.studies import vendor
     from windlab.studies.comparison import Comparison
     from windlab.studies.feature_selection.results import Study
@@ -155,6 +156,29 @@ def forecast(data: Data, model: Model | None = None, **options: Unpack[Options])
     from windlab.forecaster.forecast import forecast, usual_forecast
 
     return forecast(usual_forecast(_dataset(data), _recipe(model, options)))
+
+
+def windows(
+    data: Data,
+    model: Model | None = None,
+    *,
+    below: float | None = None,
+    above: float | None = None,
+    ramp: float | None = None,
+    energy: float | None = None,
+    duration: str | dt.timedelta = "4h",
+    **options: Unpack[Options],
+) -> Windows:
+    """The chance of something in a window of this `duration`, for each start in the next 12 hours or the `lead`s.
+
+    Give `below` or `above` for a limit that every reading must keep, `ramp` for a change from the window's start, or
+    `energy` for the least MWh. The chances are shares of the forecast's paths.
+    """
+    from windlab.forecaster.question import Question
+    from windlab.forecaster.windows import windows
+
+    question = Question(below=below, above=above, ramp=ramp, energy=energy, duration=duration)
+    return windows(_dataset(data), _recipe(model, options), question)
 
 
 def compare(data: Data, models: Iterable[str | Model] | None = None, **options: Unpack[Options]) -> Comparison:

@@ -24,6 +24,15 @@ def duration(span: pd.Timedelta) -> str:
     return " ".join(f"{count:g} {unit}" for count, unit in ((hours, "h"), (minutes, "min"), (rest, "s")) if count)
 
 
+def rough_duration(span: pd.Timedelta) -> str:
+    """In whole days, or for less than two in whole hours."""
+    return (
+        f"{span.round('1D').days:,} days"
+        if span >= pd.Timedelta("2D")
+        else duration(max(span.round("1h"), min(span, pd.Timedelta("1h"))))
+    )
+
+
 def lead_span(leads: Sequence[int], step: pd.Timedelta) -> str:
     """'1 h', or for several leads '1 h to 6 h'."""
     return " to ".join(dict.fromkeys(duration(lead * step) for lead in (leads[0], leads[-1])))

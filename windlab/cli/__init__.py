@@ -16,6 +16,7 @@ SUBCOMMANDS = {
     "inspect": "Show what is in a dataset, and what was assumed.",
     "backtest": "Score a model on past data, against the baselines.",
     "forecast": "Forecast past the end of the record.",
+    "windows": "Give the chance of a weather window, a ramp or enough energy.",
     "fit": "Train a model, and save it.",
     "predict": "Forecast from a saved model and recent data.",
     "compare": "Find which model to use at which lead.",

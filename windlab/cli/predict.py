@@ -56,7 +56,8 @@ def predict(
                 raise windlab.InputError(" ".join(learnt.warnings))
             recent = as_known_until(recent, learnt.set_aside_from)
         try:
-            table, about_the_data = forecaster.predict_with_warnings(recent, max_age, quantiles)
+            issued = forecaster.issue(recent, max_age)
+            table, about_the_data = issued.table(Task(quantiles=quantiles).quantiles), issued.warnings
         except windlab.InputError as error:
             way_back = when(recent.end < before.trained_until, _way_back(model))
             raise windlab.InputError(" ".join([*learnt.warnings, str(error)]) + way_back) from None

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
+import pandas as pd
 import typer
 
 import windlab
@@ -17,10 +18,13 @@ from windlab.evaluation.experiment import Recipe
 from windlab.evaluation.result import backtest
 from windlab.execution.progress import progress_bar
 from windlab.exports.what_if import what_if_exports
+from windlab.spreadsheet import csv_text
+from windlab.studies.what_if.events import EventScores
 from windlab.studies.what_if.money import Costs, Market
 from windlab.studies.what_if.scenario import Scenario
 from windlab.studies.what_if.what_if import WhatIf, history_needed, what_if
 
+_CSV_HELP = "Write the scenario's table here; or, with no scenario, the chances and outcomes of a limit or a ramp."
 _METAVARS = {
     "delay": "SENSOR=STEPS",
     "noise": "SENSOR=SIZE",
@@ -83,7 +87,8 @@ def whatif(
     chance: Annotated[float, typer.Option(help="Warn of a limit or a ramp from this chance on.")] = 0.5,
     scheduler: options.Scheduler = None,
     as_json: options.Json = False,
-    csv: Annotated[OutputFile | None, options.output("FILE.csv", "Write the table here.")] = None,
+    csv: Annotated[OutputFile | None, options.output("FILE.csv", _CSV_HELP)] = None,
+    events: Annotated[OutputFile | None, options.output("FILE.csv", "Write each chance and outcome here.")] = None,
     experiment: options.ExperimentFile = None,
     script: options.ScriptFile = None,
     report: options.ReportFile = None,
@@ -91,6 +96,8 @@ def whatif(
     """Compare a scenario with the baseline on the same times. A SENSOR is a site, a variable, or 'SITE VARIABLE'."""
     if scheduler and not rank:
         raise InputError("--scheduler shares out the scenarios of --rank. Give that too.")
+    if events and limit is None and ramp is None:
+        raise InputError("--events writes the chances of a --limit or a --ramp. Give one of those too.")
     with progress_bar() as tell:
         found = what_if(backtest(recipe.resolve(data)), [_split_lists(scenario, data)], tell=tell)
     more: dict[str, Callable[[], Any]] = {
@@ -102,6 +109,10 @@ def whatif(
     }
     asked = (rank, learning_curve, market, limit is not None, ramp is not None)
     answers = {name: work() for (name, work), wanted in zip(more.items(), asked, strict=True) if wanted}
+    if scored := [reply.rows for reply in answers.values() if isinstance(reply, EventScores)]:
+        files, csv = ([events, csv], None) if scenario == Scenario() else ([events], csv)
+        for file in filter(None, files):
+            file.write(csv_text(pd.concat(scored)))
     write_exports(what_if_exports(market), found, forecasts=csv, experiment=experiment, script=script, report=report)
     if as_json:
         print_json(
@@ -164,5 +175,5 @@ def print_what_if(found: WhatIf, answers: dict[str, Any]) -> None:
             print_table(("Bid", "Cost a year", "Against the baseline (95%)"), rows)
             typer.echo(f"{answer.sentence()}\n{answer.assumptions}")
         else:
-            typer.echo(f"\n{answer.sentence()}")
+            typer.echo(" ".join([f"\n{answer.sentence()}", *answer.notes]))
     print_warnings(found.warnings)

@@ -43,6 +43,14 @@ def with_quantiles(table: pd.DataFrame, quantiles: Floats, levels: Sequence[floa
     return pd.concat([table, pd.DataFrame(quantiles, columns=list(map(quantile_name, levels)))], axis=1)
 
 
+def paths_table(problem: Problem, row: int, paths: Floats) -> pd.DataFrame:
+    """path, lead, valid_time and value, from the (leads, count) paths that were issued at a row."""
+    count, leads = paths.shape[1], np.tile(problem.leads, paths.shape[1])
+    valid = problem.data.start + pd.to_timedelta((row + leads) * problem.data.step.value)
+    numbers = np.repeat(np.arange(count), len(problem.leads))
+    return pd.DataFrame({"path": numbers, "lead": leads, "valid_time": valid, "value": paths.T.ravel()})
+
+
 def below_ceiling(problem: Problem, quantiles: Floats, first_row: int) -> Floats:
     """Quantiles, (rows, leads, levels), held at or below the most power that can be forecast."""
     return problem.bounded(quantiles, first_row, floor=-np.inf)

@@ -196,7 +196,30 @@ class Result(Answer):
 
     def quantiles(self, levels: Sequence[float], rows: range | None = None) -> Floats:
         """(rows, leads, levels), for the tested issue rows or those among `rows`. NaN elsewhere, or with few errors."""
-        return calibrated(self.experiment, self.problem, self.out_of_sample, levels, rows, self.prediction.fallback)
+        problem, forecasts, fallback = self.problem, self.out_of_sample, self.prediction.fallback
+        rows = rows or range(len(problem.data))
+        at = slice(max(rows.start, problem.training_rows), min(rows.stop, len(problem.data)))
+        found = np.full((*forecasts.shape, len(levels)), np.nan)
+        if tested := range(at.start, at.stop):
+            quantiles = self.calibrator.quantiles(
+                tested, forecasts[at], levels, None if fallback is None else fallback[at]
+            )
+            found[at] = below_ceiling(problem, quantiles, at.start)
+        return found
+
+    @property
+    def calibrator(self) -> Calibrator:
+        return Calibrator.of(
+            self.problem, self.out_of_sample, self.experiment.uses_measurements, self.prediction.fallback
+        )
+
+    def paths(self, rows: range, count: int, joint: Sequence["Result"] = ()) -> Floats:
+        """Whole futures, (rows, leads, count), from evenly spaced tested rows. `joint` holds it and those it goes with."""
+        calibrators, fallback = [result.calibrator for result in joint or [self]], self.prediction.fallback
+        own, at = calibrators[list(joint or [self]).index(self)], slice(rows.start, rows.stop, rows.step)
+        paths = own.paths(rows, self.out_of_sample[at], count, None if fallback is None else fallback[at], calibrators)
+        ceiling = self.problem.ceiling
+        return paths if ceiling is None else np.minimum(paths, ceiling[at, None, None])
 
     def point_forecasts(self) -> pd.DataFrame:
         """`forecasts` without the quantiles, which take a moment to calibrate."""
@@ -273,24 +296,3 @@ def backtest(experiment: Experiment, problem: Problem | None = None) -> Result:
 def scored(experiment: Experiment, problem: Problem, prediction: Prediction) -> Result:
     """The Result of forecasts that are already made."""
     return Result(experiment, problem, prediction, score(problem, prediction.values))
-
-
-def calibrated(
-    experiment: Experiment,
-    problem: Problem,
-    forecasts: Floats,
-    levels: Sequence[float],
-    rows: range | None = None,
-    fallback: Floats | None = None,
-) -> Floats:
-    """`Result.quantiles`, from out-of-sample forecasts that go back into the training rows."""
-    rows = rows or range(len(problem.data))
-    first, stop = max(rows.start, problem.training_rows), min(rows.stop, len(problem.data))
-    calibrator = Calibrator.of(problem, forecasts, experiment.uses_measurements, fallback)
-    found = np.full((*forecasts.shape, len(levels)), np.nan)
-    if first < stop:
-        quantiles = calibrator.quantiles(
-            range(first, stop), forecasts[first:stop], levels, None if fallback is None else fallback[first:stop]
-        )
-        found[first:stop] = below_ceiling(problem, quantiles, first)
-    return found

@@ -3,16 +3,13 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from windlab.arrays import Floats
 from windlab.figures.theme import (
     BLUE,
     FAINT,
     GREY,
-    PALE_SHADE,
     PINK,
-    PINK_SHADE,
     add_band,
-    axis_title,
+    add_lines,
     epoch_ms,
     finish,
     model_line,
@@ -20,13 +17,10 @@ from windlab.figures.theme import (
     zoom_layout,
 )
 from windlab.models.common.fusion import Ranking
-from windlab.studies.diagnostics.ensemble import LEVELS, EnsembleDiagnostics
-from windlab.studies.diagnostics.ensemble_fan import Fans
-from windlab.text import counted
+from windlab.studies.diagnostics.ensemble import EnsembleDiagnostics
 
 #: More thin lines, or a longer window of them, would only blur.
 MOST_MEMBERS, _MOST_ROWS = 40, 400
-_MOST_IN_A_FAN, _FAN_HEIGHT = 100, 440
 _RAW = "rgba(204, 121, 167, 0.45)"
 
 
@@ -58,51 +52,13 @@ def members_chart(view: EnsembleDiagnostics, window: range) -> go.Figure:
     add_band(figure, times, low, high, "Members' 5–95% spread", _RAW)
     if len(window) <= _MOST_ROWS:
         some = np.unique(np.linspace(0, members.shape[1] - 1, MOST_MEMBERS).astype(int))
-        lines = np.pad(members[:, some].T, ((0, 0), (0, 1)), constant_values=np.nan).ravel()
-        x, line = np.tile(np.append(times, times[-1]), len(some)), {"color": _RAW, "width": 0.5}
-        figure.add_scatter(x=x, y=lines, name=f"{len(some)} of the members", mode="lines", line=line, hoverinfo="skip")
+        add_lines(figure, times, members[:, some].T, _RAW, f"{len(some)} of the members")
     for name, values, style in (
         ("Observed", problem.observed[valid], {"color": GREY, "width": 2.5}),
         ("Fused forecast", view.result.prediction.values[issued, 0], {"color": BLUE, "width": 2}),
     ):
         figure.add_scatter(x=times, y=values, name=name, mode="lines+text", line=style, yhoverformat=".2f")
     return _finish(figure, view, **zoom_layout(problem.data, problem.variable))
-
-
-def fan_chart(fans: Fans, row: int, looks_ahead: bool) -> go.Figure:
-    """One moment's members and band. The axis depends on the data alone, so a slider visibly changes the fan."""
-    problem, fan, figure = fans.problem, fans.at(row), go.Figure()
-    data, now = problem.data, problem.observed[row]
-    from_now = problem.inputs.uses_measurements and not np.isnan(now)
-
-    def started(values: Floats) -> Floats:
-        return np.insert(values, 0, now, axis=0) if from_now else values
-
-    times = epoch_ms(data.times[np.insert(fan.rows, 0, row) if from_now else fan.rows])
-    add_band(figure, times, started(fan.band[:, 0]), started(fan.band[:, 1]), "Calibrated 90% band", PALE_SHADE)
-    some = np.unique(np.linspace(0, fan.members.shape[1] - 1, _MOST_IN_A_FAN).astype(int))
-    lines = np.pad(started(fan.members[:, some]).T, ((0, 0), (0, 1)), constant_values=np.nan).ravel()
-    x, line = np.tile(np.append(times, times[-1]), len(some)), {"color": PINK_SHADE, "width": 1.2}
-    figure.add_scatter(x=x, y=lines, name=counted(len(some), "member"), mode="lines", line=line, hoverinfo="skip")
-    around = slice(max(0, row - (fan.rows[-1] - row) // 4), fan.rows[-1] + 1)
-    for name, x, y, style in (
-        ("Observed", epoch_ms(data.times[around]), problem.observed[around], {"color": GREY, "width": 3}),
-        ("Persistence", times, np.full(len(times), now), model_line("persistence")),
-        ("Fused forecast", times, started(fan.fused), {"color": BLUE, "width": 3}),
-    ):
-        figure.add_scatter(x=x, y=y, name=name, mode="lines", line=style, yhoverformat=".2f")
-    figure.add_vline(data.times[row].isoformat(), line={"color": GREY, "dash": "dash", "width": 1})
-    seen = np.append(problem.observed[around], problem.scale[0])
-    low, high = np.nanmin(seen) - problem.scale[1], np.nanmax(seen) + 1.2 * problem.scale[1]
-    return finish(
-        figure,
-        height=_FAN_HEIGHT,
-        simulated=data.simulated,
-        looks_ahead=looks_ahead,
-        reanalysis=data.reanalysis and problem.inputs.uses_weather,
-        xaxis={"type": "date"},
-        yaxis={"title": axis_title(data, problem.variable), "range": [max(low, 0), high]},
-    )
 
 
 def fusion_chart(view: EnsembleDiagnostics) -> go.Figure:
@@ -144,22 +100,3 @@ def windows_chart(view: EnsembleDiagnostics, ranking: Ranking) -> go.Figure:
         line = {"color": colour, "width": max(1, min(8, 200 // len(windows)))}
         figure.add_scatter(x=ends.ravel(), y=heights.ravel(), name=name, mode="lines", line=line)
     return _finish(figure, view, 340, xaxis={"type": "date", "title": "Trained on"}, yaxis={"title": "Window"})
-
-
-def rank_chart(view: EnsembleDiagnostics) -> go.Figure:
-    shares, figure = 100 * view.rank_histogram(), go.Figure()
-    places = 100 * (np.arange(len(shares)) + 0.5) / len(shares)
-    figure.add_bar(x=places, y=shares, name="Outcomes", marker_color=PINK)
-    even = {"color": GREY, "dash": "dash"}
-    figure.add_scatter(
-        x=[0, 100], y=[100 / len(shares)] * 2, name="If spread were uncertainty", mode="lines", line=even
-    )
-    return _finish(figure, view, xaxis={"title": "Members below the outcome (%)"}, yaxis={"title": "Outcomes (%)"})
-
-
-def reliability_chart(view: EnsembleDiagnostics) -> go.Figure:
-    table, promised, figure = 100 * view.reliability(), 100 * np.array(LEVELS), go.Figure()
-    figure.add_scatter(x=[0, 100], y=[0, 100], name="Perfect", mode="lines", line={"color": GREY, "dash": "dash"})
-    figure.add_scatter(x=promised, y=table["raw"], name="Members", line_color=PINK)
-    figure.add_scatter(x=promised, y=table["calibrated"], name="Calibrated", line_color=BLUE)
-    return _finish(figure, view, xaxis={"title": "Quantile (%)"}, yaxis={"title": "Outcomes below it (%)"})

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from windlab.arrays import Floats
+from windlab.arrays import Floats, Ints
 from windlab.evaluation.forecast_table import quantile_columns
 from windlab.evaluation.metrics import scorable
 from windlab.evaluation.result import Result
@@ -17,8 +17,10 @@ from windlab.figures.theme import (
     MOST_POINTS,
     PALE_SHADE,
     PINK_SHADE,
+    RED,
     SHADE,
     add_band,
+    add_lines,
     axis_title,
     epoch_ms,
     finish,
@@ -86,6 +88,31 @@ def forecast_chart(result: Result, window: range, height: int = 300, before: Res
     )
 
 
+def moment_chart(result: Result, valid: Ints, chosen: int, height: int) -> go.Figure:
+    """A one-lead result's forecasts for some rows, as points that take a click. The chosen one is ringed."""
+    problem, figure = result.problem, go.Figure()
+    times, forecasts = epoch_ms(problem.data.times[valid]), result.prediction.values[valid - problem.leads[0], 0]
+    figure.add_scatter(
+        x=times, y=problem.observed[valid], name="Observed", mode="lines", line_color=GREY, hoverinfo="skip"
+    )
+    style = {"line": model_line(result.model.name), "marker_size": 5, "yhoverformat": ".2f"}
+    figure.add_scatter(x=times, y=forecasts, name=plain(result.model.title), mode="lines+markers", **style)
+    ring = {"symbol": "circle-open", "size": 15, "color": RED, "line_width": 3}
+    figure.add_scatter(
+        x=times[valid == chosen], y=forecasts[valid == chosen], marker=ring, showlegend=False, hoverinfo="skip"
+    )
+    return finish(
+        figure,
+        height=height,
+        simulated=result.simulated,
+        hovermode="x",
+        hoverdistance=-1,
+        dragmode=False,
+        xaxis={"type": "date", "nticks": 3, "tickformat": "%d %b %H:%M", "fixedrange": True},
+        yaxis={"title": axis_title(problem.data, problem.variable), "fixedrange": True},
+    )
+
+
 def lead_axis(problem: Problem, leads: Sequence[int] | None = None) -> tuple[Floats, str]:
     """The problem's leads, or others, as lengths of time, and their axis title."""
     step = problem.data.step
@@ -136,10 +163,10 @@ def _errors(
     )
 
 
-def next_hours_chart(forecast: Forecast, height: int = 300) -> go.Figure:
-    """The end of the record, and the forecast that goes on from it."""
+def next_hours_chart(forecast: Forecast, height: int = 300, paths: Floats | None = None) -> go.Figure:
+    """The end of the record, and the forecast that goes on from it. Each of the `paths` starts with the latest reading."""
     table, experiment, model = forecast.table, forecast.experiment, forecast.experiment.model
-    recent = forecast.history.iloc[-2 * experiment.task.lead[-1] :]
+    recent = forecast.history.iloc[-max(experiment.task.lead[-1], 6) :]
     times, now = epoch_ms(pd.Index([forecast.issue_time, *table["valid_time"]])), recent.iloc[-1]
     figure, quantiles = go.Figure(), quantile_columns(table)
     bands = [("q05", "q95", "90% band", SHADE), ("q25", "q75", "50% band", DEEP_SHADE)]
@@ -147,6 +174,8 @@ def next_hours_chart(forecast: Forecast, height: int = 300) -> go.Figure:
         bands = [(quantiles[0], quantiles[-1], f"{quantiles[0]} to {quantiles[-1]}", SHADE)]
     for low, high, name, colour in bands:
         add_band(figure, times, [now, *table[low]], [now, *table[high]], name, colour)
+    if paths is not None:
+        add_lines(figure, times, paths, "rgba(21, 131, 199, 0.3)", "Possible paths")
     for name, x, y, line in (
         ("Observed", epoch_ms(recent.index), recent.to_numpy(), {"color": GREY, "width": 2.5}),
         ("Persistence", times, [now] * len(times), model_line("persistence")),

@@ -10,7 +10,9 @@ from windlab.figures.forecast import error_by_lead, forecast_chart, next_hours_c
 from windlab.figures.free_run import time_chart
 from windlab.figures.study import dot_plot
 from windlab.figures.theme import BLUE, GREY, finish, plain
+from windlab.figures.windows import windows_chart
 from windlab.forecaster.forecast import Forecast
+from windlab.forecaster.windows import Windows
 from windlab.studies.comparison import Comparison
 from windlab.studies.feature_selection.results import Study
 from windlab.studies.free_run.runs import FreeRunResult
@@ -31,6 +33,8 @@ def plot(result: object) -> go.Figure:
             return forecast_chart(first, valid_rows(first.problem, lead, _ROWS_SHOWN)[1])
         case Forecast():
             return next_hours_chart(result)
+        case Windows():
+            return windows_chart(result)
         case Comparison():
             return gain_chart(result)
         case VendorScore():

@@ -1,11 +1,10 @@
-"""Figures of what the sliders do: response curves, the map of radius against leak rate, and the live network."""
+"""Figures of what the sliders do: response curves, and the map of radius against leak rate."""
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from windlab.arrays import Floats
-from windlab.figures.theme import BLUE, LEVELS, ORANGE, SERIES, SHADE, add_band, finish
+from windlab.figures.theme import BLUE, LEVELS, ORANGE, add_band, finish
 from windlab.models.esn import ESN
 from windlab.studies.response_curves import POINTS, ResponseCurve
 
@@ -68,30 +67,3 @@ def map_chart(table: pd.DataFrame, model: ESN, *, simulated: bool, looks_ahead: 
         for name in names
     )
     return finish(figure, height=360, simulated=simulated, looks_ahead=looks_ahead, xaxis=xaxis, yaxis=yaxis)
-
-
-def network_chart(traces: Floats, echo: Floats, height: int) -> go.Figure:
-    """Above, a few units over time, on tanh's whole range. Below, how an input's echo fades."""
-    figure = go.Figure()
-    for trace, colour in zip(traces.T.astype(np.float32), SERIES, strict=False):
-        figure.add_scatter(y=trace, mode="lines", line={"color": colour, "width": 1.3}, hoverinfo="skip")
-    figure.add_scatter(
-        y=echo.astype(np.float32),
-        xaxis="x2",
-        yaxis="y2",
-        fill="tozeroy",
-        fillcolor=SHADE,
-        line_color=BLUE,
-        mode="lines",
-    )
-    fixed = {"fixedrange": True, "showgrid": False}
-    return figure.update_layout(
-        height=height,
-        margin={"l": 0, "r": 4, "t": 4, "b": 0},
-        showlegend=False,
-        hovermode=False,
-        xaxis={"visible": False, **fixed},
-        yaxis={"domain": [0.38, 1], "range": [-1.05, 1.05], "tickvals": [-1, 0, 1], "title": "Units", **fixed},
-        xaxis2={"anchor": "y2", "title": {"text": "Steps after an input", "standoff": 6}, "range": [0, 24], **fixed},
-        yaxis2={"domain": [0, 0.28], "range": [0, 1.05], "tickvals": [0, 1], "title": "Echo", **fixed},
-    )

@@ -1,6 +1,7 @@
 """Colours, layout and warning stamps for every figure. The colours are mostly from colour-blind-safe sets."""
 
 import html
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -122,6 +123,56 @@ def add_band(figure: go.Figure, x: object, low: object, high: object, name: str,
     edge = {"x": x, "mode": "lines", "line_width": 0, "hoverinfo": "skip"}
     figure.add_scatter(y=low, showlegend=False, **edge)
     figure.add_scatter(y=high, name=name, fill="tonexty", fillcolor=colour, **edge)
+
+
+def add_lines(figure: go.Figure, x: Floats, lines: Floats, colour: str, name: str | None = None) -> None:
+    """Many thin lines, one for each row, as one trace."""
+    y = np.pad(lines.astype(np.float32), ((0, 0), (0, 1)), constant_values=np.nan).ravel()
+    style = {"mode": "lines", "line": {"color": colour, "width": 1}, "hoverinfo": "skip", "showlegend": bool(name)}
+    figure.add_scatter(x=np.tile(np.append(x, x[-1]), len(lines)), y=y, name=name, **style)
+
+
+def add_play(
+    figure: go.Figure,
+    frames: Sequence[Sequence[Any]],
+    names: Sequence[str],
+    prefix: str,
+    pace: int = 300,
+    at_end: bool = False,
+) -> None:
+    """Play, Pause and a slider, which run in the browser. Each frame replaces the figure's first traces."""
+    figure.frames = [
+        go.Frame(data=list(frame), traces=list(range(len(frame))), name=str(at)) for at, frame in enumerate(frames)
+    ]
+    jump = {"mode": "immediate", "frame": {"duration": 0, "redraw": True}, "transition": {"duration": 0}}
+    play = jump | {"frame": {"duration": pace, "redraw": True}, "fromcurrent": not at_end}
+    buttons = [
+        {"label": "▶ Play", "method": "animate", "args": [None, play]},
+        {"label": "Pause", "method": "animate", "args": [[None], jump]},
+    ]
+    steps = [{"label": name, "method": "animate", "args": [[str(at)], jump]} for at, name in enumerate(names)]
+    below = {"y": 0, "yanchor": "top", "xanchor": "left"}
+    style = {"bgcolor": "#DCEBF5", "font_color": "#111", "showactive": False}
+    figure.update_layout(
+        updatemenus=[
+            {"type": "buttons", "direction": "left", "buttons": buttons, "x": 0, "pad": {"t": 36}, **below, **style}
+        ],
+        sliders=[
+            {
+                "steps": steps,
+                "active": len(steps) - 1 if at_end else 0,
+                "x": 0,
+                "len": 1,
+                "pad": {"t": 22, "l": 140},
+                "currentvalue": {"prefix": prefix, "font": {"size": 12, "color": GREY}, "offset": 2},
+                "font_color": "rgba(0, 0, 0, 0)",
+                "font_size": 1,
+                "ticklen": 0,
+                "minorticklen": 0,
+                **below,
+            }
+        ],
+    )
 
 
 def outline(values: Floats, most: int = MOST_POINTS) -> Ints:

@@ -14,7 +14,7 @@ from windlab.evaluation.experiment import Experiment, Recipe
 from windlab.evaluation.forecast_table import NO_QUANTILES, forecast_records, quantile_columns
 from windlab.evaluation.result import Result, backtest
 from windlab.evaluation.splits import leads_for, period
-from windlab.forecaster.issuing import issue
+from windlab.forecaster.issuing import Issue, issue
 from windlab.forecaster.training import Trained, train, training_period
 from windlab.text import amount, duration, when
 
@@ -29,7 +29,7 @@ _FEW_SPELLS = 12
 class Forecast(Answer):
     #: With the leads that are forecast, and the folds of `past`.
     experiment: Experiment
-    trained: Trained
+    issued: Issue
     #: issue_time, lead, valid_time, forecast, persistence, and the quantiles.
     table: pd.DataFrame
     #: The target's readings up to the issue time.
@@ -45,6 +45,14 @@ class Forecast(Answer):
         return "\n".join(
             [title, shown.to_string(index=False, max_rows=12, float_format="{:.2f}".format), *self.warnings]
         )
+
+    @property
+    def trained(self) -> Trained:
+        return self.issued.trained
+
+    def paths(self, n: int = 200) -> pd.DataFrame:
+        """`n` whole possible futures, whose quantiles are the table's: path, lead, valid_time and value."""
+        return self.issued.paths_table(n)
 
     @property
     def issue_time(self) -> pd.Timestamp:
@@ -109,13 +117,14 @@ def forecast(experiment: Experiment) -> Forecast:
             f"are {rows:,}. Forecast fewer hours ahead, or load a longer record."
         )
     trained, (data, stop) = train(experiment), training_period(experiment)
-    table, about_the_weather = issue(trained, data, stop - 1, None)
-    warnings = [*trained.warnings, *_band_warnings(trained, table), *about_the_weather]
+    issued = issue(trained, data, stop - 1)
+    table = issued.table()
+    warnings = [*trained.warnings, *_band_warnings(trained, table), *issued.warnings]
     if asked.looks_ahead:
         warnings.append("The 'as published' switch is ignored: a real forecast has no future to look into.")
     warnings += _late_start(experiment, data, stop)
     history = pd.Series(data.series(*trained.target)[:stop], data.times[:stop])
-    return Forecast(experiment, trained, table, history, tuple(warnings))
+    return Forecast(experiment, issued, table, history, tuple(warnings))
 
 
 def _band_warnings(trained: Trained, table: pd.DataFrame) -> list[str]:

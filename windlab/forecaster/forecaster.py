@@ -19,7 +19,7 @@ from windlab.errors import InputError
 from windlab.evaluation.forecast_table import NO_QUANTILES
 from windlab.evaluation.task import Task
 from windlab.forecaster import encoding, model_file, recent_data, updating
-from windlab.forecaster.issuing import issue
+from windlab.forecaster.issuing import Issue, issue
 from windlab.forecaster.training import Trained
 from windlab.models.common.interface import Model
 from windlab.paths import write_whole
@@ -85,18 +85,32 @@ class Forecaster:
         Raises:
             InputError: If the data is too short, stale, in another step, or missing a series.
         """
-        table, about_the_data = self.predict_with_warnings(recent, max_age, quantiles)
-        for warning in about_the_data:
-            warnings.warn(warning, stacklevel=2)
-        table.attrs["warnings"] = [*self.warnings, *about_the_data]
+        issued = self.issue(recent, max_age)
+        return self._warned(issued.table(Task(quantiles=quantiles).quantiles), issued)
+
+    def paths(self, recent: Dataset | Loadable, n: int = 200, *, max_age: MaxAge = None) -> pd.DataFrame:
+        """`n` whole possible futures, whose quantiles are `predict`'s: path, lead, valid_time and value."""
+        issued = self.issue(recent, max_age)
+        return self._warned(issued.paths_table(n), issued)
+
+    def explain(self, recent: Dataset | Loadable) -> pd.DataFrame:
+        """What each series contributed to `predict`'s forecast: lead, site, variable and contribution.
+
+        A lead's rows add up to its forecast. The first has no site: it is the baseline, which is the forecast with
+        every series at its training mean. The others are estimated Shapley values; `attrs["method"]` has their limits.
+        """
+        issued = self.issue(recent)
+        return self._warned(issued.explanation(), issued)
+
+    def _warned(self, table: pd.DataFrame, issued: Issue) -> pd.DataFrame:
+        for warning in issued.warnings:
+            warnings.warn(warning, stacklevel=3)
+        table.attrs["warnings"] = [*self.warnings, *issued.warnings]
         return table
 
-    def predict_with_warnings(
-        self, recent: Dataset | Loadable, max_age: MaxAge = None, quantiles: Levels = None
-    ) -> tuple[pd.DataFrame, list[str]]:
-        """`predict`, with the warnings about the recent data as text."""
-        trained, levels = self.trained, Task(quantiles=quantiles).quantiles
-        data = self._like_the_training_data(recent)
+    def issue(self, recent: Dataset | Loadable, max_age: MaxAge = None) -> Issue:
+        """The forecasts from the recent data, with the warnings about that data as text."""
+        trained, data = self.trained, self._like_the_training_data(recent)
         if trained.pending and data.start <= trained.pending.end + self.step:
             data = recent_data.with_pending(data, trained.pending)
         data, misdated = updating.without_misdated_end(trained, data)
@@ -104,8 +118,8 @@ class Forecaster:
         now = self._issue_row(data, max_age)
         needed = data.rows(now + 1 - trained.rows, now + 1)
         recent_data.require(needed, self.trained.measured, f" in the last {duration(trained.rows * self.step)}")
-        table, about_the_weather = issue(trained, data, now, levels)
-        return table, [*misdated, *self._gaps(data.rows(0, now + 1)), *about_the_weather]
+        issued = issue(trained, data, now)
+        return replace(issued, warnings=[*misdated, *self._gaps(data.rows(0, now + 1)), *issued.warnings])
 
     def update(self, newer: Dataset | Loadable) -> Self:
         """A Forecaster that has also learnt from the rows after `trained_until`. Earlier rows are passed over.
@@ -156,7 +170,7 @@ class Forecaster:
         rows = trained.rows + trained.problem(trained.data).rows_ahead
         readings = {key: 5 + np.arange(rows) % 3.0 for key in trained.data.readings}
         data = replace(trained.data, start=self.trained_until - (trained.rows - 1) * self.step, readings=readings)
-        forecasts = issue(trained, data, trained.rows - 1, [0.5])[0]["forecast"].to_numpy()
+        forecasts = issue(trained, data, trained.rows - 1).table([0.5])["forecast"].to_numpy()
         if not np.isfinite(forecasts).all():
             raise InputError(f"{self.model.title} gives forecasts that are not finite.")
         return forecasts

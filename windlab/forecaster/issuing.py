@@ -1,7 +1,8 @@
 """Issuing a trained model's forecast at one row, with quantiles; and replaying it over rows that it has not seen."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from numbers import Integral
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,8 @@ from windlab.arrays import Floats, carry_forward
 from windlab.data.dataset import Dataset
 from windlab.errors import InputError
 from windlab.evaluation.calibration.calibrator import Calibrator
-from windlab.evaluation.forecast_table import USUAL_LEVELS, below_ceiling, forecast_table, with_quantiles
+from windlab.evaluation.explanation import contributions, usual_values
+from windlab.evaluation.forecast_table import USUAL_LEVELS, below_ceiling, forecast_table, paths_table, with_quantiles
 from windlab.features.weather_forecasts import forecast_missing, rows_in_a_long_gap
 from windlab.forecaster.recent_data import followed_by, padded
 from windlab.forecaster.training import Trained, without_unforecast_leads
@@ -20,14 +22,59 @@ from windlab.models.common.problem import Problem
 _RUN_IN = 200
 #: `predict` replays at most this many rows for the calibrator's sake. `update` replays them all.
 _MOST_REPLAYED = 5000
+_MOST_PATHS = 20_000
 _UNCOVERED = "The weather forecast does not cover every lead. Where it ends, the measurements serve alone."
 
 
-def issue(trained: Trained, data: Dataset, now: int, levels: Sequence[float] | None) -> tuple[pd.DataFrame, list[str]]:
-    """The table of forecasts that are issued at row `now` of data in the model's own form, and any warnings."""
-    levels = levels or trained.recipe.task.quantiles or USUAL_LEVELS
-    if trained.calibrator.fixed and not USUAL_LEVELS[0] <= min(levels) <= max(levels) <= USUAL_LEVELS[-1]:
-        raise InputError("This model was saved with quantiles from 0.05 to 0.95 only. For others, fit it again.")
+@dataclass(frozen=True, eq=False)
+class Issue:
+    """The forecasts that a trained model issues at one moment, from which its table and its paths are made."""
+
+    trained: Trained
+    #: The stretch of data that they read, and the issue time's row in it.
+    problem: Problem
+    row: int
+    #: (1, leads).
+    forecasts: Floats
+    fallback: Floats | None
+    #: It has seen every outcome up to the issue time.
+    calibrator: Calibrator
+    warnings: list[str]
+
+    @property
+    def _rows(self) -> range:
+        return range(issued := self.calibrator.row_at(self.problem.data.times[self.row]), issued + 1)
+
+    def table(self, levels: Sequence[float] | None = None) -> pd.DataFrame:
+        levels, leads = levels or self.trained.recipe.task.quantiles or USUAL_LEVELS, np.array(self.problem.leads)
+        if self.calibrator.fixed and not USUAL_LEVELS[0] <= min(levels) <= max(levels) <= USUAL_LEVELS[-1]:
+            raise InputError("This model was saved with quantiles from 0.05 to 0.95 only. For others, fit it again.")
+        quantiles = self.calibrator.quantiles(self._rows, self.forecasts, levels, self.fallback)
+        table = forecast_table(self.problem, np.full(len(leads), self.row), leads, self.forecasts[0], False)
+        return with_quantiles(table, below_ceiling(self.problem, quantiles, self.row)[0], levels)
+
+    def paths(self, count: int, joint: Sequence["Issue"] = ()) -> Floats:
+        """(leads, count). `joint` holds this issue and those of other sites or variables that it goes with."""
+        if not isinstance(count, Integral) or not 1 <= count <= _MOST_PATHS:
+            raise InputError(f"The number of paths must be between 1 and {_MOST_PATHS:,}; got {count!r}.")
+        if self.calibrator.fixed:
+            raise InputError("This model was saved without the past errors that paths are drawn from. Fit it again.")
+        paths = self.calibrator.paths(
+            self._rows, self.forecasts, count, self.fallback, [own.calibrator for own in joint]
+        )
+        return below_ceiling(self.problem, paths, self.row)[0]
+
+    def paths_table(self, count: int) -> pd.DataFrame:
+        return paths_table(self.problem, self.row, self.paths(count))
+
+    def explanation(self) -> pd.DataFrame:
+        trained = self.trained
+        usual = usual_values(trained.data, trained.series) | {key: float(mean) for key, mean in trained.usual.items()}
+        return contributions(trained.fitted, self.problem, self.row, usual)
+
+
+def issue(trained: Trained, data: Dataset, now: int) -> Issue:
+    """The forecasts that are issued at row `now` of data in the model's own form."""
     row = min(now, max(trained.rows - 1, _RUN_IN))
     problem = _stretch(trained, data, now - row, now + 1)
     warnings = _weather_warnings(problem, row)
@@ -38,14 +85,8 @@ def issue(trained: Trained, data: Dataset, now: int, levels: Sequence[float] | N
         calibrator = calibrator.with_outcomes(problem.data.start, problem.observed[: row + 1], _none(trained, row + 1))
     else:
         calibrator = replayed(trained, data, now + 1, _MOST_REPLAYED)
-    issued = calibrator.row_at(problem.data.times[row])
     fallback = trained.fitted.predict_fallback(problem, slice(row, row + 1))
-    quantiles = below_ceiling(
-        problem, calibrator.quantiles(range(issued, issued + 1), forecasts, levels, fallback), row
-    )
-    leads = np.array(trained.leads)
-    table = forecast_table(problem, np.full(len(leads), row), leads, forecasts[0], with_outcomes=False)
-    return with_quantiles(table, quantiles[0], levels), warnings
+    return Issue(trained, problem, row, forecasts, fallback, calibrator, warnings)
 
 
 def replayed(trained: Trained, data: Dataset, stop: int, most: int | None = None) -> Calibrator:

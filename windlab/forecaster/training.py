@@ -15,6 +15,7 @@ from windlab.data.variables import FORECAST
 from windlab.errors import InputError
 from windlab.evaluation.calibration.calibrator import Calibrator
 from windlab.evaluation.experiment import Experiment, Recipe
+from windlab.evaluation.explanation import usual_values
 from windlab.evaluation.splits import period, with_target
 from windlab.evaluation.task import Task
 from windlab.features.blocks import rows_ahead
@@ -55,6 +56,11 @@ class Trained:
     def measured(self) -> list[Key]:
         """Its `series`, less the weather forecasts."""
         return [key for key in self.series if not key[1].startswith(FORECAST)]
+
+    @property
+    def usual(self) -> dict[Key, float]:
+        """Each series' mean in training. Early model files have none."""
+        return {(site, variable): mean for site, variable, mean in self.about.get("means", ())}
 
     @property
     def leads(self) -> tuple[int, ...]:
@@ -121,12 +127,13 @@ def train(experiment: Experiment) -> Trained:
         warnings.append(
             f"On the later part of its training data, its error was {-skill:.0%} larger than persistence's."
         )
+    series = tuple(series_needed(model, problem))
     is_plant = experiment.target == PLANT and PLANT not in given.site_names
     trained = Trained(
         Recipe(model, task, inputs),
         fitted,
         calibrator.settled(),
-        series=tuple(series_needed(model, problem)),
+        series=series,
         rows=max(2, fitted.rows_needed),
         data=data,
         own_step=given.step,
@@ -138,6 +145,7 @@ def train(experiment: Experiment) -> Trained:
             "digest": given.digest,
             "from": data.start.isoformat(),
             "skill": skill,
+            "means": [[*key, mean] for key, mean in usual_values(data.rows(0, stop), series).items()],
         },
         warnings=tuple(warnings),
     )

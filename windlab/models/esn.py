@@ -26,6 +26,7 @@ LOST_ECHO_STATE = (
 )
 #: To tell what one neighbour adds, a reservoir this many times smaller is enough, down to so many units.
 _SMALLER_FOR_TWO_SITES, _FEWEST_UNITS = 8, 20
+_FROM_ALL_SITES = ("trend", "gradient")
 _RIDGES = (1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.05, 0.1, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 50.0, 100.0, 300.0, 1e3, 1e4)
 
 
@@ -36,7 +37,7 @@ class ESN(Model):
     y(t) = W_out [u(t), 1, x(t)]
 
     An input's column of W_in is scaled by the product of `input_scale` and its entries in the three other scales.
-    The readout sees every input unscaled.
+    The readout sees every input unscaled, unless `direct` is off: then it sees [1, x(t)] alone.
     """
 
     name: ClassVar[str] = "esn"
@@ -117,6 +118,12 @@ class ESN(Model):
         high=1.0,
         step=0.01,
     )
+    direct: bool = setting(
+        True,
+        "Shortcut",
+        "Let the readout see every input directly, beside the units. It forecasts a little better, but the reservoir "
+        "then hardly matters.",
+    )
     readout: str = setting(
         "ridge",
         "Readout",
@@ -140,6 +147,10 @@ class ESN(Model):
     @property
     def validated(self) -> bool:
         return self.readout == "validated"
+
+    @property
+    def starts_from_latest(self) -> bool:
+        return self.direct
 
     @property
     def least_penalty(self) -> float | None:
@@ -167,6 +178,14 @@ class ESN(Model):
             input_scales={name: scale for name, scale in self.input_scales if name.startswith(kept)},
         )
 
+    def heard_sites(self, sites: Sequence[str]) -> tuple[str, ...]:
+        """With no shortcut, a site that is scaled to 0 must also stay out of the inputs that sites share."""
+        return tuple(site for site in sites if site not in self._silent_sites) or tuple(sites)
+
+    @property
+    def _silent_sites(self) -> list[str]:
+        return [] if self.direct else [site for site, scale in self.site_scales if not scale]
+
     def for_two_sites(self) -> Self:
         """Each unit keeps its number of links."""
         units = min(self.units, max(_FEWEST_UNITS, self.units // _SMALLER_FOR_TWO_SITES))
@@ -185,6 +204,8 @@ class ESN(Model):
                 if key not in (*keys, *unheard, *PHYSICAL):  # the data may not give a physical input
                     raise InputError(unknown(kind, key, [name for name in dict.fromkeys(keys) if name]))
                 scales[[name == key for name in keys]] *= factor
+        if {column.site for column in columns} <= {None, *self._silent_sites}:
+            scales[[column.term in _FROM_ALL_SITES for column in columns]] = 0
         dense = make_reservoir(
             units=self.units,
             connectivity=self.connectivity,
@@ -201,25 +222,34 @@ class ESN(Model):
         """The random weights for the problem's inputs, with the time that they take to forget."""
         # With both sources, the scales of the measurements also reach the network that hears the weather forecasts.
         unheard = () if problem.inputs.uses_measurements else (*problem.sites, *FEATURES, *problem.inputs.chosen_bands)
+        silent = [site for site in self._silent_sites if site in problem.data.site_names]
         network = Network(
-            self.reservoir(input_table(problem).columns, unheard),
+            self.reservoir(input_table(problem).columns, (*unheard, *silent)),
             self.feedback * feedback_weights(self.units, self.seed) if self.feedback else None,
             self.least_penalty,
+            direct=self.direct,
         )
         reservoir, inputs = network.in_training(problem)
         return replace(network, forgets_in=forgetting_time(reservoir, inputs[: problem.training_rows]))
 
     def prior(self, problem: Problem) -> tuple[Floats, int]:
         """The readout weights that a validated ridge falls back on, and the column of the constant."""
+        if not self.direct:  # persistence would be a way round the reservoir
+            return np.zeros(1 + self.units), 0
         inputs = len(input_table(problem).columns)
         return persistence_weights(problem, inputs + 1 + self.units, inputs), inputs
 
-    def fit_readout(self, problem: Problem, network: Network, states: Iterable[Floats]) -> Fit:
-        """From the rows [u(t), 1, x(t)], in chunks."""
+    def fit_readout(
+        self, problem: Problem, network: Network, states: Iterable[Floats], starts: Sequence[int] = ()
+    ) -> Fit:
+        """From the rows that the readout sees, in chunks: one for each split, or for each of `starts`."""
         # A short record cannot spare a whole washout, and a validated ridge is not misled without one.
         washout = min(self.washout, problem.training_rows // 10) if self.validated else self.washout
         series, leads = problem.standardise(problem.observed), network.trained_leads(problem)
-        rows: dict[str, Any] = {"trainable": problem.trainable(washout, "a washout"), "starts": problem.starts}
+        rows: dict[str, Any] = {
+            "trainable": problem.trainable(washout, "a washout"),
+            "starts": starts or problem.starts,
+        }
         if not self.validated:
             return fit_expanding(states, series, leads=leads, ridge=network.penalty, **rows)
         prior, constant = self.prior(problem)
@@ -246,7 +276,7 @@ class ESN(Model):
             forgetting_time=None if lost_echo_state else network.forgets_in,
             validated=self.validated,
             notes=input_table(problem).notes,
-            readout=fit.weights[-1][:, -len(problem.leads) :],
+            readout=network.over_all_columns(fit.weights[-1])[:, -len(problem.leads) :],
             fitted=tuple(fitted),
         )
 
@@ -254,7 +284,7 @@ class ESN(Model):
 @dataclass(frozen=True, eq=False)
 class FittedESN(FittedModel):
     network: Network
-    #: The readout: ([inputs, 1, units], trained leads).
+    #: The readout: (the network's readout columns, trained leads).
     weights: Floats
     #: How many rows it has learnt from.
     trained_rows: int

@@ -70,9 +70,14 @@ class AdaptiveBand:
             log_widths[number] = np.clip(log_widths[number - 1] + _RATE / max(day, lead) * moves, _NARROWEST, _WIDEST)
         return replace(self, log_widths=log_widths)
 
-    def offsets(self, record: ErrorRecord, part: slice, forecasts: Floats, levels: Sequence[float]) -> Floats:
-        """What to add to the forecasts of this part of the record, (rows, levels). The median is not moved."""
-        rows, predictors = record.rows[part], record.predictors(part, self.column, self.errors.predictors)
+    def offsets(
+        self, record: ErrorRecord, part: slice, forecasts: Floats, levels: Sequence[float], every: int = 1
+    ) -> Floats:
+        """What to add to `every` so-manyth forecast of this part, (rows, levels). The median is not moved."""
+        rows, predictors = (
+            record.rows[part][::every],
+            record.predictors(part, self.column, self.errors.predictors)[::every],
+        )
         median, offsets = np.hsplit(self.errors.offsets(forecasts, predictors, [0.5, *levels]), [1])
         days = np.clip(_days(record, rows) - self.first_day, 0, len(self.log_widths) - 1)
         stretch = np.exp(self.log_widths[days[:, None], self._regimes(record, rows, forecasts)].sum(axis=1))

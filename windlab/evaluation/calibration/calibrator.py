@@ -1,4 +1,4 @@
-"""Calibrator: any quantile of any model's forecasts, from the errors that were known when each was issued.
+"""Calibrator: any quantile and whole paths of any model's forecasts, from the errors that were known when each was issued.
 
 Time is cut into periods. At the start of each, every lead's error quantiles are fitted anew on the latest errors.
 Within a period, their width adapts day by day. A backtest and a saved model run this same code on the same record of
@@ -15,7 +15,9 @@ import numpy as np
 import pandas as pd
 
 from windlab.arrays import Floats
+from windlab.errors import InputError
 from windlab.evaluation.calibration.adaptive_band import AdaptiveBand
+from windlab.evaluation.calibration.error_ranks import error_ranks
 from windlab.evaluation.calibration.error_record import CHANGE, CONSTANT, HOURS, RECENT_ERRORS, ROWS_BACK, ErrorRecord
 from windlab.execution.threads import thread_map
 from windlab.models.common.problem import Problem
@@ -100,7 +102,7 @@ class Calibrator:
     def quantiles(
         self, rows: range, forecasts: Floats, levels: Sequence[float], fallback: Floats | None = None
     ) -> Floats:
-        """(rows, leads, levels) for the forecasts issued at consecutive rows of the record. NaN with too few errors.
+        """(rows, leads, levels) for the forecasts issued at evenly spaced rows of the record. NaN with too few errors.
 
         They are not yet held below a plant's capacity.
         """
@@ -109,32 +111,70 @@ class Calibrator:
             found[lacking] = self.fallback._quantiles(rows, forecasts, levels)[lacking]
         return found
 
+    def paths(
+        self,
+        rows: range,
+        forecasts: Floats,
+        count: int,
+        fallback: Floats | None = None,
+        joint: Sequence["Calibrator"] = (),
+    ) -> Floats:
+        """Whole futures, (rows, leads, count), whose quantiles are those of `quantiles`.
+
+        Calibrators that give the same `joint`, and are among it, draw on the same past times.
+        """
+        found = self.quantiles(rows, forecasts, ((np.arange(count) + 0.5) / count).tolist(), fallback)
+        if np.isnan(found[~np.isnan(forecasts)]).any():
+            raise InputError(
+                "There are too few past errors to draw paths from. Train on a longer record, or fewer folds."
+            )
+        joint = joint or [self]
+        records, first = [calibrator._every_forecast for calibrator in joint], joint[0]
+        shift = first.row_at(self.record.origin)
+        for within, start, _ in first._spans(range(rows.start + shift, rows.stop + shift, rows.step)):
+            ranks = error_ranks(records, first.record.origin + start * first.record.step, count)[joint.index(self)]
+            places = _places(range(within.start - shift, within.stop - shift, within.step), rows)
+            found[places] = np.take_along_axis(found[places], ranks.T[None], axis=2)
+        return found
+
+    @property
+    def _every_forecast(self) -> ErrorRecord:
+        if self.fallback is None:
+            return self.record
+        record = self.fallback.record
+        own = self.record.at(record.rows)[0]
+        return replace(record, forecasts=np.where(np.isnan(own), record.forecasts, own))
+
     def _quantiles(self, rows: range, forecasts: Floats, levels: Sequence[float]) -> Floats:
         found = np.full((*forecasts.shape, len(levels)), np.nan)
         for within, period in self._periods(rows):
-            part = self.record.between(within.start, within.stop)
-            places = slice(within.start - rows.start, within.stop - rows.start)
+            part, places = self.record.between(within.start, within[-1] + 1), _places(within, rows)
             for band in filter(None, period.bands):
                 own = forecasts[places, band.column]
-                quantiles = own[:, None] + band.offsets(self.record, part, own, levels)
+                quantiles = own[:, None] + band.offsets(self.record, part, own, levels, rows.step)
                 found[places, band.column] = np.maximum(quantiles, period.floor)
         return found
 
-    def _periods(self, rows: range) -> Iterator[tuple[range, Period]]:
-        """Each period that holds some of the rows, with those rows. The first also serves the last training row."""
-        if self.fixed and self.current:
-            yield rows, self.current
-            return
-        first, start = rows.start, self.current.start if self.current else self.first_test
-        while first < rows.stop:
-            stop = self._end_of_period(start)
-            if first < stop:
-                within = range(first, min(stop, rows.stop))
-                period = self.current if self.current and self.current.start == start else self._fit(start, stop)
-                bands = [band and band.adapted(self.record, within[-1]) for band in period.bands]
-                yield within, replace(period, bands=bands)
-                first = within.stop
+    def _spans(self, rows: range) -> Iterator[tuple[range, int, int]]:
+        """The rows that each period holds, with its start and stop. The first also serves the last training row."""
+        start = self.current.start if self.current else self.first_test
+        while rows:
+            stop = rows.stop if self.fixed else self._end_of_period(start)
+            if within := range(rows.start, min(stop, rows.stop), rows.step):
+                yield within, start, stop
+                rows = rows[len(within) :]
             start = stop
+
+    def _periods(self, rows: range) -> Iterator[tuple[range, Period]]:
+        """Each period that holds some of the rows, adapted up to the last of them."""
+        for within, start, stop in self._spans(rows):
+            period = self.current if self.current and self.current.start == start else self._fit(start, stop)
+            bands = (
+                period.bands
+                if self.fixed
+                else [band and band.adapted(self.record, within[-1]) for band in period.bands]
+            )
+            yield within, replace(period, bands=bands)
 
     def _end_of_period(self, start: int) -> int:
         record = self.record
@@ -164,6 +204,10 @@ class Calibrator:
 
         floor = float(np.nanmin(record.observed[past], initial=0))
         return Period(start, stop, thread_map(band, range(len(record.leads))), floor)
+
+
+def _places(some: range, rows: range) -> slice:
+    return slice(first := rows.index(some.start), first + len(some))
 
 
 def _without(forecasts: Floats, fallback: Floats | None) -> Floats:

@@ -73,6 +73,14 @@ class ErrorRecord:
         errors = self.outcomes(part, column) - self.forecasts[part, column]
         return np.where(np.isnan(self.observed[part]), np.nan, errors)
 
+    def at(self, rows: Ints) -> tuple[Floats, Floats]:
+        """The forecasts issued at any rows and their errors, both (rows, leads). NaN where it has none."""
+        wanted = rows[:, None] + np.array([0, *self.leads])
+        places = np.minimum(np.searchsorted(self.rows, wanted), len(self.rows) - 1)
+        observed = np.where(self.rows[places] == wanted, self.observed[places], np.nan)
+        forecasts = np.where(np.isnan(observed[:, :1]), np.nan, self.forecasts[places[:, 0]])
+        return forecasts, observed[:, 1:] - forecasts
+
     def hours(self, rows: Ints) -> Floats:
         """The time of day at these rows."""
         midnight_to_origin, step = self._seconds

@@ -1,6 +1,6 @@
 """The model protocol: `Model.fit` gives a `FittedModel`, which predicts, and may go on learning."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self, TypeVar
 
@@ -151,6 +151,11 @@ class Model(Settings):
         return False
 
     @property
+    def starts_from_latest(self) -> bool:
+        """Whether, when tuned, its forecast may be held near the target's latest reading."""
+        return True
+
+    @property
     def weights_per_input(self) -> int:
         """How many fitted weights one more input costs."""
         return 1
@@ -177,6 +182,10 @@ class Model(Settings):
     def without_lost_inputs(self, problem: Problem) -> Self:
         """Without the settings that name a site or a series which this problem no longer has."""
         return self
+
+    def heard_sites(self, sites: Sequence[str]) -> tuple[str, ...]:
+        """The input sites that its settings do not silence."""
+        return tuple(sites)
 
     def for_two_sites(self) -> Self:
         """A quicker form that is enough to tell what one neighbour adds to the target."""

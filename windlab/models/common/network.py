@@ -29,6 +29,8 @@ class Network:
     penalty: float | None
     #: The steps that it takes to forget its starting state. None if it never does, or that is not known.
     forgets_in: int | None = None
+    #: Whether the readout also sees the inputs.
+    direct: bool = True
 
     @property
     def has_feedback(self) -> bool:
@@ -41,8 +43,16 @@ class Network:
 
     @property
     def readout_columns(self) -> slice:
-        """The columns of a `drive` that the readout sees: all but the teacher."""
-        return slice(int(self.has_feedback), None)
+        """The columns of a `drive` that the readout sees: never the teacher, and the inputs only if `direct`."""
+        return slice(int(self.has_feedback) + self._unseen, None)
+
+    @property
+    def _unseen(self) -> int:
+        return 0 if self.direct else self.reservoir.input_weights.shape[1]
+
+    def over_all_columns(self, weights: Floats) -> Floats:
+        """A readout as weights for [u(t), 1, x(t)], with 0 for the inputs that it does not see."""
+        return np.vstack([np.zeros((self._unseen, weights.shape[1])), weights])
 
     def trained_leads(self, problem: Problem) -> list[int]:
         """What is fed back is the one-step forecast, so feedback needs that lead too."""
@@ -64,7 +74,7 @@ class Network:
         return Drive(reservoir, inputs, self.forgets_in, dtype, first=problem.first_step)
 
     def states(self, problem: Problem, exact: bool = True) -> Floats:
-        """The rows [u(t), 1, x(t)], as in training."""
+        """The rows that the readout sees, as in training."""
         return self.drive(problem, exact).table(self.readout_columns)
 
     def in_closed_loop(self, problem: Problem, rows: slice, weights: Floats, last_row: Floats) -> tuple[Floats, bool]:
@@ -74,6 +84,7 @@ class Network:
         """
         assert self.feedback_weights is not None
         inputs, state = problem.features, last_row[-self.reservoir.units :]
+        weights = self.over_all_columns(weights)
         pairs = np.hstack([inputs[rows.start - 1 : rows.stop - 1], inputs[rows]])
         looped = closed_loop(self.reservoir, self.feedback_weights, weights[:, 0])
         drive = Drive(looped, pairs, self.forgets_in, initial=state, first=problem.first_step + rows.start)

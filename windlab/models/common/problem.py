@@ -203,6 +203,8 @@ class Problem:
 
 
 _tables: SharedCache[InputTable] = SharedCache(200 * 10**6, lambda table: max(table.values.nbytes, 5 * 10**6))
+#: A trained model's short stretches are kept apart, so that a run of them pushes no whole record out.
+_stretches: SharedCache[InputTable] = SharedCache(50 * 10**6, lambda table: max(table.values.nbytes, 5 * 10**6))
 
 
 def input_table(problem: Problem) -> InputTable:
@@ -216,7 +218,7 @@ def input_table(problem: Problem) -> InputTable:
     task = problem.data, inputs, problem.target, problem.variable, problem.sites, problem.training_rows
     request = InputRequest(*task, problem.leads[0], problem.scaling.inputs if problem.scaling else None)
     key = (*task, rows_ahead(inputs, problem.leads[0]), request.scaling)
-    return _tables.get(key, lambda: build_inputs(request))
+    return (_stretches if problem.scaling else _tables).get(key, lambda: build_inputs(request))
 
 
 def scaling_of(problem: Problem, split: Split, with_inputs: bool) -> Scaling:

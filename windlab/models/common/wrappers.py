@@ -81,7 +81,7 @@ class ScaledFit(WrappedFit):
 def with_scaling(model: Model, problem: Problem, prediction: Prediction) -> Prediction:
     """A model's own prediction, with each fit as a `ScaledFit`, and a tuned forecast held within known changes."""
     limits: Sequence[Floats | None] = [None] * len(problem.splits)
-    if prediction.validated and problem.inputs.uses_measurements:
+    if prediction.validated and problem.inputs.uses_measurements and model.starts_from_latest:
         limits = list(_clip_to_known_changes(problem, prediction.values))
     fitted = (
         ScaledFit(fit, scaling_of(problem, split, model.uses_inputs), limit, clipped=not model.is_baseline)

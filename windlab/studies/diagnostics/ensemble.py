@@ -1,4 +1,4 @@
-"""An ensemble's diagnostics at one lead: what fusion gains, band coverage, reliability and rank histogram."""
+"""An ensemble's diagnostics at one lead: what fusion gains, and its bands' scores."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,8 +11,8 @@ from windlab.evaluation.metrics import pinball, scorable
 from windlab.evaluation.result import Result
 from windlab.models.common.fusion import Members, Ranking
 from windlab.models.ensemble import Ensemble
+from windlab.studies.diagnostics.ensemble_fan import LEVELS
 
-LEVELS = (np.arange(1, 20) / 20).tolist()
 #: The statistics below use at most about this many member forecasts, from evenly spread times.
 _MOST_VALUES = 10_000_000
 
@@ -54,20 +54,6 @@ class EnsembleDiagnostics:
     def _quantiles(self) -> dict[str, Floats]:
         rows = self._thinned(self.rows)
         return {"raw": np.quantile(self.forecasts(rows), LEVELS, axis=1).T, "calibrated": self.calibrated[rows]}
-
-    def reliability(self) -> pd.DataFrame:
-        """The share of outcomes below each quantile. A tie, as at zero power, counts half."""
-        observed = self.observed(self._thinned(self.rows))[:, None]
-        below = {name: (np.sign(table - observed).mean(axis=0) + 1) / 2 for name, table in self._quantiles.items()}
-        return pd.DataFrame(below, index=LEVELS)
-
-    def rank_histogram(self, bins: int = 11) -> Floats:
-        """Where the outcome falls among the members, from below all to above all. Ties are broken at random."""
-        rows = self._thinned(self.rows)
-        forecasts, observed = self.forecasts(rows), self.observed(rows)[:, None]
-        below, tied = (forecasts < observed).sum(axis=1), (forecasts == observed).sum(axis=1)
-        place = (below + (tied + 1) * np.random.default_rng(0).random(len(rows))) / (forecasts.shape[1] + 1)
-        return np.asarray(np.histogram(place, bins, (0, 1))[0] / len(rows))
 
     @cached_property
     def rankings(self) -> list[Ranking]:

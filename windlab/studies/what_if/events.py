@@ -7,21 +7,22 @@ import numpy as np
 import pandas as pd
 
 from windlab.answer import Answer
-from windlab.arrays import Floats, Mask
-from windlab.errors import InputError
+from windlab.arrays import Floats, Ints, ahead
 from windlab.evaluation.metrics import scorable
-from windlab.evaluation.result import Result
+from windlab.evaluation.result import Result, backtest
+from windlab.evaluation.rounding import as_read, resolution, rounding_note
+from windlab.evaluation.splits import leads_for
 from windlab.settings import Settings, setting
 from windlab.text import counted, duration
 
-_LEVELS = np.array([0.002, 0.01, 0.025, *np.linspace(0.05, 0.95, 19), 0.975, 0.99, 0.998])
+_PATHS = 100
 
 
 class Event(Settings):
     kind: str = setting(
         "limit",
         "Event",
-        "Reaching a limit at the time that is forecast; or a change, up or down, between now and then.",
+        "Reaching a limit at the time that is forecast; or a change from now, up or down, at any time until then.",
         choices={"limit": "A limit is reached", "ramp": "A ramp comes"},
     )
     size: float = setting(12.0, "Size", "The limit, or the least change, in the series' own unit.", low=1e-6, high=1e9)
@@ -34,8 +35,10 @@ class Event(Settings):
 class EventScores(Answer):
     baseline: Result
     event: Event
-    #: A row for each forecast: issue_time, valid_time, chance, happened, and whether persistence said so.
+    #: A row for each forecast: issue_time, valid_time, chance, happened, whether persistence said so, and the
+    #: observed value or largest change.
     chances: pd.DataFrame
+    notes: list[str]
 
     def __repr__(self) -> str:
         return f"EventScores({self.sentence()})"
@@ -57,58 +60,76 @@ class EventScores(Answer):
     def warnings(self) -> list[str]:
         return self.baseline.warnings
 
+    @property
+    def rows(self) -> pd.DataFrame:
+        """`chances` with the event and each warning, so that every hit and false alarm can be counted again."""
+        return self.chances.assign(
+            warned=self.chances["chance"] >= self.event.chance, event=self.event.kind, size=self.event.size
+        )
+
     def sentence(self) -> str:
         problem = self.baseline.problem
         size = f"{self.event.size:g} {problem.data.unit(problem.variable)}"
-        ahead = duration(problem.leads[-1] * problem.data.step)
-        what = f"was {size} or more" if self.event.kind == "limit" else f"changed by {size} or more within {ahead}"
+        reach = duration(problem.leads[-1] * problem.data.step)
+        what = f"was {size} or more" if self.event.kind == "limit" else f"changed by {size} or more within {reach}"
         if not (count := int(self.chances["happened"].sum())):
             return f"The {problem.variable} never {what} in the test period."
         ours, theirs = self.table.to_dict("records")
         return (
-            f"The {problem.variable} {what} at {counted(count, 'time')}. {ahead} ahead, the model foresaw "
+            f"The {problem.variable} {what} at {counted(count, 'time')}. {reach} ahead, the model foresaw "
             f"{ours['hits'] / count:.0%} of them, with {counted(ours['false_alarms'], 'false alarm')}; persistence "
             f"foresaw {theirs['hits'] / count:.0%}, with {theirs['false_alarms']:,}."
         )
 
     def summary(self) -> dict[str, Any]:
         ours, theirs = self.table.to_dict("records")
-        return {**dict(self.event), "model": ours, "persistence": theirs, "sentence": self.sentence()}
+        return {
+            **dict(self.event),
+            "model": ours,
+            "persistence": theirs,
+            "sentence": self.sentence(),
+            "notes": self.notes,
+        }
 
 
-def event_scores(baseline: Result, event: Event, bands: Floats | None = None) -> EventScores:
-    """Score the event's forecasts at the longest lead. Pass `bands` to avoid computing `event_bands` again."""
+@dataclass(frozen=True, eq=False)
+class Extremes:
+    """For each scored issue time, what decides an event on each path and in the outcome: the value, or the ramp."""
+
+    rows: Ints
+    #: (rows, paths), and (rows,).
+    paths: Floats
+    outcomes: Floats
+    #: The step that the readings are rounded to, or 0.
+    rounding: float
+
+
+def extremes(baseline: Result, kind: str) -> Extremes:
+    """A limit counts at the longest lead. A ramp is the largest change from the issue time at any step up to it."""
     problem, lead = baseline.problem, baseline.problem.leads[-1]
-    rows, bands = np.flatnonzero(scorable(problem, lead)), event_bands(baseline) if bands is None else bands
-    now, then = problem.observed[rows], problem.observed[rows + lead]
-    # Readings are often rounded, so that many lie right on a round limit, while a band is smooth.
-    training = problem.observed[: problem.training_rows]
-    size = event.size - np.diff(np.unique(training[~np.isnan(training)].round(4))).min(initial=event.size) / 2
-    happened: Mask = (then if event.kind == "limit" else np.abs(then - now)) >= event.size - 1e-9
-    if event.kind == "limit":
-        chance, persistence = 1 - chance_below(bands, np.full(len(rows), size)), now >= event.size
-    else:
-        chance = 1 - chance_below(bands, now + size) + chance_below(bands, now - size)
-        persistence = np.zeros(len(rows), bool)
-    times = {"issue_time": problem.data.times[rows], "valid_time": problem.data.times[rows + lead]}
-    return EventScores(
-        baseline, event, pd.DataFrame({**times, "chance": chance, "happened": happened, "persistence": persistence})
-    )
+    observed, rounding = problem.observed, resolution(problem.observed[: problem.training_rows])
+    leads = sorted({*leads_for(lead * problem.data.step, problem.data.step), lead}) if kind == "ramp" else [lead]
+    result = baseline.at(lead) if len(leads) == 1 else backtest(baseline.experiment.with_task(lead=leads))
+    rows, parts = np.flatnonzero(scorable(problem, lead)), []
+    for _, month in problem.months:
+        paths = as_read(result.paths(month, _PATHS), rounding)
+        sizes = np.abs(paths - observed[month, None, None]).max(axis=1) if kind == "ramp" else paths[:, 0]
+        parts.append(sizes.astype(np.float32))
+    changes = np.abs(ahead(observed, range(1, lead + 1))[rows] - observed[rows, None])
+    outcomes = np.nanmax(changes, axis=1) if kind == "ramp" else observed[rows + lead]
+    return Extremes(rows, np.concatenate(parts)[rows - problem.training_rows], outcomes, rounding)
 
 
-def event_bands(baseline: Result) -> Floats:
-    """(scored rows, levels): the calibrated quantiles at the longest lead."""
-    bands = baseline.at(baseline.problem.leads[-1]).quantiles(_LEVELS.tolist())
-    bands = bands[scorable(baseline.problem, baseline.problem.leads[-1]), 0]
-    if np.isnan(bands).any():
-        raise InputError("There is too little data before testing begins to tell a forecast's spread. Use fewer folds.")
-    return np.asarray(bands)
-
-
-def chance_below(bands: Floats, values: Floats) -> Floats:
-    """For each row, the level at which its quantiles pass its value."""
-    passed, rows = (bands < values[:, None]).sum(axis=1), np.arange(len(bands))
-    upper = np.clip(passed, 1, len(_LEVELS) - 1)
-    low, high = bands[rows, upper - 1], bands[rows, upper]
-    between = _LEVELS[upper - 1] + np.diff(_LEVELS)[upper - 1] * (values - low) / np.maximum(high - low, 1e-12)
-    return np.asarray(np.where(passed == 0, 0, np.where(passed == len(_LEVELS), 1, between)))
+def event_scores(baseline: Result, event: Event, found: Extremes | None = None) -> EventScores:
+    """Pass `found` to avoid working out the `extremes` again."""
+    problem, lead = baseline.problem, baseline.problem.leads[-1]
+    found, size = found or extremes(baseline, event.kind), event.size * (1 - 1e-6)
+    chances = {
+        "issue_time": problem.data.times[found.rows],
+        "valid_time": problem.data.times[found.rows + lead],
+        "chance": (found.paths >= size).mean(axis=1),
+        "happened": found.outcomes >= size,
+        "persistence": (problem.observed[found.rows] >= size) & (event.kind == "limit"),
+        "observed": found.outcomes,
+    }
+    return EventScores(baseline, event, pd.DataFrame(chances), rounding_note(found.rounding, baseline.unit))

@@ -4,6 +4,7 @@ import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from windlab.ui.state import browser_memory, links, visitor
+from windlab.ui.state.navigation import go_to
 
 
 def _asked() -> dict[str, list[str]]:
@@ -18,6 +19,9 @@ def read(page: str) -> None:
     elif page != before and page != st.session_state.get("followed_for"):
         _arrive(page)
     st.session_state["followed_for"] = None
+    if visitor.choices().pop("show", None) == "next" and page == "forecast":  # earlier releases had it on that page
+        visitor.choices().setdefault("hours", 6)
+        go_to("next")
     if before not in (None, page):  # at once, since the menu has left a bare address
         write()
 

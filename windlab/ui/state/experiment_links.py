@@ -142,7 +142,7 @@ def forecast_link(saved: SavedForecast) -> tuple[str, dict[str, list[str]], list
     query, left_over = _esn_link(replace(saved.baseline, recipe=whole_record))
     query = {name: texts for name, texts in query.items() if name != "period"}
     left_over += [f"{name}=" for name in ("start", "end") if getattr(task, name)]
-    return "forecast", query | {"show": ["next"], "hours": [str(ceil(hours))]}, left_over
+    return "next", query | {"hours": [str(ceil(hours))]}, left_over
 
 
 def _esn_link(saved: SavedExperiment) -> tuple[dict[str, list[str]], list[str]]:

@@ -30,7 +30,9 @@ _DIGEST_LETTERS = 12
 _DATA_PARAMETERS = ("data", "file", "digest", "corrections")
 _WHAT_IF_WORK = ("scenario", "also", "headline", *Market.model_fields)
 #: With no parameters at all, these pages open on the tuned settings. Any other link starts from the defaults.
-_OPEN_TUNED = ("forecast", "whatif", "compare", "data", "learn")
+_OPEN_TUNED = ("forecast", "whatif", "compare", "data", "learn", "next")
+#: And these on the network alone, where the sliders matter.
+_OPEN_ALONE = ("forecast", "learn")
 
 
 @dataclass(frozen=True)
@@ -65,7 +67,7 @@ def as_query() -> dict[str, list[str]]:
 def is_opening_screen(page: str) -> bool:
     """Whether the page's bare address would give the visitor's choices."""
     untouched = st.session_state.get("opening") == _without_tuned(as_query()) and visitor.choices().get("tuned")
-    return bool(untouched) and page in _OPEN_TUNED
+    return bool(untouched) and page in _OPEN_TUNED and (page in _OPEN_ALONE) != visitor.choices().get("direct", True)
 
 
 def _without_tuned(query: Query) -> Query:
@@ -93,7 +95,7 @@ def follow(query: Query, page: str, keep: Collection[str] = ()) -> None:
     visitor.reset()
     st.session_state.update(waiting_link=None, followed_for=page)
     if not query and page in _OPEN_TUNED:
-        choose_opening_screen()
+        choose_opening_screen(page in _OPEN_ALONE)
         st.session_state["opening"] = _without_tuned(as_query())
         return
     name, upload = query.get("data", [DEFAULT_SAMPLE])[-1], uploads.working()

@@ -10,6 +10,7 @@ from windlab.paths import APP
 MENU = {
     "Forecast": (
         ("forecast", "Forecast", "Retrain an echo state network as you move its settings."),
+        ("next", "Next hours", "Forecast past the end of the record, and find a weather window."),
         ("data", "Data", "Load your own wind files, and look at what is in them."),
         ("compare", "Compare", "Find which model to use here, at which lead."),
         ("whatif", "What-if", "Ask what a lost, late or faulty sensor would do to the error, and what that costs."),

@@ -123,7 +123,7 @@ _READERS: dict[str, _Reader] = {
     **dict.fromkeys(("folds", "compare_folds"), _setting(Task, "folds")),
     **dict.fromkeys(("step", "analog_step"), _one(_step)),
     **dict.fromkeys(("test_from", "day_ahead_from"), _one(lambda text: _time(text).date())),
-    **dict.fromkeys(("moment", "now", "crossing_time", "fan_time"), _one(_time)),
+    **dict.fromkeys(("moment", "now", "crossing_time", "fan_time", "why_time"), _one(_time)),
     # The models and their inputs
     **{name: _setting(Inputs, name, levels=MOST_LEVELS) for name in Inputs.model_fields if name not in _NO_CONTROL},
     **{name: _setting(Ensemble, name) for name in Ensemble.model_fields if name not in _SCALES},
@@ -152,6 +152,9 @@ _READERS: dict[str, _Reader] = {
     **dict.fromkeys(
         ("section", "compare_lead", "duel_inputs", "wind", "crossing", "signal", "show", "portrait_of"), _one(str)
     ),
+    **dict.fromkeys(("picture_of", "spread_step", "ask"), _one(str)),
+    **dict.fromkeys(("ask_size", "ask_hours"), _one(float)),
+    "sensor_noise": _one(_whole_number),
     "wavelets_settings": _one(str),
 }
 

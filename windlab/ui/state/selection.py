@@ -12,7 +12,7 @@ from windlab.data.samples import SAMPLES
 from windlab.errors import InputError
 from windlab.evaluation.splits import default_target, targets
 from windlab.features.weather_forecasts import has_weather_forecast
-from windlab.models.tuned import QUICK_ESN, TUNED_INPUTS
+from windlab.models.tuned import NETWORK_ALONE, QUICK_ESN, TUNED_INPUTS
 from windlab.ui.state import uploads, visitor
 from windlab.ui.state.parameters import SLIDER_LEADS, in_links
 
@@ -60,9 +60,9 @@ def centre_on(data: Dataset, site: str) -> None:
     visitor.choose(target=site, cells=tuple(name or "" for name in around(data, site)))
 
 
-def choose_opening_screen() -> None:
+def choose_opening_screen(network_alone: bool) -> None:
     """What a visitor with no link sees first. These are choices, not defaults, so links spell them out."""
-    visitor.adopt(QUICK_ESN, TUNED_INPUTS)
+    visitor.adopt(NETWORK_ALONE if network_alone else QUICK_ESN, TUNED_INPUTS)
     visitor.choose(tuned=True, data=opening_sample())
     visitor.follow(current_data(), restore=lambda name: not in_links(name))
     start_on(current_data())

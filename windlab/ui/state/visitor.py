@@ -12,7 +12,17 @@ from windlab.settings import Settings
 _TIED_TO_DATA = (
     *("target", "variable", "sites", "cells", "wind", "variables", "source", "period", "step", "folds", "lead"),
     *("zoom", "data_zoom", "analog_step", "test_from", "moment", "day_ahead_from", "now", "bands_now"),
-    *("compare_folds", "compare_lead", "crossing_time", "fan_time", "total"),
+    *(
+        "compare_folds",
+        "compare_lead",
+        "crossing_time",
+        "fan_time",
+        "why_time",
+        "total",
+        "ask",
+        "ask_size",
+        "ask_hours",
+    ),
     *("scenario", "also", "headline", "sensor", "amount", "event_size"),
     *("measured_height", "hub_height", "shear", "curve", "own_curve", "cut_out", "rated_power", "turbines"),
 )

@@ -55,8 +55,7 @@ def summary_and_preview(data: Dataset, site: str) -> str:
     with choice:
         variable = panels.variable_choice(data, site)
     if onward.button("Forecast this", type="primary", width="stretch", help="The coming hours, with their bands."):
-        visitor.choose(show="next")
-        navigation.go_to("forecast")
+        navigation.go_to("next")
     chart = layout.picture()
     offered = {name: label(name) for owner, name in data.readings if owner == site}
     if st.session_state.get("previewed", variable) != variable:

@@ -1,11 +1,9 @@
 """The Ensemble page's tasks and views."""
 
-import datetime as dt
 from functools import partial
 
 import pandas as pd
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from windlab.data.dataset import Dataset
 from windlab.data.plant import PLANT, has_plant
@@ -17,13 +15,11 @@ from windlab.figures.analogs import spread_chart
 from windlab.models.ensemble import Ensemble
 from windlab.settings import Spec
 from windlab.studies.diagnostics.ensemble import EnsembleDiagnostics
-from windlab.studies.diagnostics.ensemble_fan import Fans
 from windlab.studies.hierarchical_search import FIRST_ORDER, SECOND_ORDER, hierarchical_search
-from windlab.text import duration, when
 from windlab.ui.state import visitor
 from windlab.ui.state.selection import chosen_sites
-from windlab.ui.widgets import charts, controls, layout, panels
-from windlab.ui.widgets.markdown import behind_reference, marks
+from windlab.ui.widgets import charts, controls, panels
+from windlab.ui.widgets.markdown import marks
 from windlab.ui.widgets.site_grid import site_grid
 
 _VIEW_ROWS = 120
@@ -50,52 +46,6 @@ def day_ahead_task(data: Dataset) -> Task:
         step=step,
         test_from=panels.test_from_slider("day_ahead_from", data, 1 / 2),
     )
-
-
-def fan_view(fans: Fans, looks_ahead: bool, slider: DeltaGenerator) -> None:
-    """Draw the page's answer and its fan chart."""
-    data, (own, calibrated) = fans.problem.data, fans.held
-    first, usual, last = (
-        data.times[row].to_pydatetime() for row in (fans.issue_rows[0], fans.windy_row, fans.issue_rows[-1])
-    )
-
-    def draw(value: dt.datetime, key: str) -> dt.datetime:
-        step, about = data.step.to_pytimedelta(), "When the forecast is issued. It opens on a moment of strong wind."
-        return st.slider("Now", first, last, value, step, "D MMM YYYY HH:mm", key=key, help=about)
-
-    with slider:
-        now = controls.synced("fan_time", usual, draw, lambda time: first <= time <= last) if first < last else first
-    ahead = duration(fans.problem.leads[-1] * data.step)
-    layout.answer(spread_answer(own, calibrated, ahead) + marks(looks_ahead=looks_ahead, simulated=data.simulated))
-    with layout.picture():
-        figure = figures.fan_chart(fans, data.row_at(pd.Timestamp(now)), looks_ahead)
-        charts.show(figure, "ensemble_fan", "Each member's forecast from one moment")
-
-
-def spread_answer(own: float, calibrated: float, ahead: str) -> str:
-    """Whether the members' spread is an honest 90% band, from the share of outcomes that it and the calibrated held."""
-    verdict = "No" if own <= 0.8 else "Nearly" if own < 0.88 else "Here, yes" if own <= 0.95 else "They are too unsure"
-    return (
-        f"**{verdict}.** The networks' own 5–95% spread should hold the outcome 90% of the time. {ahead} ahead, it "
-        f"holds it **{own:.0%}** of the time; a 90% band calibrated on past errors holds it **{calibrated:.0%}**."
-    )
-
-
-def coverage_sentence(view: EnsembleDiagnostics) -> str:
-    held, tainted = view.bands["held"], marks(looks_ahead=view.result.looks_ahead)
-    return (
-        f"Over the whole period, {duration(view.result.problem.leads[0] * view.result.problem.data.step)} ahead, the "
-        f"networks' own 5–95% spread held the outcome **{held['raw']:.0%}** of the time; the calibrated 90% band "
-        f"held it **{held['calibrated']:.0%}** of the time.{tainted}"
-        + behind_reference(view.result.nrmse, view.result.reference_nrmse)
-    )
-
-
-def members_sentence(model: Ensemble) -> str:
-    if (members := model.windows * model.reservoirs) == 1:
-        return "There is only one network, so it has no spread."
-    stretch = when(model.windows > 1, " and in the stretch of the past that they learn from")
-    return f"The {members:,} networks differ in their random weights{stretch}. Their spread reflects only that."
 
 
 def members_view(view: EnsembleDiagnostics) -> None:
@@ -139,11 +89,8 @@ def choices_view(view: EnsembleDiagnostics) -> None:
 
 def bands_view(view: EnsembleDiagnostics) -> None:
     unit = view.result.problem.data.unit(view.result.problem.variable)
-    charts.side_by_side(
-        ("Spread against error", "An honest spread would be about as large as the error.", spread_chart(view.result)),
-        ("Rank histogram", "Tall ends mean that the spread is too narrow.", figures.rank_chart(view)),
-        ("Reliability", "Honest quantiles lie on the diagonal.", figures.reliability_chart(view)),
-    )
+    about = "An honest spread would be about as large as the error."
+    charts.side_by_side(("Spread against error", about, spread_chart(view.result)))
     tainted, error = marks(looks_ahead=view.result.looks_ahead), view.result.persistence.mae
     rows = {
         label + tainted: (f"{band_scores['held']:.1%}", f"{band_scores['crps']:.4g}", f"{band_scores['pinball']:.4g}")
@@ -153,7 +100,10 @@ def bands_view(view: EnsembleDiagnostics) -> None:
     } | {"Persistence, with no band": ("", f"{error:.4g}", f"{error / 2:.4g}")}
     columns = ["5–95% held", f"CRPS ({unit})", f"Pinball loss ({unit})"]
     st.table(pd.DataFrame(rows.values(), index=list(rows), columns=columns), border="horizontal")
-    st.caption("CRPS and pinball loss score a whole range of quantiles, here 19. Lower is better.")
+    st.caption(
+        "These are for the whole backtest, with every fold. CRPS and pinball loss score a whole range of quantiles, "
+        "here 19. Lower is better."
+    )
 
 
 def search_view(view: EnsembleDiagnostics) -> None:

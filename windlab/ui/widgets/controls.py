@@ -103,8 +103,8 @@ def several(name: str, spec: Spec, default: tuple[str, ...], options: Mapping[st
     return chosen
 
 
-def switch(name: str, label: str, options: Mapping[str, str], help: str, **style: Any) -> str:
-    """A row of buttons, of which exactly one is on. The first is the default."""
+def switch(name: str, label: str, options: Mapping[str, str], help: str, default: str = "", **style: Any) -> str:
+    """A row of buttons, of which exactly one is on. Unless stated, the first is the default."""
 
     def draw(value: str, key: str) -> Any:
         return st.segmented_control(
@@ -118,7 +118,9 @@ def switch(name: str, label: str, options: Mapping[str, str], help: str, **style
             **style,
         )
 
-    chosen: str = synced(name, next(iter(options)), draw, lambda value: value in options, f"one of {listing(options)}")
+    chosen: str = synced(
+        name, default or next(iter(options)), draw, lambda value: value in options, f"one of {listing(options)}"
+    )
     return chosen
 
 

@@ -21,7 +21,7 @@ from windlab.features.wavelets import band_names
 from windlab.features.weather_forecasts import has_weather_forecast
 from windlab.models.esn import ESN
 from windlab.models.presets import THESIS_ESN, THESIS_INPUTS
-from windlab.models.tuned import QUICK_ESN, TUNED_ESN, TUNED_INPUTS
+from windlab.models.tuned import NETWORK_ALONE, QUICK_ESN, TUNED_ESN, TUNED_INPUTS
 from windlab.settings import Spec
 from windlab.text import duration
 from windlab.ui.state import visitor
@@ -143,23 +143,23 @@ def lead_slider(data: Dataset, task: Task) -> Task:
     return task.replace(lead=lead)
 
 
-def main_sliders(data: Dataset, task: Task, esn: ESN, with_lead: bool = True) -> tuple[Task, ESN, list[DeltaGenerator]]:
+def main_sliders(data: Dataset, task: Task, esn: ESN) -> tuple[Task, ESN, list[DeltaGenerator]]:
     """Draw the lead and `MAIN_SLIDERS` in a row. Their columns are returned too, for what goes under them."""
     columns = [column.container(gap=None) for column in st.columns(4, gap="medium")]
     with columns[0]:
-        task = lead_slider(data, task) if with_lead else task
+        task = lead_slider(data, task)
     for column, name in zip(columns[1:], MAIN_SLIDERS, strict=True):
         with column:
             esn = esn.replace(**{name: controls.control(ESN, name)})
     return task, esn, columns
 
 
-def inputs_panel(data: Dataset, task: Task) -> Inputs:
-    """Variables, features and bands, apart from the "as published" switch."""
+def inputs_panel(data: Dataset, task: Task, in_view: DeltaGenerator) -> Inputs:
+    """Variables and bands, with the features and levels drawn `in_view`. The "as published" switch is apart."""
+    with in_view:
+        features, levels = controls.control(Inputs, "features"), controls.control(Inputs, "levels")
     offered = {variable: label(variable) for variable in data.variables()}
     variables = controls.several("variables", Inputs.spec("variables"), (str(task.variable),), offered)
-    features = controls.control(Inputs, "features")
-    levels = controls.control(Inputs, "levels")
     inputs = Inputs(variables=variables, features=features, levels=levels)
     if not levels:
         return inputs
@@ -197,30 +197,36 @@ def scales_panel(data: Dataset, task: Task, inputs: Inputs) -> dict[str, dict[st
     return scales
 
 
-def network_panel() -> dict[str, Any]:
+def network_panel(with_shortcut: bool) -> dict[str, Any]:
     """The ESN's settings other than `MAIN_SLIDERS` and the scales."""
-    settings: dict[str, Any] = {}
+    settings = {"direct": controls.control(ESN, "direct") if with_shortcut else visitor.choices().get("direct", True)}
     for name in _FOLDED:
         if name != "ridge" or settings["readout"] != "validated":
             settings[name] = controls.control(ESN, name)
     return settings
 
 
-def experiment_panels(data: Dataset, *, inputs_open: bool) -> tuple[Task, Inputs, ESN]:
-    """The folding groups of the sidebar. The main sliders count at their current values, wherever they are drawn."""
+def experiment_panels(
+    data: Dataset, *, inputs_open: bool = False, in_view: DeltaGenerator | None = None
+) -> tuple[Task, Inputs, ESN]:
+    """The folding groups of the sidebar. The main sliders count at their current values, wherever they are drawn.
+
+    A page that draws the shortcut's switch itself gives a place to keep the features and levels `in_view`.
+    """
     what = what_to_forecast(data)
-    inputs_box = st.expander("Features and wavelets", expanded=inputs_open)
+    inputs_box = st.expander("Variables and bands" if in_view else "Features and wavelets", expanded=inputs_open)
     with st.expander("Period, time step and folds"):
         task = task_panel(data, what)
     with inputs_box:
-        inputs = inputs_panel(data, task)
+        inputs = inputs_panel(data, task, in_view or inputs_box)
     with st.expander("Input scales by band and site"):
         scales = scales_panel(data, task, inputs)
     with st.expander("Size, ridge and the rest"):
-        folded = network_panel()
+        folded = network_panel(with_shortcut=in_view is None)
     about = "The wind speed model of de Jong's thesis. Its scales suit the 'as published' bands."
     tuned = "The settings that forecast best: physical inputs, sparse input weights and a validated ridge."
     controls.preset_buttons(
+        ("Network alone", "What the Forecast page opens on: Tuned, with no shortcut.", [NETWORK_ALONE, TUNED_INPUTS]),
         ("Tuned", f"{tuned} With {QUICK_ESN.units} units, to keep up with the sliders.", [QUICK_ESN, TUNED_INPUTS]),
         (
             "Tuned, full size",

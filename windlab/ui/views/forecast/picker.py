@@ -45,8 +45,7 @@ def shown(data: Dataset) -> Shown | None:
     return latest if latest and latest.data is data and latest.worths.problem.target == chosen_sites(data)[0] else None
 
 
-def picker(data: Dataset) -> str:
-    """Draw the site picker, and return the wind sector to score."""
+def picker(data: Dataset) -> None:
     latest = shown(data)
     site_grid(data, notes=_notes(latest) if latest else None)
     if len(data.sites) > 1:
@@ -56,6 +55,10 @@ def picker(data: Dataset) -> str:
             about = "Choose the input sites by their errors in the first training block, never in the test period."
             if st.button("Pick the best", help=about, disabled=not latest) and latest:
                 _pick(latest)
+
+
+def wind_choice(data: Dataset) -> str:
+    """The wind sector to score."""
     if direction_site(data, chosen_sites(data)[0]) is None:
         return ALL
     return controls.switch(

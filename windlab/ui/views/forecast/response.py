@@ -1,9 +1,8 @@
-"""The Forecast page's response curves, its map of radius against leak rate, and its picture of the network."""
+"""The Forecast page's response curves and its map of radius against leak rate."""
 
 from collections.abc import Hashable, Mapping
 from functools import partial
 
-import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
@@ -14,20 +13,17 @@ from windlab.figures import sliders as figures
 from windlab.models.common.interface import Model
 from windlab.models.common.problem import Problem, calibration_problem
 from windlab.models.esn import ESN
-from windlab.studies.diagnostics.reservoir import memory_echo, memory_in_words, unit_traces
 from windlab.studies.response_curves import SEEDS, Scorer, response_curve, response_map, validation_gain
 from windlab.ui.state import cache, visitor
 from windlab.ui.widgets import charts
 from windlab.ui.widgets.markdown import marks
 
-_UNITS_SHOWN, _ROWS_SHOWN = 4, 60
 _CURVE_HELP = (
     f"The gain across this slider's range, with the others held. The band spans {SEEDS} seeds. It is scored on "
     "validation data from before the test period. So it differs from the headline, and its best point is fair to pick."
 )
 _validations: SharedCache[Problem] = SharedCache(20)
 _gains: SharedCache[float] = SharedCache(20_000)
-_networks: SharedCache[tuple[str, go.Figure]] = SharedCache(100)
 
 
 def _question(problem: Problem) -> Hashable:
@@ -81,16 +77,3 @@ def map_view(model: ESN, experiment: Experiment) -> None:
         "The gain over persistence (%) on validation data, from before the test period. The ring marks the present "
         "settings. **Click a square** to move both sliders there."
     )
-
-
-def network_view(model: ESN, problem: Problem, rows: range, height: int) -> None:
-    def draw() -> tuple[str, go.Figure]:
-        traces, echo = unit_traces(model, problem, rows[:_ROWS_SHOWN])[:, :_UNITS_SHOWN], memory_echo(model, problem)
-        return memory_in_words(echo, problem.data.step), figures.network_chart(traces, echo, height)
-
-    memory, figure = _networks.get((_question(problem), problem.training_rows, model, rows, height), draw)
-    about = (
-        "Above: a few of its units. Below: how long a nudge to the inputs echoes in them, until a twentieth is left."
-    )
-    st.markdown(f"The network remembers **{memory}**", help=about)
-    charts.show(figure, "network", "A few units, and how long they remember")

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import streamlit as st
 
-from windlab.arrays import Floats
+from windlab.arrays import bytes_held
 from windlab.data import dutch_grid
 from windlab.data.dataset import Dataset
 from windlab.data.plant import PLANT
@@ -17,16 +17,18 @@ from windlab.errors import InputError
 from windlab.execution.progress import Tell
 from windlab.execution.shared_cache import SharedCache
 from windlab.figures import what_if as figures
-from windlab.studies.what_if.events import Event, event_bands, event_scores
+from windlab.spreadsheet import csv_text
+from windlab.studies.what_if.events import Event, Extremes, event_scores, extremes
 from windlab.studies.what_if.money import Market, is_whole_plant
 from windlab.studies.what_if.what_if import WhatIf, history_needed, learning_curve, ranking
+from windlab.text import when
 from windlab.ui.state import cache, visitor
 from windlab.ui.views.whatif.scenarios import remembered
 from windlab.ui.widgets import charts, controls
 from windlab.ui.widgets.markdown import escaped
 
 _HEIGHT = 270
-_bands: SharedCache[Floats] = SharedCache(100 * 10**6, lambda bands: bands.nbytes)
+_extremes: SharedCache[Extremes] = SharedCache(100 * 10**6, bytes_held)
 
 
 @contextmanager
@@ -156,8 +158,9 @@ def events_view(found: WhatIf) -> None:
                 usual,
             )
             chance = controls.control(Event, "chance", "event_")
-    bands = cache.afterwards(_bands, baseline.experiment, lambda: event_bands(baseline))
-    scores = event_scores(baseline, Event(kind=kind, size=size, chance=chance), bands)
+    with chart, st.spinner("Drawing paths for every forecast…"):
+        drawn = cache.afterwards(_extremes, (baseline.experiment, kind), lambda: extremes(baseline, kind))
+    scores = event_scores(baseline, Event(kind=kind, size=size, chance=chance), drawn)
     side.markdown(f"**{scores.sentence()}**")
     with chart:
         charts.show(figures.chance_chart(scores, _HEIGHT), "chances", "The chance of the event, beside what happened")
@@ -166,6 +169,10 @@ def events_view(found: WhatIf) -> None:
         table.set_axis(["Hits", "Misses", "False alarms", "Brier score (0 is perfect)"], axis=1), border="horizontal"
     )
     st.caption(
-        "The chance comes from the baseline's calibrated spread. Persistence foresees a limit that holds "
-        "already, and never a ramp."
+        "The chance is the share of the baseline's paths that have the event. Persistence foresees a limit that holds "
+        f"already, and never a ramp. {' '.join(scores.notes)}"
+    )
+    name = f"{kind}-chances{when(baseline.simulated, '-simulated')}.csv"
+    st.download_button(
+        "Every chance and outcome (CSV)", lambda: csv_text(scores.rows), name, "text/csv", on_click="ignore"
     )

@@ -1,0 +1,35 @@
+"""What will the next hours bring, and when is the best window?"""
+
+import streamlit as st
+
+from windlab import ESN
+from windlab.evaluation.experiment import Recipe
+from windlab.ui import frame
+from windlab.ui.state import address_bar
+from windlab.ui.state.selection import chosen_sites
+from windlab.ui.views import next_hours
+from windlab.ui.widgets import controls, layout, panels
+from windlab.ui.widgets.data_choice import choose_data
+from windlab.ui.widgets.share import share_forecast
+from windlab.ui.widgets.site_grid import site_grid
+
+frame.open_page()
+share = layout.title("What will the next hours bring?")
+with layout.explaining_errors():
+    with st.sidebar:
+        data = choose_data(offer_download=True)
+        site_grid(data)
+        source = panels.source_choice(data, chosen_sites(data)[0])
+        task, inputs, esn = panels.experiment_panels(data)
+        with st.expander("Radius, leak rate and input scale"):
+            esn = esn.replace(**{name: controls.control(ESN, name) for name in panels.MAIN_SLIDERS})
+
+    *asking, reach = st.columns([5, 3, 3, 4], gap="medium", vertical_alignment="bottom")
+    with reach:
+        horizon = next_hours.horizon_slider()
+    made = next_hours.made(Recipe(esn, task, inputs.replace(source=source)).resolve(data), horizon)
+    with share:
+        share_forecast(made)
+    next_hours.answer(made, next_hours.question(made, asking))
+    address_bar.write()
+    next_hours.track_record(made)

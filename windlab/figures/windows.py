@@ -1,0 +1,49 @@
+"""The next hours with their paths, and the chance of a window for each start."""
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from windlab.figures.forecast import next_hours_chart
+from windlab.figures.theme import GREEN, GREY, RED, epoch_ms
+from windlab.forecaster.windows import Windows
+
+_PATHS_SHOWN = 25
+
+
+def windows_chart(found: Windows, height: int = 420) -> go.Figure:
+    made, table, best, question = found.traces.made, found.table, found.best, found.question
+    paths = pd.DataFrame(made.issued.paths(_PATHS_SHOWN).T)
+    paths.insert(0, "now", made.history.iloc[-1])
+    figure = next_hours_chart(made, height, paths.to_numpy())
+    starts = epoch_ms(pd.Index(table["start"]))
+    figure.add_bar(
+        x=starts,
+        y=100 * table["chance"],
+        yaxis="y2",
+        name="Chance, by start",
+        marker_color=GREEN,
+        opacity=0.6,
+        yhoverformat=".0f",
+    )
+    marker = {"color": GREY, "symbol": "diamond", "size": 6 if len(table) < 30 else 3}
+    figure.add_scatter(
+        x=starts,
+        y=100 * table["held"],
+        yaxis="y2",
+        name="Like chances held",
+        mode="markers",
+        marker=marker,
+        yhoverformat=".0f",
+    )
+    for limit in (question.below, question.above):
+        if limit is not None:
+            figure.add_hline(limit, line={"color": RED, "dash": "dash", "width": 1.5})
+    if best["chance"]:
+        span = {"x0": best["start"].isoformat(), "x1": best["end"].isoformat()}
+        figure.add_shape(type="rect", yref="y domain", y0=0, y1=1, fillcolor=GREEN, opacity=0.12, line_width=0, **span)
+    return figure.update_layout(
+        xaxis={"anchor": "y2"},
+        yaxis={"domain": [0.3, 1]},
+        yaxis2={"domain": [0, 0.23], "title": "Chance (%)", "range": [0, 105], "tickvals": [0, 50, 100]},
+        legend_font_size=11,
+    )

@@ -1,0 +1,85 @@
+"""A question about a stretch of the next hours, and its answer on any path."""
+
+from functools import reduce
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
+from pydantic import model_validator
+
+from windlab.arrays import Floats
+from windlab.errors import InputError
+from windlab.settings import Settings, Span, setting
+from windlab.text import duration
+
+_HUGE = 1e12
+
+
+class Question(Settings):
+    """Give `below`, `above` or both; or `ramp`; or `energy`."""
+
+    below: float | None = setting(None, "Under", "Every reading stays under this limit.", low=0, high=_HUGE)
+    above: float | None = setting(None, "Over", "Every reading stays over this limit.", low=0, high=_HUGE)
+    ramp: float | None = setting(None, "Ramp", "A change at least this large, up or down, comes.", low=1e-9, high=_HUGE)
+    energy: float | None = setting(
+        None, "Energy", "At least this many MWh are made; of a share of capacity, full-load hours.", low=0, high=_HUGE
+    )
+    duration: Span = setting("14400s", "For", "How long the window is, such as 4h.")
+
+    @model_validator(mode="after")
+    def _one_question(self) -> Self:
+        asked = [self.below is not None or self.above is not None, self.ramp is not None, self.energy is not None]
+        if sum(asked) != 1:
+            raise ValueError("Ask one thing: a limit (--below), a ramp (--ramp) or an amount of energy (--energy).")
+        if self.below is not None and self.above is not None and self.above >= self.below:
+            raise ValueError(f"Nothing is both over {self.above:g} and under {self.below:g}.")
+        return self
+
+    @property
+    def span(self) -> pd.Timedelta:
+        return pd.Timedelta(str(self.duration))
+
+    def steps(self, step: pd.Timedelta) -> int:
+        """How many readings a window holds."""
+        if self.span % step:
+            raise InputError(
+                f"A window of {duration(self.span)} is no whole number of the data's steps of {duration(step)}."
+            )
+        return self.span // step
+
+    def in_words(self, unit: str) -> str:
+        """Such as 'under 12 m/s for 4 h'."""
+        if self.ramp is not None:
+            return f"a change of {self.ramp:g} {unit} or more within {duration(self.span)}"
+        if self.energy is not None:
+            return f"at least {self.energy:g} {energy_unit(unit)} in {duration(self.span)}"
+        limits = [
+            f"{word} {limit:g}" for word, limit in (("over", self.above), ("under", self.below)) if limit is not None
+        ]
+        return f"{' and '.join(limits)} {unit} for {duration(self.span)}"
+
+    def happens(self, traces: Floats, step: pd.Timedelta, unit: str) -> Floats:
+        """1 or 0 for each start, or NaN in a gap. The last axis of `traces` is the latest reading and then each lead."""
+        windows = sliding_window_view(traces, self.steps(step) + 1, axis=-1)
+        within = [windows[..., at] for at in range(1, windows.shape[-1])]
+        lowest, highest = reduce(np.minimum, within), reduce(np.maximum, within)
+        if self.ramp is not None:
+            size = np.maximum(highest - windows[..., 0], windows[..., 0] - lowest)
+            return np.where(np.isnan(size), np.nan, size >= self.ramp - 1e-9)
+        if self.energy is not None:
+            held = self.energies(traces, step, unit) >= self.energy
+        else:
+            held = (highest < (np.inf if self.below is None else self.below)) & (
+                lowest > (-np.inf if self.above is None else self.above)
+            )
+        return np.where(np.isnan(highest), np.nan, held)
+
+    def energies(self, traces: Floats, step: pd.Timedelta, unit: str) -> Floats:
+        """The energy of each window, in `energy_unit`."""
+        sums = sliding_window_view(traces[..., 1:], self.steps(step), axis=-1).sum(axis=-1)
+        return np.asarray(sums * (step / pd.Timedelta("1h")) / (1000 if unit == "kW" else 1))
+
+
+def energy_unit(power_unit: str) -> str:
+    return "MWh" if power_unit == "kW" else "full-load hours"

@@ -1,0 +1,108 @@
+"""The ensemble's spread, built up one source at a time."""
+
+import datetime as dt
+
+import pandas as pd
+import streamlit as st
+
+from windlab.evaluation.experiment import Experiment
+from windlab.figures import ensemble_fan as figures
+from windlab.models.ensemble import FUSION_SETTINGS, Ensemble
+from windlab.models.esn import ESN
+from windlab.settings import Spec
+from windlab.studies.diagnostics.ensemble_fan import STEPS, Fans
+from windlab.text import counted, duration
+from windlab.ui.state import visitor
+from windlab.ui.state.ensemble_cache import ensemble_fans
+from windlab.ui.widgets import charts, controls
+from windlab.ui.widgets.markdown import marks
+
+_USUAL_NOISE = 20
+_NOISE = Spec(
+    "Noise (%)",
+    "The size of the noise that is added to the wind readings, as a share of their spread.",
+    low=0,
+    high=60,
+    step=5,
+)
+_STEP_HELP = "Each step adds one source of spread to those before it."
+_TOLD = {
+    "weights": "With other random weights alone",
+    "windows": "With other weights and training windows",
+    "noise": "With noisy inputs too",
+    "weather": "With the weather's own surprise, drawn from past errors",
+}
+
+
+def noise_slider() -> None:
+    controls.number("sensor_noise", _NOISE, _USUAL_NOISE)
+
+
+def step_switch() -> str:
+    labels = {step: f"{number}. {label}" for number, (step, label) in enumerate(STEPS.items(), 1)}
+    return controls.switch(
+        "spread_step", "Sources of spread", labels, _STEP_HELP, "weather", label_visibility="collapsed"
+    )
+
+
+def chosen_fans(esn: ESN, experiment: Experiment) -> Fans:
+    """The fans of an ensemble of such networks, with the visitor's choices on the Ensemble page."""
+    own = {
+        name: value for name, value in visitor.choices().items() if name in ("windows", "reservoirs", *FUSION_SETTINGS)
+    }
+    model = Ensemble(**dict(esn) | own)
+    return ensemble_fans(model, experiment.with_model(model), visitor.choices().get("sensor_noise", _USUAL_NOISE) / 100)
+
+
+def moment_slider(fans: Fans) -> int:
+    """The row at which the fan is issued."""
+    data = fans.problem.data
+    first, usual, last = (
+        data.times[row].to_pydatetime() for row in (fans.issue_rows[0], fans.windy_row, fans.issue_rows[-1])
+    )
+
+    def draw(value: dt.datetime, key: str) -> dt.datetime:
+        step, about = data.step.to_pytimedelta(), "When the forecast is issued. It opens on a moment of strong wind."
+        return st.slider("Now", first, last, value, step, "D MMM YY HH:mm", key=key, help=about)
+
+    now = controls.synced("fan_time", usual, draw, lambda time: first <= time <= last) if first < last else first
+    return data.row_at(pd.Timestamp(now))
+
+
+def spread_answer(held: dict[str, float], step: str, ahead: str) -> str:
+    """Whether the networks' own spread is an honest 90% band, and what this step's band holds."""
+    own = held["windows"]
+    verdict = "No" if own <= 0.8 else "Nearly" if own < 0.88 else "Here, yes" if own <= 0.95 else "They are too unsure"
+    text = f"**{verdict}.** {ahead} ahead, the networks' own 5–95% spread holds **{own:.0%}** of the outcomes, and should hold 90%."
+    return text if step == "windows" else f"{text} {_TOLD[step]}, it holds **{held[step]:.0%}**."
+
+
+def fan_sentence(fans: Fans, step: str) -> str:
+    ahead = duration(fans.lead * fans.problem.data.step)
+    return spread_answer(fans.held, step, ahead) + marks(
+        looks_ahead=fans.result.looks_ahead, simulated=fans.result.simulated
+    )
+
+
+def fan_view(fans: Fans, row: int, step: str, height: int) -> None:
+    fan, held = st.columns([5, 2])
+    with fan:
+        charts.show(figures.fan_chart(fans, row, step, height), "ensemble_fan", "The fan of forecasts from one moment")
+    with held:
+        charts.show(
+            figures.held_chart(fans, step, height), "ensemble_held", "The share of outcomes that each step holds"
+        )
+
+
+def outcomes_view(fans: Fans, step: str) -> None:
+    times, first = fans.problem.data.times, fans.problem.training_rows
+    charts.side_by_side(
+        ("One by one", "Some outcomes, each against its band. Press Play.", figures.landing_chart(fans, step)),
+        ("Rank histogram", "Tall ends mean that the spread is too narrow.", figures.rank_chart(fans, step)),
+        ("Reliability", "Quantiles that are honest lie on the diagonal.", figures.reliability_chart(fans, step)),
+    )
+    st.caption(
+        f"The fan has {counted(fans.members.values.shape[2], 'network')}, trained on the data before {times[first]:%d %b %Y}. "
+        f"Its shares count {counted(len(fans.rows), 'outcome')} from then until {times[-1]:%d %b %Y}. The last step's "
+        "paths add whole runs of errors that were already known when the forecast was issued."
+    )

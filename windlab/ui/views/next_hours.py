@@ -1,0 +1,144 @@
+"""The Next hours page: the forecast past the end of the record, and one question about it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from windlab.arrays import bytes_held
+from windlab.data.plant import PLANT
+from windlab.data.time_zone import time_zone
+from windlab.data.variables import label
+from windlab.errors import InputError
+from windlab.evaluation.experiment import Experiment
+from windlab.execution.shared_cache import SharedCache
+from windlab.exports.forecast import labelled_csv
+from windlab.figures.forecast import next_hours_chart
+from windlab.figures.windows import windows_chart
+from windlab.forecaster.forecast import Forecast, forecast, up_to
+from windlab.forecaster.question import Question, energy_unit
+from windlab.forecaster.windows import MOST_STEPS, USUAL_HORIZON, Traces, Windows, every_step
+from windlab.settings import Spec
+from windlab.spreadsheet import csv_text
+from windlab.text import amount, when
+from windlab.ui.state import cache, visitor
+from windlab.ui.widgets import charts, controls, layout, scoreboard
+from windlab.ui.widgets.markdown import behind_reference, escaped, marks, without_flags
+
+_HOUR, _HEIGHT = pd.Timedelta("1h"), 400
+_HOURS = Spec("Hours ahead", "How far past the end of the record to forecast.", low=1, high=24, step=1)
+_ASKS = {"below": "Stay under", "above": "Stay over", "ramp": "Change by", "energy": "Make at least"}
+_ASK = Spec("Will it…", "One question about a stretch of the next hours. It is answered for every start.")
+_forecasts: SharedCache[Forecast] = SharedCache(
+    150 * 10**6, lambda made: bytes_held(made.trained.calibrator) + 3 * 10**7
+)
+_traces: SharedCache[Traces] = SharedCache(100 * 10**6, lambda traces: traces.past.nbytes + 3 * 10**7)
+
+
+def horizon_slider() -> pd.Timedelta:
+    return pd.Timedelta(hours=controls.number("hours", _HOURS, USUAL_HORIZON // _HOUR))
+
+
+def made(experiment: Experiment, horizon: pd.Timedelta) -> Forecast:
+    """It trains on the whole record, whatever period the backtest uses."""
+    reach = every_step if horizon / pd.Timedelta(experiment.task.step or experiment.data.step) <= MOST_STEPS else up_to
+    experiment = reach(experiment.with_task(start=None, end=None, folds=None), horizon)
+    with st.spinner("Training on the whole record…"):
+        return cache.in_turn(_forecasts, experiment, lambda: forecast(experiment))
+
+
+def question(made: Forecast, places: Sequence[DeltaGenerator]) -> Question:
+    """Three controls that read as a sentence. Each starts at a value that suits the record."""
+    experiment, step = made.experiment, made.trained.data.step
+    with places[0]:
+        ask = controls.one_of(
+            "ask",
+            _ASK,
+            "below",
+            {name: text for name, text in _ASKS.items() if name != "energy" or experiment.variable == "power"},
+        )
+    with places[2]:
+        usual_span = max(min(4 * _HOUR, experiment.task.lead[-1] * step) // step, 1) * step
+        spec = Spec(
+            {"ramp": "within", "energy": "in"}.get(ask, "for") + " (hours)",
+            "How long the window is.",
+            low=0.01,
+            high=1000,
+        )
+        span = controls.number("ask_hours", spec, usual_span / _HOUR) * _HOUR
+    visitor.forget_when_changed("ask_size", (ask, experiment.variable, experiment.target == PLANT))
+    with places[1]:
+        unit = energy_unit(made.unit) if ask == "energy" else made.unit
+        spec = replace(Question.spec(ask), label=unit, low=0, high=1e9)
+        size = controls.number("ask_size", spec, max(float(f"{_usual_size(made, ask, usual_span):.2g}"), 0.01))
+    return Question(**{ask: size}, duration=span.round("1min"))
+
+
+def _usual_size(made: Forecast, ask: str, span: pd.Timedelta) -> float:
+    """A size for which the answer is in doubt."""
+    readings, forecasts, step = made.history, made.table["forecast"].to_numpy(), made.trained.data.step
+    if ask == "ramp":
+        return float(readings.diff(span // step).abs().quantile(0.8))
+    if ask == "energy":
+        return float(np.median(Question(energy=0, duration=span).energies(np.insert(forecasts, 0, 0), step, made.unit)))
+    margin = readings.std() * (0.5 if ask == "below" else -0.5)
+    return float(np.clip(np.median(forecasts) + margin, *readings.quantile([0.1, 0.99])))
+
+
+def answer(made: Forecast, asked: Question) -> None:
+    """The answer and its picture. A question that cannot be answered leaves the forecast on show."""
+    found, simulated = None, made.experiment.data.simulated
+    try:
+        with st.spinner("Checking such chances against the past…"):
+            found = Windows(cache.in_turn(_traces, made, lambda: Traces.of(made)), asked)
+    except InputError as error:
+        layout.answer(
+            f":red[{escaped(without_flags(str(error)))}] {_expectation(made)}"
+            + marks(looks_ahead=False, simulated=simulated)
+        )
+    else:
+        layout.answer(
+            f"**{escaped(found.sentence())}** {_expectation(made)}" + marks(looks_ahead=False, simulated=simulated)
+        )
+    with layout.picture():
+        scoreboard.warnings(found.warnings if found else made.warnings)
+        charts.show(
+            windows_chart(found, _HEIGHT) if found else next_hours_chart(made, _HEIGHT), "forecast", "The next hours"
+        )
+    name = f"{made.experiment.variable}{when(simulated, '-simulated')}.csv"
+    with st.container(horizontal=True):
+        files = {"The next hours": lambda: labelled_csv(made)}
+        if found:
+            files |= {"The windows": lambda: csv_text(found.table), "The paths": lambda: csv_text(made.paths())}
+        for title, content in files.items():
+            file = f"{title.removeprefix('The ').replace(' ', '-')}-{name}"
+            st.download_button(
+                f"{title} (CSV)", content, file, "text/csv", on_click="ignore", icon=":material/download:"
+            )
+    if found:
+        st.markdown(escaped(without_flags(" ".join([found.record_in_words(), *found.notes]))))
+
+
+def _expectation(made: Forecast) -> str:
+    experiment, last, zone = made.experiment, made.table.iloc[-1], time_zone(made.experiment.data)
+    value, low, high = (amount(last[name], made.unit) for name in ("forecast", "q05", "q95"))
+    where = "for the whole farm" if experiment.target == PLANT else f"at {escaped(experiment.target)}"
+    return (
+        f"At {last['valid_time']:%H:%M on %d %b %Y} ({when(zone != 'UTC', 'times ')}{zone}), expect a "
+        f"{label(experiment.variable).lower()} of {value} {where}"
+        f"{when(pd.notna(last['q05']), f'; nine times in ten, between {low} and {high}')}."
+    )
+
+
+def track_record(made: Forecast) -> None:
+    past = made.past
+    st.markdown(
+        f"This network, trained on the whole record, forecasts from **{made.issue_time:%Y-%m-%d %H:%M}**. The bands and "
+        f"paths come from its errors on data that it had not seen. In a backtest at these leads, it errs by "
+        f"{amount(past.rmse, past.unit)} (NRMSE {past.nrmse:.3f}), against persistence's "
+        f"{amount(past.persistence.rmse, past.unit)} ({past.persistence_nrmse:.3f})."
+        + behind_reference(past.nrmse, past.reference_nrmse)
+    )
