@@ -29,6 +29,8 @@ _NEITHER = re.compile(
 )
 #: A standing turbine draws up to this share of its highest output.
 _OWN_USE = 0.05
+#: Power with no unit that reaches this is likelier in W than in kW.
+_WATTS = 1e6
 
 
 def read_power_curve(file: File) -> Curve:
@@ -93,6 +95,15 @@ def _curve(table: Table) -> Curve:
         numbers = read_numbers(power.cells, "comma", large=True)
     if (wrong := np.flatnonzero(numbers.unreadable & ~np.isnan(speed.values))).size:
         raise InputError(f"'{power.cells[wrong[0]].as_py()[:30]}' on line {lines[wrong[0]]} is no power.")
+    for row in np.flatnonzero(np.isnan(speed.values) & ~np.isnan(numbers.values)):
+        _refuse_speed(str(speed.cells[row].as_py()), numbers.values[row], f"on line {lines[row]}")
+    for text, beside in zip(*(table.subheader[table.header.index(own.name)] for own in (speed, power)), strict=False):
+        if kind(text) == "text" and kind(beside) == "number" and not unit_named(text):
+            _refuse_speed(text, read_numbers(pa.array([beside])).values[0], "under the header")
+    if power.unit is None and (numbers.values >= _WATTS).any():
+        raise InputError(
+            f"'{power.name}' reaches {np.nanmax(numbers.values):,.0f} and has no unit. Write (W) or (kW) in its header."
+        )
     if _collapses(numbers.values):
         raise InputError(
             f"'{power.name}' falls to almost nothing as the wind rises. Remove any marks between thousands."
@@ -102,9 +113,29 @@ def _curve(table: Table) -> Curve:
     if len(points) and not points[:, 1].max() > 0:
         raise InputError(f"'{power.name}' is never above 0.")
     try:
-        return checked([(float(speed), float(power)) for speed, power in points])
+        curve = checked([(float(speed), float(power)) for speed, power in points])
     except InputError as error:
         raise InputError(f"The power curve {error}.") from None
+    _refuse_spikes(curve)
+    return curve
+
+
+def _refuse_speed(text: str, power: float, where: str) -> None:
+    """An unreadable speed would lose its point. Words, and bounds such as '>25' with no output, lose nothing."""
+    if re.search(r"\d", text) and not (re.match("[<>≤≥]", text) and power == 0):
+        raise InputError(f"'{text[:30]}' {where} is no speed. Write it as one plain number.")
+
+
+def _refuse_spikes(curve: Curve) -> None:
+    """A mistyped power stands far above or below both of its neighbours."""
+    highest = max(power for _, power in curve)
+    for (_, before), (speed, power), (_, after) in zip(curve, curve[1:], curve[2:], strict=False):
+        low, high = sorted((before, after))
+        if low > 0 and (power > max(3 * high, highest / 5) or (power < low / 5 and low > highest / 5)):
+            raise InputError(
+                f"The power at {speed:g} m/s is {power:,g} kW, between {before:,g} and {after:,g} kW. Correct it, or "
+                "remove its line."
+            )
 
 
 def _upright(table: Table) -> Table:
@@ -121,7 +152,8 @@ def _column(table: Table, at: int, cells: Cells) -> _Column | None:
     text = table.header[at]
     if _NEITHER.search(fold(text)) or pa.types.is_timestamp(cells.type):
         return None
-    name, numbers = parse_name(text), read_numbers(cells)
+    name = parse_name(text)
+    numbers = min((read_numbers(cells, large=large) for large in (False, True)), key=lambda own: own.unreadable.sum())
     if 2 * np.count_nonzero(~np.isnan(numbers.values)) <= np.count_nonzero(numbers.unreadable):
         return None
     unit = next(
@@ -131,6 +163,8 @@ def _column(table: Table, at: int, cells: Cells) -> _Column | None:
         ),
         None,
     )
+    if unit is None and name.quantity == "power" and re.search(r"(?i)[ _/]w$", text):
+        unit = "W"
     holds = UNITS[unit].variable if unit in UNITS else "power" if "power" in name.meanings else name.quantity
     holds = "speed" if holds in ("east", "north") else holds  # V and U
     if (unit and unit not in UNITS) or holds not in (None, "speed", "power"):
@@ -150,7 +184,7 @@ def _speed_and_power(columns: list[_Column], table: Table) -> tuple[_Column, _Co
     powers = [column for column in powers if re.search("1[.,]225", column.name)] or powers  # standard air
     if not (speeds and powers):
         raise NotWindDataError(
-            f"A power curve needs a column of speeds and one of power. It has: {listing(table.header)}."
+            f"A power curve needs a column of speeds and one of power, as numbers. It has: {listing(table.header)}."
         )
     for found, what in ((speeds, "speeds"), (powers, "power")):
         if len(found) > 1:
