@@ -81,3 +81,30 @@ def test_a_dataset_s_own_frame_reads_back(farm):
 def test_a_frame_without_times_or_rows_says_so(frame, message):
     with pytest.raises(windlab.InputError, match=message):
         windlab.load(frame)
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {("forecast", "power"): 2, ("measured", "power"): 1},
+        {("A", "power", "forecast"): 2, ("A", "power", "actual"): 1},
+        {("power", "25%"): 0.5, ("power", "mean"): 1, ("power", "75%"): 2},
+        {("power", "MW", "A"): 0.001, ("power", "kW", "B"): 1},
+        {("Wind Onshore", "Actual Consumption"): 0.1, ("Wind Onshore", "Actual Aggregated"): 1},
+    ],
+)
+def test_levels_that_are_no_sites(columns):
+    data = windlab.load(pd.DataFrame({name: 100 * factor * WIDE.A for name, factor in columns.items()}))
+    for site in data.site_names:
+        assert data.series(site, "power") == pytest.approx(100 * WIDE.A.to_numpy())
+
+
+def test_an_index_of_intervals_is_stamped_with_their_ends():
+    intervals = pd.IntervalIndex.from_arrays(TIMES - pd.Timedelta("1h"), TIMES)
+    assert windlab.load(WIDE.set_axis(intervals)).start == TIMES[0]
+
+
+def test_forecasts_with_levels_in_the_index_and_the_columns():
+    frame = pd.concat({("speed", "P10"): WIDE.A - 1, ("speed", "P50"): WIDE.A}, axis=1)
+    frame.index = pd.MultiIndex.from_arrays([TIMES - pd.Timedelta("1h"), TIMES], names=["issue_time", "valid_time"])
+    assert windlab.score(WIDE, frame, target="A").nrmse == pytest.approx(0, abs=1e-6)

@@ -174,3 +174,50 @@ def test_other_forms_of_a_curve(given):
 def test_a_bad_curve_names_its_cause(content, message):
     with pytest.raises(InputError, match=message):
         read_power_curve(File("curve.csv", content))
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["speed,power_W\n3,0\n9,990000\n12,2400000\n25,2400000", "v;P\n3,0;0,0\n9,0;990,0\n12,0;2.400,0\n25,0;2.400,0"],
+)
+def test_a_curve_in_watts_or_with_both_marks(text):
+    assert read_power_curve(File("curve.csv", text.encode())) == ((3, 0), (9, 990), (12, 2400), (25, 2400))
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ("3,0 6,400 9,990 12,2400 13-25,2400", "'13-25' on line 6 is no speed"),
+        ("c.3,20 6,400 9,990 12,2400 25,2400", "'c.3' under the header is no speed"),
+        ("3,0 6,400 9,9900 12,2400 25,2400", "at 9 m/s is 9,900 kW"),
+        ("3,0 9,990 12,2400 15,240 25,2400", "at 15 m/s is 240 kW"),
+        ("3,0 9,990000 12,2400000", r"Write \(W\) or \(kW\)"),
+    ],
+)
+def test_a_mistyped_curve_is_refused(rows, message):
+    with pytest.raises(InputError, match=message):
+        read_power_curve(File("curve.csv", "\n".join(["speed,power", *rows.split()]).encode()))
+
+
+def scored(text, variable="speed"):
+    return read_vendor_file(File("theirs", text.encode()), DATA, "A", variable, VendorForm()).rows.forecast.to_numpy()
+
+
+@pytest.mark.parametrize("orient", ["columns", "split"])
+def test_forecasts_in_the_json_of_pandas(orient):
+    rows = forecasts(0)
+    assert scored(pd.DataFrame(long(rows)).to_json(orient=orient, date_format="iso")) == pytest.approx(rows.value)
+
+
+def test_the_mean_is_scored_among_rows_of_statistics_and_empty_rows_do_not_count():
+    rows = forecasts(0)
+    table = pd.DataFrame(long(stacked(rows, "statistic", {"min": -1, "mean": 0, "max": 2}), "statistic"))
+    assert scored(table.to_csv(index=False)) == pytest.approx(rows.value)
+    assert scored(pd.DataFrame(long(rows)).to_csv(index=False) + ",,\n") == pytest.approx(rows.value)
+
+
+@pytest.mark.parametrize(("scale", "gaps"), [(100, 1), (600, 0)])
+def test_a_power_of_9999_is_a_gap_only_far_above_the_rest(scale, gaps):
+    rows = forecasts(0).assign(value=lambda rows: scale * rows.value)
+    rows.loc[5, "value"] = 9999
+    assert np.isnan(scored(pd.DataFrame(long(rows)).to_csv(index=False), "power")).sum() == gaps

@@ -10,12 +10,18 @@ import pyarrow as pa
 from windlab.data.reading.cells.column_names import parse_name
 from windlab.data.reading.table import File
 from windlab.data.reading.tables.header import distinct, kind
-from windlab.data.reading.units import unit_named
+from windlab.data.reading.units import fold, unit_named
 from windlab.errors import InputError
 
 #: The in-memory file's name, which a site without a name also takes.
 FRAME = "DataFrame"
 _STATISTIC = re.compile(r"(?i)mean|avg|average|median|a?min|a?max|std|var|sum|count|size|first|last|sem|nunique|\d+%|")
+
+_QUANTILE = re.compile(r"(?i)[pq]\d0|[pq]\d5|0\.\d+")
+_SOURCE = re.compile(
+    r"forecasts?|fcst|predict(?:ed|ions?)|actuals?(?: aggregated| consumption)?|measure(?:d|ments?)"
+    r"|observ(?:ed|ations?)|obs"
+)
 
 
 @runtime_checkable
@@ -61,6 +67,8 @@ def _from_arrow(given: ArrowFrame) -> pd.DataFrame:
 
 def _index_columns(index: pd.Index) -> list[tuple[Any, pd.Series]]:
     """The index's levels with names. One without is the time, or else the site; a count of rows is left out."""
+    if isinstance(index, pd.IntervalIndex):
+        index = index.right.rename(index.name)
     levels = index.to_frame(index=False)
     found = []
     for at, name in enumerate(index.names):
@@ -76,18 +84,20 @@ def _index_columns(index: pd.Index) -> list[tuple[Any, pd.Series]]:
 def _one_header_row(frame: pd.DataFrame) -> pd.DataFrame:
     """Columns by site and variable, as `Dataset.to_frame` gives them, become rows by site.
 
-    A level of statistics, heights or units is no level of sites: it joins the variable's name.
+    A level of statistics, quantiles, heights, units, or forecast and measured is no level of sites: it joins the
+    variable's name.
     """
     if frame.columns.nlevels == 1 or not frame.columns.is_unique:
         return frame
+    frame = _without_percentiles(frame)
     levels = [[str(name) for name in frame.columns.unique(level)] for level in range(frame.columns.nlevels)]
     heights = [at for at, names in enumerate(levels) if _are_heights(frame.columns.names[at], names)]
-    details = [
-        at for at, names in enumerate(levels) if all(_STATISTIC.fullmatch(name) or unit_named(name) for name in names)
-    ]
+    details = [at for at, names in enumerate(levels) if _are_details(names)]
     plain = [at for at in range(len(levels)) if at not in heights + details]
     naming = {at: sum(bool(parse_name(name).quantity) for name in levels[at]) / len(levels[at]) for at in plain}
     site = min(plain, key=naming.__getitem__) if len(plain) == 2 and any(naming.values()) else None
+    if site is not None and _units_differ(frame.columns, site):
+        site = None
 
     def name(key: Any) -> str:
         parts = {at: str(part) for at, part in enumerate(key) if at != site}
@@ -98,9 +108,35 @@ def _one_header_row(frame: pd.DataFrame) -> pd.DataFrame:
     if site is None:
         return flat
     owners = frame.columns.get_level_values(site)
-    flat = flat.rename_axis(index=str(flat.index.name or "time"))
+    if flat.index.nlevels == 1:
+        flat = flat.rename_axis(index=str(flat.index.name or "time"))
     parts: Any = {str(owner): flat.loc[:, owners == owner] for owner in owners.unique()}
-    return pd.DataFrame(pd.concat(parts, names=["site"])).swaplevel()
+    return pd.DataFrame(pd.concat(parts, names=["site"])).swaplevel(0, 1)
+
+
+def _are_details(names: list[str]) -> bool:
+    """Whether a level of columns says how a value came about, or its unit."""
+    if "P50" in map(str.upper, names) or "0.5" in names:
+        return all(_QUANTILE.fullmatch(name) or _STATISTIC.fullmatch(name) for name in names)
+    return all(_STATISTIC.fullmatch(name) or unit_named(name) or _SOURCE.fullmatch(fold(name)) for name in names)
+
+
+def _without_percentiles(frame: pd.DataFrame) -> pd.DataFrame:
+    """Of what `describe` gives, the percentiles are left out where the mean stands beside them."""
+    for level in range(frame.columns.nlevels):
+        names = frame.columns.get_level_values(level).astype(str)
+        if {"mean", "25%", "75%"} <= set(names):
+            return frame.loc[:, ~names.str.endswith("%")]
+    return frame
+
+
+def _units_differ(columns: pd.Index, site: int) -> bool:
+    """Whether the sites give one variable in different units, and so cannot share its column."""
+    units: dict[tuple[str, ...], set[str]] = {}
+    for key in columns:
+        parts = [str(part) for at, part in enumerate(key) if at != site]
+        units.setdefault(tuple(part for part in parts if not unit_named(part)), set()).update(filter(unit_named, parts))
+    return any(len(found) > 1 for found in units.values())
 
 
 def _are_heights(title: object, names: list[str]) -> bool:

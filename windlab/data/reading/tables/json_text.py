@@ -1,4 +1,4 @@
-"""JSON as a table: Open-Meteo's reply for one place or several, a list of records, or an object of lists."""
+"""JSON as a table: Open-Meteo's reply for one place or several, a list of records, an object of lists, or pandas's."""
 
 import json
 from collections.abc import Iterator
@@ -10,6 +10,7 @@ import pyarrow as pa
 
 from windlab.data.reading.limits import LARGEST_JSON
 from windlab.data.reading.table import Cells, Log, NotWindDataError, Table
+from windlab.data.reading.tables.header import distinct
 from windlab.data.reading.tables.typed import Column, cell_text, table_of
 from windlab.errors import InputError
 
@@ -70,11 +71,42 @@ def _tables_in(found: Any, depth: int = 0) -> Iterator[Columns]:
         records = list(map(_flat, found))
         names = dict.fromkeys(name for record in records[:1000] for name in record)
         yield {name: [record.get(name) for record in records] for name in list(names)[:1000]}
+    elif isinstance(found, dict) and (table := _pandas_split(found) or _pandas_columns(found)):
+        yield table
     elif isinstance(found, dict) and found and _are_columns(found) and len(found) > 1:
         yield found
     elif isinstance(found, dict) and depth < _DEEPEST:
         for inner in found.values():
             yield from _tables_in(inner, depth + 1)
+
+
+def _pandas_split(found: dict[str, Any]) -> Columns:
+    """{"columns": [...], "index": [...], "data": [[...]]}, with or without the index."""
+    names, rows, index = (found.get(key) for key in ("columns", "data", "index"))
+    if not (isinstance(names, list) and isinstance(rows, list)):
+        return {}
+    if not all(isinstance(row, list) and len(row) == len(names) for row in rows):
+        return {}
+    table = {name: [row[at] for row in rows] for at, name in enumerate(distinct(list(map(str, names))))}
+    return _with_index(table, index) if isinstance(index, list) and len(index) == len(rows) else table
+
+
+def _pandas_columns(found: dict[str, Any]) -> Columns:
+    """{"speed": {"0": 5, "1": 6}}, as `to_json` writes by default. The inner keys count rows or are times."""
+    if not (found and all(isinstance(column, dict) for column in found.values())):
+        return {}
+    index = list(next(iter(found.values())))
+    if len(index) < 2 or not all(key[:1].isdigit() for key in index):
+        return {}
+    if any(list(column) != index or isinstance(column[index[0]], dict | list) for column in found.values()):
+        return {}
+    return _with_index({name: list(column.values()) for name, column in found.items()}, index)
+
+
+def _with_index(table: Columns, index: list[Any]) -> Columns:
+    """An index of dates or Unix times becomes a column. One that counts rows is left out."""
+    timed = bool(index) and all(len(str(key)) >= 10 for key in index)
+    return {"time": index} | table if timed else table
 
 
 def _flat(record: dict[str, Any]) -> dict[str, Any]:
