@@ -221,3 +221,10 @@ def test_a_power_of_9999_is_a_gap_only_far_above_the_rest(scale, gaps):
     rows = forecasts(0).assign(value=lambda rows: scale * rows.value)
     rows.loc[5, "value"] = 9999
     assert np.isnan(scored(pd.DataFrame(long(rows)).to_csv(index=False), "power")).sum() == gaps
+
+
+@pytest.mark.parametrize("hour", ["hour", "hour_ending"])
+def test_a_delivery_date_beside_its_hour(hour):
+    lines = [f"issue_time,delivery_date,{hour},speed", *(f"2021-03-26 08:00,2021-03-27,{at},5" for at in range(1, 25))]
+    found = read_vendor_file(File("theirs", "\n".join(lines).encode()), DATA, "A", "speed", VendorForm())
+    assert list(found.rows.valid_time) == list(DATA.times[1:25])
