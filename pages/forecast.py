@@ -75,7 +75,8 @@ with layout.explaining_errors():
     tabs = controls.tabs("forecast_tab", list(TABS.values()), list(TABS))
     st.caption(
         f"{counted(len(result.prediction.inputs), 'input')}, {esn.units} units, and "
-        f"{counted(int(scored.scores.count.sum()), 'forecast')} scored in {counted(len(result.problem.splits), 'fold')}. "
+        f"{counted(int(scored.scores.count.sum()), 'forecast')} scored in "
+        f"{counted(len(result.problem.splits), 'fold')}. "
         f"Gaps are not scored. {escaped(without_flags(' '.join(result.notes)))}"
     )
     address_bar.write()

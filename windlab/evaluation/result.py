@@ -119,7 +119,7 @@ class Result(Answer):
                 f"Its error is {1 - self.skill:.0f} times persistence's. Check that predict gives the series' own "
                 "unit: `problem.unscale`, once."
             )
-        if self.problem.training_rows < _FEW_ROWS and self.skill < -0.1:
+        if self.prediction.fitted and self.problem.training_rows < _FEW_ROWS and self.skill < -0.1:
             found.append(
                 f"The first fold trains on only {self.problem.training_rows} rows, which may be why this loses to "
                 "persistence. Try fewer folds, a smaller model or a longer record."
@@ -214,7 +214,10 @@ class Result(Answer):
         )
 
     def paths(self, rows: range, count: int, joint: Sequence["Result"] = ()) -> Floats:
-        """Whole futures, (rows, leads, count), from evenly spaced tested rows. `joint` holds it and those it goes with."""
+        """Whole futures, (rows, leads, count), from evenly spaced tested rows.
+
+        `joint` holds it and those it goes with.
+        """
         calibrators, fallback = [result.calibrator for result in joint or [self]], self.prediction.fallback
         own, at = calibrators[list(joint or [self]).index(self)], slice(rows.start, rows.stop, rows.step)
         paths = own.paths(rows, self.out_of_sample[at], count, None if fallback is None else fallback[at], calibrators)

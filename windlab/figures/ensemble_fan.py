@@ -76,7 +76,7 @@ def held_chart(fans: Fans, step: str, height: int) -> go.Figure:
     """The share of outcomes that each step's band holds. Later steps than this one are pale."""
     reached = list(STEPS).index(step)
     figure = go.Figure().add_bar(
-        x=[name.replace(" ", "<br>") for name in STEPS.values()],
+        x=[name.split()[-1].capitalize() for name in STEPS.values()],
         y=[100 * fans.held[name] for name in STEPS],
         marker_color=[f"rgba({_RGB[name]}, {0.9 if at <= reached else 0.2})" for at, name in enumerate(STEPS)],
         texttemplate="%{y:.0f}%",

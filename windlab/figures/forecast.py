@@ -164,7 +164,10 @@ def _errors(
 
 
 def next_hours_chart(forecast: Forecast, height: int = 300, paths: Floats | None = None) -> go.Figure:
-    """The end of the record, and the forecast that goes on from it. Each of the `paths` starts with the latest reading."""
+    """The end of the record, and the forecast that goes on from it.
+
+    Each of the `paths` starts with the latest reading.
+    """
     table, experiment, model = forecast.table, forecast.experiment, forecast.experiment.model
     recent = forecast.history.iloc[-max(experiment.task.lead[-1], 6) :]
     times, now = epoch_ms(pd.Index([forecast.issue_time, *table["valid_time"]])), recent.iloc[-1]

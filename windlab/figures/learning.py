@@ -41,8 +41,8 @@ def replay_chart(replay: TrainingReplay, height: int) -> go.Figure:
 
     def changing(frame: int) -> list[go.Scatter | go.Bar]:
         return [
-            go.Scatter(x=times, y=replay.forecasts[frame].astype(np.float32), name="ESN", line_color=BLUE, mode="lines"),
-            go.Bar(y=weights[frame].astype(np.float32), xaxis="x2", yaxis="y2", marker_color=PINK, name="Readout weights"),
+            go.Scatter(x=times, y=replay.forecasts[frame].round(3), name="ESN", line_color=BLUE, mode="lines"),
+            go.Bar(y=weights[frame].round(4), xaxis="x2", yaxis="y2", marker_color=PINK, name="Readout weights"),
             go.Scatter(
                 x=days[: frame + 1], y=rmse[: frame + 1], xaxis="x3", yaxis="y3", line_color=BLUE, showlegend=False,
                 mode="lines+markers", marker_size=4,

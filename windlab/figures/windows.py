@@ -37,7 +37,12 @@ def windows_chart(found: Windows, height: int = 420) -> go.Figure:
     )
     for limit in (question.below, question.above):
         if limit is not None:
-            figure.add_hline(limit, line={"color": RED, "dash": "dash", "width": 1.5})
+            figure.add_hline(
+                limit,
+                line={"color": RED, "dash": "dash", "width": 1.5},
+                annotation_text="Your limit",
+                annotation_position="top left",
+            )
     if best["chance"]:
         span = {"x0": best["start"].isoformat(), "x1": best["end"].isoformat()}
         figure.add_shape(type="rect", yref="y domain", y0=0, y1=1, fillcolor=GREEN, opacity=0.12, line_width=0, **span)

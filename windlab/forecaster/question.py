@@ -60,7 +60,10 @@ class Question(Settings):
         return f"{' and '.join(limits)} {unit} for {duration(self.span)}"
 
     def happens(self, traces: Floats, step: pd.Timedelta, unit: str) -> Floats:
-        """1 or 0 for each start, or NaN in a gap. The last axis of `traces` is the latest reading and then each lead."""
+        """1 or 0 for each start, or NaN in a gap.
+
+        The last axis of `traces` is the latest reading and then each lead.
+        """
         windows = sliding_window_view(traces, self.steps(step) + 1, axis=-1)
         within = [windows[..., at] for at in range(1, windows.shape[-1])]
         lowest, highest = reduce(np.minimum, within), reduce(np.maximum, within)

@@ -44,7 +44,8 @@ class Traces:
         problem, rounding = result.problem, resolution(made.history.to_numpy())
         if leads != tuple(range(1, len(leads) + 1)):
             raise InputError(
-                f"A window needs a forecast for every step from the first, such as leads 1-{min(leads[-1], MOST_STEPS)} "
+                "A window needs a forecast for every step from the first, such as leads "
+                f"1-{min(leads[-1], MOST_STEPS)} "
                 "(--lead). For a longer reach, average to a longer step (--step)."
             )
         stop = len(problem.data) - leads[-1]
@@ -77,7 +78,8 @@ class Windows(Answer):
         for limit in (question.below, question.above):
             if limit is not None and not readings.min() <= limit <= readings.max():
                 raise InputError(
-                    f"The record never reaches the limit of {limit:g} {made.unit}: it runs from {readings.min():.3g} to "
+                    f"The record never reaches the limit of {limit:g} {made.unit}: it runs from {readings.min():.3g} "
+                    "to "
                     f"{readings.max():.4g}. It cannot tell the chance of passing that limit."
                 )
         if not np.nansum(self._happens(readings.to_numpy())):
@@ -165,7 +167,8 @@ class Windows(Answer):
     def record_in_words(self) -> str:
         brier = self.brier
         return (
-            f"Over {len(self.record):,} past windows, the chances' Brier score was {brier['paths']:.3f} (0 is perfect). "
+            f"Over {len(self.record):,} past windows, the chances' Brier score was {brier['paths']:.3f} (0 is "
+            "perfect). "
             f"Always giving the usual {self.climatology:.0%} scored {brier['climatology']:.3f}."
         )
 

@@ -216,7 +216,9 @@ class ESN(Model):
             noise=self.noise,
             seed=self.seed,
         )
-        return with_sparse_inputs(dense, self.inputs_per_unit, np.array([_odds(column) for column in columns]))
+        return with_sparse_inputs(
+            dense, self.inputs_per_unit, np.array([_odds(column, self.direct) for column in columns])
+        )
 
     def network(self, problem: Problem) -> Network:
         """The random weights for the problem's inputs, with the time that they take to forget."""
@@ -308,10 +310,12 @@ class FittedESN(FittedModel):
         return replace(self, weights=weights, sums=sums, trained_rows=problem.first_step + len(problem.data))
 
 
-def _odds(column: Column) -> float:
+def _odds(column: Column, direct: bool) -> float:
     """How often sparse input weights draw an input. What sets the regime matters most in products with the others."""
     if column.term in ("clock", "gradient") and "change" not in column.name:
         return 6
     if column.site is None:
         return 2
+    if not direct and column.term not in FEATURES:  # the few bands would hardly be heard
+        return 6
     return 1 if column.term in ("value", "vector") else 0.5

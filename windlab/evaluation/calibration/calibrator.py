@@ -1,4 +1,4 @@
-"""Calibrator: any quantile and whole paths of any model's forecasts, from the errors that were known when each was issued.
+"""Calibrator: any model's quantiles and whole paths, from the errors that were known when each was issued.
 
 Time is cut into periods. At the start of each, every lead's error quantiles are fitted anew on the latest errors.
 Within a period, their width adapts day by day. A backtest and a saved model run this same code on the same record of

@@ -21,7 +21,10 @@ _LEVEL_GROUPS = 6
 
 
 def error_ranks(records: Sequence[ErrorRecord], before: pd.Timestamp, count: int) -> list[Ints]:
-    """For each record, ranks from 0 as (count, leads). All come from the same times, whose outcomes precede `before`."""
+    """For each record, ranks from 0 as (count, leads).
+
+    All come from the same times, whose outcomes precede `before`.
+    """
     rng, first = np.random.default_rng(0), records[0]
     stop = np.searchsorted(
         first.rows, (before - first.origin) // first.step - max(max(record.leads) for record in records)
@@ -35,7 +38,8 @@ def error_ranks(records: Sequence[ErrorRecord], before: pd.Timestamp, count: int
     usable = np.argsort(missing, kind="stable")[: np.count_nonzero(missing <= 0.5)]
     if len(usable) < _FEWEST_TIMES:
         raise InputError(
-            f"There are too few past errors to draw paths from: {len(usable)}, and {_FEWEST_TIMES} are needed. Train on "
+            f"There are too few past errors to draw paths from: {len(usable)}, and {_FEWEST_TIMES} are needed. Train "
+            "on "
             "a longer record, or forecast fewer steps ahead."
         )
     chosen = errors[np.resize(usable, count)]

@@ -73,7 +73,10 @@ def spread_answer(held: dict[str, float], step: str, ahead: str) -> str:
     """Whether the networks' own spread is an honest 90% band, and what this step's band holds."""
     own = held["windows"]
     verdict = "No" if own <= 0.8 else "Nearly" if own < 0.88 else "Here, yes" if own <= 0.95 else "They are too unsure"
-    text = f"**{verdict}.** {ahead} ahead, the networks' own 5–95% spread holds **{own:.0%}** of the outcomes, and should hold 90%."
+    text = (
+        f"**{verdict}.** {ahead} ahead, the networks' own 5–95% spread holds **{own:.0%}** of the outcomes, and "
+        "should hold 90%."
+    )
     return text if step == "windows" else f"{text} {_TOLD[step]}, it holds **{held[step]:.0%}**."
 
 
@@ -102,7 +105,8 @@ def outcomes_view(fans: Fans, step: str) -> None:
         ("Reliability", "Quantiles that are honest lie on the diagonal.", figures.reliability_chart(fans, step)),
     )
     st.caption(
-        f"The fan has {counted(fans.members.values.shape[2], 'network')}, trained on the data before {times[first]:%d %b %Y}. "
+        f"The fan has {counted(fans.members.values.shape[2], 'network')}, trained on the data before "
+        f"{times[first]:%d %b %Y}. "
         f"Its shares count {counted(len(fans.rows), 'outcome')} from then until {times[-1]:%d %b %Y}. The last step's "
         "paths add whole runs of errors that were already known when the forecast was issued."
     )

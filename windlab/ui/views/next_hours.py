@@ -136,7 +136,8 @@ def _expectation(made: Forecast) -> str:
 def track_record(made: Forecast) -> None:
     past = made.past
     st.markdown(
-        f"This network, trained on the whole record, forecasts from **{made.issue_time:%Y-%m-%d %H:%M}**. The bands and "
+        f"This network, trained on the whole record, forecasts from **{made.issue_time:%Y-%m-%d %H:%M}**. The bands "
+        "and "
         f"paths come from its errors on data that it had not seen. In a backtest at these leads, it errs by "
         f"{amount(past.rmse, past.unit)} (NRMSE {past.nrmse:.3f}), against persistence's "
         f"{amount(past.persistence.rmse, past.unit)} ({past.persistence_nrmse:.3f})."

@@ -74,6 +74,8 @@ def parse_name(text: str) -> Name:
         blank(found[1])
 
     meanings, rest, letters = {"forecast"} if age else set[str](), list[str](), list[str]()
+    if re.search(r"(?<![\d.])(?:25|75|5|95|10|90) ?%$", folded):  # a percentile, as pandas' describe names it
+        meanings.add("veto")
     for chunk in re.finditer(r"[^\W_]+", folded):
         parts = [(part, _words(part[0])) for part in re.finditer(r"\d+|\D+", chunk[0])]
         found_here = {MEANINGS[word] for _, words in parts for word in words}

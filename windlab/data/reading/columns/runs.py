@@ -24,7 +24,7 @@ _VALID = re.compile(r"valid|target|deliver|period|interval|gultig|liefer|verif|(
 _END = re.compile(r"(?<![a-z])(?:ende?|ending|to|until|bis|fin|stop)(?![a-z])|end(?:time|date)|(?:period|time)end")
 _START = re.compile(r"start|begin|(?<![a-z])(?:from|von|debut)(?![a-z])")
 _LEAD = re.compile(
-    r"(?<![a-z])lead|horizon(?!tal)|ahead|^steps?\b|^fhr?$|fxx|^hors$|^tau$|(?:forecast|fcst|fc).?(?:hour|hr|step|period)"
+    r"(?<![a-z])lead|horizon(?!tal)|ahead|^steps?\b|^f(?:h|hr|hour)$|fxx|^hors$|^tau$|(?:forecast|fcst|fc).?(?:hour|hr|step|period)"
     r"|vorlauf|echeance|prediction.?timedelta"
 )
 _A_LEAD = re.compile(r"(?i)(?:pt?|[thfd])? ?\+? ?-?\d[\d.,: ]*[a-z]{0,8}[\d: ]*[ms]?")

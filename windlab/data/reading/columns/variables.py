@@ -82,11 +82,12 @@ def _bare_wind(table: Table, found: list[Candidate], given: set[str], log: Log) 
     for column in found:
         bare = column.variable == "speed" and not (column.unit or parse_name(column.name).meanings - _BARE)
         numbers = sorted(first_numbers(table, column.at)) if bare and column.name.lower() not in given else []
-        if not numbers or not (like_shares(numbers) or numbers[len(numbers) * 9 // 10] > _NO_SPEED):
+        fleet = re.search("(?i)o(n|ff)shore", column.name) and not column.height  # a grid operator's name for power
+        if not numbers or not (fleet or like_shares(numbers) or numbers[len(numbers) * 9 // 10] > _NO_SPEED):
             kept.append(column)
         elif not has_power:
             log.guess(
-                f"'{column.name}' is taken as power, as no speed has such values. If not, set {fix('columns')}.",
+                f"'{column.name}' is taken as power, and not as a speed. If not, set {fix('columns')}.",
                 "power",
             )
             kept.append(replace(column, role=column.role.replace("speed", "power")))

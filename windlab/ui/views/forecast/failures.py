@@ -50,4 +50,4 @@ def what_the_shortcut_adds(esn: ESN, result: Result, sector: str) -> None:
     with suppress(InputError):
         other = cache.backtest(result.experiment.with_model(esn.replace(direct=not esn.direct)), headline=False)
         added = (in_sector(result, sector).skill - in_sector(other, sector).skill) * (100 if esn.direct else -100)
-        st.caption(f"{'adds' if esn.direct else 'would add'} {added:+z.1f} points")
+        st.caption(f"{added:+z.1f} points")

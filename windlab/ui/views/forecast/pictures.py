@@ -27,7 +27,7 @@ from windlab.ui.views import ensemble_fan
 from windlab.ui.widgets import charts, controls
 from windlab.ui.widgets.markdown import escaped
 
-_VIEW_ROWS, _HEIGHT, _ZOOM_BUTTONS = 120, 305, 35
+_VIEW_ROWS, _HEIGHT, _ZOOM_BUTTONS = 120, 345, 45
 _HELP = "What the picture shows. Each view is of the network with the present settings."
 _memories: SharedCache[str] = SharedCache(200)
 _replays: SharedCache[TrainingReplay] = SharedCache(8)
@@ -68,7 +68,10 @@ def _spread(shown: Shown) -> str:
     )
     ensemble_fan.fan_view(fans, fans.windy_row, "weather", _HEIGHT)
     held = fans.held
-    return f"Many such networks agree too well: their spread holds **{held['windows']:.0%}** of the outcomes. With the weather's surprise, it holds **{held['weather']:.0%}**."
+    return (
+        f"Many such networks agree too well: their spread holds **{held['windows']:.0%}** of the outcomes. With the "
+        f"weather's surprise, it holds **{held['weather']:.0%}**."
+    )
 
 
 def _learning(shown: Shown) -> str:
@@ -129,7 +132,8 @@ def _why(shown: Shown) -> str:
     elsewhere = table[table["site"].notna() & ~table["site"].isin(cells)]
     off_grid = when(
         len(elsewhere),
-        f" {escaped(', '.join(elsewhere['site'].unique()[:2]))} and others off the grid give {elsewhere['contribution'].sum():+.3g} of that.",
+        f" {escaped(', '.join(elsewhere['site'].unique()[:2]))} and others off the grid give "
+        f"{elsewhere['contribution'].sum():+.3g} of that.",
     )
     return (
         f"**Click a moment.** Average wind would give {amount(baseline, result.unit)}. The sites add "
