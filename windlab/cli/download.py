@@ -27,6 +27,7 @@ def download(
     lon: Annotated[float | None, flag(Order, "longitude", metavar="X")] = None,
     year: Annotated[list[str] | None, flag(Order, "years", metavar="N")] = None,
     day_ahead: Annotated[bool, flag(Order, "day_ahead", "--day-ahead")] = False,
+    network: Annotated[bool, typer.Option("--all", help="For knmi: every station, into a file.")] = False,
     out: Annotated[OutputFile | None, output("FILE.parquet", "By default, named after the place.")] = None,
     base_url: Annotated[
         str | None, typer.Option(metavar="URL", help="Ask this host in place of the service's.")
@@ -41,11 +42,14 @@ def download(
         raise InputError(unknown("service", service, _SERVICES))
     if service == "knmi":
         if day_ahead or given(latitude=lat, longitude=lon, years=year or None):
-            raise InputError("KNMI's grid is always the same nine stations, for 2021-2024. Give only --out.")
+            raise InputError("KNMI's grid is always the same nine stations, for 2021-2024. Give only --out, or --all.")
         with progress_bar() as tell:
-            data = knmi.download(base_url, tell)
-        typer.echo(f"Kept as the sample {data.name}. Try: windlab sites {data.name} --lead 2")
+            data = knmi.download(base_url, tell, network)
+        if not network:
+            typer.echo(f"Kept as the sample {data.name}. Try: windlab sites {data.name} --lead 2")
     else:
+        if network:
+            raise InputError("Only knmi has a whole network to fetch (--all).")
         if (lat is None) != (lon is None):
             raise InputError("Give both --lat and --lon, or neither for the thesis's place.")
         order = Order(**given(latitude=lat, longitude=lon, years=year or None), day_ahead=day_ahead)

@@ -40,6 +40,7 @@ def _takes_scenario(command: Command) -> Command:
     kinds: dict[str, Any] = {
         name: list[str] | None if name in _REPEATED else str | None for name in Scenario.model_fields
     }
+    kinds["neighbours_keep_theirs"] = bool | None
     flags = [
         parameter(name, Annotated[kind, flag(Scenario, name, metavar=_METAVARS.get(name, "SENSOR"))])
         for name, kind in kinds.items()

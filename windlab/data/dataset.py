@@ -2,7 +2,7 @@
 
 import hashlib
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from types import MappingProxyType
@@ -46,7 +46,7 @@ class Origin:
     sample: str | None = None
     files: tuple[str, ...] = ()
     corrections: str = "{}"
-    #: The digest that release 1 gave the same files, where it read them differently. Its links and experiments hold it.
+    #: The digests that earlier releases gave the same files, between spaces. Their links and experiments hold them.
     former_digest: str = ""
 
 
@@ -81,6 +81,10 @@ class Dataset:
     unused: tuple[tuple[str, str], ...] = ()
     #: The notes that could change a result, each after the variable that it is about, or "" for any.
     guesses: tuple[tuple[str, str], ...] = ()
+    #: The variables that are the user's own columns, each with one of `OWN_ROLES`.
+    own_columns: tuple[tuple[str, str], ...] = ()
+    #: The `unused` columns that hold numbers, and so could be inputs.
+    spare_columns: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if len({len(values) for values in self.readings.values()}) != 1:
@@ -135,8 +139,19 @@ class Dataset:
         present = {variable for _, variable in self.readings}
         return [variable for variable in VARIABLES if variable in present]
 
+    def columns_of(self, *roles: str) -> list[str]:
+        """The user's own columns that have one of these roles."""
+        return [name for name, role in self.own_columns if role in roles]
+
+    def is_known_ahead(self, variable: str) -> bool:
+        return variable.startswith(FORECAST) or variable in self.columns_of("known", "limit")
+
     def unit(self, variable: str) -> str:
-        return self.power_unit if variable.removeprefix(FORECAST) == "power" else describe(variable).unit
+        return (
+            self.power_unit
+            if variable.removeprefix(FORECAST) in ("power", *self.columns_of("limit"))
+            else describe(variable).unit
+        )
 
     def guesses_about(self, *variables: str) -> list[str]:
         """What the reader assumed that could change a result for these variables."""
@@ -151,6 +166,10 @@ class Dataset:
         if key in self.flags:
             return frozen(np.where(self.flags[key], np.nan, self.readings[key]))
         return self.readings[key]
+
+    def excluding(self, key: Key, rows: Mask) -> "Dataset":
+        """With more of one series' readings flagged."""
+        return replace(self, flags={**self.flags, key: rows | self.flags.get(key, False)}) if rows.any() else self
 
     def to_frame(self) -> pd.DataFrame:
         """Every usable reading, with a (site, variable) column for each series.
@@ -186,16 +205,25 @@ class Dataset:
     def digest(self) -> str:
         """A fingerprint of the whole content: one changed value changes it."""
         labels = (self.start.isoformat(), self.step.isoformat(), self.sites, self.simulated, self.power_unit)
-        digest = hashlib.sha256(repr(labels).encode())
+        digest = hashlib.sha256(repr(labels + self.own_columns).encode())
         for arrays in (self.readings, self.flags):
             for key, values in sorted(arrays.items()):
                 digest.update(repr(key).encode())
                 digest.update(np.ascontiguousarray(values).data)
         return digest.hexdigest()
 
+    def without(self, variables: Collection[str]) -> "Dataset":
+        """Less some variables, at every site."""
+        readings, flags = (
+            {key: own[key] for key in own if key[1] not in variables} for own in (self.readings, self.flags)
+        )
+        return replace(self, readings=readings, flags=flags) if 0 < len(readings) < len(self.readings) else self
+
     def has_digest(self, digest: str) -> bool:
         """Whether a saved digest, or the start of one, is this data's."""
-        return bool(digest) and any(known.startswith(digest) for known in (self.digest, self.origin.former_digest))
+        return bool(digest) and any(
+            known.startswith(digest) for known in (self.digest, *self.origin.former_digest.split())
+        )
 
     def summary(self, only: str | None = None) -> dict[str, Any]:
         """What `windlab inspect` reports, for every site or `only` one. Counts and means include flagged readings.

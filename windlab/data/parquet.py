@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from windlab.data.dataset import Dataset
+from windlab.data.variables import EXTRAS
 from windlab.errors import InputError
 
 FORMAT = 1
@@ -23,11 +24,13 @@ class Label:
     notes: tuple[str, ...]
     main_site: str | None
     derived: tuple[str, ...]
+    #: The columns whose names do not tell what they hold, each with its role.
+    roles: tuple[tuple[str, str], ...] = ()
 
 
 def parquet_bytes(data: Dataset) -> bytes:
     """The dataset as a Parquet file. It must be in UTC, with coordinates for every site and any power in kW."""
-    frames = []
+    frames, roles = [], {name: name for _, name in data.readings if name in EXTRAS} | dict(data.own_columns)
     for site in data.sites:
         facts = {
             "site": site.name,
@@ -36,13 +39,13 @@ def parquet_bytes(data: Dataset) -> bytes:
             **({"capacity (kW)": site.capacity} if site.capacity else {}),
         }
         series = {
-            f"{name} ({data.unit(name)})": values
+            (name if name in roles else f"{name} ({data.unit(name)})"): values
             for (owner, name), values in data.readings.items()
             if owner == site.name
         }
         frames.append(pd.DataFrame({"time": data.times.tz_localize("UTC"), **facts, **series}, np.arange(len(data))))
     table = pa.Table.from_pandas(pd.concat(frames), preserve_index=False)
-    label = {"format": FORMAT, **vars(Label(data.notes, data.main_site, data.derived))}
+    label = {"format": FORMAT, **vars(Label(data.notes, data.main_site, data.derived, tuple(roles.items())))}
     content = io.BytesIO()
     pq.write_table(table.replace_schema_metadata({_KEY: json.dumps(label)}), content, compression="zstd")
     return content.getvalue()
@@ -59,7 +62,8 @@ def read_label(metadata: dict[bytes, bytes] | None) -> Label | None:
     try:
         label = json.loads(metadata[_KEY])
         if label["format"] <= FORMAT:
-            return Label(tuple(map(str, label["notes"])), label["main_site"], tuple(map(str, label["derived"])))
+            roles = tuple((str(name), str(role)) for name, role in label.get("roles", ()))
+            return Label(tuple(map(str, label["notes"])), label["main_site"], tuple(map(str, label["derived"])), roles)
     except (ValueError, LookupError, TypeError):
         raise InputError("Its windlab label is damaged. Download the data again.") from None
     raise InputError(

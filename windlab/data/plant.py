@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from windlab.arrays import Floats
 from windlab.data.dataset import Dataset, Site
 from windlab.data.variables import FORECAST
 from windlab.errors import InputError
@@ -17,8 +18,14 @@ def has_plant(data: Dataset) -> bool:
     return data.power_unit == "kW" and sum((site, "power") in data.readings for site in data.site_names) > 1
 
 
+def site_limit(data: Dataset, site: str) -> Floats:
+    """The lowest of a site's `limit` columns at each row, or NaN for none."""
+    limits = [data.series(site, name) for name in data.columns_of("limit") if (site, name) in data.readings]
+    return np.asarray(np.fmin.reduce([np.full(len(data), np.nan), *limits]))
+
+
 def with_plant(data: Dataset) -> Dataset:
-    """The data with one more site: the summed output, and the first turbine's weather forecasts.
+    """The data with one more site: the summed output and limits, and the first turbine's weather forecasts.
 
     A gap at any turbine is a gap of the plant. What idle turbines draw is not output, so the sum stops at zero.
     """
@@ -30,6 +37,13 @@ def with_plant(data: Dataset) -> Dataset:
     for (site, variable), values in data.readings.items():
         if site == turbines[0].name and variable.startswith(FORECAST):
             readings[PLANT, variable] = values
+    for name in data.columns_of("exclude"):
+        if marks := [data.series(site.name, name) for site in turbines if (site.name, name) in data.readings]:
+            readings[PLANT, name] = np.fmax.reduce(np.abs(marks))
+    if limits := data.columns_of("limit"):
+        each = [site_limit(data, site.name) for site in turbines]
+        most = [np.fmin(limit, site.capacity or np.nan) for limit, site in zip(each, turbines, strict=True)]
+        readings[PLANT, limits[0]] = np.sum(most, axis=0)
     capacities = [site.capacity for site in turbines if site.capacity]
     capacity = sum(capacities) if len(capacities) == len(turbines) else None
     return replace(data, sites=(*data.sites, Site(PLANT, capacity=capacity)), readings=readings)

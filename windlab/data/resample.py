@@ -7,7 +7,7 @@ import pandas as pd
 
 from windlab.arrays import Floats
 from windlab.data.dataset import Dataset
-from windlab.data.variables import from_components, to_components
+from windlab.data.variables import describe, from_components, is_direction, to_components
 from windlab.errors import InputError
 from windlab.text import duration
 
@@ -16,7 +16,8 @@ def resample(data: Dataset, step: pd.Timedelta) -> Dataset:
     """Average to `step`.
 
     A bin is known only at its end, so that is its stamp: 13:00 averages the readings after 12:00, up to 13:00.
-    A bin with under half of its readings is a gap. Direction is averaged as a unit vector.
+    A bin with under half of its readings is a gap. Direction is averaged as a unit vector, and a gust or a mark to
+    exclude takes the highest.
     """
     if step == data.step:
         return data
@@ -31,17 +32,20 @@ def resample(data: Dataset, step: pd.Timedelta) -> Dataset:
     if bins < 2:
         raise InputError(f"The record is too short to average to {duration(step)}. Choose a shorter step.")
 
-    def average(values: Floats) -> Floats:
+    def average(values: Floats, highest: bool = False) -> Floats:
         table = np.concatenate([np.full(padding, np.nan), values])[: bins * size].reshape(bins, size)
         count = np.count_nonzero(~np.isnan(table), axis=1)
-        return np.where(2 * count >= size, np.nansum(table, axis=1) / np.maximum(count, 1), np.nan)
+        found = np.fmax.reduce(table, axis=1) if highest else np.nansum(table, axis=1) / np.maximum(count, 1)
+        return np.where(2 * count >= size, found, np.nan)
 
-    readings = {}
+    readings, marks = {}, data.columns_of("exclude")
     for site, variable in data.readings:
         values = data.series(site, variable)
-        if variable.endswith("direction"):
+        if variable in marks:
+            values = np.nan_to_num(values)
+        if is_direction(variable):
             east, north = to_components(1.0, values)
             readings[site, variable] = from_components(average(east), average(north))[1]
         else:
-            readings[site, variable] = average(values)
+            readings[site, variable] = average(values, describe(variable).averaging == "maximum" or variable in marks)
     return replace(data, start=first_end, step=step, readings=readings, flags={})

@@ -54,10 +54,9 @@ class Recipe:
             delays = ((*series.rpartition(" "), steps) for series, steps in inputs.delays)
             named = {f"{data.aliases.get(site, site)} {variable}": steps for site, _, variable, steps in delays}
             inputs = inputs.replace(delays=named)
-        every_input_stated = Inputs(**dict(inputs))  # so that tuning it again changes nothing
         model, task = model.with_site_names(data.aliases), spelled_out(data, task)
         return Experiment(
-            data, model, task.replace(sites=model.heard_sites(task.sites or ())), every_input_stated, ignored
+            data, model, task.replace(sites=model.heard_sites(task.sites or ())), inputs.all_stated(), ignored
         )
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from windlab.arrays import Floats, Ints, Mask
+from windlab.data.variables import describe
 from windlab.errors import InputError
 from windlab.models.common.problem import Problem
 
@@ -73,9 +74,14 @@ def score(problem: Problem, values: Floats) -> Scores:
     columns = []
     for forecasts, lead in zip(values.T, problem.leads, strict=True):
         mask = scorable(problem, lead)[first:]
-        misses = np.where(mask, forecasts[first:] - np.roll(problem.observed, -lead)[first:], 0)
+        misses = np.where(mask, problem.difference(forecasts[first:], np.roll(problem.observed, -lead)[first:]), 0)
         observed = np.roll(standard, -lead)[first:] * mask
         count = by_fold(mask)
+        if problem.variable == "direction":
+            folds = np.split(np.where(mask, np.roll(problem.observed, -lead)[first:], np.nan), edges[1:])
+            observed = (
+                np.nan_to_num(np.concatenate(list(map(describe("direction").deviations, folds)))) / problem.scale[1]
+            )
         rows = np.maximum(count, 1)
         mean_square = by_fold(observed**2) / rows
         variance = mean_square - (by_fold(observed) / rows) ** 2
@@ -99,7 +105,7 @@ def score(problem: Problem, values: Floats) -> Scores:
 def errors(problem: Problem, values: Floats, lead: int) -> tuple[Ints, Floats]:
     """The scorable issue rows at one lead, and each one's forecast minus its observation."""
     rows = np.flatnonzero(scorable(problem, lead))
-    return rows, values[rows, problem.leads.index(lead)] - problem.observed[rows + lead]
+    return rows, problem.difference(values[rows, problem.leads.index(lead)], problem.observed[rows + lead])
 
 
 def pinball(observed: Floats, quantiles: Floats, levels: Sequence[float]) -> float:
@@ -116,11 +122,13 @@ def capacity(problem: Problem) -> tuple[float, bool]:
 
 def mape_floor(problem: Problem) -> float:
     """In a calm any error is a huge percentage, so MAPE divides by at least 1 m/s, or a tenth of capacity."""
-    return 1.0 if problem.variable == "speed" else 0.1 * capacity(problem)[0]
+    return 0.1 * capacity(problem)[0] if problem.variable == "power" else 1.0
 
 
 def mape(problem: Problem, rows: Ints, misses: Floats, lead: int) -> float:
-    """As a fraction, pooled over the forecasts issued at those rows."""
+    """As a fraction, pooled over the forecasts issued at those rows. A direction's is of a half turn."""
+    if problem.variable == "direction":
+        return float(np.abs(misses).mean() / 180)
     return float(np.mean(np.abs(misses) / np.maximum(problem.observed[rows + lead], mape_floor(problem))))
 
 

@@ -221,8 +221,7 @@ class Result(Answer):
         calibrators, fallback = [result.calibrator for result in joint or [self]], self.prediction.fallback
         own, at = calibrators[list(joint or [self]).index(self)], slice(rows.start, rows.stop, rows.step)
         paths = own.paths(rows, self.out_of_sample[at], count, None if fallback is None else fallback[at], calibrators)
-        ceiling = self.problem.ceiling
-        return paths if ceiling is None else np.minimum(paths, ceiling[at, None, None])
+        return self.problem.bounded_at(paths, at, floor=-np.inf)
 
     def point_forecasts(self) -> pd.DataFrame:
         """`forecasts` without the quantiles, which take a moment to calibrate."""

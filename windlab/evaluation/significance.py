@@ -7,6 +7,7 @@ import numpy as np
 import scipy
 
 from windlab.arrays import Floats, Ints
+from windlab.data.variables import describe
 from windlab.evaluation import metrics
 from windlab.evaluation.result import Result
 
@@ -87,7 +88,7 @@ class WeightedErrors:
         rows, misses, folds = rows[scored], misses[scored], folds[scored]
         weights = np.zeros(len(counts))
         for fold in np.flatnonzero(counts):
-            spread = problem.observed[rows[folds == fold] + lead].std()
+            spread = describe(problem.variable).deviations(problem.observed[rows[folds == fold] + lead]).std()
             weights[fold] = 1 / (spread * counts[fold] * np.count_nonzero(counts))
         return cls(lead, rows, misses.astype(np.float64), rmse[folds] + 1e-300, weights[folds])
 

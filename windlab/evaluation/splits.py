@@ -9,9 +9,11 @@ from windlab.data.dataset import Dataset
 from windlab.data.grid import neighbourhood
 from windlab.data.plant import PLANT, with_plant
 from windlab.data.resample import resample
+from windlab.data.variables import TARGETS
 from windlab.errors import InputError
 from windlab.evaluation.task import LONGEST_LEAD, Task
 from windlab.features.inputs import Inputs
+from windlab.features.own_columns import check_own_columns, without_excluded
 from windlab.features.weather_forecasts import without_unforecast_times
 from windlab.models.common.problem import FEWEST_EXAMPLES, Problem, Split
 from windlab.settings import just_after
@@ -25,11 +27,11 @@ _MOST_LEADS = 72
 
 def targets(data: Dataset) -> list[str]:
     """The sites that have something to forecast."""
-    return [site for site in data.site_names if target_variables(data, site)]
+    return [site for site in data.site_names if set(target_variables(data, site)) - {"direction"}]
 
 
 def target_variables(data: Dataset, site: str) -> list[str]:
-    return [variable for variable in ("speed", "power") if (site, variable) in data.readings]
+    return [variable for variable in TARGETS if (site, variable) in data.readings]
 
 
 def default_target(data: Dataset, variable: str | None = None) -> str:
@@ -69,7 +71,7 @@ def make_problem(data: Dataset, task: Task, inputs: Inputs) -> Problem:
     data = with_target(data, task)
     task = spelled_out(data, task)
     target, variable, sites = str(task.target), str(task.variable), task.sites or ()
-    data = period(data, task)
+    data = without_excluded(period(data, task), target, variable)
 
     warnings = []
     if not inputs.uses_measurements:
@@ -86,9 +88,11 @@ def make_problem(data: Dataset, task: Task, inputs: Inputs) -> Problem:
     measured = ~np.isnan(data.series(target, variable))
     if not measured.any():
         raise InputError(f"Site '{target}' has no {variable} readings in this period. Choose another period or site.")
-    data = data.rows(int(measured.argmax()), len(data))
-
-    problem = Problem(data, target, variable, sites, task.lead, _splits(data, task), inputs, tuple(warnings))
+    first = int(measured.argmax())
+    earlier, data = data.rows(0, first) if first and inputs.fill_history else None, data.rows(first, len(data))
+    splits = _splits(data, task)
+    warnings += check_own_columns(data, target, variable, inputs.columns, splits[0].start)
+    problem = Problem(data, target, variable, sites, task.lead, splits, inputs, tuple(warnings), earlier=earlier)
     training = problem.observed[: problem.training_rows]
     if np.nanmin(problem.observed) == np.nanmax(problem.observed):
         raise InputError(

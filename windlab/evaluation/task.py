@@ -7,6 +7,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, model_validator
 
+from windlab.data.variables import TARGETS, label
 from windlab.settings import Moment, Names, Settings, Span, setting
 
 LONGEST_LEAD = 1000
@@ -47,8 +48,8 @@ class Task(Settings):
     variable: str | None = setting(
         None,
         "Variable to forecast",
-        "Wind speed, or the power that the site produces.",
-        choices={"speed": "Wind speed", "power": "Power"},
+        "The mean wind, the power that the site produces, the highest gust, or the direction.",
+        choices={name: label(name) for name in TARGETS},
     )
     sites: Names | None = setting(
         None, "Input sites", "The sites that the model sees: 'all', or names. By default, the target and 8 nearest."

@@ -60,7 +60,7 @@ class SavedExperiment:
             raise InputError("It names no score.")
         task = Task(**{key: settings.pop(key) for key in Task.model_fields if key in settings})
         model = kind(**{key: settings.pop(key) for key in kind.model_fields if key in settings})
-        recipe = Recipe(kind(**model.non_default), task, Inputs(**settings))
+        recipe = Recipe(kind(**model.non_default), task, Inputs(**settings).all_stated())
         return cls(origin, file.data.digest, recipe, file.scores["nrmse"])
 
     def repeat(self, data: Dataset) -> tuple[Result, list[str]]:

@@ -11,14 +11,16 @@ import pandas as pd
 
 from windlab.arrays import Floats, change, lagged
 from windlab.data.dataset import Dataset, Key
+from windlab.data.variables import COMPONENTS
 from windlab.errors import InputError
 from windlab.features.clock import time_of_day
-from windlab.features.column import Column
+from windlab.features.column import OWN, Column
 from windlab.features.gaps import gap_free
 from windlab.features.inputs import Inputs
 from windlab.features.physical import PhysicalInputs
 from windlab.features.wavelets import causal_bands, causal_reach, whole_record_bands
 from windlab.features.weather_forecasts import STEPS_AROUND, weather_keys, weather_series
+from windlab.settings import unknown
 from windlab.text import listing
 
 #: De Jong's neighbours: two sums of the bands of a six-level db4 transform (the thesis's appendix A).
@@ -51,7 +53,7 @@ class InputRequest:
     sites: Sequence[str]
     #: Statistics are taken from the rows before this one, unless a trained model brings its `scaling`.
     training_rows: int
-    lead: int = 1
+    leads: Sequence[int] = (1,)
     scaling: InputScaling | None = None
 
     def gap_free(self, site: str, variable: str) -> Floats:
@@ -149,6 +151,68 @@ class Physical(InputBlock):
         return BlockColumns(list(values), values.values(), series, physical.reach, physical.notes, physical.means)
 
 
+class OwnMeasured(InputBlock):
+    """The user's own measured columns: each one's latest value and last change."""
+
+    def build(self, request: InputRequest) -> BlockColumns:
+        columns, values, series = [], [], own_series(request, "input")
+        for site, name in series:
+            filled = np.asarray(request.gap_free(site, name), dtype=np.float64)
+            columns += [Column(f"{site} {name}{end}", site, OWN, name) for end in ("", ", last change")]
+            values += [filled, change(filled, 1)]
+        return BlockColumns(columns, values, series, rows_back=1)
+
+
+class OwnKnown(InputBlock):
+    """The user's own columns that are known ahead: each one now, and at every lead."""
+
+    known_ahead = True
+
+    def build(self, request: InputRequest) -> BlockColumns:
+        data, columns, values = request.data, [], []
+        series = own_series(request, "known", *(["limit"] if request.variable == "power" else []))
+        for site, name in series:
+            given = data.series(site, name)
+            if name in data.columns_of("limit"):  # only how far it holds the power back matters
+                most = (request.scaling.means if request.scaling else self._means(request, series))[f"{site} {name}"]
+                filled = np.fmin(given, most)
+            else:
+                filled = request.gap_free(site, name)
+            for lead in (0, *request.leads):
+                columns.append(Column(f"{site} {name} in {lead} steps", site, OWN, name))
+                values.append(filled[np.minimum(np.arange(len(data)) + lead, len(data) - 1)].astype(np.float64))
+        return BlockColumns(columns, values, series, means={} if request.scaling else self._means(request, series))
+
+    @staticmethod
+    def _means(request: InputRequest, series: Sequence[Key]) -> dict[str, float]:
+        """For each limit, the target's highest power in training."""
+        power = request.data.series(request.target, request.variable)[: request.training_rows]
+        return {" ".join(key): float(np.nanmax(power)) for key in series if key[1] in request.data.columns_of("limit")}
+
+
+def own_series(request: InputRequest, *roles: str) -> list[Key]:
+    """The chosen columns of these roles, the target's first. One that several sites share is given once."""
+    data, chosen, found = request.data, request.inputs.columns, list[Key]()
+    for name in chosen or ():
+        if name not in dict(data.own_columns):
+            raise InputError(unknown("column of your own", name, data.columns_of("input", "known", "limit")))
+    for name in (name for name in data.columns_of(*roles) if chosen is None or name in chosen):
+        sites = (
+            [request.target] if name in data.columns_of("limit") else dict.fromkeys([request.target, *request.sites])
+        )
+        seen = set[bytes]()
+        for site in (site for site in sites if (site, name) in data.readings):
+            training = data.series(site, name)[: request.training_rows].tobytes()
+            trained_on = request.scaling and request.scaling.columns.keys() & {
+                f"{site} {name}",
+                f"{site} {name} in 0 steps",
+            }
+            if trained_on if request.scaling else training not in seen:
+                found.append((site, name))
+            seen.add(training)
+    return found
+
+
 class Weather(InputBlock):
     """The weather forecast for the valid time, and its wind speed for a few steps on either side."""
 
@@ -157,29 +221,32 @@ class Weather(InputBlock):
 
     def build(self, request: InputRequest) -> BlockColumns:
         data = request.data
-        values = weather_series(data, request.target, request.sites, request.lead, repeats=bool(request.scaling))
+        values = weather_series(data, request.target, request.sites, request.leads[0], repeats=bool(request.scaling))
         columns = [Column(f"{site} {name}", site, "value") for site, name in values]
         series = weather_keys(data, [request.target, *request.sites])
         return BlockColumns(columns, values.values(), series, rows_back=STEPS_AROUND)
 
 
-def blocks_of(inputs: Inputs) -> list[InputBlock]:
+def blocks_of(inputs: Inputs, data: Dataset) -> list[InputBlock]:
     """The blocks that these settings ask for, in the order of their columns."""
     blocks: list[InputBlock] = [Weather()] if inputs.uses_weather else []
+    known = [OwnKnown()] if data.columns_of("known", "limit") else []
     if not inputs.uses_measurements:
-        return [*blocks, Clock()]
+        return [*blocks, Clock(), *known]
     clock = [Clock()] if "clock" in inputs.features else []
-    return [*blocks, Measured(), Delayed(), *clock, Physical()]
+    return [*blocks, Measured(), Delayed(), *clock, Physical(), OwnMeasured(), *known]
 
 
-def rows_ahead(inputs: Inputs, lead: int) -> int:
+def rows_ahead(inputs: Inputs, data: Dataset, lead: int) -> int:
     """How many rows after the issue time a forecast at this lead reads. It is 0 for measurements alone."""
-    return max(block.rows_ahead(lead) for block in blocks_of(inputs))
+    return max(block.rows_ahead(lead) for block in blocks_of(inputs, data))
 
 
 def measured_columns(data: Dataset, inputs: Inputs, target: str, variable: str, sites: Sequence[str]) -> list[Column]:
     """The columns of the `Measured` block, without working out their values."""
     variables = (variable,) if inputs.variables is None else tuple(dict.fromkeys(inputs.variables))
+    if variable in COMPONENTS:
+        variables = (*COMPONENTS, *(inputs.variables or ()))
     for wanted in variables:
         if sites and not any((site, wanted) in data.readings for site in sites):
             raise InputError(f"None of the input sites ({listing(sites)}) has {wanted}. Choose other inputs.")

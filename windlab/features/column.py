@@ -11,9 +11,12 @@ FEATURES = {
     "differences": "Differences from the mean",
     "gradient": "Pressure gradient",
     "calendar": "Time of day and year",
+    "extras": "Gusts and more",
 }
 #: These take whichever variables they need, whatever `Inputs.variables` says.
-PHYSICAL = ("trend", "vector", "differences", "gradient", "calendar")
+PHYSICAL = ("trend", "vector", "differences", "gradient", "calendar", "extras")
+#: The term of an input that is made from a column of the user's own.
+OWN = "own column"
 
 
 @dataclass(frozen=True)
@@ -32,7 +35,7 @@ class Column:
         """For people: 'R80711 speed, d1 band'."""
         if self.term == "clock":
             return f"Time of day, {self.name.split()[-1]}"
-        if self.term in (*PHYSICAL, "delayed"):
+        if self.term in (*PHYSICAL, "delayed", OWN):
             return self.name[0].upper() + self.name[1:]
         term = FEATURES[self.term].lower() if self.term in FEATURES else f"{self.term} band"
         return f"{self.name.removesuffix(f' {self.term}')}, {term}"

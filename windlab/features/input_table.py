@@ -7,7 +7,7 @@ import numpy as np
 from windlab.arrays import Floats, frozen
 from windlab.data.dataset import Key
 from windlab.features.blocks import InputRequest, InputScaling, blocks_of
-from windlab.features.column import PHYSICAL, Column
+from windlab.features.column import OWN, PHYSICAL, Column
 
 #: Physical inputs are held within this many standard deviations, so that a faulty sensor cannot run away with them.
 _FARTHEST = 6
@@ -26,7 +26,7 @@ class InputTable(NamedTuple):
 
 def build_inputs(request: InputRequest) -> InputTable:
     """With a trained model's scaling, the table has exactly the columns that the model was trained on."""
-    blocks, known = [block.build(request) for block in blocks_of(request.inputs)], request.scaling
+    blocks, known = [block.build(request) for block in blocks_of(request.inputs, request.data)], request.scaling
 
     def wanted(column: Column) -> bool:
         return known is None or column.name in known.columns
@@ -39,7 +39,7 @@ def build_inputs(request: InputRequest) -> InputTable:
         mean, spread = scales[column.name]
         np.subtract(values, mean, out=row)
         row /= spread
-        if column.term in PHYSICAL:
+        if column.term in (*PHYSICAL, OWN):
             np.clip(row, -_FARTHEST, _FARTHEST, out=row).round(8, out=row)  # or trees would split on rounding errors
     means = {name: mean for block in blocks for name, mean in block.means.items()}
     return InputTable(

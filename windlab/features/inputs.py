@@ -14,7 +14,11 @@ from windlab.settings import Names, Settings, pairs, setting
 class Inputs(Settings):
     """What a model is shown at each time step."""
 
-    tuned_settings: ClassVar[Mapping[str, Any]] = {"features": ("value", "change", "clock", *PHYSICAL)}
+    tuned_settings: ClassVar[Mapping[str, Any]] = {
+        "features": ("value", "change", "clock", *PHYSICAL),
+        "weigh_far_sites": True,
+        "fill_history": True,
+    }
 
     source: str = setting(
         "measurements",
@@ -32,7 +36,7 @@ class Inputs(Settings):
         ("value", "change", "clock"),
         "Features",
         "Each variable's latest value and last change, and the time of day. The others are physical inputs: they take "
-        "the wind, pressure and temperature of the input sites, as far as the data has them.",
+        "the wind, gusts, pressure and temperature of the input sites, as far as the data has them.",
         choices=FEATURES,
     )
     wavelet: str = setting(
@@ -71,6 +75,20 @@ class Inputs(Settings):
         low=0,
         high=1000,
     )
+    columns: Names | None = setting(
+        None, "Your columns", "Which of the columns that you marked as input, known or limit to use. By default, all."
+    )
+    weigh_far_sites: bool = setting(
+        False,
+        "Weigh the far sites",
+        "With more than nine input sites, also train on the nearest nine, and weigh the two on validation data.",
+    )
+    fill_history: bool = setting(
+        False,
+        "Fill in a new site's past",
+        "If the target's record is much shorter than its neighbours', also train on a past that is filled in from "
+        "them.",
+    )
     look_ahead: bool = setting(
         False,
         "As published: inputs see the future",
@@ -83,6 +101,10 @@ class Inputs(Settings):
             if band not in band_names(self.levels) or self.levels == 0:
                 raise ValueError(f"There is no band {band} with {self.levels} wavelet levels. Use more levels.")
         return self
+
+    def all_stated(self) -> Self:
+        """A copy that tuning leaves as it is."""
+        return type(self)(**dict(self))
 
     @property
     def chosen_bands(self) -> list[str]:

@@ -1,4 +1,4 @@
-"""Physical inputs: recent changes, wind vectors, differences between sites, the pressure gradient and the calendar.
+"""Physical inputs: recent changes, wind vectors, differences between sites, the pressure gradient, the calendar, gusts.
 
 Each is made from the present and the past. Where the data cannot give one, it is left out with a note.
 """
@@ -49,7 +49,7 @@ class PhysicalInputs:
     reach: int = 0
 
     def series(self, features: Collection[str]) -> dict[Column, Floats]:
-        makers = (self._trend, self._vector, self._differences, self._gradient, self._calendar)
+        makers = (self._trend, self._vector, self._differences, self._gradient, self._calendar, self._extras)
         return {
             Column(name, site, feature): values
             for feature, make in zip(PHYSICAL, makers, strict=True)
@@ -123,6 +123,33 @@ class PhysicalInputs:
         yield from (
             (f"daily {part} by season", None, wave * year["cosine"]) for part, wave in time_of_day(self.data).items()
         )
+
+    def _extras(self) -> _Made:
+        """How far gusts and the hour's last minutes stand above the mean wind; and the sky over all the sites."""
+        for name, level in (
+            ("gust", "speed"),
+            ("closing speed", "speed"),
+            ("dew point", "temperature"),
+            ("sunshine", ""),
+            ("rain", ""),
+        ):
+            sites = [site for site in self._having(name) if not level or site in self._having(level)]
+            if not sites:
+                continue
+            values = np.array(
+                [self.data.series(site, name) - (self.data.series(site, level) if level else 0) for site in sites]
+            )
+            present, title = ~np.isnan(values), f"{name} above the {level}" if level else name
+            mean = np.nansum(values, axis=0) / np.where(present.any(axis=0), present.sum(axis=0), np.nan)
+            mean = np.nan_to_num(mean if level == "speed" else carry_forward(mean))
+            if len(sites) > 1 or self.target not in sites:
+                yield f"mean {title}", None, mean
+            if level != "speed":
+                yield f"mean {title}, last change", None, change(mean, 1)
+            for site, own in zip(sites, np.where(present, values, mean), strict=True):
+                if level == "speed" or site == self.target:
+                    yield f"{site} {title}", site, own
+            self.reach = max(self.reach, 1)
 
     def _departure(self, series: Floats, span: pd.Timedelta) -> Floats:
         """From the mean over the latest span."""

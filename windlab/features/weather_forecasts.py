@@ -31,7 +31,7 @@ def without_unforecast_times(data: Dataset, target: str, variable: str) -> tuple
     """The data with the target's readings flagged where it has no weather forecast, and how many those are."""
     gone, key = forecast_missing(data, target), (target, variable)
     count = int(np.count_nonzero(gone & ~np.isnan(data.series(*key))))
-    return (replace(data, flags={**data.flags, key: gone | data.flags.get(key, False)}) if count else data), count
+    return (data.excluding(key, gone) if count else data), count
 
 
 def rows_in_a_long_gap(step: pd.Timedelta) -> int:
@@ -40,13 +40,13 @@ def rows_in_a_long_gap(step: pd.Timedelta) -> int:
 
 
 def as_known_before(data: Dataset, row: int, rows_ahead: int) -> Dataset:
-    """The measurements before a row, and the weather forecasts for `rows_ahead` more."""
+    """The measurements before a row, and what is known ahead for `rows_ahead` more."""
     if not rows_ahead:
         return data.rows(0, row)
     data = data.rows(0, min(row + rows_ahead, len(data)))
     later = np.arange(len(data)) >= row
     readings = {
-        key: data.series(*key) if key[1].startswith(FORECAST) else np.where(later, np.nan, data.series(*key))
+        key: data.series(*key) if data.is_known_ahead(key[1]) else np.where(later, np.nan, data.series(*key))
         for key in data.readings
     }
     return replace(data, readings=readings, flags={})

@@ -117,6 +117,10 @@ def learning_chart(curve: WhatIf, height: int = 300) -> go.Figure:
         line_color=BLUE,
         yhoverformat=".4f",
     )
+    if filled := curve.with_neighbours:
+        spans = [pd.Timedelta(str(outcome.scenario.history)) / pd.Timedelta("1D") for outcome in filled]
+        errors = [outcome.result.nrmse for outcome in filled]
+        figure.add_scatter(x=spans, y=errors, name="With its past filled in", line_color=GREEN, yhoverformat=".4f")
     for name, level, line in (
         ("With all the history", baseline.nrmse, {"color": GREY, "dash": "dash"}),
         ("Persistence", baseline.persistence_nrmse, model_line("persistence")),

@@ -131,7 +131,11 @@ def _band_warnings(trained: Trained, table: pd.DataFrame) -> list[str]:
     if not trained.calibrator.ready:
         return [NO_QUANTILES]
     warnings, record = [], (trained.calibrator.fallback or trained.calibrator).record
-    if {"q05", "q95"} <= set(table.columns) and not table["forecast"].between(table["q05"], table["q95"]).all():
+    if (
+        {"q05", "q95"} <= set(table.columns)
+        and not record.circular
+        and not table["forecast"].between(table["q05"], table["q95"]).all()
+    ):
         warnings.append("The forecast leaves its own 90% band, as it can after a stop or a calm. Trust the band more.")
     errors = record.errors(slice(0, len(record.rows)), len(record.leads) - 1)
     if np.count_nonzero(~np.isnan(errors)) < _FEW_SPELLS * record.leads[-1]:
@@ -144,7 +148,7 @@ def _late_start(experiment: Experiment, data: Dataset, stop: int) -> list[str]:
     issued, given = data.start + (stop - 1) * data.step, experiment.data
     flags = given.flags.get((experiment.target, experiment.variable), np.zeros(0))
     flagged = bool(flags[given.row_at(issued) + 1 :].any())
-    if issued == data.end or (experiment.uses_weather and not flagged):
+    if issued == data.end or (experiment.problem.rows_ahead and not flagged):
         return []
     return [
         f"The last reading at {experiment.target} is {duration(data.end - issued)} before the record's end, so the "

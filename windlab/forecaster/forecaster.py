@@ -18,6 +18,7 @@ from windlab.data.variables import FORECAST
 from windlab.errors import InputError
 from windlab.evaluation.forecast_table import NO_QUANTILES
 from windlab.evaluation.task import Task
+from windlab.features.own_columns import without_excluded
 from windlab.forecaster import encoding, model_file, recent_data, updating
 from windlab.forecaster.issuing import Issue, issue
 from windlab.forecaster.training import Trained
@@ -178,7 +179,9 @@ class Forecaster:
     def _like_the_training_data(self, given: Dataset | Loadable) -> Dataset:
         trained = self.trained
         data = recent_data.loaded(given, trained.data)
-        return recent_data.like(data, trained.data, trained.own_step, trained.turbines)
+        return without_excluded(
+            recent_data.like(data, trained.data, trained.own_step, trained.turbines), *trained.target
+        )
 
     def _issue_row(self, data: Dataset, max_age: MaxAge) -> int:
         """The row of the target's last reading, if the data is fit to forecast from there."""
@@ -188,7 +191,7 @@ class Forecaster:
         if (now := last_reading(data.series(target, variable))) < 0:  # from weather forecasts alone
             now = last_reading(data.series(target, FORECAST + "speed")) - self.leads[-1]
         issued, newest = data.start + now * self.step, len(data) - 1
-        if any(key[1].startswith(FORECAST) for key in data.readings):  # they go on after the last measurement
+        if any(data.is_known_ahead(key[1]) for key in data.readings):  # they go on after the last measurement
             newest = max((last_reading(data.series(*key)) for key in self.trained.measured), default=now)
         stale = f"The recent data is stale: the last {variable} at '{target}' is from {issued}"
         if issued < self.trained_until:

@@ -7,7 +7,7 @@ from numbers import Integral
 import numpy as np
 import pandas as pd
 
-from windlab.arrays import Floats, carry_forward
+from windlab.arrays import Floats, carry_forward, last_reading
 from windlab.data.dataset import Dataset
 from windlab.errors import InputError
 from windlab.evaluation.calibration.calibrator import Calibrator
@@ -78,6 +78,7 @@ def issue(trained: Trained, data: Dataset, now: int) -> Issue:
     row = min(now, max(trained.rows - 1, _RUN_IN))
     problem = _stretch(trained, data, now - row, now + 1)
     warnings = _weather_warnings(problem, row)
+    _require_known(trained, problem, row)
     forecasts = trained.fitted.predict(problem, slice(row, row + 1))
 
     calibrator = trained.calibrator
@@ -133,9 +134,22 @@ def _stretch(trained: Trained, data: Dataset, first: int, stop: int) -> Problem:
     stretch = padded(data.rows(first, len(data)), rows + ahead + rows_in_a_long_gap(data.step) if ahead else rows)
     readings = dict(stretch.readings)
     for key in trained.series:
-        if np.isnan(readings[key]).all():  # a long gap is bridged from the reading before it
+        if np.isnan(readings[key]).all() and key[1] not in data.columns_of(
+            "limit"
+        ):  # a long gap is bridged from the reading before it
             readings[key] = np.r_[carry_forward(data.series(*key)[: first + 1])[-1], readings[key][1:]]
     return trained.problem(replace(stretch, readings=readings))
+
+
+def _require_known(trained: Trained, problem: Problem, row: int) -> None:
+    data, last = problem.data, row + problem.leads[-1]
+    for site, name in trained.series:
+        if name in data.columns_of("known") and (reach := last_reading(data.series(site, name))) < last:
+            ends = f"ends at {data.times[reach]}" if reach >= 0 else "is empty"
+            raise InputError(
+                f"The column '{name}' is known ahead, but {ends}, and the forecast needs it until {data.times[last]}. "
+                "Add rows for the coming times, or forecast fewer steps ahead."
+            )
 
 
 def _weather_warnings(problem: Problem, row: int) -> list[str]:

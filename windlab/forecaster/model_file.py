@@ -86,6 +86,7 @@ def packed(trained: Trained) -> bytes:
             "start": data.start.isoformat(),
             "sites": [asdict(site) for site in data.sites],
             "origin": asdict(data.origin),
+            "own_columns": data.own_columns,
             "readings": readings(data),
         },
         "pending": pending
@@ -188,11 +189,14 @@ def _trained(contents: dict[str, Any], decode: Callable[[Any], Any], path: Path)
         return {"start": pd.Timestamp(part["start"]), "step": pd.Timedelta(seconds=step_seconds), "readings": readings}
 
     try:
-        recipe = Recipe(encoding.model_from(contents), Task(**contents["task"]), Inputs(**contents["inputs"]))
+        recipe = Recipe(
+            encoding.model_from(contents), Task(**contents["task"]), Inputs(**contents["inputs"]).all_stated()
+        )
         dataset = Dataset(
             sites=tuple(Site(**site) for site in data["sites"]),
             origin=Origin(**data["origin"] | {"files": tuple(data["origin"]["files"])}),
             **rows_of(data, needs["step_seconds"]),
+            own_columns=tuple((str(name), str(role)) for name, role in data.get("own_columns", ())),
             **facts,
         )
     except encoding.NotImportedError:

@@ -14,7 +14,6 @@ from windlab.data.loading import Loadable, load
 from windlab.data.plant import PLANT, with_plant
 from windlab.data.reading.tables.frames import FRAME, is_frame
 from windlab.data.resample import resample
-from windlab.data.variables import FORECAST
 from windlab.errors import InputError
 from windlab.features.weather_forecasts import as_known_before
 from windlab.text import duration, listing, when
@@ -89,8 +88,8 @@ def require(data: Dataset, keys: Iterable[Key], when: str = "") -> None:
 
 
 def last_measured_row(data: Dataset) -> int:
-    """The last row with any measurement, or -1. Weather forecasts may go on after it."""
-    measured = (values for key, values in data.readings.items() if not key[1].startswith(FORECAST))
+    """The last row with any measurement, or -1. Forecasts and plans may go on after it."""
+    measured = (values for key, values in data.readings.items() if not data.is_known_ahead(key[1]))
     return max(map(last_reading, measured), default=-1)
 
 

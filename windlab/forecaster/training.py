@@ -21,7 +21,7 @@ from windlab.evaluation.task import Task
 from windlab.features.blocks import rows_ahead
 from windlab.features.inputs import Inputs
 from windlab.features.weather_forecasts import forecast_missing
-from windlab.forecaster.recent_data import padded
+from windlab.forecaster.recent_data import followed_by, padded
 from windlab.models.common.checks import check_memory
 from windlab.models.common.problem import Problem, Split
 from windlab.models.common.running import out_of_sample, run_model, series_needed
@@ -54,8 +54,8 @@ class Trained:
 
     @property
     def measured(self) -> list[Key]:
-        """Its `series`, less the weather forecasts."""
-        return [key for key in self.series if not key[1].startswith(FORECAST)]
+        """Its `series`, less those that are known ahead."""
+        return [key for key in self.series if not self.data.is_known_ahead(key[1])]
 
     @property
     def usual(self) -> dict[Key, float]:
@@ -89,8 +89,11 @@ def training_period(experiment: Experiment) -> tuple[Dataset, int]:
     plain = experiment.with_task(folds=2, test_from=None, lead=1).with_inputs(source="measurements").problem
     test_from, sites = experiment.task.test_from, (plain.target, *plain.sites)
     until = plain.data.row_at(pd.Timestamp(test_from)) if test_from else len(plain.data)
-    readings = {key: values for key, values in plain.data.readings.items() if key[0] in sites}
-    return replace(plain.data, readings=readings), last_reading(plain.observed[:until]) + 1
+    data = plain.data
+    if plain.earlier and len(plain.earlier) > len(plain.data):  # a new site, whose past may be filled in
+        data = followed_by(padded(plain.earlier, len(plain.earlier)), padded(data, len(data)))
+    readings = {key: values for key, values in data.readings.items() if key[0] in sites}
+    return replace(data, readings=readings), len(data) - len(plain.data) + last_reading(plain.observed[:until]) + 1
 
 
 def train(experiment: Experiment) -> Trained:
@@ -103,13 +106,13 @@ def train(experiment: Experiment) -> Trained:
         raise InputError(
             "The 'as published' bands are made from later readings, which a real forecast lacks. Switch them off."
         )
-    inputs = Inputs(**model.relevant(experiment.inputs)).replace(look_ahead=False)
+    inputs = Inputs(**model.relevant(experiment.inputs)).replace(look_ahead=False).all_stated()
     task = Task(**experiment.task.model_dump(include={"target", "variable", "sites", "lead", "quantiles"}))
     data, stop = training_period(experiment)
-    data = padded(data, stop + 1 + max(rows_ahead(inputs, task.lead[-1]), task.lead[-1]))
+    data = padded(data, stop + 1 + max(rows_ahead(inputs, data, task.lead[-1]), task.lead[-1]))
     tested = Experiment(data, model, task.replace(test_from=data.times[stop]), inputs)
-    # With weather forecasts, the last rows' inputs lie in the future, and would be summed before they came.
-    problem = replace(tested.problem, for_updates=not inputs.uses_weather)
+    # With what is known ahead, the last rows' inputs lie in the future, and would be summed before they came.
+    problem = replace(tested.problem, for_updates=not tested.problem.rows_ahead)
     prediction = run_model(model, problem)
     (fitted,) = wrapped_fits(prediction)
     if model.fitted_by_user:

@@ -7,9 +7,10 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from windlab.arrays import Floats
+from windlab.data.grid import COMPASS
 from windlab.errors import InputError
 from windlab.execution.threads import single_threaded_blas
-from windlab.features.column import FEATURES, PHYSICAL, Column
+from windlab.features.column import FEATURES, OWN, PHYSICAL, Column
 from windlab.models.common.interface import FittedModel, Model, Prediction
 from windlab.models.common.network import Network
 from windlab.models.common.problem import Problem, input_table, persistence_weights
@@ -26,7 +27,7 @@ LOST_ECHO_STATE = (
 )
 #: To tell what one neighbour adds, a reservoir this many times smaller is enough, down to so many units.
 _SMALLER_FOR_TWO_SITES, _FEWEST_UNITS = 8, 20
-_FROM_ALL_SITES = ("trend", "gradient")
+_FROM_ALL_SITES = ("trend", "gradient", "extras")
 _RIDGES = (1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.05, 0.1, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 50.0, 100.0, 300.0, 1e3, 1e4)
 
 
@@ -192,8 +193,11 @@ class ESN(Model):
         connectivity = min(1.0, self.connectivity * self.units / units)
         return self.replace(units=units, connectivity=connectivity, site_scales=(), input_scales=())
 
-    def reservoir(self, columns: Sequence[Column], unheard: Collection[str] = ()) -> Reservoir:
-        """The network that these settings make for these inputs. A scale may also name what is `unheard` in them."""
+    def reservoir(self, columns: Sequence[Column], unheard: Collection[str] = (), crowd: float = 1) -> Reservoir:
+        """The network that these settings make for these inputs. A scale may also name what is `unheard` in them.
+
+        With a `crowd` of so many times nine sites, each site is drawn that much less often by sparse input weights.
+        """
         scales = np.full(len(columns), self.input_scale)
         for kind, factors, keys in (
             ("input site", self.site_scales, [column.site for column in columns]),
@@ -216,17 +220,17 @@ class ESN(Model):
             noise=self.noise,
             seed=self.seed,
         )
-        return with_sparse_inputs(
-            dense, self.inputs_per_unit, np.array([_odds(column, self.direct) for column in columns])
-        )
+        odds = [_odds(column, self.direct) / (crowd if column.site else 1) for column in columns]
+        return with_sparse_inputs(dense, self.inputs_per_unit, np.array(odds))
 
     def network(self, problem: Problem) -> Network:
         """The random weights for the problem's inputs, with the time that they take to forget."""
         # With both sources, the scales of the measurements also reach the network that hears the weather forecasts.
         unheard = () if problem.inputs.uses_measurements else (*problem.sites, *FEATURES, *problem.inputs.chosen_bands)
         silent = [site for site in self._silent_sites if site in problem.data.site_names]
+        crowd = max(1, len(problem.sites) / len(COMPASS)) if problem.inputs.weigh_far_sites else 1
         network = Network(
-            self.reservoir(input_table(problem).columns, (*unheard, *silent)),
+            self.reservoir(input_table(problem).columns, (*unheard, *silent), crowd),
             self.feedback * feedback_weights(self.units, self.seed) if self.feedback else None,
             self.least_penalty,
             direct=self.direct,
@@ -316,6 +320,6 @@ def _odds(column: Column, direct: bool) -> float:
         return 6
     if column.site is None:
         return 2
-    if not direct and column.term not in FEATURES:  # the few bands would hardly be heard
+    if not direct and column.term not in (*FEATURES, OWN):  # the few bands would hardly be heard
         return 6
     return 1 if column.term in ("value", "vector") else 0.5

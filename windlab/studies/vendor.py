@@ -40,7 +40,9 @@ _TOO_GOOD = 0.03
 _FACTORS = {
     "speed": {"km/h": 1 / 3.6, "knots": 0.5144, "mph": 0.44704, "tenths of m/s": 0.1},
     "power": {"MW for kW": 1000, "W for kW": 0.001, "percent": 0.01, "GW for kW": 1e6},
+    "direction": {"radians": 180 / np.pi},
 }
+_FACTORS["gust"] = _FACTORS["speed"]
 
 
 class Vendor(Model):
@@ -79,7 +81,7 @@ class Matches:
 
     @property
     def mae(self) -> float:
-        return float(np.abs(self.values - self.problem.observed[self.rows + self.leads]).mean())
+        return float(np.abs(self.problem.difference(self.values, self.problem.observed[self.rows + self.leads])).mean())
 
     @property
     def gaps(self) -> str:
@@ -141,13 +143,16 @@ class Matches:
     def _error(self, ahead: Ints, factor: float = 1) -> float:
         """The RMSE against the readings so many rows after each issue time."""
         observed = self.problem.observed
-        misses = factor * self.values - np.append(observed, np.nan)[np.clip(self.rows + ahead, -1, len(observed))]
+        misses = self.problem.difference(
+            factor * self.values, np.append(observed, np.nan)[np.clip(self.rows + ahead, -1, len(observed))]
+        )
         return float(np.sqrt(np.nanmean(misses**2))) if np.isnan(misses).mean() < 0.5 else np.inf
 
     @property
     def _persistence_error(self) -> float:
+        observed = self.problem.observed
         return float(
-            np.sqrt(np.mean((self.problem.observed[self.rows] - self.problem.observed[self.rows + self.leads]) ** 2))
+            np.sqrt(np.mean(self.problem.difference(observed[self.rows], observed[self.rows + self.leads]) ** 2))
         )
 
 

@@ -1,4 +1,4 @@
-"""Downloading the Dutch grid: nine KNMI stations around Marknesse, 2021-2024."""
+"""Downloading the Dutch grid: nine KNMI stations around Marknesse, or the whole network, 2021-2024."""
 
 from collections.abc import Callable
 from functools import partial
@@ -25,28 +25,42 @@ PACE = Pace(5, 1)
 _FOLDER = "https://cdn.knmi.nl/knmi/map/page/klimatologie/gegevens/uurgegevens"
 #: KNMI's files grow daily, so the sample stops here.
 _LAST = "2024-12-31"
+NETWORK = "dutch-network"
+#: Part of each kept station's key, so that one which was kept with fewer columns is fetched again.
+_COLUMNS = "with gusts and extras"
+_ABOUT_NETWORK = "Every KNMI station, with the wind as an hour's mean in whole m/s. Pressure is reduced to sea level."
 _ABOUT = (
     "Nine stations about 60 km apart, with the wind as an hour's mean in whole m/s. Pressure is reduced to sea level; "
     "three stations have none. A calm or variable wind has no direction."
 )
 
 
-def download(base_url: str | None = None, progress: Progress = lambda share, text: None) -> Dataset:
-    """Fetch the stations that are not in the cache yet, and keep all nine as the sample."""
-    tables = {}
-    for done, number in enumerate(NUMBERS):
-        tell = partial(progress, done / len(NUMBERS))
-        tell(in_hand := f"Station {done + 1} of {len(NUMBERS)}, {stations()[number].name}")
+def download(
+    base_url: str | None = None, progress: Progress = lambda share, text: None, network: bool = False
+) -> Dataset:
+    """Fetch the stations that are not in the cache yet. The nine are kept as the sample; the whole `network` is not."""
+    tables, numbers = {}, [*NUMBERS, *(number for number in stations() if network and number not in NUMBERS)]
+    for done, number in enumerate(numbers):
+        tell = partial(progress, done / len(numbers))
+        tell(in_hand := f"Station {done + 1} of {len(numbers)}, {stations()[number].name}")
         client = Client("KNMI", PACE, partial(_waiting, tell, in_hand))
         url = address(f"{_FOLDER}/uurgeg_{number}_2021-2030.zip", base_url)
-        tables[stations()[number].name] = kept(Request(url, partial(_fetch, client, url, base_url, number))).table
+        try:
+            tables[stations()[number].name] = kept(
+                Request(f"{url} {_COLUMNS}", partial(_fetch, client, url, base_url, number))
+            ).table
+        except NoDataHereError:  # some stations closed before 2021
+            if number in NUMBERS:
+                raise
     table = pd.concat(tables, axis=1, sort=True).asfreq("1h")
     readings = {(str(key[0]), str(key[1])): table[key].to_numpy() for key in table.columns}
-    sites = tuple(stations()[number] for number in NUMBERS)
+    sites = tuple(stations()[number] for number in numbers if stations()[number].name in tables)
+    name, about = (NETWORK, _ABOUT_NETWORK) if network else (NAME, _ABOUT)
     data = Dataset(
-        NAME, table.index[0], pd.Timedelta("1h"), sites, readings, notes=(CREDIT, _ABOUT), main_site=sites[4].name
+        name, table.index[0], pd.Timedelta("1h"), sites, readings, notes=(CREDIT, about), main_site=sites[4].name
     )
-    write_whole(sample_file(), parquet_bytes(data), make_folder=True)
+    if not network:
+        write_whole(sample_file(), parquet_bytes(data), make_folder=True)
     return data
 
 

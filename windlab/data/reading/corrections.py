@@ -8,13 +8,13 @@ from zoneinfo import ZoneInfo
 from pydantic import AfterValidator, BeforeValidator
 
 from windlab.data.reading.units import UNITS, unit_named
-from windlab.data.variables import FORECAST, VARIABLES
+from windlab.data.variables import FORECAST, OWN_ROLES, VARIABLES
 from windlab.settings import Moment, Names, Settings, Span, setting
 from windlab.text import listing
 
 _MEASURED = [*VARIABLES, "east", "north"]
 #: What a column can be said to hold. East and north are the wind's U and V components.
-ROLES = (*_MEASURED, *(FORECAST + role for role in _MEASURED), "ignore")
+ROLES = (*_MEASURED, *(FORECAST + role for role in _MEASURED), *OWN_ROLES, "ignore")
 
 
 def _by_name(value: Any) -> Any:
@@ -82,7 +82,10 @@ class Corrections(Settings):
     """The user's overrides of the reader. Whatever is not given is inferred from the files."""
 
     columns: Annotated[_Pairs, AfterValidator(_roles)] = setting(
-        (), "Columns", "What a column holds, as COLUMN=ROLE: speed, direction, power, forecast_speed, ignore and so on."
+        (),
+        "Columns",
+        "What a column holds, as COLUMN=ROLE: speed, gust, power, forecast_speed, ignore and so on. Any other number "
+        "can be an input (measured), known (ahead), a limit on power, or a mark to exclude rows.",
     )
     units: Annotated[_Pairs, AfterValidator(_units)] = setting(
         (), "Units", "The unit of a column, or of a variable in every column, as NAME=UNIT, such as speed=knots."

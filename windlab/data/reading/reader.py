@@ -10,14 +10,18 @@ import numpy as np
 import pandas as pd
 
 from windlab.data.dataset import Dataset, Origin
-from windlab.data.reading.columns.layouts import KNMI
+from windlab.data.reading.columns.layouts import ASOS, KNMI
 from windlab.data.reading.columns.long_form import from_long_form
 from windlab.data.reading.columns.sam import from_sam
 from windlab.data.reading.columns.sites import Register, locate
 from windlab.data.reading.corrections import ROLES, Corrections, fix
 from windlab.data.reading.dataset import knmi
 from windlab.data.reading.dataset.merge import merge
-from windlab.data.reading.dataset.not_readings import without_calm_directions, without_impossible_power
+from windlab.data.reading.dataset.not_readings import (
+    with_limits_in_power_unit,
+    without_calm_directions,
+    without_impossible_power,
+)
 from windlab.data.reading.dataset.quality import flag, flag_frozen_power
 from windlab.data.reading.dataset.site_names import Part
 from windlab.data.reading.limits import MOST_VALUES
@@ -25,6 +29,7 @@ from windlab.data.reading.series.from_table import read_table
 from windlab.data.reading.table import File, Log, Table
 from windlab.data.reading.tables.containers import Unpacker
 from windlab.data.reading.tables.opening import read_tables
+from windlab.data.variables import EXTRAS
 from windlab.errors import InputError
 from windlab.settings import unknown
 
@@ -72,7 +77,12 @@ def _read_files(files: Sequence[File], corrections: Corrections, log: Log) -> Da
     if not log.labels:  # windlab's own files open as they were saved
         data = without_impossible_power(without_calm_directions(data, log), log)
         data = flag_frozen_power(data, corrections.keep_flagged, log)
-    former_digest = before.digest if numbers or data is not before else ""
+    data = with_limits_in_power_unit(data, log)
+    newly_read = {"gust", *EXTRAS, *(["pressure"] if ASOS in log.sites_by_layout else [])}
+    earlier = [before.without(newly_read)] if numbers or data is not before else []
+    if data.without(newly_read) is not data:
+        earlier.append((knmi.with_station_facts(data, numbers) if numbers else data).without(newly_read))
+    former_digest = " ".join(form.digest for form in earlier)
     if not any(variable.endswith(("speed", "power")) for _, variable in data.readings):
         log.note(f"No wind speed or power was found. If a column holds one, set {fix('columns', 'NAME=speed')}.")
     _note_leap_day(data, log)
@@ -83,6 +93,7 @@ def _read_files(files: Sequence[File], corrections: Corrections, log: Log) -> Da
         derived=tuple(sorted({variable for label in log.labels for variable in label.derived})),
         origin=Origin(None, _short_names(files), corrections.model_dump_json(exclude_defaults=True), former_digest),
         unused=tuple((finding.column, finding.reason) for finding in log.columns.values() if finding.reason),
+        spare_columns=tuple(finding.column for finding in log.columns.values() if finding.spare and finding.reason),
         guesses=tuple((variable, text) for text, variable in log.guesses.items() if text in log.notes),
     )
     return knmi.with_station_facts(data, numbers) if numbers else data

@@ -66,6 +66,8 @@ class Finding:
     height: float | None = None
     #: The reason, if the column was left unused.
     reason: str = ""
+    #: Whether an unused column holds numbers.
+    spare: bool = False
 
 
 @dataclass
@@ -78,6 +80,8 @@ class Log:
     columns: dict[str, Finding] = field(default_factory=dict)
     #: Every height at which a wind speed is on offer.
     heights: set[float] = field(default_factory=set)
+    #: The unit of each `limit` column that states one: "kW", or a share of capacity.
+    limit_units: dict[str, str] = field(default_factory=dict)
     #: The labels of the files that windlab wrote.
     labels: list[Label] = field(default_factory=list)
     #: The sites that came from files of a known layout, by that layout's name.

@@ -5,8 +5,6 @@ English, German, French, Spanish, Italian, Portuguese, Dutch, the Nordic languag
 
 #: Words that make a column something else, by what it then is.
 _SOMETHING_ELSE = {
-    "a gust, not the mean wind": """gust gusts gst boe boen spitze spitzen rafale rafales racha rachas rafaga rafagas
-        raffica raffiche rajada stoot stoten kast stod byvind puuska poryw porywy""",
     "an extreme or a spread, not a mean": """std stdev stddev sd dev deviation sigma var variance max maximum min
         minimum peak maximal maximale maxima maximo massima massimo minimal minimale minima minimo standardabweichung
         abweichung stdabw sem skew kurt nunique ecart desviacion deviazione desvio afwijking dispersion""",
@@ -36,6 +34,8 @@ _GROUPS = {
     "speed": """speed speeds spd ws wspd wsp wdsp wdspd hws ff velocity vel anemometer anem geschwindigkeit geschw
         starke vitesse velocidad velocita velocidade intensidade snelheid hastighet hastighed styrke nopeus predkosc
         hizi скорость""",
+    "gust": """gust gusts gst boe boen spitze spitzen rafale rafales racha rachas rafaga rafagas raffica raffiche rajada
+        stoot stoten kast stod byvind puuska poryw porywy""",
     "direction": """direction dir wd wdir wddir hwd drct richtung direccion direzione direcao direccao richting riktning
         retning suunta kierunek yonu направление""",
     "power": "power pwr output generation production leistung puissance potencia potenza vermogen effekt teho moc",

@@ -29,6 +29,7 @@ _FEWEST_ERRORS = 20
 _ENOUGH_FOR_ALL_PREDICTORS = 200
 #: A period ends with its calendar month, or sooner once the record has grown by this share.
 _GROWTH = 0.25
+_HALF_TURN = 179.9
 #: A fixed band gives way once the model has made this many forecasts of its own.
 _ENOUGH_TO_REPLACE = 500
 
@@ -65,7 +66,15 @@ class Calibrator:
     ) -> "Calibrator":
         """From out-of-sample forecasts, (rows, leads), issued at the problem's first rows, and any fallback ones."""
         data, rows, own = problem.data, len(forecasts), _without(forecasts, fallback).astype(np.float32)
-        record = ErrorRecord(data.start, data.step, problem.leads, np.arange(rows), problem.observed[:rows], own)
+        record = ErrorRecord(
+            data.start,
+            data.step,
+            problem.leads,
+            np.arange(rows),
+            problem.observed[:rows],
+            own,
+            problem.variable == "direction",
+        )
         second = None if fallback is None else cls.of(problem, fallback, uses_measurements)
         return cls(record, problem.training_rows, uses_measurements, fallback=second)
 
@@ -151,8 +160,11 @@ class Calibrator:
             part, places = self.record.between(within.start, within[-1] + 1), _places(within, rows)
             for band in filter(None, period.bands):
                 own = forecasts[places, band.column]
-                quantiles = own[:, None] + band.offsets(self.record, part, own, levels, rows.step)
-                found[places, band.column] = np.maximum(quantiles, period.floor)
+                offsets = band.offsets(self.record, part, own, levels, rows.step)
+                if self.record.circular:
+                    found[places, band.column] = own[:, None] + np.clip(offsets, -_HALF_TURN, _HALF_TURN)
+                else:
+                    found[places, band.column] = np.maximum(own[:, None] + offsets, period.floor)
         return found
 
     def _spans(self, rows: range) -> Iterator[tuple[range, int, int]]:

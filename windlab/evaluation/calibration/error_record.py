@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from windlab.arrays import Floats, Ints, running_mean
+from windlab.data.variables import turn
 
 _DAY = pd.Timedelta("1D")
 #: The series' recent change is averaged over about this many rows, and is forgotten entirely after the second.
@@ -36,6 +37,11 @@ class ErrorRecord:
     #: At each of the `rows`: the reading, and the forecasts that were issued then, (rows, leads). NaN for none.
     observed: Floats
     forecasts: Floats
+    #: Whether they are directions, whose differences go the shorter way round.
+    circular: bool = False
+
+    def _less(self, first: Floats, second: Floats) -> Floats:
+        return turn(first - second) if self.circular else first - second
 
     @property
     def stop(self) -> int:
@@ -70,7 +76,7 @@ class ErrorRecord:
 
     def errors(self, part: slice, column: int) -> Floats:
         """Outcome minus forecast, by issue time. As in scoring, there is none without a reading at the issue time."""
-        errors = self.outcomes(part, column) - self.forecasts[part, column]
+        errors = self._less(self.outcomes(part, column), self.forecasts[part, column])
         return np.where(np.isnan(self.observed[part]), np.nan, errors)
 
     def at(self, rows: Ints) -> tuple[Floats, Floats]:
@@ -79,7 +85,7 @@ class ErrorRecord:
         places = np.minimum(np.searchsorted(self.rows, wanted), len(self.rows) - 1)
         observed = np.where(self.rows[places] == wanted, self.observed[places], np.nan)
         forecasts = np.where(np.isnan(observed[:, :1]), np.nan, self.forecasts[places[:, 0]])
-        return forecasts, observed[:, 1:] - forecasts
+        return forecasts, self._less(observed[:, 1:], forecasts)
 
     def hours(self, rows: Ints) -> Floats:
         """The time of day at these rows."""
@@ -100,7 +106,8 @@ class ErrorRecord:
         found = {CONSTANT: np.ones(len(angle)), **dict(zip(HOURS, bumps, strict=True))}
         if CHANGE in names:
             first = max(part.start - _CHANGE_ROWS, 0)
-            changes = np.abs(np.diff(self.observed[first : part.stop], prepend=np.nan))
+            readings = self.observed[first : part.stop]
+            changes = np.abs(self._less(readings, np.r_[np.nan, readings[:-1]]))
             changes[1:][np.diff(self.rows[first : part.stop]) > 1] = np.nan
             found[CHANGE] = running_mean(changes, _CHANGE_MEMORY)[part.start - first :]
         if RECENT_ERRORS[0] in names:
@@ -130,6 +137,6 @@ class ErrorRecord:
             errors = self.errors(whole, column)
             if not (known := ~np.isnan(errors)).any():
                 return None
-            persistence = np.linalg.norm((self.outcomes(whole, column) - self.observed)[known])
+            persistence = np.linalg.norm(self._less(self.outcomes(whole, column), self.observed)[known])
             gains.append(1 - np.linalg.norm(errors[known]) / persistence if persistence else 0)
         return float(np.mean(gains))

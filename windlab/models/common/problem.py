@@ -10,6 +10,8 @@ import pandas as pd
 
 from windlab.arrays import Floats, Mask, ahead, carry_forward, frozen, lagged
 from windlab.data.dataset import Dataset
+from windlab.data.plant import site_limit
+from windlab.data.variables import COMPONENTS, describe
 from windlab.errors import InputError
 from windlab.execution.shared_cache import SharedCache
 from windlab.features.blocks import InputRequest, InputScaling, rows_ahead
@@ -72,6 +74,10 @@ class Problem:
     for_updates: bool = False
     #: For the training rows of one split: the problem that they were cut from, whose inputs and scale they share.
     whole: "Problem | None" = None
+    #: The data from before the target's first reading, for `Inputs.fill_history`.
+    earlier: Dataset | None = None
+    #: Whether it is one of the alternatives that a wrapper weighs, and so is not to be wrapped again.
+    is_alternative: bool = False
 
     @property
     def features(self) -> Floats:
@@ -102,15 +108,19 @@ class Problem:
 
     def on_new_data(self, data: Dataset) -> "Problem":
         """For a fitted model to predict on: no row of it is for training or scoring."""
-        return replace(self, data=data, splits=(Split(len(data), len(data)),), scored=None, whole=None)
+        return replace(self, data=data, splits=(Split(len(data), len(data)),), scored=None, whole=None, earlier=None)
 
     def with_source(self, source: str) -> "Problem":
         return replace(self, inputs=self.inputs.replace(source=source))
 
     @property
     def rows_ahead(self) -> int:
-        """How many rows after the issue time the inputs read. Only weather forecasts are known that early."""
-        return rows_ahead(self.inputs, self.leads[-1])
+        """How many rows after the issue time the inputs read. Only forecasts and plans are known that early."""
+        return rows_ahead(self.inputs, self.data, self.leads[-1])
+
+    def difference(self, first: Floats, second: Floats) -> Floats:
+        """`first - second`; for a direction, the shorter way round."""
+        return describe(self.variable).difference(first, second)
 
     @cached_property
     def observed(self) -> Floats:
@@ -182,10 +192,25 @@ class Problem:
 
     def bounded(self, values: Floats, first_row: int = 0, floor: float = 0) -> Floats:
         """Clip in place to what is possible. `values` has a row for each issue row from `first_row` on."""
+        return self.bounded_at(values, slice(first_row, first_row + len(values)), floor)
+
+    def bounded_at(self, values: Floats, rows: slice, floor: float = 0) -> Floats:
+        """`bounded`, for (rows, leads, ...) values that are issued at any slice of the rows."""
+        if self.variable == "direction":
+            return np.mod(values, 360, out=values)
         if self.ceiling is None:
-            return np.maximum(values, floor, out=values)
-        ceiling = self.ceiling[first_row : first_row + len(values)]
-        return np.clip(values, floor, ceiling.reshape(-1, *[1] * (values.ndim - 1)), out=values)
+            return values if self.variable in COMPONENTS else np.maximum(values, floor, out=values)
+        ceiling = (
+            self.ceiling[rows, None] if self.limit is None else np.fmin(self.ceiling[rows, None], self.limit[rows])
+        )
+        return np.clip(values, floor, ceiling.reshape(*ceiling.shape, *[1] * (values.ndim - 2)), out=values)
+
+    @cached_property
+    def limit(self) -> Floats | None:
+        """(rows, leads): what the user's `limit` columns allow at each valid time, or NaN."""
+        if self.variable != "power" or not self.data.columns_of("limit"):
+            return None
+        return frozen(ahead(np.maximum(site_limit(self.data, self.target), 0), self.leads))
 
     def trainable(self, skip: int, setting: str) -> Mask:
         """Rows fit to train on: measured, and past the first `skip`. `setting` names the cause if too few remain."""
@@ -216,8 +241,8 @@ def input_table(problem: Problem) -> InputTable:
     if inputs.uses_measurements and inputs.uses_weather:
         inputs = inputs.replace(source="measurements")
     task = problem.data, inputs, problem.target, problem.variable, problem.sites, problem.training_rows
-    request = InputRequest(*task, problem.leads[0], problem.scaling.inputs if problem.scaling else None)
-    key = (*task, rows_ahead(inputs, problem.leads[0]), request.scaling)
+    request = InputRequest(*task, problem.leads, problem.scaling.inputs if problem.scaling else None)
+    key = (*task, problem.leads if rows_ahead(inputs, problem.data, 1) else (), request.scaling)
     return (_stretches if problem.scaling else _tables).get(key, lambda: build_inputs(request))
 
 

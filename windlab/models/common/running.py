@@ -1,5 +1,6 @@
 """Running a model on a problem, inside the wrappers that its inputs call for."""
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from weakref import WeakValueDictionary
@@ -8,9 +9,12 @@ import numpy as np
 
 from windlab.arrays import Floats
 from windlab.data.dataset import Key
+from windlab.errors import InputError
 from windlab.features.weather_forecasts import weather_keys
+from windlab.models.common.alternatives import with_alternatives
 from windlab.models.common.both_sources import from_both_sources
 from windlab.models.common.checks import check_forecasts
+from windlab.models.common.direction import component_problems, measured_series, through_components
 from windlab.models.common.interface import Model, Prediction
 from windlab.models.common.problem import Problem, calibration_problem, input_table
 from windlab.models.common.wrappers import joined_by_lead, with_scaling
@@ -27,7 +31,9 @@ def run_model(model: Model, problem: Problem, each_lead: bool = False) -> Predic
     if (prediction := _in_use.get(key := (model, problem, each_lead))) is not None:
         return prediction
     weather = model.uses_inputs and problem.inputs.uses_weather
-    if weather and problem.inputs.uses_measurements:
+    if problem.variable == "direction":
+        prediction = through_components(partial(run_model, model, each_lead=each_lead), problem)
+    elif weather and problem.inputs.uses_measurements:
         prediction = from_both_sources(partial(_with_validation, model), problem)
     elif (weather or each_lead) and len(problem.leads) > 1:
         prediction = joined_by_lead([_run_once(model, replace(problem, leads=(lead,))) for lead in problem.leads])
@@ -39,6 +45,11 @@ def run_model(model: Model, problem: Problem, each_lead: bool = False) -> Predic
 
 
 def _run_once(model: Model, problem: Problem) -> Prediction:
+    if model.uses_inputs and problem.inputs.uses_measurements and not problem.is_alternative:
+        with suppress(InputError):  # an alternative may have too little data to validate it
+            if prediction := with_alternatives(partial(_with_validation, model), problem):
+                return prediction
+        problem = replace(problem, is_alternative=True) if problem.earlier else problem
     prediction = with_scaling(model, problem, model.backtest(problem))
     if model.fitted_by_user:
         check_forecasts(model, problem, prediction)
@@ -68,9 +79,12 @@ def with_earlier(problem: Problem, prediction: Prediction, earlier: Prediction) 
 
 def series_needed(model: Model, problem: Problem) -> list[Key]:
     """The series that a forecast is made from. `problem` is the one that the model was trained on."""
+    if problem.variable == "direction":
+        return list(dict.fromkeys(measured_series(problem.data, series_needed(model, component_problems(problem)[0]))))
     keys = model.series_used(problem)
     if not model.uses_inputs or problem.inputs.uses_measurements:
         keys = [(problem.target, problem.variable), *keys, *(input_table(problem).series if model.uses_inputs else ())]
     if model.uses_inputs and problem.inputs.uses_weather:
         keys += weather_keys(problem.data, [problem.target, *problem.sites])
+        keys += [key for key in input_table(problem).series if key[1] in dict(problem.data.own_columns)]
     return list(dict.fromkeys(keys))

@@ -53,10 +53,9 @@ def training_replay(esn: ESN, result: Result, shown: range) -> TrainingReplay:
         states = network.states(problem, exact=False)
         solved = esn.fit_readout(problem, network, [states], arrived.tolist()).weights
         weights = np.array([np.zeros(states.shape[1]), *(frame[:, -1] for frame in solved)])
-        drawn, later = (
-            problem.bounded(problem.unscale(states[rows] @ weights.T), int(rows[0]))
-            for rows in (np.maximum(np.array(shown) - lead, fold.start), tested)
-        )
+        rows = slice(fold.start, max(tested[-1], shown[-1]) + 1)
+        forecasts = problem.restore((states[rows] @ weights.T)[:, None], fold.start)[:, 0]
+    drawn, later = forecasts[np.maximum(np.array(shown) - lead - fold.start, 0)], forecasts[tested - fold.start]
     outcomes = problem.observed[tested + lead]
     return TrainingReplay(
         result,

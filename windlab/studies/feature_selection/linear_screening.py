@@ -74,7 +74,7 @@ def clearest_delayed(problem: Problem, in_use: Collection[Key], delays: Mapping[
 
 
 def _keys(problem: Problem) -> list[Key]:
-    keys = [key for key in problem.data.readings if key[1] in VARIABLES]
+    keys = [key for key in problem.data.readings if key[1] in VARIABLES and key[1] != "gust"]
     return [key for key in keys if not np.isnan(problem.data.series(*key)[: problem.training_rows]).all()]
 
 

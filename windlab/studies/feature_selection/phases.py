@@ -95,7 +95,9 @@ class _Experiment:
         problem = make_problem(data, self.task, Inputs())
         self.target, self.variable = problem.target, problem.variable
         self.study = Study(plan, self.task, problem, design.standard_network(plan, problem.training_rows))
-        self.variables = [name for name in problem.data.variables(self.target) if self._usable(self.target, name)]
+        self.variables = [
+            name for name in problem.data.variables(self.target) if name != "gust" and self._usable(self.target, name)
+        ]
         cells = layout(problem.data, self.target)
         self.cells = tuple(site if site and self._usable(site, self.variable) else None for site in cells)
         if {site for site in self.cells if site} - {self.target, *positions(problem.data)}:

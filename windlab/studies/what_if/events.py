@@ -8,6 +8,7 @@ import pandas as pd
 
 from windlab.answer import Answer
 from windlab.arrays import Floats, Ints, ahead
+from windlab.errors import InputError
 from windlab.evaluation.metrics import scorable
 from windlab.evaluation.result import Result, backtest
 from windlab.evaluation.rounding import as_read, resolution, rounding_note
@@ -107,6 +108,8 @@ class Extremes:
 def extremes(baseline: Result, kind: str) -> Extremes:
     """A limit counts at the longest lead. A ramp is the largest change from the issue time at any step up to it."""
     problem, lead = baseline.problem, baseline.problem.leads[-1]
+    if problem.variable == "direction":
+        raise InputError("A direction has no limits or ramps. Forecast the speed, the gusts or the power.")
     observed, rounding = problem.observed, resolution(problem.observed[: problem.training_rows])
     leads = sorted({*leads_for(lead * problem.data.step, problem.data.step), lead}) if kind == "ramp" else [lead]
     result = baseline.at(lead) if len(leads) == 1 else backtest(baseline.experiment.with_task(lead=leads))

@@ -164,6 +164,8 @@ def is_whole_plant(problem: Problem) -> bool:
 
 def _plant(problem: Problem, market: Market) -> tuple[Callable[[Floats], Floats], str]:
     """A function from the forecast variable to the plant's MW, and a description of it."""
+    if problem.variable not in ("speed", "power"):
+        raise InputError("Costs need a forecast of the mean wind speed or of power (--variable speed).")
     if is_whole_plant(problem):
         return lambda power: np.maximum(power, 0) / 1000, "The whole plant's measured power."
     turbines, in_kw = counted(market.turbines, "turbine"), problem.data.power_unit == "kW"

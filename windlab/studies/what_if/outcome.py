@@ -128,7 +128,11 @@ def outcome(baseline: Result, scenario: Scenario) -> Outcome:
 
     def fill(split: Split) -> Prediction:
         first, rows = max(0, split.start - history), split.rows
-        own = shared if shared and not first else _on_window(model, problem, first, split)
+        own = (
+            shared
+            if shared and not first
+            else _on_window(model, problem, first, split, scenario.neighbours_keep_theirs)
+        )
         values[rows] = own.values[split.start - first : split.stop - first]
         if faulty:
             fitted = wrapped_fits(own)[0 if first else whole.index(split)]
@@ -167,14 +171,18 @@ def _retraining(problem: Problem, every: str) -> tuple[Split, ...]:
     return tuple(Split(*edges) for edges in pairwise([*starts, len(problem.data)]))
 
 
-def _on_window(model: Model, problem: Problem, first: int, split: Split) -> Prediction:
-    """Trained as if the record began at `first`. Its rows count from there."""
+def _on_window(model: Model, problem: Problem, first: int, split: Split, only_the_target: bool) -> Prediction:
+    """Trained as if the record began at `first`, at every site or `only_the_target`. Its rows count from there."""
     data = problem.data.rows(first, min(split.stop + problem.rows_ahead, len(problem.data)))
     history, readings = split.start - first, np.count_nonzero(~np.isnan(problem.observed[first : split.start]))
     try:
         if readings < FEWEST_EXAMPLES + problem.leads[-1]:
             raise InputError(f"It holds {readings} readings, and {FEWEST_EXAMPLES + problem.leads[-1]} are needed.")
-        return run_model(model, replace(problem, data=data, splits=(Split(history, len(data)),)))
+        earlier = problem.data.rows(0, first) if only_the_target else None
+        if earlier:
+            own = (key for key in earlier.readings if key[0] == problem.target and not data.is_known_ahead(key[1]))
+            earlier = replace(earlier, readings={**earlier.readings, **{key: np.full(first, np.nan) for key in own}})
+        return run_model(model, replace(problem, data=data, splits=(Split(history, len(data)),), earlier=earlier))
     except InputError as error:
         span = f"{duration(history * data.step) or 'no time'} before {problem.data.times[split.start]:%Y-%m-%d}"
         raise InputError(f"The history of {span} is too short. {error}") from None

@@ -9,7 +9,7 @@ import pandas as pd
 from pydantic import BeforeValidator
 
 from windlab.settings import Factors, Names, Settings, pairs, setting
-from windlab.text import counted, duration, listing
+from windlab.text import counted, duration, listing, when
 
 NEVER = "never"
 _DAYS = {"d": 1, "w": 7, "mo": 30, "y": 365}
@@ -55,6 +55,9 @@ class Scenario(Settings):
     history: Annotated[str | None, BeforeValidator(_period)] = setting(
         None, "Less history", "Each training has at most this much data, such as 90d."
     )
+    neighbours_keep_theirs: bool = setting(
+        False, "Only the target is new", "With less history, the other sites keep all theirs, which Tuned can use."
+    )
     retrain: Annotated[str | None, BeforeValidator(lambda value: NEVER if value == NEVER else _period(value))] = (
         setting(
             None,
@@ -85,7 +88,10 @@ class Scenario(Settings):
         parts += [f"{sensor} has noise of {size:g}{unit(sensor)}" for sensor, size in self.noise]
         parts += [f"{sensor} is off by {size:+g}{unit(sensor)}" for sensor, size in self.bias]
         if self.history:
-            parts.append(f"we have at most {duration(pd.Timedelta(self.history))} of history")
+            parts.append(
+                f"we have at most {duration(pd.Timedelta(self.history))} of "
+                f"history{when(self.neighbours_keep_theirs, ' at the target')}"
+            )
         if self.retrain:
             rarely = self.retrain != NEVER and f"we retrain every {duration(pd.Timedelta(self.retrain))}"
             parts.append(rarely or "we never retrain")

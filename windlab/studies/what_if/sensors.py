@@ -8,7 +8,7 @@ import numpy as np
 
 from windlab.arrays import Floats, carry_forward
 from windlab.data.dataset import Dataset, Key
-from windlab.data.variables import FORECAST, describe
+from windlab.data.variables import FORECAST, describe, is_direction
 from windlab.errors import InputError
 from windlab.models.common.problem import Problem
 from windlab.settings import unknown
@@ -19,11 +19,16 @@ from windlab.text import counted
 def series_named(data: Dataset, sensor: str, only: str | None = None) -> list[Key]:
     """A site's measurements, or `only` one of them; a variable at every site; or one series."""
     variables = list(dict.fromkeys(variable for _, variable in data.readings))
-    site, _, variable = sensor.rpartition(" ")
+    variable = max((name for name in variables if sensor.endswith(f" {name}")), key=len, default="")
+    site = sensor.removesuffix(f" {variable}")
     if (name := data.aliases.get(sensor, sensor)) in data.site_names:
         if only and (name, only) not in data.readings:
             raise InputError(f"'{sensor}' has no {only}. Name its variable too, such as '{sensor} power'.")
-        return [(name, measured) for measured in ([only] if only else data.variables(name))]
+        return (
+            [(name, only)]
+            if only
+            else [key for key in data.readings if key[0] == name and not data.is_known_ahead(key[1])]
+        )
     if sensor in variables:
         return [key for key in data.readings if key[1] == sensor]
     if variable in variables and data.aliases.get(site, site) in data.site_names:
@@ -46,7 +51,7 @@ def as_measured(problem: Problem, scenario: Scenario) -> Problem:
         return problem
     lost = _lost(problem, scenario.lose)
     delays = {
-        key: int(steps) for key, steps in amounts(data, scenario.delay).items() if not key[1].startswith(FORECAST)
+        key: int(steps) for key, steps in amounts(data, scenario.delay).items() if not data.is_known_ahead(key[1])
     }
     if (longest := max(delays.values(), default=0)) >= problem.training_rows // 2:
         record = (
@@ -56,7 +61,7 @@ def as_measured(problem: Problem, scenario: Scenario) -> Problem:
         )
         raise InputError(f"A delay of {counted(longest, 'step')} is longer than {record}. Choose a shorter one.")
     late = delays.get(own, 0)
-    delays |= {key: late for key in data.readings if key[1].startswith(FORECAST)}  # they stay with their valid times
+    delays |= {key: late for key in data.readings if data.is_known_ahead(key[1])}  # they stay with their valid times
     changed = {}
     for key, size in amounts(data, scenario.noise, "speed").items():
         noise = np.random.default_rng(zlib.crc32(" ".join(key).encode())).normal(0, size, len(data))
@@ -120,4 +125,4 @@ def _with(data: Dataset, changed: Mapping[Key, Floats]) -> Dataset:
 
 
 def _possible(values: Floats, key: Key) -> Floats:
-    return values % 360 if key[1].endswith("direction") else np.maximum(values, describe(key[1]).low)
+    return values % 360 if is_direction(key[1]) else np.maximum(values, describe(key[1]).low)

@@ -1,7 +1,7 @@
 """WhatIf: a baseline, its scenarios' outcomes, and the further questions that they answer."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
@@ -31,6 +31,8 @@ class WhatIf(Answer):
     outcomes: tuple[Outcome, ...]
     #: Scenarios that could not be run, and why.
     notes: tuple[str, ...] = ()
+    #: For a learning curve under Tuned: the same, if only the target is new and its past is filled in.
+    with_neighbours: tuple[Outcome, ...] = ()
 
     def __repr__(self) -> str:
         return "\n".join(
@@ -149,11 +151,31 @@ def learning_curve(baseline: Result, run: Runner = outcome, tell: Tell = silent)
     problem = baseline.problem
     spans = (pd.Timedelta(days=days) for days in _DAYS)
     usable = [span for span in spans if 100 + 4 * problem.leads[-1] <= span // problem.data.step < problem.starts[-1]]
-    return what_if(baseline, [Scenario(name=duration(span), history=span) for span in usable], run, tell, skip=True)
+    scenarios = [Scenario(name=duration(span), history=span) for span in usable]
+    curve = what_if(baseline, scenarios, run, tell, skip=True)
+    if not (problem.inputs.fill_history and baseline.model.uses_inputs and set(problem.sites) - {problem.target}):
+        return curve
+    short = [
+        own for own, span in zip(scenarios, usable, strict=True) if 3 * span <= problem.starts[-1] * problem.data.step
+    ]
+    filled = what_if(baseline, [own.replace(neighbours_keep_theirs=True) for own in short], run, tell, skip=True)
+    return replace(curve, with_neighbours=filled.outcomes)
 
 
 def history_needed(curve: WhatIf) -> str:
     """The answer to "how long must we measure?"."""
+    alone = {outcome.label: outcome for outcome in curve.outcomes}
+    pairs = [(alone[outcome.label], outcome) for outcome in curve.with_neighbours if outcome.label in alone]
+    if not pairs:
+        return _history_needed(curve)
+    own, filled = pairs[len(pairs) // 2]
+    return (
+        f"{_history_needed(curve)} With {own.label}, the error is {own.shares[0]:+.0%}; with the past filled in from "
+        f"the neighbours, {filled.shares[0]:+.0%}."
+    )
+
+
+def _history_needed(curve: WhatIf) -> str:
     problem, outcomes = curve.baseline.problem, curve.outcomes
     most = f"{(problem.starts[-1] * problem.data.step).days:,} days"
     enough = (

@@ -9,7 +9,7 @@ from windlab.data.reading.units import FOREIGN, UNITS, find_unit, fold, unit_nam
 from windlab.data.reading.vocabulary import LETTERS, MEANINGS, WHAT_ELSE
 
 #: In order of precedence: "wind speed direction" is a direction, "density adjusted speed" a speed.
-QUANTITIES = ("direction", "east", "north", "speed", "power", "temperature", "pressure", "density")
+QUANTITIES = ("gust", "direction", "east", "north", "speed", "power", "temperature", "pressure", "density")
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _HEIGHT = re.compile(
     r"(?<![\d.])(\d{1,3}(?:\.\d+)?)[ _]?(?:met(?:er|re)s?|m(?:[nsew]{1,2}|[ab])?)"
@@ -27,6 +27,7 @@ _NOT_THE_AIR = re.compile(
 _DURATION = re.compile(r"\d+[ _-]?min(?:utes?|uten)?(?![a-z])")
 #: A word with a unit run on to its end, as in windspeedmph.
 _RUN_ON_UNIT = re.compile(r"([a-z]{2,}?)(km?ph|kmh|mph|knots|kts?|mp?s|[kmg]w|deg(?:rees?)?|[cf])(?![a-z])")
+_HIGHEST = {"max", "maximum", "maximale", "maxima", "massima", "peak"}
 _LONGEST_WORD = max(map(len, MEANINGS))
 
 
@@ -92,6 +93,12 @@ def parse_name(text: str) -> Name:
             rest.append(left)
 
     quantity = next((name for name in QUANTITIES if name in meanings), None)
+    if quantity == "gust" and not meanings & {"direction", "time", "hour", "minute", "east", "north"}:
+        others = {word for word in words_in(folded) if word in WHAT_ELSE} - _HIGHEST
+        meanings -= set() if others else {"veto"}  # a gust is a maximum
+        rest = [word for word in rest if fold(word) not in _HIGHEST]
+    elif quantity == "gust":
+        meanings.add("veto")
     if quantity is None and "energy" in meanings:
         quantity = "power"
     if quantity == "temperature" and (_LOGGER.search(folded) or _is_not_the_air(folded)):
@@ -141,10 +148,12 @@ def _usable(quantity: str | None, meanings: set[str], unit: str | None, rest: st
 
 
 def what_else(text: str) -> str | None:
-    """A description of a column whose name rules it out, such as 'a gust, not the mean wind'."""
+    """A description of a column whose name rules it out, such as 'a quality code'."""
     found = {WHAT_ELSE[word] for word in words_in(text) if word in WHAT_ELSE}
     if _LOGGER.search(fold(text)) or re.search("nac|gondel", fold(text)):
         found.add(WHAT_ELSE["logger"])
+    if "gust" in parse_name(text).meanings and not parse_name(text).quantity:
+        return "about a gust, but not its speed"
     if "temperature" in parse_name(text).meanings and _is_not_the_air(fold(text)):
         return "the temperature of the water or the ground, not the air"
     return next((what for what in WHAT_ELSE.values() if what in found), None)

@@ -6,11 +6,24 @@ from dataclasses import replace
 
 from windlab.data.reading.columns.candidates import Candidate
 from windlab.data.reading.limits import MOST_SITES
+from windlab.data.variables import OWN_ROLES
 from windlab.errors import InputError
 
 
 def by_site(found: list[Candidate], has_site_column: bool) -> dict[str, list[Candidate]]:
     """The candidates of each site that has columns of its own; under "" those of a table's only site."""
+    own = [column for column in found if column.role in OWN_ROLES]
+    sites = _by_name([column for column in found if column.role not in OWN_ROLES], has_site_column)
+    for column in own:  # it belongs to the site that its name mentions, or else to all
+        named = [
+            site for site in sites if site and re.search(rf"(?i)(?<![^\W_]){re.escape(site)}(?![^\W_])", column.name)
+        ]
+        for site in named or sites:
+            sites[site].append(column)
+    return sites
+
+
+def _by_name(found: list[Candidate], has_site_column: bool) -> dict[str, list[Candidate]]:
     leading = next(
         (same for role in ("speed", "east", "power") if (same := [column for column in found if column.role == role])),
         found,

@@ -8,7 +8,7 @@ from windlab.data.reading.table import Table
 from windlab.data.reading.tables.header import kind
 from windlab.data.reading.units import UNITS, fold
 from windlab.data.reading.vocabulary import CALM, COMPASS_POINT, REANALYSES, WEATHER_MODELS
-from windlab.data.variables import FORECAST
+from windlab.data.variables import FORECAST, OWN_ROLES, own_name
 from windlab.errors import InputError
 
 #: Leftover words that tell sensors on one site apart, rather than sites.
@@ -16,6 +16,10 @@ _SENSOR = re.compile(
     r"sensor|anem|\bch ?\d|channel|adjust|correct|estimat|calibrat|nacelle|"
     r"^(?:[qj]|est|raw|filtered|backup|primary|secondary|redundant|cup|(?:ultra)?sonic|median|sum|first|last)$"
 )
+_UNITS_OF = dict.fromkeys(("east", "north", "gust", "closing speed"), "speed") | {
+    "dew point": "temperature",
+    "limit": "power",
+}
 _SEA_LEVEL = re.compile(r"sea|msl|slp|alti|qff|qnh|\bmar\b|\bmer\b|reduc")
 _OUTDOORS = re.compile(r"air|amb|ext|out|luft|lucht|aussen|\bar\b|dry")
 
@@ -35,6 +39,8 @@ class Candidate:
     #: Whether the user gave the role.
     given: bool = False
     pattern: str | None = None
+    #: Whether a known layout describes it, so that choosing it is no guess.
+    known: bool = False
     #: Whether its service comes in several units, so that none may be assumed.
     ask_unit: bool = False
 
@@ -42,7 +48,12 @@ class Candidate:
     def variable(self) -> str:
         """The variable whose units it has."""
         quantity = self.role.removeprefix(FORECAST)
-        return "speed" if quantity in ("east", "north") else quantity
+        return _UNITS_OF.get(quantity, quantity)
+
+    @property
+    def series(self) -> str:
+        """The name of the variable that it becomes."""
+        return own_name(self.name) if self.role in OWN_ROLES else self.role
 
     @property
     def names_a_sensor(self) -> bool:
@@ -98,9 +109,18 @@ def with_given_units(found: list[Candidate], corrections: Corrections) -> list[C
     checked = []
     for column in found:
         unit = units.get(column.name.lower()) or units.get(column.role) or units.get(column.variable) or column.unit
+        if unit and column.role in OWN_ROLES and column.role != "limit":
+            raise InputError(
+                f"'{column.name}' is your own column, and is used as it stands. Remove its {fix('units')}."
+            )
         if unit and UNITS[unit].variable != column.variable:
             raise InputError(
                 f"'{column.name}' holds {column.variable}, which cannot be in {unit}. Change {fix('units')}."
             )
         checked.append(replace(column, unit=unit))
-    return checked
+    # A gust is in its speed's unit, and a limit in its power's, unless it says otherwise.
+    stated = {column.role: column.unit for column in reversed(checked)}
+    return [
+        replace(column, unit=column.unit or stated.get(column.variable)) if column.role in ("gust", "limit") else column
+        for column in checked
+    ]

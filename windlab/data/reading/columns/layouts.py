@@ -10,7 +10,7 @@ from typing import Any
 
 from windlab.data.reading.table import Table
 
-KNMI = "a KNMI station file"
+KNMI, ASOS = "a KNMI station file", "an airport (ASOS) file"
 
 
 @dataclass(frozen=True)

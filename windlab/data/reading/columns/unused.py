@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from windlab.data.reading.cells.column_names import parse_name, what_else
-from windlab.data.reading.columns.candidates import Candidate, holds_values
+from windlab.data.reading.columns.candidates import Candidate, first_numbers, holds_values
 from windlab.data.reading.columns.generation import has_a_column_for_each_type, is_other_generation, is_wind
 from windlab.data.reading.columns.layouts import Layout, layout_key
 from windlab.data.reading.columns.legends import legend_of
@@ -43,7 +43,9 @@ def explain_unused(
             reason = "not wind generation"
         else:
             reason = (layout.unused.get(layout_key(name)) if layout else None) or _from_content(table, at, layout)
-        log.columns[name] = replace(finding, reason=reason)
+        log.columns[name] = replace(
+            finding, reason=reason, spare=len(set(first_numbers(table, at))) > 0 and not reason.startswith("the time")
+        )
 
 
 def _from_content(table: Table, at: int, layout: Layout | None) -> str:

@@ -17,7 +17,8 @@ from windlab.data.reading.corrections import Corrections, fix
 from windlab.data.reading.table import Log, Table
 from windlab.data.reading.units import UNITS, fold, states_another_unit, unit_named
 from windlab.data.reading.vocabulary import WEATHER_MODELS
-from windlab.data.variables import FORECAST
+from windlab.data.variables import EXTRAS, FORECAST, OWN_ROLES, describe
+from windlab.errors import InputError
 
 #: Speed and direction, in German and in Spanish.
 _INITIALS = (("wg", "wr"), ("vv", "dv"))
@@ -32,7 +33,8 @@ def find_candidates(
 ) -> list[Candidate]:
     """Every column, other than those `taken`, that names a variable. The user's corrections take precedence."""
     found = _from_layout(table, layout) if layout else []
-    roles = {name.lower(): role for name, role in corrections.columns}
+    saved = (pair for label in log.labels[-1:] for pair in label.roles)
+    roles = {name.lower(): role for name, role in (*saved, *corrections.columns)}
     if layout is None or layout.open:
         taken = taken | {column.at for column in found}
         unused, units = layout.unused if layout else {}, StatedUnits(table)
@@ -51,6 +53,9 @@ def find_candidates(
             before = next(
                 (column for column in found if column.at == at), Candidate(at, name, role, parsed.unit, parsed.height)
             )
+            if role in (*OWN_ROLES, *EXTRAS):
+                found = [*(column for column in found if column.at != at), _own_column(table, at, role)]
+                continue
             after = replace(before, role=role, given=True, rest=before.rest or ("" if parsed.quantity else name))
             fits = after.unit in UNITS and UNITS[after.unit].variable == after.variable
             found = [column for column in found if column.at != at]
@@ -58,11 +63,23 @@ def find_candidates(
     return found
 
 
+def _own_column(table: Table, at: int, role: str) -> Candidate:
+    """Only a limit has a unit, which must be one of power."""
+    name = table.header[at]
+    unit = parse_name(name).unit or next(filter(None, map(unit_named, table.subheader[at])), None)
+    if role != "limit":
+        return Candidate(at, name, role, describe(role).unit if describe(role).unit in UNITS else None, given=True)
+    unit = "% of capacity" if re.search(r"%|percent|pct", name.lower()) else unit
+    if unit and (unit not in UNITS or UNITS[unit].variable != "power" or UNITS[unit].energy):
+        raise InputError(f"'{name}' is a limit on power, and is in another unit. Give it in the power's unit.")
+    return Candidate(at, name, role, unit, given=True)
+
+
 def _from_layout(table: Table, layout: Layout) -> list[Candidate]:
     """A unit under a column's name overrules the one that its service usually has."""
     found = []
     for at, known, height in layout.matches(table):
-        column = Candidate(at, table.header[at], known.role, known.unit, height, pattern=known.pattern)
+        column = Candidate(at, table.header[at], known.role, known.unit, height, pattern=known.pattern, known=True)
         under = (unit for unit in map(unit_named, table.subheader[at]) if unit in UNITS)
         found.append(
             replace(column, unit=next((unit for unit in under if UNITS[unit].variable == column.variable), known.unit))
@@ -80,7 +97,7 @@ def _bare_wind(table: Table, found: list[Candidate], given: set[str], log: Log) 
     """A column that says only 'wind' is a speed. If its values cannot be one, it is power, unless another is."""
     has_power, kept = any(column.role == "power" for column in found), []
     for column in found:
-        bare = column.variable == "speed" and not (column.unit or parse_name(column.name).meanings - _BARE)
+        bare = column.role.endswith("speed") and not (column.unit or parse_name(column.name).meanings - _BARE)
         numbers = sorted(first_numbers(table, column.at)) if bare and column.name.lower() not in given else []
         fleet = re.search("(?i)o(n|ff)shore", column.name) and not column.height  # a grid operator's name for power
         if not numbers or not (fleet or like_shares(numbers) or numbers[len(numbers) * 9 // 10] > _NO_SPEED):

@@ -48,7 +48,9 @@ def merge(parts: list[Part], name: str, log: Log, separate: bool = False) -> Dat
             if len(tables) == 1:
                 readings[key] = values
                 continue
-            values = _stretched(values, data.step // main.step, key[1])
+            values = _stretched(
+                values, data.step // main.step, key[1], held=key[1] in data.columns_of("known", "limit", "exclude")
+            )
             if key not in readings:
                 readings[key] = np.full(length, np.nan)
             place = readings[key][first - origin :][: len(values)]
@@ -60,11 +62,13 @@ def merge(parts: list[Part], name: str, log: Log, separate: bool = False) -> Dat
     units = {data.power_unit for data in tables if any(variable.endswith("power") for _, variable in data.readings)}
     if len(units) > 1:
         raise InputError("Some files give power in kW and others as a share of capacity. Load them separately.")
-    unit = next(iter(units), "kW")
+    unit, own = next(iter(units), "kW"), tuple(dict(pair for data in tables for pair in data.own_columns).items())
     ordered = [replace(site, capacity=1.0) if unit == SHARE else site for site in sites.values()]
     if len({re.sub(r"\d+", "", name) for name in sites}) == 1:  # T2 comes before T10
         ordered.sort(key=lambda site: [int(number) for number in re.findall(r"\d{1,15}", site.name)])
-    return Dataset(name, main.start + origin * main.step, main.step, tuple(ordered), readings, power_unit=unit)
+    return Dataset(
+        name, main.start + origin * main.step, main.step, tuple(ordered), readings, power_unit=unit, own_columns=own
+    )
 
 
 def _without_far_files(tables: list[Dataset], log: Log) -> list[Dataset]:
@@ -86,20 +90,25 @@ def _to_step(data: Dataset, main: Dataset, log: Log) -> Dataset:
     if data.step < step:
         log.note(f"{data.name} is averaged from {duration(data.step)} to the other data's {duration(step)}.")
         return resample(without_calm_directions(data, log), step)
-    if data.step > step and not data.variables():
+    if data.step > step and all(variable.startswith(FORECAST) for _, variable in data.readings):
         log.note(f"The forecasts in {data.name} are interpolated from a step of {duration(data.step)}.")
-    elif data.step > step:
+    elif data.step > step and not all(data.is_known_ahead(variable) for _, variable in data.readings):
         log.note(
             f"{data.name} has a step of {duration(data.step)}, so it has gaps at the other data's {duration(step)}."
         )
     return data
 
 
-def _stretched(values: Floats, factor: int, variable: str) -> Floats:
-    """The series on a grid `factor` times finer. Only forecasts, which are known ahead, are interpolated."""
+def _stretched(values: Floats, factor: int, variable: str, held: bool = False) -> Floats:
+    """The series on a grid `factor` times finer.
+
+    Only forecasts are interpolated; a plan is `held` until its next row.
+    """
     if factor == 1:
         return values
     fine = np.arange((len(values) - 1) * factor + 1) / factor
+    if held:
+        return np.asarray(values[fine.astype(int)])
     if not variable.startswith(FORECAST):
         return np.where(fine % 1 == 0, values[fine.astype(int)], np.nan)
     if variable.endswith("direction"):

@@ -7,6 +7,7 @@ import numpy as np
 from windlab.data.dataset import Dataset
 from windlab.data.reading.corrections import fix
 from windlab.data.reading.table import Log
+from windlab.errors import InputError
 from windlab.text import counted, listing
 
 #: Turbines pass their rating by a few per cent, and never by half.
@@ -47,3 +48,17 @@ def without_impossible_power(data: Dataset, log: Log) -> Dataset:
     sites = listing((site for site, _ in changed), 5)
     log.note(f"{counted(count, 'impossible power reading')} at {sites}, far above the stated capacity, became gaps.")
     return replace(data, readings={**data.readings, **changed})
+
+
+def with_limits_in_power_unit(data: Dataset, log: Log) -> Dataset:
+    """A limit that is stated as a share of capacity becomes kW, or the other way round."""
+    changed = {}
+    for (site, name), values in data.readings.items():
+        if (unit := log.limit_units.get(name, data.power_unit)) != data.power_unit:
+            if data.power_unit != "kW" or not (capacity := data.site(site).capacity):
+                raise InputError(
+                    f"The limit '{name}' is in {unit}, and the power in {data.power_unit}. Give both in one unit, or "
+                    f"for power in kW its {fix('capacity')}."
+                )
+            changed[site, name] = values * capacity
+    return replace(data, readings={**data.readings, **changed}) if changed else data

@@ -106,7 +106,7 @@ def wrapped_rows(data: Dataset, site: str) -> int:
     """How many of a calendar year's last rows really precede it: they begin with a jump, and lead into its start."""
     reach = _LONGEST_WRAP // data.step
     whole_year = data.start.day_of_year == 1 and (data.end + data.step).day_of_year == 1 and len(data) > 100 * reach > 0
-    names = [name for name in data.variables(site) if name not in ("direction", "power")]
+    names = [name for name in data.variables(site) if name not in ("direction", "power", "gust")]
     if not whole_year or not names:
         return 0
     table = np.array([data.readings[site, name] for name in names])

@@ -30,6 +30,7 @@ from windlab.data.reading.series.energy import as_power
 from windlab.data.reading.series.time_grid import make_grid, report_repeats
 from windlab.data.reading.series.values import Converter
 from windlab.data.reading.table import Cells, Finding, Log, NotWindDataError, Table
+from windlab.data.variables import OWN_ROLES, describe
 from windlab.errors import InputError
 from windlab.text import listing
 
@@ -81,9 +82,9 @@ def _understand(table: Table, corrections: Corrections, log: Log) -> _Columns | 
     options = site_columns.site_column_options(table, layout, taken | {column.at for column in candidates}, corrections)
     if not timed:
         refuse_months(table)
-    if not candidates and times:
-        labels = {at for at in options[:1] if _labels_rows(table, at)}
-        candidates = unnamed_sites(table, taken | labels, corrections, log)
+    if times and all(column.role in OWN_ROLES for column in candidates):
+        labels = {at for at in options[:1] if _labels_rows(table, at)} | {column.at for column in candidates}
+        candidates += unnamed_sites(table, taken | labels, corrections, log)
         options = [at for at in options if at not in {column.at for column in candidates}]
     if not candidates:
         numeric = [name for at, name in enumerate(table.header) if at not in taken and holds_values(table, at)]
@@ -153,6 +154,8 @@ def _read_series(table: Table, found: _Columns, corrections: Corrections, log: L
     energies = {
         (site, name) for site, own in series.items() for name, values in own.items() if id(values) in converter.energies
     }
+    roles = tuple((column.series, column.role) for column in found.candidates if column.role in OWN_ROLES)
+    log.limit_units |= {own_name(name): min(units) for name, units in converter.limit_units.items()}
     del cells, converter  # the text is no longer needed, and takes the most room
 
     every = [values for variables in series.values() for values in variables.values()]
@@ -165,9 +168,13 @@ def _read_series(table: Table, found: _Columns, corrections: Corrections, log: L
             if (column_site, variable) in energies:
                 rows = as_power(variables.pop(variable), grid, len(names), log)
             else:
-                rows = grid.spread(variables.pop(variable), len(names), circular=variable.endswith("direction"))
+                rows = grid.spread(variables.pop(variable), len(names), describe(variable).averaging)
             for name, row in zip(names, rows, strict=True):
-                readings |= {} if np.isnan(row).all() else {(column_site or name, variable): row}
+                readings |= (
+                    {}
+                    if np.isnan(row).all() and variable not in dict(roles)
+                    else {(column_site or name, variable): row}
+                )
     if not readings:
         raise NotWindDataError("None of its readings falls on its time grid.")
     known = {name: (own_facts if len(names) == 1 else {}) | fact for name, fact in zip(names, facts, strict=True)}
@@ -175,7 +182,7 @@ def _read_series(table: Table, found: _Columns, corrections: Corrections, log: L
     owners = {owner for owner, _ in readings}
     if silent := [site.name for site in made if site.name not in owners]:
         log.note(f"There are no readings at all for {listing(silent, 5)}.")
-    return Dataset(table.name, grid.start, grid.step, made, readings, power_unit=power_unit)
+    return Dataset(table.name, grid.start, grid.step, made, readings, power_unit=power_unit, own_columns=roles)
 
 
 def _place_rows(

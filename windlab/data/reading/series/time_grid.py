@@ -45,7 +45,7 @@ class Grid:
     #: Rows that were logged at a finer step, the places where they are averaged, and the share of a step that each is.
     finer: tuple[Ints, Ints, Floats] | None = None
 
-    def spread(self, values: Floats, sites: int, circular: bool = False) -> Floats:
+    def spread(self, values: Floats, sites: int, averaging: str = "mean") -> Floats:
         """One column as (site, slot). A repeated row fills what the first one left empty."""
         table = np.full(sites * self.length + 1, np.nan)  # the last takes the rows without a place
         values = values.copy() if len(self.repeats) else values
@@ -59,10 +59,13 @@ class Grid:
             slots, slot_of = np.unique(places[present], return_inverse=True)
             some, weights = values[rows][present], shares[present]
             cover = np.bincount(slot_of, weights)
+            circular = averaging == "vector"
             means = [
                 np.bincount(slot_of, weights * component) / cover
                 for component in (to_components(1.0, some) if circular else [some])
             ]
+            if averaging == "maximum":
+                np.maximum.at(means[0], slot_of, some)
             enough = (cover > 0.499) & np.isnan(table[slots])
             table[slots[enough]] = (from_components(*means)[1] if circular else means[0])[enough]
         return table[:-1].reshape(sites, self.length)

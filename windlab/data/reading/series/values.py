@@ -17,11 +17,12 @@ from windlab.data.reading.corrections import Corrections, fix
 from windlab.data.reading.series.missing_codes import CODES_IF_IMPOSSIBLE, missing_codes
 from windlab.data.reading.table import Cells, Finding, Log
 from windlab.data.reading.units import UNITS, likely_unit
-from windlab.data.variables import FORECAST, VARIABLES, from_components
+from windlab.data.variables import EXTRAS, FORECAST, OWN_ROLES, VARIABLES, describe, from_components
 from windlab.errors import InputError
 from windlab.text import counted, listing
 
 _OWN_UNITS = ("m/s", "degrees", "kW", "°C", "hPa", "kg/m³")
+_PLAINLY_MISSING = (-999, -9999, -99999, -999.9, -9999.9)
 #: Units that the size of the values leaves in no doubt.
 _BEYOND_DOUBT = ("degrees", "K", "Pa", "hPa", "kPa", "inHg", "kg/m³")
 
@@ -41,6 +42,7 @@ class Converter:
     #: The units that the table's columns state.
     stated_units: frozenset[str]
     power_units: set[str] = field(default_factory=set)
+    limit_units: dict[str, set[str]] = field(default_factory=dict)
     #: The series that are still in kWh, by their identity. They wait for the interval to be known.
     energies: set[int] = field(default_factory=set)
     _done: dict[tuple[int, str], Floats] = field(default_factory=dict)
@@ -50,8 +52,10 @@ class Converter:
         chosen: dict[str, tuple[Candidate, Floats]] = {}
         ranked = in_order(candidates, self.corrections.height)
         for candidate in ranked:
-            if candidate.role not in chosen and not np.isnan(values := self._values(candidate)).all():
-                chosen[candidate.role] = candidate, values
+            if candidate.series in chosen:
+                continue
+            if not np.isnan(values := self._values(candidate)).all() or candidate.role in OWN_ROLES:
+                chosen[candidate.series] = candidate, values
         self._note_alternatives(ranked, [candidate for candidate, _ in chosen.values()])
 
         series = {role: values for role, (_, values) in chosen.items()}
@@ -70,7 +74,7 @@ class Converter:
         for used in chosen:
             if used.role.startswith(FORECAST):
                 self.log.note(f"'{used.name}' is a weather forecast, known ahead of its time.")
-            if used.variable not in ("speed", "power") or used.role.endswith("north"):
+            if used.role.removeprefix(FORECAST) not in ("speed", "east", "power"):
                 continue
             others = [other for other in ranked if other.role == used.role and other.at != used.at]
             heights = sorted({sensor.height for sensor in (used, *others) if sensor.height is not None})
@@ -82,13 +86,43 @@ class Converter:
                 )
             elif others:
                 names = listing((f"'{other.name}'" for other in others), 4)
-                say = self.log.note if used.given else partial(self.log.guess, variable=used.role)
+                say = (
+                    self.log.note
+                    if used.given or all(own.known for own in (used, *others))
+                    else partial(self.log.guess, variable=used.role)
+                )
                 say(f"Using '{used.name}' rather than {names}. To change, set {fix('columns')}.")
 
     def _values(self, column: Candidate) -> Floats:
         if (column.at, column.role) not in self._done:
-            self._done[column.at, column.role] = self._convert(column)
+            unitless = column.role in (*OWN_ROLES, *EXTRAS) and not column.unit
+            self._done[column.at, column.role] = self._as_it_stands(column) if unitless else self._convert(column)
         return self._done[column.at, column.role]
+
+    def _as_it_stands(self, column: Candidate) -> Floats:
+        cells = self.cells[column.at]
+        if pa.types.is_string(cells.type):
+            for words, digit in (("true|yes|y|on", "1"), ("false|no|n|off", "0")):
+                cells = pc.replace_substring_regex(cells, f"(?i)^({words})$", digit)
+        numbers = read_numbers(
+            cells, self.corrections.decimal, commas=self.decimal_commas, large=column.role == "limit"
+        )
+        if np.count_nonzero(numbers.unreadable) > 0.5 * np.count_nonzero(
+            numbers.unreadable | ~np.isnan(numbers.values)
+        ) or pa.types.is_timestamp(cells.type):
+            example = str(self.cells[column.at][int(numbers.unreadable.argmax())].as_py())[:30]
+            raise InputError(
+                f"'{column.name}' holds text, such as '{example}', and only numbers can be used. Code it as 0 and 1."
+            )
+        codes = [*_PLAINLY_MISSING, *read_numbers(pa.array(self.corrections.missing, pa.string())).values]
+        self._found(column, None)
+        return np.where(np.isin(numbers.values, codes), np.nan, numbers.values)[self.keep]
+
+    def _found(self, column: Candidate, unit: str | None) -> None:
+        if column.role not in EXTRAS or self.log.columns[column.name].role == "ignore":
+            self.log.columns[column.name] = Finding(
+                column.name, self.log.columns[column.name].example, column.role, unit, column.height
+            )
 
     def _convert(self, column: Candidate) -> Floats:
         cells, variable, name = self.cells[column.at], column.variable, column.name
@@ -130,7 +164,7 @@ class Converter:
             self.log.note(f"'{name}' runs from -180° to 180°; turned to 0-360°.")
             values = np.where((values < 0) & (values >= -180), values + 360, values)
 
-        limits = VARIABLES[variable]
+        limits = describe(column.role if column.role == "gust" else variable)
         low = -limits.high if column.role.endswith(("east", "north")) else limits.low
         impossible = (values < low) | (values > limits.high + 1e-6)
         coded[impossible] = np.isin(raw[impossible], CODES_IF_IMPOSSIBLE)
@@ -140,7 +174,7 @@ class Converter:
         if (wrong := np.flatnonzero(impossible & ~coded)).size:
             example = f"{raw[wrong[0]]:g} {unit} on line {self.lines[self.keep][wrong[0]]}"
             self.log.note(f"'{name}': {counted(len(wrong), 'impossible value')} became gaps, such as {example}.")
-        self.log.columns[name] = Finding(name, self.log.columns[name].example, column.role, unit, column.height)
+        self._found(column, unit)
         values = np.where(impossible, np.nan, values) if impossible.any() else values
         if UNITS[unit].energy:
             self.energies.add(id(values))
@@ -175,6 +209,9 @@ class Converter:
         unit = column.unit or (in_cells if in_cells and UNITS[in_cells].variable == variable else None)
         if unit is None:
             unit = None if column.ask_unit else likely_unit(variable, values, self.stated_units)
+            if unit is None and column.role.endswith("gust"):
+                self._leave_out(name, f"its unit is not stated; set {fix('units')}")
+                return None
             if unit is None and variable == "direction":
                 why = f"sector numbers, up to {values.max():g}, that do not say which is north; set {fix('units')}"
                 self._leave_out(name, why)
@@ -200,5 +237,6 @@ class Converter:
         elif unit not in _OWN_UNITS and "capacity" not in unit:
             self.log.note(f"The {variable} is converted from {unit} to {VARIABLES[variable].unit}.")
         if variable == "power":
-            self.power_units.add("share of capacity" if "capacity" in unit else "kW")
+            own = self.limit_units.setdefault(name, set()) if column.role == "limit" else self.power_units
+            own.add("share of capacity" if "capacity" in unit else "kW")
         return unit
