@@ -25,6 +25,7 @@ from .models.boosting import Boosting as Boosting
 from .models.clustered import Clustered as Clustered
 from .models.common.interface import FittedModel as FittedModel
 from .models.common.interface import Model as Model
+from .models.common.reference import Reference as Reference
 from .models.ensemble import Ensemble as Ensemble
 from .models.esn import ESN as ESN
 from .models.grnn import GRNN as GRNN
@@ -32,8 +33,8 @@ from .models.linear import Linear as Linear
 from .models.logistic_reservoir import LogisticReservoir as LogisticReservoir
 from .models.mlp import MLP as MLP
 from .models.persistence import Persistence as Persistence
-from .models.reference import Reference as Reference
 from .models.regressor import Regressor as Regressor
+from .models.stacked.model import Stacked as Stacked
 from .studies.free_run.settings import FreeRun as FreeRun
 from .studies.what_if.money import Market as Market
 from .studies.what_if.scenario import Scenario as Scenario

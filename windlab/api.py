@@ -59,6 +59,8 @@ class Options(Period, total=False):
     inputs: Inputs | None
     tuned: bool
     quantiles: float | str | Iterable[float] | None
+    run_delay: str | dt.timedelta | None
+    issue_at: str | dt.time | None
 
 
 def backtest(
@@ -77,6 +79,8 @@ def backtest(
     inputs: Inputs | None = None,
     tuned: bool = False,
     quantiles: float | str | Iterable[float] | None = None,
+    run_delay: str | dt.timedelta | None = None,
+    issue_at: str | dt.time | None = None,
 ) -> Result:
     """Forecast the past as if it were the future, and score the forecasts.
 
@@ -101,6 +105,8 @@ def backtest(
             `inputs` state themselves still holds. For `ESN`, `Ensemble`, `Linear`, `Boosting`, `Regressor` and
             models of your own.
         quantiles: The levels in the table of `forecasts`. By default 0.05, 0.1, 0.25, 0.5, 0.75, 0.9 and 0.95.
+        run_delay: How long after its issue time a weather run can be used, such as "6h".
+        issue_at: Forecast once a day: "11:00", or "11:00 Europe/Paris". The lead can then be "tomorrow".
 
     Raises:
         InputError: With a message that says what to change.
@@ -114,6 +120,7 @@ def backtest(
         "end": end,
     }
     options |= {"step": step, "folds": folds, "test_from": test_from, "quantiles": quantiles}
+    options |= {"run_delay": run_delay, "issue_at": issue_at}
     return result.backtest(_recipe(model, {**options, "inputs": inputs, "tuned": tuned}).resolve(_dataset(data)))
 
 

@@ -6,6 +6,10 @@ import pandas as pd
 
 SIMULATED = "Simulated data: scores on it say nothing about accuracy on real wind."
 REANALYSIS = "Reanalysis stands in for the weather forecast. It was made with hindsight, so these scores flatter."
+NO_ISSUE_TIMES = (
+    "The weather forecasts have no issue times, so it is assumed that each was available when it is used. If some came "
+    "later, these scores flatter."
+)
 DERIVED = "This power is derived from the wind speed by a power curve. A real turbine's is harder to forecast."
 LOOKS_AHEAD = "As published: the wavelet bands contain later wind, so no real forecast could reach these scores."
 PLANT_CLIPPED = "The plant's power is the turbines' sum, clipped at zero: what idle turbines draw is not output."

@@ -2,7 +2,7 @@
 
 import hashlib
 import unicodedata
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from types import MappingProxyType
@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from windlab.arrays import Floats, Mask, frozen
+from windlab.arrays import Floats, Ints, Mask, frozen
+from windlab.data.runs import RunKey, Runs
 from windlab.data.variables import FORECAST, VARIABLES, describe, is_direction, vector_mean
 from windlab.errors import InputError
 from windlab.settings import unknown
@@ -21,6 +22,7 @@ from windlab.text import counted, duration, listing
 Key = tuple[str, str]
 #: The key in a frame's `attrs` under which `to_frame` passes on what results must warn of.
 CAVEATS = "windlab"
+_AT_ONCE = pd.Timedelta(0)
 
 
 @dataclass(frozen=True)
@@ -85,6 +87,12 @@ class Dataset:
     own_columns: tuple[tuple[str, str], ...] = ()
     #: The `unused` columns that hold numbers, and so could be inputs.
     spare_columns: tuple[str, ...] = ()
+    #: Weather forecasts that came with issue times. Their `readings` hold the newest run's values, only for show.
+    runs: Mapping[RunKey, Runs] = field(default_factory=dict)
+    #: How long after its issue time a run can be used.
+    run_delay: pd.Timedelta = _AT_ONCE
+    #: For forecasts without issue times, the longest lead at which they are sure to have been known.
+    forecast_reach: pd.Timedelta | None = None
 
     def __post_init__(self) -> None:
         if len({len(values) for values in self.readings.values()}) != 1:
@@ -186,6 +194,10 @@ class Dataset:
             }
         return frame
 
+    def seconds(self, rows: Ints) -> Ints:
+        """The times of any rows, within the record or not, in seconds since 1970."""
+        return np.asarray((self.start.timestamp() + rows * self.step.total_seconds()).round().astype(np.int64))
+
     def row_at(self, time: pd.Timestamp) -> int:
         """The first row stamped at or after `time`; `len(self)` if there is none."""
         return 0 if time <= self.start else len(self) if time > self.end else -((self.start - time) // self.step)
@@ -210,7 +222,18 @@ class Dataset:
             for key, values in sorted(arrays.items()):
                 digest.update(repr(key).encode())
                 digest.update(np.ascontiguousarray(values).data)
+        for name, runs in sorted(self.runs.items()):
+            digest.update(repr(name).encode() + runs.issued.tobytes() + runs.valid.tobytes() + runs.values.tobytes())
         return digest.hexdigest()
+
+    def series_renamed(self, names: Mapping[str, Sequence[str]]) -> dict[str, Any]:
+        """The `readings` and `runs`, with each site's under the new names that it has, if any."""
+        return {
+            part: {
+                (name, *key[1:]): own for key, own in getattr(self, part).items() for name in names.get(key[0], key[:1])
+            }
+            for part in ("readings", "runs")
+        }
 
     def without(self, variables: Collection[str]) -> "Dataset":
         """Less some variables, at every site."""
@@ -253,4 +276,5 @@ class Dataset:
             "sites": sites,
             "notes": list(self.notes),
             "unused": dict(self.unused),
+            "runs": len({start for runs in self.runs.values() for start in runs.starts.tolist()}),
         }

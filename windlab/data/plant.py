@@ -44,6 +44,9 @@ def with_plant(data: Dataset) -> Dataset:
         each = [site_limit(data, site.name) for site in turbines]
         most = [np.fmin(limit, site.capacity or np.nan) for limit, site in zip(each, turbines, strict=True)]
         readings[PLANT, limits[0]] = np.sum(most, axis=0)
+    runs = {(PLANT, *key[1:]): own for key, own in data.runs.items() if key[0] == turbines[0].name}
     capacities = [site.capacity for site in turbines if site.capacity]
     capacity = sum(capacities) if len(capacities) == len(turbines) else None
-    return replace(data, sites=(*data.sites, Site(PLANT, capacity=capacity)), readings=readings)
+    return replace(
+        data, sites=(*data.sites, Site(PLANT, capacity=capacity)), readings=readings, runs={**data.runs, **runs}
+    )

@@ -16,8 +16,10 @@ from windlab.features.inputs import Inputs
 from windlab.models.common.interface import Model
 from windlab.models.common.problem import Problem
 from windlab.models.esn import ESN
-from windlab.text import DERIVED, LOOKS_AHEAD, PLANT_CLIPPED, REANALYSIS, SIMULATED, listing
+from windlab.text import DERIVED, LOOKS_AHEAD, NO_ISSUE_TIMES, PLANT_CLIPPED, REANALYSIS, SIMULATED, listing
 
+#: Settings that are written only where they are used.
+_ONLY_IF_SET = ("quantiles", "run_delay", "issue_at", "tomorrow")
 #: Experiments that differ only in their model share one problem, and so its inputs, for as long as any is in use.
 _problems: WeakValueDictionary[tuple[Dataset, Task, Inputs], Problem] = WeakValueDictionary()
 
@@ -47,6 +49,9 @@ class Recipe:
             task = task.replace(step=step)
         if task.sites is None and model.usually_alone:
             task = task.replace(sites=[default_target(data, task.variable) if task.target is None else task.target])
+        if model.reads_weather_itself:
+            task = task if task.sites else task.replace(sites="all")
+            inputs = inputs if inputs.uses_weather else inputs.replace(source="both")
         ignored = _ignored_inputs(model, inputs)
         if not model.uses_inputs:
             inputs = inputs.replace(source="measurements")
@@ -141,6 +146,9 @@ class Experiment:
             SIMULATED: self.data.simulated,
             LOOKS_AHEAD: self.looks_ahead,
             REANALYSIS: self.from_reanalysis,
+            NO_ISSUE_TIMES: self.uses_weather
+            and not (self.data.runs or self.data.reanalysis)
+            and self.data.forecast_reach is None,
             DERIVED: self.variable in self.data.derived,
         }
         found = [warning for warning, applying in applies.items() if applying]
@@ -163,7 +171,9 @@ class Experiment:
 
     def settings(self, folds: int | None = None) -> dict[str, Any]:
         """Every setting, defaults too, as JSON. `folds` is the number that a backtest chose, if none was stated."""
-        task = self.task.model_dump(mode="json", exclude=set() if self.task.quantiles else {"quantiles"})
+        task = self.task.model_dump(
+            mode="json", exclude={name for name in _ONLY_IF_SET if not getattr(self.task, name)}
+        )
         inputs = self.inputs.model_dump(mode="json", include=set(self.model.relevant(self.inputs)))
         folds = None if self.task.test_from else folds or self.task.folds
         return {"model": self.model.name, **task, "folds": folds, **inputs, **self.model.model_dump(mode="json")}

@@ -13,16 +13,17 @@ from windlab.answer import Answer
 from windlab.arrays import Floats, Mask
 from windlab.data.dataset import Dataset
 from windlab.errors import InputError
-from windlab.evaluation.calibration.calibrator import Calibrator
+from windlab.evaluation.calibration.calibrator import Calibrator, path_levels
 from windlab.evaluation.experiment import Experiment
 from windlab.evaluation.forecast_table import NO_QUANTILES, USUAL_LEVELS, below_ceiling, forecast_table, with_quantiles
 from windlab.evaluation.metrics import Scores, scorable, score, why_unscored
+from windlab.evaluation.schedule import Schedule
 from windlab.evaluation.task import Task
 from windlab.models.common.interface import Model, Prediction
 from windlab.models.common.problem import Problem
+from windlab.models.common.reference import Reference
 from windlab.models.common.running import out_of_sample, run_model
 from windlab.models.persistence import Persistence
-from windlab.models.reference import Reference
 from windlab.text import counted, lead_span, listing, when
 
 METRICS = ("nrmse", "rmse", "mae", "bias")
@@ -159,7 +160,7 @@ class Result(Answer):
         }
         arrays = {name: array[:, column] for name, array in arrays.items() if array is not None}
         return Result(
-            self.experiment.with_task(lead=lead),
+            self.experiment.with_task(lead=lead, tomorrow=False),
             replace(self.problem, leads=(lead,), scored=mask if mask is None or mask.ndim == 1 else mask[:, column]),
             replace(self.prediction, **arrays),
             Scores(**{name: table[:, column] for name, table in vars(self.scores).items()}),
@@ -196,16 +197,30 @@ class Result(Answer):
 
     def quantiles(self, levels: Sequence[float], rows: range | None = None) -> Floats:
         """(rows, leads, levels), for the tested issue rows or those among `rows`. NaN elsewhere, or with few errors."""
-        problem, forecasts, fallback = self.problem, self.out_of_sample, self.prediction.fallback
-        rows = rows or range(len(problem.data))
+        problem, rows = self.problem, rows or range(len(self.problem.data))
         at = slice(max(rows.start, problem.training_rows), min(rows.stop, len(problem.data)))
-        found = np.full((*forecasts.shape, len(levels)), np.nan)
+        found = np.full((*self.prediction.values.shape, len(levels)), np.nan)
         if tested := range(at.start, at.stop):
-            quantiles = self.calibrator.quantiles(
-                tested, forecasts[at], levels, None if fallback is None else fallback[at]
-            )
-            found[at] = below_ceiling(problem, quantiles, at.start)
+            found[at] = below_ceiling(problem, self._unbounded_quantiles(tested, levels), at.start)
         return found
+
+    def _unbounded_quantiles(self, rows: range, levels: Sequence[float]) -> Floats:
+        """The model's own, if it has any, and otherwise the calibrator's."""
+        at, fallback, whole = slice(rows.start, rows.stop, rows.step), self.prediction.fallback, self
+        while whole.part_of:
+            whole = whole.part_of
+        parts = (
+            (fit, max(rows.start, split.start), min(rows.stop, split.stop))
+            for fit, split in zip(whole.prediction.fitted, whole.problem.splits, strict=False)
+        )
+        own = [fit.quantiles(whole.problem, slice(first, stop), levels) for fit, first, stop in parts if first < stop]
+        if found := [part for part in own if part is not None]:
+            return np.asarray(
+                np.concatenate(found)[:: rows.step, np.searchsorted(whole.problem.leads, self.problem.leads)]
+            )
+        return self.calibrator.quantiles(
+            rows, self.out_of_sample[at], levels, None if fallback is None else fallback[at]
+        )
 
     @property
     def calibrator(self) -> Calibrator:
@@ -218,15 +233,21 @@ class Result(Answer):
 
         `joint` holds it and those it goes with.
         """
-        calibrators, fallback = [result.calibrator for result in joint or [self]], self.prediction.fallback
-        own, at = calibrators[list(joint or [self]).index(self)], slice(rows.start, rows.stop, rows.step)
-        paths = own.paths(rows, self.out_of_sample[at], count, None if fallback is None else fallback[at], calibrators)
-        return self.problem.bounded_at(paths, at, floor=-np.inf)
+        calibrators = [result.calibrator for result in joint or [self]]
+        own = calibrators[list(joint or [self]).index(self)]
+        paths = own.paths(rows, self._unbounded_quantiles(rows, path_levels(count)), calibrators)
+        return self.problem.bounded_at(paths, slice(rows.start, rows.stop, rows.step), floor=-np.inf)
 
     def point_forecasts(self) -> pd.DataFrame:
         """`forecasts` without the quantiles, which take a moment to calibrate."""
         problem = self.problem
         rows, columns = np.nonzero(np.column_stack([scorable(problem, lead) for lead in problem.leads]))
+        if self.task.tomorrow and self.task.issue_at:
+            days, which = np.unique(rows, return_inverse=True)
+            wanted = Schedule.of(self.task.issue_at, problem.data).tomorrow(problem.data, days, problem.leads)[
+                which, columns
+            ]
+            rows, columns = rows[wanted], columns[wanted]
         leads, forecasts = np.array(problem.leads)[columns], self.prediction.values[rows, columns]
         return forecast_table(problem, rows, leads, forecasts, with_outcomes=True)
 

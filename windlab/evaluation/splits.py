@@ -1,5 +1,6 @@
 """Turning a Task into a Problem: the period, the sites and the train/test splits, each checked against the data."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -11,13 +12,14 @@ from windlab.data.plant import PLANT, with_plant
 from windlab.data.resample import resample
 from windlab.data.variables import TARGETS
 from windlab.errors import InputError
+from windlab.evaluation.schedule import Schedule
 from windlab.evaluation.task import LONGEST_LEAD, Task
 from windlab.features.inputs import Inputs
 from windlab.features.own_columns import check_own_columns, without_excluded
-from windlab.features.weather_forecasts import without_unforecast_times
+from windlab.features.weather_forecasts import has_runs, without_unforecast_times
 from windlab.models.common.problem import FEWEST_EXAMPLES, Problem, Split
 from windlab.settings import just_after
-from windlab.text import counted
+from windlab.text import counted, duration
 
 DEFAULT_FOLDS = 12
 #: A short record gets fewer folds by default, so that each has this many rows.
@@ -63,6 +65,10 @@ def spelled_out(data: Dataset, task: Task) -> Task:
     data = with_target(data, task)
     target = data.site(default_target(data, task.variable) if task.target is None else task.target).name
     variable = task.variable or next(iter(target_variables(data, target)), "speed")
+    if task.tomorrow and task.issue_at:
+        task = task.replace(
+            lead=Schedule.of(task.issue_at, data).leads_for_tomorrow(pd.Timedelta(task.step or data.step))
+        )
     return task.replace(target=target, variable=variable, sites=_sites(data, task, target))
 
 
@@ -73,8 +79,17 @@ def make_problem(data: Dataset, task: Task, inputs: Inputs) -> Problem:
     target, variable, sites = str(task.target), str(task.variable), task.sites or ()
     data = without_excluded(period(data, task), target, variable)
 
+    if task.run_delay and not data.runs and inputs.uses_weather:
+        raise InputError("A run delay needs weather forecasts with issue times, and these have none. Leave it out.")
+    data = replace(data, run_delay=pd.Timedelta(task.run_delay)) if task.run_delay else data
+    if inputs.uses_weather and data.forecast_reach is not None and task.lead[-1] * data.step > data.forecast_reach:
+        raise InputError(
+            f"These weather forecasts were known only {duration(data.forecast_reach) or 'no time'} ahead, so a lead of "
+            f"{duration(task.lead[-1] * data.step)} would see the future. Choose a shorter lead."
+        )
+
     warnings = []
-    if not inputs.uses_measurements:
+    if not inputs.uses_measurements and not has_runs(data, target):
         data, unforecast = without_unforecast_times(data, target, variable)
         if unforecast and np.isnan(data.series(target, variable)).all():
             raise InputError(f"'{target}' has no weather forecasts in this period. Choose another period.")
@@ -93,6 +108,9 @@ def make_problem(data: Dataset, task: Task, inputs: Inputs) -> Problem:
     splits = _splits(data, task)
     warnings += check_own_columns(data, target, variable, inputs.columns, splits[0].start)
     problem = Problem(data, target, variable, sites, task.lead, splits, inputs, tuple(warnings), earlier=earlier)
+    if task.issue_at:
+        scored = Schedule.of(task.issue_at, data).issue_rows(data)
+        problem = replace(problem, scored=scored, why_left_out=f"too few forecasts are issued at {task.issue_at}")
     training = problem.observed[: problem.training_rows]
     if np.nanmin(problem.observed) == np.nanmax(problem.observed):
         raise InputError(

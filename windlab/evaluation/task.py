@@ -5,9 +5,11 @@ from collections.abc import Iterable
 from numbers import Integral
 from typing import Annotated, Any, Self
 
+import pandas as pd
 from pydantic import BeforeValidator, model_validator
 
 from windlab.data.variables import TARGETS, label
+from windlab.evaluation.schedule import clock_time
 from windlab.settings import Moment, Names, Settings, Span, setting
 
 LONGEST_LEAD = 1000
@@ -41,6 +43,16 @@ def _levels(value: object) -> object:
     return levels
 
 
+def _delay(value: Any) -> str | None:
+    try:
+        span = pd.Timedelta(value or 0)
+    except (ValueError, TypeError):
+        span = pd.Timedelta(-1)
+    if not pd.Timedelta(0) <= span <= pd.Timedelta(days=30) or pd.Timedelta(0) < span < pd.Timedelta("1s"):
+        raise ValueError(f"must be a length of time like 6h, up to 30 days; got {value!r}")
+    return f"{span.total_seconds():.0f}s" if span else None
+
+
 class Task(Settings):
     """The keyword arguments of `windlab.backtest`. None means: choose sensibly for the data."""
 
@@ -55,7 +67,12 @@ class Task(Settings):
         None, "Input sites", "The sites that the model sees: 'all', or names. By default, the target and 8 nearest."
     )
     lead: Annotated[tuple[int, ...], BeforeValidator(_leads)] = setting(
-        (1,), "Lead", "How far ahead to forecast, in time steps.", low=1, high=LONGEST_LEAD, step=1
+        (1,),
+        "Lead",
+        "How far ahead to forecast, in time steps; or 'tomorrow', for a daily forecast.",
+        low=1,
+        high=LONGEST_LEAD,
+        step=1,
     )
     start: Moment = setting(None, "Start", "The first day of data to use.")
     end: Moment = setting(None, "End", "The last day of data to use, included.")
@@ -79,8 +96,25 @@ class Task(Settings):
         high=0.999,
     )
 
+    run_delay: Annotated[str | None, BeforeValidator(_delay)] = setting(
+        None, "Run delay", "How long after its issue time a weather run can be used, such as 6h. By default, at once."
+    )
+    issue_at: Annotated[str | None, BeforeValidator(clock_time)] = setting(
+        None, "Issue at", "Forecast once a day, at this time: 11:00, or '11:00 Europe/Paris' for a zone's own clock."
+    )
+    tomorrow: bool = setting(False, "All of tomorrow", "In place of leads: every time step of the day after the issue.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _tomorrow_as_a_lead(cls, values: Any) -> Any:
+        if isinstance(lead := values.get("lead"), str) and lead.strip().lower() == "tomorrow":
+            return {name: value for name, value in values.items() if name != "lead"} | {"tomorrow": True}
+        return values
+
     @model_validator(mode="after")
     def _one_way_to_split(self) -> Self:
         if self.folds is not None and self.test_from is not None:
             raise ValueError("Give either a number of folds or a date to test from, not both.")
+        if self.tomorrow and not self.issue_at:
+            raise ValueError("All of tomorrow needs the time at which it is forecast (--issue-at 11:00).")
         return self

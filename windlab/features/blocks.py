@@ -221,7 +221,9 @@ class Weather(InputBlock):
 
     def build(self, request: InputRequest) -> BlockColumns:
         data = request.data
-        values = weather_series(data, request.target, request.sites, request.leads[0], repeats=bool(request.scaling))
+        values = weather_series(
+            data, request.target, request.sites, request.leads[0], request.training_rows, repeats=bool(request.scaling)
+        )
         columns = [Column(f"{site} {name}", site, "value") for site, name in values]
         series = weather_keys(data, [request.target, *request.sites])
         return BlockColumns(columns, values.values(), series, rows_back=STEPS_AROUND)

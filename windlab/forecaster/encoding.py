@@ -7,16 +7,17 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
+from windlab.data.runs import Runs
 from windlab.errors import InputError
 from windlab.evaluation.calibration.adaptive_band import AdaptiveBand
 from windlab.evaluation.calibration.calibrator import Calibrator, Period
-from windlab.evaluation.calibration.error_quantiles import ErrorQuantiles
 from windlab.evaluation.calibration.error_record import ErrorRecord
 from windlab.features.blocks import InputScaling
 from windlab.features.window_pca import Range, WindowReduction
 from windlab.models.arima import ARIMABand, Process
 from windlab.models.boosting import BoostedLead
 from windlab.models.clustered import ClusteredBand
+from windlab.models.common.error_quantiles import ErrorQuantiles
 from windlab.models.common.interface import FittedModel, Model, subclasses
 from windlab.models.common.network import Network
 from windlab.models.common.problem import Scaling
@@ -26,6 +27,8 @@ from windlab.models.grnn import GRNNBand
 from windlab.models.listed import MODELS, model_named
 from windlab.models.logistic_reservoir import LogisticWeights
 from windlab.models.mlp import MLPWeights
+from windlab.models.stacked.first_layer import FirstLayer
+from windlab.models.stacked.second_layer import PooledLayers
 from windlab.reservoir.fast.readout import CrossProducts
 from windlab.reservoir.fast.validated_readout import Choice, PriorSums, ValidatedSums
 from windlab.reservoir.weights import Reservoir
@@ -35,6 +38,7 @@ _Base = TypeVar("_Base")
 _PARTS: dict[str, type] = {
     part.__name__: part
     for part in (
+        *(Runs, FirstLayer, PooledLayers),
         *(Calibrator, Period, AdaptiveBand, ErrorQuantiles, ErrorRecord, Scaling, InputScaling),
         *(Network, Reservoir, CrossProducts, ValidatedSums, PriorSums, Choice, BoostedLead, TreeArrays),
         *(ARIMABand, Process, ClusteredBand, GRNNBand, WindowReduction, Range, InputRange, LogisticWeights, MLPWeights),

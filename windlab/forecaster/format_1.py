@@ -9,7 +9,6 @@ import pandas as pd
 from windlab.data.dataset import Dataset
 from windlab.evaluation.calibration.adaptive_band import AdaptiveBand
 from windlab.evaluation.calibration.calibrator import Calibrator, Period
-from windlab.evaluation.calibration.error_quantiles import ErrorQuantiles
 from windlab.evaluation.calibration.error_record import CHANGE, CONSTANT, HOURS, ErrorRecord
 from windlab.evaluation.experiment import Recipe
 from windlab.features.blocks import InputScaling
@@ -21,9 +20,11 @@ from windlab.models.boosting import BoostedLead, FittedBoosting
 from windlab.models.clustered import ClusteredBand
 from windlab.models.common.both_sources import BothSourcesFit
 from windlab.models.common.by_band import FittedBand, FittedByBand
+from windlab.models.common.error_quantiles import ErrorQuantiles
 from windlab.models.common.interface import FittedModel
 from windlab.models.common.network import Network
 from windlab.models.common.problem import Scaling
+from windlab.models.common.reference import FittedReference
 from windlab.models.common.small_network import FittedSmallNetwork, InputRange, NetworkWeights
 from windlab.models.common.trees import TreeArrays
 from windlab.models.common.wrappers import FitPerLead, ScaledFit, WrappedFit
@@ -34,7 +35,6 @@ from windlab.models.linear import FittedLinear
 from windlab.models.logistic_reservoir import LogisticWeights
 from windlab.models.mlp import MLPWeights
 from windlab.models.persistence import FittedPersistence
-from windlab.models.reference import FittedReference
 from windlab.reservoir.fast.readout import CrossProducts, RunningFit
 from windlab.reservoir.fast.validated_readout import Choice, PriorSums, ValidatedSums
 from windlab.reservoir.weights import Reservoir

@@ -7,23 +7,32 @@ from numbers import Integral
 import numpy as np
 import pandas as pd
 
-from windlab.arrays import Floats, carry_forward, last_reading
+from windlab.arrays import Floats, Mask, carry_forward, last_reading
 from windlab.data.dataset import Dataset
 from windlab.errors import InputError
-from windlab.evaluation.calibration.calibrator import Calibrator
+from windlab.evaluation.calibration.calibrator import Calibrator, path_levels
 from windlab.evaluation.explanation import contributions, usual_values
 from windlab.evaluation.forecast_table import USUAL_LEVELS, below_ceiling, forecast_table, paths_table, with_quantiles
-from windlab.features.weather_forecasts import forecast_missing, rows_in_a_long_gap
+from windlab.evaluation.schedule import Schedule
+from windlab.features.weather_forecasts import (
+    as_forecast,
+    forecast_missing,
+    has_runs,
+    older_runs_used,
+    rows_in_a_long_gap,
+)
 from windlab.forecaster.recent_data import followed_by, padded
 from windlab.forecaster.training import Trained, without_unforecast_leads
 from windlab.models.common.problem import Problem
+from windlab.text import counted
 
 #: A forecast is made from at least this many earlier rows, where they are given.
 _RUN_IN = 200
 #: `predict` replays at most this many rows for the calibrator's sake. `update` replays them all.
 _MOST_REPLAYED = 5000
 _MOST_PATHS = 20_000
-_UNCOVERED = "The weather forecast does not cover every lead. Where it ends, the measurements serve alone."
+#: No model reads a weather forecast more rows than this past those that the inputs do.
+_BEYOND = 9
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,9 +58,23 @@ class Issue:
         levels, leads = levels or self.trained.recipe.task.quantiles or USUAL_LEVELS, np.array(self.problem.leads)
         if self.calibrator.fixed and not USUAL_LEVELS[0] <= min(levels) <= max(levels) <= USUAL_LEVELS[-1]:
             raise InputError("This model was saved with quantiles from 0.05 to 0.95 only. For others, fit it again.")
-        quantiles = self.calibrator.quantiles(self._rows, self.forecasts, levels, self.fallback)
         table = forecast_table(self.problem, np.full(len(leads), self.row), leads, self.forecasts[0], False)
-        return with_quantiles(table, below_ceiling(self.problem, quantiles, self.row)[0], levels)
+        table = with_quantiles(table, below_ceiling(self.problem, self._quantiles(levels), self.row)[0], levels)
+        return table[self.wanted].reset_index(drop=True)
+
+    @property
+    def wanted(self) -> Mask:
+        """The leads that are asked for: all, or those that fall on tomorrow."""
+        task, problem = self.trained.recipe.task, self.problem
+        if not (task.tomorrow and task.issue_at):
+            return np.ones(len(problem.leads), bool)
+        return np.asarray(
+            Schedule.of(task.issue_at, problem.data).tomorrow(problem.data, np.array([self.row]), problem.leads)[0]
+        )
+
+    def _quantiles(self, levels: Sequence[float]) -> Floats:
+        own = self.trained.fitted.quantiles(self.problem, slice(self.row, self.row + 1), levels)
+        return self.calibrator.quantiles(self._rows, self.forecasts, levels, self.fallback) if own is None else own
 
     def paths(self, count: int, joint: Sequence["Issue"] = ()) -> Floats:
         """(leads, count). `joint` holds this issue and those of other sites or variables that it goes with."""
@@ -60,12 +83,14 @@ class Issue:
         if self.calibrator.fixed:
             raise InputError("This model was saved without the past errors that paths are drawn from. Fit it again.")
         paths = self.calibrator.paths(
-            self._rows, self.forecasts, count, self.fallback, [own.calibrator for own in joint]
+            self._rows, self._quantiles(path_levels(count)), [own.calibrator for own in joint]
         )
         return below_ceiling(self.problem, paths, self.row)[0]
 
     def paths_table(self, count: int) -> pd.DataFrame:
-        return paths_table(self.problem, self.row, self.paths(count))
+        return paths_table(self.problem, self.row, self.paths(count))[np.tile(self.wanted, count)].reset_index(
+            drop=True
+        )
 
     def explanation(self) -> pd.DataFrame:
         trained = self.trained
@@ -84,7 +109,7 @@ def issue(trained: Trained, data: Dataset, now: int) -> Issue:
     calibrator = trained.calibrator
     if calibrator.fixed:  # it needs the latest readings, and learns nothing from them
         calibrator = calibrator.with_outcomes(problem.data.start, problem.observed[: row + 1], _none(trained, row + 1))
-    else:
+    elif not trained.recipe.model.reads_weather_itself:  # that one has quantiles of its own
         calibrator = replayed(trained, data, now + 1, _MOST_REPLAYED)
     fallback = trained.fitted.predict_fallback(problem, slice(row, row + 1))
     return Issue(trained, problem, row, forecasts, fallback, calibrator, warnings)
@@ -124,14 +149,18 @@ def _none(trained: Trained, rows: int) -> Floats:
 def _can_forecast(trained: Trained, problem: Problem) -> bool:
     """With both sources, it can do without the weather forecast."""
     needed = trained.measured if problem.inputs.uses_measurements else trained.series
-    return not any(np.isnan(problem.data.series(*key)).all() for key in needed)
+    return not any(
+        np.isnan(problem.data.series(*key)).all() for key in needed if key[1] not in problem.data.columns_of("limit")
+    )
 
 
 def _stretch(trained: Trained, data: Dataset, first: int, stop: int) -> Problem:
     """The rows that the forecasts issued before `stop` read, from `first` on."""
     rows, ahead = stop - first, trained.problem(data).rows_ahead
     # A long empty stretch at the end marks where the weather forecast stops.
-    stretch = padded(data.rows(first, len(data)), rows + ahead + rows_in_a_long_gap(data.step) if ahead else rows)
+    stretch = padded(
+        data.rows(first, len(data)), rows + ahead + max(rows_in_a_long_gap(data.step), _BEYOND) if ahead else rows
+    )
     readings = dict(stretch.readings)
     for key in trained.series:
         if np.isnan(readings[key]).all() and key[1] not in data.columns_of(
@@ -153,9 +182,19 @@ def _require_known(trained: Trained, problem: Problem, row: int) -> None:
 
 
 def _weather_warnings(problem: Problem, row: int) -> list[str]:
-    valid = row + np.array(problem.leads)
-    if not problem.inputs.uses_weather or not forecast_missing(problem.data, problem.target)[valid].any():
+    if not problem.inputs.uses_weather:
         return []
-    if not problem.inputs.uses_measurements:
-        raise InputError(f"The weather forecast is too short: it must reach {problem.data.times[valid[-1]]}.")
-    return [_UNCOVERED]
+    data, target, leads = problem.data, problem.target, np.array(problem.leads)
+    if runs := has_runs(data, target):
+        missing = np.isnan(as_forecast(data, target, "speed", np.full(len(leads), row), row + leads)[0])
+    else:
+        missing = forecast_missing(data, target)[row + leads]
+    if missing.any() and not problem.inputs.uses_measurements and (not runs or np.isnan(problem.observed[row])):
+        raise InputError(f"The weather forecast is too short: it must reach {data.times[row + leads[-1]]}.")
+    found = [
+        f"The weather forecast does not cover {missing.sum()} of the {counted(len(leads), 'lead')}. There, the "
+        "measurements serve alone."
+    ] * bool(missing.any())
+    if runs and not missing[0] and older_runs_used(data, target, np.array([row]), leads[0])[0]:
+        found.append("The latest weather run is missing, so an older one is used.")
+    return found

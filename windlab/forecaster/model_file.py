@@ -87,6 +87,8 @@ def packed(trained: Trained) -> bytes:
             "sites": [asdict(site) for site in data.sites],
             "origin": asdict(data.origin),
             "own_columns": data.own_columns,
+            "runs": encoding.encoded(data.runs, keep_array),
+            "forecast_reach": encoding.encoded(data.forecast_reach, keep_array),
             "readings": readings(data),
         },
         "pending": pending
@@ -197,6 +199,9 @@ def _trained(contents: dict[str, Any], decode: Callable[[Any], Any], path: Path)
             origin=Origin(**data["origin"] | {"files": tuple(data["origin"]["files"])}),
             **rows_of(data, needs["step_seconds"]),
             own_columns=tuple((str(name), str(role)) for name, role in data.get("own_columns", ())),
+            runs=decode(data.get("runs", {})),
+            run_delay=pd.Timedelta(recipe.task.run_delay or 0),
+            forecast_reach=decode(data.get("forecast_reach")),
             **facts,
         )
     except encoding.NotImportedError:

@@ -14,6 +14,8 @@ from windlab.data.loading import Loadable, load
 from windlab.data.plant import PLANT, with_plant
 from windlab.data.reading.tables.frames import FRAME, is_frame
 from windlab.data.resample import resample
+from windlab.data.runs import joined
+from windlab.data.variables import FORECAST
 from windlab.errors import InputError
 from windlab.features.weather_forecasts import as_known_before
 from windlab.text import duration, listing, when
@@ -66,7 +68,21 @@ def like(data: Dataset, model_data: Dataset, own_step: pd.Timedelta, turbines: C
         raise InputError(
             f"The model learnt power as a share of capacity, and the new data has it in {data.power_unit}."
         )
-    return replace(model_data, start=data.start, step=data.step, readings=readings, flags={})
+    runs = {
+        key: own
+        for key, own in data.series_renamed({old: [new] for old, new in names.items()})["runs"].items()
+        if key[:2] in readings
+    }
+    if any(key[1].startswith(FORECAST) for key in series) and bool(runs) != bool(model_data.runs):
+        raise InputError(
+            f"The model learnt from weather forecasts {'with' if model_data.runs else 'without'} issue times. Give the "
+            "new ones in the same form."
+        )
+    # The runs that it knows go on serving until newer ones come.
+    lately = {key: own.only(own.valid >= data.start.timestamp()) for key, own in model_data.runs.items()}
+    return replace(
+        model_data, start=data.start, step=data.step, readings=readings, flags={}, runs=joined([lately, runs])
+    )
 
 
 def averaged(data: Dataset, step: pd.Timedelta) -> Dataset:
@@ -81,6 +97,11 @@ def _named_after_file(data: Dataset) -> bool:
 
 
 def require(data: Dataset, keys: Iterable[Key], when: str = "") -> None:
+    keys = (
+        key
+        for key in keys
+        if key[1] not in data.columns_of("limit") and not (data.runs and key[1].startswith(FORECAST))
+    )
     missing = [key for key in keys if key not in data.readings or np.isnan(data.series(*key)).all()]
     if missing:
         names = listing(f"{site} {variable.replace('_', ' ')}" for site, variable in missing)
@@ -111,7 +132,7 @@ def followed_by(data: Dataset, newer: Dataset) -> Dataset:
     offset = (newer.start - data.end) // data.step - 1
     gap, skipped = np.full(max(offset, 0), np.nan), max(-offset, 0)
     readings = {key: np.concatenate([old, gap, newer.readings[key][skipped:]]) for key, old in data.readings.items()}
-    return replace(data, readings=readings)
+    return replace(data, readings=readings, runs=joined([data.runs, newer.runs]))
 
 
 def with_pending(data: Dataset, pending: Dataset | None) -> Dataset:

@@ -20,7 +20,7 @@ from windlab.evaluation.splits import period, with_target
 from windlab.evaluation.task import Task
 from windlab.features.blocks import rows_ahead
 from windlab.features.inputs import Inputs
-from windlab.features.weather_forecasts import forecast_missing
+from windlab.features.weather_forecasts import forecast_missing, has_runs
 from windlab.forecaster.recent_data import followed_by, padded
 from windlab.models.common.checks import check_memory
 from windlab.models.common.problem import Problem, Split
@@ -86,14 +86,21 @@ class Trained:
 
 def training_period(experiment: Experiment) -> tuple[Dataset, int]:
     """The experiment's period at its step, and how many rows of it come up to the target's last training reading."""
-    plain = experiment.with_task(folds=2, test_from=None, lead=1).with_inputs(source="measurements").problem
+    plain = (
+        experiment.with_task(folds=2, test_from=None, lead=1, issue_at=None, tomorrow=False)
+        .with_inputs(source="measurements")
+        .problem
+    )
     test_from, sites = experiment.task.test_from, (plain.target, *plain.sites)
     until = plain.data.row_at(pd.Timestamp(test_from)) if test_from else len(plain.data)
     data = plain.data
     if plain.earlier and len(plain.earlier) > len(plain.data):  # a new site, whose past may be filled in
         data = followed_by(padded(plain.earlier, len(plain.earlier)), padded(data, len(data)))
     readings = {key: values for key, values in data.readings.items() if key[0] in sites}
-    return replace(data, readings=readings), len(data) - len(plain.data) + last_reading(plain.observed[:until]) + 1
+    runs = {key: own for key, own in data.runs.items() if key[0] in sites}
+    return replace(data, readings=readings, runs=runs), len(data) - len(plain.data) + last_reading(
+        plain.observed[:until]
+    ) + 1
 
 
 def train(experiment: Experiment) -> Trained:
@@ -107,7 +114,11 @@ def train(experiment: Experiment) -> Trained:
             "The 'as published' bands are made from later readings, which a real forecast lacks. Switch them off."
         )
     inputs = Inputs(**model.relevant(experiment.inputs)).replace(look_ahead=False).all_stated()
-    task = Task(**experiment.task.model_dump(include={"target", "variable", "sites", "lead", "quantiles"}))
+    task = Task(
+        **experiment.task.model_dump(
+            include={"target", "variable", "sites", "lead", "quantiles", "run_delay", "issue_at", "tomorrow"}
+        )
+    )
     data, stop = training_period(experiment)
     data = padded(data, stop + 1 + max(rows_ahead(inputs, data, task.lead[-1]), task.lead[-1]))
     tested = Experiment(data, model, task.replace(test_from=data.times[stop]), inputs)
@@ -160,7 +171,7 @@ def without_unforecast_leads(problem: Problem, forecasts: Floats, first_row: int
 
     Their errors would say nothing about its real forecasts.
     """
-    if not problem.inputs.uses_weather:
+    if not problem.inputs.uses_weather or has_runs(problem.data, problem.target):
         return forecasts
     issued = first_row + np.arange(len(forecasts))[:, None]
     valid = issued + problem.leads

@@ -20,7 +20,7 @@ from windlab.features.delay_embedding import Embedding, embed, whole_windows
 from windlab.features.nearest_neighbours import nearest_passes
 from windlab.models.common.interface import FittedModel, Model, Prediction
 from windlab.models.common.problem import FEWEST_EXAMPLES, Problem, Split
-from windlab.models.reference import Reference, autocorrelations
+from windlab.models.common.reference import Reference, autocorrelations
 from windlab.settings import setting
 
 #: Neighbours need at least this many steps of training data after them, so that leads up to it share their neighbours.

@@ -12,8 +12,8 @@ from windlab.arrays import Floats
 from windlab.execution.threads import thread_map
 from windlab.models.common.interface import FittedModel, Model, Prediction
 from windlab.models.common.problem import Problem, Split, input_table, inputs_and_lags
+from windlab.models.common.reference import autocorrelations
 from windlab.models.common.trees import GrownTrees, TreeArrays, one_openmp_thread
-from windlab.models.reference import autocorrelations
 from windlab.settings import setting
 
 _HELD_BACK, _HELD_BACK_TO_REFIT = 0.15, 0.25

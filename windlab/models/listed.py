@@ -9,7 +9,7 @@ from windlab.settings import unknown
 #: file:class, from the simplest to run and explain to the hardest. Of models that are level, Compare advises the first.
 _LISTED = (
     "persistence:Persistence",
-    "reference:Reference",
+    "common.reference:Reference",
     "linear:Linear",
     "arima:ARIMA",
     "logistic_reservoir:LogisticReservoir",
@@ -21,10 +21,13 @@ _LISTED = (
     "ensemble:Ensemble",
     "clustered:Clustered",
     "blend:Blend",
+    "stacked.model:Stacked",
 )
 MODELS: dict[str, type[Model]] = {
     model.name: model for model in (resolve_name(f"{__package__}.{line}") for line in _LISTED)
 }
+#: Those that can forecast from measurements alone, as a comparison does.
+RIVALS = {name: model for name, model in MODELS.items() if not model.reads_weather_itself}
 
 
 def model_named(name: str) -> type[Model]:

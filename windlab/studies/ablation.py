@@ -12,8 +12,8 @@ from windlab.evaluation.experiment import Experiment
 from windlab.models.clustered import Clustered
 from windlab.models.common.interface import Model
 from windlab.models.common.problem import Problem, Split
+from windlab.models.common.reference import Reference
 from windlab.models.persistence import Persistence
-from windlab.models.reference import Reference
 from windlab.studies.clustered_steps import paper_baselines
 from windlab.studies.comparison import Entry, try_model
 

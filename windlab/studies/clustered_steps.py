@@ -14,9 +14,9 @@ from windlab.models.clustered import BandFit, Clustered
 from windlab.models.common.by_band import ByBand
 from windlab.models.common.interface import Model
 from windlab.models.common.problem import Problem, Split
+from windlab.models.common.reference import Reference
 from windlab.models.grnn import GRNN
 from windlab.models.persistence import Persistence
-from windlab.models.reference import Reference
 from windlab.reservoir.genetic_search import Generation
 
 HORIZON = pd.Timedelta("4h")

@@ -2,6 +2,7 @@
 
 import calendar
 import itertools
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import PurePath
@@ -14,6 +15,7 @@ from windlab.data.reading.columns.layouts import ASOS, KNMI
 from windlab.data.reading.columns.long_form import from_long_form
 from windlab.data.reading.columns.sam import from_sam
 from windlab.data.reading.columns.sites import Register, locate
+from windlab.data.reading.columns.wide_runs import from_wide_runs
 from windlab.data.reading.corrections import ROLES, Corrections, fix
 from windlab.data.reading.dataset import knmi
 from windlab.data.reading.dataset.merge import merge
@@ -29,7 +31,7 @@ from windlab.data.reading.series.from_table import read_table
 from windlab.data.reading.table import File, Log, Table
 from windlab.data.reading.tables.containers import Unpacker
 from windlab.data.reading.tables.opening import read_tables
-from windlab.data.variables import EXTRAS
+from windlab.data.variables import EXTRAS, FORECAST
 from windlab.errors import InputError
 from windlab.settings import unknown
 
@@ -93,10 +95,19 @@ def _read_files(files: Sequence[File], corrections: Corrections, log: Log) -> Da
         derived=tuple(sorted({variable for label in log.labels for variable in label.derived})),
         origin=Origin(None, _short_names(files), corrections.model_dump_json(exclude_defaults=True), former_digest),
         unused=tuple((finding.column, finding.reason) for finding in log.columns.values() if finding.reason),
+        forecast_reach=_forecast_reach(log),
         spare_columns=tuple(finding.column for finding in log.columns.values() if finding.spare and finding.reason),
         guesses=tuple((variable, text) for text, variable in log.guesses.items() if text in log.notes),
     )
     return knmi.with_station_facts(data, numbers) if numbers else data
+
+
+def _forecast_reach(log: Log) -> pd.Timedelta | None:
+    """Open-Meteo's `previous_dayN` is from a run that began N days before, and was out within half a day."""
+    names = (own.column for own in log.columns.values() if own.role.startswith(FORECAST))
+    days = [int(found[1]) for name in names if (found := re.search(r"(?i)previous[ _-]?day[ _-]?(\d)", name))]
+    days += [2 for label in log.labels for note in label.notes if "real forecasts from two days before" in note]
+    return pd.Timedelta(hours=max(24 * min(days) - 12, 0)) if days else None
 
 
 def _short_names(files: Sequence[File]) -> tuple[str, ...]:
@@ -111,7 +122,9 @@ def _short_names(files: Sequence[File]) -> tuple[str, ...]:
 
 def _read_upload(upload: File, unpacker: Unpacker, corrections: Corrections, log: Log) -> Iterator[Part | Register]:
     def read(table: Table) -> Dataset | Register:
-        return read_table(from_long_form(from_sam(table, log), corrections, log), corrections, log)
+        return read_table(
+            from_long_form(from_wide_runs(from_sam(table, log), corrections, log), corrections, log), corrections, log
+        )
 
     for table in read_tables(upload, read, corrections, log, unpacker):
         yield Part(table.content, table.file, table.sheet) if isinstance(table.content, Dataset) else table.content

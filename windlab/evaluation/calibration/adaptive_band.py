@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 
 from windlab.arrays import Floats, Ints
-from windlab.evaluation.calibration.error_quantiles import ErrorQuantiles
 from windlab.evaluation.calibration.error_record import ErrorRecord
+from windlab.models.common.error_quantiles import ErrorQuantiles
 
 _MISSED = 0.1
 #: How far a day of nothing but misses moves the logarithm of the width, and the limits of that logarithm.

@@ -120,23 +120,16 @@ class Calibrator:
             found[lacking] = self.fallback._quantiles(rows, forecasts, levels)[lacking]
         return found
 
-    def paths(
-        self,
-        rows: range,
-        forecasts: Floats,
-        count: int,
-        fallback: Floats | None = None,
-        joint: Sequence["Calibrator"] = (),
-    ) -> Floats:
-        """Whole futures, (rows, leads, count), whose quantiles are those of `quantiles`.
+    def paths(self, rows: range, found: Floats, joint: Sequence["Calibrator"] = ()) -> Floats:
+        """Whole futures, (rows, leads, count), made by putting the quantiles at `path_levels` in order, in place.
 
         Calibrators that give the same `joint`, and are among it, draw on the same past times.
         """
-        found = self.quantiles(rows, forecasts, ((np.arange(count) + 0.5) / count).tolist(), fallback)
-        if np.isnan(found[~np.isnan(forecasts)]).any():
+        if np.isnan(found).any(axis=(1, 2)).all():
             raise InputError(
                 "There are too few past errors to draw paths from. Train on a longer record, or fewer folds."
             )
+        count = found.shape[2]
         joint = joint or [self]
         records, first = [calibrator._every_forecast for calibrator in joint], joint[0]
         shift = first.row_at(self.record.origin)
@@ -216,6 +209,10 @@ class Calibrator:
 
         floor = float(np.nanmin(record.observed[past], initial=0))
         return Period(start, stop, thread_map(band, range(len(record.leads))), floor)
+
+
+def path_levels(count: int) -> list[float]:
+    return [(rank + 0.5) / count for rank in range(count)]
 
 
 def _places(some: range, rows: range) -> slice:

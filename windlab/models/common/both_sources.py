@@ -52,26 +52,29 @@ class BothSourcesFit(WrappedFit):
         problem, missing = replace(problem, scaling=self.target_scaling), forecast_missing(problem.data, problem.target)
         if self.weather and not missing.all() and len(values) > longest + 1:
             weather = np.full(len(values), np.nan)
-            weather[longest + 1 :] = self.weather.predict(_from_weather(problem), slice(1, len(values) - longest))[:, 0]
+            weather[longest + 1 :] = self.weather.predict(
+                weather_problem(problem, longest), slice(1, len(values) - longest)
+            )[:, 0]
             weather[missing] = np.nan
             for forecasts, lead, weights in zip(values.T, problem.leads, self.weights, strict=True):
-                middle, table = _regressors(problem, forecasts, weather, lead)
+                middle, table = regressors(problem, forecasts, weather, lead)
                 np.copyto(forecasts[:-lead], middle + table @ weights, where=~np.isnan(middle))
         return problem.bounded(values)[rows]
 
 
 def from_both_sources(run: Runner, problem: Problem) -> Prediction:
     measured = run(problem.with_source("measurements"))
-    weather, weather_inputs, weather_fits = _weather_by_valid_time(run, problem)
+    # Each weather forecast is made the longest lead before its valid time, so that it is known in time for every lead.
+    weather, weather_inputs, weather_fits = weather_by_valid_time(run, problem, problem.leads[-1])
     observed, values, share_alone = problem.observed, measured.values.copy(), 0.0
     weights: dict[Split, list[Floats]] = {split: [] for split in problem.splits}
     for column, lead in enumerate(problem.leads):
-        middle, table = _regressors(problem, measured.values[:, column], weather, lead)
+        middle, table = regressors(problem, measured.values[:, column], weather, lead)
         usable = ~np.isnan(middle)
         known = np.flatnonzero(usable & ~np.isnan(observed[lead:] + observed[:-lead]))
         for split in problem.splits:
             past = known[known < split.start - lead]
-            weights[split].append(_fit_weights(problem, table[past], observed[past + lead] - middle[past]))
+            weights[split].append(fit_weights(problem, table[past], observed[past + lead] - middle[past]))
             rows = np.flatnonzero(usable[: split.stop])
             rows = rows if split is problem.splits[0] else rows[rows >= split.start]
             values[rows, column] = middle[rows] + (table[rows] * weights[split][-1]).sum(axis=1)
@@ -99,16 +102,18 @@ def from_both_sources(run: Runner, problem: Problem) -> Prediction:
     )
 
 
-def _from_weather(problem: Problem) -> Problem:
-    """Each forecast is issued the longest lead before its valid time, so that it is known in time for every lead."""
-    data = without_unforecast_times(problem.data, problem.target, problem.variable)[0]
-    return replace(problem.with_source("weather"), data=data, leads=problem.leads[-1:])
+def weather_problem(problem: Problem, lead: int) -> Problem:
+    """From weather forecasts alone at one lead, without the times that have none."""
+    data = without_unforecast_times(problem.data, problem.target, problem.variable, lead)[0]
+    return replace(problem.with_source("weather"), data=data, leads=(lead,), scored=None)
 
 
-def _weather_by_valid_time(run: Runner, problem: Problem) -> tuple[Floats, tuple[str, ...], dict[int, WrappedFit]]:
+def weather_by_valid_time(
+    run: Runner, problem: Problem, lead: int
+) -> tuple[Floats, tuple[str, ...], dict[int, WrappedFit]]:
     """The model's forecast of each row from weather forecasts alone, or NaN; its inputs; and its fits, by start."""
-    problem = _from_weather(problem)
-    data, (lead,), forecasts = problem.data, problem.leads, np.full(len(problem.data), np.nan)
+    problem = weather_problem(problem, lead)
+    data, forecasts = problem.data, np.full(len(problem.data), np.nan)
     examples, fewest = np.flatnonzero(~np.isnan(problem.observed)), _FEWEST_FORECASTS + 4 * lead
     splits = [split for split in problem.splits if np.searchsorted(examples, split.start) >= fewest]
     if not splits:
@@ -120,12 +125,12 @@ def _weather_by_valid_time(run: Runner, problem: Problem) -> tuple[Floats, tuple
     # Validation forecasts are made with hindsight over their training rows, so no earlier split may use them.
     if splits[0] is not problem.splits[0]:
         forecasts[: splits[0].start + lead] = np.nan
-    forecasts[forecast_missing(data, problem.target)] = np.nan
+    forecasts[forecast_missing(data, problem.target, lead)] = np.nan
     fits = {split.start: fit for split, fit in zip(splits, wrapped_fits(prediction), strict=True)}
     return forecasts, prediction.inputs, fits
 
 
-def _regressors(problem: Problem, measured: Floats, weather: Floats, lead: int) -> tuple[Floats, Floats]:
+def regressors(problem: Problem, measured: Floats, weather: Floats, lead: int) -> tuple[Floats, Floats]:
     """For each issue row but the last `lead`: the two forecasts' mean, and the terms that correct it.
 
     `measured` is by issue time and `weather` by valid time. The mean is NaN where either is missing.
@@ -138,6 +143,6 @@ def _regressors(problem: Problem, measured: Floats, weather: Floats, lead: int) 
     return middle, np.column_stack([weather - measured, middle - mean, errors[:-lead], np.full(len(middle), spread)])
 
 
-def _fit_weights(problem: Problem, table: Floats, misses: Floats) -> Floats:
+def fit_weights(problem: Problem, table: Floats, misses: Floats) -> Floats:
     penalty = _PRIOR_EXAMPLES * problem.scale[1] ** 2 * np.eye(table.shape[1])
     return np.linalg.solve(table.T @ table + penalty, table.T @ misses)

@@ -32,6 +32,10 @@ class FittedModel:
         """
         raise InputError(f"{type(self).__name__} needs a method predict(self, problem, rows).")
 
+    def quantiles(self, problem: Problem, rows: slice, levels: Sequence[float]) -> Floats | None:
+        """A distribution of its own, as (rows, leads, levels). With None, the calibrator gives the quantiles."""
+        return None
+
     @property
     def incremental(self) -> bool:
         """Whether `update` works. Any other model is updated by fitting it again on all its rows."""
@@ -86,6 +90,8 @@ class Model(Settings):
     usually_alone: ClassVar[bool] = False
     #: Whether it has only a tuned form, and so starts from the tuned inputs.
     always_tuned: ClassVar[bool] = False
+    #: Whether it finds the weather forecasts for all its leads and sites itself, and so needs no wrapper for them.
+    reads_weather_itself: ClassVar[bool] = False
     #: A baseline stands beside every score. It has no inputs, and its forecasts are not clipped.
     is_baseline: ClassVar[bool] = False
 

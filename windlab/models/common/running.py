@@ -10,13 +10,15 @@ import numpy as np
 from windlab.arrays import Floats
 from windlab.data.dataset import Key
 from windlab.errors import InputError
-from windlab.features.weather_forecasts import weather_keys
+from windlab.features.weather_forecasts import has_runs, weather_keys
 from windlab.models.common.alternatives import with_alternatives
 from windlab.models.common.both_sources import from_both_sources
 from windlab.models.common.checks import check_forecasts
 from windlab.models.common.direction import component_problems, measured_series, through_components
+from windlab.models.common.from_runs import from_runs
 from windlab.models.common.interface import Model, Prediction
 from windlab.models.common.problem import Problem, calibration_problem, input_table
+from windlab.models.common.reference import Reference
 from windlab.models.common.wrappers import joined_by_lead, with_scaling
 
 #: While a result is in use, a blend that has the same model as a member need not train it again.
@@ -33,6 +35,12 @@ def run_model(model: Model, problem: Problem, each_lead: bool = False) -> Predic
     weather = model.uses_inputs and problem.inputs.uses_weather
     if problem.variable == "direction":
         prediction = through_components(partial(run_model, model, each_lead=each_lead), problem)
+    elif model.reads_weather_itself:
+        prediction = _run_once(model, replace(problem, is_alternative=True))
+    elif weather and has_runs(problem.data, problem.target):
+        first = model if problem.inputs.uses_measurements else Reference()
+        measured = _with_validation(first, problem.with_source("measurements"))
+        prediction = from_runs(partial(_with_validation, model), measured, problem)
     elif weather and problem.inputs.uses_measurements:
         prediction = from_both_sources(partial(_with_validation, model), problem)
     elif (weather or each_lead) and len(problem.leads) > 1:
@@ -58,7 +66,10 @@ def _run_once(model: Model, problem: Problem) -> Prediction:
 
 def _with_validation(model: Model, problem: Problem) -> Prediction:
     prediction = _run_once(model, problem)
-    return replace(prediction, values=out_of_sample(model, problem, prediction), validated=True)
+    if not prediction.validated:
+        earlier = _run_once(model, calibration_problem(problem))
+        prediction = replace(prediction, values=with_earlier(problem, prediction, earlier), validated=True)
+    return prediction
 
 
 def out_of_sample(model: Model, problem: Problem, prediction: Prediction, each_lead: bool = False) -> Floats:
@@ -82,6 +93,8 @@ def series_needed(model: Model, problem: Problem) -> list[Key]:
     if problem.variable == "direction":
         return list(dict.fromkeys(measured_series(problem.data, series_needed(model, component_problems(problem)[0]))))
     keys = model.series_used(problem)
+    if model.reads_weather_itself:
+        return keys
     if not model.uses_inputs or problem.inputs.uses_measurements:
         keys = [(problem.target, problem.variable), *keys, *(input_table(problem).series if model.uses_inputs else ())]
     if model.uses_inputs and problem.inputs.uses_weather:

@@ -65,6 +65,9 @@ class ScaledFit(WrappedFit):
             values = np.clip(values, latest - self.largest_change, latest + self.largest_change)
         return problem.bounded(values, rows.start) if self.clipped else values
 
+    def quantiles(self, problem: Problem, rows: slice, levels: Sequence[float]) -> Floats | None:
+        return self.fitted.quantiles(replace(problem, scaling=self.scaling), rows, levels)
+
     @property
     def incremental(self) -> bool:
         return self.fitted.incremental
@@ -84,7 +87,12 @@ def with_scaling(model: Model, problem: Problem, prediction: Prediction) -> Pred
     if prediction.validated and problem.inputs.uses_measurements and model.starts_from_latest:
         limits = list(_clip_to_known_changes(problem, prediction.values))
     fitted = (
-        ScaledFit(fit, scaling_of(problem, split, model.uses_inputs), limit, clipped=not model.is_baseline)
+        ScaledFit(
+            fit,
+            scaling_of(problem, split, model.uses_inputs and not model.reads_weather_itself),
+            limit,
+            clipped=not model.is_baseline,
+        )
         for split, fit, limit in zip(problem.splits, prediction.fitted, limits, strict=False)
     )
     return replace(prediction, fitted=tuple(fitted))

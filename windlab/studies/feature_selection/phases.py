@@ -18,8 +18,8 @@ from windlab.execution.job_store import Arrays, JobStoreError
 from windlab.execution.workers import Job, NotDoneError, Workers
 from windlab.features.blocks import delayed_columns, measured_columns
 from windlab.features.inputs import Inputs
+from windlab.models.common.reference import Reference
 from windlab.models.persistence import Persistence
-from windlab.models.reference import Reference
 from windlab.studies.feature_selection import design
 from windlab.studies.feature_selection.design import ARMS, LEADS, Plan
 from windlab.studies.feature_selection.jobs import Backtests, GridScores, earlier_part

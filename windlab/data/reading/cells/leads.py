@@ -17,12 +17,27 @@ _SECONDS = {
 }
 #: A number with what follows it, as in '+3 h' or 'PT90M'.
 _LEAD = r"^\s*(?:pt?|[thfd])?\s*\+?\s*(-?\d+(?:[.,]\d+)?)\s*(.*)"
+_TIME_UNIT = r"(h|hrs?|hours?|min|mins|minutes?|d|days?)"
+_IN_A_NAME = (
+    re.compile(
+        r"(lead[ _]?(?:time)?|horizon|step|(?<![a-z])(?:[thdf]|fh|hour|day)|(?=\+))[ _]?\+?[ _]?(\d+)"
+        rf"[ _]?{_TIME_UNIT}?(?![a-z\d])"
+    ),
+    re.compile(rf"()(?<![\d.])(\d+)[ _]?{_TIME_UNIT}(?:[ _-]?ahead)?(?![a-z/])"),
+    re.compile(r"()(?:^|(?<=[ _]))(\d+)()$"),
+)
 
 
 def unit_of_time(text: str) -> int | None:
     """The seconds in the unit of time that some text names, such as 'lead_hours' or 'LeadMin'."""
     words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower()
     return next((size for spelt, size in _SECONDS.items() if re.search(rf"(?<![a-z])({spelt})(?![a-z])", words)), None)
+
+
+def lead_in_name(name: str) -> tuple[str, int, int | None] | None:
+    """For a lower-case name such as 'speed +3h': the rest of it, its number, and the seconds that counts if it says."""
+    found = next(filter(None, (pattern.search(name.strip()) for pattern in _IN_A_NAME)), None)
+    return found and (name.replace(found[0], " ", 1), int(found[2]), unit_of_time(found[3] or found[1]))
 
 
 def read_leads(cells: Cells, title: str, otherwise: float) -> tuple[Floats, bool]:

@@ -11,6 +11,7 @@ from windlab.arrays import Ints
 from windlab.data.reading.cells.column_names import parse_name
 from windlab.data.reading.columns import sites as site_columns
 from windlab.data.reading.columns.legends import UNIT_WORDS
+from windlab.data.reading.columns.runs import run_columns
 from windlab.data.reading.columns.times import find_time_columns
 from windlab.data.reading.corrections import Corrections
 from windlab.data.reading.table import Cells, Log, Table
@@ -38,6 +39,8 @@ def from_long_form(table: Table, corrections: Corrections, log: Log) -> Table:
     times, facts = list(find_time_columns(table, corrections).values()), list(site_columns.fact_columns(table).values())
     if not times:
         return table
+    runs = run_columns(table, corrections, of_forecasts=False)
+    times = sorted({*times, *(runs.taken if runs.time and (runs.issue or runs.lead is not None) else ())})
 
     parameter, value = parameters[-1], values[0]
     heights, units = site_columns.height_columns(table)[:1], _named(table, _UNIT, "text")[:1]

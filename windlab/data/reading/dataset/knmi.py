@@ -45,6 +45,7 @@ def with_station_facts(data: Dataset, numbers: Collection[str]) -> Dataset:
         data,
         sites=tuple(sites.values()),
         readings=readings,
+        runs=data.series_renamed({old: [site.name] for old, site in sites.items()})["runs"],
         flags={(sites[site].name, name): flags for (site, name), flags in data.flags.items()},
         notes=(CREDIT, _MEANING, *data.notes),
     )

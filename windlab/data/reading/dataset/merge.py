@@ -16,6 +16,7 @@ from windlab.data.reading.series.time_grid import check_grid
 from windlab.data.reading.table import Log
 from windlab.data.reading.units import SHARE
 from windlab.data.resample import resample
+from windlab.data.runs import joined
 from windlab.data.variables import FORECAST, from_components, to_components
 from windlab.errors import InputError
 from windlab.text import counted, duration
@@ -54,7 +55,9 @@ def merge(parts: list[Part], name: str, log: Log, separate: bool = False) -> Dat
             if key not in readings:
                 readings[key] = np.full(length, np.nan)
             place = readings[key][first - origin :][: len(values)]
-            conflicts[data.name] += int((np.abs(place - values) > 1e-9).sum())
+            conflicts[data.name] += (
+                0 if data.runs and key[1].startswith(FORECAST) else int((np.abs(place - values) > 1e-9).sum())
+            )
             np.copyto(place, values, where=np.isnan(place))
     for source, count in (+conflicts).items():
         log.note(f"{source} disagrees with an earlier file on {counted(count, 'duplicate value')}; the first was kept.")
@@ -67,7 +70,14 @@ def merge(parts: list[Part], name: str, log: Log, separate: bool = False) -> Dat
     if len({re.sub(r"\d+", "", name) for name in sites}) == 1:  # T2 comes before T10
         ordered.sort(key=lambda site: [int(number) for number in re.findall(r"\d{1,15}", site.name)])
     return Dataset(
-        name, main.start + origin * main.step, main.step, tuple(ordered), readings, power_unit=unit, own_columns=own
+        name,
+        main.start + origin * main.step,
+        main.step,
+        tuple(ordered),
+        readings,
+        power_unit=unit,
+        own_columns=own,
+        runs=joined(data.runs for data in tables),
     )
 
 

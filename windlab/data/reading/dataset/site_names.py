@@ -28,7 +28,9 @@ class Part:
 
 def name_sites(parts: list[Part], log: Log, separate: bool) -> list[Dataset]:
     """Name nameless sites after their files. Files that never hold the same thing at the same time are one site."""
-    nameless = [part for part in parts if "" in part.data.site_names]
+    measures = any(part.data.variables() for part in parts)
+    shared = [part for part in parts if measures and "" in part.data.site_names and not part.data.variables()]
+    nameless = [part for part in parts if "" in part.data.site_names and not any(part is other for other in shared)]
     named = {site for part in parts for site in part.data.site_names} - {""}
     labels = [_label(part) for part in nameless]
     if separate:
@@ -49,23 +51,38 @@ def name_sites(parts: list[Part], log: Log, separate: bool) -> list[Dataset]:
         labels = folders if len(set(folders)) > 1 else [PurePath(part.file).stem for part in nameless]
     names = {id(part): label for part, label in zip(nameless, labels, strict=True)}
 
-    tables = []
-    measuring = sorted(named | {names[id(part)] for part in nameless if part.data.variables()})
+    tables, measuring = [], sorted(named | set(labels))
+    owners = {id(part): _sites_meant(part, shared, measuring) for part in shared}
+    for_all = {_label(part) for part in shared if part.data.runs and owners[id(part)] == measuring}
     for part in parts:
         data = part.data
-        if id(part) in names:  # a nameless file of forecasts serves every site
-            owners = [names[id(part)]] if data.variables() or not measuring else measuring
+        if id(part) in names:
             data = replace(
                 data,
-                sites=tuple(
-                    replace(data.sites[0], name=owner) if data.variables() else Site(owner) for owner in owners
-                ),
-                readings={
-                    (owner, variable): values for owner in owners for (_, variable), values in data.readings.items()
-                },
+                sites=(replace(data.sites[0], name=names[id(part)]),),
+                **data.series_renamed({"": [names[id(part)]]}),
+            )
+        elif id(part) in owners:
+            if len(for_all) > 1 and owners[id(part)] == measuring:  # each file is a weather model
+                data = replace(data, runs={(*key[:2], key[2] or _label(part)): own for key, own in data.runs.items()})
+            elif len(owners[id(part)]) < len(measuring):
+                log.note(f"{data.name} is taken to be for {owners[id(part)][0]}, going by its name.")
+            data = replace(
+                data, sites=tuple(map(Site, owners[id(part)])), **data.series_renamed({"": owners[id(part)]})
             )
         tables.append(data)
     return tables
+
+
+def _sites_meant(part: Part, shared: list[Part], sites: list[str]) -> list[str]:
+    """A nameless file of forecasts or plans serves every site, unless its name has one's name, or its number."""
+    label = _label(part)
+    named = [site for site in sites if re.search(rf"(?i)(?<![^\W_]){re.escape(site)}(?![^\W_])", label)]
+    numbers = {tuple(map(int, re.findall(r"\d{1,9}", site))): site for site in sites}
+    if not named and len(numbers) == len(sites) and len({_label(other) for other in shared}) > 1:
+        number = tuple(map(int, re.findall(r"\d{1,9}", label)))
+        named = [numbers[number]] if number and number in numbers else []
+    return [max(named, key=len)] if named else sites
 
 
 def _label(part: Part) -> str:
@@ -114,8 +131,6 @@ def one_spelling(tables: list[Dataset]) -> list[Dataset]:
         names = {name: first.setdefault(unicodedata.normalize("NFC", name), name) for name in data.site_names}
         if any(name != same for name, same in names.items()):
             sites = tuple(replace(site, name=names[site.name]) for site in data.sites)
-            data = replace(
-                data, sites=sites, readings={(names[key[0]], key[1]): values for key, values in data.readings.items()}
-            )
+            data = replace(data, sites=sites, **data.series_renamed({name: [same] for name, same in names.items()}))
         spelt.append(data)
     return spelt

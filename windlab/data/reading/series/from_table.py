@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from windlab.arrays import Floats, Ints, Mask
 from windlab.data.dataset import Dataset, Key, Site
@@ -32,7 +33,7 @@ from windlab.data.reading.series.values import Converter
 from windlab.data.reading.table import Cells, Finding, Log, NotWindDataError, Table
 from windlab.data.variables import OWN_ROLES, describe
 from windlab.errors import InputError
-from windlab.text import listing
+from windlab.text import counted, listing
 
 
 @dataclass(frozen=True)
@@ -116,7 +117,8 @@ def _read_series(table: Table, found: _Columns, corrections: Corrections, log: L
     heights, types = site_columns.height_columns(table), generation.type_column(table)
     quality = quality_columns(table, found.candidates, corrections)
     wanted = {*found.times.values(), *found.facts.values(), *found.site_options, *heights}
-    wanted |= found.runs.taken if found.runs else set()
+    model = forecast_rows.model_column(table) if found.runs else None
+    wanted |= (found.runs.taken if found.runs else set()) | ({model} if model is not None else set())
     wanted |= (
         {column.at for column in found.candidates}
         | {column.at for column in quality}
@@ -127,16 +129,19 @@ def _read_series(table: Table, found: _Columns, corrections: Corrections, log: L
     if not len(lines):
         raise NotWindDataError("It has a header but no rows.")
     del columns
-    sites, names, seconds, keep = _place_rows(table, found, cells, lines, quality, corrections, log)
+    sites, names, issued, seconds, keep = _place_rows(table, found, cells, lines, quality, corrections, log)
 
     stated = frozenset(column.unit for column in found.candidates if column.unit)
     converter = Converter(cells, lines, keep, uses_decimal_commas(table.sample), corrections, log, quality, stated)
-    groups = by_site(found.candidates, has_site_column=len(names) > 1)
+    by_model = forecast_rows.by_weather_model(found.candidates) if found.runs else {"": found.candidates}
+    groups, *_ = model_groups = [by_site(own, has_site_column=len(names) > 1) for own in by_model.values()]
     if "" not in groups:  # a site's name may hold a word that makes its column look like something else
         used = {column.name for column in found.candidates}
         if passed := [name for name in table.header if "speed" in parse_name(name).meanings and name not in used]:
             log.note(f"Not taken as a site's wind speed: {listing(passed, 4)}. If one is, set {fix('columns')}.")
-    series = {site: converter.variables(own) for site, own in groups.items()}
+    series, *_ = model_series = [
+        {site: converter.variables(own) for site, own in each.items()} for each in model_groups
+    ]
     _check_some(series, found.candidates)
     if generation.has_a_column_for_each_type(table):  # a country without offshore wind still gets the column
         series = {site: variables for site, variables in series.items() if variables}
@@ -154,6 +159,20 @@ def _read_series(table: Table, found: _Columns, corrections: Corrections, log: L
     energies = {
         (site, name) for site, own in series.items() for name, values in own.items() if id(values) in converter.energies
     }
+    runs = {}
+    if issued is not None:
+        models = (
+            cells[model].cast(pa.string()).fill_null("").to_pandas()[keep] if model is not None else [""] * len(sites)
+        )
+        run_rows = forecast_rows.RunRows(sites, pd.Series(list(models)), issued[kept], seconds)
+        runs = run_rows.runs(dict(zip(by_model, model_series, strict=True)), names)
+        newest, series = run_rows.newest(series)
+        seconds, sites, lines = seconds[newest], sites[newest], lines[newest]
+        log.note(
+            f"It holds {counted(len(np.unique(issued[kept])), 'weather run')}. A forecast sees only those issued by "
+            "its own time."
+        )
+    del model_series
     roles = tuple((column.series, column.role) for column in found.candidates if column.role in OWN_ROLES)
     log.limit_units |= {own_name(name): min(units) for name, units in converter.limit_units.items()}
     del cells, converter  # the text is no longer needed, and takes the most room
@@ -182,7 +201,9 @@ def _read_series(table: Table, found: _Columns, corrections: Corrections, log: L
     owners = {owner for owner, _ in readings}
     if silent := [site.name for site in made if site.name not in owners]:
         log.note(f"There are no readings at all for {listing(silent, 5)}.")
-    return Dataset(table.name, grid.start, grid.step, made, readings, power_unit=power_unit, own_columns=roles)
+    return Dataset(
+        table.name, grid.start, grid.step, made, readings, power_unit=power_unit, own_columns=roles, runs=runs
+    )
 
 
 def _place_rows(
@@ -193,12 +214,13 @@ def _place_rows(
     quality: list[QualityColumn],
     corrections: Corrections,
     log: Log,
-) -> tuple[Ints, list[str], Floats, Mask]:
-    """A number for each row's site, the sites' names, each row's time, and which rows are kept."""
+) -> tuple[Ints, list[str], Floats | None, Floats, Mask]:
+    """A number for each row's site, the sites' names, each row's issue time if any and its time, and the rows kept."""
     _mark(log, table, found.times.values(), "time")
     timed, types = {part: cells[at] for part, at in found.times.items()}, generation.type_column(table)
+    issued, model = None, forecast_rows.model_column(table) if found.runs else None
     sources = {column.at for column in quality if column.of_sources and column.rejected(cells[column.at]).any()}
-    options = [at for at in found.site_options if at != types and at not in sources]
+    options = [at for at in found.site_options if at not in (types, model, *sources)]
     site_column, sites, names = chosen_rows.row_sites(table, options, cells, timed, corrections)
     _mark(log, table, [position for position in (site_column, types) if position is not None], "site")
     _mark(log, table, found.facts.values(), "place")
@@ -209,7 +231,7 @@ def _place_rows(
         sites, names = generation.by_type(sites, names, cells[types])
     if found.runs:
         _mark(log, table, found.runs.taken, "time")
-        seconds = forecast_rows.valid_times(table, found.runs, cells, corrections, log)
+        issued, seconds = forecast_rows.issue_and_valid_times(table, found.runs, cells, corrections, log)
     else:
         seconds = read_times(timed, sites, corrections, log, named_zone(table, found.times.values()))
         note_other_time(table, found.times, corrections, log)
@@ -223,11 +245,9 @@ def _place_rows(
     for at in site_columns.height_columns(table):
         keep &= chosen_rows.at_height(site_columns.read_heights(cells[at]), sites, corrections.height, log)
         _mark(log, table, [at], "height")
-    if found.runs:
-        forecast_rows.refuse_overlapping_runs(seconds, sites, keep, lines)
     if np.count_nonzero(keep) < 2:
         raise InputError("It has fewer than two rows with a time in the period, which is no time series.")
-    return sites, names, seconds, keep
+    return sites, names, issued, seconds, keep
 
 
 def _labels_rows(table: Table, at: int) -> bool:
