@@ -6,12 +6,19 @@ import streamlit as st
 
 from windlab.reservoir import plain
 from windlab.ui import frame
-from windlab.ui.state import links, navigation
-from windlab.ui.views.learn import LESSONS, start
+from windlab.ui.state import address_bar, links, navigation, visitor
+from windlab.ui.views.game import game_view
+from windlab.ui.views.learn import GAME, LESSONS, start
 from windlab.ui.widgets import layout
 
 frame.open_page()
-st.title("Seven things to try, in five minutes each", anchor=False)
+if visitor.choices().get("lesson") == LESSONS.index(GAME) + 1:
+    with layout.explaining_errors():
+        game_view()
+    address_bar.write()
+    st.stop()
+
+st.title("Eight things to try, in five minutes each", anchor=False)
 layout.answer(
     "Guess first, then **Try it**: that sets up a page, in place of your settings. *Persistence* forecasts no change; "
     "*gain* is the share of its error that a model removes. Below is [the network's code](#code)."
@@ -25,6 +32,9 @@ with layout.picture(), st.grid(4, min_column_width=260, gap="xsmall"):
                 st.markdown(f"{lesson.move} {lesson.look_for}")
             with st.container(horizontal=True):
                 if st.button("Try it", key=f"lesson_{number}", type="primary", help="Open the page, ready to go."):
+                    if lesson is GAME:  # it is played on the visitor's own data and sites
+                        visitor.choose(lesson=number)
+                        st.rerun()
                     query = {name: [value] for name, value in start(lesson).items()}
                     links.set_up(query | {"lesson": [str(number)]}, lesson.page)
                     navigation.go_to(lesson.page)

@@ -1,4 +1,4 @@
-"""The Forecast page's network, opened up."""
+"""A small network at work, and the Forecast page's, opened up."""
 
 import streamlit as st
 
@@ -32,14 +32,16 @@ with layout.explaining_errors():
         inputs = inputs.replace(source=source, look_ahead=controls.control(Inputs, "look_ahead"))
 
     share = layout.title("Why does a random network work?")
+    first_screen = st.container(gap="xsmall")
+    st.subheader("Inside the Forecast page's network", anchor="inside")
     task, esn, _ = panels.main_sliders(data, task, esn)
     experiment = Recipe(esn, task, inputs).resolve(data)
     with share:
         share_button(experiment)
     network = ReservoirDiagnostics(cache.backtest(experiment), esn)
-    with st.container(gap="xxsmall"):
+    with first_screen:
         layout.answer(views.answer(network))
-        scoreboard.warnings(network.result.warnings)
-    with layout.picture():
-        layout.lazy_tabs("reservoir_tab", VIEWS, network)
+        layout.inside(layout.picture(), lambda: views.live_view(network))
+    scoreboard.warnings(network.result.warnings)
+    layout.lazy_tabs("reservoir_tab", VIEWS, network)
     views.equation(network)

@@ -1,47 +1,11 @@
-"""Analog forecasts: one moment's fan, their uncertainty, and their sensitivity."""
+"""Analog forecasts: their uncertainty, and their sensitivity."""
 
-import numpy as np
-import pandas as pd
 import plotly.graph_objects as go
 
 from windlab.evaluation.result import Result
 from windlab.figures.forecast import lead_axis
-from windlab.figures.phase_portrait import HEIGHT
-from windlab.figures.theme import BLUE, GREY, RED, add_band, axis_title, epoch_ms, finish, model_line
-from windlab.studies.diagnostics.analog import Moment, error_by_spread, uncertainty_by_lead
-
-_MEMBERS = {"color": "rgba(213, 94, 0, 0.22)", "width": 1}
-_SPREAD = "rgba(213, 94, 0, 0.15)"
-
-
-def fan_chart(result: Result, now: Moment) -> go.Figure:
-    """The members, their mean and their spread, against what happened."""
-    problem, row = result.problem, now.row
-    data, leads = problem.data, np.array(problem.leads)
-    ahead = epoch_ms(pd.DatetimeIndex(data.times[row] + leads * data.step))
-    forecast = result.prediction.values[row]
-    figure = go.Figure()
-    if result.prediction.spread is not None and len(now.members):
-        spread = result.prediction.spread[row]
-        add_band(figure, ahead, np.maximum(forecast - spread, 0), forecast + spread, "± their spread", _SPREAD)
-        # One trace with a break after each member draws much faster than a trace each.
-        members = (
-            np.pad(np.maximum(now.members, 0), ((0, 0), (0, 1)), constant_values=np.nan).ravel().astype(np.float32)
-        )
-        x = np.tile(np.append(ahead, ahead[-1]), len(now.members))
-        figure.add_scatter(x=x, y=members, name="Analogs", mode="lines", line=_MEMBERS, hoverinfo="skip")
-    around = slice(max(0, row - leads[-1] // 2), row + leads[-1] + 1)
-    for name, x, y, line in (
-        ("Observed", epoch_ms(data.times[around]), problem.observed[around], {"color": GREY, "width": 3}),
-        ("Persistence", ahead, np.full(len(leads), problem.observed[row]), model_line("persistence")),
-        ("Forecast", ahead, forecast, model_line("analog") | {"width": 3}),
-    ):
-        figure.add_scatter(x=x, y=y, name=name, mode="lines", line=line, yhoverformat=".2f")
-    figure.add_vline(data.times[row].isoformat(), line={"color": GREY, "dash": "dash", "width": 1})
-    yaxis = {"title": axis_title(data, problem.variable), "rangemode": "tozero"}
-    return finish(
-        figure, height=HEIGHT - 90, simulated=data.simulated, xaxis={"type": "date"}, yaxis=yaxis, hovermode="x"
-    )
+from windlab.figures.theme import BLUE, GREY, RED, add_band, finish, model_line
+from windlab.studies.diagnostics.analog import error_by_spread, uncertainty_by_lead
 
 
 def uncertainty_chart(result: Result) -> go.Figure:

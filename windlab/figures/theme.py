@@ -56,6 +56,16 @@ def model_marker(name: str) -> dict[str, Any]:
     return {"color": model_line(name)["color"], "symbol": symbol, "size": 7}
 
 
+def stamp(*, simulated: bool = False, looks_ahead: bool = False, reanalysis: bool = False) -> str:
+    """The warning that a picture must carry, if any."""
+    applies = {
+        "AS PUBLISHED: sees the future": looks_ahead,
+        "SIMULATED": simulated,
+        "REANALYSIS, not a forecast": reanalysis,
+    }
+    return " · ".join(text for text, applying in applies.items() if applying)
+
+
 def finish(
     figure: go.Figure,
     *,
@@ -66,13 +76,7 @@ def finish(
     **layout: Any,
 ) -> go.Figure:
     """Apply the shared layout, and stamp the figure if it shows simulated data or has had help from hindsight."""
-    stamps = []
-    if looks_ahead:
-        stamps.append("AS PUBLISHED: sees the future")
-    if simulated:
-        stamps.append("SIMULATED")
-    if reanalysis:
-        stamps.append("REANALYSIS, not a forecast")
+    stamps = stamp(simulated=simulated, looks_ahead=looks_ahead, reanalysis=reanalysis)
     figure.update_layout(
         height=height,
         margin={"l": 10, "r": 10, "t": 28 if stamps else 10, "b": 10},
@@ -81,7 +85,7 @@ def finish(
     figure.update_layout(modebar_orientation="v", **layout)
     if stamps:
         figure.add_annotation(
-            text=" · ".join(stamps),
+            text=stamps,
             xref="paper",
             yref="paper",
             x=1,

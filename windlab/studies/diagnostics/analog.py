@@ -1,15 +1,13 @@
-"""The analog model's diagnostics: one moment's analogs, spread against error, and sensitivity to settings."""
+"""The analog model's diagnostics: spread against error, and sensitivity to settings."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from windlab.arrays import Floats, Ints
 from windlab.evaluation.metrics import scorable
 from windlab.evaluation.result import Result
-from windlab.models.analog import Analog, Attractor
+from windlab.models.analog import Analog
 
 #: The values tried for each setting: the paper's ranges, and more neighbours.
 SWEEPS = {
@@ -18,25 +16,6 @@ SWEEPS = {
     "orbit": (1, 2, 3),
     "window": (12, 24, 48, 168, 336),
 }
-
-
-@dataclass(frozen=True, eq=False)
-class Moment:
-    """The analogs of one issue time. There are none if its window crosses a gap."""
-
-    row: int
-    #: Rows, nearest first.
-    neighbours: Ints
-    distances: Floats
-    #: (neighbours, leads).
-    members: Floats
-
-
-def moment(attractor: Attractor, row: int) -> Moment:
-    rows = range(row, row + 1)
-    neighbours, distances = attractor.neighbours(rows)
-    real = neighbours[0] >= 0
-    return Moment(row, neighbours[0, real], distances[0, real], attractor.members(rows, neighbours)[0, real])
 
 
 def uncertainty_by_lead(result: Result) -> pd.DataFrame:

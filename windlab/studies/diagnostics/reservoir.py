@@ -99,15 +99,6 @@ class ReservoirDiagnostics:
         probe = replace(self.reservoir, input_weights=weights[:, heard[:1]])
         return memory_by_delay(probe, _MEMORY_DELAYS, forgetting_time(probe, np.zeros((1, 1)), patience=400))
 
-    @cached_property
-    def portrait(self) -> tuple[Floats, Floats]:
-        """The states' first two principal components, (rows, 2), and each one's share of the variance."""
-        centred = self.states - self.states.mean(axis=0)
-        variances, axes = np.linalg.eigh(centred.T @ centred)
-        axes = axes[:, :-3:-1]
-        axes *= np.where((centred @ axes).T @ np.nan_to_num(self.observed - self.result.problem.scale[0]) < 0, -1, 1)
-        return centred @ axes, variances[:-3:-1] / max(variances.sum(), 1e-300)
-
     @property
     def readout(self) -> tuple[Floats, Floats]:
         """The last fold's weights on the inputs, and on the units."""

@@ -15,6 +15,8 @@ from windlab.execution.shared_cache import SharedCache
 from windlab.execution.threads import stoppable
 from windlab.models.analog import Analog, Attractor
 from windlab.models.common.interface import Model
+from windlab.models.esn import ESN
+from windlab.studies.diagnostics import portrait
 from windlab.ui.state import address_bar
 from windlab.ui.state.queues import TRAINING, is_crowded
 
@@ -30,6 +32,7 @@ def result_bytes(result: Result) -> int:
 
 _results: SharedCache[Result] = SharedCache(250 * 10**6, result_bytes)
 _attractors: SharedCache[Attractor] = SharedCache(6)
+_portraits: SharedCache[portrait.StatesPortrait] = SharedCache(100)
 _indices: SharedCache[float] = SharedCache(1000)
 
 
@@ -107,6 +110,13 @@ def attractor(model: Analog, result: Result) -> Attractor:
     """The attractor behind the last split of this model's result."""
     problem = result.problem
     return in_turn(_attractors, result.experiment, lambda: model.attractor(problem, problem.splits[-1]))
+
+
+def states_portrait(result: Result) -> portrait.StatesPortrait:
+    """The portrait of the reservoir behind an ESN's result."""
+    model = result.model
+    assert isinstance(model, ESN)
+    return in_turn(_portraits, result.experiment, lambda: portrait.states_portrait(model, result.problem))
 
 
 def performance_index(result: Result, model: Model) -> float:

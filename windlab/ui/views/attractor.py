@@ -1,6 +1,5 @@
 """The Attractor page's controls and views."""
 
-import datetime as dt
 from contextlib import suppress
 from functools import partial
 
@@ -14,20 +13,20 @@ from windlab.evaluation.experiment import Recipe
 from windlab.evaluation.result import Result
 from windlab.evaluation.task import Task
 from windlab.features.inputs import Inputs
-from windlab.figures import analogs, phase_portrait
+from windlab.figures import analogs
+from windlab.figures.attractor import filtered_chart, spectrum_chart, vectors_chart
 from windlab.figures.forecast import error_by_lead
+from windlab.figures.scenes.portrait import weather_scene
 from windlab.models.analog import HORIZON, Analog, Attractor
-from windlab.models.common.problem import Problem
 from windlab.models.esn import ESN
 from windlab.settings import Spec
-from windlab.studies.diagnostics.analog import SWEEPS, moment, variations
-from windlab.studies.diagnostics.reservoir import ReservoirDiagnostics
+from windlab.studies.diagnostics.analog import SWEEPS, variations
 from windlab.text import amount, counted, duration, when
 from windlab.ui.state import address_bar, cache, visitor
-from windlab.ui.widgets import charts, controls, layout, panels
+from windlab.ui.widgets import charts, component, controls, layout, panels, portrait
 from windlab.ui.widgets.markdown import behind_reference, marks
 
-_PLAY_SECONDS = 0.8
+_HEIGHT = 440
 
 
 def task_panel(data: Dataset, target: str, sites: tuple[str, ...], usual_step: pd.Timedelta | None) -> Task:
@@ -61,13 +60,6 @@ def portrait_of() -> str:
     return controls.switch("portrait_of", "Portrait of", options, about, width="stretch")
 
 
-def _colouring(problem: Problem) -> str:
-    options = phase_portrait.colourings(problem)
-    return controls.switch(
-        "colouring", "Colour by", options, "What each moment's colour shows.", label_visibility="collapsed"
-    )
-
-
 def reservoir_view(data: Dataset, task: Task) -> Result:
     """Draw the sliders, answer and portrait of a small network whose only input is the target."""
     settings = {}
@@ -76,80 +68,39 @@ def reservoir_view(data: Dataset, task: Task) -> Result:
             settings[name] = controls.control(ESN, name)
     esn, inputs = ESN(**settings), Inputs(features=("value",), levels=0)
     experiment = Recipe(esn, task.replace(lead=1, sites=[task.target]), inputs).resolve(data)
-    network = ReservoirDiagnostics(cache.backtest(experiment), esn)
+    result = cache.backtest(experiment)
     layout.answer(
-        f"Driven by the weather, the {esn.units} units trace an orbit of their own. The two directions drawn hold "
-        f"**{network.portrait[1].sum():.0%}** of its variance. A higher spectral radius, a lower leak rate or a larger "
-        "input scale tends to fold it into more directions." + marks(looks_ahead=False, simulated=data.simulated)
+        f"Driven by the weather, the {esn.units} units trace an orbit of their own. Its first two components hold "
+        f"**{cache.states_portrait(result).shares[:2].sum():.0%}** of its variance. A higher spectral radius, a lower "
+        "leak rate or a larger input scale tends to fold it into more directions."
+        + marks(looks_ahead=False, simulated=data.simulated)
     )
     with layout.picture():
-        figure = phase_portrait.states_portrait(network, _colouring(network.result.problem))
-        charts.show(figure, "states_portrait", "Phase portrait of the reservoir's states")
-    return network.result
+        portrait.reservoir_portrait(result, _HEIGHT + 50)
+    return result
 
 
+@st.fragment
 def portrait_view(result: Result, attractor: Attractor) -> None:
-    """The portrait and the fan of one moment. Choosing or playing a moment redraws these alone."""
+    """The portrait and the fan. They play in the browser; a new moment or view reruns these alone."""
     with layout.picture():
-        with st.container(horizontal=True, vertical_alignment="center"):
-            # Not a button: on a busy server, the timer's own reruns can swallow a click.
-            playing = st.toggle("Play", key="playing", help="Move the moment forward, one step at a time.")
-            views, about = {"flat": "2-D", "solid": "3-D"}, "Drag the 3-D view to turn it."
-            solid = controls.switch("view", "View", views, about, label_visibility="collapsed") == "solid"
-            colouring = _colouring(attractor.problem)
-            numbers = {n: f"Component {n}" for n in range(1, len(attractor.embedding.vectors) + 1)}
-            with st.popover("Axes"):
-                axes = [
-                    controls.one_of(f"axis_{name}", Spec(label, "Its component."), min(usual, len(numbers)), numbers)
-                    for usual, (name, label) in enumerate(
-                        (("x", "Across"), ("y", "Up"), ("z", "Depth"))[: 2 + solid], 1
-                    )
-                ]
-        st.fragment(_moment_view, run_every=_PLAY_SECONDS if playing else None)(result, attractor, axes, colouring)
+        axes, colouring = portrait.view_controls(attractor.problem, len(attractor.embedding.vectors))
+        scene = weather_scene(result, attractor, _chosen_row(attractor), axes, colouring)
+        component.show("portrait", scene | {"height": _HEIGHT}, "portrait", sets=["moment"])
+    address_bar.write()  # this view also runs on its own, without the frame that would do so
 
 
-def _moment_view(result: Result, attractor: Attractor, axes: list[int], colouring: str) -> None:
-    data, split = result.problem.data, attractor.split
-    times = data.times
-    first, last = times[split.start].to_pydatetime(), times[-1].to_pydatetime()
-    placed = split.start + np.flatnonzero(attractor.placed[split.start :])
-    usual = times[placed[len(placed) // 2] if len(placed) else split.start].to_pydatetime()
-    if playing := bool(st.session_state.get("playing")):
-        later = visitor.choices().get("moment", usual) + data.step.to_pytimedelta()
-        visitor.choose(moment=later if later <= last else first)
-
-    def draw(value: dt.datetime, key: str) -> dt.datetime:
-        about = "When the forecast is issued. Or click one of the larger dots: they are the test period's moments."
-        step = data.step.to_pytimedelta()
-        return st.slider("Moment", first, last, value, step, "D MMM YYYY HH:mm", key=key, help=about)
-
-    def clicked() -> None:
-        for point in st.session_state["portrait"]["selection"]["points"]:
-            if "customdata" in point:
-                visitor.choose(moment=times[int(np.ravel(point["customdata"])[0])].to_pydatetime())
-
-    left, right = st.columns([5, 3])
-    with right:
-        chosen = controls.synced("moment", usual, draw, lambda time: first <= time <= last) if first < last else first
-    if not playing:
-        address_bar.write()  # this view also runs on its own, without the frame that would do so
-    now = moment(attractor, data.row_at(pd.Timestamp(chosen)))
-    with left:
-        figure = phase_portrait.portrait(attractor, now, axes, colouring)
-        if len(axes) == 2:
-            charts.show(figure, "portrait", "Phase portrait", tools=True, on_select=clicked, selection_mode="points")
-        else:
-            charts.show(figure, "portrait_3d", "Phase portrait in three dimensions", tools=True)
-    with right:
-        charts.show(analogs.fan_chart(result, now), "fan", "The forecast against what happened")
-    nearest = [
-        f":orange-badge[{rank}] {times[row]:%d %b %Y %H:%M}"
-        for rank, row in enumerate(now.neighbours[: phase_portrait.NUMBERED], 1)
-    ]
-    gap = "This moment's window crosses a gap, so it has no analogs. The reference model stands in."
-    fewer = when(len(now.neighbours) < attractor.model.neighbours, " (any others would overlap these in time)")
-    which = f"The nearest of {len(now.neighbours)} neighbours" if len(nearest) > 1 else "The one neighbour"
-    st.markdown(f"{which}{fewer}: {' '.join(nearest)}" if nearest else gap)
+def _chosen_row(attractor: Attractor) -> int:
+    """The visitor's moment, if it is in the test period; otherwise the middle of that."""
+    data, start = attractor.problem.data, attractor.split.start
+    chosen, from_link = visitor.choices().get("moment"), visitor.unchecked().pop("moment", None)
+    if chosen and data.times[start] <= chosen <= data.end:
+        return data.row_at(pd.Timestamp(chosen))
+    visitor.forget("moment")
+    if from_link:
+        visitor.ignore(from_link, "It does not fit this data.")
+    placed = start + np.flatnonzero(attractor.placed[start:])
+    return int(placed[len(placed) // 2]) if len(placed) else start
 
 
 def components_view(attractor: Attractor) -> None:
@@ -158,7 +109,7 @@ def components_view(attractor: Attractor) -> None:
     with left:
         kept = counted(len(found.vectors), "component")
         st.markdown(f"**Spectrum.** Keeping {kept} keeps {found.explained:.1%} of the variance.")
-        charts.show(phase_portrait.spectrum_chart(attractor), "spectrum", "Singular values")
+        charts.show(spectrum_chart(attractor), "spectrum", "Singular values")
     with right:
         st.markdown("**Singular vectors.** The shapes that every window is built from.")
         figure_box, count = st.container(), len(found.vectors)
@@ -170,11 +121,11 @@ def components_view(attractor: Attractor) -> None:
             spec = Spec("Series", "A singular vector has a part for each series in the window.")
             channel = controls.one_of("channel", spec, 0, dict(enumerate(attractor.channels)))
         with figure_box:
-            figure = phase_portrait.vectors_chart(attractor, range(first, min(first + 3, count + 1)), channel)
+            figure = vectors_chart(attractor, range(first, min(first + 3, count + 1)), channel)
             charts.show(figure, "vectors_chart", "Singular vectors")
     st.markdown("**Filtered series.** What remains of the series in the kept components. Fewer make it smoother.")
     whole, start = range(attractor.split.stop), attractor.split.start
-    draw = partial(phase_portrait.filtered_chart, attractor)
+    draw = partial(filtered_chart, attractor)
     charts.zoomable(draw, attractor.problem.data, whole, whole[start : start + 240], "filtered_zoom", "Filtered series")
 
 

@@ -41,6 +41,18 @@ _UPWIND = Lesson(
 )
 _UPWIND_MEASURED = {"data": dutch_grid.NAME, "sites": "Marknesse", "wind": "W", "lead": "2", "period": ","}
 
+GAME = Lesson(
+    "Beat the network",
+    "You see the wind so far. Can you forecast the next six hours better than the network?",
+    "learn",
+    {},
+    "Draw your forecast, then press **Show the outcome**. Play five rounds.",
+    "Who has the smallest mean error?",
+    "Over a few rounds anyone can win. Over many, a line that eases towards the usual wind is hard to beat.",
+    "The real wind wiggles, so it is tempting to draw wiggles, but one at the wrong time costs twice. The network "
+    "draws the average of what could happen. Five rounds are mostly luck, so backtests score thousands.",
+)
+
 LESSONS = (
     Lesson(
         "Why persistence is hard to beat",
@@ -111,6 +123,7 @@ LESSONS = (
         "The Lorenz system follows a rule that a large enough reservoir can learn, and then even chaos can be followed "
         "for a while. One site's wind has no such rule, so windlab forecasts each lead directly.",
     ),
+    GAME,
 )
 
 

@@ -1,14 +1,15 @@
-"""The Reservoir page's equation and tabs."""
+"""The Reservoir page's live network, equation and tabs."""
 
 from functools import partial
 
 import streamlit as st
 
 from windlab.figures import reservoir as figures
-from windlab.figures.phase_portrait import states_portrait
+from windlab.figures.scenes.network import SLIDERS, network_scene
 from windlab.studies.diagnostics.reservoir import SATURATED, ReservoirDiagnostics, memory_echo, memory_in_words
+from windlab.studies.diagnostics.small_network import UNITS, small_network
 from windlab.text import amount, counted, duration, when
-from windlab.ui.widgets import charts
+from windlab.ui.widgets import charts, component, portrait
 from windlab.ui.widgets.markdown import behind_reference, marks
 
 _side_by_side = partial(charts.side_by_side, captions_below=True)
@@ -41,14 +42,22 @@ def equation(network: ReservoirDiagnostics) -> None:
 
 def answer(network: ReservoirDiagnostics) -> str:
     result, step = network.result, network.result.problem.data.step
+    memory = memory_in_words(memory_echo(network.model, result.problem), step)
     return (
-        f"The network remembers **{memory_in_words(memory_echo(network.model, result.problem), step)}** of wind, and a "
-        f"trained readout turns that into a forecast {duration(result.problem.leads[0] * step)} ahead that errs by "
+        f"The Forecast page's network remembers **{memory}** of wind, and a trained readout turns that into a forecast "
+        f"{duration(result.problem.leads[0] * step)} ahead that errs by "
         f"**{amount(result.rmse, result.unit)}** (NRMSE {result.nrmse:.4f}), against persistence's "
         f"{amount(result.persistence.rmse, result.unit)} ({result.persistence_nrmse:.4f})."
         + behind_reference(result.nrmse, result.reference_nrmse)
         + marks(looks_ahead=result.looks_ahead, simulated=result.simulated)
+        + f" Here is a small one, of {UNITS} units, at work."
     )
+
+
+def live_view(network: ReservoirDiagnostics) -> None:
+    """A small network that runs and retrains in the browser. Its sliders set the page's when they are let go."""
+    scene = network_scene(small_network(network.result.problem), network.model)
+    component.show("network", scene, "live_network", sets=SLIDERS)
 
 
 def memory_view(network: ReservoirDiagnostics) -> None:
@@ -107,13 +116,10 @@ def units_view(network: ReservoirDiagnostics) -> None:
 
 
 def portrait_view(network: ReservoirDiagnostics) -> None:
-    _side_by_side(
-        (
-            "The states' path",
-            f"The last {len(network.rows):,} states, seen along the two directions in which they vary most (PCA). "
-            "Where like colours lie together, a weighted sum of the units can read the series off.",
-            states_portrait(network, "value", figures.HEIGHT),
-        ),
+    portrait.reservoir_portrait(network.result, 440)
+    st.markdown(
+        "**The states' path.** Moments from the whole period, seen along the directions in which the states vary most "
+        "(PCA). Where like colours lie together, the units tell that kind of weather apart."
     )
 
 

@@ -1,0 +1,1 @@
+"""The data for the pictures that the browser draws and moves itself, from `ui/static/`."""
