@@ -12,6 +12,7 @@ from streamlit.testing.v1 import AppTest
 
 from windlab.paths import APP
 from windlab.ui.state.navigation import PAGES
+from windlab.ui.widgets.component import STATIC
 
 SMALL = {"units": "20", "windows": "2", "tuning": "appendix", "models": "linear", "analog_step": "3h", "step": "3h"}
 SMALL |= {"clustered_levels": "0", "clustered_generations": "1", "clustered_history": "600"}
@@ -31,4 +32,5 @@ for sample in ("la-haute-borne", "simulated-grid"):
         app.query_params.update(SMALL | {"data": sample})
         app.switch_page(f"pages/{name}.py").run()
         assert app.title and not (app.exception or app.error or app.warning), (sample, name, app.exception, app.error)
+assert all((STATIC / name / "main.js").is_file() for name in ("network", "portrait", "game"))
 print("The installed command and pages work.")

@@ -15,7 +15,8 @@ def first_chart(page: str) -> float:
     with server() as url, connected(url) as socket:
         start = time.perf_counter()
         open_page(socket, "" if page == PAGES[0][0] else page)
-        while not next_message(socket).delta.new_element.HasField("code" if page == "learn" else "plotly_chart"):
+        pictures = ("code",) if page == "learn" else ("plotly_chart", "bidi_component")
+        while next_message(socket).delta.new_element.WhichOneof("type") not in pictures:
             pass
         return time.perf_counter() - start
 

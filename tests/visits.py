@@ -1,5 +1,6 @@
 """Opening a page by its link, without a browser."""
 
+import json
 from unittest.mock import patch
 
 from streamlit.testing.v1 import AppTest
@@ -29,6 +30,11 @@ def own(data):
 
 def numbers(app):
     return [float(metric.value.rstrip("%")) for metric in app.metric]
+
+
+def scene(app):
+    """The data of the page's first picture that the browser draws itself."""
+    return json.loads(app.get("bidi_component")[0].proto.json)
 
 
 def text(app):

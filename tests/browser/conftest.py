@@ -61,8 +61,10 @@ def visit(browser, request):
     """Open a page as a new visitor. The test fails if it ends on an uncaught error."""
     pages = []
 
-    def visit(path="", dutch=False):
-        pages.append(driver.visit(browser, request.getfixturevalue("dutch_url" if dutch else "url") + path))
+    def visit(path="", dutch=False, **preferences):
+        pages.append(
+            driver.visit(browser, request.getfixturevalue("dutch_url" if dutch else "url") + path, **preferences)
+        )
         return pages[-1]
 
     yield visit

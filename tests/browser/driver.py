@@ -7,7 +7,7 @@ import subprocess
 import sys
 import time
 import urllib.request
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -52,11 +52,12 @@ def chromium() -> Iterator[Browser]:
         browser.close()
 
 
-def visit(browser: Browser, url: str, *, dark: bool = False) -> Page:
-    """A new visitor on a 1366×768 screen, once the page is complete."""
+def visit(browser: Browser, url: str, *, dark: bool = False, still: bool = False) -> Page:
+    """A new visitor on a 1366×768 screen, once the page is complete. One who is `still` asks for reduced motion."""
     context = browser.new_context(viewport={"width": 1366, "height": 768}, color_scheme="dark" if dark else "light")
     context.set_default_timeout(30_000)
     page = context.new_page()
+    page.emulate_media(reduced_motion="reduce" if still else None)
     page.goto(url)
     _loaded(page)
     return page
@@ -74,6 +75,20 @@ def settle(page: Page) -> None:
             }, 20);
         })"""
     )
+
+
+def count_reruns(page: Page) -> Callable[[], int]:
+    """A function that tells how often the script has started since this call."""
+    page.evaluate(
+        """() => {
+            const name = "data-test-script-state";
+            window.reruns = 0;
+            new MutationObserver(changes => {
+                window.reruns += changes.filter(change => change.oldValue === "notRunning").length;
+            }).observe(document.querySelector(`[${name}]`), {attributeFilter: [name], attributeOldValue: true});
+        }"""
+    )
+    return lambda: int(page.evaluate("window.reruns"))
 
 
 def score(page: Page, name: str = "nrmse") -> Locator:

@@ -1,29 +1,30 @@
 from playwright.sync_api import expect
 
-from tests.browser.driver import click, press, settle
+from tests.browser.driver import count_reruns, settle, slider
 
 
-def test_a_moment_is_chosen_by_click_slider_or_play(visit):
+def test_a_moment_is_chosen_by_click_or_slider_and_plays_without_the_server(visit):
     page = visit("/attractor?analog_step=180min&neighbours=5")
-    neighbours = page.get_by_text("The nearest of")
+    neighbours, now = page.locator(".neighbours"), page.locator(".now")
 
     def changed_by(action):
         before = neighbours.inner_text()
         action()
         expect(neighbours).not_to_have_text(before)
+        expect(neighbours).to_contain_text("The nearest of")
 
-    def click_dot(number):
-        box = page.locator(".scatterlayer .trace").nth(2).locator(".point").nth(number).bounding_box()
-        page.mouse.move(box["x"] + 2, box["y"] + 2, steps=3)
-        page.wait_for_timeout(300)
-        page.mouse.click(box["x"] + 3, box["y"] + 3)
-        settle(page)
-
-    changed_by(lambda: click_dot(10))
-    changed_by(lambda: press(page, "Moment", "End"))
-    changed_by(lambda: page.get_by_text("Play", exact=True).click())
+    changed_by(lambda: page.locator(".orbit").click(position={"x": 200, "y": 150}))
+    changed_by(lambda: slider(page, "Moment").press("Home"))
+    settle(page)
+    assert "moment=2015-05-02T00" in page.url
+    reruns = count_reruns(page)
+    changed_by(page.get_by_role("button", name="Play").click)
     changed_by(lambda: None)
-    click(page, "Play")
-    expect(page.get_by_role("switch", name="Play")).not_to_be_checked()
-    click(page, "3-D")
-    expect(page.locator(".gl-container canvas").first).to_be_visible()
+    assert reruns() == 0
+    page.get_by_role("button", name="Pause").click()
+    expect(page.get_by_role("button", name="Play")).to_be_visible()
+    stopped = now.inner_text()
+    page.get_by_text("3-D", exact=True).click()
+    expect(page.get_by_role("img", name="in three dimensions")).to_be_visible()
+    settle(page)
+    assert now.inner_text() == stopped and "moment=2015-05-02T00" not in page.url

@@ -29,7 +29,7 @@ ADDRESSES = [name + QUICKER.get(name, "") for name, *_ in PAGES] + [
 def test_the_answer_and_the_picture_lie_within_the_window(visit, address):
     page = visit(f"/{address}")
     picture = page.locator(".st-key-picture").first
-    picture = picture if address == "learn" else picture.get_by_test_id("stPlotlyChart").first
+    picture = picture if address == "learn" else picture.locator('[data-testid="stPlotlyChart"], .root').first
     answer, picture = page.locator(".st-key-answer").first.bounding_box(), picture.bounding_box()
     assert answer["y"] + answer["height"] <= picture["y"] + 1 and picture["height"] >= 250
     assert picture["y"] + picture["height"] <= 768 and picture["x"] + picture["width"] <= 1366

@@ -7,6 +7,7 @@ from windlab import ESN
 from windlab.models.common.problem import input_table
 from windlab.reservoir.memory_capacity import memory_by_delay
 from windlab.reservoir.weights import Reservoir
+from windlab.studies.diagnostics.portrait import states_portrait
 from windlab.studies.diagnostics.reservoir import ReservoirDiagnostics
 
 
@@ -33,9 +34,11 @@ def test_the_shown_states_and_weights_give_the_forecasts(opened):
 def test_eigenvalues_and_portrait_match_their_definitions(opened):
     diagnostics = opened(spectral_radius=0.85, feedback=0.1)
     assert abs(diagnostics.eigenvalues).max() == pytest.approx(0.85)
-    reference = PCA(2, svd_solver="full").fit(diagnostics.states)
-    np.testing.assert_allclose(abs(diagnostics.portrait[0]), abs(reference.transform(diagnostics.states)), atol=1e-8)
-    np.testing.assert_allclose(diagnostics.portrait[1], reference.explained_variance_ratio_)
+    model, problem = diagnostics.model, diagnostics.result.problem
+    portrait, states = states_portrait(model, problem), model.network(problem).states(problem)[:, -model.units :]
+    reference = PCA(6, svd_solver="full").fit(states[portrait.dots])
+    np.testing.assert_allclose(abs(portrait.points), abs(reference.transform(states[portrait.rows])), atol=1e-8)
+    np.testing.assert_allclose(portrait.shares, reference.explained_variance_ratio_)
 
 
 def test_a_delay_line_remembers_exactly_its_length():

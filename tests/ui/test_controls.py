@@ -70,7 +70,7 @@ def test_the_attractor_s_presets_and_views(farm):
     app = press(visit("attractor", {"test_from": "2015-12-01"}), "Paper's settings")
     index = windlab.backtest(farm, PAPER_ANALOG, lead="1-24", test_from="2015-12-01").performance_index
     assert numbers(app)[0] == pytest.approx(100 * index, abs=0.06)
-    for tab, count in ((2, 5), (3, 7), (4, 6)):
+    for tab, count in ((2, 3), (3, 5), (4, 4)):
         assert (
             len(charts(visit("attractor", {"system": "lorenz", "neighbours": "5", "attractor_tab": str(tab)}))) == count
         )

@@ -63,7 +63,7 @@ def test_a_result_or_a_message(page, kind):
         assert len(errors) == 1 and re.search(cause, errors[0]), errors
         assert not app.get("plotly_chart")
     else:
-        assert not errors and app.get("plotly_chart")
+        assert not errors and (app.get("plotly_chart") or app.get("bidi_component"))
 
 
 @pytest.mark.parametrize(
@@ -77,7 +77,7 @@ def test_every_tab_opens_on_power_alone(name, tabs):
         assert not [message.value for message in (*app.error, *app.warning)] and (
             name == "forecast" or app.tabs[tab - 1].children
         )
-        assert app.get("plotly_chart") or app.table
+        assert app.get("plotly_chart") or app.table or app.tabs[tab - 1].get("bidi_component")
 
 
 def test_the_clusters_page_answers_its_question_from_its_table():

@@ -26,7 +26,7 @@ from windlab.ui.state import address_bar, cache, visitor
 from windlab.ui.widgets import charts, component, controls, layout, panels, portrait
 from windlab.ui.widgets.markdown import behind_reference, marks
 
-_HEIGHT = 440
+_HEIGHT = 400
 
 
 def task_panel(data: Dataset, target: str, sites: tuple[str, ...], usual_step: pd.Timedelta | None) -> Task:

@@ -32,7 +32,7 @@ def equation(network: ReservoirDiagnostics) -> None:
     st.markdown(
         f"At each step the {model.units} units *x* keep some of their state, and take in "
         f"{counted(len(network.columns), 'input')} *u* and each other's echoes, through random weights that never "
-        "change. Only the readout, a weighted sum of *u* and *x*, is trained."
+        f"change. Only the readout, a weighted sum of {when(network.readout[0].any(), '*u* and ')}*x*, is trained."
         + when(
             network.result.problem.inputs.source == "both",
             " This is the network that hears the readings. A second hears the weather forecast, and the two are mixed.",
@@ -127,7 +127,9 @@ def readout_view(network: ReservoirDiagnostics) -> None:
     _side_by_side(
         (
             "On the inputs",
-            "The readout sees the inputs directly too. These are the largest weights, in the last fold.",
+            "The readout sees the inputs directly too. These are the largest weights, in the last fold."
+            if network.readout[0].any()
+            else "This readout sees only the units, so its weights on the inputs are all 0.",
             figures.input_weights_chart(network),
         ),
         (

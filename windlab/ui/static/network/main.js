@@ -24,6 +24,8 @@ import { echoInWords, scoreInWords, updateInWords } from "./sentences.js";
 /** In standard deviations of the wind. */
 const USUAL_GUST = [0, 0, 1, 2, 2.4, 2, 1];
 const HINT = [
+  "Each unit hears up to two sites and a few other units. The readout sees only the units and a constant.",
+  "Every move of a slider trains the readout again, here in your browser.",
   "Click a unit to see its update, with the actual numbers. By keyboard, tab to the network and use the arrows.",
 ];
 

@@ -1,6 +1,6 @@
 // The portrait: a still cloud of moments, and over it the orbit, the neighbours and the present.
 
-import { GREY, Plot, RED, ticks } from "../shared/canvas.js";
+import { clamp, GREY, Plot, RED, ticks } from "../shared/canvas.js";
 import { seenBy } from "./scene.js";
 
 /** @typedef {import("../shared/canvas.js").Surface} Canvas */
@@ -43,7 +43,9 @@ function solidAxes(surface, scene, camera) {
     for (const a of [-1, 1]) {
       for (const b of [-1, 1]) surface.line([onEdge(-1, [a, b]), onEdge(1, [a, b])], { colour: GREY, alpha: 0.35 });
     }
-    surface.text(title, onEdge(0, axis === 2 ? [-1.1, -1.1] : [-1.1, axis ? -1 : 1.1]), "center", GREY);
+    const [x, y] = onEdge(0, axis === 2 ? [-1.1, -1.1] : [-1.1, axis ? -1 : 1.1]);
+    const half = surface.pen.measureText(title).width / 2;
+    surface.text(title, [clamp(x, half, width - half), clamp(y, 7, surface.height - 7)], "center", GREY);
   });
   return (row) =>
     pixel(
@@ -91,7 +93,7 @@ export function drawOrbit(surface, scene, locate, row) {
   if (frame < 0) return;
   clipToPlot(surface, scene.axes);
   const trail = rowsFrom(row - scene.data.trail, row);
-  surface.line(trail.map(locate), { colour: GREY, width: 2 });
+  surface.line(trail.map(locate), { colour: surface.ink, width: 2, alpha: 0.8 });
   for (const past of trail) surface.dot(locate(past), 3, scene.colour(past));
   const nearest = scene.analogs?.nearest[frame] ?? [];
   for (const found of nearest) {

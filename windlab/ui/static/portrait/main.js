@@ -114,7 +114,8 @@ class Portrait {
   update(data) {
     const was = this.scene.data;
     this.scene = new Scene(data);
-    const moved = data.row !== was.row || data.clock.start !== was.clock.start || data.clock.step !== was.clock.step;
+    const otherTimes = data.clock.start !== was.clock.start || data.clock.step !== was.clock.step;
+    const moved = otherTimes || (data.row !== was.row && !this.player.playing);
     if (this.page.caughtUp && (moved || this.scene.frame(this.row) < 0)) this.row = data.row;
     Object.assign(this.slider, { min: data.moments[0], max: data.moments[1] });
     this.root.style.minHeight = `${data.height}px`;
