@@ -19,7 +19,7 @@ UNITS, RIDGE, WASHOUT = 32, 0.3, 20
 #: With this seed and bias, a gust's echo fades at a spectral radius of 0.9, and never does from 1.2 up.
 _SEED, _BIAS = 22, 0.2
 _CONNECTIVITY, _SITES_PER_UNIT = 0.12, 2
-_MOST_ROWS, _FEWEST_HOURS = 4000, 1000
+_MOST_ROWS, _FEWEST_HOURS = 3000, 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,18 +77,18 @@ def about_hourly(data: Dataset) -> pd.Timedelta:
 
 
 def small_network(problem: Problem) -> SmallNetwork:
-    """For the problem's sites and first lead, on its last readings. A long record is averaged to hours."""
+    """For the problem's sites and first lead, on its first readings. A long record is averaged to hours."""
     data, variable, step = problem.data, problem.variable, about_hourly(problem.data)
-    stop = int(np.flatnonzero(~np.isnan(problem.observed))[-1]) + 1
-    if stop * data.step < _FEWEST_HOURS * step:
+    first = int(np.isnan(problem.observed).argmin())
+    if (len(data) - first) * data.step < _FEWEST_HOURS * step:
         step = data.step
-    first = max(0, stop - _MOST_ROWS * (step // data.step))
-    recent = resample(data.rows(first, stop), step)
+    stop = min(len(data), first + _MOST_ROWS * (step // data.step))
+    stretch = resample(data.rows(first, stop), step)
     sites = tuple(site for site in problem.sites if (site, variable) in data.readings) or (problem.target,)
     lead = max(1, round(problem.leads[0] * data.step / step))
-    small = SmallNetwork(recent, problem.target, variable, sites, lead)
+    small = SmallNetwork(stretch, problem.target, variable, sites, lead)
     pairs = ~np.isnan(small.observed[:-lead] + small.observed[lead:])
     learnt, tested = pairs[WASHOUT : max(small.training_rows - lead, 0)], pairs[small.training_rows :]
     if learnt.sum() < FEWEST_EXAMPLES or not tested.any():
-        raise InputError("The end of the period has too few readings for the live network. Choose another period.")
+        raise InputError("The start of the period has too few readings for the live network. Choose another period.")
     return small

@@ -23,6 +23,9 @@
 const FADED = 0.05;
 const SETTLING_STEPS = 300;
 
+/** Quicker than Math.tanh, which would be the largest cost of a frame. @type {(x: number) => number} */
+const tanh = (x) => 1 - 2 / (Math.exp(2 * x) + 1);
+
 /** The weights at these settings, without the links that are 0. @type {(weights: Weights, settings: Settings) => Network} */
 export function scaled({ w, w_in, b }, settings) {
   /** @type {(row: number[], scale: number) => Link[]} */
@@ -51,7 +54,7 @@ export function runReservoir({ units, leak }, u, start = new Float64Array(units.
     for (let i = 0; i < units.length; i++) {
       // x(t) = (1 - α) x(t-1) + α tanh(W_in u(t) + W x(t-1) + b)
       const { fromSites, fromUnits, bias } = units[i];
-      next[i] = (1 - leak) * x[i] + leak * Math.tanh(heard(fromSites, inputs) + heard(fromUnits, x) + bias);
+      next[i] = (1 - leak) * x[i] + leak * tanh(heard(fromSites, inputs) + heard(fromUnits, x) + bias);
     }
     x = next;
     return next;
