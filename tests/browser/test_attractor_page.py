@@ -13,7 +13,7 @@ def test_a_moment_is_chosen_by_click_or_slider_and_plays_without_the_server(visi
         expect(neighbours).not_to_have_text(before)
         expect(neighbours).to_contain_text("The nearest of")
 
-    changed_by(lambda: page.locator(".orbit").click(position={"x": 200, "y": 150}))
+    changed_by(lambda: page.locator(".orbit").click(position={"x": 200, "y": 130}))
     changed_by(lambda: slider(page, "Moment").press("Home"))
     settle(page)
     assert "moment=2015-05-02T00" in page.url

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from tests.browser.driver import count_reruns, settle
 
-QUICK = "/reservoir?period=2014-01-01,2014-02-28&units=20&folds=2"
+QUICK = "/reservoir?period=2014-01-01,2014-02-28&step=60min&units=20&folds=2"
 
 
 def test_it_moves_retrains_during_a_drag_and_then_sets_the_page(visit):

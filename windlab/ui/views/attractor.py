@@ -26,7 +26,7 @@ from windlab.ui.state import address_bar, cache, visitor
 from windlab.ui.widgets import charts, component, controls, layout, panels, portrait
 from windlab.ui.widgets.markdown import behind_reference, marks
 
-_HEIGHT = 400
+_HEIGHT = 370
 
 
 def task_panel(data: Dataset, target: str, sites: tuple[str, ...], usual_step: pd.Timedelta | None) -> Task:
@@ -76,7 +76,7 @@ def reservoir_view(data: Dataset, task: Task) -> Result:
         + marks(looks_ahead=False, simulated=data.simulated)
     )
     with layout.picture():
-        portrait.reservoir_portrait(result, _HEIGHT + 50)
+        portrait.reservoir_portrait(result, _HEIGHT + 80)
     return result
 
 

@@ -32,7 +32,7 @@ export function updateInWords({ units, leak }, i, names, { u, before, after }) {
   const added = (terms) => terms.join(" + ").replaceAll("+ −", "− ") || "nothing";
   /** @type {(links: import("./arithmetic.js").Link[], values: ArrayLike<number>, name: (from: number) => string) => string} */
   const products = (links, values, name) =>
-    added(links.map(({ from, weight }) => `${fixed(weight)} × ${fixed(values[from])} (${name(from)})`));
+    added(links.map(({ from, weight }) => `${fixed(weight, 3)} × ${fixed(values[from])} (${name(from)})`));
   const [wind, echoes, offset] = [heard(fromSites, u), heard(fromUnits, before), bias].map((sum) => fixed(sum, 3));
   return [
     `Unit ${i + 1} hears ${wind} from the sites, as weight × standardised reading: ${products(fromSites, u, (k) => names[k])}`,
