@@ -36,5 +36,5 @@ from .models.persistence import Persistence as Persistence
 from .models.regressor import Regressor as Regressor
 from .models.stacked.model import Stacked as Stacked
 from .studies.free_run.settings import FreeRun as FreeRun
-from .studies.what_if.money import Market as Market
+from .studies.what_if.market import Market as Market
 from .studies.what_if.scenario import Scenario as Scenario

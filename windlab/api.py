@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import datetime as dt
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, TypedDict, Unpack
+from typing import TYPE_CHECKING, Any, TypedDict, Unpack, overload
 
 import pandas as pd
 
@@ -28,17 +28,21 @@ if TYPE_CHECKING:
     from windlab.data.reading.tables.frames import Frame
     from windlab.forecaster.forecast import Forecast
     from windlab.forecaster.forecaster import Forecaster
+    from windlab.forecaster.portfolio import Portfolio
+    from windlab.forecaster.portfolio_forecast import PortfolioForecast
     from windlab.forecaster.windows import Windows
-    from windlab.studies import vendor
     from windlab.studies.comparison import Comparison
     from windlab.studies.feature_selection.results import Study
     from windlab.studies.free_run.runs import FreeRunResult
     from windlab.studies.free_run.settings import FreeRun
     from windlab.studies.neighbours import worth
+    from windlab.studies.vendors.score import VendorScore
+    from windlab.studies.what_if.market import Market
     from windlab.studies.what_if.scenario import Scenario
     from windlab.studies.what_if.what_if import WhatIf
 
     Data = Dataset | Frame
+    Targets = str | Sequence[str]
 
 
 class Period(TypedDict, total=False):
@@ -147,22 +151,43 @@ def response_map(
     return response_map_on_workers(_recipe(model, options).resolve(_dataset(data)), scheduler)
 
 
-def fit(data: Data, model: Model | None = None, **options: Unpack[Options]) -> Forecaster:
+@overload
+def fit(data: Data, model: Model | None = None, *, targets: None = None, **options: Unpack[Options]) -> Forecaster: ...
+@overload
+def fit(data: Data, model: Model | None = None, *, targets: Targets, **options: Unpack[Options]) -> Portfolio: ...
+def fit(
+    data: Data, model: Model | None = None, *, targets: Targets | None = None, **options: Unpack[Options]
+) -> Forecaster | Portfolio:
     """Train a model on the whole period, to forecast from new data, to update, and to save.
 
-    It takes `backtest`'s arguments. With `test_from`, training stops there. `folds` makes no difference.
+    It takes `backtest`'s arguments. With `test_from`, training stops there. `folds` makes no difference. With
+    `targets`, "all" or some sites, it trains one for each, and their forecasts come with a total.
     """
     from windlab.forecaster.forecaster import Forecaster
+    from windlab.forecaster.portfolio import fit_portfolio
     from windlab.forecaster.training import train
 
-    return Forecaster(train(_recipe(model, options).resolve(_dataset(data))))
+    data, recipe = _dataset(data), _recipe(model, options)
+    return Forecaster(train(recipe.resolve(data))) if targets is None else fit_portfolio(data, recipe, targets)
 
 
-def forecast(data: Data, model: Model | None = None, **options: Unpack[Options]) -> Forecast:
+@overload
+def forecast(
+    data: Data, model: Model | None = None, *, targets: None = None, **options: Unpack[Options]
+) -> Forecast: ...
+@overload
+def forecast(
+    data: Data, model: Model | None = None, *, targets: Targets, **options: Unpack[Options]
+) -> PortfolioForecast: ...
+def forecast(
+    data: Data, model: Model | None = None, *, targets: Targets | None = None, **options: Unpack[Options]
+) -> Forecast | PortfolioForecast:
     """`fit` on everything and `predict` past the end of the record, in one call. By default, the next six hours."""
     from windlab.forecaster.forecast import forecast, usual_forecast
+    from windlab.forecaster.portfolio_forecast import forecast_portfolio
 
-    return forecast(usual_forecast(_dataset(data), _recipe(model, options)))
+    data, recipe = _dataset(data), _recipe(model, options)
+    return forecast(usual_forecast(data, recipe)) if targets is None else forecast_portfolio(data, recipe, targets)
 
 
 def windows(
@@ -171,6 +196,7 @@ def windows(
     *,
     below: float | None = None,
     above: float | None = None,
+    gust_below: float | None = None,
     ramp: float | None = None,
     energy: float | None = None,
     duration: str | dt.timedelta = "4h",
@@ -179,12 +205,13 @@ def windows(
     """The chance of something in a window of this `duration`, for each start in the next 12 hours or the `lead`s.
 
     Give `below` or `above` for a limit that every reading must keep, `ramp` for a change from the window's start, or
-    `energy` for the least MWh. The chances are shares of the forecast's paths.
+    `energy` for the least MWh. `gust_below` limits the gusts as well as the mean wind. The chances are shares of the
+    forecast's paths.
     """
     from windlab.forecaster.question import Question
     from windlab.forecaster.windows import windows
 
-    question = Question(below=below, above=above, ramp=ramp, energy=energy, duration=duration)
+    question = Question(below=below, above=above, gust_below=gust_below, ramp=ramp, energy=energy, duration=duration)
     return windows(_dataset(data), _recipe(model, options), question)
 
 
@@ -219,22 +246,29 @@ def whatif(
 
 def score(
     data: Data,
-    against: Source | Frame,
+    against: Source | Frame | Sequence[Source] | Mapping[str, Source | Frame],
     model: Model | None = None,
     *,
     read: Mapping[str, str] | None = None,
+    missing: str = "skip",
+    market: Market | None = None,
     **options: Unpack[Options],
-) -> vendor.VendorScore:
+) -> VendorScore:
     """Score someone else's forecasts, from a file or a DataFrame, against persistence and beside the model.
+
+    Several, as a list or a dict by name, are also tried against each other: see the result's `trial`. A forecast that
+    one did not deliver is left out for all, or with `missing` counts as "persistence" or "zero". `market` prices them.
 
     `read` corrects how they are read, with any of "column", "unit", "timezone", "date_order", "issue_time",
     "valid_time", "lead", "rows" and "sheet". docs/what-if.md explains them.
     """
-    from windlab.data.loading import as_file
+    from windlab.data.loading import named_files
     from windlab.data.reading.vendor.form import VendorForm
-    from windlab.studies.vendor import score_file
+    from windlab.studies.vendors.score import score_files
 
-    return score_file(_dataset(data), _recipe(model, options), as_file(against), VendorForm(**read or {}))
+    return score_files(
+        _dataset(data), _recipe(model, options), named_files(against), VendorForm(**read or {}), missing, market
+    )
 
 
 def sites(data: Data, model: Model | None = None, **options: Unpack[Options]) -> worth.SiteWorths:

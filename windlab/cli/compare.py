@@ -10,22 +10,23 @@ from windlab.cli import options
 from windlab.cli.options import reads_data
 from windlab.cli.output import number, print_json, print_table, print_warnings
 from windlab.cli.output_files import OutputFile
-from windlab.data.loading import as_file
+from windlab.data.loading import named_files
 from windlab.data.reading.vendor.form import VendorForm
 from windlab.errors import InputError
 from windlab.evaluation.experiment import Recipe
 from windlab.evaluation.splits import default_target, period
 from windlab.evaluation.task import Task
 from windlab.execution.progress import progress_bar
-from windlab.models.listed import MODELS
+from windlab.models.listed import RIVALS
 from windlab.spreadsheet import csv_text
-from windlab.studies import reservoir_vs_mlp, vendor
+from windlab.studies import reservoir_vs_mlp
 from windlab.studies.comparison import USUAL, Comparison, contenders
 from windlab.studies.comparison import compare as run_comparison
 from windlab.studies.errors_by_condition import condition_records, errors_by_condition
+from windlab.studies.vendors.matches import joined, matched, shared_leads
 from windlab.text import BLEND_ADVICE, SIMULATED, listing, p_value
 
-_MODELS_HELP = f"'all', or some of: {listing(MODELS)}. By default the quick ones: {listing(USUAL)}."
+_MODELS_HELP = f"'all', or some of: {listing(RIVALS)}. By default the quick ones: {listing(USUAL)}."
 _TUNED_HELP = "Every model at its best: tuned on the same inputs, or else trained for each lead alone. Adds the blend."
 _LAGS_HELP = "Instead, run Aguiar and Valença's reservoir against their MLP, with this many inputs (7, 24 or 48)."
 
@@ -39,7 +40,7 @@ def compare(
     form: VendorForm,
     models: Annotated[str | None, typer.Option(metavar="all|A,B", help=_MODELS_HELP)] = None,
     tuned: Annotated[bool, typer.Option("--tuned", help=_TUNED_HELP)] = False,
-    against: Annotated[Path | None, typer.Option(metavar="FILE", help=options.AGAINST_HELP)] = None,
+    against: Annotated[list[Path] | None, typer.Option(metavar="FILE", help=options.AGAINST_HELP)] = None,
     lags: Annotated[int | None, typer.Option("--reservoir-vs-mlp", metavar="INPUTS", help=_LAGS_HELP)] = None,
     as_json: options.Json = False,
     csv: Annotated[OutputFile | None, options.output("FILE.csv", "Write the table here.")] = None,
@@ -50,16 +51,16 @@ def compare(
             raise InputError("--reservoir-vs-mlp follows its paper. It takes only --target, --start, --end and --json.")
         _print_reservoir_vs_mlp(period(data, task), task.target, lags, as_json)
         return
-    matches = vendor.matched(data, task, as_file(against), form) if against else None
-    recipe = Recipe(task=task.replace(lead=matches.scored_leads) if matches else task, tuned=tuned)
+    matches = [matched(data, task, file, form) for file in named_files(against or [])]
+    recipe = Recipe(task=task.replace(lead=shared_leads(matches)) if matches else task, tuned=tuned)
     names = None if models is None else [name.strip() for name in models.split(",")]
     if models == "all":
-        names = [name for name, model in MODELS.items() if tuned or not model.always_tuned]
+        names = [name for name, model in RIVALS.items() if tuned or not model.always_tuned]
     with progress_bar() as tell:
         comparison = run_comparison(
             contenders(data, recipe, names), tuned, progress=lambda share, rival, done: tell(share, rival.model.label)
         )
-    comparison = vendor.joined(comparison, matches) if matches else comparison
+    comparison = joined(comparison, matches) if matches else comparison
     if csv:
         csv.write(csv_text(comparison.table))
     if as_json:

@@ -13,6 +13,8 @@ from windlab.evaluation.experiment import Recipe
 from windlab.exports.forecast import FORECAST_EXPORTS
 from windlab.forecaster.forecast import Forecast, usual_forecast
 from windlab.forecaster.forecast import forecast as make_forecast
+from windlab.forecaster.portfolio_forecast import PortfolioForecast, forecast_portfolio
+from windlab.spreadsheet import csv_text
 
 
 @options.reads_data
@@ -20,6 +22,7 @@ from windlab.forecaster.forecast import forecast as make_forecast
 def forecast(
     data: windlab.Dataset,
     recipe: Recipe,
+    targets: options.Targets = None,
     as_json: options.Json = False,
     forecasts: Annotated[
         OutputFile | None, options.output("FILE.csv", "Write the forecast here.", "--forecasts", "--csv")
@@ -29,12 +32,33 @@ def forecast(
     report: options.ReportFile = None,
 ) -> None:
     """Train on everything and forecast past the end of the record, with intervals. By default, the next six hours."""
+    if targets:
+        if experiment or script or report:
+            raise windlab.InputError("--targets gives one table. For a site's own files, use --target in its place.")
+        _print_portfolio(forecast_portfolio(data, recipe, targets), as_json, forecasts)
+        return
     made = make_forecast(usual_forecast(data, recipe))
     write_exports(FORECAST_EXPORTS, made, forecasts=forecasts, experiment=experiment, script=script, report=report)
     if as_json:
         print_json(made.summary())
     else:
         print_forecast(made)
+
+
+def _print_portfolio(made: PortfolioForecast, as_json: bool, file: OutputFile | None) -> None:
+    if file:
+        file.write(csv_text(made.table))
+    if as_json:
+        print_json(made.summary())
+        return
+    print_forecasts(made.table)
+    for own in made.forecasts:
+        past = own.past
+        typer.echo(
+            f"{own.experiment.target}, {past.model.label}: past NRMSE {past.nrmse:.3f}, persistence's "
+            f"{past.persistence_nrmse:.3f}."
+        )
+    print_warnings(made.warnings)
 
 
 def print_forecast(made: Forecast) -> None:

@@ -29,7 +29,10 @@ _TASK_METAVARS = {"target": "SITE", "sites": "all|A,B", "lead": "6|1-24", "step"
 _TASK_METAVARS |= {"quantiles": "0.1,0.5,0.9", "run_delay": "6h", "issue_at": "11:00"}
 _TASK_METAVARS |= dict.fromkeys(("start", "end", "test_from"), "DATE")
 Command = Callable[..., None]
-AGAINST_HELP = "Someone else's forecasts: a row for each, with issue and valid times, or valid times and a lead."
+AGAINST_HELP = "Someone else's forecasts, or a log of your own, with issue and valid times. May be repeated."
+Targets = Annotated[
+    str | None, typer.Option(metavar="all|A,B", help="Several sites, each with a model, and their total.")
+]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Share the work out over this Dask cluster.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
@@ -103,7 +106,15 @@ def reads_data(command: Command, names: Collection[str] = (), loaded: bool = Tru
         if not loaded and not options["data"]:
             raise InputError("Name the recent data: DATA is missing.")
         sources = options.pop("data") or [next(iter(names), DEFAULT_DATA)]
-        read = [*files_of(sources), *(value for value in options.values() if isinstance(value, Path))]
+        read = [
+            *files_of(sources),
+            *(
+                path
+                for value in options.values()
+                for path in (value if isinstance(value, list) else [value])
+                if isinstance(path, Path)
+            ),
+        ]
         refuse_clashes((value for value in options.values() if isinstance(value, OutputFile)), read)
         corrections = {name: stated for name in Corrections.model_fields if (stated := options.pop(name))}
         if not loaded:

@@ -46,8 +46,20 @@ def print_forecasts(table: pd.DataFrame) -> None:
     """Print the forecasts with the 90% band, or with each quantile if non-default ones were asked for."""
     quantiles = quantile_columns(table)
     quantiles = ["q05", "q95"] if quantiles == list(map(quantile_name, USUAL_LEVELS)) else quantiles
+    labels = [name for name in ("site", "unit") if name in table]
     rows = [
-        (row["valid_time"].replace("T", " "), *(number(row[name]) for name in ("forecast", *quantiles, "persistence")))
+        (
+            *(row[name] for name in labels),
+            row.get("valid_time_local", row["valid_time"]).replace("T", " "),
+            *(number(row[name]) for name in ("forecast", *quantiles, "persistence")),
+        )
         for row in forecast_records(table)
     ]
-    print_table(("For", "Forecast", *(f"{float(name[1:]):g}%" for name in quantiles), "Persistence"), rows)
+    titles = (
+        *map(str.capitalize, labels),
+        "For",
+        "Forecast",
+        *(f"{float(name[1:]):g}%" for name in quantiles),
+        "Persistence",
+    )
+    print_table(titles, rows)

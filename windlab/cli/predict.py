@@ -1,27 +1,33 @@
 """`windlab predict`: forecast with a saved model."""
 
+from collections.abc import Sequence
 from contextlib import nullcontext
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
+import pandas as pd
 import typer
 
 import windlab
 from windlab.cli import options
 from windlab.cli.output import print_forecasts, print_json, print_warnings
 from windlab.cli.output_files import OutputFile
-from windlab.data.samples import SAMPLES
 from windlab.evaluation.forecast_table import forecast_records, in_released_order
 from windlab.evaluation.task import Task
-from windlab.forecaster.recent_data import as_known_until, usual_corrections
+from windlab.forecaster import recent_data
+from windlab.forecaster.forecast_log import append_to_log, check_log, log_rows
+from windlab.forecaster.issuing import Issue
+from windlab.forecaster.portfolio import Portfolio, portfolio_table
+from windlab.forecaster.recent_data import as_known_until
 from windlab.forecaster.updating import Update
 from windlab.paths import clear_drafts, locked, write_whole
 from windlab.spreadsheet import csv_text
 from windlab.text import when
 
 _RELEASED_COLUMNS = "issue_time,lead,valid_time,forecast,q05,q10,q25,q50,q75,q90,q95,persistence"
-_PREVIOUS, _BEFORE_GAP = "previous", "before-gap"
+PREVIOUS, _BEFORE_GAP = "previous", "before-gap"
 
 
 @partial(options.reads_data, loaded=False)
@@ -39,80 +45,134 @@ def predict(
         str | None, typer.Option(metavar="3h", help="Refuse a last reading that is older than this, in UTC.")
     ] = None,
     quantiles: Annotated[str | None, options.flag(Task, "quantiles", metavar="0.1,0.5,0.9")] = None,
+    run_delay: Annotated[
+        str | None, typer.Option(metavar="6h", help="In place of the delay that it was fitted with.")
+    ] = None,
+    log: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Add the forecast to this track record.")] = None,
     as_json: options.Json = False,
     forecasts: Annotated[
         OutputFile | None, options.output("FILE.csv", "Write the forecast here.", "--forecasts", "--csv")
     ] = None,
 ) -> None:
     """Forecast from the end of DATA with a saved model. Files are read as the training files were."""
+    levels = Task(quantiles=quantiles).quantiles
+    if log:
+        check_log(log)
     with locked(model) if update and model.is_file() else nullcontext():
-        forecaster, (sources, corrections) = _loaded(model), data
-        usual = {} if sources[0] in SAMPLES else usual_corrections(forecaster.trained.data)
-        before, recent = forecaster, windlab.load(sources, **usual | corrections)
-        learnt = forecaster.update_with_warnings(recent) if update else Update(forecaster.trained, [])
-        forecaster, about_the_update = windlab.Forecaster(learnt.trained), _in_words(learnt, model)
-        if learnt.set_aside_from is not None:
-            if learnt.set_aside_from <= recent.start:
-                raise windlab.InputError(" ".join(learnt.warnings))
-            recent = as_known_until(recent, learnt.set_aside_from)
-        try:
-            issued = forecaster.issue(recent, max_age)
-            table, about_the_data = issued.table(Task(quantiles=quantiles).quantiles), issued.warnings
-        except windlab.InputError as error:
-            way_back = when(recent.end < before.trained_until, _way_back(model))
-            raise windlab.InputError(" ".join([*learnt.warnings, str(error)]) + way_back) from None
+        saved = _loaded(model)
+        members = saved.members if isinstance(saved, Portfolio) else (saved,)
+        recent = recent_data.loaded(data[0], members[0].trained.data, members[0].trained.own_step, data[1])
+        updates, issues, warnings = _run(members, recent, update, max_age, run_delay, model)
+        if isinstance(saved, Portfolio):
+            table, about_the_total = portfolio_table(issues, levels, len(issues) == len(members))
+        else:
+            table, about_the_total = issues[0].table(levels), []
+        learnt = [windlab.Forecaster(own.trained) for own in updates]
+        newer = Portfolio(tuple(learnt)) if isinstance(saved, Portfolio) else learnt[0]
+        if log and not append_to_log(log, pd.concat(log_rows(own, levels) for own in issues)):
+            warnings.append(f"This is no new forecast: {log} already has the one issued at {issues[0].time}.")
         if update:
-            _save(learnt, before, model)
+            _save(updates, members, newer, model)
     if forecasts:
-        forecasts.write(csv_text(in_released_order(table, _RELEASED_COLUMNS)))
-    site, variable = forecaster.trained.target
-    unit = forecaster.trained.data.unit(variable)
-    warnings = list(dict.fromkeys([*forecaster.warnings, *about_the_update, *about_the_data]))
-    if as_json:
-        print_json(
-            {"forecasts": forecast_records(table), "unit": unit, "model": forecaster.summary(), "warnings": warnings}
+        forecasts.write(
+            csv_text(table if isinstance(saved, Portfolio) else in_released_order(table, _RELEASED_COLUMNS))
         )
+    site, variable = members[0].trained.target
+    unit, warnings = (
+        members[0].trained.data.unit(variable),
+        list(dict.fromkeys([*newer.warnings, *warnings, *about_the_total])),
+    )
+    if as_json:
+        print_json({"forecasts": forecast_records(table), "unit": unit, "model": newer.summary(), "warnings": warnings})
         return
-    typer.echo(f"{forecaster.model.label}: {variable} at {site} ({unit}), issued at {table['issue_time'][0]}.")
+    what = variable if isinstance(saved, Portfolio) else f"{saved.model.label}: {variable} at {site} ({unit})"
+    typer.echo(f"{what[0].upper()}{what[1:]}, issued at {issues[0].time}.")
     print_forecasts(table)
     print_warnings(warnings)
 
 
-def _copy(model: Path, ending: str) -> Path:
+def _run(
+    members: Sequence[windlab.Forecaster],
+    recent: windlab.Dataset,
+    update: bool,
+    max_age: str | None,
+    run_delay: str | None,
+    model: Path,
+) -> tuple[list[Update], list[Issue], list[str]]:
+    """Update each model if asked, and forecast. In a portfolio, one site's fault does not stop the others."""
+    updates, issues, warnings, failures = list[Update](), list[Issue](), list[str](), list[str]()
+    for member in members:
+        learnt = Update(member.trained, [])
+        try:
+            learnt = member.update_with_warnings(recent) if update else learnt
+            if learnt.set_aside_from is not None and learnt.set_aside_from <= recent.start:
+                raise windlab.InputError("Nothing is left to forecast from.")
+            own = recent if learnt.set_aside_from is None or max_age else as_known_until(recent, learnt.set_aside_from)
+            delay = (
+                learnt.trained.data.run_delay
+                if run_delay is None
+                else pd.Timedelta(Task(run_delay=run_delay).run_delay or 0)
+            )
+            issues.append(
+                windlab.Forecaster(replace(learnt.trained, data=replace(learnt.trained.data, run_delay=delay))).issue(
+                    own, max_age
+                )
+            )
+            warnings += [*_in_words(learnt, model, bool(max_age)), *issues[-1].warnings]
+            if update and issues[-1].time <= member.trained_until:
+                warnings.append(f"No reading is newer than {member.trained_until}, so this is no new forecast.")
+        except windlab.InputError as error:
+            said = [warning for warning in learnt.warnings if warning not in str(error)]
+            failures.append(" ".join([*said, str(error)]) + when(recent.end < member.trained_until, _way_back(model)))
+            warnings.append(f"No forecast for {member.trained.target[0]}, and so no total. {failures[-1]}")
+            learnt = Update(member.trained, [])
+        updates.append(learnt)
+    if not issues:
+        raise windlab.InputError(failures[0])
+    return updates, issues, warnings
+
+
+def copy_of(model: Path, ending: str) -> Path:
     """Beside the file itself, if `model` is a link."""
     real = model.resolve() if model.is_symlink() else model
     return real.with_name(f"{real.name}.{ending}")
 
 
 def _way_back(model: Path) -> str:
-    copies = [str(_copy(model, ending)) for ending in (_PREVIOUS, _BEFORE_GAP) if _copy(model, ending).is_file()]
-    return when(copies, f" To go back to an earlier model, copy {' or '.join(copies)} over it.")
+    copies = [str(copy_of(model, ending)) for ending in (PREVIOUS, _BEFORE_GAP) if copy_of(model, ending).is_file()]
+    return when(
+        copies, f" To go back to an earlier model, use `windlab restore`, or copy {' or '.join(copies)} over it."
+    )
 
 
-def _loaded(model: Path) -> windlab.Forecaster:
+def _loaded(model: Path) -> windlab.Forecaster | Portfolio:
     try:
-        return windlab.Forecaster.load(model)
+        saved: windlab.Forecaster | Portfolio = windlab.Forecaster.load(model)
     except windlab.InputError as error:
         raise windlab.InputError(f"{error}{_way_back(model)}") from None
+    return saved
 
 
-def _in_words(update: Update, model: Path) -> list[str]:
+def _in_words(update: Update, model: Path, from_the_newest: bool) -> list[str]:
     warnings = list(update.warnings)
-    if update.set_aside_from is not None:
+    if update.set_aside_from is not None and not from_the_newest:
         warnings.append("The forecast starts before the readings that were set aside, so its times may be past.")
     if update.skipped_a_gap:
-        warnings.append(f"In case the dates are wrong, the model from before is kept as {_copy(model, _BEFORE_GAP)}.")
+        warnings.append(f"In case the dates are wrong, the model from before is kept as {copy_of(model, _BEFORE_GAP)}.")
     return warnings
 
 
-def _save(update: Update, before: windlab.Forecaster, path: Path) -> None:
+def _save(
+    updates: list[Update], before: Sequence[windlab.Forecaster], newer: windlab.Forecaster | Portfolio, path: Path
+) -> None:
     """The previous model is replaced only when something was learnt, so that a repeated run does not lose it."""
     clear_drafts(path)
-    if update.trained is before.trained:
+    pairs = list(zip(updates, before, strict=True))
+    if all(update.trained is old.trained for update, old in pairs):
         return
-    content = windlab.Forecaster(update.trained).to_bytes()
-    if update.trained.data.end > before.trained_until:
-        for ending in (_PREVIOUS, _BEFORE_GAP) if update.skipped_a_gap else (_PREVIOUS,):
-            clear_drafts(_copy(path, ending))
-            write_whole(_copy(path, ending), path.read_bytes(), like=path)
+    content = newer.to_bytes()
+    if any(update.trained.data.end > old.trained_until for update, old in pairs):
+        for ending in (PREVIOUS, _BEFORE_GAP) if any(update.skipped_a_gap for update in updates) else (PREVIOUS,):
+            clear_drafts(copy_of(path, ending))
+            write_whole(copy_of(path, ending), path.read_bytes(), like=path)
     write_whole(path, content)

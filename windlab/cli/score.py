@@ -1,39 +1,57 @@
 """`windlab score`: score someone else's forecasts."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
+import pandas as pd
 import typer
 
 import windlab
 from windlab.cli import options
+from windlab.cli.market_options import takes_market
 from windlab.cli.model_options import takes_recipe
 from windlab.cli.output import number, print_json, print_table, print_warnings
-from windlab.data.loading import as_file
+from windlab.cli.output_files import OutputFile
+from windlab.data.loading import named_files
 from windlab.data.reading.vendor.form import VendorForm
 from windlab.evaluation.experiment import Recipe
-from windlab.studies.vendor import score_file
+from windlab.exports.trial import trial_report, trial_rows
+from windlab.studies.vendors.score import VendorScore, score_files
+from windlab.studies.what_if.market import Market
 from windlab.text import duration, p_value
+
+_MISSING_HELP = "What a forecast that one file lacks counts as. By default, that time is left out for all."
 
 
 @options.reads_data
 @takes_recipe("quantiles")
 @options.takes_vendor_file
+@takes_market
 def score(
     data: windlab.Dataset,
-    against: Annotated[Path, typer.Option(metavar="FILE", help=options.AGAINST_HELP)],
+    against: Annotated[list[Path], typer.Option(metavar="FILE", help=options.AGAINST_HELP)],
     form: VendorForm,
     recipe: Recipe,
+    market: Market | None,
+    missing: Annotated[str, typer.Option(metavar="skip|persistence|zero", help=_MISSING_HELP)] = "skip",
     as_json: options.Json = False,
+    report: Annotated[OutputFile | None, options.output("FILE.html", "Write the trial as a page.")] = None,
 ) -> None:
-    """Score a file of forecasts against DATA, beside persistence and a model. By default, at all its leads."""
-    found = score_file(data, recipe, as_file(against), form)
+    """Score files of forecasts against DATA, over time, and beside each other, persistence and a model."""
+    found = score_files(data, recipe, named_files(against), form, missing, market)
+    if report:
+        report.write(trial_report(found.trial, found.track_record, found.warnings))
     if as_json:
         print_json(found.summary())
         return
     problem = found.result.problem
     typer.echo(f"{problem.variable.capitalize()} at {problem.target}. {found.sentence()}")
-    if found.comparison:
+    rows: list[Any] = (trial := trial_rows(found.trial)).to_numpy().tolist()
+    print_table(tuple(trial), rows)
+    typer.echo("\n".join(f"- {caveat}" for caveat in found.trial.caveats))
+    if len(against) == 1:
+        _print_over_time(found)
+    if found.comparison and len(against) == 1:
         typer.echo(
             "\nOn the times that all share, from "
             f"{problem.data.times[found.comparison.problem.training_rows]:%Y-%m-%d}:"
@@ -52,4 +70,20 @@ def score(
             for scores in found.comparison.table.to_dict("records")
         ]
         print_table(("Lead", "Forecast", "NRMSE", "Gain", "Diebold-Mariano", "Against the best"), rows)
-    print_warnings(found.warnings, found.matches.file.notes)
+    print_warnings(found.warnings, found.notes)
+
+
+def _print_over_time(found: VendorScore) -> None:
+    rows = [
+        (
+            f"{start:%Y-%m-%d}",
+            f"{count:,}",
+            f"{gain:+.0%}",
+            number(bias),
+            "-" if pd.isna(coverage) else f"{coverage:.0%}",
+        )
+        for start, count, gain, bias, coverage in found.track_record.table.tail(12).itertuples(index=False)
+    ]
+    print_table(("From", "Forecasts", "Gain", "Bias", "Coverage"), rows)
+    if not found.track_record.drifts:
+        typer.echo(found.track_record.sentence())

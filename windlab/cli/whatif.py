@@ -9,6 +9,7 @@ import typer
 
 import windlab
 from windlab.cli import options
+from windlab.cli.market_options import takes_market
 from windlab.cli.model_options import takes_recipe
 from windlab.cli.options import Command, flag, given, parameter, with_flags
 from windlab.cli.output import print_json, print_table, print_warnings
@@ -20,12 +21,13 @@ from windlab.execution.progress import progress_bar
 from windlab.exports.what_if import what_if_exports
 from windlab.spreadsheet import csv_text
 from windlab.studies.what_if.events import EventScores
-from windlab.studies.what_if.money import Costs, Market
+from windlab.studies.what_if.market import Market
+from windlab.studies.what_if.money import Costs
 from windlab.studies.what_if.scenario import Scenario
 from windlab.studies.what_if.what_if import WhatIf, history_needed, what_if
 
 _CSV_HELP = "Write the scenario's table here; or, with no scenario, the chances and outcomes of a limit or a ramp."
-_METAVARS = {
+_METAVARS = {"late_runs": "6h", "missing_runs": "SHARE"} | {
     "delay": "SENSOR=STEPS",
     "noise": "SENSOR=SIZE",
     "bias": "SENSOR=SIZE",
@@ -57,25 +59,10 @@ def _takes_scenario(command: Command) -> Command:
     return with_flags(command, "scenario", flags, gather)
 
 
-def _takes_market(command: Command) -> Command:
-    """Add the market's flags to a command. Giving any of them asks for the costs."""
-    kinds: dict[str, Any] = {name: Path | None if name == "own_curve" else str | None for name in Market.model_fields}
-    flags = [
-        parameter(name, Annotated[kind, flag(Market, name, metavar="FILE.csv" if name == "own_curve" else "VALUE")])
-        for name, kind in kinds.items()
-    ]
-
-    def gather(got: dict[str, Any]) -> Market | None:
-        stated = given(**{name: got.pop(name) for name in kinds})
-        return Market(**stated) if stated else None
-
-    return with_flags(command, "market", flags, gather)
-
-
 @options.reads_data
 @takes_recipe("quantiles")
 @_takes_scenario
-@_takes_market
+@takes_market
 def whatif(
     data: windlab.Dataset,
     scenario: Scenario,
@@ -86,6 +73,11 @@ def whatif(
     limit: Annotated[float | None, typer.Option(help="Score warnings that this value is reached.")] = None,
     ramp: Annotated[float | None, typer.Option(help="Score warnings of a change this large.")] = None,
     chance: Annotated[float, typer.Option(help="Warn of a limit or a ramp from this chance on.")] = 0.5,
+    prices: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Imbalance prices by time, in place of fixed ones.")
+    ] = None,
+    against: Annotated[list[Path] | None, typer.Option(metavar="FILE", help="Cost a rival's forecasts too.")] = None,
+    bids: Annotated[OutputFile | None, options.output("FILE.csv", "Write the cheapest bid for each step here.")] = None,
     scheduler: options.Scheduler = None,
     as_json: options.Json = False,
     csv: Annotated[OutputFile | None, options.output("FILE.csv", _CSV_HELP)] = None,
@@ -104,20 +96,24 @@ def whatif(
     more: dict[str, Callable[[], Any]] = {
         "ranking": lambda: found.ranking(scheduler=scheduler),
         "learning_curve": found.learning_curve,
-        "costs": lambda: found.costs(market),
+        "costs": lambda: found.costs(market, prices=prices, against=against or None),
         "limit": lambda: found.events(limit=limit, chance=chance),
         "ramp": lambda: found.events(ramp=ramp, chance=chance),
     }
-    asked = (rank, learning_curve, market, limit is not None, ramp is not None)
+    asked = (rank, learning_curve, market or prices or against or bids, limit is not None, ramp is not None)
     answers = {name: work() for (name, work), wanted in zip(more.items(), asked, strict=True) if wanted}
+    if bids:
+        bids.write(csv_text(answers["costs"].bids))
     if scored := [reply.rows for reply in answers.values() if isinstance(reply, EventScores)]:
         files, csv = ([events, csv], None) if scenario == Scenario() else ([events], csv)
         for file in filter(None, files):
             file.write(csv_text(pd.concat(scored)))
     write_exports(what_if_exports(market), found, forecasts=csv, experiment=experiment, script=script, report=report)
     if as_json:
+        curve = answers.get("learning_curve")
         print_json(
             found.summary()
+            | ({"learning_curve_with_neighbours": [own.summary() for own in curve.with_neighbours]} if curve else {})
             | {
                 name: reply.summary()["scenarios"] if isinstance(reply, WhatIf) else reply.summary()
                 for name, reply in answers.items()
@@ -166,6 +162,9 @@ def print_what_if(found: WhatIf, answers: dict[str, Any]) -> None:
                 for outcome in answer.outcomes
             ]
             print_table(("Never had" if name == "ranking" else "History", "NRMSE", "Change in error (95%)"), rows)
+            if filled := answer.with_neighbours:
+                rows = [(own.label, f"{own.result.nrmse:.4f}", f"{own.shares[0]:+z.1%}") for own in filled]
+                print_table(("With its past filled in", "NRMSE", "Change in error"), rows)
             history = [history_needed(answer)] if name != "ranking" else []
             print_warnings([], [*answer.notes, *history])
         elif isinstance(answer, Costs):

@@ -24,6 +24,7 @@ def windows(
     recipe: Recipe,
     below: Annotated[float | None, options.flag(Question, "below", metavar="LIMIT")] = None,
     above: Annotated[float | None, options.flag(Question, "above", metavar="LIMIT")] = None,
+    gust_below: Annotated[float | None, options.flag(Question, "gust_below", metavar="LIMIT")] = None,
     ramp: Annotated[float | None, options.flag(Question, "ramp", metavar="SIZE")] = None,
     energy: Annotated[float | None, options.flag(Question, "energy", metavar="MWH")] = None,
     duration: Annotated[str, options.flag(Question, "duration", "--for", "--within", metavar="4h")] = "4h",
@@ -32,7 +33,7 @@ def windows(
     paths: Annotated[OutputFile | None, options.output("FILE.csv", "Write the paths here.")] = None,
 ) -> None:
     """For each start in the next 12 hours: the chance of staying under a limit, of a ramp, or of enough energy."""
-    question = Question(below=below, above=above, ramp=ramp, energy=energy, duration=duration)
+    question = Question(below=below, above=above, gust_below=gust_below, ramp=ramp, energy=energy, duration=duration)
     found = find_windows(data, recipe, question)
     if csv:
         csv.write(csv_text(found.table))

@@ -35,7 +35,7 @@ class Site:
     #: Metres east and north in a local map, for farms that publish no latitude and longitude.
     x: float | None = None
     y: float | None = None
-    #: In the unit of the site's power.
+    #: In kW. For power that is a share of a capacity which is not stated, 1.
     capacity: float | None = None
     #: Another name that it answers to, such as a station's number. Not in the repr, which goes into the digest.
     alias: str | None = field(default=None, repr=False)
@@ -50,6 +50,17 @@ class Origin:
     corrections: str = "{}"
     #: The digests that earlier releases gave the same files, between spaces. Their links and experiments hold them.
     former_digest: str = ""
+
+
+@dataclass(frozen=True)
+class Habits:
+    """How a source writes its files. A trained model keeps this, so that it is not guessed again from each window."""
+
+    #: The unit that each variable came in.
+    units: tuple[tuple[str, str], ...] = ()
+    date_order: str | None = None
+    #: The zone that the times were given in: a name such as Europe/Paris, or an offset such as UTC+02:00.
+    zone: str | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -93,6 +104,7 @@ class Dataset:
     run_delay: pd.Timedelta = _AT_ONCE
     #: For forecasts without issue times, the longest lead at which they are sure to have been known.
     forecast_reach: pd.Timedelta | None = None
+    habits: Habits = field(default_factory=Habits)
 
     def __post_init__(self) -> None:
         if len({len(values) for values in self.readings.values()}) != 1:
@@ -146,6 +158,11 @@ class Dataset:
             return [variable for variable in VARIABLES if (self.aliases.get(site, site), variable) in self.readings]
         present = {variable for _, variable in self.readings}
         return [variable for variable in VARIABLES if variable in present]
+
+    def full_power(self, site: str) -> float | None:
+        """A site's stated capacity, in the unit of its power."""
+        capacity = self.site(site).capacity
+        return 1.0 if capacity and self.power_unit.startswith("share") else capacity
 
     def columns_of(self, *roles: str) -> list[str]:
         """The user's own columns that have one of these roles."""

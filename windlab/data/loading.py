@@ -2,20 +2,21 @@
 
 import mmap
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 
 import pandas as pd
 
 from windlab.data import dutch_grid
-from windlab.data.dataset import CAVEATS, Dataset
+from windlab.data.dataset import CAVEATS, Dataset, Habits
 from windlab.data.reading.corrections import Corrections
 from windlab.data.reading.limits import check_size
 from windlab.data.reading.reader import read_files
 from windlab.data.reading.table import File, Log
 from windlab.data.reading.tables.frames import Frame, frame_file, is_frame
+from windlab.data.reading.tables.header import distinct
 from windlab.data.samples import SAMPLES
 from windlab.errors import InputError
 from windlab.paths import SAMPLE_DATA
@@ -39,6 +40,11 @@ def load(source: Loadable, **corrections: Any) -> Dataset:
     Raises:
         InputError: With a message that names the cause.
     """
+    return load_as_usual(source, Habits(), corrections)
+
+
+def load_as_usual(source: Loadable, habits: Habits, corrections: Mapping[str, Any]) -> Dataset:
+    """`load`, with the source's habits in place of guesses about its units, its dates and its zone."""
     sources: list[Any] = list(source) if isinstance(source, list | tuple) else [source]
     if not sources or not all(isinstance(item, str | os.PathLike) or is_frame(item) for item in sources):
         raise InputError(f"Give the name of a sample ({listing(SAMPLES)}), a path, a list of paths, or a DataFrame.")
@@ -46,7 +52,12 @@ def load(source: Loadable, **corrections: Any) -> Dataset:
         if len(sources) > 1 or corrections:
             raise InputError(f"The sample {samples[0]} is loaded alone, with no other files and no corrections.")
         return SAMPLES[samples[0]]()
-    data = read_files([as_file(item) for item in sources], Corrections(**corrections), Log())
+    usual = {"date_order": habits.date_order, "timezone": habits.zone if "/" in (habits.zone or "") else None}
+    data = read_files(
+        [as_file(item) for item in sources],
+        Corrections(**usual | dict(corrections)),
+        Log(usual_units=dict(habits.units)),
+    )
     for item in sources:
         if isinstance(item, pd.DataFrame | pd.Series) and isinstance(caveats := item.attrs.get(CAVEATS), dict):
             data = replace(
@@ -64,7 +75,19 @@ def files_of(sources: Sequence[str]) -> list[Path]:
     return [path for source in sources for path in (samples if source in SAMPLES else [Path(source)])]
 
 
-def as_file(source: Source | Frame) -> File:
+def named_files(given: Source | Frame | Sequence[Source | Frame] | Mapping[str, Source | Frame]) -> list[File]:
+    """One or several, each with a name of its own: its key in a dict, or else its file's, with the folder if need be."""
+    if isinstance(given, Mapping):
+        return [replace(as_file(source), name=str(name)) for name, source in given.items()]
+    files = [as_file(source) for source in (given if isinstance(given, list | tuple) else [given])]  # type: ignore[arg-type]
+    names = [PurePath(file.name).name for file in files]
+    names = [name if names.count(name) == 1 else file.name for name, file in zip(names, files, strict=True)]
+    return [replace(file, name=name) for file, name in zip(files, distinct(names), strict=True)]
+
+
+def as_file(source: Source | Frame | File) -> File:
+    if isinstance(source, File):
+        return source
     if not isinstance(source, str | os.PathLike):
         if not is_frame(source):
             raise InputError(f"Give a path or a DataFrame; got {type(source).__name__}.")

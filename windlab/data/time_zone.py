@@ -1,6 +1,8 @@
 """Which clock a dataset's times are on."""
 
+import datetime as dt
 import re
+from zoneinfo import ZoneInfo
 
 from windlab.data.dataset import Dataset
 
@@ -11,3 +13,11 @@ _IN_UTC = re.compile(r"Times are UTC|(shown in|\(Unix time\), in|converted from 
 def time_zone(data: Dataset) -> str:
     """'UTC' if the source says so. Otherwise the times are as the file wrote them, in a zone that is not known."""
     return "UTC" if data.simulated or any(map(_IN_UTC.search, data.notes)) else "as in the file"
+
+
+def local_zone(data: Dataset) -> dt.tzinfo | None:
+    """The zone that the times were given in, before they became UTC."""
+    name = data.habits.zone
+    if name and (offset := re.fullmatch(r"UTC([-+][\d:]+)", name)):
+        return dt.datetime.strptime(offset[1], "%z").tzinfo
+    return ZoneInfo(name) if name else None

@@ -1,5 +1,6 @@
 """The one layout of a table of forecasts, whichever question gave it."""
 
+import datetime as dt
 from collections.abc import Sequence
 from typing import Any
 
@@ -43,6 +44,13 @@ def with_quantiles(table: pd.DataFrame, quantiles: Floats, levels: Sequence[floa
     return pd.concat([table, pd.DataFrame(quantiles, columns=list(map(quantile_name, levels)))], axis=1)
 
 
+def with_local_time(table: pd.DataFrame, zone: dt.tzinfo | None) -> pd.DataFrame:
+    """With one more column, the valid time with its offset, if the times were given in a zone."""
+    return (
+        table.assign(valid_time_local=table["valid_time"].dt.tz_localize("UTC").dt.tz_convert(zone)) if zone else table
+    )
+
+
 def paths_table(problem: Problem, row: int, paths: Floats) -> pd.DataFrame:
     """path, lead, valid_time and value, from the (leads, count) paths that were issued at a row."""
     count, leads = paths.shape[1], np.tile(problem.leads, paths.shape[1])
@@ -58,7 +66,7 @@ def below_ceiling(problem: Problem, quantiles: Floats, first_row: int) -> Floats
 
 def forecast_records(table: pd.DataFrame) -> list[dict[Any, Any]]:
     """A table of forecasts for JSON: times as text, and a missing number as None."""
-    times = {name: table[name].map(lambda time: time.isoformat()) for name in ("issue_time", "valid_time")}
+    times = {name: table[name].map(lambda time: time.isoformat()) for name in table.columns if "_time" in name}
     return table.assign(**times).astype(object).where(table.notna(), None).to_dict("records")
 
 

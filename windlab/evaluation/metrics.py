@@ -31,15 +31,7 @@ class Scores:
 
 def scorable(problem: Problem, lead: int) -> Mask:
     """The issue times that count, for every model: those measured both then and at the valid time."""
-    measured = ~np.isnan(problem.observed)
-    mask = np.zeros_like(measured)
-    mask[:-lead] = measured[:-lead] & measured[lead:]
-    mask[: problem.training_rows] = False
-    if problem.scored is None:
-        return mask
-    return np.asarray(
-        mask & (problem.scored if problem.scored.ndim == 1 else problem.scored[:, problem.leads.index(lead)])
-    )
+    return np.asarray(problem.counted[:, problem.leads.index(lead)])
 
 
 def well_filled(counts: Floats | Ints) -> Mask:
@@ -114,9 +106,16 @@ def pinball(observed: Floats, quantiles: Floats, levels: Sequence[float]) -> flo
     return float((misses * (np.array(levels) - (misses < 0))).mean())
 
 
+def inside(problem: Problem, observed: Floats, low: Floats, high: Floats) -> Floats:
+    """1 where an outcome lies within a band, 0 where not, and NaN with no band. A direction's band runs clockwise."""
+    turning = problem.variable == "direction"
+    held = (observed - low) % 360 <= (high - low) % 360 if turning else (low <= observed) & (observed <= high)
+    return np.where(np.isnan(low + high), np.nan, held)
+
+
 def capacity(problem: Problem) -> tuple[float, bool]:
     """What NMAE divides by, and whether it is the stated capacity. If none is, the highest output stands in."""
-    stated = problem.data.site(problem.target).capacity or float(problem.data.power_unit.startswith("share"))
+    stated = problem.data.full_power(problem.target) or float(problem.data.power_unit.startswith("share"))
     return (stated, True) if stated else (float(np.nanmax(np.abs(problem.observed))), False)
 
 

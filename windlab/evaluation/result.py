@@ -148,6 +148,12 @@ class Result(Answer):
 
     def during(self, rows: Mask, why_left_out: str = Problem.why_left_out) -> "Result":
         """The same forecasts, scored only where they were issued at these rows. The text is for a fold with too few."""
+        if (before := self.problem.scored) is not None:
+            rows = (
+                rows & before
+                if rows.ndim == before.ndim
+                else rows.reshape(len(rows), -1) & before.reshape(len(rows), -1)
+            )
         return scored(self.experiment, replace(self.problem, scored=rows, why_left_out=why_left_out), self.prediction)
 
     def at(self, lead: int) -> "Result":

@@ -1,7 +1,6 @@
 """A daily schedule: the rows at which forecasts are issued, and the leads that make up tomorrow."""
 
 import datetime as dt
-import json
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -42,7 +41,7 @@ class Schedule:
     def of(cls, issue_at: str, data: Dataset) -> "Schedule":
         """With no zone stated, the one that the data was loaded in holds."""
         clock, _, zone = issue_at.partition(" ")
-        return cls(pd.Timedelta(f"{clock}:00"), zone or json.loads(data.origin.corrections).get("timezone"))
+        return cls(pd.Timedelta(f"{clock}:00"), zone or (data.habits.zone if "/" in (data.habits.zone or "") else None))
 
     def local(self, data: Dataset, rows: Ints) -> pd.DatetimeIndex:
         times = pd.to_datetime(data.seconds(rows), unit="s")

@@ -1,5 +1,6 @@
 """Turning a Task into a Problem: the period, the sites and the train/test splits, each checked against the data."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -30,6 +31,18 @@ _MOST_LEADS = 72
 def targets(data: Dataset) -> list[str]:
     """The sites that have something to forecast."""
     return [site for site in data.site_names if set(target_variables(data, site)) - {"direction"}]
+
+
+def target_sites(data: Dataset, names: str | Sequence[str], variable: str | None = None) -> list[str]:
+    """The sites that are named; or for "all", those that have the variable."""
+    wanted = Task(sites=[names] if names in data.site_names else names).sites or ()
+    if wanted == ("all",) and "all" not in data.site_names:
+        sites = [site for site in targets(data) if variable is None or (site, variable) in data.readings]
+    else:
+        sites = [data.site(name).name for name in dict.fromkeys(wanted)]
+    if not sites:
+        raise InputError("There is no target to forecast. Name a site that has wind speed or power.")
+    return sites
 
 
 def target_variables(data: Dataset, site: str) -> list[str]:

@@ -7,13 +7,17 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from windlab.data.parquet import has_label
-from windlab.forecaster.model_file import CONTENTS
+from windlab.forecaster.model_file import CONTENTS, PORTFOLIO
 
 _ENOUGH = 2**16  # bytes
 _QUANTILES = r"(?:,q\d\d(?:\.\d+)?)*"
 #: How each kind begins. A table to which someone added a column, or a script that they went on with, is theirs.
 _PATTERNS = {
-    "forecasts": rf"issue_time,lead,valid_time,(?:observed,)?forecast{_QUANTILES},persistence{_QUANTILES}\n",
+    "forecasts": rf"issue_time,lead,valid_time,(?:observed,)?forecast{_QUANTILES},persistence{_QUANTILES}(?:,valid_time_local)?(?:,site,unit)?\n",
+    "windows": r"start,end,chance,held,like[\w,]*\n",
+    "paths": r"path,lead,valid_time,value\n",
+    "events": r"issue_time,valid_time,chance,happened,[\w,]+,event,size\n",
+    "bids": r"issue_time,valid_time,quantile,bid_mw,[\w,]+\n",
     "comparison": r"lead,model,label,nrmse,[\w,]+,looks_ahead,simulated\n",
     "study": r"stage,bands,looks_ahead,[\w,]+,reference_nrmse\n",
     "experiment": r'\{\n  "kind": "windlab (?:experiment|free run|what-if|forecast)",\n',
@@ -35,7 +39,7 @@ def output_kind(stream: BinaryIO) -> str | None:
             return "download" if has_label(pq.read_schema(stream).metadata) else None
         except (OSError, pa.ArrowException):
             return None
-    if start.startswith(b"PK\x03\x04") and start[30:].startswith(CONTENTS.encode()):
+    if start.startswith(b"PK\x03\x04") and start[30:].startswith((CONTENTS.encode(), PORTFOLIO.encode())):
         return "model"
     text = start.decode(errors="replace")
     return next((kind for kind, pattern in _PATTERNS.items() if re.match(pattern, text)), None)

@@ -16,7 +16,7 @@ from windlab.exports.script import changed, keywords, script
 from windlab.exports.web_page import HEAD, embedded, tag
 from windlab.figures.what_if import changes_chart
 from windlab.spreadsheet import csv_text
-from windlab.studies.what_if.money import Market
+from windlab.studies.what_if.market import Market
 from windlab.studies.what_if.scenario import Scenario
 from windlab.studies.what_if.what_if import WhatIf, what_if
 

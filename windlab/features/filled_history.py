@@ -56,6 +56,6 @@ def with_filled_past(
         if variable in ("speed", "gust", "power")
         else -np.inf
     )
-    highest = max(data.site(target).capacity or 0, np.nanmax(own[:stop])) if variable == "power" else np.inf
+    highest = max(data.full_power(target) or 0, np.nanmax(own[:stop])) if variable == "power" else np.inf
     own = np.concatenate([np.where(known[:first], np.clip(filled, lowest, highest), np.nan), own[first:]])
     return replace(whole, readings={**joined, (target, variable): own})

@@ -30,6 +30,8 @@ from windlab.figures.theme import (
     zoom_layout,
 )
 from windlab.forecaster.forecast import Forecast
+from windlab.forecaster.portfolio import TOTAL
+from windlab.forecaster.portfolio_forecast import PortfolioForecast
 from windlab.models.common.problem import Problem
 from windlab.text import when
 
@@ -192,4 +194,22 @@ def next_hours_chart(forecast: Forecast, height: int = 300, paths: Floats | None
         reanalysis=experiment.from_reanalysis,
         xaxis={"type": "date"},
         yaxis={"title": axis_title(experiment.data, experiment.variable)},
+    )
+
+
+def portfolio_chart(made: PortfolioForecast) -> go.Figure:
+    """The total with its band; or where there is none, each site's forecast."""
+    table, figure = made.table, go.Figure()
+    if len(total := table[table["site"] == TOTAL]):
+        table, quantiles = total, quantile_columns(total)
+        add_band(
+            figure, table["valid_time"], table[quantiles[0]], table[quantiles[-1]], f"{quantiles[0]} to {quantiles[-1]}"
+        )
+    for site, own in table.groupby("site", sort=False):
+        figure.add_scatter(x=own["valid_time"], y=own["forecast"], name=plain(str(site)), mode="lines")
+    return finish(
+        figure,
+        height=320,
+        simulated=made.forecasts[0].experiment.data.simulated,
+        yaxis={"title": table["unit"].iloc[0]},
     )

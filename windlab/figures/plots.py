@@ -6,19 +6,21 @@ from windlab.evaluation.metrics import valid_rows
 from windlab.evaluation.result import Result
 from windlab.figures import what_if
 from windlab.figures.comparison import gain_chart
-from windlab.figures.forecast import error_by_lead, forecast_chart, next_hours_chart
+from windlab.figures.forecast import error_by_lead, forecast_chart, next_hours_chart, portfolio_chart
 from windlab.figures.free_run import time_chart
 from windlab.figures.study import dot_plot
 from windlab.figures.theme import BLUE, GREY, finish, plain
+from windlab.figures.vendors import trial_chart
 from windlab.figures.windows import windows_chart
 from windlab.forecaster.forecast import Forecast
+from windlab.forecaster.portfolio_forecast import PortfolioForecast
 from windlab.forecaster.windows import Windows
 from windlab.studies.comparison import Comparison
 from windlab.studies.feature_selection.results import Study
 from windlab.studies.free_run.runs import FreeRunResult
 from windlab.studies.neighbours.wind_sectors import ALL
 from windlab.studies.neighbours.worth import SiteWorths
-from windlab.studies.vendor import VendorScore
+from windlab.studies.vendors.score import VendorScore
 from windlab.studies.what_if.events import EventScores
 from windlab.studies.what_if.money import Costs
 from windlab.studies.what_if.what_if import WhatIf
@@ -35,9 +37,13 @@ def plot(result: object) -> go.Figure:
             return next_hours_chart(result)
         case Windows():
             return windows_chart(result)
+        case PortfolioForecast():
+            return portfolio_chart(result)
         case Comparison():
             return gain_chart(result)
         case VendorScore():
+            if len(result.trial.files) > 1:
+                return trial_chart(result.trial)
             own = result.result
             return gain_chart(result.comparison) if result.comparison else error_by_lead([own.persistence, own], False)
         case WhatIf():

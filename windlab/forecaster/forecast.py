@@ -13,7 +13,9 @@ from windlab.errors import InputError
 from windlab.evaluation.experiment import Experiment, Recipe
 from windlab.evaluation.forecast_table import NO_QUANTILES, forecast_records, quantile_columns
 from windlab.evaluation.result import Result, backtest
+from windlab.evaluation.schedule import Schedule
 from windlab.evaluation.splits import leads_for, period
+from windlab.forecaster.issue_time import latest_row, on_schedule
 from windlab.forecaster.issuing import Issue, issue
 from windlab.forecaster.training import Trained, train, training_period
 from windlab.text import amount, duration, when
@@ -56,7 +58,7 @@ class Forecast(Answer):
 
     @property
     def issue_time(self) -> pd.Timestamp:
-        return self.trained.data.end
+        return self.issued.time
 
     @property
     def unit(self) -> str:
@@ -98,16 +100,11 @@ def up_to(experiment: Experiment, horizon: pd.Timedelta) -> Experiment:
 def usual_forecast(data: Dataset, recipe: Recipe) -> Experiment:
     """The recipe resolved, with the next six hours as its leads unless it states some."""
     experiment = recipe.resolve(data)
-    return experiment if "lead" in recipe.task.stated else up_to(experiment, USUAL_HORIZON)
+    return experiment if "lead" in recipe.task.stated or recipe.task.tomorrow else up_to(experiment, USUAL_HORIZON)
 
 
 def forecast(experiment: Experiment) -> Forecast:
     """Fit on everything up to the target's last reading, and predict from there."""
-    if not experiment.uses_measurements:
-        raise InputError(
-            "The next hours start from the latest measurement, so they cannot come from weather forecasts alone. "
-            "Forecast from both (--set source=both)."
-        )
     asked, longest = experiment, experiment.task.lead[-1]
     experiment = experiment.with_task(folds=_FOLDS, test_from=None).with_inputs(look_ahead=False)
     rows, needed = len(period(experiment.data, experiment.task)), _FOLDS * (2 * longest + _FEWEST_ROWS)
@@ -116,8 +113,19 @@ def forecast(experiment: Experiment) -> Forecast:
             f"Too little data: forecasting {longest} steps ahead with intervals needs {needed:,} rows, and there "
             f"are {rows:,}. Forecast fewer hours ahead, or load a longer record."
         )
-    trained, (data, stop) = train(experiment), training_period(experiment)
-    issued = issue(trained, data, stop - 1)
+    data, stop = training_period(experiment)
+    if experiment.task.issue_at and experiment.uses_measurements:  # it may know nothing after the time that it is due
+        stop = 1 + int(
+            np.flatnonzero(Schedule.of(experiment.task.issue_at, data).issue_rows(data)[:stop]).max(initial=0)
+        )
+        trained = train(experiment.with_task(folds=None, test_from=data.start + stop * data.step))
+    else:
+        trained = train(experiment)
+    issued = issue(
+        trained,
+        data,
+        stop - 1 if experiment.uses_measurements else on_schedule(trained, data, latest_row(trained, data)),
+    )
     table = issued.table()
     warnings = [*trained.warnings, *_band_warnings(trained, table), *issued.warnings]
     if asked.looks_ahead:
@@ -148,7 +156,7 @@ def _late_start(experiment: Experiment, data: Dataset, stop: int) -> list[str]:
     issued, given = data.start + (stop - 1) * data.step, experiment.data
     flags = given.flags.get((experiment.target, experiment.variable), np.zeros(0))
     flagged = bool(flags[given.row_at(issued) + 1 :].any())
-    if issued == data.end or (experiment.problem.rows_ahead and not flagged):
+    if issued == data.end or experiment.task.issue_at or (experiment.problem.rows_ahead and not flagged):
         return []
     return [
         f"The last reading at {experiment.target} is {duration(data.end - issued)} before the record's end, so the "

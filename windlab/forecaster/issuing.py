@@ -1,18 +1,28 @@
 """Issuing a trained model's forecast at one row, with quantiles; and replaying it over rows that it has not seen."""
 
+import datetime as dt
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from numbers import Integral
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
 
 from windlab.arrays import Floats, Mask, carry_forward, last_reading
 from windlab.data.dataset import Dataset
+from windlab.data.time_zone import local_zone
 from windlab.errors import InputError
 from windlab.evaluation.calibration.calibrator import Calibrator, path_levels
 from windlab.evaluation.explanation import contributions, usual_values
-from windlab.evaluation.forecast_table import USUAL_LEVELS, below_ceiling, forecast_table, paths_table, with_quantiles
+from windlab.evaluation.forecast_table import (
+    USUAL_LEVELS,
+    below_ceiling,
+    forecast_table,
+    paths_table,
+    with_local_time,
+    with_quantiles,
+)
 from windlab.evaluation.schedule import Schedule
 from windlab.features.weather_forecasts import (
     as_forecast,
@@ -49,10 +59,12 @@ class Issue:
     #: It has seen every outcome up to the issue time.
     calibrator: Calibrator
     warnings: list[str]
+    #: What the band's width is multiplied by, while inputs are missing.
+    widening: float = 1.0
 
     @property
     def _rows(self) -> range:
-        return range(issued := self.calibrator.row_at(self.problem.data.times[self.row]), issued + 1)
+        return range(issued := self.calibrator.row_at(self.time), issued + 1)
 
     def table(self, levels: Sequence[float] | None = None) -> pd.DataFrame:
         levels, leads = levels or self.trained.recipe.task.quantiles or USUAL_LEVELS, np.array(self.problem.leads)
@@ -60,7 +72,17 @@ class Issue:
             raise InputError("This model was saved with quantiles from 0.05 to 0.95 only. For others, fit it again.")
         table = forecast_table(self.problem, np.full(len(leads), self.row), leads, self.forecasts[0], False)
         table = with_quantiles(table, below_ceiling(self.problem, self._quantiles(levels), self.row)[0], levels)
-        return table[self.wanted].reset_index(drop=True)
+        return with_local_time(table[self.wanted].reset_index(drop=True), self.zone)
+
+    @property
+    def time(self) -> pd.Timestamp:
+        return self.problem.data.times[self.row]
+
+    @property
+    def zone(self) -> dt.tzinfo | None:
+        """That of the schedule, or else the one that the times were given in."""
+        scheduled = (self.trained.recipe.task.issue_at or "").partition(" ")[2]
+        return ZoneInfo(scheduled) if scheduled else local_zone(self.problem.data)
 
     @property
     def wanted(self) -> Mask:
@@ -73,8 +95,18 @@ class Issue:
         )
 
     def _quantiles(self, levels: Sequence[float]) -> Floats:
-        own = self.trained.fitted.quantiles(self.problem, slice(self.row, self.row + 1), levels)
-        return self.calibrator.quantiles(self._rows, self.forecasts, levels, self.fallback) if own is None else own
+        found = self.trained.fitted.quantiles(self.problem, slice(self.row, self.row + 1), [0.5, *levels])
+        if found is None:
+            found = self.calibrator.quantiles(self._rows, self.forecasts, [0.5, *levels], self.fallback)
+        median, found = found[..., :1], found[..., 1:]
+        wider = median + self.widening * (found - median)
+        return (
+            found
+            if self.widening == 1
+            else wider
+            if self.problem.variable == "direction"
+            else np.maximum(wider, np.minimum(found, 0))
+        )
 
     def paths(self, count: int, joint: Sequence["Issue"] = ()) -> Floats:
         """(leads, count). `joint` holds this issue and those of other sites or variables that it goes with."""
@@ -87,14 +119,16 @@ class Issue:
         )
         return below_ceiling(self.problem, paths, self.row)[0]
 
-    def paths_table(self, count: int) -> pd.DataFrame:
-        return paths_table(self.problem, self.row, self.paths(count))[np.tile(self.wanted, count)].reset_index(
+    def paths_table(self, count: int, joint: Sequence["Issue"] = ()) -> pd.DataFrame:
+        return paths_table(self.problem, self.row, self.paths(count, joint))[np.tile(self.wanted, count)].reset_index(
             drop=True
         )
 
     def explanation(self) -> pd.DataFrame:
         trained = self.trained
-        usual = usual_values(trained.data, trained.series) | {key: float(mean) for key, mean in trained.usual.items()}
+        usual = usual_values(trained.data, trained.series) | {
+            key: mean for key, mean in trained.usual.items() if key in trained.series
+        }
         return contributions(trained.fitted, self.problem, self.row, usual)
 
 

@@ -5,7 +5,8 @@ import json
 import math
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from windlab.arrays import frozen
-from windlab.data.dataset import Dataset, Origin, Site
+from windlab.data.dataset import Dataset, Habits, Origin, Site
 from windlab.errors import InputError
 from windlab.evaluation.experiment import Recipe
 from windlab.evaluation.task import Task
@@ -24,6 +25,8 @@ from windlab.forecaster.training import Trained
 from windlab.text import SIMULATED
 
 KIND, FORMAT, CONTENTS = "windlab model", 2, "windlab-model.json"
+#: A portfolio is a zip of this JSON, which has a format of its own, and one such model file for each site.
+PORTFOLIO = "windlab-portfolio.json"
 #: In bytes, unpacked.
 LARGEST, _LARGEST_JSON = 10**9, 50 * 10**6
 _MOST_ROWS_NEEDED = 10**6
@@ -87,6 +90,7 @@ def packed(trained: Trained) -> bytes:
             "sites": [asdict(site) for site in data.sites],
             "origin": asdict(data.origin),
             "own_columns": data.own_columns,
+            "habits": asdict(data.habits),
             "runs": encoding.encoded(data.runs, keep_array),
             "forecast_reach": encoding.encoded(data.forecast_reach, keep_array),
             "readings": readings(data),
@@ -116,14 +120,15 @@ def packed(trained: Trained) -> bytes:
     return content.getvalue()
 
 
-def unpacked(path: Path) -> Trained:
+def unpacked(path: Path, content: bytes | None = None) -> Trained:
+    """From the file, or from the `content` of one that it holds."""
     too_large = InputError(f"{path} is too large for a model: the limit is {LARGEST / 1e6:,.0f} MB, unpacked.")
     try:
         if not path.is_file():
             raise InputError(f"There is no file {path}.")
         if path.stat().st_size > LARGEST:
             raise too_large
-        with zipfile.ZipFile(path) as archive:
+        with zipfile.ZipFile(path if content is None else io.BytesIO(content)) as archive:
             if (
                 sum(member.file_size for member in archive.infolist()) > LARGEST
                 or archive.getinfo(CONTENTS).file_size > _LARGEST_JSON
@@ -151,6 +156,24 @@ def unpacked(path: Path) -> Trained:
         ) from error
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror or 'it is damaged'}.") from error
+
+
+def packed_portfolio(members: Sequence[bytes]) -> bytes:
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
+        archive.writestr(PORTFOLIO, json.dumps({"kind": "windlab portfolio", "format": 1, "members": len(members)}))
+        for number, member in enumerate(members):
+            archive.writestr(f"{number}.windlab", member)
+    return content.getvalue()
+
+
+def portfolio_members(path: Path) -> list[bytes] | None:
+    """Each site's model file. None if this is no portfolio, or none that can be read: `unpacked` then says why."""
+    with suppress(OSError, *_DAMAGE), zipfile.ZipFile(path) as archive:
+        if PORTFOLIO in archive.namelist() and sum(member.file_size for member in archive.infolist()) <= LARGEST:
+            contents = json.loads(_member(archive, PORTFOLIO))
+            if contents["format"] == 1:
+                return [_member(archive, f"{number}.windlab") for number in range(contents["members"])] or None
+    return None
 
 
 def _member(archive: zipfile.ZipFile, name: str) -> bytes:
@@ -181,6 +204,7 @@ def _array(content: bytes) -> Any:
 
 def _trained(contents: dict[str, Any], decode: Callable[[Any], Any], path: Path) -> Trained:
     data, needs, pending = contents["data"], contents["needs"], contents.get("pending")
+    habits = data.get("habits", {})
     if not 0 < needs["rows"] < _MOST_ROWS_NEEDED:
         raise ValueError("It needs an impossible number of rows.")
 
@@ -202,6 +226,7 @@ def _trained(contents: dict[str, Any], decode: Callable[[Any], Any], path: Path)
             runs=decode(data.get("runs", {})),
             run_delay=pd.Timedelta(recipe.task.run_delay or 0),
             forecast_reach=decode(data.get("forecast_reach")),
+            habits=Habits(**habits | {"units": tuple(map(tuple, habits.get("units", ())))}),
             **facts,
         )
     except encoding.NotImportedError:

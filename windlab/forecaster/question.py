@@ -21,6 +21,9 @@ class Question(Settings):
 
     below: float | None = setting(None, "Under", "Every reading stays under this limit.", low=0, high=_HUGE)
     above: float | None = setting(None, "Over", "Every reading stays over this limit.", low=0, high=_HUGE)
+    gust_below: float | None = setting(
+        None, "Gusts under", "With a limit on the mean wind: every gust stays under this.", low=0, high=_HUGE
+    )
     ramp: float | None = setting(None, "Ramp", "A change at least this large, up or down, comes.", low=1e-9, high=_HUGE)
     energy: float | None = setting(
         None, "Energy", "At least this many MWh are made; of a share of capacity, full-load hours.", low=0, high=_HUGE
@@ -32,6 +35,11 @@ class Question(Settings):
         asked = [self.below is not None or self.above is not None, self.ramp is not None, self.energy is not None]
         if sum(asked) != 1:
             raise ValueError("Ask one thing: a limit (--below), a ramp (--ramp) or an amount of energy (--energy).")
+        if self.gust_below is not None and not asked[0]:
+            raise ValueError(
+                "A limit on gusts goes with one on the mean wind (--below). For gusts alone, forecast them "
+                "(--variable gust)."
+            )
         if self.below is not None and self.above is not None and self.above >= self.below:
             raise ValueError(f"Nothing is both over {self.above:g} and under {self.below:g}.")
         return self
@@ -54,10 +62,11 @@ class Question(Settings):
             return f"a change of {self.ramp:g} {unit} or more within {duration(self.span)}"
         if self.energy is not None:
             return f"at least {self.energy:g} {energy_unit(unit)} in {duration(self.span)}"
+        gusts = "" if self.gust_below is None else f", with gusts under {self.gust_below:g} m/s,"
         limits = [
             f"{word} {limit:g}" for word, limit in (("over", self.above), ("under", self.below)) if limit is not None
         ]
-        return f"{' and '.join(limits)} {unit} for {duration(self.span)}"
+        return f"{' and '.join(limits)} {unit}{gusts} for {duration(self.span)}"
 
     def happens(self, traces: Floats, step: pd.Timedelta, unit: str) -> Floats:
         """1 or 0 for each start, or NaN in a gap.

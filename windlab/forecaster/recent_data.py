@@ -1,40 +1,83 @@
 """Bringing new data into the form that a model was trained on, or saying why it cannot be."""
 
 import json
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import PurePath
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from windlab.arrays import last_reading
-from windlab.data.dataset import Dataset, Key
-from windlab.data.loading import Loadable, load
+from windlab.data.dataset import Dataset, Habits, Key
+from windlab.data.loading import Loadable, load, load_as_usual
 from windlab.data.plant import PLANT, with_plant
+from windlab.data.reading.table import TooFewRowsError
 from windlab.data.reading.tables.frames import FRAME, is_frame
 from windlab.data.resample import resample
 from windlab.data.runs import joined
-from windlab.data.variables import FORECAST
+from windlab.data.samples import SAMPLES
+from windlab.data.variables import FORECAST, OWN_ROLES
 from windlab.errors import InputError
 from windlab.features.weather_forecasts import as_known_before
 from windlab.text import duration, listing, when
 
 #: These corrections say which rows to take, so they hold for the training files alone.
 _NOT_CARRIED_OVER = ("first_time", "last_time")
+#: So few rows do not show their step: they may have gaps between them.
+_FEW_ROWS = 4
 
 
-def loaded(given: Dataset | Loadable, trained_on: Dataset) -> Dataset:
-    """Files are read with the training files' corrections, and a DataFrame with the training DataFrame's."""
+def loaded(
+    given: Dataset | Loadable, trained_on: Dataset, step: pd.Timedelta, corrections: Mapping[str, Any] = {}
+) -> Dataset:
+    """Read as the training data was: with its units, zone and step, and if it is of the same kind, its corrections."""
     if isinstance(given, Dataset):
         return given
-    same_kind = is_frame(given) == (FRAME in trained_on.origin.files)
-    return load(given, **(usual_corrections(trained_on) if same_kind else {}))
+    if isinstance(first := given[0] if isinstance(given, list) and given else given, str) and first in SAMPLES:
+        return load(given, **corrections)
+    usual, habits = json.loads(trained_on.origin.corrections), trained_on.habits
+    if is_frame(given) != (FRAME in trained_on.origin.files):  # only the user's own columns still need their roles
+        usual, habits = {"columns": [pair for pair in usual.get("columns", ()) if pair[1] in OWN_ROLES]}, Habits()
+    own = {name: value for name, value in usual.items() if name not in _NOT_CARRIED_OVER} | dict(corrections)
+    with suppress(TooFewRowsError):
+        data = load_as_usual(given, habits, own)
+        if len(data) > _FEW_ROWS or data.step in (step, trained_on.step) or data.step % step:
+            return data
+    return load_as_usual(given, habits, {"interval": step} | own)
 
 
-def usual_corrections(trained_on: Dataset) -> dict[str, object]:
-    corrections = json.loads(trained_on.origin.corrections)
-    return {name: value for name, value in corrections.items() if name not in _NOT_CARRIED_OVER}
+def doubts(data: Dataset, trained_on: Dataset, turbines: Collection[str]) -> list[str]:
+    """What the reader set aside in the new data, and how it differs from the training data in ways that may matter."""
+    found = [note for note in data.notes if "whose stamp came before" in note and note not in trained_on.notes]
+    zones = trained_on.habits.zone, data.habits.zone
+    if data.origin.files and zones[0] not in (None, "UTC") and not zones[1]:
+        found.append(
+            f"The model learnt from times in the zone {zones[0]}, and these have none, so they are taken as UTC. If "
+            "they "
+            "are local, state their zone (--timezone)."
+        )
+    elif trained_on.origin.files and not zones[0] and zones[1] not in (None, "UTC"):
+        found.append(
+            "The model learnt from times with no zone, and these have one, so they became UTC. If the model's were "
+            "local, its clock is now wrong: fit it again with their zone (--timezone)."
+        )
+    known = {*trained_on.site_names, *trained_on.aliases}
+    if turbines and (new := [site for site, name in data.readings if name == "power" and site not in known]):
+        found.append(f"New since training, and not in the farm's total: {listing(new)}. To include that, fit again.")
+    return found
+
+
+def overlaid(data: Dataset, newer: Dataset) -> Dataset:
+    """The two as one record. They have the same series and step, and where both have a reading the newer holds."""
+    before, offset = max(0, (data.start - newer.start) // data.step), max(0, (newer.start - data.start) // data.step)
+    whole = padded(data, max(len(data), offset + len(newer) - before), before)
+    readings = {key: values.copy() for key, values in whole.readings.items()}
+    for key, values in readings.items():
+        np.copyto(values[offset : offset + len(newer)], own := newer.series(*key), where=~np.isnan(own))
+    return replace(whole, readings=readings, runs=joined([data.runs, newer.runs]), habits=newer.habits)
 
 
 def like(data: Dataset, model_data: Dataset, own_step: pd.Timedelta, turbines: Collection[str]) -> Dataset:
@@ -49,11 +92,10 @@ def like(data: Dataset, model_data: Dataset, own_step: pd.Timedelta, turbines: C
             f"needs one every {duration(model_data.step)}{either}."
         )
     if turbines and PLANT not in data.site_names:
-        require(data, [(site, "power") for site in turbines])
-        others = [key for key in data.readings if key[1] == "power" and key[0] not in turbines]
-        data = with_plant(
-            replace(data, readings={key: data.readings[key] for key in data.readings if key not in others})
-        )
+        absent = [site for site in model_data.sites if site.name in turbines and site.name not in data.site_names]
+        readings = {(site, "power"): np.full(len(data), np.nan) for site in turbines}
+        readings |= {key: own for key, own in data.readings.items() if key[1] != "power" or key[0] in turbines}
+        data = with_plant(replace(data, sites=(*data.sites, *absent), readings=readings))
     if data.step == model_data.step and (data.start - model_data.start) % data.step:
         raise InputError(
             f"The new data's time steps, such as {data.start}, lie between the model's, such as {model_data.end}."

@@ -1,5 +1,6 @@
 """Training a model on a whole record, and all that is kept of it."""
 
+import hashlib
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from importlib.metadata import version
@@ -21,6 +22,7 @@ from windlab.evaluation.task import Task
 from windlab.features.blocks import rows_ahead
 from windlab.features.inputs import Inputs
 from windlab.features.weather_forecasts import forecast_missing, has_runs
+from windlab.forecaster.plausibility import Range, ranges_of
 from windlab.forecaster.recent_data import followed_by, padded
 from windlab.models.common.checks import check_memory
 from windlab.models.common.problem import Problem, Split
@@ -63,6 +65,16 @@ class Trained:
         return {(site, variable): mean for site, variable, mean in self.about.get("means", ())}
 
     @property
+    def ranges(self) -> dict[Key, Range]:
+        return {(site, variable): Range(**known) for site, variable, known in self.about.get("ranges", ())}
+
+    @property
+    def identity(self) -> str:
+        """Short text that differs for any two models, and changes with each update."""
+        made = repr((self.recipe, self.about.get("digest"), self.about.get("from"), self.data.end))
+        return f"{self.recipe.model.name}-{hashlib.sha256(made.encode()).hexdigest()[:8]}"
+
+    @property
     def leads(self) -> tuple[int, ...]:
         return self.recipe.task.lead
 
@@ -96,7 +108,11 @@ def training_period(experiment: Experiment) -> tuple[Dataset, int]:
     data = plain.data
     if plain.earlier and len(plain.earlier) > len(plain.data):  # a new site, whose past may be filled in
         data = followed_by(padded(plain.earlier, len(plain.earlier)), padded(data, len(data)))
-    readings = {key: values for key, values in data.readings.items() if key[0] in sites}
+    readings = {
+        key: values
+        for key, values in data.readings.items()
+        if key[0] in sites or (plain.target == PLANT and key[1] == "power")
+    }
     runs = {key: own for key, own in data.runs.items() if key[0] in sites}
     return replace(data, readings=readings, runs=runs), len(data) - len(plain.data) + last_reading(
         plain.observed[:until]
@@ -136,13 +152,18 @@ def train(experiment: Experiment) -> Trained:
     fallback = None if prediction.fallback is None else prediction.fallback[: problem.training_rows]
     calibrator = Calibrator.of(problem, forecasts, inputs.uses_measurements, fallback)
     warnings = [*experiment.with_inputs(look_ahead=False).warnings, *prediction.warnings, *problem.warnings]
-    skill = Calibrator.of(problem, forecasts, inputs.uses_measurements).record.skill()  # the fallback's count too
+    record = Calibrator.of(problem, forecasts, inputs.uses_measurements).record  # the fallback's count too
+    skill = record.skill()
     if skill is not None and skill < -0.01:
         warnings.append(
             f"On the later part of its training data, its error was {-skill:.0%} larger than persistence's."
         )
     series = tuple(series_needed(model, problem))
     is_plant = experiment.target == PLANT and PLANT not in given.site_names
+    turbines = tuple(site for site in given.site_names if is_plant and (site, "power") in given.readings)
+    remembered = list(
+        dict.fromkeys([(experiment.target, experiment.variable), *series, *((site, "power") for site in turbines)])
+    )
     trained = Trained(
         Recipe(model, task, inputs),
         fitted,
@@ -151,7 +172,7 @@ def train(experiment: Experiment) -> Trained:
         rows=max(2, fitted.rows_needed),
         data=data,
         own_step=given.step,
-        turbines=tuple(site for site in given.site_names if is_plant and (site, "power") in given.readings),
+        turbines=turbines,
         pending=_unfinished_step(experiment, data.rows(0, stop)),
         about={
             "windlab": version("windlab"),
@@ -159,7 +180,9 @@ def train(experiment: Experiment) -> Trained:
             "digest": given.digest,
             "from": data.start.isoformat(),
             "skill": skill,
-            "means": [[*key, mean] for key, mean in usual_values(data.rows(0, stop), series).items()],
+            "means": [[*key, mean] for key, mean in usual_values(data.rows(0, stop), remembered).items()],
+            "ranges": ranges_of(data.rows(0, stop), remembered),
+            "validation": record.scores(),
         },
         warnings=tuple(warnings),
     )

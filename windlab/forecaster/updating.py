@@ -1,14 +1,19 @@
 """Teaching a trained model new rows, and holding back those that it should not learn yet."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from windlab.arrays import Floats, Ints, last_reading
+from windlab.arrays import Floats, Ints, ahead, last_reading, runs
 from windlab.data.dataset import Dataset
+from windlab.data.variables import EXTRAS
 from windlab.errors import InputError
+from windlab.features.own_columns import without_excluded
 from windlab.forecaster import recent_data
+from windlab.forecaster.bridging import with_silent_series
+from windlab.forecaster.checking import Checked
 from windlab.forecaster.issuing import replayed
 from windlab.forecaster.training import Trained, train
 from windlab.text import counted, duration
@@ -19,6 +24,10 @@ _LONGEST_GAP = pd.Timedelta(days=3660)
 _STEPS_A_READING, _MOST_READINGS = 3, 24
 #: Skipping more than this is worth a warning.
 _LONG_GAP = pd.Timedelta("1D")
+#: An update of so many rows is judged on so many, and refused if its error is so many times the present model's.
+_FEWEST_TO_JUDGE, _JUDGED_ROWS, _WORSE_ON_NEW, _WORSE_ON_OLD = 12, 150, 1.1, 1.25
+#: So many of the latest gaps are remembered, to tell when their readings arrive after all.
+_MOST_GAPS = 200
 #: No time zone's clocks are further ahead of UTC.
 _FURTHEST_ZONE = pd.Timedelta("14h")
 
@@ -86,13 +95,42 @@ class Update:
     skipped_a_gap: bool = False
 
 
-def update(trained: Trained, newer: Dataset) -> Update:
+def update(trained: Trained, recent: Checked) -> Update:
+    try:
+        found = _update(trained, without_excluded(recent.data, *trained.target))
+    except InputError as error:
+        raise recent.refusal(error) from None
+    return replace(found, warnings=[*recent.warnings, *_not_learnt(trained, recent.data), *found.warnings])
+
+
+def _not_learnt(trained: Trained, newer: Dataset) -> list[str]:
+    """Warnings of the target's readings that came late or were corrected, for times that the model has passed."""
+    known, newer = trained.data, without_excluded(recent_data.averaged(newer, trained.data.step), *trained.target)
+    old, new = (pd.Series(data.series(*trained.target), data.times) for data in (known, newer))
+    # The first average of a window may be incomplete.
+    new = new.iloc[int(trained.own_step != known.step) :].loc[: known.end].dropna()
+    skipped = [new[first:last] for first, last in trained.about.get("skipped", ())]
+    late = new.index.intersection(old.index[old.isna()]).union(pd.concat([new[:0], *skipped]).index)
+    corrected = new.index[(new - old.reindex(new.index)).abs() > 1e-4 * (1 + new.abs())]
+    return [
+        f"Not learnt: {counted(len(times), 'reading')} from {times[0]} on {what}. To learn from that, fit again."
+        for times, what in (
+            (late, "came after the model had passed that time"),
+            (corrected, "came again with a corrected value"),
+        )
+        if len(times)
+    ]
+
+
+def _update(trained: Trained, newer: Dataset) -> Update:
     """`newer` has the model's series, in the model's step or in that of its training data before averaging."""
     step, learnt_rows = trained.data.step, len(trained.data)
     if newer.start - trained.data.end > _LONGEST_GAP:
         raise InputError(
             f"The new data begins on {newer.start:%Y-%m-%d}, over ten years after the training ended. Fit anew."
         )
+    if trained.turbines and np.isnan(newer.series(*trained.target)).all():
+        return Update(trained, ["Nothing is learnt while a turbine is silent: an estimated total is no reading."])
     recent_data.require(newer, [trained.target])
     given = recent_data.with_pending(newer, trained.pending)
     given, warnings = without_misdated_end(trained, given)
@@ -104,7 +142,11 @@ def update(trained: Trained, newer: Dataset) -> Update:
         given, set_aside_from = recent_data.as_known_until(given, latest), latest
     if (measured_until := given.start + recent_data.last_measured_row(given) * given.step) <= trained.data.end:
         return Update(trained, warnings, set_aside_from)
-    recent_data.require(given, trained.series)
+    absent = {name for _, name in trained.series} - {
+        key[1] for key in trained.series if last_reading(given.series(*key)) >= 0
+    }
+    if len(given) > trained.rows:  # a short window may lack a variable by chance
+        recent_data.require(given, [key for key in trained.series if key[1] in absent - {"gust", *EXTRAS}])
     whole = recent_data.followed_by(trained.data, recent_data.averaged(given, step))
     # An average is finished once the readings have reached its end.
     observed = whole.series(*trained.target)[: whole.row_at(measured_until + pd.Timedelta("1us"))]
@@ -122,11 +164,47 @@ def update(trained: Trained, newer: Dataset) -> Update:
         skipped = int(np.diff(np.flatnonzero(~np.isnan(observed[learnt_rows - 1 :]))).max()) - 1
         if skipped_a_gap := skipped * step > max(_LONG_GAP, step):
             warnings.append(f"The new rows have a gap of {duration(skipped * step)}, which can no longer be learnt.")
-        trained = _learnt(trained, whole, stop)
+        whole = with_silent_series(trained, whole, stop - 1).data
+        challenger = _learnt(trained, whole, stop)
+        if worse := _how_much_worse(trained, challenger, whole, stop):
+            return Update(trained, [*warnings, worse], set_aside_from)
+        firsts, stops = runs(np.isnan(observed[learnt_rows:stop]))
+        gaps = [[str(whole.times[learnt_rows + row]) for row in pair] for pair in zip(firsts, stops - 1, strict=True)]
+        skipped_so_far = [*trained.about.get("skipped", ()), *gaps][-_MOST_GAPS:]
+        trained = replace(
+            challenger,
+            about=challenger.about | {"skipped": skipped_so_far, "updates": trained.about.get("updates", 0) + 1},
+        )
     first = given.row_at(trained.data.end + pd.Timedelta("1us"))
     later = given.rows(first, given.row_at(measured_until) + 1)
     pending = recent_data.padded(later, len(later)) if len(later) else None
     return Update(replace(trained, pending=pending), warnings, set_aside_from, skipped_a_gap)
+
+
+def _how_much_worse(trained: Trained, challenger: Trained, whole: Dataset, stop: int) -> str:
+    """Why the update must not replace the model, if it errs more on the newest rows or on those just before its own."""
+    learnt_rows, lead = len(trained.data), trained.leads[-1]
+    if stop - learnt_rows < _FEWEST_TO_JUDGE:
+        return ""
+    for end, most in ((stop, _WORSE_ON_NEW), (learnt_rows, _WORSE_ON_OLD)):
+        first = max(0, end - lead - _JUDGED_ROWS - trained.rows)
+        problem = trained.problem(whole.rows(first, min(len(whole), end + trained.problem(whole).rows_ahead)))
+        rows = slice(trained.rows - 1, end - first - 1)
+        outcomes = ahead(problem.observed[: end - first], trained.leads)[rows]
+        if np.count_nonzero(~np.isnan(outcomes[:, 0])) < _FEWEST_TO_JUDGE:
+            continue
+        with suppress(InputError):  # a series may be empty throughout
+            old, new = (
+                np.sqrt(np.nanmean(problem.difference(own.fitted.predict(problem, rows), outcomes) ** 2))
+                for own in (trained, challenger)
+            )
+            if new > most * old and new > 0.02 * problem.scale[1]:
+                return (
+                    f"The update is worse on recent data, with an RMSE of {new:.3g} against {old:.3g}, so the model "
+                    "stays "
+                    "as it was. Check the new rows; if they are right, fit again."
+                )
+    return ""
 
 
 def _learnt(trained: Trained, whole: Dataset, stop: int) -> Trained:
@@ -143,5 +221,5 @@ def _learnt(trained: Trained, whole: Dataset, stop: int) -> Trained:
         calibrator=calibrator if calibrator.ready and not calibrator.fixed else again.calibrator,
         own_step=trained.own_step,
         turbines=trained.turbines,
-        about=trained.about | {"skill": again.about["skill"]},
+        about=trained.about | {name: again.about[name] for name in ("skill", "validation")},
     )

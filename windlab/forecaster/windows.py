@@ -1,6 +1,7 @@
 """Weather windows, ramps and energy: the chance for each start, and how well such chances have held."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -37,25 +38,49 @@ class Traces:
     outcomes: Floats
     #: The step that the readings are rounded to, or 0.
     rounding: float
+    #: The same for the gusts, drawn together with these.
+    gusts: "Traces | None" = None
 
     @classmethod
-    def of(cls, made: Forecast) -> "Traces":
-        result, leads = made.past, made.experiment.task.lead
-        problem, rounding = result.problem, resolution(made.history.to_numpy())
+    def of(cls, made: Forecast, with_gusts: bool = False) -> "Traces":
+        experiment, leads = made.experiment, made.experiment.task.lead
+        if experiment.variable == "direction":
+            raise InputError("A direction has no limits or ramps. Forecast the speed, the gusts or the power.")
         if leads != tuple(range(1, len(leads) + 1)):
             raise InputError(
                 "A window needs a forecast for every step from the first, such as leads "
                 f"1-{min(leads[-1], MOST_STEPS)} "
                 "(--lead). For a longer reach, average to a longer step (--step)."
             )
-        stop = len(problem.data) - leads[-1]
+        if not with_gusts:
+            return cls._among(made, [made])
+        gusts = forecast(experiment.with_task(variable="gust"))
+        if (gusts.issue_time, gusts.past.problem.data.start) != (made.issue_time, made.past.problem.data.start):
+            raise InputError(
+                "The gusts and the mean wind begin or end at different times. Choose a period that has both."
+            )
+        return replace(cls._among(made, [made, gusts]), gusts=cls._among(gusts, [made, gusts]))
+
+    @classmethod
+    def _among(cls, made: Forecast, joint: list[Forecast]) -> "Traces":
+        problem, rounding = made.past.problem, resolution(made.history.to_numpy())
+        stop = len(problem.data) - problem.leads[-1]
         first = max(problem.training_rows, stop - _PAST_ROWS)
         rows = range(first, stop, (stop - first) // _PAST_TIMES | 1)
-        outcomes = np.column_stack([problem.observed, ahead(problem.observed, leads)])[rows]
-        past = as_read(result.paths(rows, _PAST_PATHS), rounding).transpose(0, 2, 1)
+        outcomes = np.column_stack([problem.observed, ahead(problem.observed, problem.leads)])[rows]
+        past = as_read(made.past.paths(rows, _PAST_PATHS, [own.past for own in joint]), rounding).transpose(0, 2, 1)
         past = np.dstack([np.broadcast_to(outcomes[:, None, :1], (*past.shape[:2], 1)), past]).astype(np.float32)
-        now = np.insert(as_read(made.issued.paths(PATHS), rounding).T, 0, made.history.iloc[-1], axis=1)
-        return cls(made, now, past, outcomes, rounding)
+        now = as_read(made.issued.paths(PATHS, [own.issued for own in joint]), rounding).T
+        return cls(made, np.insert(now, 0, made.history.iloc[-1], axis=1), past, outcomes, rounding)
+
+    @property
+    def record(self) -> Floats:
+        return self.made.history.to_numpy()
+
+    @property
+    def training(self) -> Floats:
+        """The readings before the backtest's forecasts begin."""
+        return self.made.past.problem.observed[: self.made.past.problem.training_rows]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -82,7 +107,7 @@ class Windows(Answer):
                     "to "
                     f"{readings.max():.4g}. It cannot tell the chance of passing that limit."
                 )
-        if not np.nansum(self._happens(readings.to_numpy())):
+        if not np.nansum(self._happens(lambda traces: traces.record)):
             raise InputError(
                 f"The record never has {question.in_words(made.unit)}, so it cannot tell the chance of that."
             )
@@ -96,19 +121,28 @@ class Windows(Answer):
     def _step(self) -> pd.Timedelta:
         return self.traces.made.trained.data.step
 
-    def _happens(self, traces: Floats) -> Floats:
-        return self.question.happens(traces, self._step, self.traces.made.unit)
+    def _happens(self, part: Callable[[Traces], Floats]) -> Floats:
+        question, traces = self.question, self.traces
+        found = question.happens(part(traces), self._step, traces.made.unit)
+        if traces.gusts and question.gust_below is not None:
+            return found * Question(below=question.gust_below, duration=question.duration).happens(
+                part(traces.gusts), self._step, ""
+            )
+        return found
 
     @cached_property
     def record(self) -> pd.DataFrame:
         """The backtest's `chance` and what `happened`, for every start at some hundreds of issue times."""
-        chances, happened = self._happens(self.traces.past).mean(axis=1), self._happens(self.traces.outcomes)
+        chances, happened = (
+            self._happens(lambda traces: traces.past).mean(axis=1),
+            self._happens(lambda traces: traces.outcomes),
+        )
         return pd.DataFrame({"chance": chances.ravel(), "happened": happened.ravel()}).dropna()
 
     @cached_property
     def table(self) -> pd.DataFrame:
         """start, end and chance. `held` is how often it happened after `like` past chances within 10 points of that."""
-        made, chances = self.traces.made, self._happens(self.traces.now).mean(axis=0)
+        made, chances = self.traces.made, self._happens(lambda traces: traces.now).mean(axis=0)
         starts = pd.date_range(made.issue_time, periods=len(chances), freq=self._step)
         like = [self.record["happened"][(self.record["chance"] - chance).abs() <= _LIKE + 1e-9] for chance in chances]
         table = pd.DataFrame({"start": starts, "end": starts + self.question.span, "chance": chances})
@@ -127,8 +161,7 @@ class Windows(Answer):
     @property
     def climatology(self) -> float:
         """How often it happened before the backtest's record begins."""
-        past = self.traces.made.past.problem
-        return float(np.nan_to_num(pd.Series(self._happens(past.observed[: past.training_rows])).mean()))
+        return float(np.nan_to_num(pd.Series(self._happens(lambda traces: traces.training)).mean()))
 
     @property
     def brier(self) -> dict[str, float]:
@@ -207,4 +240,4 @@ def windows(data: Dataset, recipe: Recipe, question: Question) -> Windows:
         experiment = every_step(experiment, max(USUAL_HORIZON, 2 * question.span))
     elif len(leads := experiment.task.lead) == 1:
         experiment = experiment.with_task(lead=range(1, leads[0] + 1))
-    return Windows(Traces.of(forecast(experiment)), question)
+    return Windows(Traces.of(forecast(experiment), question.gust_below is not None), question)

@@ -10,8 +10,7 @@ from windlab.data.dataset import Dataset
 from windlab.errors import InputError
 from windlab.evaluation.experiment import Recipe
 from windlab.evaluation.result import backtest
-from windlab.evaluation.splits import targets
-from windlab.evaluation.task import Task
+from windlab.evaluation.splits import target_sites
 from windlab.execution.job_store import Arrays, as_codes, as_text
 from windlab.execution.progress import progress_bar
 from windlab.execution.workers import Workers
@@ -34,7 +33,7 @@ class TargetScores:
 
 def many_targets(data: Dataset, recipe: Recipe, names: str | Sequence[str], scheduler: str | None) -> pd.DataFrame:
     """A row for each target, with any warnings in its `attrs`. One that cannot be scored says why."""
-    sites, rows = _target_sites(data, names), []
+    sites, rows = target_sites(data, names), []
     with Workers(data, scheduler=scheduler) as workers, progress_bar() as tell:
         jobs = [TargetScores(recipe.with_task(target=site)) for site in sites]
         for site, found in zip(sites, workers.run(jobs), strict=True):
@@ -48,12 +47,3 @@ def many_targets(data: Dataset, recipe: Recipe, names: str | Sequence[str], sche
     table = table.assign(looks_ahead=first.looks_ahead, simulated=data.simulated, reanalysis=first.from_reanalysis)
     table.attrs["warnings"] = first.warnings
     return table
-
-
-def _target_sites(data: Dataset, names: str | Sequence[str]) -> list[str]:
-    wanted = Task(sites=[names] if names in data.site_names else names).sites or ()
-    every = wanted == ("all",) and "all" not in data.site_names
-    sites = targets(data) if every else [data.site(name).name for name in dict.fromkeys(wanted)]
-    if not sites:
-        raise InputError("There is no target to forecast. Name a site that has wind speed or power.")
-    return sites

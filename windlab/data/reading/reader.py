@@ -10,7 +10,7 @@ from pathlib import PurePath
 import numpy as np
 import pandas as pd
 
-from windlab.data.dataset import Dataset, Origin
+from windlab.data.dataset import Dataset, Habits, Origin
 from windlab.data.reading.columns.layouts import ASOS, KNMI
 from windlab.data.reading.columns.long_form import from_long_form
 from windlab.data.reading.columns.sam import from_sam
@@ -96,6 +96,11 @@ def _read_files(files: Sequence[File], corrections: Corrections, log: Log) -> Da
         origin=Origin(None, _short_names(files), corrections.model_dump_json(exclude_defaults=True), former_digest),
         unused=tuple((finding.column, finding.reason) for finding in log.columns.values() if finding.reason),
         forecast_reach=_forecast_reach(log),
+        habits=Habits(
+            tuple({own.role: own.unit for own in log.columns.values() if own.unit and own.role != "limit"}.items()),
+            log.date_order,
+            log.zone,
+        ),
         spare_columns=tuple(finding.column for finding in log.columns.values() if finding.spare and finding.reason),
         guesses=tuple((variable, text) for text, variable in log.guesses.items() if text in log.notes),
     )

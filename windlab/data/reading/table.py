@@ -26,6 +26,10 @@ class NotWindDataError(InputError):
     """A file that holds something else. Inside an archive or workbook that has wind data too, it is skipped."""
 
 
+class TooFewRowsError(InputError):
+    """A table whose time step cannot be told. With an interval, one row is enough."""
+
+
 @dataclass(frozen=True)
 class File:
     name: str
@@ -82,6 +86,11 @@ class Log:
     heights: set[float] = field(default_factory=set)
     #: The unit of each `limit` column that states one: "kW", or a share of capacity.
     limit_units: dict[str, str] = field(default_factory=dict)
+    #: For a variable whose unit is not stated, the one that its source is known to use.
+    usual_units: dict[str, str] = field(default_factory=dict)
+    #: The order that dates were read in, if they could have had another, and the zone that times were given in.
+    date_order: str | None = None
+    zone: str | None = None
     #: The labels of the files that windlab wrote.
     labels: list[Label] = field(default_factory=list)
     #: The sites that came from files of a known layout, by that layout's name.

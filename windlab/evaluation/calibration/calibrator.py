@@ -131,7 +131,7 @@ class Calibrator:
             )
         count = found.shape[2]
         joint = joint or [self]
-        records, first = [calibrator._every_forecast for calibrator in joint], joint[0]
+        records, first = [calibrator.every_forecast for calibrator in joint], joint[0]
         shift = first.row_at(self.record.origin)
         for within, start, _ in first._spans(range(rows.start + shift, rows.stop + shift, rows.step)):
             ranks = error_ranks(records, first.record.origin + start * first.record.step, count)[joint.index(self)]
@@ -140,7 +140,8 @@ class Calibrator:
         return found
 
     @property
-    def _every_forecast(self) -> ErrorRecord:
+    def every_forecast(self) -> ErrorRecord:
+        """Its record, with the fallback's forecasts where the weather was missing."""
         if self.fallback is None:
             return self.record
         record = self.fallback.record

@@ -130,13 +130,18 @@ class ErrorRecord:
             means[name] = (totals[stops] - totals[firsts]) / count
         return means
 
-    def skill(self) -> float | None:
-        """The gain over persistence in RMSE, averaged over the leads. None if some lead has no errors."""
-        whole, gains = slice(0, len(self.rows)), []
+    def scores(self) -> list[list[float]]:
+        """For each lead, its RMSE and persistence's. Empty if some lead has no errors."""
+        whole, found = slice(0, len(self.rows)), []
         for column in range(len(self.leads)):
             errors = self.errors(whole, column)
             if not (known := ~np.isnan(errors)).any():
-                return None
-            persistence = np.linalg.norm(self._less(self.outcomes(whole, column), self.observed)[known])
-            gains.append(1 - np.linalg.norm(errors[known]) / persistence if persistence else 0)
-        return float(np.mean(gains))
+                return []
+            changes = self._less(self.outcomes(whole, column), self.observed)
+            found.append([float(np.sqrt(np.mean(misses[known] ** 2))) for misses in (errors, changes)])
+        return found
+
+    def skill(self) -> float | None:
+        """The gain over persistence in RMSE, averaged over the leads. None if some lead has no errors."""
+        gains = [1 - ours / theirs if theirs else 0 for ours, theirs in self.scores()]
+        return float(np.mean(gains)) if gains else None

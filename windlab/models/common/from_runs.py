@@ -87,9 +87,7 @@ def from_runs(run: Runner, measured: Prediction, problem: Problem) -> Prediction
             combined = weather[lead:][rows] if weights is None else middle[rows] + table[rows] @ weights
             np.copyto(values[rows, column], combined, where=~np.isnan(combined))
             fits[number].append((by_start.get(split.start), weights))
-        issued = problem.training_rows + np.flatnonzero(
-            ~np.isnan(observed + np.roll(observed, -lead))[problem.training_rows : -lead]
-        )
+        issued = np.flatnonzero(problem.counted[:, column])
         alone = np.isnan(weather[issued + lead])
         counts += len(issued), alone.sum(), (older_runs_used(problem.data, problem.target, issued, lead) & ~alone).sum()
         inputs = tuple(dict.fromkeys(inputs + names))

@@ -135,6 +135,15 @@ class Problem:
         series = gap_free(self.data, self.target, self.variable, self.target, self.training_rows)
         return frozen(np.asarray(series, dtype=np.float64))
 
+    @cached_property
+    def counted(self) -> Mask:
+        """(rows, leads): the forecasts that are scored. Each is tested, and measured at its issue and valid time."""
+        measured, mask = ~np.isnan(self.observed), np.zeros((len(self.leads), len(self.data)), bool)
+        for own, lead in zip(mask, self.leads, strict=True):
+            own[:-lead] = measured[:-lead] & measured[lead:]
+        mask[:, : self.training_rows] = False
+        return frozen(mask.T if self.scored is None else mask.T & self.scored.reshape(len(self.data), -1))
+
     @property
     def starts(self) -> list[int]:
         return [split.start for split in self.splits]
@@ -181,7 +190,7 @@ class Problem:
         """
         if self.variable != "power":
             return None
-        if capacity := self.data.site(self.target).capacity:
+        if capacity := self.data.full_power(self.target):
             return np.broadcast_to(capacity, len(self.data))
         highest = np.fmax.accumulate(self.observed)
         for split in reversed(self.splits):

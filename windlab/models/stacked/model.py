@@ -64,9 +64,7 @@ class Stacked(Model):
             trained = _trained.get((data.digest, data.run_delay, task), lambda task=task: train(data, *task))  # type: ignore[misc]
             fits.append(FittedStacked(trained.layers, Reference().fit(problem.before(split))))
             values[split.rows] = fits[-1].from_the_weather(problem, split.rows, trained.stack)
-            lacking += int(
-                np.count_nonzero(np.isnan(values[split.rows]) & ~np.isnan(problem.observed[split.rows, None]))
-            )
+            lacking += int(np.count_nonzero(np.isnan(values[split.rows]) & problem.counted[split.rows]))
             values[split.rows] = fits[-1].completed(problem, split.rows, values[split.rows])
             if split is problem.splits[0]:
                 held = Split(trained.held_from, split.start).rows
@@ -76,7 +74,7 @@ class Stacked(Model):
         return Prediction(
             problem.bounded(values),
             tuple(" ".join(key) for key in self.series_used(problem)),
-            tuple(warnings[: lacking > len(problem.leads) ** 2]),
+            tuple(warnings[: lacking > 0]),
             validated=True,
             notes=(f"Its second layer is pooled over {counted(len(sites), 'site')}.",),
             fitted=tuple(fits),

@@ -61,7 +61,7 @@ class Stack:
             recent = [window_mean(errors[site], steps)[rows] for steps in (1, 4, 24)] + [
                 np.nan_to_num(errors).mean(axis=0)[rows]
             ]
-            columns += [leads, latest, latest * fading, recent[0] * fading, *recent]
+            columns += [*recent[1:], latest * fading, recent[0] * fading, leads, latest, recent[0]]
         table = np.column_stack(columns).astype(np.float32)
         table[:, 1:] = np.nan_to_num(table[:, 1:])
         return table
@@ -76,6 +76,8 @@ class PooledLayers:
     correction: GrownTrees | TreeArrays
     error_size: GrownTrees | TreeArrays
     errors: ErrorQuantiles
+    #: For each lead from 0, how much of the latest reading and the latest error carries over. The trees start there.
+    carried: Floats
 
     def stack(self, data: Dataset, variable: str, longest_lead: int, uses_measurements: bool) -> Stack:
         sheet = Sheet.of(data, longest_lead)
@@ -87,13 +89,30 @@ class PooledLayers:
         return Stack(sheet, own, forecasts, readings, uses_measurements)
 
     def predict(self, inputs: Floats) -> Floats:
-        return np.asarray(inputs[:, 0] + self.correction.predict(np.nan_to_num(inputs)))
+        return np.asarray(_start(inputs, self.carried) + self.correction.predict(np.nan_to_num(inputs)))
 
     def quantiles(self, inputs: Floats, levels: Sequence[float]) -> Floats:
         forecasts = self.predict(inputs)
         return np.asarray(
             forecasts[:, None] + self.errors.offsets(forecasts, _predictors(self.error_size, inputs), levels)
         )
+
+
+def _start(inputs: Floats, carried: Floats) -> Floats:
+    """With measurements, the last three inputs are the lead, the latest reading and the latest error."""
+    return np.asarray(
+        inputs[:, 0] + ((inputs[:, -2:] * carried[inputs[:, -3].astype(int)]).sum(axis=1) if len(carried) else 0)
+    )
+
+
+def _carried(inputs: Floats, misses: Floats, leads: Sequence[int]) -> Floats:
+    carried = np.zeros((leads[-1] + 1, 2))
+    for lead in leads:
+        own = inputs[:, -3] == lead
+        carried[lead] = np.linalg.solve(
+            inputs[own, -2:].T @ inputs[own, -2:] + np.eye(2), inputs[own, -2:].T @ misses[own]
+        )
+    return carried
 
 
 def _with_the_others(own: Floats, winds: Floats) -> Floats:
@@ -161,6 +180,8 @@ def train(
         int(np.quantile(table[:, 0], 1 - _HELD_BACK)),
     )
     earlier = table[:, 1] < held_from
+    carried = _carried(inputs, misses, leads) if uses_measurements else np.zeros((0, 2))
+    misses = table[:, 2] - _start(inputs, carried)
     correction, validated = thread_map(
         lambda rows: _grown(inputs[rows], misses[rows], 150, seed), [slice(None), earlier]
     )
@@ -168,7 +189,10 @@ def train(
     error_size = _grown(inputs, np.abs(errors), 60, seed)
     quantiles = ErrorQuantiles.fit(("constant", "trees"), table[:, 2] - errors, _predictors(error_size, inputs), errors)
     return Trained(
-        PooledLayers(tuple(sites), sizes, first, correction, error_size, quantiles), held_from, stack, validated
+        PooledLayers(tuple(sites), sizes, first, correction, error_size, quantiles, carried),
+        held_from,
+        stack,
+        validated,
     )
 
 

@@ -1,81 +1,25 @@
-"""From forecasts to energy, and to the yearly cost of delivering more or less than was bid."""
+"""The yearly cost of delivering more or less than was bid."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any, Self
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from pydantic import BeforeValidator, model_validator
 
 from windlab.answer import Answer
-from windlab.arrays import Floats
-from windlab.data.plant import PLANT
+from windlab.arrays import Floats, Ints
 from windlab.errors import InputError
-from windlab.evaluation.metrics import scorable
 from windlab.evaluation.result import Result
+from windlab.evaluation.schedule import Schedule
 from windlab.evaluation.significance import margin
-from windlab.models.common.problem import Problem
-from windlab.settings import Settings, setting
-from windlab.studies.what_if.power_curves import fitted_curve, generic_curve, held_to, output, read_curve
-from windlab.text import counted, duration, when
+from windlab.studies.vendors.matches import Matches
+from windlab.studies.what_if.market import HOURS_A_YEAR, Market, plant_output
+from windlab.text import duration, when
 
-_HOURS_A_YEAR = 8766
-#: In kW. A curve below this may be in MW.
-_SMALL_TURBINE = 25
 _LEVELS = (np.arange(25) + 0.5) / 25
-
-
-class Market(Settings):
-    """The plant and its prices, for `WhatIf.costs`."""
-
-    price_over: float = setting(
-        10.0,
-        "A MWh over costs",
-        "What is lost on each MWh that is delivered above the bid, in your currency.",
-        low=0,
-        high=1e6,
-    )
-    price_under: float = setting(
-        30.0, "A MWh short costs", "What is lost on each MWh short of the bid.", low=0, high=1e6
-    )
-    curve: str = setting(
-        "medium-wind",
-        "Power curve",
-        "It turns a speed into one turbine's output.",
-        choices={
-            "low-wind": "Generic, for weak winds",
-            "medium-wind": "Generic, for medium winds",
-            "high-wind": "Generic, for strong winds",
-            "fitted": "Fitted to the target's power",
-        },
-    )
-    own_curve: Annotated[tuple[tuple[float, float], ...], BeforeValidator(read_curve)] = setting(
-        (),
-        "Own power curve",
-        "A table of speeds and power: in m/s and kW, unless its header says. It takes the place of the others.",
-    )
-    cut_out: float = setting(
-        25.0, "Cut-out (m/s)", "An own curve that stops at rated power is held there until this speed.", low=5, high=100
-    )
-    rated_power: float = setting(3000.0, "Rated power (kW)", "One turbine's.", low=1, high=1e7)
-    turbines: int = setting(1, "Turbines", "They all meet the same wind, with no wakes.", low=1, high=10_000)
-    hub_height: float = setting(100.0, "Hub height (m)", "The speed is scaled up to it.", low=1, high=500)
-    measured_height: float = setting(
-        100.0, "Measured at (m)", "The height of the speed's sensor. Weather stations measure at 10 m.", low=1, high=500
-    )
-    shear: float = setting(0.14, "Shear exponent", "Speed grows with height to this power.", low=0, high=1)
-
-    @model_validator(mode="after")
-    def _some_price(self) -> Self:
-        if not self.price_over + self.price_under:
-            raise ValueError("With both prices at 0, no error costs anything. Raise one of them.")
-        return self
-
-    @property
-    def cheapest_quantile(self) -> float:
-        """Bidding this quantile of the output costs least, as for any pinball loss."""
-        return self.price_over / (self.price_over + self.price_under)
+#: A bid's quantile follows the mean prices of so long before it is made.
+_PRICE_MEMORY = "28D"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -87,6 +31,8 @@ class Costs(Answer):
     #: MWh a year.
     energy: float
     assumptions: str
+    #: For each delivered step: the cheapest bid and its quantile, beside the forecast, the output and the prices.
+    bids: pd.DataFrame
 
     def __repr__(self) -> str:
         return f"Costs({self.sentence()})\n{self.table.round().to_string(index=False)}\n{self.assumptions}"
@@ -94,6 +40,11 @@ class Costs(Answer):
     @property
     def warnings(self) -> list[str]:
         return self.baseline.warnings
+
+    @property
+    def cheapest_quantile(self) -> float:
+        """With a series of prices, its mean over the bids."""
+        return round(float(self.bids["quantile"].mean()), 12)
 
     def sentence(self) -> str:
         persistence, baseline, *quantile = self.table.to_dict("records")[
@@ -103,116 +54,136 @@ class Costs(Answer):
             f"Imbalance costs {baseline['cost']:,.0f} a year with the baseline, and {persistence['cost']:,.0f} with "
             "persistence."
         )
-        text += f" The cheapest bid is the {self.market.cheapest_quantile:.0%} quantile"
+        text += f" The cheapest bid is the {self.cheapest_quantile:.0%} quantile"
         return text + (f", which would have cost {quantile[0]['cost']:,.0f}." if quantile else ".")
 
     def summary(self) -> dict[str, Any]:
         return {
             "yearly_costs": self.table.to_dict("records"),
-            "cheapest_quantile": self.market.cheapest_quantile,
+            "cheapest_quantile": self.cheapest_quantile,
             "yearly_energy_mwh": self.energy,
             "assumptions": self.assumptions,
         }
 
 
-def imbalance_costs(baseline: Result, scenarios: Sequence[tuple[str, Result]], market: Market) -> Costs:
-    """The yearly imbalance costs of bidding at the longest lead, with each time step settled alone."""
-    problem, lead = baseline.problem, baseline.problem.leads[-1]
-    rows, (megawatts, plant) = np.flatnonzero(scorable(problem, lead)), _plant(problem, market)
-    delivered = megawatts(problem.observed[rows + lead])
+def imbalance_costs(
+    baseline: Result,
+    scenarios: Sequence[tuple[str, Result]],
+    market: Market,
+    prices: pd.DataFrame | None = None,
+    rivals: Sequence[Matches] = (),
+) -> Costs:
+    """Each time step is settled alone. All are costed on the steps that have a price and every rival's forecast."""
+    problem, (megawatts, plant) = baseline.problem, plant_output(baseline.problem, market)
+    data, (rows, columns) = problem.data, _bid_cells(baseline)
+    valid = rows + np.array(problem.leads)[columns]
+    theirs = {own.file.name: _latest_by(own, data.times[rows], data.times[valid]) for own in rivals}
+    over, under, levels = _prices(market, prices, data.times[rows], data.times[valid])
+    kept = ~np.isnan(np.sum([over, *theirs.values()], axis=0))
+    if not kept.any():
+        raise InputError(
+            "No bid has both a price and every rival's forecast from before it was due. Check their periods, their "
+            "zones and the lead."
+        )
+    rows, columns, valid, over, under, levels = (own[kept] for own in (rows, columns, valid, over, under, levels))
+    delivered = megawatts(problem.observed[valid])
 
     def yearly(bids: Floats) -> Floats:
-        cost = np.maximum(market.price_over * (delivered - bids), market.price_under * (bids - delivered))
-        return np.asarray(cost * _HOURS_A_YEAR / len(rows))
+        cost = np.where(delivered > bids, over * (delivered - bids), under * (bids - delivered))
+        return np.asarray(cost * HOURS_A_YEAR / len(rows))
 
     runs = [("Persistence", baseline.persistence), ("Baseline", baseline), *scenarios]
-    bids = [(name, megawatts(run.prediction.values[rows, -1])) for name, run in runs]
-    if not np.isnan(bands := baseline.at(lead).quantiles(_LEVELS.tolist())[rows, 0]).any():
-        # The quantile of the output, not the output at the speed's quantile: a storm stops the turbines.
-        best = np.quantile(megawatts(bands), market.cheapest_quantile, axis=1, method="hazen")
-        if not (market.price_over and market.price_under):  # one way to miss is free, so bid nothing or everything
+    bids = [(name, megawatts(run.prediction.values[rows, columns])) for name, run in runs]
+    bids += [(name, megawatts(values[kept])) for name, values in theirs.items()]
+    bands = np.zeros((len(rows), len(_LEVELS)))
+    for column in np.unique(columns):
+        bands[columns == column] = baseline.at(problem.leads[column]).quantiles(_LEVELS.tolist())[
+            rows[columns == column], 0
+        ]
+    # The quantile of the output, not the output at the speed's quantile: a storm stops the turbines.
+    best = np.array(
+        [np.interp(level, _LEVELS, own) for level, own in zip(levels, np.sort(megawatts(bands)), strict=True)]
+    )
+    if not np.isnan(bands).any():
+        if prices is None and not (market.price_over and market.price_under):  # one way to miss is free
             best = np.full(len(rows), delivered.max() if market.price_over else delivered.min(initial=0))
-        bids.insert(2, (f"Baseline, bidding its {market.cheapest_quantile:.0%} quantile", best))
+        bids.insert(2, (f"Baseline, bidding its {levels.mean():.0%} quantile", best))
     table, usual = [], yearly(bids[1][1])
     for name, own in bids:
-        change, half = float((terms := yearly(own) - usual).sum()), margin(terms, lead - 1)
+        change, half = float((terms := yearly(own) - usual).sum()), margin(terms, problem.leads[-1] - 1)
         table.append((name, float(usual.sum()) + change, change, change - half, change + half))
-    energy = float(delivered.mean() * _HOURS_A_YEAR)
+    each = {"issue_time": data.times[rows], "valid_time": data.times[valid], "quantile": levels, "bid_mw": best}
+    each |= {"forecast_mw": bids[1][1], "delivered_mw": delivered, "price_over": over, "price_under": under}
+    energy = float(delivered.mean() * HOURS_A_YEAR)
     assumptions = (
-        f"{plant} That makes {energy:,.0f} MWh a year. Every {duration(problem.data.step)} is bid "
-        f"{duration(lead * problem.data.step)} ahead and settled alone, at fixed costs of "
-        f"{market.price_over:g} for each MWh too many and {market.price_under:g} for each too few. The "
-        f"{(len(rows) * problem.data.step).days:,} days that are scored stand for a year."
+        f"{plant} That makes {energy:,.0f} MWh a year. {_in_words(baseline, market, prices, len(rows), len(kept))}"
+    )
+    scores = pd.DataFrame(table, columns=["bid", "cost", "change", "low", "high"])
+    return Costs(baseline, market, scores, energy, assumptions, pd.DataFrame(each))
+
+
+def _bid_cells(baseline: Result) -> tuple[Ints, Ints]:
+    """The rows and lead columns that are bid: the longest lead; or on a daily schedule, each valid time's latest."""
+    problem, task = baseline.problem, baseline.task
+    rows, columns = np.nonzero(problem.counted)
+    if not task.issue_at:
+        return rows[columns == len(problem.leads) - 1], columns[columns == len(problem.leads) - 1]
+    cells = pd.DataFrame({"row": rows, "column": columns, "valid": rows + np.array(problem.leads)[columns]})
+    if task.tomorrow:
+        days, which = np.unique(rows, return_inverse=True)
+        cells = cells[
+            Schedule.of(task.issue_at, problem.data).tomorrow(problem.data, days, problem.leads)[which, columns]
+        ]
+    cells = cells.drop_duplicates("valid", keep="last").sort_values("valid")
+    return cells["row"].to_numpy(), cells["column"].to_numpy()
+
+
+def _latest_by(rival: Matches, issued: pd.DatetimeIndex, valid: pd.DatetimeIndex) -> Floats:
+    """For each bid, the rival's newest forecast of that time that had been issued when the bid was due."""
+    bids = pd.DataFrame({"issue_time": issued.as_unit("us"), "valid_time": valid.as_unit("us")}).reset_index()
+    given = (
+        rival.file.rows[["issue_time", "valid_time", "forecast"]]
+        .dropna()
+        .astype(dict.fromkeys(("issue_time", "valid_time"), "datetime64[us]"))
+    )
+    found = pd.merge_asof(bids.sort_values("issue_time"), given, on="issue_time", by="valid_time")
+    return np.asarray(found.sort_values("index")["forecast"])
+
+
+def _prices(
+    market: Market, prices: pd.DataFrame | None, issued: pd.DatetimeIndex, valid: pd.DatetimeIndex
+) -> tuple[Floats, Floats, Floats]:
+    """Each bid's two prices, and the quantile that the prices known by then made cheapest."""
+    fixed = (np.full(len(valid), value) for value in (market.price_over, market.price_under, market.cheapest_quantile))
+    if prices is None:
+        return next(fixed), next(fixed), next(fixed)
+    step = prices.index.to_series().diff().median() if len(prices) > 1 else pd.Timedelta("1h")
+    settled = prices.reindex(valid, method="ffill", tolerance=step - pd.Timedelta("1s"))
+    lately = prices.rolling(_PRICE_MEMORY).mean().clip(lower=1e-9).reindex(issued, method="ffill")
+    levels = (lately["over"] / lately.sum(axis=1)).fillna(market.cheapest_quantile)
+    return settled["over"].to_numpy(), settled["under"].to_numpy(), levels.to_numpy()
+
+
+def _in_words(baseline: Result, market: Market, prices: pd.DataFrame | None, costed: int, bid: int) -> str:
+    problem, task, step = baseline.problem, baseline.task, baseline.problem.data.step
+    ahead = f"{duration(problem.leads[-1] * step)} ahead"
+    if task.issue_at:
+        ahead = f"at {task.issue_at} " + ("on the day before" if task.tomorrow else f"each day, up to {ahead},")
+    cost = f"fixed costs of {market.price_over:g} for each MWh too many and {market.price_under:g} for each too few"
+    if prices is not None:
+        cost = "the prices of its own time. The cheapest bid goes by the mean prices of the four weeks before"
+    guesses = problem.data.guesses_about(problem.variable, *(["power"] if market.curve == "fitted" else []))
+    return (
+        f"Every {duration(step)} is bid {ahead} and settled alone, at {cost}. The {(costed * step).days:,} days that "
+        "are "
+        "scored stand for a year."
         + when(
-            market.price_over != market.price_under,
+            costed < bid,
+            f" {bid - costed:,} of the {bid:,} bids lack a price or a rival's forecast, and are left out for all.",
+        )
+        + when(
+            market.price_over != market.price_under or prices is not None,
             " With unequal prices, a worse forecast can cost less by leaning the cheap way.",
         )
-        + "".join(
-            f" {guess}"
-            for guess in problem.data.guesses_about(problem.variable, *(["power"] if market.curve == "fitted" else []))
-        )
-    )
-    return Costs(
-        baseline, market, pd.DataFrame(table, columns=["bid", "cost", "change", "low", "high"]), energy, assumptions
-    )
-
-
-def is_whole_plant(problem: Problem) -> bool:
-    """Whether the series is the turbines' sum already, so that their number and size do not count."""
-    return (problem.target, problem.variable, problem.data.power_unit) == (PLANT, "power", "kW")
-
-
-def _plant(problem: Problem, market: Market) -> tuple[Callable[[Floats], Floats], str]:
-    """A function from the forecast variable to the plant's MW, and a description of it."""
-    if problem.variable not in ("speed", "power"):
-        raise InputError("Costs need a forecast of the mean wind speed or of power (--variable speed).")
-    if is_whole_plant(problem):
-        return lambda power: np.maximum(power, 0) / 1000, "The whole plant's measured power."
-    turbines, in_kw = counted(market.turbines, "turbine"), problem.data.power_unit == "kW"
-    size = market.turbines / 1000 * (1 if in_kw else market.rated_power)
-    measured = "The measured power" + when(not in_kw, f", as a share of {market.rated_power:,.0f} kW")
-    if (
-        not in_kw
-        and not problem.data.power_unit.startswith("share")
-        and (problem.variable == "power" or market.curve == "fitted")
-    ):
-        raise InputError("The power has no known unit, so it has no price. State its unit on the Data page (--units).")
-    if problem.variable == "power":
-        return lambda power: np.maximum(power, 0) * size, measured + when(
-            market.turbines > 1, f", times {market.turbines}"
-        ) + "."
-    if market.curve == "fitted" and not market.own_curve:
-        fitted = fitted_curve(problem)
-        return (
-            lambda speed: output(fitted, speed) * size,
-            f"The speed at {problem.target} drives {turbines} with the curve fitted there.",
-        )
-    curve = (
-        held_to(market.own_curve, market.cut_out)
-        if market.own_curve
-        else generic_curve(market.curve, market.rated_power)
-    )
-    kind = _own_curve(market) if market.own_curve else f"a generic {market.curve} curve of {market.rated_power:,.0f} kW"
-    factor = (market.hub_height / market.measured_height) ** market.shear
-    scaled = (
-        f"times {factor:.2f} from {market.measured_height:g} m to the hub at {market.hub_height:g} m"
-        if factor != 1
-        else "taken to be at hub height"
-    )
-    return lambda speed: output(curve, factor * speed) * market.turbines / 1000, (
-        f"The speed, {scaled}, drives {turbines} with {kind}. There are no wakes or stops, and the curve has no error."
-    )
-
-
-def _own_curve(market: Market) -> str:
-    """The curve as it was read, so that a slip in its unit or its end shows."""
-    highest, last = max(power for _, power in market.own_curve), market.own_curve[-1][0]
-    held = held_to(market.own_curve, market.cut_out) != market.own_curve
-    return (
-        f"your own curve of {highest:,.6g} kW"
-        + when(highest < _SMALL_TURBINE, " (if that is MW, say so in its header)")
-        + when(
-            held,
-            f", held from its last row at {last:g} m/s until an assumed cut-out at {market.cut_out:g} m/s",
-        )
+        + "".join(f" {guess}" for guess in guesses)
     )

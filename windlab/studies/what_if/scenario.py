@@ -52,6 +52,16 @@ class Scenario(Settings):
     bias: Factors = setting(
         (), "Is biased after training", "What is added to its readings. For a site, m/s.", low=-1e9, high=1e9
     )
+    late_runs: Annotated[str | None, BeforeValidator(_period)] = setting(
+        None, "Weather runs are late", "Every run arrives so much later than it does now, such as 6h. In training too."
+    )
+    missing_runs: float = setting(
+        0.0,
+        "Weather runs go missing",
+        "The share of the runs, drawn at random, that never arrive. In training too.",
+        low=0,
+        high=0.95,
+    )
     history: Annotated[str | None, BeforeValidator(_period)] = setting(
         None, "Less history", "Each training has at most this much data, such as 90d."
     )
@@ -87,6 +97,10 @@ class Scenario(Settings):
         parts += [f"{sensor} is {late(steps)} late" for sensor, steps in self.delay]
         parts += [f"{sensor} has noise of {size:g}{unit(sensor)}" for sensor, size in self.noise]
         parts += [f"{sensor} is off by {size:+g}{unit(sensor)}" for sensor, size in self.bias]
+        if self.late_runs:
+            parts.append(f"the weather runs are {duration(pd.Timedelta(self.late_runs))} late")
+        if self.missing_runs:
+            parts.append(f"{self.missing_runs:.0%} of the weather runs go missing")
         if self.history:
             parts.append(
                 f"we have at most {duration(pd.Timedelta(self.history))} of "

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from windlab.arrays import Floats, carry_forward
 from windlab.data.dataset import Dataset, Key
@@ -46,6 +47,7 @@ def as_measured(problem: Problem, scenario: Scenario) -> Problem:
 
     If the target's own series is late, each lead reaches so much further from the latest reading.
     """
+    problem = _with_worse_runs(problem, scenario)
     data, own = problem.data, (problem.target, problem.variable)
     if not (scenario.lose or scenario.delay or scenario.noise):
         return problem
@@ -83,6 +85,29 @@ def as_measured(problem: Problem, scenario: Scenario) -> Problem:
     if inputs.uses_measurements and (problem.target, FORECAST + "speed") in lost:
         inputs = inputs.replace(source="measurements")
     return replace(problem, data=data, sites=sites, inputs=inputs, leads=tuple(lead + late for lead in problem.leads))
+
+
+def _with_worse_runs(problem: Problem, scenario: Scenario) -> Problem:
+    data = problem.data
+    sensors = [
+        *scenario.fail,
+        *scenario.stuck,
+        *(name for name, _ in (*scenario.delay, *scenario.noise, *scenario.bias)),
+    ]
+    if data.runs and (named := [sensor for sensor in sensors if FORECAST in sensor]):
+        raise InputError(
+            f"'{named[0]}' comes from weather runs, which can only be lost, late or missing (--late-runs 6h)."
+        )
+    if not (scenario.late_runs or scenario.missing_runs):
+        return problem
+    if not (data.runs and problem.inputs.uses_weather):
+        raise InputError("The model uses no weather runs with issue times, so none can be late or missing.")
+    starts = np.unique(np.concatenate([own.starts for own in data.runs.values()]))
+    gone = starts[np.random.default_rng(0).random(len(starts)) < scenario.missing_runs]
+    runs = {key: own.only(~np.isin(own.issued, gone)) for key, own in data.runs.items()}
+    return replace(
+        problem, data=replace(data, runs=runs, run_delay=data.run_delay + pd.Timedelta(scenario.late_runs or 0))
+    )
 
 
 def _lost(problem: Problem, sensors: Iterable[str]) -> set[Key]:

@@ -1,5 +1,6 @@
 """WhatIf: a baseline, its scenarios' outcomes, and the further questions that they answer."""
 
+import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -7,14 +8,22 @@ from typing import Any
 import pandas as pd
 
 from windlab.answer import Answer
+from windlab.data.loading import Source, as_file, named_files
+from windlab.data.reading.prices import read_prices
+from windlab.data.reading.table import File
+from windlab.data.reading.tables.frames import Frame
+from windlab.data.reading.vendor.form import VendorForm
 from windlab.errors import InputError
 from windlab.evaluation.result import Result
+from windlab.evaluation.task import Task
 from windlab.execution.progress import Tell, progress_bar, silent
 from windlab.execution.workers import Workers
 from windlab.models.common.running import series_needed
+from windlab.studies.vendors.matches import matched
 from windlab.studies.what_if.events import Event, EventScores, event_scores
 from windlab.studies.what_if.jobs import OnWorkers
-from windlab.studies.what_if.money import Costs, Market, imbalance_costs
+from windlab.studies.what_if.market import Market
+from windlab.studies.what_if.money import Costs, imbalance_costs
 from windlab.studies.what_if.outcome import Outcome, outcome
 from windlab.studies.what_if.scenario import Scenario
 from windlab.text import duration
@@ -81,11 +90,26 @@ class WhatIf(Answer):
         with progress_bar() as tell:
             return learning_curve(self.baseline, tell=tell)
 
-    def costs(self, market: Market | None = None) -> Costs:
-        """The yearly imbalance cost of persistence, the baseline and each scenario."""
-        return imbalance_costs(
-            self.baseline, [(outcome.label, outcome.result) for outcome in self.outcomes], market or Market()
-        )
+    def costs(
+        self,
+        market: Market | None = None,
+        *,
+        prices: Source | Frame | File | None = None,
+        against: Source | Frame | Sequence[Source] | None = None,
+    ) -> Costs:
+        """The yearly imbalance cost of persistence, the baseline and each scenario.
+
+        `prices` is a series that takes the place of the market's fixed ones, and `against` a rival's forecasts.
+        """
+        baseline, zone = self.baseline, json.loads(self.baseline.source.origin.corrections).get("timezone")
+        series = None if prices is None else read_prices(as_file(prices), zone)
+        task = Task(**baseline.task.model_dump(include={"target", "variable", "start", "end", "step"}))
+        rivals = [
+            matched(baseline.source, task, file, VendorForm())
+            for file in ([] if against is None else named_files(against))
+        ]
+        scenarios = [(outcome.label, outcome.result) for outcome in self.outcomes]
+        return imbalance_costs(baseline, scenarios, market or Market(), series, rivals)
 
     def events(self, *, limit: float | None = None, ramp: float | None = None, chance: float = 0.5) -> EventScores:
         """How well the baseline foresees a limit being reached, or a ramp. It warns at this chance."""

@@ -20,7 +20,7 @@ from windlab.models.logistic_reservoir import LogisticReservoir
 from windlab.models.tuned import TUNED_INPUTS
 from windlab.studies.comparison import USUAL_TUNED
 from windlab.studies.reservoir_vs_mlp import INPUT_COUNTS
-from windlab.studies.what_if.money import Market
+from windlab.studies.what_if.market import Market
 from windlab.ui.state import links, parameters
 from windlab.ui.state.parameters import SLIDER_LEADS
 from windlab.ui.state.visitor import BAND_SCALE, CLUSTERED, FREE_RUN, SITE_SCALE

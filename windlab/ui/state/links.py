@@ -12,7 +12,7 @@ from windlab.data.dataset import Dataset, Origin
 from windlab.data.reading.corrections import Corrections
 from windlab.data.samples import SAMPLES
 from windlab.errors import InputError
-from windlab.studies.what_if.money import Market
+from windlab.studies.what_if.market import Market
 from windlab.text import listing
 from windlab.ui.state import parameters, uploads, visitor
 from windlab.ui.state.parameters import Query

@@ -27,7 +27,7 @@ from windlab.settings import Settings, unknown
 from windlab.studies.feature_selection.design import Plan
 from windlab.studies.free_run.settings import FreeRun
 from windlab.studies.what_if.events import Event
-from windlab.studies.what_if.money import Market
+from windlab.studies.what_if.market import Market
 from windlab.studies.what_if.scenario import Scenario
 from windlab.ui.state.visitor import BAND_SCALE, CLUSTERED, FREE_RUN, SITE_SCALE
 

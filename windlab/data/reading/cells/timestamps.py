@@ -141,6 +141,7 @@ def read_stamps(cells: Cells, order: str | None, log: Log, clock: Floats | None 
         for name in _possible_orders(parts, numbers, order)
     }
     chosen = _decide(readings, cells, log)
+    log.date_order = log.date_order if chosen == "year-first" else chosen
     note_century(numbers[_ORDERS[chosen][0]], readings[chosen], log)
     return Stamps(readings[chosen], own.offsets[rows])
 

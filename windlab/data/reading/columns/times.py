@@ -24,7 +24,7 @@ from windlab.data.reading.cells.timestamps import (
     read_clock,
     read_stamps,
 )
-from windlab.data.reading.columns.zones import ABBREVIATIONS, from_named_zone, to_utc
+from windlab.data.reading.columns.zones import ABBREVIATIONS, from_named_zone, to_utc, zone_of_stamps
 from windlab.data.reading.corrections import Corrections, fix
 from windlab.data.reading.table import Cells, Log, NotWindDataError, Table
 from windlab.errors import InputError
@@ -181,6 +181,7 @@ def read_times(
             return to_utc(seconds, sites, ZoneInfo(corrections.timezone), log)
         unix = "number" in numbers and np.nanmax(numbers["number"], initial=0) > 1e8
         return from_named_zone(seconds, sites, zone, log) if zone and not unix else seconds
+    log.zone = zone_of_stamps(cells.get("date"), offsets)
     log.note("The times carry offsets, and are shown in UTC.")
     return np.asarray(seconds - np.nan_to_num(carry_forward(offsets)))
 

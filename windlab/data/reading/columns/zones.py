@@ -12,7 +12,7 @@ import pandas as pd
 from windlab.arrays import Floats, Ints
 from windlab.data.reading.cells.timestamps import zone_offset
 from windlab.data.reading.corrections import fix
-from windlab.data.reading.table import Log, Table
+from windlab.data.reading.table import Cells, Log, Table
 
 #: Abbreviations that mean one thing the world over: a zone with summer time, and hours ahead of UTC without it.
 _EUROPEAN = {"cet": ("Europe/Berlin", 1), "mez": ("Europe/Berlin", 1), "eet": ("Europe/Helsinki", 2)}
@@ -83,5 +83,14 @@ def to_utc(seconds: Floats, sites: Ints, zone: tzinfo, log: Log) -> Floats:
     newest_first = np.count_nonzero(np.diff(seconds) < 0) > np.count_nonzero(np.diff(seconds) > 0)
     summer = ~pd.DataFrame({"site": sites, "time": seconds}).duplicated(keep="last" if newest_first else "first")
     utc = local.tz_localize(zone, ambiguous=summer.to_numpy(), nonexistent="NaT").tz_convert(None)
+    log.zone = str(zone)
     log.note(f"Times are converted from {zone} to UTC.")
     return np.where(usable, seconds + (utc - local).total_seconds().to_numpy(), seconds)
+
+
+def zone_of_stamps(cells: Cells | None, offsets: Floats) -> str:
+    """The zone of times that carry offsets: their type's own, or else their last offset."""
+    if cells is not None and (named := getattr(cells.type, "tz", None)):
+        return f"UTC{named}" if named[0] in "+-" else str(named)
+    written = cells is not None and re.search(r"\d:\d\d[\d:. ]*([-+]\d\d:?\d\d)$", str(cells[-1].as_py()))
+    return str(timezone(timedelta(seconds=zone_offset(written[1]) if written else offsets[~np.isnan(offsets)][-1])))

@@ -30,7 +30,7 @@ from windlab.data.reading.series import chosen_rows, forecast_rows
 from windlab.data.reading.series.energy import as_power
 from windlab.data.reading.series.time_grid import make_grid, report_repeats
 from windlab.data.reading.series.values import Converter
-from windlab.data.reading.table import Cells, Finding, Log, NotWindDataError, Table
+from windlab.data.reading.table import Cells, Finding, Log, NotWindDataError, Table, TooFewRowsError
 from windlab.data.variables import OWN_ROLES, describe
 from windlab.errors import InputError
 from windlab.text import counted, listing
@@ -245,8 +245,8 @@ def _place_rows(
     for at in site_columns.height_columns(table):
         keep &= chosen_rows.at_height(site_columns.read_heights(cells[at]), sites, corrections.height, log)
         _mark(log, table, [at], "height")
-    if np.count_nonzero(keep) < 2:
-        raise InputError("It has fewer than two rows with a time in the period, which is no time series.")
+    if np.count_nonzero(keep) < (1 if corrections.interval else 2):
+        raise TooFewRowsError("It has fewer than two rows with a time in the period, which is no time series.")
     return sites, names, issued, seconds, keep
 
 

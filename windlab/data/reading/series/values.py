@@ -207,6 +207,7 @@ class Converter:
         """The column's unit, or None to leave it out. An assumed unit is noted, and a doubtful one is an error."""
         variable, name = column.variable, column.name
         unit = column.unit or (in_cells if in_cells and UNITS[in_cells].variable == variable else None)
+        unit = unit or self.log.usual_units.get(column.role)
         if unit is None:
             unit = None if column.ask_unit else likely_unit(variable, values, self.stated_units)
             if unit is None and column.role.endswith("gust"):

@@ -55,7 +55,7 @@ def read_tables(
                 log.withdraw_notes()
                 continue
             except InputError as error:
-                raise InputError(f"{log.source}: {error}") from error
+                raise type(error)(f"{log.source}: {error}") from error
             except MemoryError:
                 raise
             except _UNFORESEEN as error:

@@ -17,7 +17,7 @@ from windlab.evaluation.task import Task
 from windlab.execution.shared_cache import SharedCache
 from windlab.figures import comparison as figures
 from windlab.models.common.problem import Problem
-from windlab.models.listed import MODELS
+from windlab.models.listed import MODELS, RIVALS
 from windlab.settings import Spec
 from windlab.spreadsheet import csv_text
 from windlab.studies.comparison import BASELINES, USUAL, USUAL_TUNED, Comparison, Entry, compare, contenders, try_model
@@ -38,7 +38,7 @@ _entries: SharedCache[Entry] = SharedCache(
 def model_choice(tuned: bool) -> list[str]:
     """Draw the choice of models to compare. The baselines are always included."""
     quick = {name: MODELS[name].label for name in (USUAL_TUNED if tuned else USUAL) if name not in BASELINES}
-    slow = {name: model.label for name, model in MODELS.items() if name not in USUAL_TUNED}
+    slow = {name: model.label for name, model in RIVALS.items() if name not in USUAL_TUNED}
     about = "Persistence and the reference model always take part."
     return [
         *controls.several("models", Spec("Models", about), tuple(quick), quick),

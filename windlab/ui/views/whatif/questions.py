@@ -19,7 +19,7 @@ from windlab.execution.shared_cache import SharedCache
 from windlab.figures import what_if as figures
 from windlab.spreadsheet import csv_text
 from windlab.studies.what_if.events import Event, Extremes, event_scores, extremes
-from windlab.studies.what_if.money import Market, is_whole_plant
+from windlab.studies.what_if.market import Market, is_whole_plant
 from windlab.studies.what_if.what_if import WhatIf, history_needed, learning_curve, ranking
 from windlab.text import when
 from windlab.ui.state import cache, visitor

@@ -1,15 +1,13 @@
-"""Scoring someone else's forecasts against the measurements, and beside our models on the times that all share."""
+"""Someone else's forecasts on a problem's time grid, with warnings of a slip in their unit or their zone."""
 
-from contextlib import suppress
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
 
-from windlab.answer import Answer
 from windlab.arrays import Floats, Ints, Mask
 from windlab.data.dataset import Dataset
 from windlab.data.reading.table import File
@@ -18,22 +16,18 @@ from windlab.data.reading.vendor.form import VendorForm
 from windlab.data.reading.vendor.labels import conflicts
 from windlab.errors import InputError
 from windlab.evaluation.experiment import Experiment, Recipe
-from windlab.evaluation.metrics import score
 from windlab.evaluation.result import Result, scored
-from windlab.evaluation.significance import WeightedErrors, nrmse_margin
 from windlab.evaluation.task import LONGEST_LEAD, Task
 from windlab.models.common.interface import Model, Prediction
-from windlab.models.common.problem import FEWEST_EXAMPLES, Problem, Split, scaling_of
-from windlab.models.common.running import run_model
+from windlab.models.common.problem import Problem
 from windlab.settings import setting
-from windlab.studies.comparison import Comparison, Entry, compare, contenders
+from windlab.studies.comparison import Comparison, Entry
 from windlab.text import counted, duration, listing, when
 
 #: A lead with fewer matches is not scored.
 _FEWEST_MATCHES = 5
 #: A shift or a factor fits far better if it leaves less than this share of the error.
 _FAR_BETTER = 0.8
-_REFITS = 16
 _MOST_HOURS = 14
 #: No forecast has less than this share of persistence's error.
 _TOO_GOOD = 0.03
@@ -74,6 +68,8 @@ class Matches:
     values: Floats
     #: How many rows were left out, by the reason.
     left_out: dict[str, int]
+    #: Those rows of the file.
+    table: pd.DataFrame
 
     @property
     def scored_leads(self) -> list[int]:
@@ -178,7 +174,15 @@ def match(file: VendorFile, problem: Problem, leads: tuple[int, ...] | None = No
     leave_out("in gaps of the measurements", ~(has_reading(issue) & has_reading(valid)))
     leave_out("repeated with other values", conflicts(file.rows))
     leave_out("repeated", pd.DataFrame({"issue": issue, "valid": valid, "kept": kept}).duplicated().to_numpy())
-    found = Matches(file, problem, issue[kept].astype(int), (valid - issue)[kept].astype(int), values[kept], left_out)
+    found = Matches(
+        file,
+        problem,
+        issue[kept].astype(int),
+        (valid - issue)[kept].astype(int),
+        values[kept],
+        left_out,
+        file.rows[kept],
+    )
     if not found.scored_leads:
         times = file.rows["valid_time"].dropna()
         span = f"runs from {times.min():%Y-%m-%d} to {times.max():%Y-%m-%d}" if len(times) else "has no readable times"
@@ -198,107 +202,19 @@ def matched(data: Dataset, task: Task, file: File, form: VendorForm) -> Matches:
     return match(found, problem, task.lead if "lead" in task.stated else None)
 
 
-class _Pooled(Result):
-    """A result with one score over all its rows. Its baselines still learn from the past alone."""
-
-    def against(self, model: Model) -> Result:
-        problem = self.problem
-        first = max(problem.training_rows, FEWEST_EXAMPLES + problem.leads[-1])
-        edges = np.unique(np.geomspace(first, max(first, len(problem.data)), _REFITS).round().astype(int)).tolist()
-        values = np.repeat(
-            problem.observed[:, None], len(problem.leads), axis=1
-        )  # persistence, until a fit is possible
-        if splits := tuple(Split(*pair) for pair in pairwise(edges)):
-            values[first:] = run_model(model, replace(problem, splits=splits)).values[first:]
-        return _Pooled(self.experiment.with_model(model), problem, Prediction(values), score(problem, values))
+def joined(comparison: Comparison, every: Sequence[Matches]) -> Comparison:
+    """The comparison with each file as one more entry, and every entry scored on the times that all the files have."""
+    vendors = [matches.result(comparison.results[0].experiment, comparison.problem) for matches in every]
+    shared = ~np.isnan(np.sum([vendor.prediction.values for vendor in vendors], axis=0))
+    gaps = every[0].gaps if len(every) == 1 else "the files have too few forecasts in common"
+    entries = [*comparison.entries, *(Entry(vendor.model, vendor, 0.0) for vendor in vendors)]
+    return Comparison([replace(entry, result=entry.result and entry.result.during(shared, gaps)) for entry in entries])
 
 
-def _over_every_match(experiment: Experiment, matches: Matches) -> Result:
-    """A vendor needs no training block, so folds play no part. A date to test from still holds."""
-    problem = experiment.problem
-    first = problem.training_rows if experiment.task.test_from else int(matches.rows.min())
-    scaling = scaling_of(problem, problem.splits[0], with_inputs=False)
-    found = matches.result(experiment, replace(problem, splits=(Split(first, len(problem.data)),), scaling=scaling))
-    return _Pooled(found.experiment, found.problem, found.prediction, found.scores)
-
-
-def joined(comparison: Comparison, matches: Matches) -> Comparison:
-    """The comparison with the vendor as one more entry, and every entry scored on the vendor's times."""
-    vendor = matches.result(comparison.results[0].experiment, comparison.problem)
-    shared = ~np.isnan(vendor.prediction.values)
-    entries = [
-        replace(entry, result=entry.result and entry.result.during(shared, matches.gaps))
-        for entry in comparison.entries
-    ]
-    return Comparison([*entries, Entry(vendor.model, vendor, 0.0)])
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class VendorScore(Answer):
-    matches: Matches
-    #: The vendor's forecasts, scored over every matched row.
-    result: Result
-    #: Beside the baselines and a model, on the times that all share. None if those are too few.
-    comparison: Comparison | None
-
-    def __repr__(self) -> str:
-        return "\n".join([f"VendorScore({self.sentence()})", *self.warnings])
-
-    @property
-    def nrmse(self) -> float:
-        return self.result.nrmse
-
-    @property
-    def persistence_nrmse(self) -> float:
-        return self.result.persistence_nrmse
-
-    @property
-    def skill(self) -> float:
-        return self.result.skill
-
-    @property
-    def table(self) -> pd.DataFrame:
-        """A row for each lead: the file's scores, beside the baselines' NRMSE."""
-        return self.result.table
-
-    @property
-    def warnings(self) -> list[str]:
-        """Warnings about the file, and about the model that it is compared with."""
-        return list(dict.fromkeys([*self.result.warnings, *(self.comparison.warnings if self.comparison else ())]))
-
-    def sentence(self) -> str:
-        clear = abs(self.nrmse - self.persistence_nrmse) > nrmse_margin(self.result, self.result.persistence)
-        verdict = f"{abs(self.skill):.1%} {'smaller' if self.skill > 0 else 'larger'}"
-        verdict += when(not clear, ", which is no clear difference")
-        return (
-            f"Its NRMSE is {self.nrmse:.3f} against persistence's {self.persistence_nrmse:.3f}: {verdict}. "
-            f"{self.matches.in_words()}"
-        )
-
-    def summary(self) -> dict[str, Any]:
-        """What `windlab score --json` prints."""
-        summary, persistence = self.result.summary(), self.result.persistence
-        for row in summary["by_lead"]:
-            row["p_against_persistence"] = (
-                WeightedErrors.of(self.result, row["lead"]).versus(WeightedErrors.of(persistence, row["lead"])).p_value
-            )
-        rows = {
-            "rows": len(self.matches.file.rows),
-            "matched": len(self.matches.rows),
-            "left_out": {reason: count for reason, count in self.matches.left_out.items() if count},
-        }
-        comparison = self.comparison.table.to_dict("records") if self.comparison else None
-        return summary | rows | {"warnings": self.warnings, "comparison": comparison}
-
-
-def score_file(data: Dataset, recipe: Recipe, file: File, form: VendorForm) -> VendorScore:
-    """Score a file of forecasts, and compare it with the recipe's model."""
-    recipe.resolve(data)  # a fault in the recipe is refused here, since the comparison's own are passed over
-    matches = matched(data, recipe.task, file, form)
-    recipe, comparison = recipe.with_task(lead=matches.scored_leads), None
-    plain = Recipe(task=recipe.task).resolve(data)
-    result = _over_every_match(plain, matches)
-    with suppress(InputError):  # the file may end before the model's first training does
-        folds = None if plain.task.test_from else len(plain.problem.splits) + 1
-        comparison = joined(compare(contenders(data, recipe.with_task(folds=folds), [recipe.model]), False), matches)
-    return VendorScore(matches, result, comparison)
+def shared_leads(every: Sequence[Matches]) -> list[int]:
+    if leads := sorted(set.intersection(*(set(matches.scored_leads) for matches in every))):
+        return leads
+    raise InputError(
+        "The files have no lead in common: "
+        f"{listing(f'{own.file.name} has {listing(own.scored_leads, 4)}' for own in every)}."
+    )

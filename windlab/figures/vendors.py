@@ -1,0 +1,64 @@
+"""Figures of a trial of forecasts, and of a track record."""
+
+import plotly.graph_objects as go
+
+from windlab.figures.theme import BLUE, GREY, RED, finish, plain
+from windlab.studies.vendors.track_record import TrackRecord
+from windlab.studies.vendors.trial import Trial
+
+
+def trial_chart(trial: Trial) -> go.Figure:
+    """Each one's error on the shared times. A file that is not reliable is red, and what is no file is grey."""
+    table = trial.table
+    colours = [GREY if name not in trial.files else RED if trial.faults[name] else BLUE for name in table.index]
+    figure = go.Figure().add_bar(
+        y=[plain(name) for name in table.index],
+        x=table["mae"],
+        orientation="h",
+        marker_color=colours,
+        texttemplate="%{x:.3~r}",
+    )
+    xaxis = {"title": f"Mean absolute error ({trial.problem.data.unit(trial.problem.variable)})"}
+    return finish(
+        figure,
+        height=110 + 36 * len(table),
+        simulated=trial.problem.data.simulated,
+        xaxis=xaxis,
+        yaxis={"autorange": "reversed", "type": "category"},
+    )
+
+
+def track_record_chart(record: TrackRecord) -> go.Figure:
+    """Gain, bias and coverage over time, one above the other, each with the level that it should keep."""
+    problem, table, figure = record.matches.problem, record.table, go.Figure()
+    panels = [
+        ("Gain (%)", 100 * table["gain"], 0),
+        (f"Bias ({problem.data.unit(problem.variable).split()[0]})", table["bias"], 0),
+    ]
+    panels += [("Coverage (%)", 100 * table["coverage"], 100 * record.nominal)] if record.nominal else []
+    axes = {}
+    for number, (title, values, level) in enumerate(panels, 1):
+        axis = f"y{number if number > 1 else ''}"
+        figure.add_scatter(x=table["start"], y=values, yaxis=axis, name=title, line_color=BLUE, mode="lines+markers")
+        figure.add_shape(
+            type="line",
+            xref="paper",
+            x0=0,
+            x1=1,
+            yref=axis,
+            y0=level,
+            y1=level,
+            line={"color": GREY, "dash": "dash", "width": 1},
+        )
+        axes[f"yaxis{axis[1:]}"] = {
+            "title": title,
+            "domain": [1 - number / len(panels) + 0.05, 1 - (number - 1) / len(panels)],
+        }
+    return finish(
+        figure,
+        height=130 * len(panels),
+        simulated=problem.data.simulated,
+        showlegend=False,
+        xaxis={"anchor": axis},
+        **axes,
+    )

@@ -1,0 +1,84 @@
+"""The log of issued forecasts: a CSV file that `windlab score` reads."""
+
+import io
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from windlab.errors import InputError
+from windlab.evaluation.forecast_table import quantile_columns
+from windlab.forecaster.issuing import Issue
+from windlab.paths import clear_drafts, locked, write_whole
+from windlab.spreadsheet import csv_text
+
+#: No two rows have the same of these.
+_KEY = ["issue_time", "lead", "site", "variable"]
+_FIRST = [
+    "issue_time",
+    "lead",
+    "valid_time",
+    "site",
+    "variable",
+    "unit",
+    "model",
+    "forecast",
+    "persistence",
+    "promised_rmse",
+    "promised_gain",
+]
+
+
+def log_rows(issued: Issue, levels: Sequence[float] | None = None) -> pd.DataFrame:
+    """Each forecast with its quantiles, its model, and what that model's validation promised at its lead."""
+    trained, table = issued.trained, issued.table(levels)
+    ours, theirs = np.reshape(trained.about.get("validation") or [np.nan] * 2 * len(trained.leads), (-1, 2))[
+        issued.wanted
+    ].T
+    table = table.assign(
+        site=trained.target[0],
+        variable=trained.target[1],
+        unit=trained.data.unit(trained.target[1]),
+        model=trained.identity,
+        promised_rmse=ours,
+        promised_gain=1 - ours / np.where(theirs > 0, theirs, np.nan),
+    )
+    return table[[*_FIRST, *quantile_columns(table)]]
+
+
+def check_log(path: Path) -> None:
+    """Refuse a file that is something else, before any work is done."""
+    try:
+        if not path.parent.is_dir() or path.is_dir():
+            raise InputError(f"Cannot write {path}: name a file in a folder that exists.")
+        with path.open("rb") as stream:
+            header = stream.readline(10_000).decode("utf-8-sig", "replace")
+    except FileNotFoundError:
+        return
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from error
+    if header.strip() and not header.startswith(",".join(_FIRST)):
+        raise InputError(f"{path} holds something other than a log of forecasts. Name another file for the log.")
+
+
+def append_to_log(path: Path, rows: pd.DataFrame) -> int:
+    """Add the rows that the log lacks, and say how many those were. A forecast that is in it stays as it was issued."""
+    with locked(path):
+        check_log(path)
+        clear_drafts(path)
+        text = path.read_text(encoding="utf-8-sig") if path.exists() else ""
+        text = text[: text.rfind("\n") + 1]  # something else may have cut the last row short
+        new = _as_text(csv_text(rows))
+        old = _as_text(text) if text.strip() else new[:0]
+        new = new[~pd.MultiIndex.from_frame(new[_KEY]).isin(pd.MultiIndex.from_frame(old[_KEY]))]
+        if len(new):
+            write_whole(path, pd.concat([old, new]).to_csv(index=False, lineterminator="\n").encode())
+    return len(new)
+
+
+def _as_text(content: str) -> pd.DataFrame:
+    try:
+        return pd.read_csv(io.StringIO(content), dtype=str, keep_default_na=False)
+    except ValueError as error:
+        raise InputError(f"The log is damaged, and is left as it is: {error}") from error

@@ -1,0 +1,158 @@
+"""A file of forecasts over time: its gain, bias and coverage by week, and whether they have drifted.
+
+Each day, the last seven days are held against what validation promised; or, for a file that carries no promise,
+against its own earlier record. A drift must be both large and beyond what a week's weather explains.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from windlab.evaluation.metrics import inside
+from windlab.evaluation.significance import margin
+from windlab.studies.vendors.matches import Matches
+from windlab.text import amount
+
+_WEEK, _DAY = pd.Timedelta("7D"), pd.Timedelta("1D")
+#: A week is judged if it has so many issue times, and an earlier record is a promise if it spans so long.
+_FEWEST_ISSUES, _EARLIER_RECORD = 6, 2 * _WEEK
+#: The least that counts: a rise in RMSE against persistence's; a bias, as a share of the RMSE; and a fall in coverage.
+_WORSE, _BIAS, _FEWER_INSIDE = 1.2, 0.45, 0.15
+#: How many times its 95% margin a drift must be. There are about a hundred looks in a month.
+_MARGINS = 1.5
+#: Only the latest so many days are each judged.
+_MOST_DAYS = 120
+
+
+@dataclass(frozen=True, eq=False)
+class TrackRecord:
+    matches: Matches
+
+    @cached_property
+    def _rows(self) -> pd.DataFrame:
+        """By valid time: each forecast's miss, persistence's, whether it fell inside the outer quantiles, its promises."""
+        matches, problem, levels = self.matches, self.matches.problem, self.matches.file.levels
+        observed, table = problem.observed[matches.rows + matches.leads], matches.table
+        rows = pd.DataFrame(
+            {
+                "issue": matches.rows,
+                "miss": problem.difference(matches.values, observed),
+                "persistence": problem.difference(problem.observed[matches.rows], observed),
+                "inside": inside(problem, observed, table[levels[0]].to_numpy(), table[levels[-1]].to_numpy())
+                if len(levels) > 1
+                else np.nan,
+                "promised_gain": table["promised_gain"].to_numpy() if "promised_gain" in table else np.nan,
+                "promised_rmse": table["promised_rmse"].to_numpy() if "promised_rmse" in table else np.nan,
+            },
+            problem.data.times[matches.rows + matches.leads],
+        )
+        return rows.sort_index()
+
+    @property
+    def nominal(self) -> float | None:
+        """The share of outcomes that its outermost quantiles should hold."""
+        levels = self.matches.file.levels
+        return round(levels[-1] - levels[0], 6) if len(levels) > 1 else None
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """start, count, gain, bias and coverage: for each week, or for each day of a record under three weeks."""
+        rows = self._rows
+        span = _WEEK if rows.index[-1] - rows.index[0] >= 3 * _WEEK else _DAY
+        first = rows.index[0].normalize()
+        found = [
+            (start, len(part), *_scores(part))
+            for start, part in rows.groupby(first + (rows.index - first) // span * span)
+        ]
+        return pd.DataFrame(found, columns=["start", "count", "gain", "bias", "coverage"])
+
+    def _drifts(self, end: pd.Timestamp) -> dict[str, str]:
+        """What had drifted over the week up to then, in words."""
+        week, earlier = self._rows[end - _WEEK + pd.Timedelta("1s") : end], self._rows[: end - _WEEK]
+        if week["issue"].nunique() < _FEWEST_ISSUES:
+            return {}
+        (gain, bias, coverage), unit, found = (
+            _scores(week),
+            self.matches.problem.data.unit(self.matches.problem.variable),
+            {},
+        )
+        promised, source, usual_size = (
+            week["promised_gain"].to_numpy(),
+            "that validation promised",
+            week["promised_rmse"].mean(),
+        )
+        if np.isnan(promised).any():
+            long_enough = len(earlier) and end - _WEEK - earlier.index[0] >= _EARLIER_RECORD
+            promised, source, usual_size = (
+                np.full(len(week), _scores(earlier)[0] if long_enough else np.nan),
+                "before",
+                np.nan,
+            )
+
+        def clear(terms: "pd.Series[float]") -> bool:
+            """Whether the terms add up to more than 0, beyond doubt."""
+            by_issue = terms.groupby(week["issue"].to_numpy()).sum().dropna()
+            spacing = max(1.0, float(np.median(np.diff(by_issue.index))))
+            overlap = int(np.median(self.matches.leads) / spacing)
+            return bool(by_issue.sum() > _MARGINS * margin(by_issue.to_numpy(), overlap))
+
+        squares, allowed = week["miss"] ** 2, ((1 - promised) * week["persistence"]) ** 2
+        # In a steady week persistence is hard to beat, so the error itself must be up too.
+        if (
+            squares.sum() > _WORSE**2 * allowed.sum() > 0
+            and not squares.mean() < usual_size**2
+            and clear(squares - allowed)
+        ):
+            found["gain"] = f"its gain over persistence was {gain:+.0%}, against the {promised.mean():+.0%} {source}"
+        if abs(bias) > _BIAS * np.sqrt(squares.mean()) and clear(np.sign(bias) * week["miss"]):
+            found["bias"] = f"it had a bias: {amount(abs(bias), unit)} too {'high' if bias > 0 else 'low'} on average"
+        if self.nominal and coverage < self.nominal - _FEWER_INSIDE and clear(self.nominal - week["inside"]):
+            found["coverage"] = f"the coverage of its {self.nominal:.0%} band was {coverage:.0%}"
+        return found
+
+    @cached_property
+    def drifts(self) -> dict[str, str]:
+        """What has drifted over the last week."""
+        return self._drifts(self._rows.index[-1])
+
+    @cached_property
+    def drifted_weeks(self) -> list[pd.Timestamp]:
+        """The ends of the weeks that had a drift, a day apart."""
+        ends = pd.date_range(end=self._rows.index[-1], periods=_MOST_DAYS, freq=_DAY)
+        return [end for end in ends[ends >= self._rows.index[0] + _WEEK - _DAY] if self._drifts(end)]
+
+    @property
+    def warnings(self) -> list[str]:
+        return [self.sentence()] if self.drifts else []
+
+    def sentence(self) -> str:
+        name, end = self.matches.file.name, f"{self._rows.index[-1]:%Y-%m-%d}"
+        if self.drifts:
+            return f"{name} has drifted. In the week to {end}, {'; and '.join(self.drifts.values())}."
+        if self._rows[self._rows.index[-1] - _WEEK :]["issue"].nunique() < _FEWEST_ISSUES:
+            return f"{name} has too few forecasts in its last week to judge that."
+        earlier = f" The week to {self.drifted_weeks[-1]:%Y-%m-%d} was not." if self.drifted_weeks else ""
+        return f"In the week to {end}, {name} was as steady as the weather allows.{earlier}"
+
+    def summary(self) -> dict[str, Any]:
+        table = self.table.assign(start=self.table["start"].map(lambda time: time.isoformat()))
+        drift = {
+            "drifted": bool(self.drifts),
+            "what": list(self.drifts),
+            "weeks_ending": [end.isoformat() for end in self.drifted_weeks],
+            "sentence": self.sentence(),
+        }
+        return {"over_time": table.astype(object).where(table.notna(), None).to_dict("records"), "drift": drift}
+
+
+def _scores(rows: pd.DataFrame) -> tuple[float, float, float]:
+    """The gain in RMSE over persistence, the bias and the coverage."""
+    ours, theirs = ((rows[name] ** 2).sum() for name in ("miss", "persistence"))
+    return (
+        float(1 - np.sqrt(ours / theirs)) if theirs else np.nan,
+        float(rows["miss"].mean()),
+        float(rows["inside"].mean()),
+    )

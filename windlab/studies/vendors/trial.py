@@ -1,0 +1,238 @@
+"""A fair trial of several files of forecasts, persistence and our own model, on the times that all the files share."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from windlab.arrays import Floats, Ints
+from windlab.data.variables import describe
+from windlab.errors import InputError
+from windlab.evaluation.experiment import Experiment
+from windlab.evaluation.metrics import inside, pinball
+from windlab.evaluation.result import backtest
+from windlab.evaluation.significance import LEVEL, loss_difference
+from windlab.models.common.problem import Problem
+from windlab.settings import unknown
+from windlab.studies.vendors.matches import Matches, shared_leads
+from windlab.studies.what_if.market import HOURS_A_YEAR, Market, plant_output
+from windlab.text import counted, in_prose, p_value
+
+MISSING = {"skip": "is left out for all", "persistence": "counts as persistence", "zero": "counts as zero"}
+PERSISTENCE = "Persistence"
+#: A file is unreliable if it delivers less than this, or if its band holds this much less than it says.
+_RELIABLE, _SHORT_OF_ITS_WORD = 0.95, 0.15
+_FEWEST_SHARED = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    problem: Problem
+    files: tuple[str, ...]
+    #: The issue rows and the leads that are scored.
+    rows: Ints
+    leads: Ints
+    #: By name, on those: the forecast, and the quantile at each of `levels`.
+    forecasts: dict[str, pd.DataFrame]
+    levels: list[float]
+    #: Each file's share of the forecasts that any gave.
+    delivered: dict[str, float]
+    missing: str
+    market: Market | None
+    notes: tuple[str, ...]
+
+    @property
+    def observed(self) -> Floats:
+        return self.problem.observed[self.rows + self.leads]
+
+    @cached_property
+    def _losses(self) -> dict[str, Floats]:
+        """What they are ranked by: the pinball loss if all the files have quantiles, and else the squared error."""
+        if len(self.levels) < 2 or self.problem.variable == "direction":
+            return {name: self._misses(name) ** 2 for name in self.forecasts}
+        misses = {name: self.observed[:, None] - own[self.levels].to_numpy() for name, own in self.forecasts.items()}
+        return {name: (own * (np.array(self.levels) - (own < 0))).mean(axis=1) for name, own in misses.items()}
+
+    def _misses(self, name: str) -> Floats:
+        return self.problem.difference(self.forecasts[name]["forecast"].to_numpy(), self.observed)
+
+    def _p_value(self, name: str, other: str) -> float:
+        by_issue = pd.Series(self._losses[name] - self._losses[other]).groupby(self.rows).sum()
+        spacing = np.median(np.diff(by_issue.index)) if len(by_issue) > 1 else 1
+        return (
+            loss_difference(by_issue.to_numpy(), int((self.leads.max() - 1) // spacing)).p_value
+            if len(by_issue) > 2
+            else 1.0
+        )
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """A row for each, best first: nrmse, mae, pinball, coverage, delivered, cost a year, and p against the best."""
+        ranked, observed, rows = sorted(self.forecasts, key=lambda name: self._losses[name].mean()), self.observed, {}
+        spreads = (
+            pd.Series(observed)
+            .groupby(self.leads)
+            .apply(lambda own: describe(self.problem.variable).deviations(own.to_numpy()).std())
+        )
+        for name in ranked:
+            own, misses = self.forecasts[name], pd.Series(self._misses(name))
+            banded = len(self.levels) > 1 and name != PERSISTENCE
+            rows[name] = {
+                "nrmse": (np.sqrt((misses**2).groupby(self.leads).mean()) / spreads.where(spreads > 0)).mean(),
+                "mae": misses.abs().mean(),
+                "pinball": pinball(observed, own[self.levels].to_numpy(), self.levels) if self.levels else np.nan,
+                "coverage": inside(self.problem, observed, *own[[self.levels[0], self.levels[-1]]].to_numpy().T).mean()
+                if banded
+                else np.nan,
+                "delivered": self.delivered.get(name, 1.0),
+                "cost": self._cost(own["forecast"].to_numpy()),
+                "p_against_best": self._p_value(name, ranked[0]),
+            }
+        return pd.DataFrame.from_dict(rows, orient="index")
+
+    def _cost(self, forecasts: Floats) -> float:
+        if self.market is None:
+            return np.nan
+        megawatts = plant_output(self.problem, self.market)[0]
+        surplus = megawatts(self.observed) - megawatts(forecasts)
+        return float(
+            HOURS_A_YEAR * np.maximum(self.market.price_over * surplus, -self.market.price_under * surplus).mean()
+        )
+
+    @cached_property
+    def faults(self) -> dict[str, list[str]]:
+        """For each file, why it may not be relied on."""
+        found: dict[str, list[str]] = {name: [] for name in self.files}
+        for name, own in self.table.loc[list(self.files)].to_dict("index").items():
+            if own["delivered"] < _RELIABLE:
+                found[str(name)].append(f"{name} delivered only {own['delivered']:.0%} of the forecasts.")
+            if self.levels and own["coverage"] < (promised := self.levels[-1] - self.levels[0]) - _SHORT_OF_ITS_WORD:
+                found[str(name)].append(
+                    f"The {promised:.0%} range of {name} held only {own['coverage']:.0%} of the outcomes."
+                )
+        return found
+
+    def recommendation(self) -> str:
+        """The best file that is reliable, or the best of all if none is."""
+        ranked = [name for name in self.table.index if name in self.files]
+        choice = next((name for name in ranked if not self.faults[name]), ranked[0])
+        measure = "pinball loss" if len(self.levels) > 1 and self.problem.variable != "direction" else "error"
+        if choice != ranked[0]:
+            return (
+                f"Choose {choice}. {ranked[0]} has a lower {measure} on the times that it shares, but is not reliable."
+            )
+        if level := [name for name in ranked[1:] if self._p_value(name, choice) >= LEVEL and not self.faults[name]]:
+            return (
+                f"There is no clear difference between {in_prose([choice, *level])}. {choice} has the lowest {measure}."
+            )
+        if len(ranked) == 1:
+            return f"{choice} is the only file."
+        return (
+            f"Choose {choice}: it has the lowest {measure} ({p_value(self._p_value(ranked[1], choice))} against "
+            f"{ranked[1]})."
+        )
+
+    @property
+    def caveats(self) -> list[str]:
+        times, ranked = self.problem.data.times[[self.rows.min(), self.rows.max()]], list(self.table.index)
+        found = [fault for own in self.faults.values() for fault in own]
+        best_file = next(name for name in ranked if name in self.files)
+        found += [f"{name} did better than every file." for name in ranked[: ranked.index(best_file)]]
+        found.append(
+            f"It rests on {counted(len(self.rows), 'forecast')} from {times[0]:%Y-%m-%d} to {times[1]:%Y-%m-%d}, and "
+            "other "
+            f"seasons may differ. A forecast that one file lacks {MISSING[self.missing]}."
+        )
+        if self.market:
+            found.append(
+                f"Costs are for a year of bidding each forecast, at {self.market.price_over:g} for a MWh too many and "
+                f"{self.market.price_under:g} for one too few. {plant_output(self.problem, self.market)[1]}"
+            )
+        return [*found, *self.notes]
+
+    def summary(self) -> dict[str, Any]:
+        scores = self.table.astype(object).where(self.table.notna(), None).to_dict("index")
+        return {
+            "entries": {name: scores.pop(name) for name in self.files},
+            "rivals": scores,
+            "shared": len(self.rows),
+            "recommendation": self.recommendation(),
+            "caveats": self.caveats,
+        }
+
+
+def trial(
+    every: Sequence[Matches], ours: Experiment | None, missing: str = "skip", market: Market | None = None
+) -> Trial:
+    """`ours` takes part if it can be trained before the first shared time. Power is always priced, if it has a unit."""
+    if missing not in MISSING:
+        raise InputError(unknown("way to count a missing forecast", missing, list(MISSING)))
+    problem, leads = every[0].problem, shared_leads(every)
+    levels = sorted(
+        set.intersection(
+            *({level for level in own.file.levels if own.table[level].notna().mean() > 0.5} for own in every)
+        )
+    )
+    tables = {
+        own.file.name: own.table[["forecast", *levels]].set_axis(pd.MultiIndex.from_arrays([own.rows, own.leads]))
+        for own in every
+    }
+    given = pd.concat(tables.values()).index.unique().sort_values()
+    given = given[given.get_level_values(1).isin(leads)]
+    if ours and ours.task.test_from:
+        given = given[given.get_level_values(0) >= problem.training_rows]
+    tables = {name: table.reindex(given) for name, table in tables.items()}
+    has = pd.DataFrame({name: table["forecast"].notna() for name, table in tables.items()})
+    scored = given[has.all(axis=1)] if missing == "skip" else given
+    if len(scored) < _FEWEST_SHARED:
+        raise InputError(
+            "The files have too few times in common. To score them on all times, say what a missing forecast counts "
+            "as (--missing persistence)."
+        )
+    rows, ahead = (scored.get_level_values(level).to_numpy() for level in (0, 1))
+    latest = pd.Series(problem.observed[rows], scored)
+    forecasts = {name: _completed(table.loc[scored], latest * (missing != "zero")) for name, table in tables.items()}
+    forecasts[PERSISTENCE], notes = _completed(pd.DataFrame(np.nan, scored, ["forecast", *levels]), latest), []
+    if ours and not ours.model.is_baseline:
+        try:
+            forecasts[f"windlab's {ours.model.title}"] = _our_forecasts(ours, rows, ahead, levels)
+        except InputError:
+            notes.append(
+                f"windlab's {ours.model.title} does not take part: too little data comes before the files begin."
+            )
+    if market is None and problem.variable == "power" and problem.data.power_unit == "kW":
+        market = Market()
+    return Trial(
+        problem,
+        tuple(tables),
+        rows,
+        ahead,
+        forecasts,
+        levels,
+        {str(name): float(share) for name, share in has.mean().items()},
+        missing,
+        market,
+        tuple(notes),
+    )
+
+
+def _completed(table: pd.DataFrame, otherwise: "pd.Series[float]") -> pd.DataFrame:
+    """A missing forecast takes the other value, and a missing quantile the forecast."""
+    forecast = table["forecast"].fillna(otherwise)
+    return table.apply(lambda column: column.fillna(forecast))
+
+
+def _our_forecasts(ours: Experiment, rows: Ints, ahead: Ints, levels: list[float]) -> pd.DataFrame:
+    if rows.min() < ours.problem.training_rows:
+        ours = ours.with_task(folds=None, test_from=ours.problem.data.times[rows.min()])
+    result, columns = backtest(ours), np.searchsorted(ours.task.lead, ahead)
+    table = pd.DataFrame({"forecast": result.prediction.values[rows, columns]})
+    table[levels] = (
+        result.quantiles(levels, range(rows.min(), rows.max() + 1))[rows, columns]
+        if levels
+        else np.zeros((len(rows), 0))
+    )
+    return _completed(table, pd.Series(result.problem.observed[rows]))
