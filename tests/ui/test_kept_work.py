@@ -21,7 +21,7 @@ from windlab.data.time_zone import time_zone
 from windlab.evaluation.task import Task
 from windlab.exports.forecast import labelled_csv
 from windlab.exports.what_if import what_if_exports
-from windlab.studies.vendor import joined, matched
+from windlab.studies.vendors.matches import joined, matched
 from windlab.ui.state.uploads import Upload, replacing
 
 SMALL = MONTH | {"units": "20"}

@@ -47,7 +47,7 @@ def score(
     problem = found.result.problem
     typer.echo(f"{problem.variable.capitalize()} at {problem.target}. {found.sentence()}")
     rows: list[Any] = (trial := trial_rows(found.trial)).to_numpy().tolist()
-    print_table(tuple(trial), rows)
+    print_table(tuple(trial.columns), rows)
     typer.echo("\n".join(f"- {caveat}" for caveat in found.trial.caveats))
     if len(against) == 1:
         _print_over_time(found)

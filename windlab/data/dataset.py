@@ -254,9 +254,8 @@ class Dataset:
 
     def without(self, variables: Collection[str]) -> "Dataset":
         """Less some variables, at every site."""
-        readings, flags = (
-            {key: own[key] for key in own if key[1] not in variables} for own in (self.readings, self.flags)
-        )
+        readings = {key: own for key, own in self.readings.items() if key[1] not in variables}
+        flags = {key: own for key, own in self.flags.items() if key[1] not in variables}
         return replace(self, readings=readings, flags=flags) if 0 < len(readings) < len(self.readings) else self
 
     def has_digest(self, digest: str) -> bool:

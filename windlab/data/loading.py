@@ -76,7 +76,7 @@ def files_of(sources: Sequence[str]) -> list[Path]:
 
 
 def named_files(given: Source | Frame | Sequence[Source | Frame] | Mapping[str, Source | Frame]) -> list[File]:
-    """One or several, each with a name of its own: its key in a dict, or else its file's, with the folder if need be."""
+    """One or several, each with its own name: its key in a dict, or else its file's, with the folder if need be."""
     if isinstance(given, Mapping):
         return [replace(as_file(source), name=str(name)) for name, source in given.items()]
     files = [as_file(source) for source in (given if isinstance(given, list | tuple) else [given])]  # type: ignore[arg-type]

@@ -48,7 +48,7 @@ def contributions(fitted: FittedModel, problem: Problem, row: int, usual: Mappin
 
     def forecast(held: Sequence[int]) -> Floats:
         changed = replace(data, readings=real | {keys[at]: steady[keys[at]] for at in held}, flags={})
-        return fitted.predict(replace(problem, data=changed), slice(row, row + 1))[0]
+        return fitted.predict(replace(problem, data=changed), slice(row, row + 1)).ravel()
 
     baseline, whole = forecast(range(len(keys))), forecast(())
     drawn = [rng.permutation(len(keys)).tolist() for _ in range(min(len(keys), max(1, _FORECASTS // (2 * len(keys)))))]

@@ -66,7 +66,7 @@ class Schedule:
         """Enough for any day, also when the clocks change."""
         spare = _HOUR if self.zone and self.zone != "UTC" else pd.Timedelta(0)
         first, stop = (
-            _DAY - self.after_midnight - spare * (self.after_midnight < 3 * _HOUR),
+            _DAY - self.after_midnight - spare * int(self.after_midnight < 3 * _HOUR),
             2 * _DAY - self.after_midnight + spare,
         )
         return range(max(1, -(-first // step)), -(-stop // step) + bool(self.after_midnight % step))

@@ -13,7 +13,8 @@ _ENOUGH = 2**16  # bytes
 _QUANTILES = r"(?:,q\d\d(?:\.\d+)?)*"
 #: How each kind begins. A table to which someone added a column, or a script that they went on with, is theirs.
 _PATTERNS = {
-    "forecasts": rf"issue_time,lead,valid_time,(?:observed,)?forecast{_QUANTILES},persistence{_QUANTILES}(?:,valid_time_local)?(?:,site,unit)?\n",
+    "forecasts": rf"issue_time,lead,valid_time,(?:observed,)?forecast{_QUANTILES},persistence{_QUANTILES}"
+    r"(?:,valid_time_local)?(?:,site,unit)?\n",
     "windows": r"start,end,chance,held,like[\w,]*\n",
     "paths": r"path,lead,valid_time,value\n",
     "events": r"issue_time,valid_time,chance,happened,[\w,]+,event,size\n",

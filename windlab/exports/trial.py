@@ -49,7 +49,7 @@ def trial_report(trial: Trial, record: TrackRecord, warnings: list[str]) -> str:
     ]
     parts += [
         tag("h2", f"The scores ({problem.data.unit(problem.variable)})"),
-        table(list(rows), rows.to_numpy().tolist()),
+        table(list(rows.columns), rows.to_numpy().tolist()),
         tag("p", _HOW_TO_READ),
     ]
     parts += embedded(

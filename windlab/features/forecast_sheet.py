@@ -55,7 +55,7 @@ class Sheet:
     def shifted(self, values: Floats, steps: int) -> Floats:
         """The values so many cells along each line. Where there is none, a cell keeps its own."""
         lines = values.reshape(self.valid_rows.shape)
-        moved = lines.take(np.arange(lines.shape[1]) + steps, axis=1, mode="clip").ravel()
+        moved = lines[:, np.clip(np.arange(lines.shape[1]) + steps, 0, lines.shape[1] - 1)].ravel()
         return np.where(np.isnan(moved), values, moved)
 
     def inputs(self, sites: Sequence[str]) -> tuple[list[Floats], Floats]:

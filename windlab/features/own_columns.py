@@ -26,7 +26,9 @@ def check_own_columns(
     """Refuse a column that cannot serve, and warn of one that looks measured in the first so many rows."""
     warnings, observed = [], pd.Series(data.series(target, variable)[:rows])
     for name in (name for name in data.columns_of("input", "known") if chosen is None or name in chosen):
-        values = pd.Series(np.concatenate([own for key, own in data.readings.items() if key[1] == name] or [[0, 1]]))
+        values = pd.Series(
+            np.concatenate([own for key, own in data.readings.items() if key[1] == name] or [np.arange(2.0)])
+        )
         if values.nunique() < 2:
             what = f"constant ({values.max():g})" if values.count() else "empty"
             raise InputError(f"The column '{name}' is {what} in this period, so it can tell nothing. Leave it out.")

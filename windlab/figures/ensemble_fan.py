@@ -121,7 +121,7 @@ def landing_chart(fans: Fans, step: str) -> go.Figure:
     )
     add_play(
         figure,
-        [landed(count) for count in numbers],
+        [landed(int(count)) for count in numbers],
         [f"{inside[:count].sum()} of {count} inside" for count in numbers],
         "",
         150,

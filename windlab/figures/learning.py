@@ -1,6 +1,7 @@
 """Figures of how a network learns, where its gain comes from, and why it made one forecast."""
 
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -28,7 +29,7 @@ from windlab.text import rough_duration
 _MOST_WEIGHTS, _MOST_VARIABLES = 60, 3
 
 
-def _finish(figure: go.Figure, result: Result, height: int, **layout: object) -> go.Figure:
+def _finish(figure: go.Figure, result: Result, height: int, **layout: Any) -> go.Figure:
     return finish(figure, height=height, simulated=result.simulated, looks_ahead=result.looks_ahead, **layout)
 
 

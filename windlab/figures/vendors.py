@@ -1,5 +1,7 @@
 """Figures of a trial of forecasts, and of a track record."""
 
+from typing import Any
+
 import plotly.graph_objects as go
 
 from windlab.figures.theme import BLUE, GREY, RED, finish, plain
@@ -32,11 +34,11 @@ def track_record_chart(record: TrackRecord) -> go.Figure:
     """Gain, bias and coverage over time, one above the other, each with the level that it should keep."""
     problem, table, figure = record.matches.problem, record.table, go.Figure()
     panels = [
-        ("Gain (%)", 100 * table["gain"], 0),
-        (f"Bias ({problem.data.unit(problem.variable).split()[0]})", table["bias"], 0),
+        ("Gain (%)", 100 * table["gain"], 0.0),
+        (f"Bias ({problem.data.unit(problem.variable).split()[0]})", table["bias"], 0.0),
     ]
     panels += [("Coverage (%)", 100 * table["coverage"], 100 * record.nominal)] if record.nominal else []
-    axes = {}
+    axes: dict[str, Any] = {}
     for number, (title, values, level) in enumerate(panels, 1):
         axis = f"y{number if number > 1 else ''}"
         figure.add_scatter(x=table["start"], y=values, yaxis=axis, name=title, line_color=BLUE, mode="lines+markers")

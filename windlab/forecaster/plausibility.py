@@ -67,7 +67,7 @@ def screened(data: Dataset, learnt: Dataset, ranges: Mapping[Key, Range]) -> tup
             unit, readings[key] = data.unit(key[1]), np.where(wrong, np.nan, values)
             faults[key] = (
                 f"Set aside, and not learnt: {counted(int(wrong.sum()), 'reading')} of {' '.join(key)} from "
-                f"{data.times[wrong.argmax()]} on, typically {amount(float(np.median(values[wrong])), unit)}. In "
+                f"{data.times[int(wrong.argmax())]} on, typically {amount(float(np.median(values[wrong])), unit)}. In "
                 "training "
                 f"it ran from {known.low:.4g} to {known.high:.4g} {unit}. Has its unit changed (--units)?"
             )

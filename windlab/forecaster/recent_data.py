@@ -122,9 +122,9 @@ def like(data: Dataset, model_data: Dataset, own_step: pd.Timedelta, turbines: C
         )
     # The runs that it knows go on serving until newer ones come.
     lately = {key: own.only(own.valid >= data.start.timestamp()) for key, own in model_data.runs.items()}
-    return replace(
-        model_data, start=data.start, step=data.step, readings=readings, flags={}, runs=joined([lately, runs])
-    )
+    habits = replace(model_data.habits, zone=data.habits.zone or model_data.habits.zone)
+    runs = joined([lately, runs])
+    return replace(model_data, start=data.start, step=data.step, readings=readings, flags={}, runs=runs, habits=habits)
 
 
 def averaged(data: Dataset, step: pd.Timedelta) -> Dataset:

@@ -167,7 +167,7 @@ class Windows(Answer):
     def brier(self) -> dict[str, float]:
         """The mean squared error of the past chances, and of always giving the usual one. 0 is perfect."""
         happened = self.record["happened"]
-        chances = {"paths": self.record["chance"], "climatology": self.climatology}
+        chances = {"paths": self.record["chance"].to_numpy(), "climatology": np.asarray(self.climatology)}
         return {name: float(((chance - happened) ** 2).mean()) for name, chance in chances.items()}
 
     @property

@@ -33,7 +33,7 @@ class TrackRecord:
 
     @cached_property
     def _rows(self) -> pd.DataFrame:
-        """By valid time: each forecast's miss, persistence's, whether it fell inside the outer quantiles, its promises."""
+        """By valid time: each forecast's miss, persistence's, whether its outer quantiles held, and its promises."""
         matches, problem, levels = self.matches, self.matches.problem, self.matches.file.levels
         observed, table = problem.observed[matches.rows + matches.leads], matches.table
         rows = pd.DataFrame(

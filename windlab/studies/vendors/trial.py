@@ -46,7 +46,7 @@ class Trial:
 
     @property
     def observed(self) -> Floats:
-        return self.problem.observed[self.rows + self.leads]
+        return np.take(self.problem.observed, self.rows + self.leads)
 
     @cached_property
     def _losses(self) -> dict[str, Floats]:
@@ -222,7 +222,7 @@ def trial(
 def _completed(table: pd.DataFrame, otherwise: "pd.Series[float]") -> pd.DataFrame:
     """A missing forecast takes the other value, and a missing quantile the forecast."""
     forecast = table["forecast"].fillna(otherwise)
-    return table.apply(lambda column: column.fillna(forecast))
+    return table.where(table.notna(), forecast, axis=0)
 
 
 def _our_forecasts(ours: Experiment, rows: Ints, ahead: Ints, levels: list[float]) -> pd.DataFrame:

@@ -115,10 +115,8 @@ class RunRows:
     valid: Floats
 
     def runs(self, by_model: dict[str, Series], names: list[str]) -> dict[RunKey, Runs]:
-        found, groups = (
-            {},
-            pd.DataFrame({"site": self.sites, "model": self.models}).groupby(["site", "model"], sort=False),
-        )
+        found: dict[RunKey, Runs] = {}
+        groups = pd.DataFrame({"site": self.sites, "model": self.models}).groupby(["site", "model"], sort=False)
         for (number, of_rows), rows in cast(dict[tuple[int, str], Ints], groups.indices).items():
             for of_columns, series in by_model.items():
                 for site, variable in (

@@ -22,7 +22,7 @@ from windlab.settings import Spec
 from windlab.spreadsheet import csv_text
 from windlab.studies.comparison import BASELINES, USUAL, USUAL_TUNED, Comparison, Entry, compare, contenders, try_model
 from windlab.studies.errors_by_condition import RAMP_SHARE, errors_by_condition
-from windlab.studies.vendor import Matches, joined
+from windlab.studies.vendors.matches import Matches, joined
 from windlab.text import BLEND_ADVICE, NO_CAPACITY, duration, listing, p_value, when
 from windlab.ui.state import cache, uploads, visitor
 from windlab.ui.state.parameters import SLIDER_LEADS

@@ -9,7 +9,7 @@ from windlab.data.reading.vendor.form import VendorForm
 from windlab.errors import InputError
 from windlab.evaluation.task import Task
 from windlab.models.common.problem import Problem
-from windlab.studies.vendor import Matches, matched
+from windlab.studies.vendors.matches import Matches, matched
 from windlab.text import counted
 from windlab.ui.state import visitor
 from windlab.ui.state.visitor import VENDOR
