@@ -1,15 +1,21 @@
 """Which model should I use here, at which lead?"""
 
+from functools import partial
+
 import streamlit as st
 
 from windlab.data.plant import has_plant
+from windlab.evaluation.experiment import Recipe
+from windlab.models.tuned import QUICK_ESN, TUNED_INPUTS
 from windlab.settings import Spec
 from windlab.studies.comparison import FOLDS, usual_leads
+from windlab.studies.vendors.matches import shared_leads
 from windlab.text import listing, when
 from windlab.ui import frame
 from windlab.ui.state.selection import chosen_sites
 from windlab.ui.views.compare import models as views
 from windlab.ui.views.compare.reservoir_vs_mlp import reservoir_vs_mlp_section
+from windlab.ui.views.compare.trial import leads_the_page, trial_section
 from windlab.ui.views.compare.vendor_upload import leads_to_compare, rows_scored, vendor_choice
 from windlab.ui.widgets import controls, layout, panels
 from windlab.ui.widgets.data_choice import choose_data
@@ -47,22 +53,32 @@ with layout.explaining_errors():
             tuned = controls.toggle("tuned", TUNED, False)
             names = views.model_choice(tuned)
             site_grid(data)
-            what = panels.what_to_forecast(data)
+            what = panels.what_to_forecast(data, with_direction=True)
             with st.expander("Period, time step and folds"):
                 task = panels.task_panel(data, what, "compare_folds", FOLDS)
-            vendor, trouble = vendor_choice(data, task)
+            vendors, trouble = vendor_choice(data, task)
         with st.container():
             if trouble:
                 st.error(escaped(trouble), icon=":material/error:")
-            leads = leads_to_compare(vendor) if vendor else views.with_chosen_lead(usual_leads(data, task))
-            comparison = views.compared(data, task.replace(lead=leads), names, tuned, vendor)
-            if vendor:
-                st.caption(escaped(rows_scored(vendor, comparison.problem)))
-        chosen = views.models_section(comparison, tuned)
+            leads = leads_to_compare(vendors) if vendors else views.with_chosen_lead(usual_leads(data, task))
+            above = st.container()
+        below = st.container()
+        if vendors:
+            ours = Recipe(QUICK_ESN, task.replace(lead=shared_leads(vendors)), TUNED_INPUTS).resolve(data)
+            place = above if leads_the_page(vendors) else st.container()
+            layout.inside(place, partial(trial_section, vendors, ours))
+        with below:
+            if leads_the_page(vendors):
+                st.subheader("Beside all the models", anchor=False)
+            with st.container():
+                comparison = views.compared(data, task.replace(lead=leads), names, tuned, vendors)
+                if len(vendors) == 1:
+                    st.caption(escaped(rows_scored(vendors[0], comparison.problem)))
+            chosen = views.models_section(comparison, tuned, is_answer=not leads_the_page(vendors))
         with share:
             which = "this lead" if len(chosen.task.lead) == 1 else "every lead"
             whose = "the recommended model's"
-            if vendor:
+            if vendors:
                 whose = f"the run of {escaped(chosen.model.label)}, scored on all times and not only the vendor's"
             share_button(chosen.experiment, f"It is {whose}, at {which}.")
         problem = comparison.problem

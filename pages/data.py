@@ -8,10 +8,12 @@ from windlab.data.variables import is_direction, label
 from windlab.figures import wind_climate
 from windlab.text import SIMULATED, VECTOR_MEAN, amount, counted
 from windlab.ui import frame
-from windlab.ui.state import uploads, visitor
+from windlab.ui.state import navigation, uploads, visitor
 from windlab.ui.state.selection import chosen_sites
 from windlab.ui.views import data as views
+from windlab.ui.views.compare.vendor_upload import take_files
 from windlab.ui.views.data_corrections import corrections_panel
+from windlab.ui.views.spare_columns import spare_columns
 from windlab.ui.widgets import charts, layout
 from windlab.ui.widgets.data_choice import choose_data
 from windlab.ui.widgets.drop_zone import drop_zone
@@ -28,6 +30,9 @@ with st.sidebar:
     data = choose_data(offer_download=True)
 
 upload = uploads.latest()
+if not (upload and upload.error) and (logs := st.session_state.pop("dropped_logs", None)):
+    take_files(data, logs)
+    navigation.go_to("compare")
 if upload and upload.error:
     st.error(escaped(without_flags(str(upload.error))), icon=":material/error:")
     with st.expander("Correct how the files are read", expanded=True):
@@ -43,6 +48,8 @@ with layout.explaining_errors():
     main = views.summary_and_preview(data, site)
     notes = (SIMULATED, *data.notes) if data.simulated else data.notes
     st.markdown("".join(f"\n- {escaped(without_flags(note))}" for note in notes))
+    if (own := uploads.working()) and own.data is data:
+        spare_columns(own, data)
     if data.unused:
         with st.expander(f"{counted(len(data.unused), 'column')} left unused, and why"):
             reasons = [(column, without_flags(reason)) for column, reason in data.unused]

@@ -38,7 +38,7 @@ with layout.explaining_errors():
         short_term = controls.switch("ensemble_task", "Task", TASKS, TASK_HELP, width="stretch") == "short"
         if short_term:
             site_grid(data)
-            task, inputs, esn = panels.experiment_panels(data, inputs_open=False)
+            task, inputs, esn = panels.experiment_panels(data)
             inputs = inputs.replace(look_ahead=controls.control(Inputs, "look_ahead"))
         else:
             task, inputs = views.day_ahead_task(data), Inputs(source="weather")

@@ -33,7 +33,7 @@ with layout.explaining_errors():
         in_view = st.container(key="features_and_levels", gap="xxsmall")
         sector = picker.wind_choice(data)
         source = panels.source_choice(data, chosen_sites(data)[0])
-        task, inputs, esn = panels.experiment_panels(data, in_view=in_view)
+        task, inputs, esn = panels.experiment_panels(data, in_view=in_view, operational=True)
 
     share = layout.title("Can an echo state network forecast the wind?")
     task, esn, (under_lead, *under_sliders) = panels.main_sliders(data, task, esn)

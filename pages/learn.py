@@ -18,7 +18,7 @@ if visitor.choices().get("lesson") == LESSONS.index(GAME) + 1:
     address_bar.write()
     st.stop()
 
-st.title("Eight things to try, in five minutes each", anchor=False)
+st.title("Ten things to try, in five minutes each", anchor=False)
 layout.answer(
     "Guess first, then **Try it**: that sets up a page, in place of your settings. *Persistence* forecasts no change; "
     "*gain* is the share of its error that a model removes. Below is [the network's code](#code)."

@@ -1,5 +1,6 @@
 """What will the next hours bring, and when is the best window?"""
 
+import pandas as pd
 import streamlit as st
 
 from windlab import ESN
@@ -20,13 +21,13 @@ with layout.explaining_errors():
         data = choose_data(offer_download=True)
         site_grid(data)
         source = panels.source_choice(data, chosen_sites(data)[0])
-        task, inputs, esn = panels.experiment_panels(data)
+        task, inputs, esn = panels.experiment_panels(data, operational=True)
         with st.expander("Radius, leak rate and input scale"):
             esn = esn.replace(**{name: controls.control(ESN, name) for name in panels.MAIN_SLIDERS})
 
-    *asking, reach = st.columns([5, 3, 3, 4], gap="medium", vertical_alignment="bottom")
+    *asking, reach = st.columns([4, 5, 3, 4], gap="medium", vertical_alignment="bottom")
     with reach:
-        horizon = next_hours.horizon_slider()
+        horizon = pd.Timedelta("1D") if task.tomorrow else next_hours.horizon_slider()
     made = next_hours.made(Recipe(esn, task, inputs.replace(source=source)).resolve(data), horizon)
     with share:
         share_forecast(made)

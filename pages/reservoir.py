@@ -28,7 +28,7 @@ with layout.explaining_errors():
         data = choose_data()
         site_grid(data)
         source = panels.source_choice(data, chosen_sites(data)[0])
-        task, inputs, esn = panels.experiment_panels(data, inputs_open=False)
+        task, inputs, esn = panels.experiment_panels(data)
         inputs = inputs.replace(source=source, look_ahead=controls.control(Inputs, "look_ahead"))
 
     share = layout.title("Why does a random network work?")

@@ -35,7 +35,7 @@ with layout.explaining_errors():
             task, inputs, esn = panels.usual_task(data), Inputs(), ESN()
         else:
             lead_box = st.container()
-            task, inputs, esn = panels.experiment_panels(data, inputs_open=False)
+            task, inputs, esn = panels.experiment_panels(data)
             with lead_box:
                 task = panels.lead_slider(data, task)
 

@@ -35,7 +35,7 @@ with layout.explaining_errors():
         site_grid(data)
         source = panels.source_choice(data, chosen_sites(data)[0])
         lead = st.container()
-        task, inputs, esn = panels.experiment_panels(data, inputs_open=False)
+        task, inputs, esn = panels.experiment_panels(data, operational=True)
         with lead:
             task = panels.lead_slider(data, task)
 
@@ -49,7 +49,7 @@ with layout.explaining_errors():
     priced = bool(tabs[COSTS_TAB].open)
     exports = what_if_exports(market, priced)
     with share:
-        about = when(priced, "The experiment and the script give the costs too; the table and the report do not.")
+        about = when(priced, "The experiment and the script give the costs too, at the fixed prices.")
         name = "whatif" + when(data.simulated, "-simulated")
         share_menu(name, lambda kind: exports[kind](found), bool(data.origin.files), about)
     address_bar.write()

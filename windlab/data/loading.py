@@ -75,7 +75,7 @@ def files_of(sources: Sequence[str]) -> list[Path]:
     return [path for source in sources for path in (samples if source in SAMPLES else [Path(source)])]
 
 
-def named_files(given: Source | Frame | Sequence[Source | Frame] | Mapping[str, Source | Frame]) -> list[File]:
+def named_files(given: Source | Frame | File | Sequence[Source | Frame] | Mapping[str, Source | Frame]) -> list[File]:
     """One or several, each with its own name: its key in a dict, or else its file's, with the folder if need be."""
     if isinstance(given, Mapping):
         return [replace(as_file(source), name=str(name)) for name, source in given.items()]

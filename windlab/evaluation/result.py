@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 
 from windlab.answer import Answer
-from windlab.arrays import Floats, Mask
+from windlab.arrays import Floats, Ints, Mask
 from windlab.data.dataset import Dataset
 from windlab.errors import InputError
 from windlab.evaluation.calibration.calibrator import Calibrator, path_levels
 from windlab.evaluation.experiment import Experiment
 from windlab.evaluation.forecast_table import NO_QUANTILES, USUAL_LEVELS, below_ceiling, forecast_table, with_quantiles
-from windlab.evaluation.metrics import Scores, scorable, score, why_unscored
+from windlab.evaluation.metrics import Scores, score, why_unscored
 from windlab.evaluation.schedule import Schedule
 from windlab.evaluation.task import Task
 from windlab.models.common.interface import Model, Prediction
@@ -244,16 +244,26 @@ class Result(Answer):
         paths = own.paths(rows, self._unbounded_quantiles(rows, path_levels(count)), calibrators)
         return self.problem.bounded_at(paths, slice(rows.start, rows.stop, rows.step), floor=-np.inf)
 
+    def _asked_cells(self) -> tuple[Ints, Ints]:
+        """The rows and lead columns of the scored forecasts; for all of tomorrow, those that fall on it."""
+        problem, (rows, columns) = self.problem, np.nonzero(self.problem.counted)
+        if not (self.task.tomorrow and self.task.issue_at):
+            return rows, columns
+        days, which = np.unique(rows, return_inverse=True)
+        wanted = Schedule.of(self.task.issue_at, problem.data).tomorrow(problem.data, days, problem.leads)
+        return rows[wanted[which, columns]], columns[wanted[which, columns]]
+
+    def latest_cells(self) -> tuple[Ints, Ints]:
+        """One forecast for each valid time, in order: the longest lead's; or on a daily schedule, the latest issued."""
+        (rows, columns), leads = self._asked_cells(), np.array(self.problem.leads)
+        if not self.task.issue_at:
+            return rows[columns == len(leads) - 1], columns[columns == len(leads) - 1]
+        latest = len(rows) - 1 - np.unique((rows + leads[columns])[::-1], return_index=True)[1]
+        return rows[latest], columns[latest]
+
     def point_forecasts(self) -> pd.DataFrame:
         """`forecasts` without the quantiles, which take a moment to calibrate."""
-        problem = self.problem
-        rows, columns = np.nonzero(np.column_stack([scorable(problem, lead) for lead in problem.leads]))
-        if self.task.tomorrow and self.task.issue_at:
-            days, which = np.unique(rows, return_inverse=True)
-            wanted = Schedule.of(self.task.issue_at, problem.data).tomorrow(problem.data, days, problem.leads)[
-                which, columns
-            ]
-            rows, columns = rows[wanted], columns[wanted]
+        problem, (rows, columns) = self.problem, self._asked_cells()
         leads, forecasts = np.array(problem.leads)[columns], self.prediction.values[rows, columns]
         return forecast_table(problem, rows, leads, forecasts, with_outcomes=True)
 

@@ -1,6 +1,6 @@
 """Forecasts against observations, and their errors by lead and by fold."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -8,8 +8,8 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from windlab.arrays import Floats, Ints
+from windlab.data.variables import turn
 from windlab.evaluation.forecast_table import quantile_columns
-from windlab.evaluation.metrics import scorable
 from windlab.evaluation.result import Result
 from windlab.figures.theme import (
     DEEP_SHADE,
@@ -39,45 +39,63 @@ from windlab.text import when
 _bands: WeakKeyDictionary[Result, tuple[range, Floats | None]] = WeakKeyDictionary()
 
 
+def _drawn(result: Result, window: range, values: Callable[[Ints, Ints], Floats]) -> Floats:
+    """For each row in the window, the `values` at the issue row and lead column of its forecast. NaN if it has none."""
+    rows, columns = result.latest_cells()
+    places = rows + np.array(result.problem.leads)[columns] - window.start
+    inside = (places >= 0) & (places < len(window))
+    found = values(rows[inside], columns[inside])
+    line = np.full((len(window), *found.shape[1:]), np.nan, np.float32)
+    line[places[inside]] = found
+    return line
+
+
 def _band(result: Result, window: range) -> Floats | None:
     """The 90% band's lower and upper edge, for the forecasts that are valid in the window."""
-    kept = _bands.get(result)
+    kept, leads = _bands.get(result), result.problem.leads
     if kept is None or kept[0] != window:
-        issued = range(window.start - result.problem.leads[0], window.stop - result.problem.leads[0])
-        band = result.quantiles((0.05, 0.95), issued)[issued, 0].T.astype(np.float32)
+        issued = range(max(window.start - leads[-1], result.problem.training_rows), window.stop - leads[0])
+        edges = result.quantiles((0.05, 0.95), issued)
+        band = _drawn(result, window, lambda rows, columns: edges[rows, columns]).T
         kept = _bands[result] = window, None if np.isnan(band).all() else band
     return kept[1]
 
 
 def forecast_chart(result: Result, window: range, height: int = 300, before: Result | None = None) -> go.Figure:
-    """A one-lead result over the rows in `window`, each forecast drawn at the time that it is for.
+    """A result over the rows in `window`, each forecast drawn at the time that it is for.
 
-    `before`, an earlier run on the same rows, is drawn faintly.
+    `before`, an earlier run on the same rows, is drawn faintly. A direction is drawn as dots, since it wraps round.
     """
     problem, valid = result.problem, np.arange(window.start, window.stop)
+    dotted = problem.variable == "direction"
+    sparse = bool(result.task.issue_at) and len(problem.leads) == 1
 
-    def forecasts(run: Result, values: Floats) -> Floats:
-        rows = np.maximum(valid - run.problem.leads[0], 0)
-        return np.where(scorable(run.problem, run.problem.leads[0])[rows], values[rows], np.nan)
+    def forecasts(run: Result) -> Floats:
+        return _drawn(run, window, lambda rows, columns: run.prediction.values[rows, columns])
 
+    latest = _drawn(result, window, lambda rows, _: problem.observed[rows])
     lines = {
         "Observed": (problem.observed[valid], {"color": GREY, "width": 2.5}),
-        "Persistence": (forecasts(result, problem.observed), model_line("persistence") | {"width": 1.8}),
+        "Persistence": (latest, model_line("persistence") | {"width": 1.8}),
     }
     if before:
         name = "Before the last change" + when(before.looks_ahead, " (as published)")
-        lines[name] = forecasts(before, before.prediction.values[:, 0]), {"color": PINK_SHADE, "width": 1.5}
-    lines[plain(result.model.title)] = forecasts(result, result.prediction.values[:, 0]), model_line(result.model.name)
+        lines[name] = forecasts(before), {"color": PINK_SHADE, "width": 1.5}
+    lines[plain(result.model.title)] = forecasts(result), model_line(result.model.name)
     figure = go.Figure()
     if len(valid) > MOST_POINTS:  # at this distance persistence and a band would only hide the others
         del lines["Persistence"]
-    elif result.prediction.validated and (band := _band(result, window)) is not None:
+    elif result.prediction.validated and not (dotted or sparse) and (band := _band(result, window)) is not None:
         add_band(figure, epoch_ms(problem.data.times[valid]), band[0], band[1], "90% band", PALE_SHADE)
     for name, (values, line) in lines.items():
-        shown = outline(values)
-        times = epoch_ms(problem.data.times[valid[shown]])
+        shown = np.arange(0, len(values), -(-len(values) // MOST_POINTS)) if dotted else outline(values)
         figure.add_scatter(
-            x=times, y=values[shown].astype(np.float32), name=name, line=line, mode="lines+text", yhoverformat=".2f"
+            x=epoch_ms(problem.data.times[valid[shown]]),
+            y=values[shown].astype(np.float32),
+            name=name,
+            line=line,
+            mode="markers" if dotted or (sparse and name != "Observed") else "lines+text",
+            yhoverformat=".2f",
         )
     return finish(
         figure,
@@ -174,17 +192,20 @@ def next_hours_chart(forecast: Forecast, height: int = 300, paths: Floats | None
     recent = forecast.history.iloc[-max(experiment.task.lead[-1], 6) :]
     times, now = epoch_ms(pd.Index([forecast.issue_time, *table["valid_time"]])), recent.iloc[-1]
     figure, quantiles = go.Figure(), quantile_columns(table)
+    if experiment.variable == "direction":
+        recent, table = _unwrapped(recent, table)
+    start = np.nan if experiment.task.tomorrow else now  # the rest of today is not forecast
     bands = [("q05", "q95", "90% band", SHADE), ("q25", "q75", "50% band", DEEP_SHADE)]
     if experiment.task.quantiles:
         bands = [(quantiles[0], quantiles[-1], f"{quantiles[0]} to {quantiles[-1]}", SHADE)]
     for low, high, name, colour in bands:
-        add_band(figure, times, [now, *table[low]], [now, *table[high]], name, colour)
+        add_band(figure, times, [start, *table[low]], [start, *table[high]], name, colour)
     if paths is not None:
         add_lines(figure, times, paths, "rgba(21, 131, 199, 0.3)", "Possible paths")
     for name, x, y, line in (
         ("Observed", epoch_ms(recent.index), recent.to_numpy(), {"color": GREY, "width": 2.5}),
         ("Persistence", times, [now] * len(times), model_line("persistence")),
-        (plain(model.title), times, [now, *table["forecast"]], model_line(model.name)),
+        (plain(model.title), times, [start, *table["forecast"]], model_line(model.name)),
     ):
         figure.add_scatter(x=x, y=y, name=name, line=line, mode="lines", yhoverformat=".2f")
     return finish(
@@ -195,6 +216,15 @@ def next_hours_chart(forecast: Forecast, height: int = 300, paths: Floats | None
         xaxis={"type": "date"},
         yaxis={"title": axis_title(experiment.data, experiment.variable)},
     )
+
+
+def _unwrapped(recent: "pd.Series[float]", table: pd.DataFrame) -> tuple["pd.Series[float]", pd.DataFrame]:
+    """Directions that go on below 0° or past 360° from the latest reading, where they would jump across north."""
+    known = recent.dropna()[::-1]
+    line = np.unwrap([known.iloc[0], *table["forecast"]], period=360)[1:]
+    edges = {name: line + turn((table[name] - table["forecast"]).to_numpy()) for name in quantile_columns(table)}
+    past = pd.Series(np.unwrap(known, period=360), known.index).reindex(recent.index)
+    return past, table.assign(forecast=line, **edges)
 
 
 def portfolio_chart(made: PortfolioForecast) -> go.Figure:

@@ -1,5 +1,6 @@
 """The log of issued forecasts: a CSV file that `windlab score` reads."""
 
+import csv
 import io
 from collections.abc import Sequence
 from pathlib import Path
@@ -7,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from windlab.data.dataset import Key
 from windlab.errors import InputError
 from windlab.evaluation.forecast_table import quantile_columns
 from windlab.forecaster.issuing import Issue
@@ -47,6 +49,17 @@ def log_rows(issued: Issue, levels: Sequence[float] | None = None) -> pd.DataFra
     return table[[*_FIRST, *quantile_columns(table)]]
 
 
+def is_log(first_line: str) -> bool:
+    return first_line.startswith(",".join(_FIRST))
+
+
+def logged_series(start: bytes) -> Key | None:
+    """The site and variable of a log's first forecast, from the start of its file. None for any other file."""
+    text = start.decode("utf-8-sig", "replace")
+    row = next(csv.DictReader(io.StringIO(text)), None) if is_log(text) else None
+    return (row["site"], row["variable"]) if row else None
+
+
 def check_log(path: Path) -> None:
     """Refuse a file that is something else, before any work is done."""
     try:
@@ -58,7 +71,7 @@ def check_log(path: Path) -> None:
         return
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from error
-    if header.strip() and not header.startswith(",".join(_FIRST)):
+    if header.strip() and not is_log(header):
         raise InputError(f"{path} holds something other than a log of forecasts. Name another file for the log.")
 
 

@@ -8,10 +8,9 @@ import numpy as np
 import pandas as pd
 
 from windlab.answer import Answer
-from windlab.arrays import Floats, Ints
+from windlab.arrays import Floats
 from windlab.errors import InputError
 from windlab.evaluation.result import Result
-from windlab.evaluation.schedule import Schedule
 from windlab.evaluation.significance import margin
 from windlab.studies.vendors.matches import Matches
 from windlab.studies.what_if.market import HOURS_A_YEAR, Market, plant_output
@@ -75,7 +74,7 @@ def imbalance_costs(
 ) -> Costs:
     """Each time step is settled alone. All are costed on the steps that have a price and every rival's forecast."""
     problem, (megawatts, plant) = baseline.problem, plant_output(baseline.problem, market)
-    data, (rows, columns) = problem.data, _bid_cells(baseline)
+    data, (rows, columns) = problem.data, baseline.latest_cells()
     valid = rows + np.array(problem.leads)[columns]
     theirs = {own.file.name: _latest_by(own, data.times[rows], data.times[valid]) for own in rivals}
     over, under, levels = _prices(market, prices, data.times[rows], data.times[valid])
@@ -120,22 +119,6 @@ def imbalance_costs(
     )
     scores = pd.DataFrame(table, columns=["bid", "cost", "change", "low", "high"])
     return Costs(baseline, market, scores, energy, assumptions, pd.DataFrame(each))
-
-
-def _bid_cells(baseline: Result) -> tuple[Ints, Ints]:
-    """The rows and lead columns that are bid: the longest lead; or on a daily schedule, each valid time's latest."""
-    problem, task = baseline.problem, baseline.task
-    rows, columns = np.nonzero(problem.counted)
-    if not task.issue_at:
-        return rows[columns == len(problem.leads) - 1], columns[columns == len(problem.leads) - 1]
-    cells = pd.DataFrame({"row": rows, "column": columns, "valid": rows + np.array(problem.leads)[columns]})
-    if task.tomorrow:
-        days, which = np.unique(rows, return_inverse=True)
-        cells = cells[
-            Schedule.of(task.issue_at, problem.data).tomorrow(problem.data, days, problem.leads)[which, columns]
-        ]
-    cells = cells.drop_duplicates("valid", keep="last").sort_values("valid")
-    return cells["row"].to_numpy(), cells["column"].to_numpy()
 
 
 def _latest_by(rival: Matches, issued: pd.DatetimeIndex, valid: pd.DatetimeIndex) -> Floats:

@@ -95,7 +95,7 @@ class WhatIf(Answer):
         market: Market | None = None,
         *,
         prices: Source | Frame | File | None = None,
-        against: Source | Frame | Sequence[Source] | None = None,
+        against: Source | Frame | File | Sequence[Source] | None = None,
     ) -> Costs:
         """The yearly imbalance cost of persistence, the baseline and each scenario.
 

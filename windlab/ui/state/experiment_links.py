@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from windlab.data import dutch_grid
+from windlab.data.grid import COMPASS
 from windlab.data.plant import PLANT
 from windlab.exports import Saved
 from windlab.exports.experiment import SavedExperiment
@@ -38,7 +39,7 @@ def as_link(experiment: SavedExperiment) -> tuple[str, dict[str, list[str]], lis
     usual = tuned or not (model.non_default or given.non_default)
     if page in ("forecast", "ensemble") and usual and task.lead[0] > SLIDER_LEADS:
         page = "compare"  # it has the longer leads, with default settings
-    left = {name: value for name, value in task if value is not None}
+    left = {name: value for name, value in task if value not in (None, False)}
     tuned &= page == "compare"
     usual_model, usual_inputs = (default.tuned(), TUNED_INPUTS) if tuned else (default, Inputs())
     own = {name: value for name, value in model if value != getattr(usual_model, name)}
@@ -79,12 +80,17 @@ def as_link(experiment: SavedExperiment) -> tuple[str, dict[str, list[str]], lis
         if task.target == PLANT:
             chosen["total"] = chosen.pop("target") == PLANT
             left["sites"] = tuple(site for site in task.sites or () if site != PLANT)
+        if len(left.get("sites", ())) > len(COMPASS):
+            chosen["wider_ring"] = True
         move("sites")
         move("step")
+        if page == "forecast":
+            for name in ("run_delay", "issue_at", "tomorrow"):
+                move(name)
         move("folds", "compare_folds" if page == "compare" else "folds")
         if len(task.lead) == 1:
             move("lead", "compare_lead" if page == "compare" else "lead")
-        elif page == "compare":
+        elif page == "compare" or "tomorrow" in chosen:
             del left["lead"]
 
     if page == "compare":
@@ -132,7 +138,7 @@ def what_if_link(saved: SavedWhatIf) -> tuple[str, dict[str, list[str]], list[st
     if saved.market and saved.origin.sample == dutch_grid.NAME:  # the page has another default there
         chosen["measured_height"] = saved.market.measured_height
     query |= {name: parameters.written(name, value) for name, value in chosen.items() if value != ()}
-    return "whatif", query, [*left_over, "lead="] if len(leads) > 1 else left_over
+    return "whatif", query, [*left_over, "lead="] if len(leads) > 1 and "tomorrow" not in query else left_over
 
 
 def forecast_link(saved: SavedForecast) -> tuple[str, dict[str, list[str]], list[str]]:

@@ -112,14 +112,15 @@ def _period(texts: Sequence[str], data: Dataset) -> tuple[dt.date, dt.date]:
 #: Settings of `Inputs` and of `Clustered` that no page has a control for.
 _NO_CONTROL = {"band_variables", "delays", "units", "spectral_radius"}
 _SCALES = {"site_scales", "band_scales", "input_scales"}
-_TABS = ("forecast", "reservoir", "study", "attractor", "ensemble", "clusters", "compare", "whatif")
+_TABS = ("forecast", "reservoir", "study", "attractor", "ensemble", "clusters", "compare", "trial", "whatif")
 _READERS: dict[str, _Reader] = {
     # What to forecast
     "target": lambda texts, data: _among("target", [data.aliases.get(texts[-1], texts[-1])], targets(data))[0],
     "cells": _cells,
     "sites": _sites,
     "period": _period,
-    "variable": _setting(Task, "variable"),
+    **{name: _setting(Task, name) for name in ("variable", "run_delay", "issue_at")},
+    **dict.fromkeys(("tomorrow", "wider_ring"), _one(_switch)),
     **dict.fromkeys(("folds", "compare_folds"), _setting(Task, "folds")),
     **dict.fromkeys(("step", "analog_step"), _one(_step)),
     **dict.fromkeys(("test_from", "day_ahead_from"), _one(lambda text: _time(text).date())),
@@ -152,8 +153,8 @@ _READERS: dict[str, _Reader] = {
     **dict.fromkeys(
         ("section", "compare_lead", "duel_inputs", "wind", "crossing", "signal", "show", "portrait_of"), _one(str)
     ),
-    **dict.fromkeys(("picture_of", "spread_step", "ask"), _one(str)),
-    **dict.fromkeys(("ask_size", "ask_hours"), _one(float)),
+    **dict.fromkeys(("picture_of", "spread_step", "ask", "missing"), _one(str)),
+    **dict.fromkeys(("ask_size", "ask_hours", "ask_gust"), _one(float)),
     "sensor_noise": _one(_whole_number),
     "wavelets_settings": _one(str),
 }

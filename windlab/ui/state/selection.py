@@ -50,7 +50,10 @@ def chosen_sites(data: Dataset) -> tuple[str, tuple[str, ...], Cells]:
     """The target, the input sites, and the grid around that target."""
     target, cells = visitor.choices().get("target") or default_target(data), visitor.choices().get("cells", ())
     cells = tuple(name or None for name in cells) if target in cells else layout(data, target)
-    sites = set(cells) & set(visitor.choices().get("sites", cells))
+    chosen = set(visitor.choices().get("sites", cells))
+    sites = chosen & set(cells)
+    if visitor.choices().get("wider_ring"):  # those that a link names, or else all
+        sites |= (chosen if chosen - sites else set(data.site_names)) - set(cells)
     return target, tuple(name for name in data.site_names if name in sites and has_readings(data, name)), cells
 
 

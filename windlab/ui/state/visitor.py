@@ -12,23 +12,15 @@ from windlab.settings import Settings
 _TIED_TO_DATA = (
     *("target", "variable", "sites", "cells", "wind", "variables", "source", "period", "step", "folds", "lead"),
     *("zoom", "data_zoom", "analog_step", "test_from", "moment", "day_ahead_from", "now", "bands_now"),
-    *(
-        "compare_folds",
-        "compare_lead",
-        "crossing_time",
-        "fan_time",
-        "why_time",
-        "total",
-        "ask",
-        "ask_size",
-        "ask_hours",
-    ),
+    *("compare_folds", "compare_lead", "crossing_time", "fan_time", "why_time", "total", "columns", "wider_ring"),
+    *("ask", "ask_size", "ask_hours", "ask_gust", "run_delay", "issue_at", "tomorrow"),
     *("scenario", "also", "headline", "sensor", "amount", "event_size"),
     *("measured_height", "hub_height", "shear", "curve", "own_curve", "cut_out", "rated_power", "turbines"),
 )
 _MOST_DATASETS = 12
-#: The prefix of a vendor's file and of how to read it.
+#: The prefix of the files that go with a dataset, such as a vendor's or a price series, and of how to read them.
 VENDOR = "vendor:"
+VENDOR_FILES = f"{VENDOR}files"
 SITE_SCALE = "site_scale:"
 BAND_SCALE = "band_scale:"
 #: Prefixes for the clustered ESN's and the Playground's choices, as other models have settings of the same names.

@@ -53,7 +53,7 @@ def summary_and_preview(data: Dataset, site: str) -> str:
             + marks(looks_ahead=False, simulated=data.simulated)
         )
     with choice:
-        variable = panels.variable_choice(data, site)
+        variable = panels.variable_choice(data, site, with_direction=True)
     if onward.button("Forecast this", type="primary", width="stretch", help="The coming hours, with their bands."):
         navigation.go_to("next")
     chart = layout.picture()

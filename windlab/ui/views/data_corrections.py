@@ -160,7 +160,7 @@ def _read_as(role: str, unit: str | None, height: float | None) -> str:
     if role == "ignore":
         return "not used"
     at = "" if height is None else f" at {height:g} m"
-    return (_ROLE_LABELS | _FOUND_LABELS)[role] + when(unit, f" in {unit}") + at
+    return (_ROLE_LABELS | _FOUND_LABELS).get(role, role) + when(unit, f" in {unit}") + at
 
 
 def _sites(upload: Upload, data: Dataset) -> None:

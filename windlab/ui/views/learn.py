@@ -6,8 +6,10 @@ import streamlit as st
 
 from windlab.data import dutch_grid
 from windlab.data.grid import COMPASS
+from windlab.models.tuned import NETWORK_ALONE, TUNED_INPUTS
 from windlab.studies.neighbours.wind_sectors import SECTORS
 from windlab.ui.state import visitor
+from windlab.ui.state.parameters import written
 from windlab.ui.state.selection import chosen_sites, current_data, samples_at_hand
 from windlab.ui.views.forecast import picker
 from windlab.ui.widgets.markdown import escaped, marks
@@ -39,6 +41,9 @@ _UPWIND = Lesson(
     "downwind one reports old news. Real weather systems tend to travel east whatever the wind, so in measured data "
     "an easterly does not simply turn this round.",
 )
+_NETWORK_ALONE = {
+    name: written(name, value)[0] for name, value in (NETWORK_ALONE.non_default | TUNED_INPUTS.non_default).items()
+} | {"lead": "18"}
 _UPWIND_MEASURED = {"data": dutch_grid.NAME, "sites": "Marknesse", "wind": "W", "lead": "2", "period": ","}
 
 GAME = Lesson(
@@ -71,9 +76,9 @@ LESSONS = (
         "A reservoir has no memory cells. How does it remember?",
         "reservoir",
         {"spectral_radius": "0.1", "leak_rate": "1.0", "input_scale": "0.02"},
-        "Raise the **Spectral radius** slowly to 0.9, and then to 1.5.",
-        "Watch the bars of recall, and whether the two starts agree.",
-        "The bars of recall reach much further back. At 1.5 they collapse, and the two starts never agree.",
+        "Press **Send a gust**. Then drag the **Spectral radius** slowly to 0.9, and on to 1.5.",
+        "How long does the gust's echo last?",
+        "The echo lasts many times longer as the radius nears 1. At 1.5 it never fades.",
         "Units pass echoes to each other, and the spectral radius sets how slowly those fade. Near 1 they last "
         "longest. Well above 1 they grow instead, and the reservoir listens to itself rather than to the wind.",
     ),
@@ -104,11 +109,10 @@ LESSONS = (
         "Spread is not uncertainty",
         "If many networks agree, can you be sure that they are right?",
         "ensemble",
-        {"windows": "2"},
-        "Raise **Training windows** from 2 to 20, for ten times as many networks.",
-        "How often does each band hold the outcome?",
-        "Their own 5–95% spread still misses most outcomes. The calibrated band holds most of them either way: about "
-        "90% over the whole period, below the fan.",
+        {"spread_step": "weights", "lead": "6"},
+        "Above the fan, add the sources of spread one by one, from **1** to **4**.",
+        "How many outcomes does the fan hold?",
+        "The networks' own spread misses most outcomes. Only with the weather's surprise does it hold about 90%.",
         "The networks differ only in their weights and training, and all miss the same gusts. An honest band has to "
         "come from past errors.",
     ),
@@ -124,12 +128,38 @@ LESSONS = (
         "for a while. One site's wind has no such rule, so windlab forecasts each lead directly.",
     ),
     GAME,
+    Lesson(
+        "Watch it learn",
+        "How much wind must a network see before it beats *the wind stays as it is*?",
+        "forecast",
+        _NETWORK_ALONE | {"picture_of": "learning"},
+        "Press **Play**, under the picture.",
+        "When does its error fall below persistence's?",
+        "The forecast starts flat, and then follows the wind. It beats persistence only after days or weeks of data.",
+        "Nothing inside the reservoir changes: only the readout's weights are solved for. With few examples they fit "
+        "chance, and they settle as the record grows.",
+    ),
+    Lesson(
+        "Four ways to break it",
+        "A reservoir is random. Can its settings still ruin it?",
+        "forecast",
+        _NETWORK_ALONE,
+        "Beside **Break it**, try each failure. Then turn the **Shortcut** on.",
+        "What happens to the line, and to the gain?",
+        "Each failure spoils the forecast in its own way. With the shortcut, most of the gain comes back.",
+        "Alone, the readout hears the wind only through the units, so their settings decide what gets through. The "
+        "shortcut hands it the inputs directly, and a linear model of those is already nearly as good.",
+    ),
 )
 
 
 def start(lesson: Lesson) -> dict[str, str]:
-    """The link parameters that set up a lesson. The upwind lesson uses measured wind if it is downloaded."""
-    return _UPWIND_MEASURED if lesson is _UPWIND and dutch_grid.NAME in samples_at_hand() else lesson.start
+    """The link parameters that set up a lesson. Those with neighbours use the Dutch grid if it is downloaded."""
+    if dutch_grid.NAME not in samples_at_hand():
+        return lesson.start
+    if "direct" in lesson.start:
+        return lesson.start | {"data": dutch_grid.NAME, "lead": "3"}
+    return _UPWIND_MEASURED if lesson is _UPWIND else lesson.start
 
 
 def _effect(lesson: Lesson) -> str:

@@ -45,14 +45,17 @@ def horizon_slider() -> pd.Timedelta:
 def made(experiment: Experiment, horizon: pd.Timedelta) -> Forecast:
     """It trains on the whole record, whatever period the backtest uses."""
     reach = every_step if horizon / pd.Timedelta(experiment.task.step or experiment.data.step) <= MOST_STEPS else up_to
-    experiment = reach(experiment.with_task(start=None, end=None, folds=None), horizon)
+    experiment = experiment.with_task(start=None, end=None, folds=None)
+    experiment = experiment if experiment.task.tomorrow else reach(experiment, horizon)
     with st.spinner("Training on the whole record…"):
         return cache.in_turn(_forecasts, experiment, lambda: forecast(experiment))
 
 
-def question(made: Forecast, places: Sequence[DeltaGenerator]) -> Question:
-    """Three controls that read as a sentence. Each starts at a value that suits the record."""
+def question(made: Forecast, places: Sequence[DeltaGenerator]) -> Question | None:
+    """Controls that read as a sentence. Each starts at a value that suits the record."""
     experiment, step = made.experiment, made.trained.data.step
+    if experiment.variable == "direction" or experiment.task.tomorrow:
+        return None
     with places[0]:
         ask = controls.one_of(
             "ask",
@@ -70,11 +73,24 @@ def question(made: Forecast, places: Sequence[DeltaGenerator]) -> Question:
         )
         span = controls.number("ask_hours", spec, usual_span / _HOUR) * _HOUR
     visitor.forget_when_changed("ask_size", (ask, experiment.variable, experiment.target == PLANT))
-    with places[1]:
+    with places[1], st.container(horizontal=True, wrap=False, vertical_alignment="bottom"):
         unit = energy_unit(made.unit) if ask == "energy" else made.unit
         spec = replace(Question.spec(ask), label=unit, low=0, high=1e9)
         size = controls.number("ask_size", spec, max(float(f"{_usual_size(made, ask, usual_span):.2g}"), 0.01))
-    return Question(**{ask: size}, duration=span.round("1min"))
+        with_gusts = (experiment.target, "gust") in experiment.data.readings and experiment.variable == "speed"
+        gust = _gust_limit() if with_gusts and ask == "below" else None
+    return Question(**{ask: size}, gust_below=gust, duration=span.round("1min"))
+
+
+def _gust_limit() -> float | None:
+    spec = Question.spec("gust_below")
+
+    def draw(value: float | None, key: str) -> float | None:
+        st.session_state.setdefault(key, value)  # a box that starts on a value cannot be cleared
+        return st.number_input(spec.label, 0.0, 200.0, None, 1.0, "%g", key, spec.help, placeholder="Any")
+
+    limit: float | None = controls.synced("ask_gust", None, draw, lambda value: value is None or 0 <= value <= 200)
+    return limit
 
 
 def _usual_size(made: Forecast, ask: str, span: pd.Timedelta) -> float:
@@ -88,21 +104,18 @@ def _usual_size(made: Forecast, ask: str, span: pd.Timedelta) -> float:
     return float(np.clip(np.median(forecasts) + margin, *readings.quantile([0.1, 0.99])))
 
 
-def answer(made: Forecast, asked: Question) -> None:
+def answer(made: Forecast, asked: Question | None) -> None:
     """The answer and its picture. A question that cannot be answered leaves the forecast on show."""
-    found, simulated = None, made.experiment.data.simulated
+    found, simulated, words = None, made.experiment.data.simulated, ""
     try:
-        with st.spinner("Checking such chances against the past…"):
-            found = Windows(cache.in_turn(_traces, made, lambda: Traces.of(made)), asked)
+        if asked:
+            with_gusts = asked.gust_below is not None
+            with st.spinner("Checking such chances against the past…"):
+                found = Windows(cache.in_turn(_traces, (made, with_gusts), lambda: Traces.of(made, with_gusts)), asked)
+            words = f"**{escaped(found.sentence())}** "
     except InputError as error:
-        layout.answer(
-            f":red[{escaped(without_flags(str(error)))}] {_expectation(made)}"
-            + marks(looks_ahead=False, simulated=simulated)
-        )
-    else:
-        layout.answer(
-            f"**{escaped(found.sentence())}** {_expectation(made)}" + marks(looks_ahead=False, simulated=simulated)
-        )
+        words = f":red[{escaped(without_flags(str(error)))}] "
+    layout.answer(words + _expectation(made) + marks(looks_ahead=False, simulated=simulated))
     with layout.picture():
         scoreboard.warnings(found.warnings if found else made.warnings)
         charts.show(

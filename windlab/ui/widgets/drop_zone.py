@@ -4,6 +4,7 @@ import streamlit as st
 
 from windlab.data.reading.corrections import Corrections
 from windlab.data.reading.table import File
+from windlab.forecaster.forecast_log import is_log
 from windlab.text import listing
 from windlab.ui.state.uploads import Upload, attempt, correct, joined, latest, replacing, version, working
 
@@ -14,8 +15,12 @@ def drop_zone() -> None:
 
     def receive() -> None:
         files = [File(file.name, file.getvalue()) for file in st.session_state[key]]
-        before = working()
-        if before and st.session_state.get("add_files"):
+        logs = [file for file in files if is_log(bytes(file.content[:200]).decode("utf-8-sig", "replace"))]
+        before, files = working(), [file for file in files if file not in logs]
+        if logs:
+            st.session_state["dropped_logs"] = tuple(logs)
+            attempt(latest())
+        if before and files and st.session_state.get("add_files"):
             attempt(joined(before, files))
         elif files:
             names, expected = st.session_state.pop("expected_files", ([], {}))

@@ -30,14 +30,16 @@ def marks(*, looks_ahead: bool, simulated: bool = False, short: bool = False) ->
 
 
 def gain_sentence(result: Result, when: str = "") -> str:
-    """A one-lead result's gain over persistence, in plain words."""
-    ahead, target = duration(result.problem.leads[0] * result.problem.data.step), result.problem.target
+    """The gain over persistence at one lead, or for all of tomorrow, in plain words."""
+    ahead, target = f"{duration(result.problem.leads[0] * result.problem.data.step)} ahead", result.problem.target
+    if result.task.issue_at:
+        ahead = f"Forecast at {escaped(result.task.issue_at)}, {'for tomorrow' if result.task.tomorrow else ahead}"
     where = "for the whole farm" if target == PLANT else f"at {escaped(target)}"
     size = f"**{abs(result.skill):.1%} {'smaller' if result.skill > 0 else 'larger'}** than"
     if abs(result.skill) < 0.0005:
         size = "**the same** as"
     return (
-        f"{ahead} ahead {where}{when}, the {result.model.label}'s error is {size} that of persistence, which assumes "
+        f"{ahead} {where}{when}, the {result.model.label}'s error is {size} that of persistence, which assumes "
         f"that nothing changes.{behind_reference(result.nrmse, result.reference_nrmse)}"
         + marks(looks_ahead=result.looks_ahead)
     )

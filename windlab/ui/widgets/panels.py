@@ -10,8 +10,9 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from windlab.data.dataset import Dataset
+from windlab.data.grid import COMPASS
 from windlab.data.plant import PLANT, has_plant
-from windlab.data.variables import label
+from windlab.data.variables import VARIABLES, label
 from windlab.errors import InputError
 from windlab.evaluation.splits import DEFAULT_FOLDS, default_folds, target_variables
 from windlab.evaluation.task import Task
@@ -29,6 +30,7 @@ from windlab.ui.state.parameters import SLIDER_LEADS
 from windlab.ui.state.selection import chosen_sites
 from windlab.ui.widgets import controls
 from windlab.ui.widgets.markdown import escaped
+from windlab.ui.widgets.schedule import schedule_panel
 
 MAIN_SLIDERS = ("spectral_radius", "leak_rate", "input_scale")
 _FOLDED = (
@@ -46,11 +48,12 @@ _FOLDED = (
 _LONGER_STEPS = tuple(pd.Timedelta(step) for step in ("1min", "10min", "30min", "1h", "3h"))
 
 
-def what_to_forecast(data: Dataset) -> Task:
-    """Speed or power, at the target or for the whole farm. The sites come from the grid."""
+def what_to_forecast(data: Dataset, with_direction: bool = False) -> Task:
+    """A variable at the target, or the whole farm's power. The sites come from the grid."""
     target, sites, _ = chosen_sites(data)
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="xsmall"):
-        variable, total = variable_choice(data, target), Spec("Whole farm", "Forecast the turbines' summed power.")
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        variable = variable_choice(data, target, with_direction)
+        total = Spec("Whole farm", "Forecast the turbines' summed power.")
         if (
             variable == "power"
             and has_plant(data)
@@ -79,9 +82,12 @@ def usual_task(data: Dataset) -> Task:
     return what.replace(start=start, end=end)
 
 
-def variable_choice(data: Dataset, target: str) -> str:
-    """Choose speed or power. If the target has only one, the visitor's choice is kept for a site that has both."""
-    variables = {variable: label(variable) for variable in target_variables(data, target)}
+def variable_choice(data: Dataset, target: str, with_direction: bool = False) -> str:
+    """Choose what to forecast. If the target has only one variable, the visitor's choice is kept for other sites."""
+    offered = [name for name in target_variables(data, target) if with_direction or name != "direction"]
+    if not offered:
+        raise InputError(f"This page cannot forecast a direction, which is all that {target} has. Use Forecast.")
+    variables = {name: "Direction" if name == "direction" else label(name) for name in offered}
     if len(variables) == 1 and "variable" not in visitor.unchecked():
         return next(iter(variables))
     spec = Task.spec("variable")
@@ -111,9 +117,16 @@ def test_from_slider(name: str, data: Dataset, share: float) -> dt.date:
     return day
 
 
+def _is_new(data: Dataset, target: str, variable: str) -> bool:
+    """Whether other sites began so much earlier that the target's past could be filled in from them."""
+    return bool(np.isnan(data.series(target, variable)).argmin() > len(data) / 2)
+
+
 def _usual_period(data: Dataset, target: str, variable: str) -> tuple[dt.date, dt.date]:
-    """The target's first year, or all the record if that is little longer."""
+    """The target's first year, or all the record if that is little longer, or if a new site's past is filled in."""
     begins, last = data.start + int(np.isnan(data.series(target, variable)).argmin()) * data.step, data.end.date()
+    if visitor.choices().get("fill_history") and _is_new(data, target, variable):
+        return data.start.date(), last
     year_end = (begins + pd.DateOffset(years=1, days=-1)).date()
     return begins.date(), year_end if (last - year_end).days > 180 else last
 
@@ -137,10 +150,11 @@ def lead_slider(data: Dataset, task: Task) -> Task:
 
     def draw(value: int, key: str) -> int:
         leads, about = range(1, SLIDER_LEADS + 1), f"How far ahead to forecast, in steps of {duration(step)}."
-        return int(st.select_slider(spec.label, leads, value, lambda lead: duration(lead * step), key=key, help=about))
+        style: dict[str, Any] = {"key": key, "help": about, "disabled": task.tomorrow}
+        return int(st.select_slider(spec.label, leads, value, lambda lead: duration(lead * step), **style))
 
     lead = controls.synced("lead", 1, draw, lambda lead: 1 <= lead <= SLIDER_LEADS, f"between 1 and {SLIDER_LEADS}")
-    return task.replace(lead=lead)
+    return task if task.tomorrow else task.replace(lead=lead)
 
 
 def main_sliders(data: Dataset, task: Task, esn: ESN) -> tuple[Task, ESN, list[DeltaGenerator]]:
@@ -157,10 +171,19 @@ def main_sliders(data: Dataset, task: Task, esn: ESN) -> tuple[Task, ESN, list[D
 def inputs_panel(data: Dataset, task: Task, in_view: DeltaGenerator) -> Inputs:
     """Variables and bands, with the features and levels drawn `in_view`. The "as published" switch is apart."""
     with in_view:
-        features, levels = controls.control(Inputs, "features"), controls.control(Inputs, "levels")
-    offered = {variable: label(variable) for variable in data.variables()}
+        features, columns = controls.control(Inputs, "features"), _own_columns(data)
+        levels = controls.control(Inputs, "levels")
+    offered = {variable: label(variable) for variable in data.variables() if variable in VARIABLES}
     variables = controls.several("variables", Inputs.spec("variables"), (str(task.variable),), offered)
-    inputs = Inputs(variables=variables, features=features, levels=levels)
+    matters = {
+        "weigh_far_sites": len(task.sites or ()) > len(COMPASS),
+        "fill_history": _is_new(data, chosen_sites(data)[0], str(task.variable)),
+    }
+    switches = {
+        name: controls.control(Inputs, name) if shown else visitor.choices().get(name, False)
+        for name, shown in matters.items()
+    }
+    inputs = Inputs(variables=variables, features=features, levels=levels, columns=columns, **switches)
     if not levels:
         return inputs
     every = tuple(band_names(levels))
@@ -169,6 +192,13 @@ def inputs_panel(data: Dataset, task: Task, in_view: DeltaGenerator) -> Inputs:
         bands=controls.several("bands", Inputs.spec("bands"), every, {band: band for band in every}),
         band_sites=controls.control(Inputs, "band_sites"),
     )
+
+
+def _own_columns(data: Dataset) -> tuple[str, ...] | None:
+    """Those of the user's columns that are switched on. None stands for all."""
+    every = tuple(data.columns_of("input", "known", "limit"))
+    chosen = every and controls.several("columns", Inputs.spec("columns"), every, {n: escaped(n) for n in every})
+    return None if chosen == every else chosen
 
 
 def source_choice(data: Dataset, target: str) -> str:
@@ -207,14 +237,17 @@ def network_panel(with_shortcut: bool) -> dict[str, Any]:
 
 
 def experiment_panels(
-    data: Dataset, *, inputs_open: bool = False, in_view: DeltaGenerator | None = None
+    data: Dataset, *, in_view: DeltaGenerator | None = None, operational: bool = False
 ) -> tuple[Task, Inputs, ESN]:
     """The folding groups of the sidebar. The main sliders count at their current values, wherever they are drawn.
 
-    A page that draws the shortcut's switch itself gives a place to keep the features and levels `in_view`.
+    A page that draws the shortcut's switch itself gives a place to keep the features and levels `in_view`. An
+    `operational` page also offers direction, and a daily schedule.
     """
-    what = what_to_forecast(data)
-    inputs_box = st.expander("Variables and bands" if in_view else "Features and wavelets", expanded=inputs_open)
+    what = what_to_forecast(data, with_direction=operational)
+    if operational:
+        what = schedule_panel(data, what)
+    inputs_box = st.expander("Variables and bands" if in_view else "Features and wavelets")
     with st.expander("Period, time step and folds"):
         task = task_panel(data, what)
     with inputs_box:

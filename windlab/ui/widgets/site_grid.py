@@ -10,6 +10,7 @@ from windlab.data.dataset import Dataset
 from windlab.data.grid import COMPASS, PRESETS, Cells, positions, preset_sites
 from windlab.evaluation.splits import default_target, targets
 from windlab.settings import Spec
+from windlab.text import counted
 from windlab.ui.state import visitor
 from windlab.ui.state.selection import centre_on, chosen_sites, has_readings
 from windlab.ui.widgets import controls
@@ -17,6 +18,7 @@ from windlab.ui.widgets.markdown import escaped
 
 _CLICKS = {"inputs": "Click picks inputs", "target": "Click picks target ◎"}
 _HELP = "North is at the top. The target ◎ is the site to forecast. Ticked sites are the inputs that the model sees."
+_RING_HELP = "Also hear every site that is not on the grid. Tuned weighs that against the nine alone, for each lead."
 _CENTRE = Spec("Centre", "The site to forecast. The grid fills with the nearest site on each bearing.")
 
 
@@ -49,7 +51,11 @@ def site_grid(data: Dataset, *, target_only: bool = False, notes: Mapping[str, C
     if not mapped:
         st.caption("Without coordinates, this is no map. Add them on the Data page.")
     if not target_only:
-        _presets(tuple(name if name and has_readings(data, name) else None for name in cells), target, sites)
+        usable = tuple(name if name and has_readings(data, name) else None for name in cells)
+        _presets(usable, target, tuple(site for site in sites if site in cells))
+    if not target_only and len(data.sites) > len(COMPASS):
+        others = counted(len(set(data.site_names) - set(cells)), "other site")
+        controls.toggle("wider_ring", Spec(f"Add the wider ring: {others}", _RING_HELP), False)
 
 
 def _cells(

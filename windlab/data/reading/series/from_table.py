@@ -31,7 +31,7 @@ from windlab.data.reading.series.energy import as_power
 from windlab.data.reading.series.time_grid import make_grid, report_repeats
 from windlab.data.reading.series.values import Converter
 from windlab.data.reading.table import Cells, Finding, Log, NotWindDataError, Table, TooFewRowsError
-from windlab.data.variables import OWN_ROLES, describe
+from windlab.data.variables import OWN_ROLES, describe, own_name
 from windlab.errors import InputError
 from windlab.text import counted, listing
 
@@ -152,8 +152,8 @@ def _read_series(table: Table, found: _Columns, corrections: Corrections, log: L
     sites = numbers[sites[kept]]
     firsts = np.searchsorted(np.maximum.accumulate(sites), np.arange(len(present), dtype=np.int16))
     first_rows = np.searchsorted(lines, lines[kept][firsts])
-    own_name, own_facts = from_preamble(table.preamble)
-    names = [names[code] or own_name or "" for code in present]
+    stated_name, own_facts = from_preamble(table.preamble)
+    names = [names[code] or stated_name or "" for code in present]
     facts = site_columns.read_facts(table, found.facts, cells, first_rows)
     seconds, lines, power_unit = seconds[kept], lines[kept], min(converter.power_units or {"kW"})
     energies = {

@@ -46,7 +46,7 @@ def model_choice(tuned: bool) -> list[str]:
     ]
 
 
-def compared(data: Dataset, task: Task, names: Sequence[str], tuned: bool, vendor: Matches | None) -> Comparison:
+def compared(data: Dataset, task: Task, names: Sequence[str], tuned: bool, vendors: Sequence[Matches]) -> Comparison:
     """Run the comparison. Quick models are shown first; slow ones follow, and can be stopped."""
     bar, preview, asked = st.empty(), st.empty(), (data.digest, task, tuple(names), tuned)
     stopped = st.session_state.get("stopped_comparison") == asked
@@ -72,7 +72,7 @@ def compared(data: Dataset, task: Task, names: Sequence[str], tuned: bool, vendo
 
     rivals = contenders(data, Recipe(task=task, tuned=tuned), [*BASELINES, *names])
     comparison = compare(rivals, tuned, run, progress)
-    comparison = joined(comparison, vendor) if vendor else comparison
+    comparison = joined(comparison, vendors) if vendors else comparison
     bar.empty()
     preview.empty()
     if left := [entry.model.label for entry in comparison.entries if entry.failure == _STOPPED]:
@@ -114,7 +114,7 @@ def _capacity_field(experiment: Experiment) -> None:
         st.rerun()
 
 
-def models_section(comparison: Comparison, tuned: bool) -> Result:
+def models_section(comparison: Comparison, tuned: bool, is_answer: bool) -> Result:
     """Draw the comparison. Return the recommended model's result: at the chosen lead, if that can be run alone."""
     problem = comparison.problem
     leads = {str(lead): duration(lead * problem.data.step) for lead in problem.leads}
@@ -124,7 +124,8 @@ def models_section(comparison: Comparison, tuned: bool) -> Result:
         )
     )
     with st.container(key="recommendation"):
-        layout.answer(f"**{escaped(comparison.recommendation(lead))}** {when(comparison.blend_suffices, BLEND_ADVICE)}")
+        sentence = f"**{escaped(comparison.recommendation(lead))}** {when(comparison.blend_suffices, BLEND_ADVICE)}"
+        layout.answer(sentence) if is_answer else st.markdown(sentence)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         with st.container(gap="xxsmall"):
             scoreboard.warnings(comparison.warnings)

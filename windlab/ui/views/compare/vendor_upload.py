@@ -1,49 +1,59 @@
-"""Compare's place to drop someone else's forecasts. The file goes with the dataset that it was dropped on."""
+"""Compare's place to drop someone else's forecasts. The files go with the dataset that they were dropped on."""
+
+from collections.abc import Sequence
 
 import numpy as np
 import streamlit as st
 
 from windlab.data.dataset import Dataset
+from windlab.data.plant import PLANT
 from windlab.data.reading.table import File
 from windlab.data.reading.vendor.form import VendorForm
 from windlab.errors import InputError
 from windlab.evaluation.task import Task
+from windlab.forecaster.forecast_log import logged_series
 from windlab.models.common.problem import Problem
-from windlab.studies.vendors.matches import Matches, matched
+from windlab.studies.vendors.matches import Matches, matched, shared_leads
 from windlab.text import counted
 from windlab.ui.state import visitor
-from windlab.ui.state.visitor import VENDOR
+from windlab.ui.state.visitor import VENDOR, VENDOR_FILES
 from windlab.ui.widgets import controls
 from windlab.ui.widgets.markdown import escaped, without_flags
 
 _ABOUT = (
     "CSV, Excel or Parquet. Each forecast needs an issue time and a valid time, or one of them and a lead: in a "
-    "column, in the columns' names, or given below."
+    "column, in the columns' names, or given below. Several files are put on trial together. The log of `windlab "
+    "predict` works too."
 )
 #: Every model is trained for each lead, so a file with more gets this many, evenly spread.
 _MOST_LEADS = 6
-_FILE = f"{VENDOR}file"
 
 
-def vendor_choice(data: Dataset, task: Task) -> tuple[Matches | None, str]:
-    """The file's forecasts that match the task's data; or else why there are none."""
-    with st.expander("Score someone else's forecast", expanded=_FILE in visitor.choices()):
-        # A new key empties the box, so that the file is held in one place only.
+def vendor_choice(data: Dataset, task: Task) -> tuple[list[Matches], str]:
+    """Each file's forecasts that match the task's data; or else why there are none."""
+    files = visitor.choices().get(VENDOR_FILES, ())
+    with st.expander("Score someone else's forecast", expanded=bool(files)):
+        # A new key empties the box, so that a file is held in one place only.
         box = f"vendor_upload_{st.session_state.get('vendor_drops', 0)}"
-        st.file_uploader("Their file", key=box, help=_ABOUT, on_change=_take, args=(box,))
-        if (file := visitor.choices().get(_FILE)) is None:
-            return None, ""
-        st.button(f"Remove {escaped(file.name)}", on_click=visitor.forget, args=(VENDOR,), icon=":material/close:")
+        st.file_uploader(
+            "Their files", accept_multiple_files=True, key=box, help=_ABOUT, on_change=_take, args=(data, box)
+        )
+        if not files:
+            return [], ""
+        for number, file in enumerate(files):
+            label = f"Remove {escaped(file.name)}"
+            st.button(label, key=f"remove_vendor_{number}", on_click=_remove, args=(file,), icon=":material/close:")
         form = {name: _field(name) or None for name in VendorForm.model_fields}
-    key = (id(file), data.digest, task, *form.values())
-    last_key, matches = st.session_state.get("vendor_matches", (None, None))
+    key = (*map(id, files), data.digest, task, *form.values())
+    last_key, every = st.session_state.get("vendor_matches", (None, []))
     try:
         if key != last_key:
-            matches = matched(data, task, file, VendorForm(**form))
-            st.session_state["vendor_matches"] = key, matches
+            every = [matched(data, task, file, VendorForm(**form)) for file in files]
+            shared_leads(every)
+            st.session_state["vendor_matches"] = key, every
     except InputError as error:
-        return None, without_flags(str(error))
-    return matches, ""
+        return [], without_flags(str(error))
+    return every, ""
 
 
 def _field(name: str) -> str:
@@ -55,17 +65,33 @@ def _field(name: str) -> str:
     return str(controls.synced(VENDOR + name, "", draw))
 
 
-def _take(box: str) -> None:
-    """A new file starts with an empty form."""
-    if upload := st.session_state[box]:
-        st.session_state.pop("vendor_matches", None)
-        st.session_state["vendor_drops"] = st.session_state.get("vendor_drops", 0) + 1
-        visitor.forget(VENDOR)
-        visitor.choose(**{_FILE: File(upload.name, upload.getvalue())})
+def _take(data: Dataset, box: str) -> None:
+    st.session_state["vendor_drops"] = st.session_state.get("vendor_drops", 0) + 1
+    take_files(data, [File(upload.name, upload.getvalue()) for upload in st.session_state[box]])
 
 
-def leads_to_compare(matches: Matches) -> list[int]:
-    leads = matches.scored_leads
+def take_files(data: Dataset, files: Sequence[File]) -> None:
+    """Add to the files on trial. One replaces an earlier file of its name, and a log sets what is forecast."""
+    st.session_state.pop("vendor_matches", None)
+    every = {file.name: file for file in (*visitor.choices().get(VENDOR_FILES, ()), *files)}
+    visitor.choose(**{VENDOR_FILES: tuple(every.values())})
+    for site, variable in filter(None, (logged_series(bytes(file.content[:10_000])) for file in files)):
+        if site == PLANT or (site, variable) in data.readings:
+            visitor.choose(variable=variable, total=site == PLANT, period=(data.start.date(), data.end.date()))
+        if (site, variable) in data.readings:
+            visitor.choose(target=site)
+
+
+def _remove(file: File) -> None:
+    """The form goes with the last file."""
+    if kept := tuple(other for other in visitor.choices().pop(VENDOR_FILES, ()) if other is not file):
+        visitor.choose(**{VENDOR_FILES: kept})
+    else:
+        visitor.forget(*(VENDOR + name for name in VendorForm.model_fields))
+
+
+def leads_to_compare(every: Sequence[Matches]) -> list[int]:
+    leads = shared_leads(every)
     return [leads[round(place)] for place in np.linspace(0, len(leads) - 1, min(len(leads), _MOST_LEADS))]
 
 

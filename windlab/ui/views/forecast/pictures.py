@@ -10,6 +10,7 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from windlab.errors import InputError
 from windlab.evaluation.explanation import BASELINE, METHOD, explain_backtest
 from windlab.evaluation.metrics import scorable, valid_rows
 from windlab.evaluation.result import Result
@@ -26,6 +27,7 @@ from windlab.ui.state.selection import chosen_sites
 from windlab.ui.views import ensemble_fan
 from windlab.ui.widgets import charts, controls
 from windlab.ui.widgets.markdown import escaped
+from windlab.ui.widgets.portrait import reservoir_portrait
 
 _VIEW_ROWS, _HEIGHT, _ZOOM_BUTTONS = 120, 345, 45
 _HELP = "What the picture shows. Each view is of the network with the present settings."
@@ -51,6 +53,8 @@ def _forecast(shown: Shown) -> str:
     result, problem = shown.result, shown.result.problem
     draw = partial(forecast_chart, result, height=_HEIGHT - _ZOOM_BUTTONS, before=shown.before)
     charts.zoomable(draw, problem.data, *shown.rows, "zoom", "Forecast against observation")
+    if problem.variable == "direction":
+        return "Errors are in degrees, the shorter way round the circle."
     memory = _memories.get(
         result.experiment, lambda: memory_in_words(memory_echo(shown.esn, problem), problem.data.step)
     )
@@ -58,7 +62,8 @@ def _forecast(shown: Shown) -> str:
 
 
 def _portrait(shown: Shown) -> str:
-    return ""
+    reservoir_portrait(shown.result, _HEIGHT)
+    return "Each dot is the whole network at one moment (PCA). Where like colours gather, it tells that weather apart."
 
 
 def _spread(shown: Shown) -> str:
@@ -159,5 +164,9 @@ def view_switch() -> str:
 
 def draw(view: str, shown: Shown, words: DeltaGenerator, instead: str = "") -> None:
     """Draw the view, and put its sentence in `words`. The forecast's gives way to the one `instead`."""
+    if view not in ("forecast", "gain") and shown.result.problem.variable == "direction":
+        raise InputError("A direction is forecast by two networks, so this picture cannot be drawn. Choose the speed.")
+    if view not in ("forecast", "gain") and shown.result.task.issue_at:
+        raise InputError("This picture needs a forecast at every time step. Turn the daily schedule off.")
     sentence = _VIEWS[view][1](shown)
     words.markdown(instead if instead and view == "forecast" else sentence, help=METHOD if view == "why" else None)

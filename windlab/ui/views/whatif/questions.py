@@ -28,6 +28,10 @@ from windlab.ui.widgets import charts, controls
 from windlab.ui.widgets.markdown import escaped
 
 _HEIGHT = 270
+_COST_FILES = {
+    "prices": ("Prices", "A time, with the cost of a MWh over and short; or with the day-ahead and imbalance prices."),
+    "rival": ("A rival's forecasts", "Each bid takes its newest forecast from before the bid was due."),
+}
 _extremes: SharedCache[Extremes] = SharedCache(100 * 10**6, bytes_held)
 
 
@@ -99,11 +103,30 @@ def money_view(found: WhatIf) -> None:
         if not is_whole_plant(found.baseline.problem):
             with st.popover("Turbines and power curve", width="stretch"):
                 _plant_controls(found)
-    costs = found.costs(market(found.baseline.problem.data))
+        with st.popover("Prices over time, or a rival", width="stretch"):
+            prices, rival = (_kept_file(name, *words) for name, words in _COST_FILES.items())
+    costs = found.costs(market(found.baseline.problem.data), prices=prices, against=rival)
     side.markdown(f"**{costs.sentence()}**")
     with chart:
         charts.show(figures.costs_chart(costs, _HEIGHT - 50), "costs", "The yearly imbalance cost")
     st.caption(escaped(costs.assumptions))
+    name = f"bids{when(found.baseline.simulated, '-simulated')}.csv"
+    st.download_button("The cheapest bids (CSV)", lambda: csv_text(costs.bids), name, "text/csv", on_click="ignore")
+
+
+def _kept_file(name: str, label: str, about: str) -> File | None:
+    """A file that stays with the dataset until it is removed."""
+    choice, box = visitor.VENDOR + name, f"{name}_file"
+
+    def take() -> None:
+        if file := st.session_state[box]:
+            visitor.choose(**{choice: File(file.name, file.getvalue())})
+
+    if (kept := visitor.choices().get(choice)) is None:
+        st.file_uploader(label, key=box, help=about, on_change=take)
+        return None
+    st.button(f"Remove {escaped(kept.name)}", f"remove_{name}", on_click=visitor.forget, args=(choice,))
+    return File(kept.name, kept.content)
 
 
 def _plant_controls(found: WhatIf) -> None:

@@ -17,6 +17,7 @@ from windlab.models.common.running import series_needed
 from windlab.settings import Spec
 from windlab.studies.what_if.outcome import Outcome, outcome
 from windlab.studies.what_if.scenario import NEVER, Scenario
+from windlab.studies.what_if.sensors import series_named
 from windlab.studies.what_if.what_if import WhatIf, sensors_in_use, what_if
 from windlab.text import duration
 from windlab.ui.state import cache, visitor
@@ -31,6 +32,8 @@ _HAPPENS = {
     "noise": "A sensor is noisy",
     "bias": "A sensor turns biased",
     "stuck": "A sensor sticks",
+    "late_runs": "The weather runs are late",
+    "missing_runs": "Weather runs go missing",
     "history": "We have less history",
     "retrain": "We retrain rarely",
     "nothing": "Nothing more changes",
@@ -41,6 +44,7 @@ _WHAT = Spec(
 )
 _SENSOR = Spec("Sensor", "A whole site, one variable everywhere, or one series.")
 _DAYS = (2.0, 7.0, 14.0, 30.0, 60.0, 90.0, 180.0, 365.0, 730.0)
+_HOURS, _SHARES = (1.0, 3.0, 6.0, 12.0, 24.0), (0.05, 0.1, 0.25, 0.5, 0.75)
 _outcomes: SharedCache[Outcome] = SharedCache(150 * 10**6, lambda cached: 2 * cache.result_bytes(cached.result))
 
 
@@ -57,9 +61,11 @@ def builder(baseline: Result) -> Scenario:
     what, sensor, amount, buttons = st.columns([5, 4, 4, 4], vertical_alignment="bottom")
     others = [sensor for sensor in sensors_in_use(baseline) if sensor != baseline.problem.target]
     with what:
-        kind = controls.one_of("happens", _WHAT, "lose" if others else "delay", _HAPPENS)
+        has_runs = baseline.experiment.uses_weather and bool(baseline.source.runs)
+        kinds = {kind: text for kind, text in _HAPPENS.items() if has_runs or not kind.endswith("_runs")}
+        kind = controls.one_of("happens", _WHAT, "late_runs" if has_runs else "lose" if others else "delay", kinds)
     name = ""
-    if kind not in ("history", "retrain", "nothing"):
+    if kind not in ("history", "retrain", "nothing", "late_runs", "missing_runs"):
         with sensor:
             name = _sensor(baseline, kind)
     with amount:
@@ -100,7 +106,8 @@ def _sensor(baseline: Result, kind: str) -> str:
     options = {
         sensor: text
         for sensor, text in options.items()
-        if not {sensor, *sensor.rsplit(" ", 1)} & set(gone) or sensor.startswith(problem.target)
+        if not any(sensor == name or sensor.startswith(f"{name} ") or sensor.endswith(f" {name}") for name in gone)
+        or sensor.startswith(problem.target)
     }
     if not options:
         raise InputError(
@@ -128,7 +135,7 @@ def _change(baseline: Result, kind: str, sensor: str) -> Scenario:
         steps = amount("By", 2.0, {float(count): duration(count * step) for count in (1, 2, 3, 4, 6, 9, 12, 18, 24)})
         return Scenario(delay={sensor: round(steps)})
     if kind in ("noise", "bias"):
-        variable = "speed" if sensor in problem.data.site_names else sensor.rpartition(" ")[2]
+        variable = "speed" if sensor in problem.data.site_names else series_named(problem.data, sensor)[0][1]
         power = float(10 ** np.round(np.log10(problem.scale[1] / 4))) if problem.variable == "power" else 100
         scale = {"direction": 20, "power": power, "density": 0.01}.get(variable, 1)
         sizes = (0.1, 0.25, 0.5, 1.0, 2.0, 4.0) + ((-0.5, -1.0, -2.0) if kind == "bias" else ())
@@ -136,6 +143,10 @@ def _change(baseline: Result, kind: str, sensor: str) -> Scenario:
             "By", 1.0, {multiple: f"{multiple * scale:g} {problem.data.unit(variable)}" for multiple in sizes}
         )
         return Scenario(**{kind: {sensor: size * scale}})
+    if kind == "late_runs":
+        return Scenario(late_runs=f"{amount('By', 6.0, {hours: f'{hours:g} h' for hours in _HOURS})}h")
+    if kind == "missing_runs":
+        return Scenario(missing_runs=amount("Share", 0.25, {share: f"{share:.0%}" for share in _SHARES}))
     if kind == "history":
         days = {
             length: f"{length:g} days"

@@ -1,0 +1,65 @@
+"""Compare's trial of the files that were dropped, and each one's record over time."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import streamlit as st
+
+from windlab.evaluation.experiment import Experiment
+from windlab.execution.shared_cache import SharedCache
+from windlab.exports.trial import trial_report, trial_rows
+from windlab.figures.vendors import track_record_chart, trial_chart
+from windlab.settings import Spec
+from windlab.studies.vendors.matches import Matches
+from windlab.studies.vendors.track_record import TrackRecord
+from windlab.studies.vendors.trial import Trial, trial
+from windlab.ui.state import cache
+from windlab.ui.widgets import charts, controls, layout, scoreboard
+from windlab.ui.widgets.markdown import escaped, marks, without_flags
+
+_MISSING = {"skip": "Leave that time out for all", "persistence": "Count it as persistence", "zero": "Count it as zero"}
+_IF_MISSING = Spec("If a file lacks a forecast", "Leaving times out flatters a vendor who skips the hard days.")
+_trials: SharedCache[Trial] = SharedCache(4)
+
+
+def leads_the_page(every: Sequence[Matches]) -> bool:
+    """With several files or a log, the question is about them. With one vendor, it is how our models compare."""
+    return len(every) > 1 or any("promised_gain" in own.table for own in every)
+
+
+def trial_section(every: Sequence[Matches], ours: Experiment) -> None:
+    headline = st.container()
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        missing = controls.one_of("missing", _IF_MISSING, "skip", _MISSING) if len(every) > 1 else "skip"
+        found = cache.in_turn(_trials, (*every, ours, missing), lambda: trial(every, ours, missing))
+        records = [TrackRecord(own) for own in every]
+        warnings = [text for record in records for text in (*record.warnings, *record.matches.warnings)]
+        report = partial(trial_report, found, records[0], warnings)
+        st.download_button("Report", report, "trial.html", "text/html", on_click="ignore", icon=":material/download:")
+    with headline:
+        sentence = found.recommendation() if len(every) > 1 else records[0].sentence()
+        sentence = f"**{escaped(sentence)}**{marks(looks_ahead=False, simulated=ours.data.simulated)}"
+        layout.answer(sentence) if leads_the_page(every) else st.markdown(sentence)
+        scoreboard.warnings(text for text in warnings if len(every) > 1 or text != records[0].sentence())
+    views = {"The trial": partial(_trial_view, found), "Over time": partial(_record_view, records)}
+    titles = list(views) if len(every) > 1 else list(views)[::-1]
+    for tab, title in zip(controls.tabs("trial_tab", titles), titles, strict=True):
+        if tab.open:
+            layout.inside(tab, views[title])
+
+
+def _trial_view(found: Trial) -> None:
+    rows = trial_rows(found)
+    st.table(rows.assign(Forecast=rows["Forecast"].map(escaped)), border="horizontal", hide_index=True)
+    chart, words = st.columns(2, gap="medium")
+    with chart:
+        charts.show(trial_chart(found), "trial", "Each one's error on the shared times")
+    words.markdown("".join(f"\n- {escaped(without_flags(caveat))}" for caveat in found.caveats))
+
+
+def _record_view(records: Sequence[TrackRecord]) -> None:
+    for number, record in enumerate(records):
+        if len(records) > 1:
+            st.markdown(escaped(record.sentence()))
+        charts.show(track_record_chart(record), f"track_record_{number}", "Gain, bias and coverage over time")
+    st.caption("Gain is over persistence, and bias is forecast minus observation. Each should keep to its dashed line.")
