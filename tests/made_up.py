@@ -62,3 +62,21 @@ def weather_grid(rows=4000, seed=0, with_forecasts=False):
     if with_forecasts:
         readings["C", "forecast_speed"] = wind + (drift(rows, 10 * seed + 5, 0.95) - 10) / 2
     return Dataset("made-up", pd.Timestamp("2020"), pd.Timedelta("1h"), tuple(sites), readings, main_site="C")
+
+
+def weather_runs(wind, times, exact_for=48, reach=48, every=6, seed=0):
+    """A table of runs, each of which knows the hourly wind for so many hours and is noise beyond."""
+    issued, leads = (part.ravel() for part in np.mgrid[0 : len(times) - reach : every, 1 : reach + 1])
+    noise = np.random.default_rng(seed).normal(np.mean(wind), np.std(wind), len(leads))
+    speed = np.where(leads <= exact_for, wind[issued + leads], noise).clip(0).round(3)
+    return pd.DataFrame({"issue_time": times[issued], "valid_time": times[issued + leads], "wind speed (m/s)": speed})
+
+
+def farm_with_runs(folder, days=80, **runs):
+    """Two files: a farm's hourly readings in UTC, and weather runs that reach two days past them."""
+    times = pd.date_range("2024-02-01", periods=24 * (days + 2), freq="h")
+    wind = (2 * drift(len(times), keep=0.8) - 12).clip(0.5).round(3)
+    readings = pd.DataFrame({"time": times, "speed (m/s)": wind, "power (kW)": (2 * wind**3).clip(0, 2000).round(1)})
+    readings[:-48].to_csv(folder / "farm.csv", index=False)
+    weather_runs(wind, times, **runs).to_csv(folder / "runs.csv", index=False)
+    return [folder / "farm.csv", folder / "runs.csv"]

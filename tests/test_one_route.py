@@ -185,6 +185,8 @@ def test_every_answer_has_a_table_a_sentence_warnings_a_summary_and_a_picture(fa
         answer for answer in questions(data, ESN(units=20), sites="R80711").values() if isinstance(answer, Answer)
     ]
     answers += [windlab.free_run("sine", seeds=1), windlab.study(dataset(A=drift(700)), quick=True)]
+    answers.append(windlab.windows(data, Linear(), below=8, duration="1h", lead=12))
+    answers.append(windlab.forecast(data, Linear(), variable="power", targets="R80711,R80790"))
     assert {type(answer) for answer in answers} == set(subclasses(Answer))
     for answer in answers:
         assert isinstance(answer.table, pd.DataFrame) and len(answer.table) and answer.sentence().endswith(".")

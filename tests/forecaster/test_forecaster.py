@@ -107,7 +107,7 @@ def without(data, site):
             "stale.*before the data's end",
         ),
         (replace(GRID, step=pd.Timedelta("3h")), "another time step"),
-        (without(GRID, "W"), "missing what the model needs: W speed"),
+        (without(GRID, "C"), "missing what the model needs: C speed"),
     ],
 )
 def test_unfit_recent_data_is_refused_by_its_cause(given, message):

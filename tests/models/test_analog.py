@@ -14,7 +14,7 @@ from windlab.data.textbook import lorenz, sine_wave
 from windlab.features.delay_embedding import embed
 from windlab.features.nearest_neighbours import nearest_passes
 from windlab.models.presets import PAPER_ANALOG
-from windlab.studies.diagnostics.analog import error_by_spread, moment, uncertainty_by_lead
+from windlab.studies.diagnostics.analog import error_by_spread, uncertainty_by_lead
 
 STATION = next((Path(__file__).parents[3] / "shared" / "data" / "stations").glob("produkt_ff_*"), None)
 
@@ -84,7 +84,8 @@ def test_the_papers_forecast_follows_its_equations(farm, orbit):
         result.prediction.values[row], (1 - share) * observed[row] + share * members.mean(axis=0)
     )
     np.testing.assert_allclose(result.prediction.spread[row], members.std(axis=0))
-    np.testing.assert_allclose(moment(attractor, row).members, members)
+    now = range(row, row + 1)
+    np.testing.assert_allclose(attractor.members(now, attractor.neighbours(now)[0])[0], members)
 
 
 def test_a_fading_offset_lies_between_the_other_two():
@@ -126,7 +127,7 @@ def test_windows_across_gaps_are_left_out():
     missing = np.isnan(data.series("A", "speed"))
     assert not any(missing[row - 23 : row + 25].any() for row in np.flatnonzero(attractor.candidates))
     after_gap = 3001 + np.flatnonzero(missing[3000:-1] & ~missing[3001:])[0]
-    assert len(moment(attractor, after_gap).neighbours) == 0
+    assert (attractor.neighbours(range(after_gap, after_gap + 1))[0] == -1).all()
     np.testing.assert_array_equal(result.prediction.values[after_gap], result.reference.prediction.values[after_gap])
     assert "windows cross a gap" in result.warnings[0]
 

@@ -11,13 +11,14 @@ import windlab
 from tests.made_up import altered_from, dataset, drift, weather_grid, with_gaps
 from windlab import ESN, Ensemble, Inputs
 from windlab.data.resample import resample
-from windlab.models.listed import MODELS
+from windlab.models.listed import RIVALS
 
 VARIANTS = [
     Ensemble(fusion="local", samples=24, best=2, units=40, windows=3, reservoirs=2),
     Ensemble(fusion="weighted", feedback=0.1, units=40, windows=2, reservoirs=1),
     ESN(feedback=0.1, noise=0.01, units=50),
     ESN(readout="pseudo-inverse", units=50),
+    ESN(direct=False, units=50),
     ESN(spectral_radius=1.5, input_scale=0.01, bias=0, units=50, connectivity=0.2),
 ]
 #: The slow models run small, with every stage still in play.
@@ -30,7 +31,7 @@ LIGHT = {
     "mlp": {"epochs": 3},
     "ensemble": {"windows": 3, "reservoirs": 2},
 }
-EVERY = [model(**LIGHT.get(name, {})) for name, model in MODELS.items()]
+EVERY = [model(**LIGHT.get(name, {})) for name, model in RIVALS.items()]
 TUNED = [
     ESN(units=40),
     ESN(units=30, feedback=0.1),
@@ -39,7 +40,7 @@ TUNED = [
     windlab.Boosting(trees=10),
     windlab.Blend(**LIGHT["blend"]),
 ]
-every_model = pytest.mark.parametrize("model", EVERY, ids=list(MODELS))
+every_model = pytest.mark.parametrize("model", EVERY, ids=list(RIVALS))
 
 
 @pytest.fixture(scope="module")

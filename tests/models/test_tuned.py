@@ -16,8 +16,8 @@ from windlab import ESN, Blend, Boosting, Inputs, Linear
 from windlab.evaluation.task import Task
 from windlab.exports import EXPORTS
 from windlab.exports.experiment import SavedExperiment
-from windlab.models.blend import blend_weights
 from windlab.models.common.trees import GrownTrees
+from windlab.models.common.weighing import best_weights
 from windlab.models.tuned import TUNED_ESN, TUNED_INPUTS
 
 SMALL = ESN(units=60)
@@ -48,8 +48,9 @@ def test_the_rivals_get_the_same_inputs():
 
 def test_the_blend_s_weights_are_inverse_to_the_variance_of_independent_errors():
     errors = np.random.default_rng(0).normal(0, [1, 2, 1], (200_000, 3))
-    np.testing.assert_allclose(blend_weights(errors, 1), np.array([4, 1, 4]) / 9, atol=0.01)
-    np.testing.assert_allclose(blend_weights(errors[:3], 24), blend_weights(errors[:0], 24), atol=0.01)
+    usual = np.array([0.2, 0.3, 0.5])
+    np.testing.assert_allclose(best_weights(errors, 1, usual, 50), np.array([4, 1, 4]) / 9, atol=0.01)
+    np.testing.assert_allclose(best_weights(errors[:3], 24, usual, 50), usual, atol=0.01)
 
 
 def test_the_blend_keeps_up_with_its_best_member(farm):

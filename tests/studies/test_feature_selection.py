@@ -90,7 +90,7 @@ def test_a_trial_is_an_ordinary_backtest(farm, farm_study):
             with_gaps(farm),
             search.best.network(farm_study.network).replace(seed=seed),
             inputs=inputs,
-            **dict(trial.task),
+            **trial.task.non_default,
         )
         for seed in range(3)
     ]

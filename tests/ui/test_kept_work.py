@@ -143,7 +143,7 @@ def test_a_vendor_s_rows_are_accounted_for_and_its_form_outlasts_a_visit_elsewhe
     rows = {"issue_time": DATA.times[issued], "valid_time": DATA.times[issued + lead]}
     theirs = pd.DataFrame(rows | {"forecast": speed[issued + lead] + errors}).to_csv(index=False)
     app = visit("compare", own(DATA) | {"models": "linear"}, DATA)
-    app.session_state["choices"]["vendor:file"] = File("theirs.csv", theirs.encode())
+    app.session_state["choices"]["vendor:files"] = (File("theirs.csv", theirs.encode()),)
     said = text(app.run().text_input("vendor:timezone").set_value("UTC").run())
     assert f"on the same {6 * (len(DATA) - 8 - 750):,} of them. 6 of its 8 leads" in said
     assert f"leaves out {6 * 750:,} rows" in said and f"MAE is {errors.mean():.3f}" in said

@@ -3,6 +3,7 @@
 import re
 
 from tests.visits import numbers, text, visit
+from windlab.ui.views.forecast.failures import FAILURES
 from windlab.ui.views.learn import LESSONS
 
 
@@ -61,11 +62,24 @@ def test_one_analog_serves_a_simple_system_and_not_the_wind():
     assert sine > 90 and lorenz > 50 and one < 0 and numbers(control.set_value(60).run())[0] > 10
 
 
-def test_more_members_do_not_make_the_spread_honest():
-    app = begin(6)
-    for windows in (2, 20):
-        app.select_slider("windows").set_value(windows).run()
-        assert figure(app, r"held the outcome \*\*(\d+)%") < 30 and 87 <= figure(app, r"held it \*\*(\d+)%") <= 93
+def test_only_the_weather_s_surprise_makes_the_spread_honest():
+    app, held = begin(6), []
+    for step in ("weights", "noise", "weather"):
+        held.append(figure(app.button_group("spread_step").set_value(step).run(), r"it holds \*\*(\d+)%"))
+    assert held[0] < held[1] < 50 and 86 <= held[2] <= 94
+
+
+def test_the_network_needs_days_or_weeks_to_beat_persistence():
+    assert re.search(r"beats persistence after \*\*[\d.]+ (day|week)", text(begin(9)))
+
+
+def test_each_failure_costs_gain_and_the_shortcut_brings_most_of_it_back():
+    app = begin(10)
+    sound = numbers(app)[-1]
+    for name in FAILURES:
+        broken = numbers(next(button for button in app.button if button.label == name).click().run())[-1]
+        assert f"**{name}.**" in text(app) and broken < sound - 2
+        assert numbers(app.toggle("direct").set_value(True).run())[-1] > sound - (sound - broken) / 2
 
 
 def test_a_large_network_follows_lorenz_and_not_the_wind():

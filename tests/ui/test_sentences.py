@@ -20,7 +20,7 @@ from windlab.studies.feature_selection.effects import Effect, in_a_sentence
 from windlab.studies.feature_selection.verdicts import reading
 from windlab.ui.views.clusters_ablation import in_words
 from windlab.ui.views.data_corrections import UNIT_OPTIONS
-from windlab.ui.views.ensemble import members_sentence, spread_answer
+from windlab.ui.views.ensemble_fan import spread_answer
 
 NORTHERLY = np.random.default_rng(0).normal(20, 40, 20_000).round(1) % 360
 
@@ -121,7 +121,6 @@ def test_the_studys_settings_run_the_experiment_that_was_tuned(arm):
 
 
 def test_the_ensembles_sentences_follow_its_numbers():
-    verdicts = [spread_answer(own, 0.9, "1 h").split("**")[1] for own in (0.2, 0.85, 0.9, 0.99)]
+    verdicts = [spread_answer({"windows": own}, "windows", "1 h").split("**")[1] for own in (0.2, 0.85, 0.9, 0.99)]
     assert verdicts == ["No.", "Nearly.", "Here, yes.", "They are too unsure."]
-    assert "only one network" in members_sentence(windlab.Ensemble(windows=1, reservoirs=1))
-    assert "stretch" not in members_sentence(windlab.Ensemble(windows=1))
+    assert spread_answer({"windows": 0.2, "weather": 0.9}, "weather", "1 h").endswith("it holds **90%**.")

@@ -33,12 +33,12 @@ def score(
     form: VendorForm,
     recipe: Recipe,
     market: Market | None,
-    missing: Annotated[str, typer.Option(metavar="skip|persistence|zero", help=_MISSING_HELP)] = "skip",
+    if_missing: Annotated[str, typer.Option(metavar="skip|persistence|zero", help=_MISSING_HELP)] = "skip",
     as_json: options.Json = False,
     report: Annotated[OutputFile | None, options.output("FILE.html", "Write the trial as a page.")] = None,
 ) -> None:
     """Score files of forecasts against DATA, over time, and beside each other, persistence and a model."""
-    found = score_files(data, recipe, named_files(against), form, missing, market)
+    found = score_files(data, recipe, named_files(against), form, if_missing, market)
     if report:
         report.write(trial_report(found.trial, found.track_record, found.warnings))
     if as_json:

@@ -116,5 +116,5 @@ class Task(Settings):
         if self.folds is not None and self.test_from is not None:
             raise ValueError("Give either a number of folds or a date to test from, not both.")
         if self.tomorrow and not self.issue_at:
-            raise ValueError("All of tomorrow needs the time at which it is forecast (--issue-at 11:00).")
+            raise ValueError("All of tomorrow needs the time at which it is forecast (--issue-at).")
         return self

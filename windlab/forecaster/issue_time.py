@@ -129,7 +129,7 @@ def _issue_row(trained: Trained, data: Dataset, max_age: MaxAge) -> tuple[int, l
     if issued + trained.leads[0] * step <= learnt:
         raise InputError(
             f"The last forecast was due at {issued}, and the model has learnt until {learnt}. It would know the "
-            "outcome."
+            "outcome. Give it the data up to the next time that one is due."
         )
     age = pd.Timestamp.now("UTC").tz_localize(None) - issued
     if max_age is not None and age > pd.Timedelta(str(_Age(max_age=max_age).max_age)):

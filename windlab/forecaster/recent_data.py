@@ -1,6 +1,7 @@
 """Bringing new data into the form that a model was trained on, or saying why it cannot be."""
 
 import json
+import re
 from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -28,6 +29,8 @@ from windlab.text import duration, listing, when
 _NOT_CARRIED_OVER = ("first_time", "last_time")
 #: So few rows do not show their step: they may have gaps between them.
 _FEW_ROWS = 4
+#: The reader's notes that a job's operator must hear of.
+_SET_ASIDE = re.compile("whose stamp came before|impossible value")
 
 
 def loaded(
@@ -51,7 +54,7 @@ def loaded(
 
 def doubts(data: Dataset, trained_on: Dataset, turbines: Collection[str]) -> list[str]:
     """What the reader set aside in the new data, and how it differs from the training data in ways that may matter."""
-    found = [note for note in data.notes if "whose stamp came before" in note and note not in trained_on.notes]
+    found = [note for note in data.notes if _SET_ASIDE.search(note) and note not in trained_on.notes]
     zones = trained_on.habits.zone, data.habits.zone
     if data.origin.files and zones[0] not in (None, "UTC") and not zones[1]:
         found.append(

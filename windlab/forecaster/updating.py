@@ -16,6 +16,7 @@ from windlab.forecaster.bridging import with_silent_series
 from windlab.forecaster.checking import Checked
 from windlab.forecaster.issuing import replayed
 from windlab.forecaster.training import Trained, train
+from windlab.models.common.by_band import ByBand
 from windlab.text import counted, duration
 
 #: An update may skip no more time than this, which would only fill memory with a hole.
@@ -186,19 +187,23 @@ def _how_much_worse(trained: Trained, challenger: Trained, whole: Dataset, stop:
     learnt_rows, lead = len(trained.data), trained.leads[-1]
     if stop - learnt_rows < _FEWEST_TO_JUDGE:
         return ""
-    for end, most in ((stop, _WORSE_ON_NEW), (learnt_rows, _WORSE_ON_OLD)):
+    checks = [(stop, _WORSE_ON_NEW, _FEWEST_TO_JUDGE), (learnt_rows, _WORSE_ON_OLD, _JUDGED_ROWS // 2)]
+    forgets = isinstance(trained.recipe.model, ByBand)  # it keeps only its latest rows
+    for end, most, fewest in checks[: 1 if forgets else 2]:
         first = max(0, end - lead - _JUDGED_ROWS - trained.rows)
         problem = trained.problem(whole.rows(first, min(len(whole), end + trained.problem(whole).rows_ahead)))
         rows = slice(trained.rows - 1, end - first - 1)
         outcomes = ahead(problem.observed[: end - first], trained.leads)[rows]
-        if np.count_nonzero(~np.isnan(outcomes[:, 0])) < _FEWEST_TO_JUDGE:
+        if np.count_nonzero(~np.isnan(outcomes[:, 0])) < fewest:
             continue
         with suppress(InputError):  # a series may be empty throughout
             old, new = (
                 np.sqrt(np.nanmean(problem.difference(own.fitted.predict(problem, rows), outcomes) ** 2))
                 for own in (trained, challenger)
             )
-            if new > most * old and new > 0.02 * problem.scale[1]:
+            # On rows that it has learnt, the present model may be better than any forecast can be.
+            unchanged = np.sqrt(np.nanmean(problem.difference(problem.observed[rows, None], outcomes) ** 2))
+            if new > most * max(old, unchanged * (end == learnt_rows)) and new > 0.02 * problem.scale[1]:
                 return (
                     f"The update is worse on recent data, with an RMSE of {new:.3g} against {old:.3g}, so the model "
                     "stays "

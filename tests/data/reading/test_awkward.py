@@ -43,6 +43,12 @@ def test_counts_and_means(row):
     assert (found["count"], found["mean"]) == (row["count"], pytest.approx(row["mean"], abs=2e-3))
 
 
+def test_a_file_of_runs_is_read_as_forecasts():
+    data = load("forecast-runs-by-lead.csv")
+    assert data.runs and all(variable.startswith("forecast_") for _, variable in data.readings)
+    assert set(next(iter(data.runs.values())).starts % 43200) == {0}
+
+
 @pytest.mark.parametrize(("name", "place"), PLACES.items())
 def test_places(name, place):
     (site,) = load(name).sites
@@ -52,7 +58,6 @@ def test_places(name, place):
 @pytest.mark.parametrize(
     ("name", "message"),
     [
-        ("forecast-runs-by-lead.csv", "several forecast runs"),
         ("monthly-means.csv", "monthly.*every hour"),
         ("id-ds-y.csv", "'y' hold.*--columns y=speed"),
     ],

@@ -59,6 +59,7 @@ def test_a_grid_reads_back(tmp_path, form):
     assert (data.site("54.2 8.1").latitude, data.site("54.2 8.1").longitude) == (54.2, 8.1)
     for variable, values in (
         ("speed", np.hypot(EAST, NORTH)),
+        ("gust", EAST + 20),
         ("temperature", EAST + 6.85),
         ("pressure", EAST / 100 + 1005),
     ):

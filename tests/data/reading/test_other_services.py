@@ -76,7 +76,7 @@ def test_a_campbell_logger_with_year_day_and_hhmm(read):
     header = "Year,Julian Day,HHMM,PTemp_C,Panel Temperature,AirTemp_C,Gust_ms,WS_ms,u* friction (m/s)"
     data = read(text(header, lambda t, i: f"{t.year},{t.day_of_year},{t.hour * 100},30,31,{AIR[i]},20,{SPEED[i]},0.3"))
     check(data, speed=SPEED, temperature=AIR)
-    assert len(data.sites) == 1 and {"PTemp_C", "Gust_ms"} < dict(data.unused).keys()
+    assert len(data.sites) == 1 and "PTemp_C" in dict(data.unused) and (data.series("mast", "gust") == 20).all()
 
 
 def test_noaa_lcd_with_special_reports_and_variable_winds(read):

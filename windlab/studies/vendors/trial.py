@@ -190,7 +190,7 @@ def trial(
     if len(scored) < _FEWEST_SHARED:
         raise InputError(
             "The files have too few times in common. To score them on all times, say what a missing forecast counts "
-            "as (--missing persistence)."
+            "as (--if-missing persistence)."
         )
     rows, ahead = (scored.get_level_values(level).to_numpy() for level in (0, 1))
     latest = pd.Series(problem.observed[rows], scored)

@@ -11,7 +11,7 @@ from windlab.data.reading.table import Log, Table
 from windlab.data.reading.units import UNITS, states_another_unit, unit_named
 from windlab.text import listing
 
-_OTHER_MEANINGS = {"veto", "latitude", "longitude", "capacity", "temperature", "pressure", "direction", "time"}
+_OTHER_MEANINGS = {"veto", "gust", "latitude", "longitude", "capacity", "temperature", "pressure", "direction", "time"}
 
 
 def unnamed_sites(table: Table, taken: set[int], corrections: Corrections, log: Log) -> list[Candidate]:

@@ -140,6 +140,10 @@ def _from_name(table: Table, at: int, stated: StatedUnits) -> Candidate | None:
         described = next((detail for detail in details if detail.quantity), None)
         if described and name.quantity is None:
             name = replace(described, rest="" if legend else text, unit=name.unit or described.unit)
+    if any(detail.quantity == "gust" for detail in details) and name.quantity != "gust":
+        if name.quantity != "speed":
+            return None
+        name = replace(name, quantity="gust", rest=name.rest if name.meanings - {"filler"} else "")
     if name.quantity is None or any("veto" in detail.meanings for detail in details):
         return None
 

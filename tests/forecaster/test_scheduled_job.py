@@ -1,0 +1,115 @@
+"""A job that runs every hour, on ordinary bad days."""
+
+import json
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import windlab
+from tests.made_up import drift
+from tests.releases.observe import SAVED
+from windlab import ESN, Forecaster, InputError, Linear
+
+SMALL = ESN(units=30)
+TIMES = pd.date_range("2023-03-01", periods=3000, freq="h", name="time")
+MAST = pd.DataFrame({"speed": drift(3000, keep=0.9)}, TIMES)
+FARM = pd.DataFrame({f"power_T{n}": 100 * (MAST["speed"] + drift(3000, n, 0.8) / 3 - 3) for n in range(1, 5)}, TIMES)
+
+
+def said(work):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        return work(), " ".join(str(warning.message) for warning in caught)
+
+
+@pytest.fixture(scope="module")
+def mast():
+    return windlab.fit(MAST[:2000], SMALL, lead=[1, 3])
+
+
+def test_the_model_remembers_its_units():
+    frame = MAST[:900].assign(temperature=np.linspace(78, 36, 900) + drift(900, 2) - 10)
+    model = windlab.fit(frame[:750], SMALL, inputs=windlab.Inputs(variables=["speed", "temperature"]))
+    right = model.predict(windlab.load(frame[750:], units={"temperature": "°F"}))
+    pd.testing.assert_frame_equal(model.predict(frame[750:]), right)
+
+
+def test_it_remembers_its_zone_and_gives_local_times():
+    frame = MAST[:900].tz_localize("UTC").tz_convert("Asia/Tokyo")
+    model = windlab.fit(frame[:700], Linear())
+    table = model.predict(frame[700:])
+    assert table["valid_time_local"][0] == frame.index[-1] + pd.Timedelta("1h")
+    assert said(lambda: model.predict(frame[700:].tz_localize(None)))[0]["issue_time"].equals(table["issue_time"])
+
+
+def test_a_corrected_reading_is_used_or_named(mast):
+    table, text = said(lambda: mast.predict(pd.concat([MAST[2000:], MAST[-1:] + 4])))
+    assert table["persistence"][0] == pytest.approx(MAST["speed"].iloc[-1] + 4) or "Set aside" in text
+    assert "corrected" in said(lambda: mast.update(pd.concat([MAST[1990:1999], MAST[1999:2020] + 1])))[1]
+
+
+def test_one_new_row_is_learnt_and_a_stretch_that_comes_late_is_named(mast):
+    assert mast.update(MAST[2000:2001]).trained_until == TIMES[2000]
+    skipped = said(lambda: mast.update(MAST[2010:2100]))[0]
+    assert "Not learnt: 10 readings" in said(lambda: skipped.update(MAST[2000:2101]))[1]
+
+
+def test_a_stamp_ahead_of_the_clock_fails_max_age():
+    frame = MAST[:900].set_axis(pd.date_range(end=pd.Timestamp.now("UTC").floor("h"), periods=900, freq="h"))
+    with pytest.raises(InputError, match="still to come"):
+        windlab.fit(frame[:700], SMALL).predict(frame[700:].shift(freq="7D"), max_age="2h")
+
+
+def test_a_dead_neighbour_is_bridged_named_and_widens_the_band():
+    frame = pd.DataFrame({"speed_Hill": drift(3001, keep=0.9)[:-1], "speed_Shore": drift(3001, keep=0.9)[1:]}, TIMES)
+    model, dead = windlab.fit(frame[:2000], SMALL, target="Hill"), frame.copy()
+    dead.iloc[-120:, 1] = np.nan
+    (table, text), sound = said(lambda: model.predict(dead[2000:])), model.predict(frame[2000:])
+    assert "Shore" in text and (table["q95"] - table["q05"] > sound["q95"] - sound["q05"]).all()
+
+
+@pytest.mark.parametrize("factor", [3.6, 1000])
+def test_a_feed_in_another_unit_is_never_learnt(mast, factor):
+    feed = pd.concat([MAST[2000:2200], factor * MAST[2200:2260]])
+    try:
+        updated, text = said(lambda: mast.update(feed))
+    except InputError as error:
+        updated, text = mast, str(error)
+    assert updated.trained_until < TIMES[2200] and "speed" in text
+
+
+def test_with_a_turbine_silent_the_farm_s_band_still_holds():
+    model, total, held = windlab.fit(FARM[:2000], SMALL, target="plant", lead=1), FARM.sum(axis=1), []
+    silent = FARM.assign(power_T2=FARM["power_T2"].where(TIMES[2100] > TIMES))
+    for row in range(2110, 2900, 8):
+        table, text = said(lambda row=row: model.predict(silent[row - 150 : row]))
+        assert "T2" in text and table["issue_time"][0] == TIMES[row - 1]
+        held.append(table["q05"][0] <= total.iloc[row] <= table["q95"][0])
+    assert np.mean(held) >= 0.85
+
+
+def test_a_new_turbine_is_named():
+    model = windlab.fit(FARM[:2000], SMALL, target="plant")
+    assert "T5" in said(lambda: model.predict(FARM[2000:].assign(power_T5=FARM["power_T1"] + 1)))[1]
+
+
+def test_the_log_takes_each_forecast_once_and_the_previous_model_comes_back(mast, command, tmp_path):
+    mast.save(model := tmp_path / "mast.windlab")
+    log, feed = tmp_path / "log.csv", tmp_path / "mast.csv"
+    for stop in (2030, 2030, *range(2032, 2050, 2)):
+        MAST[1800:stop].to_csv(feed)
+        assert command("predict", model, feed, "--update", "--log", log)[0] == 0
+    table = pd.read_csv(log)
+    assert len(table) == 20 and table["model"].nunique() == 10 and table["valid_time"].str.len().nunique() == 1
+    assert list(table) == list(pd.read_csv(SAVED / "log-1.csv"))
+    MAST[:2100].to_csv(feed)
+    found = json.loads(command("score", feed, "--against", log, "--json")[1])
+    assert found["matched"] == 20 and found["over_time"] and not found["drift"]["drifted"]
+    assert command("restore", model)[0] == 0 and Forecaster.load(model).trained_until == TIMES[2045]
+    assert "something other than a log" in command("predict", model, feed, "--log", feed)[2]
+
+
+def test_the_sample_log_is_scored():
+    assert len(windlab.score(MAST, SAVED / "log-1.csv", Linear()).matches.rows) == 20

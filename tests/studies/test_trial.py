@@ -1,0 +1,60 @@
+"""A trial of several vendors, and a record over time."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.stats import norm
+from sklearn.metrics import mean_pinball_loss
+
+import windlab
+from tests.made_up import drift
+from windlab import Persistence
+
+TIMES = pd.date_range("2024", periods=1500, freq="h", name="time")
+MAST = pd.DataFrame({"speed": drift(1500, keep=0.9)}, TIMES)
+
+
+def vendor(error, claimed, seed, frame=MAST):
+    """Three hours ahead, with an 80% range for the error that it claims."""
+    middle = frame["speed"].to_numpy()[503:] + error * (drift(len(frame) - 503, seed, 0.6) - 10) / 2
+    times = {"issue_time": frame.index[500:-3], "valid_time": frame.index[503:]}
+    return pd.DataFrame(times | {f"P{level}": middle + claimed * norm.ppf(level / 100) for level in (10, 50, 90)})
+
+
+HONEST, SKIPPER = vendor(0.8, 0.8, 1), vendor(0.6, 0.2, 2).drop(range(300, 492))
+
+
+def test_the_scores_are_on_the_shared_times_and_an_unreliable_vendor_is_not_recommended(command, tmp_path):
+    for name, table in (("mast", MAST.reset_index()), ("honest", HONEST), ("<b>skipper", SKIPPER)):
+        table.to_csv(tmp_path / f"{name}.csv", index=False)
+    files = [part for name in ("<b>skipper", "honest") for part in ("--against", tmp_path / f"{name}.csv")]
+    report = ("--report", tmp_path / "a.html", "--model", "linear")
+    found = json.loads(command("score", tmp_path / "mast.csv", *files, *report, "--json")[1])
+    shared = HONEST.loc[SKIPPER.index]
+    observed, honest = MAST["speed"][shared["valid_time"]].to_numpy(), found["entries"]["honest.csv"]
+    pinball = np.mean([mean_pinball_loss(observed, shared[f"P{level}"], alpha=level / 100) for level in (10, 50, 90)])
+    assert honest["mae"] == pytest.approx(np.abs(shared["P50"] - observed).mean(), rel=1e-5)
+    assert honest["pinball"] == pytest.approx(pinball, rel=1e-5) and honest["delivered"] == 1
+    assert honest["coverage"] == pytest.approx(np.mean((shared["P10"] <= observed) & (observed <= shared["P90"])))
+    assert found["entries"]["<b>skipper.csv"]["delivered"] == pytest.approx(len(SKIPPER) / len(HONEST))
+    page = (tmp_path / "a.html").read_text(encoding="utf-8")
+    assert found["recommendation"].startswith("Choose honest.csv") and "<b>skipper" not in page
+    assert page.index("Choose honest.csv") < page.index("delivered only 81%") < page.index("Pinball loss")
+
+
+@pytest.mark.parametrize("missing", ["persistence", "zero"])
+def test_the_user_chooses_what_a_missing_forecast_counts_as(missing):
+    found = windlab.score(MAST, {"honest": HONEST, "skipper": SKIPPER}, Persistence(), missing=missing)
+    otherwise = MAST["speed"][HONEST["issue_time"]].reset_index(drop=True) * (missing != "zero")
+    misses = SKIPPER["P50"].reindex(HONEST.index).fillna(otherwise) - MAST["speed"].to_numpy()[503:]
+    assert found.trial.table["mae"]["skipper"] == pytest.approx(misses.abs().mean(), rel=1e-5)
+
+
+def test_a_planted_drift_is_reported_within_a_week():
+    drifted = HONEST.copy()
+    drifted.iloc[-144:, 2:] += 1
+    steady, found = (windlab.score(MAST, table, Persistence()) for table in (HONEST, drifted))
+    assert not steady.summary()["drift"]["drifted"]
+    assert "bias" in found.summary()["drift"]["what"] and "too high" in found.warnings[0]
