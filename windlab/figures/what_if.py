@@ -7,7 +7,6 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from windlab.arrays import window_mean
-from windlab.evaluation.metrics import scorable
 from windlab.evaluation.result import Result
 from windlab.figures.theme import (
     BLUE,
@@ -84,19 +83,17 @@ def changes_chart(found: WhatIf, height: int = 300) -> go.Figure:
 
 
 def difference_chart(outcome: Outcome, height: int = 300) -> go.Figure:
-    """Both forecasts at the longest lead, around where they differ most."""
-    problem, lead = outcome.baseline.problem, outcome.baseline.problem.leads[-1]
-    ours, theirs = (
-        np.where(scorable(problem, lead), result.prediction.values[:, -1], np.nan)
-        for result in (outcome.result, outcome.baseline)
-    )
-    last = int(window_mean(np.nan_to_num(np.abs(ours - theirs)), _ROWS_SHOWN // 4).argmax()) + _ROWS_SHOWN // 16
-    rows = np.arange(problem.training_rows, len(ours) - lead)[
-        max(0, last - problem.training_rows - _ROWS_SHOWN // 3) :
-    ][: _ROWS_SHOWN // 3]
-    figure, times = go.Figure(), epoch_ms(problem.data.times[rows + lead])
+    """Both forecasts at the longest lead, or as last issued on a daily schedule, around where they differ most."""
+    problem, (issued, columns) = outcome.baseline.problem, outcome.baseline.latest_cells()
+    ours, theirs = np.full((2, len(problem.data)), np.nan)
+    for line, result in ((ours, outcome.result), (theirs, outcome.baseline)):
+        line[issued + np.array(problem.leads)[columns]] = result.prediction.values[issued, columns]
+    apart = np.nan_to_num(np.abs(problem.difference(ours, theirs)))
+    last = int(window_mean(apart, _ROWS_SHOWN // 4).argmax()) + _ROWS_SHOWN // 16
+    rows = np.arange(max(problem.training_rows, last - _ROWS_SHOWN // 3), len(ours))[: _ROWS_SHOWN // 3]
+    figure, times = go.Figure(), epoch_ms(problem.data.times[rows])
     for name, values, colour in (
-        ("Observed", problem.observed[rows + lead], GREY),
+        ("Observed", problem.observed[rows], GREY),
         ("Baseline", theirs[rows], BLUE),
         ("Scenario", ours[rows], RED),
     ):

@@ -16,7 +16,6 @@ from windlab.forecaster.bridging import with_silent_series
 from windlab.forecaster.checking import Checked
 from windlab.forecaster.issuing import replayed
 from windlab.forecaster.training import Trained, train
-from windlab.models.common.by_band import ByBand
 from windlab.text import counted, duration
 
 #: An update may skip no more time than this, which would only fill memory with a hole.
@@ -188,8 +187,7 @@ def _how_much_worse(trained: Trained, challenger: Trained, whole: Dataset, stop:
     if stop - learnt_rows < _FEWEST_TO_JUDGE:
         return ""
     checks = [(stop, _WORSE_ON_NEW, _FEWEST_TO_JUDGE), (learnt_rows, _WORSE_ON_OLD, _JUDGED_ROWS // 2)]
-    forgets = isinstance(trained.recipe.model, ByBand)  # it keeps only its latest rows
-    for end, most, fewest in checks[: 1 if forgets else 2]:
+    for end, most, fewest in checks[: 1 if trained.recipe.model.forgets_old_rows else 2]:
         first = max(0, end - lead - _JUDGED_ROWS - trained.rows)
         problem = trained.problem(whole.rows(first, min(len(whole), end + trained.problem(whole).rows_ahead)))
         rows = slice(trained.rows - 1, end - first - 1)

@@ -47,6 +47,8 @@ class ByBand(Model):
     uses_sites: ClassVar[bool] = False
     leads_interact: ClassVar[bool] = True
 
+    forgets_old_rows: ClassVar[bool] = True
+
     wavelet: str = setting("db6", "Wavelet", Inputs.spec("wavelet").help, choices=WAVELETS)
     levels: int = levels_setting(4)
     bands: Names | None = setting(

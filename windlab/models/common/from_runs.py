@@ -94,7 +94,10 @@ def from_runs(run: Runner, measured: Prediction, problem: Problem) -> Prediction
     total, alone_count, older = counts.tolist()
     parts = [
         when(older, f"{older:,} fell back on an older run"),
-        when(alone_count, f"{alone_count:,} had no run and rest on the measurements alone"),
+        when(
+            alone_count,
+            f"{alone_count:,} had no run, or too few runs to learn from, and rest on the measurements alone",
+        ),
     ]
     missed = [f"Of {total:,} forecasts, {' and '.join(filter(None, parts))}."] if any(parts) else []
     fitted = (

@@ -94,6 +94,8 @@ class Model(Settings):
     reads_weather_itself: ClassVar[bool] = False
     #: A baseline stands beside every score. It has no inputs, and its forecasts are not clipped.
     is_baseline: ClassVar[bool] = False
+    #: Whether it learns from its latest rows only.
+    forgets_old_rows: ClassVar[bool] = False
 
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)

@@ -73,8 +73,9 @@ class WhatIf(Answer):
 
     @property
     def warnings(self) -> list[str]:
-        found = (warning for outcome in self.outcomes for warning in outcome.result.prediction.warnings)
-        return list(dict.fromkeys([*self.baseline.warnings, *found]))
+        found = dict.fromkeys(warning for outcome in self.outcomes for warning in outcome.result.prediction.warnings)
+        usual = self.baseline.warnings
+        return [*usual, *(f"In a scenario: {warning}" for warning in found if warning not in usual)]
 
     def ranking(self, *, after_training: bool = False, scheduler: str | None = None) -> "WhatIf":
         """Every single loss of a site or a variable, worst first: never had, or else failing after training.

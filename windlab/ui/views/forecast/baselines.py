@@ -15,9 +15,10 @@ _LEADS = (1, 3, 6, 12, 24)
 
 
 def baselines_view(result: Result, sector: str) -> None:
-    (lead,), experiment = result.problem.leads, result.experiment
+    lead, experiment = result.problem.leads[len(result.problem.leads) // 2], result.experiment
     with suppress(InputError):  # the record may be too short for the longer leads only
-        result = cache.backtest(experiment.with_task(lead={*_LEADS, lead}), headline=False)
+        if not result.task.tomorrow:
+            result = cache.backtest(experiment.with_task(lead={*_LEADS, lead}), headline=False)
     result = in_sector(result, sector)
     rivals = [result.persistence, result.reference]
     same_inputs = result.prediction.validated or experiment.uses_weather

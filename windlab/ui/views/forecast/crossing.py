@@ -6,6 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from windlab.data.grid import Cells
+from windlab.errors import InputError
 from windlab.evaluation.result import Result
 from windlab.figures.crossing import crossing_chart
 from windlab.figures.wind_climate import correlation_chart
@@ -17,6 +18,8 @@ _STRETCHES = {"ramp": "The largest ramp", "chosen": "A time that I pick"}
 
 def crossing_view(result: Result, cells: Cells) -> None:
     problem, data = result.problem, result.problem.data
+    if result.task.issue_at or problem.variable == "direction":
+        raise InputError("This view needs a forecast of the speed, gusts or power, with no daily schedule.")
     row = largest_ramp(problem)
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
         if controls.switch("crossing", "Show", _STRETCHES, f"{LENGTH} steps of the test period.") == "chosen":

@@ -25,7 +25,7 @@ from windlab.text import when
 from windlab.ui.state import cache, visitor
 from windlab.ui.views.whatif.scenarios import remembered
 from windlab.ui.widgets import charts, controls
-from windlab.ui.widgets.markdown import escaped
+from windlab.ui.widgets.markdown import escaped, without_flags
 
 _HEIGHT = 270
 _COST_FILES = {
@@ -109,7 +109,7 @@ def money_view(found: WhatIf) -> None:
     side.markdown(f"**{costs.sentence()}**")
     with chart:
         charts.show(figures.costs_chart(costs, _HEIGHT - 50), "costs", "The yearly imbalance cost")
-    st.caption(escaped(costs.assumptions))
+    st.caption(escaped(without_flags(costs.assumptions)))
     name = f"bids{when(found.baseline.simulated, '-simulated')}.csv"
     st.download_button("The cheapest bids (CSV)", lambda: csv_text(costs.bids), name, "text/csv", on_click="ignore")
 
