@@ -95,7 +95,7 @@ def backtest(
         data: From `windlab.load`, or a DataFrame that it can read.
         model: By default, `ESN()`.
         target: The site to forecast. By default the first, or the centre of the simulated grid.
-        variable: "speed" or "power". By default speed, if the target has it.
+        variable: "speed", "power", "gust" or "direction". By default speed, if the target has it.
         sites: The input sites: "all", "A,B" or a list. By default the target and its eight nearest neighbours,
             or for `Analog` the target alone.
         lead: Time steps ahead: 6, "1-24" or a list.

@@ -78,7 +78,7 @@ def test_the_attractor_s_presets_and_views(farm):
 
 def test_the_day_ahead_ensemble_and_its_search(farm):
     query = {"ensemble_task": "day", "fusion": "local", "best": "1", "units": "30"}
-    for tab, count in ((2, 3), (3, 3), (4, 4)):
+    for tab, count in ((2, 7), (3, 7), (4, 6)):
         app = visit("ensemble", query | {"ensemble_tab": str(tab)})
         assert ["REANALYSIS" in chart for chart in charts(app)] == [True] * count
     shows(app, windlab.backtest(farm, Ensemble(fusion="local", best=1, units=30), **DAY_AHEAD))

@@ -11,7 +11,7 @@ from tests.studies.test_neighbours import planted
 from tests.ui.test_controls import MONTH, charts, press, shows
 from tests.visits import numbers, own, text, visit
 from windlab.data.dataset import Site
-from windlab.models.tuned import QUICK_ESN
+from windlab.models.tuned import NETWORK_ALONE
 from windlab.studies.neighbours.wind_sectors import rows_in
 
 SMALL = {"units": "20", "folds": "4", "target": "C"}
@@ -19,7 +19,7 @@ SMALL = {"units": "20", "folds": "4", "target": "C"}
 
 def test_the_bare_address_is_tuned_and_an_old_link_is_not(farm):
     app = visit("forecast")
-    shows(app, windlab.backtest(farm, QUICK_ESN, lead=18, end="2014-12-31", tuned=True))
+    shows(app, windlab.backtest(farm, NETWORK_ALONE, lead=18, end="2014-12-31", tuned=True))
     assert not app.query_params and any("90% band" in chart for chart in charts(app))
     assert numbers(visit("forecast", dict(app.select_slider("lead").set_value(2).run().query_params))) == numbers(app)
     shows(visit("forecast", MONTH), windlab.backtest(farm, end="2014-01-31"))

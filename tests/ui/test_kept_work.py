@@ -88,7 +88,7 @@ def test_the_blend_is_advised_only_where_nothing_beats_it():
     comparison = windlab.compare(DATA, [blend], lead=3, folds=2)
     matches = matched(DATA, Task(lead=3), File("theirs.csv", half().to_csv(index=False).encode()), VendorForm())
     assert comparison.blend_suffices == (comparison.table.set_index("model")["beaten_by"]["blend"] == "")
-    assert not joined(comparison, matches).blend_suffices
+    assert not joined(comparison, [matches]).blend_suffices
 
 
 def test_with_both_prices_at_zero_their_controls_stay():

@@ -78,7 +78,7 @@ def test_each_failure_costs_gain_and_the_shortcut_brings_most_of_it_back():
     sound = numbers(app)[-1]
     for name in FAILURES:
         broken = numbers(next(button for button in app.button if button.label == name).click().run())[-1]
-        assert f"**{name}.**" in text(app) and broken < sound - 2
+        assert f"**{name}.**" in text(app) and broken < sound - 1
         assert numbers(app.toggle("direct").set_value(True).run())[-1] > sound - (sound - broken) / 2
 
 

@@ -167,6 +167,6 @@ def test_compare_s_experiments_return_to_compare(farm):
     assert (page, left_over) == ("compare", [])
     assert f"{far.nrmse:.4f}" in text(visit(page, query | {"models": "esn", "compare_tab": "2"}))
     experiment = windlab.backtest(
-        farm, windlab.LogisticReservoir(lags=24), **dict(day_ahead_power_task(farm, "R80711"))
+        farm, windlab.LogisticReservoir(lags=24), **day_ahead_power_task(farm, "R80711").non_default
     )
     assert link(experiment) == ("compare", {"section": ["duel"], "duel_inputs": ["24"]}, [])

@@ -10,9 +10,10 @@ import windlab
 from tests.made_up import dataset, drift, with_gaps
 from tests.visits import numbers, own, text, visit
 from windlab.data.reading.table import File
-from windlab.evaluation.splits import make_problem
+from windlab.evaluation.experiment import Recipe
+from windlab.evaluation.result import backtest
 from windlab.evaluation.task import Task
-from windlab.studies.diagnostics.ensemble_fan import Fans, fan_problem
+from windlab.studies.diagnostics.ensemble_fan import LEVELS, Fans, noisy_forecasts
 from windlab.ui.state.navigation import PAGES
 from windlab.ui.state.uploads import Upload
 
@@ -34,7 +35,12 @@ WITH_DATA = [name for name, *_ in PAGES if name != "learn"]
 SHORT_TERM = {*WITH_DATA} - {"data"}
 #: The data, the pages that refuse it, and the cause that they give. In every other case the page draws a chart.
 REFUSALS = [
-    ("a few hours", SHORT_TERM - {"attractor", "clusters"}, "'A' has 15 readings .* lead of 1 needs at least 21"),
+    (
+        "a few hours",
+        SHORT_TERM - {"attractor", "clusters", "next"},
+        "'A' has 15 readings .* lead of 1 needs at least 21",
+    ),
+    ("a few hours", {"next"}, "needs 171 rows, and there are 30"),
     ("a few hours", {"clusters"}, "'A' has 15 readings .* lead of 24 needs at least 44"),
     ("a few hours", {"attractor"}, "needs weeks of history, and the record covers under three days"),
     ("two days", {"attractor"}, "needs weeks of history, and the record covers under three days"),
@@ -108,7 +114,7 @@ def test_the_farms_total_is_a_target(farm):
     expected = windlab.backtest(farm, windlab.ESN(units=20), target="plant", sites="all", end="2014-01-31")
     app = visit("forecast", query)
     assert "for the whole farm" in text(app) and numbers(app)[0] == round(expected.nrmse, 4)
-    assert "kW** for the whole farm" in text(visit("forecast", query | {"forecast_tab": "2", "hours": "1"}))
+    assert "kW for the whole farm" in text(visit("forecast", query | {"forecast_tab": "2", "hours": "1"}))
 
 
 def test_losing_to_the_reference_model_is_said():
@@ -128,15 +134,12 @@ def test_the_warning_about_capacity_offers_its_field():
     assert app.session_state["working_upload"].data.sites[0].capacity == 2000
 
 
-def test_the_sliders_widen_and_narrow_the_ensembles_fan(farm):
-    problem = fan_problem(make_problem(farm, Task(end="2014-06-30"), windlab.Inputs()))
-
-    def width(**settings):
-        model = windlab.Ensemble(units=50, **settings)
-        members = model.train(problem)
-        fused = model.fuse(members).values
-        fans = Fans(members, fused, np.dstack([fused, fused]))
-        return np.ptp(fans.at(fans.windy_row).members, axis=1)
-
-    usual = width()
-    assert usual[-1] > 2 * usual[0] and width(windows=1)[-1] < 0.8 * usual[-1] < 0.6 * width(input_scale=1)[-1]
+def test_each_source_widens_the_ensemble_s_fan_until_it_holds_ninety_percent(farm):
+    model = windlab.Ensemble(units=50)
+    experiment = Recipe(model, Task(end="2014-03-31", lead=6, folds=2)).resolve(farm)
+    members, result = model.train(experiment.problem), backtest(experiment)
+    fans = Fans(members, noisy_forecasts(members, 0.2), result, 6)
+    held = [fans.held[step] for step in ("weights", "windows", "noise", "weather")]
+    assert held == sorted(held) and held[1] < 0.5 and held[3] == pytest.approx(0.9, abs=0.03)
+    assert fans.rank_histogram("windows")[[0, -1]].sum() > 0.5
+    np.testing.assert_allclose(fans.reliability("weather"), LEVELS, atol=0.05)

@@ -79,7 +79,7 @@ def test_in_a_crowd_a_move_brings_the_headline_and_puts_off_the_curves(monkeypat
     before, charts = numbers(app), len(app.get("plotly_chart"))
     monkeypatch.setattr(queues, "_CROWD", 0)
     app.slider("leak_rate").set_value(0.1).run()
-    assert numbers(app) != before and len(app.get("plotly_chart")) == 2 and "server is busy" in text(app)
+    assert numbers(app) != before and len(app.get("plotly_chart")) == 1 and "server is busy" in text(app)
     assert len(app.run().get("plotly_chart")) == charts
 
 
