@@ -4,11 +4,12 @@ import pandas as pd
 import streamlit as st
 
 from windlab import ESN
+from windlab.data.places import place_of
 from windlab.evaluation.experiment import Recipe
 from windlab.ui import frame
 from windlab.ui.state import address_bar
 from windlab.ui.state.selection import chosen_sites
-from windlab.ui.views import next_hours
+from windlab.ui.views import next_hours, place_now
 from windlab.ui.widgets import controls, layout, panels
 from windlab.ui.widgets.data_choice import choose_data
 from windlab.ui.widgets.share import share_forecast
@@ -25,6 +26,8 @@ with layout.explaining_errors():
         with st.expander("Radius, leak rate and input scale"):
             esn = esn.replace(**{name: controls.control(ESN, name) for name in panels.MAIN_SLIDERS})
 
+    if place := place_of(data):
+        place_now.latest_report(place)
     *asking, reach = st.columns([4, 5, 3, 4], gap="medium", vertical_alignment="bottom")
     with reach:
         horizon = pd.Timedelta("1D") if task.tomorrow else next_hours.horizon_slider()
@@ -33,4 +36,6 @@ with layout.explaining_errors():
         share_forecast(made)
     next_hours.answer(made, next_hours.question(made, asking))
     address_bar.write()
+    if place:
+        place_now.how_it_went(made)
     next_hours.track_record(made)

@@ -1,4 +1,4 @@
-"""Open-Meteo, the WIND Toolkit and KNMI as their documentation describes them, on loopback, with made-up wind."""
+"""The download services as their documentation describes them, on loopback, with made-up wind."""
 
 import io
 import json
@@ -8,7 +8,7 @@ import time
 import zipfile
 import zlib
 from contextlib import contextmanager
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl, urlsplit
 
@@ -17,6 +17,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
+from tests.airport_service import AirportService
 from tests.made_up import drift
 
 KEY, EMAIL = "k3y-that/must+stay-secret", "someone@example.org"
@@ -36,6 +37,10 @@ class Services(ThreadingHTTPServer):
         #: By a request's number, from 0: (status, body, headers), or "cut", "short" or "hang up".
         self.faults = {}
         self.degrees, self.metres, self.north_edge, self.old_header = 0.25, 2000, 50, False
+
+    @cached_property
+    def airports(self):
+        return AirportService()
 
     def open_meteo(self, path, query):
         if query["start_date"] < ("1940" if "archive" in path else "2024"):
@@ -146,6 +151,10 @@ class Handler(BaseHTTPRequestHandler):
             status, body, headers = fault
         elif path == "/api/wind-toolkit/v2/wind/wtk-download.csv":
             status, body = self.server.wind_toolkit(query)
+        elif path == "/geojson/network.py":
+            status, body = self.server.airports.stations(query)
+        elif path == "/cgi-bin/request/asos.py":
+            status, body = self.server.airports.asos(query)
         elif station := re.fullmatch(r"/knmi/.*/uurgeg_(\d+)_2021-2030.zip", path):
             status, body = 200, knmi_zip(int(station[1]))
         else:

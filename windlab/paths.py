@@ -56,13 +56,15 @@ def write_whole(path: Path, content: bytes, *, make_folder: bool = False, like: 
 
 
 @contextmanager
-def locked(path: Path) -> Iterator[None]:
+def locked(path: Path, *, make_folder: bool = False) -> Iterator[None]:
     """Wait until no other process is changing this file, and keep them out. A killed process gives up its lock."""
     from filelock import FileLock, Timeout
 
     real = Path(os.path.realpath(path))
     lock = FileLock(real.with_name(f"{_hidden_name(real)}.lock"), mode=0o666)
     try:
+        if make_folder:
+            real.parent.mkdir(parents=True, exist_ok=True)
         lock.acquire(_LOCK_SECONDS)
     except Timeout:
         raise InputError(

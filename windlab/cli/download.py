@@ -6,10 +6,12 @@ from typing import Annotated
 
 import typer
 
+from windlab.cli.download_airports import download_airports
 from windlab.cli.options import flag, given, output
 from windlab.cli.output import print_warnings
 from windlab.cli.output_files import OutputFile
 from windlab.data.downloads import fetch, knmi
+from windlab.data.downloads.check import check_services
 from windlab.data.downloads.order import Order
 from windlab.data.downloads.wind_toolkit import Account
 from windlab.data.parquet import parquet_bytes
@@ -18,7 +20,7 @@ from windlab.execution.progress import progress_bar
 from windlab.settings import unknown
 from windlab.text import counted, duration, listing
 
-_SERVICES = [*fetch.SERVICES, "knmi"]
+_SERVICES = ["airports", *fetch.SERVICES, "knmi"]
 
 
 def download(
@@ -28,6 +30,13 @@ def download(
     year: Annotated[list[str] | None, flag(Order, "years", metavar="N")] = None,
     day_ahead: Annotated[bool, flag(Order, "day_ahead", "--day-ahead")] = False,
     network: Annotated[bool, typer.Option("--all", help="For knmi: every station, into a file.")] = False,
+    town: Annotated[str | None, typer.Option(metavar="NAME", help="For airports, in place of --lat and --lon.")] = None,
+    station: Annotated[
+        list[str] | None, typer.Option(metavar="CELL=ID", help="For airports: another station in a cell, as NW=EHKD.")
+    ] = None,
+    weather: Annotated[bool, typer.Option("--weather", help="For airports: add Open-Meteo's forecast.")] = False,
+    plan: Annotated[bool, typer.Option("--plan", help="For airports: show the stations, and stop there.")] = False,
+    check: Annotated[bool, typer.Option("--check", help="Test each service with one small request.")] = False,
     out: Annotated[OutputFile | None, output("FILE.parquet", "By default, named after the place.")] = None,
     base_url: Annotated[
         str | None, typer.Option(metavar="URL", help="Ask this host in place of the service's.")
@@ -36,10 +45,24 @@ def download(
     """Fetch a 3×3 grid of sites around a place. By default the thesis's: Diamond, Missouri, 2011-2012.
 
     The WIND Toolkit's key and e-mail address come from NLR_API_KEY and NLR_API_EMAIL, or are asked for.
+    airports fetches two years of measured reports; run again, or with no place, it fetches only what is new.
     knmi fetches nine Dutch stations for 2021-2024, with no key. They are then the sample dutch-grid.
     """
     if service not in _SERVICES:
         raise InputError(unknown("service", service, _SERVICES))
+    if check:
+        _check(base_url)
+        return
+    if (lat is None) != (lon is None):
+        raise InputError("Give both --lat and --lon, or neither.")
+    if service == "airports":
+        if year or day_ahead or network:
+            raise InputError("The airports' reports are always the last two years'. For forecasts too, give --weather.")
+        point = None if lat is None else Order(latitude=lat, longitude=lon).point
+        download_airports(point, town, station or [], weather, plan, out, base_url)
+        return
+    if town or station or weather or plan:
+        raise InputError("Only airports takes --town, --station, --weather and --plan.")
     if service == "knmi":
         if day_ahead or given(latitude=lat, longitude=lon, years=year or None):
             raise InputError("KNMI's grid is always the same nine stations, for 2021-2024. Give only --out, or --all.")
@@ -50,8 +73,6 @@ def download(
     else:
         if network:
             raise InputError("Only knmi has a whole network to fetch (--all).")
-        if (lat is None) != (lon is None):
-            raise InputError("Give both --lat and --lon, or neither for the thesis's place.")
         order = Order(**given(latitude=lat, longitude=lon, years=year or None), day_ahead=day_ahead)
         account = _account(service)
         with progress_bar() as tell:
@@ -63,6 +84,15 @@ def download(
     )
     for note in data.notes:
         print_warnings([note]) if note.startswith(fetch.GRID_WARNING) else typer.echo(f"- {note}")
+
+
+def _check(base_url: str | None) -> None:
+    failed = []
+    for name, works, words in check_services(base_url):
+        typer.echo(f"{name}: {'not tried' if works is None else 'works' if works else 'FAILED'}. {words}")
+        failed += [name] * (works is False)
+    if failed:
+        raise InputError(f"These services did not answer as expected: {'; '.join(failed)}.")
 
 
 def _account(service: str) -> Account:

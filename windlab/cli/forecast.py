@@ -13,6 +13,7 @@ from windlab.evaluation.experiment import Recipe
 from windlab.exports.forecast import FORECAST_EXPORTS
 from windlab.forecaster.forecast import Forecast, usual_forecast
 from windlab.forecaster.forecast import forecast as make_forecast
+from windlab.forecaster.place_record import PlaceRecord, log_forecast
 from windlab.forecaster.portfolio_forecast import PortfolioForecast, forecast_portfolio
 from windlab.spreadsheet import csv_text
 
@@ -38,6 +39,7 @@ def forecast(
         _print_portfolio(forecast_portfolio(data, recipe, targets), as_json, forecasts)
         return
     made = make_forecast(usual_forecast(data, recipe))
+    log_forecast(made)
     write_exports(FORECAST_EXPORTS, made, forecasts=forecasts, experiment=experiment, script=script, report=report)
     if as_json:
         print_json(made.summary())
@@ -71,4 +73,6 @@ def print_forecast(made: Forecast) -> None:
     typer.echo(
         f"In the past, at these leads, its NRMSE was {past.nrmse:.3f}, and persistence's {past.persistence_nrmse:.3f}."
     )
+    if record := PlaceRecord.of(experiment.data, experiment.target, experiment.variable):
+        typer.echo(record.sentence())
     print_warnings(made.warnings, past.notes)

@@ -18,6 +18,7 @@ _CREDITS = {
     "ERA5 reanalysis (Copernicus": Credit("Copernicus", "https://cds.climate.copernicus.eu/"),
     "(KNMI)": Credit("KNMI", "https://www.knmi.nl/", "CC BY 4.0"),
     "Open-Meteo.com": Credit("Weather data by Open-Meteo.com", "https://open-meteo.com/", "CC BY 4.0"),
+    "Iowa Environmental Mesonet": Credit("Iowa Environmental Mesonet", "https://mesonet.agron.iastate.edu/"),
     "WIND Toolkit": Credit("WIND Toolkit", "https://developer.nlr.gov/"),
     "Deutscher Wetterdienst": Credit("Deutscher Wetterdienst", "https://www.dwd.de/", "CC BY 4.0"),
 }

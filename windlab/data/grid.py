@@ -8,7 +8,7 @@ from windlab.data.dataset import Dataset
 
 #: The cells in reading order, north at the top.
 COMPASS = ("NW", "N", "NE", "W", "C", "E", "SW", "S", "SE")
-_CLOCKWISE = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
+CLOCKWISE = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 PRESETS = {
     "centre": "Centre",
     "east-west": "East–west",
@@ -91,5 +91,5 @@ def around(data: Dataset, centre: str) -> Cells:
     cells: dict[str, str] = {"C": centre}
     for name in sorted(where.keys() - {centre}, key=lambda site: (np.linalg.norm(where[site] - where[centre]), site)):
         bearing = np.degrees(np.arctan2(*(where[name] - where[centre])))
-        cells.setdefault(_CLOCKWISE[round(bearing / 45) % 8], name)
+        cells.setdefault(CLOCKWISE[round(bearing / 45) % 8], name)
     return tuple(cells.get(cell) for cell in COMPASS)

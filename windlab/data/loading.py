@@ -17,7 +17,7 @@ from windlab.data.reading.reader import read_files
 from windlab.data.reading.table import File, Log
 from windlab.data.reading.tables.frames import Frame, frame_file, is_frame
 from windlab.data.reading.tables.header import distinct
-from windlab.data.samples import SAMPLES
+from windlab.data.samples import SAMPLES, is_sample, load_sample
 from windlab.errors import InputError
 from windlab.paths import SAMPLE_DATA
 from windlab.text import listing
@@ -48,10 +48,10 @@ def load_as_usual(source: Loadable, habits: Habits, corrections: Mapping[str, An
     sources: list[Any] = list(source) if isinstance(source, list | tuple) else [source]
     if not sources or not all(isinstance(item, str | os.PathLike) or is_frame(item) for item in sources):
         raise InputError(f"Give the name of a sample ({listing(SAMPLES)}), a path, a list of paths, or a DataFrame.")
-    if samples := [item for item in sources if isinstance(item, str) and item in SAMPLES]:
+    if samples := [item for item in sources if is_sample(item)]:
         if len(sources) > 1 or corrections:
             raise InputError(f"The sample {samples[0]} is loaded alone, with no other files and no corrections.")
-        return SAMPLES[samples[0]]()
+        return load_sample(samples[0])
     usual = {"date_order": habits.date_order, "timezone": habits.zone if "/" in (habits.zone or "") else None}
     data = read_files(
         [as_file(item) for item in sources],

@@ -3,6 +3,7 @@
 import io
 import json
 from dataclasses import dataclass
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
@@ -26,6 +27,8 @@ class Label:
     derived: tuple[str, ...]
     #: The columns whose names do not tell what they hold, each with its role.
     roles: tuple[tuple[str, str], ...] = ()
+    #: The zone of the place's own clocks.
+    zone: str | None = None
 
 
 def parquet_bytes(data: Dataset) -> bytes:
@@ -45,7 +48,10 @@ def parquet_bytes(data: Dataset) -> bytes:
         }
         frames.append(pd.DataFrame({"time": data.times.tz_localize("UTC"), **facts, **series}, np.arange(len(data))))
     table = pa.Table.from_pandas(pd.concat(frames), preserve_index=False)
-    label = {"format": FORMAT, **vars(Label(data.notes, data.main_site, data.derived, tuple(roles.items())))}
+    label = {
+        "format": FORMAT,
+        **vars(Label(data.notes, data.main_site, data.derived, tuple(roles.items()), data.habits.zone)),
+    }
     content = io.BytesIO()
     pq.write_table(table.replace_schema_metadata({_KEY: json.dumps(label)}), content, compression="zstd")
     return content.getvalue()
@@ -63,7 +69,8 @@ def read_label(metadata: dict[bytes, bytes] | None) -> Label | None:
         label = json.loads(metadata[_KEY])
         if label["format"] <= FORMAT:
             roles = tuple((str(name), str(role)) for name, role in label.get("roles", ()))
-            return Label(tuple(map(str, label["notes"])), label["main_site"], tuple(map(str, label["derived"])), roles)
+            notes, derived = (tuple(map(str, label[name])) for name in ("notes", "derived"))
+            return Label(notes, label["main_site"], derived, roles, label.get("zone") and ZoneInfo(label["zone"]).key)
     except (ValueError, LookupError, TypeError):
         raise InputError("Its windlab label is damaged. Download the data again.") from None
     raise InputError(

@@ -1,4 +1,4 @@
-"""The sample datasets: those that come with windlab, and the Dutch grid once it is downloaded."""
+"""The sample datasets: those that come with windlab, and the Dutch grid and places once they are downloaded."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from windlab.arrays import Floats
-from windlab.data import dutch_grid
+from windlab.data import dutch_grid, places
 from windlab.data.dataset import Dataset, Key, Origin, Site
 from windlab.data.simulator import simulate_grid
 from windlab.data.textbook import lorenz, sine_wave
@@ -49,3 +49,11 @@ def _sample(name: str, make: Callable[[], Dataset]) -> Callable[[], Dataset]:
 
 _MAKERS = {"la-haute-borne": _la_haute_borne, "simulated-grid": simulate_grid, "sine-wave": sine_wave, "lorenz": lorenz}
 SAMPLES = {name: _sample(name, make) for name, make in _MAKERS.items()} | {dutch_grid.NAME: dutch_grid.load}
+
+
+def is_sample(name: object) -> bool:
+    return isinstance(name, str) and (name in SAMPLES or places.is_place(name))
+
+
+def load_sample(name: str) -> Dataset:
+    return SAMPLES[name]() if name in SAMPLES else places.load(name)

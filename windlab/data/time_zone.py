@@ -2,7 +2,10 @@
 
 import datetime as dt
 import re
+from collections.abc import Iterable
 from zoneinfo import ZoneInfo
+
+import pandas as pd
 
 from windlab.data.dataset import Dataset
 
@@ -21,3 +24,14 @@ def local_zone(data: Dataset) -> dt.tzinfo | None:
     if name and (offset := re.fullmatch(r"UTC([-+][\d:]+)", name)):
         return dt.datetime.strptime(offset[1], "%z").tzinfo
     return ZoneInfo(name) if name else None
+
+
+def named_zone(data: Dataset) -> str | None:
+    """The zone of the place's own clocks, such as Europe/Paris, if that is known."""
+    return data.habits.zone if "/" in (data.habits.zone or "") else None
+
+
+def on_local_clock(data: Dataset, times: Iterable[pd.Timestamp]) -> pd.DatetimeIndex:
+    """The data's times as the place's own clocks show them, or as they are if its zone is not known."""
+    index, zone = pd.DatetimeIndex(list(times)), named_zone(data)
+    return index.tz_localize("UTC").tz_convert(zone).tz_localize(None) if zone else index

@@ -11,6 +11,7 @@ import pandas as pd
 
 from windlab.arrays import Ints, Mask
 from windlab.data.dataset import Dataset
+from windlab.data.time_zone import named_zone
 from windlab.errors import InputError
 from windlab.text import duration
 
@@ -41,7 +42,7 @@ class Schedule:
     def of(cls, issue_at: str, data: Dataset) -> "Schedule":
         """With no zone stated, the one that the data was loaded in holds."""
         clock, _, zone = issue_at.partition(" ")
-        return cls(pd.Timedelta(f"{clock}:00"), zone or (data.habits.zone if "/" in (data.habits.zone or "") else None))
+        return cls(pd.Timedelta(f"{clock}:00"), zone or named_zone(data))
 
     def local(self, data: Dataset, rows: Ints) -> pd.DatetimeIndex:
         times = pd.to_datetime(data.seconds(rows), unit="s")

@@ -9,7 +9,7 @@ from pydantic import BaseModel, ValidationError
 
 from windlab.data.dataset import Dataset, Origin
 from windlab.data.reading.corrections import Corrections
-from windlab.data.samples import SAMPLES
+from windlab.data.samples import SAMPLES, is_sample
 from windlab.errors import InputError
 from windlab.settings import unknown
 
@@ -35,7 +35,7 @@ class SavedData(BaseModel):
         )
 
     def origin(self) -> Origin:
-        if self.sample is not None and self.sample not in SAMPLES:
+        if self.sample is not None and not is_sample(self.sample):
             raise InputError(unknown("sample", self.sample, list(SAMPLES)))
         if not (self.sample or self.files):
             raise InputError("It names no data.")

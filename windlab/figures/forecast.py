@@ -8,6 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from windlab.arrays import Floats, Ints
+from windlab.data.time_zone import named_zone, on_local_clock
 from windlab.data.variables import turn
 from windlab.evaluation.forecast_table import quantile_columns
 from windlab.evaluation.result import Result
@@ -190,7 +191,8 @@ def next_hours_chart(forecast: Forecast, height: int = 300, paths: Floats | None
     """
     table, experiment, model = forecast.table, forecast.experiment, forecast.experiment.model
     recent = forecast.history.iloc[-max(experiment.task.lead[-1], 6) :]
-    times, now = epoch_ms(pd.Index([forecast.issue_time, *table["valid_time"]])), recent.iloc[-1]
+    times = epoch_ms(on_local_clock(experiment.data, [forecast.issue_time, *table["valid_time"]]))
+    now = recent.iloc[-1]
     figure, quantiles = go.Figure(), quantile_columns(table)
     if experiment.variable == "direction":
         recent, table = _unwrapped(recent, table)
@@ -203,7 +205,12 @@ def next_hours_chart(forecast: Forecast, height: int = 300, paths: Floats | None
     if paths is not None:
         add_lines(figure, times, paths, "rgba(21, 131, 199, 0.3)", "Possible paths")
     for name, x, y, line in (
-        ("Observed", epoch_ms(recent.index), recent.to_numpy(), {"color": GREY, "width": 2.5}),
+        (
+            "Observed",
+            epoch_ms(on_local_clock(experiment.data, recent.index)),
+            recent.to_numpy(),
+            {"color": GREY, "width": 2.5},
+        ),
         ("Persistence", times, [now] * len(times), model_line("persistence")),
         (plain(model.title), times, [start, *table["forecast"]], model_line(model.name)),
     ):
@@ -213,7 +220,7 @@ def next_hours_chart(forecast: Forecast, height: int = 300, paths: Floats | None
         height=height,
         simulated=experiment.data.simulated,
         reanalysis=experiment.from_reanalysis,
-        xaxis={"type": "date"},
+        xaxis={"type": "date", "title": named_zone(experiment.data)},
         yaxis={"title": axis_title(experiment.data, experiment.variable)},
     )
 

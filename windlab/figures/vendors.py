@@ -4,7 +4,9 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from windlab.figures.theme import BLUE, GREY, RED, finish, plain
+from windlab.data.time_zone import named_zone, on_local_clock
+from windlab.figures.theme import BLUE, GREY, RED, add_band, axis_title, epoch_ms, finish, model_line, plain
+from windlab.forecaster.place_record import PlaceRecord
 from windlab.studies.vendors.track_record import TrackRecord
 from windlab.studies.vendors.trial import Trial
 
@@ -28,6 +30,23 @@ def trial_chart(trial: Trial) -> go.Figure:
         xaxis=xaxis,
         yaxis={"autorange": "reversed", "type": "category"},
     )
+
+
+def checked_forecast_chart(record: PlaceRecord) -> go.Figure:
+    """One logged forecast, beside the reports that have come since."""
+    rows, data, figure = record.latest, record.data, go.Figure()
+    times, (issued,) = epoch_ms(on_local_clock(data, rows["valid_time"])), on_local_clock(data, rows["issue_time"][:1])
+    if record.variable != "direction":
+        add_band(figure, times, rows["q05"], rows["q95"], "90% band")
+    for name, column, line in (
+        ("Persistence", "persistence", model_line("persistence")),
+        (f"Forecast at {issued:%H:%M on %d %b}", "forecast", {"color": BLUE}),
+        ("Reported since", "observed", {"color": GREY, "width": 2.5}),
+    ):
+        mode = "lines+markers" if column == "observed" else "lines"
+        figure.add_scatter(x=times, y=rows[column], name=name, line=line, mode=mode, yhoverformat=".2f")
+    xaxis, yaxis = {"type": "date", "title": named_zone(data)}, {"title": axis_title(data, record.variable)}
+    return finish(figure, height=300, simulated=data.simulated, xaxis=xaxis, yaxis=yaxis)
 
 
 def track_record_chart(record: TrackRecord) -> go.Figure:

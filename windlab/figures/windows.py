@@ -3,6 +3,7 @@
 import pandas as pd
 import plotly.graph_objects as go
 
+from windlab.data.time_zone import on_local_clock
 from windlab.figures.forecast import next_hours_chart
 from windlab.figures.theme import GREEN, GREY, RED, epoch_ms
 from windlab.forecaster.windows import Windows
@@ -15,7 +16,7 @@ def windows_chart(found: Windows, height: int = 420) -> go.Figure:
     paths = pd.DataFrame(made.issued.paths(_PATHS_SHOWN).T)
     paths.insert(0, "now", made.history.iloc[-1])
     figure = next_hours_chart(made, height, paths.to_numpy())
-    starts = epoch_ms(pd.Index(table["start"]))
+    starts = epoch_ms(on_local_clock(made.experiment.data, table["start"]))
     figure.add_bar(
         x=starts,
         y=100 * table["chance"],
@@ -44,7 +45,8 @@ def windows_chart(found: Windows, height: int = 420) -> go.Figure:
                 annotation_position="top left",
             )
     if best["chance"]:
-        span = {"x0": best["start"].isoformat(), "x1": best["end"].isoformat()}
+        start, end = on_local_clock(made.experiment.data, best[["start", "end"]])
+        span = {"x0": start.isoformat(), "x1": end.isoformat()}
         figure.add_shape(type="rect", yref="y domain", y0=0, y1=1, fillcolor=GREEN, opacity=0.12, line_width=0, **span)
     return figure.update_layout(
         xaxis={"anchor": "y2"},

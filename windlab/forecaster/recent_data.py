@@ -19,7 +19,7 @@ from windlab.data.reading.table import TooFewRowsError
 from windlab.data.reading.tables.frames import FRAME, is_frame
 from windlab.data.resample import resample
 from windlab.data.runs import joined
-from windlab.data.samples import SAMPLES
+from windlab.data.samples import is_sample
 from windlab.data.variables import FORECAST, OWN_ROLES
 from windlab.errors import InputError
 from windlab.features.weather_forecasts import as_known_before
@@ -39,7 +39,7 @@ def loaded(
     """Read as the training data was: with its units, zone and step, and if it is of the same kind, its corrections."""
     if isinstance(given, Dataset):
         return given
-    if isinstance(first := given[0] if isinstance(given, list) and given else given, str) and first in SAMPLES:
+    if is_sample(given[0] if isinstance(given, list) and given else given):
         return load(given, **corrections)
     usual, habits = json.loads(trained_on.origin.corrections), trained_on.habits
     if is_frame(given) != (FRAME in trained_on.origin.files):  # only the user's own columns still need their roles

@@ -11,6 +11,7 @@ import pandas as pd
 from windlab.answer import Answer
 from windlab.arrays import Floats, ahead
 from windlab.data.dataset import Dataset
+from windlab.data.time_zone import named_zone, on_local_clock
 from windlab.errors import InputError
 from windlab.evaluation.experiment import Experiment, Recipe
 from windlab.evaluation.rounding import as_read, resolution, rounding_note
@@ -190,8 +191,10 @@ class Windows(Answer):
         chance = (
             "over 99%" if best["chance"] > 0.99 else "under 1%" if best["chance"] < 0.01 else f"{best['chance']:.0%}"
         )
-        text += f"the {'best' if self.question.ramp is None else 'likeliest'} window is {best['start']:%H:%M} to "
-        text += f"{best['end']:%H:%M on %d %b}, with a chance of {chance}."
+        data = self.traces.made.experiment.data
+        start, end = on_local_clock(data, best[["start", "end"]])
+        text += f"the {'best' if self.question.ramp is None else 'likeliest'} window is {start:%H:%M} to "
+        text += f"{end:%H:%M on %d %b}{when(named_zone(data), ', local time')}, with a chance of {chance}."
         if self.question.energy is not None:
             low, high = (amount(best[f"energy_{name}"], energy_unit(unit)) for name in ("q05", "q95"))
             text += f" Its 90% range is {low} to {high}."

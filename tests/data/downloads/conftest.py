@@ -2,6 +2,7 @@ import pytest
 
 from tests.services import EMAIL, KEY, serving
 from windlab.data.downloads import client, knmi, open_meteo, wind_toolkit
+from windlab.data.downloads.airports import service
 from windlab.data.downloads.client import Pace
 
 
@@ -11,7 +12,7 @@ def server(monkeypatch, tmp_path):
     for name, value in {"WINDLAB_CACHE": tmp_path / "cache", "NLR_API_KEY": KEY, "NLR_API_EMAIL": EMAIL}.items():
         monkeypatch.setenv(name, str(value))
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    for module in (open_meteo, wind_toolkit, knmi):
+    for module in (open_meteo, wind_toolkit, knmi, service):
         monkeypatch.setattr(module, "PACE", Pace(10**6, 1))
     monkeypatch.setattr(client, "AFTER_FAULT", (0.01, 0.1))
     monkeypatch.setattr(client, "AFTER_REFUSAL", (0.01, 0.1))

@@ -1,1 +1,1 @@
-"""3×3 grids from Open-Meteo, the WIND Toolkit and KNMI. Nothing here contacts the network until asked."""
+"""3×3 grids from airports, KNMI, Open-Meteo and the WIND Toolkit. Nothing here contacts the network until asked."""

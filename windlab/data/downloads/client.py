@@ -22,7 +22,7 @@ LONGEST_WAIT = 120
 _TIMEOUT = (15, 180)
 #: The gateway in front of the WIND Toolkit gives its errors in the format that was asked for.
 _ERROR_AS_CSV = r"^Error Code,Error Message\s+\w+,"
-_KEPT = "Finished parts are kept, so ask again later and it goes on from there."
+KEPT = "Finished parts are kept, so ask again later and it goes on from there."
 
 #: Called with the reason for a wait, a few times a second. It may raise, to stop the download.
 Waiting = Callable[[str], object]
@@ -77,12 +77,13 @@ class Client:
     pace: Pace
     waiting: Waiting
     secrets: Sequence[str] = field(default=(), repr=False)
+    retries: bool = True
 
     def get(
         self, url: str, query: Mapping[str, str], calls: float, read: Callable[[requests.Response], _Answer]
     ) -> _Answer:
         """Send a GET with retries, and parse the reply with `read`, which sees every reply but a 429 or a 5xx."""
-        faults, refusals = iter(AFTER_FAULT), iter(AFTER_REFUSAL)
+        faults, refusals = (iter(waits if self.retries else ()) for waits in (AFTER_FAULT, AFTER_REFUSAL))
         while True:
             while not self.pace.take(calls):
                 self._pause(0.05, "Keeping to the service's rate limit")
@@ -98,7 +99,7 @@ class Client:
                 except PassingFaultError as fault:
                     trouble = self.scrubbed(str(fault))
             if (seconds := next(faults, None)) is None:
-                raise InputError(f"{self.label} is not working just now: {trouble}. {_KEPT}")
+                raise InputError(f"{self.label} is not working just now: {trouble}. {KEPT}")
             self._pause(max(seconds, min(_retry_after(reply), LONGEST_WAIT)), f"Trying again: {trouble}")
 
     def _send(self, url: str, query: Mapping[str, str]) -> tuple[requests.Response | None, str]:
@@ -111,14 +112,14 @@ class Client:
             if not isinstance(error, requests.ConnectionError) or re.search("aborted|timed out\\.$", str(error)):
                 return None, "its reply broke off"
         raise InputError(
-            f"Cannot reach {self.label} at {urlsplit(url).hostname}. Check the network and any proxy. {_KEPT}"
+            f"Cannot reach {self.label} at {urlsplit(url).hostname}. Check the network and any proxy. {KEPT}"
         )
 
     def _after_refusal(self, reply: requests.Response, seconds: float | None) -> None:
         asked = _retry_after(reply)
         if seconds is None or asked > LONGEST_WAIT or re.search(r"(Hourly|Daily|Monthly) API", reply.text):
             when = f" It asks for a wait of {asked / 60:.0f} minutes." if asked > LONGEST_WAIT else ""
-            raise InputError(f"{self.label}'s rate limit is used up: {self.reason(reply)}{when} {_KEPT}")
+            raise InputError(f"{self.label}'s rate limit is used up: {self.reason(reply)}{when} {KEPT}")
         self._pause(asked or seconds, f"{self.label} asks for a pause")
 
     def _pause(self, seconds: float, why: str) -> None:

@@ -64,6 +64,12 @@ def download(
     return data
 
 
+def one_station(base_url: str | None) -> pd.DataFrame:
+    """A single try, past the cache. KNMI has no smaller file."""
+    url = address(f"{_FOLDER}/uurgeg_{NUMBERS[0]}_2021-2030.zip", base_url)
+    return _fetch(Client("KNMI", PACE, str, retries=False), url, base_url, NUMBERS[0]).table
+
+
 def _waiting(tell: Callable[[str], object], in_hand: str, why: str) -> None:
     tell(f"{in_hand}. {why}")
 

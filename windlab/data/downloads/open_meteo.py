@@ -43,8 +43,8 @@ def _last_day() -> dt.date:
 class OpenMeteo:
     label = "Open-Meteo"
 
-    def __init__(self, base_url: str | None, waiting: Waiting) -> None:
-        self._base_url, self._client = base_url, Client(self.label, PACE, waiting)
+    def __init__(self, base_url: str | None, waiting: Waiting, retries: bool = True) -> None:
+        self._base_url, self._client = base_url, Client(self.label, PACE, waiting, retries=retries)
 
     def check(self, order: Order) -> None:
         if outside := [year for year in order.years if not _FIRST_YEAR <= year <= _last_day().year]:
@@ -63,21 +63,34 @@ class OpenMeteo:
 
     def requests(self, order: Order, point: Point, year: int) -> list[Request]:
         first, last = dt.date(year, 1, 1), min(dt.date(year, 12, 31), _last_day())
-        shared = {"latitude": f"{point[0]:.4f}", "longitude": f"{point[1]:.4f}", "cell_selection": "nearest"}
-        shared |= {"start_date": str(first), "end_date": str(last), "timezone": "GMT", "wind_speed_unit": "ms"}
-        shared["elevation"] = "nan"  # the cell's own temperature and pressure, not those adjusted to the point's height
+        sources = [(_ARCHIVE, _MODEL, _VARIABLES), (_PREVIOUS_RUNS, _FORECAST_MODEL, _FORECASTS)]
+        return [self._request(*source, point, first, last) for source in sources[: 1 + order.day_ahead]]
+
+    def earlier_runs(self, point: Point, first: dt.date, last: dt.date) -> pd.DataFrame:
+        """The wind at 10 m as it was forecast one and two days before, as the columns 'speed 1' to 'direction 2'."""
+        names = {
+            f"{own} {day}": f"wind_{own}_10m_previous_day{day}" for own in ("speed", "direction") for day in (1, 2)
+        }
+        first = max(first, dt.date(_FIRST_FORECAST_YEAR, 3, 1))
+        return self._request(_PREVIOUS_RUNS, _FORECAST_MODEL, names, point, first, last).fetch().table
+
+    def one_day(self, point: Point) -> pd.DataFrame:
+        day = dt.date(2020, 1, 1)
+        return self._request(_ARCHIVE, _MODEL, _VARIABLES, point, day, day).fetch().table
+
+    def _request(
+        self, usual: str, model: str, variables: Mapping[str, str], point: Point, first: dt.date, last: dt.date
+    ) -> Request:
+        query = {"latitude": f"{point[0]:.4f}", "longitude": f"{point[1]:.4f}", "cell_selection": "nearest"}
+        query |= {"start_date": str(first), "end_date": str(last), "timezone": "GMT", "wind_speed_unit": "ms"}
+        query["elevation"] = "nan"  # the cell's own temperature and pressure, not those adjusted to the point's height
+        query |= {"models": model, "hourly": ",".join(variables.values())}
         times = pd.date_range(first, last + dt.timedelta(days=1), freq="1h", inclusive="left")
-        made = []
-        sources = [(_ARCHIVE, _MODEL, _VARIABLES)]
-        if order.day_ahead:
-            sources.append((_PREVIOUS_RUNS, _FORECAST_MODEL, _FORECASTS))
-        for usual, model, variables in sources:
-            url = address(usual, self._base_url)
-            query = shared | {"models": model, "hourly": ",".join(variables.values())}
-            calls = max(1, len(times) / 24 / _DAYS_A_CALL * len(variables) / _VARIABLES_A_CALL)
-            read = partial(self._read, variables, times)
-            made.append(Request(f"{url} {query}", partial(self._client.get, url, query, calls, read)))
-        return made
+        url = address(usual, self._base_url)
+        calls = max(1, len(times) / 24 / _DAYS_A_CALL * len(variables) / _VARIABLES_A_CALL)
+        return Request(
+            f"{url} {query}", partial(self._client.get, url, query, calls, partial(self._read, variables, times))
+        )
 
     def _read(self, variables: Mapping[str, str], times: pd.DatetimeIndex, reply: Response) -> Part:
         if reply.status_code != 200:
@@ -95,7 +108,7 @@ class OpenMeteo:
         except (ValueError, LookupError, TypeError):
             raise PassingFaultError("its reply is not in the documented form") from None
         if not whole:
-            raise PassingFaultError("its reply does not hold the whole year")
+            raise PassingFaultError("its reply does not hold the whole period")
         if table.iloc[:, 0].isna().all():
             raise NoDataHereError(f"Open-Meteo has no {next(iter(variables.values()))} here in {times[0].year}.")
         return Part(cell, table.set_axis(times))

@@ -45,6 +45,10 @@ class Order(Settings):
         "Real past weather forecasts, for day-ahead power. Open-Meteo only, from March 2024.",
     )
 
+    @property
+    def point(self) -> Point:
+        return self.latitude, self.longitude
+
     def name(self, service: str) -> str:
         """The name of the downloaded file. `named_order` parses it."""
         years = years_text(self.years).replace(",", "+")

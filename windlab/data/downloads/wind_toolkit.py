@@ -51,9 +51,9 @@ class Account:
 class WindToolkit:
     label = "The WIND Toolkit"
 
-    def __init__(self, base_url: str | None, waiting: Waiting, account: Account) -> None:
+    def __init__(self, base_url: str | None, waiting: Waiting, account: Account, retries: bool = True) -> None:
         self._url, self._account = address(_URL, base_url), account.or_environment()
-        self._client = Client(self.label, PACE, waiting, (self._account.key, self._account.email))
+        self._client = Client(self.label, PACE, waiting, (self._account.key, self._account.email), retries)
 
     def check(self, order: Order) -> None:
         if outside := [year for year in order.years if year not in _YEARS]:

@@ -99,7 +99,7 @@ def _read_files(files: Sequence[File], corrections: Corrections, log: Log) -> Da
         habits=Habits(
             tuple({own.role: own.unit for own in log.columns.values() if own.unit and own.role != "limit"}.items()),
             log.date_order,
-            log.zone,
+            next((label.zone for label in log.labels if label.zone), log.zone),
         ),
         spare_columns=tuple(finding.column for finding in log.columns.values() if finding.spare and finding.reason),
         guesses=tuple((variable, text) for text, variable in log.guesses.items() if text in log.notes),

@@ -9,8 +9,9 @@ from urllib.parse import urlencode
 import streamlit as st
 
 from windlab.data.dataset import Dataset, Origin
+from windlab.data.places import is_place
 from windlab.data.reading.corrections import Corrections
-from windlab.data.samples import SAMPLES
+from windlab.data.samples import load_sample
 from windlab.errors import InputError
 from windlab.studies.what_if.market import Market
 from windlab.text import listing
@@ -22,6 +23,7 @@ from windlab.ui.state.selection import (
     choose_opening_screen,
     chosen_sites,
     current_data,
+    opens,
     samples_at_hand,
 )
 
@@ -110,10 +112,11 @@ def follow(query: Query, page: str, keep: Collection[str] = ()) -> None:
         st.session_state["waiting_link"] = WaitingLink(query, page)
         return
     else:
-        if name not in OFFERED:
-            visitor.ignore(f"data={name}", f"It must be one of {listing(OFFERED)}.")
-        name = name if name in OFFERED else DEFAULT_SAMPLE
-        data = SAMPLES[name]()
+        if not opens(name):
+            not_here = "That place is not on this computer, so these are the farm's numbers. Fetch it with Your town."
+            visitor.ignore(f"data={name}", not_here if is_place(name) else f"It must be one of {listing(OFFERED)}.")
+            name = DEFAULT_SAMPLE
+        data = load_sample(name)
     visitor.choose(data=name)
     _take(query, data, page, keep)
 

@@ -5,10 +5,10 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from windlab.data import dutch_grid
+from windlab.data import dutch_grid, places
 from windlab.data.dataset import Dataset
 from windlab.data.grid import COMPASS, Cells, around, layout
-from windlab.data.samples import SAMPLES
+from windlab.data.samples import load_sample
 from windlab.errors import InputError
 from windlab.evaluation.splits import default_target, targets
 from windlab.features.weather_forecasts import has_weather_forecast
@@ -32,14 +32,24 @@ def samples_at_hand() -> dict[str, str]:
 
 
 def opening_sample() -> str:
-    return dutch_grid.NAME if dutch_grid.NAME in samples_at_hand() else DEFAULT_SAMPLE
+    """A full grid if there is one: the Dutch grid, or else the latest place."""
+    if dutch_grid.NAME in samples_at_hand():
+        return dutch_grid.NAME
+    return next((place.name for place in places.remembered() if opens(place.name)), DEFAULT_SAMPLE)
+
+
+def opens(name: str) -> bool:
+    """Whether it is a sample or a place that this computer has whole."""
+    with suppress(InputError):
+        return bool(len(places.load(name))) if places.is_place(name) else name in samples_at_hand()
+    return False
 
 
 def current_data() -> Dataset:
     own, name = uploads.working(), visitor.choices().get("data")
     if own and own.data and name == uploads.OWN:
         return own.data
-    return SAMPLES[name if name in samples_at_hand() else DEFAULT_SAMPLE]()
+    return load_sample(name if name and opens(name) else DEFAULT_SAMPLE)
 
 
 def has_readings(data: Dataset, site: str) -> bool:
@@ -75,11 +85,13 @@ def start_on(data: Dataset) -> None:
     """Set choices that suit the dataset which the visitor has just selected."""
     if len(data.sites) > len(COMPASS) and targets(data):
         centre_on(data, default_target(data))
+    if place := places.place_of(data):
+        visitor.choose(cells=tuple(name or "" for name in place.grid(data)))
     if visitor.choices().get("readout") != "validated":  # the defaults below are for the Tuned preset only
         return
     if len(data) * data.step >= _RECORD_FOR_OPENING_LEAD and 1 < (lead := _OPENING_LEAD // data.step) <= SLIDER_LEADS:
         visitor.choose(lead=lead)
-    if not data.reanalysis and targets(data) and has_weather_forecast(data, default_target(data)):
+    if not (data.reanalysis or place) and targets(data) and has_weather_forecast(data, default_target(data)):
         visitor.choose(source="both")
-    if data.origin.sample == dutch_grid.NAME:  # a fold for each year
+    if data.origin.sample == dutch_grid.NAME or place:  # a fold for each year, or half year
         visitor.choose(period=(data.start.date(), data.end.date()), folds=4)

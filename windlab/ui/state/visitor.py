@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 from windlab.data.dataset import Dataset
+from windlab.data.places import is_place
 from windlab.settings import Settings
 
 #: Choices that name a dataset's sites, variables or dates, or describe its plant. Each dataset has its own.
@@ -147,7 +148,9 @@ def follow(data: Dataset, restore: Callable[[str], bool] = lambda name: True) ->
 
     Return True if the visitor meets this data for the first time. A new version of a record counts as the same.
     """
-    shape = (tuple(data.readings), data.start, data.end, data.step)
+    shape = (
+        data.origin.sample if is_place(data.origin.sample) else (tuple(data.readings), data.start, data.end, data.step)
+    )
     if st.session_state.get("data_shape") == shape:
         return False
     forget(*set_aside()[1])

@@ -4,6 +4,7 @@ from functools import partial
 
 import streamlit as st
 
+from windlab.data import dutch_grid, places
 from windlab.data.dataset import Dataset
 from windlab.data.time_zone import time_zone
 from windlab.data.variables import label
@@ -12,10 +13,12 @@ from windlab.paths import SAMPLE_DATA
 from windlab.settings import Spec
 from windlab.text import counted, duration, in_prose
 from windlab.ui.state import browser_memory, navigation, uploads, visitor
+from windlab.ui.state.selection import samples_at_hand
 from windlab.ui.widgets import charts, controls, layout, panels
-from windlab.ui.widgets.downloads import place_panel
+from windlab.ui.widgets.downloads import dutch_grid_button, place_panel
 from windlab.ui.widgets.markdown import escaped, marks
 from windlab.ui.widgets.share import open_experiment
+from windlab.ui.widgets.town import town_button
 
 
 def file_options() -> None:
@@ -36,6 +39,9 @@ def file_options() -> None:
         st.caption(f"Files stay in memory {kept}. Nobody else sees them.", width="content")
     place, experiment = st.columns([3, 2])
     with place.expander("Get data for a place", icon=":material/public:"):
+        town_button("Measured: the airports round your town")
+        if dutch_grid.NAME not in samples_at_hand() and places.remembered():
+            dutch_grid_button()
         place_panel()
     with experiment.expander("Open a saved experiment", icon=":material/science:"):
         open_experiment()

@@ -10,7 +10,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from windlab.arrays import bytes_held
 from windlab.data.plant import PLANT
-from windlab.data.time_zone import time_zone
+from windlab.data.time_zone import named_zone, on_local_clock, time_zone
 from windlab.data.variables import label
 from windlab.errors import InputError
 from windlab.evaluation.experiment import Experiment
@@ -136,20 +136,21 @@ def answer(made: Forecast, asked: Question | None) -> None:
 
 
 def _expectation(made: Forecast) -> str:
-    experiment, last, zone = made.experiment, made.table.iloc[-1], time_zone(made.experiment.data)
+    experiment, last, data = made.experiment, made.table.iloc[-1], made.experiment.data
+    (time,), zone = on_local_clock(data, [last["valid_time"]]), named_zone(data) or time_zone(data)
     value, low, high = (amount(last[name], made.unit) for name in ("forecast", "q05", "q95"))
     where = "for the whole farm" if experiment.target == PLANT else f"at {escaped(experiment.target)}"
     return (
-        f"At {last['valid_time']:%H:%M on %d %b %Y} ({when(zone != 'UTC', 'times ')}{zone}), expect a "
+        f"At {time:%H:%M on %d %b %Y} ({when(zone.startswith('as '), 'times ')}{escaped(zone)}), expect a "
         f"{label(experiment.variable).lower()} of {value} {where}"
         f"{when(pd.notna(last['q05']), f'; nine times in ten, between {low} and {high}')}."
     )
 
 
 def track_record(made: Forecast) -> None:
-    past = made.past
+    past, (issued,) = made.past, on_local_clock(made.experiment.data, [made.issue_time])
     st.markdown(
-        f"This network, trained on the whole record, forecasts from **{made.issue_time:%Y-%m-%d %H:%M}**. The bands "
+        f"This network, trained on the whole record, forecasts from **{issued:%Y-%m-%d %H:%M}**. The bands "
         "and "
         f"paths come from its errors on data that it had not seen. In a backtest at these leads, it errs by "
         f"{amount(past.rmse, past.unit)} (NRMSE {past.nrmse:.3f}), against persistence's "

@@ -90,7 +90,7 @@ def _say_stopped() -> None:
 
 
 @contextmanager
-def _downloading() -> Iterator[tuple[str | None, Progress]]:
+def downloading() -> Iterator[tuple[str | None, Progress]]:
     """Show a progress bar with a Stop button, and yield the host to ask and the progress callback."""
     place = st.empty()
     with place.container():
@@ -109,7 +109,7 @@ def dutch_grid_button() -> None:
     if not st.button("Get the measured Dutch grid", icon=":material/cloud_download:", help=about, width="stretch"):
         return
     try:
-        with _downloading() as (base_url, progress):
+        with downloading() as (base_url, progress):
             knmi.download(base_url, progress)
     except InputError as error:
         st.error(
@@ -121,7 +121,7 @@ def dutch_grid_button() -> None:
 
 
 def _fetch(service: str, order: Order, account: Account) -> None:
-    with _downloading() as (base_url, progress):
+    with downloading() as (base_url, progress):
         data = fetch.download(service, order, account=account, base_url=base_url, progress=progress)
         uploads.attempt(uploads.Upload([File(f"{data.name}.parquet", parquet_bytes(data))]))
         uploads.read_latest()

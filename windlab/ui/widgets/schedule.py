@@ -20,7 +20,9 @@ def schedule_panel(data: Dataset, task: Task) -> Task:
     has_weather = any(variable.startswith(FORECAST) for _, variable in data.readings)
     if not (has_weather or {"issue_at", "tomorrow"} & chosen.keys()):
         return task
-    with st.expander("Daily schedule" + (" and run delay" if data.runs else ""), expanded=bool(data.runs)):
+    with st.expander(
+        "Daily schedule" + (" and run delay" if data.runs else ""), expanded=bool(data.runs and not data.origin.sample)
+    ):
         tomorrow = controls.control(Task, "tomorrow")
         spec = Task.spec("issue_at")
 
