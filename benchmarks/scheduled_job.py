@@ -4,6 +4,7 @@ python -m benchmarks.scheduled_job [replay|alarms|busy ...]
 """
 
 import multiprocessing
+import re
 import sys
 import tempfile
 import warnings
@@ -54,7 +55,7 @@ def replay() -> None:
                 (forecaster := forecaster.update(feed)).save(path)
                 table = forecaster.predict(feed)
             except windlab.InputError as error:
-                counts[f"{fault}: refused. {str(error)[:60]}"] += 1
+                counts[f"{fault}: refused. {re.sub('[0-9]+', '#', str(error))[:60]}"] += 1
                 continue
             counts[
                 f"{fault}: {'forecast' if table['issue_time'][0] == now else 'an older forecast, with its time'}"

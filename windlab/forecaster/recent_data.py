@@ -114,7 +114,7 @@ def like(data: Dataset, model_data: Dataset, own_step: pd.Timedelta, turbines: C
             f"The model learnt power as a share of capacity, and the new data has it in {data.power_unit}."
         )
     runs = {
-        key: own
+        key: own.only((own.issued + own.reach >= data.start.timestamp()) & (own.issued <= data.end.timestamp()))
         for key, own in data.series_renamed({old: [new] for old, new in names.items()})["runs"].items()
         if key[:2] in readings
     }

@@ -20,7 +20,7 @@ _WEEK, _DAY = pd.Timedelta("7D"), pd.Timedelta("1D")
 #: A week is judged if it has so many issue times, and an earlier record is a promise if it spans so long.
 _FEWEST_ISSUES, _EARLIER_RECORD = 6, 2 * _WEEK
 #: The least that counts: a rise in RMSE against persistence's; a bias, as a share of the RMSE; and a fall in coverage.
-_WORSE, _BIAS, _FEWER_INSIDE = 1.2, 0.45, 0.15
+_WORSE, _BIAS, _FEWER_INSIDE = 1.2, 0.5, 0.15
 #: How many times its 95% margin a drift must be. There are about a hundred looks in a month.
 _MARGINS = 1.5
 #: Only the latest so many days are each judged.
@@ -74,23 +74,13 @@ class TrackRecord:
         week, earlier = self._rows[end - _WEEK + pd.Timedelta("1s") : end], self._rows[: end - _WEEK]
         if week["issue"].nunique() < _FEWEST_ISSUES:
             return {}
-        (gain, bias, coverage), unit, found = (
-            _scores(week),
-            self.matches.problem.data.unit(self.matches.problem.variable),
-            {},
-        )
-        promised, source, usual_size = (
-            week["promised_gain"].to_numpy(),
-            "that validation promised",
-            week["promised_rmse"].mean(),
-        )
+        problem, found, (gain, bias, coverage) = self.matches.problem, {}, _scores(week)
+        promised, usual_size = week["promised_gain"].to_numpy(), week["promised_rmse"].mean()
+        source, unit = "that validation promised", problem.data.unit(problem.variable)
         if np.isnan(promised).any():
             long_enough = len(earlier) and end - _WEEK - earlier.index[0] >= _EARLIER_RECORD
-            promised, source, usual_size = (
-                np.full(len(week), _scores(earlier)[0] if long_enough else np.nan),
-                "before",
-                np.nan,
-            )
+            promised, source = np.full(len(week), _scores(earlier)[0] if long_enough else np.nan), "before"
+            usual_size = np.sqrt((earlier["miss"] ** 2).mean())
 
         def clear(terms: "pd.Series[float]") -> bool:
             """Whether the terms add up to more than 0, beyond doubt."""
@@ -100,14 +90,15 @@ class TrackRecord:
             return bool(by_issue.sum() > _MARGINS * margin(by_issue.to_numpy(), overlap))
 
         squares, allowed = week["miss"] ** 2, ((1 - promised) * week["persistence"]) ** 2
-        # In a steady week persistence is hard to beat, so the error itself must be up too.
+        # In a steady week persistence is hard to beat, and in a calm one a good forecast leans towards the usual wind.
+        # So the error itself must be up too, and a bias must be large beside the usual error.
         if (
             squares.sum() > _WORSE**2 * allowed.sum() > 0
-            and not squares.mean() < usual_size**2
+            and not squares.mean() < (_WORSE * usual_size) ** 2
             and clear(squares - allowed)
         ):
             found["gain"] = f"its gain over persistence was {gain:+.0%}, against the {promised.mean():+.0%} {source}"
-        if abs(bias) > _BIAS * np.sqrt(squares.mean()) and clear(np.sign(bias) * week["miss"]):
+        if abs(bias) > _BIAS * np.fmax(np.sqrt(squares.mean()), usual_size) and clear(np.sign(bias) * week["miss"]):
             found["bias"] = f"it had a bias: {amount(abs(bias), unit)} too {'high' if bias > 0 else 'low'} on average"
         if self.nominal and coverage < self.nominal - _FEWER_INSIDE and clear(self.nominal - week["inside"]):
             found["coverage"] = f"the coverage of its {self.nominal:.0%} band was {coverage:.0%}"
