@@ -1,6 +1,6 @@
 """The GEFCom2012 wind track: seven farms, and 156 hidden blocks of 48 hours, each forecast from its start.
 
-A forecast uses only the readings and the weather runs that were known then. The model is trained again every half year.
+A forecast uses only the readings and the weather runs that were known then. The model is trained again every quarter.
 
 python benchmarks/gefcom2012.py FOLDER         # the last word printed is the RMSE
 python benchmarks/gefcom2012.py FOLDER --2010  # the second half of 2010, on which settings are chosen
@@ -15,7 +15,7 @@ import pandas as pd
 
 import windlab
 
-LEADS, BLOCKS_A_TRAINING = "1-48", 52
+LEADS, BLOCKS_A_TRAINING = "1-48", 26
 WEEK = pd.Timedelta("7D")
 
 
@@ -24,7 +24,7 @@ def main(folder: str, *flags: str) -> None:
     hidden = windlab.load(Path(folder, "test.csv.gz"))
     starts = pd.date_range(hidden.start - data.step, hidden.end - pd.Timedelta("48h"), freq="84h")
     if "--2010" in flags:
-        hidden, starts = data, pd.date_range("2010-07-01", periods=BLOCKS_A_TRAINING, freq="84h")
+        hidden, starts = data, pd.date_range("2010-07-01", periods=52, freq="84h")
     truth, squares = hidden.to_frame().xs("power", axis=1, level=1).stack(), {"windlab": [], "persistence": []}  # type: ignore[var-annotated]
     warnings.simplefilter("ignore")  # that shares have no total, and that the hidden hours are gaps
     for number, start in enumerate(starts):
