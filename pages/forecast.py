@@ -59,7 +59,7 @@ with layout.explaining_errors():
         scoreboard.scoreboard(scored, last.gain if last else None)
         layout.answer(gain_sentence(scored, f", in {SECTORS[sector]} wind" if sector in SECTORS else ""))
         with st.container(gap="xxsmall"):
-            scoreboard.warnings(scored.warnings)
+            scoreboard.warnings(text for text in scored.warnings if not failures.explains(esn, text))
         side, chart = (column.container(gap="xsmall") for column in layout.picture().columns([1, 3.3], gap="small"))
     with side:
         view, words = pictures.view_switch(), st.container(key="picture_words")

@@ -21,12 +21,13 @@ with layout.explaining_errors():
     with st.sidebar:
         data = choose_data(offer_download=True)
         site_grid(data)
-        source = panels.source_choice(data, chosen_sites(data)[0])
+        place = place_of(data)
+        source = panels.source_choice(data, chosen_sites(data)[0], "both" if place else "measurements")
         task, inputs, esn = panels.experiment_panels(data, operational=True)
         with st.expander("Radius, leak rate and input scale"):
             esn = esn.replace(**{name: controls.control(ESN, name) for name in panels.MAIN_SLIDERS})
 
-    if place := place_of(data):
+    if place:
         place_now.latest_report(place)
     *asking, reach = st.columns([4, 5, 3, 4], gap="medium", vertical_alignment="bottom")
     with reach:

@@ -10,6 +10,7 @@ import windlab
 from tests.made_up import farm_with_runs
 from windlab import ESN, Inputs, Scenario
 from windlab.data.runs import Runs
+from windlab.exports import EXPORTS
 from windlab.text import NO_ISSUE_TIMES
 
 SMALL, WEATHER, BOTH = ESN(units=30), Inputs(source="weather"), Inputs(source="both")
@@ -81,6 +82,13 @@ def test_a_saved_model_forecasts_tomorrow_past_the_record(data, tmp_path):
     windlab.fit(data, SMALL, test_from="2024-04-10", **DAY_AHEAD).save(tmp_path / "a.windlab")
     table = windlab.Forecaster.load(tmp_path / "a.windlab").predict(data)
     assert len(table) == 24 and table["valid_time"].max() > data.times[~np.isnan(data.series("farm", "power"))][-1]
+
+
+def test_the_script_of_a_day_ahead_backtest_runs(files, data, monkeypatch):
+    monkeypatch.chdir(files[0].parent)
+    result, names = windlab.backtest(data, SMALL, folds=2, **DAY_AHEAD), {}
+    exec(EXPORTS["script"](result), names)
+    assert names["result"].nrmse == result.nrmse
 
 
 def test_late_or_missing_runs_do_harm(tmp_path):

@@ -45,6 +45,18 @@ def test_a_limit_caps_the_forecast_and_its_quantiles():
     assert len(stopped) and stopped[["forecast", "q95"]].max().max() <= 300 < table["forecast"].median()
 
 
+def test_a_planned_stop_moves_no_earlier_forecast_and_one_that_ends_too_soon_is_named():
+    plan = np.where(TIMES.day % 9 == 0, 900.0, 2000)
+    frame = FRAME.assign(**{"power (kW)": np.minimum(100 * WIND[:-2], plan)})
+    frame.iloc[-12:], stop = np.nan, np.append(plan[:-4], [0] * 4)
+    usual, stopped, short = (
+        windlab.forecast(loaded("limit", "set point", own, frame), SMALL, variable="power", lead=f"1-{lead}")
+        for own, lead in ((plan, 12), (stop, 12), (stop, 15))
+    )
+    assert stopped.table["forecast"].tolist() == [*usual.table["forecast"][:8], 0, 0, 0, 0]
+    assert "set point" in str(short.warnings) and "set point" not in str(stopped.warnings)
+
+
 def test_excluded_rows_are_neither_learnt_nor_scored():
     def forecasts(broken):
         frame = FRAME.assign(**{"power (kW)": np.where(TIMES.day == 9, broken, FRAME["power (kW)"])})

@@ -80,6 +80,35 @@ def test_a_feed_in_another_unit_is_never_learnt(mast, factor):
     assert updated.trained_until < TIMES[2200] and "speed" in text
 
 
+def test_a_storm_that_builds_up_is_believed(mast):
+    storm = MAST[2000:2200].add(np.interp(np.arange(200), [185, 196], [0, 20]), axis=0)
+    assert mast.predict(storm)["persistence"][0] > 1.5 * MAST["speed"].max()
+    assert mast.update(storm).trained_until == TIMES[2199]
+
+
+def test_one_site_in_km_h_is_told_by_its_neighbour():
+    frame = pd.DataFrame({"speed_Hill": MAST["speed"] - 4, "speed_Shore": MAST["speed"] - 5 + drift(3000, 1) / 10})
+    feed = frame[2000:2100].clip(upper=3 + 0.1 * frame)
+    feed.iloc[-10:, 0] *= 3.6
+    with pytest.raises(InputError, match="10 readings of Hill speed.*unit"):
+        windlab.fit(frame[:2000], SMALL, target="Hill").predict(feed)
+
+
+@pytest.mark.parametrize("factor", [1000, 0.001])
+def test_power_in_another_unit_is_set_aside_at_once_and_believed_again_afterwards(factor):
+    model, feed = windlab.fit(FARM[:2000], SMALL, target="plant"), FARM[2000:2100].copy()
+    feed.iloc[80:90] *= factor
+    table, text = said(lambda: model.predict(feed[:81]))
+    assert table["issue_time"][0] == TIMES[2079] and "Set aside" in text
+    assert said(lambda: model.predict(feed[:93]))[0]["issue_time"][0] == TIMES[2092]
+
+
+def test_one_new_row_in_long_form_follows_on():
+    long = FARM.rename(columns=lambda name: name[6:]).melt(var_name="site", value_name="power", ignore_index=False)
+    model = windlab.fit(long[long.index < TIMES[2000]], SMALL, target="plant")
+    assert model.predict(long[long.index == TIMES[2000]])["issue_time"][0] == TIMES[2000]
+
+
 def test_with_a_turbine_silent_the_farm_s_band_still_holds():
     model, total, held = windlab.fit(FARM[:2000], SMALL, target="plant", lead=1), FARM.sum(axis=1), []
     silent = FARM.assign(power_T2=FARM["power_T2"].where(TIMES[2100] > TIMES))

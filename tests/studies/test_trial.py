@@ -44,6 +44,13 @@ def test_the_scores_are_on_the_shared_times_and_an_unreliable_vendor_is_not_reco
     assert page.index("Choose honest.csv") < page.index("delivered only 81%") < page.index("Pinball loss")
 
 
+def test_a_narrow_range_is_seen_beside_a_file_with_no_quantiles():
+    plain = HONEST.drop(columns=["P10", "P90"])
+    found = windlab.score(MAST, {"narrow": vendor(0.6, 0.2, 2), "plain": plain}, Persistence())
+    assert found.sentence().startswith("Choose plain") and found.trial.table["coverage"]["narrow"] < 0.4
+    assert not found.summary()["drift"]["drifted"]
+
+
 @pytest.mark.parametrize("missing", ["persistence", "zero"])
 def test_the_user_chooses_what_a_missing_forecast_counts_as(missing):
     found = windlab.score(MAST, {"honest": HONEST, "skipper": SKIPPER}, Persistence(), missing=missing)

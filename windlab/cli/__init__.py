@@ -4,6 +4,7 @@ import io
 import runpy
 import sys
 from collections.abc import Collection
+from importlib.metadata import version
 from pkgutil import resolve_name
 
 import typer
@@ -41,7 +42,7 @@ def app(context: typer.Context) -> None:
 def commands(loaded: Collection[str] = SUBCOMMANDS) -> typer.Typer:
     """Build the command line. Subcommands that are not `loaded` are only listed in its help."""
     group = typer.Typer(
-        help="Learn and test short-term wind forecasting.",
+        help="Learn and test short-term wind forecasting. `windlab --version` gives its version.",
         add_completion=False,
         no_args_is_help=True,
         pretty_exceptions_enable=False,
@@ -58,6 +59,11 @@ def main() -> None:
     """Run a command. Bad input ends with one message on standard error and status 2."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a legacy console cannot show every name or unit
+    if sys.argv[1:] == ["--version"]:
+        from windlab.reservoir.fast.kernel import in_use  # it needs NumPy, which --help can do without
+
+        typer.echo(f"windlab {version('windlab')}. Reservoirs run on {in_use()}.")
+        sys.exit(0)
     try:
         commands(sys.argv[1:3])(prog_name="windlab")
     except InputError as error:

@@ -28,6 +28,8 @@ def script(
     """
     model, settings = experiment.model, experiment.settings(folds)
     module = "windlab" if type(model).__name__ in import_module("windlab").__all__ else type(model).__module__
+    if settings.pop("tomorrow", False):
+        settings["lead"] = "tomorrow"
     arguments = keywords({name: settings[name] for name in Task.model_fields if settings.get(name) is not None})
     # A model that is always tuned would otherwise take whatever Tuned means in a later release.
     spelled_out = Inputs.tuned_settings if model.always_tuned else ()

@@ -180,7 +180,9 @@ class OwnKnown(InputBlock):
                 filled = request.gap_free(site, name)
             for lead in (0, *request.leads):
                 columns.append(Column(f"{site} {name} in {lead} steps", site, OWN, name))
-                values.append(filled[np.minimum(np.arange(len(data)) + lead, len(data) - 1)].astype(np.float64))
+                later = filled[np.minimum(np.arange(len(data)) + lead, len(data) - 1)].astype(np.float64)
+                # Every lead hears these. A coming stop is the cap's business, and only a release is news.
+                values.append(np.maximum(later - filled, 0) if lead and name in data.columns_of("limit") else later)
         return BlockColumns(columns, values, series, means={} if request.scaling else self._means(request, series))
 
     @staticmethod

@@ -87,7 +87,7 @@ def held_chart(fans: Fans, step: str, height: int) -> go.Figure:
         90, line={"color": GREY, "dash": "dash"}, annotation_text="The aim: 90%", annotation_position="top left"
     )
     yaxis = {"title": "Outcomes inside the band (%)", "range": [0, 104], "fixedrange": True}
-    return _finish(figure, fans, height, xaxis={"tickangle": 0, "tickfont_size": 10, "fixedrange": True}, yaxis=yaxis)
+    return _finish(figure, fans, height, xaxis={"tickfont_size": 10, "fixedrange": True}, yaxis=yaxis)
 
 
 def landing_chart(fans: Fans, step: str) -> go.Figure:

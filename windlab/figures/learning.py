@@ -8,7 +8,6 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from windlab.data.grid import Cells
-from windlab.data.variables import label
 from windlab.evaluation.result import Result
 from windlab.figures.theme import (
     BLUE,
@@ -117,7 +116,7 @@ def contributions_chart(table: pd.DataFrame, cells: Cells, result: Result, heigh
             own = table[table["site"] == site].sort_values("contribution", key=abs, ascending=False)
             lines = [f"<b>{lines[0]} {total:+z.{digits}f}</b>"]
             lines += [
-                f"{plain(label(name).removeprefix('Wind ').lower())} {share:+z.{digits}f}"
+                f"{plain(name.replace('_', ' ')[:15])} {share:+z.{digits}f}"
                 for name, share in own[["variable", "contribution"]].head(_MOST_VARIABLES).itertuples(index=False)
             ]
         figure.add_annotation(x=x, y=y, text="<br>".join(lines), showarrow=False, font_size=11)

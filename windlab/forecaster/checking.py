@@ -27,7 +27,10 @@ class Checked:
 
     def refusal(self, error: InputError) -> InputError:
         """The error, after what was set aside, which is then its likely cause."""
-        return InputError(" ".join([*list(self.faults.values())[:2], str(error)]))
+        if not self.faults:
+            return error
+        left = "That leaves no new reading to forecast from." if "stale" in str(error) else str(error)
+        return InputError(" ".join([*list(self.faults.values())[:2], left, "If the readings are right, fit again."]))
 
 
 def checked(trained: Trained, given: Dataset | Loadable) -> Checked:

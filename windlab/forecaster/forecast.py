@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from windlab.answer import Answer
+from windlab.arrays import last_reading
 from windlab.data.dataset import Dataset
 from windlab.errors import InputError
 from windlab.evaluation.experiment import Experiment, Recipe
@@ -156,9 +157,11 @@ def _late_start(experiment: Experiment, data: Dataset, stop: int) -> list[str]:
     issued, given = data.start + (stop - 1) * data.step, experiment.data
     flags = given.flags.get((experiment.target, experiment.variable), np.zeros(0))
     flagged = bool(flags[given.row_at(issued) + 1 :].any())
-    if issued == data.end or experiment.task.issue_at or (experiment.problem.rows_ahead and not flagged):
+    measured = (own for (_, name), own in data.readings.items() if not data.is_known_ahead(name))
+    end = data.start + max(map(last_reading, measured)) * data.step if data.runs else data.end
+    if issued >= end or experiment.task.issue_at or (experiment.problem.rows_ahead and not flagged):
         return []
     return [
-        f"The last reading at {experiment.target} is {duration(data.end - issued)} before the record's end, so the "
+        f"The last reading at {experiment.target} is {duration(end - issued)} before the record's end, so the "
         f"forecast starts there.{when(flagged, ' The later ones are flagged, as from a stuck sensor.')}"
     ]

@@ -123,7 +123,10 @@ def _issue_row(trained: Trained, data: Dataset, max_age: MaxAge) -> tuple[int, l
     if data.start + latest * step < learnt:
         raise InputError(f"{stale}, and the model has learnt until {learnt}. It would know the outcome.")
     if newest - latest > GRACE and from_measurements:
-        raise InputError(f"{stale}, {duration((newest - latest) * step)} before the data's end.")
+        raise InputError(
+            f"{stale}, {duration((newest - latest) * step)} before the data's end. If the later rows hold only a "
+            "plan, mark its column as known or a limit (--columns NAME=known)."
+        )
     now = on_schedule(trained, data, latest)
     issued = data.start + now * step
     if issued + trained.leads[0] * step <= learnt:

@@ -86,13 +86,7 @@ class Issue:
 
     @property
     def wanted(self) -> Mask:
-        """The leads that are asked for: all, or those that fall on tomorrow."""
-        task, problem = self.trained.recipe.task, self.problem
-        if not (task.tomorrow and task.issue_at):
-            return np.ones(len(problem.leads), bool)
-        return np.asarray(
-            Schedule.of(task.issue_at, problem.data).tomorrow(problem.data, np.array([self.row]), problem.leads)[0]
-        )
+        return _wanted(self.trained, self.problem, self.row)
 
     def _quantiles(self, levels: Sequence[float]) -> Floats:
         found = self.trained.fitted.quantiles(self.problem, slice(self.row, self.row + 1), [0.5, *levels])
@@ -136,7 +130,7 @@ def issue(trained: Trained, data: Dataset, now: int) -> Issue:
     """The forecasts that are issued at row `now` of data in the model's own form."""
     row = min(now, max(trained.rows - 1, _RUN_IN))
     problem = _stretch(trained, data, now - row, now + 1)
-    warnings = _weather_warnings(problem, row)
+    warnings = [*_weather_warnings(trained, problem, row), *_limit_warnings(problem, row)]
     _require_known(trained, problem, row)
     forecasts = trained.fitted.predict(problem, slice(row, row + 1))
 
@@ -204,6 +198,14 @@ def _stretch(trained: Trained, data: Dataset, first: int, stop: int) -> Problem:
     return trained.problem(replace(stretch, readings=readings))
 
 
+def _wanted(trained: Trained, problem: Problem, row: int) -> Mask:
+    """The leads that are asked for: all, or those that fall on tomorrow."""
+    task, data = trained.recipe.task, problem.data
+    if not (task.tomorrow and task.issue_at):
+        return np.ones(len(problem.leads), bool)
+    return np.asarray(Schedule.of(task.issue_at, data).tomorrow(data, np.array([row]), problem.leads)[0])
+
+
 def _require_known(trained: Trained, problem: Problem, row: int) -> None:
     data, last = problem.data, row + problem.leads[-1]
     for site, name in trained.series:
@@ -215,10 +217,21 @@ def _require_known(trained: Trained, problem: Problem, row: int) -> None:
             )
 
 
-def _weather_warnings(problem: Problem, row: int) -> list[str]:
+def _limit_warnings(problem: Problem, row: int) -> list[str]:
+    """A limit that is given now, and stops before the forecast does, may have been cut short."""
+    data, last = problem.data, row + problem.leads[-1]
+    limits = [name for name in data.columns_of("limit") if (problem.target, name) in data.readings]
+    return [
+        f"The limit '{name}' ends at {data.times[reach]}, so the forecasts after that are not capped."
+        for name in limits
+        if problem.variable == "power" and row <= (reach := last_reading(data.series(problem.target, name))) < last
+    ]
+
+
+def _weather_warnings(trained: Trained, problem: Problem, row: int) -> list[str]:
     if not problem.inputs.uses_weather:
         return []
-    data, target, leads = problem.data, problem.target, np.array(problem.leads)
+    data, target, leads = problem.data, problem.target, np.array(problem.leads)[_wanted(trained, problem, row)]
     if runs := has_runs(data, target):
         missing = np.isnan(as_forecast(data, target, "speed", np.full(len(leads), row), row + leads)[0])
     else:

@@ -21,6 +21,12 @@ from windlab.text import duration
 _USUAL, _USUAL_COUNT = np.array([0.45, 0.15, 0.4]), 500
 
 
+class _SharedBoosting(Boosting):
+    """Trees are nearly all of the blend's work, and its other members learn from every fold's rows anyway."""
+
+    regrows_at: ClassVar[float] = 1.7
+
+
 class Blend(Model):
     """The model to use when all that matters is the best forecast. It is always tuned."""
 
@@ -37,7 +43,7 @@ class Blend(Model):
         return (
             ESN(units=self.units, seed=self.seed).tuned(),
             Linear().tuned(),
-            Boosting(trees=self.trees, seed=self.seed).tuned(),
+            _SharedBoosting(trees=self.trees, seed=self.seed).tuned(),
         )
 
     def backtest(self, problem: Problem) -> Prediction:

@@ -33,6 +33,8 @@ class Boosting(Model):
     name: ClassVar[str] = "boosting"
     label: ClassVar[str] = "Gradient boosting"
     tuned_settings: ClassVar[Mapping[str, Any]] = {"trees": 400, "leaves": 31, "learning_rate": 0.06, "refit": True}
+    #: A backtest keeps an earlier fold's trees until the record has grown by this factor.
+    regrows_at: ClassVar[float] = 1
 
     lags: int = setting(12, "Lags", "How many of the target's latest values to add.", low=1, high=144, step=1)
     trees: int = setting(300, "Most trees", "Fewer are grown if more stop helping.", low=1, high=5000, step=1)
@@ -56,37 +58,46 @@ class Boosting(Model):
         values = np.full((len(series), len(problem.leads)), np.nan)
         examples = table[:: len(table) // _CHECKED_ROWS + 1].copy()
 
-        def fit(job: tuple[Split, int]) -> BoostedLead:
-            split, lead = job
+        def fit(split: Split, lead: int, last: tuple[Split, BoostedLead] | None) -> BoostedLead:
             training = problem.observed[: split.start]
             r = float(autocorrelations(training, [lead])[0]) if self.refit else None
             fitted, column = BoostedLead(float(np.nanmean(training)), r), problem.leads.index(lead)
             base = fitted.base(problem)
             targets = series[lead : split.start] - base[: split.start - lead]
             rows = np.flatnonzero(trainable[: len(targets)] & ~np.isnan(targets))
-            cut = int((1 - (_HELD_BACK_TO_REFIT if self.refit else _HELD_BACK)) * len(rows))
-            # Just before the cut, a long lead's targets lie among the held-back rows.
-            used, held = rows[: max(cut - lead, cut // 2) if self.refit else cut], rows[cut:]
-            values[split.rows, column] = base[split.rows]
-            with one_openmp_thread():
-                trees = self._trees(len(used))
-                trees.fit(table[used], targets[used], X_val=table[held], y_val=targets[held])
-                if self.refit:
-                    count = int(np.argmax(trees.validation_score_))
-                    if split is problem.splits[0]:
-                        later = slice(held[0], split.start)
-                        values[later, column] = base[later] + _after(count, trees, table[later])
-                    if not count:
-                        return fitted
-                    trees = self._trees(len(rows)).set_params(early_stopping=False, max_iter=round(_MORE_TREES * count))
-                    trees.fit(table[rows], targets[rows])
-            grown = GrownTrees(trees, examples)
-            values[split.rows, column] += grown.predict(table[split.rows])
-            return replace(fitted, trees=grown)
+            if last and isinstance(earlier := last[1].trees, GrownTrees) and len(new := rows[rows >= last[0].start]):
+                # The trees of an earlier split have not seen the rows since, which so tell how many to grow.
+                errors = [np.square(own - targets[new]).sum() for own in earlier.estimator.staged_predict(table[new])]
+                count = int(np.argmin(errors)) + 1
+            else:
+                cut = int((1 - (_HELD_BACK_TO_REFIT if self.refit else _HELD_BACK)) * len(rows))
+                # Just before the cut, a long lead's targets lie among the held-back rows.
+                used, held = rows[: max(cut - lead, cut // 2) if self.refit else cut], rows[cut:]
+                trees = self._trees(len(used)).fit(table[used], targets[used], X_val=table[held], y_val=targets[held])
+                if not self.refit:
+                    return replace(fitted, trees=GrownTrees(trees, examples))
+                count, later = int(np.argmax(trees.validation_score_)), slice(held[0], split.start)
+                if split is problem.splits[0]:
+                    values[later, column] = base[later] + _after(count, trees, table[later])
+            if not count:
+                return fitted
+            trees = self._trees(len(rows)).set_params(early_stopping=False, max_iter=round(_MORE_TREES * count))
+            return replace(fitted, trees=GrownTrees(trees.fit(table[rows], targets[rows]), examples))
 
-        jobs = list(product(reversed(problem.splits), problem.leads))
+        def forecast(job: tuple[Sequence[Split], int]) -> None:
+            (splits, lead), last = job, None
+            for split in splits:
+                if not last or split.start >= self.regrows_at * last[0].start:
+                    with one_openmp_thread():
+                        last = split, fit(split, lead, last)
+                fitted = fits[split, lead] = last[1]
+                change = fitted.trees.predict(table[split.rows]) if fitted.trees else 0
+                values[split.rows, problem.leads.index(lead)] = fitted.base(problem)[split.rows] + change
+
+        fits: dict[tuple[Split, int], BoostedLead] = {}
+        runs = [problem.splits] if self.regrows_at > 1 else [(split,) for split in reversed(problem.splits)]
         import_module("sklearn.ensemble")  # before the threads begin, so that they find its OpenMP to limit
-        fits = dict(zip(jobs, thread_map(fit, jobs), strict=True))
+        thread_map(forecast, product(runs, problem.leads))
         return Prediction(
             problem.restore(values),
             self.input_names(problem),

@@ -57,8 +57,9 @@ class ResponseCurve:
         return bool(np.ptp(self.mean) < max(_FLAT, np.median(np.ptp(self.gains, axis=1))))
 
     def finding(self) -> str:
-        span, best = f"{100 * self.mean.min():.1f} to {self.mean.max():.1%}", self.values[int(self.mean.argmax())]
-        return f"Hardly matters: flat at {self.mean.mean():.1%}" if self.flat else f"Gain {span}, best near {best:g}"
+        """In points, since the level is that of less training data, and may lie far below the headline."""
+        span, best = f"{100 * np.ptp(self.mean):.1f} points", self.values[int(self.mean.argmax())]
+        return f"Hardly matters: flat within {span}" if self.flat else f"Worth {span}, best near {best:g}"
 
 
 def response_curve(model: Model, setting: str, scorer: Scorer) -> ResponseCurve:

@@ -174,6 +174,7 @@ def test_next_hours_shows_the_age_of_the_report_and_contacts_nothing_until_asked
     server.airports.behind = pd.Timedelta(0)
     next(button for button in app.button if button.label == "Get the latest").click().run()
     assert "can be checked, on 5 hours" in text(app) and not app.error
+    assert "Midtown" in text(visit("data"))
 
 
 def test_check_tries_each_service_once(command, server):

@@ -1,4 +1,4 @@
-"""The second layer: boosted trees that all the sites share, which correct the first layer and give the error's size."""
+"""The second layer: boosted trees that all the sites share, which correct the first layer and give quantiles."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -20,6 +20,7 @@ from windlab.models.stacked.first_layer import FirstLayer
 _NEARBY = (-9, -6, -4, -3, -2, -1, 1, 2, 3, 4, 6, 9)
 #: Each site sees the first layer of at most so many sites.
 _MOST_SEEN, _MOST_EXAMPLES, _FEWEST_EXAMPLES = 12, 250_000, 200
+_TREE_LEVELS, _MOST_FOR_QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95), 100_000
 _HELD_BACK, _BLOCK = 0.25, pd.Timedelta("7D")
 #: Of a site's own inputs, the trees get all but the speeds nearby and the components.
 _LEFT_TO_THE_FIRST_LAYER = 8
@@ -78,6 +79,8 @@ class PooledLayers:
     errors: ErrorQuantiles
     #: For each lead from 0, how much of the latest reading and the latest error carries over. The trees start there.
     carried: Floats
+    #: For each of `_TREE_LEVELS`, trees that give that quantile of the miss from where the correction starts.
+    quantile_trees: Sequence[GrownTrees | TreeArrays]
 
     def stack(self, data: Dataset, variable: str, longest_lead: int, uses_measurements: bool) -> Stack:
         sheet = Sheet.of(data, longest_lead)
@@ -92,10 +95,15 @@ class PooledLayers:
         return np.asarray(_start(inputs, self.carried) + self.correction.predict(np.nan_to_num(inputs)))
 
     def quantiles(self, inputs: Floats, levels: Sequence[float]) -> Floats:
-        forecasts = self.predict(inputs)
-        return np.asarray(
-            forecasts[:, None] + self.errors.offsets(forecasts, _predictors(self.error_size, inputs), levels)
-        )
+        """The quantile trees fix a few. Between and beyond those, past errors give the distribution's shape."""
+        forecasts, known = self.predict(inputs), len(_TREE_LEVELS)
+        offsets = self.errors.offsets(forecasts, _predictors(self.error_size, inputs), [*_TREE_LEVELS, *levels])
+        fixed = np.sort([trees.predict(np.nan_to_num(inputs)) for trees in self.quantile_trees], axis=0).T
+        lower = np.clip(np.searchsorted(_TREE_LEVELS, levels) - 1, 0, known - 2)
+        low, high, wanted = offsets[:, lower], offsets[:, lower + 1], offsets[:, known:]
+        inside = np.clip(wanted, low, high)
+        between = fixed[:, lower] + (inside - low) / (high - low + 1e-12) * np.diff(fixed)[:, lower]
+        return np.asarray(_start(inputs, self.carried)[:, None] + between + wanted - inside)
 
 
 def _start(inputs: Floats, carried: Floats) -> Floats:
@@ -182,26 +190,30 @@ def train(
     earlier = table[:, 1] < held_from
     carried = _carried(inputs, misses, leads) if uses_measurements else np.zeros((0, 2))
     misses = table[:, 2] - _start(inputs, carried)
-    correction, validated = thread_map(
-        lambda rows: _grown(inputs[rows], misses[rows], 150, seed), [slice(None), earlier]
+    # With several leads, each reading is in the table many times over.
+    some = slice(None, None, len(misses) // _MOST_FOR_QUANTILES + 1 if len(distinct) > 1 else 1)
+    jobs = [(slice(None), 150, None), (earlier, 150, None), *((some, 150, level) for level in _TREE_LEVELS)]
+    correction, validated, *quantile_trees = thread_map(
+        lambda job: _grown(inputs[job[0]], misses[job[0]], job[1], seed, job[2]), jobs
     )
     errors = misses - correction.predict(inputs)
     error_size = _grown(inputs, np.abs(errors), 60, seed)
     quantiles = ErrorQuantiles.fit(("constant", "trees"), table[:, 2] - errors, _predictors(error_size, inputs), errors)
     return Trained(
-        PooledLayers(tuple(sites), sizes, first, correction, error_size, quantiles, carried),
+        PooledLayers(tuple(sites), sizes, first, correction, error_size, quantiles, carried, quantile_trees),
         held_from,
         stack,
         validated,
     )
 
 
-def _grown(inputs: Floats, targets: Floats, trees: int, seed: int) -> GrownTrees:
+def _grown(inputs: Floats, targets: Floats, trees: int, seed: int, level: float | None = None) -> GrownTrees:
     from sklearn.ensemble import HistGradientBoostingRegressor  # slow to import
 
     size: dict[str, Any] = {"max_iter": trees, "max_leaf_nodes": 12, "min_samples_leaf": max(40, len(inputs) // 300)}
+    size |= {"learning_rate": 0.08, "loss": "quantile", "quantile": level} if level else {"learning_rate": 0.06}
     with one_openmp_thread():
         estimator = HistGradientBoostingRegressor(
-            learning_rate=0.06, max_features=0.3, max_bins=63, early_stopping=False, random_state=seed, **size
+            max_features=0.3, max_bins=63, early_stopping=False, random_state=seed, **size
         )
         return GrownTrees(estimator.fit(inputs, targets), inputs[:: len(inputs) // 100 + 1].copy())

@@ -9,11 +9,13 @@ into stretches that are stepped together, one matrix product a step:
 3. If it never meets them, its own end has moved, so step 2 is repeated. After a few such rounds the rest is done
    step by step.
 
-What happens to a stretch depends on earlier rows only, so later inputs cannot change a state even by rounding.
+The compiled kernel does the stepping where it can: in float32, for a sparse reservoir without noise. What happens to a
+stretch depends on earlier rows only, so later inputs cannot change a state even by rounding.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -22,12 +24,14 @@ from numpy.typing import DTypeLike
 
 from windlab.arrays import Floats, Mask
 from windlab.execution.threads import thread_map
+from windlab.reservoir.fast import kernel
+from windlab.reservoir.fast.kernel import LANES, Kernel
 from windlab.reservoir.fast.working_memory import scratch
 from windlab.reservoir.forgetting import FORGOTTEN
 from windlab.reservoir.weights import Reservoir
 
 _CHUNK_BYTES = 256 * 2**20
-_MOST_STRETCHES = 800
+_MOST_STRETCHES, _COMPILED_STRETCHES = 800, 8 * LANES
 #: A stretch is at least this many run-ins long.
 _RUN_INS = 4
 #: Stretches are stepped in groups of at most this many, on threads. Rounding is the same on any number of cores.
@@ -78,8 +82,12 @@ class Drive:
         rows = len(inputs)
         digits = np.log(_TOLERANCE[memory.itemsize]) / np.log(FORGOTTEN)
         run_in = int(np.ceil(digits * self.forgetting_time)) if self.forgetting_time else rows
-        length = -(-rows // max(1, min(_MOST_STRETCHES, rows // (_RUN_INS * run_in))))
-        stretches = _Stretches(self.reservoir, inputs, length, memory, self.first + first)
+        reservoir, count = self.reservoir, max(1, min(_MOST_STRETCHES, rows // (_RUN_INS * run_in)))
+        if memory.dtype == np.float32 and _is_sparse(reservoir) and not reservoir.noise_level and kernel.library():
+            count = min(count // LANES * LANES or count, _COMPILED_STRETCHES)
+            stretches: _Stretches = _CompiledStretches(reservoir, inputs, -(-rows // count), memory, 0)
+        else:
+            stretches = _Stretches(reservoir, inputs, -(-rows // count), memory, self.first + first)
         self.seams_failed |= not stretches.fill(state, run_in)
         return stretches.table.reshape(-1, stretches.table.shape[2])[:rows]
 
@@ -96,20 +104,31 @@ class _Stretches:
         self.fixed = inputs.shape[1] + 1  # the columns before the state
         width, rows = self.fixed + reservoir.units, count * length
         self.table = memory[: rows * width].reshape(count, length, width)
-        padded = memory[rows * width : rows * (width + inputs.shape[1])].reshape(-1, rows)
-        padded[:, : len(inputs)], padded[:, len(inputs) :] = inputs.T, 0
-        self.inputs = padded.reshape(-1, count, length)
+        self.reservoir, self.record = reservoir, inputs
+        self.spare = memory[rows * width : rows * (width + inputs.shape[1])]
         # In float32, tanh(x) = 1 - 2 / (exp(2x) + 1) takes NumPy two thirds of the time. The weights carry the 2.
         self.by_exp = dtype == np.float32 and count > 1
-        gain = 2 if self.by_exp else 1
-        self.input_weights = gain * np.column_stack([reservoir.input_weights, reservoir.bias]).astype(dtype)
-        self.recurrent: Any = gain * reservoir.recurrent.astype(dtype)
-        if count > 1 and np.count_nonzero(self.recurrent) <= _SPARSE * self.recurrent.size:
-            self.recurrent = scipy.sparse.csr_array(self.recurrent)
         self.leak_rate = reservoir.leak_rate
         self.noise = None
         if reservoir.noise_level:
             self.noise = reservoir.noise(first, count * length).reshape(count, length, -1)
+
+    @cached_property
+    def inputs(self) -> Floats:
+        """(input, stretch, step)."""
+        count, length, _ = self.table.shape
+        padded = self.spare.reshape(-1, count * length)
+        padded[:, : len(self.record)], padded[:, len(self.record) :] = self.record.T, 0
+        return padded.reshape(-1, count, length)
+
+    @cached_property
+    def weights(self) -> tuple[Floats, Any]:
+        """On the inputs with the bias, and on the state."""
+        reservoir, dtype, gain = self.reservoir, self.table.dtype, 2 if self.by_exp else 1
+        recurrent = gain * reservoir.recurrent.astype(dtype)
+        sparse = len(self.table) > 1 and _is_sparse(reservoir)
+        on_inputs = gain * np.column_stack([reservoir.input_weights, reservoir.bias]).astype(dtype)
+        return on_inputs, scipy.sparse.csr_array(recurrent) if sparse else recurrent
 
     def fill(self, initial: Floats, run_in: int) -> bool:
         """Compute the table. False if some seam could not be mended."""
@@ -123,8 +142,7 @@ class _Stretches:
             later = slice(max(group.start, 1), group.stop)
             if later.start < later.stop:
                 before = slice(later.start - 1, later.stop - 1)
-                *_, (_, extended) = self._steps(before, starts[later], range(length - run_in, length))
-                starts[later] = extended[:, self.fixed :]
+                starts[later] = self._run_in(before, starts[later], range(length - run_in, length))
             self._write(group, starts[group])
 
         def mend(group: slice) -> None:
@@ -132,7 +150,7 @@ class _Stretches:
                 self._mend(group, starts[group], wrong[group].copy())
 
         for work in (run, *[mend] * _ROUNDS):
-            thread_map(work, _groups(count))
+            thread_map(work, self._first_groups() if work is run else self._numpy_groups())
             wrong[0], wrong[1:] = False, self._differ(starts[1:], ends[:-1])
             if not wrong.any():
                 return True
@@ -140,6 +158,19 @@ class _Stretches:
         for stretch in range(int(wrong.argmax()), count):
             self._write(slice(stretch, stretch + 1), ends[stretch - 1 : stretch])
         return False
+
+    def _numpy_groups(self) -> list[slice]:
+        """Even groups, of which there are two as soon as a second thread pays. What they share is made here, once."""
+        count, _, _ = len(self.table), self.inputs, self.weights
+        groups = max(-(-count // _GROUP), 2 if count >= _GROUP // 2 else 1)
+        return _groups(count, -(-count // groups))
+
+    def _first_groups(self) -> list[slice]:
+        return self._numpy_groups()
+
+    def _run_in(self, group: slice, starts: Floats, steps: range) -> Floats:
+        *_, (_, extended) = self._steps(group, starts, steps)
+        return extended[:, self.fixed :]
 
     def _write(self, group: slice, starts: Floats) -> None:
         table = self.table[group]
@@ -163,7 +194,7 @@ class _Stretches:
 
     def _steps(self, group: slice, starts: Floats, steps: range) -> Iterator[tuple[int, Floats]]:
         """Step a group of stretches together, giving their extended states, (stretch, column), at each step."""
-        inputs = self.inputs[:, group]
+        inputs, (input_weights, recurrent) = self.inputs[:, group], self.weights
         extended = np.empty((self.table.shape[2], len(starts)), self.table.dtype)
         given, state = extended[: self.fixed], extended[self.fixed :]
         state[:] = starts.T
@@ -171,8 +202,8 @@ class _Stretches:
         update = np.empty_like(state)
         for step in steps:
             given[:-1] = inputs[:, :, step]
-            np.matmul(self.input_weights, given, out=update)
-            update += self.recurrent @ state
+            np.matmul(input_weights, given, out=update)
+            update += recurrent @ state
             if self.by_exp:
                 with np.errstate(over="ignore"):
                     np.exp(update, out=update)
@@ -189,8 +220,26 @@ class _Stretches:
             yield step, extended.T
 
 
-def _groups(count: int) -> list[slice]:
-    """Even groups, of which there are two as soon as a second thread pays."""
-    groups = max(-(-count // _GROUP), 2 if count >= _GROUP // 2 else 1)
-    size = max(1, -(-count // groups))
+class _CompiledStretches(_Stretches):
+    """Seams are rare, so they are still mended in NumPy."""
+
+    def __init__(self, reservoir: Reservoir, inputs: Floats, length: int, memory: Floats, first: int) -> None:
+        super().__init__(reservoir, inputs, length, memory, first)
+        self.kernel = Kernel(reservoir, inputs, length)
+
+    def _first_groups(self) -> list[slice]:
+        return _groups(len(self.table), LANES)
+
+    def _run_in(self, group: slice, starts: Floats, steps: range) -> Floats:
+        return self.kernel.run(group.start, starts, steps)
+
+    def _write(self, group: slice, starts: Floats) -> None:
+        self.kernel.run(group.start, starts, range(self.table.shape[1]), self.table)
+
+
+def _is_sparse(reservoir: Reservoir) -> bool:
+    return bool(np.count_nonzero(reservoir.recurrent) <= _SPARSE * reservoir.recurrent.size)
+
+
+def _groups(count: int, size: int) -> list[slice]:
     return [slice(first, min(first + size, count)) for first in range(0, count, size)]

@@ -101,7 +101,7 @@ class VendorScore(Answer):
                     *self.track_record.warnings,
                     *self.result.warnings,
                     *(text for own in self.others for text in own.warnings),
-                    *(self.comparison.warnings if self.comparison else ()),
+                    *(self.comparison.warnings if self.comparison and not self.others else ()),
                 ]
             )
         )

@@ -100,7 +100,8 @@ class TrackRecord:
             found["gain"] = f"its gain over persistence was {gain:+.0%}, against the {promised.mean():+.0%} {source}"
         if abs(bias) > _BIAS * np.fmax(np.sqrt(squares.mean()), usual_size) and clear(np.sign(bias) * week["miss"]):
             found["bias"] = f"it had a bias: {amount(abs(bias), unit)} too {'high' if bias > 0 else 'low'} on average"
-        if self.nominal and coverage < self.nominal - _FEWER_INSIDE and clear(self.nominal - week["inside"]):
+        usual = self.nominal if source != "before" else np.fmin(self.nominal or 0, earlier["inside"].mean())
+        if self.nominal and usual and coverage < usual - _FEWER_INSIDE and clear(self.nominal - week["inside"]):
             found["coverage"] = f"the coverage of its {self.nominal:.0%} band was {coverage:.0%}"
         return found
 

@@ -19,7 +19,7 @@ from windlab.models.common.problem import Problem
 from windlab.settings import unknown
 from windlab.studies.vendors.matches import Matches, shared_leads
 from windlab.studies.what_if.market import HOURS_A_YEAR, Market, plant_output
-from windlab.text import counted, in_prose, p_value
+from windlab.text import counted, in_prose, p_value, when
 
 MISSING = {"skip": "is left out for all", "persistence": "counts as persistence", "zero": "counts as zero"}
 PERSISTENCE = "Persistence"
@@ -40,6 +40,9 @@ class Trial:
     levels: list[float]
     #: Each file's share of the forecasts that any gave.
     delivered: dict[str, float]
+    #: For each file with quantiles of its own: the share that its outermost pair should hold, and the share that it
+    #: did.
+    ranges: dict[str, tuple[float, float]]
     missing: str
     market: Market | None
     notes: tuple[str, ...]
@@ -86,7 +89,7 @@ class Trial:
                 "pinball": pinball(observed, own[self.levels].to_numpy(), self.levels) if self.levels else np.nan,
                 "coverage": inside(self.problem, observed, *own[[self.levels[0], self.levels[-1]]].to_numpy().T).mean()
                 if banded
-                else np.nan,
+                else self.ranges.get(name, (0, np.nan))[1],
                 "delivered": self.delivered.get(name, 1.0),
                 "cost": self._cost(own["forecast"].to_numpy()),
                 "p_against_best": self._p_value(name, ranked[0]),
@@ -109,10 +112,9 @@ class Trial:
         for name, own in self.table.loc[list(self.files)].to_dict("index").items():
             if own["delivered"] < _RELIABLE:
                 found[str(name)].append(f"{name} delivered only {own['delivered']:.0%} of the forecasts.")
-            if self.levels and own["coverage"] < (promised := self.levels[-1] - self.levels[0]) - _SHORT_OF_ITS_WORD:
-                found[str(name)].append(
-                    f"The {promised:.0%} range of {name} held only {own['coverage']:.0%} of the outcomes."
-                )
+            promised, held = self.ranges.get(str(name), (0, 0))
+            if held < promised - _SHORT_OF_ITS_WORD:
+                found[str(name)].append(f"The {promised:.0%} range of {name} held only {held:.0%} of the outcomes.")
         return found
 
     def recommendation(self) -> str:
@@ -120,20 +122,20 @@ class Trial:
         ranked = [name for name in self.table.index if name in self.files]
         choice = next((name for name in ranked if not self.faults[name]), ranked[0])
         measure = "pinball loss" if len(self.levels) > 1 and self.problem.variable != "direction" else "error"
-        if choice != ranked[0]:
-            return (
-                f"Choose {choice}. {ranked[0]} has a lower {measure} on the times that it shares, but is not reliable."
-            )
-        if level := [name for name in ranked[1:] if self._p_value(name, choice) >= LEVEL and not self.faults[name]]:
-            return (
-                f"There is no clear difference between {in_prose([choice, *level])}. {choice} has the lowest {measure}."
-            )
         if len(ranked) == 1:
             return f"{choice} is the only file."
-        return (
-            f"Choose {choice}: it has the lowest {measure} ({p_value(self._p_value(ranked[1], choice))} against "
-            f"{ranked[1]})."
-        )
+        if self.faults[choice]:
+            return f"None of the files is reliable. Of them, {choice} has the lowest {measure}."
+        rivals = [name for name in ranked if name != choice and not self.faults[name]]
+        if level := [name for name in rivals if self._p_value(name, choice) >= LEVEL]:
+            text = f"There is no clear difference between {in_prose([choice, *level])}. {choice} is slightly ahead."
+        elif rivals:
+            p = p_value(self._p_value(rivals[0], choice))
+            text = f"Choose {choice}: its {measure} is clearly lower than that of {rivals[0]} ({p})."
+        else:
+            text = f"Choose {choice}: it is the only reliable file."
+        better = ranked[: ranked.index(choice)]
+        return text + when(better, f" The {measure} is lower with {in_prose(better)}, which cannot be relied on.")
 
     @property
     def caveats(self) -> list[str]:
@@ -213,10 +215,22 @@ def trial(
         forecasts,
         levels,
         {str(name): float(share) for name, share in has.mean().items()},
+        {own.file.name: held for own in every if (held := _own_range(own, scored))},
         missing,
         market,
         tuple(notes),
     )
+
+
+def _own_range(matches: Matches, scored: pd.Index) -> tuple[float, float] | None:
+    """On the scored forecasts that it delivered, whatever the other files give."""
+    levels, table = matches.file.levels, matches.table
+    if len(levels) < 2:
+        return None
+    low, high = (table[level].to_numpy() for level in (levels[0], levels[-1]))
+    given = pd.MultiIndex.from_arrays([matches.rows, matches.leads]).isin(scored) & ~np.isnan(low + high)
+    held = inside(matches.problem, matches.problem.observed[matches.rows + matches.leads], low, high)[given]
+    return (levels[-1] - levels[0], float(held.mean())) if len(held) else None
 
 
 def _completed(table: pd.DataFrame, otherwise: "pd.Series[float]") -> pd.DataFrame:

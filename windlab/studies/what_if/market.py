@@ -81,12 +81,12 @@ def plant_output(problem: Problem, market: Market) -> tuple[Callable[[Floats], F
     if problem.variable not in ("speed", "power"):
         raise InputError("Costs need a forecast of the mean wind speed or of power (--variable speed).")
     if is_whole_plant(problem):
-        return lambda power: np.maximum(power, 0) / 1000, "The whole plant's measured power."
+        return lambda power: np.maximum(power, 0) / 1000, "The output is the whole plant's measured power."
     turbines, in_kw = counted(market.turbines, "turbine"), problem.data.power_unit == "kW"
     stated = problem.data.site(problem.target).capacity
     rated = stated if stated and stated != 1 and "rated_power" not in market.non_default else market.rated_power
     size = market.turbines / 1000 * (1 if in_kw else rated)
-    measured = "The measured power" + when(not in_kw, f", as a share of {rated:,.0f} kW")
+    measured = "The output is the measured power" + when(not in_kw, f", as a share of {rated:,.0f} kW")
     if (
         not in_kw
         and not problem.data.power_unit.startswith("share")

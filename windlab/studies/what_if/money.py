@@ -154,7 +154,10 @@ def _in_words(baseline: Result, market: Market, prices: pd.DataFrame | None, cos
         ahead = f"at {task.issue_at} " + ("on the day before" if task.tomorrow else f"each day, up to {ahead},")
     cost = f"fixed costs of {market.price_over:g} for each MWh too many and {market.price_under:g} for each too few"
     if prices is not None:
-        cost = "the prices of its own time. The cheapest bid goes by the mean prices of the four weeks before"
+        cost = (
+            "the prices of its own time, on the data's clock. The cheapest bid goes by the mean prices of the four "
+            "weeks before"
+        )
     guesses = problem.data.guesses_about(problem.variable, *(["power"] if market.curve == "fitted" else []))
     return (
         f"Every {duration(step)} is bid {ahead} and settled alone, at {cost}. The {(costed * step).days:,} days that "

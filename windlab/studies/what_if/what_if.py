@@ -109,7 +109,7 @@ class WhatIf(Answer):
             matched(baseline.source, task, file, VendorForm())
             for file in ([] if against is None else named_files(against))
         ]
-        scenarios = [(outcome.label, outcome.result) for outcome in self.outcomes]
+        scenarios = [(outcome.label, outcome.result) for outcome in self.outcomes if outcome.scenario != Scenario()]
         return imbalance_costs(baseline, scenarios, market or Market(), series, rivals)
 
     def events(self, *, limit: float | None = None, ramp: float | None = None, chance: float = 0.5) -> EventScores:

@@ -94,4 +94,5 @@ def start_on(data: Dataset) -> None:
     if not (data.reanalysis or place) and targets(data) and has_weather_forecast(data, default_target(data)):
         visitor.choose(source="both")
     if data.origin.sample == dutch_grid.NAME or place:  # a fold for each year, or half year
-        visitor.choose(period=(data.start.date(), data.end.date()), folds=4)
+        last = place.latest_report if place and place.latest_report else data.end
+        visitor.choose(period=(data.start.date(), last.date()), folds=4)

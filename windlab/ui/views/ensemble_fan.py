@@ -73,11 +73,15 @@ def spread_answer(held: dict[str, float], step: str, ahead: str) -> str:
     """Whether the networks' own spread is an honest 90% band, and what this step's band holds."""
     own = held["windows"]
     verdict = "No" if own <= 0.8 else "Nearly" if own < 0.88 else "Here, yes" if own <= 0.95 else "They are too unsure"
-    text = (
+    if step != "weather":
+        return (
+            f"**{verdict}.** {ahead} ahead, the 5–95% spread should hold 90% of the outcomes. {_TOLD[step]}, it holds "
+            f"**{held[step]:.0%}**."
+        )
+    return (
         f"**{verdict}.** {ahead} ahead, the networks' own 5–95% spread holds **{own:.0%}** of the outcomes, and "
-        "should hold 90%."
+        f"should hold 90%. {_TOLD[step]}, it holds **{held[step]:.0%}**."
     )
-    return text if step == "windows" else f"{text} {_TOLD[step]}, it holds **{held[step]:.0%}**."
 
 
 def fan_sentence(fans: Fans, step: str) -> str:

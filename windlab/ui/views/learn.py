@@ -158,7 +158,7 @@ def start(lesson: Lesson) -> dict[str, str]:
     if dutch_grid.NAME not in samples_at_hand():
         return lesson.start
     if "direct" in lesson.start:
-        return lesson.start | {"data": dutch_grid.NAME, "lead": "3"}
+        return lesson.start | {"data": dutch_grid.NAME, "lead": "3", "period": ",", "folds": "4"}
     return _UPWIND_MEASURED if lesson is _UPWIND else lesson.start
 
 

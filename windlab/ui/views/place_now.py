@@ -26,10 +26,12 @@ def latest_report(place: Place) -> None:
     assert place.latest_report is not None
     age = (now() - place.latest_report).ceil("min")
     (time,) = on_local_clock(places.load(place.name), [pd.Timestamp(place.latest_report)])
-    words = f"{time:%H:%M on %d %b}, **{duration(age) if age < _OLD else rough_duration(age)} ago**"
+    words = f"{time:%H:%M on %d %b}, **{duration(age)} ago**."
+    if age >= _OLD:
+        words = f":red[{time:%H:%M on %d %b}, **{rough_duration(age)} ago**, so the forecast's first hours are past.]"
     with st.container(horizontal=True, vertical_alignment="center", key="latest_report"):
         st.markdown(
-            f"The latest report at {escaped(place.centre.name)} is from {words if age < _OLD else f':red[{words}]'}.",
+            f"The latest report at {escaped(place.centre.name)} is from {words}",
             width="content",
         )
         update = st.button("Get the latest", icon=":material/refresh:", type="secondary" if age < _OLD else "primary")
@@ -44,7 +46,7 @@ def latest_report(place: Place) -> None:
         st.error(escaped(f"{error} The forecast below still uses the reports from before."), icon=":material/error:")
         return
     if weather and found.place.weather_at:
-        visitor.choose(source="both")
+        visitor.forget("source")
     st.session_state["place_news"] = [*([found.sentence()] if update else []), *found.warnings]
     st.rerun()
 

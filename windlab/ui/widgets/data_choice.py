@@ -47,6 +47,6 @@ def choose_data(offer_download: bool = False) -> Dataset:
 def _place() -> dict[str, str]:
     """The visitor's place, or else the one that was last asked about."""
     every, chosen = places.remembered(), visitor.choices().get("data")
-    st.session_state["place"] = chosen if places.is_place(chosen) else st.session_state.get("place")
-    every.sort(key=lambda place: place.name != st.session_state["place"])
+    st.session_state["latest_place"] = chosen if places.is_place(chosen) else st.session_state.get("latest_place")
+    every.sort(key=lambda place: place.name != st.session_state["latest_place"])
     return next(({own.name: escaped(own.centre.name[:12].strip())} for own in every if opens(own.name)), {})

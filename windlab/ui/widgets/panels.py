@@ -201,13 +201,13 @@ def _own_columns(data: Dataset) -> tuple[str, ...] | None:
     return None if chosen == every else chosen
 
 
-def source_choice(data: Dataset, target: str) -> str:
+def source_choice(data: Dataset, target: str, usual: str = "measurements") -> str:
     """The choice of input source, offered where the target has weather forecasts."""
     if not has_weather_forecast(data, target):
         return "measurements"
     sources = {"measurements": "Readings", "weather": "Weather", "both": "Both"}
     about = "Forecast from past readings, from the file's weather forecasts, or from both together."
-    return controls.switch("source", "Forecast from", sources, about, width="stretch")
+    return controls.switch("source", "Forecast from", sources, about, usual, width="stretch")
 
 
 def scales_panel(data: Dataset, task: Task, inputs: Inputs) -> dict[str, dict[str, float]]:

@@ -34,11 +34,14 @@ _WEATHER_NOTE = (
 @dataclass(frozen=True)
 class Fetched:
     place: Place
-    new_reports: int
+    #: None if the service was not asked, since someone just had.
+    new_reports: int | None
     #: What went wrong with the weather forecast. The reports are kept all the same.
     warnings: tuple[str, ...] = ()
 
     def sentence(self) -> str:
+        if self.new_reports is None:
+            return "The reports were fetched only a moment ago. Try again in five minutes."
         return f"{counted(self.new_reports, 'new report') if self.new_reports else 'No new reports'}."
 
 
@@ -63,7 +66,7 @@ def fetch(
     with locked(place.folder / places.PLACE, make_folder=True):
         with suppress(InputError):
             place = places.place_named(place.name)
-        count, warnings = 0, []
+        count, warnings = None, []
         if not place.checked_at or now() - place.checked_at >= fresh_for or not _opens(place):
             place, count = _with_new_reports(place, base_url, progress)
         if now() - place.weather_at >= fresh_for if place.weather_at else weather:

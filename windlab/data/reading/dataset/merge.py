@@ -66,7 +66,7 @@ def merge(parts: list[Part], name: str, log: Log, separate: bool = False) -> Dat
     if len(units) > 1:
         raise InputError("Some files give power in kW and others as a share of capacity. Load them separately.")
     unit, own = next(iter(units), "kW"), tuple(dict(pair for data in tables for pair in data.own_columns).items())
-    ordered = [replace(site, capacity=1.0) if unit == SHARE else site for site in sites.values()]
+    ordered = [replace(site, capacity=site.capacity or 1.0) if unit == SHARE else site for site in sites.values()]
     if len({re.sub(r"\d+", "", name) for name in sites}) == 1:  # T2 comes before T10
         ordered.sort(key=lambda site: [int(number) for number in re.findall(r"\d{1,15}", site.name)])
     return Dataset(

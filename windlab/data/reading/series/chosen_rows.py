@@ -36,7 +36,8 @@ def row_sites(
             and rows > 2 * len(names)
         ):
             raise InputError(f"It has {len(names):,} sites; the limit is {MOST_SITES:,}. Export fewer.")
-        if len(names) > (MOST_SITES if stated else min(MOST_SITES, max(2, rows // 2))):
+        one_moment = timed and head.duplicated().mean() >= 0.5 and site_columns.is_plainly_a_site(table.header[at])
+        if len(names) > (MOST_SITES if stated or one_moment else min(MOST_SITES, max(2, rows // 2))):
             continue
         removed = int(head.duplicated().sum() - head.assign(site=codes[:50_000]).duplicated().sum()) if timed else 0
         telling = removed > len(head) // 10

@@ -8,7 +8,7 @@ import pandas as pd
 from windlab.arrays import Floats, Mask, runs
 from windlab.data.reading.cells.timestamps import DAY
 from windlab.data.reading.columns.times import no_fixed_step
-from windlab.data.reading.table import Log
+from windlab.data.reading.table import Log, TooFewRowsError
 from windlab.errors import InputError
 from windlab.text import counted, duration
 
@@ -70,7 +70,7 @@ def commonest_step(gaps: Floats) -> float:
     gaps = gaps if gaps.min(initial=1) > 2e-3 else gaps[gaps > 2e-3]
     gaps = np.round(gaps[:: len(gaps) // 200_000 + 1], 3)
     if not len(gaps):
-        raise InputError("It has only one time stamp for each site, which is no time series.")
+        raise TooFewRowsError("It has only one time stamp for each site, which is no time series.")
     for period, least, most in (("monthly", 28, 31.1), ("quarterly", 89, 92.1), ("yearly", 365, 366.1)):
         within = gaps[(gaps > (least - 0.1) * DAY) & (gaps < most * DAY)]
         if len(within) > 0.7 * len(gaps) and (np.ptp(within) > DAY / 2 or len(gaps) < 3):

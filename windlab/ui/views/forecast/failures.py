@@ -6,7 +6,7 @@ import streamlit as st
 
 from windlab.errors import InputError
 from windlab.evaluation.result import Result
-from windlab.models.esn import ESN
+from windlab.models.esn import ESN, LOST_ECHO_STATE
 from windlab.models.tuned import NETWORK_ALONE
 from windlab.ui.state import cache, visitor
 from windlab.ui.views.forecast.picker import in_sector
@@ -32,9 +32,18 @@ FAILURES = {
 }
 
 
+def _on_show(esn: ESN) -> str | None:
+    return next((name for name, (network, _) in FAILURES.items() if dict(network) == dict(esn)), None)
+
+
+def explains(esn: ESN, warning: str) -> bool:
+    """Whether the failure on show has a sentence that says the same."""
+    return warning == LOST_ECHO_STATE and _on_show(esn) is not None
+
+
 def failure_buttons(esn: ESN) -> str:
     """Draw the buttons, and return the sentence of the failure that is on show, if one is."""
-    shown = next((name for name, (network, _) in FAILURES.items() if dict(network) == dict(esn)), None)
+    shown = _on_show(esn)
     with st.container(horizontal=True, gap="xxsmall", vertical_alignment="center", key="failures"):
         st.caption("Break it:", width="content")
         for name, (network, _) in FAILURES.items():

@@ -1,0 +1,94 @@
+"""The compiled kernel, kernel.c, if the installation could build it. WINDLAB_KERNEL=numpy leaves it unused."""
+
+import ctypes
+import hashlib
+import os
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from windlab.arrays import Floats
+from windlab.reservoir.weights import Reservoir
+
+LANES = 32
+SOURCE = Path(__file__).with_name("kernel.c")
+_INSTRUCTIONS = ("its usual instructions", "AVX2", "AVX-512")
+_ADDRESS, _SIZE = ctypes.c_void_p, ctypes.c_int64
+
+
+class _Reservoir(ctypes.Structure):
+    _fields_ = (
+        *((name, _ADDRESS) for name in ("first_link", "sources", "weights")),
+        *((name, _SIZE) for name in ("inputs", "units")),
+        ("leak_rate", ctypes.c_float),
+    )
+
+
+class _Stretches(ctypes.Structure):
+    _fields_ = (
+        ("inputs", _ADDRESS),
+        *((name, _SIZE) for name in ("rows", "row_stride", "column_stride", "first", "length", "lanes", "steps")),
+        *((name, _ADDRESS) for name in ("states", "table", "work")),
+    )
+
+
+@cache
+def library() -> ctypes.CDLL | None:
+    """Its file is named after its source's digest, so one that was built from other source is never used."""
+    chosen = os.environ.get("WINDLAB_KERNEL")
+    try:
+        built = SOURCE.with_name(f"kernel-{hashlib.sha256(SOURCE.read_bytes()).hexdigest()[:12]}.so")
+        return None if chosen == "numpy" else ctypes.CDLL(chosen or str(built))
+    except OSError:
+        return None
+
+
+def instructions() -> int:
+    """The best that this processor has, as kernel.c numbers them."""
+    return int(compiled.windlab_best_instructions()) if (compiled := library()) else 0
+
+
+def in_use() -> str:
+    return f"the compiled kernel, with {_INSTRUCTIONS[instructions()]}" if library() else "NumPy"
+
+
+class Kernel:
+    """A reservoir without noise, and a record that is cut into stretches of one `length`. It steps in float32."""
+
+    def __init__(self, reservoir: Reservoir, inputs: Floats, length: int) -> None:
+        weights = np.column_stack([reservoir.input_weights, reservoir.bias, reservoir.recurrent])
+        units, sources = np.nonzero(weights)
+        self._links = (
+            np.searchsorted(units, np.arange(reservoir.units + 1)).astype(np.int32),
+            sources.astype(np.int32),
+            weights[units, sources].astype(np.float32),
+        )
+        self._inputs, self._length, self._width = np.require(inputs, np.float64, "A"), length, weights.shape[1]
+        if weights.shape != (reservoir.units, inputs.shape[1] + 1 + reservoir.units):
+            raise ValueError("The weights do not fit the inputs.")
+        addresses = (part.ctypes.data for part in self._links)
+        self._reservoir = _Reservoir(*addresses, inputs.shape[1], reservoir.units, reservoir.leak_rate)
+
+    def run(self, stretch: int, starts: Floats, steps: range, table: Floats | None = None) -> Floats:
+        """The states that up to `LANES` stretches, from that one on, end in. Each step goes in the record's `table`."""
+        states, compiled, inputs = np.array(starts, np.float32, order="C"), library(), self._inputs
+        lanes, length = len(states), self._length
+        fits = states.shape[1] == self._reservoir.units and lanes <= LANES and 0 <= steps.start <= steps.stop <= length
+        if table is not None:
+            fits &= table.dtype == np.float32 and table.flags.c_contiguous and table.flags.writeable
+            fits &= table.shape[1:] == (length, self._width) and stretch + lanes <= len(table)
+        if not (compiled and fits and stretch >= 0):
+            raise ValueError("The kernel was given arrays that do not fit together.")
+        work = np.zeros(2 * self._width * LANES + 16, np.float32)
+        job = _Stretches(
+            inputs.ctypes.data,
+            len(inputs),
+            *(stride // inputs.itemsize for stride in inputs.strides),
+            *(stretch * length + steps.start, length, lanes, len(steps)),
+            states.ctypes.data,
+            None if table is None else table.ctypes.data,
+            work.ctypes.data + -work.ctypes.data % 64,  # on a cache line's edge
+        )
+        compiled.windlab_run(ctypes.byref(self._reservoir), ctypes.byref(job), instructions())
+        return states
