@@ -13,11 +13,11 @@ import pandas as pd
 
 import windlab
 from benchmarks.files import MARKNESSE, load
-from tests.airport_service import AirportService, now
+from tests.airport_service import AirportService
 from tests.services import serving
 from windlab.data import places
 from windlab.data.downloads.airports.choice import propose
-from windlab.data.downloads.airports.service import Airports
+from windlab.data.downloads.airports.service import Airports, now
 from windlab.data.downloads.airports.updating import fetch
 
 KNOT, INCH = 1852 / 3600, 33.8639
@@ -27,14 +27,14 @@ def as_reports(data: windlab.Dataset, speed: str) -> AirportService:
     """Each at five to the hour, moved by whole days to end now. A gust is reported if it stands out by 10 knots."""
     frame, facts, tables = data.to_frame()[:"2024-12-31"], {}, []
     for number, site in enumerate(data.sites):
-        own = frame[site.name].reindex(columns=[speed, "direction", "gust", "temperature", "pressure"])
+        own = pd.DataFrame(frame[site.name]).reindex(columns=[speed, "direction", "gust", "temperature", "pressure"])
         knots, gusts = (own[speed] / KNOT).round(), (own["gust"] / KNOT).round()
         times = own.index + (now() - own.index[-1]).ceil("D") - pd.Timedelta("5min")
         table = {"station": f"EH{number}", "valid": times, "sknt": knots, "drct": own["direction"]}
         table |= {"gust": gusts.where(gusts >= knots + 10), "tmpc": own["temperature"].round()}
         tables.append(pd.DataFrame(table | {"alti": (np.floor(own["pressure"]) / INCH).round(2)}))
         facts[f"EH{number}"] = site.name, site.latitude, site.longitude
-    return AirportService(facts, pd.concat(tables))
+    return AirportService(facts, pd.concat(tables))  # type: ignore[no-untyped-call]
 
 
 def main(folder: Path) -> None:

@@ -1,4 +1,4 @@
-"""Fifty visitors moving a slider on the opening screen, against one alone; and one beside a long study.
+"""Fifty visitors moving a slider on the opening screen, against one alone; and one beside long work.
 
 They speak the browser's protocol on loopback.
 
@@ -11,7 +11,7 @@ import statistics
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
 from urllib.parse import parse_qs
 
@@ -23,14 +23,14 @@ from websockets.sync.client import ClientConnection, connect
 import windlab
 from benchmarks.measure import describe_machine
 from tests.browser.driver import server
-from windlab.models.tuned import QUICK_ESN
+from windlab.models.tuned import NETWORK_ALONE
 
 VISITORS, SECONDS = 50, 120
 #: A visitor looks at each result for this many seconds.
 PAUSE = 5.0
 _CHECKED, _DEFAULT = 40, windlab.ESN().spectral_radius
 #: Where the slider stops, as in a class, whose requests repeat. And values so fine that hardly any two are alike.
-STOPS = [radius for step in range(1, 31) if (radius := step / 20) != QUICK_ESN.spectral_radius]
+STOPS = [radius for step in range(1, 31) if (radius := step / 20) != NETWORK_ALONE.spectral_radius]
 UNLIKE = [step / 10_000 for step in range(3100, 9500)]
 
 
@@ -115,7 +115,7 @@ def wrong_scores(visitors: list[Visitor]) -> int:
     data, wrong = windlab.load("la-haute-borne"), 0
     for radius, shown in random.Random(0).sample([sight for visitor in visitors for sight in visitor.seen], _CHECKED):
         result = windlab.backtest(
-            data, QUICK_ESN.replace(spectral_radius=radius), tuned=True, lead=18, end="2014-12-31"
+            data, NETWORK_ALONE.replace(spectral_radius=radius), tuned=True, lead=18, end="2014-12-31"
         )
         wrong += abs(result.nrmse - float(shown)) > 6e-5
     return wrong
@@ -136,6 +136,16 @@ def crowd(url: str, radii: list[float], alone: float) -> list[Visitor]:
     return visitors
 
 
+def beside_heavy_visitors(url: str, alone: float) -> None:
+    (process,) = (child for child in psutil.Process().children() if "streamlit" in child.cmdline())
+    with ExitStack() as sockets:
+        for seed in range(4):
+            query = f"data=simulated-grid&period=,&units=1000&readout=pseudo-inverse&seed={seed}"
+            open_page(sockets.enter_context(connected(url)), "", query)
+        waits, memory = visit(url, 103, 25, UNLIKE).waits, process.memory_info().rss / 1e9
+    print(f"Beside four heavy visitors, at most {max(waits) / alone:.1f} times as long, with {memory:.2f} GB in use")
+
+
 def main() -> None:
     print(describe_machine())
     with tempfile.TemporaryDirectory() as os.environ["WINDLAB_CACHE"], server() as url:
@@ -147,6 +157,7 @@ def main() -> None:
             open_page(socket, "compare", "tuned=true&period=,")
             beside = statistics.median(visit(url, 102, 25, UNLIKE).waits)
         print(f"Beside another's long comparison, {beside / alone:.1f} times as long")
+        beside_heavy_visitors(url, alone)
     print(f"{wrong_scores(visitors)} of {_CHECKED} sampled scores differ from the library's")
 
 

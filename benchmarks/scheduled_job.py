@@ -9,6 +9,7 @@ import sys
 import tempfile
 import warnings
 from collections import Counter
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -21,7 +22,7 @@ from benchmarks.measure import race
 MONTH, WINDOW = pd.date_range("2015-03-01", "2015-03-31 23:00", freq="h"), pd.Timedelta("5D")
 SILENT = slice("2015-03-08", "2015-03-17")
 #: Each befalls one hour's feed in fifty.
-FAULTS = {
+FAULTS: dict[str, Callable[[pd.DataFrame], pd.DataFrame]] = {
     "in W": lambda feed: feed * 1000,
     "one row": lambda feed: feed[-1:],
     "late": lambda feed: feed[:-5],

@@ -7,10 +7,13 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import windlab
-from tests.visits import numbers, text, visit
+from tests.made_up import dataset, drift
+from tests.visits import numbers, own, text, visit
+from windlab.evaluation.experiment import Recipe
+from windlab.evaluation.work_size import WorkSize
 from windlab.execution.shared_cache import SharedCache
 from windlab.execution.threads import stoppable, thread_map
-from windlab.ui.state import queues
+from windlab.ui.state import cache, held_data, queues
 
 
 def test_a_shared_cache_keeps_to_its_size_and_drops_the_least_used():
@@ -101,3 +104,30 @@ def test_turns_come_in_order_and_a_slow_one_lets_the_next_begin():
         for visitor in visits:
             visitor.result(timeout=60)
     assert order == [0, 1, 2, 3, 4]
+
+
+def test_short_work_gets_through_while_long_work_waits_in_its_own_line(monkeypatch):
+    query = {"period": "2014-01-01,2014-01-20", "units": "21"}
+    with queues.HEAVY.turn(lambda: None):
+        assert numbers(visit("forecast", query))
+    monkeypatch.setattr(cache, "_HEAVY", 0)
+    monkeypatch.setattr(queues.TRAINING, "turn", None)
+    assert numbers(visit("forecast", query | {"units": "22"}))
+
+
+def test_the_opening_screen_is_short_work_and_the_largest_network_on_every_input_is_too_large(farm, grid):
+    assert WorkSize.of(Recipe(windlab.ESN(units=150), tuned=True).resolve(farm)).multiplications < cache._HEAVY
+    inputs = windlab.Inputs(variables=grid.variables(), band_sites="all", levels=6)
+    size = WorkSize.of(Recipe(windlab.ESN(units=1000), inputs=inputs).resolve(grid))
+    assert size.multiplications > cache._HEAVY and size.bytes > cache._MOST_BYTES
+
+
+def test_results_on_earlier_uploads_are_dropped_to_make_room(monkeypatch):
+    monkeypatch.setattr(held_data, "_MOST_BYTES", 20_000)
+    digests = []
+    for seed in range(4):
+        data = dataset(step="1h", A=drift(1000, 70 + seed))
+        visit("forecast", own(data) | {"units": "20"}, data)
+        digests.append(data.digest)
+    owners = {owner for *_, owner in cache._results._kept.values()}
+    assert [digest in owners for digest in digests] == [False, False, True, True]

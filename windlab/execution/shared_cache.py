@@ -6,9 +6,20 @@ Streamlit's own cache counts entries, not bytes, and replays whatever the work d
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
-from typing import Generic, TypeVar
+from contextvars import ContextVar
+from typing import Any, Generic, TypeVar
+from weakref import WeakSet
 
 _Value = TypeVar("_Value")
+#: Whom the values that this thread makes belong to, such as a dataset. A key or a value may keep its owner alive.
+OWNER = ContextVar[Hashable]("owner", default=None)
+_every: "WeakSet[SharedCache[Any]]" = WeakSet()
+
+
+def drop_all_of(owner: Hashable) -> None:
+    """Empty every cache of what was made for this owner."""
+    for cache in list(_every):
+        cache.drop(owner)
 
 
 class SharedCache(Generic[_Value]):
@@ -18,8 +29,14 @@ class SharedCache(Generic[_Value]):
         self._most, self._size = most, size
         self._lock = threading.Condition()
         self._making: set[Hashable] = set()
-        self._kept: OrderedDict[Hashable, tuple[_Value, int]] = OrderedDict()
+        self._kept: OrderedDict[Hashable, tuple[_Value, int, Hashable]] = OrderedDict()
         self._total = 0
+        _every.add(self)
+
+    def drop(self, owner: Hashable) -> None:
+        with self._lock:
+            for key in [key for key, (_, _, own) in self._kept.items() if own == owner]:
+                self._total -= self._kept.pop(key)[1]
 
     def peek(self, key: Hashable) -> _Value | None:
         with self._lock:
@@ -55,9 +72,9 @@ class SharedCache(Generic[_Value]):
     def _keep(self, key: Hashable, value: _Value) -> None:
         with self._lock:
             size = self._size(value)
-            self._total -= self._kept.pop(key, (None, 0))[1]  # a value of None is made again
-            self._kept[key] = value, size
+            self._total -= self._kept.pop(key, (None, 0, None))[1]  # a value of None is made again
+            self._kept[key] = value, size, OWNER.get()
             self._total += size
             while len(self._kept) > 1 and self._total > self._most:
-                _, (_, dropped) = self._kept.popitem(last=False)
+                _, (_, dropped, _) = self._kept.popitem(last=False)
                 self._total -= dropped

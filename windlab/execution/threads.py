@@ -16,6 +16,8 @@ from typing import Any, TypeVar
 
 from threadpoolctl import ThreadpoolController
 
+from windlab.execution.shared_cache import OWNER
+
 _Item = TypeVar("_Item")
 _Out = TypeVar("_Out")
 
@@ -74,7 +76,10 @@ def thread_map(function: Callable[[_Item], _Out], items: Iterable[_Item]) -> lis
     todo = deque(enumerate(items))
     done: dict[int, _Out] = {}
 
+    owner = OWNER.get()
+
     def work() -> None:
+        OWNER.set(owner)
         while True:
             try:
                 index, item = todo.popleft()

@@ -54,7 +54,7 @@ class Sheet:
 
     def shifted(self, values: Floats, steps: int) -> Floats:
         """The values so many cells along each line. Where there is none, a cell keeps its own."""
-        lines = values.reshape(self.valid_rows.shape)
+        lines: Floats = values.reshape(len(self.valid_rows), -1)
         moved = lines[:, np.clip(np.arange(lines.shape[1]) + steps, 0, lines.shape[1] - 1)].ravel()
         return np.where(np.isnan(moved), values, moved)
 

@@ -36,7 +36,7 @@ class Stacked(Model):
     label: ClassVar[str] = "Stacked, pooled over sites"
     reads_weather_itself: ClassVar[bool] = True
 
-    units: int = setting(600, "Units", "The size of each of a site's two networks.", low=10, high=2000, step=10)
+    units: int = setting(1000, "Units", "The size of each of a site's two networks.", low=10, high=2000, step=10)
     seed: int = setting(0, "Seed", "Picks the weights, the examples and the trees' inputs.", low=0, high=2**32 - 1)
 
     @property

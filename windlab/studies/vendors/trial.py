@@ -236,7 +236,7 @@ def _own_range(matches: Matches, scored: pd.Index) -> tuple[float, float] | None
 def _completed(table: pd.DataFrame, otherwise: "pd.Series[float]") -> pd.DataFrame:
     """A missing forecast takes the other value, and a missing quantile the forecast."""
     forecast = table["forecast"].fillna(otherwise)
-    return table.where(table.notna(), forecast, axis=0)
+    return pd.DataFrame({name: column.fillna(forecast) for name, column in table.items()})
 
 
 def _our_forecasts(ours: Experiment, rows: Ints, ahead: Ints, levels: list[float]) -> pd.DataFrame:

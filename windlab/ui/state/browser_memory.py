@@ -15,7 +15,7 @@ from urllib.parse import urlsplit
 import streamlit as st
 
 from windlab.studies.pinned_runs import Run
-from windlab.ui.state import uploads, visitor
+from windlab.ui.state import held_data, uploads, visitor
 from windlab.ui.state.selection import opening_sample
 
 _COOKIE, _MOST_BROWSERS, _MOST_WITH_FILES, _MOST_DROPS = "windlab_browser", 100, 3, 2
@@ -120,7 +120,9 @@ def _forget_in_this_tab() -> None:
     for chosen in (visitor.choices(), *visitor.by_dataset().values()):
         for name in chosen.keys() - _without_files(chosen).keys():
             del chosen[name]
-    st.session_state["working_upload"] = None
+    digests = [upload.data.digest] if (upload := uploads.working()) and upload.data else []
+    st.session_state["working_upload"] = upload = None
     uploads.attempt(None)
+    held_data.let_go(*digests, *st.session_state.pop("digests", ()))
     if visitor.choices().get("data") == uploads.OWN:
         visitor.choose(data=opening_sample())

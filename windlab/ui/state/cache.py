@@ -2,27 +2,33 @@
 
 import time
 from collections.abc import Callable, Hashable
+from contextvars import ContextVar
 from functools import partial
 from typing import TypeVar
 
 import streamlit as st
 
 from windlab.arrays import bytes_held
+from windlab.errors import InputError
 from windlab.evaluation.experiment import Experiment
 from windlab.evaluation.result import Result
 from windlab.evaluation.result import backtest as run_backtest
+from windlab.evaluation.work_size import WorkSize
 from windlab.execution.shared_cache import SharedCache
 from windlab.execution.threads import stoppable
 from windlab.models.analog import Analog, Attractor
 from windlab.models.common.interface import Model
 from windlab.models.esn import ESN
 from windlab.studies.diagnostics import portrait
-from windlab.ui.state import address_bar
-from windlab.ui.state.queues import TRAINING, is_crowded
+from windlab.ui.state import address_bar, browser_memory
+from windlab.ui.state.queues import HEAVY, TRAINING, is_crowded
 
 _Value = TypeVar("_Value")
 #: Slow work waits at most this long at a time for others' headlines. In a crowd, what follows one waits this long.
 _PATIENCE, _STILL_SECONDS = 0.3, 10
+#: So many multiplications take about a second. And on a shared server, one training may take so many bytes.
+_HEAVY, _MOST_BYTES = 4e10, 10**9
+_in_the_heavy_line = ContextVar("in_the_heavy_line", default=False)
 
 
 def result_bytes(result: Result) -> int:
@@ -41,10 +47,41 @@ def in_turn(cache: SharedCache[_Value], key: Hashable, make: Callable[[], _Value
 
     def made() -> _Value:
         address_bar.write_before_slow_work()
+        if heavy:
+            return _heavily(make)
         with TRAINING.turn(stop_if_superseded), stoppable(stop_if_superseded):
             return make()
 
+    heavy = _is_heavy(key)
     return cache.get(key, made)
+
+
+def _is_heavy(key: Hashable) -> bool:
+    """Whether the experiment in the key is long work; with none, whether the visitor's last one was."""
+    for experiment in (part for part in (key if isinstance(key, tuple) else [key]) if isinstance(part, Experiment)):
+        try:
+            size = WorkSize.of(experiment)
+        except InputError:  # the work itself says what is wrong
+            return False
+        if size.bytes > _MOST_BYTES and not browser_memory.on_own_computer() and st.context.url:
+            raise InputError(
+                f"This needs about {size.bytes / 1e9:.1f} GB of memory, and a shared server gives one visitor "
+                f"{_MOST_BYTES / 1e9:g}. Choose a shorter period, a longer time step, or fewer sites and variables."
+            )
+        st.session_state["heavy"] = size.multiplications > _HEAVY
+    return bool(st.session_state.get("heavy"))
+
+
+def _heavily(make: Callable[[], _Value]) -> _Value:
+    """In the line for long work. It pauses whenever short work comes."""
+    if _in_the_heavy_line.get():
+        return make()
+    token = _in_the_heavy_line.set(True)
+    try:
+        with HEAVY.turn(stop_if_superseded), stoppable(partial(TRAINING.give_way, stop_if_superseded, _PATIENCE)):
+            return make()
+    finally:
+        _in_the_heavy_line.reset(token)
 
 
 def afterwards(cache: SharedCache[_Value], key: Hashable, make: Callable[[], _Value]) -> _Value:
@@ -52,6 +89,8 @@ def afterwards(cache: SharedCache[_Value], key: Hashable, make: Callable[[], _Va
     if (value := cache.peek(key)) is not None:
         return value
     TRAINING.give_way(stop_if_superseded)
+    if st.session_state.get("heavy"):
+        return cache.get(key, lambda: _heavily(make))
     with stoppable(stop_if_superseded):
         return cache.get(key, make)
 

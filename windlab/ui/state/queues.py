@@ -13,8 +13,8 @@ from contextlib import contextmanager
 
 #: A training run keeps two cores busy.
 _AT_ONCE = max(1, (os.cpu_count() or 1) // 2)
-#: A run that has taken this many seconds stops holding up the others, until there are `_MOST` in all.
-_SLOW, _MOST = 1.5, _AT_ONCE + 3
+#: A run that has taken this many seconds stops holding up the others.
+_SLOW = 1.5
 #: More visitors than this, who moved a control within so many seconds, are a crowd.
 _CROWD, _LATELY = 4 * _AT_ONCE, 15
 
@@ -25,14 +25,14 @@ _seen_lock = threading.Lock()
 class Queue:
     """First come, first served, `at_once` at a time. A turn that outlasts `slow` seconds lets the next begin too."""
 
-    def __init__(self, at_once: int, slow: float, most: float = math.inf) -> None:
-        self.at_once, self.slow, self.most = at_once, slow, most
+    def __init__(self, at_once: int, slow: float) -> None:
+        self.at_once, self.slow = at_once, slow
         self.waiting: list[object] = []
         self.running: dict[object, float] = {}
         self._changed = threading.Condition()
 
     def _is_next(self, ticket: object) -> bool:
-        if self.waiting[0] is not ticket or len(self.running) >= self.most:
+        if self.waiting[0] is not ticket:
             return False
         return sum(time.monotonic() - began < self.slow for began in self.running.values()) < self.at_once
 
@@ -67,7 +67,9 @@ class Queue:
             still_wanted()
 
 
-TRAINING = Queue(_AT_ONCE, _SLOW, _MOST)
+TRAINING = Queue(_AT_ONCE, _SLOW)
+#: Work that is known to be long has a line of its own, so that short work always gets through and memory is bounded.
+HEAVY = Queue(_AT_ONCE, math.inf)
 #: Python draws one page at a time. If fifty were begun at once, each would be done only when the last was.
 DRAWING = Queue(1, 0.2)
 

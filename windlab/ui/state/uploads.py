@@ -101,4 +101,5 @@ def read_latest() -> None:
         read_latest()
     elif upload.data is not None and upload is not working():
         st.session_state["working_upload"] = upload
+        st.session_state.setdefault("digests", set()).add(upload.data.digest)
         visitor.choose(data=OWN)

@@ -6,7 +6,7 @@ from windlab.data import dutch_grid, places
 from windlab.data.credits import credits_of
 from windlab.data.dataset import Dataset
 from windlab.text import duration
-from windlab.ui.state import uploads, visitor
+from windlab.ui.state import held_data, uploads, visitor
 from windlab.ui.state.selection import OFFERED, current_data, opens, samples_at_hand, start_on
 from windlab.ui.widgets import controls
 from windlab.ui.widgets.downloads import dutch_grid_button
@@ -25,7 +25,7 @@ def choose_data(offer_download: bool = False) -> Dataset:
     """Draw the switch, and return the dataset that drives the page."""
     offered = samples_at_hand() | _place() | ({uploads.OWN: "Yours"} if uploads.working() else {})
     name = controls.switch("data", "Data", offered, _HELP, width="stretch", label_visibility="collapsed", wrap=True)
-    data = current_data()
+    held_data.work_on(data := current_data())
     owed = ", ".join(
         f"[{credit.name}]({credit.url})" + (f" ({credit.licence})" if credit.licence else "")
         for credit in credits_of(data)

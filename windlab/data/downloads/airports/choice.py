@@ -59,7 +59,7 @@ class Proposal:
         cells, known = list(self.cells), {own.station.id: own for own in self.candidates}
         for cell, name in changes.items():
             if cell.upper() not in COMPASS:
-                raise InputError(unknown("cell", cell, COMPASS))
+                raise InputError(unknown("cell", cell, list(COMPASS)))
             if name and name.upper() not in known:
                 raise InputError(unknown("station that reports near here", name, list(known)))
             at, new = COMPASS.index(cell.upper()), known.get(name.upper())
