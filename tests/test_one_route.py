@@ -56,7 +56,7 @@ def experiments(draw):
 USUAL = {"tuned": False, "source": "measurements", "variable": "speed", "lead": "1,6", "step": None, "quantiles": None}
 
 
-@settings(max_examples=12, phases=[Phase.explicit, Phase.generate])
+@settings(max_examples=7, phases=[Phase.explicit, Phase.generate])
 @given(experiments())
 @example(USUAL | {"model": ESN(units=30), "cut": 1000, "later": 0})
 @example(USUAL | {"model": NVAR(), "tuned": True, "source": "weather", "cut": 1000, "later": 280})

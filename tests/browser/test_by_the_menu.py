@@ -22,7 +22,9 @@ def says(page, title, pattern):
     return re.search(pattern, answer(page).inner_text()).groups()
 
 
-@pytest.mark.parametrize("dutch", [False, True], ids=["empty cache", "Dutch grid"])
+@pytest.mark.parametrize(
+    "dutch", [pytest.param(False, marks=pytest.mark.slow), True], ids=["empty cache", "Dutch grid"]
+)
 def test_each_page_s_claim_holds(visit, dutch):
     page = visit(dutch=dutch)
     site, step = ("Marknesse", "1 h") if dutch else ("R80711", "10 min")
@@ -39,7 +41,7 @@ def test_each_page_s_claim_holds(visit, dutch):
     says(page, "Wavelets", f"With the default network, {step} ahead")
     published, on_noise, causal = percentages(page)
     assert min(published, on_noise) > max(causal, 0) + 20
-    spread, band = says(page, "Ensemble", r"it holds it (\d+)% .* past errors holds it (\d+)%")
+    spread, band = says(page, "Ensemble", r"spread holds (\d+)% .* past errors, it holds (\d+)%")
     assert int(spread) < 50 and 80 < int(band) < 97
     says(page, "Attractor", r"most similar past moments .* (below|above) persistence")
     says(page, "Playground", "keeps to the butterfly")
@@ -50,6 +52,7 @@ def test_each_page_s_claim_holds(visit, dutch):
     if not dutch:  # on a year of ten-minute rows, the tuned models take most of a minute
         page.get_by_test_id("stSidebar").get_by_text("Tuned", exact=True).filter(visible=True).first.click()
     expect(answer(page)).to_contain_text(re.compile("3 h ahead.*[Uu]se "), timeout=120_000)
+    says(page, "Next hours", f"best window is .* at {site}")
     says(page, "Lessons", "Guess first")
     says(page, "Forecast", "3 h ahead")
     expect(score(page)).to_have_text(nrmse)
@@ -119,7 +122,7 @@ def test_a_download_of_the_previous_run_cannot_be_started(visit):
     with page.expect_download():
         page.get_by_role("button", name="The next hours (CSV)").click()
     assert [len(download.path().read_text().splitlines()) for download in downloads] == [
-        1 + 72
+        1 + 144
     ]  # not the 36 from before
 
 

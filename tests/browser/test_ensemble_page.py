@@ -11,5 +11,5 @@ def test_long_work_shows_progress_and_stops_when_a_setting_changes(visit):
     windows.press("End")
     expect(page.get_by_text("Training 4,000 networks").first).to_be_visible()
     windows.press("Home")
-    expect(page.get_by_text("4 networks differ")).to_be_visible(timeout=15_000)
+    expect(page.get_by_text("The fan has 4 networks")).to_be_visible(timeout=15_000)
     expect(score(page)).not_to_have_text(before)

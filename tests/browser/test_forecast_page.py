@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 import windlab
 from tests.browser.driver import click, go, press, score, settle, slider
 from windlab import ESN
-from windlab.models.tuned import QUICK_ESN
+from windlab.models.tuned import NETWORK_ALONE
 from windlab.ui.widgets.panels import MAIN_SLIDERS
 
 
@@ -29,9 +29,9 @@ def plotted_points(page):
 
 def test_it_opens_on_a_result_that_fits_the_screen(visit, farm):
     page = visit()
-    shows(page, farm, QUICK_ESN, lead=18, tuned=True)
-    pictures = (chart(page, key) for key in ("zoom_chart", "network", *(f"{name}_curve" for name in MAIN_SLIDERS)))
-    for part in (score(page, "gain"), page.locator(".st-key-site_grid"), *pictures):
+    shows(page, farm, NETWORK_ALONE, lead=18, tuned=True)
+    pictures = (chart(page, key) for key in ("zoom_chart", *(f"{name}_curve" for name in MAIN_SLIDERS)))
+    for part in (score(page, "gain"), *(page.locator(f".st-key-{key}") for key in ("site_grid", "levels")), *pictures):
         expect(part).to_be_in_viewport(ratio=1)
     expect(page.get_by_text("smaller than that of persistence")).to_be_in_viewport()
 
@@ -68,7 +68,7 @@ def test_dragging_zooms_from_the_whole_period_to_single_readings(visit):
 @pytest.mark.parametrize(
     ("path", "labels", "pictures"),
     [
-        ("/?period=2014-01-01,2014-02-28&units=50", ["Lead"], ["zoom_chart", "network"]),
+        ("/?period=2014-01-01,2014-02-28&units=50", ["Lead"], ["zoom_chart"]),
         ("/playground", ["Units"], ["free_time", "free_portrait"]),
     ],
 )

@@ -20,7 +20,7 @@ QUICKER = {
     "clusters": "?clustered_levels=1&clustered_generations=1",
 }
 ADDRESSES = [name + QUICKER.get(name, "") for name, *_ in PAGES] + [
-    "forecast?show=next",
+    *(f"forecast?picture_of={view}&period=2014-01-01,2014-03-31" for view in ("portrait", "spread", "why")),
     "attractor?portrait_of=reservoir",
 ]
 
@@ -55,7 +55,7 @@ def test_a_turbines_file_becomes_a_power_forecast_with_bands_in_three_clicks(vis
     with page.expect_download() as download:
         page.get_by_role("button", name="The next hours (CSV)").click()
     hours = pd.read_csv(io.BytesIO(download.value.path().read_bytes()))
-    assert len(hours) == 36 and (hours.q05 < hours.q95).all()
+    assert len(hours) == 72 and (hours.q05 < hours.q95).all()
 
 
 def test_a_reload_keeps_the_file_for_this_browser_alone_until_it_is_forgotten(visit):

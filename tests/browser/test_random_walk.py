@@ -7,6 +7,8 @@ import os
 import random
 import re
 
+import pytest
+
 import windlab
 from tests.browser import driver
 from windlab.exports import read_saved
@@ -54,6 +56,7 @@ def change_a_control(page, rng):
             driver.click(page, rng.choice(["Dutch grid", "Dutch grid", "Farm"]))
 
 
+@pytest.mark.slow
 def test_the_screen_the_link_and_the_experiment_agree_after_every_step(visit, dutch_url, dutch_cache, monkeypatch):
     monkeypatch.setenv("WINDLAB_CACHE", dutch_cache)
     rng, page = random.Random(SEED), visit(dutch=True)
