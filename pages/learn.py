@@ -23,13 +23,12 @@ layout.answer(
     "Guess first, then **Try it**: that sets up a page, in place of your settings. *Persistence* forecasts no change; "
     "*gain* is the share of its error that a model removes. Below is [the network's code](#code)."
 )
-with layout.picture(), st.grid(4, min_column_width=260, gap="xsmall"):
+with layout.picture(), st.grid(5, min_column_width=220, gap="xsmall"):
     for number, lesson in enumerate(LESSONS, 1):
         with st.container(border=True, height="stretch", vertical_alignment="distribute"):
             with st.container(gap="xsmall"):
                 st.subheader(f"{number}. {lesson.title}", anchor=False)
                 st.markdown(f":blue[{lesson.question}]")
-                st.markdown(f"{lesson.move} {lesson.look_for}")
             with st.container(horizontal=True):
                 if st.button("Try it", key=f"lesson_{number}", type="primary", help="Open the page, ready to go."):
                     if lesson is GAME:  # it is played on the visitor's own data and sites
@@ -39,7 +38,7 @@ with layout.picture(), st.grid(4, min_column_width=260, gap="xsmall"):
                     links.set_up(query | {"lesson": [str(number)]}, lesson.page)
                     navigation.go_to(lesson.page)
                 with st.popover("The answer", type="tertiary"):
-                    st.markdown(f"{lesson.effect}\n\n{lesson.answer}")
+                    st.markdown(f"*{lesson.move}*\n\n{lesson.effect}\n\n{lesson.answer}")
 
 st.subheader("The whole network in 100 lines", anchor="code")
 st.markdown(

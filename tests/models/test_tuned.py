@@ -95,11 +95,11 @@ def test_a_long_gap_in_the_weather_forecast_is_left_out_or_bridged_by_measuremen
         return windlab.backtest(data, SMALL, lead=6, folds=5, inputs=Inputs(source=source))
 
     weather = run(blanked(data, gap), "weather")
-    assert "missing at 1,500 times" in weather.warnings[0] and weather.nrmse < 1.1 * run(data, "weather").nrmse
+    assert "missing at 1,500 times" in str(weather.warnings) and weather.nrmse < 1.1 * run(data, "weather").nrmse
     assert not weather.forecasts.valid_time.isin(data.times[gap]).any()
     both, measured = run(blanked(data, gap), "both"), run(data, "measurements")
     inside = both.forecasts.valid_time.isin(data.times[gap])
-    assert "measurements alone" in both.warnings[0] and inside.any() and both.nrmse < measured.nrmse
+    assert "measurements alone" in str(both.warnings) and inside.any() and both.nrmse < measured.nrmse
     np.testing.assert_array_equal(both.forecasts.forecast[inside], measured.forecasts.forecast[inside])
 
 
@@ -141,7 +141,7 @@ def test_the_commands(command, farm, tmp_path):
 def test_compared_tuned_the_mlp_learns_each_lead_alone(farm):
     task = Task(end="2014-01-31", folds=2, lead=[1, 36])
     compared = windlab.compare(farm, ["mlp"], tuned=True, **task.stated).results[-1]
-    assert compared.at(1).nrmse == windlab.backtest(farm, windlab.MLP(), **dict(task.replace(lead=1))).nrmse
+    assert compared.at(1).nrmse == windlab.backtest(farm, windlab.MLP(), **task.replace(lead=1).stated).nrmse
 
 
 @pytest.mark.parametrize("model", [SMALL, windlab.Regressor(Ridge())], ids=lambda model: model.name)

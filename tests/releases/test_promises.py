@@ -100,7 +100,9 @@ def test_the_documented_members_remain(key, promised):
 
 @each("flags")
 def test_flags_remain(key, promised):
-    assert observe.flags()[key].items() >= promised.items()
+    found = observe.flags()[key]
+    for flag, (is_switch, repeats, default) in promised.items():  # a flag may become one that can be repeated
+        assert found[flag] in ([is_switch, repeats, default], [is_switch, repeats or True, default]), flag
 
 
 @each("json_keys")

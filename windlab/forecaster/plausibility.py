@@ -97,6 +97,7 @@ def _far_above_the_others(data: Dataset, key: Key, known: Range) -> Mask:
     if known.most_of_the_others:
         ratios = _beside_the_others(data, key, known.mean)
         plain = ratios > max(_ABOVE_THE_OTHERS, _BEYOND_TRAINING * known.most_of_the_others)
+        plain &= data.series(*key) > 1.5 * known.mean  # or else it is the others that are low
         for first, stop in zip(*runs(ratios > (1 + _ABOVE_THE_OTHERS) / 2), strict=True):
             wrong[max(0, first - 1) : stop] |= plain[first:stop].any()
     return wrong

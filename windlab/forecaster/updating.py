@@ -26,6 +26,7 @@ _STEPS_A_READING, _MOST_READINGS = 3, 24
 _LONG_GAP = pd.Timedelta("1D")
 #: An update of so many rows is judged on so many, and refused if its error is so many times the present model's.
 _FEWEST_TO_JUDGE, _JUDGED_ROWS, _WORSE_ON_NEW, _WORSE_ON_OLD = 12, 150, 1.1, 1.25
+_WORSE_IF_NEW_MODEL = 1.5
 #: So many of the latest gaps are remembered, to tell when their readings arrive after all.
 _MOST_GAPS = 200
 #: No time zone's clocks are further ahead of UTC.
@@ -187,7 +188,9 @@ def _how_much_worse(trained: Trained, challenger: Trained, whole: Dataset, stop:
     if stop - learnt_rows < _FEWEST_TO_JUDGE:
         return ""
     checks = [(stop, _WORSE_ON_NEW, _FEWEST_TO_JUDGE), (learnt_rows, _WORSE_ON_OLD, _JUDGED_ROWS // 2)]
-    for end, most, fewest in checks[: 1 if trained.recipe.model.forgets_old_rows else 2]:
+    if trained.recipe.model.forgets_old_rows:  # each update is then a new model, which varies more
+        checks = [(stop, _WORSE_IF_NEW_MODEL, _FEWEST_TO_JUDGE)]
+    for end, most, fewest in checks:
         first = max(0, end - lead - _JUDGED_ROWS - trained.rows)
         problem = trained.problem(whole.rows(first, min(len(whole), end + trained.problem(whole).rows_ahead)))
         rows = slice(trained.rows - 1, end - first - 1)

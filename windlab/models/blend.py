@@ -24,6 +24,8 @@ _USUAL, _USUAL_COUNT = np.array([0.45, 0.15, 0.4]), 500
 class _SharedBoosting(Boosting):
     """Trees are nearly all of the blend's work, and its other members learn from every fold's rows anyway."""
 
+    name: ClassVar[str] = Boosting.name
+    label: ClassVar[str] = Boosting.label
     regrows_at: ClassVar[float] = 1.7
 
 
