@@ -21,7 +21,7 @@ _ABOVE_HIGHEST, _ABOVE_USUAL = (1.8, 1.5, 1.35, 1.3), (5.0, 3.0, 2.6, 2.2)
 #: Or from a leap that is larger than any in training, after which it stays at least so many times as high.
 _LEAP = 2.6
 #: Or once it is so many times the other sites' wind, and this much more than it ever was in training.
-_ABOVE_THE_OTHERS, _BEYOND_TRAINING = 2.3, 1.2
+_ABOVE_THE_OTHERS, _BEYOND_TRAINING = 2.8, 1.2
 #: A storm builds up with no step that multiplies the wind by this much, and is over within so long.
 _SMOOTH, _LONGEST_STORM = 2.0, pd.Timedelta("48h")
 #: Power is doubted beyond this many times the most there can be, or if it lingers just above 0, as MW would for kW.
@@ -97,7 +97,7 @@ def _far_above_the_others(data: Dataset, key: Key, known: Range) -> Mask:
     if known.most_of_the_others:
         ratios = _beside_the_others(data, key, known.mean)
         plain = ratios > max(_ABOVE_THE_OTHERS, _BEYOND_TRAINING * known.most_of_the_others)
-        plain &= data.series(*key) > 1.5 * known.mean  # or else it is the others that are low
+        plain &= data.series(*key) > 1.7 * known.mean  # or else it is the others that are low
         for first, stop in zip(*runs(ratios > (1 + _ABOVE_THE_OTHERS) / 2), strict=True):
             wrong[max(0, first - 1) : stop] |= plain[first:stop].any()
     return wrong
