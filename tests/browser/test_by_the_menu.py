@@ -76,6 +76,7 @@ def test_one_back_returns_to_the_same_run_and_a_reload_keeps_the_pins(visit):
     assert not visit(dutch=True).get_by_text("Pinned runs").count()
 
 
+@pytest.mark.slow
 def test_back_undoes_a_correction_and_another_file_of_the_name_is_offered_it(visit):
     page = visit("/data")
     drop(page, wind())
@@ -96,6 +97,7 @@ def test_back_undoes_a_correction_and_another_file_of_the_name_is_offered_it(vis
     expect(answer(page)).to_contain_text("2021-01-02")
 
 
+@pytest.mark.slow
 def test_two_tabs_keep_their_own_files_until_either_forgets_them(visit):
     page = visit("/data")
     drop(page, wind(), "first.csv")
@@ -110,6 +112,7 @@ def test_two_tabs_keep_their_own_files_until_either_forgets_them(visit):
     expect(other.get_by_test_id("stApp")).not_to_contain_text(re.compile("Yours|second.csv"))
 
 
+@pytest.mark.slow
 def test_a_download_of_the_previous_run_cannot_be_started(visit):
     page, downloads = visit("/?show=next"), []
     page.on("download", downloads.append)

@@ -1,6 +1,7 @@
 from contextlib import suppress
 
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
 import windlab
@@ -76,6 +77,7 @@ def type_in_table(page, row, column, word, said):
     expect(page.get_by_test_id("stMain")).to_contain_text(said)
 
 
+@pytest.mark.slow
 def test_typing_a_name_in_the_table_picks_it_even_over_a_longer_one_in_use(visit):
     page = visit("/data")
     drop(page, wind(**{"power (kW)": 50 * SPEEDS}))

@@ -36,6 +36,7 @@ def test_it_opens_on_a_result_that_fits_the_screen(visit, farm):
     expect(page.get_by_text("smaller than that of persistence")).to_be_in_viewport()
 
 
+@pytest.mark.slow
 def test_sliders_retrain_and_survive_a_page_change(visit, farm):
     page = visit("/?data=la-haute-borne")
     press(page, "Spectral radius", "ArrowRight", 4)

@@ -58,6 +58,7 @@ def test_a_turbines_file_becomes_a_power_forecast_with_bands_in_three_clicks(vis
     assert len(hours) == 72 and (hours.q05 < hours.q95).all()
 
 
+@pytest.mark.slow
 def test_a_reload_keeps_the_file_for_this_browser_alone_until_it_is_forgotten(visit):
     page = visit("/data")
     drop(page, wind())

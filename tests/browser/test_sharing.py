@@ -1,4 +1,5 @@
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser import driver
@@ -20,6 +21,7 @@ def test_from_a_lesson_to_a_link_and_back(visit):
     expect(driver.score(page)).to_have_text(first)
 
 
+@pytest.mark.slow
 def test_an_experiment_on_own_files_travels_to_a_colleague(visit, tmp_path):
     times = pd.date_range("2020", periods=1500, freq="10min")
     pd.DataFrame({"time": times, "site": NAME, "speed": drift(1500)}).to_csv(tmp_path / "mast.csv", index=False)

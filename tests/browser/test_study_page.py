@@ -2,6 +2,7 @@ import json
 import re
 
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser import driver
@@ -32,6 +33,7 @@ def test_from_the_quick_study_to_its_experiment_and_to_the_forecast_page(visit, 
     expect(driver.slider(page, "Spectral radius")).to_have_value("1.2")
 
 
+@pytest.mark.slow
 def test_a_full_study_shows_partial_results_stops_and_goes_on(visit):
     page = visit(FULL)
     page.get_by_text("Start the full study").click()

@@ -51,7 +51,9 @@ def test_as_published_marks_every_figure_and_number():
     assert ["AS PUBLISHED" in chart for chart in charts(app) if "Persistence" in chart] == [True] * 3
     assert (
         sum(
-            ":red[" in caption.value for caption in app.caption if "Gain " in caption.value or "Hardly" in caption.value
+            ":red[" in caption.value
+            for caption in app.caption
+            if "Worth " in caption.value or "Hardly" in caption.value
         )
         == 3
     )

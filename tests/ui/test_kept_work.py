@@ -168,4 +168,6 @@ def test_the_next_hours_say_what_they_are(tmp_path, stamps, corrections, zone):
     data = windlab.load(tmp_path / "a.csv", **corrections)
     table = pd.read_csv(io.StringIO(labelled_csv(windlab.forecast(data, ESN(units=20)))))
     assert table.iloc[0, -4:].tolist() == ["'=A", "speed", "m/s", zone] and time_zone(data) == zone
-    assert f"{zone})" in text(visit("forecast", own(data) | {"show": "next", "units": "20"}, data))
+    assert f"{corrections.get('timezone', zone)})" in text(
+        visit("forecast", own(data) | {"show": "next", "units": "20"}, data)
+    )

@@ -3,6 +3,7 @@
 import re
 
 from tests.visits import numbers, text, visit
+from windlab.ui.state import cache
 from windlab.ui.views.forecast.failures import FAILURES
 from windlab.ui.views.learn import LESSONS
 
@@ -73,7 +74,8 @@ def test_the_network_needs_days_or_weeks_to_beat_persistence():
     assert re.search(r"beats persistence after \*\*[\d.]+ (day|week)", text(begin(9)))
 
 
-def test_each_failure_costs_gain_and_the_shortcut_brings_most_of_it_back():
+def test_each_failure_costs_gain_and_the_shortcut_brings_most_of_it_back(monkeypatch):
+    monkeypatch.setattr(cache, "put_off", lambda moved: True)  # the curves play no part
     app = begin(10)
     sound = numbers(app)[-1]
     for name in FAILURES:

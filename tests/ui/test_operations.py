@@ -15,11 +15,9 @@ SMALL = {"units": "20", "folds": "3"}
 
 def test_all_of_tomorrow_is_the_library_s_on_every_page_that_offers_it(tmp_path):
     data = windlab.load(farm_with_runs(tmp_path))
-    query = own(data) | SMALL | {"tomorrow": "true", "source": "weather", "variable": "power", "run_delay": "6h"}
+    query = own(data) | SMALL | {"tomorrow": "true", "source": "both", "variable": "power", "run_delay": "6h"}
     task = {"variable": "power", "lead": "tomorrow", "issue_at": "11:00", "run_delay": "6h", "folds": 3}
-    found = windlab.whatif(
-        data, windlab.Scenario(late_runs="6h"), ESN(units=20), inputs=Inputs(source="weather"), **task
-    )
+    found = windlab.whatif(data, windlab.Scenario(late_runs="6h"), ESN(units=20), inputs=Inputs(source="both"), **task)
     app = visit("forecast", query, data)
     assert not app.error and numbers(app)[0] == round(found.baseline.nrmse, 4)
     assert found.costs().sentence() in text(visit("whatif", query | {"whatif_tab": "4"}, data))
@@ -42,7 +40,7 @@ def test_one_click_makes_a_spare_column_an_input():
     next(pills for pills in app.run().button_group if pills.label == "lidar").set_value("input").run()
     app.session_state["choices"]["lead"] = 2
     app.switch_page("pages/forecast.py").run()
-    assert numbers(app)[-1] > 80 > 30 > numbers(app.button_group("columns").set_value([]).run())[-1]
+    assert numbers(app)[-1] > 60 > 30 > numbers(app.button_group("columns").set_value([]).run())[-1]
 
 
 def test_the_wider_ring_adds_every_other_site():

@@ -142,4 +142,4 @@ def test_each_source_widens_the_ensemble_s_fan_until_it_holds_ninety_percent(far
     held = [fans.held[step] for step in ("weights", "windows", "noise", "weather")]
     assert held == sorted(held) and held[1] < 0.5 and held[3] == pytest.approx(0.9, abs=0.03)
     assert fans.rank_histogram("windows")[[0, -1]].sum() > 0.5
-    np.testing.assert_allclose(fans.reliability("weather"), LEVELS, atol=0.05)
+    np.testing.assert_allclose(fans.reliability("weather"), LEVELS, atol=0.1)

@@ -24,7 +24,7 @@ def test_a_shared_cache_keeps_to_its_size_and_drops_the_least_used():
 
 
 def test_work_that_is_no_longer_wanted_leaves_the_queue_unstarted():
-    queue = queues.Queue(1, slow=0, most=1)
+    queue = queues.Queue(1, slow=3600)
     done, latest = [], 5
 
     def move(number):
