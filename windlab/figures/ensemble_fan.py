@@ -54,7 +54,8 @@ def fan_chart(fans: Fans, row: int, step: str, height: int) -> go.Figure:
         ("Persistence", times, np.full(len(times), now), model_line("persistence")),
         ("Forecast", times, started(fan.fused), {"color": BLUE, "width": 2.5}),
     ):
-        figure.add_scatter(x=x, y=y, name=name, mode="lines", line=style, yhoverformat=".2f")
+        mode = "lines+markers" if name == "Observed" else "lines"  # or it is lost among the members
+        figure.add_scatter(x=x, y=y, name=name, mode=mode, line=style, marker_size=8, yhoverformat=".2f")
     at_lead = data.times[row + fans.lead].isoformat()
     figure.add_vline(at_lead, line={"color": GREY, "dash": "dash", "width": 1})
     figure.add_annotation(
