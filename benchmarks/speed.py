@@ -9,6 +9,7 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
+from unittest.mock import patch
 
 import numpy as np
 import rclib
@@ -21,6 +22,7 @@ from windlab.data.simulator import simulate_grid
 from windlab.execution.threads import thread_map
 from windlab.features.blocks import InputRequest
 from windlab.features.input_table import build_inputs
+from windlab.reservoir.fast import kernel
 
 MODEL = windlab.ESN()
 INPUTS = windlab.Inputs(levels=0)  # nine speeds, their changes and the clock: 20 inputs
@@ -33,6 +35,11 @@ def ours(data: windlab.Dataset) -> float:
     result = windlab.backtest(replace(data), model, sites="all", folds=12, inputs=INPUTS)
     assert len(result.prediction.inputs) == 20 and result.skill > 0
     return result.nrmse
+
+
+def without_the_kernel(data: windlab.Dataset) -> float:
+    with patch.object(kernel, "library", lambda: None):
+        return ours(data)
 
 
 def floor(states: Floats) -> None:
@@ -86,7 +93,7 @@ def growth() -> tuple[float, float, float]:
 
 
 def main() -> None:
-    print(describe_machine())
+    print(f"{describe_machine()}. Reservoirs run on {kernel.in_use()}.")
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
         one, ten, memory = fresh.submit(growth).result()
 
@@ -98,6 +105,7 @@ def main() -> None:
 
     contestants = {
         "windlab": partial(ours, year),
+        "NumPy alone": partial(without_the_kernel, year),
         "reservoirpy": partial(with_reservoirpy, inputs, targets, edges),
         "rclib": partial(with_rclib, inputs, targets, edges),
     }
