@@ -43,8 +43,8 @@ def without_the_kernel(data: windlab.Dataset) -> float:
 
 
 def floor(states: Floats) -> None:
-    """The float32 cross-product of the training rows' states, on all cores: what no method can do without."""
-    thread_map(lambda rows: rows.T @ rows, np.array_split(states, 22))
+    """The quickest float32 cross-product of the training rows' states, on all cores: what no method can do without."""
+    thread_map(kernel.cross_product, np.array_split(states, 22))
 
 
 def fold_score(forecast: Floats, observed: Floats) -> float:

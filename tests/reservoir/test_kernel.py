@@ -49,6 +49,13 @@ def test_the_states_are_those_of_the_equation(engine, units, width, rows, scale,
     np.testing.assert_allclose(found, expected, atol=3e-5)
 
 
+@given(st.integers(0, 700), st.integers(1, 130), st.integers(0, 3), st.sampled_from([1, 2, -1]), st.integers(0, 99))
+def test_the_cross_product_is_that_of_float64_for_any_slice(engine, count, width, skipped, stride, seed):
+    rows = np.random.default_rng(seed).standard_normal((count, skipped + width), np.float32)[::stride, skipped:]
+    found, exact = kernel.cross_product(rows), rows.astype(float)
+    np.testing.assert_allclose(found, exact.T @ exact, atol=2e-6 * count)
+
+
 def test_a_backtest_matches_the_plain_esn_and_never_sees_the_future(engine, farm):
     before = windlab.backtest(data := farm.rows(0, 14_000), ESN(), folds=3)
     assert_matches_plain(before)
@@ -76,6 +83,8 @@ for trial in range(90):
     table = np.full((lanes, length, width + 1 + units), np.nan, np.float32)
     kernel.Kernel(reservoir, inputs, length).run(0, np.zeros((lanes, units)), range(length), table)
     assert np.isfinite(table).all()
+    rows = rng.standard_normal((128 + 3 * trial, 2 + trial), np.float32)[:, trial % 2 :]
+    assert np.allclose(kernel.cross_product(rows), rows.T @ rows, atol=1e-3)
 """
     settings = {"WINDLAB_KERNEL": str(built), "LD_PRELOAD": runtime, "ASAN_OPTIONS": "detect_leaks=0"}
     subprocess.run([sys.executable, "-c", script], env=os.environ | settings, check=True)

@@ -1,5 +1,6 @@
-/* Steps 32 stretches of a record through a sparse reservoir at once, one in each vector lane.
+/* The two loops that a backtest spends its time in: a reservoir's states, and their cross-product.
  *
+ * 32 stretches of a record go through a sparse reservoir at once, one in each vector lane.
  * The lanes never mix, so a stretch's rounding does not depend on the others. kernel.py checks every size and calls
  * this, and drive.py says how the stretches join up. It needs GCC or Clang, and nothing from Python.
  */
@@ -140,3 +141,46 @@ void windlab_run(const struct reservoir *net, const struct stretches *job, int i
         for (int64_t unit = 0; unit < net->units; unit++)
             job->states[lane * net->units + unit] = now[(fixed + unit) * LANES + lane];
 }
+
+/* Adds X'X to `sums` on and above the diagonal, for X of (count, width) in rows `stride` apart.
+ * `sums` is (padded, padded), and `work` is BLOCK * padded zeros, where padded is the width rounded up to whole panels.
+ *
+ * A block of rows is copied into panels, which stay in the cache while each tile of 8 columns by up to 3 panels is summed
+ * in registers. It is for AVX-512 alone, which BLAS leaves unused on processors that it does not know.
+ */
+#ifdef __x86_64__
+enum { PANEL = 16, BLOCK = 128, TILE = 8 };
+typedef float panel_row __attribute__((vector_size(4 * PANEL), aligned(4), may_alias));
+#define EACH(index, count) _Pragma("GCC unroll 8") for (int index = 0; index < (count); index++)
+
+__attribute__((target("avx512f"), always_inline)) static inline void
+add_tile(const float *left, const panel_row *right, int panels, int64_t rows, float *sums, int64_t padded) {
+    panel_row tile[TILE][3] = {{{0}}};
+    for (int64_t row = 0; row < rows; row++)
+        EACH(column, TILE) EACH(at, panels) tile[column][at] += left[row * PANEL + column] * right[at * BLOCK + row];
+    EACH(column, TILE) EACH(at, panels)((panel_row *)(sums + column * padded))[at] += tile[column][at];
+}
+
+__attribute__((target("avx512f"))) void
+windlab_cross_product(const float *table, int64_t count, int64_t width, int64_t stride, float *sums, float *work) {
+    const int64_t whole = width / PANEL, panels = (width + PANEL - 1) / PANEL, padded = panels * PANEL;
+    panel_row *packed = (panel_row *)work;
+    for (int64_t first = 0; first < count; first += BLOCK) {
+        const int64_t rows = count - first < BLOCK ? count - first : BLOCK;
+        for (int64_t row = 0; row < rows; row++) {
+            const panel_row *given = (const panel_row *)(table + (first + row) * stride);
+            for (int64_t at = 0; at < whole; at++) packed[at * BLOCK + row] = given[at];
+            if (whole < panels) memcpy(packed + whole * BLOCK + row, given + whole, width % PANEL * sizeof(float));
+        }
+        for (int64_t stop = panels; stop > 0; stop -= 3)
+            for (int64_t column = 0; column < stop * PANEL && column < width; column += TILE) {
+                const int64_t own = column / PANEL, from = own > stop - 3 ? own : stop - 3;
+                const float *left = (const float *)(packed + own * BLOCK) + column % PANEL;
+                float *corner = sums + column * padded + from * PANEL;
+                if (stop - from == 3) add_tile(left, packed + from * BLOCK, 3, rows, corner, padded);
+                else if (stop - from == 2) add_tile(left, packed + from * BLOCK, 2, rows, corner, padded);
+                else add_tile(left, packed + from * BLOCK, 1, rows, corner, padded);
+            }
+    }
+}
+#endif

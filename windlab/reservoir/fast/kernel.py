@@ -11,7 +11,8 @@ import numpy as np
 from windlab.arrays import Floats
 from windlab.reservoir.weights import Reservoir
 
-LANES = 32
+#: As in kernel.c.
+LANES, _PANEL, _BLOCK, _AVX_512 = 32, 16, 128, 2
 SOURCE = Path(__file__).with_name("kernel.c")
 _INSTRUCTIONS = ("its usual instructions", "AVX2", "AVX-512")
 _ADDRESS, _SIZE = ctypes.c_void_p, ctypes.c_int64
@@ -53,6 +54,26 @@ def in_use() -> str:
     return f"the compiled kernel, with {_INSTRUCTIONS[instructions()]}" if library() else "NumPy"
 
 
+def cross_product(rows: Floats) -> Floats:
+    """X'X. The kernel takes a long float32 table on a processor with AVX-512, and BLAS all others."""
+    compiled, (count, width) = library(), rows.shape
+    suits = rows.dtype == np.float32 and rows.flags.aligned and rows.strides[1] == rows.itemsize and count >= _BLOCK
+    if not (suits and compiled and instructions() == _AVX_512):
+        return rows.T @ rows
+    padded = -(-width // _PANEL) * _PANEL
+    sums, work = _aligned_zeros(padded * padded).reshape(padded, padded), _aligned_zeros(_BLOCK * padded)
+    arguments = _ADDRESS(rows.ctypes.data), _SIZE(count), _SIZE(width), _SIZE(rows.strides[0] // rows.itemsize)
+    compiled.windlab_cross_product(*arguments, _ADDRESS(sums.ctypes.data), _ADDRESS(work.ctypes.data))
+    upper = sums[:width, :width]
+    return np.where(np.tri(width, dtype=bool), upper.T, upper)
+
+
+def _aligned_zeros(count: int) -> Floats:
+    """They begin on a cache line's edge."""
+    spare = np.zeros(count + 16, np.float32)
+    return spare[-spare.ctypes.data % 64 // 4 :][:count]
+
+
 class Kernel:
     """A reservoir without noise, and a record that is cut into stretches of one `length`. It steps in float32."""
 
@@ -80,7 +101,7 @@ class Kernel:
             fits &= table.shape[1:] == (length, self._width) and stretch + lanes <= len(table)
         if not (compiled and fits and stretch >= 0):
             raise ValueError("The kernel was given arrays that do not fit together.")
-        work = np.zeros(2 * self._width * LANES + 16, np.float32)
+        work = _aligned_zeros(2 * self._width * LANES)
         job = _Stretches(
             inputs.ctypes.data,
             len(inputs),
@@ -88,7 +109,7 @@ class Kernel:
             *(stretch * length + steps.start, length, lanes, len(steps)),
             states.ctypes.data,
             None if table is None else table.ctypes.data,
-            work.ctypes.data + -work.ctypes.data % 64,  # on a cache line's edge
+            work.ctypes.data,
         )
         compiled.windlab_run(ctypes.byref(self._reservoir), ctypes.byref(job), instructions())
         return states

@@ -19,6 +19,7 @@ from numpy.typing import DTypeLike
 
 from windlab.arrays import Floats, Mask, ahead
 from windlab.execution.threads import single_threaded_blas, thread_map
+from windlab.reservoir.fast.kernel import cross_product
 
 #: Rows in one matrix product. Longer float32 sums would lose digits.
 _PIECE_ROWS = 4500
@@ -48,9 +49,9 @@ class CrossProducts:
     @classmethod
     def of(cls, rows: Floats, targets: Floats, ridge: float) -> Self:
         missing = np.isnan(targets)
-        lacking = {int(lead): _gram(rows[missing[:, lead]]) for lead in np.flatnonzero(missing.any(axis=0))}
+        lacking = {int(lead): cross_product(rows[missing[:, lead]]) for lead in np.flatnonzero(missing.any(axis=0))}
         moments = np.dot(np.where(missing, 0, targets).T.astype(rows.dtype), rows).T  # `@` would block other threads
-        return cls(_gram(rows), lacking, moments.astype(np.float64), ridge)
+        return cls(cross_product(rows), lacking, moments.astype(np.float64), ridge)
 
     def __add__(self, other: Self) -> Self:
         add64 = partial(np.add, dtype=np.float64)
@@ -81,7 +82,7 @@ class CrossProducts:
         weights = []
         for gram, moments, wanted in zip(grams, total.moments.T, targets[margin].T, strict=True):
             known, wanted = rows[margin[~np.isnan(wanted)]], wanted[~np.isnan(wanted)]
-            weights.append(solve_penalised(gram + _gram(known), self.ridge, moments + wanted @ known))
+            weights.append(solve_penalised(gram + cross_product(known), self.ridge, moments + wanted @ known))
         return np.column_stack(weights), total
 
 
@@ -109,10 +110,6 @@ def solve_penalised(gram: Floats, penalty: Floats | float, moments: Floats) -> F
     except np.linalg.LinAlgError:  # the ridge is lost in rounding
         return np.asarray(np.linalg.lstsq(matrix, moments)[0])
     return np.asarray(scipy.linalg.cho_solve((factor.T, False), moments, check_finite=False))
-
-
-def _gram(rows: Floats) -> Floats:
-    return rows.T @ rows
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,6 +18,7 @@ import numpy as np
 
 from windlab.arrays import Floats, Mask
 from windlab.execution.threads import single_threaded_blas, thread_map
+from windlab.reservoir.fast.kernel import cross_product
 from windlab.reservoir.fast.readout import Fit, Piece, pieces_between, solve_penalised
 
 RIDGES = (2.0, 10.0, 50.0, 250.0, 1500.0, 10_000.0)
@@ -109,7 +110,7 @@ class _Fitter:
         known = (ahead >= valid.start) & (ahead < valid.stop) & ~np.isnan(misses)
         misses = np.where(known, misses, 0)
         moments = np.dot(misses.T.astype(rows.dtype), rows).T.astype(np.float64)
-        gram = (rows.T @ rows).astype(np.float64) if with_gram else np.zeros(())
+        gram = cross_product(rows).astype(np.float64) if with_gram else np.zeros(())
         return PriorSums(gram, moments, np.square(misses).sum(axis=0), known.sum(axis=0), len(rows) * with_gram)
 
     def candidates(self, cut: _Cut) -> Floats:
