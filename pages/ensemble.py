@@ -79,8 +79,8 @@ with layout.explaining_errors():
     fan.outcomes_view(fans, step)
     address_bar.write()
 
-    if cache.put_off(moved):
-        st.stop()
+    if cache.must_put_off(moved):
+        cache.finish_when_idle()
     cache.pause(0.3 * moved)
     st.subheader("The fused forecast, over the whole period", anchor=False)
     with st.container():

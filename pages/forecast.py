@@ -24,6 +24,7 @@ TABS = {1: "Against the baselines", 3: "Weather crossing the grid", 4: "Radius a
 
 frame.open_page()
 moved = visitor.control_moved()
+busy = cache.must_put_off(moved)
 with st.sidebar:
     data = choose_data(offer_download=True)
 
@@ -64,7 +65,7 @@ with layout.explaining_errors():
     with side:
         view, words = pictures.view_switch(), st.container(key="picture_words")
         failure = failures.failure_buttons(esn)
-    layout.inside(chart, partial(pictures.draw, view, pictures.Shown(esn, result, before), words, failure))
+    layout.inside(chart, partial(pictures.draw, view, pictures.Shown(esn, result, before, busy), words, failure))
     with under_lead:
         pins.pin_list(scored, sector)
     with share:
@@ -93,9 +94,9 @@ with layout.explaining_errors():
         partial(response.curves, esn, result.experiment, curves),
         partial(layout.inside, tab, open_view),
     ]
-    if cache.put_off(moved):
-        curves["leak_rate"].caption("The server is busy: the curves follow when you pause.")
-        st.stop()
+    if busy:
+        curves["leak_rate"].caption("The server is busy: the band and curves follow when you pause.")
+        cache.finish_when_idle()
     cache.pause(0.3 if moved else 0)
     picker.update_worths(data, esn, result, sector)
     for step in steps if tab is tabs[0] else reversed(steps):  # the visitor is waiting for the tab they opened

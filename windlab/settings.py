@@ -109,11 +109,12 @@ class Settings(BaseModel):
 
         Besides `non_default`, that is any default which was stated and so holds against tuning.
         """
-        fields, stated = type(self).model_fields, self.model_fields_set
+        fields, stated, values = type(self).model_fields, self.model_fields_set, vars(self)
         return {
             name: value
-            for name, value in self
-            if value != fields[name].default or (name in stated and self.tuned_settings.get(name, value) != value)
+            for name, field in fields.items()
+            if (value := values[name]) != field.default
+            or (name in stated and self.tuned_settings.get(name, value) != value)
         }
 
     def tuned(self) -> Self:

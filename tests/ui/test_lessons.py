@@ -75,7 +75,7 @@ def test_the_network_needs_days_or_weeks_to_beat_persistence():
 
 
 def test_each_failure_costs_gain_and_the_shortcut_brings_most_of_it_back(monkeypatch):
-    monkeypatch.setattr(cache, "put_off", lambda moved: True)  # the curves play no part
+    monkeypatch.setattr(cache, "must_put_off", lambda moved: True)  # the curves play no part
     app = begin(10)
     sound = numbers(app)[-1]
     for name in FAILURES:

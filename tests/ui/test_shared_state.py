@@ -1,5 +1,6 @@
 """What visitors share: the cache, and the queue for training."""
 
+import functools
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -9,6 +10,7 @@ import pytest
 import windlab
 from tests.made_up import dataset, drift
 from tests.visits import numbers, own, text, visit
+from windlab.data import samples
 from windlab.evaluation.experiment import Recipe
 from windlab.evaluation.work_size import WorkSize
 from windlab.execution.shared_cache import SharedCache
@@ -104,6 +106,37 @@ def test_turns_come_in_order_and_a_slow_one_lets_the_next_begin():
         for visitor in visits:
             visitor.result(timeout=60)
     assert order == [0, 1, 2, 3, 4]
+
+
+def test_a_lent_turn_lets_the_next_in_and_comes_back_before_the_rest():
+    queue, order, inside, release = queues.Queue(1, slow=3600), [], threading.Event(), threading.Event()
+
+    def visit(name):
+        with queue.turn(lambda: None):
+            order.append(name)
+            inside.set()
+            release.wait(60)
+
+    def release_once_back_in_line():
+        release.set()
+
+    with ThreadPoolExecutor(2) as pool, queue.turn(lambda: None):
+        for number, name in enumerate(("second", "third")):
+            pool.submit(visit, name)
+            while len(queue.waiting) <= number:
+                time.sleep(0.001)
+        with queue.lent(release_once_back_in_line):
+            assert inside.wait(60)
+        order.append("lender")
+    assert order == ["second", "lender", "third"] and not (queue.running or queue.waiting)
+
+
+def test_a_class_that_arrives_together_loads_a_sample_once(monkeypatch):
+    made = []
+    monkeypatch.setitem(samples.SAMPLES, "lorenz", functools.cache(lambda: made.append(time.sleep(0.05))))
+    with ThreadPoolExecutor(8) as pool:
+        list(pool.map(samples.load_sample, ["lorenz"] * 8))
+    assert len(made) == 1
 
 
 def test_short_work_gets_through_while_long_work_waits_in_its_own_line(monkeypatch):

@@ -1,5 +1,6 @@
 """The sample datasets: those that come with windlab, and the Dutch grid and places once they are downloaded."""
 
+import threading
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
@@ -49,6 +50,7 @@ def _sample(name: str, make: Callable[[], Dataset]) -> Callable[[], Dataset]:
 
 _MAKERS = {"la-haute-borne": _la_haute_borne, "simulated-grid": simulate_grid, "sine-wave": sine_wave, "lorenz": lorenz}
 SAMPLES = {name: _sample(name, make) for name, make in _MAKERS.items()} | {dutch_grid.NAME: dutch_grid.load}
+_loading, _loading_a_place = {name: threading.Lock() for name in SAMPLES}, threading.Lock()
 
 
 def is_sample(name: object) -> bool:
@@ -56,4 +58,5 @@ def is_sample(name: object) -> bool:
 
 
 def load_sample(name: str) -> Dataset:
-    return SAMPLES[name]() if name in SAMPLES else places.load(name)
+    with _loading.get(name, _loading_a_place):  # or a class that arrives together would each make a copy
+        return SAMPLES[name]() if name in SAMPLES else places.load(name)

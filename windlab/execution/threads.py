@@ -25,6 +25,7 @@ _lock = threading.Lock()
 _limit = ExitStack()
 _holders = 0
 _check = ContextVar[Callable[[], object]]("check", default=lambda: None)
+_unhelped = ContextVar("unhelped", default=False)
 
 
 @cache
@@ -61,6 +62,16 @@ def stoppable(check: Callable[[], object]) -> Iterator[None]:
         _check.reset(token)
 
 
+@contextmanager
+def unhelped(applies: bool = True) -> Iterator[None]:
+    """Have this thread do all of its `thread_map`s itself. Where the cores are busy, that takes half the CPU time."""
+    token = _unhelped.set(applies)
+    try:
+        yield
+    finally:
+        _unhelped.reset(token)
+
+
 @cache
 def _pool(process: int) -> ThreadPoolExecutor:
     """One pool for all the runs of a process. A forked child, whose threads are gone, gets its own."""
@@ -76,7 +87,7 @@ def thread_map(function: Callable[[_Item], _Out], items: Iterable[_Item]) -> lis
     todo = deque(enumerate(items))
     done: dict[int, _Out] = {}
 
-    owner = OWNER.get()
+    owner, threads = OWNER.get(), 1 if _unhelped.get() else _cores()
 
     def work() -> None:
         OWNER.set(owner)
@@ -89,7 +100,7 @@ def thread_map(function: Callable[[_Item], _Out], items: Iterable[_Item]) -> lis
             done[index] = function(item)
 
     with single_threaded_blas():
-        helpers = [_pool(os.getpid()).submit(work) for _ in range(min(len(todo), _cores()) - 1)]
+        helpers = [_pool(os.getpid()).submit(work) for _ in range(min(len(todo), threads) - 1)]
         try:
             work()
         finally:

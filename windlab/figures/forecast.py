@@ -62,7 +62,9 @@ def _band(result: Result, window: range) -> Floats | None:
     return kept[1]
 
 
-def forecast_chart(result: Result, window: range, height: int = 300, before: Result | None = None) -> go.Figure:
+def forecast_chart(
+    result: Result, window: range, height: int = 300, before: Result | None = None, with_band: bool = True
+) -> go.Figure:
     """A result over the rows in `window`, each forecast drawn at the time that it is for.
 
     `before`, an earlier run on the same rows, is drawn faintly. A direction is drawn as dots, since it wraps round.
@@ -70,6 +72,8 @@ def forecast_chart(result: Result, window: range, height: int = 300, before: Res
     problem, valid = result.problem, np.arange(window.start, window.stop)
     dotted = problem.variable == "direction"
     sparse = bool(result.task.issue_at) and len(problem.leads) == 1
+
+    with_band &= result.prediction.validated and not (dotted or sparse)
 
     def forecasts(run: Result) -> Floats:
         return _drawn(run, window, lambda rows, columns: run.prediction.values[rows, columns])
@@ -86,7 +90,7 @@ def forecast_chart(result: Result, window: range, height: int = 300, before: Res
     figure = go.Figure()
     if len(valid) > MOST_POINTS:  # at this distance persistence and a band would only hide the others
         del lines["Persistence"]
-    elif result.prediction.validated and not (dotted or sparse) and (band := _band(result, window)) is not None:
+    elif with_band and (band := _band(result, window)) is not None:
         add_band(figure, epoch_ms(problem.data.times[valid]), band[0], band[1], "90% band", PALE_SHADE)
     for name, (values, line) in lines.items():
         shown = np.arange(0, len(values), -(-len(values) // MOST_POINTS)) if dotted else outline(values)

@@ -1,5 +1,6 @@
 """The menu, the style sheet and the link handling around every page."""
 
+import gc
 from contextvars import ContextVar
 from pathlib import Path
 
@@ -11,6 +12,10 @@ from windlab.ui.state.navigation import MENU, PAGES, go_to, script
 from windlab.ui.state.queues import DRAWING
 from windlab.ui.views import learn
 from windlab.ui.widgets import link_notices
+
+# A garbage collection stops every visitor. So it passes over the libraries' own objects, and comes less often.
+gc.freeze()
+gc.set_threshold(20_000)
 
 #: Each run has a thread, and so a value, of its own.
 _framed = ContextVar("framed", default=False)

@@ -204,7 +204,7 @@ def fit_expanding(
     def predict(piece: Piece) -> None:
         first, rows = piece
         weights = fit.weights[bisect_right(starts, first) - 1]
-        fit.predictions[first : first + len(rows)] = np.dot(weights.T.astype(rows.dtype), rows.T).T
+        fit.predictions[first : first + len(rows)] = rows @ weights.astype(rows.dtype)
 
     fit = Fit(np.full((len(series), len(leads)), np.nan, order="F"), [], [])
     total: list[Sums] = []  # of all the rows so far, once there are any

@@ -209,7 +209,7 @@ def fit_validated(
         first, rows = piece
         if first >= starts[0]:
             weights = fit.weights[bisect_right(starts, first) - 1]
-            fit.predictions[first : first + len(rows)] = np.dot(weights.T.astype(rows.dtype), rows.T).T
+            fit.predictions[first : first + len(rows)] = rows @ weights.astype(rows.dtype)
         elif first >= edges[0]:
             corrections = rows @ tried[edges[block_of(piece) - 1]].astype(rows.dtype)
             validation.append((first, rows @ prior.astype(rows.dtype), corrections))

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Hashable
 from contextvars import ContextVar
 from functools import partial
-from typing import TypeVar
+from typing import NoReturn, TypeVar
 
 import streamlit as st
 
@@ -15,13 +15,13 @@ from windlab.evaluation.result import Result
 from windlab.evaluation.result import backtest as run_backtest
 from windlab.evaluation.work_size import WorkSize
 from windlab.execution.shared_cache import SharedCache
-from windlab.execution.threads import stoppable
+from windlab.execution.threads import stoppable, unhelped
 from windlab.models.analog import Analog, Attractor
 from windlab.models.common.interface import Model
 from windlab.models.esn import ESN
 from windlab.studies.diagnostics import portrait
 from windlab.ui.state import address_bar, browser_memory
-from windlab.ui.state.queues import HEAVY, TRAINING, is_crowded
+from windlab.ui.state.queues import DRAWING, HEAVY, TRAINING, is_crowded
 
 _Value = TypeVar("_Value")
 #: Slow work waits at most this long at a time for others' headlines. In a crowd, what follows one waits this long.
@@ -49,11 +49,14 @@ def in_turn(cache: SharedCache[_Value], key: Hashable, make: Callable[[], _Value
         address_bar.write_before_slow_work()
         if heavy:
             return _heavily(make)
-        with TRAINING.turn(stop_if_superseded), stoppable(stop_if_superseded):
+        with TRAINING.turn(stop_if_superseded), stoppable(stop_if_superseded), unhelped(TRAINING.is_shared):
             return make()
 
     heavy = _is_heavy(key)
-    return cache.get(key, made)
+    if (value := cache.peek(key)) is not None:
+        return value
+    with DRAWING.lent(stop_if_superseded):  # one visitor's page is drawn while another's network trains
+        return cache.get(key, made)
 
 
 def _is_heavy(key: Hashable) -> bool:
@@ -102,12 +105,15 @@ def pause(seconds: float) -> None:
         stop_if_superseded()
 
 
-def put_off(moved: bool) -> bool:
+def must_put_off(moved: bool) -> bool:
     """Whether to defer secondary work: on a crowded server, it waits until the visitor has been idle a while."""
-    if not (moved and is_crowded(st.session_state.setdefault("visitor_key", object()))):
-        return False
+    return moved and is_crowded(st.session_state.setdefault("visitor_key", object()))
+
+
+def finish_when_idle() -> NoReturn:
+    """End this run, and have the whole page drawn if the visitor stays still."""
     st.fragment(_rerun_later, run_every=_STILL_SECONDS)(time.monotonic() + _STILL_SECONDS / 2)
-    return True
+    st.stop()
 
 
 def _rerun_later(not_before: float) -> None:

@@ -10,13 +10,15 @@ import threading
 import time
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 
-#: A training run keeps two cores busy.
-_AT_ONCE = max(1, (os.cpu_count() or 1) // 2)
+#: A training keeps two cores busy if it has them to itself, and one if others are under way.
+_CORES = os.cpu_count() or 1
+_PAIRS = max(1, _CORES // 2)
 #: A run that has taken this many seconds stops holding up the others.
 _SLOW = 1.5
 #: More visitors than this, who moved a control within so many seconds, are a crowd.
-_CROWD, _LATELY = 4 * _AT_ONCE, 15
+_CROWD, _LATELY = 4 * _PAIRS, 15
 
 _seen: dict[Hashable, float] = {}
 _seen_lock = threading.Lock()
@@ -27,49 +29,82 @@ class Queue:
 
     def __init__(self, at_once: int, slow: float) -> None:
         self.at_once, self.slow = at_once, slow
-        self.waiting: list[object] = []
-        self.running: dict[object, float] = {}
-        self._changed = threading.Condition()
-
-    def _is_next(self, ticket: object) -> bool:
-        if self.waiting[0] is not ticket:
-            return False
-        return sum(time.monotonic() - began < self.slow for began in self.running.values()) < self.at_once
+        #: A ticket is set to wake its thread. Waking all fifty at every change would cost more than their work.
+        self.waiting: list[threading.Event] = []
+        self.running: dict[threading.Event | None, float] = {}
+        self._emptied = threading.Condition()
+        self._ticket = ContextVar[threading.Event | None]("ticket", default=None)
 
     @contextmanager
     def turn(self, still_wanted: Callable[[], object]) -> Iterator[None]:
         """Wait in line. `still_wanted` is called meanwhile, and once more at the front; it raises to leave the line."""
-        ticket = object()
+        token = self._ticket.set(ticket := threading.Event())
         try:
-            with self._changed:
-                self.waiting.append(ticket)
-            while ticket not in self.running:
-                with self._changed:
-                    timeout = 0.03 if ticket in self.waiting[:2] else 0.2
-                    if self._changed.wait_for(lambda: self._is_next(ticket), timeout):
-                        self.running[self.waiting.pop(0)] = time.monotonic()
-                        self._changed.notify_all()
-                still_wanted()
+            self._wait(ticket, still_wanted)
             yield
         finally:
-            with self._changed:
-                if self.running.pop(ticket, None) is None:
-                    self.waiting.remove(ticket)
-                self._changed.notify_all()
+            self._leave(ticket)
+            self._ticket.reset(token)
+
+    @contextmanager
+    def lent(self, still_wanted: Callable[[], object]) -> Iterator[None]:
+        """Lend this thread's turn to the next in line for a while, and then take the next one that comes free."""
+        if (ticket := self._ticket.get()) is None or ticket not in self.running:
+            yield
+            return
+        self._leave(ticket)
+        yield
+        self._wait(ticket, still_wanted, in_front=True)
+
+    @property
+    def is_shared(self) -> bool:
+        """Whether more than one is running or waiting."""
+        return len(self.running) + len(self.waiting) > 1
 
     def give_way(self, still_wanted: Callable[[], object] = lambda: None, patience: float = _SLOW) -> None:
         """For low-priority work: wait until the queue is empty, or for `patience` seconds at most."""
         until = time.monotonic() + patience
         still_wanted()
         while (self.waiting or self.running) and (left := until - time.monotonic()) > 0:
-            with self._changed:
-                self._changed.wait_for(lambda: not (self.waiting or self.running), timeout=min(left, 0.2))
+            with self._emptied:
+                self._emptied.wait_for(lambda: not (self.waiting or self.running), timeout=min(left, 0.2))
             still_wanted()
 
+    def _wait(self, ticket: threading.Event, still_wanted: Callable[[], object], in_front: bool = False) -> None:
+        with self._emptied:
+            self.waiting.insert(0 if in_front else len(self.waiting), ticket)
+        while not self._begins(ticket):
+            ticket.wait(0.03 if ticket in self.waiting[:1] else 0.5)
+            still_wanted()
+        still_wanted()
 
-TRAINING = Queue(_AT_ONCE, _SLOW)
+    def _begins(self, ticket: threading.Event) -> bool:
+        with self._emptied:
+            ticket.clear()
+            under_way = sum(time.monotonic() - began < self.slow for began in self.running.values())
+            if self.waiting[0] is not ticket or under_way >= self.at_once:
+                return False
+            self.running[self.waiting.pop(0)] = time.monotonic()
+            self._wake_the_next()
+            return True
+
+    def _leave(self, ticket: threading.Event) -> None:
+        with self._emptied:
+            self.running.pop(ticket, None)
+            if ticket in self.waiting:
+                self.waiting.remove(ticket)
+            self._wake_the_next()
+
+    def _wake_the_next(self) -> None:
+        if self.waiting:
+            self.waiting[0].set()
+        elif not self.running:
+            self._emptied.notify_all()
+
+
+TRAINING = Queue(min(_CORES, 4), _SLOW)
 #: Work that is known to be long has a line of its own, so that short work always gets through and memory is bounded.
-HEAVY = Queue(_AT_ONCE, math.inf)
+HEAVY = Queue(_PAIRS, math.inf)
 #: Python draws one page at a time. If fifty were begun at once, each would be done only when the last was.
 DRAWING = Queue(1, 0.2)
 

@@ -53,7 +53,8 @@ def current_data() -> Dataset:
 
 
 def has_readings(data: Dataset, site: str) -> bool:
-    return any(owner == site and not np.isnan(values).all() for (owner, _), values in data.readings.items())
+    own = [values for (owner, _), values in data.readings.items() if owner == site]
+    return any(not np.isnan(values[::every]).all() for every in (1000, 1) for values in own)  # a sample mostly tells
 
 
 def chosen_sites(data: Dataset) -> tuple[str, tuple[str, ...], Cells]:

@@ -42,6 +42,8 @@ class Shown:
     result: Result
     #: The run before the visitor's last change.
     before: Result | None
+    #: On a crowded server, the forecast is first drawn without its band and memory.
+    hurried: bool = False
 
     @property
     def rows(self) -> tuple[range, range]:
@@ -51,10 +53,14 @@ class Shown:
 
 def _forecast(shown: Shown) -> str:
     result, problem = shown.result, shown.result.problem
-    draw = partial(forecast_chart, result, height=_HEIGHT - _ZOOM_BUTTONS, before=shown.before)
+    draw = partial(
+        forecast_chart, result, height=_HEIGHT - _ZOOM_BUTTONS, before=shown.before, with_band=not shown.hurried
+    )
     charts.zoomable(draw, problem.data, *shown.rows, "zoom", "Forecast against observation")
     if problem.variable == "direction":
         return "Errors are in degrees, the shorter way round the circle."
+    if shown.hurried:
+        return ""
     memory = _memories.get(
         result.experiment, lambda: memory_in_words(memory_echo(shown.esn, problem), problem.data.step)
     )
