@@ -1,4 +1,4 @@
-"""Ten times the rows, sites or files: the time and the memory of reading, and of a tuned backtest.
+"""Ten times the rows, sites, files, runs, paths, targets or columns: the time and the memory that they take.
 
 python -m benchmarks.growth
 """
@@ -46,6 +46,33 @@ def tuned(data: windlab.Dataset) -> None:
     windlab.backtest(replace(data), QUICK_ESN, tuned=True, sites="all", lead=3)
 
 
+def with_runs(days: int) -> windlab.Dataset:
+    """One site, and a weather run of 48 hours twice a day."""
+    readings = table(24 * days, 1)[["T0 speed"]].set_axis(["speed"], axis=1)
+    issued, leads = np.repeat(np.arange(0, len(readings) - 48, 12), 48), np.arange(1, 49)
+    valid = issued + np.resize(leads, len(issued))
+    speeds = readings["speed"].to_numpy()[valid] + np.random.default_rng(1).uniform(0, 2, len(valid))
+    runs = pd.DataFrame({"issue_time": readings.index[issued], "valid_time": readings.index[valid], "speed": speeds})
+    with tempfile.TemporaryDirectory() as folder:
+        readings.to_csv(first := Path(folder, "readings.csv"))
+        runs.to_csv(second := Path(folder, "runs.csv"), index=False)
+        return windlab.load([first, second])
+
+
+def from_runs(data: windlab.Dataset) -> None:
+    inputs = windlab.Inputs(source="both")
+    windlab.backtest(replace(data), QUICK_ESN, tuned=True, lead=24, folds=4, inputs=inputs)
+
+
+def with_columns(count: int) -> windlab.Dataset:
+    own = {f"own {number}": np.random.default_rng(number).normal(size=20_000) for number in range(count)}
+    return windlab.load(table(20_000, 1).assign(**own), columns=dict.fromkeys(own, "input"))
+
+
+def for_targets(data: windlab.Dataset, count: int) -> None:
+    windlab.fit(replace(data), QUICK_ESN, targets=data.site_names[:count], tuned=True, lead="1-6")
+
+
 def peak(work: Callable[[], object]) -> int:
     """Bytes that Python and NumPy allocate. pyarrow's own are not counted."""
     working_memory._spare.clear()  # or the last run's memory would go uncounted
@@ -57,7 +84,7 @@ def peak(work: Callable[[], object]) -> int:
 
 
 def report(what: str, small: Callable[[], object], large: Callable[[], object]) -> None:
-    took = race({"small": small, "large": large}, rounds=3)
+    took = race({"small": small, "large": large}, rounds=2)
     memory = peak(large) / peak(small)
     print(
         f"{what:28} {took['large'] / took['small']:5.1f}x the time ({took['large']:.1f} s), {memory:4.1f}x the memory"
@@ -76,6 +103,12 @@ def main() -> None:
             report(f"Reading, {what}", *(partial(read, path) for path in paths))
             if what != "files":
                 report(f"A tuned backtest, {what}", *(partial(tuned, windlab.load(path)) for path in paths))
+    report("Weather runs", *(partial(from_runs, with_runs(days)) for days in (200, 2000)))
+    report("Own columns", *(partial(tuned, with_columns(count)) for count in (10, 100)))
+    data = windlab.load(table(5000, 20))
+    report("A portfolio's targets", *(partial(for_targets, data, count) for count in (2, 20)))
+    forecaster = windlab.fit(data, QUICK_ESN, tuned=True, lead="1-24")
+    report("Paths", *(partial(forecaster.paths, data, count) for count in (200, 2000)))
 
 
 if __name__ == "__main__":

@@ -10,9 +10,9 @@ from windlab.arrays import Floats
 from windlab.data.grid import COMPASS, neighbourhood
 from windlab.features.filled_history import with_filled_past
 from windlab.models.common.interface import Prediction
-from windlab.models.common.problem import Problem, Scaling, Split
+from windlab.models.common.problem import Problem, Split
 from windlab.models.common.weighing import weighed
-from windlab.models.common.wrappers import WrappedFit, wrapped_fits
+from windlab.models.common.wrappers import SeveralFits, wrapped_fits
 from windlab.text import duration, rough_duration
 
 #: Runs the model, with validation forecasts in the training rows.
@@ -22,20 +22,11 @@ _ALL_SITES, _FILLED_PAST, _USUAL_COUNT = 0.5, 0.85, 100
 
 
 @dataclass(frozen=True, eq=False)
-class WeighedFit(WrappedFit):
-    fits: Sequence[WrappedFit]
+class WeighedFit(SeveralFits):
     #: Each fit's input sites.
     sites: Sequence[tuple[str, ...]]
     #: (leads, fits).
     weights: Floats
-
-    @property
-    def rows_needed(self) -> int:
-        return max(fit.rows_needed for fit in self.fits)
-
-    @property
-    def target_scaling(self) -> Scaling:
-        return self.fits[0].target_scaling
 
     def predict(self, problem: Problem, rows: slice) -> Floats:
         pairs = zip(self.fits, self.sites, strict=True)

@@ -114,8 +114,8 @@ def _clip_to_known_changes(problem: Problem, values: Floats) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class FitPerLead(WrappedFit):
-    """A model that was fitted once for each lead."""
+class SeveralFits(WrappedFit, ABC):
+    """Fits for one target, whose forecasts a subclass puts together."""
 
     fits: Sequence[WrappedFit]
 
@@ -126,6 +126,11 @@ class FitPerLead(WrappedFit):
     @property
     def target_scaling(self) -> Scaling:
         return self.fits[0].target_scaling
+
+
+@dataclass(frozen=True, eq=False)
+class FitPerLead(SeveralFits):
+    """A model that was fitted once for each lead."""
 
     def predict(self, problem: Problem, rows: slice) -> Floats:
         pairs = zip(problem.leads, self.fits, strict=True)
