@@ -1,4 +1,4 @@
-"""The public files that the accuracy benchmarks read from one folder. docs/tuned.md names their sources."""
+"""The public files that the accuracy benchmarks read from one folder. docs/results.md names their sources."""
 
 from pathlib import Path
 

@@ -132,6 +132,14 @@ def test_the_readme_s_commands_run(line, command):
     assert expected and not missing, out
 
 
+def test_the_analyst_s_ten_minutes_run_as_written(command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    lines = re.findall(r"^ +windlab (.*)", (ROOT / "docs" / "start-analysing.md").read_text(encoding="utf-8"), re.M)
+    shorter = [[*line.split(), *([] if line.startswith("inspect") else ["--end", "2014-02-15"])] for line in lines]
+    assert [command(*words)[0] for words in shorter] == [0] * 5
+    assert list(pd.read_csv("next.csv")["lead"]) == list(range(1, 37)) and "NRMSE" in Path("report.html").read_text()
+
+
 def test_links_between_docs_lead_somewhere():
     for page in (ROOT / "README.md", *ROOT.glob("docs/*.md")):
         for path, anchor in re.findall(r"\]\(([\w./-]+)(?:#([\w-]+))?\)", page.read_text(encoding="utf-8")):

@@ -1,4 +1,14 @@
-"""Analog forecasts on a PCA attractor, after Skittides and Früh (2014)."""
+"""Analog forecasts on a PCA attractor, after Skittides and Früh (2014).
+
+Where this differs from the paper, or the paper is silent:
+
+- The offset is present - neighbour. Equations 7 and 8 as printed push each analog away from the present, against the
+  text. By default it fades with the training autocorrelation, which does the job of the paper's blend.
+- Series are scaled by their standard deviation. The text says variance, but asks for unit variance.
+- A neighbour is the closest point within `separation` steps of itself, so that each is a separate pass.
+- Neighbours have 24 gap-free training steps after them, or the longest lead, so their paths never reach the test.
+- Where the present window crosses a gap, the reference model stands in. Above 10% of forecasts, a warning says so.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

@@ -1,4 +1,17 @@
-"""Liu et al.'s clustered ESN: for each band, a network trained only on moments like the present one."""
+"""Liu et al.'s clustered ESN: for each band, a network trained only on moments like the present one.
+
+A sample is 16 values of the band and 16 temperatures, each reduced by PCA, with their maximum, minimum and mean. The
+latest 5,840 samples are clustered. The genetic search scores on the cluster's newest fifth. Where this differs from the
+paper, or the paper is silent:
+
+- Bands are causal, and all are kept. The paper drops d1-d3, which causally would discard the newest wind.
+- It learns changes with a ridge of 100, chosen on La Haute Borne's 2015: a few hundred similar samples overfit.
+- A cluster's samples are not consecutive, so the reservoir runs through all samples, and only the readout keeps to one.
+- A cluster under 200 samples joins the nearest, and a new moment takes the vote of its 5 nearest samples.
+- A backtest clusters and searches once a split, since a search for each forecast would take days.
+- Temperatures are held to the range seen in training, which the seasons would carry them far outside.
+- Scores are pooled over forecasts, because NRMSE within one forecast explodes in steady wind.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass

@@ -1,4 +1,15 @@
-"""An ensemble of ESNs that differ in their weights and training windows, after Al-Dahidi et al."""
+"""An ensemble of ESNs that differ in their weights and training windows, after Al-Dahidi et al.
+
+A window starts in the training data's first half, is at least half as long, and is cut where that data ends. Where this
+differs from the paper:
+
+- Until a month's ranking is known, local fusion gives the global median: the ranking samples cannot also be a test.
+- The hierarchical search scores inside the first training block. The paper picks its settings on test data.
+- The search varies `feedback` for teacher scaling, and the paper's preset has none. A linear readout undoes that
+  scaling except in what is fed back, and the paper's 0.001 leaves next to nothing.
+- Each reservoir is driven once, on inputs that are standardised once, so a member costs one small solve.
+- Members always use a ridge, since a window's sums are differences of running sums, which a pseudo-inverse cannot use.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass

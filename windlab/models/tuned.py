@@ -1,4 +1,4 @@
-"""The tuned ESN and inputs. Each class declares its own `tuned_settings`; docs/tuned.md says how they were chosen."""
+"""The tuned ESN and inputs. Each class declares its own `tuned_settings`; docs/results.md says how they were chosen."""
 
 from windlab.features.inputs import Inputs
 from windlab.models.esn import ESN

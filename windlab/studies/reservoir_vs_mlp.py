@@ -1,4 +1,13 @@
-"""Aguiar and Valença's experiment: a small reservoir against an MLP, on a day of half-hourly power."""
+"""Aguiar and Valença's experiment: a small reservoir against an MLP, on a day of half-hourly power.
+
+The first half of the record trains both networks, the next quarter stops the MLP, and the last tests. Shapiro-Wilk and
+F decide whether Student's t or the rank-sum test compares the runs. Where this differs from the paper:
+
+- The MLP is scikit-learn's, which has no logistic output for regression. With linear outputs, batches and centred
+  inputs, the paper's learning rate of 0.8 is too large a step, so it is 0.2.
+- The scale comes from the training data. The spectral radius is 0.9, where the paper says only "at most 1".
+- Persistence and the reference model stand beside them.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,4 +1,13 @@
-"""Free runs of a network on a signal: how long each follows the truth, and what it does afterwards."""
+"""Free runs of a network on a signal: how long each follows the truth, and what it does afterwards.
+
+A run's `outcome` is the first of these that holds:
+
+- diverges: it goes three times further from the mean than the signal ever does.
+- follows: it stays within 0.4 standard deviations of the truth to the end.
+- collapses: it ends with under a fifth of the signal's spread or pace, or with swings that shrink steadily.
+- attractor: it ends with the signal's size and pace, and close to its phase portrait.
+- wanders: it does anything else.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
