@@ -5,8 +5,8 @@ python -m benchmarks.first_load
 
 import time
 
-from benchmarks.load import connected, next_message, open_page
 from benchmarks.measure import describe_machine
+from benchmarks.visitors import connected, next_message, open_page
 from tests.browser.driver import server
 from windlab.ui.state.navigation import PAGES
 

@@ -15,7 +15,8 @@ from windlab.evaluation.experiment import Recipe
 from windlab.evaluation.result import backtest
 from windlab.evaluation.task import Task
 from windlab.models.presets import THESIS_ESN, THESIS_INPUTS
-from windlab.studies.diagnostics.ensemble import LEVELS, EnsembleDiagnostics
+from windlab.studies.diagnostics.ensemble import EnsembleDiagnostics
+from windlab.studies.diagnostics.ensemble_fan import LEVELS
 from windlab.studies.look_ahead import both_ways
 
 

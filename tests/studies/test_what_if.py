@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 from sklearn.metrics import confusion_matrix, mean_pinball_loss
@@ -132,6 +133,19 @@ def test_the_cost_is_the_pinball_loss_and_its_quantile_is_the_cheapest_bid():
     assert table.cost[2] == pytest.approx(8766 * 50 * spread * stats.norm.pdf(stats.norm.ppf(0.2)), rel=0.04)
     higher = found.costs(market.replace(measured_height=10, hub_height=40, shear=0.25)).table
     assert higher.cost[1] == pytest.approx(np.sqrt(2) * table.cost[1])
+
+
+def test_a_bid_knows_neither_later_wind_nor_the_price_of_its_own_period():
+    data = made()
+    stormy = altered_from(data, len(data) - 50, lambda later: later + 5)
+    free = Market(own_curve="speed,kW\n0,0\n30,3000", price_under=0)
+    assert [{*windlab.whatif(own, model=SMALL).costs(free).bids.bid_mw} for own in (data, stormy)] == [{3.0}] * 2
+
+    found, days = windlab.whatif(data, model=SMALL), pd.date_range(data.start.normalize(), data.end, name="time")
+    prices = pd.DataFrame({"price_over": 10.0, "price_under": 30.0}, days)
+    prices.loc[days[-4], "price_over"] = 3000
+    bids = found.costs(Market(), prices=prices).bids
+    assert bids.issue_time[bids["quantile"] > 0.26].min() == days[-3]
 
 
 def test_power_curves(farm):

@@ -13,6 +13,7 @@ from tests.visits import numbers, own, text, visit
 from windlab.data import samples
 from windlab.evaluation.experiment import Recipe
 from windlab.evaluation.work_size import WorkSize
+from windlab.execution import threads
 from windlab.execution.shared_cache import SharedCache
 from windlab.execution.threads import stoppable, thread_map
 from windlab.ui.state import cache, held_data, queues
@@ -77,6 +78,21 @@ def test_a_training_that_is_given_up_midway_spoils_no_later_one(farm):
         windlab.backtest(farm, end="2014-06-30")
     assert thread_map(abs, [-1, -2]) == [1, 2] and len(checks) == 3
     assert windlab.backtest(farm, end="2014-06-30").nrmse == expected
+
+
+def test_a_helper_pauses_when_told_and_its_failure_ends_the_work(monkeypatch):
+    monkeypatch.setattr(threads, "_cores", lambda: 2)
+    caller, helper_checked, done = threading.current_thread(), threading.Event(), []
+
+    def work(item):
+        if threading.current_thread() is not caller:
+            raise ValueError("from the helper")
+        assert helper_checked.wait(60)
+        done.append(time.sleep(0.01))
+
+    with pytest.raises(ValueError, match="helper"), stoppable(lambda: None, helper_checked.set):
+        thread_map(work, range(1000))
+    assert len(done) < 500
 
 
 def test_in_a_crowd_a_move_brings_the_headline_and_puts_off_the_curves(monkeypatch):

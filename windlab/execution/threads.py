@@ -8,7 +8,7 @@ import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 from functools import cache
@@ -20,11 +20,13 @@ from windlab.execution.shared_cache import OWNER
 
 _Item = TypeVar("_Item")
 _Out = TypeVar("_Out")
+_Check = Callable[[], object]
 
 _lock = threading.Lock()
 _limit = ExitStack()
 _holders = 0
-_check = ContextVar[Callable[[], object]]("check", default=lambda: None)
+#: What the calling thread, and what its helpers, call between items.
+_checks = ContextVar[tuple[_Check, _Check]]("checks", default=(lambda: None, lambda: None))
 _unhelped = ContextVar("unhelped", default=False)
 
 
@@ -53,13 +55,16 @@ def single_threaded_blas() -> Iterator[None]:
 
 
 @contextmanager
-def stoppable(check: Callable[[], object]) -> Iterator[None]:
-    """Have this thread call `check` between the items of every `thread_map`. It raises to give the work up."""
-    token = _check.set(check)
+def stoppable(check: _Check, for_helpers: _Check = lambda: None) -> Iterator[None]:
+    """Have this thread call `check` between the items of every `thread_map`. It raises to give the work up.
+
+    The threads that help it call `for_helpers`, which may pause them.
+    """
+    token = _checks.set((check, for_helpers))
     try:
         yield
     finally:
-        _check.reset(token)
+        _checks.reset(token)
 
 
 @contextmanager
@@ -89,23 +94,26 @@ def thread_map(function: Callable[[_Item], _Out], items: Iterable[_Item]) -> lis
 
     owner, threads = OWNER.get(), 1 if _unhelped.get() else _cores()
 
-    def work() -> None:
+    def work(check: _Check) -> None:
         OWNER.set(owner)
-        while True:
-            try:
-                index, item = todo.popleft()
-            except IndexError:
-                return
-            _check.get()()
-            done[index] = function(item)
-
-    with single_threaded_blas():
-        helpers = [_pool(os.getpid()).submit(work) for _ in range(min(len(todo), threads) - 1)]
         try:
-            work()
+            while todo:
+                check()  # before taking an item, so that a thread which pauses holds none back
+                try:
+                    index, item = todo.popleft()
+                except IndexError:
+                    return
+                done[index] = function(item)
         finally:
-            todo.clear()
-            for helper in helpers:
-                if not helper.cancel():
-                    helper.result()
+            todo.clear()  # one's failure ends the others' work too
+
+    own_check, helpers_check = _checks.get()
+    with single_threaded_blas():
+        helpers = [_pool(os.getpid()).submit(work, helpers_check) for _ in range(min(len(todo), threads) - 1)]
+        try:
+            work(own_check)
+        finally:
+            wait(begun := [helper for helper in helpers if not helper.cancel()])
+        for helper in begun:
+            helper.result()
     return [done[index] for index in range(len(done))]

@@ -14,7 +14,7 @@ import pandas as pd
 from windlab.arrays import Floats, Ints
 from windlab.data.dataset import Dataset
 from windlab.data.variables import FORECAST, to_components
-from windlab.features.weather_forecasts import STEPS_AROUND, as_forecast, forecast_missing, has_runs
+from windlab.features.weather_forecasts import STEPS_AROUND, as_forecast, forecast_missing, has_runs, steps_known_past
 
 #: A line reaches so many rows before its first issue row, and past its last valid row.
 MARGIN = 9
@@ -27,17 +27,20 @@ class Sheet:
     #: Each line's first issue row, and its cells' valid rows as (lines, cells).
     issue_rows: Ints
     valid_rows: Ints
+    #: How many cells past a forecast's own may be read.
+    steps_known: int
 
     @classmethod
     def of(cls, data: Dataset, longest_lead: int) -> "Sheet":
+        spare = steps_known_past(data, longest_lead)
         if not data.runs:
-            return cls(data, np.zeros(1, int), np.arange(-MARGIN, len(data) + longest_lead + MARGIN)[None])
+            return cls(data, np.zeros(1, int), np.arange(-MARGIN, len(data) + longest_lead + MARGIN)[None], spare)
         step, most = data.step.total_seconds(), max(1, _LONGEST_LINE // data.step)
         known = np.concatenate([own.starts for own in data.runs.values()]) + data.run_delay.total_seconds()
         rows = np.unique(np.ceil((known - data.start.timestamp()) / step).astype(int).clip(0, len(data)))
         edges = np.unique([0, *rows, len(data)])
         firsts = np.concatenate([np.arange(first, stop, most) for first, stop in pairwise(edges)])
-        return cls(data, firsts, firsts[:, None] + np.arange(-MARGIN, most + longest_lead + MARGIN))
+        return cls(data, firsts, firsts[:, None] + np.arange(-MARGIN, most + longest_lead + MARGIN), spare)
 
     def cells(self, issue_rows: Ints, leads: Ints | int) -> Ints:
         """The flat place of the cell that each forecast reads."""
@@ -52,8 +55,12 @@ class Sheet:
             values = np.where(forecast_missing(self.data, site).take(valid, mode="clip"), np.nan, values)
         return values, ages
 
-    def shifted(self, values: Floats, steps: int) -> Floats:
-        """The values so many cells along each line. Where there is none, a cell keeps its own."""
+    def shifted(self, values: Floats, steps: int, already_read: int = 0) -> Floats:
+        """The values so many cells along each line. Where there is none, a cell keeps its own.
+
+        It goes no further than was known, counting the cells ahead that the values have `already_read`.
+        """
+        steps = min(steps, max(self.steps_known - already_read, 0))
         lines: Floats = values.reshape(len(self.valid_rows), -1)
         moved = lines[:, np.clip(np.arange(lines.shape[1]) + steps, 0, lines.shape[1] - 1)].ravel()
         return np.where(np.isnan(moved), values, moved)

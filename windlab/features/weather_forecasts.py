@@ -1,5 +1,6 @@
 """Inputs from weather forecasts, which are known ahead of their time."""
 
+import sys
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -79,6 +80,11 @@ def older_runs_used(data: Dataset, target: str, issue_rows: Ints, lead: int) -> 
     return np.asarray(waited >= np.median(np.diff(starts)) if len(starts) > 1 else np.zeros(len(hours), bool))
 
 
+def steps_known_past(data: Dataset, lead: int) -> int:
+    """How many steps past the valid time a weather forecast may be read, if it was published only so far ahead."""
+    return sys.maxsize if data.forecast_reach is None else max(data.forecast_reach // data.step - lead, 0)
+
+
 def rows_in_a_long_gap(step: pd.Timedelta) -> int:
     """The fewest empty rows that `forecast_missing` takes for a long gap."""
     return max(_LONGEST_GAP, step) // step + 1
@@ -134,7 +140,8 @@ def weather_series(
     speed = ahead(target, "speed")
     series = {(target, "forecast speed"): speed}
     around = (steps for steps in range(-STEPS_AROUND, STEPS_AROUND + 1) if steps)
-    series |= {(target, f"forecast speed {steps:+}"): ahead(target, "speed", steps) for steps in around}
+    most = steps_known_past(data, lead)
+    series |= {(target, f"forecast speed {steps:+}"): ahead(target, "speed", min(steps, most)) for steps in around}
     if has_runs(data, target):
         age = as_forecast(data, target, "speed", rows, rows + lead)[1]
         series[target, "run's age"] = np.nan_to_num(carry_forward(age), nan=lead * data.step / pd.Timedelta("1h"))

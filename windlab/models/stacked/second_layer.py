@@ -13,6 +13,7 @@ from windlab.data.dataset import Dataset
 from windlab.errors import InputError
 from windlab.execution.threads import thread_map
 from windlab.features.forecast_sheet import Sheet
+from windlab.features.weather_forecasts import STEPS_AROUND
 from windlab.models.common.error_quantiles import ErrorQuantiles
 from windlab.models.common.trees import GrownTrees, TreeArrays, one_openmp_thread
 from windlab.models.stacked.first_layer import FirstLayer
@@ -44,7 +45,7 @@ class Stack:
     def inputs(self, site: int, rows: Ints, leads: Ints) -> Floats:
         """(forecasts, inputs). The first is the first layer's forecast, or NaN where there is no weather forecast."""
         sheet, mean, cells = self.sheet, self.means[site], self.sheet.cells(rows, leads)
-        nearby = np.array([sheet.shifted(mean, steps)[cells] for steps in _NEARBY])
+        nearby = np.array([sheet.shifted(mean, steps, STEPS_AROUND)[cells] for steps in _NEARBY])
         others = np.where(np.isnan(self.means[:, cells]), mean[cells], self.means[:, cells])
         columns = [
             mean[cells],

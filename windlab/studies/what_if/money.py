@@ -12,6 +12,7 @@ from windlab.arrays import Floats
 from windlab.errors import InputError
 from windlab.evaluation.result import Result
 from windlab.evaluation.significance import margin
+from windlab.models.common.problem import Problem
 from windlab.studies.vendors.matches import Matches
 from windlab.studies.what_if.market import HOURS_A_YEAR, Market, plant_output
 from windlab.text import duration, when
@@ -105,7 +106,8 @@ def imbalance_costs(
     )
     if not np.isnan(bands).any():
         if prices is None and not (market.price_over and market.price_under):  # one way to miss is free
-            best = np.full(len(rows), delivered.max() if market.price_over else delivered.min(initial=0))
+            possible = megawatts(_possible_values(problem))
+            best = np.full(len(rows), np.nanmax(possible) if market.price_over else np.nanmin(possible, initial=0))
         bids.insert(2, (f"Baseline, bidding its {levels.mean():.0%} quantile", best))
     table, usual = [], yearly(bids[1][1])
     for name, own in bids:
@@ -119,6 +121,13 @@ def imbalance_costs(
     )
     scores = pd.DataFrame(table, columns=["bid", "cost", "change", "low", "high"])
     return Costs(baseline, market, scores, energy, assumptions, pd.DataFrame(each))
+
+
+def _possible_values(problem: Problem) -> Floats:
+    """Values that span what the target can be, as far as was known before testing began."""
+    if problem.variable != "power":
+        return np.arange(0, 60, 0.1)
+    return np.append(problem.observed[: problem.training_rows], problem.data.full_power(problem.target) or np.nan)
 
 
 def _latest_by(rival: Matches, issued: pd.DatetimeIndex, valid: pd.DatetimeIndex) -> Floats:
@@ -142,7 +151,8 @@ def _prices(
         return next(fixed), next(fixed), next(fixed)
     step = prices.index.to_series().diff().median() if len(prices) > 1 else pd.Timedelta("1h")
     settled = prices.reindex(valid, method="ffill", tolerance=step - pd.Timedelta("1s"))
-    lately = prices.rolling(_PRICE_MEMORY).mean().clip(lower=1e-9).reindex(issued, method="ffill")
+    # A price is stamped with its period's start, and known once that period is over.
+    lately = prices.rolling(_PRICE_MEMORY).mean().clip(lower=1e-9).reindex(issued - step, method="ffill")
     levels = (lately["over"] / lately.sum(axis=1)).fillna(market.cheapest_quantile)
     return settled["over"].to_numpy(), settled["under"].to_numpy(), levels.to_numpy()
 

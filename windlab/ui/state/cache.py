@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Hashable
+from contextlib import AbstractContextManager
 from contextvars import ContextVar
 from functools import partial
 from typing import NoReturn, TypeVar
@@ -42,8 +43,11 @@ _portraits: SharedCache[portrait.StatesPortrait] = SharedCache(100)
 _indices: SharedCache[float] = SharedCache(1000)
 
 
-def in_turn(cache: SharedCache[_Value], key: Hashable, make: Callable[[], _Value]) -> _Value:
-    """Return the cached value, or queue to compute it. The work is dropped if the visitor changes a setting."""
+def in_turn(cache: SharedCache[_Value], key: Hashable, make: Callable[[], _Value], short: bool = False) -> _Value:
+    """Return the cached value, or queue to compute it. The work is dropped if the visitor changes a setting.
+
+    Work that is always `short` never joins the line for long work.
+    """
 
     def made() -> _Value:
         address_bar.write_before_slow_work()
@@ -52,7 +56,7 @@ def in_turn(cache: SharedCache[_Value], key: Hashable, make: Callable[[], _Value
         with TRAINING.turn(stop_if_superseded), stoppable(stop_if_superseded), unhelped(TRAINING.is_shared):
             return make()
 
-    heavy = _is_heavy(key)
+    heavy = not short and _is_heavy(key)
     if (value := cache.peek(key)) is not None:
         return value
     with DRAWING.lent(stop_if_superseded):  # one visitor's page is drawn while another's network trains
@@ -75,13 +79,19 @@ def _is_heavy(key: Hashable) -> bool:
     return bool(st.session_state.get("heavy"))
 
 
+def _giving_way() -> AbstractContextManager[None]:
+    """Long work, and the threads that help it, pause while short work waits or runs."""
+    pause = partial(TRAINING.give_way, patience=_PATIENCE)
+    return stoppable(partial(pause, stop_if_superseded), for_helpers=pause)
+
+
 def _heavily(make: Callable[[], _Value]) -> _Value:
     """In the line for long work. It pauses whenever short work comes."""
     if _in_the_heavy_line.get():
         return make()
     token = _in_the_heavy_line.set(True)
     try:
-        with HEAVY.turn(stop_if_superseded), stoppable(partial(TRAINING.give_way, stop_if_superseded, _PATIENCE)):
+        with HEAVY.turn(stop_if_superseded), _giving_way():
             return make()
     finally:
         _in_the_heavy_line.reset(token)
@@ -133,7 +143,7 @@ def slowly(cache: SharedCache[_Value], key: Hashable, make: Callable[[], _Value]
     def made() -> _Value:
         notice.empty()
         address_bar.write_before_slow_work()
-        with stoppable(partial(TRAINING.give_way, stop_if_superseded, _PATIENCE)):
+        with _giving_way():
             return make()
 
     value = cache.get(key, made)
