@@ -142,3 +142,40 @@ def test_the_log_takes_each_forecast_once_and_the_previous_model_comes_back(mast
 
 def test_the_sample_log_is_scored():
     assert len(windlab.score(MAST, SAVED / "log-1.csv", Linear()).matches.rows) == 20
+
+
+@pytest.mark.parametrize("factor", [1.94, 1 / 1.94])
+def test_a_step_as_between_knots_and_metres_gets_a_warning(factor):
+    calm = pd.DataFrame({"speed": 10 + (MAST["speed"] - MAST["speed"].mean()) / 4})
+    model, recent = windlab.fit(calm[:2000], Linear()), calm[1900:2010].copy()
+    assert "unit" not in said(lambda: model.predict(recent))[1]
+    recent[-4:] *= factor
+    assert f"at {recent.index[-4]}, a larger step than any in training" in said(lambda: model.predict(recent))[1]
+
+
+def test_a_feed_that_ends_within_a_number_is_forecast_from_the_row_before(mast, tmp_path):
+    text = MAST[1900:2010].to_csv(float_format="%.2f").rstrip()
+    for name, content in (("whole.csv", text), ("cut.csv", text[:-3])):
+        (tmp_path / name).write_text(content)
+    (whole, quiet), (cut, told) = (said(lambda n=n: mast.predict(tmp_path / n)) for n in ("whole.csv", "cut.csv"))
+    assert (whole["issue_time"][0], cut["issue_time"][0]) == (TIMES[2009], TIMES[2008])
+    assert "cut off" in told and "cut off" not in quiet
+
+
+def test_local_times_are_shown_alike_and_a_log_knows_readings_on_another_clock(command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    tokyo = ("--timezone", "Asia/Tokyo")
+    MAST[:1200].to_csv("mast.csv")
+    MAST[:900].to_csv("history.csv")
+    command("fit", "history.csv", *tokyo, "--model", "linear", "--out", "m.windlab")
+    for stop in range(901, 909):
+        MAST[800:stop].to_csv("latest.csv")
+        out = command("predict", "m.windlab", "latest.csv", "--log", "issued.csv")[1]
+    assert f"issued at {TIMES[907]}+09:00." in out
+    scored = [command("score", "mast.csv", *zone, "--against", "issued.csv")[1] for zone in ((), tokyo)]
+    assert ["issued from other readings" in text for text in scored] == [True, False]
+
+    out = command("windows", "mast.csv", *tokyo, "--model", "linear", "--below", "11", "--csv", "windows.csv")[1]
+    first = pd.read_csv("windows.csv", parse_dates=["start", "start_local"]).iloc[0]
+    assert first["start_local"] == TIMES[1199] == first["start"] + pd.Timedelta("9h")
+    assert "Start (Asia/Tokyo)" in out and f"{TIMES[1199]:%Y-%m-%d %H:%M}" in out

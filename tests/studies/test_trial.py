@@ -65,3 +65,13 @@ def test_a_planted_drift_is_reported_within_a_week():
     steady, found = (windlab.score(MAST, table, Persistence()) for table in (HONEST, drifted))
     assert not steady.summary()["drift"]["drifted"]
     assert "bias" in found.summary()["drift"]["what"] and "too high" in found.warnings[0]
+
+
+def test_times_with_no_zone_beside_readings_with_one_are_doubted_in_the_verdict():
+    local, plain = MAST.tz_localize("UTC").tz_convert("Europe/Berlin"), HONEST[["issue_time", "valid_time", "P50"]]
+    files = {"ranged": HONEST, "plain": plain.rename(columns={"P50": "forecast"})}
+    found = windlab.score(local, files, Persistence())
+    assert "first check the warning about ranged and plain" in found.sentence()
+    assert sum("taken as UTC" in text for text in found.warnings) == 2
+    assert any("no pinball loss" in text for text in found.trial.caveats)
+    assert "warning" not in windlab.score(local, files, Persistence(), read={"timezone": "UTC"}).sentence()

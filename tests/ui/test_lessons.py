@@ -84,6 +84,14 @@ def test_each_failure_costs_gain_and_the_shortcut_brings_most_of_it_back(monkeyp
         assert numbers(app.toggle("direct").set_value(True).run())[-1] > sound - (sound - broken) / 2
 
 
+def test_mending_a_failure_brings_the_visitor_s_own_network_back(monkeypatch):
+    monkeypatch.setattr(cache, "must_put_off", lambda moved: True)
+    app = begin(10).slider("spectral_radius").set_value(0.85).run()
+    for name in ("Too slow", "Too small", "Too small"):
+        next(button for button in app.button if button.label == name).click().run()
+    assert app.slider("spectral_radius").value == 0.85 and app.slider("units").value == 150
+
+
 def test_a_large_network_follows_lorenz_and_not_the_wind():
     app = begin(7)
     large, small = float(app.metric[0].value), float(app.slider("free_units").set_value(10).run().metric[0].value)

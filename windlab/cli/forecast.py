@@ -7,7 +7,7 @@ import typer
 import windlab
 from windlab.cli import options
 from windlab.cli.model_options import takes_recipe
-from windlab.cli.output import print_forecasts, print_json, print_warnings
+from windlab.cli.output import issued_at, print_forecasts, print_json, print_warnings
 from windlab.cli.output_files import OutputFile, write_exports
 from windlab.evaluation.experiment import Recipe
 from windlab.exports.forecast import FORECAST_EXPORTS
@@ -67,7 +67,7 @@ def print_forecast(made: Forecast) -> None:
     experiment, past = made.experiment, made.past
     typer.echo(
         f"{experiment.model.label}: {experiment.variable} at {experiment.target} ({made.unit}), "
-        f"issued at {made.issue_time}."
+        + issued_at(made.issue_time, made.table)
     )
     print_forecasts(made.table)
     typer.echo(

@@ -42,6 +42,12 @@ def print_warnings(warnings: Iterable[str], notes: Iterable[str] = ()) -> None:
         typer.echo(f"Warning: {warning}")
 
 
+def issued_at(time: pd.Timestamp, table: pd.DataFrame) -> str:
+    """On the clock that `print_forecasts` shows."""
+    local = table.get("valid_time_local")
+    return f"issued at {time if local is None else time.tz_localize('UTC').tz_convert(local.iloc[0].tzinfo)}."
+
+
 def print_forecasts(table: pd.DataFrame) -> None:
     """Print the forecasts with the 90% band, or with each quantile if non-default ones were asked for."""
     quantiles = quantile_columns(table)

@@ -12,7 +12,7 @@ import typer
 
 import windlab
 from windlab.cli import options
-from windlab.cli.output import print_forecasts, print_json, print_warnings
+from windlab.cli.output import issued_at, print_forecasts, print_json, print_warnings
 from windlab.cli.output_files import OutputFile
 from windlab.evaluation.forecast_table import forecast_records, in_released_order
 from windlab.evaluation.task import Task
@@ -86,7 +86,7 @@ def predict(
         print_json({"forecasts": forecast_records(table), "unit": unit, "model": newer.summary(), "warnings": warnings})
         return
     what = variable if isinstance(saved, Portfolio) else f"{saved.model.label}: {variable} at {site} ({unit})"
-    typer.echo(f"{what[0].upper()}{what[1:]}, issued at {issues[0].time}.")
+    typer.echo(f"{what[0].upper()}{what[1:]}, {issued_at(issues[0].time, table)}")
     print_forecasts(table)
     print_warnings(warnings)
 

@@ -10,6 +10,7 @@ from windlab.cli import options
 from windlab.cli.model_options import takes_recipe
 from windlab.cli.output import print_json, print_table, print_warnings
 from windlab.cli.output_files import OutputFile
+from windlab.data.time_zone import named_zone, on_local_clock
 from windlab.evaluation.experiment import Recipe
 from windlab.forecaster.question import Question
 from windlab.forecaster.windows import PATHS
@@ -35,8 +36,10 @@ def windows(
     """For each start in the next 12 hours: the chance of staying under a limit, of a ramp, or of enough energy."""
     question = Question(below=below, above=above, gust_below=gust_below, ramp=ramp, energy=energy, duration=duration)
     found = find_windows(data, recipe, question)
+    table, zone = found.table, named_zone(data)
+    starts, ends = (on_local_clock(data, table[edge]) for edge in ("start", "end"))
     if csv:
-        csv.write(csv_text(found.table))
+        csv.write(csv_text(table.assign(start_local=starts, end_local=ends) if zone else table))
     if paths:
         paths.write(csv_text(found.traces.made.paths(PATHS)))
     if as_json:
@@ -49,8 +52,10 @@ def windows(
             f"{chance:.0%}",
             "too few" if pd.isna(held) else f"{held:.0%} of {like:,}",
         )
-        for start, end, chance, held, like, *_ in found.table.itertuples(index=False)
+        for start, end, chance, held, like in zip(
+            starts, ends, table["chance"], table["held"], table["like"], strict=True
+        )
     ]
-    print_table(("Start", "End", "Chance", "Like chances held"), rows)
+    print_table((f"Start ({zone})" if zone else "Start", "End", "Chance", "Like chances held"), rows)
     typer.echo(f"{found.sentence()}\n{found.record_in_words()}")
     print_warnings(found.warnings, found.notes)

@@ -10,7 +10,7 @@ from windlab.studies.vendors.trial import Trial
 from windlab.text import p_value
 
 _COLUMNS = {
-    "mae": ("Mean error", "{:.4g}"),
+    "mae": ("Mean absolute error", "{:.4g}"),
     "nrmse": ("NRMSE", "{:.3f}"),
     "pinball": ("Pinball loss", "{:.4g}"),
     "coverage": ("Range held", "{:.0%}"),

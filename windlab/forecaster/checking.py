@@ -10,7 +10,7 @@ from windlab.data.loading import Loadable
 from windlab.data.plant import PLANT
 from windlab.errors import InputError
 from windlab.forecaster import recent_data
-from windlab.forecaster.plausibility import screened
+from windlab.forecaster.plausibility import screened, sudden_shifts
 from windlab.forecaster.training import Trained
 
 
@@ -41,4 +41,5 @@ def checked(trained: Trained, given: Dataset | Loadable) -> Checked:
     if turbines := [data.series(site, "power") for site in trained.turbines if (site, "power") in faults]:
         total = np.where(np.isnan(turbines).any(axis=0), np.nan, data.series(PLANT, "power"))
         data = replace(data, readings={**data.readings, (PLANT, "power"): total})
-    return Checked(data, faults, recent_data.doubts(read, trained.data, trained.turbines))
+    doubts = [*sudden_shifts(data, trained.data, ranges), *recent_data.doubts(read, trained.data, trained.turbines)]
+    return Checked(data, faults, doubts)

@@ -19,7 +19,7 @@ from windlab.forecaster.checking import Checked
 from windlab.forecaster.issuing import Issue, issue
 from windlab.forecaster.training import Trained
 from windlab.settings import Settings, Span, setting
-from windlab.text import counted, duration
+from windlab.text import counted, duration, when
 
 MaxAge = str | dt.timedelta | None
 #: A clock in a known zone may run ahead by this much.
@@ -124,8 +124,8 @@ def _issue_row(trained: Trained, data: Dataset, max_age: MaxAge) -> tuple[int, l
         raise InputError(f"{stale}, and the model has learnt until {learnt}. It would know the outcome.")
     if newest - latest > GRACE and from_measurements:
         raise InputError(
-            f"{stale}, {duration((newest - latest) * step)} before the data's end. If the later rows hold only a "
-            "plan, mark its column as known or a limit (--columns NAME=known)."
+            f"{stale}, {duration((newest - latest) * step)} before the data's end. Its feed may be late or stuck."
+            + when(data.unused, " If the later rows hold only a plan, mark its column as known (--columns NAME=known).")
         )
     now = on_schedule(trained, data, latest)
     issued = data.start + now * step

@@ -20,6 +20,8 @@ _CONTEXT = 24
 _ABOVE_HIGHEST, _ABOVE_USUAL = (1.8, 1.5, 1.35, 1.3), (5.0, 3.0, 2.6, 2.2)
 #: Or from a leap that is larger than any in training, after which it stays at least so many times as high.
 _LEAP = 2.6
+#: From this factor on, up or down, such a leap gets a warning.
+_SHIFT = 1.6
 #: Or once it is so many times the other sites' wind, and this much more than it ever was in training.
 _ABOVE_THE_OTHERS, _BEYOND_TRAINING = 2.8, 1.2
 #: A storm builds up with no step that multiplies the wind by this much, and is over within so long.
@@ -81,6 +83,28 @@ def screened(data: Dataset, learnt: Dataset, ranges: Mapping[Key, Range]) -> tup
                 f"In training it ran from {known.low:.4g} to {known.high:.4g} {unit}. Has its unit changed (--units)?"
             )
     return (replace(data, readings=readings) if faults else data), faults
+
+
+def sudden_shifts(data: Dataset, learnt: Dataset, ranges: Mapping[Key, Range]) -> list[str]:
+    """Warnings of wind that about doubles or halves, as between m/s, knots and km/h, in a step that training never saw.
+
+    A squall can do that too, so the readings stay.
+    """
+    found = []
+    for key, known in ((key, known) for key, known in ranges.items() if key in data.readings and key[1] == "speed"):
+        earlier = pd.Series(learnt.series(*key)[-_CONTEXT:], learnt.times[-_CONTEXT:])
+        series = pd.Series(data.series(*key), data.times).combine_first(earlier)
+        before, after = series.shift().rolling(3, 1).mean(), series[::-1].rolling(3, 1).mean()[::-1]
+        shifted = (series.diff().abs() > known.largest_step) & (np.fmax(after / before, before / after) > _SHIFT)
+        shifted &= (series.index > learnt.end) & (series.index.to_series().diff() == data.step)
+        if shifted.any():
+            time = shifted.idxmax()
+            found.append(
+                f"{' '.join(key)} goes from {series.shift()[time]:.1f} to {series[time]:.1f} m/s at {time}, a larger "
+                "step "
+                "than any in training. It is used as it stands. Has its unit changed (--units)?"
+            )
+    return found[:2]
 
 
 def _beside_the_others(data: Dataset, key: Key, usual: float) -> Floats:

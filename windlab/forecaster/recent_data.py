@@ -30,7 +30,7 @@ _NOT_CARRIED_OVER = ("first_time", "last_time")
 #: So few rows do not show their step: they may have gaps between them.
 _FEW_ROWS = 4
 #: The reader's notes that a job's operator must hear of.
-_SET_ASIDE = re.compile("whose stamp came before|impossible value")
+_SET_ASIDE = re.compile("whose stamp came before|impossible value|seems cut off")
 
 
 def loaded(

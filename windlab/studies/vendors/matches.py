@@ -107,6 +107,20 @@ class Matches:
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Warnings of a likely mistake in the time zone or the unit. Nothing is corrected."""
+        return *self.file.doubts, *(self._other_readings() or self._slip())
+
+    def _other_readings(self) -> tuple[str, ...]:
+        """A log of our own holds the reading that each forecast started from."""
+        if "persistence" not in self.table:
+            return ()
+        if np.isclose(self.table["persistence"], self.problem.observed[self.rows], rtol=0.01, atol=0.01).mean() > 0.5:
+            return ()
+        return (
+            f"{self.file.name} was issued from other readings than these, so its scores may be wrong. Read the data as "
+            "it was read for the model, with the same zone (--timezone), units (--units) and step (--step).",
+        )
+
+    def _slip(self) -> tuple[str, ...]:
         variable, usual = self.problem.variable, self._error(self.leads)
         if usual < _TOO_GOOD * self._persistence_error:
             return (
@@ -189,6 +203,7 @@ def match(file: VendorFile, problem: Problem, leads: tuple[int, ...] | None = No
         raise InputError(
             f"The forecasts and the data have {'too few' if kept.any() else 'no'} times in common. The file "
             f"{span}, and the data from {data.start:%Y-%m-%d} to {data.end:%Y-%m-%d}. {found.in_words()}"
+            + when(kept.any(), f" A lead needs at least {_FEWEST_MATCHES}.")
         )
     return found
 

@@ -46,6 +46,8 @@ class Trial:
     missing: str
     market: Market | None
     notes: tuple[str, ...]
+    #: The files with a warning about how they were read.
+    doubted: tuple[str, ...]
 
     @property
     def observed(self) -> Floats:
@@ -118,6 +120,10 @@ class Trial:
         return found
 
     def recommendation(self) -> str:
+        doubt = f" But first check the warning about {in_prose(self.doubted)}." if self.doubted else ""
+        return self._choice() + doubt
+
+    def _choice(self) -> str:
         """The best file that is reliable, or the best of all if none is."""
         ranked = [name for name in self.table.index if name in self.files]
         choice = next((name for name in ranked if not self.faults[name]), ranked[0])
@@ -205,6 +211,8 @@ def trial(
             notes.append(
                 f"windlab's {ours.model.title} does not take part: too little data comes before the files begin."
             )
+    if not levels and any(own.file.levels for own in every):
+        notes.append("The files share no quantile, so there is no pinball loss, and they are ranked by their errors.")
     if market is None and problem.variable == "power" and problem.data.power_unit == "kW":
         market = Market()
     return Trial(
@@ -219,6 +227,7 @@ def trial(
         missing,
         market,
         tuple(notes),
+        tuple(own.file.name for own in every if own.warnings),
     )
 
 

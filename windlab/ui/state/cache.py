@@ -29,6 +29,7 @@ _Value = TypeVar("_Value")
 _PATIENCE, _STILL_SECONDS = 0.3, 10
 #: So many multiplications take about a second. And on a shared server, one training may take so many bytes.
 _HEAVY, _MOST_BYTES = 4e10, 10**9
+_LONG_WORK = "These settings take a while, and wait for others' work. Fewer units or a shorter period are quicker."
 _in_the_heavy_line = ContextVar("in_the_heavy_line", default=False)
 
 
@@ -52,7 +53,8 @@ def in_turn(cache: SharedCache[_Value], key: Hashable, make: Callable[[], _Value
     def made() -> _Value:
         address_bar.write_before_slow_work()
         if heavy:
-            return _heavily(make)
+            with st.spinner(_LONG_WORK, show_time=True):
+                return _heavily(make)
         with TRAINING.turn(stop_if_superseded), stoppable(stop_if_superseded), unhelped(TRAINING.is_shared):
             return make()
 

@@ -85,7 +85,7 @@ LESSONS = (
     _UPWIND,
     Lesson(
         "The wavelet that sees the future",
-        "Papers report errors 30 to 57% below persistence's, using wavelets. Why do we get about 5%?",
+        "Papers report errors 30 to 57% below persistence's, using wavelets. Why do we get far less?",
         "wavelets",
         {},
         "Read the bars. Then step **Now** to the right, and watch the lines.",

@@ -263,7 +263,7 @@ def experiment_panels(
         ("Tuned", f"{tuned} With {QUICK_ESN.units} units, to keep up with the sliders.", [QUICK_ESN, TUNED_INPUTS]),
         (
             "Tuned, full size",
-            f"The same with {TUNED_ESN.units:,} units: better, and slower.",
+            f"Tuned with {TUNED_ESN.units:,} units: better, and slower.",
             [TUNED_ESN, TUNED_INPUTS],
         ),
         ("Thesis: de Jong's wavelet ESN", about, [THESIS_ESN, THESIS_INPUTS]),

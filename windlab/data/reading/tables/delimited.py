@@ -20,6 +20,8 @@ _SAMPLE_BYTES = 2**22
 _PREVIEW_LINES = 20
 #: How many more lines are searched, to tell the user where a header beyond the limit is.
 _LATE_HEADER = 5000
+#: So many rows with the same number of decimals show that the file always has that many.
+_ROWS_TO_SHOW_DECIMALS = 40
 _WORTH_HURRYING = 2**20  # bytes
 #: What a spreadsheet saves after it has opened a table as one column.
 _ROWS_IN_QUOTES = re.compile(rb'(?:"(?=[^\n]*[,;\t])(?:[^"\n]|""){1,5000}"\n){3}')
@@ -73,6 +75,9 @@ def delimited_table(file: File, corrections: Corrections, log: Log) -> Table:
             )
         body = body[: len(body) - (len(content) - content.rfind(b"\n") - 1)]
         log.note("The last row is cut off, and was left out.")
+    elif _ends_within_a_number(content, separator, rows[header.first_row :]):
+        body = body[: len(body) - (len(content) - content.rfind(b"\n") - 1)]
+        log.guess("The last row seems cut off within its last number, and was left out.")
 
     def read(columns: Sequence[int]) -> tuple[list[Cells], Ints]:
         quick = len(body) > _WORTH_HURRYING and separator != " " and not corrections.decimal
@@ -112,3 +117,14 @@ def _is_cut_off(content: bytes | mmap, separator: str, width: int, rows: list[li
     if not any(last) or len(last) >= width or uneven:
         return False
     return last[0][:1].isdigit() or (len(last) > 1 and kind(last[1]) != "text" and last[0][:1] == rows[0][0][:1])
+
+
+def _ends_within_a_number(content: bytes | mmap, separator: str, rows: list[list[str]]) -> bool:
+    """Whether the file stops, with no line end, on fewer decimals than its last column always has."""
+    last = split_line(content[content.rfind(b"\n") + 1 :][:LONGEST_LINE].decode(errors="replace"), separator)
+    above = [row[-1] for row in rows[:-1] if len(row) == len(last) and row[-1]]
+    numbers = [re.fullmatch(r"-?\d+[.,]?(\d*)", cell) for cell in (*above, *last[-1:])]
+    if len(above) < _ROWS_TO_SHOW_DECIMALS or not all(numbers) or content[-1:] == b"\r":
+        return False
+    *usual, own = (len(number[1]) for number in numbers if number)
+    return own < min(usual) == max(usual)

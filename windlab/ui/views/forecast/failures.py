@@ -43,12 +43,13 @@ def explains(esn: ESN, warning: str) -> bool:
 
 def failure_buttons(esn: ESN) -> str:
     """Draw the buttons, and return the sentence of the failure that is on show, if one is."""
-    shown = _on_show(esn)
+    if not (shown := _on_show(esn)):
+        st.session_state["unbroken"] = esn
     with st.container(horizontal=True, gap="xxsmall", vertical_alignment="center", key="failures"):
         st.caption("Break it:", width="content")
         for name, (network, _) in FAILURES.items():
             about = "Mend it again." if name == shown else "Set the network up to fail in this way."
-            then = NETWORK_ALONE if name == shown else network
+            then = st.session_state.get("unbroken", NETWORK_ALONE) if name == shown else network
             st.button(
                 name, type="primary" if name == shown else "secondary", help=about, on_click=visitor.adopt, args=(then,)
             )
