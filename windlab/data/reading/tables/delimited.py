@@ -122,7 +122,7 @@ def _is_cut_off(content: bytes | mmap, separator: str, width: int, rows: list[li
 def _ends_within_a_number(content: bytes | mmap, separator: str, rows: list[list[str]]) -> bool:
     """Whether the file stops, with no line end, on fewer decimals than its last column always has."""
     last = split_line(content[content.rfind(b"\n") + 1 :][:LONGEST_LINE].decode(errors="replace"), separator)
-    above = [row[-1] for row in rows[:-1] if len(row) == len(last) and row[-1]]
+    above = [row[-1] for row in rows[:-1] if row and len(row) == len(last) and row[-1]]
     numbers = [re.fullmatch(r"-?\d+[.,]?(\d*)", cell) for cell in (*above, *last[-1:])]
     if len(above) < _ROWS_TO_SHOW_DECIMALS or not all(numbers) or content[-1:] == b"\r":
         return False
