@@ -66,7 +66,8 @@ def from_runs(data: windlab.Dataset) -> None:
 
 def with_columns(count: int) -> windlab.Dataset:
     own = {f"own {number}": np.random.default_rng(number).normal(size=20_000) for number in range(count)}
-    return windlab.load(table(20_000, 1).assign(**own), columns=dict.fromkeys(own, "input"))
+    wind = table(20_000, 1)
+    return windlab.load(wind.join(pd.DataFrame(own, wind.index)), columns=dict.fromkeys(own, "input"))
 
 
 def for_targets(data: windlab.Dataset, count: int) -> None:

@@ -90,20 +90,19 @@ def sudden_shifts(data: Dataset, learnt: Dataset, ranges: Mapping[Key, Range]) -
 
     A squall can do that too, so the readings stay.
     """
-    found = []
+    found, first_new = [], data.row_at(learnt.end + pd.Timedelta("1us"))
+    carried = _CONTEXT if data.start == learnt.end + learnt.step else 0
     for key, known in ((key, known) for key, known in ranges.items() if key in data.readings and key[1] == "speed"):
-        earlier = pd.Series(learnt.series(*key)[-_CONTEXT:], learnt.times[-_CONTEXT:])
-        series = pd.Series(data.series(*key), data.times).combine_first(earlier)
-        before, after = series.shift().rolling(3, 1).mean(), series[::-1].rolling(3, 1).mean()[::-1]
-        shifted = (series.diff().abs() > known.largest_step) & (np.fmax(after / before, before / after) > _SHIFT)
-        shifted &= (series.index > learnt.end) & (series.index.to_series().diff() == data.step)
-        if shifted.any():
-            time = shifted.idxmax()
-            found.append(
-                f"{' '.join(key)} goes from {series.shift()[time]:.1f} to {series[time]:.1f} m/s at {time}, a larger "
-                "step "
-                "than any in training. It is used as it stands. Has its unit changed (--units)?"
-            )
+        earlier = learnt.series(*key)[max(len(learnt) - carried, 0) :]
+        speeds = np.concatenate([earlier, data.series(*key)])
+        for row in np.flatnonzero(np.abs(np.diff(speeds)) > known.largest_step) + 1:
+            low, high = sorted((np.nanmean(speeds[max(row - 3, 0) : row]), np.nanmean(speeds[row : row + 3])))
+            if row - len(earlier) >= first_new and high > _SHIFT * low:
+                found.append(
+                    f"{' '.join(key)} goes from {speeds[row - 1]:.1f} to {speeds[row]:.1f} m/s at "
+                    f"{data.times[row - len(earlier)]}, a larger step than any in training. It is used as it stands. "
+                    "Has its unit changed (--units)?"
+                )
     return found[:2]
 
 
@@ -118,10 +117,11 @@ def _beside_the_others(data: Dataset, key: Key, usual: float) -> Floats:
 def _far_above_the_others(data: Dataset, key: Key, known: Range) -> Mask:
     """From the row before it is plain, for as long as the site stays well above the others."""
     wrong = np.zeros(len(data), bool)
-    if known.most_of_the_others:
+    windy = data.series(*key) > 1.7 * known.mean  # or else it is the others that are low
+    if known.most_of_the_others and windy.any():
         ratios = _beside_the_others(data, key, known.mean)
         plain = ratios > max(_ABOVE_THE_OTHERS, _BEYOND_TRAINING * known.most_of_the_others)
-        plain &= data.series(*key) > 1.7 * known.mean  # or else it is the others that are low
+        plain &= windy
         for first, stop in zip(*runs(ratios > (1 + _ABOVE_THE_OTHERS) / 2), strict=True):
             wrong[max(0, first - 1) : stop] |= plain[first:stop].any()
     return wrong
@@ -129,11 +129,13 @@ def _far_above_the_others(data: Dataset, key: Key, known: Range) -> Mask:
 
 def _too_fast(speeds: Floats, known: Range, longest_storm: int) -> Mask:
     """A faulty stretch lasts until the wind is back at its usual level for good, since a lull in km/h looks normal."""
-    wrong, series = np.zeros(len(speeds), bool), pd.Series(speeds)
-    for span, peak, above_highest, above_usual in zip(_SPANS, known.peaks, _ABOVE_HIGHEST, _ABOVE_USUAL, strict=True):
-        high = (
-            series.rolling(span, span // 2 + 1).mean() > max(above_highest * peak, above_usual * known.mean)
-        ).to_numpy()
+    wrong, present = np.zeros(len(speeds), bool), speeds[~np.isnan(speeds)]
+    limits = np.maximum(np.multiply(_ABOVE_HIGHEST, known.peaks), np.multiply(_ABOVE_USUAL, known.mean))
+    if present.max(initial=0) <= limits.min() and np.diff(present).max(initial=0) <= known.largest_step:
+        return wrong  # as it nearly always is
+    series = pd.Series(speeds)
+    for span, limit in zip(_SPANS, limits, strict=True):
+        high = (series.rolling(span, span // 2 + 1).mean() > limit).to_numpy()
         for first, stop in zip(*runs(high), strict=True):
             if not _is_a_storm(speeds[:stop], first, known, longest_storm):
                 wrong[max(0, first + 1 - span) : stop] = True

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from windlab.data.dataset import Dataset
 from windlab.data.reading.corrections import Corrections
@@ -33,6 +35,13 @@ class Upload:
             self.data = read_files(self.files, Corrections(**self.corrections), self.log)
         except InputError as error:
             self.error = type(error)(str(error))  # without the traceback, which would keep the reader's arrays alive
+
+
+def taken(dropped: UploadedFile) -> File:
+    """Move a file out of an uploader that is about to be emptied. Streamlit would keep it until the visit ends."""
+    if (run := get_script_run_ctx()) and (remove := getattr(run.uploaded_file_mgr, "remove_file", None)):
+        remove(run.session_id, dropped.file_id)
+    return File(dropped.name, dropped.getvalue())
 
 
 def latest() -> Upload | None:

@@ -3,10 +3,9 @@
 import streamlit as st
 
 from windlab.data.reading.corrections import Corrections
-from windlab.data.reading.table import File
 from windlab.forecaster.forecast_log import is_log
 from windlab.text import listing
-from windlab.ui.state.uploads import Upload, attempt, correct, joined, latest, replacing, version, working
+from windlab.ui.state.uploads import Upload, attempt, correct, joined, latest, replacing, taken, version, working
 
 
 def drop_zone() -> None:
@@ -14,7 +13,7 @@ def drop_zone() -> None:
     key = f"files_{version()}"
 
     def receive() -> None:
-        files = [File(file.name, file.getvalue()) for file in st.session_state[key]]
+        files = list(map(taken, st.session_state[key]))
         logs = [file for file in files if is_log(bytes(file.content[:200]).decode("utf-8-sig", "replace"))]
         before, files = working(), [file for file in files if file not in logs]
         if logs:

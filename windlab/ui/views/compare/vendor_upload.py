@@ -16,6 +16,7 @@ from windlab.models.common.problem import Problem
 from windlab.studies.vendors.matches import Matches, matched, shared_leads
 from windlab.text import counted
 from windlab.ui.state import visitor
+from windlab.ui.state.uploads import taken
 from windlab.ui.state.visitor import VENDOR, VENDOR_FILES
 from windlab.ui.widgets import controls
 from windlab.ui.widgets.markdown import escaped, without_flags
@@ -67,7 +68,7 @@ def _field(name: str) -> str:
 
 def _take(data: Dataset, box: str) -> None:
     st.session_state["vendor_drops"] = st.session_state.get("vendor_drops", 0) + 1
-    take_files(data, [File(upload.name, upload.getvalue()) for upload in st.session_state[box]])
+    take_files(data, list(map(taken, st.session_state[box])))
 
 
 def take_files(data: Dataset, files: Sequence[File]) -> None:

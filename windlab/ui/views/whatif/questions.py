@@ -23,6 +23,7 @@ from windlab.studies.what_if.market import Market, is_whole_plant
 from windlab.studies.what_if.what_if import WhatIf, history_needed, learning_curve, ranking
 from windlab.text import when
 from windlab.ui.state import cache, visitor
+from windlab.ui.state.uploads import taken
 from windlab.ui.views.whatif.scenarios import remembered
 from windlab.ui.widgets import charts, controls
 from windlab.ui.widgets.markdown import escaped, without_flags
@@ -120,7 +121,7 @@ def _kept_file(name: str, label: str, about: str) -> File | None:
 
     def take() -> None:
         if file := st.session_state[box]:
-            visitor.choose(**{choice: File(file.name, file.getvalue())})
+            visitor.choose(**{choice: taken(file)})
 
     if (kept := visitor.choices().get(choice)) is None:
         st.file_uploader(label, key=box, help=about, on_change=take)
