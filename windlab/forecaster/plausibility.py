@@ -95,7 +95,7 @@ def sudden_shifts(data: Dataset, learnt: Dataset, ranges: Mapping[Key, Range]) -
     for key, known in ((key, known) for key, known in ranges.items() if key in data.readings and key[1] == "speed"):
         earlier = learnt.series(*key)[max(len(learnt) - carried, 0) :]
         speeds = np.concatenate([earlier, data.series(*key)])
-        for row in np.flatnonzero(np.abs(np.diff(speeds)) > known.largest_step) + 1:
+        for row in np.flatnonzero(np.abs(np.diff(speeds)) > _BEYOND_TRAINING * known.largest_step) + 1:
             low, high = sorted((np.nanmean(speeds[max(row - 3, 0) : row]), np.nanmean(speeds[row : row + 3])))
             if row - len(earlier) >= first_new and high > _SHIFT * low:
                 found.append(
