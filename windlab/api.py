@@ -260,7 +260,7 @@ def score(
     one did not deliver is left out for all, or with `missing` counts as "persistence" or "zero". `market` prices them.
 
     `read` corrects how they are read, with any of "column", "unit", "timezone", "date_order", "issue_time",
-    "valid_time", "lead", "rows" and "sheet". docs/what-if.md explains them.
+    "valid_time", "lead", "rows" and "sheet". docs/vendors.md explains them.
     """
     from windlab.data.loading import named_files
     from windlab.data.reading.vendor.form import VendorForm
