@@ -20,6 +20,8 @@ _CONTEXT = 24
 _ABOVE_HIGHEST, _ABOVE_USUAL = (1.8, 1.5, 1.35, 1.3), (5.0, 3.0, 2.6, 2.2)
 #: Or from a leap that is larger than any in training, after which it stays at least so many times as high.
 _LEAP = 2.6
+#: It was a squall if at least so many steps follow, and their mean is under so many times the usual wind.
+_AFTER_A_SQUALL, _USUAL_AGAIN = 36, 1.8
 #: From this factor on, up or down, such a leap gets a warning.
 _SHIFT = 1.6
 #: Or once it is so many times the other sites' wind, and this much more than it ever was in training.
@@ -100,7 +102,8 @@ def sudden_shifts(data: Dataset, learnt: Dataset, ranges: Mapping[Key, Range]) -
             if row - len(earlier) >= first_new and high > _SHIFT * low:
                 found.append(
                     f"{' '.join(key)} goes from {speeds[row - 1]:.1f} to {speeds[row]:.1f} m/s at "
-                    f"{data.times[row - len(earlier)]}, a larger step than any in training. It is used as it stands. "
+                    f"{data.times[int(row) - len(earlier)]}, a larger step than any in training. It is used as it "
+                    "stands. "
                     "Has its unit changed (--units)?"
                 )
     return found[:2]
@@ -149,6 +152,8 @@ def _too_fast(speeds: Floats, known: Range, longest_storm: int) -> Mask:
         wrong[: drops[-1] if len(drops) else len(speeds)] = True
     for leap in leaps:
         stop = int(drops[drops > leap].min(initial=len(speeds)))
+        if stop - leap >= _AFTER_A_SQUALL and series[leap:stop].mean() < _USUAL_AGAIN * known.mean:
+            continue
         wrong[leap:stop] = True
         wrong[stop:] &= speeds[stop:] > known.high
     return wrong
