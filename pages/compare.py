@@ -6,8 +6,7 @@ import streamlit as st
 
 from windlab.data.plant import has_plant
 from windlab.evaluation.experiment import Recipe
-from windlab.models.tuned import QUICK_ESN, TUNED_INPUTS
-from windlab.settings import Spec
+from windlab.hints import without_hints
 from windlab.studies.comparison import FOLDS, usual_leads
 from windlab.studies.vendors.matches import shared_leads
 from windlab.text import listing, when
@@ -19,16 +18,11 @@ from windlab.ui.views.compare.trial import leads_the_page, trial_section
 from windlab.ui.views.compare.vendor_upload import leads_to_compare, rows_scored, vendor_choice
 from windlab.ui.widgets import controls, layout, panels
 from windlab.ui.widgets.data_choice import choose_data
-from windlab.ui.widgets.markdown import escaped, without_flags
+from windlab.ui.widgets.markdown import escaped
 from windlab.ui.widgets.share import share_button
 from windlab.ui.widgets.site_grid import site_grid
 
 SECTIONS = {"models": "All models", "duel": "Reservoir against MLP"}
-TUNED = Spec(
-    "Tuned",
-    "Every model at its best. The ESN, linear and boosting get the same physical inputs, and the papers' small models "
-    "are trained for each lead alone. Off, each has its defaults.",
-)
 SECTION_HELP = "Every model on your task, or one paper's experiment on a day of power."
 
 frame.open_page()
@@ -50,8 +44,7 @@ with layout.explaining_errors():
                 share_button(first.experiment, about)
     else:
         with st.sidebar:
-            tuned = controls.toggle("tuned", TUNED, False)
-            names = views.model_choice(tuned)
+            names = views.model_choice()
             site_grid(data)
             what = panels.what_to_forecast(data, with_direction=True)
             with st.expander("Period, time step and folds"):
@@ -64,17 +57,17 @@ with layout.explaining_errors():
             above = st.container()
         below = st.container()
         if vendors:
-            ours = Recipe(QUICK_ESN, task.replace(lead=shared_leads(vendors)), TUNED_INPUTS).resolve(data)
+            ours = Recipe(task=task.replace(lead=shared_leads(vendors))).resolve(data)
             place = above if leads_the_page(vendors) else st.container()
             layout.inside(place, partial(trial_section, vendors, ours))
         with below:
             if leads_the_page(vendors):
                 st.subheader("Beside all the models", anchor=False)
             with st.container():
-                comparison = views.compared(data, task.replace(lead=leads), names, tuned, vendors)
+                comparison = views.compared(data, task.replace(lead=leads), names, vendors)
                 if len(vendors) == 1:
                     st.caption(escaped(rows_scored(vendors[0], comparison.problem)))
-            chosen = views.models_section(comparison, tuned, is_answer=not leads_the_page(vendors))
+            chosen = views.models_section(comparison, is_answer=not leads_the_page(vendors))
         with share:
             which = "this lead" if len(chosen.task.lead) == 1 else "every lead"
             whose = "the recommended model's"
@@ -87,5 +80,5 @@ with layout.explaining_errors():
             f"{problem.data.times[problem.training_rows]:%Y-%m-%d} to {problem.data.end:%Y-%m-%d}, and never sees the "
             "future."
             + when(len(data.sites) > 1, f" Those that can use other sites see {escaped(listing(problem.sites))}.")
-            + "".join(f" {escaped(without_flags(note))}" for note in comparison.notes)
+            + "".join(f" {escaped(without_hints(note))}" for note in comparison.notes)
         )

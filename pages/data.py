@@ -6,6 +6,7 @@ import streamlit as st
 from windlab.data.grid import neighbourhood
 from windlab.data.variables import is_direction, label
 from windlab.figures import wind_climate
+from windlab.hints import without_hints
 from windlab.text import SIMULATED, VECTOR_MEAN, amount, counted
 from windlab.ui import frame
 from windlab.ui.state import navigation, uploads, visitor
@@ -17,7 +18,7 @@ from windlab.ui.views.spare_columns import spare_columns
 from windlab.ui.widgets import charts, layout
 from windlab.ui.widgets.data_choice import choose_data
 from windlab.ui.widgets.drop_zone import drop_zone
-from windlab.ui.widgets.markdown import escaped, without_flags
+from windlab.ui.widgets.markdown import escaped
 from windlab.ui.widgets.site_grid import site_grid
 
 frame.open_page()
@@ -34,7 +35,7 @@ if not (upload and upload.error) and (logs := st.session_state.pop("dropped_logs
     take_files(data, logs)
     navigation.go_to("compare")
 if upload and upload.error:
-    st.error(escaped(without_flags(str(upload.error))), icon=":material/error:")
+    st.error(escaped(without_hints(str(upload.error))), icon=":material/error:")
     with st.expander("Correct how the files are read", expanded=True):
         corrections_panel(upload)
     about = "Forget the attempt that failed."
@@ -47,12 +48,12 @@ with layout.explaining_errors():
     summary = data.summary(site)["sites"][site]
     main = views.summary_and_preview(data, site)
     notes = (SIMULATED, *data.notes) if data.simulated else data.notes
-    st.markdown("".join(f"\n- {escaped(without_flags(note))}" for note in notes))
+    st.markdown("".join(f"\n- {escaped(without_hints(note))}" for note in notes))
     if (own := uploads.working()) and own.data is data:
         spare_columns(own, data)
     if data.unused:
         with st.expander(f"{counted(len(data.unused), 'column')} left unused, and why"):
-            reasons = [(column, without_flags(reason)) for column, reason in data.unused]
+            reasons = [(column, without_hints(reason)) for column, reason in data.unused]
             st.dataframe(pd.DataFrame(reasons, columns=["Column", "Why"]), hide_index=True)
     if upload and upload.data and visitor.choices().get("data") == uploads.OWN:
         with st.expander("Correct how the files are read", key="corrections", on_change="rerun"):

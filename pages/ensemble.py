@@ -5,7 +5,7 @@ import streamlit as st
 from windlab import ESN, Ensemble, Inputs
 from windlab.evaluation.experiment import Recipe
 from windlab.models.ensemble import FUSION_SETTINGS
-from windlab.models.presets import PAPER_ENSEMBLE
+from windlab.models.presets import NETWORK_ALONE, PAPER_ENSEMBLE
 from windlab.ui import frame
 from windlab.ui.state import address_bar, cache, visitor
 from windlab.ui.state.ensemble_cache import ensemble_view
@@ -51,7 +51,7 @@ with layout.explaining_errors():
         about = "The 500 members of Al-Dahidi and others. They take a few seconds for the day-ahead task."
         controls.preset_buttons(
             ("Paper's ensemble", about, [PAPER_ENSEMBLE]),
-            ("Default ensemble", "Return to windlab's defaults.", [Ensemble()]),
+            ("Default ensemble", "Return to the ensemble that this page opens on.", [Ensemble(**dict(NETWORK_ALONE))]),
         )
 
     lead, *columns, noise, moment = st.columns(5, gap="medium")

@@ -6,6 +6,7 @@ import streamlit as st
 
 from windlab import ESN, Inputs
 from windlab.evaluation.experiment import Recipe
+from windlab.hints import without_hints
 from windlab.studies.neighbours.wind_sectors import SECTORS
 from windlab.text import counted, when
 from windlab.ui import frame
@@ -17,10 +18,10 @@ from windlab.ui.views.forecast.crossing import crossing_view
 from windlab.ui.views.forecast.last_change import ShownRun, shown_before
 from windlab.ui.widgets import controls, layout, panels, scoreboard
 from windlab.ui.widgets.data_choice import choose_data
-from windlab.ui.widgets.markdown import escaped, gain_sentence, without_flags
+from windlab.ui.widgets.markdown import escaped, gain_sentence
 from windlab.ui.widgets.share import share_button
 
-TABS = {1: "Against the baselines", 3: "Weather crossing the grid", 4: "Radius against leak rate"}
+TABS = ["Against the baselines", "Weather crossing the grid", "Radius against leak rate"]
 
 frame.open_page()
 moved = visitor.control_moved()
@@ -73,12 +74,13 @@ with layout.explaining_errors():
         share_button(result.experiment, when(sector in SECTORS, every_wind))
     with st.container():
         pins.pinned_runs(scored, sector)
-    tabs = controls.tabs("forecast_tab", list(TABS.values()), list(TABS))
+    tabs = controls.tabs("forecast_tab", TABS)
+    notes = dict.fromkeys([*result.notes, *result.prediction.left_out])
     st.caption(
         f"{counted(len(result.prediction.inputs), 'input')}, {esn.units} units, and "
         f"{counted(int(scored.scores.count.sum()), 'forecast')} scored in "
         f"{counted(len(result.problem.splits), 'fold')}. "
-        f"Gaps are not scored. {escaped(without_flags(' '.join(result.notes)))}"
+        f"Gaps are not scored. {escaped(without_hints(' '.join(notes)))}"
     )
     address_bar.write()
 
@@ -98,6 +100,6 @@ with layout.explaining_errors():
         curves["leak_rate"].caption("The server is busy: the band and curves follow when you pause.")
         cache.finish_when_idle()
     cache.pause(0.3 if moved else 0)
-    picker.update_worths(data, esn, result, sector)
+    picker.update_worths(data, result, sector)
     for step in steps if tab is tabs[0] else reversed(steps):  # the visitor is waiting for the tab they opened
         step()

@@ -1,11 +1,14 @@
 """What will the next hours bring, and when is the best window?"""
 
+from dataclasses import replace
+
 import pandas as pd
 import streamlit as st
 
 from windlab import ESN
 from windlab.data.places import place_of
 from windlab.evaluation.experiment import Recipe
+from windlab.models.presets import NETWORK_ALONE
 from windlab.ui import frame
 from windlab.ui.state import address_bar
 from windlab.ui.state.selection import chosen_sites
@@ -22,7 +25,7 @@ with layout.explaining_errors():
         data = choose_data(offer_download=True)
         site_grid(data)
         place = place_of(data)
-        source = panels.source_choice(data, chosen_sites(data)[0], "both" if place else "measurements")
+        source = panels.source_choice(data, chosen_sites(data)[0])
         task, inputs, esn = panels.experiment_panels(data, operational=True)
         with st.expander("Radius, leak rate and input scale"):
             esn = esn.replace(**{name: controls.control(ESN, name) for name in panels.MAIN_SLIDERS})
@@ -32,7 +35,9 @@ with layout.explaining_errors():
     *asking, reach = st.columns([4, 5, 3, 4], gap="medium", vertical_alignment="bottom")
     with reach:
         horizon = pd.Timedelta("1D") if task.tomorrow else next_hours.horizon_slider()
-    made = next_hours.made(Recipe(esn, task, inputs.replace(source=source)).resolve(data), horizon)
+    experiment = Recipe(esn, task, inputs.replace(source=source)).resolve(data)
+    # Until the visitor changes the network, they have not asked for it, and the forecast may fall back.
+    made = next_hours.made(replace(experiment, model_is_named=esn != NETWORK_ALONE), horizon)
     with share:
         share_forecast(made)
     next_hours.answer(made, next_hours.question(made, asking))

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from windlab import ESN, InputError, Inputs
+from windlab import InputError
 from windlab.evaluation.experiment import Recipe
 from windlab.figures.theme import axis_title
 from windlab.figures.wavelets import bands_chart, gains_chart, smooth_band_chart
@@ -13,7 +13,6 @@ from windlab.studies.look_ahead import band_history, both_ways, eventful_rows
 from windlab.text import amount, duration, when
 from windlab.ui import frame
 from windlab.ui.state import cache
-from windlab.ui.views.wavelets import uses_own_settings
 from windlab.ui.widgets import charts, controls, layout, panels
 from windlab.ui.widgets.data_choice import choose_data
 from windlab.ui.widgets.markdown import escaped, marks
@@ -29,26 +28,21 @@ with st.sidebar:
 
 with layout.explaining_errors():
     with st.sidebar:
-        own = uses_own_settings()
         site_grid(data)
-        if own:
-            task, inputs, esn = panels.usual_task(data), Inputs(), ESN()
-        else:
-            lead_box = st.container()
-            task, inputs, esn = panels.experiment_panels(data)
-            with lead_box:
-                task = panels.lead_slider(data, task)
+        lead_box = st.container()
+        task, inputs, esn = panels.experiment_panels(data)
+        with lead_box:  # the papers forecast one step ahead, where the leak is plain
+            task = panels.lead_slider(data, task, "wavelets_lead", usual=1)
 
     share = layout.title("Does a wavelet see the future?")
     if not inputs.chosen_bands:
         raise InputError("No wavelet bands are in use. In the sidebar, raise the wavelet levels or choose a band.")
     experiment = Recipe(esn, task, inputs).resolve(data)
     ahead = duration(task.lead[0] * experiment.problem.data.step)
-    network = "the default network" if (esn, inputs.levels) == (ESN(), Inputs().levels) else "your network"
     results = both_ways(experiment, cache.backtest)
     gains = {key: f"{result.skill:+.0%}" for key, result in results.items()}
     layout.answer(
-        f"With {network}, {ahead} ahead, bands made from the whole record, as in many papers, gain "
+        f"{ahead} ahead, bands made from the whole record, as in many papers, gain "
         f"**{gains['data', 'published']}** here, but also "
         f"**{gains['noise', 'published']} on random noise**, which nobody can forecast.{marks(looks_ahead=True)} "
         f"Bands made only from the past gain **{gains['data', 'causal']}**."

@@ -8,6 +8,7 @@ import streamlit as st
 from windlab import InputError
 from windlab.evaluation.experiment import Recipe
 from windlab.exports.what_if import what_if_exports
+from windlab.hints import without_hints
 from windlab.text import when
 from windlab.ui import frame
 from windlab.ui.state import address_bar, cache
@@ -15,6 +16,7 @@ from windlab.ui.state.selection import chosen_sites
 from windlab.ui.views.whatif import questions, scenarios
 from windlab.ui.widgets import controls, layout, panels
 from windlab.ui.widgets.data_choice import choose_data
+from windlab.ui.widgets.markdown import escaped
 from windlab.ui.widgets.share import share_menu
 from windlab.ui.widgets.site_grid import site_grid
 
@@ -56,4 +58,7 @@ with layout.explaining_errors():
     for tab, view in zip(tabs, VIEWS.values(), strict=True):
         if tab.open:
             layout.inside(tab, partial(view, found))
-    st.caption("The baseline is the Forecast page's network. To score a vendor's forecast, drop its file on Compare.")
+    st.caption(
+        "The baseline is the Forecast page's network. To score a vendor's forecast, drop its file on Compare. "
+        + escaped(without_hints(" ".join(baseline.notes)))
+    )

@@ -1,7 +1,7 @@
 """Learn and test short-term wind forecasting.
 
-    data = windlab.load("la-haute-borne")
-    result = windlab.backtest(data, windlab.ESN(spectral_radius=0.6), target="R80711", lead=6)
+    result = windlab.backtest("la-haute-borne", target="R80711", lead="1h")
+    print(result.sentence())
 
 The names in `__init__.pyi` are the public interface. Everything in the subpackages may change.
 """

@@ -83,10 +83,7 @@ def clear_drafts(path: Path) -> None:
     real = Path(os.path.realpath(path))
     for draft in real.parent.glob(".*.part"):
         with suppress(OSError):
-            own = re.fullmatch(rf"{re.escape(_hidden_name(real))}\.[0-9a-f]{{32}}\.part", draft.name)
-            # Release 2's drafts do not name their file, so a fresh one may be in use.
-            unnamed = re.fullmatch(r"\.[0-9a-f]{32}\.part", draft.name)
-            if own or (unnamed and time.time() - draft.stat().st_mtime > _LOCK_SECONDS):
+            if re.fullmatch(rf"{re.escape(_hidden_name(real))}\.[0-9a-f]{{32}}\.part", draft.name):
                 draft.unlink()
 
 

@@ -6,13 +6,14 @@ import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Annotated, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 import pandas as pd
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
 from pydantic_core import ErrorDetails
 
 from windlab.errors import InputError
+from windlab.settings_help import HelpfulClass, docstring_with
 from windlab.text import listing
 
 
@@ -29,6 +30,14 @@ class Spec:
     stops: tuple[float, ...] = ()
     #: The allowed values, each with its label.
     choices: Mapping[str, str] | None = None
+
+    def in_words(self) -> str:
+        """Its help, and what it may hold."""
+        if self.choices is not None:
+            return f"{self.help} Choose from: {listing(self.choices, 30)}."
+        if self.low is not None and self.high is not None:
+            return f"{self.help} From {self.low:.10g} to {self.high:.10g}."
+        return self.help
 
     def check(self, value: object) -> None:
         """Raise ValueError unless the value, or every item of it, is allowed."""
@@ -50,12 +59,18 @@ def setting(default: Any, label: str, help: str, **limits: Any) -> Any:
     return field
 
 
-class Settings(BaseModel):
+if TYPE_CHECKING:  # mypy cannot follow a metaclass that is derived at run time
+    _Base = BaseModel
+else:
+
+    class _Base(BaseModel, metaclass=HelpfulClass):
+        pass
+
+
+class Settings(_Base):
     """Base of every settings object: immutable, hashable, and checked when it is made."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)  # each is compiled on first use
-    #: What `tuned=True` puts in place of the defaults. A setting that was stated keeps its value.
-    tuned_settings: ClassVar[Mapping[str, Any]] = {}
 
     def __init__(self, /, **values: Any) -> None:
         try:
@@ -66,12 +81,16 @@ class Settings(BaseModel):
         except UnicodeError:
             raise InputError("A setting holds a character that is not valid text.") from None
 
+    @classmethod
+    def __pydantic_init_subclass__(cls, **keywords: Any) -> None:
+        cls.__doc__ = docstring_with(cls.__doc__, {name: cls.spec(name).in_words() for name in cls.model_fields})
+
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Settings) and type(self) is type(other) and self.distinctive == other.distinctive
+        return isinstance(other, Settings) and type(self) is type(other) and self.non_default == other.non_default
 
     def __hash__(self) -> int:
         hashes = []
-        for value in self.distinctive.values():
+        for value in self.non_default.values():
             with suppress(TypeError):  # a user's model may have a list among its settings
                 hashes.append(hash(value))
         return hash((type(self), *hashes))
@@ -80,7 +99,7 @@ class Settings(BaseModel):
         return repr(self)
 
     def __repr_args__(self) -> list[tuple[str, Any]]:
-        return list(self.distinctive.items())
+        return list(self.non_default.items())
 
     @classmethod
     def spec(cls, name: str) -> Spec:
@@ -100,26 +119,8 @@ class Settings(BaseModel):
     @property
     def non_default(self) -> dict[str, Any]:
         """The settings whose values differ from their defaults."""
-        fields = type(self).model_fields
-        return {name: value for name, value in self if value != fields[name].default}
-
-    @property
-    def distinctive(self) -> dict[str, Any]:
-        """The settings that decide how this behaves, and so what equality compares and `repr` prints.
-
-        Besides `non_default`, that is any default which was stated and so holds against tuning.
-        """
-        fields, stated, values = type(self).model_fields, self.model_fields_set, vars(self)
-        return {
-            name: value
-            for name, field in fields.items()
-            if (value := values[name]) != field.default
-            or (name in stated and self.tuned_settings.get(name, value) != value)
-        }
-
-    def tuned(self) -> Self:
-        """With `tuned_settings` in place of whichever of them were not stated."""
-        return self.replace(**{**self.tuned_settings, **self.stated}) if self.tuned_settings else self
+        values = vars(self)
+        return {name: values[name] for name, field in type(self).model_fields.items() if values[name] != field.default}
 
     @field_validator("*")
     @classmethod

@@ -10,6 +10,7 @@ from pkgutil import resolve_name
 import typer
 
 from windlab.errors import InputError
+from windlab.hints import with_flags
 from windlab.paths import APP
 
 #: Each is the function of that name in the file of that name. Only the one that is asked for is imported.
@@ -67,7 +68,7 @@ def main() -> None:
     try:
         commands(sys.argv[1:3])(prog_name="windlab")
     except InputError as error:
-        typer.echo(f"windlab: {error}", err=True)
+        typer.echo(f"windlab: {with_flags(str(error))}", err=True)
         sys.exit(2)
     except MemoryError:
         typer.echo(

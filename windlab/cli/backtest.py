@@ -52,24 +52,25 @@ def backtest(
 
 
 def _print_targets(table: pd.DataFrame, as_json: bool) -> None:
-    warnings = table.attrs["warnings"]
+    warnings, notes = table.attrs["warnings"], table.attrs["notes"]
     if as_json:
-        print_json({"targets": json.loads(table.to_json(orient="records", double_precision=15)), "warnings": warnings})
+        targets = json.loads(table.to_json(orient="records", double_precision=15))
+        print_json({"targets": targets, "warnings": warnings, "notes": notes})
         return
     rows = [
         (
             scores["target"],
             *(number(scores[column]) for column in ("nrmse", "persistence_nrmse", "reference_nrmse")),
             f"{scores['skill']:+.1%}",
+            "-" if pd.isna(scores["coverage"]) else f"{scores['coverage']:.1%}",
+            "-" if pd.isna(scores["pinball"]) else number(scores["pinball"]),
         )
         for scores in table.to_dict("records")
         if not scores["failure"]
     ]
-    print_table(("Target", "NRMSE", "Persistence", "Reference", "Gain"), rows)
-    print_warnings(
-        warnings
-        + [f"{scores['target']}: {scores['failure']}" for scores in table.to_dict("records") if scores["failure"]]
-    )
+    print_table(("Target", "NRMSE", "Persistence", "Reference", "Gain", "90% band held", "Pinball loss"), rows)
+    failures = [f"{scores['target']}: {scores['failure']}" for scores in table.to_dict("records") if scores["failure"]]
+    print_warnings([*warnings, *failures], notes)
 
 
 def print_scores(result: windlab.Result) -> None:
@@ -94,4 +95,5 @@ def print_scores(result: windlab.Result) -> None:
             f"Performance index (mean MAE gain over persistence): {result.performance_index:+.1%}; "
             f"the reference model's: {result.reference.performance_index:+.1%}."
         )
+    typer.echo(result.band_sentence())
     print_warnings(result.warnings, result.notes)

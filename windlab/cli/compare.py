@@ -7,6 +7,7 @@ import typer
 
 import windlab
 from windlab.cli import options
+from windlab.cli.model_options import TUNED_HELP
 from windlab.cli.options import reads_data
 from windlab.cli.output import number, print_json, print_table, print_warnings
 from windlab.cli.output_files import OutputFile
@@ -17,17 +18,17 @@ from windlab.evaluation.experiment import Recipe
 from windlab.evaluation.splits import default_target, period
 from windlab.evaluation.task import Task
 from windlab.execution.progress import progress_bar
+from windlab.features.inputs import Inputs
 from windlab.models.listed import RIVALS
 from windlab.spreadsheet import csv_text
 from windlab.studies import reservoir_vs_mlp
-from windlab.studies.comparison import USUAL, Comparison, contenders
+from windlab.studies.comparison import USUAL, Comparison, contenders, models_named
 from windlab.studies.comparison import compare as run_comparison
 from windlab.studies.errors_by_condition import condition_records, errors_by_condition
 from windlab.studies.vendors.matches import joined, matched, shared_leads
 from windlab.text import BLEND_ADVICE, SIMULATED, listing, p_value
 
-_MODELS_HELP = f"'all', or some of: {listing(RIVALS)}. By default the quick ones: {listing(USUAL)}."
-_TUNED_HELP = "Every model at its best: tuned on the same inputs, or else trained for each lead alone. Adds the blend."
+_MODELS_HELP = f"'all', or some of: {listing(RIVALS)}. By default: {listing(USUAL)}."
 _LAGS_HELP = "Instead, run Aguiar and Valença's reservoir against their MLP, with this many inputs (7, 24 or 48)."
 
 
@@ -39,7 +40,8 @@ def compare(
     task: Task,
     form: VendorForm,
     models: Annotated[str | None, typer.Option(metavar="all|A,B", help=_MODELS_HELP)] = None,
-    tuned: Annotated[bool, typer.Option("--tuned", help=_TUNED_HELP)] = False,
+    source: Annotated[str | None, options.flag(Inputs, "source", metavar="both")] = None,
+    tuned: Annotated[bool, typer.Option("--tuned", help=TUNED_HELP)] = False,
     against: Annotated[list[Path] | None, typer.Option(metavar="FILE", help=options.AGAINST_HELP)] = None,
     lags: Annotated[int | None, typer.Option("--reservoir-vs-mlp", metavar="INPUTS", help=_LAGS_HELP)] = None,
     as_json: options.Json = False,
@@ -47,19 +49,16 @@ def compare(
 ) -> None:
     """Score the models on the same times, and say which to use at each lead. By default: 4 folds, leads up to a day."""
     if lags is not None:
-        if models or csv or tuned or against or task.model_fields_set - {"target", "start", "end"}:
+        if models or csv or tuned or source or against or task.model_fields_set - {"target", "start", "end"}:
             raise InputError("--reservoir-vs-mlp follows its paper. It takes only --target, --start, --end and --json.")
         _print_reservoir_vs_mlp(period(data, task), task.target, lags, as_json)
         return
     matches = [matched(data, task, file, form) for file in named_files(against or [])]
-    recipe = Recipe(task=task.replace(lead=shared_leads(matches)) if matches else task, tuned=tuned)
-    names = None if models is None else [name.strip() for name in models.split(",")]
-    if models == "all":
-        names = [name for name, model in RIVALS.items() if tuned or not model.always_tuned]
+    task = task.replace(lead=shared_leads(matches)) if matches else task
+    recipe = Recipe(task=task, inputs=Inputs(source=source), tuned=tuned)
+    rivals = contenders(data, recipe, None if models is None else models_named(models))
     with progress_bar() as tell:
-        comparison = run_comparison(
-            contenders(data, recipe, names), tuned, progress=lambda share, rival, done: tell(share, rival.model.label)
-        )
+        comparison = run_comparison(rivals, progress=lambda share, rival, done: tell(share, rival.model.label))
     comparison = joined(comparison, matches) if matches else comparison
     if csv:
         csv.write(csv_text(comparison.table))

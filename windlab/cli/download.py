@@ -39,7 +39,12 @@ def download(
     check: Annotated[bool, typer.Option("--check", help="Test each service with one small request.")] = False,
     out: Annotated[OutputFile | None, output("FILE.parquet", "By default, named after the place.")] = None,
     base_url: Annotated[
-        str | None, typer.Option(metavar="URL", help="Ask this host in place of the service's.")
+        str | None,
+        typer.Option(
+            metavar="URL",
+            envvar="WINDLAB_BASE_URL",
+            help="Ask this host in place of the service's.",
+        ),
     ] = None,
 ) -> None:
     """Fetch a 3×3 grid of sites around a place. By default the thesis's: Diamond, Missouri, 2011-2012.

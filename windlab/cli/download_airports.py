@@ -51,7 +51,7 @@ def download_airports(
     typer.echo(
         f"{fetched.sentence()} {counted(len(data.sites), 'station')} from {data.start:%Y-%m-%d}. The latest report at "
         f"{place.centre.name} is from {latest:%Y-%m-%d %H:%M} UTC, {duration((now() - latest).ceil('min'))} ago.\n"
-        f"Kept as the sample {place.name}. Try: windlab forecast {place.name} --tuned"
+        f"Kept as the sample {place.name}. Try: windlab forecast {place.name}"
     )
     typer.echo("\n".join(f"- {note}" for note in data.notes))
     print_warnings(fetched.warnings)

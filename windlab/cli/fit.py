@@ -11,6 +11,7 @@ from windlab.cli.model_options import takes_recipe
 from windlab.cli.output import print_json, print_warnings
 from windlab.cli.output_files import OutputFile
 from windlab.evaluation.experiment import Recipe
+from windlab.forecaster.forecast import with_usual_leads
 from windlab.forecaster.portfolio import fit_portfolio
 from windlab.forecaster.training import train
 from windlab.paths import locked
@@ -26,8 +27,13 @@ def fit(
     targets: options.Targets = None,
     as_json: options.Json = False,
 ) -> None:
-    """Train a model on the whole period, or up to --test-from, and save it for `windlab predict`."""
-    model = fit_portfolio(data, recipe, targets) if targets else windlab.Forecaster(train(recipe.resolve(data)))
+    """Train a model on the whole period, or up to --test-from, and save it for `windlab predict`.
+
+    By default it forecasts the next six hours.
+    """
+    model = (
+        fit_portfolio(data, recipe, targets) if targets else windlab.Forecaster(train(with_usual_leads(data, recipe)))
+    )
     with locked(out.path) if out.path.is_file() else nullcontext():  # an update under way would overwrite it
         out.write(model.to_bytes())
     if as_json:
@@ -36,7 +42,7 @@ def fit(
     typer.echo(f"{out.path}: {model!r}")
     if isinstance(model, windlab.Forecaster):
         _print_needs(model)
-    print_warnings(model.warnings)
+    print_warnings(model.warnings, model.notes)
 
 
 def _print_needs(forecaster: windlab.Forecaster) -> None:

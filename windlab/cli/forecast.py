@@ -11,7 +11,7 @@ from windlab.cli.output import issued_at, print_forecasts, print_json, print_war
 from windlab.cli.output_files import OutputFile, write_exports
 from windlab.evaluation.experiment import Recipe
 from windlab.exports.forecast import FORECAST_EXPORTS
-from windlab.forecaster.forecast import Forecast, usual_forecast
+from windlab.forecaster.forecast import Forecast, with_usual_leads
 from windlab.forecaster.forecast import forecast as make_forecast
 from windlab.forecaster.place_record import PlaceRecord, log_forecast
 from windlab.forecaster.portfolio_forecast import PortfolioForecast, forecast_portfolio
@@ -38,7 +38,7 @@ def forecast(
             raise windlab.InputError("--targets gives one table. For a site's own files, use --target in its place.")
         _print_portfolio(forecast_portfolio(data, recipe, targets), as_json, forecasts)
         return
-    made = make_forecast(usual_forecast(data, recipe))
+    made = make_forecast(with_usual_leads(data, recipe))
     log_forecast(made)
     write_exports(FORECAST_EXPORTS, made, forecasts=forecasts, experiment=experiment, script=script, report=report)
     if as_json:
@@ -60,7 +60,7 @@ def _print_portfolio(made: PortfolioForecast, as_json: bool, file: OutputFile | 
             f"{own.experiment.target}, {past.model.label}: past NRMSE {past.nrmse:.3f}, persistence's "
             f"{past.persistence_nrmse:.3f}."
         )
-    print_warnings(made.warnings)
+    print_warnings(made.warnings, made.notes)
 
 
 def print_forecast(made: Forecast) -> None:
@@ -75,4 +75,4 @@ def print_forecast(made: Forecast) -> None:
     )
     if record := PlaceRecord.of(experiment.data, experiment.target, experiment.variable):
         typer.echo(record.sentence())
-    print_warnings(made.warnings, past.notes)
+    print_warnings(made.warnings, made.notes)

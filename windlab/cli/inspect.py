@@ -4,7 +4,7 @@ import typer
 
 import windlab
 from windlab.cli.options import Json, reads_data
-from windlab.cli.output import number, print_json, print_table
+from windlab.cli.output import number, print_json, print_table, say
 from windlab.data.variables import is_direction
 from windlab.text import SIMULATED, VECTOR_MEAN, duration
 
@@ -35,8 +35,8 @@ def inspect(data: windlab.Dataset, as_json: Json = False) -> None:
     if data.simulated:
         typer.echo(f"- {SIMULATED}")
     for note in summary["notes"]:
-        typer.echo(f"- {note}")
+        say(f"- {note}")
     if data.unused:
         typer.echo("Columns left unused:")
     for reason in dict.fromkeys(reason for _, reason in data.unused):
-        typer.echo(f"- {'; '.join(column for column, why in data.unused if why == reason)}: {reason}")
+        say(f"- {'; '.join(column for column, why in data.unused if why == reason)}: {reason}")

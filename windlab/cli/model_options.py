@@ -16,10 +16,12 @@ from windlab.models.presets import PAPERS
 from windlab.settings import unknown
 from windlab.text import listing
 
-_TUNED = [name for name, model in MODELS.items() if model.tuned_settings]
+_MODEL_HELP = f"One of: {listing(MODELS, 30)}. By default, esn."
+TUNED_HELP = "Choose the network's size, radius, leak rate and scales on the training rows. Stated settings hold."
 _FLAGS: dict[str, tuple[Any, Any, object]] = {
-    "model": (str, typer.Option(metavar="NAME", help=f"One of: {listing(MODELS, 30)}."), "esn"),
-    "tuned": (bool, typer.Option("--tuned", help=f"Start from the tuned settings. For: {listing(_TUNED)}."), False),
+    "model": (str | None, typer.Option(metavar="NAME", help=_MODEL_HELP), None),
+    "source": (str | None, flag(Inputs, "source", metavar="both"), None),
+    "tuned": (bool, typer.Option("--tuned", help=TUNED_HELP), False),
     "paper": (bool, typer.Option("--paper", help="Start from the paper's own settings."), False),
     "wavelet": (str | None, flag(Inputs, "wavelet", metavar="db2"), None),
     "levels": (int | None, flag(Inputs, "levels", metavar="4"), None),
@@ -55,7 +57,7 @@ def name_and_value(assignment: str) -> tuple[str, str]:
 
 def _recipe(
     task: Task,
-    model: str,
+    model: str | None,
     tuned: bool,
     assignments: list[str] | None,
     seed: int | None,
@@ -65,18 +67,20 @@ def _recipe(
     """Build the recipe. Each setting goes to the model or to its inputs, whichever declares that name."""
     if paper and tuned:
         raise InputError("Give --paper or --tuned, not both.")
-    usual, usual_inputs = model_named(model)(), Inputs()
+    name = model or ESN.name
+    usual, usual_inputs = model_named(name)(), Inputs()
     if paper:
-        if model not in PAPERS:
-            raise InputError(f"--paper works with the models {listing(PAPERS)}, not {model}.")
-        usual, usual_inputs = PAPERS[model]
+        if name not in PAPERS:
+            raise InputError(f"--paper works with the models {listing(PAPERS)}, not {name}.")
+        usual, usual_inputs = PAPERS[name]
     fields, settings = type(usual).model_fields, given(**inputs)
     settings |= given(seed=seed) if "seed" in fields else {}
     assigned = dict(map(name_and_value, assignments or []))
     settings |= assigned
     chosen = usual.replace(**{name: settings.pop(name) for name in fields if name in settings})
-    known = [*fields, *(chosen.tuned() if tuned else chosen).relevant(Inputs())]
-    for name in assigned:
-        if name not in known:
-            raise InputError(unknown(f"{model} setting", name, known))
-    return Recipe(chosen, task, usual_inputs.replace(**settings), tuned)
+    known = [*fields, *chosen.relevant(Inputs())]
+    for setting in assigned:
+        if setting not in known:
+            raise InputError(unknown(f"{name} setting", setting, known))
+    is_named = model or chosen.stated  # a setting of the ESN asks for the ESN
+    return Recipe(chosen if is_named else None, task, usual_inputs.replace(**settings), tuned)

@@ -25,9 +25,10 @@ Data = Annotated[
 ]
 #: Corrections whose flag is given once for each name.
 _REPEATED = ("columns", "units", "coordinates", "capacity", "reject")
-_TASK_METAVARS = {"target": "SITE", "sites": "all|A,B", "lead": "6|1-24", "step": "1h", "folds": "N"}
+_TASK_METAVARS = {"target": "SITE", "sites": "all|A,B", "lead": "6|1-24|3h", "step": "1h", "folds": "N"}
 _TASK_METAVARS |= {"quantiles": "0.1,0.5,0.9", "run_delay": "6h", "issue_at": "11:00"}
 _TASK_METAVARS |= dict.fromkeys(("start", "end", "test_from"), "DATE")
+_SPELT_AS_A_LEAD = ("tomorrow", "lead_times")
 Command = Callable[..., None]
 AGAINST_HELP = "Someone else's forecasts, or a log of your own, with issue and valid times. May be repeated."
 Targets = Annotated[
@@ -126,7 +127,9 @@ def reads_data(command: Command, names: Collection[str] = (), loaded: bool = Tru
 
 def task_flags(left_out: Collection[str]) -> tuple[list[Parameter], Callable[[dict[str, Any]], Task]]:
     """A flag for each of the Task's settings but those left out, and the function that pops them and makes the Task."""
-    kinds: dict[str, Any] = {name: str | None for name in Task.model_fields if name not in (*left_out, "tomorrow")}
+    kinds: dict[str, Any] = {
+        name: str | None for name in Task.model_fields if name not in (*left_out, *_SPELT_AS_A_LEAD)
+    }
     kinds |= {"folds": int | None} if "folds" in kinds else {}
     flags = [
         parameter(name, Annotated[kind, flag(Task, name, metavar=_TASK_METAVARS.get(name))])

@@ -12,9 +12,15 @@ from rich.console import Console
 from rich.table import Table
 
 from windlab.evaluation.forecast_table import USUAL_LEVELS, forecast_records, quantile_columns, quantile_name
+from windlab.hints import with_flags
 
 #: In a file or a pipe, rows need not fold.
 _FILE_WIDTH = 240
+
+
+def say(text: str) -> None:
+    """Print a sentence that may point to a setting."""
+    typer.echo(with_flags(text))
 
 
 def number(value: float | None) -> str:
@@ -32,14 +38,23 @@ def print_table(header: tuple[str, ...], rows: list[Any]) -> None:
 
 
 def print_json(content: dict[str, Any]) -> None:
-    typer.echo(json.dumps(content, indent=2, allow_nan=False))
+    typer.echo(json.dumps(_with_flags(content), indent=2, allow_nan=False))
+
+
+def _with_flags(content: Any) -> Any:
+    if isinstance(content, dict):
+        return {key: _with_flags(value) for key, value in content.items()}
+    if isinstance(content, list | tuple):
+        return [_with_flags(item) for item in content]
+    return with_flags(content) if isinstance(content, str) else content
 
 
 def print_warnings(warnings: Iterable[str], notes: Iterable[str] = ()) -> None:
+    """The warnings come last, where a terminal leaves them in view."""
     for note in notes:
-        typer.echo(f"Note: {note}")
+        say(f"Note: {note}")
     for warning in warnings:
-        typer.echo(f"Warning: {warning}")
+        say(f"Warning: {warning}")
 
 
 def issued_at(time: pd.Timestamp, table: pd.DataFrame) -> str:

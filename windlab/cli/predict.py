@@ -14,7 +14,7 @@ import windlab
 from windlab.cli import options
 from windlab.cli.output import issued_at, print_forecasts, print_json, print_warnings
 from windlab.cli.output_files import OutputFile
-from windlab.evaluation.forecast_table import forecast_records, in_released_order
+from windlab.evaluation.forecast_table import forecast_records
 from windlab.evaluation.task import Task
 from windlab.forecaster import recent_data
 from windlab.forecaster.forecast_log import append_to_log, check_log, log_rows
@@ -26,7 +26,6 @@ from windlab.paths import clear_drafts, locked, write_whole
 from windlab.spreadsheet import csv_text
 from windlab.text import when
 
-_RELEASED_COLUMNS = "issue_time,lead,valid_time,forecast,q05,q10,q25,q50,q75,q90,q95,persistence"
 PREVIOUS, _BEFORE_GAP = "previous", "before-gap"
 
 
@@ -74,9 +73,7 @@ def predict(
         if update:
             _save(updates, members, newer, model)
     if forecasts:
-        forecasts.write(
-            csv_text(table if isinstance(saved, Portfolio) else in_released_order(table, _RELEASED_COLUMNS))
-        )
+        forecasts.write(csv_text(table))
     site, variable = members[0].trained.target
     unit, warnings = (
         members[0].trained.data.unit(variable),

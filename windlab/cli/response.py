@@ -20,12 +20,12 @@ def response(
 ) -> None:
     """Map an ESN's gain over persistence by spectral radius and leak rate, on data from before the test period."""
     table = response_map_on_workers(recipe.resolve(data), scheduler)
-    warnings = table.attrs["warnings"]
+    warnings, notes = table.attrs["warnings"], table.attrs["notes"]
     if as_json:
-        print_json({"points": table.to_dict("records"), "warnings": warnings})
+        print_json({"points": table.to_dict("records"), "warnings": warnings, "notes": notes})
         return
     typer.echo("Validation gain over persistence, by spectral radius (down) and leak rate (across).")
     gains = table.pivot(index="spectral_radius", columns="leak_rate", values="gain")
     rows = [(f"{radius:g}", *(f"{gain:+.1%}" for gain in row)) for radius, *row in gains.itertuples()]
     print_table(("Radius", *(f"{leak_rate:g}" for leak_rate in gains.columns)), rows)
-    print_warnings(warnings)
+    print_warnings(warnings, notes)

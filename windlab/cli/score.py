@@ -10,7 +10,7 @@ import windlab
 from windlab.cli import options
 from windlab.cli.market_options import takes_market
 from windlab.cli.model_options import takes_recipe
-from windlab.cli.output import number, print_json, print_table, print_warnings
+from windlab.cli.output import number, print_json, print_table, print_warnings, say
 from windlab.cli.output_files import OutputFile
 from windlab.data.loading import named_files
 from windlab.data.reading.vendor.form import VendorForm
@@ -45,10 +45,10 @@ def score(
         print_json(found.summary())
         return
     problem = found.result.problem
-    typer.echo(f"{problem.variable.capitalize()} at {problem.target}. {found.sentence()}")
+    say(f"{problem.variable.capitalize()} at {problem.target}. {found.sentence()}")
     rows: list[Any] = (trial := trial_rows(found.trial)).to_numpy().tolist()
     print_table(tuple(trial.columns), rows)
-    typer.echo("\n".join(f"- {caveat}" for caveat in found.trial.caveats))
+    say("\n".join(f"- {caveat}" for caveat in found.trial.caveats))
     if len(against) == 1:
         _print_over_time(found)
     if found.comparison and len(against) == 1:

@@ -31,4 +31,4 @@ def sites(data: windlab.Dataset, recipe: Recipe, as_json: options.Json = False) 
     ]
     print_table(("Inputs", *(SECTORS.get(sector, "all winds").capitalize() for sector in found.alone)), rows)
     typer.echo("~ Within noise (Diebold-Mariano).")
-    print_warnings(found.warnings)
+    print_warnings(found.warnings, found.experiment.notes)

@@ -176,4 +176,4 @@ def print_what_if(found: WhatIf, answers: dict[str, Any]) -> None:
             typer.echo(f"{answer.sentence()}\n{answer.assumptions}")
         else:
             typer.echo(" ".join([f"\n{answer.sentence()}", *answer.notes]))
-    print_warnings(found.warnings)
+    print_warnings(found.warnings, baseline.notes)

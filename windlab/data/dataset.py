@@ -2,7 +2,7 @@
 
 import hashlib
 import unicodedata
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from types import MappingProxyType
@@ -48,8 +48,6 @@ class Origin:
     sample: str | None = None
     files: tuple[str, ...] = ()
     corrections: str = "{}"
-    #: The digests that earlier releases gave the same files, between spaces. Their links and experiments hold them.
-    former_digest: str = ""
 
 
 @dataclass(frozen=True)
@@ -100,7 +98,9 @@ class Dataset:
     spare_columns: tuple[str, ...] = ()
     #: Weather forecasts that came with issue times. Their `readings` hold the newest run's values, only for show.
     runs: Mapping[RunKey, Runs] = field(default_factory=dict)
-    #: How long after its issue time a run can be used.
+    #: Whether every run is stamped with the time at which it was published, rather than with its start.
+    runs_are_published: bool = False
+    #: How long after its time stamp a run can be used. An experiment sets it.
     run_delay: pd.Timedelta = _AT_ONCE
     #: For forecasts without issue times, the longest lead at which they are sure to have been known.
     forecast_reach: pd.Timedelta | None = None
@@ -252,17 +252,9 @@ class Dataset:
             for part in ("readings", "runs")
         }
 
-    def without(self, variables: Collection[str]) -> "Dataset":
-        """Less some variables, at every site."""
-        readings = {key: own for key, own in self.readings.items() if key[1] not in variables}
-        flags = {key: own for key, own in self.flags.items() if key[1] not in variables}
-        return replace(self, readings=readings, flags=flags) if 0 < len(readings) < len(self.readings) else self
-
     def has_digest(self, digest: str) -> bool:
         """Whether a saved digest, or the start of one, is this data's."""
-        return bool(digest) and any(
-            known.startswith(digest) for known in (self.digest, *self.origin.former_digest.split())
-        )
+        return bool(digest) and self.digest.startswith(digest)
 
     def summary(self, only: str | None = None) -> dict[str, Any]:
         """What `windlab inspect` reports, for every site or `only` one. Counts and means include flagged readings.

@@ -39,6 +39,10 @@ def load(source: Loadable, **corrections: Any) -> Dataset:
 
     Raises:
         InputError: With a message that names the cause.
+
+    >>> import windlab
+    >>> windlab.load("la-haute-borne").site_names
+    ['R80711', 'R80721', 'R80736', 'R80790']
     """
     return load_as_usual(source, Habits(), corrections)
 

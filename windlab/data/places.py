@@ -138,4 +138,4 @@ def _with_weather(data: Dataset, place: Place, weather: pd.DataFrame) -> Dataset
         readings[key] = weather[f"{variable} 1"].to_numpy()
     flags = {key: np.pad(own, (0, len(times) - len(own))) for key, own in data.flags.items()}
     notes = (*data.notes, str(weather.attrs.get("note", "")))
-    return replace(data, readings=readings, flags=flags, runs=runs, notes=notes)
+    return replace(data, readings=readings, flags=flags, runs=runs, runs_are_published=True, notes=notes)

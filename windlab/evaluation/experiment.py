@@ -1,6 +1,6 @@
 """The one Experiment: what the library, the command and the pages ask, resolved against its data in one place."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -9,9 +9,9 @@ from weakref import WeakValueDictionary
 from windlab.data.dataset import Dataset
 from windlab.data.plant import PLANT
 from windlab.data.variables import FORECAST
-from windlab.errors import InputError
-from windlab.evaluation.splits import default_target, make_problem, spelled_out
+from windlab.evaluation.splits import default_target, make_problem, rows_to_train_on, spelled_out, with_target
 from windlab.evaluation.task import Task
+from windlab.evaluation.weather_use import RUNS_AT_THEIR_START, delay_note, left_out_notes, run_delay, usual_source
 from windlab.features.inputs import Inputs
 from windlab.models.common.interface import Model
 from windlab.models.common.problem import Problem
@@ -19,7 +19,7 @@ from windlab.models.esn import ESN
 from windlab.text import DERIVED, LOOKS_AHEAD, NO_ISSUE_TIMES, PLANT_CLIPPED, REANALYSIS, SIMULATED, listing
 
 #: Settings that are written only where they are used.
-_ONLY_IF_SET = ("quantiles", "run_delay", "issue_at", "tomorrow")
+_ONLY_IF_SET = ("quantiles", "run_delay", "issue_at", "tomorrow", "lead_times")
 #: Experiments that differ only in their model share one problem, and so its inputs, for as long as any is in use.
 _problems: WeakValueDictionary[tuple[Dataset, Task, Inputs], Problem] = WeakValueDictionary()
 
@@ -28,23 +28,23 @@ _problems: WeakValueDictionary[tuple[Dataset, Task, Inputs], Problem] = WeakValu
 class Recipe:
     """An experiment as it was stated, without its data. Saved files and workers' jobs hold one."""
 
-    model: Model = field(default_factory=ESN)
+    #: None leaves the choice to windlab. That is the ESN, which a forecast replaces if another validates better.
+    model: Model | None = None
     task: Task = field(default_factory=Task)
     inputs: Inputs = field(default_factory=Inputs)
+    #: Whether to search for the model's settings, as far as it does not state them.
     tuned: bool = False
 
     def with_task(self, **changes: Any) -> "Recipe":
         return replace(self, task=self.task.replace(**changes))
 
+    @property
+    def chosen_model(self) -> Model:
+        return self.model or ESN()
+
     def resolve(self, data: Dataset) -> "Experiment":
-        """Apply Tuned, fill in an unset step, target, variable and sites, and turn aliases into names."""
-        model, task, inputs = self.model, self.task, self.inputs
-        if self.tuned and not model.tunable:
-            raise InputError(
-                f"Only the models esn, ensemble, linear, boosting and blend have tuned settings; {model.name} has none."
-            )
-        if self.tuned or model.always_tuned:
-            model, inputs = model.tuned(), inputs.tuned()
+        """Fill in all that was left to the data, such as the target, source and size, and turn aliases into names."""
+        model, task, inputs = self.chosen_model, self.task, self.inputs
         if task.step is None and (step := model.usual_step) and step > data.step and not step % data.step:
             task = task.replace(step=step)
         if task.sites is None and model.usually_alone:
@@ -52,17 +52,46 @@ class Recipe:
         if model.reads_weather_itself:
             task = task if task.sites else task.replace(sites="all")
             inputs = inputs if inputs.uses_weather else inputs.replace(source="both")
-        ignored = _ignored_inputs(model, inputs)
-        if not model.uses_inputs:
-            inputs = inputs.replace(source="measurements")
+        task, ignored = spelled_out(data, task), _ignored_inputs(model, inputs)
+        source = inputs.source or usual_source(with_target(data, task), str(task.target))
+        inputs = inputs.replace(source=source if model.uses_inputs else "measurements")
+        if inputs.uses_weather and data.runs:
+            task = task.replace(run_delay=run_delay(data, task))
         if inputs.delays:
             delays = ((*series.rpartition(" "), steps) for series, steps in inputs.delays)
             named = {f"{data.aliases.get(site, site)} {variable}": steps for site, _, variable, steps in delays}
             inputs = inputs.replace(delays=named)
-        model, task = model.with_site_names(data.aliases), spelled_out(data, task)
+        fitting = _fitted_to(data, task, model)
         return Experiment(
-            data, model, task.replace(sites=model.heard_sites(task.sites or ())), inputs.all_stated(), ignored
+            data,
+            fitting,
+            task.replace(sites=fitting.heard_sites(task.sites or ())),
+            inputs,
+            ignored,
+            to_tune=open_settings(model) if self.tuned else None,
+            model_is_named=self.model is not None,
         )
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """What a search for a model's settings found. See `tuning.py`."""
+
+    #: The model that it started from.
+    untuned: Model
+    #: What was chosen, and what that gained on validation, in words.
+    note: str
+    #: The same for a program.
+    chosen: Mapping[str, Any] = field(default_factory=dict)
+    validation_gain: float | None = None
+    untuned_validation_gain: float | None = None
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "chosen": dict(self.chosen),
+            "validation_skill": self.validation_gain,
+            "untuned_validation_skill": self.untuned_validation_gain,
+        }
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +105,12 @@ class Experiment:
     inputs: Inputs
     #: The `Inputs` settings that were given, and that this model has no use for, as 'source=both'.
     ignored: tuple[str, ...] = ()
+    #: The settings that are still to be searched for, once its training rows are final. None if no search is wanted.
+    to_tune: frozenset[str] | None = None
+    #: After that search, what it found.
+    tuning: Tuning | None = None
+    #: Whether the user asked for this model. It is then never replaced by another.
+    model_is_named: bool = True
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Experiment) and self._key == other._key
@@ -86,8 +121,9 @@ class Experiment:
     @cached_property
     def _key(self) -> Hashable:
         data = self.data
-        labels = data.name, data.origin, data.reanalysis, data.derived, data.guesses
-        return data.digest, labels, self.model, self.task, self.inputs, self.ignored
+        labels = data.name, data.origin, data.reanalysis, data.derived, data.guesses, data.runs_are_published
+        asked = self.ignored, self.to_tune, self.tuning and self.tuning.note, self.model_is_named
+        return data.digest, labels, self.model, self.task, self.inputs, asked
 
     @property
     def recipe(self) -> Recipe:
@@ -108,7 +144,7 @@ class Experiment:
         return _problems.get(key) or _problems.setdefault(key, make_problem(*key))
 
     def with_task(self, **changes: Any) -> "Experiment":
-        task = self.task.replace(**changes)
+        task = self.task.replace(**changes).on_steps(self.data.step)
         return replace(
             self, task=spelled_out(self.data, task) if changes.keys() & {"target", "variable", "sites"} else task
         )
@@ -119,8 +155,8 @@ class Experiment:
     def with_model(self, model: Model) -> "Experiment":
         """A rival on the very same rows, sites and inputs, whatever it would choose on its own."""
         task = self.task.replace(step=self.task.step or self.data.step) if model.usual_step else self.task
-        named = model.with_site_names(self.data.aliases)
-        return Experiment(self.data, named, task, self.inputs, _ignored_inputs(model, self.inputs))
+        fitting = _fitted_to(self.data, task, model)
+        return Experiment(self.data, fitting, task, self.inputs, _ignored_inputs(model, self.inputs))
 
     @property
     def looks_ahead(self) -> bool:
@@ -130,6 +166,10 @@ class Experiment:
     @property
     def uses_weather(self) -> bool:
         return self.model.uses_inputs and self.inputs.uses_weather
+
+    @property
+    def uses_runs(self) -> bool:
+        return self.uses_weather and bool(self.data.runs)
 
     @property
     def uses_measurements(self) -> bool:
@@ -149,14 +189,16 @@ class Experiment:
             NO_ISSUE_TIMES: self.uses_weather
             and not (self.data.runs or self.data.reanalysis)
             and self.data.forecast_reach is None,
+            RUNS_AT_THEIR_START: self.uses_runs
+            and not self.data.runs_are_published
+            and not run_delay(self.data, self.task),
             DERIVED: self.variable in self.data.derived,
         }
         found = [warning for warning, applying in applies.items() if applying]
         if self.ignored:
-            advice = " Tuned, it would use them." if self.model.tunable else ""
             found.append(
                 f"{self.model.title} forecasts from measurements in its own way, and ignores these input settings: "
-                f"{listing(self.ignored)}.{advice}"
+                f"{listing(self.ignored)}."
             )
         if self.inputs.look_ahead and not self.looks_ahead:
             found.append("The 'as published' switch changes nothing here: this run uses no wavelet bands.")
@@ -167,7 +209,16 @@ class Experiment:
         """What is worth knowing, and what the reader had to assume about the series that is forecast."""
         clipped = [PLANT_CLIPPED] if self.target == PLANT and PLANT not in self.data.site_names else []
         weather = [FORECAST + "speed"] if self.uses_weather else []
-        return [*clipped, *self.data.guesses_about(self.variable, *weather)]
+        tuning = [self.tuning.note] if self.tuning else []
+        return [*clipped, *self.data.guesses_about(self.variable, *weather), *self._weather_notes, *tuning]
+
+    @property
+    def _weather_notes(self) -> list[str]:
+        if self.uses_runs:
+            return [delay_note(self.data, self.task)]
+        if self.uses_weather or self.model.is_baseline:
+            return []
+        return left_out_notes(with_target(self.data, self.task), self.target, self.model.uses_inputs)
 
     def settings(self, folds: int | None = None) -> dict[str, Any]:
         """Every setting, defaults too, as JSON. `folds` is the number that a backtest chose, if none was stated."""
@@ -179,13 +230,22 @@ class Experiment:
         return {"model": self.model.name, **task, "folds": folds, **inputs, **self.model.model_dump(mode="json")}
 
 
+def open_settings(model: Model) -> frozenset[str]:
+    """The settings that tuning may choose: those that the user did not state."""
+    return frozenset(type(model).model_fields) - {name for name, value in model.stated.items() if value is not None}
+
+
+def _fitted_to(data: Dataset, task: Task, model: Model) -> Model:
+    return model.with_site_names(data.aliases).sized(rows_to_train_on(data, task))
+
+
 def _ignored_inputs(model: Model, inputs: Inputs) -> tuple[str, ...]:
-    """Tuned's own inputs do not count, nor "as published", which has a warning of its own."""
+    """The "as published" switch does not count, since it has a warning of its own."""
     if model.is_baseline:
         return ()
-    used = {*model.relevant(inputs), "look_ahead"}
+    used = {*model.relevant(inputs), "look_ahead", *(() if inputs.uses_weather else ["source"])}
     return tuple(
         name if isinstance(value, tuple) else f"{name}={value}"
         for name, value in inputs.non_default.items()
-        if name not in used and value != inputs.tuned_settings.get(name)
+        if name not in used
     )

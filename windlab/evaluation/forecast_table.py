@@ -68,9 +68,3 @@ def forecast_records(table: pd.DataFrame) -> list[dict[Any, Any]]:
     """A table of forecasts for JSON: times as text, and a missing number as None."""
     times = {name: table[name].map(lambda time: time.isoformat()) for name in table.columns if "_time" in name}
     return table.assign(**times).astype(object).where(table.notna(), None).to_dict("records")
-
-
-def in_released_order(table: pd.DataFrame, released: str) -> pd.DataFrame:
-    """For a CSV file, which a program may read by position: the `released` columns first, and then any others."""
-    first = released.split(",")
-    return table[[*first, *table.columns.drop(first)]] if set(first) <= set(table.columns) else table

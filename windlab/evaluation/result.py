@@ -13,6 +13,8 @@ from windlab.answer import Answer
 from windlab.arrays import Floats, Ints, Mask
 from windlab.data.dataset import Dataset
 from windlab.errors import InputError
+from windlab.evaluation import tuning
+from windlab.evaluation.band_scores import BandScores, mean_over_leads
 from windlab.evaluation.calibration.calibrator import Calibrator, path_levels
 from windlab.evaluation.experiment import Experiment
 from windlab.evaluation.forecast_table import NO_QUANTILES, USUAL_LEVELS, below_ceiling, forecast_table, with_quantiles
@@ -23,8 +25,9 @@ from windlab.models.common.interface import Model, Prediction
 from windlab.models.common.problem import Problem
 from windlab.models.common.reference import Reference
 from windlab.models.common.running import out_of_sample, run_model
+from windlab.models.naming import as_model
 from windlab.models.persistence import Persistence
-from windlab.text import counted, lead_span, listing, when
+from windlab.text import amount, counted, lead_span, listing, when
 
 METRICS = ("nrmse", "rmse", "mae", "bias")
 _FEW_ROWS = 400
@@ -91,6 +94,20 @@ class Result(Answer):
         return float((1 - ours / theirs.where(theirs > 0)).fillna(0).mean())
 
     @property
+    def coverage(self) -> float | None:
+        """The share of outcomes that the 90% band held. None if there were too few past errors for a band."""
+        return mean_over_leads(self.band_scores.coverage)
+
+    @property
+    def pinball(self) -> float | None:
+        """The quantiles' mean pinball loss, in the series' unit. Lower is better; compare `persistence.pinball`."""
+        return mean_over_leads(self.band_scores.pinball)
+
+    @cached_property
+    def band_scores(self) -> BandScores:
+        return BandScores.of(self.problem, self.quantiles, self.task.quantiles or USUAL_LEVELS)
+
+    @property
     def looks_ahead(self) -> bool:
         """Whether the inputs contained later wind, through the "as published" switch."""
         return self.experiment.looks_ahead
@@ -130,7 +147,21 @@ class Result(Answer):
     @property
     def notes(self) -> list[str]:
         """What is worth knowing, but no cause for doubt."""
-        return [*self.prediction.notes, *self.experiment.notes]
+        # The default asks for every feature that the data can give, so one that it cannot is no news.
+        left_out = self.prediction.left_out if "features" in self.experiment.inputs.non_default else ()
+        found = [*left_out, *self.prediction.notes, *self.experiment.notes]
+        if self.untuned:
+            found.append(
+                f"In the test period, the tuned settings gain {self.skill:+.1%} over persistence, and the defaults "
+                f"{self.untuned.skill:+.1%}."
+            )
+        return found
+
+    @cached_property
+    def untuned(self) -> "Result | None":
+        """If tuning changed the model: the result of the settings that it started from."""
+        search = self.experiment.tuning
+        return self.against(search.untuned) if search and search.untuned != self.model else None
 
     @cached_property
     def persistence(self) -> "Result":
@@ -142,9 +173,9 @@ class Result(Answer):
         """The reference model, on the same time stamps."""
         return self.against(Reference())
 
-    def against(self, model: Model) -> "Result":
-        """Another model's result on the same problem."""
-        return backtest(self.experiment.with_model(model), self.problem)
+    def against(self, model: Model | str) -> "Result":
+        """The result of another model, or of one by its name, on the same problem."""
+        return backtest(self.experiment.with_model(as_model(model)), self.problem)
 
     def during(self, rows: Mask, why_left_out: str = Problem.why_left_out) -> "Result":
         """The same forecasts, scored only where they were issued at these rows. The text is for a fold with too few."""
@@ -282,6 +313,15 @@ class Result(Answer):
             f"against persistence's {self.persistence_nrmse:.4f}, a gain of {self.skill:+.1%}."
         )
 
+    def band_sentence(self) -> str:
+        ours, theirs = self.pinball, self.persistence.pinball
+        if ours is None:
+            return "There were too few past errors to give the forecasts a band."
+        return (
+            f"The 90% band held {self.coverage:.1%} of the outcomes. The quantiles' pinball loss is "
+            f"{amount(ours, self.unit)}{f', against {amount(theirs, self.unit)} for persistence' if theirs else ''}."
+        )
+
     @property
     def by_lead(self) -> pd.DataFrame:
         """NRMSE, RMSE, MAE and bias at each lead."""
@@ -310,6 +350,7 @@ class Result(Answer):
             "reference_performance_index": self.reference.performance_index,
             "mae": self.mae,
             "persistence_mae": self.persistence.mae,
+            **self._band_summary(),
             "unit": self.problem.data.unit(self.problem.variable),
             "count": int(self.scores.count.sum()),
             "looks_ahead": self.looks_ahead,
@@ -318,8 +359,17 @@ class Result(Answer):
             "notes": self.notes,
             "by_lead": self.table.to_dict("records"),
             "inputs": list(self.prediction.inputs),
+            "inputs_left_out": list(self.prediction.left_out),
             "settings": self.settings,
+            "tuning": self._tuning_summary(),
         }
+
+    def _band_summary(self) -> dict[str, Any]:
+        return {"coverage": self.coverage, "pinball": self.pinball, "persistence_pinball": self.persistence.pinball}
+
+    def _tuning_summary(self) -> dict[str, Any] | None:
+        search = self.experiment.tuning
+        return search.summary() | {"untuned_skill": (self.untuned or self).skill} if search else None
 
     @staticmethod
     def _mean(table: Floats) -> float:
@@ -328,8 +378,13 @@ class Result(Answer):
 
 def backtest(experiment: Experiment, problem: Problem | None = None) -> Result:
     """Run the experiment's model and score it: on the experiment's own problem, or on one cut from that."""
-    problem = problem or experiment.problem
+    experiment, problem = tuned(experiment), problem or experiment.problem
     return scored(experiment, problem, run_model(experiment.model, problem))
+
+
+def tuned(experiment: Experiment) -> Experiment:
+    """With the settings that a search on its training rows chooses, if it asks for one."""
+    return tuning.tuned(experiment, backtest)
 
 
 def scored(experiment: Experiment, problem: Problem, prediction: Prediction) -> Result:

@@ -1,7 +1,9 @@
 """The Diebold-Mariano test of whether one forecast's error is really lower, and intervals for the gain."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 import scipy
@@ -9,7 +11,9 @@ import scipy
 from windlab.arrays import Floats, Ints
 from windlab.data.variables import describe
 from windlab.evaluation import metrics
-from windlab.evaluation.result import Result
+
+if TYPE_CHECKING:
+    from windlab.evaluation.result import Result
 
 #: A p-value below this counts as significant.
 LEVEL = 0.05
@@ -97,15 +101,15 @@ class WeightedErrors:
         """They add up to the NRMSE."""
         return self.weights * self.misses**2 / self.rmse
 
-    def differences(self, other: "WeightedErrors") -> Floats:
+    def differences(self, other: WeightedErrors) -> Floats:
         """Terms that add up to this NRMSE minus the other's."""
         return self.weights * (self.misses**2 - other.misses**2) / (self.rmse + other.rmse)
 
-    def versus(self, other: "WeightedErrors") -> Difference:
+    def versus(self, other: WeightedErrors) -> Difference:
         """Diebold and Mariano's test."""
         return loss_difference(self.differences(other), self.lead - 1)
 
-    def gain_margin(self, baseline: "WeightedErrors") -> float:
+    def gain_margin(self, baseline: WeightedErrors) -> float:
         """Half the width of the 95% interval for the gain over the baseline, by the delta method."""
         ours, theirs = self.terms, baseline.terms
         if not theirs.any():

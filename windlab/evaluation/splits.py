@@ -13,11 +13,14 @@ from windlab.data.plant import PLANT, with_plant
 from windlab.data.resample import resample
 from windlab.data.variables import TARGETS
 from windlab.errors import InputError
+from windlab.evaluation.leads import LONGEST_LEAD
 from windlab.evaluation.schedule import Schedule
-from windlab.evaluation.task import LONGEST_LEAD, Task
+from windlab.evaluation.task import Task
+from windlab.evaluation.weather_use import run_delay
 from windlab.features.inputs import Inputs
 from windlab.features.own_columns import check_own_columns, without_excluded
 from windlab.features.weather_forecasts import has_runs, without_unforecast_times
+from windlab.hints import hint
 from windlab.models.common.problem import FEWEST_EXAMPLES, Problem, Split
 from windlab.settings import just_after
 from windlab.text import counted, duration
@@ -75,7 +78,7 @@ def with_target(data: Dataset, task: Task) -> Dataset:
 
 def spelled_out(data: Dataset, task: Task) -> Task:
     """The task with its target, variable and input sites filled in, each by its own name rather than an alias."""
-    data = with_target(data, task)
+    data, task = with_target(data, task), task.on_steps(data.step)
     target = data.site(default_target(data, task.variable) if task.target is None else task.target).name
     variable = task.variable or next(iter(target_variables(data, target)), "speed")
     if task.tomorrow and task.issue_at:
@@ -92,9 +95,9 @@ def make_problem(data: Dataset, task: Task, inputs: Inputs) -> Problem:
     target, variable, sites = str(task.target), str(task.variable), task.sites or ()
     data = without_excluded(period(data, task), target, variable)
 
-    if task.run_delay and not data.runs and inputs.uses_weather:
+    if pd.Timedelta(task.run_delay or 0) and not data.runs and inputs.uses_weather:
         raise InputError("A run delay needs weather forecasts with issue times, and these have none. Leave it out.")
-    data = replace(data, run_delay=pd.Timedelta(task.run_delay)) if task.run_delay else data
+    data = replace(data, run_delay=run_delay(data, task)) if data.runs else data
     if inputs.uses_weather and data.forecast_reach is not None and task.lead[-1] * data.step > data.forecast_reach:
         raise InputError(
             f"These weather forecasts were known only {duration(data.forecast_reach) or 'no time'} ahead, so a lead of "
@@ -111,7 +114,7 @@ def make_problem(data: Dataset, task: Task, inputs: Inputs) -> Problem:
                 f"The weather forecast is missing at {counted(unforecast, 'time')}, left out of training and scores."
             )
             warnings.append(
-                f"{left_out} To let the measurements stand in there, forecast from both (--set source=both)."
+                f"{left_out} To let the measurements stand in there, forecast from both {hint('source', 'both')}."
             )
     measured = ~np.isnan(data.series(target, variable))
     if not measured.any():
@@ -159,6 +162,15 @@ def period(data: Dataset, task: Task) -> Dataset:
         )
     data = data.rows(first, stop)
     return resample(data, pd.Timedelta(task.step)) if task.step else data
+
+
+def rows_to_train_on(data: Dataset, task: Task) -> int:
+    """The length of the task's period at its step, up to the date to test from. No reading can change it."""
+    first = data.row_at(pd.Timestamp(task.start)) if task.start else 0
+    stop = data.row_at(just_after(task.end)) if task.end else len(data)
+    if task.test_from:
+        stop = min(stop, data.row_at(pd.Timestamp(task.test_from)))
+    return max(stop - first, 0) * data.step // pd.Timedelta(task.step or data.step)
 
 
 def _sites(data: Dataset, task: Task, target: str) -> tuple[str, ...]:

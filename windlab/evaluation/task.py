@@ -1,32 +1,18 @@
 """What to forecast and over which period, as the user states it."""
 
-import re
 from collections.abc import Iterable
-from numbers import Integral
 from typing import Annotated, Any, Self
 
 import pandas as pd
-from pydantic import BeforeValidator, model_validator
+from pydantic import AfterValidator, BeforeValidator, model_validator
 
 from windlab.data.variables import TARGETS, label
+from windlab.evaluation.leads import LONGEST_LEAD, checked_lead_times, in_steps, lead_steps, lead_times
 from windlab.evaluation.schedule import clock_time
+from windlab.hints import hint
 from windlab.settings import Moment, Names, Settings, Span, setting
 
-LONGEST_LEAD = 1000
 _MOST_LEVELS = 200
-
-
-def _leads(value: object) -> object:
-    if isinstance(value, str):
-        parts = [re.fullmatch(r"\s*(\d{1,6})(?:-(\d{1,6}))?\s*", part) for part in value.split(",")]
-        spans = [range(int(part[1]), int(part[2] or part[1]) + 1) if part else range(0) for part in parts]
-        if not all(spans):
-            raise ValueError(f"must be a number of steps from 1 up, like 6, 1-24 or 1,6,12; got '{value}'")
-        value = [lead for span in spans for lead in span]
-    leads: list[Any] = list(value) if isinstance(value, Iterable) else [value]
-    if not leads or not all(isinstance(lead, Integral) for lead in leads):
-        raise ValueError(f"must be one or more whole numbers of steps; got {value!r}")
-    return tuple(sorted({int(lead) for lead in leads}))
 
 
 def _levels(value: object) -> object:
@@ -44,13 +30,15 @@ def _levels(value: object) -> object:
 
 
 def _delay(value: Any) -> str | None:
+    if value is None:
+        return None
     try:
-        span = pd.Timedelta(value or 0)
+        span = pd.Timedelta(value)
     except (ValueError, TypeError):
         span = pd.Timedelta(-1)
     if not pd.Timedelta(0) <= span <= pd.Timedelta(days=30) or pd.Timedelta(0) < span < pd.Timedelta("1s"):
         raise ValueError(f"must be a length of time like 6h, up to 30 days; got {value!r}")
-    return f"{span.total_seconds():.0f}s" if span else None
+    return f"{span.total_seconds():.0f}s"
 
 
 class Task(Settings):
@@ -66,10 +54,10 @@ class Task(Settings):
     sites: Names | None = setting(
         None, "Input sites", "The sites that the model sees: 'all', or names. By default, the target and 8 nearest."
     )
-    lead: Annotated[tuple[int, ...], BeforeValidator(_leads)] = setting(
+    lead: Annotated[tuple[int, ...], BeforeValidator(lead_steps)] = setting(
         (1,),
         "Lead",
-        "How far ahead to forecast, in time steps; or 'tomorrow', for a daily forecast.",
+        "How far ahead to forecast, in time steps or as a time such as 3h; or 'tomorrow', for a daily forecast.",
         low=1,
         high=LONGEST_LEAD,
         step=1,
@@ -97,24 +85,45 @@ class Task(Settings):
     )
 
     run_delay: Annotated[str | None, BeforeValidator(_delay)] = setting(
-        None, "Run delay", "How long after its issue time a weather run can be used, such as 6h. By default, at once."
+        None,
+        "Run delay",
+        "How long after its time stamp a weather run can be used. By default 6h, or 0 if that is its publication.",
     )
     issue_at: Annotated[str | None, BeforeValidator(clock_time)] = setting(
         None, "Issue at", "Forecast once a day, at this time: 11:00, or '11:00 Europe/Paris' for a zone's own clock."
     )
     tomorrow: bool = setting(False, "All of tomorrow", "In place of leads: every time step of the day after the issue.")
 
+    #: A `lead` that was given as a time waits here, until `on_steps` turns it into steps.
+    lead_times: Annotated[str | None, AfterValidator(checked_lead_times)] = setting(None, "Lead", "Such as 3h.")
+
     @model_validator(mode="before")
     @classmethod
-    def _tomorrow_as_a_lead(cls, values: Any) -> Any:
-        if isinstance(lead := values.get("lead"), str) and lead.strip().lower() == "tomorrow":
-            return {name: value for name, value in values.items() if name != "lead"} | {"tomorrow": True}
-        return values
+    def _lead_in_other_words(cls, values: Any) -> Any:
+        if "lead" not in values:
+            return values
+        lead, others = values["lead"], {name: values[name] for name in values.keys() - {"lead", "lead_times"}}
+        if isinstance(lead, str) and lead.strip().lower() == "tomorrow":
+            return others | {"tomorrow": True}
+        if times := lead_times(lead):
+            return others | {"lead_times": times}
+        return others if lead is None else others | {"lead": lead}
 
     @model_validator(mode="after")
     def _one_way_to_split(self) -> Self:
         if self.folds is not None and self.test_from is not None:
             raise ValueError("Give either a number of folds or a date to test from, not both.")
         if self.tomorrow and not self.issue_at:
-            raise ValueError("All of tomorrow needs the time at which it is forecast (--issue-at).")
+            raise ValueError(f"All of tomorrow needs the time at which it is forecast {hint('issue_at', '11:00')}.")
         return self
+
+    @property
+    def states_leads(self) -> bool:
+        """If it does not, each question takes the leads that suit it."""
+        return "lead" in self.model_fields_set or self.lead_times is not None or self.tomorrow
+
+    def on_steps(self, own_step: pd.Timedelta) -> Self:
+        """With any lead that was given as a time counted in steps: the task's, or else the data's `own_step`."""
+        if self.lead_times is None:
+            return self
+        return self.replace(lead=in_steps(self.lead_times, pd.Timedelta(self.step or own_step)))

@@ -20,7 +20,7 @@ class WorkSize:
         rows, bands, sites = len(problem.data), len(inputs.chosen_bands), len(problem.sites)
         series = 2 * sites + bands * (1 if inputs.band_sites == "target" else sites)
         columns = series * len(inputs.variables or [1]) + _PHYSICAL * sites * bool(set(inputs.features) & set(PHYSICAL))
-        width = columns + model.get("units", 0)
+        width = columns + (model.get("units") or 0)
         passes = (6 if model.get("readout") == "pseudo-inverse" else 1) * (3 if model.get("feedback") else 1)
         solves = len(problem.splits) * len(problem.leads) * width**3 / 3
         # The table of inputs, with a working copy; the forecasts; and two chunks of states.

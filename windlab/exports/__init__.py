@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import Any
 
-from windlab.evaluation.forecast_table import in_released_order
 from windlab.evaluation.result import Result
 from windlab.exports import experiment, forecast, free_run, what_if
 from windlab.exports.experiment import SavedExperiment, experiment_text
@@ -14,18 +13,9 @@ from windlab.exports.script import script_text
 from windlab.spreadsheet import csv_text
 
 Saved = SavedExperiment | SavedFreeRun | forecast.SavedForecast | what_if.SavedWhatIf
-_RELEASED_COLUMNS = "issue_time,lead,valid_time,observed,forecast,persistence,q05,q95"
-
-
-def _forecasts_csv(result: Result) -> str:
-    """An untuned model's 90% band has always come first in the file, and a tuned one's quantiles in order."""
-    in_order = result.prediction.validated or result.task.quantiles
-    return csv_text(result.forecasts if in_order else in_released_order(result.forecasts, _RELEASED_COLUMNS))
-
-
 EXPORTS: dict[str, Callable[[Result], str]] = {
     "experiment": experiment_text,
-    "forecasts": _forecasts_csv,
+    "forecasts": lambda result: csv_text(result.forecasts),
     "script": script_text,
     "report": report_html,
 }

@@ -13,6 +13,7 @@ from windlab.evaluation.result import Result, backtest
 from windlab.evaluation.task import Task
 from windlab.exports.saved_json import SavedData, data_differences, json_text, read_json
 from windlab.features.inputs import Inputs
+from windlab.models import earlier_settings
 from windlab.models.listed import model_named
 
 KIND = "windlab experiment"
@@ -21,6 +22,7 @@ SAME_SCORE = 1e-4
 
 
 class _File(BaseModel):
+    format: int
     data: SavedData
     settings: dict[str, Any]
     scores: dict[str, float]
@@ -45,6 +47,7 @@ class SavedExperiment:
     digest: str
     recipe: Recipe
     nrmse: float
+    format: int
 
     @classmethod
     def read(cls, content: bytes, name: str) -> Self:
@@ -58,10 +61,14 @@ class SavedExperiment:
         kind = model_named(str(settings.pop("model", "")))
         if "nrmse" not in file.scores:
             raise InputError("It names no score.")
-        task = Task(**{key: settings.pop(key) for key in Task.model_fields if key in settings})
-        model = kind(**{key: settings.pop(key) for key in kind.model_fields if key in settings})
-        recipe = Recipe(kind(**model.non_default), task, Inputs(**settings).all_stated())
-        return cls(origin, file.data.digest, recipe, file.scores["nrmse"])
+        task = {key: settings.pop(key) for key in Task.model_fields if key in settings}
+        own = {key: settings.pop(key) for key in kind.model_fields if key in settings}
+        if file.format == 1:
+            own, settings = earlier_settings.model_settings(kind.name, own), earlier_settings.input_settings(settings)
+            task = earlier_settings.task_settings(task, settings)
+        model = kind(**own)
+        recipe = Recipe(model, Task(**task), Inputs(**model.relevant(Inputs(**settings))))
+        return cls(origin, file.data.digest, recipe, file.scores["nrmse"], file.format)
 
     def repeat(self, data: Dataset) -> tuple[Result, list[str]]:
         """A new run, and how it departs from the saved one."""
@@ -69,7 +76,9 @@ class SavedExperiment:
         return result, self.differences(result)
 
     def differences(self, result: Result) -> list[str]:
-        found = data_differences(self.origin, self.digest, result.source)
-        if not isclose(result.nrmse, self.nrmse, rel_tol=SAME_SCORE):
+        same_score = isclose(result.nrmse, self.nrmse, rel_tol=SAME_SCORE)
+        # The reader has since learnt more columns, such as gusts, so format 1's digest can differ for the same files.
+        found = [] if self.format == 1 and same_score else data_differences(self.origin, self.digest, result.source)
+        if not same_score:
             found.append(f"The NRMSE is {result.nrmse:.5f} now, and was {self.nrmse:.5f} when it was saved.")
         return found

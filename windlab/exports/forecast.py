@@ -10,7 +10,7 @@ from pydantic import BaseModel, Field
 from windlab.data.dataset import Dataset, Origin
 from windlab.data.time_zone import time_zone
 from windlab.data.variables import label
-from windlab.evaluation.forecast_table import in_released_order, quantile_columns
+from windlab.evaluation.forecast_table import quantile_columns
 from windlab.exports.experiment import SavedExperiment, experiment_entries
 from windlab.exports.report import data_section, settings_section
 from windlab.exports.saved_json import data_differences, json_text
@@ -21,14 +21,13 @@ from windlab.forecaster.forecast import Forecast, forecast
 from windlab.spreadsheet import csv_text
 
 KIND = "windlab forecast"
-_RELEASED_COLUMNS = "issue_time,lead,valid_time,forecast,persistence,q05,q25,q75,q95"
 #: Another processor or BLAS rounds differently, by less than this share of the forecasts.
 _SAME_FORECAST = 1e-3
 
 
 def experiment_text(made: Forecast) -> str:
     """A forecast's experiment file. Its scores are those of the accompanying backtest."""
-    entries = experiment_entries(made.past) | {"warnings": list(made.warnings)}
+    entries = experiment_entries(made.past) | {"settings": made.experiment.settings(), "warnings": list(made.warnings)}
     horizon = made.table["valid_time"].iloc[-1] - made.issue_time
     return json_text(
         KIND, **entries, horizon_seconds=horizon.total_seconds(), forecasts=made.table["forecast"].tolist()
@@ -51,7 +50,8 @@ def report_html(made: Forecast) -> str:
     parts = [HEAD, tag("title", title), tag("h1", title), *(tag("strong", text) for text in made.warnings)]
     parts += [tag("p", made.sentence()), tag("p", f"In a backtest on the same record: {past.sentence()}")]
     parts += [*embedded({"The next hours": next_hours_chart(made)}), tag("h2", f"The forecast ({made.unit})")]
-    parts += [table(("For", *columns), rows), *settings_section("Settings", past), *data_section(past)]
+    parts += [table(("For", *columns), rows), *settings_section("Settings", made.experiment)]
+    parts += data_section(experiment.data, made.notes)
     return "\n".join([*parts, tag("h2", "To run it again"), tag("pre", script_text(made)), "</html>\n"])
 
 
@@ -59,13 +59,12 @@ def labelled_csv(made: Forecast) -> str:
     """The command's table, followed by columns that say what its numbers and times are."""
     experiment = made.experiment
     labels = {"site": experiment.target, "variable": experiment.variable, "unit": made.unit}
-    table = in_released_order(made.table, _RELEASED_COLUMNS)
-    return csv_text(table.assign(**labels, time_zone=time_zone(experiment.data)))
+    return csv_text(made.table.assign(**labels, time_zone=time_zone(experiment.data)))
 
 
 FORECAST_EXPORTS: dict[str, Callable[[Forecast], str]] = {
     "experiment": experiment_text,
-    "forecasts": lambda made: csv_text(in_released_order(made.table, _RELEASED_COLUMNS)),
+    "forecasts": lambda made: csv_text(made.table),
     "script": script_text,
     "report": report_html,
 }

@@ -11,7 +11,7 @@ from windlab import api
 from windlab.data.dataset import Dataset, Origin
 from windlab.errors import InputError
 from windlab.exports.saved_json import SavedData, data_differences, json_text
-from windlab.exports.script import changed, keywords, loading_line
+from windlab.exports.script import every_setting, keywords, loading_line
 from windlab.exports.web_page import HEAD, credit_links, embedded, table, tag
 from windlab.figures.free_run import portrait_chart, time_chart
 from windlab.spreadsheet import csv_text
@@ -48,7 +48,7 @@ def script_text(result: FreeRunResult) -> str:
     lines = [
         "import windlab\n",
         f"signal = {signal!a}" if isinstance(signal, str) else loading_line(signal.origin),
-        f"network = windlab.FreeRun({', '.join(keywords(changed(result.network)))})",
+        f"network = windlab.FreeRun({', '.join(keywords(every_setting(result.network)))})",
         f"result = windlab.free_run({'signal' if isinstance(signal, str) else 'data'}, network, "
         + f"{', '.join(keywords(_arguments(result)))})",
         "print(result)\n",

@@ -1,8 +1,11 @@
 """A run as one HTML page that needs no network."""
 
+from collections.abc import Iterable
 from importlib.metadata import version
 
+from windlab.data.dataset import Dataset
 from windlab.data.variables import label
+from windlab.evaluation.experiment import Experiment
 from windlab.evaluation.metrics import valid_rows
 from windlab.evaluation.result import Result
 from windlab.exports.script import script_text
@@ -44,23 +47,25 @@ def report_html(result: Result) -> str:
         + f"The mean absolute error (MAE) is {result.mae:.4g} {unit}, against persistence's "
         f"{result.persistence.mae:.4g}: a performance index of {result.performance_index:+.1%}."
     )
-    parts += [tag("h2", summary), tag("p", absolute), tag("p", about)]
+    parts += [tag("h2", summary), tag("p", absolute), tag("p", result.band_sentence()), tag("p", about)]
     parts += embedded(charts)
     parts += [
         tag("h2", "Scores"),
         table(("Lead", "Model", "NRMSE", "Gain over persistence", f"MAE ({unit})"), scores),
     ]
-    parts += [*settings_section("Settings", result), *data_section(result)]
+    parts += settings_section("Settings", result.experiment, result.settings["folds"])
+    parts += data_section(data, result.notes)
     parts += [tag("h2", f"To run it again, with windlab {version('windlab')}"), tag("pre", script_text(result))]
     return "\n".join([*parts, "</html>\n"])
 
 
-def settings_section(title: str, result: Result) -> list[str]:
-    settings = (setting_in_words(name, value, type(result.model)) for name, value in result.settings.items())
+def settings_section(title: str, experiment: Experiment, folds: int | None = None) -> list[str]:
+    kind = type(experiment.model)
+    settings = (setting_in_words(name, value, kind) for name, value in experiment.settings(folds).items())
     return [tag("h2", title), table(("Setting", "Value"), settings)]
 
 
-def data_section(result: Result) -> list[str]:
-    data = result.source
-    notes = (*data.notes, *result.notes, f"Digest: {data.digest}")
-    return [tag("h2", "Data"), *credit_links(data), *(tag("p", note) for note in notes)]
+def data_section(data: Dataset, notes: Iterable[str]) -> list[str]:
+    """The credits, the data's own notes, and those of the answer."""
+    every = (*data.notes, *notes, f"Digest: {data.digest}")
+    return [tag("h2", "Data"), *credit_links(data), *(tag("p", note) for note in every)]

@@ -15,7 +15,7 @@ from windlab.settings import unknown
 
 LARGEST = 10**6  # bytes
 #: The newest format of each kind of file.
-FORMATS = {"windlab experiment": 1, "windlab free run": 1, "windlab what-if": 1, "windlab forecast": 1}
+FORMATS = {"windlab experiment": 2, "windlab free run": 1, "windlab what-if": 2, "windlab forecast": 2}
 _Read = TypeVar("_Read")
 
 
@@ -64,7 +64,8 @@ def read_json(content: bytes, name: str, readers: dict[str, Callable[[dict[str, 
         raise InputError(f"{name} is damaged, or is no experiment file: it is not whole JSON.") from None
     if not isinstance(found, dict) or (kind := str(found.get("kind"))) not in readers:
         raise InputError(
-            f"{name} is no experiment file. Save one from a page's Share menu, or from a backtest (--experiment FILE)."
+            f"{name} is no experiment file. Save one from a page's Share menu, or with the command `windlab "
+            "backtest --experiment FILE`."
         )
     if type(number := found.get("format")) is not int or number < 1:
         raise InputError(f"{name} is damaged: it does not say which format it has.")

@@ -7,9 +7,9 @@ from typing import Any
 
 from windlab.data.dataset import Origin
 from windlab.evaluation.experiment import Experiment
+from windlab.evaluation.forecast_table import USUAL_LEVELS
 from windlab.evaluation.result import Result
 from windlab.evaluation.task import Task
-from windlab.features.inputs import Inputs
 from windlab.settings import Settings
 
 
@@ -30,20 +30,18 @@ def script(
     module = "windlab" if type(model).__name__ in import_module("windlab").__all__ else type(model).__module__
     if settings.pop("tomorrow", False):
         settings["lead"] = "tomorrow"
+    settings["quantiles"] = list(experiment.task.quantiles or USUAL_LEVELS)
     arguments = keywords({name: settings[name] for name in Task.model_fields if settings.get(name) is not None})
-    # A model that is always tuned would otherwise take whatever Tuned means in a later release.
-    spelled_out = Inputs.tuned_settings if model.always_tuned else ()
-    if inputs := changed(Inputs(**model.relevant(experiment.inputs)), spelled_out):
-        arguments.append(f"inputs=windlab.Inputs({', '.join(keywords(inputs))})")
+    inputs = every_setting(experiment.inputs, model.relevant(experiment.inputs))
+    arguments += ["inputs=inputs"] if inputs else []
     lines = [
         *(f"import {name}" for name in dict.fromkeys(["windlab", module])),
         "",
         loading_line(experiment.data.origin),
-        f"model = {module}.{type(model).__name__}({', '.join(keywords(changed(model)))})",
+        *_call("model", f"{module}.{type(model).__name__}", keywords(every_setting(model))),
+        *(_call("inputs", "windlab.Inputs", keywords(inputs)) if inputs else ()),
         *setup,
-        f"result = windlab.{function}(",
-        *(f"    {argument}," for argument in (*positional, *arguments)),
-        ")",
+        *_call("result", f"windlab.{function}", [*positional, *arguments]),
         *ending,
     ]
     return "\n".join(lines) + "\n"
@@ -67,9 +65,14 @@ def loading_line(origin: Origin) -> str:
     return f"data = windlab.load({', '.join(arguments)})"
 
 
-def changed(settings: Settings, also: Iterable[str] = ()) -> dict[str, Any]:
-    """The settings that differ from their defaults, and `also` these, as JSON."""
-    return settings.model_dump(mode="json", include={*settings.non_default, *also})
+def every_setting(settings: Settings, only: Iterable[str] | None = None) -> dict[str, Any]:
+    """As JSON. The defaults are among them, so that a script gives the same numbers after a default has changed."""
+    return settings.model_dump(mode="json", include=None if only is None else set(only))
+
+
+def _call(name: str, function: str, arguments: Iterable[str]) -> list[str]:
+    """The lines of `name = function(...)`, with one for each argument."""
+    return [f"{name} = {function}(", *(f"    {argument}," for argument in arguments), ")"]
 
 
 def keywords(values: dict[str, Any]) -> list[str]:

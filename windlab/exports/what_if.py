@@ -12,7 +12,7 @@ from windlab.evaluation.result import backtest
 from windlab.exports.experiment import SAME_SCORE, SavedExperiment, experiment_entries
 from windlab.exports.report import data_section, settings_section
 from windlab.exports.saved_json import json_text
-from windlab.exports.script import changed, keywords, script
+from windlab.exports.script import every_setting, keywords, script
 from windlab.exports.web_page import HEAD, embedded, tag
 from windlab.figures.what_if import changes_chart
 from windlab.spreadsheet import csv_text
@@ -37,8 +37,8 @@ def experiment_text(found: WhatIf, market: Market | None = None) -> str:
 
 
 def script_text(found: WhatIf, market: Market | None = None) -> str:
-    scenarios = [", ".join(keywords(changed(outcome.scenario))) for outcome in found.outcomes]
-    costs = [f"print(result.costs(windlab.Market({', '.join(keywords(changed(market)))})))"] if market else []
+    scenarios = [", ".join(keywords(every_setting(outcome.scenario))) for outcome in found.outcomes]
+    costs = [f"print(result.costs(windlab.Market({', '.join(keywords(every_setting(market)))})))"] if market else []
     return script(
         found.baseline.experiment,
         "whatif",
@@ -60,7 +60,8 @@ def report_html(found: WhatIf) -> str:
         *(tag("p", outcome.sentence()) for outcome in found.outcomes),
         *embedded({"Against the baseline": changes_chart(found)}),
     ]
-    parts += [*settings_section("The baseline's settings", baseline), *data_section(baseline)]
+    parts += settings_section("The baseline's settings", baseline.experiment, baseline.settings["folds"])
+    parts += data_section(baseline.source, baseline.notes)
     return "\n".join([*parts, tag("h2", "To run it again"), tag("pre", script_text(found)), "</html>\n"])
 
 

@@ -1,12 +1,11 @@
 """Inputs: the settings that say what a model is shown."""
 
-from collections.abc import Mapping
-from typing import Annotated, Any, ClassVar, Self
+from typing import Annotated, Self
 
 from pydantic import BeforeValidator, model_validator
 
 from windlab.data.variables import VARIABLES
-from windlab.features.column import FEATURES, PHYSICAL
+from windlab.features.column import FEATURES
 from windlab.features.wavelets import MOST_LEVELS, WAVELETS, band_names
 from windlab.settings import Names, Settings, pairs, setting
 
@@ -14,16 +13,11 @@ from windlab.settings import Names, Settings, pairs, setting
 class Inputs(Settings):
     """What a model is shown at each time step."""
 
-    tuned_settings: ClassVar[Mapping[str, Any]] = {
-        "features": ("value", "change", "clock", *PHYSICAL),
-        "weigh_far_sites": True,
-        "fill_history": True,
-    }
-
-    source: str = setting(
-        "measurements",
+    source: str | None = setting(
+        None,
         "Forecast from",
-        "Past measurements; weather forecasts for the valid time, which ignore the other input settings; or both.",
+        "Past measurements; weather forecasts for the valid time, which ignore the other input settings; or both. By "
+        "default, both if the data has weather runs with issue times, and otherwise the measurements.",
         choices={"measurements": "Measurements", "weather": "Weather forecasts", "both": "Both"},
     )
     variables: Names | None = setting(
@@ -33,7 +27,7 @@ class Inputs(Settings):
         choices={name: variable.label for name, variable in VARIABLES.items()},
     )
     features: Names = setting(
-        ("value", "change", "clock"),
+        tuple(FEATURES),
         "Features",
         "Each variable's latest value and last change, and the time of day. The others are physical inputs: they take "
         "the wind, gusts, pressure and temperature of the input sites, as far as the data has them.",
@@ -79,12 +73,12 @@ class Inputs(Settings):
         None, "Your columns", "Which of the columns that you marked as input, known or limit to use. By default, all."
     )
     weigh_far_sites: bool = setting(
-        False,
+        True,
         "Weigh the far sites",
         "With more than nine input sites, also train on the nearest nine, and weigh the two on validation data.",
     )
     fill_history: bool = setting(
-        False,
+        True,
         "Fill in a new site's past",
         "If the target's record is much shorter than its neighbours', also train on a past that is filled in from "
         "them.",
@@ -102,10 +96,6 @@ class Inputs(Settings):
                 raise ValueError(f"There is no band {band} with {self.levels} wavelet levels. Use more levels.")
         return self
 
-    def all_stated(self) -> Self:
-        """A copy that tuning leaves as it is."""
-        return type(self)(**dict(self))
-
     @property
     def chosen_bands(self) -> list[str]:
         every = band_names(self.levels) if self.levels else []
@@ -117,7 +107,7 @@ class Inputs(Settings):
 
     @property
     def uses_weather(self) -> bool:
-        return self.source != "measurements"
+        return self.source in ("weather", "both")
 
     @property
     def looks_ahead(self) -> bool:

@@ -6,6 +6,7 @@ import pandas as pd
 from windlab.data.dataset import Dataset
 from windlab.data.plant import site_limit
 from windlab.errors import InputError
+from windlab.hints import hint
 from windlab.text import listing
 
 #: No forecast follows a series this closely in level, nor its changes from step to step.
@@ -37,7 +38,8 @@ def check_own_columns(
             if _likeness(own, observed) > _LIKE_IN_LEVEL or _likeness(own.diff(), observed.diff()) > _LIKE_IN_CHANGES:
                 warnings.append(
                     f"'{name}' is marked as known ahead, but predicts the {variable} suspiciously well. It is probably "
-                    "measured, and the scores then see the future. If so, mark it as an input (--columns NAME=input)."
+                    "measured, and the scores then see the future. If so, mark it as an input "
+                    f"{hint('columns', 'input', of='NAME')}."
                 )
     if variable == "power":
         _check_limit(data, target)
@@ -56,5 +58,5 @@ def _check_limit(data: Dataset, target: str) -> None:
         raise InputError(
             f"The limit '{listing(data.columns_of('limit'))}' seems to be in another unit: it is typically "
             f"{np.median(limit[both]):.4g}, and the power reaches {np.nanmax(power):.4g} {data.power_unit}. State its "
-            "unit (--units NAME=MW)."
+            f"unit {hint('units', 'MW', of='NAME')}."
         )

@@ -11,6 +11,7 @@ from windlab.arrays import Floats, Ints, Mask, carry_forward, runs
 from windlab.data.dataset import Dataset, Key
 from windlab.data.variables import FORECAST, to_components
 from windlab.errors import InputError
+from windlab.hints import hint
 
 #: The forecast speed is also shown for this many steps on either side, since forecasts often have the timing wrong.
 STEPS_AROUND = 3
@@ -166,5 +167,5 @@ def _require_forecast(data: Dataset, target: str) -> None:
     if not has_weather_forecast(data, target):
         raise InputError(
             f"There is no weather forecast of the wind speed at '{target}'. Mark a column as 'forecast speed' on the "
-            "Data page (--columns NAME=forecast_speed), or forecast from measurements."
+            f"Data page {hint('columns', 'forecast_speed', of='NAME')}, or forecast from measurements."
         )

@@ -12,8 +12,10 @@ from windlab.errors import InputError
 from windlab.evaluation.calibration.adaptive_band import AdaptiveBand
 from windlab.evaluation.calibration.calibrator import Calibrator, Period
 from windlab.evaluation.calibration.error_record import ErrorRecord
+from windlab.evaluation.leads import LONGEST_LEAD
 from windlab.features.blocks import InputScaling
 from windlab.features.window_pca import Range, WindowReduction
+from windlab.forecaster.saved_band import SavedBand
 from windlab.models.arima import ARIMABand, Process
 from windlab.models.boosting import BoostedLead
 from windlab.models.clustered import ClusteredBand
@@ -39,7 +41,7 @@ _PARTS: dict[str, type] = {
     part.__name__: part
     for part in (
         *(Runs, FirstLayer, PooledLayers),
-        *(Calibrator, Period, AdaptiveBand, ErrorQuantiles, ErrorRecord, Scaling, InputScaling),
+        *(Calibrator, SavedBand, Period, AdaptiveBand, ErrorQuantiles, ErrorRecord, Scaling, InputScaling),
         *(Network, Reservoir, CrossProducts, ValidatedSums, PriorSums, Choice, BoostedLead, TreeArrays),
         *(ARIMABand, Process, ClusteredBand, GRNNBand, WindowReduction, Range, InputRange, LogisticWeights, MLPWeights),
     )
@@ -78,6 +80,8 @@ def encoded(value: Any, keep_array: Callable[[Any], int]) -> Any:
             return {"$time": value.isoformat()}
         case pd.Timedelta():
             return {"$seconds": value.total_seconds()}
+        case list() if _is_one_fit_repeated(value):
+            return {"$repeated": encoded(value[0], keep_array), "times": len(value)}
         case list():
             return each(value)
         case tuple():
@@ -95,6 +99,11 @@ def encoded(value: Any, keep_array: Callable[[Any], int]) -> Any:
     return {"$type": kind.__name__ if is_own(kind) else _full_name(kind), "fields": entries}
 
 
+def _is_one_fit_repeated(items: list[Any]) -> bool:
+    """As when one fit serves several leads. It is then stored once."""
+    return len(items) > 1 and isinstance(items[0], FittedModel) and all(item is items[0] for item in items)
+
+
 def decoded(value: Any, read_array: Callable[[int], Any]) -> Any:
     """The inverse of `encoded`. A plain JSON object, as format 1 has them, becomes a dict."""
 
@@ -110,6 +119,8 @@ def decoded(value: Any, read_array: Callable[[int], Any]) -> Any:
             return pd.Timestamp(text)
         case {"$seconds": seconds}:
             return pd.Timedelta(seconds=seconds)
+        case {"$repeated": item, "times": int(times)} if times <= LONGEST_LEAD:
+            return [decoded(item, read_array)] * times
         case {"$tuple": items}:
             return tuple(each(items))
         case {"$keys": keys, "values": values}:
@@ -135,16 +146,14 @@ def as_reloaded(value: Any) -> Any:
 
 
 def model_entries(model: Model) -> dict[str, Any]:
-    """Its name and every setting. `distinctive` keeps a stated default apart from one that was left out."""
-    entries = {"model": model.name, "settings": model.model_dump(mode="json"), "distinctive": list(model.distinctive)}
+    """Its name and every setting."""
+    entries = {"model": model.name, "settings": model.model_dump(mode="json")}
     return entries if is_own(type(model)) else entries | {"class": _full_name(type(model))}
 
 
 def model_from(entries: Mapping[str, Any]) -> Model:
     kind = _imported(Model, entries["class"]) if "class" in entries else model_named(entries["model"])
-    whole = kind(**entries["settings"])
-    stated = {*whole.non_default, *entries.get("distinctive", ())}
-    return kind(**{name: value for name, value in whole if name in stated})
+    return kind(**entries["settings"])
 
 
 def check_savable(model: Model) -> None:

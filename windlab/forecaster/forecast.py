@@ -1,6 +1,6 @@
 """A forecast past the end of the record: the forecast of a model that is fitted on all of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -15,29 +15,34 @@ from windlab.evaluation.experiment import Experiment, Recipe
 from windlab.evaluation.forecast_table import NO_QUANTILES, forecast_records, quantile_columns
 from windlab.evaluation.result import Result, backtest
 from windlab.evaluation.schedule import Schedule
-from windlab.evaluation.splits import leads_for, period
+from windlab.evaluation.splits import leads_for, period, rows_to_train_on
 from windlab.forecaster.issue_time import latest_row, on_schedule
 from windlab.forecaster.issuing import Issue, issue
 from windlab.forecaster.training import Trained, train, training_period
-from windlab.text import amount, duration, when
+from windlab.hints import hint
+from windlab.models.persistence import Persistence
+from windlab.text import amount, counted, duration, when
 
 USUAL_HORIZON = pd.Timedelta("6h")
 #: The backtest that stands beside a forecast has this many folds, each of at least this many rows beyond two leads.
 _FOLDS, _FEWEST_ROWS = 3, 45
 #: With fewer past errors than this that do not overlap, the 90% band holds nearer 80%.
 _FEW_SPELLS = 12
+_NO_FUTURE = "The 'as published' switch is ignored: a real forecast has no future to look into."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Forecast(Answer):
-    #: With the leads that are forecast, and the folds of `past`.
-    experiment: Experiment
+    #: With the leads that are forecast and the folds of `past`, and before any tuning.
+    asked: Experiment
     issued: Issue
     #: issue_time, lead, valid_time, forecast, persistence, and the quantiles.
     table: pd.DataFrame
     #: The target's readings up to the issue time.
     history: "pd.Series[float]"
     warnings: tuple[str, ...]
+    #: `past`, if it has been run already.
+    known_past: Result | None = None
 
     def __repr__(self) -> str:
         experiment, quantiles = self.experiment, quantile_columns(self.table)
@@ -53,6 +58,16 @@ class Forecast(Answer):
     def trained(self) -> Trained:
         return self.issued.trained
 
+    @cached_property
+    def experiment(self) -> Experiment:
+        """With the settings that it was trained with."""
+        return replace(self.asked, model=self.trained.model, to_tune=None)
+
+    @property
+    def notes(self) -> list[str]:
+        """What is worth knowing, but no cause for doubt."""
+        return list(self.trained.notes)
+
     def paths(self, n: int = 200) -> pd.DataFrame:
         """`n` whole possible futures, whose quantiles are the table's: path, lead, valid_time and value."""
         return self.issued.paths_table(n)
@@ -67,8 +82,8 @@ class Forecast(Answer):
 
     @cached_property
     def past(self) -> Result:
-        """A backtest of the same experiment, which says how such forecasts have done."""
-        return backtest(self.experiment)
+        """A backtest of the same experiment, which says how such forecasts have done. It tunes on its own rows."""
+        return self.known_past or backtest(self.asked)
 
     def sentence(self) -> str:
         last, experiment = self.table.iloc[-1], self.experiment
@@ -89,6 +104,8 @@ class Forecast(Answer):
             "past_persistence_nrmse": self.past.persistence_nrmse,
             "simulated": self.experiment.data.simulated,
             "warnings": list(self.warnings),
+            "notes": self.notes,
+            "tuning": self.trained.about.get("tuning"),
             "settings": self.experiment.settings() | {"folds": None},
         }
 
@@ -98,22 +115,51 @@ def up_to(experiment: Experiment, horizon: pd.Timedelta) -> Experiment:
     return experiment.with_task(lead=leads_for(horizon, pd.Timedelta(experiment.task.step or experiment.data.step)))
 
 
-def usual_forecast(data: Dataset, recipe: Recipe) -> Experiment:
-    """The recipe resolved, with the next six hours as its leads unless it states some."""
+def with_usual_leads(data: Dataset, recipe: Recipe) -> Experiment:
+    """The recipe resolved. Unless it states its leads, they are the next six hours, or as many as the record bears."""
     experiment = recipe.resolve(data)
-    return experiment if "lead" in recipe.task.stated or recipe.task.tomorrow else up_to(experiment, USUAL_HORIZON)
+    if recipe.task.states_leads:
+        return experiment
+    most_steps = (rows_to_train_on(data, experiment.task) // _FOLDS - _FEWEST_ROWS) // 2
+    return up_to(experiment, min(USUAL_HORIZON, most_steps * pd.Timedelta(experiment.task.step or data.step)))
 
 
 def forecast(experiment: Experiment) -> Forecast:
-    """Fit on everything up to the target's last reading, and predict from there."""
-    asked, longest = experiment, experiment.task.lead[-1]
+    """Fit on everything up to the target's last reading, and predict from there.
+
+    If the user named no model, and the default lost to persistence in the backtest beside it, persistence serves.
+    """
+    if experiment.looks_ahead:
+        made = forecast(experiment.with_inputs(look_ahead=False))
+        return replace(made, warnings=(*made.warnings, _NO_FUTURE))
     experiment = experiment.with_task(folds=_FOLDS, test_from=None).with_inputs(look_ahead=False)
+    _require_enough_rows(experiment)
+    # From the weather alone, the user has ruled out the latest reading, which is all that persistence has.
+    if experiment.model_is_named or not experiment.uses_measurements:
+        return _forecast(experiment)
+    past = backtest(experiment)
+    if past.skill >= 0:
+        return replace(_forecast(experiment), known_past=past)
+    made = _forecast(experiment.with_model(Persistence()).with_inputs(source="measurements"))
+    fell_back = (
+        f"This forecast falls back on persistence. In a backtest on this record the {past.model.label} lost to it, "
+        f"with an NRMSE of {past.nrmse:.4f} against {past.persistence_nrmse:.4f}. To have the {past.model.label} "
+        f"anyway, name it {hint('model', past.model.name)}."
+    )
+    return replace(made, warnings=(fell_back, *made.warnings))
+
+
+def _require_enough_rows(experiment: Experiment) -> None:
+    longest = experiment.task.lead[-1]
     rows, needed = len(period(experiment.data, experiment.task)), _FOLDS * (2 * longest + _FEWEST_ROWS)
     if rows < needed:
         raise InputError(
-            f"Too little data: forecasting {longest} steps ahead with intervals needs {needed:,} rows, and there "
-            f"are {rows:,}. Forecast fewer hours ahead, or load a longer record."
+            f"Too little data: forecasting {counted(longest, 'step')} ahead with intervals needs {needed:,} rows, and "
+            f"there are {rows:,}. Forecast fewer hours ahead, or load a longer record."
         )
+
+
+def _forecast(experiment: Experiment) -> Forecast:
     data, stop = training_period(experiment)
     if experiment.task.issue_at and experiment.uses_measurements:  # it may know nothing after the time that it is due
         stop = 1 + int(
@@ -129,8 +175,6 @@ def forecast(experiment: Experiment) -> Forecast:
     )
     table = issued.table()
     warnings = [*trained.warnings, *_band_warnings(trained, table), *issued.warnings]
-    if asked.looks_ahead:
-        warnings.append("The 'as published' switch is ignored: a real forecast has no future to look into.")
     warnings += _late_start(experiment, data, stop)
     history = pd.Series(data.series(*trained.target)[:stop], data.times[:stop])
     return Forecast(experiment, issued, table, history, tuple(warnings))

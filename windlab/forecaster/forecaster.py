@@ -44,7 +44,7 @@ class Forecaster:
 
     @property
     def model(self) -> Model:
-        return self.trained.recipe.model
+        return self.trained.model
 
     @property
     def leads(self) -> tuple[int, ...]:
@@ -66,6 +66,11 @@ class Forecaster:
     @property
     def warnings(self) -> list[str]:
         return [*self.trained.warnings, *(() if self.trained.calibrator.ready else [NO_QUANTILES])]
+
+    @property
+    def notes(self) -> list[str]:
+        """What is worth knowing about its training, but no cause for doubt."""
+        return list(self.trained.notes)
 
     def summary(self) -> dict[str, Any]:
         """What `windlab fit --json` prints, and what a saved model says of itself."""

@@ -8,17 +8,17 @@ import pandas as pd
 
 from windlab.data.dataset import Dataset
 from windlab.evaluation.calibration.adaptive_band import AdaptiveBand
-from windlab.evaluation.calibration.calibrator import Calibrator, Period
+from windlab.evaluation.calibration.calibrator import Period
 from windlab.evaluation.calibration.error_record import CHANGE, CONSTANT, HOURS, ErrorRecord
 from windlab.evaluation.experiment import Recipe
 from windlab.features.blocks import InputScaling
 from windlab.features.window_pca import Range, WindowReduction
+from windlab.forecaster.saved_band import LEVELS, SavedBand
 from windlab.models.analog import FittedAnalog
 from windlab.models.arima import ARIMABand, Process
 from windlab.models.blend import FittedBlend
 from windlab.models.boosting import BoostedLead, FittedBoosting
 from windlab.models.clustered import ClusteredBand
-from windlab.models.common.both_sources import BothSourcesFit
 from windlab.models.common.by_band import FittedBand, FittedByBand
 from windlab.models.common.error_quantiles import ErrorQuantiles
 from windlab.models.common.interface import FittedModel
@@ -27,6 +27,7 @@ from windlab.models.common.problem import Scaling
 from windlab.models.common.reference import FittedReference
 from windlab.models.common.small_network import FittedSmallNetwork, InputRange, NetworkWeights
 from windlab.models.common.trees import TreeArrays
+from windlab.models.common.with_weather import WeatherFit
 from windlab.models.common.wrappers import FitPerLead, ScaledFit, WrappedFit
 from windlab.models.ensemble import FittedEnsemble
 from windlab.models.esn import FittedESN
@@ -40,7 +41,6 @@ from windlab.reservoir.fast.validated_readout import Choice, PriorSums, Validate
 from windlab.reservoir.weights import Reservoir
 
 Entries = dict[str, Any]
-_LEVELS = np.array([0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95])
 #: The calibrator now says this itself, for as long as it is true.
 NO_BAND = "There was too little data to calibrate the quantiles, so they are empty."
 
@@ -51,23 +51,26 @@ def fitted_model(model: Any, entries: Entries, longest_lead: int) -> WrappedFit:
     if "measured" in entries:
         weather = entries["weather"] and fitted_model(model, entries["weather"], longest_lead)
         measured = fitted_model(model, entries["measured"], longest_lead)
-        return BothSourcesFit(measured, weather, entries["weights"], longest_lead)
+        count = len(entries["weights"])  # one fit on the weather, made for the longest lead, served every lead
+        return WeatherFit(measured, [weather or None] * count, [longest_lead] * count, entries["weights"])
     fitted = _READERS[model.name](model, entries["model"])
     return ScaledFit(fitted, _scaling(entries["scaling"]), entries.get("largest"), clipped=not model.is_baseline)
 
 
-def calibrator(band: Entries | None, recipe: Recipe, data: Dataset, origin: pd.Timestamp) -> Calibrator:
-    """Its band stays as it was saved, until updates have brought enough errors for one that adapts."""
+def calibrator(band: Entries | None, recipe: Recipe, data: Dataset, origin: pd.Timestamp) -> SavedBand:
+    """Its record starts with the file's last readings, since the band's width follows the latest changes."""
     leads, uses_measurements = recipe.task.lead, recipe.inputs.uses_measurements
-    record = ErrorRecord(origin, data.step, leads, np.zeros(0, int), np.zeros(0), np.zeros((0, len(leads)), np.float32))
     first_test = (data.end - origin) // data.step + 1
+    observed = data.series(str(recipe.task.target), str(recipe.task.variable))
+    rows, no_forecasts = np.arange(first_test - len(data), first_test), np.full((len(data), len(leads)), np.nan)
+    record = ErrorRecord(origin, data.step, leads, rows, observed, no_forecasts.astype(np.float32))
     bands: list[AdaptiveBand | None] = [None] * len(leads)
     if band:
         names = [CONSTANT, *([CHANGE] if uses_measurements else []), *(HOURS if band["by_hour"] else ())]
-        tables = (ErrorQuantiles(names, levels=_LEVELS, **lead) for lead in band["leads"])
+        tables = (ErrorQuantiles(names, levels=LEVELS, **lead) for lead in band["leads"])
         bands = [AdaptiveBand(column, table, np.zeros(2), 0, np.zeros((1, 7))) for column, table in enumerate(tables)]
     period = Period(first_test, first_test, bands, band["floor"] if band else 0.0)
-    return Calibrator(record, first_test, uses_measurements, period, fixed=True)
+    return SavedBand(record, first_test, uses_measurements, period)
 
 
 def _scaling(entries: Entries) -> Scaling:

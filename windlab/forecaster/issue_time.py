@@ -18,6 +18,7 @@ from windlab.forecaster.bridging import GRACE, with_estimated_total, with_silent
 from windlab.forecaster.checking import Checked
 from windlab.forecaster.issuing import Issue, issue
 from windlab.forecaster.training import Trained
+from windlab.hints import hint
 from windlab.settings import Settings, Span, setting
 from windlab.text import counted, duration, when
 
@@ -78,7 +79,7 @@ def _refuse_the_future(trained: Trained, data: Dataset) -> None:
         pd.Timestamp.now("UTC").tz_localize(None),
     )
     if newest > now + data.step + _CLOCK_ERROR:
-        zone = " Its times are compared with UTC: if they are local, state their zone (--timezone)."
+        zone = f" Its times are compared with UTC: if they are local, state their zone {hint('timezone')}."
         raise InputError(
             f"The last reading is dated {newest}, which is still to "
             f"come.{zone if newest < updating.latest_possible_time() else ''}"
@@ -125,7 +126,10 @@ def _issue_row(trained: Trained, data: Dataset, max_age: MaxAge) -> tuple[int, l
     if newest - latest > GRACE and from_measurements:
         raise InputError(
             f"{stale}, {duration((newest - latest) * step)} before the data's end. Its feed may be late or stuck."
-            + when(data.unused, " If the later rows hold only a plan, mark its column as known (--columns NAME=known).")
+            + when(
+                data.unused,
+                f" If the later rows hold only a plan, mark its column as known {hint('columns', 'known', of='NAME')}.",
+            )
         )
     now = on_schedule(trained, data, latest)
     issued = data.start + now * step

@@ -33,6 +33,7 @@ from windlab.features.weather_forecasts import (
 )
 from windlab.forecaster.recent_data import followed_by, padded
 from windlab.forecaster.training import Trained, without_unforecast_leads
+from windlab.models.common.interface import Fallback
 from windlab.models.common.problem import Problem
 from windlab.text import counted
 
@@ -55,7 +56,7 @@ class Issue:
     row: int
     #: (1, leads).
     forecasts: Floats
-    fallback: Floats | None
+    fallback: Fallback | None
     #: It has seen every outcome up to the issue time.
     calibrator: Calibrator
     warnings: list[str]
@@ -68,8 +69,6 @@ class Issue:
 
     def table(self, levels: Sequence[float] | None = None) -> pd.DataFrame:
         levels, leads = levels or self.trained.recipe.task.quantiles or USUAL_LEVELS, np.array(self.problem.leads)
-        if self.calibrator.fixed and not USUAL_LEVELS[0] <= min(levels) <= max(levels) <= USUAL_LEVELS[-1]:
-            raise InputError("This model was saved with quantiles from 0.05 to 0.95 only. For others, fit it again.")
         table = forecast_table(self.problem, np.full(len(leads), self.row), leads, self.forecasts[0], False)
         table = with_quantiles(table, below_ceiling(self.problem, self._quantiles(levels), self.row)[0], levels)
         return with_local_time(table[self.wanted].reset_index(drop=True), self.zone)
@@ -106,8 +105,6 @@ class Issue:
         """(leads, count). `joint` holds this issue and those of other sites or variables that it goes with."""
         if not isinstance(count, Integral) or not 1 <= count <= _MOST_PATHS:
             raise InputError(f"The number of paths must be between 1 and {_MOST_PATHS:,}; got {count!r}.")
-        if self.calibrator.fixed:
-            raise InputError("This model was saved without the past errors that paths are drawn from. Fit it again.")
         paths = self.calibrator.paths(
             self._rows, self._quantiles(path_levels(count)), [own.calibrator for own in joint]
         )
@@ -135,9 +132,7 @@ def issue(trained: Trained, data: Dataset, now: int) -> Issue:
     forecasts = trained.fitted.predict(problem, slice(row, row + 1))
 
     calibrator = trained.calibrator
-    if calibrator.fixed:  # it needs the latest readings, and learns nothing from them
-        calibrator = calibrator.with_outcomes(problem.data.start, problem.observed[: row + 1], _none(trained, row + 1))
-    elif not trained.recipe.model.reads_weather_itself:  # that one has quantiles of its own
+    if not trained.model.reads_weather_itself:  # that one has quantiles of its own
         calibrator = replayed(trained, data, now + 1, _MOST_REPLAYED)
     fallback = trained.fitted.predict_fallback(problem, slice(row, row + 1))
     return Issue(trained, problem, row, forecasts, fallback, calibrator, warnings)
@@ -160,14 +155,16 @@ def replayed(trained: Trained, data: Dataset, stop: int, most: int | None = None
         return trained.calibrator
     run_in = min(first, max(trained.rows - 1, _RUN_IN))
     problem, new = _stretch(trained, data, first - run_in, stop), slice(run_in, run_in + stop - first)
-    forecasts, fallback = _none(trained, new.stop), _none(trained, new.stop)
+    forecasts, fallback = _none(trained, new.stop), None
     # `predict` has no use for the last row's forecast, which has no outcome yet.
     rows = slice(max(new.start, trained.rows - 1), new.stop - 1 if most else new.stop)
     if rows.start < rows.stop and _can_forecast(trained, problem):
         forecasts[rows] = without_unforecast_leads(problem, trained.fitted.predict(problem, rows), rows.start)
-        if (from_measurements := trained.fitted.predict_fallback(problem, rows)) is not None:
-            fallback[rows] = from_measurements
-    return trained.calibrator.with_outcomes(data.times[first], problem.observed[new], forecasts[new], fallback[new])
+        if own := trained.fitted.predict_fallback(problem, rows):
+            fallback = Fallback(_none(trained, new.stop), np.zeros(forecasts.shape, bool))
+            fallback.forecasts[rows], fallback.used[rows] = own.forecasts, own.used
+            fallback = fallback[new]
+    return trained.calibrator.with_outcomes(data.times[first], problem.observed[new], forecasts[new], fallback)
 
 
 def _none(trained: Trained, rows: int) -> Floats:

@@ -17,14 +17,15 @@ import pandas as pd
 from windlab.arrays import frozen
 from windlab.data.dataset import Dataset, Habits, Origin, Site
 from windlab.errors import InputError
+from windlab.evaluation.calibration.calibrator import Calibrator
 from windlab.evaluation.experiment import Recipe
 from windlab.evaluation.task import Task
 from windlab.features.inputs import Inputs
-from windlab.forecaster import encoding, format_1
+from windlab.forecaster import encoding, format_1, format_2
 from windlab.forecaster.training import Trained
 from windlab.text import SIMULATED
 
-KIND, FORMAT, CONTENTS = "windlab model", 2, "windlab-model.json"
+KIND, FORMAT, CONTENTS = "windlab model", 3, "windlab-model.json"
 #: A portfolio is a zip of this JSON, which has a format of its own, and one such model file for each site.
 PORTFOLIO = "windlab-portfolio.json"
 #: In bytes, unpacked.
@@ -47,7 +48,7 @@ _DAMAGE = (
 def description(trained: Trained) -> dict[str, Any]:
     """The part of the JSON that is for people too."""
     return {
-        **encoding.model_entries(trained.recipe.model),
+        **encoding.model_entries(trained.model),
         "task": trained.recipe.task.model_dump(mode="json", exclude_none=True),
         "inputs": trained.recipe.inputs.model_dump(mode="json"),
         "needs": {
@@ -57,6 +58,7 @@ def description(trained: Trained) -> dict[str, Any]:
         },
         "about": trained.about | {"until": trained.data.end.isoformat()},
         "warnings": list(trained.warnings),
+        "notes": list(trained.notes),
     }
 
 
@@ -71,11 +73,11 @@ def packed(trained: Trained) -> bytes:
         return encoding.encoded([[*key, values] for key, values in dataset.readings.items()], keep_array)
 
     try:
-        encoding.check_savable(trained.recipe.model)
+        encoding.check_savable(trained.model)
         fitted = encoding.encoded(trained.fitted, keep_array)
     except encoding.UnsavableError as error:
         raise InputError(
-            f"{trained.recipe.model.title} cannot be saved: it holds {error}. A saved model is a dataclass of arrays, "
+            f"{trained.model.title} cannot be saved: it holds {error}. A saved model is a dataclass of arrays, "
             "numbers and text. Keep only those, or fit the model again where it is needed."
         ) from None
     contents = {
@@ -92,6 +94,7 @@ def packed(trained: Trained) -> bytes:
             "own_columns": data.own_columns,
             "habits": asdict(data.habits),
             "runs": encoding.encoded(data.runs, keep_array),
+            "runs_are_published": data.runs_are_published,
             "forecast_reach": encoding.encoded(data.forecast_reach, keep_array),
             "readings": readings(data),
         },
@@ -136,6 +139,7 @@ def unpacked(path: Path, content: bytes | None = None) -> Trained:
                 raise too_large
             contents = json.loads(_member(archive, CONTENTS))
             _check_format(contents, path)
+            contents = format_2.upgraded(contents) if contents["format"] <= 2 else contents
             unread = set(archive.namelist())  # each is read once, so that a small file cannot fill memory
 
             def read_array(number: int) -> Any:
@@ -215,15 +219,16 @@ def _trained(contents: dict[str, Any], decode: Callable[[Any], Any], path: Path)
         return {"start": pd.Timestamp(part["start"]), "step": pd.Timedelta(seconds=step_seconds), "readings": readings}
 
     try:
-        recipe = Recipe(
-            encoding.model_from(contents), Task(**contents["task"]), Inputs(**contents["inputs"]).all_stated()
-        )
+        model = encoding.model_from(contents)
+        inputs = Inputs(**{"source": "measurements"} | model.relevant(Inputs(**contents["inputs"])))
+        recipe = Recipe(model, Task(**contents["task"]), inputs)
         dataset = Dataset(
             sites=tuple(Site(**site) for site in data["sites"]),
             origin=Origin(**data["origin"] | {"files": tuple(data["origin"]["files"])}),
             **rows_of(data, needs["step_seconds"]),
             own_columns=tuple((str(name), str(role)) for name, role in data.get("own_columns", ())),
             runs=decode(data.get("runs", {})),
+            runs_are_published=bool(data.get("runs_are_published")),
             run_delay=pd.Timedelta(recipe.task.run_delay or 0),
             forecast_reach=decode(data.get("forecast_reach")),
             habits=Habits(**habits | {"units": tuple(map(tuple, habits.get("units", ())))}),
@@ -234,8 +239,9 @@ def _trained(contents: dict[str, Any], decode: Callable[[Any], Any], path: Path)
     except InputError as error:
         raise InputError(f"{path} is damaged, or from a newer windlab. {error}") from None
     warnings = list(map(str, contents["warnings"]))
+    calibrator: Calibrator
     if contents["format"] == 1:
-        fitted = format_1.fitted_model(recipe.model, decode(contents["learnt"]), recipe.task.lead[-1])
+        fitted = format_1.fitted_model(model, decode(contents["learnt"]), recipe.task.lead[-1])
         calibrator = format_1.calibrator(decode(contents["band"]), recipe, dataset, fitted.target_scaling.start)
         warnings = [warning for warning in warnings if warning != format_1.NO_BAND]
         warnings = [SIMULATED, *warnings] if dataset.simulated else warnings
@@ -253,4 +259,5 @@ def _trained(contents: dict[str, Any], decode: Callable[[Any], Any], path: Path)
         pending=pending and replace(dataset, **rows_of(pending, pending["step_seconds"])),
         about=dict(contents["about"]),
         warnings=tuple(warnings),
+        notes=tuple(map(str, contents["notes"])),
     )

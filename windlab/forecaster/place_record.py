@@ -21,9 +21,11 @@ _FEW = 20
 def log_forecast(made: Forecast) -> None:
     """Only one from the end of a place's record is logged, and the first for each time and lead stands."""
     data, task = made.experiment.data, made.experiment.task
-    place, observed = places.place_of(data), data.series(made.experiment.target, made.experiment.variable)
+    if not (place := places.place_of(data)):
+        return
+    observed = data.series(made.experiment.target, made.experiment.variable)
     from_the_end = np.isnan(observed[data.row_at(made.issue_time) + 1 :]).all()
-    if place and from_the_end and made.trained.data.step == data.step and not task.issue_at:
+    if from_the_end and made.trained.data.step == data.step and not task.issue_at:
         append_to_log(place.folder / places.LOG, log_rows(made.issued, USUAL_LEVELS))
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 from windlab.arrays import Floats, Mask, runs
 from windlab.data.dataset import Dataset, Key
 from windlab.data.variables import FORECAST, VARIABLES
+from windlab.hints import hint
 from windlab.text import amount, counted, when
 
 #: The highest mean wind is remembered over each of these many steps.
@@ -82,7 +83,8 @@ def screened(data: Dataset, learnt: Dataset, ranges: Mapping[Key, Range]) -> tup
             faults[key] = (
                 f"Set aside{when(first >= first_new, ', and not learnt')}: {counted(int(wrong.sum()), 'reading')} of "
                 f"{' '.join(key)} from {data.times[first]} on, the first being {amount(float(values[first]), unit)}. "
-                f"In training it ran from {known.low:.4g} to {known.high:.4g} {unit}. Has its unit changed (--units)?"
+                f"In training it ran from {known.low:.4g} to {known.high:.4g} {unit}. "
+                f"Has its unit changed {hint('units')}?"
             )
     return (replace(data, readings=readings) if faults else data), faults
 
@@ -104,7 +106,7 @@ def sudden_shifts(data: Dataset, learnt: Dataset, ranges: Mapping[Key, Range]) -
                     f"{' '.join(key)} goes from {speeds[row - 1]:.1f} to {speeds[row]:.1f} m/s at "
                     f"{data.times[int(row) - len(earlier)]}, a larger step than any in training. It is used as it "
                     "stands. "
-                    "Has its unit changed (--units)?"
+                    f"Has its unit changed {hint('units')}?"
                 )
     return found[:2]
 

@@ -20,10 +20,12 @@ from windlab.evaluation.splits import target_sites
 from windlab.evaluation.task import Task
 from windlab.features.inputs import Inputs
 from windlab.forecaster import model_file, recent_data
+from windlab.forecaster.forecast import with_usual_leads
 from windlab.forecaster.forecaster import Forecaster, Levels
 from windlab.forecaster.issue_time import MaxAge
 from windlab.forecaster.issuing import Issue
 from windlab.forecaster.training import Trained, train
+from windlab.hints import hint
 from windlab.models.stacked.model import Stacked
 from windlab.paths import write_whole
 from windlab.text import counted, listing
@@ -47,10 +49,15 @@ class Portfolio:
     def warnings(self) -> list[str]:
         return list(dict.fromkeys(warning for member in self.members for warning in member.warnings))
 
+    @property
+    def notes(self) -> list[str]:
+        return list(dict.fromkeys(note for member in self.members for note in member.notes))
+
     def summary(self) -> dict[str, Any]:
         return {
             "targets": {member.trained.target[0]: member.summary() for member in self.members},
             "warnings": self.warnings,
+            "notes": self.notes,
         }
 
     def loaded(self, recent: Dataset | Loadable) -> Dataset:
@@ -126,7 +133,8 @@ def _total(issues: Sequence[Issue], tables: list[pd.DataFrame], levels: Sequence
     shares = issues[0].problem.data.power_unit != "kW"
     if shares and (unknown := [site.name for site in sites if site.capacity in (None, 1)]):
         raise InputError(
-            f"Shares add up only with each site's capacity (--capacity SITE=KW), which {listing(unknown, 4)} lacks."
+            f"Shares add up only with each site's capacity {hint('capacity', 'KW', of='SITE')}, which "
+            f"{listing(unknown, 4)} lacks."
         )
     sizes, total = [site.capacity or 0 if shares else 1 for site in sites], tables[0].copy()
     for name in ("forecast", "persistence"):
@@ -138,14 +146,14 @@ def _total(issues: Sequence[Issue], tables: list[pd.DataFrame], levels: Sequence
 
 def experiments_for(data: Dataset, recipe: Recipe, targets: str | Sequence[str]) -> list[Experiment]:
     if recipe.task.target:
-        raise InputError("Give one target (--target) or several (--targets), not both.")
-    return [recipe.with_task(target=site).resolve(data) for site in target_sites(data, targets, recipe.task.variable)]
+        raise InputError(f"Give one target {hint('target')} or several {hint('targets')}, not both.")
+    sites = target_sites(data, targets, recipe.task.variable)
+    return [with_usual_leads(data, recipe.with_task(target=site)) for site in sites]
 
 
-def may_pool(experiment: Experiment, recipe: Recipe, targets: int) -> bool:
-    """Only Tuned may swap the model, and only for one that forecasts from the weather."""
-    tuned = recipe.tuned or experiment.model.always_tuned
-    return tuned and targets > 1 and experiment.uses_weather and not experiment.model.reads_weather_itself
+def may_pool(experiment: Experiment, targets: int) -> bool:
+    """A model that the user named is never swapped. Pooling pays only for forecasts from the weather."""
+    return not experiment.model_is_named and targets > 1 and experiment.uses_weather
 
 
 def better_of(experiment: Experiment) -> tuple[Experiment, Trained]:
@@ -170,5 +178,5 @@ def better_of(experiment: Experiment) -> tuple[Experiment, Trained]:
 
 def fit_portfolio(data: Dataset, recipe: Recipe, targets: str | Sequence[str]) -> Portfolio:
     experiments = experiments_for(data, recipe, targets)
-    trained = (better_of(own)[1] if may_pool(own, recipe, len(experiments)) else train(own) for own in experiments)
+    trained = (better_of(own)[1] if may_pool(own, len(experiments)) else train(own) for own in experiments)
     return Portfolio(tuple(map(Forecaster, trained)))

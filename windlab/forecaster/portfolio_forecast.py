@@ -11,7 +11,7 @@ from windlab.answer import Answer
 from windlab.data.dataset import Dataset
 from windlab.evaluation.experiment import Recipe
 from windlab.evaluation.forecast_table import forecast_records
-from windlab.forecaster.forecast import Forecast, forecast, usual_forecast
+from windlab.forecaster.forecast import Forecast, forecast
 from windlab.forecaster.portfolio import TOTAL, better_of, experiments_for, may_pool, portfolio_table
 from windlab.text import amount, counted
 
@@ -39,6 +39,10 @@ class PortfolioForecast(Answer):
             dict.fromkeys([*(text for own in self.forecasts for text in own.warnings), *self._table_and_warnings[1]])
         )
 
+    @property
+    def notes(self) -> list[str]:
+        return list(dict.fromkeys(note for own in self.forecasts for note in own.notes))
+
     def sentence(self) -> str:
         last, sites = self.table.iloc[-1], counted(len(self.forecasts), "site")
         if last["site"] != TOTAL:
@@ -61,12 +65,11 @@ class PortfolioForecast(Answer):
             "targets": past,
             "simulated": simulated,
             "warnings": self.warnings,
+            "notes": self.notes,
         }
 
 
 def forecast_portfolio(data: Dataset, recipe: Recipe, targets: str | Sequence[str]) -> PortfolioForecast:
-    experiments = [
-        usual_forecast(data, recipe.with_task(target=own.target)) for own in experiments_for(data, recipe, targets)
-    ]
-    chosen = (better_of(own)[0] if may_pool(own, recipe, len(experiments)) else own for own in experiments)
+    experiments = experiments_for(data, recipe, targets)
+    chosen = (better_of(own)[0] if may_pool(own, len(experiments)) else own for own in experiments)
     return PortfolioForecast(tuple(map(forecast, chosen)))

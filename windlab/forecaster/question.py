@@ -10,6 +10,7 @@ from pydantic import model_validator
 
 from windlab.arrays import Floats
 from windlab.errors import InputError
+from windlab.hints import hint
 from windlab.settings import Settings, Span, setting
 from windlab.text import duration
 
@@ -34,11 +35,14 @@ class Question(Settings):
     def _one_question(self) -> Self:
         asked = [self.below is not None or self.above is not None, self.ramp is not None, self.energy is not None]
         if sum(asked) != 1:
-            raise ValueError("Ask one thing: a limit (--below), a ramp (--ramp) or an amount of energy (--energy).")
+            raise ValueError(
+                f"Ask one thing: a limit {hint('below')}, a ramp {hint('ramp')} or an amount of energy "
+                f"{hint('energy')}."
+            )
         if self.gust_below is not None and not asked[0]:
             raise ValueError(
-                "A limit on gusts goes with one on the mean wind (--below). For gusts alone, forecast them "
-                "(--variable gust)."
+                f"A limit on gusts goes with one on the mean wind {hint('below')}. For gusts alone, forecast them "
+                f"{hint('variable', 'gust')}."
             )
         if self.below is not None and self.above is not None and self.above >= self.below:
             raise ValueError(f"Nothing is both over {self.above:g} and under {self.below:g}.")

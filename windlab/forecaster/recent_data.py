@@ -23,6 +23,7 @@ from windlab.data.samples import is_sample
 from windlab.data.variables import FORECAST, OWN_ROLES
 from windlab.errors import InputError
 from windlab.features.weather_forecasts import as_known_before
+from windlab.hints import hint
 from windlab.text import duration, listing, when
 
 #: These corrections say which rows to take, so they hold for the training files alone.
@@ -59,13 +60,12 @@ def doubts(data: Dataset, trained_on: Dataset, turbines: Collection[str]) -> lis
     if data.origin.files and zones[0] not in (None, "UTC") and not zones[1]:
         found.append(
             f"The model learnt from times in the zone {zones[0]}, and these have none, so they are taken as UTC. If "
-            "they "
-            "are local, state their zone (--timezone)."
+            f"they are local, state their zone {hint('timezone')}."
         )
     elif trained_on.origin.files and not zones[0] and zones[1] not in (None, "UTC"):
         found.append(
             "The model learnt from times with no zone, and these have one, so they became UTC. If the model's were "
-            "local, its clock is now wrong: fit it again with their zone (--timezone)."
+            f"local, its clock is now wrong: fit it again with their zone {hint('timezone')}."
         )
     known = {*trained_on.site_names, *trained_on.aliases}
     if turbines and (new := [site for site, name in data.readings if name == "power" and site not in known]):

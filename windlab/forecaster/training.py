@@ -17,6 +17,7 @@ from windlab.errors import InputError
 from windlab.evaluation.calibration.calibrator import Calibrator
 from windlab.evaluation.experiment import Experiment, Recipe
 from windlab.evaluation.explanation import usual_values
+from windlab.evaluation.result import tuned
 from windlab.evaluation.splits import period, with_target
 from windlab.evaluation.task import Task
 from windlab.features.blocks import rows_ahead
@@ -25,6 +26,7 @@ from windlab.features.weather_forecasts import forecast_missing, has_runs
 from windlab.forecaster.plausibility import Range, ranges_of
 from windlab.forecaster.recent_data import followed_by, padded
 from windlab.models.common.checks import check_memory
+from windlab.models.common.interface import Model
 from windlab.models.common.problem import Problem, Split
 from windlab.models.common.running import out_of_sample, run_model, series_needed
 from windlab.models.common.wrappers import WrappedFit, wrapped_fits
@@ -49,6 +51,12 @@ class Trained:
     #: Where it came from, as JSON.
     about: dict[str, Any]
     warnings: tuple[str, ...]
+    #: What is worth knowing, but no cause for doubt.
+    notes: tuple[str, ...] = ()
+
+    @property
+    def model(self) -> Model:
+        return self.recipe.chosen_model
 
     @property
     def target(self) -> Key:
@@ -72,7 +80,7 @@ class Trained:
     def identity(self) -> str:
         """Short text that differs for any two models, and changes with each update."""
         made = repr((self.recipe, self.about.get("digest"), self.about.get("from"), self.data.end))
-        return f"{self.recipe.model.name}-{hashlib.sha256(made.encode()).hexdigest()[:8]}"
+        return f"{self.model.name}-{hashlib.sha256(made.encode()).hexdigest()[:8]}"
 
     @property
     def leads(self) -> tuple[int, ...]:
@@ -98,11 +106,8 @@ class Trained:
 
 def training_period(experiment: Experiment) -> tuple[Dataset, int]:
     """The experiment's period at its step, and how many rows of it come up to the target's last training reading."""
-    plain = (
-        experiment.with_task(folds=2, test_from=None, lead=1, issue_at=None, tomorrow=False)
-        .with_inputs(source="measurements")
-        .problem
-    )
+    one_step = experiment.with_task(folds=2, test_from=None, lead=1, issue_at=None, tomorrow=False)
+    plain = one_step.with_inputs(source="measurements").problem
     test_from, sites = experiment.task.test_from, (plain.target, *plain.sites)
     until = plain.data.row_at(pd.Timestamp(test_from)) if test_from else len(plain.data)
     data = plain.data
@@ -114,9 +119,8 @@ def training_period(experiment: Experiment) -> tuple[Dataset, int]:
         if key[0] in sites or (plain.target == PLANT and key[1] == "power")
     }
     runs = {key: own for key, own in data.runs.items() if key[0] in sites}
-    return replace(data, readings=readings, runs=runs), len(data) - len(plain.data) + last_reading(
-        plain.observed[:until]
-    ) + 1
+    filled_past = len(data) - len(plain.data)
+    return replace(data, readings=readings, runs=runs), filled_past + last_reading(plain.observed[:until]) + 1
 
 
 def train(experiment: Experiment) -> Trained:
@@ -124,12 +128,12 @@ def train(experiment: Experiment) -> Trained:
 
     It is the training and the calibration of a backtest that tests from there on, so the two give the same forecasts.
     """
-    model, given = experiment.model, experiment.data
+    given = experiment.data
     if experiment.looks_ahead:
         raise InputError(
             "The 'as published' bands are made from later readings, which a real forecast lacks. Switch them off."
         )
-    inputs = Inputs(**model.relevant(experiment.inputs)).replace(look_ahead=False).all_stated()
+    inputs = Inputs(**{"source": "measurements"} | experiment.model.relevant(experiment.inputs) | {"look_ahead": False})
     task = Task(
         **experiment.task.model_dump(
             include={"target", "variable", "sites", "lead", "quantiles", "run_delay", "issue_at", "tomorrow"}
@@ -137,7 +141,8 @@ def train(experiment: Experiment) -> Trained:
     )
     data, stop = training_period(experiment)
     data = padded(data, stop + 1 + max(rows_ahead(inputs, data, task.lead[-1]), task.lead[-1]))
-    tested = Experiment(data, model, task.replace(test_from=data.times[stop]), inputs)
+    tested = tuned(replace(experiment, data=data, task=task.replace(test_from=data.times[stop]), inputs=inputs))
+    model = tested.model
     # With what is known ahead, the last rows' inputs lie in the future, and would be summed before they came.
     problem = replace(tested.problem, for_updates=not tested.problem.rows_ahead)
     prediction = run_model(model, problem)
@@ -183,8 +188,10 @@ def train(experiment: Experiment) -> Trained:
             "means": [[*key, mean] for key, mean in usual_values(data.rows(0, stop), remembered).items()],
             "ranges": ranges_of(data.rows(0, stop), remembered),
             "validation": record.scores(),
+            **({"tuning": tested.tuning.summary()} if tested.tuning else {}),
         },
         warnings=tuple(warnings),
+        notes=(*prediction.notes, *replace(experiment, tuning=tested.tuning).notes),
     )
     return trained.with_rows(data.rows(0, stop))
 

@@ -188,7 +188,7 @@ def _how_much_worse(trained: Trained, challenger: Trained, whole: Dataset, stop:
     if stop - learnt_rows < _FEWEST_TO_JUDGE:
         return ""
     checks = [(stop, _WORSE_ON_NEW, _FEWEST_TO_JUDGE), (learnt_rows, _WORSE_ON_OLD, _JUDGED_ROWS // 2)]
-    if trained.recipe.model.forgets_old_rows:  # each update is then a new model, which varies more
+    if trained.model.forgets_old_rows:  # each update is then a new model, which varies more
         checks = [(stop, _WORSE_IF_NEW_MODEL, _FEWEST_TO_JUDGE)]
     for end, most, fewest in checks:
         first = max(0, end - lead - _JUDGED_ROWS - trained.rows)
@@ -224,7 +224,7 @@ def _learnt(trained: Trained, whole: Dataset, stop: int) -> Trained:
     again = train(trained.recipe.with_task(step=whole.step, test_from=until).resolve(whole))
     return replace(
         again,
-        calibrator=calibrator if calibrator.ready and not calibrator.fixed else again.calibrator,
+        calibrator=calibrator if calibrator.ready else again.calibrator,
         own_step=trained.own_step,
         turbines=trained.turbines,
         about=trained.about | {name: again.about[name] for name in ("skill", "validation")},

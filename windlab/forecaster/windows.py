@@ -17,6 +17,7 @@ from windlab.evaluation.experiment import Experiment, Recipe
 from windlab.evaluation.rounding import as_read, resolution, rounding_note
 from windlab.forecaster.forecast import Forecast, forecast
 from windlab.forecaster.question import Question, energy_unit
+from windlab.hints import hint
 from windlab.text import amount, duration, when
 
 USUAL_HORIZON, MOST_STEPS = pd.Timedelta("12h"), 288
@@ -50,12 +51,12 @@ class Traces:
         if leads != tuple(range(1, len(leads) + 1)):
             raise InputError(
                 "A window needs a forecast for every step from the first, such as leads "
-                f"1-{min(leads[-1], MOST_STEPS)} "
-                "(--lead). For a longer reach, average to a longer step (--step)."
+                f"1-{min(leads[-1], MOST_STEPS)} {hint('lead')}. For a longer reach, average to a longer step "
+                f"{hint('step')}."
             )
         if not with_gusts:
             return cls._among(made, [made])
-        gusts = forecast(experiment.with_task(variable="gust"))
+        gusts = forecast(made.asked.with_task(variable="gust"))
         if (gusts.issue_time, gusts.past.problem.data.start) != (made.issue_time, made.past.problem.data.start):
             raise InputError(
                 "The gusts and the mean wind begin or end at different times. Choose a period that has both."
@@ -97,10 +98,10 @@ class Windows(Answer):
         if question.span > reach:
             raise InputError(
                 f"The window of {duration(question.span)} is longer than the forecast, which reaches {duration(reach)} "
-                "ahead. Shorten it, or forecast further ahead (--lead)."
+                f"ahead. Shorten it, or forecast further ahead {hint('lead')}."
             )
         if question.energy is not None and made.experiment.variable != "power":
-            raise InputError("Energy needs a forecast of power (--variable power).")
+            raise InputError(f"Energy needs a forecast of power {hint('variable', 'power')}.")
         for limit in (question.below, question.above):
             if limit is not None and not readings.min() <= limit <= readings.max():
                 raise InputError(
@@ -180,7 +181,7 @@ class Windows(Answer):
     @property
     def notes(self) -> list[str]:
         made = self.traces.made
-        return [*rounding_note(self.traces.rounding, made.unit), *made.experiment.notes]
+        return [*rounding_note(self.traces.rounding, made.unit), *made.notes]
 
     def sentence(self) -> str:
         best, unit = self.best, self.traces.made.unit
@@ -239,7 +240,7 @@ def windows(data: Dataset, recipe: Recipe, question: Question) -> Windows:
     if question.energy is not None and recipe.task.variable is None:
         recipe = recipe.with_task(variable="power")
     experiment = recipe.resolve(data)
-    if "lead" not in recipe.task.stated:
+    if not recipe.task.states_leads:
         experiment = every_step(experiment, max(USUAL_HORIZON, 2 * question.span))
     elif len(leads := experiment.task.lead) == 1:
         experiment = experiment.with_task(lead=range(1, leads[0] + 1))

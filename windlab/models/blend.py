@@ -1,4 +1,4 @@
-"""The blend: the tuned ESN, linear model and boosting, weighted for each lead by their errors on earlier data."""
+"""The blend: a large ESN, the linear model and boosting, weighted for each lead by their errors on earlier data."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -30,11 +30,10 @@ class _SharedBoosting(Boosting):
 
 
 class Blend(Model):
-    """The model to use when all that matters is the best forecast. It is always tuned."""
+    """The model to use when all that matters is the best forecast."""
 
     name: ClassVar[str] = "blend"
     label: ClassVar[str] = "Blend"
-    always_tuned: ClassVar[bool] = True
 
     units: int = setting(1000, "Units", "The size of its ESN.", low=10, high=1000, step=10)
     trees: int = setting(400, "Most trees", "The limit for its boosting.", low=1, high=5000, step=1)
@@ -43,15 +42,15 @@ class Blend(Model):
     @property
     def members(self) -> tuple[Model, ...]:
         return (
-            ESN(units=self.units, seed=self.seed).tuned(),
-            Linear().tuned(),
-            _SharedBoosting(trees=self.trees, seed=self.seed).tuned(),
+            ESN(units=self.units, connectivity=0.01, seed=self.seed),
+            Linear(),
+            _SharedBoosting(trees=self.trees, seed=self.seed),
         )
 
     def backtest(self, problem: Problem) -> Prediction:
         predictions = [run_model(member, problem) for member in self.members]
         values, shares = weighed(problem, [prediction.values for prediction in predictions], _USUAL, _USUAL_COUNT)
-        notes = list(predictions[0].notes)
+        notes = []
         for lead, weights in {problem.leads[end]: shares[-1, end] for end in (0, -1)}.items():
             words = ", ".join(
                 f"{member.label} {share:.0%}" for member, share in zip(self.members, weights, strict=True)

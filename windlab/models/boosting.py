@@ -1,6 +1,6 @@
 """Gradient-boosted trees, from scikit-learn, on the ESN's inputs."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from importlib import import_module
 from itertools import islice, product
@@ -11,7 +11,7 @@ import numpy as np
 from windlab.arrays import Floats
 from windlab.execution.threads import thread_map
 from windlab.models.common.interface import FittedModel, Model, Prediction
-from windlab.models.common.problem import Problem, Split, input_table, inputs_and_lags
+from windlab.models.common.problem import Problem, Split, inputs_and_lags
 from windlab.models.common.reference import autocorrelations
 from windlab.models.common.trees import GrownTrees, TreeArrays, one_openmp_thread
 from windlab.settings import setting
@@ -32,21 +32,20 @@ class Boosting(Model):
 
     name: ClassVar[str] = "boosting"
     label: ClassVar[str] = "Gradient boosting"
-    tuned_settings: ClassVar[Mapping[str, Any]] = {"trees": 400, "leaves": 31, "learning_rate": 0.06, "refit": True}
     #: A backtest keeps an earlier fold's trees until the record has grown by this factor.
     regrows_at: ClassVar[float] = 1
 
     lags: int = setting(12, "Lags", "How many of the target's latest values to add.", low=1, high=144, step=1)
-    trees: int = setting(300, "Most trees", "Fewer are grown if more stop helping.", low=1, high=5000, step=1)
-    leaves: int = setting(15, "Leaves", "The size of each tree.", low=2, high=255, step=1)
+    trees: int = setting(400, "Most trees", "Fewer are grown if more stop helping.", low=1, high=5000, step=1)
+    leaves: int = setting(31, "Leaves", "The size of each tree.", low=2, high=255, step=1)
     leaf_size: int = setting(100, "Leaf size", "The fewest examples in a leaf.", low=1, high=5000, step=1)
     learning_rate: float = setting(
-        0.07, "Learning rate", "How much of each tree's correction is used.", low=0.001, high=1.0, step=0.01
+        0.06, "Learning rate", "How much of each tree's correction is used.", low=0.001, high=1.0, step=0.01
     )
     seed: int = setting(0, "Seed", "Picks the inputs that each branch may look at.", low=0, high=2**32 - 1)
 
     refit: bool = setting(
-        False,
+        True,
         "Refit on all rows",
         "Once the number of trees is chosen, train again on every row. The trees then correct the reference model.",
     )
@@ -102,7 +101,6 @@ class Boosting(Model):
             problem.restore(values),
             self.input_names(problem),
             validated=self.refit,
-            notes=input_table(problem).notes,
             fitted=tuple(
                 FittedBoosting(self.lags, [fits[split, lead] for lead in problem.leads]) for split in problem.splits
             ),

@@ -11,9 +11,9 @@ differs from the paper:
 - Members always use a ridge, since a window's sums are differences of running sums, which a pseudo-inverse cannot use.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -23,7 +23,7 @@ from windlab.execution.threads import single_threaded_blas
 from windlab.models.common.fusion import Members
 from windlab.models.common.interface import FittedModel, Prediction
 from windlab.models.common.network import Network
-from windlab.models.common.problem import FEWEST_EXAMPLES, Problem, Split, input_table
+from windlab.models.common.problem import FEWEST_EXAMPLES, Problem, Split
 from windlab.models.esn import ESN, LOST_ECHO_STATE
 from windlab.reservoir.fast.validated_readout import ValidatedFit, penalties
 from windlab.reservoir.fast.window_readouts import WindowReadouts
@@ -44,26 +44,21 @@ class Ensemble(ESN):
 
     name: ClassVar[str] = "ensemble"
     label: ClassVar[str] = "ESN ensemble"
-    tuned_settings: ClassVar[Mapping[str, Any]] = {
-        **ESN.tuned_settings,
-        "units": 600,
-        "windows": 4,
-        "fusion": "weighted",
-    }
+    most_tuned_units: ClassVar[int] = 600
 
     windows: int = setting(
-        10,
+        4,
         "Training windows",
         "How many random stretches of the past to train on. Each covers at least half of it.",
         low=1,
         high=1000,
-        stops=(1, 2, 5, 10, 20, 50, 100, 200, 1000),
+        stops=(1, 2, 4, 10, 20, 50, 100, 200, 1000),
     )
     reservoirs: int = setting(
         5, "Reservoirs", "How many different random networks are trained on each window.", low=1, high=50, step=1
     )
     fusion: str = setting(
-        "median",
+        "weighted",
         "Fusion",
         "How the members become one forecast: all of them, or only those that did best early in the month.",
         choices={"median": "Global: median", "weighted": "Global: weighted mean", "local": "Local: the best H"},
@@ -93,6 +88,9 @@ class Ensemble(ESN):
         """The single ESN that has one of the reservoirs. The first has the ensemble's own seed."""
         settings = {name: getattr(self, name) for name in ESN.model_fields}
         return ESN(**settings | {"seed": (self.seed + 7919 * reservoir) % 2**32})
+
+    def one_network(self) -> ESN:
+        return self.member(0)
 
     def training_windows(self, problem: Problem, split: Split) -> Ints:
         """(first, stop) rows. One that would run past the training data is cut, and no two start alike."""
@@ -128,7 +126,6 @@ class Ensemble(ESN):
             members.warnings,
             spread=np.vstack([untested, members.spread]),
             validated=members.validation is not None,
-            notes=input_table(problem).notes,
             fitted=tuple(fitted),
         )
 
@@ -136,9 +133,9 @@ class Ensemble(ESN):
         """Train every member for every split, and keep their forecasts."""
         rows, inputs = problem.features.shape
         shape = (rows - problem.training_rows, len(problem.leads), self.reservoirs * self.windows)
-        if max(np.prod(shape, dtype=float), rows * (inputs + self.units)) > _MOST_VALUES:
+        if max(np.prod(shape, dtype=float), rows * (inputs + self.size)) > _MOST_VALUES:
             raise InputError(
-                f"{shape[2]:,} members of {self.units} units over {rows:,} rows would not fit in memory. "
+                f"{shape[2]:,} members of {self.size} units over {rows:,} rows would not fit in memory. "
                 "Use fewer members, units or leads, a longer time step, or a shorter period."
             )
         windows = np.array([self.training_windows(problem, split) for split in problem.splits])

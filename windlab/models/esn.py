@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
+from pydantic import model_validator
 
 from windlab.arrays import Floats
 from windlab.data.grid import COMPASS
@@ -13,6 +14,7 @@ from windlab.execution.threads import single_threaded_blas
 from windlab.features.column import FEATURES, OWN, PHYSICAL, Column
 from windlab.models.common.interface import FittedModel, Model, Prediction
 from windlab.models.common.network import Network
+from windlab.models.common.network_size import usual_units
 from windlab.models.common.problem import Problem, input_table, persistence_weights
 from windlab.reservoir.fast.readout import Fit, RunningFit, fit_expanding
 from windlab.reservoir.fast.validated_readout import RIDGES, fit_validated
@@ -27,6 +29,7 @@ LOST_ECHO_STATE = (
 )
 #: To tell what one neighbour adds, a reservoir this many times smaller is enough, down to so many units.
 _SMALLER_FOR_TWO_SITES, _FEWEST_UNITS = 8, 20
+_HOURS_A_YEAR = 8760
 _FROM_ALL_SITES = ("trend", "gradient", "extras")
 _RIDGES = (1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.05, 0.1, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 50.0, 100.0, 300.0, 1e3, 1e4)
 
@@ -39,22 +42,25 @@ class ESN(Model):
 
     An input's column of W_in is scaled by the product of `input_scale` and its entries in the three other scales.
     The readout sees every input unscaled, unless `direct` is off: then it sees [1, x(t)] alone.
+
+    >>> import windlab
+    >>> result = windlab.backtest("la-haute-borne", windlab.ESN(leak_rate=0.5), lead="1h", end="2014-02-28")
+    >>> result.settings["leak_rate"], result.settings["units"]
+    (0.5, 500)
     """
 
     name: ClassVar[str] = "esn"
     label: ClassVar[str] = "ESN"
     tuned_settings: ClassVar[Mapping[str, Any]] = {
-        "spectral_radius": 0.3,
-        "input_scale": 0.6,
-        "units": 1000,
-        "connectivity": 0.01,
-        "inputs_per_unit": 4,
-        "bias": 1.2,
-        "readout": "validated",
+        "spectral_radius": [0.3, 0.6, 0.9],
+        "leak_rate": [0.3, 0.6, 0.9],
+        "input_scale": [0.3, 0.6, 1.0],
     }
+    #: Tuning makes it no larger than this.
+    most_tuned_units: ClassVar[int] = 1000
 
     spectral_radius: float = setting(
-        0.6,
+        0.3,
         "Spectral radius",
         "How strongly the reservoir echoes its own past. Higher remembers longer; well above 1 it turns chaotic.",
         low=0.0,
@@ -70,7 +76,7 @@ class ESN(Model):
         step=0.02,
     )
     input_scale: float = setting(
-        0.1,
+        0.6,
         "Input scale",
         "How hard the inputs push the reservoir. Low keeps it nearly linear; high saturates its units.",
         low=0.01,
@@ -86,14 +92,19 @@ class ESN(Model):
     input_scales: Factors = setting(
         (), "Single input scales", "Multiplies the input scale for one input, by name.", low=0.0, high=2.0, step=0.05
     )
-    units: int = setting(
-        200, "Units", "The reservoir's size. More units can learn more, and take longer.", low=10, high=1000, step=10
+    units: int | None = setting(
+        None,
+        "Units",
+        "The reservoir's size. More units can learn more, and take longer. If none is given, it suits the record.",
+        low=10,
+        high=1000,
+        step=10,
     )
     connectivity: float = setting(
-        0.05, "Connectivity", "The share of possible links between units that exist.", low=0.01, high=1.0, step=0.01
+        0.02, "Connectivity", "The share of possible links between units that exist.", low=0.01, high=1.0, step=0.01
     )
     inputs_per_unit: int = setting(
-        0,
+        4,
         "Inputs per unit",
         "How many inputs each unit hears; 0 means all. With a few, and a high input scale, units form their products.",
         low=0,
@@ -101,7 +112,7 @@ class ESN(Model):
         step=1,
     )
     bias: float = setting(
-        0.2, "Bias", "The size of each unit's fixed offset, which makes the units differ.", low=0.0, high=2.0, step=0.05
+        1.2, "Bias", "The size of each unit's fixed offset, which makes the units differ.", low=0.0, high=2.0, step=0.05
     )
     noise: float = setting(
         0.0,
@@ -126,14 +137,19 @@ class ESN(Model):
         "then hardly matters.",
     )
     readout: str = setting(
-        "ridge",
+        "validated",
         "Readout",
         "How the readout is fitted: with a penalty on large weights, or by plain least squares. A validated ridge is "
         "chosen for each lead on the training rows, and with too little to go on falls back towards persistence.",
         choices={"ridge": "Ridge", "validated": "Validated ridge", "pseudo-inverse": "Pseudo-inverse"},
     )
     ridge: float = setting(
-        5.0, "Ridge", "The penalty on large readout weights. Too low overfits.", low=1e-6, high=1e4, stops=_RIDGES
+        5.0,
+        "Ridge",
+        "The penalty on large readout weights. Too low overfits. If it is given, it replaces the validated ridge.",
+        low=1e-6,
+        high=1e4,
+        stops=_RIDGES,
     )
     washout: int = setting(
         20,
@@ -144,6 +160,23 @@ class ESN(Model):
         step=10,
     )
     seed: int = setting(0, "Seed", "Picks the random weights. The same seed gives the same network.", low=0, high=2**32)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _a_stated_ridge_holds(cls, values: Any) -> Any:
+        return {"readout": "ridge"} | values if "ridge" in values else values
+
+    def sized(self, rows: int) -> Self:
+        return self if self.units else self.replace(units=usual_units(rows))
+
+    @property
+    def size(self) -> int:
+        """Its number of units. One that was never `sized` has those for a year of hours."""
+        return self.units or usual_units(_HOURS_A_YEAR)
+
+    def one_network(self) -> "ESN":
+        """Itself; or for an ensemble, its first member."""
+        return self
 
     @property
     def validated(self) -> bool:
@@ -189,8 +222,8 @@ class ESN(Model):
 
     def for_two_sites(self) -> Self:
         """Each unit keeps its number of links."""
-        units = min(self.units, max(_FEWEST_UNITS, self.units // _SMALLER_FOR_TWO_SITES))
-        connectivity = min(1.0, self.connectivity * self.units / units)
+        units = min(self.size, max(_FEWEST_UNITS, self.size // _SMALLER_FOR_TWO_SITES))
+        connectivity = min(1.0, self.connectivity * self.size / units)
         return self.replace(units=units, connectivity=connectivity, site_scales=(), input_scales=())
 
     def reservoir(self, columns: Sequence[Column], unheard: Collection[str] = (), crowd: float = 1) -> Reservoir:
@@ -211,7 +244,7 @@ class ESN(Model):
         if {column.site for column in columns} <= {None, *self._silent_sites}:
             scales[[column.term in _FROM_ALL_SITES for column in columns]] = 0
         dense = make_reservoir(
-            units=self.units,
+            units=self.size,
             connectivity=self.connectivity,
             spectral_radius=self.spectral_radius,
             input_scales=scales,
@@ -231,7 +264,7 @@ class ESN(Model):
         crowd = max(1, len(problem.sites) / len(COMPASS)) if problem.inputs.weigh_far_sites else 1
         network = Network(
             self.reservoir(input_table(problem).columns, (*unheard, *silent), crowd),
-            self.feedback * feedback_weights(self.units, self.seed) if self.feedback else None,
+            self.feedback * feedback_weights(self.size, self.seed) if self.feedback else None,
             self.least_penalty,
             direct=self.direct,
         )
@@ -241,9 +274,9 @@ class ESN(Model):
     def prior(self, problem: Problem) -> tuple[Floats, int]:
         """The readout weights that a validated ridge falls back on, and the column of the constant."""
         if not self.direct:  # persistence would be a way round the reservoir
-            return np.zeros(1 + self.units), 0
+            return np.zeros(1 + self.size), 0
         inputs = len(input_table(problem).columns)
-        return persistence_weights(problem, inputs + 1 + self.units, inputs), inputs
+        return persistence_weights(problem, inputs + 1 + self.size, inputs), inputs
 
     def fit_readout(
         self, problem: Problem, network: Network, states: Iterable[Floats], starts: Sequence[int] = ()
@@ -281,7 +314,6 @@ class ESN(Model):
             warnings=(LOST_ECHO_STATE,) if lost_echo_state else (),
             forgetting_time=None if lost_echo_state else network.forgets_in,
             validated=self.validated,
-            notes=input_table(problem).notes,
             readout=network.over_all_columns(fit.weights[-1])[:, -len(problem.leads) :],
             fitted=tuple(fitted),
         )

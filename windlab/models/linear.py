@@ -1,8 +1,8 @@
-"""Ridge regression: on the latest values at every input site, or, tuned, on the ESN's inputs."""
+"""Ridge regression: on the ESN's inputs, or on the latest values at every input site."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -12,32 +12,36 @@ from windlab.data.dataset import Key
 from windlab.errors import InputError
 from windlab.features.gaps import gap_free
 from windlab.models.common.interface import FittedModel, Model, Prediction
-from windlab.models.common.problem import Problem, input_table, inputs_and_lags, persistence_weights
-from windlab.reservoir.fast.readout import fit_expanding
+from windlab.models.common.problem import Problem, inputs_and_lags, persistence_weights
+from windlab.reservoir.fast.readout import Fit, fit_expanding
 from windlab.reservoir.fast.validated_readout import fit_validated
 from windlab.settings import setting
 from windlab.text import listing
 
 _CHUNK_VALUES = 2**22
 _MOST_COLUMNS = 2500
+#: With the lags alone, and no ridge given. So few columns need hardly any.
+_RIDGE_ON_LAGS = 1.0
 
 
 class Linear(Model):
-    """Least squares on the latest values of the forecast variable at every input site."""
+    """Ridge regression on the ESN's inputs and the target's latest values: the ESN without its reservoir."""
 
     name: ClassVar[str] = "linear"
     label: ClassVar[str] = "Linear autoregression"
-    tuned_settings: ClassVar[Mapping[str, Any]] = {"same_inputs": True}
 
-    lags: int = setting(12, "Lags", "How many of each site's latest values to use.", low=1, high=144, step=1)
-    ridge: float = setting(
-        1.0, "Ridge", "The penalty on large weights.", low=1e-6, high=1e4, stops=tuple(10.0**n for n in range(-6, 5))
+    lags: int = setting(12, "Lags", "How many of a site's latest values to use.", low=1, high=144, step=1)
+    ridge: float | None = setting(
+        None,
+        "Ridge",
+        "The penalty on large weights. By default it is chosen on the training rows, as the ESN's is.",
+        low=1e-6,
+        high=1e4,
     )
-
     same_inputs: bool = setting(
-        False,
+        True,
         "The ESN's inputs",
-        "Use the ESN's inputs and the target's lags, and choose the ridge as a tuned ESN does.",
+        "Use the ESN's inputs and the target's lags. Off, it gets the lags of every input site, and nothing else.",
     )
 
     @property
@@ -49,7 +53,34 @@ class Linear(Model):
         return 1 if self.same_inputs else self.lags
 
     def backtest(self, problem: Problem) -> Prediction:
-        return self._on_the_inputs(problem) if self.same_inputs else self._on_lags(problem)
+        rows, series = self.regressors(problem), problem.standardise(problem.observed)
+        if validated := self.same_inputs and self.ridge is None:
+            (table,) = rows
+            width = table.shape[1]
+            fit: Fit = fit_validated(
+                [table],
+                series,
+                leads=problem.leads,
+                trainable=problem.trainable(min(self.lags, problem.training_rows // 10), "a lag count"),
+                starts=problem.starts,
+                prior=persistence_weights(problem, width, width - 1),
+                constant=width - 1,
+            )
+        else:
+            fit = fit_expanding(
+                rows,
+                series,
+                leads=problem.leads,
+                trainable=problem.trainable(self.lags, "a lag count"),
+                starts=problem.starts,
+                ridge=self.ridge or _RIDGE_ON_LAGS,
+            )
+        return Prediction(
+            problem.restore(fit.predictions),
+            self.input_names(problem) or tuple(" ".join(key) for key in self.series_used(problem)),
+            validated=validated,
+            fitted=tuple(FittedLinear(self, weights) for weights in fit.weights),
+        )
 
     def regressors(self, problem: Problem) -> Iterator[Floats]:
         """The rows that the weights multiply, a chunk at a time."""
@@ -62,48 +93,15 @@ class Linear(Model):
     def _with_inputs(self, problem: Problem) -> Floats:
         return np.column_stack([inputs_and_lags(problem, self.lags), np.ones(len(problem.data))])
 
-    def _on_the_inputs(self, problem: Problem) -> Prediction:
-        table = self._with_inputs(problem)
-        width = table.shape[1]
-        fit = fit_validated(
-            [table],
-            problem.standardise(problem.observed),
-            leads=problem.leads,
-            trainable=problem.trainable(min(self.lags, problem.training_rows // 10), "a lag count"),
-            starts=problem.starts,
-            prior=persistence_weights(problem, width, width - 1),
-            constant=width - 1,
-        )
-        return Prediction(
-            problem.restore(fit.predictions),
-            self.input_names(problem),
-            validated=True,
-            notes=input_table(problem).notes,
-            fitted=tuple(FittedLinear(self, weights) for weights in fit.weights),
-        )
-
-    def _on_lags(self, problem: Problem) -> Prediction:
-        sites, variable = [site for site, _ in self.series_used(problem)], problem.variable
-        if not sites:
-            raise InputError(f"None of the input sites ({listing(problem.sites)}) has {variable}. Choose other sites.")
-        if len(sites) * self.lags > _MOST_COLUMNS:
-            raise InputError(f"{len(sites)} sites with {self.lags} lags are too many inputs. Use fewer sites or lags.")
-        fit = fit_expanding(
-            self._lagged(problem),
-            problem.standardise(problem.observed),
-            leads=problem.leads,
-            trainable=problem.trainable(self.lags, "a lag count"),
-            starts=problem.starts,
-            ridge=self.ridge,
-        )
-        return Prediction(
-            problem.restore(fit.predictions),
-            tuple(f"{site} {variable}" for site in sites),
-            fitted=tuple(FittedLinear(self, weights) for weights in fit.weights),
-        )
-
     def _lagged(self, problem: Problem) -> Iterator[Floats]:
         """Rows of [latest values, 1], a chunk at a time."""
+        sites = [site for site, _ in self.series_used(problem)]
+        if not sites:
+            raise InputError(
+                f"None of the input sites ({listing(problem.sites)}) has {problem.variable}. Choose other sites."
+            )
+        if len(sites) * self.lags > _MOST_COLUMNS:
+            raise InputError(f"{len(sites)} sites with {self.lags} lags are too many inputs. Use fewer sites or lags.")
         filled = [
             gap_free(problem.data, *key, problem.target, problem.training_rows) for key in self.series_used(problem)
         ]

@@ -33,6 +33,6 @@ RIVALS = {name: model for name, model in MODELS.items() if not model.reads_weath
 def model_named(name: str) -> type[Model]:
     """One of `MODELS`, or else the latest of the user's own classes with that name. Nothing is imported."""
     own = {model.name: model for model in subclasses(Model) if not model.__module__.startswith("windlab.")}
-    if found := MODELS.get(name) or own.get(name):
+    if found := MODELS.get(name) or own.get(name) or MODELS.get(name.lower()):
         return found
     raise InputError(unknown("model", name, [*MODELS, *own]))

@@ -1,4 +1,4 @@
-"""Ready-made settings for the models: each paper's own."""
+"""Ready-made settings for the models: each paper's own, and the dashboard's."""
 
 from windlab.features.inputs import Inputs
 from windlab.models.analog import Analog
@@ -7,9 +7,19 @@ from windlab.models.common.interface import Model
 from windlab.models.ensemble import Ensemble
 from windlab.models.esn import ESN
 
+#: Small enough to retrain while a slider moves.
+QUICK_ESN = ESN(units=150, connectivity=0.05)
+#: What the dashboard starts from. With no shortcut, its units must stay nearly linear to pass the inputs on.
+NETWORK_ALONE = QUICK_ESN.replace(direct=False, input_scale=0.3, bias=0.5)
+
+#: The papers have none of the physical inputs, and train one model on all their sites.
+PLAIN_INPUTS = Inputs(
+    source="measurements", features=("value", "change", "clock"), weigh_far_sites=False, fill_history=False
+)
+
 # De Jong's wind speed model (tables A.1 and A.2). Its scales suit whole-record bands. The thesis lists the bands as
 # PyWavelets returns them, slowest first, so its first three details are our d4, d3 and d2.
-THESIS_INPUTS = Inputs(features=("value",), wavelet="db2", levels=4, bands=("smooth", "d2", "d3", "d4"))
+THESIS_INPUTS = PLAIN_INPUTS.replace(features=("value",), wavelet="db2", levels=4, bands=("smooth", "d2", "d3", "d4"))
 THESIS_ESN = ESN(
     spectral_radius=0.6,
     leak_rate=0.9,
@@ -17,6 +27,7 @@ THESIS_ESN = ESN(
     band_scales={"value": 0.0, "smooth": 0.7, "d4": 0.2, "d3": 0.05, "d2": 0.05},
     units=200,
     connectivity=0.05,
+    inputs_per_unit=0,
     bias=0.2,
     ridge=0.05,
     washout=600,
@@ -43,6 +54,7 @@ PAPER_ENSEMBLE = Ensemble(
     connectivity=0.13,
     input_scale=0.036,
     leak_rate=1.0,
+    inputs_per_unit=0,
     bias=0.0,
     ridge=1e-6,
     windows=100,
@@ -60,5 +72,5 @@ PAPERS: dict[str, tuple[Model, Inputs]] = {
     "esn": (THESIS_ESN, THESIS_INPUTS),
     "clustered": (PAPER_CLUSTERED, Inputs()),
     "analog": (PAPER_ANALOG, Inputs()),
-    "ensemble": (PAPER_ENSEMBLE, Inputs()),
+    "ensemble": (PAPER_ENSEMBLE, PLAIN_INPUTS),
 }

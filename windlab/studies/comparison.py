@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby
 from typing import Any
@@ -14,20 +14,21 @@ from windlab.answer import Answer
 from windlab.data.dataset import Dataset
 from windlab.errors import InputError
 from windlab.evaluation import metrics
-from windlab.evaluation.experiment import Experiment, Recipe
-from windlab.evaluation.result import Result, scored
+from windlab.evaluation.experiment import Experiment, Recipe, open_settings
+from windlab.evaluation.leads import LONGEST_LEAD
+from windlab.evaluation.result import Result, scored, tuned
 from windlab.evaluation.significance import LEVEL, WeightedErrors
 from windlab.evaluation.splits import period
-from windlab.evaluation.task import LONGEST_LEAD, Task
+from windlab.evaluation.task import Task
 from windlab.models.common.interface import Model
 from windlab.models.common.problem import Problem
 from windlab.models.common.running import run_model
-from windlab.models.listed import MODELS, model_named
+from windlab.models.listed import MODELS, RIVALS
+from windlab.models.naming import as_model
 from windlab.text import NO_CAPACITY, duration, listing, when
 
 BASELINES = ("persistence", "reference")
-USUAL = (*BASELINES, "linear", "esn", "boosting")
-USUAL_TUNED = (*USUAL, "blend")
+USUAL = (*BASELINES, "linear", "esn", "boosting", "blend")
 FOLDS = 4
 _HORIZONS = ("10min", "30min", "1h", "3h", "6h", "12h", "24h")
 
@@ -42,27 +43,21 @@ def usual_leads(data: Dataset, task: Task) -> list[int]:
 def contenders(data: Dataset, recipe: Recipe, wanted: Iterable[str | Model] | None) -> list[Experiment]:
     """An experiment for each baseline and each wanted model, all on the same rows. The recipe's own model is not used.
 
-    Unset leads and folds get a comparison's defaults. Tuned, every model that can use them has the tuned inputs.
+    Unset leads and folds get a comparison's defaults. Every model that takes inputs gets the same.
     """
-    task = recipe.task if "lead" in recipe.task.stated else recipe.task.replace(lead=usual_leads(data, recipe.task))
+    task = recipe.task if recipe.task.states_leads else recipe.task.replace(lead=usual_leads(data, recipe.task))
     task = task if task.folds or task.test_from else task.replace(folds=FOLDS)
-    models = [_model(given) for given in [*BASELINES, *(wanted or (USUAL_TUNED if recipe.tuned else USUAL))]]
-    if not recipe.tuned:  # only tuning tells a stated default from one that was left out
-        models = [type(model)(**model.non_default) if model.tuned_settings else model for model in models]
-    rivals = []
-    for model in sorted(dict.fromkeys(models), key=lambda model: bool(model.members)):  # a blend reuses the others
-        shared = Recipe(task=task, inputs=recipe.inputs, tuned=recipe.tuned or model.always_tuned).resolve(data)
-        rival = shared.with_model(model.tuned() if recipe.tuned else model)
+    shared, rivals = Recipe(task=task, inputs=recipe.inputs).resolve(data), []
+    models = map(as_model, [*BASELINES, *(wanted or USUAL)])
+    for model in sorted(models, key=lambda model: bool(model.members)):  # a blend reuses the others
+        rival = replace(shared.with_model(model), to_tune=open_settings(model) if recipe.tuned else None)
         rivals.append(rival.with_task(sites=[rival.target]) if model.usually_alone else rival)
-    return rivals
+    return list(dict.fromkeys(rivals))
 
 
-def _model(given: str | Model) -> Model:
-    if not isinstance(given, str | Model):
-        raise InputError(
-            f"Give a model's name, or an object such as windlab.ESN() or windlab.Regressor(...); got {given!r}."
-        )
-    return model_named(given)() if isinstance(given, str) else given
+def models_named(names: str) -> list[str]:
+    """From 'all', or 'a,b'."""
+    return list(RIVALS) if names == "all" else [name.strip() for name in names.split(",")]
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +77,8 @@ def try_model(experiment: Experiment, each_lead: bool = False, problem: Problem 
     """
     model, start = experiment.model, time.perf_counter()
     try:
-        problem = problem or experiment.problem
+        experiment, problem = tuned(experiment), problem or experiment.problem
+        model = experiment.model
         result = scored(experiment, problem, run_model(model, problem, each_lead and model.leads_interact))
         errors = (metrics.errors(problem, result.prediction.values, lead)[1] for lead in problem.leads)
         if not all(np.isfinite(at_lead).all() for at_lead in errors):
@@ -95,7 +91,7 @@ def try_model(experiment: Experiment, each_lead: bool = False, problem: Problem 
 
 def compare(
     rivals: Sequence[Experiment],
-    each_lead: bool,
+    each_lead: bool = True,
     run: Callable[[Experiment, bool], Entry] = try_model,
     progress: Callable[[float, Experiment, Sequence[Entry]], object] = lambda share, rival, done: None,
 ) -> "Comparison":
@@ -147,10 +143,6 @@ class Comparison(Answer):
     @property
     def warnings(self) -> list[str]:
         found = [warning for result in self.results for warning in result.warnings]
-        if len({result.problem.inputs for result in self.results if result.model.uses_inputs}) > 1:
-            found.append(
-                "The blend is always tuned, so it has inputs that the others lack. Compare tuned, for a fair test."
-            )
         if self.problem.variable == "power" and not metrics.capacity(self.problem)[1]:
             found.append(NO_CAPACITY)
         found += [f"{entry.model.title} failed: {entry.failure}" for entry in self.entries if entry.failure]
@@ -224,7 +216,7 @@ class Comparison(Answer):
     @property
     def blend_suffices(self) -> bool:
         """Whether the blend took part, and nothing clearly beats it at any lead."""
-        blends = [name for name, result in self.named.items() if result.model.always_tuned]
+        blends = [name for name, result in self.named.items() if result.model.members]
         return bool(blends) and not self.table["beaten_by"][self.table["model"].isin(blends)].any()
 
     def by_range(self) -> str:

@@ -14,7 +14,7 @@ RESERVOIR = "The reservoir"
 def gain_steps(esn: ESN, result: Result, run: Callable[[Experiment], Result] = backtest) -> dict[str, float]:
     """The gain so far after each step. All but the last are linear, and the last is the ESN with its shortcut."""
     experiment, inputs = result.experiment, result.experiment.inputs
-    linear = experiment.with_model(Linear(same_inputs=True))
+    linear = experiment.with_model(Linear())
     plain = [feature for feature in inputs.features if feature not in PHYSICAL]
     measured = linear.with_inputs(features=plain or ["value"], source="measurements")
     steps = {"The site's own past": measured.with_task(sites=[experiment.target]).with_inputs(variables=None)}

@@ -10,7 +10,8 @@ from windlab.errors import InputError
 from windlab.evaluation.experiment import Experiment, Recipe
 from windlab.evaluation.result import Result
 from windlab.evaluation.task import Task
-from windlab.models.tuned import QUICK_ESN, TUNED_INPUTS
+from windlab.features.inputs import Inputs
+from windlab.models.presets import QUICK_ESN
 from windlab.studies.diagnostics.small_network import about_hourly
 
 ROUNDS_PER_GAME = 5
@@ -22,7 +23,7 @@ def game_experiment(data: Dataset, target: str, sites: tuple[str, ...]) -> Exper
     step = about_hourly(data)
     leads, test_from = range(1, max(1, _AHEAD // step) + 1), data.times[2 * len(data) // 3]
     task = Task(target=target, sites=sites or (target,), lead=leads, step=step, test_from=test_from)
-    return Recipe(QUICK_ESN, task, TUNED_INPUTS).resolve(data)
+    return Recipe(QUICK_ESN, task, Inputs(source="measurements")).resolve(data)
 
 
 def steps_shown(result: Result) -> int:

@@ -62,6 +62,8 @@ def both_ways(experiment: Experiment, backtest: Callable[[Experiment], Result]) 
         on_data = results["data", method] = backtest(chosen)
         noise = red_noise_like(len(on_data.problem.data), on_data.problem.data.step)
         model = experiment.model.replace(site_scales=(), input_scales=())
-        on_noise = Recipe(model, Task(lead=task.lead, folds=task.folds), chosen.inputs.replace(variables=None))
+        on_noise = Recipe(
+            model, Task(lead=task.lead, folds=task.folds), chosen.inputs.replace(variables=None, source="measurements")
+        )
         results["noise", method] = backtest(on_noise.resolve(noise))
     return results

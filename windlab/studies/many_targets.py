@@ -15,7 +15,7 @@ from windlab.execution.job_store import Arrays, as_codes, as_text
 from windlab.execution.progress import progress_bar
 from windlab.execution.workers import Workers
 
-SCORES = ("nrmse", "persistence_nrmse", "reference_nrmse", "skill", "rmse", "mae")
+SCORES = ("nrmse", "persistence_nrmse", "reference_nrmse", "skill", "rmse", "mae", "coverage", "pinball")
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class TargetScores:
         """`SCORES`; or, for a target that cannot be scored, the reason."""
         try:
             result = backtest(self.recipe.resolve(data))
-            return {"scores": np.array([getattr(result, name) for name in SCORES])}
+            return {"scores": np.array([getattr(result, name) for name in SCORES], float)}
         except InputError as error:
             return {"failure": as_codes(str(error))}
 
@@ -45,5 +45,5 @@ def many_targets(data: Dataset, recipe: Recipe, names: str | Sequence[str], sche
         raise InputError(table["failure"][0])
     first = recipe.with_task(target=table["target"][table["failure"] == ""].iloc[0]).resolve(data)
     table = table.assign(looks_ahead=first.looks_ahead, simulated=data.simulated, reanalysis=first.from_reanalysis)
-    table.attrs["warnings"] = first.warnings
+    table.attrs |= {"warnings": first.warnings, "notes": first.notes}
     return table

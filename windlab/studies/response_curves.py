@@ -14,7 +14,7 @@ from windlab.arrays import Floats
 from windlab.data.dataset import Dataset
 from windlab.errors import InputError
 from windlab.evaluation.experiment import Experiment, Recipe
-from windlab.evaluation.result import backtest
+from windlab.evaluation.result import backtest, tuned
 from windlab.execution.job_store import Arrays
 from windlab.execution.workers import Workers
 from windlab.models.common.interface import Model
@@ -89,6 +89,7 @@ class ValidationGain:
 
 def response_map_on_workers(experiment: Experiment, scheduler: str | None) -> pd.DataFrame:
     """`response_map` for the experiment's model, with any warnings in its `attrs`."""
+    experiment = tuned(experiment)
     model = experiment.model
     if not {"spectral_radius", "leak_rate"} <= type(model).model_fields.keys():
         raise InputError(f"A response map is of an ESN or an ensemble, which {model.label} is not.")
@@ -99,5 +100,5 @@ def response_map_on_workers(experiment: Experiment, scheduler: str | None) -> pd
             return [float(found["gain"][0]) for found in workers.run(jobs)]
 
         table = response_map(model, gains)
-    table.attrs["warnings"] = experiment.warnings
+    table.attrs |= {"warnings": experiment.warnings, "notes": experiment.notes}
     return table

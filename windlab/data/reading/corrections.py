@@ -9,6 +9,7 @@ from pydantic import AfterValidator, BeforeValidator
 
 from windlab.data.reading.units import UNITS, unit_named
 from windlab.data.variables import FORECAST, OWN_ROLES, VARIABLES
+from windlab.hints import hint
 from windlab.settings import Moment, Names, Settings, Span, setting
 from windlab.text import listing
 
@@ -143,6 +144,7 @@ class Corrections(Settings):
 
 
 def fix(name: str, example: str = "") -> str:
-    """How a message points to a correction: by its label on the Data page, and by its flag."""
-    flag = f"--{name.replace('_', '-')} {example}".strip()
-    return f"'{Corrections.spec(name).label}' ({flag})"
+    """How a message points to a correction: by its label on the Data page, and by its keyword."""
+    key, _, value = example.rpartition("=")
+    is_switch = Corrections.model_fields[name].default is False
+    return f"'{Corrections.spec(name).label}' {hint(name, is_switch or value, of=key)}"

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from windlab.data.dataset import Dataset, Habits, Origin
-from windlab.data.reading.columns.layouts import ASOS, KNMI
+from windlab.data.reading.columns.layouts import KNMI
 from windlab.data.reading.columns.long_form import from_long_form
 from windlab.data.reading.columns.sam import from_sam
 from windlab.data.reading.columns.sites import Register, locate
@@ -31,7 +31,7 @@ from windlab.data.reading.series.from_table import read_table
 from windlab.data.reading.table import File, Log, Table
 from windlab.data.reading.tables.containers import Unpacker
 from windlab.data.reading.tables.opening import read_tables
-from windlab.data.variables import EXTRAS, FORECAST
+from windlab.data.variables import FORECAST
 from windlab.errors import InputError
 from windlab.settings import unknown
 
@@ -75,16 +75,10 @@ def _read_files(files: Sequence[File], corrections: Corrections, log: Log) -> Da
     aliases = {site.name: number for number, site in knmi.stations().items() if number in numbers} if numbers else {}
     sites = locate(data.sites, registers, corrections, log, aliases)
     data = flag(replace(data, sites=sites), corrections.keep_flagged, log)
-    before = data
     if not log.labels:  # windlab's own files open as they were saved
         data = without_impossible_power(without_calm_directions(data, log), log)
         data = flag_frozen_power(data, corrections.keep_flagged, log)
     data = with_limits_in_power_unit(data, log)
-    newly_read = {"gust", *EXTRAS, *(["pressure"] if ASOS in log.sites_by_layout else [])}
-    earlier = [before.without(newly_read)] if numbers or data is not before else []
-    if data.without(newly_read) is not data:
-        earlier.append((knmi.with_station_facts(data, numbers) if numbers else data).without(newly_read))
-    former_digest = " ".join(form.digest for form in earlier)
     if not any(variable.endswith(("speed", "power")) for _, variable in data.readings):
         log.note(f"No wind speed or power was found. If a column holds one, set {fix('columns', 'NAME=speed')}.")
     _note_leap_day(data, log)
@@ -93,7 +87,7 @@ def _read_files(files: Sequence[File], corrections: Corrections, log: Log) -> Da
         notes=tuple(dict.fromkeys([*(note for label in log.labels for note in label.notes), *log.lines()])),
         main_site=next((label.main_site for label in log.labels if label.main_site in data.site_names), None),
         derived=tuple(sorted({variable for label in log.labels for variable in label.derived})),
-        origin=Origin(None, _short_names(files), corrections.model_dump_json(exclude_defaults=True), former_digest),
+        origin=Origin(None, _short_names(files), corrections.model_dump_json(exclude_defaults=True)),
         unused=tuple((finding.column, finding.reason) for finding in log.columns.values() if finding.reason),
         forecast_reach=_forecast_reach(log),
         habits=Habits(

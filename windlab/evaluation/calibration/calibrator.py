@@ -20,6 +20,7 @@ from windlab.evaluation.calibration.adaptive_band import AdaptiveBand
 from windlab.evaluation.calibration.error_ranks import error_ranks
 from windlab.evaluation.calibration.error_record import CHANGE, CONSTANT, HOURS, RECENT_ERRORS, ROWS_BACK, ErrorRecord
 from windlab.execution.threads import thread_map
+from windlab.models.common.interface import Fallback
 from windlab.models.common.problem import Problem
 
 #: A period draws on at most this many of the latest forecasts, and lasts at most as many rows.
@@ -30,8 +31,6 @@ _ENOUGH_FOR_ALL_PREDICTORS = 200
 #: A period ends with its calendar month, or sooner once the record has grown by this share.
 _GROWTH = 0.25
 _HALF_TURN = 179.9
-#: A fixed band gives way once the model has made this many forecasts of its own.
-_ENOUGH_TO_REPLACE = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,14 +54,12 @@ class Calibrator:
     uses_measurements: bool
     #: The period of the record's last row, adapted up to there. It saves working that out again.
     current: Period | None = None
-    #: Whether `current` is a band from a model file of format 1, which neither adapts nor ends.
-    fixed: bool = False
     #: For the forecasts from the measurements alone, of a model that has both sources.
     fallback: "Calibrator | None" = None
 
     @classmethod
     def of(
-        cls, problem: Problem, forecasts: Floats, uses_measurements: bool, fallback: Floats | None = None
+        cls, problem: Problem, forecasts: Floats, uses_measurements: bool, fallback: Fallback | None = None
     ) -> "Calibrator":
         """From out-of-sample forecasts, (rows, leads), issued at the problem's first rows, and any fallback ones."""
         data, rows, own = problem.data, len(forecasts), _without(forecasts, fallback).astype(np.float32)
@@ -75,29 +72,25 @@ class Calibrator:
             own,
             problem.variable == "direction",
         )
-        second = None if fallback is None else cls.of(problem, fallback, uses_measurements)
+        second = None if fallback is None else cls.of(problem, fallback.forecasts, uses_measurements)
         return cls(record, problem.training_rows, uses_measurements, fallback=second)
 
     def row_at(self, time: pd.Timestamp) -> int:
         return (time - self.record.origin) // self.record.step
 
     def with_outcomes(
-        self, start: pd.Timestamp, observed: Floats, forecasts: Floats, fallback: Floats | None = None
+        self, start: pd.Timestamp, observed: Floats, forecasts: Floats, fallback: Fallback | None = None
     ) -> "Calibrator":
         """With more readings, from `start` on, and the out-of-sample forecasts that were issued at their rows."""
         record = self.record.extended(self.row_at(start), observed, _without(forecasts, fallback))
         second = self.fallback and self.fallback.with_outcomes(
-            start, observed, forecasts if fallback is None else fallback
+            start, observed, forecasts if fallback is None else fallback.forecasts
         )
         return replace(self, record=record, fallback=second)
 
     def settled(self) -> "Calibrator":
         """For keeping: adapted up to its last row, and without the rows that no later quantile depends on."""
         record = self.record
-        if self.fixed:
-            if np.count_nonzero(~np.isnan(record.forecasts[:, -1] + record.observed)) < _ENOUGH_TO_REPLACE:
-                return self
-            return Calibrator(record, record.stop, self.uses_measurements).settled()
         *_, (_, current) = self._periods(range(record.stop - 1, record.stop))
         oldest = record.rows[self._latest_forecasts(current.start).start :][:1]
         kept = record.since(int(oldest[0]) - ROWS_BACK - record.leads[-1]) if len(oldest) else record
@@ -109,7 +102,7 @@ class Calibrator:
         return self.fallback.ready if self.fallback else self.current is not None and all(self.current.bands)
 
     def quantiles(
-        self, rows: range, forecasts: Floats, levels: Sequence[float], fallback: Floats | None = None
+        self, rows: range, forecasts: Floats, levels: Sequence[float], fallback: Fallback | None = None
     ) -> Floats:
         """(rows, leads, levels) for the forecasts issued at evenly spaced rows of the record. NaN with too few errors.
 
@@ -165,7 +158,7 @@ class Calibrator:
         """The rows that each period holds, with its start and stop. The first also serves the last training row."""
         start = self.current.start if self.current else self.first_test
         while rows:
-            stop = rows.stop if self.fixed else self._end_of_period(start)
+            stop = self._end_of_period(start)
             if within := range(rows.start, min(stop, rows.stop), rows.step):
                 yield within, start, stop
                 rows = rows[len(within) :]
@@ -175,11 +168,7 @@ class Calibrator:
         """Each period that holds some of the rows, adapted up to the last of them."""
         for within, start, stop in self._spans(rows):
             period = self.current if self.current and self.current.start == start else self._fit(start, stop)
-            bands = (
-                period.bands
-                if self.fixed
-                else [band and band.adapted(self.record, within[-1]) for band in period.bands]
-            )
+            bands = [band and band.adapted(self.record, within[-1]) for band in period.bands]
             yield within, replace(period, bands=bands)
 
     def _end_of_period(self, start: int) -> int:
@@ -220,6 +209,6 @@ def _places(some: range, rows: range) -> slice:
     return slice(first := rows.index(some.start), first + len(some))
 
 
-def _without(forecasts: Floats, fallback: Floats | None) -> Floats:
+def _without(forecasts: Floats, fallback: Fallback | None) -> Floats:
     """NaN in place of the forecasts that are the fallback's."""
-    return forecasts if fallback is None else np.where(forecasts == fallback, np.nan, forecasts)
+    return forecasts if fallback is None else np.where(fallback.used, np.nan, forecasts)

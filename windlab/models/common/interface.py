@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Self, TypeVar
 import numpy as np
 import pandas as pd
 
-from windlab.arrays import Floats
+from windlab.arrays import Floats, Mask
 from windlab.data.dataset import Key
 from windlab.errors import InputError
 from windlab.features.inputs import Inputs
@@ -47,6 +47,18 @@ class FittedModel:
 
 
 @dataclass(frozen=True, eq=False)
+class Fallback:
+    """The forecasts from the measurements alone, which serve wherever the weather forecast is missing."""
+
+    #: Both are (rows, leads).
+    forecasts: Floats
+    used: Mask
+
+    def __getitem__(self, part: Any) -> "Fallback":
+        return Fallback(self.forecasts[part], self.used[part])
+
+
+@dataclass(frozen=True, eq=False)
 class Prediction:
     """A model's forecasts for every split of a problem."""
 
@@ -62,12 +74,14 @@ class Prediction:
     spread: Floats | None = None
     #: For an ESN, the last split's readout weights: ([inputs, 1, units], leads).
     readout: Floats | None = None
-    #: Whether `values` also holds validation forecasts in the training rows, as a tuned model's does.
+    #: Whether `values` also holds validation forecasts in the training rows, as a validated ridge's does.
     validated: bool = False
-    #: What is worth knowing, but no cause for doubt: inputs that were left out, a blend's weights.
+    #: What is worth knowing, but no cause for doubt, such as a blend's weights.
     notes: tuple[str, ...] = ()
-    #: With both sources, the forecasts from the measurements alone. `values` equals them where the weather is missing.
-    fallback: Floats | None = None
+    #: The features that the data could not give, each with the reason.
+    left_out: tuple[str, ...] = ()
+    #: For a model that uses weather forecasts, what it does without them.
+    fallback: Fallback | None = None
     #: The fitted model of each split. Forecasts that were made elsewhere have none.
     fitted: tuple[FittedModel, ...] = ()
 
@@ -88,8 +102,8 @@ class Model(Settings):
     #: Unless the task says otherwise: average finer data to this step, and use the target's series alone.
     usual_step: ClassVar[pd.Timedelta | None] = None
     usually_alone: ClassVar[bool] = False
-    #: Whether it has only a tuned form, and so starts from the tuned inputs.
-    always_tuned: ClassVar[bool] = False
+    #: What `tuned=True` chooses from: for each setting, a list of values, or one. A stated setting keeps its own.
+    tuned_settings: ClassVar[Mapping[str, Any]] = {}
     #: Whether it finds the weather forecasts for all its leads and sites itself, and so needs no wrapper for them.
     reads_weather_itself: ClassVar[bool] = False
     #: A baseline stands beside every score. It has no inputs, and its forecasts are not clipped.
@@ -124,9 +138,8 @@ class Model(Settings):
                     f"lead, here {values[split.rows].shape}; got {np.shape(forecasts)}."
                 )
             values[split.rows] = forecasts
-        notes = input_table(problem).notes if self.uses_inputs else ()
         values = values if self.is_baseline else problem.bounded(values)
-        return Prediction(values, self.input_names(problem), notes=notes, fitted=tuple(fits))
+        return Prediction(values, self.input_names(problem), fitted=tuple(fits))
 
     @property
     def title(self) -> str:
@@ -144,11 +157,6 @@ class Model(Settings):
         return not self.is_baseline
 
     @property
-    def tunable(self) -> bool:
-        """Whether `tuned=True` changes its settings or its inputs."""
-        return self.uses_inputs or bool(self.tuned_settings)
-
-    @property
     def members(self) -> tuple["Model", ...]:
         """The models whose backtests it reuses."""
         return ()
@@ -160,7 +168,7 @@ class Model(Settings):
 
     @property
     def starts_from_latest(self) -> bool:
-        """Whether, when tuned, its forecast may be held near the target's latest reading."""
+        """Whether its validated forecast may be held near the target's latest reading."""
         return True
 
     @property
@@ -182,6 +190,10 @@ class Model(Settings):
     def series_used(self, problem: Problem) -> list[Key]:
         """What a forecast is made from, besides the target's own series and the `Inputs`."""
         return []
+
+    def sized(self, rows: int) -> Self:
+        """With a size that suits a record of so many rows, if its size was left open."""
+        return self
 
     def with_site_names(self, aliases: Mapping[str, str]) -> Self:
         """With any setting that names a site by its alias changed to the site's name."""

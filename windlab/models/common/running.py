@@ -10,15 +10,14 @@ import numpy as np
 from windlab.arrays import Floats
 from windlab.data.dataset import Key
 from windlab.errors import InputError
-from windlab.features.weather_forecasts import has_runs, weather_keys
+from windlab.features.weather_forecasts import weather_keys
 from windlab.models.common.alternatives import with_alternatives
-from windlab.models.common.both_sources import from_both_sources
 from windlab.models.common.checks import check_forecasts
 from windlab.models.common.direction import component_problems, measured_series, through_components
-from windlab.models.common.from_runs import from_runs
 from windlab.models.common.interface import Model, Prediction
 from windlab.models.common.problem import Problem, calibration_problem, input_table
 from windlab.models.common.reference import Reference
+from windlab.models.common.with_weather import needs_fallback, with_weather
 from windlab.models.common.wrappers import joined_by_lead, with_scaling
 
 #: While a result is in use, a blend that has the same model as a member need not train it again.
@@ -32,24 +31,27 @@ def run_model(model: Model, problem: Problem, each_lead: bool = False) -> Predic
     """
     if (prediction := _in_use.get(key := (model, problem, each_lead))) is not None:
         return prediction
-    weather = model.uses_inputs and problem.inputs.uses_weather
     if problem.variable == "direction":
         prediction = through_components(partial(run_model, model, each_lead=each_lead), problem)
     elif model.reads_weather_itself:
         prediction = _run_once(model, replace(problem, is_alternative=True))
-    elif weather and has_runs(problem.data, problem.target):
-        first = model if problem.inputs.uses_measurements else Reference()
-        measured = _with_validation(first, problem.with_source("measurements"))
-        prediction = from_runs(partial(_with_validation, model), measured, problem)
-    elif weather and problem.inputs.uses_measurements:
-        prediction = from_both_sources(partial(_with_validation, model), problem)
-    elif (weather or each_lead) and len(problem.leads) > 1:
+    elif model.uses_inputs and problem.inputs.uses_weather:
+        prediction = _with_weather(model, problem)
+    elif each_lead and len(problem.leads) > 1:
         prediction = joined_by_lead([_run_once(model, replace(problem, leads=(lead,))) for lead in problem.leads])
     else:
         prediction = _run_once(model, problem)
     prediction.values.flags.writeable = False
     _in_use[key] = prediction
     return prediction
+
+
+def _with_weather(model: Model, problem: Problem) -> Prediction:
+    if not needs_fallback(problem):
+        return with_weather(partial(_run_once, model), None, problem)
+    fallback = model if problem.inputs.uses_measurements else Reference()
+    measured = _with_validation(fallback, problem.with_source("measurements"))
+    return with_weather(partial(_with_validation, model), measured, problem)
 
 
 def _run_once(model: Model, problem: Problem) -> Prediction:

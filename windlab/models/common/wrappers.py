@@ -8,8 +8,8 @@ from typing import Self
 import numpy as np
 
 from windlab.arrays import Floats, change
-from windlab.models.common.interface import FittedModel, Model, Prediction
-from windlab.models.common.problem import Problem, Scaling, scaling_of
+from windlab.models.common.interface import Fallback, FittedModel, Model, Prediction
+from windlab.models.common.problem import Problem, Scaling, input_table, scaling_of
 
 
 class WrappedFit(FittedModel, ABC):
@@ -25,7 +25,7 @@ class WrappedFit(FittedModel, ABC):
     def target_scaling(self) -> Scaling:
         """The scaling that bounds its forecasts."""
 
-    def predict_fallback(self, problem: Problem, rows: slice) -> Floats | None:
+    def predict_fallback(self, problem: Problem, rows: slice) -> Fallback | None:
         """`Prediction.fallback` at these rows, for a model that has one."""
         return None
 
@@ -41,7 +41,7 @@ class ScaledFit(WrappedFit):
 
     fitted: FittedModel
     scaling: Scaling
-    #: For a tuned model: at each lead, the largest change that training has shown. No forecast goes further.
+    #: For a validated model: at each lead, the largest change that training has shown. No forecast goes further.
     largest_change: Floats | None = None
     clipped: bool = True
 
@@ -82,26 +82,22 @@ class ScaledFit(WrappedFit):
 
 
 def with_scaling(model: Model, problem: Problem, prediction: Prediction) -> Prediction:
-    """A model's own prediction, with each fit as a `ScaledFit`, and a tuned forecast held within known changes."""
+    """A model's own prediction, with each fit as a `ScaledFit`, and a validated forecast held within known changes."""
     limits: Sequence[Floats | None] = [None] * len(problem.splits)
     if prediction.validated and problem.inputs.uses_measurements and model.starts_from_latest:
         limits = list(_clip_to_known_changes(problem, prediction.values))
+    has_table = model.uses_inputs and not model.reads_weather_itself
     fitted = (
-        ScaledFit(
-            fit,
-            scaling_of(problem, split, model.uses_inputs and not model.reads_weather_itself),
-            limit,
-            clipped=not model.is_baseline,
-        )
+        ScaledFit(fit, scaling_of(problem, split, has_table), limit, clipped=not model.is_baseline)
         for split, fit, limit in zip(problem.splits, prediction.fitted, limits, strict=False)
     )
-    return replace(prediction, fitted=tuple(fitted))
+    return replace(prediction, left_out=input_table(problem).notes if has_table else (), fitted=tuple(fitted))
 
 
 def _clip_to_known_changes(problem: Problem, values: Floats) -> Floats:
     """Clip forecasts in place to the largest change in each split's training rows. Gives those, (splits, leads).
 
-    A tuned model might go further after a stop or a calm.
+    A model might go further after a stop or a calm.
     """
     latest, last_training_rows = problem.bridged, np.array(problem.starts) - 1
     lengths = np.diff([0, *problem.starts[1:], len(problem.data)])
@@ -139,6 +135,8 @@ class FitPerLead(SeveralFits):
 
 def joined_by_lead(predictions: Sequence[Prediction]) -> Prediction:
     """One prediction from those of single leads, in order."""
+    if len(predictions) == 1:
+        return predictions[0]
 
     def joined(arrays: Sequence[Floats | None]) -> Floats | None:
         present = [array for array in arrays if array is not None]

@@ -37,7 +37,7 @@ def states_portrait(model: ESN, problem: Problem) -> StatesPortrait:
     dots, played = sample(np.arange(settled, stop), DOTS), range(max(settled, stop - _PLAYED), stop)
     rows, kept, first = np.union1d(dots, played), [], 0
     for chunk in model.network(problem).drive(problem):
-        kept.append(chunk[rows[(rows >= first) & (rows < first + len(chunk))] - first, -model.units :])
+        kept.append(chunk[rows[(rows >= first) & (rows < first + len(chunk))] - first, -model.size :])
         first += len(chunk)
     states, drawn = np.vstack(kept, dtype=np.float64), np.searchsorted(rows, dots)
     states -= states[drawn].mean(axis=0)

@@ -66,7 +66,7 @@ class ReservoirDiagnostics:
     def _run(self, inputs: Floats, initial: Floats | None = None) -> Floats:
         first = len(self.result.problem.data) - len(self._inputs)
         drive = Drive(self.reservoir, inputs, None, initial=initial, first=first)
-        return drive.table(np.s_[-self.model.units :])
+        return drive.table(np.s_[-self.model.size :])
 
     @cached_property
     def states(self) -> Floats:
@@ -85,7 +85,7 @@ class ReservoirDiagnostics:
     @cached_property
     def two_starts(self) -> tuple[Floats, Floats]:
         """The states, (steps, units), of two copies that start far apart and hear the same inputs."""
-        starts = np.random.default_rng(0).uniform(-1, 1, (2, self.model.units))
+        starts = np.random.default_rng(0).uniform(-1, 1, (2, self.model.size))
         first, second = (np.vstack([start, self._run(self._inputs[:_RACE_STEPS], start)]) for start in starts)
         return first, second
 
@@ -104,14 +104,14 @@ class ReservoirDiagnostics:
         """The last fold's weights on the inputs, and on the units."""
         assert self.result.prediction.readout is not None
         weights = self.result.prediction.readout[:, 0]
-        return weights[: len(self.columns)], weights[-self.model.units :]
+        return weights[: len(self.columns)], weights[-self.model.size :]
 
 
 def unit_traces(model: ESN, problem: Problem, rows: range) -> Floats:
     """The states over some rows, as (rows, units)."""
     columns, inputs, *_ = input_table(problem)
     first = max(rows.start - _TRACE_LEAD_IN, 0)
-    return Drive(model.reservoir(columns), inputs[first : rows.stop], None).table(np.s_[-model.units :])[-len(rows) :]
+    return Drive(model.reservoir(columns), inputs[first : rows.stop], None).table(np.s_[-model.size :])[-len(rows) :]
 
 
 def memory_echo(model: ESN, problem: Problem) -> Floats:

@@ -60,7 +60,7 @@ def training_replay(esn: ESN, result: Result, shown: range) -> TrainingReplay:
     return TrainingReplay(
         result,
         np.insert(arrived, 0, 0),
-        weights[:, -esn.units :],
+        weights[:, -esn.size :],
         shown,
         drawn.T,
         np.sqrt(np.square(later - outcomes[:, None]).mean(axis=0)),

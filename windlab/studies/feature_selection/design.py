@@ -7,7 +7,7 @@ from itertools import product
 from windlab.features.column import Column
 from windlab.features.inputs import Inputs
 from windlab.models.esn import ESN
-from windlab.models.presets import THESIS_ESN, THESIS_INPUTS
+from windlab.models.presets import PLAIN_INPUTS, THESIS_ESN, THESIS_INPUTS
 from windlab.settings import Settings, setting
 
 #: The three ways in which everything is run. Only the last sees the future.
@@ -120,7 +120,7 @@ def _table_a4(neighbours: int) -> tuple[float, tuple[float, ...]]:
 def inputs_for(arm: str, variables: Sequence[str], wavelet: str) -> Inputs:
     """The inputs for some variables and sites. As in the thesis, only the first variable is decomposed."""
     if arm == "plain":
-        return Inputs(variables=variables, features=("value",), levels=0)
+        return PLAIN_INPUTS.replace(variables=variables, features=("value",), levels=0)
     return THESIS_INPUTS.replace(
         variables=variables,
         wavelet=wavelet,

@@ -96,13 +96,6 @@ class Search:
         return grid(self.arm)[int(self.errors.argmin())]
 
 
-class _Table(pd.DataFrame):
-    """Release 2 had `Study.table()` as a method, so calling the table gives it too."""
-
-    def __call__(self) -> pd.DataFrame:
-        return pd.DataFrame(self)
-
-
 @dataclass(eq=False, repr=False)
 class Study(Answer):
     """The results of a feature-selection study, filled in as it runs."""
@@ -196,4 +189,4 @@ class Study(Answer):
                 np.column_stack([trial.nrmse("earlier", lead), trial.nrmse("later", lead)])
             )
         ]
-        return _Table(rows)
+        return pd.DataFrame(rows)

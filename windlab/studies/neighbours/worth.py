@@ -18,6 +18,7 @@ from windlab.data.dataset import Dataset
 from windlab.errors import InputError
 from windlab.evaluation.experiment import Experiment, Recipe
 from windlab.evaluation.metrics import scorable, score
+from windlab.evaluation.result import tuned
 from windlab.evaluation.significance import LEVEL, loss_difference
 from windlab.execution.threads import thread_map
 from windlab.models.common.interface import Model
@@ -92,6 +93,7 @@ class SiteWorths(Answer):
             "sites": sites,
             "simulated": self.problem.data.simulated,
             "warnings": list(self.warnings),
+            "notes": self.experiment.notes,
         }
 
 
@@ -163,7 +165,7 @@ def _errors(model: Model, scorer: _Scorer, choices: Sequence[Sequence[str]]) -> 
 
 def with_neighbours(data: Dataset, recipe: Recipe) -> Experiment:
     """Resolve the recipe. Unless it names its sites, the neighbours are inputs, even for a single-site model."""
-    return recipe.resolve(data).with_task(sites=recipe.task.sites)
+    return tuned(recipe.resolve(data).with_task(sites=recipe.task.sites))
 
 
 def site_worths(experiment: Experiment) -> SiteWorths:

@@ -16,8 +16,10 @@ from windlab.data.reading.vendor.form import VendorForm
 from windlab.data.reading.vendor.labels import conflicts
 from windlab.errors import InputError
 from windlab.evaluation.experiment import Experiment, Recipe
+from windlab.evaluation.leads import LONGEST_LEAD
 from windlab.evaluation.result import Result, scored
-from windlab.evaluation.task import LONGEST_LEAD, Task
+from windlab.evaluation.task import Task
+from windlab.hints import hint
 from windlab.models.common.interface import Model, Prediction
 from windlab.models.common.problem import Problem
 from windlab.settings import setting
@@ -117,7 +119,8 @@ class Matches:
             return ()
         return (
             f"{self.file.name} was issued from other readings than these, so its scores may be wrong. Read the data as "
-            "it was read for the model, with the same zone (--timezone), units (--units) and step (--step).",
+            f"it was read for the model, with the same zone {hint('timezone')}, units {hint('units')} and step "
+            f"{hint('step')}.",
         )
 
     def _slip(self) -> tuple[str, ...]:
@@ -211,6 +214,7 @@ def match(file: VendorFile, problem: Problem, leads: tuple[int, ...] | None = No
 def matched(data: Dataset, task: Task, file: File, form: VendorForm) -> Matches:
     """Someone else's forecasts on the task's time grid: at the task's leads if it states any, or else at their own."""
     problem = Recipe(task=task.replace(lead=1)).resolve(data).problem
+    task = task.on_steps(data.step)
     if "lead" in task.stated and len(task.lead) == 1 and not form.lead:
         form = form.replace(lead=str(task.lead[0]))
     found = read_vendor_file(file, problem.data, problem.target, problem.variable, form)

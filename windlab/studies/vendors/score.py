@@ -22,6 +22,7 @@ from windlab.evaluation.significance import WeightedErrors, nrmse_margin
 from windlab.models.common.interface import Model, Prediction
 from windlab.models.common.problem import FEWEST_EXAMPLES, Split, scaling_of
 from windlab.models.common.running import run_model
+from windlab.models.naming import as_model
 from windlab.studies.comparison import Comparison, compare, contenders
 from windlab.studies.vendors.matches import Matches, joined, matched, shared_leads
 from windlab.studies.vendors.track_record import TrackRecord
@@ -35,8 +36,8 @@ _REFITS = 16
 class _Pooled(Result):
     """A result with one score over all its rows. Its baselines still learn from the past alone."""
 
-    def against(self, model: Model) -> Result:
-        problem = self.problem
+    def against(self, model: Model | str) -> Result:
+        model, problem = as_model(model), self.problem
         first = max(problem.training_rows, FEWEST_EXAMPLES + problem.leads[-1])
         edges = np.unique(np.geomspace(first, max(first, len(problem.data)), _REFITS).round().astype(int)).tolist()
         values = np.repeat(
@@ -45,6 +46,10 @@ class _Pooled(Result):
         if splits := tuple(Split(*pair) for pair in pairwise(edges)):
             values[first:] = run_model(model, replace(problem, splits=splits)).values[first:]
         return _Pooled(self.experiment.with_model(model), problem, Prediction(values), score(problem, values))
+
+    def _band_summary(self) -> dict[str, Any]:
+        """Someone else's forecasts have the bands that they came with, which the trial scores."""
+        return {}
 
 
 def _over_every_match(experiment: Experiment, matches: Matches) -> Result:
@@ -172,6 +177,8 @@ def score_files(
     recipe, comparison = recipe.with_task(lead=shared_leads(every), issue_at=None, tomorrow=False), None
     with suppress(InputError):  # the files may end before the model's first training does
         folds = None if plain.task.test_from else len(plain.problem.splits) + 1
-        comparison = joined(compare(contenders(data, recipe.with_task(folds=folds), [recipe.model]), False), every)
+        comparison = joined(
+            compare(contenders(data, recipe.with_task(folds=folds), [recipe.chosen_model]), each_lead=False), every
+        )
     tried = trial(every, recipe.resolve(data), missing, market)
     return VendorScore(every[0], _over_every_match(plain, every[0]), comparison, tried, every[1:])

@@ -15,6 +15,7 @@ from windlab.evaluation.experiment import Experiment
 from windlab.evaluation.metrics import inside, pinball
 from windlab.evaluation.result import backtest
 from windlab.evaluation.significance import LEVEL, loss_difference
+from windlab.hints import hint
 from windlab.models.common.problem import Problem
 from windlab.settings import unknown
 from windlab.studies.vendors.matches import Matches, shared_leads
@@ -198,7 +199,7 @@ def trial(
     if len(scored) < _FEWEST_SHARED:
         raise InputError(
             "The files have too few times in common. To score them on all times, say what a missing forecast counts "
-            "as (--if-missing persistence)."
+            f"as {hint('missing', 'persistence')}."
         )
     rows, ahead = (scored.get_level_values(level).to_numpy() for level in (0, 1))
     latest = pd.Series(problem.observed[rows], scored)

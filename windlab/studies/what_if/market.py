@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, model_validator
 from windlab.arrays import Floats
 from windlab.data.plant import PLANT
 from windlab.errors import InputError
+from windlab.hints import hint
 from windlab.models.common.problem import Problem
 from windlab.settings import Settings, setting
 from windlab.studies.what_if.power_curves import fitted_curve, generic_curve, held_to, output, read_curve
@@ -79,7 +80,7 @@ def is_whole_plant(problem: Problem) -> bool:
 def plant_output(problem: Problem, market: Market) -> tuple[Callable[[Floats], Floats], str]:
     """A function from the forecast variable to the plant's MW, and a description of it."""
     if problem.variable not in ("speed", "power"):
-        raise InputError("Costs need a forecast of the mean wind speed or of power (--variable speed).")
+        raise InputError(f"Costs need a forecast of the mean wind speed or of power {hint('variable', 'speed')}.")
     if is_whole_plant(problem):
         return lambda power: np.maximum(power, 0) / 1000, "The output is the whole plant's measured power."
     turbines, in_kw = counted(market.turbines, "turbine"), problem.data.power_unit == "kW"
@@ -92,7 +93,7 @@ def plant_output(problem: Problem, market: Market) -> tuple[Callable[[Floats], F
         and not problem.data.power_unit.startswith("share")
         and (problem.variable == "power" or market.curve == "fitted")
     ):
-        raise InputError("The power has no known unit, so it has no price. State its unit on the Data page (--units).")
+        raise InputError(f"The power has no known unit, so it has no price. State its unit {hint('units')}.")
     if problem.variable == "power":
         return lambda power: np.maximum(power, 0) * size, measured + when(
             market.turbines > 1, f", times {market.turbines}"

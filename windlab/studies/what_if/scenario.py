@@ -66,7 +66,7 @@ class Scenario(Settings):
         None, "Less history", "Each training has at most this much data, such as 90d."
     )
     neighbours_keep_theirs: bool = setting(
-        False, "Only the target is new", "With less history, the other sites keep all theirs, which Tuned can use."
+        False, "Only the target is new", "With less history, the other sites keep all theirs, to fill in its past."
     )
     retrain: Annotated[str | None, BeforeValidator(lambda value: NEVER if value == NEVER else _period(value))] = (
         setting(

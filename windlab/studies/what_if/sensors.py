@@ -11,6 +11,7 @@ from windlab.arrays import Floats, carry_forward
 from windlab.data.dataset import Dataset, Key
 from windlab.data.variables import FORECAST, describe, is_direction
 from windlab.errors import InputError
+from windlab.hints import hint
 from windlab.models.common.problem import Problem
 from windlab.settings import unknown
 from windlab.studies.what_if.scenario import Scenario
@@ -96,7 +97,7 @@ def _with_worse_runs(problem: Problem, scenario: Scenario) -> Problem:
     ]
     if data.runs and (named := [sensor for sensor in sensors if FORECAST in sensor]):
         raise InputError(
-            f"'{named[0]}' comes from weather runs, which can only be lost, late or missing (--late-runs 6h)."
+            f"'{named[0]}' comes from weather runs, which can only be lost, late or missing {hint('late_runs', '6h')}."
         )
     if not (scenario.late_runs or scenario.missing_runs):
         return problem

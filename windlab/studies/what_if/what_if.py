@@ -40,7 +40,7 @@ class WhatIf(Answer):
     outcomes: tuple[Outcome, ...]
     #: Scenarios that could not be run, and why.
     notes: tuple[str, ...] = ()
-    #: For a learning curve under Tuned: the same, if only the target is new and its past is filled in.
+    #: For a learning curve: the same, if only the target is new and its past is filled in.
     with_neighbours: tuple[Outcome, ...] = ()
 
     def __repr__(self) -> str:
@@ -130,7 +130,7 @@ class WhatIf(Answer):
             "looks_ahead": baseline.looks_ahead,
             "simulated": baseline.simulated,
             "warnings": self.warnings,
-            "notes": list(self.notes),
+            "notes": [*self.notes, *self.baseline.notes],
             "settings": baseline.settings,
         }
 

@@ -1,5 +1,6 @@
 """An experiment file as a link to the page that shows its model."""
 
+from contextlib import suppress
 from dataclasses import replace
 from math import ceil
 from typing import Any
@@ -9,6 +10,9 @@ import pandas as pd
 from windlab.data import dutch_grid
 from windlab.data.grid import COMPASS
 from windlab.data.plant import PLANT
+from windlab.data.samples import load_sample
+from windlab.errors import InputError
+from windlab.evaluation.experiment import Recipe
 from windlab.exports import Saved
 from windlab.exports.experiment import SavedExperiment
 from windlab.exports.forecast import SavedForecast
@@ -18,12 +22,13 @@ from windlab.features.inputs import Inputs
 from windlab.models.analog import HORIZON
 from windlab.models.esn import ESN
 from windlab.models.logistic_reservoir import LogisticReservoir
-from windlab.models.tuned import TUNED_INPUTS
-from windlab.studies.comparison import USUAL_TUNED
+from windlab.models.presets import NETWORK_ALONE
+from windlab.studies.comparison import USUAL
 from windlab.studies.reservoir_vs_mlp import INPUT_COUNTS
 from windlab.studies.what_if.market import Market
-from windlab.ui.state import links, parameters
-from windlab.ui.state.parameters import SLIDER_LEADS
+from windlab.ui.state import links, opening, parameters, uploads
+from windlab.ui.state.opening import SLIDER_LEADS
+from windlab.ui.state.selection import opens
 from windlab.ui.state.visitor import BAND_SCALE, CLUSTERED, FREE_RUN, SITE_SCALE
 
 _PAGES = {"esn": "forecast", "ensemble": "ensemble", "analog": "attractor", "clustered": "clusters"}
@@ -32,19 +37,26 @@ _TEXTBOOK = {"sine-wave": "sine", "lorenz": "lorenz"}
 
 def as_link(experiment: SavedExperiment) -> tuple[str, dict[str, list[str]], list[str]]:
     """The page, its query, and the settings that the page has no control for, as NAME=VALUE."""
-    model, task, given = experiment.recipe.model, experiment.recipe.task, experiment.recipe.inputs
-    default = type(model)()
+    model, task = experiment.recipe.chosen_model, experiment.recipe.task
+    default, given = _with_no_options(experiment), model.relevant(experiment.recipe.inputs)
+    inputs = {name: value for name, value in given.items() if value != getattr(default.inputs, name)}
     page = _PAGES.get(model.name, "compare")
-    tuned = model.always_tuned or (model.tunable and (dict(model), given) == (dict(default.tuned()), TUNED_INPUTS))
-    usual = tuned or not (model.non_default or given.non_default)
-    if page in ("forecast", "ensemble") and usual and task.lead[0] > SLIDER_LEADS:
+    if page in ("forecast", "ensemble") and model == default.model and not inputs and task.lead[0] > SLIDER_LEADS:
         page = "compare"  # it has the longer leads, with default settings
+    if page == "ensemble" and experiment.recipe.inputs.uses_weather:  # that page never takes the weather unasked
+        inputs["source"] = given["source"]
     left = {name: value for name, value in task if value not in (None, False)}
-    tuned &= page == "compare"
-    usual_model, usual_inputs = (default.tuned(), TUNED_INPUTS) if tuned else (default, Inputs())
-    own = {name: value for name, value in model if value != getattr(usual_model, name)}
-    inputs = {name: value for name, value in model.relevant(given).items() if value != getattr(usual_inputs, name)}
-    chosen: dict[str, Any] = {"tuned": True} if tuned else {}
+    if task.run_delay == default.task.run_delay or not experiment.recipe.inputs.uses_weather:
+        left.pop("run_delay", None)
+    usual = (
+        dict(default.chosen_model)
+        if page == "compare"
+        else {name: opening.setting(type(model), name) for name, _ in model}
+    )
+    own = {name: value for name, value in model if value != usual[name]}
+    if getattr(model, "validated", False):
+        own.pop("ridge", None)
+    chosen: dict[str, Any] = {}
 
     def move(name: str, parameter: str | None = None) -> None:
         if name in left:
@@ -94,7 +106,7 @@ def as_link(experiment: SavedExperiment) -> tuple[str, dict[str, list[str]], lis
             del left["lead"]
 
     if page == "compare":
-        if model.name not in USUAL_TUNED:
+        if model.name not in USUAL:
             chosen["more_models"] = model.name
         left |= own | inputs
     else:
@@ -110,6 +122,17 @@ def as_link(experiment: SavedExperiment) -> tuple[str, dict[str, list[str]], lis
         data, chosen = {}, {name: value for name, value in chosen.items() if name != "target"} | {"system": system}
     query = data | {name: parameters.written(name, value) for name, value in chosen.items()}
     return page, query, [f"{name}={','.join(parameters.written(name, value))}" for name, value in left.items()]
+
+
+def _with_no_options(experiment: SavedExperiment) -> Recipe:
+    """What its kind of model gets by default. The size and the source are known only if its data is at hand."""
+    origin, upload = experiment.origin, uploads.working()
+    recipe = Recipe(type(experiment.recipe.chosen_model)(), experiment.recipe.task.replace(run_delay=None))
+    data = load_sample(origin.sample) if origin.sample and opens(origin.sample) else upload and upload.data
+    with suppress(InputError):
+        if data and (origin.sample or data.has_digest(experiment.digest)):
+            return recipe.resolve(data).recipe
+    return replace(recipe, inputs=Inputs(source="measurements"))
 
 
 def _is_reservoir_vs_mlp(experiment: SavedExperiment) -> bool:
@@ -146,17 +169,17 @@ def forecast_link(saved: SavedForecast) -> tuple[str, dict[str, list[str]], list
     task, hours = saved.baseline.recipe.task, pd.Timedelta(seconds=saved.horizon_seconds) / pd.Timedelta("1h")
     whole_record = saved.baseline.recipe.with_task(start=None, end=None, folds=None)
     query, left_over = _esn_link(replace(saved.baseline, recipe=whole_record))
-    query = {name: texts for name, texts in query.items() if name != "period"}
     left_over += [f"{name}=" for name in ("start", "end") if getattr(task, name)]
+    query = {name: texts for name, texts in query.items() if name not in ("period", "lead")}
     return "next", query | {"hours": [str(ceil(hours))]}, left_over
 
 
 def _esn_link(saved: SavedExperiment) -> tuple[dict[str, list[str]], list[str]]:
     """The query and the left-over settings, apart from the lead, for a page that has only an ESN."""
     recipe = saved.recipe.with_task(lead=1)
-    is_esn = recipe.model.name == ESN.name
-    _, query, left_over = as_link(replace(saved, recipe=recipe if is_esn else replace(recipe, model=ESN())))
-    return query, left_over if is_esn else [*left_over, f"model={recipe.model.name}"]
+    is_esn = recipe.chosen_model.name == ESN.name
+    _, query, left_over = as_link(replace(saved, recipe=recipe if is_esn else replace(recipe, model=NETWORK_ALONE)))
+    return query, left_over if is_esn else [*left_over, f"model={recipe.chosen_model.name}"]
 
 
 def saved_link(saved: Saved) -> tuple[str, dict[str, list[str]], list[str]]:

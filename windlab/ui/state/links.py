@@ -20,21 +20,18 @@ from windlab.ui.state.parameters import Query
 from windlab.ui.state.selection import (
     DEFAULT_SAMPLE,
     OFFERED,
-    choose_opening_screen,
     chosen_sites,
     current_data,
+    opening_sample,
     opens,
     samples_at_hand,
+    start_on,
 )
 
 #: Enough of a digest to tell two datasets apart.
 _DIGEST_LETTERS = 12
 _DATA_PARAMETERS = ("data", "file", "digest", "corrections")
 _WHAT_IF_WORK = ("scenario", "also", "headline", *Market.model_fields)
-#: With no parameters at all, these pages open on the tuned settings. Any other link starts from the defaults.
-_OPEN_TUNED = ("forecast", "whatif", "compare", "data", "learn", "next")
-#: And these on the network alone, where the sliders matter.
-_OPEN_ALONE = ("forecast", "learn")
 
 
 @dataclass(frozen=True)
@@ -51,29 +48,21 @@ class WaitingLink:
 
 def data_query(origin: Origin, digest: str) -> dict[str, list[str]]:
     if origin.sample:
-        return {} if origin.sample == DEFAULT_SAMPLE else {"data": [origin.sample]}
+        return {"data": [origin.sample]}
     corrections = {} if origin.corrections == "{}" else {"corrections": [origin.corrections]}
     return {"data": [uploads.OWN], "file": list(origin.files), "digest": [digest[:_DIGEST_LETTERS]], **corrections}
 
 
 def as_query() -> dict[str, list[str]]:
-    """All the choices as a query. It is never empty, since a bare address stands for the opening screen."""
+    """All the choices as a query. It names its data, since another computer may open on other data."""
     data, chosen = current_data(), sorted(visitor.choices().items())
     settings = {name: parameters.written(name, value) for name, value in chosen if parameters.in_links(name)}
-    if st.session_state.get("page") != "compare":  # elsewhere, a link that leaves it out means on
-        settings.pop("tuned", None)
-        settings |= {} if visitor.choices().get("tuned") else {"tuned": ["false"]}
-    return data_query(data.origin, data.digest if data.origin.files else "") | settings or {"data": [DEFAULT_SAMPLE]}
+    return data_query(data.origin, data.digest if data.origin.files else "") | settings
 
 
-def is_opening_screen(page: str) -> bool:
-    """Whether the page's bare address would give the visitor's choices."""
-    untouched = st.session_state.get("opening") == _without_tuned(as_query()) and visitor.choices().get("tuned")
-    return bool(untouched) and page in _OPEN_TUNED and (page in _OPEN_ALONE) != visitor.choices().get("direct", True)
-
-
-def _without_tuned(query: Query) -> Query:
-    return {name: texts for name, texts in query.items() if name != "tuned"}
+def is_opening_screen() -> bool:
+    """Whether the bare address, by which the visitor came, would give their choices."""
+    return bool(st.session_state.get("opening") == as_query())
 
 
 def link() -> str:
@@ -96,11 +85,7 @@ def follow(query: Query, page: str, keep: Collection[str] = ()) -> None:
     """
     visitor.reset()
     st.session_state.update(waiting_link=None, followed_for=page)
-    if not query and page in _OPEN_TUNED:
-        choose_opening_screen(page in _OPEN_ALONE)
-        st.session_state["opening"] = _without_tuned(as_query())
-        return
-    name, upload = query.get("data", [DEFAULT_SAMPLE])[-1], uploads.working()
+    name, upload = query.get("data", [opening_sample()])[-1], uploads.working()
     if name == uploads.OWN and query.get("file"):
         upload = upload and _read_as_in(query, upload)
         if not (upload and upload.data and _is_its_data(upload.data, query)):
@@ -118,7 +103,9 @@ def follow(query: Query, page: str, keep: Collection[str] = ()) -> None:
             name = DEFAULT_SAMPLE
         data = load_sample(name)
     visitor.choose(data=name)
-    _take(query, data, page, keep)
+    _take(query, data, keep)
+    if not query:
+        st.session_state["opening"] = as_query()
 
 
 def _read_as_in(query: Query, upload: uploads.Upload) -> uploads.Upload:
@@ -148,10 +135,10 @@ def _corrections(query: Query) -> dict[str, Any]:
     return corrections
 
 
-def _take(query: Query, data: Dataset, page: str, keep: Collection[str] = ()) -> None:
+def _take(query: Query, data: Dataset, keep: Collection[str] = ()) -> None:
     visitor.follow(data, restore=lambda name: name in keep or not parameters.in_links(name))
-    visitor.choose(tuned=page != "compare")  # a link to Compare says so itself
-    for name, texts in query.items():
+    start_on(data)
+    for name, texts in sorted(query.items(), key=lambda pair: pair[0] == "lead"):  # a lead of 3h needs the step
         if name not in _DATA_PARAMETERS:
             text, site = f"{name}={','.join(texts)}", name.removeprefix(visitor.SITE_SCALE)
             name = visitor.SITE_SCALE + data.aliases.get(site, site) if site != name else name
@@ -159,9 +146,8 @@ def _take(query: Query, data: Dataset, page: str, keep: Collection[str] = ()) ->
                 visitor.choose_unchecked(name, parameters.read(name, texts, data), text)
             except InputError as error:
                 visitor.ignore(text, str(error))
-    if visitor.choices().get("forecast_tab") == 2:  # release 1 had the next hours in that tab
-        visitor.forget("forecast_tab")
-        visitor.choose(show="next")
+    if "ridge" in query and "readout" not in query:  # as in the library, a stated ridge holds
+        visitor.choose(readout="ridge")
     if beyond := [site for site in visitor.choices().get("sites", ()) if site not in chosen_sites(data)[1]]:
         visitor.ignore(f"sites={','.join(beyond)}", "The pages use only the sites on the grid that have readings.")
 
@@ -184,7 +170,7 @@ def resume() -> str | None:
     st.session_state["followed_for"] = waiting.page
     visitor.reset()
     visitor.choose(data=uploads.OWN)
-    _take(waiting.query, upload.data, waiting.page)
+    _take(waiting.query, upload.data)
     if not same:
         visitor.ignore(
             "digest",

@@ -1,4 +1,4 @@
-"""Every parameter of a page's address, in one table. Links outlive releases: add to it, and never rename.
+"""Every parameter of a page's address, in one table.
 
 A parameter has the name of the choice that it sets.
 """
@@ -29,9 +29,9 @@ from windlab.studies.free_run.settings import FreeRun
 from windlab.studies.what_if.events import Event
 from windlab.studies.what_if.market import Market
 from windlab.studies.what_if.scenario import Scenario
-from windlab.ui.state.visitor import BAND_SCALE, CLUSTERED, FREE_RUN, SITE_SCALE
+from windlab.ui.state.visitor import BAND_SCALE, CLUSTERED, FREE_RUN, SITE_SCALE, choices
 
-SLIDER_LEADS, MOST_SCENARIOS = 48, 8
+MOST_SCENARIOS = 8
 #: A query: each name's values, since a name may be repeated.
 Query = Mapping[str, Sequence[str]]
 #: Turns a parameter's values into a choice, or raises ValueError. What only a page can judge, its control checks.
@@ -64,6 +64,14 @@ def _time(text: str) -> dt.datetime:
 
 def _step(text: str) -> pd.Timedelta:
     return pd.Timedelta(str(Task(step=text).step))
+
+
+def _lead(texts: Sequence[str], data: Dataset) -> int:
+    """Parse one lead, in steps or as a time."""
+    lead, *others = Task(lead=texts[-1], step=choices().get("step")).on_steps(data.step).lead
+    if others or texts[-1].strip().lower() == "tomorrow":
+        raise InputError("It must be one lead, such as 6 or 3h.")
+    return lead
 
 
 def _among(kind: str, names: Sequence[str], known: Collection[str]) -> tuple[str, ...]:
@@ -119,6 +127,7 @@ _READERS: dict[str, _Reader] = {
     "cells": _cells,
     "sites": _sites,
     "period": _period,
+    "lead": _lead,
     **{name: _setting(Task, name) for name in ("variable", "run_delay", "issue_at")},
     **dict.fromkeys(("tomorrow", "wider_ring"), _one(_switch)),
     **dict.fromkeys(("folds", "compare_folds"), _setting(Task, "folds")),
@@ -145,18 +154,17 @@ _READERS: dict[str, _Reader] = {
     **{name: _setting(Market, name) for name in Market.model_fields},
     **{f"event_{name}": _setting(Event, name) for name in Event.model_fields},
     # What a page shows
-    **dict.fromkeys(("analog_sites", "whole_plant", "total", "tuned"), _one(_switch)),
-    **dict.fromkeys(("lead", "hours", "bands_now", "month", "axis_x", "axis_y", "axis_z"), _one(_whole_number)),
+    **dict.fromkeys(("analog_sites", "whole_plant", "total"), _one(_switch)),
+    **dict.fromkeys(
+        ("wavelets_lead", "hours", "bands_now", "month", "axis_x", "axis_y", "axis_z"), _one(_whole_number)
+    ),
     **dict.fromkeys(("lesson", *(f"{page}_tab" for page in _TABS)), _one(_whole_number)),
     **dict.fromkeys(("system", "view", "colouring", "ensemble_task", "error_view", "series", "band"), _one(str)),
     **dict.fromkeys(("study_size", "study_arm", "study_variable", "study_group", "tests_arm"), _one(str)),
-    **dict.fromkeys(
-        ("section", "compare_lead", "duel_inputs", "wind", "crossing", "signal", "show", "portrait_of"), _one(str)
-    ),
+    **dict.fromkeys(("section", "compare_lead", "duel_inputs", "wind", "crossing", "signal", "portrait_of"), _one(str)),
     **dict.fromkeys(("picture_of", "spread_step", "ask", "missing"), _one(str)),
     **dict.fromkeys(("ask_size", "ask_hours", "ask_gust"), _one(float)),
     "sensor_noise": _one(_whole_number),
-    "wavelets_settings": _one(str),
 }
 
 

@@ -3,7 +3,6 @@
 from contextlib import suppress
 
 import numpy as np
-import pandas as pd
 
 from windlab.data import dutch_grid, places
 from windlab.data.dataset import Dataset
@@ -11,16 +10,11 @@ from windlab.data.grid import COMPASS, Cells, around, layout
 from windlab.data.samples import load_sample
 from windlab.errors import InputError
 from windlab.evaluation.splits import default_target, targets
-from windlab.features.weather_forecasts import has_weather_forecast
-from windlab.models.tuned import NETWORK_ALONE, QUICK_ESN, TUNED_INPUTS
 from windlab.ui.state import uploads, visitor
-from windlab.ui.state.parameters import SLIDER_LEADS, in_links
 
-#: What a link that names no data means.
+#: It is always at hand.
 DEFAULT_SAMPLE = "la-haute-borne"
 OFFERED = {DEFAULT_SAMPLE: "Farm", dutch_grid.NAME: "Dutch grid", "simulated-grid": "Simulated grid"}
-#: This far ahead, the forecast, persistence and the wind can be told apart on a chart.
-_OPENING_LEAD, _RECORD_FOR_OPENING_LEAD = pd.Timedelta("3h"), pd.Timedelta(days=60)
 
 
 def samples_at_hand() -> dict[str, str]:
@@ -74,26 +68,9 @@ def centre_on(data: Dataset, site: str) -> None:
     visitor.choose(target=site, cells=tuple(name or "" for name in around(data, site)))
 
 
-def choose_opening_screen(network_alone: bool) -> None:
-    """What a visitor with no link sees first. These are choices, not defaults, so links spell them out."""
-    visitor.adopt(NETWORK_ALONE if network_alone else QUICK_ESN, TUNED_INPUTS)
-    visitor.choose(tuned=True, data=opening_sample())
-    visitor.follow(current_data(), restore=lambda name: not in_links(name))
-    start_on(current_data())
-
-
 def start_on(data: Dataset) -> None:
-    """Set choices that suit the dataset which the visitor has just selected."""
+    """Lay out the grid for the dataset which the visitor has just selected."""
     if len(data.sites) > len(COMPASS) and targets(data):
         centre_on(data, default_target(data))
     if place := places.place_of(data):
         visitor.choose(cells=tuple(name or "" for name in place.grid(data)))
-    if visitor.choices().get("readout") != "validated":  # the defaults below are for the Tuned preset only
-        return
-    if len(data) * data.step >= _RECORD_FOR_OPENING_LEAD and 1 < (lead := _OPENING_LEAD // data.step) <= SLIDER_LEADS:
-        visitor.choose(lead=lead)
-    if not (data.reanalysis or place) and targets(data) and has_weather_forecast(data, default_target(data)):
-        visitor.choose(source="both")
-    if data.origin.sample == dutch_grid.NAME or place:  # a fold for each year, or half year
-        last = place.latest_report if place and place.latest_report else data.end
-        visitor.choose(period=(data.start.date(), last.date()), folds=4)

@@ -8,12 +8,14 @@ import streamlit as st
 from windlab.data.dataset import Dataset
 from windlab.data.places import is_place
 from windlab.settings import Settings
+from windlab.ui.state import opening
 
 #: Choices that name a dataset's sites, variables or dates, or describe its plant. Each dataset has its own.
 _TIED_TO_DATA = (
     *("target", "variable", "sites", "cells", "wind", "variables", "source", "period", "step", "folds", "lead"),
     *("zoom", "data_zoom", "analog_step", "test_from", "moment", "day_ahead_from", "now", "bands_now"),
-    *("compare_folds", "compare_lead", "crossing_time", "fan_time", "why_time", "total", "columns", "wider_ring"),
+    *("compare_folds", "compare_lead", "wavelets_lead", "crossing_time", "fan_time", "why_time"),
+    *("total", "columns", "wider_ring"),
     *("ask", "ask_size", "ask_hours", "ask_gust", "run_delay", "issue_at", "tomorrow"),
     *("scenario", "also", "headline", "sensor", "amount", "event_size"),
     *("measured_height", "hub_height", "shear", "curve", "own_curve", "cut_out", "rated_power", "turbines"),
@@ -29,7 +31,7 @@ CLUSTERED, FREE_RUN = "clustered_", "free_"
 
 
 def choices() -> dict[str, Any]:
-    """Every choice that differs from its default, by name."""
+    """Every choice that differs from what the pages open on, by name."""
     chosen: dict[str, Any] = st.session_state.setdefault("choices", {})
     return chosen
 
@@ -116,8 +118,9 @@ def adopt(*presets: Settings, prefix: str = "") -> None:
             if name in values:
                 forget(scale)
                 choose(**{scale + key: factor for key, factor in values.pop(name)})
-        usual = {prefix + name: field.default for name, field in type(preset).model_fields.items()}
-        choose(**{name: value for name, value in values.items() if value not in (None, usual[name])})
+        usual = {prefix + name: opening.setting(type(preset), name) for name, _ in preset}
+        unused = "ridge" if values.get("readout") == "validated" else None
+        choose(**{name: value for name, value in values.items() if value not in (None, usual[name]) and name != unused})
 
 
 def by_dataset() -> dict[Hashable, dict[str, Any]]:

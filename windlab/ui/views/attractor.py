@@ -12,13 +12,13 @@ from windlab.errors import InputError
 from windlab.evaluation.experiment import Recipe
 from windlab.evaluation.result import Result
 from windlab.evaluation.task import Task
-from windlab.features.inputs import Inputs
 from windlab.figures import analogs
 from windlab.figures.attractor import filtered_chart, spectrum_chart, vectors_chart
 from windlab.figures.forecast import error_by_lead
 from windlab.figures.scenes.portrait import weather_scene
 from windlab.models.analog import HORIZON, Analog, Attractor
 from windlab.models.esn import ESN
+from windlab.models.presets import NETWORK_ALONE, PLAIN_INPUTS
 from windlab.settings import Spec
 from windlab.studies.diagnostics.analog import SWEEPS, variations
 from windlab.text import amount, counted, duration, when
@@ -66,7 +66,7 @@ def reservoir_view(data: Dataset, task: Task) -> Result:
     for column, name in zip(st.columns(4, gap="medium"), (*panels.MAIN_SLIDERS, "units"), strict=True):
         with column:
             settings[name] = controls.control(ESN, name)
-    esn, inputs = ESN(**settings), Inputs(features=("value",), levels=0)
+    esn, inputs = NETWORK_ALONE.replace(**settings), PLAIN_INPUTS.replace(features=("value",), levels=0)
     experiment = Recipe(esn, task.replace(lead=1, sites=[task.target]), inputs).resolve(data)
     result = cache.backtest(experiment)
     layout.answer(

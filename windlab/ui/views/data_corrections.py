@@ -9,10 +9,10 @@ import streamlit as st
 from windlab.data.dataset import Dataset
 from windlab.data.reading.corrections import ROLES, Corrections
 from windlab.data.reading.units import UNITS
+from windlab.hints import without_hints
 from windlab.text import when
 from windlab.ui.state import uploads
 from windlab.ui.state.uploads import Upload
-from windlab.ui.widgets.markdown import without_flags
 
 _COMPONENTS = {"east": "U (eastward)", "north": "V (northward)"}
 _ROLE_LABELS = {"time": "time", "site": "site name"} | {
@@ -134,7 +134,7 @@ def _columns(upload: Upload) -> None:
                 _read_as(roles[finding.column], units[finding.column], finding.height),
                 None,
                 None,
-                without_flags(finding.reason),
+                without_hints(finding.reason),
             )
             for finding in findings
         ],

@@ -6,11 +6,9 @@ import streamlit as st
 
 from windlab.data import dutch_grid
 from windlab.data.grid import COMPASS
-from windlab.models.tuned import NETWORK_ALONE, TUNED_INPUTS
 from windlab.studies.neighbours.wind_sectors import SECTORS
 from windlab.ui.state import visitor
-from windlab.ui.state.parameters import written
-from windlab.ui.state.selection import chosen_sites, current_data, samples_at_hand
+from windlab.ui.state.selection import DEFAULT_SAMPLE, chosen_sites, current_data, samples_at_hand
 from windlab.ui.views.forecast import picker
 from windlab.ui.widgets.markdown import escaped, marks
 
@@ -33,7 +31,7 @@ _UPWIND = Lesson(
     "Upwind neighbours",
     "You may add one neighbouring mast. Does it matter on which side it stands?",
     "forecast",
-    {"data": "simulated-grid", "sites": "C", "wind": "W"},
+    {"data": "simulated-grid", "sites": "C", "wind": "W", "lead": "1"},
     "The wind is westerly. Click the site to the **east**. Click it off, and try the **west**.",
     "Which adds more?",
     "The site on the side that the wind comes from helps most. On the page, the answer gives the numbers.",
@@ -41,10 +39,9 @@ _UPWIND = Lesson(
     "downwind one reports old news. Real weather systems tend to travel east whatever the wind, so in measured data "
     "an easterly does not simply turn this round.",
 )
-_NETWORK_ALONE = {
-    name: written(name, value)[0] for name, value in (NETWORK_ALONE.non_default | TUNED_INPUTS.non_default).items()
-} | {"lead": "18"}
-_UPWIND_MEASURED = {"data": dutch_grid.NAME, "sites": "Marknesse", "wind": "W", "lead": "2", "period": ","}
+_FARM = {"data": DEFAULT_SAMPLE}
+_WITH_SHORTCUT = {"direct": "true"}
+_UPWIND_MEASURED = {"data": dutch_grid.NAME, "sites": "Marknesse", "wind": "W", "lead": "2"}
 
 GAME = Lesson(
     "Beat the network",
@@ -63,7 +60,7 @@ LESSONS = (
         "Why persistence is hard to beat",
         "A network studies a year of wind. How much better can it do than *the wind stays as it is*?",
         "forecast",
-        {},
+        _FARM | _WITH_SHORTCUT | {"lead": "1"},
         "Note the gain at a **Lead** of 10 minutes. Then drag the lead all the way to the right.",
         "How far is the ESN from the reference model?",
         "Both errors grow several times over. The gain grows too, but the plain reference model gets most of it.",
@@ -75,7 +72,7 @@ LESSONS = (
         "Spectral radius and memory",
         "A reservoir has no memory cells. How does it remember?",
         "reservoir",
-        {"spectral_radius": "0.1", "leak_rate": "1.0", "input_scale": "0.02"},
+        _FARM | {"spectral_radius": "0.1", "leak_rate": "1.0", "input_scale": "0.02", "bias": "0.2"},
         "Press **Send a gust**. Then drag the **Spectral radius** slowly to 0.9, and on to 1.5.",
         "How long does the gust's echo last?",
         "The echo lasts many times longer as the radius nears 1. At 1.5 it never fades.",
@@ -87,7 +84,7 @@ LESSONS = (
         "The wavelet that sees the future",
         "Papers report errors 30 to 57% below persistence's, using wavelets. Why do we get far less?",
         "wavelets",
-        {},
+        _FARM,
         "Read the bars. Then step **Now** to the right, and watch the lines.",
         "What is gained on random noise? Does anything change left of the dashed line?",
         "The whole-record bands rewrite their own past. They gain about as much on random noise as on real wind.",
@@ -98,7 +95,7 @@ LESSONS = (
         "The weather's attractor",
         "If the wind has been like this before, will it do the same again?",
         "attractor",
-        {"system": "sine", "neighbours": "1"},
+        _FARM | {"system": "sine", "neighbours": "1"},
         "In the sidebar, change **Show** to the Lorenz system, then to the data. Then raise **Neighbours** to 60.",
         "Watch the portrait, and the performance index.",
         "The clean loop becomes a cloud. For wind, one neighbour forecasts worse than persistence; many do better.",
@@ -109,7 +106,7 @@ LESSONS = (
         "Spread is not uncertainty",
         "If many networks agree, can you be sure that they are right?",
         "ensemble",
-        {"spread_step": "weights", "lead": "6"},
+        _FARM | {"spread_step": "weights", "lead": "6"},
         "Above the fan, add the sources of spread one by one, from **1** to **4**.",
         "How many outcomes does the fan hold?",
         "The networks' own spread misses most outcomes. Only with the weather's surprise does it hold about 90%.",
@@ -120,7 +117,7 @@ LESSONS = (
         "A network that runs free",
         "If a network is fed its own forecasts, how long does it stay on track?",
         "playground",
-        {},
+        _FARM,
         "Drag **Units** down to 10, and back up to 300. Then, in the sidebar, change the **Signal** to Wind.",
         "Watch the portrait, and how long it follows the truth.",
         "Ten units lose the butterfly at once, and 300 follow it for many turns. Wind is lost within hours.",
@@ -132,7 +129,7 @@ LESSONS = (
         "Watch it learn",
         "How much wind must a network see before it beats *the wind stays as it is*?",
         "forecast",
-        _NETWORK_ALONE | {"picture_of": "learning"},
+        {"picture_of": "learning"},
         "Press **Play**, under the picture.",
         "When does its error fall below persistence's?",
         "The forecast starts flat, and then follows the wind. It beats persistence only after days or weeks of data.",
@@ -143,7 +140,7 @@ LESSONS = (
         "Four ways to break it",
         "A reservoir is random. Can its settings still ruin it?",
         "forecast",
-        _NETWORK_ALONE,
+        {},
         "Beside **Break it**, try each failure. Then turn the **Shortcut** on.",
         "What happens to the line, and to the gain?",
         "Each failure spoils the forecast in its own way. With the shortcut, most of the gain comes back.",
@@ -154,12 +151,8 @@ LESSONS = (
 
 
 def start(lesson: Lesson) -> dict[str, str]:
-    """The link parameters that set up a lesson. Those with neighbours use the Dutch grid if it is downloaded."""
-    if dutch_grid.NAME not in samples_at_hand():
-        return lesson.start
-    if "direct" in lesson.start:
-        return lesson.start | {"data": dutch_grid.NAME, "lead": "3", "period": ",", "folds": "4"}
-    return _UPWIND_MEASURED if lesson is _UPWIND else lesson.start
+    """The link parameters that set up a lesson. The one on neighbours uses the Dutch grid if it is downloaded."""
+    return _UPWIND_MEASURED if lesson is _UPWIND and dutch_grid.NAME in samples_at_hand() else lesson.start
 
 
 def _effect(lesson: Lesson) -> str:

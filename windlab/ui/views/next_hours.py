@@ -21,12 +21,13 @@ from windlab.figures.windows import windows_chart
 from windlab.forecaster.forecast import Forecast, forecast, up_to
 from windlab.forecaster.question import Question, energy_unit
 from windlab.forecaster.windows import MOST_STEPS, USUAL_HORIZON, Traces, Windows, every_step
+from windlab.hints import without_hints
 from windlab.settings import Spec
 from windlab.spreadsheet import csv_text
 from windlab.text import amount, when
 from windlab.ui.state import cache, visitor
 from windlab.ui.widgets import charts, controls, layout, scoreboard
-from windlab.ui.widgets.markdown import behind_reference, escaped, marks, without_flags
+from windlab.ui.widgets.markdown import behind_reference, escaped, marks
 
 _HOUR, _HEIGHT = pd.Timedelta("1h"), 400
 _HOURS = Spec("Hours ahead", "How far past the end of the record to forecast.", low=1, high=24, step=1)
@@ -114,7 +115,7 @@ def answer(made: Forecast, asked: Question | None) -> None:
                 found = Windows(cache.in_turn(_traces, (made, with_gusts), lambda: Traces.of(made, with_gusts)), asked)
             words = f"**{escaped(found.sentence())}** "
     except InputError as error:
-        words = f":red[{escaped(without_flags(str(error)))}] "
+        words = f":red[{escaped(without_hints(str(error)))}] "
     layout.answer(words + _expectation(made) + marks(looks_ahead=False, simulated=simulated))
     with layout.picture():
         scoreboard.warnings(found.warnings if found else made.warnings)
@@ -132,7 +133,7 @@ def answer(made: Forecast, asked: Question | None) -> None:
                 f"{title} (CSV)", content, file, "text/csv", on_click="ignore", icon=":material/download:"
             )
     if found:
-        st.markdown(escaped(without_flags(" ".join([found.record_in_words(), *found.notes]))))
+        st.markdown(escaped(without_hints(" ".join([found.record_in_words(), *found.notes]))))
 
 
 def _expectation(made: Forecast) -> str:

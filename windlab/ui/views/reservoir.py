@@ -30,7 +30,7 @@ def equation(network: ReservoirDiagnostics) -> None:
         rf" + {value(model.bias)}\,b\big){noise}"
     )
     st.markdown(
-        f"At each step the {model.units} units *x* keep some of their state, and take in "
+        f"At each step the {model.size} units *x* keep some of their state, and take in "
         f"{counted(len(network.columns), 'input')} *u* and each other's echoes, through random weights that never "
         f"change. Only the readout, a weighted sum of {when(network.readout[0].any(), '*u* and ')}*x*, is trained."
         + when(
@@ -82,7 +82,7 @@ def memory_view(network: ReservoirDiagnostics) -> None:
 
 def weights_view(network: ReservoirDiagnostics) -> None:
     model, outside = network.model, int((abs(network.eigenvalues) > 1 + 1e-9).sum())
-    part = when(model.units > figures.MATRIX_UNITS, f" The first {figures.MATRIX_UNITS} units are shown.")
+    part = when(model.size > figures.MATRIX_UNITS, f" The first {figures.MATRIX_UNITS} units are shown.")
     _side_by_side(
         (
             "Eigenvalues",

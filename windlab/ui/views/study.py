@@ -188,8 +188,10 @@ def _adopt(study: Study, network: ESN, inputs: Inputs) -> None:
     """Set every choice that the Forecast page's score depends on to the experiment that was tuned."""
     problem = study.problem
     visitor.adopt(network, inputs.replace(band_variables=None, band_sites="target"))
-    visitor.forget("lead", "step", "source", "total", "wind", "show", "zoom")
+    visitor.forget("step", "total", "wind", "zoom")
     visitor.choose(
+        lead=1,
+        source="measurements",
         target=problem.target,
         variable=problem.variable,
         sites=(problem.target,),

@@ -8,7 +8,7 @@ import streamlit as st
 
 from windlab.settings import Settings, Spec
 from windlab.text import listing
-from windlab.ui.state import visitor
+from windlab.ui.state import opening, visitor
 
 
 def synced(
@@ -39,7 +39,7 @@ def synced(
 
 def control(owner: type[Settings], name: str, prefix: str = "") -> Any:
     """The natural widget for one setting. A prefix keeps its choice apart from another setting of that name."""
-    spec, default = owner.spec(name), owner.model_fields[name].default
+    spec, default = owner.spec(name), opening.setting(owner, name)
     name = prefix + name
     if isinstance(default, bool):
         return toggle(name, spec, default)
@@ -132,18 +132,17 @@ def start_button(label: str, help: str) -> bool:
     return pressed
 
 
-def tabs(name: str, titles: list[str], numbers: Sequence[int] = ()) -> Sequence[Any]:
-    """Tabs that tell which of them is `open`. The choice is its number: from 1, unless links know them by `numbers`."""
-    numbers = numbers or range(1, len(titles) + 1)
+def tabs(name: str, titles: list[str]) -> Sequence[Any]:
+    """Tabs that tell which of them is `open`. The choice is its number, from 1."""
     drawn: list[Any] = []
 
     def draw(number: int, key: str) -> int:
         if st.session_state.get(key) not in titles:  # `synced` has pushed a number, or the tabs are new
-            st.session_state[key] = titles[numbers.index(number)]
+            st.session_state[key] = titles[number - 1]
         drawn.extend(st.tabs(titles, key=key, on_change="rerun"))
-        return numbers[titles.index(st.session_state[key])]
+        return titles.index(st.session_state[key]) + 1
 
-    synced(name, 1, draw, numbers.__contains__, f"between 1 and {numbers[-1]}")
+    synced(name, 1, draw, lambda number: 1 <= number <= len(titles), f"between 1 and {len(titles)}")
     return drawn
 
 

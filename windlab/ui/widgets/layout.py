@@ -9,8 +9,9 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from windlab.errors import InputError
+from windlab.hints import without_hints
 from windlab.ui.widgets import controls
-from windlab.ui.widgets.markdown import escaped, without_flags
+from windlab.ui.widgets.markdown import escaped
 
 _Shown = TypeVar("_Shown")
 
@@ -51,4 +52,4 @@ def explaining_errors() -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        st.error(escaped(without_flags(str(error))), icon=":material/error:")
+        st.error(escaped(without_hints(str(error))), icon=":material/error:")

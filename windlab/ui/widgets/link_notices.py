@@ -4,12 +4,13 @@ import streamlit as st
 
 from windlab.data.downloads.fetch import SERVICES
 from windlab.data.downloads.order import named_order
+from windlab.hints import without_hints
 from windlab.text import listing
 from windlab.ui.state import uploads, visitor
 from windlab.ui.state.links import WaitingLink, drop_waiting
 from windlab.ui.widgets.downloads import dutch_grid_button, place_panel
 from windlab.ui.widgets.drop_zone import drop_zone
-from windlab.ui.widgets.markdown import escaped, without_flags
+from windlab.ui.widgets.markdown import escaped
 
 
 def needs_files() -> bool:
@@ -35,7 +36,7 @@ def needs_files() -> bool:
     drop_zone()
     uploads.read_latest()
     if (upload := uploads.latest()) and upload.error:
-        st.error(escaped(without_flags(str(upload.error))), icon=":material/error:")
+        st.error(escaped(without_hints(str(upload.error))), icon=":material/error:")
     elif upload and upload.data:
         st.caption(f"Loaded now: {escaped(upload.data.name)}.")
     st.button("Go on without these settings", on_click=drop_waiting, help="Open the page with its defaults.")
@@ -47,7 +48,7 @@ def report_ignored() -> None:
     if ignored := visitor.ignored():
         with st.container(horizontal=True, vertical_alignment="center", key="ignored"):
             lines = "".join(
-                f"\n- **{escaped(text[:120].strip())}**: {escaped(without_flags(why)[:400])}"
+                f"\n- **{escaped(text[:120].strip())}**: {escaped(without_hints(why)[:400])}"
                 for text, why in ignored.items()
             )
             st.warning(f"These settings were ignored:\n{lines}", icon=":material/link_off:")

@@ -14,11 +14,6 @@ def escaped(text: str) -> str:
     return re.sub(r"(\\[:@]|www)(?=[^\s\d])", "\\1\u2060", marked)
 
 
-def without_flags(message: str) -> str:
-    """A message without the flags and the arguments that it names beside the page's controls."""
-    return re.sub(r" \(--[a-z-]+(?: [\w=-]+)?\)| \([a-z_]+\)(?= must)", "", message)
-
-
 def marks(*, looks_ahead: bool, simulated: bool = False, short: bool = False) -> str:
     """Badges for a number that has seen the future or comes from simulated data. `short` is for beside a warning."""
     badges = ""

@@ -4,7 +4,6 @@ import datetime as dt
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -14,19 +13,19 @@ from windlab.data.grid import COMPASS
 from windlab.data.plant import PLANT, has_plant
 from windlab.data.variables import VARIABLES, label
 from windlab.errors import InputError
-from windlab.evaluation.splits import DEFAULT_FOLDS, default_folds, target_variables
+from windlab.evaluation.splits import default_folds, rows_to_train_on, target_variables
 from windlab.evaluation.task import Task
+from windlab.evaluation.weather_use import usual_source
 from windlab.features.column import FEATURES
 from windlab.features.inputs import Inputs
 from windlab.features.wavelets import band_names
 from windlab.features.weather_forecasts import has_weather_forecast
 from windlab.models.esn import ESN
-from windlab.models.presets import THESIS_ESN, THESIS_INPUTS
-from windlab.models.tuned import NETWORK_ALONE, QUICK_ESN, TUNED_ESN, TUNED_INPUTS
-from windlab.settings import Spec
+from windlab.models.presets import NETWORK_ALONE, THESIS_ESN, THESIS_INPUTS
+from windlab.settings import Settings, Spec
 from windlab.text import duration
-from windlab.ui.state import visitor
-from windlab.ui.state.parameters import SLIDER_LEADS
+from windlab.ui.state import opening, visitor
+from windlab.ui.state.opening import SLIDER_LEADS
 from windlab.ui.state.selection import chosen_sites
 from windlab.ui.widgets import controls
 from windlab.ui.widgets.markdown import escaped
@@ -45,6 +44,8 @@ _FOLDED = (
     "feedback",
     "seed",
 )
+_BEST_HELP = "What the command and the library use: a larger network, with the shortcut. It is slower to retrain."
+_THESIS_HELP = "The wind speed model of de Jong's thesis. Its scales suit the 'as published' bands."
 _LONGER_STEPS = tuple(pd.Timedelta(step) for step in ("1min", "10min", "30min", "1h", "3h"))
 
 
@@ -64,22 +65,17 @@ def what_to_forecast(data: Dataset, with_direction: bool = False) -> Task:
     return Task(target=target, variable=variable, sites=sites)
 
 
-def task_panel(data: Dataset, what: Task, folds_choice: str = "folds", usual_folds: int = DEFAULT_FOLDS) -> Task:
+def task_panel(data: Dataset, what: Task, folds_choice: str = "folds", usual_folds: int | None = None) -> Task:
     """`what_to_forecast`, with its period, step and folds. The lead comes from `lead_slider`."""
     target, variable = chosen_sites(data)[0], str(what.variable)
     start, end = _period(data, target, variable)
     step = step_choice("step", data, data.step)
     rows = min(pd.Timedelta(end - start) + pd.Timedelta(days=1), len(data) * data.step) // step
-    folds = controls.number(folds_choice, Task.spec("folds"), min(usual_folds, default_folds(rows)))
+    folds = controls.number(
+        folds_choice, Task.spec("folds"), min(usual_folds or opening.folds(data), default_folds(rows))
+    )
     averaged = None if step == data.step else step
     return what.replace(start=start, end=end, step=averaged, folds=folds)
-
-
-def usual_task(data: Dataset) -> Task:
-    """`what_to_forecast`, one step ahead over the usual period, whatever the visitor has chosen for those."""
-    what = what_to_forecast(data)
-    start, end = _usual_period(data, chosen_sites(data)[0], str(what.variable))
-    return what.replace(start=start, end=end)
 
 
 def variable_choice(data: Dataset, target: str, with_direction: bool = False) -> str:
@@ -117,20 +113,6 @@ def test_from_slider(name: str, data: Dataset, share: float) -> dt.date:
     return day
 
 
-def _is_new(data: Dataset, target: str, variable: str) -> bool:
-    """Whether other sites began so much earlier that the target's past could be filled in from them."""
-    return bool(np.isnan(data.series(target, variable)).argmin() > len(data) / 2)
-
-
-def _usual_period(data: Dataset, target: str, variable: str) -> tuple[dt.date, dt.date]:
-    """The target's first year, or all the record if that is little longer, or if a new site's past is filled in."""
-    begins, last = data.start + int(np.isnan(data.series(target, variable)).argmin()) * data.step, data.end.date()
-    if visitor.choices().get("fill_history") and _is_new(data, target, variable):
-        return data.start.date(), last
-    year_end = (begins + pd.DateOffset(years=1, days=-1)).date()
-    return begins.date(), year_end if (last - year_end).days > 180 else last
-
-
 def _period(data: Dataset, target: str, variable: str) -> tuple[dt.date, dt.date]:
     first, last = data.start.date(), data.end.date()
     if first == last:
@@ -140,12 +122,13 @@ def _period(data: Dataset, target: str, variable: str) -> tuple[dt.date, dt.date
         about = "The days to use, for training and testing together. Both ends are included."
         return st.slider("Period", first, last, value, format="YYYY-MM-DD", key=key, help=about)
 
-    start, end = controls.synced("period", _usual_period(data, target, variable), draw)
+    usual = opening.period(data, target, variable, _chosen(Inputs, "fill_history"))
+    start, end = controls.synced("period", usual, draw)
     return start, end
 
 
-def lead_slider(data: Dataset, task: Task) -> Task:
-    """Draw the lead slider, and return the task with the chosen lead."""
+def lead_slider(data: Dataset, task: Task, name: str = "lead", usual: int | None = None) -> Task:
+    """Draw the lead slider, and return the task with the chosen lead. A page with a lead of its own names it."""
     step, spec = pd.Timedelta(task.step or data.step), Task.spec("lead")
 
     def draw(value: int, key: str) -> int:
@@ -153,7 +136,8 @@ def lead_slider(data: Dataset, task: Task) -> Task:
         style: dict[str, Any] = {"key": key, "help": about, "disabled": task.tomorrow}
         return int(st.select_slider(spec.label, leads, value, lambda lead: duration(lead * step), **style))
 
-    lead = controls.synced("lead", 1, draw, lambda lead: 1 <= lead <= SLIDER_LEADS, f"between 1 and {SLIDER_LEADS}")
+    usual = usual or opening.lead(data, step)
+    lead = controls.synced(name, usual, draw, lambda lead: 1 <= lead <= SLIDER_LEADS, f"between 1 and {SLIDER_LEADS}")
     return task if task.tomorrow else task.replace(lead=lead)
 
 
@@ -177,13 +161,14 @@ def inputs_panel(data: Dataset, task: Task, in_view: DeltaGenerator) -> Inputs:
     variables = controls.several("variables", Inputs.spec("variables"), (str(task.variable),), offered)
     matters = {
         "weigh_far_sites": len(task.sites or ()) > len(COMPASS),
-        "fill_history": _is_new(data, chosen_sites(data)[0], str(task.variable)),
+        "fill_history": opening.is_new(data, chosen_sites(data)[0], str(task.variable)),
     }
     switches = {
-        name: controls.control(Inputs, name) if shown else visitor.choices().get(name, False)
-        for name, shown in matters.items()
+        name: controls.control(Inputs, name) if shown else _chosen(Inputs, name) for name, shown in matters.items()
     }
-    inputs = Inputs(variables=variables, features=features, levels=levels, columns=columns, **switches)
+    inputs = Inputs(
+        source="measurements", variables=variables, features=features, levels=levels, columns=columns, **switches
+    )
     if not levels:
         return inputs
     every = tuple(band_names(levels))
@@ -201,13 +186,13 @@ def _own_columns(data: Dataset) -> tuple[str, ...] | None:
     return None if chosen == every else chosen
 
 
-def source_choice(data: Dataset, target: str, usual: str = "measurements") -> str:
+def source_choice(data: Dataset, target: str) -> str:
     """The choice of input source, offered where the target has weather forecasts."""
     if not has_weather_forecast(data, target):
         return "measurements"
     sources = {"measurements": "Readings", "weather": "Weather", "both": "Both"}
     about = "Forecast from past readings, from the file's weather forecasts, or from both together."
-    return controls.switch("source", "Forecast from", sources, about, usual, width="stretch")
+    return controls.switch("source", "Forecast from", sources, about, usual_source(data, target), width="stretch")
 
 
 def scales_panel(data: Dataset, task: Task, inputs: Inputs) -> dict[str, dict[str, float]]:
@@ -229,10 +214,12 @@ def scales_panel(data: Dataset, task: Task, inputs: Inputs) -> dict[str, dict[st
 
 def network_panel(with_shortcut: bool) -> dict[str, Any]:
     """The ESN's settings other than `MAIN_SLIDERS` and the scales."""
-    settings = {"direct": controls.control(ESN, "direct") if with_shortcut else visitor.choices().get("direct", True)}
+    settings = {"direct": controls.control(ESN, "direct") if with_shortcut else _chosen(ESN, "direct")}
     for name in _FOLDED:
         if name != "ridge" or settings["readout"] != "validated":
             settings[name] = controls.control(ESN, name)
+    if settings["readout"] == "validated":  # or a link would hold a ridge that is not in use
+        visitor.forget("ridge")
     return settings
 
 
@@ -256,18 +243,15 @@ def experiment_panels(
         scales = scales_panel(data, task, inputs)
     with st.expander("Size, ridge and the rest"):
         folded = network_panel(with_shortcut=in_view is None)
-    about = "The wind speed model of de Jong's thesis. Its scales suit the 'as published' bands."
-    tuned = "The settings that forecast best: physical inputs, sparse input weights and a validated ridge."
     controls.preset_buttons(
-        ("Network alone", "What the Forecast page opens on: Tuned, with no shortcut.", [NETWORK_ALONE, TUNED_INPUTS]),
-        ("Tuned", f"{tuned} With {QUICK_ESN.units} units, to keep up with the sliders.", [QUICK_ESN, TUNED_INPUTS]),
-        (
-            "Tuned, full size",
-            f"Tuned with {TUNED_ESN.units:,} units: better, and slower.",
-            [TUNED_ESN, TUNED_INPUTS],
-        ),
-        ("Thesis: de Jong's wavelet ESN", about, [THESIS_ESN, THESIS_INPUTS]),
-        ("Defaults", "Return the network and its inputs to windlab's defaults.", [ESN(), Inputs()]),
+        ("Network alone", "Return to the small network that the pages open on.", [NETWORK_ALONE, Inputs()]),
+        ("Best forecast", _BEST_HELP, [ESN().sized(rows_to_train_on(data, task)), Inputs()]),
+        ("Thesis: de Jong's wavelet ESN", _THESIS_HELP, [THESIS_ESN, THESIS_INPUTS]),
     )
-    main = {name: visitor.choices()[name] for name in MAIN_SLIDERS if name in visitor.choices()}
+    main = {name: _chosen(ESN, name) for name in MAIN_SLIDERS}
     return task, inputs, ESN(**main, **folded, **scales)
+
+
+def _chosen(owner: type[Settings], name: str) -> Any:
+    """A setting whose control is drawn elsewhere, or not at all."""
+    return visitor.choices().get(name, opening.setting(owner, name))

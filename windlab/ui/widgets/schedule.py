@@ -6,11 +6,12 @@ import streamlit as st
 from windlab.data.dataset import Dataset
 from windlab.data.variables import FORECAST
 from windlab.evaluation.task import Task
+from windlab.evaluation.weather_use import run_delay
 from windlab.text import duration
 from windlab.ui.state import visitor
 from windlab.ui.widgets import controls
 
-_DELAYS = (1, 2, 3, 4, 5, 6, 8, 12, 24)
+_DELAYS = (0, 1, 2, 3, 4, 5, 6, 8, 12, 24)
 _USUAL_ISSUE = "11:00"
 
 
@@ -31,11 +32,12 @@ def schedule_panel(data: Dataset, task: Task) -> Task:
             return st.text_input(spec.label, value, key=key, help=spec.help, placeholder=usual).strip()
 
         issue_at = controls.synced("issue_at", "", draw) or (_USUAL_ISSUE if tomorrow else None)
-        delay = _run_delay() if data.runs else None
+        delay = _run_delay(data) if data.runs else None
     return task.replace(issue_at=issue_at, tomorrow=tomorrow, run_delay=delay)
 
 
-def _run_delay() -> str | None:
-    delays = {f"{3600 * hours}s" for hours in _DELAYS} | {visitor.choices().get("run_delay") or "3600s"}
-    labels = {"": "None"} | {delay: duration(pd.Timedelta(delay)) for delay in sorted(delays, key=pd.Timedelta)}
-    return controls.one_of("run_delay", Task.spec("run_delay"), "", labels) or None
+def _run_delay(data: Dataset) -> str:
+    usual = str(Task(run_delay=run_delay(data, Task())).run_delay)
+    delays = {f"{3600 * hours}s" for hours in _DELAYS} | {visitor.choices().get("run_delay", usual)}
+    labels = {delay: duration(pd.Timedelta(delay)) or "None" for delay in sorted(delays, key=pd.Timedelta)}
+    return str(controls.one_of("run_delay", Task.spec("run_delay"), usual, labels))

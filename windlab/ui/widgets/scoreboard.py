@@ -6,9 +6,10 @@ import streamlit as st
 
 from windlab.evaluation.result import Result
 from windlab.figures.forecast import error_by_fold, error_by_lead
+from windlab.hints import without_hints
 from windlab.text import LOOKS_AHEAD, SIMULATED, amount
 from windlab.ui.widgets import charts, controls
-from windlab.ui.widgets.markdown import escaped, marks, without_flags
+from windlab.ui.widgets.markdown import escaped, marks
 
 _NRMSE = (
     "The typical error (RMSE) as a share of how much the wind varies (its standard deviation), averaged over the "
@@ -74,4 +75,4 @@ def warnings(texts: Iterable[str]) -> None:
     """Show the warnings in a compact form that leaves the chart on the first screen."""
     for warning in texts:
         colour = {SIMULATED: "gray", LOOKS_AHEAD: "red"}.get(warning, "orange")
-        st.markdown(f":{colour}-background[:material/warning: {escaped(without_flags(warning))}]")
+        st.markdown(f":{colour}-background[:material/warning: {escaped(without_hints(warning))}]")

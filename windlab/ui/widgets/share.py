@@ -17,11 +17,12 @@ from windlab.exports.what_if import SavedWhatIf
 from windlab.forecaster.forecast import Forecast
 from windlab.forecaster.forecaster import Forecaster
 from windlab.forecaster.training import train
+from windlab.hints import without_hints
 from windlab.text import listing, when
 from windlab.ui.state import cache, links, navigation, visitor
 from windlab.ui.state.experiment_links import saved_link
 from windlab.ui.widgets import controls, layout
-from windlab.ui.widgets.markdown import escaped, without_flags
+from windlab.ui.widgets.markdown import escaped
 
 #: For each of `EXPORTS`: its file's extension, its label and its help.
 _FILES = {
@@ -119,7 +120,7 @@ def open_experiment() -> None:
         experiment = read_saved(file.getvalue(), file.name)
         page, query, left_over = saved_link(experiment)
     except InputError as error:
-        st.error(escaped(without_flags(str(error))), icon=":material/error:")
+        st.error(escaped(without_hints(str(error))), icon=":material/error:")
         return
     st.session_state["experiments_opened"] = st.session_state.get("experiments_opened", 0) + 1
     links.set_up(query, page)
@@ -127,7 +128,7 @@ def open_experiment() -> None:
     if left_over and isinstance(experiment, SavedExperiment):
         names = (text.partition("=")[0].removeprefix(visitor.CLUSTERED) for text in left_over)
         visitor.ignore(
-            listing(setting_in_words(name, None, type(experiment.recipe.model))[0] for name in names),
+            listing(setting_in_words(name, None, type(experiment.recipe.chosen_model))[0] for name in names),
             f"This page cannot set these, so its score may differ from the saved NRMSE of {experiment.nrmse:.4f}. The "
             "command 'windlab run' repeats the experiment exactly.",
         )

@@ -18,7 +18,7 @@ from windlab.ui.widgets.markdown import escaped
 
 _CLICKS = {"inputs": "Click picks inputs", "target": "Click picks target ◎"}
 _HELP = "North is at the top. The target ◎ is the site to forecast. Ticked sites are the inputs that the model sees."
-_RING_HELP = "Also hear every site that is not on the grid. Tuned weighs that against the nine alone, for each lead."
+_RING_HELP = "Also hear every site that is not on the grid. That is weighed against the nine alone, for each lead."
 _CENTRE = Spec("Centre", "The site to forecast. The grid fills with the nearest site on each bearing.")
 
 

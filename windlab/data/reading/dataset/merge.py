@@ -78,6 +78,7 @@ def merge(parts: list[Part], name: str, log: Log, separate: bool = False) -> Dat
         power_unit=unit,
         own_columns=own,
         runs=joined(data.runs for data in tables),
+        runs_are_published={data.runs_are_published for data in tables if data.runs} == {True},
     )
 
 

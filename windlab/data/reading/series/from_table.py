@@ -202,7 +202,15 @@ def _read_series(table: Table, found: _Columns, corrections: Corrections, log: L
     if silent := [site.name for site in made if site.name not in owners]:
         log.note(f"There are no readings at all for {listing(silent, 5)}.")
     return Dataset(
-        table.name, grid.start, grid.step, made, readings, power_unit=power_unit, own_columns=roles, runs=runs
+        table.name,
+        grid.start,
+        grid.step,
+        made,
+        readings,
+        power_unit=power_unit,
+        own_columns=roles,
+        runs=runs,
+        runs_are_published=bool(found.runs and found.runs.published),
     )
 
 

@@ -20,12 +20,12 @@ from windlab.models.common.problem import Problem
 from windlab.models.listed import MODELS, RIVALS
 from windlab.settings import Spec
 from windlab.spreadsheet import csv_text
-from windlab.studies.comparison import BASELINES, USUAL, USUAL_TUNED, Comparison, Entry, compare, contenders, try_model
+from windlab.studies.comparison import BASELINES, USUAL, Comparison, Entry, compare, contenders, try_model
 from windlab.studies.errors_by_condition import RAMP_SHARE, errors_by_condition
 from windlab.studies.vendors.matches import Matches, joined
 from windlab.text import BLEND_ADVICE, NO_CAPACITY, duration, listing, p_value, when
-from windlab.ui.state import cache, uploads, visitor
-from windlab.ui.state.parameters import SLIDER_LEADS
+from windlab.ui.state import cache, opening, uploads, visitor
+from windlab.ui.state.opening import SLIDER_LEADS
 from windlab.ui.widgets import charts, controls, layout, scoreboard
 from windlab.ui.widgets.markdown import escaped
 
@@ -35,10 +35,10 @@ _entries: SharedCache[Entry] = SharedCache(
 )
 
 
-def model_choice(tuned: bool) -> list[str]:
+def model_choice() -> list[str]:
     """Draw the choice of models to compare. The baselines are always included."""
-    quick = {name: MODELS[name].label for name in (USUAL_TUNED if tuned else USUAL) if name not in BASELINES}
-    slow = {name: model.label for name, model in RIVALS.items() if name not in USUAL_TUNED}
+    quick = {name: MODELS[name].label for name in USUAL if name not in BASELINES}
+    slow = {name: model.label for name, model in RIVALS.items() if name not in USUAL}
     about = "Persistence and the reference model always take part."
     return [
         *controls.several("models", Spec("Models", about), tuple(quick), quick),
@@ -46,22 +46,22 @@ def model_choice(tuned: bool) -> list[str]:
     ]
 
 
-def compared(data: Dataset, task: Task, names: Sequence[str], tuned: bool, vendors: Sequence[Matches]) -> Comparison:
+def compared(data: Dataset, task: Task, names: Sequence[str], vendors: Sequence[Matches]) -> Comparison:
     """Run the comparison. Quick models are shown first; slow ones follow, and can be stopped."""
-    bar, preview, asked = st.empty(), st.empty(), (data.digest, task, tuple(names), tuned)
+    bar, preview, asked = st.empty(), st.empty(), (data.digest, task, tuple(names))
     stopped = st.session_state.get("stopped_comparison") == asked
 
     def progress(share: float, rival: Experiment, done: Sequence[Entry]) -> None:
-        if stopped or _entries.peek((rival, tuned)):
+        if stopped or _entries.peek((rival, True)):
             return
         with bar.container(horizontal=True, vertical_alignment="center", wrap=False):
             st.progress(share, f"Training: {rival.model.label}")
             about = "Go on with the models that are done."
             st.button("Stop", f"stop_{len(done)}", about, st.session_state.update, kwargs={"stopped_comparison": asked})
         if len(done) > len(BASELINES):
-            so_far, lead = Comparison(done), _chosen_lead(task.lead)
+            so_far = Comparison(done)
             with preview.container(key=f"so_far_{len(done)}"):
-                st.markdown(f"So far: {escaped(so_far.recommendation(lead))}")
+                st.markdown(f"So far: {escaped(so_far.recommendation(_chosen_lead(so_far)))}")
                 charts.show(figures.gain_chart(so_far), f"so_far_chart_{len(done)}", "Gain so far")
 
     def run(rival: Experiment, each_lead: bool) -> Entry:
@@ -70,8 +70,8 @@ def compared(data: Dataset, task: Task, names: Sequence[str], tuned: bool, vendo
             return cache.in_turn(_entries, key, work)
         return _entries.peek(key) or (Entry(model, None, 0, _STOPPED) if stopped else cache.slowly(_entries, key, work))
 
-    rivals = contenders(data, Recipe(task=task, tuned=tuned), [*BASELINES, *names])
-    comparison = compare(rivals, tuned, run, progress)
+    rivals = contenders(data, Recipe(task=task), [*BASELINES, *names])
+    comparison = compare(rivals, run=run, progress=progress)
     comparison = joined(comparison, vendors) if vendors else comparison
     bar.empty()
     preview.empty()
@@ -82,17 +82,22 @@ def compared(data: Dataset, task: Task, names: Sequence[str], tuned: bool, vendo
 
 
 def with_chosen_lead(leads: Sequence[int]) -> list[int]:
-    """The usual leads, and the one that the visitor has brought from another page."""
-    brought = str(visitor.choices().get("compare_lead", ""))
-    return sorted(
-        {*leads, int(brought)}
-        if brought.isdecimal() and 0 < int(brought[:9]) <= min(SLIDER_LEADS, leads[-1])
-        else leads
-    )
+    """The usual leads, and the one that the visitor has brought from another page or a link."""
+    brought = str(visitor.choices().get("compare_lead") or visitor.choices().get("lead"))
+    fits = brought.isdecimal() and 0 < int(brought[:9]) <= min(SLIDER_LEADS, leads[-1])
+    return sorted({*leads, int(brought)} if fits else leads)
 
 
-def _chosen_lead(leads: Sequence[int]) -> int:
-    return next((lead for lead in leads if str(lead) == visitor.choices().get("compare_lead")), leads[0])
+def _usual_lead(comparison: Comparison) -> int:
+    """That of the other pages, if it is among these."""
+    experiment, leads = comparison.results[0].experiment, comparison.problem.leads
+    lead = visitor.choices().get("lead") or opening.lead(experiment.data, comparison.problem.data.step)
+    return lead if lead in leads else leads[0]
+
+
+def _chosen_lead(comparison: Comparison) -> int:
+    leads, chosen = comparison.problem.leads, visitor.choices().get("compare_lead")
+    return next((lead for lead in leads if str(lead) == chosen), _usual_lead(comparison))
 
 
 def _take_lead_along() -> None:
@@ -114,15 +119,12 @@ def _capacity_field(experiment: Experiment) -> None:
         st.rerun()
 
 
-def models_section(comparison: Comparison, tuned: bool, is_answer: bool) -> Result:
-    """Draw the comparison. Return the recommended model's result: at the chosen lead, if that can be run alone."""
+def models_section(comparison: Comparison, is_answer: bool) -> Result:
+    """Draw the comparison. Return the recommended model's result, at the chosen lead."""
     problem = comparison.problem
     leads = {str(lead): duration(lead * problem.data.step) for lead in problem.leads}
-    lead = int(
-        controls.switch(
-            "compare_lead", "Lead", leads, "How far ahead you need to forecast.", on_change=_take_lead_along
-        )
-    )
+    about, usual = "How far ahead you need to forecast.", str(_usual_lead(comparison))
+    lead = int(controls.switch("compare_lead", "Lead", leads, about, usual, on_change=_take_lead_along))
     with st.container(key="recommendation"):
         sentence = f"**{escaped(comparison.recommendation(lead))}** {when(comparison.blend_suffices, BLEND_ADVICE)}"
         layout.answer(sentence) if is_answer else st.markdown(sentence)
@@ -135,7 +137,7 @@ def models_section(comparison: Comparison, tuned: bool, is_answer: bool) -> Resu
     layout.lazy_tabs("compare_tab", {title: partial(view, lead=lead) for title, view in views.items()}, comparison)
     ours = [name for name in (comparison.choice(lead)["model"], *comparison.at(lead)["model"]) if name in MODELS]
     chosen = comparison.named[ours[0]]
-    return chosen if chosen.model.leads_interact and not tuned else chosen.at(lead)
+    return chosen.at(lead)
 
 
 def _gain_view(comparison: Comparison, lead: int) -> None:

@@ -9,13 +9,14 @@ from windlab.evaluation.experiment import Experiment
 from windlab.execution.shared_cache import SharedCache
 from windlab.exports.trial import trial_report, trial_rows
 from windlab.figures.vendors import track_record_chart, trial_chart
+from windlab.hints import without_hints
 from windlab.settings import Spec
 from windlab.studies.vendors.matches import Matches
 from windlab.studies.vendors.track_record import TrackRecord
 from windlab.studies.vendors.trial import Trial, trial
 from windlab.ui.state import cache
 from windlab.ui.widgets import charts, controls, layout, scoreboard
-from windlab.ui.widgets.markdown import escaped, marks, without_flags
+from windlab.ui.widgets.markdown import escaped, marks
 
 _MISSING = {"skip": "Leave that time out for all", "persistence": "Count it as persistence", "zero": "Count it as zero"}
 _IF_MISSING = Spec("If a file lacks a forecast", "Leaving times out flatters a vendor who skips the hard days.")
@@ -54,7 +55,7 @@ def _trial_view(found: Trial) -> None:
     chart, words = st.columns(2, gap="medium")
     with chart:
         charts.show(trial_chart(found), "trial", "Each one's error on the shared times")
-    words.markdown("".join(f"\n- {escaped(without_flags(caveat))}" for caveat in found.caveats))
+    words.markdown("".join(f"\n- {escaped(without_hints(caveat))}" for caveat in found.caveats))
 
 
 def _record_view(records: Sequence[TrackRecord]) -> None:

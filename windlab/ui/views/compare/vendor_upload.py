@@ -12,6 +12,7 @@ from windlab.data.reading.vendor.form import VendorForm
 from windlab.errors import InputError
 from windlab.evaluation.task import Task
 from windlab.forecaster.forecast_log import logged_series
+from windlab.hints import without_hints
 from windlab.models.common.problem import Problem
 from windlab.studies.vendors.matches import Matches, matched, shared_leads
 from windlab.text import counted
@@ -19,7 +20,7 @@ from windlab.ui.state import visitor
 from windlab.ui.state.uploads import taken
 from windlab.ui.state.visitor import VENDOR, VENDOR_FILES
 from windlab.ui.widgets import controls
-from windlab.ui.widgets.markdown import escaped, without_flags
+from windlab.ui.widgets.markdown import escaped
 
 _ABOUT = (
     "CSV, Excel or Parquet. Each forecast needs an issue time and a valid time, or one of them and a lead: in a "
@@ -53,7 +54,7 @@ def vendor_choice(data: Dataset, task: Task) -> tuple[list[Matches], str]:
             shared_leads(every)
             st.session_state["vendor_matches"] = key, every
     except InputError as error:
-        return [], without_flags(str(error))
+        return [], without_hints(str(error))
     return every, ""
 
 

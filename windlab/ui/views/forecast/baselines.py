@@ -21,13 +21,7 @@ def baselines_view(result: Result, sector: str) -> None:
             result = cache.backtest(experiment.with_task(lead={*_LEADS, lead}), headline=False)
     result = in_sector(result, sector)
     rivals = [result.persistence, result.reference]
-    same_inputs = result.prediction.validated or experiment.uses_weather
-    with suppress(InputError):  # there is no autoregression if no input site has the forecast variable
-        linear = result.experiment.with_model(Linear(same_inputs=same_inputs))
-        rivals.append(in_sector(cache.backtest(linear, headline=False), sector))
+    with suppress(InputError):
+        rivals.append(in_sector(cache.backtest(result.experiment.with_model(Linear()), headline=False), sector))
     scoreboard.error_charts([*rivals, result], lead)
-    st.caption(
-        "The linear model has the same inputs as the ESN, so the gap between them is what the reservoir adds."
-        if same_inputs
-        else "Linear autoregression sees only the latest 12 values of each input site. For a fair rival, choose Tuned."
-    )
+    st.caption("The linear model has the same inputs as the ESN, so the gap between them is what the reservoir adds.")

@@ -7,7 +7,7 @@ import streamlit as st
 from windlab.errors import InputError
 from windlab.evaluation.result import Result
 from windlab.models.esn import ESN, LOST_ECHO_STATE
-from windlab.models.tuned import NETWORK_ALONE
+from windlab.models.presets import NETWORK_ALONE
 from windlab.ui.state import cache, visitor
 from windlab.ui.views.forecast.picker import in_sector
 

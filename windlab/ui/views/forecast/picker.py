@@ -8,8 +8,7 @@ from windlab.data.dataset import Dataset
 from windlab.errors import InputError
 from windlab.evaluation.result import Result
 from windlab.execution.shared_cache import SharedCache
-from windlab.models.esn import ESN
-from windlab.models.tuned import QUICK_ESN
+from windlab.models.presets import QUICK_ESN
 from windlab.studies.neighbours.wind_sectors import ALL, SECTORS, direction_site, mean_direction, rows_in
 from windlab.studies.neighbours.worth import SiteWorths, best_sites, site_worths
 from windlab.text import listing, when
@@ -103,7 +102,7 @@ def in_sector(result: Result, sector: str) -> Result:
         raise InputError(f"There is too little {SECTORS[sector]} wind to score. Choose another, or All.") from None
 
 
-def update_worths(data: Dataset, esn: ESN, result: Result, sector: str) -> None:
+def update_worths(data: Dataset, result: Result, sector: str) -> None:
     """Compute the site worths for the current settings, and redraw the page if the grid showed others."""
     if sites := st.session_state.pop("picked_sites", None):
         st.toast(f"On the training data, the best are: {escaped(listing(sites))}.")
@@ -112,7 +111,7 @@ def update_worths(data: Dataset, esn: ESN, result: Result, sector: str) -> None:
         if st.session_state.pop("worths", None):
             st.rerun()
         return
-    experiment = result.experiment.with_task(sites=cells).with_model(QUICK_ESN if esn.validated else ESN())
+    experiment = result.experiment.with_task(sites=cells).with_model(QUICK_ESN)
     try:
         worths = cache.afterwards(_worths, experiment, lambda: site_worths(experiment))
     except InputError:  # the target alone may lack these inputs

@@ -17,6 +17,7 @@ from windlab.errors import InputError
 from windlab.execution.progress import Tell
 from windlab.execution.shared_cache import SharedCache
 from windlab.figures import what_if as figures
+from windlab.hints import without_hints
 from windlab.spreadsheet import csv_text
 from windlab.studies.what_if.events import Event, Extremes, event_scores, extremes
 from windlab.studies.what_if.market import Market, is_whole_plant
@@ -26,7 +27,7 @@ from windlab.ui.state import cache, visitor
 from windlab.ui.state.uploads import taken
 from windlab.ui.views.whatif.scenarios import remembered
 from windlab.ui.widgets import charts, controls
-from windlab.ui.widgets.markdown import escaped, without_flags
+from windlab.ui.widgets.markdown import escaped
 
 _HEIGHT = 270
 _COST_FILES = {
@@ -110,7 +111,7 @@ def money_view(found: WhatIf) -> None:
     side.markdown(f"**{costs.sentence()}**")
     with chart:
         charts.show(figures.costs_chart(costs, _HEIGHT - 50), "costs", "The yearly imbalance cost")
-    st.caption(escaped(without_flags(costs.assumptions)))
+    st.caption(escaped(without_hints(costs.assumptions)))
     name = f"bids{when(found.baseline.simulated, '-simulated')}.csv"
     st.download_button("The cheapest bids (CSV)", lambda: csv_text(costs.bids), name, "text/csv", on_click="ignore")
 

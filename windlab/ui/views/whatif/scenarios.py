@@ -13,6 +13,7 @@ from windlab.errors import InputError
 from windlab.evaluation.result import Result
 from windlab.execution.shared_cache import SharedCache
 from windlab.figures.what_if import changes_chart, difference_chart
+from windlab.hints import without_hints
 from windlab.models.common.running import series_needed
 from windlab.settings import Spec
 from windlab.studies.what_if.outcome import Outcome, outcome
@@ -23,7 +24,7 @@ from windlab.text import duration
 from windlab.ui.state import cache, visitor
 from windlab.ui.state.parameters import MOST_SCENARIOS
 from windlab.ui.widgets import charts, controls, layout, scoreboard
-from windlab.ui.widgets.markdown import escaped, marks, without_flags
+from windlab.ui.widgets.markdown import escaped, marks
 
 _HAPPENS = {
     "lose": "We never had a sensor",
@@ -164,7 +165,7 @@ def _works(baseline: Result, scenario: Scenario) -> bool:
     try:
         remembered(baseline, scenario, headline=True)
     except InputError as error:
-        st.toast(escaped(without_flags(str(error))), icon=":material/error:")
+        st.toast(escaped(without_hints(str(error))), icon=":material/error:")
         return False
     return True
 
@@ -240,7 +241,7 @@ def answer(baseline: Result, scenario: Scenario) -> WhatIf:
     found = what_if(baseline, wanted, partial(remembered, headline=True), skip=True)
     with st.container(gap="xsmall"):
         for note in found.notes:
-            st.error(escaped(without_flags(note)), icon=":material/error:")
+            st.error(escaped(without_hints(note)), icon=":material/error:")
         if found.outcomes:
             first, badges = found.outcomes[0], marks(looks_ahead=baseline.looks_ahead, simulated=baseline.simulated)
             layout.answer(f"**{escaped(first.sentence())}**{badges}")

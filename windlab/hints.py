@@ -1,0 +1,43 @@
+"""How a message points to a setting: by its keyword. The command shows its flag instead, and a page leaves it out.
+
+Messages travel as plain text, through workers and saved files, so the hint has one spelling that each door can find.
+"""
+
+import re
+
+#: A keyword whose flag has another name. `read` holds the corrections for a vendor's file.
+_MISSING_FORECASTS, _VENDOR_FILE = "missing", "read"
+_HINT = re.compile(r' \((?P<name>[a-z_]+)=(?P<value>\.\.\.|True|\d+|"[^"]*"|\{"[^"]*": (?:"[^"]*"|\.\.\.)\})\)')
+_ENTRY = re.compile(r'\{"(?P<key>[^"]*)": (?P<value>.*)\}')
+
+
+def hint(name: str, example: str | bool = "", of: str = "") -> str:
+    """Such as '(timezone=...)' or '(source="both")', to follow a space.
+
+    With `of`, the keyword takes a dict, and that is the key: '(units={"speed": "knots"})'.
+    """
+    is_bare = example is True or str(example).isdecimal()
+    value = str(example) if is_bare else f'"{example}"' if example else "..."
+    return f'({name}={{"{of}": {value}}})' if of else f"({name}={value})"
+
+
+def with_flags(message: str) -> str:
+    """For the command: '(source="both")' becomes '(--source both)'."""
+    return _HINT.sub(lambda found: f" ({_flag(found['name'], found['value'])})", message)
+
+
+def without_hints(message: str) -> str:
+    """For a page, whose controls have labels. A setting's own name, in a message about its value, goes too."""
+    return re.sub(r" \([a-z_]+\)(?= must)", "", _HINT.sub("", message))
+
+
+def _flag(name: str, value: str) -> str:
+    key = ""
+    if entry := _ENTRY.fullmatch(value):
+        key, value = entry["key"], entry["value"]
+    if name == _VENDOR_FILE:
+        name, key = f"against_{key}", ""
+    elif name == _MISSING_FORECASTS:
+        name = "if_missing"
+    example = "" if value in ("...", "True") else value.strip('"')
+    return f"--{name.replace('_', '-')} {key + '=' if key else ''}{example}".strip()

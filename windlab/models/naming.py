@@ -1,0 +1,19 @@
+"""A model as the library's functions take it: an object, or the name of one."""
+
+from windlab.errors import InputError
+from windlab.models.common.interface import Model
+from windlab.text import when
+
+
+def as_model(given: object) -> Model:
+    """The model itself; or for a name such as "linear", that model with its default settings."""
+    if isinstance(given, Model):
+        return given
+    if isinstance(given, str):
+        from windlab.models.listed import model_named  # it imports every model, which most calls can do without
+
+        return model_named(given)()
+    if isinstance(given, type) and issubclass(given, Model):
+        raise InputError(f"The model must be an object, not a class: write {given.__name__}().")
+    wrap = when(hasattr(given, "fit"), " Wrap it: windlab.Regressor(...).")
+    raise InputError(f"The model must be a name like 'esn', or an object such as windlab.ESN(); got {given!r}.{wrap}")
