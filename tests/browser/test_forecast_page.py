@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 import windlab
 from tests.browser.driver import click, go, press, score, settle, slider
 from windlab import ESN
-from windlab.models.tuned import NETWORK_ALONE
+from windlab.models.presets import NETWORK_ALONE
 from windlab.ui.widgets.panels import MAIN_SLIDERS
 
 

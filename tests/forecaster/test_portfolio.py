@@ -8,7 +8,7 @@ import pytest
 
 import windlab
 from tests.made_up import altered_from, dataset, drift
-from tests.releases.observe import SAVED
+from tests.stored.samples import SAVED
 from windlab import Forecaster, Linear, Stacked
 
 

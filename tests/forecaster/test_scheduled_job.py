@@ -9,7 +9,7 @@ import pytest
 
 import windlab
 from tests.made_up import drift
-from tests.releases.observe import SAVED
+from tests.stored.samples import SAVED
 from windlab import ESN, Forecaster, InputError, Linear
 
 SMALL = ESN(units=30)

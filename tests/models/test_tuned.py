@@ -9,6 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from sklearn.linear_model import Ridge
+from windlab.models.tuned import TUNED_ESN, TUNED_INPUTS
 
 import windlab
 from tests.made_up import dataset, drift, weather_grid
@@ -18,7 +19,6 @@ from windlab.exports import EXPORTS
 from windlab.exports.experiment import SavedExperiment
 from windlab.models.common.trees import GrownTrees
 from windlab.models.common.weighing import best_weights
-from windlab.models.tuned import TUNED_ESN, TUNED_INPUTS
 
 SMALL = ESN(units=60)
 

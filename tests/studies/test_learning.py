@@ -8,7 +8,7 @@ import pytest
 import windlab
 from tests.made_up import dataset, drift, weather_grid
 from windlab import ESN, Inputs
-from windlab.models.tuned import NETWORK_ALONE
+from windlab.models.presets import NETWORK_ALONE
 from windlab.studies.diagnostics.training_replay import training_replay
 from windlab.studies.gain_steps import gain_steps
 

@@ -11,7 +11,7 @@ from tests.studies.test_neighbours import planted
 from tests.ui.test_controls import MONTH, charts, press, shows
 from tests.visits import numbers, own, text, visit
 from windlab.data.dataset import Site
-from windlab.models.tuned import NETWORK_ALONE
+from windlab.models.presets import NETWORK_ALONE
 from windlab.studies.neighbours.wind_sectors import rows_in
 
 SMALL = {"units": "20", "folds": "4", "target": "C"}

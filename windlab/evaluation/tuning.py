@@ -123,7 +123,7 @@ class _Search:
         """
         usual = model.one_network()
         changes = self.best(_with_units(usual, min(usual.size, _SEARCH_UNITS)), candidates)
-        if self.result(usual.replace(**changes)).nrmse > self.result(usual).nrmse:
+        if changes and not self.clearly_beats(usual.replace(**changes), usual):  # they must pay at the real size too
             changes = {}
         if may_grow:
             larger = changes | {"units": min(_LARGER * usual.size, model.most_tuned_units)}

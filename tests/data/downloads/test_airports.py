@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import windlab
-from tests.releases.observe import SAVED
+from tests.stored.samples import SAVED
 from tests.visits import text, visit
 from windlab import ESN, InputError, Inputs
 from windlab.data import places

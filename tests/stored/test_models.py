@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.releases import observe
-from tests.releases.observe import SAVED
+from tests.stored import samples
+from tests.stored.samples import SAVED
 from windlab import Forecaster
 
 CALM = json.loads((SAVED / "model-1-forecasts.json").read_text(encoding="utf-8"))
@@ -31,7 +31,7 @@ def test_every_sample_is_recorded():
 
 @pytest.mark.parametrize("name", CALM)
 def test_format_1_gives_the_forecasts_that_it_gave(name):
-    forecaster, frame = opened(f"1-{name}"), observe.readings()
+    forecaster, frame = opened(f"1-{name}"), samples.readings()
     table = forecaster.predict(frame[1000:3000])
     np.testing.assert_allclose(table[["forecast", "q05", "q95"]], CALM[name], atol=1e-3)
     assert forecaster.update(frame[:800]).trained_until == frame.index[799]
@@ -40,8 +40,8 @@ def test_format_1_gives_the_forecasts_that_it_gave(name):
 @each_sample
 def test_a_saved_model_needs_and_gives_what_it_did(name, recorded):
     forecaster = opened(name)
-    assert observe.needs(forecaster) == recorded["needs"]
-    table = observe.predicted(forecaster)
+    assert samples.needs(forecaster) == recorded["needs"]
+    table = samples.predicted(forecaster)
     for column, values in recorded["table"].items():
         if column.endswith("_time"):
             assert table[column].tolist() == list(map(pd.Timestamp, values))
@@ -52,9 +52,9 @@ def test_a_saved_model_needs_and_gives_what_it_did(name, recorded):
 
 @each_sample
 def test_a_saved_model_learns_what_it_did(name, recorded, tmp_path):
-    observe.updated(opened(name)).save(tmp_path / "updated.windlab")
+    samples.updated(opened(name)).save(tmp_path / "updated.windlab")
     forecaster = Forecaster.load(tmp_path / "updated.windlab")
     share = 0.05 if any(word in name for word in UNSTEADY) else 1e-3
     assert forecaster.trained_until == pd.Timestamp(recorded["updated_until"])
-    found = observe.predicted(forecaster)["forecast"].tolist()
+    found = samples.predicted(forecaster)["forecast"].tolist()
     assert found == pytest.approx(recorded["updated"], abs=share * recorded["spread"])
