@@ -47,11 +47,9 @@ def main(folder: Path) -> None:
                 propose(Airports(server.url, str), centre).place(), server.url, lambda share, text: None
             ).place
             data = places.load(place.name)
-            result = windlab.backtest(data, lead=[1, 3, 6], folds=2, tuned=True)
+            result = windlab.backtest(data, lead=[1, 3, 6], folds=2)
             gains = " / ".join(f"{result.at(lead).skill:.1%}" for lead in (1, 3, 6))
-            print(
-                f"{about}, {len(data.sites)} stations: the tuned ESN gains {gains} at 1 / 3 / 6 h in the second year."
-            )
+            print(f"{about}, {len(data.sites)} stations: the ESN gains {gains} at 1 / 3 / 6 h in the second year.")
 
 
 if __name__ == "__main__":

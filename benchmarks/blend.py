@@ -1,14 +1,9 @@
-"""The blend's CPU time and gain on the Dutch grid, against release 2's and against mlforecast with LightGBM.
+"""The blend's CPU time and gain on the Dutch grid, against mlforecast with LightGBM.
 
-windlab download knmi && python -m benchmarks.blend [releases|mlforecast ...]
+windlab download knmi && python -m benchmarks.blend
 """
 
-import json
-import os
-import subprocess
-import sys
 import time
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -17,32 +12,11 @@ from mlforecast import MLForecast
 
 import windlab
 from benchmarks.measure import describe_machine
-from benchmarks.release_2 import release_2
 from windlab.arrays import Floats
 from windlab.evaluation.metrics import score
 from windlab.models.common.problem import Problem, inputs_and_lags
-from windlab.models.tuned import TUNED_INPUTS
 
-_COMMAND = ("backtest", "dutch-grid", "--model", "blend", "--lead", "1-6", "--json")
 _LAGS = windlab.Boosting().lags
-
-
-def command(name: str, folder: Path, *flags: str) -> float:
-    """Run the backtest with the windlab in that folder, print its gain, and give its CPU seconds."""
-    before = os.times()
-    printed = subprocess.check_output([sys.executable, "-m", "windlab", *_COMMAND, *flags], cwd=folder)
-    seconds = sum(os.times()[2:4]) - sum(before[2:4])
-    print(f"{name:32} {seconds:5.0f} CPU s, gain {json.loads(printed)['skill']:.2%}", flush=True)
-    return seconds
-
-
-def releases() -> None:
-    with release_2() as folder:
-        before = command("Release 2", folder)
-    older = ",".join(feature for feature in TUNED_INPUTS.features if feature != "extras")
-    same = command("Now, with release 2's inputs", Path.cwd(), "--set", f"features={older}")
-    now = command("Now", Path.cwd())
-    print(f"That is {same / before:.2f} and {now / before:.2f} of release 2's time.")
 
 
 def with_mlforecast(problem: Problem) -> Floats:
@@ -77,6 +51,4 @@ def mlforecast() -> None:
 
 if __name__ == "__main__":
     print(describe_machine())
-    parts = {part.__name__: part for part in (releases, mlforecast)}
-    for name in sys.argv[1:] or parts:
-        parts[name]()
+    mlforecast()

@@ -17,7 +17,6 @@ from windlab.arrays import Floats, Ints
 from windlab.evaluation.significance import margin
 from windlab.features.physical import PhysicalInputs
 from windlab.models.common.problem import Problem
-from windlab.models.tuned import TUNED_INPUTS
 
 LEADS, CONTEXT = (1, 3, 6), 512
 #: Hours between issue times. It shares no factor with 24, so every hour of the day has its turn.
@@ -53,7 +52,7 @@ def main(folder: str, kept: str = "") -> None:
     data = load(Path(folder), "knmi/*")
     task = {"target": MARKNESSE, "lead": LEADS, "test_from": "2024-01-01", "end": "2024-12-31"}
     start = time.process_time()
-    shared = windlab.Inputs(features=tuple(name for name in TUNED_INPUTS.features if name != "extras"))
+    shared = windlab.Inputs(features=tuple(name for name in windlab.Inputs().features if name != "extras"))
     blend = windlab.backtest(data, windlab.Blend(), inputs=shared, **task)  # type: ignore[arg-type]
     blend_seconds, problem = time.process_time() - start, blend.problem
     rows = np.arange(problem.training_rows, len(problem.data) - LEADS[-1], STRIDE)

@@ -13,21 +13,21 @@ import windlab
 from benchmarks.analog import three_years
 from benchmarks.measure import describe_machine, in_new_process, race
 from windlab.models.common.problem import Problem, input_table
-from windlab.models.presets import PAPER_ENSEMBLE
+from windlab.models.presets import PAPER_ENSEMBLE, PLAIN_INPUTS
 
 SAMPLE = 8
 
 
 def ours(data: windlab.Dataset, model: windlab.Ensemble) -> windlab.Result:
     """Training, a year of forecasts from every member, local fusion and scores."""
-    inputs = windlab.Inputs(variables=["speed", "direction"], levels=3)  # 20 inputs; the paper has 19
+    inputs = PLAIN_INPUTS.replace(variables=["speed", "direction"], levels=3)  # 20 inputs; the paper has 19
     return windlab.backtest(data, model, test_from="2013-01-01", inputs=inputs)
 
 
 def reservoirpy_member(problem: Problem, first: int, stop: int, seed: int) -> None:
     inputs, model = np.ascontiguousarray(input_table(problem).values), PAPER_ENSEMBLE
     reservoir = Reservoir(
-        model.units,
+        model.size,
         sr=model.spectral_radius,
         input_scaling=model.input_scale,
         rc_connectivity=model.connectivity,

@@ -16,8 +16,13 @@ LONG = {
     "wind-toolkit/sam-2012.srw": None,
     "gefcom2014/*": None,
 }
-#: Those with days or weeks.
-SHORT = ("masts/campbell-toa5.csv", "scada/marge.parquet", "scada/0001out.csv", "stations/midas-*", "stations/46097h*")
+#: Those, and the shorter and the larger ones.
+EVERY = (
+    *LONG,
+    *("masts/campbell-toa5.csv", "masts/windographer.txt", "scada/marge.parquet", "scada/0001out.csv"),
+    *("stations/midas-*", "stations/46097h*", "stations/46097.txt", "knmi-2011/*", "knmi-more/*"),
+    *("gefcom2012/train*", "gefcom2012/[tw][ri]*"),
+)
 
 
 def load(folder: Path, pattern: str) -> windlab.Dataset:

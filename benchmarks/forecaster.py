@@ -19,27 +19,26 @@ def main() -> None:
     data = windlab.load("dutch-grid")
     before, day = data.rows(0, len(data) - DAY), data.rows(len(data) - DAY, len(data))
     print(describe_machine())
-    for name, tuned in (("Defaults", False), ("Tuned", True)):
-        fit = partial(windlab.fit, lead="1-6", tuned=tuned)
-        forecaster = fit(before)
-        rows, units = forecaster.needs["rows"], forecaster.summary()["settings"]["units"]
-        inputs = len(windlab.backtest(before, windlab.ESN(units=10), folds=2, tuned=tuned).summary()["inputs"])
-        # reservoirpy is given its inputs ready made, and gives no quantiles.
-        table = np.random.default_rng(0).normal(size=(2000, inputs))
-        theirs = (Reservoir(units, sr=0.6, lr=0.9, seed=0) >> Ridge(ridge=5.0)).fit(table, table[:, :6])
-        runs: dict[str, Callable[[], object]] = {
-            "fit": partial(fit, data),
-            "update": partial(forecaster.update, day),
-            "predict": partial(forecaster.predict, data.rows(len(data) - rows, len(data))),
-            "reservoirpy": partial(theirs.run, table[:rows]),
-        }
-        seconds = race(runs, 3)
-        print(
-            f"{name}: fit {seconds['fit']:.2f} s, update {1000 * seconds['update']:.1f} ms: "
-            f"{seconds['fit'] / seconds['update']:.0f} times quicker. predict from {rows} rows "
-            f"{1000 * seconds['predict']:.1f} ms: {seconds['predict'] / seconds['reservoirpy']:.1f} times "
-            "reservoirpy's run."
-        )
+    fit = partial(windlab.fit, lead="1-6")
+    forecaster = fit(before)
+    rows, units = forecaster.needs["rows"], forecaster.summary()["settings"]["units"]
+    inputs = len(windlab.backtest(before, windlab.ESN(units=10), folds=2).summary()["inputs"])
+    # reservoirpy is given its inputs ready made, and gives no quantiles.
+    table = np.random.default_rng(0).normal(size=(2000, inputs))
+    theirs = (Reservoir(units, sr=0.6, lr=0.9, seed=0) >> Ridge(ridge=5.0)).fit(table, table[:, :6])
+    runs: dict[str, Callable[[], object]] = {
+        "fit": partial(fit, data),
+        "update": partial(forecaster.update, day),
+        "predict": partial(forecaster.predict, data.rows(len(data) - rows, len(data))),
+        "reservoirpy": partial(theirs.run, table[:rows]),
+    }
+    seconds = race(runs, 3)
+    print(
+        f"fit {seconds['fit']:.2f} s, update {1000 * seconds['update']:.1f} ms: "
+        f"{seconds['fit'] / seconds['update']:.0f} times quicker. predict from {rows} rows "
+        f"{1000 * seconds['predict']:.1f} ms: {seconds['predict'] / seconds['reservoirpy']:.1f} times "
+        "reservoirpy's run."
+    )
 
 
 if __name__ == "__main__":

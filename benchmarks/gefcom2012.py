@@ -29,7 +29,8 @@ def main(folder: str, *flags: str) -> None:
     warnings.simplefilter("ignore")  # that shares have no total, and that the hidden hours are gaps
     for number, start in enumerate(starts):
         if number % BLOCKS_A_TRAINING == 0:
-            model = windlab.fit(data, windlab.Stacked(), targets="all", lead=LEADS, test_from=start + data.step)
+            # By the competition's rules, a run was known at its start.
+            model = windlab.fit(data, "stacked", targets="all", lead=LEADS, test_from=start + data.step, run_delay="0h")
         table = model.predict(data.rows(data.row_at(start - WEEK), data.row_at(start) + 1), quantiles=0.5)
         assert (table["issue_time"] == start).all()
         observed = truth[list(zip(table["valid_time"], table["site"], strict=True))].to_numpy()

@@ -16,7 +16,7 @@ import pandas as pd
 import windlab
 from benchmarks.measure import describe_machine, race
 from windlab.data.reading.tables import header
-from windlab.models.tuned import QUICK_ESN
+from windlab.models.presets import QUICK_ESN
 from windlab.reservoir.fast import working_memory
 
 
@@ -42,8 +42,8 @@ def read(paths: list[Path]) -> None:
     windlab.load(paths)
 
 
-def tuned(data: windlab.Dataset) -> None:
-    windlab.backtest(replace(data), QUICK_ESN, tuned=True, sites="all", lead=3)
+def quick_backtest(data: windlab.Dataset) -> None:
+    windlab.backtest(replace(data), QUICK_ESN, sites="all", lead=3)
 
 
 def with_runs(days: int) -> windlab.Dataset:
@@ -61,7 +61,7 @@ def with_runs(days: int) -> windlab.Dataset:
 
 def from_runs(data: windlab.Dataset) -> None:
     inputs = windlab.Inputs(source="both")
-    windlab.backtest(replace(data), QUICK_ESN, tuned=True, lead=24, folds=4, inputs=inputs)
+    windlab.backtest(replace(data), QUICK_ESN, lead=24, folds=4, inputs=inputs)
 
 
 def with_columns(count: int) -> windlab.Dataset:
@@ -71,7 +71,7 @@ def with_columns(count: int) -> windlab.Dataset:
 
 
 def for_targets(data: windlab.Dataset, count: int) -> None:
-    windlab.fit(replace(data), QUICK_ESN, targets=data.site_names[:count], tuned=True, lead="1-6")
+    windlab.fit(replace(data), QUICK_ESN, targets=data.site_names[:count], lead="1-6")
 
 
 def peak(work: Callable[[], object]) -> int:
@@ -103,12 +103,12 @@ def main() -> None:
             paths = [written(Path(folder), *size) for size in sizes]
             report(f"Reading, {what}", *(partial(read, path) for path in paths))
             if what != "files":
-                report(f"A tuned backtest, {what}", *(partial(tuned, windlab.load(path)) for path in paths))
+                report(f"A backtest, {what}", *(partial(quick_backtest, windlab.load(path)) for path in paths))
     report("Weather runs", *(partial(from_runs, with_runs(days)) for days in (200, 2000)))
-    report("Own columns", *(partial(tuned, with_columns(count)) for count in (10, 100)))
+    report("Own columns", *(partial(quick_backtest, with_columns(count)) for count in (10, 100)))
     data = windlab.load(table(5000, 20))
     report("A portfolio's targets", *(partial(for_targets, data, count) for count in (2, 20)))
-    forecaster = windlab.fit(data, QUICK_ESN, tuned=True, lead="1-24")
+    forecaster = windlab.fit(data, QUICK_ESN, lead="1-24")
     report("Paths", *(partial(forecaster.paths, data, count) for count in (200, 2000)))
 
 

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 import windlab
+from benchmarks.accuracy import YEAR_2024
 from benchmarks.files import MARKNESSE, load
-from benchmarks.tuned import YEAR_2024
 
 TARGETS, LEADS = (MARKNESSE, "Vlieland", "Hupsel"), [1, 3, 6]
 
@@ -42,7 +42,7 @@ def noise(folder: Path) -> None:
 
 
 def new_site(folder: Path) -> None:
-    """The tuned ESN's gain at 3 h, if the target has only the three weeks before a half year that is scored."""
+    """The ESN's gain at 3 h, if the target has only the three weeks before a half year that is scored."""
     data = load(folder, "knmi/*")
     for target in TARGETS:
         for start in map(pd.Timestamp, ("2024-01-01", "2024-07-01")):
@@ -56,7 +56,6 @@ def new_site(folder: Path) -> None:
                     lead=3,
                     test_from=start,
                     end=end,
-                    tuned=True,
                     inputs=windlab.Inputs(fill_history=fill),
                 )
                 for own, fill in ((data, True), (new, True), (new, False))
@@ -68,10 +67,10 @@ def new_site(folder: Path) -> None:
 
 
 def direction(folder: Path) -> None:
-    """The tuned ESN's mean error at 6 h."""
+    """The ESN's mean error at 6 h."""
     data = load(folder, "knmi/*")
     for target in TARGETS:
-        result = windlab.backtest(data, target=target, variable="direction", lead=6, tuned=True, **YEAR_2024)
+        result = windlab.backtest(data, target=target, variable="direction", lead=6, **YEAR_2024)
         print(f"{target}: {result.mae:.1f}°, against persistence's {result.persistence.mae:.1f}°", flush=True)
 
 

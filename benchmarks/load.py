@@ -1,4 +1,4 @@
-"""Fifty visitors moving a slider on the opening screen, against one alone and against release 2; one beside long work.
+"""Fifty visitors moving a slider on the opening screen, against one alone; one beside long work.
 
 python -m benchmarks.load [unlike|alike|beside ...]
 """
@@ -14,10 +14,9 @@ from contextlib import ExitStack
 
 import windlab
 from benchmarks.measure import describe_machine
-from benchmarks.release_2 import release_2
 from benchmarks.visitors import Visitor, connected, open_page, server_gigabytes, visit
 from tests.browser.driver import server
-from windlab.models.tuned import NETWORK_ALONE
+from windlab.models.presets import NETWORK_ALONE
 
 VISITORS, SECONDS, _CHECKED = 50, 45, 40
 #: Where the slider stops, as in a class, whose requests repeat. And values so fine that no two are alike.
@@ -37,9 +36,7 @@ def wrong_scores(visitors: list[Visitor]) -> int:
     """A sample of what the visitors saw, against the library."""
     data, wrong = windlab.load("la-haute-borne"), 0
     for radius, shown in random.Random(0).sample([sight for visitor in visitors for sight in visitor.seen], _CHECKED):
-        result = windlab.backtest(
-            data, NETWORK_ALONE.replace(spectral_radius=radius), tuned=True, lead=18, end="2014-12-31"
-        )
+        result = windlab.backtest(data, NETWORK_ALONE.replace(spectral_radius=radius), lead=18, end="2014-12-31")
         wrong += abs(result.nrmse - float(shown)) > 6e-5
     return wrong
 
@@ -65,12 +62,9 @@ def crowd(url: str, radii: list[list[float]], pause: float) -> tuple[list[Visito
 def unlike() -> None:
     """They pause for only a second, so that the server is never idle."""
     radii = [own_radii(number) for number in range(VISITORS)]
-    print("Fifty visitors whose requests all differ, on release 2 and now:")
-    with release_2() as folder, server(folder=folder) as url:
-        *_, before = crowd(url, radii, pause=1)
+    print("Fifty visitors whose requests all differ:")
     with server() as url:
-        visitors, _, now = crowd(url, radii, pause=1)
-    print(f"  {now / before:.2f} times release 2's runs a second.")
+        visitors, *_ = crowd(url, radii, pause=1)
     print(f"  {wrong_scores(visitors)} of {_CHECKED} sampled scores differ from the library's.")
 
 
@@ -88,7 +82,7 @@ def beside() -> None:
         dragged = statistics.median(visit(url, 101, 15, own_radii(VISITORS + 1), drag=20).waits)
         print(f"One visitor waits {alone:.2f} s; after dragging through 20 values, {dragged / alone:.1f} times as long")
         with connected(url) as socket:
-            open_page(socket, "compare", "tuned=true&period=,")
+            open_page(socket, "compare", "period=,")
             waits = visit(url, 102, 20, own_radii(VISITORS + 2)).waits
         print(f"Beside another's long comparison, {statistics.median(waits) / alone:.1f} times as long")
         with ExitStack() as sockets:

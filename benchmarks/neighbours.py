@@ -8,18 +8,14 @@ from typing import Any
 
 import windlab
 from benchmarks.measure import describe_machine, race
-from windlab.models.tuned import QUICK_ESN, TUNED_ESN, TUNED_INPUTS
+from windlab.models.presets import QUICK_ESN
 
 
 def main() -> None:
     data = windlab.load("dutch-grid")
     print(describe_machine())
-    for name, model, inputs, task in (
-        ("Defaults", windlab.ESN(), windlab.Inputs(), {"lead": 2}),
-        ("The opening screen", QUICK_ESN, TUNED_INPUTS, {"lead": 2, "folds": 4}),
-        ("Tuned", TUNED_ESN, TUNED_INPUTS, {"lead": 2}),
-    ):
-        options: dict[str, Any] = {"inputs": inputs, **task}
+    for name, model, folds in (("The default", windlab.ESN(), 12), ("The opening screen", QUICK_ESN, 4)):
+        options: dict[str, Any] = {"lead": 2, "folds": folds}
         worths = windlab.sites(data, model, **options).worths
         west, east = (worths[site]["W"].gain for site in ("Berkhout", "Hoogeveen"))
         runs = {name: partial(getattr(windlab, name), data, model, **options) for name in ("backtest", "sites")}

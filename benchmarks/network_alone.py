@@ -11,7 +11,7 @@ import numpy as np
 import windlab
 from benchmarks.files import MARKNESSE, load
 from windlab.features.wavelets import band_names
-from windlab.models.tuned import NETWORK_ALONE, TUNED_INPUTS
+from windlab.models.presets import NETWORK_ALONE
 from windlab.ui.views.forecast.failures import FAILURES
 
 ENDS = {"spectral_radius": (0.0, 1.5), "leak_rate": (0.02, 1.0), "input_scale": (0.01, 2.0)}
@@ -19,9 +19,7 @@ ENDS = {"spectral_radius": (0.0, 1.5), "leak_rate": (0.02, 1.0), "input_scale": 
 
 def main(folder: Path) -> None:
     data = load(folder, "knmi/*")
-    opening = windlab.backtest(
-        data, NETWORK_ALONE, target=MARKNESSE, lead=3, end="2024-12-31", folds=4, inputs=TUNED_INPUTS
-    )
+    opening = windlab.backtest(data, NETWORK_ALONE, target=MARKNESSE, lead=3, end="2024-12-31", folds=4)
     print(
         f"Gain {opening.skill:.1%}; with the shortcut {opening.against(NETWORK_ALONE.replace(direct=True)).skill:.1%}"
     )
@@ -29,7 +27,8 @@ def main(folder: Path) -> None:
         gains = (opening.against(NETWORK_ALONE.replace(**{name: end})).skill for end in ends)
         print(name, *(f"{end:g}: {100 * (gain - opening.skill):+.1f}" for end, gain in zip(ends, gains, strict=True)))
     print(*(f"{name}: {opening.against(network).skill:.1%}" for name, (network, _) in FAILURES.items()))
-    scales = {"site_scales": data.site_names, "band_scales": [*TUNED_INPUTS.features, *band_names(TUNED_INPUTS.levels)]}
+    inputs = opening.experiment.inputs
+    scales = {"site_scales": data.site_names, "band_scales": [*inputs.features, *band_names(inputs.levels)]}
     moves = {
         key: np.nanstd(
             opening.against(NETWORK_ALONE.replace(**{kind: {key: 0}})).prediction.values - opening.prediction.values

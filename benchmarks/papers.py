@@ -37,8 +37,8 @@ def wavelets(folder: Path) -> None:
 
 
 def ensemble(folder: Path) -> None:
-    """The default 50 members on La Haute Borne."""
-    data, model = windlab.load("la-haute-borne"), windlab.Ensemble()
+    """Twenty members of 200 units on La Haute Borne."""
+    data, model = windlab.load("la-haute-borne"), windlab.Ensemble(units=200)
     tasks: dict[str, dict[str, Any]] = {
         "Speed, 10 min": {"end": "2014-12-31"},
         "Speed, 1 h": {"end": "2014-12-31", "lead": 6},

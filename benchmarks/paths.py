@@ -1,4 +1,4 @@
-"""How well the tuned ESN's paths hold, and what they cost.
+"""How well the ESN's paths hold, and what they cost.
 
 python -m benchmarks.paths FOLDER
 """
@@ -27,7 +27,7 @@ def _held(samples: Floats, outcomes: Floats) -> Floats:
 
 def accuracy(name: str, data: windlab.Dataset, **task: Any) -> None:
     """The limit is the upper quartile of the training readings, and every window within 12 hours is scored."""
-    result = windlab.backtest(data, lead="1-12", step="1h", tuned=True, **task)
+    result = windlab.backtest(data, lead="1-12", step="1h", **task)
     problem = result.problem
     rows, training = range(problem.training_rows, len(problem.data) - 12, 5), problem.observed[: problem.training_rows]
     outcomes, paths = ahead(problem.observed, problem.leads)[rows], result.paths(rows, 200)
@@ -60,7 +60,7 @@ def main(folder: Path) -> None:
         end="2013-11-30",
         inputs=both,
     )
-    forecaster = windlab.fit(dutch, target="Marknesse", lead="1-12", tuned=True, test_from="2024-12-01")
+    forecaster = windlab.fit(dutch, target="Marknesse", lead="1-12", test_from="2024-12-01")
     stop = dutch.row_at(forecaster.trained_until) + 24
     last_days = dutch.rows(stop - 200, stop)
     seconds = race({name: partial(getattr(forecaster, name), last_days) for name in ("predict", "paths")}, 3)

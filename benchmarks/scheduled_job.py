@@ -45,9 +45,7 @@ def replay() -> None:
     fed.loc[SILENT, fed.columns[1]] = np.nan
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "farm.windlab")
-        windlab.fit(truth[: MONTH[0]][:-1], target="plant", lead="1-6", tuned=True, model=windlab.ESN(units=150)).save(
-            path
-        )
+        windlab.fit(truth[: MONTH[0]][:-1], target="plant", lead="1-6", model=windlab.ESN(units=150)).save(path)
         for now in MONTH:
             fault = str(rng.choice(list(FAULTS))) if rng.random() < len(FAULTS) / 50 else "none"
             feed = FAULTS.get(fault, pd.DataFrame.copy)(fed[now - WINDOW : now])
@@ -73,9 +71,7 @@ def alarms() -> None:
     farm, false_alarms, found = windlab.load("la-haute-borne"), [], []
     for site in farm.site_names:
         model = windlab.ESN(units=150)
-        result = windlab.backtest(
-            farm, model, target=site, step="1h", lead=[1, 3, 6], test_from="2015-01-01", tuned=True
-        )
+        result = windlab.backtest(farm, model, target=site, step="1h", lead=[1, 3, 6], test_from="2015-01-01")
         table = result.forecasts.drop(columns=["observed", "persistence"])
         for _, month in table.groupby(table["issue_time"].dt.month):
             drifted, last_week = month.copy(), month["valid_time"] > month["valid_time"].max() - pd.Timedelta("7D")
@@ -97,7 +93,7 @@ def _spin() -> None:
 def busy() -> None:
     """A day's update with every core taken, as it is and with BLAS held to one thread."""
     truth = _turbines()
-    forecaster = windlab.fit(truth[:"2015-02-28"], target="plant", lead="1-6", tuned=True)
+    forecaster = windlab.fit(truth[:"2015-02-28"], target="plant", lead="1-6")
     day = windlab.load(truth["2015-02-25":"2015-03-01"])
 
     def on_one_thread() -> None:

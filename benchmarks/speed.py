@@ -22,10 +22,14 @@ from windlab.data.simulator import simulate_grid
 from windlab.execution.threads import thread_map
 from windlab.features.blocks import InputRequest
 from windlab.features.input_table import build_inputs
+from windlab.models.presets import PLAIN_INPUTS
 from windlab.reservoir.fast import kernel
 
-MODEL = windlab.ESN()
-INPUTS = windlab.Inputs(levels=0)  # nine speeds, their changes and the clock: 20 inputs
+#: The thesis's workload: a plain ridge on 200 units that each hear every input, as the rivals have it.
+MODEL = windlab.ESN(
+    spectral_radius=0.6, input_scale=0.1, units=200, connectivity=0.05, inputs_per_unit=0, bias=0.2, ridge=5.0
+)
+INPUTS = PLAIN_INPUTS.replace(levels=0)  # nine speeds, their changes and the clock: 20 inputs
 _luck = random.Random(0)
 
 
@@ -54,7 +58,7 @@ def fold_score(forecast: Floats, observed: Floats) -> float:
 def with_reservoirpy(inputs: Floats, targets: Floats, edges: list[int], model: windlab.ESN = MODEL) -> float:
     """States once, then a ridge fit for each fold."""
     reservoir = Reservoir(
-        model.units,
+        model.size,
         lr=model.leak_rate,
         sr=model.spectral_radius,
         input_scaling=model.input_scale,
@@ -75,7 +79,7 @@ def with_rclib(inputs: Floats, targets: Floats, edges: list[int]) -> float:
     scores = []
     for start, stop in pairwise(edges):
         esn = rclib.ESN()
-        settings = (MODEL.units, MODEL.spectral_radius, MODEL.connectivity, MODEL.leak_rate, MODEL.input_scale)
+        settings = (MODEL.size, MODEL.spectral_radius, MODEL.connectivity, MODEL.leak_rate, MODEL.input_scale)
         esn.add_reservoir(rclib.reservoirs.RandomSparse(*settings, include_bias=True))
         esn.set_readout(rclib.readouts.Ridge(MODEL.ridge, include_bias=True))
         esn.fit(inputs[:start], targets[:start], MODEL.washout)
@@ -110,7 +114,7 @@ def main() -> None:
         "rclib": partial(with_rclib, inputs, targets, edges),
     }
     scores = {name: work() for name, work in contestants.items()}
-    states = np.random.default_rng(0).random((edges[-2], 21 + MODEL.units), np.float32)
+    states = np.random.default_rng(0).random((edges[-2], 21 + MODEL.size), np.float32)
     took = race({**contestants, "floor": partial(floor, states)}, rounds=5)
     print(f"windlab takes {took['windlab'] / took.pop('floor'):.1f} times as long as the states' cross-product alone")
     for name, seconds in took.items():

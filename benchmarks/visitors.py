@@ -11,9 +11,9 @@ from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from websockets.sync.client import ClientConnection, connect
 
-import windlab
+from windlab.models.presets import NETWORK_ALONE
 
-_DEFAULT = windlab.ESN().spectral_radius
+_DEFAULT = NETWORK_ALONE.spectral_radius
 
 
 def server_gigabytes() -> float:

@@ -46,19 +46,17 @@ def coverage(rows: int, records: int = 100) -> None:
 def main() -> None:
     data = windlab.load("dutch-grid")
     print(describe_machine())
-    for name, tuned, folds in (("Defaults", False, 12), ("Tuned", True, 4)):
-        backtest = partial(windlab.backtest, data, lead=2, tuned=tuned, folds=folds)
-        baseline = backtest()
-        # With another seed, or it would be handed the forecasts that the baseline still holds.
-        fresh = partial(backtest, windlab.ESN(seed=windlab.ESN().seed + 1))
-        seconds = race(
-            {"backtest": fresh} | {name: partial(with_interval, baseline, own) for name, own in SCENARIOS.items()}, 2
-        )
-        print(
-            name,
-            f"({seconds['backtest']:.2f} s):",
-            ", ".join(f"{name} {seconds[name] / seconds['backtest']:.1f}" for name in SCENARIOS),
-        )
+    backtest = partial(windlab.backtest, data, lead=2, folds=4)
+    baseline = backtest()
+    # With another seed, or it would be handed the forecasts that the baseline still holds.
+    fresh = partial(backtest, windlab.ESN(seed=windlab.ESN().seed + 1))
+    seconds = race(
+        {"backtest": fresh} | {name: partial(with_interval, baseline, own) for name, own in SCENARIOS.items()}, 2
+    )
+    print(
+        f"A backtest takes {seconds['backtest']:.2f} s. In backtests:",
+        ", ".join(f"{name} {seconds[name] / seconds['backtest']:.1f}" for name in SCENARIOS),
+    )
     for rows in (6000, 20_000):
         coverage(rows)
 

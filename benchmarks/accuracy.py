@@ -1,6 +1,6 @@
-"""The tuned models' accuracy on public files, the coverage of their bands, and their cost.
+"""The models' accuracy on public files, the coverage of their bands, and their cost.
 
-python -m benchmarks.tuned FOLDER [stations|files|short|both|speed ...]
+python -m benchmarks.accuracy FOLDER [stations|files|both|speed ...]
 """
 
 import sys
@@ -13,14 +13,13 @@ import numpy as np
 import pandas as pd
 
 import windlab
-from benchmarks.files import LONG, MARKNESSE, SHORT, load
+from benchmarks.files import LONG, MARKNESSE, load
 from benchmarks.measure import describe_machine, in_new_process, race
 from windlab.evaluation.experiment import Experiment, Recipe
 from windlab.evaluation.result import backtest
 from windlab.evaluation.task import Task
-from windlab.models.common.interface import Model
-from windlab.models.tuned import QUICK_ESN, TUNED_INPUTS
-from windlab.studies.comparison import USUAL_TUNED, Comparison
+from windlab.models.presets import NETWORK_ALONE
+from windlab.studies.comparison import USUAL, Comparison
 
 YEAR_2024: dict[str, Any] = {"test_from": "2024-01-01", "end": "2024-12-31"}
 
@@ -47,43 +46,32 @@ def stations(folder: Path) -> None:
             "target": target,
             "lead": [1, 3, 6, 12, 24] if target == MARKNESSE else [1, 3, 6],
         }
-        comparison = windlab.compare(data, tuned=True, **task)
+        comparison = windlab.compare(data, **task)
         table = gains(comparison)
-        table.loc["esn, defaults"] = gains(windlab.compare(data, ["esn"], **task)).loc["esn"]
+        table.loc["esn, tuned"] = gains(windlab.compare(data, ["esn"], tuned=True, **task)).loc["esn"]
         print(f"{target}\n{table.round(1)}")
         for result in comparison.results[2:]:
             print(f"The {result.model.name}'s band: {coverage(result)}", flush=True)
 
 
 def files(folder: Path) -> None:
-    """As `windlab compare --tuned`, with the ensemble too."""
+    """As `windlab compare`, with the ensemble too."""
     for pattern, target in LONG.items():
         data = load(folder, pattern)
-        comparison = windlab.compare(data, [*USUAL_TUNED, "ensemble"], target=target, tuned=True)
+        comparison = windlab.compare(data, [*USUAL, "ensemble"], target=target)
         table = gains(comparison)
         worst = (table.loc["blend"] - table.drop("blend").max()).min()
         print(f"{pattern}\n{table.round(1)}\nThe blend against the best other, at its worst lead: {worst:+.2f} points")
         print(f"Its band: {coverage(comparison.results[-1])}", flush=True)
 
 
-def short(folder: Path) -> None:
-    """Gain over persistence on days of data, at 1, 3, 6 and 12 steps."""
-    for pattern in SHORT:
-        data = load(folder, pattern)
-        for variable in {"speed", "power"} & set(data.variables()):
-            runs = {"defaults": (windlab.ESN(), False), "tuned": (windlab.ESN(), True), "quick": (QUICK_ESN, True)}
-            for name, (model, tuned) in runs.items():
-                result = windlab.backtest(data, model, variable=variable, lead=[1, 3, 6, 12], tuned=tuned)
-                print(pattern, variable, name, *(f"{result.at(lead).skill:+.1%}" for lead in result.problem.leads))
-
-
 def both(folder: Path) -> None:
-    """GEFCom2014, trained on 2012 and scored to November 2013: the tuned ESN's RMSE, as a share of capacity."""
+    """GEFCom2014, trained on 2012 and scored to November 2013: the ESN's RMSE, as a share of capacity."""
     data, rows = load(folder, "gefcom2014/*"), {}
-    task: dict[str, Any] = {"lead": [1, 3, 6, 24], "test_from": "2013-01-01", "end": "2013-11-30", "tuned": True}
+    task: dict[str, Any] = {"lead": [1, 3, 6, 24], "test_from": "2013-01-01", "end": "2013-11-30"}
     for zone in data.site_names:
         for source in ("measurements", "weather", "both"):
-            result = windlab.backtest(data, target=zone, inputs=windlab.Inputs(source=source), **task)
+            result = windlab.backtest(data, target=zone, source=source, **task)
             rows[zone, source] = result.by_lead["rmse"]
         rows[zone, "persistence"] = result.persistence.by_lead["rmse"]
     table = pd.DataFrame(rows).T
@@ -93,35 +81,31 @@ def both(folder: Path) -> None:
     print(f"Gain of both over the better source (%), over the zones:\n{gain.agg(['min', 'mean']).round(1)}")
 
 
-def _ten_times(folder: Path, model: Model) -> None:
+def _ten_times(folder: Path) -> None:
     data = load(folder, "knmi/*")
     rows = data.row_at(pd.Timestamp("2025-01-01"))
     readings = {key: np.tile(values[:rows], 10) for key, values in data.readings.items()}
     longer = windlab.Dataset("ten times", data.start, data.step, data.sites, readings)
-    windlab.backtest(longer, model, target=MARKNESSE, tuned=True)
+    windlab.backtest(longer, target=MARKNESSE)
 
 
 def speed(folder: Path) -> None:
-    """A slider move on each opening screen: a new spectral radius on inputs that are ready."""
-    old, new = Task(end="2014-12-31", lead=[1, 3, 6, 12, 24]), Task(target=MARKNESSE, end="2024-12-31", folds=4)
-    farm = Recipe(windlab.ESN(), old).resolve(windlab.load("la-haute-borne"))
-    grid, moves = Recipe(QUICK_ESN, new, TUNED_INPUTS).resolve(load(folder, "knmi/*")), count()
+    """A slider move on the opening screen: a new spectral radius on inputs that are ready."""
+    task, moves = Task(target=MARKNESSE, end="2024-12-31", folds=4, lead=3), count()
+    grid = Recipe(NETWORK_ALONE, task).resolve(load(folder, "knmi/*"))
 
     def move(experiment: Experiment) -> None:
         radius, problem = dict(experiment.model)["spectral_radius"] + 1e-6 * next(moves), experiment.problem
         result = backtest(experiment.with_model(experiment.model.replace(spectral_radius=radius)))
-        if result.prediction.validated:
-            result.quantiles((0.05, 0.95), range(len(problem.data) - 200, len(problem.data)))
+        result.quantiles((0.05, 0.95), range(len(problem.data) - 200, len(problem.data)))
 
-    seconds = race({"old": partial(move, farm), "new": partial(move, grid)}, 5)
-    print(f"Release 1's opening screen: {seconds['old']:.3f} s. The grid's four years, tuned, with the band in view:")
-    print(f"{seconds['new']:.3f} s, {seconds['new'] / seconds['old']:.2f} times that. {describe_machine()}")
-    for model in (QUICK_ESN, windlab.ESN()):
-        taken, memory = in_new_process(partial(_ten_times, folder, model))
-        print(f"Ten times the rows, {model.stated.get('units', 'all the')} units: {taken:.0f} s, {memory:,.0f} MB")
+    seconds = race({"move": partial(move, grid)}, 5)["move"]
+    print(f"The grid's four years, with the band in view: {seconds:.3f} s. {describe_machine()}")
+    taken, memory = in_new_process(partial(_ten_times, folder))
+    print(f"The default on ten times the rows: {taken:.1f} s, {memory:,.0f} MB")
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (stations, files, short, both, speed)}
+    parts = {part.__name__: part for part in (stations, files, both, speed)}
     for name in sys.argv[2:] or parts:
         parts[name](Path(sys.argv[1]))
