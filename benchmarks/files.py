@@ -21,7 +21,7 @@ EVERY = (
     *LONG,
     *("masts/campbell-toa5.csv", "masts/windographer.txt", "scada/marge.parquet", "scada/0001out.csv"),
     *("stations/midas-*", "stations/46097h*", "stations/46097.txt", "knmi-2011/*", "knmi-more/*"),
-    *("gefcom2012/train*", "gefcom2012/[tw][ri]*"),
+    *("gefcom2012/train*", "gefcom2012/[tw][ri]*", "markets/B1630*"),
 )
 
 

@@ -83,6 +83,12 @@ class Inputs(Settings):
         "If the target's record is much shorter than its neighbours', also train on a past that is filled in from "
         "them.",
     )
+    validate_weather: bool = setting(
+        True,
+        "Validate the weather",
+        "With both sources, follow the weather only as far as it helped on earlier data. Off, it starts with half the "
+        "weight, which on a short record can lose to persistence.",
+    )
     look_ahead: bool = setting(
         False,
         "As published: inputs see the future",

@@ -84,7 +84,7 @@ class WeatherFit(WrappedFit):
 class _FromTheWeather:
     """What the model makes of the weather forecasts alone, at one lead."""
 
-    #: By valid time. NaN where it has none.
+    #: By valid time, starting with validation forecasts. NaN where it has none.
     forecasts: Floats
     inputs: tuple[str, ...]
     #: By the start of their split. An early split may have none.
@@ -108,8 +108,12 @@ def with_weather(run: Runner, measured: Prediction | None, problem: Problem) -> 
             combined, by_split = weighed_by_split(problem, measured.values[:, column], weather.forecasts, lead)
             weights.append(by_split)
         else:
-            combined = weather.forecasts[lead:]
+            combined = weather.forecasts[lead:].copy()
             weights.append([None] * len(problem.splits))
+        # Validation forecasts are made with hindsight over their training rows. They teach the weights of the split
+        # that was trained on those rows, but no earlier split may issue them.
+        if weather.fits and problem.training_rows not in weather.fits:
+            combined[: min(weather.fits)] = np.nan
         without_weather[:-lead, column] = np.isnan(combined)
         np.copyto(values[:-lead, column], combined, where=~np.isnan(combined))
     fitted = (
@@ -149,8 +153,7 @@ def _from_the_weather(run: Runner, whole: Problem, lead: int) -> _FromTheWeather
     shifted = tuple(Split(split.start - first, split.stop - first) for split in splits)
     prediction = run(replace(problem, data=data.rows(first, len(data)), splits=shifted))
     forecasts[first + lead :] = prediction.values[:-lead, 0]
-    # Validation forecasts are made with hindsight over their training rows, so no earlier split may use them.
-    if splits[0] is not problem.splits[0]:
+    if splits[0] is not problem.splits[0] and not problem.inputs.validate_weather:
         forecasts[: splits[0].start + lead] = np.nan
     forecasts[forecast_missing(data, problem.target, lead)] = np.nan
     fits = {split.start: fit for split, fit in zip(splits, wrapped_fits(prediction), strict=True)}

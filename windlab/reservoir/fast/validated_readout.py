@@ -169,18 +169,20 @@ class _Evidence:
         """The evidence for a correction is the squared error that it saves, counted in mean squared errors."""
         cd, cc, c_mean, dd, known = self.sums
         noise, leads = dd / np.maximum(known, 1) + 1e-300, np.array(self.leads)
-        enough = _trust(known / _FEW_ROWS)
-        mean_trust = enough * _trust(np.maximum(2 * cd[-1] - cc[-1], 0) / noise / (_DOUBT + _MEAN_DOUBT_A_STEP * leads))
+        enough = trust_from(known / _FEW_ROWS)
+        mean_trust = enough * trust_from(
+            np.maximum(2 * cd[-1] - cc[-1], 0) / noise / (_DOUBT + _MEAN_DOUBT_A_STEP * leads)
+        )
         # The same sums for e = c - mean_trust × (the return to the mean), and what that leaves of d.
         ed = cd[:-1] - mean_trust * (c_mean[:-1] + cd[-1] - mean_trust * cc[-1])
         ee = np.maximum(cc[:-1] - mean_trust * (2 * c_mean[:-1] - mean_trust * cc[-1]), 1e-300)
         scale = np.clip(ed, 0, ee) / ee
-        trust = enough * scale * _trust(scale * (2 * ed - scale * ee) / noise / (_DOUBT + _DOUBT_A_STEP * leads))
+        trust = enough * scale * trust_from(scale * (2 * ed - scale * ee) / noise / (_DOUBT + _DOUBT_A_STEP * leads))
         best = len(RIDGES) - 1 - (trust * (2 * ed - trust * ee))[::-1].argmax(axis=0)
         return Choice(best.tolist(), trust[best, np.arange(len(best))], mean_trust)
 
 
-def _trust(evidence: Floats) -> Floats:
+def trust_from(evidence: Floats | float) -> Floats:
     """From 0, through a half at 1, towards 1."""
     return np.asarray(1 - 1 / (1 + np.minimum(evidence, 1e9) ** 2))
 
