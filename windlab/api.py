@@ -163,8 +163,9 @@ def fit(
     forecasts come with a total.
 
     >>> import windlab
-    >>> forecaster = windlab.fit("la-haute-borne", lead="10min-30min", end="2015-12-30", start="2015-11-01")
-    >>> forecaster.predict("la-haute-borne")["lead"].tolist()
+    >>> forecaster = windlab.fit("la-haute-borne", lead="10min-30min", end="2014-03-31")
+    >>> recent = windlab.load("la-haute-borne").to_frame()["2014-03-25":"2014-04-01"]
+    >>> forecaster.predict(recent)["lead"].tolist()
     [1, 2, 3]
     """
     from windlab.forecaster.forecast import with_usual_leads

@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import windlab
+from tests.made_up import farm_with_runs
 from tests.stored import samples
 from tests.stored.samples import SAVED
 from windlab import Forecaster
@@ -13,7 +15,7 @@ from windlab import Forecaster
 CALM = json.loads((SAVED / "model-1-forecasts.json").read_text(encoding="utf-8"))
 RECORDED = {
     f"{format}-{name}": recorded
-    for format in (1, 2)
+    for format in (1, 2, 3)
     for name, recorded in json.loads((SAVED / f"model-{format}-tables.json").read_text(encoding="utf-8")).items()
 }
 #: Training these again depends on scikit-learn's version, or on the processor's rounding.
@@ -58,3 +60,28 @@ def test_a_saved_model_learns_what_it_did(name, recorded, tmp_path):
     assert forecaster.trained_until == pd.Timestamp(recorded["updated_until"])
     found = samples.predicted(forecaster)["forecast"].tolist()
     assert found == pytest.approx(recorded["updated"], abs=share * recorded["spread"])
+
+
+def test_a_model_on_weather_runs_keeps_the_delay_that_it_was_saved_with(tmp_path):
+    forecaster, data = (
+        Forecaster.load(SAVED / "runs-model-2.windlab"),
+        windlab.load(farm_with_runs(tmp_path, exact_for=20)),
+    )
+    recorded = json.loads((SAVED / "runs-model-2-table.json").read_text(encoding="utf-8"))
+    assert forecaster.summary()["task"]["run_delay"] == "0s"
+    for name, model in (("predicted", forecaster), ("updated", forecaster.update(data))):
+        np.testing.assert_allclose(model.predict(data)[["forecast", "q05", "q95"]], recorded[name], atol=2e-3)
+
+
+@pytest.mark.parametrize("name", ["1-esn", "1-tuned-esn-both", "2-tuned-esn-both"])
+def test_a_migrated_model_is_saved_again_without_a_change(name, tmp_path):
+    opened(name).save(tmp_path / "again.windlab")
+    again = Forecaster.load(tmp_path / "again.windlab")
+    pd.testing.assert_frame_equal(samples.predicted(again), samples.predicted(opened(name)))
+
+
+def test_format_1_refuses_quantiles_and_paths_that_it_does_not_hold():
+    recent = samples.readings()[:"2014-01-26"]
+    for ask in (lambda model: model.predict(recent, quantiles=0.01), lambda model: model.paths(recent, 5)):
+        with pytest.raises(windlab.InputError, match="fit it again"):
+            ask(opened("1-esn"))

@@ -36,8 +36,9 @@ def lead_times(value: object) -> str | None:
 
 
 def checked_lead_times(text: str | None) -> str | None:
+    """Raise ValueError for whatever is wrong with it at any step."""
     if text is not None:
-        _ranges(text)
+        _spelt_out([(first, last) for first, last in _ranges(text) if isinstance(first, int) and isinstance(last, int)])
     return text
 
 
@@ -70,8 +71,7 @@ def in_steps(times: str, step: pd.Timedelta) -> tuple[int, ...]:
             )
         return end // step
 
-    ends = [(steps(first), steps(last)) for first, last in _ranges(times)]
-    return tuple(sorted({lead for first, last in ends for lead in range(first, min(last, LONGEST_LEAD + 1) + 1)}))
+    return _spelt_out([(steps(first), steps(last)) for first, last in _ranges(times)])
 
 
 def _ranges(text: str) -> list[tuple[_End, _End]]:

@@ -52,7 +52,8 @@ def _trusted_weights(problem: Problem, table: Floats, misses: Floats, lead: int)
     penalty = _PRIOR_EXAMPLES * problem.scale[1] ** 2 * np.eye(table.shape[1])
     best = np.linalg.solve(table.T @ table + penalty, table.T @ misses)
     if not problem.inputs.validate_weather:
-        return best
+        return np.asarray(best)
     alone, weighed = (np.square(misses - table @ weights).sum() for weights in (_MEASURED_ALONE, best))
     saved_errors = len(misses) * max(alone - weighed, 0) / (weighed + 1e-300)
-    return _MEASURED_ALONE + trust_from(saved_errors / (_DOUBT + _DOUBT_A_STEP * lead)) * (best - _MEASURED_ALONE)
+    trust = trust_from(saved_errors / (_DOUBT + _DOUBT_A_STEP * lead))
+    return np.asarray(_MEASURED_ALONE + trust * (best - _MEASURED_ALONE))
