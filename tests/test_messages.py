@@ -1,7 +1,8 @@
-"""The library's messages read right both in the command, and on a page, which leaves their flags out."""
+"""Messages point to a setting by its keyword in Python, by its flag in the command, and by neither on a page."""
 
 import ast
 import re
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -12,56 +13,116 @@ import windlab
 from tests.made_up import dataset, drift
 from windlab.cli import commands
 from windlab.data.reading.corrections import Corrections, fix
+from windlab.data.reading.vendor import form
+from windlab.hints import hint, with_flags, without_hints
 from windlab.text import in_prose
-from windlab.ui.widgets.markdown import without_flags
 
 PACKAGE = Path(windlab.__file__).parent
 FLAG = r"(?<![\w-])--[a-z][a-z-]+"
 
 
+@cache
+def modules():
+    """The syntax nodes of each file outside the command."""
+    paths = (path for path in PACKAGE.rglob("*.py") if path.relative_to(PACKAGE).parts[0] != "cli")
+    return {path.relative_to(PACKAGE): list(ast.walk(ast.parse(path.read_text(encoding="utf-8")))) for path in paths}
+
+
+def texts(nodes):
+    """Every text, docstrings aside. Each {value} reads X."""
+    skipped = {node.value for node in nodes if isinstance(node, ast.Expr)}
+    skipped |= {part for node in nodes if isinstance(node, ast.JoinedStr) for part in node.values}
+    for node in nodes:
+        if isinstance(node, ast.JoinedStr | ast.Constant) and node not in skipped:
+            parts = node.values if isinstance(node, ast.JoinedStr) else [node]
+            yield "".join(str(part.value) if isinstance(part, ast.Constant) else "X" for part in parts)
+
+
 def sentences():
-    """Every text of several words outside the command and the pages, docstrings aside. Each {value} reads X."""
-    for path in PACKAGE.rglob("*.py"):
-        if path.relative_to(PACKAGE).parts[0] in ("cli", "ui"):
-            continue
-        nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
-        skipped = {node.value for node in nodes if isinstance(node, ast.Expr)}
-        skipped |= {part for node in nodes if isinstance(node, ast.JoinedStr) for part in node.values}
-        for node in nodes:
-            if isinstance(node, ast.JoinedStr | ast.Constant) and node not in skipped:
-                parts = node.values if isinstance(node, ast.JoinedStr) else [node]
-                text = "".join(str(part.value) if isinstance(part, ast.Constant) else "X" for part in parts)
-                if re.search(r"(?:[a-z]+,? ){3}", text) and text.endswith("."):
-                    yield text
+    """Every text of several words outside the command and the pages."""
+    every = (text for path, nodes in modules().items() if path.parts[0] != "ui" for text in texts(nodes))
+    return [text for text in every if re.search(r"(?:[a-z]+,? ){3}", text) and text.endswith(".")]
+
+
+def hints():
+    """A message for each call of `hint` that spells out its keyword, and for each correction of a file."""
+    for nodes in modules().values():
+        for call in nodes:
+            is_hint = isinstance(call, ast.Call) and getattr(call.func, "id", "") == "hint"
+            if is_hint and all(
+                isinstance(part, ast.Constant) for part in (call.args[0], *(k.value for k in call.keywords))
+            ):
+                arguments = (part.value if isinstance(part, ast.Constant) else "X" for part in call.args)
+                yield f"Set it {hint(*arguments, **{keyword.arg: keyword.value.value for keyword in call.keywords})}"
+    yield from (fix(name) for name in Corrections.model_fields if name != "missing")  # `score` has that keyword too
+    yield from map(form.fix, form.VendorForm.model_fields)
+
+
+@cache
+def real_flags():
+    every = typer.main.get_command(commands()).commands.values()
+    return {flag for command in every for parameter in command.params for flag in parameter.opts}
+
+
+def test_no_message_outside_the_command_names_a_flag_in_parentheses():
+    assert not [text for nodes in modules().values() for text in texts(nodes) if re.search(r"\(--[a-zX]", text)]
 
 
 def test_no_flag_or_argument_is_left_on_a_page():
-    shown = {without_flags(text) for text in sentences()} - {Corrections.spec("units").help}  # only --help shows it
+    shown = {without_hints(text) for text in sentences()} - {Corrections.spec("units").help}  # only --help shows it
+    shown = {
+        re.sub(r"`windlab .*?`|Write inputs=.*", "", text) for text in shown
+    }  # a whole command; Python's own error
     assert not [text for text in shown if re.search(rf"{FLAG}|\b[a-z_]+=[a-z]", text)]
+    assert not [text for text in hints() if "=" in without_hints(text)]
 
 
 def test_every_flag_that_is_named_exists():
-    every = typer.main.get_command(commands()).commands.values()
-    real = {flag for command in every for parameter in command.params for flag in parameter.opts}
-    named = {flag for text in (*sentences(), *map(fix, Corrections.model_fields)) for flag in re.findall(FLAG, text)}
-    assert {"--set", "--experiment", "--last-time"} <= named <= real
+    assert {"--experiment"} <= {flag for text in sentences() for flag in re.findall(FLAG, text)} <= real_flags()
+
+
+def test_every_hint_becomes_a_flag_that_exists():
+    flags = {text: " ".join(re.findall(FLAG, with_flags(text))) for text in hints()}
+    assert not {text: flag for text, flag in flags.items() if flag not in real_flags()}
+    assert {"--source", "--model", "--last-time", "--against-lead", "--if-missing"} <= set(flags.values())
+
+
+@pytest.mark.parametrize(
+    ("message", "keyword", "flag"),
+    [
+        (hint("timezone"), "(timezone=...)", "(--timezone)"),
+        (hint("source", "both"), '(source="both")', "(--source both)"),
+        (hint("missing", "persistence"), '(missing="persistence")', "(--if-missing persistence)"),
+        (fix("keep_flagged"), "(keep_flagged=True)", "(--keep-flagged)"),
+        (fix("header_line", "12"), "(header_line=12)", "(--header-line 12)"),
+        (fix("units", "speed=knots"), '(units={"speed": "knots"})', "(--units speed=knots)"),
+        (form.fix("column"), '(read={"column": ...})', "(--against-column)"),
+        (form.fix("rows", "A=B"), '(read={"rows": "A=B"})', "(--against-rows A=B)"),
+    ],
+)
+def test_each_kind_of_hint_has_its_keyword_and_its_flag(message, keyword, flag):
+    assert message.endswith(keyword) and with_flags(f"Use {message}.") == f"Use {message.replace(keyword, flag)}."
 
 
 def test_missing_weather_forecasts_point_to_both_sources():
     forecast = drift(2000)
     forecast[500:520] = np.nan
     data = dataset(step="1h", A={"speed": drift(2000), "forecast_speed": forecast})
-    warnings = " ".join(windlab.backtest(data, windlab.ESN(units=20), inputs=windlab.Inputs(source="weather")).warnings)
-    assert "(--set source=both)" in warnings and "stand in there, forecast from both." in without_flags(warnings)
+    warnings = " ".join(windlab.backtest(data, windlab.ESN(units=20), source="weather").warnings)
+    assert '(source="both")' in warnings and "(--source both)" in with_flags(warnings)
+    assert "stand in there, forecast from both." in without_hints(warnings)
 
 
-@pytest.mark.parametrize("column", ["x1", "x (a b)"])
-def test_a_column_of_any_name_leaves_no_flag_on_a_page(column, tmp_path):
+@pytest.mark.parametrize(("column", "key"), [("x1", "x1"), ("x (a b)", "NAME"), ('x 10" b', "NAME")])
+def test_an_error_about_a_column_of_any_name_has_the_keyword_the_flag_or_neither(column, key, command, tmp_path):
     rows = "".join(f"2021-01-01 {hour:02}:00,{hour % 7}.5\n" for hour in range(24))
     (tmp_path / "a.csv").write_text(f"time,{column}\n{rows}")
-    with pytest.raises(windlab.InputError, match="--columns") as refusal:
+    with pytest.raises(windlab.InputError) as refusal:
         windlab.load(tmp_path / "a.csv")
-    assert without_flags(str(refusal.value)).endswith("Mark it as speed or as power with 'Columns'.")
+    message, (status, _, error) = str(refusal.value), command("inspect", tmp_path / "a.csv")
+    assert message.endswith(f"""with 'Columns' (columns={{"{key}": "speed"}}).""") and "--" not in message
+    assert status == 2 and error.endswith(f"with 'Columns' (--columns {key}=speed).\n")
+    assert without_hints(message).endswith("Mark it as speed or as power with 'Columns'.")
 
 
 def test_lists_read_as_prose():

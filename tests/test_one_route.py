@@ -38,11 +38,10 @@ def folder(tmp_path_factory):
 @st.composite
 def experiments(draw):
     model = draw(st.sampled_from(MODELS))
-    tuned = model.tunable and draw(st.booleans())
-    sources = ["measurements", "weather", "both"] if model.uses_inputs or tuned else ["measurements"]
+    sources = ["measurements", "weather", "both"] if model.uses_inputs else ["measurements"]
     return {
         "model": model,
-        "tuned": tuned,
+        "tuned": False,
         "source": draw(st.sampled_from(sources)),
         "variable": draw(st.sampled_from(["speed", "power"])),
         "lead": draw(st.sampled_from(["1", "3", "1,6"])),
@@ -56,21 +55,22 @@ def experiments(draw):
 USUAL = {"tuned": False, "source": "measurements", "variable": "speed", "lead": "1,6", "step": None, "quantiles": None}
 
 
-@settings(max_examples=7, phases=[Phase.explicit, Phase.generate])
+@settings(max_examples=6, phases=[Phase.explicit, Phase.generate])
 @given(experiments())
 @example(USUAL | {"model": ESN(units=30), "cut": 1000, "later": 0})
-@example(USUAL | {"model": NVAR(), "tuned": True, "source": "weather", "cut": 1000, "later": 280})
+@example(USUAL | {"model": NVAR(), "source": "weather", "cut": 1000, "later": 280})
+@example(USUAL | {"model": ESN(units=30, spectral_radius=0.5), "tuned": True, "cut": 1000, "later": 40})
 @example(USUAL | {"model": windlab.Blend(units=20, trees=5), "source": "both", "cut": 1100, "later": 100})
 def test_every_route_gives_the_same_forecasts_and_quantiles(folder, command, monkeypatch, drawn):
     monkeypatch.chdir(folder)
     data, model, source = windlab.load("wind.csv"), drawn["model"], drawn["source"]
     task = {name: drawn[name] for name in ("variable", "lead", "step", "quantiles") if drawn[name]} | {"target": "C"}
-    options = task | {"tuned": drawn["tuned"], "inputs": Inputs(source=source)}
+    options = task | {"tuned": drawn["tuned"], "source": source}
     flags = ["wind.csv", "--model", model.name, *(part for name in task for part in (f"--{name}", task[name]))]
     for name, value in model.stated.items():
         flags += ["--set", f"{name}={'W:0.5' if name == 'site_scales' else value}"]
     flags += ["--tuned"] if drawn["tuned"] else []
-    flags += [] if source == "measurements" else ["--set", f"source={source}"]
+    flags += [] if source == "measurements" else ["--source", source]
 
     def run(*arguments):
         status, out, error = command(*arguments)
@@ -79,8 +79,8 @@ def test_every_route_gives_the_same_forecasts_and_quantiles(folder, command, mon
 
     def same(table, expected, tolerance=1e-9):
         table = pd.read_csv(table, parse_dates=["issue_time", "valid_time"]) if isinstance(table, str) else table
-        assert set(table) == set(expected) and expected.notna().all().all()
-        pd.testing.assert_frame_equal(table[list(expected)], expected, check_dtype=False, rtol=1e-6, atol=tolerance)
+        assert list(table) == list(expected) and expected.notna().all().all()
+        pd.testing.assert_frame_equal(table, expected, check_dtype=False, rtol=1e-6, atol=tolerance)
 
     def known_at(time):
         """Written to recent.csv too. The weather forecast goes on."""
@@ -110,6 +110,9 @@ def test_every_route_gives_the_same_forecasts_and_quantiles(folder, command, mon
 
     # A model that is fitted up to there, at one of the backtest's issue times: in memory, saved, and by the command.
     forecaster = windlab.fit(data, model, test_from=test_from, **options)
+    assert forecaster.model == result.model
+    if drawn["tuned"]:
+        assert result.model != model and model.stated.items() <= dict(result.model).items()
     first_day = pd.Timedelta(hours=72 if source == "both" else 0)
     issued = result.forecasts.groupby("issue_time").filter(lambda rows: len(rows) == len(forecaster.leads)).issue_time
     now = issued[issued >= data.times[drawn["cut"] + drawn["later"]] + first_day].iloc[0]
@@ -137,13 +140,13 @@ def test_every_route_gives_the_same_forecasts_and_quantiles(folder, command, mon
 
 def questions(data, model, **options):
     """By the library's function: its answer."""
-    options |= {"folds": 2}
+    options |= {"folds": 2, "lead": 1}
     result = windlab.backtest(data, model, **options)
     found = windlab.whatif(data, windlab.Scenario(history="20d"), model, **options)
     names = ("forecast", "sites", "backtest_targets", "response_map", "fit")
     return {name: getattr(windlab, name)(data, model, **options) for name in names} | {
         "backtest": result,
-        "compare": windlab.compare(data, [model], lead=1, **options),
+        "compare": windlab.compare(data, [model], **options),
         "score": windlab.score(data, result.point_forecasts(), model, **options),
         "whatif": found,
         "costs": found.costs(),
@@ -195,32 +198,34 @@ def test_every_answer_has_a_table_a_sentence_warnings_a_summary_and_a_picture(fa
 
 
 def test_a_model_says_which_input_settings_it_ignores(farm, command):
-    data, both = farm.rows(0, 1700), Inputs(source="both", levels=2)
-    answers = [function(data, Linear(), inputs=both) for function in (windlab.backtest, windlab.fit, windlab.forecast)]
-    for answer in (*answers, windlab.compare(data, ["linear"], lead=1, inputs=both)):
+    data, both, lags = farm.rows(0, 1700), Inputs(source="both", levels=2), Linear(same_inputs=False)
+    answers = [ask(data, lags, lead=1, inputs=both) for ask in (windlab.backtest, windlab.fit, windlab.forecast)]
+    for answer in (*answers, windlab.compare(data, [lags], lead=1, inputs=both)):
         assert [text for text in answer.warnings if "ignores these input settings: source=both, levels=2" in text]
-    assert "ignores" not in str(windlab.backtest(data, Linear(), inputs=both, tuned=True).warnings)
-    assert "ignores" not in str(windlab.compare(data, ["linear", "mlp"], lead=1, tuned=True).warnings)
-    assert "ignores" in command("backtest", "--model", "mlp", "--levels", "2", "--end", "2014-01-10")[1]
+    assert "ignores" not in str(windlab.backtest(data, Linear(), inputs=both).warnings)
+    assert "ignores" not in str(windlab.compare(data, ["linear", windlab.MLP(epochs=3)], lead=1).warnings)
+    quick = ("--end", "2014-01-10", "--folds", "2", "--set", "epochs=3")
+    assert "ignores" in command("backtest", "--model", "mlp", "--levels", "2", *quick)[1]
 
 
 def test_objects_that_behave_differently_differ_and_print_so(farm):
     assert ESN() != ESN(units=200) and (repr(ESN()), repr(ESN(units=200))) == ("ESN()", "ESN(units=200)")
-    assert Inputs() != Inputs(features="value,change,clock") and Linear() != Linear(same_inputs=False)
+    assert Inputs() != Inputs(source="measurements") and Linear() != Linear(same_inputs=False)
+    assert ESN() != ESN(ridge=ESN().ridge) == ESN(readout="ridge")
     assert ESN() == ESN(seed=0) and hash(ESN()) == hash(ESN(seed=0)) and repr(ESN(seed=0)) == "ESN()"
-    data, models = farm.rows(0, 500), [ESN(), ESN(units=200)]
-    assert [result.model.units for result in windlab.compare(data, models, lead=1, tuned=True).results[2:]] == [
-        1000,
-        200,
-    ]
-    assert len(windlab.compare(data, models, lead=1).results) == 3
+    results = windlab.compare(farm.rows(0, 500), [ESN(), ESN(units=100), ESN(units=200)], lead=1).results
+    assert [result.model.units for result in results[2:]] == [100, 200]
 
 
 @given(st.sampled_from([*EVERY, Inputs()]), st.data())
-def test_equal_settings_are_equal_when_tuned_and_their_repr_makes_them_again(usual, data):
+def test_equal_settings_have_equal_values_and_their_repr_makes_them_again(usual, data):
     names = st.sets(st.sampled_from(list(type(usual).model_fields))) if dict(usual) else st.just(set())
     first, second = (type(usual)(**{name: dict(usual)[name] for name in data.draw(names)}) for _ in range(2))
-    assert (first == second) == ((dict(first), dict(first.tuned())) == (dict(second), dict(second.tuned())))
-    assert (first == second) == (repr(first) == repr(second)) and eval(
-        repr(first), vars(windlab) | {type(first).__name__: type(first)}
-    ) == first
+    assert (first == second) == (dict(first) == dict(second)) == (repr(first) == repr(second))
+    assert eval(repr(first), vars(windlab) | {type(first).__name__: type(first)}) == first
+
+
+@pytest.mark.parametrize("readout", ESN.spec("readout").choices)
+def test_the_repr_of_a_network_with_a_stated_ridge_keeps_its_readout(readout):
+    model = ESN(ridge=1, readout=readout)
+    assert eval(repr(model)) == model

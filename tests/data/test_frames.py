@@ -60,7 +60,7 @@ def test_any_frame_that_offers_itself_to_arrow():
             return pa.table(LONG).__arrow_c_stream__(requested_schema)
 
     np.testing.assert_allclose(windlab.load(LikePolars()).series("B", "speed"), WIDE["B"])
-    assert windlab.fit(LikePolars(), windlab.Linear()).predict(LikePolars()).shape[0] == 1
+    assert windlab.fit(LikePolars(), windlab.Linear(), lead=1).predict(LikePolars()).shape[0] == 1
 
 
 def test_a_dataset_shares_no_memory_with_its_series():

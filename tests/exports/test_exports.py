@@ -1,3 +1,4 @@
+import ast
 import csv
 import io
 import json
@@ -14,10 +15,17 @@ from tests.made_up import drift
 from tests.models.test_contract import EVERY
 from windlab.exports import EXPORTS
 from windlab.exports.experiment import SavedExperiment
+from windlab.exports.forecast import FORECAST_EXPORTS
 from windlab.spreadsheet import csv_text
 
 SAVED = Path(__file__).parents[1] / "saved"
 HOSTILE = '=cmd|\' <img src=x onerror=alert(1)></script> **b** """ é'
+
+
+def keywords_in(script, name):
+    """Those of the call that the script assigns to a name."""
+    lines = (line for line in ast.parse(script).body if isinstance(line, ast.Assign) and line.targets[0].id == name)
+    return {keyword.arg for line in lines for keyword in line.value.keywords}
 
 
 @pytest.mark.parametrize("model", EVERY, ids=lambda model: model.name)
@@ -28,8 +36,21 @@ def test_an_experiment_and_a_script_repeat_any_model_s_run(model, farm):
     again = saved.recipe.resolve(farm)
     assert again.model == model and again.looks_ahead == result.looks_ahead
     assert saved.repeat(farm)[0].nrmse == result.nrmse
-    exec(EXPORTS["script"](result), names)
+    exec(script := EXPORTS["script"](result), names)
     assert names["result"].nrmse == result.nrmse
+    assert keywords_in(script, "model") == set(type(model).model_fields)
+    assert keywords_in(script, "inputs") == set(model.relevant(inputs))
+
+
+@pytest.mark.parametrize(("question", "exports"), [(windlab.backtest, EXPORTS), (windlab.forecast, FORECAST_EXPORTS)])
+def test_a_script_names_every_setting_though_none_was_stated(question, exports, farm):
+    answer, names = question(farm, lead=1, end="2014-01-05"), {}
+    exec(script := exports["script"](answer), names)
+    assert keywords_in(script, "model") == set(windlab.ESN.model_fields)
+    assert keywords_in(script, "inputs") == set(windlab.Inputs.model_fields)
+    assert keywords_in(script, "result") >= {"target", "variable", "sites", "lead", "quantiles", "inputs"}
+    assert (names["model"].units, names["inputs"].source) == (answer.experiment.model.size, "measurements")
+    pd.testing.assert_frame_equal(names["result"].table, answer.table)
 
 
 @pytest.fixture
@@ -87,7 +108,7 @@ def test_missing_or_changed_data_is_told(saved, command):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format": 1', '"format": 2', "format 2, from a newer windlab"),
+        ('"format": 1', '"format": 3', "format 3, from a newer windlab"),
         ('"format": 1', '"format": "one"', "does not say which format"),
         ('"scores"', '"scores', "not whole JSON"),
         ("windlab experiment", "shopping list", "is no experiment file"),

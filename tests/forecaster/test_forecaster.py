@@ -32,7 +32,7 @@ def reopened(forecaster, tmp_path):
 
 
 CASES = [(model, {}) for model in EVERY]
-CASES += [(SMALL, {"tuned": True, "inputs": Inputs(source=source)}) for source in ("measurements", "weather", "both")]
+CASES += [(SMALL, {"source": source}) for source in ("measurements", "weather", "both")]
 CASES += [(Blend(units=20, trees=5), {"inputs": Inputs(source="both")}), (ESN(units=30, noise=0.01, feedback=0.1), {})]
 
 
@@ -50,8 +50,9 @@ def test_saved_and_opened_it_gives_the_backtest_s_numbers(model, options, tmp_pa
 
 @given(st.lists(st.integers(CUT + 1, 2600), min_size=1, max_size=3, unique=True), st.integers(0, 50), st.booleans())
 def test_updates_in_any_pieces_equal_the_backtest_s_retraining(stops, overlap, gaps):
-    data, stops = with_gaps(GRID, 3) if gaps else GRID, sorted(stops)
-    first = forecaster = windlab.fit(data.rows(0, CUT), SMALL, lead=[1, 6], sites="C,W")
+    """With a stated ridge. An update keeps a validated one as it was chosen, where a backtest chooses again."""
+    data, stops, model = with_gaps(GRID, 3) if gaps else GRID, sorted(stops), SMALL.replace(ridge=5)
+    first = forecaster = windlab.fit(data.rows(0, CUT), model, lead=[1, 6], sites="C,W")
     before = first.predict(recent(2900, data))
     for start, stop in zip([CUT, *stops], stops, strict=False):
         forecaster = forecaster.update(data.rows(start - overlap - 200, stop))
@@ -63,14 +64,14 @@ def test_updates_in_any_pieces_equal_the_backtest_s_retraining(stops, overlap, g
             dict.fromkeys(cuts), [*(cuts[1:] if cuts[0] != cuts[1] else []), len(problem.data)], strict=True
         )
     )
-    expected = run_model(SMALL, replace(problem, splits=splits)).values[problem.data.row_at(before.issue_time[0])]
+    expected = run_model(model, replace(problem, splits=splits)).values[problem.data.row_at(before.issue_time[0])]
     np.testing.assert_allclose(forecaster.predict(recent(2900, data)).forecast, expected, atol=2e-3)
     assert first.predict(recent(2900, data)).equals(before) and len(forecaster.trained.data) < 200
 
 
 @pytest.mark.parametrize("source", ["measurements", "weather", "both"])
-def test_a_tuned_update_does_not_depend_on_its_pieces_and_is_near_a_refit(source, tmp_path):
-    options = {"lead": [1, 6], "tuned": True, "inputs": Inputs(source=source)}
+def test_an_update_does_not_depend_on_its_pieces_and_is_near_a_refit(source, tmp_path):
+    options = {"lead": [1, 6], "source": source}
     first = reopened(windlab.fit(GRID.rows(0, CUT), SMALL, **options), tmp_path)
     whole, pieces = first.update(GRID.rows(CUT, 2600)), first.update(GRID.rows(0, 2300)).update(GRID.rows(2250, 2600))
     old, *new, refit = (
@@ -86,9 +87,9 @@ def test_a_tuned_update_does_not_depend_on_its_pieces_and_is_near_a_refit(source
     "model", [windlab.Boosting(trees=5), windlab.Linear(), ESN(units=20, readout="pseudo-inverse")]
 )
 def test_other_models_update_by_refitting(model):
-    updated = windlab.fit(GRID.rows(0, CUT), model).update(GRID.rows(1900, 2400))
+    updated = windlab.fit(GRID.rows(0, CUT), model, lead=1).update(GRID.rows(1900, 2400))
     assert updated.predict(recent(2500)).forecast.equals(
-        windlab.fit(GRID.rows(0, 2400), model).predict(recent(2500)).forecast
+        windlab.fit(GRID.rows(0, 2400), model, lead=1).predict(recent(2500)).forecast
     )
     assert updated.update(GRID.rows(2000, 2400)) is updated
 
@@ -112,11 +113,11 @@ def without(data, site):
 )
 def test_unfit_recent_data_is_refused_by_its_cause(given, message):
     with pytest.raises(InputError, match=message):
-        windlab.fit(GRID.rows(0, CUT), SMALL).predict(given)
+        windlab.fit(GRID.rows(0, CUT), SMALL, lead=1).predict(given)
 
 
 def test_a_job_can_refuse_old_data_and_is_told_of_a_silent_neighbour():
-    forecaster = windlab.fit(GRID.rows(0, CUT), SMALL)
+    forecaster = windlab.fit(GRID.rows(0, CUT), SMALL, lead=1)
     with pytest.raises(InputError, match="stale.* ago"):
         forecaster.predict(GRID, max_age="3h")
     silent = np.where(np.arange(3000) < 2990, GRID.series("W", "speed"), np.nan)
@@ -138,7 +139,7 @@ def test_anyone_s_regressor_joins_in_but_is_not_saved(tmp_path):
     comparison = windlab.compare(data, [Regressor(mine), Regressor(Ridge(1e9)), "reference"], lead=3)
     skills = comparison.table.set_index("label").skill
     assert skills["Ridge"] == pytest.approx(skills["Reference model"], abs=0.02) and abs(skills["Ridge 2"]) < 0.01
-    forecaster = windlab.fit(data.rows(0, CUT), Regressor(mine))
+    forecaster = windlab.fit(data.rows(0, CUT), Regressor(mine), lead=1)
     expected = windlab.backtest(data, Regressor(mine), test_from=data.times[CUT])
     assert forecaster.predict(data).forecast[0] == pytest.approx(expected.prediction.values[-1, 0])
     assert expected.prediction.inputs == windlab.backtest(data, SMALL).prediction.inputs and not hasattr(mine, "coef_")

@@ -34,7 +34,7 @@ def as_npy(array):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda name, content: content.replace(b'"format": 1', b'"format": 3'), "newer windlab"),
+        (lambda name, content: content.replace(b'"format": 1', b'"format": 4'), "newer windlab"),
         (lambda name, content: content.replace(b'"model": "esn"', b'"model": "os.system"'), "no model 'os.system'"),
         (lambda name, content: as_npy(np.array([print], object)) if name == "3.npy" else content, "damaged"),
         (lambda name, content: as_npy(np.zeros(3)) if name.endswith("npy") else content, "do not fit together"),

@@ -60,7 +60,8 @@ def test_twice_the_mean_pinball_loss_is_the_crps_of_an_independent_package():
 
 
 def test_a_window_s_chance_is_that_of_the_true_process():
-    found = windlab.windows(DATA, Linear(), below=(limit := round(WIND[-1] + 0.5, 1)), duration="4h")
+    true_form = Linear(same_inputs=False)
+    found = windlab.windows(DATA, true_form, below=(limit := round(WIND[-1] + 0.5, 1)), duration="4h")
     shocks = 2 * np.sqrt(1 - KEEP**2) * np.random.default_rng(0).standard_normal((20_000, 12))
     truth = 10 + lfilter([1], [1, -KEEP], shocks) + (WIND[-1] - 10) * KEEP ** np.arange(1, 13)
     chances = [(truth[:, start : start + 4] < limit).all(axis=1).mean() for start in range(9)]

@@ -41,7 +41,7 @@ def test_shares_add_up_by_their_capacities_or_not_at_all():
 
 def test_one_silent_farm_does_not_stop_the_others():
     data = farms(False)
-    portfolio = windlab.fit(data.rows(0, 2000), Linear(), targets="all", sites="A,B,C,D")
+    portfolio = windlab.fit(data.rows(0, 2000), Linear(), targets="all", sites="A,B,C,D", lead=1)
     dead = replace(data, readings=data.readings | {("B", "power"): np.full(len(data), np.nan)})
     with pytest.warns(UserWarning, match="No forecast for B"):
         assert list(portfolio.predict(dead)["site"]) == ["A", "C", "D"]

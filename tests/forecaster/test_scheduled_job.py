@@ -182,7 +182,7 @@ def test_local_times_are_shown_alike_and_a_log_knows_readings_on_another_clock(c
 
 
 def test_the_days_after_a_real_squall_are_not_taken_for_another_unit(farm):
-    model = windlab.fit(farm, Linear(), target="R80721", sites=["R80721"], end="2014-12-31")
+    model = windlab.fit(farm, Linear(), target="R80721", sites=["R80721"], lead=1, end="2014-12-31")
     frame = farm.to_frame()["2015-07-20":"2015-07-30"]
     table, told = said(lambda: model.predict(frame))
     assert table["issue_time"][0] == pd.Timestamp("2015-07-30 23:50") and "Set aside" not in told

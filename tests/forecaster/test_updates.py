@@ -1,7 +1,6 @@
 """Updates that must not lose a model, or any of its learning: late rows, unfinished hours, jobs at once, and kills."""
 
 import json
-import os
 import stat
 import subprocess
 import sys
@@ -110,7 +109,7 @@ def test_without_an_update_a_lone_last_row_is_named():
 )
 def test_hourly_updates_from_ten_minute_pieces_lose_no_unfinished_hour(tmp_path, first, cuts, kind):
     data = dataset(A=drift(4000, keep=0.9), B=drift(4000, 1))
-    forecaster = fitted = windlab.fit(data.rows(0, first), kind, step="1h")
+    forecaster = fitted = windlab.fit(data.rows(0, first), kind, step="1h", lead=1)
     with warnings.catch_warnings(action="error"):
         for start, stop in pairwise([first, *sorted(cuts), 3303]):
             forecaster.update(data.rows(start, stop)).save(tmp_path / "model")
@@ -168,12 +167,9 @@ def test_a_killed_update_leaves_the_model_whole_and_the_next_clears_its_draft(co
     dies = "import os; os.fsync = lambda file: os._exit(9); from windlab.cli import main; main()"
     before, arguments = model.read_bytes(), ["predict", model, latest(model, WIND[900:]), "--update"]
     assert subprocess.run([sys.executable, "-c", dies, *arguments]).returncode == 9
-    old, fresh, other = (model.with_name(f".{name * 32}.part") for name in ("a", "b", "other.c"))
-    for path in (old, fresh, other):
-        path.touch()
-    os.utime(old, (0, 0))
-    assert model.read_bytes() == before and len(list(model.parent.glob(".*.part"))) == 4
-    assert command(*arguments)[0] == 0 and set(model.parent.glob(".*.part")) == {fresh, other}
+    (other := model.with_name(f".other.windlab.{'a' * 32}.part")).touch()
+    assert model.read_bytes() == before and len(list(model.parent.glob(".*.part"))) == 2
+    assert command(*arguments)[0] == 0 and set(model.parent.glob(".*.part")) == {other}
 
 
 @pytest.mark.parametrize("failures", [3, 99])

@@ -71,7 +71,8 @@ def test_one_click_fetches_it_and_later_visitors_open_on_it(server, monkeypatch)
     monkeypatch.setenv("WINDLAB_BASE_URL", server.url)
     assert "ahead at Marknesse" in text(fetch(visit("forecast", {"units": "20"})))
     assert "3 h ahead at Marknesse" in text(visit("forecast"))
-    assert "ahead at R80711" in text(visit("forecast", {"units": "20"}))
+    assert "3 h ahead at Marknesse" in text(visit("forecast", {"units": "20"}))
+    assert "ahead at R80711" in text(visit("forecast", {"units": "20", "data": "la-haute-borne"}))
 
 
 def test_without_a_network_the_sample_stays(no_network):

@@ -59,7 +59,7 @@ def test_places(name, place):
     ("name", "message"),
     [
         ("monthly-means.csv", "monthly.*every hour"),
-        ("id-ds-y.csv", "'y' hold.*--columns y=speed"),
+        ("id-ds-y.csv", """'y' hold.*columns={"y": "speed"}"""),
     ],
 )
 def test_refusals(name, message):

@@ -30,7 +30,7 @@ def of_speeds(speeds, start="2021-01-01", step="10min"):
 
 def test_an_undecidable_date_is_asked_about(read):
     one_day = table("time,speed", lambda t, v: f"01/02/2021 {t:%H:%M},{v}", HOURS[:24])
-    with pytest.raises(InputError, match=r"01/02/2021 00:00.*--date-order"):
+    with pytest.raises(InputError, match=r"01/02/2021 00:00.*date_order="):
         read(one_day)
     assert read(one_day, date_order="month-first").start == pd.Timestamp("2021-01-02")
 

@@ -64,7 +64,7 @@ def test_cimis_with_hours_to_2400_and_a_quality_column_after_each_reading(read):
         return f"6,Davis,{when},50,,{AIR[i] * 1.8 + 32},,{SPEED[i] / 0.44704},{'R' if i == 7 else ''}"
 
     check(read(text(header, row)), speed=SPEED, temperature=AIR)
-    assert "--reject" in dict(read(text(header, row)).unused)["qc #3"]
+    assert "(reject=...)" in dict(read(text(header, row)).unused)["qc #3"]
     check(
         read(text(header, row), reject={"qc #3": "R,S"}),
         speed=np.where(np.arange(240) == 7, np.nan, SPEED),

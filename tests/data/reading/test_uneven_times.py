@@ -101,7 +101,7 @@ def test_two_far_spells_are_kept_if_the_hole_is_cheap_and_refused_if_not(read):
         )
 
     assert any("200 rows, from 2023-08-12" in note for note in read(plain(spells("10min"))).notes)
-    with pytest.raises(windlab.InputError, match="200 rows, from 2023-08-12.*223 days.*limits for holes.*--last-time"):
+    with pytest.raises(windlab.InputError, match="200 rows, from 2023-08-12.*223 days.*limits for holes.*last_time="):
         read(plain(spells("1s")))
 
 

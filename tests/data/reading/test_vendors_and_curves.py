@@ -107,7 +107,7 @@ QUESTIONS = {
         {"column": "forecast_v2"},
     ),
     "no median": (both_times(ROWS) | {"P25": ROWS.value, "P75": ROWS.value + 1}, "no median", {"column": "P25"}),
-    "no issue time": ({"time": ROWS.valid, "forecast": ROWS.value}, "--against-lead", {"lead": "24h"}),
+    "no issue time": ({"time": ROWS.valid, "forecast": ROWS.value}, 'read={"lead": ', {"lead": "24h"}),
 }
 
 
@@ -122,7 +122,7 @@ def test_a_doubt_is_asked_and_the_answer_works(columns, question, answer):
 def test_power_has_the_unit_in_its_name(name, factor):
     file = csv(both_times(ROWS) | {"Available capacity (MW)": ROWS.lead, name: ROWS.value})
     np.testing.assert_allclose(read(file, "power").rows.forecast, factor * ROWS.value)
-    with pytest.raises(InputError, match="--variable power"):
+    with pytest.raises(InputError, match='variable="power"'):
         read(file)
 
 

@@ -34,7 +34,7 @@ def test_the_right_column_is_used(read, header, row, variable, factor):
 
 def test_a_service_with_several_units_is_asked_about(read):
     text = table("time,temp,rhum,wspd", lambda time, speed: f"{time},9,80,{speed}")
-    with pytest.raises(windlab.InputError, match="several.*--units speed=UNIT"):
+    with pytest.raises(windlab.InputError, match='several.*units={"speed": "UNIT"}'):
         read(text)
     np.testing.assert_allclose(read(text, units={"speed": "km/h"}).series("mast", "speed"), SPEED / 3.6)
 
