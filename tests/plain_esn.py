@@ -3,9 +3,15 @@
 import numpy as np
 from sklearn.linear_model import Ridge
 
+from windlab import ESN
 from windlab.models.common.problem import input_table
 from windlab.reservoir.fast.readout import CUTOFF
 from windlab.reservoir.weights import feedback_weights
+
+#: The textbook network, which `plain_forecasts` can follow: every unit hears every input, and the ridge is fixed.
+PLAIN_ESN = ESN(
+    spectral_radius=0.6, input_scale=0.1, units=200, connectivity=0.05, inputs_per_unit=0, bias=0.2, ridge=5
+)
 
 
 def plain_forecasts(model, problem, window=None):
@@ -13,7 +19,7 @@ def plain_forecasts(model, problem, window=None):
     first, stop = window or (0, np.inf)
     columns, inputs, *_ = input_table(problem)
     net, rows = model.reservoir(columns), len(inputs)
-    back, noise = model.feedback * feedback_weights(model.units, model.seed), net.noise(0, rows)
+    back, noise = model.feedback * feedback_weights(model.size, model.seed), net.noise(0, rows)
     training = problem.observed[: problem.training_rows]
     mean, spread = np.nanmean(training), np.nanstd(training)
     series = (problem.observed - mean) / spread
@@ -22,7 +28,7 @@ def plain_forecasts(model, problem, window=None):
         pushed = np.tanh(net.input_weights @ inputs[t] + net.recurrent @ state + back * fed_back + net.bias) + noise[t]
         return (1 - model.leak_rate) * state + model.leak_rate * pushed
 
-    states, state, teacher = np.zeros((rows, model.units)), np.zeros(model.units), 0.0
+    states, state, teacher = np.zeros((rows, model.size)), np.zeros(model.size), 0.0
     for t in range(first, rows):
         teacher = teacher if np.isnan(series[t]) else series[t]
         state = states[t] = update(state, t, teacher)
@@ -42,7 +48,7 @@ def plain_forecasts(model, problem, window=None):
             one_step = readout(1, split.start)
             for i in range(1, len(tested)):
                 previous = tested[i - 1]
-                tested[i, -model.units :] = update(previous[-model.units :], split.start + i - 1, one_step @ previous)
+                tested[i, -model.size :] = update(previous[-model.size :], split.start + i - 1, one_step @ previous)
         for column, lead in enumerate(problem.leads):
             forecasts[split.start : split.stop, column] = tested[1:] @ readout(lead, split.start)
     return np.maximum(forecasts * spread + mean, 0)

@@ -37,7 +37,7 @@ def test_a_lead_does_not_depend_on_the_others():
 
 def test_linear_is_least_squares_on_lags():
     a, b = drift(3000), drift(3000, 1)
-    result = windlab.backtest(dataset(A=a, B=b), Linear(lags=3, ridge=1e-6), lead=2, folds=2)
+    result = windlab.backtest(dataset(A=a, B=b), Linear(lags=3, ridge=1e-6, same_inputs=False), lead=2, folds=2)
     lagged = np.column_stack([np.roll(series, lag) for series in (a, b) for lag in range(3)])
     fitted = LinearRegression().fit(lagged[3:1498], a[5:1500])
     np.testing.assert_allclose(result.forecasts.forecast, fitted.predict(lagged[1500:2998]), atol=1e-6)
@@ -85,8 +85,9 @@ def test_a_fold_that_is_all_gap_is_left_out():
         ({"inputs": Inputs(features="clock", levels=0)}, "No inputs are chosen"),
         ({"inputs": Inputs(variables="density")}, "has density"),
         ({"model": ESN(band_scales={"d7": 1})}, "no band or feature 'd7'"),
-        ({"model": ESN(washout=2000), "end": "2014-02-01"}, "Too little data.*washout of 2000"),
-        ({"model": "esn"}, "such as windlab.ESN"),
+        ({"model": ESN(washout=2000, ridge=5), "end": "2014-02-01"}, "Too little data.*washout of 2000"),
+        ({"model": "bosting"}, "Did you mean 'boosting'"),
+        ({"model": 3}, "such as windlab.ESN"),
         ({"lead": 0}, "between 1 and 1000; got 0"),
         ({"lead": "6-1"}, "like 6, 1-24"),
         ({"lead": 1.5}, "whole numbers"),
@@ -125,7 +126,7 @@ def test_settings_report_every_problem_with_its_range():
 
 def test_runs_are_compared_only_on_the_same_question(farm):
     def run(**arguments):
-        return Run.of(windlab.backtest(farm, **{"end": "2014-06-30"} | arguments))
+        return Run.of(windlab.backtest(farm, ESN(units=100), **{"end": "2014-06-30"} | arguments))
 
     four, alone = run(), run(sites="R80711")
     assert differing_settings([four, alone]) == ["sites"]

@@ -62,7 +62,8 @@ def test_with_too_few_errors_the_columns_stay_and_say_why_they_are_empty():
 @pytest.mark.filterwarnings("ignore:The new rows have a gap")
 @given(st.lists(st.integers(1001, 2900), min_size=1, max_size=4, unique=True), st.booleans())
 def test_through_updates_the_quantiles_are_those_of_a_backtest_that_retrains_as_often(tmp_path, stops, gaps):
-    data, model = dataset(step="1h", A=drift(3000, keep=0.9)), ESN(units=20)
+    """The ridge is fixed, since a backtest chooses a validated one anew at each training, and an update does not."""
+    data, model = dataset(step="1h", A=drift(3000, keep=0.9)), ESN(units=20, ridge=5)
     data = with_gaps(data, 1) if gaps else data
     forecaster = windlab.fit(data.rows(0, 1000), model, lead=[1, 5])
     starts = [forecaster.trained_until]
@@ -95,7 +96,7 @@ def test_a_saved_model_keeps_a_bounded_record_and_still_agrees_with_the_backtest
     monkeypatch.setattr(calibrator, "_MOST_ERRORS", 500)
     monkeypatch.setattr(calibrator, "ROWS_BACK", 28 * 24)
     data = dataset(step="1h", A=drift(8000))
-    forecaster = windlab.fit(data.rows(0, 2000), Persistence())
+    forecaster = windlab.fit(data.rows(0, 2000), Persistence(), lead=1)
     for stop in range(2300, 7901, 700):
         forecaster = forecaster.update(data.rows(0, stop))
         assert len(forecaster.trained.calibrator.record.rows) < 2 * 500 + 28 * 24 + 10

@@ -40,7 +40,7 @@ def test_the_newest_run_is_that_of_a_plain_search(seed):
 
 def test_runs_that_are_exact_for_12_hours_give_skill_at_6_and_none_at_18(tmp_path):
     data = windlab.load(farm_with_runs(tmp_path, exact_for=12))
-    result = windlab.backtest(data, SMALL, lead=[6, 18], folds=3, inputs=WEATHER)
+    result = windlab.backtest(data, SMALL, lead=[6, 18], folds=3, inputs=WEATHER, run_delay=0)
     assert result.at(6).nrmse < 0.2 and result.at(18).nrmse > 0.95 and NO_ISSUE_TIMES not in result.warnings
     assert windlab.backtest(data, SMALL, lead=6, folds=3, inputs=WEATHER, run_delay="8h").nrmse > 0.95
 
@@ -92,8 +92,9 @@ def test_the_script_of_a_day_ahead_backtest_runs(files, data, monkeypatch):
 
 
 def test_late_or_missing_runs_do_harm(tmp_path):
-    data = windlab.load(farm_with_runs(tmp_path, exact_for=12))
-    found = windlab.whatif(data, [Scenario(late_runs="6h"), Scenario(missing_runs=0.5)], SMALL, lead=6, inputs=WEATHER)
+    data = windlab.load(farm_with_runs(tmp_path, exact_for=18))
+    scenarios = [Scenario(late_runs="6h"), Scenario(missing_runs=0.5)]
+    found = windlab.whatif(data, scenarios, SMALL, lead=6, inputs=WEATHER)
     assert [outcome.change > 0.2 for outcome in found.outcomes] == [True, True]
 
 

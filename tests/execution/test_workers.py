@@ -46,7 +46,7 @@ def test_a_stopped_study_shows_what_it_has_and_goes_on(data, undisturbed, tmp_pa
     with Workers(data, JobStore(tmp_path / "runs")) as second:
         whole = run_study(data, Task(), PLAN, second)
     assert first.computed + second.computed == undisturbed[1]
-    pd.testing.assert_frame_equal(whole.table(), undisturbed[0].table(), check_exact=True)
+    pd.testing.assert_frame_equal(whole.table, undisturbed[0].table, check_exact=True)
 
 
 def test_a_killed_command_repeats_nothing(farm, tmp_path):
@@ -135,7 +135,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(cluster, data, un
             with pytest.raises(windlab.InputError, match="no site 'nowhere'"):  # raised on the worker
                 list(workers.run([Backtests((windlab.ESN(),), Task(target="nowhere"), windlab.Inputs())]))
     assert copies == [1, 1]  # sent once, to each worker
-    pd.testing.assert_frame_equal(study.table(), undisturbed[0].table(), check_exact=True)
+    pd.testing.assert_frame_equal(study.table, undisturbed[0].table, check_exact=True)
     assert [search.errors.tolist() for search in study.searches] == [
         search.errors.tolist() for search in undisturbed[0].searches
     ]

@@ -10,9 +10,7 @@ import windlab
 from tests.made_up import drift
 
 
-@pytest.mark.parametrize(
-    "model", [windlab.Linear(same_inputs=True), windlab.Stacked(units=10)], ids=["linear", "stacked"]
-)
+@pytest.mark.parametrize("model", [windlab.Linear(), windlab.Stacked(units=10)], ids=["linear", "stacked"])
 @pytest.mark.parametrize("lead", [7, 12])
 def test_a_forecast_that_came_12_hours_ahead_sways_nothing_earlier(model, lead):
     speed = drift(1500)

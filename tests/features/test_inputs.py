@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import windlab
 from tests.made_up import altered_from, dataset, drift
-from windlab import InputError, Inputs
+from windlab import ESN, InputError, Inputs
 from windlab.evaluation.experiment import Recipe
 from windlab.evaluation.result import backtest
 from windlab.evaluation.splits import make_problem
@@ -17,6 +17,8 @@ from windlab.features.gaps import gap_free
 from windlab.features.input_table import build_inputs
 from windlab.features.wavelets import WAVELETS, causal_bands, whole_record_bands
 from windlab.studies.look_ahead import band_history, both_ways, eventful_rows
+
+SMALL = ESN(units=100)
 
 
 @given(st.sampled_from(list(WAVELETS)), st.integers(1, 8), st.integers(1, 599), st.integers(0, 99))
@@ -46,7 +48,7 @@ def test_whole_record_bands_are_single_coefficient_reconstructions():
 @pytest.mark.parametrize("seed", range(3))
 def test_noise_is_forecast_only_by_looking_ahead(seed):
     noise = dataset(A=drift(30_000, seed))
-    causal, published = windlab.backtest(noise), windlab.backtest(noise, inputs=Inputs(look_ahead=True))
+    causal, published = windlab.backtest(noise, SMALL), windlab.backtest(noise, SMALL, inputs=Inputs(look_ahead=True))
     assert abs(causal.skill) < 0.015 and not causal.looks_ahead
     assert published.skill > 0.30 and published.looks_ahead
     assert "As published" in published.warnings[0]
@@ -98,7 +100,9 @@ def test_only_whole_record_bands_rewrite_their_past():
 
 
 def test_both_ways_scores_data_and_noise(farm):
-    results = both_ways(Recipe(windlab.ESN(site_scales={"R80721": 2}), Task(end="2014-06-30")).resolve(farm), backtest)
+    results = both_ways(
+        Recipe(ESN(units=100, site_scales={"R80721": 2}), Task(end="2014-06-30")).resolve(farm), backtest
+    )
     assert results["noise", "causal"].simulated
     assert results["noise", "causal"].skill < 0.015 < results["data", "causal"].skill
     assert min(results[source, "published"].skill for source in ("data", "noise")) > 0.3

@@ -104,9 +104,7 @@ def test_direction_is_scored_round_the_circle_across_north():
 def test_forty_useless_sites_do_not_drown_the_model():
     data = dataset(step="1h", A=WIND[:900], B=WIND[1:901], **{f"S{n}": drift(900, n + 1) for n in range(40)})
     near, far, plain = (
-        windlab.backtest(
-            data, SMALL, sites=sites, lead=3, folds=2, tuned=True, inputs=Inputs(weigh_far_sites=weigh)
-        ).skill
+        windlab.backtest(data, SMALL, sites=sites, lead=3, folds=2, inputs=Inputs(weigh_far_sites=weigh)).skill
         for sites, weigh in ((None, True), ("all", True), ("all", False))
     )
     assert far > max(plain, near - 0.02)
@@ -119,7 +117,7 @@ def new_site():
 
 
 def test_a_new_site_learns_from_its_neighbours_years_and_filled_values_are_not_scored():
-    data, options = new_site(), {"lead": 2, "test_from": "2020-04-08", "tuned": True}
+    data, options = new_site(), {"lead": 2, "test_from": "2020-04-08"}
     filled, alone = (
         windlab.backtest(data, SMALL, inputs=Inputs(fill_history=fill), **options) for fill in (True, False)
     )
@@ -142,7 +140,7 @@ def test_changing_the_future_leaves_forecasts_from_every_new_input_alone(kind, v
     data = data if kind == "columns" else with_gaps(data)
 
     def forecasts(data):
-        options = {"variable": variable, "sites": "all", "lead": [1, 6], "test_from": data.times[2600], "tuned": True}
+        options = {"variable": variable, "sites": "all", "lead": [1, 6], "test_from": data.times[2600]}
         table = windlab.backtest(data, SMALL, **options).forecasts.drop(columns="observed")
         return table[table["valid_time"] < data.times[2800]].reset_index(drop=True)
 
@@ -152,4 +150,4 @@ def test_changing_the_future_leaves_forecasts_from_every_new_input_alone(kind, v
 
 def test_every_model_with_inputs_can_use_a_column():
     data = loaded("input", "lidar lead", WIND[2:])
-    assert windlab.backtest(data, Linear(), lead=2, folds=2, tuned=True).skill > 0.9
+    assert windlab.backtest(data, Linear(), lead=2, folds=2).skill > 0.9

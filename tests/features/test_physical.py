@@ -61,7 +61,7 @@ def test_what_the_data_cannot_give_is_left_out_with_a_note():
 def test_the_gradient_is_a_switch_that_matters():
     def skill(*features):
         inputs = Inputs(features=["value", *features])
-        return windlab.backtest(weather_grid(), Linear(), lead=2, folds=3, inputs=inputs, tuned=True).skill
+        return windlab.backtest(weather_grid(), Linear(), lead=2, folds=3, inputs=inputs).skill
 
     assert skill("gradient") > skill("trend", "differences") + 0.4
 

@@ -9,35 +9,42 @@ import pytest
 
 import windlab
 from tests.made_up import altered_from, dataset, drift, weather_grid, with_gaps
-from windlab import ESN, Ensemble, Inputs
+from tests.plain_esn import PLAIN_ESN
+from windlab import ESN, Boosting, Ensemble, Inputs, Linear
 from windlab.data.resample import resample
 from windlab.models.listed import RIVALS
 
 VARIANTS = [
     Ensemble(fusion="local", samples=24, best=2, units=40, windows=3, reservoirs=2),
-    Ensemble(fusion="weighted", feedback=0.1, units=40, windows=2, reservoirs=1),
+    Ensemble(fusion="median", feedback=0.1, units=40, windows=2, reservoirs=1, ridge=5),
     ESN(feedback=0.1, noise=0.01, units=50),
     ESN(readout="pseudo-inverse", units=50),
     ESN(direct=False, units=50),
-    ESN(spectral_radius=1.5, input_scale=0.01, bias=0, units=50, connectivity=0.2),
+    PLAIN_ESN.replace(units=50),
+    Linear(same_inputs=False),
+    Boosting(trees=10, refit=False),
 ]
+#: It never forgets its starting state, so no short stretch can replay it.
+CHAOTIC = ESN(spectral_radius=1.5, input_scale=0.01, bias=0, units=50, connectivity=0.2)
 #: The slow models run small, with every stage still in play.
 LIGHT = {
     "clustered": {"levels": 1, "history": 600, "cluster_size": 100, "population": 4, "generations": 2},
     "grnn": {"levels": 1, "history": 400},
     "arima": {"levels": 1, "history": 600},
-    "boosting": {"trees": 10},
+    "boosting": {"trees": 10, "leaves": 15},
     "blend": {"units": 30, "trees": 10},
     "mlp": {"epochs": 3},
-    "ensemble": {"windows": 3, "reservoirs": 2},
+    "esn": {"units": 100},
+    "ensemble": {"units": 100, "windows": 3, "reservoirs": 2},
 }
 EVERY = [model(**LIGHT.get(name, {})) for name, model in RIVALS.items()]
-TUNED = [
+#: The models that validate their own training.
+VALIDATED = [
     ESN(units=40),
     ESN(units=30, feedback=0.1),
     Ensemble(units=30, windows=2, reservoirs=2),
-    windlab.Linear(),
-    windlab.Boosting(trees=10),
+    Linear(),
+    Boosting(trees=10),
     windlab.Blend(**LIGHT["blend"]),
 ]
 every_model = pytest.mark.parametrize("model", EVERY, ids=list(RIVALS))
@@ -63,7 +70,7 @@ def upheaval(later):
     return np.where(later > np.nanmedian(later), np.nan, later[::-1] * 3 + 1)
 
 
-@pytest.mark.parametrize("model", EVERY + VARIANTS, ids=lambda model: model.name)
+@pytest.mark.parametrize("model", [*EVERY, *VARIANTS, CHAOTIC], ids=lambda model: model.name)
 @pytest.mark.parametrize(("rows", "step"), [((4000, 6010), None), ((9001,), "1h")])
 def test_changing_the_future_leaves_earlier_forecasts_alone(model, rows, step, farm):
     data = with_gaps(farm.rows(0, 12_000))
@@ -77,17 +84,13 @@ def test_changing_the_future_leaves_earlier_forecasts_alone(model, rows, step, f
         np.testing.assert_array_equal(after.prediction.values[earlier], before.prediction.values[earlier])
 
 
-@pytest.mark.parametrize(
-    ("model", "tuned"),
-    [*((model, True) for model in TUNED), (TUNED[0], False)],
-    ids=str,
-)
+@pytest.mark.parametrize("model", [*VALIDATED, ESN(units=40, ridge=5)], ids=str)
 @pytest.mark.parametrize(("source", "rows"), [("measurements", (1001, 2500)), ("both", (2003,)), ("weather", (1500,))])
-def test_changing_the_future_leaves_forecasts_from_any_source_and_their_bands_alone(model, tuned, source, rows):
+def test_changing_the_future_leaves_forecasts_from_any_source_and_their_bands_alone(model, source, rows):
     data = with_gaps(weather_grid(3000, with_forecasts=True))
 
     def forecasts(data):
-        result = windlab.backtest(data, model, lead=[1, 12], folds=3, inputs=Inputs(source=source), tuned=tuned)
+        result = windlab.backtest(data, model, lead=[1, 12], folds=3, inputs=Inputs(source=source))
         return result.problem, np.dstack([result.prediction.values, result.quantiles([0.05, 0.95])])
 
     problem, before = forecasts(data)
@@ -147,7 +150,8 @@ def test_fit_alone_gives_what_the_backtest_s_speed_up_gives(model, farm):
 @pytest.mark.parametrize("model", [model for model in EVERY if not model.leads_interact], ids=lambda model: model.name)
 def test_a_lead_scores_the_same_alone_unless_the_model_says_otherwise(model, farm):
     alone, together = (windlab.backtest(farm.rows(0, 3000), model, lead=lead, folds=3) for lead in (6, [1, 6, 36]))
-    assert alone.nrmse == pytest.approx(together.at(6).nrmse, rel=1e-5)
+    # An ensemble's float32 sums are cut at the longest lead, so they round differently.
+    assert alone.nrmse == pytest.approx(together.at(6).nrmse, rel=1e-4 if model.name == "ensemble" else 1e-5)
 
 
 def replayed(result):
@@ -158,16 +162,16 @@ def replayed(result):
     return fitted.predict(problem.on_new_data(recent), slice(run_in, len(recent))), result.prediction.values[first:]
 
 
-@pytest.mark.parametrize("model", EVERY + VARIANTS[1:4], ids=lambda model: model.name)
+@pytest.mark.parametrize("model", EVERY + VARIANTS[1:], ids=lambda model: model.name)
 @pytest.mark.parametrize("variable", ["speed", "power"])
 def test_what_was_learnt_gives_the_same_forecasts_from_a_short_stretch(model, variable, farm):
     result = windlab.backtest(farm.rows(0, 4000), model, variable=variable, lead=[1, 6], folds=2, step="10min")
     np.testing.assert_allclose(*replayed(result), atol=2e-3 * result.problem.scale[1])
 
 
-@pytest.mark.parametrize("model", TUNED, ids=lambda model: model.name)
+@pytest.mark.parametrize("model", VALIDATED, ids=lambda model: model.name)
 @pytest.mark.parametrize("source", ["measurements", "weather", "both"])
-def test_so_does_what_a_tuned_model_learnt(model, source):
+def test_so_does_what_was_learnt_from_any_source(model, source):
     data = weather_grid(3000, with_forecasts=True)
-    result = windlab.backtest(data, model, lead=[1, 6], folds=2, inputs=Inputs(source=source), tuned=True)
+    result = windlab.backtest(data, model, lead=[1, 6], folds=2, inputs=Inputs(source=source))
     np.testing.assert_allclose(*replayed(result), atol=2e-3)

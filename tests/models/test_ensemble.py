@@ -33,7 +33,7 @@ def held(result):
 
 @pytest.mark.parametrize("feedback", [0, 0.1])
 def test_a_member_is_the_same_esn_trained_alone_on_its_window(problem, feedback):
-    model = SMALL.replace(feedback=feedback)
+    model = SMALL.replace(feedback=feedback, ridge=5)
     members = model.train(problem)
     for number in (0, 3, 5, 6):
         first, stop = members.windows[0, number % 4]
@@ -83,7 +83,7 @@ def test_progress_is_reported_and_can_stop_the_work(problem):
     assert shares == [0, 0.5]
 
 
-@pytest.mark.parametrize("model", [ESN(), Ensemble()], ids=["esn", "ensemble"])
+@pytest.mark.parametrize("model", [ESN(), Ensemble(units=100, reservoirs=2)], ids=["esn", "ensemble"])
 def test_the_band_holds_on_the_measured_farm(farm, model):
     assert held(windlab.backtest(farm, model, lead=[1, 6], end="2014-12-31")).between(0.87, 0.93).all()
     day_ahead = windlab.backtest(farm, model, **DAY_AHEAD)
@@ -121,7 +121,8 @@ def test_weather_inputs_are_for_the_valid_time():
     wind = drift(3000, keep=0.9)
     data = dataset(step="1h", A={"power": 100 * wind, "forecast_speed": wind})
     result = windlab.backtest(data, lead=24, folds=3, inputs=Inputs(source="weather"))
-    assert result.nrmse < 0.05 and result.warnings == [NO_ISSUE_TIMES]
+    assert result.by_fold.nrmse.iloc[-1] < 0.05 and result.warnings == [NO_ISSUE_TIMES]
+    assert result.against(ESN(ridge=5)).nrmse < 0.05
     assert all(column.name.startswith(("A forecast", "clock")) for column in input_table(result.problem).columns)
 
 

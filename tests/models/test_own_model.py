@@ -13,6 +13,7 @@ import windlab
 from tests.made_up import dataset, drift, weather_grid
 from tests.models.own_model import NVAR, SOURCE, FittedNVAR
 from windlab import ESN, FittedModel, Forecaster, InputError, Inputs, Model
+from windlab.models.presets import PLAIN_INPUTS
 
 DATA = dataset(step="1h", A=drift(1500, keep=0.9))
 
@@ -28,13 +29,13 @@ def test_it_gives_what_scikit_learn_gives_on_the_same_terms():
     np.testing.assert_allclose(result.forecasts.forecast, mean + spread * reference)
 
 
-def test_it_compares_by_name_or_as_an_object_and_gets_the_tuned_inputs():
+def test_it_compares_by_name_or_as_an_object_and_gets_the_same_inputs():
     grid, task = weather_grid(3000), {"lead": 2, "folds": 2}
-    comparison = windlab.compare(grid, ["nvar", NVAR(lags=2), ESN(units=20)], tuned=True, **task)
+    comparison = windlab.compare(grid, ["nvar", NVAR(lags=2), ESN(units=20)], **task)
     assert list(comparison.labels.values())[2:] == ["NVAR", "NVAR 2", "ESN"] and not comparison.summary()["failed"]
     assert comparison.named["nvar"].prediction.inputs == comparison.named["esn"].prediction.inputs
-    tuned, plain = (windlab.backtest(grid, NVAR(), tuned=tuned, **task) for tuned in (True, False))
-    assert tuned.nrmse == comparison.named["nvar"].nrmse < 0.8 * plain.nrmse
+    usual, plain = (windlab.backtest(grid, NVAR(), inputs=inputs, **task) for inputs in (None, PLAIN_INPUTS))
+    assert usual.nrmse == comparison.named["nvar"].nrmse < 0.8 * plain.nrmse
 
 
 def test_it_answers_every_other_question():
@@ -127,7 +128,7 @@ def test_a_model_that_would_load_differently_is_not_saved():
             return fitted
 
     with pytest.raises(InputError, match="would forecast differently after loading"):
-        windlab.fit(DATA, Forgetful()).to_bytes()
+        windlab.fit(DATA, Forgetful(), lead=1).to_bytes()
 
 
 def test_fit_refuses_forecasts_that_are_not_finite():
@@ -152,7 +153,7 @@ def test_nested_values_come_back_as_they_were(tmp_path):
         def fit(self, problem):
             return Replay(0, 1, {1: (2.5, "$array"), "$type": [None, Replay(0, 2)]})
 
-    windlab.fit(DATA, Holder()).save(tmp_path / "model")
+    windlab.fit(DATA, Holder(), lead=1).save(tmp_path / "model")
     assert Forecaster.load(tmp_path / "model").trained.fitted.fitted == Holder().fit(None)
 
 
@@ -161,5 +162,5 @@ def test_a_subclass_of_the_esn_keeps_its_own_fit_and_name():
         def fit(self, problem):
             return Replay(0, 1)
 
-    result = windlab.backtest(DATA, Halved(), tuned=True)
+    result = windlab.backtest(DATA, Halved())
     assert result.settings["model"] == "halved" and result.nrmse == pytest.approx(result.persistence_nrmse)

@@ -5,12 +5,12 @@ from hypothesis import strategies as st
 
 import windlab
 from tests.made_up import with_gaps
-from tests.plain_esn import plain_forecasts
+from tests.plain_esn import PLAIN_ESN, plain_forecasts
 from windlab import ESN, Inputs
 from windlab.evaluation.metrics import score
 from windlab.features.column import Column
 from windlab.models.esn import LOST_ECHO_STATE
-from windlab.models.presets import THESIS_ESN, THESIS_INPUTS
+from windlab.models.presets import PLAIN_INPUTS, THESIS_ESN, THESIS_INPUTS
 from windlab.reservoir.fast import drive
 from windlab.reservoir.fast.drive import Drive
 from windlab.reservoir.fast.readout import precision
@@ -39,6 +39,7 @@ def assert_matches_plain(result):
         {"units": 10, "connectivity": 0.01},
         {"units": 10, "connectivity": 0.01, "spectral_radius": 1.5, "input_scale": 1.0, "leak_rate": 0.02},
         {"connectivity": 1.0},
+        {"inputs_per_unit": 4, "input_scale": 0.6, "bias": 1.2, "spectral_radius": 0.3, "connectivity": 0.02},
         {"readout": "pseudo-inverse"},
         {"readout": "pseudo-inverse", "leak_rate": 0.1, "input_scale": 0.01},
         {"noise": 0.03, "washout": 600},
@@ -48,7 +49,7 @@ def assert_matches_plain(result):
     ids=str,
 )
 def test_the_fast_path_matches_a_plain_esn(farm, settings):
-    result = windlab.backtest(with_gaps(farm.rows(0, 14_000)), ESN(**settings), lead=[2, 6], folds=3)
+    result = windlab.backtest(with_gaps(farm.rows(0, 14_000)), PLAIN_ESN.replace(**settings), lead=[2, 6], folds=3)
     assert not result.warnings
     assert_matches_plain(result)
 
@@ -61,6 +62,7 @@ def test_the_fast_path_matches_a_plain_esn(farm, settings):
         input_scale=st.floats(0.01, 2),
         units=st.integers(10, 80),
         connectivity=st.floats(0.01, 1),
+        inputs_per_unit=st.sampled_from([0, 1, 4, 20]),
         bias=st.floats(0, 2),
         ridge=st.sampled_from(ESN.spec("ridge").stops),
         seed=st.integers(0, 1000),
@@ -75,24 +77,25 @@ def test_any_slider_position_matches_or_warns(farm, model):
 
 def test_a_whole_year_matches_at_the_smallest_float32_ridge(grid):
     ridge = next(ridge for ridge in ESN.spec("ridge").stops if precision(ridge, 105_120, 225) is np.float32)
-    assert_matches_plain(windlab.backtest(grid, ESN(ridge=ridge), end="2011-12-31", folds=2))
+    model = PLAIN_ESN.replace(ridge=ridge)
+    assert_matches_plain(windlab.backtest(grid, model, end="2011-12-31", folds=2, inputs=PLAIN_INPUTS))
 
 
 def test_a_chaotic_reservoir_is_reported(farm):
-    result = windlab.backtest(farm.rows(0, 6000), ESN(spectral_radius=1.5, input_scale=0.01, bias=0))
+    result = windlab.backtest(farm.rows(0, 6000), ESN(spectral_radius=1.5, input_scale=0.01, bias=0, units=200))
     assert result.warnings == [LOST_ECHO_STATE]
     assert result.prediction.forgetting_time is None
 
 
 def test_chunks_join_up(farm, monkeypatch):
     monkeypatch.setattr(drive, "_CHUNK_BYTES", 2**20)
-    assert_matches_plain(windlab.backtest(farm.rows(0, 8000), ESN(noise=0.01), lead=[1, 24], folds=5))
+    assert_matches_plain(windlab.backtest(farm.rows(0, 8000), PLAIN_ESN.replace(noise=0.01), lead=[1, 24], folds=5))
 
 
 @pytest.mark.parametrize(("leak_rate", "mended"), [(0.5, True), (0.02, False)])
 def test_seams_are_mended_when_the_run_in_is_too_short(leak_rate, mended):
     inputs = np.random.default_rng(0).standard_normal((3000, 1))
-    reservoir = ESN(units=30, leak_rate=leak_rate).reservoir([Column("u", None, "value")])
+    reservoir = PLAIN_ESN.replace(units=30, leak_rate=leak_rate).reservoir([Column("u", None, "value")])
     assert forgetting_time(reservoir, inputs) > 30
     hurried = Drive(reservoir, inputs, forgetting_time=6)
     states = hurried.table()
@@ -112,7 +115,7 @@ def test_input_scales_multiply():
     columns = [Column("A speed d1", "A", "d1"), Column("A speed value", "A", "value"), Column("B speed d1", "B", "d1")]
     scaled = ESN(input_scale=0.5, site_scales={"A": 2}, band_scales="d1:0.1", input_scales={"B speed d1": 0})
     ratio = scaled.reservoir(columns).input_weights / ESN(input_scale=1).reservoir(columns).input_weights
-    np.testing.assert_allclose(ratio, np.tile([0.1, 1, 0], (200, 1)))
+    np.testing.assert_allclose(ratio, np.tile([0.1, 1, 0], (ESN().size, 1)))
 
 
 def test_the_defaults_beat_persistence_on_the_measured_farm(farm):

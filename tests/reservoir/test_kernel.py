@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 import windlab
 from tests.made_up import altered_from
+from tests.plain_esn import PLAIN_ESN
 from tests.reservoir.test_fast import assert_matches_plain
 from windlab import ESN
 from windlab.features.column import Column
@@ -57,9 +58,9 @@ def test_the_cross_product_is_that_of_float64_for_any_slice(engine, count, width
 
 
 def test_a_backtest_matches_the_plain_esn_and_never_sees_the_future(engine, farm):
-    before = windlab.backtest(data := farm.rows(0, 14_000), ESN(), folds=3)
+    before = windlab.backtest(data := farm.rows(0, 14_000), PLAIN_ESN, folds=3)
     assert_matches_plain(before)
-    after = windlab.backtest(altered_from(data, 9001, lambda later: 3 * later[::-1]), ESN(), folds=3)
+    after = windlab.backtest(altered_from(data, 9001, lambda later: 3 * later[::-1]), PLAIN_ESN, folds=3)
     np.testing.assert_array_equal(after.prediction.values[:9001], before.prediction.values[:9001])
 
 

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 import windlab
 from tests.made_up import dataset, drift
+from tests.plain_esn import PLAIN_ESN
 from tests.visits import visit
 from windlab.reservoir import plain
 
@@ -29,7 +30,7 @@ SETTINGS = st.fixed_dictionaries(
 def test_a_backtest_gives_the_plain_forecasts(settings, lead):
     speeds = np.column_stack([drift(3000), drift(3000, 1)])
     data, inputs = dataset(A=speeds[:, 0], B=speeds[:, 1]), windlab.Inputs(features=["value"], levels=0)
-    result = windlab.backtest(data, windlab.ESN(**settings), lead=lead, test_from=data.times[2000], inputs=inputs)
+    result = windlab.backtest(data, PLAIN_ESN.replace(**settings), lead=lead, test_from=data.times[2000], inputs=inputs)
     expected = plain.forecast(speeds, speeds[:, 0], training_rows=2000, lead=lead, **settings)
     np.testing.assert_allclose(result.forecasts["forecast"], expected[:-lead], atol=2e-3)
 

@@ -90,7 +90,7 @@ def test_it_says_when_there_is_no_clear_difference_and_when_there_is():
 @pytest.mark.parametrize("month", [3, 9])
 def test_the_recommended_model_is_beaten_by_none(farm, month):
     period = {"start": f"2014-{month:02}-01", "end": f"2014-{month:02}-28"}
-    comparison = compared(farm, Linear(), ESN(), variable="power", lead="1,6,72", **period)
+    comparison = compared(farm, Linear(), ESN(units=100), variable="power", lead="1,6,72", **period)
     for lead in (1, 6, 72):
         errors, nrmse = comparison.errors(lead), comparison.at(lead).set_index("model").nrmse
         chosen = comparison.choice(lead)["model"]
@@ -112,7 +112,7 @@ def test_a_model_that_fails_leaves_the_table_standing():
         def backtest(self, problem):
             raise MemoryError("no room")
 
-    comparison = compared(dataset(A=drift(2000)), ESN(washout=2000), Broken(), MLP(epochs=2))
+    comparison = compared(dataset(A=drift(2000)), ESN(washout=2000, ridge=5), Broken(), MLP(epochs=2))
     assert set(comparison.table.model) == {"persistence", "reference", "mlp"}
     failed = comparison.summary()["failed"]
     assert "washout of 2000" in failed["esn"] and failed["broken"] == "MemoryError: no room"
@@ -140,7 +140,7 @@ def test_boosting_and_the_mlp_learn_what_a_line_cannot():
         wind.append(3.9 * wind[-1] * (1 - wind[-1]))
     data = dataset(A=10 * np.array(wind))
     linear, boosting, mlp = (
-        windlab.backtest(data, model, folds=2).nrmse for model in (Linear(), Boosting(), MLP(lags=1))
+        windlab.backtest(data, model, folds=2).nrmse for model in (Linear(), Boosting(trees=100), MLP(lags=1))
     )
     assert boosting < 0.1 and mlp < 0.3 and linear > 0.7
 

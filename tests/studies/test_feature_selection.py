@@ -101,7 +101,7 @@ def test_a_trial_is_an_ordinary_backtest(farm, farm_study):
 
 
 def test_every_phase_is_run_each_way(farm_study):
-    table = farm_study.table()
+    table = farm_study.table
     assert set(table.stage) - {"delayed"} == {"alone", "added", "directions", "neighbours", "leads", "years"}
     assert (table.query("stage != 'delayed'").groupby("stage").bands.nunique() == 3).all()
     assert set(table.query("stage == 'leads'").lead) == set(range(1, 7))
@@ -187,7 +187,7 @@ def test_the_command(command, tmp_path):
 
 def test_a_simulated_study_says_so():
     study = study_of(replace(dataset(A=drift(1500)), simulated=True))
-    assert "Simulated" in verdicts.summary(study)["warnings"][0] and study.table().simulated.all()
+    assert "Simulated" in verdicts.summary(study)["warnings"][0] and study.table.simulated.all()
 
 
 def test_it_finds_a_variable_at_a_distant_site():

@@ -30,8 +30,9 @@ def test_without_the_shortcut_a_site_scaled_to_zero_is_unheard(model, site):
     np.testing.assert_allclose(forecasts(other, model), forecasts(DATA, model), atol=1e-4)
 
 
-def test_the_replay_starts_flat_and_ends_on_the_backtest_s_forecasts():
-    model, shown = ESN(units=40, direct=False), range(2000, 2100)
+@pytest.mark.parametrize("readout", ["validated", "ridge"])
+def test_the_replay_starts_flat_and_ends_on_the_backtest_s_forecasts(readout):
+    model, shown = ESN(units=40, direct=False, readout=readout), range(2000, 2100)
     result = windlab.backtest(DATA, model, lead=2, folds=2)
     replay = training_replay(model, result, shown)
     assert np.ptp(replay.forecasts[0]) == 0 and replay.rmse[-1] < replay.persistence_rmse and replay.overtakes_at
@@ -55,7 +56,7 @@ def test_explain_adds_up_and_names_the_site_that_carries_the_signal(model):
 
 def test_explain_covers_weather_forecasts_and_every_lead():
     data = weather_grid(1500, with_forecasts=True)
-    forecaster = windlab.fit(data.rows(0, 1200), ESN(units=20), lead=[1, 3], inputs=Inputs(source="both"), tuned=True)
+    forecaster = windlab.fit(data.rows(0, 1200), ESN(units=20), lead=[1, 3], inputs=Inputs(source="both"))
     recent = replace(
         data,
         readings={k: v if "forecast" in k[1] else np.append(v[:-10], [np.nan] * 10) for k, v in data.readings.items()},

@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 from sklearn.decomposition import PCA
@@ -5,16 +7,19 @@ from sklearn.decomposition import PCA
 import windlab
 from windlab import ESN
 from windlab.models.common.problem import input_table
+from windlab.models.presets import NETWORK_ALONE
 from windlab.reservoir.memory_capacity import memory_by_delay
 from windlab.reservoir.weights import Reservoir
 from windlab.studies.diagnostics.portrait import states_portrait
 from windlab.studies.diagnostics.reservoir import ReservoirDiagnostics
 
+SMALL = ESN(units=60)
+
 
 @pytest.fixture
 def opened(farm):
-    def opened(**settings):
-        model = ESN(units=60, **settings)
+    def opened(network=SMALL, **settings):
+        model = network.replace(**settings)
         return ReservoirDiagnostics(windlab.backtest(farm, model, end="2014-01-31", folds=2), model)
 
     return opened
@@ -47,6 +52,7 @@ def test_a_delay_line_remembers_exactly_its_length():
 
 
 def test_the_sliders_do_what_the_page_says(opened):
+    opened = partial(opened, NETWORK_ALONE)
     assert opened(spectral_radius=0.9).memory.sum() > 1.5 * opened(spectral_radius=0.2).memory.sum()
     assert opened(input_scale=2.0).saturation > 0.3 > 0.02 > opened().saturation
     calm, wild = opened(), opened(spectral_radius=1.5, input_scale=0.01, bias=0.0, connectivity=0.3)

@@ -57,7 +57,7 @@ def test_a_failure_after_training_hurts_more_than_never_having_had_it():
 @pytest.mark.parametrize("model", [SMALL, Linear(), windlab.Blend(units=20, trees=5)], ids=lambda model: model.name)
 @pytest.mark.parametrize("source", ["measurements", "both"])
 def test_a_fault_of_nothing_changes_nothing(model, source):
-    options = {"folds": 3, "inputs": Inputs(source=source), "tuned": True}
+    options = {"folds": 3, "inputs": Inputs(source=source)}
     assert abs(run(weather_grid(2400, with_forecasts=True), model, options, bias={"W": 0}).shares[0]) < 1e-3
 
 
@@ -96,7 +96,7 @@ def test_no_scenario_sees_the_future():
 
 
 def test_the_ranking_and_the_learning_curve():
-    found = windlab.whatif(weather_grid(), model=SMALL, tuned=True, lead=2, folds=3, sites="C,N,E,W")
+    found = windlab.whatif(weather_grid(), model=SMALL, lead=2, folds=3, sites="C,N,E,W")
     ranked = {outcome.label: outcome for outcome in found.ranking().outcomes}
     assert ranked["pressure"].clear and not ranked["temperature"].clear and "C" not in ranked
     assert found.ranking(after_training=True).table.change.is_monotonic_decreasing
@@ -175,7 +175,9 @@ def test_the_command_and_its_files(command, tmp_path, capsys):
     more = ["--rank", "--learning-curve", "--limit", 9, "--ramp", 1, "--price-over", 5]
     found = json.loads(command("whatif", *task, *more, "--json", *flags)[1])
     assert found["interval"][0] < found["scenario"]["nrmse"] - found["baseline"]["nrmse"] < found["interval"][1]
-    assert len(found["ranking"]) == 3 and found["costs"]["cheapest_quantile"] == pytest.approx(1 / 7)
+    ranked = {outcome["scenario"]["name"] for outcome in found["ranking"]}
+    assert ranked == {"R80721", "R80736", "R80790", "temperature", "direction"}
+    assert found["costs"]["cheapest_quantile"] == pytest.approx(1 / 7)
     assert found["scenario"]["name"] == "=<b>" and "\n'=<b>," in files["csv"].read_text()
     assert json.loads(command("run", files["experiment"], "--json")[1])["reproduced"]
     exec(files["script"].read_text(), {})
