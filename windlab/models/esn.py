@@ -166,6 +166,11 @@ class ESN(Model):
     def _a_stated_ridge_holds(cls, values: Any) -> Any:
         return {"readout": "ridge"} | values if "ridge" in values else values
 
+    def __repr_args__(self) -> list[tuple[str, Any]]:
+        """A ridge that stood alone would be read as the one to use."""
+        shown = self.non_default
+        return list((shown | {"readout": self.readout} if "ridge" in shown else shown).items())
+
     def sized(self, rows: int) -> Self:
         return self if self.units else self.replace(units=usual_units(rows))
 
