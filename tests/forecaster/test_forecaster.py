@@ -70,7 +70,8 @@ def test_updates_in_any_pieces_equal_the_backtest_s_retraining(stops, overlap, g
 
 
 @pytest.mark.parametrize("source", ["measurements", "weather", "both"])
-def test_an_update_does_not_depend_on_its_pieces_and_is_near_a_refit(source, tmp_path):
+def test_an_update_does_not_depend_on_its_pieces_and_is_near_a_refit(source, tmp_path, monkeypatch):
+    monkeypatch.setattr("windlab.models.esn._ROWS_TO_SETTLE", CUT)  # so that a small record is added to, not refitted
     options = {"lead": [1, 6], "source": source}
     first = reopened(windlab.fit(GRID.rows(0, CUT), SMALL, **options), tmp_path)
     whole, pieces = first.update(GRID.rows(CUT, 2600)), first.update(GRID.rows(0, 2300)).update(GRID.rows(2250, 2600))

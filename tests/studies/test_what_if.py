@@ -28,8 +28,8 @@ def run(data=None, model=SMALL, options=None, **scenario):
 
 
 def test_losing_the_signal_hurts_and_losing_noise_does_not():
-    signal, noise = run(lose="U"), run(lose="X")
-    assert signal.result.nrmse == windlab.backtest(made(), SMALL, sites="T,X").nrmse
+    signal, noise = (run(options={"folds": 2}, lose=site) for site in "UX")  # enough rows to learn all of the signal
+    assert signal.result.nrmse == windlab.backtest(made(), SMALL, sites="T,X", folds=2).nrmse
     assert signal.shares[0] == pytest.approx(np.sqrt(1.25) - 1, abs=0.02) and "the error rises" in signal.sentence()
     assert noise.interval[0] < 0 < noise.interval[1] and "no clear difference" in noise.sentence()
 

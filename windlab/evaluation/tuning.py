@@ -25,6 +25,8 @@ _MOST_ROWS = 8000
 _SEARCH_UNITS = 150
 #: The larger size that is tried has this many times the usual units.
 _LARGER = 3
+#: Each of its units gets this many links. More would only slow it.
+_LINKS_A_UNIT = 10
 #: The neighbours, or the wavelet bands, are tried at this share of the input scale.
 _QUIETER = 0.4
 Backtest = Callable[[Experiment, Problem], "Result"]
@@ -126,7 +128,10 @@ class _Search:
         if changes and not self.clearly_beats(usual.replace(**changes), usual):  # they must pay at the real size too
             changes = {}
         if may_grow:
-            larger = changes | {"units": min(_LARGER * usual.size, model.most_tuned_units)}
+            units = min(_LARGER * usual.size, model.most_tuned_units)
+            larger = changes | {"units": units}
+            if "connectivity" in (self.experiment.to_tune or ()):
+                larger["connectivity"] = round(_LINKS_A_UNIT / units, 3)
             if not self.clearly_beats(usual.replace(**changes), usual.replace(**larger)):
                 changes = larger
         return changes, self.result(usual), self.result(usual.replace(**changes))

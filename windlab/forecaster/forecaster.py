@@ -118,8 +118,8 @@ class Forecaster:
     def update(self, newer: Dataset | Loadable) -> Self:
         """A Forecaster that has also learnt from the rows after `trained_until`. Earlier rows are passed over.
 
-        An ESN on measurements adds them to its sums, at a cost that does not grow with its history. Any other model
-        is trained again on all its rows. Either way, the quantiles go on adapting to the errors on the new rows.
+        An ESN with a long record of measurements adds them to its sums, at a cost that does not grow with its history.
+        Any other model is trained again on all its rows. Either way, the quantiles adapt to the errors on the new rows.
         A few readings that stand alone after a gap may be misdated: they are held back, with a warning. So is an
         update that would forecast recent data worse than the model does now.
         """

@@ -30,6 +30,9 @@ LOST_ECHO_STATE = (
 #: To tell what one neighbour adds, a reservoir this many times smaller is enough, down to so many units.
 _SMALLER_FOR_TWO_SITES, _FEWEST_UNITS = 8, 20
 _HOURS_A_YEAR = 8760
+#: Adding rows to its sums keeps a validated ridge's trust as it is, and from few rows that is far too low. So until a
+#: model has this many, an update trains it again, which takes under a second.
+_ROWS_TO_SETTLE = 8000
 _FROM_ALL_SITES = ("trend", "gradient", "extras")
 _RIDGES = (1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.05, 0.1, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 50.0, 100.0, 300.0, 1e3, 1e4)
 
@@ -101,7 +104,7 @@ class ESN(Model):
         step=10,
     )
     connectivity: float = setting(
-        0.02, "Connectivity", "The share of possible links between units that exist.", low=0.01, high=1.0, step=0.01
+        0.05, "Connectivity", "The share of possible links between units that exist.", low=0.01, high=1.0, step=0.01
     )
     inputs_per_unit: int = setting(
         4,
@@ -311,7 +314,7 @@ class ESN(Model):
                     fit.predictions[split.rows], failed = network.in_closed_loop(problem, split.rows, weights, last_row)
                     lost_echo_state |= failed
         fitted = [FittedESN(network, *pair) for pair in zip(fit.weights, problem.starts, strict=True)]
-        if problem.for_updates:
+        if problem.for_updates and (not self.validated or problem.training_rows >= _ROWS_TO_SETTLE):
             fitted[-1] = replace(fitted[-1], sums=fit.sums)
         return Prediction(
             problem.restore(fit.predictions[:, -len(problem.leads) :]),

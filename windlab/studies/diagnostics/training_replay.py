@@ -45,13 +45,16 @@ def training_replay(esn: ESN, result: Result, shown: range) -> TrainingReplay:
     problem, (lead,) = result.problem, result.problem.leads
     if problem.inputs.uses_measurements and problem.inputs.uses_weather:
         raise InputError("With both sources there are two networks. To watch one learn, forecast from one source.")
-    fold = problem.splits[max(0, int(np.searchsorted(problem.starts, shown.start - lead, side="right")) - 1)]
+    number = max(0, int(np.searchsorted(problem.starts, shown.start - lead, side="right")) - 1)
+    fold = problem.splits[number]
     arrived = np.unique(np.geomspace(min(esn.washout + lead + 8, fold.start), fold.start, _FRAMES).round().astype(int))
     tested = np.flatnonzero(scorable(problem, lead)[fold.start :])[:_MOST_TESTED] + fold.start
     with single_threaded_blas():
         network = esn.network(problem)
         states = network.states(problem, exact=False)
         solved = esn.fit_readout(problem, network, [states], arrived.tolist()).weights
+        # A validated ridge depends on where the record is cut, so the last frame takes the backtest's own cuts.
+        solved[-1] = esn.fit_readout(problem, network, [states], problem.starts[: number + 1]).weights[-1]
         weights = np.array([np.zeros(states.shape[1]), *(frame[:, -1] for frame in solved)])
         rows = slice(fold.start, max(tested[-1], shown[-1]) + 1)
         forecasts = problem.restore((states[rows] @ weights.T)[:, None], fold.start)[:, 0]

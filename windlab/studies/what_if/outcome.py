@@ -55,10 +55,13 @@ class Outcome:
         """The change's 95% interval.
 
         Even a useless input costs something: each weight that is fitted on n rows adds about 1 / 2n to the error. That
-        says nothing about the sensor, so the interval is wider by as much, and by two weights for the redrawn network.
+        says nothing about the sensor, so the interval is wider by as much, and by two weights for any new training.
         """
         training = np.mean(1 / np.array(self.baseline.problem.starts))
-        useless = (self.fewer_weights + 2) / 2 * training * self.baseline.nrmse if self.fewer_weights else 0
+        trained_anew = self.fewer_weights or (
+            self.baseline.model.uses_inputs and (self.scenario.noise or self.scenario.delay)
+        )
+        useless = (self.fewer_weights + 2) / 2 * training * self.baseline.nrmse if trained_anew and self.change else 0
         margin = nrmse_margin(self.result, self.baseline) + float(useless)
         return self.change - margin, self.change + margin
 
