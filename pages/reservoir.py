@@ -4,6 +4,7 @@ import streamlit as st
 
 from windlab import Inputs
 from windlab.evaluation.experiment import Recipe
+from windlab.hints import without_hints
 from windlab.studies.diagnostics.reservoir import ReservoirDiagnostics
 from windlab.ui import frame
 from windlab.ui.state import cache
@@ -11,6 +12,7 @@ from windlab.ui.state.selection import chosen_sites
 from windlab.ui.views import reservoir as views
 from windlab.ui.widgets import controls, layout, panels, scoreboard
 from windlab.ui.widgets.data_choice import choose_data
+from windlab.ui.widgets.markdown import escaped
 from windlab.ui.widgets.share import share_button
 from windlab.ui.widgets.site_grid import site_grid
 
@@ -45,3 +47,5 @@ with layout.explaining_errors():
     scoreboard.warnings(network.result.warnings)
     layout.lazy_tabs("reservoir_tab", VIEWS, network)
     views.equation(network)
+    if experiment.uses_runs:
+        st.caption(escaped(without_hints(" ".join(experiment.notes))))

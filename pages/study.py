@@ -3,6 +3,7 @@
 import streamlit as st
 
 from windlab.evaluation.task import Task
+from windlab.hints import without_hints
 from windlab.spreadsheet import csv_text
 from windlab.studies.feature_selection import verdicts
 from windlab.studies.feature_selection.design import QUICK, Plan
@@ -63,7 +64,7 @@ with layout.explaining_errors():
             st.caption(
                 f"{SIZES['quick' if quick else 'full']} study: each set of inputs is tried on {plan.seeds} random "
                 f"networks (seeds) of {plan.units} units. Everything is chosen on the earlier data ({chosen_on}) and "
-                f"scored on the later ({scored_on}). " + escaped(" ".join(study.notes))
+                f"scored on the later ({scored_on}). " + escaped(without_hints(" ".join(study.notes)))
             )
             if study.trials:
                 st.download_button(

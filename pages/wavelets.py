@@ -13,7 +13,7 @@ from windlab.studies.look_ahead import band_history, both_ways, eventful_rows
 from windlab.text import amount, duration, when
 from windlab.ui import frame
 from windlab.ui.state import cache
-from windlab.ui.widgets import charts, controls, layout, panels
+from windlab.ui.widgets import charts, controls, layout, panels, scoreboard
 from windlab.ui.widgets.data_choice import choose_data
 from windlab.ui.widgets.markdown import escaped, marks
 from windlab.ui.widgets.share import share_button
@@ -21,6 +21,9 @@ from windlab.ui.widgets.site_grid import site_grid
 
 SHOWN_ROWS, HEIGHT = 72, 480
 METHODS = {"causal": "Causal bands", "published": "Whole-record bands"}
+#: On random noise, a sound network is level with persistence. One with a gain below this is weak.
+WEAK_GAIN = -0.1
+TOO_WEAK = "On this record, the network alone is too weak to show the whole leak. Press 'Best forecast' in the sidebar."
 
 frame.open_page()
 with st.sidebar:
@@ -41,13 +44,16 @@ with layout.explaining_errors():
     ahead = duration(task.lead[0] * experiment.problem.data.step)
     results = both_ways(experiment, cache.backtest)
     gains = {key: f"{result.skill:+.0%}" for key, result in results.items()}
+    joined_by = "but also" if results["noise", "published"].skill > 0 else "and"
     layout.answer(
-        f"{ahead} ahead, bands made from the whole record, as in many papers, gain "
-        f"**{gains['data', 'published']}** here, but also "
+        f"{ahead} ahead, with bands made from the whole record, as in many papers, the network gains "
+        f"**{gains['data', 'published']}** here, {joined_by} "
         f"**{gains['noise', 'published']} on random noise**, which nobody can forecast.{marks(looks_ahead=True)} "
-        f"Bands made only from the past gain **{gains['data', 'causal']}**."
+        f"With bands made only from the past, it gains **{gains['data', 'causal']}**."
         + marks(looks_ahead=False, simulated=data.simulated)
     )
+    if not esn.direct and results["noise", "causal"].skill < WEAK_GAIN:
+        scoreboard.warnings([TOO_WEAK])
     bars, lines = layout.picture().columns([2, 3], gap="medium")
     with bars:
         charts.show(gains_chart(results, HEIGHT), "gains_chart", "Gain with each kind of band")

@@ -18,7 +18,6 @@ from windlab.exports.experiment import SavedExperiment
 from windlab.exports.forecast import SavedForecast
 from windlab.exports.free_run import SavedFreeRun
 from windlab.exports.what_if import SavedWhatIf
-from windlab.features.inputs import Inputs
 from windlab.models.analog import HORIZON
 from windlab.models.esn import ESN
 from windlab.models.logistic_reservoir import LogisticReservoir
@@ -39,11 +38,15 @@ def as_link(experiment: SavedExperiment) -> tuple[str, dict[str, list[str]], lis
     """The page, its query, and the settings that the page has no control for, as NAME=VALUE."""
     model, task = experiment.recipe.chosen_model, experiment.recipe.task
     default, given = _with_no_options(experiment), model.relevant(experiment.recipe.inputs)
-    inputs = {name: value for name, value in given.items() if value != getattr(default.inputs, name)}
+    usual_inputs = default.inputs.replace(source=default.inputs.source or "measurements")
+    inputs = {name: value for name, value in given.items() if value not in (None, getattr(usual_inputs, name))}
     page = _PAGES.get(model.name, "compare")
     if page in ("forecast", "ensemble") and model == default.model and not inputs and task.lead[0] > SLIDER_LEADS:
         page = "compare"  # it has the longer leads, with default settings
-    if page == "ensemble" and experiment.recipe.inputs.uses_weather:  # that page never takes the weather unasked
+    if page == "ensemble":  # that page never takes the weather unasked
+        inputs.pop("source", None)
+        inputs |= {"source": given["source"]} if experiment.recipe.inputs.uses_weather else {}
+    elif page == "forecast" and given["source"] and not default.inputs.source:  # its files may hold weather runs
         inputs["source"] = given["source"]
     left = {name: value for name, value in task if value not in (None, False)}
     if task.run_delay == default.task.run_delay or not experiment.recipe.inputs.uses_weather:
@@ -96,9 +99,10 @@ def as_link(experiment: SavedExperiment) -> tuple[str, dict[str, list[str]], lis
             chosen["wider_ring"] = True
         move("sites")
         move("step")
+        move("run_delay")
         if page == "forecast":
-            for name in ("run_delay", "issue_at", "tomorrow"):
-                move(name)
+            move("issue_at")
+            move("tomorrow")
         move("folds", "compare_folds" if page == "compare" else "folds")
         if len(task.lead) == 1:
             move("lead", "compare_lead" if page == "compare" else "lead")
@@ -132,7 +136,7 @@ def _with_no_options(experiment: SavedExperiment) -> Recipe:
     with suppress(InputError):
         if data and (origin.sample or data.has_digest(experiment.digest)):
             return recipe.resolve(data).recipe
-    return replace(recipe, inputs=Inputs(source="measurements"))
+    return recipe
 
 
 def _is_reservoir_vs_mlp(experiment: SavedExperiment) -> bool:

@@ -22,6 +22,7 @@ from windlab.ui.state.selection import (
     OFFERED,
     chosen_sites,
     current_data,
+    fit_grid_to_link,
     opening_sample,
     opens,
     samples_at_hand,
@@ -62,7 +63,8 @@ def as_query() -> dict[str, list[str]]:
 
 def is_opening_screen() -> bool:
     """Whether the bare address, by which the visitor came, would give their choices."""
-    return bool(st.session_state.get("opening") == as_query())
+    query = as_query()
+    return st.session_state.get("opening") == query and query["data"] == [opening_sample()]
 
 
 def link() -> str:
@@ -146,8 +148,10 @@ def _take(query: Query, data: Dataset, keep: Collection[str] = ()) -> None:
                 visitor.choose_unchecked(name, parameters.read(name, texts, data), text)
             except InputError as error:
                 visitor.ignore(text, str(error))
-    if "ridge" in query and "readout" not in query:  # as in the library, a stated ridge holds
-        visitor.choose(readout="ridge")
+    if "ridge" in visitor.choices():  # as in the library, a stated ridge holds
+        visitor.choices().setdefault("readout", "ridge")
+    if "cells" not in query:
+        fit_grid_to_link(data)
     if beyond := [site for site in visitor.choices().get("sites", ()) if site not in chosen_sites(data)[1]]:
         visitor.ignore(f"sites={','.join(beyond)}", "The pages use only the sites on the grid that have readings.")
 

@@ -74,3 +74,15 @@ def start_on(data: Dataset) -> None:
         centre_on(data, default_target(data))
     if place := places.place_of(data):
         visitor.choose(cells=tuple(name or "" for name in place.grid(data)))
+
+
+def fit_grid_to_link(data: Dataset) -> None:
+    """For a link that names a target or sites, but no cells: make sure that the grid goes with them."""
+    if len(data.sites) <= len(COMPASS) or not targets(data):
+        return
+    target, _, cells = chosen_sites(data)
+    if target != cells[COMPASS.index("C")]:
+        cells = around(data, target)
+    if not set(visitor.choices().get("sites", ())) <= set(cells):  # the library takes the nearest, on any bearing
+        cells = layout(data, target)
+    visitor.choose(cells=tuple(name or "" for name in cells))

@@ -13,6 +13,7 @@ from windlab.evaluation.experiment import Experiment
 from windlab.evaluation.metrics import mape_floor
 from windlab.execution.shared_cache import SharedCache
 from windlab.figures.clustered import ablation_chart
+from windlab.hints import without_hints
 from windlab.models.clustered import Clustered
 from windlab.studies import ablation
 from windlab.studies.comparison import try_model
@@ -69,7 +70,7 @@ class Ablation:
 
     def _train(self, label: str) -> tuple[dict[str, float], str]:
         entry = try_model(self.experiment.with_model(self.steps[label]), problem=self.problem)
-        return ablation.pooled_scores(entry), entry.failure
+        return ablation.pooled_scores(entry), without_hints(entry.failure)
 
     def _gains(self) -> dict[str, float]:
         done = self._done()

@@ -33,6 +33,7 @@ _HOUR, _HEIGHT = pd.Timedelta("1h"), 400
 _HOURS = Spec("Hours ahead", "How far past the end of the record to forecast.", low=1, high=24, step=1)
 _ASKS = {"below": "Stay under", "above": "Stay over", "ramp": "Change by", "energy": "Make at least"}
 _ASK = Spec("Will it…", "One question about a stretch of the next hours. It is answered for every start.")
+_INSTEAD = "For a stronger network, press 'Best forecast' in the sidebar."
 _forecasts: SharedCache[Forecast] = SharedCache(
     150 * 10**6, lambda made: bytes_held(made.trained.calibrator) + 3 * 10**7
 )
@@ -49,7 +50,20 @@ def made(experiment: Experiment, horizon: pd.Timedelta) -> Forecast:
     experiment = experiment.with_task(start=None, end=None, folds=None)
     experiment = experiment if experiment.task.tomorrow else reach(experiment, horizon)
     with st.spinner("Training on the whole record…"):
-        return cache.in_turn(_forecasts, experiment, lambda: forecast(experiment))
+        return cache.in_turn(_forecasts, experiment, lambda: _forecast(experiment))
+
+
+def _forecast(experiment: Experiment) -> Forecast:
+    """If it falls back, its first warning ends on how to name a model. A page has other means."""
+    made = forecast(experiment)
+    if not _fell_back(made):
+        return made
+    why, *others = made.warnings
+    return replace(made, warnings=(f"{why.partition(' To have ')[0]} {_INSTEAD}", *others))
+
+
+def _fell_back(made: Forecast) -> bool:
+    return made.experiment.model.is_baseline
 
 
 def question(made: Forecast, places: Sequence[DeltaGenerator]) -> Question | None:
@@ -132,8 +146,8 @@ def answer(made: Forecast, asked: Question | None) -> None:
             st.download_button(
                 f"{title} (CSV)", content, file, "text/csv", on_click="ignore", icon=":material/download:"
             )
-    if found:
-        st.markdown(escaped(without_hints(" ".join([found.record_in_words(), *found.notes]))))
+    if notes := [found.record_in_words(), *found.notes] if found else made.notes:
+        st.markdown(escaped(without_hints(" ".join(notes))))
 
 
 def _expectation(made: Forecast) -> str:
@@ -150,9 +164,14 @@ def _expectation(made: Forecast) -> str:
 
 def track_record(made: Forecast) -> None:
     past, (issued,) = made.past, on_local_clock(made.experiment.data, [made.issue_time])
+    if _fell_back(made):
+        st.markdown(
+            f"Persistence holds the reading of **{issued:%Y-%m-%d %H:%M}**. The bands and paths come from its past "
+            f"errors. In a backtest at these leads, it errs by {amount(past.rmse, past.unit)} (NRMSE {past.nrmse:.3f})."
+        )
+        return
     st.markdown(
-        f"This network, trained on the whole record, forecasts from **{issued:%Y-%m-%d %H:%M}**. The bands "
-        "and "
+        f"This network, trained on the whole record, forecasts from **{issued:%Y-%m-%d %H:%M}**. The bands and "
         f"paths come from its errors on data that it had not seen. In a backtest at these leads, it errs by "
         f"{amount(past.rmse, past.unit)} (NRMSE {past.nrmse:.3f}), against persistence's "
         f"{amount(past.persistence.rmse, past.unit)} ({past.persistence_nrmse:.3f})."

@@ -11,6 +11,7 @@ from windlab.errors import InputError
 from windlab.figures.vendors import checked_forecast_chart
 from windlab.forecaster.forecast import Forecast
 from windlab.forecaster.place_record import PlaceRecord, log_forecast
+from windlab.hints import without_hints
 from windlab.text import duration, rough_duration
 from windlab.ui.state import visitor
 from windlab.ui.widgets import charts, layout
@@ -37,13 +38,14 @@ def latest_report(place: Place) -> None:
         update = st.button("Get the latest", icon=":material/refresh:", type="secondary" if age < _OLD else "primary")
         weather = not place.weather_at and st.button("Add the weather forecast", help=_WEATHER_HELP, type="tertiary")
     for text in st.session_state.pop("place_news", ()):
-        st.toast(escaped(text), duration="long")
+        st.toast(escaped(without_hints(text)), duration="long")
     if not (update or weather):
         return
     try:
         found = fetched(place, weather)
     except InputError as error:
-        st.error(escaped(f"{error} The forecast below still uses the reports from before."), icon=":material/error:")
+        why = escaped(without_hints(str(error)))
+        st.error(f"{why} The forecast below still uses the reports from before.", icon=":material/error:")
         return
     if weather and found.place.weather_at:
         visitor.forget("source")

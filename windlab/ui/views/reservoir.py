@@ -67,7 +67,7 @@ def memory_view(network: ReservoirDiagnostics) -> None:
         (
             "Forgetting",
             f"Two copies start in different states and hear the same inputs. They {outcome}. Forgetting the start is "
-            "called the echo state property. Try a high spectral radius with a low input scale.",
+            "called the echo state property. Try a high spectral radius, a leak rate of 1 and a low input scale.",
             figures.two_starts_chart(network),
         ),
         (

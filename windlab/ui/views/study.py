@@ -188,7 +188,7 @@ def _adopt(study: Study, network: ESN, inputs: Inputs) -> None:
     """Set every choice that the Forecast page's score depends on to the experiment that was tuned."""
     problem = study.problem
     visitor.adopt(network, inputs.replace(band_variables=None, band_sites="target"))
-    visitor.forget("step", "total", "wind", "zoom")
+    visitor.forget("step", "total", "wind", "zoom", "tomorrow", "issue_at")
     visitor.choose(
         lead=1,
         source="measurements",

@@ -14,6 +14,7 @@ from windlab.data.downloads.wind_toolkit import SIGN_UP, Account
 from windlab.data.parquet import parquet_bytes
 from windlab.data.reading.table import File
 from windlab.errors import InputError
+from windlab.hints import without_hints
 from windlab.ui.state import uploads, visitor
 from windlab.ui.widgets.markdown import escaped
 
@@ -72,7 +73,8 @@ def place_panel(service: str = "open-meteo", order: Order | None = None) -> None
         if pressed:
             _fetch(service, Order(**asked, years=years, day_ahead=day_ahead), account)
     except InputError as error:
-        message = re.sub(r" \((?:latitude|longitude|years)\)", "", str(error))  # the fields have labels here
+        # The fields have labels here.
+        message = re.sub(r" \((?:latitude|longitude|years)\)", "", without_hints(str(error)))
         st.error(escaped(message).replace(escaped(SIGN_UP), f"<{SIGN_UP}>"), icon=":material/error:")
     upload = uploads.working()
     if upload and upload.data and upload.data.derived and len(upload.files) == 1:
@@ -112,9 +114,8 @@ def dutch_grid_button() -> None:
         with downloading() as (base_url, progress):
             knmi.download(base_url, progress)
     except InputError as error:
-        st.error(
-            f"{escaped(str(error))} **Simulated grid** has nine sites too, with no network.", icon=":material/error:"
-        )
+        why = escaped(without_hints(str(error)))
+        st.error(f"{why} **Simulated grid** has nine sites too, with no network.", icon=":material/error:")
         return
     visitor.choose(data=dutch_grid.NAME)
     st.rerun()

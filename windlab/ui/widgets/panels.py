@@ -75,7 +75,8 @@ def task_panel(data: Dataset, what: Task, folds_choice: str = "folds", usual_fol
         folds_choice, Task.spec("folds"), min(usual_folds or opening.folds(data), default_folds(rows))
     )
     averaged = None if step == data.step else step
-    return what.replace(start=start, end=end, step=averaged, folds=folds)
+    run_delay = visitor.choices().get("run_delay") if data.runs else None  # it holds on pages with no control for it
+    return what.replace(start=start, end=end, step=averaged, folds=folds, run_delay=run_delay)
 
 
 def variable_choice(data: Dataset, target: str, with_direction: bool = False) -> str:

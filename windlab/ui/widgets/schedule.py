@@ -32,12 +32,13 @@ def schedule_panel(data: Dataset, task: Task) -> Task:
             return st.text_input(spec.label, value, key=key, help=spec.help, placeholder=usual).strip()
 
         issue_at = controls.synced("issue_at", "", draw) or (_USUAL_ISSUE if tomorrow else None)
-        delay = _run_delay(data) if data.runs else None
-    return task.replace(issue_at=issue_at, tomorrow=tomorrow, run_delay=delay)
+        if data.runs:
+            _run_delay_choice(data)
+    return task.replace(issue_at=issue_at, tomorrow=tomorrow)
 
 
-def _run_delay(data: Dataset) -> str:
+def _run_delay_choice(data: Dataset) -> None:
     usual = str(Task(run_delay=run_delay(data, Task())).run_delay)
     delays = {f"{3600 * hours}s" for hours in _DELAYS} | {visitor.choices().get("run_delay", usual)}
     labels = {delay: duration(pd.Timedelta(delay)) or "None" for delay in sorted(delays, key=pd.Timedelta)}
-    return str(controls.one_of("run_delay", Task.spec("run_delay"), usual, labels))
+    controls.one_of("run_delay", Task.spec("run_delay"), usual, labels)

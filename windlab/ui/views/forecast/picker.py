@@ -23,7 +23,7 @@ _ARROWS = "↓↙←↖↑↗→↘"
 _WIND_HELP = "Score only the hours with this wind at the target, when the forecast is issued. Training uses all hours."
 _LEGEND_HELP = (
     "The gain over persistence that each site adds to the target alone, at this lead and with these inputs. A small "
-    "network with the preset's settings works it out, so the sliders leave it alone. Arrows show the mean wind."
+    "network with the shortcut works it out, so the sliders leave it alone. Arrows show the mean wind."
 )
 _worths: SharedCache[SiteWorths] = SharedCache(60)
 

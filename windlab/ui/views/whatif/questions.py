@@ -71,7 +71,7 @@ def ranking_view(found: WhatIf) -> None:
         else "No single loss makes a clear difference."
     )
     for note in ranked.notes:
-        st.caption(escaped(note))
+        st.caption(escaped(without_hints(note)))
 
 
 def history_view(found: WhatIf) -> None:
@@ -195,7 +195,7 @@ def events_view(found: WhatIf) -> None:
     )
     st.caption(
         "The chance is the share of the baseline's paths that have the event. Persistence foresees a limit that holds "
-        f"already, and never a ramp. {' '.join(scores.notes)}"
+        f"already, and never a ramp. {without_hints(' '.join(scores.notes))}"
     )
     name = f"{kind}-chances{when(baseline.simulated, '-simulated')}.csv"
     st.download_button(
