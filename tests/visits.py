@@ -1,15 +1,20 @@
 """Opening a page by its link, without a browser."""
 
 import json
+import re
 from unittest.mock import patch
 
 from streamlit.testing.v1 import AppTest
 
+from windlab.models.presets import NETWORK_ALONE
 from windlab.paths import APP
 from windlab.ui.state.uploads import Upload
 
 # Each new AppTest searches every installed package for components, which outlasts most visits. windlab has none there.
 patch("streamlit.components.v2.manifest_scanner.scan_component_manifests", list).start()
+
+#: The network of a link with units=20.
+SMALL_NETWORK = NETWORK_ALONE.replace(units=20)
 
 
 def visit(page, query=None, data=None):
@@ -20,7 +25,15 @@ def visit(page, query=None, data=None):
     app.query_params.update(query or {})
     app.switch_page(f"pages/{page}.py").run()
     assert not app.exception, app.exception[0].stack_trace
+    assert not hints_on(app)
     return app
+
+
+def hints_on(app):
+    """Any keyword, such as (source="both"), or flag that the page shows. A page's controls have labels instead."""
+    said = [text(app), *(element.value for kind in (app.info, app.success, app.toast) for element in kind)]
+    said += [getattr(getattr(element, "proto", None), "help", "") for element in (*app.main, *app.sidebar)]
+    return re.findall(r"\([a-z_]+=[^)]*\)|\(--[a-z][^)]*\)", " ".join(said).replace("\\", ""))
 
 
 def own(data):

@@ -38,9 +38,15 @@ def test_each_page_s_claim_holds(visit, dutch):
     says(page, "What-if", "If we never had")
     expect(score(page, "baseline")).to_have_text(nrmse)
     assert says(page, "Data", r"(\d) sites.*every (\d+ \w+)") == ("9" if dutch else "4", step)
-    says(page, "Wavelets", f"With the default network, {step} ahead")
+    says(page, "Wavelets", f"{step} ahead, with bands")
+    weak = page.get_by_text("the network alone is too weak")
+    if dutch:  # the stand-in has only 100 days
+        expect(weak).to_be_visible()
+        click(page, "Best forecast")
+    expect(weak).to_have_count(0)
     published, on_noise, causal = percentages(page)
     assert min(published, on_noise) > max(causal, 0) + 20
+    click(page, "Network alone")
     spread, band = says(page, "Ensemble", r"spread holds (\d+)% .* past errors, it holds (\d+)%")
     assert int(spread) < 50 and 80 < int(band) < 97
     says(page, "Attractor", r"most similar past moments .* (below|above) persistence")
@@ -49,8 +55,9 @@ def test_each_page_s_claim_holds(visit, dutch):
     says(page, "Study", f"{site}")
     go(page, "Compare", wait=False)
     expect(page.get_by_text("More models")).to_be_visible()
-    if not dutch:  # on a year of ten-minute rows, the tuned models take most of a minute
-        page.get_by_test_id("stSidebar").get_by_text("Tuned", exact=True).filter(visible=True).first.click()
+    if not dutch:  # on a year of ten-minute rows, these take most of a minute
+        for model in ("Blend", "Gradient boosting"):
+            page.get_by_test_id("stSidebar").get_by_role("button", name=model, exact=True).click()
     expect(answer(page)).to_contain_text(re.compile("3 h ahead.*[Uu]se "), timeout=120_000)
     says(page, "Next hours", f"best window is .* at {site}")
     says(page, "Lessons", "Guess first")
@@ -114,7 +121,7 @@ def test_two_tabs_keep_their_own_files_until_either_forgets_them(visit):
 
 @pytest.mark.slow
 def test_a_download_of_the_previous_run_cannot_be_started(visit):
-    page, downloads = visit("/?show=next"), []
+    page, downloads = visit("/next?hours=6"), []
     page.on("download", downloads.append)
     driver.slider(page, "Hours ahead").press("End")
     stale = '[data-stale="true"] [data-testid="stDownloadButton"] button'

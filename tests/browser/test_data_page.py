@@ -8,6 +8,7 @@ import windlab
 from tests.browser.driver import click, go, score, settle
 from tests.data.reading.writing import table
 from tests.made_up import drift
+from windlab.models.presets import NETWORK_ALONE
 
 SPEEDS = drift(1200).round(2)
 
@@ -27,7 +28,7 @@ def drop(page, text, name="mine.csv"):
 
 def test_an_upload_drives_every_page_and_survives_a_failed_one(visit, tmp_path):
     (tmp_path / "mine.csv").write_text(wind())
-    expected = f"{windlab.backtest(windlab.load(tmp_path / 'mine.csv')).nrmse:.4f}"
+    expected = f"{windlab.backtest(windlab.load(tmp_path / 'mine.csv'), NETWORK_ALONE).nrmse:.4f}"
     page = visit("/data?data=la-haute-borne")
     drop(page, wind())
     expect(page.get_by_text("assumed m/s")).to_be_visible()

@@ -3,12 +3,11 @@ from playwright.sync_api import expect
 
 import windlab
 from tests.browser.driver import click, go, press, score, settle, slider
-from windlab import ESN
 from windlab.models.presets import NETWORK_ALONE
 from windlab.ui.widgets.panels import MAIN_SLIDERS
 
 
-def shows(page, data, model=None, **arguments):
+def shows(page, data, model, **arguments):
     """The page's score is the library's for the first year."""
     result = windlab.backtest(data, model, end=f"{data.start.year}-12-31", **arguments)
     expect(score(page)).to_have_text(f"{result.nrmse:.4f}")
@@ -29,7 +28,7 @@ def plotted_points(page):
 
 def test_it_opens_on_a_result_that_fits_the_screen(visit, farm):
     page = visit()
-    shows(page, farm, NETWORK_ALONE, lead=18, tuned=True)
+    shows(page, farm, NETWORK_ALONE, lead=18)
     pictures = (chart(page, key) for key in ("zoom_chart", *(f"{name}_curve" for name in MAIN_SLIDERS)))
     for part in (score(page, "gain"), *(page.locator(f".st-key-{key}") for key in ("site_grid", "levels")), *pictures):
         expect(part).to_be_in_viewport(ratio=1)
@@ -41,14 +40,15 @@ def test_sliders_retrain_and_survive_a_page_change(visit, farm):
     page = visit("/?data=la-haute-borne")
     press(page, "Spectral radius", "ArrowRight", 4)
     press(page, "Lead", "ArrowRight", 4)
-    shows(page, farm, ESN(spectral_radius=0.8), lead=5)
+    moved = NETWORK_ALONE.replace(spectral_radius=0.5)
+    shows(page, farm, moved, lead=22)
     go(page, "Wavelets")
-    click(page, "Forecast page's")
-    expect(page.get_by_text("With your network, 50 min ahead")).to_be_visible()
+    one_step = windlab.backtest(farm, moved, end="2014-12-31")
+    expect(page.get_by_test_id("stTable")).to_contain_text(f"{one_step.nrmse:.4f}")
     go(page, "Forecast")
-    shows(page, farm, ESN(spectral_radius=0.8), lead=5)
-    click(page, "Defaults")
-    shows(page, farm, lead=5)
+    shows(page, farm, moved, lead=22)
+    click(page, "Network alone")
+    shows(page, farm, NETWORK_ALONE, lead=22)
 
 
 def test_dragging_zooms_from_the_whole_period_to_single_readings(visit):
@@ -83,7 +83,7 @@ def test_each_slider_changes_the_picture_from_end_to_end(visit, path, labels, pi
 
 
 def test_a_click_on_the_map_moves_both_sliders(visit):
-    page = visit("/?period=2014-01-01,2014-02-28&units=20&forecast_tab=4")
+    page = visit("/?period=2014-01-01,2014-02-28&units=20&forecast_tab=3")
     square = chart(page, "response_map").locator(".point").nth(8)
     square.scroll_into_view_if_needed()
     square.click(force=True)

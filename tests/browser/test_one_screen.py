@@ -55,7 +55,9 @@ def test_a_turbines_file_becomes_a_power_forecast_with_bands_in_three_clicks(vis
     with page.expect_download() as download:
         page.get_by_role("button", name="The next hours (CSV)").click()
     hours = pd.read_csv(io.BytesIO(download.value.path().read_bytes()))
-    assert len(hours) == 72 and (hours.q05 < hours.q95).all()
+    at_full_power = hours.q05 == 3600  # the record ends far above the rated wind, so the first steps are certain
+    assert len(hours) == 72 and at_full_power.sum() < 6
+    assert (hours.q05 < hours.q95)[~at_full_power].all()
 
 
 @pytest.mark.slow

@@ -6,11 +6,13 @@ from playwright.sync_api import expect
 
 import windlab
 from tests.browser import driver
+from windlab.models.presets import NETWORK_ALONE
 from windlab.ui.state.navigation import MENU, PAGES, script
 
 
 def test_a_link_works_as_the_first_visit_to_a_new_server(browser, farm, tmp_path):
-    expected = windlab.backtest(farm, windlab.ESN(leak_rate=0.4), sites="R80711", end="2014-02-28").nrmse
+    model = NETWORK_ALONE.replace(leak_rate=0.4)
+    expected = windlab.backtest(farm, model, sites="R80711", lead="3h", end="2014-02-28").nrmse
     with driver.server(("windlab", "app"), folder=tmp_path) as url:
         page = driver.visit(browser, f"{url}/forecast?leak_rate=0.4&sites=R80711&period=2014-01-01,2014-02-28")
         expect(page.get_by_test_id("stMain")).to_contain_text(f"{expected:.4f}")

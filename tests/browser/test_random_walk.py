@@ -51,7 +51,7 @@ def change_a_control(page, rng):
             cells.nth(rng.randrange(cells.count())).click()
             driver.settle(page)
         case "preset":
-            driver.click(page, rng.choice(["Tuned", "Defaults"]))
+            driver.click(page, rng.choice(["Best forecast", "Network alone"]))
         case "data":
             driver.click(page, rng.choice(["Dutch grid", "Dutch grid", "Farm"]))
 

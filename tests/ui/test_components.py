@@ -71,7 +71,7 @@ def test_a_gust_s_echo_lasts_longer_with_the_radius_and_then_never_fades(live):
     short, long, endless = in_node(f"[0.3, 0.9, 1.5].map((spectral_radius) => {echo})", live)
     calm, gust = np.zeros((2, 396, 3))
     gust[300] = 2
-    gaps = np.linalg.norm(np.subtract(*(plain_states(live, u, 0.9, 0.9, 0.1) for u in (calm, gust))), axis=1)[300:]
+    gaps = np.linalg.norm(np.subtract(*(plain_states(live, u, 0.9, 0.9, 0.3) for u in (calm, gust))), axis=1)[300:]
     np.testing.assert_allclose(long["sizes"], gaps / gaps.max(), atol=1e-9)
     assert short["lasts"] < long["lasts"] == steps_remembered(gaps / gaps.max()) - 1 and endless["lasts"] is None
 

@@ -1,14 +1,17 @@
 """The pages' controls give the library's numbers. What needs a real browser is in tests/browser."""
 
+from functools import partial
+
 import pytest
 
 import windlab
 from tests.models.test_ensemble import DAY_AHEAD
-from tests.visits import numbers, text, visit
+from tests.visits import SMALL_NETWORK, numbers, text, visit
 from windlab import Ensemble
-from windlab.models.presets import PAPER_ANALOG
+from windlab.models.presets import NETWORK_ALONE, PAPER_ANALOG
 
 MONTH = {"period": "2014-01-01,2014-01-31"}
+SMALL = MONTH | {"units": "20"}
 
 
 def press(app, label):
@@ -24,18 +27,19 @@ def charts(app):
 
 
 def test_the_grid_chooses_inputs_and_target(grid, farm):
-    app = visit("forecast", {"data": "simulated-grid", "period": "2011-01-01,2011-01-31", "sites": "C"})
+    app = visit("forecast", {"data": "simulated-grid", "period": "2011-01-01,2011-01-31", "sites": "C", "units": "20"})
+    opening = partial(windlab.backtest, model=SMALL_NETWORK, lead="3h")
     app.button("preset_east-west").click().run()
-    shows(app, windlab.backtest(grid, sites="W,C,E", end="2011-01-31"))
+    shows(app, opening(grid, sites="W,C,E", end="2011-01-31"))
     app.button("cell_NW").click().run().button_group("click").set_value("target").run().button("cell_S").click().run()
-    shows(app, windlab.backtest(grid, target="S", sites="NW,W,C,E,S", end="2011-01-31"))
-    shows(app.button_group("data").set_value("la-haute-borne").run(), windlab.backtest(farm, end="2014-12-31"))
+    shows(app, opening(grid, target="S", sites="NW,W,C,E,S", end="2011-01-31"))
+    shows(app.button_group("data").set_value("la-haute-borne").run(), opening(farm, end="2014-12-31"))
 
 
 def test_no_inputs_is_explained_and_undone(farm):
-    app = visit("forecast", MONTH | {"sites": "R80711"}).button("cell_NW").click().run()
+    app = visit("forecast", SMALL | {"sites": "R80711"}).button("cell_NW").click().run()
     assert "No input sites are chosen" in text(app)
-    shows(app.button("preset_all").click().run(), windlab.backtest(farm, end="2014-01-31"))
+    shows(app.button("preset_all").click().run(), windlab.backtest(farm, SMALL_NETWORK, lead="3h", end="2014-01-31"))
 
 
 def test_pins_show_what_differs_and_whether_it_matters():
@@ -47,7 +51,7 @@ def test_pins_show_what_differs_and_whether_it_matters():
 
 
 def test_as_published_marks_every_figure_and_number():
-    app = visit("forecast", MONTH | {"look_ahead": "true"})
+    app = visit("forecast", SMALL | {"look_ahead": "true"})
     assert ["AS PUBLISHED" in chart for chart in charts(app) if "Persistence" in chart] == [True] * 3
     assert (
         sum(
@@ -61,7 +65,7 @@ def test_as_published_marks_every_figure_and_number():
 
 
 def test_the_reservoir_page_shows_the_sliders_values_and_chaos():
-    app = visit("reservoir", MONTH | {"input_scale": "0.01", "reservoir_tab": "2"})
+    app = visit("reservoir", MONTH | {"input_scale": "0.01", "leak_rate": "1", "reservoir_tab": "2"})
     assert "**0** dots are outside" in text(app)
     app.slider("spectral_radius").set_value(1.5).run()
     assert r"1.5}\,W x(t-1)" in app.latex[0].value
@@ -83,7 +87,8 @@ def test_the_day_ahead_ensemble_and_its_search(farm):
     for tab, count in ((2, 7), (3, 7), (4, 6)):
         app = visit("ensemble", query | {"ensemble_tab": str(tab)})
         assert ["REANALYSIS" in chart for chart in charts(app)] == [True] * count
-    shows(app, windlab.backtest(farm, Ensemble(fusion="local", best=1, units=30), **DAY_AHEAD))
+    model = Ensemble(**dict(NETWORK_ALONE.replace(units=30)), fusion="local", best=1)
+    shows(app, windlab.backtest(farm, model, **DAY_AHEAD))
     app = visit("ensemble", {"period": "2014-01-01,2014-01-20", "folds": "4", "windows": "2", "ensemble_tab": "5"})
     before = numbers(app)
     for label in ("Search", "Use the best settings"):
@@ -93,7 +98,7 @@ def test_the_day_ahead_ensemble_and_its_search(farm):
 
 
 def test_share_offers_the_trained_model():
-    app = visit("forecast", MONTH | {"units": "20"})
+    app = visit("forecast", SMALL)
     for opened in (False, True):
         app.session_state["share"] = True  # a browser would send this itself
         press(app, "Train the model to take home") if opened else app.run()

@@ -9,7 +9,7 @@ import windlab
 from tests.made_up import dataset, drift
 from tests.studies.test_neighbours import planted
 from tests.ui.test_controls import MONTH, charts, press, shows
-from tests.visits import numbers, own, text, visit
+from tests.visits import SMALL_NETWORK, numbers, own, text, visit
 from windlab.data.dataset import Site
 from windlab.models.presets import NETWORK_ALONE
 from windlab.studies.neighbours.wind_sectors import rows_in
@@ -17,12 +17,14 @@ from windlab.studies.neighbours.wind_sectors import rows_in
 SMALL = {"units": "20", "folds": "4", "target": "C"}
 
 
-def test_the_bare_address_is_tuned_and_an_old_link_is_not(farm):
+def test_the_bare_address_is_the_network_alone_and_stays_bare(farm):
     app = visit("forecast")
-    shows(app, windlab.backtest(farm, NETWORK_ALONE, lead=18, end="2014-12-31", tuned=True))
+    shows(app, windlab.backtest(farm, NETWORK_ALONE, lead=18, end="2014-12-31"))
     assert not app.query_params and any("90% band" in chart for chart in charts(app))
-    assert numbers(visit("forecast", dict(app.select_slider("lead").set_value(2).run().query_params))) == numbers(app)
-    shows(visit("forecast", MONTH), windlab.backtest(farm, end="2014-01-31"))
+    assert numbers(visit("forecast", {"lead": "18"})) == numbers(app)
+    app.select_slider("lead").set_value(2).run()
+    assert set(app.query_params) == {"data", "lead"}
+    assert numbers(visit("forecast", dict(app.query_params))) == numbers(app)
 
 
 def test_the_picker_shows_worths_by_direction_and_picks_the_best():
@@ -30,7 +32,7 @@ def test_the_picker_shows_worths_by_direction_and_picks_the_best():
     app = visit("forecast", own(data) | SMALL, data)
     labels = {button.label[0]: button.label for button in app.button if (button.key or "").startswith("cell_")}
     assert "~" not in labels["W"] and "+" in labels["W"]
-    result = windlab.backtest(data, windlab.ESN(units=20), target="C", folds=4)
+    result = windlab.backtest(data, SMALL_NETWORK, target="C", folds=4)
     shows(app.button_group("wind").set_value("W").run(), result.during(rows_in(data, "C", "W")))
     assert set(press(app, "Pick the best").session_state["choices"]["sites"]) == {"C", "W"}
 
@@ -50,7 +52,7 @@ def test_with_many_sites_the_centre_and_any_cell_can_be_changed():
     app = visit("forecast", own(data) | {"units": "20"}, data).selectbox("target").set_value("T11").run()
     app.selectbox("site_in_E").set_value("T31").run()
     chosen = [name for name in places if name < "T3" and name != "T21"] + ["T31"]
-    shows(app, windlab.backtest(data, windlab.ESN(units=20), target="T11", sites=chosen))
+    shows(app, windlab.backtest(data, SMALL_NETWORK, target="T11", sites=chosen))
     assert numbers(visit("forecast", dict(app.query_params) | own(data), data)) == numbers(app)
 
 

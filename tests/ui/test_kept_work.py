@@ -12,7 +12,7 @@ import windlab
 from tests.made_up import drift
 from tests.studies.test_neighbours import planted
 from tests.studies.test_vendor import DATA, half
-from tests.ui.test_controls import MONTH, press
+from tests.ui.test_controls import SMALL, press
 from tests.visits import numbers, own, text, visit
 from windlab import ESN, Market, Scenario
 from windlab.data.reading.table import File
@@ -24,7 +24,6 @@ from windlab.exports.what_if import what_if_exports
 from windlab.studies.vendors.matches import joined, matched
 from windlab.ui.state.uploads import Upload, replacing
 
-SMALL = MONTH | {"units": "20"}
 KEPT = [json.dumps({"name": name, "lose": [site]}) for name, site in (("a", "R80721"), ("b", "R80790"))]
 
 
@@ -129,13 +128,13 @@ def test_reservoir_shows_the_forecast_page_s_network(source):
         assert not app.run().exception and not app.error
 
 
-def test_wavelets_has_its_own_settings_by_the_menu_and_leaves_the_visitor_s_alone():
-    app = visit("forecast", SMALL | {"lead": "18"})
+def test_wavelets_has_the_visitor_s_network_and_a_lead_of_its_own():
+    app = visit("forecast", SMALL | {"lead": "12"})
     before = numbers(app)
-    assert "With the default network, 10 min ahead" in text(go(app, "wavelets"))
-    app.button_group("wavelets_settings").set_value("shared").run()
+    assert "An ESN of 20 units at R80711, 10 min ahead" in text(go(app, "wavelets"))
+    app.select_slider("wavelets_lead").set_value(3).run()
     assert numbers(go(app, "forecast")) == before
-    assert "With your network, 3 h ahead" in text(go(app, "wavelets"))
+    assert "An ESN of 20 units at R80711, 30 min ahead" in text(go(app, "wavelets"))
 
 
 def test_a_vendor_s_rows_are_accounted_for_and_its_form_outlasts_a_visit_elsewhere():
@@ -170,5 +169,5 @@ def test_the_next_hours_say_what_they_are(tmp_path, stamps, corrections, zone):
     table = pd.read_csv(io.StringIO(labelled_csv(windlab.forecast(data, ESN(units=20)))))
     assert table.iloc[0, -4:].tolist() == ["'=A", "speed", "m/s", zone] and time_zone(data) == zone
     assert f"{corrections.get('timezone', zone)})" in text(
-        visit("forecast", own(data) | {"show": "next", "units": "20"}, data)
+        visit("next", own(data) | {"hours": "6", "units": "20"}, data)
     )

@@ -4,10 +4,11 @@ import pytest
 
 import windlab
 from tests.made_up import dataset, drift
-from tests.visits import numbers, own, text, visit
+from tests.visits import SMALL_NETWORK, numbers, own, text, visit
 from windlab import ESN, Analog, Boosting, Clustered, Ensemble, Inputs
 from windlab.data.samples import SAMPLES
 from windlab.exports.experiment import SavedExperiment, experiment_text
+from windlab.models.presets import NETWORK_ALONE
 from windlab.paths import SAMPLE_DATA
 from windlab.studies.reservoir_vs_mlp import day_ahead_power_task
 from windlab.ui.state import parameters
@@ -22,14 +23,14 @@ SMALL_CLUSTERS = {"clustered_levels": "1", "clustered_generations": "1", "cluste
     [
         (
             "forecast",
-            MONTH,
+            MONTH | {"units": "20"},
             {
                 "slider": {"leak_rate": 0.5, "band_scale:d1": 0.25},
                 "select_slider": {"lead": 7},
                 "toggle": {"look_ahead": True},
             },
         ),
-        ("wavelets", MONTH, {"slider": {"levels": 2}, "select_slider": {"lead": 3, "bands_now": 9}}),
+        ("wavelets", MONTH, {"slider": {"levels": 2}, "select_slider": {"wavelets_lead": 3, "bands_now": 9}}),
         (
             "reservoir",
             MONTH,
@@ -38,7 +39,7 @@ SMALL_CLUSTERS = {"clustered_levels": "1", "clustered_generations": "1", "cluste
         ("attractor", {"analog_step": "3h"}, {"slider": {"components": 3}, "selectbox": {"offset": "none"}}),
         (
             "ensemble",
-            MONTH,
+            MONTH | {"units": "20"},
             {"slider": {"reservoirs": 2}, "selectbox": {"fusion": "weighted"}, "button_group": {"variable": "power"}},
         ),
         ("clusters", SMALL_CLUSTERS | {"now": "2014-03-01T06:00"}, {"slider": {"clustered_window": 8}}),
@@ -66,6 +67,7 @@ def test_a_link_gives_the_library_s_number(farm):
     }
     result = windlab.backtest(
         farm,
+        NETWORK_ALONE,
         target="R80721",
         sites="R80721,R80790",
         step="30min",
@@ -80,11 +82,11 @@ def test_bad_values_are_named_and_the_rest_are_used():
     bad = {"leak_rate": "7", "units": "many", "target": "nowhere", "sites": "R80711,x", "lead": "0", "step": "7min"}
     bad |= {"leakrate": "0.5", "ridge": "nan", "variables": "density", "band_scale:d9": "1", "forecast_tab": "9"}
     bad |= {"data": str(SAMPLE_DATA / "template.csv"), "folds": "1e999"}
-    app = visit("forecast", MONTH | bad | {"spectral_radius": "0.3"})
+    app = visit("forecast", MONTH | bad | {"spectral_radius": "0.4"})
     told = app.warning[0].value.replace("\\", "").replace("\u2060", "")
     assert all(f"{name}={value}"[:80] in told for name, value in bad.items()) and "Did you mean 'leak_rate'" in told
-    assert numbers(app) == numbers(visit("forecast", MONTH | {"spectral_radius": "0.3"}))
-    assert set(app.query_params) == {"period", "spectral_radius"}
+    assert numbers(app) == numbers(visit("forecast", MONTH | {"spectral_radius": "0.4"}))
+    assert set(app.query_params) == {"data", "period", "spectral_radius"}
 
 
 @pytest.mark.parametrize("value", ["", "-1", "1e400", "9" * 30, "\x00", "2014-13-45,", ",", "0001-01-01", "9999-12-31"])
@@ -103,7 +105,7 @@ def test_a_link_that_needs_a_file_asks_for_it_and_shows_no_numbers():
     query = own(data) | {"sites": ["a,b"], "units": "20"}
     app = visit("forecast", query)
     assert "made-up.csv" in text(app) and not app.metric
-    expected = windlab.backtest(data, ESN(units=20), sites=["a,b"]).nrmse
+    expected = windlab.backtest(data, SMALL_NETWORK, sites=["a,b"]).nrmse
     assert numbers(visit("forecast", query, data))[0] == pytest.approx(expected, abs=6e-5)
 
 
@@ -169,4 +171,4 @@ def test_compare_s_experiments_return_to_compare(farm):
     experiment = windlab.backtest(
         farm, windlab.LogisticReservoir(lags=24), **day_ahead_power_task(farm, "R80711").non_default
     )
-    assert link(experiment) == ("compare", {"section": ["duel"], "duel_inputs": ["24"]}, [])
+    assert link(experiment) == ("compare", {"data": ["la-haute-borne"], "section": ["duel"], "duel_inputs": ["24"]}, [])

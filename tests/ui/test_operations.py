@@ -5,8 +5,8 @@ import pytest
 import windlab
 from tests.made_up import dataset, drift, farm_with_runs
 from tests.studies.test_trial import HONEST, MAST, SKIPPER
-from tests.visits import numbers, own, text, visit
-from windlab import ESN, Inputs
+from tests.visits import SMALL_NETWORK, numbers, own, text, visit
+from windlab import Inputs
 from windlab.data.reading.table import File
 from windlab.ui.state.uploads import Upload
 
@@ -17,7 +17,7 @@ def test_all_of_tomorrow_is_the_library_s_on_every_page_that_offers_it(tmp_path)
     data = windlab.load(farm_with_runs(tmp_path))
     query = own(data) | SMALL | {"tomorrow": "true", "source": "both", "variable": "power", "run_delay": "6h"}
     task = {"variable": "power", "lead": "tomorrow", "issue_at": "11:00", "run_delay": "6h", "folds": 3}
-    found = windlab.whatif(data, windlab.Scenario(late_runs="6h"), ESN(units=20), inputs=Inputs(source="both"), **task)
+    found = windlab.whatif(data, windlab.Scenario(late_runs="6h"), SMALL_NETWORK, inputs=Inputs(source="both"), **task)
     app = visit("forecast", query, data)
     assert not app.error and numbers(app)[0] == round(found.baseline.nrmse, 4)
     assert found.costs().sentence() in text(visit("whatif", query | {"whatif_tab": "4"}, data))
@@ -38,7 +38,7 @@ def test_one_click_makes_a_spare_column_an_input():
     app = visit("data")
     app.session_state["working_upload"], app.session_state["choices"]["data"] = upload, "own"
     next(pills for pills in app.run().button_group if pills.label == "lidar").set_value("input").run()
-    app.session_state["choices"]["lead"] = 2
+    app.session_state["choices"].update(lead=2, direct=True)
     app.switch_page("pages/forecast.py").run()
     assert numbers(app)[-1] > 60 > 30 > numbers(app.button_group("columns").set_value([]).run())[-1]
 
@@ -46,7 +46,7 @@ def test_one_click_makes_a_spare_column_an_input():
 def test_the_wider_ring_adds_every_other_site():
     data = dataset(step="1h", **{f"S{number}": drift(1000, number) for number in range(12)})
     app = visit("forecast", own(data) | SMALL, data).toggle("wider_ring").set_value(True).run()
-    assert numbers(app)[0] == round(windlab.backtest(data, ESN(units=20), sites="all", folds=3).nrmse, 4)
+    assert numbers(app)[0] == round(windlab.backtest(data, SMALL_NETWORK, sites="all", folds=3).nrmse, 4)
 
 
 def test_compare_puts_several_files_on_trial():

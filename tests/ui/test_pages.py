@@ -8,7 +8,7 @@ import pytest
 
 import windlab
 from tests.made_up import dataset, drift, with_gaps
-from tests.visits import numbers, own, text, visit
+from tests.visits import SMALL_NETWORK, numbers, own, text, visit
 from windlab.data.reading.table import File
 from windlab.evaluation.experiment import Recipe
 from windlab.evaluation.result import backtest
@@ -46,7 +46,6 @@ REFUSALS = [
     ("two days", {"attractor"}, "needs weeks of history, and the record covers under three days"),
     ("two days", {"playground"}, "a free run needs 600 rows, and 'A' has 288"),
     ("two days", {"study"}, "a study needs 600 rows within a year, and 'A' has 288"),
-    ("two days", {"ensemble"}, "a training window may have only 24 rows, too few for a washout of 20"),
     ("constant", SHORT_TERM, "speed at 'A' is constant .5 m/s."),
     ("no wind", WITH_DATA, "no measured wind speed or power"),
     *(
@@ -72,17 +71,22 @@ def test_a_result_or_a_message(page, kind):
         assert not errors and (app.get("plotly_chart") or app.get("bidi_component"))
 
 
+def test_with_a_fixed_ridge_an_ensemble_needs_room_for_its_washout():
+    data = AWKWARD["two days"]
+    app = visit("ensemble", own(data) | SMALL | {"ridge": "5"}, data)
+    assert "a training window may have only 24 rows, too few for a washout of 20" in text(app)
+    assert len(app.error) == 1 and not app.get("plotly_chart")
+
+
 @pytest.mark.parametrize(
     ("name", "tabs"),
-    {"forecast": 4, "whatif": 5, "reservoir": 5, "study": 5, "clusters": 6, "compare": 3, "ensemble": 5}.items(),
+    {"forecast": 3, "whatif": 5, "reservoir": 5, "study": 5, "clusters": 6, "compare": 3, "ensemble": 5}.items(),
 )
 def test_every_tab_opens_on_power_alone(name, tabs):
     data = with_gaps(dataset(step="1h", A={"power": 50 * WIND}, B={"power": 50 * drift(3000, 1)}))
     for tab in range(2, tabs + 1):
         app = visit(name, own(data) | SMALL | {f"{name}_tab": str(tab), "samples": "24"}, data)
-        assert not [message.value for message in (*app.error, *app.warning)] and (
-            name == "forecast" or app.tabs[tab - 1].children
-        )
+        assert not [message.value for message in (*app.error, *app.warning)] and app.tabs[tab - 1].children
         assert app.get("plotly_chart") or app.table or app.tabs[tab - 1].get("bidi_component")
 
 
@@ -111,10 +115,10 @@ def test_lead_target_and_variable_follow_the_visitor():
 
 def test_the_farms_total_is_a_target(farm):
     query = {"period": "2014-01-01,2014-01-31", "units": "20", "variable": "power", "total": "true"}
-    expected = windlab.backtest(farm, windlab.ESN(units=20), target="plant", sites="all", end="2014-01-31")
+    expected = windlab.backtest(farm, SMALL_NETWORK, target="plant", sites="all", lead="3h", end="2014-01-31")
     app = visit("forecast", query)
     assert "for the whole farm" in text(app) and numbers(app)[0] == round(expected.nrmse, 4)
-    assert "kW for the whole farm" in text(visit("forecast", query | {"forecast_tab": "2", "hours": "1"}))
+    assert "kW for the whole farm" in text(visit("next", query | {"hours": "1"}))
 
 
 def test_losing_to_the_reference_model_is_said():

@@ -108,7 +108,7 @@ def test_the_studys_settings_run_the_experiment_that_was_tuned(arm):
         for seed, name in enumerate("AB")
     }
     data = dataset(step="30min", **sites)
-    left_over = {"lead": "6", "step": "60min", "source": "both", "total": "true", "wind": "W", "show": "next"}
+    left_over = {"lead": "6", "step": "60min", "source": "both", "total": "true", "wind": "W"}
     left_over |= {"period": f"{data.start:%Y-%m-%d},{data.times[700]:%Y-%m-%d}", "folds": "3", "readout": "validated"}
     query = {"tuning": "appendix", "study_tab": "4", "study_arm": arm, "variable": "power", "target": "B"}
     app = visit("study", own(data) | query | left_over, data)

@@ -16,6 +16,7 @@ from windlab.evaluation.work_size import WorkSize
 from windlab.execution import threads
 from windlab.execution.shared_cache import SharedCache
 from windlab.execution.threads import stoppable, thread_map
+from windlab.models.presets import NETWORK_ALONE
 from windlab.ui.state import cache, held_data, queues
 
 
@@ -165,7 +166,7 @@ def test_short_work_gets_through_while_long_work_waits_in_its_own_line(monkeypat
 
 
 def test_the_opening_screen_is_short_work_and_the_largest_network_on_every_input_is_too_large(farm, grid):
-    assert WorkSize.of(Recipe(windlab.ESN(units=150), tuned=True).resolve(farm)).multiplications < cache._HEAVY
+    assert WorkSize.of(Recipe(NETWORK_ALONE).resolve(farm)).multiplications < cache._HEAVY
     inputs = windlab.Inputs(variables=grid.variables(), band_sites="all", levels=6)
     size = WorkSize.of(Recipe(windlab.ESN(units=1000), inputs=inputs).resolve(grid))
     assert size.multiplications > cache._HEAVY and size.bytes > cache._MOST_BYTES

@@ -5,8 +5,8 @@ import pytest
 import windlab
 from tests.studies.test_vendor import DATA, half
 from tests.ui.test_controls import MONTH, press
-from tests.visits import numbers, own, text, visit
-from windlab import ESN, Scenario
+from tests.visits import SMALL_NETWORK, numbers, own, text, visit
+from windlab import Scenario
 from windlab.data.reading.table import File
 from windlab.exports import read_saved
 from windlab.ui.state.experiment_links import saved_link
@@ -19,7 +19,7 @@ def test_scenarios_are_combined_named_and_linked(farm):
     app.selectbox("sensor").set_value("R80711").run().text_input("scenario_name").set_value("*Mine*")
     press(app, "Keep this scenario")
     (expected,) = windlab.whatif(
-        farm, Scenario(lose="R80721", delay={"R80711": 2}), ESN(units=20), end="2014-01-31"
+        farm, Scenario(lose="R80721", delay={"R80711": 2}), SMALL_NETWORK, lead="3h", end="2014-01-31"
     ).outcomes
     assert expected.sentence() in text(app) and numbers(app)[2] == pytest.approx(expected.result.nrmse, abs=6e-5)
     other = visit("whatif", dict(app.query_params))
