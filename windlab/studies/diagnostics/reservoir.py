@@ -109,16 +109,17 @@ class ReservoirDiagnostics:
 
 def unit_traces(model: ESN, problem: Problem, rows: range) -> Floats:
     """The states over some rows, as (rows, units)."""
-    columns, inputs, *_ = input_table(problem)
+    _, inputs, *_ = input_table(problem)
     first = max(rows.start - _TRACE_LEAD_IN, 0)
-    return Drive(model.reservoir(columns), inputs[first : rows.stop], None).table(np.s_[-model.size :])[-len(rows) :]
+    drive = Drive(model.network(problem).reservoir, inputs[first : rows.stop], None)
+    return drive.table(np.s_[-model.size :])[-len(rows) :]
 
 
 def memory_echo(model: ESN, problem: Problem) -> Floats:
     """The `echo` of a nudge to the inputs where testing begins."""
-    (columns, inputs, *_), row = input_table(problem), problem.training_rows
+    (_, inputs, *_), row = input_table(problem), problem.training_rows
     (before,) = unit_traces(model, problem, range(row - 1, row))
-    return echo(model.reservoir(columns), inputs[row:][:ECHO_STEPS], before)
+    return echo(model.network(problem).reservoir, inputs[row:][:ECHO_STEPS], before)
 
 
 def memory_in_words(sizes: Floats, step: pd.Timedelta) -> str:
