@@ -203,10 +203,11 @@ class Dataset:
         """
         frame = pd.DataFrame({key: self.series(*key) for key in self.readings}, index=self.times)
         frame = frame.rename_axis(columns=["site", "variable"])
-        if self.simulated or self.reanalysis or self.derived:
+        hindsight = self.reanalysis or bool(self.runs)  # a frame holds only each time's newest run
+        if self.simulated or hindsight or self.derived:
             frame.attrs[CAVEATS] = {
                 "simulated": self.simulated,
-                "reanalysis": self.reanalysis,
+                "reanalysis": hindsight,
                 "derived": list(self.derived),
             }
         return frame

@@ -86,8 +86,8 @@ class Inputs(Settings):
     validate_weather: bool = setting(
         True,
         "Validate the weather",
-        "With both sources, follow the weather only as far as it helped on earlier data. Off, it starts with half the "
-        "weight, which on a short record can lose to persistence.",
+        "Weigh the weather by how much it helped on earlier data. Off, it starts with half the weight, and a readout "
+        "on it is held near the mean, which on a short record can lose to persistence.",
     )
     look_ahead: bool = setting(
         False,
@@ -114,6 +114,11 @@ class Inputs(Settings):
     @property
     def uses_weather(self) -> bool:
         return self.source in ("weather", "both")
+
+    @property
+    def stays_near_a_baseline(self) -> bool:
+        """Whether a readout with few rows should hold back. On the weather alone it has only the mean to hold to."""
+        return self.uses_measurements or not self.validate_weather
 
     @property
     def looks_ahead(self) -> bool:

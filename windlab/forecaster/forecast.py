@@ -137,7 +137,7 @@ def forecast(experiment: Experiment) -> Forecast:
     # From the weather alone, the user has ruled out the latest reading, which is all that persistence has.
     if experiment.model_is_named or not experiment.uses_measurements:
         return _forecast(experiment)
-    past = backtest(experiment)
+    past = backtest(_as_known_when_due(experiment))
     if past.skill >= 0:
         return replace(_forecast(experiment), known_past=past)
     made = _forecast(experiment.with_model(Persistence()).with_inputs(source="measurements"))
@@ -159,12 +159,25 @@ def _require_enough_rows(experiment: Experiment) -> None:
         )
 
 
-def _forecast(experiment: Experiment) -> Forecast:
+def _known_rows(experiment: Experiment) -> tuple[Dataset, int]:
+    """`training_period`. On a daily schedule, a forecast may know no reading after the time at which it is due."""
     data, stop = training_period(experiment)
-    if experiment.task.issue_at and experiment.uses_measurements:  # it may know nothing after the time that it is due
-        stop = 1 + int(
-            np.flatnonzero(Schedule.of(experiment.task.issue_at, data).issue_rows(data)[:stop]).max(initial=0)
-        )
+    if experiment.task.issue_at and experiment.uses_measurements:
+        due = np.flatnonzero(Schedule.of(experiment.task.issue_at, data).issue_rows(data)[:stop])
+        stop = 1 + int(due.max(initial=0))
+    return data, stop
+
+
+def _as_known_when_due(experiment: Experiment) -> Experiment:
+    if not experiment.task.issue_at:
+        return experiment
+    data, stop = _known_rows(experiment)
+    return experiment.with_task(end=data.times[stop - 1])
+
+
+def _forecast(experiment: Experiment) -> Forecast:
+    data, stop = _known_rows(experiment)
+    if experiment.task.issue_at and experiment.uses_measurements:
         trained = train(experiment.with_task(folds=None, test_from=data.start + stop * data.step))
     else:
         trained = train(experiment)

@@ -123,6 +123,11 @@ def like(data: Dataset, model_data: Dataset, own_step: pd.Timedelta, turbines: C
             f"The model learnt from weather forecasts {'with' if model_data.runs else 'without'} issue times. Give the "
             "new ones in the same form."
         )
+    if runs and model_data.runs_are_published and not data.runs_are_published:
+        raise InputError(
+            "The model learnt from runs that were stamped with their publication, and these are stamped with their "
+            "start, so it would use them too early. Give the new ones in the same form."
+        )
     # The runs that it knows go on serving until newer ones come.
     lately = {key: own.only(own.valid >= data.start.timestamp()) for key, own in model_data.runs.items()}
     habits = replace(model_data.habits, zone=data.habits.zone or model_data.habits.zone)

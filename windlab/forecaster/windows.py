@@ -176,7 +176,9 @@ class Windows(Answer):
     def warnings(self) -> list[str]:
         worse = self.brier["paths"] > self.brier["climatology"]
         doubt = "On this data, such chances have done worse than always giving the usual chance."
-        return [*self.traces.made.warnings, *([doubt] if worse else [])]
+        found, gusts = self.traces.made.warnings, self.traces.gusts
+        of_gusts = [f"For the gusts: {text}" for text in gusts.made.warnings if text not in found] if gusts else []
+        return [*found, *of_gusts, *([doubt] if worse else [])]
 
     @property
     def notes(self) -> list[str]:

@@ -31,7 +31,7 @@ def model_settings(name: str, saved: Mapping[str, Any]) -> Entries:
 
 
 def input_settings(saved: Mapping[str, Any]) -> Entries:
-    return {**_INPUTS, "validate_weather": saved.get("source") != "both", **saved}
+    return {**_INPUTS, "validate_weather": saved.get("source") not in ("weather", "both"), **saved}
 
 
 def task_settings(saved: Mapping[str, Any], inputs: Mapping[str, Any]) -> Entries:

@@ -300,7 +300,8 @@ class ESN(Model):
         if not self.validated:
             return fit_expanding(states, series, leads=leads, ridge=network.penalty, **rows)
         prior, constant = self.prior(problem)
-        return fit_validated(states, series, leads=leads, prior=prior, constant=constant, **rows)
+        wary = problem.inputs.stays_near_a_baseline
+        return fit_validated(states, series, leads=leads, prior=prior, constant=constant, wary=wary, **rows)
 
     def backtest(self, problem: Problem) -> Prediction:
         """The reservoir is driven once, and each split's readout comes from the running cross-products."""

@@ -65,6 +65,7 @@ class Linear(Model):
                 starts=problem.starts,
                 prior=persistence_weights(problem, width, width - 1),
                 constant=width - 1,
+                wary=problem.inputs.stays_near_a_baseline,
             )
         else:
             fit = fit_expanding(

@@ -56,4 +56,7 @@ def _trusted_weights(problem: Problem, table: Floats, misses: Floats, lead: int)
     alone, weighed = (np.square(misses - table @ weights).sum() for weights in (_MEASURED_ALONE, best))
     saved_errors = len(misses) * max(alone - weighed, 0) / (weighed + 1e-300)
     trust = trust_from(saved_errors / (_DOUBT + _DOUBT_A_STEP * lead))
+    # An early model on the weather is timid, and the regression would learn to magnify it. A later one is not timid.
+    weight_of_the_weather = 0.5 + best[0] + 0.5 * best[1]
+    trust = trust / max(1, weight_of_the_weather)
     return np.asarray(_MEASURED_ALONE + trust * (best - _MEASURED_ALONE))

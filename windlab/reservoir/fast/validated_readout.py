@@ -157,6 +157,7 @@ class _Evidence:
     """Sums over the validation blocks so far. For each ridge and lead, c is the correction and d its target."""
 
     leads: Sequence[int]
+    wary: bool
     sums: list[Floats] = field(default_factory=list)
 
     def add(self, candidates: Floats, block: PriorSums) -> None:
@@ -178,6 +179,8 @@ class _Evidence:
         ee = np.maximum(cc[:-1] - mean_trust * (2 * c_mean[:-1] - mean_trust * cc[-1]), 1e-300)
         scale = np.clip(ed, 0, ee) / ee
         trust = enough * scale * trust_from(scale * (2 * ed - scale * ee) / noise / (_DOUBT + _DOUBT_A_STEP * leads))
+        if not self.wary:
+            trust = scale
         best = len(RIDGES) - 1 - (trust * (2 * ed - trust * ee))[::-1].argmax(axis=0)
         return Choice(best.tolist(), trust[best, np.arange(len(best))], mean_trust)
 
@@ -196,9 +199,13 @@ def fit_validated(
     starts: Sequence[int],
     prior: Floats,
     constant: int,
+    wary: bool = True,
 ) -> ValidatedFit:
-    """As `fit_expanding`, with the ridge chosen for each split and lead. `constant` is the column of ones."""
-    fitter, evidence = _Fitter(series, leads, trainable, prior, penalties(prior, constant)), _Evidence(leads)
+    """As `fit_expanding`, with the ridge chosen for each split and lead. `constant` is the column of ones.
+
+    Unless it is `wary`, a correction is trusted as far as it did best in validation, however few rows that had.
+    """
+    fitter, evidence = _Fitter(series, leads, trainable, prior, penalties(prior, constant)), _Evidence(leads, wary)
     edges = sorted({*(max(1, int(share * starts[0])) for share in _CUTS), *starts})
     fit = ValidatedFit(np.full((len(series), len(leads)), np.nan, order="F"), [], [])
     tried: dict[int, Floats] = {}  # by cut: its candidates

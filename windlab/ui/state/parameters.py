@@ -118,7 +118,7 @@ def _period(texts: Sequence[str], data: Dataset) -> tuple[dt.date, dt.date]:
 
 
 #: Settings of `Inputs` and of `Clustered` that no page has a control for.
-_NO_CONTROL = {"band_variables", "delays", "units", "spectral_radius"}
+_NO_CONTROL = {"band_variables", "delays", "validate_weather", "units", "spectral_radius"}
 _SCALES = {"site_scales", "band_scales", "input_scales"}
 _TABS = ("forecast", "reservoir", "study", "attractor", "ensemble", "clusters", "compare", "trial", "whatif")
 _READERS: dict[str, _Reader] = {

@@ -2,10 +2,9 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
-import pandas as pd
 
 from windlab.arrays import Floats
 from windlab.data.reading.cells.column_names import parse_name
@@ -20,7 +19,9 @@ _ISSUE = re.compile(
     r"|analysis|as.?of|(?:model|forecast)run|lauf(?!zeit)|emis"
 )
 #: These say when a run came out. Any other issue time is taken to be the run's start, which is hours earlier.
-_PUBLISHED = re.compile(r"publi|availab|arriv|releas|dissemin|veroffentl")
+_PUBLISHED = re.compile(r"publi|available.?(?:at|from|time)|arriv|released|release.?time|dissemin|veroffentl")
+#: Measurements are published too, so a table with no other sign of runs needs a name like this.
+_OF_A_FORECAST = re.compile(r"forecast|fcst|valid")
 #: In a vendor's file these mean the issue time. Among measurements they may only say when a row was stored.
 _WRITTEN = re.compile(r"creat|made|publi|erstell|generated|sent|submi|received|updated|reference")
 _VALID = re.compile(r"valid|target|deliver|period|interval|gultig|liefer|verif|(?<![a-z])(?:for|ds)(?![a-z])")
@@ -45,13 +46,13 @@ class RunColumns:
     lead: int | None
     #: Whether the name of `time` says that it is the valid time.
     named_valid: bool
-    #: Whether the name of `issue` says that it is the time of publication.
-    published: bool = False
+    #: The time at which a run came out. If the table does not give its start too, this is `issue`.
+    publication: TimeColumns = field(default_factory=dict)
 
     @property
     def taken(self) -> set[int]:
         leads = [] if self.lead is None else [self.lead]
-        return {*self.issue.values(), *self.time.values(), *self.start.values(), *leads}
+        return {*self.issue.values(), *self.time.values(), *self.start.values(), *self.publication.values(), *leads}
 
 
 def run_columns(table: Table, corrections: Corrections, *, of_forecasts: bool) -> RunColumns:
@@ -67,9 +68,10 @@ def run_columns(table: Table, corrections: Corrections, *, of_forecasts: bool) -
         return found
 
     issue = take(_ISSUE) or (take(_WRITTEN) if of_forecasts else {})
-    if not of_forecasts and not (issue and lead is not None):  # a lead counts from the run's start
-        publication = take(_PUBLISHED)
-        issue = publication if _holds_runs(table, publication, times_among(table, left, corrections)) else issue
+    publication: TimeColumns = {}
+    if not of_forecasts and (issue or lead is not None or any(map(_OF_A_FORECAST.search, names))):
+        publication = take(_PUBLISHED) or (issue if any(_PUBLISHED.search(names[at]) for at in issue.values()) else {})
+        issue = issue or publication
     if not (issue or of_forecasts or lead is not None):
         return RunColumns({}, {}, {}, None, False)
     end, start = take(_END), take(_START)
@@ -77,19 +79,7 @@ def run_columns(table: Table, corrections: Corrections, *, of_forecasts: bool) -
     named_valid = bool(end or start) or any(_VALID.search(names[at]) for at in time.values())
     if not issue and named_valid and of_forecasts:
         issue = take()
-    published = any(_PUBLISHED.search(names[at]) for at in issue.values())
-    return RunColumns(issue, time, start if end else {}, lead, named_valid, published)
-
-
-def _holds_runs(table: Table, publication: TimeColumns, other: TimeColumns) -> bool:
-    """Whether most rows were published before their own time. Measurements are published after it."""
-    if not (publication and other):
-        return False
-    published, valid = (
-        pd.to_datetime(pd.Series(table.sample[next(iter(columns.values()))]), errors="coerce", format="mixed", utc=True)
-        for columns in (publication, other)
-    )
-    return bool((published < valid).mean() > 0.5)
+    return RunColumns(issue, time, start if end else {}, lead, named_valid, publication)
 
 
 def times_among(table: Table, columns: Iterable[int], corrections: Corrections) -> TimeColumns:

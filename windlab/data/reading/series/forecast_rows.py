@@ -23,6 +23,9 @@ from windlab.text import listing
 _MODEL = re.compile(
     r"(?:(?:weather|nwp|forecast).?)?(?:model|provider|source|system)(?:.?(?:name|id))?|nwp|member|number"
 )
+_SECONDS_A_DAY = 86400
+#: In seconds. A column that is further than this after the run's start says something else, such as when it was filed.
+_LONGEST_DELAY = 2 * _SECONDS_A_DAY
 #: By site and variable, a value for each row.
 Series = dict[str, dict[str, Floats]]
 
@@ -88,6 +91,20 @@ def issue_and_valid_times(
     if not (runs.issue or runs.named_valid):
         log.note(f"'{table.header[next(iter(runs.time.values()))]}' is the {'run' if is_issue else 'valid time'}.")
     return (times, np.asarray(times + leads)) if is_issue else (np.asarray(times - leads), times)
+
+
+def publication_times(
+    table: Table, runs: RunColumns, issued: Floats, cells: dict[int, Cells], corrections: Corrections, log: Log
+) -> Floats | None:
+    """When each row's run came out, in seconds. None if the table does not say, or says what cannot be."""
+    if not runs.publication:
+        return None
+    if runs.publication == runs.issue:
+        is_a_bare_date = not (np.nan_to_num(issued) % _SECONDS_A_DAY).any()
+        return None if is_a_bare_date else issued
+    published = read_run_times(table, runs.publication, cells, corrections, log)
+    delays = (published - issued)[~np.isnan(issued)]
+    return published if ((delays > 0) & (delays <= _LONGEST_DELAY)).all() else None
 
 
 def model_column(table: Table) -> int | None:

@@ -133,6 +133,10 @@ def _read_series(table: Table, found: _Columns, corrections: Corrections, log: L
 
     stated = frozenset(column.unit for column in found.candidates if column.unit)
     converter = Converter(cells, lines, keep, uses_decimal_commas(table.sample), corrections, log, quality, stated)
+    published = None
+    if found.runs and issued is not None:
+        published = forecast_rows.publication_times(table, found.runs, issued, cells, corrections, log)
+        issued = issued if published is None else published
     by_model = forecast_rows.by_weather_model(found.candidates) if found.runs else {"": found.candidates}
     groups, *_ = model_groups = [by_site(own, has_site_column=len(names) > 1) for own in by_model.values()]
     if "" not in groups:  # a site's name may hold a word that makes its column look like something else
@@ -210,7 +214,7 @@ def _read_series(table: Table, found: _Columns, corrections: Corrections, log: L
         power_unit=power_unit,
         own_columns=roles,
         runs=runs,
-        runs_are_published=bool(found.runs and found.runs.published),
+        runs_are_published=published is not None,
     )
 
 
