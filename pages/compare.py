@@ -6,7 +6,7 @@ import streamlit as st
 
 from windlab.data.plant import has_plant
 from windlab.evaluation.experiment import Recipe
-from windlab.hints import without_hints
+from windlab.hints import without_advice
 from windlab.studies.comparison import FOLDS, usual_leads
 from windlab.studies.vendors.matches import shared_leads
 from windlab.text import listing, when
@@ -80,5 +80,5 @@ with layout.explaining_errors():
             f"{problem.data.times[problem.training_rows]:%Y-%m-%d} to {problem.data.end:%Y-%m-%d}, and never sees the "
             "future."
             + when(len(data.sites) > 1, f" Those that can use other sites see {escaped(listing(problem.sites))}.")
-            + "".join(f" {escaped(without_hints(note))}" for note in comparison.notes)
+            + "".join(f" {escaped(without_advice(note))}" for note in comparison.notes)
         )

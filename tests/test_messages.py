@@ -14,7 +14,7 @@ from tests.made_up import dataset, drift
 from windlab.cli import commands
 from windlab.data.reading.corrections import Corrections, fix
 from windlab.data.reading.vendor import form
-from windlab.hints import hint, with_flags, without_hints
+from windlab.hints import hint, with_flags, without_advice, without_hints
 from windlab.text import in_prose
 
 PACKAGE = Path(windlab.__file__).parent
@@ -133,3 +133,9 @@ def test_lists_read_as_prose():
         "A, B and C",
         "A, B and 2 others",
     ]
+
+
+def test_a_page_without_the_control_keeps_the_fact_and_drops_the_advice():
+    fact = "The NRMSE was 0.5. The runs are left out."
+    assert without_advice(f"{fact} Ask for both sources {hint('source', 'both')}.") == without_advice(fact) == fact
+    assert without_advice(f"Give the zone {hint('timezone')}.") == "Give the zone."

@@ -31,6 +31,12 @@ def without_hints(message: str) -> str:
     return re.sub(r" \([a-z_]+\)(?= must)", "", _HINT.sub("", message))
 
 
+def without_advice(message: str) -> str:
+    """For a page that lacks the control: a last sentence that ends on a hint goes, and the facts before it stay."""
+    facts, stop, last = message.rpartition(". ")
+    return without_hints(f"{facts}." if stop and _HINT.search(last) else message)
+
+
 def _flag(name: str, value: str) -> str:
     key = ""
     if entry := _ENTRY.fullmatch(value):

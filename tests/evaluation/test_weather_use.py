@@ -92,3 +92,51 @@ def test_clipped_power_gets_the_band_of_its_own_source():
     assert both_zero.sum() > 20 and not fallback.used[tested].any()
     assert (result.calibrator.record.forecasts[both_zero] == 0).all()
     assert not np.isnan(result.quantiles([0.95])[both_zero]).any()
+
+
+def with_publication(runs, hours=4):
+    return runs.assign(published=runs["issue_time"] + pd.Timedelta(hours=hours))
+
+
+def with_leads(runs):
+    hours = (runs["valid_time"] - runs["issue_time"]) / pd.Timedelta("1h")
+    return runs.drop(columns="valid_time").assign(lead_hours=hours)
+
+
+def rewritten(folder, change):
+    readings, runs = farm_with_runs(folder, days=20)
+    change(pd.read_csv(runs, parse_dates=["issue_time", "valid_time"])).to_csv(runs, index=False)
+    return windlab.load([readings, runs])
+
+
+@pytest.mark.parametrize(
+    ("change", "first_issue", "published"),
+    [
+        (with_publication, "04:00", True),
+        (lambda runs: with_leads(with_publication(runs)), "04:00", True),
+        (lambda runs: with_publication(runs, hours=24 * 30), "00:00", False),  # when it was filed
+        (lambda runs: with_publication(runs, hours=0), "00:00", False),  # a copy of the start
+        (lambda runs: runs.assign(release_date="2023-06-27"), "00:00", False),  # of the weather model
+    ],
+)
+def test_a_table_goes_by_its_publication_only_if_that_can_be_one(tmp_path, change, first_issue, published):
+    data = rewritten(tmp_path, change)
+    (runs,) = data.runs.values()
+    assert data.runs_are_published == published
+    assert runs.issued.min() == pd.Timestamp(f"2024-02-01 {first_issue}").timestamp()
+    assert runs.valid.max() == pd.Timestamp("2024-02-22 18:00").timestamp()
+
+
+def test_a_model_that_learnt_from_published_runs_refuses_runs_stamped_with_their_start(tmp_path):
+    forecaster = windlab.fit(loaded(tmp_path, "published", days=30), SMALL, lead=3)
+    with pytest.raises(windlab.InputError, match="would use them too early"):
+        forecaster.predict(loaded(tmp_path, days=30))
+
+
+def test_a_frame_of_runs_has_lost_their_issue_times_and_says_so(tmp_path):
+    assert windlab.load(loaded(tmp_path, days=20).to_frame()).reanalysis
+
+
+@pytest.mark.parametrize(("days", "least_gain"), [(10, 0), (30, 0.3)])
+def test_good_runs_do_no_harm_in_ten_days_and_help_in_thirty(tmp_path, days, least_gain):
+    assert windlab.backtest(loaded(tmp_path, days=days), lead=12).skill > least_gain

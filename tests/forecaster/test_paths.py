@@ -116,3 +116,10 @@ def test_the_command_gives_the_library_s_windows(command, tmp_path):
 def test_a_bad_question_names_its_cause(rows, question, message):
     with pytest.raises(InputError, match=message):
         windlab.windows(DATA.rows(0, rows), Linear(), **question)
+
+
+def test_a_window_warns_of_the_gusts_forecast_too():
+    """A model that gives the mean does well on white noise, and loses to persistence on gusts that drift."""
+    data = dataset(step="1h", A={"speed": drift(2000, 1, 0), "gust": WIND[:2000] + 10})
+    found = windlab.windows(data, Linear(ridge=1e4), below=10, gust_below=20)
+    assert any(text.startswith("For the gusts: ") and "persistence" in text for text in found.warnings)

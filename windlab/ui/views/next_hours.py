@@ -21,7 +21,7 @@ from windlab.figures.windows import windows_chart
 from windlab.forecaster.forecast import Forecast, forecast, up_to
 from windlab.forecaster.question import Question, energy_unit
 from windlab.forecaster.windows import MOST_STEPS, USUAL_HORIZON, Traces, Windows, every_step
-from windlab.hints import without_hints
+from windlab.hints import without_advice, without_hints
 from windlab.settings import Spec
 from windlab.spreadsheet import csv_text
 from windlab.text import amount, when
@@ -59,7 +59,7 @@ def _forecast(experiment: Experiment) -> Forecast:
     if not _fell_back(made):
         return made
     why, *others = made.warnings
-    return replace(made, warnings=(f"{why.partition(' To have ')[0]} {_INSTEAD}", *others))
+    return replace(made, warnings=(f"{without_advice(why)} {_INSTEAD}", *others))
 
 
 def _fell_back(made: Forecast) -> bool:
