@@ -140,3 +140,13 @@ def test_a_frame_of_runs_has_lost_their_issue_times_and_says_so(tmp_path):
 @pytest.mark.parametrize(("days", "least_gain"), [(10, 0), (30, 0.3)])
 def test_good_runs_do_no_harm_in_ten_days_and_help_in_thirty(tmp_path, days, least_gain):
     assert windlab.backtest(loaded(tmp_path, days=days), lead=12).skill > least_gain
+
+
+def test_a_forecast_says_when_the_record_is_too_short_to_learn_from_the_runs(tmp_path):
+    short, long = (windlab.forecast(loaded(tmp_path, days=days), SMALL).warnings for days in (5, 30))
+    assert "Too few past readings" in " ".join(short) and "Too few" not in " ".join(long)
+
+
+def test_a_second_file_in_the_model_s_place_is_named_as_such(tmp_path):
+    with pytest.raises(windlab.InputError, match="several files as one list"):
+        windlab.backtest(*map(str, farm_with_runs(tmp_path, days=5)))

@@ -55,7 +55,7 @@ def test_a_portfolio_keeps_a_named_model_even_when_tuned(tmp_path):
     assert {member.model.name for member in windlab.fit(files, "linear", **task).members} == {"linear"}
 
 
-@pytest.mark.parametrize(("rows", "leads"), [(2000, 12), (165, 5)])
+@pytest.mark.parametrize(("rows", "leads"), [(2000, 12), (105, 5)])
 def test_forecast_and_fit_take_the_next_six_hours_or_what_the_record_bears(rows, leads):
     data = dataset("30min", A=drift(rows))
     expected = list(range(1, leads + 1))

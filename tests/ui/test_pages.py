@@ -40,7 +40,7 @@ REFUSALS = [
         SHORT_TERM - {"attractor", "clusters", "next"},
         "'A' has 15 readings .* lead of 1 needs at least 21",
     ),
-    ("a few hours", {"next"}, "needs 171 rows, and there are 30"),
+    ("a few hours", {"next"}, "needs 111 rows, and there are 30"),
     ("a few hours", {"clusters"}, "'A' has 15 readings .* lead of 24 needs at least 44"),
     ("a few hours", {"attractor"}, "needs weeks of history, and the record covers under three days"),
     ("two days", {"attractor"}, "needs weeks of history, and the record covers under three days"),

@@ -7,6 +7,7 @@ import pandas as pd
 import typer
 
 import windlab
+from windlab.arrays import last_reading
 from windlab.cli import options
 from windlab.cli.model_options import takes_recipe
 from windlab.cli.options import reads_data
@@ -76,9 +77,10 @@ def _print_targets(table: pd.DataFrame, as_json: bool) -> None:
 def print_scores(result: windlab.Result) -> None:
     problem, summary = result.problem, result.summary()
     data, sites = problem.data, listing(problem.sites) if result.model.uses_sites else "its own past"
+    last = data.times[last_reading(problem.observed)]  # weather runs may go on past it
     typer.echo(
         f"{result.model.label}: {problem.variable} at {problem.target}, from {sites}. "
-        f"Tested {data.times[problem.training_rows]:%Y-%m-%d} to {data.end:%Y-%m-%d}, {summary['count']:,} forecasts."
+        f"Tested {data.times[problem.training_rows]:%Y-%m-%d} to {last:%Y-%m-%d}, {summary['count']:,} forecasts."
     )
 
     def row(lead: str, metrics: dict[str, float]) -> tuple[str, ...]:

@@ -14,7 +14,7 @@ from windlab.evaluation.significance import nrmse_margin
 from windlab.models.common.interface import Model
 from windlab.models.common.problem import Problem, Split, calibration_problem
 from windlab.models.esn import ESN
-from windlab.text import in_prose
+from windlab.text import in_prose, when
 
 if TYPE_CHECKING:
     from windlab.evaluation.result import Result
@@ -160,7 +160,9 @@ def _in_words(model: Model, untuned: Model, searched: Mapping[str, Any], before:
     shown = [words(name) for name in searched if getattr(model, name) != ()]
     if model == untuned:
         return f"Tuning on the training rows found nothing clearly better than the defaults: {in_prose(shown)}."
+    grew = isinstance(model, ESN) and isinstance(untuned, ESN) and model.size > untuned.size
+    why = " That is within noise, and a larger network gains more from the rows that follow."
     return (
         f"Tuning on the training rows chose {in_prose(shown)}. On those rows, that gains {after.skill:+.1%} over "
-        f"persistence, and the defaults {before.skill:+.1%}."
+        f"persistence, and the defaults {before.skill:+.1%}.{when(after.skill < before.skill and grew, why)}"
     )

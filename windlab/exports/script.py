@@ -12,6 +12,8 @@ from windlab.evaluation.result import Result
 from windlab.evaluation.task import Task
 from windlab.settings import Settings
 
+_UNUSED_RIDGE = "# The ridge below counts only if you change the readout to 'ridge'."
+
 
 def script(
     experiment: Experiment,
@@ -38,6 +40,7 @@ def script(
         *(f"import {name}" for name in dict.fromkeys(["windlab", module])),
         "",
         loading_line(experiment.data.origin),
+        *([_UNUSED_RIDGE] if getattr(model, "readout", "ridge") != "ridge" else ()),
         *_call("model", f"{module}.{type(model).__name__}", keywords(every_setting(model))),
         *(_call("inputs", "windlab.Inputs", keywords(inputs)) if inputs else ()),
         *setup,

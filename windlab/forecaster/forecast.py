@@ -25,7 +25,7 @@ from windlab.text import amount, counted, duration, when
 
 USUAL_HORIZON = pd.Timedelta("6h")
 #: The backtest that stands beside a forecast has this many folds, each of at least this many rows beyond two leads.
-_FOLDS, _FEWEST_ROWS = 3, 45
+_FOLDS, _FEWEST_ROWS = 3, 25
 #: With fewer past errors than this that do not overlap, the 90% band holds nearer 80%.
 _FEW_SPELLS = 12
 _NO_FUTURE = "The 'as published' switch is ignored: a real forecast has no future to look into."
@@ -142,7 +142,7 @@ def forecast(experiment: Experiment) -> Forecast:
         return replace(_forecast(experiment), known_past=past)
     made = _forecast(experiment.with_model(Persistence()).with_inputs(source="measurements"))
     fell_back = (
-        f"This forecast falls back on persistence. In a backtest on this record the {past.model.label} lost to it, "
+        f"This forecast falls back on persistence. In a backtest on this record the {past.model.label} did no better, "
         f"with an NRMSE of {past.nrmse:.4f} against {past.persistence_nrmse:.4f}. To have the {past.model.label} "
         f"anyway, name it {hint('model', past.model.name)}."
     )
@@ -155,7 +155,7 @@ def _require_enough_rows(experiment: Experiment) -> None:
     if rows < needed:
         raise InputError(
             f"Too little data: forecasting {counted(longest, 'step')} ahead with intervals needs {needed:,} rows, and "
-            f"there are {rows:,}. Forecast fewer hours ahead, or load a longer record."
+            f"there are {rows:,}. Load a longer record{when(longest > 1, ', or forecast fewer hours ahead')}."
         )
 
 

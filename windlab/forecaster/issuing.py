@@ -42,6 +42,10 @@ _RUN_IN = 200
 #: `predict` replays at most this many rows for the calibrator's sake. `update` replays them all.
 _MOST_REPLAYED = 5000
 _MOST_PATHS = 20_000
+_WEATHER_NOT_LEARNT = (
+    "Too few past readings have a weather forecast for the model to learn from. At some leads or all, the "
+    "measurements serve alone."
+)
 #: No model reads a weather forecast more rows than this past those that the inputs do.
 _BEYOND = 9
 
@@ -135,6 +139,8 @@ def issue(trained: Trained, data: Dataset, now: int) -> Issue:
     if not trained.model.reads_weather_itself:  # that one has quantiles of its own
         calibrator = replayed(trained, data, now + 1, _MOST_REPLAYED)
     fallback = trained.fitted.predict_fallback(problem, slice(row, row + 1))
+    if fallback and (fallback.used[0, _wanted(trained, problem, row)] & ~_lacks_weather(trained, problem, row)).any():
+        warnings.append(_WEATHER_NOT_LEARNT)
     return Issue(trained, problem, row, forecasts, fallback, calibrator, warnings)
 
 
@@ -225,14 +231,19 @@ def _limit_warnings(problem: Problem, row: int) -> list[str]:
     ]
 
 
+def _lacks_weather(trained: Trained, problem: Problem, row: int) -> Mask:
+    """For each lead that is wanted, whether no weather forecast reaches it."""
+    data, target, leads = problem.data, problem.target, np.array(problem.leads)[_wanted(trained, problem, row)]
+    if has_runs(data, target):
+        return np.asarray(np.isnan(as_forecast(data, target, "speed", np.full(len(leads), row), row + leads)[0]))
+    return np.asarray(forecast_missing(data, target)[row + leads])
+
+
 def _weather_warnings(trained: Trained, problem: Problem, row: int) -> list[str]:
     if not problem.inputs.uses_weather:
         return []
     data, target, leads = problem.data, problem.target, np.array(problem.leads)[_wanted(trained, problem, row)]
-    if runs := has_runs(data, target):
-        missing = np.isnan(as_forecast(data, target, "speed", np.full(len(leads), row), row + leads)[0])
-    else:
-        missing = forecast_missing(data, target)[row + leads]
+    runs, missing = has_runs(data, target), _lacks_weather(trained, problem, row)
     if missing.any() and not problem.inputs.uses_measurements and (not runs or np.isnan(problem.observed[row])):
         raise InputError(f"The weather forecast is too short: it must reach {data.times[row + leads[-1]]}.")
     found = [

@@ -1,5 +1,7 @@
 """A model as the library's functions take it: an object, or the name of one."""
 
+from pathlib import Path
+
 from windlab.errors import InputError
 from windlab.models.common.interface import Model
 from windlab.text import when
@@ -9,6 +11,8 @@ def as_model(given: object) -> Model:
     """The model itself; or for a name such as "linear", that model with its default settings."""
     if isinstance(given, Model):
         return given
+    if isinstance(given, str | Path) and Path(given).suffix and Path(given).is_file():
+        raise InputError(f"The file {str(given)!r} stands where the model belongs. Give several files as one list.")
     if isinstance(given, str):
         from windlab.models.listed import model_named  # it imports every model, which most calls can do without
 

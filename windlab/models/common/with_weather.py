@@ -143,9 +143,11 @@ def _from_the_weather(run: Runner, whole: Problem, lead: int) -> _FromTheWeather
     examples, fewest = np.flatnonzero(~np.isnan(problem.observed)), _FEWEST_FORECASTS + _MORE_A_STEP * lead
     splits = [split for split in problem.splits if np.searchsorted(examples, split.start) >= fewest]
     if not splits and not whole.inputs.uses_measurements:
+        last_start = problem.splits[-1].start
         raise InputError(
             f"Too few weather runs reach {duration(lead * data.step)} ahead, counted from when they could be used. "
-            f"Choose a shorter lead or run delay, or forecast from both sources {hint('source', 'both')}."
+            f"It takes {fewest} past readings with a forecast, and there are {np.searchsorted(examples, last_start)}. "
+            f"Load a longer record, choose a shorter lead, or forecast from both sources {hint('source', 'both')}."
         )
     if not splits:
         return _FromTheWeather(forecasts, (), {})
