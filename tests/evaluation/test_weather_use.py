@@ -150,3 +150,12 @@ def test_a_forecast_says_when_the_record_is_too_short_to_learn_from_the_runs(tmp
 def test_a_second_file_in_the_model_s_place_is_named_as_such(tmp_path):
     with pytest.raises(windlab.InputError, match="several files as one list"):
         windlab.backtest(*map(str, farm_with_runs(tmp_path, days=5)))
+
+
+@pytest.mark.parametrize("source", [None, "weather"])
+def test_runs_that_go_on_long_after_the_readings_do_not_empty_a_forecast_s_backtest(tmp_path, source):
+    readings, runs = farm_with_runs(tmp_path, days=150)
+    pd.read_csv(readings)[: 24 * 30].to_csv(readings, index=False)
+    made = windlab.forecast([readings, runs], lead=3, source=source)
+    assert made.past.problem.data.times[made.past.problem.training_rows] == pd.Timestamp("2024-02-11")
+    assert made.past.skill > 0.3

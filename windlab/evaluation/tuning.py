@@ -161,7 +161,7 @@ def _in_words(model: Model, untuned: Model, searched: Mapping[str, Any], before:
     if model == untuned:
         return f"Tuning on the training rows found nothing clearly better than the defaults: {in_prose(shown)}."
     grew = isinstance(model, ESN) and isinstance(untuned, ESN) and model.size > untuned.size
-    why = " That is within noise, and a larger network gains more from the rows that follow."
+    why = " That is within noise, and a larger network usually gains more from the rows that follow."
     return (
         f"Tuning on the training rows chose {in_prose(shown)}. On those rows, that gains {after.skill:+.1%} over "
         f"persistence, and the defaults {before.skill:+.1%}.{when(after.skill < before.skill and grew, why)}"

@@ -11,8 +11,7 @@ from windlab.evaluation.forecast_table import USUAL_LEVELS
 from windlab.evaluation.result import Result
 from windlab.evaluation.task import Task
 from windlab.settings import Settings
-
-_UNUSED_RIDGE = "# The ridge below counts only if you change the readout to 'ridge'."
+from windlab.text import when
 
 
 def script(
@@ -40,8 +39,7 @@ def script(
         *(f"import {name}" for name in dict.fromkeys(["windlab", module])),
         "",
         loading_line(experiment.data.origin),
-        *([_UNUSED_RIDGE] if getattr(model, "readout", "ridge") != "ridge" else ()),
-        *_call("model", f"{module}.{type(model).__name__}", keywords(every_setting(model))),
+        *_model_lines(model, module),
         *(_call("inputs", "windlab.Inputs", keywords(inputs)) if inputs else ()),
         *setup,
         *_call("result", f"windlab.{function}", [*positional, *arguments]),
@@ -71,6 +69,12 @@ def loading_line(origin: Origin) -> str:
 def every_setting(settings: Settings, only: Iterable[str] | None = None) -> dict[str, Any]:
     """As JSON. The defaults are among them, so that a script gives the same numbers after a default has changed."""
     return settings.model_dump(mode="json", include=None if only is None else set(only))
+
+
+def _model_lines(model: Settings, module: str) -> list[str]:
+    lines = _call("model", f"{module}.{type(model).__name__}", keywords(every_setting(model)))
+    remark = when(getattr(model, "readout", "ridge") != "ridge", "  # unused, until you change the readout to 'ridge'")
+    return [line + when(line.startswith("    ridge="), remark) for line in lines]
 
 
 def _call(name: str, function: str, arguments: Iterable[str]) -> list[str]:

@@ -83,7 +83,7 @@ class Forecast(Answer):
     @cached_property
     def past(self) -> Result:
         """A backtest of the same experiment, which says how such forecasts have done. It tunes on its own rows."""
-        return self.known_past or backtest(self.asked)
+        return self.known_past or backtest(_as_known_when_due(self.asked))
 
     def sentence(self) -> str:
         last, experiment = self.table.iloc[-1], self.experiment
@@ -169,7 +169,8 @@ def _known_rows(experiment: Experiment) -> tuple[Dataset, int]:
 
 
 def _as_known_when_due(experiment: Experiment) -> Experiment:
-    if not experiment.task.issue_at:
+    """For the backtest beside a forecast. Weather runs may go on long after the readings, where nothing is scored."""
+    if not (experiment.task.issue_at or experiment.data.runs):
         return experiment
     data, stop = _known_rows(experiment)
     return experiment.with_task(end=data.times[stop - 1])

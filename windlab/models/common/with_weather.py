@@ -145,9 +145,9 @@ def _from_the_weather(run: Runner, whole: Problem, lead: int) -> _FromTheWeather
     if not splits and not whole.inputs.uses_measurements:
         last_start = problem.splits[-1].start
         raise InputError(
-            f"Too few weather runs reach {duration(lead * data.step)} ahead, counted from when they could be used. "
-            f"It takes {fewest} past readings with a forecast, and there are {np.searchsorted(examples, last_start)}. "
-            f"Load a longer record, choose a shorter lead, or forecast from both sources {hint('source', 'both')}."
+            f"To learn from the weather {duration(lead * data.step)} ahead takes {fewest} past readings that a run "
+            f"reached in time, and there are {np.searchsorted(examples, last_start)}. Load a longer record or runs "
+            f"that reach further, or forecast from both sources {hint('source', 'both')}."
         )
     if not splits:
         return _FromTheWeather(forecasts, (), {})
