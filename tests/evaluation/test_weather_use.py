@@ -159,3 +159,9 @@ def test_runs_that_go_on_long_after_the_readings_do_not_empty_a_forecast_s_backt
     made = windlab.forecast([readings, runs], lead=3, source=source)
     assert made.past.problem.data.times[made.past.problem.training_rows] == pd.Timestamp("2024-02-11")
     assert made.past.skill > 0.3
+
+
+def test_the_record_that_a_refusal_asks_for_is_enough_for_the_weather_alone(tmp_path):
+    with pytest.raises(windlab.InputError, match="takes 204 to learn from, and about half as many again"):
+        windlab.forecast(loaded(tmp_path, days=5), SMALL, lead=1, source="weather")
+    assert windlab.forecast(loaded(tmp_path, days=14), SMALL, lead=1, source="weather").past.skill > 0

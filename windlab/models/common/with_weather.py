@@ -143,11 +143,10 @@ def _from_the_weather(run: Runner, whole: Problem, lead: int) -> _FromTheWeather
     examples, fewest = np.flatnonzero(~np.isnan(problem.observed)), _FEWEST_FORECASTS + _MORE_A_STEP * lead
     splits = [split for split in problem.splits if np.searchsorted(examples, split.start) >= fewest]
     if not splits and not whole.inputs.uses_measurements:
-        last_start = problem.splits[-1].start
         raise InputError(
-            f"To learn from the weather {duration(lead * data.step)} ahead takes {fewest} past readings that a run "
-            f"reached in time, and there are {np.searchsorted(examples, last_start)}. Load a longer record or runs "
-            f"that reach further, or forecast from both sources {hint('source', 'both')}."
+            f"Too few past readings have a weather run that reached {duration(lead * data.step)} ahead in time. It "
+            f"takes {fewest} to learn from, and about half as many again to test on. Load a longer record or runs that "
+            f"reach further, or forecast from both sources {hint('source', 'both')}."
         )
     if not splits:
         return _FromTheWeather(forecasts, (), {})
