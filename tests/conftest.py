@@ -4,6 +4,9 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import windlab
+from tests.services import serving
+from windlab.data.downloads import knmi
+from windlab.data.downloads.client import Pace
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=25, suppress_health_check=list(HealthCheck)
@@ -55,3 +58,13 @@ def command(capsys, monkeypatch):
         return stop.value.code, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture(scope="session")
+def dutch_cache(tmp_path_factory):
+    """A cache folder that holds the stand-in service's Dutch grid."""
+    with pytest.MonkeyPatch.context() as patch, serving() as services:
+        patch.setenv("WINDLAB_CACHE", str(folder := tmp_path_factory.mktemp("dutch")))
+        patch.setattr(knmi, "PACE", Pace(1000, 0))
+        knmi.download(services.url)
+    return str(folder)

@@ -6,8 +6,6 @@ from playwright.sync_api import expect
 
 from tests.browser import driver
 from tests.services import serving
-from windlab.data.downloads import knmi
-from windlab.data.downloads.client import Pace
 
 expect.set_options(timeout=30_000)
 
@@ -34,16 +32,6 @@ def url(browser, services):
             patch.setenv("WINDLAB_BASE_URL", services.url)
             url = running.enter_context(driver.server())
         yield url
-
-
-@pytest.fixture(scope="package")
-def dutch_cache(tmp_path_factory):
-    """A cache folder that holds the stand-in service's Dutch grid."""
-    with pytest.MonkeyPatch.context() as patch, serving() as services:
-        patch.setenv("WINDLAB_CACHE", str(folder := tmp_path_factory.mktemp("dutch")))
-        patch.setattr(knmi, "PACE", Pace(1000, 0))
-        knmi.download(services.url)
-    return str(folder)
 
 
 @pytest.fixture(scope="package")

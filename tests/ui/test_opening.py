@@ -7,14 +7,11 @@ import pytest
 
 import windlab
 from tests.made_up import dataset, drift, farm_with_runs
-from tests.services import serving
 from tests.ui.test_controls import MONTH, SMALL, press, shows
 from tests.ui.test_kept_work import go
 from tests.visits import SMALL_NETWORK, hints_on, numbers, own, text, visit
 from windlab import ESN, Inputs
 from windlab.data.dataset import Site
-from windlab.data.downloads import knmi
-from windlab.data.downloads.client import Pace
 from windlab.evaluation.experiment import Recipe
 from windlab.exports import read_saved
 from windlab.exports.experiment import experiment_text
@@ -30,15 +27,6 @@ SAVED = Path(__file__).parents[1] / "saved"
 @pytest.fixture(autouse=True)
 def no_curves(monkeypatch):
     monkeypatch.setattr(cache, "must_put_off", lambda moved: True)
-
-
-@pytest.fixture(scope="module")
-def dutch_cache(tmp_path_factory):
-    with pytest.MonkeyPatch.context() as patch, serving() as services:
-        patch.setenv("WINDLAB_CACHE", str(folder := tmp_path_factory.mktemp("dutch")))
-        patch.setattr(knmi, "PACE", Pace(1000, 0))
-        knmi.download(services.url)
-    return str(folder)
 
 
 @pytest.fixture(params=["la-haute-borne", "dutch-grid"])

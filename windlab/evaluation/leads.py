@@ -46,7 +46,7 @@ def lead_steps(value: object) -> tuple[int, ...]:
     """Ascending and without repeats, from a number, several, or text. Raises ValueError for anything else."""
     if isinstance(value, str):
         return _spelt_out([(int(str(first)), int(str(last))) for first, last in _ranges(value)])
-    # An endless range is refused by its first leads.
+    # Only the first leads of a huge range are listed, which is enough to refuse it.
     leads: list[Any] = list(islice(value, 100 * LONGEST_LEAD)) if isinstance(value, Iterable) else [value]
     if not leads or not all(isinstance(lead, Integral) for lead in leads):
         raise ValueError(f"must be one or more whole numbers of steps, or a time like '3h'; got {value!r}")

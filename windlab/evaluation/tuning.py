@@ -124,7 +124,7 @@ class _Search:
         unless it is clearly worse.
         """
         usual = model.one_network()
-        changes = self.best(_with_units(usual, min(usual.size, _SEARCH_UNITS)), candidates)
+        changes = self.best(usual.resized(min(usual.size, _SEARCH_UNITS)), candidates)
         if changes and not self.clearly_beats(usual.replace(**changes), usual):  # they must pay at the real size too
             changes = {}
         if may_grow:
@@ -143,11 +143,6 @@ class _Search:
         except InputError:
             return False
         return True
-
-
-def _with_units(network: ESN, units: int) -> ESN:
-    """Each unit keeps its number of links."""
-    return network.replace(units=units, connectivity=min(1.0, network.connectivity * network.size / units))
 
 
 def _in_words(model: Model, untuned: Model, searched: Mapping[str, Any], before: "Result", after: "Result") -> str:

@@ -117,7 +117,7 @@ class Inputs(Settings):
 
     @property
     def stays_near_a_baseline(self) -> bool:
-        """Whether a readout with few rows should hold back. On the weather alone it has only the mean to hold to."""
+        """Whether a readout with few rows stays near persistence. Weather inputs alone offer only the mean."""
         return self.uses_measurements or not self.validate_weather
 
     @property

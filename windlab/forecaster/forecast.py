@@ -41,7 +41,7 @@ class Forecast(Answer):
     #: The target's readings up to the issue time.
     history: "pd.Series[float]"
     warnings: tuple[str, ...]
-    #: `past`, if it has been run already.
+    #: The backtest that `past` gives, if choosing the model has run it already.
     known_past: Result | None = None
 
     def __repr__(self) -> str:

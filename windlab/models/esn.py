@@ -170,7 +170,7 @@ class ESN(Model):
         return {"readout": "ridge"} | values if "ridge" in values else values
 
     def __repr_args__(self) -> list[tuple[str, Any]]:
-        """A ridge that stood alone would be read as the one to use."""
+        """Show the readout beside a ridge, since `ESN(ridge=...)` alone would mean a fixed ridge."""
         shown = self.non_default
         return list((shown | {"readout": self.readout} if "ridge" in shown else shown).items())
 
@@ -228,11 +228,13 @@ class ESN(Model):
     def _silent_sites(self) -> list[str]:
         return [] if self.direct else [site for site, scale in self.site_scales if not scale]
 
+    def resized(self, units: int) -> Self:
+        """The network at another size. Its connectivity changes so that each unit keeps its number of links."""
+        return self.replace(units=units, connectivity=min(1.0, self.connectivity * self.size / units))
+
     def for_two_sites(self) -> Self:
-        """Each unit keeps its number of links."""
         units = min(self.size, max(_FEWEST_UNITS, self.size // _SMALLER_FOR_TWO_SITES))
-        connectivity = min(1.0, self.connectivity * self.size / units)
-        return self.replace(units=units, connectivity=connectivity, site_scales=(), input_scales=())
+        return self.resized(units).replace(site_scales=(), input_scales=())
 
     def reservoir(self, columns: Sequence[Column], unheard: Collection[str] = (), crowd: float = 1) -> Reservoir:
         """The network that these settings make for these inputs. A scale may also name what is `unheard` in them.

@@ -92,7 +92,10 @@ class _FromTheWeather:
 
 
 def needs_fallback(problem: Problem) -> bool:
-    """With source=weather and no issue times it does not, since the times without a forecast are not scored."""
+    """Whether measurements must stand in where no weather forecast reaches.
+
+    With source=weather and no issue times, such times are not scored, so nothing need stand in.
+    """
     return problem.inputs.uses_measurements or has_runs(problem.data, problem.target)
 
 

@@ -62,7 +62,7 @@ def as_query() -> dict[str, list[str]]:
 
 
 def is_opening_screen() -> bool:
-    """Whether the bare address, by which the visitor came, would give their choices."""
+    """Whether the visitor came by an address with no parameters, and a reload of it would show the same."""
     query = as_query()
     return st.session_state.get("opening") == query and query["data"] == [opening_sample()]
 
