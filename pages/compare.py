@@ -15,7 +15,7 @@ from windlab.ui.state.selection import chosen_sites
 from windlab.ui.views.compare import models as views
 from windlab.ui.views.compare.reservoir_vs_mlp import reservoir_vs_mlp_section
 from windlab.ui.views.compare.trial import leads_the_page, trial_section
-from windlab.ui.views.compare.vendor_upload import leads_to_compare, rows_scored, vendor_choice
+from windlab.ui.views.compare.vendor_upload import leads_to_compare, rows_scored, show_vendor_error, vendor_choice
 from windlab.ui.widgets import controls, layout, panels
 from windlab.ui.widgets.data_choice import choose_data
 from windlab.ui.widgets.markdown import escaped
@@ -52,7 +52,7 @@ with layout.explaining_errors():
             vendors, trouble = vendor_choice(data, task)
         with st.container():
             if trouble:
-                st.error(escaped(trouble), icon=":material/error:")
+                show_vendor_error(trouble)
             leads = leads_to_compare(vendors) if vendors else views.with_chosen_lead(usual_leads(data, task))
             above = st.container()
         below = st.container()

@@ -12,8 +12,8 @@ import typer.main
 import windlab
 from tests.made_up import dataset, drift
 from windlab.cli import commands
+from windlab.data.reading import vendor_form
 from windlab.data.reading.corrections import Corrections, fix
-from windlab.data.reading.vendor import form
 from windlab.hints import hint, with_flags, without_advice, without_hints
 from windlab.text import in_prose
 
@@ -55,7 +55,7 @@ def hints():
                 arguments = (part.value if isinstance(part, ast.Constant) else "X" for part in call.args)
                 yield f"Set it {hint(*arguments, **{keyword.arg: keyword.value.value for keyword in call.keywords})}"
     yield from (fix(name) for name in Corrections.model_fields if name != "missing")  # `score` has that keyword too
-    yield from map(form.fix, form.VendorForm.model_fields)
+    yield from map(vendor_form.vendor_fix, vendor_form.VendorForm.model_fields)
 
 
 @cache
@@ -96,8 +96,8 @@ def test_every_hint_becomes_a_flag_that_exists():
         (fix("keep_flagged"), "(keep_flagged=True)", "(--keep-flagged)"),
         (fix("header_line", "12"), "(header_line=12)", "(--header-line 12)"),
         (fix("units", "speed=knots"), '(units={"speed": "knots"})', "(--units speed=knots)"),
-        (form.fix("column"), '(read={"column": ...})', "(--against-column)"),
-        (form.fix("rows", "A=B"), '(read={"rows": "A=B"})', "(--against-rows A=B)"),
+        (vendor_form.vendor_fix("column"), '(read={"column": ...})', "(--against-column)"),
+        (vendor_form.vendor_fix("rows", "A=B"), '(read={"rows": "A=B"})', "(--against-rows A=B)"),
     ],
 )
 def test_each_kind_of_hint_has_its_keyword_and_its_flag(message, keyword, flag):

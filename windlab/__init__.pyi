@@ -14,6 +14,8 @@ from .api import whatif as whatif
 from .api import windows as windows
 from .data.dataset import Dataset as Dataset
 from .data.loading import load as load
+from .data.loading import save_layout as save_layout
+from .data.loading import suggest as suggest
 from .errors import InputError as InputError
 from .evaluation.result import Result as Result
 from .features.inputs import Inputs as Inputs

@@ -8,7 +8,7 @@ from __future__ import annotations
 import datetime as dt
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Unpack, overload
+from typing import TYPE_CHECKING, Any, Unpack, overload
 
 import pandas as pd
 
@@ -289,7 +289,7 @@ def score(
     against: Source | Frame | Sequence[Source] | Mapping[str, Source | Frame],
     model: Model | str | None = None,
     *,
-    read: Mapping[str, str] | None = None,
+    read: Mapping[str, Any] | None = None,
     missing: str = "skip",
     market: Market | None = None,
     **options: Unpack[Options],
@@ -299,8 +299,9 @@ def score(
     Several, as a list or a dict by name, are also tried against each other: see the result's `trial`. A forecast that
     one did not deliver is left out for all, or with `missing` counts as "persistence" or "zero". `market` prices them.
 
-    `read` corrects how they are read, with any of "column", "unit", "timezone", "date_order", "issue_time",
-    "valid_time", "lead", "rows" and "sheet". docs/vendors.md explains them.
+    `read` corrects how they are read, with any of "column", "unit", "timezone", "stamps", "shift" and others
+    that docs/vendors.md explains. `read={"a.csv": {"shift": "1h"}}` corrects one file alone. A log of windlab's own
+    brings its model's layouts, with which `data` is read if that is given as files.
 
     >>> import windlab
     >>> theirs = windlab.backtest("la-haute-borne", "reference", lead=6, end="2014-02-28").forecasts
@@ -308,13 +309,13 @@ def score(
     >>> found.nrmse < found.persistence_nrmse
     True
     """
-    from windlab.data.loading import named_files
-    from windlab.data.reading.vendor.form import VendorForm
+    from windlab.data.loading import load_as_before, named_files
+    from windlab.forecaster.forecast_log import logged_layouts
     from windlab.studies.vendors.score import score_files
 
-    return score_files(
-        as_dataset(data), as_recipe(model, options), named_files(against), VendorForm(**read or {}), missing, market
-    )
+    files = named_files(against)
+    readings = data if isinstance(data, Dataset) else load_as_before(data, logged_layouts(files), {})
+    return score_files(readings, as_recipe(model, options), files, read or {}, missing, market)
 
 
 def sites(data: Data, model: Model | str | None = None, **options: Unpack[Options]) -> worth.SiteWorths:

@@ -4,6 +4,7 @@ Messages travel as plain text, through workers and saved files, so the hint has 
 """
 
 import re
+import shlex
 
 #: A keyword whose flag has another name. `read` holds the corrections for a vendor's file.
 _MISSING_FORECASTS, _VENDOR_FILE = "missing", "read"
@@ -16,7 +17,7 @@ def hint(name: str, example: str | bool = "", of: str = "") -> str:
 
     With `of`, the keyword takes a dict, and that is the key: '(units={"speed": "knots"})'.
     """
-    is_bare = example is True or str(example).isdecimal()
+    is_bare = example is True or (str(example).isdecimal() and not of)
     value = str(example) if is_bare else f'"{example}"' if example else "..."
     return f'({name}={{"{of}": {value}}})' if of else f"({name}={value})"
 
@@ -46,4 +47,12 @@ def _flag(name: str, value: str) -> str:
     elif name == _MISSING_FORECASTS:
         name = "if_missing"
     example = "" if value in ("...", "True") else value.strip('"')
-    return f"--{name.replace('_', '-')} {key + '=' if key else ''}{example}".strip()
+    argument = f"{key + '=' if key else ''}{example}"
+    return f"--{name.replace('_', '-')} {_quoted(argument)}".strip()
+
+
+def _quoted(argument: str) -> str:
+    """Safe to paste. Every shell takes double quotes, but some characters still act within those."""
+    if re.fullmatch(r"[\w=/.,:+°-]*", argument):
+        return argument
+    return shlex.quote(argument) if re.search(r"[$`\\!]", argument) else f'"{argument}"'

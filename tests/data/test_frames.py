@@ -75,6 +75,8 @@ def test_a_dataset_s_own_frame_reads_back(farm):
     pd.testing.assert_frame_equal(
         windlab.load(frame).to_frame()[frame.columns], frame, check_dtype=False, check_index_type=False
     )
+    again = windlab.load(frame[:"2014-01-02"])
+    assert again.sites == farm.sites and (again.unit("speed"), again.power_unit, again.zone) == ("m/s", "kW", "UTC")
 
 
 @pytest.mark.parametrize(("frame", "message"), [(WIDE[:0], "no rows"), (LONG[["speed"]], "dates or times")])

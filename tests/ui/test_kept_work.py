@@ -16,7 +16,7 @@ from tests.ui.test_controls import SMALL, press
 from tests.visits import numbers, own, text, visit
 from windlab import ESN, Market, Scenario
 from windlab.data.reading.table import File
-from windlab.data.reading.vendor.form import VendorForm
+from windlab.data.reading.vendor_form import VendorForm
 from windlab.data.time_zone import time_zone
 from windlab.evaluation.task import Task
 from windlab.exports.forecast import labelled_csv

@@ -19,7 +19,7 @@ from windlab.studies.feature_selection import design
 from windlab.studies.feature_selection.effects import Effect, in_a_sentence
 from windlab.studies.feature_selection.verdicts import reading
 from windlab.ui.views.clusters_ablation import in_words
-from windlab.ui.views.data_corrections import UNIT_OPTIONS
+from windlab.ui.views.data_columns import unit_options
 from windlab.ui.views.ensemble_fan import spread_answer
 
 NORTHERLY = np.random.default_rng(0).normal(20, 40, 20_000).round(1) % 360
@@ -54,7 +54,7 @@ def test_a_long_series_of_directions_is_not_thinned_to_its_extremes():
 
 @pytest.mark.parametrize("unit", UNITS)
 def test_a_unit_is_the_first_option_that_contains_its_name(unit):
-    assert next(option for option in UNIT_OPTIONS if unit.lower() in option.lower()) == unit
+    assert next(option for option in unit_options(UNITS[unit].variable) if unit.lower() in option.lower()) == unit
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 """`windlab compare`: score several models on the same times."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -12,7 +12,6 @@ from windlab.cli.options import reads_data
 from windlab.cli.output import number, print_json, print_table, print_warnings
 from windlab.cli.output_files import OutputFile
 from windlab.data.loading import named_files
-from windlab.data.reading.vendor.form import VendorForm
 from windlab.errors import InputError
 from windlab.evaluation.experiment import Recipe
 from windlab.evaluation.splits import default_target, period
@@ -25,7 +24,7 @@ from windlab.studies import reservoir_vs_mlp
 from windlab.studies.comparison import USUAL, Comparison, contenders, models_named
 from windlab.studies.comparison import compare as run_comparison
 from windlab.studies.errors_by_condition import condition_records, errors_by_condition
-from windlab.studies.vendors.matches import joined, matched, shared_leads
+from windlab.studies.vendors.matches import all_matched, joined, shared_leads
 from windlab.text import BLEND_ADVICE, SIMULATED, listing, p_value
 
 _MODELS_HELP = f"'all', or some of: {listing(RIVALS)}. By default: {listing(USUAL)}."
@@ -38,7 +37,7 @@ _LAGS_HELP = "Instead, run Aguiar and Valença's reservoir against their MLP, wi
 def compare(
     data: windlab.Dataset,
     task: Task,
-    form: VendorForm,
+    read: dict[str, Any],
     models: Annotated[str | None, typer.Option(metavar="all|A,B", help=_MODELS_HELP)] = None,
     source: Annotated[str | None, options.flag(Inputs, "source", metavar="both")] = None,
     tuned: Annotated[bool, typer.Option("--tuned", help=TUNED_HELP)] = False,
@@ -53,7 +52,7 @@ def compare(
             raise InputError("--reservoir-vs-mlp follows its paper. It takes only --target, --start, --end and --json.")
         _print_reservoir_vs_mlp(period(data, task), task.target, lags, as_json)
         return
-    matches = [matched(data, task, file, form) for file in named_files(against or [])]
+    matches = all_matched(data, task, named_files(against or []), read)
     task = task.replace(lead=shared_leads(matches)) if matches else task
     recipe = Recipe(task=task, inputs=Inputs(source=source), tuned=tuned)
     rivals = contenders(data, recipe, None if models is None else models_named(models))

@@ -9,9 +9,9 @@ import typer
 
 import windlab
 from windlab.cli.output_files import OutputFile, refuse_clashes
-from windlab.data.loading import files_of
+from windlab.data.loading import files_of, load_as_before, named_files
 from windlab.data.reading.corrections import Corrections
-from windlab.data.reading.vendor.form import VendorForm
+from windlab.data.reading.vendor_form import VendorForm
 from windlab.data.samples import SAMPLES
 from windlab.errors import InputError
 from windlab.evaluation.task import Task
@@ -24,7 +24,7 @@ Data = Annotated[
     typer.Argument(help=f"A sample ({listing(SAMPLES)}) or files. By default, {DEFAULT_DATA}.", show_default=False),
 ]
 #: Corrections whose flag is given once for each name.
-_REPEATED = ("columns", "units", "coordinates", "capacity", "reject")
+_REPEATED = ("columns", "units", "coordinates", "capacity", "reject", "rows")
 _TASK_METAVARS = {"target": "SITE", "sites": "all|A,B", "lead": "6|1-24|3h", "step": "1h", "folds": "N"}
 _TASK_METAVARS |= {"quantiles": "0.1,0.5,0.9", "run_delay": "6h", "issue_at": "11:00"}
 _TASK_METAVARS |= dict.fromkeys(("start", "end", "test_from"), "DATE")
@@ -89,7 +89,7 @@ def parameter(name: str, annotation: Any, default: object = None) -> Parameter:
     return Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
 
 
-def reads_data(command: Command, names: Collection[str] = (), loaded: bool = True) -> Command:
+def reads_data(command: Command, names: Collection[str] = (), loaded: bool = True, needs_data: bool = True) -> Command:
     """Fill a command's `data` from the DATA argument, and a flag for each of the reader's corrections.
 
     If DATA is one of `names`, the command gets that name in place of a Dataset. The first is then the default.
@@ -100,11 +100,12 @@ def reads_data(command: Command, names: Collection[str] = (), loaded: bool = Tru
     for name, field in Corrections.model_fields.items():
         default = False if field.default is False else None
         kind: Any = bool if default is False else list[str] | None if name in _REPEATED else str | None
-        option = flag(Corrections, name, f"--{name.replace('_', '-')}", metavar="" if default is False else "VALUE")
+        kind, metavar = (Path | None, "FILE.json") if name == "layout" else (kind, "" if kind is bool else "VALUE")
+        option = flag(Corrections, name, f"--{name.replace('_', '-')}", metavar=metavar)
         flags.append(parameter(name, Annotated[kind, option], default))
 
     def load(options: dict[str, Any]) -> object:
-        if not loaded and not options["data"]:
+        if not loaded and not options["data"] and needs_data:
             raise InputError("Name the recent data: DATA is missing.")
         sources = options.pop("data") or [next(iter(names), DEFAULT_DATA)]
         read = [
@@ -120,7 +121,13 @@ def reads_data(command: Command, names: Collection[str] = (), loaded: bool = Tru
         corrections = {name: stated for name in Corrections.model_fields if (stated := options.pop(name))}
         if not loaded:
             return sources, corrections
-        return str(sources[0]) if len(sources) == 1 and sources[0] in names else windlab.load(sources, **corrections)
+        if len(sources) == 1 and sources[0] in names:
+            return str(sources[0])
+        if against := options.get("against"):
+            from windlab.forecaster.forecast_log import logged_layouts  # most commands need none of the forecaster
+
+            return load_as_before(sources, logged_layouts(named_files(against)), corrections)
+        return windlab.load(sources, **corrections)
 
     return with_flags(command, "data", flags, load, last=True)
 
@@ -144,15 +151,22 @@ def takes_task(*left_out: str) -> Callable[[Command], Command]:
 
 
 def takes_vendor_file(command: Command) -> Command:
-    """Fill a command's `form` from flags that correct how the file after --against is read."""
+    """Fill a command's `read` from flags that correct how the files after --against are read."""
     names = {name: f"against_{name}" for name in VendorForm.model_fields}
     flags = [
-        parameter(option, Annotated[str | None, flag(VendorForm, name, metavar="VALUE")])
+        parameter(option, Annotated[list[str] | None, flag(VendorForm, name, metavar="[FILE=]VALUE")])
         for name, option in names.items()
     ]
-    return with_flags(
-        command, "form", flags, lambda got: VendorForm(**{name: got.pop(option) for name, option in names.items()})
-    )
+    return with_flags(command, "read", flags, lambda got: {name: got.pop(option) for name, option in names.items()})
+
+
+def corrections_in(texts: Sequence[str]) -> dict[str, Any]:
+    """Keywords, from texts such as 'stamps=start' and 'rows=area=DK2'."""
+    found: dict[str, Any] = {}
+    for name, _, value in (text.partition("=") for text in texts):
+        name = name.replace("-", "_")
+        found[name] = [*found.get(name, ()), value] if name in _REPEATED else value
+    return found
 
 
 def given(**options: Any) -> dict[str, Any]:

@@ -68,7 +68,8 @@ def predict(
             table, about_the_total = issues[0].table(levels), []
         learnt = [windlab.Forecaster(own.trained) for own in updates]
         newer = Portfolio(tuple(learnt)) if isinstance(saved, Portfolio) else learnt[0]
-        if log and not append_to_log(log, pd.concat(log_rows(own, levels) for own in issues)):
+        layouts = members[0].trained.data.layouts
+        if log and not append_to_log(log, pd.concat(log_rows(own, levels) for own in issues), layouts):
             warnings.append(f"This is no new forecast: {log} already has the one issued at {issues[0].time}.")
         if update:
             _save(updates, members, newer, model)

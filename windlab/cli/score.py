@@ -13,7 +13,6 @@ from windlab.cli.model_options import takes_recipe
 from windlab.cli.output import number, print_json, print_table, print_warnings, say
 from windlab.cli.output_files import OutputFile
 from windlab.data.loading import named_files
-from windlab.data.reading.vendor.form import VendorForm
 from windlab.evaluation.experiment import Recipe
 from windlab.exports.trial import trial_report, trial_rows
 from windlab.studies.vendors.score import VendorScore, score_files
@@ -30,7 +29,7 @@ _MISSING_HELP = "What a forecast that one file lacks counts as. By default, that
 def score(
     data: windlab.Dataset,
     against: Annotated[list[Path], typer.Option(metavar="FILE", help=options.AGAINST_HELP)],
-    form: VendorForm,
+    read: dict[str, Any],
     recipe: Recipe,
     market: Market | None,
     if_missing: Annotated[str, typer.Option(metavar="skip|persistence|zero", help=_MISSING_HELP)] = "skip",
@@ -38,7 +37,7 @@ def score(
     report: Annotated[OutputFile | None, options.output("FILE.html", "Write the trial as a page.")] = None,
 ) -> None:
     """Score files of forecasts against DATA, over time, and beside each other, persistence and a model."""
-    found = score_files(data, recipe, named_files(against), form, if_missing, market)
+    found = score_files(data, recipe, named_files(against), read, if_missing, market)
     if report:
         report.write(trial_report(found.trial, found.track_record, found.warnings))
     if as_json:

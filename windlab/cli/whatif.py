@@ -63,11 +63,13 @@ def _takes_scenario(command: Command) -> Command:
 @takes_recipe("quantiles")
 @_takes_scenario
 @takes_market
+@options.takes_vendor_file
 def whatif(
     data: windlab.Dataset,
     scenario: Scenario,
     recipe: Recipe,
     market: Market | None,
+    read: dict[str, Any],
     rank: Annotated[bool, typer.Option("--rank", help="Rank every single loss of a site or a variable.")] = False,
     learning_curve: Annotated[bool, typer.Option("--learning-curve", help="Try ever more history.")] = False,
     limit: Annotated[float | None, typer.Option(help="Score warnings that this value is reached.")] = None,
@@ -75,6 +77,9 @@ def whatif(
     chance: Annotated[float, typer.Option(help="Warn of a limit or a ramp from this chance on.")] = 0.5,
     prices: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Imbalance prices by time, in place of fixed ones.")
+    ] = None,
+    read_prices: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=VALUE", help="A correction to the prices, such as stamps=start.")
     ] = None,
     against: Annotated[list[Path] | None, typer.Option(metavar="FILE", help="Cost a rival's forecasts too.")] = None,
     bids: Annotated[OutputFile | None, options.output("FILE.csv", "Write the cheapest bid for each step here.")] = None,
@@ -96,7 +101,13 @@ def whatif(
     more: dict[str, Callable[[], Any]] = {
         "ranking": lambda: found.ranking(scheduler=scheduler),
         "learning_curve": found.learning_curve,
-        "costs": lambda: found.costs(market, prices=prices, against=against or None),
+        "costs": lambda: found.costs(
+            market,
+            prices=prices,
+            against=against or None,
+            read=read,
+            read_prices=options.corrections_in(read_prices or []),
+        ),
         "limit": lambda: found.events(limit=limit, chance=chance),
         "ramp": lambda: found.events(ramp=ramp, chance=chance),
     }

@@ -3,7 +3,7 @@
 import hashlib
 import unicodedata
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from types import MappingProxyType
 from typing import Any
@@ -12,16 +12,26 @@ import numpy as np
 import pandas as pd
 
 from windlab.arrays import Floats, Ints, Mask, frozen
+from windlab.data.layout import Layouts
 from windlab.data.runs import RunKey, Runs
-from windlab.data.variables import FORECAST, VARIABLES, describe, is_direction, vector_mean
+from windlab.data.variables import (
+    COMPONENTS,
+    EXTRAS,
+    FILE_UNIT,
+    FORECAST,
+    VARIABLES,
+    describe,
+    is_direction,
+    vector_mean,
+)
 from windlab.errors import InputError
 from windlab.settings import unknown
 from windlab.text import counted, duration, listing
 
 #: A site's name and a variable.
 Key = tuple[str, str]
-#: The key in a frame's `attrs` under which `to_frame` passes on what results must warn of.
-CAVEATS = "windlab"
+#: The key in a frame's `attrs` under which `to_frame` passes on what its columns cannot hold.
+FRAME_LABEL = "windlab"
 _AT_ONCE = pd.Timedelta(0)
 
 
@@ -50,22 +60,12 @@ class Origin:
     corrections: str = "{}"
 
 
-@dataclass(frozen=True)
-class Habits:
-    """How a source writes its files. A trained model keeps this, so that it is not guessed again from each window."""
-
-    #: The unit that each variable came in.
-    units: tuple[tuple[str, str], ...] = ()
-    date_order: str | None = None
-    #: The zone that the times were given in: a name such as Europe/Paris, or an offset such as UTC+02:00.
-    zone: str | None = None
-
-
 @dataclass(frozen=True, eq=False, repr=False)
 class Dataset:
     """Wind records. Immutable, so that one copy can serve every visitor.
 
-    A value stamped t counts as known at t. Stamps carry no time zone; they are UTC when the source gave offsets.
+    A value belongs to the interval that ends at its stamp, and is known from then on. Stamps carry no time zone; they
+    are UTC if the source's `zone` is known.
     """
 
     name: str
@@ -81,8 +81,10 @@ class Dataset:
     simulated: bool = False
     #: The forecast variables are really a reanalysis, made with hindsight.
     reanalysis: bool = False
-    #: kW, unless the source gave a share of capacity or no unit.
+    #: kW, "share of capacity", or `FILE_UNIT`.
     power_unit: str = "kW"
+    #: The variables whose source states no unit, and which are as it wrote them.
+    in_file_unit: tuple[str, ...] = ()
     #: The site to forecast when the user names none.
     main_site: str | None = None
     #: Variables that were worked out from the others.
@@ -92,6 +94,8 @@ class Dataset:
     unused: tuple[tuple[str, str], ...] = ()
     #: The notes that could change a result, each after the variable that it is about, or "" for any.
     guesses: tuple[tuple[str, str], ...] = ()
+    #: The notes about readings that were lost on the way in.
+    losses: tuple[str, ...] = ()
     #: The variables that are the user's own columns, each with one of `OWN_ROLES`.
     own_columns: tuple[tuple[str, str], ...] = ()
     #: The `unused` columns that hold numbers, and so could be inputs.
@@ -104,7 +108,10 @@ class Dataset:
     run_delay: pd.Timedelta = _AT_ONCE
     #: For forecasts without issue times, the longest lead at which they are sure to have been known.
     forecast_reach: pd.Timedelta | None = None
-    habits: Habits = field(default_factory=Habits)
+    #: The zone that the times were given in: UTC, a name such as Europe/Paris, or an offset such as UTC+02:00.
+    zone: str | None = None
+    #: What its files were taken to mean. A trained model keeps these, so that later files are not guessed at.
+    layouts: Layouts = field(default_factory=Layouts)
 
     def __post_init__(self) -> None:
         if len({len(values) for values in self.readings.values()}) != 1:
@@ -172,11 +179,10 @@ class Dataset:
         return variable.startswith(FORECAST) or variable in self.columns_of("known", "limit")
 
     def unit(self, variable: str) -> str:
-        return (
-            self.power_unit
-            if variable.removeprefix(FORECAST) in ("power", *self.columns_of("limit"))
-            else describe(variable).unit
-        )
+        if ("speed" if variable in COMPONENTS else variable) in self.in_file_unit:
+            return FILE_UNIT
+        is_power = variable.removeprefix(FORECAST) in ("power", *self.columns_of("limit"))
+        return self.power_unit if is_power else describe(variable).unit
 
     def guesses_about(self, *variables: str) -> list[str]:
         """What the reader assumed that could change a result for these variables."""
@@ -199,17 +205,23 @@ class Dataset:
     def to_frame(self) -> pd.DataFrame:
         """Every usable reading, with a (site, variable) column for each series.
 
-        Its `attrs` say if the data is simulated, a reanalysis or derived, so that results from it still warn of that.
+        Its `attrs` hold the units, the sites' places and capacities, and what results must warn of, so that
+        `windlab.load` gives the same data back.
         """
         frame = pd.DataFrame({key: self.series(*key) for key in self.readings}, index=self.times)
         frame = frame.rename_axis(columns=["site", "variable"])
-        hindsight = self.reanalysis or bool(self.runs)  # a frame holds only each time's newest run
-        if self.simulated or hindsight or self.derived:
-            frame.attrs[CAVEATS] = {
-                "simulated": self.simulated,
-                "reanalysis": hindsight,
-                "derived": list(self.derived),
-            }
+        variables = dict.fromkeys(variable for _, variable in self.readings)
+        frame.attrs[FRAME_LABEL] = {
+            "sites": [asdict(site) for site in self.sites],
+            "units": {name: self.unit(name) for name in variables if self.unit(name) != FILE_UNIT},
+            "roles": {name: name for name in variables if name in EXTRAS} | dict(self.own_columns),
+            "zone": self.zone,
+            "main_site": self.main_site,
+            "simulated": self.simulated,
+            "reanalysis": self.reanalysis or bool(self.runs),  # a frame holds only each time's newest run
+            "derived": list(self.derived),
+            "forecast_reach": None if self.forecast_reach is None else self.forecast_reach.total_seconds(),
+        }
         return frame
 
     def seconds(self, rows: Ints) -> Ints:
@@ -235,7 +247,7 @@ class Dataset:
     def digest(self) -> str:
         """A fingerprint of the whole content: one changed value changes it."""
         labels = (self.start.isoformat(), self.step.isoformat(), self.sites, self.simulated, self.power_unit)
-        digest = hashlib.sha256(repr(labels + self.own_columns).encode())
+        digest = hashlib.sha256(repr(labels + self.own_columns + self.in_file_unit).encode())
         for arrays in (self.readings, self.flags):
             for key, values in sorted(arrays.items()):
                 digest.update(repr(key).encode())

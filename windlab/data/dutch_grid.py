@@ -5,10 +5,9 @@ from functools import lru_cache
 from pathlib import Path
 
 from windlab.data.dataset import Dataset, Origin
-from windlab.data.reading.corrections import Corrections
 from windlab.data.reading.dataset.knmi import stations
 from windlab.data.reading.reader import read_files
-from windlab.data.reading.table import File, Log
+from windlab.data.reading.table import File
 from windlab.errors import InputError
 from windlab.paths import cache_folder
 
@@ -35,7 +34,7 @@ def load() -> Dataset:
 @lru_cache(maxsize=1)
 def _read(path: Path, changed_at: int) -> Dataset:
     try:
-        data = read_files([File(path.name, path.read_bytes())], Corrections(), Log())
+        data = read_files([File(path.name, path.read_bytes())])
     except (OSError, InputError):
         raise InputError(f"The sample {NAME} is damaged. Fetch it again, {_HOW}.") from None
     numbers = {site.name: number for number, site in stations().items()}

@@ -13,9 +13,8 @@ from pydantic import BaseModel, ConfigDict, Field, NaiveDatetime, ValidationErro
 
 from windlab.data.dataset import Dataset, Origin
 from windlab.data.grid import COMPASS, Cells
-from windlab.data.reading.corrections import Corrections
 from windlab.data.reading.reader import read_files
-from windlab.data.reading.table import File, Log
+from windlab.data.reading.table import File
 from windlab.data.runs import Runs
 from windlab.data.variables import FORECAST
 from windlab.errors import InputError
@@ -111,7 +110,7 @@ def load(name: str) -> Dataset:
 def _read(folder: Path, described: str) -> Dataset:
     place = Place.model_validate_json(described)
     try:
-        data = read_files([File(READINGS, (folder / READINGS).read_bytes())], Corrections(), Log())
+        data = read_files([File(READINGS, (folder / READINGS).read_bytes())])
         data = _with_weather(data, place, pd.read_parquet(folder / WEATHER)) if place.weather_at else data
     except (OSError, ValueError, KeyError):
         raise InputError(f"The place {place.name} is damaged. Fetch it again, {_HOW}.") from None

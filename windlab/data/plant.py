@@ -14,8 +14,11 @@ PLANT = "plant"
 
 
 def has_plant(data: Dataset) -> bool:
-    """Whether there are several powers in kW to add up."""
-    return data.power_unit == "kW" and sum((site, "power") in data.readings for site in data.site_names) > 1
+    """Whether there are several powers to add up, which shares of capacity do not."""
+    return (
+        not data.power_unit.startswith("share")
+        and sum((site, "power") in data.readings for site in data.site_names) > 1
+    )
 
 
 def site_limit(data: Dataset, site: str) -> Floats:

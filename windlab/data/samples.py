@@ -41,7 +41,9 @@ def _la_haute_borne() -> Dataset:
         readings |= {(str(name), str(column)): np.ascontiguousarray(on_grid[column]) for column in on_grid}
         readings |= {(str(name), FORECAST + variable): values for variable, values in weather.items()}
     sites = tuple(Site(name, lat, lon, capacity=float(kw)) for name, lat, lon, kw in places.itertuples(index=False))
-    return Dataset("la-haute-borne", times[0], step, sites, readings, notes=_LA_HAUTE_BORNE_NOTES, reanalysis=True)
+    return Dataset(
+        "la-haute-borne", times[0], step, sites, readings, notes=_LA_HAUTE_BORNE_NOTES, reanalysis=True, zone="UTC"
+    )
 
 
 def _sample(name: str, make: Callable[[], Dataset]) -> Callable[[], Dataset]:

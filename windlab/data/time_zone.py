@@ -9,26 +9,39 @@ import pandas as pd
 
 from windlab.data.dataset import Dataset
 
-#: How the readers' and the samples' notes say so.
-_IN_UTC = re.compile(r"Times are UTC|(shown in|\(Unix time\), in|converted from \S+ to) UTC")
+
+def zone_name(text: str | None) -> str | None:
+    """A zone in its one spelling: UTC, UTC+01:00 or Europe/Paris. Raises ValueError if there is no such zone."""
+    if not text:
+        return None
+    if found := re.fullmatch(r"(?i)(?:utc|gmt)(?: ?([-+]) ?(1\d|2[0-3]|0?\d)(?::?([0-5]\d))?)?", text):
+        hours, minutes = int(found[2] or 0), int(found[3] or 0)
+        return f"UTC{found[1]}{hours:02}:{minutes:02}" if hours or minutes else "UTC"
+    try:
+        return ZoneInfo(text).key
+    except (KeyError, ValueError, OSError):
+        raise ValueError(f"must be a name like Europe/Paris, UTC or UTC+1; got '{text}'") from None
+
+
+def zone_of(name: str) -> dt.tzinfo:
+    """The zone of a `zone_name`."""
+    offset = re.fullmatch(r"UTC([-+][\d:]+)", name)
+    return (offset and dt.datetime.strptime(offset[1], "%z").tzinfo) or ZoneInfo(name)
 
 
 def time_zone(data: Dataset) -> str:
     """'UTC' if the source says so. Otherwise the times are as the file wrote them, in a zone that is not known."""
-    return "UTC" if data.simulated or any(map(_IN_UTC.search, data.notes)) else "as in the file"
+    return "UTC" if data.simulated or data.zone else "as in the file"
 
 
 def local_zone(data: Dataset) -> dt.tzinfo | None:
-    """The zone that the times were given in, before they became UTC."""
-    name = data.habits.zone
-    if name and (offset := re.fullmatch(r"UTC([-+][\d:]+)", name)):
-        return dt.datetime.strptime(offset[1], "%z").tzinfo
-    return ZoneInfo(name) if name else None
+    """The zone that the times were given in, if they were converted to UTC."""
+    return zone_of(data.zone) if data.zone and data.zone != "UTC" else None
 
 
 def named_zone(data: Dataset) -> str | None:
     """The zone of the place's own clocks, such as Europe/Paris, if that is known."""
-    return data.habits.zone if "/" in (data.habits.zone or "") else None
+    return data.zone if "/" in (data.zone or "") else None
 
 
 def on_local_clock(data: Dataset, times: Iterable[pd.Timestamp]) -> pd.DatetimeIndex:

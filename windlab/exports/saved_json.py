@@ -54,6 +54,15 @@ def json_text(kind: str, **content: Any) -> str:
     return json.dumps(whole, indent=2, ensure_ascii=False) + "\n"
 
 
+def _with_usual_units(part: Any) -> Any:
+    """Before 0.4, a speed or a power that stated no unit was read as m/s or kW. A file from then keeps that reading."""
+    if not isinstance(part, dict):
+        return part
+    if part.get("files") and isinstance(part.get("corrections"), dict):
+        return part | {"corrections": part["corrections"] | {"usual_units": True}}
+    return {name: _with_usual_units(item) for name, item in part.items()}
+
+
 def read_json(content: bytes, name: str, readers: dict[str, Callable[[dict[str, Any]], _Read]]) -> _Read:
     """Parse an experiment file with the reader for its kind. `name` is the file's name in messages."""
     if len(content) > LARGEST:
@@ -74,7 +83,7 @@ def read_json(content: bytes, name: str, readers: dict[str, Callable[[dict[str, 
             f"{name} has format {number}, from a newer windlab; this one reads {FORMATS[kind]}. Upgrade windlab."
         )
     try:
-        return readers[kind](found)
+        return readers[kind](_with_usual_units(found) if str(found.get("windlab"))[:3] < "0.4" else found)
     except ValidationError as error:
         where = ".".join(map(str, error.errors()[0]["loc"]))
         raise InputError(f"{name} is damaged: '{where}' is missing or wrong.") from None

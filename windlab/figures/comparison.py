@@ -12,7 +12,7 @@ from windlab.studies.reservoir_vs_mlp import ReservoirVsMLP
 from windlab.text import duration
 
 _CONDITIONS = {
-    "speed": "Wind speed when issued (m/s)",
+    "speed": "Wind speed when issued",
     "direction": "Wind direction when issued",
     "hour": "Hour of day forecast (h)",
     "ramp": "What then happened",

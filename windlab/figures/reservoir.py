@@ -58,7 +58,7 @@ def traces_chart(network: ReservoirDiagnostics) -> go.Figure:
         showlegend=False,
         xaxis={"type": "date"},
         yaxis={"title": "State (-1 to 1)", "domain": [0, 0.66], "range": [-1.05, 1.05]},
-        yaxis2={"title": problem.data.unit(problem.variable).split()[0], "domain": [0.72, 1]},
+        yaxis2={"title": problem.data.unit(problem.variable).removesuffix(" of capacity"), "domain": [0.72, 1]},
     )
 
 

@@ -54,7 +54,7 @@ def track_record_chart(record: TrackRecord) -> go.Figure:
     problem, table, figure = record.matches.problem, record.table, go.Figure()
     panels = [
         ("Gain (%)", 100 * table["gain"], 0.0),
-        (f"Bias ({problem.data.unit(problem.variable).split()[0]})", table["bias"], 0.0),
+        (f"Bias ({problem.data.unit(problem.variable).removesuffix(' of capacity')})", table["bias"], 0.0),
     ]
     panels += [("Coverage (%)", 100 * table["coverage"], 100 * record.nominal)] if record.nominal else []
     axes: dict[str, Any] = {}

@@ -85,7 +85,7 @@ def rose_chart(data: Dataset, site: str) -> go.Figure:
     table = wind_climate.wind_rose(data.series(site, "speed"), data.series(site, "direction"))
     figure = go.Figure()
     for low, high, colour in zip(table, [*table.columns[1:], None], _SPEED_COLOURS, strict=True):
-        name = f"{low}–{high} m/s" if high else f"over {low} m/s"
+        name = (f"{low}–{high}" if high else f"over {low}") + f" {data.unit('speed')}"
         figure.add_barpolar(r=100 * table[low], theta=table.index, name=name, marker_color=colour)
     polar = {
         "bgcolor": "rgba(0,0,0,0)",
@@ -116,8 +116,8 @@ def histogram_chart(data: Dataset, site: str) -> go.Figure:
     if fit := wind_climate.weibull(speed):
         x = np.linspace(0.1, len(counts), 200)
         y = 100 * np.mean(speed > 0) * scipy.stats.weibull_min.pdf(x, fit[0], scale=fit[1])
-        figure.add_scatter(x=x, y=y, name=f"Weibull: shape {fit[0]:.2f}, scale {fit[1]:.2f} m/s", line_color=ORANGE)
-    return _framed(figure, data, axis_title(data, "speed"), "Share of the time (% per m/s)")
+        figure.add_scatter(x=x, y=y, name=f"Weibull: shape {fit[0]:.2f}, scale {fit[1]:.2f}", line_color=ORANGE)
+    return _framed(figure, data, axis_title(data, "speed"), "Share of the time (%)")
 
 
 def daily_cycle_chart(data: Dataset, site: str, variable: str) -> go.Figure:

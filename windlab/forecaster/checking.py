@@ -35,11 +35,11 @@ class Checked:
 
 def checked(trained: Trained, given: Dataset | Loadable) -> Checked:
     read = recent_data.loaded(given, trained.data, trained.own_step)
+    doubts = recent_data.doubts(read, trained.data, trained.turbines)
     data = recent_data.like(read, trained.data, trained.own_step, trained.turbines)
     ranges = {key: known for key, known in trained.ranges.items() if not (trained.turbines and key == (PLANT, "power"))}
     data, faults = screened(data, trained.data, ranges)
     if turbines := [data.series(site, "power") for site in trained.turbines if (site, "power") in faults]:
         total = np.where(np.isnan(turbines).any(axis=0), np.nan, data.series(PLANT, "power"))
         data = replace(data, readings={**data.readings, (PLANT, "power"): total})
-    doubts = [*sudden_shifts(data, trained.data, ranges), *recent_data.doubts(read, trained.data, trained.turbines)]
-    return Checked(data, faults, doubts)
+    return Checked(data, faults, [*sudden_shifts(data, trained.data, ranges), *doubts])

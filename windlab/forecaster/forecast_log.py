@@ -1,7 +1,11 @@
 """The log of issued forecasts: a CSV file that `windlab score` reads."""
 
+import base64
 import csv
 import io
+import json
+import re
+import zlib
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -9,12 +13,19 @@ import numpy as np
 import pandas as pd
 
 from windlab.data.dataset import Key
+from windlab.data.layout import Layouts
+from windlab.data.reading import layout_file
+from windlab.data.reading.table import File
 from windlab.errors import InputError
 from windlab.evaluation.forecast_table import quantile_columns
 from windlab.forecaster.issuing import Issue
 from windlab.paths import clear_drafts, locked, write_whole
 from windlab.spreadsheet import csv_text
 
+#: Format 2 of the log has this column. Format 1 lacks it, and gains it with its next forecast.
+_LAYOUTS, _LAYOUTS_MARK = "layouts", "layouts2:"
+_PACKED_LAYOUTS = re.compile(rb",%b([\w+/=]+)" % _LAYOUTS_MARK.encode())
+_LARGEST_LAYOUTS = 50 * 10**6  # bytes
 #: No two rows have the same of these.
 _KEY = ["issue_time", "lead", "site", "variable"]
 _FIRST = [
@@ -75,8 +86,29 @@ def check_log(path: Path) -> None:
         raise InputError(f"{path} holds something other than a log of forecasts. Name another file for the log.")
 
 
-def append_to_log(path: Path, rows: pd.DataFrame) -> int:
-    """Add the rows that the log lacks, and say how many those were. A forecast that is in it stays as it was issued."""
+def logged_layouts(files: Sequence[File]) -> Layouts:
+    """The layouts of the model that made a log's last forecast. Empty, unless one of the files is such a log."""
+    for file in (own for own in files if is_log(own.content[:200].decode("utf-8-sig", "replace"))):
+        if packed := _PACKED_LAYOUTS.findall(file.content):
+            try:
+                text = zlib.decompressobj().decompress(base64.b64decode(packed[-1]), _LARGEST_LAYOUTS)
+            except (ValueError, zlib.error):
+                raise InputError(f"{file.name} is damaged: its column '{_LAYOUTS}' cannot be read.") from None
+            return layout_file.from_json(layout_file.parsed(text, file.name))
+    return Layouts()
+
+
+def _packed(layouts: Layouts) -> str:
+    """As one word, since a spreadsheet would cut a long cell short."""
+    text = json.dumps(layout_file.as_json(layouts), sort_keys=True)
+    return _LAYOUTS_MARK + base64.b64encode(zlib.compress(text.encode())).decode()
+
+
+def append_to_log(path: Path, rows: pd.DataFrame, layouts: Layouts) -> int:
+    """Add the rows that the log lacks, and say how many those were. A forecast that is in it stays as it was issued.
+
+    The model's `layouts` go on the first of those rows, unless they are the last that the log holds.
+    """
     with locked(path):
         check_log(path)
         clear_drafts(path)
@@ -86,6 +118,9 @@ def append_to_log(path: Path, rows: pd.DataFrame) -> int:
         old = _as_text(text) if text.strip() else new[:0]
         new = new[~pd.MultiIndex.from_frame(new[_KEY]).isin(pd.MultiIndex.from_frame(old[_KEY]))]
         if len(new):
+            packed, known = _packed(layouts), [cell for cell in old.get(_LAYOUTS, ()) if cell]
+            is_news = layouts.layouts and [packed] != known[-1:]
+            new = new.assign(**{_LAYOUTS: [packed if is_news else "", *[""] * (len(new) - 1)]})
             write_whole(path, pd.concat([old, new]).to_csv(index=False, lineterminator="\n").encode())
     return len(new)
 

@@ -15,13 +15,15 @@ import numpy as np
 import pandas as pd
 
 from windlab.arrays import frozen
-from windlab.data.dataset import Dataset, Habits, Origin, Site
+from windlab.data.dataset import Dataset, Origin, Site
+from windlab.data.reading import layout_file
 from windlab.errors import InputError
 from windlab.evaluation.calibration.calibrator import Calibrator
 from windlab.evaluation.experiment import Recipe
 from windlab.evaluation.task import Task
 from windlab.features.inputs import Inputs
 from windlab.forecaster import encoding, format_1, format_2
+from windlab.forecaster.habits import with_layouts
 from windlab.forecaster.training import Trained
 from windlab.text import SIMULATED
 
@@ -31,7 +33,7 @@ PORTFOLIO = "windlab-portfolio.json"
 #: In bytes, unpacked.
 LARGEST, _LARGEST_JSON = 10**9, 50 * 10**6
 _MOST_ROWS_NEEDED = 10**6
-_FACTS = ("name", "notes", "simulated", "reanalysis", "power_unit", "main_site", "derived")
+_FACTS = ("name", "notes", "simulated", "reanalysis", "power_unit", "main_site", "derived", "zone", "in_file_unit")
 _DAMAGE = (
     ArithmeticError,
     AttributeError,
@@ -92,7 +94,7 @@ def packed(trained: Trained) -> bytes:
             "sites": [asdict(site) for site in data.sites],
             "origin": asdict(data.origin),
             "own_columns": data.own_columns,
-            "habits": asdict(data.habits),
+            "layouts": layout_file.as_json(data.layouts),
             "runs": encoding.encoded(data.runs, keep_array),
             "runs_are_published": data.runs_are_published,
             "forecast_reach": encoding.encoded(data.forecast_reach, keep_array),
@@ -140,6 +142,7 @@ def unpacked(path: Path, content: bytes | None = None) -> Trained:
             contents = json.loads(_member(archive, CONTENTS))
             _check_format(contents, path)
             contents = format_2.upgraded(contents) if contents["format"] <= 2 else contents
+            contents["data"] = contents["data"] if "layouts" in contents["data"] else with_layouts(contents["data"])
             unread = set(archive.namelist())  # each is read once, so that a small file cannot fill memory
 
             def read_array(number: int) -> Any:
@@ -208,7 +211,6 @@ def _array(content: bytes) -> Any:
 
 def _trained(contents: dict[str, Any], decode: Callable[[Any], Any], path: Path) -> Trained:
     data, needs, pending = contents["data"], contents["needs"], contents.get("pending")
-    habits = data.get("habits", {})
     if not 0 < needs["rows"] < _MOST_ROWS_NEEDED:
         raise ValueError("It needs an impossible number of rows.")
 
@@ -231,7 +233,7 @@ def _trained(contents: dict[str, Any], decode: Callable[[Any], Any], path: Path)
             runs_are_published=bool(data.get("runs_are_published")),
             run_delay=pd.Timedelta(recipe.task.run_delay or 0),
             forecast_reach=decode(data.get("forecast_reach")),
-            habits=Habits(**habits | {"units": tuple(map(tuple, habits.get("units", ())))}),
+            layouts=layout_file.from_json(data["layouts"]),
             **facts,
         )
     except encoding.NotImportedError:

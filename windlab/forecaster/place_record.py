@@ -26,7 +26,7 @@ def log_forecast(made: Forecast) -> None:
     observed = data.series(made.experiment.target, made.experiment.variable)
     from_the_end = np.isnan(observed[data.row_at(made.issue_time) + 1 :]).all()
     if from_the_end and made.trained.data.step == data.step and not task.issue_at:
-        append_to_log(place.folder / places.LOG, log_rows(made.issued, USUAL_LEVELS))
+        append_to_log(place.folder / places.LOG, log_rows(made.issued, USUAL_LEVELS), made.experiment.data.layouts)
 
 
 @dataclass(frozen=True, eq=False)

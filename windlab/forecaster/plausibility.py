@@ -103,7 +103,7 @@ def sudden_shifts(data: Dataset, learnt: Dataset, ranges: Mapping[Key, Range]) -
             low, high = sorted((np.nanmean(speeds[max(row - 3, 0) : row]), np.nanmean(speeds[row : row + 3])))
             if row - len(earlier) >= first_new and high > _SHIFT * low:
                 found.append(
-                    f"{' '.join(key)} goes from {speeds[row - 1]:.1f} to {speeds[row]:.1f} m/s at "
+                    f"{' '.join(key)} goes from {speeds[row - 1]:.1f} to {speeds[row]:.1f} {data.unit(key[1])} at "
                     f"{data.times[int(row) - len(earlier)]}, a larger step than any in training. It is used as it "
                     "stands. "
                     f"Has its unit changed {hint('units')}?"

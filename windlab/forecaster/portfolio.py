@@ -130,7 +130,7 @@ def _total(issues: Sequence[Issue], tables: list[pd.DataFrame], levels: Sequence
         earliest = min(issues, key=lambda own: own.time)
         raise InputError(f"The readings at {earliest.trained.target[0]} end earlier than the others'.")
     sites = [own.problem.data.site(own.trained.target[0]) for own in issues]
-    shares = issues[0].problem.data.power_unit != "kW"
+    shares = issues[0].problem.data.power_unit.startswith("share")
     if shares and (unknown := [site.name for site in sites if site.capacity in (None, 1)]):
         raise InputError(
             f"Shares add up only with each site's capacity {hint('capacity', 'KW', of='SITE')}, which "
@@ -141,7 +141,7 @@ def _total(issues: Sequence[Issue], tables: list[pd.DataFrame], levels: Sequence
         total[name] = sum(size * table[name] for size, table in zip(sizes, tables, strict=True))
     paths = np.sum([size * own.paths(_PATHS, issues) for size, own in zip(sizes, issues, strict=True)], axis=0)
     total[list(map(quantile_name, levels))] = np.quantile(paths[issues[0].wanted], levels, axis=1, method="hazen").T
-    return total.assign(site=TOTAL, unit="kW")
+    return total.assign(site=TOTAL, unit="kW" if shares else issues[0].problem.data.power_unit)
 
 
 def experiments_for(data: Dataset, recipe: Recipe, targets: str | Sequence[str]) -> list[Experiment]:

@@ -9,6 +9,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from pydantic import model_validator
 
 from windlab.arrays import Floats
+from windlab.data.reading.dataset.file_units import unit_question
+from windlab.data.variables import FILE_UNIT
 from windlab.errors import InputError
 from windlab.hints import hint
 from windlab.settings import Settings, Span, setting
@@ -66,7 +68,7 @@ class Question(Settings):
             return f"a change of {self.ramp:g} {unit} or more within {duration(self.span)}"
         if self.energy is not None:
             return f"at least {self.energy:g} {energy_unit(unit)} in {duration(self.span)}"
-        gusts = "" if self.gust_below is None else f", with gusts under {self.gust_below:g} m/s,"
+        gusts = "" if self.gust_below is None else f", with gusts under {self.gust_below:g} {unit},"
         limits = [
             f"{word} {limit:g}" for word, limit in (("over", self.above), ("under", self.below)) if limit is not None
         ]
@@ -93,6 +95,10 @@ class Question(Settings):
 
     def energies(self, traces: Floats, step: pd.Timedelta, unit: str) -> Floats:
         """The energy of each window, in `energy_unit`."""
+        if unit == FILE_UNIT:
+            raise unit_question(
+                "Energy needs the unit of the power, and the file states none. What is it?", "power", "power"
+            )
         sums = sliding_window_view(traces[..., 1:], self.steps(step), axis=-1).sum(axis=-1)
         return np.asarray(sums * (step / pd.Timedelta("1h")) / (1000 if unit == "kW" else 1))
 

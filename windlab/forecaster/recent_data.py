@@ -1,7 +1,6 @@
 """Bringing new data into the form that a model was trained on, or saying why it cannot be."""
 
 import json
-import re
 from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -12,51 +11,71 @@ import numpy as np
 import pandas as pd
 
 from windlab.arrays import last_reading
-from windlab.data.dataset import Dataset, Habits, Key
-from windlab.data.loading import Loadable, load, load_as_usual
+from windlab.data.dataset import Dataset, Key
+from windlab.data.loading import Loadable, load_as_before
 from windlab.data.plant import PLANT, with_plant
-from windlab.data.reading.table import TooFewRowsError
+from windlab.data.reading.dataset.file_units import converted_from, unit_question
+from windlab.data.reading.notes import TooFewRowsError
 from windlab.data.reading.tables.frames import FRAME, is_frame
 from windlab.data.resample import resample
 from windlab.data.runs import joined
-from windlab.data.samples import is_sample
-from windlab.data.variables import FORECAST, OWN_ROLES
+from windlab.data.variables import FILE_UNIT, FORECAST, OWN_ROLES
 from windlab.errors import InputError
 from windlab.features.weather_forecasts import as_known_before
 from windlab.hints import hint
 from windlab.text import duration, listing, when
 
-#: These corrections say which rows to take, so they hold for the training files alone.
-_NOT_CARRIED_OVER = ("first_time", "last_time")
+#: These corrections hold for the training files alone, or are kept among their layouts.
+_NOT_CARRIED_OVER = ("first_time", "last_time", "layout", "coordinates", "capacity")
 #: So few rows do not show their step: they may have gaps between them.
 _FEW_ROWS = 4
-#: The reader's notes that a job's operator must hear of.
-_SET_ASIDE = re.compile("whose stamp came before|impossible value|seems cut off")
 
 
 def loaded(
     given: Dataset | Loadable, trained_on: Dataset, step: pd.Timedelta, corrections: Mapping[str, Any] = {}
 ) -> Dataset:
-    """Read as the training data was: with its units, zone and step, and if it is of the same kind, its corrections."""
+    """Read with the training files' layouts, and their step if there are too few rows to show one."""
     if isinstance(given, Dataset):
         return given
-    if is_sample(given[0] if isinstance(given, list) and given else given):
-        return load(given, **corrections)
-    usual, habits = json.loads(trained_on.origin.corrections), trained_on.habits
+    usual = json.loads(trained_on.origin.corrections)
     if is_frame(given) != (FRAME in trained_on.origin.files):  # only the user's own columns still need their roles
-        usual, habits = {"columns": [pair for pair in usual.get("columns", ()) if pair[1] in OWN_ROLES]}, Habits()
-    own = {name: value for name, value in usual.items() if name not in _NOT_CARRIED_OVER} | dict(corrections)
+        usual = {"columns": [pair for pair in usual.get("columns", ()) if pair[1] in OWN_ROLES]}
+    usual = {name: value for name, value in usual.items() if name not in _NOT_CARRIED_OVER}
     with suppress(TooFewRowsError):
-        data = load_as_usual(given, habits, own)
+        data = load_as_before(given, trained_on.layouts, corrections, usual)
         if len(data) > _FEW_ROWS or data.step in (step, trained_on.step) or data.step % step:
             return data
-    return load_as_usual(given, habits, {"interval": step} | own)
+    return load_as_before(given, trained_on.layouts, {"interval": step, **corrections}, usual)
+
+
+def _unit_doubts(data: Dataset, trained_on: Dataset) -> list[str]:
+    """Where only one of the two states a unit, the numbers can be taken as they stand if it needed no converting."""
+    found = []
+    for variable in {name for _, name in data.readings} & {name for _, name in trained_on.readings}:
+        ours, theirs = trained_on.unit(variable), data.unit(variable)
+        if (ours == FILE_UNIT) == (theirs == FILE_UNIT) or variable in trained_on.columns_of("limit"):
+            continue
+        what, written = (
+            variable.replace("_", " "),
+            converted_from((data if ours == FILE_UNIT else trained_on).layouts.layouts, variable),
+        )
+        if written and theirs == FILE_UNIT:
+            why = f"The model learnt the {what} from a column in {written}, and the new one states no unit. What is it?"
+            raise unit_question(why, variable, "power" if variable.endswith("power") else "speed", written)
+        if written:
+            raise InputError(
+                f"The new {what} is in {written}, and the model learnt from one that stated no unit. Fit it again "
+                f"with that unit {hint('units')}."
+            )
+        if trained_on.layouts.layouts and FRAME not in data.origin.files:
+            found.append(f"The {what} was in {ours}, and is now in {theirs}. The two are taken to be the same.")
+    return found
 
 
 def doubts(data: Dataset, trained_on: Dataset, turbines: Collection[str]) -> list[str]:
     """What the reader set aside in the new data, and how it differs from the training data in ways that may matter."""
-    found = [note for note in data.notes if _SET_ASIDE.search(note) and note not in trained_on.notes]
-    zones = trained_on.habits.zone, data.habits.zone
+    found = [*(note for note in data.losses if note not in trained_on.notes), *_unit_doubts(data, trained_on)]
+    zones = trained_on.zone, data.zone
     if data.origin.files and zones[0] not in (None, "UTC") and not zones[1]:
         found.append(
             f"The model learnt from times in the zone {zones[0]}, and these have none, so they are taken as UTC. If "
@@ -80,7 +99,7 @@ def overlaid(data: Dataset, newer: Dataset) -> Dataset:
     readings = {key: values.copy() for key, values in whole.readings.items()}
     for key, values in readings.items():
         np.copyto(values[offset : offset + len(newer)], own := newer.series(*key), where=~np.isnan(own))
-    return replace(whole, readings=readings, runs=joined([data.runs, newer.runs]), habits=newer.habits)
+    return replace(whole, readings=readings, runs=joined([data.runs, newer.runs]), zone=newer.zone)
 
 
 def like(data: Dataset, model_data: Dataset, own_step: pd.Timedelta, turbines: Collection[str]) -> Dataset:
@@ -130,9 +149,9 @@ def like(data: Dataset, model_data: Dataset, own_step: pd.Timedelta, turbines: C
         )
     # The runs that it knows go on serving until newer ones come.
     lately = {key: own.only(own.valid >= data.start.timestamp()) for key, own in model_data.runs.items()}
-    habits = replace(model_data.habits, zone=data.habits.zone or model_data.habits.zone)
+    zone = data.zone if data.zone not in (None, "UTC") else model_data.zone
     runs = joined([lately, runs])
-    return replace(model_data, start=data.start, step=data.step, readings=readings, flags={}, runs=runs, habits=habits)
+    return replace(model_data, start=data.start, step=data.step, readings=readings, flags={}, runs=runs, zone=zone)
 
 
 def averaged(data: Dataset, step: pd.Timedelta) -> Dataset:

@@ -3,12 +3,9 @@ import pytest
 import windlab
 
 
-@pytest.fixture(params=["small", "large"])
-def read(tmp_path, monkeypatch, request):
-    """Load text, or a dict of file names to text or bytes: once as it is, and once the way large files go."""
-    if request.param == "large":
-        monkeypatch.setattr("windlab.data.reading.tables.delimited._WORTH_HURRYING", 0)
-        monkeypatch.setattr("windlab.data.loading._WORTH_MAPPING", 0)
+@pytest.fixture
+def read(tmp_path):
+    """Load text, or a dict of file names to text or bytes."""
 
     def read(files, **corrections):
         files = files if isinstance(files, dict) else {"mast.csv": files}

@@ -78,6 +78,7 @@ def test_the_answers_to_the_questions_work():
 def test_times():
     assert load("midc-raw.csv").start == pd.Timestamp("2022-10-18 21:00")
     assert load("entsoe-generation.csv").start == pd.Timestamp("2023-01-31 23:15")  # the first interval's end, in UTC
+    assert load("smard-generation.csv").start == pd.Timestamp("2023-02-01 00:15")
     assert load("issue-and-valid-time.csv").start == pd.Timestamp("2023-03-02")
     assert load("two-digit-years.txt").start == pd.Timestamp("1969-02-01")
     changing = load("step-changes.csv")
@@ -104,10 +105,10 @@ def test_inspect_lists_every_unused_column_with_its_reason(command):
     assert "Fossil Gas" in command("inspect", FOLDER / "entsoe-generation.csv")[1].split("left unused")[1]
 
 
-def test_power_is_forecast_at_the_site_that_has_it_and_its_guessed_unit_is_shown():
+def test_power_is_forecast_at_the_site_that_has_it_in_the_file_s_unit():
     result = windlab.backtest(load("power-at-the-last-site.csv"), windlab.Linear(), variable="power", folds=3)
     assert result.problem.target == "Farm"
-    assert any("assumed kW" in note for note in result.notes) and not any("m/s" in note for note in result.notes)
+    assert result.summary()["unit"] == "file's unit"
 
 
 @pytest.mark.parametrize(

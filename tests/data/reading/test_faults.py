@@ -57,7 +57,7 @@ def test_jittered_stamps_settle_on_the_grid(read):
 
 
 def test_codes_impossible_values_and_text_become_reported_gaps(read):
-    data = read(of_speeds([5, -999, 6, 99.0, 150, -3, "ERR", 7, 42]), missing=[42])
+    data = read(of_speeds([5, -999, 6, 99.0, 150, -3, "ERR", 7, 42]), missing=[42], units={"speed": "m/s"})
     np.testing.assert_array_equal(np.flatnonzero(~np.isnan(data.series("mast", "speed"))), [0, 2, 7])
     for words in (
         "3 missing-value codes (-999, 42, 99)",
@@ -95,14 +95,6 @@ def test_duplicates_keep_the_first(read):
     data = read(plain() + f"{HOURS[0]},5.25\n{HOURS[1]},9\n")
     assert data.series("mast", "speed")[1] == 5.5
     assert noted(data, "1 row that only repeated") and noted(data, "on lines 3 and 51")
-
-
-def test_units_are_never_guessed_silently(read):
-    assert noted(read(plain()), "assumed m/s")
-    assert read(plain(), units={"speed": "km/h"}).series("mast", "speed")[0] == pytest.approx(5.25 / 3.6)
-    for text in (of_speeds([55, 60, 71]), plain(header="time,speed (furlongs/day)")):
-        with pytest.raises(InputError, match="The unit of 'speed"):
-            read(text)
 
 
 def test_heights_and_columns_can_be_chosen(read):

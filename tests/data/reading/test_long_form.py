@@ -34,7 +34,7 @@ def test_units_and_heights_come_from_their_columns(read):
     data = read(table("date,variable,height,value,unit", rows))
     np.testing.assert_allclose(data.series("mast", "speed")[:2], np.array([5.25, 5.5]) / 3.6)
     assert data.series("mast", "temperature")[0] == pytest.approx(12.1)
-    with pytest.raises(InputError, match="'wind_speed at 10 m' mixes m/s, km/h"):
+    with pytest.raises(InputError, match="repeat a time stamp with other values"):
         read(table("date,variable,height,value,unit", rows).replace(",80,", ",10,"))
 
 

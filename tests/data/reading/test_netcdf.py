@@ -11,7 +11,7 @@ import pytest
 import windlab
 from tests.data.reading.writing import plain, zipped
 from windlab.data.reading import limits
-from windlab.data.reading.tables import containers, json_text
+from windlab.data.reading.tables import archives, json_text
 
 pytestmark = pytest.mark.filterwarnings("ignore:numpy.ndarray size changed")
 EAST, NORTH = np.random.default_rng(0).normal(4, 3, (2, 60, 3, 3))
@@ -103,6 +103,18 @@ def test_a_sound_archive_that_exhausts_memory_is_not_called_damaged(read, monkey
     def exhausted(*_):
         raise MemoryError
 
-    monkeypatch.setattr(containers.Unpacker, "_read", exhausted)
+    monkeypatch.setattr(archives.Unpacker, "_read", exhausted)
     with pytest.raises(windlab.InputError, match="not enough free memory to read .*a.csv.gz"):
         read({"a.csv.gz": gzip.compress(plain().encode())})
+
+
+def test_valid_times_that_count_hours_from_a_reference_time_are_runs(tmp_path):
+    with netCDF4.Dataset(tmp_path / "runs.nc", "w") as file:
+        for name, count, unit in (("ref_datetime", 20, "days since 2023-02-06"), ("valid_datetime", 3, "hours")):
+            file.createDimension(name, count)
+            file.createVariable(name, "f8", name)[:] = np.arange(count)
+            file[name].units = unit
+        file.createVariable("wind_speed", "f8", ("ref_datetime", "valid_datetime"))[:] = np.abs(EAST[:20, 0])
+    (runs,) = windlab.load(tmp_path / "runs.nc").runs.values()
+    assert (len(runs.starts), runs.reach) == (20, 2 * 3600)
+    np.testing.assert_allclose(runs.values, np.abs(EAST[:20, 0]).ravel())

@@ -64,7 +64,6 @@ def test_cimis_with_hours_to_2400_and_a_quality_column_after_each_reading(read):
         return f"6,Davis,{when},50,,{AIR[i] * 1.8 + 32},,{SPEED[i] / 0.44704},{'R' if i == 7 else ''}"
 
     check(read(text(header, row)), speed=SPEED, temperature=AIR)
-    assert "(reject=...)" in dict(read(text(header, row)).unused)["qc #3"]
     check(
         read(text(header, row), reject={"qc #3": "R,S"}),
         speed=np.where(np.arange(240) == 7, np.nan, SPEED),
@@ -258,9 +257,8 @@ def test_line_breaks_in_every_row_and_stray_quotes(read):
     check(read(text("time,speed,note", lambda t, i: f"{t},{SPEED[i]},{stray.get(i, '')}")), speed=SPEED)
 
 
-def test_a_stray_byte_and_an_accent_in_two_files(read):
-    first = text("time,site,speed", lambda t, i: f"{t},Ærø Pré,{SPEED[i]}", TIMES[:120]).encode()
-    first = first.replace("é".encode(), "é".encode("cp1252"), 1)
+def test_two_encodings_and_two_spellings_of_an_accent_are_one_site(read):
+    first = text("time,site,speed", lambda t, i: f"{t},Ærø Pré,{SPEED[i]}", TIMES[:120]).encode("cp1252")
     second = text("time,site,speed", lambda t, i: f"{t},Ærø Pre\u0301,{SPEED[120 + i]}", TIMES[120:])
     data = read({"a.csv": first, "b.csv": second})
     assert data.site_names == ["Ærø Pré"]
@@ -270,3 +268,8 @@ def test_a_stray_byte_and_an_accent_in_two_files(read):
 def test_points_that_group_thousands_among_whole_numbers(read):
     power = 900 + np.arange(240)
     check(read(text("time;power (kW)", lambda t, i: f"{t};{power[i]:,}".replace(",", "."))), power=power)
+
+
+def test_any_other_encoding_is_named(read):
+    content = text("time,site,speed", lambda t, i: f"{t},Łeba,{SPEED[i]}").encode("cp1250")
+    check(read(content, encoding="cp1250"), "Łeba", speed=SPEED)

@@ -6,8 +6,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from windlab.errors import InputError
-
 TIMES = pd.date_range("2021-03-14", periods=48, freq="h")
 SPEEDS = np.random.default_rng(0).uniform(3, 9, len(TIMES)).round(1)
 KNOT = 1852 / 3600
@@ -48,9 +46,9 @@ def test_values(read, header, row, variable, factor):
     np.testing.assert_allclose(first(read(text(header, row)), variable), SPEEDS * factor)
 
 
-def test_a_unit_column_must_agree_with_itself(read):
-    with pytest.raises(InputError, match="mixes"):
-        read(text("time,speed,unit", "{t},{v},knots").replace("knots", "mph", 5))
+def test_each_row_has_the_unit_beside_it(read):
+    data = read(text("time,speed,unit", "{t},{v},knots").replace("knots", "mph", 5))
+    np.testing.assert_allclose(first(data, "speed"), SPEEDS * np.where(np.arange(48) < 5, 0.44704, KNOT))
 
 
 def test_a_file_without_speed_or_power_says_so(read):

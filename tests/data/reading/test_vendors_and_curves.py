@@ -9,10 +9,11 @@ from hypothesis import strategies as st
 from tests.data.reading.writing import DIALECTS, TIMES, UNITS, pack
 from tests.made_up import dataset, drift
 from windlab import InputError, Market
+from windlab.data.reading.forecasts import read_vendor_file
 from windlab.data.reading.power_curve import read_power_curve
+from windlab.data.reading.suggest.forecast_choice import Wanted
 from windlab.data.reading.table import File
-from windlab.data.reading.vendor.file import read_vendor_file
-from windlab.data.reading.vendor.form import VendorForm
+from windlab.data.reading.vendor_form import VendorForm
 
 DATA = dataset("1h", "2021-03-27", A={"speed": drift(90), "power": 100 * drift(90)}, B=drift(90, 1))
 LEADS = [1, 2, 3]
@@ -74,7 +75,7 @@ def spelt(columns, dialect):
 
 
 def read(file, variable="speed", **form):
-    return read_vendor_file(file, DATA, "A", variable, VendorForm(**form))
+    return read_vendor_file(file, Wanted(DATA, "A", variable), VendorForm(**form))
 
 
 @settings(max_examples=150)
@@ -200,7 +201,9 @@ def test_a_mistyped_curve_is_refused(rows, message):
 
 
 def scored(text, variable="speed"):
-    return read_vendor_file(File("theirs", text.encode()), DATA, "A", variable, VendorForm()).rows.forecast.to_numpy()
+    return read_vendor_file(
+        File("theirs", text.encode()), Wanted(DATA, "A", variable), VendorForm()
+    ).rows.forecast.to_numpy()
 
 
 @pytest.mark.parametrize("orient", ["columns", "split"])
@@ -226,5 +229,5 @@ def test_a_power_of_9999_is_a_gap_only_far_above_the_rest(scale, gaps):
 @pytest.mark.parametrize("hour", ["hour", "hour_ending"])
 def test_a_delivery_date_beside_its_hour(hour):
     lines = [f"issue_time,delivery_date,{hour},speed", *(f"2021-03-26 08:00,2021-03-27,{at},5" for at in range(1, 25))]
-    found = read_vendor_file(File("theirs", "\n".join(lines).encode()), DATA, "A", "speed", VendorForm())
+    found = read_vendor_file(File("theirs", "\n".join(lines).encode()), Wanted(DATA, "A", "speed"), VendorForm())
     assert list(found.rows.valid_time) == list(DATA.times[1:25])

@@ -15,7 +15,8 @@ from windlab.data.parquet import parquet_bytes
 from windlab.data.reading.corrections import Corrections
 from windlab.data.reading.dataset.knmi import CREDIT, stations
 from windlab.data.reading.reader import read_files
-from windlab.data.reading.table import File, Log
+from windlab.data.reading.sources import Reading
+from windlab.data.reading.table import File
 from windlab.errors import InputError
 from windlab.paths import write_whole
 
@@ -81,7 +82,7 @@ def _fetch(client: Client, url: str, base_url: str | None, number: str) -> Part:
         if not reply.ok:
             raise NoDataHereError(f"KNMI does not serve {name}: {client.reason(reply)}")
         try:
-            data = read_files([File(name, reply.content)], Corrections(last_time=_LAST, keep_flagged=True), Log())
+            data = read_files([File(name, reply.content)], Reading(Corrections(last_time=_LAST, keep_flagged=True)))
             return Part((site.latitude or 0, site.longitude or 0), pd.DataFrame(data.to_frame()[site.name]))
         except (InputError, KeyError):
             raise PassingFaultError(f"{name} did not arrive as a whole station file") from None

@@ -13,9 +13,8 @@ from requests import Response
 from windlab.data.downloads.client import Client, Pace, PassingFaultError, Waiting, address
 from windlab.data.downloads.order import NoDataHereError, Order, Part, Point, Request
 from windlab.data.grid import METRES_PER_DEGREE
-from windlab.data.reading.corrections import Corrections
 from windlab.data.reading.reader import read_files
-from windlab.data.reading.table import File, Log
+from windlab.data.reading.table import File
 from windlab.errors import InputError
 
 TERMS = "WIND Toolkit data by the National Laboratory of the Rockies, formerly NREL (Draxl et al. 2015)."
@@ -90,7 +89,7 @@ class WindToolkit:
         if reply.status_code != 200:
             raise self._refusal(reply)
         try:  # the general reader knows both of the service's header layouts
-            data = read_files([File("reply.csv", reply.content)], Corrections(), Log())
+            data = read_files([File("reply.csv", reply.content)])
             (site,) = data.sites
             table = pd.DataFrame({name: data.readings[site.name, name] for name in _ATTRIBUTES}, data.times)
         except (ValueError, LookupError):

@@ -1,21 +1,17 @@
-"""How the user overrules the reader: arguments of `windlab.load`, flags, and the Data page's controls."""
+"""The user's edits to a layout: keywords of `windlab.load`, flags, and the Data page's controls."""
 
 import codecs
 from collections.abc import Mapping
 from typing import Annotated, Any
-from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, BeforeValidator
 
+from windlab.data.layout import ROLES
 from windlab.data.reading.units import UNITS, unit_named
-from windlab.data.variables import FORECAST, OWN_ROLES, VARIABLES
+from windlab.data.time_zone import zone_name
 from windlab.hints import hint
 from windlab.settings import Moment, Names, Settings, Span, setting
 from windlab.text import listing
-
-_MEASURED = [*VARIABLES, "east", "north"]
-#: What a column can be said to hold. East and north are the wind's U and V components.
-ROLES = (*_MEASURED, *(FORECAST + role for role in _MEASURED), *OWN_ROLES, "ignore")
 
 
 def _by_name(value: Any) -> Any:
@@ -33,7 +29,7 @@ def _by_name(value: Any) -> Any:
 def _roles(pairs: tuple[tuple[str, str], ...]) -> tuple[tuple[str, str], ...]:
     for _, role in pairs:
         if role not in ROLES:
-            raise ValueError(f"must each be one of {listing(ROLES, 30)}; got '{role}'")
+            raise ValueError(f"must each be one of {listing(ROLES, 60)}; got '{role}'")
     return pairs
 
 
@@ -60,13 +56,6 @@ def _positive(number: float) -> float:
     return number
 
 
-def _zone(name: str | None) -> str | None:
-    try:
-        return name and ZoneInfo(name).key
-    except (KeyError, ValueError, OSError):
-        raise ValueError(f"must be a name like Europe/Paris or UTC; got '{name}'") from None
-
-
 def _encoding(name: str | None) -> str | None:
     try:
         return name and b"test".decode(name, "replace") and codecs.lookup(name).name
@@ -80,7 +69,7 @@ _Positive = Annotated[float, AfterValidator(_positive)]
 
 
 class Corrections(Settings):
-    """The user's overrides of the reader. Whatever is not given is inferred from the files."""
+    """Edits to the files' layouts. Whatever is not given is as the layout says, or as the files suggest."""
 
     columns: Annotated[_Pairs, AfterValidator(_roles)] = setting(
         (),
@@ -91,8 +80,15 @@ class Corrections(Settings):
     units: Annotated[_Pairs, AfterValidator(_units)] = setting(
         (), "Units", "The unit of a column, or of a variable in every column, as NAME=UNIT, such as speed=knots."
     )
-    height: float = setting(
-        100.0, "Height (m)", "Of several measuring heights, the one nearest to this is used.", low=0, high=1000
+    usual_units: bool = setting(
+        False, "Assume m/s and kW", "Take a speed with no stated unit as m/s, and such a power as kW."
+    )
+    height: float | None = setting(
+        None,
+        "Height (m)",
+        "Of several measuring heights, the one nearest to this is used; by default 100.",
+        low=0,
+        high=1000,
     )
     time_columns: Names = setting((), "Time columns", "The column with the time; or several, from year to minute.")
     date_order: str | None = setting(
@@ -101,8 +97,21 @@ class Corrections(Settings):
         "How to read a date like 01/02/03.",
         choices={"day-first": "Day first", "month-first": "Month first", "year-first": "Year first"},
     )
-    timezone: Annotated[str | None, AfterValidator(_zone)] = setting(
-        None, "Time zone", "The zone of times that carry no offset, such as Europe/Paris. They then become UTC."
+    timezone: Annotated[str | None, AfterValidator(zone_name)] = setting(
+        None, "Time zone", "The zone of times that do not state one, such as Europe/Paris or UTC+1. They become UTC."
+    )
+    stamps: str | None = setting(
+        None,
+        "Times mark the",
+        "Which end of its interval a time is, in files that do not say.",
+        choices={"start": "Start of the interval", "end": "End of the interval"},
+    )
+    rows: _Pairs = setting((), "Rows", "The only rows to read, as COLUMN=VALUE.")
+    repeats: str | None = setting(
+        None,
+        "Repeated times",
+        "Of rows that share a time but disagree, the one that holds.",
+        choices={"first": "Keep the first", "last": "Keep the last"},
     )
     site_column: str | None = setting(None, "Site column", "The column that says which site a row belongs to.")
     separate_files: bool = setting(
@@ -141,6 +150,17 @@ class Corrections(Settings):
         None, "Encoding", "The character set of a text file, such as cp1250."
     )
     sheet: str | None = setting(None, "Sheet", "The one sheet of a workbook to read.")
+    #: The JSON itself, and never a path: a link or an experiment file must not name a file to read.
+    layout: dict[str, Any] | None = setting(
+        None, "Layout", "A file from `windlab inspect --save-layout`, which says what the columns mean."
+    )
+
+    def role_of(self, *names: str) -> str | None:
+        """The role that was given to the first of these columns that has one."""
+        roles = {name.lower(): role for name, role in self.columns}
+        roles |= {name.lower(): "time" for name in self.time_columns}
+        roles |= {self.site_column.lower(): "site"} if self.site_column else {}
+        return next((roles[name.lower()] for name in names if name.lower() in roles), None)
 
 
 def fix(name: str, example: str = "") -> str:

@@ -1,112 +1,180 @@
-"""Running the stages of reading: files in, one Dataset out."""
+"""Files of readings in, one Dataset out."""
 
 import calendar
 import itertools
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import PurePath
 
 import numpy as np
 import pandas as pd
 
-from windlab.data.dataset import Dataset, Habits, Origin
-from windlab.data.reading.columns.layouts import KNMI
-from windlab.data.reading.columns.long_form import from_long_form
-from windlab.data.reading.columns.sam import from_sam
-from windlab.data.reading.columns.sites import Register, locate
-from windlab.data.reading.columns.wide_runs import from_wide_runs
-from windlab.data.reading.corrections import ROLES, Corrections, fix
-from windlab.data.reading.dataset import knmi
+from windlab.data.dataset import Dataset, Origin
+from windlab.data.layout import IGNORE, ROLES, Layout
+from windlab.data.parquet import Label
+from windlab.data.reading.corrections import Corrections, fix
+from windlab.data.reading.dataset import file_units, knmi
+from windlab.data.reading.dataset.from_rows import dataset_of
 from windlab.data.reading.dataset.merge import merge
 from windlab.data.reading.dataset.not_readings import (
     with_limits_in_power_unit,
     without_calm_directions,
     without_impossible_power,
 )
+from windlab.data.reading.dataset.places import Register, located
 from windlab.data.reading.dataset.quality import flag, flag_frozen_power
 from windlab.data.reading.dataset.site_names import Part
 from windlab.data.reading.limits import MOST_VALUES
-from windlab.data.reading.series.from_table import read_table
-from windlab.data.reading.table import File, Log, Table
-from windlab.data.reading.tables.containers import Unpacker
-from windlab.data.reading.tables.opening import read_tables
-from windlab.data.variables import FORECAST
+from windlab.data.reading.notes import Notes
+from windlab.data.reading.sources import Purpose, Reading, read_tables
+from windlab.data.reading.suggest.readings import suggest_readings
+from windlab.data.reading.suggest.services import KNMI
+from windlab.data.reading.table import File, Table
+from windlab.data.variables import FORECAST, VARIABLES
 from windlab.errors import InputError
 from windlab.settings import unknown
+from windlab.text import listing
 
 
 class OnlySitesError(InputError):
     """The files say where sites are, and nothing else."""
 
 
-def read_files(files: Sequence[File], corrections: Corrections, log: Log) -> Dataset:
-    """Read the files together. `log` is filled in on the way, even if the reading then fails."""
+def read_files(files: Sequence[File], reading: Reading | None = None) -> Dataset:
+    """Read the files together. `reading` has the corrections, and keeps the layouts even if the reading fails."""
+    reading = reading or Reading()
     try:
-        return _read_files(files, corrections, log)
+        return _read_files(files, reading)
     except MemoryError:
         pass  # leaving the handler lets go of what was read so far
     raise InputError(
-        f"There is not enough free memory to read {log.source or files[0].name}, though it is within windlab's limits. "
-        f"Split it, or load a shorter period with {fix('first_time')} and {fix('last_time')}."
+        f"There is not enough free memory to read {reading.notes.source or files[0].name}, though it is within "
+        "windlab's limits. Split it."
     )
 
 
-def _read_files(files: Sequence[File], corrections: Corrections, log: Log) -> Dataset:
-    unpacker, values = Unpacker(), 0
-    parts, registers = list[Part](), list[Register]()
-    for file in files:
-        for found in _read_upload(file, unpacker, corrections, log):
-            if isinstance(found, Part):
-                parts.append(found)
-                if (values := values + len(found.data) * len(found.data.readings)) > MOST_VALUES:
-                    raise InputError(f"The files pass the limit of {MOST_VALUES:,} values in all. Load fewer at once.")
-            else:
-                registers.append(found)
-    log.source = ""
-    _check_names(corrections, log)
+def _read_files(files: Sequence[File], reading: Reading) -> Dataset:
+    corrections, notes, settings = reading.corrections, reading.notes, reading.settings()
+    parts, registers, labels = _read_each(files, reading)
+    _check_names(corrections, reading.layouts)
     if not parts:
-        raise OnlySitesError(
-            f"{registers[0].source} lists sites but has no readings. Load it together with the data files."
+        raise OnlySitesError(f"{registers[0].source} lists sites but has no readings. Load it together with the data.")
+    name = PurePath(files[0].name).name + (f" and {len(files) - 1} more" if len(files) > 1 else "")
+    data = merge(parts, name, notes, settings.separate_files)
+    data = replace(data, sites=located(data.sites, registers, reading.saved, corrections, notes))
+    data = file_units.with_units(data, reading.layouts)
+    data, reading.layouts = file_units.with_power_by_capacity(data, reading.layouts, notes)
+    data = flag(data, settings.keep_flagged, notes)
+    if not any(label.is_a_download for label in labels):  # those open as they were saved
+        data = without_impossible_power(without_calm_directions(data, notes), notes)
+        data = flag_frozen_power(data, settings.keep_flagged, notes)
+    data = with_limits_in_power_unit(data, reading.layouts)
+    _note_what_is_used(data, reading)
+    ignored = [column for layout in reading.layouts for column in layout.having(IGNORE)]
+    used = {column.title for layout in reading.layouts for column in layout.in_use}
+    variables = {variable for _, variable in data.readings}
+    ignored += [
+        replace(column, why="it has no readings")
+        for layout in reading.layouts
+        for column in layout.having(*set(VARIABLES) - variables)
+    ]
+    used -= {column.title for column in ignored if column.role != IGNORE}
+    return replace(
+        data,
+        notes=tuple(dict.fromkeys([*(note for label in labels for note in label.notes), *notes.lines()])),
+        guesses=tuple((variable, text) for text, variable in notes.doubts.items()),
+        losses=tuple(text for text in notes.sources if text in notes.losses),
+        main_site=next((label.main_site for label in labels if label.main_site in data.site_names), None),
+        derived=tuple(sorted({variable for label in labels for variable in label.derived})),
+        simulated=any(label.simulated for label in labels),
+        reanalysis=any(label.reanalysis for label in labels),
+        zone=next((label.zone for label in labels if label.zone and data.zone in (None, "UTC")), data.zone),
+        forecast_reach=_forecast_reach(reading.layouts, labels),
+        origin=Origin(None, _short_names(files), corrections.model_dump_json(exclude_defaults=True)),
+        layouts=replace(settings, layouts=tuple(reading.layouts)),
+        unused=tuple({own.title: own.why for own in ignored if own.title not in used and own.why}.items()),
+        spare_columns=tuple(dict.fromkeys(own.title for own in ignored if own.could_be and own.title not in used)),
+    )
+
+
+def _read_each(files: Sequence[File], reading: Reading) -> tuple[list[Part], list[Register], list[Label]]:
+    parts, registers, labels, values = list[Part](), list[Register](), list[Label](), 0
+
+    def read(table: Table, layout: Layout) -> Dataset | Register:
+        if layout.kind == "sites":
+            return Register.of(table, layout)
+        labels.extend([table.label] if table.label else [])
+        data = dataset_of(table, layout, reading.corrections, reading.notes)
+        return knmi.with_station_facts(data, reading.notes) if layout.service == KNMI else data
+
+    for source, found in read_tables(files, Purpose(("readings", "sites"), suggest_readings, read), reading):
+        if isinstance(found, Register):
+            registers.append(found)
+            continue
+        parts.append(Part(found, source.file.name, source.sheet if source.is_one_of_several_sheets else None))
+        if (values := values + len(found) * len(found.readings)) > MOST_VALUES:
+            raise InputError(f"The files pass the limit of {MOST_VALUES:,} values in all. Load fewer at once.")
+    return parts, registers, labels
+
+
+def _check_names(corrections: Corrections, layouts: Sequence[Layout]) -> None:
+    """Refuse a correction that names an unknown column, which would otherwise seem to have worked."""
+    columns = list(
+        dict.fromkeys(name for own in layouts for column in own.columns for name in (column.title, column.name))
+    )
+    known = {name.lower() for name in columns}
+    pairs = (*corrections.columns, *corrections.reject, *corrections.rows)
+    named = [name for name, _ in pairs] + [name for name, _ in corrections.units if name not in ROLES]
+    for name in (*named, *corrections.time_columns, *filter(None, [corrections.site_column])):
+        if name.lower() not in known:
+            raise InputError(unknown("column", name, columns))
+
+
+def _note_what_is_used(data: Dataset, reading: Reading) -> None:
+    notes, columns = reading.notes, [column for layout in reading.layouts for column in layout.columns]
+    if not any(variable.endswith(("speed", "power")) for _, variable in data.readings):
+        notes.note(f"No wind speed or power was found. If a column holds one, set {fix('columns', 'NAME=speed')}.")
+    for column in (own for own in columns if own.role.startswith(FORECAST) and not data.runs):
+        notes.note(f"'{column.title}' is a weather forecast, known ahead of its time.")
+    file_units.note_file_units(data, notes)
+    _note_heights(reading.layouts, reading.corrections.height, notes)
+    for year in (year for year in range(data.start.year, data.end.year + 1) if calendar.isleap(year)):
+        day = pd.Timestamp(year, 2, 29)
+        first, stop = data.row_at(day), data.row_at(day + pd.Timedelta(days=1))
+        around = [values[first - 1 : stop + 1] for values in data.readings.values() if 0 < first < stop < len(data)]
+        if around and np.isnan(around).all(axis=0).tolist() == [False, *[True] * (stop - first), False]:
+            notes.note(f"29 February {year} is missing, and stays a gap.")
+
+
+def speed_heights(layouts: Sequence[Layout]) -> tuple[list[float], list[float]]:
+    """The heights of the wind that is used, and of all that is on offer. Forecasts count if nothing is measured."""
+    for roles in ({"speed", "east"}, {FORECAST + "speed", FORECAST + "east"}):
+        if winds := [own for layout in layouts for own in layout.columns if roles & {own.role, *own.could_be}]:
+            used = {own.height for own in winds if own.role in roles and own.height is not None}
+            return sorted(used), sorted({own.height for own in winds if own.height is not None})
+    return [], []
+
+
+def _note_heights(layouts: Sequence[Layout], wanted: float | None, notes: Notes) -> None:
+    used, offered = (listing(f"{height:g}" for height in own) for own in speed_heights(layouts))
+    if used != offered:
+        notes.note(f"Using the wind at {used} m, of {offered} m. To change, set {fix('height')}.")
+    if wanted is not None and used != f"{wanted:g}":
+        has = f"is at {used} m" if used else "has no stated height"
+        notes.doubt(
+            f"The height {wanted:g} m was asked for, but the wind {has}. It is used as it is, and is not scaled."
         )
 
-    name = PurePath(files[0].name).name + (f" and {len(files) - 1} more" if len(files) > 1 else "")
-    data, numbers = merge(parts, name, log, corrections.separate_files), log.sites_by_layout.get(KNMI, set())
-    aliases = {site.name: number for number, site in knmi.stations().items() if number in numbers} if numbers else {}
-    sites = locate(data.sites, registers, corrections, log, aliases)
-    data = flag(replace(data, sites=sites), corrections.keep_flagged, log)
-    if not log.labels:  # windlab's own files open as they were saved
-        data = without_impossible_power(without_calm_directions(data, log), log)
-        data = flag_frozen_power(data, corrections.keep_flagged, log)
-    data = with_limits_in_power_unit(data, log)
-    if not any(variable.endswith(("speed", "power")) for _, variable in data.readings):
-        log.note(f"No wind speed or power was found. If a column holds one, set {fix('columns', 'NAME=speed')}.")
-    _note_leap_day(data, log)
-    data = replace(
-        data,
-        notes=tuple(dict.fromkeys([*(note for label in log.labels for note in label.notes), *log.lines()])),
-        main_site=next((label.main_site for label in log.labels if label.main_site in data.site_names), None),
-        derived=tuple(sorted({variable for label in log.labels for variable in label.derived})),
-        origin=Origin(None, _short_names(files), corrections.model_dump_json(exclude_defaults=True)),
-        unused=tuple((finding.column, finding.reason) for finding in log.columns.values() if finding.reason),
-        forecast_reach=_forecast_reach(log),
-        habits=Habits(
-            tuple({own.role: own.unit for own in log.columns.values() if own.unit and own.role != "limit"}.items()),
-            log.date_order,
-            next((label.zone for label in log.labels if label.zone), log.zone),
-        ),
-        spare_columns=tuple(finding.column for finding in log.columns.values() if finding.spare and finding.reason),
-        guesses=tuple((variable, text) for text, variable in log.guesses.items() if text in log.notes),
-    )
-    return knmi.with_station_facts(data, numbers) if numbers else data
 
-
-def _forecast_reach(log: Log) -> pd.Timedelta | None:
+def _forecast_reach(layouts: Sequence[Layout], labels: Sequence[Label]) -> pd.Timedelta | None:
     """Open-Meteo's `previous_dayN` is from a run that began N days before, and was out within half a day."""
-    names = (own.column for own in log.columns.values() if own.role.startswith(FORECAST))
+    names = (own.title for layout in layouts for own in layout.columns if own.role.startswith(FORECAST))
     days = [int(found[1]) for name in names if (found := re.search(r"(?i)previous[ _-]?day[ _-]?(\d)", name))]
-    days += [2 for label in log.labels for note in label.notes if "real forecasts from two days before" in note]
-    return pd.Timedelta(hours=max(24 * min(days) - 12, 0)) if days else None
+    reaches = [pd.Timedelta(hours=max(24 * own - 12, 0)) for own in days]
+    return min(
+        (*reaches, *(label.forecast_reach for label in labels if label.forecast_reach is not None)), default=None
+    )
 
 
 def _short_names(files: Sequence[File]) -> tuple[str, ...]:
@@ -117,34 +185,3 @@ def _short_names(files: Sequence[File]) -> tuple[str, ...]:
         if len(set(names)) == len(set(paths)):
             break
     return names
-
-
-def _read_upload(upload: File, unpacker: Unpacker, corrections: Corrections, log: Log) -> Iterator[Part | Register]:
-    def read(table: Table) -> Dataset | Register:
-        return read_table(
-            from_long_form(from_wide_runs(from_sam(table, log), corrections, log), corrections, log), corrections, log
-        )
-
-    for table in read_tables(upload, read, corrections, log, unpacker):
-        yield Part(table.content, table.file, table.sheet) if isinstance(table.content, Dataset) else table.content
-
-
-def _check_names(corrections: Corrections, log: Log) -> None:
-    """Refuse a correction that names an unknown column, which would otherwise seem to have worked."""
-    columns = {name.lower() for name in log.columns}
-    named = [name for name, _ in (*corrections.columns, *corrections.reject)] + [
-        name for name, _ in corrections.units if name not in ROLES
-    ]
-    for name in (*named, *corrections.time_columns, *filter(None, [corrections.site_column])):
-        if name.lower() not in columns:
-            raise InputError(unknown("column", name, list(log.columns)))
-
-
-def _note_leap_day(data: Dataset, log: Log) -> None:
-    for year in range(data.start.year, data.end.year + 1):
-        if calendar.isleap(year):
-            day = pd.Timestamp(year, 2, 29)
-            first, stop = data.row_at(day), data.row_at(day + pd.Timedelta(days=1))
-            around = [values[first - 1 : stop + 1] for values in data.readings.values() if 0 < first < stop < len(data)]
-            if around and np.isnan(around).all(axis=0).tolist() == [False, *[True] * (stop - first), False]:
-                log.note(f"29 February {year} is missing, and stays a gap.")

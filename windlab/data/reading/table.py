@@ -1,131 +1,146 @@
-"""The types that the stages of reading share: a File, a Table of cells, and the Log of assumptions."""
+"""File and Table: a file's bytes, and its cells under their names."""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
-from mmap import mmap
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-import pyarrow.compute as pc
+import numpy as np
+import pandas as pd
+import pyarrow as pa
 
 from windlab.arrays import Ints
+from windlab.data.layout import Column, Selection
 from windlab.data.parquet import Label
 from windlab.errors import InputError
+from windlab.settings import unknown
+from windlab.text import listing
 
-#: A pyarrow array: text as the file had it, or typed values from Parquet.
+#: A pyarrow array: text as the file had it, or the numbers and times of a typed file. An empty cell is null.
 Cells = Any
-_MOST_PREVIEWS = 20
-
-
-def without_blanks(cells: Cells) -> Cells:
-    """Text with its empty cells as nulls, which casts let through."""
-    blank = pc.equal(cells, "")
-    return pc.if_else(blank, None, cells) if blank.true_count else cells
-
-
-class NotWindDataError(InputError):
-    """A file that holds something else. Inside an archive or workbook that has wind data too, it is skipped."""
-
-
-class TooFewRowsError(InputError):
-    """A table whose time step cannot be told. With an interval, one row is enough."""
+#: What may stand round a cell's text without being part of it.
+PADDING = ' \t"\xa0\r\n'
+_HEAD_ROWS = 200
 
 
 @dataclass(frozen=True)
 class File:
     name: str
-    #: A large file on disk is mapped, which takes no memory of its own.
-    content: bytes | mmap = field(repr=False)
-
-    def begins(self, *marks: bytes) -> bool:
-        return self.content[:8].startswith(marks)
+    content: bytes = field(repr=False)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Table:
-    """A header over rows. Only the first rows have been looked at so far."""
-
     #: The file, and the sheet if it has several.
     name: str
+    columns: Mapping[str, Cells]
+    #: Each row's line in the file.
+    lines: Ints
     #: The lines above the header.
-    preamble: list[str]
-    #: Distinct names.
-    header: list[str]
+    preamble: Sequence[str] = ()
     #: For each column, its cells in further header rows: units, statistics, heights.
-    subheader: list[list[str]]
-    #: For each column, its first cells as text.
-    sample: list[list[str]]
-    #: Reads some columns in full, and gives each row's line number too.
-    read: Callable[[Sequence[int]], tuple[list[Cells], Ints]]
+    under: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    #: What windlab itself recorded, if it wrote the file or made the frame.
+    label: Label | None = None
+    notes: tuple[str, ...] = ()
+    _remembered: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def named(self, name: str) -> str:
+        """A column's own spelling of a name that the user typed."""
+        same = [own for own in self.columns if own.lower() == name.lower()]
+        if not same:
+            raise InputError(unknown("column", name, list(self.columns)))
+        return name if name in same else same[0]
+
+    def head(self, name: str) -> list[str]:
+        """A column's first cells that are not empty, as text."""
+        if ("head", name) not in self._remembered:
+            cells = self.columns[name]
+            first = cells[:_HEAD_ROWS]
+            first = first if first.null_count < len(first) // 2 else cells.drop_null()[:_HEAD_ROWS]
+            self._remembered["head", name] = list(filter(None, map(cell_text, first.to_pylist())))
+        texts: list[str] = self._remembered["head", name]
+        return texts
+
+    def labels(self, name: str) -> tuple[Ints, list[str]]:
+        """A number for each row, and the text that each number stands for."""
+        if ("labels", name) not in self._remembered:
+            self._remembered["labels", name] = distinct_texts(self.columns[name])
+        labels: tuple[Ints, list[str]] = self._remembered["labels", name]
+        return labels
+
+    def groups(self, names: Sequence[str]) -> dict[tuple[str, ...], Ints]:
+        """The rows of each combination of texts in some columns, in order of appearance."""
+        if (key := ("groups", *names)) not in self._remembered:
+            labels = [self.labels(name) for name in names]
+            numbers = combinations(codes for codes, _ in labels)
+            parts = np.split(np.argsort(numbers, kind="stable"), np.cumsum(np.bincount(numbers))[:-1])
+            self._remembered[key] = {tuple(texts[codes[rows[0]]] for codes, texts in labels): rows for rows in parts}
+        groups: dict[tuple[str, ...], Ints] = self._remembered[key]
+        return groups
+
+    def rows_of(self, column: Column) -> Ints | None:
+        """The rows that a column of a layout covers; None for all of them."""
+        if not column.rows:
+            return None
+        names, texts = zip(*column.rows, strict=True)
+        return self.groups(names).get(texts, np.zeros(0, int))
+
+    def cells_of(self, column: Column) -> Cells:
+        rows = self.rows_of(column)
+        return self.columns[column.name] if rows is None else self.columns[column.name].take(rows)
+
+    def only(self, selection: Selection) -> "Table":
+        """The rows that have these texts, whatever their letter case."""
+        table = self
+        for name, wanted in selection:
+            codes, texts = table.labels(table.named(name))
+            rows = np.flatnonzero(np.array([text.lower() == wanted.lower() for text in texts])[codes])
+            if not len(rows):
+                raise InputError(f"No row has '{wanted}' under '{name}'. It has: {listing(texts)}.")
+            columns = {own: cells.take(rows) for own, cells in table.columns.items()}
+            table = replace(table, columns=columns, lines=table.lines[rows])
+        return table
 
 
-@dataclass(frozen=True)
-class Finding:
-    """What one column was taken for."""
-
-    column: str
-    example: str
-    #: One of `ROLES`, "time", "site", "place" (or capacity), "height" or "quality".
-    role: str
-    unit: str | None = None
-    height: float | None = None
-    #: The reason, if the column was left unused.
-    reason: str = ""
-    #: Whether an unused column holds numbers.
-    spare: bool = False
+def cell_text(cell: object) -> str:
+    """Any cell as text. A whole number has no decimals, so that 7.0 and 7 are one label."""
+    if isinstance(cell, float):
+        return "" if np.isnan(cell) else f"{cell:.0f}" if cell.is_integer() else str(cell)
+    return "" if cell is None else str(cell).strip(PADDING)
 
 
-@dataclass
-class Log:
-    """What the reader has inferred so far. It outlives an error, so that the Data page can offer corrections."""
+def encoded(cells: Cells) -> tuple[Ints, Cells]:
+    """A column's distinct cells, and each row's place among them. Work on those is much less than on the rows."""
+    coded = pa.chunked_array(cells if isinstance(cells, pa.ChunkedArray) else [cells])
+    coded = coded.dictionary_encode(null_encoding="encode").combine_chunks()
+    return coded.indices.to_numpy(), coded.dictionary
 
-    notes: dict[str, list[str]] = field(default_factory=dict)
-    #: The notes that could change a result, each with the variable that it is about, or "" for any.
-    guesses: dict[str, str] = field(default_factory=dict)
-    columns: dict[str, Finding] = field(default_factory=dict)
-    #: Every height at which a wind speed is on offer.
-    heights: set[float] = field(default_factory=set)
-    #: The unit of each `limit` column that states one: "kW", or a share of capacity.
-    limit_units: dict[str, str] = field(default_factory=dict)
-    #: For a variable whose unit is not stated, the one that its source is known to use.
-    usual_units: dict[str, str] = field(default_factory=dict)
-    #: The order that dates were read in, if they could have had another, and the zone that times were given in.
-    date_order: str | None = None
-    zone: str | None = None
-    #: The labels of the files that windlab wrote.
-    labels: list[Label] = field(default_factory=list)
-    #: The sites that came from files of a known layout, by that layout's name.
-    sites_by_layout: dict[str, set[str]] = field(default_factory=dict)
-    #: The first lines of the first few tables, as they stand in the file.
-    previews: dict[str, list[str]] = field(default_factory=dict)
-    #: The table being read.
-    source: str = ""
 
-    def note(self, text: str) -> None:
-        self.notes.setdefault(text, []).append(self.source)
+def distinct_texts(cells: Cells) -> tuple[Ints, list[str]]:
+    """As `encoded`, with the cells as text without its padding."""
+    codes, distinct = encoded(cells)
+    numbers, texts = pd.factorize(np.array([cell_text(cell) for cell in distinct.to_pylist()], dtype=object))
+    return codes if len(texts) == len(distinct) else numbers[codes], list(texts)
 
-    def guess(self, text: str, variable: str = "") -> None:
-        """Note an assumption that results should show too."""
-        self.note(text)
-        self.guesses[text] = variable
 
-    def withdraw_notes(self) -> None:
-        """Forget what was noted about the table being read."""
-        for text, sources in list(self.notes.items()):
-            while sources and sources[-1] == self.source:
-                sources.pop()
-            if not sources:
-                del self.notes[text]
+def combinations(columns: Iterable[Any]) -> Ints:
+    """A number for each row's combination of values in some arrays, counted in order of appearance."""
+    numbers: Any = 0
+    for values in columns:
+        codes, distinct = pd.factorize(values, use_na_sentinel=False)
+        numbers = pd.factorize(numbers * len(distinct) + codes)[0]
+    return np.asarray(numbers)
 
-    def preview(self, lines: Iterable[str]) -> None:
-        if len(self.previews) < _MOST_PREVIEWS:
-            self.previews[self.source] = [line[:400] for line in lines]
 
-    def lines(self) -> list[str]:
-        """The notes, each said once, with its file if there are several."""
-        several = len({source for sources in self.notes.values() for source in sources} - {""}) > 1
-        lines = []
-        for text, sources in self.notes.items():
-            names = list(dict.fromkeys(filter(None, sources)))
-            more = f" and {len(names) - 1} more" if len(names) > 1 else ""
-            lines.append(f"{names[0]}{more}: {text}" if several and names else text)
-        return lines
+def distinct(names: Iterable[str]) -> list[str]:
+    """Names for columns that have none, and numbers for those that share one."""
+    seen, result = Counter[str](), []
+    for number, name in enumerate(names, 1):
+        name = " ".join(name.split()) or f"column {number}"
+        seen[name] += 1
+        result.append(name if seen[name] == 1 else f"{name} #{seen[name]}")
+    return result

@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +9,8 @@ import numpy as np
 from windlab.arrays import Floats
 
 SHARE = "share of capacity"
+#: What values are converted to.
+OWN_UNITS = ("m/s", "degrees", "kW", "°C", "hPa", "kg/m³", SHARE)
 
 
 @dataclass(frozen=True)
@@ -117,37 +118,3 @@ def states_another_unit(text: str) -> bool:
     return bool(
         re.search(r"[(\[](?:[a-z]{1,2}|[^)\]]*(?:[/*^%°]|[a-z]-\d)[^)\]]*|0 - 1|deg|sec|min|ppm|psu)[)\]]$", text)
     )
-
-
-def likely_unit(variable: str, values: Floats, beside: Collection[str] = ()) -> str | None:
-    """The unit that the size of the values suggests, or None if that cannot be told.
-
-    `beside` are the units that the table's other columns state. Inches of mercury show an American station.
-    """
-    sample = values[~np.isnan(values)]
-    typical = float(np.median(sample)) if len(sample) else 0.0
-    match variable:
-        case "speed":
-            return "m/s" if typical < 25 and not {"inHg", "°F"} <= set(beside) else None
-        case "temperature":
-            low, high = np.quantile(sample, [0.05, 0.95]) if len(sample) else (0, 0)
-            american = "inHg" in beside and "knots" not in beside  # airports give °C with knots and inches
-            warmest = -np.inf if american else 40 if {"mph", "inHg"} & set(beside) else 55
-            return "K" if low > 200 else "0.1 °C" if high > 135 else "°F" if high > warmest else "°C"
-        case "pressure":
-            sizes = {"Pa": 20_000, "0.1 hPa": 2000, "hPa": 200, "kPa": 40, "inHg": 20}
-            return next((unit for unit, least in sizes.items() if typical > least), None)
-        case "power":
-            return SHARE if not (values > 1.05).any() else "kW"
-        case "density":
-            return "kg/m³"
-    return _direction_unit(sample)
-
-
-def _direction_unit(values: Floats) -> str | None:
-    """Guess a direction's unit from its range. Sector numbers give none, as they do not say which is north."""
-    if len(values) < 24 or np.abs(values).max() > 36 or len(np.unique(values)) < 3:
-        return "degrees"
-    if (values % 1 == 0).all():
-        return "tens of degrees" if values.max() > 16 else None
-    return "radians" if values.max() < 6.3 else "degrees"

@@ -3,6 +3,8 @@
 English, German, French, Spanish, Italian, Portuguese, Dutch, the Nordic languages and Polish.
 """
 
+import re
+
 #: Words that make a column something else, by what it then is.
 _SOMETHING_ELSE = {
     "an extreme or a spread, not a mean": """std stdev stddev sd dev deviation sigma var variance max maximum min
@@ -19,8 +21,9 @@ _SOMETHING_ELSE = {
         dauwpunt daggpunkt duggpunkt wet wetbulb umido humedo feucht chill feels""",
     "a quality code": "flag quality qc qn status code error kvalitet qualitat qualite calidad validity",
     "not wind": """wave waves swell swh wvht wellen houle oleaje sst wtmp current water soil vapour vapor skin
-        humidity rh precipitation rain radiation solar pv price load demand cost tendency""",
-    "a counter or a label": "attributes count unit units record index unnamed",
+        humidity rh precipitation rain radiation solar pv price load demand cost tendency cloud""",
+    "a sensor's calibration": "offset gain slope calibration coefficient coeff multiplier constant",
+    "a counter or a label": "attributes count counts counter timer runtime starts unit units record index unnamed",
 }
 WHAT_ELSE = {word: what for what, words in _SOMETHING_ELSE.items() for word in words.split()}
 #: Ways to make electricity that are not wind. They tell only beside wind: a farm may be called Coal Clough.
@@ -114,3 +117,9 @@ BLANKS = frozenset(
 CALM = frozenset(("calm", "calma", "calme", "windstille", "stil"))
 #: A compass point in any of the languages. O is east beside W (Ost, oost), and west beside E (ouest, oeste).
 COMPASS_POINT = "[nszeow]|[nsz][eow]|nn[eow]|ss[eow]|zz[ow]|e[ns]e|o[nsz]o|w[nsz]w"
+#: In a column that names each row's source, these say that the row was forecast and not measured.
+FORECAST_SOURCE = re.compile(
+    r"mosmix|forecast|fcst|predict|prognos|vorhersage|(^|[^a-z])(model+(ed)?|nwp|fc|gfs|ecmwf|icon|hrrr)($|[^a-z])"
+)
+#: The name of a column that gives each row's unit ends in one of these.
+UNIT_WORDS = ("unit", "units", "uom", "einheit", "unité", "unite", "unidad", "unità", "eenheid")

@@ -34,7 +34,7 @@ def network_scene(small: SmallNetwork, model: ESN) -> Scene:
         "site_means": small.site_scales[:, 0].tolist(),
         "site_spreads": small.site_scales[:, 1].tolist(),
         "target": small.target,
-        "unit": small.data.unit(small.variable).split()[0],
+        "unit": small.data.unit(small.variable).removesuffix(" of capacity"),
         "stamp": stamp(simulated=small.data.simulated),
         "clock": clock(small.data),
     }

@@ -84,7 +84,7 @@ def _colours(problem: Problem, rows: Ints, colouring: str) -> Scene:
         low, high = np.nanquantile(problem.observed, [0, 0.995])
         shades = np.clip((problem.observed[rows] - low) / max(high - low, 1e-9), 0, 1)
         labels = [f"{value:.{int(high - low < 20)}f}" for value in np.linspace(low, high, 5)]
-        title = data.unit(problem.variable).split()[0]
+        title = data.unit(problem.variable).removesuffix(" of capacity")
     elif colouring == "direction":
         shades, labels = data.series(problem.target, "direction")[rows] / 360, ["N", "E", "S", "W"]
     elif colouring == "hour":

@@ -1,19 +1,19 @@
 """Someone else's forecasts on a problem's time grid, with warnings of a slip in their unit or their zone."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
 from windlab.arrays import Floats, Ints, Mask
 from windlab.data.dataset import Dataset
+from windlab.data.reading.forecasts import VendorFile, read_vendor_file
+from windlab.data.reading.suggest.forecast_choice import Wanted
 from windlab.data.reading.table import File
-from windlab.data.reading.vendor.file import VendorFile, read_vendor_file
-from windlab.data.reading.vendor.form import VendorForm
-from windlab.data.reading.vendor.labels import conflicts
+from windlab.data.reading.vendor_form import VendorForm, forms_of
 from windlab.errors import InputError
 from windlab.evaluation.experiment import Experiment, Recipe
 from windlab.evaluation.leads import LONGEST_LEAD
@@ -102,7 +102,7 @@ class Matches:
 
     def in_words(self) -> str:
         reasons = listing(f"{count:,} {reason}" for reason, count in self.left_out.items() if count)
-        return f"{len(self.rows):,} of the {counted(len(self.file.rows), 'row')} in {self.file.name} matched." + when(
+        return f"{len(self.rows):,} of the {counted(self.file.count, 'row')} in {self.file.name} matched." + when(
             reasons, f" Left out: {reasons}."
         )
 
@@ -174,10 +174,10 @@ def match(file: VendorFile, problem: Problem, leads: tuple[int, ...] | None = No
     data, measured = problem.data, np.append(~np.isnan(problem.observed), False)
     issue, valid = (((file.rows[name] - data.start) / data.step).to_numpy() for name in ("issue_time", "valid_time"))
     values, issue = file.rows["forecast"].to_numpy(), np.floor(issue)
-    kept, left_out = np.ones(len(issue), bool), dict[str, int]()
+    kept, left_out = np.ones(len(issue), bool), dict(file.left_out)
 
     def leave_out(reason: str, rows: Mask) -> None:
-        left_out[reason] = int(np.count_nonzero(kept & rows))
+        left_out[reason] = left_out.get(reason, 0) + int(np.count_nonzero(kept & rows))
         kept[rows] = False
 
     def has_reading(rows: Floats) -> Mask:
@@ -189,7 +189,6 @@ def match(file: VendorFile, problem: Problem, leads: tuple[int, ...] | None = No
     leave_out("not ahead of their issue time", valid <= issue)
     leave_out("at other leads", ~np.isin(valid - issue, leads) if leads else valid - issue > LONGEST_LEAD)
     leave_out("in gaps of the measurements", ~(has_reading(issue) & has_reading(valid)))
-    leave_out("repeated with other values", conflicts(file.rows))
     leave_out("repeated", pd.DataFrame({"issue": issue, "valid": valid, "kept": kept}).duplicated().to_numpy())
     found = Matches(
         file,
@@ -211,14 +210,20 @@ def match(file: VendorFile, problem: Problem, leads: tuple[int, ...] | None = No
     return found
 
 
-def matched(data: Dataset, task: Task, file: File, form: VendorForm) -> Matches:
+def matched(data: Dataset, task: Task, file: File, form: VendorForm, among_others: bool = False) -> Matches:
     """Someone else's forecasts on the task's time grid: at the task's leads if it states any, or else at their own."""
     problem = Recipe(task=task.replace(lead=1)).resolve(data).problem
     task = task.on_steps(data.step)
     if "lead" in task.stated and len(task.lead) == 1 and not form.lead:
         form = form.replace(lead=str(task.lead[0]))
-    found = read_vendor_file(file, problem.data, problem.target, problem.variable, form)
+    found = read_vendor_file(file, Wanted(problem.data, problem.target, problem.variable), form, among_others)
     return match(found, problem, task.lead if "lead" in task.stated else None)
+
+
+def all_matched(data: Dataset, task: Task, files: Sequence[File], read: Mapping[str, Any] = {}) -> list[Matches]:
+    """Several files, each with its own share of the corrections in `read`."""
+    forms = forms_of([file.name for file in files], read)
+    return [matched(data, task, file, forms[file.name], among_others=len(files) > 1) for file in files]
 
 
 def joined(comparison: Comparison, every: Sequence[Matches]) -> Comparison:

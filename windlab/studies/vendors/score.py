@@ -1,6 +1,6 @@
 """`windlab score`: the first file over all its rows and over time, and all the files against each other and ours."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -13,7 +13,6 @@ import pandas as pd
 from windlab.answer import Answer
 from windlab.data.dataset import Dataset
 from windlab.data.reading.table import File
-from windlab.data.reading.vendor.form import VendorForm
 from windlab.errors import InputError
 from windlab.evaluation.experiment import Experiment, Recipe
 from windlab.evaluation.metrics import score
@@ -24,7 +23,7 @@ from windlab.models.common.problem import FEWEST_EXAMPLES, Split, scaling_of
 from windlab.models.common.running import run_model
 from windlab.models.naming import as_model
 from windlab.studies.comparison import Comparison, compare, contenders
-from windlab.studies.vendors.matches import Matches, joined, matched, shared_leads
+from windlab.studies.vendors.matches import Matches, all_matched, joined, shared_leads
 from windlab.studies.vendors.track_record import TrackRecord
 from windlab.studies.vendors.trial import Trial, trial
 from windlab.studies.what_if.market import Market
@@ -142,7 +141,7 @@ class VendorScore(Answer):
                 WeightedErrors.of(self.result, row["lead"]).versus(WeightedErrors.of(persistence, row["lead"])).p_value
             )
         rows = {
-            "rows": len(self.matches.file.rows),
+            "rows": self.matches.file.count,
             "matched": len(self.matches.rows),
             "left_out": {reason: count for reason, count in self.matches.left_out.items() if count},
         }
@@ -165,14 +164,14 @@ def score_files(
     data: Dataset,
     recipe: Recipe,
     files: Sequence[File],
-    form: VendorForm,
+    read: Mapping[str, Any],
     missing: str = "skip",
     market: Market | None = None,
 ) -> VendorScore:
     recipe.resolve(data)  # a fault in the recipe is refused here, since the comparison's own are passed over
     if not files:
         raise InputError("Give at least one file of forecasts.")
-    every = [matched(data, recipe.task, file, form) for file in files]
+    every = all_matched(data, recipe.task, files, read)
     plain = Recipe(task=recipe.task.replace(lead=every[0].scored_leads, issue_at=None, tomorrow=False)).resolve(data)
     recipe, comparison = recipe.with_task(lead=shared_leads(every), issue_at=None, tomorrow=False), None
     with suppress(InputError):  # the files may end before the model's first training does

@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, model_validator
 
 from windlab.arrays import Floats
 from windlab.data.plant import PLANT
+from windlab.data.reading.dataset.file_units import require_unit
 from windlab.errors import InputError
 from windlab.hints import hint
 from windlab.models.common.problem import Problem
@@ -81,6 +82,9 @@ def plant_output(problem: Problem, market: Market) -> tuple[Callable[[Floats], F
     """A function from the forecast variable to the plant's MW, and a description of it."""
     if problem.variable not in ("speed", "power"):
         raise InputError(f"Costs need a forecast of the mean wind speed or of power {hint('variable', 'speed')}.")
+    is_fitted = market.curve == "fitted" and not market.own_curve
+    needed = "power" if problem.variable == "power" or is_fitted else "speed"
+    require_unit(problem.data, needed, "A cost" if needed == "power" else "A power curve")
     if is_whole_plant(problem):
         return lambda power: np.maximum(power, 0) / 1000, "The output is the whole plant's measured power."
     turbines, in_kw = counted(market.turbines, "turbine"), problem.data.power_unit == "kW"
@@ -88,17 +92,11 @@ def plant_output(problem: Problem, market: Market) -> tuple[Callable[[Floats], F
     rated = stated if stated and stated != 1 and "rated_power" not in market.non_default else market.rated_power
     size = market.turbines / 1000 * (1 if in_kw else rated)
     measured = "The output is the measured power" + when(not in_kw, f", as a share of {rated:,.0f} kW")
-    if (
-        not in_kw
-        and not problem.data.power_unit.startswith("share")
-        and (problem.variable == "power" or market.curve == "fitted")
-    ):
-        raise InputError(f"The power has no known unit, so it has no price. State its unit {hint('units')}.")
     if problem.variable == "power":
         return lambda power: np.maximum(power, 0) * size, measured + when(
             market.turbines > 1, f", times {market.turbines}"
         ) + "."
-    if market.curve == "fitted" and not market.own_curve:
+    if is_fitted:
         fitted = fitted_curve(problem)
         return (
             lambda speed: output(fitted, speed) * size,

@@ -78,7 +78,7 @@ def imbalance_costs(
     data, (rows, columns) = problem.data, baseline.latest_cells()
     valid = rows + np.array(problem.leads)[columns]
     theirs = {own.file.name: _latest_by(own, data.times[rows], data.times[valid]) for own in rivals}
-    over, under, levels = _prices(market, prices, data.times[rows], data.times[valid])
+    over, under, levels = _prices(market, prices, data.times[rows], data.times[valid], data.step)
     kept = ~np.isnan(np.sum([over, *theirs.values()], axis=0))
     if not kept.any():
         raise InputError(
@@ -143,18 +143,34 @@ def _latest_by(rival: Matches, issued: pd.DatetimeIndex, valid: pd.DatetimeIndex
 
 
 def _prices(
-    market: Market, prices: pd.DataFrame | None, issued: pd.DatetimeIndex, valid: pd.DatetimeIndex
+    market: Market, prices: pd.DataFrame | None, issued: pd.DatetimeIndex, valid: pd.DatetimeIndex, step: pd.Timedelta
 ) -> tuple[Floats, Floats, Floats]:
     """Each bid's two prices, and the quantile that the prices known by then made cheapest."""
     fixed = (np.full(len(valid), value) for value in (market.price_over, market.price_under, market.cheapest_quantile))
     if prices is None:
         return next(fixed), next(fixed), next(fixed)
-    step = prices.index.to_series().diff().median() if len(prices) > 1 else pd.Timedelta("1h")
-    settled = prices.reindex(valid, method="ffill", tolerance=step - pd.Timedelta("1s"))
-    # A price is stamped with its period's start, and known once that period is over.
-    lately = prices.rolling(_PRICE_MEMORY).mean().clip(lower=1e-9).reindex(issued - step, method="ffill")
+    settled = _mean_prices(prices, valid - step, valid)
+    lately = prices.set_index("end")[["over", "under"]].rolling(_PRICE_MEMORY).mean().clip(lower=1e-9)
+    lately = lately.reindex(issued, method="ffill")  # a price is known once its interval is over
     levels = (lately["over"] / lately.sum(axis=1)).fillna(market.cheapest_quantile)
-    return settled["over"].to_numpy(), settled["under"].to_numpy(), levels.to_numpy()
+    return settled[0], settled[1], levels.to_numpy()
+
+
+def _mean_prices(prices: pd.DataFrame, starts: pd.DatetimeIndex, ends: pd.DatetimeIndex) -> list[Floats]:
+    """Each interval's two prices, weighted by how long each of the market's holds in it. NaN if a part has none."""
+
+    def hours(times: Any) -> Floats:
+        return np.asarray((times - prices["start"].iloc[0]) / pd.Timedelta("1h"))
+
+    edges = np.column_stack([hours(prices["start"]), hours(prices["end"])])
+
+    def mean(values: Any) -> Floats:
+        amounts = values * (edges[:, 1] - edges[:, 0])
+        so_far = np.column_stack([amounts.cumsum() - amounts, amounts.cumsum()]).ravel()
+        first, last = (np.interp(hours(times), edges.ravel(), so_far) for times in (starts, ends))
+        return np.asarray((last - first) / (hours(ends) - hours(starts))).round(6)
+
+    return [np.where(mean(1.0) == 1, mean(prices[name].to_numpy()), np.nan) for name in ("over", "under")]
 
 
 def _in_words(baseline: Result, market: Market, prices: pd.DataFrame | None, costed: int, bid: int) -> str:
@@ -164,10 +180,7 @@ def _in_words(baseline: Result, market: Market, prices: pd.DataFrame | None, cos
         ahead = f"at {task.issue_at} " + ("on the day before" if task.tomorrow else f"each day, up to {ahead},")
     cost = f"fixed costs of {market.price_over:g} for each MWh too many and {market.price_under:g} for each too few"
     if prices is not None:
-        cost = (
-            "the prices of its own time, on the data's clock. The cheapest bid goes by the mean prices of the four "
-            "weeks before"
-        )
+        cost = "the mean prices of its own interval. The cheapest bid goes by the mean prices of the four weeks before"
     guesses = problem.data.guesses_about(problem.variable, *(["power"] if market.curve == "fitted" else []))
     return (
         f"Every {duration(step)} is bid {ahead} and settled alone, at {cost}. The {(costed * step).days:,} days that "

@@ -45,12 +45,12 @@ class Scenario(Settings):
     noise: Factors = setting(
         (),
         "Is noisy",
-        "The noise's standard deviation, in training too. For a site, in m/s on its speed.",
+        "The noise's standard deviation, in training too. For a site, on its speed.",
         low=0,
         high=1e9,
     )
     bias: Factors = setting(
-        (), "Is biased after training", "What is added to its readings. For a site, m/s.", low=-1e9, high=1e9
+        (), "Is biased after training", "What is added to its readings. For a site, to its speed.", low=-1e9, high=1e9
     )
     late_runs: Annotated[str | None, BeforeValidator(_period)] = setting(
         None, "Weather runs are late", "Every run arrives so much later than it does now, such as 6h. In training too."

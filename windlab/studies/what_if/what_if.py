@@ -1,7 +1,6 @@
 """WhatIf: a baseline, its scenarios' outcomes, and the further questions that they answer."""
 
-import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,17 +8,16 @@ import pandas as pd
 
 from windlab.answer import Answer
 from windlab.data.loading import Source, as_file, named_files
-from windlab.data.reading.prices import read_prices
+from windlab.data.reading import prices as price_files
 from windlab.data.reading.table import File
 from windlab.data.reading.tables.frames import Frame
-from windlab.data.reading.vendor.form import VendorForm
 from windlab.errors import InputError
 from windlab.evaluation.result import Result
 from windlab.evaluation.task import Task
 from windlab.execution.progress import Tell, progress_bar, silent
 from windlab.execution.workers import Workers
 from windlab.models.common.running import series_needed
-from windlab.studies.vendors.matches import matched
+from windlab.studies.vendors.matches import all_matched
 from windlab.studies.what_if.events import Event, EventScores, event_scores
 from windlab.studies.what_if.jobs import OnWorkers
 from windlab.studies.what_if.market import Market
@@ -97,18 +95,18 @@ class WhatIf(Answer):
         *,
         prices: Source | Frame | File | None = None,
         against: Source | Frame | File | Sequence[Source] | None = None,
+        read: Mapping[str, Any] | None = None,
+        read_prices: Mapping[str, Any] | None = None,
     ) -> Costs:
         """The yearly imbalance cost of persistence, the baseline and each scenario.
 
         `prices` is a series that takes the place of the market's fixed ones, and `against` a rival's forecasts.
+        `read` corrects how the rival's file is read, as in `score`; `read_prices` takes the keywords of `load`.
         """
-        baseline, zone = self.baseline, json.loads(self.baseline.source.origin.corrections).get("timezone")
-        series = None if prices is None else read_prices(as_file(prices), zone)
+        baseline, data = self.baseline, self.baseline.source
+        series = None if prices is None else price_files.read_prices(as_file(prices), data, read_prices or {})
         task = Task(**baseline.task.model_dump(include={"target", "variable", "start", "end", "step"}))
-        rivals = [
-            matched(baseline.source, task, file, VendorForm())
-            for file in ([] if against is None else named_files(against))
-        ]
+        rivals = all_matched(data, task, [] if against is None else named_files(against), read or {})
         scenarios = [(outcome.label, outcome.result) for outcome in self.outcomes if outcome.scenario != Scenario()]
         return imbalance_costs(baseline, scenarios, market or Market(), series, rivals)
 

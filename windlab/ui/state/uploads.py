@@ -1,6 +1,7 @@
 """A visitor's own files. They stay in memory: never on disk, and never in sight of another visitor."""
 
 from collections.abc import Iterable, Sequence
+from copy import copy
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,9 +10,11 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from windlab.data.dataset import Dataset
+from windlab.data.layout import Answer
 from windlab.data.reading.corrections import Corrections
 from windlab.data.reading.reader import OnlySitesError, read_files
-from windlab.data.reading.table import File, Log
+from windlab.data.reading.sources import Reading
+from windlab.data.reading.table import File
 from windlab.errors import InputError
 from windlab.ui.state import visitor
 
@@ -24,7 +27,7 @@ class Upload:
 
     files: list[File]
     corrections: dict[str, Any] = field(default_factory=dict)
-    log: Log = field(default_factory=Log)
+    reading: Reading = field(default_factory=Reading)
     data: Dataset | None = None
     error: InputError | None = None
     #: The corrections of other files that had the same names. The visitor may take them over.
@@ -32,9 +35,10 @@ class Upload:
 
     def read(self) -> None:
         try:
-            self.data = read_files(self.files, Corrections(**self.corrections), self.log)
+            self.reading = Reading.following(Corrections(**self.corrections))
+            self.data = read_files(self.files, self.reading)
         except InputError as error:
-            self.error = type(error)(str(error))  # without the traceback, which would keep the reader's arrays alive
+            self.error = copy(error)  # without the traceback, which would keep the reader's arrays alive
 
 
 def taken(dropped: UploadedFile) -> File:
@@ -74,6 +78,40 @@ def correct(**changes: Any) -> None:
         attempt(Upload(upload.files, corrections))
 
 
+def correct_entry(setting: str, key: str, value: str | None) -> None:
+    """Change one entry of a correction such as `columns` or `units`. A column that gets a new role loses its unit."""
+    if upload := latest():
+        entries = {
+            name: dict(getattr(Corrections(**{name: upload.corrections.get(name, ())}), name))
+            for name in {setting, "units"}
+        }
+        entries["units"].pop(key, None)
+        entries[setting] |= {key: value} if value else {}
+        correct(**{name: own or None for name, own in entries.items()})
+
+
+def answer(given: Answer) -> None:
+    """Read the files again with the answer to one of their questions."""
+    if given.setting in ("read", "read_prices"):  # it is about a file that goes with the data
+        choice = visitor.VENDOR + given.setting
+        visitor.choose(**{choice: with_answer(visitor.choices().get(choice, {}), given)})
+        return
+    failed = getattr(latest(), "error", None)
+    if failed and not any(given in own.answers for own in getattr(failed, "questions", ())):
+        attempt(working())  # the question is about the data in use
+    if given.key:
+        correct_entry(given.setting, given.key, given.value)
+    else:
+        correct(**{given.setting: given.value})
+    read_latest()
+
+
+def with_answer(corrections: dict[str, Any], given: Answer) -> dict[str, Any]:
+    """The corrections for a vendor's file or for prices, with one more. Some of those for prices add up."""
+    adds_up = given.setting == "read_prices" and "=" in given.value
+    return corrections | {given.key: [*corrections.get(given.key, ()), given.value] if adds_up else given.value}
+
+
 def expect(names: Sequence[str], corrections: dict[str, Any]) -> None:
     """If files of these names are dropped, read them in this order and with these corrections."""
     st.session_state["expected_files"] = (list(names), corrections)
@@ -109,6 +147,9 @@ def read_latest() -> None:
         attempt(joined(before, upload.files))
         read_latest()
     elif upload.data is not None and upload is not working():
+        before = working()
+        if before and before.data and set(map(id, before.files)) <= set(map(id, upload.files)):
+            visitor.carry_over(before.data, upload.data)
         st.session_state["working_upload"] = upload
         st.session_state.setdefault("digests", set()).add(upload.data.digest)
         visitor.choose(data=OWN)

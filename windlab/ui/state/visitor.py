@@ -20,6 +20,17 @@ _TIED_TO_DATA = (
     *("scenario", "also", "headline", "sensor", "amount", "event_size"),
     *("measured_height", "hub_height", "shear", "curve", "own_curve", "cut_out", "rated_power", "turbines"),
 )
+_TIMES_IN_THE_RECORD = (
+    "zoom",
+    "data_zoom",
+    "analog_step",
+    "moment",
+    "now",
+    "bands_now",
+    "crossing_time",
+    "fan_time",
+    "why_time",
+)
 _MOST_DATASETS = 12
 #: The prefix of the files that go with a dataset, such as a vendor's or a price series, and of how to read them.
 VENDOR = "vendor:"
@@ -146,14 +157,32 @@ def set_aside() -> tuple[Hashable, dict[str, Any]]:
     return shape, chosen
 
 
+def _shape(data: Dataset) -> Hashable:
+    """What a dataset's choices are kept under."""
+    return (
+        data.origin.sample if is_place(data.origin.sample) else (tuple(data.readings), data.start, data.end, data.step)
+    )
+
+
+def carry_over(before: Dataset, after: Dataset) -> None:
+    """The same files, read in another way, keep their choices: all but those that name what is no longer there."""
+    if st.session_state.get("data_shape") != _shape(before):
+        return
+    st.session_state["data_shape"] = _shape(after)
+    if set(before.site_names) != set(after.site_names):
+        forget("target", "sites", "cells", SITE_SCALE)
+    if before.step != after.step:
+        forget("step", "lead", "compare_lead", "wavelets_lead")
+    if (before.start, before.end, before.step) != (after.start, after.end, after.step):
+        forget(*_TIMES_IN_THE_RECORD)
+
+
 def follow(data: Dataset, restore: Callable[[str], bool] = lambda name: True) -> bool:
     """If the data has changed, swap the choices tied to it for those last made on the new data, by name if `restore`.
 
     Return True if the visitor meets this data for the first time. A new version of a record counts as the same.
     """
-    shape = (
-        data.origin.sample if is_place(data.origin.sample) else (tuple(data.readings), data.start, data.end, data.step)
-    )
+    shape = _shape(data)
     if st.session_state.get("data_shape") == shape:
         return False
     forget(*set_aside()[1])

@@ -14,6 +14,7 @@ from windlab.settings import Spec
 from windlab.text import counted, duration, in_prose
 from windlab.ui.state import browser_memory, navigation, uploads, visitor
 from windlab.ui.state.selection import samples_at_hand
+from windlab.ui.views.data_columns import column_meanings
 from windlab.ui.widgets import charts, controls, layout, panels
 from windlab.ui.widgets.downloads import dutch_grid_button, place_panel
 from windlab.ui.widgets.markdown import escaped, marks
@@ -47,8 +48,8 @@ def file_options() -> None:
         open_experiment()
 
 
-def summary_and_preview(data: Dataset, site: str) -> str:
-    """Draw the dataset's summary and preview, and return the variable to forecast."""
+def summary_and_preview(data: Dataset, site: str, upload: uploads.Upload | None) -> str:
+    """Draw the dataset's summary, the columns of its `upload`, and a chart. Return the variable to forecast."""
     words, choice, onward = st.columns([12, 5, 3], vertical_alignment="center")
     with words:
         layout.answer(
@@ -62,6 +63,8 @@ def summary_and_preview(data: Dataset, site: str) -> str:
         variable = panels.variable_choice(data, site, with_direction=True)
     if onward.button("Forecast this", type="primary", width="stretch", help="The coming hours, with their bands."):
         navigation.go_to("next")
+    if upload:
+        column_meanings(upload)
     chart = layout.picture()
     offered = {name: label(name) for owner, name in data.readings if owner == site}
     if st.session_state.get("previewed", variable) != variable:

@@ -8,10 +8,12 @@ from typing import TypeVar
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from windlab.data.reading.notes import OpenQuestionError
 from windlab.errors import InputError
 from windlab.hints import without_hints
 from windlab.ui.widgets import controls
 from windlab.ui.widgets.markdown import escaped
+from windlab.ui.widgets.questions import ask
 
 _Shown = TypeVar("_Shown")
 
@@ -52,4 +54,12 @@ def explaining_errors() -> Iterator[None]:
     try:
         yield
     except InputError as error:
+        show_error(error)
+
+
+def show_error(error: InputError) -> None:
+    """A question that the error leaves open can be answered on the spot."""
+    if isinstance(error, OpenQuestionError) and error.questions:
+        ask(error.questions, "page", about=error.file)
+    else:
         st.error(escaped(without_hints(str(error))), icon=":material/error:")

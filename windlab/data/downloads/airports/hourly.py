@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from windlab.data.dataset import Dataset, Habits, Site
+from windlab.data.dataset import Dataset, Site
 from windlab.data.downloads.airports.service import CREDIT
 from windlab.data.places import Place
 from windlab.data.reading.units import UNITS
@@ -58,5 +58,5 @@ def as_dataset(place: Place, reports: Mapping[str, pd.DataFrame]) -> Dataset:
         readings,
         notes=(CREDIT, _ABOUT, *notes),
         main_site=place.centre.name,
-        habits=Habits(zone=place.centre.zone),
+        zone=place.centre.zone,
     )

@@ -1,1 +1,1 @@
-"""Parsing single cells: a column's name, a number or a timestamp. Every stage of reading uses these."""
+"""Parsing cells: a column's name, numbers, times and leads."""

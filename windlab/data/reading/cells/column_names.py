@@ -20,9 +20,10 @@ _FEET = re.compile(r"(?<![\d.])(\d{1,4})[ _]?(?:ft|feet)(?![a-z/])")
 _LOGGER = re.compile(r"(?<![a-z])cr\d{1,4}x?(?![a-z])")
 #: A forecast named after its age, as Open-Meteo's previous_day1 is.
 _FORECAST_AGE = re.compile(r"previous[ _-]?day[ _-]?\d+|(?:day|hour)[ _-]ahead")
-#: Beside a temperature, these say that it is the water's or the ground's.
+#: Beside a temperature, these say that it is the water's, the ground's or a turbine's.
 _NOT_THE_AIR = re.compile(
     r"\b(?:sea|ocean|lake|river|meer|mer|mar|zee|eau|agua|grass|road|earth|sol)\b|wasser|boden|seawater"
+    r"|\bhub\b(?! *height)|\bnac|gondel|\bnabe\b"
 )
 _DURATION = re.compile(r"\d+[ _-]?min(?:utes?|uten)?(?![a-z])")
 #: A word with a unit run on to its end, as in windspeedmph.
@@ -47,6 +48,7 @@ class Name:
 def parse_name(text: str) -> Name:
     """Take a name such as 'T01_WindSpeed80mAvg (m/s)' apart. Letter case does not matter."""
     text = " ".join(unicodedata.normalize("NFC", text[:200]).replace("（", "(").replace("）", ")").split())
+    text = re.sub(r"[^\W\d_]+", _apart, text)
     percent = re.search(r"[(\[]%[)\]]", text)
     unit = None
     for bracket in _BRACKETS.finditer(text):
@@ -103,6 +105,8 @@ def parse_name(text: str) -> Name:
         quantity = "power"
     if quantity == "temperature" and (_LOGGER.search(folded) or _is_not_the_air(folded)):
         meanings.add("veto")
+    if any(re.fullmatch("[a-z]{4,}", word) for word in rest) and "wind" not in meanings:
+        letters = []  # the t of 'cover_t' is an index, as that of 'De Bilt T' is not
     if letters and (quantity is None or (quantity == "speed" and letters[-1] in "uvUV" and "wind" in meanings)):
         rest.remove(letter := letters[-1])
         quantity = LETTERS[fold(letter).rstrip("0123456789")]
@@ -126,9 +130,16 @@ def parse_name(text: str) -> Name:
     return Name(frozenset(meanings), _usable(quantity, meanings, unit, leftover), unit, height, leftover)
 
 
+def _apart(letters: re.Match[str]) -> str:
+    """'OnshoreWindPower' as three words. A name that has no variable in it, such as 'McAdam', stays whole."""
+    parts = re.split(r"(?<=[a-z]{2})(?=[A-Z][a-z])", letters[0])
+    meanings = {MEANINGS[word] for part in parts for word in _words(fold(part))}
+    return " ".join(parts) if meanings & {*QUANTITIES, "wind"} and not _words(fold(letters[0])) else letters[0]
+
+
 def _is_not_the_air(name: str) -> bool:
     words = re.sub(r"[\W_]+|(?=temp|surf)", " ", name)
-    return bool(_NOT_THE_AIR.search(words)) and not re.search(r"\bair\b|luft", words)
+    return bool(_NOT_THE_AIR.search(words)) and not re.search(r"\bair\b|luft|amb|out|ext|aussen", words)
 
 
 def _run_on_unit(folded: str) -> tuple[str, slice] | None:
@@ -142,8 +153,8 @@ def _run_on_unit(folded: str) -> tuple[str, slice] | None:
 def _usable(quantity: str | None, meanings: set[str], unit: str | None, rest: str) -> str | None:
     if quantity not in QUANTITIES or unit == FOREIGN or meanings & {"veto", "capacity"}:
         return None
-    if quantity in ("direction", "temperature") and re.search(r"nac|gondel", fold(rest)) and "wind" not in meanings:
-        return None  # the nacelle's direction or temperature, not the wind's
+    if quantity == "direction" and re.search(r"nac|gondel", fold(rest)) and "wind" not in meanings:
+        return None  # where the nacelle points
     return quantity
 
 
@@ -155,7 +166,7 @@ def what_else(text: str) -> str | None:
     if "gust" in parse_name(text).meanings and not parse_name(text).quantity:
         return "about a gust, but not its speed"
     if "temperature" in parse_name(text).meanings and _is_not_the_air(fold(text)):
-        return "the temperature of the water or the ground, not the air"
+        return "the temperature of the water, the ground or a machine, not the air"
     return next((what for what in WHAT_ELSE.values() if what in found), None)
 
 

@@ -4,11 +4,12 @@ import re
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from windlab.arrays import Floats
-from windlab.data.reading.table import Cells
+from windlab.data.reading.table import Cells, distinct_texts
 
+#: The units that a column of leads may have, in seconds.
+LEAD_UNITS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400}
 _SECONDS = {
     r"h|hours?|hrs?|hors|fhr?|fxx|stunden?|std|heures?|horas?": 3600,
     r"m|min|mins|minutes?|minuten": 60,
@@ -40,21 +41,16 @@ def lead_in_name(name: str) -> tuple[str, int, int | None] | None:
     return found and (name.replace(found[0], " ", 1), int(found[2]), unit_of_time(found[3] or found[1]))
 
 
-def read_leads(cells: Cells, title: str, otherwise: float) -> tuple[Floats, bool]:
-    """A column of leads in seconds, and whether its cells or its title stated their unit.
-
-    A number with no unit counts `otherwise` seconds.
-    """
-    coded = cells.cast(pa.string()).fill_null("").dictionary_encode()
-    texts = pd.Series(coded.dictionary.to_pylist(), dtype="str").str.lower()
+def read_leads(cells: Cells, unit: float) -> Floats:
+    """A column of leads in seconds. A number with no unit after it counts `unit` seconds."""
+    rows, distinct = distinct_texts(cells)
+    texts = pd.Series(distinct, dtype="str").str.lower()
     parts = texts.str.extract(_LEAD)
     numbers, after = parts[0].str.replace(",", ".").astype(float).to_numpy(), parts[1].fillna("")
-    usual = unit_of_time(title)
     if after.str.contains(r":|\d").any():  # 03:00, '1 days 03:00:00' or PT1H30M
         clocks = texts.where(texts.str.count(":") != 1, texts + ":00")
         clocks = clocks.where(~clocks.str.startswith("p"), clocks.str.upper())
         seconds = pd.to_timedelta(clocks, errors="coerce").dt.total_seconds().to_numpy()
     else:
-        sizes = {text: unit_of_time(text) or usual or otherwise for text in after.unique()}
-        seconds = numbers * after.map(sizes).to_numpy(float)
-    return np.asarray(seconds[coded.indices.to_numpy()]), bool(usual or (after != "").any())
+        seconds = numbers * after.map({text: unit_of_time(text) or unit for text in after.unique()}).to_numpy(float)
+    return np.asarray(seconds[rows])

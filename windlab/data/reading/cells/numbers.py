@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,13 +10,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from windlab.arrays import Floats, Mask
-from windlab.data.reading.table import Cells, without_blanks
+from windlab.data.reading.table import PADDING, Cells, encoded
 from windlab.data.reading.units import UNITS, unit_named
 from windlab.data.reading.vocabulary import BLANKS, CALM, COMPASS_POINT
 from windlab.data.variables import COMPASS_POINTS
 
 _PLAIN = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
 _DRESSED = re.compile(r"([-+(]?)([\d.,' ]*\d(?:e[-+]?\d+)?)([-)]?) ?(.*)")
+#: A number whose marks may only group its thousands, such as 1,450.
+GROUPED = r"^[-+(]?[1-9]\d?\d?({mark}\d\d\d)+($|[^\d])"
 
 
 @dataclass(frozen=True)
@@ -23,70 +26,44 @@ class Numbers:
     values: Floats
     #: Cells that hold something, but no number.
     unreadable: Mask
-    decimal_comma: bool = False
     #: Written after the numbers.
     unit: str | None = None
 
 
-def read_numbers(
-    cells: Cells, decimal: str | None = None, *, large: bool = False, commas: bool = False, compass: bool = False
-) -> Numbers:
-    """A column's numbers.
+def read_numbers(cells: Cells, decimal: str | None = None, *, compass: bool = False) -> Numbers:
+    """A column's numbers. A point or a comma is the decimal mark, except where it groups thousands.
 
     Args:
         cells: The column.
-        decimal: "point" or "comma", if the user said.
-        large: Values reach the thousands, so a mark before three digits may only group them.
-        commas: The rest of the table has decimal commas, which settles a case like 1,234.
+        decimal: "point" or "comma", for values that reach the thousands. The other mark then groups them wherever it
+            can, as in 1,450. Smaller values, such as speeds, are never grouped, and need none.
         compass: Points such as NNW count as degrees.
     """
-    nothing = np.zeros(len(cells), bool)
-    if not pa.types.is_string(cells.type):
-        cells = cells if pa.types.is_floating(cells.type) else cells.cast(pa.int64())
-        return Numbers(_finite(cells.cast(pa.float64(), safe=False)), nothing)
-    if decimal != "comma" and not (large and commas):
-        try:
-            return Numbers(_finite(without_blanks(cells).cast(pa.float64())), nothing)
-        except pa.ArrowInvalid:
-            pass
-
-    coded = cells.dictionary_encode()
-    texts, rows = coded.dictionary, coded.indices.to_numpy()
-    comma = decimal == "comma" if decimal else _has_decimal_comma(texts, large, commas)
-    grouping = "." if comma else ","
-    tidy = pc.replace_substring_regex(texts, rf"(\d)[{grouping}](\d\d\d)\b", r"\1\2")
-    tidy = pc.replace_substring(tidy, ",", ".") if comma else tidy
-    if comma and not large and not decimal:  # small numbers are never grouped, so a point is a decimal one too
-        tidy = pc.replace_substring(texts, ",", ".")
-    values = _finite(pc.if_else(pc.match_substring_regex(tidy, _PLAIN), tidy, None).cast(pa.float64())).copy()
-
-    unreadable, units = np.zeros(len(values), bool), dict[int, str]()
-    odd = np.flatnonzero(np.isnan(values))
-    odd_texts = tidy.take(odd).to_pylist()
-    points = _compass_points(odd_texts) if compass else {}
-    for at, text in zip(odd.tolist(), odd_texts, strict=True):
-        text = unicodedata.normalize("NFKC", text[:60]).lower().replace("−", "-").replace("’", "'").strip()
-        if text in points:
-            values[at] = points[text]
-        elif text in CALM and not (compass or large):
-            values[at] = 0
-        elif text not in BLANKS:
-            values[at], unit = _undress(text)
-            units |= {at: unit} if unit else {}
-        unreadable[at] = np.isnan(values[at]) and text not in BLANKS
-    usual = max(set(units.values()), key=list(units.values()).count, default=None)
-    for at in (at for at, unit in units.items() if unit != usual):
-        values[at], unreadable[at] = np.nan, True
-    return Numbers(values[rows], unreadable[rows], comma, usual)
+    if decimal != "comma" or not pa.types.is_string(cells.type):
+        with suppress(pa.ArrowInvalid, pa.ArrowNotImplementedError):
+            return Numbers(_finite(cells.cast(pa.float64())), np.zeros(len(cells), bool))
+    rows, texts = encoded(cells)
+    texts = pc.utf8_trim(texts.cast(pa.string()).fill_null(""), PADDING)
+    if decimal:
+        mark = "." if decimal == "comma" else ","
+        grouped = pc.match_substring_regex(texts, GROUPED.format(mark=re.escape(mark)))
+        texts = pc.if_else(grouped, pc.replace_substring(texts, mark, ""), texts)
+    texts = pc.replace_substring(texts, ",", ".")
+    values = _finite(pc.if_else(pc.match_substring_regex(texts, _PLAIN), texts, None).cast(pa.float64())).copy()
+    places = np.flatnonzero(np.isnan(values))
+    words = [_normal(text) for text in texts.take(places).to_pylist()]
+    known = _compass_points(words) if compass else {} if decimal else dict.fromkeys(CALM, 0.0)
+    dressed = [(known[word], None) if word in known else _undressed(word) for word in words]
+    units = [unit for _, unit in dressed if unit]
+    usual = max(set(units), key=units.count, default=None)
+    values[places] = [number if unit in (None, usual) else np.nan for number, unit in dressed]
+    unreadable = np.isnan(values)
+    unreadable[places[[word in BLANKS for word in words]]] = False
+    return Numbers(values[rows], unreadable[rows], usual)
 
 
-def _compass_points(texts: list[str]) -> dict[str, float]:
-    """Degrees for the texts that are compass points. O (east or west) counts only if the rest show the language."""
-    points = {text for text in map(str.lower, texts) if re.fullmatch(COMPASS_POINT, text)}
-    letters = set("".join(points))
-    o_means = {(True, False): "e", (False, True): "w"}.get((bool(letters & {"w", "z"}), "e" in letters), "o")
-    english = {point: point.replace("z", "s").replace("o", o_means) for point in points}
-    return {point: 22.5 * COMPASS_POINTS.index(name) for point, name in english.items() if name in COMPASS_POINTS}
+def _normal(text: str) -> str:
+    return unicodedata.normalize("NFKC", text[:60]).lower().replace("−", "-").replace("’", "'").strip()
 
 
 def _finite(numbers: Cells) -> Floats:
@@ -95,34 +72,17 @@ def _finite(numbers: Cells) -> Floats:
     return np.where(huge, np.nan, values) if huge.any() else values
 
 
-def _has_decimal_comma(texts: Cells, large: bool, otherwise: bool) -> bool:
-    def share(pattern: str) -> float:
-        return float(pc.mean(pc.match_substring_regex(texts, pattern)).as_py() or 0)
-
-    if not large:
-        return share(r"\d,\d") > share(r"\d\.\d")
-    # Only a mark that is not followed by exactly three digits is certainly the decimal one.
-    comma, point = (share(rf"{mark}(\d\d?|\d{{4,}})(\D|$)|(^-?0|\d{{4}}){mark}\d") for mark in (",", r"\."))
-    return comma > point if comma or point else otherwise
+def _compass_points(words: list[str]) -> dict[str, float]:
+    """Degrees for the words that are compass points. O (east or west) counts only if the rest show the language."""
+    points = {word for word in words if re.fullmatch(COMPASS_POINT, word)}
+    letters = set("".join(points))
+    o_means = {(True, False): "e", (False, True): "w"}.get((bool(letters & {"w", "z"}), "e" in letters), "o")
+    english = {point: point.replace("z", "s").replace("o", o_means) for point in points}
+    return {point: 22.5 * COMPASS_POINTS.index(name) for point, name in english.items() if name in COMPASS_POINTS}
 
 
-def uses_decimal_commas(sample: list[list[str]]) -> bool:
-    """Whether a table's first cells, column by column, mostly have decimal commas."""
-    cells = [cell for column in sample[:100] for cell in column[:30] if re.fullmatch(r"-?[\d.,]+", cell)]
-    grouped = any(map(_points_group_thousands, sample[:100]))
-    return _has_decimal_comma(pa.array(cells, pa.string()), large=True, otherwise=grouped)
-
-
-def _points_group_thousands(cells: list[str]) -> bool:
-    """Whether points separate thousands, as in 1.023 among 980 and 995."""
-    pointed = [cell for cell in cells if "." in cell]
-    whole = [int(cell) for cell in cells if re.fullmatch("[0-9]{1,3}", cell)]
-    grouped = len(pointed) > 2 and all(re.fullmatch(r"[1-9]\d?\.\d{3}", cell) for cell in pointed)
-    return grouped and len(whole) > 2 and max(whole) > 500
-
-
-def _undress(text: str) -> tuple[float, str | None]:
-    """Parse a number that has spaces between its thousands, an accountant's minus, or a unit."""
+def _undressed(text: str) -> tuple[float, str | None]:
+    """A number that has spaces between its thousands, an accountant's minus, or a unit; and that unit."""
     found = _DRESSED.fullmatch(text)
     unit = unit_named(found[4]) if found and found[4] else None
     if found is None or (found[4] and unit not in UNITS):

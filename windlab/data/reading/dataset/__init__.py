@@ -1,1 +1,1 @@
-"""Reading, stage 4: from the series of all the files to one Dataset, with doubtful readings flagged."""
+"""From the rows of each table to one Dataset of all the files, with its sites placed and doubtful readings flagged."""

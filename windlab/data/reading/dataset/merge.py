@@ -9,12 +9,12 @@ import numpy as np
 
 from windlab.arrays import Floats
 from windlab.data.dataset import Dataset, Key, Site
+from windlab.data.reading.corrections import fix
 from windlab.data.reading.dataset.not_readings import without_calm_directions
 from windlab.data.reading.dataset.site_names import Part, name_sites, one_spelling
+from windlab.data.reading.notes import Notes
 from windlab.data.reading.series.far_stretches import near_the_rest
 from windlab.data.reading.series.time_grid import check_grid
-from windlab.data.reading.table import Log
-from windlab.data.reading.units import SHARE
 from windlab.data.resample import resample
 from windlab.data.runs import joined
 from windlab.data.variables import FORECAST, from_components, to_components
@@ -22,16 +22,16 @@ from windlab.errors import InputError
 from windlab.text import counted, duration
 
 
-def merge(parts: list[Part], name: str, log: Log, separate: bool = False) -> Dataset:
+def merge(parts: list[Part], name: str, notes: Notes, separate: bool = False) -> Dataset:
     """One dataset, on the step of the table that has the most sites and then the most rows."""
-    tables = _without_far_files(one_spelling(name_sites(parts, log, separate)), log)
+    tables = _without_far_files(one_spelling(name_sites(parts, notes, separate)), notes)
     main = max(tables, key=lambda data: (bool(data.variables()), len(data.sites), len(data)))
-    tables = [_to_step(data, main, log) for data in tables]
+    tables = [_to_step(data, main, notes) for data in tables]
     # A table whose stamps fall between the main one's is moved later, never earlier.
     firsts = [-((main.start - data.start) // main.step) for data in tables]
     for data, first in zip(tables, firsts, strict=True):
         if late := main.start + first * main.step - data.start:
-            log.note(f"The stamps of {data.name} are moved {duration(late)} later, onto those of {main.name}.")
+            notes.note(f"The stamps of {data.name} are moved {duration(late)} later, onto those of {main.name}.")
     origin = min(firsts)
     length = max(-((main.start - data.end) // main.step) for data in tables) + 1 - origin
     earliest, latest = min(tables, key=lambda data: data.start), max(tables, key=lambda data: data.end)
@@ -60,13 +60,11 @@ def merge(parts: list[Part], name: str, log: Log, separate: bool = False) -> Dat
             )
             np.copyto(place, values, where=np.isnan(place))
     for source, count in (+conflicts).items():
-        log.note(f"{source} disagrees with an earlier file on {counted(count, 'duplicate value')}; the first was kept.")
+        notes.loss(
+            f"{source} disagrees with an earlier file on {counted(count, 'duplicate value')}; the first was kept."
+        )
 
-    units = {data.power_unit for data in tables if any(variable.endswith("power") for _, variable in data.readings)}
-    if len(units) > 1:
-        raise InputError("Some files give power in kW and others as a share of capacity. Load them separately.")
-    unit, own = next(iter(units), "kW"), tuple(dict(pair for data in tables for pair in data.own_columns).items())
-    ordered = [replace(site, capacity=site.capacity or 1.0) if unit == SHARE else site for site in sites.values()]
+    own, ordered = tuple(dict(pair for data in tables for pair in data.own_columns).items()), list(sites.values())
     if len({re.sub(r"\d+", "", name) for name in sites}) == 1:  # T2 comes before T10
         ordered.sort(key=lambda site: [int(number) for number in re.findall(r"\d{1,15}", site.name)])
     return Dataset(
@@ -75,36 +73,48 @@ def merge(parts: list[Part], name: str, log: Log, separate: bool = False) -> Dat
         main.step,
         tuple(ordered),
         readings,
-        power_unit=unit,
+        zone=_zone(tables, notes),
         own_columns=own,
         runs=joined(data.runs for data in tables),
         runs_are_published={data.runs_are_published for data in tables if data.runs} == {True},
     )
 
 
-def _without_far_files(tables: list[Dataset], log: Log) -> list[Dataset]:
+def _zone(tables: list[Dataset], notes: Notes) -> str | None:
+    """The zone that the measurements came in."""
+    zoned, unzoned = ([data for data in tables if bool(data.zone) == has] for has in (True, False))
+    if zoned and unzoned:
+        notes.doubt(
+            f"{unzoned[0].name} has times with no zone, which are taken as UTC to go with those of {zoned[0].name}. "
+            f"If they are local, set {fix('timezone')}."
+        )
+    zones = [data.zone for data in tables if data.variables()] or [data.zone for data in tables]
+    return next((zone for zone in zones if zone not in (None, "UTC")), zones[0])
+
+
+def _without_far_files(tables: list[Dataset], notes: Notes) -> list[Dataset]:
     if len(tables) < 2:
         return tables
     starts, ends = (np.array([getattr(data, edge).timestamp() for data in tables]) for edge in ("start", "end"))
     step, series = max(tables, key=len).step.total_seconds(), len({key for data in tables for key in data.readings})
     rows = np.array([len(data) for data in tables])
-    keep = near_the_rest(starts, ends, rows, step, series, lambda at: f"in {tables[at].name}", log)
+    keep = near_the_rest(starts, ends, rows, step, series, lambda at: f"in {tables[at].name}", notes)
     return list(compress(tables, keep))
 
 
-def _to_step(data: Dataset, main: Dataset, log: Log) -> Dataset:
+def _to_step(data: Dataset, main: Dataset, notes: Notes) -> Dataset:
     step = main.step
     if max(data.step, step) % min(data.step, step):
         raise InputError(
             f"{data.name} has a step of {duration(data.step)}, which does not fit the others' {duration(step)}."
         )
     if data.step < step:
-        log.note(f"{data.name} is averaged from {duration(data.step)} to the other data's {duration(step)}.")
-        return resample(without_calm_directions(data, log), step)
+        notes.note(f"{data.name} is averaged from {duration(data.step)} to the other data's {duration(step)}.")
+        return resample(without_calm_directions(data, notes), step)
     if data.step > step and all(variable.startswith(FORECAST) for _, variable in data.readings):
-        log.note(f"The forecasts in {data.name} are interpolated from a step of {duration(data.step)}.")
+        notes.note(f"The forecasts in {data.name} are interpolated from a step of {duration(data.step)}.")
     elif data.step > step and not all(data.is_known_ahead(variable) for _, variable in data.readings):
-        log.note(
+        notes.note(
             f"{data.name} has a step of {duration(data.step)}, so it has gaps at the other data's {duration(step)}."
         )
     return data

@@ -1,12 +1,16 @@
 """Removing values that are shown to be invalid by another series or by the site's capacity."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from windlab.data.dataset import Dataset
+from windlab.data.layout import Layout
 from windlab.data.reading.corrections import fix
-from windlab.data.reading.table import Log
+from windlab.data.reading.notes import Notes
+from windlab.data.reading.units import SHARE
+from windlab.data.variables import own_name
 from windlab.errors import InputError
 from windlab.text import counted, listing
 
@@ -14,7 +18,7 @@ from windlab.text import counted, listing
 _MOST_OF_CAPACITY = 1.5
 
 
-def without_calm_directions(data: Dataset, log: Log) -> Dataset:
+def without_calm_directions(data: Dataset, notes: Notes) -> Dataset:
     """A calm is written as speed 0 and direction 0. Its speed counts, but it would pull directions towards north."""
     changed, count = {}, 0
     for (site, variable), values in data.readings.items():
@@ -24,11 +28,13 @@ def without_calm_directions(data: Dataset, log: Log) -> Dataset:
                 changed[site, variable], count = np.where(calm, np.nan, values), count + int(calm.sum())
     if not changed:
         return data
-    log.note(f"{counted(count, 'calm')}, written as speed 0 and direction 0: the speed counts, the direction is a gap.")
+    notes.note(
+        f"{counted(count, 'calm')}, written as speed 0 and direction 0: the speed counts, the direction is a gap."
+    )
     return replace(data, readings={**data.readings, **changed})
 
 
-def without_impossible_power(data: Dataset, log: Log) -> Dataset:
+def without_impossible_power(data: Dataset, notes: Notes) -> Dataset:
     """Remove power far above capacity. If there is much of it, the capacity is more likely wrong than the readings."""
     changed, count, doubted = {}, 0, []
     for site in data.sites:
@@ -39,22 +45,24 @@ def without_impossible_power(data: Dataset, log: Log) -> Dataset:
             elif beyond.any():
                 changed[site.name, "power"], count = np.where(beyond, np.nan, values), count + int(beyond.sum())
     if doubted:
-        log.note(
+        notes.note(
             f"The power at {listing(doubted, 5)} is often far above the stated capacity, to which forecasts are held. "
             f"Check {fix('capacity')} and {fix('units')}."
         )
     if not changed:
         return data
     sites = listing((site for site, _ in changed), 5)
-    log.note(f"{counted(count, 'impossible power reading')} at {sites}, far above the stated capacity, became gaps.")
+    notes.note(f"{counted(count, 'impossible power reading')} at {sites}, far above the stated capacity, became gaps.")
     return replace(data, readings={**data.readings, **changed})
 
 
-def with_limits_in_power_unit(data: Dataset, log: Log) -> Dataset:
-    """A limit that is stated as a share of capacity becomes kW, or the other way round."""
+def with_limits_in_power_unit(data: Dataset, layouts: Sequence[Layout]) -> Dataset:
+    """A limit that is stated as a share of capacity becomes kW."""
+    limits = (column for layout in layouts for column in layout.having("limit") if column.unit)
+    units = {own_name(own.title): SHARE if "capacity" in str(own.unit) else "kW" for own in limits}
     changed = {}
     for (site, name), values in data.readings.items():
-        if (unit := log.limit_units.get(name, data.power_unit)) != data.power_unit:
+        if (unit := units.get(name, data.power_unit)) != data.power_unit:
             if data.power_unit != "kW" or not (capacity := data.site(site).capacity):
                 raise InputError(
                     f"The limit '{name}' is in {unit}, and the power in {data.power_unit}. Give both in one unit, or "

@@ -9,7 +9,7 @@ import pandas as pd
 from windlab.arrays import Floats, Mask, runs
 from windlab.data.dataset import Dataset, Key
 from windlab.data.reading.corrections import fix
-from windlab.data.reading.table import Log
+from windlab.data.reading.notes import Notes
 from windlab.data.reading.units import UNITS
 from windlab.text import counted, listing
 
@@ -18,7 +18,7 @@ _HOUR = pd.Timedelta("1h")
 _LONGEST_WRAP = 12 * _HOUR
 
 
-def flag(data: Dataset, keep: bool, log: Log) -> Dataset:
+def flag(data: Dataset, keep: bool, notes: Notes) -> Dataset:
     """Flag the doubtful readings. With `keep`, only report them."""
     flags: dict[Key, Mask] = {}
     fate = _fate(keep)
@@ -30,17 +30,17 @@ def flag(data: Dataset, keep: bool, log: Log) -> Dataset:
     for variable, sites in stuck_at.items():
         count = counted(sum(int(flags[site, variable].sum()) for site in sites), f"{variable} reading")
         first = data.start + int(flags[sites[0], variable].argmax()) * data.step
-        log.note(f"Flagged {count} of a stuck sensor at {listing(sites, 5)}, first at {first}; {fate}.")
+        notes.note(f"Flagged {count} of a stuck sensor at {listing(sites, 5)}, first at {first}; {fate}.")
 
     for site in data.site_names:
         if rows := wrapped_rows(data, site):
             for variable in data.variables(site):
                 flags[site, variable] = flags.get((site, variable), False) | (np.arange(len(data)) >= len(data) - rows)
-            log.note(f"Flagged the last {rows} rows, which seem to be the year's first hours wrapped round; {fate}.")
+            notes.note(f"Flagged the last {rows} rows, which seem to be the year's first hours wrapped round; {fate}.")
     return data if keep else replace(data, flags=flags)
 
 
-def flag_frozen_power(data: Dataset, keep: bool, log: Log) -> Dataset:
+def flag_frozen_power(data: Dataset, keep: bool, notes: Notes) -> Dataset:
     masks = {
         (site, variable): mask
         for (site, variable), values in data.readings.items()
@@ -51,7 +51,7 @@ def flag_frozen_power(data: Dataset, keep: bool, log: Log) -> Dataset:
     count = counted(sum(int(mask.sum()) for mask in masks.values()), "power reading")
     first = data.start + int(next(iter(masks.values())).argmax()) * data.step
     sites = listing((site for site, _ in masks), 5)
-    log.note(f"Flagged {count} of a stuck (frozen) meter at {sites}, first at {first}; {_fate(keep)}.")
+    notes.note(f"Flagged {count} of a stuck (frozen) meter at {sites}, first at {first}; {_fate(keep)}.")
     flags = {key: mask | data.flags.get(key, False) for key, mask in masks.items()}
     return data if keep else replace(data, flags={**data.flags, **flags})
 

@@ -10,7 +10,7 @@ from pathlib import PurePath
 
 from windlab.data.dataset import Dataset, Site
 from windlab.data.reading.corrections import fix
-from windlab.data.reading.table import Log
+from windlab.data.reading.notes import Notes
 from windlab.text import listing
 
 _PERIOD = re.compile(r"(?:^|[-_. ]+|(?<=[a-z]{3}))(?:19|20)\d\d(?:[-_.]?[01]\d(?:[-_.]?[0-3]\d)?)?(?!\d)")
@@ -26,7 +26,7 @@ class Part:
     sheet: str | None = None
 
 
-def name_sites(parts: list[Part], log: Log, separate: bool) -> list[Dataset]:
+def name_sites(parts: list[Part], notes: Notes, separate: bool) -> list[Dataset]:
     """Name nameless sites after their files. Files that never hold the same thing at the same time are one site."""
     measures = any(part.data.variables() for part in parts)
     shared = [part for part in parts if measures and "" in part.data.site_names and not part.data.variables()]
@@ -44,7 +44,7 @@ def name_sites(parts: list[Part], log: Log, separate: bool) -> list[Dataset]:
     elif len(nameless) > 1 and not _any_differ(nameless):
         labels = [labels[0]] * len(labels)
         files = listing((part.data.name for part in nameless), 4)
-        log.note(f"{files} are taken as one site, '{labels[0]}'. If they are not, set {fix('separate_files')}.")
+        notes.note(f"{files} are taken as one site, '{labels[0]}'. If they are not, set {fix('separate_files')}.")
     elif _labels_clash(nameless):
         folders = [PurePath(part.file).parent.name for part in nameless]
         # Either north/data.csv and south/data.csv; or 2001.csv and 2002.csv, which number sites and not years.
@@ -66,7 +66,7 @@ def name_sites(parts: list[Part], log: Log, separate: bool) -> list[Dataset]:
             if len(for_all) > 1 and owners[id(part)] == measuring:  # each file is a weather model
                 data = replace(data, runs={(*key[:2], key[2] or _label(part)): own for key, own in data.runs.items()})
             elif len(owners[id(part)]) < len(measuring):
-                log.note(f"{data.name} is taken to be for {owners[id(part)][0]}, going by its name.")
+                notes.note(f"{data.name} is taken to be for {owners[id(part)][0]}, going by its name.")
             data = replace(
                 data, sites=tuple(map(Site, owners[id(part)])), **data.series_renamed({"": owners[id(part)]})
             )

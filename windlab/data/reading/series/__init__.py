@@ -1,1 +1,1 @@
-"""Reading, stage 3: from one table's columns to series in fixed units on a regular time grid."""
+"""Finding a record's step, and putting its rows on a regular time grid."""

@@ -8,8 +8,8 @@ from windlab.arrays import Floats, Ints, Mask
 from windlab.data.reading.cells.timestamps import DAY
 from windlab.data.reading.corrections import fix
 from windlab.data.reading.limits import MOST_EMPTY_STAMPS, MOST_EMPTY_VALUES
+from windlab.data.reading.notes import Notes
 from windlab.data.reading.series.step import moment
-from windlab.data.reading.table import Log
 from windlab.errors import InputError
 from windlab.text import counted
 
@@ -18,7 +18,7 @@ _RESET_YEARS = (1900, 1904, 1970, 1980, 1990, 2000)
 
 
 def near_the_rest(
-    starts: Floats, ends: Floats, rows: Ints, step: float, series: int, where: Callable[[int], str], log: Log
+    starts: Floats, ends: Floats, rows: Ints, step: float, series: int, where: Callable[[int], str], notes: Notes
 ) -> Mask:
     """Which pieces of a record to keep: all but those of a reset clock. A piece is a row, or a whole file.
 
@@ -29,7 +29,7 @@ def near_the_rest(
         step: The record's, in seconds.
         series: How many the time grid will hold.
         where: Says where a piece is, such as 'on line 7'.
-        log: Gets a note for each far stretch that is set aside or kept.
+        notes: Gets a note for each far stretch that is set aside or kept.
 
     Raises:
         InputError: If the holes would take too much memory, or a year seems mistyped.
@@ -60,7 +60,7 @@ def near_the_rest(
         cause, leave_out = f"{cause} from the rest.", fix("first_time" if at < main else "last_time")
         if reset[at]:
             keep[stretches[at]] = False
-            log.note(f"{cause} That is where a reset clock starts, so {'they were' if many else 'it was'} set aside.")
+            notes.note(f"{cause} That is where a reset clock starts, so {'they were' if many else 'it was'} set aside.")
         elif distances[at] > 300 * DAY and size <= max(3, sizes.sum() // 1000):
             raise InputError(f"{cause} Is its year mistyped? Correct it, or leave it out with {leave_out}.")
         elif too_empty:
@@ -70,7 +70,7 @@ def near_the_rest(
                 f"{leave_out}."
             )
         elif place < 3:
-            log.note(f"{cause} The time between is a gap. If the dates are wrong, leave them out with {leave_out}.")
+            notes.note(f"{cause} The time between is a gap. If the dates are wrong, leave them out with {leave_out}.")
     return keep
 
 

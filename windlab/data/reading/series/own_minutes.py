@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from windlab.arrays import Floats, Ints, Mask
+from windlab.data.reading.notes import Notes
 from windlab.data.reading.series.step import Spacing, span
-from windlab.data.reading.table import Log
 from windlab.text import counted, duration
 
 #: A minute at which a site reports in this share of its steps is a routine one.
@@ -14,7 +14,7 @@ _ROUTINE = 0.4
 _SAME = 0.02
 
 
-def on_shared_stamps(times: Floats, sites: Ints, step: float, log: Log) -> tuple[Spacing, Mask] | None:
+def on_shared_stamps(times: Floats, sites: Ints, step: float, notes: Notes) -> tuple[Spacing, Mask] | None:
     """If the sites keep different schedules: a spacing that moves each report later, never earlier, and those to keep.
 
     A stamp gets its site's latest routine report, or failing that the latest of any. `times` are in order in each site.
@@ -34,10 +34,10 @@ def on_shared_stamps(times: Floats, sites: Ints, step: float, log: Log) -> tuple
     best = rows.sort_values("routine", kind="stable").groupby(["site", "slot"])["time"].transform("last").sort_index()
     keep = times == best.to_numpy()
     late = (phase - offsets[keep]) % step
-    log.note(
+    notes.note(
         f"The sites report at different minutes. Moved {counted(int(np.count_nonzero(late)), 'stamp')} up to "
         f"{duration(span(late.max()))} later, onto one {duration(span(step))} grid."
     )
     if between := int(np.count_nonzero(~keep)):
-        log.note(f"Set aside {counted(between, 'report')} between the routine ones.")
+        notes.note(f"Set aside {counted(between, 'report')} between the routine ones.")
     return Spacing(step, phase, shifted=np.ones(np.count_nonzero(keep), bool)), keep

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from windlab.arrays import Floats, Mask, runs
+from windlab.arrays import Floats, Ints, Mask, runs
 from windlab.data.reading.cells.timestamps import DAY
-from windlab.data.reading.columns.times import no_fixed_step
-from windlab.data.reading.table import Log, TooFewRowsError
+from windlab.data.reading.notes import Notes, TooFewRowsError
 from windlab.errors import InputError
 from windlab.text import counted, duration
 
 _USUAL_STEPS = np.array([1, 2, 5, 10, 15, 20, 30, 60, 120, 300, 600, 900, 1200, 1800, 3600, 7200, 10800, 21600, DAY])
 #: This many equal gaps in a row show a logger's setting, not chance.
 _STEADY = 12
+_ONE_STAMP = "It has only one time stamp for each site, which is no time series."
 
 
 def moment(seconds: float) -> pd.Timestamp:
@@ -38,7 +38,7 @@ class Spacing:
     shifted: Mask | None = None
 
 
-def find_spacing(times: Floats, new_site: Mask, step: float, given: bool, log: Log) -> Spacing:
+def find_spacing(times: Floats, new_site: Mask, step: float, given: bool, notes: Notes) -> Spacing:
     """`times` are in order within each site. `new_site` marks where the next begins, as `np.diff(times)` counts.
 
     `step` is the commonest, or the one that the user has `given`.
@@ -49,28 +49,58 @@ def find_spacing(times: Floats, new_site: Mask, step: float, given: bool, log: L
     odd = np.count_nonzero(np.abs(gaps - step) > 1e-3)
     if not odd:
         return Spacing(step, phase)
-    if odd >= _STEADY and (changing := _changing_step(times, gaps, step, given, log)):
+    if odd >= _STEADY and (changing := _changing_step(times, gaps, step, given, notes)):
         return changing
     offsets = np.round(times % step, 3)
     on_grid = np.count_nonzero(offsets == phase) / len(times)
     if on_grid == 1 or given:
         return Spacing(step, phase)
-    if shifting := _shifting_phase(times, gaps, offsets, step, log):
+    if shifting := _shifting_phase(times, gaps, offsets, step, notes):
         return shifting
     phases, counts = np.unique(offsets, return_counts=True)
     second, first = np.sort(np.append(counts, 0))[-2:]
     if first > 0.3 * len(times) and first > 3 * second and first * step > 0.6 * np.nansum(gaps):
         return Spacing(step, float(phases[counts.argmax()]), least_share=0.3)  # routine reports, and others between
-    if first < 0.9 * len(times) and (finer := _sparse_step(gaps, step, log)):
+    if first < 0.9 * len(times) and (finer := _sparse_step(gaps, step, notes)):
         return Spacing(finer, _phase(times, finer))
     return Spacing(step, phase)
+
+
+def interval_lengths(times: Floats, sites: Ints, are_starts: bool, longest: float | None) -> Floats:
+    """The seconds that each row stands for: the step at which its site was logged at that time.
+
+    `longest` is the interval that the user gave. Rows may be finer than that, but are only further apart for gaps.
+    """
+    lengths = np.full(len(times), np.nan)
+    for rows in pd.Series(times).groupby(sites).indices.values():
+        distinct = np.unique(times[rows][~np.isnan(times[rows])])
+        if len(distinct) < 2:
+            continue
+        gaps = np.diff(distinct)
+        spacing = find_spacing(distinct, np.zeros(len(gaps), bool), commonest_step(gaps), False, Notes())
+        if spacing.logged_at is None:
+            lengths[rows] = spacing.step
+        else:  # each entry of `logged_at` is the step that led up to its time
+            places = np.searchsorted(distinct, times[rows]) + are_starts
+            lengths[rows] = spacing.logged_at[np.minimum(places, len(distinct) - 1)]
+    lengths = np.fmin(lengths, longest or np.nan)
+    if np.isnan(lengths).all():
+        raise TooFewRowsError(_ONE_STAMP)
+    return np.asarray(np.where(np.isnan(lengths), np.nanmedian(lengths), lengths))
+
+
+def no_fixed_step(period: str) -> str:
+    return (
+        f"The data is {period}, and so has no fixed step. windlab forecasts records with an even step, from a second "
+        "to a day or a week, such as every 10 minutes or every hour. Export it at such a step."
+    )
 
 
 def commonest_step(gaps: Floats) -> float:
     gaps = gaps if gaps.min(initial=1) > 2e-3 else gaps[gaps > 2e-3]
     gaps = np.round(gaps[:: len(gaps) // 200_000 + 1], 3)
     if not len(gaps):
-        raise TooFewRowsError("It has only one time stamp for each site, which is no time series.")
+        raise TooFewRowsError(_ONE_STAMP)
     for period, least, most in (("monthly", 28, 31.1), ("quarterly", 89, 92.1), ("yearly", 365, 366.1)):
         within = gaps[(gaps > (least - 0.1) * DAY) & (gaps < most * DAY)]
         if len(within) > 0.7 * len(gaps) and (np.ptp(within) > DAY / 2 or len(gaps) < 3):
@@ -93,7 +123,7 @@ def _phase(seconds: Floats, step: float) -> float:
     return float(0 if abs(centre) < 0.15 * step else values[counts.argmax()])
 
 
-def _changing_step(times: Floats, gaps: Floats, usual: float, given: bool, log: Log) -> Spacing | None:
+def _changing_step(times: Floats, gaps: Floats, usual: float, given: bool, notes: Notes) -> Spacing | None:
     """If stretches were logged at different steps: the step that covers the most time, or a multiple of them all."""
     firsts, lasts = runs(np.abs(np.diff(gaps)) < 1e-3)
     steady = (lasts - firsts >= _STEADY) & (gaps[firsts] > 2e-3)
@@ -122,16 +152,16 @@ def _changing_step(times: Floats, gaps: Floats, usual: float, given: bool, log: 
             fates.append(f"finer rows are averaged to {every}")
         if steps[-1] > step:
             fates.append(f"the coarser stretch has gaps at {every}")
-        log.note(
+        notes.note(
             f"The step changes from {before} to {after} at {moment(times[firsts[change]])}; {' and '.join(fates)}."
         )
     else:
-        log.note(f"The rows are averaged from {duration(span(steps[0]))} to {every}.")
+        notes.note(f"The rows are averaged from {duration(span(steps[0]))} to {every}.")
     as_logged = times[logged_at == step]
     return Spacing(step, _phase(as_logged, step) if len(as_logged) else times[0] % steps[0], logged_at=logged_at)
 
 
-def _shifting_phase(times: Floats, gaps: Floats, offsets: Floats, step: float, log: Log) -> Spacing | None:
+def _shifting_phase(times: Floats, gaps: Floats, offsets: Floats, step: float, notes: Notes) -> Spacing | None:
     """A record that keeps its step but not its phase: the clocks changed, or the logger was restarted."""
     even = np.abs(gaps - step) < 1e-3
     if np.count_nonzero(even) < 0.7 * len(gaps):
@@ -154,14 +184,14 @@ def _shifting_phase(times: Floats, gaps: Floats, offsets: Floats, step: float, l
     phase = float(min(phases, key=cost))
     shifted = kept & (offsets != phase)
     late, first = duration(span(float(((phase - offsets[shifted]) % step).max()))), moment(times[shifted.argmax()])
-    log.note(
+    notes.note(
         "The stamps keep their step but shift, as when the clocks change. Moved "
         f"{counted(int(shifted.sum()), 'stamp')}, from {first} on, up to {late} later onto one grid."
     )
     return Spacing(step, phase, shifted=shifted)
 
 
-def _sparse_step(gaps: Floats, commonest: float, log: Log) -> float | None:
+def _sparse_step(gaps: Floats, commonest: float, notes: Notes) -> float | None:
     """The longest usual step on which nearly all stamps lie, if they fill a twentieth of it or more."""
     gaps = np.round(gaps[gaps > 2e-3], 3)
     for step in _USUAL_STEPS[commonest > _USUAL_STEPS][::-1]:
@@ -169,7 +199,7 @@ def _sparse_step(gaps: Floats, commonest: float, log: Log) -> float | None:
             if np.median(gaps) > 15 * step:
                 return None
             filled = len(gaps) * step / gaps.sum()
-            log.note(
+            notes.note(
                 f"The record is sparse: its stamps lie on a {duration(span(step))} grid, and fill {filled:.0%} of it."
             )
             return float(step)

@@ -1,1 +1,1 @@
-"""Reading, stage 1: from a file's bytes to a table of cells under a header."""
+"""From a file's bytes to a Table of cells, in a stated Dialect. `opening.py` is the way in."""

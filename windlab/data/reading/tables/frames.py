@@ -7,9 +7,10 @@ from typing import Any, Protocol, runtime_checkable
 import pandas as pd
 import pyarrow as pa
 
+from windlab.data.dataset import FRAME_LABEL
 from windlab.data.reading.cells.column_names import parse_name
-from windlab.data.reading.table import File
-from windlab.data.reading.tables.header import distinct, kind
+from windlab.data.reading.cells.kinds import kind
+from windlab.data.reading.table import File, distinct
 from windlab.data.reading.units import fold, unit_named
 from windlab.errors import InputError
 
@@ -52,6 +53,7 @@ def frame_file(given: Frame) -> File:
     columns += [(name, frame.iloc[:, at]) for at, name in enumerate(frame.columns)]
     names = [" ".join(map(str, name)).strip() if isinstance(name, tuple) else str(name) for name, _ in columns]
     table = pd.DataFrame({name: _plain(cells) for name, (_, cells) in zip(distinct(names), columns, strict=True)})
+    table.attrs = {FRAME_LABEL: own.attrs[FRAME_LABEL]} if FRAME_LABEL in own.attrs else {}
     table.to_parquet(content := io.BytesIO(), index=False, compression=None)
     return File(FRAME, content.getvalue())
 
@@ -68,7 +70,7 @@ def _from_arrow(given: ArrowFrame) -> pd.DataFrame:
 def _index_columns(index: pd.Index) -> list[tuple[Any, pd.Series]]:
     """The index's levels with names. One without is the time, or else the site; a count of rows is left out."""
     if isinstance(index, pd.IntervalIndex):
-        index = index.right.rename(index.name)
+        return [("start", index.left.to_series()), ("end", index.right.to_series())]
     levels = index.to_frame(index=False)
     found = []
     for at, name in enumerate(index.names):

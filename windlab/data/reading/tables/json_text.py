@@ -2,40 +2,42 @@
 
 import json
 from collections.abc import Iterator
-from mmap import mmap
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from windlab.data.reading.limits import LARGEST_JSON
-from windlab.data.reading.table import Cells, Log, NotWindDataError, Table
-from windlab.data.reading.tables.header import distinct
-from windlab.data.reading.tables.typed import Column, cell_text, table_of
+from windlab.data.reading.notes import NotWindDataError
+from windlab.data.reading.table import Cells, Table, cell_text, distinct
+from windlab.data.reading.tables.typed import table_of
 from windlab.errors import InputError
 
 Columns = dict[str, list[Any]]
 _BLOCKS = ("minutely_15", "hourly", "daily")
 _DEEPEST = 4
+_OPEN_METEO = "Read as a reply from Open-Meteo.com (CC BY 4.0). Its values come from a weather model."
 
 
-def json_table(name: str, content: bytes | mmap, log: Log) -> Table:
+def json_table(name: str, content: bytes) -> Table:
     if len(content) > LARGEST_JSON:
         raise InputError(
             f"It has {len(content) / 1e6:,.0f} MB of JSON; the limit is {LARGEST_JSON / 1e6:g} MB. Export it as CSV."
         )
     try:
-        found = json.loads(content[:])
+        found = json.loads(content)
     except (ValueError, RecursionError) as error:
         raise NotWindDataError(f"It is damaged or cut-off JSON ({str(error)[:80]}). Download it again.") from None
     if isinstance(found, dict) and found.get("error") is True:
         raise NotWindDataError(f"It is a service's error message: {str(found.get('reason'))[:200]}")
     places = found if isinstance(found, list) else [found]
     block = next((block_name for block_name in _BLOCKS if all(_has_block(place, block_name) for place in places)), None)
-    columns = _open_meteo(places, block, log) if block else max(_tables_in(found), key=_size, default={})
+    columns = _open_meteo(places, block) if block else max(_tables_in(found), key=_size, default={})
     if len(columns) < 2:
         raise NotWindDataError("It is JSON with no table in it. Export it as CSV, text, xlsx or Parquet.")
-    return table_of(name, {column: _column(values) for column, values in columns.items()})
+    table = table_of(name, {column: _cells(values) for column, values in columns.items()})
+    return replace(table, notes=(_OPEN_METEO,) if block else ())
 
 
 def _has_block(place: Any, block: str) -> bool:
@@ -46,7 +48,7 @@ def _are_columns(found: dict[str, Any]) -> bool:
     return all(isinstance(value, list) for value in found.values()) and len(set(map(len, found.values()))) == 1
 
 
-def _open_meteo(places: list[dict[str, Any]], block: str, log: Log) -> Columns:
+def _open_meteo(places: list[dict[str, Any]], block: str) -> Columns:
     """A row for each place and time. Units go into the names, as in the service's own CSV."""
     tables = []
     for place in places:
@@ -57,11 +59,10 @@ def _open_meteo(places: list[dict[str, Any]], block: str, log: Log) -> Columns:
             f"{key} ({units[key]})" if key != "time" and key in units else key: values
             for key, values in place[block].items()
         }
-        if isinstance(ahead, int) and ahead and "time" in table:  # the service keeps one offset throughout
-            offset = f"{'+' if ahead > 0 else '-'}{abs(ahead) // 3600:02}:{abs(ahead) % 3600 // 60:02}"
+        if isinstance(ahead, int) and "time" in table:  # the service keeps one offset throughout
+            offset = f"{'+' if ahead >= 0 else '-'}{abs(ahead) // 3600:02}:{abs(ahead) % 3600 // 60:02}"
             table["time"] = [time + offset if isinstance(time, str) and "T" in time else time for time in table["time"]]
         tables.append({key: [place[key]] * rows for key in ("latitude", "longitude") if key in place} | table)
-    log.note("Read as a reply from Open-Meteo.com (CC BY 4.0). Its values come from a weather model.")
     names = dict.fromkeys(name for table in tables for name in table)
     return {name: [cell for table in tables for cell in table.get(name) or [None] * _rows(table)] for name in names}
 
@@ -126,11 +127,7 @@ def _size(table: Columns) -> int:
     return len(table) * _rows(table)
 
 
-def _column(values: list[Any]) -> Column:
-    def cells(rows: int | None) -> Cells:
-        some = values[:rows]
-        if set(map(type, some)) <= {float, type(None)}:
-            return pa.array(np.array(some, dtype=np.float64), from_pandas=True)
-        return pa.array([cell_text(cell).encode(errors="replace") for cell in some], pa.string())
-
-    return cells
+def _cells(values: list[Any]) -> Cells:
+    if set(map(type, values)) <= {float, type(None)}:
+        return pa.array(np.array(values, dtype=np.float64), from_pandas=True)
+    return pa.array([cell_text(cell).encode(errors="replace") or None for cell in values], pa.string())

@@ -1,69 +1,57 @@
-"""The one way from a file's bytes to its tables. Data, vendors' forecasts and power curves all come through here."""
+"""Opening a file by its content, whatever its name."""
 
-import csv
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import PurePath
-from typing import Generic, TypeVar
 
-import pyarrow as pa
-
-from windlab.data.reading.corrections import Corrections
 from windlab.data.reading.limits import check_size
-from windlab.data.reading.table import File, Log, NotWindDataError, Table
-from windlab.data.reading.tables.containers import Unpacker, open_table, sheets
+from windlab.data.reading.table import File, Table
+from windlab.data.reading.tables.archives import ZIP, Unpacker
+from windlab.data.reading.tables.json_text import json_table
+from windlab.data.reading.tables.netcdf import NETCDF_MARKS, netcdf_table
+from windlab.data.reading.tables.text import Text, as_utf8
+from windlab.data.reading.tables.typed import parquet_table
+from windlab.data.reading.tables.workbook import Sheet, sheet_names
 from windlab.errors import InputError
+from windlab.settings import unknown
 
-#: What a fault that no check foresaw raises inside NumPy, pandas or pyarrow.
-_UNFORESEEN = (ArithmeticError, LookupError, TypeError, ValueError, csv.Error, pa.ArrowException)
-_Content = TypeVar("_Content")
+_OLD_EXCEL, _PARQUET = b"\xd0\xcf\x11\xe0", b"PAR1"
+#: Lines of cells, which need a Dialect to become a Table.
+Lines = Text | Sheet
 
 
 @dataclass(frozen=True)
-class Opened(Generic[_Content]):
-    """What was read from one table."""
+class Source:
+    """Where one table is: a file, a member of an archive, or a sheet."""
 
-    content: _Content
-    file: str
-    #: The sheet's name, if the workbook has several.
-    sheet: str | None
+    file: File
+    sheet: str | None = None
+    is_one_of_several_sheets: bool = False
+
+    @property
+    def name(self) -> str:
+        return PurePath(self.file.name).name + (f" ({self.sheet})" if self.is_one_of_several_sheets else "")
+
+    def open(self, encoding: str | None) -> Lines | Table:
+        file = replace(self.file, name=self.name)
+        if self.sheet is not None:
+            return Sheet(file, self.sheet)
+        if file.content.startswith(_PARQUET):
+            return parquet_table(file)
+        if file.content.startswith(NETCDF_MARKS):
+            return netcdf_table(file)
+        text = as_utf8(file.content, encoding)
+        return json_table(file.name, text) if re.match(rb"\s*(\[\s*)?\{", text[:200]) else Text(File(file.name, text))
 
 
-def read_tables(
-    upload: File,
-    read: Callable[[Table], _Content],
-    corrections: Corrections,
-    log: Log,
-    unpacker: Unpacker | None = None,
-) -> Iterator[Opened[_Content]]:
-    """Apply `read` to every table in a file: its sheets, and the members of an archive.
-
-    A table for which it raises NotWindDataError is skipped with a note, as long as another can be read.
-    """
+def sources_in(upload: File, only_sheet: str | None, unpacker: Unpacker) -> Iterator[Source]:
     check_size(upload.name, len(upload.content))
-    skipped: list[str] = []
-    any_read = False
-    for file in (unpacker or Unpacker()).files(upload):
-        names = sheets(file, corrections)
-        for sheet in names:
-            label = sheet if len(names) > 1 else None
-            log.source = PurePath(file.name).name + (f" ({label})" if label else "")
-            try:
-                content = read(replace(open_table(file, sheet, corrections, log), name=log.source))
-            except NotWindDataError as error:
-                skipped.append(f"{log.source}: {error}")
-                log.withdraw_notes()
-                continue
-            except InputError as error:
-                raise type(error)(f"{log.source}: {error}") from error
-            except MemoryError:
-                raise
-            except _UNFORESEEN as error:
-                raise InputError(f"{log.source} is damaged, or in a form that windlab cannot read: {error}") from error
-            any_read = True
-            yield Opened(content, file.name, label)
-    log.source = ""
-    if not any_read:
-        raise InputError(max(skipped, key=len, default=f"{upload.name} is an empty archive."))
-    for reason in skipped[:10]:
-        log.note(f"Skipped {reason.split('. ')[0].removesuffix('.')}.")
+    for file in unpacker.files(upload):
+        if not file.content.startswith((ZIP, _OLD_EXCEL)):
+            yield Source(file)
+            continue
+        names = sheet_names(file)
+        if only_sheet and only_sheet not in names:
+            raise InputError(f"{file.name}: {unknown('sheet', only_sheet, names)}")
+        yield from (Source(file, name, len(names) > 1) for name in names if only_sheet in (None, name))

@@ -1,65 +1,50 @@
-"""What the readers of typed files share: cells as text, a Table from whole columns, and telling damage from faults."""
+"""Files whose columns have types of their own: Parquet, and what NetCDF and JSON share with it."""
 
-import datetime as dt
-from collections.abc import Callable, Iterator, Mapping, Sequence
+import io
+import re
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+import pyarrow.parquet as pq
 
-from windlab.arrays import Ints
-from windlab.data.reading.table import Cells, NotWindDataError, Table
-from windlab.data.reading.tables.header import distinct
+from windlab.data.parquet import read_label
+from windlab.data.reading.limits import check_unpacked
+from windlab.data.reading.table import Cells, File, Table, distinct
 from windlab.errors import InputError
 
-SAMPLE = 200
-#: Gives a column's first rows, or for None all of them.
-Column = Callable[[int | None], Cells]
+
+def parquet_table(file: File) -> Table:
+    with damage("It", "Parquet file"):
+        parquet = pq.ParquetFile(io.BytesIO(file.content))
+        schema = parquet.schema_arrow
+        check_unpacked("It", 8 * parquet.metadata.num_rows * len(schema.names))
+        stored = parquet.read()
+        stored.validate(full=True)
+        index = [name for name in (schema.pandas_metadata or {}).get("index_columns", []) if name in schema.names]
+        names = [*index, *(name for name in schema.names if name not in index)]  # pandas stores its index last
+        # It stores a column that has two levels as "('site', 'speed')", and a nameless index as __index_level_0__.
+        header = (re.sub(r"^\('(.*)', '(.*)'\)$", r"\1 \2", re.sub(r"__index_level_\d+__", "", name)) for name in names)
+        table = table_of(file.name, dict(zip(distinct(header), (stored[name] for name in names), strict=True)))
+    return replace(table, label=read_label(schema.metadata))
 
 
-def table_of(
-    name: str, columns: Mapping[str, Column], preamble: Sequence[str] = (), under: Mapping[str, str] = {}
-) -> Table:
-    """`under` is what stands under some of the columns' names."""
-    sample = [[cell_text(cell) for cell in column(SAMPLE).to_pylist()] for column in columns.values()]
-    if not any(sample):
-        raise NotWindDataError("It has a header but no rows.")
-    every = list(columns.values())
-
-    def read(wanted: Sequence[int]) -> tuple[list[Cells], Ints]:
-        cells = [plain(every[at](None)) for at in wanted]
-        return cells, np.arange(1, len(cells[0]) + 1, dtype=np.int32)
-
-    return Table(
-        name,
-        list(preamble),
-        distinct(list(columns)),
-        [[under[column]] if column in under else [] for column in columns],
-        sample,
-        read,
-    )
+def table_of(name: str, columns: Mapping[str, Cells]) -> Table:
+    rows = len(next(iter(columns.values()), ()))
+    return Table(name, dict(zip(distinct(columns), map(_plain, columns.values()), strict=True)), np.arange(rows) + 1)
 
 
-def cell_text(cell: object) -> str:
-    if isinstance(cell, float) and cell.is_integer():
-        return f"{cell:.0f}"
-    if isinstance(cell, dt.timedelta):  # a clock time formatted as [h]:mm
-        minutes, seconds = divmod(round(cell.total_seconds()), 60)
-        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
-    if type(cell) is dt.date:
-        return f"{cell} 00:00:00"
-    return "" if cell is None else str(cell).strip()
-
-
-def plain(cells: Cells) -> Cells:
-    """Numbers and timestamps as they are; everything else as text."""
+def _plain(cells: Cells) -> Cells:
+    """Floats and timestamps as they are, and everything else as text. Nested values are left empty."""
     if pa.types.is_timestamp(cells.type) or pa.types.is_floating(cells.type):
         return cells
     if pa.types.is_duration(cells.type):
         seconds = cells.cast(pa.duration("s"), safe=False).cast(pa.int64()).cast(pa.string())
-        return pc.binary_join_element_wise(seconds, "s", " ").fill_null("")
-    return cells.cast(pa.string()).fill_null("")
+        return pc.binary_join_element_wise(seconds, "s", " ")
+    return pa.nulls(len(cells), pa.string()) if pa.types.is_nested(cells.type) else cells.cast(pa.string())
 
 
 @contextmanager

@@ -6,9 +6,11 @@ import numpy as np
 import streamlit as st
 
 from windlab.data.dataset import Dataset
+from windlab.data.layout import Answer
 from windlab.data.plant import PLANT
+from windlab.data.reading.notes import OpenQuestionError
 from windlab.data.reading.table import File
-from windlab.data.reading.vendor.form import VendorForm
+from windlab.data.reading.vendor_form import VendorForm
 from windlab.errors import InputError
 from windlab.evaluation.task import Task
 from windlab.forecaster.forecast_log import logged_series
@@ -16,22 +18,23 @@ from windlab.hints import without_hints
 from windlab.models.common.problem import Problem
 from windlab.studies.vendors.matches import Matches, matched, shared_leads
 from windlab.text import counted
-from windlab.ui.state import visitor
+from windlab.ui.state import uploads, visitor
 from windlab.ui.state.uploads import taken
 from windlab.ui.state.visitor import VENDOR, VENDOR_FILES
 from windlab.ui.widgets import controls
 from windlab.ui.widgets.markdown import escaped
+from windlab.ui.widgets.questions import ask
 
 _ABOUT = (
     "CSV, Excel or Parquet. Each forecast needs an issue time and a valid time, or one of them and a lead: in a "
-    "column, in the columns' names, or given below. Several files are put on trial together. The log of `windlab "
-    "predict` works too."
+    "column, in the columns' names, or in its corrections. Several files are put on trial together. The log of "
+    "`windlab predict` works too."
 )
 #: Every model is trained for each lead, so a file with more gets this many, evenly spread.
 _MOST_LEADS = 6
 
 
-def vendor_choice(data: Dataset, task: Task) -> tuple[list[Matches], str]:
+def vendor_choice(data: Dataset, task: Task) -> tuple[list[Matches], InputError | None]:
     """Each file's forecasts that match the task's data; or else why there are none."""
     files = visitor.choices().get(VENDOR_FILES, ())
     with st.expander("Score someone else's forecast", expanded=bool(files)):
@@ -40,31 +43,60 @@ def vendor_choice(data: Dataset, task: Task) -> tuple[list[Matches], str]:
         st.file_uploader(
             "Their files", accept_multiple_files=True, key=box, help=_ABOUT, on_change=_take, args=(data, box)
         )
-        if not files:
-            return [], ""
-        for number, file in enumerate(files):
-            label = f"Remove {escaped(file.name)}"
-            st.button(label, key=f"remove_vendor_{number}", on_click=_remove, args=(file,), icon=":material/close:")
-        form = {name: _field(name) or None for name in VendorForm.model_fields}
-    key = (*map(id, files), data.digest, task, *form.values())
+        forms = [_file_controls(file, number) for number, file in enumerate(files)]
+    key = (*map(id, files), data.digest, task, repr(forms))
     last_key, every = st.session_state.get("vendor_matches", (None, []))
     try:
-        if key != last_key:
-            every = [matched(data, task, file, VendorForm(**form)) for file in files]
+        if files and key != last_key:
+            every = [matched(data, task, file, VendorForm(**form)) for file, form in zip(files, forms, strict=True)]
             shared_leads(every)
             st.session_state["vendor_matches"] = key, every
     except InputError as error:
-        return [], without_hints(str(error))
-    return every, ""
+        return [], error
+    return every if files else [], None
 
 
-def _field(name: str) -> str:
+def show_vendor_error(error: InputError) -> None:
+    """An answer goes to the form of the file that was asked about, or to the readings if the question is theirs."""
+    if not (isinstance(error, OpenQuestionError) and error.questions):
+        st.error(escaped(without_hints(str(error))), icon=":material/error:")
+        return
+    file = error.file
+
+    def take(answer: Answer) -> None:
+        if answer.setting == "read":
+            visitor.choose(**{_choice(file, answer.key): answer.value})
+        else:
+            uploads.answer(answer)
+
+    ask(error.questions, "vendor", take, file)
+
+
+def _choice(file: str, name: str) -> str:
+    """The name of the visitor's choice for one correction of one file."""
+    return f"{VENDOR}{file}:{name}"
+
+
+def _file_controls(file: File, number: int) -> dict[str, str]:
+    """Draw one file's corrections, and return those that are set."""
+    with st.container(horizontal=True, wrap=False, vertical_alignment="center", gap="xxsmall"):
+        with st.popover(escaped(file.name), icon=":material/tune:", width="stretch", help="Correct how it is read."):
+            st.caption("These hold for this file alone.")
+            with st.grid(2, min_column_width=150):
+                form = {name: _field(file.name, name) for name in VendorForm.model_fields}
+        st.button("Remove", f"remove_vendor_{number}", on_click=_remove, args=(file,), type="tertiary")
+    return {name: value for name, value in form.items() if value}
+
+
+def _field(file: str, name: str) -> str:
     spec = VendorForm.spec(name)
+    if spec.choices:
+        return str(controls.one_of(_choice(file, name), spec, "", {"": "As read", **spec.choices}))
 
     def draw(value: str, key: str) -> str:
         return st.text_input(spec.label, value, key=key, help=spec.help, placeholder="As read")
 
-    return str(controls.synced(VENDOR + name, "", draw))
+    return str(controls.synced(_choice(file, name), "", draw))
 
 
 def _take(data: Dataset, box: str) -> None:
@@ -85,11 +117,10 @@ def take_files(data: Dataset, files: Sequence[File]) -> None:
 
 
 def _remove(file: File) -> None:
-    """The form goes with the last file."""
+    """Its corrections go with it."""
+    visitor.forget(_choice(file.name, ""))
     if kept := tuple(other for other in visitor.choices().pop(VENDOR_FILES, ()) if other is not file):
         visitor.choose(**{VENDOR_FILES: kept})
-    else:
-        visitor.forget(*(VENDOR + name for name in VendorForm.model_fields))
 
 
 def leads_to_compare(every: Sequence[Matches]) -> list[int]:

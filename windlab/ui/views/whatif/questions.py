@@ -34,6 +34,8 @@ _COST_FILES = {
     "prices": ("Prices", "A time, with the cost of a MWh over and short; or with the day-ahead and imbalance prices."),
     "rival": ("A rival's forecasts", "Each bid takes its newest forecast from before the bid was due."),
 }
+#: The keyword that takes the answers to each one's questions.
+_READ_WITH = {"prices": "read_prices", "rival": "read"}
 _extremes: SharedCache[Extremes] = SharedCache(100 * 10**6, bytes_held)
 
 
@@ -107,7 +109,8 @@ def money_view(found: WhatIf) -> None:
                 _plant_controls(found)
         with st.popover("Prices over time, or a rival", width="stretch"):
             prices, rival = (_kept_file(name, *words) for name, words in _COST_FILES.items())
-    costs = found.costs(market(found.baseline.problem.data), prices=prices, against=rival)
+    answers = {name: visitor.choices().get(visitor.VENDOR + name) for name in _READ_WITH.values()}
+    costs = found.costs(market(found.baseline.problem.data), prices=prices, against=rival, **answers)
     side.markdown(f"**{costs.sentence()}**")
     with chart:
         charts.show(figures.costs_chart(costs, _HEIGHT - 50), "costs", "The yearly imbalance cost")
@@ -127,7 +130,12 @@ def _kept_file(name: str, label: str, about: str) -> File | None:
     if (kept := visitor.choices().get(choice)) is None:
         st.file_uploader(label, key=box, help=about, on_change=take)
         return None
-    st.button(f"Remove {escaped(kept.name)}", f"remove_{name}", on_click=visitor.forget, args=(choice,))
+    st.button(
+        f"Remove {escaped(kept.name)}",
+        f"remove_{name}",
+        on_click=visitor.forget,
+        args=(choice, visitor.VENDOR + _READ_WITH[name]),
+    )
     return File(kept.name, kept.content)
 
 

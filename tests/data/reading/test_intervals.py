@@ -1,0 +1,239 @@
+"""A value belongs to an interval, however its file says which: in readings, in a vendor's file and in prices."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import windlab
+from tests.data.reading.writing import DIALECTS, pack
+from windlab import InputError
+from windlab.data.reading.corrections import Corrections
+from windlab.data.reading.forecasts import read_vendor_file
+from windlab.data.reading.prices import read_prices
+from windlab.data.reading.reader import read_files
+from windlab.data.reading.sources import Reading
+from windlab.data.reading.suggest.forecast_choice import Wanted
+from windlab.data.reading.table import File
+from windlab.data.reading.vendor_form import VendorForm
+
+STEP, DAY = pd.Timedelta("30min"), pd.Timedelta("1D")
+LONDON, FORM = "Europe/London", "%d.%m.%Y %H:%M"
+
+
+def local(times):
+    return times.tz_localize("UTC").tz_convert(LONDON)
+
+
+def settlement_periods(starts):
+    midnights = local(starts).normalize()
+    return {
+        "Settlement Date": midnights.strftime("%Y-%m-%d"),
+        "Settlement Period": 1 + (local(starts) - midnights) // STEP,
+    }
+
+
+def on_the_start_s_clock(starts, form):
+    return (local(starts).tz_localize(None) + STEP).strftime(form)
+
+
+#: The time columns for intervals that have these starts, in UTC.
+WAYS = {
+    "start and end": lambda starts: {"startTime": starts, "endTime": starts + STEP},
+    "a start": lambda starts: {"period_start_utc": starts},
+    "an end": lambda starts: {"Interval ending (UTC)": starts + STEP},
+    "offsets": lambda starts: {"From": local(starts).astype(str), "To": local(starts + STEP).astype(str)},
+    "one cell": lambda starts: {
+        f"MTU [{LONDON}]": local(starts).strftime(FORM) + " - " + on_the_start_s_clock(starts, FORM)
+    },
+    "each on its own clock": lambda starts: {
+        f"Start [{LONDON}]": local(starts).strftime(FORM),
+        f"End [{LONDON}]": local(starts + STEP).strftime(FORM),
+    },
+    "a date and two clocks": lambda starts: {
+        "Date": starts.strftime("%Y-%m-%d"),
+        "Start time": starts.strftime("%H:%M"),
+        "End time": (starts + STEP).strftime("%H:%M"),
+    },
+    "settlement periods": settlement_periods,
+}
+
+
+def record(seed):
+    """Three days round a change of Britain's clocks, in spring or in autumn."""
+    first = pd.Timestamp("2021-03-27") if seed % 2 else pd.Timestamp("2021-10-29 23:00")
+    return pd.date_range(first, periods=143, freq=STEP), np.random.default_rng(seed).uniform(1, 900, 143).round(2)
+
+
+def written(name, way, starts, values, dialect):
+    columns = {(heading, ""): np.asarray(cells) for heading, cells in WAYS[way](starts).items()} | values
+    return File(name, pack(columns, **dialect))
+
+
+@settings(max_examples=120)
+@given(st.integers(0, 99), st.lists(st.tuples(st.sampled_from(list(WAYS)), DIALECTS), min_size=3, max_size=3))
+def test_one_record_gives_the_same_intervals_and_values_from_every_layout(seed, layouts):
+    starts, values = record(seed)
+    (ours, theirs, markets), ends = layouts, list(starts + STEP)
+
+    data = read_files([written("farm", ours[0], starts, {("Power", "MW"): values}, ours[1])])
+    assert list(data.times) == ends
+    np.testing.assert_allclose(data.series(data.site_names[0], "power"), 1000 * values)
+
+    vendor = written("theirs", theirs[0], starts, {("Forecast", "MWh"): values / 2}, theirs[1])
+    rows = read_vendor_file(vendor, Wanted(data, data.site_names[0], "power"), VendorForm(lead="2h")).rows
+    assert list(rows.valid_time) == ends and list(rows.issue_time) == list(starts + STEP - pd.Timedelta("2h"))
+    np.testing.assert_allclose(rows.forecast, 1000 * values)
+
+    market = written(
+        "prices", markets[0], starts, {("price_over", ""): values, ("price_under", ""): -values}, markets[1]
+    )
+    prices = read_prices(market, data, {})
+    assert list(prices.start) == list(starts) and list(prices.end) == ends
+    np.testing.assert_allclose(prices[["over", "under"]], np.outer(values, [1, -1]))
+
+
+STARTS = pd.date_range("2024-11-04", periods=600, freq=STEP)
+OUTPUT = np.random.default_rng(0).uniform(100, 900, 600).round(1)
+
+
+def frame(times, **values):
+    return pd.DataFrame({**times, **values})
+
+
+def error_of(readings, vendor, read=None, **corrections):
+    data = windlab.load(frame(readings, power_kW=OUTPUT), **corrections)
+    return windlab.score(
+        data, frame(vendor, forecast_kW=OUTPUT), "persistence", read={"lead": "2h", **(read or {})}
+    ).nrmse
+
+
+@pytest.mark.parametrize("stamps", [None, "start", "end"])
+def test_two_files_that_both_say_nothing_share_a_convention(stamps):
+    assert error_of({"time": STARTS}, {"time": STARTS}, stamps=stamps) == 0
+    assert (
+        windlab.load(frame({"time": STARTS}, speed=OUTPUT / 50), stamps=stamps).start == STARTS[int(stamps == "start")]
+    )
+
+
+def test_readings_that_say_nothing_end_at_their_stamp():
+    assert error_of({"time": STARTS + STEP}, WAYS["start and end"](STARTS)) == 0
+
+
+def test_a_silent_vendor_beside_readings_that_say_is_asked():
+    with pytest.raises(InputError, match='start or the end.*read={"stamps": "start"}'):
+        error_of(WAYS["start and end"](STARTS), {"time": STARTS})
+    assert error_of(WAYS["start and end"](STARTS), {"time": STARTS}, {"stamps": "start"}) == 0
+
+
+def test_an_hourly_average_of_start_stamps_holds_its_own_hour():
+    data = windlab.load(frame({"time": STARTS}, power_kW=OUTPUT), stamps="start")
+    hourly = windlab.backtest(data, "persistence", step="1h").problem.data
+    assert hourly.start == STARTS[2]
+    np.testing.assert_allclose(hourly.series("DataFrame", "power"), OUTPUT.reshape(-1, 2).mean(axis=1))
+
+
+def test_a_vendor_s_half_hours_are_averaged_to_the_readings_hours():
+    data = windlab.load(frame(WAYS["start and end"](STARTS), power_kW=OUTPUT))
+    vendor = frame(WAYS["start and end"](STARTS), forecast_kW=OUTPUT)
+    found = windlab.score(data, vendor, "persistence", step="1h", read={"lead": "2h"})
+    assert found.nrmse == pytest.approx(0, abs=1e-6) and found.summary()["matched"] > 290
+
+
+def test_one_vendor_is_shifted_alone():
+    data = windlab.load(frame({"time": STARTS}, power_kW=OUTPUT))
+    files = {
+        "right": frame({"time": STARTS}, forecast=OUTPUT),
+        "late": frame({"time": STARTS + 2 * STEP}, forecast=OUTPUT),
+    }
+    for read in ({"late": {"shift": "-1h"}}, {"shift": "late=-1h"}):
+        found = windlab.score(data, files, "persistence", read={"lead": "2h"} | read)
+        assert found.matches.mae == found.others[0].mae == 0
+
+
+def costs(readings, prices, **corrections):
+    data = windlab.load(frame(readings, power_kW=OUTPUT), **corrections)
+    return windlab.whatif(data, [], "persistence", folds=2).costs(prices=prices).bids
+
+
+def test_each_interval_is_settled_at_the_prices_that_hold_in_it():
+    quarters = pd.date_range(STARTS[0], periods=1200, freq="15min")
+    starts = quarters[(quarters.minute == 0) | (quarters >= "2024-11-13")]  # hours, and then quarter hours
+    prices = pd.DataFrame({"start": starts, "price_over": np.arange(len(starts)) % 17, "price_under": 30})
+    bids = costs(WAYS["start and end"](STARTS), prices)
+    expected = prices.set_index("start").price_over.reindex(quarters).ffill().resample(STEP, label="right").mean()
+    np.testing.assert_allclose(bids.price_over, expected[bids.valid_time])
+    assert bids.valid_time.iloc[-1] == STARTS[-1] + STEP and len(bids) > 250
+
+
+def test_prices_that_say_which_end_they_are_ask_the_readings():
+    prices = pd.DataFrame({"start": STARTS, "price_over": OUTPUT, "price_under": 30})
+    with pytest.raises(InputError, match='the readings do not.*stamps="start"'):
+        costs({"time": STARTS}, prices)
+    bids = costs({"time": STARTS}, prices, stamps="start")
+    np.testing.assert_allclose(bids.price_over, 1000 * bids.delivered_mw)
+
+
+@pytest.mark.parametrize(
+    ("columns", "question", "answer"),
+    [
+        ({"area": ["West", "East"], "day_ahead": 55, "imbalance": [60, 150]}, "each 'area'", {"rows": "area=West"}),
+        (
+            {"SpotEUR": [55], "SpotSEK": 660, "ImbalanceMWh": 7, "ImbalancePriceEUR": 60},
+            "SpotEUR, SpotSEK",
+            {"columns": "SpotEUR=day_ahead"},
+        ),
+    ],
+)
+def test_prices_are_never_averaged_or_chosen_by_luck(columns, question, answer):
+    data = windlab.load(frame({"time": STARTS}, power_kW=OUTPUT))
+    found, prices = windlab.whatif(data, [], "persistence"), frame({"time": STARTS}).merge(frame(columns), how="cross")
+    with pytest.raises(InputError, match=f"{question}.*read_prices="):
+        found.costs(prices=prices)
+    assert set(found.costs(prices=prices, read_prices=answer).bids.price_under) == {5}
+
+
+def test_a_zone_is_given_only_to_times_that_state_none():
+    readings = frame({"time": STARTS}, power=OUTPUT)
+    runs = frame({"issue_time_utc": STARTS[0], "valid_time_utc": STARTS}, wind_speed=OUTPUT / 50)
+    data = windlab.load([readings, runs], timezone="Europe/Athens")
+    (own,) = data.runs.values()
+    assert data.start == STARTS[0] - pd.Timedelta("2h") and own.starts.tolist() == [STARTS[0].timestamp()]
+
+
+def runs_of(table):
+    (runs,) = read_files([File("runs.csv", table.to_csv(index=False).encode())], Reading(Corrections())).runs.values()
+    return runs
+
+
+RUNS = pd.MultiIndex.from_product([pd.date_range("2023-04-03", periods=20, freq="12h"), range(0, 25, 3)]).to_frame(
+    False, ["run", "lead"]
+)
+VALID = RUNS.run + pd.to_timedelta(RUNS.lead, "h")
+DATES, SERIALS = RUNS.run.dt.strftime("%Y%m%d"), (RUNS.run - pd.Timestamp("1899-12-30")) / DAY
+
+
+@pytest.mark.parametrize(
+    "times",
+    [
+        {"date": DATES, "cycle": RUNS.run.dt.hour, "fhr": RUNS.lead},
+        {"date": DATES, "run": RUNS.run.dt.strftime("%HZ"), "lead_hours": RUNS.lead},
+        {"init_date": DATES, "init_hour": RUNS.run.dt.hour, "valid_time": VALID},
+        {"publishTime": RUNS.run, "startTime": VALID},
+        {"published": SERIALS, "valid_time": VALID},
+        {"model_start": RUNS.run.astype("datetime64[s]").astype(int), "time": VALID},
+    ],
+    ids=lambda times: " ".join(times),
+)
+def test_every_run_keeps_its_own_hour(times):
+    runs = runs_of(frame(times, wind_speed=OUTPUT[: len(RUNS)] / 50))
+    assert list(pd.to_datetime(runs.issued, unit="s")) == list(RUNS.run)
+    assert list(pd.to_datetime(runs.valid, unit="s")) == list(VALID)
+    np.testing.assert_allclose(runs.values, OUTPUT[: len(RUNS)] / 50)
+
+
+@pytest.mark.parametrize("more", [{}, {"batch": RUNS.run.dt.hour // 12}])
+def test_runs_whose_hours_are_lost_are_refused_rather_than_merged(more):
+    with pytest.raises(InputError, match="repeat an issue time and a valid time"):
+        runs_of(frame({"issue_date": DATES, "fhr": RUNS.lead, **more}, wind_speed=OUTPUT[: len(RUNS)] / 50))

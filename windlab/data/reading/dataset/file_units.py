@@ -1,0 +1,107 @@
+"""Speeds and powers that state no unit. They stay in the file's unit, until something needs to know it."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from windlab.data.dataset import Dataset
+from windlab.data.layout import VALUE_ROLES, Answer, Column, Layout, Question
+from windlab.data.reading.corrections import fix
+from windlab.data.reading.notes import Notes, OpenQuestionError
+from windlab.data.reading.units import OWN_UNITS, SHARE
+from windlab.data.variables import FILE_UNIT, USUAL_UNITS
+from windlab.errors import InputError
+from windlab.text import in_prose
+
+#: A turbine's highest readings are within these shares of its capacity. In MW or W they would be far outside.
+_NEAR_CAPACITY = (0.02, 20)
+
+
+def columns_by_variable(layouts: Sequence[Layout]) -> dict[str, list[Column]]:
+    """The columns that hold a speed or a power, by the variable that they become."""
+    found = defaultdict[str, list[Column]](list)
+    for column in (own for layout in layouts if layout.kind == "readings" for own in layout.having(*VALUE_ROLES)):
+        if column.variable in USUAL_UNITS:
+            found[column.role.replace("east", "speed").replace("north", "speed")].append(column)
+    return dict(found)
+
+
+def converted_from(layouts: Sequence[Layout], variable: str) -> str | None:
+    """The unit that a variable was written in, if that is not windlab's own."""
+    units = (column.unit for column in columns_by_variable(layouts).get(variable, ()))
+    return next((unit for unit in units if unit and unit not in OWN_UNITS), None)
+
+
+def unit_question(why: str, key: str, variable: str, first: str | None = None) -> OpenQuestionError:
+    """Ask for the unit of the column or variable `key`."""
+    units = dict.fromkeys(filter(None, (first, *USUAL_UNITS[variable])))
+    return OpenQuestionError.asking(Question(why, tuple(Answer(unit, "units", unit, key) for unit in units)))
+
+
+def require_unit(data: Dataset, variable: str, what: str) -> None:
+    """Ask for the unit of the "speed" or the "power", if the files state none. `what` is the thing that needs it."""
+    if data.unit(variable) == FILE_UNIT:
+        raise unit_question(
+            f"{what} needs the unit of the {variable}, and the file states none. What is it?", variable, variable
+        )
+
+
+def with_units(data: Dataset, layouts: Sequence[Layout]) -> Dataset:
+    """Say which variables are in the file's unit."""
+    present = {variable for _, variable in data.readings} | {"limit"}
+    by_variable = {name: columns for name, columns in columns_by_variable(layouts).items() if name in present}
+    # A limit that states no unit is in the power's. That is in doubt only if the power was converted.
+    limits = [own for own in by_variable.pop("limit", []) if own.unit or converted_from(layouts, "power")]
+    for variable, columns in by_variable.items():
+        _refuse_a_mix(columns + (limits if variable == "power" else []))
+    kinds = {_kind_of_power(own.unit) for own in by_variable.get("power") or by_variable.get("forecast_power", [])}
+    if len(kinds) > 1:
+        raise InputError("Some columns give power in kW and others as a share of capacity. Load them separately.")
+    if kinds == {SHARE}:
+        data = replace(data, sites=tuple(replace(site, capacity=site.capacity or 1.0) for site in data.sites))
+    unstated = tuple(variable for variable, columns in by_variable.items() if not columns[0].unit)
+    return replace(data, power_unit=next(iter(kinds), "kW"), in_file_unit=unstated)
+
+
+def _refuse_a_mix(columns: Sequence[Column]) -> None:
+    """Columns that go together must all state a unit, or none."""
+    stated = next((column for column in columns if column.unit and column.unit != "% of capacity"), None)
+    if stated and (other := next((column for column in columns if not column.unit), None)):
+        why = f"'{other.title}' states no unit, and goes with '{stated.title}' in {stated.unit}. What is its unit?"
+        raise unit_question(why, other.title, other.variable, stated.unit)
+
+
+def _kind_of_power(unit: str | None) -> str:
+    if unit is None:
+        return FILE_UNIT
+    return SHARE if "capacity" in unit else "kW"
+
+
+def with_power_by_capacity(data: Dataset, layouts: Sequence[Layout], notes: Notes) -> tuple[Dataset, list[Layout]]:
+    """A capacity is a bound in kW, so the power's unit is needed. Only kW can come near it; otherwise ask."""
+    rated = [site for site in data.sites if site.capacity and (site.name, "power") in data.readings]
+    if data.power_unit != FILE_UNIT or not rated:
+        return data, list(layouts)
+    highest = max(np.nanquantile(data.readings[site.name, "power"], 0.99) / (site.capacity or 1) for site in rated)
+    if not _NEAR_CAPACITY[0] < highest < _NEAR_CAPACITY[1]:
+        raise unit_question("The power states no unit, and its capacity is in kW. What is its unit?", "power", "power")
+    notes.note("The power states no unit. It is taken as kW, since only that fits its capacity.")
+    layouts = [
+        replace(
+            layout, columns=tuple(replace(own, unit="kW") if own.role == "power" else own for own in layout.columns)
+        )
+        for layout in layouts
+    ]
+    return replace(
+        data, power_unit="kW", in_file_unit=tuple(own for own in data.in_file_unit if own != "power")
+    ), layouts
+
+
+def note_file_units(data: Dataset, notes: Notes) -> None:
+    if names := [variable.replace("_", " ") for variable in data.in_file_unit]:
+        notes.note(
+            f"No unit is stated for the {in_prose(names)}, so results are in the file's unit. A power curve or a cost "
+            f"needs one: set {fix('units')}."
+        )

@@ -1,0 +1,289 @@
+"""The one way from files to their tables and layouts. Readings, vendors' forecasts, prices and curves all take it."""
+
+import csv
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import Any, Generic, TypeVar
+
+import pyarrow as pa
+
+from windlab.data.layout import IGNORE, PRICE_ROLES, VALUE_ROLES, Dialect, Layout, Layouts
+from windlab.data.reading.corrections import Corrections
+from windlab.data.reading.layout_file import from_json
+from windlab.data.reading.limits import MOST_COLUMNS, MOST_SITES
+from windlab.data.reading.notes import Notes, NotWindDataError, OpenQuestionError
+from windlab.data.reading.questions import ask, with_questions
+from windlab.data.reading.suggest.dialect import suggest_dialect
+from windlab.data.reading.suggest.edits import edited
+from windlab.data.reading.table import Cells, File, Table, cell_text, distinct
+from windlab.data.reading.tables.archives import Unpacker
+from windlab.data.reading.tables.frames import FRAME
+from windlab.data.reading.tables.header import header_names
+from windlab.data.reading.tables.opening import Lines, Source, sources_in
+from windlab.data.reading.tables.text import CUT_WITHIN_A_NUMBER
+from windlab.errors import InputError
+from windlab.text import listing
+
+#: What a fault that no check foresaw raises inside NumPy, pandas or pyarrow.
+_UNFORESEEN = (ArithmeticError, LookupError, TypeError, ValueError, csv.Error, pa.ArrowException)
+_PREVIEW_LINES, _PREVIEW_ROWS, _MOST_PREVIEWS = 40, 4, 20
+_Content = TypeVar("_Content")
+
+
+@dataclass(frozen=True)
+class Preview:
+    """The top of one table, for a page to show."""
+
+    #: The first lines as they stand in the file, and the first cells of each column.
+    lines: Sequence[str] = ()
+    cells: dict[str, list[str]] = field(default_factory=dict)
+
+
+@dataclass
+class Reading:
+    """One attempt to read some files. What it has met so far outlives an error, so that a page can offer answers."""
+
+    corrections: Corrections = field(default_factory=Corrections)
+    #: Layouts to follow. If they are `binding`, a file that fits none is refused; otherwise it gets a suggestion.
+    saved: Layouts = field(default_factory=Layouts)
+    binding: bool = True
+    #: What a model's training files were corrected with. They serve for a file that fits none of its layouts.
+    usual: Mapping[str, Any] = field(default_factory=dict)
+    notes: Notes = field(default_factory=Notes)
+    layouts: list[Layout] = field(default_factory=list)
+    previews: dict[str, Preview] = field(default_factory=dict)
+
+    @classmethod
+    def following(cls, corrections: Corrections) -> "Reading":
+        """With these corrections, and the layouts among them if there are any."""
+        return cls(corrections, from_json(corrections.layout) if corrections.layout else Layouts())
+
+    def with_the_usual(self) -> Corrections:
+        return Corrections(**{**self.usual, **self.corrections.non_default}) if self.usual else self.corrections
+
+    def settings(self) -> Layouts:
+        """The saved settings for all the files, with the corrections to them."""
+        saved, given = self.saved, self.corrections
+        return Layouts(
+            coordinates=tuple((dict(saved.coordinates) | dict(given.coordinates)).items()),
+            capacity=tuple((dict(saved.capacity) | dict(given.capacity)).items()),
+            keep_flagged=saved.keep_flagged or given.keep_flagged,
+            separate_files=saved.separate_files or given.separate_files,
+        )
+
+
+@dataclass(frozen=True)
+class Purpose(Generic[_Content]):
+    """What a kind of file is read for."""
+
+    kinds: tuple[str, ...]
+    suggest: Callable[[Table, Dialect, Corrections], Layout]
+    read: Callable[[Table, Layout], _Content]
+    #: Edits that are its own, beside the corrections.
+    edit: Callable[[Layout], Layout] = lambda layout: layout
+    #: For a table that may lie on its side: the same, upright.
+    turn: Callable[[Table], Table] = lambda table: table
+
+
+def read_tables(
+    files: Sequence[File], purpose: Purpose[_Content], reading: Reading
+) -> Iterator[tuple[Source, _Content]]:
+    """Read every table in some files: their sheets, and the members of their archives.
+
+    A table that holds something else is skipped with a note, as long as another in its file can be read. Questions
+    wait until every table has been seen, so that all their layouts can be saved or shown.
+    """
+    unpacker, notes, questions = Unpacker(), reading.notes, list[OpenQuestionError]()
+    for file in files:
+        skipped, any_read = list[tuple[NotWindDataError, list[Layout]]](), False
+        for source in sources_in(file, reading.with_the_usual().sheet, unpacker):
+            notes.source, count = source.name, len(reading.layouts)
+            try:
+                content = _read(source, purpose, reading, is_alone=len(files) == 1)
+            except NotWindDataError as error:
+                skipped.append((error, reading.layouts[count:]))
+                del reading.layouts[count:]
+                continue
+            except OpenQuestionError as error:
+                questions.append(error)
+            else:
+                yield source, content
+            any_read = True
+        notes.source = ""
+        if not any_read and not skipped:
+            raise InputError(f"{file.name} is an empty archive.")
+        if not any_read:
+            likeliest, layouts = max(skipped, key=lambda attempt: len(str(attempt[0])))
+            questions.append(likeliest)
+            reading.layouts += layouts
+        for reason, _ in skipped[:10] if any_read else ():
+            notes.note(f"Skipped {str(reason).split('. ')[0].removesuffix('.')}.")
+    if questions:
+        raise questions[0]
+
+
+def _read(source: Source, purpose: Purpose[_Content], reading: Reading, is_alone: bool) -> _Content:
+    """One table. Any error names it."""
+    layouts = len(reading.layouts)
+    try:
+        table, layout = understand(source, purpose, reading, is_alone)
+        reading.layouts.append(layout)
+        ask(layout)
+        for note in (*table.notes, *([f"Read as {layout.service}."] if layout.service else ())):
+            (reading.notes.loss if note == CUT_WITHIN_A_NUMBER else reading.notes.note)(note)
+        return purpose.read(table, layout)
+    except OpenQuestionError as error:
+        reading.layouts[layouts:] = [replace(own, questions=error.questions) for own in reading.layouts[layouts:]]
+        raise type(error)(f"{source.name}: {error}", error.questions, source.name) from None
+    except InputError as error:
+        raise type(error)(f"{source.name}: {error}") from error
+    except MemoryError:
+        raise
+    except _UNFORESEEN as error:
+        raise InputError(f"{source.name} is damaged, or in a form that windlab cannot read: {error}") from error
+
+
+def understand(source: Source, purpose: Purpose[_Content], reading: Reading, is_alone: bool) -> tuple[Table, Layout]:
+    """A table and its layout: a saved one that fits it, or else a suggestion. The corrections are edits to either."""
+    corrections = reading.corrections
+    saved = [layout for layout in reading.saved.layouts if layout.kind in purpose.kinds]
+    saved.sort(key=lambda layout: (layout.file != source.name, _undated(layout.file) != _undated(source.name)))
+    table, dialect, layout = _opened(source, saved, purpose, reading)
+    if saved and reading.binding and not (layout and all(_is_there(layout, table))):
+        raise _misfit(layout or saved[0], table)
+    if table.label and not (table.label.is_a_download or reading.binding):
+        layout = None  # a frame that windlab made is in its units already, whatever the files were in
+    elif layout is None:
+        corrections, is_alone = reading.with_the_usual(), is_alone and not saved
+    if table.label:  # the roles that windlab recorded count as given
+        corrections = corrections.replace(columns=dict(table.label.roles) | dict(corrections.columns))
+    given = {
+        table.named(name): text for name, text in corrections.rows if name.lower() in map(str.lower, table.columns)
+    }
+    rows = tuple((dict(layout.rows if layout else ()) | given).items())
+    table = table.only(rows)
+    draft = (
+        _carried_over(layout, table, dialect, purpose, reading)
+        if layout
+        else purpose.suggest(table, dialect, corrections)
+    )
+    layout = edited(draft, table, corrections, is_new=layout is None, is_alone=is_alone)
+    if preview := reading.previews.get(source.name):
+        parts = (column for column in layout.columns[:500] if column.label)
+        preview.cells.update({column.title: _first_cells(table.cells_of(column)) for column in parts})
+    return table, with_questions(purpose.edit(replace(layout, file=source.name, rows=rows)))
+
+
+def _opened(
+    source: Source, saved: Sequence[Layout], purpose: Purpose[_Content], reading: Reading
+) -> tuple[Table, Dialect, Layout | None]:
+    """The table, its dialect, and the saved layout that fits it, if any does."""
+    corrections, shown = reading.with_the_usual(), len(reading.previews) < _MOST_PREVIEWS
+    opened = source.open(corrections.encoding or next((own.dialect.encoding for own in saved[:1]), None))
+    lines = [] if isinstance(opened, Table) else [line[:400] for line in opened.first_lines(_PREVIEW_LINES)]
+    reading.previews |= {source.name: Preview(lines)} if shown else {}
+    for dialect in _dialects(opened, saved, reading):
+        table = purpose.turn(opened if isinstance(opened, Table) else opened.table(dialect))
+        if layout := _fitting(saved, table):
+            break
+    if len(table.columns) > MOST_COLUMNS:
+        raise InputError(
+            f"It has {len(table.columns):,} columns; the limits are {MOST_COLUMNS:,} columns and {MOST_SITES:,} sites."
+        )
+    if not len(table):
+        raise NotWindDataError("It has a header but no rows.")
+    if shown:
+        cells = {name: _first_cells(own) for name, own in table.columns.items()}
+        reading.previews[source.name] = Preview(lines, cells)
+    return table, dialect, layout
+
+
+def _first_cells(cells: Cells) -> list[str]:
+    return list(map(cell_text, cells[:_PREVIEW_ROWS].to_pylist()))
+
+
+def _undated(name: str) -> str:
+    return re.sub(r"(?:19|20)\d\d[\d_.-]*", "", name)
+
+
+def _dialects(opened: Lines | Table, saved: Sequence[Layout], reading: Reading) -> Iterator[Dialect]:
+    """The saved dialects whose header the file has, and then a suggested one."""
+    if isinstance(opened, Table):
+        yield Dialect()
+        return
+    given = reading.corrections
+    for dialect in dict.fromkeys(own.dialect for own in saved if not (given.header_line or given.separator)):
+        top = opened.top(dialect.separator, dialect.first_line)
+        names = {column.name for layout in saved for column in layout.in_use}
+        if len(top) == dialect.first_line and (
+            dialect.separator == "space" or names & set(distinct(header_names(top, dialect)))
+        ):
+            yield replace(dialect, allow_cut_off=dialect.allow_cut_off or given.allow_cut_off)
+    yield suggest_dialect(opened, reading.with_the_usual())
+
+
+def _is_there(layout: Layout, table: Table) -> list[bool]:
+    """For each column in use, whether the table has it, with the same unit under its name."""
+    return [
+        column.name in table.columns
+        and all(name in table.columns for name, _ in column.rows)
+        and column.under == table.under.get(column.name, ())
+        for column in layout.in_use
+    ]
+
+
+def _fitting(saved: Sequence[Layout], table: Table) -> Layout | None:
+    """The layout whose times and labels the table has, with most of its values. Of equals, the likeliest by name."""
+
+    def share(layout: Layout) -> float:
+        there = dict(zip(layout.in_use, _is_there(layout, table), strict=True))
+        needed = [there[own] for own in there if own.role not in (*VALUE_ROLES, *PRICE_ROLES, "quality", "source")]
+        fits = all(needed) and all(name in table.columns for name, _ in layout.rows)
+        if table.name == FRAME != layout.file:  # a frame may have been converted, unless it is the file as it stands
+            fits = fits and all(there.values())
+        return (sum(there.values()) + 1) / (len(there) + 1) if fits else 0
+
+    shares = [share(layout) for layout in saved]
+    best = [layout for layout, own in zip(saved, shares, strict=True) if own == max(shares) > 0]
+    is_named = best and _undated(best[0].file) == _undated(table.name)
+    if not is_named and len({(*own.in_use, own.stamps, own.shift) for own in best}) > 1:
+        raise InputError(
+            f"It fits the layouts of {listing(own.file for own in best)}, which differ. Name it as one of those files."
+        )
+    return next(iter(best), None)
+
+
+def _misfit(layout: Layout, table: Table) -> NotWindDataError:
+    lacking = [column.name for column, there in zip(layout.in_use, _is_there(layout, table), strict=True) if not there]
+    return NotWindDataError(
+        f"It does not fit the layout, which was made for {layout.file}. It lacks, or has another unit under: "
+        f"{listing(dict.fromkeys(lacking))}. It has: {listing(table.columns)}. Edit the layout, or save a new one."
+    )
+
+
+def _carried_over(
+    layout: Layout, table: Table, dialect: Dialect, purpose: Purpose[_Content], reading: Reading
+) -> Layout:
+    """A saved layout, for the columns that this table has. Unless it is binding, new columns get a suggestion."""
+    there = dict(zip(layout.in_use, _is_there(layout, table), strict=True))
+    columns = [own for own in layout.columns if there.get(own, own.name in table.columns)]
+    known = {column.name for column in columns}
+    if new := [name for name in table.columns if name not in known]:
+        taken = {(column.role, column.site) for column in columns}
+        with suppress(InputError):
+            fresh = purpose.suggest(table, dialect, reading.corrections)
+            fresh = edited(fresh, table, reading.corrections, is_new=True, is_alone=False)
+            columns += [
+                own
+                if own.role in VALUE_ROLES and (own.role, own.site) not in taken and not reading.binding
+                else replace(own, role=IGNORE, why="it is not in the layout")
+                for own in fresh.columns
+                if own.name in new
+            ]
+    same_form = dialect.separator == layout.dialect.separator
+    decimal = (
+        layout.dialect.decimal if same_form else purpose.suggest(table, dialect, reading.corrections).dialect.decimal
+    )
+    return replace(layout, columns=tuple(columns), dialect=replace(dialect, decimal=decimal))
