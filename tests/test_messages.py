@@ -1,7 +1,9 @@
 """Messages point to a setting by its keyword in Python, by its flag in the command, and by neither on a page."""
 
 import ast
+import json
 import re
+import shlex
 from functools import cache
 from pathlib import Path
 
@@ -113,16 +115,17 @@ def test_missing_weather_forecasts_point_to_both_sources():
     assert "stand in there, forecast from both." in without_hints(warnings)
 
 
-@pytest.mark.parametrize(("column", "key"), [("x1", "x1"), ("x (a b)", "NAME"), ('x 10" b', "NAME")])
-def test_an_error_about_a_column_of_any_name_has_the_keyword_the_flag_or_neither(column, key, command, tmp_path):
+@pytest.mark.parametrize("column", ["x1", "x (a b)", 'x 10" b'])
+def test_an_answer_about_a_column_of_any_name_can_be_pasted(column, command, tmp_path):
     rows = "".join(f"2021-01-01 {hour:02}:00,{hour % 7}.5\n" for hour in range(24))
-    (tmp_path / "a.csv").write_text(f"time,{column}\n{rows}")
+    (path := tmp_path / "a.csv").write_text(f"time,{column}\n{rows}")
     with pytest.raises(windlab.InputError) as refusal:
-        windlab.load(tmp_path / "a.csv")
-    message, (status, _, error) = str(refusal.value), command("inspect", tmp_path / "a.csv")
-    assert message.endswith(f"""with 'Columns' (columns={{"{key}": "speed"}}).""") and "--" not in message
-    assert status == 2 and error.endswith(f"with 'Columns' (--columns {key}=speed).\n")
-    assert without_hints(message).endswith("Mark it as speed or as power with 'Columns'.")
+        windlab.load(path)
+    message, (status, _, error) = str(refusal.value), command("inspect", path)
+    assert f"(columns={json.dumps({column: 'speed'})})" in message and "--" not in message
+    flag = re.search(r"is speed \((--columns .*?=speed\W?)\)", error)[1]
+    assert status == 2 and command("inspect", path, *shlex.split(flag))[0] == 0
+    assert "columns" not in without_hints(message)
 
 
 def test_lists_read_as_prose():

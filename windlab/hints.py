@@ -3,13 +3,15 @@
 Messages travel as plain text, through workers and saved files, so the hint has one spelling that each door can find.
 """
 
+import json
 import re
 import shlex
 
 #: A keyword whose flag has another name. `read` holds the corrections for a vendor's file.
 _MISSING_FORECASTS, _VENDOR_FILE = "missing", "read"
-_HINT = re.compile(r' \((?P<name>[a-z_]+)=(?P<value>\.\.\.|True|\d+|"[^"]*"|\{"[^"]*": (?:"[^"]*"|\.\.\.)\})\)')
-_ENTRY = re.compile(r'\{"(?P<key>[^"]*)": (?P<value>.*)\}')
+_TEXT = r'"(?:[^"\\\x00-\x1f]|\\["\\bfnrt]|\\u00[01][\da-f])*"'
+_HINT = re.compile(rf" \((?P<name>[a-z_]+)=(?P<value>\.\.\.|True|\d+|{_TEXT}|\{{{_TEXT}: (?:{_TEXT}|\.\.\.)\}})\)")
+_ENTRY = re.compile(rf"\{{(?P<key>{_TEXT}): (?P<value>.*)\}}")
 
 
 def hint(name: str, example: str | bool = "", of: str = "") -> str:
@@ -18,8 +20,12 @@ def hint(name: str, example: str | bool = "", of: str = "") -> str:
     With `of`, the keyword takes a dict, and that is the key: '(units={"speed": "knots"})'.
     """
     is_bare = example is True or (str(example).isdecimal() and not of)
-    value = str(example) if is_bare else f'"{example}"' if example else "..."
-    return f'({name}={{"{of}": {value}}})' if of else f"({name}={value})"
+    value = str(example) if is_bare else _literal(str(example)) if example else "..."
+    return f"({name}={{{_literal(of)}: {value}}})" if of else f"({name}={value})"
+
+
+def _literal(text: str) -> str:
+    return json.dumps(text, ensure_ascii=False)
 
 
 def with_flags(message: str) -> str:
@@ -41,12 +47,12 @@ def without_advice(message: str) -> str:
 def _flag(name: str, value: str) -> str:
     key = ""
     if entry := _ENTRY.fullmatch(value):
-        key, value = entry["key"], entry["value"]
+        key, value = json.loads(entry["key"]), entry["value"]
     if name == _VENDOR_FILE:
         name, key = f"against_{key}", ""
     elif name == _MISSING_FORECASTS:
         name = "if_missing"
-    example = "" if value in ("...", "True") else value.strip('"')
+    example = "" if value in ("...", "True") else json.loads(value) if value.startswith('"') else value
     argument = f"{key + '=' if key else ''}{example}"
     return f"--{name.replace('_', '-')} {_quoted(argument)}".strip()
 
@@ -55,4 +61,4 @@ def _quoted(argument: str) -> str:
     """Safe to paste. Every shell takes double quotes, but some characters still act within those."""
     if re.fullmatch(r"[\w=/.,:+°-]*", argument):
         return argument
-    return shlex.quote(argument) if re.search(r"[$`\\!]", argument) else f'"{argument}"'
+    return shlex.quote(argument) if re.search(r'[$`\\!"]', argument) else f'"{argument}"'

@@ -1,5 +1,3 @@
-from contextlib import suppress
-
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
@@ -31,7 +29,7 @@ def test_an_upload_drives_every_page_and_survives_a_failed_one(visit, tmp_path):
     expected = f"{windlab.backtest(windlab.load(tmp_path / 'mine.csv'), NETWORK_ALONE).nrmse:.4f}"
     page = visit("/data?data=la-haute-borne")
     drop(page, wind())
-    expect(page.get_by_text("assumed m/s")).to_be_visible()
+    expect(page.get_by_test_id("stTable")).to_contain_text("file's unit")
     drop(page, "nothing useful", "broken.csv")
     expect(page.get_by_test_id("stAlert")).to_contain_text("no table of numbers")
     go(page, "Forecast")
@@ -52,44 +50,34 @@ def test_a_doubt_is_settled_in_place(visit):
     hours = pd.date_range("2021-02-01", periods=24, freq="h")
     drop(page, table("time,speed", lambda t, v: f"{t:%d/%m/%Y %H:%M},{v}", hours))
     expect(page.get_by_test_id("stAlert")).to_contain_text("could be")
-    page.get_by_role("combobox", name="Date order").click()
-    page.get_by_role("option", name="Day first").click()
+    expect(page.get_by_text("Forecast this")).to_have_count(0)
+    click(page, "day first")
     expect(page.get_by_text("2021-02-01 23:00")).to_be_visible()
 
 
-def type_in_table(page, row, column, word, said):
-    """Type a word in a list of the table of three columns' roles and units, press Enter, and wait for `said`."""
-    editor = page.locator('[data-testid="data-grid-canvas"]').first
-    for _ in range(4):  # the table is a canvas, which on a busy computer can miss a key without a sign
-        editor.evaluate("canvas => canvas.scrollIntoView({block: 'center'})")
-        settle(page)
-        box = editor.bounding_box()
-        page.mouse.click(box["x"] + 20, box["y"] + (row + 1.5) * box["height"] / 4)
-        page.wait_for_timeout(500)
-        for key in (*["ArrowRight"] * column, "Enter"):
-            page.keyboard.press(key, delay=200)
-        with suppress(AssertionError):
-            expect(page.get_by_role("option", name=word, exact=True)).to_be_attached(timeout=4000)
-            page.keyboard.type(word, delay=150)  # a click can land while the list is still scrolling
-            page.keyboard.press("Enter")
-            expect(page.get_by_test_id("stMain")).to_contain_text(said, timeout=8000)
-            break
-        page.keyboard.press("Escape")
-    expect(page.get_by_test_id("stMain")).to_contain_text(said)
+def pick(page, label, word):
+    """Type a word in a list, and press Enter."""
+    page.get_by_role("combobox", name=label).click()
+    page.keyboard.press("ControlOrMeta+a")
+    page.keyboard.type(word)
+    page.keyboard.press("Enter")
+    settle(page)
 
 
-@pytest.mark.slow
-def test_typing_a_name_in_the_table_picks_it_even_over_a_longer_one_in_use(visit):
+def test_a_column_is_changed_in_place_by_typing_a_name_that_a_longer_one_contains(visit):
     page = visit("/data")
+    main = page.get_by_test_id("stMain")
     drop(page, wind(**{"power (kW)": 50 * SPEEDS}))
-    click(page, "Correct how the files are read")
-    type_in_table(page, 1, 2, "0.1 knots", "converted from 0.1 knots")
-    type_in_table(page, 1, 2, "knots", "converted from knots")
+    for label, word, said in (
+        ("Unit of speed", "0.1 knots", "converted from 0.1 knots"),
+        ("Unit of speed", "knots", "converted from knots"),
+        ("Unit of power", "W", "converted from W"),
+        ("Meaning of power", "Not used", "1 site with wind speed,"),
+        ("Meaning of power", "Power", "1 site with wind speed and power,"),
+    ):
+        pick(page, label, word)
+        expect(main).to_contain_text(said)
     expect(page.get_by_test_id("stTable")).to_contain_text(f"{SPEEDS.mean() * 1852 / 3600:#.3g}")
-    type_in_table(page, 2, 2, "W", "converted from W")
-    type_in_table(page, 1, 2, "automatic", "assumed m/s")
-    type_in_table(page, 1, 3, "forecast speed", "1 site with power,")
-    type_in_table(page, 1, 3, "speed", "1 site with wind speed and power,")
 
 
 def test_a_key_that_is_left_with_the_tab_key_is_used(visit, services):

@@ -132,7 +132,7 @@ def test_the_log_takes_each_forecast_once_and_the_previous_model_comes_back(mast
         assert command("predict", model, feed, "--update", "--log", log)[0] == 0
     table = pd.read_csv(log)
     assert len(table) == 20 and table["model"].nunique() == 10 and table["valid_time"].str.len().nunique() == 1
-    assert list(table) == list(pd.read_csv(SAVED / "log-1.csv"))
+    assert list(table) == list(pd.read_csv(SAVED / "log-2.csv"))
     MAST[:2100].to_csv(feed)
     found = json.loads(command("score", feed, "--against", log, "--json")[1])
     assert found["matched"] == 20 and found["over_time"] and not found["drift"]["drifted"]
@@ -140,8 +140,9 @@ def test_the_log_takes_each_forecast_once_and_the_previous_model_comes_back(mast
     assert "something other than a log" in command("predict", model, feed, "--log", feed)[2]
 
 
-def test_the_sample_log_is_scored():
-    assert len(windlab.score(MAST, SAVED / "log-1.csv", Linear()).matches.rows) == 20
+@pytest.mark.parametrize("log", ["log-1.csv", "log-2.csv"])
+def test_the_sample_log_is_scored(log):
+    assert len(windlab.score(MAST, SAVED / log, Linear()).matches.rows) == 20
 
 
 @pytest.mark.parametrize("factor", [1.94, 1 / 1.94])
@@ -172,8 +173,9 @@ def test_local_times_are_shown_alike_and_a_log_knows_readings_on_another_clock(c
         MAST[800:stop].to_csv("latest.csv")
         out = command("predict", "m.windlab", "latest.csv", "--log", "issued.csv")[1]
     assert f"issued at {TIMES[907]}+09:00." in out
-    scored = [command("score", "mast.csv", *zone, "--against", "issued.csv")[1] for zone in ((), tokyo)]
-    assert ["issued from other readings" in text for text in scored] == [True, False]
+    zones = ("--timezone", "UTC"), tokyo, ()
+    scored = [command("score", "mast.csv", *zone, "--against", "issued.csv")[1] for zone in zones]
+    assert ["issued from other readings" in text for text in scored] == [True, False, False]
 
     out = command("windows", "mast.csv", *tokyo, "--model", "linear", "--below", "11", "--csv", "windows.csv")[1]
     first = pd.read_csv("windows.csv", parse_dates=["start", "start_local"]).iloc[0]

@@ -144,10 +144,10 @@ def test_a_vendor_s_rows_are_accounted_for_and_its_form_outlasts_a_visit_elsewhe
     theirs = pd.DataFrame(rows | {"forecast": speed[issued + lead] + errors}).to_csv(index=False)
     app = visit("compare", own(DATA) | {"models": "linear"}, DATA)
     app.session_state["choices"]["vendor:files"] = (File("theirs.csv", theirs.encode()),)
-    said = text(app.run().text_input("vendor:timezone").set_value("UTC").run())
+    said = text(app.run().text_input("vendor:theirs.csv:timezone").set_value("UTC").run())
     assert f"on the same {6 * (len(DATA) - 8 - 750):,} of them. 6 of its 8 leads" in said
     assert f"leaves out {6 * 750:,} rows" in said and f"MAE is {errors.mean():.3f}" in said
-    assert go(go(app, "learn"), "compare").text_input("vendor:timezone").value == "UTC"
+    assert go(go(app, "learn"), "compare").text_input("vendor:theirs.csv:timezone").value == "UTC"
 
 
 def test_only_the_same_or_a_grown_file_inherits_corrections():
@@ -164,7 +164,7 @@ def test_only_the_same_or_a_grown_file_inherits_corrections():
 )
 def test_the_next_hours_say_what_they_are(tmp_path, stamps, corrections, zone):
     times = pd.date_range("2020", periods=900, freq="h").strftime(stamps)
-    pd.DataFrame({"time": times, "site": "=A", "speed": drift(900)}).to_csv(tmp_path / "a.csv", index=False)
+    pd.DataFrame({"time": times, "site": "=A", "speed (m/s)": drift(900)}).to_csv(tmp_path / "a.csv", index=False)
     data = windlab.load(tmp_path / "a.csv", **corrections)
     table = pd.read_csv(io.StringIO(labelled_csv(windlab.forecast(data, ESN(units=20)))))
     assert table.iloc[0, -4:].tolist() == ["'=A", "speed", "m/s", zone] and time_zone(data) == zone

@@ -37,7 +37,7 @@ def test_one_click_makes_a_spare_column_an_input():
     upload.read()
     app = visit("data")
     app.session_state["working_upload"], app.session_state["choices"]["data"] = upload, "own"
-    next(pills for pills in app.run().button_group if pills.label == "lidar").set_value("input").run()
+    next(box for box in app.run().selectbox if box.label == "Meaning of lidar").set_value("input").run()
     app.session_state["choices"].update(lead=2, direct=True)
     app.switch_page("pages/forecast.py").run()
     assert numbers(app)[-1] > 60 > 30 > numbers(app.button_group("columns").set_value([]).run())[-1]

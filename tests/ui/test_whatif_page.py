@@ -44,4 +44,4 @@ def test_a_vendor_s_file_joins_compare():
     app.session_state["choices"]["vendor:files"] = (File("theirs.csv", half().to_csv(index=False).encode()),)
     assert "use theirs.csv: its error is 50.0% below" in text(app.run()) and "2,997 of the 2,997" in text(app)
     app.session_state["choices"]["vendor:files"] = (File("theirs.csv", b"a,b\n1,2\n3,4\n"),)
-    assert "theirs.csv" in app.run().error[0].value.replace("\\", "") and app.get("plotly_chart")
+    assert "theirs.csv" in text(app.run()).replace("\\", "") and app.get("plotly_chart")

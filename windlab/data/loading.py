@@ -86,7 +86,16 @@ def suggest(source: Loadable, **corrections: Any) -> Layouts:
 
 
 def save_layout(layouts: Layouts, path: Source) -> None:
-    """Write what `suggest` gave, or a Dataset's `layouts`, as JSON that a person can edit."""
+    """Write what `suggest` gave, or a Dataset's `layouts`, as JSON that a person can edit.
+
+    >>> import pandas as pd, tempfile, windlab
+    >>> frame = pd.DataFrame({"time": pd.date_range("2024-01-01", periods=3, freq="h"), "WS2": [3.6, 7.2, 10.8]})
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     layouts = windlab.suggest(frame, columns={"WS2": "speed"}, units={"WS2": "km/h"})
+    ...     windlab.save_layout(layouts, f"{folder}/mast.json")
+    ...     windlab.load(frame, layout=f"{folder}/mast.json").unit("speed")
+    'm/s'
+    """
     write_whole(Path(path), layout_file.as_text(layouts).encode())
 
 

@@ -6,19 +6,24 @@ import numpy as np
 
 from windlab.arrays import Floats
 from windlab.data.dataset import Dataset, Site
-from windlab.data.variables import FORECAST
+from windlab.data.variables import FILE_UNIT, FORECAST
 from windlab.errors import InputError
 
 #: As a target, this name means all the sites together, unless a site has it.
 PLANT = "plant"
+_FULL_SHARE = 1.05
 
 
 def has_plant(data: Dataset) -> bool:
     """Whether there are several powers to add up, which shares of capacity do not."""
-    return (
-        not data.power_unit.startswith("share")
-        and sum((site, "power") in data.readings for site in data.site_names) > 1
-    )
+    several = sum((site, "power") in data.readings for site in data.site_names) > 1
+    return several and not data.power_unit.startswith("share") and not may_be_shares(data)
+
+
+def may_be_shares(data: Dataset) -> bool:
+    """Whether the power states no unit and never passes 1."""
+    powers = (values for (_, name), values in data.readings.items() if name == "power")
+    return data.power_unit == FILE_UNIT and not any(np.any(values > _FULL_SHARE) for values in powers)
 
 
 def site_limit(data: Dataset, site: str) -> Floats:

@@ -13,6 +13,7 @@ import pandas as pd
 
 from windlab.data.dataset import Dataset
 from windlab.data.loading import Loadable
+from windlab.data.plant import may_be_shares
 from windlab.errors import InputError
 from windlab.evaluation.experiment import Experiment, Recipe
 from windlab.evaluation.forecast_table import USUAL_LEVELS, quantile_name
@@ -131,6 +132,11 @@ def _total(issues: Sequence[Issue], tables: list[pd.DataFrame], levels: Sequence
         raise InputError(f"The readings at {earliest.trained.target[0]} end earlier than the others'.")
     sites = [own.problem.data.site(own.trained.target[0]) for own in issues]
     shares = issues[0].problem.data.power_unit.startswith("share")
+    if may_be_shares(issues[0].problem.data):
+        raise InputError(
+            f"The power never passes 1, so it may be a share of capacity, and shares do not add up. State its unit "
+            f"{hint('units')}."
+        )
     if shares and (unknown := [site.name for site in sites if site.capacity in (None, 1)]):
         raise InputError(
             f"Shares add up only with each site's capacity {hint('capacity', 'KW', of='SITE')}, which "

@@ -17,6 +17,7 @@ CASES = {
     "sea before air": ("time,speed,sea_surface_temperature,temperature", "5,{1},{0}", "temperature", 1),
     "heights with a letter": ("time,ws_z40,ws_z100", "{1},{0}", "speed", 1),
     "megawatts called wind": ("time,Wind", "{2}", "power", 100),
+    "a height that is measured": ("time,height,ws", "{1},{0}", "speed", 1),
     "wind sea": ("time,wind sea (m),ws", "{1},{0}", "speed", 1),
     "an airport's own columns": ("station,valid,sknt,power (kW)", None, "power", 1),
 }

@@ -71,7 +71,8 @@ def read_vendor_file(file: File, wanted: Wanted, form: VendorForm, among_others:
             f"{file.name} has several forecasts for one time, in {listing(source.name for source, _ in tables)}. "
             f"Keep one, or choose its {vendor_fix('sheet')}."
         )
-    if wanted.data.power_unit == FILE_UNIT or wanted.variable in wanted.data.in_file_unit:
+    is_own_log = set(PROMISES) <= set(rows)  # it was issued from readings like these, and holds some to check by
+    if wanted.data.unit(wanted.variable) == FILE_UNIT and not is_own_log:
         _refuse_a_lone_unit(file.name, reading.layouts, wanted)
     rows = rows.sort_values("issue_time", kind="stable", ignore_index=True)
     rows[TIMES] = rows[TIMES].round().apply(pd.to_datetime, unit="s")
@@ -81,7 +82,7 @@ def read_vendor_file(file: File, wanted: Wanted, form: VendorForm, among_others:
 
 def _refuse_a_lone_unit(name: str, layouts: list[Layout], wanted: Wanted) -> None:
     stated = [own for layout in layouts for own in layout.having(FORECAST + wanted.variable) if own.unit]
-    if stated and wanted.data.unit(wanted.variable) == FILE_UNIT:
+    if stated:
         why = f"{name} is in {stated[0].unit}, and the measured {wanted.variable} states no unit. What is its unit?"
         raise unit_question(why, wanted.variable, stated[0].variable, stated[0].unit)
 

@@ -82,8 +82,10 @@ class _Labels:
         places = registers.place_columns(table, free)
         free = [name for name in free if all(name != own.name for own in places)]
         models = [Column(name, "model") for name in free if _MODEL.fullmatch(fold(name))][:1]
-        others, splitters = models if in_runs else source_columns(table, free), splitting.find_splitters(table, free)
-        keys = [*(own.name for own in times if own.role != IGNORE), *splitters.names, *(own.name for own in others)]
+        others = models if in_runs else source_columns(table, free)
+        when = list(dict.fromkeys(own.name for own in times if own.role != IGNORE))
+        splitters = splitting.find_splitters(table, free, Repeats(table, when))
+        keys = [*when, *splitters.names, *(own.name for own in others)]
         repeats, free = Repeats(table, list(dict.fromkeys(keys))), [name for name in free if name not in keys]
         return cls(places, others, splitters, sites.site_columns(table, free, places, repeats, corrections))
 

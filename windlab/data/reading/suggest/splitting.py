@@ -9,6 +9,7 @@ from windlab.data.reading.cells.column_names import parse_name
 from windlab.data.reading.cells.kinds import kind
 from windlab.data.reading.limits import MOST_COLUMNS
 from windlab.data.reading.suggest.generation import is_wind, type_column
+from windlab.data.reading.suggest.samples import Repeats
 from windlab.data.reading.suggest.units import is_unit_column
 from windlab.data.reading.table import Table
 from windlab.data.reading.units import fold
@@ -45,13 +46,13 @@ class Splitters:
         return [name for name in (self.parameter, self.generation, self.height) if name]
 
 
-def find_splitters(table: Table, free: Sequence[str]) -> Splitters:
+def find_splitters(table: Table, free: Sequence[str], repeats: Repeats) -> Splitters:
     def named(pattern: re.Pattern[str], *kinds: str) -> list[str]:
         return [own for own in free if pattern.fullmatch(fold(own)) and set(map(kind, table.head(own))) & set(kinds)]
 
     parameters, values = named(_PARAMETER, "text"), named(_VALUE, "number")
     is_long = parameters and values and not any(parse_name(name).quantity in ("speed", "power") for name in free)
-    height = next((name for name in free if _HEIGHT.fullmatch(name) and _holds_heights(table, name)), None)
+    height = next((name for name in free if _HEIGHT.fullmatch(name) and _holds_heights(table, name, repeats)), None)
     found = Splitters(generation=type_column(table, free), height=height)
     return replace(found, parameter=parameters[-1], value=values[0]) if is_long else found
 
@@ -60,9 +61,11 @@ def _metres(text: str) -> float | None:
     return float(found[1].replace(",", ".")) if (found := _METRES.fullmatch(text)) else None
 
 
-def _holds_heights(table: Table, name: str) -> bool:
+def _holds_heights(table: Table, name: str, repeats: Repeats) -> bool:
+    """Heights of sensors come back at most times. A height that is itself measured, such as the waves', does not."""
     heights = [metres for text in table.labels(name)[1][: _MOST_HEIGHTS + 2] if (metres := _metres(text)) is not None]
-    return 0 < len(heights) <= _MOST_HEIGHTS and 2 <= max(heights) <= _HIGHEST
+    rows_per_time = len(repeats.rows) / max(1, len(repeats.rows) - repeats.left_by())
+    return 0 < len(heights) <= _MOST_HEIGHTS and 2 <= max(heights) <= _HIGHEST and 2 * rows_per_time > len(heights)
 
 
 def parts_of(table: Table, names: Sequence[str], splitters: Splitters, sites: Sequence[str]) -> list[Column]:

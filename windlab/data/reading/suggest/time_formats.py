@@ -161,6 +161,8 @@ def stated_zone(table: Table, columns: Sequence[Column]) -> str | None:
     """The zone that a table states for one time: in its columns' names or cells, or above the header."""
     if any(str(column.format).startswith("unix") for column in columns):
         return "UTC"
+    if "/" in (of_type := getattr(table.columns[columns[0].name].type, "tz", None) or ""):
+        return of_type
     names = [re.sub(r"(?<=[a-z\d])(?=UTC|GMT|CET)", " ", column.name) for column in columns]
     texts = [*names, *(text for column in columns for text in table.under.get(column.name, ()))]
     texts += re.findall(r"\((\w+/\w+)\)$", "".join(table.head(columns[0].name)[:1]))

@@ -101,6 +101,8 @@ class _Roles:
     def _main(self) -> str | None:
         """The kind of the time that the values are for. One that seldom changes, such as an alarm's end, is not."""
         counts = {kind: len(np.unique(self.left[kind].seconds)) for kind in _VALID if kind in self.left}
+        if "start" in counts and "end" in counts and self.left["end"].is_only_a_clock:
+            counts["end"] = counts["start"]
         stated = [kind for kind in counts if kind in self.stated]
         return next(iter(stated or (kind for kind in counts if 3 * counts[kind] >= max(counts.values()))), None)
 

@@ -58,6 +58,10 @@ class Time:
             return any(own.format not in (*DATES, None, *CALENDAR[:3], "day of year") for own in self.columns)
         return bool((self.seconds % DAY > 0).any())
 
+    @property
+    def is_only_a_clock(self) -> bool:
+        return not np.any(np.abs(self.seconds) > DAY)
+
     def joined(self, clock: "Time") -> "Time":
         return Time(self.columns + clock.columns, self.sample)
 
