@@ -10,7 +10,7 @@ from windlab.evaluation.experiment import Recipe
 from windlab.figures.theme import axis_title
 from windlab.figures.wavelets import bands_chart, gains_chart, smooth_band_chart
 from windlab.studies.look_ahead import band_history, both_ways, eventful_rows
-from windlab.text import amount, duration, when
+from windlab.text import after_number, amount, duration, when
 from windlab.ui import frame
 from windlab.ui.state import cache
 from windlab.ui.widgets import charts, controls, layout, panels, scoreboard
@@ -82,7 +82,7 @@ with layout.explaining_errors():
         with column, st.container(gap="xxsmall", key=f"bands_{method}"):
             moved = history.rewritten(method)
             still = "leaves their past alone" + when(method == "published", " at this moment, but not at others")
-            effect = f"rewrites their past by up to **{moved:.2f} {unit}**" if moved else still
+            effect = f"rewrites their past by up to **{moved:.2f}{after_number(unit)}**" if moved else still
             st.markdown(f"**{title}:** later data {effect}.")
             charts.show(bands_chart(history, method, unit, data.simulated), f"{method}_chart", title)
 

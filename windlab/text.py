@@ -16,6 +16,8 @@ PLANT_CLIPPED = "The plant's power is the turbines' sum, clipped at zero: what i
 NO_CAPACITY = "No capacity is given, so the highest output stands in for it in NMAE and MAPE."
 VECTOR_MEAN = "Directions are averaged as unit vectors, so the mean of 350° and 10° is 0°, not 180°."
 BLEND_ADVICE = "If you want one model for every lead, use the blend: none clearly beats it here."
+#: The unit of a speed or a power whose file states none.
+FILE_UNIT = "file's unit"
 
 
 def duration(span: pd.Timedelta) -> str:
@@ -77,4 +79,9 @@ def amount(value: float, unit: str) -> str:
     if unit.startswith("share"):
         return f"{value:.1%} of capacity"
     rounded = float(f"{value:.3g}")
-    return f"{rounded:,.0f} {unit}" if abs(rounded) >= 100 else f"{value:#.3g} {unit}"
+    return (f"{rounded:,.0f}" if abs(rounded) >= 100 else f"{value:#.3g}") + after_number(unit)
+
+
+def after_number(unit: str) -> str:
+    """The unit as it follows a number in a sentence. A number in the file's unit stands bare."""
+    return "" if unit == FILE_UNIT else f" {unit}"

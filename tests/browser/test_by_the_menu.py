@@ -88,7 +88,7 @@ def test_back_undoes_a_correction_and_another_file_of_the_name_is_offered_it(vis
     page = visit("/data")
     drop(page, wind())
     before = answer(page).inner_text()
-    click(page, "Correct how the files are read")
+    click(page, "Correct the times, the sites or the file's format")
     click(page, "File format and period")
     page.get_by_role("textbox", name="First time").fill("2021-01-02")
     page.keyboard.press("Enter")

@@ -1,5 +1,4 @@
 import pandas as pd
-import pytest
 from playwright.sync_api import expect
 
 import windlab

@@ -37,6 +37,7 @@ def test_one_click_makes_a_spare_column_an_input():
     upload.read()
     app = visit("data")
     app.session_state["working_upload"], app.session_state["choices"]["data"] = upload, "own"
+    app.session_state["latest_upload"] = upload
     next(box for box in app.run().selectbox if box.label == "Meaning of lidar").set_value("input").run()
     app.session_state["choices"].update(lead=2, direct=True)
     app.switch_page("pages/forecast.py").run()

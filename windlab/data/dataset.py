@@ -17,7 +17,6 @@ from windlab.data.runs import RunKey, Runs
 from windlab.data.variables import (
     COMPONENTS,
     EXTRAS,
-    FILE_UNIT,
     FORECAST,
     VARIABLES,
     describe,
@@ -26,7 +25,7 @@ from windlab.data.variables import (
 )
 from windlab.errors import InputError
 from windlab.settings import unknown
-from windlab.text import counted, duration, listing
+from windlab.text import FILE_UNIT, counted, duration, listing
 
 #: A site's name and a variable.
 Key = tuple[str, str]

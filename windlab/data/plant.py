@@ -6,8 +6,9 @@ import numpy as np
 
 from windlab.arrays import Floats
 from windlab.data.dataset import Dataset, Site
-from windlab.data.variables import FILE_UNIT, FORECAST
+from windlab.data.variables import FORECAST
 from windlab.errors import InputError
+from windlab.text import FILE_UNIT
 
 #: As a target, this name means all the sites together, unless a site has it.
 PLANT = "plant"

@@ -51,8 +51,6 @@ EXTRAS = {
 #: What a user's own column can be. The first is measured, and the next two are known ahead of their time.
 OWN_ROLES = ("input", "known", "limit", "exclude")
 
-#: The unit of a speed or a power whose file states none.
-FILE_UNIT = "file's unit"
 #: What to offer when such a unit has to be asked for.
 USUAL_UNITS = {"speed": ("m/s", "knots", "km/h", "mph"), "power": ("kW", "MW", "share of capacity")}
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from windlab.arrays import Floats
+from windlab.text import after_number
 
 #: Rounding to less than this share of the readings' spread changes no chance.
 _FINE = 0.1
@@ -21,5 +22,6 @@ def as_read(paths: Floats, step: float) -> Floats:
 
 
 def rounding_note(step: float, unit: str) -> list[str]:
-    text = f"The readings come in steps of {step:.3g} {unit}, so each path is rounded likewise before it is judged."
+    size = f"{step:.3g}{after_number(unit)}"
+    text = f"The readings come in steps of {size}, so each path is rounded likewise before it is judged."
     return [text] if step else []

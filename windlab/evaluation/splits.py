@@ -23,7 +23,7 @@ from windlab.features.weather_forecasts import has_runs, without_unforecast_time
 from windlab.hints import hint
 from windlab.models.common.problem import FEWEST_EXAMPLES, Problem, Split
 from windlab.settings import just_after
-from windlab.text import counted, duration
+from windlab.text import after_number, counted, duration
 
 DEFAULT_FOLDS = 12
 #: A short record gets fewer folds by default, so that each has this many rows.
@@ -130,8 +130,8 @@ def make_problem(data: Dataset, task: Task, inputs: Inputs) -> Problem:
     training = problem.observed[: problem.training_rows]
     if np.nanmin(problem.observed) == np.nanmax(problem.observed):
         raise InputError(
-            f"The {variable} at '{target}' is constant ({training[0]:g} {data.unit(variable)}) in this period, so "
-            "there is nothing to forecast. Choose another site or period."
+            f"The {variable} at '{target}' is constant ({training[0]:g}{after_number(data.unit(variable))}) in this "
+            "period, so there is nothing to forecast. Choose another site or period."
         )
     if (readings := np.count_nonzero(~np.isnan(training))) < FEWEST_EXAMPLES + task.lead[-1]:
         remedies = ["a longer period"]

@@ -12,7 +12,7 @@ from windlab.exports.script import script_text
 from windlab.exports.settings_in_words import setting_in_words
 from windlab.exports.web_page import HEAD, credit_links, embedded, table, tag
 from windlab.figures.forecast import error_by_fold, error_by_lead, forecast_chart
-from windlab.text import duration, when
+from windlab.text import after_number, duration, when
 
 _SHOWN_ROWS = 500
 
@@ -44,7 +44,7 @@ def report_html(result: Result) -> str:
     summary = f"NRMSE {result.nrmse:.4f}, against persistence's {result.persistence_nrmse:.4f}: {result.skill:+.1%}"
     absolute = (
         when(len(problem.leads) > 1, f"These are means over {len(problem.leads)} leads. ")
-        + f"The mean absolute error (MAE) is {result.mae:.4g} {unit}, against persistence's "
+        + f"The mean absolute error (MAE) is {result.mae:.4g}{after_number(unit)}, against persistence's "
         f"{result.persistence.mae:.4g}: a performance index of {result.performance_index:+.1%}."
     )
     parts += [tag("h2", summary), tag("p", absolute), tag("p", result.band_sentence()), tag("p", about)]

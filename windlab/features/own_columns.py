@@ -7,7 +7,7 @@ from windlab.data.dataset import Dataset
 from windlab.data.plant import site_limit
 from windlab.errors import InputError
 from windlab.hints import hint
-from windlab.text import listing
+from windlab.text import after_number, listing
 
 #: No forecast follows a series this closely in level, nor its changes from step to step.
 _LIKE_IN_LEVEL, _LIKE_IN_CHANGES = 0.985, 0.7
@@ -57,6 +57,6 @@ def _check_limit(data: Dataset, target: str) -> None:
     if both.sum() > 30 and (np.mean(power[both] > 2 * limit[both]) > 0.5 or limit[both].min() > 20 * np.nanmax(power)):
         raise InputError(
             f"The limit '{listing(data.columns_of('limit'))}' seems to be in another unit: it is typically "
-            f"{np.median(limit[both]):.4g}, and the power reaches {np.nanmax(power):.4g} {data.power_unit}. State its "
-            f"unit {hint('units', 'MW', of='NAME')}."
+            f"{np.median(limit[both]):.4g}, and the power reaches "
+            f"{np.nanmax(power):.4g}{after_number(data.power_unit)}. State its unit {hint('units', 'MW', of='NAME')}."
         )

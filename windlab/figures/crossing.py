@@ -9,6 +9,7 @@ from windlab.data.grid import Cells
 from windlab.evaluation.result import Result
 from windlab.figures.forecast import forecast_chart
 from windlab.figures.theme import GREY, LEVELS, epoch_ms, plain
+from windlab.text import after_number
 
 _FRAME_MS = 350
 
@@ -34,7 +35,7 @@ def crossing_chart(result: Result, cells: Cells, rows: range) -> go.Figure:
         marker |= {"symbol": np.where(pointing, "arrow", "circle").tolist(), "colorscale": list(LEVELS)}
         marker["angle"] = (np.nan_to_num(directions[at]) % 360 - 180).round().tolist()
         values = [
-            "no reading" if np.isnan(strength) else f"{strength:.3g} {data.unit(variable)}"
+            "no reading" if np.isnan(strength) else f"{strength:.3g}{after_number(data.unit(variable))}"
             for strength in strengths[at]
         ]
         labels = [

@@ -11,7 +11,7 @@ from windlab.arrays import Floats, Mask, runs
 from windlab.data.dataset import Dataset, Key
 from windlab.data.variables import FORECAST, VARIABLES
 from windlab.hints import hint
-from windlab.text import amount, counted, when
+from windlab.text import after_number, amount, counted, when
 
 #: The highest mean wind is remembered over each of these many steps.
 _SPANS = (1, 6, 36, 216)
@@ -83,7 +83,7 @@ def screened(data: Dataset, learnt: Dataset, ranges: Mapping[Key, Range]) -> tup
             faults[key] = (
                 f"Set aside{when(first >= first_new, ', and not learnt')}: {counted(int(wrong.sum()), 'reading')} of "
                 f"{' '.join(key)} from {data.times[first]} on, the first being {amount(float(values[first]), unit)}. "
-                f"In training it ran from {known.low:.4g} to {known.high:.4g} {unit}. "
+                f"In training it ran from {known.low:.4g} to {known.high:.4g}{after_number(unit)}. "
                 f"Has its unit changed {hint('units')}?"
             )
     return (replace(data, readings=readings) if faults else data), faults

@@ -10,11 +10,10 @@ from pydantic import model_validator
 
 from windlab.arrays import Floats
 from windlab.data.reading.dataset.file_units import unit_question
-from windlab.data.variables import FILE_UNIT
 from windlab.errors import InputError
 from windlab.hints import hint
 from windlab.settings import Settings, Span, setting
-from windlab.text import duration
+from windlab.text import FILE_UNIT, after_number, duration
 
 _HUGE = 1e12
 
@@ -65,14 +64,14 @@ class Question(Settings):
     def in_words(self, unit: str) -> str:
         """Such as 'under 12 m/s for 4 h'."""
         if self.ramp is not None:
-            return f"a change of {self.ramp:g} {unit} or more within {duration(self.span)}"
+            return f"a change of {self.ramp:g}{after_number(unit)} or more within {duration(self.span)}"
         if self.energy is not None:
             return f"at least {self.energy:g} {energy_unit(unit)} in {duration(self.span)}"
-        gusts = "" if self.gust_below is None else f", with gusts under {self.gust_below:g} {unit},"
+        gusts = "" if self.gust_below is None else f", with gusts under {self.gust_below:g}{after_number(unit)},"
         limits = [
             f"{word} {limit:g}" for word, limit in (("over", self.above), ("under", self.below)) if limit is not None
         ]
-        return f"{' and '.join(limits)} {unit}{gusts} for {duration(self.span)}"
+        return f"{' and '.join(limits)}{after_number(unit)}{gusts} for {duration(self.span)}"
 
     def happens(self, traces: Floats, step: pd.Timedelta, unit: str) -> Floats:
         """1 or 0 for each start, or NaN in a gap.

@@ -19,11 +19,11 @@ from windlab.data.reading.notes import TooFewRowsError
 from windlab.data.reading.tables.frames import FRAME, is_frame
 from windlab.data.resample import resample
 from windlab.data.runs import joined
-from windlab.data.variables import FILE_UNIT, FORECAST, OWN_ROLES
+from windlab.data.variables import FORECAST, OWN_ROLES
 from windlab.errors import InputError
 from windlab.features.weather_forecasts import as_known_before
 from windlab.hints import hint
-from windlab.text import duration, listing, when
+from windlab.text import FILE_UNIT, duration, listing, when
 
 #: These corrections hold for the training files alone, or are kept among their layouts.
 _NOT_CARRIED_OVER = ("first_time", "last_time", "layout", "coordinates", "capacity")

@@ -18,7 +18,7 @@ from windlab.evaluation.rounding import as_read, resolution, rounding_note
 from windlab.forecaster.forecast import Forecast, forecast
 from windlab.forecaster.question import Question, energy_unit
 from windlab.hints import hint
-from windlab.text import amount, duration, when
+from windlab.text import after_number, amount, duration, when
 
 USUAL_HORIZON, MOST_STEPS = pd.Timedelta("12h"), 288
 PATHS = 200
@@ -105,9 +105,8 @@ class Windows(Answer):
         for limit in (question.below, question.above):
             if limit is not None and not readings.min() <= limit <= readings.max():
                 raise InputError(
-                    f"The record never reaches the limit of {limit:g} {made.unit}: it runs from {readings.min():.3g} "
-                    "to "
-                    f"{readings.max():.4g}. It cannot tell the chance of passing that limit."
+                    f"The record never reaches the limit of {limit:g}{after_number(made.unit)}: it runs from "
+                    f"{readings.min():.3g} to {readings.max():.4g}. It cannot tell the chance of passing that limit."
                 )
         if not np.nansum(self._happens(lambda traces: traces.record)):
             raise InputError(

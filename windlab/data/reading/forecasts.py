@@ -22,10 +22,10 @@ from windlab.data.reading.suggest.forecasts import suggest_forecasts
 from windlab.data.reading.table import File, Table
 from windlab.data.reading.units import SHARE, UNITS
 from windlab.data.reading.vendor_form import VendorForm, as_vendor_answer, vendor_fix
-from windlab.data.variables import FILE_UNIT, FORECAST, from_components, is_direction, to_components
+from windlab.data.variables import FORECAST, from_components, is_direction, to_components
 from windlab.errors import InputError
 from windlab.hints import hint
-from windlab.text import duration, listing
+from windlab.text import FILE_UNIT, duration, listing
 
 TIMES = ["issue_time", "valid_time"]
 #: In windlab's own log of forecasts: the RMSE and the gain that validation promised at each one's lead.

@@ -14,7 +14,7 @@ from windlab.evaluation.result import Result, backtest
 from windlab.evaluation.rounding import as_read, resolution, rounding_note
 from windlab.evaluation.splits import leads_for
 from windlab.settings import Settings, setting
-from windlab.text import counted, duration
+from windlab.text import after_number, counted, duration
 
 _PATHS = 100
 
@@ -70,7 +70,7 @@ class EventScores(Answer):
 
     def sentence(self) -> str:
         problem = self.baseline.problem
-        size = f"{self.event.size:g} {problem.data.unit(problem.variable)}"
+        size = f"{self.event.size:g}{after_number(problem.data.unit(problem.variable))}"
         reach = duration(problem.leads[-1] * problem.data.step)
         what = f"was {size} or more" if self.event.kind == "limit" else f"changed by {size} or more within {reach}"
         if not (count := int(self.chances["happened"].sum())):

@@ -20,7 +20,7 @@ from windlab.models.common.wrappers import WrappedFit, wrapped_fits
 from windlab.models.persistence import Persistence
 from windlab.studies.what_if.scenario import NEVER, Scenario
 from windlab.studies.what_if.sensors import amounts, as_measured, faulty_series, with_faults
-from windlab.text import duration, when
+from windlab.text import after_number, duration, when
 
 _MOST_TRAININGS = 200
 #: A change of less than this share of the error is rounding, however steady it is.
@@ -80,7 +80,7 @@ class Outcome:
         """What a sensor's noise or bias is in. A site alone means its speed."""
         data = self.baseline.problem.data
         variable = next(iter(amounts(data, ((sensor, 0.0),), "speed")))[1]
-        return f" {data.unit(variable)}" + when(not sensor.endswith(variable), f" in its {variable}")
+        return after_number(data.unit(variable)) + when(not sensor.endswith(variable), f" in its {variable}")
 
     def sentence(self) -> str:
         (change, low, high), words = self.shares, self.scenario.in_words(self.baseline.problem.data.step, self._unit)

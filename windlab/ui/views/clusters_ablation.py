@@ -17,7 +17,7 @@ from windlab.hints import without_hints
 from windlab.models.clustered import Clustered
 from windlab.studies import ablation
 from windlab.studies.comparison import try_model
-from windlab.text import in_prose, when
+from windlab.text import after_number, in_prose, when
 from windlab.ui.state import cache
 from windlab.ui.widgets import charts
 from windlab.ui.widgets.markdown import behind_reference, escaped, marks
@@ -97,7 +97,7 @@ class Ablation:
             f"Each row with a + adds one stage to the row above. Each model forecasts from {self.moments:,} moments, "
             f"starting on {problem.data.times[problem.training_rows]:%Y-%m-%d}, and is trained "
             f"{ablation.ABLATION_SPLITS} times along the way. MAPE is the error as a share of the reading; readings "
-            f"under {mape_floor(problem):.4g} {unit} count as that much."
+            f"under {mape_floor(problem):.4g}{after_number(unit)} count as that much."
         )
 
     def _draw_table(self) -> None:

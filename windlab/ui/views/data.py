@@ -50,7 +50,7 @@ def file_options() -> None:
 
 def summary_and_preview(data: Dataset, site: str, upload: uploads.Upload | None) -> str:
     """Draw the dataset's summary, the columns of its `upload`, and a chart. Return the variable to forecast."""
-    words, choice, onward = st.columns([12, 5, 3], vertical_alignment="center")
+    words, choice, onward = st.columns([11, 6, 3], vertical_alignment="center")
     with words:
         layout.answer(
             f"{escaped(data.name)}: **{counted(len(data.sites), 'site')}** with "

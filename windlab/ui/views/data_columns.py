@@ -8,8 +8,9 @@ import streamlit as st
 from windlab.data.layout import IGNORE, PLACE_ROLES, TIME_ROLES, UNDECIDED, Column, Layout
 from windlab.data.reading.sources import Preview
 from windlab.data.reading.units import UNITS
-from windlab.data.variables import FILE_UNIT, FORECAST, VARIABLES, label
+from windlab.data.variables import FORECAST, VARIABLES, label
 from windlab.hints import without_advice, without_hints
+from windlab.text import FILE_UNIT
 from windlab.ui.state import uploads
 from windlab.ui.state.uploads import Upload
 from windlab.ui.widgets.markdown import escaped
@@ -45,6 +46,7 @@ _HELP = (
     "learnt nor scored."
 )
 _AT_ONCE, _WIDTH = 20, 168  # columns, and the pixels of each
+_LONGEST_CELL = 19
 
 
 def column_meanings(upload: Upload) -> None:
@@ -92,7 +94,7 @@ def _column(column: Column, preview: Preview, key: str) -> None:
         options |= {None: FILE_UNIT if column.unit is None else "As the file says"}
         _choice(f"Unit of {title}", options, column.unit, "units", column.title, f"unit_{key}")
     else:
-        with st.container(height=40, border=False, vertical_alignment="center"):
+        with st.container(height=36, border=False, vertical_alignment="center"):
             st.caption(
                 escaped(_details(column)),
                 help=escaped(without_hints(column.why)) if column.role == IGNORE else None,
@@ -102,11 +104,14 @@ def _column(column: Column, preview: Preview, key: str) -> None:
     st.markdown(
         f"**{title}**" + (f" :gray[{escaped(where)}]" if where and where not in column.title else ""), wrap=False
     )
-    st.text("\n".join(cell[:22] or " " for cell in preview.cells.get(column.title, ())), wrap=False)
+    st.text("\n".join(_cut(cell) or "–" for cell in preview.cells.get(column.title, ())))
+
+
+def _cut(cell: str) -> str:
+    return cell if len(cell) <= _LONGEST_CELL else f"{cell[: _LONGEST_CELL - 1]}…"
 
 
 def unit_options(variable: str) -> list[str]:
-    """Enter picks the first option that contains what was typed, so each unit precedes all that contain its name."""
     return sorted((name for name, unit in UNITS.items() if unit.variable == variable), key=len)
 
 
@@ -122,5 +127,12 @@ def _choice(name: str, options: dict[Any, str], value: Any, setting: str, column
 
     values = list(options)
     st.selectbox(
-        name, values, values.index(value), options.__getitem__, key, on_change=changed, label_visibility="collapsed"
+        name,
+        values,
+        values.index(value),
+        options.__getitem__,
+        key,
+        on_change=changed,
+        label_visibility="collapsed",
+        filter_mode="prefix" if setting == "units" else "fuzzy",  # or else typing "W" would keep "kW"
     )

@@ -24,7 +24,7 @@ from windlab.forecaster.windows import MOST_STEPS, USUAL_HORIZON, Traces, Window
 from windlab.hints import without_advice, without_hints
 from windlab.settings import Spec
 from windlab.spreadsheet import csv_text
-from windlab.text import amount, when
+from windlab.text import FILE_UNIT, amount, when
 from windlab.ui.state import cache, visitor
 from windlab.ui.widgets import charts, controls, layout, scoreboard
 from windlab.ui.widgets.markdown import behind_reference, escaped, marks
@@ -90,7 +90,7 @@ def question(made: Forecast, places: Sequence[DeltaGenerator]) -> Question | Non
     visitor.forget_when_changed("ask_size", (ask, experiment.variable, experiment.target == PLANT))
     with places[1], st.container(horizontal=True, wrap=False, vertical_alignment="bottom"):
         unit = energy_unit(made.unit) if ask == "energy" else made.unit
-        spec = replace(Question.spec(ask), label=unit, low=0, high=1e9)
+        spec = replace(Question.spec(ask), label=f"Size ({unit})" if unit == FILE_UNIT else unit, low=0, high=1e9)
         size = controls.number("ask_size", spec, max(float(f"{_usual_size(made, ask, usual_span):.2g}"), 0.01))
         with_gusts = (experiment.target, "gust") in experiment.data.readings and experiment.variable == "speed"
         gust = _gust_limit() if with_gusts and ask == "below" else None

@@ -11,9 +11,9 @@ from windlab.data.layout import VALUE_ROLES, Answer, Column, Layout, Question
 from windlab.data.reading.corrections import fix
 from windlab.data.reading.notes import Notes, OpenQuestionError
 from windlab.data.reading.units import OWN_UNITS, SHARE
-from windlab.data.variables import FILE_UNIT, USUAL_UNITS
+from windlab.data.variables import USUAL_UNITS
 from windlab.errors import InputError
-from windlab.text import in_prose
+from windlab.text import FILE_UNIT, in_prose
 
 #: A turbine's highest readings are within these shares of its capacity. In MW or W they would be far outside.
 _NEAR_CAPACITY = (0.02, 20)

@@ -23,7 +23,7 @@ from windlab.spreadsheet import csv_text
 from windlab.studies.comparison import BASELINES, USUAL, Comparison, Entry, compare, contenders, try_model
 from windlab.studies.errors_by_condition import RAMP_SHARE, errors_by_condition
 from windlab.studies.vendors.matches import Matches, joined
-from windlab.text import BLEND_ADVICE, NO_CAPACITY, duration, listing, p_value, when
+from windlab.text import BLEND_ADVICE, NO_CAPACITY, after_number, duration, listing, p_value, when
 from windlab.ui.state import cache, opening, uploads, visitor
 from windlab.ui.state.opening import SLIDER_LEADS
 from windlab.ui.widgets import charts, controls, layout, scoreboard
@@ -177,8 +177,9 @@ def _scores_view(comparison: Comparison, lead: int) -> None:
     st.table(pd.DataFrame(rows), border="horizontal", hide_index=True)
     st.caption(
         "Bias is forecast minus observation. MAPE is the error as a share of the observation, or of "
-        f"{mape_floor(problem):.4g} {unit} if that is more. {capacity_in_words(problem)}Training counts all folds and "
-        "leads. The last column is the Diebold–Mariano test: p is how often luck would give so large a difference."
+        f"{mape_floor(problem):.4g}{after_number(unit)} if that is more. {capacity_in_words(problem)}"
+        "Training counts all folds and leads. The last column is the Diebold–Mariano test: p is how often "
+        "luck would give so large a difference."
     )
     table = csv_text(comparison.table)
     st.download_button("Every lead (CSV)", table, "comparison.csv", "text/csv", icon=":material/download:")

@@ -17,7 +17,7 @@ from windlab.forecaster.forecast_log import logged_series
 from windlab.hints import without_hints
 from windlab.models.common.problem import Problem
 from windlab.studies.vendors.matches import Matches, matched, shared_leads
-from windlab.text import counted
+from windlab.text import after_number, counted
 from windlab.ui.state import uploads, visitor
 from windlab.ui.state.uploads import taken
 from windlab.ui.state.visitor import VENDOR, VENDOR_FILES
@@ -141,7 +141,6 @@ def rows_scored(matches: Matches, problem: Problem) -> str:
         first = problem.data.times[problem.training_rows]
         text += f" The models train until {first:%Y-%m-%d}, which leaves out {counted(int(early), 'row')}."
     if thinned or early:
-        text += (
-            f" Over all its matched rows, the file's MAE is {matches.mae:.3f} {problem.data.unit(problem.variable)}."
-        )
+        unit = after_number(problem.data.unit(problem.variable))
+        text += f" Over all its matched rows, the file's MAE is {matches.mae:.3f}{unit}."
     return text

@@ -20,7 +20,7 @@ from windlab.studies.what_if.outcome import Outcome, outcome
 from windlab.studies.what_if.scenario import NEVER, Scenario
 from windlab.studies.what_if.sensors import series_named
 from windlab.studies.what_if.what_if import WhatIf, sensors_in_use, what_if
-from windlab.text import duration
+from windlab.text import after_number, duration
 from windlab.ui.state import cache, visitor
 from windlab.ui.state.parameters import MOST_SCENARIOS
 from windlab.ui.widgets import charts, controls, layout, scoreboard
@@ -139,9 +139,12 @@ def _change(baseline: Result, kind: str, sensor: str) -> Scenario:
         variable = "speed" if sensor in problem.data.site_names else series_named(problem.data, sensor)[0][1]
         power = float(10 ** np.round(np.log10(problem.scale[1] / 4))) if problem.variable == "power" else 100
         scale = {"direction": 20, "power": power, "density": 0.01}.get(variable, 1)
+        unit = after_number(problem.data.unit(variable))
         sizes = (0.1, 0.25, 0.5, 1.0, 2.0, 4.0) + ((-0.5, -1.0, -2.0) if kind == "bias" else ())
         size = amount(
-            "By", 1.0, {multiple: f"{multiple * scale:g} {problem.data.unit(variable)}" for multiple in sizes}
+            "By",
+            1.0,
+            {multiple: f"{multiple * scale:g}{unit}" for multiple in sizes},
         )
         return Scenario(**{kind: {sensor: size * scale}})
     if kind == "late_runs":
