@@ -54,7 +54,9 @@ def test_a_long_series_of_directions_is_not_thinned_to_its_extremes():
 
 @pytest.mark.parametrize("unit", UNITS)
 def test_a_unit_is_the_first_option_that_contains_its_name(unit):
-    assert next(option for option in unit_options(UNITS[unit].variable) if unit.lower() in option.lower()) == unit
+    assert (
+        next(option for option in unit_options(UNITS[unit].variable) if option.lower().startswith(unit.lower())) == unit
+    )
 
 
 @pytest.mark.parametrize(

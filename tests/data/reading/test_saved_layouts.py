@@ -192,3 +192,13 @@ def test_a_vendor_s_layout_is_saved_with_the_readings_and_followed(logger, comma
         "score", logger, "--against", "theirs.csv", "--layout", "layout.json", "--model", "persistence", "--json"
     )
     assert json.loads(report[1])["mae"] == pytest.approx(0, abs=1e-6)
+
+
+@pytest.mark.parametrize("dates", ["%d.%m.%Y %H:%M", "%m/%d/%Y %I:%M %p", "%Y-%m-%d %H:%M:%S"])
+def test_a_layout_serves_its_file_after_a_spreadsheet_saved_it(dates, tmp_path):
+    table = pd.DataFrame({"when": TIMES, "S": SPEED})
+    table.to_csv(path := tmp_path / "logger.csv", index=False)
+    before = windlab.load(path, **CORRECTIONS)
+    again = table.assign(when=TIMES.strftime(dates)).rename(columns=str.title)
+    again.to_csv(path, index=False, sep=";", decimal=",")
+    assert windlab.load(path, layout=before.layouts).digest == before.digest

@@ -1,30 +1,27 @@
 """The one way from files to their tables and layouts. Readings, vendors' forecasts, prices and curves all take it."""
 
 import csv
-import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, Generic, TypeVar
 
 import pyarrow as pa
 
-from windlab.data.layout import IGNORE, PRICE_ROLES, VALUE_ROLES, Dialect, Layout, Layouts
+from windlab.data.layout import Dialect, Layout, Layouts
 from windlab.data.reading.corrections import Corrections
 from windlab.data.reading.layout_file import from_json
 from windlab.data.reading.limits import MOST_COLUMNS, MOST_SITES
 from windlab.data.reading.notes import Notes, NotWindDataError, OpenQuestionError
 from windlab.data.reading.questions import ask, with_questions
+from windlab.data.reading.saved_layouts import carried_over, fitting, in_saved_case, is_there, misfit, undated
 from windlab.data.reading.suggest.dialect import suggest_dialect
 from windlab.data.reading.suggest.edits import edited
 from windlab.data.reading.table import Cells, File, Table, cell_text, distinct
 from windlab.data.reading.tables.archives import Unpacker
-from windlab.data.reading.tables.frames import FRAME
 from windlab.data.reading.tables.header import header_names
 from windlab.data.reading.tables.opening import Lines, Source, sources_in
 from windlab.data.reading.tables.text import CUT_WITHIN_A_NUMBER
 from windlab.errors import InputError
-from windlab.text import listing
 
 #: What a fault that no check foresaw raises inside NumPy, pandas or pyarrow.
 _UNFORESEEN = (ArithmeticError, LookupError, TypeError, ValueError, csv.Error, pa.ArrowException)
@@ -149,10 +146,10 @@ def understand(source: Source, purpose: Purpose[_Content], reading: Reading, is_
     """A table and its layout: a saved one that fits it, or else a suggestion. The corrections are edits to either."""
     corrections = reading.corrections
     saved = [layout for layout in reading.saved.layouts if layout.kind in purpose.kinds]
-    saved.sort(key=lambda layout: (layout.file != source.name, _undated(layout.file) != _undated(source.name)))
+    saved.sort(key=lambda layout: (layout.file != source.name, undated(layout.file) != undated(source.name)))
     table, dialect, layout = _opened(source, saved, purpose, reading)
-    if saved and reading.binding and not (layout and all(_is_there(layout, table))):
-        raise _misfit(layout or saved[0], table)
+    if saved and reading.binding and not (layout and all(is_there(layout, table))):
+        raise misfit(layout or saved[0], table)
     if table.label and not (table.label.is_a_download or reading.binding):
         layout = None  # a frame that windlab made is in its units already, whatever the files were in
     elif layout is None:
@@ -164,12 +161,15 @@ def understand(source: Source, purpose: Purpose[_Content], reading: Reading, is_
     }
     rows = tuple((dict(layout.rows if layout else ()) | given).items())
     table = table.only(rows)
-    draft = (
-        _carried_over(layout, table, dialect, purpose, reading)
-        if layout
-        else purpose.suggest(table, dialect, corrections)
-    )
-    layout = edited(draft, table, corrections, is_new=layout is None, is_alone=is_alone)
+
+    def suggested(is_alone: bool = False) -> Layout:
+        return edited(purpose.suggest(table, dialect, corrections), table, corrections, is_new=True, is_alone=is_alone)
+
+    if layout:
+        draft = carried_over(layout, table, dialect, suggested, reading.binding)
+        layout = edited(draft, table, corrections, is_new=False, is_alone=is_alone)
+    else:
+        layout = suggested(is_alone)
     if preview := reading.previews.get(source.name):
         parts = (column for column in layout.columns[:500] if column.label)
         preview.cells.update({column.title: _first_cells(table.cells_of(column)) for column in parts})
@@ -185,8 +185,8 @@ def _opened(
     lines = [] if isinstance(opened, Table) else [line[:400] for line in opened.first_lines(_PREVIEW_LINES)]
     reading.previews |= {source.name: Preview(lines)} if shown else {}
     for dialect in _dialects(opened, saved, reading):
-        table = purpose.turn(opened if isinstance(opened, Table) else opened.table(dialect))
-        if layout := _fitting(saved, table):
+        table = in_saved_case(purpose.turn(opened if isinstance(opened, Table) else opened.table(dialect)), saved)
+        if layout := fitting(saved, table):
             break
     if len(table.columns) > MOST_COLUMNS:
         raise InputError(
@@ -204,10 +204,6 @@ def _first_cells(cells: Cells) -> list[str]:
     return list(map(cell_text, cells[:_PREVIEW_ROWS].to_pylist()))
 
 
-def _undated(name: str) -> str:
-    return re.sub(r"(?:19|20)\d\d[\d_.-]*", "", name)
-
-
 def _dialects(opened: Lines | Table, saved: Sequence[Layout], reading: Reading) -> Iterator[Dialect]:
     """The saved dialects whose header the file has, and then a suggested one."""
     if isinstance(opened, Table):
@@ -222,68 +218,3 @@ def _dialects(opened: Lines | Table, saved: Sequence[Layout], reading: Reading) 
         ):
             yield replace(dialect, allow_cut_off=dialect.allow_cut_off or given.allow_cut_off)
     yield suggest_dialect(opened, reading.with_the_usual())
-
-
-def _is_there(layout: Layout, table: Table) -> list[bool]:
-    """For each column in use, whether the table has it, with the same unit under its name."""
-    return [
-        column.name in table.columns
-        and all(name in table.columns for name, _ in column.rows)
-        and column.under == table.under.get(column.name, ())
-        for column in layout.in_use
-    ]
-
-
-def _fitting(saved: Sequence[Layout], table: Table) -> Layout | None:
-    """The layout whose times and labels the table has, with most of its values. Of equals, the likeliest by name."""
-
-    def share(layout: Layout) -> float:
-        there = dict(zip(layout.in_use, _is_there(layout, table), strict=True))
-        needed = [there[own] for own in there if own.role not in (*VALUE_ROLES, *PRICE_ROLES, "quality", "source")]
-        fits = all(needed) and all(name in table.columns for name, _ in layout.rows)
-        if table.name == FRAME != layout.file:  # a frame may have been converted, unless it is the file as it stands
-            fits = fits and all(there.values())
-        return (sum(there.values()) + 1) / (len(there) + 1) if fits else 0
-
-    shares = [share(layout) for layout in saved]
-    best = [layout for layout, own in zip(saved, shares, strict=True) if own == max(shares) > 0]
-    is_named = best and _undated(best[0].file) == _undated(table.name)
-    if not is_named and len({(*own.in_use, own.stamps, own.shift) for own in best}) > 1:
-        raise InputError(
-            f"It fits the layouts of {listing(own.file for own in best)}, which differ. Name it as one of those files."
-        )
-    return next(iter(best), None)
-
-
-def _misfit(layout: Layout, table: Table) -> NotWindDataError:
-    lacking = [column.name for column, there in zip(layout.in_use, _is_there(layout, table), strict=True) if not there]
-    return NotWindDataError(
-        f"It does not fit the layout, which was made for {layout.file}. It lacks, or has another unit under: "
-        f"{listing(dict.fromkeys(lacking))}. It has: {listing(table.columns)}. Edit the layout, or save a new one."
-    )
-
-
-def _carried_over(
-    layout: Layout, table: Table, dialect: Dialect, purpose: Purpose[_Content], reading: Reading
-) -> Layout:
-    """A saved layout, for the columns that this table has. Unless it is binding, new columns get a suggestion."""
-    there = dict(zip(layout.in_use, _is_there(layout, table), strict=True))
-    columns = [own for own in layout.columns if there.get(own, own.name in table.columns)]
-    known = {column.name for column in columns}
-    if new := [name for name in table.columns if name not in known]:
-        taken = {(column.role, column.site) for column in columns}
-        with suppress(InputError):
-            fresh = purpose.suggest(table, dialect, reading.corrections)
-            fresh = edited(fresh, table, reading.corrections, is_new=True, is_alone=False)
-            columns += [
-                own
-                if own.role in VALUE_ROLES and (own.role, own.site) not in taken and not reading.binding
-                else replace(own, role=IGNORE, why="it is not in the layout")
-                for own in fresh.columns
-                if own.name in new
-            ]
-    same_form = dialect.separator == layout.dialect.separator
-    decimal = (
-        layout.dialect.decimal if same_form else purpose.suggest(table, dialect, reading.corrections).dialect.decimal
-    )
-    return replace(layout, columns=tuple(columns), dialect=replace(dialect, decimal=decimal))

@@ -1,0 +1,112 @@
+"""Using a saved layout on another file: which one fits, and what a spreadsheet may have changed since."""
+
+import re
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from windlab.data.layout import IGNORE, PRICE_ROLES, TIME_ROLES, VALUE_ROLES, Column, Dialect, Layout
+from windlab.data.reading.cells.timestamps import DATE_ORDERS
+from windlab.data.reading.notes import NotWindDataError
+from windlab.data.reading.rows.times import written_times
+from windlab.data.reading.suggest.samples import spread
+from windlab.data.reading.table import Table
+from windlab.data.reading.tables.frames import FRAME
+from windlab.errors import InputError
+from windlab.text import listing
+
+
+def undated(name: str) -> str:
+    return re.sub(r"(?:19|20)\d\d[\d_.-]*", "", name)
+
+
+def in_saved_case(table: Table, saved: Sequence[Layout]) -> Table:
+    """The table, with its names in the letter case that the layouts have them in."""
+    known = {column.name for layout in saved for column in layout.columns}
+    lacking = {name.lower(): name for name in sorted(known - table.columns.keys())}
+    names = {name: name if name in known else lacking.pop(name.lower(), name) for name in table.columns}
+    if list(names) == list(names.values()):
+        return table
+    under = {names.get(name, name): cells for name, cells in table.under.items()}
+    return replace(table, columns={names[name]: cells for name, cells in table.columns.items()}, under=under)
+
+
+def is_there(layout: Layout, table: Table) -> list[bool]:
+    """For each column in use, whether the table has it, with the same unit under its name."""
+    return [
+        column.name in table.columns
+        and all(name in table.columns for name, _ in column.rows)
+        and column.under == table.under.get(column.name, ())
+        for column in layout.in_use
+    ]
+
+
+def fitting(saved: Sequence[Layout], table: Table) -> Layout | None:
+    """The layout whose times and labels the table has, with most of its values. Of equals, the likeliest by name."""
+
+    def share(layout: Layout) -> float:
+        there = dict(zip(layout.in_use, is_there(layout, table), strict=True))
+        needed = [there[own] for own in there if own.role not in (*VALUE_ROLES, *PRICE_ROLES, "quality", "source")]
+        fits = all(needed) and all(name in table.columns for name, _ in layout.rows)
+        if table.name == FRAME != layout.file:  # a frame may have been converted, unless it is the file as it stands
+            fits = fits and all(there.values())
+        return (sum(there.values()) + 1) / (len(there) + 1) if fits else 0
+
+    shares = [share(layout) for layout in saved]
+    best = [layout for layout, own in zip(saved, shares, strict=True) if own == max(shares) > 0]
+    is_named = best and undated(best[0].file) == undated(table.name)
+    if not is_named and len({(*own.in_use, own.stamps, own.shift) for own in best}) > 1:
+        raise InputError(
+            f"It fits the layouts of {listing(own.file for own in best)}, which differ. Name it as one of those files."
+        )
+    return next(iter(best), None)
+
+
+def misfit(layout: Layout, table: Table) -> NotWindDataError:
+    lacking = [column.name for column, there in zip(layout.in_use, is_there(layout, table), strict=True) if not there]
+    return NotWindDataError(
+        f"It does not fit the layout, which was made for {layout.file}. It lacks, or has another unit under: "
+        f"{listing(dict.fromkeys(lacking))}. It has: {listing(table.columns)}. Edit the layout, or save a new one."
+    )
+
+
+def carried_over(
+    layout: Layout, table: Table, dialect: Dialect, suggested: Callable[[], Layout], is_binding: bool
+) -> Layout:
+    """A saved layout, for the columns that this table has. Unless it is binding, new columns get a suggestion.
+
+    A spreadsheet that saves a file again may change its separator, its decimal mark and its dates. Only then are the
+    last two `suggested` anew.
+    """
+    there = dict(zip(layout.in_use, is_there(layout, table), strict=True))
+    columns = [own for own in layout.columns if there.get(own, own.name in table.columns)]
+    if respelt := [own for own in columns if _is_respelt(own, layout, table)]:
+        fresh = {own.name: own for own in suggested().having(*TIME_ROLES)}
+        columns = [
+            replace(fresh.get(own.name, own), role=own.role, zone=own.zone) if own in respelt else own
+            for own in columns
+        ]
+    if new := table.columns.keys() - {column.name for column in columns}:
+        taken = {(column.role, column.site) for column in columns}
+        with suppress(InputError):
+            columns += [
+                own
+                if own.role in VALUE_ROLES and (own.role, own.site) not in taken and not is_binding
+                else replace(own, role=IGNORE, why="it is not in the layout")
+                for own in suggested().columns
+                if own.name in new
+            ]
+    decimal = (layout if dialect.separator == layout.dialect.separator else suggested()).dialect.decimal
+    return replace(layout, columns=tuple(columns), dialect=replace(dialect, decimal=decimal))
+
+
+def _is_respelt(column: Column, layout: Layout, table: Table) -> bool:
+    """Whether a column of dates no longer has its format: most of them cannot be read so."""
+    is_a_span = sum(own.name == column.name for own in layout.having(*TIME_ROLES)) > 1
+    if column.role not in TIME_ROLES or column.format not in (*DATE_ORDERS, "excel days") or is_a_span:
+        return False
+    sample = replace(table, columns={column.name: spread(table.columns[column.name])})
+    seconds = written_times(sample, [column], spans=set()).seconds
+    return bool(np.isnan(seconds).mean() > 0.5)
