@@ -1,13 +1,18 @@
 """Load your own files, check what was understood, and look at the wind."""
 
+from contextlib import suppress
+
 import pandas as pd
 import streamlit as st
 
 from windlab.data.grid import neighbourhood
 from windlab.data.reading.notes import OpenQuestionError
 from windlab.data.variables import is_direction, label
+from windlab.errors import InputError
 from windlab.figures import wind_climate
+from windlab.figures.power_curve import power_curve_chart
 from windlab.hints import without_hints
+from windlab.studies.power_curve import power_curve
 from windlab.text import SIMULATED, VECTOR_MEAN, amount, counted
 from windlab.ui import frame
 from windlab.ui.state import navigation, uploads
@@ -95,8 +100,9 @@ else:
         panels.append(
             ("Daily cycle", f"The {main} at each hour of the day.", wind_climate.daily_cycle_chart(data, site, main))
         )
-        if "speed" in summary and "power" in summary:
-            panels.append(("Power curve", "The output at each speed.", wind_climate.power_curve_chart(data, site)))
+        with suppress(InputError):  # it needs speed and power
+            curve = power_curve(data, site)
+            panels.append(("Power curve", escaped(curve.sentence()), power_curve_chart(curve, wind_climate.HEIGHT)))
         if len(near) > 1:
             about = f"A site whose line peaks right of 0 gets a change before {escaped(site)} does."
             panels.append(("Neighbours", about, wind_climate.correlation_chart(data, site, near, main)))

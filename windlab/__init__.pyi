@@ -6,6 +6,7 @@ from .api import compare as compare
 from .api import fit as fit
 from .api import forecast as forecast
 from .api import free_run as free_run
+from .api import power_curve as power_curve
 from .api import response_map as response_map
 from .api import score as score
 from .api import sites as sites

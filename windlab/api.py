@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from windlab.studies.free_run.runs import FreeRunResult
     from windlab.studies.free_run.settings import FreeRun
     from windlab.studies.neighbours import worth
+    from windlab.studies.power_curve import PowerCurve
     from windlab.studies.vendors.score import VendorScore
     from windlab.studies.what_if.market import Market
     from windlab.studies.what_if.scenario import Scenario
@@ -62,6 +63,7 @@ def backtest(
     quantiles: float | str | Iterable[float] | None = None,
     run_delay: str | dt.timedelta | None = None,
     issue_at: str | dt.time | None = None,
+    available: bool = False,
 ) -> Result:
     """Forecast the past as if it were the future, and score the forecasts.
 
@@ -90,6 +92,7 @@ def backtest(
         run_delay: How long after its time stamp a weather run can be used. By default "6h"; or 0, if the stamp is
             the time of its publication.
         issue_at: Forecast once a day: "11:00", or "11:00 Europe/Paris". The lead can then be "tomorrow".
+        available: Forecast the power that the wind allows: leave out standstill and curtailment.
 
     Raises:
         InputError: With a message that says what to change.
@@ -107,7 +110,7 @@ def backtest(
         "start": start,
         "end": end,
     }
-    options |= {"step": step, "folds": folds, "test_from": test_from, "quantiles": quantiles}
+    options |= {"step": step, "folds": folds, "test_from": test_from, "quantiles": quantiles, "available": available}
     options |= {"run_delay": run_delay, "issue_at": issue_at, "source": source, "inputs": inputs, "tuned": tuned}
     return result.backtest(as_recipe(model, options).resolve(as_dataset(data)))
 
@@ -217,13 +220,18 @@ def windows(
     ramp: float | None = None,
     energy: float | None = None,
     duration: str | dt.timedelta = "4h",
+    ramp_direction: str | None = None,
+    at_height: float | None = None,
+    measured_height: float | None = None,
+    shear: float = 0.14,
     **options: Unpack[Options],
 ) -> Windows:
     """The chance of something in a window of this `duration`, for each start in the next 12 hours or the `lead`s.
 
     Give `below` or `above` for a limit that every reading must keep, `ramp` for a change from the window's start, or
     `energy` for the least MWh. `gust_below` limits the gusts as well as the mean wind. The chances are shares of the
-    forecast's paths.
+    forecast's paths. `ramp_direction` is "up" or "down". `at_height` scales the wind to so many metres by the power law
+    with this `shear`, from the `measured_height` if the data does not state its own.
 
     >>> import windlab
     >>> found = windlab.windows("la-haute-borne", below=8, duration="3h", step="1h", end="2014-03-31")
@@ -233,8 +241,32 @@ def windows(
     from windlab.forecaster.question import Question
     from windlab.forecaster.windows import windows
 
-    question = Question(below=below, above=above, gust_below=gust_below, ramp=ramp, energy=energy, duration=duration)
+    question = Question(
+        below=below,
+        above=above,
+        gust_below=gust_below,
+        ramp=ramp,
+        energy=energy,
+        duration=duration,
+        ramp_direction=ramp_direction,
+        at_height=at_height,
+        measured_height=measured_height,
+        shear=shear,
+    )
     return windows(as_dataset(data), as_recipe(model, options), question)
+
+
+def power_curve(data: Data, site: str | None = None) -> PowerCurve:
+    """A site's power at each wind speed, and the energy that it lost to standstill in good wind and to curtailment.
+
+    >>> import windlab
+    >>> found = windlab.power_curve("la-haute-borne", "R80711")
+    >>> list(found.losses.index), bool(1900 < found.table["power"].max() < 2100)
+    (['standstill', 'curtailment'], True)
+    """
+    from windlab.studies.power_curve import power_curve
+
+    return power_curve(as_dataset(data), site)
 
 
 def compare(

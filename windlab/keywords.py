@@ -42,6 +42,7 @@ class Options(Period, total=False):
     quantiles: float | str | Iterable[float] | None
     run_delay: str | dt.timedelta | None
     issue_at: str | dt.time | None
+    available: bool
 
 
 def as_dataset(data: Dataset | Loadable) -> Dataset:

@@ -7,7 +7,8 @@ import sys
 import time
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
+from contextvars import ContextVar
 from pathlib import Path
 
 from platformdirs import user_cache_path
@@ -21,6 +22,8 @@ _ROOT = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.pa
 APP = _ROOT / "app.py"
 SAMPLE_DATA = _ROOT / "sample_data"
 _LOCK_SECONDS = 600
+#: The files that this thread has locked, for which it must not wait.
+_held: ContextVar[frozenset[Path]] = ContextVar("held", default=frozenset())
 _RENAME_PAUSES = (0.02, 0.05, 0.1, 0.25, 0.5, 1.0)
 
 
@@ -72,10 +75,18 @@ def locked(path: Path, *, make_folder: bool = False) -> Iterator[None]:
         ) from None
     except OSError as error:
         raise InputError(f"Cannot lock {path} for writing: {error.strerror or error}.") from error
+    before = _held.set(_held.get() | {real})
     try:
         yield
     finally:
+        _held.reset(before)
         lock.release()
+
+
+def write_in_turn(path: Path, content: bytes) -> None:
+    """`write_whole`, once no other process is changing the file."""
+    with locked(path) if path.is_file() and Path(os.path.realpath(path)) not in _held.get() else nullcontext():
+        write_whole(path, content)
 
 
 def clear_drafts(path: Path) -> None:

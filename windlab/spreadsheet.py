@@ -14,6 +14,11 @@ def csv_text(table: pd.DataFrame) -> str:
     return table.assign(**words).rename(columns=_inert).to_csv(index=False, lineterminator="\n")
 
 
+def as_written(cell: str) -> str:
+    """The text before `csv_text` gave it an apostrophe."""
+    return cell[1:] if _inert(cell[1:]) == cell else cell
+
+
 def _whole_times(times: "pd.Series[Any]") -> "pd.Series[Any]":
     """pandas leaves the time of day out of a column that has only midnights."""
     return times.dt.strftime("%Y-%m-%d %H:%M:%S") if (times == times.dt.normalize()).all() else times

@@ -73,6 +73,7 @@ def test_long_wide_and_by_lead_are_the_same_runs(files, data, tmp_path):
 def test_tomorrow_has_23_hours_when_the_clocks_go_forward(data):
     table = windlab.backtest(data, SMALL, folds=2, **DAY_AHEAD).forecasts
     issued, valid = (table[name].dt.tz_localize("UTC").dt.tz_convert("Europe/Paris") for name in table.columns[[0, 2]])
+    valid -= pd.Timedelta("1h")  # each interval's start
     hours = valid.dt.strftime("%m-%d").value_counts()
     assert (hours["03-30"], hours["03-31"], hours["04-01"]) == (24, 23, 24) and set(issued.dt.hour) == {11}
     assert ((valid.dt.date - issued.dt.date) == pd.Timedelta("1D")).all()

@@ -94,12 +94,13 @@ def test_one_site_in_km_h_is_told_by_its_neighbour():
         windlab.fit(frame[:2000], SMALL, target="Hill").predict(feed)
 
 
-@pytest.mark.parametrize("factor", [1000, 0.001])
-def test_power_in_another_unit_is_set_aside_at_once_and_believed_again_afterwards(factor):
+@pytest.mark.parametrize(("factor", "last_used"), [(1000, 2079), (0.001, 2080)])
+def test_power_in_another_unit_is_never_learnt_and_is_believed_again_afterwards(factor, last_used):
     model, feed = windlab.fit(FARM[:2000], SMALL, target="plant"), FARM[2000:2100].copy()
     feed.iloc[80:90] *= factor
     table, text = said(lambda: model.predict(feed[:81]))
-    assert table["issue_time"][0] == TIMES[2079] and "Set aside" in text
+    assert table["issue_time"][0] == TIMES[last_used] and "Has its unit changed" in text
+    assert said(lambda: model.update(feed[:85]))[0].trained_until == TIMES[2079]
     assert said(lambda: model.predict(feed[:93]))[0]["issue_time"][0] == TIMES[2092]
 
 
@@ -151,7 +152,9 @@ def test_a_step_as_between_knots_and_metres_gets_a_warning(factor):
     model, recent = windlab.fit(calm[:2000], Linear()), calm[1900:2010].copy()
     assert "unit" not in said(lambda: model.predict(recent))[1]
     recent[-4:] *= factor
-    assert f"at {recent.index[-4]}, a larger step than any in training" in said(lambda: model.predict(recent))[1]
+    assert (
+        f"at {recent.index[-4]}. It is used as it stands, but is not learnt" in said(lambda: model.predict(recent))[1]
+    )
 
 
 def test_a_feed_that_ends_within_a_number_is_forecast_from_the_row_before(mast, tmp_path):

@@ -137,9 +137,11 @@ def task_flags(left_out: Collection[str]) -> tuple[list[Parameter], Callable[[di
     kinds: dict[str, Any] = {
         name: str | None for name in Task.model_fields if name not in (*left_out, *_SPELT_AS_A_LEAD)
     }
-    kinds |= {"folds": int | None} if "folds" in kinds else {}
+    kinds |= {name: kind for name, kind in (("folds", int | None), ("available", bool | None)) if name in kinds}
     flags = [
-        parameter(name, Annotated[kind, flag(Task, name, metavar=_TASK_METAVARS.get(name))])
+        parameter(
+            name, Annotated[kind, flag(Task, name, f"--{name.replace('_', '-')}", metavar=_TASK_METAVARS.get(name))]
+        )
         for name, kind in kinds.items()
     ]
     return flags, lambda options: Task(**given(**{name: options.pop(name) for name in kinds}))

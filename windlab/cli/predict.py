@@ -21,7 +21,7 @@ from windlab.forecaster.forecast_log import append_to_log, check_log, log_rows
 from windlab.forecaster.issuing import Issue
 from windlab.forecaster.portfolio import Portfolio, portfolio_table
 from windlab.forecaster.recent_data import as_known_until
-from windlab.forecaster.updating import Update
+from windlab.forecaster.updating import Update, latest_possible_time
 from windlab.paths import clear_drafts, locked, write_whole
 from windlab.spreadsheet import csv_text
 from windlab.text import when
@@ -62,12 +62,16 @@ def predict(
         members = saved.members if isinstance(saved, Portfolio) else (saved,)
         recent = recent_data.loaded(data[0], members[0].trained.data, members[0].trained.own_step, data[1])
         updates, issues, warnings = _run(members, recent, update, max_age, run_delay, model)
+        learnt = [windlab.Forecaster(own.trained) for own in updates]
+        newer = Portfolio(tuple(learnt)) if isinstance(saved, Portfolio) else learnt[0]
+        if not issues:
+            if update:  # it keeps the rows that it held back, or a feed of single rows could never recover
+                _save(updates, members, newer, model)
+            raise windlab.InputError(warnings[0])
         if isinstance(saved, Portfolio):
             table, about_the_total = portfolio_table(issues, levels, len(issues) == len(members))
         else:
             table, about_the_total = issues[0].table(levels), []
-        learnt = [windlab.Forecaster(own.trained) for own in updates]
-        newer = Portfolio(tuple(learnt)) if isinstance(saved, Portfolio) else learnt[0]
         layouts = members[0].trained.data.layouts
         if log and not append_to_log(log, pd.concat(log_rows(own, levels) for own in issues), layouts):
             warnings.append(f"This is no new forecast: {log} already has the one issued at {issues[0].time}.")
@@ -97,15 +101,16 @@ def _run(
     run_delay: str | None,
     model: Path,
 ) -> tuple[list[Update], list[Issue], list[str]]:
-    """Update each model if asked, and forecast. In a portfolio, one site's fault does not stop the others."""
+    """Update each model if asked, and forecast. In a portfolio, one site's fault does not stop the others.
+
+    If no forecast can be made, the warnings say why.
+    """
     updates, issues, warnings, failures = list[Update](), list[Issue](), list[str](), list[str]()
     for member in members:
         learnt = Update(member.trained, [])
         try:
             learnt = member.update_with_warnings(recent) if update else learnt
-            if learnt.set_aside_from is not None and learnt.set_aside_from <= recent.start:
-                raise windlab.InputError("Nothing is left to forecast from.")
-            own = recent if learnt.set_aside_from is None or max_age else as_known_until(recent, learnt.set_aside_from)
+            own = _to_forecast_from(recent, learnt, bool(max_age))
             delay = (
                 learnt.trained.data.run_delay
                 if run_delay is None
@@ -116,18 +121,26 @@ def _run(
                     own, max_age
                 )
             )
-            warnings += [*_in_words(learnt, model, bool(max_age)), *issues[-1].warnings]
+            warnings += [*_in_words(learnt, model, own is recent), *issues[-1].warnings]
             if update and issues[-1].time <= member.trained_until:
                 warnings.append(f"No reading is newer than {member.trained_until}, so this is no new forecast.")
         except windlab.InputError as error:
             said = [warning for warning in learnt.warnings if warning not in str(error)]
             failures.append(" ".join([*said, str(error)]) + when(recent.end < member.trained_until, _way_back(model)))
             warnings.append(f"No forecast for {member.trained.target[0]}, and so no total. {failures[-1]}")
-            learnt = Update(member.trained, [])
+            learnt = learnt if learnt.trained.data.end == member.trained_until else Update(member.trained, [])
         updates.append(learnt)
-    if not issues:
-        raise windlab.InputError(failures[0])
-    return updates, issues, warnings
+    return updates, issues, warnings if issues else failures
+
+
+def _to_forecast_from(recent: windlab.Dataset, learnt: Update, checks_age: bool) -> windlab.Dataset:
+    """Readings that may be misdated are left out, unless their age is checked or there are no others."""
+    if learnt.set_aside_from is None:
+        return recent
+    if latest_possible_time() <= recent.start:
+        raise windlab.InputError("Nothing is left to forecast from.")
+    is_all = learnt.set_aside_from <= recent.start
+    return recent if checks_age or is_all else as_known_until(recent, learnt.set_aside_from)
 
 
 def copy_of(model: Path, ending: str) -> Path:

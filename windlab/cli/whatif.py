@@ -8,6 +8,7 @@ import pandas as pd
 import typer
 
 import windlab
+from windlab import hints
 from windlab.cli import options
 from windlab.cli.market_options import takes_market
 from windlab.cli.model_options import takes_recipe
@@ -184,7 +185,8 @@ def print_what_if(found: WhatIf, answers: dict[str, Any]) -> None:
                 for bid, cost, *rest in answer.table.itertuples(index=False)
             ]
             print_table(("Bid", "Cost a year", "Against the baseline (95%)"), rows)
-            typer.echo(f"{answer.sentence()}\n{answer.assumptions}")
+            typer.echo(f"{answer.sentence()}\n{hints.with_flags(answer.assumptions)}")
+            print_warnings([warning for rival in answer.rivals for warning in rival.warnings])
         else:
             typer.echo(" ".join([f"\n{answer.sentence()}", *answer.notes]))
     print_warnings(found.warnings, baseline.notes)

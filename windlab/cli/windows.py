@@ -13,7 +13,6 @@ from windlab.cli.output_files import OutputFile
 from windlab.data.time_zone import named_zone, on_local_clock
 from windlab.evaluation.experiment import Recipe
 from windlab.forecaster.question import Question
-from windlab.forecaster.windows import PATHS
 from windlab.forecaster.windows import windows as find_windows
 from windlab.spreadsheet import csv_text
 
@@ -29,19 +28,34 @@ def windows(
     ramp: Annotated[float | None, options.flag(Question, "ramp", metavar="SIZE")] = None,
     energy: Annotated[float | None, options.flag(Question, "energy", metavar="MWH")] = None,
     duration: Annotated[str, options.flag(Question, "duration", "--for", "--within", metavar="4h")] = "4h",
+    ramp_direction: Annotated[str | None, options.flag(Question, "ramp_direction", metavar="up|down")] = None,
+    at_height: Annotated[float | None, options.flag(Question, "at_height", metavar="120")] = None,
+    measured_height: Annotated[float | None, options.flag(Question, "measured_height", metavar="10")] = None,
+    shear: Annotated[float, options.flag(Question, "shear", metavar="0.14")] = 0.14,
     as_json: options.Json = False,
     csv: Annotated[OutputFile | None, options.output("FILE.csv", "Write the windows here.")] = None,
     paths: Annotated[OutputFile | None, options.output("FILE.csv", "Write the paths here.")] = None,
 ) -> None:
     """For each start in the next 12 hours: the chance of staying under a limit, of a ramp, or of enough energy."""
-    question = Question(below=below, above=above, gust_below=gust_below, ramp=ramp, energy=energy, duration=duration)
+    question = Question(
+        below=below,
+        above=above,
+        gust_below=gust_below,
+        ramp=ramp,
+        energy=energy,
+        duration=duration,
+        ramp_direction=ramp_direction,
+        at_height=at_height,
+        measured_height=measured_height,
+        shear=shear,
+    )
     found = find_windows(data, recipe, question)
     table, zone = found.table, named_zone(data)
     starts, ends = (on_local_clock(data, table[edge]) for edge in ("start", "end"))
     if csv:
-        csv.write(csv_text(table.assign(start_local=starts, end_local=ends) if zone else table))
+        csv.write(csv_text(found.dated_table))
     if paths:
-        paths.write(csv_text(found.traces.made.paths(PATHS)))
+        paths.write(csv_text(found.paths))
     if as_json:
         print_json(found.summary())
         return
@@ -56,6 +70,11 @@ def windows(
             starts, ends, table["chance"], table["held"], table["like"], strict=True
         )
     ]
-    print_table((f"Start ({zone})" if zone else "Start", "End", "Chance", "Like chances held"), rows)
+    print_table((f"Start ({zone})" if zone else "Start", "End", "Chance", "Came true before"), rows)
     typer.echo(f"{found.sentence()}\n{found.record_in_words()}")
+    if ramp is not None:
+        alarms = [
+            (f"{least:.0%}", *map("{:,}".format, counts)) for least, *counts in found.alarms.itertuples(index=False)
+        ]
+        print_table(("Alarm at a chance of", "Hits", "Misses", "False alarms"), alarms)
     print_warnings(found.warnings, found.notes)

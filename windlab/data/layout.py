@@ -78,6 +78,8 @@ class Column(_Checked):
     pattern: str | None = None
     #: Numbers that mean "no value" in this column, beside the usual ones.
     missing: tuple[float, ...] = ()
+    #: For a gust that is reported only when it stands out: the highest of it and these columns, in its unit, holds.
+    highest_with: tuple[str, ...] = ()
     #: For a forecast: its weather model or ensemble member; its lead in hours, if it has one alone; its quantile.
     model: str = ""
     lead: Annotated[float, Field(ge=0, le=10**6)] | None = None
@@ -103,6 +105,8 @@ class Column(_Checked):
         quantity = self.role.removeprefix(FORECAST)
         if quantity in ("east", "north", "gust", "closing speed"):
             return "speed"
+        if self.role in PRICE_ROLES:
+            return "price"
         return {"dew point": "temperature", "limit": "power", "capacity": "power"}.get(quantity, quantity)
 
 
@@ -135,6 +139,8 @@ class Layout(_Checked):
     service: str = ""
     #: Which end of its interval a `time` is: "start" or "end". None if nothing says, which counts as the end.
     stamps: str | None = None
+    #: What the file itself said of its "zone" and its "stamps". A later file that says otherwise is believed.
+    stated: Selection = ()
     #: The time between rows, if it is not to be taken from the times themselves.
     interval: str | None = None
     #: For a table without dates, the time of its first row; and whether its calendar leaves out 29 February.

@@ -12,14 +12,20 @@ from windlab.data.variables import FORECAST
 from windlab.evaluation.splits import default_target, make_problem, rows_to_train_on, spelled_out, with_target
 from windlab.evaluation.task import Task
 from windlab.evaluation.weather_use import RUNS_AT_THEIR_START, delay_note, left_out_notes, run_delay, usual_source
+from windlab.features.held_back import turbines_of
 from windlab.features.inputs import Inputs
+from windlab.hints import hint
 from windlab.models.common.interface import Model
 from windlab.models.common.problem import Problem
 from windlab.models.esn import ESN
 from windlab.text import DERIVED, LOOKS_AHEAD, NO_ISSUE_TIMES, PLANT_CLIPPED, REANALYSIS, SIMULATED, listing
 
 #: Settings that are written only where they are used.
-_ONLY_IF_SET = ("quantiles", "run_delay", "issue_at", "tomorrow", "lead_times")
+_ONLY_IF_SET = ("quantiles", "run_delay", "issue_at", "tomorrow", "lead_times", "available")
+_AVAILABLE = "This is the power that the wind allows: standstill and curtailment are neither learnt nor scored."
+_PRODUCED = (
+    f"This is the power that is produced. To leave stops out, ask for what is available {hint('available', True)}."
+)
 #: Experiments that differ only in their model share one problem, and so its inputs, for as long as any is in use.
 _problems: WeakValueDictionary[tuple[Dataset, Task, Inputs], Problem] = WeakValueDictionary()
 
@@ -137,6 +143,11 @@ class Experiment:
     def variable(self) -> str:
         return str(self.task.variable)
 
+    @property
+    def what(self) -> str:
+        """The variable, in words that say which kind of power it is."""
+        return f"available {self.variable}" if self.task.available else self.variable
+
     @cached_property
     def problem(self) -> Problem:
         """Its period, cut into folds. Raises InputError if the data is too short for them."""
@@ -210,7 +221,19 @@ class Experiment:
         clipped = [PLANT_CLIPPED] if self.target == PLANT and PLANT not in self.data.site_names else []
         weather = [FORECAST + "speed"] if self.uses_weather else []
         tuning = [self.tuning.note] if self.tuning else []
-        return [*clipped, *self.data.guesses_about(self.variable, *weather), *self._weather_notes, *tuning]
+        return [
+            *clipped,
+            *self._kind_of_power,
+            *self.data.guesses_about(self.variable, *weather),
+            *self._weather_notes,
+            *tuning,
+        ]
+
+    @property
+    def _kind_of_power(self) -> list[str]:
+        if self.variable != "power" or "power" in self.data.derived or not turbines_of(self.data, self.target):
+            return []
+        return [_AVAILABLE if self.task.available else _PRODUCED]
 
     @property
     def _weather_notes(self) -> list[str]:

@@ -13,7 +13,7 @@ from windlab.answer import Answer
 from windlab.arrays import Floats, Ints, Mask
 from windlab.data.dataset import Dataset
 from windlab.errors import InputError
-from windlab.evaluation import tuning
+from windlab.evaluation import caps, tuning
 from windlab.evaluation.band_scores import BandScores, mean_over_leads
 from windlab.evaluation.calibration.calibrator import Calibrator, path_levels
 from windlab.evaluation.experiment import Experiment
@@ -193,7 +193,8 @@ class Result(Answer):
             raise InputError(f"This result has no lead {lead}. It has: {listing(self.problem.leads)}.")
         column, mask = [self.problem.leads.index(lead)], self.problem.scored
         arrays: dict[str, Any] = {
-            name: getattr(self.prediction, name) for name in ("values", "spread", "readout", "fallback")
+            name: getattr(self.prediction, name)
+            for name in ("values", "spread", "readout", "fallback", "stop_chance", "if_running")
         }
         arrays = {name: array[:, column] for name, array in arrays.items() if array is not None}
         return Result(
@@ -227,10 +228,26 @@ class Result(Answer):
         """The forecasts, with validation forecasts in the training rows if the model can make them there."""
         if self.part_of:
             return self.part_of.out_of_sample[:, [self.part_of.problem.leads.index(self.problem.leads[0])]]
+        prediction = self.prediction
+        if prediction.if_running is not None:
+            prediction = replace(prediction, values=prediction.if_running)
         with suppress(InputError):  # the first block may be too short for a backtest of its own
-            if self.prediction.fitted:
-                return out_of_sample(self.model, self.problem, self.prediction)
-        return self.prediction.values
+            if prediction.fitted:
+                return out_of_sample(self.model, self.problem, prediction)
+        return prediction.values
+
+    @cached_property
+    def _uncapped(self) -> Floats:
+        """`out_of_sample`, as it would be with no limit on the power."""
+        problem = self.problem
+        if self.part_of:
+            return self.part_of._uncapped[:, [self.part_of.problem.leads.index(problem.leads[0])]]
+        if problem.limit is None or self.model.is_baseline:
+            return self.out_of_sample
+        free, turbines = self.out_of_sample.copy(), caps.turbines_by_split(problem)[0]
+        for fit, turbine, split in zip(self.prediction.fitted, turbines, problem.splits, strict=False):
+            free[split.rows] = caps.uncapped(fit, turbine, problem, split.rows, free[split.rows])
+        return free
 
     def quantiles(self, levels: Sequence[float], rows: range | None = None) -> Floats:
         """(rows, leads, levels), for the tested issue rows or those among `rows`. NaN elsewhere, or with few errors."""
@@ -242,6 +259,10 @@ class Result(Answer):
         return found
 
     def _unbounded_quantiles(self, rows: range, levels: Sequence[float]) -> Floats:
+        chance = self.prediction.stop_chance
+        return caps.with_stops(self._if_running(rows, levels), levels, None if chance is None else chance[rows])
+
+    def _if_running(self, rows: range, levels: Sequence[float]) -> Floats:
         """The model's own, if it has any, and otherwise the calibrator's."""
         at, fallback, whole = slice(rows.start, rows.stop, rows.step), self.prediction.fallback, self
         while whole.part_of:
@@ -250,14 +271,13 @@ class Result(Answer):
             (fit, max(rows.start, split.start), min(rows.stop, split.stop))
             for fit, split in zip(whole.prediction.fitted, whole.problem.splits, strict=False)
         )
-        own = [fit.quantiles(whole.problem, slice(first, stop), levels) for fit, first, stop in parts if first < stop]
+        free = replace(whole.problem, is_capped=False) if whole.problem.limit is not None else whole.problem
+        own = [fit.quantiles(free, slice(first, stop), levels) for fit, first, stop in parts if first < stop]
         if found := [part for part in own if part is not None]:
             return np.asarray(
                 np.concatenate(found)[:: rows.step, np.searchsorted(whole.problem.leads, self.problem.leads)]
             )
-        return self.calibrator.quantiles(
-            rows, self.out_of_sample[at], levels, None if fallback is None else fallback[at]
-        )
+        return self.calibrator.quantiles(rows, self._uncapped[at], levels, None if fallback is None else fallback[at])
 
     @property
     def calibrator(self) -> Calibrator:
@@ -309,8 +329,9 @@ class Result(Answer):
         problem = self.problem
         ahead = lead_span(problem.leads, problem.data.step)
         return (
-            f"{self.model.title}, {problem.variable} at {problem.target}, {ahead} ahead: its NRMSE is {self.nrmse:.4f} "
-            f"against persistence's {self.persistence_nrmse:.4f}, a gain of {self.skill:+.1%}."
+            f"{self.model.title}, {self.experiment.what} at {problem.target}, {ahead} ahead: "
+            f"its NRMSE is {self.nrmse:.4f} against persistence's {self.persistence_nrmse:.4f}, "
+            f"a gain of {self.skill:+.1%}."
         )
 
     def band_sentence(self) -> str:
@@ -389,4 +410,6 @@ def tuned(experiment: Experiment) -> Experiment:
 
 def scored(experiment: Experiment, problem: Problem, prediction: Prediction) -> Result:
     """The Result of forecasts that are already made."""
+    if prediction.fitted and not experiment.model.is_baseline:
+        prediction = caps.in_storms(problem, prediction)
     return Result(experiment, problem, prediction, score(problem, prediction.values))

@@ -58,9 +58,10 @@ class Schedule:
         return np.asarray(np.diff(np.maximum.accumulate(due.to_numpy())) > np.timedelta64(0, "s"))
 
     def tomorrow(self, data: Dataset, rows: Ints, leads: Sequence[int]) -> Mask:
-        """(rows, leads): whether the valid time is dated the day after the issue, which may have 23 or 25 hours."""
+        """(rows, leads): whether the interval lies in the day after the issue, which may have 23 or 25 hours."""
         due = (self.local(data, rows + 1) - pd.Timedelta("1us")).normalize().to_numpy()
-        days = self.local(data, np.add.outer(rows, leads).ravel()).normalize().to_numpy().reshape(len(rows), len(leads))
+        starts = self.local(data, np.add.outer(rows, leads).ravel() - 1)
+        days = starts.normalize().to_numpy().reshape(len(rows), len(leads))
         return np.asarray(days - due[:, None] == _DAY.to_timedelta64())
 
     def leads_for_tomorrow(self, step: pd.Timedelta) -> range:
@@ -70,4 +71,4 @@ class Schedule:
             _DAY - self.after_midnight - spare * int(self.after_midnight < 3 * _HOUR),
             2 * _DAY - self.after_midnight + spare,
         )
-        return range(max(1, -(-first // step)), -(-stop // step) + bool(self.after_midnight % step))
+        return range(1 - (-first // step), 1 - (-stop // step) + bool(self.after_midnight % step))

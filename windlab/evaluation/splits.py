@@ -17,6 +17,7 @@ from windlab.evaluation.leads import LONGEST_LEAD
 from windlab.evaluation.schedule import Schedule
 from windlab.evaluation.task import Task
 from windlab.evaluation.weather_use import run_delay
+from windlab.features.held_back import with_marks
 from windlab.features.inputs import Inputs
 from windlab.features.own_columns import check_own_columns, without_excluded
 from windlab.features.weather_forecasts import has_runs, without_unforecast_times
@@ -72,12 +73,15 @@ def leads_for(horizon: pd.Timedelta, step: pd.Timedelta) -> range:
 
 
 def with_target(data: Dataset, task: Task) -> Dataset:
-    """The data, with the plant as one more site if that is the task's target."""
+    """The data, with the plant as one more site if that is the task's target, and any marks that the task needs."""
+    if task.available:
+        data = with_marks(data, task.target or default_target(data, "power"))
     return with_plant(data) if task.target == PLANT and PLANT not in data.site_names else data
 
 
 def spelled_out(data: Dataset, task: Task) -> Task:
     """The task with its target, variable and input sites filled in, each by its own name rather than an alias."""
+    task = task.replace(variable="power") if task.available else task
     data, task = with_target(data, task), task.on_steps(data.step)
     target = data.site(default_target(data, task.variable) if task.target is None else task.target).name
     variable = task.variable or next(iter(target_variables(data, target)), "speed")

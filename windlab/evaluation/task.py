@@ -93,6 +93,9 @@ class Task(Settings):
         None, "Issue at", "Forecast once a day, at this time: 11:00, or '11:00 Europe/Paris' for a zone's own clock."
     )
     tomorrow: bool = setting(False, "All of tomorrow", "In place of leads: every time step of the day after the issue.")
+    available: bool = setting(
+        False, "Available power", "Forecast the power that the wind allows: leave out standstill and curtailment."
+    )
 
     #: A `lead` that was given as a time waits here, until `on_steps` turns it into steps.
     lead_times: Annotated[str | None, AfterValidator(checked_lead_times)] = setting(None, "Lead", "Such as 3h.")
@@ -113,6 +116,8 @@ class Task(Settings):
     def _one_way_to_split(self) -> Self:
         if self.folds is not None and self.test_from is not None:
             raise ValueError("Give either a number of folds or a date to test from, not both.")
+        if self.available and self.variable not in (None, "power"):
+            raise ValueError(f"Only power can be available {hint('available', True)}, and not the {self.variable}.")
         if self.tomorrow and not self.issue_at:
             raise ValueError(f"All of tomorrow needs the time at which it is forecast {hint('issue_at', '11:00')}.")
         return self

@@ -8,6 +8,7 @@ from windlab.figures import what_if
 from windlab.figures.comparison import gain_chart
 from windlab.figures.forecast import error_by_lead, forecast_chart, next_hours_chart, portfolio_chart
 from windlab.figures.free_run import time_chart
+from windlab.figures.power_curve import power_curve_chart
 from windlab.figures.study import dot_plot
 from windlab.figures.theme import BLUE, GREY, finish, plain
 from windlab.figures.vendors import trial_chart
@@ -20,6 +21,7 @@ from windlab.studies.feature_selection.results import Study
 from windlab.studies.free_run.runs import FreeRunResult
 from windlab.studies.neighbours.wind_sectors import ALL
 from windlab.studies.neighbours.worth import SiteWorths
+from windlab.studies.power_curve import PowerCurve
 from windlab.studies.vendors.score import VendorScore
 from windlab.studies.what_if.events import EventScores
 from windlab.studies.what_if.money import Costs
@@ -39,6 +41,8 @@ def plot(result: object) -> go.Figure:
             return windows_chart(result)
         case PortfolioForecast():
             return portfolio_chart(result)
+        case PowerCurve():
+            return power_curve_chart(result)
         case Comparison():
             return gain_chart(result)
         case VendorScore():

@@ -28,7 +28,7 @@ from windlab.figures.theme import (
 from windlab.studies import wind_climate
 from windlab.text import duration
 
-_HEIGHT = 300
+HEIGHT = 300
 _SPEED_COLOURS = ("#9ECAE1", "#4A9BD1", "#1B5FA8", "#E69F00", "#D55E00")
 
 
@@ -101,7 +101,7 @@ def rose_chart(data: Dataset, site: str) -> go.Figure:
     }
     legend = {"orientation": "v", "yref": "paper", "y": 0.5, "yanchor": "middle", "x": 1}
     return finish(
-        figure, height=_HEIGHT, simulated=data.simulated, polar=polar, legend=legend, margin={"t": 30, "b": 30}
+        figure, height=HEIGHT, simulated=data.simulated, polar=polar, legend=legend, margin={"t": 30, "b": 30}
     )
 
 
@@ -125,16 +125,6 @@ def daily_cycle_chart(data: Dataset, site: str, variable: str) -> go.Figure:
     return _framed(figure, data, "Hour of the day, as stamped", axis_title(data, variable))
 
 
-def power_curve_chart(data: Dataset, site: str) -> go.Figure:
-    speed, power = data.series(site, "speed"), data.series(site, "power")
-    figure = _mean_and_quartiles(wind_climate.power_curve(speed, power))
-    some = slice(None, None, len(speed) // 1500 + 1)
-    figure.add_scatter(
-        x=speed[some], y=power[some], mode="markers", name="Readings", marker={"color": FAINT, "size": 3}
-    )
-    return _framed(figure, data, axis_title(data, "speed"), axis_title(data, "power"))
-
-
 def correlation_chart(data: Dataset, target: str, sites: Sequence[str], variable: str) -> go.Figure:
     table = wind_climate.lagged_correlation(data, target, sites, variable)
     figure = go.Figure()
@@ -151,4 +141,4 @@ def _mean_and_quartiles(table: pd.DataFrame) -> go.Figure:
 
 
 def _framed(figure: go.Figure, data: Dataset, x_title: str, y_title: str) -> go.Figure:
-    return finish(figure, height=_HEIGHT, simulated=data.simulated, xaxis={"title": x_title}, yaxis={"title": y_title})
+    return finish(figure, height=HEIGHT, simulated=data.simulated, xaxis={"title": x_title}, yaxis={"title": y_title})

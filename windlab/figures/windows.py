@@ -13,7 +13,7 @@ _PATHS_SHOWN = 25
 
 def windows_chart(found: Windows, height: int = 420) -> go.Figure:
     made, table, best, question = found.traces.made, found.table, found.best, found.question
-    paths = pd.DataFrame(made.issued.paths(_PATHS_SHOWN).T)
+    paths = pd.DataFrame(found.traces.factor * made.issued.paths(_PATHS_SHOWN).T)
     paths.insert(0, "now", made.history.iloc[-1])
     figure = next_hours_chart(made, height, paths.to_numpy())
     starts = epoch_ms(on_local_clock(made.experiment.data, table["start"]))
@@ -31,17 +31,23 @@ def windows_chart(found: Windows, height: int = 420) -> go.Figure:
         x=starts,
         y=100 * table["held"],
         yaxis="y2",
-        name="Like chances held",
+        name="Came true before",
         mode="markers",
         marker=marker,
         yhoverformat=".0f",
     )
-    for limit in (question.below, question.above):
+    if gusts := found.traces.gusts:
+        times = epoch_ms(on_local_clock(made.experiment.data, [made.issue_time, *made.table["valid_time"]]))
+        line = {"color": GREY, "dash": "dashdot", "width": 1.5}
+        speeds = [gusts.made.history.iloc[-1], *gusts.made.table["forecast"]]
+        figure.add_scatter(x=times, y=speeds, name="Gusts", mode="lines", line=line, yhoverformat=".1f")
+    limits = [("Your limit", question.below), ("Your limit", question.above), ("Your gust limit", question.gust_below)]
+    for name, limit in limits:
         if limit is not None:
             figure.add_hline(
                 limit,
                 line={"color": RED, "dash": "dash", "width": 1.5},
-                annotation_text="Your limit",
+                annotation_text=name,
                 annotation_position="top left",
             )
     if best["chance"]:

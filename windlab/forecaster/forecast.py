@@ -16,6 +16,7 @@ from windlab.evaluation.forecast_table import NO_QUANTILES, forecast_records, qu
 from windlab.evaluation.result import Result, backtest
 from windlab.evaluation.schedule import Schedule
 from windlab.evaluation.splits import leads_for, period, rows_to_train_on
+from windlab.features.held_back import with_allowed_power
 from windlab.forecaster.issue_time import latest_row, on_schedule
 from windlab.forecaster.issuing import Issue, issue
 from windlab.forecaster.training import Trained, train, training_period
@@ -91,8 +92,8 @@ class Forecast(Answer):
         if {"q05", "q95"} <= set(last.dropna().index):
             band = f", and its 90% band runs from {amount(last['q05'], self.unit)} to {amount(last['q95'], self.unit)}"
         return (
-            f"The forecast {experiment.variable} at {experiment.target} for {last['valid_time']} is "
-            f"{amount(last['forecast'], self.unit)}{band}."
+            f"The forecast {experiment.what} at {experiment.target} for {last['valid_time']} is "
+            f"{amount(last['forecast'], self.unit)}{band}.{when(self.issued.storm, f' {self.issued.storm}')}"
         )
 
     def summary(self) -> dict[str, Any]:
@@ -170,7 +171,7 @@ def _known_rows(experiment: Experiment) -> tuple[Dataset, int]:
 
 def _as_known_when_due(experiment: Experiment) -> Experiment:
     """For the backtest beside a forecast. Weather runs may go on long after the readings, where nothing is scored."""
-    if not (experiment.task.issue_at or experiment.data.runs):
+    if not (experiment.task.issue_at or experiment.data.runs or experiment.data.columns_of("limit")):
         return experiment
     data, stop = _known_rows(experiment)
     return experiment.with_task(end=data.times[stop - 1])
@@ -182,13 +183,20 @@ def _forecast(experiment: Experiment) -> Forecast:
         trained = train(experiment.with_task(folds=None, test_from=data.start + stop * data.step))
     else:
         trained = train(experiment)
+    if trained.curves and not experiment.task.issue_at:
+        data = with_allowed_power(data, trained.curves, experiment.target)
+        stop = last_reading(data.series(*trained.target)) + 1
     issued = issue(
         trained,
         data,
         stop - 1 if experiment.uses_measurements else on_schedule(trained, data, latest_row(trained, data)),
     )
     table = issued.table()
-    warnings = [*trained.warnings, *_band_warnings(trained, table), *issued.warnings]
+    warnings = [
+        *trained.warnings,
+        *_band_warnings(trained, table[issued.stop_chance[0, issued.wanted] == 0]),
+        *issued.warnings,
+    ]
     warnings += _late_start(experiment, data, stop)
     history = pd.Series(data.series(*trained.target)[:stop], data.times[:stop])
     return Forecast(experiment, issued, table, history, tuple(warnings))

@@ -2,16 +2,19 @@
 
 import base64
 import csv
+import errno
 import io
 import json
+import os
 import re
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from windlab.arrays import Mask
 from windlab.data.dataset import Key
 from windlab.data.layout import Layouts
 from windlab.data.reading import layout_file
@@ -20,12 +23,14 @@ from windlab.errors import InputError
 from windlab.evaluation.forecast_table import quantile_columns
 from windlab.forecaster.issuing import Issue
 from windlab.paths import clear_drafts, locked, write_whole
-from windlab.spreadsheet import csv_text
+from windlab.spreadsheet import as_written, csv_text
 
 #: Format 2 of the log has this column. Format 1 lacks it, and gains it with its next forecast.
 _LAYOUTS, _LAYOUTS_MARK = "layouts", "layouts2:"
 _PACKED_LAYOUTS = re.compile(rb",%b([\w+/=]+)" % _LAYOUTS_MARK.encode())
 _LARGEST_LAYOUTS = 50 * 10**6  # bytes
+#: So many bytes of the log's end are read to add to it.
+_TAIL = 2**18
 #: No two rows have the same of these.
 _KEY = ["issue_time", "lead", "site", "variable"]
 _FIRST = [
@@ -68,7 +73,7 @@ def logged_series(start: bytes) -> Key | None:
     """The site and variable of a log's first forecast, from the start of its file. None for any other file."""
     text = start.decode("utf-8-sig", "replace")
     row = next(csv.DictReader(io.StringIO(text)), None) if is_log(text) else None
-    return (row["site"], row["variable"]) if row else None
+    return (as_written(row["site"]), row["variable"]) if row else None
 
 
 def check_log(path: Path) -> None:
@@ -107,22 +112,66 @@ def _packed(layouts: Layouts) -> str:
 def append_to_log(path: Path, rows: pd.DataFrame, layouts: Layouts) -> int:
     """Add the rows that the log lacks, and say how many those were. A forecast that is in it stays as it was issued.
 
-    The model's `layouts` go on the first of those rows, unless they are the last that the log holds.
+    Only the log's end is read, so the cost does not grow with it. The model's `layouts` go on the first new row,
+    unless they are the last that this end holds.
     """
+    new = _as_text(csv_text(rows.assign(**{_LAYOUTS: ""})))
     with locked(path):
         check_log(path)
         clear_drafts(path)
-        text = path.read_text(encoding="utf-8-sig") if path.exists() else ""
-        text = text[: text.rfind("\n") + 1]  # something else may have cut the last row short
-        new = _as_text(csv_text(rows))
-        old = _as_text(text) if text.strip() else new[:0]
-        new = new[~pd.MultiIndex.from_frame(new[_KEY]).isin(pd.MultiIndex.from_frame(old[_KEY]))]
-        if len(new):
-            packed, known = _packed(layouts), [cell for cell in old.get(_LAYOUTS, ()) if cell]
-            is_news = layouts.layouts and [packed] != known[-1:]
-            new = new.assign(**{_LAYOUTS: [packed if is_news else "", *[""] * (len(new) - 1)]})
+        header, tail, size = _ends(path)
+        if header:
+            new = new[~_is_logged(new, path, header, tail)]
+        if new.empty:
+            return 0
+        packed = _packed(layouts)
+        if layouts.layouts and _PACKED_LAYOUTS.findall(tail)[-1:] != [packed.removeprefix(_LAYOUTS_MARK).encode()]:
+            new.loc[new.index[0], _LAYOUTS] = packed
+        columns = list(_as_text(header.decode("utf-8-sig"))) if header else []
+        if set(new) <= set(columns):
+            _append(path, size, new.reindex(columns=columns).to_csv(index=False, header=False, lineterminator="\n"))
+        else:  # a new log, or new columns, as for other quantiles
+            old = _as_text(path.read_bytes()[:size].decode("utf-8-sig")) if header else new[:0]
             write_whole(path, pd.concat([old, new]).to_csv(index=False, lineterminator="\n").encode())
     return len(new)
+
+
+def _ends(path: Path) -> tuple[bytes, bytes, int]:
+    """The log's header, its last whole rows, and its size up to the end of those: a crash may have cut one short."""
+    if not path.exists():
+        return b"", b"", 0
+    with path.open("rb") as stream:
+        header = stream.readline()
+        start = stream.seek(max(len(header), path.stat().st_size - _TAIL))
+        tail = stream.read()
+    stop = tail.rfind(b"\n") + 1
+    first = tail.find(b"\n") + 1 if start > len(header) else 0
+    return header if header.strip() and header.endswith(b"\n") else b"", tail[first:stop], start + stop
+
+
+def _is_logged(new: pd.DataFrame, path: Path, header: bytes, tail: bytes) -> Mask:
+    """Forecasts come in the order of their issue, so only one from before the log's end needs all of it searched."""
+    wanted, last = pd.MultiIndex.from_frame(new[_KEY]), _as_text((header + tail).decode("utf-8-sig", "replace"))
+    parts: Iterable[pd.DataFrame] = [last]
+    if len(last) and new["issue_time"].min() <= last["issue_time"].min() and path.stat().st_size > _TAIL:
+        parts = pd.read_csv(path, usecols=_KEY, dtype=str, keep_default_na=False, chunksize=10_000)
+    return np.asarray(np.any([wanted.isin(pd.MultiIndex.from_frame(part[_KEY])) for part in parts], axis=0))
+
+
+def _append(path: Path, size: int, text: str) -> None:
+    """After the first `size` bytes. If that fails, the log ends there again."""
+    try:
+        with path.open("r+b", buffering=0) as stream:
+            try:
+                stream.truncate(stream.seek(size))
+                if stream.write(content := text.encode()) < len(content):
+                    raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+                os.fsync(stream.fileno())
+            except OSError:
+                stream.truncate(size)
+                raise
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror or error}.") from error
 
 
 def _as_text(content: str) -> pd.DataFrame:

@@ -23,7 +23,7 @@ from windlab.forecaster.issue_time import MaxAge, scheduled_issue
 from windlab.forecaster.issuing import Issue, issue
 from windlab.forecaster.training import Trained
 from windlab.models.common.interface import Model
-from windlab.paths import write_whole
+from windlab.paths import write_in_turn
 from windlab.text import lead_span, when
 
 Levels = float | str | Iterable[float] | None
@@ -120,8 +120,8 @@ class Forecaster:
 
         An ESN with a long record of measurements adds them to its sums, at a cost that does not grow with its history.
         Any other model is trained again on all its rows. Either way, the quantiles adapt to the errors on the new rows.
-        A few readings that stand alone after a gap may be misdated: they are held back, with a warning. So is an
-        update that would forecast recent data worse than the model does now.
+        A few readings that stand alone after a gap may be misdated: they are held back, with a warning. So is wind
+        that may be in another unit, and an update that would forecast recent data worse than the model does now.
         """
         update = self.update_with_warnings(newer)
         for warning in update.warnings:
@@ -130,11 +130,11 @@ class Forecaster:
 
     def update_with_warnings(self, newer: Dataset | Loadable) -> updating.Update:
         with single_threaded_blas():
-            return updating.update(self.trained, checked(self.trained, newer))
+            return updating.update(self.trained, checked(self.trained, newer, to_learn=True))
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """One file of arrays and JSON, written whole or not at all."""
-        write_whole(Path(path), self.to_bytes())
+        """One file of arrays and JSON, written whole or not at all. It waits for a job that is updating the file."""
+        write_in_turn(Path(path), self.to_bytes())
 
     def to_bytes(self) -> bytes:
         content = model_file.packed(self.trained)

@@ -11,11 +11,12 @@ from windlab.data.dataset import Dataset
 from windlab.data.variables import FORECAST
 from windlab.errors import InputError
 from windlab.evaluation.schedule import Schedule
+from windlab.features.held_back import with_allowed_power
 from windlab.features.own_columns import without_excluded
 from windlab.features.weather_forecasts import has_runs, weather_models
 from windlab.forecaster import recent_data, updating
 from windlab.forecaster.bridging import GRACE, with_estimated_total, with_silent_series
-from windlab.forecaster.checking import Checked
+from windlab.forecaster.checking import LONG_GAP, Checked
 from windlab.forecaster.issuing import Issue, issue
 from windlab.forecaster.training import Trained
 from windlab.hints import hint
@@ -41,13 +42,12 @@ def scheduled_issue(trained: Trained, recent: Checked, max_age: MaxAge) -> Issue
 
 def _issue(trained: Trained, data: Dataset, max_age: MaxAge) -> Issue:
     step = trained.data.step
-    if trained.pending and data.start <= trained.pending.end + step:
-        data = recent_data.with_pending(data, trained.pending)
     if max_age is not None:
         _refuse_the_future(trained, data)
     total = with_estimated_total(trained, data)
     data, misdated = updating.without_misdated_end(trained, total.data)
     data = _after_what_it_knows(trained, recent_data.averaged(data, step))
+    data = with_allowed_power(data, trained.curves, trained.target[0])
     now, late = _issue_row(trained, data, max_age)
     inputs = with_silent_series(trained, data, now)
     data = without_excluded(inputs.data, *trained.target)
@@ -61,16 +61,27 @@ def _issue(trained: Trained, data: Dataset, max_age: MaxAge) -> Issue:
         else []
     )
     warnings = [*misdated, *late, *total.warnings, *inputs.warnings, *alone, *issued.warnings]
+    warnings += _after_an_outage(trained, inputs.data, now)
     return replace(issued, warnings=warnings, widening=total.widening * inputs.widening)
 
 
 def _after_what_it_knows(trained: Trained, data: Dataset) -> Dataset:
-    """A few new rows follow on from the model's own last ones."""
+    """A few new rows follow on from the model's own last ones: across an outage, or any gap that an update has seen."""
     known = trained.data
     is_new = data.end > known.end or trained.about.get("updates")
-    if is_new and known.end - (trained.rows - 1) * known.step < data.start <= known.end + (GRACE + 1) * known.step:
+    is_held = trained.pending is not None and data.start <= trained.pending.end
+    is_short = len(data) < trained.rows and (is_held or data.start <= known.end + LONG_GAP)
+    is_next = data.start <= known.end + (GRACE + 1) * known.step
+    if is_new and known.end - (trained.rows - 1) * known.step < data.start and (is_next or is_short):
         return recent_data.overlaid(known.rows(max(0, len(known) - trained.tail), len(known)), data)
     return data
+
+
+def _after_an_outage(trained: Trained, data: Dataset, now: int) -> list[str]:
+    latest = data.series(*trained.target)[max(0, now - 2 * GRACE) : now]
+    if not trained.recipe.inputs.uses_measurements or np.count_nonzero(np.isnan(latest)) <= GRACE:
+        return []
+    return ["The readings just before this forecast are missing, and are bridged. It may err more than its band says."]
 
 
 def _refuse_the_future(trained: Trained, data: Dataset) -> None:

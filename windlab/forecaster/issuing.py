@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from numbers import Integral
 from zoneinfo import ZoneInfo
 
@@ -11,8 +12,9 @@ import pandas as pd
 
 from windlab.arrays import Floats, Mask, carry_forward, last_reading
 from windlab.data.dataset import Dataset
-from windlab.data.time_zone import local_zone
+from windlab.data.time_zone import local_zone, on_local_clock
 from windlab.errors import InputError
+from windlab.evaluation import caps
 from windlab.evaluation.calibration.calibrator import Calibrator, path_levels
 from windlab.evaluation.explanation import contributions, usual_values
 from windlab.evaluation.forecast_table import (
@@ -35,13 +37,15 @@ from windlab.forecaster.recent_data import followed_by, padded
 from windlab.forecaster.training import Trained, without_unforecast_leads
 from windlab.models.common.interface import Fallback
 from windlab.models.common.problem import Problem
-from windlab.text import counted
+from windlab.text import amount, counted
 
 #: A forecast is made from at least this many earlier rows, where they are given.
 _RUN_IN = 200
 #: `predict` replays at most this many rows for the calibrator's sake. `update` replays them all.
 _MOST_REPLAYED = 5000
 _MOST_PATHS = 20_000
+#: A smaller chance of a cut-out is in the quantiles, but gets no warning.
+_WORTH_A_WORD = 0.05
 _WEATHER_NOT_LEARNT = (
     "Too few past readings have a weather forecast for the model to learn from. At some leads or all, the "
     "measurements serve alone."
@@ -58,7 +62,7 @@ class Issue:
     #: The stretch of data that they read, and the issue time's row in it.
     problem: Problem
     row: int
-    #: (1, leads).
+    #: (1, leads), if no storm stops the turbine.
     forecasts: Floats
     fallback: Fallback | None
     #: It has seen every outcome up to the issue time.
@@ -71,9 +75,38 @@ class Issue:
     def _rows(self) -> range:
         return range(issued := self.calibrator.row_at(self.time), issued + 1)
 
+    @property
+    def _own_row(self) -> slice:
+        return slice(self.row, self.row + 1)
+
+    @cached_property
+    def stop_chance(self) -> Floats:
+        """(1, leads): the chance that a storm stops the turbine."""
+        turbine = self.trained.turbine
+        return turbine.stop_chance(self.problem, self._own_row) if turbine else np.zeros(self.forecasts.shape)
+
+    @property
+    def storm(self) -> str:
+        """That chance in words, if it is worth a word."""
+        chances, turbine = self.stop_chance[0] * self.wanted, self.trained.turbine
+        if not (turbine and turbine.cut_out) or chances.max() < _WORTH_A_WORD:
+            return ""
+        data, seen = self.problem.data, turbine.curve.stops_seen if turbine.curve else 0
+        (time,) = on_local_clock(data, [self.time + self.problem.leads[int(chances.argmax())] * data.step])
+        why = (
+            f"as {counted(seen, 'past reading')} showed" if seen else "which is assumed, as the record has no such stop"
+        )
+        return (
+            f"A storm may stop the turbine: the chance of a cut-out reaches {min(chances.max(), 0.99):.0%} at "
+            f"{time:%H:%M on %d %b}. It cuts out above {amount(turbine.cut_out, data.unit('speed'))}, {why}."
+        )
+
     def table(self, levels: Sequence[float] | None = None) -> pd.DataFrame:
         levels, leads = levels or self.trained.recipe.task.quantiles or USUAL_LEVELS, np.array(self.problem.leads)
-        table = forecast_table(self.problem, np.full(len(leads), self.row), leads, self.forecasts[0], False)
+        forecasts = self.forecasts
+        if self.stop_chance.any():
+            forecasts = caps.less_stops(self.problem, self._own_row, forecasts, self.stop_chance)
+        table = forecast_table(self.problem, np.full(len(leads), self.row), leads, forecasts[0], False)
         table = with_quantiles(table, below_ceiling(self.problem, self._quantiles(levels), self.row)[0], levels)
         return with_local_time(table[self.wanted].reset_index(drop=True), self.zone)
 
@@ -92,9 +125,15 @@ class Issue:
         return _wanted(self.trained, self.problem, self.row)
 
     def _quantiles(self, levels: Sequence[float]) -> Floats:
-        found = self.trained.fitted.quantiles(self.problem, slice(self.row, self.row + 1), [0.5, *levels])
+        return caps.with_stops(self._if_running(levels), levels, self.stop_chance)
+
+    def _if_running(self, levels: Sequence[float]) -> Floats:
+        trained, free = self.trained, self.forecasts
+        found = trained.fitted.quantiles(replace(self.problem, is_capped=False), self._own_row, [0.5, *levels])
         if found is None:
-            found = self.calibrator.quantiles(self._rows, self.forecasts, [0.5, *levels], self.fallback)
+            if not trained.model.is_baseline:
+                free = caps.uncapped(trained.fitted, trained.turbine, self.problem, self._own_row, free)
+            found = self.calibrator.quantiles(self._rows, free, [0.5, *levels], self.fallback)
         median, found = found[..., :1], found[..., 1:]
         wider = median + self.widening * (found - median)
         return (
@@ -141,7 +180,8 @@ def issue(trained: Trained, data: Dataset, now: int) -> Issue:
     fallback = trained.fitted.predict_fallback(problem, slice(row, row + 1))
     if fallback and (fallback.used[0, _wanted(trained, problem, row)] & ~_lacks_weather(trained, problem, row)).any():
         warnings.append(_WEATHER_NOT_LEARNT)
-    return Issue(trained, problem, row, forecasts, fallback, calibrator, warnings)
+    issued = Issue(trained, problem, row, forecasts, fallback, calibrator, warnings)
+    return replace(issued, warnings=[issued.storm, *warnings]) if issued.storm else issued
 
 
 def replayed(trained: Trained, data: Dataset, stop: int, most: int | None = None) -> Calibrator:

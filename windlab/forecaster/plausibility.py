@@ -1,189 +1,135 @@
-"""What a model remembers of its readings' ranges, and setting aside new readings that do not fit them."""
+"""Screening new readings before a trained model uses them.
 
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
-from typing import Any
+A reading is set aside only on evidence. On doubt alone it is forecast from, with a warning, and is not learnt until
+later readings settle the doubt.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from windlab.arrays import Floats, Mask, runs
+from windlab.arrays import Floats, Mask
 from windlab.data.dataset import Dataset, Key
-from windlab.data.variables import FORECAST, VARIABLES
+from windlab.forecaster import recent_data
+from windlab.forecaster.power_doubts import impossible_power, power_doubts
+from windlab.forecaster.usual_range import UsualRange
+from windlab.forecaster.wind_doubts import SMALL_FACTOR, Doubt, Wind
 from windlab.hints import hint
-from windlab.text import after_number, amount, counted, when
+from windlab.text import amount, counted
 
-#: The highest mean wind is remembered over each of these many steps.
-_SPANS = (1, 6, 36, 216)
-#: A few new rows are judged after so many of those that the model has learnt.
-_CONTEXT = 24
-#: A stretch of wind is doubted if its mean is this many times the highest such mean, and so many times the usual wind.
-_ABOVE_HIGHEST, _ABOVE_USUAL = (1.8, 1.5, 1.35, 1.3), (5.0, 3.0, 2.6, 2.2)
-#: Or from a leap that is larger than any in training, after which it stays at least so many times as high.
-_LEAP = 2.6
-#: It was a squall if at least so many steps follow, and their mean is under so many times the usual wind.
-_AFTER_A_SQUALL, _USUAL_AGAIN = 36, 1.8
-#: From this factor on, up or down, such a leap gets a warning.
-_SHIFT = 1.6
-#: Or once it is so many times the other sites' wind, and this much more than it ever was in training.
-_ABOVE_THE_OTHERS, _BEYOND_TRAINING = 2.8, 1.2
-#: A storm builds up with no step that multiplies the wind by this much, and is over within so long.
-_SMOOTH, _LONGEST_STORM = 2.0, pd.Timedelta("48h")
-#: Power is doubted beyond this many times the most there can be, or if it lingers just above 0, as MW would for kW.
-_MOST_POWER, _LINGERING, _LINGERING_ROWS = 3.0, 0.002, 12
-#: How far beyond its range in training the air may go.
-_LEEWAY = {"temperature": 45.0, "pressure": 90.0, "density": 0.3}
+#: New rows are judged after so many of those that the model has learnt.
+_CONTEXT = 48
+#: Readings that the model has learnt show a change of unit if so many come again, and this share by one factor.
+_FEWEST_REPEATED, _SHARE_REPEATED = 6, 0.9
+_ASK = f"Has its unit changed {hint('units')}?"
 
 
-@dataclass(frozen=True)
-class Range:
-    low: float
-    high: float
-    mean: float
-    largest_step: float
-    #: The highest mean over each of `_SPANS`.
-    peaks: Sequence[float]
-    #: The most that it was of the other sites' mean, as `_beside_the_others` gives it. 0 with no others.
-    most_of_the_others: float = 0.0
+@dataclass(frozen=True, eq=False)
+class Screened:
+    #: Without the readings that were set aside.
+    data: Dataset
+    #: For each series that lost some, why.
+    faults: Mapping[Key, str] = field(default_factory=dict)
+    #: A warning for each series that is in doubt, and the time from which nothing may be learnt until that is settled.
+    doubts: Mapping[Key, str] = field(default_factory=dict)
+    held_from: pd.Timestamp | None = None
+
+    def without(self, key: Key, rows: Mask, why: str) -> "Screened":
+        """A site's gusts go with its speeds."""
+        values = self.data.series(*key)
+        if not (lost := np.flatnonzero(rows & ~np.isnan(values))).size:
+            return self
+        keys = {key, (key[0], "gust") if key[1] == "speed" else key} & self.data.readings.keys()
+        readings = {**self.data.readings, **{own: np.where(rows, np.nan, self.data.readings[own]) for own in keys}}
+        fault = (
+            f"Set aside, and not learnt: {counted(len(lost), 'reading')} of {_name(key)} from "
+            f"{self.data.times[lost[0]]} on, the first being {amount(float(values[lost[0]]), self.data.unit(key[1]))}. "
+            f"{why} {_ASK}"
+        )
+        return replace(self, data=replace(self.data, readings=readings), faults={key: fault, **self.faults})
 
 
-def ranges_of(data: Dataset, series: Sequence[Key]) -> list[list[Any]]:
-    """As JSON, for each series that is one of windlab's own variables."""
-    found = []
-    for key in (key for key in series if key[1].removeprefix(FORECAST) in VARIABLES):
-        if (values := pd.Series(data.series(*key), dtype=float)).count() > 1:
-            peaks = [float(np.fmax(values.rolling(span, span // 2 + 1).mean().max(), values.mean())) for span in _SPANS]
-            step = float(np.nan_to_num(values.diff().abs().max()))
-            low, high, mean = map(float, (values.min(), values.max(), values.mean()))
-            most = float(np.nanmax(_beside_the_others(data, key, mean), initial=0)) if key[1] == "speed" else 0.0
-            found.append([*key, asdict(Range(low, high, mean, step, peaks, most))])
+def screened(data: Dataset, learnt: Dataset, ranges: Mapping[Key, UsualRange]) -> Screened:
+    """`learnt` is the end of the model's training rows. `data` has its series, in its step or a finer one."""
+    found, averages = Screened(data), recent_data.averaged(data, learnt.step)
+    ranges = {key: usual for key, usual in ranges.items() if key in data.readings and usual.mean > 0}
+    for key, usual in ranges.items():
+        if factor := _factor_of_repeats(averages, learnt, key):
+            why = f"Those that the model had learnt came again, {factor:.3g} times as large."
+            found = found.without(key, np.ones(len(data), bool), why)
+        elif key[1].endswith("power"):
+            wrong = impossible_power(data.series(*key), data.full_power(key[0]), usual.high)
+            found = found.without(key, wrong, f"Its record is {amount(usual.high, data.unit(key[1]))}.")
+
+    record = _after_the_last_learnt(recent_data.averaged(found.data, learnt.step), learnt)
+    for key, doubt in doubts_in(record, ranges, record.row_at(learnt.end + learnt.step)):
+        since = record.times[doubt.first]
+        # An average covers the step before its stamp.
+        start, stop = (record.start + (row - 1) * record.step for row in (doubt.first, doubt.wrong_until))
+        why = "The other sites did not follow it." if doubt.proved is not None else "It then went back to its old size."
+        found = found.without(key, (data.times > start) & (data.times <= stop), why)
+        if doubt.settled is None:
+            found = replace(found, held_from=min(found.held_from or since, since))
+        if doubt.settled is None and doubt.proved is None:
+            found = replace(found, doubts={**found.doubts, key: _in_words(record, key, doubt)})
     return found
 
 
-def screened(data: Dataset, learnt: Dataset, ranges: Mapping[Key, Range]) -> tuple[Dataset, dict[Key, str]]:
-    """Without the readings that do not fit, and for each such series what was wrong. `learnt` is the training's end."""
-    readings, faults, first_new = dict(data.readings), {}, data.row_at(learnt.end + pd.Timedelta("1us"))
-    for key, known in ((key, known) for key, known in ranges.items() if key in readings):
-        values, variable = data.series(*key), key[1].removeprefix(FORECAST)
-        follows_on = not first_new and data.start - learnt.end <= 3 * learnt.step
-        before = learnt.series(*key)[-_CONTEXT:] if follows_on else values[:0]
-        longer = np.concatenate([before, values])
-        if variable in ("speed", "gust"):
-            wrong = _too_fast(longer, known, _LONGEST_STORM // data.step)[len(before) :]
-            wrong |= _far_above_the_others(data, key, known)
-        elif variable == "power":
-            wrong = _wrong_power(longer, known, max(known.high, data.full_power(key[0]) or 0))[len(before) :]
-        else:
-            wrong = (values < known.low - _LEEWAY.get(variable, 360)) | (
-                values > known.high + _LEEWAY.get(variable, 360)
-            )
-        if (wrong := wrong & ~np.isnan(values)).any():
-            unit, readings[key] = data.unit(key[1]), np.where(wrong, np.nan, values)
-            first = int(wrong.argmax())
-            faults[key] = (
-                f"Set aside{when(first >= first_new, ', and not learnt')}: {counted(int(wrong.sum()), 'reading')} of "
-                f"{' '.join(key)} from {data.times[first]} on, the first being {amount(float(values[first]), unit)}. "
-                f"In training it ran from {known.low:.4g} to {known.high:.4g}{after_number(unit)}. "
-                f"Has its unit changed {hint('units')}?"
-            )
-    return (replace(data, readings=readings) if faults else data), faults
+def doubts_in(record: Dataset, ranges: Mapping[Key, UsualRange], first_new: int) -> Iterator[tuple[Key, Doubt]]:
+    """Every doubt that begins from this row on. Gusts are judged only at a site that has no mean wind."""
+    rows_a_day = pd.Timedelta("1D") // record.step
+    for key, usual in ranges.items():
+        values = np.asarray(record.series(*key), float)
+        if key[1].endswith("power"):
+            yield from ((key, doubt) for doubt in power_doubts(values, usual.high, first_new))
+        elif key[1].endswith("speed") or (key[1] == "gust" and (key[0], "speed") not in ranges):
+            wind = Wind(values, partial(_suggested, record, ranges, key), usual, rows_a_day)
+            yield from ((key, doubt) for doubt in wind.doubts(first_new))
 
 
-def sudden_shifts(data: Dataset, learnt: Dataset, ranges: Mapping[Key, Range]) -> list[str]:
-    """Warnings of wind that about doubles or halves, as between m/s, knots and km/h, in a step that training never saw.
-
-    A squall can do that too, so the readings stay.
-    """
-    found, first_new = [], data.row_at(learnt.end + pd.Timedelta("1us"))
-    carried = _CONTEXT if data.start == learnt.end + learnt.step else 0
-    for key, known in ((key, known) for key, known in ranges.items() if key in data.readings and key[1] == "speed"):
-        earlier = learnt.series(*key)[max(len(learnt) - carried, 0) :]
-        speeds = np.concatenate([earlier, data.series(*key)])
-        for row in np.flatnonzero(np.abs(np.diff(speeds)) > _BEYOND_TRAINING * known.largest_step) + 1:
-            low, high = sorted((np.nanmean(speeds[max(row - 3, 0) : row]), np.nanmean(speeds[row : row + 3])))
-            if row - len(earlier) >= first_new and high > _SHIFT * low:
-                found.append(
-                    f"{' '.join(key)} goes from {speeds[row - 1]:.1f} to {speeds[row]:.1f} {data.unit(key[1])} at "
-                    f"{data.times[int(row) - len(earlier)]}, a larger step than any in training. It is used as it "
-                    "stands. "
-                    f"Has its unit changed {hint('units')}?"
-                )
-    return found[:2]
+def _suggested(record: Dataset, ranges: Mapping[Key, UsualRange], key: Key) -> Floats:
+    """A site's wind, if it were the same share of its usual wind as the other sites typically are of theirs."""
+    shares = [
+        record.series(*other) / usual.mean for other, usual in ranges.items() if other[1] == key[1] and other != key
+    ]
+    if not shares:
+        return np.full(len(record), np.nan)
+    return np.asarray(pd.DataFrame(shares).median().to_numpy() * ranges[key].mean)
 
 
-def _beside_the_others(data: Dataset, key: Key, usual: float) -> Floats:
-    """Its wind over the other sites' mean wind, in the last two steps. Light winds count as half its usual one."""
-    others = pd.DataFrame({own: data.series(*own) for own in data.readings if own[1] == key[1] and own != key})
-    if others.empty:
-        return np.full(len(data), np.nan)
-    return np.asarray((data.series(*key) / others.mean(axis=1).clip(lower=usual / 2)).rolling(2, 1).min())
+def _after_the_last_learnt(averages: Dataset, learnt: Dataset) -> Dataset:
+    if averages.start - learnt.end > _CONTEXT * learnt.step:
+        return averages
+    return recent_data.followed_by(learnt.rows(max(0, len(learnt) - _CONTEXT), len(learnt)), averages)
 
 
-def _far_above_the_others(data: Dataset, key: Key, known: Range) -> Mask:
-    """From the row before it is plain, for as long as the site stays well above the others."""
-    wrong = np.zeros(len(data), bool)
-    windy = data.series(*key) > 1.7 * known.mean  # or else it is the others that are low
-    if known.most_of_the_others and windy.any():
-        ratios = _beside_the_others(data, key, known.mean)
-        plain = ratios > max(_ABOVE_THE_OTHERS, _BEYOND_TRAINING * known.most_of_the_others)
-        plain &= windy
-        for first, stop in zip(*runs(ratios > (1 + _ABOVE_THE_OTHERS) / 2), strict=True):
-            wrong[max(0, first - 1) : stop] |= plain[first:stop].any()
-    return wrong
+def _factor_of_repeats(averages: Dataset, learnt: Dataset, key: Key) -> float | None:
+    """If readings that the model has learnt come again, all changed by a unit's factor: that factor."""
+    first, stop = learnt.row_at(averages.start), learnt.row_at(averages.end + averages.step)
+    old = learnt.series(*key)[first:stop]
+    new = averages.series(*key)[averages.row_at(learnt.start + first * learnt.step) :][: len(old)]
+    if key[1] not in ("speed", "gust", "power") or len(old) != len(new):
+        return None
+    ratios = new[old > 0] / old[old > 0]
+    if len(ratios := ratios[ratios > 0]) < _FEWEST_REPEATED:
+        return None
+    factor = float(np.median(ratios))
+    is_one_factor = np.isclose(ratios, factor, rtol=0.1, atol=0).mean() >= _SHARE_REPEATED
+    return factor if is_one_factor and max(factor, 1 / factor) > SMALL_FACTOR else None
 
 
-def _too_fast(speeds: Floats, known: Range, longest_storm: int) -> Mask:
-    """A faulty stretch lasts until the wind is back at its usual level for good, since a lull in km/h looks normal."""
-    wrong, present = np.zeros(len(speeds), bool), speeds[~np.isnan(speeds)]
-    limits = np.maximum(np.multiply(_ABOVE_HIGHEST, known.peaks), np.multiply(_ABOVE_USUAL, known.mean))
-    if present.max(initial=0) <= limits.min() and np.diff(present).max(initial=0) <= known.largest_step:
-        return wrong  # as it nearly always is
-    series = pd.Series(speeds)
-    for span, limit in zip(_SPANS, limits, strict=True):
-        high = (series.rolling(span, span // 2 + 1).mean() > limit).to_numpy()
-        for first, stop in zip(*runs(high), strict=True):
-            if not _is_a_storm(speeds[:stop], first, known, longest_storm):
-                wrong[max(0, first + 1 - span) : stop] = True
-    before, after = series.shift().rolling(3, 1).mean(), series[::-1].rolling(3, 1).mean()[::-1]
-    steps = series.ffill().diff()
-    leaps = np.flatnonzero((steps > known.largest_step) & (after > _LEAP * before) & (series > _LEAP * before))
-    drops = np.flatnonzero((-steps > known.largest_step / 2) & (before > _LEAP * after))
-    if len(leaps):  # what came before the leap is sound, though a long mean reached back over it
-        wrong[: leaps[0]] &= speeds[: leaps[0]] > known.high
-    elif wrong.sum() > len(speeds) / 3:
-        wrong[: drops[-1] if len(drops) else len(speeds)] = True
-    for leap in leaps:
-        stop = int(drops[drops > leap].min(initial=len(speeds)))
-        if stop - leap >= _AFTER_A_SQUALL and series[leap:stop].mean() < _USUAL_AGAIN * known.mean:
-            continue
-        wrong[leap:stop] = True
-        wrong[stop:] &= speeds[stop:] > known.high
-    return wrong
+def _in_words(record: Dataset, key: Key, doubt: Doubt) -> str:
+    values, unit = record.series(*key), record.unit(key[1])
+    before = values[: doubt.first][~np.isnan(values[: doubt.first])]
+    what = f"has been far from its usual size since {record.times[doubt.first]}"
+    if doubt.first == doubt.raised and len(before):
+        old, new = (amount(float(value), unit) for value in (before[-1], values[doubt.first]))
+        what = f"goes from {old} to {new} at {record.times[doubt.first]}"
+    return f"{_name(key)} {what}. It is used as it stands, but is not learnt until later readings bear it out. {_ASK}"
 
 
-def _is_a_storm(speeds: Floats, first: int, known: Range, longest: int) -> bool:
-    """Whether the wind builds up smoothly to that row from its usual range, and does not stay there for days."""
-    ordinary = np.flatnonzero(speeds[: first + 1] < 1.3 * known.mean)
-    if not len(ordinary) or np.count_nonzero(speeds[ordinary[0] :] > known.high) > longest:
-        return False
-    series = pd.Series(speeds).dropna()
-    leaps = (series > _SMOOTH * series.shift()) & (series > 1.3 * known.mean)
-    return not leaps.loc[max(0, first - longest) :].any()
-
-
-def _wrong_power(power: Floats, known: Range, most: float) -> Mask:
-    """A feed in W is far too high, except in a calm; one in MW falls to a thousandth, and lingers just above 0."""
-    wrong, series = np.abs(power) > _MOST_POWER * most, pd.Series(power)
-    if len(rows := np.flatnonzero(wrong)) >= 3 and wrong[rows[0] : rows[-1]].mean() > 0.3:
-        since = series[rows[-1] + 1 :].dropna()
-        sound_again = len(since) >= 2 and since.between(known.low - 0.02 * most, 1.1 * most).all()
-        wrong[rows[0] : rows[-1] + 1 if sound_again else None] = True
-    tiny = series.between(0, _LINGERING * most, inclusive="neither")
-    for first, stop in zip(*runs((tiny & series.diff().ne(0)).to_numpy()), strict=True):
-        wrong[first:stop] |= stop - first >= _LINGERING_ROWS
-    latest = series.ffill().shift()
-    fell = tiny & (latest > 0.03 * most) & (1000 * series / latest).between(0.25, 4)
-    for first, stop in zip(*runs(~(np.abs(power) > _LINGERING * most)), strict=True):
-        if fell[first:stop].any() and tiny[first:stop].sum() >= 0.5 * series[first:stop].count():
-            wrong[first:stop] = True
-    return np.asarray(wrong)
+def _name(key: Key) -> str:
+    return f"{key[0]} {key[1].replace('_', ' ')}"

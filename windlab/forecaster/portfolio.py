@@ -28,7 +28,7 @@ from windlab.forecaster.issuing import Issue
 from windlab.forecaster.training import Trained, train
 from windlab.hints import hint
 from windlab.models.stacked.model import Stacked
-from windlab.paths import write_whole
+from windlab.paths import write_in_turn
 from windlab.text import counted, listing
 
 TOTAL = "total"
@@ -102,7 +102,7 @@ class Portfolio:
         return type(self)(tuple(member.update(data) for member in self.members))
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        write_whole(Path(path), self.to_bytes())
+        write_in_turn(Path(path), self.to_bytes())
 
     def to_bytes(self) -> bytes:
         return model_file.packed_portfolio([member.to_bytes() for member in self.members])

@@ -27,10 +27,26 @@ class Question(Settings):
         None, "Gusts under", "With a limit on the mean wind: every gust stays under this.", low=0, high=_HUGE
     )
     ramp: float | None = setting(None, "Ramp", "A change at least this large, up or down, comes.", low=1e-9, high=_HUGE)
+    ramp_direction: str | None = setting(
+        None, "Ramp direction", "Count only a rise, or only a fall.", choices={"up": "Rise", "down": "Fall"}
+    )
     energy: float | None = setting(
         None, "Energy", "At least this many MWh are made; of a share of capacity, full-load hours.", low=0, high=_HUGE
     )
     duration: Span = setting("14400s", "For", "How long the window is, such as 4h.")
+    at_height: float | None = setting(
+        None, "At height (m)", "Scale the wind to this height, such as a crane's hook.", low=1, high=500
+    )
+    measured_height: float | None = setting(
+        None, "Measured at (m)", "The height of the readings, if their source does not say.", low=1, high=500
+    )
+    shear: float = setting(
+        0.14,
+        "Shear",
+        "The power law's exponent: 0.11 at sea, 0.14 on open land, 0.25 and more in towns and on calm nights.",
+        low=0,
+        high=1,
+    )
 
     @model_validator(mode="after")
     def _one_question(self) -> Self:
@@ -45,6 +61,8 @@ class Question(Settings):
                 f"A limit on gusts goes with one on the mean wind {hint('below')}. For gusts alone, forecast them "
                 f"{hint('variable', 'gust')}."
             )
+        if self.ramp_direction and self.ramp is None:
+            raise ValueError(f"A direction goes with a ramp {hint('ramp')}.")
         if self.below is not None and self.above is not None and self.above >= self.below:
             raise ValueError(f"Nothing is both over {self.above:g} and under {self.below:g}.")
         return self
@@ -64,7 +82,8 @@ class Question(Settings):
     def in_words(self, unit: str) -> str:
         """Such as 'under 12 m/s for 4 h'."""
         if self.ramp is not None:
-            return f"a change of {self.ramp:g}{after_number(unit)} or more within {duration(self.span)}"
+            what = {"up": "rise", "down": "fall", None: "change"}[self.ramp_direction]
+            return f"a {what} of {self.ramp:g}{after_number(unit)} or more within {duration(self.span)}"
         if self.energy is not None:
             return f"at least {self.energy:g} {energy_unit(unit)} in {duration(self.span)}"
         gusts = "" if self.gust_below is None else f", with gusts under {self.gust_below:g}{after_number(unit)},"
@@ -82,7 +101,8 @@ class Question(Settings):
         within = [windows[..., at] for at in range(1, windows.shape[-1])]
         lowest, highest = reduce(np.minimum, within), reduce(np.maximum, within)
         if self.ramp is not None:
-            size = np.maximum(highest - windows[..., 0], windows[..., 0] - lowest)
+            rise, fall = highest - windows[..., 0], windows[..., 0] - lowest
+            size = {"up": rise, "down": fall, None: np.maximum(rise, fall)}[self.ramp_direction]
             return np.where(np.isnan(size), np.nan, size >= self.ramp - 1e-9)
         if self.energy is not None:
             held = self.energies(traces, step, unit) >= self.energy

@@ -14,6 +14,7 @@ from windlab.arrays import last_reading
 from windlab.data.dataset import Dataset, Key
 from windlab.data.loading import Loadable, load_as_before
 from windlab.data.plant import PLANT, with_plant
+from windlab.data.reading.companions import stamps_of
 from windlab.data.reading.dataset.file_units import converted_from, unit_question
 from windlab.data.reading.notes import TooFewRowsError
 from windlab.data.reading.tables.frames import FRAME, is_frame
@@ -29,6 +30,8 @@ from windlab.text import FILE_UNIT, duration, listing, when
 _NOT_CARRIED_OVER = ("first_time", "last_time", "layout", "coordinates", "capacity")
 #: So few rows do not show their step: they may have gaps between them.
 _FEW_ROWS = 4
+#: An update may skip no more time than this, which would only fill memory with a hole.
+_LONGEST_GAP = pd.Timedelta(days=3660)
 
 
 def loaded(
@@ -37,7 +40,7 @@ def loaded(
     """Read with the training files' layouts, and their step if there are too few rows to show one."""
     if isinstance(given, Dataset):
         return given
-    usual = json.loads(trained_on.origin.corrections)
+    usual = _about_times(trained_on) | json.loads(trained_on.origin.corrections)
     if is_frame(given) != (FRAME in trained_on.origin.files):  # only the user's own columns still need their roles
         usual = {"columns": [pair for pair in usual.get("columns", ()) if pair[1] in OWN_ROLES]}
     usual = {name: value for name, value in usual.items() if name not in _NOT_CARRIED_OVER}
@@ -46,6 +49,13 @@ def loaded(
         if len(data) > _FEW_ROWS or data.step in (step, trained_on.step) or data.step % step:
             return data
     return load_as_before(given, trained_on.layouts, {"interval": step, **corrections}, usual)
+
+
+def _about_times(trained_on: Dataset) -> dict[str, str]:
+    """What the training files' layouts say of their times. It holds for a new file that does not say."""
+    stamps = {"stamps": "start"} if stamps_of(trained_on) == "start" else {}
+    zones = {column.zone for layout in trained_on.layouts.layouts for column in layout.in_use} - {None, "UTC"}
+    return stamps | ({"timezone": str(trained_on.zone)} if trained_on.zone in zones else {})
 
 
 def _unit_doubts(data: Dataset, trained_on: Dataset) -> list[str]:
@@ -152,6 +162,13 @@ def like(data: Dataset, model_data: Dataset, own_step: pd.Timedelta, turbines: C
     zone = data.zone if data.zone not in (None, "UTC") else model_data.zone
     runs = joined([lately, runs])
     return replace(model_data, start=data.start, step=data.step, readings=readings, flags={}, runs=runs, zone=zone)
+
+
+def refuse_a_leap_in_time(newer: Dataset, learnt: Dataset) -> None:
+    if newer.start - learnt.end > _LONGEST_GAP:
+        raise InputError(
+            f"The new data begins on {newer.start:%Y-%m-%d}, over ten years after the training ended. Fit anew."
+        )
 
 
 def averaged(data: Dataset, step: pd.Timedelta) -> Dataset:

@@ -2,7 +2,7 @@
 
 import hashlib
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from importlib.metadata import version
 from typing import Any
 
@@ -20,10 +20,12 @@ from windlab.evaluation.explanation import usual_values
 from windlab.evaluation.result import tuned
 from windlab.evaluation.splits import period, with_target
 from windlab.evaluation.task import Task
+from windlab.evaluation.turbine import Turbine
 from windlab.features.blocks import rows_ahead
+from windlab.features.held_back import MeasuredCurve, curve_at, turbines_of
 from windlab.features.inputs import Inputs
 from windlab.features.weather_forecasts import forecast_missing, has_runs
-from windlab.forecaster.plausibility import Range, ranges_of
+from windlab.forecaster import usual_range
 from windlab.forecaster.recent_data import followed_by, padded
 from windlab.models.common.checks import check_memory
 from windlab.models.common.interface import Model
@@ -46,7 +48,7 @@ class Trained:
     #: The training data's step before it was averaged, and the sites that add up to the plant if that is the target.
     own_step: pd.Timedelta
     turbines: tuple[str, ...]
-    #: Readings that came after the training rows and are not learnt yet, such as those of an unfinished hour.
+    #: Readings that came after the training rows and are not learnt yet, such as an unfinished hour or doubted wind.
     pending: Dataset | None
     #: Where it came from, as JSON.
     about: dict[str, Any]
@@ -73,8 +75,17 @@ class Trained:
         return {(site, variable): mean for site, variable, mean in self.about.get("means", ())}
 
     @property
-    def ranges(self) -> dict[Key, Range]:
-        return {(site, variable): Range(**known) for site, variable, known in self.about.get("ranges", ())}
+    def ranges(self) -> dict[Key, usual_range.UsualRange]:
+        return usual_range.from_json(self.about.get("ranges", ()))
+
+    @property
+    def turbine(self) -> Turbine | None:
+        return Turbine.from_json(self.about["turbine"]) if "turbine" in self.about else None
+
+    @property
+    def curves(self) -> dict[str, MeasuredCurve]:
+        """For a model of the available power, each turbine's."""
+        return {site: MeasuredCurve(**curve) for site, curve in self.about.get("curves", {}).items()}
 
     @property
     def identity(self) -> str:
@@ -116,7 +127,7 @@ def training_period(experiment: Experiment) -> tuple[Dataset, int]:
     readings = {
         key: values
         for key, values in data.readings.items()
-        if key[0] in sites or (plain.target == PLANT and key[1] == "power")
+        if key[0] in sites or (plain.target == PLANT and key[1] in ("power", "speed"))
     }
     runs = {key: own for key, own in data.runs.items() if key[0] in sites}
     filled_past = len(data) - len(plain.data)
@@ -136,7 +147,17 @@ def train(experiment: Experiment) -> Trained:
     inputs = Inputs(**{"source": "measurements"} | experiment.model.relevant(experiment.inputs) | {"look_ahead": False})
     task = Task(
         **experiment.task.model_dump(
-            include={"target", "variable", "sites", "lead", "quantiles", "run_delay", "issue_at", "tomorrow"}
+            include={
+                "target",
+                "variable",
+                "sites",
+                "lead",
+                "quantiles",
+                "run_delay",
+                "issue_at",
+                "tomorrow",
+                "available",
+            }
         )
     )
     data, stop = training_period(experiment)
@@ -186,14 +207,23 @@ def train(experiment: Experiment) -> Trained:
             "from": data.start.isoformat(),
             "skill": skill,
             "means": [[*key, mean] for key, mean in usual_values(data.rows(0, stop), remembered).items()],
-            "ranges": ranges_of(data.rows(0, stop), remembered),
+            "ranges": usual_range.as_json(usual_range.ranges_of(data.rows(0, stop), remembered)),
             "validation": record.scores(),
+            **_about_turbines(tested, problem, data.rows(0, stop)),
             **({"tuning": tested.tuning.summary()} if tested.tuning else {}),
         },
         warnings=tuple(warnings),
         notes=(*prediction.notes, *replace(experiment, tuning=tested.tuning).notes),
     )
     return trained.with_rows(data.rows(0, stop))
+
+
+def _about_turbines(experiment: Experiment, problem: Problem, learnt: Dataset) -> dict[str, Any]:
+    """For power: what tells a cut-out, and for the available power, each turbine's curve."""
+    turbine = None if experiment.model.is_baseline else Turbine.of(problem, problem.training_rows)
+    sites = turbines_of(learnt, experiment.target) if experiment.task.available else []
+    curves = {site: asdict(curve) for site in sites if (curve := curve_at(learnt, site))}
+    return ({"turbine": turbine.as_json()} if turbine else {}) | ({"curves": curves} if curves else {})
 
 
 def without_unforecast_leads(problem: Problem, forecasts: Floats, first_row: int) -> Floats:

@@ -11,21 +11,20 @@ from windlab.data.dataset import Dataset
 from windlab.data.variables import EXTRAS
 from windlab.errors import InputError
 from windlab.features.own_columns import without_excluded
-from windlab.forecaster import recent_data
+from windlab.forecaster import recent_data, usual_range
 from windlab.forecaster.bridging import with_silent_series
-from windlab.forecaster.checking import Checked
+from windlab.forecaster.checking import LONG_GAP, Checked
 from windlab.forecaster.issuing import replayed
 from windlab.forecaster.training import Trained, train
 from windlab.text import counted, duration
 
-#: An update may skip no more time than this, which would only fill memory with a hole.
-_LONGEST_GAP = pd.Timedelta(days=3660)
 #: After a gap, readings are believed once there is one for every so many missing steps, or once there are this many.
 _STEPS_A_READING, _MOST_READINGS = 3, 24
-#: Skipping more than this is worth a warning.
-_LONG_GAP = pd.Timedelta("1D")
-#: An update of so many rows is judged on so many, and refused if its error is so many times the present model's.
-_FEWEST_TO_JUDGE, _JUDGED_ROWS, _WORSE_ON_NEW, _WORSE_ON_OLD = 12, 150, 1.1, 1.25
+#: An update is judged if it has at least this many new rows, and then on the latest so many.
+_FEWEST_TO_JUDGE, _JUDGED_ROWS = 12, 150
+#: It is refused if its error is this many times the present model's: on the newest rows, or on those before its own.
+_WORSE_ON_NEW, _WORSE_ON_OLD = 1.1, 1.25
+#: A model that forgets old rows is a new model after each update, and so varies more.
 _WORSE_IF_NEW_MODEL = 1.5
 #: So many of the latest gaps are remembered, to tell when their readings arrive after all.
 _MOST_GAPS = 200
@@ -54,7 +53,7 @@ class StrayReadings:
 
     def is_far(self, step: pd.Timedelta) -> bool:
         """Whether a wrong date is likelier than a short outage."""
-        return self.gap * step > _LONG_GAP
+        return self.gap * step > LONG_GAP
 
     def in_words(self, data: Dataset) -> str:
         return (
@@ -97,11 +96,45 @@ class Update:
 
 
 def update(trained: Trained, recent: Checked) -> Update:
+    """Learn the rows that are settled, and keep the later ones as they were given, to judge them again."""
+    given, set_aside_from, warnings = _with_sound_dates(trained, recent.given)
+    if set_aside_from is not None and set_aside_from <= recent.given.start:
+        return Update(trained, [*recent.warnings, *warnings], set_aside_from)
+    sound = without_excluded(recent.data.rows(0, len(given)), *trained.target)
+    sound = replace(sound, readings={key: _only_where(own, given.readings[key]) for key, own in sound.readings.items()})
     try:
-        found = _update(trained, without_excluded(recent.data, *trained.target))
-    except InputError as error:
-        raise recent.refusal(error) from None
-    return replace(found, warnings=[*recent.warnings, *_not_learnt(trained, recent.data), *found.warnings])
+        found = _update(trained, sound, recent.screen.held_from)
+    except InputError:
+        if not recent.screen.faults:
+            raise
+        found = Update(trained, [])
+    warnings = [*recent.warnings, *_not_learnt(trained, recent.data), *warnings, *found.warnings]
+    return Update(
+        _with_the_rest(found.trained, given), warnings, found.set_aside_from or set_aside_from, found.skipped_a_gap
+    )
+
+
+def _only_where(values: Floats, others: Floats) -> Floats:
+    return np.where(np.isnan(others), np.nan, values)
+
+
+def _with_sound_dates(trained: Trained, given: Dataset) -> tuple[Dataset, pd.Timestamp | None, list[str]]:
+    """Without a misdated end. If readings are dated after today, it also gives the time from which they go."""
+    given, warnings = without_misdated_end(trained, given)
+    latest = latest_possible_time()
+    if trained.data.end < latest <= given.times[recent_data.last_measured_row(given)] and not given.simulated:
+        warnings.append("Set aside, and not learnt: readings whose dates are still to come. Check the clock.")
+        return given if latest <= given.start else recent_data.as_known_until(given, latest), latest, warnings
+    return given, None, warnings
+
+
+def _with_the_rest(trained: Trained, given: Dataset) -> Trained:
+    """With the measurements after its last learnt row as its `pending` ones."""
+    first, stop = given.row_at(trained.data.end + pd.Timedelta("1us")), recent_data.last_measured_row(given) + 1
+    if first >= stop:
+        is_learnt = trained.pending and trained.pending.start <= trained.data.end
+        return replace(trained, pending=None) if is_learnt else trained
+    return replace(trained, pending=recent_data.padded(given.rows(first, stop), stop - first))
 
 
 def _not_learnt(trained: Trained, newer: Dataset) -> list[str]:
@@ -123,26 +156,14 @@ def _not_learnt(trained: Trained, newer: Dataset) -> list[str]:
     ]
 
 
-def _update(trained: Trained, newer: Dataset) -> Update:
-    """`newer` has the model's series, in the model's step or in that of its training data before averaging."""
+def _update(trained: Trained, given: Dataset, held_from: pd.Timestamp | None) -> Update:
+    """`given` has the model's series, in the model's step or in that of its training data before averaging."""
     step, learnt_rows = trained.data.step, len(trained.data)
-    if newer.start - trained.data.end > _LONGEST_GAP:
-        raise InputError(
-            f"The new data begins on {newer.start:%Y-%m-%d}, over ten years after the training ended. Fit anew."
-        )
-    if trained.turbines and np.isnan(newer.series(*trained.target)).all():
+    if trained.turbines and np.isnan(given.series(*trained.target)).all():
         return Update(trained, ["Nothing is learnt while a turbine is silent: an estimated total is no reading."])
-    recent_data.require(newer, [trained.target])
-    given = recent_data.with_pending(newer, trained.pending)
-    given, warnings = without_misdated_end(trained, given)
-    set_aside_from, latest = None, latest_possible_time()
-    if trained.data.end < latest <= given.times[recent_data.last_measured_row(given)] and not given.simulated:
-        warnings.append("Set aside, and not learnt: readings whose dates are still to come. Check the clock.")
-        if latest <= given.start:
-            return Update(trained, warnings, latest)
-        given, set_aside_from = recent_data.as_known_until(given, latest), latest
+    recent_data.require(given, [trained.target])
     if (measured_until := given.start + recent_data.last_measured_row(given) * given.step) <= trained.data.end:
-        return Update(trained, warnings, set_aside_from)
+        return Update(trained, [])
     absent = {name for _, name in trained.series} - {
         key[1] for key in trained.series if last_reading(given.series(*key)) >= 0
     }
@@ -151,7 +172,7 @@ def _update(trained: Trained, newer: Dataset) -> Update:
     whole = recent_data.followed_by(trained.data, recent_data.averaged(given, step))
     # An average is finished once the readings have reached its end.
     observed = whole.series(*trained.target)[: whole.row_at(measured_until + pd.Timedelta("1us"))]
-    skipped_a_gap = False
+    warnings, set_aside_from, skipped_a_gap = list[str](), None, False
     if stray := StrayReadings.find(observed, learnt_rows):
         observed = observed[: stray.row]
         warnings.append(
@@ -160,26 +181,22 @@ def _update(trained: Trained, newer: Dataset) -> Update:
         )
         if stray.is_far(step):
             set_aside_from = whole.times[stray.row] - step + pd.Timedelta("1us")
-    stop = last_reading(observed) + 1
+    stop = last_reading(observed[: whole.row_at(held_from)] if held_from else observed) + 1
     if stop > learnt_rows:
         skipped = int(np.diff(np.flatnonzero(~np.isnan(observed[learnt_rows - 1 :]))).max()) - 1
-        if skipped_a_gap := skipped * step > max(_LONG_GAP, step):
+        if skipped_a_gap := skipped * step > max(LONG_GAP, step):
             warnings.append(f"The new rows have a gap of {duration(skipped * step)}, which can no longer be learnt.")
-        whole = with_silent_series(trained, whole, stop - 1).data
+        new_rows, whole = whole.rows(learnt_rows - 1, stop), with_silent_series(trained, whole, stop - 1).data
         challenger = _learnt(trained, whole, stop)
         if worse := _how_much_worse(trained, challenger, whole, stop):
             return Update(trained, [*warnings, worse], set_aside_from)
         firsts, stops = runs(np.isnan(observed[learnt_rows:stop]))
         gaps = [[str(whole.times[learnt_rows + row]) for row in pair] for pair in zip(firsts, stops - 1, strict=True)]
         skipped_so_far = [*trained.about.get("skipped", ()), *gaps][-_MOST_GAPS:]
-        trained = replace(
-            challenger,
-            about=challenger.about | {"skipped": skipped_so_far, "updates": trained.about.get("updates", 0) + 1},
-        )
-    first = given.row_at(trained.data.end + pd.Timedelta("1us"))
-    later = given.rows(first, given.row_at(measured_until) + 1)
-    pending = recent_data.padded(later, len(later)) if len(later) else None
-    return Update(replace(trained, pending=pending), warnings, set_aside_from, skipped_a_gap)
+        ranges = usual_range.as_json(usual_range.widened(trained.ranges, new_rows))
+        about = {"skipped": skipped_so_far, "updates": trained.about.get("updates", 0) + 1, "ranges": ranges}
+        trained = replace(challenger, about=challenger.about | about)
+    return Update(trained, warnings, set_aside_from, skipped_a_gap)
 
 
 def _how_much_worse(trained: Trained, challenger: Trained, whole: Dataset, stop: int) -> str:
@@ -188,7 +205,7 @@ def _how_much_worse(trained: Trained, challenger: Trained, whole: Dataset, stop:
     if stop - learnt_rows < _FEWEST_TO_JUDGE:
         return ""
     checks = [(stop, _WORSE_ON_NEW, _FEWEST_TO_JUDGE), (learnt_rows, _WORSE_ON_OLD, _JUDGED_ROWS // 2)]
-    if trained.model.forgets_old_rows:  # each update is then a new model, which varies more
+    if trained.model.forgets_old_rows:
         checks = [(stop, _WORSE_IF_NEW_MODEL, _FEWEST_TO_JUDGE)]
     for end, most, fewest in checks:
         first = max(0, end - lead - _JUDGED_ROWS - trained.rows)
@@ -207,8 +224,7 @@ def _how_much_worse(trained: Trained, challenger: Trained, whole: Dataset, stop:
             if new > most * max(old, unchanged * (end == learnt_rows)) and new > 0.02 * problem.scale[1]:
                 return (
                     f"The update is worse on recent data, with an RMSE of {new:.3g} against {old:.3g}, so the model "
-                    "stays "
-                    "as it was. Check the new rows; if they are right, fit again."
+                    "stays as it was. Check the new rows; if they are right, fit again."
                 )
     return ""
 
@@ -227,5 +243,6 @@ def _learnt(trained: Trained, whole: Dataset, stop: int) -> Trained:
         calibrator=calibrator if calibrator.ready else again.calibrator,
         own_step=trained.own_step,
         turbines=trained.turbines,
-        about=trained.about | {name: again.about[name] for name in ("skill", "validation")},
+        about=trained.about
+        | {name: again.about[name] for name in ("skill", "validation", "turbine") if name in again.about},
     )

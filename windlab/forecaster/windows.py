@@ -1,7 +1,7 @@
 """Weather windows, ramps and energy: the chance for each start, and how well such chances have held."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -9,80 +9,25 @@ import numpy as np
 import pandas as pd
 
 from windlab.answer import Answer
-from windlab.arrays import Floats, ahead
+from windlab.arrays import Floats
 from windlab.data.dataset import Dataset
 from windlab.data.time_zone import named_zone, on_local_clock
 from windlab.errors import InputError
 from windlab.evaluation.experiment import Experiment, Recipe
-from windlab.evaluation.rounding import as_read, resolution, rounding_note
-from windlab.forecaster.forecast import Forecast, forecast
+from windlab.evaluation.forecast_table import with_local_time
+from windlab.evaluation.rounding import rounding_note
+from windlab.forecaster.forecast import forecast
+from windlab.forecaster.hook_height import Heights
 from windlab.forecaster.question import Question, energy_unit
+from windlab.forecaster.traces import MOST_STEPS, PATHS, Traces
 from windlab.hints import hint
-from windlab.text import after_number, amount, duration, when
+from windlab.text import amount, duration, when
 
-USUAL_HORIZON, MOST_STEPS = pd.Timedelta("12h"), 288
-PATHS = 200
-#: The track record has so many paths, from at most so many issue times among the backtest's last rows.
-_PAST_PATHS, _PAST_TIMES, _PAST_ROWS = 100, 700, 9000
+USUAL_HORIZON = pd.Timedelta("12h")
+#: The chances at which `alarms` counts the hits and the false alarms.
+_ALARM_CHANCES = (0.1, 0.25, 0.5, 0.75)
 #: Past chances this near count as like a new one, if there are at least so many.
 _LIKE, _FEWEST_LIKE = 0.1, 30
-
-
-@dataclass(frozen=True, eq=False)
-class Traces:
-    """A forecast's paths, and those of its backtest. Along the last axis, the latest reading comes before the leads."""
-
-    made: Forecast
-    #: (paths, steps).
-    now: Floats
-    #: (issue times, paths, steps), and what happened: (issue times, steps).
-    past: Floats
-    outcomes: Floats
-    #: The step that the readings are rounded to, or 0.
-    rounding: float
-    #: The same for the gusts, drawn together with these.
-    gusts: "Traces | None" = None
-
-    @classmethod
-    def of(cls, made: Forecast, with_gusts: bool = False) -> "Traces":
-        experiment, leads = made.experiment, made.experiment.task.lead
-        if experiment.variable == "direction":
-            raise InputError("A direction has no limits or ramps. Forecast the speed, the gusts or the power.")
-        if leads != tuple(range(1, len(leads) + 1)):
-            raise InputError(
-                "A window needs a forecast for every step from the first, such as leads "
-                f"1-{min(leads[-1], MOST_STEPS)} {hint('lead')}. For a longer reach, average to a longer step "
-                f"{hint('step')}."
-            )
-        if not with_gusts:
-            return cls._among(made, [made])
-        gusts = forecast(made.asked.with_task(variable="gust"))
-        if (gusts.issue_time, gusts.past.problem.data.start) != (made.issue_time, made.past.problem.data.start):
-            raise InputError(
-                "The gusts and the mean wind begin or end at different times. Choose a period that has both."
-            )
-        return replace(cls._among(made, [made, gusts]), gusts=cls._among(gusts, [made, gusts]))
-
-    @classmethod
-    def _among(cls, made: Forecast, joint: list[Forecast]) -> "Traces":
-        problem, rounding = made.past.problem, resolution(made.history.to_numpy())
-        stop = len(problem.data) - problem.leads[-1]
-        first = max(problem.training_rows, stop - _PAST_ROWS)
-        rows = range(first, stop, (stop - first) // _PAST_TIMES | 1)
-        outcomes = np.column_stack([problem.observed, ahead(problem.observed, problem.leads)])[rows]
-        past = as_read(made.past.paths(rows, _PAST_PATHS, [own.past for own in joint]), rounding).transpose(0, 2, 1)
-        past = np.dstack([np.broadcast_to(outcomes[:, None, :1], (*past.shape[:2], 1)), past]).astype(np.float32)
-        now = as_read(made.issued.paths(PATHS, [own.issued for own in joint]), rounding).T
-        return cls(made, np.insert(now, 0, made.history.iloc[-1], axis=1), past, outcomes, rounding)
-
-    @property
-    def record(self) -> Floats:
-        return self.made.history.to_numpy()
-
-    @property
-    def training(self) -> Floats:
-        """The readings before the backtest's forecasts begin."""
-        return self.made.past.problem.observed[: self.made.past.problem.training_rows]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -91,10 +36,21 @@ class Windows(Answer):
 
     traces: Traces
     question: Question
+    heights: Heights
+    #: The time at which it is asked, on the data's clock.
+    now: pd.Timestamp
+
+    @classmethod
+    def of(cls, traces: Traces, question: Question) -> "Windows":
+        """`traces` are at the height of the readings."""
+        experiment = traces.made.experiment
+        heights = Heights.of(experiment.data, experiment.target, experiment.variable, question)
+        now = pd.Timestamp.now("UTC").tz_localize(None) if experiment.data.zone else pd.Timestamp.now()
+        return cls(traces.scaled(heights.factor(), heights.factor(of_gusts=True)), question, heights, now)
 
     def __post_init__(self) -> None:
         made, question = self.traces.made, self.question
-        reach, readings = made.experiment.task.lead[-1] * self._step, made.history
+        reach = made.experiment.task.lead[-1] * self._step
         if question.span > reach:
             raise InputError(
                 f"The window of {duration(question.span)} is longer than the forecast, which reaches {duration(reach)} "
@@ -102,16 +58,6 @@ class Windows(Answer):
             )
         if question.energy is not None and made.experiment.variable != "power":
             raise InputError(f"Energy needs a forecast of power {hint('variable', 'power')}.")
-        for limit in (question.below, question.above):
-            if limit is not None and not readings.min() <= limit <= readings.max():
-                raise InputError(
-                    f"The record never reaches the limit of {limit:g}{after_number(made.unit)}: it runs from "
-                    f"{readings.min():.3g} to {readings.max():.4g}. It cannot tell the chance of passing that limit."
-                )
-        if not np.nansum(self._happens(lambda traces: traces.record)):
-            raise InputError(
-                f"The record never has {question.in_words(made.unit)}, so it cannot tell the chance of that."
-            )
 
     def __repr__(self) -> str:
         return "\n".join(
@@ -156,8 +102,53 @@ class Windows(Answer):
 
     @property
     def best(self) -> "pd.Series[Any]":
-        """The window with the highest chance; of several, the earliest."""
-        return self.table.iloc[int(self.table["chance"].argmax())]
+        """The window with the highest chance, of those still to come if any is. Of several, the earliest."""
+        return self.table.iloc[self._best_row]
+
+    @property
+    def _best_row(self) -> int:
+        chances = self.table["chance"]
+        return int((chances if self.is_over else chances.where(self._is_to_come)).argmax())
+
+    @property
+    def _is_to_come(self) -> "pd.Series[bool]":
+        """A start within the last step counts, as its first reading is still to come."""
+        return self.table["start"] + self._step > self.now
+
+    @property
+    def is_over(self) -> bool:
+        """Whether the record ends so long ago that every window has begun."""
+        return not self._is_to_come.any()
+
+    @property
+    def paths(self) -> pd.DataFrame:
+        """The paths as they were judged: path, lead, valid_time, value and any gust. A ramp's begin at lead 0."""
+        traces, first = self.traces, int(self.question.ramp is None)
+        number, lead = np.mgrid[: len(traces.now), first : traces.now.shape[1]].reshape(2, -1)
+        valid = traces.made.issue_time + pd.to_timedelta(lead * self._step.value)
+        table = pd.DataFrame({"path": number, "lead": lead, "valid_time": valid, "value": traces.now[number, lead]})
+        table = table.assign(gust=traces.gusts.now[number, lead]) if traces.gusts else table
+        return with_local_time(table, traces.made.issued.zone)
+
+    @property
+    def dated_table(self) -> pd.DataFrame:
+        """`table`, and if the data has a zone, each window's local times with their offset."""
+        zone = self.traces.made.issued.zone
+        local = {f"{edge}_local": self.table[edge].dt.tz_localize("UTC") for edge in ("start", "end")}
+        return (
+            self.table.assign(**{name: own.dt.tz_convert(zone) for name, own in local.items()}) if zone else self.table
+        )
+
+    @property
+    def alarms(self) -> pd.DataFrame:
+        """For an alarm at each `chance` or more, in the backtest: its `hits`, `misses` and `false_alarms`."""
+        chances, happened = self.record["chance"], self.record["happened"] == 1
+        rows = [
+            (least, *(int(own.sum()) for own in (raised & happened, ~raised & happened, raised & ~happened)))
+            for least in _ALARM_CHANCES
+            for raised in [chances >= least]
+        ]
+        return pd.DataFrame(rows, columns=["chance", "hits", "misses", "false_alarms"])
 
     @property
     def climatology(self) -> float:
@@ -177,7 +168,17 @@ class Windows(Answer):
         doubt = "On this data, such chances have done worse than always giving the usual chance."
         found, gusts = self.traces.made.warnings, self.traces.gusts
         of_gusts = [f"For the gusts: {text}" for text in gusts.made.warnings if text not in found] if gusts else []
-        return [*found, *of_gusts, *([doubt] if worse else [])]
+        return [*self.heights.warnings, *self._beyond_the_record, *found, *of_gusts, *([doubt] if worse else [])]
+
+    @property
+    def _beyond_the_record(self) -> list[str]:
+        record = pd.Series(self._happens(lambda traces: traces.record))
+        if record.nunique() > 1:
+            return []
+        return [
+            f"The record {'always' if record.max() else 'never'} has {self.question.in_words(self.traces.made.unit)}, "
+            "so the chance could not be checked against the past."
+        ]
 
     @property
     def notes(self) -> list[str]:
@@ -189,18 +190,24 @@ class Windows(Answer):
         asked = self.question.in_words(unit)
         text = f"{asked[0].upper()}{asked[1:]}: "
         if not best["chance"]:
-            return text + f"none of the {PATHS} paths has that, from any start."
+            text += f"none of the {PATHS} paths has that, from any start{when(not self.is_over, ' to come')}."
+            return text + self.heights.in_words()
         chance = (
             "over 99%" if best["chance"] > 0.99 else "under 1%" if best["chance"] < 0.01 else f"{best['chance']:.0%}"
         )
         data = self.traces.made.experiment.data
         start, end = on_local_clock(data, best[["start", "end"]])
-        text += f"the {'best' if self.question.ramp is None else 'likeliest'} window is {start:%H:%M} to "
+        which, tense = "best" if self.question.ramp is None else "likeliest", "was" if self.is_over else "is"
+        text += f"the {which} window {tense} {start:%H:%M} to "
         text += f"{end:%H:%M on %d %b}{when(named_zone(data), ', local time')}, with a chance of {chance}."
         if self.question.energy is not None:
             low, high = (amount(best[f"energy_{name}"], energy_unit(unit)) for name in ("q05", "q95"))
             text += f" Its 90% range is {low} to {high}."
-        return text + when(pd.notna(best["held"]), f" After like chances, it happened {best['held']:.0%} of the time.")
+        held = f" When we gave about this chance before, it came true {best['held']:.0%} of the time."
+        over = (
+            f" The record ends on {self.traces.made.issue_time:%d %b %Y}, so it is too late for any of these windows."
+        )
+        return text + self.heights.in_words() + when(pd.notna(best["held"]), held) + when(self.is_over, over)
 
     def record_in_words(self) -> str:
         brier = self.brier
@@ -217,7 +224,9 @@ class Windows(Answer):
         windows = self.table.assign(**times).astype(object).where(self.table.notna(), None).to_dict("records")
         return {
             "windows": windows,
-            "best": windows[int(self.table["chance"].argmax())],
+            "best": windows[self._best_row],
+            "is_over": self.is_over,
+            "alarms": self.alarms.to_dict("records"),
             "issue_time": made.issue_time.isoformat(),
             "question": self.question.model_dump(exclude_none=True),
             "unit": made.unit,
@@ -245,4 +254,5 @@ def windows(data: Dataset, recipe: Recipe, question: Question) -> Windows:
         experiment = every_step(experiment, max(USUAL_HORIZON, 2 * question.span))
     elif len(leads := experiment.task.lead) == 1:
         experiment = experiment.with_task(lead=range(1, leads[0] + 1))
-    return Windows(Traces.of(forecast(experiment), question.gust_below is not None), question)
+    Heights.of(data, experiment.target, experiment.variable, question)  # refuse before the training
+    return Windows.of(Traces.of(forecast(experiment), question.gust_below is not None), question)

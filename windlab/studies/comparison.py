@@ -134,7 +134,12 @@ class Comparison(Answer):
 
     @cached_property
     def labels(self) -> dict[str, str]:
-        return {name: result.model.title + name.removeprefix(result.model.name) for name, result in self.named.items()}
+        """Each model's title, with its number only if another has the same title."""
+        titles = [result.model.title for result in self.results]
+        return {
+            name: own.model.title + when(titles.count(own.model.title) > 1, name.removeprefix(own.model.name))
+            for name, own in self.named.items()
+        }
 
     @property
     def problem(self) -> Problem:

@@ -49,11 +49,6 @@ def daily_cycle(data: Dataset, site: str, variable: str) -> pd.DataFrame:
     return _spread(pd.Series(data.series(site, variable)), data.times.hour.to_numpy())
 
 
-def power_curve(speed: Floats, power: Floats) -> pd.DataFrame:
-    """The mean and the quartiles of power in bins of 0.5 m/s."""
-    return _spread(pd.Series(power), np.round(speed * 2) / 2)
-
-
 def _spread(values: pd.Series, by: Floats) -> pd.DataFrame:
     groups = values.groupby(by)
     return pd.DataFrame({"mean": groups.mean(), "low": groups.quantile(0.25), "high": groups.quantile(0.75)}).dropna()

@@ -36,7 +36,7 @@ def test_a_cost_asks_and_the_answer_works(variable, unit):
 
 def test_a_limit_needs_no_unit_and_energy_does():
     data = windlab.load(frame(power=SPEED))
-    assert FILE_UNIT in windlab.windows(data, "linear", below=12).sentence()
+    assert windlab.windows(data, "linear", below=12).sentence().startswith("Under 12 for 4 h")
     with pytest.raises(InputError, match="Energy needs the unit"):
         windlab.windows(data, "linear", energy=40).sentence()
 

@@ -89,7 +89,7 @@ def test_one_record_gives_the_same_intervals_and_values_from_every_layout(seed, 
     market = written(
         "prices", markets[0], starts, {("price_over", ""): values, ("price_under", ""): -values}, markets[1]
     )
-    prices = read_prices(market, data, {})
+    prices = read_prices(market, data, {"timezone": "UTC"} if markets[0] == "a date and two clocks" else {})
     assert list(prices.start) == list(starts) and list(prices.end) == ends
     np.testing.assert_allclose(prices[["over", "under"]], np.outer(values, [1, -1]))
 
@@ -237,3 +237,51 @@ def test_every_run_keeps_its_own_hour(times):
 def test_runs_whose_hours_are_lost_are_refused_rather_than_merged(more):
     with pytest.raises(InputError, match="repeat an issue time and a valid time"):
         runs_of(frame({"issue_date": DATES, "fhr": RUNS.lead, **more}, wind_speed=OUTPUT[: len(RUNS)] / 50))
+
+
+def csv(name, **columns):
+    return File(name, pd.DataFrame(columns).to_csv(index=False).encode())
+
+
+def test_readings_that_give_their_starts_are_not_joined_to_ones_that_do_not_say():
+    files = [csv("power.csv", period_start=STARTS, power=OUTPUT), csv("mast.csv", time=STARTS, speed=OUTPUT / 100)]
+    with pytest.raises(InputError, match="power.csv says which end .* mast.csv does not"):
+        read_files(files)
+    data = read_files(files, Reading(Corrections(stamps="start")))
+    np.testing.assert_allclose(data.series("power", "speed"), data.series("power", "power") / 100)
+
+
+def test_leads_in_names_count_from_the_run_s_start_and_it_arrives_at_its_publication():
+    runs = STARTS[::24]
+    leads = {f"speed +{hours}h": hours + 0 * OUTPUT[: len(runs)] for hours in (12, 18, 24)}
+    wide = csv("runs.csv", init_time=runs, published=runs + pd.Timedelta("9h"), **leads)
+    (found,) = read_files([csv("mast.csv", time=STARTS, speed=OUTPUT / 100), wide]).runs.values()
+    np.testing.assert_allclose((found.valid - found.issued) / 3600, found.values - 9)
+
+
+def test_a_vendor_s_forecast_is_out_at_its_publication_and_its_leads_may_count_to_starts():
+    data = read_files([csv("farm.csv", time=STARTS, power=OUTPUT)])
+    theirs = csv("v.csv", init_time=STARTS, published=STARTS + STEP, **dict.fromkeys(("+1h", "+2h", "+3h"), OUTPUT))
+    rows = read_vendor_file(theirs, Wanted(data, "farm", "power"), VendorForm(stamps="start")).rows
+    assert rows.issue_time.min() == STARTS[0] + STEP and rows.valid_time.min() == STARTS[0] + pd.Timedelta("2h")
+
+
+@pytest.mark.parametrize(("unit", "factor"), [("EUR/MWh", 1), ("ct/kWh", 0.1), ("€/kWh", 0.001)])
+def test_a_price_is_converted_to_one_for_a_mwh(unit, factor):
+    prices = {f"{name} [{unit}]": factor * OUTPUT for name in ("price_over", "price_under")}
+    data = read_files([csv("farm.csv", time=STARTS, power=OUTPUT)])
+    np.testing.assert_allclose(read_prices(csv("p.csv", time=STARTS, **prices), data, {})["over"], OUTPUT)
+
+
+def test_a_file_that_states_another_zone_than_its_layout_s_is_believed(tmp_path):
+    for name, zone in (("winter", "UTC-06:00"), ("summer", "UTC-05:00")):
+        (tmp_path / name).write_bytes(f"Time Zone: {zone}\n\n".encode() + csv("", time=STARTS, power=OUTPUT).content)
+    data = windlab.load(tmp_path / "summer", layout=windlab.suggest(tmp_path / "winter"))
+    assert data.start == STARTS[0] + pd.Timedelta("5h")
+
+
+def test_a_model_s_stamps_hold_for_a_later_file_that_does_not_say(tmp_path):
+    for name, time in (("a.csv", "period_start"), ("b.csv", "time")):
+        (tmp_path / name).write_bytes(csv("", **{time: STARTS}, power=OUTPUT).content)
+    table = windlab.fit(tmp_path / "a.csv", "persistence", lead=1).predict(tmp_path / "b.csv")
+    assert table["issue_time"][0] == STARTS[-1] + STEP

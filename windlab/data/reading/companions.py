@@ -1,7 +1,7 @@
 """Files that go with some readings, a vendor's and prices: their saved layouts, and which end their times are."""
 
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
@@ -10,6 +10,7 @@ from windlab.data.layout import Answer, Layout, Question
 from windlab.data.reading.corrections import Corrections
 from windlab.data.reading.notes import OpenQuestionError, in_words
 from windlab.data.reading.sources import Reading
+from windlab.data.variables import VARIABLES
 
 
 def corrections_of(data: Dataset) -> Corrections:
@@ -39,6 +40,17 @@ def with_shared_stamps(layout: Layout, data: Dataset, usually: str) -> Layout:
     if theirs in (None, usually, given) or not data.layouts.layouts:
         return replace(layout, stamps=given if theirs == given else theirs if data.layouts.layouts else usually)
     raise stamps_question("The readings say which end of an interval their times are, and this file does not.")
+
+
+def require_shared_stamps(layouts: Sequence[Layout]) -> None:
+    """Ask if some files of measurements give their intervals' starts, and another does not say what it gives."""
+    measured = [own for own in layouts if own.kind == "readings" and own.having(*VARIABLES, "east", "input")]
+    by_start = next((own for own in measured if own.stamps == "start" or own.having("start")), None)
+    silent = next((own for own in measured if not (own.stamps or own.having("start", "end"))), None)
+    if by_start and silent:
+        raise stamps_question(
+            f"{by_start.file} says which end of an interval its times are, and {silent.file} does not."
+        )
 
 
 def stamps_question(why: str) -> OpenQuestionError:

@@ -32,6 +32,8 @@ TIMES = ["issue_time", "valid_time"]
 PROMISES = ("promised_rmse", "promised_gain")
 #: A forecast's mean is never further than this factor from the readings', if both are in one unit.
 _SAME_SIZE = 5
+#: A forecast of power that is this factor from the readings is not merely poor, but in another unit.
+_FAR_OFF = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,6 +101,7 @@ class _Reader:
         columns = layout.having(FORECAST + self.wanted.variable)
         if not columns:
             raise NotWindDataError(f"Its layout has no column for the forecast {self.wanted.variable}.")
+        states_intervals = bool(layout.stamps or layout.having("start"))
         layout = with_shared_stamps(layout, self.data, usually="end")
         rows = read_rows(table, layout, self.notes, self.step)
         assert rows.issued is not None
@@ -121,7 +124,7 @@ class _Reader:
         if "forecast" not in means:
             raise InputError(f"It has quantiles but no median. Name one as the {vendor_fix('column')}.")
         means = self._in_the_readings_unit(means.reset_index(), columns[0])
-        return self._on_the_readings_intervals(means, rows)
+        return self._on_the_readings_intervals(means, rows, states_intervals)
 
     def _of_the_target(self, rows: Rows, layout: Layout) -> Mask:
         own = np.array([self.wanted.is_target(name) for name in rows.site_names])
@@ -146,6 +149,11 @@ class _Reader:
         if layout.lead:
             self.notes.note(
                 f"It gives no lead, so every forecast is taken to be made {duration(pd.Timedelta(layout.lead))} ahead."
+            )
+        if layout.shift and pd.Timedelta(layout.shift) < pd.Timedelta(0) and layout.having("issue_time", "published"):
+            self.doubts.append(
+                f"The shift moves the issue times of {layout.file} earlier too. If only its valid times were wrong, "
+                "its forecasts now count as out before they were, which flatters them."
             )
         is_our_own = layout.having("input") or (layout.service and layout.stamps == "end")
         if self.data.zone not in (None, "UTC") and not (rows.zone or is_our_own or layout.shift):
@@ -185,12 +193,16 @@ class _Reader:
             self.data.unit(self.wanted.variable),
             converted_from(self.data.layouts.layouts, self.wanted.variable),
         )
+        readings = self.data.series(self.wanted.target, self.wanted.variable)
+        size = np.nansum(np.abs(values)) / max(np.count_nonzero(~np.isnan(values)), 1) / np.nanmean(np.abs(readings))
+        is_far_off = column.variable == "power" and ours != FILE_UNIT and size and abs(np.log(size)) > np.log(_FAR_OFF)
+        if written is None and is_far_off:
+            why = f"'{column.title}' states no unit, and is far too {'large' if size > 1 else 'small'} for {ours}."
+            raise unit_question(f"{why} What is its unit?", column.title, "power", "W" if size > 1 else "MW")
         if written is None or column.variable not in ("speed", "power"):
             if ours != FILE_UNIT:
                 self.notes.note(f"No unit is stated for '{column.title}', so it is taken to be the readings', {ours}.")
             return 1.0
-        readings = self.data.series(self.wanted.target, self.wanted.variable)
-        size = np.nansum(np.abs(values)) / max(np.count_nonzero(~np.isnan(values)), 1) / np.nanmean(np.abs(readings))
         factors = {ours: 1.0, written: UNITS[written].factor * (3600 / self.step if UNITS[written].energy else 1)}
         allowed = min(max(factors[written], 1 / factors[written]) ** (1 / 3), _SAME_SIZE)  # the two never overlap
         fitting = [unit for unit, factor in factors.items() if 1 / allowed <= size * factor <= allowed or allowed == 1]
@@ -200,11 +212,11 @@ class _Reader:
         self.notes.note(f"No unit is stated for '{column.title}'. By its size, it is in {fitting[0]}.")
         return factors[fitting[0]]
 
-    def _on_the_readings_intervals(self, rows: pd.DataFrame, read: Rows) -> pd.DataFrame:
+    def _on_the_readings_intervals(self, rows: pd.DataFrame, read: Rows, are_stated: bool) -> pd.DataFrame:
         """Forecasts for shorter intervals are averaged, as the readings are. One for a longer interval is doubted."""
         gaps = np.diff(np.unique(rows["valid_time"]))
         length = np.nanmedian(read.lengths) if read.lengths is not None else np.median(gaps) if len(gaps) else self.step
-        if read.lengths is not None and length > self.step:
+        if (are_stated or read.lengths is not None) and length > self.step:
             interval = duration(pd.Timedelta(seconds=length))
             self.doubts.append(
                 f"Each forecast is for {interval}, and is scored on its last {duration(self.data.step)} alone. Average "

@@ -87,7 +87,11 @@ def from_json(content: Any, name: str = "The layout") -> Layouts:
         return replace(found, layouts=tuple(map(_checked, found.layouts)))
     except ValidationError as error:
         problem = error.errors()[0]
-        said = "is no key of a layout" if "unexpected" in problem["type"] else problem["msg"].lower()
+        said = (
+            "is no key of a layout"
+            if "unexpected" in problem["type"]
+            else problem["msg"].lower().replace("a valid tuple", "a list, in [ ]")
+        )
         raise InputError(f"{name} has a fault at {'.'.join(map(str, problem['loc']))}: {said}.") from None
     except ValueError as error:
         raise InputError(f"{name} has a fault. {str(error).removesuffix('.')}.") from None
@@ -111,8 +115,12 @@ def _checked_column(column: Column) -> Column:
     column = replace(column, unit=column.unit if is_lead else column.unit and (unit_named(column.unit) or column.unit))
     for fault in _faults(column):
         raise ValueError(f"Column '{column.name}': {fault}")
+    try:
+        zone = zone_name(column.zone)
+    except ValueError as error:
+        raise ValueError(f"Column '{column.name}': Its zone {error}") from None
     keeps_why = column.role in (IGNORE, UNDECIDED) or (column.role in TIME_ROLES and column.format is None)
-    return replace(column, zone=zone_name(column.zone), why=column.why if keeps_why else "")
+    return replace(column, zone=zone, why=column.why if keeps_why else "")
 
 
 def _faults(column: Column) -> Iterator[str]:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from windlab.data.dataset import Dataset
-from windlab.data.layout import Answer, Layout
+from windlab.data.layout import Answer, Layout, Question
 from windlab.data.reading.companions import (
     answered_through,
     corrections_of,
@@ -18,7 +18,7 @@ from windlab.data.reading.companions import (
     with_shared_stamps,
 )
 from windlab.data.reading.corrections import Corrections
-from windlab.data.reading.notes import Notes
+from windlab.data.reading.notes import Notes, OpenQuestionError
 from windlab.data.reading.rows.repeats import Slots, settle_repeats
 from windlab.data.reading.rows.rows import read_rows
 from windlab.data.reading.series.step import interval_lengths
@@ -26,10 +26,11 @@ from windlab.data.reading.sources import Purpose, read_tables
 from windlab.data.reading.suggest.prices import suggest_prices
 from windlab.data.reading.table import File, Table
 from windlab.errors import InputError
+from windlab.hints import hint
 
 
 def read_prices(file: File, data: Dataset, corrections: Mapping[str, Any]) -> pd.DataFrame:
-    """The columns `start`, `end`, `over` and `under`, in order of time."""
+    """The columns `start`, `end`, `over` and `under`, in order of time. Its `attrs` hold `notes` on the reading."""
     return price_file(file, data, corrections)[0]
 
 
@@ -38,7 +39,11 @@ def price_file(file: File, data: Dataset, corrections: Mapping[str, Any]) -> tup
     reading = reading_beside(data, Corrections(**{"timezone": corrections_of(data).timezone, **corrections}))
 
     def read(table: Table, layout: Layout) -> pd.DataFrame:
-        return _prices(table, with_shared_stamps(layout, data, usually="start"), data, reading.notes)
+        shared = with_shared_stamps(layout, data, usually="start")
+        if not (layout.stamps or layout.having("start")):
+            end = shared.stamps or "end"
+            reading.notes.note(f"Each time is taken as the {end} of its interval {hint('read_prices', of='stamps')}.")
+        return _prices(table, shared, data, reading.notes)
 
     with answered_through(file.name, _as_price_answer):
         tables = [table for _, table in read_tables([file], Purpose(("prices",), suggest_prices, read), reading)]
@@ -49,6 +54,7 @@ def price_file(file: File, data: Dataset, corrections: Mapping[str, Any]) -> tup
         raise InputError(f"{file.name} has no row with all its prices.")
     if (overlapping := prices["start"][1:].to_numpy() < prices["end"][:-1].to_numpy()).any():
         raise InputError(f"{file.name} has several prices for the time before {prices['end'][overlapping.argmax()]}.")
+    prices.attrs["notes"] = [f"{file.name}: {note}" for note in reading.notes.lines()]
     return prices, reading.layouts
 
 
@@ -58,6 +64,13 @@ def _as_price_answer(answer: Answer) -> Answer:
 
 def _prices(table: Table, layout: Layout, data: Dataset, notes: Notes) -> pd.DataFrame:
     rows = read_rows(table, layout, notes)
+    if rows.zone is None and data.zone not in (None, "UTC"):
+        answers = tuple(Answer(zone, "timezone", zone) for zone in (str(data.zone), "UTC"))
+        raise OpenQuestionError.asking(
+            Question(f"Its times state no zone, and the readings came in {data.zone}. Which are they in?", answers)
+        )
+    if rows.zone is None and data.zone:
+        notes.note(f"Its times state no zone, and are taken as UTC {hint('read_prices', of='timezone')}.")
     slots = Slots([rows.sites, rows.ends], rows.usable, layout.repeats)
     prices = {series.column.role: slots.values([series]) for series in rows.series}
     settle_repeats(slots, rows, table, layout, notes)

@@ -11,8 +11,9 @@ import numpy as np
 import pandas as pd
 
 from windlab.data.dataset import Dataset, Origin
-from windlab.data.layout import IGNORE, ROLES, Layout
+from windlab.data.layout import IGNORE, ROLES, Layout, Layouts
 from windlab.data.parquet import Label
+from windlab.data.reading.companions import require_shared_stamps, stamps_of
 from windlab.data.reading.corrections import Corrections, fix
 from windlab.data.reading.dataset import file_units, knmi
 from windlab.data.reading.dataset.from_rows import dataset_of
@@ -23,6 +24,7 @@ from windlab.data.reading.dataset.not_readings import (
     without_impossible_power,
 )
 from windlab.data.reading.dataset.places import Register, located
+from windlab.data.reading.dataset.plans import Plan
 from windlab.data.reading.dataset.quality import flag, flag_frozen_power
 from windlab.data.reading.dataset.site_names import Part
 from windlab.data.reading.limits import MOST_VALUES
@@ -60,6 +62,7 @@ def _read_files(files: Sequence[File], reading: Reading) -> Dataset:
     _check_names(corrections, reading.layouts)
     if not parts:
         raise OnlySitesError(f"{registers[0].source} lists sites but has no readings. Load it together with the data.")
+    require_shared_stamps(reading.layouts)
     name = PurePath(files[0].name).name + (f" and {len(files) - 1} more" if len(files) > 1 else "")
     data = merge(parts, name, notes, settings.separate_files)
     data = replace(data, sites=located(data.sites, registers, reading.saved, corrections, notes))
@@ -101,9 +104,13 @@ def _read_files(files: Sequence[File], reading: Reading) -> Dataset:
 def _read_each(files: Sequence[File], reading: Reading) -> tuple[list[Part], list[Register], list[Label]]:
     parts, registers, labels, values = list[Part](), list[Register](), list[Label](), 0
 
-    def read(table: Table, layout: Layout) -> Dataset | Register:
+    plans = list[tuple[Plan, str, str | None]]()
+
+    def read(table: Table, layout: Layout) -> Dataset | Register | Plan:
         if layout.kind == "sites":
             return Register.of(table, layout)
+        if plan := Plan.of(table, layout, reading.notes):
+            return plan
         labels.extend([table.label] if table.label else [])
         data = dataset_of(table, layout, reading.corrections, reading.notes)
         return knmi.with_station_facts(data, reading.notes) if layout.service == KNMI else data
@@ -112,10 +119,17 @@ def _read_each(files: Sequence[File], reading: Reading) -> tuple[list[Part], lis
         if isinstance(found, Register):
             registers.append(found)
             continue
-        parts.append(Part(found, source.file.name, source.sheet if source.is_one_of_several_sheets else None))
+        sheet = source.sheet if source.is_one_of_several_sheets else None
+        if isinstance(found, Plan):
+            plans.append((found, source.file.name, sheet))
+            continue
+        parts.append(Part(found, source.file.name, sheet))
         if (values := values + len(found) * len(found.readings)) > MOST_VALUES:
             raise InputError(f"The files pass the limit of {MOST_VALUES:,} values in all. Load fewer at once.")
-    return parts, registers, labels
+    if plans and not parts:
+        raise InputError(f"{plans[0][1]} is a plan, with no readings. Load it together with the data.")
+    readings = [part.data for part in parts]
+    return parts + [Part(plan.on_the_steps_of(readings), file, sheet) for plan, file, sheet in plans], registers, labels
 
 
 def _check_names(corrections: Corrections, layouts: Sequence[Layout]) -> None:
@@ -138,6 +152,8 @@ def _note_what_is_used(data: Dataset, reading: Reading) -> None:
     for column in (own for own in columns if own.role.startswith(FORECAST) and not data.runs):
         notes.note(f"'{column.title}' is a weather forecast, known ahead of its time.")
     file_units.note_file_units(data, notes)
+    if stamps_of(replace(data, layouts=Layouts(tuple(reading.layouts)))) is None and data.variables():
+        notes.note(f"Each time is taken as the end of its interval. If it is the start, set {fix('stamps')}.")
     _note_heights(reading.layouts, reading.corrections.height, notes)
     for year in (year for year in range(data.start.year, data.end.year + 1) if calendar.isleap(year)):
         day = pd.Timestamp(year, 2, 29)
@@ -160,6 +176,13 @@ def _note_heights(layouts: Sequence[Layout], wanted: float | None, notes: Notes)
     used, offered = (listing(f"{height:g}" for height in own) for own in speed_heights(layouts))
     if used != offered:
         notes.note(f"Using the wind at {used} m, of {offered} m. To change, set {fix('height')}.")
+    gusts = {own.height for layout in layouts for own in layout.having("gust") if own.height is not None}
+    if gusts and used and gusts != set(speed_heights(layouts)[0]):
+        notes.doubt(
+            f"The gusts are measured at {listing(f'{own:g}' for own in sorted(gusts))} m, "
+            f"and the mean wind at {used} m.",
+            "gust",
+        )
     if wanted is not None and used != f"{wanted:g}":
         has = f"is at {used} m" if used else "has no stated height"
         notes.doubt(

@@ -12,6 +12,8 @@ from windlab.data.reading.cells.timestamps import DATE_ORDERS
 from windlab.data.reading.notes import NotWindDataError
 from windlab.data.reading.rows.times import written_times
 from windlab.data.reading.suggest.samples import spread
+from windlab.data.reading.suggest.time_formats import is_same_statement
+from windlab.data.reading.suggest.times import stated_about_times
 from windlab.data.reading.table import Table
 from windlab.data.reading.tables.frames import FRAME
 from windlab.errors import InputError
@@ -99,7 +101,23 @@ def carried_over(
                 if own.name in new
             ]
     decimal = (layout if dialect.separator == layout.dialect.separator else suggested()).dialect.decimal
-    return replace(layout, columns=tuple(columns), dialect=replace(dialect, decimal=decimal))
+    return _as_it_states(replace(layout, columns=tuple(columns), dialect=replace(dialect, decimal=decimal)), table)
+
+
+def _as_it_states(layout: Layout, table: Table) -> Layout:
+    """A file that says something else of its times than the layout's own file did is taken at its word."""
+    before = dict(layout.stated)
+    news = {
+        name: said
+        for name, said in stated_about_times(table, layout).items()
+        if not is_same_statement(before.get(name), said)
+    }
+    if "zone" in news:
+        columns = (
+            replace(own, zone=news["zone"]) if own.role in ("time", "start", "end") else own for own in layout.columns
+        )
+        layout = replace(layout, columns=tuple(columns))
+    return replace(layout, stamps=news.get("stamps", layout.stamps))
 
 
 def _is_respelt(column: Column, layout: Layout, table: Table) -> bool:

@@ -16,6 +16,7 @@ from windlab.data.reading.questions import ask, with_questions
 from windlab.data.reading.saved_layouts import carried_over, fitting, in_saved_case, is_there, misfit, undated
 from windlab.data.reading.suggest.dialect import suggest_dialect
 from windlab.data.reading.suggest.edits import edited
+from windlab.data.reading.suggest.times import stated_about_times
 from windlab.data.reading.table import Cells, File, Table, cell_text, distinct
 from windlab.data.reading.tables.archives import Unpacker
 from windlab.data.reading.tables.header import header_names
@@ -173,7 +174,8 @@ def understand(source: Source, purpose: Purpose[_Content], reading: Reading, is_
     if preview := reading.previews.get(source.name):
         parts = (column for column in layout.columns[:500] if column.label)
         preview.cells.update({column.title: _first_cells(table.cells_of(column)) for column in parts})
-    return table, with_questions(purpose.edit(replace(layout, file=source.name, rows=rows)))
+    stated = tuple(stated_about_times(table, layout).items())
+    return table, with_questions(purpose.edit(replace(layout, file=source.name, rows=rows, stated=stated)))
 
 
 def _opened(

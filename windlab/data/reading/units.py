@@ -10,7 +10,7 @@ from windlab.arrays import Floats
 
 SHARE = "share of capacity"
 #: What values are converted to.
-OWN_UNITS = ("m/s", "degrees", "kW", "°C", "hPa", "kg/m³", SHARE)
+OWN_UNITS = ("m/s", "degrees", "kW", "°C", "hPa", "kg/m³", "per MWh", SHARE)
 
 
 @dataclass(frozen=True)
@@ -31,8 +31,12 @@ _PER_SECOND = r"m ?/ ?s(?:ec|ek)?|m[ ._*]?s ?(?:\^|\*\*)?-1|mps|m_s|ms|met(?:er|
 _PER_HOUR = "[ _]per[ _]h(?:r|our)?"
 _DEGREE = r"(?:°|deg(?:rees?)?|grad(?:en|os|i)?)"
 _TENTHS = r"(?:0[.,]1|1/10|tenths?(?: of)?(?: an?)?) ?"
+_MONEY = r"(?:(?:eur|euros?|usd|gbp|dkk|sek|nok|pln|chf|[€$£])(?: ?/ ?|[ _]per[ _]|_)|per[ _])"
 #: Where two match, the earlier one wins.
 UNITS = {
+    "cents per kWh": Unit("price", "(?:c|ct|cents?|p|pence|ore|gr)(?: ?/ ?|[ _]per[ _]|_)kwh", 10),
+    "per kWh": Unit("price", rf"{_MONEY}kwh", 1000),
+    "per MWh": Unit("price", rf"{_MONEY}mwh"),
     "0.1 m/s": Unit("speed", rf"{_TENTHS}(?:{_PER_SECOND})|(?:{_PER_SECOND}) ?[x×*] ?10|dm/s", 0.1),
     "0.1 knots": Unit("speed", rf"{_TENTHS}(?:knots?|kts?|kn)", 0.1852 / 3.6),
     "cm/s": Unit("speed", "cm/s", 0.01),

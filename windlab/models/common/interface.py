@@ -82,6 +82,9 @@ class Prediction:
     left_out: tuple[str, ...] = ()
     #: For a model that uses weather forecasts, what it does without them.
     fallback: Fallback | None = None
+    #: If a storm may stop the turbine: the chance of that, and the forecasts that leave it aside. Shaped like `values`.
+    stop_chance: Floats | None = None
+    if_running: Floats | None = None
     #: The fitted model of each split. Forecasts that were made elsewhere have none.
     fitted: tuple[FittedModel, ...] = ()
 

@@ -78,6 +78,8 @@ class Problem:
     earlier: Dataset | None = None
     #: Whether it is one of the alternatives that a wrapper weighs, and so is not to be wrapped again.
     is_alternative: bool = False
+    #: Whether forecasts are held under the user's `limit` columns.
+    is_capped: bool = True
 
     @property
     def features(self) -> Floats:
@@ -217,7 +219,7 @@ class Problem:
     @cached_property
     def limit(self) -> Floats | None:
         """(rows, leads): what the user's `limit` columns allow at each valid time, or NaN."""
-        if self.variable != "power" or not self.data.columns_of("limit"):
+        if self.variable != "power" or not (self.is_capped and self.data.columns_of("limit")):
             return None
         return frozen(ahead(np.maximum(site_limit(self.data, self.target), 0), self.leads))
 

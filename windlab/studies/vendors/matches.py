@@ -149,7 +149,7 @@ class Matches:
             return (
                 f"{self.file.name} would fit far better with its times shifted {abs(best)} h "
                 f"{'later' if best > 0 else 'earlier'} (RMSE {shifts[best]:.3g}, not {usual:.3g}). That is usually a "
-                "time-zone mistake. It is scored as it stands.",
+                "time-zone mistake, or times that mark the other end of their intervals. It is scored as it stands.",
             )
         return ()
 
@@ -205,7 +205,7 @@ def match(file: VendorFile, problem: Problem, leads: tuple[int, ...] | None = No
         raise InputError(
             f"The forecasts and the data have {'too few' if kept.any() else 'no'} times in common. The file "
             f"{span}, and the data from {data.start:%Y-%m-%d} to {data.end:%Y-%m-%d}. {found.in_words()}"
-            + when(kept.any(), f" A lead needs at least {_FEWEST_MATCHES}.")
+            + when(kept.any(), f" Each lead needs {_FEWEST_MATCHES} forecasts, so score it again once it has more.")
         )
     return found
 
@@ -240,5 +240,6 @@ def shared_leads(every: Sequence[Matches]) -> list[int]:
         return leads
     raise InputError(
         "The files have no lead in common: "
-        f"{listing(f'{own.file.name} has {listing(own.scored_leads, 4)}' for own in every)}."
+        f"{listing(f'{own.file.name} has {listing(own.scored_leads, 4)}' for own in every)}. If one's times "
+        f"are the starts of its intervals, say so {hint('read', 'FILE=start', of='stamps')}."
     )

@@ -33,13 +33,14 @@ class Costs(Answer):
     assumptions: str
     #: For each delivered step: the cheapest bid and its quantile, beside the forecast, the output and the prices.
     bids: pd.DataFrame
+    rivals: Sequence[Matches] = ()
 
     def __repr__(self) -> str:
         return f"Costs({self.sentence()})\n{self.table.round().to_string(index=False)}\n{self.assumptions}"
 
     @property
     def warnings(self) -> list[str]:
-        return self.baseline.warnings
+        return [*self.baseline.warnings, *(warning for rival in self.rivals for warning in rival.warnings)]
 
     @property
     def cheapest_quantile(self) -> float:
@@ -63,6 +64,7 @@ class Costs(Answer):
             "cheapest_quantile": self.cheapest_quantile,
             "yearly_energy_mwh": self.energy,
             "assumptions": self.assumptions,
+            "warnings": self.warnings,
         }
 
 
@@ -120,7 +122,7 @@ def imbalance_costs(
         f"{plant} That makes {energy:,.0f} MWh a year. {_in_words(baseline, market, prices, len(rows), len(kept))}"
     )
     scores = pd.DataFrame(table, columns=["bid", "cost", "change", "low", "high"])
-    return Costs(baseline, market, scores, energy, assumptions, pd.DataFrame(each))
+    return Costs(baseline, market, scores, energy, assumptions, pd.DataFrame(each), rivals)
 
 
 def _possible_values(problem: Problem) -> Floats:
@@ -194,5 +196,5 @@ def _in_words(baseline: Result, market: Market, prices: pd.DataFrame | None, cos
             market.price_over != market.price_under or prices is not None,
             " With unequal prices, a worse forecast can cost less by leaning the cheap way.",
         )
-        + "".join(f" {guess}" for guess in guesses)
+        + "".join(f" {guess}" for guess in (*guesses, *(() if prices is None else prices.attrs.get("notes", ()))))
     )

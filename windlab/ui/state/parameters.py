@@ -129,7 +129,7 @@ _READERS: dict[str, _Reader] = {
     "period": _period,
     "lead": _lead,
     **{name: _setting(Task, name) for name in ("variable", "run_delay", "issue_at")},
-    **dict.fromkeys(("tomorrow", "wider_ring"), _one(_switch)),
+    **dict.fromkeys(("tomorrow", "wider_ring", "available"), _one(_switch)),
     **dict.fromkeys(("folds", "compare_folds"), _setting(Task, "folds")),
     **dict.fromkeys(("step", "analog_step"), _one(_step)),
     **dict.fromkeys(("test_from", "day_ahead_from"), _one(lambda text: _time(text).date())),
@@ -163,7 +163,7 @@ _READERS: dict[str, _Reader] = {
     **dict.fromkeys(("study_size", "study_arm", "study_variable", "study_group", "tests_arm"), _one(str)),
     **dict.fromkeys(("section", "compare_lead", "duel_inputs", "wind", "crossing", "signal", "portrait_of"), _one(str)),
     **dict.fromkeys(("picture_of", "spread_step", "ask", "missing"), _one(str)),
-    **dict.fromkeys(("ask_size", "ask_hours", "ask_gust"), _one(float)),
+    **dict.fromkeys(("ask_size", "ask_hours", "ask_gust", "ask_height", "ask_measured", "ask_shear"), _one(float)),
     "sensor_noise": _one(_whole_number),
 }
 

@@ -16,7 +16,8 @@ _TIED_TO_DATA = (
     *("zoom", "data_zoom", "analog_step", "test_from", "moment", "day_ahead_from", "now", "bands_now"),
     *("compare_folds", "compare_lead", "wavelets_lead", "crossing_time", "fan_time", "why_time"),
     *("total", "columns", "wider_ring"),
-    *("ask", "ask_size", "ask_hours", "ask_gust", "run_delay", "issue_at", "tomorrow"),
+    *("ask", "ask_size", "ask_hours", "ask_gust", "ask_height", "ask_measured", "ask_shear"),
+    *("run_delay", "issue_at", "tomorrow", "available"),
     *("scenario", "also", "headline", "sensor", "amount", "event_size"),
     *("measured_height", "hub_height", "shear", "curve", "own_curve", "cut_out", "rated_power", "turbines"),
 )

@@ -10,7 +10,7 @@ from windlab.data.reading.sources import Preview
 from windlab.data.reading.units import UNITS
 from windlab.data.variables import FORECAST, VARIABLES, label
 from windlab.hints import without_advice, without_hints
-from windlab.text import FILE_UNIT
+from windlab.text import FILE_UNIT, when
 from windlab.ui.state import uploads
 from windlab.ui.state.uploads import Upload
 from windlab.ui.widgets.markdown import escaped
@@ -100,10 +100,12 @@ def _column(column: Column, preview: Preview, key: str) -> None:
                 help=escaped(without_hints(column.why)) if column.role == IGNORE else None,
                 wrap=False,
             )
-    where = ", ".join(filter(None, (column.site, None if column.height is None else f"{column.height:g} m")))
-    st.markdown(
-        f"**{title}**" + (f" :gray[{escaped(where)}]" if where and where not in column.title else ""), wrap=False
+    where = ", ".join(
+        filter(
+            None, (when(column.site, f"site {column.site}"), None if column.height is None else f"{column.height:g} m")
+        )
     )
+    st.markdown(f"**{title}**" + (f" :gray[{escaped(where)}]" if where else ""), wrap=False)
     st.text("\n".join(_cut(cell) or "–" for cell in preview.cells.get(column.title, ())))
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,8 +20,10 @@ from windlab.exports.forecast import labelled_csv
 from windlab.figures.forecast import next_hours_chart
 from windlab.figures.windows import windows_chart
 from windlab.forecaster.forecast import Forecast, forecast, up_to
+from windlab.forecaster.hook_height import stated_height
 from windlab.forecaster.question import Question, energy_unit
-from windlab.forecaster.windows import MOST_STEPS, USUAL_HORIZON, Traces, Windows, every_step
+from windlab.forecaster.traces import MOST_STEPS, Traces
+from windlab.forecaster.windows import USUAL_HORIZON, Windows, every_step
 from windlab.hints import without_advice, without_hints
 from windlab.settings import Spec
 from windlab.spreadsheet import csv_text
@@ -31,7 +34,14 @@ from windlab.ui.widgets.markdown import behind_reference, escaped, marks
 
 _HOUR, _HEIGHT = pd.Timedelta("1h"), 400
 _HOURS = Spec("Hours ahead", "How far past the end of the record to forecast.", low=1, high=24, step=1)
-_ASKS = {"below": "Stay under", "above": "Stay over", "ramp": "Change by", "energy": "Make at least"}
+_ASKS = {
+    "below": "Stay under",
+    "above": "Stay over",
+    "ramp": "Change by",
+    "up": "Rise by",
+    "down": "Fall by",
+    "energy": "Make at least",
+}
 _ASK = Spec("Will it…", "One question about a stretch of the next hours. It is answered for every start.")
 _INSTEAD = "For a stronger network, press 'Best forecast' in the sidebar."
 _forecasts: SharedCache[Forecast] = SharedCache(
@@ -78,6 +88,7 @@ def question(made: Forecast, places: Sequence[DeltaGenerator]) -> Question | Non
             "below",
             {name: text for name, text in _ASKS.items() if name != "energy" or experiment.variable == "power"},
         )
+    ask, direction = ("ramp", ask) if ask in ("up", "down") else (ask, None)
     with places[2]:
         usual_span = max(min(4 * _HOUR, experiment.task.lead[-1] * step) // step, 1) * step
         spec = Spec(
@@ -93,18 +104,34 @@ def question(made: Forecast, places: Sequence[DeltaGenerator]) -> Question | Non
         spec = replace(Question.spec(ask), label=f"Size ({unit})" if unit == FILE_UNIT else unit, low=0, high=1e9)
         size = controls.number("ask_size", spec, max(float(f"{_usual_size(made, ask, usual_span):.2g}"), 0.01))
         with_gusts = (experiment.target, "gust") in experiment.data.readings and experiment.variable == "speed"
-        gust = _gust_limit() if with_gusts and ask == "below" else None
-    return Question(**{ask: size}, gust_below=gust, duration=span.round("1min"))
+        gust = (
+            _optional("ask_gust", replace(Question.spec("gust_below"), high=200), "Any")
+            if with_gusts and ask == "below"
+            else None
+        )
+    heights = _heights(experiment) if experiment.variable in ("speed", "gust") else {}
+    return Question(**{ask: size}, **heights, gust_below=gust, ramp_direction=direction, duration=span.round("1min"))
 
 
-def _gust_limit() -> float | None:
-    spec = Question.spec("gust_below")
+def _heights(experiment: Experiment) -> dict[str, Any]:
+    stated = stated_height(experiment.data, experiment.target, experiment.variable)
+    with st.sidebar.expander("At another height, such as a hook's"):
+        wanted = _optional("ask_height", Question.spec("at_height"), "As measured")
+        measured = _optional(
+            "ask_measured", Question.spec("measured_height"), f"{stated:g}" if stated else "Not stated"
+        )
+        shear = controls.number("ask_shear", Question.spec("shear"), Question.model_fields["shear"].default)
+    return {"at_height": wanted, "measured_height": measured, "shear": shear}
+
+
+def _optional(name: str, spec: Spec, when_empty: str) -> float | None:
+    low, high = float(spec.low or 0), float(spec.high or 0)
 
     def draw(value: float | None, key: str) -> float | None:
         st.session_state.setdefault(key, value)  # a box that starts on a value cannot be cleared
-        return st.number_input(spec.label, 0.0, 200.0, None, 1.0, "%g", key, spec.help, placeholder="Any")
+        return st.number_input(spec.label, low, high, None, 1.0, "%g", key, spec.help, placeholder=when_empty)
 
-    limit: float | None = controls.synced("ask_gust", None, draw, lambda value: value is None or 0 <= value <= 200)
+    limit: float | None = controls.synced(name, None, draw, lambda value: value is None or low <= value <= high)
     return limit
 
 
@@ -126,11 +153,15 @@ def answer(made: Forecast, asked: Question | None) -> None:
         if asked:
             with_gusts = asked.gust_below is not None
             with st.spinner("Checking such chances against the past…"):
-                found = Windows(cache.in_turn(_traces, (made, with_gusts), lambda: Traces.of(made, with_gusts)), asked)
+                found = Windows.of(
+                    cache.in_turn(_traces, (made, with_gusts), lambda: Traces.of(made, with_gusts)), asked
+                )
             words = f"**{escaped(found.sentence())}** "
     except InputError as error:
         words = f":red[{escaped(without_hints(str(error)))}] "
-    layout.answer(words + _expectation(made) + marks(looks_ahead=False, simulated=simulated))
+    layout.answer(
+        words + _expectation(found.traces.made if found else made) + marks(looks_ahead=False, simulated=simulated)
+    )
     with layout.picture():
         scoreboard.warnings(found.warnings if found else made.warnings)
         charts.show(
@@ -140,7 +171,7 @@ def answer(made: Forecast, asked: Question | None) -> None:
     with st.container(horizontal=True):
         files = {"The next hours": lambda: labelled_csv(made)}
         if found:
-            files |= {"The windows": lambda: csv_text(found.table), "The paths": lambda: csv_text(made.paths())}
+            files |= {"The windows": lambda: csv_text(found.dated_table), "The paths": lambda: csv_text(found.paths)}
         for title, content in files.items():
             file = f"{title.removeprefix('The ').replace(' ', '-')}-{name}"
             st.download_button(
@@ -148,6 +179,12 @@ def answer(made: Forecast, asked: Question | None) -> None:
             )
     if notes := [found.record_in_words(), *found.notes] if found else made.notes:
         st.markdown(escaped(without_hints(" ".join(notes))))
+    if found and found.question.ramp is not None:
+        st.markdown("**If you raised an alarm at each chance,** this is how it would have gone in the past windows.")
+        alarms = found.alarms.assign(chance=found.alarms["chance"].map("{:.0%} or more".format))
+        st.table(
+            alarms.set_axis(["Chance", "Hits", "Misses", "False alarms"], axis=1), border="horizontal", hide_index=True
+        )
 
 
 def _expectation(made: Forecast) -> str:
@@ -157,7 +194,7 @@ def _expectation(made: Forecast) -> str:
     where = "for the whole farm" if experiment.target == PLANT else f"at {escaped(experiment.target)}"
     return (
         f"At {time:%H:%M on %d %b %Y} ({when(zone.startswith('as '), 'times ')}{escaped(zone)}), expect a "
-        f"{label(experiment.variable).lower()} of {value} {where}"
+        f"{when(experiment.task.available, 'possible ')}{label(experiment.variable).lower()} of {value} {where}"
         f"{when(pd.notna(last['q05']), f'; nine times in ten, between {low} and {high}')}."
     )
 

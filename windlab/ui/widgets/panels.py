@@ -17,6 +17,7 @@ from windlab.evaluation.splits import default_folds, rows_to_train_on, target_va
 from windlab.evaluation.task import Task
 from windlab.evaluation.weather_use import usual_source
 from windlab.features.column import FEATURES
+from windlab.features.held_back import turbines_of
 from windlab.features.inputs import Inputs
 from windlab.features.wavelets import band_names
 from windlab.features.weather_forecasts import has_weather_forecast
@@ -55,14 +56,12 @@ def what_to_forecast(data: Dataset, with_direction: bool = False) -> Task:
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         variable = variable_choice(data, target, with_direction)
         total = Spec("Whole farm", "Forecast the turbines' summed power.")
-        if (
-            variable == "power"
-            and has_plant(data)
-            and PLANT not in data.site_names
-            and controls.toggle("total", total, False)
-        ):
-            return Task(target=PLANT, variable=variable, sites=(*sites, PLANT))
-    return Task(target=target, variable=variable, sites=sites)
+        can_add_up = variable == "power" and has_plant(data) and PLANT not in data.site_names
+        if can_add_up and controls.toggle("total", total, False):
+            target, sites = PLANT, (*sites, PLANT)
+        can_tell = variable == "power" and "power" not in data.derived and turbines_of(data, target)
+        available = bool(can_tell) and controls.toggle("available", Task.spec("available"), False)
+    return Task(target=target, variable=variable, sites=sites, available=available)
 
 
 def task_panel(data: Dataset, what: Task, folds_choice: str = "folds", usual_folds: int | None = None) -> Task:

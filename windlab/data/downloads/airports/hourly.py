@@ -13,9 +13,8 @@ from windlab.errors import InputError
 from windlab.text import in_prose
 
 _ABOUT = (
-    "Each hour has the last report up to it, in whole knots, and the highest gust of its reports; where none stood "
-    "out, "
-    "the speed. Pressure is the altimeter setting. Times are UTC."
+    "Each hour has the last report up to it, in whole knots, and the highest gust or peak of its reports; "
+    "where none stood out, the speed. Pressure is the altimeter setting. Times are UTC."
 )
 #: The service checks little. Values outside these are taken to be typing errors.
 _POSSIBLE = {"sknt": (0, 130), "drct": (0, 360), "gust": (0, 170), "tmpc": (-80, 60), "alti": (26, 32.5)}
@@ -25,6 +24,7 @@ _PATCHY = 0.8
 def on_hours(reports: pd.DataFrame) -> pd.DataFrame:
     """One station's, in windlab's units."""
     reports = reports.sort_values("valid")
+    reports = reports.assign(gust=reports.reindex(columns=["gust", "peak_wind_gust"]).max(axis=1))
     clean = pd.DataFrame({name: reports[name].where(reports[name].between(*ends)) for name, ends in _POSSIBLE.items()})
     hour, windy = reports["valid"].dt.ceil("h"), clean["sknt"].notna()
     wind = clean[windy].set_index(hour[windy]).pipe(lambda own: own[~own.index.duplicated(keep="last")])

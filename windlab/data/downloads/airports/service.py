@@ -26,7 +26,7 @@ LABEL = "The Iowa Environmental Mesonet"
 CREDIT = "Airport reports from the Iowa Environmental Mesonet of Iowa State University, in the public domain."
 #: The service allows each address one request a second.
 PACE = Pace(1, 1.1)
-COLUMNS = ("sknt", "drct", "gust", "tmpc", "alti")
+COLUMNS = ("sknt", "drct", "gust", "peak_wind_gust", "tmpc", "alti")
 _STATIONS = "https://mesonet.agron.iastate.edu/geojson/network.py"
 _REPORTS = "https://mesonet.agron.iastate.edu/cgi-bin/request/asos.py"
 _LIST_KEPT_SECONDS, _LONGEST_NAME = 30 * 86400, 24
@@ -88,6 +88,7 @@ def _table(content: bytes) -> pd.DataFrame:
     try:
         table = pd.read_csv(io.BytesIO(content), comment="#", dtype=str, keep_default_na=False)
         times = pd.to_datetime(table["valid"], format="%Y-%m-%d %H:%M").astype("datetime64[s]")
+        table["peak_wind_gust"] = table.get("peak_wind_gust", "")  # not every network has peaks
         numbers = {name: pd.to_numeric(table[name], errors="coerce").astype(float) for name in COLUMNS}
         return pd.DataFrame({"station": table["station"], "valid": times, **numbers})
     except (ValueError, LookupError):

@@ -35,6 +35,9 @@ def dataset_of(table: Table, layout: Layout, corrections: Corrections, notes: No
     slots = _slots(rows, layout, corrections)
     series = _series(rows.series, slots, notes)
     settle_repeats(slots, rows, table, layout, notes)
+    if not any(len(own.values) for own in rows.series):
+        wanted = listing((f"'{text}' under '{name}'" for own in rows.series for name, text in own.column.rows), 4)
+        raise NotWindDataError(f"It has none of the rows that its layout reads: {wanted}. Save a new layout.")
     if all(np.isnan(values).all() for values in series.values()):
         names = listing((f"'{own.column.title}'" for own in rows.series), 5)
         raise NotWindDataError(f"There is no usable number in {names}: every value is missing or impossible.")

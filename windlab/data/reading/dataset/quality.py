@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from windlab.arrays import Floats, Mask, runs
+from windlab.arrays import Floats, Ints, Mask, runs
 from windlab.data.dataset import Dataset, Key
 from windlab.data.reading.corrections import fix
 from windlab.data.reading.notes import Notes
@@ -63,8 +63,9 @@ def _fate(keep: bool) -> str:
 def frozen_power(power: Floats, speed: Floats | None, step: pd.Timedelta) -> Mask:
     """Power that has repeated for longer than it can. Each flag rests on earlier readings alone.
 
-    A turbine may stand still, or run at its rating, for days; the latter only while the wind holds. A round value may
-    be a grid operator's limit, and is given a day. So is any value if there is no speed to show the wind changing.
+    A turbine may stand still, or run at its rating, for days; the latter only while the wind holds. A whole number may
+    be a grid operator's limit, for as long as a changing wind could give that much. With no speed to show that, any
+    value is given a day.
     """
     firsts, lasts = runs(power[1:] == power[:-1])
     fewest = max(6, 2 * _HOUR // step)
@@ -73,13 +74,22 @@ def frozen_power(power: Floats, speed: Floats | None, step: pd.Timedelta) -> Mas
     highest = np.fmax.accumulate(power) if long.any() else power
     for first, last in zip(firsts[long], lasts[long], strict=True):
         value, rows = power[first], np.arange(first, last + 1)
-        allowed = max(fewest, 24 * _HOUR // step) if speed is None or float(f"{value:.2g}") == value else fewest
+        allowed = max(fewest, 24 * _HOUR // step) if speed is None else fewest
         if value > 0.9 * highest[first]:
             dropped = speed is not None and np.logical_or.accumulate(speed[rows] < min(0.5 * speed[first], 6))
             mask[rows] = dropped & (rows >= first + fewest)
+        elif speed is not None and value in (round(value), float(f"{value:.2g}")) and np.ptp(speed[rows[:fewest]]) > 0:
+            mask[rows] = _is_too_calm(power, speed, rows) & (rows >= first + fewest)
         elif value > 0.01 * highest[first]:
             mask[first + allowed : last + 1] = True
     return mask
+
+
+def _is_too_calm(power: Floats, speed: Floats, rows: Ints) -> Mask:
+    """For rows of one power: whether the wind has fallen well under any that gave nearly as much before."""
+    earlier = speed[: rows[0]][power[: rows[0]] >= 0.8 * power[rows[0]]]
+    least = np.quantile(earlier, 0.01) if len(earlier := earlier[~np.isnan(earlier)]) else speed[rows[0]] / 2
+    return np.logical_or.accumulate(speed[rows] < 0.85 * least)
 
 
 def stuck(values: Floats, variable: str, step: pd.Timedelta) -> Mask:

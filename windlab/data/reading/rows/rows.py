@@ -62,7 +62,7 @@ def read_rows(table: Table, layout: Layout, notes: Notes, step: float | None = N
             notes.doubt(column.why, column.role.replace("east", "speed").replace("north", "speed").replace("lead", ""))
         elif column.why:
             notes.note(column.why)
-    ends = times.issued if times.ends is None else times.ends
+    ends = times.leads_from if times.ends is None else times.ends
     assert ends is not None
     rows = Rows(
         np.arange(len(table)),
@@ -79,6 +79,8 @@ def read_rows(table: Table, layout: Layout, notes: Notes, step: float | None = N
     )
     if any(column.lead is not None for column in columns):
         rows = _with_a_row_for_each_lead(rows, from_issue=times.ends is None)
+        if times.ends is None and layout.stamps == "start" and layout.kind == "forecasts":
+            rows = _from_their_starts(rows, step or 0)
     return _with_energy_as_power(rows, layout, step)
 
 
@@ -148,9 +150,16 @@ def _with_a_row_for_each_lead(rows: Rows, from_issue: bool) -> Rows:
         models=rows.models[again],
         ends=time + ahead if from_issue else time,
         lengths=None if rows.lengths is None else rows.lengths[again],
-        issued=time if from_issue else time - ahead,
+        issued=time - ahead if rows.issued is None else rows.issued[again],
         series=series,
     )
+
+
+def _from_their_starts(rows: Rows, step: float) -> Rows:
+    """Leads in the columns' names that count to each interval's start. An interval lasts until the next lead."""
+    leads = np.unique([3600 * (own.column.lead or 0) for own in rows.series])
+    length = np.diff(leads).min() if len(leads) > 1 else step
+    return replace(rows, ends=rows.ends + length, lengths=np.full(len(rows.ends), length))
 
 
 def _with_energy_as_power(rows: Rows, layout: Layout, step: float | None) -> Rows:

@@ -54,6 +54,8 @@ class Times:
     issued: Floats | None = None
     #: The zone that the times were given in.
     zone: str | None = None
+    #: For a table with a column for each lead and no valid time: each run's start, which may precede its publication.
+    leads_from: Floats | None = None
 
 
 def written_times(table: Table, columns: Sequence[Column], spans: Collection[str] = ()) -> Written:
@@ -122,12 +124,13 @@ def read_times(table: Table, layout: Layout, series: Ints, step: float | None, n
         notes.note("Each value is stamped with the end of its interval, when it is known.")
     if layout.lead:
         ends, issued = _both_times(ends, issued, pd.Timedelta(layout.lead).total_seconds())
+    leads_from = issued if ends is None else None
     issued = published if published is not None else issued
     if layout.shift:
         notes.note(f"Its times are shifted by {layout.shift}.")
         shift = pd.Timedelta(layout.shift).total_seconds()
-        ends, issued = (None if own is None else own + shift for own in (ends, issued))
-    return Times(ends, lengths, issued, clock.zone)
+        ends, issued, leads_from = (None if own is None else own + shift for own in (ends, issued, leads_from))
+    return Times(ends, lengths, issued, clock.zone, leads_from)
 
 
 def _both_times(

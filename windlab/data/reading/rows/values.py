@@ -1,6 +1,6 @@
 """One column's values in windlab's units, with gaps for codes, rejected readings and what cannot be real."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
@@ -81,7 +81,11 @@ def read_series(table: Table, layout: Layout, column: Column, usable: Mask, note
         notes.loss(f"'{name}': {counted(len(wrong), 'impossible value')} became gaps, such as {example}.")
     _note_unit(column, notes)
     gaps = coded | impossible
-    return Series(column, rows, np.where(gaps, np.nan, values) if gaps.any() else values)
+    values = np.where(gaps, np.nan, values) if gaps.any() else values
+    for other in (own for own in table.columns if own.lower() in column.highest_with):
+        alike = replace(column, name=other, label="", highest_with=())
+        values = np.fmax(values, read_series(table, layout, alike, np.zeros(len(table), bool), Notes()).values)
+    return Series(column, rows, values)
 
 
 def _yes_and_no(cells: Cells) -> Cells:
@@ -115,5 +119,7 @@ def _impossible(values: Floats, column: Column) -> Mask:
 def _note_unit(column: Column, notes: Notes) -> None:
     if column.unit and UNITS[column.unit].energy:
         notes.note(f"Energy in {column.unit} for each interval is converted to mean power in kW.")
+    elif column.variable == "price" and column.unit not in (None, *OWN_UNITS):
+        notes.note(f"Prices in {column.unit} are converted to prices per MWh.")
     elif column.unit and column.unit not in OWN_UNITS and "capacity" not in column.unit:
         notes.note(f"The {column.variable} is converted from {column.unit} to {VARIABLES[column.variable].unit}.")

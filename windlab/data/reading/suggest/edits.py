@@ -106,7 +106,7 @@ def _with_unit(column: Column, table: Table, corrections: Corrections, is_alone:
     """A unit that is given for a whole variable overrules one that the file states only if there is no other file."""
     units = {name.lower(): unit for name, unit in corrections.units}
     meant = replace(column, role=column.could_be[0]) if column.could_be and column.could_be != SPARE else column
-    if meant.role not in (*VALUE_ROLES, "capacity"):
+    if meant.role not in (*VALUE_ROLES, *PRICE_ROLES, "capacity"):
         return column
     names = {column.title.lower(), column.name.lower()} - {meant.role, meant.variable}
     by_name = next((units[name] for name in names if name in units), None)

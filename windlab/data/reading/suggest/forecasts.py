@@ -39,7 +39,7 @@ def suggest_forecasts(wanted: Wanted, table: Table, dialect: Dialect, correction
     keys = [column.name for column in (*times, *sites, *members) if column.role != IGNORE]
     parts = _parts(table, [name for name in free if name not in labels], labels, keys)
 
-    has_one_time = len({column.role for column in times} - {"start", IGNORE}) == 1
+    has_one_time = len({column.role for column in times} - {"start", "published", IGNORE}) <= 1
     options = _named(parts, wanted.data.step.total_seconds() if has_one_time else None)
     if len({own.column.lead for own in options} - {None}) > 1 and not (stamps or _is_valid_time(times[0], corrections)):
         times = [replace(own, role="issue_time") if own.role == "time" else own for own in times]  # a row for each run

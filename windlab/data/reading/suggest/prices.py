@@ -11,6 +11,7 @@ from windlab.data.reading.suggest.services import service_of
 from windlab.data.reading.suggest.times import time_columns
 from windlab.data.reading.suggest.unused import with_the_rest
 from windlab.data.reading.table import Table
+from windlab.data.reading.units import UNITS, find_unit, fold
 
 #: The first that matches a column's name is its role.
 _NAMES = {
@@ -32,12 +33,22 @@ def suggest_prices(table: Table, dialect: Dialect, corrections: Corrections) -> 
     for name in table.columns:
         lower = name.lower()
         named = next((role for role, words in _NAMES.items() if re.search(words, lower)), None)
-        is_a_price = named and ("price" in lower or not _VOLUME.search(lower)) and not is_empty(table, Column(name))
+        is_a_price = (
+            named
+            and ("price" in lower or not _VOLUME.search(lower) or _unit(table, name))
+            and not is_empty(table, Column(name))
+        )
         if all(name != own.name for own in times) and holds_values(table, name) and is_a_price:
-            prices.append(Column(name, str(named)))
+            prices.append(Column(name, str(named), unit=_unit(table, name)))
     roles = [column.role for column in prices]
     prices = [
         replace(own, role=UNDECIDED, could_be=(own.role,)) if roles.count(own.role) > 1 else own for own in prices
     ]
     columns = with_the_rest(table, [*times, *prices])
     return Layout(table.name, "prices", columns, with_decimal(dialect, table, columns), service_of(table).name, stamps)
+
+
+def _unit(table: Table, name: str) -> str | None:
+    """A price that states none is for a MWh."""
+    found = (find_unit(fold(text)) for text in (name, *table.under.get(name, ())))
+    return next((own[0] for own in found if own and own[0] in UNITS and UNITS[own[0]].variable == "price"), None)

@@ -133,7 +133,7 @@ def _leads_in_names(
     if len({(number, unit) for _, number, unit in named.values()}) < _FEWEST_LEADS or corrections.time_columns:
         return times, {}
     as_runs = time_columns(table, corrections, of_forecasts=True)[0]
-    if {column.role for column in as_runs} not in ({"issue_time"}, {"published"}):
+    if not as_runs or {column.role for column in as_runs} - {"issue_time", "published"}:
         return times, {}
     leads = {}
     for name, (stem, number, unit) in named.items():

@@ -59,7 +59,7 @@ def numbers_of(table: Table, column: Column, decimal: str | None = None) -> Floa
 
 
 def is_empty(table: Table, column: Column) -> bool:
-    if column.pattern or len(numbers_of(table, column)):
+    if column.pattern or column.highest_with or len(numbers_of(table, column)):
         return False
     values = read_numbers(table.cells_of(column), compass=column.variable == "direction").values
     return bool((np.isnan(values) | missing_codes(values, column.variable, column.unit)).all())

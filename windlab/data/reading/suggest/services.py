@@ -33,7 +33,11 @@ class Service:
         heights = dict(enumerate(map(float, re.findall(r"\d+(?:\.\d+)?", line.partition("=")[2])), 1))
         found = []
         for entry in self.columns:
-            known = {key: tuple(value) if key == "missing" else value for key, value in entry.items() if key != "names"}
+            known = {
+                key: tuple(value) if isinstance(value, list) else value
+                for key, value in entry.items()
+                if key != "names"
+            }
             for pattern in entry["names"].split():
                 for name in table.columns:
                     if match := re.fullmatch(pattern, service_key(name)):

@@ -181,6 +181,11 @@ def stated_zone(table: Table, columns: Sequence[Column]) -> str | None:
     return None
 
 
+def is_same_statement(first: str | None, second: str) -> bool:
+    """Whether two stated zones may come from the same words: "CET" shows its summer time only in spring."""
+    return first == second or any({first, second} == set(pair) for pair in _EUROPEAN.values())
+
+
 def ambiguous_zone(columns: Sequence[Column]) -> str | None:
     words = (word for column in columns for word in re.findall("[a-z]+", column.name.lower()))
     return next((word.upper() for word in words if word in _AMBIGUOUS), None)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from windlab.arrays import Floats
-from windlab.data.layout import TIME_ROLES, UNDECIDED, Column
+from windlab.data.layout import TIME_ROLES, UNDECIDED, Column, Layout
 from windlab.data.reading.cells.timestamps import DAY, PERIODS
 from windlab.data.reading.corrections import Corrections, fix
 from windlab.data.reading.suggest import time_formats
@@ -120,10 +120,10 @@ class _Roles:
         time, published = self.left[kind], self.left.get("published")
         if kind == "published":
             return {"published" if time.has_clock else "issue_time": time}
-        if published is None or self.of_forecasts:
+        if published is None:
             return {"issue_time": time}
         delays = _ahead(time, published)
-        fits = "published" in self.stated or ((delays > 0) & (delays <= _LONGEST_DELAY)).all()
+        fits = "published" in self.stated or 0 < np.median(delays) <= _LONGEST_DELAY
         return {"issue_time": time} | ({"published": published} if fits else {})
 
 
@@ -143,9 +143,19 @@ def _of_plain_times(options: list[Time], of_forecasts: bool, is_known: bool) -> 
 def _stamps(table: Table, columns: list[Column], by_name: str | None) -> str | None:
     if any(column.format in PERIODS for column in columns):
         return "end"  # the first period is counted as one length after midnight
-    if in_words := next(filter(None, map(_STAMPS_IN_WORDS.search, table.preamble)), None):
-        return by_name or ("end" if in_words[1].lower() == "end" else "start")
-    return by_name or service_of(table).stamps
+    return by_name or _stamps_in_words(table) or service_of(table).stamps
+
+
+def _stamps_in_words(table: Table) -> str | None:
+    found = next(filter(None, map(_STAMPS_IN_WORDS.search, table.preamble)), None)
+    return found and ("end" if found[1].lower() == "end" else "start")
+
+
+def stated_about_times(table: Table, layout: Layout) -> dict[str, str]:
+    """What a file says that may differ between two with the same columns: its "zone" and its "stamps"."""
+    time = layout.having("time") or layout.having("start")
+    stated = {"zone": time_formats.stated_zone(table, time) if time else None, "stamps": _stamps_in_words(table)}
+    return {name: value for name, value in stated.items() if value}
 
 
 def _with_zones(table: Table, columns: list[Column]) -> list[Column]:

@@ -26,7 +26,7 @@ from windlab.text import when
 from windlab.ui.state import cache, visitor
 from windlab.ui.state.uploads import taken
 from windlab.ui.views.whatif.scenarios import remembered
-from windlab.ui.widgets import charts, controls
+from windlab.ui.widgets import charts, controls, scoreboard
 from windlab.ui.widgets.markdown import escaped
 
 _HEIGHT = 270
@@ -114,6 +114,7 @@ def money_view(found: WhatIf) -> None:
     side.markdown(f"**{costs.sentence()}**")
     with chart:
         charts.show(figures.costs_chart(costs, _HEIGHT - 50), "costs", "The yearly imbalance cost")
+    scoreboard.warnings([warning for rival in costs.rivals for warning in rival.warnings])
     st.caption(escaped(without_hints(costs.assumptions)))
     name = f"bids{when(found.baseline.simulated, '-simulated')}.csv"
     st.download_button("The cheapest bids (CSV)", lambda: csv_text(costs.bids), name, "text/csv", on_click="ignore")

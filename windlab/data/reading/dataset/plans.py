@@ -1,0 +1,88 @@
+"""Plans that come as a list, of changes or of outages. Each entry holds at every step until its end."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from windlab.arrays import Floats
+from windlab.data.dataset import Dataset, Site
+from windlab.data.layout import VALUE_ROLES, Column, Layout
+from windlab.data.reading.notes import Notes
+from windlab.data.reading.rows.rows import Rows, read_rows
+from windlab.data.reading.rows.values import Series
+from windlab.data.reading.table import Table
+from windlab.data.variables import own_name
+
+_PLAN_ROLES = ("limit", "exclude", "known")
+#: An entry with no end is carried this far past the readings, and none further than the second.
+_CARRIED_ON, _FURTHEST = pd.Timedelta("2D"), pd.Timedelta("16D")
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    name: str
+    rows: Rows
+
+    @classmethod
+    def of(cls, table: Table, layout: Layout, notes: Notes) -> "Plan | None":
+        """None unless the table holds only plans, and either gives their intervals or has uneven times."""
+        roles = {column.role for column in layout.having(*VALUE_ROLES)}
+        if layout.holds_runs or not roles <= set(_PLAN_ROLES) or not layout.having("time", "start"):
+            return None
+        if layout.having("start"):
+            return cls(table.name, read_rows(table, layout, notes))
+        as_written = replace(layout, stamps=None)
+        times = (rows := read_rows(table, as_written, Notes())).ends[rows.usable]
+        gaps = np.unique(np.diff(np.unique(times)), return_counts=True)[1]
+        if gaps.sum() > 1 and 2 * gaps.max() > gaps.sum():  # it is even
+            return cls(table.name, read_rows(table, layout, notes)) if layout.stamps == "start" else None
+        notes.note("Its times are uneven, so it is read as a list of changes: each holds from its time until the next.")
+        return cls(table.name, read_rows(table, as_written, notes))
+
+    def on_the_steps_of(self, readings: list[Dataset]) -> Dataset:
+        main = max(readings, key=lambda data: (bool(data.variables()), len(data.sites), len(data)))
+        first, last = min(data.start for data in readings), max(data.end for data in readings)
+        planned = pd.Timestamp(self.rows.ends[self.rows.usable].max(), unit="s")
+        until = min(max(planned, last + _CARRIED_ON if self.rows.lengths is None else last), last + _FURTHEST)
+        start = main.start - (main.start - first) // main.step * main.step
+        ends = start.timestamp() + np.arange((until - start) // main.step + 1) * main.step.total_seconds()
+        found = {
+            (f"{site} {series.column.site}".strip(), own_name(series.column.title)): self._values(
+                series, number, ends, main.step.total_seconds()
+            )
+            for series in self.rows.series
+            for number, site in enumerate(self.rows.site_names)
+        }
+        sites = tuple(Site(name) for name in dict.fromkeys(site for site, _ in found))
+        roles = {own_name(series.column.title): series.column.role for series in self.rows.series}
+        zone = self.rows.zone
+        return Dataset(self.name, start, main.step, sites, found, zone=zone, own_columns=tuple(roles.items()))
+
+    def _values(self, series: Series, site: int, ends: Floats, step: float) -> Floats:
+        """A limit counts in a step if it holds throughout; a mark to exclude, if it holds at any time."""
+        rows = self.rows
+        covered = np.arange(len(rows.ends)) if series.rows is None else series.rows
+        own = np.flatnonzero(rows.usable[covered] & (rows.sites[covered] == site))
+        own = own[np.argsort(rows.ends[covered[own]], kind="stable")]
+        times = rows.ends[covered[own]]
+        if rows.lengths is None:
+            firsts, stops = times, np.append(times[1:], np.inf)
+        else:
+            firsts, stops = times - rows.lengths[covered[own]], times
+        edges = np.append(ends[0] - step, ends)
+        at_start, at_end, at_all = np.full((3, len(ends)), np.nan)
+        combine = np.fmin if series.column.role == "limit" else np.fmax
+        for first, stop, value in zip(firsts, stops, series.values[own], strict=False):
+            starting = slice(*np.searchsorted(edges[:-1], [first, stop]))
+            ending = slice(*np.searchsorted(edges[1:], [first, stop], side="right"))
+            touched = slice(ending.start, starting.stop)
+            for values, part in ((at_start, starting), (at_end, ending), (at_all, touched)):
+                values[part] = combine(values[part], value)
+        return _by_role(series.column, at_start, at_end, at_all)
+
+
+def _by_role(column: Column, at_start: Floats, at_end: Floats, at_all: Floats) -> Floats:
+    if column.role == "limit":
+        return np.asarray(np.maximum(at_start, at_end))
+    return at_all if column.role == "exclude" else at_end
