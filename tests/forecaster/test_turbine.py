@@ -7,6 +7,7 @@ import pytest
 import windlab
 from tests.made_up import drift
 from windlab import Linear
+from windlab.data.resample import resample
 
 TIMES, POWER, SPEED = pd.date_range("2023", periods=4000, freq="h", name="time"), "power (kW)", "speed (m/s)"
 
@@ -108,8 +109,16 @@ def test_a_set_point_far_under_the_wind_is_met_by_nearly_every_path(since):
     [
         ({"time": ["2023-01-01 00:00", "2023-01-03 05:30", "2023-01-03 09:00"], "cap": [np.nan, 600, 900]}, 900),
         ({"start": ["2023-01-03 05:30"], "end": ["2023-01-03 09:00"], "cap": [600]}, np.nan),
+        (
+            {
+                "time": ["2023-01-02 00:00", "2023-01-03 03:00", "2023-01-03 06:00", "2023-01-03 09:00"],
+                "cap": [np.nan, np.nan, 600, 900],
+            },
+            900,
+        ),
+        ({"start": ["2023-01-03 06:00", "2023-01-03 09:00"], "end": ["2023-01-03 09:00", None], "cap": [600, 0]}, 0),
     ],
-    ids=["changes", "outages"],
+    ids=["changes", "outages", "changes on round hours", "an outage with no end yet"],
 )
 def test_a_listed_limit_holds_until_its_end(plan, after, tmp_path):
     turbine(wind())[:100].to_csv(tmp_path / "turbine.csv")
@@ -119,3 +128,4 @@ def test_a_listed_limit_holds_until_its_end(plan, after, tmp_path):
     limit = data.to_frame()["turbine", name]
     np.testing.assert_array_equal(limit["2023-01-03 06:00":"2023-01-03 10:00"], [np.nan, 600, 600, 600, after])
     np.testing.assert_array_equal(limit.iloc[-1], after)
+    np.testing.assert_array_equal(resample(data, pd.Timedelta("3h")).series("turbine", name)[18:20], [np.nan, 600])

@@ -17,7 +17,7 @@ def resample(data: Dataset, step: pd.Timedelta) -> Dataset:
 
     A bin is known only at its end, so that is its stamp: 13:00 averages the readings after 12:00, up to 13:00.
     A bin with under half of its readings is a gap. Direction is averaged as a unit vector, and a gust or a mark to
-    exclude takes the highest.
+    exclude takes the highest. A limit counts only if it holds throughout.
     """
     if step == data.step:
         return data
@@ -32,11 +32,11 @@ def resample(data: Dataset, step: pd.Timedelta) -> Dataset:
     if bins < 2:
         raise InputError(f"The record is too short to average to {duration(step)}. Choose a shorter step.")
 
-    def average(values: Floats, highest: bool = False) -> Floats:
+    def average(values: Floats, highest: bool = False, share: float = 0.5) -> Floats:
         table = np.concatenate([np.full(padding, np.nan), values])[: bins * size].reshape(bins, size)
         count = np.count_nonzero(~np.isnan(table), axis=1)
         found = np.fmax.reduce(table, axis=1) if highest else np.nansum(table, axis=1) / np.maximum(count, 1)
-        return np.where(2 * count >= size, found, np.nan)
+        return np.where(count >= share * size, found, np.nan)
 
     readings, marks = {}, data.columns_of("exclude")
     for site, variable in data.readings:
@@ -46,6 +46,8 @@ def resample(data: Dataset, step: pd.Timedelta) -> Dataset:
         if is_direction(variable):
             east, north = to_components(1.0, values)
             readings[site, variable] = from_components(average(east), average(north))[1]
+        elif variable in data.columns_of("limit"):
+            readings[site, variable] = average(values, share=1)
         else:
             readings[site, variable] = average(values, describe(variable).averaging == "maximum" or variable in marks)
     return replace(data, start=first_end, step=step, readings=readings, flags={})

@@ -10,6 +10,7 @@ from windlab.arrays import Floats, Ints, ahead, last_reading, runs
 from windlab.data.dataset import Dataset
 from windlab.data.variables import EXTRAS
 from windlab.errors import InputError
+from windlab.features.held_back import HELD_BACK
 from windlab.features.own_columns import without_excluded
 from windlab.forecaster import recent_data, usual_range
 from windlab.forecaster.bridging import with_silent_series
@@ -145,6 +146,8 @@ def _not_learnt(trained: Trained, newer: Dataset) -> list[str]:
     new = new.iloc[int(trained.own_step != known.step) :].loc[: known.end].dropna()
     skipped = [new[first:last] for first, last in trained.about.get("skipped", ())]
     late = new.index.intersection(old.index[old.isna()]).union(pd.concat([new[:0], *skipped]).index)
+    if (trained.target[0], HELD_BACK) in known.readings:  # its own marks vary with the curve, and leave such gaps
+        late = late[:0]
     corrected = new.index[(new - old.reindex(new.index)).abs() > 1e-4 * (1 + new.abs())]
     return [
         f"Not learnt: {counted(len(times), 'reading')} from {times[0]} on {what}. To learn from that, fit again."

@@ -280,6 +280,13 @@ def test_a_file_that_states_another_zone_than_its_layout_s_is_believed(tmp_path)
     assert data.start == STARTS[0] + pd.Timedelta("5h")
 
 
+def test_cells_that_say_utc_are_believed_over_a_layout(tmp_path):
+    for name, zone in (("local", "CET/CEST"), ("utc", "UTC")):
+        spans = STARTS.strftime(FORM) + " - " + (STARTS + STEP).strftime(FORM) + f" ({zone})"
+        (tmp_path / name).write_bytes(csv("", MTU=spans, power=OUTPUT).content)
+    assert windlab.load(tmp_path / "utc", layout=windlab.suggest(tmp_path / "local")).start == STARTS[0] + STEP
+
+
 def test_a_model_s_stamps_hold_for_a_later_file_that_does_not_say(tmp_path):
     for name, time in (("a.csv", "period_start"), ("b.csv", "time")):
         (tmp_path / name).write_bytes(csv("", **{time: STARTS}, power=OUTPUT).content)

@@ -21,6 +21,7 @@ from windlab.data.reading.corrections import Corrections
 from windlab.data.reading.notes import Notes, OpenQuestionError
 from windlab.data.reading.rows.repeats import Slots, settle_repeats
 from windlab.data.reading.rows.rows import read_rows
+from windlab.data.reading.rows.times import AT_THE_END
 from windlab.data.reading.series.step import interval_lengths
 from windlab.data.reading.sources import Purpose, read_tables
 from windlab.data.reading.suggest.prices import suggest_prices
@@ -54,7 +55,7 @@ def price_file(file: File, data: Dataset, corrections: Mapping[str, Any]) -> tup
         raise InputError(f"{file.name} has no row with all its prices.")
     if (overlapping := prices["start"][1:].to_numpy() < prices["end"][:-1].to_numpy()).any():
         raise InputError(f"{file.name} has several prices for the time before {prices['end'][overlapping.argmax()]}.")
-    prices.attrs["notes"] = [f"{file.name}: {note}" for note in reading.notes.lines()]
+    prices.attrs["notes"] = [f"{file.name}: {note}" for note in reading.notes.lines() if note != AT_THE_END]
     return prices, reading.layouts
 
 

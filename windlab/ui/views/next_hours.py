@@ -191,10 +191,11 @@ def _expectation(made: Forecast) -> str:
     experiment, last, data = made.experiment, made.table.iloc[-1], made.experiment.data
     (time,), zone = on_local_clock(data, [last["valid_time"]]), named_zone(data) or time_zone(data)
     value, low, high = (amount(last[name], made.unit) for name in ("forecast", "q05", "q95"))
+    what = "an available power" if experiment.task.available else f"a {label(experiment.variable).lower()}"
     where = "for the whole farm" if experiment.target == PLANT else f"at {escaped(experiment.target)}"
     return (
-        f"At {time:%H:%M on %d %b %Y} ({when(zone.startswith('as '), 'times ')}{escaped(zone)}), expect a "
-        f"{when(experiment.task.available, 'possible ')}{label(experiment.variable).lower()} of {value} {where}"
+        f"At {time:%H:%M on %d %b %Y} ({when(zone.startswith('as '), 'times ')}{escaped(zone)}), expect "
+        f"{what} of {value} {where}"
         f"{when(pd.notna(last['q05']), f'; nine times in ten, between {low} and {high}')}."
     )
 

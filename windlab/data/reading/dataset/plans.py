@@ -10,11 +10,14 @@ from windlab.data.dataset import Dataset, Site
 from windlab.data.layout import VALUE_ROLES, Column, Layout
 from windlab.data.reading.notes import Notes
 from windlab.data.reading.rows.rows import Rows, read_rows
+from windlab.data.reading.rows.times import read_times
 from windlab.data.reading.rows.values import Series
 from windlab.data.reading.table import Table
 from windlab.data.variables import own_name
 
 _PLAN_ROLES = ("limit", "exclude", "known")
+#: A table has a step if this share of the gaps between its times are equal.
+_EVEN = 0.8
 #: An entry with no end is carried this far past the readings, and none further than the second.
 _CARRIED_ON, _FURTHEST = pd.Timedelta("2D"), pd.Timedelta("16D")
 
@@ -23,6 +26,10 @@ _CARRIED_ON, _FURTHEST = pd.Timedelta("2D"), pd.Timedelta("16D")
 class Plan:
     name: str
     rows: Rows
+    #: When each row begins to hold, in seconds.
+    starts: Floats
+    #: When it stops, which is infinity if its end is left empty. None if each holds until the next.
+    stops: Floats | None
 
     @classmethod
     def of(cls, table: Table, layout: Layout, notes: Notes) -> "Plan | None":
@@ -30,21 +37,39 @@ class Plan:
         roles = {column.role for column in layout.having(*VALUE_ROLES)}
         if layout.holds_runs or not roles <= set(_PLAN_ROLES) or not layout.having("time", "start"):
             return None
-        if layout.having("start"):
-            return cls(table.name, read_rows(table, layout, notes))
+        if layout.having("start") and not {own.name for own in layout.having("start")} & {
+            own.name for own in layout.having("end")
+        }:
+            return cls._with_open_ends(table, layout, notes)
         as_written = replace(layout, stamps=None)
-        times = (rows := read_rows(table, as_written, Notes())).ends[rows.usable]
-        gaps = np.unique(np.diff(np.unique(times)), return_counts=True)[1]
-        if gaps.sum() > 1 and 2 * gaps.max() > gaps.sum():  # it is even
-            return cls(table.name, read_rows(table, layout, notes)) if layout.stamps == "start" else None
-        notes.note("Its times are uneven, so it is read as a list of changes: each holds from its time until the next.")
-        return cls(table.name, read_rows(table, as_written, notes))
+        if not layout.having("start") and not _is_even(read_rows(table, as_written, Notes())):
+            notes.note("Its times are uneven, so it is read as a list of changes: each holds until the next.")
+            return cls(table.name, rows := read_rows(table, as_written, notes), rows.ends, None)
+        if not (layout.having("start") or layout.stamps == "start"):
+            return None
+        rows = read_rows(table, layout, notes)
+        assert rows.lengths is not None
+        return cls(table.name, rows, rows.ends - rows.lengths, rows.ends)
+
+    @classmethod
+    def _with_open_ends(cls, table: Table, layout: Layout, notes: Notes) -> "Plan":
+        """The starts are read alone, so that an outage which has no end yet is kept."""
+        columns = (
+            replace(own, role="time") if own.role == "start" else own for own in layout.columns if own.role != "end"
+        )
+        rows = read_rows(table, replace(layout, columns=tuple(columns), stamps=None), notes)
+        stops = read_times(table, layout, rows.sites, None, Notes()).ends
+        assert stops is not None
+        return cls(table.name, rows, rows.ends, np.where(np.isnan(stops), np.inf, stops))
 
     def on_the_steps_of(self, readings: list[Dataset]) -> Dataset:
         main = max(readings, key=lambda data: (bool(data.variables()), len(data.sites), len(data)))
         first, last = min(data.start for data in readings), max(data.end for data in readings)
-        planned = pd.Timestamp(self.rows.ends[self.rows.usable].max(), unit="s")
-        until = min(max(planned, last + _CARRIED_ON if self.rows.lengths is None else last), last + _FURTHEST)
+        stops = np.array([np.inf]) if self.stops is None else self.stops[self.rows.usable]
+        times = np.append(
+            self.starts[self.rows.usable], np.where(np.isinf(stops), (last + _CARRIED_ON).timestamp(), stops)
+        )
+        until = min(max(pd.Timestamp(times.max(), unit="s"), last), last + _FURTHEST)
         start = main.start - (main.start - first) // main.step * main.step
         ends = start.timestamp() + np.arange((until - start) // main.step + 1) * main.step.total_seconds()
         found = {
@@ -64,12 +89,9 @@ class Plan:
         rows = self.rows
         covered = np.arange(len(rows.ends)) if series.rows is None else series.rows
         own = np.flatnonzero(rows.usable[covered] & (rows.sites[covered] == site))
-        own = own[np.argsort(rows.ends[covered[own]], kind="stable")]
-        times = rows.ends[covered[own]]
-        if rows.lengths is None:
-            firsts, stops = times, np.append(times[1:], np.inf)
-        else:
-            firsts, stops = times - rows.lengths[covered[own]], times
+        own = own[np.argsort(self.starts[covered[own]], kind="stable")]
+        firsts = self.starts[covered[own]]
+        stops = np.append(firsts[1:], np.inf) if self.stops is None else self.stops[covered[own]]
         edges = np.append(ends[0] - step, ends)
         at_start, at_end, at_all = np.full((3, len(ends)), np.nan)
         combine = np.fmin if series.column.role == "limit" else np.fmax
@@ -80,6 +102,11 @@ class Plan:
             for values, part in ((at_start, starting), (at_end, ending), (at_all, touched)):
                 values[part] = combine(values[part], value)
         return _by_role(series.column, at_start, at_end, at_all)
+
+
+def _is_even(rows: Rows) -> bool:
+    counts = np.unique(np.diff(np.unique(rows.ends[rows.usable])), return_counts=True)[1]
+    return bool(counts.sum() > 1 and counts.max() >= _EVEN * counts.sum())
 
 
 def _by_role(column: Column, at_start: Floats, at_end: Floats, at_all: Floats) -> Floats:

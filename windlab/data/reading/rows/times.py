@@ -28,6 +28,7 @@ from windlab.data.reading.table import Table, combinations
 from windlab.data.time_zone import zone_name, zone_of
 
 #: Where days are only numbered, day 1 is put here.
+AT_THE_END = "Each value is stamped with the end of its interval, when it is known."
 _DAY_ONE = "2000-01-01"
 #: The end of the year 9999, in seconds.
 _LATEST = 2.5e11
@@ -121,7 +122,7 @@ def read_times(table: Table, layout: Layout, series: Ints, step: float | None, n
         lengths = interval_lengths(ends, series if issued is None else np.zeros_like(series), True, interval)
         ends = ends + lengths
     if lengths is not None:
-        notes.note("Each value is stamped with the end of its interval, when it is known.")
+        notes.note(AT_THE_END)
     if layout.lead:
         ends, issued = _both_times(ends, issued, pd.Timedelta(layout.lead).total_seconds())
     leads_from = issued if ends is None else None

@@ -165,7 +165,7 @@ def stated_zone(table: Table, columns: Sequence[Column]) -> str | None:
         return of_type
     names = [re.sub(r"(?<=[a-z\d])(?=UTC|GMT|CET)", " ", column.name) for column in columns]
     texts = [*names, *(text for column in columns for text in table.under.get(column.name, ()))]
-    texts += re.findall(r"\((\w+/\w+)\)$", "".join(table.head(columns[0].name)[:1]))
+    texts += re.findall(r"\((\w+/\w+|UTC|GMT)\)$", "".join(table.head(columns[0].name)[:1]))
     texts += [found[1] for line in table.preamble if (found := _STATED_ZONE.match(line))]
     for text in (spelling.lower().replace("−", "-") for spelling in texts):
         words = re.findall("[a-z]+", text)
