@@ -46,6 +46,7 @@ def made_up(days=150):
             table |= {
                 "drct": np.where(knots > 0, 10 * (knots % 36), 0),
                 "gust": np.where(knots > 18, knots + 11, np.nan),
+                "peak_wind_gust": np.nan,
             }
             table |= {"tmpc": drift(len(hours), 2).round(), "alti": (29 + drift(len(hours), 3) / 10).round(2)}
             tables.append(pd.DataFrame(table)[hours.hour >= opens])

@@ -59,7 +59,7 @@ def test_each_page_s_claim_holds(visit, dutch):
         for model in ("Blend", "Gradient boosting"):
             page.get_by_test_id("stSidebar").get_by_role("button", name=model, exact=True).click()
     expect(answer(page)).to_contain_text(re.compile("3 h ahead.*[Uu]se "), timeout=120_000)
-    says(page, "Next hours", f"best window is .* at {site}")
+    says(page, "Next hours", f"best window (is|was) .* at {site}")
     says(page, "Lessons", "Guess first")
     says(page, "Forecast", "3 h ahead")
     expect(score(page)).to_have_text(nrmse)

@@ -107,7 +107,6 @@ def test_the_command_gives_the_library_s_windows(command, tmp_path):
     ("rows", "question", "message"),
     [
         (2000, {"below": 12, "lead": 3}, "longer than the forecast"),
-        (2000, {"below": 50}, "never reaches the limit"),
         (2000, {"below": 12, "ramp": 2}, "Ask one thing"),
         (2000, {"below": 12, "duration": "90min"}, "no whole number"),
         (70, {"below": 10}, "[Tt]oo (few|little)"),

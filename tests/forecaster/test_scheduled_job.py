@@ -182,7 +182,7 @@ def test_local_times_are_shown_alike_and_a_log_knows_readings_on_another_clock(c
 
     out = command("windows", "mast.csv", *tokyo, "--model", "linear", "--below", "11", "--csv", "windows.csv")[1]
     first = pd.read_csv("windows.csv", parse_dates=["start", "start_local"]).iloc[0]
-    assert first["start_local"] == TIMES[1199] == first["start"] + pd.Timedelta("9h")
+    assert first["start_local"].tz_localize(None) == TIMES[1199] == first["start"] + pd.Timedelta("9h")
     assert "Start (Asia/Tokyo)" in out and f"{TIMES[1199]:%Y-%m-%d %H:%M}" in out
 
 

@@ -137,3 +137,9 @@ def test_saving_waits_for_a_job(mast, tmp_path, monkeypatch):
     monkeypatch.setattr("windlab.paths._LOCK_SECONDS", 0)
     with FileLock(tmp_path / ".a.windlab.lock"), pytest.raises(InputError, match="Another run"):
         mast.save(path)
+
+
+def test_a_sudden_calm_is_no_change_of_unit(mast):
+    feed = SPEED[1900:2030].abs()
+    feed.iloc[-20:-10], feed.iloc[-10:] = 11 + feed.iloc[-20:-10] / 10, feed.iloc[-10:] / 100
+    assert said(lambda: mast.update(feed))[0].trained_until == TIMES[2029]

@@ -129,3 +129,10 @@ def test_a_listed_limit_holds_until_its_end(plan, after, tmp_path):
     np.testing.assert_array_equal(limit["2023-01-03 06:00":"2023-01-03 10:00"], [np.nan, 600, 600, 600, after])
     np.testing.assert_array_equal(limit.iloc[-1], after)
     np.testing.assert_array_equal(resample(data, pd.Timedelta("3h")).series("turbine", name)[18:20], [np.nan, 600])
+
+
+def test_a_model_says_when_its_limit_is_left_out():
+    frame = turbine(wind()).assign(setpoint=np.where(np.arange(4000) % 500 < 20, 500, np.nan))
+    model = windlab.fit(windlab.load(frame[:3000], columns={"setpoint": "limit"}), Linear(), variable="power", lead=1)
+    with pytest.warns(UserWarning, match="lacks the limit setpoint"):
+        model.predict(windlab.load(turbine(wind())[3000:]))

@@ -96,6 +96,8 @@ def doubts(data: Dataset, trained_on: Dataset, turbines: Collection[str]) -> lis
             "The model learnt from times with no zone, and these have one, so they became UTC. If the model's were "
             f"local, its clock is now wrong: fit it again with their zone {hint('timezone')}."
         )
+    if lacking := [name for name in trained_on.columns_of("limit") if name not in dict(data.own_columns)]:
+        found.append(f"The new data lacks the limit {listing(lacking)}, so the forecast is not capped.")
     known = {*trained_on.site_names, *trained_on.aliases}
     if turbines and (new := [site for site, name in data.readings if name == "power" and site not in known]):
         found.append(f"New since training, and not in the farm's total: {listing(new)}. To include that, fit again.")

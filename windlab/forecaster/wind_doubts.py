@@ -27,6 +27,8 @@ _FAR_TOO_STRONG = 3.2
 _ORDINARY_AFTER_SMALL, _ORDINARY_AFTER_LARGE = 1.45, 2.0
 #: Or if it is within this factor of what the neighbours suggest.
 _LIKE_THE_OTHERS = 1.35
+#: Under this share of the usual wind, it is calm.
+_CALM = 0.1
 #: The neighbours tell nothing while their wind is under this share of its usual speed: calms are local.
 _LIGHT_WIND = 0.4
 #: In days: how long a site must stay apart from its neighbours, by the large factor or the small, to be proved wrong.
@@ -90,7 +92,8 @@ class Wind:
         record, least = self.usual.largest_step, _MEAN_STEPS * self.usual.mean_step
         small = _leaps(self.speeds, SMALL_FACTOR, max(_SMALL_BEYOND_RECORD * record, least))
         large = _leaps(self.speeds, _LARGE_FACTOR, max(_LARGE_BEYOND_RECORD * record, least))
-        return np.where(large, 2 * large, small)
+        is_a_calm = self.speeds < _CALM * self.usual.mean  # no unit takes a wind down to that
+        return np.where(is_a_calm, 0, np.where(large, 2 * large, small))
 
     @cached_property
     def _is_far_too_strong(self) -> Mask:

@@ -58,6 +58,7 @@ class Windows(Answer):
             )
         if question.energy is not None and made.experiment.variable != "power":
             raise InputError(f"Energy needs a forecast of power {hint('variable', 'power')}.")
+        self._happens(lambda traces: traces.now)  # a question that the step or the unit cannot answer fails here
 
     def __repr__(self) -> str:
         return "\n".join(

@@ -68,14 +68,24 @@ def test_an_hour_has_the_last_report_up_to_it_and_none_later(seed):
     rng, start = np.random.default_rng(seed), pd.Timestamp("2025")
     times = start + pd.to_timedelta(rng.choice(600, 25, replace=False) // 5 * 5, "min").unique()
     knots = rng.integers(1, 30, len(times)).astype(float)
-    gusts = np.where(rng.random(len(times)) < 0.3, knots + 10, np.nan)
+    gusts, peaks = (np.where(rng.random(len(times)) < 0.3, knots + more, np.nan) for more in (10, 14))
     table = on_hours(
-        pd.DataFrame({"valid": times, "sknt": knots, "gust": gusts, "drct": 90.0, "tmpc": 5.0, "alti": 30.0})
+        pd.DataFrame(
+            {
+                "valid": times,
+                "sknt": knots,
+                "gust": gusts,
+                "peak_wind_gust": peaks,
+                "drct": 90.0,
+                "tmpc": 5.0,
+                "alti": 30.0,
+            }
+        )
     )
     for hour, row in table.iterrows():
         within = (hour - pd.Timedelta("1h") < times) & (times <= hour)
         assert row["speed"] == pytest.approx(KNOT * knots[within][times[within].argmax()], abs=1e-3)
-        assert row["gust"] == pytest.approx(KNOT * np.fmax(knots, gusts)[within].max(), abs=1e-3)
+        assert row["gust"] == pytest.approx(KNOT * np.fmax.reduce([knots, gusts, peaks])[within].max(), abs=1e-3)
     assert set(table.index) == set(times.ceil("h")) and table["pressure"].iloc[0] == pytest.approx(1015.9, abs=0.05)
 
 

@@ -58,6 +58,7 @@ WAYS = {
     },
     "settlement periods": settlement_periods,
 }
+WITHOUT_A_ZONE = ("start and end", "a date and two clocks")
 
 
 def record(seed):
@@ -89,7 +90,7 @@ def test_one_record_gives_the_same_intervals_and_values_from_every_layout(seed, 
     market = written(
         "prices", markets[0], starts, {("price_over", ""): values, ("price_under", ""): -values}, markets[1]
     )
-    prices = read_prices(market, data, {"timezone": "UTC"} if markets[0] == "a date and two clocks" else {})
+    prices = read_prices(market, data, {"timezone": "UTC"} if markets[0] in WITHOUT_A_ZONE else {})
     assert list(prices.start) == list(starts) and list(prices.end) == ends
     np.testing.assert_allclose(prices[["over", "under"]], np.outer(values, [1, -1]))
 

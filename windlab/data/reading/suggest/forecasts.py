@@ -29,6 +29,9 @@ _MOST_SERIES_IN_A_COLUMN = 200
 #: In windlab's own log: what validation promised at each forecast's lead, and the reading that it started from.
 _LOGGED = ("promised_rmse", "promised_gain", "persistence")
 
+#: A table with only these times may have its leads in its columns' names.
+_ONE_TIME = ({"time"}, {"end"}, {"issue_time"}, {"published"}, {"issue_time", "published"})
+
 
 def suggest_forecasts(wanted: Wanted, table: Table, dialect: Dialect, corrections: Corrections) -> Layout:
     times, stamps = time_columns(table, corrections, of_forecasts=True)
@@ -39,7 +42,7 @@ def suggest_forecasts(wanted: Wanted, table: Table, dialect: Dialect, correction
     keys = [column.name for column in (*times, *sites, *members) if column.role != IGNORE]
     parts = _parts(table, [name for name in free if name not in labels], labels, keys)
 
-    has_one_time = len({column.role for column in times} - {"start", "published", IGNORE}) <= 1
+    has_one_time = {column.role for column in times} - {"start", IGNORE} in _ONE_TIME
     options = _named(parts, wanted.data.step.total_seconds() if has_one_time else None)
     if len({own.column.lead for own in options} - {None}) > 1 and not (stamps or _is_valid_time(times[0], corrections)):
         times = [replace(own, role="issue_time") if own.role == "time" else own for own in times]  # a row for each run
