@@ -143,3 +143,10 @@ def test_a_sudden_calm_is_no_change_of_unit(mast):
     feed = SPEED[1900:2030].abs()
     feed.iloc[-20:-10], feed.iloc[-10:] = 11 + feed.iloc[-20:-10] / 10, feed.iloc[-10:] / 100
     assert said(lambda: mast.update(feed))[0].trained_until == TIMES[2029]
+
+
+def test_one_tiny_reading_on_the_way_to_a_stop_is_learnt():
+    power = (100 * SPEED.abs()).rename("power")
+    power.iloc[2009:2013] = [700, 0.7, 0, 0]
+    model, text = said(lambda: windlab.fit(power[:2000], Linear(), lead=1).update(power[2000:2020]))
+    assert not text and model.trained.data.to_frame().iloc[:, 0][TIMES[2010]] == pytest.approx(0.7)

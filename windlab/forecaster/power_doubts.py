@@ -17,6 +17,8 @@ _TINY = 0.002
 _NEAR_A_THOUSAND, _RUNNING = (250, 4000), 0.03
 #: So may this many tiny readings in a row that keep changing. A standing turbine reports 0, or a little less.
 _LINGERING_ROWS = 12
+#: A turbine that stops or starts may truly make next to nothing for so many rows.
+_SLOWING_ROWS = 2
 
 
 def impossible_power(power: Floats, capacity: float | None, record: float) -> Mask:
@@ -29,7 +31,7 @@ def impossible_power(power: Floats, capacity: float | None, record: float) -> Ma
 
 
 def power_doubts(power: Floats, record: float, first_new: int) -> Iterator[Doubt]:
-    """The stretches from this row on that may be in MW. None is ever learnt, since it could as well be a stop."""
+    """The stretches from this row on that may be in MW. A stop would look much the same, so none is proved."""
     before = np.append(np.nan, carry_forward(power)[:-1])
     is_tiny = (power > 0) & (power < _TINY * record)
     fell = is_tiny & (before > _RUNNING * record)
@@ -39,5 +41,7 @@ def power_doubts(power: Floats, record: float, first_new: int) -> Iterator[Doubt
         lingers = np.cumsum(changing[first:stop]) >= _LINGERING_ROWS
         signs = np.flatnonzero(fell[first:stop] | lingers)
         if len(signs) and 2 * changing[first:stop].sum() >= np.count_nonzero(~np.isnan(power[first:stop])):
-            is_open = stop == len(power)
-            yield Doubt(first, first + int(signs[0]), None if is_open else int(stop), first if is_open else int(stop))
+            if stop == len(power):
+                yield Doubt(first, first + int(signs[0]), None, first)
+            elif changing[first:stop].sum() > _SLOWING_ROWS:
+                yield Doubt(first, first + int(signs[0]), int(stop), int(stop))
