@@ -18,10 +18,14 @@ from windlab.text import FILE_UNIT
 HELD_BACK = "standstill or curtailment"
 #: Speeds are grouped in bins of this width, and a bin counts if it has so many readings.
 BIN, _FEWEST_IN_A_BIN, _FEWEST_BINS = 0.5, 5, 4
-#: As shares of the rated power: under the first it stands still, and a good wind allows the second.
-_STANDING, _GOOD_WIND = 0.005, 0.05
-#: Curtailed output stays within the first share of the rated power for so many rows, and the second under the curve.
-_FLAT, FLAT_ROWS, _UNDER_THE_CURVE = 0.01, 3, 0.1
+#: A turbine that makes under this share of its rated power is standing still.
+_STANDING = 0.005
+#: The wind is good if the curve allows this share of the rated power.
+_GOOD_WIND = 0.05
+#: Output is flat if it varies by under 1% of the rated power over three readings.
+_FLAT, FLAT_ROWS = 0.01, 3
+#: Flat output is curtailed if it is this share of the rated power under the curve.
+_UNDER_THE_CURVE = 0.1
 #: In m/s: where most turbines stop in a storm.
 USUAL_CUT_OUT = 25.0
 #: No turbine cuts out under this many times the speed at which it nears its rated power. Lower stops are outages.

@@ -22,7 +22,7 @@ from windlab.text import amount, counted
 
 #: New rows are judged after so many of those that the model has learnt.
 _CONTEXT = 48
-#: Readings that the model has learnt show a change of unit if so many come again, and this share by one factor.
+#: A feed that repeats learnt readings proves a change of unit if it has six or more, and 90% changed by one factor.
 _FEWEST_REPEATED, _SHARE_REPEATED = 6, 0.9
 _ASK = f"Has its unit changed {hint('units')}?"
 

@@ -15,7 +15,7 @@ from windlab.forecaster.usual_range import UsualRange
 
 #: A little under the 1.94 between m/s and knots, and well under the 3.6 between m/s and km/h.
 SMALL_FACTOR, _LARGE_FACTOR = 1.7, 2.6
-#: A step by the small factor is a leap if it is this many times the largest on record; by the large one, this many.
+#: A leap must beat the largest step on record: by 30% if it only doubles the wind, as a squall often does.
 _SMALL_BEYOND_RECORD, _LARGE_BEYOND_RECORD = 1.3, 1.0
 #: A leap is also at least this many times the mean step, since a short record has met no squall yet.
 _MEAN_STEPS = 9
@@ -35,6 +35,7 @@ _LIGHT_WIND = 0.4
 _FAR_APART_FOR, _APART_FOR = 0.25, 3
 #: In days: how long the wind must look right from the doubt's start, from a leap back, or from any other time.
 _RIGHT_FROM_THE_START, _RIGHT_FROM_A_LEAP, _RIGHT_FROM_ANY_TIME = 0.25, 1, 7
+#: Agreeing with the neighbours is better evidence, so it need last only a sixth of those times.
 _QUICKER_WITH_NEIGHBOURS = 6
 #: On coarse data, a "day" has at least so many rows.
 _FEWEST_ROWS_A_DAY = 24

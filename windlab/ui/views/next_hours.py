@@ -159,17 +159,16 @@ def answer(made: Forecast, asked: Question | None) -> None:
             words = f"**{escaped(found.sentence())}** "
     except InputError as error:
         words = f":red[{escaped(without_hints(str(error)))}] "
-    layout.answer(
-        words + _expectation(found.traces.made if found else made) + marks(looks_ahead=False, simulated=simulated)
-    )
+    shown, height = (found.traces.made, found.question.at_height) if found else (made, None)
+    layout.answer(words + _expectation(shown) + marks(looks_ahead=False, simulated=simulated))
     with layout.picture():
         scoreboard.warnings(found.warnings if found else made.warnings)
         charts.show(
             windows_chart(found, _HEIGHT) if found else next_hours_chart(made, _HEIGHT), "forecast", "The next hours"
         )
-    name = f"{made.experiment.variable}{when(simulated, '-simulated')}.csv"
+    name = f"{made.experiment.variable}{f'-at-{height:g}m' if height else ''}{when(simulated, '-simulated')}.csv"
     with st.container(horizontal=True):
-        files = {"The next hours": lambda: labelled_csv(made)}
+        files = {"The next hours": lambda: labelled_csv(shown)}
         if found:
             files |= {"The windows": lambda: csv_text(found.dated_table), "The paths": lambda: csv_text(found.paths)}
         for title, content in files.items():
