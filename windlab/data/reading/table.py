@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -111,6 +112,14 @@ def cell_text(cell: object) -> str:
     if isinstance(cell, float):
         return "" if np.isnan(cell) else f"{cell:.0f}" if cell.is_integer() else str(cell)
     return "" if cell is None else str(cell).strip(PADDING)
+
+
+def cast(cells: Cells, to: Any) -> Cells:
+    """`cells.cast(to)`, with a long column's chunks shared among the cores."""
+    if getattr(cells, "num_chunks", 1) < 2:
+        return cells.cast(to)
+    with ThreadPoolExecutor(pa.cpu_count()) as pool:
+        return pa.chunked_array(pool.map(lambda chunk: chunk.cast(to), cells.chunks))
 
 
 def encoded(cells: Cells) -> tuple[Ints, Cells]:

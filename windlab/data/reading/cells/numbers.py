@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from windlab.arrays import Floats, Mask
-from windlab.data.reading.table import PADDING, Cells, encoded
+from windlab.data.reading.table import PADDING, Cells, cast, encoded
 from windlab.data.reading.units import UNITS, unit_named
 from windlab.data.reading.vocabulary import BLANKS, CALM, COMPASS_POINT
 from windlab.data.variables import COMPASS_POINTS
@@ -41,7 +41,7 @@ def read_numbers(cells: Cells, decimal: str | None = None, *, compass: bool = Fa
     """
     if decimal != "comma" or not pa.types.is_string(cells.type):
         with suppress(pa.ArrowInvalid, pa.ArrowNotImplementedError):
-            return Numbers(_finite(cells.cast(pa.float64())), np.zeros(len(cells), bool))
+            return Numbers(_finite(cast(cells, pa.float64())), np.zeros(len(cells), bool))
     rows, texts = encoded(cells)
     texts = pc.utf8_trim(texts.cast(pa.string()).fill_null(""), PADDING)
     if decimal:

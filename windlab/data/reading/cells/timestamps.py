@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from windlab.arrays import Floats
-from windlab.data.reading.table import PADDING, Cells, distinct_texts
+from windlab.data.reading.table import PADDING, Cells, cast, distinct_texts
 from windlab.data.reading.units import fold
 from windlab.data.reading.vocabulary import MONTHS
 
@@ -101,11 +101,14 @@ def _read_iso(cells: Cells) -> Stamps:
     if not pa.types.is_timestamp(cells.type):
         first = next(iter(cells[:20].drop_null().to_pylist()), "")
         zoned = re.search(r"\d:\d\d.*(Z|[-+]\d\d:?\d\d)$", str(first))
-        cells = cells.cast(pa.timestamp("us", "UTC" if zoned else None))
+        cells = cast(cells, pa.timestamp("us", "UTC" if zoned else None))
     per_second = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}[cells.type.unit]
     seconds = cells.cast(pa.int64()).to_numpy(zero_copy_only=False) / per_second
-    days = np.floor(seconds / DAY) * DAY
-    return Stamps(days, seconds - days, np.broadcast_to(0.0 if cells.type.tz else np.nan, len(cells)))
+    days = seconds / DAY
+    np.floor(days, out=days)  # in place, since a new array of this size costs more than its arithmetic
+    days *= DAY
+    seconds -= days
+    return Stamps(days, seconds, np.broadcast_to(0.0 if cells.type.tz else np.nan, len(cells)))
 
 
 def _of_each(cells: Cells, read: Callable[[str], tuple[float, ...]]) -> list[Floats]:

@@ -26,6 +26,8 @@ _NAME = r"(?:turbine|site ?id|site(?: name)?|station(?: name)?|stationsnamn|obse
 
 def from_preamble(lines: list[str]) -> tuple[str | None, Facts]:
     """Site facts from lines such as 'Latitude = N 52.1' or 'Coordinates: 54.6 N, 2.4 W', or names over values."""
+    if not lines:
+        return None, {}
     text = (
         "\n".join([*_first_line_of_sam(lines), *_names_over_values(lines), *lines]).replace('"', "").replace("−", "-")
     )

@@ -1,6 +1,7 @@
 """Rows that are for the same site and time. Those that agree are one row; those that do not are never averaged."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -27,19 +28,19 @@ class Slots:
 
     def __init__(self, keys: Sequence[Any], usable: Mask, keep: str | None = "first") -> None:
         """`keep` is the row that holds where several disagree: "first", "last", or None for neither."""
-        rows = np.flatnonzero(usable)
-        keys = [key if usable.all() else key[rows] for key in keys]
-        order = np.argsort(keys[0], kind="stable")
-        if not (len(keys) == 2 and ((np.diff(keys[1][order]) >= 0) | (np.diff(keys[0][order]) != 0)).all()):
-            order = np.lexsort(keys[::-1])
-        is_new = np.append(True, np.logical_or.reduce([np.diff(key[order]) != 0 for key in keys]))[: len(rows)]
-        #: A row for each slot, and each row's slot: -1 if it is not usable.
-        self.rows: Ints = rows[order[is_new]]
-        self.of_row: Ints = np.full(len(usable), -1)
-        self.of_row[rows[order]] = np.cumsum(is_new) - 1
-        self.keep, self.has_repeats = keep, not is_new.all()
+        self._order, self._is_new = _sorted_rows(keys, usable)
+        self.keep, self.has_repeats = keep, not self._is_new.all()
+        #: A row for each slot.
+        self.rows: Ints = self._order[self._is_new] if self.has_repeats else self._order
         #: For each row, whether it repeats another's value; and the row whose value it contradicts, or -1.
         self.repeating, self.contradicts = np.zeros(len(usable), bool), np.full(len(usable) * self.has_repeats, -1)
+
+    @cached_property
+    def of_row(self) -> Ints:
+        """Each row's slot, or -1 if it is not usable."""
+        slots = np.full(len(self.repeating), -1)
+        slots[self._order] = np.cumsum(self._is_new) - 1
+        return slots
 
     def values(self, parts: Sequence[Series]) -> Floats:
         """One series, which may come in several parts, with a value for each slot."""
@@ -63,6 +64,19 @@ class Slots:
     @property
     def contradicting(self) -> Ints:
         return np.flatnonzero(self.contradicts >= 0)
+
+
+def _sorted_rows(keys: Sequence[Any], usable: Mask) -> tuple[Ints, Mask]:
+    """The usable rows in the order of the keys, and which of them differ in some key from the row before."""
+    order = np.argsort(keys[0], kind="stable")  # enough for the usual file, in which each site's times already rise
+    order = order if usable.all() else order[usable[order]]
+    ordered = [key[order] for key in keys]
+    first, last = ordered[0], ordered[-1]
+    if len(keys) != 2 or not ((last[1:] >= last[:-1]) | (first[1:] != first[:-1])).all():
+        within = np.lexsort(ordered[::-1])
+        order, ordered = order[within], [key[within] for key in ordered]
+    differs = np.logical_or.reduce([key[1:] != key[:-1] for key in ordered])
+    return order, np.append(True, differs)[: len(order)]
 
 
 def settle_repeats(slots: Slots, rows: Rows, table: Table, layout: Layout, notes: Notes) -> None:

@@ -123,6 +123,8 @@ def _timed(table: Table, layout: Layout, times: Times, notes: Notes) -> Mask:
 def _sited(table: Table, sites: Ints, names: list[str], timed: Mask, notes: Notes) -> Mask:
     counts = np.bincount(sites if timed.all() else sites[timed], minlength=len(names))
     real = np.array([bool(name) for name in names]) & ((counts > 1) | (counts.max() < _ROWS_OF_A_REAL_SITE))
+    if real.all():
+        return timed
     if (lost := timed & ~real[sites]).any():
         example = f"'{names[sites[lost][0]][:40]}' on line {table.lines[lost][0]}"
         notes.note(f"Set aside {counted(int(lost.sum()), 'row')} with no site or a stray one, such as {example}.")

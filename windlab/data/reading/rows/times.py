@@ -73,7 +73,9 @@ def written_times(table: Table, columns: Sequence[Column], spans: Collection[str
     for form, own in cells.items():
         if form in DATE_ORDERS or form == "clock":
             stamps = read_clocks(own) if form == "clock" else read_stamps(own, str(form))
-            seconds += stamps.days if form != "clock" and len(cells) > 1 else stamps.days + stamps.clocks
+            seconds += stamps.days
+            if form == "clock" or len(cells) == 1:
+                seconds += stamps.clocks
             offsets = stamps.offsets if np.isnan(offsets[:1]).all() else offsets
         elif form in PERIODS:
             counted = read_numbers(own).values * PERIODS[form]
@@ -92,7 +94,8 @@ def written_times(table: Table, columns: Sequence[Column], spans: Collection[str
         dates = combinations(parts)
         firsts = np.unique(dates, return_index=True)[1]
         seconds += np.array([midnight(*(own[row] for own in parts)) for row in firsts])[dates]
-    return Written(np.where(np.abs(seconds) < _LATEST, seconds, np.nan), offsets, counted)
+    seconds[(seconds <= -_LATEST) | (seconds >= _LATEST)] = np.nan
+    return Written(seconds, offsets, counted)
 
 
 def read_times(table: Table, layout: Layout, series: Ints, step: float | None, notes: Notes) -> Times:

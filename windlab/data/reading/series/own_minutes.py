@@ -19,9 +19,10 @@ def on_shared_stamps(times: Floats, sites: Ints, step: float, notes: Notes) -> t
 
     A stamp gets its site's latest routine report, or failing that the latest of any. `times` are in order in each site.
     """
-    offsets = np.round(times % step, 3)
-    if np.ptp(offsets) <= _SAME * step:
+    may_change_minute = np.append(True, np.diff(times) != step)
+    if np.ptp(np.round(times[may_change_minute] % step, 3)) <= _SAME * step:
         return None
+    offsets = np.round(times % step, 3)
     rows = pd.DataFrame({"site": sites, "offset": offsets, "slot": times // step})
     steps = rows.groupby("site")["slot"].transform("nunique")
     routine = (rows.groupby(["site", "offset"])["slot"].transform("size") > np.maximum(_ROUTINE * steps, 5)).to_numpy()

@@ -46,7 +46,7 @@ def find_spacing(times: Floats, new_site: Mask, step: float, given: bool, notes:
     gaps = np.diff(times)
     gaps[new_site] = np.nan
     phase = _phase(times, step)
-    odd = np.count_nonzero(np.abs(gaps - step) > 1e-3)
+    odd = np.count_nonzero((gaps < step - 1e-3) | (gaps > step + 1e-3))
     if not odd:
         return Spacing(step, phase)
     if odd >= _STEADY and (changing := _changing_step(times, gaps, step, given, notes)):

@@ -71,7 +71,11 @@ def make_grid(seconds: Floats, sites: Ints, lines: Ints, series: int, interval: 
         interval: The step in seconds, if the user gave it.
         notes: Told of the rows that are moved or set aside.
     """
-    kept, spacing = _spacing(seconds, sites, lines, series, interval, notes)
+    gaps = np.diff(seconds)[sites[1:] == sites[:-1]]
+    step = interval or commonest_step(gaps)
+    if _lie_on_one_grid(seconds, sites, gaps, step):
+        return _exact_grid(seconds, sites, series, step)
+    kept, spacing = _spacing(seconds, sites, lines, series, step, interval is not None, notes)
     places, step = np.full(len(seconds), -1), spacing.step
     seconds, sites, lines = seconds[kept], sites[kept], lines[kept]
     finer = np.zeros(len(seconds), bool) if spacing.logged_at is None else spacing.logged_at < step
@@ -99,14 +103,32 @@ def make_grid(seconds: Floats, sites: Ints, lines: Ints, series: int, interval: 
     return Grid(moment(spacing.phase + first * step), span(step), length, places, averaged)
 
 
+def _is_dense(seconds: Floats, sites: Ints, step: float) -> bool:
+    """Whether the rows fill so much of their period that no stretch of them can lie far from the rest."""
+    return bool(np.ptp(seconds) <= 1.5 * step * len(seconds) / (int(sites.max()) + 1))
+
+
+def _lie_on_one_grid(seconds: Floats, sites: Ints, gaps: Floats, step: float) -> bool:
+    """The usual case, in which no row has to be moved or set aside. `gaps` are those within each site."""
+    firsts = seconds[np.append(True, sites[1:] != sites[:-1])]
+    return bool((gaps == step).all()) and not np.ptp(firsts % step) and _is_dense(seconds, sites, step)
+
+
+def _exact_grid(seconds: Floats, sites: Ints, series: int, step: float) -> Grid:
+    first = seconds.min()
+    length = round((seconds.max() - first) / step) + 1
+    check_grid(length, series, f"The step is {duration(span(step))}.")
+    places = np.multiply(sites, length, dtype=np.intp)
+    places += np.rint((seconds - first) / step).astype(np.int32)
+    return Grid(moment(first), span(step), length, places)
+
+
 def _spacing(
-    seconds: Floats, sites: Ints, lines: Ints, series: int, interval: float | None, notes: Notes
+    seconds: Floats, sites: Ints, lines: Ints, series: int, step: float, is_given: bool, notes: Notes
 ) -> tuple[Mask | slice, Spacing]:
     """The rows to keep, which leaves out a reset clock's and an airport's special reports; and their spacing."""
-    gaps = np.diff(seconds)[np.diff(sites) == 0]
-    step = interval or commonest_step(gaps)
     kept = np.ones(len(seconds), bool)
-    if np.ptp(seconds) > 1.5 * step * len(seconds) / (int(sites.max()) + 1):  # a denser record has no far stretch
+    if not _is_dense(seconds, sites, step):
         each = np.broadcast_to(1, len(seconds))
         kept = near_the_rest(seconds, seconds, each, step, series, lambda row: f"on line {lines[row]}", notes)
     rows = slice(None) if kept.all() else kept
@@ -114,7 +136,7 @@ def _spacing(
     if new_site.any() and (shared := on_shared_stamps(seconds[rows], sites[rows], step, notes)):
         kept[kept] = shared[1]
         return kept, shared[0]
-    return rows, find_spacing(seconds[rows], new_site, step, interval is not None, notes)
+    return rows, find_spacing(seconds[rows], new_site, step, is_given, notes)
 
 
 def _is_nearest(sites: Ints, slots: Floats, miss: Floats) -> Mask:

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Callable, Sequence
+from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from windlab.arrays import Floats
+from windlab.arrays import Floats, Ints
 from windlab.data.layout import Column
 from windlab.data.reading.cells.kinds import kind
 from windlab.data.reading.cells.numbers import read_numbers
@@ -39,8 +40,13 @@ def spread(cells: Cells) -> Cells:
     """Some of a column's cells, evenly from first to last."""
     if len(cells) <= _SAMPLE_ROWS:
         return cells
-    rows, parts, first = np.linspace(0, len(cells) - 1, _SAMPLE_ROWS, dtype=int), [], 0
-    for chunk in getattr(cells, "chunks", [cells]):  # taking from all at once would first copy them into one
+    return _taken(cells, np.linspace(0, len(cells) - 1, _SAMPLE_ROWS, dtype=int))
+
+
+def _taken(cells: Cells, rows: Ints) -> Cells:
+    """A few rows, in rising order. pyarrow's own `take` would first copy all of a column's chunks into one."""
+    parts, first = [], 0
+    for chunk in getattr(cells, "chunks", [cells]):
         parts.append(chunk.take(rows[(rows >= first) & (rows < first + len(chunk))] - first))
         first += len(chunk)
     return pa.concat_arrays(parts)
@@ -70,17 +76,21 @@ class Repeats:
 
     def __init__(self, table: Table, times: Sequence[str]) -> None:
         self.table, self.times = table, list(times)
-        self.rows = np.arange(min(len(table), 1))
-        if times:
-            first = table.columns[times[0]]
-            wanted = pc.unique(first[: 50 * _SAMPLE_TIMES].drop_null())[:_SAMPLE_TIMES]
-            self.rows = np.flatnonzero(pc.is_in(first, wanted).to_numpy(zero_copy_only=False))[:100_000]
+
+    @cached_property
+    def rows(self) -> Ints:
+        """The rows that are compared: those at the table's first times."""
+        if not self.times:
+            return np.arange(min(len(self.table), 1))
+        first = self.table.columns[self.times[0]]
+        wanted = pc.unique(first[: 50 * _SAMPLE_TIMES].drop_null())[:_SAMPLE_TIMES]
+        return np.flatnonzero(pc.is_in(first, wanted).to_numpy(zero_copy_only=False))[:100_000]
 
     def left_by(self, *names: str) -> int:
         """How many of the rows repeat an earlier one's time, and also its cells in these columns."""
         if not self.times or not len(self.rows):
             return 0
-        cells = (self.table.columns[name].take(pa.array(self.rows)) for name in (*self.times, *names))
+        cells = (_taken(self.table.columns[name], self.rows) for name in (*self.times, *names))
         return len(self.rows) - 1 - int(combinations(encoded(own)[0] for own in cells).max())
 
     def told_apart_by(self, *names: str, beside: Sequence[str] = ()) -> int:

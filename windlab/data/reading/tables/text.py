@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 import charset_normalizer
@@ -29,6 +30,7 @@ SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "space": 
 #: What is read without being told, the likeliest first.
 _ENCODINGS = ["utf_8", "utf_32", "utf_16", "cp1252", "latin_1"]
 _TOP_BYTES = 2**22
+_LINE = re.compile(rb"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
 #: What a spreadsheet saves after it has opened a table as one column.
 _ROWS_IN_QUOTES = re.compile(rb'(?:"(?=[^\n]*[,;\t])(?:[^"\n]|""){1,5000}"\r?\n){3}')
 #: So many rows with the same number of decimals show that the file always has that many.
@@ -61,12 +63,16 @@ class Text:
             raise NotWindDataError("It is XML or a web page, not a table. Export it as CSV, text, xlsx or Parquet.")
         if _ROWS_IN_QUOTES.match(self.content):
             self.content = re.sub(rb'"\r?\n"', b"\n", self.content.strip()[1:-1]).replace(b'""', b'"') + b"\n"
-        self._lines = self.content[:_TOP_BYTES].splitlines(keepends=True)
-        if max(map(len, self._lines)) > LONGEST_LINE:
-            raise NotWindDataError(f"A line is longer than the limit of {LONGEST_LINE:,} characters.")
 
     def first_lines(self, lines: int) -> list[str]:
-        return [line.decode(errors="replace").rstrip("\r\n") for line in self._lines[:lines]]
+        return [line.decode(errors="replace").rstrip("\r\n") for line in self._lines(lines)]
+
+    def _lines(self, count: int) -> list[bytes]:
+        """The first lines, with their ends."""
+        lines = [line[0] for line in islice(_LINE.finditer(self.content, 0, _TOP_BYTES), count)]
+        if max(map(len, lines), default=0) > LONGEST_LINE:
+            raise NotWindDataError(f"A line is longer than the limit of {LONGEST_LINE:,} characters.")
+        return lines
 
     def top(self, separator: str | None, lines: int) -> list[Row]:
         """The first lines as cells. A row whose quoted cells hold line breaks stands on the first of its lines."""
@@ -89,7 +95,7 @@ class Text:
         top, texts = self.top(dialect.separator, shown), self.first_lines(shown)
         if not (width := usual_width(top[first:])):
             raise NotWindDataError("It has a header but no rows.")
-        body, mark = memoryview(self.content)[sum(map(len, self._lines[:first])) :], _mark(dialect.separator)
+        body, mark = memoryview(self.content)[sum(map(len, self._lines(first))) :], _mark(dialect.separator)
         notes = []
         if cut_off := self._cut_off(dialect, top[first:], width):
             body, notes = body[: len(body) - len(self._last_line)], [cut_off]
