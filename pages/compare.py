@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from windlab.data.plant import has_plant
+from windlab.data.total.members import has_total
 from windlab.evaluation.experiment import Recipe
 from windlab.hints import without_advice
 from windlab.studies.comparison import FOLDS, usual_leads
@@ -35,7 +35,7 @@ with layout.explaining_errors():
         section = controls.switch("section", "Section", SECTIONS, SECTION_HELP, label_visibility="collapsed")
 
     if section == "duel":
-        if not has_plant(data):
+        if not has_total(data):
             with st.sidebar:
                 site_grid(data, target_only=True)
         if first := reservoir_vs_mlp_section(data, chosen_sites(data)[0]):

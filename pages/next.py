@@ -12,14 +12,15 @@ from windlab.models.presets import NETWORK_ALONE
 from windlab.ui import frame
 from windlab.ui.state import address_bar
 from windlab.ui.state.selection import chosen_sites
-from windlab.ui.views import next_hours, place_now
+from windlab.ui.views import next_hours, place_now, tomorrows_bid
 from windlab.ui.widgets import controls, layout, panels
 from windlab.ui.widgets.data_choice import choose_data
 from windlab.ui.widgets.share import share_forecast
 from windlab.ui.widgets.site_grid import site_grid
 
 frame.open_page()
-share = layout.title("What will the next hours bring?")
+heading, bidding, share = st.columns([8, 3, 2], vertical_alignment="center")
+heading.title("What will the next hours bring?", anchor=False)
 with layout.explaining_errors():
     with st.sidebar:
         data = choose_data(offer_download=True)
@@ -35,12 +36,19 @@ with layout.explaining_errors():
     *asking, reach = st.columns([4, 5, 3, 4], gap="medium", vertical_alignment="bottom")
     with reach:
         horizon = pd.Timedelta("1D") if task.tomorrow else next_hours.horizon_slider()
+    if task.variable == "power":
+        with bidding:
+            tomorrows_bid.switch_button(task.tomorrow)
     experiment = Recipe(esn, task, inputs.replace(source=source)).resolve(data)
     # Until the visitor changes the network, they have not asked for it, and the forecast may fall back.
     made = next_hours.made(replace(experiment, model_is_named=esn != NETWORK_ALONE), horizon)
     with share:
         share_forecast(made)
-    next_hours.answer(made, next_hours.question(made, asking))
+    if task.tomorrow and task.variable == "power":
+        with layout.explaining_errors():
+            tomorrows_bid.bid_view(made)
+    else:
+        next_hours.answer(made, next_hours.question(made, asking))
     address_bar.write()
     if place:
         place_now.how_it_went(made)

@@ -1,7 +1,8 @@
 """What if a sensor were lost, late or faulty, and what would that cost?"""
 
+from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
+from dataclasses import replace
 
 import streamlit as st
 
@@ -9,25 +10,27 @@ from windlab import InputError
 from windlab.evaluation.experiment import Recipe
 from windlab.exports.what_if import what_if_exports
 from windlab.hints import without_hints
+from windlab.studies.what_if.money import Costs
+from windlab.studies.what_if.what_if import WhatIf
 from windlab.text import when
 from windlab.ui import frame
-from windlab.ui.state import address_bar, cache
+from windlab.ui.state import address_bar, cache, visitor
 from windlab.ui.state.selection import chosen_sites
 from windlab.ui.views.whatif import questions, scenarios
-from windlab.ui.widgets import controls, layout, panels
+from windlab.ui.views.whatif.costs import costs_view
+from windlab.ui.widgets import controls, layout, market, panels
 from windlab.ui.widgets.data_choice import choose_data
 from windlab.ui.widgets.markdown import escaped
 from windlab.ui.widgets.share import share_menu
 from windlab.ui.widgets.site_grid import site_grid
 
-VIEWS = {
+VIEWS: dict[str, Callable[[WhatIf], Costs | None]] = {
     "Scenarios": scenarios.scenarios_view,
     "Which sensor matters most?": questions.ranking_view,
     "How long must we measure?": questions.history_view,
-    "What does it cost?": questions.money_view,
+    "What does it cost?": costs_view,
     "Limits and ramps": questions.events_view,
 }
-COSTS_TAB = list(VIEWS.values()).index(questions.money_view)
 
 frame.open_page()
 share = layout.title("What if the data were worse?")
@@ -43,21 +46,23 @@ with layout.explaining_errors():
 
     baseline = cache.backtest(Recipe(esn, task, inputs.replace(source=source)).resolve(data))
     found = scenarios.answer(baseline, scenarios.builder(baseline))
-    market = None
-    with suppress(InputError):  # the cost tab says what is wrong, beside the controls that mend it
-        market = questions.market(data)
     with layout.picture():
         tabs = controls.tabs("whatif_tab", list(VIEWS))
-    priced = bool(tabs[COSTS_TAB].open)
-    exports = what_if_exports(market, priced)
+    address_bar.write()
+    costs = None
+    for tab, view in zip(tabs, VIEWS.values(), strict=True):
+        if tab.open:
+            with tab, layout.explaining_errors():
+                costs = view(found)
+    terms = None
+    with suppress(InputError):  # the cost tab says what is wrong, beside the controls that mend it
+        terms = replace(market.terms(data), paths=visitor.choices().get("prices", ()))
+    exports = what_if_exports(terms, costs)
     with share:
-        about = when(priced, "The experiment and the script give the costs too, at the fixed prices.")
+        about = when(costs, "The table, the experiment and the script give the costs too.")
         name = "whatif" + when(data.simulated, "-simulated")
         share_menu(name, lambda kind: exports[kind](found), bool(data.origin.files), about)
     address_bar.write()
-    for tab, view in zip(tabs, VIEWS.values(), strict=True):
-        if tab.open:
-            layout.inside(tab, partial(view, found))
     st.caption(
         "The baseline is the Forecast page's network. To score a vendor's forecast, drop its file on Compare. "
         + escaped(without_hints(" ".join(baseline.notes)))

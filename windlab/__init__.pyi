@@ -21,6 +21,7 @@ from .errors import InputError as InputError
 from .evaluation.result import Result as Result
 from .features.inputs import Inputs as Inputs
 from .forecaster.forecaster import Forecaster as Forecaster
+from .market.market import Market as Market
 from .models.analog import Analog as Analog
 from .models.arima import ARIMA as ARIMA
 from .models.blend import Blend as Blend
@@ -39,5 +40,4 @@ from .models.persistence import Persistence as Persistence
 from .models.regressor import Regressor as Regressor
 from .models.stacked.model import Stacked as Stacked
 from .studies.free_run.settings import FreeRun as FreeRun
-from .studies.what_if.market import Market as Market
 from .studies.what_if.scenario import Scenario as Scenario

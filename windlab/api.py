@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from windlab.forecaster.portfolio import Portfolio
     from windlab.forecaster.portfolio_forecast import PortfolioForecast
     from windlab.forecaster.windows import Windows
+    from windlab.market.market import Market
     from windlab.studies.comparison import Comparison
     from windlab.studies.feature_selection.results import Study
     from windlab.studies.free_run.runs import FreeRunResult
@@ -36,7 +37,6 @@ if TYPE_CHECKING:
     from windlab.studies.neighbours import worth
     from windlab.studies.power_curve import PowerCurve
     from windlab.studies.vendors.score import VendorScore
-    from windlab.studies.what_if.market import Market
     from windlab.studies.what_if.scenario import Scenario
     from windlab.studies.what_if.what_if import WhatIf
 
@@ -51,6 +51,7 @@ def backtest(
     target: str | None = None,
     variable: str | None = None,
     sites: str | Sequence[str] | None = None,
+    members: str | Sequence[str] | None = None,
     lead: Lead = 1,
     start: str | dt.date | None = None,
     end: str | dt.date | None = None,
@@ -72,11 +73,14 @@ def backtest(
 
     Args:
         data: From `windlab.load`, or anything that it reads: a sample's name, a path, several, or a DataFrame.
-        model: A model such as `windlab.ESN(units=100)`, or a name such as "linear". By default, the ESN.
-        target: The site to forecast. By default the first, or the centre of the simulated grid.
+        model: A model such as `windlab.ESN(units=100)`, or a name such as "linear". By default the ESN, or
+            `Stacked` for a total with weather runs.
+        target: The site to forecast. By default the first, or the centre of the simulated grid. "total", or "plant",
+            is the summed power of all.
         variable: "speed", "power", "gust" or "direction". By default speed, if the target has it.
         sites: The input sites: "all", "A,B" or a list. By default the target and its eight nearest neighbours,
             or for `Analog` the target alone.
+        members: For the target "total", the sites to add up. By default, all that have power.
         lead: How far ahead: in time steps, as 6, "1-24" or a list; or as a time, as "3h" or "1h-6h".
         start: The first day to use.
         end: The last day to use, included.
@@ -106,6 +110,7 @@ def backtest(
         "target": target,
         "variable": variable,
         "sites": sites,
+        "members": members,
         "lead": lead,
         "start": start,
         "end": end,

@@ -33,6 +33,7 @@ class Options(Period, total=False):
     """The keyword arguments of `backtest`."""
 
     sites: str | Sequence[str] | None
+    members: str | Sequence[str] | None
     lead: Lead
     folds: int | None
     test_from: str | dt.date | None

@@ -12,7 +12,6 @@ NO_ISSUE_TIMES = (
 )
 DERIVED = "This power is derived from the wind speed by a power curve. A real turbine's is harder to forecast."
 LOOKS_AHEAD = "As published: the wavelet bands contain later wind, so no real forecast could reach these scores."
-PLANT_CLIPPED = "The plant's power is the turbines' sum, clipped at zero: what idle turbines draw is not output."
 NO_CAPACITY = "No capacity is given, so the highest output stands in for it in NMAE and MAPE."
 VECTOR_MEAN = "Directions are averaged as unit vectors, so the mean of 350° and 10° is 0°, not 180°."
 BLEND_ADVICE = "If you want one model for every lead, use the blend: none clearly beats it here."

@@ -99,6 +99,11 @@ def test_late_or_missing_runs_do_harm(tmp_path):
     assert [outcome.change > 0.2 for outcome in found.outcomes] == [True, True]
 
 
+def test_a_daily_forecast_s_interval_counts_its_overlap_in_days(data):
+    found = windlab.whatif(data, Scenario(late_runs="72h"), SMALL, folds=2, **DAY_AHEAD).outcomes[0]
+    assert found.clear and found.interval[0] > found.change / 2
+
+
 def test_the_daily_bid_is_settled_at_each_hour_s_prices(data):
     found, rng = windlab.whatif(data, [], SMALL, folds=2, **DAY_AHEAD), np.random.default_rng(0)
     prices = pd.DataFrame(rng.uniform(5, 50, (len(data), 2)), data.times.rename("time"), ["price_over", "price_under"])

@@ -90,7 +90,7 @@ def test_clipped_power_gets_the_band_of_its_own_source():
     fallback, tested = result.prediction.fallback, result.problem.counted
     both_zero = tested & (result.prediction.values == 0) & (fallback.forecasts == 0)
     assert both_zero.sum() > 20 and not fallback.used[tested].any()
-    assert (result.calibrator.record.forecasts[both_zero] == 0).all()
+    assert (result.distribution.calibrator.record.forecasts[both_zero] == 0).all()
     assert not np.isnan(result.quantiles([0.95])[both_zero]).any()
 
 

@@ -43,13 +43,16 @@ def test_one_silent_farm_does_not_stop_the_others():
     data = farms(False)
     portfolio = windlab.fit(data.rows(0, 2000), Linear(), targets="all", sites="A,B,C,D", lead=1)
     dead = replace(data, readings=data.readings | {("B", "power"): np.full(len(data), np.nan)})
-    with pytest.warns(UserWarning, match="No forecast for B"):
-        assert list(portfolio.predict(dead)["site"]) == ["A", "C", "D"]
+    with pytest.warns(UserWarning, match=" B") as said:
+        assert list(portfolio.predict(dead)["site"]) == ["A", "C", "D", "total"]
+    assert any("No forecast for B" in str(warning.message) for warning in said)
 
 
-def test_the_sample_of_format_1_opens():
-    table = Forecaster.load(SAVED / "portfolio-1.windlab").predict(farms(False, 600))
-    recorded = pd.read_csv(SAVED / "portfolio-1.csv")
+@pytest.mark.parametrize("format", [1, 2])
+def test_the_sample_of_each_format_opens_and_is_saved_again_whole(format, tmp_path):
+    Forecaster.load(SAVED / f"portfolio-{format}.windlab").save(tmp_path / "again.windlab")
+    table = Forecaster.load(tmp_path / "again.windlab").predict(farms(False, 600))
+    recorded = pd.read_csv(SAVED / f"portfolio-{format}.csv")
     np.testing.assert_allclose(table[["forecast", "q05", "q95"]], recorded[["forecast", "q05", "q95"]], rtol=1e-3)
 
 

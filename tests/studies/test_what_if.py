@@ -12,7 +12,7 @@ from sklearn.metrics import confusion_matrix, mean_pinball_loss
 import windlab
 from tests.made_up import altered_from, dataset, drift, weather_grid, with_gaps
 from windlab import ESN, InputError, Inputs, Linear, Market, Persistence, Reference, Scenario
-from windlab.studies.what_if.power_curves import fitted_curve, generic_curve, output
+from windlab.market.power_curves import fitted_curve, generic_curve, output
 
 SMALL = ESN(units=30)
 

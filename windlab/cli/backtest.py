@@ -16,6 +16,7 @@ from windlab.cli.output_files import write_exports
 from windlab.errors import InputError
 from windlab.evaluation.experiment import Recipe
 from windlab.evaluation.result import backtest as run_backtest
+from windlab.execution.progress import progress_bar
 from windlab.exports import EXPORTS
 from windlab.studies.many_targets import many_targets
 from windlab.text import duration, listing
@@ -27,7 +28,8 @@ def backtest(
     data: windlab.Dataset,
     recipe: Recipe,
     targets: Annotated[
-        str | None, typer.Option(metavar="all|A,B", help="One backtest for each of these sites.")
+        str | None,
+        typer.Option(metavar="all|A,B", help="One backtest for each of these sites. Add 'total' for their sum."),
     ] = None,
     scheduler: options.Scheduler = None,
     as_json: options.Json = False,
@@ -44,7 +46,8 @@ def backtest(
         return
     if scheduler:
         raise InputError("--scheduler shares out the sites of --targets. Give that too.")
-    result = run_backtest(recipe.resolve(data))
+    with progress_bar():
+        result = run_backtest(recipe.resolve(data))
     write_exports(EXPORTS, result, forecasts=forecasts, experiment=experiment, script=script, report=report)
     if as_json:
         print_json(result.summary())

@@ -11,8 +11,9 @@ from windlab.cli.model_options import takes_recipe
 from windlab.cli.output import print_json, print_warnings
 from windlab.cli.output_files import OutputFile
 from windlab.evaluation.experiment import Recipe
+from windlab.execution.progress import progress_bar
 from windlab.forecaster.forecast import with_usual_leads
-from windlab.forecaster.portfolio import fit_portfolio
+from windlab.forecaster.portfolio import Portfolio, fit_portfolio
 from windlab.forecaster.training import train
 from windlab.paths import locked
 from windlab.text import counted, duration, listing
@@ -31,9 +32,12 @@ def fit(
 
     By default it forecasts the next six hours.
     """
-    model = (
-        fit_portfolio(data, recipe, targets) if targets else windlab.Forecaster(train(with_usual_leads(data, recipe)))
-    )
+    model: Portfolio | windlab.Forecaster
+    if targets:
+        model = fit_portfolio(data, recipe, targets)
+    else:
+        with progress_bar():
+            model = windlab.Forecaster(train(with_usual_leads(data, recipe)))
     with locked(out.path) if out.path.is_file() else nullcontext():  # an update under way would overwrite it
         out.write(model.to_bytes())
     if as_json:

@@ -12,10 +12,10 @@ from windlab.cli import options
 from windlab.cli.output import number, print_json, print_table, say
 from windlab.cli.output_files import OutputFile
 from windlab.data.layout import Layouts
-from windlab.data.loading import as_file, named_files
+from windlab.data.loading import named_files
 from windlab.data.reading import layout_file
 from windlab.data.reading.notes import OpenQuestionError
-from windlab.data.reading.prices import price_file
+from windlab.data.reading.prices import price_layouts
 from windlab.data.variables import is_direction
 from windlab.text import SIMULATED, VECTOR_MEAN, duration
 
@@ -32,7 +32,7 @@ def inspect(
         list[Path] | None, typer.Option(metavar="FILE", help="A vendor's file, to save its layout too.")
     ] = None,
     variable: Annotated[str | None, typer.Option(metavar="speed", help="What the vendor's file forecasts.")] = None,
-    prices: Annotated[Path | None, typer.Option(metavar="FILE", help="Prices, to save their layout too.")] = None,
+    prices: Annotated[list[Path] | None, typer.Option(metavar="FILE", help="Prices, to save their layout too.")] = None,
     *,
     read: dict[str, Any],
 ) -> None:
@@ -50,12 +50,12 @@ def inspect(
             f"{error}\nThe layout is saved with its open questions, so you can also answer there."
         ) from None
     if save_layout:
-        save_layout.write(layout_file.as_text(_every_layout(loaded, against or [], variable, read, prices)))
+        save_layout.write(layout_file.as_text(_every_layout(loaded, against or [], variable, read, prices or [])))
     _show(loaded, as_json)
 
 
 def _every_layout(
-    data: windlab.Dataset, against: list[Path], variable: str | None, read: dict[str, Any], prices: Path | None
+    data: windlab.Dataset, against: list[Path], variable: str | None, read: dict[str, Any], prices: list[Path]
 ) -> Layouts:
     layouts = list(data.layouts.layouts)
     if against:
@@ -64,7 +64,7 @@ def _every_layout(
 
         every = all_matched(data, Task(**options.given(variable=variable)), named_files(against), read)
         layouts += [layout for matches in every for layout in matches.file.layouts]
-    layouts += price_file(as_file(prices), data, {})[1] if prices else []
+    layouts += price_layouts(named_files(prices), data)
     if not layouts:
         raise windlab.InputError("A sample is no file, and has no layout.")
     return replace(data.layouts, layouts=tuple(layouts))

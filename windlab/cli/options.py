@@ -10,7 +10,7 @@ import typer
 import windlab
 from windlab.cli.output_files import OutputFile, refuse_clashes
 from windlab.data.loading import files_of, load_as_before, named_files
-from windlab.data.reading.corrections import Corrections
+from windlab.data.reading.corrections import REPEATED, Corrections
 from windlab.data.reading.vendor_form import VendorForm
 from windlab.data.samples import SAMPLES
 from windlab.errors import InputError
@@ -23,9 +23,14 @@ Data = Annotated[
     list[str] | None,
     typer.Argument(help=f"A sample ({listing(SAMPLES)}) or files. By default, {DEFAULT_DATA}.", show_default=False),
 ]
-#: Corrections whose flag is given once for each name.
-_REPEATED = ("columns", "units", "coordinates", "capacity", "reject", "rows")
-_TASK_METAVARS = {"target": "SITE", "sites": "all|A,B", "lead": "6|1-24|3h", "step": "1h", "folds": "N"}
+_TASK_METAVARS = {
+    "target": "SITE",
+    "sites": "all|A,B",
+    "members": "A,B",
+    "lead": "6|1-24|3h",
+    "step": "1h",
+    "folds": "N",
+}
 _TASK_METAVARS |= {"quantiles": "0.1,0.5,0.9", "run_delay": "6h", "issue_at": "11:00"}
 _TASK_METAVARS |= dict.fromkeys(("start", "end", "test_from"), "DATE")
 _SPELT_AS_A_LEAD = ("tomorrow", "lead_times")
@@ -99,7 +104,7 @@ def reads_data(command: Command, names: Collection[str] = (), loaded: bool = Tru
     flags = [parameter("data", Annotated[list[str] | None, typer.Argument(help=about)] if names else Data)]
     for name, field in Corrections.model_fields.items():
         default = False if field.default is False else None
-        kind: Any = bool if default is False else list[str] | None if name in _REPEATED else str | None
+        kind: Any = bool if default is False else list[str] | None if name in REPEATED else str | None
         kind, metavar = (Path | None, "FILE.json") if name == "layout" else (kind, "" if kind is bool else "VALUE")
         option = flag(Corrections, name, f"--{name.replace('_', '-')}", metavar=metavar)
         flags.append(parameter(name, Annotated[kind, option], default))
@@ -160,15 +165,6 @@ def takes_vendor_file(command: Command) -> Command:
         for name, option in names.items()
     ]
     return with_flags(command, "read", flags, lambda got: {name: got.pop(option) for name, option in names.items()})
-
-
-def corrections_in(texts: Sequence[str]) -> dict[str, Any]:
-    """Keywords, from texts such as 'stamps=start' and 'rows=area=DK2'."""
-    found: dict[str, Any] = {}
-    for name, _, value in (text.partition("=") for text in texts):
-        name = name.replace("-", "_")
-        found[name] = [*found.get(name, ()), value] if name in _REPEATED else value
-    return found
 
 
 def given(**options: Any) -> dict[str, Any]:

@@ -19,7 +19,8 @@ from windlab.evaluation.task import Task
 from windlab.forecaster import recent_data
 from windlab.forecaster.forecast_log import append_to_log, check_log, log_rows
 from windlab.forecaster.issuing import Issue
-from windlab.forecaster.portfolio import Portfolio, portfolio_table
+from windlab.forecaster.portfolio import Portfolio
+from windlab.forecaster.portfolio_table import adding_up
 from windlab.forecaster.recent_data import as_known_until
 from windlab.forecaster.updating import Update, latest_possible_time
 from windlab.paths import clear_drafts, locked, write_whole
@@ -63,13 +64,14 @@ def predict(
         recent = recent_data.loaded(data[0], members[0].trained.data, members[0].trained.own_step, data[1])
         updates, issues, warnings = _run(members, recent, update, max_age, run_delay, model)
         learnt = [windlab.Forecaster(own.trained) for own in updates]
-        newer = Portfolio(tuple(learnt)) if isinstance(saved, Portfolio) else learnt[0]
+        newer = replace(saved, members=tuple(learnt)) if isinstance(saved, Portfolio) else learnt[0]
         if not issues:
             if update:  # it keeps the rows that it held back, or a feed of single rows could never recover
                 _save(updates, members, newer, model)
             raise windlab.InputError(warnings[0])
         if isinstance(saved, Portfolio):
-            table, about_the_total = portfolio_table(issues, levels, len(issues) == len(members))
+            issues = adding_up(issues)
+            table, about_the_total = saved.table(issues, levels)
         else:
             table, about_the_total = issues[0].table(levels), []
         layouts = members[0].trained.data.layouts
@@ -127,7 +129,7 @@ def _run(
         except windlab.InputError as error:
             said = [warning for warning in learnt.warnings if warning not in str(error)]
             failures.append(" ".join([*said, str(error)]) + when(recent.end < member.trained_until, _way_back(model)))
-            warnings.append(f"No forecast for {member.trained.target[0]}, and so no total. {failures[-1]}")
+            warnings.append(f"No forecast for {member.trained.target[0]}. {failures[-1]}")
             learnt = learnt if learnt.trained.data.end == member.trained_until else Update(member.trained, [])
         updates.append(learnt)
     return updates, issues, warnings if issues else failures

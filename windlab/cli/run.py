@@ -24,6 +24,7 @@ from windlab.exports.forecast import FORECAST_EXPORTS, SavedForecast
 from windlab.exports.free_run import FREE_RUN_EXPORTS, SavedFreeRun
 from windlab.exports.saved_json import LARGEST
 from windlab.exports.what_if import what_if_exports
+from windlab.market.terms import Terms
 
 
 def run(
@@ -65,11 +66,15 @@ def run(
         summary, say = made.summary(), partial(print_forecast, made)
         write_exports(FORECAST_EXPORTS, made, **files)
     else:
+        prices = [_find(name, file.parent) for name in experiment.prices]
+        refuse_clashes(files.values(), list(map(Path, prices)))
+        market = experiment.market
+        terms = Terms.of(market, prices=prices, read_prices=experiment.read_prices) if market else None
         found, differences = experiment.repeat(dataset)
-        costs = {"costs": found.costs(experiment.market)} if experiment.market else {}
+        costs = {"costs": found.costs(terms.market, **terms.options)} if terms else {}
         summary = found.summary() | {name: answer.summary() for name, answer in costs.items()}
         say = partial(print_what_if, found, costs)
-        write_exports(what_if_exports(experiment.market), found, **files)
+        write_exports(what_if_exports(terms, costs.get("costs")), found, **files)
     if as_json:
         print_json(summary | {"reproduced": not differences, "warnings": summary["warnings"] + differences})
         return
@@ -88,4 +93,4 @@ def _find(name: str, beside: Path) -> str:
         with suppress(OSError):
             if (folder / name).is_file():
                 return str(folder / name)
-    raise InputError(f"The experiment needs the file {name}. Put it beside the experiment, or name it after that.")
+    raise InputError(f"The experiment needs the file {name}. Put it beside the experiment.")

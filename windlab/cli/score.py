@@ -15,8 +15,8 @@ from windlab.cli.output_files import OutputFile
 from windlab.data.loading import named_files
 from windlab.evaluation.experiment import Recipe
 from windlab.exports.trial import trial_report, trial_rows
+from windlab.market.market import Market
 from windlab.studies.vendors.score import VendorScore, score_files
-from windlab.studies.what_if.market import Market
 from windlab.text import duration, p_value
 
 _MISSING_HELP = "What a forecast that one file lacks counts as. By default, that time is left out for all."

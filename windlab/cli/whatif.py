@@ -8,10 +8,10 @@ import pandas as pd
 import typer
 
 import windlab
-from windlab import hints
 from windlab.cli import options
-from windlab.cli.market_options import takes_market
+from windlab.cli.market_options import takes_terms
 from windlab.cli.model_options import takes_recipe
+from windlab.cli.money_output import print_costs
 from windlab.cli.options import Command, flag, given, parameter, with_flags
 from windlab.cli.output import print_json, print_table, print_warnings
 from windlab.cli.output_files import OutputFile, write_exports
@@ -20,9 +20,9 @@ from windlab.evaluation.experiment import Recipe
 from windlab.evaluation.result import backtest
 from windlab.execution.progress import progress_bar
 from windlab.exports.what_if import what_if_exports
+from windlab.market.terms import Terms
 from windlab.spreadsheet import csv_text
 from windlab.studies.what_if.events import EventScores
-from windlab.studies.what_if.market import Market
 from windlab.studies.what_if.money import Costs
 from windlab.studies.what_if.scenario import Scenario
 from windlab.studies.what_if.what_if import WhatIf, history_needed, what_if
@@ -63,27 +63,21 @@ def _takes_scenario(command: Command) -> Command:
 @options.reads_data
 @takes_recipe("quantiles")
 @_takes_scenario
-@takes_market
+@takes_terms
 @options.takes_vendor_file
 def whatif(
     data: windlab.Dataset,
     scenario: Scenario,
     recipe: Recipe,
-    market: Market | None,
+    terms: Terms | None,
     read: dict[str, Any],
     rank: Annotated[bool, typer.Option("--rank", help="Rank every single loss of a site or a variable.")] = False,
     learning_curve: Annotated[bool, typer.Option("--learning-curve", help="Try ever more history.")] = False,
     limit: Annotated[float | None, typer.Option(help="Score warnings that this value is reached.")] = None,
     ramp: Annotated[float | None, typer.Option(help="Score warnings of a change this large.")] = None,
     chance: Annotated[float, typer.Option(help="Warn of a limit or a ramp from this chance on.")] = 0.5,
-    prices: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Imbalance prices by time, in place of fixed ones.")
-    ] = None,
-    read_prices: Annotated[
-        list[str] | None, typer.Option(metavar="NAME=VALUE", help="A correction to the prices, such as stamps=start.")
-    ] = None,
     against: Annotated[list[Path] | None, typer.Option(metavar="FILE", help="Cost a rival's forecasts too.")] = None,
-    bids: Annotated[OutputFile | None, options.output("FILE.csv", "Write the cheapest bid for each step here.")] = None,
+    bids: Annotated[OutputFile | None, options.output("FILE.csv", "Write each interval's bids and costs here.")] = None,
     scheduler: options.Scheduler = None,
     as_json: options.Json = False,
     csv: Annotated[OutputFile | None, options.output("FILE.csv", _CSV_HELP)] = None,
@@ -97,22 +91,19 @@ def whatif(
         raise InputError("--scheduler shares out the scenarios of --rank. Give that too.")
     if events and limit is None and ramp is None:
         raise InputError("--events writes the chances of a --limit or a --ramp. Give one of those too.")
+    terms = terms or (Terms() if against or bids else None)
+    if terms:
+        terms.prices_for(data)  # a question about the prices should not wait for the training
     with progress_bar() as tell:
         found = what_if(backtest(recipe.resolve(data)), [_split_lists(scenario, data)], tell=tell)
     more: dict[str, Callable[[], Any]] = {
         "ranking": lambda: found.ranking(scheduler=scheduler),
         "learning_curve": found.learning_curve,
-        "costs": lambda: found.costs(
-            market,
-            prices=prices,
-            against=against or None,
-            read=read,
-            read_prices=options.corrections_in(read_prices or []),
-        ),
+        "costs": lambda: terms and found.costs(terms.market, against=against or None, read=read, **terms.options),
         "limit": lambda: found.events(limit=limit, chance=chance),
         "ramp": lambda: found.events(ramp=ramp, chance=chance),
     }
-    asked = (rank, learning_curve, market or prices or against or bids, limit is not None, ramp is not None)
+    asked = (rank, learning_curve, terms, limit is not None, ramp is not None)
     answers = {name: work() for (name, work), wanted in zip(more.items(), asked, strict=True) if wanted}
     if bids:
         bids.write(csv_text(answers["costs"].bids))
@@ -120,7 +111,8 @@ def whatif(
         files, csv = ([events, csv], None) if scenario == Scenario() else ([events], csv)
         for file in filter(None, files):
             file.write(csv_text(pd.concat(scored)))
-    write_exports(what_if_exports(market), found, forecasts=csv, experiment=experiment, script=script, report=report)
+    exports = what_if_exports(terms, answers.get("costs"))
+    write_exports(exports, found, forecasts=csv, experiment=experiment, script=script, report=report)
     if as_json:
         curve = answers.get("learning_curve")
         print_json(
@@ -180,13 +172,7 @@ def print_what_if(found: WhatIf, answers: dict[str, Any]) -> None:
             history = [history_needed(answer)] if name != "ranking" else []
             print_warnings([], [*answer.notes, *history])
         elif isinstance(answer, Costs):
-            rows = [
-                (bid, f"{cost:,.0f}", "{:+z,.0f} ({:+z,.0f} to {:+z,.0f})".format(*rest))
-                for bid, cost, *rest in answer.table.itertuples(index=False)
-            ]
-            print_table(("Bid", "Cost a year", "Against the baseline (95%)"), rows)
-            typer.echo(f"{answer.sentence()}\n{hints.with_flags(answer.assumptions)}")
-            print_warnings([warning for rival in answer.rivals for warning in rival.warnings])
+            print_costs(answer)
         else:
             typer.echo(" ".join([f"\n{answer.sentence()}", *answer.notes]))
     print_warnings(found.warnings, baseline.notes)

@@ -66,8 +66,10 @@ class Column(_Checked):
     label: str = ""
     #: None leaves a speed or a power in the file's unit.
     unit: str | None = None
-    #: In a table with a column for each site, this column's.
+    #: In a table with a column for each site or bidding area, this column's.
     site: str = ""
+    #: A price's currency, such as EUR, if the file says.
+    currency: str = ""
     #: In metres.
     height: float | None = None
     #: One of `TIME_FORMATS` for a time; "signed" for a direction from -180 to 180; "running total" for a meter.

@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from windlab.arrays import Floats
-from windlab.data.plant import site_limit
+from windlab.data.power_limit import site_limit
 from windlab.evaluation.turbine import Turbine
 from windlab.models.common.interface import FittedModel, Prediction
 from windlab.models.common.problem import Problem

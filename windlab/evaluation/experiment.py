@@ -7,10 +7,21 @@ from typing import Any
 from weakref import WeakValueDictionary
 
 from windlab.data.dataset import Dataset
-from windlab.data.plant import PLANT
+from windlab.data.total.members import is_total
+from windlab.data.total.remarks import total_notes, total_warnings
+from windlab.data.total.total import Total
 from windlab.data.variables import FORECAST
-from windlab.evaluation.splits import default_target, make_problem, rows_to_train_on, spelled_out, with_target
+from windlab.evaluation.splits import (
+    default_target,
+    make_problem,
+    period,
+    rows_to_train_on,
+    spelled_out,
+    total_for,
+    with_target,
+)
 from windlab.evaluation.task import Task
+from windlab.evaluation.usual_model import suits_stacked, with_stacked_folds
 from windlab.evaluation.weather_use import RUNS_AT_THEIR_START, delay_note, left_out_notes, run_delay, usual_source
 from windlab.features.held_back import turbines_of
 from windlab.features.inputs import Inputs
@@ -18,10 +29,11 @@ from windlab.hints import hint
 from windlab.models.common.interface import Model
 from windlab.models.common.problem import Problem
 from windlab.models.esn import ESN
-from windlab.text import DERIVED, LOOKS_AHEAD, NO_ISSUE_TIMES, PLANT_CLIPPED, REANALYSIS, SIMULATED, listing
+from windlab.models.stacked.model import Stacked
+from windlab.text import DERIVED, LOOKS_AHEAD, NO_ISSUE_TIMES, REANALYSIS, SIMULATED, listing
 
 #: Settings that are written only where they are used.
-_ONLY_IF_SET = ("quantiles", "run_delay", "issue_at", "tomorrow", "lead_times", "available")
+_ONLY_IF_SET = ("quantiles", "run_delay", "issue_at", "tomorrow", "lead_times", "available", "members")
 _AVAILABLE = "This is the power that the wind allows: standstill and curtailment are neither learnt nor scored."
 _PRODUCED = (
     f"This is the power that is produced. To leave stops out, ask for what is available {hint('available', True)}."
@@ -34,7 +46,7 @@ _problems: WeakValueDictionary[tuple[Dataset, Task, Inputs], Problem] = WeakValu
 class Recipe:
     """An experiment as it was stated, without its data. Saved files and workers' jobs hold one."""
 
-    #: None leaves the choice to windlab. That is the ESN, which a forecast replaces if another validates better.
+    #: None leaves the choice to windlab. That is usually the ESN, which a forecast may replace with a better one.
     model: Model | None = None
     task: Task = field(default_factory=Task)
     inputs: Inputs = field(default_factory=Inputs)
@@ -48,15 +60,21 @@ class Recipe:
     def chosen_model(self) -> Model:
         return self.model or ESN()
 
+    def model_for(self, data: Dataset) -> Model:
+        """The model that was named, or else the best one for this data and task."""
+        takes_stacked = self.model is None and not self.tuned and suits_stacked(data, self.task, self.inputs)
+        return Stacked() if takes_stacked else self.chosen_model
+
     def resolve(self, data: Dataset) -> "Experiment":
         """Fill in all that was left to the data, such as the target, source and size, and turn aliases into names."""
-        model, task, inputs = self.chosen_model, self.task, self.inputs
+        model, task, inputs = self.model_for(data), self.task, self.inputs
         if task.step is None and (step := model.usual_step) and step > data.step and not step % data.step:
             task = task.replace(step=step)
         if task.sites is None and model.usually_alone:
             task = task.replace(sites=[default_target(data, task.variable) if task.target is None else task.target])
         if model.reads_weather_itself:
-            task = task if task.sites else task.replace(sites="all")
+            task = task if task.sites or is_total(task.target) else task.replace(sites="all")
+            task = task if self.model else with_stacked_folds(task)
             inputs = inputs if inputs.uses_weather else inputs.replace(source="both")
         task, ignored = spelled_out(data, task), _ignored_inputs(model, inputs)
         source = inputs.source or usual_source(with_target(data, task), str(task.target))
@@ -148,6 +166,20 @@ class Experiment:
         """The variable, in words that say which kind of power it is."""
         return f"available {self.variable}" if self.task.available else self.variable
 
+    @property
+    def unit(self) -> str:
+        """That of the forecasts. A total of shares is in kW."""
+        return "kW" if self.total and self.total.of_shares else self.data.unit(self.variable)
+
+    @cached_property
+    def total(self) -> Total | None:
+        """If the target is added up from other sites: how."""
+        return total_for(self.data, self.task)
+
+    @property
+    def _period_with_marks(self) -> Dataset:
+        return period(with_target(self.data, self.task), self.task.replace(step=None))
+
     @cached_property
     def problem(self) -> Problem:
         """Its period, cut into folds. Raises InputError if the data is too short for them."""
@@ -206,6 +238,8 @@ class Experiment:
             DERIVED: self.variable in self.data.derived,
         }
         found = [warning for warning, applying in applies.items() if applying]
+        if self.total:
+            found += total_warnings(self.total, self.data, self._period_with_marks, self.task.members)
         if self.ignored:
             found.append(
                 f"{self.model.title} forecasts from measurements in its own way, and ignores these input settings: "
@@ -218,11 +252,11 @@ class Experiment:
     @property
     def notes(self) -> list[str]:
         """What is worth knowing, and what the reader had to assume about the series that is forecast."""
-        clipped = [PLANT_CLIPPED] if self.target == PLANT and PLANT not in self.data.site_names else []
+        summed = total_notes(self.total, self.data, self._period_with_marks) if self.total else []
         weather = [FORECAST + "speed"] if self.uses_weather else []
         tuning = [self.tuning.note] if self.tuning else []
         return [
-            *clipped,
+            *summed,
             *self._kind_of_power,
             *self.data.guesses_about(self.variable, *weather),
             *self._weather_notes,

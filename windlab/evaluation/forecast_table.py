@@ -66,5 +66,8 @@ def below_ceiling(problem: Problem, quantiles: Floats, first_row: int) -> Floats
 
 def forecast_records(table: pd.DataFrame) -> list[dict[Any, Any]]:
     """A table of forecasts for JSON: times as text, and a missing number as None."""
-    times = {name: table[name].map(lambda time: time.isoformat()) for name in table.columns if "_time" in name}
+    times = {
+        str(name): table[name].map(lambda time: time.isoformat())
+        for name in table.select_dtypes(["datetime", "datetimetz"])
+    }
     return table.assign(**times).astype(object).where(table.notna(), None).to_dict("records")

@@ -11,7 +11,7 @@ import pandas as pd
 
 from windlab.arrays import Ints, Mask
 from windlab.data.dataset import Dataset
-from windlab.data.time_zone import named_zone
+from windlab.data.time_zone import local_zone, named_zone
 from windlab.errors import InputError
 from windlab.text import duration
 
@@ -30,6 +30,18 @@ def clock_time(value: object) -> str | None:
     except (KeyError, ValueError, OSError):
         pass
     raise ValueError(f"must be a time like 11:00, or '11:00 Europe/Paris'; got {value!r}")
+
+
+def clock_zone(issue_at: str | None, data: Dataset) -> dt.tzinfo | None:
+    """The zone to show times in: that of the schedule, or else the one that the data's times were given in."""
+    scheduled = (issue_at or "").partition(" ")[2]
+    return ZoneInfo(scheduled) if scheduled else local_zone(data)
+
+
+def time_now(issue_at: str | None, data: Dataset) -> pd.Timestamp:
+    """By this computer's clock, as the data would stamp it. Times with no zone are taken to be local ones."""
+    is_utc = data.zone or clock_zone(issue_at, data)
+    return pd.Timestamp.now("UTC").tz_localize(None) if is_utc else pd.Timestamp.now()
 
 
 @dataclass(frozen=True)

@@ -50,6 +50,12 @@ def margin(terms: Floats, overlap: int) -> float:
     return float(error * widening * scipy.stats.t.isf(LEVEL / 2, freedom))
 
 
+def _overlap(issue_rows: Ints, lead: int) -> int:
+    """How many later forecasts are issued before one's outcome is known. On a daily schedule that is one or two."""
+    spacing = int(np.median(np.diff(issue_rows))) if len(issue_rows) > 1 else 1
+    return (lead - 1) // spacing
+
+
 def _standard_error(terms: Floats, overlap: int) -> tuple[float, int, float, float]:
     """The standard error of a sum, its lags, and the degrees of freedom and scale of the t that the two give.
 
@@ -107,14 +113,14 @@ class WeightedErrors:
 
     def versus(self, other: WeightedErrors) -> Difference:
         """Diebold and Mariano's test."""
-        return loss_difference(self.differences(other), self.lead - 1)
+        return loss_difference(self.differences(other), _overlap(self.rows, self.lead))
 
     def gain_margin(self, baseline: WeightedErrors) -> float:
         """Half the width of the 95% interval for the gain over the baseline, by the delta method."""
         ours, theirs = self.terms, baseline.terms
         if not theirs.any():
             return 0.0
-        return margin((ours - ours.sum() / theirs.sum() * theirs) / (2 * theirs.sum()), self.lead - 1)
+        return margin((ours - ours.sum() / theirs.sum() * theirs) / (2 * theirs.sum()), _overlap(self.rows, self.lead))
 
 
 def nrmse_margin(ours: Result, theirs: Result) -> float:
@@ -125,4 +131,4 @@ def nrmse_margin(ours: Result, theirs: Result) -> float:
         first, second = WeightedErrors.of(ours, lead), WeightedErrors.of(theirs, lead)
         terms[first.rows] += first.differences(second) / len(problem.leads)
         scored[first.rows] = True
-    return margin(terms[scored], problem.leads[-1] - 1)
+    return margin(terms[scored], _overlap(np.flatnonzero(scored), problem.leads[-1]))

@@ -9,8 +9,9 @@ import pandas as pd
 
 from windlab.data.dataset import Dataset
 from windlab.data.grid import neighbourhood
-from windlab.data.plant import PLANT, with_plant
 from windlab.data.resample import resample
+from windlab.data.total.members import is_total, needs_summing, sites_with_power
+from windlab.data.total.total import Total
 from windlab.data.variables import TARGETS
 from windlab.errors import InputError
 from windlab.evaluation.leads import LONGEST_LEAD
@@ -38,15 +39,16 @@ def targets(data: Dataset) -> list[str]:
 
 
 def target_sites(data: Dataset, names: str | Sequence[str], variable: str | None = None) -> list[str]:
-    """The sites that are named; or for "all", those that have the variable."""
-    wanted = Task(sites=[names] if names in data.site_names else names).sites or ()
-    if wanted == ("all",) and "all" not in data.site_names:
-        sites = [site for site in targets(data) if variable is None or (site, variable) in data.readings]
-    else:
-        sites = [data.site(name).name for name in dict.fromkeys(wanted)]
+    """The sites that are named, where "all" stands for those that have the variable. The total may be among them."""
+    sites = []
+    for name in Task(sites=[names] if names in data.site_names else names).sites or ():
+        if name == "all" and name not in data.site_names:
+            sites += [site for site in targets(data) if variable is None or (site, variable) in data.readings]
+        else:
+            sites.append(name if needs_summing(data, name) else data.site(name).name)
     if not sites:
         raise InputError("There is no target to forecast. Name a site that has wind speed or power.")
-    return sites
+    return list(dict.fromkeys(sites))
 
 
 def target_variables(data: Dataset, site: str) -> list[str]:
@@ -72,16 +74,34 @@ def leads_for(horizon: pd.Timedelta, step: pd.Timedelta) -> range:
     return range(stride, steps + 1, stride)
 
 
+def total_for(data: Dataset, task: Task) -> Total | None:
+    """If the task's target has to be added up: how. The members' sizes come from rows that no forecast is tested on."""
+    if not needs_summing(data, task.target):
+        return None
+    return Total.of(data, str(task.target), task.members, untested_rows(data, task))
+
+
+def untested_rows(data: Dataset, task: Task) -> slice:
+    """The rows before the date to test from, or those of the first fold. No reading can change which they are."""
+    first, stop = _period_rows(data, task)
+    if task.test_from:
+        return slice(first, min(stop, data.row_at(pd.Timestamp(task.test_from))))
+    return slice(first, first + (stop - first) // (task.folds or DEFAULT_FOLDS))
+
+
 def with_target(data: Dataset, task: Task) -> Dataset:
-    """The data, with the plant as one more site if that is the task's target, and any marks that the task needs."""
+    """The data, with the total as one more site if that is the task's target, and any marks that the task needs."""
+    total = total_for(data, task)
     if task.available:
         data = with_marks(data, task.target or default_target(data, "power"))
-    return with_plant(data) if task.target == PLANT and PLANT not in data.site_names else data
+    return total.added_to(data) if total else data
 
 
 def spelled_out(data: Dataset, task: Task) -> Task:
     """The task with its target, variable and input sites filled in, each by its own name rather than an alias."""
     task = task.replace(variable="power") if task.available else task
+    if (total := total_for(data, task)) and task.sites is None:
+        task = task.replace(sites=[*total.trained_members, total.name])
     data, task = with_target(data, task), task.on_steps(data.step)
     target = data.site(default_target(data, task.variable) if task.target is None else task.target).name
     variable = task.variable or next(iter(target_variables(data, target)), "speed")
@@ -154,11 +174,7 @@ def make_problem(data: Dataset, task: Task, inputs: Inputs) -> Problem:
 
 def period(data: Dataset, task: Task) -> Dataset:
     """The task's part of the data, at the task's step."""
-    first, stop = 0, len(data)
-    if task.start:
-        first = data.row_at(pd.Timestamp(task.start))
-    if task.end:
-        stop = data.row_at(just_after(task.end))
+    first, stop = _period_rows(data, task)
     if first >= stop:
         raise InputError(
             f"There is no data from {task.start or 'the start'} to {task.end or 'the end'}. "
@@ -168,10 +184,14 @@ def period(data: Dataset, task: Task) -> Dataset:
     return resample(data, pd.Timedelta(task.step)) if task.step else data
 
 
+def _period_rows(data: Dataset, task: Task) -> tuple[int, int]:
+    first = data.row_at(pd.Timestamp(task.start)) if task.start else 0
+    return first, data.row_at(just_after(task.end)) if task.end else len(data)
+
+
 def rows_to_train_on(data: Dataset, task: Task) -> int:
     """The length of the task's period at its step, up to the date to test from. No reading can change it."""
-    first = data.row_at(pd.Timestamp(task.start)) if task.start else 0
-    stop = data.row_at(just_after(task.end)) if task.end else len(data)
+    first, stop = _period_rows(data, task)
     if task.test_from:
         stop = min(stop, data.row_at(pd.Timestamp(task.test_from)))
     return max(stop - first, 0) * data.step // pd.Timedelta(task.step or data.step)
@@ -180,7 +200,8 @@ def rows_to_train_on(data: Dataset, task: Task) -> int:
 def _sites(data: Dataset, task: Task, target: str) -> tuple[str, ...]:
     """In the dataset's order, so that the order they were named in does not change the result."""
     if task.sites is None:
-        return tuple(neighbourhood(data, target))
+        is_a_meter = is_total(target) and (target, "power") in data.readings
+        return tuple(sites_with_power(data) if is_a_meter else neighbourhood(data, target))
     if task.sites == ("all",) and "all" not in data.site_names:
         return tuple(data.site_names)
     if not task.sites:

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Self
 import pandas as pd
 from pydantic import AfterValidator, BeforeValidator, model_validator
 
+from windlab.data.total.members import is_total
 from windlab.data.variables import TARGETS, label
 from windlab.evaluation.leads import LONGEST_LEAD, checked_lead_times, in_steps, lead_steps, lead_times
 from windlab.evaluation.schedule import clock_time
@@ -44,7 +45,7 @@ def _delay(value: Any) -> str | None:
 class Task(Settings):
     """The keyword arguments of `windlab.backtest`. None means: choose sensibly for the data."""
 
-    target: str | None = setting(None, "Target", "The site to forecast.")
+    target: str | None = setting(None, "Target", "The site to forecast, or 'total' for the summed power of all.")
     variable: str | None = setting(
         None,
         "Variable to forecast",
@@ -52,7 +53,12 @@ class Task(Settings):
         choices={name: label(name) for name in TARGETS},
     )
     sites: Names | None = setting(
-        None, "Input sites", "The sites that the model sees: 'all', or names. By default, the target and 8 nearest."
+        None,
+        "Input sites",
+        "The sites that the model sees: 'all', or names. By default the target and 8 nearest, or a total's members.",
+    )
+    members: Names | None = setting(
+        None, "Members", "For the target 'total', the sites to add up. By default, all that have power."
     )
     lead: Annotated[tuple[int, ...], BeforeValidator(lead_steps)] = setting(
         (1,),
@@ -118,6 +124,8 @@ class Task(Settings):
             raise ValueError("Give either a number of folds or a date to test from, not both.")
         if self.available and self.variable not in (None, "power"):
             raise ValueError(f"Only power can be available {hint('available', True)}, and not the {self.variable}.")
+        if self.members is not None and not is_total(self.target):
+            raise ValueError(f"Members are the sites of a total. Make that the target {hint('target', 'total')}.")
         if self.tomorrow and not self.issue_at:
             raise ValueError(f"All of tomorrow needs the time at which it is forecast {hint('issue_at', '11:00')}.")
         return self

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
@@ -15,9 +16,37 @@ def silent(share: float, text: str) -> None:
     """For a caller that wants no progress."""
 
 
+_listener = ContextVar[Tell]("listener", default=silent)
+
+
+def tell_of_a_part(share: float, text: str) -> None:
+    """For slow work deep within a question, such as a model's folds. It moves the bar that is on show, if any."""
+    _listener.get()(share, text)
+
+
 @contextmanager
 def progress_bar() -> Iterator[Tell]:
-    """Show a progress bar on standard error, if that is a terminal or a notebook, until the work is done."""
+    """Show progress until the work is done. What a part tells of itself is shown after the latest step's name."""
+    steps: list[tuple[float, str]] = []
+    with _bar() as show:
+
+        def tell(share: float, text: str) -> None:
+            steps[:] = [(share, text)]
+            show(share, text)
+
+        def tell_within(share: float, text: str) -> None:
+            show(*((steps[0][0], f"{steps[0][1]}: {text}") if steps else (share, text)))
+
+        token = _listener.set(tell_within)
+        try:
+            yield tell
+        finally:
+            _listener.reset(token)
+
+
+@contextmanager
+def _bar() -> Iterator[Tell]:
+    """On standard error, if that is a terminal or a notebook."""
     console = Console(stderr=True)
     if console.is_jupyter:  # a bar would need ipywidgets there
         try:

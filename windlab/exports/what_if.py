@@ -1,7 +1,7 @@
 """A what-if as a file: an experiment that can be run again, its table, a script, or a report."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from math import isclose
 from typing import Any, Self
 
@@ -15,15 +15,18 @@ from windlab.exports.saved_json import json_text
 from windlab.exports.script import every_setting, keywords, script
 from windlab.exports.web_page import HEAD, embedded, tag
 from windlab.figures.what_if import changes_chart
+from windlab.market.market import Market
+from windlab.market.terms import Terms
 from windlab.spreadsheet import csv_text
-from windlab.studies.what_if.market import Market
+from windlab.studies.what_if.money import Costs
 from windlab.studies.what_if.scenario import Scenario
+from windlab.studies.what_if.settling import BASELINE, PERSISTENCE
 from windlab.studies.what_if.what_if import WhatIf, what_if
 
 KIND = "windlab what-if"
 
 
-def experiment_text(found: WhatIf, market: Market | None = None) -> str:
+def experiment_text(found: WhatIf, terms: Terms | None = None) -> str:
     scenarios = [
         {"settings": outcome.scenario.model_dump(mode="json"), "nrmse": outcome.result.nrmse}
         for outcome in found.outcomes
@@ -32,13 +35,32 @@ def experiment_text(found: WhatIf, market: Market | None = None) -> str:
         KIND,
         **experiment_entries(found.baseline),
         scenarios=scenarios,
-        market=market and market.model_dump(mode="json"),
+        market=terms and terms.market.model_dump(mode="json"),
+        **_price_entries(terms),
     )
 
 
-def script_text(found: WhatIf, market: Market | None = None) -> str:
+def _price_entries(terms: Terms | None) -> dict[str, Any]:
+    """The files are named, and never held."""
+    return {"prices": list(terms.paths), "read_prices": dict(terms.read)} if terms and terms.paths else {}
+
+
+def table_text(found: WhatIf, costs: Costs | None = None) -> str:
+    """A row for each scenario; if they were priced, with its yearly cost beside the baseline's."""
+    if costs is None:
+        return csv_text(found.table)
+    yearly = costs.table.set_index("bid")["cost"]
+    scenarios = iter(yearly[list(costs.bidders.scenarios)])
+    own = [next(scenarios) if outcome.scenario != Scenario() else yearly[BASELINE] for outcome in found.outcomes]
+    return csv_text(found.table.assign(cost=own, baseline_cost=yearly[BASELINE], persistence_cost=yearly[PERSISTENCE]))
+
+
+def script_text(found: WhatIf, terms: Terms | None = None) -> str:
     scenarios = [", ".join(keywords(every_setting(outcome.scenario))) for outcome in found.outcomes]
-    costs = [f"print(result.costs(windlab.Market({', '.join(keywords(every_setting(market)))})))"] if market else []
+    costs = []
+    if terms:
+        market = f"windlab.Market({', '.join(keywords(every_setting(terms.market)))})"
+        costs = [f"print(result.costs({', '.join([market, *keywords(_price_entries(terms))])}))"]
     return script(
         found.baseline.experiment,
         "whatif",
@@ -65,12 +87,12 @@ def report_html(found: WhatIf) -> str:
     return "\n".join([*parts, tag("h2", "To run it again"), tag("pre", script_text(found)), "</html>\n"])
 
 
-def what_if_exports(market: Market | None = None, priced: bool = False) -> dict[str, Callable[[WhatIf], str]]:
-    """With `priced`, the script prints the costs too."""
+def what_if_exports(terms: Terms | None = None, costs: Costs | None = None) -> dict[str, Callable[[WhatIf], str]]:
+    """The experiment keeps the `terms`. If `costs` were worked out on them, the table and the script give those too."""
     return {
-        "experiment": lambda found: experiment_text(found, market),
-        "forecasts": lambda found: csv_text(found.table),
-        "script": lambda found: script_text(found, market if priced else None),
+        "experiment": lambda found: experiment_text(found, terms),
+        "forecasts": lambda found: table_text(found, costs),
+        "script": lambda found: script_text(found, terms if costs else None),
         "report": report_html,
     }
 
@@ -83,6 +105,8 @@ class _Scenario(BaseModel):
 class _File(BaseModel):
     scenarios: list[_Scenario]
     market: dict[str, Any] | None = None
+    prices: list[str] = []
+    read_prices: dict[str, Any] = {}
 
 
 @dataclass(frozen=True)
@@ -91,13 +115,17 @@ class SavedWhatIf:
     scenarios: Sequence[Scenario]
     nrmses: Sequence[float]
     market: Market | None
+    #: The names of the files that its costs need, and the corrections to them.
+    prices: Sequence[str] = ()
+    read_prices: Mapping[str, Any] = field(default_factory=dict)
 
     @classmethod
     def of(cls, content: dict[str, Any]) -> Self:
         file = _File.model_validate(content)
         scenarios = [Scenario(**saved.settings) for saved in file.scenarios]
         market = Market(**file.market) if file.market else None
-        return cls(SavedExperiment.of(content), scenarios, [saved.nrmse for saved in file.scenarios], market)
+        nrmses = [saved.nrmse for saved in file.scenarios]
+        return cls(SavedExperiment.of(content), scenarios, nrmses, market, file.prices, file.read_prices)
 
     @property
     def origin(self) -> Origin:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from windlab.arrays import Floats, Mask, lagged
 from windlab.data.dataset import Dataset
-from windlab.data.plant import PLANT
+from windlab.data.total.members import is_total
 from windlab.errors import InputError
 from windlab.hints import hint
 from windlab.text import FILE_UNIT
@@ -97,10 +97,10 @@ def _cut_out(curve: MeasuredCurve, speed: Floats, power: Floats, unit: str) -> t
 
 
 def turbines_of(data: Dataset, target: str) -> list[str]:
-    """The target, or the plant's members, as far as they have both speed and power."""
+    """The target, or a total's members, as far as they have both speed and power."""
     sites = (
         data.site_names
-        if target == PLANT and (PLANT, "speed") not in data.readings
+        if is_total(target) and (target, "speed") not in data.readings
         else [data.aliases.get(target, target)]
     )
     return [site for site in sites if {(site, "speed"), (site, "power")} <= data.readings.keys()]

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from windlab.data.dataset import Dataset
-from windlab.data.plant import site_limit
+from windlab.data.power_limit import site_limit
 from windlab.errors import InputError
 from windlab.hints import hint
 from windlab.text import after_number, listing

@@ -31,7 +31,6 @@ from windlab.figures.theme import (
     zoom_layout,
 )
 from windlab.forecaster.forecast import Forecast
-from windlab.forecaster.portfolio import TOTAL
 from windlab.forecaster.portfolio_forecast import PortfolioForecast
 from windlab.models.common.problem import Problem
 from windlab.text import when
@@ -225,7 +224,7 @@ def next_hours_chart(forecast: Forecast, height: int = 300, paths: Floats | None
         simulated=experiment.data.simulated,
         reanalysis=experiment.from_reanalysis,
         xaxis={"type": "date", "title": named_zone(experiment.data)},
-        yaxis={"title": axis_title(experiment.data, experiment.variable)},
+        yaxis={"title": axis_title(forecast.trained.data, experiment.variable)},
     )
 
 
@@ -241,8 +240,8 @@ def _unwrapped(recent: "pd.Series[float]", table: pd.DataFrame) -> tuple["pd.Ser
 def portfolio_chart(made: PortfolioForecast) -> go.Figure:
     """The total with its band; or where there is none, each site's forecast."""
     table, figure = made.table, go.Figure()
-    if len(total := table[table["site"] == TOTAL]):
-        table, quantiles = total, quantile_columns(total)
+    if made.total:
+        table, quantiles = table[table["site"] == made.total.experiment.target], quantile_columns(table)
         add_band(
             figure, table["valid_time"], table[quantiles[0]], table[quantiles[-1]], f"{quantiles[0]} to {quantiles[-1]}"
         )

@@ -5,6 +5,7 @@ import plotly.graph_objects as go
 from windlab.evaluation.metrics import valid_rows
 from windlab.evaluation.result import Result
 from windlab.figures import what_if
+from windlab.figures.bid import bid_chart
 from windlab.figures.comparison import gain_chart
 from windlab.figures.forecast import error_by_lead, forecast_chart, next_hours_chart, portfolio_chart
 from windlab.figures.free_run import time_chart
@@ -13,6 +14,7 @@ from windlab.figures.study import dot_plot
 from windlab.figures.theme import BLUE, GREY, finish, plain
 from windlab.figures.vendors import trial_chart
 from windlab.figures.windows import windows_chart
+from windlab.forecaster.bid import Bid
 from windlab.forecaster.forecast import Forecast
 from windlab.forecaster.portfolio_forecast import PortfolioForecast
 from windlab.forecaster.windows import Windows
@@ -37,6 +39,8 @@ def plot(result: object) -> go.Figure:
             return forecast_chart(first, valid_rows(first.problem, lead, _ROWS_SHOWN)[1])
         case Forecast():
             return next_hours_chart(result)
+        case Bid():
+            return bid_chart(result)
         case Windows():
             return windows_chart(result)
         case PortfolioForecast():

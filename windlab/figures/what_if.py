@@ -150,8 +150,19 @@ def costs_chart(costs: Costs, height: int = 300) -> go.Figure:
         insidetextanchor="start",
         hoverinfo="none",
     )
-    xaxis = {"title": "Imbalance cost a year, with the 95% interval against the baseline"}
+    money = f" in {plain(costs.currency)}" if costs.currency else ""
+    xaxis = {"title": f"Imbalance cost a year{money}, with the 95% interval against the baseline"}
     return _finished(figure, costs.baseline, height, xaxis=xaxis, yaxis=_rows_axis(list(table["bid"])))
+
+
+def costs_by_lead_chart(costs: Costs, height: int = 300) -> go.Figure:
+    table, figure = costs.by_lead, go.Figure()
+    for place, name in enumerate(table.columns[1:]):
+        colour = ORANGE if not place else BLUE if name.startswith("Baseline") else RED
+        line = {"color": colour, "dash": "solid" if place < 2 else ("dot", "dash", "dashdot")[place % 3]}
+        figure.add_scatter(x=table["hours"], y=table[name], name=plain(name), line=line, yhoverformat=",.0f")
+    yaxis = {"title": f"Cost a year {plain(costs.currency)}".strip()}
+    return _finished(figure, costs.baseline, height, xaxis={"title": "Hours ahead"}, yaxis=yaxis)
 
 
 def chance_chart(scores: EventScores, height: int = 300) -> go.Figure:

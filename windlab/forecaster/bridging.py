@@ -1,12 +1,12 @@
 """Forecasting on while sensors are silent: a farm's total from the turbines that report, and a wider band."""
 
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
 from windlab.arrays import Floats, last_reading
 from windlab.data.dataset import Dataset, Key
-from windlab.data.plant import PLANT
 from windlab.data.variables import EXTRAS
 from windlab.errors import InputError
 from windlab.forecaster.training import Trained
@@ -26,30 +26,26 @@ class Bridged:
     widening: float = 1.0
 
 
-def with_estimated_total(trained: Trained, data: Dataset) -> Bridged:
-    """Where some turbines are silent, each is taken to make its usual share of what the others make."""
-    if not trained.turbines:
+def with_silent_members(trained: Trained, data: Dataset) -> Bridged:
+    """A total is scaled for its silent members already. Here they get their part of it, as inputs, and are named."""
+    total = trained.total
+    if total is None or not all((site, "power") in data.readings for site in total.members):
         return Bridged(data, [])
-    keys = [(site, "power") for site in trained.turbines if (site, "power") in data.readings]
-    power, total = np.array([data.series(*key) for key in keys]), data.series(PLANT, "power")
-    usual = np.array([max(trained.usual.get(key) or data.site(key[0]).capacity or 1, 1e-9) for key in keys])[:, None]
-    reporting = (~np.isnan(power) * usual).sum(axis=0)
-    share = np.nansum(power, axis=0) / np.where(reporting > 0, reporting, np.nan)
-    marked = data.flags.get((PLANT, "power"), np.zeros(len(data), bool))
-    if len(keys) < len(trained.turbines) or not (estimated := np.isnan(total) & ~np.isnan(share) & ~marked).any():
-        return Bridged(data, [])
-    filled = np.where(np.isnan(power), usual * share, power)
-    readings = dict(zip(keys, filled, strict=True)) | {
-        (PLANT, "power"): np.where(estimated, np.maximum(filled.sum(axis=0), 0), total)
+    summed, shares = data.series(*trained.target), total.estimated(data)
+    readings = {
+        (site, "power"): np.where(np.isnan(own := data.series(site, "power")), share * summed, own)
+        for site, share in zip(total.members, shares, strict=True)
     }
-    data, now = replace(data, readings={**data.readings, **readings}), last_reading(share)
-    if not (silent := [site for (site, _), own in zip(keys, power, strict=True) if np.isnan(own[now])]):
+    now = last_reading(summed)
+    is_silent = np.isnan([data.series(site, "power")[now] for site in total.members]) & (shares[:, now] > 0)
+    data = replace(data, readings={**data.readings, **readings})
+    if now < 0 or not is_silent.any():
         return Bridged(data, [])
     warning = (
-        f"No power from {listing(silent)}. The farm's total is estimated from the others, as if all were running, and "
-        "its band is wider."
+        f"No power from {listing(compress(total.members, is_silent))}. The total is estimated from the others, as if "
+        "all were running, and its band is wider."
     )
-    return Bridged(data, [warning], 1 + _WIDER_FOR_TURBINES * len(silent) / len(keys))
+    return Bridged(data, [warning], 1 + _WIDER_FOR_TURBINES * float(shares[is_silent, now].sum()))
 
 
 def with_silent_series(trained: Trained, data: Dataset, now: int) -> Bridged:

@@ -2,12 +2,10 @@
 
 from dataclasses import dataclass, replace
 
-import numpy as np
 import pandas as pd
 
 from windlab.data.dataset import Dataset
 from windlab.data.loading import Loadable
-from windlab.data.plant import PLANT
 from windlab.errors import InputError
 from windlab.features.held_back import marked_by
 from windlab.forecaster import recent_data
@@ -46,17 +44,18 @@ class Checked:
 
 def checked(trained: Trained, given: Dataset | Loadable, to_learn: bool = False) -> Checked:
     """Rows that were held back join the new ones: always if these are `to_learn`, or else if they are recent."""
-    read = recent_data.loaded(given, trained.data, trained.own_step)
-    data = recent_data.like(read, trained.data, trained.own_step, trained.turbines)
+    read, total = recent_data.loaded(given, trained.data, trained.own_step), trained.total
+    read = total.in_kw(read) if total else read
+    data = recent_data.like(read, trained.data, trained.own_step, total)
     if to_learn:
         recent_data.refuse_a_leap_in_time(data, trained.data)
     if trained.pending and (to_learn or data.start <= trained.pending.end + LONG_GAP):
         data = recent_data.with_pending(data, trained.pending)
     if trained.curves:
         data = marked_by(data, trained.curves, trained.target[0])
-    ranges = {key: usual for key, usual in trained.ranges.items() if not (trained.turbines and key == (PLANT, "power"))}
+        data = total.summed(data) if total else data
+    ranges = {key: usual for key, usual in trained.ranges.items() if not (total and key == trained.target)}
     screen = screened(data, trained.data, ranges)
-    if turbines := [screen.data.series(site, "power") for site in trained.turbines if (site, "power") in screen.faults]:
-        total = np.where(np.isnan(turbines).any(axis=0), np.nan, data.series(PLANT, "power"))
-        screen = replace(screen, data=replace(data, readings={**screen.data.readings, (PLANT, "power"): total}))
+    if total and any((site, "power") in screen.faults for site in total.members):
+        screen = replace(screen, data=total.summed(screen.data))
     return Checked(data, screen, recent_data.doubts(read, trained.data, trained.turbines))

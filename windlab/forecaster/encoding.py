@@ -24,7 +24,7 @@ from windlab.models.common.interface import FittedModel, Model, subclasses
 from windlab.models.common.network import Network
 from windlab.models.common.problem import Scaling
 from windlab.models.common.small_network import InputRange
-from windlab.models.common.trees import GrownTrees, TreeArrays
+from windlab.models.common.trees import GrownTrees, TreeArrays, TreesOnDemand
 from windlab.models.grnn import GRNNBand
 from windlab.models.listed import MODELS, model_named
 from windlab.models.logistic_reservoir import LogisticWeights
@@ -67,7 +67,7 @@ def encoded(value: Any, keep_array: Callable[[Any], int]) -> Any:
     def each(items: Any) -> list[Any]:
         return [encoded(item, keep_array) for item in items]
 
-    value = value.as_arrays() if isinstance(value, GrownTrees) else value
+    value = value.as_arrays() if isinstance(value, GrownTrees | TreesOnDemand) else value
     value = value.item() if isinstance(value, np.generic) else value
     match value:
         case None | bool() | int() | float() | str():

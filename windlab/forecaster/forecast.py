@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
@@ -17,16 +17,21 @@ from windlab.evaluation.result import Result, backtest
 from windlab.evaluation.schedule import Schedule
 from windlab.evaluation.splits import leads_for, period, rows_to_train_on
 from windlab.features.held_back import with_allowed_power
+from windlab.forecaster.bid import Bid, bid_for
 from windlab.forecaster.issue_time import latest_row, on_schedule
 from windlab.forecaster.issuing import Issue, issue
 from windlab.forecaster.training import Trained, train, training_period
 from windlab.hints import hint
+from windlab.market.market import Market
+from windlab.market.terms import PriceOptions, Terms
 from windlab.models.persistence import Persistence
 from windlab.text import amount, counted, duration, when
 
 USUAL_HORIZON = pd.Timedelta("6h")
 #: The backtest that stands beside a forecast has this many folds, each of at least this many rows beyond two leads.
-_FOLDS, _FEWEST_ROWS = 3, 25
+PAST_FOLDS, _FEWEST_ROWS = 3, 25
+#: Stacked trains anew for each fold, which takes as long as the forecast itself.
+_PAST_FOLDS_OF_A_SLOW_MODEL = 2
 #: With fewer past errors than this that do not overlap, the 90% band holds nearer 80%.
 _FEW_SPELLS = 12
 _NO_FUTURE = "The 'as published' switch is ignored: a real forecast has no future to look into."
@@ -73,13 +78,18 @@ class Forecast(Answer):
         """`n` whole possible futures, whose quantiles are the table's: path, lead, valid_time and value."""
         return self.issued.paths_table(n)
 
+    def bid(self, market: Market | None = None, **options: Unpack[PriceOptions]) -> Bid:
+        """What to offer in MW for each of the market's intervals. The keywords are those of `WhatIf.costs`."""
+        terms = Terms.of(market, **options)
+        return bid_for(self.issued, terms.market, terms.prices_for(self.experiment.data), self.warnings)
+
     @property
     def issue_time(self) -> pd.Timestamp:
         return self.issued.time
 
     @property
     def unit(self) -> str:
-        return self.experiment.data.unit(self.experiment.variable)
+        return self.experiment.unit
 
     @cached_property
     def past(self) -> Result:
@@ -121,7 +131,7 @@ def with_usual_leads(data: Dataset, recipe: Recipe) -> Experiment:
     experiment = recipe.resolve(data)
     if recipe.task.states_leads:
         return experiment
-    most_steps = (rows_to_train_on(data, experiment.task) // _FOLDS - _FEWEST_ROWS) // 2
+    most_steps = (rows_to_train_on(data, experiment.task) // PAST_FOLDS - _FEWEST_ROWS) // 2
     return up_to(experiment, min(USUAL_HORIZON, most_steps * pd.Timedelta(experiment.task.step or data.step)))
 
 
@@ -133,7 +143,8 @@ def forecast(experiment: Experiment) -> Forecast:
     if experiment.looks_ahead:
         made = forecast(experiment.with_inputs(look_ahead=False))
         return replace(made, warnings=(*made.warnings, _NO_FUTURE))
-    experiment = experiment.with_task(folds=_FOLDS, test_from=None).with_inputs(look_ahead=False)
+    folds = _PAST_FOLDS_OF_A_SLOW_MODEL if experiment.model.reads_weather_itself else PAST_FOLDS
+    experiment = experiment.with_task(folds=folds, test_from=None).with_inputs(look_ahead=False)
     _require_enough_rows(experiment)
     # From the weather alone, the user has ruled out the latest reading, which is all that persistence has.
     if experiment.model_is_named or not experiment.uses_measurements:
@@ -152,7 +163,7 @@ def forecast(experiment: Experiment) -> Forecast:
 
 def _require_enough_rows(experiment: Experiment) -> None:
     longest = experiment.task.lead[-1]
-    rows, needed = len(period(experiment.data, experiment.task)), _FOLDS * (2 * longest + _FEWEST_ROWS)
+    rows, needed = len(period(experiment.data, experiment.task)), PAST_FOLDS * (2 * longest + _FEWEST_ROWS)
     if rows < needed:
         raise InputError(
             f"Too little data: forecasting {counted(longest, 'step')} ahead with intervals needs {needed:,} rows, and "

@@ -153,10 +153,11 @@ class Forecaster:
 
         No code from the file is run: import your own model's class first.
         """
-        if members := model_file.portfolio_members(Path(path)):
+        if saved := model_file.unpacked_portfolio(Path(path)):
             from windlab.forecaster.portfolio import Portfolio  # it is made of Forecasters
 
-            return Portfolio(tuple(Forecaster._opened(Path(path), member) for member in members))
+            members = tuple(Forecaster._opened(Path(path), member) for member in saved.members)
+            return Portfolio(members, saved.left_out, saved.format)
         return Forecaster._opened(Path(path))
 
     @classmethod

@@ -15,7 +15,7 @@ from windlab.features.held_back import with_allowed_power
 from windlab.features.own_columns import without_excluded
 from windlab.features.weather_forecasts import has_runs, weather_models
 from windlab.forecaster import recent_data, updating
-from windlab.forecaster.bridging import GRACE, with_estimated_total, with_silent_series
+from windlab.forecaster.bridging import GRACE, with_silent_members, with_silent_series
 from windlab.forecaster.checking import LONG_GAP, Checked
 from windlab.forecaster.issuing import Issue, issue
 from windlab.forecaster.training import Trained
@@ -44,7 +44,7 @@ def _issue(trained: Trained, data: Dataset, max_age: MaxAge) -> Issue:
     step = trained.data.step
     if max_age is not None:
         _refuse_the_future(trained, data)
-    total = with_estimated_total(trained, data)
+    total = with_silent_members(trained, data)
     data, misdated = updating.without_misdated_end(trained, total.data)
     data = _after_what_it_knows(trained, recent_data.averaged(data, step))
     data = with_allowed_power(data, trained.curves, trained.target[0])

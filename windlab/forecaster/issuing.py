@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Integral
-from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
 
 from windlab.arrays import Floats, Mask, carry_forward, last_reading
 from windlab.data.dataset import Dataset
-from windlab.data.time_zone import local_zone, on_local_clock
+from windlab.data.time_zone import on_local_clock
+from windlab.data.total.members import is_total
 from windlab.errors import InputError
 from windlab.evaluation import caps
 from windlab.evaluation.calibration.calibrator import Calibrator, path_levels
@@ -25,7 +25,7 @@ from windlab.evaluation.forecast_table import (
     with_local_time,
     with_quantiles,
 )
-from windlab.evaluation.schedule import Schedule
+from windlab.evaluation.schedule import Schedule, clock_zone, time_now
 from windlab.features.weather_forecasts import (
     as_forecast,
     forecast_missing,
@@ -33,11 +33,11 @@ from windlab.features.weather_forecasts import (
     older_runs_used,
     rows_in_a_long_gap,
 )
-from windlab.forecaster.recent_data import followed_by, padded
+from windlab.forecaster.recent_data import followed_by, last_measured_row, padded
 from windlab.forecaster.training import Trained, without_unforecast_leads
 from windlab.models.common.interface import Fallback
 from windlab.models.common.problem import Problem
-from windlab.text import amount, counted
+from windlab.text import amount, counted, when
 
 #: A forecast is made from at least this many earlier rows, where they are given.
 _RUN_IN = 200
@@ -117,8 +117,7 @@ class Issue:
     @property
     def zone(self) -> dt.tzinfo | None:
         """That of the schedule, or else the one that the times were given in."""
-        scheduled = (self.trained.recipe.task.issue_at or "").partition(" ")[2]
-        return ZoneInfo(scheduled) if scheduled else local_zone(self.problem.data)
+        return clock_zone(self.trained.recipe.task.issue_at, self.problem.data)
 
     @property
     def wanted(self) -> Mask:
@@ -171,11 +170,12 @@ def issue(trained: Trained, data: Dataset, now: int) -> Issue:
     row = min(now, max(trained.rows - 1, _RUN_IN))
     problem = _stretch(trained, data, now - row, now + 1)
     warnings = [*_weather_warnings(trained, problem, row), *_limit_warnings(problem, row)]
+    warnings += _day_begun(trained, problem, row, data)
     _require_known(trained, problem, row)
     forecasts = trained.fitted.predict(problem, slice(row, row + 1))
 
     calibrator = trained.calibrator
-    if not trained.model.reads_weather_itself:  # that one has quantiles of its own
+    if not trained.model.reads_weather_itself or is_total(problem.target):  # for a site, it has quantiles of its own
         calibrator = replayed(trained, data, now + 1, _MOST_REPLAYED)
     fallback = trained.fitted.predict_fallback(problem, slice(row, row + 1))
     if fallback and (fallback.used[0, _wanted(trained, problem, row)] & ~_lacks_weather(trained, problem, row)).any():
@@ -247,6 +247,24 @@ def _wanted(trained: Trained, problem: Problem, row: int) -> Mask:
     if not (task.tomorrow and task.issue_at):
         return np.ones(len(problem.leads), bool)
     return np.asarray(Schedule.of(task.issue_at, data).tomorrow(data, np.array([row]), problem.leads)[0])
+
+
+def _day_begun(trained: Trained, problem: Problem, row: int, given: Dataset) -> list[str]:
+    """A warning if what is offered as tomorrow is no longer to come: by the clock, or by the readings in `given`."""
+    task, data = trained.recipe.task, problem.data
+    if not (task.tomorrow and task.issue_at):
+        return []
+    begins = data.times[row] + (problem.leads[int(_wanted(trained, problem, row).argmax())] - 1) * data.step
+    now = max(time_now(task.issue_at, data), given.start + last_measured_row(given) * given.step)
+    if now <= begins:
+        return []
+    zone = clock_zone(task.issue_at, data)
+    day = begins.tz_localize("UTC").tz_convert(zone) if zone else begins
+    state = "has already begun" + when(now > begins + pd.Timedelta("25h"), " and is over")
+    return [
+        f"This is for {day:%Y-%m-%d}, which {state}. It is forecast from the last {task.issue_at} that the data "
+        "reaches, so a later day needs newer data."
+    ]
 
 
 def _require_known(trained: Trained, problem: Problem, row: int) -> None:

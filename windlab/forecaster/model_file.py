@@ -7,7 +7,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import asdict, replace
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -29,7 +29,7 @@ from windlab.text import SIMULATED
 
 KIND, FORMAT, CONTENTS = "windlab model", 3, "windlab-model.json"
 #: A portfolio is a zip of this JSON, which has a format of its own, and one such model file for each site.
-PORTFOLIO = "windlab-portfolio.json"
+PORTFOLIO, PORTFOLIO_FORMAT = "windlab-portfolio.json", 2
 #: In bytes, unpacked.
 LARGEST, _LARGEST_JSON = 10**9, 50 * 10**6
 _MOST_ROWS_NEEDED = 10**6
@@ -165,21 +165,31 @@ def unpacked(path: Path, content: bytes | None = None) -> Trained:
         raise InputError(f"Cannot read {path}: {error.strerror or 'it is damaged'}.") from error
 
 
-def packed_portfolio(members: Sequence[bytes]) -> bytes:
+@dataclass(frozen=True)
+class PortfolioFile:
+    #: Each one's model file. From format 2 on, the total has one too.
+    members: Sequence[bytes]
+    left_out: tuple[str, ...]
+    format: int
+
+
+def packed_portfolio(portfolio: PortfolioFile) -> bytes:
+    contents = {"kind": "windlab portfolio", "format": portfolio.format, "members": len(portfolio.members)}
     with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
-        archive.writestr(PORTFOLIO, json.dumps({"kind": "windlab portfolio", "format": 1, "members": len(members)}))
-        for number, member in enumerate(members):
+        archive.writestr(PORTFOLIO, json.dumps(contents | {"left_out": portfolio.left_out}))
+        for number, member in enumerate(portfolio.members):
             archive.writestr(f"{number}.windlab", member)
     return content.getvalue()
 
 
-def portfolio_members(path: Path) -> list[bytes] | None:
-    """Each site's model file. None if this is no portfolio, or none that can be read: `unpacked` then says why."""
+def unpacked_portfolio(path: Path) -> PortfolioFile | None:
+    """None if this is no portfolio, or none that can be read: `unpacked` then says why."""
     with suppress(OSError, *_DAMAGE), zipfile.ZipFile(path) as archive:
         if PORTFOLIO in archive.namelist() and sum(member.file_size for member in archive.infolist()) <= LARGEST:
             contents = json.loads(_member(archive, PORTFOLIO))
-            if contents["format"] == 1:
-                return [_member(archive, f"{number}.windlab") for number in range(contents["members"])] or None
+            members = [_member(archive, f"{number}.windlab") for number in range(contents["members"])]
+            if members and 1 <= contents["format"] <= PORTFOLIO_FORMAT:
+                return PortfolioFile(members, tuple(map(str, contents.get("left_out", ()))), contents["format"])
     return None
 
 

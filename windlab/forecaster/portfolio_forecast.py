@@ -1,53 +1,73 @@
 """A forecast past the end of the record for several sites, with their total."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Unpack
 
 import pandas as pd
 
 from windlab.answer import Answer
 from windlab.data.dataset import Dataset
-from windlab.evaluation.experiment import Recipe
+from windlab.data.total.members import is_total
+from windlab.errors import InputError
+from windlab.evaluation.experiment import Experiment, Recipe
 from windlab.evaluation.forecast_table import forecast_records
+from windlab.forecaster.bid import Bid
 from windlab.forecaster.forecast import Forecast, forecast
-from windlab.forecaster.portfolio import TOTAL, better_of, experiments_for, may_pool, portfolio_table
+from windlab.forecaster.issuing import Issue
+from windlab.forecaster.portfolio_plan import Plan, better_of
+from windlab.forecaster.portfolio_table import ADDING_UP, adding_up, portfolio_table
+from windlab.market.market import Market
+from windlab.market.terms import PriceOptions
 from windlab.text import amount, counted
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PortfolioForecast(Answer):
-    #: Each site's own.
+    #: Each site's own, and last their total's.
     forecasts: tuple[Forecast, ...]
+    #: Which sites have no forecast, or that the total has none, and why.
+    left_out: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return "\n".join([f"PortfolioForecast({self.sentence()})", *self.warnings])
 
-    @cached_property
-    def _table_and_warnings(self) -> tuple[pd.DataFrame, list[str]]:
-        return portfolio_table([own.issued for own in self.forecasts], None)
-
     @property
+    def total(self) -> Forecast | None:
+        return self.forecasts[-1] if is_total(self.forecasts[-1].experiment.target) else None
+
+    def bid(self, market: Market | None = None, **options: Unpack[PriceOptions]) -> Bid:
+        """The total's bid, as in `Forecast.bid`."""
+        if not self.total:
+            raise InputError(
+                " ".join(["A portfolio's bid is for its total power, and this one has none.", *self.left_out])
+            )
+        return self.total.bid(market, **options)
+
+    @cached_property
+    def _issues(self) -> list[Issue]:
+        return adding_up([own.issued for own in self.forecasts])
+
+    @cached_property
     def table(self) -> pd.DataFrame:
         """A Forecast's columns, with `site` and `unit`. The total comes last."""
-        return self._table_and_warnings[0]
+        return portfolio_table(self._issues, None)
 
     @property
     def warnings(self) -> list[str]:
-        return list(
-            dict.fromkeys([*(text for own in self.forecasts for text in own.warnings), *self._table_and_warnings[1]])
-        )
+        return list(dict.fromkeys([*self.left_out, *(text for own in self.forecasts for text in own.warnings)]))
 
     @property
     def notes(self) -> list[str]:
-        return list(dict.fromkeys(note for own in self.forecasts for note in own.notes))
+        scaled = [ADDING_UP] if self._issues[0] is not self.forecasts[0].issued else []
+        return list(dict.fromkeys([*scaled, *(note for own in self.forecasts for note in own.notes)]))
 
     def sentence(self) -> str:
-        last, sites = self.table.iloc[-1], counted(len(self.forecasts), "site")
-        if last["site"] != TOTAL:
-            return f"{sites} are forecast until {last['valid_time']}."
-        return f"The forecast total of {sites} for {last['valid_time']} is {amount(last['forecast'], last['unit'])}."
+        last = self.table.iloc[-1]
+        if not self.total:
+            return f"{counted(len(self.forecasts), 'site')} are forecast until {last['valid_time']}."
+        return f"The forecast total for {last['valid_time']} is {amount(last['forecast'], last['unit'])}."
 
     def summary(self) -> dict[str, Any]:
         """What `windlab forecast --targets` prints with `--json`."""
@@ -70,6 +90,9 @@ class PortfolioForecast(Answer):
 
 
 def forecast_portfolio(data: Dataset, recipe: Recipe, targets: str | Sequence[str]) -> PortfolioForecast:
-    experiments = experiments_for(data, recipe, targets)
-    chosen = (better_of(own)[0] if may_pool(own, len(experiments)) else own for own in experiments)
-    return PortfolioForecast(tuple(map(forecast, chosen)))
+    def one(experiment: Experiment, may_pool: bool) -> Forecast:
+        made = forecast(better_of(experiment)[0] if may_pool else experiment)
+        return replace(made, known_past=made.past)  # a site that cannot be scored is then named with the others
+
+    made, left_out = Plan.of(data, recipe, targets).carried_out(one)
+    return PortfolioForecast(tuple(made), tuple(left_out))

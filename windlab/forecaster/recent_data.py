@@ -13,13 +13,14 @@ import pandas as pd
 from windlab.arrays import last_reading
 from windlab.data.dataset import Dataset, Key
 from windlab.data.loading import Loadable, load_as_before
-from windlab.data.plant import PLANT, with_plant
 from windlab.data.reading.companions import stamps_of
 from windlab.data.reading.dataset.file_units import converted_from, unit_question
 from windlab.data.reading.notes import TooFewRowsError
 from windlab.data.reading.tables.frames import FRAME, is_frame
 from windlab.data.resample import resample
 from windlab.data.runs import joined
+from windlab.data.total.members import meters_of
+from windlab.data.total.total import Total
 from windlab.data.variables import FORECAST, OWN_ROLES
 from windlab.errors import InputError
 from windlab.features.weather_forecasts import as_known_before
@@ -99,8 +100,9 @@ def doubts(data: Dataset, trained_on: Dataset, turbines: Collection[str]) -> lis
     if lacking := [name for name in trained_on.columns_of("limit") if name not in dict(data.own_columns)]:
         found.append(f"The new data lacks the limit {listing(lacking)}, so the forecast is not capped.")
     known = {*trained_on.site_names, *trained_on.aliases}
-    if turbines and (new := [site for site, name in data.readings if name == "power" and site not in known]):
-        found.append(f"New since training, and not in the farm's total: {listing(new)}. To include that, fit again.")
+    new = [site for site, name in data.readings if name == "power" and site not in known]
+    if turbines and new and (new := [site for site in new if site not in meters_of(data)]):
+        found.append(f"New since training, and not in the total: {listing(new)}. To include that, fit again.")
     return found
 
 
@@ -114,10 +116,10 @@ def overlaid(data: Dataset, newer: Dataset) -> Dataset:
     return replace(whole, readings=readings, runs=joined([data.runs, newer.runs]), zone=newer.zone)
 
 
-def like(data: Dataset, model_data: Dataset, own_step: pd.Timedelta, turbines: Collection[str]) -> Dataset:
+def like(data: Dataset, model_data: Dataset, own_step: pd.Timedelta, total: Total | None) -> Dataset:
     """With the sites and series of `model_data`, but still in its own step. A series that it lacks is empty.
 
-    `own_step` is that of the training data before it was averaged. A plant is the sum of the `turbines`.
+    `own_step` is that of the training data before it was averaged. A `total` is added up anew.
     """
     if data.step not in (model_data.step, own_step):
         either = when(own_step != model_data.step, f", or every {duration(own_step)} to be averaged")
@@ -125,11 +127,10 @@ def like(data: Dataset, model_data: Dataset, own_step: pd.Timedelta, turbines: C
             f"The new data has another time step: a reading every {duration(data.step)}, where the model "
             f"needs one every {duration(model_data.step)}{either}."
         )
-    if turbines and PLANT not in data.site_names:
-        absent = [site for site in model_data.sites if site.name in turbines and site.name not in data.site_names]
-        readings = {(site, "power"): np.full(len(data), np.nan) for site in turbines}
-        readings |= {key: own for key, own in data.readings.items() if key[1] != "power" or key[0] in turbines}
-        data = with_plant(replace(data, sites=(*data.sites, *absent), readings=readings))
+    if total and total.name not in data.site_names:
+        absent = [model_data.site(site) for site in total.members if site not in data.site_names]
+        readings = {(site, "power"): np.full(len(data), np.nan) for site in total.members} | dict(data.readings)
+        data = total.added_to(replace(data, sites=(*data.sites, *absent), readings=readings))
     if data.step == model_data.step and (data.start - model_data.start) % data.step:
         raise InputError(
             f"The new data's time steps, such as {data.start}, lie between the model's, such as {model_data.end}."

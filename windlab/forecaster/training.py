@@ -11,7 +11,7 @@ import pandas as pd
 
 from windlab.arrays import Floats, last_reading
 from windlab.data.dataset import Dataset, Key
-from windlab.data.plant import PLANT
+from windlab.data.total.total import Total
 from windlab.data.variables import FORECAST
 from windlab.errors import InputError
 from windlab.evaluation.calibration.calibrator import Calibrator
@@ -45,7 +45,7 @@ class Trained:
     rows: int
     #: The training rows. A model that learns incrementally keeps only the last `tail` of them.
     data: Dataset
-    #: The training data's step before it was averaged, and the sites that add up to the plant if that is the target.
+    #: The training data's step before it was averaged, and the sites that add up to the total if that is the target.
     own_step: pd.Timedelta
     turbines: tuple[str, ...]
     #: Readings that came after the training rows and are not learnt yet, such as an unfinished hour or doubted wind.
@@ -73,6 +73,15 @@ class Trained:
     def usual(self) -> dict[Key, float]:
         """Each series' mean in training. Early model files have none."""
         return {(site, variable): mean for site, variable, mean in self.about.get("means", ())}
+
+    @property
+    def total(self) -> Total | None:
+        """How new readings add up to its target, if that is a total."""
+        if not self.turbines:
+            return None
+        means = {site: self.usual.get((site, "power"), 1.0) for site in self.turbines}
+        members = [self.data.site(site) for site in self.turbines]
+        return Total.with_means(self.target[0], members, means, bool(self.about.get("of_shares")))
 
     @property
     def ranges(self) -> dict[Key, usual_range.UsualRange]:
@@ -115,8 +124,17 @@ class Trained:
         return replace(self, data=padded(tail, len(tail)))  # a copy, which lets the rest go
 
 
+def _untested(experiment: Experiment) -> Experiment:
+    """With all that it is trained on counted as training rows, from which a total takes its members' sizes."""
+    data = experiment.data
+    return experiment.with_task(folds=None, test_from=experiment.task.test_from or data.end + data.step)
+
+
 def training_period(experiment: Experiment) -> tuple[Dataset, int]:
     """The experiment's period at its step, and how many rows of it come up to the target's last training reading."""
+    members = experiment.total.members if experiment.total else ()
+    if members:
+        experiment = replace(experiment, data=with_target(experiment.data, _untested(experiment).task))
     one_step = experiment.with_task(folds=2, test_from=None, lead=1, issue_at=None, tomorrow=False)
     plain = one_step.with_inputs(source="measurements").problem
     test_from, sites = experiment.task.test_from, (plain.target, *plain.sites)
@@ -127,7 +145,7 @@ def training_period(experiment: Experiment) -> tuple[Dataset, int]:
     readings = {
         key: values
         for key, values in data.readings.items()
-        if key[0] in sites or (plain.target == PLANT and key[1] in ("power", "speed"))
+        if key[0] in sites or (key[0] in members and key[1] in ("power", "speed", *data.columns_of("exclude", "limit")))
     }
     runs = {key: own for key, own in data.runs.items() if key[0] in sites}
     filled_past = len(data) - len(plain.data)
@@ -151,6 +169,7 @@ def train(experiment: Experiment) -> Trained:
                 "target",
                 "variable",
                 "sites",
+                "members",
                 "lead",
                 "quantiles",
                 "run_delay",
@@ -177,7 +196,7 @@ def train(experiment: Experiment) -> Trained:
     forecasts = without_unforecast_leads(problem, forecasts[: problem.training_rows], 0)
     fallback = None if prediction.fallback is None else prediction.fallback[: problem.training_rows]
     calibrator = Calibrator.of(problem, forecasts, inputs.uses_measurements, fallback)
-    warnings = [*experiment.with_inputs(look_ahead=False).warnings, *prediction.warnings, *problem.warnings]
+    warnings = [*_untested(experiment).with_inputs(look_ahead=False).warnings, *prediction.warnings, *problem.warnings]
     record = Calibrator.of(problem, forecasts, inputs.uses_measurements).record  # the fallback's count too
     skill = record.skill()
     if skill is not None and skill < -0.01:
@@ -185,8 +204,7 @@ def train(experiment: Experiment) -> Trained:
             f"On the later part of its training data, its error was {-skill:.0%} larger than persistence's."
         )
     series = tuple(series_needed(model, problem))
-    is_plant = experiment.target == PLANT and PLANT not in given.site_names
-    turbines = tuple(site for site in given.site_names if is_plant and (site, "power") in given.readings)
+    turbines = experiment.total.members if experiment.total else ()
     remembered = list(
         dict.fromkeys([(experiment.target, experiment.variable), *series, *((site, "power") for site in turbines)])
     )
@@ -209,11 +227,12 @@ def train(experiment: Experiment) -> Trained:
             "means": [[*key, mean] for key, mean in usual_values(data.rows(0, stop), remembered).items()],
             "ranges": usual_range.as_json(usual_range.ranges_of(data.rows(0, stop), remembered)),
             "validation": record.scores(),
+            **({"of_shares": True} if experiment.total and experiment.total.of_shares else {}),
             **_about_turbines(tested, problem, data.rows(0, stop)),
             **({"tuning": tested.tuning.summary()} if tested.tuning else {}),
         },
         warnings=tuple(warnings),
-        notes=(*prediction.notes, *replace(experiment, tuning=tested.tuning).notes),
+        notes=(*prediction.notes, *replace(_untested(experiment), tuning=tested.tuning).notes),
     )
     return trained.with_rows(data.rows(0, stop))
 
@@ -247,7 +266,7 @@ def _unfinished_step(experiment: Experiment, learnt: Dataset) -> Dataset | None:
     if experiment.data.step == learnt.step:
         return None
     task = experiment.task
-    given = period(with_target(experiment.data, task), task.replace(step=None))
+    given = period(with_target(experiment.data, _untested(experiment).task), task.replace(step=None))
     until = learnt.end + learnt.step
     if task.test_from:
         until = min(until, pd.Timestamp(task.test_from))

@@ -163,7 +163,7 @@ def _update(trained: Trained, given: Dataset, held_from: pd.Timestamp | None) ->
     """`given` has the model's series, in the model's step or in that of its training data before averaging."""
     step, learnt_rows = trained.data.step, len(trained.data)
     if trained.turbines and np.isnan(given.series(*trained.target)).all():
-        return Update(trained, ["Nothing is learnt while a turbine is silent: an estimated total is no reading."])
+        return Update(trained, ["Nothing is learnt: too few members of the total report."])
     recent_data.require(given, [trained.target])
     if (measured_until := given.start + recent_data.last_measured_row(given) * given.step) <= trained.data.end:
         return Update(trained, [])

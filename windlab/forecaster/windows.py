@@ -16,6 +16,7 @@ from windlab.errors import InputError
 from windlab.evaluation.experiment import Experiment, Recipe
 from windlab.evaluation.forecast_table import with_local_time
 from windlab.evaluation.rounding import rounding_note
+from windlab.evaluation.schedule import time_now
 from windlab.forecaster.forecast import forecast
 from windlab.forecaster.hook_height import Heights
 from windlab.forecaster.question import Question, energy_unit
@@ -45,7 +46,7 @@ class Windows(Answer):
         """`traces` are at the height of the readings."""
         experiment = traces.made.experiment
         heights = Heights.of(experiment.data, experiment.target, experiment.variable, question)
-        now = pd.Timestamp.now("UTC").tz_localize(None) if experiment.data.zone else pd.Timestamp.now()
+        now = time_now(experiment.task.issue_at, experiment.data)
         return cls(traces.scaled(heights.factor(), heights.factor(of_gusts=True)), question, heights, now)
 
     def __post_init__(self) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from windlab.data.dataset import Dataset
+from windlab.data.total.members import meters_of, needs_summing
 from windlab.errors import InputError
 from windlab.evaluation.experiment import Recipe
 from windlab.evaluation.result import backtest
@@ -34,8 +35,9 @@ class TargetScores:
 def many_targets(data: Dataset, recipe: Recipe, names: str | Sequence[str], scheduler: str | None) -> pd.DataFrame:
     """A row for each target, with any warnings in its `attrs`. One that cannot be scored says why."""
     sites, rows = target_sites(data, names), []
+    recipes = {site: _for_target(data, recipe, site, sites) for site in sites}
     with Workers(data, scheduler=scheduler) as workers, progress_bar() as tell:
-        jobs = [TargetScores(recipe.with_task(target=site)) for site in sites]
+        jobs = [TargetScores(recipes[site]) for site in sites]
         for site, found in zip(sites, workers.run(jobs), strict=True):
             failure = as_text(found["failure"]) if "failure" in found else ""
             rows.append((site, *found.get("scores", [np.nan] * len(SCORES)), failure))
@@ -43,7 +45,18 @@ def many_targets(data: Dataset, recipe: Recipe, names: str | Sequence[str], sche
     table = pd.DataFrame(rows, columns=["target", *SCORES, "failure"])
     if table["failure"].all():
         raise InputError(table["failure"][0])
-    first = recipe.with_task(target=table["target"][table["failure"] == ""].iloc[0]).resolve(data)
+    first = recipes[table["target"][table["failure"] == ""].iloc[0]].resolve(data)
     table = table.assign(looks_ahead=first.looks_ahead, simulated=data.simulated, reanalysis=first.from_reanalysis)
-    table.attrs |= {"warnings": first.warnings, "notes": first.notes}
+    totals = table["target"][table["failure"].eq("") & table["target"].map(lambda site: needs_summing(data, site))]
+    about = [first, *(recipes[site].resolve(data) for site in totals)]
+    table.attrs["warnings"] = list(dict.fromkeys(text for own in about for text in own.warnings))
+    table.attrs["notes"] = list(dict.fromkeys(text for own in about for text in own.notes))
     return table
+
+
+def _for_target(data: Dataset, recipe: Recipe, target: str, sites: Sequence[str]) -> Recipe:
+    """A total among the targets is that of the others; or of all, if it stands alone."""
+    if not needs_summing(data, target):
+        return recipe.with_task(target=target)
+    members = [site for site in sites if site in data.site_names and site not in meters_of(data)]
+    return recipe.with_task(target=target, members=members or None)

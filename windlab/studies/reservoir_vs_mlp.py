@@ -17,7 +17,7 @@ import pandas as pd
 
 from windlab.arrays import Floats
 from windlab.data.dataset import Dataset
-from windlab.data.plant import PLANT, has_plant
+from windlab.data.total.members import PLANT, has_total
 from windlab.errors import InputError
 from windlab.evaluation.experiment import Recipe
 from windlab.evaluation.metrics import capacity
@@ -73,7 +73,7 @@ def day_ahead_power_task(data: Dataset, target: str | None) -> Task:
     if "power" not in data.variables():
         raise InputError("This experiment needs power. Use the measured farm, or a file with a power column.")
     step = data.step if _STEP % data.step else _STEP
-    task = Task(target=PLANT if has_plant(data) else target, variable="power", lead=leads_for(_HORIZON, step))
+    task = Task(target=PLANT if has_total(data) else target, variable="power", lead=leads_for(_HORIZON, step))
     task = task.replace(step=None if step == data.step else step, folds=2)
     times = make_problem(data, task, Inputs()).data.times
     return task.replace(folds=None, test_from=times[3 * len(times) // 4])

@@ -19,6 +19,7 @@ from windlab.execution.job_store import Arrays
 from windlab.execution.workers import Workers
 from windlab.models.common.interface import Model
 from windlab.models.common.problem import Problem, calibration_problem
+from windlab.models.esn import ESN
 
 #: The values tried, from one end of each slider to the other.
 POINTS = {
@@ -89,6 +90,8 @@ class ValidationGain:
 
 def response_map_on_workers(experiment: Experiment, scheduler: str | None) -> pd.DataFrame:
     """`response_map` for the experiment's model, with any warnings in its `attrs`."""
+    if experiment.model.reads_weather_itself and not experiment.model_is_named:  # it has no radius or leak rate
+        experiment = experiment.with_model(ESN())
     experiment = tuned(experiment)
     model = experiment.model
     if not {"spectral_radius", "leak_rate"} <= type(model).model_fields.keys():

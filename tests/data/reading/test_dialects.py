@@ -53,7 +53,7 @@ _KINDS = {
     "frost-two-stations.csv": lambda file: read_files([file]),
     "ndbc-2003.txt": lambda file: read_files([file]),
     "sam-short-names.srw": lambda file: read_files([file]),
-    "prices": lambda file: read_prices(file, _WIND, {}),
+    "prices": lambda file: read_prices([file], _WIND, {}),
 }
 _WIND = dataset("1h", "2023-04-01", A=drift(500))
 _PRICES = table("time,day_ahead,imbalance", lambda time, price: f"{time},{price},{2 * price}").encode()

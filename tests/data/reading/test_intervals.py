@@ -17,6 +17,7 @@ from windlab.data.reading.sources import Reading
 from windlab.data.reading.suggest.forecast_choice import Wanted
 from windlab.data.reading.table import File
 from windlab.data.reading.vendor_form import VendorForm
+from windlab.market.settlement import as_times
 
 STEP, DAY = pd.Timedelta("30min"), pd.Timedelta("1D")
 LONDON, FORM = "Europe/London", "%d.%m.%Y %H:%M"
@@ -90,8 +91,8 @@ def test_one_record_gives_the_same_intervals_and_values_from_every_layout(seed, 
     market = written(
         "prices", markets[0], starts, {("price_over", ""): values, ("price_under", ""): -values}, markets[1]
     )
-    prices = read_prices(market, data, {"timezone": "UTC"} if markets[0] in WITHOUT_A_ZONE else {})
-    assert list(prices.start) == list(starts) and list(prices.end) == ends
+    prices = read_prices([market], data, {"timezone": "UTC"} if markets[0] in WITHOUT_A_ZONE else {}).table
+    assert list(as_times(prices.start)) == list(starts) and list(as_times(prices.end)) == ends
     np.testing.assert_allclose(prices[["over", "under"]], np.outer(values, [1, -1]))
 
 
@@ -155,7 +156,7 @@ def test_one_vendor_is_shifted_alone():
 
 def costs(readings, prices, **corrections):
     data = windlab.load(frame(readings, power_kW=OUTPUT), **corrections)
-    return windlab.whatif(data, [], "persistence", folds=2).costs(prices=prices).bids
+    return windlab.whatif(data, [], "persistence", folds=2).costs(prices=prices, settle=STEP).bids
 
 
 def test_each_interval_is_settled_at_the_prices_that_hold_in_it():
@@ -174,25 +175,6 @@ def test_prices_that_say_which_end_they_are_ask_the_readings():
         costs({"time": STARTS}, prices)
     bids = costs({"time": STARTS}, prices, stamps="start")
     np.testing.assert_allclose(bids.price_over, 1000 * bids.delivered_mw)
-
-
-@pytest.mark.parametrize(
-    ("columns", "question", "answer"),
-    [
-        ({"area": ["West", "East"], "day_ahead": 55, "imbalance": [60, 150]}, "each 'area'", {"rows": "area=West"}),
-        (
-            {"SpotEUR": [55], "SpotSEK": 660, "ImbalanceMWh": 7, "ImbalancePriceEUR": 60},
-            "SpotEUR, SpotSEK",
-            {"columns": "SpotEUR=day_ahead"},
-        ),
-    ],
-)
-def test_prices_are_never_averaged_or_chosen_by_luck(columns, question, answer):
-    data = windlab.load(frame({"time": STARTS}, power_kW=OUTPUT))
-    found, prices = windlab.whatif(data, [], "persistence"), frame({"time": STARTS}).merge(frame(columns), how="cross")
-    with pytest.raises(InputError, match=f"{question}.*read_prices="):
-        found.costs(prices=prices)
-    assert set(found.costs(prices=prices, read_prices=answer).bids.price_under) == {5}
 
 
 def test_a_zone_is_given_only_to_times_that_state_none():
@@ -271,7 +253,7 @@ def test_a_vendor_s_forecast_is_out_at_its_publication_and_its_leads_may_count_t
 def test_a_price_is_converted_to_one_for_a_mwh(unit, factor):
     prices = {f"{name} [{unit}]": factor * OUTPUT for name in ("price_over", "price_under")}
     data = read_files([csv("farm.csv", time=STARTS, power=OUTPUT)])
-    np.testing.assert_allclose(read_prices(csv("p.csv", time=STARTS, **prices), data, {})["over"], OUTPUT)
+    np.testing.assert_allclose(read_prices([csv("p.csv", time=STARTS, **prices)], data, {}).table["over"], OUTPUT)
 
 
 def test_a_file_that_states_another_zone_than_its_layout_s_is_believed(tmp_path):

@@ -1,7 +1,7 @@
 """The user's edits to a layout: keywords of `windlab.load`, flags, and the Data page's controls."""
 
 import codecs
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator
@@ -12,6 +12,9 @@ from windlab.data.time_zone import zone_name
 from windlab.hints import hint
 from windlab.settings import Moment, Names, Settings, Span, setting
 from windlab.text import listing
+
+#: The corrections that are given once for each name.
+REPEATED = ("columns", "units", "coordinates", "capacity", "reject", "rows")
 
 
 def _by_name(value: Any) -> Any:
@@ -161,6 +164,17 @@ class Corrections(Settings):
         roles |= {name.lower(): "time" for name in self.time_columns}
         roles |= {self.site_column.lower(): "site"} if self.site_column else {}
         return next((roles[name.lower()] for name in names if name.lower() in roles), None)
+
+
+def corrections_in(texts: Sequence[str]) -> dict[str, Any]:
+    """Keywords, from texts such as 'stamps=start' and 'rows=area=DK2'. A name such as a file's gets a list."""
+    found: dict[str, Any] = {}
+    for name, _, value in (text.partition("=") for text in texts):
+        if (keyword := name.replace("-", "_")) in Corrections.model_fields and keyword not in REPEATED:
+            found[keyword] = value
+        else:
+            found[name] = [*found.get(name, ()), value]
+    return found
 
 
 def fix(name: str, example: str = "") -> str:

@@ -1,14 +1,16 @@
-"""Imbalance prices, as what each MWh over and under the bid costs in each of the market's intervals."""
+"""Reading files of prices, each by its own layout. `price_series.py` then makes one table of them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
+from windlab.arrays import Floats, Ints
 from windlab.data.dataset import Dataset
 from windlab.data.layout import Answer, Layout, Question
+from windlab.data.prices import Prices
 from windlab.data.reading.companions import (
     answered_through,
     corrections_of,
@@ -17,76 +19,134 @@ from windlab.data.reading.companions import (
     stamps_question,
     with_shared_stamps,
 )
-from windlab.data.reading.corrections import Corrections
+from windlab.data.reading.corrections import Corrections, corrections_in
 from windlab.data.reading.notes import Notes, OpenQuestionError
+from windlab.data.reading.price_series import PriceSeries, joined
 from windlab.data.reading.rows.repeats import Slots, settle_repeats
-from windlab.data.reading.rows.rows import read_rows
+from windlab.data.reading.rows.rows import Rows, read_rows
 from windlab.data.reading.rows.times import AT_THE_END
-from windlab.data.reading.series.step import interval_lengths
+from windlab.data.reading.series.step import interval_lengths, moment
 from windlab.data.reading.sources import Purpose, read_tables
 from windlab.data.reading.suggest.prices import suggest_prices
 from windlab.data.reading.table import File, Table
+from windlab.data.time_zone import zone_of
 from windlab.errors import InputError
 from windlab.hints import hint
+from windlab.settings import unknown
 
 
-def read_prices(file: File, data: Dataset, corrections: Mapping[str, Any]) -> pd.DataFrame:
-    """The columns `start`, `end`, `over` and `under`, in order of time. Its `attrs` hold `notes` on the reading."""
-    return price_file(file, data, corrections)[0]
+def read_prices(
+    files: Sequence[File],
+    data: Dataset,
+    corrections: Mapping[str, Any],
+    area: str | None = None,
+    currency: str | None = None,
+) -> Prices:
+    """The prices that go with these readings.
+
+    `corrections` has the keywords of `load`, which hold for every file. A file's name is a key too, for its own.
+    """
+    read = [_PriceFile(file, data, corrections, [own.name for own in files]) for file in files]
+    _require_sure_stamps(read, data)
+    prices = joined([series for own in read for series in own.series], area, currency)
+    return replace(prices, notes=(*prices.notes, *(note for own in read for note in own.notes)))
 
 
-def price_file(file: File, data: Dataset, corrections: Mapping[str, Any]) -> tuple[pd.DataFrame, list[Layout]]:
-    """The prices and their layouts. Times that state no zone are in the one that was given for the readings."""
-    reading = reading_beside(data, Corrections(**{"timezone": corrections_of(data).timezone, **corrections}))
-
-    def read(table: Table, layout: Layout) -> pd.DataFrame:
-        shared = with_shared_stamps(layout, data, usually="start")
-        if not (layout.stamps or layout.having("start")):
-            end = shared.stamps or "end"
-            reading.notes.note(f"Each time is taken as the {end} of its interval {hint('read_prices', of='stamps')}.")
-        return _prices(table, shared, data, reading.notes)
-
-    with answered_through(file.name, _as_price_answer):
-        tables = [table for _, table in read_tables([file], Purpose(("prices",), suggest_prices, read), reading)]
-    if stamps_of(data) is None and any(own.stamps == "start" or own.having("start") for own in reading.layouts):
-        raise stamps_question(f"{file.name} says which end of an interval its times are, and the readings do not.")
-    prices = pd.concat(tables).drop_duplicates().sort_values("end", ignore_index=True)
-    if prices.empty:
-        raise InputError(f"{file.name} has no row with all its prices.")
-    if (overlapping := prices["start"][1:].to_numpy() < prices["end"][:-1].to_numpy()).any():
-        raise InputError(f"{file.name} has several prices for the time before {prices['end'][overlapping.argmax()]}.")
-    prices.attrs["notes"] = [f"{file.name}: {note}" for note in reading.notes.lines() if note != AT_THE_END]
-    return prices, reading.layouts
+def price_layouts(files: Sequence[File], data: Dataset) -> list[Layout]:
+    return [layout for file in files for layout in _PriceFile(file, data, {}, [file.name]).layouts]
 
 
-def _as_price_answer(answer: Answer) -> Answer:
-    return replace(answer, setting="read_prices", key=answer.setting, value=f"{answer.key}={answer.value}".lstrip("="))
+class _PriceFile:
+    """One file, read. Times that state no zone are in the one that was given for the readings."""
+
+    def __init__(self, file: File, data: Dataset, corrections: Mapping[str, Any], every: Sequence[str]) -> None:
+        self.name, self.data, self.is_alone = file.name, data, len(every) == 1
+        own = {"timezone": corrections_of(data).timezone} | _corrections_for(file.name, corrections, every)
+        reading = reading_beside(data, Corrections(**own))
+        #: The zones that its tables were given in, and the end that was assumed for those which do not say.
+        self.zones, self.assumed = set[str](), set[str]()
+        purpose = Purpose(("prices",), suggest_prices, partial(self._read, notes=reading.notes))
+        with answered_through(file.name, self.addressed):
+            self.series = [series for _, table in read_tables([file], purpose, reading) for series in table]
+        if not self.series:
+            raise InputError(f"{file.name} has no row with a time and a price.")
+        self.layouts = reading.layouts
+        self.notes = [f"{file.name}: {note}" for note in reading.notes.lines() if note != AT_THE_END]
+
+    def addressed(self, answer: Answer) -> Answer:
+        """An answer as an entry of `read_prices`: among several files, under this one's name."""
+        value = f"{answer.key}={answer.value}".lstrip("=")
+        key, value = (answer.setting, value) if self.is_alone else (self.name, f"{answer.setting}={value}")
+        return Answer(answer.label, "read_prices", value, key)
+
+    def _read(self, table: Table, layout: Layout, notes: Notes) -> list[PriceSeries]:
+        shared = with_shared_stamps(layout, self.data, usually="start")
+        if not (layout.stamps or layout.having("start", "end")):
+            self.assumed.add(end := shared.stamps or "end")
+            notes.note(f"Each time is taken as the {end} of its interval {hint('read_prices', of='stamps')}.")
+        rows = read_rows(table, shared, notes)
+        self._check_zone(rows, notes)
+        slots = Slots([rows.sites, rows.ends], rows.usable, layout.repeats)
+        columns = [(series.column, slots.values([series])) for series in rows.series]
+        settle_repeats(slots, rows, table, shared, notes)
+        found = []
+        for number, area in enumerate(rows.site_names):
+            own = np.flatnonzero(rows.sites[slots.rows] == number)
+            starts, ends = self._intervals(rows, slots.rows[own]) if len(own) else (np.zeros(0), np.zeros(0))
+            for column, values in columns:
+                if (known := ~np.isnan(values[own])).any():
+                    labels = table.name, column.title, column.role, area or column.site, column.currency
+                    found.append(PriceSeries(*labels, starts[known], ends[known], values[own][known].astype(float)))
+        return found
+
+    def _intervals(self, rows: Rows, own: Ints) -> tuple[Floats, Floats]:
+        """The starts and ends of one area's rows. Where only the ends are given, each reaches back by its step."""
+        ends = rows.ends[own]
+        if rows.lengths is None:
+            lone = self.data.step.total_seconds() if len(ends) < 2 else None
+            lengths = interval_lengths(ends, np.zeros(len(ends), int), False, lone)
+            return np.fmax(ends - lengths, np.append(np.nan, ends[:-1])), ends
+        starts = ends - rows.lengths[own]
+        if (overlapping := starts[1:] < ends[:-1]).any():
+            raise InputError(f"It has several prices for the time before {moment(ends[overlapping.argmax()])}.")
+        return starts, ends
+
+    def _check_zone(self, rows: Rows, notes: Notes) -> None:
+        theirs = self.data.zone
+        if rows.zone is None and theirs not in (None, "UTC"):
+            text = f"Its times state no zone, and the readings came in {theirs}. Which are they in?"
+            raise _zone_question(text, str(theirs))
+        if rows.zone is None and theirs:
+            notes.note(f"Its times state no zone, and are taken as UTC {hint('read_prices', of='timezone')}.")
+        if rows.zone and not theirs:
+            notes.note(f"The readings state no zone, and are taken as UTC {hint('timezone')}.")
+            ends = (moment(end).tz_localize("UTC") for end in np.nanquantile(rows.ends, np.linspace(0, 1, 9)))
+            if any(end.tz_convert(zone_of(rows.zone)).utcoffset() for end in ends):
+                self.zones.add(rows.zone)
 
 
-def _prices(table: Table, layout: Layout, data: Dataset, notes: Notes) -> pd.DataFrame:
-    rows = read_rows(table, layout, notes)
-    if rows.zone is None and data.zone not in (None, "UTC"):
-        answers = tuple(Answer(zone, "timezone", zone) for zone in (str(data.zone), "UTC"))
-        raise OpenQuestionError.asking(
-            Question(f"Its times state no zone, and the readings came in {data.zone}. Which are they in?", answers)
+def _corrections_for(name: str, corrections: Mapping[str, Any], every: Sequence[str]) -> dict[str, Any]:
+    for key in corrections.keys() - {*Corrections.model_fields, *every}:
+        raise InputError(unknown("correction or price file", key, [*every, *Corrections.model_fields]))
+    own = corrections.get(name, {})
+    own = own if isinstance(own, Mapping) else corrections_in([own] if isinstance(own, str) else own)
+    return {key: value for key, value in corrections.items() if key not in every} | dict(own)
+
+
+def _zone_question(text: str, zone: str) -> OpenQuestionError:
+    return OpenQuestionError.asking(Question(text, tuple(Answer(name, "timezone", name) for name in (zone, "UTC"))))
+
+
+def _require_sure_stamps(read: Sequence[_PriceFile], data: Dataset) -> None:
+    """Where one file says what its times mean and another does not, the second is asked, and not guessed at."""
+    by_start = [own for own in read if any(table.stamps == "start" or table.having("start") for table in own.layouts)]
+    if by_start and stamps_of(data) is None:
+        raise stamps_question(
+            f"{by_start[0].name} says which end of an interval its times are, and the readings do not."
         )
-    if rows.zone is None and data.zone:
-        notes.note(f"Its times state no zone, and are taken as UTC {hint('read_prices', of='timezone')}.")
-    slots = Slots([rows.sites, rows.ends], rows.usable, layout.repeats)
-    prices = {series.column.role: slots.values([series]) for series in rows.series}
-    settle_repeats(slots, rows, table, layout, notes)
-    ends = rows.ends[slots.rows]
-    if rows.lengths is None:
-        lengths = interval_lengths(
-            ends, np.zeros(len(ends), int), False, data.step.total_seconds() if len(ends) < 2 else None
-        )
-    else:
-        lengths = rows.lengths[slots.rows]
-    if {"price_over", "price_under"} <= prices.keys():
-        over, under = prices["price_over"], prices["price_under"]
-    else:
-        long, short = (prices[own if {"long", "short"} <= prices.keys() else "imbalance"] for own in ("long", "short"))
-        over, under = prices["day_ahead"] - long, short - prices["day_ahead"]
-    starts = np.fmax(ends - lengths, np.append(np.nan, ends[:-1])) if rows.lengths is None else ends - lengths
-    times = {"start": pd.to_datetime(starts, unit="s"), "end": pd.to_datetime(ends, unit="s")}
-    return pd.DataFrame(times | {"over": over, "under": under}).dropna()
+    for own in (own for own in read if "end" in own.assumed and by_start):
+        with answered_through(own.name, own.addressed):
+            raise stamps_question(f"{by_start[0].name} gives the starts of its intervals, and this file does not say.")
+    for own in (own for own in read if own.zones and data.layouts.layouts):
+        zone = min(own.zones)
+        raise _zone_question(f"{own.name} is in {zone}, and the readings state no zone. Which are they in?", zone)

@@ -4,15 +4,31 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
-from windlab.data.layout import IGNORE, TIME_ROLES, UNDECIDED, VALUE_ROLES, Answer, Column, Layout, Question
+from windlab.data.layout import (
+    IGNORE,
+    PRICE_ROLES,
+    TIME_ROLES,
+    UNDECIDED,
+    VALUE_ROLES,
+    Answer,
+    Column,
+    Layout,
+    Question,
+)
 from windlab.data.reading.corrections import fix
 from windlab.data.reading.notes import NotWindDataError, OpenQuestionError
 from windlab.data.reading.units import unit_named
 from windlab.data.variables import FORECAST, OWN_ROLES
 from windlab.text import in_prose, listing, when
 
+PRICES_NEEDED = (
+    "A cost needs the day-ahead price, as day_ahead, with the imbalance price, as imbalance or as long and short. Or "
+    "give price_over and price_under: what a MWh above the bid costs, and one short of it."
+)
 _MOST_ANSWERS = 6
 _ROLES_IN_WORDS = {"time": "the time that each value is for", "issue_time": "the time at which each run was issued"}
+_ROLES_IN_WORDS |= {"day_ahead": "the day-ahead price", "imbalance": "the imbalance price"}
+_ROLES_IN_WORDS |= {"long": "the price of a surplus", "short": "the price of a shortfall"}
 
 
 def with_questions(layout: Layout) -> Layout:
@@ -56,14 +72,8 @@ def _what_is_missing(layout: Layout) -> Iterator[Question]:
             f"valid_time and lead. {has} Or were they all made equally long before?",
             tuple(Answer(f"{lead} before", "lead", lead) for lead in ("1h", "24h")),
         )
-    elif layout.kind == "prices" and not (
-        {"price_over", "price_under"} <= roles
-        or ("day_ahead" in roles and ("imbalance" in roles or {"long", "short"} <= roles))
-    ):
-        yield Question(
-            "Prices need the columns price_over and price_under: what a MWh above the bid costs, and one short of it. "
-            f"Or give the market's day-ahead price, as day_ahead, with imbalance or with long and short. {has}"
-        )
+    elif layout.kind == "prices" and not roles & set(PRICE_ROLES):
+        yield Question(f"It has no column of prices. {PRICES_NEEDED} {has}")
 
 
 def _has_both_times(layout: Layout) -> bool:
@@ -86,7 +96,7 @@ def _choices(layout: Layout) -> Iterator[Question]:
         )
     rivals = defaultdict[tuple[object, ...], list[Column]](list)
     for column in layout.having(UNDECIDED):
-        rivals[column.could_be, column.site].append(column)
+        rivals[column.could_be, column.site, column.currency].append(column)
     yield from map(_which, list(rivals.values())[:_MOST_ANSWERS])
     yield from _held_twice(layout)
 

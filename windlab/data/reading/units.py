@@ -31,7 +31,8 @@ _PER_SECOND = r"m ?/ ?s(?:ec|ek)?|m[ ._*]?s ?(?:\^|\*\*)?-1|mps|m_s|ms|met(?:er|
 _PER_HOUR = "[ _]per[ _]h(?:r|our)?"
 _DEGREE = r"(?:°|deg(?:rees?)?|grad(?:en|os|i)?)"
 _TENTHS = r"(?:0[.,]1|1/10|tenths?(?: of)?(?: an?)?) ?"
-_MONEY = r"(?:(?:eur|euros?|usd|gbp|dkk|sek|nok|pln|chf|[€$£])(?: ?/ ?|[ _]per[ _]|_)|per[ _])"
+CURRENCIES = ("EUR", "USD", "GBP", "DKK", "SEK", "NOK", "PLN", "CHF", "CZK", "HUF", "RON", "AUD", "CAD")
+_MONEY = rf"(?:(?:{'|'.join(CURRENCIES).lower()}|euros?|[€$£])(?: ?/ ?|[ _]per[ _]|_)|per[ _])"
 #: Where two match, the earlier one wins.
 UNITS = {
     "cents per kWh": Unit("price", "(?:c|ct|cents?|p|pence|ore|gr)(?: ?/ ?|[ _]per[ _]|_)kwh", 10),

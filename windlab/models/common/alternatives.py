@@ -8,6 +8,7 @@ import numpy as np
 
 from windlab.arrays import Floats
 from windlab.data.grid import COMPASS, neighbourhood
+from windlab.data.total.members import is_total
 from windlab.features.filled_history import with_filled_past
 from windlab.models.common.interface import Prediction
 from windlab.models.common.problem import Problem, Split
@@ -52,7 +53,7 @@ def with_alternatives(run: Runner, problem: Problem) -> Prediction | None:
     if problem.earlier and problem.inputs.fill_history and (filled := _on_a_filled_past(run, near, problem)):
         words = f"a past of {rough_duration(len(problem.earlier) * problem.data.step)}, filled in from the neighbours,"
         return _weighed(problem, [(near, run(near)), (near, filled)], _FILLED_PAST, words)
-    if problem.inputs.weigh_far_sites and len(problem.sites) > len(COMPASS):
+    if problem.inputs.weigh_far_sites and len(problem.sites) > len(COMPASS) and not is_total(problem.target):
         words = f"all {len(problem.sites)} sites, and not only the nearest nine,"
         return _weighed(problem, [(near, run(near)), (plain, run(plain))], _ALL_SITES, words)
     return None

@@ -10,7 +10,7 @@ import pandas as pd
 
 from windlab.arrays import Floats, Mask, ahead, carry_forward, frozen, lagged
 from windlab.data.dataset import Dataset
-from windlab.data.plant import site_limit
+from windlab.data.power_limit import site_limit
 from windlab.data.variables import COMPONENTS, describe
 from windlab.errors import InputError
 from windlab.execution.shared_cache import SharedCache

@@ -1,7 +1,8 @@
 """Boosted trees: as scikit-learn grew them, and as plain arrays, so that a saved model needs no pickle."""
 
+from collections.abc import Callable
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from importlib.metadata import version
 from typing import Any
@@ -96,3 +97,25 @@ class GrownTrees:
             input=nodes["feature_idx"].astype(np.int32),
             number=np.where(leaves, nodes["value"], nodes["num_threshold"]),
         )
+
+
+@dataclass(frozen=True, eq=False)
+class TreesOnDemand:
+    """Trees that are grown only once they are asked for a forecast, or are saved. Many backtests need neither."""
+
+    grow: Callable[[Floats, Floats], GrownTrees]
+    inputs: Floats
+    targets: Floats
+    _grown: list[GrownTrees] = field(default_factory=list)
+
+    @property
+    def grown(self) -> GrownTrees:
+        if not self._grown:  # Python 3.11's cached_property would let only one thread grow trees at a time
+            self._grown.append(self.grow(self.inputs, self.targets))
+        return self._grown[0]
+
+    def predict(self, inputs: Floats) -> Floats:
+        return self.grown.predict(inputs)
+
+    def as_arrays(self) -> TreeArrays:
+        return self.grown.as_arrays()

@@ -9,13 +9,15 @@ import scipy
 
 from windlab.arrays import Floats, bytes_held
 from windlab.data.dataset import Key
+from windlab.data.total.members import is_total
+from windlab.execution.progress import tell_of_a_part
 from windlab.execution.shared_cache import SharedCache
 from windlab.features.inputs import Inputs
 from windlab.features.weather_forecasts import forecast_missing, has_weather_forecast, weather_keys
 from windlab.models.common.interface import FittedModel, Model, Prediction
 from windlab.models.common.problem import Problem, Split
 from windlab.models.common.reference import FittedReference, Reference
-from windlab.models.stacked.second_layer import PooledLayers, Stack, Trained, train
+from windlab.models.stacked.second_layer import FEWEST_EXAMPLES, PooledLayers, Stack, Trained, train
 from windlab.settings import setting
 from windlab.text import counted
 
@@ -59,8 +61,18 @@ class Stacked(Model):
         forecast_missing(problem.data, problem.target)  # it says so if the target has no weather forecast
         sites, data, measured = _pooled_sites(problem), problem.data, problem.inputs.uses_measurements
         values, fits, lacking = np.full((len(data), len(problem.leads)), np.nan), [], 0
-        for split in problem.splits:
-            task = sites, problem.variable, problem.leads, split.start, measured, self.units, self.seed
+        for done, split in enumerate(problem.splits):
+            tell_of_a_part(done / len(problem.splits), f"training Stacked, {done + 1} of {len(problem.splits)}")
+            task = (
+                sites,
+                problem.variable,
+                problem.leads,
+                split.start,
+                measured,
+                self.units,
+                self.seed,
+                not is_total(problem.target),
+            )
             trained = _trained.get((data.digest, data.run_delay, task), lambda task=task: train(data, *task))  # type: ignore[misc]
             fits.append(FittedStacked(trained.layers, Reference().fit(problem.before(split))))
             values[split.rows] = fits[-1].from_the_weather(problem, split.rows, trained.stack)
@@ -82,15 +94,18 @@ class Stacked(Model):
 
 
 def _pooled_sites(problem: Problem) -> tuple[str, ...]:
+    """Those with a weather forecast and enough readings to learn from. A total leads, with its largest members next."""
     data, wanted = problem.data, (problem.target, *problem.sites)
-    return tuple(
-        site
+    training = {
+        site: data.series(site, problem.variable)[: problem.training_rows]
         for site in data.site_names
-        if site in wanted
-        and has_weather_forecast(data, site)
-        and (site, problem.variable) in data.readings
-        and not np.isnan(data.series(site, problem.variable)[: problem.training_rows]).all()
-    )
+        if site in wanted and has_weather_forecast(data, site) and (site, problem.variable) in data.readings
+    }
+    counts = {site: int(np.count_nonzero(~np.isnan(own))) for site, own in training.items()}
+    sites = [site for site in training if counts[site] >= max(1, min(FEWEST_EXAMPLES, counts[problem.target]))]
+    if is_total(problem.target):  # only the first few are seen one by one
+        sites.sort(key=lambda site: (site != problem.target, -np.nanmean(training[site])))
+    return tuple(sites)
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,8 +143,13 @@ class FittedStacked(FittedModel):
     def predict(self, problem: Problem, rows: slice) -> Floats:
         return self.completed(problem, rows, self.from_the_weather(problem, rows, self._stack(problem)))
 
-    def quantiles(self, problem: Problem, rows: slice, levels: Sequence[float]) -> Floats:
-        """With no weather forecast, they are those of a normal error about the reference model."""
+    def quantiles(self, problem: Problem, rows: slice, levels: Sequence[float]) -> Floats | None:
+        """With no weather forecast, they are those of a normal error about the reference model.
+
+        A total leaves them to the calibrator: it errs less than its members, whose errors the trees have mostly seen.
+        """
+        if self.layers.errors is None:
+            return None
         found = self.from_the_weather(problem, rows, self._stack(problem), levels)
         spread = (
             problem.scale[1] * np.sqrt(np.maximum(1 - self.reference.r**2, 0))[:, None] * scipy.special.ndtri(levels)

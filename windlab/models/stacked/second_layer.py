@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -15,13 +15,14 @@ from windlab.execution.threads import thread_map
 from windlab.features.forecast_sheet import Sheet
 from windlab.features.weather_forecasts import STEPS_AROUND
 from windlab.models.common.error_quantiles import ErrorQuantiles
-from windlab.models.common.trees import GrownTrees, TreeArrays, one_openmp_thread
+from windlab.models.common.trees import GrownTrees, TreeArrays, TreesOnDemand, one_openmp_thread
 from windlab.models.stacked.first_layer import FirstLayer
 
 _NEARBY = (-9, -6, -4, -3, -2, -1, 1, 2, 3, 4, 6, 9)
 #: Each site sees the first layer of at most so many sites.
-_MOST_SEEN, _MOST_EXAMPLES, _FEWEST_EXAMPLES = 12, 250_000, 200
+_MOST_SEEN, _MOST_EXAMPLES, FEWEST_EXAMPLES = 12, 250_000, 200
 _TREE_LEVELS, _MOST_FOR_QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95), 100_000
+_TREES = 150
 _HELD_BACK, _BLOCK = 0.25, pd.Timedelta("7D")
 #: Of a site's own inputs, the trees get all but the speeds nearby and the components.
 _LEFT_TO_THE_FIRST_LAYER = 8
@@ -76,12 +77,13 @@ class PooledLayers:
     sizes: Floats
     first: Sequence[FirstLayer]
     correction: GrownTrees | TreeArrays
-    error_size: GrownTrees | TreeArrays
-    errors: ErrorQuantiles
+    #: These two and the `quantile_trees` are for quantiles of its own, which a total does without.
+    error_size: GrownTrees | TreeArrays | None
+    errors: ErrorQuantiles | None
     #: For each lead from 0, how much of the latest reading and the latest error carries over. The trees start there.
     carried: Floats
     #: For each of `_TREE_LEVELS`, trees that give that quantile of the miss from where the correction starts.
-    quantile_trees: Sequence[GrownTrees | TreeArrays]
+    quantile_trees: Sequence[TreesOnDemand | TreeArrays]
 
     def stack(self, data: Dataset, variable: str, longest_lead: int, uses_measurements: bool) -> Stack:
         sheet = Sheet.of(data, longest_lead)
@@ -97,9 +99,10 @@ class PooledLayers:
 
     def quantiles(self, inputs: Floats, levels: Sequence[float]) -> Floats:
         """The quantile trees fix a few. Between and beyond those, past errors give the distribution's shape."""
+        assert self.errors and self.error_size
         forecasts, known = self.predict(inputs), len(_TREE_LEVELS)
         offsets = self.errors.offsets(forecasts, _predictors(self.error_size, inputs), [*_TREE_LEVELS, *levels])
-        fixed = np.sort([trees.predict(np.nan_to_num(inputs)) for trees in self.quantile_trees], axis=0).T
+        fixed = np.sort(thread_map(lambda trees: trees.predict(np.nan_to_num(inputs)), self.quantile_trees), axis=0).T
         lower = np.clip(np.searchsorted(_TREE_LEVELS, levels) - 1, 0, known - 2)
         low, high, wanted = offsets[:, lower], offsets[:, lower + 1], offsets[:, known:]
         inside = np.clip(wanted, low, high)
@@ -150,6 +153,7 @@ def train(
     uses_measurements: bool,
     units: int,
     seed: int,
+    with_quantiles: bool,
 ) -> Trained:
     """On the readings before row `stop`."""
     sheet, rng = Sheet.of(data, leads[-1]), np.random.default_rng(seed)
@@ -163,7 +167,7 @@ def train(
 
     def first_layer(site: int) -> tuple[FirstLayer, Floats]:
         targets = np.where(learnt, readings[site].take(valid, mode="clip"), np.nan)
-        if np.count_nonzero(~np.isnan(targets + own[site][:, 0])) < _FEWEST_EXAMPLES:
+        if np.count_nonzero(~np.isnan(targets + own[site][:, 0])) < FEWEST_EXAMPLES:
             raise InputError(
                 f"'{sites[site]}' has too few readings with a weather forecast before testing begins. Leave it out, "
                 "or use fewer folds."
@@ -175,9 +179,8 @@ def train(
     distinct = leads if uses_measurements or data.runs else leads[:1]
     for site, series in enumerate(readings):
         issued = np.flatnonzero(~np.isnan(series[:stop])) if uses_measurements else np.arange(stop)
-        drawn = rng.choice(
-            len(issued) * len(distinct), min(len(issued) * len(distinct), _MOST_EXAMPLES // len(sites)), replace=False
-        )
+        most = _MOST_EXAMPLES // len(sites)
+        drawn = rng.choice(len(issued) * len(distinct), min(len(issued) * len(distinct), most), replace=False)
         rows, ahead = issued[drawn // len(distinct)], np.array(distinct)[drawn % len(distinct)]
         rows, ahead = rows[rows + ahead < stop], ahead[rows + ahead < stop]
         parts.append(np.column_stack([rows, rows + ahead, series[rows + ahead], stack.inputs(site, rows, ahead)]))
@@ -193,13 +196,20 @@ def train(
     misses = table[:, 2] - _start(inputs, carried)
     # With several leads, each reading is in the table many times over.
     some = slice(None, None, len(misses) // _MOST_FOR_QUANTILES + 1 if len(distinct) > 1 else 1)
-    jobs = [(slice(None), 150, None), (earlier, 150, None), *((some, 150, level) for level in _TREE_LEVELS)]
-    correction, validated, *quantile_trees = thread_map(
-        lambda job: _grown(inputs[job[0]], misses[job[0]], job[1], seed, job[2]), jobs
+    correction, validated = thread_map(
+        lambda rows: _grown(inputs[rows], misses[rows], _TREES, seed), [np.ones(len(misses), bool), earlier]
     )
-    errors = misses - correction.predict(inputs)
-    error_size = _grown(inputs, np.abs(errors), 60, seed)
-    quantiles = ErrorQuantiles.fit(("constant", "trees"), table[:, 2] - errors, _predictors(error_size, inputs), errors)
+    examples = inputs[some].astype(np.float32), misses[some].copy()
+    quantile_trees = [
+        TreesOnDemand(partial(_grown, trees=_TREES, seed=seed, level=level), *examples)
+        for level in (_TREE_LEVELS if with_quantiles else ())
+    ]
+    error_size, quantiles = None, None
+    if with_quantiles:
+        errors = misses - correction.predict(inputs)
+        error_size = _grown(inputs, np.abs(errors), 60, seed)
+        predictors = _predictors(error_size, inputs)
+        quantiles = ErrorQuantiles.fit(("constant", "trees"), table[:, 2] - errors, predictors, errors)
     return Trained(
         PooledLayers(tuple(sites), sizes, first, correction, error_size, quantiles, carried, quantile_trees),
         held_from,

@@ -165,7 +165,7 @@ def _errors(model: Model, scorer: _Scorer, choices: Sequence[Sequence[str]]) -> 
 
 def with_neighbours(data: Dataset, recipe: Recipe) -> Experiment:
     """Resolve the recipe. Unless it names its sites, the neighbours are inputs, even for a single-site model."""
-    return tuned(recipe.resolve(data).with_task(sites=recipe.task.sites))
+    return tuned(replace(recipe, model=recipe.chosen_model).resolve(data).with_task(sites=recipe.task.sites))
 
 
 def site_worths(experiment: Experiment) -> SiteWorths:

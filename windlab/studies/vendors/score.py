@@ -18,6 +18,7 @@ from windlab.evaluation.experiment import Experiment, Recipe
 from windlab.evaluation.metrics import score
 from windlab.evaluation.result import Result
 from windlab.evaluation.significance import WeightedErrors, nrmse_margin
+from windlab.market.market import Market
 from windlab.models.common.interface import Model, Prediction
 from windlab.models.common.problem import FEWEST_EXAMPLES, Split, scaling_of
 from windlab.models.common.running import run_model
@@ -26,7 +27,6 @@ from windlab.studies.comparison import Comparison, compare, contenders
 from windlab.studies.vendors.matches import Matches, all_matched, joined, shared_leads
 from windlab.studies.vendors.track_record import TrackRecord
 from windlab.studies.vendors.trial import Trial, trial
-from windlab.studies.what_if.market import Market
 from windlab.text import when
 
 _REFITS = 16
@@ -177,7 +177,7 @@ def score_files(
     with suppress(InputError):  # the files may end before the model's first training does
         folds = None if plain.task.test_from else len(plain.problem.splits) + 1
         comparison = joined(
-            compare(contenders(data, recipe.with_task(folds=folds), [recipe.chosen_model]), each_lead=False), every
+            compare(contenders(data, recipe.with_task(folds=folds), [recipe.model_for(data)]), each_lead=False), every
         )
     tried = trial(every, recipe.resolve(data), missing, market)
     return VendorScore(every[0], _over_every_match(plain, every[0]), comparison, tried, every[1:])

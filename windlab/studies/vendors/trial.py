@@ -16,10 +16,12 @@ from windlab.evaluation.metrics import inside, pinball
 from windlab.evaluation.result import backtest
 from windlab.evaluation.significance import LEVEL, loss_difference
 from windlab.hints import hint
+from windlab.market.market import HOURS_A_YEAR, Market
+from windlab.market.output import plant_output
+from windlab.market.worked_row import WorkedRow, typical
 from windlab.models.common.problem import Problem
 from windlab.settings import unknown
 from windlab.studies.vendors.matches import Matches, shared_leads
-from windlab.studies.what_if.market import HOURS_A_YEAR, Market, plant_output
 from windlab.text import counted, in_prose, p_value, when
 
 MISSING = {"skip": "is left out for all", "persistence": "counts as persistence", "zero": "counts as zero"}
@@ -108,6 +110,14 @@ class Trial:
             HOURS_A_YEAR * np.maximum(self.market.price_over * surplus, -self.market.price_under * surplus).mean()
         )
 
+    def _worked_row(self, name: str, market: Market) -> str:
+        megawatts, data = plant_output(self.problem, market)[0], self.problem.data
+        bid, delivered = megawatts(self.forecasts[name]["forecast"].to_numpy()), megawatts(self.observed)
+        at = typical(delivered - bid)
+        end = data.times[self.rows[at] + self.leads[at]]
+        worked = WorkedRow(end - data.step, end, bid[at], delivered[at], market.price_over, market.price_under)
+        return worked.in_words(name, clock=when(data.zone, "UTC"))
+
     @cached_property
     def faults(self) -> dict[str, list[str]]:
         """For each file, why it may not be relied on."""
@@ -158,7 +168,8 @@ class Trial:
         if self.market:
             found.append(
                 f"Costs are for a year of bidding each forecast, at {self.market.price_over:g} for a MWh too many and "
-                f"{self.market.price_under:g} for one too few. {plant_output(self.problem, self.market)[1]}"
+                f"{self.market.price_under:g} for one too few. {plant_output(self.problem, self.market)[1]} "
+                + self._worked_row(best_file, self.market)
             )
         return [*found, *self.notes]
 

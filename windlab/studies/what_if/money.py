@@ -1,7 +1,8 @@
-"""The yearly cost of delivering more or less than was bid."""
+"""Costs: what it costs in a year to deliver more or less than was bid, for each way of bidding."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,60 +10,202 @@ import pandas as pd
 
 from windlab.answer import Answer
 from windlab.arrays import Floats
+from windlab.data.prices import Prices
+from windlab.data.reading.table import distinct
 from windlab.errors import InputError
 from windlab.evaluation.result import Result
+from windlab.evaluation.schedule import clock_zone
 from windlab.evaluation.significance import margin
-from windlab.models.common.problem import Problem
+from windlab.market.cheapest_bid import ONE_PRICE, has_one_price
+from windlab.market.market import HOURS_A_YEAR, Market
+from windlab.market.settlement import HOUR, as_times, interval_columns
+from windlab.market.worked_row import WorkedRow, typical
 from windlab.studies.vendors.matches import Matches
-from windlab.studies.what_if.market import HOURS_A_YEAR, Market, plant_output
-from windlab.text import duration, when
-
-_LEVELS = (np.arange(25) + 0.5) / 25
-#: A bid's quantile follows the mean prices of so long before it is made.
-_PRICE_MEMORY = "28D"
+from windlab.studies.what_if.settling import BASELINE, PERSISTENCE, Bidders, Ledger
+from windlab.text import duration, rough_duration, when
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Costs(Answer):
-    baseline: Result
-    market: Market
-    #: A row for each way to bid: its yearly `cost`, and the `change` from the baseline's, from `low` to `high`.
-    table: pd.DataFrame
-    #: MWh a year.
-    energy: float
-    assumptions: str
-    #: For each delivered step: the cheapest bid and its quantile, beside the forecast, the output and the prices.
-    bids: pd.DataFrame
-    rivals: Sequence[Matches] = ()
+    bidders: Bidders
+    ledger: Ledger
+    #: For each interval, the quantile that the prices made cheapest, and the baseline's bid at it if there is one.
+    levels: Floats
+    cheapest_bid: Floats | None
 
     def __repr__(self) -> str:
-        return f"Costs({self.sentence()})\n{self.table.round().to_string(index=False)}\n{self.assumptions}"
+        table = self.table.round().to_string(index=False)
+        return f"Costs({self.sentence()})\n{table}\n{self.worked_row()}\n{self.assumptions}"
+
+    @property
+    def baseline(self) -> Result:
+        return self.bidders.baseline
+
+    @property
+    def currency(self) -> str:
+        """Empty if nothing says."""
+        return self.bidders.prices.currency if self.bidders.prices else (self.bidders.market.currency or "").upper()
 
     @property
     def warnings(self) -> list[str]:
-        return [*self.baseline.warnings, *(warning for rival in self.rivals for warning in rival.warnings)]
+        return [*self.baseline.warnings, *self.rival_warnings]
+
+    @property
+    def rival_warnings(self) -> list[str]:
+        return [warning for rival in self.bidders.rivals.values() for warning in rival.warnings]
 
     @property
     def cheapest_quantile(self) -> float:
         """With a series of prices, its mean over the bids."""
-        return round(float(self.bids["quantile"].mean()), 12)
+        return round(float(self.levels.mean()), 12)
+
+    @property
+    def energy(self) -> float:
+        """MWh a year."""
+        return self._yearly(self.ledger.delivered * self.ledger.settlement.hours)
+
+    def _yearly(self, amounts: Floats) -> float:
+        return float(amounts.sum() * HOURS_A_YEAR / self.ledger.hours)
+
+    @cached_property
+    def _costs(self) -> dict[str, Floats]:
+        """Each interval's cost, for each way to bid."""
+        bids = list(self.ledger.bids.items())
+        if self.cheapest_bid is not None:
+            bids.insert(2, (f"Baseline, bidding its {self.cheapest_quantile:.0%} quantile", self.cheapest_bid))
+        return {name: self.ledger.costs(bid) for name, bid in bids}
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """A row for each way to bid: its yearly `cost`, and the `change` from the baseline's, from `low` to `high`."""
+        problem, rows = self.baseline.problem, []
+        # Errors go together for as many intervals as a forecast reaches ahead.
+        reach = problem.leads[-1] * problem.data.step.total_seconds() / HOUR / self.ledger.settlement.hours.mean()
+        for name, costs in self._costs.items():
+            changes = (costs - self._costs[BASELINE]) * HOURS_A_YEAR / self.ledger.hours
+            change, half = float(changes.sum()), margin(changes, max(round(reach) - 1, 0))
+            rows.append((name, self._yearly(costs), change, change - half, change + half))
+        return pd.DataFrame(rows, columns=["bid", "cost", "change", "low", "high"])
+
+    @cached_property
+    def bids(self) -> pd.DataFrame:
+        """A row for each interval: the bids and the output in MW, the prices, and what each bid cost."""
+        ledger, ours = self.ledger, (PERSISTENCE, BASELINE)
+        cheapest = np.full(len(self.levels), np.nan) if self.cheapest_bid is None else self.cheapest_bid
+        columns: dict[str, Any] = {
+            "issue_time": as_times(ledger.issued),
+            "valid_time": as_times(ledger.settlement.ends),
+            "quantile": self.levels,
+            "bid_mw": cheapest,
+            "forecast_mw": ledger.bids[BASELINE],
+            "delivered_mw": ledger.delivered,
+            "price_over": ledger.over,
+            "price_under": ledger.under,
+            **interval_columns(ledger.settlement, clock_zone(self.baseline.task.issue_at, self.baseline.problem.data)),
+            **ledger.market_prices(),
+            "persistence_mw": ledger.bids[PERSISTENCE],
+            "bid_cost": ledger.costs(cheapest),
+            "forecast_cost": self._costs[BASELINE],
+            "persistence_cost": self._costs[PERSISTENCE],
+        }
+        for name in (name for name in ledger.bids if name not in ours):
+            columns |= {f"mw: {name}": ledger.bids[name], f"cost: {name}": self._costs[name]}
+        return pd.DataFrame(columns)
+
+    @cached_property
+    def by_lead(self) -> pd.DataFrame:
+        """The yearly cost of each way to bid, in a row for each lead in `hours`. `lead_meaning` says how to read it."""
+        problem, ledger = self.baseline.problem, self.ledger
+        if self.baseline.task.issue_at:
+            hours = pd.Index(np.ceil((ledger.settlement.ends - ledger.issued) / HOUR), name="hours")
+            parts = pd.DataFrame(self._costs, hours).groupby("hours").sum()
+            return (parts * HOURS_A_YEAR / ledger.hours).reset_index()
+        rows = []
+        for column, lead in enumerate(problem.leads):
+            issued = np.flatnonzero(problem.counted[:, column])
+            own = Ledger(self.bidders, issued, np.full(len(issued), column))
+            if own.hours:
+                costs = {name: own.costs(bid).sum() * HOURS_A_YEAR / own.hours for name, bid in own.bids.items()}
+                rows.append({"hours": lead * problem.data.step.total_seconds() / HOUR, **costs})
+        return pd.DataFrame(rows)
+
+    @property
+    def lead_meaning(self) -> str:
+        if self.baseline.task.issue_at:
+            return "Each lead has its part of the yearly cost, so the leads add up to it."
+        return "Each lead has the yearly cost if every interval were bid so far ahead."
 
     def sentence(self) -> str:
-        persistence, baseline, *quantile = self.table.to_dict("records")[
-            : 2 + self.table["bid"].str.startswith("Baseline, bidding").any()
-        ]
+        costs, money = self.table["cost"], when(self.currency, f" {self.currency}")
         text = (
-            f"Imbalance costs {baseline['cost']:,.0f} a year with the baseline, and {persistence['cost']:,.0f} with "
-            "persistence."
+            f"Imbalance costs {costs[1]:z,.0f}{money} a year with the baseline, and {costs[0]:z,.0f} with persistence."
         )
-        text += f" The cheapest bid is the {self.cheapest_quantile:.0%} quantile"
-        return text + (f", which would have cost {quantile[0]['cost']:,.0f}." if quantile else ".")
+        cost = when(
+            self.cheapest_bid is not None, f", which would have cost {costs.iloc[min(2, len(costs) - 1)]:z,.0f}"
+        )
+        if has_one_price(self.bidders.prices):
+            return f"{text} The cheapest bid is taken to be the median{cost}. {ONE_PRICE}"
+        return f"{text} The cheapest bid is the {self.cheapest_quantile:.0%} quantile{cost}."
+
+    def worked_row(self) -> str:
+        """One of the baseline's intervals in words, to check against the files."""
+        row = self.bids.iloc[typical(self._costs[BASELINE])]
+        prices = {name: row[name] for name in ("price_over", "price_under", *self.ledger.market_prices())}
+        worked = WorkedRow(row["start"], row["end"], row["forecast_mw"], row["delivered_mw"], **prices)
+        return worked.in_words(
+            "the baseline", self.currency, when("start_local" in row or self.baseline.source.zone, "UTC")
+        )
+
+    @property
+    def assumptions(self) -> str:
+        market, prices, ledger = self.bidders.market, self.bidders.prices, self.ledger
+        problem, task, step = self.baseline.problem, self.baseline.task, self.baseline.problem.data.step
+        ahead = f"{duration(problem.leads[-1] * step)} ahead"
+        if task.issue_at:
+            ahead = f"at {task.issue_at} " + ("on the day before" if task.tomorrow else f"each day, up to {ahead},")
+        at = f"fixed costs of {market.price_over:g} for each MWh too many and {market.price_under:g} for each too few"
+        at = "its own prices" if prices else at
+        left_out = pd.Timedelta(hours=ledger.forecast_hours - ledger.hours).round("1min")
+        sentences = [
+            self.bidders.output[1],
+            f"That makes {self.energy:,.0f} MWh a year.",
+            f"Every {ledger.settlement.in_words()} is bid {ahead} and settled alone, at {at}.",
+            when(
+                (ledger.settlement.share < 1).any(), f"It is made of the steps of {duration(step)}, by their overlap."
+            ),
+            when(
+                (ledger.settlement.bid_step != ledger.settlement.step).any(),
+                "A bid closes when its interval begins, so the last forecast before that holds for the rest of it.",
+            ),
+            when(prices and not has_one_price(prices), "The cheapest bid goes by the prices of the four weeks before."),
+            f"The {rough_duration(pd.Timedelta(hours=ledger.hours))} that are settled stand for a year.",
+            when(
+                left_out > pd.Timedelta(0),
+                f"Another {rough_duration(left_out)} of forecasts lack a price, a rival's forecast or a part of their "
+                "interval, and are left out for all.",
+            ),
+            self._caveat(),
+            *problem.data.guesses_about(problem.variable, *(["power"] if market.curve == "fitted" else [])),
+            *(prices.notes if prices else ()),
+        ]
+        return " ".join(filter(None, sentences))
+
+    def _caveat(self) -> str:
+        market, prices = self.bidders.market, self.bidders.prices
+        if has_one_price(prices):
+            return "Under one price, much of each cost is the luck of that price: go by the 95% intervals."
+        is_unequal = prices or market.price_over != market.price_under
+        return when(is_unequal, "With unequal prices, a worse forecast can cost less by leaning the cheap way.")
 
     def summary(self) -> dict[str, Any]:
         return {
             "yearly_costs": self.table.to_dict("records"),
+            "by_lead": self.by_lead.to_dict("records"),
             "cheapest_quantile": self.cheapest_quantile,
             "yearly_energy_mwh": self.energy,
+            "hours_settled": self.ledger.hours,
+            "currency": self.currency or None,
+            "worked_row": self.worked_row(),
             "assumptions": self.assumptions,
             "warnings": self.warnings,
         }
@@ -72,129 +215,27 @@ def imbalance_costs(
     baseline: Result,
     scenarios: Sequence[tuple[str, Result]],
     market: Market,
-    prices: pd.DataFrame | None = None,
+    prices: Prices | None = None,
     rivals: Sequence[Matches] = (),
 ) -> Costs:
-    """Each time step is settled alone. All are costed on the steps that have a price and every rival's forecast."""
-    problem, (megawatts, plant) = baseline.problem, plant_output(baseline.problem, market)
-    data, (rows, columns) = problem.data, baseline.latest_cells()
-    valid = rows + np.array(problem.leads)[columns]
-    theirs = {own.file.name: _latest_by(own, data.times[rows], data.times[valid]) for own in rivals}
-    over, under, levels = _prices(market, prices, data.times[rows], data.times[valid], data.step)
-    kept = ~np.isnan(np.sum([over, *theirs.values()], axis=0))
-    if not kept.any():
-        raise InputError(
-            "No bid has both a price and every rival's forecast from before it was due. Check their periods, their "
-            "zones and the lead."
-        )
-    rows, columns, valid, over, under, levels = (own[kept] for own in (rows, columns, valid, over, under, levels))
-    delivered = megawatts(problem.observed[valid])
+    """All are costed on the same intervals: those that have a price, and a forecast from each."""
+    given = [*(name for name, _ in scenarios), *(rival.file.name for rival in rivals)]
+    names = distinct([PERSISTENCE, BASELINE, "hours", *given])[3:]
+    results = {name: result for name, (_, result) in zip(names, scenarios, strict=False)}
+    bidders = Bidders(baseline, results, dict(zip(names[len(results) :], rivals, strict=True)), market, prices)
+    ledger = Ledger(bidders, *baseline.latest_cells())
+    if not ledger.hours:
+        raise InputError(_nothing_to_settle(bidders))
+    return Costs(bidders, ledger, *ledger.cheapest_bid())
 
-    def yearly(bids: Floats) -> Floats:
-        cost = np.where(delivered > bids, over * (delivered - bids), under * (bids - delivered))
-        return np.asarray(cost * HOURS_A_YEAR / len(rows))
 
-    runs = [("Persistence", baseline.persistence), ("Baseline", baseline), *scenarios]
-    bids = [(name, megawatts(run.prediction.values[rows, columns])) for name, run in runs]
-    bids += [(name, megawatts(values[kept])) for name, values in theirs.items()]
-    bands = np.zeros((len(rows), len(_LEVELS)))
-    for column in np.unique(columns):
-        bands[columns == column] = baseline.at(problem.leads[column]).quantiles(_LEVELS.tolist())[
-            rows[columns == column], 0
-        ]
-    # The quantile of the output, not the output at the speed's quantile: a storm stops the turbines.
-    best = np.array(
-        [np.interp(level, _LEVELS, own) for level, own in zip(levels, np.sort(megawatts(bands)), strict=True)]
+def _nothing_to_settle(bidders: Bidders) -> str:
+    problem, prices = bidders.baseline.problem, bidders.prices
+    tested = (
+        f"The forecasts run from {problem.data.times[problem.training_rows]:%Y-%m-%d} to {problem.data.end:%Y-%m-%d}"
     )
-    if not np.isnan(bands).any():
-        if prices is None and not (market.price_over and market.price_under):  # one way to miss is free
-            possible = megawatts(_possible_values(problem))
-            best = np.full(len(rows), np.nanmax(possible) if market.price_over else np.nanmin(possible, initial=0))
-        bids.insert(2, (f"Baseline, bidding its {levels.mean():.0%} quantile", best))
-    table, usual = [], yearly(bids[1][1])
-    for name, own in bids:
-        change, half = float((terms := yearly(own) - usual).sum()), margin(terms, problem.leads[-1] - 1)
-        table.append((name, float(usual.sum()) + change, change, change - half, change + half))
-    each = {"issue_time": data.times[rows], "valid_time": data.times[valid], "quantile": levels, "bid_mw": best}
-    each |= {"forecast_mw": bids[1][1], "delivered_mw": delivered, "price_over": over, "price_under": under}
-    energy = float(delivered.mean() * HOURS_A_YEAR)
-    assumptions = (
-        f"{plant} That makes {energy:,.0f} MWh a year. {_in_words(baseline, market, prices, len(rows), len(kept))}"
-    )
-    scores = pd.DataFrame(table, columns=["bid", "cost", "change", "low", "high"])
-    return Costs(baseline, market, scores, energy, assumptions, pd.DataFrame(each), rivals)
-
-
-def _possible_values(problem: Problem) -> Floats:
-    """Values that span what the target can be, as far as was known before testing began."""
-    if problem.variable != "power":
-        return np.arange(0, 60, 0.1)
-    return np.append(problem.observed[: problem.training_rows], problem.data.full_power(problem.target) or np.nan)
-
-
-def _latest_by(rival: Matches, issued: pd.DatetimeIndex, valid: pd.DatetimeIndex) -> Floats:
-    """For each bid, the rival's newest forecast of that time that had been issued when the bid was due."""
-    bids = pd.DataFrame({"issue_time": issued.as_unit("us"), "valid_time": valid.as_unit("us")}).reset_index()
-    given = (
-        rival.file.rows[["issue_time", "valid_time", "forecast"]]
-        .dropna()
-        .astype(dict.fromkeys(("issue_time", "valid_time"), "datetime64[us]"))
-    )
-    found = pd.merge_asof(bids.sort_values("issue_time"), given, on="issue_time", by="valid_time")
-    return np.asarray(found.sort_values("index")["forecast"])
-
-
-def _prices(
-    market: Market, prices: pd.DataFrame | None, issued: pd.DatetimeIndex, valid: pd.DatetimeIndex, step: pd.Timedelta
-) -> tuple[Floats, Floats, Floats]:
-    """Each bid's two prices, and the quantile that the prices known by then made cheapest."""
-    fixed = (np.full(len(valid), value) for value in (market.price_over, market.price_under, market.cheapest_quantile))
-    if prices is None:
-        return next(fixed), next(fixed), next(fixed)
-    settled = _mean_prices(prices, valid - step, valid)
-    lately = prices.set_index("end")[["over", "under"]].rolling(_PRICE_MEMORY).mean().clip(lower=1e-9)
-    lately = lately.reindex(issued, method="ffill")  # a price is known once its interval is over
-    levels = (lately["over"] / lately.sum(axis=1)).fillna(market.cheapest_quantile)
-    return settled[0], settled[1], levels.to_numpy()
-
-
-def _mean_prices(prices: pd.DataFrame, starts: pd.DatetimeIndex, ends: pd.DatetimeIndex) -> list[Floats]:
-    """Each interval's two prices, weighted by how long each of the market's holds in it. NaN if a part has none."""
-
-    def hours(times: Any) -> Floats:
-        return np.asarray((times - prices["start"].iloc[0]) / pd.Timedelta("1h"))
-
-    edges = np.column_stack([hours(prices["start"]), hours(prices["end"])])
-
-    def mean(values: Any) -> Floats:
-        amounts = values * (edges[:, 1] - edges[:, 0])
-        so_far = np.column_stack([amounts.cumsum() - amounts, amounts.cumsum()]).ravel()
-        first, last = (np.interp(hours(times), edges.ravel(), so_far) for times in (starts, ends))
-        return np.asarray((last - first) / (hours(ends) - hours(starts))).round(6)
-
-    return [np.where(mean(1.0) == 1, mean(prices[name].to_numpy()), np.nan) for name in ("over", "under")]
-
-
-def _in_words(baseline: Result, market: Market, prices: pd.DataFrame | None, costed: int, bid: int) -> str:
-    problem, task, step = baseline.problem, baseline.task, baseline.problem.data.step
-    ahead = f"{duration(problem.leads[-1] * step)} ahead"
-    if task.issue_at:
-        ahead = f"at {task.issue_at} " + ("on the day before" if task.tomorrow else f"each day, up to {ahead},")
-    cost = f"fixed costs of {market.price_over:g} for each MWh too many and {market.price_under:g} for each too few"
-    if prices is not None:
-        cost = "the mean prices of its own interval. The cheapest bid goes by the mean prices of the four weeks before"
-    guesses = problem.data.guesses_about(problem.variable, *(["power"] if market.curve == "fitted" else []))
-    return (
-        f"Every {duration(step)} is bid {ahead} and settled alone, at {cost}. The {(costed * step).days:,} days that "
-        "are "
-        "scored stand for a year."
-        + when(
-            costed < bid,
-            f" {bid - costed:,} of the {bid:,} bids lack a price or a rival's forecast, and are left out for all.",
-        )
-        + when(
-            market.price_over != market.price_under or prices is not None,
-            " With unequal prices, a worse forecast can cost less by leaning the cheap way.",
-        )
-        + "".join(f" {guess}" for guess in (*guesses, *(() if prices is None else prices.attrs.get("notes", ()))))
-    )
+    if prices:
+        first, last = as_times(prices.table[["start", "end"]].to_numpy()[[0, -1], [0, 1]])
+        tested += f", and the prices from {first:%Y-%m-%d} to {last:%Y-%m-%d}"
+    needs = "a price and a forecast for all of it" + when(bidders.rivals, ", also each rival's from before it was due")
+    return f"No interval has {needs}. {tested}. Check the periods, the zones and the lead."

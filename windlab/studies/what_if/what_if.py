@@ -2,13 +2,12 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Unpack
 
 import pandas as pd
 
 from windlab.answer import Answer
-from windlab.data.loading import Source, as_file, named_files
-from windlab.data.reading import prices as price_files
+from windlab.data.loading import Source, named_files
 from windlab.data.reading.table import File
 from windlab.data.reading.tables.frames import Frame
 from windlab.errors import InputError
@@ -16,11 +15,12 @@ from windlab.evaluation.result import Result
 from windlab.evaluation.task import Task
 from windlab.execution.progress import Tell, progress_bar, silent
 from windlab.execution.workers import Workers
+from windlab.market.market import Market
+from windlab.market.terms import PriceOptions, Terms
 from windlab.models.common.running import series_needed
 from windlab.studies.vendors.matches import all_matched
 from windlab.studies.what_if.events import Event, EventScores, event_scores
 from windlab.studies.what_if.jobs import OnWorkers
-from windlab.studies.what_if.market import Market
 from windlab.studies.what_if.money import Costs, imbalance_costs
 from windlab.studies.what_if.outcome import Outcome, outcome
 from windlab.studies.what_if.scenario import Scenario
@@ -93,22 +93,24 @@ class WhatIf(Answer):
         self,
         market: Market | None = None,
         *,
-        prices: Source | Frame | File | None = None,
         against: Source | Frame | File | Sequence[Source] | None = None,
         read: Mapping[str, Any] | None = None,
-        read_prices: Mapping[str, Any] | None = None,
+        **options: Unpack[PriceOptions],
     ) -> Costs:
         """The yearly imbalance cost of persistence, the baseline and each scenario.
 
-        `prices` is a series that takes the place of the market's fixed ones, and `against` a rival's forecasts.
-        `read` corrects how the rival's file is read, as in `score`; `read_prices` takes the keywords of `load`.
+        Args:
+            market: The plant, and the fixed prices.
+            against: A rival's forecasts, to cost too.
+            read: Corrections to how those are read, as in `score`.
+            **options: `prices` is a file or several, which take the place of the fixed ones, and `read_prices` has
+                the keywords of `load` for them. `settle`, `area` and `currency` are as in `Market`.
         """
-        baseline, data = self.baseline, self.baseline.source
-        series = None if prices is None else price_files.read_prices(as_file(prices), data, read_prices or {})
-        task = Task(**baseline.task.model_dump(include={"target", "variable", "start", "end", "step"}))
+        baseline, data, terms = self.baseline, self.baseline.source, Terms.of(market, **options)
+        task = Task(**baseline.task.model_dump(include={"target", "members", "variable", "start", "end", "step"}))
         rivals = all_matched(data, task, [] if against is None else named_files(against), read or {})
         scenarios = [(outcome.label, outcome.result) for outcome in self.outcomes if outcome.scenario != Scenario()]
-        return imbalance_costs(baseline, scenarios, market or Market(), series, rivals)
+        return imbalance_costs(baseline, scenarios, terms.market, terms.prices_for(data), rivals)
 
     def events(self, *, limit: float | None = None, ramp: float | None = None, chance: float = 0.5) -> EventScores:
         """How well the baseline foresees a limit being reached, or a ramp. It warns at this chance."""

@@ -3,14 +3,15 @@
 from contextlib import suppress
 from dataclasses import replace
 from math import ceil
+from pathlib import PurePath
 from typing import Any
 
 import pandas as pd
 
 from windlab.data import dutch_grid
 from windlab.data.grid import COMPASS
-from windlab.data.plant import PLANT
 from windlab.data.samples import load_sample
+from windlab.data.total.members import is_total
 from windlab.errors import InputError
 from windlab.evaluation.experiment import Recipe
 from windlab.exports import Saved
@@ -18,13 +19,13 @@ from windlab.exports.experiment import SavedExperiment
 from windlab.exports.forecast import SavedForecast
 from windlab.exports.free_run import SavedFreeRun
 from windlab.exports.what_if import SavedWhatIf
+from windlab.market.market import Market
 from windlab.models.analog import HORIZON
 from windlab.models.esn import ESN
 from windlab.models.logistic_reservoir import LogisticReservoir
 from windlab.models.presets import NETWORK_ALONE
 from windlab.studies.comparison import USUAL
 from windlab.studies.reservoir_vs_mlp import INPUT_COUNTS
-from windlab.studies.what_if.market import Market
 from windlab.ui.state import links, opening, parameters, uploads
 from windlab.ui.state.opening import SLIDER_LEADS
 from windlab.ui.state.selection import opens
@@ -68,7 +69,7 @@ def as_link(experiment: SavedExperiment) -> tuple[str, dict[str, list[str]], lis
 
     if _is_reservoir_vs_mlp(experiment):
         query = {"section": ["duel"], "duel_inputs": [str(own.get("lags", INPUT_COUNTS[0]))]}
-        query |= {} if task.target == PLANT else {"target": [str(task.target)]}
+        query |= {} if is_total(task.target) else {"target": [str(task.target)]}
         return "compare", links.data_query(experiment.origin, experiment.digest) | query, []
     move("target")
     move("variable")
@@ -84,17 +85,17 @@ def as_link(experiment: SavedExperiment) -> tuple[str, dict[str, list[str]], lis
         left = {name: value for name, value in left.items() if name not in ("lead", "sites")}
     elif page == "ensemble" and inputs.get("source") == "weather":
         del inputs["source"]
-        chosen |= {"ensemble_task": "day", "whole_plant": task.target == PLANT}
-        if task.target == PLANT:
+        chosen |= {"ensemble_task": "day", "whole_plant": is_total(task.target)}
+        if is_total(task.target):
             del chosen["target"]
         move("test_from", "day_ahead_from")
         if (task.lead[0] * pd.Timedelta(task.step or "1h")) == pd.Timedelta("24h"):
             left = {name: value for name, value in left.items() if name not in ("lead", "sites", "step")}
     else:
         chosen["period"] = f"{left.pop('start', '')},{left.pop('end', '')}"
-        if task.target == PLANT:
-            chosen["total"] = chosen.pop("target") == PLANT
-            left["sites"] = tuple(site for site in task.sites or () if site != PLANT)
+        if is_total(task.target):
+            chosen["total"] = is_total(chosen.pop("target"))
+            left["sites"] = tuple(site for site in task.sites or () if not is_total(site))
         if len(left.get("sites", ())) > len(COMPASS):
             chosen["wider_ring"] = True
         move("sites")
@@ -162,6 +163,8 @@ def what_if_link(saved: SavedWhatIf) -> tuple[str, dict[str, list[str]], list[st
     leads = saved.baseline.recipe.task.lead
     chosen: dict[str, Any] = {"scenario": tuple(saved.scenarios), "happens": "nothing", "lead": leads[-1]}
     chosen |= {name: value for name, value in saved.market or () if value != getattr(Market(), name)}
+    if saved.prices:
+        chosen |= {"prices": tuple(PurePath(name).name for name in saved.prices), "read_prices": saved.read_prices}
     if saved.market and saved.origin.sample == dutch_grid.NAME:  # the page has another default there
         chosen["measured_height"] = saved.market.measured_height
     query |= {name: parameters.written(name, value) for name, value in chosen.items() if value != ()}

@@ -13,7 +13,7 @@ from windlab.data.places import is_place
 from windlab.data.reading.corrections import Corrections
 from windlab.data.samples import load_sample
 from windlab.errors import InputError
-from windlab.studies.what_if.market import Market
+from windlab.market.market import Market
 from windlab.text import listing
 from windlab.ui.state import parameters, uploads, visitor
 from windlab.ui.state.parameters import Query
@@ -32,7 +32,7 @@ from windlab.ui.state.selection import (
 #: Enough of a digest to tell two datasets apart.
 _DIGEST_LETTERS = 12
 _DATA_PARAMETERS = ("data", "file", "digest", "corrections")
-_WHAT_IF_WORK = ("scenario", "also", "headline", *Market.model_fields)
+_WHAT_IF_WORK = ("scenario", "also", "headline", "prices", "read_prices", *Market.model_fields)
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,7 @@ from windlab.evaluation.task import Task
 from windlab.features.column import FEATURES
 from windlab.features.inputs import Inputs
 from windlab.features.wavelets import MOST_LEVELS, band_names
+from windlab.market.market import Market
 from windlab.models.analog import Analog
 from windlab.models.clustered import Clustered
 from windlab.models.ensemble import Ensemble
@@ -27,7 +28,6 @@ from windlab.settings import Settings, unknown
 from windlab.studies.feature_selection.design import Plan
 from windlab.studies.free_run.settings import FreeRun
 from windlab.studies.what_if.events import Event
-from windlab.studies.what_if.market import Market
 from windlab.studies.what_if.scenario import Scenario
 from windlab.ui.state.visitor import BAND_SCALE, CLUSTERED, FREE_RUN, SITE_SCALE, choices
 
@@ -108,6 +108,14 @@ def _scenarios(texts: Sequence[str], data: Dataset) -> tuple[Scenario, ...]:
         raise ValueError from None
 
 
+def _corrections(text: str) -> dict[str, Any]:
+    """Parse those for the price files, as JSON."""
+    try:
+        return dict(json.loads(text))
+    except (TypeError, RecursionError):
+        raise ValueError from None
+
+
 def _period(texts: Sequence[str], data: Dataset) -> tuple[dt.date, dt.date]:
     """Parse 'FIRST,LAST'. An end that is left empty is the record's own."""
     first, comma, last = texts[-1].partition(",")
@@ -152,6 +160,8 @@ _READERS: dict[str, _Reader] = {
     "amount": _one(float),
     "headline": _one(_whole_number),
     **{name: _setting(Market, name) for name in Market.model_fields},
+    "prices": lambda texts, data: tuple(filter(None, texts)),
+    "read_prices": _one(_corrections),
     **{f"event_{name}": _setting(Event, name) for name in Event.model_fields},
     # What a page shows
     **dict.fromkeys(("analog_sites", "whole_plant", "total"), _one(_switch)),
@@ -162,7 +172,7 @@ _READERS: dict[str, _Reader] = {
     **dict.fromkeys(("system", "view", "colouring", "ensemble_task", "error_view", "series", "band"), _one(str)),
     **dict.fromkeys(("study_size", "study_arm", "study_variable", "study_group", "tests_arm"), _one(str)),
     **dict.fromkeys(("section", "compare_lead", "duel_inputs", "wind", "crossing", "signal", "portrait_of"), _one(str)),
-    **dict.fromkeys(("picture_of", "spread_step", "ask", "missing"), _one(str)),
+    **dict.fromkeys(("picture_of", "spread_step", "ask", "missing", "costs_by"), _one(str)),
     **dict.fromkeys(("ask_size", "ask_hours", "ask_gust", "ask_height", "ask_measured", "ask_shear"), _one(float)),
     "sensor_noise": _one(_whole_number),
 }
@@ -193,8 +203,10 @@ def read(name: str, texts: Sequence[str], data: Dataset) -> Any:
 
 def written(name: str, value: Any) -> list[str]:
     """A choice as its parameter's values."""
-    if name in ("sites", "cells"):
+    if name in ("sites", "cells", "prices"):
         return list(value) or [""]
+    if name == "read_prices":
+        return [json.dumps(value)]
     if name in ("scenario", "also"):
         return [scenario.model_dump_json(exclude_defaults=True) for scenario in value]
     if name == "own_curve":

@@ -92,8 +92,11 @@ def correct_entry(setting: str, key: str, value: str | None) -> None:
 
 def answer(given: Answer) -> None:
     """Read the files again with the answer to one of their questions."""
+    if given.setting in ("area", "currency"):
+        visitor.choose(**{given.setting: given.value})
+        return
     if given.setting in ("read", "read_prices"):  # it is about a file that goes with the data
-        choice = visitor.VENDOR + given.setting
+        choice = visitor.VENDOR + given.setting if given.setting == "read" else given.setting
         visitor.choose(**{choice: with_answer(visitor.choices().get(choice, {}), given)})
         return
     failed = getattr(latest(), "error", None)

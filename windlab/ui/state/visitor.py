@@ -20,6 +20,7 @@ _TIED_TO_DATA = (
     *("run_delay", "issue_at", "tomorrow", "available"),
     *("scenario", "also", "headline", "sensor", "amount", "event_size"),
     *("measured_height", "hub_height", "shear", "curve", "own_curve", "cut_out", "rated_power", "turbines"),
+    *("prices", "read_prices", "area", "currency"),
 )
 _TIMES_IN_THE_RECORD = (
     "zoom",

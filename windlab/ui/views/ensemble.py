@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from windlab.data.dataset import Dataset
-from windlab.data.plant import PLANT, has_plant
+from windlab.data.total.members import PLANT, has_total
 from windlab.errors import InputError
 from windlab.evaluation.metrics import valid_rows
 from windlab.evaluation.task import Task
@@ -34,7 +34,7 @@ def day_ahead_task(data: Dataset) -> Task:
             "a column as 'forecast speed' on the Data page."
         )
     spec = Spec("Whole plant", "Forecast the turbines' summed output, rather than one site's.")
-    whole = has_plant(data) and controls.toggle("whole_plant", spec, True)
+    whole = has_total(data) and controls.toggle("whole_plant", spec, True)
     if not whole:
         site_grid(data, target_only=True)
     step = data.step if pd.Timedelta("1h") % data.step else pd.Timedelta("1h")

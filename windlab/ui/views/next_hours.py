@@ -10,8 +10,8 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from windlab.arrays import bytes_held
-from windlab.data.plant import PLANT
 from windlab.data.time_zone import named_zone, on_local_clock, time_zone
+from windlab.data.total.members import is_total
 from windlab.data.variables import label
 from windlab.errors import InputError
 from windlab.evaluation.experiment import Experiment
@@ -98,7 +98,7 @@ def question(made: Forecast, places: Sequence[DeltaGenerator]) -> Question | Non
             high=1000,
         )
         span = controls.number("ask_hours", spec, usual_span / _HOUR) * _HOUR
-    visitor.forget_when_changed("ask_size", (ask, experiment.variable, experiment.target == PLANT))
+    visitor.forget_when_changed("ask_size", (ask, experiment.variable, is_total(experiment.target)))
     with places[1], st.container(horizontal=True, wrap=False, vertical_alignment="bottom"):
         unit = energy_unit(made.unit) if ask == "energy" else made.unit
         spec = replace(Question.spec(ask), label=f"Size ({unit})" if unit == FILE_UNIT else unit, low=0, high=1e9)
@@ -191,7 +191,7 @@ def _expectation(made: Forecast) -> str:
     (time,), zone = on_local_clock(data, [last["valid_time"]]), named_zone(data) or time_zone(data)
     value, low, high = (amount(last[name], made.unit) for name in ("forecast", "q05", "q95"))
     what = "an available power" if experiment.task.available else f"a {label(experiment.variable).lower()}"
-    where = "for the whole farm" if experiment.target == PLANT else f"at {escaped(experiment.target)}"
+    where = "for the whole farm" if is_total(experiment.target) else f"at {escaped(experiment.target)}"
     return (
         f"At {time:%H:%M on %d %b %Y} ({when(zone.startswith('as '), 'times ')}{escaped(zone)}), expect "
         f"{what} of {value} {where}"

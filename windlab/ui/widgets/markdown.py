@@ -2,7 +2,7 @@
 
 import re
 
-from windlab.data.plant import PLANT
+from windlab.data.total.members import is_total
 from windlab.evaluation.result import Result
 from windlab.text import duration
 
@@ -29,7 +29,7 @@ def gain_sentence(result: Result, when: str = "") -> str:
     ahead, target = f"{duration(result.problem.leads[0] * result.problem.data.step)} ahead", result.problem.target
     if result.task.issue_at:
         ahead = f"Forecast at {escaped(result.task.issue_at)}, {'for tomorrow' if result.task.tomorrow else ahead}"
-    where = "for the whole farm" if target == PLANT else f"at {escaped(target)}"
+    where = "for the whole farm" if is_total(target) else f"at {escaped(target)}"
     size = f"**{abs(result.skill):.1%} {'smaller' if result.skill > 0 else 'larger'}** than"
     if abs(result.skill) < 0.0005:
         size = "**the same** as"

@@ -10,10 +10,10 @@ from streamlit.delta_generator import DeltaGenerator
 
 from windlab.data.dataset import Dataset
 from windlab.data.grid import COMPASS
-from windlab.data.plant import PLANT, has_plant
+from windlab.data.total.members import PLANT, has_total
 from windlab.data.variables import VARIABLES, label
 from windlab.errors import InputError
-from windlab.evaluation.splits import default_folds, rows_to_train_on, target_variables
+from windlab.evaluation.splits import default_folds, rows_to_train_on, spelled_out, target_variables
 from windlab.evaluation.task import Task
 from windlab.evaluation.weather_use import usual_source
 from windlab.features.column import FEATURES
@@ -52,13 +52,16 @@ _LONGER_STEPS = tuple(pd.Timedelta(step) for step in ("1min", "10min", "30min", 
 
 def what_to_forecast(data: Dataset, with_direction: bool = False) -> Task:
     """A variable at the target, or the whole farm's power. The sites come from the grid."""
-    target, sites, _ = chosen_sites(data)
+    target, sites, cells = chosen_sites(data)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         variable = variable_choice(data, target, with_direction)
-        total = Spec("Whole farm", "Forecast the turbines' summed power.")
-        can_add_up = variable == "power" and has_plant(data) and PLANT not in data.site_names
+        total = Spec("Whole farm", "Forecast the summed power of all the turbines or farms.")
+        can_add_up = variable == "power" and has_total(data) and PLANT not in data.site_names
         if can_add_up and controls.toggle("total", total, False):
-            target, sites = PLANT, (*sites, PLANT)
+            # With every cell picked it hears all its members, also those for which the grid has no room.
+            hears_all = set(sites) >= set(filter(None, cells))
+            members = spelled_out(data, Task(target=PLANT)).sites or ()
+            target, sites = PLANT, members if hears_all else (*sites, PLANT)
         can_tell = variable == "power" and "power" not in data.derived and turbines_of(data, target)
         available = bool(can_tell) and controls.toggle("available", Task.spec("available"), False)
     return Task(target=target, variable=variable, sites=sites, available=available)

@@ -17,6 +17,8 @@ from windlab.text import FILE_UNIT, in_prose
 
 #: A turbine's highest readings are within these shares of its capacity. In MW or W they would be far outside.
 _NEAR_CAPACITY = (0.02, 20)
+#: Shares of capacity reach about 1. So do the MW of a small turbine, but then it reaches this share of its size.
+_NEAR_A_FULL_SHARE, _TOO_LOW_FOR_MW = (0.5, 1.05), 0.3
 
 
 def columns_by_variable(layouts: Sequence[Layout]) -> dict[str, list[Column]]:
@@ -80,22 +82,28 @@ def _kind_of_power(unit: str | None) -> str:
 
 
 def with_power_by_capacity(data: Dataset, layouts: Sequence[Layout], notes: Notes) -> tuple[Dataset, list[Layout]]:
-    """A capacity is a bound in kW, so the power's unit is needed. Only kW can come near it; otherwise ask."""
+    """A capacity is a bound in kW, so the power's unit is needed. If only one unit fits it, that holds."""
     rated = [site for site in data.sites if site.capacity and (site.name, "power") in data.readings]
     if data.power_unit != FILE_UNIT or not rated:
         return data, list(layouts)
-    highest = max(np.nanquantile(data.readings[site.name, "power"], 0.99) / (site.capacity or 1) for site in rated)
-    if not _NEAR_CAPACITY[0] < highest < _NEAR_CAPACITY[1]:
+    highest = {site: np.nanquantile(data.readings[site.name, "power"], 0.99) for site in rated}
+    in_kw = max(own / (site.capacity or 1) for site, own in highest.items())
+    if _NEAR_CAPACITY[0] < in_kw < _NEAR_CAPACITY[1]:
+        unit = "kW"
+    elif _NEAR_A_FULL_SHARE[0] < max(highest.values()) < _NEAR_A_FULL_SHARE[1] and 1000 * in_kw < _TOO_LOW_FOR_MW:
+        unit = SHARE
+        data = replace(data, sites=tuple(replace(site, capacity=site.capacity or 1.0) for site in data.sites))
+    else:
         raise unit_question("The power states no unit, and its capacity is in kW. What is its unit?", "power", "power")
-    notes.note("The power states no unit. It is taken as kW, since only that fits its capacity.")
+    notes.note(f"The power states no unit. It is taken as {unit}, since only that fits its capacity.")
     layouts = [
         replace(
-            layout, columns=tuple(replace(own, unit="kW") if own.role == "power" else own for own in layout.columns)
+            layout, columns=tuple(replace(own, unit=unit) if own.role == "power" else own for own in layout.columns)
         )
         for layout in layouts
     ]
     return replace(
-        data, power_unit="kW", in_file_unit=tuple(own for own in data.in_file_unit if own != "power")
+        data, power_unit=unit, in_file_unit=tuple(own for own in data.in_file_unit if own != "power")
     ), layouts
 
 

@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from windlab.arrays import Floats, Ints, Mask
-from windlab.data.layout import PRICE_ROLES, Column, Layout
+from windlab.data.layout import Column, Layout
 from windlab.data.reading.cells.numbers import read_numbers
 from windlab.data.reading.notes import Notes
 from windlab.data.reading.rows.missing_codes import CODES_IF_IMPOSSIBLE, missing_codes
@@ -19,7 +19,7 @@ from windlab.errors import InputError
 from windlab.text import counted, listing, when
 
 #: Values that reach the thousands, and so may have a mark between them.
-LARGE = ("power", "pressure", "input", "known", "x", "y", *PRICE_ROLES)
+LARGE = ("power", "pressure", "input", "known", "x", "y", "price")
 #: The only codes in a column that is no known variable, in which any other number may be real.
 _PLAINLY_MISSING = (-999, -9999, -99999, -999.9, -9999.9)
 

@@ -18,6 +18,7 @@ from windlab.data.reading.suggest.samples import numbers_of, sample_of, spread
 from windlab.data.reading.suggest.units import fits, stated_unit, with_units_by_row
 from windlab.data.reading.table import Table
 from windlab.data.reading.units import fold, unit_named
+from windlab.data.total.members import is_total
 from windlab.data.variables import FORECAST, TARGETS
 from windlab.errors import InputError
 from windlab.hints import hint
@@ -35,6 +36,8 @@ class Wanted:
     variable: str
 
     def is_target(self, name: str) -> bool:
+        if is_total(self.target) and is_total(fold(name)) and name not in self.data.site_names:
+            return True
         return fold(self.data.aliases.get(name, name)).replace("_", " ") == fold(self.target).replace("_", " ")
 
 

@@ -1,7 +1,10 @@
-"""Suggesting the Layout of a table of prices."""
+"""Suggesting the Layout of a table of prices: which columns are prices, of what, in which currency and area."""
 
 import re
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import PurePath
 
 from windlab.data.layout import UNDECIDED, Column, Dialect, Layout
 from windlab.data.reading.corrections import Corrections
@@ -11,41 +14,94 @@ from windlab.data.reading.suggest.services import service_of
 from windlab.data.reading.suggest.times import time_columns
 from windlab.data.reading.suggest.unused import with_the_rest
 from windlab.data.reading.table import Table
-from windlab.data.reading.units import UNITS, find_unit, fold
+from windlab.data.reading.units import CURRENCIES, UNITS, find_unit, fold
 
 #: The first that matches a column's name is its role.
 _NAMES = {
-    "price_over": r"(?:price|cost).?over|over.?(?:price|cost)|^over$",
-    "price_under": r"(?:price|cost).?under|under.?(?:price|cost)|^under$",
-    "day_ahead": r"spot|day.?ahead|(?<![a-z])da(?![a-z])",
-    "long": r"surplus|long(?!itude)|excess|positive|^\+",
-    "short": r"short|deficit|insufficient|negative|^-",
-    "imbalance": r"imbalance|system",
+    "price_over": r"(?:price|cost).?over|over.?(?:price|cost)|^over(?![a-z])",
+    "price_under": r"(?:price|cost).?under|under.?(?:price|cost)|^under(?![a-z])",
+    "day_ahead": r"spot|day.?ahead|(?<![a-z])dam?(?![a-z])",
+    "long": r"surplus|long(?!itude)|excess|positive|^\+|system.?sell|^ssp\b|uberdeckt",
+    "short": r"short|deficit|insufficient|negative|^-|system.?buy|^sbp\b|unterdeckt",
+    "imbalance": r"imbalance|system|ausgleichsenergie|rebap|onbalans|ubalan[cs]",
 }
+#: A file's name can say what its one price is.
+_IN_FILE_NAMES = ("day_ahead", "imbalance")
+_PRICE = re.compile(r"price|pris|preis|prijs|prix|precio")
 #: An amount of energy, as against a price for each MWh.
-_VOLUME = re.compile(r"volume|quantity|(?<!/)(?<!per )(?<!per_)(?<!eur_)(?<!gbp_)[mk]wh?\b")
+_VOLUME = re.compile(r"volume|quantity|[mk]wh?(?![a-z])")
+_AREA_COLUMN = re.compile(r"(?<!time)(?<!time.)(?:area|zone|bzn|region|market|country|gebiet|map.?code)")
+#: Bidding areas as exchanges write them: DK1, SE3, DE-LU, FI.
+_AREA = re.compile(r"(?<![A-Za-z])(?!DA\b|MW\b)[A-Z]{2}(?:\d|[-_/][A-Z]{2})?(?![A-Za-z\d])")
+_SIGNS = {"€": "EUR", "£": "GBP", "$": "USD"}
 
 
 def suggest_prices(table: Table, dialect: Dialect, corrections: Corrections) -> Layout:
-    """If several columns could be one price, as in two currencies, they are left undecided."""
+    """Every currency and area is left in use, since the choice among them has to suit the other files too."""
     times, stamps = time_columns(table, corrections)
-    prices = []
-    for name in table.columns:
-        lower = name.lower()
-        named = next((role for role, words in _NAMES.items() if re.search(words, lower)), None)
-        is_a_price = (
-            named
-            and ("price" in lower or not _VOLUME.search(lower) or _unit(table, name))
-            and not is_empty(table, Column(name))
-        )
-        if all(name != own.name for own in times) and holds_values(table, name) and is_a_price:
-            prices.append(Column(name, str(named), unit=_unit(table, name)))
-    roles = [column.role for column in prices]
-    prices = [
-        replace(own, role=UNDECIDED, could_be=(own.role,)) if roles.count(own.role) > 1 else own for own in prices
+    free = [name for name in table.columns if all(name != own.name for own in times)]
+    numbers = [name for name in free if holds_values(table, name) and not is_empty(table, Column(name))]
+    candidates = [name for name in numbers if _says_price(table, name) or not _VOLUME.search(fold(name))]
+    roles = {name: role for name in candidates if (role := _role_in(name))}
+    # A bare 'Imbalance' beside an 'Imbalance price' is a volume.
+    priced = {role for name, role in roles.items() if _says_price(table, name)}
+    roles = {name: role for name, role in roles.items() if role not in priced or _says_price(table, name)}
+    prices = [_price(table, name, role) for name, role in roles.items()] or _unnamed(table, candidates)
+    # A column that the user names as a price has its currency and unit too.
+    prices += [
+        _price(table, name, role)
+        for name in numbers
+        if (role := corrections.role_of(name) or "") in _NAMES and all(name != own.name for own in prices)
     ]
-    columns = with_the_rest(table, [*times, *prices])
+    columns = with_the_rest(table, [*times, *_area_column(table, free), *_told_apart(prices)])
     return Layout(table.name, "prices", columns, with_decimal(dialect, table, columns), service_of(table).name, stamps)
+
+
+def _role_in(name: str, roles: Sequence[str] = tuple(_NAMES)) -> str | None:
+    return next((role for role in roles if re.search(_NAMES[role], fold(name))), None)
+
+
+def _says_price(table: Table, name: str) -> bool:
+    return bool(_PRICE.search(fold(name)) or _unit(table, name) or _currency_in(name))
+
+
+def _price(table: Table, name: str, role: str) -> Column:
+    in_rows = next((table.labels(own)[1] for own in table.columns if fold(own) == "currency"), [])
+    texts = (name, *table.under.get(name, ()), *(in_rows if len(in_rows) == 1 else ()))
+    return Column(name, role, unit=_unit(table, name), currency=next(filter(None, map(_currency_in, texts)), ""))
+
+
+def _unnamed(table: Table, names: Sequence[str]) -> list[Column]:
+    """Columns such as 'Price' or 'DK1' do not say which price they hold. The file's name may; otherwise ask."""
+    prices = [name for name in names if _says_price(table, name) or _AREA.fullmatch(name)]
+    if role := _role_in(PurePath(table.name).stem, _IN_FILE_NAMES):
+        return [_price(table, name, role) for name in prices]
+    return [replace(_price(table, name, UNDECIDED), could_be=_IN_FILE_NAMES) for name in prices[:1]]
+
+
+def _told_apart(prices: Sequence[Column]) -> list[Column]:
+    """Columns of one role and currency are for different areas if their names say so, and are otherwise undecided."""
+    prices = [replace(own, site=found[0]) if (found := _AREA.search(own.name)) else own for own in prices]
+    counts = Counter((own.role, own.currency, own.site) for own in prices)
+    return [
+        replace(own, role=UNDECIDED, could_be=(own.role,)) if counts[own.role, own.currency, own.site] > 1 else own
+        for own in prices
+    ]
+
+
+def _area_column(table: Table, names: Sequence[str]) -> list[Column]:
+    """Of several, such as a code and a name, the one that tells the most rows apart, and then the shortest."""
+    named = [name for name in names if _AREA_COLUMN.search(fold(name)) and not holds_values(table, name)]
+    named.sort(key=lambda name: (-len(table.labels(name)[1]), "type" in fold(name), len(table.head(name)[0])))
+    return [Column(name, "site") for name in named[:1]]
+
+
+def _currency_in(text: str) -> str:
+    codes = "|".join(CURRENCIES)
+    found = re.search(
+        rf"(?<![A-Z])(?:{codes})(?![A-Z]|[a-z]{{2}})|(?i:(?<![a-z])(?:{codes}|euros?)(?![a-z]))|[€£$]", text
+    )
+    return _SIGNS.get(found[0], found[0][:3].upper()) if found else ""
 
 
 def _unit(table: Table, name: str) -> str | None:

@@ -8,7 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from windlab.data.dataset import Dataset
-from windlab.data.plant import PLANT
+from windlab.data.total.members import is_total
 from windlab.evaluation.experiment import Experiment, Recipe
 from windlab.evaluation.metrics import capacity, mape_floor
 from windlab.evaluation.result import Result
@@ -110,7 +110,7 @@ def _capacity_field(experiment: Experiment) -> None:
     upload = uploads.working()
     if not (upload and upload.data and experiment.data.digest == upload.data.digest):
         return
-    sites = upload.data.site_names if experiment.target == PLANT else [experiment.target]
+    sites = upload.data.site_names if is_total(experiment.target) else [experiment.target]
     label = "Each turbine's capacity (kW)" if len(sites) > 1 else "Its capacity (kW)"
     if capacity := st.number_input(label, 0.001, value=None, format="%g", placeholder="Such as 2000", width=220):
         uploads.attempt(upload)

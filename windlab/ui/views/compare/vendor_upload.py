@@ -7,10 +7,10 @@ import streamlit as st
 
 from windlab.data.dataset import Dataset
 from windlab.data.layout import Answer
-from windlab.data.plant import PLANT
 from windlab.data.reading.notes import OpenQuestionError
 from windlab.data.reading.table import File
 from windlab.data.reading.vendor_form import VendorForm
+from windlab.data.total.members import is_total
 from windlab.errors import InputError
 from windlab.evaluation.task import Task
 from windlab.forecaster.forecast_log import logged_series
@@ -110,8 +110,8 @@ def take_files(data: Dataset, files: Sequence[File]) -> None:
     every = {file.name: file for file in (*visitor.choices().get(VENDOR_FILES, ()), *files)}
     visitor.choose(**{VENDOR_FILES: tuple(every.values())})
     for site, variable in filter(None, (logged_series(bytes(file.content[:10_000])) for file in files)):
-        if site == PLANT or (site, variable) in data.readings:
-            visitor.choose(variable=variable, total=site == PLANT, period=(data.start.date(), data.end.date()))
+        if is_total(site) or (site, variable) in data.readings:
+            visitor.choose(variable=variable, total=is_total(site), period=(data.start.date(), data.end.date()))
         if (site, variable) in data.readings:
             visitor.choose(target=site)
 

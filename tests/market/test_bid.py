@@ -1,0 +1,57 @@
+"""Tomorrow's bid."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import windlab
+from tests.market.conftest import PARIS, output_table, price_table
+from windlab import Market
+
+pytestmark = pytest.mark.usefixtures("in_folder")
+TOMORROW = {"issue_at": "11:00", "lead": "tomorrow"}
+
+
+def hours_until(last, zone=PARIS):
+    return pd.date_range(end=last, periods=1500, freq="1h", tz=zone)
+
+
+def test_the_bid_is_the_quantile_that_the_prices_make_cheapest(command):
+    starts = hours_until("2025-10-25 12:00")
+    output_table(starts).to_csv("farm.csv", index=False)
+    quarters = pd.date_range(starts[0], starts[-1] + pd.Timedelta("3D"), freq="15min")
+    is_later = quarters >= pd.Timestamp("2025-10-25 11:00", tz=PARIS)
+    pd.DataFrame({"start": quarters, "price_over": np.where(is_later, 900, 10), "price_under": 90}).to_csv(
+        "p.csv", index=False
+    )
+    task = ("--model", "reference", "--issue-at", "11:00 Europe/Paris", "--lead", "tomorrow", "--forecasts", "f.csv")
+    report = json.loads(command("forecast", "farm.csv", *task, "--prices", "p.csv", "--bids", "bid.csv", "--json")[1])
+    bid, forecasts = pd.read_csv("bid.csv"), pd.read_csv("f.csv")
+    assert report["bid"]["quantile"] == 0.1 and len(report["bid"]["intervals"]) == len(bid) == 100
+    assert (bid["start_local"].iloc[0], bid["end_local"].iloc[-1]) == (
+        "2025-10-26 00:00:00+02:00",
+        "2025-10-27 00:00:00+01:00",
+    )
+    np.testing.assert_allclose(bid["bid_mw"], np.repeat(forecasts["q10"].clip(0), 4) / 1000)
+    np.testing.assert_allclose(bid["bid_mwh"], bid["bid_mw"] / 4)
+
+
+def test_tomorrow_s_bid_is_the_one_that_a_backtest_prices():
+    starts = hours_until("2025-06-20 23:00", "UTC")
+    table, prices, due = output_table(starts), price_table(starts), "2025-06-18 11:00"
+    made = windlab.forecast(table[starts < due], "reference", **TOMORROW).bid(prices=prices).table
+    past = windlab.whatif(table, [], "reference", test_from=due, **TOMORROW).costs(prices=prices).bids[:24]
+    assert list(made["start"]) == list(past["start"]) and made["quantile"][0] == past["quantile"][0] != 0.5
+    np.testing.assert_allclose(made["bid_mw"], past["bid_mw"], rtol=0.03)
+
+
+@pytest.mark.parametrize(
+    ("days_ago", "hour", "words"), [(0, 10, ""), (1, 22, "has already begun. "), (9, 12, "and is over")]
+)
+def test_a_day_that_has_begun_is_never_offered_without_saying_so(days_ago, hour, words):
+    last = pd.Timestamp.now("UTC").normalize() - pd.Timedelta(days=days_ago, hours=-hour)
+    made = windlab.forecast(output_table(hours_until(last, "UTC")), "reference", **TOMORROW)
+    said = [warning for warning in made.bid(Market(settle="30min")).warnings if "begun" in warning]
+    assert len(said) == bool(words) and all(words in warning for warning in said)
