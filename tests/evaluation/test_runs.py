@@ -10,6 +10,7 @@ import windlab
 from tests.made_up import farm_with_runs
 from windlab import ESN, Inputs, Scenario
 from windlab.data.runs import Runs
+from windlab.evaluation.significance import nrmse_margin
 from windlab.exports import EXPORTS
 from windlab.text import NO_ISSUE_TIMES
 
@@ -100,8 +101,8 @@ def test_late_or_missing_runs_do_harm(tmp_path):
 
 
 def test_a_daily_forecast_s_interval_counts_its_overlap_in_days(data):
-    found = windlab.whatif(data, Scenario(late_runs="72h"), SMALL, folds=2, **DAY_AHEAD).outcomes[0]
-    assert found.clear and found.interval[0] > found.change / 2
+    result = windlab.backtest(data, SMALL, folds=2, **DAY_AHEAD)
+    assert nrmse_margin(result, result.persistence) < (result.persistence_nrmse - result.nrmse) / 2
 
 
 def test_the_daily_bid_is_settled_at_each_hour_s_prices(data):

@@ -178,7 +178,7 @@ def test_the_worked_row_is_a_row_of_the_table(farm_data):
     text = costs.worked_row()
     row = costs.bids.set_index("start").loc[text.split("from ")[1][:16]]
     energy = abs(row["delivered_mw"] - row["forecast_mw"]) / 4
-    assert f"That is {energy:.3f} MWh" in text and f"{row['day_ahead']:.2f}" in text
+    assert f"That is {energy:.4f} MWh" in text and f"{row['day_ahead']:.2f}" in text
     assert text.endswith(f"a cost of {row['forecast_cost']:.2f} EUR.") and row["forecast_cost"] > 0
 
 

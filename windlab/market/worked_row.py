@@ -40,8 +40,8 @@ class WorkedRow:
         span = f"from {self.start:%Y-%m-%d %H:%M} to {self.end:%H:%M}{when(clock, f' {clock}')}"
         why = when(not np.isnan(self.day_ahead), f" ({why})")
         return (
-            f"For example, {span}, {bidder} bid {self.bid_mw * hours:,.3f} MWh and {self.delivered_mw * hours:,.3f} "
-            f"MWh came. That is {abs(surplus):,.3f} MWh {missed}, at {price:z,.2f}{money} a MWh{why}: a cost of "
+            f"For example, {span}, {bidder} bid {self.bid_mw * hours:,.4f} MWh and {self.delivered_mw * hours:,.4f} "
+            f"MWh came. That is {abs(surplus):,.4f} MWh {missed}, at {price:z,.2f}{money} a MWh{why}: a cost of "
             f"{abs(surplus) * price:z,.2f}{money}."
         )
 
