@@ -173,3 +173,38 @@ def test_with_no_model_named_a_total_on_the_weather_takes_stacked_once_it_has_a_
 
     assert model(data) == "stacked"
     assert {model(data.rows(0, 1000)), model(data, "measurements"), model(data, target="A")} == {"esn"}
+
+
+@pytest.mark.parametrize("capacity", [{}, {"Aske": 4000, "Birk": 7000, "Cairn": 2000}])
+def test_a_member_that_begins_later_changes_nothing_before_it(capacity):
+    gappy = FARMS.assign(Birk=FARMS["Birk"].mask(FARMS.index.isin(TIMES[650:660])))
+    grown = gappy.assign(Dale=FARMS["Aske"].shift(5).where(TIMES[800] <= TIMES))
+    before, after = (total_of(loaded(table, capacity=capacity))[0][:800] for table in (gappy, grown))
+    np.testing.assert_allclose(before, after)
+
+
+def test_a_saved_model_adds_up_as_its_backtest_does():
+    table = FARMS.assign(Dale=FARMS["Aske"].shift(5).where(TIMES[620] <= TIMES))
+    table.loc[TIMES[695] : TIMES[705], "Birk"] = np.nan
+    task = {"target": "total", "lead": 1, "test_from": TIMES[600]}
+    made = windlab.fit(loaded(table), Linear(), **task).predict(loaded(table[: TIMES[700]]))
+    assert made["forecast"][0] == pytest.approx(
+        windlab.backtest(loaded(table), Linear(), **task).prediction.values[700, 0], rel=1e-4
+    )
+
+
+def test_excluded_readings_count_as_missing_ones():
+    stopped = 0 * FARMS
+    stopped.iloc[np.r_[100:400, 700:710], 1] = 1
+    marked = pd.concat({"power (kW)": FARMS.where(stopped == 0, 0), "stopped": stopped}, axis=1)
+    rows = marked.stack(1).rename_axis(["time", "site"]).reset_index()
+    excluded = total_of(windlab.load(rows, columns={"stopped": "exclude"}))[0]
+    np.testing.assert_allclose(excluded, total_of(loaded(FARMS.where(stopped == 0)))[0], rtol=1e-5)
+
+
+@pytest.mark.parametrize("fault", ["fail", "stuck", "delay"])
+def test_a_fault_in_all_the_members_is_one_in_the_total(fault):
+    ways = [dict.fromkeys(names, 6) if fault == "delay" else names for names in (list(SIZES), ["power"])]
+    scenarios = [windlab.Scenario(**{fault: way}) for way in ways]
+    members, whole = windlab.whatif(loaded(FARMS), scenarios, Linear(), target="total", test_from=TIMES[600]).outcomes
+    assert members.result.nrmse == pytest.approx(whole.result.nrmse) and whole.result.nrmse > 1.5 * whole.baseline.nrmse

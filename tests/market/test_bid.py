@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import windlab
+from tests.made_up import drift, weather_runs
 from tests.market.conftest import PARIS, output_table, price_table
 from windlab import Market
 
@@ -36,6 +37,25 @@ def test_the_bid_is_the_quantile_that_the_prices_make_cheapest(command):
     )
     np.testing.assert_allclose(bid["bid_mw"], np.repeat(forecasts["q10"].clip(0), 4) / 1000)
     np.testing.assert_allclose(bid["bid_mwh"], bid["bid_mw"] / 4)
+    assert "backup" not in command("forecast", "farm.csv", *task, "--bids", "bid.csv")[2]
+
+
+@pytest.mark.parametrize(
+    "options", [{"source": "weather", "target": "A"}, {"target": "total", "source": "measurements"}]
+)
+def test_readings_after_the_time_that_it_is_due_do_not_move_a_bid(options):
+    times = pd.date_range(end="2024-03-07 23:00", periods=800, freq="1h", name="time")
+    wind = drift(800, keep=0.8)
+    runs = weather_runs(wind, times, exact_for=48).assign(site="A")
+    runs[runs["issue_time"] <= "2024-03-05 11:00"].to_csv("runs.csv", index=False)
+    power = pd.DataFrame({"A power (kW)": wind**3, "B power (kW)": drift(800, 3) ** 3}, times)[:"2024-03-05 23:00"]
+    power.loc["2024-03-05 08:00":"2024-03-05 11:00", "B power (kW)"] = np.nan
+    power.loc["2024-03-05 12:00":] *= [0.1, 3]
+    bids = []
+    for table in (power, power[:"2024-03-05 11:00"]):
+        table.to_csv("farm.csv")
+        bids.append(windlab.forecast(["farm.csv", "runs.csv"], "linear", **options, **TOMORROW).bid().table["bid_mw"])
+    np.testing.assert_allclose(*bids, rtol=1e-5)
 
 
 def test_tomorrow_s_bid_is_the_one_that_a_backtest_prices():
@@ -44,7 +64,7 @@ def test_tomorrow_s_bid_is_the_one_that_a_backtest_prices():
     made = windlab.forecast(table[starts < due], "reference", **TOMORROW).bid(prices=prices).table
     past = windlab.whatif(table, [], "reference", test_from=due, **TOMORROW).costs(prices=prices).bids[:24]
     assert list(made["start"]) == list(past["start"]) and made["quantile"][0] == past["quantile"][0] != 0.5
-    np.testing.assert_allclose(made["bid_mw"], past["bid_mw"], rtol=0.03)
+    np.testing.assert_allclose(made["bid_mw"], past["bid_mw"], rtol=0.01)
 
 
 @pytest.mark.parametrize(

@@ -59,6 +59,34 @@ def test_a_currency_can_be_chosen_and_two_are_never_mixed(found):
         found.costs(prices=[spot, file("bare.csv", {"imbalance": 62})])
 
 
+@pytest.mark.parametrize(
+    "spot",
+    [
+        {"Spot price (öre/kWh)": 50},
+        {"Spot price (kr/MWh)": 500},
+        {"Spot price (p/kWh)": 5},
+        {"Spot price": 50, "Currency": np.resize(["DKK", "EUR"], len(STARTS))},
+    ],
+)
+def test_crowns_and_pence_are_not_taken_for_euros(found, spot):
+    with pytest.raises(InputError, match="currencies"):
+        found.costs(prices=[file("spot.csv", spot), file("b.csv", {"Imbalance price (EUR/MWh)": 60})])
+
+
+def test_ore_go_with_crowns(found):
+    files = [file("a.csv", {"Spot price (øre/kWh)": 50}), file("b.csv", {"Imbalance price (DKK/MWh)": 600})]
+    assert prices_in(found.costs(prices=files)) == [-100, 100]
+
+
+@pytest.mark.parametrize(
+    ("spot", "area"),
+    [({"Spot price": 50, "Area": "IT-Centre-North"}, "IT-North"), ({"Spot price DK-1": 50}, "DK-2")],
+)
+def test_a_neighbouring_area_does_not_serve(found, spot, area):
+    with pytest.raises(InputError, match="no prices for the area"):
+        found.costs(prices=[file("a.csv", spot), file("b.csv", {"imbalance": 60})], area=area)
+
+
 def test_an_area_is_asked_for_whether_it_has_rows_or_columns(found):
     wide = file("day-ahead.csv", {"DK1": 50, "DK2": 70})
     long = file("b.csv", {"Area": "BZN|DK1", "imbalance": 51}, {"Area": "BZN|DK2", "imbalance": 77})

@@ -177,7 +177,13 @@ def _known_rows(experiment: Experiment) -> tuple[Dataset, int]:
     if experiment.task.issue_at and experiment.uses_measurements:
         due = np.flatnonzero(Schedule.of(experiment.task.issue_at, data).issue_rows(data)[:stop])
         stop = 1 + int(due.max(initial=0))
+    elif experiment.task.issue_at:  # from the weather alone, it may be due long after the last reading
+        stop = min(stop, 1 + _latest_due_row(experiment.recipe, data))
     return data, stop
+
+
+def _latest_due_row(recipe: Recipe, data: Dataset) -> int:
+    return on_schedule(recipe, data, latest_row(recipe, data))
 
 
 def _as_known_when_due(experiment: Experiment) -> Experiment:
@@ -190,8 +196,9 @@ def _as_known_when_due(experiment: Experiment) -> Experiment:
 
 def _forecast(experiment: Experiment) -> Forecast:
     data, stop = _known_rows(experiment)
-    if experiment.task.issue_at and experiment.uses_measurements:
-        trained = train(experiment.with_task(folds=None, test_from=data.start + stop * data.step))
+    if experiment.task.issue_at:
+        when_due = experiment.with_task(folds=None, test_from=data.start + stop * data.step)
+        trained, data = train(when_due), training_period(when_due)[0]
     else:
         trained = train(experiment)
     if trained.curves and not experiment.task.issue_at:
@@ -200,7 +207,7 @@ def _forecast(experiment: Experiment) -> Forecast:
     issued = issue(
         trained,
         data,
-        stop - 1 if experiment.uses_measurements else on_schedule(trained, data, latest_row(trained, data)),
+        stop - 1 if experiment.uses_measurements else _latest_due_row(trained.recipe, data),
     )
     table = issued.table()
     warnings = [

@@ -10,6 +10,7 @@ from windlab.arrays import last_reading
 from windlab.data.dataset import Dataset
 from windlab.data.variables import FORECAST
 from windlab.errors import InputError
+from windlab.evaluation.experiment import Recipe
 from windlab.evaluation.schedule import Schedule
 from windlab.features.held_back import with_allowed_power
 from windlab.features.own_columns import without_excluded
@@ -97,11 +98,11 @@ def _refuse_the_future(trained: Trained, data: Dataset) -> None:
         )
 
 
-def latest_row(trained: Trained, data: Dataset) -> int:
+def latest_row(recipe: Recipe, data: Dataset) -> int:
     """The target's last reading. From the weather alone it needs none, and starts when the newest run became known."""
-    (target, variable), lead = trained.target, trained.leads[-1]
+    target, variable, lead = str(recipe.task.target), str(recipe.task.variable), recipe.task.lead[-1]
     now = last_reading(data.series(target, variable))
-    if trained.recipe.inputs.uses_measurements:
+    if recipe.inputs.uses_measurements:
         return now
     if not has_runs(data, target):
         return now if now >= 0 else last_reading(data.series(target, FORECAST + "speed")) - lead
@@ -112,9 +113,9 @@ def latest_row(trained: Trained, data: Dataset) -> int:
     return known if known - now > GRACE else now
 
 
-def on_schedule(trained: Trained, data: Dataset, row: int) -> int:
+def on_schedule(recipe: Recipe, data: Dataset, row: int) -> int:
     """The row itself; or with a daily schedule, the latest one up to it at which a forecast is due."""
-    if not (issue_at := trained.recipe.task.issue_at):
+    if not (issue_at := recipe.task.issue_at):
         return row
     due = np.flatnonzero(Schedule.of(issue_at, data).issue_rows(data)[: row + 1])
     if not len(due):
@@ -127,7 +128,7 @@ def _issue_row(trained: Trained, data: Dataset, max_age: MaxAge) -> tuple[int, l
     (target, variable), step, learnt = trained.target, trained.data.step, trained.data.end
     from_measurements = trained.recipe.inputs.uses_measurements
     recent_data.require(data, [trained.target] if from_measurements else trained.series)
-    latest = latest_row(trained, data)
+    latest = latest_row(trained.recipe, data)
     newest = max([latest, *(last_reading(data.series(*key)) for key in trained.measured)])
     if not any(data.is_known_ahead(variable) for _, variable in data.readings):
         newest = len(data) - 1
@@ -142,7 +143,7 @@ def _issue_row(trained: Trained, data: Dataset, max_age: MaxAge) -> tuple[int, l
                 f" If the later rows hold only a plan, mark its column as known {hint('columns', 'known', of='NAME')}.",
             )
         )
-    now = on_schedule(trained, data, latest)
+    now = on_schedule(trained.recipe, data, latest)
     issued = data.start + now * step
     if issued + trained.leads[0] * step <= learnt:
         raise InputError(

@@ -79,9 +79,12 @@ class Trained:
         """How new readings add up to its target, if that is a total."""
         if not self.turbines:
             return None
-        means = {site: self.usual.get((site, "power"), 1.0) for site in self.turbines}
+        if "total" in self.about:
+            fields = self.about["total"].items()
+            return Total(**{name: tuple(own) if isinstance(own, list) else own for name, own in fields})  # type: ignore[arg-type]
+        means = {site: self.usual.get((site, "power"), 1.0) for site in self.turbines}  # an earlier format's
         members = [self.data.site(site) for site in self.turbines]
-        return Total.with_means(self.target[0], members, means, bool(self.about.get("of_shares")))
+        return Total.with_means(self.target[0], members, means, of_shares=False)
 
     @property
     def ranges(self) -> dict[Key, usual_range.UsualRange]:
@@ -227,8 +230,8 @@ def train(experiment: Experiment) -> Trained:
             "means": [[*key, mean] for key, mean in usual_values(data.rows(0, stop), remembered).items()],
             "ranges": usual_range.as_json(usual_range.ranges_of(data.rows(0, stop), remembered)),
             "validation": record.scores(),
-            **({"of_shares": True} if experiment.total and experiment.total.of_shares else {}),
-            **_about_turbines(tested, problem, data.rows(0, stop)),
+            **({"total": asdict(total)} if (total := _untested(experiment).total) else {}),
+            **_about_turbines(tested, problem, data.rows(0, stop), turbines),
             **({"tuning": tested.tuning.summary()} if tested.tuning else {}),
         },
         warnings=tuple(warnings),
@@ -237,10 +240,13 @@ def train(experiment: Experiment) -> Trained:
     return trained.with_rows(data.rows(0, stop))
 
 
-def _about_turbines(experiment: Experiment, problem: Problem, learnt: Dataset) -> dict[str, Any]:
-    """For power: what tells a cut-out, and for the available power, each turbine's curve."""
+def _about_turbines(
+    experiment: Experiment, problem: Problem, learnt: Dataset, members: tuple[str, ...]
+) -> dict[str, Any]:
+    """For power: what tells a cut-out, and for the available power, the curve of each turbine that is in the target."""
     turbine = None if experiment.model.is_baseline else Turbine.of(problem, problem.training_rows)
     sites = turbines_of(learnt, experiment.target) if experiment.task.available else []
+    sites = [site for site in sites if site in members or not members]
     curves = {site: asdict(curve) for site in sites if (curve := curve_at(learnt, site))}
     return ({"turbine": turbine.as_json()} if turbine else {}) | ({"curves": curves} if curves else {})
 

@@ -31,6 +31,7 @@ def cheapest_levels(market: Market, prices: Prices | None, issued: Floats) -> Fl
 
     Only what a miss is charged counts. Where one direction earns what the other costs, that part is a bet on the price,
     and is left out. With no charge to go by, the level is the median. A price is known once its interval is over.
+    Levels are whole percents.
     """
     if prices is None:
         return np.full(len(issued), market.cheapest_quantile)
@@ -47,7 +48,7 @@ def cheapest_levels(market: Market, prices: Prices | None, issued: Floats) -> Fl
     charged = summed(both)
     is_telling = (summed(1.0) >= _LEAST_PRICED) & (summed((both > 0) * 1.0) > 0)
     levels = np.divide(summed(np.clip(over, 0, both)), charged, out=np.full(len(issued), MEDIAN), where=is_telling)
-    return np.asarray(levels.clip(_LEVELS[0], _LEVELS[-1]).round(9))
+    return np.asarray(levels.clip(_LEVELS[0], _LEVELS[-1]).round(2))
 
 
 def output_at(
@@ -63,8 +64,9 @@ def output_at(
     if (levels == 0).all() or (levels == 1).all():  # one way to miss is free, so the bid is the least or the most
         possible = megawatts(_possible_values(problem))
         return np.full(len(levels), np.nanmax(possible) if levels[0] else np.nanmin(possible, initial=0))
-    if problem.variable == "power" and not np.ptp(levels):
-        return megawatts(quantiles_at([float(levels[0].clip(0.001, 0.999))]))[:, 0]
+    if problem.variable == "power":
+        distinct, own = np.unique(levels.clip(0.001, 0.999), return_inverse=True)
+        return np.asarray(megawatts(quantiles_at(distinct.tolist()))[np.arange(len(levels)), own])
     # The quantile of the output, not the output at the speed's quantile: a storm stops the turbines.
     outputs = np.sort(megawatts(quantiles_at(_LEVELS.tolist())))
     place = np.interp(levels, _LEVELS, np.arange(len(_LEVELS)))

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ from windlab.data.prices import Prices
 from windlab.data.reading.notes import OpenQuestionError
 from windlab.data.reading.questions import PRICES_NEEDED
 from windlab.data.reading.series.step import moment
+from windlab.data.reading.units import CROWN_CURRENCIES, CROWNS
 from windlab.errors import InputError
 from windlab.hints import hint
 from windlab.text import in_prose, listing
@@ -93,13 +94,15 @@ def _one_role(series: Sequence[PriceSeries], starts: Floats) -> Floats:
     return values
 
 
-def _words(area: str) -> set[str]:
-    return set(re.findall(r"[^\W_]+", area.casefold()))
+def _words(area: str) -> str:
+    """With a space round each. A number stays with its letters."""
+    words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])[-_ ](?=\d\b)", "", area.casefold()))
+    return f" {' '.join(words)} "
 
 
 def _is_area(name: str, wanted: str) -> bool:
-    """Files dress one area in different ways, such as 'DK2' and 'BZN|DK2'."""
-    return _words(wanted) <= _words(name) or _words(name) <= _words(wanted)
+    """Files dress one area in different ways, such as 'DK-2' and 'BZN|DK2'."""
+    return _words(wanted) in _words(name) or _words(name) in _words(wanted)
 
 
 def _of_one_area(series: Sequence[PriceSeries], wanted: str | None) -> tuple[list[PriceSeries], str]:
@@ -117,6 +120,8 @@ def _of_one_area(series: Sequence[PriceSeries], wanted: str | None) -> tuple[lis
 
 def _in_one_currency(series: Sequence[PriceSeries], wanted: str | None) -> tuple[list[PriceSeries], str, list[str]]:
     """Those in the currency, its name, and the others that would serve. One that states none counts as in it."""
+    crowns = next((own.currency for own in series if own.currency in CROWN_CURRENCIES), CROWNS)
+    series = [replace(own, currency=crowns) if own.currency == CROWNS else own for own in series]
     by_price: dict[tuple[str, str], set[str]] = {}
     for own in series:
         by_price.setdefault((own.file, own.role), set()).add(own.currency)

@@ -32,7 +32,9 @@ _PER_HOUR = "[ _]per[ _]h(?:r|our)?"
 _DEGREE = r"(?:°|deg(?:rees?)?|grad(?:en|os|i)?)"
 _TENTHS = r"(?:0[.,]1|1/10|tenths?(?: of)?(?: an?)?) ?"
 CURRENCIES = ("EUR", "USD", "GBP", "DKK", "SEK", "NOK", "PLN", "CHF", "CZK", "HUF", "RON", "AUD", "CAD")
-_MONEY = rf"(?:(?:{'|'.join(CURRENCIES).lower()}|euros?|[€$£])(?: ?/ ?|[ _]per[ _]|_)|per[ _])"
+#: Stands for whichever of these the other prices are in.
+CROWNS, CROWN_CURRENCIES = "KR", ("DKK", "SEK", "NOK")
+_MONEY = rf"(?:(?:{'|'.join(CURRENCIES).lower()}|euros?|kr|zl|[€$£])(?: ?/ ?|[ _]per[ _]|_)|per[ _])"
 #: Where two match, the earlier one wins.
 UNITS = {
     "cents per kWh": Unit("price", "(?:c|ct|cents?|p|pence|ore|gr)(?: ?/ ?|[ _]per[ _]|_)kwh", 10),

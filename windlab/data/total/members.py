@@ -24,7 +24,7 @@ _METER_READS = (0.88, 1.05)
 #: Beyond that, it typically misses the sum by less than this share. One that is named like a meter may miss by more.
 _METER_MISSES, _NAMED_METER_MISSES = 0.01, 0.08
 #: A column is judged on its first readings alone, so that later ones cannot change what was forecast earlier.
-_ROWS_JUDGED, _FEWEST_ROWS_JUDGED = 1000, 10
+_ROWS_JUDGED, _FEWEST_ROWS_JUDGED = 200, 10
 _meters: WeakKeyDictionary[Dataset, dict[str, list[str]]] = WeakKeyDictionary()
 
 

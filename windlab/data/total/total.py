@@ -22,28 +22,40 @@ _with_totals: WeakKeyDictionary[Dataset, dict["Total", Dataset]] = WeakKeyDictio
 class Total:
     name: str
     members: tuple[str, ...]
-    #: Each member's capacity, if all have one, or else its mean output in training. None if it had no reading there.
+    #: Each member's capacity, if all in training have one, or else its mean output there. None if it had no reading.
     sizes: tuple[float | None, ...]
     #: In kW, if all have one.
     capacities: tuple[float, ...]
     #: Whether the members' power comes as shares of those.
     of_shares: bool
+    #: What a mean output of 1 counts for among the `sizes`.
+    size_of_output: float = 1.0
 
     @classmethod
     def of(cls, data: Dataset, name: str, wanted: Sequence[str] | None, training: slice) -> "Total":
         """The total of the `wanted` sites, or of all. Their sizes are taken from the `training` rows alone."""
         members = members_of(data, name, wanted)
-        readings = {site: data.series(site, "power")[training] for site in members}
+        readings = {
+            site: np.where(_excluded(data, site)[training], np.nan, data.series(site, "power")[training])
+            for site in members
+        }
         means = {site: float(np.nanmean(own)) for site, own in readings.items() if not np.isnan(own).all()}
         return cls.with_means(name, [data.site(site) for site in members], means, in_shares(data))
 
     @classmethod
     def with_means(cls, name: str, members: Sequence[Site], means: Mapping[str, float], of_shares: bool) -> "Total":
-        capacities = tuple(site.capacity for site in members if site.capacity)
-        capacities = capacities if len(capacities) == len(members) else ()
-        sizes = capacities or [means.get(site.name, 0) for site in members]
-        known = tuple(max(size, 0) if site.name in means else None for site, size in zip(members, sizes, strict=True))
-        return cls(name, tuple(site.name for site in members), known, capacities, of_shares)
+        stated = {site.name: site.capacity for site in members if site.capacity}
+        outputs = {site.name: max(means[site.name], 0) for site in members if site.name in means}
+        sizes = {site: stated[site] for site in outputs} if outputs.keys() <= stated.keys() else outputs
+        names = tuple(site.name for site in members)
+        return cls(
+            name,
+            names,
+            sizes=tuple(sizes.get(site) for site in names),
+            capacities=tuple(stated.values()) if len(stated) == len(members) else (),
+            of_shares=of_shares,
+            size_of_output=sum(sizes.values()) / sum(outputs.values()) if any(outputs.values()) else 1.0,
+        )
 
     @property
     def trained_members(self) -> list[str]:
@@ -115,11 +127,7 @@ class Total:
         return np.array([data.series(site, "power") for site in self.members], np.float64)
 
     def _excluded(self, data: Dataset) -> Mask:
-        marked = np.zeros((len(self.members), len(data)), bool)
-        for own, site in zip(marked, self.members, strict=True):
-            for name in (name for name in data.columns_of("exclude") if (site, name) in data.readings):
-                own |= np.nan_to_num(data.series(site, name)) != 0
-        return marked
+        return np.array([_excluded(data, site) for site in self.members])
 
     def _sizes_by_row(self, power: Floats) -> Floats:
         """A member that joins after training counts from its first reading, by its capacity or its mean so far."""
@@ -131,8 +139,16 @@ class Total:
             elif self.capacities:
                 sizes[member] = self.capacities[member] * (readings_so_far > 0)
             else:
-                sizes[member] = np.nancumsum(power[member]).clip(0) / np.maximum(readings_so_far, 1)
+                mean_so_far = np.nancumsum(power[member]).clip(0) / np.maximum(readings_so_far, 1)
+                sizes[member] = self.size_of_output * mean_so_far
         return sizes
+
+
+def _excluded(data: Dataset, site: str) -> Mask:
+    marked = np.zeros(len(data), bool)
+    for name in (name for name in data.columns_of("exclude") if (site, name) in data.readings):
+        marked |= np.nan_to_num(data.series(site, name)) != 0
+    return marked
 
 
 def _scaled_sum(power: Floats, sizes: Floats) -> Floats:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from windlab.arrays import Floats
+from windlab.data.total.total import Total
 from windlab.errors import InputError
 from windlab.evaluation.result import Result, scored
 from windlab.evaluation.significance import nrmse_margin
@@ -108,9 +109,10 @@ class Outcome:
 
 def outcome(baseline: Result, scenario: Scenario) -> Outcome:
     """Run one scenario. The baseline's training is reused wherever the scenario does not affect it."""
-    problem = as_measured(baseline.problem, scenario)
+    total = baseline.experiment.total
+    problem = as_measured(baseline.problem, scenario, total)
     model = baseline.model.without_lost_inputs(problem) if scenario.lose else baseline.model
-    faults = faulty_series(problem.data, scenario)
+    faults = faulty_series(problem.data, scenario, total)
     # The target's series also bridge its neighbours' gaps. A fault in any other unused series changes nothing.
     faulty = any(key[0] == problem.target or key in series_needed(model, problem) for key in faults)
     if faulty and model.learns_while_tested:
@@ -139,7 +141,7 @@ def outcome(baseline: Result, scenario: Scenario) -> Outcome:
         values[rows] = own.values[split.start - first : split.stop - first]
         if faulty:
             fitted = wrapped_fits(own)[0 if first else whole.index(split)]
-            values[rows], latest[rows] = _faulty(fitted, problem, split, scenario)
+            values[rows], latest[rows] = _faulty(fitted, problem, split, scenario, total)
         return own
 
     found = thread_map(fill, problem.splits)
@@ -191,10 +193,12 @@ def _on_window(model: Model, problem: Problem, first: int, split: Split, only_th
         raise InputError(f"The history of {span} is too short. {error}") from None
 
 
-def _faulty(fitted: WrappedFit, problem: Problem, split: Split, scenario: Scenario) -> tuple[Floats, Floats]:
+def _faulty(
+    fitted: WrappedFit, problem: Problem, split: Split, scenario: Scenario, total: Total | None
+) -> tuple[Floats, Floats]:
     """A split's forecasts, and the target's latest readings, if the faults begin where the split does."""
     first = max(0, split.start - fitted.rows_needed)
     stop = min(split.stop + problem.rows_ahead, len(problem.data))
-    recent = problem.on_new_data(with_faults(problem.data, scenario, first, split.start, stop))
+    recent = problem.on_new_data(with_faults(problem.data, scenario, total, range(first, stop), split.start))
     rows = slice(split.start - first, split.stop - first)
     return fitted.predict(recent, rows), recent.bridged[rows]

@@ -9,6 +9,7 @@ import pandas as pd
 
 from windlab.arrays import Floats, carry_forward
 from windlab.data.dataset import Dataset, Key
+from windlab.data.total.total import Total
 from windlab.data.variables import FORECAST, describe, is_direction
 from windlab.errors import InputError
 from windlab.hints import hint
@@ -43,10 +44,11 @@ def amounts(data: Dataset, given: Iterable[tuple[str, float]], only: str | None 
     return {key: amount for sensor, amount in given for key in series_named(data, sensor, only)}
 
 
-def as_measured(problem: Problem, scenario: Scenario) -> Problem:
+def as_measured(problem: Problem, scenario: Scenario, total: Total | None) -> Problem:
     """The problem with the scenario's lost, late and noisy sensors.
 
-    If the target's own series is late, each lead reaches so much further from the latest reading.
+    If the target's own series is late, each lead reaches so much further from the latest reading. A target that
+    is a `total` is added up from the members that report first, and is as late as they are.
     """
     problem = _with_worse_runs(problem, scenario)
     data, own = problem.data, (problem.target, problem.variable)
@@ -63,12 +65,18 @@ def as_measured(problem: Problem, scenario: Scenario) -> Problem:
             else f"half of the {problem.training_rows:,} that the first fold trains on"
         )
         raise InputError(f"A delay of {counted(longest, 'step')} is longer than {record}. Choose a shorter one.")
-    late = delays.get(own, 0)
+    members = {(site, "power") for site in total.members} if total else set()
+    if members and not members - lost:
+        raise InputError("Without its members there is no total to train on. Let them fail after training instead.")
+    late = delays[own] = max(delays.get(own, 0), min((delays.get(key, 0) for key in members - lost), default=0))
     delays |= {key: late for key in data.readings if data.is_known_ahead(key[1])}  # they stay with their valid times
     changed = {}
     for key, size in amounts(data, scenario.noise, "speed").items():
         noise = np.random.default_rng(zlib.crc32(" ".join(key).encode())).normal(0, size, len(data))
         changed[key] = _possible(data.series(*key) + noise, key)
+    absent = {key: np.full(len(data), np.nan) for key in members if key in lost or delays.get(key, 0) > late}
+    if total and own not in changed and (absent or members & changed.keys()):
+        changed[own] = _summed_again(total, _with(data, changed | absent))
     for key, steps in delays.items():
         if steps:
             changed[key] = np.r_[np.full(steps, np.nan), changed.get(key, data.series(*key))[:-steps]]
@@ -124,14 +132,18 @@ def _lost(problem: Problem, sensors: Iterable[str]) -> set[Key]:
     return lost - {own}
 
 
-def faulty_series(data: Dataset, scenario: Scenario) -> set[Key]:
+def faulty_series(data: Dataset, scenario: Scenario, total: Total | None) -> set[Key]:
     """The series that fail, stick or turn biased after training. A bias of zero is no fault."""
     biased = {key for key, size in amounts(data, scenario.bias, "speed").items() if size}
-    return biased | {key for sensor in (*scenario.fail, *scenario.stuck) for key in series_named(data, sensor)}
+    faulty = biased | {key for sensor in (*scenario.fail, *scenario.stuck) for key in series_named(data, sensor)}
+    if total and any((site, "power") in faulty for site in total.members):
+        faulty.add((total.name, "power"))
+    return faulty
 
 
-def with_faults(data: Dataset, scenario: Scenario, first: int, start: int, stop: int) -> Dataset:
-    """The rows from `first` to `stop`, with the sensors that fail, stick or turn biased doing so from `start` on."""
+def with_faults(data: Dataset, scenario: Scenario, total: Total | None, rows: range, start: int) -> Dataset:
+    """These rows, with the sensors that fail, stick or turn biased doing so from `start` on."""
+    first, stop = rows.start, rows.stop
     series = {key: np.array(data.series(*key)[first:stop], dtype=np.float64) for key in data.readings}
     for key, values in series.items():
         if np.isnan(values[0]):  # a gap is bridged from what came before it
@@ -142,7 +154,17 @@ def with_faults(data: Dataset, scenario: Scenario, first: int, start: int, stop:
         series[key][start - first :] = carry_forward(series[key][: start - first])[-1]
     for key in (key for sensor in scenario.fail for key in series_named(data, sensor)):
         series[key][start - first :] = np.nan
-    return _with(data.rows(first, stop), series)
+    faulty = _with(data.rows(first, stop), series)
+    if total and faulty_series(data, scenario, total) != faulty_series(data, scenario, None):
+        return _with(faulty, {(total.name, "power"): _summed_again(total, faulty)})
+    return faulty
+
+
+def _summed_again(total: Total, data: Dataset) -> Floats:
+    """The total as its members now report it. Its own gaps stay."""
+    silent = {(site, "power"): np.full(len(data), np.nan) for site in total.members}
+    summed = total.summed(replace(data, readings=silent | dict(data.readings))).series(total.name, "power")
+    return np.where(np.isnan(data.series(total.name, "power")), np.nan, summed)
 
 
 def _with(data: Dataset, changed: Mapping[Key, Floats]) -> Dataset:

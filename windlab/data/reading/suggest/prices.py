@@ -14,7 +14,9 @@ from windlab.data.reading.suggest.services import service_of
 from windlab.data.reading.suggest.times import time_columns
 from windlab.data.reading.suggest.unused import with_the_rest
 from windlab.data.reading.table import Table
-from windlab.data.reading.units import CURRENCIES, UNITS, find_unit, fold
+from windlab.data.reading.units import CROWNS, CURRENCIES, UNITS, find_unit, fold
+from windlab.errors import InputError
+from windlab.text import in_prose
 
 #: The first that matches a column's name is its role.
 _NAMES = {
@@ -31,9 +33,11 @@ _PRICE = re.compile(r"price|pris|preis|prijs|prix|precio")
 #: An amount of energy, as against a price for each MWh.
 _VOLUME = re.compile(r"volume|quantity|[mk]wh?(?![a-z])")
 _AREA_COLUMN = re.compile(r"(?<!time)(?<!time.)(?:area|zone|bzn|region|market|country|gebiet|map.?code)")
-#: Bidding areas as exchanges write them: DK1, SE3, DE-LU, FI.
-_AREA = re.compile(r"(?<![A-Za-z])(?!DA\b|MW\b)[A-Z]{2}(?:\d|[-_/][A-Z]{2})?(?![A-Za-z\d])")
+#: Bidding areas as exchanges write them: DK1, SE-3, DE-LU, FI, IT-North.
+_AREA = re.compile(r"(?<![A-Za-z])(?!DA\b|MW\b)(?:IT(?:-[A-Z][a-z]+)+|[A-Z]{2}(?:-?\d|[-_/][A-Z]{2})?)(?![A-Za-z\d])")
 _SIGNS = {"€": "EUR", "£": "GBP", "$": "USD"}
+#: Units that tell a currency without its code.
+_COINS = {r"p|pence": "GBP", r"gr|zl": "PLN", r"kr|ore": CROWNS}
 
 
 def suggest_prices(table: Table, dialect: Dialect, corrections: Corrections) -> Layout:
@@ -68,7 +72,10 @@ def _says_price(table: Table, name: str) -> bool:
 def _price(table: Table, name: str, role: str) -> Column:
     in_rows = next((table.labels(own)[1] for own in table.columns if fold(own) == "currency"), [])
     texts = (name, *table.under.get(name, ()), *(in_rows if len(in_rows) == 1 else ()))
-    return Column(name, role, unit=_unit(table, name), currency=next(filter(None, map(_currency_in, texts)), ""))
+    currency = next(filter(None, map(_currency_in, texts)), "")
+    if not currency and len(several := {_currency_in(text) for text in in_rows} - {""}) > 1:
+        raise InputError(f"Its rows are in several currencies, {in_prose(sorted(several))}. Keep the rows of one.")
+    return Column(name, role, unit=_unit(table, name), currency=currency)
 
 
 def _unnamed(table: Table, names: Sequence[str]) -> list[Column]:
@@ -101,7 +108,10 @@ def _currency_in(text: str) -> str:
     found = re.search(
         rf"(?<![A-Z])(?:{codes})(?![A-Z]|[a-z]{{2}})|(?i:(?<![a-z])(?:{codes}|euros?)(?![a-z]))|[€£$]", text
     )
-    return _SIGNS.get(found[0], found[0][:3].upper()) if found else ""
+    if found:
+        return _SIGNS.get(found[0], found[0][:3].upper())
+    coins = (code for coin, code in _COINS.items() if re.search(rf"(?<![a-z])(?:{coin})\.? ?/ ?[mk]wh", fold(text)))
+    return next(coins, "")
 
 
 def _unit(table: Table, name: str) -> str | None:
