@@ -1,23 +1,34 @@
 """The weather's attractor, and forecasts from the moments on it that lie nearest to the present."""
 
+from functools import partial
+
 import streamlit as st
 
 from windlab import Analog, Persistence, Reference
 from windlab.data.samples import SAMPLES
 from windlab.evaluation.experiment import Recipe
-from windlab.models.presets import PAPER_ANALOG
+from windlab.models.presets import NETWORK_ALONE, PAPER_ANALOG
 from windlab.settings import Spec
 from windlab.text import duration
 from windlab.ui import frame
 from windlab.ui.state import address_bar, cache
+from windlab.ui.state.choice import Choice, chosen_settings
 from windlab.ui.state.selection import chosen_sites
+from windlab.ui.state.visitor import DRIVEN
 from windlab.ui.views import attractor as views
+from windlab.ui.views.lessons import card, facts
 from windlab.ui.widgets import controls, layout, scoreboard
 from windlab.ui.widgets.data_choice import choose_data
 from windlab.ui.widgets.share import share_button
-from windlab.ui.widgets.site_grid import site_grid
+from windlab.ui.widgets.site_grid import site_grid, target_grid
+from windlab.ui.widgets.site_options import target_choice
 
-MAIN_SLIDERS = ("window", "components", "neighbours", "orbit")
+MAIN_SLIDERS = {
+    "window": "How many steps describe a moment.",
+    "components": "How many numbers sum those up.",
+    "neighbours": "How many similar moments it averages.",
+    "orbit": "For how many steps they must be alike.",
+}
 SYSTEMS = {"wind": "Wind data", "sine": "A sine wave", "lorenz": "The Lorenz system"}
 
 frame.open_page()
@@ -29,21 +40,25 @@ with layout.explaining_errors():
             data = choose_data()
             spec = Spec("Use other sites too", "Describe the weather by the grid's input sites, not the target alone.")
             others = len(data.sites) > 1 and controls.toggle("analog_sites", spec, False)
-            site_grid(data, target_only=not others)
+            if others:
+                target_choice(data)
+            (site_grid if others else target_grid)(data)
             target, sites, _ = chosen_sites(data)
             sites = sites if others else (target,)
         else:
             data = SAMPLES["sine-wave" if system == "sine" else system]()
             target, sites = data.name, (data.name,)
-        task = views.task_panel(data, target, sites, Analog.usual_step)
-        with st.expander("Direction, offset and blend"):
-            settings = {
-                name: controls.control(Analog, name) for name in Analog.model_fields if name not in MAIN_SLIDERS
-            }
-        controls.preset_buttons(
-            ("Paper's settings", "The reference case of Skittides and Früh.", [PAPER_ANALOG]),
-            ("Defaults", "Return to windlab's defaults.", [Analog()]),
-        )
+        task = views.task_panel(data, target, sites, is_textbook=system != "wind")
+        if of_reservoir:
+            controls.preset_buttons(("Defaults", "the network that this opens on.", [NETWORK_ALONE]), prefix=DRIVEN)
+        else:
+            with st.expander("Direction, offset and blend"):
+                for name in (name for name in Analog.model_fields if name not in MAIN_SLIDERS):
+                    controls.control(Analog, name)
+            controls.preset_buttons(
+                ("Paper's settings", "the reference case of Skittides and Früh.", [PAPER_ANALOG]),
+                ("Defaults", "windlab's own.", [Analog()]),
+            )
 
     share = layout.title("Has the weather been here before?")
     if of_reservoir:
@@ -54,8 +69,8 @@ with layout.explaining_errors():
         st.stop()
     for column, name in zip(st.columns(4, gap="medium"), MAIN_SLIDERS, strict=True):
         with column:
-            settings[name] = controls.control(Analog, name)
-    model = Analog(**settings)
+            controls.explained(Choice.of(Analog, name), MAIN_SLIDERS[name])
+    model = Analog(**chosen_settings(Analog, Analog.model_fields))
     experiment = Recipe(model, task).resolve(data)
     result, *baselines = (cache.backtest(experiment.with_model(rival)) for rival in (model, Persistence(), Reference()))
     with share:
@@ -63,6 +78,7 @@ with layout.explaining_errors():
     with st.container(gap="xxsmall"):
         layout.answer(views.answer(model, result, reference=baselines[1]))
         scoreboard.warnings(result.warnings)
+    card.draw(partial(facts.of_analog, result, system))
     attractor = cache.attractor(model, result)
     views.portrait_view(result, attractor)
 

@@ -10,13 +10,14 @@ from windlab.studies.clustered_steps import HORIZON
 from windlab.text import duration
 from windlab.ui import frame
 from windlab.ui.state import address_bar
+from windlab.ui.state.held_task import HeldTask
 from windlab.ui.state.selection import chosen_sites
 from windlab.ui.views import clusters as views
 from windlab.ui.views.clusters_ablation import DECISIVE, Ablation
-from windlab.ui.widgets import controls, layout, panels, scoreboard
+from windlab.ui.widgets import controls, layout, scoreboard, task_controls
 from windlab.ui.widgets.data_choice import choose_data
 from windlab.ui.widgets.share import share_button
-from windlab.ui.widgets.site_grid import site_grid
+from windlab.ui.widgets.site_grid import target_grid
 
 VIEWS = {
     "Forecast": views.forecast_view,
@@ -30,9 +31,9 @@ frame.open_page()
 with layout.explaining_errors():
     with st.sidebar:
         data = choose_data()
-        site_grid(data, target_only=True)
+        target_grid(data)
         target = chosen_sites(data)[0]
-        variable = panels.variable_choice(data, target)
+        variable = task_controls.variable_choice(HeldTask(data))
     heading, switch, share = st.columns([8, 4, 2], vertical_alignment="center")
     heading.title("Does it pay to learn only from similar weather?", anchor=False)
     with switch:

@@ -11,45 +11,58 @@ from windlab.studies.comparison import FOLDS, usual_leads
 from windlab.studies.vendors.matches import shared_leads
 from windlab.text import listing, when
 from windlab.ui import frame
+from windlab.ui.state import address_bar, visitor
+from windlab.ui.state.held_task import HeldTask
 from windlab.ui.state.selection import chosen_sites
+from windlab.ui.state.visitor import VENDOR_FILES
 from windlab.ui.views.compare import models as views
 from windlab.ui.views.compare.reservoir_vs_mlp import reservoir_vs_mlp_section
 from windlab.ui.views.compare.trial import leads_the_page, trial_section
-from windlab.ui.views.compare.vendor_upload import leads_to_compare, rows_scored, show_vendor_error, vendor_choice
-from windlab.ui.widgets import controls, layout, panels
+from windlab.ui.views.compare.vendor_upload import (
+    ask_for_files,
+    leads_to_compare,
+    rows_scored,
+    show_vendor_error,
+    vendor_choice,
+)
+from windlab.ui.widgets import controls, layout
 from windlab.ui.widgets.data_choice import choose_data
 from windlab.ui.widgets.markdown import escaped
 from windlab.ui.widgets.share import share_button
-from windlab.ui.widgets.site_grid import site_grid
+from windlab.ui.widgets.sidebar import recipe_sidebar
+from windlab.ui.widgets.site_grid import target_grid
 
-SECTIONS = {"models": "All models", "duel": "Reservoir against MLP"}
-SECTION_HELP = "Every model on your task, or one paper's experiment on a day of power."
+SECTIONS = {"models": "All models", "vendors": "Vendors on trial", "duel": "Reservoir against MLP"}
 
 frame.open_page()
 with layout.explaining_errors():
     with st.sidebar:
         data = choose_data()
-    heading, switch, share = st.columns([6, 5, 2], vertical_alignment="center")
+    heading, switch, share = st.columns([5, 7, 2], vertical_alignment="center")
     heading.title("Which model should I use here?", anchor=False)
     with switch:
-        section = controls.switch("section", "Section", SECTIONS, SECTION_HELP, label_visibility="collapsed")
+        section = controls.switch("section", "Section", SECTIONS, "", label_visibility="collapsed")
 
     if section == "duel":
         if not has_total(data):
             with st.sidebar:
-                site_grid(data, target_only=True)
+                target_grid(data)
         if first := reservoir_vs_mlp_section(data, chosen_sites(data)[0]):
             with share:
                 about = "It is the reservoir's, with the first seed. Its MAE over the capacity is the NMAE."
                 share_button(first.experiment, about)
     else:
         with st.sidebar:
-            names = views.model_choice()
-            site_grid(data)
-            what = panels.what_to_forecast(data, with_direction=True)
-            with st.expander("Period, time step and folds"):
-                task = panels.task_panel(data, what, "compare_folds", FOLDS)
+            held = HeldTask(data, with_direction=True, folds_name="compare_folds", usual_folds=FOLDS)
+            recipe_sidebar(held, partial(views.more, held), asks_what=True)
+        task, names = held.task.replace(lead=1), views.chosen_models()
+        if section == "vendors" and not visitor.choices().get(VENDOR_FILES):
+            ask_for_files(data)
+            address_bar.write()
+            st.stop()
+        with st.sidebar:
             vendors, trouble = vendor_choice(data, task)
+        trial_leads = bool(vendors) and (section == "vendors" or leads_the_page(vendors))
         with st.container():
             if trouble:
                 show_vendor_error(trouble)
@@ -58,16 +71,16 @@ with layout.explaining_errors():
         below = st.container()
         if vendors:
             ours = Recipe(task=task.replace(lead=shared_leads(vendors))).resolve(data)
-            place = above if leads_the_page(vendors) else st.container()
-            layout.inside(place, partial(trial_section, vendors, ours))
+            place = above if trial_leads else st.container()
+            layout.inside(place, partial(trial_section, vendors, ours, trial_leads))
         with below:
-            if leads_the_page(vendors):
+            if trial_leads:
                 st.subheader("Beside all the models", anchor=False)
             with st.container():
                 comparison = views.compared(data, task.replace(lead=leads), names, vendors)
                 if len(vendors) == 1:
                     st.caption(escaped(rows_scored(vendors[0], comparison.problem)))
-            chosen = views.models_section(comparison, is_answer=not leads_the_page(vendors))
+            chosen = views.models_section(comparison, is_answer=not trial_leads)
         with share:
             which = "this lead" if len(chosen.task.lead) == 1 else "every lead"
             whose = "the recommended model's"

@@ -25,7 +25,7 @@ from windlab.ui.widgets import charts, layout
 from windlab.ui.widgets.data_choice import choose_data
 from windlab.ui.widgets.drop_zone import drop_zone
 from windlab.ui.widgets.markdown import escaped
-from windlab.ui.widgets.site_grid import site_grid
+from windlab.ui.widgets.site_grid import target_grid
 
 _CORRECTIONS = "Correct the times, the sites or the file's format"
 
@@ -54,7 +54,7 @@ else:
     own = upload if upload and upload.data is data else None
     with layout.explaining_errors():
         with st.sidebar:
-            site_grid(data, target_only=True)
+            target_grid(data)
         site = chosen_sites(data)[0]
         summary = data.summary(site)["sites"][site]
         main = views.summary_and_preview(data, site, own)
@@ -69,9 +69,7 @@ else:
                 corrections_panel(own)
 
         near = neighbourhood(data, site)
-        st.subheader(
-            f"At {escaped(site)}", anchor=False, help="To see another site, make it the target in the sidebar."
-        )
+        st.subheader(f"At {escaped(site)}", anchor=False, help="To see another site, click it on the grid.")
         rows = [
             (
                 label(name) + (" (derived)" if name in data.derived else ""),

@@ -1,25 +1,30 @@
 """Many ESNs at once: their spread, their fusion, and a band that holds."""
 
+from dataclasses import replace
+from functools import partial
+
 import streamlit as st
 
-from windlab import ESN, Ensemble, Inputs
+from windlab import Ensemble, Inputs
 from windlab.evaluation.experiment import Recipe
-from windlab.models.ensemble import FUSION_SETTINGS
-from windlab.models.presets import NETWORK_ALONE, PAPER_ENSEMBLE
 from windlab.ui import frame
 from windlab.ui.state import address_bar, cache, visitor
+from windlab.ui.state.choice import Choice
 from windlab.ui.state.ensemble_cache import ensemble_view
+from windlab.ui.state.held_recipe import HeldRecipe, held_network
 from windlab.ui.views import ensemble as views
 from windlab.ui.views import ensemble_fan as fan
-from windlab.ui.widgets import controls, layout, panels, scoreboard
+from windlab.ui.views.lessons import card, facts
+from windlab.ui.widgets import controls, layout, panels, scoreboard, task_controls
 from windlab.ui.widgets.data_choice import choose_data
 from windlab.ui.widgets.markdown import gain_sentence
+from windlab.ui.widgets.more import more_settings
 from windlab.ui.widgets.share import share_button
-from windlab.ui.widgets.site_grid import site_grid
+from windlab.ui.widgets.sidebar import recipe_sidebar
 
 TASKS = {"short": "Short-term", "day": "Day-ahead power"}
 TASK_HELP = "Short-term: from measurements, with the Forecast page's settings. Day-ahead: from weather forecasts."
-MAIN_CONTROLS = ("reservoirs", "windows")
+MAIN_CONTROLS = {"reservoirs": "Sets of random weights.", "windows": "Stretches of data to learn from."}
 FAN_HEIGHT = 390
 VIEWS = {
     "Members and bands": views.members_view,
@@ -34,38 +39,28 @@ moved = visitor.control_moved()
 share = layout.title("Do many networks know how sure to be?")
 with layout.explaining_errors():
     with st.sidebar:
-        data = choose_data()
+        held = HeldRecipe(data := choose_data(), with_look_ahead=True)
         short_term = controls.switch("ensemble_task", "Task", TASKS, TASK_HELP, width="stretch") == "short"
         if short_term:
-            site_grid(data)
-            task, inputs, esn = panels.experiment_panels(data)
-            inputs = inputs.replace(look_ahead=controls.control(Inputs, "look_ahead"))
+            recipe_sidebar(held, partial(views.more, partial(panels.recipe_panels, held, with_sliders=True)))
         else:
-            task, inputs = views.day_ahead_task(data), Inputs(source="weather")
-            with st.expander("Size, ridge and the rest"):
-                esn = ESN(**panels.network_panel(with_shortcut=True))
-        with st.expander("Radius, leak rate and input scale"):
-            esn = esn.replace(**{name: controls.control(ESN, name) for name in panels.MAIN_SLIDERS})
-        with st.expander("Fusion"):
-            settings = {name: controls.control(Ensemble, name) for name in FUSION_SETTINGS}
-        about = "The 500 members of Al-Dahidi and others. They take a few seconds for the day-ahead task."
-        controls.preset_buttons(
-            ("Paper's ensemble", about, [PAPER_ENSEMBLE]),
-            ("Default ensemble", "Return to the ensemble that this page opens on.", [Ensemble(**dict(NETWORK_ALONE))]),
-        )
+            day_ahead = Recipe(task=views.day_ahead_task(data), inputs=Inputs(source="weather"))
+            more_settings(partial(views.more, partial(panels.network_panel, with_sliders=True, with_shortcut=True)))
 
     lead, *columns, noise, moment = st.columns(5, gap="medium")
     with lead:
-        task = panels.lead_slider(data, task) if short_term else task
-        if not short_term:
+        if short_term:
+            task_controls.lead_slider(held)
+        else:
             st.markdown("Lead: **24 h**")
-    for column, name in zip(columns, MAIN_CONTROLS, strict=True):
+    for column, (name, about) in zip(columns, MAIN_CONTROLS.items(), strict=True):
         with column:
-            settings[name] = controls.control(Ensemble, name)
+            controls.explained(Choice.of(Ensemble, name), about)
     with noise:
         fan.noise_slider()
-    model = Ensemble(**dict(esn) | settings)
-    experiment = Recipe(model, task, inputs).resolve(data)
+    esn = held.esn if short_term else held_network()
+    model = fan.held_ensemble(esn)
+    experiment = replace(held.recipe if short_term else day_ahead, model=model).resolve(data)
     with share:
         share_button(experiment)
     with st.container(gap="xsmall"):
@@ -74,6 +69,7 @@ with layout.explaining_errors():
         with moment:
             row = fan.moment_slider(fans)
         layout.answer(fan.fan_sentence(fans, step))
+        card.draw(partial(facts.of_fans, fans, step))
         with layout.picture():
             fan.fan_view(fans, row, step, FAN_HEIGHT)
     fan.outcomes_view(fans, step)

@@ -1,44 +1,43 @@
-"""Five-minute lessons, each of which sets up a page, and the plain ESN's source."""
+"""The list of guided lessons, the game, and the plain ESN's source."""
 
 import inspect
 
 import streamlit as st
 
+from windlab.lessons.lesson import lessons
 from windlab.reservoir import plain
+from windlab.text import when
 from windlab.ui import frame
-from windlab.ui.state import address_bar, links, navigation, visitor
+from windlab.ui.state import address_bar, browser_memory, navigation
 from windlab.ui.views.game import game_view
-from windlab.ui.views.learn import GAME, LESSONS, start
+from windlab.ui.views.lessons import card, setting_up
 from windlab.ui.widgets import layout
 
 frame.open_page()
-if visitor.choices().get("lesson") == LESSONS.index(GAME) + 1:
+if card.running():
     with layout.explaining_errors():
         game_view()
+    card.draw_if_missed()
     address_bar.write()
     st.stop()
 
-st.title("Ten things to try, in five minutes each", anchor=False)
+done = browser_memory.lesson_progress().done
+following = next((number for number in lessons() if number not in done), None)
+st.title("What would you like to find out?", anchor=False)
 layout.answer(
-    "Guess first, then **Try it**: that sets up a page, in place of your settings. *Persistence* forecasts no change; "
-    "*gain* is the share of its error that a model removes. Below is [the network's code](#code)."
+    "Each lesson takes five minutes: you guess, move one control on a real page, and see what your numbers mean. "
+    + (f"You have done **{len(done)} of {len(lessons())}**." if done else "New here? **Start with the first.**")
 )
-with layout.picture(), st.grid(5, min_column_width=220, gap="xsmall"):
-    for number, lesson in enumerate(LESSONS, 1):
-        with st.container(border=True, height="stretch", vertical_alignment="distribute"):
-            with st.container(gap="xsmall"):
-                st.subheader(f"{number}. {lesson.title}", anchor=False)
-                st.markdown(f":blue[{lesson.question}]")
-            with st.container(horizontal=True):
-                if st.button("Try it", key=f"lesson_{number}", type="primary", help="Open the page, ready to go."):
-                    if lesson is GAME:  # it is played on the visitor's own data and sites
-                        visitor.choose(lesson=number)
-                        st.rerun()
-                    query = {name: [value] for name, value in start(lesson).items()}
-                    links.set_up(query | {"lesson": [str(number)]}, lesson.page)
-                    navigation.go_to(lesson.page)
-                with st.popover("The answer", type="tertiary"):
-                    st.markdown(f"*{lesson.move}*\n\n{lesson.effect}\n\n{lesson.answer}")
+with layout.picture(), st.grid(4, min_column_width=240, gap="xsmall"):
+    for number, lesson in lessons().items():
+        with st.container(border=True, height="stretch", vertical_alignment="distribute", gap="xsmall"):
+            with st.container(gap="xxsmall"):
+                st.markdown(f"**{number}. {lesson.title}**{when(number in done, ' :green-badge[✓ done]')}")
+                st.markdown(lesson.question)
+            label, is_next = "Again" if number in done else "Start", number == following
+            if st.button(label, key=f"lesson_{number}", type="primary" if is_next else "secondary"):
+                setting_up.begin(lesson)
+                navigation.go_to(lesson.page)
 
 st.subheader("The whole network in 100 lines", anchor="code")
 st.markdown(

@@ -1,22 +1,21 @@
 """What will the next hours bring, and when is the best window?"""
 
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 import streamlit as st
 
-from windlab import ESN
 from windlab.data.places import place_of
-from windlab.evaluation.experiment import Recipe
 from windlab.models.presets import NETWORK_ALONE
 from windlab.ui import frame
 from windlab.ui.state import address_bar
-from windlab.ui.state.selection import chosen_sites
+from windlab.ui.state.held_recipe import HeldRecipe
 from windlab.ui.views import next_hours, place_now, tomorrows_bid
-from windlab.ui.widgets import controls, layout, panels
+from windlab.ui.widgets import layout, panels
 from windlab.ui.widgets.data_choice import choose_data
 from windlab.ui.widgets.share import share_forecast
-from windlab.ui.widgets.site_grid import site_grid
+from windlab.ui.widgets.sidebar import recipe_sidebar
 
 frame.open_page()
 heading, bidding, share = st.columns([8, 3, 2], vertical_alignment="center")
@@ -24,13 +23,10 @@ heading.title("What will the next hours bring?", anchor=False)
 with layout.explaining_errors():
     with st.sidebar:
         data = choose_data(offer_download=True)
-        site_grid(data)
-        place = place_of(data)
-        source = panels.source_choice(data, chosen_sites(data)[0])
-        task, inputs, esn = panels.experiment_panels(data, operational=True)
-        with st.expander("Radius, leak rate and input scale"):
-            esn = esn.replace(**{name: controls.control(ESN, name) for name in panels.MAIN_SLIDERS})
+        held = HeldRecipe(data, with_direction=True, with_schedule=True, with_weather=True)
+        recipe_sidebar(held, partial(panels.recipe_panels, held, with_sliders=True), asks_what=True)
 
+    place, task = place_of(data), held.task
     if place:
         place_now.latest_report(place)
     *asking, reach = st.columns([4, 5, 3, 4], gap="medium", vertical_alignment="bottom")
@@ -39,9 +35,8 @@ with layout.explaining_errors():
     if task.variable == "power":
         with bidding:
             tomorrows_bid.switch_button(task.tomorrow)
-    experiment = Recipe(esn, task, inputs.replace(source=source)).resolve(data)
     # Until the visitor changes the network, they have not asked for it, and the forecast may fall back.
-    made = next_hours.made(replace(experiment, model_is_named=esn != NETWORK_ALONE), horizon)
+    made = next_hours.made(replace(held.experiment, model_is_named=held.esn != NETWORK_ALONE), horizon)
     with share:
         share_forecast(made)
     if task.tomorrow and task.variable == "power":

@@ -1,5 +1,7 @@
 """A network that runs free on its own output: here the settings decide everything."""
 
+from functools import partial
+
 import streamlit as st
 
 from windlab import FreeRun
@@ -7,13 +9,17 @@ from windlab.exports.free_run import FREE_RUN_EXPORTS
 from windlab.figures.free_run import portrait_chart, time_chart
 from windlab.studies.free_run.signals import SYSTEMS
 from windlab.ui import frame
+from windlab.ui.state.choice import chosen_settings
+from windlab.ui.state.held_recipe import MAIN_SLIDERS
+from windlab.ui.state.held_task import HeldTask
 from windlab.ui.state.selection import chosen_sites
 from windlab.ui.state.visitor import FREE_RUN
 from windlab.ui.views import playground as views
-from windlab.ui.widgets import charts, controls, layout, panels
+from windlab.ui.views.lessons import card, facts
+from windlab.ui.widgets import charts, controls, layout, panels, task_controls
 from windlab.ui.widgets.data_choice import choose_data
 from windlab.ui.widgets.share import share_menu
-from windlab.ui.widgets.site_grid import site_grid
+from windlab.ui.widgets.site_grid import target_grid
 
 SIGNAL_HELP = "What the network learns to imitate. Lorenz and Mackey–Glass are chaotic; wind is the chosen site's."
 
@@ -25,17 +31,18 @@ with layout.explaining_errors():
         data, wind = None, {}
         if signal == "wind":
             data = choose_data()
-            site_grid(data, target_only=True)
+            target_grid(data)
             target = chosen_sites(data)[0]
-            wind = {"target": target, "variable": panels.variable_choice(data, target)}
+            wind = {"target": target, "variable": task_controls.variable_choice(HeldTask(data))}
         views.preset_buttons()
         with st.expander("Ridge and the rest"):
-            settings = {name: controls.control(FreeRun, name, FREE_RUN) for name in views.FOLDED}
-    for column, name in zip(st.columns(4, gap="medium"), (*panels.MAIN_SLIDERS, "units"), strict=True):
-        with column:
-            settings[name] = controls.control(FreeRun, name, FREE_RUN)
+            for name in views.FOLDED:
+                controls.control(FreeRun, name, FREE_RUN)
+    panels.slider_row(FreeRun, FREE_RUN)
 
-    result = views.free_run(data or signal, FreeRun(**settings), wind)
+    network = FreeRun(**chosen_settings(FreeRun, (*MAIN_SLIDERS, "units", *views.FOLDED), FREE_RUN))
+    result = views.free_run(data or signal, network, wind)
+    card.draw(partial(facts.of_free_run, result))
     views.verdict(result)
     in_time, as_portrait = layout.picture().columns([3, 2])
     with in_time:

@@ -8,13 +8,14 @@ from windlab.spreadsheet import csv_text
 from windlab.studies.feature_selection import verdicts
 from windlab.studies.feature_selection.design import QUICK, Plan
 from windlab.ui import frame
+from windlab.ui.state.held_task import HeldTask
 from windlab.ui.state.selection import chosen_sites
 from windlab.ui.views import study as views
 from windlab.ui.views import study_progress
-from windlab.ui.widgets import controls, layout, panels
+from windlab.ui.widgets import controls, layout, task_controls
 from windlab.ui.widgets.data_choice import choose_data
 from windlab.ui.widgets.markdown import escaped
-from windlab.ui.widgets.site_grid import site_grid
+from windlab.ui.widgets.site_grid import target_grid
 
 SIZES = {"quick": "Quick", "full": "Full"}
 SIZE_HELP = "Quick: small networks on the first weeks, in seconds. Full: the thesis's 200 units and 10 seeds, on years."
@@ -31,9 +32,9 @@ with layout.explaining_errors():
     with st.sidebar:
         data = choose_data()
         quick = controls.switch("study_size", "Study", SIZES, SIZE_HELP, width="stretch") == "quick"
-        site_grid(data, target_only=True)
+        target_grid(data)
         target = chosen_sites(data)[0]
-        task = Task(target=target, variable=panels.variable_choice(data, target))
+        task = Task(target=target, variable=task_controls.variable_choice(HeldTask(data)))
         plan, tuning = QUICK if quick else Plan(), Plan.spec("tuning")
         plan = plan.replace(
             tuning=controls.one_of("tuning", tuning, plan.tuning, tuning.choices or {}),

@@ -1,46 +1,49 @@
 """Causal bands stay put; whole-record bands rewrite their past, and flatter the score."""
 
+from functools import partial
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
 from windlab import InputError
-from windlab.evaluation.experiment import Recipe
 from windlab.figures.theme import axis_title
 from windlab.figures.wavelets import bands_chart, gains_chart, smooth_band_chart
 from windlab.studies.look_ahead import band_history, both_ways, eventful_rows
 from windlab.text import after_number, amount, duration, when
 from windlab.ui import frame
 from windlab.ui.state import cache
-from windlab.ui.widgets import charts, controls, layout, panels, scoreboard
+from windlab.ui.state.held_recipe import HeldRecipe
+from windlab.ui.views.lessons import card, facts
+from windlab.ui.widgets import charts, controls, layout, panels, scoreboard, task_controls
 from windlab.ui.widgets.data_choice import choose_data
 from windlab.ui.widgets.markdown import escaped, marks
 from windlab.ui.widgets.share import share_button
-from windlab.ui.widgets.site_grid import site_grid
+from windlab.ui.widgets.sidebar import recipe_sidebar
 
 SHOWN_ROWS, HEIGHT = 72, 480
 METHODS = {"causal": "Causal bands", "published": "Whole-record bands"}
 #: On random noise, a sound network is level with persistence. One with a gain below this is weak.
 WEAK_GAIN = -0.1
-TOO_WEAK = "On this record, the network alone is too weak to show the whole leak. Press 'Best forecast' in the sidebar."
+TOO_WEAK = "Here the network alone is too weak to show the whole leak. Try Best forecast, under More settings."
 
 frame.open_page()
 with st.sidebar:
     data = choose_data()
+# The papers forecast one step ahead, where the leak is plain.
+held = HeldRecipe(data, lead_name="wavelets_lead", usual_lead=1)
 
 with layout.explaining_errors():
     with st.sidebar:
-        site_grid(data)
         lead_box = st.container()
-        task, inputs, esn = panels.experiment_panels(data)
-        with lead_box:  # the papers forecast one step ahead, where the leak is plain
-            task = panels.lead_slider(data, task, "wavelets_lead", usual=1)
+        recipe_sidebar(held, partial(panels.recipe_panels, held, with_sliders=True))
+        with lead_box:
+            task_controls.lead_slider(held)
 
     share = layout.title("Does a wavelet see the future?")
-    if not inputs.chosen_bands:
-        raise InputError("No wavelet bands are in use. In the sidebar, raise the wavelet levels or choose a band.")
-    experiment = Recipe(esn, task, inputs).resolve(data)
+    if not held.inputs.chosen_bands:
+        raise InputError("No wavelet bands are in use. Under More settings, raise the wavelet levels or choose a band.")
+    experiment, task, esn = held.experiment, held.task, held.esn
     ahead = duration(task.lead[0] * experiment.problem.data.step)
     results = both_ways(experiment, cache.backtest)
     gains = {key: f"{result.skill:+.0%}" for key, result in results.items()}
@@ -73,6 +76,7 @@ with layout.explaining_errors():
         history = band_history(problem, shown, now)
         figure = smooth_band_chart(history, axis_title(data, problem.variable), data.simulated, HEIGHT - 85)
         charts.show(figure, "smooth_chart", "The smooth band, causal and from the whole record")
+    card.draw(partial(facts.of_wavelets, results, history))
     st.markdown(
         "A wavelet splits a series into a smooth band, drawn above, and details from fast (d1) to slow. Left of "
         "**Now**, the whole record's band already bends towards wind that is still to come."

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import streamlit as st
 
 from windlab import InputError
-from windlab.evaluation.experiment import Recipe
 from windlab.exports.what_if import what_if_exports
 from windlab.hints import without_hints
 from windlab.studies.what_if.money import Costs
@@ -15,14 +15,14 @@ from windlab.studies.what_if.what_if import WhatIf
 from windlab.text import when
 from windlab.ui import frame
 from windlab.ui.state import address_bar, cache, visitor
-from windlab.ui.state.selection import chosen_sites
+from windlab.ui.state.held_recipe import HeldRecipe
 from windlab.ui.views.whatif import questions, scenarios
 from windlab.ui.views.whatif.costs import costs_view
-from windlab.ui.widgets import controls, layout, market, panels
+from windlab.ui.widgets import controls, layout, market, panels, task_controls
 from windlab.ui.widgets.data_choice import choose_data
 from windlab.ui.widgets.markdown import escaped
 from windlab.ui.widgets.share import share_menu
-from windlab.ui.widgets.site_grid import site_grid
+from windlab.ui.widgets.sidebar import recipe_sidebar
 
 VIEWS: dict[str, Callable[[WhatIf], Costs | None]] = {
     "Scenarios": scenarios.scenarios_view,
@@ -37,14 +37,13 @@ share = layout.title("What if the data were worse?")
 with layout.explaining_errors():
     with st.sidebar:
         data = choose_data()
-        site_grid(data)
-        source = panels.source_choice(data, chosen_sites(data)[0])
+        held = HeldRecipe(data, with_direction=True, with_schedule=True, with_weather=True)
         lead = st.container()
-        task, inputs, esn = panels.experiment_panels(data, operational=True)
+        recipe_sidebar(held, partial(panels.recipe_panels, held, with_sliders=True), asks_what=True)
         with lead:
-            task = panels.lead_slider(data, task)
+            task_controls.lead_slider(held)
 
-    baseline = cache.backtest(Recipe(esn, task, inputs.replace(source=source)).resolve(data))
+    baseline = cache.backtest(held.experiment)
     found = scenarios.answer(baseline, scenarios.builder(baseline))
     with layout.picture():
         tabs = controls.tabs("whatif_tab", list(VIEWS))
@@ -64,6 +63,6 @@ with layout.explaining_errors():
         share_menu(name, lambda kind: exports[kind](found), bool(data.origin.files), about)
     address_bar.write()
     st.caption(
-        "The baseline is the Forecast page's network. To score a vendor's forecast, drop its file on Compare. "
+        "The baseline is the Forecast page's network. To score a vendor's forecast, see Vendors on trial, on Compare. "
         + escaped(without_hints(" ".join(baseline.notes)))
     )

@@ -191,6 +191,11 @@ def test_every_answer_has_a_table_a_sentence_warnings_a_summary_and_a_picture(fa
     answers.append(windlab.windows(data, Linear(), below=8, duration="1h", lead=12))
     answers.append(windlab.forecast(data, Linear(), variable="power", targets="R80711,R80790"))
     answers.append(windlab.power_curve(data))
+    answers.append(
+        windlab.forecast(
+            farm.rows(0, 8000), "reference", variable="power", step="1h", issue_at="11:00", lead="tomorrow"
+        ).bid()
+    )
     assert {type(answer) for answer in answers} == {own for own in subclasses(Answer) if own.__name__[0] != "_"}
     for answer in answers:
         assert isinstance(answer.table, pd.DataFrame) and len(answer.table) and answer.sentence().endswith(".")

@@ -17,9 +17,10 @@ patch("streamlit.components.v2.manifest_scanner.scan_component_manifests", list)
 SMALL_NETWORK = NETWORK_ALONE.replace(units=20)
 
 
-def visit(page, query=None, data=None):
-    """A new visitor, who may already have dropped some data."""
+def visit(page, query=None, data=None, more=True):
+    """A new visitor, who may already have dropped some data, and opened More settings."""
     app = AppTest.from_file(APP, default_timeout=120)
+    app.session_state["more_is_open"] = more
     if data is not None:
         app.session_state["working_upload"] = Upload([], data=data)
     app.query_params.update(query or {})

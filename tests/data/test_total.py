@@ -208,3 +208,13 @@ def test_a_fault_in_all_the_members_is_one_in_the_total(fault):
     scenarios = [windlab.Scenario(**{fault: way}) for way in ways]
     members, whole = windlab.whatif(loaded(FARMS), scenarios, Linear(), target="total", test_from=TIMES[600]).outcomes
     assert members.result.nrmse == pytest.approx(whole.result.nrmse) and whole.result.nrmse > 1.5 * whole.baseline.nrmse
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("model", ["linear", "boosting"])
+def test_a_total_with_a_dead_member_is_updated(model):
+    data = loaded(FARMS.assign(Cairn=FARMS["Cairn"].where(TIMES[300] > TIMES)))
+    trained = windlab.fit(data, model, target="total", lead=1, test_from=TIMES[700])
+    recent = data.rows(500, 900)
+    made = trained.update(recent).predict(recent)
+    assert made["forecast"][0] == pytest.approx(made["persistence"][0], rel=0.15)

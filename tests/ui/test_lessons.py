@@ -1,99 +1,90 @@
-"""Each lesson's effect really appears, on its page, after its move."""
+"""Each lesson is played through: its move is waited for, and its card has the page's own numbers."""
 
-import re
+import pytest
 
-from tests.visits import numbers, text, visit
-from windlab.ui.state import cache
-from windlab.ui.views.forecast.failures import FAILURES
-from windlab.ui.views.learn import LESSONS
-
-
-def begin(number):
-    lesson = LESSONS[number - 1]
-    app = visit(lesson.page, lesson.start | {"lesson": str(number)})
-    assert not app.warning and f"Lesson {number}" in text(app)
-    return app
+from tests.made_up import dataset, drift
+from tests.visits import own, text, visit
+from windlab.lessons.lesson import lessons
 
 
-def figure(app, pattern):
-    return float(re.search(pattern, text(app))[1])
+def press(app, label):
+    return next(button for button in app.button if button.label.startswith(label)).click().run()
 
 
-def test_persistence_is_hard_to_beat():
-    app = begin(1)
-    near, near_persistence, _, near_gain = numbers(app)
-    far, persistence, reference, gain = numbers(app.select_slider("lead").set_value(48).run())
-    assert 0 < near_gain < 8 < gain and far > 3 * near and persistence > 3 * near_persistence
-    assert persistence - reference > 0.7 * (persistence - far)
+def slide(key, value):
+    return lambda app: next(own for own in (*app.slider, *app.select_slider) if own.key == key).set_value(value)
 
 
-def test_memory_grows_with_the_spectral_radius_and_then_collapses():
-    app, memory = begin(2), []
-    for radius in (0.1, 0.9, 1.5):
-        memory.append(
-            figure(app.slider("spectral_radius").set_value(radius).run(), r"\*\*([\d.]+) values\*\* of its past")
-        )
-        assert ("never agree**" in text(app)) == (radius == 1.5)
-    assert memory[1] > 4 * max(memory[0], memory[2])
+def choose(key, value):
+    return lambda app: app.button_group(key).set_value(value)
 
 
-def test_the_upwind_neighbour_helps_most_and_the_words_follow_the_numbers():
-    app = begin(3)
-    alone, downwind = numbers(app)[-1], numbers(app.button("cell_E").click().run())[-1]
-    upwind = numbers(app.button("cell_E").click().run().button("cell_W").click().run())[-1]
-    assert upwind - alone > 2 * (downwind - alone) and "Simulated data" in text(app)
-    said = figure(app, r"W upwind adds ([+\d.]+)%")
-    assert f"{said:+.1f}%" in app.button("cell_W").label and "the upwind side helps more" in text(app)
+def whole_period(app):
+    period = app.slider("period")
+    return period.set_value((period.value[0], period.value[0].replace(year=2015, month=12)))
 
 
-def test_whole_record_bands_gain_as_much_on_noise():
-    app = begin(4)
-    assert "leaves their past alone" in text(app) and figure(app, r"rewrites their past by up to \*\*([\d.]+)") > 0.3
-    wind, wind_published, noise, noise_published = (
-        float(gain.split("%")[0][2:]) for gain in app.table[0].value["Gain"]
-    )
-    assert noise < 1 < wind < 8 and 30 < wind_published < 57 and abs(noise_published - wind_published) < 5
+#: By lesson: each round's move, and the guess that comes true on the built-in samples.
+PLAYS = {
+    1: [(slide("lead", 48), 2)],
+    2: [(slide("spectral_radius", 0.9), 2), (slide("spectral_radius", 1.5), 0)],
+    3: [(lambda app: app.button("cell_E").click(), 0), (lambda app: app.button("cell_W").click(), 2)],
+    4: [(slide("bands_now", 37), 1), (slide("wavelets_lead", 24), 0)],
+    5: [(lambda app: app.selectbox("system").set_value("wind"), 0), (slide("neighbours", 60), 1)],
+    6: [(choose("spread_step", "noise"), 0), (choose("spread_step", "weather"), 1)],
+    7: [(slide("free_units", 10), 0), (choose("signal", "wind"), 0)],
+    9: [(choose("picture_of", "learning"), 1)],
+    10: [
+        (lambda app: next(button for button in app.button if button.label == "Chaotic").click(), 0),
+        (lambda app: app.toggle("direct").set_value(True), 1),
+    ],
+    11: [(slide("ridge", 1e-6), 2), (whole_period, 0)],
+    12: [(slide("spectral_radius", 0.6), 1), (slide("spectral_radius", 0.6), 0)],
+}
 
 
-def test_one_analog_serves_a_simple_system_and_not_the_wind():
-    app = begin(5)
-    sine, lorenz = numbers(app)[0], numbers(app.selectbox("system").set_value("lorenz").run())[0]
-    one = numbers(app.selectbox("system").set_value("wind").run())[0]
-    control = next(slider for slider in (*app.slider, *app.select_slider) if slider.key == "neighbours")
-    assert sine > 90 and lorenz > 50 and one < 0 and numbers(control.set_value(60).run())[0] > 10
+def begin(number, query=None, data=None):
+    app = visit("learn", query, data).button(f"lesson_{number}").click().run()
+    return app.switch_page(f"pages/{lessons()[number].page}.py").run()
 
 
-def test_only_the_weather_s_surprise_makes_the_spread_honest():
-    app, held = begin(6), []
-    for step in ("weights", "noise", "weather"):
-        held.append(figure(app.button_group("spread_step").set_value(step).run(), r"it holds \*\*(\d+)%"))
-    assert held[0] < held[1] < 50 and 86 <= held[2] <= 94
+@pytest.mark.parametrize("number", PLAYS)
+def test_a_lesson_asks_waits_and_explains(number):
+    app = begin(number)
+    for now, (move, guess) in zip(lessons()[number].rounds, PLAYS[number], strict=True):
+        assert "Guess first" in text(app) and "before your last change" not in text(app)
+        app.button(f"guess_{guess}").click().run()
+        assert now.move in text(app) and not [button for button in app.button if button.label == "Go on"]
+        assert f".st-key-{now.touch} {{ outline" in "".join(element.proto.body for element in app.get("html"))
+        move(app).run()
+        print(text(app)[:1500])
+        assert not app.exception and not app.error and "You guessed right" in text(app)
+        if lessons()[number].page == "forecast" and "{gain}" in now.found:
+            assert text(app).count(f"**{app.metric[-1].value}**") == 2  # in the headline, and on the card
+        press(app, "Go on")
+    assert lessons()[number].moral in text(app) and app.session_state["memory"].lessons.done == {number}
 
 
-def test_the_network_needs_days_or_weeks_to_beat_persistence():
-    assert re.search(r"beats persistence after \*\*[\d.]+ (day|week)", text(begin(9)))
+def test_a_wrong_guess_gets_the_answer_of_the_student_s_own_numbers():
+    app = slide("lead", 48)(begin(1).button("guess_0").click().run()).run()
+    assert "You guessed *It shrinks*. **The answer here:** *It grows*" in text(app)
 
 
-def test_each_failure_costs_gain_and_the_shortcut_brings_most_of_it_back(monkeypatch):
-    monkeypatch.setattr(cache, "must_put_off", lambda moved: True)  # the curves play no part
-    app = begin(10)
-    sound = numbers(app)[-1]
-    for name in FAILURES:
-        broken = numbers(next(button for button in app.button if button.label == name).click().run())[-1]
-        assert f"**{name}.**" in text(app) and broken < sound - 1
-        assert numbers(app.toggle("direct").set_value(True).run())[-1] > sound - (sound - broken) / 2
+def test_a_lesson_stays_on_the_visitor_s_data_and_gives_their_settings_back():
+    data = dataset(Mast=drift(3000))
+    app = begin(1, own(data) | {"units": "30"}, data)
+    assert "at Mast" in text(app) and "units" not in app.query_params
+    assert press(app, "Leave the lesson").query_params["units"] == ["30"] and "Guess first" not in text(app)
+    assert "simulated" in text(begin(3, own(data), data))  # one mast has no neighbours
 
 
-def test_mending_a_failure_brings_the_visitor_s_own_network_back(monkeypatch):
-    monkeypatch.setattr(cache, "must_put_off", lambda moved: True)
-    app = begin(10).slider("spectral_radius").set_value(0.85).run()
-    for name in ("Too slow", "Too small", "Too small"):
-        next(button for button in app.button if button.label == name).click().run()
-    assert app.slider("spectral_radius").value == 0.85 and app.slider("units").value == 150
+def test_a_link_begins_a_lesson_and_the_next_follows():
+    app = visit("forecast", {"lesson": "9"})
+    press(choose("picture_of", "learning")(app).run(), "Go on")
+    assert "Lesson 10 of 12" in text(press(app, "Next: "))
 
 
-def test_a_large_network_follows_lorenz_and_not_the_wind():
-    app = begin(7)
-    large, small = float(app.metric[0].value), float(app.slider("free_units").set_value(10).run().metric[0].value)
-    app.slider("free_units").set_value(300).run().button_group("signal").set_value("wind").run()
-    assert large > 5 * small and float(app.metric[0].value) < 6 and "hours" in app.metric[0].label
+def test_every_round_has_a_meaning_for_each_guess():
+    for now in (now for lesson in lessons().values() for now in lesson.rounds):
+        assert len(now.guesses) == len(now.meanings) == len(now.judge.edges) + 1
+    assert list(lessons()) == list(range(1, 13))

@@ -84,6 +84,8 @@ class Dataset:
     power_unit: str = "kW"
     #: The variables whose source states no unit, and which are as it wrote them.
     in_file_unit: tuple[str, ...] = ()
+    #: A textbook system stands in for a speed, but is no wind and has no unit.
+    is_textbook: bool = False
     #: The site to forecast when the user names none.
     main_site: str | None = None
     #: Variables that were worked out from the others.
@@ -178,7 +180,7 @@ class Dataset:
         return variable.startswith(FORECAST) or variable in self.columns_of("known", "limit")
 
     def unit(self, variable: str) -> str:
-        if ("speed" if variable in COMPONENTS else variable) in self.in_file_unit:
+        if self.is_textbook or ("speed" if variable in COMPONENTS else variable) in self.in_file_unit:
             return FILE_UNIT
         is_power = variable.removeprefix(FORECAST) in ("power", *self.columns_of("limit"))
         return self.power_unit if is_power else describe(variable).unit

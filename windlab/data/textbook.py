@@ -45,7 +45,7 @@ def mackey_glass(rows: int, step: int, substeps: int = 10) -> Floats:
 
 def _as_wind(name: str, speed: Floats) -> Dataset:
     start, step = pd.Timestamp("2001-01-01"), pd.Timedelta("1h")
-    return Dataset(name, start, step, (Site(name),), {(name, "speed"): speed}, simulated=True)
+    return Dataset(name, start, step, (Site(name),), {(name, "speed"): speed}, simulated=True, is_textbook=True)
 
 
 def sine_wave() -> Dataset:

@@ -5,9 +5,31 @@ import re
 from collections.abc import Iterable
 from zoneinfo import ZoneInfo
 
+import numpy as np
 import pandas as pd
 
+from windlab.arrays import Floats
 from windlab.data.dataset import Dataset
+
+#: One zone for each of the common rules for summer time.
+_WITH_SUMMER_TIME = (
+    *("Europe/London", "Europe/Brussels", "Europe/Helsinki", "Australia/Sydney", "Australia/Adelaide"),
+    *("America/New_York", "America/Chicago", "America/Denver", "America/Los_Angeles", "Pacific/Auckland"),
+)
+
+
+def zone_with_offsets(seconds: Floats, offsets: Floats) -> str | None:
+    """If the offsets of these times in UTC change: a zone whose clocks change in the same way."""
+    known = np.flatnonzero(~np.isnan(seconds + offsets))
+    if not len(changes := np.flatnonzero(np.diff(offsets[known]))):
+        return None
+    rows = known[np.r_[0, changes[:100], changes[:100] + 1, -1]]
+    times = pd.to_datetime(seconds[rows], unit="s")
+    for name in _WITH_SUMMER_TIME:
+        local = times.tz_localize("UTC").tz_convert(name).tz_localize(None)
+        if np.array_equal((local - times).total_seconds(), offsets[rows]):
+            return name
+    return None
 
 
 def zone_name(text: str | None) -> str | None:

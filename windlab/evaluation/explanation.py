@@ -29,6 +29,8 @@ METHOD = (
 )
 #: About so many forecasts are made, in at least one order and its reverse.
 _FORECASTS = 130
+#: As a share of the series' spread: how near the contributions' sum must come to the forecast.
+_SAME_FORECAST = 0.002
 
 
 def usual_values(data: Dataset, series: Sequence[Key]) -> dict[Key, float]:
@@ -76,4 +78,11 @@ def explain_backtest(result: Result, row: int) -> pd.DataFrame:
     first = max(0, row + 1 - 2 * fitted.rows_needed)
     stretch = problem.on_new_data(problem.data.rows(first, min(row + 1 + 2 * problem.rows_ahead, len(problem.data))))
     usual = usual_values(problem.data.rows(0, problem.starts[fold]), series_needed(result.model, problem))
-    return contributions(fitted, stretch, row - first, usual)
+    table = contributions(fitted, stretch, row - first, usual)
+    sums = table.groupby("lead")["contribution"].sum().to_numpy()
+    if np.abs(sums - result.prediction.values[row]).max() > _SAME_FORECAST * np.nanstd(problem.observed):
+        raise InputError(
+            "This forecast cannot be split among the sites: it depends on where the network happened to start, long "
+            "before. Lower the spectral radius, or raise the leak rate or the input scale."
+        )
+    return table

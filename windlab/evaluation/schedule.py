@@ -11,7 +11,7 @@ import pandas as pd
 
 from windlab.arrays import Ints, Mask
 from windlab.data.dataset import Dataset
-from windlab.data.time_zone import local_zone, named_zone
+from windlab.data.time_zone import local_zone, zone_of
 from windlab.errors import InputError
 from windlab.text import duration
 
@@ -54,11 +54,11 @@ class Schedule:
     def of(cls, issue_at: str, data: Dataset) -> "Schedule":
         """With no zone stated, the one that the data was loaded in holds."""
         clock, _, zone = issue_at.partition(" ")
-        return cls(pd.Timedelta(f"{clock}:00"), zone or named_zone(data))
+        return cls(pd.Timedelta(f"{clock}:00"), zone or (data.zone if local_zone(data) else None))
 
     def local(self, data: Dataset, rows: Ints) -> pd.DatetimeIndex:
         times = pd.to_datetime(data.seconds(rows), unit="s")
-        return times.tz_localize("UTC").tz_convert(self.zone).tz_localize(None) if self.zone else times
+        return times.tz_localize("UTC").tz_convert(zone_of(self.zone)).tz_localize(None) if self.zone else times
 
     def issue_rows(self, data: Dataset) -> Mask:
         """Each day's last row that is known at the scheduled time."""
@@ -78,7 +78,7 @@ class Schedule:
 
     def leads_for_tomorrow(self, step: pd.Timedelta) -> range:
         """Enough for any day, also when the clocks change."""
-        spare = _HOUR if self.zone and self.zone != "UTC" else pd.Timedelta(0)
+        spare = _HOUR if self.zone and not self.zone.startswith("UTC") else pd.Timedelta(0)
         first, stop = (
             _DAY - self.after_midnight - spare * int(self.after_midnight < 3 * _HOUR),
             2 * _DAY - self.after_midnight + spare,

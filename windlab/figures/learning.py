@@ -25,7 +25,7 @@ from windlab.figures.theme import (
 from windlab.studies.diagnostics.training_replay import TrainingReplay
 from windlab.text import rough_duration
 
-_MOST_WEIGHTS, _MOST_VARIABLES = 60, 3
+_MOST_WEIGHTS, _MOST_VARIABLES = 60, 2
 
 
 def _finish(figure: go.Figure, result: Result, height: int, **layout: Any) -> go.Figure:
@@ -111,14 +111,14 @@ def contributions_chart(table: pd.DataFrame, cells: Cells, result: Result, heigh
             layer="below",
             **box,
         )
-        lines = [plain(site[:16])] if site else []
+        lines = [plain(site[:14])] if site else []
         if total is not None:
             own = table[table["site"] == site].sort_values("contribution", key=abs, ascending=False)
-            lines = [f"<b>{lines[0]} {total:+z.{digits}f}</b>"]
+            lines = [f"<b>{lines[0]}</b>", f"<b style='font-size:24px'>{total:+z.{digits}f}</b>"]
             lines += [
-                f"{plain(name.replace('_', ' ')[:15])} {share:+z.{digits}f}"
+                f"{plain(name.replace('_', ' ')[:11])} {share:+z.{digits}f}"
                 for name, share in own[["variable", "contribution"]].head(_MOST_VARIABLES).itertuples(index=False)
             ]
-        figure.add_annotation(x=x, y=y, text="<br>".join(lines), showarrow=False, font_size=11)
+        figure.add_annotation(x=x, y=y, text="<br>".join(lines), showarrow=False, font_size=15)
     axis = {"visible": False, "range": [-0.5, 2.5], "fixedrange": True}
     return _finish(figure, result, height, xaxis=axis, yaxis=axis).update_layout(margin={"l": 0, "r": 0, "b": 0})

@@ -8,27 +8,25 @@ from windlab.figures.theme import BLUE, LEVELS, ORANGE, add_band, finish
 from windlab.models.esn import ESN
 from windlab.studies.response_curves import POINTS, ResponseCurve
 
-CURVE_HEIGHT = 56
-#: In points of gain. A flat curve must look flat, and one that collapses must not flatten the rest.
-_LEAST_SPAN, _MOST_SPAN = 3, 30
+#: In points of gain. A flat curve must look flat.
+_LEAST_SPAN = 3
 
 
-def curve_chart(curve: ResponseCurve, present: float) -> go.Figure:
-    """A response curve without axes, as wide as its slider, so that the dot lies under the slider's thumb."""
+def curve_chart(curve: ResponseCurve, present: float, *, simulated: bool) -> go.Figure:
+    """A response curve, with a dot at the slider's present value."""
     figure, x, gains = go.Figure(), curve.values, 100 * curve.gains
     add_band(figure, x, gains.min(axis=1), gains.max(axis=1), "Seeds")
     figure.add_scatter(x=x, y=100 * curve.mean, mode="lines", line_color=BLUE, hovertemplate="%{y:.1f}%<extra></extra>")
-    top, span = gains.max(), np.clip(np.ptp(gains), _LEAST_SPAN, _MOST_SPAN)
-    dot = max(100 * np.interp(present, x, curve.mean), top - span)
+    dot = 100 * np.interp(present, x, curve.mean)
     figure.add_scatter(x=[present], y=[dot], marker={"color": ORANGE, "size": 10}, hoverinfo="skip", cliponaxis=False)
-    top += max(0.0, float(span - np.ptp(gains))) / 2
-    return figure.update_layout(
-        height=CURVE_HEIGHT,
-        margin={"l": 6, "r": 6, "t": 6, "b": 6},
-        showlegend=False,
-        xaxis={"visible": False, "range": [x[0], x[-1]], "fixedrange": True},
-        yaxis={"visible": False, "range": [top - span, top], "fixedrange": True},
-    )
+    middle, half = (gains.min() + gains.max()) / 2, 0.55 * max(float(np.ptp(gains)), _LEAST_SPAN)
+    return finish(
+        figure,
+        height=240,
+        simulated=simulated,
+        xaxis={"title": ESN.spec(curve.setting).label, "range": [x[0], x[-1]], "fixedrange": True},
+        yaxis={"title": "Gain on validation data (%)", "range": [middle - half, middle + half], "fixedrange": True},
+    ).update_layout(showlegend=False)
 
 
 def map_chart(table: pd.DataFrame, model: ESN, *, simulated: bool, looks_ahead: bool) -> go.Figure:

@@ -108,7 +108,7 @@ def plain(text: str) -> str:
 
 
 def axis_title(data: Dataset, variable: str) -> str:
-    return f"{label(variable)} ({data.unit(variable)})"
+    return "Value" if data.is_textbook else f"{label(variable)} ({data.unit(variable)})"
 
 
 def epoch_ms(times: pd.Index) -> Floats:

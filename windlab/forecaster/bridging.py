@@ -5,8 +5,9 @@ from itertools import compress
 
 import numpy as np
 
-from windlab.arrays import Floats, last_reading
+from windlab.arrays import Floats, carry_forward, last_reading
 from windlab.data.dataset import Dataset, Key
+from windlab.data.total.members import is_total
 from windlab.data.variables import EXTRAS
 from windlab.errors import InputError
 from windlab.forecaster.training import Trained
@@ -58,11 +59,14 @@ def with_silent_series(trained: Trained, data: Dataset, now: int) -> Bridged:
     if not silent:
         return Bridged(data, [])
     target = trained.target[0]
-    steady = [key for key in empty if (target, key[1]) in empty or (target, key[1]) not in data.readings]
+    from_the_target = {name for site, name in data.readings.keys() - {*empty} if site == target and not is_total(site)}
+    steady = [key for key in empty if key[1] not in from_the_target]
     # The physical inputs bridge these themselves, and another site's pressure would look like a steep gradient.
     own_way = {"pressure", "temperature", "gust", *EXTRAS} - set(trained.recipe.inputs.variables or ())
     steady = [key for key in steady if key[1] not in own_way]
-    readings = {key: _like_the_others(data, key) for key in steady}
+    readings = {key: _like_the_others(trained, data, key) for key in steady}
+    if is_total(target):  # as the model would bridge them, but so that it holds in any later stretch of this data too
+        readings |= {key: carry_forward(data.series(*key)) for key in silent if key not in empty and key[0] != target}
     # With every input lost, it would err as persistence does.
     lost_skill = np.clip(trained.about.get("skill") or 0, 0.05, 0.5)
     widening = 1 + lost_skill / (1 - lost_skill) * np.sqrt(len(silent) / len(trained.measured))
@@ -70,10 +74,11 @@ def with_silent_series(trained: Trained, data: Dataset, now: int) -> Bridged:
     return Bridged(replace(data, readings={**data.readings, **readings}), [warning], float(widening))
 
 
-def _like_the_others(data: Dataset, key: Key) -> Floats:
-    """The first other site's series of that variable that has readings."""
-    others = (data.series(*other) for other in data.readings if other[1] == key[1])
-    return next(values for values in others if not np.isnan(values).all())
+def _like_the_others(trained: Trained, data: Dataset, key: Key) -> Floats:
+    """The first other site's series of that variable that has readings. A member of a total keeps its own size."""
+    other = next(own for own in data.readings if own[1] == key[1] and not np.isnan(data.series(*own)).all())
+    usual, is_member = trained.usual, key[0] in trained.turbines and key[1] == "power"
+    return data.series(*other) * (usual[key] / usual[other] if is_member and key in usual and usual.get(other) else 1)
 
 
 def _names(keys: list[Key]) -> str:

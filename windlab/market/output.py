@@ -31,7 +31,7 @@ def plant_output(problem: Problem, market: Market) -> tuple[Callable[[Floats], F
     needed = "power" if problem.variable == "power" or is_fitted else "speed"
     require_unit(problem.data, needed, "A cost" if needed == "power" else "A power curve")
     if is_whole_plant(problem):
-        return lambda power: np.maximum(power, 0) / 1000, "The output is the measured total."
+        return lambda power: np.maximum(power, 0) / 1000, "The output is the total, with any silent member estimated."
     turbines, in_kw = counted(market.turbines, "turbine"), problem.data.power_unit == "kW"
     stated = problem.data.site(problem.target).capacity
     rated = stated if stated and stated != 1 and "rated_power" not in market.non_default else market.rated_power

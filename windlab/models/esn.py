@@ -270,7 +270,7 @@ class ESN(Model):
         """The random weights for the problem's inputs, with the time that they take to forget."""
         # With both sources, the scales of the measurements also reach the network that hears the weather forecasts.
         unheard = () if problem.inputs.uses_measurements else (*problem.sites, *FEATURES, *problem.inputs.chosen_bands)
-        silent = [site for site in self._silent_sites if site in problem.data.site_names]
+        silent = [site for site, scale in self.site_scales if not scale and site in problem.data.site_names]
         crowd = max(1, len(problem.sites) / len(COMPASS)) if problem.inputs.weigh_far_sites else 1
         network = Network(
             self.reservoir(input_table(problem).columns, (*unheard, *silent), crowd),

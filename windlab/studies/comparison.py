@@ -25,7 +25,7 @@ from windlab.models.common.problem import Problem
 from windlab.models.common.running import run_model
 from windlab.models.listed import MODELS, RIVALS
 from windlab.models.naming import as_model
-from windlab.text import NO_CAPACITY, duration, listing, when
+from windlab.text import NO_CAPACITY, duration, in_prose, listing, when
 
 BASELINES = ("persistence", "reference")
 USUAL = (*BASELINES, "linear", "esn", "boosting", "blend")
@@ -212,7 +212,8 @@ class Comparison(Answer):
         gain = f"its error is {abs(choice['skill']):.1%} {'below' if choice['skill'] > 0 else 'above'} persistence's"
         gain = "no model clearly beats it" if choice["model"] == "persistence" else gain
         if len(level) == 1:
-            return f"{ahead} ahead, use {choice['label']}: {gain}, and each of the others is clearly beaten."
+            others = in_prose(table["label"][table["beaten_by"] != ""])
+            return f"{ahead} ahead, use {choice['label']}: {gain}. Clearly beaten: {others}."
         return (
             f"{ahead} ahead, there is no clear difference between {listing(level[:-1])} and {level.iloc[-1]}. "
             f"Use the simplest, {choice['label']}: {gain}."

@@ -5,14 +5,13 @@ from collections.abc import Callable
 from windlab.evaluation.experiment import Experiment
 from windlab.evaluation.result import Result, backtest
 from windlab.features.column import PHYSICAL
-from windlab.models.esn import ESN
 from windlab.models.linear import Linear
 
-RESERVOIR = "The reservoir"
+NETWORK = "This network"
 
 
-def gain_steps(esn: ESN, result: Result, run: Callable[[Experiment], Result] = backtest) -> dict[str, float]:
-    """The gain so far after each step. All but the last are linear, and the last is the ESN with its shortcut."""
+def gain_steps(result: Result, run: Callable[[Experiment], Result] = backtest) -> dict[str, float]:
+    """The gain so far after each step, on the result's own rows. All are linear but the last, which is the result."""
     experiment, inputs = result.experiment, result.experiment.inputs
     linear = experiment.with_model(Linear())
     plain = [feature for feature in inputs.features if feature not in PHYSICAL]
@@ -24,6 +23,10 @@ def gain_steps(esn: ESN, result: Result, run: Callable[[Experiment], Result] = b
         steps["Physical inputs"] = linear.with_inputs(source="measurements")
     if inputs.uses_weather:
         steps = (steps if inputs.uses_measurements else {}) | {"Weather forecasts": linear}
-    steps[RESERVOIR] = experiment.with_model(esn.replace(direct=True))
+
+    def gain(step: Experiment) -> float:
+        found, rows = run(step), result.problem.scored
+        return (found if rows is None or len(rows) != len(found.problem.data) else found.during(rows)).skill
+
     gains = {"Persistence": 0.0, "The drift to the mean": result.reference.skill}
-    return gains | {name: run(step).skill for name, step in steps.items()}
+    return gains | {name: gain(step) for name, step in steps.items()} | {NETWORK: result.skill}

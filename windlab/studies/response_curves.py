@@ -28,7 +28,7 @@ POINTS = {
     "input_scale": (0.01, 0.1, 0.3, 0.6, 1.2, 2.0),
 }
 SEEDS = 3
-#: A curve that spans less gain than this is flat; so is one that spans less than the seeds do.
+#: A curve that spans less gain than this is flat.
 _FLAT = 0.005
 #: Gives a model's `validation_gain`. The dashboard passes one that remembers.
 Scorer = Callable[[Model], float]
@@ -55,12 +55,16 @@ class ResponseCurve:
 
     @property
     def flat(self) -> bool:
-        return bool(np.ptp(self.mean) < max(_FLAT, np.median(np.ptp(self.gains, axis=1))))
+        return bool(np.ptp(self.mean) < _FLAT)
 
     def finding(self) -> str:
         """In points, since the level is that of less training data, and may lie far below the headline."""
         span, best = f"{100 * np.ptp(self.mean):.1f} points", self.values[int(self.mean.argmax())]
-        return f"Hardly matters: flat within {span}" if self.flat else f"Worth {span}, best near {best:g}"
+        if self.flat:
+            return f"Hardly matters: flat within {span}"
+        if np.ptp(self.mean) < (by_seed := np.median(np.ptp(self.gains, axis=1))):
+            return f"Unclear: it moves the gain by {span}, and the random weights by {100 * by_seed:.1f}"
+        return f"Worth {span}, best near {best:g}"
 
 
 def response_curve(model: Model, setting: str, scorer: Scorer) -> ResponseCurve:

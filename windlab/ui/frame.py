@@ -10,8 +10,10 @@ from windlab.text import when
 from windlab.ui.state import address_bar, browser_memory, cache, links
 from windlab.ui.state.navigation import MENU, PAGES, go_to, script
 from windlab.ui.state.queues import DRAWING
-from windlab.ui.views import learn
+from windlab.ui.state.selection import current_data
+from windlab.ui.views.lessons import card
 from windlab.ui.widgets import link_notices
+from windlab.ui.widgets.data_choice import credits
 
 # A garbage collection stops every visitor. So it passes over the libraries' own objects, and comes less often.
 gc.freeze()
@@ -21,7 +23,8 @@ gc.set_threshold(20_000)
 _framed = ContextVar("framed", default=False)
 
 _STATIC = Path(__file__).with_name("static")
-_STYLE, _SCRIPT = ((_STATIC / name).read_text(encoding="utf-8") for name in ("style.css", "browser.js"))
+_STYLE = "".join(path.read_text(encoding="utf-8") for path in sorted(_STATIC.glob("*.css")))
+_SCRIPT = (_STATIC / "browser.js").read_text(encoding="utf-8")
 
 
 def _navigation() -> st.Page:
@@ -56,11 +59,12 @@ def run_page() -> None:
         if resumed := links.resume():
             go_to(resumed)
         return
-    with notices:
-        learn.reminder(name)
+    card.make_room(name)
     _framed.set(True)
     with DRAWING.turn(cache.stop_if_superseded):
         page.run()
+    card.draw_if_missed()
+    credits(current_data())
     with notices:
         link_notices.report_ignored()
     address_bar.write()

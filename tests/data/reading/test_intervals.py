@@ -1,5 +1,7 @@
 """A value belongs to an interval, however its file says which: in readings, in a vendor's file and in prices."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -91,6 +93,7 @@ def test_one_record_gives_the_same_intervals_and_values_from_every_layout(seed, 
     market = written(
         "prices", markets[0], starts, {("price_over", ""): values, ("price_under", ""): -values}, markets[1]
     )
+    data = replace(data, zone=data.zone or "UTC")  # or prices in a zone would raise the question of the readings'
     prices = read_prices([market], data, {"timezone": "UTC"} if markets[0] in WITHOUT_A_ZONE else {}).table
     assert list(as_times(prices.start)) == list(starts) and list(as_times(prices.end)) == ends
     np.testing.assert_allclose(prices[["over", "under"]], np.outer(values, [1, -1]))

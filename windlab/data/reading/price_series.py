@@ -115,7 +115,14 @@ def _of_one_area(series: Sequence[PriceSeries], wanted: str | None) -> tuple[lis
         return list(series), next(iter(areas), "")
     if areas and not any(_is_area(area, wanted) for area in areas):
         raise InputError(f"There are no prices for the area '{wanted}' {hint('area')}, only for {listing(areas)}.")
-    return [own for own in series if not own.area or _is_area(own.area, wanted)], wanted
+    kept = [own for own in series if not own.area or _is_area(own.area, wanted)]
+    lacking = next((own for own in series if own.role != kept[0].role), None)
+    if lacking and len({own.role for own in kept}) < 2:
+        raise InputError(
+            f"There are no prices for the area '{wanted}' {hint('area')} under '{lacking.column}' in {lacking.file}, "
+            f"which is for {lacking.area}."
+        )
+    return kept, wanted
 
 
 def _in_one_currency(series: Sequence[PriceSeries], wanted: str | None) -> tuple[list[PriceSeries], str, list[str]]:

@@ -59,7 +59,7 @@ def total_warnings(total: Total, given: Dataset, period: Dataset, wanted: tuple[
         if (last - ends) * period.step > _LATE:
             warnings.append(
                 f"{site} is silent after {period.times[ends]:%Y-%m-%d}, and is estimated from the others as if it ran. "
-                f"If it has closed, add up the others alone {hint('members', 'A,B')}."
+                f"If it has closed, leave its column out, or name the members {hint('members', 'A,B')}."
             )
     return warnings
 

@@ -11,16 +11,20 @@ from windlab.figures.theme import LEVELS, axis_title, stamp
 from windlab.models.analog import Attractor
 from windlab.models.common.problem import Problem
 from windlab.studies.diagnostics.portrait import DOTS, StatesPortrait, sample
+from windlab.text import after_number
 
 #: Only the nearest neighbours are numbered and followed; more would hide each other.
 NUMBERED = 5
 #: The steps that the weather's portrait can play from one moment, and the steps of orbit behind the present.
 FRAMES, _TRAIL = 168, 72
+_SHAPES = ("the level of", "a rise or fall in", "a peak or dip in", "quick swings in")
 _CYCLE = ("#0072B2", "#009E73", "#E69F00", "#CC79A7", "#0072B2")
 
 
 def colourings(problem: Problem) -> dict[str, str]:
     """What a portrait can be coloured by, with labels."""
+    if problem.data.is_textbook:
+        return {"value": "Value"}
     direction = {"direction": "Direction"} if (problem.target, "direction") in problem.data.readings else {}
     return {"value": problem.variable.capitalize(), **direction, "hour": "Hour", "season": "Season"}
 
@@ -36,7 +40,7 @@ def weather_scene(result: Result, attractor: Attractor, row: int, axes: Sequence
     rows = np.unique(np.concatenate([dots, np.arange(max(0, row - _TRAIL), frames.stop), onward.ravel()]))
     points = np.where(embedding.whole[rows, None], embedding.points[rows][:, np.array(axes) - 1], np.nan)
     return _cloud(result, rows, points, dots, np.arange(row - _TRAIL, frames.stop), colouring) | {
-        "titles": [f"Component {axis}" for axis in axes],
+        "titles": [f"Component {axis}: {_what_it_measures(attractor, axis)}" for axis in axes],
         "pickable_from": start,
         "frames": [row, frames[-1]],
         "moments": [start, last],
@@ -44,6 +48,15 @@ def weather_scene(result: Result, attractor: Attractor, row: int, axes: Sequence
         "trail": _TRAIL,
         "analogs": _analogs(result, attractor, frames, neighbours),
     }
+
+
+def _what_it_measures(attractor: Attractor, component: int) -> str:
+    """From its singular vector: the series that weighs most in it, and how often that part of it changes sign."""
+    vector = attractor.embedding.vectors[component - 1]
+    channel = int(np.square(vector).sum(axis=1).argmax())
+    signs = np.sign(vector[channel][np.abs(vector[channel]) > 0.1 * np.abs(vector[channel]).max()])
+    shape = _SHAPES[min(int(np.count_nonzero(np.diff(signs))), len(_SHAPES) - 1)]
+    return f"{shape} {'the value' if attractor.problem.data.is_textbook else attractor.channels[channel]}"
 
 
 def states_scene(result: Result, portrait: StatesPortrait, axes: Sequence[int], colouring: str) -> Scene:
@@ -84,7 +97,7 @@ def _colours(problem: Problem, rows: Ints, colouring: str) -> Scene:
         low, high = np.nanquantile(problem.observed, [0, 0.995])
         shades = np.clip((problem.observed[rows] - low) / max(high - low, 1e-9), 0, 1)
         labels = [f"{value:.{int(high - low < 20)}f}" for value in np.linspace(low, high, 5)]
-        title = data.unit(problem.variable).removesuffix(" of capacity")
+        title = after_number(data.unit(problem.variable)).strip().removesuffix(" of capacity")
     elif colouring == "direction":
         shades, labels = data.series(problem.target, "direction")[rows] / 360, ["N", "E", "S", "W"]
     elif colouring == "hour":

@@ -22,7 +22,7 @@ from windlab.market.settlement import HOUR, as_times, interval_columns
 from windlab.market.worked_row import WorkedRow, typical
 from windlab.studies.vendors.matches import Matches
 from windlab.studies.what_if.settling import BASELINE, PERSISTENCE, Bidders, Ledger
-from windlab.text import duration, rough_duration, when
+from windlab.text import counted, duration, rough_duration, when
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -165,6 +165,7 @@ class Costs(Answer):
             ahead = f"at {task.issue_at} " + ("on the day before" if task.tomorrow else f"each day, up to {ahead},")
         at = f"fixed costs of {market.price_over:g} for each MWh too many and {market.price_under:g} for each too few"
         at = "its own prices" if prices else at
+        unbid = self._days_without_a_bid()
         left_out = pd.Timedelta(hours=ledger.forecast_hours - ledger.hours).round("1min")
         sentences = [
             self.bidders.output[1],
@@ -184,11 +185,21 @@ class Costs(Answer):
                 f"Another {rough_duration(left_out)} of forecasts lack a price, a rival's forecast or a part of their "
                 "interval, and are left out for all.",
             ),
+            when(unbid, f"No bid was made on {counted(unbid, 'day')}, for want of a reading when it was due."),
             self._caveat(),
             *problem.data.guesses_about(problem.variable, *(["power"] if market.curve == "fitted" else [])),
             *(prices.notes if prices else ()),
         ]
         return " ".join(filter(None, sentences))
+
+    def _days_without_a_bid(self) -> int:
+        baseline = self.bidders.baseline
+        problem = baseline.problem
+        if not baseline.task.issue_at or problem.scored is None:
+            return 0
+        rows = slice(problem.training_rows, len(problem.data) - problem.leads[0])
+        is_due = problem.scored.reshape(len(problem.data), -1).any(axis=1)
+        return int(np.count_nonzero((is_due & np.isnan(problem.observed))[rows]))
 
     def _caveat(self) -> str:
         market, prices = self.bidders.market, self.bidders.prices

@@ -1,4 +1,4 @@
-"""What outlasts a reload of the page, besides its address: pins, each dataset's choices, and perhaps files.
+"""What outlasts a reload of the page, besides its address: pins, lessons, each dataset's choices, and perhaps files.
 
 It stays in the server's memory, under a random token that only that browser's cookie holds. Files are kept only on the
 user's own computer: not by a server that listens beyond it, or is reached by another name.
@@ -16,6 +16,7 @@ import streamlit as st
 
 from windlab.studies.pinned_runs import Run
 from windlab.ui.state import held_data, uploads, visitor
+from windlab.ui.state.lesson_progress import LessonProgress
 from windlab.ui.state.selection import opening_sample
 
 _COOKIE, _MOST_BROWSERS, _MOST_WITH_FILES, _MOST_DROPS = "windlab_browser", 100, 3, 2
@@ -25,6 +26,7 @@ _LOOPBACK = ("127.0.0.1", "localhost", "::1")
 @dataclass
 class Memory:
     pins: dict[int, Run] = field(default_factory=dict)
+    lessons: LessonProgress = field(default_factory=LessonProgress)
     #: As `visitor.by_dataset`.
     by_dataset: dict[Hashable, dict[str, Any]] = field(default_factory=dict)
     #: The latest last. Two tabs may each be using one.
@@ -55,6 +57,10 @@ def _memory() -> Memory:
 def pins() -> dict[int, Run]:
     """The pinned runs by number. All of a browser's tabs share them."""
     return _memory().pins
+
+
+def lesson_progress() -> LessonProgress:
+    return _memory().lessons
 
 
 def recall() -> str:

@@ -9,124 +9,56 @@ from typing import Any
 import pandas as pd
 
 from windlab.data import dutch_grid
-from windlab.data.grid import COMPASS
 from windlab.data.samples import load_sample
 from windlab.data.total.members import is_total
 from windlab.errors import InputError
-from windlab.evaluation.experiment import Recipe
+from windlab.evaluation.experiment import Experiment, Recipe
 from windlab.exports import Saved
 from windlab.exports.experiment import SavedExperiment
 from windlab.exports.forecast import SavedForecast
 from windlab.exports.free_run import SavedFreeRun
 from windlab.exports.what_if import SavedWhatIf
 from windlab.market.market import Market
-from windlab.models.analog import HORIZON
 from windlab.models.esn import ESN
 from windlab.models.logistic_reservoir import LogisticReservoir
 from windlab.models.presets import NETWORK_ALONE
-from windlab.studies.comparison import USUAL
 from windlab.studies.reservoir_vs_mlp import INPUT_COUNTS
-from windlab.ui.state import links, opening, parameters, uploads
-from windlab.ui.state.opening import SLIDER_LEADS
+from windlab.ui.state import links, navigation, parameters, uploads
+from windlab.ui.state.recipe_links import Link, link_of
 from windlab.ui.state.selection import opens
-from windlab.ui.state.visitor import BAND_SCALE, CLUSTERED, FREE_RUN, SITE_SCALE
+from windlab.ui.state.visitor import FREE_RUN
 
-_PAGES = {"esn": "forecast", "ensemble": "ensemble", "analog": "attractor", "clustered": "clusters"}
 _TEXTBOOK = {"sine-wave": "sine", "lorenz": "lorenz"}
 
 
 def as_link(experiment: SavedExperiment) -> tuple[str, dict[str, list[str]], list[str]]:
     """The page, its query, and the settings that the page has no control for, as NAME=VALUE."""
-    model, task = experiment.recipe.chosen_model, experiment.recipe.task
-    default, given = _with_no_options(experiment), model.relevant(experiment.recipe.inputs)
-    usual_inputs = default.inputs.replace(source=default.inputs.source or "measurements")
-    inputs = {name: value for name, value in given.items() if value not in (None, getattr(usual_inputs, name))}
-    page = _PAGES.get(model.name, "compare")
-    if page in ("forecast", "ensemble") and model == default.model and not inputs and task.lead[0] > SLIDER_LEADS:
-        page = "compare"  # it has the longer leads, with default settings
-    if page == "ensemble":  # that page never takes the weather unasked
-        inputs.pop("source", None)
-        inputs |= {"source": given["source"]} if experiment.recipe.inputs.uses_weather else {}
-    elif page == "forecast" and given["source"] and not default.inputs.source:  # its files may hold weather runs
-        inputs["source"] = given["source"]
-    left = {name: value for name, value in task if value not in (None, False)}
-    if task.run_delay == default.task.run_delay or not experiment.recipe.inputs.uses_weather:
-        left.pop("run_delay", None)
-    usual = (
-        dict(default.chosen_model)
-        if page == "compare"
-        else {name: opening.setting(type(model), name) for name, _ in model}
-    )
-    own = {name: value for name, value in model if value != usual[name]}
-    if getattr(model, "validated", False):
-        own.pop("ridge", None)
-    chosen: dict[str, Any] = {}
-
-    def move(name: str, parameter: str | None = None) -> None:
-        if name in left:
-            value = left.pop(name)
-            chosen[parameter or name] = pd.Timedelta(value) if name == "step" else value
-
+    recipe, data = experiment.recipe, links.data_query(experiment.origin, experiment.digest)
     if _is_reservoir_vs_mlp(experiment):
-        query = {"section": ["duel"], "duel_inputs": [str(own.get("lags", INPUT_COUNTS[0]))]}
-        query |= {} if is_total(task.target) else {"target": [str(task.target)]}
-        return "compare", links.data_query(experiment.origin, experiment.digest) | query, []
-    move("target")
-    move("variable")
-    if page == "attractor":
-        chosen["analog_sites"] = len(task.sites or ()) > 1
-        move("sites") if chosen["analog_sites"] else left.pop("sites", None)
-        move("step", "analog_step")
-        move("test_from")
-        if task.lead == tuple(range(1, HORIZON + 1)):
-            del left["lead"]
-    elif page == "clusters":
-        move("test_from", "now")
-        left = {name: value for name, value in left.items() if name not in ("lead", "sites")}
-    elif page == "ensemble" and inputs.get("source") == "weather":
-        del inputs["source"]
-        chosen |= {"ensemble_task": "day", "whole_plant": is_total(task.target)}
-        if is_total(task.target):
-            del chosen["target"]
-        move("test_from", "day_ahead_from")
-        if (task.lead[0] * pd.Timedelta(task.step or "1h")) == pd.Timedelta("24h"):
-            left = {name: value for name, value in left.items() if name not in ("lead", "sites", "step")}
-    else:
-        chosen["period"] = f"{left.pop('start', '')},{left.pop('end', '')}"
-        if is_total(task.target):
-            chosen["total"] = is_total(chosen.pop("target"))
-            left["sites"] = tuple(site for site in task.sites or () if not is_total(site))
-        if len(left.get("sites", ())) > len(COMPASS):
-            chosen["wider_ring"] = True
-        move("sites")
-        move("step")
-        move("run_delay")
-        if page == "forecast":
-            move("issue_at")
-            move("tomorrow")
-        move("folds", "compare_folds" if page == "compare" else "folds")
-        if len(task.lead) == 1:
-            move("lead", "compare_lead" if page == "compare" else "lead")
-        elif page == "compare" or "tomorrow" in chosen:
-            del left["lead"]
-
-    if page == "compare":
-        if model.name not in USUAL:
-            chosen["more_models"] = model.name
-        left |= own | inputs
-    else:
-        for name, prefix in (("site_scales", SITE_SCALE), ("band_scales", BAND_SCALE)):
-            chosen |= {prefix + key: factor for key, factor in own.pop(name, ())}
-        own = {CLUSTERED + name if page == "clusters" else name: value for name, value in own.items()}
-        for name, value in [*own.items(), *inputs.items()]:
-            offered = parameters.in_links(name) and (name != "source" or page == "forecast")
-            (chosen if offered else left)[name] = value
-
-    data = links.data_query(experiment.origin, experiment.digest)
+        query = {"section": ["duel"], "duel_inputs": [str(dict(recipe.chosen_model)["lags"])]}
+        return (
+            "compare",
+            data | query | ({} if is_total(recipe.task.target) else {"target": [str(recipe.task.target)]}),
+            [],
+        )
+    link = link_of(recipe, _with_no_options(experiment))
     if system := _TEXTBOOK.get(experiment.origin.sample or ""):
-        data, chosen = {}, {name: value for name, value in chosen.items() if name != "target"} | {"system": system}
-    query = data | {name: parameters.written(name, value) for name, value in chosen.items()}
-    return page, query, [f"{name}={','.join(parameters.written(name, value))}" for name, value in left.items()]
+        data, link.chosen["system"] = {}, system
+        link.chosen.pop("target", None)
+    left = [f"{name}={','.join(parameters.written(name, value))}" for name, value in link.left.items()]
+    return link.page, data | _written(link), left
+
+
+def _written(link: Link) -> dict[str, list[str]]:
+    return {name: parameters.written(name, value) for name, value in link.chosen.items()}
+
+
+def open_on_forecast(experiment: Experiment) -> None:
+    """Go to the Forecast page, set to an ESN's experiment on the visitor's present data."""
+    data = experiment.data
+    link = link_of(experiment.recipe, Recipe(ESN(), experiment.task).resolve(data).recipe)
+    links.set_up(links.data_query(data.origin, data.digest) | _written(link), "forecast")
+    navigation.go_to("forecast")
 
 
 def _with_no_options(experiment: SavedExperiment) -> Recipe:

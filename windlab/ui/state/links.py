@@ -69,7 +69,8 @@ def is_opening_screen() -> bool:
 
 def link() -> str:
     """The address of what the visitor sees now."""
-    return f"{st.context.url or ''}?{urlencode(as_query(), doseq=True)}"
+    query = {name: texts for name, texts in as_query().items() if name != "lesson"}  # that would start it afresh
+    return f"{st.context.url or ''}?{urlencode(query, doseq=True)}"
 
 
 def set_up(query: Query, page: str) -> None:
@@ -150,6 +151,8 @@ def _take(query: Query, data: Dataset, keep: Collection[str] = ()) -> None:
                 visitor.ignore(text, str(error))
     if "ridge" in visitor.choices():  # as in the library, a stated ridge holds
         visitor.choices().setdefault("readout", "ridge")
+    if any(name.startswith("ask_") for name in query):  # a limit with no question is one to stay under
+        visitor.choices().setdefault("ask", "below")
     if "cells" not in query:
         fit_grid_to_link(data)
     if beyond := [site for site in visitor.choices().get("sites", ()) if site not in chosen_sites(data)[1]]:

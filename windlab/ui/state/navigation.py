@@ -8,24 +8,24 @@ from windlab.paths import APP
 
 #: By what the visitor came for: each page's script name, title and a line of help. The first is the home page.
 MENU = {
-    "Forecast": (
+    "Explore": (
         ("forecast", "Forecast", "Retrain an echo state network as you move its settings."),
-        ("next", "Next hours", "Forecast past the end of the record, and find a weather window."),
-        ("data", "Data", "Load your own wind files, and look at what is in them."),
-        ("compare", "Compare", "Find which model to use here, at which lead."),
-        ("whatif", "What-if", "Ask what a lost, late or faulty sensor would do to the error, and what that costs."),
-    ),
-    "Learn": (
-        ("learn", "Lessons", "Five-minute lessons, and the network's code."),
-        ("playground", "Playground", "Let a network run free on its own output, where the settings decide everything."),
-        ("reservoir", "Reservoir", "Look inside the network, and see why it works."),
-    ),
-    "The papers": (
-        ("wavelets", "Wavelets", "See why whole-record wavelet bands flatter a forecast."),
-        ("study", "Study", "Find which variables, neighbours and bands help."),
         ("attractor", "Attractor", "Forecast from similar weather in the past, on a PCA phase portrait."),
         ("ensemble", "Ensemble", "Train many networks, and see why spread is not uncertainty."),
+        ("reservoir", "Reservoir", "Look inside the network, and see why it works."),
+    ),
+    "Learn": (
+        ("learn", "Lessons", "Guided five-minute lessons, and the network's code."),
+        ("playground", "Playground", "Let a network run free on its own output, where the settings decide everything."),
+        ("wavelets", "Wavelets", "See why whole-record wavelet bands flatter a forecast."),
+        ("study", "Study", "Find which variables, neighbours and bands help."),
         ("clusters", "Clusters", "Find whether it pays to learn only from similar weather."),
+    ),
+    "Your wind": (
+        ("data", "Data", "Load your own wind files, and look at what is in them."),
+        ("next", "Next hours", "Forecast past the end of the record, find a weather window, or bid for tomorrow."),
+        ("compare", "Compare", "Find which model to use here, or put vendors on trial."),
+        ("whatif", "What-if", "Ask what a lost, late or faulty sensor would do to the error, and what that costs."),
     ),
 }
 PAGES = tuple(page for group in MENU.values() for page in group)

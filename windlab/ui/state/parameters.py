@@ -29,7 +29,7 @@ from windlab.studies.feature_selection.design import Plan
 from windlab.studies.free_run.settings import FreeRun
 from windlab.studies.what_if.events import Event
 from windlab.studies.what_if.scenario import Scenario
-from windlab.ui.state.visitor import BAND_SCALE, CLUSTERED, FREE_RUN, SITE_SCALE, choices
+from windlab.ui.state.visitor import BAND_SCALE, CLUSTERED, DRIVEN, FREE_RUN, SITE_SCALE, choices
 
 MOST_SCENARIOS = 8
 #: A query: each name's values, since a name may be repeated.
@@ -152,6 +152,7 @@ _READERS: dict[str, _Reader] = {
         if name not in _NO_CONTROL
     },
     **{FREE_RUN + name: _setting(FreeRun, name) for name in FreeRun.model_fields},
+    **{DRIVEN + name: _setting(ESN, name) for name in ("spectral_radius", "leak_rate", "input_scale", "units")},
     "tuning": _setting(Plan, "tuning"),
     **dict.fromkeys(("models", "more_models"), _one(_models)),
     # What if
@@ -172,7 +173,7 @@ _READERS: dict[str, _Reader] = {
     **dict.fromkeys(("system", "view", "colouring", "ensemble_task", "error_view", "series", "band"), _one(str)),
     **dict.fromkeys(("study_size", "study_arm", "study_variable", "study_group", "tests_arm"), _one(str)),
     **dict.fromkeys(("section", "compare_lead", "duel_inputs", "wind", "crossing", "signal", "portrait_of"), _one(str)),
-    **dict.fromkeys(("picture_of", "spread_step", "ask", "missing", "costs_by"), _one(str)),
+    **dict.fromkeys(("picture_of", "network_view", "spread_step", "ask", "missing", "costs_by"), _one(str)),
     **dict.fromkeys(("ask_size", "ask_hours", "ask_gust", "ask_height", "ask_measured", "ask_shear"), _one(float)),
     "sensor_noise": _one(_whole_number),
 }

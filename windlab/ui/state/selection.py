@@ -68,6 +68,15 @@ def centre_on(data: Dataset, site: str) -> None:
     visitor.choose(target=site, cells=tuple(name or "" for name in around(data, site)))
 
 
+def retarget(data: Dataset, site: str) -> None:
+    """Make the site the target, and an input. With more sites than cells, the grid moves with it."""
+    if len(data.sites) > len(COMPASS):
+        centre_on(data, site)
+    elif "sites" in visitor.choices():
+        visitor.choose(sites=tuple(dict.fromkeys((*chosen_sites(data)[1], site))))
+    visitor.choose(target=site)
+
+
 def start_on(data: Dataset) -> None:
     """Lay out the grid for the dataset which the visitor has just selected."""
     if len(data.sites) > len(COMPASS) and targets(data):

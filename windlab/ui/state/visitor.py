@@ -39,8 +39,8 @@ VENDOR = "vendor:"
 VENDOR_FILES = f"{VENDOR}files"
 SITE_SCALE = "site_scale:"
 BAND_SCALE = "band_scale:"
-#: Prefixes for the clustered ESN's and the Playground's choices, as other models have settings of the same names.
-CLUSTERED, FREE_RUN = "clustered_", "free_"
+#: Prefixes that keep the networks of Clusters, Playground and Attractor apart from the Forecast page's.
+CLUSTERED, FREE_RUN, DRIVEN = "clustered_", "free_", "driven_"
 
 
 def choices() -> dict[str, Any]:
@@ -60,6 +60,7 @@ def reset() -> None:
     """Return every choice to its default. Call `follow` next."""
     set_aside()
     st.session_state["data_shape"] = None
+    st.session_state.pop("unbroken", None)
     for kept in (choices(), unchecked(), ignored(), _chosen_for()):
         kept.clear()
 

@@ -18,6 +18,25 @@
     acted = false;
   };
 
+  // A tooltip stays away from a click until the pointer has left what was clicked. style.css hides it.
+  addEventListener(
+    "pointerdown",
+    ({ target }) => {
+      const clicked = target instanceof Element && target.closest('[data-testid="stTooltipHoverTarget"]');
+      if (!clicked || clicked.closest('[data-testid="stTooltipIcon"]')?.textContent === "") return;
+      root.dataset.hasClicked = "";
+      const { left, right, top, bottom } = clicked.getBoundingClientRect();
+      /** @param {PointerEvent} event */
+      const moved = ({ clientX: x, clientY: y }) => {
+        if (left <= x && x <= right && top <= y && y <= bottom) return;
+        delete root.dataset.hasClicked;
+        removeEventListener("pointermove", moved);
+      };
+      addEventListener("pointermove", moved);
+    },
+    true,
+  );
+
   // During a rerun, a download button that has not been drawn again still holds the previous run's file.
   addEventListener(
     "click",

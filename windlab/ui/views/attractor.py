@@ -23,18 +23,21 @@ from windlab.settings import Spec
 from windlab.studies.diagnostics.analog import SWEEPS, variations
 from windlab.text import amount, counted, duration, when
 from windlab.ui.state import address_bar, cache, visitor
-from windlab.ui.widgets import charts, component, controls, layout, panels, portrait
+from windlab.ui.state.choice import chosen_settings
+from windlab.ui.state.held_recipe import MAIN_SLIDERS
+from windlab.ui.state.held_task import HeldTask, step_choice
+from windlab.ui.widgets import charts, component, controls, layout, panels, portrait, task_controls
 from windlab.ui.widgets.markdown import behind_reference, marks
 
 _HEIGHT = 370
 
 
-def task_panel(data: Dataset, target: str, sites: tuple[str, ...], usual_step: pd.Timedelta | None) -> Task:
+def task_panel(data: Dataset, target: str, sites: tuple[str, ...], is_textbook: bool) -> Task:
     """Draw the controls for a task with one split. By default, the first two thirds are for training."""
-    variable = panels.variable_choice(data, target)
+    variable = "speed" if is_textbook else task_controls.variable_choice(HeldTask(data))
     with st.expander("Test period and time step"):
-        step = panels.step_choice("analog_step", data, usual_step)
-        test_from = panels.test_from_slider("test_from", data, 2 / 3)
+        step = controls.edit(step_choice("analog_step", data, Analog.usual_step))
+        test_from = task_controls.test_from_slider("test_from", data, 2 / 3)
     leads = range(1, HORIZON + 1)
     return Task(target=target, variable=variable, sites=sites, lead=leads, step=step, test_from=test_from)
 
@@ -62,11 +65,9 @@ def portrait_of() -> str:
 
 def reservoir_view(data: Dataset, task: Task) -> Result:
     """Draw the sliders, answer and portrait of a small network whose only input is the target."""
-    settings = {}
-    for column, name in zip(st.columns(4, gap="medium"), (*panels.MAIN_SLIDERS, "units"), strict=True):
-        with column:
-            settings[name] = controls.control(ESN, name)
-    esn, inputs = NETWORK_ALONE.replace(**settings), PLAIN_INPUTS.replace(features=("value",), levels=0)
+    panels.slider_row(ESN, visitor.DRIVEN)
+    esn = NETWORK_ALONE.replace(**chosen_settings(ESN, (*MAIN_SLIDERS, "units"), visitor.DRIVEN))
+    inputs = PLAIN_INPUTS.replace(features=("value",), levels=0)
     experiment = Recipe(esn, task.replace(lead=1, sites=[task.target]), inputs).resolve(data)
     result = cache.backtest(experiment)
     layout.answer(

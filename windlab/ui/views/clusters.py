@@ -44,10 +44,10 @@ def model_panel() -> Clustered:
     for title, names in _FOLDED.items():
         with st.expander(title):
             settings |= {name: controls.control(Clustered, name, visitor.CLUSTERED) for name in names}
-    about = "Only the smooth band and d4, forecast as values. They suit the 'as published' bands."
+    about = "only the smooth band and d4, forecast as values. They suit the 'as published' bands."
     controls.preset_buttons(
         ("Paper's settings", about, [PAPER_CLUSTERED]),
-        ("Defaults", "Return to windlab's defaults.", [Clustered()]),
+        ("Defaults", "windlab's own.", [Clustered()]),
         prefix=visitor.CLUSTERED,
     )
     return Clustered(**settings)

@@ -13,9 +13,10 @@ from windlab.paths import SAMPLE_DATA
 from windlab.settings import Spec
 from windlab.text import counted, duration, in_prose
 from windlab.ui.state import browser_memory, navigation, uploads, visitor
+from windlab.ui.state.held_task import HeldTask
 from windlab.ui.state.selection import samples_at_hand
 from windlab.ui.views.data_columns import column_meanings
-from windlab.ui.widgets import charts, controls, layout, panels
+from windlab.ui.widgets import charts, controls, layout, task_controls
 from windlab.ui.widgets.downloads import dutch_grid_button, place_panel
 from windlab.ui.widgets.markdown import escaped, marks
 from windlab.ui.widgets.share import open_experiment
@@ -60,8 +61,8 @@ def summary_and_preview(data: Dataset, site: str, upload: uploads.Upload | None)
             + marks(looks_ahead=False, simulated=data.simulated)
         )
     with choice:
-        variable = panels.variable_choice(data, site, with_direction=True)
-    if onward.button("Forecast this", type="primary", width="stretch", help="The coming hours, with their bands."):
+        variable = task_controls.variable_choice(HeldTask(data, with_direction=True))
+    if onward.button("Forecast this", type="primary", width="stretch"):
         navigation.go_to("next")
     if upload:
         column_meanings(upload)

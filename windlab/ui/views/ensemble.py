@@ -1,5 +1,6 @@
 """The Ensemble page's tasks and views."""
 
+from collections.abc import Callable
 from functools import partial
 
 import pandas as pd
@@ -12,18 +13,19 @@ from windlab.evaluation.metrics import valid_rows
 from windlab.evaluation.task import Task
 from windlab.figures import ensemble as figures
 from windlab.figures.analogs import spread_chart
-from windlab.models.ensemble import Ensemble
+from windlab.models.ensemble import FUSION_SETTINGS, Ensemble
+from windlab.models.presets import NETWORK_ALONE, PAPER_ENSEMBLE
 from windlab.settings import Spec
 from windlab.studies.diagnostics.ensemble import EnsembleDiagnostics
 from windlab.studies.hierarchical_search import FIRST_ORDER, SECOND_ORDER, hierarchical_search
 from windlab.ui.state import visitor
 from windlab.ui.state.selection import chosen_sites
-from windlab.ui.widgets import charts, controls, panels
+from windlab.ui.widgets import charts, controls, task_controls
 from windlab.ui.widgets.markdown import marks
-from windlab.ui.widgets.site_grid import site_grid
+from windlab.ui.widgets.site_grid import target_grid
 
 _VIEW_ROWS = 120
-_NO_RANKING = "No month is longer than the ranking samples (S), so local fusion never starts. Lower S in the sidebar."
+_NO_RANKING = "No month is longer than the ranking samples (S), so local fusion never starts. Lower S in More settings."
 
 
 def day_ahead_task(data: Dataset) -> Task:
@@ -36,7 +38,7 @@ def day_ahead_task(data: Dataset) -> Task:
     spec = Spec("Whole plant", "Forecast the turbines' summed output, rather than one site's.")
     whole = has_total(data) and controls.toggle("whole_plant", spec, True)
     if not whole:
-        site_grid(data, target_only=True)
+        target_grid(data)
     step = data.step if pd.Timedelta("1h") % data.step else pd.Timedelta("1h")
     return Task(
         target=PLANT if whole else chosen_sites(data)[0],
@@ -44,8 +46,20 @@ def day_ahead_task(data: Dataset) -> Task:
         sites="all",
         lead=max(1, pd.Timedelta("24h") // step),
         step=step,
-        test_from=panels.test_from_slider("day_ahead_from", data, 1 / 2),
+        test_from=task_controls.test_from_slider("day_ahead_from", data, 1 / 2),
     )
+
+
+def more(about_the_members: Callable[[], None]) -> None:
+    """For More settings."""
+    controls.preset_buttons(
+        ("Paper's ensemble", "the 500 members of Al-Dahidi and others, which take a while.", [PAPER_ENSEMBLE]),
+        ("Default ensemble", "the one that this page opens on.", [Ensemble(**dict(NETWORK_ALONE))]),
+    )
+    with st.expander("Fusion"):
+        for name in FUSION_SETTINGS:
+            controls.control(Ensemble, name)
+    about_the_members()
 
 
 def members_view(view: EnsembleDiagnostics) -> None:

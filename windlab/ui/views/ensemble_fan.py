@@ -12,20 +12,12 @@ from windlab.models.esn import ESN
 from windlab.settings import Spec
 from windlab.studies.diagnostics.ensemble_fan import STEPS, Fans
 from windlab.text import counted, duration
-from windlab.ui.state import visitor
+from windlab.ui.state.choice import Choice, chosen_settings
 from windlab.ui.state.ensemble_cache import ensemble_fans
 from windlab.ui.widgets import charts, controls
 from windlab.ui.widgets.markdown import marks
 
-_USUAL_NOISE = 20
-_NOISE = Spec(
-    "Noise (%)",
-    "The size of the noise that is added to the wind readings, as a share of their spread.",
-    low=0,
-    high=60,
-    step=5,
-)
-_STEP_HELP = "Each step adds one source of spread to those before it."
+_NOISE = Choice("sensor_noise", Spec("Noise (%)", "", low=0, high=60, step=5), 20)
 _TOLD = {
     "weights": "With other random weights alone",
     "windows": "With other weights and training windows",
@@ -35,23 +27,22 @@ _TOLD = {
 
 
 def noise_slider() -> None:
-    controls.number("sensor_noise", _NOISE, _USUAL_NOISE)
+    controls.explained(_NOISE, "Added to the readings, in step 3.")
 
 
 def step_switch() -> str:
     labels = {step: f"{number}. {label}" for number, (step, label) in enumerate(STEPS.items(), 1)}
-    return controls.switch(
-        "spread_step", "Sources of spread", labels, _STEP_HELP, "weather", label_visibility="collapsed"
-    )
+    return controls.switch("spread_step", "Sources of spread: each adds to those before it", labels, "")
+
+
+def held_ensemble(esn: ESN) -> Ensemble:
+    """Of such networks, with the visitor's choices on the Ensemble page."""
+    return Ensemble(**dict(esn) | chosen_settings(Ensemble, ("windows", "reservoirs", *FUSION_SETTINGS)))
 
 
 def chosen_fans(esn: ESN, experiment: Experiment) -> Fans:
-    """The fans of an ensemble of such networks, with the visitor's choices on the Ensemble page."""
-    own = {
-        name: value for name, value in visitor.choices().items() if name in ("windows", "reservoirs", *FUSION_SETTINGS)
-    }
-    model = Ensemble(**dict(esn) | own)
-    return ensemble_fans(model, experiment.with_model(model), visitor.choices().get("sensor_noise", _USUAL_NOISE) / 100)
+    model = held_ensemble(esn)
+    return ensemble_fans(model, experiment.with_model(model), _NOISE.value / 100)
 
 
 def moment_slider(fans: Fans) -> int:

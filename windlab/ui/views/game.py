@@ -1,5 +1,7 @@
 """The lesson in which the student forecasts against the network."""
 
+from functools import partial
+
 import streamlit as st
 
 from windlab.figures.scenes.game import game_scene
@@ -7,6 +9,7 @@ from windlab.studies.game import game_experiment
 from windlab.text import amount, duration
 from windlab.ui.state import cache
 from windlab.ui.state.selection import chosen_sites, current_data
+from windlab.ui.views.lessons import card, facts
 from windlab.ui.widgets import component, layout
 from windlab.ui.widgets.markdown import escaped, marks
 
@@ -26,3 +29,4 @@ def game_view() -> None:
     )
     with layout.picture():
         component.show("game", scene, "game")
+    card.draw(partial(facts.of_game, component.last_sent("game"), result.unit))

@@ -34,7 +34,9 @@ from windlab.ui.widgets.markdown import behind_reference, escaped, marks
 
 _HOUR, _HEIGHT = pd.Timedelta("1h"), 400
 _HOURS = Spec("Hours ahead", "How far past the end of the record to forecast.", low=1, high=24, step=1)
+_NOT_ASKED = "nothing"
 _ASKS = {
+    _NOT_ASKED: "Choose a question…",
     "below": "Stay under",
     "above": "Stay over",
     "ramp": "Change by",
@@ -42,8 +44,10 @@ _ASKS = {
     "down": "Fall by",
     "energy": "Make at least",
 }
-_ASK = Spec("Will it…", "One question about a stretch of the next hours. It is answered for every start.")
-_INSTEAD = "For a stronger network, press 'Best forecast' in the sidebar."
+_ASK = Spec(
+    "Looking for a window? Will it…", "One question about a stretch of the next hours. It is answered for every start."
+)
+_INSTEAD = "For a stronger network, press Best forecast, under More settings."
 _forecasts: SharedCache[Forecast] = SharedCache(
     150 * 10**6, lambda made: bytes_held(made.trained.calibrator) + 3 * 10**7
 )
@@ -85,9 +89,12 @@ def question(made: Forecast, places: Sequence[DeltaGenerator]) -> Question | Non
         ask = controls.one_of(
             "ask",
             _ASK,
-            "below",
+            _NOT_ASKED,
             {name: text for name, text in _ASKS.items() if name != "energy" or experiment.variable == "power"},
         )
+    if ask == _NOT_ASKED:
+        visitor.forget(*(name for name in visitor.choices() if name.startswith("ask_")))
+        return None
     ask, direction = ("ramp", ask) if ask in ("up", "down") else (ask, None)
     with places[2]:
         usual_span = max(min(4 * _HOUR, experiment.task.lead[-1] * step) // step, 1) * step

@@ -6,6 +6,8 @@ import streamlit as st
 
 from windlab.figures import reservoir as figures
 from windlab.figures.scenes.network import SLIDERS, network_scene
+from windlab.models.common.problem import Problem
+from windlab.models.esn import ESN
 from windlab.studies.diagnostics.reservoir import SATURATED, ReservoirDiagnostics, memory_echo, memory_in_words
 from windlab.studies.diagnostics.small_network import UNITS, small_network
 from windlab.text import amount, counted, duration, when
@@ -13,6 +15,10 @@ from windlab.ui.widgets import charts, component, portrait
 from windlab.ui.widgets.markdown import behind_reference, marks
 
 _side_by_side = partial(charts.side_by_side, captions_below=True)
+SMALL_ANSWER = (
+    f"Its {UNITS} units pass echoes of the wind to each other through random links, so together they hold its recent "
+    "past. **Only the last step is trained**: a weighted sum of the units, which is the forecast."
+)
 
 
 def equation(network: ReservoirDiagnostics) -> None:
@@ -44,19 +50,18 @@ def answer(network: ReservoirDiagnostics) -> str:
     result, step = network.result, network.result.problem.data.step
     memory = memory_in_words(memory_echo(network.model, result.problem), step)
     return (
-        f"The Forecast page's network remembers **{memory}** of wind, and a trained readout turns that into a forecast "
+        f"This network remembers **{memory}** of wind, and a trained readout turns that into a forecast "
         f"{duration(result.problem.leads[0] * step)} ahead that errs by "
         f"**{amount(result.rmse, result.unit)}** (NRMSE {result.nrmse:.4f}), against persistence's "
         f"{amount(result.persistence.rmse, result.unit)} ({result.persistence_nrmse:.4f})."
         + behind_reference(result.nrmse, result.reference_nrmse)
         + marks(looks_ahead=result.looks_ahead, simulated=result.simulated)
-        + f" Here is a small one, of {UNITS} units, at work."
     )
 
 
-def live_view(network: ReservoirDiagnostics) -> None:
+def live_view(problem: Problem, esn: ESN) -> None:
     """A small network that runs and retrains in the browser. Its sliders set the page's when they are let go."""
-    scene = network_scene(small_network(network.result.problem), network.model)
+    scene = network_scene(small_network(problem), esn)
     component.show("network", scene, "live_network", sets=SLIDERS)
 
 
@@ -135,7 +140,7 @@ def readout_view(network: ReservoirDiagnostics) -> None:
         (
             "On the units",
             f"The largest is **{abs(network.readout[1]).max():.3g}**. Large weights that cancel each other are a sign "
-            "of overfitting; a higher ridge, in the sidebar, shrinks them.",
+            "of overfitting; a higher ridge, under More settings, shrinks them.",
             figures.unit_weights_chart(network),
         ),
     )

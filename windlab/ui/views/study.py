@@ -9,6 +9,7 @@ from windlab.data.dataset import Dataset
 from windlab.data.variables import label
 from windlab.evaluation.experiment import Recipe
 from windlab.evaluation.significance import LEVEL
+from windlab.evaluation.task import Task
 from windlab.features.inputs import Inputs
 from windlab.figures import study as figures
 from windlab.models.esn import ESN
@@ -21,7 +22,9 @@ from windlab.studies.feature_selection.linear_screening import LONGEST_DELAY
 from windlab.studies.feature_selection.phases import LEAST_GAIN, MOST_SEEDS
 from windlab.studies.feature_selection.results import Study, Trial
 from windlab.text import duration, p_value
-from windlab.ui.state import navigation, visitor
+from windlab.ui.state import cache
+from windlab.ui.state.experiment_links import open_on_forecast
+from windlab.ui.state.selection import current_data
 from windlab.ui.widgets import charts, controls, layout
 from windlab.ui.widgets.markdown import escaped, marks
 from windlab.ui.widgets.share import share_button
@@ -34,10 +37,6 @@ _RULE = (
     "the bar is the median. Click a name in a legend to hide its dots and zoom in on the others."
 )
 _P = f"p is the chance that luck alone would give so large a change; under {LEVEL:g}, the change counts as clear."
-_USE = (
-    "Open the Forecast page with this network and its inputs, one step ahead, on the study's days and folds. That page "
-    "scores the earlier and the later data together, in whole days."
-)
 
 
 def conclusions(study: Study) -> None:
@@ -173,31 +172,33 @@ def search_view(study: Study) -> None:
     elif study.plan.tuning != "appendix":
         st.caption(_NOT_YET)
         return
+    inputs = design.inputs_for(arm, [variable], study.plan.wavelet)
+    result = cache.backtest(_on_the_earlier_days(study, tuning.network(study.network), inputs).resolve(current_data()))
     with st.container(horizontal=True, vertical_alignment="center"):
-        if st.button("Use these settings", type="primary", help=_USE):
-            _adopt(study, tuning.network(study.network), design.inputs_for(arm, [variable], study.plan.wavelet))
-            navigation.go_to("forecast")
+        if st.button("Use these settings", type="primary"):
+            open_on_forecast(result.experiment)
         st.markdown(
             f"Spectral radius {tuning.spectral_radius:g}, leak rate {tuning.leak_rate:g}, "
             f"{figures.scales_in_words(tuning)}. "
             + ("Click a square for others." if search else "These come from the thesis's appendix.")
+            + f" The Forecast page runs them on the earlier data's whole days, for an NRMSE of **{result.nrmse:.4f}** "
+            f"against persistence's {result.persistence_nrmse:.4f}.{marks(looks_ahead=result.looks_ahead)}"
         )
 
 
-def _adopt(study: Study, network: ESN, inputs: Inputs) -> None:
-    """Set every choice that the Forecast page's score depends on to the experiment that was tuned."""
-    problem = study.problem
-    visitor.adopt(network, inputs.replace(band_variables=None, band_sites="target"))
-    visitor.forget("step", "total", "wind", "zoom", "tomorrow", "issue_at")
-    visitor.choose(
-        lead=1,
-        source="measurements",
+def _on_the_earlier_days(study: Study, network: ESN, inputs: Inputs) -> Recipe:
+    """As the Forecast page can hold it: in whole days, of which none is among the later data."""
+    problem, earlier = study.problem, earlier_part(study.problem)
+    last = max(problem.data.start, earlier.data.end + problem.data.step - pd.Timedelta(days=1)).date()
+    task = Task(
         target=problem.target,
         variable=problem.variable,
-        sites=(problem.target,),
-        period=(problem.data.start.date(), problem.data.end.date()),
-        folds=study.task.folds,
+        sites=[problem.target],
+        start=problem.data.start.date(),
+        end=last,
+        folds=len(earlier.splits) + 1,
     )
+    return Recipe(network, task, inputs.replace(band_variables=None, band_sites="target", source="measurements"))
 
 
 def _over_time(statistic: float, p: float) -> str:

@@ -18,8 +18,7 @@ def switch_button(is_bidding: bool) -> None:
     if is_bidding:
         st.button("Back to the next hours", on_click=visitor.forget, args=("tomorrow", "issue_at"))
     else:
-        about = "What to offer in each of tomorrow's intervals, as forecast at 11:00. The sidebar has that time."
-        st.button("Bid for tomorrow", help=about, on_click=lambda: visitor.choose(tomorrow=True))
+        st.button("Bid for tomorrow", on_click=lambda: visitor.choose(tomorrow=True))
 
 
 def bid_view(made: Forecast) -> None:

@@ -30,18 +30,29 @@ def side_by_side(*charts: tuple[str, str, go.Figure], captions_below: bool = Fal
             (second if captions_below else first).markdown(f"**{heading}** {caption}")
 
 
+def rows_in_view(data: Dataset, whole: range, first_view: range, name: str) -> range:
+    """The rows that the visitor has zoomed to. They are kept as times, so they stay put while the model retrains."""
+    if not (remembered := visitor.choices().get(name)):
+        return first_view
+    first, stop = max(data.row_at(remembered[0]), whole.start), min(data.row_at(remembered[1]), whole.stop)
+    return range(first, stop) if stop - first >= 2 else first_view
+
+
 @st.fragment
 def zoomable(
-    draw: Callable[[range], go.Figure], data: Dataset, whole: range, first_view: range, name: str, about: str
+    draw: Callable[[range], go.Figure],
+    data: Dataset,
+    whole: range,
+    first_view: range,
+    name: str,
+    about: str,
+    with_buttons: bool = True,
 ) -> None:
     """A chart of some rows of `data`. Dragging across it draws those rows again, in as much detail as fits.
 
-    The view is remembered as times under the choice `name`, so it stays put while the model retrains.
+    Without buttons, they appear once the visitor has zoomed.
     """
-    view = first_view
-    if remembered := visitor.choices().get(name):
-        first, stop = max(data.row_at(remembered[0]), whole.start), min(data.row_at(remembered[1]), whole.stop)
-        view = range(first, stop) if stop - first >= 2 else first_view
+    view = rows_in_view(data, whole, first_view, name)
 
     def move(first: int, length: int) -> None:
         length = min(max(length, _FEWEST_ROWS), len(whole))
@@ -57,19 +68,20 @@ def zoomable(
             move(first, stop - first)
 
     show(draw(view), key, about, on_select=zoom_to_box, selection_mode="box")
+    if not with_buttons and view == first_view:
+        return
     size = len(view)
     with st.container(horizontal=True, vertical_alignment="center", gap="small"):
-        for label, icon, help, first, length, useless in (
-            ("Earlier", "chevron_left", "Move the view back.", view.start - size // 2, size, view[0] == whole[0]),
-            ("Later", "chevron_right", "Move the view on.", view.start + size // 2, size, view[-1] == whole[-1]),
-            ("Zoom out", "zoom_out", "Show three times as long.", view.start - size, 3 * size, view == whole),
-            ("Whole period", "fit_screen", "Show everything.", whole.start, len(whole), view == whole),
+        for label, icon, first, length, useless in (
+            ("Earlier", "chevron_left", view.start - size // 2, size, view[0] == whole[0]),
+            ("Later", "chevron_right", view.start + size // 2, size, view[-1] == whole[-1]),
+            ("Zoom out", "zoom_out", view.start - size, 3 * size, view == whole),
+            ("Whole period", "fit_screen", whole.start, len(whole), view == whole),
         ):
             st.button(
                 label,
                 key=f"{name}_{icon}",
                 icon=f":material/{icon}:",
-                help=help,
                 type="tertiary",
                 disabled=useless,
                 on_click=move,

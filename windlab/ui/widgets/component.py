@@ -5,6 +5,7 @@ from collections.abc import Collection
 from contextlib import suppress
 from functools import cache, partial
 from pathlib import Path
+from typing import Any
 
 import streamlit as st
 from streamlit.components.v2.types import ComponentRenderer
@@ -47,6 +48,12 @@ def show(name: str, scene: Scene, key: str, sets: Collection[str] = ()) -> None:
     """Draw the component in the folder `name`. It may change the choices that are named in `sets`."""
     data = scene | {"serial": st.session_state.get(f"{key}_serial", 0)}
     _renderer(name)(data=data, key=key, on_chosen_change=partial(_take, key, sets))
+
+
+def last_sent(key: str) -> dict[str, Any]:
+    """What the component with this key last told the page."""
+    message = (st.session_state.get(key) or {}).get("chosen")
+    return dict(message["choices"]) if message else {}
 
 
 def _take(key: str, sets: Collection[str]) -> None:

@@ -7,8 +7,8 @@ from typing import Any
 import streamlit as st
 
 from windlab.settings import Settings, Spec
-from windlab.text import listing
-from windlab.ui.state import opening, visitor
+from windlab.ui.state import visitor
+from windlab.ui.state.choice import Choice, checked, keep
 
 
 def synced(
@@ -19,109 +19,120 @@ def synced(
     The choice, not the widget, holds the value, so that presets can set it and every page can read it. It is pushed
     to the widget only when code changed it: pushing on every run would pull a slider from under the hand.
     """
-    choices, shown = visitor.choices(), visitor.shown()
-    value = choices.get(name, default)
-    from_link = visitor.unchecked().pop(name, None)
-    if allowed and not allowed(value):
-        value = default
-        if from_link:
-            visitor.ignore(from_link, f"Here it must be {must_be}." if must_be else "It does not fit this data.")
+    value, shown = checked(name, default, allowed, must_be), visitor.shown()
     if shown.get(name, value) != value:
         st.session_state[name] = value
     value = shown[name] = draw(value, name)
     visitor.held()[name] = st.session_state[name]
-    if value == default:
-        choices.pop(name, None)
-    else:
-        choices[name] = value
+    keep(name, value, default)
     return value
+
+
+def drawn_by(choice: Choice, draw: Callable[..., Any]) -> Any:
+    return synced(choice.name, choice.default, draw, choice.allows, choice.must_be)
+
+
+def edit(choice: Choice) -> Any:
+    """Draw the natural widget for the choice, and return its value."""
+    if isinstance(choice.default, bool):
+        widget = _toggle
+    elif choice.options is None:
+        widget = _slider
+    else:
+        widget = _pills if isinstance(choice.default, tuple) else _drop_down
+    return drawn_by(choice, partial(widget, choice))
+
+
+def _toggle(choice: Choice, value: Any, key: str) -> Any:
+    return st.toggle(choice.spec.label, value, key=key, help=choice.spec.help)
+
+
+def _slider(choice: Choice, value: Any, key: str) -> Any:
+    """Or a box to type in, where the range is too wide for a slider."""
+    spec, kind = choice.spec, type(choice.default)
+    low, high = kind(spec.low or 0), kind(spec.high or 0)
+    if spec.stops:
+        stops = sorted({*spec.stops, value})
+        return st.select_slider(spec.label, stops, value, "{:g}".format, key=key, help=spec.help)
+    if spec.step is None:
+        style: dict[str, Any] = {"step": 1.0, "format": "%g"} if kind is float else {}
+        return st.number_input(spec.label, low, high, value, key=key, help=spec.help, **style)
+    return st.slider(spec.label, low, high, value, kind(spec.step), key=key, help=spec.help)
+
+
+def _drop_down(choice: Choice, value: Any, key: str) -> Any:
+    spec, options = choice.spec, choice.options or {}
+    values = list(options)
+    return st.selectbox(spec.label, values, values.index(value), options.__getitem__, key=key, help=spec.help)
+
+
+def _pills(choice: Choice, value: Any, key: str) -> Any:
+    spec, options = choice.spec, choice.options or {}
+    picked = st.pills(
+        spec.label,
+        list(options),
+        selection_mode="multi",
+        default=list(value),
+        format_func=options.__getitem__,
+        key=key,
+        help=spec.help,
+        wrap=True,
+    )
+    return tuple(option for option in options if option in picked)
 
 
 def control(owner: type[Settings], name: str, prefix: str = "") -> Any:
     """The natural widget for one setting. A prefix keeps its choice apart from another setting of that name."""
-    spec, default = owner.spec(name), opening.setting(owner, name)
-    name = prefix + name
-    if isinstance(default, bool):
-        return toggle(name, spec, default)
-    if spec.choices is None:
-        return number(name, spec, default)
-    if isinstance(default, tuple):
-        return several(name, spec, default, spec.choices)
-    return one_of(name, spec, default, spec.choices)
+    return edit(Choice.of(owner, name, prefix))
+
+
+def explained(choice: Choice, about: str, draw: Callable[[Choice], Any] = edit) -> Any:
+    """A control with a line under it, in place of a tooltip."""
+    with st.container(key=f"explained_{choice.name}", gap=None):
+        value = draw(choice.described(help=""))
+        st.caption(about)
+    return value
 
 
 def toggle(name: str, spec: Spec, default: bool) -> bool:
-    return bool(synced(name, default, lambda value, key: st.toggle(spec.label, value, key=key, help=spec.help)))
+    return bool(edit(Choice(name, spec, default)))
 
 
 def number(name: str, spec: Spec, default: float) -> Any:
-    """A slider; or a box to type in, where the range is too wide for one."""
-    kind = type(default)
-    low, high = kind(spec.low or 0), kind(spec.high or 0)
-
-    def draw(value: Any, key: str) -> Any:
-        if spec.stops:
-            stops = sorted({*spec.stops, value})
-            return st.select_slider(spec.label, stops, value, "{:g}".format, key=key, help=spec.help)
-        if spec.step is None:
-            style: dict[str, Any] = {"step": 1.0, "format": "%g"} if kind is float else {}
-            return st.number_input(spec.label, low, high, value, key=key, help=spec.help, **style)
-        return st.slider(spec.label, low, high, value, kind(spec.step), key=key, help=spec.help)
-
-    return synced(name, default, draw, lambda value: low <= value <= high, f"between {low:g} and {high:g}")
+    return edit(Choice(name, spec, default))
 
 
 def one_of(name: str, spec: Spec, default: Any, options: Mapping[Any, str]) -> Any:
     """A drop-down list. `options` maps each value to its label, which is shown as plain text."""
-
-    def draw(value: Any, key: str) -> Any:
-        values = list(options)
-        return st.selectbox(spec.label, values, values.index(value), options.__getitem__, key=key, help=spec.help)
-
-    return synced(name, default, draw, lambda value: value in options, f"one of {listing(map(str, options))}")
+    return edit(Choice(name, spec, default, options))
 
 
 def several(name: str, spec: Spec, default: tuple[str, ...], options: Mapping[str, str]) -> tuple[str, ...]:
     """Pills, of which any number can be on. The labels are Markdown."""
-
-    def draw(value: tuple[str, ...], key: str) -> tuple[str, ...]:
-        picked = st.pills(
-            spec.label,
-            list(options),
-            selection_mode="multi",
-            default=list(value),
-            format_func=options.__getitem__,
-            key=key,
-            help=spec.help,
-            wrap=True,
-        )
-        return tuple(option for option in options if option in picked)
-
-    chosen: tuple[str, ...] = synced(
-        name, default, draw, lambda value: set(value) <= set(options), f"among {listing(options)}"
-    )
-    return chosen
+    return tuple(edit(Choice(name, spec, default, options)))
 
 
 def switch(name: str, label: str, options: Mapping[str, str], help: str, default: str = "", **style: Any) -> str:
     """A row of buttons, of which exactly one is on. Unless stated, the first is the default."""
+    return as_switch(Choice(name, Spec(label, help), default or next(iter(options)), options), **style)
+
+
+def as_switch(choice: Choice, **style: Any) -> str:
+    options = choice.options or {}
 
     def draw(value: str, key: str) -> Any:
         return st.segmented_control(
-            label,
+            choice.spec.label,
             list(options),
             default=value,
             required=True,
             format_func=options.__getitem__,
             key=key,
-            help=help,
+            help=choice.spec.help,
             **style,
         )
 
-    chosen: str = synced(
-        name, default or next(iter(options)), draw, lambda value: value in options, f"one of {listing(options)}"
-    )
-    return chosen
+    return str(drawn_by(choice, draw))
 
 
 def start_button(label: str, help: str) -> bool:
@@ -147,7 +158,8 @@ def tabs(name: str, titles: list[str]) -> Sequence[Any]:
 
 
 def preset_buttons(*presets: tuple[str, str, Sequence[Settings]], prefix: str = "") -> None:
-    """A row of buttons, each from (label, help, settings), that set every control to those settings."""
-    with st.container(horizontal=True):
-        for label, about, settings in presets:
-            st.button(label, on_click=partial(visitor.adopt, *settings, prefix=prefix), help=about)
+    """Buttons, each from (label, what it is, settings), that set every control to those settings."""
+    with st.container(horizontal=True, gap="xsmall"):
+        for label, _, settings in presets:
+            st.button(label, on_click=partial(visitor.adopt, *settings, prefix=prefix))
+    st.caption(" ".join(f"**{label}:** {about}" for label, about, _ in presets))

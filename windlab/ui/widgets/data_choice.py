@@ -5,43 +5,60 @@ import streamlit as st
 from windlab.data import dutch_grid, places
 from windlab.data.credits import credits_of
 from windlab.data.dataset import Dataset
-from windlab.text import duration
+from windlab.text import duration, in_prose, when
 from windlab.ui.state import held_data, uploads, visitor
-from windlab.ui.state.selection import OFFERED, current_data, opens, samples_at_hand, start_on
+from windlab.ui.state.selection import current_data, opens, samples_at_hand, start_on
 from windlab.ui.widgets import controls
 from windlab.ui.widgets.downloads import dutch_grid_button
 from windlab.ui.widgets.markdown import escaped
-from windlab.ui.widgets.town import town_button
+from windlab.ui.widgets.town import town_button, town_form
 
 _ABOUT = {
-    "la-haute-borne": "La Haute Borne",
+    "la-haute-borne": "Four turbines at La Haute Borne",
     dutch_grid.NAME: "Nine stations",
     "simulated-grid": "Nine simulated sites",
 }
-_HELP = "The farm and the Dutch grid are measured; the simulated grid is made up. Load your own files on the Data page."
 
 
 def choose_data(offer_download: bool = False) -> Dataset:
     """Draw the switch, and return the dataset that drives the page."""
     offered = samples_at_hand() | _place() | ({uploads.OWN: "Yours"} if uploads.working() else {})
-    name = controls.switch("data", "Data", offered, _HELP, width="stretch", label_visibility="collapsed", wrap=True)
+    name = controls.switch("data", "Data", offered, "", width="stretch", label_visibility="collapsed", wrap=True)
     held_data.work_on(data := current_data())
-    owed = ", ".join(
-        f"[{credit.name}]({credit.url})" + (f" ({credit.licence})" if credit.licence else "")
-        for credit in credits_of(data)
-    )
-    has_a_grid = bool(offered.keys() - {*OFFERED, uploads.OWN}) or dutch_grid.NAME in offered
-    with st.container(horizontal=True, wrap=False, vertical_alignment="center", gap="xsmall"):
-        st.caption(f"{_ABOUT.get(name) or escaped(data.name)}, every {duration(data.step)}. {owed}")
-        if offer_download and has_a_grid:
-            town_button("Your town", small=True)
+    owed = in_prose(credit.name for credit in credits_of(data))
+    st.caption(f"{_ABOUT.get(name) or escaped(data.name)}, every {duration(data.step)}{when(owed, f', from {owed}')}.")
     if visitor.follow(data):
         start_on(data)
-    if offer_download and not has_a_grid:
-        with st.container(gap="xxsmall", key="full_grid"):
-            town_button("Get the wind round your town")
-            dutch_grid_button()
+    if offer_download:
+        full_grid_buttons()
     return data
+
+
+def credits(data: Dataset) -> None:
+    """Whose the data is, with links and licences."""
+    owed = [f"[{own.name}]({own.url})" + when(own.licence, f" ({own.licence})") for own in credits_of(data)]
+    if owed:
+        st.caption(f"The data is from {', '.join(owed)}.")
+
+
+def has_a_full_grid() -> bool:
+    """Whether this computer has nine measured stations."""
+    return dutch_grid.NAME in samples_at_hand() or bool(_place())
+
+
+def full_grid_buttons() -> None:
+    with st.container(gap="xxsmall", key="full_grid"):
+        town_button("Get the wind round your town")
+        if not has_a_full_grid():
+            dutch_grid_button()
+
+
+@st.dialog("Fill the grid with nine real stations", width="medium")
+def full_grid_dialog() -> None:
+    st.markdown("Weather stations lie far enough apart for one to warn another. Take nine in the Netherlands:")
+    dutch_grid_button()
+    st.markdown("Or take the airports round any town:")
+    town_form()
 
 
 def _place() -> dict[str, str]:

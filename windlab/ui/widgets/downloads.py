@@ -107,8 +107,7 @@ def downloading() -> Iterator[tuple[str | None, Progress]]:
 
 def dutch_grid_button() -> None:
     """The button that downloads the Dutch grid. On success every page switches to it."""
-    about = "Fetch nine KNMI weather stations, 2021-2024: 6 MB, once, with no key."
-    if not st.button("Get the measured Dutch grid", icon=":material/cloud_download:", help=about, width="stretch"):
+    if not st.button("Get the measured Dutch grid (6 MB)", icon=":material/cloud_download:", width="stretch"):
         return
     try:
         with downloading() as (base_url, progress):

@@ -1,7 +1,7 @@
 """A page's heading, answer, main picture and tabs, and bad input shown as a message."""
 
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import partial
 from typing import TypeVar
 
@@ -35,6 +35,13 @@ def picture() -> DeltaGenerator:
     return st.container(key="picture", gap="xxsmall")
 
 
+def picture_and_sliders() -> tuple[DeltaGenerator, DeltaGenerator]:
+    """The main chart, with a column of sliders beside it; on a phone, below it."""
+    chart, sliders = st.container(key="stage").columns([3.4, 1], gap="medium")
+    with chart:
+        return picture(), sliders.container(key="sliders")
+
+
 def lazy_tabs(name: str, views: Mapping[str, Callable[[_Shown], None]], shown: _Shown) -> None:
     """A tab for each view. Only the open one is worked out."""
     for tab, draw in zip(controls.tabs(name, list(views)), views.values(), strict=True):
@@ -49,12 +56,13 @@ def inside(place: DeltaGenerator, draw: Callable[[], None]) -> None:
 
 
 @contextmanager
-def explaining_errors() -> Iterator[None]:
-    """Show bad input as a message in place of the block's output. The controls keep their values."""
+def explaining_errors(place: DeltaGenerator | None = None) -> Iterator[None]:
+    """Show bad input as a message, in `place` or instead of the block's output. The controls keep their values."""
     try:
         yield
     except InputError as error:
-        show_error(error)
+        with place or nullcontext():
+            show_error(error)
 
 
 def show_error(error: InputError) -> None:

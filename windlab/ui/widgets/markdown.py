@@ -24,17 +24,21 @@ def marks(*, looks_ahead: bool, simulated: bool = False, short: bool = False) ->
     return badges
 
 
-def gain_sentence(result: Result, when: str = "") -> str:
-    """The gain over persistence at one lead, or for all of tomorrow, in plain words."""
+def when_and_where(result: Result) -> str:
+    """Such as '3 h ahead at De Bilt'. The result has one lead, or all of tomorrow."""
     ahead, target = f"{duration(result.problem.leads[0] * result.problem.data.step)} ahead", result.problem.target
     if result.task.issue_at:
         ahead = f"Forecast at {escaped(result.task.issue_at)}, {'for tomorrow' if result.task.tomorrow else ahead}"
-    where = "for the whole farm" if is_total(target) else f"at {escaped(target)}"
+    return f"{ahead} for the whole farm" if is_total(target) else f"{ahead} at {escaped(target)}"
+
+
+def gain_sentence(result: Result) -> str:
+    """The gain over persistence, in plain words."""
     size = f"**{abs(result.skill):.1%} {'smaller' if result.skill > 0 else 'larger'}** than"
     if abs(result.skill) < 0.0005:
         size = "**the same** as"
     return (
-        f"{ahead} {where}{when}, the {result.model.label}'s error is {size} that of persistence, which assumes "
+        f"{when_and_where(result)}, the {result.model.label}'s error is {size} that of persistence, which assumes "
         f"that nothing changes.{behind_reference(result.nrmse, result.reference_nrmse)}"
         + marks(looks_ahead=result.looks_ahead)
     )

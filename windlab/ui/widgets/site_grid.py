@@ -1,25 +1,23 @@
-"""The clickable 3×3 grid of sites, with its presets."""
+"""The 3×3 grid of sites, drawn as a small map with the wind moving across it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import partial
 
 import streamlit as st
 
 from windlab.data.dataset import Dataset
-from windlab.data.grid import COMPASS, PRESETS, Cells, positions, preset_sites
-from windlab.evaluation.splits import default_target, targets
-from windlab.settings import Spec
-from windlab.text import counted
+from windlab.data.grid import COMPASS, Cells, positions
+from windlab.evaluation.splits import targets
+from windlab.execution.shared_cache import SharedCache
+from windlab.studies.neighbours.wind_sectors import ALL, direction_site, mean_direction, rows_in
+from windlab.text import when
 from windlab.ui.state import visitor
-from windlab.ui.state.selection import centre_on, chosen_sites, has_readings
-from windlab.ui.widgets import controls
+from windlab.ui.state.selection import chosen_sites, has_readings, retarget
 from windlab.ui.widgets.markdown import escaped
+from windlab.ui.widgets.site_options import target_choice
 
-_CLICKS = {"inputs": "Click picks inputs", "target": "Click picks target ◎"}
-_HELP = "North is at the top. The target ◎ is the site to forecast. Ticked sites are the inputs that the model sees."
-_RING_HELP = "Also hear every site that is not on the grid. That is weighed against the nine alone, for each lead."
-_CENTRE = Spec("Centre", "The site to forecast. The grid fills with the nearest site on each bearing.")
+_FROM = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
+_winds: SharedCache[tuple[float | None]] = SharedCache(200)
 
 
 @dataclass(frozen=True)
@@ -31,59 +29,95 @@ class CellNote:
     colour: str
 
 
-def site_grid(data: Dataset, *, target_only: bool = False, notes: Mapping[str, CellNote] | None = None) -> None:
-    """Draw the grid and its presets; or, for a page that uses no input sites, a grid that picks the target."""
+def site_grid(
+    data: Dataset,
+    notes: Mapping[str, CellNote] | None = None,
+    sector: str = ALL,
+    fill: Callable[[], None] | None = None,
+) -> None:
+    """A click lets the model hear a site, or not. A click on an empty cell calls `fill`."""
     if len(data.sites) == 1:
-        st.caption(f"One site: {escaped(data.site_names[0])}")
-        visitor.forget("sites")
+        _one_site(data)
+        return
+    _, sites, cells = chosen_sites(data)
+    _map(data, cells, sites, _toggle, notes or {}, sector, fill)
+    st.caption(f"{_legend(data, cells, sector)} Click a site to use its readings, or not.")
+
+
+def target_grid(data: Dataset) -> None:
+    """For a page that uses no input sites: a click picks the target."""
+    if len(data.sites) == 1:
+        _one_site(data)
         return
     if len(data.sites) > len(COMPASS):
-        _centre_and_cells(data)
-    target, sites, cells = chosen_sites(data)
-    mapped = {name for name in cells if name} <= positions(data).keys()
-    if target_only:
-        st.caption("Click a site to make it the target ◎." + (" North is up." if mapped else ""))
-    style = {"width": "stretch", "label_visibility": "collapsed"}
-    picks_target = (
-        target_only or controls.switch("click", "Click the map to choose", _CLICKS, _HELP, **style) == "target"
-    )
-    _cells(data, cells, target, (target,) if target_only else sites, picks_target, notes or {})
-    if not mapped:
-        st.caption("Without coordinates, this is no map. Add them on the Data page.")
-    if not target_only:
-        usable = tuple(name if name and has_readings(data, name) else None for name in cells)
-        _presets(usable, target, tuple(site for site in sites if site in cells))
-    if not target_only and len(data.sites) > len(COMPASS):
-        others = counted(len(set(data.site_names) - set(cells)), "other site")
-        controls.toggle("wider_ring", Spec(f"Add the wider ring: {others}", _RING_HELP), False)
+        target_choice(data)
+    target, _, cells = chosen_sites(data)
+    _map(data, cells, (target,), retarget, {}, ALL, None)
+    st.caption(f"{_legend(data, cells, ALL)} Click a site to forecast it.")
 
 
-def _cells(
-    data: Dataset, cells: Cells, target: str, ticked: tuple[str, ...], picks_target: bool, notes: Mapping[str, CellNote]
+def _one_site(data: Dataset) -> None:
+    st.caption(f"One site: {escaped(data.site_names[0])}")
+    visitor.forget("sites")
+
+
+def _is_mapped(data: Dataset, cells: Cells) -> bool:
+    return {name for name in cells if name} <= positions(data).keys()
+
+
+def _usual_wind(data: Dataset, cells: Cells, sector: str) -> float | None:
+    """Where the wind comes from on average, in degrees."""
+    target = chosen_sites(data)[0]
+    if not ((site := direction_site(data, target)) and _is_mapped(data, cells)):
+        return None
+    key = (data.digest, target, sector)
+    return _winds.get(key, lambda: (mean_direction(data, site, rows_in(data, target, sector)),))[0]
+
+
+def _legend(data: Dataset, cells: Cells, sector: str) -> str:
+    if not _is_mapped(data, cells):
+        return "Without coordinates, this is no map. Add them on the Data page."
+    if (degrees := _usual_wind(data, cells, sector)) is None:
+        return "North is up."
+    return f"North is up; the wind is {when(sector == ALL, 'mostly ')}from the {_FROM[round(degrees / 45) % 8]}."
+
+
+def _map(
+    data: Dataset,
+    cells: Cells,
+    in_use: tuple[str, ...],
+    click: Callable[[Dataset, str], None],
+    notes: Mapping[str, CellNote],
+    sector: str,
+    fill: Callable[[], None] | None,
 ) -> None:
-    placed = dict(zip(COMPASS, cells, strict=True))
-    colours = (
+    placed, target = dict(zip(COMPASS, cells, strict=True)), chosen_sites(data)[0]
+    rules = [
         f".st-key-cell_{at} button {{ --tint: {notes[site].colour}; }}"
         for at, site in placed.items()
         if site and site in notes
-    )
-    st.html(f"<style>/* each cell's tint */ {' '.join(colours)}</style>")
-    with st.container(key="site_grid"), st.grid(3, min_column_width=60, gap="xxsmall"):
+    ]
+    if (degrees := _usual_wind(data, cells, sector)) is not None:
+        rules.append(f".st-key-site_grid {{ --wind: {degrees:.0f}deg; --streaks: block; }}")
+    st.html(f"<style>/* this grid's own */ {' '.join(rules)}</style>")
+    with st.container(key="site_grid"), st.grid(3, min_column_width=60, gap="xsmall"):
         for compass, name in placed.items():
+            key = f"cell_{compass}"
             if name is None:
-                st.button("·", key=f"cell_{compass}", disabled=True, width="stretch")
+                label = "＋ Get nine stations" if fill else "·"
+                if st.button(label, key=key, type="tertiary", disabled=not fill, width="stretch") and fill:
+                    fill()
                 continue
-            usable = has_readings(data, name)
-            below = notes[name].text if name in notes and usable else "" if usable else "no readings"
-            if name in ticked:
-                below = f"✓ {below}" if below else "✓"
+            is_usable = has_readings(data, name)
+            below = "◎ target" if name == target else notes[name].text if name in notes else ""
+            below = below if is_usable else "no readings"
             st.button(
-                ("◎ " if name == target else "") + escaped(name) + (f" **{below}**" if below else ""),
-                key=f"cell_{compass}",
-                type="primary" if name in ticked else "secondary",
+                when(name in in_use, "✓ ") + escaped(name) + when(below, f" **{below}**"),
+                key=key,
+                type="primary" if name in in_use else "secondary",
                 width="stretch",
-                disabled=not usable or (picks_target and name not in targets(data)),
-                on_click=_retarget if picks_target else _toggle,
+                disabled=not is_usable or (click is retarget and name not in targets(data)),
+                on_click=click,
                 args=(data, name),
             )
 
@@ -91,61 +125,3 @@ def _cells(
 def _toggle(data: Dataset, name: str) -> None:
     sites = chosen_sites(data)[1]
     visitor.choose(sites=tuple(site for site in sites if site != name) if name in sites else (*sites, name))
-
-
-def _retarget(data: Dataset, name: str) -> None:
-    if len(data.sites) > len(COMPASS):
-        centre_on(data, name)
-    elif "sites" in visitor.choices():
-        visitor.choose(sites=tuple(dict.fromkeys((*chosen_sites(data)[1], name))))
-    visitor.choose(target=name)
-
-
-def _centre_and_cells(data: Dataset) -> None:
-    """Controls that choose the centre and each cell's site, for data with more sites than the grid has cells."""
-    before = chosen_sites(data)[0]
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        centre = controls.one_of("target", _CENTRE, default_target(data), {name: name for name in targets(data)})
-        if centre != before:
-            centre_on(data, centre)
-        cells = chosen_sites(data)[2]
-
-        def place(number: int, key: str) -> None:
-            """Put the chosen site in this cell. If it is on the grid already, the two cells swap."""
-            name = st.session_state[key]
-            swapped = [cells[number] if site and site == name else site for site in cells]
-            swapped[number] = name
-            visitor.choose(cells=tuple(site or "" for site in swapped))
-            if name and "sites" in visitor.choices():
-                visitor.choose(sites=(*visitor.choices()["sites"], name))
-
-        with st.popover("Change cells"), st.grid(3, min_column_width=110, width=400):
-            for number, (compass, name) in enumerate(zip(COMPASS, cells, strict=True)):
-                key = f"site_in_{compass}"
-                options = [site for site in data.site_names if site != centre or site == name]
-                st.session_state[key] = name
-                st.selectbox(
-                    compass,
-                    options,
-                    None,
-                    key=key,
-                    placeholder="Empty",
-                    on_change=place,
-                    args=(number, key),
-                    disabled=name == centre,
-                )
-
-
-def _presets(cells: Cells, target: str, sites: tuple[str, ...]) -> None:
-    """A button for each preset of input sites. One that would change nothing is disabled."""
-    if target not in cells:
-        return
-    with st.container(horizontal=True, gap="xxsmall", key="site_presets"):
-        for preset, label in PRESETS.items():
-            chosen = preset_sites(cells, target, preset)
-            st.button(
-                label,
-                key=f"preset_{preset}",
-                disabled=set(chosen) == set(sites) or (preset != "centre" and len(chosen) == 1),
-                on_click=partial(visitor.forget, "sites") if preset == "all" else partial(visitor.choose, sites=chosen),
-            )

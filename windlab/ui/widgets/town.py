@@ -29,11 +29,9 @@ _ABOUT = (
 _proposals: SharedCache[Proposal] = SharedCache(50)
 
 
-def town_button(label: str, small: bool = False) -> None:
-    about = "Nine real stations round any town, up to their latest report."
-    style = {"type": "tertiary"} if small else {"width": "stretch"}
-    if st.button(label, icon=":material/location_on:", help=about, **style):  # type: ignore[arg-type]
-        _dialog()
+def town_button(label: str) -> None:
+    if st.button(label, icon=":material/location_on:", width="stretch"):
+        st.dialog("The wind round your town", width="medium")(town_form)()
 
 
 def fetched(place: Place, weather: bool = False) -> Fetched:
@@ -46,8 +44,7 @@ def fetched(place: Place, weather: bool = False) -> Fetched:
         )
 
 
-@st.dialog("The wind round your town", width="medium")
-def _dialog() -> None:
+def town_form() -> None:
     text = st.text_input(
         "Your town, or its latitude and longitude", placeholder="Rotterdam, or 51.9, 4.5", max_chars=80
     )

@@ -25,7 +25,7 @@ from windlab.data.reading.cells.timestamps import (
 from windlab.data.reading.notes import Notes
 from windlab.data.reading.series.step import interval_lengths
 from windlab.data.reading.table import Table, combinations
-from windlab.data.time_zone import zone_name, zone_of
+from windlab.data.time_zone import zone_name, zone_of, zone_with_offsets
 
 #: Where days are only numbered, day 1 is put here.
 AT_THE_END = "Each value is stamped with the end of its interval, when it is known."
@@ -194,7 +194,7 @@ class _Clock:
     def _in_utc(self, written: Written, role: str, series: Ints | None) -> Floats:
         columns = self.layout.having(role)
         if not np.isnan(written.offsets).all():
-            self.zone = self._zone_of_offsets(columns[0].name, written.offsets)
+            self.zone = self._zone_of_offsets(columns[0].name, written)
             self.notes.note("The times carry offsets, and are shown in UTC.")
             return np.asarray(written.seconds - np.nan_to_num(carry_forward(written.offsets)) + written.counted)
         zone = next((column.zone for column in columns if column.zone), None)
@@ -204,11 +204,13 @@ class _Clock:
         self.notes.note(f"Times are converted from {zone} to UTC.")
         return np.asarray(_from_local(written.seconds, str(zone), series) + written.counted)
 
-    def _zone_of_offsets(self, name: str, offsets: Floats) -> str | None:
-        """The zone of the column's type, or else its last offset."""
-        cells = self.table.columns[name]
+    def _zone_of_offsets(self, name: str, written: Written) -> str | None:
+        """The zone of the column's type; or one whose clocks change as its offsets do; or else its last offset."""
+        cells, offsets = self.table.columns[name], written.offsets
         if named := getattr(cells.type, "tz", None):
             return zone_name(f"UTC{named}") if named[0] in "+-" else str(named)
+        if changing := zone_with_offsets(written.seconds - offsets, offsets):
+            return changing
         last = re.search(r"\d:\d\d[\d:. ]*([-+]\d\d:?\d\d)$", str(cells[-1].as_py()))
         ahead = round((zone_offset(last[1]) if last else offsets[~np.isnan(offsets)][-1]) / 60)
         return zone_name(f"UTC{'-' if ahead < 0 else '+'}{abs(ahead) // 60 % 24:02}:{abs(ahead) % 60:02}")

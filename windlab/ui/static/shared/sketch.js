@@ -23,6 +23,7 @@ export class Sketch {
     /** @type {import("./canvas.js").Plot | undefined} */
     this.plot = undefined;
     canvas.onpointerdown = (event) => {
+      if (!this.plot || this.plot.under(event)[0] < this.first - 0.5) return; // that part is not the visitor's
       canvas.setPointerCapture(event.pointerId);
       this.stroke(event, false);
     };

@@ -25,8 +25,10 @@ from windlab.studies.errors_by_condition import RAMP_SHARE, errors_by_condition
 from windlab.studies.vendors.matches import Matches, joined
 from windlab.text import BLEND_ADVICE, NO_CAPACITY, after_number, duration, listing, p_value, when
 from windlab.ui.state import cache, opening, uploads, visitor
+from windlab.ui.state.choice import Choice
+from windlab.ui.state.held_task import HeldTask
 from windlab.ui.state.opening import SLIDER_LEADS
-from windlab.ui.widgets import charts, controls, layout, scoreboard
+from windlab.ui.widgets import charts, controls, layout, scoreboard, task_controls
 from windlab.ui.widgets.markdown import escaped
 
 _INSTANT, _STOPPED = (*BASELINES, "linear"), "You stopped it."
@@ -35,15 +37,24 @@ _entries: SharedCache[Entry] = SharedCache(
 )
 
 
-def model_choice() -> list[str]:
-    """Draw the choice of models to compare. The baselines are always included."""
+def _model_choices() -> tuple[Choice, Choice]:
     quick = {name: MODELS[name].label for name in USUAL if name not in BASELINES}
     slow = {name: model.label for name, model in RIVALS.items() if name not in USUAL}
-    about = "Persistence and the reference model always take part."
-    return [
-        *controls.several("models", Spec("Models", about), tuple(quick), quick),
-        *controls.several("more_models", Spec("More models", "Most take from seconds to a minute."), (), slow),
-    ]
+    return (
+        Choice("models", Spec("Models", "Persistence and the reference model always take part."), tuple(quick), quick),
+        Choice("more_models", Spec("More models", "Most take from seconds to a minute."), (), slow),
+    )
+
+
+def chosen_models() -> list[str]:
+    return [name for choice in _model_choices() for name in choice.value]
+
+
+def more(held: HeldTask) -> None:
+    """For More settings."""
+    for choice in _model_choices():
+        controls.edit(choice)
+    task_controls.period_panel(held)
 
 
 def compared(data: Dataset, task: Task, names: Sequence[str], vendors: Sequence[Matches]) -> Comparison:

@@ -28,7 +28,7 @@ def leads_the_page(every: Sequence[Matches]) -> bool:
     return len(every) > 1 or any("promised_gain" in own.table for own in every)
 
 
-def trial_section(every: Sequence[Matches], ours: Experiment) -> None:
+def trial_section(every: Sequence[Matches], ours: Experiment, is_answer: bool) -> None:
     headline = st.container()
     with st.container(horizontal=True, vertical_alignment="bottom"):
         missing = controls.one_of("missing", _IF_MISSING, "skip", _MISSING) if len(every) > 1 else "skip"
@@ -40,7 +40,7 @@ def trial_section(every: Sequence[Matches], ours: Experiment) -> None:
     with headline:
         sentence = found.recommendation() if len(every) > 1 else records[0].sentence()
         sentence = f"**{escaped(sentence)}**{marks(looks_ahead=False, simulated=ours.data.simulated)}"
-        layout.answer(sentence) if leads_the_page(every) else st.markdown(sentence)
+        layout.answer(sentence) if is_answer else st.markdown(sentence)
         scoreboard.warnings(text for text in warnings if len(every) > 1 or text != records[0].sentence())
     views = {"The trial": partial(_trial_view, found), "Over time": partial(_record_view, records)}
     titles = list(views) if len(every) > 1 else list(views)[::-1]

@@ -21,7 +21,7 @@ from windlab.text import after_number, counted
 from windlab.ui.state import uploads, visitor
 from windlab.ui.state.uploads import taken
 from windlab.ui.state.visitor import VENDOR, VENDOR_FILES
-from windlab.ui.widgets import controls
+from windlab.ui.widgets import controls, layout
 from windlab.ui.widgets.markdown import escaped
 from windlab.ui.widgets.questions import ask
 
@@ -34,15 +34,28 @@ _ABOUT = (
 _MOST_LEADS = 6
 
 
+def ask_for_files(data: Dataset) -> None:
+    layout.answer("**Is a vendor's forecast worth paying for?** Drop its files here, and they are scored on this data.")
+    with layout.picture():
+        _upload_box(data)
+        st.markdown(
+            f"{_ABOUT}\n\nSeveral vendors are scored on the same times, beside persistence and windlab's own model, "
+            "and windlab says whether the difference between them is more than luck. Load the readings that they "
+            "forecast on the Data page first."
+        )
+
+
+def _upload_box(data: Dataset) -> None:
+    # A new key empties the box, so that a file is held in one place only.
+    box = f"vendor_upload_{st.session_state.get('vendor_drops', 0)}"
+    st.file_uploader("Their files", accept_multiple_files=True, key=box, help=_ABOUT, on_change=_take, args=(data, box))
+
+
 def vendor_choice(data: Dataset, task: Task) -> tuple[list[Matches], InputError | None]:
     """Each file's forecasts that match the task's data; or else why there are none."""
     files = visitor.choices().get(VENDOR_FILES, ())
     with st.expander("Score someone else's forecast", expanded=bool(files)):
-        # A new key empties the box, so that a file is held in one place only.
-        box = f"vendor_upload_{st.session_state.get('vendor_drops', 0)}"
-        st.file_uploader(
-            "Their files", accept_multiple_files=True, key=box, help=_ABOUT, on_change=_take, args=(data, box)
-        )
+        _upload_box(data)
         forms = [_file_controls(file, number) for number, file in enumerate(files)]
     key = (*map(id, files), data.digest, task, repr(forms))
     last_key, every = st.session_state.get("vendor_matches", (None, []))

@@ -1,15 +1,12 @@
-"""The shortcut's switch, and one click for each way in which a reservoir fails."""
-
-from contextlib import suppress
+"""One click for each way in which a reservoir fails."""
 
 import streamlit as st
 
-from windlab.errors import InputError
-from windlab.evaluation.result import Result
 from windlab.models.esn import ESN, LOST_ECHO_STATE
 from windlab.models.presets import NETWORK_ALONE
-from windlab.ui.state import cache, visitor
-from windlab.ui.views.forecast.picker import in_sector
+from windlab.ui.state import visitor
+from windlab.ui.state.held_recipe import HeldRecipe, held_network
+from windlab.ui.state.selection import current_data
 
 #: Each one's network, and what to see in its forecast.
 FAILURES = {
@@ -32,32 +29,35 @@ FAILURES = {
 }
 
 
-def _on_show(esn: ESN) -> str | None:
+def on_show(esn: ESN) -> str | None:
     return next((name for name, (network, _) in FAILURES.items() if dict(network) == dict(esn)), None)
+
+
+def sentence(esn: ESN) -> str:
+    """That of the failure on show, if one is."""
+    return f"**{shown}.** {FAILURES[shown][1]}" if (shown := on_show(esn)) else ""
 
 
 def explains(esn: ESN, warning: str) -> bool:
     """Whether the failure on show has a sentence that says the same."""
-    return warning == LOST_ECHO_STATE and _on_show(esn) is not None
+    return warning == LOST_ECHO_STATE and on_show(esn) is not None
 
 
-def failure_buttons(esn: ESN) -> str:
-    """Draw the buttons, and return the sentence of the failure that is on show, if one is."""
-    if not (shown := _on_show(esn)):
-        st.session_state["unbroken"] = esn
+def failure_buttons() -> None:
+    """The network from before the first failure is kept until it is mended, whatever moves in between."""
     with st.container(horizontal=True, gap="xxsmall", vertical_alignment="center", key="failures"):
-        st.caption("Break it:", width="content")
+        st.markdown("Break it:", width="content")
         for name, (network, _) in FAILURES.items():
-            about = "Mend it again." if name == shown else "Set the network up to fail in this way."
-            then = st.session_state.get("unbroken", NETWORK_ALONE) if name == shown else network
-            st.button(
-                name, type="primary" if name == shown else "secondary", help=about, on_click=visitor.adopt, args=(then,)
-            )
-    return f"**{shown}.** {FAILURES[shown][1]}" if shown else ""
+            st.button(name, on_click=_break, args=(network,))
+        if "unbroken" in st.session_state or on_show(held_network()):
+            st.button("Mend it again", type="primary", on_click=_mend)
 
 
-def what_the_shortcut_adds(esn: ESN, result: Result, sector: str) -> None:
-    with suppress(InputError):
-        other = cache.backtest(result.experiment.with_model(esn.replace(direct=not esn.direct)), headline=False)
-        added = (in_sector(result, sector).skill - in_sector(other, sector).skill) * (100 if esn.direct else -100)
-        st.caption(f"{added:+z.1f} points")
+def _break(network: ESN) -> None:
+    if not on_show(own := HeldRecipe(current_data(), with_direction=True).esn):
+        st.session_state.setdefault("unbroken", own)
+    visitor.adopt(network)
+
+
+def _mend() -> None:
+    visitor.adopt(st.session_state.pop("unbroken", NETWORK_ALONE))

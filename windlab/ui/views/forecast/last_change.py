@@ -11,13 +11,18 @@ from windlab.evaluation.result import Result
 class ShownRun:
     result: Result
     sector: str
-    #: The gain that the page showed: that in the sector's wind.
-    gain: float
+    #: What the page showed: the result in the sector's wind.
+    scored: Result
 
     @property
     def series(self) -> tuple[object, ...]:
         problem, data = self.result.problem, self.result.problem.data
         return self.result.source, problem.target, problem.variable, data.start, data.step, len(data)
+
+
+def forget() -> None:
+    """For a change that the visitor did not make."""
+    st.session_state.pop("last_runs", None)
 
 
 def shown_before(now: ShownRun) -> ShownRun | None:

@@ -1,7 +1,5 @@
 """The Forecast page's site picker: each site's worth on the grid, the wind direction, and "Pick the best"."""
 
-from dataclasses import dataclass
-
 import streamlit as st
 
 from windlab.data.dataset import Dataset
@@ -9,66 +7,58 @@ from windlab.errors import InputError
 from windlab.evaluation.result import Result
 from windlab.execution.shared_cache import SharedCache
 from windlab.models.presets import QUICK_ESN
-from windlab.studies.neighbours.wind_sectors import ALL, SECTORS, direction_site, mean_direction, rows_in
+from windlab.settings import Spec
+from windlab.studies.neighbours.wind_sectors import ALL, SECTORS, direction_site, rows_in
 from windlab.studies.neighbours.worth import SiteWorths, best_sites, site_worths
-from windlab.text import listing, when
+from windlab.text import listing
 from windlab.ui.state import cache, visitor
+from windlab.ui.state.choice import Choice
 from windlab.ui.state.selection import chosen_sites, has_readings
 from windlab.ui.widgets import controls
+from windlab.ui.widgets.data_choice import full_grid_dialog, has_a_full_grid
 from windlab.ui.widgets.markdown import escaped, marks
 from windlab.ui.widgets.site_grid import CellNote, site_grid
 
-#: The way that the wind blows, when it comes from the north, the north-east and so on.
-_ARROWS = "↓↙←↖↑↗→↘"
-_WIND_HELP = "Score only the hours with this wind at the target, when the forecast is issued. Training uses all hours."
-_LEGEND_HELP = (
-    "The gain over persistence that each site adds to the target alone, at this lead and with these inputs. A small "
-    "network with the shortcut works it out, so the sliders leave it alone. Arrows show the mean wind."
-)
+_WIND = Spec("Score only wind from", "The wind at the target when the forecast is issued. Training uses all hours.")
 _worths: SharedCache[SiteWorths] = SharedCache(60)
 
 
-@dataclass(frozen=True, eq=False)
-class Shown:
-    """The site worths (each site's gain over the target alone) that the grid shows."""
-
-    data: Dataset
-    worths: SiteWorths
-    sector: str
-    arrows: dict[str, str]
-
-
-def shown(data: Dataset) -> Shown | None:
+def shown(data: Dataset) -> SiteWorths | None:
     """The latest site worths, if they are for this data and target. New ones are computed after the main backtest."""
-    latest: Shown | None = st.session_state.get("worths")
-    return latest if latest and latest.data is data and latest.worths.problem.target == chosen_sites(data)[0] else None
+    latest: SiteWorths | None = st.session_state.get("worths")
+    is_for_these = (
+        latest and latest.experiment.data.digest == data.digest and latest.problem.target == chosen_sites(data)[0]
+    )
+    return latest if is_for_these else None
 
 
 def picker(data: Dataset) -> None:
-    latest = shown(data)
-    site_grid(data, notes=_notes(latest) if latest else None)
+    latest, fill = shown(data), None if has_a_full_grid() or not data.origin.sample else full_grid_dialog
+    sector = wind_sector(data).value
+    site_grid(data, _notes(latest, sector) if latest else None, sector, fill)
     if len(data.sites) > 1:
-        with st.container(horizontal=True, wrap=False, vertical_alignment="center", gap="xsmall"):
-            tainted = marks(looks_ahead=bool(latest and latest.worths.experiment.looks_ahead))
-            st.caption(f"What each adds to the gain. \\~ is within noise.{tainted}", help=_LEGEND_HELP)
-            about = "Choose the input sites by their errors in the first training block, never in the test period."
-            if st.button("Pick the best", help=about, disabled=not latest) and latest:
-                _pick(latest)
+        tainted = marks(looks_ahead=bool(latest and latest.experiment.looks_ahead))
+        st.caption(f"*Helps* is what it adds to the gain of the target alone, in a separate quick test.{tainted}")
 
 
-def wind_choice(data: Dataset) -> str:
-    """The wind sector to score."""
-    if direction_site(data, chosen_sites(data)[0]) is None:
-        return ALL
-    return controls.switch(
-        "wind", "Wind from", {ALL: "All"} | {sector: sector for sector in SECTORS}, _WIND_HELP, width="stretch"
-    )
+def wind_sector(data: Dataset) -> Choice:
+    sectors = {sector: sector for sector in SECTORS} if direction_site(data, chosen_sites(data)[0]) else {}
+    return Choice("wind", _WIND, ALL, {ALL: "All"} | sectors)
 
 
-def _pick(latest: Shown) -> None:
+def site_tools(data: Dataset) -> None:
+    """For More settings."""
+    latest, label = shown(data), "Pick the best sites, on training data"
+    if len(data.sites) > 1 and st.button(label, disabled=not latest, width="stretch") and latest:
+        _pick(latest, wind_sector(data).value)
+    if len((sector := wind_sector(data)).options or {}) > 1:
+        controls.as_switch(sector, width="stretch")
+
+
+def _pick(latest: SiteWorths, sector: str) -> None:
     try:
         with st.spinner(""):
-            sites = best_sites(latest.worths.experiment, latest.sector)
+            sites = best_sites(latest.experiment, sector)
     except InputError:
         st.toast("The first training block is too short to choose sites on. Use fewer folds, or a longer period.")
         return
@@ -77,18 +67,14 @@ def _pick(latest: Shown) -> None:
     st.rerun()
 
 
-def _notes(latest: Shown) -> dict[str, CellNote]:
-    worths = {site: own[latest.sector] for site, own in latest.worths.worths.items() if latest.sector in own}
+def _notes(latest: SiteWorths, sector: str) -> dict[str, CellNote]:
+    worths = {site: own[sector] for site, own in latest.worths.items() if sector in own}
     largest, notes = max([0.02, *(abs(worth.gain) for worth in worths.values())]), {}
     for site, worth in worths.items():
-        number = (
-            "target"
-            if site == latest.worths.problem.target
-            else f"{worth.gain:+z.1%}" + when(worth.within_noise, " \\~")
-        )
-        strength = 0 if worth.within_noise else 0.2 + 0.8 * abs(worth.gain) / largest
-        colour = f"rgba({'0, 158, 115' if worth.gain > 0 else '213, 94, 0'}, {strength:.2f})"
-        notes[site] = CellNote(f"{latest.arrows.get(site, '')} {number}".strip(), colour)
+        is_clear, helps = not worth.within_noise, worth.gain > 0
+        strength = 0.2 + 0.8 * abs(worth.gain) / largest if is_clear else 0
+        words = f"{'helps' if helps else 'hurts'} {abs(worth.gain):.1%}" if is_clear else "little help"
+        notes[site] = CellNote(words, f"rgba({'0, 158, 115' if helps else '213, 94, 0'}, {strength:.2f})")
     return notes
 
 
@@ -102,7 +88,7 @@ def in_sector(result: Result, sector: str) -> Result:
         raise InputError(f"There is too little {SECTORS[sector]} wind to score. Choose another, or All.") from None
 
 
-def update_worths(data: Dataset, result: Result, sector: str) -> None:
+def update_worths(data: Dataset, result: Result) -> None:
     """Compute the site worths for the current settings, and redraw the page if the grid showed others."""
     if sites := st.session_state.pop("picked_sites", None):
         st.toast(f"On the training data, the best are: {escaped(listing(sites))}.")
@@ -118,10 +104,6 @@ def update_worths(data: Dataset, result: Result, sector: str) -> None:
         if st.session_state.pop("worths", None):
             st.rerun()
         return
-    if (latest := shown(data)) and (latest.worths, latest.sector) == (worths, sector):
-        return
-    rows = rows_in(worths.problem.data, worths.problem.target, sector)
-    directions = {site: mean_direction(worths.problem.data, site, rows) for site in cells}
-    arrows = {site: _ARROWS[round(degrees / 45) % 8] for site, degrees in directions.items() if degrees is not None}
-    st.session_state["worths"] = Shown(data, worths, sector, arrows)
-    st.rerun()
+    if st.session_state.get("worths") is not worths:
+        st.session_state["worths"] = worths
+        st.rerun()

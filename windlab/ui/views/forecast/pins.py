@@ -1,7 +1,5 @@
 """Pinned runs: kept for the visitor's browser, and compared with the current one."""
 
-from typing import Literal
-
 import pandas as pd
 import streamlit as st
 
@@ -16,27 +14,11 @@ from windlab.ui.widgets.markdown import escaped, marks
 MOST_PINS = 5
 
 
-def pin_list(result: Result, sector: str) -> None:
-    """Beside the sliders: the button, and each pinned run's gain. A pin's help says how it differs from this run."""
-    full = len(pins()) >= MOST_PINS
-    about = (
-        f"{MOST_PINS} runs are pinned. Unpin one first." if full else "Keep this run, to compare it with later ones."
-    )
-    with st.container(horizontal=True, gap="xxsmall", vertical_alignment="center", key="pin_list"):
-        st.button(
-            "Pin this run", icon=":material/push_pin:", help=about, disabled=full, on_click=_pin, args=(result, sector)
-        )
-        settings = {"data": result.problem.data.name, **result.settings, "wind": sector} if pins() else {}
-        for number, run in pins().items():
-            differing = (name for name, value in run.settings.items() if settings.get(name) != value)
-            words = (": ".join(setting_in_words(name, run.settings[name], type(result.model))) for name in differing)
-            colour: Literal["red", "gray", "blue"] = "red" if run.looks_ahead else "gray" if run.simulated else "blue"
-            label = (
-                f"{number}: {run.skill:+.1%}"
-                + when(run.looks_ahead, " as published")
-                + when(run.simulated, " simulated")
-            )
-            st.badge(label, color=colour, help=escaped("; ".join(words)) or "The same settings as now.")
+def pin_button(result: Result, sector: str) -> None:
+    is_full = len(pins()) >= MOST_PINS
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.button("Pin this run", icon=":material/push_pin:", disabled=is_full, on_click=_pin, args=(result, sector))
+        st.caption(f"{MOST_PINS} runs are pinned. Unpin one first." if is_full else "To compare it with later ones.")
 
 
 def _pin(result: Result, sector: str) -> None:
@@ -45,7 +27,7 @@ def _pin(result: Result, sector: str) -> None:
         st.toast("This run is already pinned.")
         return
     pins()[max(pins(), default=0) + 1] = run
-    st.toast("Pinned. Change a setting: the table below the chart says whether the difference is real.")
+    st.toast("Pinned. Change a setting: the table of pinned runs says whether the difference is real.")
 
 
 def _unpin(number: int) -> None:
@@ -80,7 +62,7 @@ def pinned_runs(result: Result, sector: str) -> None:
     )
     with st.container(horizontal=True):
         for number in list(pins()):
-            st.button(f"Unpin {number}", on_click=_unpin, args=(number,), help="Drop this pinned run.")
+            st.button(f"Unpin {number}", on_click=_unpin, args=(number,))
 
 
 def _verdict(pinned: Run, current: Run) -> str:

@@ -1,10 +1,9 @@
 """The Forecast page's response curves and its map of radius against leak rate."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable
 from functools import partial
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from windlab.errors import InputError
 from windlab.evaluation.experiment import Experiment
@@ -15,12 +14,14 @@ from windlab.models.common.problem import Problem, calibration_problem
 from windlab.models.esn import ESN
 from windlab.studies.response_curves import SEEDS, Scorer, response_curve, response_map, validation_gain
 from windlab.ui.state import cache, visitor
+from windlab.ui.state.held_recipe import MAIN_SLIDERS
 from windlab.ui.widgets import charts
 from windlab.ui.widgets.markdown import marks
 
-_CURVE_HELP = (
-    f"The gain across this slider's range, with the others held. The band spans {SEEDS} seeds. It is scored on "
-    "validation data from before the test period. So it differs from the headline, and its best point is fair to pick."
+_ABOUT = (
+    f"The gain across each slider's range, with the others held. The band spans {SEEDS} random networks. It is scored "
+    "on validation data from before the test period. So it differs from the headline, and its best point is fair to "
+    "pick."
 )
 _validations: SharedCache[Problem] = SharedCache(20)
 _gains: SharedCache[float] = SharedCache(20_000)
@@ -44,22 +45,23 @@ def _scorer(experiment: Experiment) -> Scorer:
     return gain
 
 
-def curves(model: ESN, experiment: Experiment, places: Mapping[str, DeltaGenerator]) -> None:
-    """Draw each response curve under its slider as soon as it is ready."""
-    for setting, place in places.items():
+def sliders_view(model: ESN, experiment: Experiment) -> None:
+    """Each response curve is drawn as soon as it is ready, and then the map."""
+    st.markdown(_ABOUT)
+    for setting, place in zip(MAIN_SLIDERS, st.columns(len(MAIN_SLIDERS), gap="medium"), strict=True):
+        try:
+            curve = response_curve(model, setting, _scorer(experiment))
+        except InputError:
+            raise InputError("There is too little data before the test period for these charts.") from None
+        label = ESN.spec(setting).label
         with place:
-            try:
-                curve = response_curve(model, setting, _scorer(experiment))
-            except InputError:
-                st.caption("Too little data before the test period for a response curve.")
-                continue
-            about = f"Validation gain against {ESN.spec(setting).label.lower()}"
-            charts.show(figures.curve_chart(curve, getattr(model, setting)), f"{setting}_curve", about)
-            tainted = marks(looks_ahead=experiment.looks_ahead, short=True)
-            st.caption(curve.finding() + tainted, help=_CURVE_HELP)
+            st.markdown(f"**{label}.** {curve.finding()}.{marks(looks_ahead=experiment.looks_ahead)}")
+            figure = figures.curve_chart(curve, getattr(model, setting), simulated=experiment.data.simulated)
+            charts.show(figure, f"{setting}_curve", f"Validation gain against {label.lower()}")
+    _map_view(model, experiment)
 
 
-def map_view(model: ESN, experiment: Experiment) -> None:
+def _map_view(model: ESN, experiment: Experiment) -> None:
     table = response_map(model, partial(map, _scorer(experiment)))
 
     def go_there() -> None:

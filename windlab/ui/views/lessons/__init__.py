@@ -1,0 +1,1 @@
+"""Guided lessons on the pages. Their texts are in `windlab/lessons`."""
