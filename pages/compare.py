@@ -53,9 +53,9 @@ with layout.explaining_errors():
                 share_button(first.experiment, about)
     else:
         with st.sidebar:
-            held = HeldTask(data, with_direction=True, folds_name="compare_folds", usual_folds=FOLDS)
+            held = HeldTask(data, with_direction=True, with_lead=False, folds_name="compare_folds", usual_folds=FOLDS)
             recipe_sidebar(held, partial(views.more, held), asks_what=True)
-        task, names = held.task.replace(lead=1), views.chosen_models()
+        task, names = held.task, views.chosen_models()
         if section == "vendors" and not visitor.choices().get(VENDOR_FILES):
             ask_for_files(data)
             address_bar.write()

@@ -36,6 +36,8 @@ with layout.explaining_errors(answer):
     with st.sidebar:
         forecast_sidebar(held)
     panels.main_sliders(held, [sliders] * 4)
+    with picture.container(horizontal=True, vertical_alignment="center"):
+        view, words = pictures.view_switch(), st.container(key="picture_words")
 
     # The main backtest comes first. All on the first screen is of this one result.
     esn, sector = held.esn, picker.wind_sector(data).value
@@ -49,7 +51,7 @@ with layout.explaining_errors(answer):
     card.draw(partial(facts.of_forecast, scored, esn))
     before = last.result if last and last.result.experiment != result.experiment else None
     with picture:
-        pictures.draw(pictures.Shown(esn, result, scored, before, busy), instead=failures.sentence(esn))
+        pictures.draw(view, pictures.Shown(esn, result, scored, before, busy), words, instead=failures.sentence(esn))
     with share:
         every_wind = f"The files cover every wind direction, over which its NRMSE is {result.nrmse:.4f}."
         share_button(result.experiment, when(sector in SECTORS, every_wind))

@@ -23,7 +23,7 @@ heading.title("What will the next hours bring?", anchor=False)
 with layout.explaining_errors():
     with st.sidebar:
         data = choose_data(offer_download=True)
-        held = HeldRecipe(data, with_direction=True, with_schedule=True, with_weather=True)
+        held = HeldRecipe(data, with_direction=True, with_schedule=True, with_weather=True, with_lead=False)
         recipe_sidebar(held, partial(panels.recipe_panels, held, with_sliders=True), asks_what=True)
 
     place, task = place_of(data), held.task

@@ -8,7 +8,7 @@ from windlab.hints import without_hints
 from windlab.studies.diagnostics.reservoir import ReservoirDiagnostics
 from windlab.text import when
 from windlab.ui import frame
-from windlab.ui.state import cache
+from windlab.ui.state import cache, visitor
 from windlab.ui.state.held_recipe import HeldRecipe
 from windlab.ui.views import reservoir as views
 from windlab.ui.views.lessons import card, facts
@@ -44,6 +44,7 @@ with layout.explaining_errors():
     with share:
         share_button(experiment, when(is_small, "It is that of the Forecast page's network."))
     if is_small:
+        visitor.forget("reservoir_tab")
         with answer:
             layout.answer(views.SMALL_ANSWER + marks(looks_ahead=False, simulated=held.data.simulated))
         layout.inside(layout.picture(), partial(views.live_view, experiment.problem, held.esn))

@@ -2,10 +2,12 @@
 
 import json
 import re
+from dataclasses import replace
 from unittest.mock import patch
 
 from streamlit.testing.v1 import AppTest
 
+from windlab.data.dataset import Origin
 from windlab.models.presets import NETWORK_ALONE
 from windlab.paths import APP
 from windlab.ui.state.uploads import Upload
@@ -13,6 +15,7 @@ from windlab.ui.state.uploads import Upload
 # Each new AppTest searches every installed package for components, which outlasts most visits. windlab has none there.
 patch("streamlit.components.v2.manifest_scanner.scan_component_manifests", list).start()
 
+MADE_UP = Origin(files=("made-up.csv",))
 #: The network of a link with units=20.
 SMALL_NETWORK = NETWORK_ALONE.replace(units=20)
 
@@ -22,7 +25,9 @@ def visit(page, query=None, data=None, more=True):
     app = AppTest.from_file(APP, default_timeout=120)
     app.session_state["more_is_open"] = more
     if data is not None:
-        app.session_state["working_upload"] = Upload([], data=data)
+        app.session_state["working_upload"] = Upload(
+            [], data=data if data.origin != Origin() else replace(data, origin=MADE_UP)
+        )
     app.query_params.update(query or {})
     app.switch_page(f"pages/{page}.py").run()
     assert not app.exception, app.exception[0].stack_trace

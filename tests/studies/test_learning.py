@@ -8,6 +8,8 @@ import pytest
 import windlab
 from tests.made_up import dataset, drift, weather_grid
 from windlab import ESN, Inputs
+from windlab.evaluation.explanation import explain_backtest
+from windlab.evaluation.result import backtest
 from windlab.models.presets import NETWORK_ALONE
 from windlab.studies.diagnostics.training_replay import training_replay
 from windlab.studies.gain_steps import gain_steps
@@ -33,14 +35,27 @@ def test_without_the_shortcut_a_site_scaled_to_zero_is_unheard(model, site):
 @pytest.mark.parametrize("readout", ["validated", "ridge"])
 def test_the_replay_starts_flat_and_ends_on_the_backtest_s_forecasts(readout):
     model, shown = ESN(units=40, direct=False, readout=readout), range(2000, 2100)
-    result = windlab.backtest(DATA, model, lead=2, folds=2)
+    result = windlab.backtest(DATA, model, lead=2, folds=4)
     replay = training_replay(model, result, shown)
     assert np.ptp(replay.forecasts[0]) == 0 and replay.rmse[-1] < replay.persistence_rmse and replay.overtakes_at
+    assert (replay.rmse[-1], replay.persistence_rmse) == pytest.approx((result.rmse, result.persistence.rmse))
     np.testing.assert_allclose(replay.forecasts[-1], result.prediction.values[1998:2098, 0], atol=1e-2)
 
 
+def test_a_site_scaled_to_zero_stays_known_to_the_steps_that_leave_it_out():
+    model = ESN(units=30, direct=False, site_scales={"Other": 0})
+    experiment = windlab.backtest(DATA, model, lead=2, folds=2).experiment
+    assert backtest(experiment.with_model(model.replace(direct=True))).skill > 0.5
+
+
+def test_a_chaotic_forecast_is_not_split_into_parts_that_miss_it():
+    chaotic = NETWORK_ALONE.replace(spectral_radius=1.5, leak_rate=1.0, input_scale=0.01, bias=0.0, readout="ridge")
+    with pytest.raises(windlab.InputError, match="cannot be split"):
+        explain_backtest(windlab.backtest(DATA, chaotic, lead=2, folds=2), 2900)
+
+
 def test_the_gain_comes_from_the_step_that_has_the_signal():
-    gains = gain_steps(model := ESN(units=30), result := windlab.backtest(DATA, model, lead=2, folds=2))
+    gains = gain_steps(result := windlab.backtest(DATA, ESN(units=30, direct=False), lead=2, folds=2))
     assert gains["The neighbours"] - gains["The site's own past"] > 0.7 and list(gains.values())[-1] == result.skill
 
 

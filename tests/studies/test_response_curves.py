@@ -33,7 +33,8 @@ def test_the_points_span_each_slider():
 def test_a_flat_curve_says_so():
     slope = np.linspace(0.1, 0.2, 6)[:, None]
     assert "best near 1" in ResponseCurve("leak_rate", slope + np.array([0, 0.001, 0.002])).finding()
-    assert "Hardly matters" in ResponseCurve("leak_rate", slope + np.array([0, 0.1, 0.2])).finding()
+    assert "Hardly matters" in ResponseCurve("leak_rate", slope / 50 + np.array([0, 0.1, 0.2])).finding()
+    assert "Unclear" in ResponseCurve("leak_rate", slope + np.array([0, 0.1, 0.2])).finding()
 
 
 @pytest.mark.parametrize("leak_rate", [0.1, 0.5, 0.9])

@@ -94,10 +94,10 @@ def test_the_game_s_network_has_not_seen_what_follows_a_round():
     assert changed["esn"] == pytest.approx(first["esn"], abs=1e-3) and changed["outcome"] != first["outcome"]
 
 
-def test_the_game_says_when_the_record_is_too_short():
+def test_with_too_short_a_record_the_game_is_played_on_a_sample():
     data = dataset(step="1h", A=drift(300))
     app = visit("learn", own(data) | {"lesson": "8"}, data)
-    assert "the game needs 5 stretches" in text(app) and not app.get("bidi_component")
+    assert "at R80711" in text(app) and app.get("bidi_component")
 
 
 def test_every_frame_of_the_attractor_s_play_is_that_moment_s_forecast():

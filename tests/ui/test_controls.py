@@ -31,7 +31,7 @@ def test_the_grid_chooses_inputs_and_target(grid, farm):
     opening = partial(windlab.backtest, model=SMALL_NETWORK, lead="3h")
     app.button("preset_east-west").click().run()
     shows(app, opening(grid, sites="W,C,E", end="2011-01-31"))
-    app.button("cell_NW").click().run().button_group("click").set_value("target").run().button("cell_S").click().run()
+    app.button("cell_NW").click().run().selectbox("target").set_value("S").run()
     shows(app, opening(grid, target="S", sites="NW,W,C,E,S", end="2011-01-31"))
     shows(app.button_group("data").set_value("la-haute-borne").run(), opening(farm, end="2014-12-31"))
 
@@ -54,12 +54,7 @@ def test_as_published_marks_every_figure_and_number():
     app = visit("forecast", SMALL | {"look_ahead": "true"})
     assert ["AS PUBLISHED" in chart for chart in charts(app) if "Persistence" in chart] == [True] * 3
     assert (
-        sum(
-            ":red[" in caption.value
-            for caption in app.caption
-            if "Worth " in caption.value or "Hardly" in caption.value
-        )
-        == 3
+        text(visit("forecast", SMALL | {"look_ahead": "true", "forecast_tab": "3"})).count(". :red-badge[as pub") >= 4
     )
     assert ["as published" in metric.label for metric in app.metric] == [True, False, False, True]
 

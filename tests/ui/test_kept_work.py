@@ -21,6 +21,7 @@ from windlab.data.time_zone import time_zone
 from windlab.evaluation.task import Task
 from windlab.exports.forecast import labelled_csv
 from windlab.exports.what_if import what_if_exports
+from windlab.market.terms import Terms
 from windlab.studies.vendors.matches import joined, matched
 from windlab.ui.state.uploads import Upload, replacing
 
@@ -79,7 +80,7 @@ def test_noise_is_stated_with_its_series_and_a_free_miss_costs_next_to_nothing(f
 
 def test_the_script_from_the_costs_tab_prints_those_costs(farm, capsys):
     found, market = windlab.whatif(farm, Scenario(fail="R80721"), ESN(units=20), end="2014-01-31"), Market(turbines=7)
-    exec(what_if_exports(market, priced=True)["script"](found), {})
+    exec(what_if_exports(Terms(market), found.costs(market))["script"](found), {})
     assert found.costs(market).sentence() in capsys.readouterr().out
 
 
@@ -120,7 +121,7 @@ def test_the_change_badge_is_the_change_in_the_gain_that_was_shown():
 
 @pytest.mark.parametrize("source", ["weather", "both"])
 def test_reservoir_shows_the_forecast_page_s_network(source):
-    app = visit("forecast", SMALL | {"source": source, "lead": "12", "folds": "2"})
+    app = visit("forecast", SMALL | {"source": source, "lead": "12", "folds": "2", "network_view": "own"})
     nrmse, memory = app.metric[0].value, re.search(r"remembers \*\*.+?\*\*", text(app))[0]
     assert f"NRMSE {nrmse}" in text(go(app, "reservoir")) and memory in text(app) and not app.exception
     for tab in range(2, 6):

@@ -57,7 +57,6 @@ def test_a_lesson_asks_waits_and_explains(number):
         assert now.move in text(app) and not [button for button in app.button if button.label == "Go on"]
         assert f".st-key-{now.touch} {{ outline" in "".join(element.proto.body for element in app.get("html"))
         move(app).run()
-        print(text(app)[:1500])
         assert not app.exception and not app.error and "You guessed right" in text(app)
         if lessons()[number].page == "forecast" and "{gain}" in now.found:
             assert text(app).count(f"**{app.metric[-1].value}**") == 2  # in the headline, and on the card
@@ -71,10 +70,10 @@ def test_a_wrong_guess_gets_the_answer_of_the_student_s_own_numbers():
 
 
 def test_a_lesson_stays_on_the_visitor_s_data_and_gives_their_settings_back():
-    data = dataset(Mast=drift(3000))
+    data = dataset(Mast=drift(9000))
     app = begin(1, own(data) | {"units": "30"}, data)
     assert "at Mast" in text(app) and "units" not in app.query_params
-    assert press(app, "Leave the lesson").query_params["units"] == ["30"] and "Guess first" not in text(app)
+    assert press(app, "Leave the lesson").query_params["units"] == "30" and "Guess first" not in text(app)
     assert "simulated" in text(begin(3, own(data), data))  # one mast has no neighbours
 
 

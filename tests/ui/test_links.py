@@ -1,4 +1,5 @@
 import json
+import re
 
 import pytest
 
@@ -33,7 +34,7 @@ SMALL_CLUSTERS = {"clustered_levels": "1", "clustered_generations": "1", "cluste
         ("wavelets", MONTH, {"slider": {"levels": 2}, "select_slider": {"wavelets_lead": 3, "bands_now": 9}}),
         (
             "reservoir",
-            MONTH,
+            MONTH | {"network_view": "own"},
             {"slider": {"spectral_radius": 0.95, "site_scale:R80790": 0.0}, "number_input": {"seed": 5}},
         ),
         ("attractor", {"analog_step": "3h"}, {"slider": {"components": 3}, "selectbox": {"offset": "none"}}),
@@ -53,7 +54,8 @@ def test_a_link_gives_a_new_visitor_the_same_page(page, start, moves):
         for name, value in values.items():
             getattr(app, kind)(name).set_value(value).run()
     other = visit(page, dict(app.query_params))
-    assert (text(other), numbers(other)) == (text(app), numbers(app)) != before
+    said = re.sub(r" :\w+-badge\[[^]]*last change]", "", text(app))
+    assert (text(other), numbers(other)) == (said, numbers(app)) != before
     assert not other.warning and not other.error
 
 

@@ -117,6 +117,7 @@ def test_best_forecast_is_the_library_s_default(farm):
 @pytest.mark.parametrize("page", ["forecast", "next", "whatif", "reservoir", "compare"])
 def test_weather_runs_are_used_and_their_delay_is_said(page, with_runs):
     query = own(with_runs) | {"units": "20", "folds": "3", "lead": "6", "hours": "4", "models": "linear"}
+    query |= {"network_view": "own"}
     app = visit(page, query, with_runs)
     assert "Each weather run is taken to arrive 6 h after its start" in text(app) and not app.error
     assert "arrive 3 h after its start" in text(visit(page, query | {"run_delay": "3h"}, with_runs))
@@ -165,7 +166,7 @@ def test_next_hours_falls_back_until_the_network_is_changed():
     data = dataset(step="1h", A=drift(400, keep=0.999))
     query = own(data) | {"hours": "4"}
     app = visit("next", query, data)
-    assert "falls back on persistence" in text(app) and "press 'Best forecast'" in text(app)
+    assert "falls back on persistence" in text(app) and "press Best forecast" in text(app)
     assert "This network" not in text(app) and "name it" not in text(app)
     said = text(press(app, "Best forecast"))
     assert "falls back" not in said and "This network" in said

@@ -21,7 +21,7 @@ def test_all_of_tomorrow_is_the_library_s_on_every_page_that_offers_it(tmp_path)
     app = visit("forecast", query, data)
     assert not app.error and numbers(app)[0] == round(found.baseline.nrmse, 4)
     assert found.costs().sentence() in text(visit("whatif", query | {"whatif_tab": "4"}, data))
-    assert "At 00:00" in text(visit("next", query, data))
+    assert "in 24 intervals" in text(visit("next", query, data))
 
 
 @pytest.mark.parametrize("page", ["forecast", "next", "whatif", "compare"])

@@ -114,11 +114,14 @@ def test_the_studys_settings_run_the_experiment_that_was_tuned(arm):
     left_over |= {"period": f"{data.start:%Y-%m-%d},{data.times[700]:%Y-%m-%d}", "folds": "3", "readout": "validated"}
     query = {"tuning": "appendix", "study_tab": "4", "study_arm": arm, "variable": "power", "target": "B"}
     app = visit("study", own(data) | query | left_over, data)
+    promised = text(app)
     next(button for button in app.button if button.label == "Use these settings").click().run()
 
     network = design.appendix(arm, "power").network(design.standard_network(design.QUICK, 200))
     inputs = design.inputs_for(arm, ["power"], "db2")
-    tuned = windlab.backtest(data, network, inputs=inputs, target="B", variable="power", sites=["B"], folds=6)
+    task = {"target": "B", "variable": "power", "sites": ["B"], "folds": 4, "end": "2020-01-16"}
+    tuned = windlab.backtest(data, network, inputs=inputs, **task)
+    assert f"an NRMSE of **{tuned.nrmse:.4f}**" in promised
     assert "30 min ahead at B," in text(app) and numbers(app)[0] == round(tuned.nrmse, 4)
 
 

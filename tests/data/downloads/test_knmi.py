@@ -24,7 +24,7 @@ def no_network(server, monkeypatch):
 
 
 def fetch(app):
-    return next(button for button in app.button if button.label == "Get the measured Dutch grid").click().run()
+    return next(button for button in app.button if button.label.startswith("Get the measured Dutch")).click().run()
 
 
 def test_it_becomes_a_sample_with_names_and_places(server, get, command, tmp_path):

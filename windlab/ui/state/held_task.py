@@ -36,6 +36,8 @@ class HeldTask:
     #: What the page can forecast beside speeds and power at every step. It leaves other choices as they are.
     with_direction: bool = False
     with_schedule: bool = False
+    #: Whether it forecasts at one lead, and not at leads that it works out itself.
+    with_lead: bool = True
     #: A page may have a lead or folds of its own, under another name and with another default.
     lead_name: str = "lead"
     usual_lead: int | None = None
@@ -49,7 +51,8 @@ class HeldTask:
         task = task.replace(step=None if step == self.data.step else step, run_delay=self._chosen_run_delay)
         tomorrow = bool(self.tomorrow and self.tomorrow.value)
         issue_at = (self.issue_at and self.issue_at.value) or (USUAL_ISSUE if tomorrow else None)
-        return task.replace(issue_at=issue_at, tomorrow=tomorrow, lead=1 if tomorrow else self.lead.value)
+        task = task.replace(issue_at=issue_at, tomorrow=tomorrow)
+        return task.replace(lead=self.lead.value) if self.with_lead and not tomorrow else task
 
     @property
     def what(self) -> Task:

@@ -153,6 +153,8 @@ def _take(query: Query, data: Dataset, keep: Collection[str] = ()) -> None:
         visitor.choices().setdefault("readout", "ridge")
     if any(name.startswith("ask_") for name in query):  # a limit with no question is one to stay under
         visitor.choices().setdefault("ask", "below")
+    if "reservoir_tab" in query:
+        visitor.choices().setdefault("network_view", "own")
     if "cells" not in query:
         fit_grid_to_link(data)
     if beyond := [site for site in visitor.choices().get("sites", ()) if site not in chosen_sites(data)[1]]:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
-import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from windlab.errors import InputError
 from windlab.evaluation.result import Result
@@ -115,7 +115,7 @@ _VIEWS: dict[str, tuple[str, Callable[[Shown], str]]] = {
 _ON_THE_FIRST_SCREEN = ("forecast", "portrait", "spread")
 
 
-def _view_switch() -> str:
+def view_switch() -> str:
     every = Choice("picture_of", Spec("Picture", ""), "forecast", {name: label for name, (label, _) in _VIEWS.items()})
     lesson = card.running()
     if not (more.is_open() or every.value not in _ON_THE_FIRST_SCREEN or (lesson and every.name in lesson.shows)):
@@ -123,10 +123,8 @@ def _view_switch() -> str:
     return controls.as_switch(every, label_visibility="collapsed", wrap=True)
 
 
-def draw(shown: Shown, instead: str = "") -> None:
-    """The switch, the view and its sentence. The forecast's gives way to the one `instead`."""
-    with st.container(horizontal=True, vertical_alignment="center", key="picture_bar"):
-        view, words = _view_switch(), st.container(key="picture_words")
+def draw(view: str, shown: Shown, words: DeltaGenerator, instead: str = "") -> None:
+    """Draw the view, and put its sentence in `words`. The forecast's gives way to the one `instead`."""
     with layout.explaining_errors():
         if view not in ("forecast", "gain") and shown.result.problem.variable == "direction":
             raise InputError("A direction is forecast by two networks, so this picture cannot be drawn of it.")
