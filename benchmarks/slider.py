@@ -13,7 +13,8 @@ from tests.browser.driver import chromium, server, settle, slider, visit
 MOVES = 12
 #: It stops at the first change of any score.
 _WATCH = """() => {
-    const read = () => [...document.querySelectorAll('[class*="st-key-score_"]')].map(it => it.textContent).join();
+    const scores = document.querySelector('.st-key-in_shares') ? '.st-key-in_shares' : '[class*="st-key-score_"]';
+    const read = () => [...document.querySelectorAll(scores)].map(it => it.textContent).join();
     const before = read();
     window.waited = new Promise(done => document.addEventListener('keydown', () => {
         const start = performance.now();
@@ -37,14 +38,14 @@ def wait(page: Page, key: str) -> float | None:
 def main() -> None:
     print(describe_machine())
     waits: dict[str, list[float | None]] = {
-        phase: [] for phase in ("idle", "during the curves", "cached", "Playground")
+        phase: [] for phase in ("idle", "during other work", "cached", "Playground")
     }
     with server() as url, chromium() as browser:
         forecast, playground = visit(browser, url), visit(browser, f"{url}/playground")
         for _ in range(MOVES):
             waits["idle"].append(wait(forecast, "ArrowRight"))
-            forecast.wait_for_timeout(700)  # the curves are being worked out
-            waits["during the curves"].append(wait(forecast, "ArrowRight"))
+            forecast.wait_for_timeout(700)  # the charts below are being worked out
+            waits["during other work"].append(wait(forecast, "ArrowRight"))
             settle(forecast)
             waits["Playground"].append(wait(playground, "ArrowRight"))
             settle(playground)

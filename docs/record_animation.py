@@ -8,7 +8,7 @@ from pathlib import Path
 
 from PIL import Image
 
-from tests.browser.driver import chromium, click, go, press, server, visit
+from tests.browser.driver import chromium, click, go, press, server, settle, visit
 
 _SIZE, _STILL_MS, _MOVING_MS = (911, 512), 1300, 150
 
@@ -23,14 +23,22 @@ def main() -> None:
             frames.append((picture, milliseconds))
 
         shoot()
-        for key, times in (("PageUp", 3), ("End", 1)):
-            press(page, "Spectral radius", key, times)
+        for key, times in (("PageDown", 7), ("Home", 1)):
+            press(page, "Leak rate", key, times)
             shoot()
-        press(page, "Spectral radius", "PageDown", 6)
+        press(page, "Leak rate", "PageUp", 9)
         shoot()
         for view in ("Portrait", "Spread"):
             click(page, view)
             shoot()
+        go(page, "Lessons")
+        page.locator(".st-key-lesson_12 button").click()
+        page.locator(".st-key-lesson").get_by_role("button", name="More").click()
+        settle(page)
+        shoot(2 * _STILL_MS)
+        press(page, "Spectral radius", "PageUp", 4)
+        shoot(2 * _STILL_MS)
+        click(page, "Leave the lesson")
         go(page, "Reservoir")
         for _ in range(16):
             shoot(_MOVING_MS)

@@ -61,8 +61,9 @@ with layout.explaining_errors():
             )
 
     share = layout.title("Has the weather been here before?")
+    answer = st.container(gap="xxsmall")
     if of_reservoir:
-        driven = views.reservoir_view(data, task)
+        driven = views.reservoir_view(data, task, answer)
         with share:
             share_button(driven.experiment)
         address_bar.write()
@@ -75,13 +76,14 @@ with layout.explaining_errors():
     result, *baselines = (cache.backtest(experiment.with_model(rival)) for rival in (model, Persistence(), Reference()))
     with share:
         share_button(result.experiment)
-    with st.container(gap="xxsmall"):
+    with answer:
         layout.answer(views.answer(model, result, reference=baselines[1]))
         scoreboard.warnings(result.warnings)
     card.draw(partial(facts.of_analog, result, system))
     attractor = cache.attractor(model, result)
     views.portrait_view(result, attractor)
 
+    st.subheader("The scores in full", anchor=False)
     scoreboard.index_scoreboard(result, reference=baselines[1])
     titles = ["How to read it", "Components", "Errors", "Sensitivity"]
     reading, components, errors, sensitivity = controls.tabs("attractor_tab", titles)

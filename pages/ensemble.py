@@ -25,7 +25,7 @@ from windlab.ui.widgets.sidebar import recipe_sidebar
 TASKS = {"short": "Short-term", "day": "Day-ahead power"}
 TASK_HELP = "Short-term: from measurements, with the Forecast page's settings. Day-ahead: from weather forecasts."
 MAIN_CONTROLS = {"reservoirs": "Sets of random weights.", "windows": "Stretches of data to learn from."}
-FAN_HEIGHT = 390
+FAN_HEIGHT = 420
 VIEWS = {
     "Members and bands": views.members_view,
     "Fusion": views.fusion_view,
@@ -36,7 +36,7 @@ VIEWS = {
 
 frame.open_page()
 moved = visitor.control_moved()
-share = layout.title("Do many networks know how sure to be?")
+share = layout.title("If many networks agree, are they right?")
 with layout.explaining_errors():
     with st.sidebar:
         held = HeldRecipe(data := choose_data(), with_look_ahead=True)
@@ -47,6 +47,7 @@ with layout.explaining_errors():
             day_ahead = Recipe(task=views.day_ahead_task(data), inputs=Inputs(source="weather"))
             more_settings(partial(views.more, partial(panels.network_panel, with_sliders=True, with_shortcut=True)))
 
+    answer = st.container()
     lead, *columns, noise, moment = st.columns(5, gap="medium")
     with lead:
         if short_term:
@@ -68,7 +69,8 @@ with layout.explaining_errors():
         fans = fan.chosen_fans(esn, experiment)
         with moment:
             row = fan.moment_slider(fans)
-        layout.answer(fan.fan_sentence(fans, step))
+        with answer:
+            layout.answer(fan.fan_sentence(fans, step))
         card.draw(partial(facts.of_fans, fans, step))
         with layout.picture():
             fan.fan_view(fans, row, step, FAN_HEIGHT)

@@ -38,17 +38,20 @@ with layout.explaining_errors():
         with st.expander("Ridge and the rest"):
             for name in views.FOLDED:
                 controls.control(FreeRun, name, FREE_RUN)
+    answer = st.container()
     panels.slider_row(FreeRun, FREE_RUN)
 
     network = FreeRun(**chosen_settings(FreeRun, (*MAIN_SLIDERS, "units", *views.FOLDED), FREE_RUN))
     result = views.free_run(data or signal, network, wind)
     card.draw(partial(facts.of_free_run, result))
-    views.verdict(result)
+    with answer:
+        layout.answer(views.verdict(result))
     in_time, as_portrait = layout.picture().columns([3, 2])
     with in_time:
         charts.show(time_chart(result), "free_time", "The true and the generated signal in time")
     with as_portrait:
         charts.show(portrait_chart(result), "free_portrait", "The true and the generated signal as phase portraits")
+    views.scores(result)
     views.method(result)
     with share:
         needs_files = bool(data and data.origin.files)

@@ -49,8 +49,9 @@ with layout.explaining_errors():
     gains = {key: f"{result.skill:+.0%}" for key, result in results.items()}
     joined_by = "but also" if results["noise", "published"].skill > 0 else "and"
     layout.answer(
-        f"{ahead} ahead, with bands made from the whole record, as in many papers, the network gains "
-        f"**{gains['data', 'published']}** here, {joined_by} "
+        f"A wavelet splits the wind into smooth and fast *bands*. {ahead} ahead, with bands made from the whole "
+        f"record, as in many papers, the network gains **{gains['data', 'published']}** over assuming no change, "
+        f"{joined_by} "
         f"**{gains['noise', 'published']} on random noise**, which nobody can forecast.{marks(looks_ahead=True)} "
         f"With bands made only from the past, it gains **{gains['data', 'causal']}**."
         + marks(looks_ahead=False, simulated=data.simulated)
@@ -78,7 +79,7 @@ with layout.explaining_errors():
         charts.show(figure, "smooth_chart", "The smooth band, causal and from the whole record")
     card.draw(partial(facts.of_wavelets, results, history))
     st.markdown(
-        "A wavelet splits a series into a smooth band, drawn above, and details from fast (d1) to slow. Left of "
+        "The smooth band is drawn above, and the others, from fast (d1) to slow, below. Left of "
         "**Now**, the whole record's band already bends towards wind that is still to come."
     )
     st.subheader("Every band", anchor=False)

@@ -108,6 +108,11 @@ def click(page: Page, text: str) -> None:
     settle(page)
 
 
+def open_more(page: Page) -> None:
+    if not page.locator(".st-key-more input").is_checked():
+        click(page, "More settings")
+
+
 def go(page: Page, title: str, *, wait: bool = True) -> None:
     """Change pages through the menu, and `wait` until the new one is complete."""
     group = next(group for group, pages in MENU.items() if title in (entry[1] for entry in pages))

@@ -31,14 +31,18 @@ def test_each_page_s_claim_holds(visit, dutch):
     expect(page.get_by_text("windlab", exact=True)).to_be_in_viewport()
     expect(answer(page)).to_contain_text(f"3 h ahead at {site}")
     nrmse, persistence = (score(page, name).inner_text() for name in ("nrmse", "persistence"))
-    assert abs(100 - 100 * float(nrmse) / float(persistence)) == pytest.approx(percentages(page)[0], abs=0.1)
+    gain = re.search(r"gain of ([+\d.]+)%", page.locator(".st-key-in_shares").inner_text())[1]
+    assert 100 - 100 * float(nrmse) / float(persistence) == pytest.approx(float(gain), abs=0.1)
     memory = page.get_by_text("The network remembers").locator("strong").inner_text()
 
-    assert says(page, "Reservoir", r"remembers (.+) of wind.*NRMSE ([\d.]+)") == (memory, nrmse)
+    says(page, "Reservoir", "Only the last step is trained")
+    click(page, "The Forecast page's, opened up")
+    expect(answer(page)).to_contain_text(re.compile(f"remembers {memory} of wind.*NRMSE {nrmse}"))
     says(page, "What-if", "If we never had")
     expect(score(page, "baseline")).to_have_text(nrmse)
     assert says(page, "Data", r"(\d) sites.*every (\d+ \w+)") == ("9" if dutch else "4", step)
     says(page, "Wavelets", f"{step} ahead, with bands")
+    driver.open_more(page)
     weak = page.get_by_text("the network alone is too weak")
     if dutch:  # the stand-in has only 100 days
         expect(weak).to_be_visible()
@@ -47,9 +51,10 @@ def test_each_page_s_claim_holds(visit, dutch):
     published, on_noise, causal = percentages(page)
     assert min(published, on_noise) > max(causal, 0) + 20
     click(page, "Network alone")
-    spread, band = says(page, "Ensemble", r"spread holds (\d+)% .* past errors, it holds (\d+)%")
-    assert int(spread) < 50 and 80 < int(band) < 97
-    says(page, "Attractor", r"most similar past moments .* (below|above) persistence")
+    assert int(says(page, "Ensemble", r"weights alone, it holds (\d+)%")[0]) < 50
+    click(page, "4. The weather")
+    expect(answer(page)).to_contain_text(re.compile(r"past errors, it holds (8\d|9[0-6])%"))
+    says(page, "Attractor", r"most similar past moments .* (better|worse)")
     says(page, "Playground", "keeps to the butterfly")
     says(page, "Clusters", "So far|whole method")
     says(page, "Study", f"{site}")
@@ -59,8 +64,8 @@ def test_each_page_s_claim_holds(visit, dutch):
         for model in ("Blend", "Gradient boosting"):
             page.get_by_test_id("stSidebar").get_by_role("button", name=model, exact=True).click()
     expect(answer(page)).to_contain_text(re.compile("3 h ahead.*[Uu]se "), timeout=120_000)
-    says(page, "Next hours", f"best window (is|was) .* at {site}")
-    says(page, "Lessons", "Guess first")
+    says(page, "Next hours", f"expect a wind speed of .* at {site}")
+    says(page, "Lessons", "Start with the first")
     says(page, "Forecast", "3 h ahead")
     expect(score(page)).to_have_text(nrmse)
 

@@ -2,9 +2,9 @@ import pytest
 from playwright.sync_api import expect
 
 import windlab
-from tests.browser.driver import click, go, press, score, settle, slider
+from tests.browser.driver import click, go, open_more, press, reload, score, settle, slider
 from windlab.models.presets import NETWORK_ALONE
-from windlab.ui.widgets.panels import MAIN_SLIDERS
+from windlab.ui.state.held_recipe import MAIN_SLIDERS
 
 
 def shows(page, data, model, **arguments):
@@ -26,13 +26,58 @@ def plotted_points(page):
     return chart(page).evaluate("plot => plot._fullData[0].x.length")
 
 
-def test_it_opens_on_a_result_that_fits_the_screen(visit, farm):
-    page = visit()
-    shows(page, farm, NETWORK_ALONE, lead=18)
-    pictures = (chart(page, key) for key in ("zoom_chart", *(f"{name}_curve" for name in MAIN_SLIDERS)))
-    for part in (score(page, "gain"), *(page.locator(f".st-key-{key}") for key in ("site_grid", "levels")), *pictures):
-        expect(part).to_be_in_viewport(ratio=1)
-    expect(page.get_by_text("smaller than that of persistence")).to_be_in_viewport()
+CONTROLS_IN_VIEW = """() => [...document.querySelectorAll(
+    'button, a[href], input, select, [role=slider], [role=tab], summary, [data-testid=stTopNavSection]'
+)].filter(control => !control.disabled && !control.parentElement.closest('button, [data-testid=stTopNavSection]'))
+  .filter(control => (control.matches('input') ? control.parentElement : control)
+      .checkVisibility({visibilityProperty: true, opacityProperty: true}))
+  .filter(control => control.getBoundingClientRect().width && control.getBoundingClientRect().top < innerHeight)
+  .map(control => control.ariaLabel || control.textContent)"""
+
+
+@pytest.mark.parametrize("dutch", [False, True])
+def test_the_first_screen_holds_the_card_in_at_most_30_controls(visit, farm, dutch):
+    page = visit(dutch=dutch)
+    if not dutch:
+        shows(page, farm, NETWORK_ALONE, lead=18)
+    controls = page.evaluate(CONTROLS_IN_VIEW)
+    assert 25 < len(controls) <= 30, controls
+    for key in ("answer", "site_grid", "feature_groups", "levels", "lead", *MAIN_SLIDERS, "picture"):
+        expect(page.locator(f".st-key-{key}")).to_be_in_viewport(ratio=1)
+    box = chart(page).bounding_box()
+    assert box["width"] * box["height"] > 1366 * 768 / 3
+
+
+def test_on_a_phone_the_answer_comes_first(browser, url):
+    page = browser.new_page(viewport={"width": 390, "height": 844})
+    page.goto(url)
+    expect(page.locator(".st-key-answer")).to_be_in_viewport(ratio=1)
+    expect(chart(page)).to_be_in_viewport()
+    expect(page.locator(".st-key-site_grid")).not_to_be_in_viewport()
+    page.close()
+
+
+def test_a_lesson_marks_one_control_hides_the_rest_and_outlasts_a_reload(visit):
+    page = visit("/learn", dutch=True)
+    page.locator(".st-key-lesson_12 button").click()
+    card, radius = page.locator(".st-key-lesson"), page.locator(".st-key-spectral_radius")
+    card.get_by_role("button", name="More").click()
+    expect(radius).to_have_css("outline-style", "solid")
+    expect(page.locator(".st-key-leak_rate")).to_be_hidden()
+    reload(page)
+    expect(card).to_contain_text("Your guess")
+    press(page, "Spectral radius", "PageUp", 4)
+    expect(card).to_contain_text(f"to {score(page, 'gain').text_content()}")
+    expect(radius).to_have_css("outline-style", "none")
+
+
+def test_a_tooltip_does_not_stay_over_what_a_click_has_changed(visit):
+    page = visit("/ensemble?units=20&period=2014-01-01,2014-02-28&ensemble_tab=5")
+    button = page.get_by_role("button", name="Search", exact=True).first
+    button.hover()
+    expect(page.get_by_test_id("stTooltipContent")).to_be_visible()
+    page.mouse.down()
+    expect(page.get_by_test_id("stTooltipContent")).to_be_hidden()
 
 
 @pytest.mark.slow
@@ -47,12 +92,14 @@ def test_sliders_retrain_and_survive_a_page_change(visit, farm):
     expect(page.get_by_test_id("stTable")).to_contain_text(f"{one_step.nrmse:.4f}")
     go(page, "Forecast")
     shows(page, farm, moved, lead=22)
+    open_more(page)
     click(page, "Network alone")
     shows(page, farm, NETWORK_ALONE, lead=22)
 
 
 def test_dragging_zooms_from_the_whole_period_to_single_readings(visit):
     page = visit("/?units=20")
+    open_more(page)
     click(page, "Whole period")
     assert plotted_points(page) > 2000
     for _ in range(2):

@@ -5,7 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driver import count_reruns, settle
+from tests.browser.driver import count_reruns, reload, settle
 
 QUICK = "/reservoir?period=2014-01-01,2014-02-28&step=60min&units=20&folds=2"
 
@@ -44,14 +44,25 @@ def test_with_reduced_motion_it_waits_and_the_keyboard_shows_a_unit_s_update(vis
     expect(page.locator(".fate")).to_contain_text("The echo fades")
 
 
-def test_the_game_scores_five_rounds_drawn_by_pointer_or_keyboard(visit):
-    page = visit("/learn?lesson=8&sites=R80711")
-    chart = page.get_by_role("slider", name="Your forecast")
-    box = chart.bounding_box()
+def test_the_game_scores_only_drawn_rounds_and_keeps_them_over_a_reload(visit):
+    page = visit("/learn?lesson=8")
+    chart, rows = page.get_by_role("slider", name="Your forecast"), page.locator("tbody tr")
+    box, empty = chart.bounding_box(), rows.all_inner_texts()
+    chart.click(position={"x": 0.3 * box["width"], "y": 20})  # on the past
+    chart.press("Enter")
+    assert rows.all_inner_texts() == empty
     chart.click(position={"x": 0.9 * box["width"], "y": 20})
-    for key in ["Enter", "Enter", "PageUp", *["Enter"] * 7]:
+    page.get_by_role("button", name="Show the outcome").dblclick()
+    expect(page.locator(".status")).to_contain_text("This round")
+    first, title = rows.first.inner_text(), page.locator(".round").inner_text()
+    reload(page)
+    assert rows.first.inner_text() == first and page.locator(".round").inner_text()[-12:] != title[-12:]
+
+    for key in (["PageUp", "Enter", "Enter"] * 4)[:-1]:
         chart.press(key)
     expect(page.locator(".status")).to_contain_text("Over 5 rounds")
-    *rounds, mean = ([float(cell) for cell in row.split()[1:]] for row in page.locator("tbody tr").all_inner_texts())
-    assert [you == persistence for you, _, persistence in rounds] == [False, False, True, True, True]
+    *rounds, mean = ([float(cell) for cell in row.split()[1:]] for row in rows.all_inner_texts())
     assert mean == pytest.approx([sum(column) / 5 for column in zip(*rounds, strict=True)], abs=0.011)
+    expect(page.locator(".st-key-lesson")).to_contain_text("Your mean error was")
+    said = re.search(r"error was ([\d.]+)", page.locator(".st-key-lesson").inner_text())[1]
+    assert float(said) == pytest.approx(mean[0], abs=0.011)

@@ -7,8 +7,6 @@ import os
 import random
 import re
 
-import pytest
-
 import windlab
 from tests.browser import driver
 from windlab.exports import read_saved
@@ -42,10 +40,11 @@ def shared(page):
 
 
 def change_a_control(page, rng):
+    driver.open_more(page)
     match rng.choice(["slider", "slider", "site", "preset", "data"]):
         case "slider":
             names = ["Lead"] if title(page) == "What-if" else ["Lead", "Spectral radius", "Leak rate", "Input scale"]
-            driver.press(page, rng.choice(names), rng.choice(["ArrowLeft", "ArrowRight", "PageUp"]))
+            driver.press(page, rng.choice(names), rng.choice(["ArrowLeft", "PageUp", "Home", "End"]))
         case "site":
             cells = page.locator(".st-key-site_grid button:enabled").filter(has_not_text="◎", visible=True)
             cells.nth(rng.randrange(cells.count())).click()
@@ -56,10 +55,9 @@ def change_a_control(page, rng):
             driver.click(page, rng.choice(["Dutch grid", "Dutch grid", "Farm"]))
 
 
-@pytest.mark.slow
 def test_the_screen_the_link_and_the_experiment_agree_after_every_step(visit, dutch_url, dutch_cache, monkeypatch):
     monkeypatch.setenv("WINDLAB_CACHE", dutch_cache)
-    rng, page = random.Random(SEED), visit(dutch=True)
+    rng, page = random.Random(SEED), visit("/?data=dutch-grid&network_view=own", dutch=True)
     history, steps = [(page.url, on_screen(page))], []
     while len(steps) < STEPS:
         steps += rng.sample(["control", "control", "control", "page", "back", "reload"], 6)

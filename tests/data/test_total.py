@@ -218,3 +218,12 @@ def test_a_total_with_a_dead_member_is_updated(model):
     recent = data.rows(500, 900)
     made = trained.update(recent).predict(recent)
     assert made["forecast"][0] == pytest.approx(made["persistence"][0], rel=0.15)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_total_with_a_member_that_it_does_not_hear_is_updated_again_and_again():
+    data = loaded(FARMS)
+    trained = windlab.fit(data, "boosting", target="total", sites="Aske,total", lead=1, test_from=TIMES[700])
+    for stop in (750, 800):
+        trained = trained.update(data.rows(600, stop))
+    assert trained.predict(data)["persistence"][0] == FARMS.iloc[-1].sum()

@@ -58,11 +58,13 @@ def test_readings_after_the_time_that_it_is_due_do_not_move_a_bid(options):
     np.testing.assert_allclose(*bids, rtol=1e-5)
 
 
-@pytest.mark.parametrize("last", ["2025-11-20 12:00", "2025-08-20 12:00"])
-def test_times_with_offsets_are_bid_on_their_own_clock(last):
+@pytest.mark.parametrize(
+    ("last", "end"), [("2025-11-20 12:00", None), ("2025-11-20 12:00", "2025-10-20"), ("2025-08-20 12:00", None)]
+)
+def test_times_with_offsets_are_bid_on_their_own_clock(last, end):
     starts = hours_until(last)
     output_table(starts).assign(start=starts.map(str)).to_csv("farm.csv", index=False)
-    made = windlab.forecast("farm.csv", "reference", **TOMORROW)
+    made = windlab.forecast("farm.csv", "reference", end=end, **TOMORROW)
     first = pd.Timestamp(made.bid().table["start"].iloc[0]).tz_localize("UTC").tz_convert(PARIS)
     assert (first.day, first.hour) == (21, 0) and made.issue_time.tz_localize("UTC").tz_convert(PARIS).hour == 11
 
@@ -71,7 +73,7 @@ def test_a_day_with_no_reading_when_its_bid_is_due_is_counted():
     starts = hours_until("2025-06-20 23:00", "UTC")
     table = output_table(starts)[(starts < "2025-06-10 08:00") | (starts > "2025-06-10 13:00")]
     costs = windlab.whatif(table, [], "reference", test_from="2025-06-01", **TOMORROW).costs()
-    assert "No bid was made on 1 day" in str(costs)
+    assert "No bid was made on 2025-06-10, for" in str(costs)
 
 
 def test_tomorrow_s_bid_is_the_one_that_a_backtest_prices():

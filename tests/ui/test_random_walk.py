@@ -34,6 +34,7 @@ REFUSALS = (
     *(
         "Too little data",
         "too few",
+        "Nothing can be scored",
         "too little",
         "too short",
         "no inputs",

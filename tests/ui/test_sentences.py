@@ -127,5 +127,5 @@ def test_the_studys_settings_run_the_experiment_that_was_tuned(arm):
 
 def test_the_ensembles_sentences_follow_its_numbers():
     verdicts = [spread_answer({"windows": own}, "windows", "1 h").split("**")[1] for own in (0.2, 0.85, 0.9, 0.99)]
-    assert verdicts == ["No.", "Nearly.", "Here, yes.", "They are too unsure."]
+    assert verdicts == ["No.", "Nearly.", "Here, yes.", "More than they know."]
     assert spread_answer({"windows": 0.2, "weather": 0.9}, "weather", "1 h").endswith("it holds **90%**.")

@@ -18,16 +18,12 @@ _WITH_SUMMER_TIME = (
 )
 
 
-def zone_with_offsets(seconds: Floats, offsets: Floats) -> str | None:
-    """If the offsets of these times in UTC change: a zone whose clocks change in the same way."""
-    known = np.flatnonzero(~np.isnan(seconds + offsets))
-    if not len(changes := np.flatnonzero(np.diff(offsets[known]))):
-        return None
-    rows = known[np.r_[0, changes[:100], changes[:100] + 1, -1]]
-    times = pd.to_datetime(seconds[rows], unit="s")
-    for name in _WITH_SUMMER_TIME:
-        local = times.tz_localize("UTC").tz_convert(name).tz_localize(None)
-        if np.array_equal((local - times).total_seconds(), offsets[rows]):
+def zone_with_offsets(seconds: Floats, offsets: Floats, stated: str | None) -> str | None:
+    """A zone that has these offsets at these times in UTC: the one stated, or if they change, any with that rule."""
+    times = pd.to_datetime(seconds, unit="s")
+    for name in (*filter(None, [stated]), *(_WITH_SUMMER_TIME if np.ptp(offsets) else ())):
+        local = times.tz_localize("UTC").tz_convert(zone_of(name)).tz_localize(None)
+        if np.array_equal((local - times).total_seconds(), offsets):
             return name
     return None
 

@@ -241,6 +241,8 @@ def _learnt(trained: Trained, whole: Dataset, stop: int) -> Trained:
         return replace(trained, fitted=fitted, calibrator=calibrator).with_rows(learnt)
     until = whole.start + stop * whole.step
     again = train(trained.recipe.with_task(step=whole.step, test_from=until).resolve(whole))
+    if trained.turbines:  # the total is one of these rows' sites, so members that it does not hear would be lost
+        again = again.with_rows(whole.rows(0, stop))
     return replace(
         again,
         calibrator=calibrator if calibrator.ready else again.calibrator,

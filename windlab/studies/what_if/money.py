@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from windlab.answer import Answer
-from windlab.arrays import Floats
+from windlab.arrays import Floats, last_reading
 from windlab.data.prices import Prices
 from windlab.data.reading.table import distinct
 from windlab.errors import InputError
@@ -22,7 +22,7 @@ from windlab.market.settlement import HOUR, as_times, interval_columns
 from windlab.market.worked_row import WorkedRow, typical
 from windlab.studies.vendors.matches import Matches
 from windlab.studies.what_if.settling import BASELINE, PERSISTENCE, Bidders, Ledger
-from windlab.text import counted, duration, rough_duration, when
+from windlab.text import duration, in_prose, rough_duration, when
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -185,21 +185,23 @@ class Costs(Answer):
                 f"Another {rough_duration(left_out)} of forecasts lack a price, a rival's forecast or a part of their "
                 "interval, and are left out for all.",
             ),
-            when(unbid, f"No bid was made on {counted(unbid, 'day')}, for want of a reading when it was due."),
+            when(unbid, f"No bid was made on {in_prose(unbid, most=5)}, for want of a reading when it was due."),
             self._caveat(),
             *problem.data.guesses_about(problem.variable, *(["power"] if market.curve == "fitted" else [])),
             *(prices.notes if prices else ()),
         ]
         return " ".join(filter(None, sentences))
 
-    def _days_without_a_bid(self) -> int:
+    def _days_without_a_bid(self) -> list[str]:
+        """Those on which one was due, though the readings went on."""
         baseline = self.bidders.baseline
         problem = baseline.problem
         if not baseline.task.issue_at or problem.scored is None:
-            return 0
-        rows = slice(problem.training_rows, len(problem.data) - problem.leads[0])
+            return []
         is_due = problem.scored.reshape(len(problem.data), -1).any(axis=1)
-        return int(np.count_nonzero((is_due & np.isnan(problem.observed))[rows]))
+        rows = np.flatnonzero(is_due & np.isnan(problem.observed))
+        rows = rows[(rows >= problem.training_rows) & (rows + problem.leads[0] <= last_reading(problem.observed))]
+        return [f"{time:%Y-%m-%d}" for time in problem.data.times[rows]]
 
     def _caveat(self) -> str:
         market, prices = self.bidders.market, self.bidders.prices

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from windlab.data.dataset import Dataset
 from windlab.errors import InputError
@@ -29,7 +30,7 @@ from windlab.ui.state.held_task import HeldTask, step_choice
 from windlab.ui.widgets import charts, component, controls, layout, panels, portrait, task_controls
 from windlab.ui.widgets.markdown import behind_reference, marks
 
-_HEIGHT = 370
+_HEIGHT = 410
 
 
 def task_panel(data: Dataset, target: str, sites: tuple[str, ...], is_textbook: bool) -> Task:
@@ -49,10 +50,10 @@ def answer(model: Analog, result: Result, reference: Result) -> str:
         f"the {model.neighbours} most similar past moments" if model.neighbours > 1 else "the most similar past moment"
     )
     return (
-        f"Forecasting the next {ahead} from what followed {moments} gives a mean error of "
-        f"{amount(result.mae, result.unit)}, against persistence's {amount(result.persistence.mae, result.unit)}. "
-        f"Averaged lead by lead, the error is **{abs(index):.1%} {'below' if index > 0 else 'above'}** "
-        f"persistence's.{behind_reference(1 - index, 1 - reference.performance_index)}"
+        f"Each dot is a moment, and similar ones lie close. Copying what followed {moments} forecasts the next {ahead} "
+        f"with a mean error of **{amount(result.mae, result.unit)}**. Assuming no change (*persistence*) is off by "
+        f"**{amount(result.persistence.mae, result.unit)}**. Lead by lead, that is {abs(index):.1%} "
+        f"{'better' if index > 0 else 'worse'}.{behind_reference(1 - index, 1 - reference.performance_index)}"
         + marks(looks_ahead=False, simulated=result.simulated)
     )
 
@@ -63,21 +64,23 @@ def portrait_of() -> str:
     return controls.switch("portrait_of", "Portrait of", options, about, width="stretch")
 
 
-def reservoir_view(data: Dataset, task: Task) -> Result:
+def reservoir_view(data: Dataset, task: Task, answer: DeltaGenerator) -> Result:
     """Draw the sliders, answer and portrait of a small network whose only input is the target."""
     panels.slider_row(ESN, visitor.DRIVEN)
     esn = NETWORK_ALONE.replace(**chosen_settings(ESN, (*MAIN_SLIDERS, "units"), visitor.DRIVEN))
     inputs = PLAIN_INPUTS.replace(features=("value",), levels=0)
     experiment = Recipe(esn, task.replace(lead=1, sites=[task.target]), inputs).resolve(data)
     result = cache.backtest(experiment)
-    layout.answer(
+    sentence = (
         f"Driven by the weather, the {esn.units} units trace an orbit of their own. Its first two components hold "
         f"**{cache.states_portrait(result).shares[:2].sum():.0%}** of its variance. A higher spectral radius, a lower "
         "leak rate or a larger input scale tends to fold it into more directions."
         + marks(looks_ahead=False, simulated=data.simulated)
     )
+    with answer:
+        layout.answer(sentence)
     with layout.picture():
-        portrait.reservoir_portrait(result, _HEIGHT + 80)
+        portrait.reservoir_portrait(result, _HEIGHT + 40)
     return result
 
 

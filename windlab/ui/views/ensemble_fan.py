@@ -53,21 +53,22 @@ def moment_slider(fans: Fans) -> int:
     )
 
     def draw(value: dt.datetime, key: str) -> dt.datetime:
-        step, about = data.step.to_pytimedelta(), "When the forecast is issued. It opens on a moment of strong wind."
-        return st.slider("Now", first, last, value, step, "D MMM YY HH:mm", key=key, help=about)
+        return st.slider("Now", first, last, value, data.step.to_pytimedelta(), "D MMM YY HH:mm", key=key)
 
-    now = controls.synced("fan_time", usual, draw, lambda time: first <= time <= last) if first < last else first
+    with st.container(key="explained_fan_time", gap=None):
+        now = controls.synced("fan_time", usual, draw, lambda time: first <= time <= last) if first < last else first
+        st.caption("The moment in the picture.")
     return data.row_at(pd.Timestamp(now))
 
 
 def spread_answer(held: dict[str, float], step: str, ahead: str) -> str:
     """Whether the networks' own spread is an honest 90% band, and what this step's band holds."""
     own = held["windows"]
-    verdict = "No" if own <= 0.8 else "Nearly" if own < 0.88 else "Here, yes" if own <= 0.95 else "They are too unsure"
+    verdict = "No" if own <= 0.8 else "Nearly" if own < 0.88 else "Here, yes" if own <= 0.95 else "More than they know"
     if step != "weather":
         return (
-            f"**{verdict}.** {ahead} ahead, the 5–95% spread should hold 90% of the outcomes. {_TOLD[step]}, it holds "
-            f"**{held[step]:.0%}**."
+            f"**{verdict}.** {ahead} ahead, the band that holds 90% of their forecasts should hold 90% of the outcomes "
+            f"too. {_TOLD[step]}, it holds **{held[step]:.0%}**."
         )
     return (
         f"**{verdict}.** {ahead} ahead, the networks' own 5–95% spread holds **{own:.0%}** of the outcomes, and "

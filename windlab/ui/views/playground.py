@@ -10,7 +10,7 @@ from windlab.studies.free_run.settings import PRESETS, FreeRun
 from windlab.studies.free_run.signals import STARTS
 from windlab.text import when
 from windlab.ui.state import cache, visitor
-from windlab.ui.widgets import layout, scoreboard
+from windlab.ui.widgets import scoreboard
 
 FOLDED = ("ridge", "connectivity", "bias", "seed")
 _LABELS = {
@@ -44,14 +44,19 @@ def preset_buttons() -> None:
             st.button(label, on_click=adopt, args=(system, network))
 
 
-def verdict(result: FreeRunResult) -> None:
+def _valid_time(result: FreeRunResult) -> str:
+    return (
+        f"{result.valid_time:.{2 if result.valid_time < 0.1 else 1}f}"  # 0.0 would look worse than persistence's 0.04
+    )
+
+
+def scores(result: FreeRunResult) -> None:
     unit, ended = result.signal.unit, when(result.outcome == "follows", "+")
     about = (
         f"Until the error passes {THRESHOLD} standard deviations: the median of {STARTS} runs from different starts."
     )
-    decimals = 2 if result.valid_time < 0.1 else 1  # 0.0 would look worse than persistence's 0.04
     scoreboard.numbers(
-        ("valid_time", f"Follows the truth for ({unit})", f"{result.valid_time:.{decimals}f}{ended}", about),
+        ("valid_time", f"Follows the truth for ({unit})", f"{_valid_time(result)}{ended}", about),
         (
             "persistence",
             f"Persistence does for ({unit})",
@@ -60,17 +65,25 @@ def verdict(result: FreeRunResult) -> None:
         ),
         ("outcome", "What it does then", _LABELS[result.outcome], "Judged on how the run that is shown ends."),
     )
+
+
+def verdict(result: FreeRunResult) -> str:
+    at_least = when(result.outcome == "follows", "at least ")
+    chaos = when("Lyapunov" in result.signal.unit, " (in one of those, any small error nearly triples)")
+    lasts = (
+        f"Fed only its own forecasts, it follows the truth for **{at_least}{_valid_time(result)} "
+        f"{result.signal.unit}**{chaos}. Assuming no change does for {result.persistence_valid_time:.2f}."
+    )
     presets = {(system, network): f"**{label}.** {why}" for label, (system, network, why) in PRESETS.items()}
     source = result.signal.source
-    parts = when(result.outcome != "follows", "It parts from the truth at the dashed line. ")
-    usual = f"The network is fed its own forecasts. {parts}{OUTCOMES[result.outcome]}"
-    layout.answer(presets.get((source, result.network), usual) if isinstance(source, str) else f"{usual} {_WIND}")
+    usual = OUTCOMES[result.outcome]
+    then = presets.get((source, result.network), usual) if isinstance(source, str) else f"{usual} {_WIND}"
+    return f"{lasts} {then}"
 
 
 def method(result: FreeRunResult) -> None:
-    chaos = when("Lyapunov" in result.signal.unit, " In one Lyapunov time, any small error grows about 2.7 times.")
     st.caption(
         f"The network learns to give the signal's next value from {result.signal.training_rows:,} steps. It is then "
         f"let go at {STARTS} later moments that it has never seen, and the charts show the run that follows the truth "
-        f"for the median time. The portrait, on the right, draws that run with time left out.{chaos}"
+        f"for the median time. The portrait, on the right, draws that run with time left out."
     )

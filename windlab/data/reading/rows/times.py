@@ -32,6 +32,7 @@ AT_THE_END = "Each value is stamped with the end of its interval, when it is kno
 _DAY_ONE = "2000-01-01"
 #: The end of the year 9999, in seconds.
 _LATEST = 2.5e11
+_OFFSETS_LOOKED_AT = 200
 
 
 @dataclass(frozen=True)
@@ -194,7 +195,7 @@ class _Clock:
     def _in_utc(self, written: Written, role: str, series: Ints | None) -> Floats:
         columns = self.layout.having(role)
         if not np.isnan(written.offsets).all():
-            self.zone = self._zone_of_offsets(columns[0].name, written)
+            self.zone = self._zone_of_offsets(columns[0], written)
             self.notes.note("The times carry offsets, and are shown in UTC.")
             return np.asarray(written.seconds - np.nan_to_num(carry_forward(written.offsets)) + written.counted)
         zone = next((column.zone for column in columns if column.zone), None)
@@ -204,15 +205,21 @@ class _Clock:
         self.notes.note(f"Times are converted from {zone} to UTC.")
         return np.asarray(_from_local(written.seconds, str(zone), series) + written.counted)
 
-    def _zone_of_offsets(self, name: str, written: Written) -> str | None:
-        """The zone of the column's type; or one whose clocks change as its offsets do; or else its last offset."""
-        cells, offsets = self.table.columns[name], written.offsets
+    def _zone_of_offsets(self, column: Column, written: Written) -> str | None:
+        """The zone of the column's type; one whose clocks give its offsets; or else its last offset."""
+        cells = self.table.columns[column.name]
         if named := getattr(cells.type, "tz", None):
             return zone_name(f"UTC{named}") if named[0] in "+-" else str(named)
-        if changing := zone_with_offsets(written.seconds - offsets, offsets):
-            return changing
-        last = re.search(r"\d:\d\d[\d:. ]*([-+]\d\d:?\d\d)$", str(cells[-1].as_py()))
-        ahead = round((zone_offset(last[1]) if last else offsets[~np.isnan(offsets)][-1]) / 60)
+        known = np.flatnonzero(~np.isnan(written.seconds + written.offsets))
+        rows = known[np.linspace(0, len(known) - 1, _OFFSETS_LOOKED_AT).astype(int)]
+        # Times that the table's own reader turned into UTC have their offsets only in their text.
+        in_text = (re.search(r"\d:\d\d[\d:. ]*([-+]\d\d:?\d\d)$", str(cell)) for cell in cells.take(rows).to_pylist())
+        offsets = np.array(
+            [zone_offset(own[1]) if own else written.offsets[row] for row, own in zip(rows, in_text, strict=True)]
+        )
+        if zone := zone_with_offsets((written.seconds - written.offsets)[rows], offsets, column.zone):
+            return zone
+        ahead = round(offsets[-1] / 60)
         return zone_name(f"UTC{'-' if ahead < 0 else '+'}{abs(ahead) // 60 % 24:02}:{abs(ahead) % 60:02}")
 
 

@@ -5,7 +5,7 @@ from windlab.ui.state.lesson_progress import LessonRun
 
 #: The keys of the controls and groups that are hidden, unless the lesson shows them.
 _IN_THE_SIDEBAR = ("grid", "inputs", "failures", "direct", "ridge", "period", "system", "signal", "wavelets_lead")
-_ON_THE_PAGE = ("below", "share", "picture_of", "network_view", "fan_time")
+_ON_THE_PAGE = ("below", "share", "picture_of", "network_view")
 
 
 def style_for(lesson: Lesson, run: LessonRun) -> str:
