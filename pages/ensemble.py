@@ -24,7 +24,7 @@ from windlab.ui.widgets.sidebar import recipe_sidebar
 
 TASKS = {"short": "Short-term", "day": "Day-ahead power"}
 TASK_HELP = "Short-term: from measurements, with the Forecast page's settings. Day-ahead: from weather forecasts."
-MAIN_CONTROLS = {"reservoirs": "Sets of random weights.", "windows": "Stretches of data to learn from."}
+MAIN_CONTROLS = {"reservoirs": "How many random wirings.", "windows": "How many stretches of data."}
 FAN_HEIGHT = 420
 VIEWS = {
     "Members and bands": views.members_view,

@@ -21,10 +21,12 @@ from windlab.ui.widgets.markdown import escaped, marks
 from windlab.ui.widgets.share import share_button
 from windlab.ui.widgets.sidebar import recipe_sidebar
 
-SHOWN_ROWS, HEIGHT = 72, 480
+SHOWN_ROWS, HEIGHT = 72, 465
 METHODS = {"causal": "Causal bands", "published": "Whole-record bands"}
 #: On random noise, a sound network is level with persistence. One with a gain below this is weak.
 WEAK_GAIN = -0.1
+#: No honest forecast of random noise gains this much.
+CLEAR_LEAK = 0.1
 TOO_WEAK = "Here the network alone is too weak to show the whole leak. Try Best forecast, under More settings."
 
 frame.open_page()
@@ -49,11 +51,12 @@ with layout.explaining_errors():
     gains = {key: f"{result.skill:+.0%}" for key, result in results.items()}
     joined_by = "but also" if results["noise", "published"].skill > 0 else "and"
     layout.answer(
-        f"A wavelet splits the wind into smooth and fast *bands*. {ahead} ahead, with bands made from the whole "
+        when(results["noise", "published"].skill > CLEAR_LEAK, "**Yes, as it is often used.** ")
+        + f"A wavelet splits the wind into smooth and fast *bands*. {ahead} ahead, with bands made from the whole "
         f"record, as in many papers, the network gains **{gains['data', 'published']}** over assuming no change, "
         f"{joined_by} "
         f"**{gains['noise', 'published']} on random noise**, which nobody can forecast.{marks(looks_ahead=True)} "
-        f"With bands made only from the past, it gains **{gains['data', 'causal']}**."
+        f"With *causal* bands, made only from the past, it gains **{gains['data', 'causal']}**."
         + marks(looks_ahead=False, simulated=data.simulated)
     )
     if not esn.direct and results["noise", "causal"].skill < WEAK_GAIN:
@@ -80,7 +83,7 @@ with layout.explaining_errors():
     card.draw(partial(facts.of_wavelets, results, history))
     st.markdown(
         "The smooth band is drawn above, and the others, from fast (d1) to slow, below. Left of "
-        "**Now**, the whole record's band already bends towards wind that is still to come."
+        "**Now**, the solid and the dashed orange lines differ: later wind has changed that band's past."
     )
     st.subheader("Every band", anchor=False)
     for column, (method, title) in zip(st.columns(2), METHODS.items(), strict=True):

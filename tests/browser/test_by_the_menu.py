@@ -31,11 +31,11 @@ def test_each_page_s_claim_holds(visit, dutch):
     expect(page.get_by_text("windlab", exact=True)).to_be_in_viewport()
     expect(answer(page)).to_contain_text(f"3 h ahead at {site}")
     nrmse, persistence = (score(page, name).inner_text() for name in ("nrmse", "persistence"))
-    gain = re.search(r"gain of ([+\d.]+)%", page.locator(".st-key-in_shares").inner_text())[1]
+    gain = re.search(r"gain of ([-+\d.]+)%", page.locator(".st-key-in_shares").inner_text())[1]
     assert 100 - 100 * float(nrmse) / float(persistence) == pytest.approx(float(gain), abs=0.1)
     memory = page.get_by_text("The network remembers").locator("strong").inner_text()
 
-    says(page, "Reservoir", "Only the last step is trained")
+    says(page, "Reservoir", "Only that sum is trained")
     click(page, "The Forecast page's, opened up")
     expect(answer(page)).to_contain_text(re.compile(f"remembers {memory} of wind.*NRMSE {nrmse}"))
     says(page, "What-if", "If we never had")
@@ -51,7 +51,7 @@ def test_each_page_s_claim_holds(visit, dutch):
     published, on_noise, causal = percentages(page)
     assert min(published, on_noise) > max(causal, 0) + 20
     click(page, "Network alone")
-    assert int(says(page, "Ensemble", r"weights alone, it holds (\d+)%")[0]) < 50
+    assert int(says(page, "Ensemble", r"random wiring, it holds (\d+)%")[0]) < 50
     click(page, "4. The weather")
     expect(answer(page)).to_contain_text(re.compile(r"past errors, it holds (8\d|9[0-6])%"))
     says(page, "Attractor", r"most similar past moments .* (better|worse)")

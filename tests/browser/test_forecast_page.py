@@ -32,7 +32,8 @@ CONTROLS_IN_VIEW = """() => [...document.querySelectorAll(
   .filter(control => (control.matches('input') ? control.parentElement : control)
       .checkVisibility({visibilityProperty: true, opacityProperty: true}))
   .filter(control => control.getBoundingClientRect().width && control.getBoundingClientRect().top < innerHeight)
-  .map(control => control.ariaLabel || control.textContent)"""
+  .map(control => control.ariaLabel || control.textContent)
+  .filter(name => name !== 'Skip to main content')"""
 
 
 @pytest.mark.parametrize("dutch", [False, True])

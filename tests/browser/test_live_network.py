@@ -56,7 +56,7 @@ def test_the_game_scores_only_drawn_rounds_and_keeps_them_over_a_reload(visit):
     expect(page.locator(".status")).to_contain_text("This round")
     first, title = rows.first.inner_text(), page.locator(".round").inner_text()
     reload(page)
-    assert rows.first.inner_text() == first and page.locator(".round").inner_text()[-12:] != title[-12:]
+    assert rows.first.inner_text() == first and page.locator(".round").inner_text()[12:] != title[12:]
 
     for key in (["PageUp", "Enter", "Enter"] * 4)[:-1]:
         chart.press(key)

@@ -27,7 +27,8 @@ def test_a_link_works_as_the_first_visit_to_a_new_server(browser, farm, tmp_path
 @pytest.mark.parametrize("name", [name for name, *_ in PAGES])
 def test_every_page_first_makes_sure_of_its_frame(name):
     body = ast.parse(script(name).read_text(encoding="utf-8")).body
-    calls = [ast.unparse(node) for node in body[1:] if not isinstance(node, ast.Import | ast.ImportFrom | ast.Assign)]
+    declarations = ast.Import | ast.ImportFrom | ast.Assign | ast.AnnAssign
+    calls = [ast.unparse(node) for node in body[1:] if not isinstance(node, declarations)]
     assert calls[0] == "frame.open_page()"
 
 

@@ -10,10 +10,10 @@ NAME = "<img src=x onerror=document.title=1> **b**"
 
 def test_from_a_lesson_to_a_link_and_back(visit):
     page = visit("/learn")
-    page.get_by_role("button", name="Try it").filter(visible=True).first.click()
-    expect(page.get_by_text("Lesson 1")).to_be_visible()
+    page.get_by_role("button", name="Start").filter(visible=True).first.click()
+    expect(page.get_by_text("Lesson 1 of")).to_be_visible()
     driver.settle(page)
-    first = driver.score(page).inner_text()
+    first = driver.score(page).text_content()
     driver.press(page, "Lead", "End")
     expect(driver.score(page)).not_to_have_text(first)
     assert "lead=48" in page.url

@@ -49,11 +49,13 @@ def fan_chart(fans: Fans, row: int, step: str, height: int) -> go.Figure:
             lines = started(fan.lines[shown][:, :: fan.lines[shown].shape[1] // (_MOST_LINES + 1) + 1])
             add_lines(figure, times, lines.T, f"rgba({_RGB[shown]}, {0.22 if shown == 'weather' else 0.55})")
     around = slice(max(0, row - (fan.rows[-1] - row) // 4), fan.rows[-1] + 1)
-    for name, x, y, style in (
+    curves = [
         ("Observed", epoch_ms(data.times[around]), problem.observed[around], {"color": GREY, "width": 3}),
         ("Persistence", times, np.full(len(times), now), model_line("persistence")),
-        ("Forecast", times, started(fan.fused), {"color": BLUE, "width": 2.5}),
-    ):
+    ]
+    if step != "weights":  # it fuses all the training windows, which that step does not have yet
+        curves.append(("Forecast", times, started(fan.fused), {"color": BLUE, "width": 2.5}))
+    for name, x, y, style in curves:
         mode = "lines+markers" if name == "Observed" else "lines"  # or it is lost among the members
         figure.add_scatter(x=x, y=y, name=name, mode=mode, line=style, marker_size=8, yhoverformat=".2f")
     at_lead = data.times[row + fans.lead].isoformat()

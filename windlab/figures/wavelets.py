@@ -84,7 +84,11 @@ def smooth_band_chart(history: BandHistory, title: str, simulated: bool, height:
         ("Still to come", series[now:], {"color": FAINT, "width": 2, "dash": "dot"}),
         ("Causal band", history.as_of_now["causal"]["smooth"], {"color": BLUE, "width": 3}),
         ("Whole-record band", published[:now], {"color": RED, "width": 3}),
-        ("The same, made now", history.as_of_now["published"]["smooth"], {"color": RED, "width": 1.5, "dash": "dash"}),
+        (
+            "The same, without later wind",
+            history.as_of_now["published"]["smooth"],
+            {"color": RED, "width": 1.5, "dash": "dash"},
+        ),
     ):
         figure.add_scatter(x=epoch_ms(values.index), y=values, name=name, mode="lines", line=line, yhoverformat=".2f")
     figure.add_vline(now.isoformat(), line={"color": GREY, "dash": "dash"})

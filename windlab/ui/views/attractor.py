@@ -50,9 +50,9 @@ def answer(model: Analog, result: Result, reference: Result) -> str:
         f"the {model.neighbours} most similar past moments" if model.neighbours > 1 else "the most similar past moment"
     )
     return (
-        f"Each dot is a moment, and similar ones lie close. Copying what followed {moments} forecasts the next {ahead} "
+        f"Each dot is a past moment. Copying what followed {moments} forecasts the next {ahead} "
         f"with a mean error of **{amount(result.mae, result.unit)}**. Assuming no change (*persistence*) is off by "
-        f"**{amount(result.persistence.mae, result.unit)}**. Lead by lead, that is {abs(index):.1%} "
+        f"**{amount(result.persistence.mae, result.unit)}**. In the mean over each step ahead, it is {abs(index):.1%} "
         f"{'better' if index > 0 else 'worse'}.{behind_reference(1 - index, 1 - reference.performance_index)}"
         + marks(looks_ahead=False, simulated=result.simulated)
     )

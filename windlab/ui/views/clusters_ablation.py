@@ -134,13 +134,19 @@ def in_words(gains: Mapping[str, float]) -> str:
         return f"One plain ESN's gain over persistence is **{points[0]:+z.1f}%**.{rest}"
     total = round(points[-1] - points[0], 1)
     verdict = "better than" if total > 0 else "worse than" if total < 0 else "as well as"
-    subject = "So far, the method" if waiting else "Here the whole method"
-    parts = in_prose(
-        f"{after - before:+z.1f} from {_STAGES[stage]}"
-        for stage, (before, after) in zip(scored, pairwise(points), strict=True)
-    )
+    subject = "So far, the paper's method" if waiting else "The paper's whole method"
+    steps = {stage: after - before for stage, (before, after) in zip(scored, pairwise(points), strict=True)}
+    parts = in_prose(f"{step:+z.1f} from {_STAGES[stage]}" for stage, step in steps.items())
     return (
-        f"**{subject} does {verdict} one plain ESN**: {points[-1]:+z.1f}% against {points[0]:+z.1f}% in gain over "
-        f"persistence. The difference, {total:+z.1f} points, is {parts}.{rest}"
+        f"{_on_similar_weather(steps)}{subject} does {verdict} one plain network (ESN): it removes {points[-1]:+z.1f}% "
+        f"of the error of assuming no change, against {points[0]:+z.1f}%. The difference, {total:+z.1f} points, is "
+        f"{parts}.{rest}"
         + when(not waiting, behind_reference(1 - gains[scored[-1]], 1 - gains.get("Reference model", np.nan)))
     )
+
+
+def _on_similar_weather(steps: Mapping[str, float]) -> str:
+    """The answer to the page's own question, once that stage is scored."""
+    if (step := steps.get("+ clusters")) is None:
+        return ""
+    return f"**As one stage of a method, it {'pays' if step > 0 else 'does not pay'} here.** "

@@ -73,6 +73,8 @@ def summary_and_preview(data: Dataset, site: str, upload: uploads.Upload | None)
     st.session_state["previewed"] = variable
     shown = controls.one_of("series", Spec("Series", "The variable to draw."), variable, offered)
     with chart:
+        if len(data.sites) > 1:
+            st.caption(f"At {escaped(site)}:")
         draw, whole = partial(wind_climate.series_chart, data, site, shown), range(len(data))
         charts.zoomable(draw, data, whole, whole, "data_zoom", "The series")
     return variable

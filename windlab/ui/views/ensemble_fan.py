@@ -19,9 +19,9 @@ from windlab.ui.widgets.markdown import marks
 
 _NOISE = Choice("sensor_noise", Spec("Noise (%)", "", low=0, high=60, step=5), 20)
 _TOLD = {
-    "weights": "With other random weights alone",
-    "windows": "With other weights and training windows",
-    "noise": "With noisy inputs too",
+    "weights": "While they differ only in their random wiring",
+    "windows": "When they also learn from different data",
+    "noise": "When they hear noisy readings too",
     "weather": "With the weather's own surprise, drawn from past errors",
 }
 
@@ -67,8 +67,8 @@ def spread_answer(held: dict[str, float], step: str, ahead: str) -> str:
     verdict = "No" if own <= 0.8 else "Nearly" if own < 0.88 else "Here, yes" if own <= 0.95 else "More than they know"
     if step != "weather":
         return (
-            f"**{verdict}.** {ahead} ahead, the band that holds 90% of their forecasts should hold 90% of the outcomes "
-            f"too. {_TOLD[step]}, it holds **{held[step]:.0%}**."
+            f"**{verdict}.** The band shows where 90% of the networks' forecasts lie, so {ahead} ahead it should hold "
+            f"90% of the outcomes. {_TOLD[step]}, it holds **{held[step]:.0%}**."
         )
     return (
         f"**{verdict}.** {ahead} ahead, the networks' own 5–95% spread holds **{own:.0%}** of the outcomes, and "

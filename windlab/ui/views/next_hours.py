@@ -45,7 +45,7 @@ _ASKS = {
     "energy": "Make at least",
 }
 _ASK = Spec(
-    "Looking for a window? Will it…", "One question about a stretch of the next hours. It is answered for every start."
+    "Planning a job? Will it…", "One question about a stretch of the next hours. It is answered for every start."
 )
 _INSTEAD = "For a stronger network, press Best forecast, under More settings."
 _forecasts: SharedCache[Forecast] = SharedCache(
@@ -210,13 +210,13 @@ def track_record(made: Forecast) -> None:
     past, (issued,) = made.past, on_local_clock(made.experiment.data, [made.issue_time])
     if _fell_back(made):
         st.markdown(
-            f"Persistence holds the reading of **{issued:%Y-%m-%d %H:%M}**. The bands and paths come from its past "
+            f"Persistence holds the reading of **{issued:%Y-%m-%d %H:%M}**. The bands come from its past "
             f"errors. In a backtest at these leads, it errs by {amount(past.rmse, past.unit)} (NRMSE {past.nrmse:.3f})."
         )
         return
     st.markdown(
-        f"This network, trained on the whole record, forecasts from **{issued:%Y-%m-%d %H:%M}**. The bands and "
-        f"paths come from its errors on data that it had not seen. In a backtest at these leads, it errs by "
+        f"This network (ESN), trained on the whole record, forecasts from **{issued:%Y-%m-%d %H:%M}**. The bands "
+        f"come from its errors on data that it had not seen. In a backtest at these leads, it errs by "
         f"{amount(past.rmse, past.unit)} (NRMSE {past.nrmse:.3f}), against persistence's "
         f"{amount(past.persistence.rmse, past.unit)} ({past.persistence_nrmse:.3f})."
         + behind_reference(past.nrmse, past.reference_nrmse)

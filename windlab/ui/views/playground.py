@@ -24,6 +24,8 @@ _WIND = (
     "Wind is driven by weather that its own past does not show, so the other pages train a readout for each lead "
     "directly, instead of feeding forecasts back."
 )
+#: So many times as long as persistence.
+_FOR_A_WHILE = 3
 _runs: SharedCache[FreeRunResult] = SharedCache(200)
 
 
@@ -44,19 +46,14 @@ def preset_buttons() -> None:
             st.button(label, on_click=adopt, args=(system, network))
 
 
-def _valid_time(result: FreeRunResult) -> str:
-    return (
-        f"{result.valid_time:.{2 if result.valid_time < 0.1 else 1}f}"  # 0.0 would look worse than persistence's 0.04
-    )
-
-
 def scores(result: FreeRunResult) -> None:
     unit, ended = result.signal.unit, when(result.outcome == "follows", "+")
     about = (
         f"Until the error passes {THRESHOLD} standard deviations: the median of {STARTS} runs from different starts."
     )
+    decimals = 2 if result.valid_time < 0.1 else 1  # 0.0 would look worse than persistence's 0.04
     scoreboard.numbers(
-        ("valid_time", f"Follows the truth for ({unit})", f"{_valid_time(result)}{ended}", about),
+        ("valid_time", f"Follows the truth for ({unit})", f"{result.valid_time:.{decimals}f}{ended}", about),
         (
             "persistence",
             f"Persistence does for ({unit})",
@@ -68,12 +65,14 @@ def scores(result: FreeRunResult) -> None:
 
 
 def verdict(result: FreeRunResult) -> str:
-    at_least = when(result.outcome == "follows", "at least ")
-    chaos = when("Lyapunov" in result.signal.unit, " (in one of those, any small error nearly triples)")
-    lasts = (
-        f"Fed only its own forecasts, it follows the truth for **{at_least}{_valid_time(result)} "
-        f"{result.signal.unit}**{chaos}. Assuming no change does for {result.persistence_valid_time:.2f}."
-    )
+    times = result.valid_time / max(result.persistence_valid_time, 1e-9)
+    lasts = "Fed only its own forecasts, the network follows the true signal"
+    if result.outcome == "follows":
+        lasts = f"**Yes.** {lasts} to the end."
+    elif times >= _FOR_A_WHILE:
+        lasts = f"**For a while.** {lasts} up to the dashed line: {times:,.0f} times as long as a flat line would."
+    else:
+        lasts = f"**No.** {lasts} only up to the dashed line, about as far as a flat line would."
     presets = {(system, network): f"**{label}.** {why}" for label, (system, network, why) in PRESETS.items()}
     source = result.signal.source
     usual = OUTCOMES[result.outcome]
@@ -82,8 +81,9 @@ def verdict(result: FreeRunResult) -> str:
 
 
 def method(result: FreeRunResult) -> None:
+    chaos = when("Lyapunov" in result.signal.unit, " In one Lyapunov time, any small error grows about 2.7 times.")
     st.caption(
         f"The network learns to give the signal's next value from {result.signal.training_rows:,} steps. It is then "
         f"let go at {STARTS} later moments that it has never seen, and the charts show the run that follows the truth "
-        f"for the median time. The portrait, on the right, draws that run with time left out."
+        f"for the median time. The portrait, on the right, draws that run with time left out.{chaos}"
     )

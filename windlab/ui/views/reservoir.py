@@ -16,8 +16,9 @@ from windlab.ui.widgets.markdown import behind_reference, marks
 
 _side_by_side = partial(charts.side_by_side, captions_below=True)
 SMALL_ANSWER = (
-    f"Its {UNITS} units pass echoes of the wind to each other through random links, so together they hold its recent "
-    "past. **Only the last step is trained**: a weighted sum of the units, which is the forecast."
+    f"**Because it remembers.** Each of these {UNITS} circles, its *units*, mixes the new wind with what other units "
+    "just held, so the recent past echoes on in them. The forecast (Σ) is a weighted sum of the units. Only that sum "
+    "is trained. The *spectral radius* sets how long the echoes last."
 )
 
 

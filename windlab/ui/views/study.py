@@ -30,6 +30,7 @@ from windlab.ui.widgets.markdown import escaped, marks
 from windlab.ui.widgets.share import share_button
 
 _COLOURS = {verdicts.HOLDS: "green", verdicts.FAILS: "orange"}
+_ORANGE = "An orange bar does not count: that input, from the thesis, is computed with wind that is still to come."
 _NOT_YET = "The study has not come this far."
 _RULE = (
     f"An input is kept if, on the earlier data, it removes at least {LEAST_GAIN:.1%} of the error, helps at least "
@@ -76,10 +77,10 @@ def at_a_glance(study: Study) -> None:
     if not study.finished:
         charts.show(figure, f"so_far_{len(study.trials)}_{study.progress[0]}", "What has helped so far")
         return
-    where = (
-        f"At {escaped(study.problem.target)}, {duration(study.problem.data.step)} ahead, of the inputs in the chart:"
+    where = f"At {escaped(study.problem.target)}, {duration(study.problem.data.step)} ahead, of the honest inputs:"
+    layout.answer(
+        f"{where} **{escaped(in_a_sentence(found))}**{marks(looks_ahead=False, simulated=simulated)} {_ORANGE}"
     )
-    layout.answer(f"{where} **{escaped(in_a_sentence(found))}**{marks(looks_ahead=False, simulated=simulated)}")
     with layout.picture():
         charts.show(figure, "effects", "What helped, and by how much")
 

@@ -18,8 +18,8 @@ from windlab.ui.widgets import controls, task_controls
 from windlab.ui.widgets.markdown import escaped
 
 _IN_A_LINE = {
-    "spectral_radius": "How long the network's echoes last.",
-    "leak_rate": "How fast it takes in new wind.",
+    "spectral_radius": "How long old input echoes in it.",
+    "leak_rate": "How fast it takes in new input.",
     "input_scale": "How hard the inputs push it.",
     "units": "How large it is.",
 }

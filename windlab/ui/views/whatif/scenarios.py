@@ -273,4 +273,4 @@ def scenarios_view(found: WhatIf) -> None:
         st.caption("The stretch in which the two forecasts differ most.")
     with right:
         charts.show(changes_chart(found, 270), "scenarios", "Each scenario's change in error")
-        st.caption("Grey means no clear difference. **Keep** a scenario to compare it with the next.")
+        st.caption("A grey bar means no clear difference. **Keep** a scenario to compare it with the next.")
