@@ -13,7 +13,7 @@ from tests.browser.driver import chromium, server, settle, slider, visit
 MOVES = 12
 #: It stops at the first change of any score.
 _WATCH = """() => {
-    const scores = document.querySelector('.st-key-in_shares') ? '.st-key-in_shares' : '[class*="st-key-score_"]';
+    const scores = document.querySelector('.st-key-in_shares') ? '.st-key-in_shares' : '.st-key-answer';
     const read = () => [...document.querySelectorAll(scores)].map(it => it.textContent).join();
     const before = read();
     window.waited = new Promise(done => document.addEventListener('keydown', () => {

@@ -55,7 +55,7 @@ with layout.explaining_errors():
         + f"A wavelet splits the wind into smooth and fast *bands*. {ahead} ahead, with bands made from the whole "
         f"record, as in many papers, the network gains **{gains['data', 'published']}** over assuming no change, "
         f"{joined_by} "
-        f"**{gains['noise', 'published']} on random noise**, which nobody can forecast.{marks(looks_ahead=True)} "
+        f"**{gains['noise', 'published']} on random noise**{marks(looks_ahead=True)}, which nobody can forecast. "
         f"With *causal* bands, made only from the past, it gains **{gains['data', 'causal']}**."
         + marks(looks_ahead=False, simulated=data.simulated)
     )
@@ -82,7 +82,7 @@ with layout.explaining_errors():
         charts.show(figure, "smooth_chart", "The smooth band, causal and from the whole record")
     card.draw(partial(facts.of_wavelets, results, history))
     st.markdown(
-        "The smooth band is drawn above, and the others, from fast (d1) to slow, below. Left of "
+        "The smooth band is drawn above, and the others, from fast (d1) to slow, further down. Left of "
         "**Now**, the solid and the dashed orange lines differ: later wind has changed that band's past."
     )
     st.subheader("Every band", anchor=False)

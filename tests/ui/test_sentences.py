@@ -79,7 +79,7 @@ STAGES = ("One plain ESN", "+ wavelet bands", "+ PCA", "+ clusters", "+ genetic 
 def test_the_clusters_parts_add_up_and_cover_only_what_has_run(count):
     for gains in np.random.default_rng(count).normal(0, 0.1, (50, count)):
         said = in_words(dict(zip(STAGES, gains.tolist(), strict=False)))
-        last, plain, total, *parts = map(Decimal, re.findall(r"[+-]\d+\.\d", said))
+        last, plain, total, *parts = map(Decimal, re.findall(r"[+-]\d+\.\d", said.split("\n")[-1]))
         assert last - plain == total == sum(parts) and len(parts) == count - 1
         assert float(last) == pytest.approx(100 * gains[-1], abs=0.05)
         assert ("whole method" in said) == ("Still to run" not in said) == (count == 5)

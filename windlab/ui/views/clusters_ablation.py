@@ -136,17 +136,23 @@ def in_words(gains: Mapping[str, float]) -> str:
     verdict = "better than" if total > 0 else "worse than" if total < 0 else "as well as"
     subject = "So far, the paper's method" if waiting else "The paper's whole method"
     steps = {stage: after - before for stage, (before, after) in zip(scored, pairwise(points), strict=True)}
+    verdict_first = _on_similar_weather(dict(zip((_PLAIN, *scored), points, strict=True)))
     parts = in_prose(f"{step:+z.1f} from {_STAGES[stage]}" for stage, step in steps.items())
     return (
-        f"{_on_similar_weather(steps)}{subject} does {verdict} one plain network (ESN): it removes {points[-1]:+z.1f}% "
+        f"{verdict_first}{subject} does {verdict} one plain network (ESN): it removes {points[-1]:+z.1f}% "
         f"of the error of assuming no change, against {points[0]:+z.1f}%. The difference, {total:+z.1f} points, is "
         f"{parts}.{rest}"
         + when(not waiting, behind_reference(1 - gains[scored[-1]], 1 - gains.get("Reference model", np.nan)))
     )
 
 
-def _on_similar_weather(steps: Mapping[str, float]) -> str:
+def _on_similar_weather(points: Mapping[str, float]) -> str:
     """The answer to the page's own question, once that stage is scored."""
-    if (step := steps.get("+ clusters")) is None:
+    if "+ clusters" not in points:
         return ""
-    return f"**As one stage of a method, it {'pays' if step > 0 else 'does not pay'} here.** "
+    before, after, plain = points["+ PCA"], points["+ clusters"], points[_PLAIN]
+    return (
+        f"**Similar weather {'helps' if after > before else 'does not help'} ({before:+z.1f}% to {after:+z.1f}%), "
+        f"{'but' if (after > before) == (plain > after) else 'and'} a plain network is "
+        f"{'better' if plain > after else 'no better'} ({plain:+z.1f}%).**\n\n"
+    )

@@ -8,7 +8,7 @@ export function scoreInWords({ clock, lead, unit, target }, { error, persistence
   const gain = persistence ? 1 - error / persistence : 0;
   return (
     `${duration(clock, lead)} ahead at ${target}, on wind that it has not learnt from, it errs by ${amount(error, unit)}: ` +
-    `${fixed(100 * Math.abs(gain), 1)}% ${gain < 0 ? "more" : "less"} than persistence's ${amount(persistence, unit)}.`
+    `${fixed(100 * Math.abs(gain), 1)}% ${gain < 0 ? "more" : "less"} than assuming no change (persistence, ${amount(persistence, unit)}).`
   );
 }
 
