@@ -10,9 +10,9 @@ from pathlib import Path
 
 from streamlit.testing.v1 import AppTest
 
+from windlab.figures.scenes.scripts import STATIC
 from windlab.paths import APP
 from windlab.ui.state.navigation import PAGES
-from windlab.ui.widgets.component import STATIC
 
 SMALL = {"units": "20", "windows": "2", "tuning": "appendix", "models": "linear", "analog_step": "3h", "step": "3h"}
 SMALL |= {"clustered_levels": "0", "clustered_generations": "1", "clustered_history": "600"}

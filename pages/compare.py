@@ -16,6 +16,7 @@ from windlab.ui.state.held_task import HeldTask
 from windlab.ui.state.selection import chosen_sites
 from windlab.ui.state.visitor import VENDOR_FILES
 from windlab.ui.views.compare import models as views
+from windlab.ui.views.compare.marking import marking_section
 from windlab.ui.views.compare.reservoir_vs_mlp import reservoir_vs_mlp_section
 from windlab.ui.views.compare.trial import leads_the_page, trial_section
 from windlab.ui.views.compare.vendor_upload import (
@@ -32,18 +33,25 @@ from windlab.ui.widgets.share import share_button
 from windlab.ui.widgets.sidebar import recipe_sidebar
 from windlab.ui.widgets.site_grid import target_grid
 
-SECTIONS = {"models": "All models", "vendors": "Vendors on trial", "duel": "Reservoir against MLP"}
+SECTIONS = {
+    "models": "All models",
+    "vendors": "Vendors on trial",
+    "marks": "Mark a class",
+    "duel": "Reservoir against MLP",
+}
 
 frame.open_page()
 with layout.explaining_errors():
     with st.sidebar:
         data = choose_data()
-    heading, switch, share = st.columns([5, 7, 2], vertical_alignment="center")
+    heading, switch, share = st.columns([5, 8, 2], vertical_alignment="center")
     heading.title("Which model should I use here?", anchor=False)
     with switch:
         section = controls.switch("section", "Section", SECTIONS, "", label_visibility="collapsed")
 
-    if section == "duel":
+    if section == "marks":
+        marking_section(HeldTask(data))
+    elif section == "duel":
         if not has_total(data):
             with st.sidebar:
                 target_grid(data)

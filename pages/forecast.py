@@ -54,7 +54,7 @@ with layout.explaining_errors(answer):
         pictures.draw(view, pictures.Shown(esn, result, scored, before, busy), words, instead=failures.sentence(esn))
     with share:
         every_wind = f"The files cover every wind direction, over which its NRMSE is {result.nrmse:.4f}."
-        share_button(result.experiment, when(sector in SECTORS, every_wind))
+        share_button(result.experiment, when(sector in SECTORS, every_wind), with_lab=True)
 
     with st.container(key="below"):
         headline.in_full(scored, scored_before)

@@ -39,5 +39,7 @@ from .models.mlp import MLP as MLP
 from .models.persistence import Persistence as Persistence
 from .models.regressor import Regressor as Regressor
 from .models.stacked.model import Stacked as Stacked
+from .reservoir.exercise import check_ridge as check_ridge
+from .reservoir.exercise import check_update as check_update
 from .studies.free_run.settings import FreeRun as FreeRun
 from .studies.what_if.scenario import Scenario as Scenario

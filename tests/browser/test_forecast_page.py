@@ -61,7 +61,7 @@ def test_on_a_phone_the_answer_comes_first(browser, url):
 def test_a_lesson_marks_one_control_hides_the_rest_and_outlasts_a_reload(visit):
     page = visit("/learn", dutch=True)
     page.locator(".st-key-lesson_12 button").click()
-    card, radius = page.locator(".st-key-lesson"), page.locator(".st-key-spectral_radius")
+    card, radius = page.locator(".st-key-lesson"), page.locator(".st-key-explained_spectral_radius")
     card.get_by_role("button", name="More").click()
     expect(radius).to_have_css("outline-style", "solid")
     expect(page.locator(".st-key-leak_rate")).to_be_hidden()

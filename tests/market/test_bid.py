@@ -73,7 +73,7 @@ def test_a_day_with_no_reading_when_its_bid_is_due_is_counted():
     starts = hours_until("2025-06-20 23:00", "UTC")
     table = output_table(starts)[(starts < "2025-06-10 08:00") | (starts > "2025-06-10 13:00")]
     costs = windlab.whatif(table, [], "reference", test_from="2025-06-01", **TOMORROW).costs()
-    assert "No bid was made on 2025-06-10, for" in str(costs)
+    assert "No bid was made on 2025-06-10 for" in str(costs)
 
 
 def test_tomorrow_s_bid_is_the_one_that_a_backtest_prices():

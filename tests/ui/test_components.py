@@ -15,10 +15,10 @@ from tests.visits import own, scene, text, visit
 from windlab.evaluation.result import backtest
 from windlab.figures.scenes.game import game_scene
 from windlab.figures.scenes.portrait import weather_scene
+from windlab.figures.scenes.scripts import STATIC, joined
 from windlab.reservoir import plain
 from windlab.reservoir.echo import steps_remembered
 from windlab.studies.game import game_experiment
-from windlab.ui.widgets.component import STATIC, joined
 
 
 def unpacked(text):

@@ -55,7 +55,9 @@ def test_a_lesson_asks_waits_and_explains(number):
         assert "Guess first" in text(app) and "before your last change" not in text(app)
         app.button(f"guess_{guess}").click().run()
         assert now.move in text(app) and not [button for button in app.button if button.label == "Go on"]
-        assert f".st-key-{now.touch} {{ outline" in "".join(element.proto.body for element in app.get("html"))
+        assert f"lesson_move) :is(.st-key-explained_{now.touch}," in "".join(
+            element.proto.body for element in app.get("html")
+        )
         move(app).run()
         assert not app.exception and not app.error and "You guessed right" in text(app)
         if lessons()[number].page == "forecast" and "{gain}" in now.found:
@@ -75,6 +77,12 @@ def test_a_lesson_stays_on_the_visitor_s_data_and_gives_their_settings_back():
     assert "at Mast" in text(app) and "units" not in app.query_params
     assert press(app, "Leave the lesson").query_params["units"] == "30" and "Guess first" not in text(app)
     assert "simulated" in text(begin(3, own(data), data))  # one mast has no neighbours
+
+
+def test_leaving_again_after_back_still_gives_the_visitor_s_own_settings():
+    app = press(press(begin(10, {"leak_rate": "0.52"}), "Chaotic"), "Leave the lesson")
+    app.session_state["choices"].update(lesson=10, leak_rate=1.0)  # as Back does
+    assert press(app.run(), "Leave the lesson").slider("leak_rate").value == 0.52
 
 
 def test_a_link_begins_a_lesson_and_the_next_follows():

@@ -112,7 +112,7 @@ def scores_agree(app, page, experiment):
         result = backtest(experiment)
         assert f"{result.nrmse:.4f} against {result.persistence_nrmse:.4f}" in shown
         assert f"**{amount(result.rmse, result.unit)}**" in shown and app.metric[-1].value == f"{result.skill:+.1%}"
-    elif page in ("ensemble", "wavelets") or (page == "reservoir" and "This network remembers" in shown):
+    elif page in ("ensemble", "wavelets") or (page == "reservoir" and "a trained readout" in shown):
         assert f"{backtest(experiment).nrmse:.4f}" in shown
     elif page == "attractor" and app.metric:
         assert app.metric[0].value == f"{backtest(experiment).performance_index:+.1%}"

@@ -29,6 +29,8 @@ SUBCOMMANDS = {
     "response": "Map the gain over spectral radius and leak rate.",
     "study": "Find which variables, neighbours and bands help.",
     "freerun": "Let a network run free on its own output.",
+    "lab": "Write a lab for students, as one HTML file.",
+    "mark": "Mark the lab's entries on its hidden period.",
     "download": "Fetch a grid of nine sites.",
     "run": "Repeat a saved experiment.",
 }

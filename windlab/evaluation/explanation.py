@@ -83,6 +83,6 @@ def explain_backtest(result: Result, row: int) -> pd.DataFrame:
     if np.abs(sums - result.prediction.values[row]).max() > _SAME_FORECAST * np.nanstd(problem.observed):
         raise InputError(
             "This forecast cannot be split among the sites: it depends on where the network happened to start, long "
-            "before. Lower the spectral radius, or raise the leak rate or the input scale."
+            "before. Lower the spectral radius."
         )
     return table

@@ -20,6 +20,8 @@ _PATTERNS = {
     "events": r"issue_time,valid_time,chance,happened,[\w,]+,event,size\n",
     "bids": r"issue_time,valid_time,quantile,bid_mw,[\w,]+(?::[^\n]*)?\n",
     "tomorrow's bid": r"start,end,(?:start_local,end_local,)?bid_mw,[\w,]+,issue_time\n",
+    "marks": r"rank,name,file,nrmse,[\w,]+,default_nrmse\n",
+    "lab": r"(?s)<!doctype html>\n.{,600}<title>Wind lab</title>",
     "comparison": r"lead,model,label,nrmse,[\w,]+,looks_ahead,simulated\n",
     "study": r"stage,bands,looks_ahead,[\w,]+,reference_nrmse\n",
     "experiment": r'\{\n  "kind": "windlab (?:experiment|free run|what-if|forecast)",\n',

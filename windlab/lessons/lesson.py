@@ -73,10 +73,14 @@ class Lesson(_Frozen):
     start: dict[str, str] = {}
     #: If it begins on a short period: of about so many time steps.
     rows: int | None = None
-    #: The keys of the controls and groups that stay on screen.
-    shows: tuple[str, ...] = ()
+    #: The keys of what would give its answer away.
+    hides: tuple[str, ...] = ()
     rounds: tuple[Round, ...]
     moral: str
+
+    @property
+    def touches(self) -> tuple[str, ...]:
+        return tuple(own.touch for own in self.rounds)
 
 
 def filled_in(text: str, facts: Facts) -> str:

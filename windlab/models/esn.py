@@ -263,7 +263,7 @@ class ESN(Model):
             noise=self.noise,
             seed=self.seed,
         )
-        odds = [_odds(column, self.direct) / (crowd if column.site else 1) for column in columns]
+        odds = [input_odds(column, self.direct) / (crowd if column.site else 1) for column in columns]
         return with_sparse_inputs(dense, self.inputs_per_unit, np.array(odds))
 
     def network(self, problem: Problem) -> Network:
@@ -357,7 +357,7 @@ class FittedESN(FittedModel):
         return replace(self, weights=weights, sums=sums, trained_rows=problem.first_step + len(problem.data))
 
 
-def _odds(column: Column, direct: bool) -> float:
+def input_odds(column: Column, direct: bool) -> float:
     """How often sparse input weights draw an input. What sets the regime matters most in products with the others."""
     if column.term in ("clock", "gradient") and "change" not in column.name:
         return 6

@@ -50,7 +50,7 @@ def make_reservoir(
     """Draw every weight from uniform(-1, 1), then scale it. There is one input for each of `input_scales`."""
     return Reservoir(
         recurrent=spectral_radius * _unit_radius_matrix(units, connectivity, seed),
-        input_weights=_stream(seed, _INPUT).uniform(-1, 1, (len(input_scales), units)).T * input_scales,
+        input_weights=_input_weights(seed, len(input_scales), units).T * input_scales,
         bias=bias * _stream(seed, _BIAS).uniform(-1, 1, units),
         leak_rate=leak_rate,
         noise_level=noise,
@@ -62,9 +62,22 @@ def with_sparse_inputs(reservoir: Reservoir, heard: int, odds: Floats) -> Reserv
     """Connect each unit to only `heard` inputs, drawn in proportion to `odds`, so it forms products of those few."""
     if not 0 < heard < len(odds):
         return reservoir
-    waits = _stream(reservoir.seed, _HEARD).exponential(size=(len(odds), reservoir.units)).T / odds
+    waits = _waits(reservoir.seed, len(odds), reservoir.units).T / odds
     chosen = waits <= np.partition(waits, heard - 1, axis=1)[:, heard - 1, None]
     return replace(reservoir, input_weights=reservoir.input_weights * chosen)
+
+
+def input_draws(seed: int, inputs: int, units: int) -> tuple[Floats, Floats]:
+    """(inputs, units) twice: the unscaled input weights, and the waits that decide which of them a unit keeps."""
+    return _input_weights(seed, inputs, units), _waits(seed, inputs, units)
+
+
+def _input_weights(seed: int, inputs: int, units: int) -> Floats:
+    return _stream(seed, _INPUT).uniform(-1, 1, (inputs, units))
+
+
+def _waits(seed: int, inputs: int, units: int) -> Floats:
+    return _stream(seed, _HEARD).exponential(size=(inputs, units))
 
 
 def feedback_weights(units: int, seed: int) -> Floats:

@@ -17,6 +17,7 @@ def gain_steps(result: Result, run: Callable[[Experiment], Result] = backtest) -
     plain = [feature for feature in inputs.features if feature not in PHYSICAL]
     measured = linear.with_inputs(features=plain or ["value"], source="measurements")
     steps = {"The site's own past": measured.with_task(sites=[experiment.target]).with_inputs(variables=None)}
+    steps = steps if experiment.target in (experiment.task.sites or ()) else {}
     if set(experiment.task.sites or ()) - {experiment.target}:
         steps["The neighbours"] = measured
     if set(inputs.features) & set(PHYSICAL):

@@ -17,7 +17,7 @@ from windlab.text import after_number
 NUMBERED = 5
 #: The steps that the weather's portrait can play from one moment, and the steps of orbit behind the present.
 FRAMES, _TRAIL = 168, 72
-_SHAPES = ("the level of", "a rise or fall in", "a peak or dip in", "quick swings in")
+_SHAPES = ("recent", "rise or fall in", "peak or dip in", "swings in")
 _CYCLE = ("#0072B2", "#009E73", "#E69F00", "#CC79A7", "#0072B2")
 
 
@@ -56,7 +56,8 @@ def _what_it_measures(attractor: Attractor, component: int) -> str:
     channel = int(np.square(vector).sum(axis=1).argmax())
     signs = np.sign(vector[channel][np.abs(vector[channel]) > 0.1 * np.abs(vector[channel]).max()])
     shape = _SHAPES[min(int(np.count_nonzero(np.diff(signs))), len(_SHAPES) - 1)]
-    return f"{shape} {'the value' if attractor.problem.data.is_textbook else attractor.channels[channel]}"
+    series = attractor.channels[channel].removeprefix(f"{attractor.problem.target} ")
+    return f"{shape} {'value' if attractor.problem.data.is_textbook else series}"
 
 
 def states_scene(result: Result, portrait: StatesPortrait, axes: Sequence[int], colouring: str) -> Scene:

@@ -185,7 +185,7 @@ class Costs(Answer):
                 f"Another {rough_duration(left_out)} of forecasts lack a price, a rival's forecast or a part of their "
                 "interval, and are left out for all.",
             ),
-            when(unbid, f"No bid was made on {in_prose(unbid, most=5)}, for want of a reading when it was due."),
+            when(unbid, f"No bid was made on {in_prose(unbid, most=5)} for the day after, for want of a reading."),
             self._caveat(),
             *problem.data.guesses_about(problem.variable, *(["power"] if market.curve == "fitted" else [])),
             *(prices.notes if prices else ()),

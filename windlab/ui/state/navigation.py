@@ -24,7 +24,7 @@ MENU = {
     "Your wind": (
         ("data", "Data", "Load your own wind files, and look at what is in them."),
         ("next", "Next hours", "Forecast past the end of the record, find a weather window, or bid for tomorrow."),
-        ("compare", "Compare", "Find which model to use here, or put vendors on trial."),
+        ("compare", "Compare", "Find which model to use here, put vendors on trial, or mark a class."),
         ("whatif", "What-if", "Ask what a lost, late or faulty sensor would do to the error, and what that costs."),
     ),
 }

@@ -140,7 +140,7 @@ _READERS: dict[str, _Reader] = {
     **dict.fromkeys(("tomorrow", "wider_ring", "available"), _one(_switch)),
     **dict.fromkeys(("folds", "compare_folds"), _setting(Task, "folds")),
     **dict.fromkeys(("step", "analog_step"), _one(_step)),
-    **dict.fromkeys(("test_from", "day_ahead_from"), _one(lambda text: _time(text).date())),
+    **dict.fromkeys(("test_from", "day_ahead_from", "hidden_from"), _one(lambda text: _time(text).date())),
     **dict.fromkeys(("moment", "now", "crossing_time", "fan_time", "why_time"), _one(_time)),
     # The models and their inputs
     **{name: _setting(Inputs, name, levels=MOST_LEVELS) for name in Inputs.model_fields if name not in _NO_CONTROL},

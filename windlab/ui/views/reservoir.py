@@ -50,8 +50,11 @@ def equation(network: ReservoirDiagnostics) -> None:
 def answer(network: ReservoirDiagnostics) -> str:
     result, step = network.result, network.result.problem.data.step
     memory = memory_in_words(memory_echo(network.model, result.problem), step)
+    keeps = (
+        f"remembers **{memory}** of wind" if result.prediction.forgetting_time else "**hears mostly its own echoes**"
+    )
     return (
-        f"This network remembers **{memory}** of wind, and a trained readout turns that into a forecast "
+        f"This network {keeps}, and a trained readout turns that into a forecast "
         f"{duration(result.problem.leads[0] * step)} ahead that errs by "
         f"**{amount(result.rmse, result.unit)}** (NRMSE {result.nrmse:.4f}), against persistence's "
         f"{amount(result.persistence.rmse, result.unit)} ({result.persistence_nrmse:.4f})."

@@ -1,10 +1,8 @@
 """Mounting the pictures that move in the browser. Each is a folder of `ui/static/`, with a main.js."""
 
-import re
 from collections.abc import Collection
 from contextlib import suppress
 from functools import cache, partial
-from pathlib import Path
 from typing import Any
 
 import streamlit as st
@@ -12,26 +10,9 @@ from streamlit.components.v2.types import ComponentRenderer
 
 from windlab.errors import InputError
 from windlab.figures.scenes.packing import Scene
+from windlab.figures.scenes.scripts import STATIC, joined
 from windlab.ui.state import parameters, visitor
 from windlab.ui.state.selection import current_data
-
-STATIC = Path(__file__).parents[1] / "static"
-_IMPORT = re.compile(r'^import \{[^}]*\} from "(.+)";\n', re.MULTILINE)
-
-
-def joined(entry: Path) -> str:
-    """A module after all that it imports, as the one text that Streamlit takes. Their top-level names must differ."""
-    texts: dict[Path, str] = {}
-
-    def add(path: Path) -> None:
-        if path not in texts:
-            text = path.read_text(encoding="utf-8")
-            for name in _IMPORT.findall(text):
-                add((path.parent / name).resolve())
-            texts[path] = _IMPORT.sub("", text)
-
-    add(entry.resolve())
-    return "\n".join(texts.values())
 
 
 @cache

@@ -102,6 +102,8 @@ def network_panel(with_sliders: bool, with_shortcut: bool = False) -> None:
         for name in NETWORK_SETTINGS:
             if name != "ridge" or Choice.of(ESN, "readout").value != "validated":
                 controls.control(ESN, name)
+            else:
+                st.caption("The ridge is chosen for you. To set it yourself, choose the readout Ridge.")
 
 
 def shortcut_switch() -> None:

@@ -22,6 +22,7 @@ from windlab.text import listing, when
 from windlab.ui.state import cache, links, navigation, visitor
 from windlab.ui.state.experiment_links import saved_link
 from windlab.ui.widgets import controls, layout
+from windlab.ui.widgets.lab_menu import lab_menu
 from windlab.ui.widgets.markdown import escaped
 
 #: For each of `EXPORTS`: its file's extension, its label and its help.
@@ -36,14 +37,20 @@ _results: SharedCache[Result] = SharedCache(2)
 _models: SharedCache[bytes] = SharedCache(100 * 10**6, len)
 
 
-def share_button(experiment: Experiment, about: str = "") -> None:
+def share_button(experiment: Experiment, about: str = "", with_lab: bool = False) -> None:
     """Draw the Share button for the backtest that the page shows."""
 
     def content(kind: str) -> str:
         return EXPORTS[kind](_results.get(experiment, lambda: backtest(experiment)))
 
     needs_files = bool(experiment.data.origin.files)
-    share_menu(_file_name(experiment), content, needs_files, about, partial(_train_on_request, experiment))
+
+    def more() -> None:
+        _train_on_request(experiment)
+        if with_lab:
+            lab_menu(experiment)
+
+    share_menu(_file_name(experiment), content, needs_files, about, more)
 
 
 def share_forecast(made: Forecast) -> None:

@@ -7,6 +7,8 @@ import streamlit as st
 
 from windlab.data.dataset import Dataset
 from windlab.errors import InputError
+from windlab.evaluation.task import Task
+from windlab.studies.challenge import usual_hidden_from
 from windlab.text import duration
 from windlab.ui.state import visitor
 from windlab.ui.state.choice import Choice
@@ -94,4 +96,16 @@ def test_from_slider(name: str, data: Dataset, share: float) -> dt.date:
         return st.slider("Test from", first, last, value, format="YYYY-MM-DD", key=key, help=about)
 
     day: dt.date = controls.synced(name, usual, draw, lambda day: first <= day <= last)
+    return day
+
+
+def hidden_from_choice(data: Dataset, task: Task) -> dt.date:
+    """The first day that a lab hides. Writing the lab and marking it share this choice."""
+    first, last = data.start.date(), data.end.date()
+
+    def draw(value: dt.date, key: str) -> dt.date:
+        return st.date_input("Hidden from", value, first, last, key=key, format="YYYY-MM-DD", width=200)
+
+    usual = max(first, usual_hidden_from(data, task).date())
+    day: dt.date = controls.synced("hidden_from", usual, draw, lambda day: first <= day <= last)
     return day

@@ -1,5 +1,4 @@
-// The ESN of windlab/reservoir/plain.py, with a readout that sees only a constant and the units. A test holds the two
-// together.
+// The ESN of windlab/reservoir/plain.py, for the Reservoir page and the lab. A test holds the two together.
 
 /** @typedef {ArrayLike<number>} Vector */
 /** @typedef {{spectral_radius: number, leak_rate: number, input_scale: number}} Settings */
@@ -17,6 +16,9 @@
  * @property {number} training_rows
  * @property {number} washout
  * @property {number} ridge
+ * @property {boolean} [direct] Whether the readout sees the inputs too.
+ * @property {number} [highest] No forecast goes above this.
+ * @property {Vector} [counted] If given, only the rows where this is not 0 are scored.
  */
 
 /** An echo that has fallen to this share of its peak counts as gone, as in windlab/reservoir/echo.py. */
@@ -98,29 +100,40 @@ export function solveRidge(states, y, ridge) {
  * @param {Network} network
  * @param {Task} task
  */
-export function train(network, { u, observed, mean, spread, lead, training_rows, washout, ridge }) {
+export function train(network, task) {
+  const { u, observed, mean, spread, lead, training_rows, washout, ridge, counted, highest = Infinity } = task;
   const states = runReservoir(network, u);
+  const seen = task.direct ? states.map((x, t) => joinedRow(x, u[t])) : states;
   /** @type {(first: number, stop: number) => number[]} */
   const measured = (first, stop) =>
     Array.from({ length: stop - first }, (_, at) => first + at).filter(
       (t) => !Number.isNaN(observed[t] + observed[t + lead]),
     );
-  const [learnt, tested] = [measured(washout, training_rows - lead), measured(training_rows, u.length - lead)];
+  const learnt = measured(washout, training_rows - lead);
+  const tested = measured(training_rows, u.length - lead).filter((t) => !counted || counted[t]);
   const targets = learnt.map((t) => (observed[t + lead] - mean) / spread);
   const [constant, ...readout] = solveRidge(
-    learnt.map((t) => states[t]),
+    learnt.map((t) => seen[t]),
     targets,
     ridge,
   );
-  const forecasts = states.map((x) => {
+  const forecasts = seen.map((x) => {
     let sum = constant;
     for (let i = 0; i < x.length; i++) sum += readout[i] * x[i];
-    return Math.max(sum * spread + mean, 0);
+    return Math.min(Math.max(sum * spread + mean, 0), highest);
   });
-  /** @param {Vector} issued */
-  const rmse = (issued) =>
-    Math.sqrt(tested.reduce((sum, t) => sum + (issued[t] - observed[t + lead]) ** 2, 0) / tested.length);
-  return { states, readout, forecasts, error: rmse(forecasts), persistence: rmse(observed) };
+  /** @type {(issued: Vector, rows?: number[]) => number} */
+  const rmse = (issued, rows = tested) =>
+    Math.sqrt(rows.reduce((sum, t) => sum + (issued[t] - observed[t + lead]) ** 2, 0) / rows.length);
+  return { states, readout, forecasts, learnt, tested, rmse, error: rmse(forecasts), persistence: rmse(observed) };
+}
+
+/** @type {(first: Vector, second: Vector) => Float64Array} */
+function joinedRow(first, second) {
+  const row = new Float64Array(first.length + second.length);
+  row.set(first);
+  row.set(second, first.length);
+  return row;
 }
 
 /**

@@ -148,4 +148,5 @@ class Portrait {
   }
 }
 
-export default component(Portrait);
+export const mountPortrait = component(Portrait);
+export default mountPortrait;

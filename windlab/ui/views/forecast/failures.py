@@ -48,9 +48,9 @@ def failure_buttons() -> None:
     with st.container(horizontal=True, gap="xxsmall", vertical_alignment="center", key="failures"):
         st.markdown("Break it:", width="content")
         for name, (network, _) in FAILURES.items():
-            st.button(name, on_click=_break, args=(network,))
+            st.button(name, key=f"failure_{name}", on_click=_break, args=(network,))
         if "unbroken" in st.session_state or on_show(held_network()):
-            st.button("Mend it again", type="primary", on_click=_mend)
+            st.button("Mend it again", key="failure_mended", type="primary", on_click=_mend)
 
 
 def _break(network: ESN) -> None:

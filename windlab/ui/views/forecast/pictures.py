@@ -118,7 +118,7 @@ _ON_THE_FIRST_SCREEN = ("forecast", "portrait", "spread")
 def view_switch() -> str:
     every = Choice("picture_of", Spec("Picture", ""), "forecast", {name: label for name, (label, _) in _VIEWS.items()})
     lesson = card.running()
-    if not (more.is_open() or every.value not in _ON_THE_FIRST_SCREEN or (lesson and every.name in lesson.shows)):
+    if not (more.is_open() or every.value not in _ON_THE_FIRST_SCREEN or (lesson and every.name in lesson.touches)):
         every = replace(every, options={name: _VIEWS[name][0] for name in _ON_THE_FIRST_SCREEN})
     return controls.as_switch(every, label_visibility="collapsed", wrap=True)
 

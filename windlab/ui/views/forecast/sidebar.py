@@ -20,7 +20,7 @@ from windlab.ui.widgets.site_options import site_options, target_choice
 def forecast_sidebar(held: HeldRecipe) -> None:
     grid, inputs = (st.container(key=key, gap="xxsmall") for key in ("grid", "inputs"))
     if lesson := card.running():
-        _for_a_lesson(held, lesson.shows)
+        _for_a_lesson(held, lesson.touches)
     else:
         more_settings(partial(_more, held))
     with grid:  # last, since those may change it
@@ -46,7 +46,7 @@ def _for_a_lesson(held: HeldRecipe, needed: tuple[str, ...]) -> None:
     """In place of More settings, those of its controls that the lesson needs."""
     ridge = Choice.of(ESN, "ridge")
     on_offer: dict[str, Callable[[], object]] = {
-        "failures": failures.failure_buttons,
+        "failure_Chaotic": failures.failure_buttons,
         "direct": panels.shortcut_switch,
         "ridge": partial(controls.explained, ridge, "The penalty on large weights."),
         "period": partial(task_controls.period_slider, held),

@@ -7,12 +7,13 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from windlab.lessons.lesson import Facts, Lesson, Round, filled_in, lessons
+from windlab.text import when
 from windlab.ui.state import browser_memory, navigation, visitor
 from windlab.ui.state.lesson_progress import LessonRun
 from windlab.ui.state.selection import current_data
 from windlab.ui.views.lessons import setting_up
-from windlab.ui.views.lessons.marking import style_for
-from windlab.ui.widgets.markdown import marks
+from windlab.ui.views.lessons.marking import is_in_the_sidebar, style_for
+from windlab.ui.widgets.markdown import escaped, marks
 
 #: The card's place on this run's page, until it is drawn.
 _place: ContextVar[DeltaGenerator | None] = ContextVar("place", default=None)
@@ -30,6 +31,8 @@ def make_room(page: str) -> None:
     if (text := visitor.unchecked().pop("lesson", None)) and number not in lessons():
         visitor.ignore(text, f"It must be between 1 and {len(lessons())}.")
         visitor.forget("lesson")
+    elif (left := st.session_state.get("left_lesson")) and left.number == number and not progress.run:
+        progress.run = left  # by Back
     elif number and not (progress.run and progress.run.number == number):
         setting_up.begin(lessons()[number])
         if lessons()[number].page != page:
@@ -50,7 +53,8 @@ def draw(facts_of_the_page: Callable[[], Facts]) -> None:
     _place.set(None)
     with place, st.container(key="lesson", gap="xsmall"):
         part = f" · part {run.round + 1} of {len(lesson.rounds)}" if 1 < len(lesson.rounds) > run.round else ""
-        st.caption(f"Lesson {lesson.number} of {len(lessons())}{part}")
+        where = when(lesson.page not in ("playground", "attractor"), f" · on {escaped(current_data().name)}")
+        st.caption(f"Lesson {lesson.number} of {len(lessons())}{part}{where}")
         st.subheader(lesson.title, anchor=False)
         if run.round == len(lesson.rounds):
             _ending(lesson)
@@ -69,8 +73,7 @@ def draw_if_missed() -> None:
 
 def _round(now: Round, run: LessonRun, facts: Facts) -> None:
     run.before = run.before or facts
-    if now.is_made(facts):
-        run.after = facts
+    run.after = facts if now.is_made(facts) else None
     simulated = marks(looks_ahead=False, simulated=current_data().simulated)
     if run.after:
         _explanation(now, run, run.facts(run.after), simulated)
@@ -82,6 +85,8 @@ def _round(now: Round, run: LessonRun, facts: Facts) -> None:
     else:
         st.markdown(f"Your guess: *{now.guesses[run.guess]}*.")
         st.container(key="lesson_move").markdown(f"Now find out. {now.move} It is marked in orange.")
+        if is_in_the_sidebar(now.touch):
+            st.container(key="on_a_phone").caption("Open the sidebar with » at the top left, and close it afterwards.")
 
 
 def _explanation(now: Round, run: LessonRun, facts: Facts, simulated: str) -> None:

@@ -3,24 +3,35 @@
 from windlab.lessons.lesson import Lesson
 from windlab.ui.state.lesson_progress import LessonRun
 
-#: The keys of the controls and groups that are hidden, unless the lesson shows them.
-_IN_THE_SIDEBAR = ("grid", "inputs", "failures", "direct", "ridge", "period", "system", "signal", "wavelets_lead")
-_ON_THE_PAGE = ("below", "share", "picture_of", "network_view")
+_IN_THE_SIDEBAR = ("cell_", "failure_", "direct", "ridge", "period", "system", "signal", "wavelets_lead")
+#: The keys of controls and groups on the page that no lesson needs, unless it marks them.
+_HIDDEN = ("below", "share", "picture_of", "network_view")
+
+
+def is_in_the_sidebar(key: str) -> bool:
+    return key.startswith(_IN_THE_SIDEBAR)
 
 
 def style_for(lesson: Lesson, run: LessonRun) -> str:
-    shown = ", ".join(f".st-key-{key}" for key in lesson.shows) or ".nothing"
-    others = f":not({shown}, :has({shown}))"
+    """Only the round's own control can be moved, and only after the guess, so that its numbers have one cause."""
+    key = lesson.rounds[min(run.round, len(lesson.rounds) - 1)].touch
+    control = f".st-key-{key}"
+    others = f":not({control}, :has({control}))"
     hidden = [
-        *(f".st-key-{key}" for key in _ON_THE_PAGE if key not in lesson.shows),
+        *(f".st-key-{name}" for name in (*_HIDDEN, *lesson.hides) if name != key),
         f'[class*="st-key-explained_"]{others}',
         f".stColumn:has(.st-key-sliders){others}",
         f'[data-testid="stSidebarUserContent"] > div > .stVerticalBlock > {others}',
+        f'[class*="st-key-failure_"]{others}',
+        *([] if is_in_the_sidebar(key) else [".stSidebar"]),
     ]
-    if not set(lesson.shows) & set(_IN_THE_SIDEBAR):
-        hidden.append(".stSidebar")
-    rules = f"{', '.join(hidden)} {{ display: none; }}"
-    if run.round < len(lesson.rounds) and run.guess is not None:
-        marked = f"body:has(.st-key-lesson_move) .st-key-{lesson.rounds[run.round].touch}"
-        rules += f" {marked} {{ outline: 3px solid #e69f00; outline-offset: 4px; border-radius: 4px; z-index: 1; }}"
-    return rules
+    waiting = "body:has(.st-key-guess_0)"
+    with_its_line = f":is(.st-key-explained_{key}, {control}:not(.st-key-explained_{key} *))"
+    return f"""
+        {", ".join(hidden)} {{ display: none; }}
+        [class*="st-key-cell_"]{others}, {waiting} {control} * {{ pointer-events: none; }}
+        {waiting} {control} {{ opacity: 0.5; }}
+        body:has(.st-key-lesson_move) {with_its_line} {{
+            outline: 3px solid #e69f00; outline-offset: 4px; border-radius: 4px; z-index: 1;
+        }}
+    """

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 import pandas as pd
+import streamlit as st
 
 from windlab.data import dutch_grid
 from windlab.data.dataset import Dataset
@@ -54,7 +55,7 @@ def leave(page: str) -> None:
     progress = browser_memory.lesson_progress()
     if progress.run:
         links.set_up(progress.run.own_settings, page)
-    progress.run = None
+    st.session_state["left_lesson"], progress.run = progress.run, None
     visitor.forget("lesson")
     last_change.forget()
 

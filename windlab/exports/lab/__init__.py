@@ -1,0 +1,1 @@
+"""The lab for students: one HTML file, and its worksheet. Its JavaScript is in `ui/static/lab`."""

@@ -1,0 +1,160 @@
+"""Marking a class's entries on the hidden period: the same target, lead and rows for all."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from windlab.errors import InputError
+from windlab.evaluation.experiment import Experiment, Recipe
+from windlab.evaluation.result import Result, backtest
+from windlab.evaluation.significance import LEVEL, WeightedErrors
+from windlab.evaluation.work_size import WorkSize
+from windlab.execution.progress import Tell, silent
+from windlab.hints import without_hints
+from windlab.text import duration, in_prose
+
+#: Others may take minutes, and hold up the whole class.
+_QUICK_MODELS = ("esn", "linear", "persistence", "reference")
+#: An entry may take so many times the work of windlab's default, or else about a second's.
+_MOST_WORK, _ALWAYS_ALLOWED = 2, 4e10
+
+
+@dataclass(frozen=True)
+class Entry:
+    file: str
+    #: The student's, as they typed it.
+    name: str = ""
+    recipe: Recipe | None = None
+    claimed_nrmse: float | None = None
+    #: Why it gets no rank.
+    problem: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Mark:
+    entry: Entry
+    nrmse: float | None = None
+    errors: WeightedErrors | None = None
+    #: The experiment as it was run. Equal entries have equal ones.
+    experiment: Experiment | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Marks:
+    #: The default model's, with persistence's.
+    default: Result
+    marks: Sequence[Mark]
+
+    @cached_property
+    def ranked(self) -> list[Mark]:
+        return sorted((mark for mark in self.marks if mark.nrmse is not None), key=lambda mark: mark.nrmse or 0)
+
+    @cached_property
+    def rows(self) -> list[dict[str, Any]]:
+        """One for each entry, the best first, and last those with a problem."""
+        following = [*self.ranked[1:], None]
+        rows = [self._row(mark, after) for mark, after in zip(self.ranked, following, strict=False)]
+        return rows + [self._row(mark, None) for mark in self.marks if mark.nrmse is None]
+
+    def _row(self, mark: Mark, following: Mark | None) -> dict[str, Any]:
+        entry, nrmse = mark.entry, mark.nrmse
+        twins = [own for own in self.ranked if own is not mark and own.experiment == mark.experiment]
+        is_ahead = None
+        if mark.errors and following and following.errors:
+            is_ahead = mark.errors.versus(following.errors).p_value < LEVEL
+        return {
+            "rank": None if nrmse is None else 1 + sum((own.nrmse or 0) < nrmse for own in self.ranked),
+            "name": entry.name,
+            "file": entry.file,
+            "nrmse": nrmse,
+            "gain": None if nrmse is None else 1 - nrmse / self.default.persistence_nrmse,
+            "claimed_nrmse": entry.claimed_nrmse,
+            "clearly_ahead_of_next": is_ahead,
+            "same_as": ", ".join(own.entry.file for own in twins),
+            "problem": entry.problem,
+        }
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """The sheet of marks."""
+        baselines = {"persistence_nrmse": self.default.persistence_nrmse, "default_nrmse": self.default.nrmse}
+        return pd.DataFrame(self.rows).astype({"rank": "Int64"}).assign(**baselines)
+
+    def sentence(self) -> str:
+        problem, default = self.default.problem, self.default
+        question = (
+            f"{duration(problem.leads[0] * problem.data.step)} ahead at {problem.target}, from "
+            f"{problem.data.times[problem.training_rows]:%Y-%m-%d} on, persistence has an NRMSE of "
+            f"{default.persistence_nrmse:.4f}, and windlab's default {default.nrmse:.4f}."
+        )
+        if not self.ranked:
+            return f"No entry could be ranked. {question}"
+        first, *others = self.ranked
+        level = [
+            own for own in others if first.errors and own.errors and first.errors.versus(own.errors).p_value >= LEVEL
+        ]
+        luck = f" Its lead over {in_prose(map(label, level), most=5)} may be luck." if level else ""
+        return f"Of the {len(self.ranked)} ranked, {label(first)} is first, with {first.nrmse:.4f}.{luck} {question}"
+
+    def summary(self) -> dict[str, Any]:
+        """What `windlab mark --json` prints."""
+        return {
+            "sentence": self.sentence(),
+            "persistence_nrmse": self.default.persistence_nrmse,
+            "default_nrmse": self.default.nrmse,
+            "entries": self.rows,
+            "warnings": list(self.default.warnings),
+        }
+
+
+def label(mark: Mark) -> str:
+    return mark.entry.name or mark.entry.file
+
+
+def marked(
+    hidden: Experiment, entries: Sequence[Entry], run: Callable[[Experiment], Result] = backtest, tell: Tell = silent
+) -> Marks:
+    """`hidden` is the teacher's question. An entry brings only its model, its inputs and its input sites."""
+    tell(0, "windlab's default")
+    default, marks = run(hidden), []
+    for done, entry in enumerate(entries):
+        tell(done / len(entries), entry.file)
+        try:
+            marks.append(_mark(hidden, entry, run) if entry.recipe else Mark(entry))
+        except InputError as error:
+            marks.append(Mark(replace(entry, problem=without_hints(str(error)))))
+    return Marks(default, marks)
+
+
+def _mark(hidden: Experiment, entry: Entry, run: Callable[[Experiment], Result]) -> Mark:
+    assert entry.recipe
+    model, task, inputs = entry.recipe.chosen_model, entry.recipe.task, entry.recipe.inputs
+    if model.looks_ahead(inputs):
+        raise InputError("It looks ahead: its 'as published' bands are made with later readings.")
+    if model.name not in _QUICK_MODELS:
+        raise InputError(f"It is too large: {model.label} may take minutes. An entry is one ESN, or linear.")
+    _require_the_same_question(hidden, entry.recipe)
+    experiment = Recipe(model, hidden.task.replace(sites=task.sites), inputs.replace(source="measurements"))
+    ours = experiment.resolve(hidden.data)
+    work, most = WorkSize.of(ours).multiplications, _MOST_WORK * WorkSize.of(hidden).multiplications
+    if work > max(most, _ALWAYS_ALLOWED):
+        raise InputError("It is too large: it would take far longer than the default. Use fewer units or inputs.")
+    result = run(ours)
+    return Mark(entry, result.nrmse, WeightedErrors.of(result, result.problem.leads[0]), ours)
+
+
+def _require_the_same_question(hidden: Experiment, recipe: Recipe) -> None:
+    data, task, ours = hidden.data, recipe.task, hidden.task
+    our_step, their_step = (pd.Timedelta(own.step or data.step) for own in (ours, task))
+    for what, theirs, wanted in (
+        ("target", data.aliases.get(str(task.target), task.target), ours.target),
+        ("variable", task.variable, ours.variable),
+        ("time step", duration(their_step), duration(our_step)),
+        ("lead", in_prose((duration(n * their_step) for n in task.lead), most=3), duration(ours.lead[0] * our_step)),
+        ("source", "the weather" if recipe.inputs.uses_weather else "readings", "readings"),
+    ):
+        if theirs != wanted:
+            raise InputError(f"It asks another question: its {what} is {theirs}, and not {wanted}.")
