@@ -41,12 +41,9 @@ def open_lab(browser, tmp_path):
 
 def handed_in(page):
     page.get_by_label("Your name").fill("Ann")
-    downloads = []
-    page.once("download", lambda download: downloads.append(download))
-    while not downloads:  # it refuses until the newest settings are scored
+    with page.expect_download() as download:
         page.get_by_role("button", name="Hand in").click()
-        page.wait_for_timeout(300)
-    return read_saved(downloads[0].path().read_bytes(), "Ann.json")
+    return read_saved(download.value.path().read_bytes(), "Ann.json")
 
 
 def gappy_masts():

@@ -63,7 +63,7 @@ def test_a_class_is_ranked_and_each_bad_entry_has_its_cause(command, farm, tmp_p
     good, slow = ESN(units=30, ridge=5), ESN(units=20, leak_rate=0.02, direct=False, ridge=1000)
     content = hand_in(folder, "ann.json", farm, good, "=1+1")
     hand_in(folder, "copy.json", farm, good, "Bo")
-    hand_in(folder, "slow.json", farm, slow)
+    hand_in(folder, "slow.json", farm, slow, "Bo", end="2014-02-10")
     hand_in(folder, "cheat.json", farm, good, inputs=Inputs(look_ahead=True))
     hand_in(folder, "lead.json", farm, good, lead=1)
     hand_in(folder, "site.json", farm, good, target="R80790")
@@ -79,6 +79,8 @@ def test_a_class_is_ranked_and_each_bad_entry_has_its_cause(command, farm, tmp_p
     assert entries["ann.json"]["nrmse"] == pytest.approx(windlab.backtest(farm, good, **QUESTION).nrmse)
     assert entries["ann.json"]["claimed_nrmse"] == content["scores"]["nrmse"]
     assert entries["ann.json"]["same_as"] == "copy.json" and entries["copy.json"]["clearly_ahead_of_next"]
+    assert entries["slow.json"]["same_name_as"] == "copy.json" and "not hidden from them" in found["warnings"][0]
+    assert entries["slow.json"]["saw_hidden_period"] and not entries["ann.json"]["saw_hidden_period"]
     causes = {"cheat": "looks ahead", "lead": "its lead", "site": "its target", "huge": "too large"}
     for name, cause in (causes | {"code": "damaged", "torn": "damaged"}).items():
         assert entries[f"{name}.json"]["rank"] is None and cause in entries[f"{name}.json"]["problem"]
@@ -86,9 +88,11 @@ def test_a_class_is_ranked_and_each_bad_entry_has_its_cause(command, farm, tmp_p
 
 
 def test_the_command_writes_a_lab_and_says_how_to_mark_it(command, tmp_path):
+    pd.DataFrame({"time": DATA.times, "speed": WIND[2:]}).to_csv(path := tmp_path / "mast.csv", index=False)
     for _ in range(2):
-        status, out, err = command("lab", *FLAGS, "--out", tmp_path / "lab.html")
-    assert (status, err) == (0, "") and "contains the readings" in out and "--test-from 2014-02-01" in out
+        status, out, err = command("lab", path, "--missing", "77", "--usual-units", "--out", tmp_path / "lab.html")
+    assert (status, err) == (0, "") and "contains the readings" in out
+    assert f"mark {path} --missing 77 --usual-units --entry FOLDER --lead 1" in out and "--test-from 2020-03-03" in out
 
 
 def test_the_notebook_s_checks_know_right_from_wrong(capsys):

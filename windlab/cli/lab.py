@@ -1,6 +1,8 @@
 """`windlab lab`: a lab for students, as one HTML file."""
 
 import shlex
+import sys
+from pathlib import PurePath
 from typing import Annotated
 
 import windlab
@@ -8,6 +10,7 @@ from windlab.cli import options
 from windlab.cli.model_options import takes_recipe
 from windlab.cli.output import print_warnings, say
 from windlab.cli.output_files import OutputFile
+from windlab.data.reading.corrections import Corrections
 from windlab.evaluation.experiment import Recipe
 from windlab.exports.lab.page import lab_html
 from windlab.exports.lab.worksheet import worksheet_html
@@ -29,9 +32,20 @@ def lab(
     for file, with_answers in ((worksheet, False), (key, True)):
         if file:
             file.write(worksheet_html(challenge, with_answers))
-    say(f"The lab is in {out.path}. Mark its entries with the same data, and:")
-    print(f"  windlab mark DATA --entry FOLDER {_flags_for_marking(challenge)}")
+    say(f"The lab is in {out.path}. Put what is handed in into one folder, and mark it with:")
+    print(f"  windlab mark {_same_data(data)} --entry FOLDER {_flags_for_marking(challenge)}")
     print_warnings(challenge.opening.warnings, challenge.notes)
+
+
+def _same_data(data: windlab.Dataset) -> str:
+    """The files, and the corrections as they were typed."""
+    typed, fields = sys.argv, Corrections.model_fields
+    kept = [own for own in typed if PurePath(own).name in data.origin.files] or [data.origin.sample or "DATA"]
+    for at, word in enumerate(typed):
+        flag, has_value, _ = word.partition("=")
+        if flag.startswith("--") and (field := fields.get(flag[2:].replace("-", "_"))):
+            kept += typed[at : at + (1 if has_value or field.default is False else 2)]
+    return shlex.join(kept)
 
 
 def _flags_for_marking(challenge: Challenge) -> str:

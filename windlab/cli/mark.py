@@ -41,4 +41,4 @@ def mark(
         return
     print_table(HEADER, mark_rows(marks))
     typer.echo(marks.sentence())
-    print_warnings(marks.default.warnings)
+    print_warnings(marks.warnings)

@@ -18,9 +18,15 @@ def read_entry(content: bytes, file: str) -> Entry:
     """A file that cannot be read is an entry with a problem."""
 
     def entry(found: dict[str, Any]) -> Entry:
-        saved, name = SavedExperiment.of(found), " ".join(str(found.get("name", "")).split())
-        name = "".join(filter(str.isprintable, name))[:_LONGEST_NAME]
-        return Entry(file, name, saved.recipe, saved.nrmse if math.isfinite(saved.nrmse) else None)
+        name = "".join(filter(str.isprintable, " ".join(str(found.get("name", "")).split())))[:_LONGEST_NAME]
+        try:
+            saved = SavedExperiment.of(found)
+        except InputError as error:
+            return Entry(file, name, problem=f"It is damaged. {without_hints(str(error))}")
+        claimed, theirs = saved.nrmse, float(found["scores"].get("persistence_nrmse", 0))
+        if not (math.isfinite(claimed) and math.isfinite(theirs)):
+            return Entry(file, name, saved.recipe, digest=saved.digest)
+        return Entry(file, name, saved.recipe, claimed, 1 - claimed / theirs if theirs else None, saved.digest)
 
     try:
         return read_json(content, file, {KIND: entry})

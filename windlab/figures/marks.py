@@ -7,15 +7,16 @@ from windlab.studies.marking import Marks, label
 
 
 def claims_chart(marks: Marks) -> go.Figure:
-    """The two periods differ in their weather, so the dots' order tells more than their distance from the diagonal."""
-    shown = [mark for mark in marks.ranked if mark.entry.claimed_nrmse is not None]
-    claimed, hidden = [mark.entry.claimed_nrmse or 0 for mark in shown], [mark.nrmse or 0 for mark in shown]
+    """The errors as shares of persistence's, which takes out much of how the two periods' weather differs."""
     default = marks.default
-    ends = [pick(*claimed, *hidden, default.nrmse, default.persistence_nrmse) for pick in (min, max)]
+    shown = [mark for mark in marks.ranked if mark.entry.claimed_gain is not None]
+    claimed = [100 * (1 - (mark.entry.claimed_gain or 0)) for mark in shown]
+    hidden = [100 * (mark.nrmse or 0) / default.persistence_nrmse for mark in shown]
+    ends = [pick([*claimed, *hidden, 100 * (1 - default.skill), 100]) for pick in (min, max)]
     figure = go.Figure().add_scatter(x=ends, y=ends, mode="lines", name="As claimed", line={"color": GREY, "width": 1})
     for name, level, line in (
-        ("Persistence", default.persistence_nrmse, model_line("persistence")),
-        ("windlab's default", default.nrmse, model_line("reference")),
+        ("Persistence", 100, model_line("persistence")),
+        ("windlab's default", 100 * (1 - default.skill), model_line("reference")),
     ):
         figure.add_scatter(x=ends, y=[level] * 2, mode="lines", name=name, line=line)
     figure.add_scatter(
@@ -25,7 +26,7 @@ def claims_chart(marks: Marks) -> go.Figure:
         name="Entries",
         marker={"color": BLUE, "size": 9},
         text=[plain(label(mark)) for mark in shown],
-        hovertemplate="%{text}: claimed %{x:.4f}, hidden %{y:.4f}<extra></extra>",
+        hovertemplate="%{text}: claimed %{x:.1f}%, hidden %{y:.1f}%<extra></extra>",
     )
-    xaxis, yaxis = {"title": "Claimed NRMSE, after tuning"}, {"title": "NRMSE on the hidden period"}
+    xaxis, yaxis = {"title": "Claimed error (% of persistence's)"}, {"title": "Hidden error (% of persistence's)"}
     return finish(figure, height=400, simulated=default.simulated, xaxis=xaxis, yaxis=yaxis)

@@ -11,7 +11,12 @@ _RIGHT, _UNWRITTEN = "Right.", "Not yet: it gives nothing back. Replace the dots
 
 
 def check_update(update: Callable[..., Array | None]) -> str:
-    """`update(x, u, w, w_in, b, leak_rate)` should give the next state."""
+    """`update(x, u, w, w_in, b, leak_rate)` should give the next state.
+
+    >>> import windlab
+    >>> windlab.check_update(lambda x, u, w, w_in, b, leak_rate: x[:2])
+    'Not yet: it has the shape (2,), and should have (5,).'
+    """
     w, w_in, b = plain.draw_weights(inputs=3, units=5, connectivity=0.6, seed=0)
     u, leak_rate = np.random.default_rng(0).normal(size=(2, 3)), 0.3
     x, wanted = plain.run_reservoir(u, w, w_in, b, leak_rate)
@@ -27,7 +32,12 @@ def check_update(update: Callable[..., Array | None]) -> str:
 
 
 def check_ridge(solve: Callable[..., Array | None]) -> str:
-    """`solve(z, targets, ridge)` should give the readout's weights."""
+    """`solve(z, targets, ridge)` should give the readout's weights.
+
+    >>> import numpy, windlab
+    >>> windlab.check_ridge(lambda z, targets, ridge: numpy.linalg.pinv(z) @ targets)
+    'Not yet: the ridge is missing.'
+    """
     rng, ridge = np.random.default_rng(0), 2.0
     z, targets = rng.normal(size=(20, 4)), rng.normal(size=20)
     slips = {

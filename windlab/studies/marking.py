@@ -29,6 +29,9 @@ class Entry:
     name: str = ""
     recipe: Recipe | None = None
     claimed_nrmse: float | None = None
+    claimed_gain: float | None = None
+    #: That of the data that it was made on.
+    digest: str = ""
     #: Why it gets no rank.
     problem: str | None = None
 
@@ -55,13 +58,13 @@ class Marks:
     @cached_property
     def rows(self) -> list[dict[str, Any]]:
         """One for each entry, the best first, and last those with a problem."""
-        following = [*self.ranked[1:], None]
-        rows = [self._row(mark, after) for mark, after in zip(self.ranked, following, strict=False)]
-        return rows + [self._row(mark, None) for mark in self.marks if mark.nrmse is None]
+        return [self._row(mark) for mark in (*self.ranked, *(mark for mark in self.marks if mark.nrmse is None))]
 
-    def _row(self, mark: Mark, following: Mark | None) -> dict[str, Any]:
+    def _row(self, mark: Mark) -> dict[str, Any]:
         entry, nrmse = mark.entry, mark.nrmse
-        twins = [own for own in self.ranked if own is not mark and own.experiment == mark.experiment]
+        others = [own for own in self.ranked if own is not mark and nrmse is not None]
+        twins = [own for own in others if own.experiment == mark.experiment]
+        following = next((own for own in others if (own.nrmse or 0) > (nrmse or 0)), None)
         is_ahead = None
         if mark.errors and following and following.errors:
             is_ahead = mark.errors.versus(following.errors).p_value < LEVEL
@@ -74,8 +77,33 @@ class Marks:
             "claimed_nrmse": entry.claimed_nrmse,
             "clearly_ahead_of_next": is_ahead,
             "same_as": ", ".join(own.entry.file for own in twins),
+            "same_name_as": ", ".join(own.entry.file for own in others if entry.name and own.entry.name == entry.name),
+            "saw_hidden_period": self._saw_the_hidden_period(entry),
             "problem": entry.problem,
         }
+
+    def _saw_the_hidden_period(self, entry: Entry) -> bool:
+        """By its own account. A lab's entry ends before that period."""
+        if entry.recipe is None:
+            return False
+        end = entry.recipe.task.end
+        return end is None or pd.Timestamp(end) >= pd.Timestamp(str(self.default.task.test_from))
+
+    @property
+    def warnings(self) -> list[str]:
+        entries, data = [mark.entry for mark in self.ranked], self.default.source
+        found = list(self.default.warnings)
+        if count := sum(map(self._saw_the_hidden_period, entries)):
+            found.append(
+                f"{count} of the {len(entries)} ranked were tuned on data that reaches into this period, so it is not "
+                "hidden from them. Check the date."
+            )
+        if not data.origin.sample and (count := sum(not data.has_digest(own.digest) for own in entries)):
+            found.append(
+                f"{count} of the {len(entries)} ranked were made on other data. Unless your files have grown since, "
+                "read them with the corrections that the lab was written with."
+            )
+        return found
 
     @property
     def table(self) -> pd.DataFrame:
@@ -106,7 +134,7 @@ class Marks:
             "persistence_nrmse": self.default.persistence_nrmse,
             "default_nrmse": self.default.nrmse,
             "entries": self.rows,
-            "warnings": list(self.default.warnings),
+            "warnings": self.warnings,
         }
 
 

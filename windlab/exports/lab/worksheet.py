@@ -35,7 +35,7 @@ def _questions(challenge: Challenge) -> Iterator[tuple[str, str]]:
     problem, target = opening.problem, opening.problem.target
     yield (
         f"The network forecasts {duration(problem.leads[0] * problem.data.step)} ahead at {target}. Write down its "
-        "NRMSE and that of persistence. Work out the gain yourself: 1 minus the first over the second.",
+        "NRMSE and that of persistence. Check the gain: 1 minus the first over the second.",
         f"1 - {opening.nrmse:.4f} / {opening.persistence_nrmse:.4f} = {opening.skill:+.1%}. The typical errors are "
         f"{amount(opening.rmse, opening.unit)} and {amount(opening.persistence.rmse, opening.unit)}.",
     )
@@ -49,11 +49,12 @@ def _questions(challenge: Challenge) -> Iterator[tuple[str, str]]:
             f"Switch off every site but {target}. What is the gain now? Add one neighbour at a time. Which helps most, "
             "and why might that be?",
             f"Alone: {_score(backtest(challenge.changed([target])))}. With one more: "
-            f"{', '.join(f'{site} {pairs[site].skill:+.1%}' for site in ranked)}. Where does the weather come from?",
+            f"{', '.join(f'{site} {pairs[site].skill:+.1%}' for site in ranked)}. "
+            "An upwind site usually helps most.",
         )
     yield (
         "Drag the leak rate to 0.02. What happens to the score, and to the line?",
-        f"{_score(backtest(challenge.changed(leak_rate=0.02)))}. The units renew 2% a step, so they react late.",
+        f"{_score(backtest(challenge.changed(leak_rate=0.02)))}. The units renew 2% a step, so the line is smooth and late.",
     )
     forgetful, echoing = (
         backtest(challenge.changed(features=["value"], levels=0, leak_rate=1.0, spectral_radius=radius))

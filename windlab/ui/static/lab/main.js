@@ -30,7 +30,7 @@ class Lab {
     this.work = { settings: contents.opening, view: "forecast", name: "", done: [], ...this.stored() };
     /** @type {import("./types.js").Run | undefined} */
     this.run = undefined;
-    this.isTraining = this.isBehind = false;
+    this.isTraining = this.isBehind = this.wantsToHandIn = false;
     this.controls = new Controls(contents, this.observed.length, (change) => this.set(change(this.work.settings)));
     this.portrait = part("#portrait").attachShadow({ mode: "open" });
     this.portrait.append(find(document, "template", HTMLTemplateElement).content);
@@ -113,6 +113,7 @@ class Lab {
       this.isBehind = false;
       this.set({});
     }
+    if (this.wantsToHandIn && this.isCurrent) this.handIn();
   }
 
   get isCurrent() {
@@ -129,7 +130,7 @@ class Lab {
     for (const name of Object.keys(CAPTIONS)) part(`[data-view=${name}]`).ariaPressed = String(name === view);
     const { members = [], held = 0 } = run.spread ?? {};
     const [is, should] = [held, (members.length - 1) / (members.length + 1)].map((share) => Math.round(100 * share));
-    const spread = `The range of ${members.length} networks with other random weights holds ${is}% of the outcomes. An honest one would hold ${should}%.`;
+    const spread = `The range of ${members.length} networks with other random weights holds ${is}% of the outcomes. If they were as unsure as they should be, it would hold ${should}%.`;
     say(document, "#caption", run.spread && view === "spread" ? spread : CAPTIONS[view]);
     if (view === "portrait") drawPortrait(this.portrait, contents, observed, run);
     else drawForecast(find(document, "#chart", HTMLCanvasElement), contents, observed, run);
@@ -203,8 +204,10 @@ class Lab {
   handIn() {
     const { run, contents } = this;
     const name = this.work.name.trim();
+    this.wantsToHandIn = Boolean(name) && this.isTraining && !this.isCurrent;
+    if (this.wantsToHandIn) return; // as soon as the newest settings are scored
     if (!(run && this.isCurrent && name)) {
-      say(document, "#handed", name ? "There is no score for these settings yet." : "Type your name first.");
+      say(document, "#handed", name ? "These settings have no score. Change them first." : "Type your name first.");
       return;
     }
     const { lead, wind, period, ...chosen } = run.settings;

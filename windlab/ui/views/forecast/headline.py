@@ -29,7 +29,7 @@ def _change(result: Result, before: Result | None) -> str:
     if before is None:
         return ""
     colour = "gray" if abs(result.skill - before.skill) < 0.0005 else "green" if result.skill > before.skill else "red"
-    return f" :{colour}-badge[{before.skill:+.1%} before your last change]"
+    return f" :{colour}-badge[It was {before.skill:+.1%} before your last change]"
 
 
 def in_full(result: Result, before: Result | None) -> None:

@@ -19,6 +19,7 @@ def style_for(lesson: Lesson, run: LessonRun) -> str:
     others = f":not({control}, :has({control}))"
     hidden = [
         *(f".st-key-{name}" for name in (*_HIDDEN, *lesson.hides) if name != key),
+        *(f".stColumn:has(.st-key-{name}){others}" for name in lesson.hides),
         f'[class*="st-key-explained_"]{others}',
         f".stColumn:has(.st-key-sliders){others}",
         f'[data-testid="stSidebarUserContent"] > div > .stVerticalBlock > {others}',
