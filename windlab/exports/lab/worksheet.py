@@ -54,7 +54,7 @@ def _questions(challenge: Challenge) -> Iterator[tuple[str, str]]:
         )
     yield (
         "Drag the leak rate to 0.02. What happens to the score, and to the line?",
-        f"{_score(backtest(challenge.changed(leak_rate=0.02)))}. The units renew 2% a step, so the line is smooth and late.",
+        f"{_score(backtest(challenge.changed(leak_rate=0.02)))}. The units renew 2% a step, so the line comes late.",
     )
     forgetful, echoing = (
         backtest(challenge.changed(features=["value"], levels=0, leak_rate=1.0, spectral_radius=radius))
