@@ -45,9 +45,9 @@ with layout.explaining_errors():
     with st.sidebar:
         data = choose_data()
     heading, switch, share = st.columns([5, 8, 2], vertical_alignment="center")
-    heading.title("Which model should I use here?", anchor=False)
     with switch:
         section = controls.switch("section", "Section", SECTIONS, "", label_visibility="collapsed")
+    heading.title("How did the class do?" if section == "marks" else "Which model should I use here?", anchor=False)
 
     if section == "marks":
         marking_section(HeldTask(data))

@@ -121,7 +121,7 @@ def test_the_dashboard_writes_a_lab_and_marks_what_it_hands_in(visit, browser, t
         lab.get_by_role("button", name="Hand in").click()
     download.value.save_as(tmp_path / "entry.json")
     lab.close()
-    page.keyboard.press("Escape")
+    driver.reload(page)
     driver.go(page, "Compare", wait=False)
     driver.click(page, "Mark a class")
     page.locator("input[type=file]").set_input_files(tmp_path / "entry.json")

@@ -8,7 +8,7 @@ def test_three_steps_lead_from_a_town_s_name_to_a_forecast(browser, services, mo
     monkeypatch.setenv("WINDLAB_BASE_URL", services.url)
     with driver.server() as url:
         asked, page = len(services.asked), driver.visit(browser, url)
-        driver.click(page, "＋ Get nine stations")
+        driver.click(page, "Get nine stations")
         expect(page.get_by_role("button", name="Get the measured Dutch grid")).to_be_in_viewport()
         assert len(services.asked) == asked
         page.get_by_placeholder("Rotterdam").fill("Westport")

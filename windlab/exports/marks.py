@@ -9,7 +9,7 @@ from windlab.studies.marking import Marks
 
 HEADER = ("Rank", "Name", "File", "Hidden NRMSE", "Gain", "Claimed NRMSE", "Remark")
 ABOUT_CLAIMS = (
-    "The weather differs between the two periods, and moves all the dots up or down together. So look at their order: "
+    "Each dot is an entry, with its rank. The weather moves them all up or down together, so look at their order: "
     "where a dot further left lies no lower, its better claim came from tuning to chance. That is overfitting."
 )
 _ABOUT_THE_DEFAULT = "It is a larger network than the lab's, with more kinds of input."

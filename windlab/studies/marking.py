@@ -60,6 +60,10 @@ class Marks:
         """One for each entry, the best first, and last those with a problem."""
         return [self._row(mark) for mark in (*self.ranked, *(mark for mark in self.marks if mark.nrmse is None))]
 
+    def rank_of(self, mark: Mark) -> int | None:
+        """Equal scores share one."""
+        return None if mark.nrmse is None else 1 + sum((own.nrmse or 0) < mark.nrmse for own in self.ranked)
+
     def _row(self, mark: Mark) -> dict[str, Any]:
         entry, nrmse = mark.entry, mark.nrmse
         others = [own for own in self.ranked if own is not mark and nrmse is not None]
@@ -69,7 +73,7 @@ class Marks:
         if mark.errors and following and following.errors:
             is_ahead = mark.errors.versus(following.errors).p_value < LEVEL
         return {
-            "rank": None if nrmse is None else 1 + sum((own.nrmse or 0) < nrmse for own in self.ranked),
+            "rank": self.rank_of(mark),
             "name": entry.name,
             "file": entry.file,
             "nrmse": nrmse,
@@ -95,12 +99,12 @@ class Marks:
         found = list(self.default.warnings)
         if count := sum(map(self._saw_the_hidden_period, entries)):
             found.append(
-                f"{count} of the {len(entries)} ranked were tuned on data that reaches into this period, so it is not "
-                "hidden from them. Check the date."
+                f"Tuned on data that reaches into this period, which is then not hidden from them: {count} of "
+                f"{len(entries)}.{' Check the date.' * (count == len(entries))}"
             )
         if not data.origin.sample and (count := sum(not data.has_digest(own.digest) for own in entries)):
             found.append(
-                f"{count} of the {len(entries)} ranked were made on other data. Unless your files have grown since, "
+                f"Made on other data: {count} of {len(entries)}. Unless your files have grown since, "
                 "read them with the corrections that the lab was written with."
             )
         return found
@@ -114,7 +118,7 @@ class Marks:
     def sentence(self) -> str:
         problem, default = self.default.problem, self.default
         question = (
-            f"{duration(problem.leads[0] * problem.data.step)} ahead at {problem.target}, from "
+            f"Forecasting {duration(problem.leads[0] * problem.data.step)} ahead at {problem.target}, from "
             f"{problem.data.times[problem.training_rows]:%Y-%m-%d} on, persistence has an NRMSE of "
             f"{default.persistence_nrmse:.4f}, and windlab's default {default.nrmse:.4f}."
         )
@@ -125,7 +129,9 @@ class Marks:
             own for own in others if first.errors and own.errors and first.errors.versus(own.errors).p_value >= LEVEL
         ]
         luck = f" Its lead over {in_prose(map(label, level), most=5)} may be luck." if level else ""
-        return f"Of the {len(self.ranked)} ranked, {label(first)} is first, with {first.nrmse:.4f}.{luck} {question}"
+        caveat = ", but was tuned on the hidden period" if self._saw_the_hidden_period(first.entry) else ""
+        winner = f"{label(first)} is first, with an NRMSE of {first.nrmse:.4f}{caveat}"
+        return f"Of the {len(self.ranked)} ranked, {winner}.{luck} {question}"
 
     def summary(self) -> dict[str, Any]:
         """What `windlab mark --json` prints."""

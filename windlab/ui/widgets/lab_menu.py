@@ -15,12 +15,23 @@ from windlab.ui.widgets import layout
 from windlab.ui.widgets.markdown import escaped
 from windlab.ui.widgets.task_controls import hidden_from_choice
 
+_WANTED = {"share": False, "wants_a_lab": True}
 
-def lab_menu(experiment: Experiment) -> None:
-    with st.expander("Lab for students", key="lab_menu", on_change="rerun"), layout.explaining_errors():
-        if not st.session_state.get("lab_menu"):
-            return
-        st.markdown("One file that needs only a browser. Mark what is handed in on Compare, under **Mark a class**.")
+
+def lab_button() -> None:
+    """It closes the Share menu, which would cover the dialog."""
+    st.button("Lab for students", icon=":material/school:", on_click=st.session_state.update, kwargs=_WANTED)
+
+
+def lab_dialog_if_wanted(experiment: Experiment) -> None:
+    if st.session_state.pop("wants_a_lab", False):
+        _dialog(experiment)
+
+
+@st.dialog("Lab for students", width="medium")
+def _dialog(experiment: Experiment) -> None:
+    with layout.explaining_errors():
+        st.markdown("One file that needs only a browser. Mark it under **Your wind → Compare → Mark a class**.")
         task = experiment.task.replace(folds=None, test_from=hidden_from_choice(experiment.data, experiment.task))
         task = task if "period" in visitor.choices() else task.replace(start=None)
         recipe = replace(experiment.recipe, task=task)

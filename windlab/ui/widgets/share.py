@@ -22,7 +22,7 @@ from windlab.text import listing, when
 from windlab.ui.state import cache, links, navigation, visitor
 from windlab.ui.state.experiment_links import saved_link
 from windlab.ui.widgets import controls, layout
-from windlab.ui.widgets.lab_menu import lab_menu
+from windlab.ui.widgets.lab_menu import lab_button, lab_dialog_if_wanted
 from windlab.ui.widgets.markdown import escaped
 
 #: For each of `EXPORTS`: its file's extension, its label and its help.
@@ -48,9 +48,10 @@ def share_button(experiment: Experiment, about: str = "", with_lab: bool = False
     def more() -> None:
         _train_on_request(experiment)
         if with_lab:
-            lab_menu(experiment)
+            lab_button()
 
     share_menu(_file_name(experiment), content, needs_files, about, more)
+    lab_dialog_if_wanted(experiment)
 
 
 def share_forecast(made: Forecast) -> None:

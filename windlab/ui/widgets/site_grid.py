@@ -104,8 +104,8 @@ def _map(
         for compass, name in placed.items():
             key = f"cell_{compass}"
             if name is None:
-                label = "＋ Get nine stations" if fill else "·"
-                if st.button(label, key=key, type="tertiary", disabled=not fill, width="stretch") and fill:
+                label = "Get nine stations" if fill else "·"
+                if st.button(label, key=key, type="tertiary", disabled=not fill, width="stretch", wrap=True) and fill:
                     fill()
                 continue
             is_usable = has_readings(data, name)

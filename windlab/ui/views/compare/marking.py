@@ -44,4 +44,5 @@ def marking_section(held: HeldTask) -> None:
         scoreboard.warnings(found.warnings)
     st.download_button("The marks (CSV)", csv_text(found.table), "marks.csv", "text/csv", on_click="ignore")
     st.table(pd.DataFrame(mark_rows(found), columns=HEADER).map(escaped), border="horizontal", hide_index=True)
-    charts.side_by_side(("Claimed against hidden", ABOUT_CLAIMS, claims_chart(found)))
+    if found.ranked:
+        charts.side_by_side(("Claimed against hidden", ABOUT_CLAIMS, claims_chart(found)))
