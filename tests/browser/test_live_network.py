@@ -5,7 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driver import count_reruns, reload, settle
+from tests.browser.driver import click, count_reruns, reload, settle
 
 QUICK = "/reservoir?period=2014-01-01,2014-02-28&step=60min&units=20&folds=2"
 
@@ -46,6 +46,7 @@ def test_with_reduced_motion_it_waits_and_the_keyboard_shows_a_unit_s_update(vis
 
 def test_the_game_scores_only_drawn_rounds_and_keeps_them_over_a_reload(visit):
     page = visit("/learn?lesson=8")
+    click(page, "Mine")
     chart, rows = page.get_by_role("slider", name="Your forecast"), page.locator("tbody tr")
     box, empty = chart.bounding_box(), rows.all_inner_texts()
     chart.click(position={"x": 0.3 * box["width"], "y": 20})  # on the past
