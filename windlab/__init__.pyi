@@ -1,18 +1,18 @@
 # The public interface. Each name is imported when it is first used.
 
-from .api import backtest as backtest
-from .api import backtest_targets as backtest_targets
-from .api import compare as compare
-from .api import fit as fit
-from .api import forecast as forecast
-from .api import free_run as free_run
-from .api import power_curve as power_curve
-from .api import response_map as response_map
-from .api import score as score
-from .api import sites as sites
-from .api import study as study
-from .api import whatif as whatif
-from .api import windows as windows
+from .api.backtests import backtest as backtest
+from .api.backtests import backtest_targets as backtest_targets
+from .api.backtests import response_map as response_map
+from .api.forecasts import fit as fit
+from .api.forecasts import forecast as forecast
+from .api.forecasts import windows as windows
+from .api.studies import compare as compare
+from .api.studies import free_run as free_run
+from .api.studies import power_curve as power_curve
+from .api.studies import score as score
+from .api.studies import sites as sites
+from .api.studies import study as study
+from .api.studies import whatif as whatif
 from .data.dataset import Dataset as Dataset
 from .data.loading import load as load
 from .data.loading import save_layout as save_layout

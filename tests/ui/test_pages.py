@@ -95,7 +95,7 @@ def test_the_clusters_page_answers_its_question_from_its_table():
     app = visit("clusters", own(data) | SMALL | {"clusters_tab": "6"}, data)
     plain, *_, whole = (gain.strip("*") for gain in app.table[0].value["Gain over persistence"][-5:])
     verdict = "better" if float(whole[:-1]) > float(plain[:-1]) else "worse"
-    assert f"does {verdict} than one plain network (ESN): it removes {whole} of" in text(app)
+    assert f"does {verdict} than one plain network (ESN): it gains {whole} over" in text(app)
     assert f"no change, against {plain}" in text(app)
 
 

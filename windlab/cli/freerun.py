@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import windlab
-from windlab import api
+from windlab.api import studies
 from windlab.cli import options
 from windlab.cli.model_options import name_and_value
 from windlab.cli.output import print_json, print_warnings
@@ -36,7 +36,7 @@ def freerun(
 ) -> None:
     """Train a network on a signal, feed it its own output, and say how long it follows the truth."""
     network = FreeRun(**options.given(seed=seed) | dict(map(name_and_value, assignments or [])))
-    result = api.free_run(data, network, target=task.target, variable=task.variable, seeds=seeds)
+    result = studies.free_run(data, network, target=task.target, variable=task.variable, seeds=seeds)
     write_exports(FREE_RUN_EXPORTS, result, forecasts=forecasts, experiment=experiment, script=script, report=report)
     if as_json:
         print_json(result.summary())

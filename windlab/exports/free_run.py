@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from pydantic import BaseModel
 
-from windlab import api
+from windlab.api import studies
 from windlab.data.dataset import Dataset, Origin
 from windlab.errors import InputError
 from windlab.exports.saved_json import SavedData, data_differences, json_text
@@ -114,7 +114,7 @@ class SavedFreeRun:
 
     def repeat(self, data: Dataset | None) -> tuple[FreeRunResult, list[str]]:
         """A new run, and how it departs from the saved one."""
-        result = api.free_run(data or str(self.system), self.network, **self.arguments)
+        result = studies.free_run(data or str(self.system), self.network, **self.arguments)
         found = data_differences(self.origin, self.digest, data) if self.origin and data else []
         if not isclose(result.valid_time, self.valid_time, rel_tol=_SAME_TIME):
             found.append(

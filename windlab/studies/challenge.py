@@ -79,7 +79,7 @@ class Challenge:
         return [
             f"The file contains the readings of {counted(len(self.sites), 'site')} from {shown.start:%Y-%m-%d} to "
             f"{shown.end:%Y-%m-%d}, and anyone who has it can take them out. It has none from {first_hidden} on.",
-            "The lab's network has a fixed ridge and only the plain features, so it scores unlike the dashboard's.",
+            "The lab's network has fewer kinds of input than the dashboard's, and a fixed ridge, so its scores differ.",
         ]
 
 

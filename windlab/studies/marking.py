@@ -16,7 +16,7 @@ from windlab.execution.progress import Tell, silent
 from windlab.hints import without_hints
 from windlab.text import duration, in_prose
 
-#: Others may take minutes, and hold up the whole class.
+#: The models that are marked. Others may take minutes, and hold up the whole class.
 _QUICK_MODELS = ("esn", "linear", "persistence", "reference")
 #: An entry may take so many times the work of windlab's default, or else about a second's.
 _MOST_WORK, _ALWAYS_ALLOWED = 2, 4e10
@@ -30,7 +30,7 @@ class Entry:
     recipe: Recipe | None = None
     claimed_nrmse: float | None = None
     claimed_gain: float | None = None
-    #: That of the data that it was made on.
+    #: The fingerprint of the data that it was made on.
     digest: str = ""
     #: Why it gets no rank.
     problem: str | None = None
@@ -61,7 +61,7 @@ class Marks:
         return [self._row(mark) for mark in (*self.ranked, *(mark for mark in self.marks if mark.nrmse is None))]
 
     def rank_of(self, mark: Mark) -> int | None:
-        """Equal scores share one."""
+        """From 1. Equal scores share a rank, and an entry with a problem has none."""
         return None if mark.nrmse is None else 1 + sum((own.nrmse or 0) < mark.nrmse for own in self.ranked)
 
     def _row(self, mark: Mark) -> dict[str, Any]:
@@ -87,7 +87,7 @@ class Marks:
         }
 
     def _saw_the_hidden_period(self, entry: Entry) -> bool:
-        """By its own account. A lab's entry ends before that period."""
+        """Whether the period that its file states reaches into the hidden one. That of a lab's entry never does."""
         if entry.recipe is None:
             return False
         end = entry.recipe.task.end

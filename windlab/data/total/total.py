@@ -28,7 +28,7 @@ class Total:
     capacities: tuple[float, ...]
     #: Whether the members' power comes as shares of those.
     of_shares: bool
-    #: What a mean output of 1 counts for among the `sizes`.
+    #: Turns a new member's mean output into a size. If the sizes are capacities, it is 1 over the others' load factor.
     size_of_output: float = 1.0
 
     @classmethod

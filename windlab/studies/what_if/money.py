@@ -193,7 +193,7 @@ class Costs(Answer):
         return " ".join(filter(None, sentences))
 
     def _days_without_a_bid(self) -> list[str]:
-        """Those on which one was due, though the readings went on."""
+        """The days in the test period that had no reading at the time when their bid was due."""
         baseline = self.bidders.baseline
         problem = baseline.problem
         if not baseline.task.issue_at or problem.scored is None:

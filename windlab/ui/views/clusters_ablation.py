@@ -139,8 +139,8 @@ def in_words(gains: Mapping[str, float]) -> str:
     verdict_first = _on_similar_weather(dict(zip((_PLAIN, *scored), points, strict=True)))
     parts = in_prose(f"{step:+z.1f} from {_STAGES[stage]}" for stage, step in steps.items())
     return (
-        f"{verdict_first}{subject} does {verdict} one plain network (ESN): it removes {points[-1]:+z.1f}% "
-        f"of the error of assuming no change, against {points[0]:+z.1f}%. The difference, {total:+z.1f} points, is "
+        f"{verdict_first}{subject} does {verdict} one plain network (ESN): it gains {points[-1]:+z.1f}% "
+        f"over assuming no change, against {points[0]:+z.1f}%. The difference, {total:+z.1f} points, is "
         f"{parts}.{rest}"
         + when(not waiting, behind_reference(1 - gains[scored[-1]], 1 - gains.get("Reference model", np.nan)))
     )

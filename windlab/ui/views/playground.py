@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from windlab import api
+from windlab.api import studies
 from windlab.data.dataset import Dataset
 from windlab.execution.shared_cache import SharedCache
 from windlab.studies.free_run.runs import OUTCOMES, THRESHOLD, FreeRunResult
@@ -32,7 +32,7 @@ _runs: SharedCache[FreeRunResult] = SharedCache(200)
 def free_run(signal: str | Dataset, network: FreeRun, wind: dict[str, str]) -> FreeRunResult:
     """Compute a free run with only one seed, so that it keeps up with the sliders."""
     key = (signal if isinstance(signal, str) else (signal.digest, signal.origin), network, *wind.values())
-    return cache.in_turn(_runs, key, lambda: api.free_run(signal, network, seeds=1, **wind), short=True)
+    return cache.in_turn(_runs, key, lambda: studies.free_run(signal, network, seeds=1, **wind), short=True)
 
 
 def preset_buttons() -> None:

@@ -21,7 +21,7 @@ class ShownRun:
 
 
 def forget() -> None:
-    """For a change that the visitor did not make."""
+    """Drop the earlier run, so that a change which the visitor did not make is not shown as their last."""
     st.session_state.pop("last_runs", None)
 
 

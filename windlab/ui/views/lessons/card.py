@@ -67,7 +67,7 @@ def draw(facts_of_the_page: Callable[[], Facts]) -> None:
 
 
 def draw_if_missed() -> None:
-    """For a page that stopped at an error."""
+    """If the page stopped at an error before it drew the card, draw one that offers to start again."""
     draw(dict)
 
 
