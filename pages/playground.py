@@ -52,6 +52,7 @@ with layout.explaining_errors():
     with as_portrait:
         charts.show(portrait_chart(result), "free_portrait", "The true and the generated signal as phase portraits")
     views.scores(result)
+    views.rival(result)
     views.method(result)
     with share:
         needs_files = bool(data and data.origin.files)

@@ -36,6 +36,7 @@ from .models.grnn import GRNN as GRNN
 from .models.linear import Linear as Linear
 from .models.logistic_reservoir import LogisticReservoir as LogisticReservoir
 from .models.mlp import MLP as MLP
+from .models.nvar import NVAR as NVAR
 from .models.persistence import Persistence as Persistence
 from .models.regressor import Regressor as Regressor
 from .models.stacked.model import Stacked as Stacked

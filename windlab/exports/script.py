@@ -28,7 +28,8 @@ def script(
     Files are looked for in the working folder.
     """
     model, settings = experiment.model, experiment.settings(folds)
-    module = "windlab" if type(model).__name__ in import_module("windlab").__all__ else type(model).__module__
+    is_public = getattr(import_module("windlab"), type(model).__name__, None) is type(model)
+    module = "windlab" if is_public else type(model).__module__
     if settings.pop("tomorrow", False):
         settings["lead"] = "tomorrow"
     settings["quantiles"] = list(experiment.task.quantiles or USUAL_LEVELS)

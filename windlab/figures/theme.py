@@ -39,10 +39,11 @@ _MODEL_LINES = {
     "arima": {"color": "#44AA99", "dash": "dashdot"},
     "grnn": {"color": "#CC6677", "dash": "longdash"},
     "blend": {"color": "#7B4FD0"},
+    "nvar": {"color": "#B5A800", "dash": "dash"},
 }
 _SYMBOLS = (
     *("circle", "line-ew-open", "square", "circle-open", "triangle-up", "diamond"),
-    *("x", "star", "triangle-down", "cross", "diamond-open", "square-open", "star-diamond"),
+    *("x", "star", "triangle-down", "cross", "diamond-open", "square-open", "star-diamond", "pentagon"),
 )
 
 

@@ -23,6 +23,7 @@ from windlab.execution.threads import thread_map
 from windlab.features.input_table import standardiser
 from windlab.reservoir.free_run import run_free
 from windlab.reservoir.weights import make_reservoir
+from windlab.studies.free_run.nvar_rival import Form, chosen_form, run_nvar
 from windlab.studies.free_run.settings import FreeRun
 from windlab.studies.free_run.signals import Signal
 
@@ -85,6 +86,20 @@ class FreeRunResult(Answer):
         return float(np.median(self._valid_times(_standardise(self.signal)[0][self.signal.starts, None])))
 
     @cached_property
+    def nvar_form(self) -> Form:
+        return chosen_form(_standardise(self.signal)[0][: self.signal.training_rows])
+
+    @cached_property
+    def _nvar_valid_times(self) -> Floats:
+        signal, values = self.signal, _standardise(self.signal)[0]
+        return self._valid_times(run_nvar(self.nvar_form, values, signal.training_rows, signal.starts, signal.steps))
+
+    @property
+    def nvar_valid_time(self) -> float:
+        """The valid time of a rival with no reservoir, which learns from the same rows and has the same starts."""
+        return float(np.median(self._nvar_valid_times))
+
+    @cached_property
     def _shown(self) -> int:
         return int(np.argsort(self.valid_times[0], kind="stable")[len(self.valid_times[0]) // 2])
 
@@ -136,7 +151,8 @@ class FreeRunResult(Answer):
         return (
             f"On its own output, the network follows {self.signal.label} for a median of {self.valid_time:.3g} "
             f"{self.signal.unit} over {self.valid_times.size} runs; persistence does for "
-            f"{self.persistence_valid_time:.2g}. {OUTCOMES[self.outcome]}"
+            f"{self.persistence_valid_time:.2g}, and an NVAR with no reservoir for {self.nvar_valid_time:.3g}. "
+            f"{OUTCOMES[self.outcome]}"
         )
 
     def summary(self) -> dict[str, Any]:
@@ -144,6 +160,7 @@ class FreeRunResult(Answer):
         return {
             "valid_time": self.valid_time,
             "persistence_valid_time": self.persistence_valid_time,
+            "nvar_valid_time": self.nvar_valid_time,
             "unit": self.signal.unit,
             "by_seed": np.median(self.valid_times, axis=1).tolist(),
             "longest": self.signal.steps * self.signal.row_time,

@@ -24,6 +24,9 @@ _WIND = (
     "Wind is driven by weather that its own past does not show, so the other pages train a readout for each lead "
     "directly, instead of feeding forecasts back."
 )
+_NVAR = "A regression on the latest values and their products, from the same rows and the same starts."
+#: Two valid times within this factor are about the same: another start moves one by more.
+_ALIKE = 1.5
 #: So many times as long as persistence.
 _FOR_A_WHILE = 3
 _runs: SharedCache[FreeRunResult] = SharedCache(200)
@@ -51,7 +54,10 @@ def scores(result: FreeRunResult) -> None:
     about = (
         f"Until the error passes {THRESHOLD} standard deviations: the median of {STARTS} runs from different starts."
     )
-    decimals = 2 if result.valid_time < 0.1 else 1  # 0.0 would look worse than persistence's 0.04
+    nvar_ended = when(result.nvar_valid_time >= result.signal.steps * result.signal.row_time, "+")
+    decimals = (
+        2 if min(result.valid_time, result.nvar_valid_time) < 0.1 else 1
+    )  # 0.0 would look worse than persistence's 0.04
     scoreboard.numbers(
         ("valid_time", f"Follows the truth for ({unit})", f"{result.valid_time:.{decimals}f}{ended}", about),
         (
@@ -60,6 +66,7 @@ def scores(result: FreeRunResult) -> None:
             f"{result.persistence_valid_time:.2f}",
             "Assuming no change.",
         ),
+        ("nvar", f"NVAR does for ({unit})", f"{result.nvar_valid_time:.{decimals}f}{nvar_ended}", _NVAR),
         ("outcome", "What it does then", _LABELS[result.outcome], "Judged on how the run that is shown ends."),
     )
 
@@ -78,6 +85,23 @@ def verdict(result: FreeRunResult) -> str:
     usual = OUTCOMES[result.outcome]
     then = presets.get((source, result.network), usual) if isinstance(source, str) else f"{usual} {_WIND}"
     return f"{lasts} {then}"
+
+
+def rival(result: FreeRunResult) -> None:
+    ours, theirs, form = result.valid_time, result.nvar_valid_time, result.nvar_form
+    if max(ours, theirs) < _FOR_A_WHILE * result.persistence_valid_time:
+        finding = "Neither gets far."
+    elif ours > _ALIKE * theirs:
+        finding = "Here the reservoir lasts longer."
+    elif theirs > _ALIKE * ours:
+        finding = "Here it lasts longer than this reservoir."
+    else:
+        finding = "Here it lasts about as long, so the reservoir is not needed."
+    st.markdown(
+        "**Is a reservoir needed at all?** A *next-generation reservoir* (NVAR) has no random network. It forecasts "
+        f"from the last {form.lags} values, multiplied together up to {form.degree} at a time. Those two numbers were "
+        f"chosen on the training steps. {finding}"
+    )
 
 
 def method(result: FreeRunResult) -> None:
