@@ -1,5 +1,7 @@
 """The thesis's algorithms 3.2 and 3.3, step by step in float64. It shares only weights and inputs with the product."""
 
+from itertools import pairwise
+
 import numpy as np
 from sklearn.linear_model import Ridge
 
@@ -14,19 +16,28 @@ PLAIN_ESN = ESN(
 )
 
 
+def step_by_layers(net, state, push, noise=0):
+    """A later layer hears the new state of the one before it, and its own old state."""
+    edges, noise, renewed = np.arange(net.layers + 1) * net.units // net.layers, noise + np.zeros(net.units), []
+    for first, stop in pairwise(edges):
+        heard = net.recurrent[first:stop] @ np.concatenate([*renewed, state[first:]])
+        pushed = np.tanh(push[first:stop] + heard) + noise[first:stop]
+        renewed.append((1 - net.leak_rate) * state[first:stop] + net.leak_rate * pushed)
+    return np.concatenate(renewed)
+
+
 def plain_forecasts(model, problem, window=None):
     """(rows, leads) forecasts. With a window, the network starts at its first row and trains on it alone."""
     first, stop = window or (0, np.inf)
     columns, inputs, *_ = input_table(problem)
     net, rows = model.reservoir(columns), len(inputs)
-    back, noise = model.feedback * feedback_weights(model.size, model.seed), net.noise(0, rows)
+    back, noise = model.feedback * feedback_weights(model.size, model.seed, model.layers), net.noise(0, rows)
     training = problem.observed[: problem.training_rows]
     mean, spread = np.nanmean(training), np.nanstd(training)
     series = (problem.observed - mean) / spread
 
     def update(state, t, fed_back):
-        pushed = np.tanh(net.input_weights @ inputs[t] + net.recurrent @ state + back * fed_back + net.bias) + noise[t]
-        return (1 - model.leak_rate) * state + model.leak_rate * pushed
+        return step_by_layers(net, state, net.input_weights @ inputs[t] + back * fed_back + net.bias, noise[t])
 
     states, state, teacher = np.zeros((rows, model.size)), np.zeros(model.size), 0.0
     for t in range(first, rows):

@@ -20,6 +20,8 @@ VARIANTS = [
     ESN(feedback=0.1, noise=0.01, units=50),
     ESN(readout="pseudo-inverse", units=50),
     ESN(direct=False, units=50),
+    ESN(topology="ring", units=50),
+    ESN(layers=3, units=60),
     PLAIN_ESN.replace(units=50),
     Linear(same_inputs=False),
     Boosting(trees=10, refit=False),
@@ -44,6 +46,7 @@ VALIDATED = [
     ESN(units=30, feedback=0.1),
     Ensemble(units=30, windows=2, reservoirs=2),
     Linear(),
+    windlab.NVAR(factors=6),
     Boosting(trees=10),
     windlab.Blend(**LIGHT["blend"]),
 ]

@@ -119,10 +119,12 @@ def response_map(
 ) -> pd.DataFrame:
     """An ESN's gain over persistence at 36 pairs of spectral radius and leak rate, on data before the test period.
 
+    `lyapunov` is each network's largest Lyapunov exponent for one step. Above 0 it is chaotic.
+
     >>> import windlab
     >>> table = windlab.response_map("la-haute-borne", windlab.ESN(units=30), end="2014-01-31", folds=2)
     >>> list(table.columns), len(table)
-    (['spectral_radius', 'leak_rate', 'gain'], 36)
+    (['spectral_radius', 'leak_rate', 'gain', 'lyapunov'], 36)
     """
     from windlab.studies.response_curves import response_map_on_workers
 

@@ -1,5 +1,6 @@
 """`windlab response`: the gain over spectral radius and leak rate."""
 
+import pandas as pd
 import typer
 
 import windlab
@@ -25,7 +26,14 @@ def response(
         print_json({"points": table.to_dict("records"), "warnings": warnings, "notes": notes})
         return
     typer.echo("Validation gain over persistence, by spectral radius (down) and leak rate (across).")
-    gains = table.pivot(index="spectral_radius", columns="leak_rate", values="gain")
-    rows = [(f"{radius:g}", *(f"{gain:+.1%}" for gain in row)) for radius, *row in gains.itertuples()]
-    print_table(("Radius", *(f"{leak_rate:g}" for leak_rate in gains.columns)), rows)
+    _print_grid(table, "gain", "+.1%")
+    if "lyapunov" in table:
+        typer.echo("\nThe largest Lyapunov exponent, for one step. Below 0 the network is stable, and above 0 chaotic.")
+        _print_grid(table, "lyapunov", "+.3f")
     print_warnings(warnings, notes)
+
+
+def _print_grid(table: pd.DataFrame, column: str, style: str) -> None:
+    grid = table.pivot(index="spectral_radius", columns="leak_rate", values=column)
+    rows = [(f"{radius:g}", *(format(value, style) for value in row)) for radius, *row in grid.itertuples()]
+    print_table(("Radius", *(f"{leak_rate:g}" for leak_rate in grid.columns)), rows)

@@ -19,6 +19,7 @@ from windlab.models.common.problem import Problem, input_table, persistence_weig
 from windlab.reservoir.fast.readout import Fit, RunningFit, fit_expanding
 from windlab.reservoir.fast.validated_readout import RIDGES, fit_validated
 from windlab.reservoir.forgetting import forgetting_time
+from windlab.reservoir.lyapunov import growth
 from windlab.reservoir.weights import Reservoir, feedback_weights, make_reservoir, with_sparse_inputs
 from windlab.settings import Factors, setting, unknown
 
@@ -33,6 +34,8 @@ _HOURS_A_YEAR = 8760
 #: Adding rows to its sums keeps a validated ridge's trust as it is, and from few rows that is far too low. So until a
 #: model has this many, an update trains it again, which takes under a second.
 _ROWS_TO_SETTLE = 8000
+#: A Lyapunov exponent is taken along so many stretches of the training rows, each so long.
+_STRETCHES, _STRETCH_ROWS = 10, 200
 _FROM_ALL_SITES = ("trend", "gradient", "extras")
 _RIDGES = (1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.05, 0.1, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 50.0, 100.0, 300.0, 1e3, 1e4)
 
@@ -65,7 +68,7 @@ class ESN(Model):
     spectral_radius: float = setting(
         0.3,
         "Spectral radius",
-        "How strongly the reservoir echoes its own past. Higher remembers longer; well above 1 it turns chaotic.",
+        "How strongly the reservoir echoes its own past. Higher remembers longer; somewhere above 1 it turns chaotic.",
         low=0.0,
         high=1.5,
         step=0.05,
@@ -105,6 +108,22 @@ class ESN(Model):
     )
     connectivity: float = setting(
         0.05, "Connectivity", "The share of possible links between units that exist.", low=0.01, high=1.0, step=0.01
+    )
+    topology: str = setting(
+        "random",
+        "Links",
+        "How the units are linked: at random, or in one ring, where each hears only the one before it and the "
+        "connectivity is not used.",
+        choices={"random": "Random", "ring": "A ring"},
+    )
+    layers: int = setting(
+        1,
+        "Layers",
+        "The units are shared out among so many reservoirs in a row. The first hears the inputs, each later one hears "
+        "the one before it, and the readout sees them all.",
+        low=1,
+        high=5,
+        step=1,
     )
     inputs_per_unit: int = setting(
         4,
@@ -262,24 +281,42 @@ class ESN(Model):
             leak_rate=self.leak_rate,
             noise=self.noise,
             seed=self.seed,
+            topology=self.topology,
+            layers=self.layers,
         )
         odds = [input_odds(column, self.direct) / (crowd if column.site else 1) for column in columns]
         return with_sparse_inputs(dense, self.inputs_per_unit, np.array(odds))
 
     def network(self, problem: Problem) -> Network:
         """The random weights for the problem's inputs, with the time that they take to forget."""
+        network = self._drawn(problem)
+        reservoir, inputs = network.in_training(problem)
+        return replace(network, forgets_in=forgetting_time(reservoir, inputs[: problem.training_rows]))
+
+    def _drawn(self, problem: Problem) -> Network:
         # With both sources, the scales of the measurements also reach the network that hears the weather forecasts.
         unheard = () if problem.inputs.uses_measurements else (*problem.sites, *FEATURES, *problem.inputs.chosen_bands)
         silent = [site for site, scale in self.site_scales if not scale and site in problem.data.site_names]
         crowd = max(1, len(problem.sites) / len(COMPASS)) if problem.inputs.weigh_far_sites else 1
-        network = Network(
+        return Network(
             self.reservoir(input_table(problem).columns, (*unheard, *silent), crowd),
-            self.feedback * feedback_weights(self.size, self.seed) if self.feedback else None,
+            self.feedback * feedback_weights(self.size, self.seed, self.layers) if self.feedback else None,
             self.least_penalty,
             direct=self.direct,
         )
-        reservoir, inputs = network.in_training(problem)
-        return replace(network, forgets_in=forgetting_time(reservoir, inputs[: problem.training_rows]))
+
+    def driven_in_training(self, problem: Problem) -> tuple[Reservoir, Floats]:
+        """Its reservoir, and enough of the training rows' inputs for a Lyapunov exponent.
+
+        A long record gives stretches from all through it, since one season's wind may drive it harder than another's.
+        """
+        reservoir, inputs = self._drawn(problem).in_training(problem)
+        rows = problem.training_rows
+        apart = max(_STRETCH_ROWS, rows // _STRETCHES)
+        return reservoir, inputs[(apart * np.arange(_STRETCHES)[:, None] + np.arange(_STRETCH_ROWS)).ravel() % rows]
+
+    def lyapunov(self, problem: Problem) -> float:
+        return float(growth(*self.driven_in_training(problem)).exponents)
 
     def prior(self, problem: Problem) -> tuple[Floats, int]:
         """The readout weights that a validated ridge falls back on, and the column of the constant."""

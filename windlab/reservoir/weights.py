@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,7 +10,9 @@ from windlab.arrays import Floats, frozen
 from windlab.reservoir.spectral_radius import radius_of
 
 # One seed is split into these streams, so that changing one part of the network leaves the others as they were.
-_RECURRENT, _INPUT, _BIAS, _FEEDBACK, _NOISE, _HEARD = range(6)
+_RECURRENT, _INPUT, _BIAS, _FEEDBACK, _NOISE, _HEARD, _BETWEEN = range(7)
+#: Each unit of a later layer hears this many of the layer before it. That passes a signal on at about its own size.
+_HEARD_FROM_THE_LAYER_BEFORE = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,6 +20,9 @@ class Reservoir:
     """Leaky tanh units:
 
     x(t) = (1 - leak_rate) x(t-1) + leak_rate (tanh(input_weights u(t) + recurrent x(t-1) + bias) + noise(t))
+
+    With several `layers`, the units are renewed one layer after another within a step. So a link from the layer before
+    carries that layer's new state, as in the deep ESN of Gallicchio et al. (2017).
     """
 
     recurrent: Floats  # (units, units)
@@ -25,10 +31,15 @@ class Reservoir:
     leak_rate: float
     noise_level: float = 0.0
     seed: int = 0
+    layers: int = 1
 
     @property
     def units(self) -> int:
         return len(self.bias)
+
+    @property
+    def layer_units(self) -> list[slice]:
+        return _layer_units(self.units, self.layers)
 
     def noise(self, first: int, rows: int) -> Floats:
         """Uniform state noise, (rows, units), from time step `first` on. It depends on the step's number alone."""
@@ -46,15 +57,31 @@ def make_reservoir(
     bias: float = 0.0,
     leak_rate: float = 1.0,
     noise: float = 0.0,
+    topology: str = "random",
+    layers: int = 1,
 ) -> Reservoir:
-    """Draw every weight from uniform(-1, 1), then scale it. There is one input for each of `input_scales`."""
+    """Draw every weight from uniform(-1, 1), then scale it. There is one input for each of `input_scales`.
+
+    The units are shared out among the layers. Each layer has the spectral radius, and only the first hears the inputs.
+    """
+    recurrent, parts = np.zeros((units, units)), _layer_units(units, layers)
+    for layer, own in enumerate(parts):
+        size = own.stop - own.start
+        links = _ring(size) if topology == "ring" else _unit_radius_matrix(size, connectivity, seed, layer)
+        np.multiply(spectral_radius, links, out=recurrent[own, own])
+    rng = _stream(seed, _BETWEEN)
+    for before, own in pairwise(parts):
+        recurrent[own, before] = _links_between(rng, recurrent[own, before].shape)
+    input_weights = _input_weights(seed, len(input_scales), units).T * input_scales
+    input_weights[parts[0].stop :] = 0
     return Reservoir(
-        recurrent=spectral_radius * _unit_radius_matrix(units, connectivity, seed),
-        input_weights=_input_weights(seed, len(input_scales), units).T * input_scales,
+        recurrent=recurrent,
+        input_weights=input_weights,
         bias=bias * _stream(seed, _BIAS).uniform(-1, 1, units),
         leak_rate=leak_rate,
         noise_level=noise,
         seed=seed,
+        layers=layers,
     )
 
 
@@ -80,9 +107,26 @@ def _waits(seed: int, inputs: int, units: int) -> Floats:
     return _stream(seed, _HEARD).exponential(size=(inputs, units))
 
 
-def feedback_weights(units: int, seed: int) -> Floats:
-    """Unscaled weights from one output back into the reservoir."""
-    return _stream(seed, _FEEDBACK).uniform(-1, 1, units)
+def feedback_weights(units: int, seed: int, layers: int = 1) -> Floats:
+    """Unscaled weights from one output back into the reservoir's first layer."""
+    weights = _stream(seed, _FEEDBACK).uniform(-1, 1, units)
+    weights[_layer_units(units, layers)[0].stop :] = 0
+    return weights
+
+
+def _layer_units(units: int, layers: int) -> list[slice]:
+    return [slice(units * layer // layers, units * (layer + 1) // layers) for layer in range(layers)]
+
+
+def _ring(units: int) -> Floats:
+    """Each unit hears only the one before it, and all with a weight of 1 (Rodan and Tiňo 2011)."""
+    return np.roll(np.eye(units), 1, axis=0)
+
+
+def _links_between(rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
+    """(a layer's units, those of the layer before it)."""
+    places = rng.random(shape).argsort(axis=1)
+    return np.where(places < _HEARD_FROM_THE_LAYER_BEFORE, rng.uniform(-1, 1, shape), 0)
 
 
 def _stream(seed: int, part: int) -> np.random.Generator:
@@ -90,9 +134,9 @@ def _stream(seed: int, part: int) -> np.random.Generator:
 
 
 @lru_cache(maxsize=16)
-def _unit_radius_matrix(units: int, connectivity: float, seed: int) -> Floats:
+def _unit_radius_matrix(units: int, connectivity: float, seed: int, layer: int) -> Floats:
     """A sparse matrix with spectral radius 1. Cached, since the eigenvalues cost more than a slider move should."""
-    rng = _stream(seed, _RECURRENT)
+    rng = np.random.default_rng([seed, _RECURRENT, layer]) if layer else _stream(seed, _RECURRENT)
     links = max(1, round(connectivity * units**2))
     matrix = np.zeros((units, units))
     matrix.flat[rng.choice(units**2, links, replace=False)] = rng.uniform(-1, 1, links)

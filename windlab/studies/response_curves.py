@@ -20,6 +20,7 @@ from windlab.execution.workers import Workers
 from windlab.models.common.interface import Model
 from windlab.models.common.problem import Problem, calibration_problem
 from windlab.models.esn import ESN
+from windlab.studies.edge_of_chaos import varied
 
 #: The values tried, from one end of each slider to the other.
 POINTS = {
@@ -93,7 +94,7 @@ class ValidationGain:
 
 
 def response_map_on_workers(experiment: Experiment, scheduler: str | None) -> pd.DataFrame:
-    """`response_map` for the experiment's model, with any warnings in its `attrs`."""
+    """`response_map` for the experiment's model, with Lyapunov exponents, and any warnings in its `attrs`."""
     if experiment.model.reads_weather_itself and not experiment.model_is_named:  # it has no radius or leak rate
         experiment = experiment.with_model(ESN())
     experiment = tuned(experiment)
@@ -107,5 +108,8 @@ def response_map_on_workers(experiment: Experiment, scheduler: str | None) -> pd
             return [float(found["gain"][0]) for found in workers.run(jobs)]
 
         table = response_map(model, gains)
+    if isinstance(model, ESN):
+        at = table["spectral_radius"].to_numpy(), table["leak_rate"].to_numpy()
+        table["lyapunov"] = varied(model.one_network(), experiment.problem, *at).exponents
     table.attrs |= {"warnings": experiment.warnings, "notes": experiment.notes}
     return table

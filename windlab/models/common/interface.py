@@ -194,6 +194,10 @@ class Model(Settings):
         """What a forecast is made from, besides the target's own series and the `Inputs`."""
         return []
 
+    def lyapunov(self, problem: Problem) -> float | None:
+        """For a reservoir, its largest Lyapunov exponent for one step along the training rows."""
+        return None
+
     def sized(self, rows: int) -> Self:
         """With a size that suits a record of so many rows, if its size was left open."""
         return self

@@ -9,7 +9,7 @@ into stretches that are stepped together, one matrix product a step:
 3. If it never meets them, its own end has moved, so step 2 is repeated. After a few such rounds the rest is done
    step by step.
 
-The compiled kernel does the stepping where it can: in float32, for a sparse reservoir without noise. What happens to a
+The compiled kernel does the stepping where it can: in float32, for one sparse layer without noise. What happens to a
 stretch depends on earlier rows only, so later inputs cannot change a state even by rounding.
 """
 
@@ -83,7 +83,7 @@ class Drive:
         digits = np.log(_TOLERANCE[memory.itemsize]) / np.log(FORGOTTEN)
         run_in = int(np.ceil(digits * self.forgetting_time)) if self.forgetting_time else rows
         reservoir, count = self.reservoir, max(1, min(_MOST_STRETCHES, rows // (_RUN_INS * run_in)))
-        if memory.dtype == np.float32 and _is_sparse(reservoir) and not reservoir.noise_level and kernel.library():
+        if memory.dtype == np.float32 and _suits_the_kernel(reservoir) and kernel.library():
             count = min(count // LANES * LANES or count, _COMPILED_STRETCHES)
             stretches: _Stretches = _CompiledStretches(reservoir, inputs, -(-rows // count), memory, 0)
         else:
@@ -122,13 +122,14 @@ class _Stretches:
         return padded.reshape(-1, count, length)
 
     @cached_property
-    def weights(self) -> tuple[Floats, Any]:
-        """On the inputs with the bias, and on the state."""
+    def weights(self) -> tuple[Floats, list[tuple[slice, Any]]]:
+        """On the inputs with the bias; and for each layer's units, on the state."""
         reservoir, dtype, gain = self.reservoir, self.table.dtype, 2 if self.by_exp else 1
         recurrent = gain * reservoir.recurrent.astype(dtype)
         sparse = len(self.table) > 1 and _is_sparse(reservoir)
         on_inputs = gain * np.column_stack([reservoir.input_weights, reservoir.bias]).astype(dtype)
-        return on_inputs, scipy.sparse.csr_array(recurrent) if sparse else recurrent
+        as_stored = scipy.sparse.csr_array if sparse else np.asarray
+        return on_inputs, [(units, as_stored(recurrent[units])) for units in reservoir.layer_units]
 
     def fill(self, initial: Floats, run_in: int) -> bool:
         """Compute the table. False if some seam could not be mended."""
@@ -194,7 +195,7 @@ class _Stretches:
 
     def _steps(self, group: slice, starts: Floats, steps: range) -> Iterator[tuple[int, Floats]]:
         """Step a group of stretches together, giving their extended states, (stretch, column), at each step."""
-        inputs, (input_weights, recurrent) = self.inputs[:, group], self.weights
+        inputs, (input_weights, layers) = self.inputs[:, group], self.weights
         extended = np.empty((self.table.shape[2], len(starts)), self.table.dtype)
         given, state = extended[: self.fixed], extended[self.fixed :]
         state[:] = starts.T
@@ -203,21 +204,26 @@ class _Stretches:
         for step in steps:
             given[:-1] = inputs[:, :, step]
             np.matmul(input_weights, given, out=update)
-            update += recurrent @ state
-            if self.by_exp:
-                with np.errstate(over="ignore"):
-                    np.exp(update, out=update)
-                update += 1
-                np.divide(-2 * self.leak_rate, update, out=update)
-                update += self.leak_rate
-            else:
-                np.tanh(update, out=update)
-                update *= self.leak_rate
-            if self.noise is not None:
-                update += self.leak_rate * self.noise[group, step].T
-            state *= 1 - self.leak_rate
-            state += update
+            for units, recurrent in layers:
+                update[units] += recurrent @ state
+                self._activate(update[units])
+                if self.noise is not None:
+                    update[units] += self.leak_rate * self.noise[group, step, units].T
+                state[units] *= 1 - self.leak_rate
+                state[units] += update[units]
             yield step, extended.T
+
+    def _activate(self, sums: Floats) -> None:
+        """In place, from the units' summed inputs to leak_rate × tanh of them."""
+        if self.by_exp:
+            with np.errstate(over="ignore"):
+                np.exp(sums, out=sums)
+            sums += 1
+            np.divide(-2 * self.leak_rate, sums, out=sums)
+            sums += self.leak_rate
+        else:
+            np.tanh(sums, out=sums)
+            sums *= self.leak_rate
 
 
 class _CompiledStretches(_Stretches):
@@ -235,6 +241,10 @@ class _CompiledStretches(_Stretches):
 
     def _write(self, group: slice, starts: Floats) -> None:
         self.kernel.run(group.start, starts, range(self.table.shape[1]), self.table)
+
+
+def _suits_the_kernel(reservoir: Reservoir) -> bool:
+    return _is_sparse(reservoir) and reservoir.layers == 1 and not reservoir.noise_level
 
 
 def _is_sparse(reservoir: Reservoir) -> bool:

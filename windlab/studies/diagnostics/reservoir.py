@@ -80,7 +80,12 @@ class ReservoirDiagnostics:
 
     @cached_property
     def eigenvalues(self) -> np.ndarray[tuple[int], np.dtype[np.complex128]]:
-        return np.linalg.eigvals(self.reservoir.recurrent).astype(np.complex128)
+        layers = (self.reservoir.recurrent[units, units] for units in self.reservoir.layer_units)
+        return np.concatenate([np.linalg.eigvals(links) for links in layers]).astype(np.complex128)
+
+    @cached_property
+    def lyapunov(self) -> float:
+        return self.model.lyapunov(self.result.problem)
 
     @cached_property
     def two_starts(self) -> tuple[Floats, Floats]:

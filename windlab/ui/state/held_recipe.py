@@ -18,7 +18,7 @@ from windlab.ui.state.held_task import HeldTask
 
 MAIN_SLIDERS = ("spectral_radius", "leak_rate", "input_scale")
 NETWORK_SETTINGS = (
-    *("units", "connectivity", "inputs_per_unit", "readout", "ridge"),
+    *("units", "topology", "layers", "connectivity", "inputs_per_unit", "readout", "ridge"),
     *("washout", "bias", "noise", "feedback", "seed"),
 )
 _SOURCE = Spec(

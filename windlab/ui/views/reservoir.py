@@ -10,6 +10,7 @@ from windlab.models.common.problem import Problem
 from windlab.models.esn import ESN
 from windlab.studies.diagnostics.reservoir import SATURATED, ReservoirDiagnostics, memory_echo, memory_in_words
 from windlab.studies.diagnostics.small_network import UNITS, small_network
+from windlab.studies.edge_of_chaos import stability_in_words
 from windlab.text import amount, counted, duration, when
 from windlab.ui.widgets import charts, component, portrait
 from windlab.ui.widgets.markdown import behind_reference, marks
@@ -41,6 +42,9 @@ def equation(network: ReservoirDiagnostics) -> None:
         f"{counted(len(network.columns), 'input')} *u* and each other's echoes, through random weights that never "
         f"change. Only the readout, a weighted sum of {when(network.readout[0].any(), '*u* and ')}*x*, is trained."
         + when(
+            model.layers > 1, f" Of its {model.layers} layers, each later one hears the one before it in place of *u*."
+        )
+        + when(
             network.result.problem.inputs.source == "both",
             " This is the network that hears the readings. A second hears the weather forecast, and the two are mixed.",
         )
@@ -50,9 +54,11 @@ def equation(network: ReservoirDiagnostics) -> None:
 def answer(network: ReservoirDiagnostics) -> str:
     result, step = network.result, network.result.problem.data.step
     memory = memory_in_words(memory_echo(network.model, result.problem), step)
-    keeps = (
-        f"remembers **{memory}** of wind" if result.prediction.forgetting_time else "**hears mostly its own echoes**"
-    )
+    keeps = f"remembers **{memory}** of wind"
+    if not result.prediction.forgetting_time:
+        keeps = (
+            "is **chaotic**: it hears mostly its own echoes" if network.lyapunov > 0 else "**never forgets its start**"
+        )
     return (
         f"This network {keeps}, and a trained readout turns that into a forecast "
         f"{duration(result.problem.leads[0] * step)} ahead that errs by "
@@ -76,7 +82,9 @@ def memory_view(network: ReservoirDiagnostics) -> None:
         (
             "Forgetting",
             f"Two copies start in different states and hear the same inputs. They {outcome}. Forgetting the start is "
-            "called the echo state property. Try a high spectral radius, a leak rate of 1 and a low input scale.",
+            f"called the echo state property. This network is {stability_in_words(network.lyapunov)} (its *Lyapunov "
+            f"exponent* is {network.lyapunov:.2g}). "
+            "For chaos, try a high spectral radius, a leak rate of 1, and no bias.",
             figures.two_starts_chart(network),
         ),
         (
@@ -92,6 +100,13 @@ def memory_view(network: ReservoirDiagnostics) -> None:
 def weights_view(network: ReservoirDiagnostics) -> None:
     model, outside = network.model, int((abs(network.eigenvalues) > 1 + 1e-9).sum())
     part = when(model.size > figures.MATRIX_UNITS, f" The first {figures.MATRIX_UNITS} units are shown.")
+    links = (
+        "In a ring each unit hears only the one before it, as strongly as the spectral radius says."
+        if model.topology == "ring"
+        else f"{model.connectivity:.0%} of those possible exist. "
+        "The spectral radius only scales them; the seed draws new ones."
+    )
+    layers = when(model.layers > 1, " Each block on the diagonal is a layer, and the one below it feeds the next.")
     _side_by_side(
         (
             "Eigenvalues",
@@ -101,8 +116,7 @@ def weights_view(network: ReservoirDiagnostics) -> None:
         ),
         (
             "The weight matrix",
-            f"Each mark is a link from one unit to another: {model.connectivity:.0%} of those possible. The spectral "
-            f"radius only scales them; the seed draws new ones.{part}",
+            f"Each mark is a link from one unit to another. {links}{layers}{part}",
             figures.matrix_chart(network),
         ),
     )

@@ -8,23 +8,13 @@ import streamlit as st
 from windlab.errors import InputError
 from windlab.text import when
 from windlab.ui.state import visitor
+from windlab.ui.state.held_recipe import NETWORK_SETTINGS
 
 #: The choices that are made there, on some page or other.
 _MADE_THERE = (
-    *("direct", "units", "connectivity", "inputs_per_unit", "readout", "ridge", "washout", "bias", "noise", "feedback"),
-    *(
-        "seed",
-        "period",
-        "step",
-        "folds",
-        "variables",
-        "columns",
-        "wavelet",
-        "bands",
-        "band_sites",
-        "look_ahead",
-        "source",
-    ),
+    *("direct", *NETWORK_SETTINGS),
+    *("period", "step", "folds"),
+    *("variables", "columns", "wavelet", "bands", "band_sites", "look_ahead", "source"),
 )
 
 
