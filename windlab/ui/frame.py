@@ -7,7 +7,7 @@ from pathlib import Path
 import streamlit as st
 
 from windlab.text import when
-from windlab.ui.state import address_bar, browser_memory, cache, links
+from windlab.ui.state import address_bar, browser_memory, cache, links, visitor
 from windlab.ui.state.navigation import MENU, PAGES, go_to, script
 from windlab.ui.state.queues import DRAWING
 from windlab.ui.state.selection import current_data
@@ -64,7 +64,8 @@ def run_page() -> None:
     with DRAWING.turn(cache.stop_if_superseded):
         page.run()
     card.draw_if_missed()
-    credits(current_data())
+    if name != "playground" or visitor.choices().get("signal") == "wind":  # its other signals are no one's data
+        credits(current_data())
     with notices:
         link_notices.report_ignored()
     address_bar.write()
