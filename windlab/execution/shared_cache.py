@@ -10,6 +10,8 @@ from contextvars import ContextVar
 from typing import Any, Generic, TypeVar
 from weakref import WeakSet
 
+from windlab.execution.private_owner import PrivateOwner
+
 _Value = TypeVar("_Value")
 #: Whom the values that this thread makes belong to, such as a dataset. A key or a value may keep its owner alive.
 OWNER = ContextVar[Hashable]("owner", default=None)
@@ -55,6 +57,7 @@ class SharedCache(Generic[_Value]):
 
         When a whole class asks at once, one makes it and the rest wait. If its `make` raises, the next has a go.
         """
+        key = (OWNER.get(), key) if isinstance(OWNER.get(), PrivateOwner) else key
         with self._lock:
             self._lock.wait_for(lambda: key not in self._making)
             if (value := self.peek(key)) is not None:

@@ -1,12 +1,12 @@
 """A reservoir's fixed, random weights."""
 
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
 
 from windlab.arrays import Floats, frozen
+from windlab.execution.afresh import remembered
 from windlab.reservoir.spectral_radius import radius_of
 
 # One seed is split into these streams, so that changing one part of the network leaves the others as they were.
@@ -133,7 +133,7 @@ def _stream(seed: int, part: int) -> np.random.Generator:
     return np.random.default_rng([seed, part])
 
 
-@lru_cache(maxsize=16)
+@remembered(16)
 def _unit_radius_matrix(units: int, connectivity: float, seed: int, layer: int) -> Floats:
     """A sparse matrix with spectral radius 1. Cached, since the eigenvalues cost more than a slider move should."""
     rng = np.random.default_rng([seed, _RECURRENT, layer]) if layer else _stream(seed, _RECURRENT)
