@@ -17,6 +17,7 @@ from windlab.models.listed import RIVALS
 VARIANTS = [
     Ensemble(fusion="local", samples=24, best=2, units=40, windows=3, reservoirs=2),
     Ensemble(fusion="median", feedback=0.1, units=40, windows=2, reservoirs=1, ridge=5),
+    Ensemble(sites_left_out=2, units=40, windows=2, reservoirs=3),
     ESN(feedback=0.1, noise=0.01, units=50),
     ESN(readout="pseudo-inverse", units=50),
     ESN(direct=False, units=50),
@@ -45,6 +46,7 @@ VALIDATED = [
     ESN(units=40),
     ESN(units=30, feedback=0.1),
     Ensemble(units=30, windows=2, reservoirs=2),
+    Ensemble(sites_left_out=4, units=30, windows=2, reservoirs=2),
     Linear(),
     windlab.NVAR(factors=6),
     Boosting(trees=10),

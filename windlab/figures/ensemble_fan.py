@@ -44,7 +44,8 @@ def fan_chart(fans: Fans, row: int, step: str, height: int) -> go.Figure:
     times = epoch_ms(data.times[np.insert(fan.rows, 0, row) if from_now else fan.rows])
     for shown in reversed(list(STEPS)[: list(STEPS).index(step) + 1]):
         low, high = started(fan.bands[shown]).T
-        add_band(figure, times, low, high, STEPS[shown], f"rgba({_RGB[shown]}, {0.14 if shown == 'weather' else 0.35})")
+        shade = f"rgba({_RGB[shown]}, {0.14 if shown == 'weather' else 0.35})"
+        add_band(figure, times, low, high, fans.labels[shown], shade)
         if shown == step or (step, shown) == ("weather", "noise"):
             lines = started(fan.lines[shown][:, :: fan.lines[shown].shape[1] // (_MOST_LINES + 1) + 1])
             add_lines(figure, times, lines.T, f"rgba({_RGB[shown]}, {0.22 if shown == 'weather' else 0.55})")

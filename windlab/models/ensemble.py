@@ -1,8 +1,10 @@
-"""An ensemble of ESNs that differ in their weights and training windows, after Al-Dahidi et al.
+"""An ensemble of ESNs that differ in their weights, training windows and sites, after Al-Dahidi et al.
 
 A window starts in the training data's first half, is at least half as long, and is cut where that data ends. Where this
 differs from the paper:
 
+- The paper names different inputs as a third source of diversity, and does not use it. Here that is `sites_left_out`.
+  A reservoir's inputs are built from its own sites alone, so no mean, gradient or shortcut brings the others back.
 - Until a month's ranking is known, local fusion gives the global median: the ranking samples cannot also be a test.
 - The hierarchical search scores inside the first training block. The paper picks its settings on test data.
 - The search varies `feedback` for teacher scaling, and the paper's preset has none. A linear readout undoes that
@@ -18,16 +20,19 @@ from typing import ClassVar
 import numpy as np
 
 from windlab.arrays import Floats, Ints, frozen
+from windlab.data.dataset import Key
 from windlab.errors import InputError
 from windlab.execution.threads import single_threaded_blas
 from windlab.models.common.fusion import Members
+from windlab.models.common.hearing import Hearing, as_heard, dealt_sites, most_left_out, with_only
 from windlab.models.common.interface import FittedModel, Prediction
 from windlab.models.common.network import Network
-from windlab.models.common.problem import FEWEST_EXAMPLES, Problem, Split
+from windlab.models.common.problem import FEWEST_EXAMPLES, Problem, Split, input_table
 from windlab.models.esn import ESN, LOST_ECHO_STATE
 from windlab.reservoir.fast.validated_readout import ValidatedFit, penalties
 from windlab.reservoir.fast.window_readouts import WindowReadouts
 from windlab.settings import setting
+from windlab.text import counted
 
 #: The settings that only decide how trained members are fused.
 FUSION_SETTINGS = ("fusion", "best", "samples")
@@ -56,6 +61,15 @@ class Ensemble(ESN):
     )
     reservoirs: int = setting(
         5, "Reservoirs", "How many different random networks are trained on each window.", low=1, high=50, step=1
+    )
+    sites_left_out: int = setting(
+        0,
+        "Sites left out",
+        "How many of the neighbours each reservoir does not hear. Each goes without different ones, and keeps the "
+        "target and at least one neighbour.",
+        low=0,
+        high=100,
+        step=1,
     )
     fusion: str = setting(
         "weighted",
@@ -92,6 +106,16 @@ class Ensemble(ESN):
     def one_network(self) -> ESN:
         return self.member(0)
 
+    def reservoir_problems(self, problem: Problem) -> list[Problem]:
+        """For each reservoir, the problem with only the sites that it hears."""
+        dealt = dealt_sites(problem, self.sites_left_out, self.reservoirs, self.seed)
+        return [with_only(problem, sites) for sites in dealt]
+
+    def series_used(self, problem: Problem) -> list[Key]:
+        """A column that several sites share is read at only one of them, which may not be one that a member hears."""
+        narrowed = (own for own in self.reservoir_problems(problem) if own is not problem)
+        return [key for own in narrowed for key in input_table(own).series]
+
     def training_windows(self, problem: Problem, split: Split) -> Ints:
         """(first, stop) rows. One that would run past the training data is cut, and no two start alike."""
         rng, half = np.random.default_rng([self.seed, split.start]), split.start // 2
@@ -117,7 +141,9 @@ class Ensemble(ESN):
         untested = np.full((problem.training_rows, fused.shape[1]), np.nan)
         earlier = untested if members.validation is None else members.validation
         fitted = (
-            FittedEnsemble(members.networks, readouts, split.start, errors if self.fusion == "weighted" else None)
+            FittedEnsemble(
+                members.networks, readouts, split.start, errors if self.fusion == "weighted" else None, members.hearings
+            )
             for split, readouts, errors in zip(problem.splits, members.readouts, members.training_errors, strict=True)
         )
         return Prediction(
@@ -145,9 +171,19 @@ class Ensemble(ESN):
         readouts: list[list[Floats]] = [[] for _ in problem.splits]
         if self.readout == "pseudo-inverse":
             warnings.append("Members use the smallest ridge in place of the pseudo-inverse.")
+        if self.sites_left_out > (most := most_left_out(problem)):
+            warnings.append(
+                f"Each reservoir goes without {counted(most, 'site')}, not {self.sites_left_out}: it keeps the target "
+                "and at least one neighbour. Choose more input sites."
+            )
+        hearings = []
         with single_threaded_blas():
-            for reservoir in range(self.reservoirs):
-                shared = _SharedRun(self.member(reservoir), problem)
+            for reservoir, own in enumerate(self.reservoir_problems(problem)):
+                member = self.member(reservoir)
+                if own is not problem:
+                    member = _without_unheard_scales(member, problem, own)
+                    hearings.append((own.sites, input_table(own).scaling))
+                shared = _SharedRun(member, own)
                 networks.append(shared.network)
                 if shared.fit:
                     validation.append(shared.fit.predictions[: problem.training_rows, -len(problem.leads) :])
@@ -171,7 +207,23 @@ class Ensemble(ESN):
             networks,
             readouts,
             problem.restore(np.mean(validation, axis=0)) if validation else None,
+            tuple(hearings),
         )
+
+
+def _without_unheard_scales(member: ESN, whole: Problem, own: Problem) -> ESN:
+    """Without the scales of what the whole problem has and the member's own lacks. A misspelt name is still refused."""
+
+    def names(problem: Problem) -> set[str]:
+        columns = input_table(problem).columns
+        return {*problem.sites, *(column.name for column in columns), *(column.term for column in columns)}
+
+    unheard = names(whole) - names(own)
+    scales = {
+        kind: {name: factor for name, factor in getattr(member, kind) if name not in unheard}
+        for kind in ("site_scales", "band_scales", "input_scales")
+    }
+    return member.replace(**scales)
 
 
 @dataclass(frozen=True, eq=False)
@@ -184,14 +236,19 @@ class FittedEnsemble(FittedModel):
     trained_rows: int
     #: For the weighted mean, the members' training errors, (leads, members). None for the median.
     errors: Floats | None
+    #: For each network, the sites that it hears. Empty if each hears them all.
+    hearings: Sequence[Hearing] = ()
 
     @property
     def memory(self) -> int:
         return max(network.memory for network in self.networks)
 
     def predict(self, problem: Problem, rows: slice) -> Floats:
-        pairs = zip(self.networks, self.readouts, strict=True)
-        outputs = [network.outputs(problem, rows, readouts, self.trained_rows) for network, readouts in pairs]
+        heard = [as_heard(problem, hearing) for hearing in self.hearings] or [problem] * len(self.networks)
+        outputs = [
+            network.outputs(own, rows, readouts, self.trained_rows)
+            for network, own, readouts in zip(self.networks, heard, self.readouts, strict=True)
+        ]
         members = problem.restore(np.dstack(outputs), rows.start)
         if self.errors is None:
             return np.asarray(np.median(members, axis=2))

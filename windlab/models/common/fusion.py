@@ -8,6 +8,7 @@ import numpy as np
 
 from windlab.arrays import Floats, Ints
 from windlab.execution.threads import thread_map
+from windlab.models.common.hearing import Hearing
 from windlab.models.common.network import Network
 from windlab.models.common.problem import Problem
 
@@ -32,6 +33,8 @@ class Members:
     readouts: Sequence[Sequence[Floats]]
     #: With a validated ridge, the reservoirs' mean forecast in the training rows.
     validation: Floats | None = None
+    #: For each network, the sites that it hears. Empty if each hears them all.
+    hearings: Sequence[Hearing] = ()
 
     @cached_property
     def median(self) -> Floats:

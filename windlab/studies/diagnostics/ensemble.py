@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from windlab.arrays import Floats, Ints
-from windlab.evaluation.metrics import pinball, scorable
+from windlab.evaluation.metrics import pinball, scorable, score
 from windlab.evaluation.result import Result
 from windlab.models.common.fusion import Members, Ranking
 from windlab.models.ensemble import Ensemble
@@ -15,6 +15,21 @@ from windlab.studies.diagnostics.ensemble_fan import LEVELS
 
 #: The statistics below use at most about this many member forecasts, from evenly spread times.
 _MOST_VALUES = 10_000_000
+#: A reservoir's error is the mean over at most so many of its windows. Being random, these stand for all.
+_MOST_WINDOWS = 20
+
+
+@dataclass(frozen=True)
+class SpreadAndError:
+    """How far the members disagree, and how far they miss, in the series' unit."""
+
+    #: The members' standard deviation, as a root mean square over the scored times.
+    spread: float
+    #: The share of outcomes between the members' 5% and 95% quantiles.
+    held: float
+    #: The mean of the members' own RMSE, and the RMSE of their fused forecast.
+    member_rmse: float
+    fused_rmse: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +69,35 @@ class EnsembleDiagnostics:
     def _quantiles(self) -> dict[str, Floats]:
         rows = self._thinned(self.rows)
         return {"raw": np.quantile(self.forecasts(rows), LEVELS, axis=1).T, "calibrated": self.calibrated[rows]}
+
+    @property
+    def heard_sites(self) -> list[tuple[str, ...]]:
+        """For each reservoir."""
+        return [sites for sites, _ in self.members.hearings] or [self.result.problem.sites] * self.model.reservoirs
+
+    @cached_property
+    def reservoir_errors(self) -> list[float]:
+        """For each reservoir, the mean of its members' RMSE, each scored like a result."""
+        problem, windows = self.result.problem, self.model.windows
+        values = np.full((len(problem.data), 1), np.nan)
+
+        def rmse(member: int) -> float:
+            values[problem.training_rows :] = self.members.values[..., member]
+            return float(np.nanmean(score(problem, values).rmse))
+
+        sampled = range(min(windows, _MOST_WINDOWS))
+        firsts = range(0, self.model.reservoirs * windows, windows)
+        return [float(np.mean([rmse(first + window) for window in sampled])) for first in firsts]
+
+    @property
+    def spread_and_error(self) -> SpreadAndError:
+        spread = self.members.spread[self.rows - self.result.problem.training_rows, 0]
+        return SpreadAndError(
+            spread=float(np.sqrt(np.mean(np.square(spread, dtype=np.float64)))),
+            held=float(self.bands["held"]["raw"]),
+            member_rmse=float(np.mean(self.reservoir_errors)),
+            fused_rmse=self.result.rmse,
+        )
 
     @cached_property
     def rankings(self) -> list[Ranking]:

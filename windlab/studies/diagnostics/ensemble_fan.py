@@ -12,6 +12,7 @@ from windlab.errors import InputError
 from windlab.evaluation.metrics import scorable
 from windlab.evaluation.result import Result
 from windlab.models.common.fusion import Members
+from windlab.models.common.hearing import as_heard
 from windlab.models.common.problem import Problem, scaling_of
 
 #: Each step adds a source of spread to those before it.
@@ -21,6 +22,11 @@ _MOST_LEADS, _MOST_ROWS, _MOST_VALUES = 12, 12_000, 25 * 10**6
 #: The noisy run has about so many members, and each reservoir hears so many draws of the noise.
 _NOISY_MEMBERS, _DRAWS = 60, 2
 _PATHS = 60
+
+
+def step_labels(sites_differ: bool) -> dict[str, str]:
+    """`STEPS`. A reservoir keeps its sites for all its windows, so any that differ do so from the first step."""
+    return STEPS | {"weights": "Weights and sites"} if sites_differ else STEPS
 
 
 def fan_problem(problem: Problem, members: int) -> Problem:
@@ -46,13 +52,15 @@ def noisy_forecasts(members: Members, noise: float) -> Floats:
     stretch, rng, parts = data.rows(first, len(data)), np.random.default_rng(0), []
     windows = min(members.windows.shape[1], max(1, _NOISY_MEMBERS // len(members.networks)))
     sizes = {key: noise * pd.Series(data.series(*key)[: split.start]).std() for key in data.readings if key[1] in names}
-    for network, readouts in zip(members.networks, members.readouts[0], strict=True):
+    for number, (network, readouts) in enumerate(zip(members.networks, members.readouts[0], strict=True)):
         for some in np.array_split(np.arange(windows), min(windows, _DRAWS)):
             readings = {key: stretch.series(*key) for key in stretch.readings}
             readings |= {
                 key: readings[key] + size * rng.standard_normal(len(stretch)) for key, size in sizes.items() if size > 0
             }
             noisy = replace(problem.on_new_data(replace(stretch, readings=readings, flags={})), scaling=scaling)
+            if members.hearings:
+                noisy = as_heard(noisy, members.hearings[number])
             outputs = network.outputs(noisy, slice(split.start - first, len(stretch)), readouts[..., some], split.start)
             parts.append(problem.restore(outputs, split.start).astype(np.float32))
     return np.dstack(parts)
@@ -84,6 +92,10 @@ class Fans:
     @property
     def problem(self) -> Problem:
         return self.members.problem
+
+    @property
+    def labels(self) -> dict[str, str]:
+        return step_labels(sites_differ=bool(self.members.hearings))
 
     @cached_property
     def issue_rows(self) -> range:
