@@ -16,6 +16,7 @@ from windlab.cli.output_files import write_exports
 from windlab.errors import InputError
 from windlab.evaluation.experiment import Recipe
 from windlab.evaluation.result import backtest as run_backtest
+from windlab.evaluation.tolerance import checked_tolerance
 from windlab.execution.progress import progress_bar
 from windlab.exports import EXPORTS
 from windlab.studies.many_targets import many_targets
@@ -31,6 +32,10 @@ def backtest(
         str | None,
         typer.Option(metavar="all|A,B", help="One backtest for each of these sites. Add 'total' for their sum."),
     ] = None,
+    tolerance: Annotated[
+        float | None,
+        typer.Option(metavar="X", help="Count the forecasts that miss by no more than this, in the series' own unit."),
+    ] = None,
     scheduler: options.Scheduler = None,
     as_json: options.Json = False,
     forecasts: options.ForecastsFile = None,
@@ -42,17 +47,21 @@ def backtest(
     if targets:
         if recipe.task.target or forecasts or experiment or script or report:
             raise InputError("--targets gives a table of scores. For one site's files, use --target in its place.")
+        if tolerance is not None:
+            raise InputError("--tolerance is for one site's scores. Use --target in place of --targets.")
         _print_targets(many_targets(data, recipe, targets, scheduler), as_json)
         return
     if scheduler:
         raise InputError("--scheduler shares out the sites of --targets. Give that too.")
+    asked = recipe.resolve(data)
+    tolerance = checked_tolerance(asked.problem, tolerance)  # a bad one is refused before any training
     with progress_bar():
-        result = run_backtest(recipe.resolve(data))
+        result = run_backtest(asked)
     write_exports(EXPORTS, result, forecasts=forecasts, experiment=experiment, script=script, report=report)
     if as_json:
-        print_json(result.summary())
+        print_json(result.summary(tolerance))
     else:
-        print_scores(result)
+        print_scores(result, tolerance)
 
 
 def _print_targets(table: pd.DataFrame, as_json: bool) -> None:
@@ -77,7 +86,7 @@ def _print_targets(table: pd.DataFrame, as_json: bool) -> None:
     print_warnings([*warnings, *failures], notes)
 
 
-def print_scores(result: windlab.Result) -> None:
+def print_scores(result: windlab.Result, tolerance: float | None = None) -> None:
     problem, summary = result.problem, result.summary()
     data, sites = problem.data, listing(problem.sites) if result.model.uses_sites else "its own past"
     last = data.times[last_reading(problem.observed)]  # weather runs may go on past it
@@ -100,5 +109,6 @@ def print_scores(result: windlab.Result) -> None:
             f"Performance index (mean MAE gain over persistence): {result.performance_index:+.1%}; "
             f"the reference model's: {result.reference.performance_index:+.1%}."
         )
+    typer.echo(result.tolerance_sentence(tolerance))
     typer.echo(result.band_sentence())
     print_warnings(result.warnings, result.notes)

@@ -52,12 +52,13 @@ def contributions(fitted: FittedModel, problem: Problem, row: int, usual: Mappin
         changed = replace(data, readings=real | {keys[at]: steady[keys[at]] for at in held}, flags={})
         return fitted.predict(replace(problem, data=changed), slice(row, row + 1)).ravel()
 
-    baseline, whole = forecast(range(len(keys))), forecast(())
+    whole = forecast(())
+    baseline = whole + problem.difference(forecast(range(len(keys))), whole)  # an angle within half a turn of it
     drawn = [rng.permutation(len(keys)).tolist() for _ in range(min(len(keys), max(1, _FORECASTS // (2 * len(keys)))))]
     shares = np.zeros((len(keys), len(problem.leads)))
     for order in (*drawn, *(order[::-1] for order in drawn)):
         steps = [baseline, *(forecast(order[count:]) for count in range(1, len(keys))), whole]
-        shares[order] += np.diff(steps, axis=0) / (2 * len(drawn))
+        shares[order] += np.diff(problem.difference(np.array(steps), whole), axis=0) / (2 * len(drawn))
     rows = [
         (lead, *key, float(share))
         for lead, start, own in zip(problem.leads, baseline, shares.T, strict=True)

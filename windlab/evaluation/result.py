@@ -9,17 +9,20 @@ import numpy as np
 import pandas as pd
 
 from windlab.answer import Answer
-from windlab.arrays import Floats, Ints, Mask
+from windlab.arrays import Floats, Ints, Mask, frozen
 from windlab.data.dataset import Dataset
 from windlab.errors import InputError
 from windlab.evaluation import caps, tuning
 from windlab.evaluation.band_scores import BandScores, mean_over_leads
 from windlab.evaluation.distribution import Distribution
 from windlab.evaluation.experiment import Experiment
+from windlab.evaluation.flattening import Flattening, stretched_values
 from windlab.evaluation.forecast_table import NO_QUANTILES, USUAL_LEVELS, forecast_table, with_quantiles
 from windlab.evaluation.metrics import Scores, score, why_unscored
+from windlab.evaluation.misses import USUAL_COUNT, distinct_worst
 from windlab.evaluation.schedule import Schedule
 from windlab.evaluation.task import Task
+from windlab.evaluation.tolerance import checked_tolerance, in_words, share_within, usual_tolerance
 from windlab.models.common.interface import Model, Prediction
 from windlab.models.common.problem import Problem
 from windlab.models.common.reference import Reference
@@ -258,6 +261,53 @@ class Result(Answer):
         leads, forecasts = np.array(problem.leads)[columns], self.prediction.values[rows, columns]
         return forecast_table(problem, rows, leads, forecasts, with_outcomes=True)
 
+    @cached_property
+    def misses(self) -> Floats:
+        """Forecast minus observed, for each row of `forecasts`. A direction's goes the shorter way round."""
+        problem, (rows, columns) = self.problem, self._asked_cells()
+        observed = problem.observed[rows + np.array(problem.leads)[columns]]
+        return frozen(problem.difference(self.prediction.values[rows, columns], observed))
+
+    def worst_misses(self, count: int = USUAL_COUNT) -> pd.DataFrame:
+        """The rows of `point_forecasts` that missed most, worst first, with `miss` and `persistence_miss`.
+
+        Each is from a different event: a storm that spoils ten forecasts in a row is listed once.
+        """
+        problem, (rows, columns) = self.problem, self._asked_cells()
+        leads = np.array(problem.leads)[columns]
+        worst = distinct_worst(problem, rows + leads, self.misses, count)
+        rows, columns, leads = rows[worst], columns[worst], leads[worst]
+        table = forecast_table(problem, rows, leads, self.prediction.values[rows, columns], with_outcomes=True)
+        persistence_miss = problem.difference(problem.observed[rows], problem.observed[rows + leads])
+        return table.assign(miss=self.misses[worst], persistence_miss=persistence_miss)
+
+    def flattening(self, stretch: float = 1.0) -> Flattening:
+        """How far the forecasts swing beside the readings, and their error, once they are `stretched`."""
+        values = stretched_values(self.problem, self.prediction.values, stretch)
+        return Flattening.of(self.problem, values, *self._asked_cells(), stretch)
+
+    def stretched(self, stretch: float) -> pd.DataFrame:
+        """`point_forecasts`, each moved so many times as far from its training rows' mean, within what is possible."""
+        values = stretched_values(self.problem, self.prediction.values, stretch)
+        return self.point_forecasts().assign(forecast=values[self._asked_cells()])
+
+    @property
+    def usual_tolerance(self) -> float:
+        """What counts as close enough unless a tolerance is given, in the series' own unit."""
+        return usual_tolerance(self.problem)
+
+    def share_within(self, tolerance: float | None = None) -> float:
+        """The share of all its forecasts that missed by no more than this. Compare `persistence.share_within`."""
+        return share_within(self.problem, self.misses, checked_tolerance(self.problem, tolerance))
+
+    def tolerance_sentence(self, tolerance: float | None = None) -> str:
+        tolerance = checked_tolerance(self.problem, tolerance)
+        ours, theirs = self.share_within(tolerance), self.persistence.share_within(tolerance)
+        return (
+            f"{ours:.1%} of the forecasts were within {in_words(tolerance, self.unit)} of the reading, against "
+            f"{theirs:.1%} for persistence."
+        )
+
     @property
     def table(self) -> pd.DataFrame:
         """A row for each lead: the scores of `by_lead`, beside the baselines' NRMSE."""
@@ -300,8 +350,8 @@ class Result(Answer):
         """Everything that decided this result, apart from the data."""
         return self.experiment.settings(folds=len(self.problem.splits) + 1)
 
-    def summary(self) -> dict[str, Any]:
-        """What `windlab backtest --json` prints."""
+    def summary(self, tolerance: float | None = None) -> dict[str, Any]:
+        """What `windlab backtest --json` prints. The tolerance is that of `share_within`."""
         return {
             "nrmse": self.nrmse,
             "persistence_nrmse": self.persistence_nrmse,
@@ -312,6 +362,9 @@ class Result(Answer):
             "mae": self.mae,
             "persistence_mae": self.persistence.mae,
             **self._band_summary(),
+            "tolerance": checked_tolerance(self.problem, tolerance),
+            "share_within": self.share_within(tolerance),
+            "persistence_share_within": self.persistence.share_within(tolerance),
             "unit": self.problem.data.unit(self.problem.variable),
             "count": int(self.scores.count.sum()),
             "looks_ahead": self.looks_ahead,
