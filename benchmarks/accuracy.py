@@ -19,7 +19,8 @@ from windlab.evaluation.experiment import Experiment, Recipe
 from windlab.evaluation.result import backtest
 from windlab.evaluation.task import Task
 from windlab.models.presets import NETWORK_ALONE
-from windlab.studies.comparison import USUAL, Comparison
+from windlab.studies.comparison.comparison import Comparison
+from windlab.studies.comparison.contenders import USUAL
 
 YEAR_2024: dict[str, Any] = {"test_from": "2024-01-01", "end": "2024-12-31"}
 

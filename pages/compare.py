@@ -7,7 +7,7 @@ import streamlit as st
 from windlab.data.total.members import has_total
 from windlab.evaluation.experiment import Recipe
 from windlab.hints import without_advice
-from windlab.studies.comparison import FOLDS, usual_leads
+from windlab.studies.comparison.contenders import FOLDS, usual_leads
 from windlab.studies.vendors.matches import shared_leads
 from windlab.text import listing, when
 from windlab.ui import frame

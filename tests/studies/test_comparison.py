@@ -24,7 +24,9 @@ from windlab.models.common.interface import Model, Prediction
 from windlab.models.listed import MODELS
 from windlab.models.logistic_reservoir import LogisticReservoir
 from windlab.reservoir.weights import make_reservoir
-from windlab.studies.comparison import Comparison, try_model, usual_leads
+from windlab.studies.comparison.comparison import Comparison
+from windlab.studies.comparison.contenders import usual_leads
+from windlab.studies.comparison.entry import try_model
 from windlab.studies.errors_by_condition import errors_by_condition
 from windlab.studies.reservoir_vs_mlp import day_ahead_power_task, reservoir_vs_mlp
 

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from windlab.data.loading import Source
     from windlab.data.reading.tables.frames import Frame
     from windlab.market.market import Market
-    from windlab.studies.comparison import Comparison
+    from windlab.studies.comparison.comparison import Comparison
     from windlab.studies.feature_selection.results import Study
     from windlab.studies.free_run.runs import FreeRunResult
     from windlab.studies.free_run.settings import FreeRun
@@ -43,25 +43,44 @@ def power_curve(data: Data, site: str | None = None) -> PowerCurve:
 
 
 def compare(
-    data: Data, models: str | Model | Iterable[str | Model] | None = None, **options: Unpack[Options]
+    data: Data,
+    models: str | Model | Iterable[str | Model] | Mapping[str, str | Model] | None = None,
+    *,
+    seeds: int | None = None,
+    targets: str | Sequence[str] | None = None,
+    scheduler: str | None = None,
+    **options: Unpack[Options],
 ) -> Comparison:
-    """Score several models, by name or as objects, and the baselines, on the same times.
+    """Score several models and the baselines on the same times, and say which differences are more than luck.
 
     All that take inputs get the same. By default: linear, the ESN, boosting and the blend, on 4 folds with leads up to
-    a day.
+    a day. A difference counts only if it stands out from both the weather's luck and the seeds'.
+
+    Args:
+        data: As in `backtest`.
+        models: Names such as "esn", objects, or a dict of them whose keys become the table's labels.
+        seeds: How many seeds each random model is run with, from its own on. By default 5, and fewer for slow models.
+            A model with no seed runs once.
+        targets: "all", "a,b" or a list of sites, in place of one `target`. The scores are the means over them.
+        scheduler: The address of a Dask scheduler. Without one, the work is shared out over this computer's cores.
 
     >>> import windlab
-    >>> found = windlab.compare("la-haute-borne", ["linear", windlab.ESN(units=50)], lead="1h", end="2014-02-28")
-    >>> sorted(found.table["model"])
-    ['esn', 'linear', 'persistence', 'reference']
+    >>> models = {"a line": "linear", "a small network": windlab.ESN(units=50)}
+    >>> found = windlab.compare("la-haute-borne", models, lead="1h", end="2014-02-28")
+    >>> sorted(found.table["label"])
+    ['Persistence', 'Reference model', 'a line', 'a small network']
     """
     from windlab.execution.progress import progress_bar
-    from windlab.studies.comparison import compare, contenders, models_named
+    from windlab.studies.comparison.contenders import contenders, named_models
+    from windlab.studies.comparison.plan import Plan
+    from windlab.studies.comparison.running import compare
+    from windlab.studies.comparison.seeds import check_seeds
 
-    wanted = models_named(models) if isinstance(models, str) else [models] if isinstance(models, Model) else models
-    rivals = contenders(as_dataset(data), as_recipe(None, options), wanted)
+    check_seeds(seeds)  # before the data is read, which may take a while
+    wanted, recipe = named_models(models), as_recipe(None, options)
+    plan = Plan(contenders(as_dataset(data), recipe, wanted, targets), seeds)
     with progress_bar() as tell:
-        return compare(rivals, progress=lambda share, rival, done: tell(share, rival.model.title))
+        return compare(plan, scheduler=scheduler, tell=tell)
 
 
 def whatif(
@@ -135,8 +154,10 @@ def sites(data: Data, model: Model | str | None = None, **options: Unpack[Option
     return site_worths(with_neighbours(as_dataset(data), as_recipe(model, options)))
 
 
-def study(data: Data, *, quick: bool = False, **options: Unpack[Period]) -> Study:
+def study(data: Data, *, quick: bool = False, scheduler: str | None = None, **options: Unpack[Period]) -> Study:
     """De Jong's study of which variables, neighbours and wavelet bands help. A full one takes minutes, and resumes.
+
+    It runs on this computer's cores, or on those of a Dask `scheduler`.
 
     >>> import windlab
     >>> "speed" in windlab.study("la-haute-borne", quick=True).summary()["selected_variables"]
@@ -151,7 +172,7 @@ def study(data: Data, *, quick: bool = False, **options: Unpack[Period]) -> Stud
 
     data, task = as_dataset(data), as_recipe(None, options).task
     plan, store = (QUICK, JobStore()) if quick else (Plan(), JobStore.on_disk())
-    with Workers(data, store, serial=plan.small) as workers, progress_bar() as tell:
+    with Workers(data, store, scheduler=scheduler, serial=plan.small) as workers, progress_bar() as tell:
         return run_study(data, task, plan, workers, lambda so_far: tell(so_far.share_done, STAGES[so_far.progress[0]]))
 
 

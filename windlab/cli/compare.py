@@ -8,8 +8,9 @@ import typer
 import windlab
 from windlab.cli import options
 from windlab.cli.model_options import TUNED_HELP
+from windlab.cli.named_model import EXAMPLE, named_model
 from windlab.cli.options import reads_data
-from windlab.cli.output import number, print_json, print_table, print_warnings
+from windlab.cli.output import print_json, print_table, print_warnings
 from windlab.cli.output_files import OutputFile
 from windlab.data.loading import named_files
 from windlab.errors import InputError
@@ -21,13 +22,19 @@ from windlab.features.inputs import Inputs
 from windlab.models.listed import RIVALS
 from windlab.spreadsheet import csv_text
 from windlab.studies import reservoir_vs_mlp
-from windlab.studies.comparison import USUAL, Comparison, contenders, models_named
-from windlab.studies.comparison import compare as run_comparison
+from windlab.studies.comparison.comparison import Comparison
+from windlab.studies.comparison.contenders import USUAL, contenders, named_models
+from windlab.studies.comparison.plan import Plan
+from windlab.studies.comparison.running import compare as run_comparison
+from windlab.studies.comparison.seeds import USUAL_SEEDS
 from windlab.studies.errors_by_condition import condition_records, errors_by_condition
 from windlab.studies.vendors.matches import all_matched, joined, shared_leads
 from windlab.text import BLEND_ADVICE, SIMULATED, listing, p_value
 
 _MODELS_HELP = f"'all', or some of: {listing(RIVALS)}. By default: {listing(USUAL)}."
+_MODEL_HELP = f'A model under a name of your own, with its settings: "{EXAMPLE}". May be repeated.'
+_SEEDS_HELP = f"Run each random model with this many seeds. By default {USUAL_SEEDS}, and fewer for slow models."
+_TARGETS_HELP = "Compare at each of these sites, and test the mean over them."
 _LAGS_HELP = "Instead, run Aguiar and Valença's reservoir against their MLP, with this many inputs (7, 24 or 48)."
 
 
@@ -39,6 +46,10 @@ def compare(
     task: Task,
     read: dict[str, Any],
     models: Annotated[str | None, typer.Option(metavar="all|A,B", help=_MODELS_HELP)] = None,
+    named: Annotated[list[str] | None, typer.Option("--model", metavar="'NAME: MODEL A=1'", help=_MODEL_HELP)] = None,
+    seeds: Annotated[int | None, typer.Option(metavar="N", help=_SEEDS_HELP)] = None,
+    targets: Annotated[str | None, typer.Option(metavar="all|A,B", help=_TARGETS_HELP)] = None,
+    scheduler: options.Scheduler = None,
     source: Annotated[str | None, options.flag(Inputs, "source", metavar="both")] = None,
     tuned: Annotated[bool, typer.Option("--tuned", help=TUNED_HELP)] = False,
     against: Annotated[list[Path] | None, typer.Option(metavar="FILE", help=options.AGAINST_HELP)] = None,
@@ -48,16 +59,20 @@ def compare(
 ) -> None:
     """Score the models on the same times, and say which to use at each lead. By default: 4 folds, leads up to a day."""
     if lags is not None:
-        if models or csv or tuned or source or against or task.model_fields_set - {"target", "start", "end"}:
+        others = (models, named, seeds is not None, targets, scheduler, csv, tuned, source, against)
+        if any(others) or task.model_fields_set - {"target", "start", "end"}:
             raise InputError("--reservoir-vs-mlp follows its paper. It takes only --target, --start, --end and --json.")
         _print_reservoir_vs_mlp(period(data, task), task.target, lags, as_json)
         return
+    if against and targets:
+        raise InputError("The forecasts of --against are for one site. Give --target in place of --targets.")
+    wanted = [*named_models(models), *map(named_model, named or [])]
     matches = all_matched(data, task, named_files(against or []), read)
     task = task.replace(lead=shared_leads(matches)) if matches else task
     recipe = Recipe(task=task, inputs=Inputs(source=source), tuned=tuned)
-    rivals = contenders(data, recipe, None if models is None else models_named(models))
+    plan = Plan(contenders(data, recipe, wanted, targets), seeds)
     with progress_bar() as tell:
-        comparison = run_comparison(rivals, progress=lambda share, rival, done: tell(share, rival.model.label))
+        comparison = run_comparison(plan, scheduler=scheduler, tell=tell)
     comparison = joined(comparison, matches) if matches else comparison
     if csv:
         csv.write(csv_text(comparison.table))
@@ -69,34 +84,21 @@ def compare(
 
 def _print_comparison(comparison: Comparison) -> None:
     problem = comparison.problem
-    power = problem.variable == "power"
     tested = f"{problem.data.times[problem.training_rows]:%Y-%m-%d} to {problem.data.end:%Y-%m-%d}"
-    typer.echo(
-        f"{problem.variable.capitalize()} at {problem.target} ({problem.data.unit(problem.variable)}), {tested}."
-    )
-    for lead in problem.leads:
-        typer.echo(f"\n{comparison.recommendation(lead)}")
-        rows = [
-            (
-                f"{scores['model']}{'' if scores['beaten_by'] else ' *'}",
-                number(scores["nrmse"]),
-                f"{100 * scores['skill']:.1f} ({100 * scores['skill_low']:.1f} to {100 * scores['skill_high']:.1f})",
-                *(f"{scores[name]:.3g}" if power else number(scores[name]) for name in ("mae", "bias")),
-                *(f"{scores[name]:.1%}" for name in ("mape", "nmae")[: 1 + power]),
-                f"{scores['seconds']:.1f}",
-            )
-            for scores in comparison.at(lead).to_dict("records")
-        ]
-        print_table(
-            ("Model", "NRMSE", "Gain % (95%)", "MAE", "Bias", "MAPE", *(["NMAE"] if power else []), "Secs"), rows
-        )
-    typer.echo("* No other model is significantly better (Diebold-Mariano).")
-    if len(problem.leads) > 1:
-        typer.echo("For errors by wind speed, direction, hour and ramp, give one --lead, or --json.")
-    else:
+    where = listing(comparison.targets)
+    typer.echo(f"{problem.variable.capitalize()} at {where} ({problem.data.unit(problem.variable)}), {tested}.")
+    is_one_lead = len(problem.leads) == 1
+    typer.echo(comparison.recommendation(problem.leads[0]) if is_one_lead else comparison.sentence())
+    print_table(tuple(comparison.compact.columns), comparison.compact.to_numpy().tolist())
+    typer.echo(comparison.compact_key)
+    if is_one_lead:
         for condition, table in errors_by_condition(comparison, problem.leads[0]).items():
             rows = [(str(group), *(f"{error:.3g}" for error in errors)) for group, errors in table.iterrows()]
-            print_table((f"MAE by {condition}", *table), rows)
+            print_table((f"MAE by {condition}", *(comparison.short_names[str(name)] for name in table)), rows)
+    else:
+        typer.echo(
+            "For intervals, MAE, and errors by wind speed, direction, hour and ramp, give one --lead, or --json."
+        )
     if comparison.blend_suffices:
         typer.echo(BLEND_ADVICE + " (--model blend)")
     print_warnings(comparison.warnings, comparison.notes)

@@ -16,6 +16,8 @@ from windlab.data.loading import named_files
 from windlab.evaluation.experiment import Recipe
 from windlab.exports.trial import trial_report, trial_rows
 from windlab.market.market import Market
+from windlab.studies.comparison.compact import compact_table
+from windlab.studies.comparison.comparison import Comparison
 from windlab.studies.vendors.score import VendorScore, score_files
 from windlab.text import duration, p_value
 
@@ -51,25 +53,31 @@ def score(
     if len(against) == 1:
         _print_over_time(found)
     if found.comparison and len(against) == 1:
-        typer.echo(
-            "\nOn the times that all share, from "
-            f"{problem.data.times[found.comparison.problem.training_rows]:%Y-%m-%d}:"
-        )
-        rows = [
-            (
-                duration(scores["lead"] * problem.data.step),
-                scores["label"],
-                number(scores["nrmse"]),
-                f"{scores['skill']:+.1%}",
-                f"Behind {found.comparison.labels[scores['beaten_by']]}"
-                if scores["beaten_by"]
-                else "Not clearly beaten",
-                p_value(scores["p_against_best"]),
-            )
-            for scores in found.comparison.table.to_dict("records")
-        ]
-        print_table(("Lead", "Forecast", "NRMSE", "Gain", "Diebold-Mariano", "Against the best"), rows)
+        _print_beside_models(found.comparison)
     print_warnings(found.warnings, found.notes)
+
+
+def _print_beside_models(comparison: Comparison) -> None:
+    """A day-ahead file has a hundred leads or more, so several leads get one row a model."""
+    problem = comparison.problem
+    typer.echo(f"\nOn the times that all share, from {problem.data.times[problem.training_rows]:%Y-%m-%d}:")
+    if len(problem.leads) > 1:
+        table = compact_table(comparison.table, comparison.labels, problem.data.step).drop(columns="Secs")
+        print_table(tuple(table.columns), table.to_numpy().tolist())
+        typer.echo(f"{comparison.compact_key} --json gives every lead.")
+        return
+    rows = [
+        (
+            duration(scores["lead"] * problem.data.step),
+            scores["label"],
+            number(scores["nrmse"]),
+            f"{scores['skill']:+.1%}",
+            f"Behind {comparison.labels[scores['beaten_by']]}" if scores["beaten_by"] else "Not clearly beaten",
+            p_value(scores["p_against_best"]),
+        )
+        for scores in comparison.table.to_dict("records")
+    ]
+    print_table(("Lead", "Forecast", "NRMSE", "Gain", "Beyond luck", "Against the best"), rows)
 
 
 def _print_over_time(found: VendorScore) -> None:

@@ -29,6 +29,42 @@ class Difference:
     lags: int
 
 
+@dataclass(frozen=True)
+class Luck:
+    """How far chance may move an estimate: its variance, and the degrees of freedom that the variance rests on."""
+
+    variance: float
+    freedom: float
+
+    def __add__(self, other: Luck) -> Luck:
+        """Two independent kinds of luck together, with Welch and Satterthwaite's degrees of freedom."""
+        variance = self.variance + other.variance
+        doubt = sum((luck.variance / variance) ** 2 / luck.freedom for luck in (self, other)) if variance else 0
+        return Luck(variance, 1 / doubt if doubt else np.inf)
+
+    @property
+    def margin(self) -> float:
+        """Half the width of the 95% interval."""
+        return float(np.sqrt(self.variance) * scipy.stats.t.isf(LEVEL / 2, self.freedom))
+
+    def p_value(self, difference: float) -> float:
+        """Two-sided: how often it would give so large a difference."""
+        if not self.variance:
+            return 1.0
+        return float(2 * scipy.stats.t.sf(abs(difference) / np.sqrt(self.variance), self.freedom))
+
+
+def weather_luck(terms: Floats, overlap: int) -> Luck:
+    """The luck in the sum of terms that follow one another in time."""
+    error, _, freedom, widening = _standard_error(terms, overlap)
+    return Luck((error * widening) ** 2, freedom)
+
+
+def p_value_against(difference: float, weather: Luck, *seeds: Luck) -> float:
+    """The p-value against all the kinds of luck together. It is never less than that against the weather's alone."""
+    return max(weather.p_value(difference), sum(seeds, weather).p_value(difference))
+
+
 def diebold_mariano(first_errors: Floats, second_errors: Floats, lead: int) -> Difference:
     """Test whether two forecasts of the same stamps have the same mean squared error."""
     loss = np.asarray(first_errors, dtype=np.float64) ** 2 - np.asarray(second_errors, dtype=np.float64) ** 2
@@ -46,11 +82,10 @@ def loss_difference(loss: Floats, overlap: int = 0) -> Difference:
 
 def margin(terms: Floats, overlap: int) -> float:
     """Half the width of the 95% interval for the terms' sum."""
-    error, _, freedom, widening = _standard_error(terms, overlap)
-    return float(error * widening * scipy.stats.t.isf(LEVEL / 2, freedom))
+    return weather_luck(terms, overlap).margin
 
 
-def _overlap(issue_rows: Ints, lead: int) -> int:
+def overlap_of(issue_rows: Ints, lead: int) -> int:
     """How many later forecasts are issued before one's outcome is known. On a daily schedule that is one or two."""
     spacing = int(np.median(np.diff(issue_rows))) if len(issue_rows) > 1 else 1
     return (lead - 1) // spacing
@@ -113,14 +148,16 @@ class WeightedErrors:
 
     def versus(self, other: WeightedErrors) -> Difference:
         """Diebold and Mariano's test."""
-        return loss_difference(self.differences(other), _overlap(self.rows, self.lead))
+        return loss_difference(self.differences(other), overlap_of(self.rows, self.lead))
 
     def gain_margin(self, baseline: WeightedErrors) -> float:
         """Half the width of the 95% interval for the gain over the baseline, by the delta method."""
         ours, theirs = self.terms, baseline.terms
         if not theirs.any():
             return 0.0
-        return margin((ours - ours.sum() / theirs.sum() * theirs) / (2 * theirs.sum()), _overlap(self.rows, self.lead))
+        return margin(
+            (ours - ours.sum() / theirs.sum() * theirs) / (2 * theirs.sum()), overlap_of(self.rows, self.lead)
+        )
 
 
 def nrmse_margin(ours: Result, theirs: Result) -> float:
@@ -131,4 +168,4 @@ def nrmse_margin(ours: Result, theirs: Result) -> float:
         first, second = WeightedErrors.of(ours, lead), WeightedErrors.of(theirs, lead)
         terms[first.rows] += first.differences(second) / len(problem.leads)
         scored[first.rows] = True
-    return margin(terms[scored], _overlap(np.flatnonzero(scored), problem.leads[-1]))
+    return margin(terms[scored], overlap_of(np.flatnonzero(scored), problem.leads[-1]))

@@ -1,11 +1,14 @@
 """A Dask cluster as joblib's backend. Importing this needs the `dask` extra."""
 
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 from uuid import uuid4
 
+import cloudpickle  # type: ignore[import-untyped]
 from distributed import Client, WorkerPlugin, get_worker
 from joblib import parallel_config
 
@@ -61,3 +64,27 @@ def on_cluster(address: str, data: object) -> Iterator[OnWorker]:
                 yield OnWorker(name, data)
         finally:
             client.unregister_worker_plugin(name)
+
+
+def with_its_code(value: object) -> bytes:
+    """Pickled so that a worker can load it, even if its class is from a notebook, a script or a file beside one.
+
+    The workers must have any installed package that it uses.
+    """
+    modules = [sys.modules.get(kind.__module__) for kind in type(value).__mro__]
+    loose = {module for module in modules if module and _is_loose_file(module.__name__, vars(module).get("__file__"))}
+    loose = {module for module in loose if module.__name__ not in cloudpickle.list_registry_pickle_by_value()}
+    for module in loose:
+        cloudpickle.register_pickle_by_value(module)
+    try:
+        return bytes(cloudpickle.dumps(value))
+    finally:
+        for module in loose:
+            cloudpickle.unregister_pickle_by_value(module)
+
+
+def _is_loose_file(name: str, file: str | None) -> bool:
+    """Whether a module is neither Python's, nor windlab's, nor from an installed package."""
+    if file is None or name.partition(".")[0] in {"windlab", *sys.stdlib_module_names}:
+        return False
+    return not {"site-packages", "dist-packages"} & set(Path(file).parts)

@@ -1,12 +1,12 @@
 """Running many jobs on one dataset through joblib: on this computer's cores, or on a Dask cluster."""
 
 import hashlib
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, nullcontext
 from importlib.metadata import version
 from importlib.util import find_spec
 from types import TracebackType
-from typing import Any, Protocol, Self
+from typing import Any, Protocol, Self, TypeVar
 from warnings import filterwarnings
 
 from joblib import Parallel, cpu_count, delayed
@@ -15,6 +15,8 @@ from windlab.errors import InputError
 from windlab.execution.job_store import Arrays, JobStore
 from windlab.execution.threads import single_threaded_blas, stoppable
 
+_Key = TypeVar("_Key")
+_Found = TypeVar("_Found")
 #: NumPy's work leaves the interpreter free, so threads do as well as processes, and they share the data.
 _MOST_THREADS = 8
 
@@ -79,14 +81,15 @@ class Workers:
         keys = [hashlib.sha256(f"{self._identity} {job!r}".encode()).hexdigest() for job in jobs]
         todo = {key: job for key, job in zip(keys, jobs, strict=True) if key not in self.store}
         self.recalled += len(jobs) - len(todo)
-        with closing(self._compute(todo)) as finished:
+        with closing(self.as_finished(todo)) as finished:
             for key in keys:
                 while (found := self.store.get(key)) is None:
                     self.store.put(*next(finished))
                     self.computed += 1
                 yield found
 
-    def _compute(self, todo: dict[str, Job]) -> Generator[tuple[str, Arrays], None, None]:
+    def as_finished(self, todo: Mapping[_Key, Callable[[Any], _Found]]) -> Generator[tuple[_Key, _Found], None, None]:
+        """Each job's key and result, as it ends. Nothing is stored or recalled, so a result may be large."""
         if self.recall_only:
             raise NotDoneError
         threads = -1 if self.scheduler else 1 if self.serial else min(cpu_count(), _MOST_THREADS)
@@ -98,8 +101,8 @@ class Workers:
 
 
 def _work(
-    fetch: Callable[[], Shared], key: str, job: Job, give_way: Callable[[], object] | None
-) -> tuple[str, Arrays | InputError]:
+    fetch: Callable[[], Shared], key: _Key, job: Callable[[Any], _Found], give_way: Callable[[], object] | None
+) -> tuple[_Key, _Found | InputError]:
     try:
         with single_threaded_blas(), stoppable(give_way) if give_way else nullcontext():
             return key, job(fetch())

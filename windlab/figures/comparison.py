@@ -1,13 +1,17 @@
 """Figures of several models' gain by lead, and of their errors by weather."""
 
+from itertools import cycle
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
 from windlab.evaluation.metrics import capacity
 from windlab.figures.forecast import lead_axis
-from windlab.figures.theme import finish, model_line, model_marker, plain
-from windlab.studies.comparison import Comparison
+from windlab.figures.theme import GREY, SERIES, finish, model_line, model_marker, plain
+from windlab.studies.comparison.compact import spread_out
+from windlab.studies.comparison.comparison import Comparison
 from windlab.studies.reservoir_vs_mlp import ReservoirVsMLP
 from windlab.text import duration
 
@@ -19,26 +23,74 @@ _CONDITIONS = {
 }
 #: A model that does far worse than persistence must not flatten the others.
 _LOWEST_GAIN = -15
+#: The models stand side by side over this share of the gap between two leads, so that their intervals do not hide.
+_LEAD_WIDTH = 0.5
+#: More labels along the axis of leads would run into each other.
+_MOST_TICKS = 12
+_SPARE_COLOURS = [*(colour for colour in SERIES if colour != GREY), "#7B4FD0", "#99662B"]
+_SPARE_SYMBOLS = ("hexagon", "triangle-left", "pentagon", "triangle-right", "hourglass")
+
+
+def _styles(comparison: Comparison) -> dict[str, tuple[dict[str, Any], dict[str, Any]]]:
+    """Each model's line and marker. A second of one kind, or a user's own, takes a colour that no other here has."""
+    styles = {name: (model_line(name), model_marker(name)) for name in comparison.named}
+    used = {line["color"] for line, _ in styles.values()}
+    colours = cycle([colour for colour in _SPARE_COLOURS if colour not in used] or _SPARE_COLOURS)
+    unstyled = [name for name, (line, _) in styles.items() if line["color"] == GREY]
+    for name, colour, symbol in zip(unstyled, colours, cycle(_SPARE_SYMBOLS), strict=False):
+        styles[name] = {"color": colour}, {"color": colour, "symbol": symbol, "size": 8}
+    return styles
+
+
+def _seed_dots(colour: str) -> dict[str, Any]:
+    return {"mode": "markers", "marker": {"color": colour, "size": 5, "opacity": 0.6}, "showlegend": False}
+
+
+def _random_seeds(comparison: Comparison, model: str) -> pd.DataFrame:
+    """The model's rows of `by_seed`, if it ran with several."""
+    rows = comparison.by_seed[comparison.by_seed["model"] == model]
+    return rows if rows["seed"].nunique() > 1 else rows[:0]
+
+
+def _explain_dots(figure: go.Figure, comparison: Comparison) -> None:
+    if (comparison.table["seeds"] > 1).any():
+        figure.add_scatter(x=[None], y=[None], name="One seed", **_seed_dots(GREY) | {"showlegend": True})
 
 
 def gain_chart(comparison: Comparison) -> go.Figure:
-    """Gain over persistence at each lead, with 95% intervals."""
+    """Gain over persistence at each lead, with 95% intervals, and a dot for each seed."""
+    if len(comparison.problem.leads) == 1:
+        return seeds_chart(comparison, comparison.problem.leads[0])
     problem, table, figure = comparison.problem, comparison.table, go.Figure()
-    for number, (model, result) in enumerate(comparison.named.items()):
-        own = table[table["model"] == model]
+    for number, (model, (line, marker)) in enumerate(_styles(comparison).items()):
+        own, seeds = table[table["model"] == model], _random_seeds(comparison, model)
         gain, low, high = (100 * own[name].to_numpy() for name in ("skill", "skill_low", "skill_high"))
-        aside = 0.4 * (number / len(comparison.results) - 0.5)
+        room = _LEAD_WIDTH / len(comparison.results)
+        aside = number * room - _LEAD_WIDTH / 2
         figure.add_scatter(
             x=np.arange(len(own)) + aside,
             y=gain,
             error_y={"array": high - gain, "arrayminus": gain - low, "thickness": 1, "width": 0},
             name=plain(comparison.labels[model]),
+            legendgroup=model,
             mode="lines+markers",
-            line=model_line(result.model.name),
-            marker=model_marker(result.model.name),
+            line=line,
+            marker=marker,
             hovertemplate="%{y:+.1f}%",
         )
-    ticks = [duration(lead * problem.data.step) for lead in problem.leads]
+        if len(seeds):
+            figure.add_scatter(
+                x=np.searchsorted(problem.leads, seeds["lead"]) + aside + room / 2,
+                y=100 * seeds["skill"],
+                customdata=seeds["seed"].tolist(),
+                name=plain(comparison.labels[model]),
+                legendgroup=model,
+                hovertemplate="Seed %{customdata}: %{y:+.2f}%",
+                **_seed_dots(marker["color"]),
+            )
+    _explain_dots(figure, comparison)
+    shown = spread_out(problem.leads, _MOST_TICKS)
+    places, ticks = np.searchsorted(problem.leads, shown), [duration(lead * problem.data.step) for lead in shown]
     span = (
         [_LOWEST_GAIN, 100 * table["skill_high"].max() + 2] if 100 * table["skill_low"].min() < _LOWEST_GAIN else None
     )
@@ -46,15 +98,54 @@ def gain_chart(comparison: Comparison) -> go.Figure:
         figure,
         height=320,
         simulated=problem.data.simulated,
-        xaxis={"title": "Lead", "tickvals": list(range(len(ticks))), "ticktext": ticks, "zeroline": False},
+        looks_ahead=bool(table["looks_ahead"].any()),
+        xaxis={"title": "Lead", "tickvals": places.tolist(), "ticktext": ticks, "zeroline": False},
         yaxis={"title": "Gain over persistence (%)", "range": span},
+    )
+
+
+def seeds_chart(comparison: Comparison, lead: int) -> go.Figure:
+    """A row for each model at one lead, best first: its gain with a 95% interval, and under it a dot for each seed."""
+    table, styles, figure = comparison.at(lead), _styles(comparison), go.Figure()
+    for place, row in enumerate(table.to_dict("records")):
+        marker, seeds = styles[row["model"]][1], _random_seeds(comparison, row["model"])
+        figure.add_scatter(
+            x=[100 * row["skill"]],
+            y=[place],
+            error_x={"array": [100 * (row["skill_high"] - row["skill"])], "thickness": 1.5, "width": 0},
+            name=plain(row["label"]),
+            mode="markers",
+            marker=marker | {"size": 10},
+            showlegend=False,
+            hovertemplate="%{x:+.2f}%",
+        )
+        if len(seeds := seeds[seeds["lead"] == lead]):
+            figure.add_scatter(
+                x=100 * seeds["skill"],
+                y=place + np.linspace(0.22, 0.42, len(seeds)),
+                customdata=seeds["seed"].tolist(),
+                name=plain(row["label"]),
+                hovertemplate="Seed %{customdata}: %{x:+.2f}%",
+                **_seed_dots(marker["color"]),
+            )
+    _explain_dots(figure, comparison)
+    title = f"Gain over persistence {duration(lead * comparison.problem.data.step)} ahead (%), with its 95% interval"
+    rows = {"tickvals": list(range(len(table))), "ticktext": [plain(label) for label in table["label"]]}
+    return finish(
+        figure,
+        height=max(280, 100 + 36 * len(table)),
+        simulated=comparison.problem.data.simulated,
+        looks_ahead=bool(table["looks_ahead"].any()),
+        xaxis={"title": title},
+        yaxis={**rows, "range": [len(table) - 0.4, -0.6], "zeroline": False, "automargin": True},
     )
 
 
 def condition_chart(comparison: Comparison, condition: str, table: pd.DataFrame) -> go.Figure:
     """One of the tables of `errors_by_condition`."""
-    problem, figure = comparison.problem, go.Figure()
+    problem, styles, figure = comparison.problem, _styles(comparison), go.Figure()
     for name, errors in table.items():
+        line, marker = styles[str(name)]
         shared = {
             "x": list(map(str, table.index)),
             "y": errors,
@@ -62,11 +153,9 @@ def condition_chart(comparison: Comparison, condition: str, table: pd.DataFrame)
             "yhoverformat": ".3g",
         }
         if condition == "ramp":
-            figure.add_bar(marker_color=model_line(str(name))["color"], **shared)
+            figure.add_bar(marker_color=line["color"], **shared)
         else:
-            figure.add_scatter(
-                line=model_line(str(name)), marker=model_marker(str(name)), mode="lines+markers", **shared
-            )
+            figure.add_scatter(line=line, marker=marker, mode="lines+markers", **shared)
     return finish(
         figure,
         height=320,

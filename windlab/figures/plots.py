@@ -18,7 +18,7 @@ from windlab.forecaster.bid import Bid
 from windlab.forecaster.forecast import Forecast
 from windlab.forecaster.portfolio_forecast import PortfolioForecast
 from windlab.forecaster.windows import Windows
-from windlab.studies.comparison import Comparison
+from windlab.studies.comparison.comparison import Comparison
 from windlab.studies.feature_selection.results import Study
 from windlab.studies.free_run.runs import FreeRunResult
 from windlab.studies.neighbours.wind_sectors import ALL

@@ -15,7 +15,7 @@ from windlab.models.common.problem import Problem, Split
 from windlab.models.common.reference import Reference
 from windlab.models.persistence import Persistence
 from windlab.studies.clustered_steps import paper_baselines
-from windlab.studies.comparison import Entry, try_model
+from windlab.studies.comparison.entry import Entry, try_model
 
 #: The ablation retrains this many times, and forecasts at every row for this long after each.
 ABLATION_SPLITS, ABLATION_SPAN = 3, pd.Timedelta(days=5)

@@ -1,15 +1,27 @@
 """Each model's MAE by wind speed, direction, hour of day and ramp."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from windlab.studies.comparison import Comparison
+from windlab.evaluation.significance import WeightedErrors
+from windlab.models.common.problem import Problem
+from windlab.studies.comparison.comparison import Comparison
 
 #: This share of all changes over the lead, the largest, count as ramps.
 RAMP_SHARE = 0.1
 _SECTORS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
+_RAMPS = ("Ramp down", "No ramp", "Ramp up")
+#: For each condition, what a group's number is shown as.
+_LABELS: dict[str, Callable[[Any], object]] = {
+    "speed": lambda low: f"{low:g}–{low + 2:g}",
+    "direction": lambda sector: _SECTORS[int(sector)],
+    "hour": int,
+    "ramp": lambda kind: _RAMPS[int(kind)],
+}
+#: The mean error of fewer forecasts is mostly luck.
 _FEWEST = 20
 
 
@@ -17,26 +29,33 @@ def errors_by_condition(comparison: Comparison, lead: int) -> dict[str, pd.DataF
     """MAE, with a column for each model, by "speed", "direction", "hour" and "ramp", as far as the data has them.
 
     Speed and direction are those at the issue time: sorting by the outcome would make any sound forecast look biased.
+    Each forecast's error is the mean over the seeds, and all the targets' forecasts are grouped together.
     """
-    problem, data = comparison.problem, comparison.problem.data
-    errors = comparison.errors(lead)
-    rows, misses = errors["persistence"].rows, errors["persistence"].misses
-    groups: dict[str, Any] = {}
-    if (problem.target, "speed") in data.readings:
-        speed = 2 * (data.series(problem.target, "speed")[rows] // 2)
-        groups["speed"] = pd.Categorical(speed).rename_categories(lambda low: f"{low:g}–{low + 2:g}")
-    if (problem.target, "direction") in data.readings:
-        sector = (data.series(problem.target, "direction")[rows] + 22.5) // 45 % 8
-        groups["direction"] = pd.Categorical.from_codes(np.nan_to_num(sector, nan=-1).astype(int), pd.Index(_SECTORS))
-    groups["hour"] = pd.Categorical(data.times[rows + lead].hour)
-    large = np.abs(misses) > np.quantile(np.abs(misses), 1 - RAMP_SHARE)  # persistence's error is the change, negated
-    kinds = pd.Index(["Ramp down", "No ramp", "Ramp up"])
-    groups["ramp"] = pd.Categorical.from_codes((1 - np.sign(misses) * large).astype(int), kinds)
+    target_sizes, target_groups = [], []
+    for entries in zip(*comparison.entries_of.values(), strict=True):
+        errors = [[WeightedErrors.of(run, lead) for run in entry.runs] for entry in entries]
+        means = [np.mean([np.abs(seed.misses) for seed in seeds], axis=0) for seeds in errors]
+        target_sizes.append(pd.DataFrame(dict(zip(comparison.entries_of, means, strict=True))))
+        target_groups.append(_groups(entries[0].runs[0].problem, persistence=errors[0][0]))
+    sizes, groups = pd.concat(target_sizes, ignore_index=True), pd.concat(target_groups, ignore_index=True)
 
-    sizes = pd.DataFrame({name: np.abs(own.misses) for name, own in errors.items()})
-    grouped = {name: sizes.groupby(pd.Series(labels), observed=True) for name, labels in groups.items()}
-    tables = {name: group.mean()[group.size() >= _FEWEST] for name, group in grouped.items()}
-    return {name: table for name, table in tables.items() if len(table)}
+    tables = {}
+    for condition in (condition for condition in _LABELS if condition in groups):
+        grouped = sizes.groupby(groups[condition])
+        tables[condition] = grouped.mean()[grouped.size() >= _FEWEST].rename(index=_LABELS[condition]).rename_axis(None)
+    return {condition: table for condition, table in tables.items() if len(table)}
+
+
+def _groups(problem: Problem, persistence: WeightedErrors) -> pd.DataFrame:
+    """For each forecast, the number of its group under each condition; NaN where the reading is missing."""
+    data, rows, changes = problem.data, persistence.rows, -persistence.misses
+    groups: dict[str, Any] = {"hour": data.times[rows + persistence.lead].hour}
+    if (problem.target, "speed") in data.readings:
+        groups["speed"] = 2 * (data.series(problem.target, "speed")[rows] // 2)
+    if (problem.target, "direction") in data.readings:
+        groups["direction"] = (data.series(problem.target, "direction")[rows] + 22.5) // 45 % 8
+    is_ramp = np.abs(changes) > np.quantile(np.abs(changes), 1 - RAMP_SHARE)
+    return pd.DataFrame(groups | {"ramp": 1 + np.sign(changes) * is_ramp})
 
 
 def condition_records(comparison: Comparison) -> list[dict[str, Any]]:

@@ -35,7 +35,7 @@ class TargetScores:
 def many_targets(data: Dataset, recipe: Recipe, names: str | Sequence[str], scheduler: str | None) -> pd.DataFrame:
     """A row for each target, with any warnings in its `attrs`. One that cannot be scored says why."""
     sites, rows = target_sites(data, names), []
-    recipes = {site: _for_target(data, recipe, site, sites) for site in sites}
+    recipes = {site: for_target(data, recipe, site, sites) for site in sites}
     with Workers(data, scheduler=scheduler) as workers, progress_bar() as tell:
         jobs = [TargetScores(recipes[site]) for site in sites]
         for site, found in zip(sites, workers.run(jobs), strict=True):
@@ -54,7 +54,7 @@ def many_targets(data: Dataset, recipe: Recipe, names: str | Sequence[str], sche
     return table
 
 
-def _for_target(data: Dataset, recipe: Recipe, target: str, sites: Sequence[str]) -> Recipe:
+def for_target(data: Dataset, recipe: Recipe, target: str, sites: Sequence[str]) -> Recipe:
     """A total among the targets is that of the others; or of all, if it stands alone."""
     if not needs_summing(data, target):
         return recipe.with_task(target=target)

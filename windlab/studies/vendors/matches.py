@@ -23,7 +23,8 @@ from windlab.hints import hint
 from windlab.models.common.interface import Model, Prediction
 from windlab.models.common.problem import Problem
 from windlab.settings import setting
-from windlab.studies.comparison import Comparison, Entry
+from windlab.studies.comparison.comparison import Comparison
+from windlab.studies.comparison.entry import Entry
 from windlab.text import counted, duration, listing, when
 
 #: A lead with fewer matches is not scored.
@@ -199,13 +200,18 @@ def match(file: VendorFile, problem: Problem, leads: tuple[int, ...] | None = No
         left_out,
         file.rows[kept],
     )
+    if kept.any() and not found.scored_leads:
+        raise InputError(
+            f"{file.name} has too few forecasts to score yet. A lead needs {_FEWEST_MATCHES}, from different issue "
+            f"times, and none has more than {np.bincount(found.leads).max()}. {found.in_words()} Those are from "
+            f"{counted(len(np.unique(found.rows)), 'issue time')}, at {counted(len(np.unique(found.leads)), 'lead')}."
+        )
     if not found.scored_leads:
         times = file.rows["valid_time"].dropna()
         span = f"runs from {times.min():%Y-%m-%d} to {times.max():%Y-%m-%d}" if len(times) else "has no readable times"
         raise InputError(
-            f"The forecasts and the data have {'too few' if kept.any() else 'no'} times in common. The file "
+            "The forecasts and the data have no times in common. The file "
             f"{span}, and the data from {data.start:%Y-%m-%d} to {data.end:%Y-%m-%d}. {found.in_words()}"
-            + when(kept.any(), f" Each lead needs {_FEWEST_MATCHES} forecasts, so score it again once it has more.")
         )
     return found
 
@@ -232,7 +238,7 @@ def joined(comparison: Comparison, every: Sequence[Matches]) -> Comparison:
     shared = ~np.isnan(np.sum([vendor.prediction.values for vendor in vendors], axis=0))
     gaps = every[0].gaps if len(every) == 1 else "the files have too few forecasts in common"
     entries = [*comparison.entries, *(Entry(vendor.model, vendor, 0.0) for vendor in vendors)]
-    return Comparison([replace(entry, result=entry.result and entry.result.during(shared, gaps)) for entry in entries])
+    return Comparison([entry.during(shared, gaps) for entry in entries])
 
 
 def shared_leads(every: Sequence[Matches]) -> list[int]:

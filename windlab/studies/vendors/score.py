@@ -23,7 +23,10 @@ from windlab.models.common.interface import Model, Prediction
 from windlab.models.common.problem import FEWEST_EXAMPLES, Split, scaling_of
 from windlab.models.common.running import run_model
 from windlab.models.naming import as_model
-from windlab.studies.comparison import Comparison, compare, contenders
+from windlab.studies.comparison.comparison import Comparison
+from windlab.studies.comparison.contenders import contenders
+from windlab.studies.comparison.plan import Plan
+from windlab.studies.comparison.running import compare
 from windlab.studies.vendors.matches import Matches, all_matched, joined, shared_leads
 from windlab.studies.vendors.track_record import TrackRecord
 from windlab.studies.vendors.trial import Trial, trial
@@ -145,7 +148,7 @@ class VendorScore(Answer):
             "matched": len(self.matches.rows),
             "left_out": {reason: count for reason, count in self.matches.left_out.items() if count},
         }
-        comparison = self.comparison.table.to_dict("records") if self.comparison else None
+        comparison = self.comparison.summary()["scores"] if self.comparison else None
         over_time = self.track_record.summary()
         return (
             summary
@@ -176,8 +179,7 @@ def score_files(
     recipe, comparison = recipe.with_task(lead=shared_leads(every), issue_at=None, tomorrow=False), None
     with suppress(InputError):  # the files may end before the model's first training does
         folds = None if plain.task.test_from else len(plain.problem.splits) + 1
-        comparison = joined(
-            compare(contenders(data, recipe.with_task(folds=folds), [recipe.model_for(data)]), each_lead=False), every
-        )
+        plan = Plan(contenders(data, recipe.with_task(folds=folds), [("", recipe.model_for(data))]))
+        comparison = joined(compare(plan, each_lead=False), every)
     tried = trial(every, recipe.resolve(data), missing, market)
     return VendorScore(every[0], _over_every_match(plain, every[0]), comparison, tried, every[1:])

@@ -1,7 +1,7 @@
 """A fair trial of several files of forecasts, persistence and our own model, on the times that all the files share."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -13,14 +13,16 @@ from windlab.data.variables import describe
 from windlab.errors import InputError
 from windlab.evaluation.experiment import Experiment
 from windlab.evaluation.metrics import inside, pinball
-from windlab.evaluation.result import backtest
-from windlab.evaluation.significance import LEVEL, loss_difference
+from windlab.evaluation.result import backtest, tuned
+from windlab.evaluation.seeded_errors import ASSUMED_SPREAD, seeds_luck
+from windlab.evaluation.significance import LEVEL, Luck, p_value_against, weather_luck
 from windlab.hints import hint
 from windlab.market.market import HOURS_A_YEAR, Market
 from windlab.market.output import plant_output
 from windlab.market.worked_row import WorkedRow, typical
 from windlab.models.common.problem import Problem
 from windlab.settings import unknown
+from windlab.studies.comparison.seeds import seed_of, seeds_for, with_seed
 from windlab.studies.vendors.matches import Matches, shared_leads
 from windlab.text import counted, in_prose, p_value, when
 
@@ -51,55 +53,78 @@ class Trial:
     notes: tuple[str, ...]
     #: The files with a warning about how they were read.
     doubted: tuple[str, ...]
+    #: For our own model, if it is random: its forecasts with each seed. Its scores are the means over them.
+    by_seed: dict[str, list[pd.DataFrame]]
 
     @property
     def observed(self) -> Floats:
         return np.take(self.problem.observed, self.rows + self.leads)
 
+    @property
+    def _by_pinball(self) -> bool:
+        """They are ranked by the pinball loss if all the files have quantiles, and else by the squared error."""
+        return len(self.levels) > 1 and self.problem.variable != "direction"
+
+    def _runs(self, name: str) -> list[pd.DataFrame]:
+        return self.by_seed.get(name, [self.forecasts[name]])
+
     @cached_property
     def _losses(self) -> dict[str, Floats]:
-        """What they are ranked by: the pinball loss if all the files have quantiles, and else the squared error."""
-        if len(self.levels) < 2 or self.problem.variable == "direction":
-            return {name: self._misses(name) ** 2 for name in self.forecasts}
-        misses = {name: self.observed[:, None] - own[self.levels].to_numpy() for name, own in self.forecasts.items()}
-        return {name: (own * (np.array(self.levels) - (own < 0))).mean(axis=1) for name, own in misses.items()}
+        """What they are ranked by, as (seeds, forecasts)."""
+        return {name: np.array([self._loss(run) for run in self._runs(name)]) for name in self.forecasts}
 
-    def _misses(self, name: str) -> Floats:
-        return self.problem.difference(self.forecasts[name]["forecast"].to_numpy(), self.observed)
+    def _loss(self, run: pd.DataFrame) -> Floats:
+        if not self._by_pinball:
+            return self._misses(run) ** 2
+        misses = self.observed[:, None] - run[self.levels].to_numpy()
+        return np.asarray((misses * (np.array(self.levels) - (misses < 0))).mean(axis=1))
+
+    def _misses(self, run: pd.DataFrame) -> Floats:
+        return self.problem.difference(run["forecast"].to_numpy(), self.observed)
+
+    def _seeds_luck(self, name: str) -> Luck:
+        assumed = ASSUMED_SPREAD if self._by_pinball else 2 * ASSUMED_SPREAD  # squaring doubles a small share
+        return seeds_luck(self._losses[name].sum(axis=1), name in self.by_seed, assumed)
 
     def _p_value(self, name: str, other: str) -> float:
-        by_issue = pd.Series(self._losses[name] - self._losses[other]).groupby(self.rows).sum()
-        spacing = np.median(np.diff(by_issue.index)) if len(by_issue) > 1 else 1
-        return (
-            loss_difference(by_issue.to_numpy(), int((self.leads.max() - 1) // spacing)).p_value
-            if len(by_issue) > 2
-            else 1.0
-        )
+        """Against the luck of the weather and of our own model's seeds, as in a comparison."""
+        differences = self._losses[name].mean(axis=0) - self._losses[other].mean(axis=0)
+        by_issue = pd.Series(differences).groupby(self.rows).sum()
+        if len(by_issue) <= 2:
+            return 1.0
+        overlap = int((self.leads.max() - 1) // np.median(np.diff(by_issue.index)))
+        weather = weather_luck(by_issue.to_numpy(), overlap)
+        return p_value_against(float(by_issue.sum()), weather, self._seeds_luck(name), self._seeds_luck(other))
 
     @cached_property
     def table(self) -> pd.DataFrame:
         """A row for each, best first: nrmse, mae, pinball, coverage, delivered, cost a year, and p against the best."""
-        ranked, observed, rows = sorted(self.forecasts, key=lambda name: self._losses[name].mean()), self.observed, {}
-        spreads = (
-            pd.Series(observed)
-            .groupby(self.leads)
-            .apply(lambda own: describe(self.problem.variable).deviations(own.to_numpy()).std())
-        )
+        ranked, rows = sorted(self.forecasts, key=lambda name: self._losses[name].mean()), {}
         for name in ranked:
-            own, misses = self.forecasts[name], pd.Series(self._misses(name))
-            banded = len(self.levels) > 1 and name != PERSISTENCE
-            rows[name] = {
-                "nrmse": (np.sqrt((misses**2).groupby(self.leads).mean()) / spreads.where(spreads > 0)).mean(),
-                "mae": misses.abs().mean(),
-                "pinball": pinball(observed, own[self.levels].to_numpy(), self.levels) if self.levels else np.nan,
-                "coverage": inside(self.problem, observed, *own[[self.levels[0], self.levels[-1]]].to_numpy().T).mean()
-                if banded
-                else self.ranges.get(name, (0, np.nan))[1],
-                "delivered": self.delivered.get(name, 1.0),
-                "cost": self._cost(own["forecast"].to_numpy()),
-                "p_against_best": self._p_value(name, ranked[0]),
-            }
+            scores = pd.DataFrame([self._scores(name, run) for run in self._runs(name)]).mean().to_dict()
+            rows[name] = scores | {"p_against_best": self._p_value(name, ranked[0])}
         return pd.DataFrame.from_dict(rows, orient="index")
+
+    @cached_property
+    def _spreads(self) -> "pd.Series[float]":
+        """The observations' standard deviation at each lead; NaN where they do not vary."""
+        deviations = describe(self.problem.variable).deviations
+        spreads = pd.Series(self.observed).groupby(self.leads).apply(lambda own: deviations(own.to_numpy()).std())
+        return spreads.where(spreads > 0)
+
+    def _scores(self, name: str, run: pd.DataFrame) -> dict[str, float]:
+        observed, misses = self.observed, pd.Series(self._misses(run))
+        coverage = self.ranges.get(name, (0, np.nan))[1]
+        if len(self.levels) > 1 and name != PERSISTENCE:
+            coverage = inside(self.problem, observed, *run[[self.levels[0], self.levels[-1]]].to_numpy().T).mean()
+        return {
+            "nrmse": (np.sqrt((misses**2).groupby(self.leads).mean()) / self._spreads).mean(),
+            "mae": misses.abs().mean(),
+            "pinball": pinball(observed, run[self.levels].to_numpy(), self.levels) if self.levels else np.nan,
+            "coverage": coverage,
+            "delivered": self.delivered.get(name, 1.0),
+            "cost": self._cost(run["forecast"].to_numpy()),
+        }
 
     def _cost(self, forecasts: Floats) -> float:
         if self.market is None:
@@ -138,7 +163,7 @@ class Trial:
         """The best file that is reliable, or the best of all if none is."""
         ranked = [name for name in self.table.index if name in self.files]
         choice = next((name for name in ranked if not self.faults[name]), ranked[0])
-        measure = "pinball loss" if len(self.levels) > 1 and self.problem.variable != "direction" else "error"
+        measure = "pinball loss" if self._by_pinball else "error"
         if len(ranked) == 1:
             return f"{choice} is the only file."
         if self.faults[choice]:
@@ -159,7 +184,9 @@ class Trial:
         times, ranked = self.problem.data.times[[self.rows.min(), self.rows.max()]], list(self.table.index)
         found = [fault for own in self.faults.values() for fault in own]
         best_file = next(name for name in ranked if name in self.files)
-        found += [f"{name} did better than every file." for name in ranked[: ranked.index(best_file)]]
+        for name in ranked[: ranked.index(best_file)]:
+            is_clear = self._p_value(name, best_file) < LEVEL
+            found.append(f"{name} did better than every file{when(not is_clear, ', but by no more than luck')}.")
         found.append(
             f"It rests on {counted(len(self.rows), 'forecast')} from {times[0]:%Y-%m-%d} to {times[1]:%Y-%m-%d}, and "
             "other "
@@ -216,13 +243,19 @@ def trial(
     latest = pd.Series(problem.observed[rows], scored)
     forecasts = {name: _completed(table.loc[scored], latest * (missing != "zero")) for name, table in tables.items()}
     forecasts[PERSISTENCE], notes = _completed(pd.DataFrame(np.nan, scored, ["forecast", *levels]), latest), []
+    by_seed = {}
     if ours and not ours.model.is_baseline:
+        our_name = f"windlab's {ours.model.title}"
         try:
-            forecasts[f"windlab's {ours.model.title}"] = _our_forecasts(ours, rows, ahead, levels)
+            runs = [_our_forecasts(seeded, rows, ahead, levels) for seeded in _with_each_seed(ours, rows)]
         except InputError:
-            notes.append(
-                f"windlab's {ours.model.title} does not take part: too little data comes before the files begin."
-            )
+            notes.append(f"{our_name} does not take part: too little data comes before the files begin.")
+        else:
+            forecasts[our_name] = runs[0]
+            if seed_of(ours.model) is not None:
+                by_seed[our_name] = runs
+            if len(runs) > 1:
+                notes.append(f"The scores of {our_name} are means over {len(runs)} seeds, whose luck its p allows for.")
     if not levels and any(own.file.levels for own in every):
         notes.append("The files share no quantile, so there is no pinball loss, and they are ranked by their errors.")
     if market is None and problem.variable == "power" and problem.data.power_unit == "kW":
@@ -240,6 +273,7 @@ def trial(
         market,
         tuple(notes),
         tuple(own.file.name for own in every if own.warnings),
+        by_seed,
     )
 
 
@@ -260,9 +294,15 @@ def _completed(table: pd.DataFrame, otherwise: "pd.Series[float]") -> pd.DataFra
     return pd.DataFrame({name: column.fillna(forecast) for name, column in table.items()})
 
 
-def _our_forecasts(ours: Experiment, rows: Ints, ahead: Ints, levels: list[float]) -> pd.DataFrame:
+def _with_each_seed(ours: Experiment, rows: Ints) -> list[Experiment]:
+    """With the seeds that a comparison gives it, each trained before the first of these rows."""
     if rows.min() < ours.problem.training_rows:
         ours = ours.with_task(folds=None, test_from=ours.problem.data.times[rows.min()])
+    ours = tuned(ours)
+    return [replace(ours, model=with_seed(ours.model, seed)) for seed in seeds_for(ours.model, None)]
+
+
+def _our_forecasts(ours: Experiment, rows: Ints, ahead: Ints, levels: list[float]) -> pd.DataFrame:
     result, columns = backtest(ours), np.searchsorted(ours.task.lead, ahead)
     table = pd.DataFrame({"forecast": result.prediction.values[rows, columns]})
     table[levels] = (

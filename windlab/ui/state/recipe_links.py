@@ -10,7 +10,7 @@ from windlab.data.grid import COMPASS
 from windlab.data.total.members import is_total
 from windlab.evaluation.experiment import Recipe
 from windlab.models.analog import HORIZON
-from windlab.studies.comparison import USUAL
+from windlab.studies.comparison.contenders import USUAL
 from windlab.ui.state import opening, parameters
 from windlab.ui.state.opening import SLIDER_LEADS
 from windlab.ui.state.visitor import BAND_SCALE, CLUSTERED, SITE_SCALE

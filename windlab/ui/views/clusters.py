@@ -21,7 +21,7 @@ from windlab.models.presets import PAPER_CLUSTERED
 from windlab.reservoir.genetic_search import Generation
 from windlab.studies import clustered_steps
 from windlab.studies.clustered_steps import OneForecast
-from windlab.studies.comparison import BASELINES
+from windlab.studies.comparison.contenders import BASELINES
 from windlab.text import duration, when
 from windlab.ui.state import cache, visitor
 from windlab.ui.widgets import charts, controls, scoreboard

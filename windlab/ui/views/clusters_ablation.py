@@ -16,7 +16,7 @@ from windlab.figures.clustered import ablation_chart
 from windlab.hints import without_hints
 from windlab.models.clustered import Clustered
 from windlab.studies import ablation
-from windlab.studies.comparison import try_model
+from windlab.studies.comparison.entry import try_model
 from windlab.text import after_number, in_prose, when
 from windlab.ui.state import cache
 from windlab.ui.widgets import charts

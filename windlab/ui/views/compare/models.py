@@ -6,6 +6,7 @@ from functools import partial
 
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from windlab.data.dataset import Dataset
 from windlab.data.total.members import is_total
@@ -20,7 +21,12 @@ from windlab.models.common.problem import Problem
 from windlab.models.listed import MODELS, RIVALS
 from windlab.settings import Spec
 from windlab.spreadsheet import csv_text
-from windlab.studies.comparison import BASELINES, USUAL, Comparison, Entry, compare, contenders, try_model
+from windlab.studies.comparison.comparison import Comparison
+from windlab.studies.comparison.contenders import BASELINES, USUAL, contenders, named_models
+from windlab.studies.comparison.entry import Entry, try_model
+from windlab.studies.comparison.plan import Plan, Run
+from windlab.studies.comparison.running import forecasts_only
+from windlab.studies.comparison.seeds import FEWER_SEEDS
 from windlab.studies.errors_by_condition import RAMP_SHARE, errors_by_condition
 from windlab.studies.vendors.matches import Matches, joined
 from windlab.text import BLEND_ADVICE, NO_CAPACITY, after_number, duration, listing, p_value, when
@@ -31,7 +37,7 @@ from windlab.ui.state.opening import SLIDER_LEADS
 from windlab.ui.widgets import charts, controls, layout, scoreboard, task_controls
 from windlab.ui.widgets.markdown import escaped
 
-_INSTANT, _STOPPED = (*BASELINES, "linear"), "You stopped it."
+_INSTANT = (*BASELINES, "linear")
 _entries: SharedCache[Entry] = SharedCache(
     200 * 10**6, lambda entry: cache.result_bytes(entry.result) if entry.result else 10**5
 )
@@ -58,38 +64,54 @@ def more(held: HeldTask) -> None:
 
 
 def compared(data: Dataset, task: Task, names: Sequence[str], vendors: Sequence[Matches]) -> Comparison:
-    """Run the comparison. Quick models are shown first; slow ones follow, and can be stopped."""
+    """Run the comparison. Quick models are shown first. Slow ones and their seeds follow, and can be stopped."""
     bar, preview, asked = st.empty(), st.empty(), (data.digest, task, tuple(names))
     stopped = st.session_state.get("stopped_comparison") == asked
-
-    def progress(share: float, rival: Experiment, done: Sequence[Entry]) -> None:
-        if stopped or _entries.peek((rival, True)):
-            return
-        with bar.container(horizontal=True, vertical_alignment="center", wrap=False):
-            st.progress(share, f"Training: {rival.model.label}")
-            about = "Go on with the models that are done."
-            st.button("Stop", f"stop_{len(done)}", about, st.session_state.update, kwargs={"stopped_comparison": asked})
-        if len(done) > len(BASELINES):
-            so_far = Comparison(done)
-            with preview.container(key=f"so_far_{len(done)}"):
-                st.markdown(f"So far: {escaped(so_far.recommendation(_chosen_lead(so_far)))}")
-                charts.show(figures.gain_chart(so_far), f"so_far_chart_{len(done)}", "Gain so far")
-
-    def run(rival: Experiment, each_lead: bool) -> Entry:
-        model, key, work = rival.model, (rival, each_lead), partial(try_model, rival, each_lead)
-        if model.name in _INSTANT:
-            return cache.in_turn(_entries, key, work)
-        return _entries.peek(key) or (Entry(model, None, 0, _STOPPED) if stopped else cache.slowly(_entries, key, work))
-
-    rivals = contenders(data, Recipe(task=task), [*BASELINES, *names])
-    comparison = compare(rivals, run=run, progress=progress)
-    comparison = joined(comparison, vendors) if vendors else comparison
+    plan = Plan(contenders(data, Recipe(task=task), named_models([*BASELINES, *names])))
+    left: dict[Run, str] = {}
+    drawn = 0
+    while pending := {run: rival for run, rival in plan.pending().items() if run not in left}:
+        for run, rival in pending.items():
+            key, work = (rival, plan.is_rerun(run)), partial(_entry, rival, plan.is_rerun(run))
+            if rival.model.name in _INSTANT:
+                plan.add(run, cache.in_turn(_entries, key, work))
+            elif entry := _entries.peek(key):
+                plan.add(run, entry)
+            elif stopped:
+                left[run] = rival.model.label
+            else:
+                drawn += 1
+                _show_progress(bar, plan, run, rival, asked, drawn)
+                if (
+                    not plan.is_rerun(run) or rival.model.name in FEWER_SEEDS
+                ):  # a quick seed takes less than the drawing
+                    _show_so_far(preview, plan.comparison(), drawn)
+                plan.add(run, cache.slowly(_entries, key, work))
     bar.empty()
     preview.empty()
-    if left := [entry.model.label for entry in comparison.entries if entry.failure == _STOPPED]:
-        bar.button(f"Go on with {listing(left)}", on_click=st.session_state.pop, args=("stopped_comparison",))
-        comparison = Comparison([entry for entry in comparison.entries if entry.failure != _STOPPED])
-    return comparison
+    if left:
+        labels = listing(dict.fromkeys(left.values()))
+        bar.button(f"Go on with {labels}", on_click=st.session_state.pop, args=("stopped_comparison",))
+    return joined(plan.comparison(), vendors) if vendors else plan.comparison()
+
+
+def _entry(rival: Experiment, is_rerun: bool) -> Entry:
+    entry = try_model(rival, each_lead=True)
+    return forecasts_only(entry) if is_rerun else entry
+
+
+def _show_progress(place: DeltaGenerator, plan: Plan, run: Run, rival: Experiment, asked: object, number: int) -> None:
+    with place.container(horizontal=True, vertical_alignment="center", wrap=False):
+        st.progress(plan.share_done, f"Training: {rival.model.label}{when(plan.is_rerun(run), ', with another seed')}")
+        about = "Go on with the models that are done."
+        st.button("Stop", f"stop_{number}", about, st.session_state.update, kwargs={"stopped_comparison": asked})
+
+
+def _show_so_far(place: DeltaGenerator, so_far: Comparison, number: int) -> None:
+    if len(so_far.entries) > len(BASELINES):
+        with place.container(key=f"so_far_{number}"):
+            st.markdown(f"So far: {escaped(so_far.recommendation(_chosen_lead(so_far)))}")
+            charts.show(figures.gain_chart(so_far), f"so_far_chart_{number}", "Gain so far")
 
 
 def with_chosen_lead(leads: Sequence[int]) -> list[int]:
@@ -154,11 +176,15 @@ def models_section(comparison: Comparison, is_answer: bool) -> Result:
 def _gain_view(comparison: Comparison, lead: int) -> None:
     with layout.picture():
         charts.show(figures.gain_chart(comparison), "gain_chart", "Gain by lead")
+    lines = "upright lines" if len(comparison.problem.leads) > 1 else "lines"
+    dots = when(
+        (comparison.table["seeds"] > 1).any(), " Each small dot is one seed: one draw of a model's random parts."
+    )
     st.caption(
         "Persistence assumes no change; the reference model drifts from the latest value to the mean. "
-        f"The simplest model that no other clearly beats: {escaped(comparison.by_range())}. The upright lines are 95% "
+        f"The simplest model that no other clearly beats: {escaped(comparison.by_range())}. The {lines} are 95% "
         "intervals. They overlap because all models meet the same weather; the test under Scores compares two models "
-        "directly."
+        f"directly.{dots}"
     )
 
 
@@ -175,7 +201,9 @@ def _scores_view(comparison: Comparison, lead: int) -> None:
         rows.append(
             {
                 "Model": escaped(scores["label"]),
-                "NRMSE": f"{scores['nrmse']:.4f}",
+                "NRMSE": f"{scores['nrmse']:.4f}" + when(scores["seeds"] > 1, f"\u00a0±\u00a0{scores['nrmse_sd']:.4f}"),
+                "Pooled": f"{scores['pooled_nrmse']:.4f}",
+                "Seeds": str(scores["seeds"]),
                 "Gain (95% interval)": f"{scores['skill']:+.1%} ({interval})",
                 f"MAE ({unit})": f"{scores['mae']:.{decimals}f}",
                 f"Bias ({unit})": f"{scores['bias']:+z.{decimals}f}",
@@ -187,10 +215,12 @@ def _scores_view(comparison: Comparison, lead: int) -> None:
         )
     st.table(pd.DataFrame(rows), border="horizontal", hide_index=True)
     st.caption(
+        "A random model is trained with several seeds: its scores are their means, and ± is their standard deviation. "
+        "NRMSE is the mean over the folds, and Pooled takes all the folds as one. "
         "Bias is forecast minus observation. MAPE is the error as a share of the observation, or of "
         f"{mape_floor(problem):.4g}{after_number(unit)} if that is more. {capacity_in_words(problem)}"
-        "Training counts all folds and leads. The last column is the Diebold–Mariano test: p is how often "
-        "luck would give so large a difference."
+        "Training counts all folds and leads of one seed. In the last column, p is how often luck with the weather "
+        "(the Diebold–Mariano test) and with the seeds would give so large a difference."
     )
     table = csv_text(comparison.table)
     st.download_button("Every lead (CSV)", table, "comparison.csv", "text/csv", icon=":material/download:")

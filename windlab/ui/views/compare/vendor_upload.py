@@ -16,6 +16,7 @@ from windlab.evaluation.task import Task
 from windlab.forecaster.forecast_log import logged_series
 from windlab.hints import without_hints
 from windlab.models.common.problem import Problem
+from windlab.studies.comparison.compact import spread_out
 from windlab.studies.vendors.matches import Matches, matched, shared_leads
 from windlab.text import after_number, counted
 from windlab.ui.state import uploads, visitor
@@ -137,8 +138,7 @@ def _remove(file: File) -> None:
 
 
 def leads_to_compare(every: Sequence[Matches]) -> list[int]:
-    leads = shared_leads(every)
-    return [leads[round(place)] for place in np.linspace(0, len(leads) - 1, min(len(leads), _MOST_LEADS))]
+    return spread_out(shared_leads(every), _MOST_LEADS)
 
 
 def rows_scored(matches: Matches, problem: Problem) -> str:
