@@ -7,6 +7,7 @@ import streamlit as st
 
 from windlab import Ensemble, Inputs
 from windlab.evaluation.experiment import Recipe
+from windlab.models.common.hearing import most_left_out
 from windlab.ui import frame
 from windlab.ui.state import address_bar, cache, visitor
 from windlab.ui.state.choice import Choice
@@ -14,6 +15,7 @@ from windlab.ui.state.ensemble_cache import ensemble_view
 from windlab.ui.state.held_recipe import HeldRecipe, held_network
 from windlab.ui.views import ensemble as views
 from windlab.ui.views import ensemble_fan as fan
+from windlab.ui.views.ensemble_sites import sites_view
 from windlab.ui.views.lessons import card, facts
 from windlab.ui.widgets import controls, layout, panels, scoreboard, task_controls
 from windlab.ui.widgets.data_choice import choose_data
@@ -32,6 +34,7 @@ VIEWS = {
     "Each month's choice": views.choices_view,
     "Spread is not uncertainty": views.bands_view,
     "Search for settings": views.search_view,
+    "Different sites": sites_view,
 }
 
 frame.open_page()
@@ -65,7 +68,7 @@ with layout.explaining_errors():
     with share:
         share_button(experiment)
     with st.container(gap="xsmall"):
-        step = fan.step_switch()
+        step = fan.step_switch(sites_differ=min(model.sites_left_out, most_left_out(experiment.problem)) > 0)
         fans = fan.chosen_fans(esn, experiment)
         with moment:
             row = fan.moment_slider(fans)

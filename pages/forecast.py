@@ -12,15 +12,25 @@ from windlab.ui.state.held_recipe import HeldRecipe
 from windlab.ui.state.selection import chosen_sites
 from windlab.ui.views.forecast import failures, headline, picker, pictures, pins, response
 from windlab.ui.views.forecast.baselines import baselines_view
+from windlab.ui.views.forecast.close_enough import close_enough_view
 from windlab.ui.views.forecast.crossing import crossing_view
 from windlab.ui.views.forecast.last_change import ShownRun, shown_before
+from windlab.ui.views.forecast.misses import misses_view
+from windlab.ui.views.forecast.peaks import peaks_view
 from windlab.ui.views.forecast.sidebar import forecast_sidebar
 from windlab.ui.views.lessons import card, facts
 from windlab.ui.widgets import controls, layout, panels, scoreboard
 from windlab.ui.widgets.data_choice import choose_data
 from windlab.ui.widgets.share import share_button
 
-TABS = ["Against the baselines", "Weather crossing the grid", "What each slider does"]
+TABS = [
+    "Against the baselines",
+    "Weather crossing the grid",
+    "What each slider does",
+    "Worst misses",
+    "Flattened peaks",
+    "Close enough?",
+]
 
 frame.open_page()
 moved = visitor.control_moved()
@@ -76,5 +86,8 @@ with layout.explaining_errors(answer):
         partial(baselines_view, result, sector),
         partial(crossing_view, result, chosen_sites(data)[2]),
         partial(response.sliders_view, esn, result.experiment),
+        partial(misses_view, scored),
+        partial(peaks_view, scored),
+        partial(close_enough_view, scored),
     )
     layout.inside(*next(pair for pair in zip(tabs, views, strict=True) if pair[0].open))

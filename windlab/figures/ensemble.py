@@ -3,8 +3,10 @@
 import numpy as np
 import plotly.graph_objects as go
 
+from windlab.data.grid import Cells
 from windlab.figures.theme import (
     BLUE,
+    DEEP_SHADE,
     FAINT,
     GREY,
     PINK,
@@ -14,14 +16,22 @@ from windlab.figures.theme import (
     finish,
     model_line,
     outline,
+    plain,
     zoom_layout,
 )
 from windlab.models.common.fusion import Ranking
+from windlab.models.common.hearing import neighbours_of
 from windlab.studies.diagnostics.ensemble import EnsembleDiagnostics
+from windlab.text import amount
 
 #: More thin lines, or a longer window of them, would only blur.
 MOST_MEMBERS, _MOST_ROWS = 40, 400
 _RAW = "rgba(204, 121, 167, 0.45)"
+#: With more small grids in a row, the sites' names would not fit; and more than two rows would fill the screen.
+_GRIDS_A_ROW, MOST_GRIDS, _LONGEST_NAME = 5, 10, 10
+#: From one small grid to the next, in cells.
+_GRID_WIDTH, _GRID_HEIGHT = 3.25, 4.2
+_UNHEARD = "rgba(128, 135, 147, 0.1)"
 
 
 def _finish(figure: go.Figure, view: EnsembleDiagnostics, height: int = 290, **layout: object) -> go.Figure:
@@ -100,3 +110,30 @@ def windows_chart(view: EnsembleDiagnostics, ranking: Ranking) -> go.Figure:
         line = {"color": colour, "width": max(1, min(8, 200 // len(windows)))}
         figure.add_scatter(x=ends.ravel(), y=heights.ravel(), name=name, mode="lines", line=line)
     return _finish(figure, view, 340, xaxis={"type": "date", "title": "Trained on"}, yaxis={"title": "Window"})
+
+
+def hearing_chart(view: EnsembleDiagnostics, cells: Cells) -> go.Figure:
+    """A small copy of the 3×3 grid for each reservoir, with the sites that it hears, and its members' error."""
+    problem, shapes, labels = view.result.problem, [], []
+    shown = view.heard_sites[:MOST_GRIDS]
+    off_grid = set(neighbours_of(problem)) - set(cells)
+    for number, (heard, error) in enumerate(zip(shown, view.reservoir_errors, strict=False)):
+        left, top = _GRID_WIDTH * (number % _GRIDS_A_ROW), _GRID_HEIGHT * (number // _GRIDS_A_ROW)
+        title = f"<b>Reservoir {number + 1}</b>: error {amount(error, _unit(view))}"
+        labels.append({"x": left + 1, "y": top - 0.85, "text": title})
+        for cell, site in enumerate(cells):
+            x, y = left + cell % 3, top + cell // 3
+            box = {"x0": x - 0.47, "x1": x + 0.47, "y0": y - 0.45, "y1": y + 0.45}
+            colour = DEEP_SHADE if site in heard else _UNHEARD
+            shapes.append({"type": "rect", "fillcolor": colour, "line_width": 0, "layer": "below", **box})
+            if site in problem.sites:
+                sign = "◎<br>" if site == problem.target else "" if site in heard else "✕<br>"
+                labels.append({"x": x, "y": y, "text": sign + plain(site[:_LONGEST_NAME]), "font_size": 11})
+        if off_grid:
+            text = f"and {len(off_grid & set(heard))} of {len(off_grid)} off the grid"
+            labels.append({"x": left + 1, "y": top + 2.7, "text": text, "font_size": 11})
+    rows, bare = -(-len(shown) // _GRIDS_A_ROW), {"visible": False, "fixedrange": True}
+    figure = go.Figure(layout={"shapes": shapes, "annotations": [label | {"showarrow": False} for label in labels]})
+    xaxis = {"range": [-0.55, _GRID_WIDTH * (_GRIDS_A_ROW - 1) + 2.55], **bare}
+    yaxis = {"range": [_GRID_HEIGHT * (rows - 1) + 2.9, -1.2], **bare}
+    return _finish(figure, view, 30 + 190 * rows, xaxis=xaxis, yaxis=yaxis)

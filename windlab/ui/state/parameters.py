@@ -176,6 +176,8 @@ _READERS: dict[str, _Reader] = {
     **dict.fromkeys(("picture_of", "network_view", "spread_step", "ask", "missing", "costs_by"), _one(str)),
     **dict.fromkeys(("ask_size", "ask_hours", "ask_gust", "ask_height", "ask_measured", "ask_shear"), _one(float)),
     "sensor_noise": _one(_whole_number),
+    "miss": _one(str),
+    **dict.fromkeys(("stretch", "tolerance"), _one(float)),
 }
 
 

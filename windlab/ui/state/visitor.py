@@ -15,7 +15,7 @@ _TIED_TO_DATA = (
     *("target", "variable", "sites", "cells", "wind", "variables", "source", "period", "step", "folds", "lead"),
     *("zoom", "data_zoom", "analog_step", "test_from", "moment", "day_ahead_from", "now", "bands_now"),
     *("compare_folds", "compare_lead", "wavelets_lead", "crossing_time", "fan_time", "why_time"),
-    *("total", "columns", "wider_ring", "hidden_from"),
+    *("total", "columns", "wider_ring", "hidden_from", "sites_left_out", "miss", "tolerance"),
     *("ask", "ask_size", "ask_hours", "ask_gust", "ask_height", "ask_measured", "ask_shear"),
     *("run_delay", "issue_at", "tomorrow", "available"),
     *("scenario", "also", "headline", "sensor", "amount", "event_size"),

@@ -10,8 +10,8 @@ from windlab.figures import ensemble_fan as figures
 from windlab.models.ensemble import FUSION_SETTINGS, Ensemble
 from windlab.models.esn import ESN
 from windlab.settings import Spec
-from windlab.studies.diagnostics.ensemble_fan import STEPS, Fans
-from windlab.text import counted, duration
+from windlab.studies.diagnostics.ensemble_fan import Fans, step_labels
+from windlab.text import counted, duration, when
 from windlab.ui.state.choice import Choice, chosen_settings
 from windlab.ui.state.ensemble_cache import ensemble_fans
 from windlab.ui.widgets import charts, controls
@@ -30,14 +30,15 @@ def noise_slider() -> None:
     controls.explained(_NOISE, "Added to the readings, in step 3.")
 
 
-def step_switch() -> str:
-    labels = {step: f"{number}. {label}" for number, (step, label) in enumerate(STEPS.items(), 1)}
+def step_switch(sites_differ: bool) -> str:
+    labels = {step: f"{number}. {label}" for number, (step, label) in enumerate(step_labels(sites_differ).items(), 1)}
     return controls.switch("spread_step", "Sources of spread: each adds to those before it", labels, "")
 
 
 def held_ensemble(esn: ESN) -> Ensemble:
     """Of such networks, with the visitor's choices on the Ensemble page."""
-    return Ensemble(**dict(esn) | chosen_settings(Ensemble, ("windows", "reservoirs", *FUSION_SETTINGS)))
+    names = ("windows", "reservoirs", "sites_left_out", *FUSION_SETTINGS)
+    return Ensemble(**dict(esn) | chosen_settings(Ensemble, names))
 
 
 def chosen_fans(esn: ESN, experiment: Experiment) -> Fans:
@@ -61,14 +62,15 @@ def moment_slider(fans: Fans) -> int:
     return data.row_at(pd.Timestamp(now))
 
 
-def spread_answer(held: dict[str, float], step: str, ahead: str) -> str:
+def spread_answer(held: dict[str, float], step: str, ahead: str, sites_differ: bool = False) -> str:
     """Whether the networks' own spread is an honest 90% band, and what this step's band holds."""
     own = held["windows"]
     verdict = "No" if own <= 0.8 else "Nearly" if own < 0.88 else "Here, yes" if own <= 0.95 else "More than they know"
     if step != "weather":
+        told = _TOLD[step] + when(sites_differ and step == "weights", " and their sites")
         return (
             f"**{verdict}.** The band shows where 90% of the networks' forecasts lie, so {ahead} ahead it should hold "
-            f"90% of the outcomes. {_TOLD[step]}, it holds **{held[step]:.0%}**."
+            f"90% of the outcomes. {told}, it holds **{held[step]:.0%}**."
         )
     return (
         f"**{verdict}.** {ahead} ahead, the networks' own 5–95% spread holds **{own:.0%}** of the outcomes, and "
@@ -78,7 +80,7 @@ def spread_answer(held: dict[str, float], step: str, ahead: str) -> str:
 
 def fan_sentence(fans: Fans, step: str) -> str:
     ahead = duration(fans.lead * fans.problem.data.step)
-    return spread_answer(fans.held, step, ahead) + marks(
+    return spread_answer(fans.held, step, ahead, bool(fans.members.hearings)) + marks(
         looks_ahead=fans.result.looks_ahead, simulated=fans.result.simulated
     )
 

@@ -1,9 +1,12 @@
 """The Forecast page's Why?: what each site contributed to one forecast."""
 
+from collections.abc import Callable, Hashable
+
 import numpy as np
 import pandas as pd
 import streamlit as st
 
+from windlab.data.total.members import is_total
 from windlab.errors import InputError
 from windlab.evaluation.explanation import BASELINE, METHOD, explain_backtest
 from windlab.evaluation.metrics import scorable
@@ -11,7 +14,7 @@ from windlab.evaluation.result import Result
 from windlab.execution.shared_cache import SharedCache
 from windlab.figures.forecast import moment_chart
 from windlab.figures.learning import contributions_chart
-from windlab.text import amount, when
+from windlab.text import amount, in_prose, when
 from windlab.ui.state import cache, visitor
 from windlab.ui.state.selection import chosen_sites
 from windlab.ui.widgets import charts
@@ -20,6 +23,8 @@ from windlab.ui.widgets.markdown import escaped
 #: More forecasts than this could not be told apart by a click.
 _MOST_ROWS, _METHOD_HEIGHT = 600, 40
 _explanations: SharedCache[pd.DataFrame] = SharedCache(200)
+#: `cache.in_turn` for the main picture, or `cache.afterwards` for what must not hold up anyone's sliders.
+_Queue = Callable[[SharedCache[pd.DataFrame], Hashable, Callable[[], pd.DataFrame]], pd.DataFrame]
 
 
 def why_view(result: Result, stretch: range, height: int) -> str:
@@ -37,22 +42,34 @@ def why_view(result: Result, stretch: range, height: int) -> str:
         for point in st.session_state[key]["selection"]["points"][:1]:
             visitor.choose(why_time=data.times[valid[point["point_index"]]].to_pydatetime())
 
-    table = cache.in_turn(_explanations, (result.experiment, row), lambda: explain_backtest(result, row - lead))
-    key, cells, (line, grid) = f"why_{row}", chosen_sites(result.source)[2], st.columns([2, 3], gap="small")
+    key, (line, grid) = f"why_{row}", st.columns([2, 3], gap="small")
+    with grid:
+        sentence = contributions_view(result, row - lead, lead, height, "why_grid", cache.in_turn)
     with line:
         figure = moment_chart(result, valid, row, height)
         charts.show(figure, key, "Click a forecast", on_select=pick, selection_mode="points")
-    with grid:
-        charts.show(contributions_chart(table, cells, result, height), "why_grid", "What each site contributed")
     st.caption(METHOD)
+    return f"**Click a moment.** {sentence}"
+
+
+def contributions_view(result: Result, issue_row: int, lead: int, height: int, key: str, queue: _Queue) -> str:
+    """Draw what each site contributed to one forecast, on the grid, and give the sentence that adds them up."""
+    table = queue(_explanations, (result.experiment, issue_row), lambda: explain_backtest(result, issue_row))
+    table, cells = table[table["lead"] == lead], chosen_sites(result.source)[2]
+    charts.show(contributions_chart(table, cells, result, height), key, "What each site contributed")
     baseline, total = table["contribution"][table["variable"] == BASELINE].sum(), table["contribution"].sum()
+    added = total - baseline
+    if result.problem.variable == "direction":
+        baseline, total = baseline % 360, total % 360
     elsewhere = table[table["site"].notna() & ~table["site"].isin(cells)]
+    names = ["the total" if is_total(site) else site for site in elsewhere["site"].unique()]
     off_grid = when(
         len(elsewhere),
-        f" {escaped(', '.join(elsewhere['site'].unique()[:2]))} and others off the grid give "
-        f"{elsewhere['contribution'].sum():+.3g} of that.",
+        f" Off the grid, {escaped(in_prose(names, most=2))} "
+        f"{'gives' if len(names) == 1 else 'give'} {elsewhere['contribution'].sum():+.3g} of that.",
     )
+    runs = when(result.experiment.uses_runs, ", with this weather forecast,")  # runs are never replaced by averages
     return (
-        f"**Click a moment.** Average wind would give {amount(baseline, result.unit)}. The sites add "
-        f"{total - baseline:+.3g}, which makes **{amount(total, result.unit)}**.{off_grid}"
+        f"Average wind{runs} would give {amount(baseline, result.unit)}. The sites add {added:+.3g}, which makes "
+        f"**{amount(total, result.unit)}**.{off_grid}"
     )
