@@ -93,7 +93,7 @@ def moves(app, rng):
         if not (button.disabled or button.label.startswith(SLOW_BUTTONS)):
             yield button.label, button.click
     for name in [name for name in TABS if name in app.session_state]:
-        yield name, lambda name=name: app.session_state["choices"].update({name: rng.randint(1, 3)})
+        yield name, lambda name=name: app.session_state["choices"].update({name: rng.randint(1, len(app.tabs) or 1)})
 
 
 def pick_by_label(widget, label):
