@@ -166,6 +166,54 @@ def test_maps_rankings_and_many_targets_survive_a_killed_worker(cluster, data, m
     assert processes[0].poll() is not None
 
 
+SCRIPT = """
+import sys
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+import windlab
+from beside import Beside
+
+
+class Mine(windlab.Model):
+    seed: int = 0
+
+    def fit(self, problem):
+        np.random.seed(self.seed)
+        return FittedMine(np.random.normal(0, 0.1))
+
+
+@dataclass
+class FittedMine(windlab.FittedModel):
+    lean: float
+
+    def predict(self, problem, rows):
+        return problem.unscale(problem.lagged(1)[rows] + self.lean)
+
+
+models = {"mine": Mine(), "beside": Beside(units=20), "tuned": windlab.ESN(units=20)}
+task = {"seeds": 3, "targets": "R80711,R80790", "lead": 2, "end": "2014-01-10", "folds": 2, "tuned": True}
+predict = FittedMine.predict
+here, there = (windlab.compare("la-haute-borne", models, scheduler=at, **task) for at in (None, sys.argv[1]))
+assert not there.summary()["failed"], there.warnings
+pd.testing.assert_frame_equal(here.table.drop(columns="seconds"), there.table.drop(columns="seconds"), check_exact=True)
+pd.testing.assert_frame_equal(here.runs, there.runs, check_exact=True)
+for name in ("mine", "esn"):
+    pd.testing.assert_frame_equal(here.named[name].forecasts, there.named[name].forecasts)
+assert (here.notes, here.warnings) == (there.notes, there.warnings) and FittedMine.predict is predict
+"""
+
+
+def test_a_script_s_own_models_are_compared_on_a_cluster_as_they_are_here(cluster, tmp_path):
+    (folder := tmp_path / "out of the workers' sight").mkdir()
+    (folder / "beside.py").write_text("import windlab\n\n\nclass Beside(windlab.ESN):\n    pass\n")
+    (folder / "script.py").write_text(SCRIPT)
+    run = subprocess.run([sys.executable, "script.py", cluster[0]], cwd=folder, capture_output=True, text=True)
+    assert run.returncode == 0, run.stderr
+
+
 def test_many_targets_are_each_ones_own_backtest(data, command):
     table = windlab.backtest_targets(data, targets="R80721,R80790", lead=3).set_index("target")
     assert table.nrmse.to_dict() == {site: windlab.backtest(data, target=site, lead=3).nrmse for site in table.index}

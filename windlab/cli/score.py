@@ -16,7 +16,7 @@ from windlab.data.loading import named_files
 from windlab.evaluation.experiment import Recipe
 from windlab.exports.trial import trial_report, trial_rows
 from windlab.market.market import Market
-from windlab.studies.comparison.compact import compact_table
+from windlab.studies.comparison.compact import MOST_LEADS, compact_table
 from windlab.studies.comparison.comparison import Comparison
 from windlab.studies.vendors.score import VendorScore, score_files
 from windlab.text import duration, p_value
@@ -58,10 +58,10 @@ def score(
 
 
 def _print_beside_models(comparison: Comparison) -> None:
-    """A day-ahead file has a hundred leads or more, so several leads get one row a model."""
+    """A day-ahead file has a hundred leads or more, so many leads get one row a model."""
     problem = comparison.problem
     typer.echo(f"\nOn the times that all share, from {problem.data.times[problem.training_rows]:%Y-%m-%d}:")
-    if len(problem.leads) > 1:
+    if len(problem.leads) > MOST_LEADS:
         table = compact_table(comparison.table, comparison.labels, problem.data.step).drop(columns="Secs")
         print_table(tuple(table.columns), table.to_numpy().tolist())
         typer.echo(f"{comparison.compact_key} --json gives every lead.")

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 #: One run shows nothing of its seeds' spread, so its RMSE is taken to have this standard deviation, as a share of
 #: itself. That is more than the built-in networks' usual settings give on wind; a small or unstable one may exceed it.
 ASSUMED_SPREAD = 0.01
+#: Two random models with one run each are told apart only by a gap that even unstable networks' seeds would not give.
+WIDEST_SPREAD = 0.1
 
 
 def seeds_luck(scores: Floats, is_random: bool, assumed_spread: float = ASSUMED_SPREAD) -> Luck:
@@ -53,8 +55,9 @@ class SeededErrors:
         return cls([_mean_over_seeds(own) for own in errors], np.concatenate(times), scores, is_random)
 
     @property
-    def seeds_luck(self) -> Luck:
-        return seeds_luck(self.scores, self.is_random)
+    def is_one_draw(self) -> bool:
+        """Whether it is random, and its seeds' spread was not measured."""
+        return self.is_random and len(self.scores) == 1
 
     def _weather_luck(self, terms: Sequence[Floats]) -> Luck:
         """Targets share their weather, so all their terms at one time are added up, and count as one observation."""
@@ -66,10 +69,9 @@ class SeededErrors:
         """How often luck would give so large a difference: the weather's and the seeds' together, and the weather's."""
         differences = [ours.differences(theirs) for ours, theirs in zip(self.targets, other.targets, strict=True)]
         difference, weather = float(np.mean([terms.sum() for terms in differences])), self._weather_luck(differences)
-        return (
-            p_value_against(difference, weather, self.seeds_luck, other.seeds_luck),
-            p_value_against(difference, weather),
-        )
+        assumed = WIDEST_SPREAD if self.is_one_draw and other.is_one_draw else ASSUMED_SPREAD
+        seeds = [seeds_luck(own.scores, own.is_random, assumed) for own in (self, other)]
+        return p_value_against(difference, weather, *seeds), p_value_against(difference, weather)
 
     def gain_margin(self, baseline: SeededErrors) -> float:
         """Half the width of the 95% interval for the gain over a baseline that has no seed, by the delta method."""
@@ -78,7 +80,8 @@ class SeededErrors:
             return 0.0
         pairs = zip(self.targets, baseline.targets, strict=True)
         weather = self._weather_luck([(own.terms - ours / theirs * base.terms) / 2 for own, base in pairs])
-        return float(max(weather.margin, (weather + self.seeds_luck).margin) / theirs)
+        both = weather + seeds_luck(self.scores, self.is_random)
+        return float(max(weather.margin, both.margin) / theirs)
 
 
 def _mean_over_seeds(seeds: Sequence[WeightedErrors]) -> WeightedErrors:

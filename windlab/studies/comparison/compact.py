@@ -9,7 +9,7 @@ import pandas as pd
 from windlab.text import counted, duration, when
 
 #: The columns of more leads would not fit a terminal.
-_MOST_LEADS = 7
+MOST_LEADS = 7
 
 
 def compact_table(table: pd.DataFrame, names: Mapping[str, str], step: pd.Timedelta) -> pd.DataFrame:
@@ -21,7 +21,7 @@ def compact_table(table: pd.DataFrame, names: Mapping[str, str], step: pd.Timede
     return pd.DataFrame([_over_leads(rows, names[str(model)], leads, step) for model, rows in by_model])
 
 
-def spread_out(leads: Sequence[int], most: int = _MOST_LEADS) -> list[int]:
+def spread_out(leads: Sequence[int], most: int = MOST_LEADS) -> list[int]:
     """At most so many of the leads, evenly spread from the first to the last."""
     return [leads[round(place)] for place in np.linspace(0, len(leads) - 1, min(len(leads), most))]
 
@@ -36,7 +36,7 @@ def compact_key(table: pd.DataFrame, targets: int) -> str:
             "After ± is the standard deviation of the seeds' NRMSE."
         )
     leads = table["lead"].nunique()
-    shown = f"{_MOST_LEADS} of the {leads} leads" if leads > _MOST_LEADS else "each lead"
+    shown = f"{MOST_LEADS} of the {leads} leads" if leads > MOST_LEADS else "each lead"
     return (
         f"{star}\nUnder {shown} is the gain over persistence, in %.\n"
         f"NRMSE is the mean over all leads, {over}; Pooled takes all the folds as one."

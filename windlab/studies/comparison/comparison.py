@@ -13,7 +13,7 @@ from windlab.answer import Answer
 from windlab.errors import InputError
 from windlab.evaluation import metrics
 from windlab.evaluation.result import Result
-from windlab.evaluation.seeded_errors import ASSUMED_SPREAD, SeededErrors
+from windlab.evaluation.seeded_errors import ASSUMED_SPREAD, WIDEST_SPREAD, SeededErrors
 from windlab.evaluation.significance import LEVEL, WeightedErrors
 from windlab.hints import hint
 from windlab.models.common.problem import Problem
@@ -116,9 +116,10 @@ class Comparison(Answer):
                 labels = in_prose(self.labels[own] for own in (name, *twins))
                 found.append(f"{labels} are one model, whatever their seeds, so none of them counts as better.")
         if once := [name for name, (entry, *_) in self.entries_of.items() if entry.is_random and not entry.reruns]:
+            between = when(len(once) > 1, f", or by {WIDEST_SPREAD:.0%} where two such models meet")
             found.append(
                 f"With one seed of {in_prose(self.labels[name] for name in once)}, the seeds are assumed to move the "
-                f"error by about {ASSUMED_SPREAD:.0%}. More would measure that {hint('seeds', '5')}."
+                f"error by about {ASSUMED_SPREAD:.0%}{between}. More would measure that {hint('seeds', '5')}."
             )
         return list(dict.fromkeys(found))
 

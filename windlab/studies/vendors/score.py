@@ -28,6 +28,7 @@ from windlab.studies.comparison.contenders import contenders
 from windlab.studies.comparison.plan import Plan
 from windlab.studies.comparison.running import compare
 from windlab.studies.vendors.matches import Matches, all_matched, joined, shared_leads
+from windlab.studies.vendors.our_seeds import seed_count
 from windlab.studies.vendors.track_record import TrackRecord
 from windlab.studies.vendors.trial import Trial, trial
 from windlab.text import when
@@ -179,7 +180,8 @@ def score_files(
     recipe, comparison = recipe.with_task(lead=shared_leads(every), issue_at=None, tomorrow=False), None
     with suppress(InputError):  # the files may end before the model's first training does
         folds = None if plain.task.test_from else len(plain.problem.splits) + 1
-        plan = Plan(contenders(data, recipe.with_task(folds=folds), [("", recipe.model_for(data))]))
+        rivals = contenders(data, recipe.with_task(folds=folds), [("", recipe.model_for(data))])
+        plan = Plan(rivals, seed_count(rivals.experiments[0][-1]))
         comparison = joined(compare(plan, each_lead=False), every)
     tried = trial(every, recipe.resolve(data), missing, market)
     return VendorScore(every[0], _over_every_match(plain, every[0]), comparison, tried, every[1:])

@@ -24,6 +24,7 @@ from windlab.models.common.problem import Problem
 from windlab.settings import unknown
 from windlab.studies.comparison.seeds import seed_of, seeds_for, with_seed
 from windlab.studies.vendors.matches import Matches, shared_leads
+from windlab.studies.vendors.our_seeds import seed_count
 from windlab.text import counted, in_prose, p_value, when
 
 MISSING = {"skip": "is left out for all", "persistence": "counts as persistence", "zero": "counts as zero"}
@@ -295,11 +296,11 @@ def _completed(table: pd.DataFrame, otherwise: "pd.Series[float]") -> pd.DataFra
 
 
 def _with_each_seed(ours: Experiment, rows: Ints) -> list[Experiment]:
-    """With the seeds that a comparison gives it, each trained before the first of these rows."""
+    """Our experiment with each of its seeds, trained before the first of these rows."""
     if rows.min() < ours.problem.training_rows:
         ours = ours.with_task(folds=None, test_from=ours.problem.data.times[rows.min()])
     ours = tuned(ours)
-    return [replace(ours, model=with_seed(ours.model, seed)) for seed in seeds_for(ours.model, None)]
+    return [replace(ours, model=with_seed(ours.model, seed)) for seed in seeds_for(ours.model, seed_count(ours))]
 
 
 def _our_forecasts(ours: Experiment, rows: Ints, ahead: Ints, levels: list[float]) -> pd.DataFrame:
