@@ -60,6 +60,14 @@ def test_a_miss_is_explained_with_weather_runs_and_stands_without_an_explanation
     assert "cannot be explained" in text(app) and "Was there a warning?" in text(app) and not app.error
 
 
+def test_a_forecast_that_a_storm_lowered_is_explained_to_its_end():
+    wind = (4 * drift(5000, keep=0.9) - 26).clip(0)
+    data = dataset(step="1h", A={"speed": wind, "power": np.where(wind > 25, 0, np.minimum(1.2 * wind**3, 2000))})
+    query = {"variable": "power", "units": "20", "lead": "1", "folds": "3", "miss": "3"}
+    app = visit("forecast", own(data) | query | MISSES, data)
+    assert f"storm stop then lowers that to {app.table[0].value['Forecast']['3rd']}" in text(app)
+
+
 def test_the_table_of_misses_is_the_library_s(farm):
     worst = windlab.backtest(farm, SMALL_NETWORK, **ON_THE_FARM).worst_misses()
     table = visit("forecast", SHORT | MISSES).table[0].value

@@ -118,8 +118,9 @@ def _why(result: Result, run_up: RunUp) -> None:
     words, lowered = st.empty(), ""
     if prediction.if_running is not None:  # the network's own forecast, which is what the sites add up to
         result = replace(result, prediction=replace(prediction, values=prediction.if_running))
-        if prediction.values[cell] < prediction.if_running[cell]:
-            lowered = f" The chance of a storm stop then lowers that to {amount(prediction.values[cell], result.unit)}."
+        issued = amount(prediction.values[cell], result.unit)
+        if issued != amount(prediction.if_running[cell], result.unit):
+            lowered = f" The chance of a storm stop then lowers that to {issued}."
     try:
         sentence = contributions_view(result, run_up.issue_row, run_up.lead, _HEIGHT, "miss_grid", cache.afterwards)
     except InputError as error:
