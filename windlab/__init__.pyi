@@ -38,6 +38,7 @@ from .models.logistic_reservoir import LogisticReservoir as LogisticReservoir
 from .models.mlp import MLP as MLP
 from .models.nvar import NVAR as NVAR
 from .models.persistence import Persistence as Persistence
+from .models.pooled.model import PooledMLP as PooledMLP
 from .models.regressor import Regressor as Regressor
 from .models.stacked.model import Stacked as Stacked
 from .reservoir.exercise import check_ridge as check_ridge

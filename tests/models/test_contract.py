@@ -26,6 +26,7 @@ VARIANTS = [
     PLAIN_ESN.replace(units=50),
     Linear(same_inputs=False),
     Boosting(trees=10, refit=False),
+    windlab.PooledMLP(hidden=8, layers=2, networks=2, passes=1, loss="absolute"),
 ]
 #: It never forgets its starting state, so no short stretch can replay it.
 CHAOTIC = ESN(spectral_radius=1.5, input_scale=0.01, bias=0, units=50, connectivity=0.2)
@@ -35,7 +36,8 @@ LIGHT = {
     "grnn": {"levels": 1, "history": 400},
     "arima": {"levels": 1, "history": 600},
     "boosting": {"trees": 10, "leaves": 15},
-    "blend": {"units": 30, "trees": 10},
+    "blend": {"units": 30, "trees": 10, "networks": 1},
+    "pooled": {"hidden": 16, "networks": 1, "passes": 2},
     "mlp": {"epochs": 3},
     "esn": {"units": 100},
     "ensemble": {"units": 100, "windows": 3, "reservoirs": 2},
@@ -50,7 +52,8 @@ VALIDATED = [
     Linear(),
     windlab.NVAR(factors=6),
     Boosting(trees=10),
-    windlab.Blend(**LIGHT["blend"]),
+    windlab.PooledMLP(**LIGHT["pooled"]),
+    windlab.Blend(units=30, trees=10),
 ]
 every_model = pytest.mark.parametrize("model", EVERY, ids=list(RIVALS))
 

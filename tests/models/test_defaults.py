@@ -61,7 +61,7 @@ def test_a_model_that_was_fitted_on_a_week_catches_up_through_updates():
 
 
 def test_the_rivals_get_the_same_inputs():
-    models = (SMALL, Linear(), Boosting(trees=5), Blend(units=20, trees=5))
+    models = (SMALL, Linear(), Boosting(trees=5), windlab.PooledMLP(passes=1), Blend(units=20, trees=5))
     assert len({windlab.backtest(weather_grid(), model, folds=2).prediction.inputs for model in models}) == 1
 
 
@@ -75,8 +75,9 @@ def test_the_blend_s_weights_are_inverse_to_the_variance_of_independent_errors()
 def test_the_blend_keeps_up_with_its_best_member(farm):
     blend, task = Blend(units=100, trees=60), {"lead": [1, 6], "end": "2014-06-30", "folds": 3}
     result = windlab.backtest(farm, blend, **task)
+    members = [result.against(member) for member in blend.members_for(result.problem)]
     for lead in (1, 6):
-        assert result.at(lead).skill > max(result.against(member).at(lead).skill for member in blend.members) - 0.003
+        assert result.at(lead).skill > max(member.at(lead).skill for member in members) - 0.003
 
 
 def test_the_band_holds_in_every_quarter_of_the_day():

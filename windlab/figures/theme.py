@@ -40,10 +40,11 @@ _MODEL_LINES = {
     "grnn": {"color": "#CC6677", "dash": "longdash"},
     "blend": {"color": "#7B4FD0"},
     "nvar": {"color": "#B5A800", "dash": "dash"},
+    "pooled": {"color": "#117733", "dash": "dashdot"},
 }
 _SYMBOLS = (
     *("circle", "line-ew-open", "square", "circle-open", "triangle-up", "diamond"),
-    *("x", "star", "triangle-down", "cross", "diamond-open", "square-open", "star-diamond", "pentagon"),
+    *("x", "star", "triangle-down", "cross", "diamond-open", "square-open", "star-diamond", "pentagon", "bowtie"),
 )
 
 

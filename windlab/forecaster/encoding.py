@@ -29,6 +29,8 @@ from windlab.models.grnn import GRNNBand
 from windlab.models.listed import MODELS, built_in
 from windlab.models.logistic_reservoir import LogisticWeights
 from windlab.models.mlp import MLPWeights
+from windlab.models.pooled.model import PooledNetwork
+from windlab.models.pooled.perceptron import Perceptron
 from windlab.models.stacked.first_layer import FirstLayer
 from windlab.models.stacked.second_layer import PooledLayers
 from windlab.reservoir.fast.readout import CrossProducts
@@ -40,7 +42,7 @@ _Base = TypeVar("_Base")
 _PARTS: dict[str, type] = {
     part.__name__: part
     for part in (
-        *(Runs, FirstLayer, PooledLayers),
+        *(Runs, FirstLayer, PooledLayers, PooledNetwork, Perceptron),
         *(Calibrator, SavedBand, Period, AdaptiveBand, ErrorQuantiles, ErrorRecord, Scaling, InputScaling),
         *(Network, Reservoir, CrossProducts, ValidatedSums, PriorSums, Choice, BoostedLead, TreeArrays),
         *(ARIMABand, Process, ClusteredBand, GRNNBand, WindowReduction, Range, InputRange, LogisticWeights, MLPWeights),

@@ -19,6 +19,7 @@ _MODELS: Mapping[str, Entries] = {
     "esn": _NETWORK,
     "ensemble": _NETWORK,
     "boosting": {"refit": False},
+    "blend": {"networks": 0},
     "linear": {"same_inputs": False},
 }
 

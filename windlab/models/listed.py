@@ -19,6 +19,7 @@ _LISTED = (
     "grnn:GRNN",
     "analog:Analog",
     "boosting:Boosting",
+    "pooled.model:PooledMLP",
     "ensemble:Ensemble",
     "clustered:Clustered",
     "blend:Blend",

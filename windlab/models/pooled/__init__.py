@@ -1,0 +1,1 @@
+"""A small MLP whose hidden layers are trained once, for all the stations and leads."""
