@@ -19,8 +19,13 @@ from windlab.answer import Answer
 from windlab.models.common.interface import subclasses
 from windlab.text import REANALYSIS
 
+
+class Mine(NVAR):
+    """A command means the built-in model by "nvar"."""
+
+
 ROWS = 1500
-MODELS = [ESN(units=30), ESN(units=20, feedback=0.1, site_scales={"W": 0.5}), NVAR()]
+MODELS = [ESN(units=30), ESN(units=20, feedback=0.1, site_scales={"W": 0.5}), Mine()]
 MODELS += [model.replace(generations=0) if model.name == "clustered" else model for model in EVERY]
 
 
@@ -58,7 +63,7 @@ USUAL = {"tuned": False, "source": "measurements", "variable": "speed", "lead": 
 @settings(max_examples=6, phases=[Phase.explicit, Phase.generate])
 @given(experiments())
 @example(USUAL | {"model": ESN(units=30), "cut": 1000, "later": 0})
-@example(USUAL | {"model": NVAR(), "source": "weather", "cut": 1000, "later": 280})
+@example(USUAL | {"model": Mine(), "source": "weather", "cut": 1000, "later": 280})
 @example(USUAL | {"model": ESN(units=30, spectral_radius=0.5), "tuned": True, "cut": 1000, "later": 40})
 @example(USUAL | {"model": windlab.Blend(units=20, trees=5), "source": "both", "cut": 1100, "later": 100})
 def test_every_route_gives_the_same_forecasts_and_quantiles(folder, command, monkeypatch, drawn):

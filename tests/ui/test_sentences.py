@@ -69,7 +69,7 @@ def test_a_unit_is_the_first_option_that_contains_its_name(unit):
 )
 def test_the_playground_says_what_the_run_does(query, label, words):
     app = visit("playground", query)
-    assert app.metric[2].value == label and words in text(app) and ("dashed line" in text(app)) == (label != "Follows")
+    assert app.metric[3].value == label and words in text(app) and ("dashed line" in text(app)) == (label != "Follows")
 
 
 STAGES = ("One plain ESN", "+ wavelet bands", "+ PCA", "+ clusters", "+ genetic search")

@@ -11,7 +11,7 @@ from windlab.evaluation.experiment import Recipe
 from windlab.evaluation.task import Task
 from windlab.features.inputs import Inputs
 from windlab.models.esn import ESN
-from windlab.models.listed import MODELS, built_in
+from windlab.models.listed import MODELS, model_named
 from windlab.models.presets import PAPERS
 from windlab.settings import unknown
 from windlab.text import listing
@@ -68,7 +68,7 @@ def _recipe(
     if paper and tuned:
         raise InputError("Give --paper or --tuned, not both.")
     name = model or ESN.name
-    usual, usual_inputs = built_in(name)(), Inputs()
+    usual, usual_inputs = model_named(name)(), Inputs()
     if paper:
         if name not in PAPERS:
             raise InputError(f"--paper works with the models {listing(PAPERS)}, not {name}.")

@@ -14,7 +14,7 @@ from windlab.evaluation.task import Task
 from windlab.exports.saved_json import SavedData, data_differences, json_text, read_json
 from windlab.features.inputs import Inputs
 from windlab.models import earlier_settings
-from windlab.models.listed import built_in
+from windlab.models.listed import model_named
 
 KIND = "windlab experiment"
 #: Another processor or BLAS rounds differently.
@@ -58,7 +58,7 @@ class SavedExperiment:
     def of(cls, content: dict[str, Any]) -> Self:
         file = _File.model_validate(content)
         settings, origin = dict(file.settings), file.data.origin()
-        kind = built_in(str(settings.pop("model", "")))
+        kind = model_named(str(settings.pop("model", "")))
         if "nrmse" not in file.scores:
             raise InputError("It names no score.")
         task = {key: settings.pop(key) for key in Task.model_fields if key in settings}

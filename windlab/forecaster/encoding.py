@@ -26,7 +26,7 @@ from windlab.models.common.problem import Scaling
 from windlab.models.common.small_network import InputRange
 from windlab.models.common.trees import GrownTrees, TreeArrays, TreesOnDemand
 from windlab.models.grnn import GRNNBand
-from windlab.models.listed import MODELS, built_in
+from windlab.models.listed import MODELS, model_named
 from windlab.models.logistic_reservoir import LogisticWeights
 from windlab.models.mlp import MLPWeights
 from windlab.models.pooled.model import PooledNetwork
@@ -154,7 +154,7 @@ def model_entries(model: Model) -> dict[str, Any]:
 
 
 def model_from(entries: Mapping[str, Any]) -> Model:
-    kind = _imported(Model, entries["class"]) if "class" in entries else built_in(entries["model"])
+    kind = _imported(Model, entries["class"]) if "class" in entries else model_named(entries["model"])
     return kind(**entries["settings"])
 
 

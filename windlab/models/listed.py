@@ -32,22 +32,13 @@ MODELS: dict[str, type[Model]] = {
 RIVALS = {name: model for name, model in MODELS.items() if not model.reads_weather_itself}
 
 
-#: The manual has users write a class of this name. Whoever has done so means their own by it.
-_ALSO_IN_THE_MANUAL = "nvar"
-
-
-def built_in(name: str) -> type[Model]:
-    """One of `MODELS`, as a file or a command names it."""
-    if name.lower() not in MODELS:
-        raise InputError(unknown("model", name, list(MODELS)))
-    return MODELS[name.lower()]
+def own_models() -> dict[str, type[Model]]:
+    """The user's own classes by name: the latest of each, among those that have been imported."""
+    return {model.name: model for model in subclasses(Model) if not model.__module__.startswith("windlab.")}
 
 
 def model_named(name: str) -> type[Model]:
-    """One of `MODELS`, or else the latest of the user's own classes with that name. Nothing is imported."""
-    own = {model.name: model for model in subclasses(Model) if not model.__module__.startswith("windlab.")}
-    if name in own and (name not in MODELS or name == _ALSO_IN_THE_MANUAL):
-        return own[name]
-    if name.lower() not in MODELS:
-        raise InputError(unknown("model", name, list(MODELS | own)))
-    return built_in(name)
+    """One of `MODELS`, or else one of the user's own classes. Nothing is imported."""
+    if kind := MODELS.get(name) or own_models().get(name) or MODELS.get(name.lower()):
+        return kind
+    raise InputError(unknown("model", name, list(MODELS | own_models())))
