@@ -8,7 +8,8 @@ from windlab.data.total.members import has_total
 from windlab.evaluation.experiment import Recipe
 from windlab.hints import without_advice
 from windlab.studies.comparison.contenders import FOLDS, usual_leads
-from windlab.studies.vendors.matches import shared_leads
+from windlab.studies.comparison.seeds import seed_of
+from windlab.studies.vendors.matches import joined, shared_leads
 from windlab.text import listing, when
 from windlab.ui import frame
 from windlab.ui.state import address_bar, visitor
@@ -18,6 +19,7 @@ from windlab.ui.state.visitor import VENDOR_FILES
 from windlab.ui.views.compare import models as views
 from windlab.ui.views.compare.marking import marking_section
 from windlab.ui.views.compare.reservoir_vs_mlp import reservoir_vs_mlp_section
+from windlab.ui.views.compare.training import Training
 from windlab.ui.views.compare.trial import leads_the_page, trial_section
 from windlab.ui.views.compare.vendor_upload import (
     ask_for_files,
@@ -85,16 +87,21 @@ with layout.explaining_errors():
             if trial_leads:
                 st.subheader("Beside all the models", anchor=False)
             with st.container():
-                comparison = views.compared(data, task.replace(lead=leads), names, vendors)
+                training = Training(data, task.replace(lead=leads), names)
+                comparison = training.first_answer()
+                comparison = joined(comparison, vendors) if vendors else comparison
                 if len(vendors) == 1:
                     st.caption(escaped(rows_scored(vendors[0], comparison.problem)))
-            chosen = views.models_section(comparison, is_answer=not trial_leads)
+            chosen = views.models_section(comparison, is_answer=not trial_leads, is_final=not training.goes_on)
         with share:
             which = "this lead" if len(chosen.task.lead) == 1 else "every lead"
             whose = "the recommended model's"
             if vendors:
                 whose = f"the run of {escaped(chosen.model.label)}, scored on all times and not only the vendor's"
-            share_button(chosen.experiment, f"It is {whose}, at {which}.")
+            seed = when(
+                seed_of(chosen.model) is not None, " It has the first of the seeds, so its scores differ a little."
+            )
+            share_button(chosen.experiment, f"It is {whose}, at {which}.{seed}")
         problem = comparison.problem
         st.caption(
             f"Every model forecasts the {problem.variable} at {escaped(problem.target)} at the same times, from "
@@ -103,3 +110,4 @@ with layout.explaining_errors():
             + when(len(data.sites) > 1, f" Those that can use other sites see {escaped(listing(problem.sites))}.")
             + "".join(f" {escaped(without_advice(note))}" for note in comparison.notes)
         )
+        training.finish()

@@ -169,7 +169,8 @@ def test_compare_s_experiments_return_to_compare(farm):
     far = windlab.backtest(farm, lead=72, folds=4, end="2014-02-28")
     page, query, left_over = link(far)
     assert (page, left_over) == ("compare", [])
-    assert f"{far.nrmse:.4f}" in text(visit(page, query | {"models": "esn", "compare_tab": "2"}))
+    over_seeds = windlab.compare(farm, far.model, **far.task.stated).table.set_index("model").nrmse["esn"]
+    assert f"{over_seeds:.4f}" in text(visit(page, query | {"models": "esn", "compare_tab": "2"}))
     experiment = windlab.backtest(
         farm, windlab.LogisticReservoir(lags=24), **day_ahead_power_task(farm, "R80711").non_default
     )

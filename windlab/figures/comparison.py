@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 
 from windlab.evaluation.metrics import capacity
 from windlab.figures.forecast import lead_axis
-from windlab.figures.theme import GREY, SERIES, finish, model_line, model_marker, plain
+from windlab.figures.theme import BLUE, GREY, PINK, RED, SKY, finish, model_line, model_marker, plain
 from windlab.studies.comparison.compact import spread_out
 from windlab.studies.comparison.comparison import Comparison
 from windlab.studies.reservoir_vs_mlp import ReservoirVsMLP
@@ -27,7 +27,7 @@ _LOWEST_GAIN = -15
 _LEAD_WIDTH = 0.5
 #: More labels along the axis of leads would run into each other.
 _MOST_TICKS = 12
-_SPARE_COLOURS = [*(colour for colour in SERIES if colour != GREY), "#7B4FD0", "#99662B"]
+_SPARE_COLOURS = (RED, "#7B4FD0", "#B5A800", PINK, "#99662B", SKY, BLUE)
 _SPARE_SYMBOLS = ("hexagon", "triangle-left", "pentagon", "triangle-right", "hourglass")
 
 
@@ -136,7 +136,7 @@ def seeds_chart(comparison: Comparison, lead: int) -> go.Figure:
         height=max(280, 100 + 36 * len(table)),
         simulated=comparison.problem.data.simulated,
         looks_ahead=bool(table["looks_ahead"].any()),
-        xaxis={"title": title},
+        xaxis={"title": title, "automargin": True},
         yaxis={**rows, "range": [len(table) - 0.4, -0.6], "zeroline": False, "automargin": True},
     )
 

@@ -86,7 +86,7 @@ class Plan:
     def pending(self) -> dict[Run, Experiment]:
         """What can be run now. Slow models' further seeds come last, so that every model has a score early."""
         ready = {}
-        for run in sorted((run for run in self._runs if run not in self._done), key=self._is_slow_rerun):
+        for run in sorted((run for run in self._runs if run not in self._done), key=self.is_slow_rerun):
             try:
                 if experiment := self._experiment(run):
                     ready[run] = experiment
@@ -96,7 +96,7 @@ class Plan:
                 )
         return ready
 
-    def _is_slow_rerun(self, run: Run) -> bool:
+    def is_slow_rerun(self, run: Run) -> bool:
         return self.is_rerun(run) and self.contenders.experiments[0][run.model].model.name in FEWER_SEEDS
 
     def _experiment(self, run: Run) -> Experiment | None:

@@ -9,8 +9,11 @@ from windlab.models.common.interface import Model
 
 #: Five seeds tell their spread well enough, and a quick model runs them in seconds.
 USUAL_SEEDS = 5
-#: Slow models get fewer, by their names. Those with two average over hundreds of draws, so their seeds differ little.
-FEWER_SEEDS = {"stacked": 2, "boosting": 2, "blend": 2, "ensemble": 2, "mlp": 3, "clustered": 3, "regressor": 3}
+#: Slow models get fewer, by their names. Those with two already average over their draws, so their seeds differ little.
+FEWER_SEEDS = {
+    **dict.fromkeys(("boosting", "blend", "ensemble", "pooled", "stacked"), 2),
+    **dict.fromkeys(("mlp", "clustered", "regressor"), 3),
+}
 #: Beyond this the seeds' luck is a tenth of one seed's, and the weather's is all that is left.
 MOST_SEEDS = 100
 #: What windlab and scikit-learn call a seed.

@@ -6,41 +6,27 @@ from functools import partial
 
 import pandas as pd
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
-from windlab.data.dataset import Dataset
 from windlab.data.total.members import is_total
-from windlab.evaluation.experiment import Experiment, Recipe
+from windlab.evaluation.experiment import Experiment
 from windlab.evaluation.metrics import capacity, mape_floor
 from windlab.evaluation.result import Result
 from windlab.evaluation.significance import LEVEL
-from windlab.evaluation.task import Task
-from windlab.execution.shared_cache import SharedCache
 from windlab.figures import comparison as figures
 from windlab.models.common.problem import Problem
 from windlab.models.listed import MODELS, RIVALS
 from windlab.settings import Spec
 from windlab.spreadsheet import csv_text
 from windlab.studies.comparison.comparison import Comparison
-from windlab.studies.comparison.contenders import BASELINES, USUAL, contenders, named_models
-from windlab.studies.comparison.entry import Entry, try_model
-from windlab.studies.comparison.plan import Plan, Run
-from windlab.studies.comparison.running import forecasts_only
-from windlab.studies.comparison.seeds import FEWER_SEEDS
+from windlab.studies.comparison.contenders import BASELINES, USUAL
 from windlab.studies.errors_by_condition import RAMP_SHARE, errors_by_condition
-from windlab.studies.vendors.matches import Matches, joined
-from windlab.text import BLEND_ADVICE, NO_CAPACITY, after_number, duration, listing, p_value, when
-from windlab.ui.state import cache, opening, uploads, visitor
+from windlab.text import BLEND_ADVICE, NO_CAPACITY, after_number, duration, p_value, when
+from windlab.ui.state import opening, uploads, visitor
 from windlab.ui.state.choice import Choice
 from windlab.ui.state.held_task import HeldTask
 from windlab.ui.state.opening import SLIDER_LEADS
 from windlab.ui.widgets import charts, controls, layout, scoreboard, task_controls
 from windlab.ui.widgets.markdown import escaped
-
-_INSTANT = (*BASELINES, "linear")
-_entries: SharedCache[Entry] = SharedCache(
-    200 * 10**6, lambda entry: cache.result_bytes(entry.result) if entry.result else 10**5
-)
 
 
 def _model_choices() -> tuple[Choice, Choice]:
@@ -63,57 +49,6 @@ def more(held: HeldTask) -> None:
     task_controls.period_panel(held)
 
 
-def compared(data: Dataset, task: Task, names: Sequence[str], vendors: Sequence[Matches]) -> Comparison:
-    """Run the comparison. Quick models are shown first. Slow ones and their seeds follow, and can be stopped."""
-    bar, preview, asked = st.empty(), st.empty(), (data.digest, task, tuple(names))
-    stopped = st.session_state.get("stopped_comparison") == asked
-    plan = Plan(contenders(data, Recipe(task=task), named_models([*BASELINES, *names])))
-    left: dict[Run, str] = {}
-    drawn = 0
-    while pending := {run: rival for run, rival in plan.pending().items() if run not in left}:
-        for run, rival in pending.items():
-            key, work = (rival, plan.is_rerun(run)), partial(_entry, rival, plan.is_rerun(run))
-            if rival.model.name in _INSTANT:
-                plan.add(run, cache.in_turn(_entries, key, work))
-            elif entry := _entries.peek(key):
-                plan.add(run, entry)
-            elif stopped:
-                left[run] = rival.model.label
-            else:
-                drawn += 1
-                _show_progress(bar, plan, run, rival, asked, drawn)
-                if (
-                    not plan.is_rerun(run) or rival.model.name in FEWER_SEEDS
-                ):  # a quick seed takes less than the drawing
-                    _show_so_far(preview, plan.comparison(), drawn)
-                plan.add(run, cache.slowly(_entries, key, work))
-    bar.empty()
-    preview.empty()
-    if left:
-        labels = listing(dict.fromkeys(left.values()))
-        bar.button(f"Go on with {labels}", on_click=st.session_state.pop, args=("stopped_comparison",))
-    return joined(plan.comparison(), vendors) if vendors else plan.comparison()
-
-
-def _entry(rival: Experiment, is_rerun: bool) -> Entry:
-    entry = try_model(rival, each_lead=True)
-    return forecasts_only(entry) if is_rerun else entry
-
-
-def _show_progress(place: DeltaGenerator, plan: Plan, run: Run, rival: Experiment, asked: object, number: int) -> None:
-    with place.container(horizontal=True, vertical_alignment="center", wrap=False):
-        st.progress(plan.share_done, f"Training: {rival.model.label}{when(plan.is_rerun(run), ', with another seed')}")
-        about = "Go on with the models that are done."
-        st.button("Stop", f"stop_{number}", about, st.session_state.update, kwargs={"stopped_comparison": asked})
-
-
-def _show_so_far(place: DeltaGenerator, so_far: Comparison, number: int) -> None:
-    if len(so_far.entries) > len(BASELINES):
-        with place.container(key=f"so_far_{number}"):
-            st.markdown(f"So far: {escaped(so_far.recommendation(_chosen_lead(so_far)))}")
-            charts.show(figures.gain_chart(so_far), f"so_far_chart_{number}", "Gain so far")
-
-
 def with_chosen_lead(leads: Sequence[int]) -> list[int]:
     """The usual leads, and the one that the visitor has brought from another page or a link."""
     brought = str(visitor.choices().get("compare_lead") or visitor.choices().get("lead"))
@@ -128,7 +63,7 @@ def _usual_lead(comparison: Comparison) -> int:
     return lead if lead in leads else leads[0]
 
 
-def _chosen_lead(comparison: Comparison) -> int:
+def chosen_lead(comparison: Comparison) -> int:
     leads, chosen = comparison.problem.leads, visitor.choices().get("compare_lead")
     return next((lead for lead in leads if str(lead) == chosen), _usual_lead(comparison))
 
@@ -152,14 +87,15 @@ def _capacity_field(experiment: Experiment) -> None:
         st.rerun()
 
 
-def models_section(comparison: Comparison, is_answer: bool) -> Result:
+def models_section(comparison: Comparison, is_answer: bool, is_final: bool) -> Result:
     """Draw the comparison. Return the recommended model's result, at the chosen lead."""
     problem = comparison.problem
     leads = {str(lead): duration(lead * problem.data.step) for lead in problem.leads}
     about, usual = "How far ahead you need to forecast.", str(_usual_lead(comparison))
     lead = int(controls.switch("compare_lead", "Lead", leads, about, usual, on_change=_take_lead_along))
     with st.container(key="recommendation"):
-        sentence = f"**{escaped(comparison.recommendation(lead))}** {when(comparison.blend_suffices, BLEND_ADVICE)}"
+        sentence = f"**{escaped(comparison.recommendation(lead))}**"
+        sentence = f"{sentence} {when(comparison.blend_suffices, BLEND_ADVICE)}" if is_final else f"So far: {sentence}"
         layout.answer(sentence) if is_answer else st.markdown(sentence)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         with st.container(gap="xxsmall"):
