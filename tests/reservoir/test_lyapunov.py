@@ -118,7 +118,15 @@ def test_the_map_gives_each_network_its_own_exponent():
     data, model = weather_grid(1500), windlab.ESN(units=20, feedback=0.05)
     row = windlab.response_map(data, model, folds=2).iloc[16]
     there = model.replace(spectral_radius=row.spectral_radius, leak_rate=row.leak_rate)
-    assert row.lyapunov == pytest.approx(there.lyapunov(windlab.backtest(data, there, folds=2).problem))
+    assert row.lyapunov == pytest.approx(windlab.backtest(data, there, folds=2).lyapunov)
+
+
+@pytest.mark.parametrize("task", [{"variable": "direction"}, {"source": "weather"}, {"source": "both"}], ids=str)
+def test_any_question_has_one(task):
+    data = weather_grid(1500, with_forecasts=True)
+    for model in (windlab.ESN(units=20), windlab.Ensemble(units=20, windows=2, reservoirs=2, sites_left_out=1)):
+        assert -3 < windlab.backtest(data, model, folds=2, **task).lyapunov < 0
+    assert windlab.backtest(data, "linear", folds=2, **task).lyapunov is None
 
 
 def test_only_what_is_called_chaotic_is(farm):

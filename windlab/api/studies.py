@@ -53,8 +53,8 @@ def compare(
 ) -> Comparison:
     """Score several models and the baselines on the same times, and say which differences are more than luck.
 
-    All that take inputs get the same. By default: linear, the ESN, boosting and the blend, on 4 folds with leads up to
-    a day. A difference counts only if it stands out from both the weather's luck and the seeds'.
+    All that take inputs get the same. By default: linear, NVAR, the ESN, boosting and the blend, on 4 folds with
+    leads up to a day. A difference counts only if it stands out from both the weather's luck and the seeds'.
 
     Args:
         data: As in `backtest`.

@@ -268,6 +268,11 @@ class Result(Answer):
         observed = problem.observed[rows + np.array(problem.leads)[columns]]
         return frozen(problem.difference(self.prediction.values[rows, columns], observed))
 
+    @cached_property
+    def lyapunov(self) -> float | None:
+        """For an ESN, its largest Lyapunov exponent for one step, along the training rows. Above 0 it is chaotic."""
+        return self.model.lyapunov(self.problem)
+
     def worst_misses(self, count: int = USUAL_COUNT) -> pd.DataFrame:
         """The rows of `point_forecasts` that missed most, worst first, with `miss` and `persistence_miss`.
 

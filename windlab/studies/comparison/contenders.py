@@ -18,7 +18,7 @@ from windlab.models.naming import as_model
 from windlab.studies.many_targets import for_target
 
 BASELINES = ("persistence", "reference")
-USUAL = (*BASELINES, "linear", "esn", "boosting", "blend")
+USUAL = (*BASELINES, "linear", "nvar", "esn", "boosting", "blend")
 FOLDS = 4
 _HORIZONS = ("10min", "30min", "1h", "3h", "6h", "12h", "24h")
 #: Every pair is tested at every lead, and a table of more could not be read.
@@ -56,7 +56,9 @@ def named_models(wanted: Wanted) -> list[Named]:
     if isinstance(wanted, Mapping):
         return [(checked_name(name), as_model(model)) for name, model in wanted.items()]
     if isinstance(wanted, str):
-        wanted = list(RIVALS) if wanted == "all" else [name.strip() for name in wanted.split(",")]
+        wanted = (
+            [kind() for kind in RIVALS.values()] if wanted == "all" else [name.strip() for name in wanted.split(",")]
+        )
     elif wanted is None:
         wanted = []
     elif isinstance(wanted, Model) or not isinstance(wanted, Iterable):
@@ -79,7 +81,7 @@ def contenders(
 
     Unset leads and folds get a comparison's defaults. At a target, all get the same rows, and the same inputs.
     """
-    models = _with_baselines(wanted or named_models(USUAL))
+    models = _with_baselines(wanted or named_models([RIVALS[name]() for name in USUAL]))
     task = recipe.task if recipe.task.states_leads else recipe.task.replace(lead=usual_leads(data, recipe.task))
     task = task if task.folds or task.test_from else task.replace(folds=FOLDS)
     plain = Recipe(task=task, inputs=recipe.inputs)
