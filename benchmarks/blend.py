@@ -1,26 +1,63 @@
-"""The blend's CPU time and gain on the Dutch grid, against mlforecast with LightGBM.
+"""The blend's CPU time and gain: with each choice of members, and against mlforecast with LightGBM.
 
-windlab download knmi && python -m benchmarks.blend
+windlab download knmi && python -m benchmarks.blend [members|mlforecast ...]
 """
 
+import sys
 import time
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from lightgbm import LGBMRegressor
-from mlforecast import MLForecast
 
 import windlab
 from benchmarks.measure import describe_machine
 from windlab.arrays import Floats
 from windlab.evaluation.metrics import score
+from windlab.execution.afresh import afresh
+from windlab.execution.threads import unhelped
 from windlab.models.common.problem import Problem, inputs_and_lags
 
 _LAGS = windlab.Boosting().lags
+_MEMBERS = {
+    "trees": windlab.Blend(networks=0),
+    "networks": windlab.Blend(networks=3),
+    "both": windlab.Blend(trees=400, networks=3),
+    "default": windlab.Blend(),
+}
+_GRID: dict[str, Any] = {"data": "dutch-grid", "target": "Marknesse", "lead": [1, 3, 6]}
+_FARM: dict[str, Any] = {"data": "la-haute-borne", "lead": [1, 6, 36], "folds": 4}
+_TASKS = {
+    "Marknesse, tested on 2024": _GRID | {"test_from": "2024-01-01", "end": "2024-12-31"},
+    "Marknesse, 12 folds": _GRID,
+    "Marknesse, a month": _GRID | {"start": "2022-05-01", "end": "2022-05-30", "folds": 4},
+    "Marknesse, a week": _GRID | {"start": "2022-10-01", "end": "2022-10-07", "folds": 4},
+    "La Haute Borne, speed": _FARM | {"end": "2014-12-31"},
+    "La Haute Borne, power": _FARM | {"end": "2014-12-31", "variable": "power"},
+    "La Haute Borne, a month": _FARM | {"end": "2014-01-30"},
+}
+
+
+def members() -> None:
+    """The mean gain over the leads in %, and the CPU seconds on one thread. No run reuses another's work."""
+    for name, task in _TASKS.items():
+        options, cells = task | {"data": windlab.load(task["data"])}, []
+        for label, blend in _MEMBERS.items():
+            start = time.process_time()
+            with afresh(), unhelped():
+                result = windlab.backtest(model=blend, **options)
+            seconds = time.process_time() - start
+            gain = 100 * np.mean([result.at(lead).skill for lead in task["lead"]])
+            cells.append(f"{label} {gain:.1f} ({seconds:.1f} s)")
+            del result  # while it is in use, so are its members' forecasts
+        print(f"{name}: {', '.join(cells)}", flush=True)
 
 
 def with_mlforecast(problem: Problem) -> Floats:
-    """LightGBM's defaults, trained for each fold and lead on the table that the blend's trees get."""
+    """LightGBM's defaults, trained for each fold and lead on the table that boosting gets."""
+    from lightgbm import LGBMRegressor  # only this part needs the two
+    from mlforecast import MLForecast
+
     table, rows = inputs_and_lags(problem, _LAGS), np.arange(len(problem.data))
     # mlforecast predicts a row from the features in that row, so each row is given those of the one before.
     frame = pd.DataFrame(np.roll(table, 1, axis=0)).add_prefix("input_")
@@ -51,4 +88,6 @@ def mlforecast() -> None:
 
 if __name__ == "__main__":
     print(describe_machine())
-    mlforecast()
+    parts = {part.__name__: part for part in (members, mlforecast)}
+    for name in sys.argv[1:] or parts:
+        parts[name]()
