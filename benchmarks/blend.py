@@ -41,7 +41,8 @@ _TASKS = {
 def members() -> None:
     """The mean gain over the leads in %, and the CPU seconds on one thread. No run reuses another's work."""
     for name, task in _TASKS.items():
-        options, cells = task | {"data": windlab.load(task["data"])}, []
+        options: dict[str, Any] = task | {"data": windlab.load(task["data"])}
+        cells = []
         for label, blend in _MEMBERS.items():
             start = time.process_time()
             with afresh(), unhelped():
