@@ -5,7 +5,6 @@ import re
 import shlex
 import time
 from dataclasses import dataclass
-from io import BytesIO
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +17,6 @@ from sklearn.pipeline import make_pipeline
 import windlab
 from tests.made_up import dataset, drift
 from windlab import ESN, InputError, Regressor
-from windlab.exports.recognition import output_kind
 from windlab.models.common import problem as problems
 from windlab.reservoir import weights
 from windlab.studies.errors_by_condition import errors_by_condition
@@ -116,7 +114,6 @@ def test_names_are_labels_and_stay_text(command, tmp_path):
     flags = ("--end", "2014-01-10", "--lead", "1", "--csv", tmp_path / "table.csv")
     assert "[bold]x" in command("compare", "--model", "=1+1: linear", "--model", "[bold]x: reference", *flags)[1]
     assert ",'=1+1," in (tmp_path / "table.csv").read_text()
-    assert output_kind(BytesIO((tmp_path / "table.csv").read_bytes())) == "comparison"
 
 
 @pytest.mark.parametrize(("lead", "axis"), [(2, "x"), ([1, 2], "y")])

@@ -18,6 +18,7 @@ from windlab.evaluation.experiment import Recipe
 from windlab.evaluation.splits import default_target, period
 from windlab.evaluation.task import Task
 from windlab.execution.progress import progress_bar
+from windlab.exports.comparison import comparison_report
 from windlab.features.inputs import Inputs
 from windlab.models.listed import RIVALS
 from windlab.spreadsheet import csv_text
@@ -29,12 +30,13 @@ from windlab.studies.comparison.running import compare as run_comparison
 from windlab.studies.comparison.seeds import USUAL_SEEDS
 from windlab.studies.errors_by_condition import condition_records, errors_by_condition
 from windlab.studies.vendors.matches import all_matched, joined, shared_leads
-from windlab.text import BLEND_ADVICE, SIMULATED, listing, p_value
+from windlab.text import BLEND_ADVICE, SIMULATED, duration, listing, p_value
 
 _MODELS_HELP = f"'all', or some of: {listing(RIVALS)}. By default: {listing(USUAL)}."
 _MODEL_HELP = f'A model under a name of your own, with its settings: "{EXAMPLE}". May be repeated.'
 _SEEDS_HELP = f"Run each random model with this many seeds. By default {USUAL_SEEDS}, and fewer for slow models."
 _TARGETS_HELP = "Compare at each of these sites, and test the mean over them."
+_BASELINE_HELP = "Also test every model against this one of them, such as esn."
 _LAGS_HELP = "Instead, run Aguiar and Valença's reservoir against their MLP, with this many inputs (7, 24 or 48)."
 
 
@@ -54,12 +56,14 @@ def compare(
     tuned: Annotated[bool, typer.Option("--tuned", help=TUNED_HELP)] = False,
     against: Annotated[list[Path] | None, typer.Option(metavar="FILE", help=options.AGAINST_HELP)] = None,
     lags: Annotated[int | None, typer.Option("--reservoir-vs-mlp", metavar="INPUTS", help=_LAGS_HELP)] = None,
+    baseline: Annotated[str | None, typer.Option(metavar="NAME", help=_BASELINE_HELP)] = None,
     as_json: options.Json = False,
     csv: Annotated[OutputFile | None, options.output("FILE.csv", "Write the table here.")] = None,
+    report: options.ReportFile = None,
 ) -> None:
     """Score the models on the same times, and say which to use at each lead. By default: 4 folds, leads up to a day."""
     if lags is not None:
-        others = (models, named, seeds is not None, targets, scheduler, csv, tuned, source, against)
+        others = (models, named, seeds is not None, targets, scheduler, csv, report, baseline, tuned, source, against)
         if any(others) or task.model_fields_set - {"target", "start", "end"}:
             raise InputError("--reservoir-vs-mlp follows its paper. It takes only --target, --start, --end and --json.")
         _print_reservoir_vs_mlp(period(data, task), task.target, lags, as_json)
@@ -76,10 +80,20 @@ def compare(
     comparison = joined(comparison, matches) if matches else comparison
     if csv:
         csv.write(csv_text(comparison.table))
+    if report:
+        report.write(comparison_report(comparison))
+    duels = comparison.against(baseline).to_dict("records") if baseline else []
     if as_json:
-        print_json(comparison.summary() | {"mae_by_condition": condition_records(comparison)})
-    else:
-        _print_comparison(comparison)
+        print_json(comparison.summary() | {"mae_by_condition": condition_records(comparison), "against": duels})
+        return
+    if duels:
+        step = comparison.problem.data.step
+        rows = [
+            (row["label"], duration(row["lead"] * step), f"{row['gain']:+.1%}", p_value(row["p"]), row["verdict"])
+            for row in duels
+        ]
+        print_table((f"Against {baseline}", "Lead", "Gain", "", "Verdict"), rows)
+    _print_comparison(comparison)
 
 
 def _print_comparison(comparison: Comparison) -> None:

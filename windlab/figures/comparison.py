@@ -13,7 +13,7 @@ from windlab.figures.theme import BLUE, GREY, PINK, RED, SKY, finish, model_line
 from windlab.studies.comparison.compact import spread_out
 from windlab.studies.comparison.comparison import Comparison
 from windlab.studies.reservoir_vs_mlp import ReservoirVsMLP
-from windlab.text import duration
+from windlab.text import duration, when
 
 _CONDITIONS = {
     "speed": "Wind speed when issued",
@@ -130,7 +130,11 @@ def seeds_chart(comparison: Comparison, lead: int) -> go.Figure:
             )
     _explain_dots(figure, comparison)
     title = f"Gain over persistence {duration(lead * comparison.problem.data.step)} ahead (%), with its 95% interval"
-    rows = {"tickvals": list(range(len(table))), "ticktext": [plain(label) for label in table["label"]]}
+    labels = [
+        plain(label) + when(winner, f" (behind {plain(winner)})")
+        for label, winner in zip(table["label"], table["beaten_by_label"], strict=True)
+    ]
+    rows = {"tickvals": list(range(len(table))), "ticktext": labels}
     return finish(
         figure,
         height=max(280, 100 + 36 * len(table)),

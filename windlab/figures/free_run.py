@@ -4,7 +4,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from windlab.arrays import Floats
-from windlab.figures.theme import BLUE, FAINT, GREY, RED, finish, plain
+from windlab.figures.theme import BLUE, FAINT, GREY, RED, finish, model_marker, plain
 from windlab.studies.free_run.runs import FreeRunResult
 
 
@@ -41,6 +41,9 @@ def time_chart(result: FreeRunResult, height: int = 360) -> go.Figure:
         figure.add_annotation(
             x=parted, y=1, yref="paper", text=" They part", xanchor="left", showarrow=False, font_color=RED
         )
+    if (step := round(result.shown_nvar_valid_time / signal.row_time)) < signal.steps:
+        where = {"x": [(step + 1) * signal.row_time], "y": [true[step]], "mode": "markers", "hoverinfo": "x"}
+        figure.add_scatter(name="Where NVAR parts", marker=model_marker("nvar") | {"size": 13}, **where)
     xaxis = {"title": f"Time since it was let go ({signal.unit})"}
     return finish(
         figure, height=height, simulated=signal.simulated, xaxis=xaxis, yaxis=_axis(result, 0, signal.channels[0])

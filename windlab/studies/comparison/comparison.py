@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cached_property
 from itertools import combinations, count, groupby
 from typing import Any
 
@@ -14,11 +14,14 @@ from windlab.errors import InputError
 from windlab.evaluation import metrics
 from windlab.evaluation.result import Result
 from windlab.evaluation.seeded_errors import ASSUMED_SPREAD, WIDEST_SPREAD, SeededErrors
-from windlab.evaluation.significance import LEVEL, WeightedErrors
+from windlab.evaluation.significance import WeightedErrors
 from windlab.hints import hint
+from windlab.models.common.interface import Model
 from windlab.models.common.problem import Problem
 from windlab.models.listed import MODELS
+from windlab.settings import unknown
 from windlab.studies.comparison.compact import compact_key, compact_table
+from windlab.studies.comparison.duels import Duels
 from windlab.studies.comparison.entry import Entry
 from windlab.studies.comparison.scores import scores_of
 from windlab.studies.comparison.seeds import are_twins, seed_of
@@ -74,8 +77,18 @@ class Comparison(Answer):
     @cached_property
     def _every_label(self) -> dict[str, str]:
         given = {name: entries[0].name for name, entries in self._by_name.items() if entries[0].name}
-        titles = {name: entries[0].model.title for name, entries in self._by_name.items() if name not in given}
+        titles = {
+            name: entries[0].model.title + self._whose(entries[0].model)
+            for name, entries in self._by_name.items()
+            if name not in given
+        }
         return given | dict(zip(titles, _numbered(titles.values(), taken=given.values()), strict=True))
+
+    def _whose(self, model: Model) -> str:
+        """A mark for a user's model that takes part beside a built-in one of the same name."""
+        built_in = MODELS.get(model.name)
+        beside_it = type(model) is not built_in and any(type(entry.model) is built_in for entry in self.entries)
+        return when(beside_it and model.fitted_by_user, " (yours)")
 
     @cached_property
     def labels(self) -> dict[str, str]:
@@ -171,24 +184,42 @@ class Comparison(Answer):
         """A row for each lead and model, best first."""
         return pd.DataFrame([row for lead in self.problem.leads for row in self._rows(lead)])
 
+    @cached_property
+    def _duels(self) -> dict[int, Duels]:
+        """By lead."""
+
+        def errors(entries: list[Entry], lead: int) -> SeededErrors:
+            return SeededErrors.of([entry.runs for entry in entries], lead, entries[0].is_random)
+
+        return {
+            lead: Duels({name: errors(entries, lead) for name, entries in self.entries_of.items()}, self._twins)
+            for lead in self.problem.leads
+        }
+
+    def against(self, baseline: str) -> pd.DataFrame:
+        """Each other model's `gain` over one of them, by its label or name, with the `p` and the `verdict`."""
+        names = {name: name for name in self.named} | {label: name for name, label in self.labels.items()}
+        if baseline not in names:
+            raise InputError(unknown("model in this comparison called", str(baseline), list(self.labels.values())))
+        other = names[baseline]
+        rows = [
+            (lead, name, label, duels.gain(name, other), duels.p_values(name, other)[0], duels.verdict(name, other))
+            for lead, duels in self._duels.items()
+            for name, label in self.labels.items()
+            if name != other
+        ]
+        return pd.DataFrame(rows, columns=["lead", "model", "label", "gain", "p", "verdict"])
+
     def _rows(self, lead: int) -> Iterable[dict[Any, Any]]:
         seeds = self.by_seed[self.by_seed["lead"] == lead].drop(columns=["lead", "seed", "label"])
         means = seeds.groupby("model").mean().to_dict("index")
-        errors = {
-            name: SeededErrors.of([entry.runs for entry in entries], lead, entries[0].is_random)
-            for name, entries in self.entries_of.items()
-        }
-
-        @cache
-        def p_values(name: str, other: str) -> tuple[float, float]:
-            p, p_of_weather = errors[name].p_values(errors[other])
-            return 1.0 if {(name, other), (other, name)} & set(self._twins) else p, p_of_weather
-
+        duels = self._duels[lead]
+        errors = duels.errors
         ranked = sorted(self.named, key=lambda name: means[name]["nrmse"])
         for rank, name in enumerate(ranked):
             own, entries, skill = errors[name], self.entries_of[name], means[name]["skill"]
             # A small, steady advantage can be significant where the best model's larger, erratic one is not.
-            beaten_by = next((better for better in ranked[:rank] if p_values(name, better)[0] < LEVEL), "")
+            beaten_by = next((better for better in ranked[:rank] if duels.beats(better, name)), "")
             margin = own.gain_margin(errors["persistence"])
             unmeasured = np.nan if own.is_random else 0.0
             yield {
@@ -200,9 +231,10 @@ class Comparison(Answer):
                 "skill_high": skill + margin,
                 "seeds": len(own.scores),
                 "nrmse_sd": float(own.scores.std(ddof=1)) if len(own.scores) > 1 else unmeasured,
-                "p_against_best": p_values(name, ranked[0])[0],
-                "p_weather_alone": p_values(name, ranked[0])[1],
+                "p_against_best": duels.p_values(name, ranked[0])[0],
+                "p_weather_alone": duels.p_values(name, ranked[0])[1],
                 "beaten_by": beaten_by,
+                "beaten_by_label": self.labels.get(beaten_by, ""),
                 "seconds": float(np.mean([entry.tuning_seconds + entry.seconds for entry in entries])),
                 "looks_ahead": self.named[name].looks_ahead,
                 "simulated": self.named[name].simulated,
@@ -212,8 +244,8 @@ class Comparison(Answer):
     def short_names(self) -> dict[str, str]:
         """For a narrow table: the user's name for each model, or else the one that `--models` takes."""
         given = {name: entries[0].name for name, entries in self.entries_of.items() if entries[0].name}
-        others = [name for name in self.named if name not in given]
-        return given | dict(zip(others, _numbered(others, taken=given.values()), strict=True))
+        kinds = {name: own.model.name + self._whose(own.model) for name, own in self.named.items() if name not in given}
+        return given | dict(zip(kinds, _numbered(kinds.values(), taken=given.values()), strict=True))
 
     @property
     def compact(self) -> pd.DataFrame:

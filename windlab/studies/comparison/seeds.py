@@ -4,6 +4,8 @@ from copy import deepcopy
 from numbers import Integral
 from typing import Any
 
+import numpy as np
+
 from windlab.errors import InputError
 from windlab.models.common.interface import Model
 
@@ -58,7 +60,25 @@ def seeds_for(model: Model, count: int | None) -> list[int | None]:
 
 def are_twins(first: Model, second: Model) -> bool:
     """Whether they are one model, whatever their seeds."""
-    return type(first) is type(second) and first == with_seed(second, seed_of(first))
+    if type(first) is not type(second):
+        return False
+    ours, theirs = (_comparable(dict(with_seed(model, seed_of(first)))) for model in (first, second))
+    return bool(ours == theirs)
+
+
+def _comparable(value: Any) -> Any:
+    """Settings as plain values. Two of scikit-learn's estimators are never equal, whatever their parameters."""
+    if _is_estimator(value):
+        return type(value), _comparable(value.get_params(deep=False))
+    if isinstance(value, dict):
+        return {key: _comparable(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_comparable(item) for item in value]
+    return value.tolist() if isinstance(value, np.ndarray) else value
+
+
+def _is_estimator(value: Any) -> bool:
+    return not isinstance(value, type) and hasattr(value, "get_params") and hasattr(value, "set_params")
 
 
 def _own_seeds(model: Model) -> list[str]:
@@ -68,6 +88,6 @@ def _own_seeds(model: Model) -> list[str]:
 
 def _estimator_seeds(value: Any) -> dict[str, Any]:
     """The seeds of a scikit-learn estimator, and of any inside it, by the names that `set_params` takes."""
-    if isinstance(value, type) or not (hasattr(value, "get_params") and hasattr(value, "set_params")):
+    if not _is_estimator(value):
         return {}
     return {key: own for key, own in value.get_params().items() if key.rpartition("__")[2] in _NAMES}

@@ -107,6 +107,11 @@ class FreeRunResult(Answer):
     def shown_valid_time(self) -> float:
         return float(self.valid_times[0, self._shown])
 
+    @property
+    def shown_nvar_valid_time(self) -> float:
+        """The rival's, from the start of the run that is shown."""
+        return float(self._nvar_valid_times[self._shown])
+
     @cached_property
     def blown_up_at(self) -> int | None:
         """The step at which the shown run leaves the signal's range far behind, if it does."""

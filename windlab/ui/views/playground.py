@@ -43,7 +43,7 @@ def preset_buttons() -> None:
         visitor.adopt(network, prefix=visitor.FREE_RUN)
         visitor.choose(signal=system)
 
-    st.caption("Settings that work, and the classic ways to fail")
+    st.caption("Settings that work, and the classic ways to fail. Each picks its own signal.")
     with st.container(horizontal=True, gap="xsmall"):
         for label, (system, network, _) in PRESETS.items():
             st.button(label, on_click=adopt, args=(system, network))

@@ -18,6 +18,8 @@ from windlab.ui.widgets.markdown import marks
 _ROUND, _NARROWEST, _WIDEST = (1, 1.5, 2, 2.5, 3, 4, 5, 7.5), 0.1, 4
 #: If this share of persistence's misses equal the tolerance, the readings' rounding visibly lifts its score.
 _MANY_ON_THE_EDGE = 0.02
+#: Two shares within this of each other look level in the chart.
+_LEVEL = 0.02
 _HEIGHT = 340
 
 
@@ -56,9 +58,10 @@ def close_enough_sentence(result: Result, tolerance: float) -> str:
             f"{sentence} The readings come in steps, so {on_the_edge:.0%} of persistence's forecasts miss by exactly "
             f"{limit}, and just count. A tolerance between two steps is fairer."
         )
-    if round(theirs, 3) > round(ours, 3) and result.rmse < result.persistence.rmse:
+    if ours < theirs + _LEVEL and result.rmse < result.persistence.rmse:
+        outcome = "wins" if round(theirs, 3) > round(ours, 3) else "keeps up"
         return (
-            f"{sentence} Persistence wins here, although its typical error is larger: beyond the tolerance, this "
-            "score counts a small miss and a huge one alike."
+            f"{sentence} Persistence {outcome} here, although its typical error is larger. It is almost exact whenever "
+            "nothing changes, and beyond the tolerance this score counts a small miss and a huge one alike."
         )
     return sentence

@@ -53,6 +53,14 @@ def failure_buttons() -> None:
             st.button("Mend it again", key="failure_mended", type="primary", on_click=_mend)
 
 
+def chaos_button() -> None:
+    """The chaotic failure alone, or the way back from it."""
+    if on_show(held_network()) == "Chaotic":
+        st.button("Mend it again", key="chaos_mended", on_click=_mend)
+    else:
+        st.button("Show me a chaotic one", key="chaos", on_click=_break, args=(FAILURES["Chaotic"][0],))
+
+
 def _break(network: ESN) -> None:
     if not on_show(own := HeldRecipe(current_data(), with_direction=True).esn):
         st.session_state.setdefault("unbroken", own)

@@ -20,6 +20,7 @@ from windlab.ui.widgets.markdown import escaped, marks
 
 _RANKS = ("Worst", "2nd", "3rd", "4th", "5th")
 _HEIGHT = 320
+_CLOSING_SPEED = "closing speed"
 
 
 def misses_view(result: Result) -> None:
@@ -128,6 +129,7 @@ def _why(result: Result, run_up: RunUp) -> None:
         return
     words.markdown(f"**Why?** {sentence}{lowered}")
     st.caption(
-        "Each cell is an estimate of how far that site's inputs moved the forecast, against their averages. Sites that "
-        "move together share the credit, and credit is not cause."
+        "This takes the forecast apart; the miss is what no input foretold. Each cell estimates how far that site's "
+        "inputs moved the forecast. Sites that move together share the credit, and credit is not cause."
+        + when(_CLOSING_SPEED in result.problem.data.variables(), " The closing speed is an hour's last ten minutes'.")
     )

@@ -23,8 +23,10 @@ from windlab.studies.edge_of_chaos import (
     stability_in_words,
 )
 from windlab.studies.response_curves import POINTS, SEEDS, Scorer, response_curve, response_map, validation_gain
+from windlab.text import when
 from windlab.ui.state import cache, visitor
 from windlab.ui.state.held_recipe import MAIN_SLIDERS
+from windlab.ui.views.forecast.failures import chaos_button
 from windlab.ui.widgets import charts
 from windlab.ui.widgets.markdown import marks
 
@@ -111,6 +113,8 @@ def _map_view(model: ESN, experiment: Experiment, safe: float, stamps: dict[str,
         "singular value* is under 1). That is de Jong's sufficient condition: safe on any input, but far stricter "
         "than the wind needs."
     )
+    with right:
+        chaos_button()
 
 
 def _edge_view(model: ESN, problem: Problem, safe: float, stamps: dict[str, bool]) -> None:
@@ -124,7 +128,8 @@ def _edge_view(model: ESN, problem: Problem, safe: float, stamps: dict[str, bool
     )
     right.markdown(
         "**Why the edge lies past a radius of 1.** Each echo passes through tanh, which weakens it by its slope. With "
-        f"faint inputs and no bias the mean slope is {unbiased.slopes[0]:.2f}, and chaos begins at a radius of {weak}. "
+        f"faint inputs and no bias{when(model.bias, ' (the dotted line)')} the mean slope is "
+        f"{unbiased.slopes[0]:.2f}, and chaos begins at a radius of {weak}. "
         f"At an input scale of {unbiased.values[-1]:g} the wind pushes the units onto tanh's flat ends. The slope is "
         f"then {unbiased.slopes[-1]:.2f}, and it takes a radius of {strong}.\n\n"
         "A bias pushes them there too. A network that hardly hears its inputs can also freeze into one pattern, which "

@@ -68,8 +68,8 @@ def contributions_view(result: Result, issue_row: int, lead: int, height: int, k
         f" Off the grid, {escaped(in_prose(names, most=2))} "
         f"{'gives' if len(names) == 1 else 'give'} {elsewhere['contribution'].sum():+.3g} of that.",
     )
-    runs = when(result.experiment.uses_runs, ", with this weather forecast,")  # runs are never replaced by averages
+    runs = when(result.experiment.uses_runs, ", and with this weather forecast")  # runs are never replaced by averages
     return (
-        f"Average wind{runs} would give {amount(baseline, result.unit)}. The sites add {added:+.3g}, which makes "
-        f"**{amount(total, result.unit)}**.{off_grid}"
+        f"With every reading held at its average{runs}, the network would say {amount(baseline, result.unit)} at this "
+        f"time of day and year. The sites add {added:+.3g}, which makes **{amount(total, result.unit)}**.{off_grid}"
     )
