@@ -11,7 +11,10 @@ def comparison_report(comparison: Comparison) -> str:
     parts = [HEAD, tag("title", title), tag("h1", title)]
     parts += [tag("strong", without_hints(warning)) for warning in comparison.warnings]
     parts += [tag("p", comparison.recommendation(lead)) for lead in comparison.problem.leads]
-    parts += [table(list(comparison.compact), comparison.compact.to_numpy().tolist()), tag("p", comparison.compact_key)]
+    parts += [
+        table(list(comparison.compact.columns), comparison.compact.to_numpy().tolist()),
+        tag("p", comparison.compact_key),
+    ]
     parts += embedded({"Gain over persistence": gain_chart(comparison)})
     parts += [tag("p", without_hints(note)) for note in comparison.notes]
     return "\n".join([*parts, *credit_links(comparison.results[0].source), "</html>\n"])
