@@ -27,7 +27,7 @@ def test_an_estimator_s_seeds_are_one_model():
 def test_a_steady_but_negligible_gap_does_not_count():
     models = {"a": windlab.Linear(ridge=3000), "b": windlab.Linear(ridge=3000.5)}
     (duel,) = windlab.compare(DATA, models, **TASK).against("a").query("label == 'b'").itertuples()
-    assert duel.p < 0.05 and duel.verdict == "no clear difference"
+    assert duel.p < 0.05 and duel.verdict.startswith("a negligible difference")
 
 
 def test_each_model_is_tested_against_the_one_that_is_named():
@@ -50,6 +50,7 @@ def test_the_command_takes_a_baseline_and_writes_a_report(command, tmp_path):
     status, out, _ = command("compare", *flags, "--report", tmp_path / "report.html")
     report = (tmp_path / "report.html").read_text()
     assert status == 0 and "Against <b>x" in out and "<td>&lt;b&gt;x" in report and "Plotly.newPlot" in report
+    assert "<th>Against &lt;b&gt;x" in report
     assert [row["model"] for row in json.loads(command("compare", *flags, "--json")[1])["against"]] == [
         "persistence",
         "reference",

@@ -18,7 +18,7 @@ from windlab.evaluation.experiment import Recipe
 from windlab.evaluation.splits import default_target, period
 from windlab.evaluation.task import Task
 from windlab.execution.progress import progress_bar
-from windlab.exports.comparison import comparison_report
+from windlab.exports.comparison import comparison_report, duels_table
 from windlab.features.inputs import Inputs
 from windlab.models.listed import RIVALS
 from windlab.spreadsheet import csv_text
@@ -30,7 +30,7 @@ from windlab.studies.comparison.running import compare as run_comparison
 from windlab.studies.comparison.seeds import USUAL_SEEDS
 from windlab.studies.errors_by_condition import condition_records, errors_by_condition
 from windlab.studies.vendors.matches import all_matched, joined, shared_leads
-from windlab.text import BLEND_ADVICE, SIMULATED, duration, listing, p_value
+from windlab.text import BLEND_ADVICE, SIMULATED, listing, p_value
 
 _MODELS_HELP = f"'all', or some of: {listing(RIVALS)}. By default: {listing(USUAL)}."
 _MODEL_HELP = f'A model under a name of your own, with its settings: "{EXAMPLE}". May be repeated.'
@@ -81,18 +81,13 @@ def compare(
     if csv:
         csv.write(csv_text(comparison.table))
     if report:
-        report.write(comparison_report(comparison))
+        report.write(comparison_report(comparison, baseline))
     duels = comparison.against(baseline).to_dict("records") if baseline else []
     if as_json:
         print_json(comparison.summary() | {"mae_by_condition": condition_records(comparison), "against": duels})
         return
-    if duels:
-        step = comparison.problem.data.step
-        rows = [
-            (row["label"], duration(row["lead"] * step), f"{row['gain']:+.1%}", p_value(row["p"]), row["verdict"])
-            for row in duels
-        ]
-        print_table((f"Against {baseline}", "Lead", "Gain", "", "Verdict"), rows)
+    if baseline:
+        print_table(*duels_table(comparison, baseline))
     _print_comparison(comparison)
 
 

@@ -4,9 +4,20 @@ from windlab.exports.web_page import HEAD, credit_links, embedded, table, tag
 from windlab.figures.comparison import gain_chart
 from windlab.hints import without_hints
 from windlab.studies.comparison.comparison import Comparison
+from windlab.text import duration, p_value
 
 
-def comparison_report(comparison: Comparison) -> str:
+def duels_table(comparison: Comparison, baseline: str) -> tuple[tuple[str, ...], list[tuple[str, ...]]]:
+    """`comparison.against(baseline)` for people: its header and its rows."""
+    step = comparison.problem.data.step
+    rows = [
+        (row["label"], duration(row["lead"] * step), f"{row['gain']:+.1%}", p_value(row["p"]), row["verdict"])
+        for row in comparison.against(baseline).to_dict("records")
+    ]
+    return (f"Against {baseline}", "Lead", "Gain", "Luck", "Verdict"), list(rows)
+
+
+def comparison_report(comparison: Comparison, baseline: str | None = None) -> str:
     title = f"Models compared: {comparison.problem.variable} at {', '.join(comparison.targets)}"
     parts = [HEAD, tag("title", title), tag("h1", title)]
     parts += [tag("strong", without_hints(warning)) for warning in comparison.warnings]
@@ -15,6 +26,7 @@ def comparison_report(comparison: Comparison) -> str:
         table(list(comparison.compact.columns), comparison.compact.to_numpy().tolist()),
         tag("p", comparison.compact_key),
     ]
+    parts += [table(*duels_table(comparison, baseline))] if baseline else []
     parts += embedded({"Gain over persistence": gain_chart(comparison)})
     parts += [tag("p", without_hints(note)) for note in comparison.notes]
     return "\n".join([*parts, *credit_links(comparison.results[0].source), "</html>\n"])

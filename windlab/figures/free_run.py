@@ -43,7 +43,7 @@ def time_chart(result: FreeRunResult, height: int = 360) -> go.Figure:
         )
     if (step := round(result.shown_nvar_valid_time / signal.row_time)) < signal.steps:
         where = {"x": [(step + 1) * signal.row_time], "y": [true[step]], "mode": "markers", "hoverinfo": "x"}
-        figure.add_scatter(name="Where NVAR parts", marker=model_marker("nvar") | {"size": 13}, **where)
+        figure.add_scatter(name="NVAR parts, in this run", marker=model_marker("nvar") | {"size": 13}, **where)
     xaxis = {"title": f"Time since it was let go ({signal.unit})"}
     return finish(
         figure, height=height, simulated=signal.simulated, xaxis=xaxis, yaxis=_axis(result, 0, signal.channels[0])

@@ -35,4 +35,9 @@ class Duels:
         return self.gain(name, other) > NEGLIGIBLE and self.p_values(other, name)[0] < LEVEL
 
     def verdict(self, name: str, other: str) -> str:
-        return "better" if self.beats(name, other) else "worse" if self.beats(other, name) else "no clear difference"
+        if self.beats(name, other):
+            return "better"
+        if self.beats(other, name):
+            return "worse"
+        is_steady = self.p_values(name, other)[0] < LEVEL
+        return f"a negligible difference, under {NEGLIGIBLE:.1%}" if is_steady else "no clear difference"

@@ -100,7 +100,7 @@ def rival(result: FreeRunResult) -> None:
     st.markdown(
         "**Is a reservoir needed at all?** A *next-generation reservoir* (NVAR) has no random network. It forecasts "
         f"from the last {form.lags} values, multiplied together up to {form.degree} at a time. Those two numbers were "
-        f"chosen on the training steps. {finding}"
+        f"chosen on the training steps. {finding} The numbers are medians over {STARTS} runs, and the chart shows one."
     )
 
 

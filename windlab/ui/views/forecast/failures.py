@@ -59,6 +59,7 @@ def chaos_button() -> None:
         st.button("Mend it again", key="chaos_mended", on_click=_mend)
     else:
         st.button("Show me a chaotic one", key="chaos", on_click=_break, args=(FAILURES["Chaotic"][0],))
+        st.caption("It takes the highest radius and leak rate, the faintest inputs, and no bias.")
 
 
 def _break(network: ESN) -> None:

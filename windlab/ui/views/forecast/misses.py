@@ -129,7 +129,7 @@ def _why(result: Result, run_up: RunUp) -> None:
         return
     words.markdown(f"**Why?** {sentence}{lowered}")
     st.caption(
-        "This takes the forecast apart; the miss is what no input foretold. Each cell estimates how far that site's "
+        "This is how the network weighed what it heard, warnings and all. Each cell estimates how far that site's "
         "inputs moved the forecast. Sites that move together share the credit, and credit is not cause."
         + when(_CLOSING_SPEED in result.problem.data.variables(), " The closing speed is an hour's last ten minutes'.")
     )

@@ -62,7 +62,7 @@ def contributions_view(result: Result, issue_row: int, lead: int, height: int, k
     if result.problem.variable == "direction":
         baseline, total = baseline % 360, total % 360
     elsewhere = table[table["site"].notna() & ~table["site"].isin(cells)]
-    names = ["the total" if is_total(site) else site for site in elsewhere["site"].unique()]
+    names = ["the total's own past" if is_total(site) else site for site in elsewhere["site"].unique()]
     off_grid = when(
         len(elsewhere),
         f" Off the grid, {escaped(in_prose(names, most=2))} "
@@ -71,5 +71,5 @@ def contributions_view(result: Result, issue_row: int, lead: int, height: int, k
     runs = when(result.experiment.uses_runs, ", and with this weather forecast")  # runs are never replaced by averages
     return (
         f"With every reading held at its average{runs}, the network would say {amount(baseline, result.unit)} at this "
-        f"time of day and year. The sites add {added:+.3g}, which makes **{amount(total, result.unit)}**.{off_grid}"
+        f"time of day. The sites add {added:+.3g}, which makes **{amount(total, result.unit)}**.{off_grid}"
     )
