@@ -70,7 +70,7 @@ def stoppable(check: _Check, for_helpers: _Check = lambda: None) -> Iterator[Non
 @contextmanager
 def unhelped(applies: bool = True) -> Iterator[None]:
     """Have this thread do all of its `thread_map`s itself. Where the cores are busy, that takes half the CPU time."""
-    token = _unhelped.set(applies)
+    token = _unhelped.set(applies or _unhelped.get())
     try:
         yield
     finally:

@@ -1,16 +1,22 @@
 """The table of a model's inputs: its blocks' columns side by side, standardised on the training rows."""
 
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from windlab.arrays import Floats, frozen
 from windlab.data.dataset import Key
+from windlab.execution.threads import thread_map, unhelped
 from windlab.features.blocks import InputRequest, InputScaling, blocks_of
 from windlab.features.column import OWN, PHYSICAL, Column
 
 #: Physical inputs are held within this many standard deviations, so that a faulty sensor cannot run away with them.
 _FARTHEST = 6
+#: So many columns are standardised at a time, on all the cores. More would only take memory.
+_AT_A_TIME = 16
+#: With fewer rows, handing a column to another thread takes longer than the work.
+_ROWS_FOR_THREADS = 20_000
 
 
 class InputTable(NamedTuple):
@@ -33,14 +39,21 @@ def build_inputs(request: InputRequest) -> InputTable:
 
     columns = [column for block in blocks for column in block.columns if wanted(column)]
     pairs = (pair for block in blocks for pair in zip(block.columns, block.values, strict=True) if wanted(pair[0]))
-    table, scales = np.empty((len(columns), len(request.data))), {}
-    for row, (column, values) in zip(table, pairs, strict=True):
-        scales[column.name] = known.columns[column.name] if known else standardiser(values[: request.training_rows])
-        mean, spread = scales[column.name]
+    table, scales = np.empty((len(columns), len(request.data))), dict[str, tuple[float, float]]()
+
+    def standardise(job: tuple[Floats, tuple[Column, Floats]]) -> tuple[str, tuple[float, float]]:
+        row, (column, values) = job
+        mean, spread = known.columns[column.name] if known else standardiser(values[: request.training_rows])
         np.subtract(values, mean, out=row)
         row /= spread
         if column.term in (*PHYSICAL, OWN):
             np.clip(row, -_FARTHEST, _FARTHEST, out=row).round(8, out=row)  # or trees would split on rounding errors
+        return column.name, (mean, spread)
+
+    jobs = zip(table, pairs, strict=True)
+    with unhelped(len(request.data) < _ROWS_FOR_THREADS):
+        while some := list(islice(jobs, _AT_A_TIME)):
+            scales |= dict(thread_map(standardise, some))
     means = {name: mean for block in blocks for name, mean in block.means.items()}
     return InputTable(
         columns,

@@ -14,6 +14,7 @@ from windlab.arrays import Floats, carry_forward, change, window_mean
 from windlab.data.dataset import Dataset
 from windlab.data.grid import positions
 from windlab.data.variables import to_components
+from windlab.execution.threads import thread_map
 from windlab.features.clock import time_of_day, time_of_year
 from windlab.features.column import FEATURES, PHYSICAL, Column
 from windlab.features.gaps import gap_free
@@ -25,6 +26,7 @@ _HOUR, _DAY = pd.Timedelta("1h"), pd.Timedelta("1D")
 _MOST_OF_A_YEAR = 330 * _DAY
 #: The air's level drifts with the seasons, so it goes in as its departure from its mean over this long.
 _AIR = {"pressure": 3 * _DAY, "temperature": _DAY}
+_WIND = ("speed", "direction")
 #: Two winds whose difference has less than this share of their variance count as one.
 _REPEATS = 0.08
 #: An input's name, its site if it has one, and its values.
@@ -184,7 +186,8 @@ class PhysicalInputs:
         """By site, U and V."""
         directed = self._having("direction")
         sites = [site for site in self._having("speed") if site in directed]
-        return {site: to_components(self._filled(site, "speed"), self._filled(site, "direction")) for site in sites}
+        winds = thread_map(lambda site: to_components(*(self._filled(site, name) for name in _WIND)), sites)
+        return dict(zip(sites, winds, strict=True))
 
     @cached_property
     def _air(self) -> dict[str, tuple[list[str], Floats]]:

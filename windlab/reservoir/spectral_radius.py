@@ -4,7 +4,7 @@ import numpy as np
 
 from windlab.arrays import Floats
 
-_SQUARINGS, _ROUNDS, _KEPT, _SMALL = 6, 8, 10, 80
+_SQUARINGS, _ROUNDS, _KEPT, _SMALL = 6, 30, 10, 80
 
 
 def radius_of(matrix: Floats) -> float:

@@ -39,6 +39,12 @@ struct stretches {
 typedef float four __attribute__((vector_size(16)));
 typedef int32_t places __attribute__((vector_size(16)));
 
+/* Where a step's rows go in the table: the first lane's, and the distance to the next lane's. */
+struct rows {
+    float *first;
+    int64_t stride;
+};
+
 /* From (column, lane) to a row for each lane, four by four. */
 static void write_rows(const float *now, int64_t width, int64_t lanes, float *row, int64_t stride) {
     int64_t whole = width / 4 * 4, lane = 0;
@@ -61,10 +67,11 @@ static void write_rows(const float *now, int64_t width, int64_t lanes, float *ro
  * wider than the processor's, so there is one such function for each width.
  *
  * tanh(x) is 1 - 2 / (exp(2x) + 1), and exp is a power of 2 times a polynomial. That is within 2e-7. Adding 1.5 * 2^23
- * rounds a float, and leaves the whole number in its low bits.
+ * rounds a float, and leaves the whole number in its low bits. Meanwhile the table's rows that the states are `due` in
+ * are fetched, so that writing them waits for no memory.
  */
 #define UPDATE_UNITS(name, WIDTH, attributes)                                                                         \
-    attributes static void name(const struct reservoir *net, const float *now, float *next) {                         \
+    attributes static void name(const struct reservoir *net, const float *now, float *next, struct rows due) {        \
         typedef float vector __attribute__((vector_size(4 * WIDTH), aligned(4), may_alias));                          \
         typedef int32_t bits __attribute__((vector_size(4 * WIDTH)));                                                 \
         enum { PARTS = LANES / WIDTH };                                                                               \
@@ -90,6 +97,7 @@ static void write_rows(const float *now, int64_t width, int64_t lanes, float *ro
             vector scale = (vector)((((bits)rounded + 127) & 255) << 23);                                             \
             vector rest = 5.55032715e-2f + f * (9.61805667e-3f + f * (1.34004321e-3f + f * 1.54614447e-4f));          \
             vector grown = scale * (1.0f + f * (0.693147188f + f * (0.240226509f + f * rest)));                       \
+            __builtin_prefetch(due.first + at % LANES * due.stride + at / LANES * (LANES / PARTS), 1, 2);             \
             vector before = columns[(net->inputs + 1) * PARTS + at];                                                  \
             updated[at] = (1 - leak_rate) * before + leak_rate * (1.0f - 2.0f / (grown + 1.0f));                      \
         }                                                                                                             \
@@ -97,7 +105,7 @@ static void write_rows(const float *now, int64_t width, int64_t lanes, float *ro
 #define HEARD(link) (net->weights[link] * columns[net->sources[link] * PARTS + part])
 #define EACH_PART _Pragma("GCC unroll 8") for (int part = 0; part < PARTS; part++)
 
-typedef void update_units(const struct reservoir *net, const float *now, float *next);
+typedef void update_units(const struct reservoir *net, const float *now, float *next, struct rows due);
 UPDATE_UNITS(update_by_4, 4, )
 #ifdef __x86_64__
 UPDATE_UNITS(update_by_8, 8, __attribute__((target("avx2,fma"))))
@@ -131,8 +139,10 @@ void windlab_run(const struct reservoir *net, const struct stretches *job, int i
                 now[input * LANES + lane] = next[input * LANES + lane] =
                     row < job->rows ? (float)job->inputs[row * job->row_stride + input * job->column_stride] : 0;
         }
-        updates[instructions](net, now, next);
-        if (job->table) write_rows(next, width, job->lanes, job->table + (job->first + step) * width, job->length * width);
+        struct rows due = {next, 0};
+        if (job->table) due = (struct rows){job->table + (job->first + step) * width, job->length * width};
+        updates[instructions](net, now, next, (struct rows){due.first + fixed, due.stride});
+        if (job->table) write_rows(next, width, job->lanes, due.first, due.stride);
         float *spare = now;
         now = next;
         next = spare;
@@ -142,45 +152,91 @@ void windlab_run(const struct reservoir *net, const struct stretches *job, int i
             job->states[lane * net->units + unit] = now[(fixed + unit) * LANES + lane];
 }
 
-/* Adds X'X to `sums` on and above the diagonal, for X of (count, width) in rows `stride` apart.
- * `sums` is (padded, padded), and `work` is BLOCK * padded zeros, where padded is the width rounded up to whole panels.
+/* The cross-product X'X of a table X, whose columns are those of `first` and then those of `second`.
  *
- * A block of rows is copied into panels, which stay in the cache while each tile of 8 columns by up to 3 panels is summed
- * in registers. It is for AVX-512 alone, which BLAS leaves unused on processors that it does not know.
+ * A block of rows is copied into panels, each one vector wide. They stay in the cache while every tile of a few columns
+ * by up to three panels is summed in registers. The next block is fetched from memory meanwhile, so the multiplying
+ * never waits for it.
  */
 #ifdef __x86_64__
-enum { PANEL = 16, BLOCK = 128, TILE = 8 };
-typedef float panel_row __attribute__((vector_size(4 * PANEL), aligned(4), may_alias));
-#define EACH(index, count) _Pragma("GCC unroll 8") for (int index = 0; index < (count); index++)
+/* The rows in a block, and the bytes of the next one to fetch for each row of a tile. */
+enum { BLOCK = 192, FETCHED_A_ROW = 8 };
 
-__attribute__((target("avx512f"), always_inline)) static inline void
-add_tile(const float *left, const panel_row *right, int panels, int64_t rows, float *sums, int64_t padded) {
-    panel_row tile[TILE][3] = {{{0}}};
-    for (int64_t row = 0; row < rows; row++)
-        EACH(column, TILE) EACH(at, panels) tile[column][at] += left[row * PANEL + column] * right[at * BLOCK + row];
-    EACH(column, TILE) EACH(at, panels)((panel_row *)(sums + column * padded))[at] += tile[column][at];
+struct part {
+    const float *values;
+    int64_t width, stride;
+};
+
+struct product {
+    struct part first, second;
+    /* `padded` is the number of columns, rounded up to a multiple of 16. */
+    int64_t rows, padded;
+    /* (padded, padded) zeros, which become X'X. Only `first`'s rows of it are filled in below the diagonal. */
+    float *sums;
+    /* BLOCK * padded zeros, for the panels. */
+    float *work;
+};
+
+#define EACH(index, count) _Pragma("GCC unroll 8") for (int index = 0; index < (count); index++)
+#define INLINE __attribute__((always_inline)) static inline
+
+INLINE void pack(const struct product *job, int64_t start, int64_t rows, int64_t panel) {
+    const int64_t whole = job->first.width / panel * panel, width = job->first.width + job->second.width;
+    for (int64_t row = 0; row < rows; row++) {
+        const float *first = job->first.values + (start + row) * job->first.stride;
+        const float *second = job->second.values + (start + row) * job->second.stride;
+        float *packed = job->work + row * panel;
+        for (int64_t column = 0; column < whole; column += panel)
+            memcpy(packed + column * BLOCK, first + column, panel * sizeof(float));
+        for (int64_t column = whole; column < width; column++)
+            packed[column / panel * panel * BLOCK + column % panel] =
+                column < job->first.width ? first[column] : second[column - job->first.width];
+    }
 }
 
-__attribute__((target("avx512f"))) void
-windlab_cross_product(const float *table, int64_t count, int64_t width, int64_t stride, float *sums, float *work) {
-    const int64_t whole = width / PANEL, panels = (width + PANEL - 1) / PANEL, padded = panels * PANEL;
-    panel_row *packed = (panel_row *)work;
-    for (int64_t first = 0; first < count; first += BLOCK) {
-        const int64_t rows = count - first < BLOCK ? count - first : BLOCK;
-        for (int64_t row = 0; row < rows; row++) {
-            const panel_row *given = (const panel_row *)(table + (first + row) * stride);
-            for (int64_t at = 0; at < whole; at++) packed[at * BLOCK + row] = given[at];
-            if (whole < panels) memcpy(packed + whole * BLOCK + row, given + whole, width % PANEL * sizeof(float));
-        }
-        for (int64_t stop = panels; stop > 0; stop -= 3)
-            for (int64_t column = 0; column < stop * PANEL && column < width; column += TILE) {
-                const int64_t own = column / PANEL, from = own > stop - 3 ? own : stop - 3;
-                const float *left = (const float *)(packed + own * BLOCK) + column % PANEL;
-                float *corner = sums + column * padded + from * PANEL;
-                if (stop - from == 3) add_tile(left, packed + from * BLOCK, 3, rows, corner, padded);
-                else if (stop - from == 2) add_tile(left, packed + from * BLOCK, 2, rows, corner, padded);
-                else add_tile(left, packed + from * BLOCK, 1, rows, corner, padded);
-            }
+/* A tile has TILE * 3 sums, which with their factors just fill the processor's vector registers. */
+#define CROSS_PRODUCT(name, PANEL, TILE, attributes)                                                                  \
+    typedef float name##_vector __attribute__((vector_size(4 * PANEL), aligned(4), may_alias));                       \
+    attributes INLINE void name##_tile(const float *left, const float *right, int panels, int64_t rows, float *sums,  \
+                                       int64_t padded, const char *coming) {                                          \
+        const name##_vector *factors = (const name##_vector *)right;                                                  \
+        name##_vector tile[TILE][3] = {{{0}}};                                                                        \
+        for (int64_t row = 0; row < rows; row++) {                                                                    \
+            __builtin_prefetch(coming + row * FETCHED_A_ROW, 0, 2);                                                   \
+            EACH(column, TILE) EACH(at, panels)                                                                       \
+                tile[column][at] += left[row * PANEL + column] * factors[at * BLOCK + row];                           \
+        }                                                                                                             \
+        EACH(column, TILE) EACH(at, panels)((name##_vector *)(sums + column * padded))[at] += tile[column][at];       \
+    }                                                                                                                 \
+    attributes static void name(const struct product *job) {                                                          \
+        const int64_t width = job->first.width + job->second.width, padded = job->padded;                             \
+        const int64_t block_bytes = BLOCK * job->first.stride * (int64_t)sizeof(float);                               \
+        for (int64_t start = 0; start < job->rows; start += BLOCK) {                                                  \
+            const int64_t rows = job->rows - start < BLOCK ? job->rows - start : BLOCK;                               \
+            const char *next_block = (const char *)(job->first.values + start * job->first.stride) + block_bytes;     \
+            int64_t fetched = 0;                                                                                      \
+            pack(job, start, rows, PANEL);                                                                            \
+            for (int64_t stop = (width + PANEL - 1) / PANEL; stop > 0; stop -= 3)                                     \
+                for (int64_t column = 0; column < stop * PANEL && column < width; column += TILE) {                   \
+                    const int64_t own = column / PANEL, from = own > stop - 3 ? own : stop - 3;                       \
+                    const float *left = job->work + own * BLOCK * PANEL + column % PANEL;                             \
+                    const float *right = job->work + from * BLOCK * PANEL;                                            \
+                    float *corner = job->sums + column * padded + from * PANEL;                                       \
+                    const char *coming = next_block + fetched;                                                        \
+                    if (fetched < block_bytes) fetched += BLOCK * FETCHED_A_ROW;                                      \
+                    if (stop - from == 3) name##_tile(left, right, 3, rows, corner, padded, coming);                  \
+                    else if (stop - from == 2) name##_tile(left, right, 2, rows, corner, padded, coming);             \
+                    else name##_tile(left, right, 1, rows, corner, padded, coming);                                   \
+                }                                                                                                     \
+        }                                                                                                             \
     }
+CROSS_PRODUCT(cross_product_by_8, 8, 4, __attribute__((target("avx2,fma"))))
+CROSS_PRODUCT(cross_product_by_16, 16, 8, __attribute__((target("avx512f"))))
+
+void windlab_cross_product(const struct product *job, int instructions) {
+    (instructions == 2 ? cross_product_by_16 : cross_product_by_8)(job);
+    for (int64_t row = 1; row < job->first.width; row++)
+        for (int64_t column = 0; column < row; column++)
+            job->sums[row * job->padded + column] = job->sums[column * job->padded + row];
 }
 #endif

@@ -1,4 +1,7 @@
-"""The compiled kernel, kernel.c, if the installation could build it. WINDLAB_KERNEL=numpy leaves it unused."""
+"""The compiled kernel, kernel.c, if the installation could build it.
+
+WINDLAB_KERNEL=numpy leaves it unused, and WINDLAB_KERNEL=avx2 holds it to the vectors that most processors have.
+"""
 
 import ctypes
 import hashlib
@@ -12,7 +15,7 @@ from windlab.arrays import Floats
 from windlab.reservoir.weights import Reservoir
 
 #: As in kernel.c.
-LANES, _PANEL, _BLOCK, _AVX_512 = 32, 16, 128, 2
+LANES, _PANEL, _BLOCK, _AVX2 = 32, 16, 192, 1
 SOURCE = Path(__file__).with_name("kernel.c")
 _INSTRUCTIONS = ("its usual instructions", "AVX2", "AVX-512")
 _ADDRESS, _SIZE = ctypes.c_void_p, ctypes.c_int64
@@ -34,20 +37,34 @@ class _Stretches(ctypes.Structure):
     )
 
 
+class _Part(ctypes.Structure):
+    _fields_ = (("values", _ADDRESS), ("width", _SIZE), ("stride", _SIZE))
+
+
+class _Product(ctypes.Structure):
+    _fields_ = (
+        *((name, _Part) for name in ("first", "second")),
+        *((name, _SIZE) for name in ("rows", "padded")),
+        *((name, _ADDRESS) for name in ("sums", "work")),
+    )
+
+
 @cache
 def library() -> ctypes.CDLL | None:
     """Its file is named after its source's digest, so one that was built from other source is never used."""
-    chosen = os.environ.get("WINDLAB_KERNEL")
+    if os.environ.get("WINDLAB_KERNEL") == "numpy":
+        return None
     try:
         built = SOURCE.with_name(f"kernel-{hashlib.sha256(SOURCE.read_bytes()).hexdigest()[:12]}.so")
-        return None if chosen == "numpy" else ctypes.CDLL(chosen or str(built))
+        return ctypes.CDLL(str(built))
     except OSError:
         return None
 
 
 def instructions() -> int:
     """The best that this processor has, as kernel.c numbers them."""
-    return int(compiled.windlab_best_instructions()) if (compiled := library()) else 0
+    best = int(compiled.windlab_best_instructions()) if (compiled := library()) else 0
+    return min(best, _AVX2) if os.environ.get("WINDLAB_KERNEL") == "avx2" else best
 
 
 def in_use() -> str:
@@ -55,17 +72,23 @@ def in_use() -> str:
 
 
 def cross_product(rows: Floats) -> Floats:
-    """X'X. The kernel takes a long float32 table on a processor with AVX-512, and BLAS all others."""
-    compiled, (count, width) = library(), rows.shape
+    """X'X."""
+    return cross_products(rows, rows[:, :0])[0]
+
+
+def cross_products(rows: Floats, targets: Floats) -> tuple[Floats, Floats]:
+    """X'X and X'y, in one pass. The kernel takes a long float32 table if it has AVX2, and BLAS all others."""
+    compiled, (count, width), targets = library(), rows.shape, np.ascontiguousarray(targets, rows.dtype)
     suits = rows.dtype == np.float32 and rows.flags.aligned and rows.strides[1] == rows.itemsize and count >= _BLOCK
-    if not (suits and compiled and instructions() == _AVX_512):
-        return rows.T @ rows
-    padded = -(-width // _PANEL) * _PANEL
+    if not (suits and compiled and instructions() >= _AVX2 and len(targets) == count):
+        return rows.T @ rows, np.dot(targets.T, rows).T  # unlike `@` with one column, `dot` lets other threads run
+    columns = width + targets.shape[1]
+    padded = -(-columns // _PANEL) * _PANEL
     sums, work = _aligned_zeros(padded * padded).reshape(padded, padded), _aligned_zeros(_BLOCK * padded)
-    arguments = _ADDRESS(rows.ctypes.data), _SIZE(count), _SIZE(width), _SIZE(rows.strides[0] // rows.itemsize)
-    compiled.windlab_cross_product(*arguments, _ADDRESS(sums.ctypes.data), _ADDRESS(work.ctypes.data))
-    upper = sums[:width, :width]
-    return np.where(np.tri(width, dtype=bool), upper.T, upper)
+    parts = (_Part(part.ctypes.data, part.shape[1], part.strides[0] // part.itemsize) for part in (rows, targets))
+    job = _Product(*parts, count, padded, sums.ctypes.data, work.ctypes.data)
+    compiled.windlab_cross_product(ctypes.byref(job), instructions())
+    return sums[:width, :width], sums[:width, width:columns]
 
 
 def _aligned_zeros(count: int) -> Floats:

@@ -19,7 +19,7 @@ from numpy.typing import DTypeLike
 
 from windlab.arrays import Floats, Mask, ahead
 from windlab.execution.threads import single_threaded_blas, thread_map
-from windlab.reservoir.fast.kernel import cross_product
+from windlab.reservoir.fast.kernel import cross_product, cross_products
 
 #: Rows in one matrix product. Longer float32 sums would lose digits.
 _PIECE_ROWS = 4500
@@ -50,8 +50,8 @@ class CrossProducts:
     def of(cls, rows: Floats, targets: Floats, ridge: float) -> Self:
         missing = np.isnan(targets)
         lacking = {int(lead): cross_product(rows[missing[:, lead]]) for lead in np.flatnonzero(missing.any(axis=0))}
-        moments = np.dot(np.where(missing, 0, targets).T.astype(rows.dtype), rows).T  # `@` would block other threads
-        return cls(cross_product(rows), lacking, moments.astype(np.float64), ridge)
+        shared, moments = cross_products(rows, np.where(missing, 0, targets))
+        return cls(shared, lacking, moments.astype(np.float64), ridge)
 
     def __add__(self, other: Self) -> Self:
         add64 = partial(np.add, dtype=np.float64)

@@ -18,7 +18,7 @@ import numpy as np
 
 from windlab.arrays import Floats, Mask
 from windlab.execution.threads import single_threaded_blas, thread_map
-from windlab.reservoir.fast.kernel import cross_product
+from windlab.reservoir.fast.kernel import cross_products
 from windlab.reservoir.fast.readout import Fit, Piece, pieces_between, solve_penalised
 
 RIDGES = (2.0, 10.0, 50.0, 250.0, 1500.0, 10_000.0)
@@ -109,9 +109,9 @@ class _Fitter:
         )
         known = (ahead >= valid.start) & (ahead < valid.stop) & ~np.isnan(misses)
         misses = np.where(known, misses, 0)
-        moments = np.dot(misses.T.astype(rows.dtype), rows).T.astype(np.float64)
-        gram = cross_product(rows).astype(np.float64) if with_gram else np.zeros(())
-        return PriorSums(gram, moments, np.square(misses).sum(axis=0), known.sum(axis=0), len(rows) * with_gram)
+        gram, moments = cross_products(rows, misses) if with_gram else (np.zeros(()), rows.T @ misses)
+        squares, count = np.square(misses).sum(axis=0), len(rows) if with_gram else 0
+        return PriorSums(gram.astype(np.float64), moments.astype(np.float64), squares, known.sum(axis=0), count)
 
     def candidates(self, cut: _Cut) -> Floats:
         """(ridges, columns, leads)."""
