@@ -53,8 +53,15 @@ def test_the_states_are_those_of_the_equation(engine, units, width, rows, scale,
 @given(st.integers(0, 700), st.integers(1, 130), st.integers(0, 3), st.sampled_from([1, 2, -1]), st.integers(0, 99))
 def test_the_cross_product_is_that_of_float64_for_any_slice(engine, count, width, skipped, stride, seed):
     rows = np.random.default_rng(seed).standard_normal((count, skipped + width), np.float32)[::stride, skipped:]
-    found, exact = kernel.cross_product(rows), rows.astype(float)
-    np.testing.assert_allclose(found, exact.T @ exact, atol=2e-6 * count)
+    targets, exact = np.random.default_rng(seed + 1).standard_normal((len(rows), seed % 20)), rows.astype(float)
+    gram, moments = kernel.cross_products(rows, targets)
+    np.testing.assert_allclose(gram, exact.T @ exact, atol=2e-6 * count)
+    np.testing.assert_allclose(moments, exact.T @ targets, atol=2e-6 * count)
+
+
+def test_it_can_be_held_to_avx2(monkeypatch):
+    monkeypatch.setenv("WINDLAB_KERNEL", "avx2")
+    assert kernel.instructions() == min(BEST, 1)
 
 
 def test_a_backtest_matches_the_plain_esn_and_never_sees_the_future(engine, farm):
@@ -70,10 +77,12 @@ def test_the_kernel_is_clean_under_sanitizers_and_warnings(tmp_path):
     subprocess.run(["gcc", *flags, "-shared", "-fPIC", "-o", built := tmp_path / "k.so", kernel.SOURCE], check=True)
     runtime = subprocess.run(["gcc", "-print-file-name=libasan.so"], capture_output=True, text=True).stdout.strip()
     script = """
+import ctypes, sys
 import numpy as np
 from windlab.reservoir.fast import kernel
 from windlab.reservoir.weights import make_reservoir
-assert kernel.library()
+built = ctypes.CDLL(sys.argv[1])
+kernel.library = lambda: built
 rng, best = np.random.default_rng(0), kernel.instructions()
 for trial in range(90):
     kernel.instructions = lambda: trial % (best + 1)
@@ -84,8 +93,9 @@ for trial in range(90):
     table = np.full((lanes, length, width + 1 + units), np.nan, np.float32)
     kernel.Kernel(reservoir, inputs, length).run(0, np.zeros((lanes, units)), range(length), table)
     assert np.isfinite(table).all()
-    rows = rng.standard_normal((128 + 3 * trial, 2 + trial), np.float32)[:, trial % 2 :]
-    assert np.allclose(kernel.cross_product(rows), rows.T @ rows, atol=1e-3)
+    rows = rng.standard_normal((192 + 3 * trial, 2 + trial), np.float32)[:, trial % 2 :]
+    gram, moments = kernel.cross_products(rows, targets := rng.standard_normal((len(rows), trial % 19)))
+    assert np.allclose(gram, rows.T @ rows, atol=1e-3) and np.allclose(moments, rows.T @ targets, atol=1e-3)
 """
-    settings = {"WINDLAB_KERNEL": str(built), "LD_PRELOAD": runtime, "ASAN_OPTIONS": "detect_leaks=0"}
-    subprocess.run([sys.executable, "-c", script], env=os.environ | settings, check=True)
+    settings = {"LD_PRELOAD": runtime, "ASAN_OPTIONS": "detect_leaks=0"}
+    subprocess.run([sys.executable, "-c", script, built], env=os.environ | settings, check=True)
