@@ -79,6 +79,7 @@ def test_a_stranger_is_backed_up_once_and_an_earlier_output_is_just_replaced(wri
     [
         ("--script", lambda text: text + "print(result.by_fold)\n"),
         ("--forecasts", lambda text: text.replace("\n", ",my notes\n")),
+        ("--forecasts", lambda text: text[:-2] + "\n"),
         ("--forecasts", lambda text: (SAVED / "experiment-1.json").read_text()),
     ],
 )
@@ -87,6 +88,27 @@ def test_an_output_that_was_worked_on_or_is_of_another_kind_is_backed_up(flag, e
     Path("out").write_text(edited := edit(Path("out").read_text()))
     assert "backup" in command("backtest", "mine.csv", *QUICK, flag, "out")[2]
     assert Path("out.bak").read_text() == edited
+
+
+def test_another_flag_s_output_is_backed_up(command):
+    command("fit", "mine.csv", *QUICK, "--out", "out")
+    model = Path("out").read_bytes()
+    assert "backup" in command("backtest", "mine.csv", *QUICK, "--forecasts", "out")[2]
+    assert Path("out.bak").read_bytes() == model
+
+
+def test_a_model_that_was_updated_is_still_fit_s_own(command):
+    command("fit", "mine.csv", "--model", "linear", "--end", "2020-01-05", "--out", "model")
+    fitted = Path("model").read_bytes()
+    assert command("predict", "model", "mine.csv", "--update")[0] == 0 and Path("model").read_bytes() != fitted
+    assert "backup" not in command("fit", "mine.csv", *QUICK, "--out", "model")[2]
+
+
+def test_a_cache_that_cannot_be_written_loses_nothing(command, monkeypatch):
+    monkeypatch.setenv("WINDLAB_CACHE", "mine.csv/cache")
+    for _ in range(2):
+        assert command("backtest", "mine.csv", *QUICK, "--forecasts", "out")[0] == 0
+    assert Path("out.bak").read_bytes() == Path("out").read_bytes()
 
 
 def test_an_empty_file_and_a_device_need_no_backup(command):

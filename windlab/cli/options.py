@@ -55,8 +55,8 @@ def output(metavar: str, help: str, *spellings: str) -> Any:
     return typer.Option(*spellings, metavar=metavar, help=help, callback=_checked, parser=str)
 
 
-def _checked(path: str | None) -> OutputFile | None:
-    return None if path is None else OutputFile(Path(path))
+def _checked(context: typer.Context, option: typer.CallbackParam, path: str | None) -> OutputFile | None:
+    return None if path is None else OutputFile(Path(path), f"{context.info_name} --{option.name}")
 
 
 ForecastsFile = Annotated[OutputFile | None, output("FILE.csv", "Write every forecast here.")]

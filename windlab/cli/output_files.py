@@ -1,6 +1,5 @@
 """The files that a command writes. None may be an input or another output, and a stranger's file is backed up."""
 
-import io
 import itertools
 import os
 import shutil
@@ -11,8 +10,8 @@ from typing import TypeVar
 
 import typer
 
+from windlab.cli import receipts
 from windlab.errors import InputError
-from windlab.exports.recognition import output_kind
 from windlab.paths import write_whole
 from windlab.text import when
 
@@ -24,27 +23,22 @@ class OutputFile:
     """A file to write, checked when its flag is parsed so that a mistake is found before the work."""
 
     path: Path
+    #: The command with its flag, such as 'fit --out'.
+    writer: str = ""
 
     def __post_init__(self) -> None:
         if os.path.isdir(self.path) or not os.path.isdir(self.path.parent):  # noqa: PTH112  (these never raise)
             raise InputError(f"Cannot write {self.path}: name a file in a folder that exists.")
 
     def write(self, content: str | bytes) -> None:
-        """An earlier output of the same kind is replaced. Any other file is copied to a backup first."""
+        """What the same command and flag last wrote there is replaced. Anything else is copied to a backup first."""
         content = content.encode() if isinstance(content, str) else content
-        if self._holds_something_else(output_kind(io.BytesIO(content))):
+        holds_something = os.path.isfile(self.path) and self.path.stat().st_size > 0  # noqa: PTH113
+        if holds_something and not receipts.matches(self.path, self.writer):
             backup = _back_up(self.path)
             typer.echo(f"windlab: {self.path} held something else, which is kept as a backup in {backup}.", err=True)
         write_whole(self.path, content)
-
-    def _holds_something_else(self, kind: str | None) -> bool:
-        if not os.path.isfile(self.path):  # noqa: PTH113
-            return False
-        try:
-            with self.path.open("rb") as stream:
-                return self.path.stat().st_size > 0 and (kind is None or output_kind(stream) != kind)
-        except OSError as error:
-            raise InputError(f"Cannot write {self.path}: a file is in the way, and {error.strerror}.") from error
+        receipts.keep(self.path, self.writer, content)
 
 
 def write_exports(exports: Mapping[str, Callable[[_Result], str]], result: _Result, **files: OutputFile | None) -> None:

@@ -66,10 +66,6 @@ def parquet_bytes(data: Dataset) -> bytes:
     return content.getvalue()
 
 
-def has_label(metadata: dict[bytes, bytes] | None) -> bool:
-    return _KEY in (metadata or {})
-
-
 def read_label(metadata: dict[bytes, bytes] | None) -> Label | None:
     """The label in a Parquet file's metadata, or None if windlab did not write the file."""
     if not metadata or _KEY not in metadata:
