@@ -1,6 +1,9 @@
 """What visitors share: the cache, and the queue for training."""
 
 import functools
+import os
+import subprocess
+import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -25,6 +28,21 @@ def test_a_shared_cache_keeps_to_its_size_and_drops_the_least_used():
     for key in "abab" + "c":
         cache.get(key, lambda key=key: key * 4)
     assert [cache.peek(key) for key in "abc"] == [None, "bbbb", "cccc"]
+
+
+def test_a_value_that_is_too_large_stays_until_the_next():
+    cache = SharedCache(10, len)
+    cache.get("large", lambda: "x" * 99)
+    assert cache.peek("large")
+    cache.get("small", lambda: "x")
+    assert cache.peek("small") and not cache.peek("large")
+
+
+def test_the_queues_keep_to_the_cores_that_the_process_may_use():
+    """joblib counts this variable as it does a container's limit."""
+    program = "import os; os.cpu_count = lambda: 64; from windlab.ui.state import queues; print(queues.HEAVY.at_once)"
+    limited = os.environ | {"LOKY_MAX_CPU_COUNT": "2"}
+    assert subprocess.check_output([sys.executable, "-c", program], env=limited, text=True).strip() == "1"
 
 
 def test_work_that_is_no_longer_wanted_leaves_the_queue_unstarted():

@@ -4,11 +4,12 @@ Streamlit's own cache counts entries, not bytes, and replays whatever the work d
 """
 
 import threading
-from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from contextvars import ContextVar
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 from weakref import WeakSet
+
+from cachetools import Cache, LRUCache, cached
 
 from windlab.execution.private_owner import PrivateOwner
 
@@ -24,33 +25,35 @@ def drop_all_of(owner: Hashable) -> None:
         cache.drop(owner)
 
 
+class _Entry(NamedTuple, Generic[_Value]):
+    value: _Value
+    owner: Hashable
+
+
 class SharedCache(Generic[_Value]):
     """Drops the least recently used values beyond `most`, counted by `size`. The newest always stays."""
 
     def __init__(self, most: int, size: Callable[[_Value], int] = lambda value: 1) -> None:
-        self._most, self._size = most, size
         self._lock = threading.Condition()
+        self._kept = LRUCache[Hashable, _Entry[_Value]](most, lambda entry: min(size(entry.value), most))
+        self._kept_or_made = cached(self._kept, key=lambda key, make: key, condition=self._lock)(self._made)
         self._making: set[Hashable] = set()
-        self._kept: OrderedDict[Hashable, tuple[_Value, int, Hashable]] = OrderedDict()
-        self._total = 0
         _every.add(self)
 
     def drop(self, owner: Hashable) -> None:
         with self._lock:
-            for key in [key for key, (_, _, own) in self._kept.items() if own == owner]:
-                self._total -= self._kept.pop(key)[1]
+            for key in list(self._kept):
+                if Cache.__getitem__(self._kept, key).owner == owner:  # a look that does not count as a use
+                    del self._kept[key]
 
     def peek(self, key: Hashable) -> _Value | None:
         with self._lock:
-            if key not in self._kept:
-                return None
-            self._kept.move_to_end(key)
-            return self._kept[key][0]
+            entry = self._kept.get(key)
+        return None if entry is None else entry.value
 
     def in_hand(self, key: Hashable) -> bool:
         """Whether some thread is computing this value now."""
-        with self._lock:
-            return key in self._making
+        return key in self._making
 
     def get(self, key: Hashable, make: Callable[[], _Value]) -> _Value:
         """The value kept for the key, or else what `make` returns.
@@ -58,26 +61,11 @@ class SharedCache(Generic[_Value]):
         When a whole class asks at once, one makes it and the rest wait. If its `make` raises, the next has a go.
         """
         key = (OWNER.get(), key) if isinstance(OWNER.get(), PrivateOwner) else key
-        with self._lock:
-            self._lock.wait_for(lambda: key not in self._making)
-            if (value := self.peek(key)) is not None:
-                return value
-            self._making.add(key)
-        try:
-            value = make()
-            self._keep(key, value)
-        finally:
-            with self._lock:
-                self._making.remove(key)
-                self._lock.notify_all()
-        return value
+        return self._kept_or_made(key, make).value
 
-    def _keep(self, key: Hashable, value: _Value) -> None:
-        with self._lock:
-            size = self._size(value)
-            self._total -= self._kept.pop(key, (None, 0, None))[1]  # a value of None is made again
-            self._kept[key] = value, size, OWNER.get()
-            self._total += size
-            while len(self._kept) > 1 and self._total > self._most:
-                _, (_, dropped, _) = self._kept.popitem(last=False)
-                self._total -= dropped
+    def _made(self, key: Hashable, make: Callable[[], _Value]) -> _Entry[_Value]:
+        self._making.add(key)
+        try:
+            return _Entry(make(), OWNER.get())
+        finally:
+            self._making.remove(key)

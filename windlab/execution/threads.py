@@ -22,6 +22,8 @@ _Item = TypeVar("_Item")
 _Out = TypeVar("_Out")
 _Check = Callable[[], object]
 
+#: A backtest has too few pieces to keep more threads busy.
+_MOST_THREADS = 8
 _lock = threading.Lock()
 _limit = ExitStack()
 _holders = 0
@@ -83,8 +85,16 @@ def _pool(process: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(max(1, _cores() - 1))
 
 
+@cache
+def usable_cores() -> int:
+    """The cores that this process may use. In a container that is its limit, and not the host's number."""
+    import joblib  # slow to import
+
+    return int(joblib.cpu_count())
+
+
 def _cores() -> int:
-    return min(os.cpu_count() or 1, 8)
+    return min(usable_cores(), _MOST_THREADS)
 
 
 def thread_map(function: Callable[[_Item], _Out], items: Iterable[_Item]) -> list[_Out]:

@@ -5,15 +5,16 @@ a class dragging sliders would have dozens of stale trainings under way at once.
 """
 
 import math
-import os
 import threading
 import time
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+from windlab.execution.threads import usable_cores
+
 #: A training keeps two cores busy if it has them to itself, and one if others are under way.
-_CORES = os.cpu_count() or 1
+_CORES = usable_cores()
 _PAIRS = max(1, _CORES // 2)
 #: A run that has taken this many seconds stops holding up the others.
 _SLOW = 1.5
