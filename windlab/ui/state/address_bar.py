@@ -1,9 +1,8 @@
 """Keeping the browser's address equal to the visitor's link, so that Back, Forward and a reload lose nothing."""
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from windlab.ui.state import browser_memory, links, visitor
+from windlab.ui.state import browser_memory, links, unpublished, visitor
 
 
 def _asked() -> dict[str, list[str]]:
@@ -13,7 +12,7 @@ def _asked() -> dict[str, list[str]]:
 def read(page: str) -> None:
     """Follow the address that the visit began with, or that Back or Forward has returned to. The menu keeps choices."""
     before, st.session_state["page"] = st.session_state.get("page"), page
-    if before is None or getattr(get_script_run_ctx(), "is_history_navigation", False):
+    if before is None or unpublished.came_by_back_or_forward():
         links.follow(_asked(), page)
     elif page == "compare" and page not in (before, st.session_state.get("followed_for")):
         visitor.forget("compare_lead")  # by the menu, it opens on the other pages' lead

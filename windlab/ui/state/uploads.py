@@ -6,8 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
-from streamlit.runtime.uploaded_file_manager import UploadedFile
+from streamlit.typing import UploadedFile
 
 from windlab.data.dataset import Dataset
 from windlab.data.layout import Answer
@@ -16,7 +15,7 @@ from windlab.data.reading.reader import OnlySitesError, read_files
 from windlab.data.reading.sources import Reading
 from windlab.data.reading.table import File
 from windlab.errors import InputError
-from windlab.ui.state import visitor
+from windlab.ui.state import unpublished, visitor
 
 OWN = "own"
 
@@ -42,9 +41,8 @@ class Upload:
 
 
 def taken(dropped: UploadedFile) -> File:
-    """Move a file out of an uploader that is about to be emptied. Streamlit would keep it until the visit ends."""
-    if (run := get_script_run_ctx()) and (remove := getattr(run.uploaded_file_mgr, "remove_file", None)):
-        remove(run.session_id, dropped.file_id)
+    """Move a file out of an uploader that is about to be emptied."""
+    unpublished.release(dropped)
     return File(dropped.name, dropped.getvalue())
 
 

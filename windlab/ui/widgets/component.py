@@ -6,13 +6,13 @@ from functools import cache, partial
 from typing import Any
 
 import streamlit as st
-from streamlit.components.v2.types import ComponentRenderer
 
 from windlab.errors import InputError
 from windlab.figures.scenes.packing import Scene
 from windlab.figures.scenes.scripts import STATIC, joined
 from windlab.ui.state import parameters, visitor
 from windlab.ui.state.selection import current_data
+from windlab.ui.state.unpublished import ComponentRenderer
 
 
 @cache
