@@ -4,7 +4,6 @@ import io
 import runpy
 import sys
 from collections.abc import Collection
-from importlib.metadata import version
 from pkgutil import resolve_name
 
 import typer
@@ -12,6 +11,7 @@ import typer
 from windlab.errors import InputError
 from windlab.hints import with_flags
 from windlab.paths import APP
+from windlab.version import VERSION
 
 #: Each is the function of that name in the file of that name. Only the one that is asked for is imported.
 SUBCOMMANDS = {
@@ -65,7 +65,7 @@ def main() -> None:
     if sys.argv[1:] == ["--version"]:
         from windlab.reservoir.fast.kernel import in_use  # it needs NumPy, which --help can do without
 
-        typer.echo(f"windlab {version('windlab')}. Reservoirs run on {in_use()}.")
+        typer.echo(f"windlab {VERSION}. Reservoirs run on {in_use()}.")
         sys.exit(0)
     try:
         commands(sys.argv[1:3])(prog_name="windlab")

@@ -1,7 +1,6 @@
 """A run as one HTML page that needs no network."""
 
 from collections.abc import Iterable
-from importlib.metadata import version
 
 from windlab.data.dataset import Dataset
 from windlab.data.variables import label
@@ -13,6 +12,7 @@ from windlab.exports.settings_in_words import setting_in_words
 from windlab.exports.web_page import HEAD, credit_links, embedded, table, tag
 from windlab.figures.forecast import error_by_fold, error_by_lead, forecast_chart
 from windlab.text import after_number, duration, when
+from windlab.version import VERSION
 
 _SHOWN_ROWS = 500
 
@@ -55,7 +55,7 @@ def report_html(result: Result) -> str:
     ]
     parts += settings_section("Settings", result.experiment, result.settings["folds"])
     parts += data_section(data, result.notes)
-    parts += [tag("h2", f"To run it again, with windlab {version('windlab')}"), tag("pre", script_text(result))]
+    parts += [tag("h2", f"To run it again, with windlab {VERSION}"), tag("pre", script_text(result))]
     return "\n".join([*parts, "</html>\n"])
 
 

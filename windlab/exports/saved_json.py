@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Callable
-from importlib.metadata import version
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
@@ -12,6 +11,7 @@ from windlab.data.reading.corrections import Corrections
 from windlab.data.samples import SAMPLES, is_sample
 from windlab.errors import InputError
 from windlab.settings import unknown
+from windlab.version import VERSION
 
 LARGEST = 10**6  # bytes
 #: The newest format of each kind of file.
@@ -50,7 +50,7 @@ def data_differences(origin: Origin, digest: str, data: Dataset) -> list[str]:
 
 
 def json_text(kind: str, **content: Any) -> str:
-    whole = {"kind": kind, "format": FORMATS[kind], "windlab": version("windlab"), **content}
+    whole = {"kind": kind, "format": FORMATS[kind], "windlab": VERSION, **content}
     return json.dumps(whole, indent=2, ensure_ascii=False) + "\n"
 
 

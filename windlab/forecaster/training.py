@@ -3,7 +3,6 @@
 import hashlib
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
-from importlib.metadata import version
 from typing import Any
 
 import numpy as np
@@ -32,6 +31,7 @@ from windlab.models.common.interface import Model
 from windlab.models.common.problem import Problem, Split
 from windlab.models.common.running import out_of_sample, run_model, series_needed
 from windlab.models.common.wrappers import WrappedFit, wrapped_fits
+from windlab.version import VERSION
 
 
 @dataclass(frozen=True, eq=False)
@@ -222,7 +222,7 @@ def train(experiment: Experiment) -> Trained:
         turbines=turbines,
         pending=_unfinished_step(experiment, data.rows(0, stop)),
         about={
-            "windlab": version("windlab"),
+            "windlab": VERSION,
             "data": given.name,
             "digest": given.digest,
             "from": data.start.isoformat(),
