@@ -67,7 +67,30 @@ class Recipe:
 
     def resolve(self, data: Dataset) -> "Experiment":
         """Fill in all that was left to the data, such as the target, source and size, and turn aliases into names."""
-        model, task, inputs = self.model_for(data), self.task, self.inputs
+        model, inputs = self.model_for(data), self.inputs
+        task = spelled_out(data, self._task_with_defaults_of(model, data))
+        if model.reads_weather_itself and not inputs.uses_weather:
+            inputs = inputs.replace(source="both")
+        ignored = _ignored_inputs(model, inputs)
+        source = inputs.source or usual_source(with_target(data, task), str(task.target))
+        inputs = inputs.replace(source=source if model.uses_inputs else "measurements")
+        if inputs.uses_weather and data.runs:
+            task = task.replace(run_delay=run_delay(data, task))
+        inputs = _with_site_names_in_delays(inputs, data)
+        sized_model = _sized_for(data, task, model)
+        return Experiment(
+            data,
+            sized_model,
+            task.replace(sites=sized_model.heard_sites(task.sites or ())),
+            inputs,
+            ignored,
+            to_tune=open_settings(model) if self.tuned else None,
+            model_is_named=self.model is not None,
+        )
+
+    def _task_with_defaults_of(self, model: Model, data: Dataset) -> Task:
+        """The task with the step, input sites and folds that this model prefers, wherever the user stated none."""
+        task = self.task
         if task.step is None and (step := model.usual_step) and step > data.step and not step % data.step:
             task = task.replace(step=step)
         if task.sites is None and model.usually_alone:
@@ -75,26 +98,7 @@ class Recipe:
         if model.reads_weather_itself:
             task = task if task.sites or is_total(task.target) else task.replace(sites="all")
             task = task if self.model else with_stacked_folds(task)
-            inputs = inputs if inputs.uses_weather else inputs.replace(source="both")
-        task, ignored = spelled_out(data, task), _ignored_inputs(model, inputs)
-        source = inputs.source or usual_source(with_target(data, task), str(task.target))
-        inputs = inputs.replace(source=source if model.uses_inputs else "measurements")
-        if inputs.uses_weather and data.runs:
-            task = task.replace(run_delay=run_delay(data, task))
-        if inputs.delays:
-            delays = ((*series.rpartition(" "), steps) for series, steps in inputs.delays)
-            named = {f"{data.aliases.get(site, site)} {variable}": steps for site, _, variable, steps in delays}
-            inputs = inputs.replace(delays=named)
-        fitting = _fitted_to(data, task, model)
-        return Experiment(
-            data,
-            fitting,
-            task.replace(sites=fitting.heard_sites(task.sites or ())),
-            inputs,
-            ignored,
-            to_tune=open_settings(model) if self.tuned else None,
-            model_is_named=self.model is not None,
-        )
+        return task
 
 
 @dataclass(frozen=True)
@@ -198,8 +202,8 @@ class Experiment:
     def with_model(self, model: Model) -> "Experiment":
         """A rival on the very same rows, sites and inputs, whatever it would choose on its own."""
         task = self.task.replace(step=self.task.step or self.data.step) if model.usual_step else self.task
-        fitting = _fitted_to(self.data, task, model)
-        return Experiment(self.data, fitting, task, self.inputs, _ignored_inputs(model, self.inputs))
+        sized_model = _sized_for(self.data, task, model)
+        return Experiment(self.data, sized_model, task, self.inputs, _ignored_inputs(model, self.inputs))
 
     @property
     def looks_ahead(self) -> bool:
@@ -292,7 +296,19 @@ def open_settings(model: Model) -> frozenset[str]:
     return frozenset(type(model).model_fields) - {name for name, value in model.stated.items() if value is not None}
 
 
-def _fitted_to(data: Dataset, task: Task, model: Model) -> Model:
+def _with_site_names_in_delays(inputs: Inputs, data: Dataset) -> Inputs:
+    """`delays` names each series as "SITE VARIABLE". A site that was given by an alias gets its real name."""
+    if not inputs.delays:
+        return inputs
+    delays = {}
+    for series, steps in inputs.delays:
+        site, _, variable = series.rpartition(" ")
+        delays[f"{data.aliases.get(site, site)} {variable}"] = steps
+    return inputs.replace(delays=delays)
+
+
+def _sized_for(data: Dataset, task: Task, model: Model) -> Model:
+    """The model with real site names in place of aliases, and any size that was left open set to suit the record."""
     return model.with_site_names(data.aliases).sized(rows_to_train_on(data, task))
 
 

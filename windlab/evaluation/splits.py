@@ -118,58 +118,86 @@ def make_problem(data: Dataset, task: Task, inputs: Inputs) -> Problem:
     task = spelled_out(data, task)
     target, variable, sites = str(task.target), str(task.variable), task.sites or ()
     data = without_excluded(period(data, task), target, variable)
+    if inputs.uses_weather:
+        _check_weather_timing(data, task)
+    if data.runs:
+        data = replace(data, run_delay=run_delay(data, task))
 
-    if pd.Timedelta(task.run_delay or 0) and not data.runs and inputs.uses_weather:
-        raise InputError("A run delay needs weather forecasts with issue times, and these have none. Leave it out.")
-    data = replace(data, run_delay=run_delay(data, task)) if data.runs else data
-    if inputs.uses_weather and data.forecast_reach is not None and task.lead[-1] * data.step > data.forecast_reach:
-        raise InputError(
-            f"These weather forecasts were known only {duration(data.forecast_reach) or 'no time'} ahead, so a lead of "
-            f"{duration(task.lead[-1] * data.step)} would see the future. Choose a shorter lead."
-        )
-
-    warnings = []
+    warnings: list[str] = []
     if not inputs.uses_measurements and not has_runs(data, target):
-        data, unforecast = without_unforecast_times(data, target, variable)
-        if unforecast and np.isnan(data.series(target, variable)).all():
-            raise InputError(f"'{target}' has no weather forecasts in this period. Choose another period.")
-        if unforecast:
-            left_out = (
-                f"The weather forecast is missing at {counted(unforecast, 'time')}, left out of training and scores."
-            )
-            warnings.append(
-                f"{left_out} To let the measurements stand in there, forecast from both {hint('source', 'both')}."
-            )
-    measured = ~np.isnan(data.series(target, variable))
-    if not measured.any():
-        raise InputError(f"Site '{target}' has no {variable} readings in this period. Choose another period or site.")
-    first = int(measured.argmax())
-    earlier, data = data.rows(0, first) if first and inputs.fill_history else None, data.rows(first, len(data))
+        data, warnings = _only_times_with_weather(data, target, variable)
+    first = _first_measured_row(data, target, variable)
+    earlier = data.rows(0, first) if first and inputs.fill_history else None
+    data = data.rows(first, len(data))
+
     splits = _splits(data, task)
     warnings += check_own_columns(data, target, variable, inputs.columns, splits[0].start)
     problem = Problem(data, target, variable, sites, task.lead, splits, inputs, tuple(warnings), earlier=earlier)
     if task.issue_at:
         scored = Schedule.of(task.issue_at, data).issue_rows(data)
         problem = replace(problem, scored=scored, why_left_out=f"too few forecasts are issued at {task.issue_at}")
-    training = problem.observed[: problem.training_rows]
-    if np.nanmin(problem.observed) == np.nanmax(problem.observed):
-        raise InputError(
-            f"The {variable} at '{target}' is constant ({training[0]:g}{after_number(data.unit(variable))}) in this "
-            "period, so there is nothing to forecast. Choose another site or period."
-        )
-    if (readings := np.count_nonzero(~np.isnan(training))) < FEWEST_EXAMPLES + task.lead[-1]:
-        remedies = ["a longer period"]
-        if task.lead[-1] > 1:
-            remedies.append("a shorter lead")
-        if task.test_from:
-            remedies.append("a later date to test from")
-        elif len(problem.splits) > 1:
-            remedies.append("fewer folds")
-        raise InputError(
-            f"Too little data: '{target}' has {readings} readings before testing begins, and a lead of {task.lead[-1]} "
-            f"needs at least {FEWEST_EXAMPLES + task.lead[-1]}. Choose {', or '.join(remedies)}."
-        )
+    _require_a_varying_target(problem)
+    _require_enough_training(problem, task)
     return problem
+
+
+def _check_weather_timing(data: Dataset, task: Task) -> None:
+    """Refuse a run delay that cannot be applied, and a lead beyond what the weather forecasts knew at the time."""
+    if pd.Timedelta(task.run_delay or 0) and not data.runs:
+        raise InputError("A run delay needs weather forecasts with issue times, and these have none. Leave it out.")
+    if data.forecast_reach is not None and task.lead[-1] * data.step > data.forecast_reach:
+        raise InputError(
+            f"These weather forecasts were known only {duration(data.forecast_reach) or 'no time'} ahead, so a lead of "
+            f"{duration(task.lead[-1] * data.step)} would see the future. Choose a shorter lead."
+        )
+
+
+def _only_times_with_weather(data: Dataset, target: str, variable: str) -> tuple[Dataset, list[str]]:
+    """For forecasts from the weather alone: make the target a gap where the weather forecast is one, and warn of it."""
+    data, unforecast = without_unforecast_times(data, target, variable)
+    if not unforecast:
+        return data, []
+    if np.isnan(data.series(target, variable)).all():
+        raise InputError(f"'{target}' has no weather forecasts in this period. Choose another period.")
+    warning = (
+        f"The weather forecast is missing at {counted(unforecast, 'time')}, left out of training and scores. "
+        f"To let the measurements stand in there, forecast from both {hint('source', 'both')}."
+    )
+    return data, [warning]
+
+
+def _first_measured_row(data: Dataset, target: str, variable: str) -> int:
+    measured = ~np.isnan(data.series(target, variable))
+    if not measured.any():
+        raise InputError(f"Site '{target}' has no {variable} readings in this period. Choose another period or site.")
+    return int(measured.argmax())
+
+
+def _require_a_varying_target(problem: Problem) -> None:
+    if np.nanmin(problem.observed) == np.nanmax(problem.observed):
+        value = f"{problem.observed[0]:g}{after_number(problem.data.unit(problem.variable))}"
+        raise InputError(
+            f"The {problem.variable} at '{problem.target}' is constant ({value}) in this period, so there is nothing "
+            "to forecast. Choose another site or period."
+        )
+
+
+def _require_enough_training(problem: Problem, task: Task) -> None:
+    readings = np.count_nonzero(~np.isnan(problem.observed[: problem.training_rows]))
+    longest_lead = task.lead[-1]
+    if readings >= FEWEST_EXAMPLES + longest_lead:
+        return
+    remedies = ["a longer period"]
+    if longest_lead > 1:
+        remedies.append("a shorter lead")
+    if task.test_from:
+        remedies.append("a later date to test from")
+    elif len(problem.splits) > 1:
+        remedies.append("fewer folds")
+    raise InputError(
+        f"Too little data: '{problem.target}' has {readings} readings before testing begins, and a lead of "
+        f"{longest_lead} needs at least {FEWEST_EXAMPLES + longest_lead}. Choose {', or '.join(remedies)}."
+    )
 
 
 def period(data: Dataset, task: Task) -> Dataset:
