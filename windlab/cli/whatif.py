@@ -1,6 +1,5 @@
 """`windlab whatif`: what a change in the data does to the error, and to the cost."""
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -49,8 +48,8 @@ def _takes_scenario(command: Command) -> Command:
         for name, kind in kinds.items()
     ]
 
-    def gather(got: dict[str, Any]) -> Scenario:
-        stated = given(**{name: got.pop(name) or None for name in kinds})
+    def gather(values: dict[str, Any]) -> Scenario:
+        stated = given(**{name: values.pop(name) or None for name in kinds})
         for name in {"delay", "noise", "bias"} & stated.keys():
             if wrong := [entry for entry in stated[name] if "=" not in entry]:
                 raise InputError(f"--{name} takes {_METAVARS[name]}, such as {wrong[0]}=2; got '{wrong[0]}'.")
@@ -87,44 +86,70 @@ def whatif(
     report: options.ReportFile = None,
 ) -> None:
     """Compare a scenario with the baseline on the same times. A SENSOR is a site, a variable, or 'SITE VARIABLE'."""
-    if scheduler and not rank:
-        raise InputError("--scheduler shares out the scenarios of --rank. Give that too.")
-    if events and limit is None and ramp is None:
-        raise InputError("--events writes the chances of a --limit or a --ramp. Give one of those too.")
+    asks_for_events = limit is not None or ramp is not None
+    _refuse_flags_that_lack_another(scheduler, rank, events, asks_for_events)
     terms = terms or (Terms() if against or bids else None)
     if terms:
         terms.prices_for(data)  # a question about the prices should not wait for the training
     with progress_bar() as tell:
-        found = what_if(backtest(recipe.resolve(data)), [_split_lists(scenario, data)], tell=tell)
-    more: dict[str, Callable[[], Any]] = {
-        "ranking": lambda: found.ranking(scheduler=scheduler),
-        "learning_curve": found.learning_curve,
-        "costs": lambda: terms and found.costs(terms.market, against=against or None, read=read, **terms.options),
-        "limit": lambda: found.events(limit=limit, chance=chance),
-        "ramp": lambda: found.events(ramp=ramp, chance=chance),
-    }
-    asked = (rank, learning_curve, terms, limit is not None, ramp is not None)
-    answers = {name: work() for (name, work), wanted in zip(more.items(), asked, strict=True) if wanted}
+        comparison = what_if(backtest(recipe.resolve(data)), [_split_lists(scenario, data)], tell=tell)
+
+    answers: dict[str, Any] = {}
+    if rank:
+        answers["ranking"] = comparison.ranking(scheduler=scheduler)
+    if learning_curve:
+        answers["learning_curve"] = comparison.learning_curve()
+    if terms:
+        answers["costs"] = comparison.costs(terms.market, against=against or None, read=read, **terms.options)
+    answers |= _event_scores(comparison, limit, ramp, chance)
+
     if bids:
         bids.write(csv_text(answers["costs"].bids))
-    if scored := [reply.rows for reply in answers.values() if isinstance(reply, EventScores)]:
-        files, csv = ([events, csv], None) if scenario == Scenario() else ([events], csv)
-        for file in filter(None, files):
-            file.write(csv_text(pd.concat(scored)))
+    if events:
+        _write_events(answers, events)
+    if csv and asks_for_events and scenario == Scenario():  # there is no scenario's table, so these take its place
+        _write_events(answers, csv)
+        csv = None
     exports = what_if_exports(terms, answers.get("costs"))
-    write_exports(exports, found, forecasts=csv, experiment=experiment, script=script, report=report)
+    write_exports(exports, comparison, forecasts=csv, experiment=experiment, script=script, report=report)
     if as_json:
-        curve = answers.get("learning_curve")
-        print_json(
-            found.summary()
-            | ({"learning_curve_with_neighbours": [own.summary() for own in curve.with_neighbours]} if curve else {})
-            | {
-                name: reply.summary()["scenarios"] if isinstance(reply, WhatIf) else reply.summary()
-                for name, reply in answers.items()
-            }
-        )
+        print_json(_summary(comparison, answers))
     else:
-        print_what_if(found, answers)
+        print_what_if(comparison, answers)
+
+
+def _refuse_flags_that_lack_another(
+    scheduler: str | None, rank: bool, events: OutputFile | None, asks_for_events: bool
+) -> None:
+    if scheduler and not rank:
+        raise InputError("--scheduler shares out the scenarios of --rank. Give that too.")
+    if events and not asks_for_events:
+        raise InputError("--events writes the chances of a --limit or a --ramp. Give one of those too.")
+
+
+def _event_scores(comparison: WhatIf, limit: float | None, ramp: float | None, chance: float) -> dict[str, EventScores]:
+    """The scores of warnings of a limit and of a ramp, for whichever was asked, under their keys in the JSON."""
+    scores = {}
+    if limit is not None:
+        scores["limit"] = comparison.events(limit=limit, chance=chance)
+    if ramp is not None:
+        scores["ramp"] = comparison.events(ramp=ramp, chance=chance)
+    return scores
+
+
+def _write_events(answers: dict[str, Any], file: OutputFile) -> None:
+    """Write each chance that was given of a limit or a ramp, and what then happened."""
+    file.write(csv_text(pd.concat([answer.rows for answer in answers.values() if isinstance(answer, EventScores)])))
+
+
+def _summary(comparison: WhatIf, answers: dict[str, Any]) -> dict[str, Any]:
+    """What --json prints: the scenario's comparison with the baseline, and a key for each further answer."""
+    summary = comparison.summary()
+    if curve := answers.get("learning_curve"):
+        summary["learning_curve_with_neighbours"] = [outcome.summary() for outcome in curve.with_neighbours]
+    for name, answer in answers.items():
+        summary[name] = answer.summary()["scenarios"] if isinstance(answer, WhatIf) else answer.summary()
+    return summary
 
 
 def _split_lists(scenario: Scenario, data: windlab.Dataset) -> Scenario:
@@ -142,13 +167,13 @@ def _split_lists(scenario: Scenario, data: windlab.Dataset) -> Scenario:
     )
 
 
-def print_what_if(found: WhatIf, answers: dict[str, Any]) -> None:
-    baseline = found.baseline
+def print_what_if(comparison: WhatIf, answers: dict[str, Any]) -> None:
+    baseline = comparison.baseline
     typer.echo(
         f"Baseline: {baseline.model.label}, {baseline.problem.variable} at {baseline.problem.target}. NRMSE "
         f"{baseline.nrmse:.4f}, persistence's {baseline.persistence_nrmse:.4f}."
     )
-    for outcome in found.outcomes:
+    for outcome in comparison.outcomes:
         if answers and outcome.scenario.replace(name="") == Scenario():
             continue
         typer.echo(
@@ -157,22 +182,23 @@ def print_what_if(found: WhatIf, answers: dict[str, Any]) -> None:
         )
     for name, answer in answers.items():
         if isinstance(answer, WhatIf):
-            rows = [
-                (
-                    outcome.label,
-                    f"{outcome.result.nrmse:.4f}",
-                    "{:+z.1%} ({:+z.1%} to {:+z.1%})".format(*outcome.shares),
-                )
-                for outcome in answer.outcomes
-            ]
-            print_table(("Never had" if name == "ranking" else "History", "NRMSE", "Change in error (95%)"), rows)
-            if filled := answer.with_neighbours:
-                rows = [(own.label, f"{own.result.nrmse:.4f}", f"{own.shares[0]:+z.1%}") for own in filled]
-                print_table(("With its past filled in", "NRMSE", "Change in error"), rows)
-            history = [history_needed(answer)] if name != "ranking" else []
-            print_warnings([], [*answer.notes, *history])
+            _print_outcomes(answer, is_ranking=name == "ranking")
         elif isinstance(answer, Costs):
             print_costs(answer)
         else:
             typer.echo(" ".join([f"\n{answer.sentence()}", *answer.notes]))
-    print_warnings(found.warnings, baseline.notes)
+    print_warnings(comparison.warnings, baseline.notes)
+
+
+def _print_outcomes(answer: WhatIf, is_ranking: bool) -> None:
+    """Print a ranking of lost sensors, or else a learning curve, with a row for each scenario."""
+    rows = [
+        (outcome.label, f"{outcome.result.nrmse:.4f}", "{:+z.1%} ({:+z.1%} to {:+z.1%})".format(*outcome.shares))
+        for outcome in answer.outcomes
+    ]
+    print_table(("Never had" if is_ranking else "History", "NRMSE", "Change in error (95%)"), rows)
+    if filled := answer.with_neighbours:
+        rows = [(outcome.label, f"{outcome.result.nrmse:.4f}", f"{outcome.shares[0]:+z.1%}") for outcome in filled]
+        print_table(("With its past filled in", "NRMSE", "Change in error"), rows)
+    history = [] if is_ranking else [history_needed(answer)]
+    print_warnings([], [*answer.notes, *history])

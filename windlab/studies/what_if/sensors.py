@@ -47,14 +47,35 @@ def amounts(data: Dataset, given: Iterable[tuple[str, float]], only: str | None 
 def as_measured(problem: Problem, scenario: Scenario, total: Total | None) -> Problem:
     """The problem with the scenario's lost, late and noisy sensors.
 
-    If the target's own series is late, each lead reaches so much further from the latest reading. A target that
-    is a `total` is added up from the members that report first, and is as late as they are.
+    If the target's own series is late, each lead grows by that delay, since it counts from the latest reading. A
+    target that is a `total` is added up from the members that report first, and is as late as they are.
     """
     problem = _with_worse_runs(problem, scenario)
-    data, own = problem.data, (problem.target, problem.variable)
     if not (scenario.lose or scenario.delay or scenario.noise):
         return problem
+    data, target = problem.data, (problem.target, problem.variable)
+    members = {(site, "power") for site in total.members} if total else set()
     lost = _lost(problem, scenario.lose)
+    delays = _stated_delays(problem, scenario)
+    if members and members <= lost:
+        raise InputError("Without its members there is no total to train on. Let them fail after training instead.")
+    earliest_member = min((delays.get(key, 0) for key in members - lost), default=0)
+    target_delay = delays[target] = max(delays.get(target, 0), earliest_member)
+    # Weather forecasts and plans move with the target, so that they stay beside the times that they are valid for.
+    delays |= {key: target_delay for key in data.readings if data.is_known_ahead(key[1])}
+
+    changed = _noisy_series(data, scenario)
+    absent = {key: np.full(len(data), np.nan) for key in members if key in lost or delays.get(key, 0) > target_delay}
+    if total and target not in changed and (absent or members & changed.keys()):
+        changed[target] = _summed_again(total, _with(data, changed | absent))
+    changed |= _delayed_series(data, changed, delays)
+    problem = _without_series(replace(problem, data=_with(data, changed)), lost)
+    return replace(problem, leads=tuple(lead + target_delay for lead in problem.leads))
+
+
+def _stated_delays(problem: Problem, scenario: Scenario) -> dict[Key, int]:
+    """In steps, for each measured series that the scenario makes late. They must leave enough rows to train on."""
+    data = problem.data
     delays = {
         key: int(steps) for key, steps in amounts(data, scenario.delay).items() if not data.is_known_ahead(key[1])
     }
@@ -65,35 +86,40 @@ def as_measured(problem: Problem, scenario: Scenario, total: Total | None) -> Pr
             else f"half of the {problem.training_rows:,} that the first fold trains on"
         )
         raise InputError(f"A delay of {counted(longest, 'step')} is longer than {record}. Choose a shorter one.")
-    members = {(site, "power") for site in total.members} if total else set()
-    if members and not members - lost:
-        raise InputError("Without its members there is no total to train on. Let them fail after training instead.")
-    late = delays[own] = max(delays.get(own, 0), min((delays.get(key, 0) for key in members - lost), default=0))
-    delays |= {key: late for key in data.readings if data.is_known_ahead(key[1])}  # they stay with their valid times
-    changed = {}
+    return delays
+
+
+def _noisy_series(data: Dataset, scenario: Scenario) -> dict[Key, Floats]:
+    """The noise is seeded by the series' name, so a sensor gets the same draws in every scenario."""
+    noisy = {}
     for key, size in amounts(data, scenario.noise, "speed").items():
         noise = np.random.default_rng(zlib.crc32(" ".join(key).encode())).normal(0, size, len(data))
-        changed[key] = _possible(data.series(*key) + noise, key)
-    absent = {key: np.full(len(data), np.nan) for key in members if key in lost or delays.get(key, 0) > late}
-    if total and own not in changed and (absent or members & changed.keys()):
-        changed[own] = _summed_again(total, _with(data, changed | absent))
-    for key, steps in delays.items():
-        if steps:
-            changed[key] = np.r_[np.full(steps, np.nan), changed.get(key, data.series(*key))[:-steps]]
-    data = _with(data, changed)
-    data = replace(data, readings={key: values for key, values in data.readings.items() if key not in lost})
-    sites = tuple(site for site in problem.sites if any(key[0] == site for key in data.readings))
+        noisy[key] = _possible(data.series(*key) + noise, key)
+    return noisy
+
+
+def _delayed_series(data: Dataset, changed: Mapping[Key, Floats], delays: Mapping[Key, int]) -> dict[Key, Floats]:
+    """Each late series, moved later by its delay in steps. One that is `changed` already is moved as it now is."""
+    return {
+        key: np.r_[np.full(steps, np.nan), changed.get(key, data.series(*key))[:-steps]]
+        for key, steps in delays.items()
+        if steps
+    }
+
+
+def _without_series(problem: Problem, lost: set[Key]) -> Problem:
+    """The problem without the lost series, nor the input sites and input settings that rested on them alone."""
+    readings = {key: values for key, values in problem.data.readings.items() if key not in lost}
+    sites = tuple(site for site in problem.sites if any(key[0] == site for key in readings))
     inputs = problem.inputs.replace(
         delays={name: steps for name, steps in problem.inputs.delays if tuple(name.rsplit(" ", 1)) not in lost}
     )
     if inputs.variables:
-        inputs = inputs.replace(
-            variables=[name for name in inputs.variables if any((site, name) in data.readings for site in sites)]
-            or None
-        )
+        remaining = [name for name in inputs.variables if any((site, name) in readings for site in sites)]
+        inputs = inputs.replace(variables=remaining or None)
     if inputs.uses_measurements and (problem.target, FORECAST + "speed") in lost:
         inputs = inputs.replace(source="measurements")
-    return replace(problem, data=data, sites=sites, inputs=inputs, leads=tuple(lead + late for lead in problem.leads))
+    return replace(problem, data=replace(problem.data, readings=readings), sites=sites, inputs=inputs)
 
 
 def _with_worse_runs(problem: Problem, scenario: Scenario) -> Problem:

@@ -1,6 +1,6 @@
 """Building, combining and keeping scenarios, and the answer for them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -71,7 +71,7 @@ def builder(baseline: Result) -> Scenario:
             name = _sensor(baseline, kind)
     with amount:
         change = _change(baseline, kind, name)
-    scenario = next(iter(visitor.choices().get("also", ())), Scenario()).combined(change)
+    scenario = _held_scenario().combined(change)
     with buttons, st.container(horizontal=True, gap="xsmall", wrap=False):
         about = "Hold this change, and add another to it."
         st.button("And also…", help=about, disabled=kind == "nothing", on_click=_hold, args=(baseline, scenario))
@@ -88,27 +88,11 @@ def builder(baseline: Result) -> Scenario:
 
 def _sensor(baseline: Result, kind: str) -> str:
     """Draw the choice of sensor. The default is the most westerly site, from where the weather usually comes."""
-    problem, used = baseline.problem, series_needed(baseline.model, baseline.problem)
-    options = {
-        sensor: sensor if sensor in problem.data.site_names else f"{label(sensor)}, everywhere"
-        for sensor in sensors_in_use(baseline)
-    }
-    if len({name for _, name in used}) > 1:
-        options |= {" ".join(key): f"{key[0]}: {label(key[1]).lower()}" for key in sorted(used)}
-    if kind in ("noise", "bias") and problem.variable != "speed":  # a site alone means its speed
-        options = {" ".join(key): f"{key[0]}: {label(key[1]).lower()}" for key in sorted(used)}
-    if kind == "lose":
-        options = {
-            sensor: text
-            for sensor, text in options.items()
-            if sensor not in (problem.target, f"{problem.target} {problem.variable}")
-        }
-    gone = next(iter(visitor.choices().get("also", ())), Scenario()).lose
+    problem, already_lost = baseline.problem, _held_scenario().lose
     options = {
         sensor: text
-        for sensor, text in options.items()
-        if not any(sensor == name or sensor.startswith(f"{name} ") or sensor.endswith(f" {name}") for name in gone)
-        or sensor.startswith(problem.target)
+        for sensor, text in _sensor_labels(baseline, kind).items()
+        if sensor.startswith(problem.target) or not _is_among(sensor, already_lost)
     }
     if not options:
         raise InputError(
@@ -117,6 +101,35 @@ def _sensor(baseline: Result, kind: str) -> str:
     sites = [site for site in problem.data.sites if site.name in options and site.name != problem.target]
     west = min(sites, key=lambda site: site.longitude or site.x or 0).name if sites else next(iter(options))
     return str(controls.one_of("sensor", _SENSOR, west, options))
+
+
+def _sensor_labels(baseline: Result, kind: str) -> dict[str, str]:
+    """The sites, variables and single series that this kind of change can happen to, each with its label."""
+    problem, used = baseline.problem, series_needed(baseline.model, baseline.problem)
+    single_series = {f"{site} {variable}": f"{site}: {label(variable).lower()}" for site, variable in sorted(used)}
+    if kind in ("noise", "bias") and problem.variable != "speed":  # a site alone would mean its speed
+        return single_series
+    labels = {
+        sensor: sensor if sensor in problem.data.site_names else f"{label(sensor)}, everywhere"
+        for sensor in sensors_in_use(baseline)
+    }
+    if len({variable for _, variable in used}) > 1:
+        labels |= single_series
+    if kind == "lose":  # no model can be trained without its target
+        labels.pop(problem.target, None)
+        labels.pop(f"{problem.target} {problem.variable}", None)
+    return labels
+
+
+def _is_among(sensor: str, names: Sequence[str]) -> bool:
+    """Whether a sensor is one of these, or is a series ("SITE VARIABLE") whose site or variable is."""
+    return any(sensor == name or sensor.startswith(f"{name} ") or sensor.endswith(f" {name}") for name in names)
+
+
+def _held_scenario() -> Scenario:
+    """The changes that the visitor is holding with "And also…", to which the controls add one more."""
+    held: Scenario = next(iter(visitor.choices().get("also", ())), Scenario())
+    return held
 
 
 def _change(baseline: Result, kind: str, sensor: str) -> Scenario:
