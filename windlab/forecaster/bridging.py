@@ -15,8 +15,13 @@ from windlab.text import listing
 
 #: A series may lag the issue time by this many steps before it counts as silent.
 GRACE = 3
-#: With all its turbines estimated, a farm's band would be this much wider.
+#: The share by which a total's band would widen if all its members were estimated. Fewer widen it in proportion to
+#: their size.
 _WIDER_FOR_TURBINES = 0.8
+#: Silent inputs are taken to cost at least this skill over persistence, so that the band always widens a little.
+_LEAST_SKILL_LOST = 0.05
+#: They are taken to cost at most this skill, at which the band doubles when all are silent.
+_MOST_SKILL_LOST = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,13 +33,17 @@ class Bridged:
 
 
 def with_silent_members(trained: Trained, data: Dataset) -> Bridged:
-    """A total is scaled for its silent members already. Here they get their part of it, as inputs, and are named."""
+    """For a model of a total: fill each member's gaps with its share of the total, since members are inputs too.
+
+    The total itself is already scaled up for them. If any is silent at the latest reading, a warning names it, and the
+    band is wider.
+    """
     total = trained.total
     if total is None or not all((site, "power") in data.readings for site in total.members):
         return Bridged(data, [])
     summed, shares = data.series(*trained.target), total.estimated(data)
     readings = {
-        (site, "power"): np.where(np.isnan(own := data.series(site, "power")), share * summed, own)
+        (site, "power"): np.where(np.isnan(power := data.series(site, "power")), share * summed, power)
         for site, share in zip(total.members, shares, strict=True)
     }
     now = last_reading(summed)
@@ -50,33 +59,60 @@ def with_silent_members(trained: Trained, data: Dataset) -> Bridged:
 
 
 def with_silent_series(trained: Trained, data: Dataset, now: int) -> Bridged:
-    """The model bridges a gap from the target or the last reading. A series with neither follows another site's."""
-    silent = [key for key in trained.measured if now - last_reading(data.series(*key)[: now + 1]) > GRACE]
-    empty = [key for key in silent if last_reading(data.series(*key)[: now + 1]) < 0]
-    lacking = [key for key in empty if all(other in empty for other in trained.measured if other[1] == key[1])]
-    if gone := [key for key in lacking if key[1] not in EXTRAS and key[1] != "gust"]:
-        raise InputError(f"The new data is missing what the model needs: {_names(gone)}.")
+    """Prepare to forecast from row `now` although some inputs have stopped reporting: warn, and widen the band.
+
+    The model fills most gaps itself, from the target's site or from the last reading. A series that has neither is
+    given another site's readings here.
+    """
+    last_rows = {key: last_reading(data.series(*key)[: now + 1]) for key in trained.measured}
+    silent = [key for key in trained.measured if now - last_rows[key] > GRACE]
+    empty = [key for key in silent if last_rows[key] < 0]
+    _require_each_variable_somewhere(trained, empty)
     if not silent:
         return Bridged(data, [])
-    target = trained.target[0]
-    from_the_target = {name for site, name in data.readings.keys() - {*empty} if site == target and not is_total(site)}
-    steady = [key for key in empty if key[1] not in from_the_target]
-    # The physical inputs bridge these themselves, and another site's pressure would look like a steep gradient.
-    own_way = {"pressure", "temperature", "gust", *EXTRAS} - set(trained.recipe.inputs.variables or ())
-    steady = [key for key in steady if key[1] not in own_way]
-    readings = {key: _like_the_others(trained, data, key) for key in steady}
-    if is_total(target):  # as the model would bridge them, but so that it holds in any later stretch of this data too
-        readings |= {key: carry_forward(data.series(*key)) for key in silent if key not in empty and key[0] != target}
-    # With every input lost, it would err as persistence does.
-    lost_skill = np.clip(trained.about.get("skill") or 0, 0.05, 0.5)
-    widening = 1 + lost_skill / (1 - lost_skill) * np.sqrt(len(silent) / len(trained.measured))
+    readings = {key: _from_another_site(trained, data, key) for key in _beyond_the_model(trained, data, empty)}
+    target_site = trained.target[0]
+    if is_total(target_site):  # as the model would fill them, but so that it holds in any later stretch of this data
+        stopped = [key for key in silent if key not in empty and key[0] != target_site]
+        readings |= {key: carry_forward(data.series(*key)) for key in stopped}
     warning = f"Stale for more than {GRACE} steps, and bridged as a gap: {_names(silent)}. The band is wider for that."
-    return Bridged(replace(data, readings={**data.readings, **readings}), [warning], float(widening))
+    return Bridged(replace(data, readings={**data.readings, **readings}), [warning], _widening(trained, len(silent)))
 
 
-def _like_the_others(trained: Trained, data: Dataset, key: Key) -> Floats:
-    """The first other site's series of that variable that has readings. A member of a total keeps its own size."""
-    other = next(own for own in data.readings if own[1] == key[1] and not np.isnan(data.series(*own)).all())
+def _require_each_variable_somewhere(trained: Trained, empty: list[Key]) -> None:
+    """Refuse if a variable has no reading at any site, unless it is one that a model can do without, such as gusts."""
+    reported = {variable for site, variable in trained.measured if (site, variable) not in empty}
+    if missing := [key for key in empty if key[1] not in {*reported, *EXTRAS, "gust"}]:
+        raise InputError(f"The new data is missing what the model needs: {_names(missing)}.")
+
+
+def _beyond_the_model(trained: Trained, data: Dataset, empty: list[Key]) -> list[Key]:
+    """Of the series that have no reading at all, those that the model has no way to fill in."""
+    target_site = trained.target[0]
+    at_the_target = {
+        variable for site, variable in data.readings.keys() - {*empty} if site == target_site and not is_total(site)
+    }
+    # The physical inputs fill these themselves, and another site's pressure would look like a steep gradient.
+    physical = {"pressure", "temperature", "gust", *EXTRAS} - set(trained.recipe.inputs.variables or ())
+    return [key for key in empty if key[1] not in at_the_target | physical]
+
+
+def _widening(trained: Trained, silent_count: int) -> float:
+    """The factor on the band's width. With every input silent, the model would err as much as persistence does."""
+    skill = np.clip(trained.about.get("skill") or 0, _LEAST_SKILL_LOST, _MOST_SKILL_LOST)
+    return float(1 + skill / (1 - skill) * np.sqrt(silent_count / len(trained.measured)))
+
+
+def _from_another_site(trained: Trained, data: Dataset, key: Key) -> Floats:
+    """A stand-in for an empty series: the same variable at the first site that has readings of it.
+
+    For the power of a total's member, it is scaled by the ratio of the two sites' usual outputs.
+    """
+    other = next(
+        candidate
+        for candidate in data.readings
+        if candidate[1] == key[1] and not np.isnan(data.series(*candidate)).all()
+    )
     usual, is_member = trained.usual, key[0] in trained.turbines and key[1] == "power"
     return data.series(*other) * (usual[key] / usual[other] if is_member and key in usual and usual.get(other) else 1)
 

@@ -9,6 +9,7 @@ from windlab.data.loading import Loadable
 from windlab.errors import InputError
 from windlab.features.held_back import marked_by
 from windlab.forecaster import recent_data
+from windlab.forecaster.alignment import align_with_training
 from windlab.forecaster.plausibility import Screened, screened
 from windlab.forecaster.training import Trained
 
@@ -46,7 +47,7 @@ def checked(trained: Trained, given: Dataset | Loadable, to_learn: bool = False)
     """Rows that were held back join the new ones: always if these are `to_learn`, or else if they are recent."""
     read, total = recent_data.loaded(given, trained.data, trained.own_step), trained.total
     read = total.in_kw(read) if total else read
-    data = recent_data.like(read, trained.data, trained.own_step, total)
+    data = align_with_training(read, trained.data, trained.own_step, total)
     if to_learn:
         recent_data.refuse_a_leap_in_time(data, trained.data)
     if trained.pending and (to_learn or data.start <= trained.pending.end + LONG_GAP):

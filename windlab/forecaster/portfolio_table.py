@@ -10,19 +10,18 @@ from windlab.data.total.members import is_total
 from windlab.forecaster.issuing import Issue
 
 ADDING_UP = "The total has a model of its own, and the sites' forecasts are scaled alike to add up to it."
-#: A site at its capacity cannot be scaled up, so the others take up the rest, a little more of it in each round.
-_ROUNDS = 100
+#: The most rounds of scaling. A site at its capacity cannot be scaled up, so the others take up the rest, a little more
+#: of it in each round.
+_MOST_ROUNDS = 100
 
 
 def portfolio_table(issues: Sequence[Issue], levels: Sequence[float] | None) -> pd.DataFrame:
-    """Each one's table under the one before, with its `site` and its `unit`."""
-    return pd.concat(
-        [
-            own.table(levels).assign(site=own.problem.target, unit=own.problem.data.unit(own.problem.variable))
-            for own in issues
-        ],
-        ignore_index=True,
-    )
+    """The tables of these forecasts, one under the other, with a `site` and a `unit` in each row."""
+    tables = [
+        issue.table(levels).assign(site=issue.problem.target, unit=issue.problem.data.unit(issue.problem.variable))
+        for issue in issues
+    ]
+    return pd.concat(tables, ignore_index=True)
 
 
 def adding_up(issues: Sequence[Issue]) -> list[Issue]:
@@ -30,28 +29,41 @@ def adding_up(issues: Sequence[Issue]) -> list[Issue]:
 
     They stay as they are if there is no total, if a member has no forecast for that time, or if a storm may stop one.
     """
-    *sites, whole = issues
-    total = whole.trained.total
-    members = set(total.members) if total else {own.problem.target for own in sites}
-    if not (is_total(whole.problem.target) and sites and members == {own.problem.target for own in sites}):
+    *sites, total = issues
+    if not _are_the_members(sites, total):
         return list(issues)
-    is_alike = all((own.time, own.problem.leads) == (whole.time, whole.problem.leads) for own in sites)
-    if (
-        not is_alike
-        or all(own.trained.model.is_baseline for own in issues)
-        or any(own.stop_chance.any() for own in issues)
-    ):
+    if all(issue.trained.model.is_baseline for issue in issues) or any(issue.stop_chance.any() for issue in issues):
         return list(issues)
-    in_kw = [
-        own.problem.data.site(own.problem.target).capacity or 1 if total and total.of_shares else 1 for own in sites
-    ]
-    forecasts = [own.forecasts for own in sites]
-    for _ in range(_ROUNDS):
-        summed = np.sum([size * own for size, own in zip(in_kw, forecasts, strict=True)], axis=0)
-        factor = np.divide(whole.forecasts, summed, out=np.ones(summed.shape), where=summed > 0)
+    return [*_scaled_to(total, sites), total]
+
+
+def _are_the_members(sites: Sequence[Issue], total: Issue) -> bool:
+    """Whether `total` forecasts the sum of exactly these sites, from the same issue time and at the same leads."""
+    if not (sites and is_total(total.problem.target)):
+        return False
+    summed = total.trained.total  # None for a meter, which does not say what it measures
+    if summed and set(summed.members) != {site.problem.target for site in sites}:
+        return False
+    return all((site.time, site.problem.leads) == (total.time, total.problem.leads) for site in sites)
+
+
+def _scaled_to(total: Issue, sites: Sequence[Issue]) -> list[Issue]:
+    """At each lead, multiply the sites' forecasts by one factor, and keep each within what its site can make."""
+    to_total_unit = [_factor_to_unit_of(total, site) for site in sites]
+    forecasts = [site.forecasts for site in sites]
+    for _ in range(_MOST_ROUNDS):
+        summed = np.sum([size * values for size, values in zip(to_total_unit, forecasts, strict=True)], axis=0)
+        factor = np.divide(total.forecasts, summed, out=np.ones(summed.shape), where=summed > 0)
         if np.allclose(factor, 1, rtol=1e-9):
             break
         forecasts = [
-            own.problem.bounded(factor * values, own.row) for own, values in zip(sites, forecasts, strict=True)
+            site.problem.bounded(factor * values, site.row) for site, values in zip(sites, forecasts, strict=True)
         ]
-    return [*(replace(own, forecasts=values) for own, values in zip(sites, forecasts, strict=True)), whole]
+    return [replace(site, forecasts=values) for site, values in zip(sites, forecasts, strict=True)]
+
+
+def _factor_to_unit_of(total: Issue, site: Issue) -> float:
+    """A total of shares of capacity is in kW, so a member counts times its capacity. Any other has the same unit."""
+    if total.trained.total and total.trained.total.of_shares:
+        return site.problem.data.site(site.problem.target).capacity or 1
+    return 1

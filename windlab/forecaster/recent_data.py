@@ -1,10 +1,9 @@
-"""Bringing new data into the form that a model was trained on, or saying why it cannot be."""
+"""Reading new data as a model's training files were read, and joining it to the rows that the model has."""
 
 import json
 from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from pathlib import PurePath
 from typing import Any
 
 import numpy as np
@@ -20,12 +19,11 @@ from windlab.data.reading.tables.frames import FRAME, is_frame
 from windlab.data.resample import resample
 from windlab.data.runs import joined
 from windlab.data.total.members import meters_of
-from windlab.data.total.total import Total
 from windlab.data.variables import FORECAST, OWN_ROLES
 from windlab.errors import InputError
 from windlab.features.weather_forecasts import as_known_before
 from windlab.hints import hint
-from windlab.text import FILE_UNIT, duration, listing, when
+from windlab.text import FILE_UNIT, listing
 
 #: These corrections hold for the training files alone, or are kept among their layouts.
 _NOT_CARRIED_OVER = ("first_time", "last_time", "layout", "coordinates", "capacity")
@@ -116,57 +114,6 @@ def overlaid(data: Dataset, newer: Dataset) -> Dataset:
     return replace(whole, readings=readings, runs=joined([data.runs, newer.runs]), zone=newer.zone)
 
 
-def like(data: Dataset, model_data: Dataset, own_step: pd.Timedelta, total: Total | None) -> Dataset:
-    """With the sites and series of `model_data`, but still in its own step. A series that it lacks is empty.
-
-    `own_step` is that of the training data before it was averaged. A `total` is added up anew.
-    """
-    if data.step not in (model_data.step, own_step):
-        either = when(own_step != model_data.step, f", or every {duration(own_step)} to be averaged")
-        raise InputError(
-            f"The new data has another time step: a reading every {duration(data.step)}, where the model "
-            f"needs one every {duration(model_data.step)}{either}."
-        )
-    if total and total.name not in data.site_names:
-        absent = [model_data.site(site) for site in total.members if site not in data.site_names]
-        readings = {(site, "power"): np.full(len(data), np.nan) for site in total.members} | dict(data.readings)
-        data = total.added_to(replace(data, sites=(*data.sites, *absent), readings=readings))
-    if data.step == model_data.step and (data.start - model_data.start) % data.step:
-        raise InputError(
-            f"The new data's time steps, such as {data.start}, lie between the model's, such as {model_data.end}."
-        )
-    names = {site: model_data.aliases.get(site, site) for site in data.site_names}
-    if len(names) == len(model_data.sites) == 1 and (_named_after_file(data) or _named_after_file(model_data)):
-        names = {data.site_names[0]: model_data.site_names[0]}
-    series = {(names[site], variable): data.series(site, variable) for site, variable in data.readings}
-    readings = {key: series.get(key, np.full(len(data), np.nan)) for key in model_data.readings}
-    largest = max((np.nanmax(values, initial=0) for key, values in readings.items() if key[1] == "power"), default=0)
-    if model_data.power_unit.startswith("share") and largest > 2:
-        raise InputError(
-            f"The model learnt power as a share of capacity, and the new data has it in {data.power_unit}."
-        )
-    runs = {
-        key: own.only((own.issued + own.reach >= data.start.timestamp()) & (own.issued <= data.end.timestamp()))
-        for key, own in data.series_renamed({old: [new] for old, new in names.items()})["runs"].items()
-        if key[:2] in readings
-    }
-    if any(key[1].startswith(FORECAST) for key in series) and bool(runs) != bool(model_data.runs):
-        raise InputError(
-            f"The model learnt from weather forecasts {'with' if model_data.runs else 'without'} issue times. Give the "
-            "new ones in the same form."
-        )
-    if runs and model_data.runs_are_published and not data.runs_are_published:
-        raise InputError(
-            "The model learnt from runs that were stamped with their publication, and these are stamped with their "
-            "start, so it would use them too early. Give the new ones in the same form."
-        )
-    # The runs that it knows go on serving until newer ones come.
-    lately = {key: own.only(own.valid >= data.start.timestamp()) for key, own in model_data.runs.items()}
-    zone = data.zone if data.zone not in (None, "UTC") else model_data.zone
-    runs = joined([lately, runs])
-    return replace(model_data, start=data.start, step=data.step, readings=readings, flags={}, runs=runs, zone=zone)
-
-
 def refuse_a_leap_in_time(newer: Dataset, learnt: Dataset) -> None:
     if newer.start - learnt.end > _LONGEST_GAP:
         raise InputError(
@@ -178,11 +125,6 @@ def averaged(data: Dataset, step: pd.Timedelta) -> Dataset:
     """At the model's step. Data too short to average on its own is put after some empty rows."""
     fewest = 2 * (step // data.step)
     return resample(data if step == data.step else padded(data, len(data), before=max(0, fewest - len(data))), step)
-
-
-def _named_after_file(data: Dataset) -> bool:
-    """Then the site's name changes with the file's."""
-    return any(PurePath(file).name.startswith(data.site_names[0]) for file in data.origin.files)
 
 
 def require(data: Dataset, keys: Iterable[Key], when: str = "") -> None:
