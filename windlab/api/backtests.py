@@ -11,13 +11,14 @@ import pandas as pd
 from windlab.evaluation import result
 from windlab.evaluation.result import Result
 from windlab.features.inputs import Inputs
-from windlab.keywords import Lead, Options, as_dataset, as_recipe
+from windlab.keywords import Lead, Options, as_dataset, as_recipe, checks_keywords
 from windlab.models.common.interface import Model
 
 if TYPE_CHECKING:
     from windlab.api.aliases import Data
 
 
+@checks_keywords
 def backtest(
     data: Data,
     model: Model | str | None = None,
@@ -94,6 +95,7 @@ def backtest(
     return result.backtest(as_recipe(model, options).resolve(as_dataset(data)))
 
 
+@checks_keywords
 def backtest_targets(
     data: Data,
     model: Model | str | None = None,
@@ -114,6 +116,7 @@ def backtest_targets(
     return many_targets(as_dataset(data), as_recipe(model, options), targets, scheduler)
 
 
+@checks_keywords
 def response_map(
     data: Data, model: Model | str | None = None, *, scheduler: str | None = None, **options: Unpack[Options]
 ) -> pd.DataFrame:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime as dt
 from typing import TYPE_CHECKING, Unpack, overload
 
-from windlab.keywords import Options, as_dataset, as_recipe
+from windlab.keywords import Options, as_dataset, as_recipe, checks_keywords
 from windlab.models.common.interface import Model
 
 if TYPE_CHECKING:
@@ -27,6 +27,7 @@ def fit(
 def fit(data: Data, model: Model | str | None = None, *, targets: Targets, **options: Unpack[Options]) -> Portfolio: ...
 
 
+@checks_keywords
 def fit(
     data: Data, model: Model | str | None = None, *, targets: Targets | None = None, **options: Unpack[Options]
 ) -> Forecaster | Portfolio:
@@ -65,6 +66,7 @@ def forecast(
 ) -> PortfolioForecast: ...
 
 
+@checks_keywords
 def forecast(
     data: Data, model: Model | str | None = None, *, targets: Targets | None = None, **options: Unpack[Options]
 ) -> Forecast | PortfolioForecast:
@@ -85,6 +87,7 @@ def forecast(
     return forecast(with_usual_leads(data, recipe)) if targets is None else forecast_portfolio(data, recipe, targets)
 
 
+@checks_keywords
 def windows(
     data: Data,
     model: Model | str | None = None,

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 from windlab.data.dataset import Dataset
 from windlab.errors import InputError
 from windlab.evaluation import result
-from windlab.keywords import Options, Period, as_dataset, as_recipe
+from windlab.keywords import Options, Period, as_dataset, as_recipe, checks_keywords
 from windlab.models.common.interface import Model
 from windlab.settings import Settings, unknown
 
@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from windlab.studies.what_if.what_if import WhatIf
 
 
+@checks_keywords
 def power_curve(data: Data, site: str | None = None) -> PowerCurve:
     """A site's power at each wind speed, and the energy that it lost to standstill in good wind and to curtailment.
 
@@ -42,6 +43,7 @@ def power_curve(data: Data, site: str | None = None) -> PowerCurve:
     return power_curve(as_dataset(data), site)
 
 
+@checks_keywords
 def compare(
     data: Data,
     models: str | Model | Iterable[str | Model] | Mapping[str, str | Model] | None = None,
@@ -83,6 +85,7 @@ def compare(
         return compare(plan, scheduler=scheduler, tell=tell)
 
 
+@checks_keywords
 def whatif(
     data: Data,
     scenarios: Scenario | Iterable[Scenario] = (),
@@ -108,6 +111,7 @@ def whatif(
         return what_if(result.backtest(as_recipe(model, options).resolve(as_dataset(data))), wanted, tell=tell)
 
 
+@checks_keywords
 def score(
     data: Data,
     against: Source | Frame | Sequence[Source] | Mapping[str, Source | Frame],
@@ -142,6 +146,7 @@ def score(
     return score_files(readings, as_recipe(model, options), files, read or {}, missing, market)
 
 
+@checks_keywords
 def sites(data: Data, model: Model | str | None = None, **options: Unpack[Options]) -> worth.SiteWorths:
     """What each input site adds to the target alone, overall and by wind direction.
 
@@ -154,6 +159,7 @@ def sites(data: Data, model: Model | str | None = None, **options: Unpack[Option
     return site_worths(with_neighbours(as_dataset(data), as_recipe(model, options)))
 
 
+@checks_keywords
 def study(data: Data, *, quick: bool = False, scheduler: str | None = None, **options: Unpack[Period]) -> Study:
     """De Jong's study of which variables, neighbours and wavelet bands help. A full one takes minutes, and resumes.
 
@@ -176,6 +182,7 @@ def study(data: Data, *, quick: bool = False, scheduler: str | None = None, **op
         return run_study(data, task, plan, workers, lambda so_far: tell(so_far.share_done, STAGES[so_far.progress[0]]))
 
 
+@checks_keywords
 def free_run(
     signal: Data = "lorenz",
     network: FreeRun | None = None,
