@@ -12,7 +12,7 @@ from windlab.evaluation.turbine import Turbine
 from windlab.models.common.interface import FittedModel, Prediction
 from windlab.models.common.problem import Problem
 
-#: A turbine within this share of its limit is held by it.
+#: A turbine that makes at least this share of its limit is taken to be held by it, as control is never exact.
 _AT_THE_LIMIT = 0.97
 _learnt: WeakKeyDictionary[Problem, tuple[list[Turbine | None], Floats]] = WeakKeyDictionary()
 
@@ -20,7 +20,7 @@ _learnt: WeakKeyDictionary[Problem, tuple[list[Turbine | None], Floats]] = WeakK
 def uncapped(fit: FittedModel, turbine: Turbine | None, problem: Problem, rows: slice, forecasts: Floats) -> Floats:
     """The (rows, leads) forecasts as they would be with no limit.
 
-    While a limit holds the turbine, its readings cannot show that, and the power curve does.
+    While a limit holds the turbine, its readings cannot show what it could make, so the power curve tells that.
     """
     if problem.limit is None:
         return forecasts
@@ -35,7 +35,7 @@ def uncapped(fit: FittedModel, turbine: Turbine | None, problem: Problem, rows: 
 
 
 def less_stops(problem: Problem, rows: slice, forecasts: Floats, stop_chance: Floats) -> Floats:
-    """No forecast of the mean is above the full power, times the chance that the turbine runs."""
+    """The forecasts, each lowered to at most the full power times the chance that no storm stops the turbine."""
     assert problem.ceiling is not None
     return np.where(stop_chance > 0, np.minimum(forecasts, (1 - stop_chance) * problem.ceiling[rows, None]), forecasts)
 

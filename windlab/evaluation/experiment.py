@@ -109,7 +109,7 @@ class Tuning:
     untuned: Model
     #: What was chosen, and what that gained on validation, in words.
     note: str
-    #: The same for a program.
+    #: The same for a program: the settings, and the skill over persistence with them and without.
     chosen: Mapping[str, Any] = field(default_factory=dict)
     validation_gain: float | None = None
     untuned_validation_gain: float | None = None
@@ -172,7 +172,7 @@ class Experiment:
 
     @property
     def unit(self) -> str:
-        """That of the forecasts. A total of shares is in kW."""
+        """The unit of the forecasts. A total of shares of capacity is in kW."""
         return "kW" if self.total and self.total.of_shares else self.data.unit(self.variable)
 
     @cached_property
@@ -241,17 +241,17 @@ class Experiment:
             and not run_delay(self.data, self.task),
             DERIVED: self.variable in self.data.derived,
         }
-        found = [warning for warning, applying in applies.items() if applying]
+        warnings = [warning for warning, applying in applies.items() if applying]
         if self.total:
-            found += total_warnings(self.total, self.data, self._period_with_marks, self.task.members)
+            warnings += total_warnings(self.total, self.data, self._period_with_marks, self.task.members)
         if self.ignored:
-            found.append(
+            warnings.append(
                 f"{self.model.title} forecasts from measurements in its own way, and ignores these input settings: "
                 f"{listing(self.ignored)}."
             )
         if self.inputs.look_ahead and not self.looks_ahead:
-            found.append("The 'as published' switch changes nothing here: this run uses no wavelet bands.")
-        return found
+            warnings.append("The 'as published' switch changes nothing here: this run uses no wavelet bands.")
+        return warnings
 
     @property
     def notes(self) -> list[str]:
@@ -313,7 +313,10 @@ def _sized_for(data: Dataset, task: Task, model: Model) -> Model:
 
 
 def _ignored_inputs(model: Model, inputs: Inputs) -> tuple[str, ...]:
-    """The "as published" switch does not count, since it has a warning of its own."""
+    """The input settings that were given, and that this model has no use for.
+
+    The "as published" switch does not count, since it has a warning of its own.
+    """
     if model.is_baseline:
         return ()
     used = {*model.relevant(inputs), "look_ahead", *(() if inputs.uses_weather else ["source"])}

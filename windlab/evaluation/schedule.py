@@ -23,10 +23,10 @@ def clock_time(value: object) -> str | None:
     if value is None or value == "":
         return None
     text = f"{value:%H:%M} {value.tzinfo or ''}" if isinstance(value, dt.time) else str(value)
-    found = re.fullmatch(r"\s*([01]?\d|2[0-3]):([0-5]\d)\s*(\S*)\s*", text)
+    match = re.fullmatch(r"\s*([01]?\d|2[0-3]):([0-5]\d)\s*(\S*)\s*", text)
     try:
-        if found and (not found[3] or ZoneInfo(found[3])):
-            return f"{int(found[1]):02}:{found[2]} {found[3]}".strip()
+        if match and (not match[3] or ZoneInfo(match[3])):
+            return f"{int(match[1]):02}:{match[2]} {match[3]}".strip()
     except (KeyError, ValueError, OSError):
         pass
     raise ValueError(f"must be a time like 11:00, or '11:00 Europe/Paris'; got {value!r}")
@@ -77,7 +77,7 @@ class Schedule:
         return np.asarray(days - due[:, None] == _DAY.to_timedelta64())
 
     def leads_for_tomorrow(self, step: pd.Timedelta) -> range:
-        """Enough for any day, also when the clocks change."""
+        """The leads, in steps, that cover all of the day after the issue, also when the clocks change."""
         spare = _HOUR if self.zone and not self.zone.startswith("UTC") else pd.Timedelta(0)
         first, stop = (
             _DAY - self.after_midnight - spare * int(self.after_midnight < 3 * _HOUR),

@@ -30,6 +30,7 @@ from windlab.text import after_number, counted, duration
 DEFAULT_FOLDS = 12
 #: A short record gets fewer folds by default, so that each has this many rows.
 _ROWS_A_FOLD = 80
+#: Up to a horizon of more steps than this, the leads are thinned out, since each costs a fit and a band of its own.
 _MOST_LEADS = 72
 
 
@@ -226,7 +227,7 @@ def rows_to_train_on(data: Dataset, task: Task) -> int:
 
 
 def _sites(data: Dataset, task: Task, target: str) -> tuple[str, ...]:
-    """In the dataset's order, so that the order they were named in does not change the result."""
+    """The input sites. They are in the dataset's order, so that the order they were named in changes no result."""
     if task.sites is None:
         is_a_meter = is_total(target) and (target, "power") in data.readings
         return tuple(sites_with_power(data) if is_a_meter else neighbourhood(data, target))

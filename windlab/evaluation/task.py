@@ -132,7 +132,7 @@ class Task(Settings):
 
     @property
     def states_leads(self) -> bool:
-        """If it does not, each question takes the leads that suit it."""
+        """Whether the user gave a lead. If not, each question takes the leads that suit it."""
         return "lead" in self.model_fields_set or self.lead_times is not None or self.tomorrow
 
     def on_steps(self, own_step: pd.Timedelta) -> Self:

@@ -99,8 +99,8 @@ class _Search:
 
     def clearly_beats(self, model: Model, rival: Model) -> bool:
         """Whether its NRMSE is lower by more than the 95% interval of the difference."""
-        ours, theirs = self.result(model), self.result(rival)
-        return theirs.nrmse - ours.nrmse > nrmse_margin(ours, theirs)
+        result, rival_result = self.result(model), self.result(rival)
+        return rival_result.nrmse - result.nrmse > nrmse_margin(result, rival_result)
 
     def best(self, model: Model, candidates: Mapping[str, list[Any]]) -> dict[str, Any]:
         """The settings to change. A setting's present value stays only if it is among its candidates."""
@@ -137,7 +137,7 @@ class _Search:
         return changes, self.result(usual), self.result(usual.replace(**changes))
 
     def _can_run(self, model: Model) -> bool:
-        """A scale may name a site or a band that gives no input."""
+        """Whether the model can be backtested. It cannot if a scale names a site or a band that gives no input."""
         try:
             self.result(model)
         except InputError:

@@ -15,13 +15,18 @@ from windlab.features.held_back import USUAL_CUT_OUT, MeasuredCurve, turbines_of
 from windlab.features.weather_forecasts import as_forecast
 from windlab.models.common.problem import Problem
 
-#: The wind's foreseeability is measured at these leads, in steps, and interpolated between them.
+#: In steps. How well the wind can be foreseen is measured at these leads, and interpolated between them.
 _LEADS = (1, 4, 16, 64, 256)
-#: It is measured on this windiest share of the rows, if they are at least so many.
-_WINDY, _FEWEST_WINDY = 0.1, 20
+#: It is measured on this share of the rows, those for which most wind was foreseen, since only storms matter here.
+_WINDY = 0.1
+#: With fewer such rows than this, it counts as not known.
+_FEWEST_WINDY = 20
 #: Without measured wind, a weather forecast of a storm is taken to err by this share.
 _USUAL_SPREAD = 0.15
-_LEAST_SPREAD, _LEAST_CHANCE = 0.02, 0.01
+#: As a share of the wind. No source is taken to err by less, since a spread of 0 stands for "not known".
+_LEAST_SPREAD = 0.02
+#: A smaller chance of a cut-out than this is taken as none, so that ordinary forecasts are left as they are.
+_LEAST_CHANCE = 0.01
 
 
 @dataclass(frozen=True)
@@ -59,7 +64,11 @@ class Turbine:
         return asdict(self)
 
     def coming_wind(self, problem: Problem, rows: slice) -> tuple[Floats, Floats]:
-        """Its mean and its spread, each (rows, leads), from the sources that the problem may use. NaN with none."""
+        """The mean and the spread of the wind to come, each (rows, leads). NaN where no source tells of it.
+
+        The latest reading and the weather forecast, as far as the problem may use them, are weighted by how little they
+        erred in training.
+        """
         issued, leads = np.arange(len(problem.data))[rows], np.array(problem.leads)
         sources = []
         if problem.inputs.uses_measurements:
@@ -70,9 +79,9 @@ class Turbine:
             sources.append((np.column_stack(said), self.from_weather))
         weights, total = np.zeros((2, len(issued), len(leads)))
         for wind, table in sources:
-            if known := [(lead, *own) for lead, own in zip(_LEADS, table, strict=True) if own[1]]:
+            if known := [(lead, *shares) for lead, shares in zip(_LEADS, table, strict=True) if shares[1]]:
                 at, means, spreads = np.array(known).T
-                mean, spread = (np.interp(np.log(leads), np.log(at), own) for own in (means, spreads))
+                mean, spread = (np.interp(np.log(leads), np.log(at), values) for values in (means, spreads))
                 weight = np.where(np.isnan(wind), 0, spread**-2.0)
                 weights, total = weights + weight, total + weight * mean * np.nan_to_num(wind)
         weights = np.where(weights > 0, weights, np.nan)
@@ -84,8 +93,8 @@ class Turbine:
         A storm can build faster than any wind in training, so one in the weather forecast alone counts in full.
         """
         chance = np.zeros((len(range(len(problem.data))[rows]), len(problem.leads)))
-        for own in (problem, *([problem.with_source("weather")] if _has_weather(problem) else [])):
-            mean, spread = self.coming_wind(own, rows)
+        for with_sources in (problem, *([problem.with_source("weather")] if _has_weather(problem) else [])):
+            mean, spread = self.coming_wind(with_sources, rows)
             chance = np.fmax(chance, ndtr((mean - (self.cut_out or np.inf)) / np.maximum(spread, 1e-9)))
         return np.where(chance >= _LEAST_CHANCE, chance, 0)
 
@@ -103,6 +112,7 @@ def _has_weather(problem: Problem) -> bool:
 
 
 def _foreseen(said: Floats, came: Floats) -> list[float]:
+    """In strong winds: the mean and the spread of the wind that `came`, as a share of what a source had `said`."""
     both = ~np.isnan(said + came) & (said > 0)
     if both.sum() * _WINDY < _FEWEST_WINDY:
         return [1, 0]

@@ -181,7 +181,8 @@ class OwnKnown(InputBlock):
             for lead in (0, *request.leads):
                 columns.append(Column(f"{site} {name} in {lead} steps", site, OWN, name))
                 later = filled[np.minimum(np.arange(len(data)) + lead, len(data) - 1)].astype(np.float64)
-                # Every lead hears these. A coming stop is the cap's business, and only a release is news.
+                # These columns feed the forecasts at every lead. A limit is applied after the model, so the model is
+                # told only when one is lifted.
                 values.append(np.maximum(later - filled, 0) if lead and name in data.columns_of("limit") else later)
         return BlockColumns(columns, values, series, means={} if request.scaling else self._means(request, series))
 
@@ -194,7 +195,7 @@ class OwnKnown(InputBlock):
 
 def own_series(request: InputRequest, *roles: str) -> list[Key]:
     """The chosen columns of these roles, the target's first. One that several sites share is given once."""
-    data, chosen, found = request.data, request.inputs.columns, list[Key]()
+    data, chosen, series = request.data, request.inputs.columns, list[Key]()
     for name in chosen or ():
         if name not in dict(data.own_columns):
             raise InputError(unknown("column of your own", name, data.columns_of("input", "known", "limit")))
@@ -210,9 +211,9 @@ def own_series(request: InputRequest, *roles: str) -> list[Key]:
                 f"{site} {name} in 0 steps",
             }
             if trained_on if request.scaling else training not in seen:
-                found.append((site, name))
+                series.append((site, name))
             seen.add(training)
-    return found
+    return series
 
 
 class Weather(InputBlock):

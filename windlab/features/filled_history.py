@@ -9,10 +9,14 @@ from windlab.arrays import lagged
 from windlab.data.dataset import Dataset
 from windlab.data.variables import describe, to_components
 
-#: The neighbours' record must add at least this many rows, and this many times the target's own training rows.
-_FEWEST_ROWS, _TIMES_LONGER = 500, 2
-#: The regression needs so many rows, and has this ridge on standardised inputs.
-_FEWEST_SHARED, _RIDGE = 60, 50.0
+#: The neighbours' record must add at least this many rows. Fewer are not worth the errors of filling them in.
+_FEWEST_ROWS = 500
+#: It must also add this many times the target's own training rows, or the target has enough history of its own.
+_TIMES_LONGER = 2
+#: The regression needs this many rows in which both the target and its neighbours were measured.
+_FEWEST_SHARED = 60
+#: The regression's ridge penalty, on standardised inputs. Neighbours are much alike, so their weights need steadying.
+_RIDGE = 50.0
 
 
 def with_filled_past(
@@ -41,21 +45,21 @@ def with_filled_past(
             [to_components(joined[site, "speed"][:stop], joined[site, "direction"][:stop]) for site in winds]
         )
         columns.append((np.nansum(parts, axis=0) / len(winds)).T)
-    table, own = np.hstack(columns), joined[target, variable]
+    table, at_target = np.hstack(columns), joined[target, variable]
     known = np.isnan(table).mean(axis=1) < 0.5
     table = np.nan_to_num((table - np.nanmean(table, axis=0)) / (np.nanstd(table, axis=0) + 1e-9))
-    shared = np.flatnonzero(known & ~np.isnan(own[:stop]))
+    shared = np.flatnonzero(known & ~np.isnan(at_target[:stop]))
     if len(shared) < _FEWEST_SHARED:
         return None
-    centred, mean = table - table[shared].mean(axis=0), own[shared].mean()
+    centred, mean = table - table[shared].mean(axis=0), at_target[shared].mean()
     gram = centred[shared].T @ centred[shared] + _RIDGE * np.eye(table.shape[1])
-    estimate = mean + centred @ np.linalg.solve(gram, centred[shared].T @ (own[shared] - mean))
+    estimate = mean + centred @ np.linalg.solve(gram, centred[shared].T @ (at_target[shared] - mean))
     filled = estimate[:first]
     lowest = (
-        max(describe(variable).low, min(np.nanmin(own[:stop]), 0))
+        max(describe(variable).low, min(np.nanmin(at_target[:stop]), 0))
         if variable in ("speed", "gust", "power")
         else -np.inf
     )
-    highest = max(data.full_power(target) or 0, np.nanmax(own[:stop])) if variable == "power" else np.inf
-    own = np.concatenate([np.where(known[:first], np.clip(filled, lowest, highest), np.nan), own[first:]])
-    return replace(whole, readings={**joined, (target, variable): own})
+    highest = max(data.full_power(target) or 0, np.nanmax(at_target[:stop])) if variable == "power" else np.inf
+    at_target = np.concatenate([np.where(known[:first], np.clip(filled, lowest, highest), np.nan), at_target[first:]])
+    return replace(whole, readings={**joined, (target, variable): at_target})

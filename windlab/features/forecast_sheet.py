@@ -16,8 +16,10 @@ from windlab.data.dataset import Dataset
 from windlab.data.variables import FORECAST, to_components
 from windlab.features.weather_forecasts import STEPS_AROUND, as_forecast, forecast_missing, has_runs, steps_known_past
 
-#: A line reaches so many rows before its first issue row, and past its last valid row.
+#: In rows. A line reaches this far before its first issue row and past its last valid row, so that a cell at either
+#: end has neighbours to read.
 MARGIN = 9
+#: If no new run comes, a new line still begins after this long, since all lines are as wide as the longest.
 _LONGEST_LINE = pd.Timedelta("12h")
 
 
@@ -36,7 +38,7 @@ class Sheet:
         if not data.runs:
             return cls(data, np.zeros(1, int), np.arange(-MARGIN, len(data) + longest_lead + MARGIN)[None], spare)
         step, most = data.step.total_seconds(), max(1, _LONGEST_LINE // data.step)
-        known = np.concatenate([own.starts for own in data.runs.values()]) + data.run_delay.total_seconds()
+        known = np.concatenate([runs.starts for runs in data.runs.values()]) + data.run_delay.total_seconds()
         rows = np.unique(np.ceil((known - data.start.timestamp()) / step).astype(int).clip(0, len(data)))
         edges = np.unique([0, *rows, len(data)])
         firsts = np.concatenate([np.arange(first, stop, most) for first, stop in pairwise(edges)])
@@ -56,7 +58,7 @@ class Sheet:
         return values, ages
 
     def shifted(self, values: Floats, steps: int, already_read: int = 0) -> Floats:
-        """The values so many cells along each line. Where there is none, a cell keeps its own.
+        """For each cell, the value `steps` cells later on its line. Where there is none, a cell keeps its own.
 
         It goes no further than was known, counting the cells ahead that the values have `already_read`.
         """
@@ -67,7 +69,7 @@ class Sheet:
 
     def inputs(self, sites: Sequence[str]) -> tuple[list[Floats], Floats]:
         """Each site's own inputs as (cells, inputs), its speed first; and every site's speed, U and V, side by side."""
-        data, valid, own, winds = self.data, self.valid_rows.ravel(), [], []
+        data, valid, by_site, winds = self.data, self.valid_rows.ravel(), [], []
         hour = 2 * np.pi * (data.seconds(valid) % 86400) / 86400
         for site in sites:
             speed, age = self.forecast(site, "speed")
@@ -81,9 +83,9 @@ class Sheet:
                 else np.zeros(len(valid))
                 for name in data.columns_of("known")
             ]
-            own.append(
+            by_site.append(
                 np.column_stack(
                     [speed, *heading, np.sin(hour), np.cos(hour), age, *known, *around, *winds[-1].T[1:]]
                 ).astype(np.float32)
             )
-        return own, np.hstack(winds).astype(np.float32)
+        return by_site, np.hstack(winds).astype(np.float32)

@@ -14,24 +14,36 @@ from windlab.errors import InputError
 from windlab.hints import hint
 from windlab.text import FILE_UNIT
 
-#: The `exclude` column that marks those rows, for a forecast of the power that is available.
+#: The name of the `exclude` column that marks the rows of standstill or curtailment,
+#: for a forecast of the power that is available.
 HELD_BACK = "standstill or curtailment"
-#: Speeds are grouped in bins of this width, and a bin counts if it has so many readings.
-BIN, _FEWEST_IN_A_BIN, _FEWEST_BINS = 0.5, 5, 4
+#: In the speed's unit, usually m/s. The curve has one point for each bin of speeds of this width.
+BIN = 0.5
+#: A bin needs this many readings, so that one odd reading cannot set its point.
+_FEWEST_IN_A_BIN = 5
+#: With fewer such bins than this, there is no curve.
+_FEWEST_BINS = 4
 #: A turbine that makes under this share of its rated power is standing still.
 _STANDING = 0.005
 #: The wind is good if the curve allows this share of the rated power.
 _GOOD_WIND = 0.05
-#: Output is flat if it varies by under 1% of the rated power over three readings.
-_FLAT, FLAT_ROWS = 0.01, 3
+#: Output is flat if it varies by at most this share of the rated power. Free output follows the wind, and varies more.
+_FLAT = 0.01
+#: It must stay flat for this many readings in a row, since two may agree by chance.
+FLAT_ROWS = 3
 #: Flat output is curtailed if it is this share of the rated power under the curve.
 _UNDER_THE_CURVE = 0.1
 #: In m/s: where most turbines stop in a storm.
 USUAL_CUT_OUT = 25.0
 #: No turbine cuts out under this many times the speed at which it nears its rated power. Lower stops are outages.
 _LOWEST_CUT_OUT = 1.5
-#: For marks that know no later reading, the curve is fitted anew whenever the record has grown by this share.
-_FIRST_FIT, _GROWTH = 200, 0.25
+#: As a share of the rated power: where the curve reaches this, the turbine nears its rated power.
+_NEAR_RATED = 0.9
+#: In rows. A row is marked by a curve from earlier rows alone. The first curve is fitted on this many, which stay
+#: unmarked.
+_FIRST_FIT = 200
+#: That curve is fitted anew whenever the record has grown by this share, so a long record needs few fits.
+_GROWTH = 0.25
 
 
 @dataclass(frozen=True)
@@ -83,8 +95,12 @@ class MeasuredCurve:
 
 
 def _cut_out(curve: MeasuredCurve, speed: Floats, power: Floats, unit: str) -> tuple[float | None, int]:
-    """The speed that best parts the strong winds in which it ran from those in which it stood, and their count."""
-    near_rated = curve.speeds[int(np.searchsorted(curve.powers, 0.9 * curve.rated))]
+    """The cut-out speed, and how many readings show the turbine stopped above it.
+
+    It is the speed that best parts the strong winds in which the turbine ran from those in which it stood. Without such
+    stops, it is the usual cut-out, or just above the strongest wind that it ran in; or None if the speed has no unit.
+    """
+    near_rated = curve.speeds[int(np.searchsorted(curve.powers, _NEAR_RATED * curve.rated))]
     strong = np.flatnonzero(speed > _LOWEST_CUT_OUT * near_rated)
     strong = strong[np.argsort(-speed[strong])]
     stood = power[strong] < _GOOD_WIND * curve.rated
@@ -107,7 +123,7 @@ def turbines_of(data: Dataset, target: str) -> list[str]:
 
 
 def curve_at(data: Dataset, site: str, stop: int | None = None) -> MeasuredCurve | None:
-    """From the rows before `stop`."""
+    """A site's power curve, from the rows before `stop`. None with too few readings."""
     return MeasuredCurve.of(data.series(site, "speed")[:stop], data.series(site, "power")[:stop], data.unit("speed"))
 
 
@@ -146,10 +162,10 @@ def marked_by(data: Dataset, curves: Mapping[str, MeasuredCurve], target: str) -
     """New data with its column `HELD_BACK` filled in from a trained model's curves."""
     marks = {(target, HELD_BACK): np.zeros(len(data))}
     for site in set(curves) & set(turbines_of(data, target)):
-        own = np.logical_or(*curves[site].held_back(data.series(site, "speed"), data.series(site, "power")))
-        marks |= {(site, HELD_BACK): own * 1.0, (target, HELD_BACK): np.maximum(marks[target, HELD_BACK], own)}
-    marks = {key: np.where(np.isnan(data.readings[key[0], "power"]), np.nan, own) for key, own in marks.items()}
-    return replace(data, readings={key: marks.get(key, own) for key, own in data.readings.items()})
+        marked = np.logical_or(*curves[site].held_back(data.series(site, "speed"), data.series(site, "power")))
+        marks |= {(site, HELD_BACK): marked * 1.0, (target, HELD_BACK): np.maximum(marks[target, HELD_BACK], marked)}
+    marks = {key: np.where(np.isnan(data.readings[key[0], "power"]), np.nan, marked) for key, marked in marks.items()}
+    return replace(data, readings={key: marks.get(key, marked) for key, marked in data.readings.items()})
 
 
 def with_allowed_power(data: Dataset, curves: Mapping[str, MeasuredCurve], target: str) -> Dataset:
@@ -162,5 +178,5 @@ def with_allowed_power(data: Dataset, curves: Mapping[str, MeasuredCurve], targe
     power = np.where(marked, data.readings[target, "power"] + lost, data.series(target, "power"))
     readings = {**data.readings, (target, "power"): power, (target, HELD_BACK): 0 * data.readings[target, HELD_BACK]}
     return replace(
-        data, readings=readings, flags={key: own for key, own in data.flags.items() if key != (target, "power")}
+        data, readings=readings, flags={key: mask for key, mask in data.flags.items() if key != (target, "power")}
     )

@@ -46,10 +46,10 @@ def nearest_passes(
             distances[~allowed] = _FAR
         return _best_passes(distances, count, separation)
 
-    found, distances = map(np.vstack, zip(*thread_map(search, queries[::_QUERIES]), strict=True))
+    nearest, distances = map(np.vstack, zip(*thread_map(search, queries[::_QUERIES]), strict=True))
     missing = distances >= _FAR / 2
     distances = np.sqrt(np.maximum(distances, 0)) if orbit == 1 else distances / orbit
-    return np.where(missing, -1, found - size), np.where(missing, np.inf, distances)
+    return np.where(missing, -1, nearest - size), np.where(missing, np.inf, distances)
 
 
 def _along_orbit(squares: Floats, orbit: int) -> Floats:

@@ -9,8 +9,11 @@ from threadpoolctl import threadpool_limits
 
 from windlab.arrays import Floats, Ints
 
-#: Liu et al.'s similarity graph: each sample's nearest neighbours, with Gaussian weights of this width.
-NEIGHBOURS, SIGMA = 50, 20.0
+#: In Liu et al.'s similarity graph, each sample is linked to this many of its nearest neighbours.
+NEIGHBOURS = 50
+#: A link's weight is a Gaussian of the distance, with this width in the samples' own units.
+SIGMA = 20.0
+#: A new sample joins the cluster that most of its nearest samples are in, counting this many of them.
 _VOTERS = 5
 
 

@@ -154,12 +154,12 @@ def weather_series(
     for site in dict.fromkeys([target, *sites]):
         if (site, FORECAST + "speed") not in data.readings:
             continue
-        own = ahead(site, "speed")
-        if site != target and not repeats and np.array_equal(own[:training_rows], speed[:training_rows]):
+        site_speed = ahead(site, "speed")
+        if site != target and not repeats and np.array_equal(site_speed[:training_rows], speed[:training_rows]):
             continue
-        series[site, "forecast speed"] = own
+        series[site, "forecast speed"] = site_speed
         if (site, FORECAST + "direction") in data.readings:
-            series[site, "forecast U"], series[site, "forecast V"] = to_components(own, ahead(site, "direction"))
+            series[site, "forecast U"], series[site, "forecast V"] = to_components(site_speed, ahead(site, "direction"))
     return series
 
 

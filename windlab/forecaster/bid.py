@@ -20,8 +20,8 @@ from windlab.market.output import plant_output
 from windlab.market.settlement import HOUR, Settlement, as_times, coming_intervals, interval_columns
 from windlab.text import when
 
-#: The band that stands beside the bid.
-_LOW, _HIGH = 0.05, 0.95
+#: The quantile levels of the 90% band that stands beside the bid.
+_BAND_LEVELS = (0.05, 0.95)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -70,7 +70,7 @@ class Bid(Answer):
 
 
 def bid_for(issued: Issue, market: Market, prices: Prices | None, warnings: Sequence[str]) -> Bid:
-    """`warnings` are those of the forecast."""
+    """The bid for each market interval that the forecast covers wholly. `warnings` are those of the forecast."""
     problem, table = issued.problem, issued.table()
     (megawatts, plant), step = plant_output(problem, market), problem.data.step.total_seconds()
     step_ends, now = problem.data.seconds(issued.row + table["lead"].to_numpy()) * 1.0, issued.time.timestamp()
@@ -93,7 +93,7 @@ def bid_for(issued: Issue, market: Market, prices: Prices | None, warnings: Sequ
     times = interval_columns(settlement, issued.zone)
     columns = {"bid_mw": bid, "bid_mwh": bid * settlement.hours, "quantile": level}
     columns |= {"forecast_mw": settlement.bid(megawatts(table["forecast"].to_numpy()))}
-    columns |= {f"{quantile_name(edge)}_mw": at(edge) for edge in (_LOW, _HIGH)}
+    columns |= {f"{quantile_name(edge)}_mw": at(edge) for edge in _BAND_LEVELS}
     notes = [plant, *(prices.notes if prices else ())]
     return Bid(
         pd.DataFrame(times | columns).assign(issue_time=issued.time),

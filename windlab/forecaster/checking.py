@@ -15,6 +15,7 @@ from windlab.forecaster.training import Trained
 
 #: A gap up to this long is an ordinary outage. After a longer one, a wrong date is as likely.
 LONG_GAP = pd.Timedelta("1D")
+#: At most this many series get a warning of their own, since a change of unit can touch every series of a feed.
 _MOST_SERIES_NAMED = 4
 
 
@@ -36,7 +37,7 @@ class Checked:
         return [*about_series[:_MOST_SERIES_NAMED], *self.differences]
 
     def refusal(self, error: InputError) -> InputError:
-        """The error, after what was set aside, which is then its likely cause."""
+        """The error, with what was set aside put in front of it, since that is then its likely cause."""
         if not (faults := list(self.screen.faults.values())):
             return error
         left = "That leaves no new reading to forecast from." if "stale" in str(error) else str(error)
@@ -44,7 +45,11 @@ class Checked:
 
 
 def checked(trained: Trained, given: Dataset | Loadable, to_learn: bool = False) -> Checked:
-    """Rows that were held back join the new ones: always if these are `to_learn`, or else if they are recent."""
+    """Read new data, give it the model's sites and series, and screen it for a change of unit.
+
+    Rows that an earlier update held back join the new ones: always if these are `to_learn`, and otherwise if no long
+    gap lies between them.
+    """
     read, total = recent_data.loaded(given, trained.data, trained.own_step), trained.total
     read = total.in_kw(read) if total else read
     data = align_with_training(read, trained.data, trained.own_step, total)

@@ -28,12 +28,14 @@ from windlab.models.persistence import Persistence
 from windlab.text import amount, counted, duration, when
 
 USUAL_HORIZON = pd.Timedelta("6h")
-#: The backtest that stands beside a forecast has this many folds, each of at least this many rows beyond two leads.
-PAST_FOLDS, _FEWEST_ROWS = 3, 25
+#: The backtest that stands beside a forecast has this many folds. They are few, since each one trains the model again.
+PAST_FOLDS = 3
+#: Each of its folds needs this many rows, and twice the longest lead on top, to have errors for the band.
+_FEWEST_ROWS = 25
 #: Stacked trains anew for each fold, which takes as long as the forecast itself.
 _PAST_FOLDS_OF_A_SLOW_MODEL = 2
 #: With fewer past errors than this that do not overlap, the 90% band holds nearer 80%.
-_FEW_SPELLS = 12
+_FEW_INDEPENDENT_ERRORS = 12
 _NO_FUTURE = "The 'as published' switch is ignored: a real forecast has no future to look into."
 
 
@@ -127,7 +129,7 @@ def up_to(experiment: Experiment, horizon: pd.Timedelta) -> Experiment:
 
 
 def with_usual_leads(data: Dataset, recipe: Recipe) -> Experiment:
-    """The recipe resolved. Unless it states its leads, they are the next six hours, or as many as the record bears."""
+    """The recipe resolved. Unless it states its leads, they are the next six hours, or fewer on a short record."""
     experiment = recipe.resolve(data)
     if recipe.task.states_leads:
         return experiment
@@ -172,7 +174,10 @@ def _require_enough_rows(experiment: Experiment) -> None:
 
 
 def _known_rows(experiment: Experiment) -> tuple[Dataset, int]:
-    """`training_period`. On a daily schedule, a forecast may know no reading after the time at which it is due."""
+    """The data to train on, and the row after the last reading that the forecast may know.
+
+    On a daily schedule, it may know no reading after the time at which it is due.
+    """
     data, stop = training_period(experiment)
     if experiment.task.issue_at and experiment.uses_measurements:
         due = np.flatnonzero(Schedule.of(experiment.task.issue_at, data).issue_rows(data)[:stop])
@@ -187,7 +192,10 @@ def _latest_due_row(recipe: Recipe, data: Dataset) -> int:
 
 
 def _as_known_when_due(experiment: Experiment) -> Experiment:
-    """For the backtest beside a forecast. Weather runs may go on long after the readings, where nothing is scored."""
+    """The experiment for the backtest beside a forecast: it ends at the last reading that the forecast may know.
+
+    Weather runs and limits may go on long after the readings, where there is nothing to score.
+    """
     if not (experiment.task.issue_at or experiment.data.runs or experiment.data.columns_of("limit")):
         return experiment
     data, stop = _known_rows(experiment)
@@ -231,7 +239,7 @@ def _band_warnings(trained: Trained, table: pd.DataFrame) -> list[str]:
     ):
         warnings.append("The forecast leaves its own 90% band, as it can after a stop or a calm. Trust the band more.")
     errors = record.errors(slice(0, len(record.rows)), len(record.leads) - 1)
-    if np.count_nonzero(~np.isnan(errors)) < _FEW_SPELLS * record.leads[-1]:
+    if np.count_nonzero(~np.isnan(errors)) < _FEW_INDEPENDENT_ERRORS * record.leads[-1]:
         warnings.append("The record is short for so long a lead, so the bands are likely too narrow.")
     return warnings
 
@@ -241,7 +249,7 @@ def _late_start(experiment: Experiment, data: Dataset, stop: int) -> list[str]:
     issued, given = data.start + (stop - 1) * data.step, experiment.data
     flags = given.flags.get((experiment.target, experiment.variable), np.zeros(0))
     flagged = bool(flags[given.row_at(issued) + 1 :].any())
-    measured = (own for (_, name), own in data.readings.items() if not data.is_known_ahead(name))
+    measured = (values for (_, name), values in data.readings.items() if not data.is_known_ahead(name))
     end = data.start + max(map(last_reading, measured)) * data.step if data.runs else data.end
     if issued >= end or experiment.task.issue_at or (experiment.problem.rows_ahead and not flagged):
         return []

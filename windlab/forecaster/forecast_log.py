@@ -26,14 +26,17 @@ from windlab.paths import clear_drafts, locked, write_whole
 from windlab.spreadsheet import as_written, csv_text
 
 #: Format 2 of the log has this column. Format 1 lacks it, and gains it with its next forecast.
-_LAYOUTS, _LAYOUTS_MARK = "layouts", "layouts2:"
+_LAYOUTS = "layouts"
+#: A cell of that column begins with this, so that it can be found without parsing the log.
+_LAYOUTS_MARK = "layouts2:"
 _PACKED_LAYOUTS = re.compile(rb",%b([\w+/=]+)" % _LAYOUTS_MARK.encode())
-_LARGEST_LAYOUTS = 50 * 10**6  # bytes
-#: So many bytes of the log's end are read to add to it.
+#: In bytes. Layouts are unpacked to at most this size, so that a damaged log cannot fill the memory.
+_LARGEST_LAYOUTS = 50 * 10**6
+#: In bytes. Only this much of the log's end is read to add to it, so that a long log is no slower than a short one.
 _TAIL = 2**18
-#: No two rows have the same of these.
+#: These columns together identify a forecast, and the log holds each only once.
 _KEY = ["issue_time", "lead", "site", "variable"]
-_FIRST = [
+_FIRST_COLUMNS = [
     "issue_time",
     "lead",
     "valid_time",
@@ -51,22 +54,22 @@ _FIRST = [
 def log_rows(issued: Issue, levels: Sequence[float] | None = None) -> pd.DataFrame:
     """Each forecast with its quantiles, its model, and what that model's validation promised at its lead."""
     trained, table = issued.trained, issued.table(levels)
-    ours, theirs = np.reshape(trained.about.get("validation") or [np.nan] * 2 * len(trained.leads), (-1, 2))[
-        issued.wanted
-    ].T
+    model_rmse, persistence_rmse = np.reshape(
+        trained.about.get("validation") or [np.nan] * 2 * len(trained.leads), (-1, 2)
+    )[issued.wanted].T
     table = table.assign(
         site=trained.target[0],
         variable=trained.target[1],
         unit=trained.data.unit(trained.target[1]),
         model=trained.identity,
-        promised_rmse=ours,
-        promised_gain=1 - ours / np.where(theirs > 0, theirs, np.nan),
+        promised_rmse=model_rmse,
+        promised_gain=1 - model_rmse / np.where(persistence_rmse > 0, persistence_rmse, np.nan),
     )
-    return table[[*_FIRST, *quantile_columns(table)]]
+    return table[[*_FIRST_COLUMNS, *quantile_columns(table)]]
 
 
 def is_log(first_line: str) -> bool:
-    return first_line.startswith(",".join(_FIRST))
+    return first_line.startswith(",".join(_FIRST_COLUMNS))
 
 
 def logged_series(start: bytes) -> Key | None:
@@ -93,7 +96,7 @@ def check_log(path: Path) -> None:
 
 def logged_layouts(files: Sequence[File]) -> Layouts:
     """The layouts of the model that made a log's last forecast. Empty, unless one of the files is such a log."""
-    for file in (own for own in files if is_log(own.content[:200].decode("utf-8-sig", "replace"))):
+    for file in (given for given in files if is_log(given.content[:200].decode("utf-8-sig", "replace"))):
         if packed := _PACKED_LAYOUTS.findall(file.content):
             try:
                 text = zlib.decompressobj().decompress(base64.b64decode(packed[-1]), _LARGEST_LAYOUTS)
@@ -104,7 +107,7 @@ def logged_layouts(files: Sequence[File]) -> Layouts:
 
 
 def _packed(layouts: Layouts) -> str:
-    """As one word, since a spreadsheet would cut a long cell short."""
+    """The layouts compressed into one word for a cell of the log, since a spreadsheet would cut a long cell short."""
     text = json.dumps(layout_file.as_json(layouts), sort_keys=True)
     return _LAYOUTS_MARK + base64.b64encode(zlib.compress(text.encode())).decode()
 
@@ -150,7 +153,11 @@ def _ends(path: Path) -> tuple[bytes, bytes, int]:
 
 
 def _is_logged(new: pd.DataFrame, path: Path, header: bytes, tail: bytes) -> Mask:
-    """Forecasts come in the order of their issue, so only one from before the log's end needs all of it searched."""
+    """Which of the new rows the log has already.
+
+    Forecasts come in the order of their issue, so the whole file is searched only for one that is no newer than the
+    first row of `tail`.
+    """
     wanted, last = pd.MultiIndex.from_frame(new[_KEY]), _as_text((header + tail).decode("utf-8-sig", "replace"))
     parts: Iterable[pd.DataFrame] = [last]
     if len(last) and new["issue_time"].min() <= last["issue_time"].min() and path.stat().st_size > _TAIL:
@@ -159,7 +166,7 @@ def _is_logged(new: pd.DataFrame, path: Path, header: bytes, tail: bytes) -> Mas
 
 
 def _append(path: Path, size: int, text: str) -> None:
-    """After the first `size` bytes. If that fails, the log ends there again."""
+    """Write the text after the log's first `size` bytes. If that fails, the log is cut back to those."""
     try:
         with path.open("r+b", buffering=0) as stream:
             try:

@@ -60,7 +60,7 @@ class Forecaster:
 
     @property
     def needs(self) -> dict[str, Any]:
-        """What `predict` must be given: the `series`, as (site, variable), and so many `rows` of this `step`."""
+        """What `predict` must be given: the `series`, as (site, variable), the number of `rows`, and their `step`."""
         return {"series": list(self.trained.series), "rows": self.trained.rows, "step": self.step}
 
     @property

@@ -116,7 +116,7 @@ def _boosting(model: Any, entries: Entries) -> FittedModel:
 
 def _blend(model: Any, entries: Entries) -> FittedModel:
     members = zip(model.members, entries["members"], strict=True)
-    return FittedBlend([fitted_model(member, own, 0) for member, own in members], entries["weights"])
+    return FittedBlend([fitted_model(member, saved, 0) for member, saved in members], entries["weights"])
 
 
 def _small_network(model: Any, entries: Entries) -> FittedModel:
@@ -129,16 +129,16 @@ def _small_network(model: Any, entries: Entries) -> FittedModel:
 
 
 def _by_band(model: Any, entries: Entries) -> FittedModel:
-    def band(own: Entries) -> FittedBand:
-        if "process" in own:
-            return ARIMABand(Process(**own["process"]), own["first"], own["forgets_in"])
-        reductions = [WindowReduction(**recipe | {"range": Range(**recipe["range"])}) for recipe in own["recipes"]]
-        if "spread" in own:
-            return GRNNBand(reductions, own["samples"], own["targets"], own["spread"])
-        drawn = Reservoir(**own["reservoir"]), own["forgets_in"]
-        return ClusteredBand(*drawn, own["weights"], reductions, own["samples"], own["labels"], model.changes)
+    def band(saved: Entries) -> FittedBand:
+        if "process" in saved:
+            return ARIMABand(Process(**saved["process"]), saved["first"], saved["forgets_in"])
+        reductions = [WindowReduction(**recipe | {"range": Range(**recipe["range"])}) for recipe in saved["recipes"]]
+        if "spread" in saved:
+            return GRNNBand(reductions, saved["samples"], saved["targets"], saved["spread"])
+        drawn = Reservoir(**saved["reservoir"]), saved["forgets_in"]
+        return ClusteredBand(*drawn, saved["weights"], reductions, saved["samples"], saved["labels"], model.changes)
 
-    return FittedByBand(model, {name: band(own) for name, own in entries.items()})
+    return FittedByBand(model, {name: band(saved) for name, saved in entries.items()})
 
 
 _READERS: dict[str, Callable[[Any, Entries], FittedModel]] = {

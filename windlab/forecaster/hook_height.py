@@ -20,14 +20,17 @@ def stated_height(data: Dataset, site: str, variable: str) -> float | None:
         return _STANDARD_HEIGHT if is_place(sample) else _SAMPLES.get(sample)
     roles = (variable, "east") if variable == "speed" else (variable,)
     columns = [column for layout in data.layouts.layouts for column in layout.having(*roles)]
-    own = [column for column in columns if site in (column.site, *dict(column.rows).values())]
-    heights = {column.height for column in own or columns}
+    at_the_site = [column for column in columns if site in (column.site, *dict(column.rows).values())]
+    heights = {column.height for column in at_the_site or columns}
     return heights.pop() if len(heights) == 1 else None
 
 
 @dataclass(frozen=True)
 class Heights:
-    """In metres, or None where it is not known. `gust` is None too if the question is not about gusts."""
+    """The heights at which the wind and the gusts are measured, in metres, or None where that is not known.
+
+    `gust` is None too if the question is not about gusts, or if the source states one height for both.
+    """
 
     wind: float | None
     gust: float | None

@@ -20,10 +20,14 @@ from windlab.forecaster.wind_doubts import SMALL_FACTOR, Doubt, Wind
 from windlab.hints import hint
 from windlab.text import amount, counted
 
-#: New rows are judged after so many of those that the model has learnt.
+#: In rows. This many learnt rows are put before the new ones, so that a jump between the two can be seen.
 _CONTEXT = 48
-#: A feed that repeats learnt readings proves a change of unit if it has six or more, and 90% changed by one factor.
-_FEWEST_REPEATED, _SHARE_REPEATED = 6, 0.9
+#: A feed often repeats readings that the model has learnt. It takes this many to prove that their unit has changed.
+_FEWEST_REPEATED = 6
+#: This share of the repeated readings must have changed by one factor. The rest may have been corrected.
+_SHARE_REPEATED = 0.9
+#: A reading has changed by that factor if its own is within this share of it, which leaves room for rounding.
+_FACTOR_TOLERANCE = 0.1
 _ASK = f"Has its unit changed {hint('units')}?"
 
 
@@ -33,17 +37,18 @@ class Screened:
     data: Dataset
     #: For each series that lost some, why.
     faults: Mapping[Key, str] = field(default_factory=dict)
-    #: A warning for each series that is in doubt, and the time from which nothing may be learnt until that is settled.
+    #: A warning for each series that is in doubt.
     doubts: Mapping[Key, str] = field(default_factory=dict)
+    #: The time from which nothing may be learnt until later readings settle the doubts.
     held_from: pd.Timestamp | None = None
 
     def without(self, key: Key, rows: Mask, why: str) -> "Screened":
-        """A site's gusts go with its speeds."""
+        """With these rows of a series set aside, and `why` in its warning. A speed takes the site's gusts with it."""
         values = self.data.series(*key)
         if not (lost := np.flatnonzero(rows & ~np.isnan(values))).size:
             return self
         keys = {key, (key[0], "gust") if key[1] == "speed" else key} & self.data.readings.keys()
-        readings = {**self.data.readings, **{own: np.where(rows, np.nan, self.data.readings[own]) for own in keys}}
+        readings = {**self.data.readings, **{each: np.where(rows, np.nan, self.data.readings[each]) for each in keys}}
         fault = (
             f"Set aside, and not learnt: {counted(len(lost), 'reading')} of {_name(key)} from "
             f"{self.data.times[lost[0]]} on, the first being {amount(float(values[lost[0]]), self.data.unit(key[1]))}. "
@@ -53,33 +58,36 @@ class Screened:
 
 
 def screened(data: Dataset, learnt: Dataset, ranges: Mapping[Key, UsualRange]) -> Screened:
-    """`learnt` is the end of the model's training rows. `data` has its series, in its step or a finer one."""
-    found, averages = Screened(data), recent_data.averaged(data, learnt.step)
+    """Set aside the new readings that are shown to be in another unit, and note those that only may be.
+
+    `learnt` is the end of the model's training rows. `data` has its series, in its step or a finer one.
+    """
+    screen, averages = Screened(data), recent_data.averaged(data, learnt.step)
     ranges = {key: usual for key, usual in ranges.items() if key in data.readings and usual.mean > 0}
     for key, usual in ranges.items():
         if factor := _factor_of_repeats(averages, learnt, key):
             why = f"Those that the model had learnt came again, {factor:.3g} times as large."
-            found = found.without(key, np.ones(len(data), bool), why)
+            screen = screen.without(key, np.ones(len(data), bool), why)
         elif key[1].endswith("power"):
             wrong = impossible_power(data.series(*key), data.full_power(key[0]), usual.high)
-            found = found.without(key, wrong, f"Its record is {amount(usual.high, data.unit(key[1]))}.")
+            screen = screen.without(key, wrong, f"Its record is {amount(usual.high, data.unit(key[1]))}.")
 
-    record = _after_the_last_learnt(recent_data.averaged(found.data, learnt.step), learnt)
+    record = _after_the_last_learnt(recent_data.averaged(screen.data, learnt.step), learnt)
     for key, doubt in doubts_in(record, ranges, record.row_at(learnt.end + learnt.step)):
         since = record.times[doubt.first]
         # An average covers the step before its stamp.
         start, stop = (record.start + (row - 1) * record.step for row in (doubt.first, doubt.wrong_until))
         why = "The other sites did not follow it." if doubt.proved is not None else "It then went back to its old size."
-        found = found.without(key, (data.times > start) & (data.times <= stop), why)
+        screen = screen.without(key, (data.times > start) & (data.times <= stop), why)
         if doubt.settled is None:
-            found = replace(found, held_from=min(found.held_from or since, since))
+            screen = replace(screen, held_from=min(screen.held_from or since, since))
         if doubt.settled is None and doubt.proved is None:
-            found = replace(found, doubts={**found.doubts, key: _in_words(record, key, doubt)})
-    return found
+            screen = replace(screen, doubts={**screen.doubts, key: _in_words(record, key, doubt)})
+    return screen
 
 
 def doubts_in(record: Dataset, ranges: Mapping[Key, UsualRange], first_new: int) -> Iterator[tuple[Key, Doubt]]:
-    """Every doubt that begins from this row on. Gusts are judged only at a site that has no mean wind."""
+    """Every doubt that begins from row `first_new` on. Gusts are judged only at a site that has no mean wind."""
     rows_a_day = pd.Timedelta("1D") // record.step
     for key, usual in ranges.items():
         values = np.asarray(record.series(*key), float)
@@ -91,7 +99,7 @@ def doubts_in(record: Dataset, ranges: Mapping[Key, UsualRange], first_new: int)
 
 
 def _suggested(record: Dataset, ranges: Mapping[Key, UsualRange], key: Key) -> Floats:
-    """A site's wind, if it were the same share of its usual wind as the other sites typically are of theirs."""
+    """The wind that the other sites suggest for this one: its mean, times the median of their wind over their means."""
     shares = [
         record.series(*other) / usual.mean for other, usual in ranges.items() if other[1] == key[1] and other != key
     ]
@@ -117,7 +125,7 @@ def _factor_of_repeats(averages: Dataset, learnt: Dataset, key: Key) -> float | 
     if len(ratios := ratios[ratios > 0]) < _FEWEST_REPEATED:
         return None
     factor = float(np.median(ratios))
-    is_one_factor = np.isclose(ratios, factor, rtol=0.1, atol=0).mean() >= _SHARE_REPEATED
+    is_one_factor = np.isclose(ratios, factor, rtol=_FACTOR_TOLERANCE, atol=0).mean() >= _SHARE_REPEATED
     return factor if is_one_factor and max(factor, 1 / factor) > SMALL_FACTOR else None
 
 

@@ -43,8 +43,8 @@ class Portfolio:
 
     @property
     def warnings(self) -> list[str]:
-        own = (warning for member in self.members for warning in member.warnings)
-        return list(dict.fromkeys([*self.left_out, *own]))
+        of_members = (warning for member in self.members for warning in member.warnings)
+        return list(dict.fromkeys([*self.left_out, *of_members]))
 
     @property
     def notes(self) -> list[str]:
@@ -63,31 +63,31 @@ class Portfolio:
 
     def issues(self, recent: Dataset | Loadable, max_age: MaxAge = None) -> tuple[list[Issue], list[str]]:
         """Each site's forecasts, and the warnings. A site that cannot be forecast is named, and the others go on."""
-        data, issues, found, failures = self.loaded(recent), list[Issue](), list[str](), list[InputError]()
+        data, issues, messages, failures = self.loaded(recent), list[Issue](), list[str](), list[InputError]()
         for member in self.members:
             try:
                 issues.append(member.issue(data, max_age))
-                found += issues[-1].warnings
+                messages += issues[-1].warnings
             except InputError as error:
                 failures.append(error)
-                found.append(f"No forecast for {member.trained.target[0]}. {error}")
+                messages.append(f"No forecast for {member.trained.target[0]}. {error}")
         if not issues:
             raise failures[0]
-        return issues, list(dict.fromkeys(found))
+        return issues, list(dict.fromkeys(messages))
 
     def predict(self, recent: Dataset | Loadable, *, max_age: MaxAge = None, quantiles: Levels = None) -> pd.DataFrame:
         """Every site's forecast; and for power that can be added up, their total as the site "total"."""
-        issues, found = self.issues(recent, max_age)
+        issues, about_the_sites = self.issues(recent, max_age)
         table, about_the_total = self.table(adding_up(issues), Task(quantiles=quantiles).quantiles)
-        for warning in [*found, *about_the_total]:
+        for warning in [*about_the_sites, *about_the_total]:
             warnings.warn(warning, stacklevel=2)
-        table.attrs["warnings"] = [*self.warnings, *found, *about_the_total]
+        table.attrs["warnings"] = [*self.warnings, *about_the_sites, *about_the_total]
         return table
 
     def table(self, issues: Sequence[Issue], levels: Sequence[float] | None) -> tuple[pd.DataFrame, list[str]]:
         """The table of these forecasts, and any warning that it lacks its total."""
         table = portfolio_table(issues, levels)
-        if self.format > 1 or len(self.members) < 2 or any(own.problem.variable != "power" for own in issues):
+        if self.format > 1 or len(self.members) < 2 or any(issue.problem.variable != "power" for issue in issues):
             return table, []
         if len(issues) < len(self.members):
             return table, ["There is no total, as a site has no forecast. Fit again for a total that goes on without."]
@@ -98,9 +98,9 @@ class Portfolio:
 
     def paths(self, recent: Dataset | Loadable, n: int = 200, *, max_age: MaxAge = None) -> pd.DataFrame:
         """`n` futures, each joint over all the sites, without their total: path, lead, valid_time, value and site."""
-        issues = [own for own in adding_up(self.issues(recent, max_age)[0]) if not own.trained.total]
+        issues = [issue for issue in adding_up(self.issues(recent, max_age)[0]) if not issue.trained.total]
         return pd.concat(
-            [own.paths_table(n, issues).assign(site=own.trained.target[0]) for own in issues], ignore_index=True
+            [issue.paths_table(n, issues).assign(site=issue.trained.target[0]) for issue in issues], ignore_index=True
         )
 
     def update(self, newer: Dataset | Loadable) -> Self:
@@ -126,5 +126,7 @@ class Portfolio:
 
 def fit_portfolio(data: Dataset, recipe: Recipe, targets: str | Sequence[str]) -> Portfolio:
     plan = Plan.of(data, recipe, targets)
-    trained, left_out = plan.carried_out(lambda own, may_pool: better_of(own)[1] if may_pool else train(own))
+    trained, left_out = plan.carried_out(
+        lambda experiment, may_pool: better_of(experiment)[1] if may_pool else train(experiment)
+    )
     return Portfolio(tuple(map(Forecaster, trained)), tuple(left_out))

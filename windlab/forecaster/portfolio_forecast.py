@@ -47,7 +47,7 @@ class PortfolioForecast(Answer):
 
     @cached_property
     def _issues(self) -> list[Issue]:
-        return adding_up([own.issued for own in self.forecasts])
+        return adding_up([made.issued for made in self.forecasts])
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -56,12 +56,12 @@ class PortfolioForecast(Answer):
 
     @property
     def warnings(self) -> list[str]:
-        return list(dict.fromkeys([*self.left_out, *(text for own in self.forecasts for text in own.warnings)]))
+        return list(dict.fromkeys([*self.left_out, *(text for made in self.forecasts for text in made.warnings)]))
 
     @property
     def notes(self) -> list[str]:
         scaled = [ADDING_UP] if self._issues[0] is not self.forecasts[0].issued else []
-        return list(dict.fromkeys([*scaled, *(note for own in self.forecasts for note in own.notes)]))
+        return list(dict.fromkeys([*scaled, *(note for made in self.forecasts for note in made.notes)]))
 
     def sentence(self) -> str:
         last = self.table.iloc[-1]
@@ -72,12 +72,12 @@ class PortfolioForecast(Answer):
     def summary(self) -> dict[str, Any]:
         """What `windlab forecast --targets` prints with `--json`."""
         past = {
-            own.experiment.target: {
-                "model": own.experiment.model.name,
-                "past_nrmse": own.past.nrmse,
-                "past_persistence_nrmse": own.past.persistence_nrmse,
+            made.experiment.target: {
+                "model": made.experiment.model.name,
+                "past_nrmse": made.past.nrmse,
+                "past_persistence_nrmse": made.past.persistence_nrmse,
             }
-            for own in self.forecasts
+            for made in self.forecasts
         }
         simulated = self.forecasts[0].experiment.data.simulated
         return {

@@ -37,13 +37,13 @@ class Plan:
         if not sites:
             raise InputError(f"Name the sites too, or forecast the total alone {hint('target', 'total')}.")
         experiments = [_for_a_site(data, recipe, site) for site in sites]
-        if not all(own.variable == "power" for own in experiments):
+        if not all(experiment.variable == "power" for experiment in experiments):
             return cls(tuple(experiments))
-        members = [own for own in experiments if own.target not in meters_of(data)]
+        members = [experiment for experiment in experiments if experiment.target not in meters_of(data)]
         if len(members) < 2:
             return cls(tuple(experiments))
         try:
-            return cls((*members, _for_the_total(data, recipe, [own.target for own in members])))
+            return cls((*members, _for_the_total(data, recipe, [experiment.target for experiment in members])))
         except InputError as error:
             return cls(tuple(experiments), (f"There is no total. {error}",))
 
@@ -54,22 +54,26 @@ class Plan:
         """
         made, warnings, errors = list[_Made](), list(self.warnings), list[InputError]()
         with progress_bar() as tell:
-            for done, own in enumerate(self.experiments):
-                tell(done / len(self.experiments), own.target)
+            for done, experiment in enumerate(self.experiments):
+                tell(done / len(self.experiments), experiment.target)
                 # A model that the user named is never swapped. Pooling pays only for forecasts from the weather.
-                may_pool = not (own.model_is_named or own.total) and len(self.experiments) > 1 and own.uses_weather
+                may_pool = (
+                    not (experiment.model_is_named or experiment.total)
+                    and len(self.experiments) > 1
+                    and experiment.uses_weather
+                )
                 try:
-                    made.append(work(own, may_pool))
+                    made.append(work(experiment, may_pool))
                 except InputError as error:
                     errors.append(error)
-                    warnings.append(f"No forecast for {own.target}. {error}")
+                    warnings.append(f"No forecast for {experiment.target}. {error}")
         if not made:
             raise errors[0]
         return made, warnings
 
 
 def _for_a_site(data: Dataset, recipe: Recipe, site: str) -> Experiment:
-    """Unless the user chose its inputs, a neighbour that is too new to learn from is not among them."""
+    """One site's experiment. Unless the user chose its inputs, neighbours too new to learn from are left out."""
     experiment = with_usual_leads(data, recipe.with_task(target=site))
     if recipe.task.sites is not None:
         return experiment
@@ -85,7 +89,10 @@ def _for_a_site(data: Dataset, recipe: Recipe, site: str) -> Experiment:
 
 
 def _for_the_total(data: Dataset, recipe: Recipe, members: Sequence[str]) -> Experiment:
-    """The very experiment that `target="total"` gives. If a meter has that name, it is the total of all."""
+    """The total's experiment, the same as `target="total"` gives.
+
+    If the members are all the sites, and the data has a meter named "total", that meter is forecast in place of a sum.
+    """
     of_all = set(sites_with_power(data)) - set(meters_of(data)) <= set(members)
     is_metered = of_all and TOTAL in meters_of(data)
     name = TOTAL if is_metered or TOTAL not in data.site_names else PLANT
@@ -96,16 +103,19 @@ def _for_the_total(data: Dataset, recipe: Recipe, members: Sequence[str]) -> Exp
 
 
 def better_of(experiment: Experiment) -> tuple[Experiment, Trained]:
-    """The experiment, or the model that pools all the sites if that errs less on the same validation rows; trained."""
-    own = train(experiment)
+    """Train the site's own model and Stacked, which pools all the sites, and keep the one that errs less.
+
+    They are compared on the same validation rows. It gives the winner's experiment and its trained model.
+    """
+    alone = train(experiment)
     with suppress(InputError):  # the sites may have too little in common
         pooling = Recipe(Stacked(), experiment.task.replace(sites="all"), Inputs(source=experiment.inputs.source))
         pooled = train(rival := pooling.resolve(experiment.data))
-        records = [trained.calibrator.every_forecast for trained in (own, pooled)]
+        records = [trained.calibrator.every_forecast for trained in (alone, pooled)]
         shift = (records[1].origin - records[0].origin) // records[0].step
         errors = np.array([records[0].at(records[1].rows + shift)[1], records[1].at(records[1].rows)[1]])
         errors = np.square(errors[:, ~np.isnan(errors).any(axis=0)]).sum(axis=1)
         if errors[1] < errors[0]:
             gain = float(1 - np.sqrt(errors[1] / errors[0]))
             return rival, replace(pooled, about=pooled.about | {"pooled_gain": gain})
-    return experiment, own
+    return experiment, alone

@@ -27,9 +27,9 @@ from windlab.text import FILE_UNIT, listing
 
 #: These corrections hold for the training files alone, or are kept among their layouts.
 _NOT_CARRIED_OVER = ("first_time", "last_time", "layout", "coordinates", "capacity")
-#: So few rows do not show their step: they may have gaps between them.
+#: A file of at most this many rows does not show its time step, since there may be gaps between them.
 _FEW_ROWS = 4
-#: An update may skip no more time than this, which would only fill memory with a hole.
+#: About ten years. An update may skip no more time than this, since the empty rows between would only fill memory.
 _LONGEST_GAP = pd.Timedelta(days=3660)
 
 
@@ -58,17 +58,21 @@ def _about_times(trained_on: Dataset) -> dict[str, str]:
 
 
 def _unit_doubts(data: Dataset, trained_on: Dataset) -> list[str]:
-    """Where only one of the two states a unit, the numbers can be taken as they stand if it needed no converting."""
-    found = []
+    """Warnings for each variable whose unit is stated in the training data or in the new data, but not in both.
+
+    The numbers are taken to be in one unit, unless those with the stated unit were converted on reading, as from knots.
+    They then cannot be compared, and it raises InputError.
+    """
+    warnings = []
     for variable in {name for _, name in data.readings} & {name for _, name in trained_on.readings}:
-        ours, theirs = trained_on.unit(variable), data.unit(variable)
-        if (ours == FILE_UNIT) == (theirs == FILE_UNIT) or variable in trained_on.columns_of("limit"):
+        trained_unit, new_unit = trained_on.unit(variable), data.unit(variable)
+        if (trained_unit == FILE_UNIT) == (new_unit == FILE_UNIT) or variable in trained_on.columns_of("limit"):
             continue
         what, written = (
             variable.replace("_", " "),
-            converted_from((data if ours == FILE_UNIT else trained_on).layouts.layouts, variable),
+            converted_from((data if trained_unit == FILE_UNIT else trained_on).layouts.layouts, variable),
         )
-        if written and theirs == FILE_UNIT:
+        if written and new_unit == FILE_UNIT:
             why = f"The model learnt the {what} from a column in {written}, and the new one states no unit. What is it?"
             raise unit_question(why, variable, "power" if variable.endswith("power") else "speed", written)
         if written:
@@ -77,31 +81,33 @@ def _unit_doubts(data: Dataset, trained_on: Dataset) -> list[str]:
                 f"with that unit {hint('units')}."
             )
         if trained_on.layouts.layouts and FRAME not in data.origin.files:
-            found.append(f"The {what} was in {ours}, and is now in {theirs}. The two are taken to be the same.")
-    return found
+            warnings.append(
+                f"The {what} was in {trained_unit}, and is now in {new_unit}. The two are taken to be the same."
+            )
+    return warnings
 
 
 def doubts(data: Dataset, trained_on: Dataset, turbines: Collection[str]) -> list[str]:
     """What the reader set aside in the new data, and how it differs from the training data in ways that may matter."""
-    found = [*(note for note in data.losses if note not in trained_on.notes), *_unit_doubts(data, trained_on)]
+    warnings = [*(note for note in data.losses if note not in trained_on.notes), *_unit_doubts(data, trained_on)]
     zones = trained_on.zone, data.zone
     if data.origin.files and zones[0] not in (None, "UTC") and not zones[1]:
-        found.append(
+        warnings.append(
             f"The model learnt from times in the zone {zones[0]}, and these have none, so they are taken as UTC. If "
             f"they are local, state their zone {hint('timezone')}."
         )
     elif trained_on.origin.files and not zones[0] and zones[1] not in (None, "UTC"):
-        found.append(
+        warnings.append(
             "The model learnt from times with no zone, and these have one, so they became UTC. If the model's were "
             f"local, its clock is now wrong: fit it again with their zone {hint('timezone')}."
         )
     if lacking := [name for name in trained_on.columns_of("limit") if name not in dict(data.own_columns)]:
-        found.append(f"The new data lacks the limit {listing(lacking)}, so the forecast is not capped.")
+        warnings.append(f"The new data lacks the limit {listing(lacking)}, so the forecast is not capped.")
     known = {*trained_on.site_names, *trained_on.aliases}
     new = [site for site, name in data.readings if name == "power" and site not in known]
     if turbines and new and (new := [site for site in new if site not in meters_of(data)]):
-        found.append(f"New since training, and not in the total: {listing(new)}. To include that, fit again.")
-    return found
+        warnings.append(f"New since training, and not in the total: {listing(new)}. To include that, fit again.")
+    return warnings
 
 
 def overlaid(data: Dataset, newer: Dataset) -> Dataset:
@@ -110,7 +116,9 @@ def overlaid(data: Dataset, newer: Dataset) -> Dataset:
     whole = padded(data, max(len(data), offset + len(newer) - before), before)
     readings = {key: values.copy() for key, values in whole.readings.items()}
     for key, values in readings.items():
-        np.copyto(values[offset : offset + len(newer)], own := newer.series(*key), where=~np.isnan(own))
+        np.copyto(
+            values[offset : offset + len(newer)], newer_values := newer.series(*key), where=~np.isnan(newer_values)
+        )
     return replace(whole, readings=readings, runs=joined([data.runs, newer.runs]), zone=newer.zone)
 
 
@@ -128,6 +136,7 @@ def averaged(data: Dataset, step: pd.Timedelta) -> Dataset:
 
 
 def require(data: Dataset, keys: Iterable[Key], when: str = "") -> None:
+    """Refuse data in which any of these series is absent or empty. Limits and weather runs are not checked."""
     keys = (
         key
         for key in keys
@@ -152,14 +161,14 @@ def as_known_until(data: Dataset, time: pd.Timestamp) -> Dataset:
 
 
 def padded(data: Dataset, rows: int, before: int = 0) -> Dataset:
-    """A copy that is cut to so many rows, or lengthened with empty ones, and has `before` more at its start."""
+    """A copy that is cut to `rows` rows, or lengthened with empty ones, and has `before` empty rows put in front."""
     start, end = np.full(before, np.nan), np.full(max(0, rows - len(data)), np.nan)
     readings = {key: np.concatenate([start, data.series(*key)[:rows], end]) for key in data.readings}
     return replace(data, start=data.start - before * data.step, readings=readings, flags={})
 
 
 def followed_by(data: Dataset, newer: Dataset) -> Dataset:
-    """The two have the same series and step. Where they overlap, the first holds."""
+    """The two as one record. They have the same series and step, and where they overlap the first one's rows hold."""
     offset = (newer.start - data.end) // data.step - 1
     gap, skipped = np.full(max(offset, 0), np.nan), max(-offset, 0)
     readings = {key: np.concatenate([old, gap, newer.readings[key][skipped:]]) for key, old in data.readings.items()}
@@ -167,9 +176,9 @@ def followed_by(data: Dataset, newer: Dataset) -> Dataset:
 
 
 def with_pending(data: Dataset, pending: Dataset | None) -> Dataset:
-    """The data, with readings that were held back filling in before its own last measurement.
+    """The data, with its gaps and earlier rows filled from `pending`: the readings that an update held back.
 
-    Those that lie after that are dropped: the new data shows that their time has not come.
+    Held readings that are dated after the data's last measurement are dropped, since their time has not yet come.
     """
     if pending is None or pending.step != data.step or (pending.start - data.start) % data.step:
         return data
@@ -177,8 +186,8 @@ def with_pending(data: Dataset, pending: Dataset | None) -> Dataset:
     if (count := min(len(pending), last_measured_row(data) + 1 - offset)) <= 0:
         return data
     before = max(0, -offset)
-    joined, rows = padded(data, len(data), before), slice(offset + before, offset + before + count)
-    readings = {key: values.copy() for key, values in joined.readings.items()}
+    whole, rows = padded(data, len(data), before), slice(offset + before, offset + before + count)
+    readings = {key: values.copy() for key, values in whole.readings.items()}
     for key, values in readings.items():
         np.copyto(values[rows], pending.readings[key][:count], where=np.isnan(values[rows]))
-    return replace(joined, readings=readings)
+    return replace(whole, readings=readings)

@@ -21,7 +21,7 @@ _FIT_AGAIN = (
 
 @dataclass(frozen=True, eq=False)
 class SavedBand(Calibrator):
-    """Its `current` period neither adapts nor ends."""
+    """A calibrator with one fixed set of error quantiles, its `current` period, which neither adapts nor ends."""
 
     def settled(self) -> Calibrator:
         record = self.record
@@ -36,7 +36,7 @@ class SavedBand(Calibrator):
             raise InputError(_FIT_AGAIN)
         return super().quantiles(rows, forecasts, levels)
 
-    def paths(self, rows: range, found: Floats, joint: Sequence[Calibrator] = ()) -> Floats:
+    def paths(self, rows: range, quantiles: Floats, joint: Sequence[Calibrator] = ()) -> Floats:
         raise InputError(_FIT_AGAIN)
 
     def _periods(self, rows: range) -> Iterator[tuple[range, Period]]:

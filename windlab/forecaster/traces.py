@@ -11,9 +11,16 @@ from windlab.evaluation.rounding import as_read, resolution
 from windlab.forecaster.forecast import Forecast, forecast
 from windlab.hints import hint
 
-PATHS, MOST_STEPS = 200, 288
-#: The track record has so many paths, from at most so many issue times among the backtest's last rows.
-_PAST_PATHS, _PAST_TIMES, _PAST_ROWS = 100, 700, 9000
+#: A chance is a share of this many paths, so it moves in steps of half a percent.
+PATHS = 200
+#: The most leads that paths have by default: two days of 10-minute steps.
+MOST_STEPS = 288
+#: Each past forecast in the track record has this many paths. It is fewer than `PATHS`, to save time and memory.
+_PAST_PATHS = 100
+#: The track record takes about this many issue times, evenly spread.
+_PAST_TIMES = 700
+#: They lie within this many of the backtest's last rows: about a year of hours.
+_PAST_ROWS = 9000
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,8 +30,9 @@ class Traces:
     made: Forecast
     #: (paths, steps).
     now: Floats
-    #: (issue times, paths, steps), and what happened: (issue times, steps).
+    #: The backtest's paths: (issue times, paths, steps).
     past: Floats
+    #: What then happened: (issue times, steps).
     outcomes: Floats
     #: The step that the readings are rounded to, or 0.
     rounding: float
@@ -55,24 +63,28 @@ class Traces:
 
     @classmethod
     def _among(cls, made: Forecast, joint: list[Forecast]) -> "Traces":
+        """The traces of one forecast. `joint` lists the forecasts whose paths are drawn together, this one included."""
         problem, rounding = made.past.problem, resolution(made.history.to_numpy())
         stop = len(problem.data) - problem.leads[-1]
         first = max(problem.training_rows, stop - _PAST_ROWS)
         rows = range(first, stop, (stop - first) // _PAST_TIMES | 1)
         outcomes = np.column_stack([problem.observed, ahead(problem.observed, problem.leads)])[rows]
-        past = as_read(made.past.paths(rows, _PAST_PATHS, [own.past for own in joint]), rounding).transpose(0, 2, 1)
+        past = as_read(made.past.paths(rows, _PAST_PATHS, [other.past for other in joint]), rounding).transpose(0, 2, 1)
         past = np.dstack([np.broadcast_to(outcomes[:, None, :1], (*past.shape[:2], 1)), past]).astype(np.float32)
-        now = as_read(made.issued.paths(PATHS, [own.issued for own in joint]), rounding).T
+        now = as_read(made.issued.paths(PATHS, [other.issued for other in joint]), rounding).T
         return cls(made, np.insert(now, 0, made.history.iloc[-1], axis=1), past, outcomes, rounding)
 
     def scaled(self, factor: float, of_gusts: float = 1.0) -> "Traces":
-        """With the forecast's table and history too, so that a chart shows what was judged."""
+        """At another height: the wind times `factor`, and any gusts times `of_gusts`.
+
+        The forecast's table and history are scaled too, so that a chart shows what was judged.
+        """
         if factor == of_gusts == 1:
             return self
         made, table = self.made, self.made.table
         values = {name: factor * table[name] for name in ("forecast", "persistence", *quantile_columns(table))}
         made = replace(made, table=table.assign(**values), history=factor * made.history, known_past=made.past)
-        now, past, outcomes = (factor * own for own in (self.now, self.past, self.outcomes))
+        now, past, outcomes = (factor * speeds for speeds in (self.now, self.past, self.outcomes))
         return Traces(made, now, past, outcomes, self.rounding, self.gusts and self.gusts.scaled(of_gusts), factor)
 
     @property

@@ -19,15 +19,31 @@ from windlab.forecaster.issuing import replayed
 from windlab.forecaster.training import Trained, train
 from windlab.text import counted, duration
 
-#: After a gap, readings are believed once there is one for every so many missing steps, or once there are this many.
-_STEPS_A_READING, _MOST_READINGS = 3, 24
-#: An update is judged if it has at least this many new rows, and then on the latest so many.
-_FEWEST_TO_JUDGE, _JUDGED_ROWS = 12, 150
-#: It is refused if its error is this many times the present model's: on the newest rows, or on those before its own.
-_WORSE_ON_NEW, _WORSE_ON_OLD = 1.1, 1.25
-#: A model that forgets old rows is a new model after each update, and so varies more.
+#: After a gap, readings are believed once there is one for every this many missing steps. The longer the gap, the
+#: likelier it is that they are misdated.
+_MISSING_STEPS_PER_READING = 3
+#: This many readings are believed after a gap of any length, so that a real outage does not stop the learning for long.
+_ALWAYS_ENOUGH_READINGS = 24
+#: In the model's steps. Other sensors may report a little after the target's last reading, but a few readings that
+#: stand alone after a longer gap than this are taken to be misdated.
+_LONGEST_GAP_AT_THE_END = 3
+#: An update of fewer new rows than this is accepted without a test: so few errors would tell nothing.
+_FEWEST_ROWS_TO_JUDGE = 12
+#: An update is compared with the present model on about this many rows, which bounds the time that the test takes.
+_JUDGED_ROWS = 150
+#: An update is refused if its RMSE on the newest rows is over this many times the present model's. It has just learnt
+#: those rows, so it should do no worse there.
+_WORSE_ON_NEW = 1.1
+#: The same ratio for the last rows before the update. It is looser, since the present model has learnt those too.
+_WORSE_ON_OLD = 1.25
+#: The only ratio for a model that forgets old rows. It is a new model after each update, and so varies more.
 _WORSE_IF_NEW_MODEL = 1.5
-#: So many of the latest gaps are remembered, to tell when their readings arrive after all.
+#: As a share of the target's spread. An RMSE under this is never refused: a ratio of two tiny errors means nothing.
+_NEGLIGIBLE_ERROR = 0.02
+#: A reading that comes again counts as corrected if it differs by more than this share of 1 plus its size. Less is
+#: rounding.
+_LEAST_CORRECTION = 1e-4
+#: The model remembers this many of the latest gaps in its target, to warn if their readings arrive after all.
 _MOST_GAPS = 200
 #: No time zone's clocks are further ahead of UTC.
 _FURTHEST_ZONE = pd.Timedelta("14h")
@@ -37,14 +53,16 @@ _FURTHEST_ZONE = pd.Timedelta("14h")
 class StrayReadings:
     """A few readings that stand alone after a gap. They may be misdated, and learning them would skip the gap."""
 
-    #: The row of the first, and the steps from the reading before it.
+    #: The row of the first of them.
     row: int
+    #: The steps from the reading before the gap to that row.
     gap: int
+    #: How many readings follow the gap.
     count: int
 
     @classmethod
     def find(cls, observed: Floats, first_new: int) -> "StrayReadings | None":
-        """The earliest that come at or after a row."""
+        """The first gap that too few readings follow, of those that end at or after row `first_new`. None if none."""
         rows = np.flatnonzero(~np.isnan(observed))
         gaps, following = np.diff(rows), np.arange(len(rows) - 1, 0, -1)
         doubtful = np.flatnonzero((rows[1:] >= first_new) & (following < _readings_needed(gaps)))
@@ -64,7 +82,7 @@ class StrayReadings:
 
 
 def _readings_needed(gaps: Ints | int) -> Ints:
-    return np.asarray(np.minimum((gaps + 1) // _STEPS_A_READING, _MOST_READINGS))
+    return np.asarray(np.minimum((gaps + 1) // _MISSING_STEPS_PER_READING, _ALWAYS_ENOUGH_READINGS))
 
 
 def latest_possible_time() -> pd.Timestamp:
@@ -73,14 +91,14 @@ def latest_possible_time() -> pd.Timestamp:
 
 
 def without_misdated_end(trained: Trained, data: Dataset) -> tuple[Dataset, list[str]]:
-    """Without a few measurements that stand alone after the target's last one, and with a warning of them."""
+    """The data without any few measurements that stand alone, well after the target's last; and a warning of them."""
     warnings: list[str] = []
     averages = recent_data.averaged(data, trained.data.step)
     if (last := last_reading(averages.series(*trained.target))) < 0:
         return data, warnings
     any_measured = np.fmax.reduce([data.series(*key) for key in {trained.target, *trained.measured}])
     stray = StrayReadings.find(any_measured, data.row_at(averages.times[last] + averages.step))
-    if stray and stray.gap * data.step > 3 * averages.step:
+    if stray and stray.gap * data.step > _LONGEST_GAP_AT_THE_END * averages.step:
         warnings.append(f"Left out: {stray.in_words(data)}. Check the date.")
         data = recent_data.as_known_until(data, data.times[stray.row])
     return data, warnings
@@ -97,21 +115,23 @@ class Update:
 
 
 def update(trained: Trained, recent: Checked) -> Update:
-    """Learn the rows that are settled, and keep the later ones as they were given, to judge them again."""
+    """Learn the new rows that are not in doubt. Keep the later ones as they were given, to judge them again."""
     given, set_aside_from, warnings = _with_sound_dates(trained, recent.given)
     if set_aside_from is not None and set_aside_from <= recent.given.start:
         return Update(trained, [*recent.warnings, *warnings], set_aside_from)
     sound = without_excluded(recent.data.rows(0, len(given)), *trained.target)
-    sound = replace(sound, readings={key: _only_where(own, given.readings[key]) for key, own in sound.readings.items()})
+    sound = replace(
+        sound, readings={key: _only_where(values, given.readings[key]) for key, values in sound.readings.items()}
+    )
     try:
-        found = _update(trained, sound, recent.screen.held_from)
+        result = _update(trained, sound, recent.screen.held_from)
     except InputError:
         if not recent.screen.faults:
             raise
-        found = Update(trained, [])
-    warnings = [*recent.warnings, *_not_learnt(trained, recent.data), *warnings, *found.warnings]
+        result = Update(trained, [])
+    warnings = [*recent.warnings, *_not_learnt(trained, recent.data), *warnings, *result.warnings]
     return Update(
-        _with_the_rest(found.trained, given), warnings, found.set_aside_from or set_aside_from, found.skipped_a_gap
+        _with_the_rest(result.trained, given), warnings, result.set_aside_from or set_aside_from, result.skipped_a_gap
     )
 
 
@@ -120,7 +140,10 @@ def _only_where(values: Floats, others: Floats) -> Floats:
 
 
 def _with_sound_dates(trained: Trained, given: Dataset) -> tuple[Dataset, pd.Timestamp | None, list[str]]:
-    """Without a misdated end. If readings are dated after today, it also gives the time from which they go."""
+    """The data without stray readings at its end, or readings that are dated in the future.
+
+    It also gives the time from which readings were dropped for lying in the future, or None; and the warnings.
+    """
     given, warnings = without_misdated_end(trained, given)
     latest = latest_possible_time()
     if trained.data.end < latest <= given.times[recent_data.last_measured_row(given)] and not given.simulated:
@@ -130,7 +153,7 @@ def _with_sound_dates(trained: Trained, given: Dataset) -> tuple[Dataset, pd.Tim
 
 
 def _with_the_rest(trained: Trained, given: Dataset) -> Trained:
-    """With the measurements after its last learnt row as its `pending` ones."""
+    """The model, keeping as `pending` the given measurements that come after the last row that it has learnt."""
     first, stop = given.row_at(trained.data.end + pd.Timedelta("1us")), recent_data.last_measured_row(given) + 1
     if first >= stop:
         is_learnt = trained.pending and trained.pending.start <= trained.data.end
@@ -146,9 +169,12 @@ def _not_learnt(trained: Trained, newer: Dataset) -> list[str]:
     new = new.iloc[int(trained.own_step != known.step) :].loc[: known.end].dropna()
     skipped = [new[first:last] for first, last in trained.about.get("skipped", ())]
     late = new.index.intersection(old.index[old.isna()]).union(pd.concat([new[:0], *skipped]).index)
-    if (trained.target[0], HELD_BACK) in known.readings:  # its own marks vary with the curve, and leave such gaps
+    if (
+        trained.target[0],
+        HELD_BACK,
+    ) in known.readings:  # these gaps may be rows marked as standstill, not late readings
         late = late[:0]
-    corrected = new.index[(new - old.reindex(new.index)).abs() > 1e-4 * (1 + new.abs())]
+    corrected = new.index[(new - old.reindex(new.index)).abs() > _LEAST_CORRECTION * (1 + new.abs())]
     return [
         f"Not learnt: {counted(len(times), 'reading')} from {times[0]} on {what}. To learn from that, fit again."
         for times, what in (
@@ -160,7 +186,10 @@ def _not_learnt(trained: Trained, newer: Dataset) -> list[str]:
 
 
 def _update(trained: Trained, given: Dataset, held_from: pd.Timestamp | None) -> Update:
-    """`given` has the model's series, in the model's step or in that of its training data before averaging."""
+    """Learn the rows before `held_from`, unless they look misdated or would make the model worse.
+
+    `given` has the model's series, in the model's step or in that of its training data before averaging.
+    """
     step, learnt_rows = trained.data.step, len(trained.data)
     if trained.turbines and np.isnan(given.series(*trained.target)).all():
         return Update(trained, ["Nothing is learnt: too few members of the total report."])
@@ -203,28 +232,34 @@ def _update(trained: Trained, given: Dataset, held_from: pd.Timestamp | None) ->
 
 
 def _how_much_worse(trained: Trained, challenger: Trained, whole: Dataset, stop: int) -> str:
-    """Why the update must not replace the model, if it errs more on the newest rows or on those just before its own."""
+    """A warning if the updated model, the `challenger`, errs too much more than the present one; or else ''.
+
+    The two are compared on the newest rows, up to `stop`, and on the last rows that the present model had learnt.
+    """
     learnt_rows, lead = len(trained.data), trained.leads[-1]
-    if stop - learnt_rows < _FEWEST_TO_JUDGE:
+    if stop - learnt_rows < _FEWEST_ROWS_TO_JUDGE:
         return ""
-    checks = [(stop, _WORSE_ON_NEW, _FEWEST_TO_JUDGE), (learnt_rows, _WORSE_ON_OLD, _JUDGED_ROWS // 2)]
+    checks = [(stop, _WORSE_ON_NEW, _FEWEST_ROWS_TO_JUDGE), (learnt_rows, _WORSE_ON_OLD, _JUDGED_ROWS // 2)]
     if trained.model.forgets_old_rows:
-        checks = [(stop, _WORSE_IF_NEW_MODEL, _FEWEST_TO_JUDGE)]
-    for end, most, fewest in checks:
+        checks = [(stop, _WORSE_IF_NEW_MODEL, _FEWEST_ROWS_TO_JUDGE)]
+    for end, worst_ratio, fewest_rows in checks:
         first = max(0, end - lead - _JUDGED_ROWS - trained.rows)
         problem = trained.problem(whole.rows(first, min(len(whole), end + trained.problem(whole).rows_ahead)))
         rows = slice(trained.rows - 1, end - first - 1)
         outcomes = ahead(problem.observed[: end - first], trained.leads)[rows]
-        if np.count_nonzero(~np.isnan(outcomes[:, 0])) < fewest:
+        if np.count_nonzero(~np.isnan(outcomes[:, 0])) < fewest_rows:
             continue
         with suppress(InputError):  # a series may be empty throughout
             old, new = (
-                np.sqrt(np.nanmean(problem.difference(own.fitted.predict(problem, rows), outcomes) ** 2))
-                for own in (trained, challenger)
+                np.sqrt(np.nanmean(problem.difference(model.fitted.predict(problem, rows), outcomes) ** 2))
+                for model in (trained, challenger)
             )
-            # On rows that it has learnt, the present model may be better than any forecast can be.
-            unchanged = np.sqrt(np.nanmean(problem.difference(problem.observed[rows, None], outcomes) ** 2))
-            if new > most * max(old, unchanged * (end == learnt_rows)) and new > 0.02 * problem.scale[1]:
+            # The present model may fit its own training rows too well, so there the bar is never under persistence's.
+            persistence = np.sqrt(np.nanmean(problem.difference(problem.observed[rows, None], outcomes) ** 2))
+            if (
+                new > worst_ratio * max(old, persistence * (end == learnt_rows))
+                and new > _NEGLIGIBLE_ERROR * problem.scale[1]
+            ):
                 return (
                     f"The update is worse on recent data, with an RMSE of {new:.3g} against {old:.3g}, so the model "
                     "stays as it was. Check the new rows; if they are right, fit again."
@@ -233,7 +268,10 @@ def _how_much_worse(trained: Trained, challenger: Trained, whole: Dataset, stop:
 
 
 def _learnt(trained: Trained, whole: Dataset, stop: int) -> Trained:
-    """The calibrator sees the new rows' forecasts before the model learns from them, as in a backtest."""
+    """The model after learning the rows before `stop`: added to its sums if it can be, or else trained again.
+
+    The calibrator sees the new rows' forecasts before the model learns from them, as in a backtest.
+    """
     calibrator = replayed(trained, whole, stop).settled()
     if trained.fitted.incremental:
         learnt = whole.rows(0, stop)

@@ -9,7 +9,7 @@ import numpy as np
 from windlab.arrays import Floats
 from windlab.data.dataset import Dataset, Key
 
-#: The weight of a mean in a model file that does not say how many readings it rests on.
+#: In readings. An early model file does not say how many its means rest on, so an update weighs them as this many.
 _UNKNOWN_COUNT = 1000
 
 
@@ -51,7 +51,7 @@ def ranges_of(data: Dataset, series: Iterable[Key]) -> dict[Key, UsualRange]:
 
 
 def widened(ranges: Mapping[Key, UsualRange], learnt: Dataset) -> dict[Key, UsualRange]:
-    """`learnt` has the last row that the ranges know, and then the new ones."""
+    """The ranges with newly learnt rows taken in. `learnt` has the last row that they know, and then the new ones."""
     return {key: usual.joined(UsualRange.of(learnt.series(*key))) for key, usual in ranges.items()}
 
 

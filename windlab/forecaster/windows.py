@@ -27,8 +27,10 @@ from windlab.text import amount, duration, when
 USUAL_HORIZON = pd.Timedelta("12h")
 #: The chances at which `alarms` counts the hits and the false alarms.
 _ALARM_CHANCES = (0.1, 0.25, 0.5, 0.75)
-#: Past chances this near count as like a new one, if there are at least so many.
-_LIKE, _FEWEST_LIKE = 0.1, 30
+#: A past chance counts as about the same as a new one if it is within this of it: 10 percentage points.
+_SIMILAR_CHANCE = 0.1
+#: How often such chances came true is told only if there were this many. A share of fewer would be mostly luck.
+_FEWEST_SIMILAR = 30
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,7 +45,7 @@ class Windows(Answer):
 
     @classmethod
     def of(cls, traces: Traces, question: Question) -> "Windows":
-        """`traces` are at the height of the readings."""
+        """The answer to a question. `traces` are at the height of the readings, and are scaled to the one asked for."""
         experiment = traces.made.experiment
         heights = Heights.of(experiment.data, experiment.target, experiment.variable, question)
         now = time_now(experiment.task.issue_at, experiment.data)
@@ -71,13 +73,14 @@ class Windows(Answer):
         return self.traces.made.trained.data.step
 
     def _happens(self, part: Callable[[Traces], Floats]) -> Floats:
+        """1 or 0 for each window of the paths or readings that `part` picks: whether it meets the question's terms."""
         question, traces = self.question, self.traces
-        found = question.happens(part(traces), self._step, traces.made.unit)
+        happens = question.happens(part(traces), self._step, traces.made.unit)
         if traces.gusts and question.gust_below is not None:
-            return found * Question(below=question.gust_below, duration=question.duration).happens(
+            return happens * Question(below=question.gust_below, duration=question.duration).happens(
                 part(traces.gusts), self._step, ""
             )
-        return found
+        return happens
 
     @cached_property
     def record(self) -> pd.DataFrame:
@@ -90,13 +93,20 @@ class Windows(Answer):
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        """start, end and chance. `held` is how often it happened after `like` past chances within 10 points of that."""
+        """A row for each window: its `start`, `end` and `chance`, and how such chances did in the backtest.
+
+        `like` counts the past windows whose chance was within 10 points of this one, and `held` is the share of those
+        that came true.
+        """
         made, chances = self.traces.made, self._happens(lambda traces: traces.now).mean(axis=0)
         starts = pd.date_range(made.issue_time, periods=len(chances), freq=self._step)
-        like = [self.record["happened"][(self.record["chance"] - chance).abs() <= _LIKE + 1e-9] for chance in chances]
+        outcomes_of_similar = [
+            self.record["happened"][(self.record["chance"] - chance).abs() <= _SIMILAR_CHANCE + 1e-9]
+            for chance in chances
+        ]
         table = pd.DataFrame({"start": starts, "end": starts + self.question.span, "chance": chances})
-        table["held"] = [past.mean() if len(past) >= _FEWEST_LIKE else np.nan for past in like]
-        table["like"] = list(map(len, like))
+        table["held"] = [past.mean() if len(past) >= _FEWEST_SIMILAR else np.nan for past in outcomes_of_similar]
+        table["like"] = list(map(len, outcomes_of_similar))
         if self.question.energy is not None:
             energies = self.question.energies(self.traces.now, self._step, made.unit)
             table[["energy_q05", "energy_q50", "energy_q95"]] = np.quantile(energies, [0.05, 0.5, 0.95], axis=0).T
@@ -138,7 +148,9 @@ class Windows(Answer):
         zone = self.traces.made.issued.zone
         local = {f"{edge}_local": self.table[edge].dt.tz_localize("UTC") for edge in ("start", "end")}
         return (
-            self.table.assign(**{name: own.dt.tz_convert(zone) for name, own in local.items()}) if zone else self.table
+            self.table.assign(**{name: times.dt.tz_convert(zone) for name, times in local.items()})
+            if zone
+            else self.table
         )
 
     @property
@@ -146,7 +158,7 @@ class Windows(Answer):
         """For an alarm at each `chance` or more, in the backtest: its `hits`, `misses` and `false_alarms`."""
         chances, happened = self.record["chance"], self.record["happened"] == 1
         rows = [
-            (least, *(int(own.sum()) for own in (raised & happened, ~raised & happened, raised & ~happened)))
+            (least, *(int(cases.sum()) for cases in (raised & happened, ~raised & happened, raised & ~happened)))
             for least in _ALARM_CHANCES
             for raised in [chances >= least]
         ]
@@ -168,9 +180,11 @@ class Windows(Answer):
     def warnings(self) -> list[str]:
         worse = self.brier["paths"] > self.brier["climatology"]
         doubt = "On this data, such chances have done worse than always giving the usual chance."
-        found, gusts = self.traces.made.warnings, self.traces.gusts
-        of_gusts = [f"For the gusts: {text}" for text in gusts.made.warnings if text not in found] if gusts else []
-        return [*self.heights.warnings, *self._beyond_the_record, *found, *of_gusts, *([doubt] if worse else [])]
+        of_forecast, gusts = self.traces.made.warnings, self.traces.gusts
+        of_gusts = (
+            [f"For the gusts: {text}" for text in gusts.made.warnings if text not in of_forecast] if gusts else []
+        )
+        return [*self.heights.warnings, *self._beyond_the_record, *of_forecast, *of_gusts, *([doubt] if worse else [])]
 
     @property
     def _beyond_the_record(self) -> list[str]:

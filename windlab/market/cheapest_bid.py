@@ -14,9 +14,11 @@ ONE_PRICE = (
     "There is one imbalance price, so a surplus earns what a shortfall costs. Leaning either way would be a bet on "
     "that price, and not a forecast."
 )
-#: In seconds. A bid's quantile follows the prices of the last four weeks, once those cover a day.
-PRICE_MEMORY, _LEAST_PRICED = 28 * 86400, 86400
-#: For each MWh. Two prices that differ by less, as after rounding, are one.
+#: In seconds. A bid's quantile follows the prices of the last four weeks.
+PRICE_MEMORY = 28 * 86400
+#: In seconds. Until the known prices cover a day, they are too few to lean on, and the bid is the median.
+_LEAST_PRICED = 86400
+#: In money for each MWh. Two prices that differ by less, as by a cent after rounding, count as one.
 _SAME_PRICE = 0.011
 #: The output's distribution is sampled at these levels, and a bid stays within them.
 _LEVELS = (np.arange(25) + 0.5) / 25
@@ -27,11 +29,13 @@ def has_one_price(prices: Prices | None) -> bool:
 
 
 def cheapest_levels(market: Market, prices: Prices | None, issued: Floats) -> Floats:
-    """For a bid at each of these times, in seconds: the cost of a surplus, as a share of both costs together.
+    """The cheapest quantile level for a bid at each of the times `issued`, in seconds. Levels are whole percents.
+
+    It is the cost of a surplus, as a share of the costs of a surplus and a shortfall together, over the prices known by
+    then. A price is known once its interval is over.
 
     Only what a miss is charged counts. Where one direction earns what the other costs, that part is a bet on the price,
-    and is left out. With no charge to go by, the level is the median. A price is known once its interval is over.
-    Levels are whole percents.
+    and is left out. With no charge to go by, the level is the median.
     """
     if prices is None:
         return np.full(len(issued), market.cheapest_quantile)
@@ -65,8 +69,8 @@ def output_at(
         possible = megawatts(_possible_values(problem))
         return np.full(len(levels), np.nanmax(possible) if levels[0] else np.nanmin(possible, initial=0))
     if problem.variable == "power":
-        distinct, own = np.unique(levels.clip(0.001, 0.999), return_inverse=True)
-        return np.asarray(megawatts(quantiles_at(distinct.tolist()))[np.arange(len(levels)), own])
+        distinct, column = np.unique(levels.clip(0.001, 0.999), return_inverse=True)
+        return np.asarray(megawatts(quantiles_at(distinct.tolist()))[np.arange(len(levels)), column])
     # The quantile of the output, not the output at the speed's quantile: a storm stops the turbines.
     outputs = np.sort(megawatts(quantiles_at(_LEVELS.tolist())))
     place = np.interp(levels, _LEVELS, np.arange(len(_LEVELS)))

@@ -18,8 +18,21 @@ from windlab.models.common.problem import Problem
 
 #: Rated power for each square metre of rotor, in W. Turbines for weak winds have large rotors.
 SPECIFIC_POWER = {"low-wind": 220, "medium-wind": 320, "high-wind": 450}
-_AIR, _EFFICIENCY, _CUT_IN, _CUT_OUT = 1.225, 0.44, 3.0, 25.0
-_BIN, _FEWEST_IN_A_BIN = 0.5, 5
+#: In kg/m³: the density of the standard atmosphere at sea level.
+_AIR = 1.225
+#: The share of the wind's power that a generic turbine takes, below its rated power.
+_EFFICIENCY = 0.44
+#: In m/s: where most turbines start.
+_CUT_IN = 3.0
+#: In m/s: where most turbines stop in a storm.
+_CUT_OUT = 25.0
+#: In m/s. A curve has one point for each bin of speeds of this width.
+_BIN = 0.5
+#: A bin of a fitted curve needs this many readings, so that one odd reading cannot set its point.
+_FEWEST_IN_A_BIN = 5
+#: With fewer such bins than this, no curve is fitted.
+_FEWEST_BINS = 4
+#: A table whose last power is at least this share of its highest is taken to stop at its rated power.
 _NEARLY_RATED = 0.97
 
 
@@ -40,7 +53,7 @@ def fitted_curve(problem: Problem) -> Curve:
     table = pd.DataFrame({name: data.series(problem.target, name)[rows] for name in ("speed", "power")}).dropna()
     bins = table.groupby(table["speed"] // _BIN)
     medians = bins.median()[bins.size() >= _FEWEST_IN_A_BIN].clip(lower=0)
-    if len(medians) < 4:
+    if len(medians) < _FEWEST_BINS:
         raise InputError("Too few readings of both speed and power come before the test period to fit a curve.")
     points = [(float(speed), float(power)) for speed, power in medians.to_numpy()]
     return (*points, (max(_CUT_OUT, points[-1][0] + _BIN), points[-1][1]))

@@ -62,7 +62,7 @@ class Settlement:
         return np.asarray(np.bincount(self.interval, self.share * by_step[self.step], len(self.starts)), float)
 
     def bid(self, by_step: Floats) -> Floats:
-        """The same for forecasts, of which only those count that were issued by the interval's start."""
+        """Each interval's mean forecast power, from only the forecasts that were issued by the interval's start."""
         return np.asarray(np.bincount(self.interval, self.share * by_step[self.bid_step], len(self.starts)), float)
 
     def latest(self, by_step: Floats) -> Floats:
@@ -80,7 +80,7 @@ def past_intervals(market: Market, prices: Prices | None, step_ends: Floats, ste
     if market.settle or prices is None:
         return coming_intervals(market, None, step_ends, step)
     starts, ends = (prices.table[name].to_numpy() for name in ("start", "end"))
-    starts, ends = (own[(ends > step_ends[0] - step) & (starts < step_ends[-1])] for own in (starts, ends))
+    starts, ends = (edges[(ends > step_ends[0] - step) & (starts < step_ends[-1])] for edges in (starts, ends))
     # A price may hold for a day or a month, but errors are not netted over so long.
     longest = max(HOUR, step)
     parts = np.ceil((ends - starts) / longest).astype(int)
@@ -114,4 +114,4 @@ def as_times(seconds: Floats) -> pd.DatetimeIndex:
 def interval_columns(settlement: Settlement, zone: dt.tzinfo | None) -> dict[str, pd.DatetimeIndex]:
     """For a table: each interval's start and end; and if there is a zone, the same on its clock, with the offset."""
     times = {"start": as_times(settlement.starts), "end": as_times(settlement.ends)}
-    return times | {f"{name}_local": own.tz_localize("UTC").tz_convert(zone) for name, own in times.items() if zone}
+    return times | {f"{name}_local": utc.tz_localize("UTC").tz_convert(zone) for name, utc in times.items() if zone}

@@ -47,7 +47,7 @@ class WorkedRow:
 
 
 def typical(costs: Floats) -> int:
-    """The place of a cost that is well worth showing: three in four of those that are not 0 are smaller."""
+    """The index of a cost to show as an example: three in four of those that are not 0 are smaller."""
     sizes = np.abs(costs)
     order = np.argsort(sizes, kind="stable")
     zeros = min(int(np.count_nonzero(sizes == 0)), len(sizes) - 1)

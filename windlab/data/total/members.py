@@ -21,10 +21,16 @@ _METER_NAME = re.compile(
 )
 #: A meter reads between these shares of its members' sum: the cables lose some, and no meter is exact.
 _METER_READS = (0.88, 1.05)
-#: Beyond that, it typically misses the sum by less than this share. One that is named like a meter may miss by more.
-_METER_MISSES, _NAMED_METER_MISSES = 0.01, 0.08
-#: A column is judged on its first readings alone, so that later ones cannot change what was forecast earlier.
-_ROWS_JUDGED, _FEWEST_ROWS_JUDGED = 200, 10
+#: Once scaled for that, a meter typically misses the sum by less than this share of its mean reading.
+_METER_MISSES = 0.01
+#: A column that is named like a meter may miss by this share, since its name is evidence too.
+_NAMED_METER_MISSES = 0.08
+#: A column is judged on this many of its first readings, so that later ones cannot change what was forecast earlier.
+_ROWS_JUDGED = 200
+#: With fewer readings above zero than this, it could match a sum by chance, and is not taken for a meter.
+_FEWEST_ROWS_JUDGED = 10
+#: In a regression of a meter on the sites, its parts have weights near 1 and the others near 0. This parts the two.
+_LEAST_WEIGHT_OF_A_PART = 0.5
 _meters: WeakKeyDictionary[Dataset, dict[str, list[str]]] = WeakKeyDictionary()
 
 
@@ -100,7 +106,7 @@ def _find_meters(data: Dataset) -> dict[str, list[str]]:
     sized = [site for site in sites if not in_shares(data) or _has_capacity(data, site)]
     in_kw = {site: data.site(site).capacity or 1 if in_shares(data) else 1 for site in sized}
     powers = {site: data.series(site, "power") * in_kw[site] for site in sized}
-    typical = {site: own[~np.isnan(own)][:_ROWS_JUDGED].mean() for site, own in powers.items()}
+    typical = {site: power[~np.isnan(power)][:_ROWS_JUDGED].mean() for site, power in powers.items()}
     members, meters = dict[str, Floats](), dict[str, list[str]]()
     # A sum is larger than its parts, so from the smallest up each has its parts before it. Likely meters come last.
     for site in sorted(sized, key=lambda site: (bool(_METER_NAME.search(site)), typical[site])):
@@ -113,26 +119,27 @@ def _find_meters(data: Dataset) -> dict[str, list[str]]:
     return meters | {site: [part for part in sites if part in members] for site in named}
 
 
-def _parts_of(power: Floats, others: Mapping[str, Floats], is_named_so: bool) -> list[str]:
+def _parts_of(power: Floats, others: Mapping[str, Floats], is_named_like_a_meter: bool) -> list[str]:
     """The `others` that this power is the sum of: all of them, or those that a regression picks. Or none."""
     rows = np.flatnonzero(power > 0)[:_ROWS_JUDGED]
     if len(others) < 2 or len(rows) < _FEWEST_ROWS_JUDGED:
         return []
-    table = np.nan_to_num(np.column_stack([own[rows] for own in others.values()]))
-    most_missed = _NAMED_METER_MISSES if is_named_so else _METER_MISSES
+    table = np.nan_to_num(np.column_stack([other[rows] for other in others.values()]))
+    most_missed = _NAMED_METER_MISSES if is_named_like_a_meter else _METER_MISSES
     if _follows(power[rows], table.sum(axis=1), most_missed):
         return list(others)
     means = np.sort(table.mean(axis=0))
     if power[rows].mean() < _METER_READS[0] * means[means > 0][:2].sum():
         return []
-    picked = (np.linalg.lstsq(table, power[rows], rcond=None)[0] > 0.5) & table.any(axis=0)
-    # Some few of many neighbours will always come near it, so only a close match counts.
+    picked = (np.linalg.lstsq(table, power[rows], rcond=None)[0] > _LEAST_WEIGHT_OF_A_PART) & table.any(axis=0)
+    # Among many neighbours, a few will always add up to about this power, so only a close match counts.
     if picked.sum() > 1 and _follows(power[rows], table[:, picked].sum(axis=1), _METER_MISSES):
         return [site for site, is_part in zip(others, picked, strict=True) if is_part]
     return []
 
 
 def _follows(meter: Floats, summed: Floats, most_missed: float) -> bool:
+    """Whether `meter` is a steady, plausible multiple of `summed`, and typically within `most_missed` of that."""
     if not (is_running := summed > 0).any():
         return False
     reads = np.median(meter[is_running] / summed[is_running])

@@ -15,7 +15,10 @@ _MOST_NAMED = 6
 
 
 def total_notes(total: Total, given: Dataset, period: Dataset) -> list[str]:
-    """`given` is the whole dataset, and `period` the rows that are used."""
+    """Notes on what the total adds up, and on how much of it is estimated.
+
+    `given` is the whole dataset, and `period` the rows that are used.
+    """
     members = in_prose(total.members, most=_MOST_NAMED)
     notes = [
         f"The total is the sum of {members}{when(total.of_shares, ', each times its capacity')}, clipped at zero: "
@@ -48,10 +51,12 @@ def total_warnings(total: Total, given: Dataset, period: Dataset, wanted: tuple[
     if empty := [site for site in expected if site not in with_power]:
         warnings.append(f"There is no power at all from {in_prose(empty)}, so the total leaves that out.")
     powers = {site: period.series(site, "power") for site in total.members}
-    if idle := [site for site, own in powers.items() if not np.any(own > 0)]:
+    if idle := [site for site, power in powers.items() if not np.any(power > 0)]:
         warnings.append(f"{in_prose(idle)} made no power in this period.")
-    spans = {site: (int(np.isnan(own).argmin()), last_reading(own)) for site, own in powers.items() if site not in idle}
-    first, last = (min(own for own, _ in spans.values()), max(own for _, own in spans.values())) if spans else (0, 0)
+    spans = {
+        site: (int(np.isnan(power).argmin()), last_reading(power)) for site, power in powers.items() if site not in idle
+    }
+    first, last = (min(row for row, _ in spans.values()), max(row for _, row in spans.values())) if spans else (0, 0)
     for site, (begins, ends) in spans.items():
         if (begins - first) * period.step > _LATE:
             before = "estimated from the others" if site in total.trained_members else "not in the total"
@@ -74,4 +79,6 @@ def _likely_members(data: Dataset) -> list[str]:
     ]
     in_files = (column.site for layout in data.layouts.layouts for column in layout.having("power"))
     # An empty column makes no site. A site's name may have its file's or its row's before it.
-    return sites + [name for name in dict.fromkeys(in_files) if not any(own.endswith(name) for own in data.site_names)]
+    return sites + [
+        name for name in dict.fromkeys(in_files) if not any(known.endswith(name) for known in data.site_names)
+    ]

@@ -24,7 +24,7 @@ class Total:
     members: tuple[str, ...]
     #: Each member's capacity, if all in training have one, or else its mean output there. None if it had no reading.
     sizes: tuple[float | None, ...]
-    #: In kW, if all have one.
+    #: The members' capacities in kW. Empty unless all have one.
     capacities: tuple[float, ...]
     #: Whether the members' power comes as shares of those.
     of_shares: bool
@@ -39,7 +39,7 @@ class Total:
             site: np.where(_excluded(data, site)[training], np.nan, data.series(site, "power")[training])
             for site in members
         }
-        means = {site: float(np.nanmean(own)) for site, own in readings.items() if not np.isnan(own).all()}
+        means = {site: float(np.nanmean(power)) for site, power in readings.items() if not np.isnan(power).all()}
         return cls.with_means(name, [data.site(site) for site in members], means, in_shares(data))
 
     @classmethod
@@ -72,8 +72,8 @@ class Total:
     def _added_to(self, data: Dataset) -> Dataset:
         sites = [data.site(site) for site in self.members]
         weights = {site: size or 0.0 for site, size in zip(self.members, self.sizes, strict=True)}
-        readings = {(self.name, name): own for name, own in weighted_forecasts(data, weights).items()}
-        runs = {(self.name, *key): own for key, own in weighted_runs(data, weights).items()}
+        readings = {(self.name, name): values for name, values in weighted_forecasts(data, weights).items()}
+        runs = {(self.name, *key): mean for key, mean in weighted_runs(data, weights).items()}
         if limits := data.columns_of("limit"):
             most = [np.fmin(site_limit(data, site.name), site.capacity or np.nan) for site in sites]
             readings[self.name, limits[0]] = np.sum(most, axis=0)
@@ -91,12 +91,12 @@ class Total:
         factors = dict(zip(self.members, self.capacities, strict=True))
         powers = ("power", FORECAST + "power", *data.columns_of("limit"))
         readings = {
-            (site, name): own.astype(np.float64) * factors[site] if site in factors and name in powers else own
-            for (site, name), own in data.readings.items()
+            (site, name): values.astype(np.float64) * factors[site] if site in factors and name in powers else values
+            for (site, name), values in data.readings.items()
         }
         runs = {
-            key: replace(own, values=own.values * factors[key[0]]) if key[0] in factors and key[1] in powers else own
-            for key, own in data.runs.items()
+            key: replace(run, values=run.values * factors[key[0]]) if key[0] in factors and key[1] in powers else run
+            for key, run in data.runs.items()
         }
         unstated = tuple(name for name in data.in_file_unit if name not in powers)
         return replace(data, readings=readings, runs=runs, power_unit="kW", in_file_unit=unstated)
@@ -130,7 +130,10 @@ class Total:
         return np.array([_excluded(data, site) for site in self.members])
 
     def _sizes_by_row(self, power: Floats) -> Floats:
-        """A member that joins after training counts from its first reading, by its capacity or its mean so far."""
+        """Each member's size at each row, as (members, rows).
+
+        A member that joins after training counts from its first reading, by its capacity or its mean output so far.
+        """
         sizes = np.empty(power.shape)
         for member, size in enumerate(self.sizes):
             readings_so_far = np.cumsum(~np.isnan(power[member]))

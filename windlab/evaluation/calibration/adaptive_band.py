@@ -15,10 +15,17 @@ from windlab.arrays import Floats, Ints
 from windlab.evaluation.calibration.error_record import ErrorRecord
 from windlab.models.common.error_quantiles import ErrorQuantiles
 
+#: The share of the outcomes that a 90% band should miss.
 _MISSED = 0.1
-#: How far a day of nothing but misses moves the logarithm of the width, and the limits of that logarithm.
-_RATE, _NARROWEST, _WIDEST = 0.4, -0.5, 1.0
+#: Each day, the logarithm of a regime's width moves by up to this times the share missed beyond `_MISSED`.
+_RATE = 0.4
+#: That logarithm stays above this, so a quiet spell narrows a regime's band to no less than 0.6 times its fitted width.
+_NARROWEST = -0.5
+#: And it stays below this, so a run of misses widens it to no more than 2.7 times.
+_WIDEST = 1.0
+#: The regimes: the quarters of the day, and the thirds of the forecast's level.
 _QUARTERS, _THIRDS = 4, 3
+#: A new band starts adapting this many days before its last known error, so that it is adapted when it is first used.
 _WARM_UP_DAYS = 30
 
 
@@ -73,7 +80,10 @@ class AdaptiveBand:
     def offsets(
         self, record: ErrorRecord, part: slice, forecasts: Floats, levels: Sequence[float], every: int = 1
     ) -> Floats:
-        """What to add to `every` so-manyth forecast of this part, (rows, levels). The median is not moved."""
+        """What to add to each forecast to get its quantiles, (rows, levels). Adapting does not move the median.
+
+        The forecasts are those issued at the rows of `part`, taken with a stride of `every`.
+        """
         rows, predictors = (
             record.rows[part][::every],
             record.predictors(part, self.column, self.errors.predictors)[::every],

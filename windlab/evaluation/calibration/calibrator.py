@@ -25,11 +25,13 @@ from windlab.models.common.problem import Problem
 
 #: A period draws on at most this many of the latest forecasts, and lasts at most as many rows.
 _MOST_ERRORS = 20_000
+#: With fewer errors than this a lead has no band, since not one would be expected beyond its 5% quantile.
 _FEWEST_ERRORS = 20
 #: With fewer errors than this, the time of day and the recent errors would only fit their noise.
 _ENOUGH_FOR_ALL_PREDICTORS = 200
 #: A period ends with its calendar month, or sooner once the record has grown by this share.
 _GROWTH = 0.25
+#: In degrees. A direction's quantile stays this near its forecast, so that the band's two ends never cross.
 _HALF_TURN = 179.9
 
 
@@ -62,14 +64,14 @@ class Calibrator:
         cls, problem: Problem, forecasts: Floats, uses_measurements: bool, fallback: Fallback | None = None
     ) -> "Calibrator":
         """From out-of-sample forecasts, (rows, leads), issued at the problem's first rows, and any fallback ones."""
-        data, rows, own = problem.data, len(forecasts), _without(forecasts, fallback).astype(np.float32)
+        data, rows, main_forecasts = problem.data, len(forecasts), _without(forecasts, fallback).astype(np.float32)
         record = ErrorRecord(
             data.start,
             data.step,
             problem.leads,
             np.arange(rows),
             problem.observed[:rows],
-            own,
+            main_forecasts,
             problem.variable == "direction",
         )
         second = None if fallback is None else cls.of(problem, fallback.forecasts, uses_measurements)
@@ -108,29 +110,30 @@ class Calibrator:
 
         They are not yet held below a plant's capacity.
         """
-        found = self._quantiles(rows, _without(forecasts, fallback) if self.fallback else forecasts, levels)
-        if self.fallback and (lacking := np.isnan(found) & ~np.isnan(forecasts[..., None])).any():
-            found[lacking] = self.fallback._quantiles(rows, forecasts, levels)[lacking]
-        return found
+        quantiles = self._quantiles(rows, _without(forecasts, fallback) if self.fallback else forecasts, levels)
+        if self.fallback and (lacking := np.isnan(quantiles) & ~np.isnan(forecasts[..., None])).any():
+            quantiles[lacking] = self.fallback._quantiles(rows, forecasts, levels)[lacking]
+        return quantiles
 
-    def paths(self, rows: range, found: Floats, joint: Sequence["Calibrator"] = ()) -> Floats:
-        """Whole futures, (rows, leads, count), made by putting the quantiles at `path_levels` in order, in place.
+    def paths(self, rows: range, quantiles: Floats, joint: Sequence["Calibrator"] = ()) -> Floats:
+        """Whole futures, (rows, leads, count), made by reordering the `quantiles` at `path_levels`, in place.
 
-        Calibrators that give the same `joint`, and are among it, draw on the same past times.
+        `joint` lists the calibrators whose paths are drawn together, this one included. They draw on the same past
+        times.
         """
-        if np.isnan(found).any(axis=(1, 2)).all():
+        if np.isnan(quantiles).any(axis=(1, 2)).all():
             raise InputError(
                 "There are too few past errors to draw paths from. Train on a longer record, or fewer folds."
             )
-        count = found.shape[2]
+        count = quantiles.shape[2]
         joint = joint or [self]
         records, first = [calibrator.every_forecast for calibrator in joint], joint[0]
         shift = first.row_at(self.record.origin)
         for within, start, _ in first._spans(range(rows.start + shift, rows.stop + shift, rows.step)):
             ranks = error_ranks(records, first.record.origin + start * first.record.step, count)[joint.index(self)]
             places = _places(range(within.start - shift, within.stop - shift, within.step), rows)
-            found[places] = np.take_along_axis(found[places], ranks.T[None], axis=2)
-        return found
+            quantiles[places] = np.take_along_axis(quantiles[places], ranks.T[None], axis=2)
+        return quantiles
 
     @property
     def every_forecast(self) -> ErrorRecord:
@@ -138,21 +141,21 @@ class Calibrator:
         if self.fallback is None:
             return self.record
         record = self.fallback.record
-        own = self.record.at(record.rows)[0]
-        return replace(record, forecasts=np.where(np.isnan(own), record.forecasts, own))
+        main_forecasts = self.record.at(record.rows)[0]
+        return replace(record, forecasts=np.where(np.isnan(main_forecasts), record.forecasts, main_forecasts))
 
     def _quantiles(self, rows: range, forecasts: Floats, levels: Sequence[float]) -> Floats:
-        found = np.full((*forecasts.shape, len(levels)), np.nan)
+        quantiles = np.full((*forecasts.shape, len(levels)), np.nan)
         for within, period in self._periods(rows):
             part, places = self.record.between(within.start, within[-1] + 1), _places(within, rows)
             for band in filter(None, period.bands):
-                own = forecasts[places, band.column]
-                offsets = band.offsets(self.record, part, own, levels, rows.step)
+                at_lead = forecasts[places, band.column]
+                offsets = band.offsets(self.record, part, at_lead, levels, rows.step)
                 if self.record.circular:
-                    found[places, band.column] = own[:, None] + np.clip(offsets, -_HALF_TURN, _HALF_TURN)
+                    quantiles[places, band.column] = at_lead[:, None] + np.clip(offsets, -_HALF_TURN, _HALF_TURN)
                 else:
-                    found[places, band.column] = np.maximum(own[:, None] + offsets, period.floor)
-        return found
+                    quantiles[places, band.column] = np.maximum(at_lead[:, None] + offsets, period.floor)
+        return quantiles
 
     def _spans(self, rows: range) -> Iterator[tuple[range, int, int]]:
         """The rows that each period holds, with its start and stop. The first also serves the last training row."""

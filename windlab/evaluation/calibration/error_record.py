@@ -11,11 +11,17 @@ from windlab.arrays import Floats, Ints, running_mean
 from windlab.data.variables import turn
 
 _DAY = pd.Timedelta("1D")
-#: The series' recent change is averaged over about this many rows, and is forgotten entirely after the second.
-_CHANGE_MEMORY, _CHANGE_ROWS = 12, 300
-#: The recent errors' size is averaged over each of these spans: over at least so many leads, and at most so many rows.
+#: In rows. The series' recent change is a running mean with about this memory.
+_CHANGE_MEMORY = 12
+#: That mean starts this many rows back. Earlier rows would have next to no weight in it.
+_CHANGE_ROWS = 300
+#: The recent errors' size is averaged over each of these spans.
 _ERROR_SPANS = {"errors of two days": 2 * _DAY, "errors of four weeks": 28 * _DAY}
-_FEWEST_LEADS, _LONGEST_SPAN = 8, 8000
+#: A span is at least this many times the lead, since errors that lie within one lead of each other are much alike.
+_FEWEST_LEADS = 8
+#: In rows. No span is longer, which bounds what a saved model must keep.
+_LONGEST_SPAN = 8000
+#: With fewer errors than this in a span, their mean counts as not known.
 _FEWEST_RECENT_ERRORS = 6
 #: No predictor looks back over more rows than this, plus the lead.
 ROWS_BACK = _LONGEST_SPAN
@@ -103,16 +109,16 @@ class ErrorRecord:
         """
         angle = 2 * np.pi * self.hours(self.rows[part]) / 24
         bumps = np.maximum([np.sin(angle), -np.sin(angle), np.cos(angle), -np.cos(angle)], 0) ** 2
-        found = {CONSTANT: np.ones(len(angle)), **dict(zip(HOURS, bumps, strict=True))}
+        by_name = {CONSTANT: np.ones(len(angle)), **dict(zip(HOURS, bumps, strict=True))}
         if CHANGE in names:
             first = max(part.start - _CHANGE_ROWS, 0)
             readings = self.observed[first : part.stop]
             changes = np.abs(self._less(readings, np.r_[np.nan, readings[:-1]]))
             changes[1:][np.diff(self.rows[first : part.stop]) > 1] = np.nan
-            found[CHANGE] = running_mean(changes, _CHANGE_MEMORY)[part.start - first :]
+            by_name[CHANGE] = running_mean(changes, _CHANGE_MEMORY)[part.start - first :]
         if RECENT_ERRORS[0] in names:
-            found |= self._recent_errors(part, column)
-        return np.column_stack([found[name] for name in names])
+            by_name |= self._recent_errors(part, column)
+        return np.column_stack([by_name[name] for name in names])
 
     def _recent_errors(self, part: slice, column: int) -> dict[str, Floats]:
         """The mean size of the errors that have come in over each span."""
@@ -132,16 +138,16 @@ class ErrorRecord:
 
     def scores(self) -> list[list[float]]:
         """For each lead, its RMSE and persistence's. Empty if some lead has no errors."""
-        whole, found = slice(0, len(self.rows)), []
+        whole, scores = slice(0, len(self.rows)), []
         for column in range(len(self.leads)):
             errors = self.errors(whole, column)
             if not (known := ~np.isnan(errors)).any():
                 return []
             changes = self._less(self.outcomes(whole, column), self.observed)
-            found.append([float(np.sqrt(np.mean(misses[known] ** 2))) for misses in (errors, changes)])
-        return found
+            scores.append([float(np.sqrt(np.mean(misses[known] ** 2))) for misses in (errors, changes)])
+        return scores
 
     def skill(self) -> float | None:
         """The gain over persistence in RMSE, averaged over the leads. None if some lead has no errors."""
-        gains = [1 - ours / theirs if theirs else 0 for ours, theirs in self.scores()]
+        gains = [1 - rmse / persistence_rmse if persistence_rmse else 0 for rmse, persistence_rmse in self.scores()]
         return float(np.mean(gains)) if gains else None

@@ -123,16 +123,16 @@ def extremes(baseline: Result, kind: str) -> Extremes:
     return Extremes(rows, np.concatenate(parts)[rows - problem.training_rows], outcomes, rounding)
 
 
-def event_scores(baseline: Result, event: Event, found: Extremes | None = None) -> EventScores:
-    """Pass `found` to avoid working out the `extremes` again."""
+def event_scores(baseline: Result, event: Event, known_extremes: Extremes | None = None) -> EventScores:
+    """Score the baseline's chances of an event. Pass `known_extremes` to avoid working out the `extremes` again."""
     problem, lead = baseline.problem, baseline.problem.leads[-1]
-    found, size = found or extremes(baseline, event.kind), event.size * (1 - 1e-6)
+    known_extremes, size = known_extremes or extremes(baseline, event.kind), event.size * (1 - 1e-6)
     chances = {
-        "issue_time": problem.data.times[found.rows],
-        "valid_time": problem.data.times[found.rows + lead],
-        "chance": (found.paths >= size).mean(axis=1),
-        "happened": found.outcomes >= size,
-        "persistence": (problem.observed[found.rows] >= size) & (event.kind == "limit"),
-        "observed": found.outcomes,
+        "issue_time": problem.data.times[known_extremes.rows],
+        "valid_time": problem.data.times[known_extremes.rows + lead],
+        "chance": (known_extremes.paths >= size).mean(axis=1),
+        "happened": known_extremes.outcomes >= size,
+        "persistence": (problem.observed[known_extremes.rows] >= size) & (event.kind == "limit"),
+        "observed": known_extremes.outcomes,
     }
-    return EventScores(baseline, event, pd.DataFrame(chances), rounding_note(found.rounding, baseline.unit))
+    return EventScores(baseline, event, pd.DataFrame(chances), rounding_note(known_extremes.rounding, baseline.unit))

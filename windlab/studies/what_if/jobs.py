@@ -29,14 +29,14 @@ class ScenarioForecasts:
         experiment = self.recipe.resolve(data)
         baseline = _baselines.get(experiment, lambda: backtest(experiment))
         try:
-            found = outcome(baseline, self.scenario)
+            answer = outcome(baseline, self.scenario)
         except InputError as error:
             return {"failure": as_codes(str(error))}
         return {
-            "values": found.result.prediction.values,
-            "latest": found.persistence.prediction.values[:, 0],
-            "fewer_weights": np.array([found.fewer_weights], float),
-            "warnings": as_codes("\n".join(found.result.prediction.warnings)),
+            "values": answer.result.prediction.values,
+            "latest": answer.persistence.prediction.values[:, 0],
+            "fewer_weights": np.array([answer.fewer_weights], float),
+            "warnings": as_codes("\n".join(answer.result.prediction.warnings)),
         }
 
 
@@ -48,8 +48,8 @@ class OnWorkers:
         self._results = workers.run(jobs)
 
     def __call__(self, baseline: Result, scenario: Scenario) -> Outcome:
-        found = next(self._results)
-        if "failure" in found:
-            raise InputError(as_text(found["failure"]))
-        prediction = Prediction(found["values"], warnings=tuple(as_text(found["warnings"]).splitlines()))
-        return outcome_of(baseline, scenario, prediction, found["latest"], int(found["fewer_weights"][0]))
+        arrays = next(self._results)
+        if "failure" in arrays:
+            raise InputError(as_text(arrays["failure"]))
+        prediction = Prediction(arrays["values"], warnings=tuple(as_text(arrays["warnings"]).splitlines()))
+        return outcome_of(baseline, scenario, prediction, arrays["latest"], int(arrays["fewer_weights"][0]))

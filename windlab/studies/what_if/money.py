@@ -43,7 +43,7 @@ class Costs(Answer):
 
     @property
     def currency(self) -> str:
-        """Empty if nothing says."""
+        """The currency of the costs. Empty if neither the prices nor the market state one."""
         return self.bidders.prices.currency if self.bidders.prices else (self.bidders.market.currency or "").upper()
 
     @property
@@ -56,7 +56,7 @@ class Costs(Answer):
 
     @property
     def cheapest_quantile(self) -> float:
-        """With a series of prices, its mean over the bids."""
+        """The quantile level that was cheapest to bid. With a series of prices, it is the mean over the bids."""
         return round(float(self.levels.mean()), 12)
 
     @property
@@ -123,9 +123,11 @@ class Costs(Answer):
         rows = []
         for column, lead in enumerate(problem.leads):
             issued = np.flatnonzero(problem.counted[:, column])
-            own = Ledger(self.bidders, issued, np.full(len(issued), column))
-            if own.hours:
-                costs = {name: own.costs(bid).sum() * HOURS_A_YEAR / own.hours for name, bid in own.bids.items()}
+            at_lead = Ledger(self.bidders, issued, np.full(len(issued), column))
+            if at_lead.hours:
+                costs = {
+                    name: at_lead.costs(bid).sum() * HOURS_A_YEAR / at_lead.hours for name, bid in at_lead.bids.items()
+                }
                 rows.append({"hours": lead * problem.data.step.total_seconds() / HOUR, **costs})
         return pd.DataFrame(rows)
 
@@ -231,7 +233,7 @@ def imbalance_costs(
     prices: Prices | None = None,
     rivals: Sequence[Matches] = (),
 ) -> Costs:
-    """All are costed on the same intervals: those that have a price, and a forecast from each."""
+    """Cost every bidder on the same intervals: those that have a price, and a forecast from each of them."""
     given = [*(name for name, _ in scenarios), *(rival.file.name for rival in rivals)]
     names = distinct([PERSISTENCE, BASELINE, "hours", *given])[3:]
     results = {name: result for name, (_, result) in zip(names, scenarios, strict=False)}

@@ -133,20 +133,20 @@ def outcome(baseline: Result, scenario: Scenario) -> Outcome:
 
     def fill(split: Split) -> Prediction:
         first, rows = max(0, split.start - history), split.rows
-        own = (
+        of_split = (
             shared
             if shared and not first
             else _on_window(model, problem, first, split, scenario.neighbours_keep_theirs)
         )
-        values[rows] = own.values[split.start - first : split.stop - first]
+        values[rows] = of_split.values[split.start - first : split.stop - first]
         if faulty:
-            fitted = wrapped_fits(own)[0 if first else whole.index(split)]
+            fitted = wrapped_fits(of_split)[0 if first else whole.index(split)]
             values[rows], latest[rows] = _faulty(fitted, problem, split, scenario, total)
-        return own
+        return of_split
 
-    found = thread_map(fill, problem.splits)
-    warnings = dict.fromkeys(warning for prediction in found for warning in prediction.warnings)
-    dropped = max(0, len(baseline.prediction.inputs) - len(found[-1].inputs)) if scenario.lose else 0
+    by_split = thread_map(fill, problem.splits)
+    warnings = dict.fromkeys(warning for prediction in by_split for warning in prediction.warnings)
+    dropped = max(0, len(baseline.prediction.inputs) - len(by_split[-1].inputs)) if scenario.lose else 0
     prediction = Prediction(np.where(np.isnan(values), latest[:, None], values), warnings=tuple(warnings))
     return outcome_of(baseline, scenario, prediction, latest, dropped * model.weights_per_input)
 
@@ -185,8 +185,12 @@ def _on_window(model: Model, problem: Problem, first: int, split: Split, only_th
             raise InputError(f"It holds {readings} readings, and {FEWEST_EXAMPLES + problem.leads[-1]} are needed.")
         earlier = problem.data.rows(0, first) if only_the_target else None
         if earlier:
-            own = (key for key in earlier.readings if key[0] == problem.target and not data.is_known_ahead(key[1]))
-            earlier = replace(earlier, readings={**earlier.readings, **{key: np.full(first, np.nan) for key in own}})
+            at_target = (
+                key for key in earlier.readings if key[0] == problem.target and not data.is_known_ahead(key[1])
+            )
+            earlier = replace(
+                earlier, readings={**earlier.readings, **{key: np.full(first, np.nan) for key in at_target}}
+            )
         return run_model(model, replace(problem, data=data, splits=(Split(history, len(data)),), earlier=earlier))
     except InputError as error:
         span = f"{duration(history * data.step) or 'no time'} before {problem.data.times[split.start]:%Y-%m-%d}"

@@ -22,8 +22,8 @@ def _period(value: Any) -> str | None:
         return None
     span: Any = pd.NaT
     with suppress(ValueError, OverflowError, TypeError):
-        found = re.fullmatch(r"\s*([\d.]+)\s*(d|w|mo|y)[a-z]*\s*", str(value).lower())
-        span = pd.Timedelta(days=float(found[1]) * _DAYS[found[2]]) if found else pd.Timedelta(value)
+        match = re.fullmatch(r"\s*([\d.]+)\s*(d|w|mo|y)[a-z]*\s*", str(value).lower())
+        span = pd.Timedelta(days=float(match[1]) * _DAYS[match[2]]) if match else pd.Timedelta(value)
     if not isinstance(span, pd.Timedelta) or not pd.Timedelta("1h") <= span <= pd.Timedelta(days=290 * 365):
         raise ValueError(f"must be a length of time like 90d, 6mo or 1y, from an hour to 290 years; got {value!r}")
     return f"{span // pd.Timedelta('1h')}h"
@@ -40,7 +40,7 @@ class Scenario(Settings):
     fail: Names = setting((), "Fails after training", f"It falls silent, and the model is not told. {_SENSORS}")
     stuck: Names = setting((), "Sticks after training", f"It goes on repeating its last reading. {_SENSORS}")
     delay: Annotated[tuple[tuple[str, int], ...], BeforeValidator(pairs)] = setting(
-        (), "Arrives late", "By so many time steps, in training too.", low=0, high=10**9
+        (), "Arrives late", "By this many time steps, in training too.", low=0, high=10**9
     )
     noise: Factors = setting(
         (),

@@ -20,7 +20,11 @@ from windlab.text import counted
 
 
 def series_named(data: Dataset, sensor: str, only: str | None = None) -> list[Key]:
-    """A site's measurements, or `only` one of them; a variable at every site; or one series."""
+    """The series that a sensor's name stands for.
+
+    A site means all that it measures, or `only` that variable. A variable means that one at every site. "SITE VARIABLE"
+    means one series.
+    """
     variables = list(dict.fromkeys(variable for _, variable in data.readings))
     variable = max((name for name in variables if sensor.endswith(f" {name}")), key=len, default="")
     site = sensor.removesuffix(f" {variable}")
@@ -137,25 +141,25 @@ def _with_worse_runs(problem: Problem, scenario: Scenario) -> Problem:
         return problem
     if not (data.runs and problem.inputs.uses_weather):
         raise InputError("The model uses no weather runs with issue times, so none can be late or missing.")
-    starts = np.unique(np.concatenate([own.starts for own in data.runs.values()]))
+    starts = np.unique(np.concatenate([site_runs.starts for site_runs in data.runs.values()]))
     gone = starts[np.random.default_rng(0).random(len(starts)) < scenario.missing_runs]
-    runs = {key: own.only(~np.isin(own.issued, gone)) for key, own in data.runs.items()}
+    runs = {key: site_runs.only(~np.isin(site_runs.issued, gone)) for key, site_runs in data.runs.items()}
     return replace(
         problem, data=replace(data, runs=runs, run_delay=data.run_delay + pd.Timedelta(scenario.late_runs or 0))
     )
 
 
 def _lost(problem: Problem, sensors: Iterable[str]) -> set[Key]:
-    data, own, lost = problem.data, (problem.target, problem.variable), set[Key]()
+    data, target, lost = problem.data, (problem.target, problem.variable), set[Key]()
     for sensor in sensors:
         keys = series_named(data, sensor)
-        if own in keys and sensor != problem.variable:
+        if target in keys and sensor != problem.variable:
             raise InputError(
                 f"Without the {problem.variable} at '{problem.target}', the target, there is nothing to train on. Let "
                 "it fail after training, or arrive late, instead."
             )
         lost |= {*keys, *(key for key in data.readings if key[0] == data.aliases.get(sensor, sensor))}
-    return lost - {own}
+    return lost - {target}
 
 
 def faulty_series(data: Dataset, scenario: Scenario, total: Total | None) -> set[Key]:
@@ -199,4 +203,5 @@ def _with(data: Dataset, changed: Mapping[Key, Floats]) -> Dataset:
 
 
 def _possible(values: Floats, key: Key) -> Floats:
+    """The values kept physical: a direction within a turn, and anything else at or above its lowest possible value."""
     return values % 360 if is_direction(key[1]) else np.maximum(values, describe(key[1]).low)

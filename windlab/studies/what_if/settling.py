@@ -47,7 +47,9 @@ class Ledger:
         step, step_ends, self._issued = data.step.total_seconds(), data.seconds(valid) * 1.0, data.seconds(rows) * 1.0
         starts, ends = past_intervals(bidders.market, bidders.prices, step_ends, step)
         results = {PERSISTENCE: baseline.persistence, BASELINE: baseline, **bidders.scenarios}
-        by_step = {name: megawatts(own.prediction.values[rows, columns].astype(float)) for name, own in results.items()}
+        by_step = {
+            name: megawatts(result.prediction.values[rows, columns].astype(float)) for name, result in results.items()
+        }
         for name, rival in bidders.rivals.items():
             by_step[name] = megawatts(_latest_by(rival, data.times[rows], data.times[valid]))
 
@@ -58,7 +60,7 @@ class Ledger:
         self.issued = self.settlement.latest(self._issued)
         self.over, self.under = self._prices(self.settlement)
         self.delivered = self.settlement.delivered(megawatts(baseline.problem.observed[valid]))
-        self.bids = {name: self.settlement.bid(own) for name, own in by_step.items()}
+        self.bids = {name: self.settlement.bid(forecasts) for name, forecasts in by_step.items()}
         #: The hours that are settled, and those that were forecast.
         self.hours, self.forecast_hours = float(self.settlement.hours.sum()), len(rows) * step / HOUR
 
@@ -76,7 +78,7 @@ class Ledger:
         return {name: prices.mean(name, settlement.starts, settlement.ends) for name in MARKET_PRICES}
 
     def costs(self, bid: Floats) -> Floats:
-        """Each interval's: the MWh above the bid times the one price, or those short of it times the other."""
+        """Each interval's cost: the MWh above the bid times the price `over`, or those short of it times `under`."""
         surplus = (self.delivered - bid) * self.settlement.hours
         return np.asarray(np.where(surplus >= 0, self.over * surplus, -self.under * surplus))
 
@@ -103,5 +105,5 @@ def _latest_by(rival: Matches, issued: pd.DatetimeIndex, valid: pd.DatetimeIndex
         .dropna()
         .astype(dict.fromkeys(("issue_time", "valid_time"), "datetime64[us]"))
     )
-    found = pd.merge_asof(bids.sort_values("issue_time"), given, on="issue_time", by="valid_time")
-    return np.asarray(found.sort_values("index")["forecast"])
+    matched = pd.merge_asof(bids.sort_values("issue_time"), given, on="issue_time", by="valid_time")
+    return np.asarray(matched.sort_values("index")["forecast"])

@@ -30,6 +30,10 @@ from windlab.text import duration
 _DAYS = (2, 4, 7, 14, 30, 60, 90, 180, 365, 730, 1460)
 #: History is enough once the error is within this share of the baseline's.
 _NEAR_ENOUGH = 0.01
+#: In rows. A length of history is tried only if it has this many to train on, and four times the longest lead on top.
+_FEWEST_ROWS = 100
+#: Filling in the past is tried only if the whole record is this many times the history, so that it has much to add.
+_TIMES_LONGER = 3
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -67,13 +71,15 @@ class WhatIf(Answer):
         )
 
     def sentence(self) -> str:
-        return " ".join(found.sentence() for found in self.outcomes) or self.baseline.sentence()
+        return " ".join(outcome.sentence() for outcome in self.outcomes) or self.baseline.sentence()
 
     @property
     def warnings(self) -> list[str]:
-        found = dict.fromkeys(warning for outcome in self.outcomes for warning in outcome.result.prediction.warnings)
+        in_scenarios = dict.fromkeys(
+            warning for outcome in self.outcomes for warning in outcome.result.prediction.warnings
+        )
         usual = self.baseline.warnings
-        return [*usual, *(f"In a scenario: {warning}" for warning in found if warning not in usual)]
+        return [*usual, *(f"In a scenario: {warning}" for warning in in_scenarios if warning not in usual)]
 
     def ranking(self, *, after_training: bool = False, scheduler: str | None = None) -> "WhatIf":
         """Every single loss of a site or a variable, worst first: never had, or else failing after training.
@@ -168,22 +174,28 @@ def _losses(baseline: Result, after_training: bool) -> list[Scenario]:
 
 
 def ranking(baseline: Result, after_training: bool, run: Runner = outcome, tell: Tell = silent) -> WhatIf:
-    found = what_if(baseline, _losses(baseline, after_training), run, tell, skip=True)
-    return WhatIf(baseline, tuple(sorted(found.outcomes, key=lambda outcome: -outcome.change)), found.notes)
+    losses = what_if(baseline, _losses(baseline, after_training), run, tell, skip=True)
+    return WhatIf(baseline, tuple(sorted(losses.outcomes, key=lambda outcome: -outcome.change)), losses.notes)
 
 
 def learning_curve(baseline: Result, run: Runner = outcome, tell: Tell = silent) -> WhatIf:
     problem = baseline.problem
     spans = (pd.Timedelta(days=days) for days in _DAYS)
-    usable = [span for span in spans if 100 + 4 * problem.leads[-1] <= span // problem.data.step < problem.starts[-1]]
+    usable = [
+        span for span in spans if _FEWEST_ROWS + 4 * problem.leads[-1] <= span // problem.data.step < problem.starts[-1]
+    ]
     scenarios = [Scenario(name=duration(span), history=span) for span in usable]
     curve = what_if(baseline, scenarios, run, tell, skip=True)
     if not (problem.inputs.fill_history and baseline.model.uses_inputs and set(problem.sites) - {problem.target}):
         return curve
     short = [
-        own for own, span in zip(scenarios, usable, strict=True) if 3 * span <= problem.starts[-1] * problem.data.step
+        scenario
+        for scenario, span in zip(scenarios, usable, strict=True)
+        if _TIMES_LONGER * span <= problem.starts[-1] * problem.data.step
     ]
-    filled = what_if(baseline, [own.replace(neighbours_keep_theirs=True) for own in short], run, tell, skip=True)
+    filled = what_if(
+        baseline, [scenario.replace(neighbours_keep_theirs=True) for scenario in short], run, tell, skip=True
+    )
     return replace(curve, with_neighbours=filled.outcomes)
 
 
@@ -193,10 +205,10 @@ def history_needed(curve: WhatIf) -> str:
     pairs = [(alone[outcome.label], outcome) for outcome in curve.with_neighbours if outcome.label in alone]
     if not pairs:
         return _history_needed(curve)
-    own, filled = pairs[len(pairs) // 2]
+    unfilled, filled = pairs[len(pairs) // 2]
     return (
-        f"{_history_needed(curve)} With {own.label}, the error is {own.shares[0]:+.0%}; with the past filled in from "
-        f"the neighbours, {filled.shares[0]:+.0%}."
+        f"{_history_needed(curve)} With {unfilled.label}, the error is {unfilled.shares[0]:+.0%}; with the past "
+        f"filled in from the neighbours, {filled.shares[0]:+.0%}."
     )
 
 

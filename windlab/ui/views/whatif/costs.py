@@ -19,21 +19,21 @@ _RIVAL, _READ_RIVAL = visitor.VENDOR + "rival", visitor.VENDOR + "read"
 _VIEWS = {"bid": "By way of bidding", "lead": "By lead"}
 
 
-def costs_view(found: WhatIf) -> Costs | None:
+def costs_view(comparison: WhatIf) -> Costs | None:
     """None while a link waits for its prices."""
     if missing := market.missing_prices():
         market.ask_for_prices(missing)
         return None
     chart, side = st.columns([5, 2], gap="medium")
     with side, st.container(gap="xsmall"):
-        market.market_controls(found.baseline.problem)
+        market.market_controls(comparison.baseline.problem)
         with st.popover("A rival's forecasts", width="stretch"):
             rival = _rival_file()
-    terms = market.terms(found.baseline.problem.data)
-    costs = found.costs(terms.market, against=rival, read=visitor.choices().get(_READ_RIVAL), **terms.options)
+    terms = market.terms(comparison.baseline.problem.data)
+    costs = comparison.costs(terms.market, against=rival, read=visitor.choices().get(_READ_RIVAL), **terms.options)
     with chart:
         st.markdown(f"**{escaped(costs.sentence())}**")
-        has_leads = len(found.baseline.problem.leads) > 1
+        has_leads = len(comparison.baseline.problem.leads) > 1
         about = "The yearly cost of each way to bid, or its parts by how far ahead they were bid."
         if has_leads and controls.switch("costs_by", "Show", _VIEWS, about, label_visibility="collapsed") == "lead":
             charts.show(figures.costs_by_lead_chart(costs, _HEIGHT), "costs_by_lead", costs.lead_meaning)
@@ -42,7 +42,7 @@ def costs_view(found: WhatIf) -> Costs | None:
     scoreboard.warnings(costs.rival_warnings)
     st.markdown(escaped(costs.worked_row()))
     st.caption(escaped(without_hints(costs.assumptions)))
-    name = f"bids{when(found.baseline.simulated, '-simulated')}.csv"
+    name = f"bids{when(comparison.baseline.simulated, '-simulated')}.csv"
     st.download_button(
         "Every interval's bids and costs (CSV)", lambda: csv_text(costs.bids), name, "text/csv", on_click="ignore"
     )

@@ -34,7 +34,7 @@ def _progress() -> Iterator[Tell]:
     bar.empty()
 
 
-def ranking_view(found: WhatIf) -> None:
+def ranking_view(comparison: WhatIf) -> None:
     chart, side = st.columns([3, 1], gap="medium")
     with side:
         ways = {"lose": "Never had", "fail": "Fails later"}
@@ -46,7 +46,7 @@ def ranking_view(found: WhatIf) -> None:
         )
     with chart:
         with _progress() as tell:
-            ranked = ranking(found.baseline, fails, remembered, tell)
+            ranked = ranking(comparison.baseline, fails, remembered, tell)
         if not ranked.outcomes:
             raise InputError(
                 "The model hears only the target, so there is nothing to rank. Add input sites or variables."
@@ -64,9 +64,9 @@ def ranking_view(found: WhatIf) -> None:
         st.caption(escaped(without_hints(note)))
 
 
-def history_view(found: WhatIf) -> None:
+def history_view(comparison: WhatIf) -> None:
     with _progress() as tell:
-        curve = learning_curve(found.baseline, remembered, tell)
+        curve = learning_curve(comparison.baseline, remembered, tell)
     chart, side = st.columns([3, 1], gap="medium")
     side.markdown(f"**{history_needed(curve)}**")
     side.caption("Each fold trains on at most so much of what came before it. Early folds have less in any case.")
@@ -75,8 +75,8 @@ def history_view(found: WhatIf) -> None:
             charts.show(figures.learning_chart(curve, _HEIGHT), "learning", "The error against the history")
 
 
-def events_view(found: WhatIf) -> None:
-    baseline, (chart, side) = found.baseline, st.columns([5, 2], gap="medium")
+def events_view(comparison: WhatIf) -> None:
+    baseline, (chart, side) = comparison.baseline, st.columns([5, 2], gap="medium")
     problem = baseline.problem
     with side, st.container(gap="xsmall"):
         kind = controls.switch(

@@ -44,8 +44,14 @@ _WHAT = Spec(
     "'Never had' trains the model without it. A sensor that fails, turns or sticks does so after each training.",
 )
 _SENSOR = Spec("Sensor", "A whole site, one variable everywhere, or one series.")
+#: The stops of the sliders: days of history or between trainings, hours that runs are late, and shares that go missing.
 _DAYS = (2.0, 7.0, 14.0, 30.0, 60.0, 90.0, 180.0, 365.0, 730.0)
-_HOURS, _SHARES = (1.0, 3.0, 6.0, 12.0, 24.0), (0.05, 0.1, 0.25, 0.5, 0.75)
+_HOURS = (1.0, 3.0, 6.0, 12.0, 24.0)
+_SHARES = (0.05, 0.1, 0.25, 0.5, 0.75)
+#: In days. The slider of retraining holds numbers, so this one stands for "never".
+_NEVER_DAYS = 9999.0
+#: A length of history is offered only if it has this many rows, so that there is something to train on.
+_FEWEST_ROWS = 60
 _outcomes: SharedCache[Outcome] = SharedCache(150 * 10**6, lambda cached: 2 * cache.result_bytes(cached.result))
 
 
@@ -53,8 +59,8 @@ def remembered(baseline: Result, scenario: Scenario, headline: bool = False) -> 
     """A scenario's `outcome`, cached for all visitors. The scenario's name is not part of the key."""
     unnamed = scenario.replace(name="")
     key = (baseline.experiment, unnamed)
-    found = (cache.in_turn if headline else cache.afterwards)(_outcomes, key, lambda: outcome(baseline, unnamed))
-    return replace(found, scenario=scenario) if scenario.name else found
+    cached = (cache.in_turn if headline else cache.afterwards)(_outcomes, key, lambda: outcome(baseline, unnamed))
+    return replace(cached, scenario=scenario) if scenario.name else cached
 
 
 def builder(baseline: Result) -> Scenario:
@@ -168,12 +174,14 @@ def _change(baseline: Result, kind: str, sensor: str) -> Scenario:
         days = {
             length: f"{length:g} days"
             for length in _DAYS
-            if length * pd.Timedelta("1D") >= 60 * step or length == _DAYS[-1]
+            if length * pd.Timedelta("1D") >= _FEWEST_ROWS * step or length == _DAYS[-1]
         }
         return Scenario(history=f"{amount('At most', max(30.0, min(days)), days)}d")
     if kind == "retrain":
-        every = amount("Every", 9999.0, {length: f"{length:g} days" for length in _DAYS[3:]} | {9999.0: "Never"})
-        return Scenario(retrain=NEVER if every == 9999 else f"{every}d")
+        every = amount(
+            "Every", _NEVER_DAYS, {length: f"{length:g} days" for length in _DAYS[3:]} | {_NEVER_DAYS: "Never"}
+        )
+        return Scenario(retrain=NEVER if every == _NEVER_DAYS else f"{every}d")
     return Scenario() if kind == "nothing" else Scenario(**{kind: [sensor]})
 
 
@@ -254,12 +262,15 @@ def _cross(key: str, about: str, remove: Callable[[], None]) -> None:
 def answer(baseline: Result, scenario: Scenario) -> WhatIf:
     """Run the current scenario and the kept ones. One that cannot be run shows why, and stays in the list."""
     wanted = _in_order(scenario)
-    found = what_if(baseline, wanted, partial(remembered, headline=True), skip=True)
+    comparison = what_if(baseline, wanted, partial(remembered, headline=True), skip=True)
     with st.container(gap="xsmall"):
-        for note in found.notes:
+        for note in comparison.notes:
             st.error(escaped(without_hints(note)), icon=":material/error:")
-        if found.outcomes:
-            first, badges = found.outcomes[0], marks(looks_ahead=baseline.looks_ahead, simulated=baseline.simulated)
+        if comparison.outcomes:
+            first, badges = (
+                comparison.outcomes[0],
+                marks(looks_ahead=baseline.looks_ahead, simulated=baseline.simulated),
+            )
             layout.answer(f"**{escaped(first.sentence())}**{badges}")
             entry = scoreboard.nrmse_entry
             scoreboard.numbers(
@@ -270,20 +281,20 @@ def answer(baseline: Result, scenario: Scenario) -> WhatIf:
                     "late", "Persistence in the scenario", first.persistence, "It suffers if the target's sensor does."
                 ),
             )
-        scoreboard.warnings(found.warnings)
+        scoreboard.warnings(comparison.warnings)
         _scenario_buttons(scenario, wanted[0], baseline.problem.data.step)
-    return found
+    return comparison
 
 
-def scenarios_view(found: WhatIf) -> None:
-    if not found.outcomes:
+def scenarios_view(comparison: WhatIf) -> None:
+    if not comparison.outcomes:
         return
     left, right = st.columns(2, gap="medium")
     with left:
         charts.show(
-            difference_chart(found.outcomes[0], 270), "difference", "The scenario's forecast and the baseline's"
+            difference_chart(comparison.outcomes[0], 270), "difference", "The scenario's forecast and the baseline's"
         )
         st.caption("The stretch in which the two forecasts differ most.")
     with right:
-        charts.show(changes_chart(found, 270), "scenarios", "Each scenario's change in error")
+        charts.show(changes_chart(comparison, 270), "scenarios", "Each scenario's change in error")
         st.caption("A grey bar means no clear difference. **Keep** a scenario to compare it with the next.")
