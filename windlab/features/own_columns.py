@@ -68,10 +68,11 @@ def _rank_correlation(first: "pd.Series[float]", second: "pd.Series[float]") -> 
 def _check_limit(data: Dataset, target: str) -> None:
     limit, power = site_limit(data, target), data.series(target, "power")
     both = (limit > 0) & (power > 0)
-    if both.sum() > _FEWEST_ROWS and (
-        np.mean(power[both] > _POWER_OVER_LIMIT * limit[both]) > 0.5
-        or limit[both].min() > _LIMIT_OVER_POWER * np.nanmax(power)
-    ):
+    if both.sum() <= _FEWEST_ROWS:
+        return
+    is_too_small = np.mean(power[both] > _POWER_OVER_LIMIT * limit[both]) > 0.5
+    is_too_large = limit[both].min() > _LIMIT_OVER_POWER * np.nanmax(power)
+    if is_too_small or is_too_large:
         raise InputError(
             f"The limit '{listing(data.columns_of('limit'))}' seems to be in another unit: it is typically "
             f"{np.median(limit[both]):.4g}, and the power reaches "

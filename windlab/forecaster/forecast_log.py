@@ -54,9 +54,8 @@ _FIRST_COLUMNS = [
 def log_rows(issued: Issue, levels: Sequence[float] | None = None) -> pd.DataFrame:
     """Each forecast with its quantiles, its model, and what that model's validation promised at its lead."""
     trained, table = issued.trained, issued.table(levels)
-    model_rmse, persistence_rmse = np.reshape(
-        trained.about.get("validation") or [np.nan] * 2 * len(trained.leads), (-1, 2)
-    )[issued.wanted].T
+    validation = trained.about.get("validation") or [np.nan] * 2 * len(trained.leads)
+    model_rmse, persistence_rmse = np.reshape(validation, (-1, 2))[issued.wanted].T
     table = table.assign(
         site=trained.target[0],
         variable=trained.target[1],

@@ -116,9 +116,8 @@ def overlaid(data: Dataset, newer: Dataset) -> Dataset:
     whole = padded(data, max(len(data), offset + len(newer) - before), before)
     readings = {key: values.copy() for key, values in whole.readings.items()}
     for key, values in readings.items():
-        np.copyto(
-            values[offset : offset + len(newer)], newer_values := newer.series(*key), where=~np.isnan(newer_values)
-        )
+        newer_values = newer.series(*key)
+        np.copyto(values[offset : offset + len(newer)], newer_values, where=~np.isnan(newer_values))
     return replace(whole, readings=readings, runs=joined([data.runs, newer.runs]), zone=newer.zone)
 
 

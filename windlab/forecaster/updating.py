@@ -169,10 +169,8 @@ def _not_learnt(trained: Trained, newer: Dataset) -> list[str]:
     new = new.iloc[int(trained.own_step != known.step) :].loc[: known.end].dropna()
     skipped = [new[first:last] for first, last in trained.about.get("skipped", ())]
     late = new.index.intersection(old.index[old.isna()]).union(pd.concat([new[:0], *skipped]).index)
-    if (
-        trained.target[0],
-        HELD_BACK,
-    ) in known.readings:  # these gaps may be rows marked as standstill, not late readings
+    # With marks of standstill, the model's gaps may be marked rows, and not readings that came late.
+    if (trained.target[0], HELD_BACK) in known.readings:
         late = late[:0]
     corrected = new.index[(new - old.reindex(new.index)).abs() > _LEAST_CORRECTION * (1 + new.abs())]
     return [
@@ -256,10 +254,8 @@ def _how_much_worse(trained: Trained, challenger: Trained, whole: Dataset, stop:
             )
             # The present model may fit its own training rows too well, so there the bar is never under persistence's.
             persistence = np.sqrt(np.nanmean(problem.difference(problem.observed[rows, None], outcomes) ** 2))
-            if (
-                new > worst_ratio * max(old, persistence * (end == learnt_rows))
-                and new > _NEGLIGIBLE_ERROR * problem.scale[1]
-            ):
+            bar = max(old, persistence * (end == learnt_rows))
+            if new > worst_ratio * bar and new > _NEGLIGIBLE_ERROR * problem.scale[1]:
                 return (
                     f"The update is worse on recent data, with an RMSE of {new:.3g} against {old:.3g}, so the model "
                     "stays as it was. Check the new rows; if they are right, fit again."

@@ -167,9 +167,8 @@ class Wind:
                 is_right = (is_right & ~(apart > _LARGE_FACTOR)) | (apart < _AGREES_WITH_NEIGHBOURS)
             is_right[: max(raised - start, 0)] = False
             if start == first:  # or else the sound rows after a leap back would in time outweigh the wrong ones
-                is_right[
-                    leaps_back[leaps_back > first + _RIGHT_FROM_THE_START * self._day].min(initial=rows) - first :
-                ] = False
+                late_leaps_back = leaps_back[leaps_back > first + _RIGHT_FROM_THE_START * self._day]
+                is_right[late_leaps_back.min(initial=rows) - first :] = False
             if is_right.any() and start + is_right.argmax() < settled:
                 settled, right_from = start + int(is_right.argmax()), start
         proved = self._proved(first, raised, settled, sign)
@@ -201,9 +200,8 @@ class _Totals:
     """Running totals of a series with gaps, which give the mean of any stretch."""
 
     def __init__(self, values: Floats) -> None:
-        self.sums, self.counts = (
-            np.append(0, np.cumsum(terms)) for terms in (np.nan_to_num(values), ~np.isnan(values))
-        )
+        self.sums = np.append(0, np.cumsum(np.nan_to_num(values)))
+        self.counts = np.append(0, np.cumsum(~np.isnan(values)))
 
     def means(self, firsts: Ints | int, stops: Ints, fewest: int) -> Floats:
         """NaN for a stretch with under `fewest` values."""

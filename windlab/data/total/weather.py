@@ -63,9 +63,8 @@ def _combined(variable: str, series: Mapping[str, Floats], sizes: Mapping[str, f
     if variable == FORECAST + "power":
         per_size = _mean([values / weight for values, weight in zip(series.values(), weights, strict=True)], weights)
         return per_size * max(sum(sizes.values()), sum(weights))
-    if all(
-        np.array_equal(first, values, equal_nan=True) for values in others
-    ):  # one forecast often serves a whole farm
+    # One forecast often serves a whole farm.
+    if all(np.array_equal(first, values, equal_nan=True) for values in others):
         return first
     if is_direction(variable):
         east, north = zip(*(to_components(1.0, values) for values in series.values()), strict=True)
