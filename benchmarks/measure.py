@@ -1,7 +1,6 @@
 """Timing and memory for the benchmarks."""
 
 import multiprocessing
-import os
 import platform
 import statistics
 import sys
@@ -12,6 +11,8 @@ from pathlib import Path
 
 import numpy  # noqa: F401  (loads the BLAS that is reported)
 from threadpoolctl import threadpool_info
+
+from windlab.execution.threads import usable_cores
 
 
 def race(contestants: Mapping[str, Callable[[], object]], rounds: int) -> dict[str, float]:
@@ -55,4 +56,4 @@ def in_new_process(work: Callable[[], object]) -> tuple[float, float]:
 
 def describe_machine() -> str:
     kernels = {library.get("architecture") for library in threadpool_info() if library["user_api"] == "blas"}
-    return f"{os.cpu_count()} cores, {platform.machine()}, BLAS kernels: {', '.join(map(str, kernels))}"
+    return f"{usable_cores()} cores, {platform.machine()}, BLAS kernels: {', '.join(map(str, kernels))}"

@@ -50,15 +50,9 @@ def plot(result: object) -> go.Figure:
         case Comparison():
             return gain_chart(result)
         case VendorScore():
-            if len(result.trial.files) > 1:
-                return trial_chart(result.trial)
-            own = result.result
-            return gain_chart(result.comparison) if result.comparison else error_by_lead([own.persistence, own], False)
+            return _vendors_chart(result)
         case WhatIf():
-            is_curve = len(result.outcomes) > 1 and all(
-                set(outcome.scenario.stated) == {"name", "history"} for outcome in result.outcomes
-            )
-            return what_if.learning_chart(result) if is_curve else what_if.changes_chart(result)
+            return _scenarios_chart(result)
         case Costs():
             return what_if.costs_chart(result)
         case EventScores():
@@ -70,6 +64,21 @@ def plot(result: object) -> go.Figure:
         case FreeRunResult():
             return time_chart(result)
     raise TypeError(f"{type(result).__name__} has no picture.")
+
+
+def _vendors_chart(score: VendorScore) -> go.Figure:
+    if len(score.trial.files) > 1:
+        return trial_chart(score.trial)
+    if score.comparison:
+        return gain_chart(score.comparison)
+    return error_by_lead([score.result.persistence, score.result], False)
+
+
+def _scenarios_chart(answer: WhatIf) -> go.Figure:
+    """A learning curve if the scenarios differ only in their length of history."""
+    only_history = all(set(outcome.scenario.stated) == {"name", "history"} for outcome in answer.outcomes)
+    is_curve = only_history and len(answer.outcomes) > 1
+    return what_if.learning_chart(answer) if is_curve else what_if.changes_chart(answer)
 
 
 def _worths_chart(found: SiteWorths) -> go.Figure:

@@ -132,12 +132,8 @@ class Plan:
     def _entries(self, place: int, targets: Sequence[int]) -> list[Entry]:
         """One model's entry at each target. If any of its runs failed it has failed: the rest would flatter it."""
         leader, name, own_seed = self._leaders[place], self.contenders.names[place], self._seeds[place][0]
-        for run, entry in sorted(self._done.items(), key=lambda done: self._order(done[0])):
-            if run.model == leader and run.target in targets and entry.failure:
-                where = [f"at {self.contenders.experiments[run.target][0].target}"] if len(targets) > 1 else []
-                where += [] if run.seed == own_seed else [f"with seed {run.seed}"]
-                failure = f"({', '.join(where)}) {entry.failure}" if where else entry.failure
-                return [replace(entry, failure=failure, name=name)] * len(targets)
+        if failed := self._first_failure(leader, own_seed, targets):
+            return [replace(failed, name=name)] * len(targets)
         done = {
             seed: [self._done[Run(target, leader, seed)] for target in targets]
             for seed in self._seeds[leader]
@@ -162,6 +158,15 @@ class Plan:
                 )
             )
         return entries
+
+    def _first_failure(self, leader: int, own_seed: int | None, targets: Sequence[int]) -> Entry | None:
+        """The model's first run that failed, with its target and seed put before the reason where they matter."""
+        for run, entry in sorted(self._done.items(), key=lambda done: self._order(done[0])):
+            if run.model == leader and run.target in targets and entry.failure:
+                where = [f"at {self.contenders.experiments[run.target][0].target}"] if len(targets) > 1 else []
+                where += [] if run.seed == own_seed else [f"with seed {run.seed}"]
+                return replace(entry, failure=f"({', '.join(where)}) {entry.failure}") if where else entry
+        return None
 
     def _order(self, run: Run) -> tuple[int, int]:
         """The order of the plan, and not that in which the runs happened to end."""

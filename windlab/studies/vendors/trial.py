@@ -218,23 +218,10 @@ def trial(
     """`ours` takes part if it can be trained before the first shared time. Power is always priced, if it has a unit."""
     if missing not in MISSING:
         raise InputError(unknown("way to count a missing forecast", missing, list(MISSING)))
-    problem, leads = every[0].problem, shared_leads(every)
-    levels = sorted(
-        set.intersection(
-            *({level for level in own.file.levels if own.table[level].notna().mean() > 0.5} for own in every)
-        )
-    )
-    tables = {
-        own.file.name: own.table[["forecast", *levels]].set_axis(pd.MultiIndex.from_arrays([own.rows, own.leads]))
-        for own in every
-    }
-    given = pd.concat(tables.values()).index.unique().sort_values()
-    given = given[given.get_level_values(1).isin(leads)]
-    if ours and ours.task.test_from:
-        given = given[given.get_level_values(0) >= problem.training_rows]
-    tables = {name: table.reindex(given) for name, table in tables.items()}
+    problem, levels = every[0].problem, _shared_levels(every)
+    tables = _aligned(every, levels, first_row=problem.training_rows if ours and ours.task.test_from else 0)
     has = pd.DataFrame({name: table["forecast"].notna() for name, table in tables.items()})
-    scored = given[has.all(axis=1)] if missing == "skip" else given
+    scored = has.index[has.all(axis=1)] if missing == "skip" else has.index
     if len(scored) < _FEWEST_SHARED:
         raise InputError(
             "The files have too few times in common. To score them on all times, say what a missing forecast counts "
@@ -243,24 +230,12 @@ def trial(
     rows, ahead = (scored.get_level_values(level).to_numpy() for level in (0, 1))
     latest = pd.Series(problem.observed[rows], scored)
     forecasts = {name: _completed(table.loc[scored], latest * (missing != "zero")) for name, table in tables.items()}
-    forecasts[PERSISTENCE], notes = _completed(pd.DataFrame(np.nan, scored, ["forecast", *levels]), latest), []
-    by_seed = {}
-    if ours and not ours.model.is_baseline:
-        our_name = f"windlab's {ours.model.title}"
-        try:
-            runs = [_our_forecasts(seeded, rows, ahead, levels) for seeded in _with_each_seed(ours, rows)]
-        except InputError:
-            notes.append(f"{our_name} does not take part: too little data comes before the files begin.")
-        else:
-            forecasts[our_name] = runs[0]
-            if seed_of(ours.model) is not None:
-                by_seed[our_name] = runs
-            if len(runs) > 1:
-                notes.append(f"The scores of {our_name} are means over {len(runs)} seeds, whose luck its p allows for.")
+    forecasts[PERSISTENCE] = _completed(pd.DataFrame(np.nan, scored, ["forecast", *levels]), latest)
+    our_runs, notes = _our_runs(ours, rows, ahead, levels)
+    forecasts |= {name: runs[0] for name, runs in our_runs.items()}
+    by_seed = our_runs if _is_random(ours) else {}
     if not levels and any(own.file.levels for own in every):
         notes.append("The files share no quantile, so there is no pinball loss, and they are ranked by their errors.")
-    if market is None and problem.variable == "power" and problem.data.power_unit == "kW":
-        market = Market()
     return Trial(
         problem,
         tuple(tables),
@@ -271,11 +246,52 @@ def trial(
         {str(name): float(share) for name, share in has.mean().items()},
         {own.file.name: held for own in every if (held := _own_range(own, scored))},
         missing,
-        market,
+        market or _usual_market(problem),
         tuple(notes),
         tuple(own.file.name for own in every if own.warnings),
         by_seed,
     )
+
+
+def _usual_market(problem: Problem) -> Market | None:
+    """Power is priced unasked, if its unit is known."""
+    return Market() if problem.variable == "power" and problem.data.power_unit == "kW" else None
+
+
+def _shared_levels(every: Sequence[Matches]) -> list[float]:
+    """The quantiles that every file gives for most of its forecasts."""
+    given = ({level for level in own.file.levels if own.table[level].notna().mean() > 0.5} for own in every)
+    return sorted(set.intersection(*given))
+
+
+def _aligned(every: Sequence[Matches], levels: list[float], first_row: int) -> dict[str, pd.DataFrame]:
+    """Each file's forecasts on one index: every issue row and shared lead that any file has, from `first_row` on."""
+    tables = {
+        own.file.name: own.table[["forecast", *levels]].set_axis(pd.MultiIndex.from_arrays([own.rows, own.leads]))
+        for own in every
+    }
+    given = pd.concat(tables.values()).index.unique().sort_values()
+    given = given[given.get_level_values(1).isin(shared_leads(every)) & (given.get_level_values(0) >= first_row)]
+    return {name: table.reindex(given) for name, table in tables.items()}
+
+
+def _is_random(ours: Experiment | None) -> bool:
+    return ours is not None and seed_of(ours.model) is not None
+
+
+def _our_runs(
+    ours: Experiment | None, rows: Ints, ahead: Ints, levels: list[float]
+) -> tuple[dict[str, list[pd.DataFrame]], list[str]]:
+    """Under our model's name, its forecasts with each seed, if it takes part; and the notes about that."""
+    if not ours or ours.model.is_baseline:
+        return {}, []
+    name = f"windlab's {ours.model.title}"
+    try:
+        runs = [_our_forecasts(seeded, rows, ahead, levels) for seeded in _with_each_seed(ours, rows)]
+    except InputError:
+        return {}, [f"{name} does not take part: too little data comes before the files begin."]
+    about_seeds = f"The scores of {name} are means over {len(runs)} seeds, whose luck its p allows for."
+    return {name: runs}, [about_seeds] if len(runs) > 1 else []
 
 
 def _own_range(matches: Matches, scored: pd.Index) -> tuple[float, float] | None:
