@@ -135,7 +135,7 @@ def test_a_fault_leaves_the_place_as_it_was(server, fault, message):
 
 
 def test_a_download_resumes_and_mends_a_reply_that_stopped_short(get, server):
-    server.faults = {3: "short"} | dict.fromkeys(range(6, 9), "hang up")
+    server.faults = {3: "short"} | dict.fromkeys(range(6, 13), "hang up")
     assert get("airports", *MIDTOWN)[0] == 2 and not places.remembered()
     asked = len(server.asked)
     assert get("airports", *MIDTOWN)[0] == 0

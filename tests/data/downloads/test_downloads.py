@@ -23,7 +23,6 @@ from windlab.data.parquet import parquet_bytes
 from windlab.exports import EXPORTS
 
 LIMIT = {"error": True, "reason": "Minutely API request limit exceeded. Please try again in one minute."}
-PACES = {module: module.PACE for module in (open_meteo, wind_toolkit)}
 
 
 def test_open_meteo_gives_nine_cells_in_metres_a_second(server, get, tmp_path):
@@ -83,28 +82,28 @@ def test_cells_that_repeat_or_are_not_covered_are_told(server, get):
 
 
 def test_passing_faults_are_retried_after_the_wait_asked_for(server, get):
-    server.faults = {1: (429, LIMIT, {"Retry-After": "1"}), 3: (503, b"<h1>Down</h1>", {}), 4: "hang up"}
+    server.faults = {1: (429, LIMIT, {"Retry-After": "30"}), 3: (503, b"<h1>Down</h1>", {}), 4: "hang up"}
     server.faults |= {6: "cut", 8: "short", 10: (200, b"<html>Sign in to the Wi-Fi</html>", {})}
     assert get("open-meteo", "--year", 2020)[0] == 0
     times = [time for time, *_ in server.asked]
-    assert len(times) == 9 + 6 and times[2] - times[1] >= 1 and times[5] - times[4] >= 0.1
+    assert len(times) == 9 + 6 and times[2] - times[1] >= 30 and times[5] - times[4] >= 4
 
 
 @pytest.mark.parametrize(
     ("service", "fault", "tries", "message"),
     [
-        ("open-meteo", (500, b"", {}), 3, "not working just now: it answers with error 500"),
-        ("open-meteo", (429, LIMIT, {}), 3, "rate limit is used up: Minutely"),
+        ("open-meteo", (500, b"", {}), 10, "not working just now: it answers with error 500"),
+        ("open-meteo", (429, LIMIT, {}), 10, "rate limit is used up: Minutely"),
         ("open-meteo", (429, {"reason": "Daily API request limit exceeded."}, {}), 1, "used up: Daily"),
         ("open-meteo", (429, {}, {"Retry-After": "3600"}), 1, "wait of 60 minutes"),
         (
             "wind-toolkit",
             (429, b'Error Code,Error Message\nOVER_RATE_LIMIT,"Wait, please"', {}),
-            3,
+            10,
             "up: Wait, please.",
         ),
         ("wind-toolkit", (403, {"error": {"code": "API_KEY_UNVERIFIED"}}, {}), 1, "not verified yet"),
-        ("wind-toolkit", "short", 3, "does not hold the whole year"),
+        ("wind-toolkit", "short", 4, "does not hold the whole year"),
     ],
 )
 def test_a_lasting_fault_ends_it_and_the_next_run_goes_on(service, fault, tries, message, server, get, tmp_path):
@@ -129,11 +128,11 @@ def test_the_rate_limits_are_kept(server, monkeypatch):
         if len(server.asked) == 3:
             raise KeyboardInterrupt
 
-    monkeypatch.setattr(wind_toolkit, "PACE", PACES[wind_toolkit])
+    monkeypatch.setattr(wind_toolkit, "PACE", Pace(1, 10))
     server.faults = {0: (500, b"", {}), 1: (400, {"errors": ["The request queue is full"]}, {})}
     with pytest.raises(KeyboardInterrupt):
         download("wind-toolkit", Order(), base_url=server.url, progress=stop_at_four)
-    assert np.ptp([time for time, *_ in server.asked]) >= 2
+    assert np.ptp([time for time, *_ in server.asked]) >= 20
 
     def stop_on_waiting(share, text):
         if "rate limit" in text:

@@ -7,9 +7,10 @@ import pandas as pd
 import requests
 
 from windlab.data.dataset import Dataset
-from windlab.data.downloads.client import Client, Pace, PassingFaultError, address
+from windlab.data.downloads.client import Client, Pace, address
 from windlab.data.downloads.kept_parts import kept
 from windlab.data.downloads.order import NoDataHereError, Part, Progress, Request
+from windlab.data.downloads.retries import UnreadableError
 from windlab.data.dutch_grid import NAME, sample_file
 from windlab.data.parquet import parquet_bytes
 from windlab.data.reading.corrections import Corrections
@@ -85,7 +86,7 @@ def _fetch(client: Client, url: str, base_url: str | None, number: str) -> Part:
             data = read_files([File(name, reply.content)], Reading(Corrections(last_time=_LAST, keep_flagged=True)))
             return Part((site.latitude or 0, site.longitude or 0), pd.DataFrame(data.to_frame()[site.name]))
         except (InputError, KeyError):
-            raise PassingFaultError(f"{name} did not arrive as a whole station file") from None
+            raise UnreadableError(f"{name} did not arrive as a whole station file") from None
 
     try:
         return client.get(url, {}, 1, read)

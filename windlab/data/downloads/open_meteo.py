@@ -7,8 +7,9 @@ from functools import partial
 import pandas as pd
 from requests import Response
 
-from windlab.data.downloads.client import Client, Pace, PassingFaultError, Waiting, address
+from windlab.data.downloads.client import Client, Pace, Waiting, address
 from windlab.data.downloads.order import NoDataHereError, Order, Part, Point, Request
+from windlab.data.downloads.retries import UnreadableError
 from windlab.data.variables import FORECAST
 from windlab.errors import InputError
 
@@ -106,9 +107,9 @@ class OpenMeteo:
             table *= [_TO_OUR_UNITS[body["hourly_units"][theirs]] for theirs in variables.values()]
             whole = pd.to_datetime(hourly["time"]).equals(times) and len(table) == len(times)
         except (ValueError, LookupError, TypeError):
-            raise PassingFaultError("its reply is not in the documented form") from None
+            raise UnreadableError("its reply is not in the documented form") from None
         if not whole:
-            raise PassingFaultError("its reply does not hold the whole period")
+            raise UnreadableError("its reply does not hold the whole period")
         if table.iloc[:, 0].isna().all():
             raise NoDataHereError(f"Open-Meteo has no {next(iter(variables.values()))} here in {times[0].year}.")
         return Part(cell, table.set_axis(times))

@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 from requests import Response
 
-from windlab.data.downloads.client import Client, Pace, PassingFaultError, Waiting, address
+from windlab.data.downloads.client import Client, Pace, Waiting, address
 from windlab.data.downloads.order import NoDataHereError, Order, Part, Point, Request
+from windlab.data.downloads.retries import PassingFaultError, UnreadableError
 from windlab.data.grid import METRES_PER_DEGREE
 from windlab.data.reading.reader import read_files
 from windlab.data.reading.table import File
@@ -93,11 +94,11 @@ class WindToolkit:
             (site,) = data.sites
             table = pd.DataFrame({name: data.readings[site.name, name] for name in _ATTRIBUTES}, data.times)
         except (ValueError, LookupError):
-            raise PassingFaultError("its reply is cut short, or not in the documented form") from None
+            raise UnreadableError("its reply is cut short, or not in the documented form") from None
         if site.latitude is None or site.longitude is None:
-            raise PassingFaultError("its reply does not say which cell it is")
+            raise UnreadableError("its reply does not say which cell it is")
         if data.start - data.step >= pd.Timestamp(year, 1, 1) or data.end + data.step < pd.Timestamp(year + 1, 1, 1):
-            raise PassingFaultError("its reply does not hold the whole year")
+            raise UnreadableError("its reply does not hold the whole year")
         return Part((site.latitude, site.longitude), table)
 
     def _refusal(self, reply: Response) -> Exception:

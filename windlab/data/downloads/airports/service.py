@@ -15,7 +15,8 @@ from zoneinfo import available_timezones
 import pandas as pd
 from requests import Response
 
-from windlab.data.downloads.client import Client, Pace, PassingFaultError, Waiting, address
+from windlab.data.downloads.client import Client, Pace, Waiting, address
+from windlab.data.downloads.retries import UnreadableError
 from windlab.data.places import Station
 from windlab.data.reading.units import fold
 from windlab.errors import InputError
@@ -58,9 +59,9 @@ class Airports:
             features, zones = reply.json()["features"], available_timezones()
             found = {own.id: own for feature in features if (own := _station(feature, zones))}
         except (ValueError, LookupError, TypeError):
-            raise PassingFaultError("its list of stations is not in the documented form") from None
+            raise UnreadableError("its list of stations is not in the documented form") from None
         if not found:
-            raise PassingFaultError("its list of stations is empty")
+            raise UnreadableError("its list of stations is empty")
         return list(found.values())
 
     def reports(self, ids: Sequence[str], since: pd.Timestamp, expected: bool = False) -> pd.DataFrame:
@@ -72,7 +73,7 @@ class Airports:
         def read(reply: Response) -> pd.DataFrame:
             self._check(reply)
             if (table := _table(reply.content)).empty and expected:
-                raise PassingFaultError("its reply is empty, though it had reports before")
+                raise UnreadableError("its reply is empty, though it had reports before")
             return table[table["station"].isin(ids) & (table["valid"] <= now())]
 
         return self._client.get(address(_REPORTS, self.base_url), query, 1, read)
@@ -84,7 +85,7 @@ class Airports:
 
 def _table(content: bytes) -> pd.DataFrame:
     if not content.endswith(b"\n"):
-        raise PassingFaultError("its reply broke off" if content else "its reply is empty")
+        raise UnreadableError("its reply broke off" if content else "its reply is empty")
     try:
         table = pd.read_csv(io.BytesIO(content), comment="#", dtype=str, keep_default_na=False)
         times = pd.to_datetime(table["valid"], format="%Y-%m-%d %H:%M").astype("datetime64[s]")
@@ -92,7 +93,7 @@ def _table(content: bytes) -> pd.DataFrame:
         numbers = {name: pd.to_numeric(table[name], errors="coerce").astype(float) for name in COLUMNS}
         return pd.DataFrame({"station": table["station"], "valid": times, **numbers})
     except (ValueError, LookupError):
-        raise PassingFaultError("its reply is not in the documented form") from None
+        raise UnreadableError("its reply is not in the documented form") from None
 
 
 @lru_cache(maxsize=1)
