@@ -59,6 +59,20 @@ class AirportService:
         #: The service has nothing newer than this long ago.
         self.behind = pd.Timedelta(0)
 
+    def silence(self, sid, since):
+        """It has sent nothing for so long, and is still listed."""
+        self.reports = self.reports[(self.reports["station"] != sid) | (self.reports["valid"] < now() - since)]
+
+    def close(self, sid, since):
+        """It leaves the list, and its archive stays."""
+        self.silence(sid, since)
+        del self.facts[sid]
+
+    def rename(self, sid, new):
+        """Its archive moves with it."""
+        self.facts[new] = ("Renamed", *self.facts.pop(sid)[1:])
+        self.reports = self.reports.replace({"station": {sid: new}})
+
     def stations(self, query):
         features = [
             {

@@ -37,6 +37,8 @@ class Services(ThreadingHTTPServer):
         #: By a request's number, from 0: (status, body, headers), or "cut", "short" or "hang up".
         self.faults = {}
         self.degrees, self.metres, self.north_edge, self.old_header = 0.25, 2000, 50, False
+        #: The days, as '2020-01-31', for which Open-Meteo has no values just now.
+        self.null_days = []
 
     @cached_property
     def airports(self):
@@ -59,6 +61,8 @@ class Services(ThreadingHTTPServer):
                     value if time >= "2024-03" else None
                     for time, value in zip(hourly["time"], hourly[name], strict=True)
                 ]
+            for row in np.flatnonzero(times.normalize().isin(pd.to_datetime(self.null_days))):
+                hourly[name][row] = None
         return 200, {"latitude": cell[0], "longitude": cell[1], "hourly_units": units, "hourly": hourly}
 
     def wind_toolkit(self, query):

@@ -12,6 +12,8 @@ class Credit:
     licence: str = ""
 
 
+#: For the list of towns, wherever a town from it is shown.
+TOWNS = Credit("GeoNames", "https://www.geonames.org/", "CC BY 4.0")
 #: Keyed by a phrase to look for in a dataset's notes.
 _CREDITS = {
     "ENGIE under": Credit("ENGIE", "https://www.engie.com/", "Open Licence 2.0"),

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
-from typing import Literal
+from typing import Annotated, Final, Literal
 
 import numpy as np
 import pandas as pd
@@ -22,15 +22,18 @@ from windlab.paths import cache_folder
 
 PLACE, READINGS, WEATHER, LOG = "place.json", "readings.parquet", "weather.parquet", "issued.csv"
 _HOW = "with 'Your town' on the dashboard or the command 'windlab download airports'"
+#: That of place.json. Format 2 added renamings, absences and offers; a file of format 1 simply has none.
+FORMAT: Final = 2
 #: A value of `previous_dayN` is from a run that began N days before, and was out within half a day.
 _KNOWN_AHEAD = {1: 12 * 3600, 2: 36 * 3600}
 _RUN_EVERY = 3 * 3600
+_IDENTIFIER = r"^[A-Z0-9_]{3,4}$"
 
 
 class Station(BaseModel):
     model_config = ConfigDict(frozen=True)
 
-    id: str = Field(pattern=r"^[A-Z0-9_]{3,4}$")
+    id: str = Field(pattern=_IDENTIFIER)
     name: str
     country: str
     latitude: float = Field(ge=-90, le=90)
@@ -38,20 +41,49 @@ class Station(BaseModel):
     zone: str
     #: When its archive begins, if the service knows.
     since: NaiveDatetime | None = None
+    #: The service's identifier for it, if that has changed. `id` still names its file, and is its site's alias.
+    renamed_to: str | None = Field(default=None, pattern=_IDENTIFIER)
+
+    @property
+    def current_id(self) -> str:
+        return self.renamed_to or self.id
+
+    @property
+    def point(self) -> tuple[float, float]:
+        return self.latitude, self.longitude
+
+
+#: A station, or none, for each of `COMPASS`.
+Grid = Annotated[tuple[Station | None, ...], Field(min_length=len(COMPASS), max_length=len(COMPASS))]
+
+
+class Absence(BaseModel):
+    """A station that has stopped reporting. It stays in its place, in case it comes back."""
+
+    id: str
+    #: Its last report of the wind, in UTC.
+    last_report: NaiveDatetime | None
+    #: Whether the service still counts it as online.
+    is_listed: bool
 
 
 class Place(BaseModel):
-    format: Literal[1] = 1
+    format: Literal[1, 2] = FORMAT
     name: str
     #: The latitude and longitude that were asked for.
     asked: tuple[float, float]
-    #: For each of `COMPASS`.
-    cells: tuple[Station | None, ...] = Field(min_length=len(COMPASS), max_length=len(COMPASS))
+    cells: Grid
     #: In UTC: when the service was last asked, and the centre's newest report.
     checked_at: NaiveDatetime | None = None
     latest_report: NaiveDatetime | None = None
     #: When the weather forecast was last fetched, if it is in use.
     weather_at: NaiveDatetime | None = None
+    #: When its older gaps were last asked for again.
+    weather_gaps_at: NaiveDatetime | None = None
+    absent: tuple[Absence, ...] = ()
+    #: The grid with other airports for the absent ones, if there are any, and when they were last looked for.
+    offer: Grid | None = None
+    reviewed_at: NaiveDatetime | None = None
 
     @property
     def centre(self) -> Station:
@@ -67,8 +99,11 @@ class Place(BaseModel):
     def folder(self) -> Path:
         return places_folder() / self.name
 
+    def station(self, identifier: str) -> Station:
+        return next(station for station in self.stations if station.id == identifier)
+
     def grid(self, data: Dataset) -> Cells:
-        return tuple(own.name if own and own.name in data.site_names else None for own in self.cells)
+        return tuple(station.name if station and station.name in data.site_names else None for station in self.cells)
 
 
 def places_folder() -> Path:

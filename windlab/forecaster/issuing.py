@@ -50,7 +50,7 @@ _WEATHER_NOT_LEARNT = (
     "Too few past readings have a weather forecast for the model to learn from. At some leads or all, the "
     "measurements serve alone."
 )
-#: No model reads a weather forecast more rows than this past those that the inputs do.
+#: A model that reads the weather forecast itself looks at most this many rows further ahead than the inputs do.
 _BEYOND = 9
 
 
@@ -144,7 +144,7 @@ class Issue:
         )
 
     def paths(self, count: int, joint: Sequence["Issue"] = ()) -> Floats:
-        """(leads, count). `joint` holds this issue and those of other sites or variables that it goes with."""
+        """(leads, count). `joint` lists the issues whose paths are drawn together, this one included."""
         if not isinstance(count, Integral) or not 1 <= count <= _MOST_PATHS:
             raise InputError(f"The number of paths must be between 1 and {_MOST_PATHS:,}; got {count!r}.")
         paths = self.calibrator.paths(

@@ -42,13 +42,6 @@ def test_the_distance_and_bearing_from_london_to_new_york():
 
 
 @pytest.mark.parametrize(
-    ("town", "sid"), [("midtown", "EMID"), ("norby", "ENOR"), ("KWST", "WST"), ("Midtown far", "EFAR")]
-)
-def test_a_town_is_found_by_name(server, town, sid):
-    assert service.search(service.Airports(server.url, str).stations(), town)[0].id == sid
-
-
-@pytest.mark.parametrize(
     ("flags", "message"),
     [
         (("--town", "Midtwon"), "Did you mean Midtown"),
@@ -197,4 +190,42 @@ def test_check_tries_each_service_once(command, server):
 
 def test_a_place_of_format_1_opens():
     place = places.Place.model_validate_json((SAVED / "place-1.json").read_bytes())
-    assert place.centre.zone == "Europe/Amsterdam" and len(place.stations) == 8
+    assert place.centre.zone == "Europe/Amsterdam" and len(place.stations) == 8 and not place.absent
+
+
+def test_a_place_of_format_2_opens():
+    place = places.Place.model_validate_json((SAVED / "place-2.json").read_bytes())
+    assert place.station("WST").current_id == "DJT" and place.offer[7].id == "EDAY"
+    assert [(absence.id, absence.is_listed) for absence in place.absent] == [("ESOU", False)]
+
+
+@pytest.mark.parametrize(("centre_misses", "is_late"), [("0h", False), ("1h", True)])
+def test_a_neighbour_s_report_after_the_hour_does_not_make_the_centre_late(
+    get, server, command, tmp_path, centre_misses, is_late
+):
+    hour, reports = service.now().floor("h") - pd.Timedelta("1h"), server.airports.reports
+    ends = np.where(reports["station"] == "EMID", hour - pd.Timedelta(centre_misses), hour + pd.Timedelta("30min"))
+    server.airports.reports = reports[reports["valid"] <= pd.to_datetime(ends)]
+    get("airports", *MIDTOWN)
+    name = places.remembered()[0].name
+    assert places.load(name).end == hour
+    assert ("1 h before the record's end" in command("forecast", name, "--model", "linear")[1]) == is_late
+    command("fit", name, "--model", "linear", "--end", str(hour - 9 * HOURS), "--out", tmp_path / "m.windlab")
+    status, out, _ = command("predict", tmp_path / "m.windlab", name)
+    assert status == 0 and ("1 h before the newest row" in out) == is_late
+
+
+def test_a_gap_in_a_place_s_weather_forecast_is_asked_for_again_once_a_day(get, server):
+    def gaps():
+        get("airports", *MIDTOWN, "--weather")
+        return pd.read_parquet(places.remembered()[0].folder / places.WEATHER).isna().any(axis=1).sum()
+
+    day = f"{service.now() - pd.Timedelta('40D'):%Y-%m-%d}"
+    server.null_days = [day]
+    assert gaps() == gaps() == 24 and server.asked[-1][2]["start_date"] == day
+    server.null_days = []
+    assert gaps() == 24 and server.asked[-1][2]["start_date"] > day
+    place = places.remembered()[0]
+    place.weather_gaps_at -= pd.Timedelta("1D")
+    (place.folder / places.PLACE).write_text(place.model_dump_json())
+    assert gaps() == 0

@@ -123,6 +123,26 @@ def test_a_damaged_part_alone_is_fetched_again(server, get, tmp_path):
     assert get("open-meteo", "--year", 2020)[0] == 0 and len(server.asked) == 10
 
 
+def test_open_meteo_s_gaps_are_asked_for_again_until_they_are_filled(server, clock):
+    def speed():
+        server.asked = []
+        return download("open-meteo", Order(years=2020), base_url=server.url).series("C", "speed")
+
+    server.null_days = ["2020-02-01", "2020-02-02"]
+    assert np.isnan(speed()).sum() == 48
+    server.faults = {0: (503, b"", {})}
+    assert np.isnan(speed()).sum() == 48 and len(server.asked) == 1 and clock.slept == 0
+    server.faults, server.null_days = {}, ["2020-06-01"]
+    np.testing.assert_array_equal(speed(), wind((37.0, -94.25), 8784))
+    assert len(server.asked) == 9 and not np.isnan(speed()).any() and not server.asked
+
+
+def test_the_months_before_forecasts_were_kept_are_no_passing_gap(server):
+    for _ in range(2):
+        download("open-meteo", Order(years=2024, day_ahead=True), base_url=server.url)
+    assert len(server.asked) == 18
+
+
 def test_the_rate_limits_are_kept(server, monkeypatch):
     def stop_at_four(share, text):
         if len(server.asked) == 3:

@@ -94,7 +94,7 @@ def _long_gaps(readings: dict[Key, Floats], times: pd.DatetimeIndex) -> list[str
                 longest[variable] = int(stop - first), int(first), site
     return [
         f"The service has no {label(variable).lower()} at {site} from {times[first]:%Y-%m-%d %H:%M} to "
-        f"{times[first + length - 1]:%Y-%m-%d %H:%M}. That stays a gap."
+        f"{times[first + length - 1]:%Y-%m-%d %H:%M}. That is left as a gap."
         for variable, (length, first, site) in longest.items()
         if length * (times[1] - times[0]) > _LONG_GAP
     ]

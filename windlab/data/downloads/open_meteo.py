@@ -1,7 +1,8 @@
 """Open-Meteo: hourly ERA5 reanalysis for anywhere, and the forecasts that were really made."""
 
 import datetime as dt
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 
 import pandas as pd
@@ -21,7 +22,11 @@ _ARCHIVE = "https://archive-api.open-meteo.com/v1/archive"
 _PREVIOUS_RUNS = "https://previous-runs-api.open-meteo.com/v1/forecast"
 #: Left to itself the service changes models over the years. These two share one grid of this many degrees.
 _MODEL, _FORECAST_MODEL, _CELL = "era5", "ecmwf_ifs025", 0.25
-_FIRST_YEAR, _FIRST_FORECAST_YEAR, _DAYS_BEHIND = 1940, 2024, 7
+_FIRST_YEAR = 1940
+#: The service has kept that model's earlier runs since then.
+_FIRST_FORECAST_DAY = dt.date(2024, 3, 1)
+#: ERA5 comes out about five days late, and two more leave a margin.
+_DAYS_BEHIND = 7
 _VARIABLES = {
     "speed": "wind_speed_100m",
     "direction": "wind_direction_100m",
@@ -46,13 +51,14 @@ class OpenMeteo:
 
     def __init__(self, base_url: str | None, waiting: Waiting, retries: bool = True) -> None:
         self._base_url, self._client = base_url, Client(self.label, PACE, waiting, retries=retries)
+        self._mending_failed = False
 
     def check(self, order: Order) -> None:
         if outside := [year for year in order.years if not _FIRST_YEAR <= year <= _last_day().year]:
             raise InputError(f"Open-Meteo has the years {_FIRST_YEAR} to {_last_day().year}, and not {outside[0]}.")
-        if order.day_ahead and order.years[0] < _FIRST_FORECAST_YEAR:
+        if order.day_ahead and order.years[0] < _FIRST_FORECAST_DAY.year:
             raise InputError(
-                f"Open-Meteo has kept past forecasts only since March {_FIRST_FORECAST_YEAR}. Choose years from then "
+                f"Open-Meteo has kept past forecasts only since {_FIRST_FORECAST_DAY:%B %Y}. Choose years from then "
                 "on, or leave the day-ahead forecasts out."
             )
 
@@ -72,7 +78,7 @@ class OpenMeteo:
         names = {
             f"{own} {day}": f"wind_{own}_10m_previous_day{day}" for own in ("speed", "direction") for day in (1, 2)
         }
-        first = max(first, dt.date(_FIRST_FORECAST_YEAR, 3, 1))
+        first = max(first, _FIRST_FORECAST_DAY)
         return self._request(_PREVIOUS_RUNS, _FORECAST_MODEL, names, point, first, last).fetch().table
 
     def one_day(self, point: Point) -> pd.DataFrame:
@@ -89,9 +95,28 @@ class OpenMeteo:
         times = pd.date_range(first, last + dt.timedelta(days=1), freq="1h", inclusive="left")
         url = address(usual, self._base_url)
         calls = max(1, len(times) / 24 / _DAYS_A_CALL * len(variables) / _VARIABLES_A_CALL)
+        read = partial(self._read, variables, times)
+        fetch_once = partial(replace(self._client, retries=False).get, url, query, calls, read)
+        record_begins = _FIRST_FORECAST_DAY if usual == _PREVIOUS_RUNS else first
         return Request(
-            f"{url} {query}", partial(self._client.get, url, query, calls, partial(self._read, variables, times))
+            f"{url} {query}",
+            fetch=partial(self._client.get, url, query, calls, read),
+            mend=partial(self._mended, fetch_once, record_begins),
         )
+
+    def _mended(self, fetch_once: Callable[[], Part], record_begins: dt.date, cached: Part) -> Part:
+        """The service has spells of missing values that it fills in later, so a part with gaps is asked for again.
+
+        If that fails, the cached parts serve as they are for the rest of this download.
+        """
+        has_gaps = cached.table[pd.Timestamp(record_begins) :].isna().any(axis=None)
+        if not has_gaps or self._mending_failed:
+            return cached
+        try:
+            return Part(cached.cell, fetch_once().table.combine_first(cached.table))
+        except InputError:
+            self._mending_failed = True
+            return cached
 
     def _read(self, variables: Mapping[str, str], times: pd.DatetimeIndex, reply: Response) -> Part:
         if reply.status_code != 200:

@@ -86,6 +86,8 @@ class Request:
     #: The cache key: everything that determines the answer, and nothing secret.
     key: str
     fetch: Callable[[], Part]
+    #: Given the cached part, it returns that or a fuller one. It is for a service that fills its gaps in later.
+    mend: Callable[[Part], Part] = lambda cached: cached
 
 
 class NoDataHereError(InputError):

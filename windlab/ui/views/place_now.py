@@ -4,7 +4,9 @@ import pandas as pd
 import streamlit as st
 
 from windlab.data import places
+from windlab.data.downloads.airports.notices import absence_notices, offer_in_words
 from windlab.data.downloads.airports.service import now
+from windlab.data.downloads.airports.updating import offered_place
 from windlab.data.places import Place
 from windlab.data.time_zone import on_local_clock
 from windlab.errors import InputError
@@ -18,6 +20,7 @@ from windlab.ui.widgets import charts, layout
 from windlab.ui.widgets.markdown import escaped
 from windlab.ui.widgets.town import fetched
 
+#: An airport reports hourly, so one report has been missed by this age.
 _OLD = pd.Timedelta("2h")
 _WEATHER_HELP = "ECMWF's forecast for the centre, from Open-Meteo. It helps from about six hours ahead."
 
@@ -39,6 +42,7 @@ def latest_report(place: Place) -> None:
         weather = not place.weather_at and st.button("Add the weather forecast", help=_WEATHER_HELP, type="tertiary")
     for text in st.session_state.pop("place_news", ()):
         st.toast(escaped(without_hints(text)), duration="long")
+    _absent_airports(place)
     if not (update or weather):
         return
     try:
@@ -51,6 +55,26 @@ def latest_report(place: Place) -> None:
         visitor.forget("source")
     st.session_state["place_news"] = [*([found.sentence()] if update else []), *found.warnings]
     st.rerun()
+
+
+def _absent_airports(place: Place) -> None:
+    """Name the airports that have stopped reporting, with a button that takes those on offer."""
+    if not place.absent:
+        return
+    with st.container(horizontal=True, vertical_alignment="center", key="absent_airports"):
+        notices = escaped(" ".join(absence_notices(place)))
+        st.markdown(f":orange[:material/warning:] {notices}", width="content")
+        if place.offer is None:
+            return
+        about = "It becomes a new place. This one is kept, for the models and links that use it."
+        label = escaped(f"Take {offer_in_words(place)}")
+        pressed = st.button(label, icon=":material/swap_horiz:", help=about, key="take_offer")
+    if pressed:
+        with layout.explaining_errors():
+            found = fetched(offered_place(place), follows=place)
+            st.session_state["place_news"] = list(found.warnings)
+            visitor.choose(data=found.place.name)
+            st.rerun()
 
 
 def how_it_went(made: Forecast) -> None:

@@ -67,7 +67,7 @@ def place_panel(service: str = "open-meteo", order: Order | None = None) -> None
             day_ahead = st.toggle(spec.label, order.day_ahead, help=spec.help)
         else:
             account = Account(_secret("API key", "NLR_API_KEY"), _secret("E-mail address", "NLR_API_EMAIL"))
-        about = "Only now is the service contacted. Finished parts are kept on this computer, and never fetched twice."
+        about = "Only now is the service contacted. Finished parts are kept, and fetched again only to fill gaps."
         pressed = st.form_submit_button("Get nine sites", type="primary", icon=":material/cloud_download:", help=about)
     try:
         if pressed:
@@ -100,7 +100,7 @@ def downloading() -> Iterator[tuple[str | None, Progress]]:
         st.button("Stop", icon=":material/stop:", on_click=_say_stopped)  # any click ends this run
     try:
         # The address is the server's to set. If a visitor could type one, the server would ask any host for them.
-        yield os.environ.get("WINDLAB_BASE_URL"), bar.progress
+        yield os.environ.get("WINDLAB_BASE_URL"), lambda share, text: bar.progress(share, escaped(text))
     finally:
         place.empty()
 

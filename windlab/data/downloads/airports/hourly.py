@@ -18,6 +18,7 @@ _ABOUT = (
 )
 #: The service checks little. Values outside these are taken to be typing errors.
 _POSSIBLE = {"sknt": (0, 130), "drct": (0, 360), "gust": (0, 170), "tmpc": (-80, 60), "alti": (26, 32.5)}
+#: A station that has the wind in a smaller share of the hours is named in a note.
 _PATCHY = 0.8
 
 
@@ -35,26 +36,36 @@ def on_hours(reports: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(table).round(3)
 
 
+def _last_whole_hour(reports: Mapping[str, pd.DataFrame]) -> pd.Timestamp:
+    """The last hour that any station's reports have reached the end of.
+
+    A neighbour's report at 14:20 counts for 15:00. Until the centre has one too, that row would make it look late.
+    """
+    newest: pd.Timestamp = max(table["valid"].max() for table in reports.values() if len(table))
+    return newest.floor("h")
+
+
 def as_dataset(place: Place, reports: Mapping[str, pd.DataFrame]) -> Dataset:
-    tables = {own: on_hours(reports[own.id]).dropna(axis=1, how="all") for own in place.stations}
-    tables = {own: table for own, table in tables.items() if "speed" in table}
+    tables = {station: on_hours(reports[station.id]).dropna(axis=1, how="all") for station in place.stations}
+    tables = {station: table for station, table in tables.items() if "speed" in table}
     if place.centre not in tables:
         raise InputError(f"{place.centre.name} has no reports of the wind. Choose another centre.")
-    last = max(table.index[-1] for table in tables.values())
+    last = max(tables[place.centre]["speed"].dropna().index[-1], _last_whole_hour(reports))
     times = pd.date_range(min(table.index[0] for table in tables.values()), last, freq="h")
     readings = {
-        (own.name, str(name)): values.reindex(times).to_numpy()
-        for own, table in tables.items()
+        (station.name, str(name)): values.reindex(times).to_numpy()
+        for station, table in tables.items()
         for name, values in table.items()
     }
-    shares = {own.name: tables[own]["speed"].count() / len(times) if own in tables else 0 for own in place.stations}
+    shares = dict.fromkeys((station.name for station in place.stations), 0.0)
+    shares |= {station.name: table["speed"].count() / len(times) for station, table in tables.items()}
     patchy = [f"{name} ({share:.0%})" for name, share in shares.items() if share < _PATCHY]
     notes = [f"These reported the wind in only some of the hours: {in_prose(patchy)}."] if patchy else []
     return Dataset(
         place.name,
         times[0],
         pd.Timedelta("1h"),
-        tuple(Site(own.name, own.latitude, own.longitude) for own in tables),
+        tuple(Site(station.name, station.latitude, station.longitude) for station in tables),
         readings,
         notes=(CREDIT, _ABOUT, *notes),
         main_site=place.centre.name,

@@ -1,6 +1,5 @@
 """The Iowa Environmental Mesonet: its list of airports, and their reports."""
 
-import difflib
 import hashlib
 import io
 import json
@@ -18,10 +17,8 @@ from requests import Response
 from windlab.data.downloads.client import Client, Pace, Waiting, address
 from windlab.data.downloads.retries import UnreadableError
 from windlab.data.places import Station
-from windlab.data.reading.units import fold
 from windlab.errors import InputError
 from windlab.paths import cache_folder, locked, write_whole
-from windlab.text import listing
 
 LABEL = "The Iowa Environmental Mesonet"
 CREDIT = "Airport reports from the Iowa Environmental Mesonet of Iowa State University, in the public domain."
@@ -30,7 +27,10 @@ PACE = Pace(1, 1.1)
 COLUMNS = ("sknt", "drct", "gust", "peak_wind_gust", "tmpc", "alti")
 _STATIONS = "https://mesonet.agron.iastate.edu/geojson/network.py"
 _REPORTS = "https://mesonet.agron.iastate.edu/cgi-bin/request/asos.py"
-_LIST_KEPT_SECONDS, _LONGEST_NAME = 30 * 86400, 24
+#: The list of airports is several MB and seldom changes, so it is kept for this many seconds.
+_LIST_KEPT_SECONDS = 30 * 86400
+#: A name is cut to this many characters, to fit a cell of the grid.
+_LONGEST_NAME = 24
 
 
 def now() -> pd.Timestamp:
@@ -41,13 +41,13 @@ class Airports:
     def __init__(self, base_url: str | None, waiting: Waiting, retries: bool = True) -> None:
         self.base_url, self._client = base_url, Client(LABEL, PACE, waiting, retries=retries)
 
-    def stations(self) -> Sequence[Station]:
-        """Every airport that is online. The list is fetched once a month."""
+    def stations(self, fresh: bool = False) -> Sequence[Station]:
+        """Every airport that is online. The list is fetched once a month, or now if it must be `fresh`."""
         url = address(_STATIONS, self.base_url)
         path = cache_folder() / f"airports-{hashlib.sha256(url.encode()).hexdigest()[:8]}.json"
         with locked(path, make_folder=True):
             with suppress(OSError, ValueError, TypeError):
-                if time.time() - path.stat().st_mtime < _LIST_KEPT_SECONDS:
+                if not fresh and time.time() - path.stat().st_mtime < _LIST_KEPT_SECONDS:
                     return _kept_stations(path.read_bytes())
             found = self._client.get(url, {"network": "AZOS"}, 1, self._stations)
             write_whole(path, json.dumps([station.model_dump(mode="json") for station in found]).encode())
@@ -116,25 +116,3 @@ def _station(feature: Any, zones: set[str]) -> Station | None:
             since=facts.get("archive_begin") or None,
         )
     return None
-
-
-def search(stations: Sequence[Station], text: str) -> list[Station]:
-    """Those whose name and country hold every word, the closest first. A US identifier may keep its K."""
-    words = re.findall(r"\w+", fold(text))
-
-    def rank(station: Station) -> tuple[bool, bool, bool, int]:
-        own, ids = re.findall(r"\w+", fold(station.name)), (station.id.lower(), f"k{station.id.lower()}")
-        return own[:1] != words[:1], " ".join(words) not in ids, not set(words) <= set(own), len(station.name)
-
-    def matches(station: Station) -> bool:
-        about = fold(f" {station.name} {station.country} {station.id} k{station.id}")
-        return all(re.search(rf"\b{re.escape(word)}", about) for word in words)
-
-    if words and (found := sorted(filter(matches, stations), key=rank)):
-        return found
-    names = {fold(station.name): station.name for station in stations}
-    near = [names[name] for name in difflib.get_close_matches(fold(text), names, 3, 0.7)]
-    raise InputError(
-        f"No airport's name has '{text[:60]}'. {f'Did you mean {listing(near)}? ' if near else ''}Try a larger town "
-        "nearby, or give a latitude and a longitude."
-    )

@@ -1,6 +1,5 @@
 """Fetching a place's reports: two years at first, and then only what is new. A failure leaves the place as it was."""
 
-import io
 import shutil
 import time
 from collections.abc import Sequence
@@ -11,10 +10,12 @@ from functools import partial
 import pandas as pd
 
 from windlab.data import places
-from windlab.data.downloads.airports.choice import HISTORY
+from windlab.data.downloads.airports.absences import absences, last_wind_report, new_identifier, offer, silent_ids
+from windlab.data.downloads.airports.choice import place_with
 from windlab.data.downloads.airports.hourly import as_dataset
+from windlab.data.downloads.airports.reports import StoredReports, read_table, reports_file, write_table
 from windlab.data.downloads.airports.service import Airports, now
-from windlab.data.downloads.open_meteo import TERMS, OpenMeteo
+from windlab.data.downloads.airports.weather import updated_weather
 from windlab.data.downloads.order import Progress
 from windlab.data.parquet import parquet_bytes
 from windlab.data.places import Place, Station
@@ -22,13 +23,13 @@ from windlab.errors import InputError
 from windlab.paths import locked, write_whole
 from windlab.text import counted
 
-#: Reports come late or are corrected, so this much is asked for again. A station this far behind is asked alone.
-_OVERLAP, _FAR_BEHIND = pd.Timedelta("6h"), pd.Timedelta("3D")
-_AT_ONCE, _ABANDONED_SECONDS = pd.Timedelta(0), 86400
-_WEATHER_NOTE = (
-    "The weather forecast is ECMWF's for the centre: up to 12 hours ahead from the run of a day before, and up to 36 "
-    f"from that of two days before, in training as in forecasting. {TERMS}"
-)
+_AT_ONCE = pd.Timedelta(0)
+#: A first download that has not gone on for this many seconds was given up, and may be deleted.
+_ABANDONED_SECONDS = 86400
+#: While an airport is absent, the list and the offer are renewed this often. The service renews its list daily.
+_REVIEWED_EVERY = pd.Timedelta("1D")
+#: Where the progress bar stands while the weather forecast is fetched, which is the last step.
+_WEATHER_SHARE = 0.95
 
 
 @dataclass(frozen=True)
@@ -38,11 +39,18 @@ class Fetched:
     new_reports: int | None
     #: What went wrong with the weather forecast. The reports are kept all the same.
     warnings: tuple[str, ...] = ()
+    #: The stations that this update found under a new identifier.
+    renamed: tuple[Station, ...] = ()
 
     def sentence(self) -> str:
         if self.new_reports is None:
             return "The reports were fetched only a moment ago. Try again in five minutes."
-        return f"{counted(self.new_reports, 'new report') if self.new_reports else 'No new reports'}."
+        count = counted(self.new_reports, "new report") if self.new_reports else "No new reports"
+        renamings = (
+            f"{station.name} ({station.id}) now reports as {station.current_id}, and keeps its name here."
+            for station in self.renamed
+        )
+        return " ".join([f"{count}.", *renamings])
 
 
 def make_room(place: Place, most: int) -> None:
@@ -59,22 +67,56 @@ def make_room(place: Place, most: int) -> None:
         place.folder.mkdir(exist_ok=True)
 
 
+def offered_place(place: Place) -> Place:
+    """The grid on offer, as a place of its own. The old one stays, for the models and links that use it."""
+    assert place.offer is not None
+    return place_with(place.asked, place.offer)
+
+
 def fetch(
-    place: Place, base_url: str | None, progress: Progress, *, weather: bool = False, fresh_for: pd.Timedelta = _AT_ONCE
+    place: Place,
+    base_url: str | None,
+    progress: Progress,
+    *,
+    weather: bool = False,
+    fresh_for: pd.Timedelta = _AT_ONCE,
+    follows: Place | None = None,
 ) -> Fetched:
-    """A place that was checked within `fresh_for` is left alone, so that a class shares one download."""
+    """A place that was checked within `fresh_for` is left alone, so that a class shares one download.
+
+    A new place takes over the reports and the log of the one that it `follows`, and its use of a weather forecast.
+    """
     with locked(place.folder / places.PLACE, make_folder=True):
         with suppress(InputError):
             place = places.place_named(place.name)
-        count, warnings = None, []
+        if follows:
+            _inherit(place, follows)
+            weather = weather or bool(follows.weather_at)
+        before, count, warnings = place, None, []
         if not place.checked_at or now() - place.checked_at >= fresh_for or not _opens(place):
             place, count = _with_new_reports(place, base_url, progress)
-        if now() - place.weather_at >= fresh_for if place.weather_at else weather:
+        wants_weather = now() - place.weather_at >= fresh_for if place.weather_at else weather
+        if wants_weather:
             try:
                 place = _with_weather(place, base_url, progress)
             except InputError as error:
                 warnings.append(f"The weather forecast was not fetched. {error}")
-    return Fetched(place, count, tuple(warnings))
+    renamed = tuple(station for station in place.stations if station not in before.stations)
+    return Fetched(place, count, tuple(warnings), renamed)
+
+
+def _inherit(place: Place, earlier: Place) -> None:
+    """Copy the files that both have a use for. Nothing that the place already has is overwritten."""
+    earlier_files = {station.current_id: reports_file(earlier.folder, station) for station in earlier.stations}
+    sources = {
+        reports_file(place.folder, station): earlier_files[station.current_id]
+        for station in place.stations
+        if station.current_id in earlier_files
+    }
+    sources[place.folder / places.LOG] = earlier.folder / places.LOG
+    for target, source in sources.items():
+        if source.is_file() and not target.exists():
+            write_whole(target, source.read_bytes())
 
 
 def _opens(place: Place) -> bool:
@@ -84,64 +126,81 @@ def _opens(place: Place) -> bool:
 
 
 def _saved(place: Place, **changes: object) -> Place:
-    place = place.model_copy(update=changes)
+    place = place.model_copy(update={"format": places.FORMAT, **changes})
     write_whole(place.folder / places.PLACE, place.model_dump_json(indent=2).encode())
     return place
 
 
-def _write(place: Place, name: str, table: pd.DataFrame) -> None:
-    table.to_parquet(content := io.BytesIO())
-    write_whole(place.folder / name, content.getvalue())
+def _with_new_reports(place: Place, base_url: str | None, progress: Progress) -> tuple[Place, int]:
+    began, stored = now(), StoredReports(place.folder, base_url, progress)
+    stored.load(place.stations)
+    unanswered = stored.update(place.stations)
+    # The reports are in hand, so the questions about absent airports are not worth a wait.
+    service = Airports(base_url, stored.tell_of_a_wait, retries=False)
+    listed = _fresh_list(service) if _needs_review(place, stored, unanswered, began) else None
+    if listed:
+        place = _following_renamings(place, stored, service, listed, unanswered)
+    if set(place.stations) <= set(unanswered) and _all_listed(place, listed):
+        stored.update(place.stations, expected=True)  # with no airport gone, an empty reply was the service's fault
+    place = _with_absences(place, stored, service, listed, began)
+    write_whole(place.folder / places.READINGS, parquet_bytes(as_dataset(place, stored.tables)))
+    latest = last_wind_report(stored.tables[place.centre.id])
+    assert latest is not None  # `as_dataset` refuses a centre with none
+    return _saved(place, checked_at=began.to_pydatetime(), latest_report=latest.to_pydatetime()), stored.new_reports
 
 
-def _kept(place: Place, name: str) -> pd.DataFrame | None:
-    with suppress(OSError, ValueError):
-        return pd.read_parquet(place.folder / name)
+def _needs_review(place: Place, stored: StoredReports, unanswered: Sequence[Station], began: pd.Timestamp) -> bool:
+    """Whether an airport has just gone missing or come back, or the last look at the absent ones is old."""
+    missing = {station.id for station in unanswered} | silent_ids(stored.tables)
+    if missing != {absence.id for absence in place.absent}:
+        return True
+    return bool(missing) and (place.reviewed_at is None or began - place.reviewed_at >= _REVIEWED_EVERY)
+
+
+def _fresh_list(service: Airports) -> Sequence[Station] | None:
+    with suppress(InputError):
+        return service.stations(fresh=True)
     return None
 
 
-def _with_new_reports(place: Place, base_url: str | None, progress: Progress) -> tuple[Place, int]:
-    reports, stations, began = dict[str, pd.DataFrame](), place.stations, now()
-    count, share, in_hand = 0, 0.0, ""
-    service = Airports(base_url, lambda why: progress(share, f"{in_hand}. {why}"))
+def _all_listed(place: Place, listed: Sequence[Station] | None) -> bool:
+    """As far as is known, if the list could not be had."""
+    if listed is None:
+        return all(absence.is_listed for absence in place.absent)
+    return {station.current_id for station in place.stations} <= {station.id for station in listed}
 
-    def ask(some: Sequence[Station], since: pd.Timestamp) -> None:
-        nonlocal count
-        progress(share, in_hand)
-        expected = any(len(reports.get(own.id, ())) for own in some)
-        table = service.reports([own.id for own in some], since, expected)
-        for own in some:
-            old = reports.get(own.id, table[:0])
-            new = pd.concat([old, table[table["station"] == own.id]]).drop_duplicates("valid", keep="last")
-            reports[own.id], count = new.sort_values("valid", ignore_index=True), count + len(new) - len(old)
-            _write(place, f"{own.id}.parquet", reports[own.id])
 
-    for done, station in enumerate(stations):
-        share, in_hand = done / (len(stations) + 1), f"Station {done + 1} of {len(stations)}, {station.name}"
-        if (kept := _kept(place, f"{station.id}.parquet")) is None:
-            ask([station], began - HISTORY)
-        else:
-            reports[station.id] = kept
-    # Going on from each one's last report also mends a long reply that stopped short without a sign.
-    lasts = {own: reports[own.id]["valid"].max() if len(reports[own.id]) else began - HISTORY for own in stations}
-    share, in_hand, newest = len(stations) / (len(stations) + 1), "The latest reports", max(lasts.values())
-    behind = [own for own in stations if newest - lasts[own] > _FAR_BEHIND]
-    for some in (*([own] for own in behind), [own for own in stations if own not in behind]):
-        ask(some, min(lasts[own] for own in some) - _OVERLAP)
-    write_whole(place.folder / places.READINGS, parquet_bytes(as_dataset(place, reports)))
-    latest = reports[place.centre.id].dropna(subset="sknt")["valid"].max()
-    return _saved(place, checked_at=began.to_pydatetime(), latest_report=latest.to_pydatetime()), count
+def _following_renamings(
+    place: Place, stored: StoredReports, service: Airports, listed: Sequence[Station], unanswered: Sequence[Station]
+) -> Place:
+    """A renamed airport keeps its name and its file, so models, links and the log go on as before."""
+    identifiers = {station.id for station in listed}
+    cells = list(place.cells)
+    for index, station in enumerate(place.cells):
+        if station and (station in unanswered or station.current_id not in identifiers):
+            with suppress(InputError):
+                if identifier := new_identifier(service, listed, station, stored.tables[station.id]):
+                    cells[index] = renamed = station.model_copy(update={"renamed_to": identifier})
+                    stored.update([renamed])
+    return place.model_copy(update={"cells": tuple(cells)})
+
+
+def _with_absences(
+    place: Place, stored: StoredReports, service: Airports, listed: Sequence[Station] | None, began: pd.Timestamp
+) -> Place:
+    absent = absences(place, stored.tables, listed)
+    has_changed = {absence.id for absence in absent} != {absence.id for absence in place.absent}
+    place = place.model_copy(update={"absent": absent})
+    if absent and listed:
+        with suppress(InputError):  # the next update asks again
+            return place.model_copy(update={"offer": offer(service, place), "reviewed_at": began.to_pydatetime()})
+    return place.model_copy(update={"offer": None, "reviewed_at": None}) if has_changed else place
 
 
 def _with_weather(place: Place, base_url: str | None, progress: Progress) -> Place:
-    """The last days are fetched again, since each new run rewrites the hours that are still to come."""
-    tell, began = partial(progress, 0.95), now()
+    tell = partial(progress, _WEATHER_SHARE)
     tell("The weather forecast")
-    old = _kept(place, places.WEATHER) if place.weather_at else None
-    first = began - HISTORY if old is None else pd.Timestamp(str(place.weather_at)) - pd.Timedelta("1D")
-    point = place.centre.latitude, place.centre.longitude
-    new = OpenMeteo(base_url, tell).earlier_runs(point, first.date(), (began + pd.Timedelta("2D")).date())
-    table = new if old is None else new.combine_first(old)
-    table.attrs["note"] = _WEATHER_NOTE
-    _write(place, places.WEATHER, table)
-    return _saved(place, weather_at=began.to_pydatetime())
+    stored = read_table(place.folder / places.WEATHER) if place.weather_at else None
+    place, table = updated_weather(place, stored, now(), base_url, tell)
+    write_table(place.folder / places.WEATHER, table)
+    return _saved(place)

@@ -1,0 +1,30 @@
+"""What the command and the pages say of a place's absent airports, and of those on offer."""
+
+from windlab.data.downloads.airports.choice import whereabouts
+from windlab.data.places import Absence, Place
+from windlab.text import in_prose
+
+
+def absence_notices(place: Place) -> list[str]:
+    return [_notice(place, absence) for absence in place.absent]
+
+
+def _notice(place: Place, absence: Absence) -> str:
+    station = place.station(absence.id)
+    who = f"{station.name} ({station.current_id})"
+    since = f" since {absence.last_report:%Y-%m-%d %H:%M} UTC" if absence.last_report else ""
+    state = "It may come back." if absence.is_listed else "The service no longer lists it, so it may have closed."
+    if station == place.centre:
+        return f"The centre, {who}, has not reported the wind{since}, so its forecast starts there. {state}"
+    return f"{who} has not reported the wind{since}, and the others go on without it. {state}"
+
+
+def offer_in_words(place: Place) -> str:
+    """Such as 'Lelystad (EHLE, 62 km E) in place of Deelen'. The place must have an offer."""
+    assert place.offer is not None
+    changes = [(old, new) for old, new in zip(place.cells, place.offer, strict=True) if old and new and old != new]
+    if centre := next((new for old, new in changes if old == place.centre), None):
+        return f"a new grid round {centre.name} ({centre.id}, {whereabouts(place.centre, centre)})"
+    return in_prose(
+        f"{new.name} ({new.id}, {whereabouts(place.centre, new)}) in place of {old.name}" for old, new in changes
+    )
