@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import typer
 
-from windlab.cli.output import print_table, print_warnings
+from windlab.cli.output import print_table, print_warnings, say
 from windlab.cli.output_files import OutputFile
 from windlab.data import places
 from windlab.data.credits import TOWNS
@@ -143,7 +143,7 @@ def _print_fetched(fetched: Fetched, base_url: str | None) -> None:
         f"{place.centre.name} is from {latest:%Y-%m-%d %H:%M} UTC, {duration((now() - latest).ceil('min'))} ago.\n"
         f"Kept as the sample {place.name}. Try: windlab forecast {place.name}"
     )
-    typer.echo("\n".join(f"- {note}" for note in data.notes))
+    say("\n".join(f"- {note}" for note in data.notes))
     print_warnings([*fetched.warnings, *absence_notices(place)])
     if place.offer:
         host = when(base_url, f" --base-url {base_url}")

@@ -28,6 +28,7 @@ AIRPORTS = [
         ("SFB", "Sanford", "FL US", 28.78, -81.24),
         ("STL", "Lambert Field", "MO US", 38.75, -90.37),
         ("EDE", "Edenton", "NC US", 36.03, -76.57),
+        ("FVRG", "Harare", "ZW", -17.92, 31.1),
         ("1V4", "St Johnsbury", "VT US", 44.42, -72.02),
     ]
 ]
@@ -66,6 +67,7 @@ def test_a_clear_name_is_taken(label, texts):
     ("text", "labels"),
     [
         ("Portland", ["Portland, Oregon", "Portland, Maine"]),
+        ("Salisbury", ["Harare, Zimbabwe", "Salisbury, United Kingdom"]),
         ("Ede", ["Ede, The Netherlands", "Edenton"]),
         ("London, Ontario", ["London, United Kingdom", "London, Canada"]),
         ("Mumbai, France", ["Mumbai, India"]),

@@ -15,7 +15,7 @@ from windlab.data.downloads.order import Point
 from windlab.data.grid import COMPASS
 from windlab.data.places import Place
 from windlab.execution.shared_cache import SharedCache
-from windlab.text import counted
+from windlab.text import counted, when
 from windlab.ui.state import browser_memory, navigation, visitor
 from windlab.ui.widgets import layout
 from windlab.ui.widgets.downloads import downloading
@@ -58,9 +58,17 @@ def town_form() -> None:
             return
         st.caption(_ABOUT)
         with st.container(horizontal=True):
-            for place in places.remembered():
-                if st.button(escaped(place.centre.name), key=place.name, help="It is on this computer already."):
-                    _use(place)
+            _kept_places()
+
+
+def _kept_places() -> None:
+    """A button for each. Two grids round one centre, as after a replacement, are told apart by their names."""
+    kept = places.remembered()
+    centres = [place.centre.name for place in kept]
+    for place, centre in zip(kept, centres, strict=True):
+        label = centre + when(centres.count(centre) > 1, f" ({place.name})")
+        if st.button(escaped(label), key=place.name, help="It is on this computer already."):
+            _use(place)
 
 
 def _find(text: str) -> None:

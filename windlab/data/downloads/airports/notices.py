@@ -1,5 +1,8 @@
 """What the command and the pages say of a place's absent airports, and of those on offer."""
 
+from datetime import UTC
+from zoneinfo import ZoneInfo
+
 from windlab.data.downloads.airports.choice import whereabouts
 from windlab.data.places import Absence, Place
 from windlab.text import in_prose
@@ -12,8 +15,11 @@ def absence_notices(place: Place) -> list[str]:
 def _notice(place: Place, absence: Absence) -> str:
     station = place.station(absence.id)
     who = f"{station.name} ({station.current_id})"
-    since = f" since {absence.last_report:%Y-%m-%d %H:%M} UTC" if absence.last_report else ""
-    state = "It may come back." if absence.is_listed else "The service no longer lists it, so it may have closed."
+    since = ""
+    if absence.last_report:
+        local = absence.last_report.replace(tzinfo=UTC).astimezone(ZoneInfo(place.centre.zone))
+        since = f" since {local:%d %b %Y}"
+    state = "It may come back." if absence.is_listed else "It is no longer listed, and may have closed."
     if station == place.centre:
         return f"The centre, {who}, has not reported the wind{since}, so its forecast starts there. {state}"
     return f"{who} has not reported the wind{since}, and the others go on without it. {state}"

@@ -122,7 +122,7 @@ def _by_name(stations: Sequence[Station], text: str) -> Matches:
         towns, airports = _towns_named(stations, name, region), _airports_named(stations, name, region)
         if towns:
             matches = _merged(towns, airports)
-            return Matches(matches, _clearly_meant(matches))
+            return Matches(matches, _clearly_meant(matches, name))
         if airports:
             return _of_airports(airports, name)
     return Matches((), None)
@@ -206,14 +206,16 @@ def _town_match(town: Town, airports: Sequence[Station]) -> Match:
     return Match(label, town.point, town, tuple(airports))
 
 
-def _clearly_meant(matches: Sequence[Match]) -> Match | None:
+def _clearly_meant(matches: Sequence[Match], name: str) -> Match | None:
     """The first of `matches` is the largest town. An airport on its own is taken to serve a town too small to list."""
     first, *others = matches
     if not others:
         return first
     largest, *rivals = (match.town.people if match.town else FEWEST_PEOPLE for match in matches)
     with_airports = [match for match in matches if match.airports]
-    if largest >= _CLEARLY_LARGER * max(rivals) and (first.airports or not with_airports):
+    # Size alone would give 'Salisbury' to Harare, which once had that name.
+    so_named = with_airports or [match for match in matches if match.town and match.town.plain_name == plain(name)]
+    if largest >= _CLEARLY_LARGER * max(rivals) and (first in so_named or not so_named):
         return first
     if largest < _SMALL_TOWN and len(with_airports) == 1 and not with_airports[0].town:
         return with_airports[0]
