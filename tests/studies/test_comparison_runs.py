@@ -13,7 +13,6 @@ import pytest
 from sklearn.ensemble import ExtraTreesRegressor
 from sklearn.linear_model import Ridge
 from sklearn.pipeline import make_pipeline
-from windlab.exports.recognition import output_kind
 
 import windlab
 from tests.made_up import dataset, drift

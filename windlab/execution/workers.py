@@ -3,17 +3,17 @@
 import hashlib
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, nullcontext
-from importlib.metadata import version
 from importlib.util import find_spec
 from types import TracebackType
 from typing import Any, Protocol, Self, TypeVar
 from warnings import filterwarnings
 
-from joblib import Parallel, cpu_count, delayed
+from joblib import Parallel, delayed
 
 from windlab.errors import InputError
 from windlab.execution.job_store import Arrays, JobStore
-from windlab.execution.threads import single_threaded_blas, stoppable
+from windlab.execution.threads import single_threaded_blas, stoppable, usable_cores
+from windlab.version import VERSION
 
 _Key = TypeVar("_Key")
 _Found = TypeVar("_Found")
@@ -59,7 +59,7 @@ class Workers:
         self.scheduler, self.serial, self.recall_only = scheduler, serial, recall_only
         #: Counts of jobs.
         self.computed = self.recalled = 0
-        self._identity = f"{version('windlab')} {data.digest}"
+        self._identity = f"{VERSION} {data.digest}"
         self._fetch: Callable[[], Shared] = lambda: data
         self._exits = ExitStack()
 
@@ -92,7 +92,7 @@ class Workers:
         """Each job's key and result, as it ends. Nothing is stored or recalled, so a result may be large."""
         if self.recall_only:
             raise NotDoneError
-        threads = -1 if self.scheduler else 1 if self.serial else min(cpu_count(), _MOST_THREADS)
+        threads = -1 if self.scheduler else 1 if self.serial else min(usable_cores(), _MOST_THREADS)
         parallel = Parallel(threads, prefer="threads", return_as="generator_unordered", batch_size=1)
         for key, found in parallel(delayed(_work)(self._fetch, key, job, self._give_way) for key, job in todo.items()):
             if isinstance(found, InputError):

@@ -6,7 +6,6 @@ from functools import partial
 import numpy as np
 import pandas as pd
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from windlab.data.dataset import Dataset
 from windlab.errors import InputError
@@ -27,6 +26,7 @@ from windlab.ui.state import address_bar, cache, visitor
 from windlab.ui.state.choice import chosen_settings
 from windlab.ui.state.held_recipe import MAIN_SLIDERS
 from windlab.ui.state.held_task import HeldTask, step_choice
+from windlab.ui.state.unpublished import Container
 from windlab.ui.widgets import charts, component, controls, layout, panels, portrait, task_controls
 from windlab.ui.widgets.markdown import behind_reference, marks
 
@@ -64,7 +64,7 @@ def portrait_of() -> str:
     return controls.switch("portrait_of", "Portrait of", options, about, width="stretch")
 
 
-def reservoir_view(data: Dataset, task: Task, answer: DeltaGenerator) -> Result:
+def reservoir_view(data: Dataset, task: Task, answer: Container) -> Result:
     """Draw the sliders, answer and portrait of a small network whose only input is the target."""
     panels.slider_row(ESN, visitor.DRIVEN)
     esn = NETWORK_ALONE.replace(**chosen_settings(ESN, (*MAIN_SLIDERS, "units"), visitor.DRIVEN))

@@ -7,7 +7,6 @@ from itertools import pairwise, takewhile
 import numpy as np
 import pandas as pd
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from windlab.evaluation.experiment import Experiment
 from windlab.evaluation.metrics import mape_floor
@@ -19,6 +18,7 @@ from windlab.studies import ablation
 from windlab.studies.comparison.entry import try_model
 from windlab.text import after_number, in_prose, when
 from windlab.ui.state import cache
+from windlab.ui.state.unpublished import Container
 from windlab.ui.widgets import charts
 from windlab.ui.widgets.markdown import behind_reference, escaped, marks
 
@@ -43,7 +43,7 @@ class Ablation:
         self.problem, self.looks_ahead = ablation.ablation_problem(experiment.problem, row), experiment.looks_ahead
         self._answer, self._picture = st.container(key="answer").empty(), st.container(key="picture").empty()
         self._bar, self._drawn = st.empty(), -1
-        self._table: DeltaGenerator | None = None
+        self._table: Container | None = None
 
     @property
     def moments(self) -> int:

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from windlab.arrays import bytes_held
 from windlab.data.time_zone import named_zone, on_local_clock, time_zone
@@ -29,6 +28,7 @@ from windlab.settings import Spec
 from windlab.spreadsheet import csv_text
 from windlab.text import FILE_UNIT, amount, when
 from windlab.ui.state import cache, visitor
+from windlab.ui.state.unpublished import Container
 from windlab.ui.widgets import charts, controls, layout, scoreboard
 from windlab.ui.widgets.markdown import behind_reference, escaped, marks
 
@@ -80,7 +80,7 @@ def _fell_back(made: Forecast) -> bool:
     return made.experiment.model.is_baseline
 
 
-def question(made: Forecast, places: Sequence[DeltaGenerator]) -> Question | None:
+def question(made: Forecast, places: Sequence[Container]) -> Question | None:
     """Controls that read as a sentence. Each starts at a value that suits the record."""
     experiment, step = made.experiment, made.trained.data.step
     if experiment.variable == "direction" or experiment.task.tomorrow:

@@ -6,11 +6,11 @@ from functools import partial
 from typing import TypeVar
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from windlab.data.reading.notes import OpenQuestionError
 from windlab.errors import InputError
 from windlab.hints import without_hints
+from windlab.ui.state.unpublished import Container
 from windlab.ui.widgets import controls
 from windlab.ui.widgets.markdown import escaped
 from windlab.ui.widgets.questions import ask
@@ -18,7 +18,7 @@ from windlab.ui.widgets.questions import ask
 _Shown = TypeVar("_Shown")
 
 
-def title(text: str) -> DeltaGenerator:
+def title(text: str) -> Container:
     """Draw the page's heading, and return the container beside it for the Share button."""
     heading, share = st.columns([11, 2], vertical_alignment="center")
     heading.title(text, anchor=False)
@@ -30,12 +30,12 @@ def answer(sentence: str) -> None:
     st.container(key="answer").markdown(sentence)
 
 
-def picture() -> DeltaGenerator:
+def picture() -> Container:
     """The container for the page's main chart."""
     return st.container(key="picture", gap="xxsmall")
 
 
-def picture_and_sliders() -> tuple[DeltaGenerator, DeltaGenerator]:
+def picture_and_sliders() -> tuple[Container, Container]:
     """The main chart, with a column of sliders beside it; on a phone, below it."""
     chart, sliders = st.container(key="stage").columns([3.4, 1], gap="medium")
     with chart:
@@ -49,14 +49,14 @@ def lazy_tabs(name: str, views: Mapping[str, Callable[[_Shown], None]], shown: _
             inside(tab, partial(draw, shown))
 
 
-def inside(place: DeltaGenerator, draw: Callable[[], None]) -> None:
+def inside(place: Container, draw: Callable[[], None]) -> None:
     """Draw inside the container, where bad input also shows as a message."""
     with place, explaining_errors():
         draw()
 
 
 @contextmanager
-def explaining_errors(place: DeltaGenerator | None = None) -> Iterator[None]:
+def explaining_errors(place: Container | None = None) -> Iterator[None]:
     """Show bad input as a message, in `place` or instead of the block's output. The controls keep their values."""
     try:
         yield

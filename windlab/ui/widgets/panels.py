@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from windlab.evaluation.splits import rows_to_train_on
 from windlab.features.column import FEATURES, PHYSICAL
@@ -14,6 +13,7 @@ from windlab.settings import Settings
 from windlab.ui.state import visitor
 from windlab.ui.state.choice import Choice
 from windlab.ui.state.held_recipe import MAIN_SLIDERS, NETWORK_SETTINGS, HeldRecipe
+from windlab.ui.state.unpublished import Container
 from windlab.ui.widgets import controls, task_controls
 from windlab.ui.widgets.markdown import escaped
 
@@ -40,7 +40,7 @@ def slider_row(owner: type[Settings], prefix: str) -> None:
             slider(name, owner, prefix)
 
 
-def main_sliders(held: HeldRecipe, places: list[DeltaGenerator]) -> None:
+def main_sliders(held: HeldRecipe, places: list[Container]) -> None:
     """The lead and `MAIN_SLIDERS`, each in its place."""
     with places[0]:
         task_controls.lead_slider(held)

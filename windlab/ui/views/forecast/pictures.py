@@ -4,8 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
-from streamlit.delta_generator import DeltaGenerator
-
 from windlab.errors import InputError
 from windlab.evaluation.result import Result
 from windlab.execution.shared_cache import SharedCache
@@ -18,6 +16,7 @@ from windlab.studies.gain_steps import gain_steps
 from windlab.text import rough_duration
 from windlab.ui.state import cache
 from windlab.ui.state.choice import Choice
+from windlab.ui.state.unpublished import Container
 from windlab.ui.views import ensemble_fan
 from windlab.ui.views.forecast import stretch
 from windlab.ui.views.forecast.replay import replay_of
@@ -123,7 +122,7 @@ def view_switch() -> str:
     return controls.as_switch(every, label_visibility="collapsed", wrap=True)
 
 
-def draw(view: str, shown: Shown, words: DeltaGenerator, instead: str = "") -> None:
+def draw(view: str, shown: Shown, words: Container, instead: str = "") -> None:
     """Draw the view, and put its sentence in `words`. The forecast's gives way to the one `instead`."""
     with layout.explaining_errors():
         if view not in ("forecast", "gain") and shown.result.problem.variable == "direction":

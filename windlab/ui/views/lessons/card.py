@@ -4,19 +4,19 @@ from collections.abc import Callable
 from contextvars import ContextVar
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from windlab.lessons.lesson import Facts, Lesson, Round, filled_in, lessons
 from windlab.text import when
 from windlab.ui.state import browser_memory, navigation, visitor
 from windlab.ui.state.lesson_progress import LessonRun
 from windlab.ui.state.selection import current_data
+from windlab.ui.state.unpublished import Container
 from windlab.ui.views.lessons import setting_up
 from windlab.ui.views.lessons.marking import is_in_the_sidebar, style_for
 from windlab.ui.widgets.markdown import escaped, marks
 
 #: The card's place on this run's page, until it is drawn.
-_place: ContextVar[DeltaGenerator | None] = ContextVar("place", default=None)
+_place: ContextVar[Container | None] = ContextVar("place", default=None)
 
 
 def running() -> Lesson | None:
