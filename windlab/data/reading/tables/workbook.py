@@ -1,6 +1,7 @@
 """The sheets of an Excel or OpenDocument workbook."""
 
 import datetime as dt
+import inspect
 import io
 
 import numpy as np
@@ -12,6 +13,13 @@ from windlab.data.reading.limits import HEADER_LINES
 from windlab.data.reading.table import File, Table, cell_text
 from windlab.data.reading.tables.header import Row, under_header
 from windlab.data.reading.tables.typed import damage
+
+#: Merged ranges are not needed. python-calamine 0.12 warns unless it is told so, and earlier versions lack the keyword.
+_SHEET_OPTIONS = (
+    {"load_merged_cells": False}
+    if "load_merged_cells" in inspect.signature(CalamineWorkbook.get_sheet_by_name).parameters
+    else {}
+)
 
 
 def sheet_names(file: File) -> list[str]:
@@ -25,7 +33,7 @@ class Sheet:
     def __init__(self, file: File, sheet: str) -> None:
         with damage("It", "workbook"):
             workbook = CalamineWorkbook.from_filelike(io.BytesIO(file.content))
-            cells = workbook.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
+            cells = workbook.get_sheet_by_name(sheet, **_SHEET_OPTIONS).to_python(skip_empty_area=False)
         self.name, self.rows = file.name, [[_text(cell) for cell in row] for row in cells]
 
     def top(self, separator: str | None, lines: int) -> list[Row]:
