@@ -18,6 +18,8 @@ from windlab.errors import InputError
 
 NETCDF_MARKS = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 _PLACE = re.compile(r"(?i)x?(?:lat(?:itude)?|lon(?:g|gitude)?|x|y|station|site|turbine|location|points?)(?:_name|_id)?")
+#: However a value is packed in the file, it is read as a float64.
+_BYTES_A_VALUE = 8
 _FROM_A_MODEL = (
     "These look like values from a weather model, such as ERA5. Real wind is gustier, and harder to forecast."
 )
@@ -26,34 +28,63 @@ _FROM_A_MODEL = (
 def netcdf_table(file: File) -> Table:
     """Packed values and fill values are decoded. Each variable's description goes above the header, as a legend."""
     with damage("It", "NetCDF file"), warnings.catch_warnings(action="ignore"):
-        found = _open(file)
-        dated = [own.dims[0] for own in found.variables.values() if own.dtype.kind == "M" and own.ndim == 1]
-        if not dated:
-            raise NotWindDataError("It is NetCDF with no axis of dates in the ordinary calendar.")
-        time = max(dated, key=found.sizes.get)
-        measured = [
-            name
-            for name, own in found.data_vars.items()
-            if time in own.dims and own.dtype.kind in "fiu" and not str(name).endswith(("_bnds", "_bounds"))
-        ]
-        shape = {axis: found.sizes[axis] for name in measured for axis in found[name].dims if axis != time}
-        if (cells := math.prod(size for axis, size in shape.items() if _PLACE.fullmatch(str(axis)))) > MOST_SITES:
-            raise InputError(f"It has {cells:,} grid cells; the limit is {MOST_SITES:,} sites. Download less.")
-        shape[time] = found.sizes[time]
-        labels = [
-            name
-            for name, own in found.variables.items()
-            if name not in measured and set(own.dims) <= set(shape) and _tells_rows_apart(name, own, found)
-        ]
-        labels += [axis for axis in shape if axis not in found.variables and axis != time]
-        check_unpacked("It", 8 * math.prod(shape.values()) * len(labels + measured))
-        titles = {name: _title(found[name]) for name in (*labels, *measured)}
-        table = table_of(file.name, {title: _cells(found[name].variable, shape) for name, title in titles.items()})
-        standard = {name: str(found[name].attrs.get("standard_name", "")).removeprefix("unknown") for name in measured}
-        legends = [f"{titles[name]}: {found[name].attrs.get('long_name') or standard[name]}" for name in measured]
-    modelled = "ecmwf" in str(found.attrs).lower() or {"u100", "v100"} <= set(measured)
-    under = {titles[name]: (text,) for name, text in standard.items() if text}
-    return replace(table, preamble=legends, under=under, notes=(_FROM_A_MODEL,) * modelled)
+        dataset = _open(file)
+        time = _time_axis(dataset)
+        measured = _measured_variables(dataset, time)
+        shape = _shape(dataset, measured, time)
+        labels = _label_variables(dataset, measured, shape, time)
+        check_unpacked("It", _BYTES_A_VALUE * math.prod(shape.values()) * len(labels + measured))
+        titles = {name: _title(dataset[name]) for name in (*labels, *measured)}
+        table = table_of(file.name, {title: _cells(dataset[name].variable, shape) for name, title in titles.items()})
+        table = _with_descriptions(table, {titles[name]: dataset[name].attrs for name in measured})
+    is_modelled = "ecmwf" in str(dataset.attrs).lower() or {"u100", "v100"} <= set(measured)
+    return replace(table, notes=(_FROM_A_MODEL,) if is_modelled else ())
+
+
+def _time_axis(dataset: Any) -> Any:
+    """The name of the longest axis that has dates along it."""
+    dated = [variable for variable in dataset.variables.values() if variable.dtype.kind == "M" and variable.ndim == 1]
+    if not dated:
+        raise NotWindDataError("It is NetCDF with no axis of dates in the ordinary calendar.")
+    return max((variable.dims[0] for variable in dated), key=dataset.sizes.get)
+
+
+def _measured_variables(dataset: Any, time: Any) -> list[Any]:
+    """The names of the numbers that vary in time, other than the bounds of an axis."""
+    return [
+        name
+        for name, variable in dataset.data_vars.items()
+        if time in variable.dims and variable.dtype.kind in "fiu" and not str(name).endswith(("_bnds", "_bounds"))
+    ]
+
+
+def _shape(dataset: Any, measured: list[Any], time: Any) -> dict[Any, int]:
+    """The length of each axis of the measured variables, with time last."""
+    shape = {axis: dataset.sizes[axis] for name in measured for axis in dataset[name].dims if axis != time}
+    if (cells := math.prod(size for axis, size in shape.items() if _PLACE.fullmatch(str(axis)))) > MOST_SITES:
+        raise InputError(f"It has {cells:,} grid cells; the limit is {MOST_SITES:,} sites. Download less.")
+    return shape | {time: dataset.sizes[time]}
+
+
+def _label_variables(dataset: Any, measured: list[Any], shape: dict[Any, int], time: Any) -> list[Any]:
+    """The names of what says where and when a row is. An axis with no coordinates labels its rows by their number."""
+    coordinates = [
+        name
+        for name, variable in dataset.variables.items()
+        if name not in measured and set(variable.dims) <= set(shape) and _tells_rows_apart(name, variable, dataset)
+    ]
+    return coordinates + [axis for axis in shape if axis not in dataset.variables and axis != time]
+
+
+def _with_descriptions(table: Table, attributes: dict[str, Any]) -> Table:
+    """From each column's `attributes`, put its long name above the header, and its CF standard name under its title."""
+    legends, under = [], {}
+    for title, described in attributes.items():
+        standard_name = str(described.get("standard_name", "")).removeprefix("unknown")
+        legends.append(f"{title}: {described.get('long_name') or standard_name}")
+        if standard_name:
+            under[title] = (standard_name,)
+    return replace(table, preamble=legends, under=under)
 
 
 def _open(file: File) -> Any:
@@ -90,9 +121,9 @@ def _points_outside(group: Any) -> bool:
     )
 
 
-def _tells_rows_apart(name: Any, variable: Any, found: Any) -> bool:
+def _tells_rows_apart(name: Any, variable: Any, dataset: Any) -> bool:
     """Whether it is a place, a time or an axis. ERA5's `expver` is not: its streams fill each other's gaps."""
-    is_axis = name in found.dims and variable.size > 1 and name != "expver"
+    is_axis = name in dataset.dims and variable.size > 1 and name != "expver"
     return bool(_PLACE.fullmatch(str(name))) or is_axis or (variable.dtype.kind == "M" and variable.ndim > 0)
 
 
