@@ -38,6 +38,9 @@ from windlab.errors import InputError
 from windlab.settings import unknown
 from windlab.text import listing
 
+#: A weather model's run is published within so many hours of its start.
+_RUN_DELAY_HOURS = 12
+
 
 class OnlySitesError(InputError):
     """The files say where sites are, and nothing else."""
@@ -69,40 +72,62 @@ def _read_files(files: Sequence[File], reading: Reading) -> Dataset:
     data = file_units.with_units(data, reading.layouts)
     data, reading.layouts = file_units.with_power_by_capacity(data, reading.layouts, notes)
     data = flag(data, settings.keep_flagged, notes)
-    if not any(label.is_a_download for label in labels):  # those open as they were saved
+    if not any(label.is_a_download for label in labels):  # windlab's own downloads open as they were saved
         data = without_impossible_power(without_calm_directions(data, notes), notes)
         data = flag_frozen_power(data, settings.keep_flagged, notes)
     data = with_limits_in_power_unit(data, reading.layouts)
     _note_what_is_used(data, reading)
-    ignored = [column for layout in reading.layouts for column in layout.having(IGNORE)]
-    used = {column.title for layout in reading.layouts for column in layout.in_use}
-    variables = {variable for _, variable in data.readings}
-    ignored += [
-        replace(column, why="it has no readings")
-        for layout in reading.layouts
-        for column in layout.having(*set(VARIABLES) - variables)
-    ]
-    used -= {column.title for column in ignored if column.role != IGNORE}
+    data = _with_unused_columns(data, reading.layouts)
+    data = _with_recorded_facts(data, labels)
+    data = _with_notes(data, labels, notes)
     return replace(
         data,
-        notes=tuple(dict.fromkeys([*(note for label in labels for note in label.notes), *notes.lines()])),
-        guesses=tuple((variable, text) for text, variable in notes.doubts.items()),
-        losses=tuple(text for text in notes.sources if text in notes.losses),
+        forecast_reach=_forecast_reach(reading.layouts, labels),
+        origin=Origin(None, _short_names(files), corrections.model_dump_json(exclude_defaults=True)),
+        layouts=replace(settings, layouts=tuple(reading.layouts)),
+    )
+
+
+def _with_unused_columns(data: Dataset, layouts: Sequence[Layout]) -> Dataset:
+    """List the columns that no file uses, each with the reason, and those of them that could be given a role."""
+    absent = set(VARIABLES) - {variable for _, variable in data.readings}
+    empty = [replace(column, why="it has no readings") for layout in layouts for column in layout.having(*absent)]
+    ignored = [column for layout in layouts for column in layout.having(IGNORE)]
+    used = {column.title for layout in layouts for column in layout.in_use} - {column.title for column in empty}
+    unused = [column for column in (*ignored, *empty) if column.title not in used]
+    return replace(
+        data,
+        unused=tuple({column.title: column.why for column in unused if column.why}.items()),
+        spare_columns=tuple(dict.fromkeys(column.title for column in unused if column.could_be)),
+    )
+
+
+def _with_recorded_facts(data: Dataset, labels: Sequence[Label]) -> Dataset:
+    """Restore what windlab recorded in the files or frames that it wrote itself."""
+    return replace(
+        data,
         main_site=next((label.main_site for label in labels if label.main_site in data.site_names), None),
         derived=tuple(sorted({variable for label in labels for variable in label.derived})),
         simulated=any(label.simulated for label in labels),
         reanalysis=any(label.reanalysis for label in labels),
         zone=next((label.zone for label in labels if label.zone and data.zone in (None, "UTC")), data.zone),
-        forecast_reach=_forecast_reach(reading.layouts, labels),
-        origin=Origin(None, _short_names(files), corrections.model_dump_json(exclude_defaults=True)),
-        layouts=replace(settings, layouts=tuple(reading.layouts)),
-        unused=tuple({own.title: own.why for own in ignored if own.title not in used and own.why}.items()),
-        spare_columns=tuple(dict.fromkeys(own.title for own in ignored if own.could_be and own.title not in used)),
+    )
+
+
+def _with_notes(data: Dataset, labels: Sequence[Label], notes: Notes) -> Dataset:
+    """The notes that were saved in the files come before those of this reading."""
+    saved_notes = [note for label in labels for note in label.notes]
+    return replace(
+        data,
+        notes=tuple(dict.fromkeys([*saved_notes, *notes.lines()])),
+        guesses=tuple((variable, text) for text, variable in notes.doubts.items()),
+        losses=tuple(text for text in notes.sources if text in notes.losses),
     )
 
 
 def _read_each(files: Sequence[File], reading: Reading) -> tuple[list[Part], list[Register], list[Label]]:
-    parts, registers, labels, values = list[Part](), list[Register](), list[Label](), 0
+    """Every table's data, the tables that only list sites, and what windlab recorded in the files that it wrote."""
+    parts, registers, labels, value_count = list[Part](), list[Register](), list[Label](), 0
 
     plans = list[tuple[Plan, str, str | None]]()
 
@@ -115,16 +140,16 @@ def _read_each(files: Sequence[File], reading: Reading) -> tuple[list[Part], lis
         data = dataset_of(table, layout, reading.corrections, reading.notes)
         return knmi.with_station_facts(data, reading.notes) if layout.service == KNMI else data
 
-    for source, found in read_tables(files, Purpose(("readings", "sites"), suggest_readings, read), reading):
-        if isinstance(found, Register):
-            registers.append(found)
+    for source, content in read_tables(files, Purpose(("readings", "sites"), suggest_readings, read), reading):
+        if isinstance(content, Register):
+            registers.append(content)
             continue
         sheet = source.sheet if source.is_one_of_several_sheets else None
-        if isinstance(found, Plan):
-            plans.append((found, source.file.name, sheet))
+        if isinstance(content, Plan):
+            plans.append((content, source.file.name, sheet))
             continue
-        parts.append(Part(found, source.file.name, sheet))
-        if (values := values + len(found) * len(found.readings)) > MOST_VALUES:
+        parts.append(Part(content, source.file.name, sheet))
+        if (value_count := value_count + len(content) * len(content.readings)) > MOST_VALUES:
             raise InputError(f"The files pass the limit of {MOST_VALUES:,} values in all. Load fewer at once.")
     if plans and not parts:
         raise InputError(f"{plans[0][1]} is a plan, with no readings. Load it together with the data.")
@@ -135,7 +160,7 @@ def _read_each(files: Sequence[File], reading: Reading) -> tuple[list[Part], lis
 def _check_names(corrections: Corrections, layouts: Sequence[Layout]) -> None:
     """Refuse a correction that names an unknown column, which would otherwise seem to have worked."""
     columns = list(
-        dict.fromkeys(name for own in layouts for column in own.columns for name in (column.title, column.name))
+        dict.fromkeys(name for layout in layouts for column in layout.columns for name in (column.title, column.name))
     )
     known = {name.lower() for name in columns}
     pairs = (*corrections.columns, *corrections.reject, *corrections.rows)
@@ -149,12 +174,18 @@ def _note_what_is_used(data: Dataset, reading: Reading) -> None:
     notes, columns = reading.notes, [column for layout in reading.layouts for column in layout.columns]
     if not any(variable.endswith(("speed", "power")) for _, variable in data.readings):
         notes.note(f"No wind speed or power was found. If a column holds one, set {fix('columns', 'NAME=speed')}.")
-    for column in (own for own in columns if own.role.startswith(FORECAST) and not data.runs):
-        notes.note(f"'{column.title}' is a weather forecast, known ahead of its time.")
+    for column in columns:
+        if column.role.startswith(FORECAST) and not data.runs:
+            notes.note(f"'{column.title}' is a weather forecast, known ahead of its time.")
     file_units.note_file_units(data, notes)
     if stamps_of(replace(data, layouts=Layouts(tuple(reading.layouts)))) is None and data.variables():
         notes.note(f"Each time is taken as the end of its interval. If it is the start, set {fix('stamps')}.")
     _note_heights(reading.layouts, reading.corrections.height, notes)
+    _note_missing_leap_days(data, notes)
+
+
+def _note_missing_leap_days(data: Dataset, notes: Notes) -> None:
+    """Some services leave out 29 February. That shows as a gap of exactly that day, with readings on both sides."""
     for year in (year for year in range(data.start.year, data.end.year + 1) if calendar.isleap(year)):
         day = pd.Timestamp(year, 2, 29)
         first, stop = data.row_at(day), data.row_at(day + pd.Timedelta(days=1))
@@ -166,20 +197,20 @@ def _note_what_is_used(data: Dataset, reading: Reading) -> None:
 def speed_heights(layouts: Sequence[Layout]) -> tuple[list[float], list[float]]:
     """The heights of the wind that is used, and of all that is on offer. Forecasts count if nothing is measured."""
     for roles in ({"speed", "east"}, {FORECAST + "speed", FORECAST + "east"}):
-        if winds := [own for layout in layouts for own in layout.columns if roles & {own.role, *own.could_be}]:
-            used = {own.height for own in winds if own.role in roles and own.height is not None}
-            return sorted(used), sorted({own.height for own in winds if own.height is not None})
+        if winds := [wind for layout in layouts for wind in layout.columns if roles & {wind.role, *wind.could_be}]:
+            used = {wind.height for wind in winds if wind.role in roles and wind.height is not None}
+            return sorted(used), sorted({wind.height for wind in winds if wind.height is not None})
     return [], []
 
 
 def _note_heights(layouts: Sequence[Layout], wanted: float | None, notes: Notes) -> None:
-    used, offered = (listing(f"{height:g}" for height in own) for own in speed_heights(layouts))
+    used, offered = (listing(f"{height:g}" for height in heights) for heights in speed_heights(layouts))
     if used != offered:
         notes.note(f"Using the wind at {used} m, of {offered} m. To change, set {fix('height')}.")
-    gusts = {own.height for layout in layouts for own in layout.having("gust") if own.height is not None}
+    gusts = {gust.height for layout in layouts for gust in layout.having("gust") if gust.height is not None}
     if gusts and used and gusts != set(speed_heights(layouts)[0]):
         notes.doubt(
-            f"The gusts are measured at {listing(f'{own:g}' for own in sorted(gusts))} m, "
+            f"The gusts are measured at {listing(f'{height:g}' for height in sorted(gusts))} m, "
             f"and the mean wind at {used} m.",
             "gust",
         )
@@ -191,13 +222,15 @@ def _note_heights(layouts: Sequence[Layout], wanted: float | None, notes: Notes)
 
 
 def _forecast_reach(layouts: Sequence[Layout], labels: Sequence[Label]) -> pd.Timedelta | None:
-    """Open-Meteo's `previous_dayN` is from a run that began N days before, and was out within half a day."""
-    names = (own.title for layout in layouts for own in layout.columns if own.role.startswith(FORECAST))
-    days = [int(found[1]) for name in names if (found := re.search(r"(?i)previous[ _-]?day[ _-]?(\d)", name))]
-    reaches = [pd.Timedelta(hours=max(24 * own - 12, 0)) for own in days]
-    return min(
-        (*reaches, *(label.forecast_reach for label in labels if label.forecast_reach is not None)), default=None
-    )
+    """How long before their time all the weather forecasts were known, if the files say.
+
+    Open-Meteo's `previous_dayN` is from a run that began N days before.
+    """
+    names = (column.title for layout in layouts for column in layout.columns if column.role.startswith(FORECAST))
+    ages = [int(match[1]) for name in names if (match := re.search(r"(?i)previous[ _-]?day[ _-]?(\d)", name))]
+    reaches = [pd.Timedelta(hours=max(24 * days - _RUN_DELAY_HOURS, 0)) for days in ages]
+    reaches += [label.forecast_reach for label in labels if label.forecast_reach is not None]
+    return min(reaches, default=None)
 
 
 def _short_names(files: Sequence[File]) -> tuple[str, ...]:

@@ -7,7 +7,7 @@ from typing import Any, Generic, TypeVar
 
 import pyarrow as pa
 
-from windlab.data.layout import Dialect, Layout, Layouts
+from windlab.data.layout import Dialect, Layout, Layouts, Selection
 from windlab.data.reading.corrections import Corrections
 from windlab.data.reading.layout_file import from_json
 from windlab.data.reading.limits import MOST_COLUMNS, MOST_SITES
@@ -26,7 +26,18 @@ from windlab.errors import InputError
 
 #: What a fault that no check foresaw raises inside NumPy, pandas or pyarrow.
 _UNFORESEEN = (ArithmeticError, LookupError, TypeError, ValueError, csv.Error, pa.ArrowException)
-_PREVIEW_LINES, _PREVIEW_ROWS, _MOST_PREVIEWS = 40, 4, 20
+#: A preview's lines of text: enough to show the header under most preambles.
+_PREVIEW_LINES = 40
+#: In characters. A page has no room for more of a line.
+_PREVIEW_WIDTH = 400
+#: A preview's cells of each column: enough to recognise what it holds.
+_PREVIEW_ROWS = 4
+#: A long table can have thousands of series, and finding the rows of each takes time. So many get a preview.
+_PREVIEW_SERIES = 500
+#: In tables. An archive can have thousands, and their previews all stay in memory.
+_MOST_PREVIEWS = 20
+#: In tables for each file. Notes about more skipped ones would bury the other notes.
+_MOST_NOTED_AS_SKIPPED = 10
 _Content = TypeVar("_Content")
 
 
@@ -59,6 +70,7 @@ class Reading:
         return cls(corrections, from_json(corrections.layout) if corrections.layout else Layouts())
 
     def with_the_usual(self) -> Corrections:
+        """The corrections given now, on top of those that a model's training files had."""
         return Corrections(**{**self.usual, **self.corrections.non_default}) if self.usual else self.corrections
 
     def settings(self) -> Layouts:
@@ -79,9 +91,9 @@ class Purpose(Generic[_Content]):
     kinds: tuple[str, ...]
     suggest: Callable[[Table, Dialect, Corrections], Layout]
     read: Callable[[Table, Layout], _Content]
-    #: Edits that are its own, beside the corrections.
+    #: Further edits to the layout that only this kind of file needs. They come after the user's corrections.
     edit: Callable[[Layout], Layout] = lambda layout: layout
-    #: For a table that may lie on its side: the same, upright.
+    #: Transposes a table that has its series in rows, as a power curve's data sheet may.
     turn: Callable[[Table], Table] = lambda table: table
 
 
@@ -116,7 +128,7 @@ def read_tables(
             likeliest, layouts = max(skipped, key=lambda attempt: len(str(attempt[0])))
             questions.append(likeliest)
             reading.layouts += layouts
-        for reason, _ in skipped[:10] if any_read else ():
+        for reason, _ in skipped[:_MOST_NOTED_AS_SKIPPED] if any_read else ():
             notes.note(f"Skipped {str(reason).split('. ')[0].removesuffix('.')}.")
     if questions:
         raise questions[0]
@@ -124,7 +136,7 @@ def read_tables(
 
 def _read(source: Source, purpose: Purpose[_Content], reading: Reading, is_alone: bool) -> _Content:
     """One table. Any error names it."""
-    layouts = len(reading.layouts)
+    earlier = len(reading.layouts)
     try:
         table, layout = understand(source, purpose, reading, is_alone)
         reading.layouts.append(layout)
@@ -133,7 +145,7 @@ def _read(source: Source, purpose: Purpose[_Content], reading: Reading, is_alone
             (reading.notes.loss if note == CUT_WITHIN_A_NUMBER else reading.notes.note)(note)
         return purpose.read(table, layout)
     except OpenQuestionError as error:
-        reading.layouts[layouts:] = [replace(own, questions=error.questions) for own in reading.layouts[layouts:]]
+        reading.layouts[earlier:] = [replace(asking, questions=error.questions) for asking in reading.layouts[earlier:]]
         raise type(error)(f"{source.name}: {error}", error.questions, source.name) from None
     except InputError as error:
         raise type(error)(f"{source.name}: {error}") from error
@@ -144,10 +156,12 @@ def _read(source: Source, purpose: Purpose[_Content], reading: Reading, is_alone
 
 
 def understand(source: Source, purpose: Purpose[_Content], reading: Reading, is_alone: bool) -> tuple[Table, Layout]:
-    """A table and its layout: a saved one that fits it, or else a suggestion. The corrections are edits to either."""
+    """A table and its layout: a saved one that fits it, or else a suggestion. The corrections are edits to either.
+
+    `is_alone` says that no other file is read with this one, so that every correction must be meant for it.
+    """
     corrections = reading.corrections
-    saved = [layout for layout in reading.saved.layouts if layout.kind in purpose.kinds]
-    saved.sort(key=lambda layout: (layout.file != source.name, undated(layout.file) != undated(source.name)))
+    saved = _saved_layouts_for(source, purpose, reading)
     table, dialect, layout = _opened(source, saved, purpose, reading)
     if saved and reading.binding and not (layout and all(is_there(layout, table))):
         raise misfit(layout or saved[0], table)
@@ -157,10 +171,7 @@ def understand(source: Source, purpose: Purpose[_Content], reading: Reading, is_
         corrections, is_alone = reading.with_the_usual(), is_alone and not saved
     if table.label:  # the roles that windlab recorded count as given
         corrections = corrections.replace(columns=dict(table.label.roles) | dict(corrections.columns))
-    given = {
-        table.named(name): text for name, text in corrections.rows if name.lower() in map(str.lower, table.columns)
-    }
-    rows = tuple((dict(layout.rows if layout else ()) | given).items())
+    rows = _rows_to_read(table, layout, corrections)
     table = table.only(rows)
 
     def suggested(is_alone: bool = False) -> Layout:
@@ -172,10 +183,28 @@ def understand(source: Source, purpose: Purpose[_Content], reading: Reading, is_
     else:
         layout = suggested(is_alone)
     if preview := reading.previews.get(source.name):
-        parts = (column for column in layout.columns[:500] if column.label)
-        preview.cells.update({column.title: _first_cells(table.cells_of(column)) for column in parts})
+        _add_series_to_preview(preview, table, layout)
     stated = tuple(stated_about_times(table, layout).items())
     return table, with_questions(purpose.edit(replace(layout, file=source.name, rows=rows, stated=stated)))
+
+
+def _saved_layouts_for(source: Source, purpose: Purpose[_Content], reading: Reading) -> list[Layout]:
+    """Those of the right kind. First come those for a file of this name, and then for this name with another date."""
+    saved = [layout for layout in reading.saved.layouts if layout.kind in purpose.kinds]
+    return sorted(saved, key=lambda layout: (layout.file != source.name, undated(layout.file) != undated(source.name)))
+
+
+def _rows_to_read(table: Table, saved: Layout | None, corrections: Corrections) -> Selection:
+    """The saved layout's selection of rows, with the corrections that name a column of this table."""
+    names = set(map(str.lower, table.columns))
+    given = {table.named(name): text for name, text in corrections.rows if name.lower() in names}
+    return tuple((dict(saved.rows if saved else ()) | given).items())
+
+
+def _add_series_to_preview(preview: Preview, table: Table, layout: Layout) -> None:
+    """A long table has several series in one column, and the layout says which rows are whose."""
+    series = (column for column in layout.columns[:_PREVIEW_SERIES] if column.label)
+    preview.cells.update({column.title: _first_cells(table.cells_of(column)) for column in series})
 
 
 def _opened(
@@ -183,8 +212,8 @@ def _opened(
 ) -> tuple[Table, Dialect, Layout | None]:
     """The table, its dialect, and the saved layout that fits it, if any does."""
     corrections, shown = reading.with_the_usual(), len(reading.previews) < _MOST_PREVIEWS
-    opened = source.open(corrections.encoding or next((own.dialect.encoding for own in saved[:1]), None))
-    lines = [] if isinstance(opened, Table) else [line[:400] for line in opened.first_lines(_PREVIEW_LINES)]
+    opened = source.open(corrections.encoding or next((layout.dialect.encoding for layout in saved[:1]), None))
+    lines = [] if isinstance(opened, Table) else [line[:_PREVIEW_WIDTH] for line in opened.first_lines(_PREVIEW_LINES)]
     reading.previews |= {source.name: Preview(lines)} if shown else {}
     for dialect in _dialects(opened, saved, reading):
         table = in_saved_case(purpose.turn(opened if isinstance(opened, Table) else opened.table(dialect)), saved)
@@ -197,7 +226,7 @@ def _opened(
     if not len(table):
         raise NotWindDataError("It has a header but no rows.")
     if shown:
-        cells = {name: _first_cells(own) for name, own in table.columns.items()}
+        cells = {name: _first_cells(column) for name, column in table.columns.items()}
         reading.previews[source.name] = Preview(lines, cells)
     return table, dialect, layout
 
@@ -212,7 +241,7 @@ def _dialects(opened: Lines | Table, saved: Sequence[Layout], reading: Reading) 
         yield Dialect()
         return
     given = reading.corrections
-    for dialect in dict.fromkeys(own.dialect for own in saved if not (given.header_line or given.separator)):
+    for dialect in dict.fromkeys(layout.dialect for layout in saved if not (given.header_line or given.separator)):
         top = opened.top(dialect.separator, dialect.first_line)
         names = {column.name for layout in saved for column in layout.in_use}
         if len(top) == dialect.first_line and (

@@ -2,10 +2,11 @@
 
 import re
 from collections import Counter
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import compress
 
 import numpy as np
+import pandas as pd
 
 from windlab.arrays import Floats
 from windlab.data.dataset import Dataset, Key, Site
@@ -21,63 +22,93 @@ from windlab.data.variables import FORECAST, from_components, to_components
 from windlab.errors import InputError
 from windlab.text import counted, duration
 
+#: In windlab's units. Two files' values that differ by no more than this differ only by floating-point rounding.
+_ROUNDING = 1e-9
+
 
 def merge(parts: list[Part], name: str, notes: Notes, separate: bool = False) -> Dataset:
     """One dataset, on the step of the table that has the most sites and then the most rows."""
     tables = _without_far_files(one_spelling(name_sites(parts, notes, separate)), notes)
     main = max(tables, key=lambda data: (bool(data.variables()), len(data.sites), len(data)))
     tables = [_to_step(data, main, notes) for data in tables]
-    # A table whose stamps fall between the main one's is moved later, never earlier.
-    firsts = [-((main.start - data.start) // main.step) for data in tables]
+    grid = _common_grid(tables, main, notes)
+    readings = dict(tables[0].readings) if len(tables) == 1 else _joined_readings(tables, grid, notes)
+    return Dataset(
+        name,
+        grid.start,
+        grid.step,
+        _joined_sites(tables),
+        readings,
+        zone=_zone(tables, notes),
+        own_columns=tuple(dict(pair for data in tables for pair in data.own_columns).items()),
+        runs=joined(data.runs for data in tables),
+        runs_are_published={data.runs_are_published for data in tables if data.runs} == {True},
+    )
+
+
+@dataclass(frozen=True)
+class _Grid:
+    """The evenly spaced times that all the tables are put on."""
+
+    start: pd.Timestamp
+    step: pd.Timedelta
+    length: int
+    #: For each table, the row at which it begins.
+    first_rows: list[int]
+
+
+def _common_grid(tables: list[Dataset], main: Dataset, notes: Notes) -> _Grid:
+    """The main table's times, extended to span every table. Stamps between them are moved later, never earlier."""
+
+    def steps_to(time: pd.Timestamp) -> int:
+        """From the main table's start, rounded up."""
+        return -((main.start - time) // main.step)
+
+    firsts = [steps_to(data.start) for data in tables]
     for data, first in zip(tables, firsts, strict=True):
         if late := main.start + first * main.step - data.start:
             notes.note(f"The stamps of {data.name} are moved {duration(late)} later, onto those of {main.name}.")
     origin = min(firsts)
-    length = max(-((main.start - data.end) // main.step) for data in tables) + 1 - origin
+    length = max(steps_to(data.end) for data in tables) + 1 - origin
     earliest, latest = min(tables, key=lambda data: data.start), max(tables, key=lambda data: data.end)
     cause = f"{earliest.name} starts in {earliest.start.year} and {latest.name} ends in {latest.end.year}."
     check_grid(length, len({key for data in tables for key in data.readings}), cause)
+    return _Grid(main.start + origin * main.step, main.step, length, [first - origin for first in firsts])
 
+
+def _joined_readings(tables: list[Dataset], grid: _Grid, notes: Notes) -> dict[Key, Floats]:
+    """Every series on the grid. Where tables disagree, the first holds and the user is told."""
     readings: dict[Key, Floats] = {}
-    sites: dict[str, Site] = {}
     conflicts = Counter[str]()
-    for data, first in zip(tables, firsts, strict=True):
-        for site in data.sites:
-            facts = {fact: value for fact, value in vars(site).items() if value is not None}
-            sites[site.name] = replace(sites.get(site.name, site), **facts)
+    for data, first in zip(tables, grid.first_rows, strict=True):
+        plans = data.columns_of("known", "limit", "exclude")
         for key, values in data.readings.items():
-            if len(tables) == 1:
-                readings[key] = values
-                continue
-            values = _stretched(
-                values, data.step // main.step, key[1], held=key[1] in data.columns_of("known", "limit", "exclude")
-            )
+            variable = key[1]
+            values = _stretched(values, data.step // grid.step, variable, held=variable in plans)
             if key not in readings:
-                readings[key] = np.full(length, np.nan)
-            place = readings[key][first - origin :][: len(values)]
-            conflicts[data.name] += (
-                0 if data.runs and key[1].startswith(FORECAST) else int((np.abs(place - values) > 1e-9).sum())
-            )
+                readings[key] = np.full(grid.length, np.nan)
+            place = readings[key][first:][: len(values)]
+            is_from_runs = data.runs and variable.startswith(FORECAST)  # runs are expected to differ
+            conflicts[data.name] += 0 if is_from_runs else int((np.abs(place - values) > _ROUNDING).sum())
             np.copyto(place, values, where=np.isnan(place))
     for source, count in (+conflicts).items():
         notes.loss(
             f"{source} disagrees with an earlier file on {counted(count, 'duplicate value')}; the first was kept."
         )
+    return readings
 
-    own, ordered = tuple(dict(pair for data in tables for pair in data.own_columns).items()), list(sites.values())
-    if len({re.sub(r"\d+", "", name) for name in sites}) == 1:  # T2 comes before T10
+
+def _joined_sites(tables: list[Dataset]) -> tuple[Site, ...]:
+    """Each site once, with all that the tables say of it. Numbered sites are sorted, with T2 before T10."""
+    sites: dict[str, Site] = {}
+    for data in tables:
+        for site in data.sites:
+            facts = {fact: value for fact, value in vars(site).items() if value is not None}
+            sites[site.name] = replace(sites.get(site.name, site), **facts)
+    ordered = list(sites.values())
+    if len({re.sub(r"\d+", "", name) for name in sites}) == 1:
         ordered.sort(key=lambda site: [int(number) for number in re.findall(r"\d{1,15}", site.name)])
-    return Dataset(
-        name,
-        main.start + origin * main.step,
-        main.step,
-        tuple(ordered),
-        readings,
-        zone=_zone(tables, notes),
-        own_columns=own,
-        runs=joined(data.runs for data in tables),
-        runs_are_published={data.runs_are_published for data in tables if data.runs} == {True},
-    )
+    return tuple(ordered)
 
 
 def _zone(tables: list[Dataset], notes: Notes) -> str | None:
@@ -93,6 +124,7 @@ def _zone(tables: list[Dataset], notes: Notes) -> str | None:
 
 
 def _without_far_files(tables: list[Dataset], notes: Notes) -> list[Dataset]:
+    """Leave out tables whose times are far from the others', as a logger's are after its clock was reset."""
     if len(tables) < 2:
         return tables
     starts, ends = (np.array([getattr(data, edge).timestamp() for data in tables]) for edge in ("start", "end"))
@@ -103,6 +135,7 @@ def _without_far_files(tables: list[Dataset], notes: Notes) -> list[Dataset]:
 
 
 def _to_step(data: Dataset, main: Dataset, notes: Notes) -> Dataset:
+    """Average a finer table to the main one's step. A coarser one is only noted here, and is stretched later."""
     step = main.step
     if max(data.step, step) % min(data.step, step):
         raise InputError(

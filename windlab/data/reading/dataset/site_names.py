@@ -27,50 +27,77 @@ class Part:
 
 
 def name_sites(parts: list[Part], notes: Notes, separate: bool) -> list[Dataset]:
-    """Name nameless sites after their files. Files that never hold the same thing at the same time are one site."""
-    measures = any(part.data.variables() for part in parts)
-    shared = [part for part in parts if measures and "" in part.data.site_names and not part.data.variables()]
-    nameless = [part for part in parts if "" in part.data.site_names and not any(part is other for other in shared)]
-    named = {site for part in parts for site in part.data.site_names} - {""}
-    labels = [_label(part) for part in nameless]
-    if separate:
-        paths = [PurePath(part.file) for part in nameless]
-        stems = [part.sheet or path.stem for part, path in zip(nameless, paths, strict=True)]
-        fuller = [
-            " ".join(filter(None, (path.parent.name, path.stem, part.sheet)))
-            for part, path in zip(nameless, paths, strict=True)
-        ]
-        labels = next((names for names in (labels, stems) if len(set(names)) == len(names)), fuller)
-    elif len(nameless) > 1 and not _any_differ(nameless):
-        labels = [labels[0]] * len(labels)
-        files = listing((part.data.name for part in nameless), 4)
-        notes.note(f"{files} are taken as one site, '{labels[0]}'. If they are not, set {fix('separate_files')}.")
-    elif _labels_clash(nameless):
-        folders = [PurePath(part.file).parent.name for part in nameless]
-        # Either north/data.csv and south/data.csv; or 2001.csv and 2002.csv, which number sites and not years.
-        labels = folders if len(set(folders)) > 1 else [PurePath(part.file).stem for part in nameless]
-    names = {id(part): label for part, label in zip(nameless, labels, strict=True)}
+    """Name nameless sites after their files. Files that never hold the same thing at the same time are one site.
 
-    tables, measuring = [], sorted(named | set(labels))
-    owners = {id(part): _sites_meant(part, shared, measuring) for part in shared}
-    for_all = {_label(part) for part in shared if part.data.runs and owners[id(part)] == measuring}
-    for part in parts:
+    A nameless file that has only forecasts or plans is no site of its own: it serves the sites that were measured.
+    """
+    any_measured = any(part.data.variables() for part in parts)
+    nameless = {at: part for at, part in enumerate(parts) if "" in part.data.site_names}
+    shared = {at: part for at, part in nameless.items() if any_measured and not part.data.variables()}
+    measured = {at: part for at, part in nameless.items() if at not in shared}
+    names = _names_from_files(list(measured.values()), notes, separate)
+    sites = sorted(_stated_sites(parts) | set(names))
+
+    tables = [part.data for part in parts]
+    for at, name in zip(measured, names, strict=True):
+        tables[at] = _named(tables[at], name)
+    for at, data in zip(shared, _shared_among(list(shared.values()), sites, notes), strict=True):
+        tables[at] = data
+    return tables
+
+
+def _stated_sites(parts: list[Part]) -> set[str]:
+    return {site for part in parts for site in part.data.site_names} - {""}
+
+
+def _named(data: Dataset, name: str) -> Dataset:
+    return replace(data, sites=(replace(data.sites[0], name=name),), **data.series_renamed({"": [name]}))
+
+
+def _names_from_files(parts: list[Part], notes: Notes, separate: bool) -> list[str]:
+    """A site's name for each part. Parts that are taken as one site get the same."""
+    if separate:
+        return _distinct_names(parts)
+    labels = [_label(part) for part in parts]
+    if len(parts) > 1 and not _any_differ(parts):
+        files = listing((part.data.name for part in parts), 4)
+        notes.note(f"{files} are taken as one site, '{labels[0]}'. If they are not, set {fix('separate_files')}.")
+        return [labels[0]] * len(parts)
+    if _labels_clash(parts):
+        folders = [PurePath(part.file).parent.name for part in parts]
+        # Either north/data.csv and south/data.csv; or 2001.csv and 2002.csv, which number sites and not years.
+        return folders if len(set(folders)) > 1 else [PurePath(part.file).stem for part in parts]
+    return labels
+
+
+def _distinct_names(parts: list[Part]) -> list[str]:
+    """The shortest names that tell the parts apart: without their dates, with them, or with their folders too."""
+    undated = [_label(part) for part in parts]
+    dated = [part.sheet or PurePath(part.file).stem for part in parts]
+    for names in (undated, dated):
+        if len(set(names)) == len(names):
+            return names
+    return [
+        " ".join(filter(None, (PurePath(part.file).parent.name, PurePath(part.file).stem, part.sheet)))
+        for part in parts
+    ]
+
+
+def _shared_among(shared: list[Part], sites: list[str], notes: Notes) -> list[Dataset]:
+    """Give each file of forecasts or plans to the sites that it serves.
+
+    If several files of weather runs each serve every site, each is a weather model, named after its file.
+    """
+    served = [(part, _sites_meant(part, shared, sites)) for part in shared]
+    models = {_label(part) for part, its_sites in served if part.data.runs and its_sites == sites}
+    tables = []
+    for part, its_sites in served:
         data = part.data
-        if id(part) in names:
-            data = replace(
-                data,
-                sites=(replace(data.sites[0], name=names[id(part)]),),
-                **data.series_renamed({"": [names[id(part)]]}),
-            )
-        elif id(part) in owners:
-            if len(for_all) > 1 and owners[id(part)] == measuring:  # each file is a weather model
-                data = replace(data, runs={(*key[:2], key[2] or _label(part)): own for key, own in data.runs.items()})
-            elif len(owners[id(part)]) < len(measuring):
-                notes.note(f"{data.name} is taken to be for {owners[id(part)][0]}, going by its name.")
-            data = replace(
-                data, sites=tuple(map(Site, owners[id(part)])), **data.series_renamed({"": owners[id(part)]})
-            )
-        tables.append(data)
+        if len(models) > 1 and its_sites == sites:
+            data = replace(data, runs={(*key[:2], key[2] or _label(part)): runs for key, runs in data.runs.items()})
+        elif len(its_sites) < len(sites):
+            notes.note(f"{data.name} is taken to be for {its_sites[0]}, going by its name.")
+        tables.append(replace(data, sites=tuple(map(Site, its_sites)), **data.series_renamed({"": its_sites})))
     return tables
 
 
@@ -86,6 +113,7 @@ def _sites_meant(part: Part, shared: list[Part], sites: list[str]) -> list[str]:
 
 
 def _label(part: Part) -> str:
+    """The name of the part's sheet or file, without any date in it: 'mast' for mast_2024-01.csv."""
     stem = part.sheet or PurePath(part.file).stem
     return _PERIOD.sub("", stem).strip("-_. ") or stem
 
