@@ -2,139 +2,156 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 
-from windlab.data.reading.units import FOREIGN, UNITS, find_unit, fold, unit_named
+from windlab.data.reading.cells.name_measures import Measures, measures_in
+from windlab.data.reading.cells.name_words import known_words, meanings_of, words_in
+from windlab.data.reading.units import FOREIGN, UNITS, fold, unit_named
 from windlab.data.reading.vocabulary import LETTERS, MEANINGS, WHAT_ELSE
 
 #: In order of precedence: "wind speed direction" is a direction, "density adjusted speed" a speed.
 QUANTITIES = ("gust", "direction", "east", "north", "speed", "power", "temperature", "pressure", "density")
-_BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
-_HEIGHT = re.compile(
-    r"(?<![\d.])(\d{1,3}(?:\.\d+)?)[ _]?(?:met(?:er|re)s?|m(?:[nsew]{1,2}|[ab])?)"
-    r"(?! ?/| s-1)(?=$|[^a-z]|std|max|min|avg)"
-)
-_FEET = re.compile(r"(?<![\d.])(\d{1,4})[ _]?(?:ft|feet)(?![a-z/])")
 #: A logger's model, as in 'CR1000 Temp'.
 _LOGGER = re.compile(r"(?<![a-z])cr\d{1,4}x?(?![a-z])")
-#: A forecast named after its age, as Open-Meteo's previous_day1 is.
-_FORECAST_AGE = re.compile(r"previous[ _-]?day[ _-]?\d+|(?:day|hour)[ _-]ahead")
 #: Beside a temperature, these say that it is the water's, the ground's or a turbine's.
 _NOT_THE_AIR = re.compile(
     r"\b(?:sea|ocean|lake|river|meer|mer|mar|zee|eau|agua|grass|road|earth|sol)\b|wasser|boden|seawater"
     r"|\bhub\b(?! *height)|\bnac|gondel|\bnabe\b"
 )
-_DURATION = re.compile(r"\d+[ _-]?min(?:utes?|uten)?(?![a-z])")
-#: A word with a unit run on to its end, as in windspeedmph.
-_RUN_ON_UNIT = re.compile(r"([a-z]{2,}?)(km?ph|kmh|mph|knots|kts?|mp?s|[kmg]w|deg(?:rees?)?|[cf])(?![a-z])")
-_HIGHEST = {"max", "maximum", "maximale", "maxima", "massima", "peak"}
-_LONGEST_WORD = max(map(len, MEANINGS))
+#: A percentile, as pandas' `describe` names it.
+_PERCENTILE = re.compile(r"(?<![\d.])(?:25|75|5|95|10|90) ?%$")
+#: A letter that may stand for a variable, as in 'U100' or 'T'.
+_SYMBOL = re.compile(r"[uv]\d*|[ptxy]|dd")
+#: These begin place names, such as De Bilt, and are also fillers, as in 'Vitesse De Vent'.
+_ARTICLES = ("De", "Del", "La")
+_MAXIMUM = {"max", "maximum", "maximale", "maxima", "massima", "peak"}
+#: In characters. Lines of prose are tried as names too, and reading all of one would only take time.
+_LONGEST_NAME = 200
+#: In cells. So many show whether a row is a header, however wide it is.
+_HEADER_CELLS_READ = 400
 
 
 @dataclass(frozen=True)
 class Name:
-    #: The meanings of its known words.
+    #: The meanings of its known words. "veto" says that a word such as 'std' or 'rotor' rules the column out.
     meanings: frozenset[str]
     #: One of `QUANTITIES`, if it names one that we can use.
     quantity: str | None
     unit: str | None
+    #: In metres.
     height: float | None
     #: The parts that say nothing of the variable, as they were spelt.
     rest: str
 
 
+@dataclass
+class _Draft:
+    """A `Name` while it is being worked out."""
+
+    unit: str | None
+    quantity: str | None = None
+    meanings: set[str] = field(default_factory=set)
+    rest: list[str] = field(default_factory=list)
+    #: The words in `rest` that may stand for a variable, such as 'U100' or 'T'.
+    symbols: list[str] = field(default_factory=list)
+
+    @property
+    def variable_of_unit(self) -> str | None:
+        return UNITS[self.unit].variable if self.unit in UNITS else None
+
+    @property
+    def is_about_wind(self) -> bool:
+        """Whether it says 'wind', other than as in 'wind farm' or 'wind turbine'."""
+        return "wind" in self.meanings and "site" not in self.meanings
+
+
 @lru_cache(maxsize=2**15)
 def parse_name(text: str) -> Name:
-    """Take a name such as 'T01_WindSpeed80mAvg (m/s)' apart. Letter case does not matter."""
-    text = " ".join(unicodedata.normalize("NFC", text[:200]).replace("（", "(").replace("）", ")").split())
-    text = re.sub(r"[^\W\d_]+", _apart, text)
-    percent = re.search(r"[(\[]%[)\]]", text)
-    unit = None
-    for bracket in _BRACKETS.finditer(text):
-        if named := unit_named(bracket[1]):
-            unit, text = named, text.replace(bracket[0], " ")
-    original = "".join(char for char in text if len(fold(char)) == 1)
-    folded = "".join(map(fold, original))
+    """Take a name such as 'T01_WindSpeed80mAvg (m/s)' apart. Letter case does not matter.
 
-    def blank(span: slice) -> None:
-        nonlocal folded
-        folded = folded[: span.start] + " " * (span.stop - span.start) + folded[span.stop :]
-
-    for minutes in _DURATION.finditer(folded):
-        blank(slice(*minutes.span()))
-    if age := _FORECAST_AGE.search(folded):
-        blank(slice(*age.span()))
-    height = None
-    if metres := _HEIGHT.search(folded):
-        height = float(metres[1])
-        blank(slice(*metres.span()))
-    elif feet := _FEET.search(folded):
-        height = round(0.3048 * int(feet[1]), 1)
-        blank(slice(*feet.span()))
-    if unit is None and len(folded) > 2 and (found := find_unit(folded) or _run_on_unit(folded)):
-        unit = found[0]
-        blank(found[1])
-
-    meanings, rest, letters = {"forecast"} if age else set[str](), list[str](), list[str]()
-    if re.search(r"(?<![\d.])(?:25|75|5|95|10|90) ?%$", folded):  # a percentile, as pandas' describe names it
-        meanings.add("veto")
-    for chunk in re.finditer(r"[^\W_]+", folded):
-        parts = [(part, _words(part[0])) for part in re.finditer(r"\d+|\D+", chunk[0])]
-        found_here = {MEANINGS[word] for _, words in parts for word in words}
-        spelt = original[chunk.start() : chunk.end()]
-        meanings |= found_here
-        if re.fullmatch(r"[uv]\d*|[ptxy]|dd", chunk[0]):
-            letters.append(spelt)
-            rest.append(spelt)
-        elif spelt in ("De", "Del", "La") and not set(words_in(folded[chunk.end() :])[:1]) <= MEANINGS.keys():
-            rest.append(spelt)  # De Bilt
-        elif not found_here & {*QUANTITIES, "energy", "wind", "forecast"}:
-            rest += [] if found_here == {"filler"} and len(parts) == 1 and len(spelt) > 1 else [spelt]
-        elif left := "".join(spelt[part.start() : part.end()] for part, words in parts if not words):
-            rest.append(left)
-
-    quantity = next((name for name in QUANTITIES if name in meanings), None)
-    if quantity == "gust" and not meanings & {"direction", "time", "hour", "minute", "east", "north"}:
-        others = {word for word in words_in(folded) if word in WHAT_ELSE} - _HIGHEST
-        meanings -= set() if others else {"veto"}  # a gust is a maximum
-        rest = [word for word in rest if fold(word) not in _HIGHEST]
-    elif quantity == "gust":
-        meanings.add("veto")
-    if quantity is None and "energy" in meanings:
-        quantity = "power"
-    if quantity == "temperature" and (_LOGGER.search(folded) or _is_not_the_air(folded)):
-        meanings.add("veto")
-    if any(re.fullmatch("[a-z]{4,}", word) for word in rest) and "wind" not in meanings:
-        letters = []  # the t of 'cover_t' is an index, as that of 'De Bilt T' is not
-    if letters and (quantity is None or (quantity == "speed" and letters[-1] in "uvUV" and "wind" in meanings)):
-        rest.remove(letter := letters[-1])
-        quantity = LETTERS[fold(letter).rstrip("0123456789")]
-        if quantity in ("x", "y") and "wind" in meanings and "site" not in meanings:
-            quantity = "east" if quantity == "x" else "north"
-        rest += re.findall(r"\d+", letter)
-        if quantity == "power" and (height is not None or (unit in UNITS and UNITS[unit].variable == "pressure")):
-            quantity = "pressure"
-        meanings.add(quantity)
-    if quantity == "temperature" and unit is None and rest and (unit := unit_named(rest[-1])):
-        rest.pop()
-    if quantity is None and not meanings & {"latitude", "longitude", "time", "hour"}:
-        by_unit = UNITS[unit].variable if unit in UNITS else None
-        quantity = (by_unit or "speed") if "wind" in meanings and "site" not in meanings else None
-        quantity = quantity or (by_unit if by_unit in ("speed", "power") else None)
-    if percent and quantity == "power" and not rest:
-        unit = "% of capacity"
-    if quantity is None and unit == "degrees" and height is not None and "vane" in folded:
-        quantity = "direction"
-    leftover = " ".join(rest)
-    return Name(frozenset(meanings), _usable(quantity, meanings, unit, leftover), unit, height, leftover)
+    The unit and height come out first. The variable is then given by a word, or else by a symbol, or else by the unit.
+    """
+    measures = measures_in(_tidied(text))
+    draft = _sort_words(measures)
+    _take_quantity_from_words(draft, measures.folded)
+    _take_quantity_from_symbol(draft, measures.height)
+    if draft.quantity == "temperature" and draft.unit is None:
+        _take_last_word_as_unit(draft)
+    draft.quantity = draft.quantity or _quantity_by_unit(draft)
+    if measures.has_percent_sign and draft.quantity == "power" and not draft.rest:
+        draft.unit = "% of capacity"
+    is_a_vane = draft.unit == "degrees" and measures.height is not None and "vane" in measures.folded
+    if draft.quantity is None and is_a_vane:
+        draft.quantity = "direction"
+    return Name(frozenset(draft.meanings), _usable_quantity(draft), draft.unit, measures.height, " ".join(draft.rest))
 
 
-def _apart(letters: re.Match[str]) -> str:
+def _tidied(text: str) -> str:
+    """With plain brackets, single spaces, and spaces between the words of CamelCase."""
+    text = unicodedata.normalize("NFC", text[:_LONGEST_NAME]).replace("（", "(").replace("）", ")")
+    return re.sub(r"[^\W\d_]+", _split_camel_case, " ".join(text.split()))
+
+
+def _split_camel_case(letters: re.Match[str]) -> str:
     """'OnshoreWindPower' as three words. A name that has no variable in it, such as 'McAdam', stays whole."""
     parts = re.split(r"(?<=[a-z]{2})(?=[A-Z][a-z])", letters[0])
-    meanings = {MEANINGS[word] for part in parts for word in _words(fold(part))}
-    return " ".join(parts) if meanings & {*QUANTITIES, "wind"} and not _words(fold(letters[0])) else letters[0]
+    names_a_variable = any(meanings_of(fold(part)) & {*QUANTITIES, "wind"} for part in parts)
+    return " ".join(parts) if names_a_variable and not known_words(fold(letters[0])) else letters[0]
+
+
+def _sort_words(measures: Measures) -> _Draft:
+    """Gather what the name's words mean, and set aside those that say nothing of the variable."""
+    draft = _Draft(measures.unit)
+    if measures.has_forecast_age:
+        draft.meanings.add("forecast")
+    if _PERCENTILE.search(measures.folded):
+        draft.meanings.add("veto")
+    for word in re.finditer(r"[^\W_]+", measures.folded):
+        spelt = measures.spelt[word.start() : word.end()]
+        meanings = {meaning for letters in re.findall(r"\D+", word[0]) for meaning in meanings_of(letters)}
+        draft.meanings |= meanings
+        if _SYMBOL.fullmatch(word[0]):
+            draft.symbols.append(spelt)
+            draft.rest.append(spelt)
+        elif spelt in _ARTICLES and _starts_with_unknown_word(measures.folded[word.end() :]):
+            draft.rest.append(spelt)
+        elif leftover := _leftover(word[0], spelt, meanings):
+            draft.rest.append(leftover)
+    return draft
+
+
+def _starts_with_unknown_word(text: str) -> bool:
+    return any(word not in MEANINGS for word in words_in(text)[:1])
+
+
+def _leftover(folded: str, spelt: str, meanings: set[str]) -> str:
+    """The part of a word that may belong to a site's name: '2' of 'WS2', all of 'Mast2', and none of 'mean'."""
+    runs = list(re.finditer(r"\d+|\D+", folded))
+    if meanings & {*QUANTITIES, "energy", "wind", "forecast"}:
+        return "".join(spelt[run.start() : run.end()] for run in runs if not known_words(run[0]))
+    is_filler = meanings == {"filler"} and len(runs) == 1 and len(spelt) > 1
+    return "" if is_filler else spelt
+
+
+def _take_quantity_from_words(draft: _Draft, folded: str) -> None:
+    draft.quantity = next((quantity for quantity in QUANTITIES if quantity in draft.meanings), None)
+    if draft.quantity is None and "energy" in draft.meanings:
+        draft.quantity = "power"
+    elif draft.quantity == "gust":
+        _judge_gust(draft, folded)
+    elif draft.quantity == "temperature" and (_LOGGER.search(folded) or _is_not_the_air(folded)):
+        draft.meanings.add("veto")
+
+
+def _judge_gust(draft: _Draft, folded: str) -> None:
+    """Rule out a gust's direction or time. 'Max' rules out other variables, but not a gust, which is a maximum."""
+    if draft.meanings & {"direction", "time", "hour", "minute", "east", "north"}:
+        draft.meanings.add("veto")
+        return
+    if not any(word in WHAT_ELSE and word not in _MAXIMUM for word in words_in(folded)):
+        draft.meanings.discard("veto")
+    draft.rest = [word for word in draft.rest if fold(word) not in _MAXIMUM]
 
 
 def _is_not_the_air(name: str) -> bool:
@@ -142,32 +159,64 @@ def _is_not_the_air(name: str) -> bool:
     return bool(_NOT_THE_AIR.search(words)) and not re.search(r"\bair\b|luft|amb|out|ext|aussen", words)
 
 
-def _run_on_unit(folded: str) -> tuple[str, slice] | None:
-    for found in _RUN_ON_UNIT.finditer(folded):
-        unit, meanings = unit_named(found[2]), {MEANINGS[word] for word in _words(found[1])}
-        if unit in UNITS and UNITS[unit].variable in meanings and not _words(found[0]):
-            return unit, slice(*found.span(2))
-    return None
+def _symbol_names_the_variable(draft: _Draft) -> bool:
+    """It does where no word does, and in 'wind speed u'. The t of 'cover_t' is an index, unlike that of 'De Bilt T'."""
+    says_wind = "wind" in draft.meanings
+    has_other_subject = any(re.fullmatch("[a-z]{4,}", word) for word in draft.rest) and not says_wind
+    if not draft.symbols or has_other_subject:
+        return False
+    return draft.quantity is None or (draft.quantity == "speed" and draft.symbols[-1] in "uvUV" and says_wind)
 
 
-def _usable(quantity: str | None, meanings: set[str], unit: str | None, rest: str) -> str | None:
-    if quantity not in QUANTITIES or unit == FOREIGN or meanings & {"veto", "capacity"}:
+def _take_quantity_from_symbol(draft: _Draft, height: float | None) -> None:
+    """X and Y are components beside 'wind'. P is power, unless it has a height or a unit of pressure."""
+    if not _symbol_names_the_variable(draft):
+        return
+    symbol = draft.symbols[-1]
+    draft.rest.remove(symbol)
+    draft.rest += re.findall(r"\d+", symbol)
+    quantity = LETTERS[fold(symbol).rstrip("0123456789")]
+    if quantity in ("x", "y") and draft.is_about_wind:
+        quantity = "east" if quantity == "x" else "north"
+    if quantity == "power" and (height is not None or draft.variable_of_unit == "pressure"):
+        quantity = "pressure"
+    draft.quantity = quantity
+    draft.meanings.add(quantity)
+
+
+def _take_last_word_as_unit(draft: _Draft) -> None:
+    """As in 'temp_K', where the letter would be too little to go by without the variable beside it."""
+    if draft.rest and (unit := unit_named(draft.rest[-1])):
+        draft.unit = unit
+        draft.rest.pop()
+
+
+def _quantity_by_unit(draft: _Draft) -> str | None:
+    """'Wind' is whatever its unit measures, or else a speed. Otherwise only a unit of speed or power tells."""
+    if draft.meanings & {"latitude", "longitude", "time", "hour"}:
         return None
-    if quantity == "direction" and re.search(r"nac|gondel", fold(rest)) and "wind" not in meanings:
-        return None  # where the nacelle points
-    return quantity
+    if draft.is_about_wind:
+        return draft.variable_of_unit or "speed"
+    return draft.variable_of_unit if draft.variable_of_unit in ("speed", "power") else None
+
+
+def _usable_quantity(draft: _Draft) -> str | None:
+    if draft.quantity not in QUANTITIES or draft.unit == FOREIGN or draft.meanings & {"veto", "capacity"}:
+        return None
+    is_of_the_nacelle = re.search(r"nac|gondel", fold(" ".join(draft.rest))) and "wind" not in draft.meanings
+    return None if draft.quantity == "direction" and is_of_the_nacelle else draft.quantity
 
 
 def what_else(text: str) -> str | None:
     """A description of a column whose name rules it out, such as 'a quality code'."""
-    found = {WHAT_ELSE[word] for word in words_in(text) if word in WHAT_ELSE}
+    descriptions = {WHAT_ELSE[word] for word in words_in(text) if word in WHAT_ELSE}
     if _LOGGER.search(fold(text)) or re.search("nac|gondel", fold(text)):
-        found.add(WHAT_ELSE["logger"])
+        descriptions.add(WHAT_ELSE["logger"])
     if "gust" in parse_name(text).meanings and not parse_name(text).quantity:
         return "about a gust, but not its speed"
     if "temperature" in parse_name(text).meanings and _is_not_the_air(fold(text)):
         return "the temperature of the water, the ground or a machine, not the air"
-    return next((what for what in WHAT_ELSE.values() if what in found), None)
+    return next((what for what in WHAT_ELSE.values() if what in descriptions), None)
 
 
 def name_key(name: str) -> str:
@@ -175,28 +224,7 @@ def name_key(name: str) -> str:
     return unicodedata.normalize("NFC", name).casefold()
 
 
-def words_in(text: str) -> list[str]:
-    """A name's words. Letters that are not made of known words stay whole."""
-    return [word for run in re.findall(r"[^\W\d_]+", fold(text)) for word in _words(run) or (run,)]
-
-
-def _words(letters: str) -> tuple[str, ...]:
-    """The known words that a run of letters is made of, or none. 'windspeedmean' has three."""
-    if letters in MEANINGS:
-        return (letters,)
-    splits: dict[int, tuple[str, ...]] = {0: ()}
-    for stop in range(2, len(letters) + 1):
-        for start in range(max(0, stop - _LONGEST_WORD), stop - 1):
-            if start in splits and letters[start:stop] in MEANINGS:
-                splits[stop] = (*splits[start], letters[start:stop])
-                break
-    words = splits.get(len(letters), ())
-    # Short words fit together by chance: 'Dover' is not 'do' and 'ver'.
-    telling = any(MEANINGS[word] != "filler" and (len(word) > 2 or word in ("ws", "wd", "id")) for word in words)
-    return words if telling else ()
-
-
 def recognised(cells: list[str]) -> int:
     """How much a row looks like a header: the number of different things that it names."""
-    names = [parse_name(cell) for cell in cells[:400] if cell]
+    names = [parse_name(cell) for cell in cells[:_HEADER_CELLS_READ] if cell]
     return len({meaning for name in names for meaning in name.meanings} - {"filler", "veto", "wind"})

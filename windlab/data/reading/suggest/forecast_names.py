@@ -4,8 +4,9 @@ import re
 from dataclasses import dataclass, replace
 
 from windlab.data.layout import Column
-from windlab.data.reading.cells.column_names import parse_name, words_in
+from windlab.data.reading.cells.column_names import parse_name
 from windlab.data.reading.cells.leads import lead_in_name
+from windlab.data.reading.cells.name_words import words_in
 from windlab.data.reading.units import UNITS, fold, unit_named
 from windlab.data.reading.vocabulary import OBSERVED, WHAT_ELSE
 

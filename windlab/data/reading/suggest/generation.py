@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from windlab.data.layout import Column
-from windlab.data.reading.cells.column_names import parse_name, words_in
+from windlab.data.reading.cells.column_names import parse_name
+from windlab.data.reading.cells.name_words import words_in
 from windlab.data.reading.table import Table
 from windlab.data.reading.units import UNITS, fold
 from windlab.data.reading.vocabulary import OTHER_GENERATION

@@ -4,7 +4,8 @@ import re
 from collections.abc import Sequence
 
 from windlab.data.layout import Column
-from windlab.data.reading.cells.column_names import parse_name, words_in
+from windlab.data.reading.cells.column_names import parse_name
+from windlab.data.reading.cells.name_words import words_in
 from windlab.data.reading.suggest.services import known, service_key
 from windlab.data.reading.table import Table
 from windlab.data.reading.vocabulary import FORECAST_SOURCE, MEANINGS, WHAT_ELSE

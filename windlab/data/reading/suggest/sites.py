@@ -6,7 +6,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from windlab.data.layout import Column
-from windlab.data.reading.cells.column_names import parse_name, words_in
+from windlab.data.reading.cells.column_names import parse_name
+from windlab.data.reading.cells.name_words import words_in
 from windlab.data.reading.cells.kinds import kind
 from windlab.data.reading.corrections import Corrections
 from windlab.data.reading.limits import MOST_SITES
