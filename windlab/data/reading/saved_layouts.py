@@ -10,10 +10,10 @@ import numpy as np
 from windlab.data.layout import IGNORE, PRICE_ROLES, TIME_ROLES, VALUE_ROLES, Column, Dialect, Layout
 from windlab.data.reading.cells.timestamps import DATE_ORDERS
 from windlab.data.reading.notes import NotWindDataError
-from windlab.data.reading.rows.times import written_times
+from windlab.data.reading.rows.written_times import written_times
 from windlab.data.reading.suggest.samples import spread
-from windlab.data.reading.suggest.time_formats import is_same_statement
 from windlab.data.reading.suggest.times import stated_about_times
+from windlab.data.reading.suggest.zones import is_same_statement
 from windlab.data.reading.table import Table
 from windlab.data.reading.tables.frames import FRAME
 from windlab.errors import InputError

@@ -22,6 +22,12 @@ from windlab.text import counted, listing, when
 LARGE = ("power", "pressure", "input", "known", "x", "y", "price")
 #: The only codes in a column that is no known variable, in which any other number may be real.
 _PLAINLY_MISSING = (-999, -9999, -99999, -999.9, -9999.9)
+#: In characters. A message quotes no more of a cell, so that it stays one sentence.
+_LONGEST_EXAMPLE = 30
+#: A value with no stated unit may be so many times its size in windlab's unit, as a speed in cm/s is.
+_LARGEST_UNIT_FACTOR = 100
+#: In windlab's units. Converting a value that is at its limit may round it up by as much as this.
+_ROUNDING = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,59 +39,107 @@ class Series:
 
 
 def read_series(table: Table, layout: Layout, column: Column, usable: Mask, notes: Notes) -> Series:
-    """Energy comes out in kWh. Faults are reported for the `usable` rows alone."""
-    rows, cells, name = table.rows_of(column), table.cells_of(column), column.title
-    own = slice(None) if rows is None else rows
-    usable, lines, rejected = usable[own], table.lines[own], _rejected(table, layout, column, "quality")[own]
-    if column.pattern:
-        parts = pc.extract_regex(cells.cast(pa.string()), column.pattern)
-        cells = pc.struct_field(parts, "value")
-        if "?P<bad>" in column.pattern:
-            rejected = rejected | np.asarray(pc.not_equal(pc.struct_field(parts, "bad").fill_null(""), ""))
-    is_known = column.variable in VARIABLES
-    decimal = layout.dialect.decimal if column.variable in LARGE else None
-    numbers = read_numbers(cells if is_known else _yes_and_no(cells), decimal, compass=column.variable == "direction")
-    raw = numbers.values
-    if (unreadable := np.flatnonzero(numbers.unreadable & usable)).size:
-        example = f"'{str(cells[unreadable[0]].as_py())[:30]}' on line {lines[unreadable[0]]}"
-        if not is_known and len(unreadable) > np.count_nonzero(~np.isnan(raw)):
+    """One column in windlab's units. Energy comes out in kWh. Faults are reported for the `usable` rows alone."""
+    rows = table.rows_of(column)
+    covered = slice(None) if rows is None else rows
+    faults = _Faults(column, usable[covered], table.lines[covered], notes)
+    cells, marked_bad = _unpacked(table.cells_of(column), column.pattern)
+    raw = _numbers(cells, column, layout, faults)
+    bad_quality = _rejected(table, layout, column, "quality")[covered] | marked_bad
+    raw = faults.as_gaps(raw, bad_quality, "reading", "with a bad quality code")
+    forecast = _rejected(table, layout, column, "source")[covered]
+    raw = faults.as_gaps(raw, forecast, "value", "that the file marks as forecast, not measured,")
+    values = _real_values(raw, column, faults, keep_impossible=layout.kind != "readings")
+    _note_unit(column, notes)
+    for name in table.columns:
+        if name.lower() in column.highest_with:
+            other = replace(column, name=name, label="", highest_with=())
+            values = np.fmax(values, read_series(table, layout, other, np.zeros(len(table), bool), Notes()).values)
+    return Series(column, rows, values)
+
+
+@dataclass(frozen=True, eq=False)
+class _Faults:
+    """Tells the user what was wrong in one column. Its arrays have an entry for each row that the column covers."""
+
+    column: Column
+    #: The rows that have a time and a site. The others are set aside anyway, so their faults are not reported.
+    usable: Mask
+    lines: Ints
+    notes: Notes
+
+    def as_gaps(self, raw: Floats, wrong: Mask, noun: str, why: str) -> Floats:
+        """The numbers with NaN where they are `wrong`, and a note of how many those were."""
+        if not (count := np.count_nonzero(wrong & self.usable & ~np.isnan(raw)) if wrong.any() else 0):
+            return raw
+        self.notes.note(f"'{self.column.title}': {counted(int(count), noun)} {why} became gaps.")
+        return np.where(wrong, np.nan, raw)
+
+    def note_unreadable(self, cells: Cells, raw: Floats, unreadable: Mask) -> None:
+        """A column that is no known variable is refused if it has more text than numbers."""
+        rows, name = np.flatnonzero(unreadable & self.usable), self.column.title
+        if not rows.size:
+            return
+        example = f"'{str(cells[rows[0]].as_py())[:_LONGEST_EXAMPLE]}' on line {self.lines[rows[0]]}"
+        if self.column.variable not in VARIABLES and len(rows) > np.count_nonzero(~np.isnan(raw)):
             raise InputError(
                 f"'{name}' holds text, such as {example}, and only numbers can be used. Code it as 0 and 1."
             )
-        notes.note(f"'{name}': {counted(len(unreadable), 'cell')} without a number became gaps, such as {example}.")
+        self.notes.note(f"'{name}': {counted(len(rows), 'cell')} without a number became gaps, such as {example}.")
+
+    def note_codes(self, raw: Floats, coded: Mask) -> None:
+        if (coded & self.usable).any():
+            codes = listing(f"{code:g}" for code in np.unique(raw[coded]))
+            self.as_gaps(raw, coded, "missing-value code", f"({codes})")
+
+    def note_impossible(self, raw: Floats, impossible: Mask) -> None:
+        if (rows := np.flatnonzero(impossible & self.usable)).size:
+            name, unit = self.column.title, self.column.unit
+            example = f"{raw[rows[0]]:g}{when(unit, f' {unit}')} on line {self.lines[rows[0]]}"
+            self.notes.loss(f"'{name}': {counted(len(rows), 'impossible value')} became gaps, such as {example}.")
+
+
+def _unpacked(cells: Cells, pattern: str | None) -> tuple[Cells, Mask | bool]:
+    """Of cells that pack several values, the readings, and which of them the pattern's group `bad` marks as bad."""
+    if not pattern:
+        return cells, False
+    parts = pc.extract_regex(cells.cast(pa.string()), pattern)
+    readings = pc.struct_field(parts, "value")
+    if "?P<bad>" not in pattern:
+        return readings, False
+    return readings, np.asarray(pc.not_equal(pc.struct_field(parts, "bad").fill_null(""), ""))
+
+
+def _numbers(cells: Cells, column: Column, layout: Layout, faults: _Faults) -> Floats:
+    """The cells as numbers in the file's unit, with NaN for those that hold none."""
+    is_known = column.variable in VARIABLES
+    decimal = layout.dialect.decimal if column.variable in LARGE else None
+    numbers = read_numbers(cells if is_known else _yes_and_no(cells), decimal, compass=column.variable == "direction")
+    faults.note_unreadable(cells, numbers.values, numbers.unreadable)
     if numbers.unit and numbers.unit != column.unit and is_known:
-        raise InputError(f"'{name}' now has {numbers.unit} after its numbers, and the layout has another unit.")
+        raise InputError(f"'{column.title}' now has {numbers.unit} after its numbers, and the layout has another unit.")
+    return numbers.values
 
-    def without(wrong: Mask, noun: str, why: str = "") -> Floats:
-        if not (count := np.count_nonzero(wrong & usable & ~np.isnan(raw)) if wrong.any() else 0):
-            return raw
-        notes.note(f"'{name}': {counted(int(count), noun)} {why} became gaps.")
-        return np.where(wrong, np.nan, raw)
 
-    raw = without(rejected, "reading", "with a bad quality code")
-    raw = without(
-        _rejected(table, layout, column, "source")[own], "value", "that the file marks as forecast, not measured,"
-    )
+def _real_values(raw: Floats, column: Column, faults: _Faults, keep_impossible: bool) -> Floats:
+    """The numbers in windlab's unit, with gaps for missing-value codes and for what is physically impossible.
+
+    `keep_impossible` is for a vendor's forecast, which may dip below 0 and is scored as it stands.
+    """
+    is_known = column.variable in VARIABLES
     coded = missing_codes(raw, column.variable, column.unit) if is_known else np.isin(raw, _PLAINLY_MISSING)
     coded |= np.isin(raw, column.missing)
     values = UNITS[column.unit].convert(raw) if column.unit else raw
-    values = np.where((values < 0) & (values >= -180), values + 360, values) if column.format == "signed" else values
+    if column.format == "signed":
+        values = np.where((values < 0) & (values >= -180), values + 360, values)
     impossible = _impossible(values, column) & ~coded
     coded[impossible] = np.isin(raw[impossible], CODES_IF_IMPOSSIBLE)
-    if (coded & usable).any():
-        without(coded, "missing-value code", f"({listing(f'{code:g}' for code in np.unique(raw[coded]))})")
-    if layout.kind != "readings":  # a vendor's forecast may dip below 0, and is scored as it stands
-        impossible = impossible & coded
-    if (wrong := np.flatnonzero(impossible & ~coded & usable)).size:
-        example = f"{raw[wrong[0]]:g}{when(column.unit, f' {column.unit}')} on line {lines[wrong[0]]}"
-        notes.loss(f"'{name}': {counted(len(wrong), 'impossible value')} became gaps, such as {example}.")
-    _note_unit(column, notes)
-    gaps = coded | impossible
-    values = np.where(gaps, np.nan, values) if gaps.any() else values
-    for other in (own for own in table.columns if own.lower() in column.highest_with):
-        alike = replace(column, name=other, label="", highest_with=())
-        values = np.fmax(values, read_series(table, layout, alike, np.zeros(len(table), bool), Notes()).values)
-    return Series(column, rows, values)
+    faults.note_codes(raw, coded)
+    gaps = coded
+    if not keep_impossible:
+        faults.note_impossible(raw, impossible & ~coded)
+        gaps = coded | impossible
+    return np.where(gaps, np.nan, values) if gaps.any() else values
 
 
 def _yes_and_no(cells: Cells) -> Cells:
@@ -99,7 +153,7 @@ def _yes_and_no(cells: Cells) -> Cells:
 def _rejected(table: Table, layout: Layout, column: Column, role: str) -> Mask:
     """The rows that the columns of this role reject: for a bad "quality" code, or for a "source" that is a forecast."""
     rejected = np.zeros(len(table), bool)
-    for judge in (own for own in layout.having(role) if column.name in own.governs):
+    for judge in (codes_column for codes_column in layout.having(role) if column.name in codes_column.governs):
         codes, texts = table.labels(judge.name)
         lower = [text.lower().removesuffix(".0") for text in texts]
         bad = [bool(FORECAST_SOURCE.search(text)) if role == "source" else text in judge.reject for text in lower]
@@ -112,7 +166,7 @@ def _impossible(values: Floats, column: Column) -> Mask:
     if column.variable not in VARIABLES:
         return np.zeros(len(values), bool)
     limits = describe("gust" if column.role.endswith("gust") else column.variable)
-    high = limits.high * (1 if column.unit else 100) + 1e-6
+    high = limits.high * (1 if column.unit else _LARGEST_UNIT_FACTOR) + _ROUNDING
     return (values < (-high if column.role.endswith(("east", "north")) else limits.low)) | (values > high)
 
 

@@ -22,8 +22,15 @@ USUAL_HEIGHT = 100.0
 _SEA_LEVEL = re.compile(r"sea|msl|slp|alti|qff|qnh|\bmar\b|\bmer\b|reduc")
 _OUTDOORS = re.compile(r"air|amb|ext|out|luft|lucht|aussen|\bar\b|dry")
 _SPARE = re.compile(r"backup|secondary|redundant|raw|previous[ _-]?day[ _-]?[2-9]")
-#: Two sensors are twins if they typically differ by less than this, in windlab's units; for others, a tenth.
-_TWINS = {"temperature": 2, "pressure": 5, "direction": 20, "density": 0.02}
+#: Two sensors are twins, and either will do, if their mean difference is within what siting and calibration explain.
+_TWIN_TOLERANCE = {
+    "temperature": 2,  # °C
+    "pressure": 5,  # hPa
+    "direction": 20,  # degrees
+    "density": 0.02,  # kg/m³
+}
+#: The same for speed and power, whose unit may be unknown: a share of the mean reading.
+_TWIN_TOLERANCE_SHARE = 0.1
 
 
 def chosen(layout: Layout, table: Table, corrections: Corrections) -> Layout:
@@ -41,7 +48,7 @@ def chosen(layout: Layout, table: Table, corrections: Corrections) -> Layout:
 
 
 def _revived(column: Column) -> Column:
-    """A column that was passed over for one at another height."""
+    """Put a column back in use if it was passed over for one at another height, so that it can be chosen again."""
     passed_over = column.role == IGNORE and column.height is not None and column.could_be
     return replace(column, role=column.could_be[0], could_be=(), why="") if passed_over else column
 
@@ -50,7 +57,32 @@ def _set_aside(column: Column, why: str, role: str = IGNORE) -> Column:
     return replace(column, role=role, could_be=(column.role,), why=why)
 
 
+def _is_same_sensor(first: Column, second: Column) -> bool:
+    """A long table may give one sensor's rows in several units, and each unit is then a Column."""
+    return (first.title, first.height) == (second.title, second.height)
+
+
+def _in_favour_of(best: Column, column: Column, twins: list[Column]) -> Column:
+    """What becomes of a column once `best` is chosen. The user is told if a speed or power had a twin."""
+    if not _is_same_sensor(column, best):
+        why = "another height" if column.height != best.height else f"'{best.title}' is used instead"
+        return _set_aside(column, why)
+    if twins and best.variable in ("speed", "power") and not column.why:
+        return replace(column, why=f"'{best.title}' is used, and not '{twins[0].title}', which reads much the same.")
+    return column
+
+
+def _left_open(rivals: list[Column], best: Column, tied: list[Column]) -> list[Column]:
+    """Use none of the rivals, since those `tied` with the best read differently. Only wind or power is asked about."""
+    is_needed = best.role.removeprefix(FORECAST) in ("speed", "power", "east", "north")
+    why = f"another column could be the {best.role} too; to use this one, set {fix('columns')}"
+    offered = [column for column in rivals if is_needed and (column in tied or _is_same_sensor(column, best))]
+    return [_set_aside(column, why, UNDECIDED if column in offered else IGNORE) for column in rivals]
+
+
 class _Chooser:
+    """Ranks the columns of one table that could supply the same series."""
+
     def __init__(self, table: Table, layout: Layout, corrections: Corrections) -> None:
         self.table, self.layout, self.corrections = table, layout, corrections
         self.known = [(column.name, column.role) for column in service_of(table).columns_in(table)]
@@ -82,33 +114,23 @@ class _Chooser:
         best = next((column for column in ranked if not is_empty(self.table, column)), None)
         if best is None:  # a sensor that is silent now may be heard later, so the first stays in use
             return [column if column == ranked[0] else _set_aside(column, "it has no readings") for column in rivals]
-        same = [column for column in rivals if (column.title, column.height) == (best.title, best.height)]
         tied = [
-            own for own in rivals if own not in same and ranks[own] == ranks[best] and not is_empty(self.table, own)
-        ]
-        if not all(self._are_twins(best, other) for other in tied):
-            is_needed = best.role.removeprefix(FORECAST) in ("speed", "power", "east", "north")
-            why = f"another column could be the {best.role} too; to use this one, set {fix('columns')}"
-            role = UNDECIDED if is_needed else IGNORE
-            return [_set_aside(own, why, role if own in (*same, *tied) else IGNORE) for own in rivals]
-        twins = f"'{best.title}' is used, and not '{tied[0].title}', which reads much the same." if tied else ""
-        return [
-            replace(column, why=column.why or twins * (best.variable in ("speed", "power")))
-            if column in same
-            else _set_aside(
-                column, "another height" if column.height != best.height else f"'{best.title}' is used instead"
-            )
+            column
             for column in rivals
+            if not _is_same_sensor(column, best) and ranks[column] == ranks[best] and not is_empty(self.table, column)
         ]
+        if all(self._are_twins(best, other) for other in tied):
+            return [_in_favour_of(best, column, twins=tied) for column in rivals]
+        return _left_open(rivals, best, tied)
 
     def _are_twins(self, first: Column, second: Column) -> bool:
         """Whether two sensors agree so well that it does not matter which is used."""
         samples = [sample_of(self.table, column, self.layout.dialect.decimal) for column in (first, second)]
         ours, theirs = (
-            UNITS[own.unit].convert(values) if own.unit else values
-            for own, values in zip((first, second), samples, strict=True)
+            UNITS[sensor.unit].convert(values) if sensor.unit else values
+            for sensor, values in zip((first, second), samples, strict=True)
         )
         if len(ours) != len(theirs) or np.isnan(ours + theirs).all():
             return False
         typical = np.nanmean(np.abs(describe(first.variable).difference(ours, theirs)))
-        return bool(typical <= _TWINS.get(first.variable, 0.1 * np.nanmean(np.abs(ours))))
+        return bool(typical <= _TWIN_TOLERANCE.get(first.variable, _TWIN_TOLERANCE_SHARE * np.nanmean(np.abs(ours))))

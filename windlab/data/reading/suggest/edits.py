@@ -8,19 +8,16 @@ import pyarrow as pa
 from windlab.data.layout import IGNORE, PRICE_ROLES, TIME_ROLES, UNDECIDED, VALUE_ROLES, Column, Layout
 from windlab.data.reading.cells.numbers import read_numbers
 from windlab.data.reading.cells.timestamps import DATE_ORDERS
-from windlab.data.reading.corrections import Corrections, fix
+from windlab.data.reading.corrections import Corrections
 from windlab.data.reading.suggest.choice import chosen
 from windlab.data.reading.suggest.quality_codes import quality_column
-from windlab.data.reading.suggest.samples import numbers_of
 from windlab.data.reading.suggest.services import service_of
-from windlab.data.reading.suggest.time_formats import stated_zone
 from windlab.data.reading.suggest.times import time_columns
-from windlab.data.reading.suggest.units import fits, stated_unit, with_units_by_size
-from windlab.data.reading.suggest.unused import SPARE
+from windlab.data.reading.suggest.unit_edits import with_given_unit, with_shared_units
+from windlab.data.reading.suggest.units import with_units_by_size
 from windlab.data.reading.suggest.variables import with_role
+from windlab.data.reading.suggest.zones import stated_zone
 from windlab.data.reading.table import Table
-from windlab.data.reading.units import SHARE, UNITS
-from windlab.errors import InputError
 
 _OF_THE_TIME = (*TIME_ROLES, "lead")
 
@@ -39,11 +36,11 @@ def edited(layout: Layout, table: Table, corrections: Corrections, *, is_new: bo
     if not is_new:
         layout = _with_times(layout, table, corrections)
     columns = _with_roles(layout.columns, table, corrections)
-    columns = [_with_unit(column, table, corrections, is_alone) for column in columns]
+    columns = [with_given_unit(column, table, corrections, is_alone) for column in columns]
     layout = replace(layout, columns=tuple(with_units_by_size(table, columns) if reopen else columns))
     if reopen and layout.kind == "readings":
         layout = chosen(layout, table, corrections)
-    columns = _with_shared_units(_with_codes(layout, table, corrections))
+    columns = with_shared_units(_with_codes(layout, table, corrections))
     dialect = replace(layout.dialect, decimal=corrections.decimal or layout.dialect.decimal)
     is_undated = not layout.having(*TIME_ROLES) or any(column.format == "day number" for column in columns)
     return replace(
@@ -58,7 +55,7 @@ def edited(layout: Layout, table: Table, corrections: Corrections, *, is_new: bo
 
 
 def _stamps(layout: Layout, table: Table, corrections: Corrections, is_alone: bool) -> str | None:
-    """A file that says which end its times are keeps that, unless the correction can be meant for no other file."""
+    """Which end of its interval a time is. What the file says holds, unless the correction can only be meant for it."""
     if not corrections.stamps or layout.having("start", "end"):
         return layout.stamps
     says_so = not is_alone and layout.stamps and time_columns(table, Corrections())[1]
@@ -73,15 +70,18 @@ def _with_times(layout: Layout, table: Table, corrections: Corrections) -> Layou
         return layout
     times, stamps = time_columns(table, corrections, of_forecasts=layout.kind == "forecasts")
     others = [
-        Column(own.name, why="the time comes from another column") if own.role in (*_OF_THE_TIME, UNDECIDED) else own
-        for own in layout.columns
-        if own.name not in {column.name for column in times}
+        Column(other.name, why="the time comes from another column")
+        if other.role in (*_OF_THE_TIME, UNDECIDED)
+        else other
+        for other in layout.columns
+        if other.name not in {column.name for column in times}
     ]
     return replace(layout, columns=(*times, *others), stamps=stamps)
 
 
 def _with_roles(columns: Sequence[Column], table: Table, corrections: Corrections) -> list[Column]:
-    found = []
+    """Give the columns the roles that the user set. That also dismisses the undecided rivals for those roles."""
+    corrected = []
     for column in columns:
         role = corrections.role_of(column.title, column.name)
         if role and role not in _OF_THE_TIME and not (role == "site" and column.role in ("latitude", "longitude")):
@@ -92,55 +92,13 @@ def _with_roles(columns: Sequence[Column], table: Table, corrections: Correction
             and corrections.site_column.lower() in map(str.lower, table.columns)
         ):
             column = Column(column.name, why="the site comes from another column")
-        found.append(column)
-    settled = {(column.role, column.site) for column in found}
+        corrected.append(column)
+    settled = {(column.role, column.site) for column in corrected}
     return [
-        replace(own, role=IGNORE, why="you chose another column")
-        if own.role == UNDECIDED and (own.could_be[0], own.site) in settled and len(own.could_be) == 1
-        else own
-        for own in found
-    ]
-
-
-def _with_unit(column: Column, table: Table, corrections: Corrections, is_alone: bool) -> Column:
-    """A unit that is given for a whole variable overrules one that the file states only if there is no other file."""
-    units = {name.lower(): unit for name, unit in corrections.units}
-    meant = replace(column, role=column.could_be[0]) if column.could_be and column.could_be != SPARE else column
-    if meant.role not in (*VALUE_ROLES, *PRICE_ROLES, "capacity"):
-        return column
-    names = {column.title.lower(), column.name.lower()} - {meant.role, meant.variable}
-    by_name = next((units[name] for name in names if name in units), None)
-    by_variable = units.get(meant.role) or (units.get(meant.variable) if meant.role != "capacity" else None)
-    if by_variable and not by_name and column.unit:
-        is_stated = stated_unit(table, meant) or any(
-            own.name == column.name for own in service_of(table).columns_in(table)
-        )
-        by_variable = None if is_stated and not (is_alone and meant.role in units) else by_variable
-    unit = by_name or by_variable
-    if (
-        not (unit or column.unit)
-        and corrections.usual_units
-        and meant.variable in ("speed", "power")
-        and meant.role not in ("limit", "capacity")
-    ):
-        is_small = meant.variable == "power" and not (numbers_of(table, column) > 1.05).any()
-        unit = "m/s" if meant.variable == "speed" else SHARE if is_small else "kW"
-    if unit is None:
-        return column
-    if not fits(unit, meant) or (meant.role == "limit" and UNITS[unit].energy):
-        raise InputError(f"'{column.title}' holds {meant.variable}, which cannot be in {unit}. Change {fix('units')}.")
-    if column.role == IGNORE and not column.unit and meant.variable in ("direction", "pressure"):  # it only lacked one
-        return replace(meant, unit=unit, could_be=(), why="")
-    return replace(column, unit=unit, why=column.why if column.role in (IGNORE, UNDECIDED) else "")
-
-
-def _with_shared_units(columns: Sequence[Column]) -> list[Column]:
-    """A gust is in its speed's unit, and a limit in its power's, unless it says otherwise."""
-    stated = [own for own in reversed(columns) if own.role in ("speed", "power") and own.unit]
-    units = {column.role: column.unit for column in stated if not UNITS[str(column.unit)].energy}
-    return [
-        replace(own, unit=own.unit or units.get(own.variable)) if own.role in ("gust", "limit") else own
-        for own in columns
+        replace(rival, role=IGNORE, why="you chose another column")
+        if rival.role == UNDECIDED and (rival.could_be[0], rival.site) in settled and len(rival.could_be) == 1
+        else rival
+        for rival in corrected
     ]
 
 
@@ -150,7 +108,7 @@ def _with_codes(layout: Layout, table: Table, corrections: Corrections) -> list[
         code for code in read_numbers(pa.array(corrections.missing, pa.string())).values.tolist() if code == code
     )
     rejected = {name.lower(): codes.lower().replace(",", " ").split() for name, codes in corrections.reject}
-    found = []
+    columns = []
     for column in layout.columns:
         if column.role in (*VALUE_ROLES, *PRICE_ROLES) and missing:
             column = replace(column, missing=tuple(dict.fromkeys([*column.missing, *missing])))
@@ -160,12 +118,15 @@ def _with_codes(layout: Layout, table: Table, corrections: Corrections) -> list[
                     table, column.name, layout.having(*VALUE_ROLES), alone=not layout.having("quality")[1:]
                 )
             column = replace(column, reject=(*column.reject, *rejected.get(column.name.lower(), ())))
-        found.append(column)
-    return found
+        columns.append(column)
+    return columns
 
 
 def _with_clock(column: Column, layout: Layout, table: Table, corrections: Corrections) -> Column:
-    """A zone that the file states is overruled only by UTC, which keeps the times as they were written."""
+    """Apply the given date order and zone to a time column.
+
+    A zone that the file states is overruled only by UTC, which keeps the times as they were written.
+    """
     if column.role not in TIME_ROLES:
         return column
     if corrections.date_order and column.format in (None, *DATE_ORDERS):

@@ -7,6 +7,7 @@ from dataclasses import replace
 from windlab.data.layout import IGNORE, Column, Dialect, Layout
 from windlab.data.reading.cells.column_names import parse_name
 from windlab.data.reading.corrections import Corrections
+from windlab.data.reading.limits import MOST_SITES
 from windlab.data.reading.suggest.decimals import with_decimal
 from windlab.data.reading.suggest.forecast_choice import Choice, Wanted
 from windlab.data.reading.suggest.forecast_names import OF_QUANTILES, Named, named
@@ -25,6 +26,7 @@ _OF_MEMBERS = re.compile(
 _OF_VERSIONS = re.compile(
     r"(?:(?:model|forecast).?)?(?:version|revision|rev|model|height|unique.?id)(?:.?(?:id|no|nr|m|\(m\)))?"
 )
+#: A label that would split a column into more series than this is a row's own identifier, and names no series.
 _MOST_SERIES_IN_A_COLUMN = 200
 #: In windlab's own log: what validation promised at each forecast's lead, and the reading that it started from.
 _LOGGED = ("promised_rmse", "promised_gain", "persistence")
@@ -34,23 +36,46 @@ _ONE_TIME = ({"time"}, {"end"}, {"issue_time"}, {"published"}, {"issue_time", "p
 
 
 def suggest_forecasts(wanted: Wanted, table: Table, dialect: Dialect, corrections: Corrections) -> Layout:
+    """Find the times, then the columns that label the rows, and then the wanted forecast among the rest."""
     times, stamps = time_columns(table, corrections, of_forecasts=True)
     free = [name for name in table.columns if name not in {column.name for column in times}]
     labels = [name for name in free if _is_a_label(table, name) and not corrections.role_of(name)]
-    sites = [Column(name, "site") for name in labels if _names_sites(table, name, wanted)][:1]
-    members = [Column(name, "model") for name in labels if _OF_MEMBERS.fullmatch(fold(name))][:1]
-    keys = [column.name for column in (*times, *sites, *members) if column.role != IGNORE]
+    site_and_member = _site_and_member_columns(table, labels, wanted)
+    keys = [column.name for column in (*times, *site_and_member) if column.role != IGNORE]
     parts = _parts(table, [name for name in free if name not in labels], labels, keys)
 
-    has_one_time = {column.role for column in times} - {"start", IGNORE} in _ONE_TIME
-    options = _named(parts, wanted.data.step.total_seconds() if has_one_time else None)
-    if len({own.column.lead for own in options} - {None}) > 1 and not (stamps or _is_valid_time(times[0], corrections)):
-        times = [replace(own, role="issue_time") if own.role == "time" else own for own in times]  # a row for each run
+    options = _named(parts, wanted.data.step.total_seconds() if _has_one_time(times) else None)
+    if _has_several_leads(options) and not (stamps or _is_valid_time(times[0], corrections)):
+        times = _as_issue_times(times)
     layout = Layout(table.name, "forecasts", tuple(times), dialect, service_of(table).name, stamps)
     values = Choice(table, layout, wanted, corrections).among(options)
-    logged = [Column(name, "input") for name in _LOGGED if {_LOGGED[0], name} <= table.columns.keys()]
-    columns = with_the_rest(table, [*times, *sites, *members, *values, *logged])
+    columns = with_the_rest(table, [*times, *site_and_member, *values, *_logged_columns(table)])
     return replace(layout, columns=columns, dialect=with_decimal(dialect, table, columns))
+
+
+def _site_and_member_columns(table: Table, labels: Sequence[str], wanted: Wanted) -> list[Column]:
+    """The first label that names each row's site, and the first that names its ensemble member."""
+    sites = [Column(name, "site") for name in labels if _names_sites(table, name, wanted)]
+    members = [Column(name, "model") for name in labels if _OF_MEMBERS.fullmatch(fold(name))]
+    return [*sites[:1], *members[:1]]
+
+
+def _has_one_time(times: Sequence[Column]) -> bool:
+    return {column.role for column in times} - {"start", IGNORE} in _ONE_TIME
+
+
+def _has_several_leads(options: Sequence[Named]) -> bool:
+    return len({option.column.lead for option in options} - {None}) > 1
+
+
+def _as_issue_times(times: Sequence[Column]) -> list[Column]:
+    """A table with a column for each lead has a row for each run, so its plain time is when the run was issued."""
+    return [replace(column, role="issue_time") if column.role == "time" else column for column in times]
+
+
+def _logged_columns(table: Table) -> list[Column]:
+    """The further columns of a log that windlab wrote, which is known by the first of them."""
+    return [Column(name, "input") for name in _LOGGED if {_LOGGED[0], name} <= table.columns.keys()]
 
 
 def _is_a_label(table: Table, name: str) -> bool:
@@ -65,14 +90,14 @@ def _is_a_label(table: Table, name: str) -> bool:
 
 
 def _names_sites(table: Table, name: str, wanted: Wanted) -> bool:
-    texts = table.labels(name)[1][:5000]
+    texts = table.labels(name)[1][:MOST_SITES]
     return "site" in parse_name(name).meanings or any(wanted.is_target(text) and not text.isdigit() for text in texts)
 
 
 def _parts(table: Table, numbers: Sequence[str], labels: Sequence[str], keys: Sequence[str]) -> list[Column]:
     """The columns of numbers, split by each label that tells apart rows which have the same `keys`."""
     repeats, splitters = Repeats(table, list(dict.fromkeys(keys))), list[str]()
-    for name in (own for own in labels if own not in keys and not is_unit_column(own)):
+    for name in (label for label in labels if label not in keys and not is_unit_column(label)):
         is_telling = repeats.told_apart_by(name, beside=splitters)
         if is_telling and len(table.groups([*splitters, name])) <= _MOST_SERIES_IN_A_COLUMN:
             splitters.append(name)
@@ -84,9 +109,9 @@ def _parts(table: Table, numbers: Sequence[str], labels: Sequence[str], keys: Se
 def _named(parts: Sequence[Column], step: float | None) -> list[Named]:
     """A bare number in a name is a lead only if other columns have others: 'speed_100' alone has none."""
     options = [named(part, step) for part in parts]
-    if len({own.column.lead for own in options} - {None}) > 1:
+    if _has_several_leads(options):
         return options
-    return [named(part, None) if own.column.why else own for part, own in zip(parts, options, strict=True)]
+    return [named(part, None) if option.column.why else option for part, option in zip(parts, options, strict=True)]
 
 
 def _is_valid_time(column: Column, corrections: Corrections) -> bool:

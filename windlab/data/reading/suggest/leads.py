@@ -8,7 +8,7 @@ import numpy as np
 from windlab.data.layout import UNDECIDED, Column
 from windlab.data.reading.cells.column_names import parse_name
 from windlab.data.reading.cells.leads import LEAD_UNITS, read_leads, unit_of_time
-from windlab.data.reading.rows.times import written_times
+from windlab.data.reading.rows.written_times import written_times
 from windlab.data.reading.suggest.samples import mostly
 from windlab.data.reading.suggest.services import service_of
 from windlab.data.reading.suggest.whole_times import spaced

@@ -43,22 +43,29 @@ _COINS = {r"p|pence": "GBP", r"gr|zl": "PLN", r"kr|ore": CROWNS}
 def suggest_prices(table: Table, dialect: Dialect, corrections: Corrections) -> Layout:
     """Every currency and area is left in use, since the choice among them has to suit the other files too."""
     times, stamps = time_columns(table, corrections)
-    free = [name for name in table.columns if all(name != own.name for own in times)]
+    free = [name for name in table.columns if all(name != time.name for time in times)]
     numbers = [name for name in free if holds_values(table, name) and not is_empty(table, Column(name))]
+    prices = _prices_by_name(table, numbers)
+    prices += _prices_given(
+        table, [name for name in numbers if all(name != price.name for price in prices)], corrections
+    )
+    columns = with_the_rest(table, [*times, *_area_column(table, free), *_told_apart(prices)])
+    return Layout(table.name, "prices", columns, with_decimal(dialect, table, columns), service_of(table).name, stamps)
+
+
+def _prices_by_name(table: Table, numbers: Sequence[str]) -> list[Column]:
+    """Of the columns of numbers, those that their names, or the file's, show to be prices and not volumes."""
     candidates = [name for name in numbers if _says_price(table, name) or not _VOLUME.search(fold(name))]
     roles = {name: role for name in candidates if (role := _role_in(name))}
     # A bare 'Imbalance' beside an 'Imbalance price' is a volume.
     priced = {role for name, role in roles.items() if _says_price(table, name)}
     roles = {name: role for name, role in roles.items() if role not in priced or _says_price(table, name)}
-    prices = [_price(table, name, role) for name, role in roles.items()] or _unnamed(table, candidates)
-    # A column that the user names as a price has its currency and unit too.
-    prices += [
-        _price(table, name, role)
-        for name in numbers
-        if (role := corrections.role_of(name) or "") in _NAMES and all(name != own.name for own in prices)
-    ]
-    columns = with_the_rest(table, [*times, *_area_column(table, free), *_told_apart(prices)])
-    return Layout(table.name, "prices", columns, with_decimal(dialect, table, columns), service_of(table).name, stamps)
+    return [_price(table, name, role) for name, role in roles.items()] or _unnamed(table, candidates)
+
+
+def _prices_given(table: Table, names: Sequence[str], corrections: Corrections) -> list[Column]:
+    """The columns that the user named as prices, with the currency and unit that the file states."""
+    return [_price(table, name, role) for name in names if (role := corrections.role_of(name) or "") in _NAMES]
 
 
 def _role_in(name: str, roles: Sequence[str] = tuple(_NAMES)) -> str | None:
@@ -70,7 +77,7 @@ def _says_price(table: Table, name: str) -> bool:
 
 
 def _price(table: Table, name: str, role: str) -> Column:
-    in_rows = next((table.labels(own)[1] for own in table.columns if fold(own) == "currency"), [])
+    in_rows = next((table.labels(title)[1] for title in table.columns if fold(title) == "currency"), [])
     texts = (name, *table.under.get(name, ()), *(in_rows if len(in_rows) == 1 else ()))
     currency = next(filter(None, map(_currency_in, texts)), "")
     if not currency and len(several := {_currency_in(text) for text in in_rows} - {""}) > 1:
@@ -88,11 +95,13 @@ def _unnamed(table: Table, names: Sequence[str]) -> list[Column]:
 
 def _told_apart(prices: Sequence[Column]) -> list[Column]:
     """Columns of one role and currency are for different areas if their names say so, and are otherwise undecided."""
-    prices = [replace(own, site=found[0]) if (found := _AREA.search(own.name)) else own for own in prices]
-    counts = Counter((own.role, own.currency, own.site) for own in prices)
+    prices = [replace(price, site=area[0]) if (area := _AREA.search(price.name)) else price for price in prices]
+    counts = Counter((price.role, price.currency, price.site) for price in prices)
     return [
-        replace(own, role=UNDECIDED, could_be=(own.role,)) if counts[own.role, own.currency, own.site] > 1 else own
-        for own in prices
+        replace(price, role=UNDECIDED, could_be=(price.role,))
+        if counts[price.role, price.currency, price.site] > 1
+        else price
+        for price in prices
     ]
 
 
@@ -105,16 +114,17 @@ def _area_column(table: Table, names: Sequence[str]) -> list[Column]:
 
 def _currency_in(text: str) -> str:
     codes = "|".join(CURRENCIES)
-    found = re.search(
+    spelling = re.search(
         rf"(?<![A-Z])(?:{codes})(?![A-Z]|[a-z]{{2}})|(?i:(?<![a-z])(?:{codes}|euros?)(?![a-z]))|[€£$]", text
     )
-    if found:
-        return _SIGNS.get(found[0], found[0][:3].upper())
+    if spelling:
+        return _SIGNS.get(spelling[0], spelling[0][:3].upper())
     coins = (code for coin, code in _COINS.items() if re.search(rf"(?<![a-z])(?:{coin})\.? ?/ ?[mk]wh", fold(text)))
     return next(coins, "")
 
 
 def _unit(table: Table, name: str) -> str | None:
-    """A price that states none is for a MWh."""
-    found = (find_unit(fold(text)) for text in (name, *table.under.get(name, ())))
-    return next((own[0] for own in found if own and own[0] in UNITS and UNITS[own[0]].variable == "price"), None)
+    """The unit of price in a column's name or under it. A price that states none is for a MWh."""
+    matches = (find_unit(fold(text)) for text in (name, *table.under.get(name, ())))
+    units = (unit for unit, _ in filter(None, matches))
+    return next((unit for unit in units if unit in UNITS and UNITS[unit].variable == "price"), None)

@@ -1,7 +1,7 @@
 """Suggesting the Layout of a table of readings, of weather runs, or of sites."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from windlab.data.layout import IGNORE, VALUE_ROLES, Column, Dialect, Layout
@@ -29,8 +29,13 @@ _MODEL = re.compile(
 )
 _MONTH = re.compile(r"(19|20)\d\d[-/m]?(0\d|1[0-2])|\d\d?[-/.](19|20)\d\d|[a-z]{3,9}[- ](19|20)?\d\d")
 _METAR = re.compile(r"\b\d{6}Z .*\d{2}(KT|MPS)\b")
+#: So many different leads in the columns' names make a table of runs. Fewer may be averaging times, as in 'speed 1h'.
 _FEWEST_LEADS = 3
 _HOURS_A_YEAR = 8760
+#: A SAM file's first line has at least so many cells: number, city, state, country, year, latitude and longitude.
+_SAM_SITE_CELLS = 7
+#: In rows. Two years of them show that a column holds months.
+_MONTHS_LOOKED_AT = 24
 
 
 def suggest_readings(table: Table, dialect: Dialect, corrections: Corrections) -> Layout:
@@ -44,9 +49,9 @@ def suggest_readings(table: Table, dialect: Dialect, corrections: Corrections) -
     in_runs = layout.holds_runs or bool(leads)
     labels = _Labels.of(table, times, in_runs, corrections)
 
-    free = [name for name in table.columns if name not in labels.names and all(name != own.name for own in times)]
+    free = _other_than([name for name in table.columns if name not in labels.names], times)
     numbers = [name for name in free if holds_values(table, name) or corrections.role_of(name)]
-    parts = [leads.get(own.name, own) for own in splitting.parts_of(table, numbers, labels.splitters, labels.sites)]
+    parts = [leads.get(part.name, part) for part in splitting.parts_of(table, numbers, labels.splitters, labels.sites)]
     values = _values(table, parts, labels, corrections, in_runs, is_timed=bool(times))
     if registers.only_lists_sites(table, labels.places, values, is_timed=bool(times or corrections.interval)):
         return registers.register_layout(table, dialect, labels.places, values)
@@ -55,13 +60,15 @@ def suggest_readings(table: Table, dialect: Dialect, corrections: Corrections) -
     if not values:
         _refuse_metar(table)
 
-    # A column with one name in it, beside columns that name sites, names the farm that those are the parts of.
-    names_the_farm = any(column.site for column in values) and sites.count_of_sites(table, labels.sites) == 1
-    site_columns = [] if names_the_farm else [Column(name, "site") for name in labels.sites]
-    unused = [name for name in free if not corrections.role_of(name) and all(name != own.name for own in values)]
-    found = [*times, *site_columns, *labels.places, *labels.others, *values, *quality_columns(table, unused, values)]
-    columns = with_the_rest(table, found, parts)
+    unused = [name for name in _other_than(free, values) if not corrections.role_of(name)]
+    known = [*times, *labels.columns(table, values), *values, *quality_columns(table, unused, values)]
+    columns = with_the_rest(table, known, parts)
     return replace(layout, columns=columns, dialect=with_decimal(dialect, table, columns))
+
+
+def _other_than(names: Iterable[str], taken: Sequence[Column]) -> list[str]:
+    taken_names = {column.name for column in taken}
+    return [name for name in names if name not in taken_names]
 
 
 @dataclass(frozen=True)
@@ -76,16 +83,14 @@ class _Labels:
 
     @classmethod
     def of(cls, table: Table, times: Sequence[Column], in_runs: bool, corrections: Corrections) -> "_Labels":
-        free = [
-            name for name in table.columns if all(name != own.name for own in times) and not corrections.role_of(name)
-        ]
+        free = [name for name in _other_than(table.columns, times) if not corrections.role_of(name)]
         places = registers.place_columns(table, free)
-        free = [name for name in free if all(name != own.name for own in places)]
+        free = _other_than(free, places)
         models = [Column(name, "model") for name in free if _MODEL.fullmatch(fold(name))][:1]
         others = models if in_runs else source_columns(table, free)
-        when = list(dict.fromkeys(own.name for own in times if own.role != IGNORE))
-        splitters = splitting.find_splitters(table, free, Repeats(table, when))
-        keys = [*when, *splitters.names, *(own.name for own in others)]
+        time_names = list(dict.fromkeys(column.name for column in times if column.role != IGNORE))
+        splitters = splitting.find_splitters(table, free, Repeats(table, time_names))
+        keys = [*time_names, *splitters.names, *(column.name for column in others)]
         repeats, free = Repeats(table, list(dict.fromkeys(keys))), [name for name in free if name not in keys]
         return cls(places, others, splitters, sites.site_columns(table, free, places, repeats, corrections))
 
@@ -93,31 +98,52 @@ class _Labels:
     def names(self) -> set[str]:
         return {*(column.name for column in (*self.places, *self.others)), *self.splitters.names, *self.sites}
 
+    def columns(self, table: Table, values: Sequence[Column]) -> list[Column]:
+        """The labels as the layout lists them, beside these columns of values."""
+        # A column with one name in it, beside columns that name sites, names the farm that those are the parts of.
+        names_the_farm = any(column.site for column in values) and sites.count_of_sites(table, self.sites) == 1
+        site_columns = [] if names_the_farm else [Column(name, "site") for name in self.sites]
+        return [*site_columns, *self.places, *self.others]
+
 
 def _values(
     table: Table, parts: Sequence[Column], labels: _Labels, corrections: Corrections, in_runs: bool, is_timed: bool
 ) -> list[Column]:
     """The columns that hold a variable, each with its site: by the service, by their names, and as the user says."""
-    service = service_of(table)
-    found = [replace(column, unit=_under(table, column) or column.unit) for column in service.columns_in(table)]
-    described = {*(service_key(column.name) for column in found), *service.unused}
-    free = [part for part in parts if service.open and service_key(part.name) not in described]
-    found += variables.with_forecasts_marked(only_wind(table, variables.by_their_names(table, free)), in_runs)
-
+    values, free = _known_to_the_service(table, parts)
+    values += variables.with_forecasts_marked(only_wind(table, variables.by_their_names(table, free)), in_runs)
     given = {part.title: role for part in parts if (role := corrections.role_of(part.title, part.name))}
-    named = {(column.title, column.rows): column for column in reversed(found)}
-    found = [column for column in found if column.title not in given]
-    for part in (part for part in parts if given.get(part.title) in VALUE_ROLES):
-        unnamed = replace(part, site="" if parse_name(part.title).quantity else part.title)
-        found.append(variables.with_role(table, named.get((part.title, part.rows), unnamed), given[part.title]))
-    if is_timed and all(column.role in OWN_ROLES for column in found):
-        left = [part for part in free if part.title not in given]
-        found += variables.with_forecasts_marked(as_sites(table, left, bool(labels.sites)), in_runs)
+    values = _with_given_roles(table, values, parts, given)
+    if is_timed and all(column.role in OWN_ROLES for column in values):  # no column names a variable
+        unnamed = [part for part in free if part.title not in given]
+        values += variables.with_forecasts_marked(as_sites(table, unnamed, bool(labels.sites)), in_runs)
 
-    found = sites.with_sites(found, set(given), sites.count_of_sites(table, labels.sites))
+    values = sites.with_sites(values, set(given), sites.count_of_sites(table, labels.sites))
     if generation := labels.splitters.generation:
-        found = [replace(column, site=dict(column.rows).get(generation, "")) for column in found]
-    return with_shares(table, found)
+        values = [replace(column, site=dict(column.rows).get(generation, "")) for column in values]
+    return with_shares(table, values)
+
+
+def _known_to_the_service(table: Table, parts: Sequence[Column]) -> tuple[list[Column], list[Column]]:
+    """The values that a known service's layout lists, and the other columns, which are left to be read by name."""
+    service = service_of(table)
+    values = [replace(column, unit=_under(table, column) or column.unit) for column in service.columns_in(table)]
+    described = {*(service_key(column.name) for column in values), *service.unused}
+    return values, [part for part in parts if service.open and service_key(part.name) not in described]
+
+
+def _with_given_roles(
+    table: Table, values: Sequence[Column], parts: Sequence[Column], given: dict[str, str]
+) -> list[Column]:
+    """Overrule the `values` with the roles that the user gave by title. A title that names no variable names a site."""
+    recognised = {(column.title, column.rows): column for column in reversed(values)}
+    columns = [column for column in values if column.title not in given]
+    for part in parts:
+        if given.get(part.title) in VALUE_ROLES:
+            unrecognised = replace(part, site="" if parse_name(part.title).quantity else part.title)
+            column = recognised.get((part.title, part.rows), unrecognised)
+            columns.append(variables.with_role(table, column, given[part.title]))
+    return columns
 
 
 def _under(table: Table, column: Column) -> str | None:
@@ -129,7 +155,7 @@ def _leads_in_names(
     table: Table, times: list[Column], corrections: Corrections
 ) -> tuple[list[Column], dict[str, Column]]:
     """In a table with a row for each run, the columns that have a lead in their name, such as 'speed +6h'."""
-    named = {name: found for name in table.columns if (found := lead_in_name(name.lower()))}
+    named = {name: lead for name in table.columns if (lead := lead_in_name(name.lower()))}
     if len({(number, unit) for _, number, unit in named.values()}) < _FEWEST_LEADS or corrections.time_columns:
         return times, {}
     as_runs = time_columns(table, corrections, of_forecasts=True)[0]
@@ -148,7 +174,7 @@ def _leads_in_names(
 def _dated(layout: Layout, table: Table) -> Layout:
     """A SAM wind resource file has no times. Its first line gives the year, whose 29 February it may leave out."""
     about = re.split("[,;\t]", next(filter(str.strip, table.preamble), ""))
-    if layout.columns or len(about) < 7 or {len(texts) for texts in table.under.values() if texts} != {2}:
+    if layout.columns or len(about) < _SAM_SITE_CELLS or {len(texts) for texts in table.under.values() if texts} != {2}:
         return layout
     year = about[4].strip() if re.fullmatch(r"\s*(19|20)\d\d\s*", about[4]) else "2001"
     minutes = 60 // max(1, round(len(table) / _HOURS_A_YEAR))
@@ -164,7 +190,7 @@ def _dated(layout: Layout, table: Table) -> Layout:
 def _refuse_months(table: Table) -> None:
     """For a table without dates: say so if its rows or its columns are months."""
     meanings = {meaning for name in table.columns for meaning in parse_name(name).meanings}
-    first_cells = [[cell.lower() for cell in table.head(name)[:24]] for name in list(table.columns)[:2]]
+    first_cells = [[cell.lower() for cell in table.head(name)[:_MONTHS_LOOKED_AT]] for name in list(table.columns)[:2]]
     if (
         ({"year", "month"} <= meanings and "day" not in meanings)
         or sum(name.lower()[:3] in ("jan", "feb", "nov") for name in table.columns) == 3

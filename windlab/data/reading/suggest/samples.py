@@ -12,13 +12,29 @@ from windlab.arrays import Floats, Ints
 from windlab.data.layout import Column
 from windlab.data.reading.cells.kinds import kind
 from windlab.data.reading.cells.numbers import read_numbers
+from windlab.data.reading.cells.timestamps import SPAN
 from windlab.data.reading.rows.missing_codes import CODES_IF_IMPOSSIBLE, missing_codes
 from windlab.data.reading.table import Cells, Table, combinations, encoded
 from windlab.data.reading.vocabulary import CALM, COMPASS_POINT
 
+#: A column's first so many cells show what kind of thing it holds, despite a few odd ones.
+CELLS_JUDGED = 60
+#: In rows, taken from all over a column. So many show the range of its values, and are quick to parse.
 _SAMPLE_ROWS = 3000
 #: Rows are compared for repeats within so many of a table's first times.
 _SAMPLE_TIMES = 200
+#: Those times are looked for in so many rows, which allows for fifty sites or variables at each.
+_ROWS_SEARCHED = 50 * _SAMPLE_TIMES
+#: In rows. This bounds the work where thousands of rows share each time.
+_MOST_ROWS_COMPARED = 100_000
+#: Columns that explain only some repeats must explain more than one row in so many. Fewer may be chance.
+_PARTIAL_CAUSE_ONE_IN = 10
+#: Columns that explain every repeat are believed sooner: from more than one row in so many.
+_WHOLE_CAUSE_ONE_IN = 50
+#: In rows. So few repeats may be a change of the clocks or a logger's restart, whatever seems to explain them.
+_CHANCE_REPEATS = 10
+#: In characters. The end of a span that is longer than 23:59:59 has a date in it, and so is no offset from UTC.
+_LONGEST_CLOCK = 8
 
 
 def mostly(cells: Sequence[str], test: Callable[[str], object]) -> bool:
@@ -30,10 +46,18 @@ def is_compass_point(cell: str) -> bool:
 
 
 def holds_values(table: Table, name: str) -> bool:
-    """Whether a good part of a column is numbers, or words that stand for numbers. An empty one may be."""
-    cells = [cell for cell in table.head(name)[:60] if kind(cell) != "blank"]
+    """Whether at least a third of a column is numbers, or words such as 'NNE' and 'calm'. An empty column counts."""
+    cells = [cell for cell in table.head(name)[:CELLS_JUDGED] if kind(cell) != "blank"]
     values = sum(kind(cell) == "number" or is_compass_point(cell) or cell.lower() in CALM for cell in cells)
     return 3 * values >= len(cells)
+
+
+def holds_spans(table: Table, name: str) -> bool:
+    """Whether each cell is an interval. In 13:00-05:00 the second part is an offset, and stays the same."""
+    cells = table.head(name)[:CELLS_JUDGED]
+    spans = [span for cell in cells if (span := re.match(SPAN, cell))]
+    ends = {span["end"] for span in spans}
+    return 2 * len(spans) > len(cells) and (len(ends) > 2 or len(max(ends, key=len)) > _LONGEST_CLOCK)
 
 
 def spread(cells: Cells) -> Cells:
@@ -83,19 +107,19 @@ class Repeats:
         if not self.times:
             return np.arange(min(len(self.table), 1))
         first = self.table.columns[self.times[0]]
-        wanted = pc.unique(first[: 50 * _SAMPLE_TIMES].drop_null())[:_SAMPLE_TIMES]
-        return np.flatnonzero(pc.is_in(first, wanted).to_numpy(zero_copy_only=False))[:100_000]
+        wanted = pc.unique(first[:_ROWS_SEARCHED].drop_null())[:_SAMPLE_TIMES]
+        return np.flatnonzero(pc.is_in(first, wanted).to_numpy(zero_copy_only=False))[:_MOST_ROWS_COMPARED]
 
     def left_by(self, *names: str) -> int:
         """How many of the rows repeat an earlier one's time, and also its cells in these columns."""
         if not self.times or not len(self.rows):
             return 0
         cells = (_taken(self.table.columns[name], self.rows) for name in (*self.times, *names))
-        return len(self.rows) - 1 - int(combinations(encoded(own)[0] for own in cells).max())
+        return len(self.rows) - 1 - int(combinations(encoded(column)[0] for column in cells).max())
 
     def told_apart_by(self, *names: str, beside: Sequence[str] = ()) -> int:
         """How many repeats these columns explain, or 0 if that is so few that it may be chance."""
         repeats = self.left_by(*beside)
         explained = repeats - self.left_by(*beside, *names) if repeats else 0
-        is_the_cause = explained == repeats > max(10, len(self.rows) // 50)
-        return explained if is_the_cause or explained > len(self.rows) // 10 else 0
+        is_the_cause = explained == repeats > max(_CHANCE_REPEATS, len(self.rows) // _WHOLE_CAUSE_ONE_IN)
+        return explained if is_the_cause or explained > len(self.rows) // _PARTIAL_CAUSE_ONE_IN else 0

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from windlab.data.layout import Column
 from windlab.data.reading.cells.column_names import parse_name
-from windlab.data.reading.cells.name_words import words_in
 from windlab.data.reading.cells.kinds import kind
+from windlab.data.reading.cells.name_words import words_in
 from windlab.data.reading.corrections import Corrections
 from windlab.data.reading.limits import MOST_SITES
 from windlab.data.reading.suggest.samples import Repeats, mostly
@@ -50,7 +50,10 @@ def site_columns(
 
 
 def _evidence(table: Table, name: str, repeats: Repeats) -> _Evidence | None:
-    """A column that is not plainly named counts only if it tells the rows of one time apart."""
+    """What speaks for a column as the one that names the sites, or None if too little does.
+
+    It needs two of three signs: it tells the rows of one time apart, it is plainly named, and its values recur.
+    """
     cells, meanings = table.head(name), parse_name(name).meanings
     kinds = set(map(kind, cells)) - {"blank"}
     if not kinds or "time" in kinds or meanings - {"site", "label", "wind", "filler", "veto"}:
@@ -62,9 +65,9 @@ def _evidence(table: Table, name: str, repeats: Repeats) -> _Evidence | None:
         "unit" in name.lower() and mostly(cells, unit_named)
     ):
         return None
-    found = _Evidence(repeats.told_apart_by(name), _is_plainly_a_site(name), "site" in meanings, bool(is_a_label))
-    comes_round = len(table.labels(name)[1]) <= max(2, len(table) // 2)
-    return found if bool(found.repeats_explained) + found.is_plainly_named + comes_round >= 2 else None
+    evidence = _Evidence(repeats.told_apart_by(name), _is_plainly_a_site(name), "site" in meanings, bool(is_a_label))
+    names_recur = len(table.labels(name)[1]) <= max(2, len(table) // 2)
+    return evidence if bool(evidence.repeats_explained) + evidence.is_plainly_named + names_recur >= 2 else None
 
 
 def _is_plainly_a_site(name: str) -> bool:
@@ -81,14 +84,14 @@ def count_of_sites(table: Table, site_names: Sequence[str]) -> int:
     return len(table.groups(site_names)) if site_names else 0
 
 
-def with_sites(found: Sequence[Column], given: set[str], sites_in_rows: int) -> list[Column]:
+def with_sites(columns: Sequence[Column], given: set[str], sites_in_rows: int) -> list[Column]:
     """Keep in each column's `site` only what is a site. `given` are the titles of those whose role the user gave."""
-    wind = [column for column in found if column.role not in OWN_ROLES]
+    wind = [column for column in columns if column.role not in OWN_ROLES]
     names = [] if sites_in_rows > 1 else _site_names(wind, given, has_site_column=sites_in_rows == 1)
     if len(names) > MOST_SITES:
         raise InputError(f"It has columns for {len(names):,} sites; the limit is {MOST_SITES:,}. Export fewer.")
     spelling, sited = {name.lower(): name for name in names}, []
-    for column in found:
+    for column in columns:
         site = spelling.get(column.site.lower(), "")
         if column.role in OWN_ROLES:  # it belongs to the site that its name mentions, or else to all
             site = next((name for name in names if _mentions(column.title, name)), "")
@@ -104,21 +107,43 @@ def _mentions(title: str, site: str) -> bool:
     return bool(re.search(rf"(?i)(?<![^\W_]){re.escape(site)}(?![^\W_])", title))
 
 
-def _site_names(found: Sequence[Column], given: set[str], has_site_column: bool) -> list[str]:
+def _site_names(columns: Sequence[Column], given: set[str], has_site_column: bool) -> list[str]:
     """The sites among what is left of the columns' names. The speeds decide, or failing those the powers."""
-    by_role = ([column for column in found if column.role == role] for role in ("speed", "east", "power"))
-    leading = next(filter(None, by_role), list(found))
-    leading = sorted([column for column in leading if column.title in given] or leading, key=is_modelled)
+    leading = _leading_columns(columns, given)
     names = list(dict.fromkeys(column.site for column in leading if not SENSOR.search(fold(column.site))))
-    powers = list(dict.fromkeys(column.site for column in found if column.role == "power"))
-    if names and all(map(str.isdigit, names)):
-        if has_site_column or (powers and all(map(str.isdigit, powers)) and set(powers).isdisjoint(names)):
+    power_names = list(dict.fromkeys(column.site for column in columns if column.role == "power"))
+    if _are_numbers(names):
+        if has_site_column or (_are_numbers(power_names) and set(power_names).isdisjoint(names)):
             return []  # speed_5 beside power_41 numbers a turbine's signals
-        heights = {column.height for column in leading}
-        if len(names) == len(leading) and len(heights) > 1 and None not in heights:
-            names = []  # WS1_100m and WS2_80m number a mast's sensors
+        if _are_sensors_on_a_mast(names, leading):
+            names = []
     if len(names) > 1 and "" not in names:
         return names
     # One mast may stand beside the numbered turbines of a farm.
-    numbered = len(powers) > 1 and len({re.sub(r"\d+", "#", name) for name in powers}) == 1
-    return powers if numbered and not re.fullmatch(r"(?i)(l|ph|phase) ?\d", powers[0]) else []
+    return power_names if _are_numbered_turbines(power_names) else []
+
+
+def _leading_columns(columns: Sequence[Column], given: set[str]) -> list[Column]:
+    """The columns whose names decide the sites: the speeds, or else the components, or else the powers.
+
+    If the user gave the role of some of them, only those count. Measurements come before a weather model's values.
+    """
+    by_role = ([column for column in columns if column.role == role] for role in ("speed", "east", "power"))
+    leading = next(filter(None, by_role), list(columns))
+    return sorted([column for column in leading if column.title in given] or leading, key=is_modelled)
+
+
+def _are_numbers(names: Sequence[str]) -> bool:
+    return bool(names) and all(map(str.isdigit, names))
+
+
+def _are_sensors_on_a_mast(numbers: Sequence[str], columns: Sequence[Column]) -> bool:
+    """Whether each column has a number of its own and a height, and the heights differ, as in WS1_100m and WS2_80m."""
+    heights = {column.height for column in columns}
+    return len(numbers) == len(columns) and len(heights) > 1 and None not in heights
+
+
+def _are_numbered_turbines(names: Sequence[str]) -> bool:
+    """Whether the names differ only in their numbers, as T1 and T2 do, and are not the phases L1, L2 and L3."""
+    differ_in_number = len(names) > 1 and len({re.sub(r"\d+", "#", name) for name in names}) == 1
+    return differ_in_number and not re.fullmatch(r"(?i)(l|ph|phase) ?\d", names[0])

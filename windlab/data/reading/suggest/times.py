@@ -9,7 +9,7 @@ from windlab.arrays import Floats
 from windlab.data.layout import TIME_ROLES, UNDECIDED, Column, Layout
 from windlab.data.reading.cells.timestamps import DAY, PERIODS
 from windlab.data.reading.corrections import Corrections, fix
-from windlab.data.reading.suggest import time_formats
+from windlab.data.reading.suggest import time_formats, zones
 from windlab.data.reading.suggest.leads import holds_leads, issue_or_valid, lead_column
 from windlab.data.reading.suggest.services import service_of
 from windlab.data.reading.suggest.whole_times import Time, whole_times
@@ -22,8 +22,14 @@ _LONGEST_LEAD = 60 * DAY
 _LONGEST_DELAY = 2 * DAY
 #: In seconds. The gap between one time in two zones varies by no more than this.
 _CLOCK_CHANGE = 2 * 3600
-#: The kinds of time that a value can be for, and those that can be its issue time; the likeliest first.
-_VALID, _ISSUE = ("end", "valid", "start", "time"), ("issue_time", "published", "written", "start", "time")
+#: A share of the rows. One time precedes another if it does so in more than this, which allows for a few faulty rows.
+_SHARE_IN_ORDER = 0.9
+#: The values' own time changes from row to row. One with over so many times fewer distinct values is something else.
+_FEWER_VALUES_FACTOR = 3
+#: The kinds of time that a value can be for, the likeliest first.
+_VALID = ("end", "valid", "start", "time")
+#: The kinds of time that can be a forecast's issue time, the likeliest first.
+_ISSUE = ("issue_time", "published", "written", "start", "time")
 
 
 def time_columns(table: Table, corrections: Corrections, of_forecasts: bool = False) -> tuple[list[Column], str | None]:
@@ -31,24 +37,39 @@ def time_columns(table: Table, corrections: Corrections, of_forecasts: bool = Fa
 
     `of_forecasts` says that the table is known to hold forecasts, so that any second time may be the issue time.
     """
+    candidates = _candidates(table, corrections)
+    leads = [name for name, role in candidates.items() if role == "lead" or (not role and holds_leads(table, name))]
+    times = whole_times(table, {name: role for name, role in candidates.items() if name not in leads}, bool(leads))
+    stated = {kind for kind, options in times.items() if candidates[options[0].name]}
+    by_role, stamps = _Roles(times, stated, of_forecasts, bool(leads)).settled()
+    columns = [column for role, time in by_role.items() for column in _in_role(time, role)]
+    names_say_nothing = list(times) == ["time"]
+    if names_say_nothing and not leads:
+        columns = _of_plain_times(times["time"], of_forecasts, is_known=bool(service_of(table).name))
+    elif leads and columns:
+        columns = _with_lead(table, columns, leads[0], of_forecasts, names_say_nothing)
+    return _with_zones(table, columns), _stamps(table, columns, stamps)
+
+
+def _candidates(table: Table, corrections: Corrections) -> dict[str, str | None]:
+    """The columns that may hold a time or a lead, each with the role that the user gave it, if any.
+
+    If the user named this table's time columns, no others are searched.
+    """
     roles = {name: corrections.role_of(name) for name in table.columns}
     only_given = any(name.lower() in map(str.lower, table.columns) for name in corrections.time_columns)
-    given = {name: role for name, role in roles.items() if role in (*TIME_ROLES, "lead") or not (role or only_given)}
-    leads = [name for name, role in given.items() if role == "lead" or (not role and holds_leads(table, name))]
-    times = whole_times(table, {name: role for name, role in given.items() if name not in leads}, bool(leads))
-    stated = {kind for kind, options in times.items() if given[options[0].name]}
-    settled, stamps = _Roles(times, stated, of_forecasts, bool(leads)).settled()
-    columns = [column for role, time in settled.items() for column in _in_role(time, role)]
-    if list(times) == ["time"] and not leads:
-        columns = _of_plain_times(times["time"], of_forecasts, is_known=bool(service_of(table).name))
-    has_both = settled.keys() & {"issue_time", "published"} and settled.keys() & {"time", "end"}
-    if leads and has_both:
-        columns.append(Column(leads[0], why="the lead follows from the two times"))
-    elif leads and columns:
-        lead = lead_column(table, leads[0], of_forecasts)
-        is_unclear = list(times) == ["time"] and all(column.format for column in columns)
-        columns = [*(issue_or_valid(table, columns, lead, of_forecasts) if is_unclear else columns), lead]
-    return _with_zones(table, columns), _stamps(table, columns, stamps)
+    return {name: role for name, role in roles.items() if role in (*TIME_ROLES, "lead") or not (role or only_given)}
+
+
+def _with_lead(table: Table, times: list[Column], name: str, of_forecasts: bool, is_unnamed: bool) -> list[Column]:
+    """Add the column of leads. Beside it, a time that `is_unnamed` may be either the issue time or the valid time."""
+    roles = {column.role for column in times}
+    if roles & {"issue_time", "published"} and roles & {"time", "end"}:
+        return [*times, Column(name, why="the lead follows from the two times")]
+    lead = lead_column(table, name, of_forecasts)
+    if is_unnamed and all(column.format for column in times):
+        times = issue_or_valid(table, times, lead, of_forecasts)
+    return [*times, lead]
 
 
 def _in_role(time: Time, role: str) -> list[Column]:
@@ -58,19 +79,20 @@ def _in_role(time: Time, role: str) -> list[Column]:
 def _merit(time: Time) -> tuple[int, ...]:
     """Prefer a time that varies, has a time of day and few blanks; then one in UTC, and then one named as a time."""
     known, name = time.seconds[~np.isnan(time.seconds)], time.name.lower()
-    filled = round(10 * len(known) / len(time.seconds))
+    tenths_filled = round(10 * len(known) / len(time.seconds))
     is_named = time_formats.is_named_as_time(name) or name == "column 1"
-    return len(set(known)) > 1, time.has_clock, filled, "utc" in name, "local" not in name, is_named
+    return len(set(known)) > 1, time.has_clock, tenths_filled, "utc" in name, "local" not in name, is_named
 
 
 def _ahead(early: Time, late: Time) -> Floats:
+    """The seconds from one time to the other, in the rows that have both; or a single zero if none has."""
     ahead = late.seconds - early.seconds
     return ahead[~np.isnan(ahead)] if not np.isnan(ahead).all() else np.zeros(1)
 
 
 def _precedes(early: Time, late: Time) -> bool:
     ahead = _ahead(early, late)
-    return bool(np.mean(ahead >= 0) > 0.9 and 0 < np.median(ahead) <= _LONGEST_LEAD)
+    return bool(np.mean(ahead >= 0) > _SHARE_IN_ORDER and 0 < np.median(ahead) <= _LONGEST_LEAD)
 
 
 class _Roles:
@@ -104,7 +126,10 @@ class _Roles:
         if "start" in counts and "end" in counts and self.left["end"].is_only_a_clock:
             counts["end"] = counts["start"]
         stated = [kind for kind in counts if kind in self.stated]
-        return next(iter(stated or (kind for kind in counts if 3 * counts[kind] >= max(counts.values()))), None)
+        return next(
+            iter(stated or (kind for kind in counts if _FEWER_VALUES_FACTOR * counts[kind] >= max(counts.values()))),
+            None,
+        )
 
     def _is_issue(self, kind: str, valid: Time) -> bool:
         """Whether a second time is when forecasts were issued. Readings are published too, but afterwards."""
@@ -134,7 +159,7 @@ def _of_plain_times(options: list[Time], of_forecasts: bool, is_known: bool) -> 
         early, late = (first, second) if _precedes(first, second) else (second, first)
         if of_forecasts and _precedes(early, late) and "local" not in f"{early.name} {late.name}".lower():
             why = f"Of its two times, the earlier, '{early.name}', is taken as the issue time."
-            return [*_in_role(late, "time"), *(replace(own, why=why) for own in _in_role(early, "issue_time"))]
+            return [*_in_role(late, "time"), *(replace(column, why=why) for column in _in_role(early, "issue_time"))]
         if _merit(first) == _merit(second) and _ahead(first, second).any() and not is_known:
             return [Column(time.name, UNDECIDED, could_be=("time",)) for time in (first, second)]
     return _in_role(first, "time")
@@ -147,14 +172,14 @@ def _stamps(table: Table, columns: list[Column], by_name: str | None) -> str | N
 
 
 def _stamps_in_words(table: Table) -> str | None:
-    found = next(filter(None, map(_STAMPS_IN_WORDS.search, table.preamble)), None)
-    return found and ("end" if found[1].lower() == "end" else "start")
+    statement = next(filter(None, map(_STAMPS_IN_WORDS.search, table.preamble)), None)
+    return statement and ("end" if statement[1].lower() == "end" else "start")
 
 
 def stated_about_times(table: Table, layout: Layout) -> dict[str, str]:
     """What a file says that may differ between two with the same columns: its "zone" and its "stamps"."""
     time = layout.having("time") or layout.having("start")
-    stated = {"zone": time_formats.stated_zone(table, time) if time else None, "stamps": _stamps_in_words(table)}
+    stated = {"zone": zones.stated_zone(table, time) if time else None, "stamps": _stamps_in_words(table)}
     return {name: value for name, value in stated.items() if value}
 
 
@@ -162,10 +187,10 @@ def _with_zones(table: Table, columns: list[Column]) -> list[Column]:
     """The first column of each time gets that time's zone."""
     zoned = []
     for column in columns:
-        time = [own for own in columns if own.role == column.role]
+        time = [part for part in columns if part.role == column.role]
         if column.role in TIME_ROLES and column is time[0]:
-            column = replace(column, zone=time_formats.stated_zone(table, time) or service_of(table).zone)
-            if not (column.zone or column.why) and (word := time_formats.ambiguous_zone(time)):
+            column = replace(column, zone=zones.stated_zone(table, time) or service_of(table).zone)
+            if not (column.zone or column.why) and (word := zones.ambiguous_zone(time)):
                 why = f"The times stay as written: {word} can mean several zones. For UTC, set {fix('timezone')}."
                 column = replace(column, why=why)
         zoned.append(column)

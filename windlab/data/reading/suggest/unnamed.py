@@ -19,37 +19,51 @@ from windlab.text import listing
 _NO_SITE = {"veto", "gust", "latitude", "longitude", "capacity", "temperature", "pressure", "direction", "time"}
 #: The speed that wind passes a tenth of the time lies between these, in m/s, knots, mph and most often in km/h.
 _STRONG_WIND = (1.5, 40)
+#: A title is within a file's first so many lines. Later ones describe single columns.
+_TITLE_LINES = 5
+#: In rows. Fewer values may all rise by chance.
+_SHORTEST_ROW_COUNT = 4
 
 
 def as_sites(table: Table, columns: Sequence[Column], has_site_column: bool) -> list[Column]:
-    """By the units under their names, by the file's title, or if every one looks like wind or like shares."""
+    """Each column as one site's series. The variable is told by their units, the file's title, or their values."""
     numbers = {column: numbers_of(table, column) for column in columns if not _says_otherwise(table, column)}
-    units = {own: stated_unit(table, replace(own, role="speed")) for own in numbers if not _counts_rows(numbers[own])}
-    stated = [_as_site(own, UNITS[unit].variable, unit) for own, unit in units.items() if unit in UNITS]
-    if stated := [column for column in stated if column.role in ("speed", "power")]:
-        return stated
-    sites, title = [column for column, unit in units.items() if not unit], _title(table)
-    if title:
-        role = title.quantity
-    elif has_site_column or any(column.title.startswith("column ") for column in sites):
+    series = [column for column in numbers if not _counts_rows(numbers[column])]
+    units = {column: stated_unit(table, replace(column, role="speed")) for column in series}
+    if by_unit := _sites_by_unit(units):
+        return by_unit
+    sites = [column for column in series if not units[column]]
+    if title := _title(table):
+        role = str(title.quantity)
+        return _guessed_sites(sites, role, title.unit if fits(title.unit, Column("", role)) else None, "the title")
+    if has_site_column or any(column.title.startswith("column ") for column in sites):
         return []
-    else:
-        role = _role_by_size([numbers[column] for column in sites if len(numbers[column])])
-    if role is None:
-        return []
-    unit = title.unit if title and fits(title.unit, Column("", role)) else None
+    role_by_size = _role_by_size([numbers[column] for column in sites if len(numbers[column])])
+    return _guessed_sites(sites, role_by_size, None, "the size of the values") if role_by_size else []
+
+
+def _sites_by_unit(units: dict[Column, str | None]) -> list[Column]:
+    """The columns that have a unit of speed or power under their names."""
+    stated = [_as_site(column, UNITS[unit].variable, unit) for column, unit in units.items() if unit in UNITS]
+    return [column for column in stated if column.role in ("speed", "power")]
+
+
+def _guessed_sites(columns: Sequence[Column], role: str, unit: str | None, evidence: str) -> list[Column]:
+    """The columns as sites, each with a doubt that tells the user what the guess went by."""
     why = (
-        f"No column names a variable; {listing(column.title for column in sites)} taken as {role}, going by "
-        f"{'the title' if title else 'the size of the values'}. If that is wrong, set {fix('columns')}."
+        f"No column names a variable; {listing(column.title for column in columns)} taken as {role}, going by "
+        f"{evidence}. If that is wrong, set {fix('columns')}."
     )
-    return [replace(_as_site(column, role, unit), why=why) for column in sites]
+    return [replace(_as_site(column, role, unit), why=why) for column in columns]
 
 
 def _title(table: Table) -> Name | None:
     """A line above the header that names a variable; or the file's name, if it says little else."""
     file = parse_name(re.sub(r"\.\w+$|\d", " ", table.name))
-    titles = [*map(parse_name, table.preamble[:5]), *([file] if len(file.rest.split()) < 2 else [])]
-    return next((own for own in titles if own.quantity and own.meanings & {"speed", "power", "direction"}), None)
+    titles = [*map(parse_name, table.preamble[:_TITLE_LINES]), *([file] if len(file.rest.split()) < 2 else [])]
+    return next(
+        (title for title in titles if title.quantity and title.meanings & {"speed", "power", "direction"}), None
+    )
 
 
 def _role_by_size(columns: Sequence[Floats]) -> str | None:
@@ -58,11 +72,11 @@ def _role_by_size(columns: Sequence[Floats]) -> str | None:
     if are_shares(np.concatenate(columns)):
         return "power"
     low, high = _STRONG_WIND
-    return "speed" if all(own.min() >= 0 and low < np.quantile(own, 0.9) < high for own in columns) else None
+    return "speed" if all(values.min() >= 0 and low < np.quantile(values, 0.9) < high for values in columns) else None
 
 
 def _counts_rows(numbers: Floats) -> bool:
-    return len(numbers) > 3 and bool((np.diff(numbers) >= 1).all())
+    return len(numbers) >= _SHORTEST_ROW_COUNT and bool((np.diff(numbers) >= 1).all())
 
 
 def _says_otherwise(table: Table, column: Column) -> bool:

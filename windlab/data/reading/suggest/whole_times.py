@@ -12,9 +12,9 @@ from windlab.arrays import Floats
 from windlab.data.layout import Column
 from windlab.data.reading.cells.column_names import parse_name
 from windlab.data.reading.cells.timestamps import DAY, PERIODS
-from windlab.data.reading.rows.times import written_times
+from windlab.data.reading.rows.written_times import written_times
 from windlab.data.reading.suggest import time_formats
-from windlab.data.reading.suggest.samples import spread
+from windlab.data.reading.suggest.samples import holds_spans, spread
 from windlab.data.reading.suggest.time_formats import CALENDAR, DATE, DATES
 from windlab.data.reading.table import Table
 from windlab.data.reading.units import fold
@@ -97,7 +97,7 @@ def _kinds_of_columns(table: Table, given: Mapping[str, str | None]) -> dict[Col
         kind = (named if named in ("start", "end") else "valid") if role == "time" else role or named
         expected = bool(role) or time_formats.is_named_as_time(name) or _may_be_a_time(table, name, kind)
         form = time_formats.format_of(table, name, expected)
-        if form in (DATE, "clock") and time_formats.holds_spans(table, name):
+        if form in (DATE, "clock") and holds_spans(table, name):
             kinds[Column(name, "start", format=form)] = "start"
             kinds[Column(name, "end", format=DATE if _TWO_DATES.search(table.head(name)[0]) else "clock")] = "end"
         elif form:
