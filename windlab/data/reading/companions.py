@@ -24,7 +24,7 @@ def reading_beside(data: Dataset, corrections: Corrections) -> Reading:
 
 def stamps_of(data: Dataset) -> str | None:
     """Which end of its interval the readings' files stamp a value with: "start", "end", "both", or None if not said."""
-    measured = [own for own in data.layouts.layouts if own.kind == "readings" and not own.holds_runs]
+    measured = [layout for layout in data.layouts.layouts if layout.kind == "readings" and not layout.holds_runs]
     said = {"both" if layout.having("start") else layout.stamps for layout in measured}
     return next(iter(said)) if len(said) == 1 else "both" if said else "end"
 
@@ -44,9 +44,11 @@ def with_shared_stamps(layout: Layout, data: Dataset, usually: str) -> Layout:
 
 def require_shared_stamps(layouts: Sequence[Layout]) -> None:
     """Ask if some files of measurements give their intervals' starts, and another does not say what it gives."""
-    measured = [own for own in layouts if own.kind == "readings" and own.having(*VARIABLES, "east", "input")]
-    by_start = next((own for own in measured if own.stamps == "start" or own.having("start")), None)
-    silent = next((own for own in measured if not (own.stamps or own.having("start", "end"))), None)
+    measured = [
+        layout for layout in layouts if layout.kind == "readings" and layout.having(*VARIABLES, "east", "input")
+    ]
+    by_start = next((layout for layout in measured if layout.stamps == "start" or layout.having("start")), None)
+    silent = next((layout for layout in measured if not (layout.stamps or layout.having("start", "end"))), None)
     if by_start and silent:
         raise stamps_question(
             f"{by_start.file} says which end of an interval its times are, and {silent.file} does not."
@@ -65,7 +67,8 @@ def answered_through(name: str, address: Callable[[Answer], Answer | None]) -> I
         yield
     except OpenQuestionError as error:
         questions = tuple(
-            replace(own, answers=tuple(filter(None, map(address, own.answers)))) for own in error.questions
+            replace(question, answers=tuple(filter(None, map(address, question.answers))))
+            for question in error.questions
         )
         message = f"{name}: " + "\n".join(map(in_words, questions)) if questions else str(error)
         raise OpenQuestionError(message, questions, name) from None

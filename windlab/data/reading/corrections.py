@@ -168,13 +168,13 @@ class Corrections(Settings):
 
 def corrections_in(texts: Sequence[str]) -> dict[str, Any]:
     """Keywords, from texts such as 'stamps=start' and 'rows=area=DK2'. A name such as a file's gets a list."""
-    found: dict[str, Any] = {}
+    keywords: dict[str, Any] = {}
     for name, _, value in (text.partition("=") for text in texts):
         if (keyword := name.replace("-", "_")) in Corrections.model_fields and keyword not in REPEATED:
-            found[keyword] = value
+            keywords[keyword] = value
         else:
-            found[name] = [*found.get(name, ()), value]
-    return found
+            keywords[name] = [*keywords.get(name, ()), value]
+    return keywords
 
 
 def fix(name: str, example: str = "") -> str:

@@ -66,7 +66,12 @@ def read_vendor_file(file: File, wanted: Wanted, form: VendorForm, among_others:
     )
     with answered_through(file.name, partial(as_vendor_answer, only_for=file.name if among_others else None)):
         tables = list(read_tables([file], purpose, reading))
-    tables = [own for own in tables if (own[0].sheet or PurePath(own[0].file.name).stem) == wanted.target] or tables
+    named_after_target = [
+        (source, table)
+        for source, table in tables
+        if (source.sheet or PurePath(source.file.name).stem) == wanted.target
+    ]
+    tables = named_after_target or tables
     rows = pd.concat([table for _, table in tables]).drop_duplicates()
     if len(tables) > 1 and rows.duplicated(TIMES).any():
         raise InputError(
@@ -83,7 +88,7 @@ def read_vendor_file(file: File, wanted: Wanted, form: VendorForm, among_others:
 
 
 def _refuse_a_lone_unit(name: str, layouts: list[Layout], wanted: Wanted) -> None:
-    stated = [own for layout in layouts for own in layout.having(FORECAST + wanted.variable) if own.unit]
+    stated = [column for layout in layouts for column in layout.having(FORECAST + wanted.variable) if column.unit]
     if stated:
         why = f"{name} is in {stated[0].unit}, and the measured {wanted.variable} states no unit. What is its unit?"
         raise unit_question(why, wanted.variable, stated[0].variable, stated[0].unit)
@@ -105,15 +110,15 @@ class _Reader:
         layout = with_shared_stamps(layout, self.data, usually="end")
         rows = read_rows(table, layout, self.notes, self.step)
         assert rows.issued is not None
-        own = self._of_the_target(rows, layout)
-        slots = Slots([rows.issued, rows.ends, rows.models], rows.usable & own, keep=None)
-        found = pd.DataFrame({"issue_time": rows.issued[slots.rows], "valid_time": rows.ends[slots.rows]})
+        is_target = self._of_the_target(rows, layout)
+        slots = Slots([rows.issued, rows.ends, rows.models], rows.usable & is_target, keep=None)
+        times = pd.DataFrame({"issue_time": rows.issued[slots.rows], "valid_time": rows.ends[slots.rows]})
         parts = defaultdict[tuple[str | float, str], list[Series]](list)
         for series in rows.series:
             column = series.column
             parts[column.quantile or ("forecast" if column in columns else column.name), column.model].append(series)
         members = [
-            found.assign(level=[name] * len(found), value=slots.values(same)) for (name, _), same in parts.items()
+            times.assign(level=[name] * len(times), value=slots.values(same)) for (name, _), same in parts.items()
         ]
         settle_repeats(slots, rows, table, layout, self.notes)
         self.left_out["repeated with other values"] += len(slots.contradicting)
@@ -127,9 +132,9 @@ class _Reader:
         return self._on_the_readings_intervals(means, rows, states_intervals)
 
     def _of_the_target(self, rows: Rows, layout: Layout) -> Mask:
-        own = np.array([self.wanted.is_target(name) for name in rows.site_names])
-        if not layout.having("site") or own.any():
-            return np.asarray(own[rows.sites] | (not own.any()))
+        is_target = np.array([self.wanted.is_target(name) for name in rows.site_names])
+        if not layout.having("site") or is_target.any():
+            return np.asarray(is_target[rows.sites] | (not is_target.any()))
         names, column = list(filter(None, rows.site_names)), layout.having("site")[0].name
         are_ours = {self.data.aliases.get(name, name) for name in names} & set(self.data.site_names)
         if not layout.rows and (len(names) > 1 or are_ours):
@@ -140,9 +145,8 @@ class _Reader:
         return np.ones(len(rows.sites), bool)
 
     def _describe(self, columns: list[Column], layout: Layout, rows: Rows) -> None:
-        central = [own.title for own in columns if not own.quantile] or [
-            own.title for own in columns if own.quantile == 0.5
-        ]
+        central = [column.title for column in columns if not column.quantile]
+        central = central or [column.title for column in columns if column.quantile == 0.5]
         what = " to ".join(f"'{title}'" for title in dict.fromkeys(central[:1] + central[-1:]))
         are_members = len(rows.model_names) > 1 or len({column.model for column in columns}) > 1
         self.notes.note(f"The forecast is {'the mean of the members in ' * are_members}{what}.")

@@ -35,7 +35,8 @@ def as_json(layouts: Layouts) -> dict[str, Any]:
     content = _adapter().dump_python(layouts, mode="json", exclude_defaults=True)
     for entry, layout in zip(content.get("layouts", ()), layouts.layouts, strict=True):
         entry |= {"stamps": layout.stamps} if layout.having("time") else {}
-        entry |= {"questions": [without_hints(in_words(own)) for own in layout.questions]} if layout.questions else {}
+        if layout.questions:
+            entry["questions"] = [without_hints(in_words(question)) for question in layout.questions]
         entry["columns"] = [
             {"name": column.name, "role": column.role, **_worth_showing(column), **written}
             | ({"why": without_hints(column.why)} if column.why else {})
@@ -55,7 +56,9 @@ def as_text(layouts: Layouts) -> str:
     text = json.dumps(as_json(layouts), indent=2, ensure_ascii=False)
     return (
         re.sub(
-            r'(?s)\{\n {10}"name".*?\n {8}\}', lambda found: json.dumps(json.loads(found[0]), ensure_ascii=False), text
+            r'(?s)\{\n {10}"name".*?\n {8}\}',
+            lambda column: json.dumps(json.loads(column[0]), ensure_ascii=False),
+            text,
         )
         + "\n"
     )
@@ -63,11 +66,11 @@ def as_text(layouts: Layouts) -> str:
 
 def parsed(content: bytes, name: str) -> dict[str, Any]:
     try:
-        found: dict[str, Any] = json.loads(content)
+        document: dict[str, Any] = json.loads(content)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{name} is no layout: it is not whole JSON ({error}).") from None
-    from_json(found, name)
-    return found
+    from_json(document, name)
+    return document
 
 
 def from_json(content: Any, name: str = "The layout") -> Layouts:
@@ -80,11 +83,11 @@ def from_json(content: Any, name: str = "The layout") -> Layouts:
         )
     body = {key: value for key, value in content.items() if key not in ("kind", "format")}
     if isinstance(body.get("layouts"), list):
-        body["layouts"] = [own | {"questions": ()} if isinstance(own, dict) else own for own in body["layouts"]]
+        body["layouts"] = [entry | {"questions": ()} if isinstance(entry, dict) else entry for entry in body["layouts"]]
     try:
-        found = _adapter().validate_python(body)
-        Corrections(**found.settings())
-        return replace(found, layouts=tuple(map(_checked, found.layouts)))
+        layouts = _adapter().validate_python(body)
+        Corrections(**layouts.settings())
+        return replace(layouts, layouts=tuple(map(_checked, layouts.layouts)))
     except ValidationError as error:
         problem = error.errors()[0]
         said = (
@@ -99,7 +102,7 @@ def from_json(content: Any, name: str = "The layout") -> Layouts:
 
 def _checked(layout: Layout) -> Layout:
     dialect = {name: getattr(layout.dialect, name) for name in ("encoding", "separator", "decimal")}
-    own = Corrections(
+    validated = Corrections(
         **dialect, **{name: getattr(layout, name) for name in ("stamps", "interval", "first_time", "repeats")}
     )
     for span in filter(None, (layout.lead, layout.shift)):
@@ -107,7 +110,7 @@ def _checked(layout: Layout) -> Layout:
     if layout.kind not in _KINDS:
         raise ValueError(unknown("kind", layout.kind, list(_KINDS)))
     columns = tuple(map(_checked_column, layout.columns))
-    return replace(layout, columns=columns, dialect=replace(layout.dialect, encoding=own.encoding))
+    return replace(layout, columns=columns, dialect=replace(layout.dialect, encoding=validated.encoding))
 
 
 def _checked_column(column: Column) -> Column:
@@ -125,7 +128,7 @@ def _checked_column(column: Column) -> Column:
 
 def _faults(column: Column) -> Iterator[str]:
     roles = [*ROLES, UNDECIDED]
-    for role in (own for own in (column.role, *column.could_be) if own not in (*roles, *TIME_FORMATS)):
+    for role in (claimed for claimed in (column.role, *column.could_be) if claimed not in (*roles, *TIME_FORMATS)):
         yield unknown("role", role, roles)
     if column.role == UNDECIDED and not column.could_be:
         yield "Give it a role."
@@ -135,7 +138,7 @@ def _faults(column: Column) -> Iterator[str]:
     units = (
         [*LEAD_UNITS, "steps"]
         if column.role == "lead"
-        else [name for name, own in UNITS.items() if own.variable == column.variable]
+        else [name for name, unit in UNITS.items() if unit.variable == column.variable]
     )
     if column.role not in (IGNORE, UNDECIDED) and (column.unit or column.role == "lead") and column.unit not in units:
         yield unknown(f"{column.variable} unit", str(column.unit), units)

@@ -2,6 +2,7 @@
 
 from windlab.errors import InputError
 
+#: In bytes, as are the other sizes.
 LARGEST_FILE = 500 * 10**6
 LARGEST_UNPACKED = 2 * 10**9
 #: Parsed, JSON takes about ten times its size.
@@ -17,8 +18,9 @@ HEADER_LINES = 600
 LARGEST_CURVE = 10**6
 MOST_STAMPS = 20_000_000
 MOST_VALUES = 250_000_000
-#: A gap in a record may span this many steps and this many values, or ten times as many as the readings do.
+#: In steps. The holes in a record take memory as readings do, so they are limited, unless the record is long itself.
 MOST_EMPTY_STAMPS = 1_000_000
+#: The same limit in values, which is steps times series.
 MOST_EMPTY_VALUES = 20_000_000
 
 

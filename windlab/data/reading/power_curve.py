@@ -116,7 +116,9 @@ def _upright(table: Table) -> Table:
     names = table.head(first)
     if not (len(names) == len(table) <= len(others) and all(kind(name) == "text" for name in names)):
         return table
-    rows = {name: [cell_text(table.columns[own][row].as_py()) for own in others] for row, name in enumerate(names)}
+    rows = {
+        name: [cell_text(table.columns[column][row].as_py()) for column in others] for row, name in enumerate(names)
+    }
     rows |= {first: others} if kind(others[-1]) == "number" else {}
     return table_of(table.name, {name: pa.array(cells) for name, cells in rows.items()})
 

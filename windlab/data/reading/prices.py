@@ -46,10 +46,10 @@ def read_prices(
 
     `corrections` has the keywords of `load`, which hold for every file. A file's name is a key too, for its own.
     """
-    read = [_PriceFile(file, data, corrections, [own.name for own in files]) for file in files]
-    _require_sure_stamps(read, data)
-    prices = joined([series for own in read for series in own.series], area, currency)
-    return replace(prices, notes=(*prices.notes, *(note for own in read for note in own.notes)))
+    price_files = [_PriceFile(file, data, corrections, [other.name for other in files]) for file in files]
+    _require_sure_stamps(price_files, data)
+    prices = joined([series for price_file in price_files for series in price_file.series], area, currency)
+    return replace(prices, notes=(*prices.notes, *(note for price_file in price_files for note in price_file.notes)))
 
 
 def price_layouts(files: Sequence[File], data: Dataset) -> list[Layout]:
@@ -61,8 +61,8 @@ class _PriceFile:
 
     def __init__(self, file: File, data: Dataset, corrections: Mapping[str, Any], every: Sequence[str]) -> None:
         self.name, self.data, self.is_alone = file.name, data, len(every) == 1
-        own = {"timezone": corrections_of(data).timezone} | _corrections_for(file.name, corrections, every)
-        reading = reading_beside(data, Corrections(**own))
+        keywords = {"timezone": corrections_of(data).timezone} | _corrections_for(file.name, corrections, every)
+        reading = reading_beside(data, Corrections(**keywords))
         #: The zones that its tables were given in, and the end that was assumed for those which do not say.
         self.zones, self.assumed = set[str](), set[str]()
         purpose = Purpose(("prices",), suggest_prices, partial(self._read, notes=reading.notes))
@@ -89,24 +89,26 @@ class _PriceFile:
         slots = Slots([rows.sites, rows.ends], rows.usable, layout.repeats)
         columns = [(series.column, slots.values([series])) for series in rows.series]
         settle_repeats(slots, rows, table, shared, notes)
-        found = []
+        prices = []
         for number, area in enumerate(rows.site_names):
-            own = np.flatnonzero(rows.sites[slots.rows] == number)
-            starts, ends = self._intervals(rows, slots.rows[own]) if len(own) else (np.zeros(0), np.zeros(0))
+            in_area = np.flatnonzero(rows.sites[slots.rows] == number)
+            starts, ends = self._intervals(rows, slots.rows[in_area]) if len(in_area) else (np.zeros(0), np.zeros(0))
             for column, values in columns:
-                if (known := ~np.isnan(values[own])).any():
+                if (known := ~np.isnan(values[in_area])).any():
                     labels = table.name, column.title, column.role, area or column.site, column.currency
-                    found.append(PriceSeries(*labels, starts[known], ends[known], values[own][known].astype(float)))
-        return found
+                    prices.append(
+                        PriceSeries(*labels, starts[known], ends[known], values[in_area][known].astype(float))
+                    )
+        return prices
 
-    def _intervals(self, rows: Rows, own: Ints) -> tuple[Floats, Floats]:
+    def _intervals(self, rows: Rows, area_rows: Ints) -> tuple[Floats, Floats]:
         """The starts and ends of one area's rows. Where only the ends are given, each reaches back by its step."""
-        ends = rows.ends[own]
+        ends = rows.ends[area_rows]
         if rows.lengths is None:
             lone = self.data.step.total_seconds() if len(ends) < 2 else None
             lengths = interval_lengths(ends, np.zeros(len(ends), int), False, lone)
             return np.fmax(ends - lengths, np.append(np.nan, ends[:-1])), ends
-        starts = ends - rows.lengths[own]
+        starts = ends - rows.lengths[area_rows]
         if (overlapping := starts[1:] < ends[:-1]).any():
             raise InputError(f"It has several prices for the time before {moment(ends[overlapping.argmax()])}.")
         return starts, ends
@@ -128,25 +130,31 @@ class _PriceFile:
 def _corrections_for(name: str, corrections: Mapping[str, Any], every: Sequence[str]) -> dict[str, Any]:
     for key in corrections.keys() - {*Corrections.model_fields, *every}:
         raise InputError(unknown("correction or price file", key, [*every, *Corrections.model_fields]))
-    own = corrections.get(name, {})
-    own = own if isinstance(own, Mapping) else corrections_in([own] if isinstance(own, str) else own)
-    return {key: value for key, value in corrections.items() if key not in every} | dict(own)
+    for_file = corrections.get(name, {})
+    for_file = (
+        for_file
+        if isinstance(for_file, Mapping)
+        else corrections_in([for_file] if isinstance(for_file, str) else for_file)
+    )
+    return {key: value for key, value in corrections.items() if key not in every} | dict(for_file)
 
 
 def _zone_question(text: str, zone: str) -> OpenQuestionError:
     return OpenQuestionError.asking(Question(text, tuple(Answer(name, "timezone", name) for name in (zone, "UTC"))))
 
 
-def _require_sure_stamps(read: Sequence[_PriceFile], data: Dataset) -> None:
+def _require_sure_stamps(files: Sequence[_PriceFile], data: Dataset) -> None:
     """Where one file says what its times mean and another does not, the second is asked, and not guessed at."""
-    by_start = [own for own in read if any(table.stamps == "start" or table.having("start") for table in own.layouts)]
+    by_start = [
+        file for file in files if any(table.stamps == "start" or table.having("start") for table in file.layouts)
+    ]
     if by_start and stamps_of(data) is None:
         raise stamps_question(
             f"{by_start[0].name} says which end of an interval its times are, and the readings do not."
         )
-    for own in (own for own in read if "end" in own.assumed and by_start):
-        with answered_through(own.name, own.addressed):
+    if by_start and (silent := next((file for file in files if "end" in file.assumed), None)):
+        with answered_through(silent.name, silent.addressed):
             raise stamps_question(f"{by_start[0].name} gives the starts of its intervals, and this file does not say.")
-    for own in (own for own in read if own.zones and data.layouts.layouts):
-        zone = min(own.zones)
-        raise _zone_question(f"{own.name} is in {zone}, and the readings state no zone. Which are they in?", zone)
+    if data.layouts.layouts and (zoned := next((file for file in files if file.zones), None)):
+        zone = min(zoned.zones)
+        raise _zone_question(f"{zoned.name} is in {zone}, and the readings state no zone. Which are they in?", zone)

@@ -50,19 +50,20 @@ def fitting(saved: Sequence[Layout], table: Table) -> Layout | None:
 
     def share(layout: Layout) -> float:
         there = dict(zip(layout.in_use, is_there(layout, table), strict=True))
-        needed = [there[own] for own in there if own.role not in (*VALUE_ROLES, *PRICE_ROLES, "quality", "source")]
+        needed = [
+            there[column] for column in there if column.role not in (*VALUE_ROLES, *PRICE_ROLES, "quality", "source")
+        ]
         fits = all(needed) and all(name in table.columns for name, _ in layout.rows)
         if table.name == FRAME != layout.file:  # a frame may have been converted, unless it is the file as it stands
             fits = fits and all(there.values())
         return (sum(there.values()) + 1) / (len(there) + 1) if fits else 0
 
     shares = [share(layout) for layout in saved]
-    best = [layout for layout, own in zip(saved, shares, strict=True) if own == max(shares) > 0]
+    best = [layout for layout, its_share in zip(saved, shares, strict=True) if its_share == max(shares) > 0]
     is_named = best and undated(best[0].file) == undated(table.name)
-    if not is_named and len({(*own.in_use, own.stamps, own.shift) for own in best}) > 1:
-        raise InputError(
-            f"It fits the layouts of {listing(own.file for own in best)}, which differ. Name it as one of those files."
-        )
+    if not is_named and len({(*layout.in_use, layout.stamps, layout.shift) for layout in best}) > 1:
+        files = listing(layout.file for layout in best)
+        raise InputError(f"It fits the layouts of {files}, which differ. Name it as one of those files.")
     return next(iter(best), None)
 
 
@@ -83,29 +84,29 @@ def carried_over(
     last two `suggested` anew.
     """
     there = dict(zip(layout.in_use, is_there(layout, table), strict=True))
-    columns = [own for own in layout.columns if there.get(own, own.name in table.columns)]
-    if respelt := [own for own in columns if _is_respelt(own, layout, table)]:
-        fresh = {own.name: own for own in suggested().having(*TIME_ROLES)}
+    columns = [column for column in layout.columns if there.get(column, column.name in table.columns)]
+    if respelt := [column for column in columns if _is_respelt(column, layout, table)]:
+        fresh = {column.name: column for column in suggested().having(*TIME_ROLES)}
         columns = [
-            replace(fresh.get(own.name, own), role=own.role, zone=own.zone) if own in respelt else own
-            for own in columns
+            replace(fresh.get(column.name, column), role=column.role, zone=column.zone) if column in respelt else column
+            for column in columns
         ]
     if new := table.columns.keys() - {column.name for column in columns}:
         taken = {(column.role, column.site) for column in columns}
         with suppress(InputError):
             columns += [
-                own
-                if own.role in VALUE_ROLES and (own.role, own.site) not in taken and not is_binding
-                else replace(own, role=IGNORE, why="it is not in the layout")
-                for own in suggested().columns
-                if own.name in new
+                column
+                if column.role in VALUE_ROLES and (column.role, column.site) not in taken and not is_binding
+                else replace(column, role=IGNORE, why="it is not in the layout")
+                for column in suggested().columns
+                if column.name in new
             ]
     decimal = (layout if dialect.separator == layout.dialect.separator else suggested()).dialect.decimal
     return _as_it_states(replace(layout, columns=tuple(columns), dialect=replace(dialect, decimal=decimal)), table)
 
 
 def _as_it_states(layout: Layout, table: Table) -> Layout:
-    """A file that says something else of its times than the layout's own file did is taken at its word."""
+    """If this file states another zone or other stamps than the file that the layout was made for, follow this one."""
     before = dict(layout.stated)
     news = {
         name: said
@@ -114,7 +115,8 @@ def _as_it_states(layout: Layout, table: Table) -> Layout:
     }
     if "zone" in news:
         columns = (
-            replace(own, zone=news["zone"]) if own.role in ("time", "start", "end") else own for own in layout.columns
+            replace(column, zone=news["zone"]) if column.role in ("time", "start", "end") else column
+            for column in layout.columns
         )
         layout = replace(layout, columns=tuple(columns))
     return replace(layout, stamps=news.get("stamps", layout.stamps))
@@ -122,7 +124,7 @@ def _as_it_states(layout: Layout, table: Table) -> Layout:
 
 def _is_respelt(column: Column, layout: Layout, table: Table) -> bool:
     """Whether a column of dates no longer has its format: most of them cannot be read so."""
-    is_a_span = sum(own.name == column.name for own in layout.having(*TIME_ROLES)) > 1
+    is_a_span = sum(time.name == column.name for time in layout.having(*TIME_ROLES)) > 1
     if column.role not in TIME_ROLES or column.format not in (*DATE_ORDERS, "excel days") or is_a_span:
         return False
     sample = replace(table, columns={column.name: spread(table.columns[column.name])})

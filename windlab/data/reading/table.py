@@ -51,7 +51,7 @@ class Table:
 
     def named(self, name: str) -> str:
         """A column's own spelling of a name that the user typed."""
-        same = [own for own in self.columns if own.lower() == name.lower()]
+        same = [spelling for spelling in self.columns if spelling.lower() == name.lower()]
         if not same:
             raise InputError(unknown("column", name, list(self.columns)))
         return name if name in same else same[0]
@@ -102,7 +102,7 @@ class Table:
             rows = np.flatnonzero(np.array([text.lower() == wanted.lower() for text in texts])[codes])
             if not len(rows):
                 raise InputError(f"No row has '{wanted}' under '{name}'. It has: {listing(texts)}.")
-            columns = {own: cells.take(rows) for own, cells in table.columns.items()}
+            columns = {column: cells.take(rows) for column, cells in table.columns.items()}
             table = replace(table, columns=columns, lines=table.lines[rows])
         return table
 

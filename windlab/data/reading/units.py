@@ -32,8 +32,10 @@ _PER_HOUR = "[ _]per[ _]h(?:r|our)?"
 _DEGREE = r"(?:°|deg(?:rees?)?|grad(?:en|os|i)?)"
 _TENTHS = r"(?:0[.,]1|1/10|tenths?(?: of)?(?: an?)?) ?"
 CURRENCIES = ("EUR", "USD", "GBP", "DKK", "SEK", "NOK", "PLN", "CHF", "CZK", "HUF", "RON", "AUD", "CAD")
-#: Stands for whichever of these the other prices are in.
-CROWNS, CROWN_CURRENCIES = "KR", ("DKK", "SEK", "NOK")
+#: The currencies that are written as plain 'kr'.
+CROWN_CURRENCIES = ("DKK", "SEK", "NOK")
+#: The currency of a price in plain 'kr', until another price shows which crowns are meant.
+CROWNS = "KR"
 _MONEY = rf"(?:(?:{'|'.join(CURRENCIES).lower()}|euros?|kr|zl|[€$£])(?: ?/ ?|[ _]per[ _]|_)|per[ _])"
 #: Where two match, the earlier one wins.
 UNITS = {
@@ -107,8 +109,8 @@ _LETTERS = str.maketrans({"ø": "o", "ł": "l", "ı": "i", "ß": "s", "−": "-"
 def find_unit(text: str) -> tuple[str, slice] | None:
     """The first unit spelt in folded `text`, and where."""
     for name, pattern in _PATTERNS.items():
-        if found := pattern.search(text):
-            return name, slice(*found.span())
+        if spelling := pattern.search(text):
+            return name, slice(*spelling.span())
     return None
 
 

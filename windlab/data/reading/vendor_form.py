@@ -75,19 +75,19 @@ def forms_of(names: Sequence[str], read: Mapping[str, Any]) -> dict[str, VendorF
     A value holds for every file, unless it begins with one file's name, as in "a.csv=1h". A key may have a list of
     values. A file's name may also be a key itself, with a dict of that file's own corrections.
     """
-    shared, own = dict[str, Any](), {name: dict[str, Any]() for name in names}
+    shared, by_file = dict[str, Any](), {name: dict[str, Any]() for name in names}
     for key, given in read.items():
         if isinstance(given, Mapping):
-            if key not in own:
+            if key not in by_file:
                 raise InputError(unknown("file of forecasts", key, list(names)))
-            own[key] |= given
+            by_file[key] |= given
             continue
         for value in map(str, given if isinstance(given, list | tuple) else [given] * (given is not None)):
             file = next((name for name in names if value.startswith(f"{name}=")), None)
             if file is None and key != "rows" and re.match(r"[^=]+\.\w{2,7}=", value):
                 raise InputError(unknown("file of forecasts", value.partition("=")[0], list(names)))
-            (own[file] if file else shared)[key] = value.removeprefix(f"{file}=")
-    return {name: VendorForm(**shared | own[name]) for name in names}
+            (by_file[file] if file else shared)[key] = value.removeprefix(f"{file}=")
+    return {name: VendorForm(**shared | by_file[name]) for name in names}
 
 
 def as_vendor_answer(answer: Answer, only_for: str | None) -> Answer | None:

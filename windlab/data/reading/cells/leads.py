@@ -37,8 +37,8 @@ def unit_of_time(text: str) -> int | None:
 
 def lead_in_name(name: str) -> tuple[str, int, int | None] | None:
     """For a lower-case name such as 'speed +3h': the rest of it, its number, and the seconds that counts if it says."""
-    found = next(filter(None, (pattern.search(name.strip()) for pattern in _IN_A_NAME)), None)
-    return found and (name.replace(found[0], " ", 1), int(found[2]), unit_of_time(found[3] or found[1]))
+    lead = next(filter(None, (pattern.search(name.strip()) for pattern in _IN_A_NAME)), None)
+    return lead and (name.replace(lead[0], " ", 1), int(lead[2]), unit_of_time(lead[3] or lead[1]))
 
 
 def read_leads(cells: Cells, unit: float) -> Floats:

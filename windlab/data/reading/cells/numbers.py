@@ -83,12 +83,12 @@ def _compass_points(words: list[str]) -> dict[str, float]:
 
 def _undressed(text: str) -> tuple[float, str | None]:
     """A number that has spaces between its thousands, an accountant's minus, or a unit; and that unit."""
-    found = _DRESSED.fullmatch(text)
-    unit = unit_named(found[4]) if found and found[4] else None
-    if found is None or (found[4] and unit not in UNITS):
+    parts = _DRESSED.fullmatch(text)
+    unit = unit_named(parts[4]) if parts and parts[4] else None
+    if parts is None or (parts[4] and unit not in UNITS):
         return np.nan, None
     try:
-        number = float(re.sub(r"(?<=\d)[ '](?=\d{3})", "", found[2]))
+        number = float(re.sub(r"(?<=\d)[ '](?=\d{3})", "", parts[2]))
     except ValueError:
         return np.nan, None
-    return (-number if found[1] in ("-", "(") or found[3] == "-" else number) if number < 1e300 else np.nan, unit
+    return (-number if parts[1] in ("-", "(") or parts[3] == "-" else number) if number < 1e300 else np.nan, unit

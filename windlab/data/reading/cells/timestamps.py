@@ -149,19 +149,19 @@ def midnight(year: float, month: float, day: float) -> float:
 
 def _clock(text: str) -> tuple[float, float]:
     """Seconds after midnight, which 24:00 may reach, and seconds ahead of UTC."""
-    if not (found := _CLOCK.fullmatch(text)):
+    if not (clock := _CLOCK.fullmatch(text)):
         return np.nan, np.nan
-    hour, minute = int(found["hour"]), int(found["minute"] or 0)
-    if found["half"] and hour <= 12:
-        hour = hour % 12 + (12 if found["half"].startswith("p") else 0)
-    seconds = 3600 * hour + 60 * minute + float((found["second"] or "0").replace(",", "."))
-    return seconds if seconds <= DAY and minute < 60 else np.nan, zone_offset((found["zone"] or "").strip("()"))
+    hour, minute = int(clock["hour"]), int(clock["minute"] or 0)
+    if clock["half"] and hour <= 12:
+        hour = hour % 12 + (12 if clock["half"].startswith("p") else 0)
+    seconds = 3600 * hour + 60 * minute + float((clock["second"] or "0").replace(",", "."))
+    return seconds if seconds <= DAY and minute < 60 else np.nan, zone_offset((clock["zone"] or "").strip("()"))
 
 
 def zone_offset(zone: str) -> float:
     """Seconds ahead of UTC, from lower-case text such as 'cet' or 'utc+01:00'; NaN if it does not say."""
-    if found := re.search(r"([-+])(\d\d?):?(\d\d)?$", zone):
-        return (1 if found[1] == "+" else -1) * (int(found[2]) * 3600.0 + int(found[3] or 0) * 60)
+    if offset := re.search(r"([-+])(\d\d?):?(\d\d)?$", zone):
+        return (1 if offset[1] == "+" else -1) * (int(offset[2]) * 3600.0 + int(offset[3] or 0) * 60)
     return _ZONES.get(zone, np.nan) * 3600
 
 
@@ -177,8 +177,8 @@ def is_date(cell: str) -> bool:
     text = (span["start"] if span else cell).lower().strip("'")
     for pattern, in_order in _CLOCK_FIRST:
         text = re.sub(pattern, in_order, text)
-    found = None if re.fullmatch(r"\d+([., ]\d+)?", text) else re.match(_STAMP, text)
-    return bool(found and not np.isnan(list(map(partial(_midnight, found["date"]), DATE_ORDERS))).all())
+    stamp = None if re.fullmatch(r"\d+([., ]\d+)?", text) else re.match(_STAMP, text)
+    return bool(stamp and not np.isnan(list(map(partial(_midnight, stamp["date"]), DATE_ORDERS))).all())
 
 
 def is_clock(cell: str) -> bool:

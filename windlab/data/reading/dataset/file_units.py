@@ -17,17 +17,20 @@ from windlab.text import FILE_UNIT, in_prose
 
 #: A turbine's highest readings are within these shares of its capacity. In MW or W they would be far outside.
 _NEAR_CAPACITY = (0.02, 20)
-#: Shares of capacity reach about 1. So do the MW of a small turbine, but then it reaches this share of its size.
-_NEAR_A_FULL_SHARE, _TOO_LOW_FOR_MW = (0.5, 1.05), 0.3
+#: Power that is written as a share of capacity peaks between these.
+_NEAR_A_FULL_SHARE = (0.5, 1.05)
+#: A share of capacity. A small turbine's MW also peak near 1, so MW are ruled out only if the peak would be below this.
+_TOO_LOW_FOR_MW = 0.3
 
 
 def columns_by_variable(layouts: Sequence[Layout]) -> dict[str, list[Column]]:
     """The columns that hold a speed or a power, by the variable that they become."""
-    found = defaultdict[str, list[Column]](list)
-    for column in (own for layout in layouts if layout.kind == "readings" for own in layout.having(*VALUE_ROLES)):
+    by_variable = defaultdict[str, list[Column]](list)
+    values = (column for layout in layouts if layout.kind == "readings" for column in layout.having(*VALUE_ROLES))
+    for column in values:
         if column.variable in USUAL_UNITS:
-            found[column.role.replace("east", "speed").replace("north", "speed")].append(column)
-    return dict(found)
+            by_variable[column.role.replace("east", "speed").replace("north", "speed")].append(column)
+    return dict(by_variable)
 
 
 def converted_from(layouts: Sequence[Layout], variable: str) -> str | None:
@@ -55,10 +58,12 @@ def with_units(data: Dataset, layouts: Sequence[Layout]) -> Dataset:
     present = {variable for _, variable in data.readings} | {"limit"}
     by_variable = {name: columns for name, columns in columns_by_variable(layouts).items() if name in present}
     # A limit that states no unit is in the power's. That is in doubt only if the power was converted.
-    limits = [own for own in by_variable.pop("limit", []) if own.unit or converted_from(layouts, "power")]
+    limits = [column for column in by_variable.pop("limit", []) if column.unit or converted_from(layouts, "power")]
     for variable, columns in by_variable.items():
         _refuse_a_mix(columns + (limits if variable == "power" else []))
-    kinds = {_kind_of_power(own.unit) for own in by_variable.get("power") or by_variable.get("forecast_power", [])}
+    kinds = {
+        _kind_of_power(column.unit) for column in by_variable.get("power") or by_variable.get("forecast_power", [])
+    }
     if len(kinds) > 1:
         raise InputError("Some columns give power in kW and others as a share of capacity. Load them separately.")
     if kinds == {SHARE}:
@@ -87,7 +92,7 @@ def with_power_by_capacity(data: Dataset, layouts: Sequence[Layout], notes: Note
     if data.power_unit != FILE_UNIT or not rated:
         return data, list(layouts)
     highest = {site: np.nanquantile(data.readings[site.name, "power"], 0.99) for site in rated}
-    in_kw = max(own / (site.capacity or 1) for site, own in highest.items())
+    in_kw = max(peak / (site.capacity or 1) for site, peak in highest.items())
     if _NEAR_CAPACITY[0] < in_kw < _NEAR_CAPACITY[1]:
         unit = "kW"
     elif _NEAR_A_FULL_SHARE[0] < max(highest.values()) < _NEAR_A_FULL_SHARE[1] and 1000 * in_kw < _TOO_LOW_FOR_MW:
@@ -96,15 +101,14 @@ def with_power_by_capacity(data: Dataset, layouts: Sequence[Layout], notes: Note
     else:
         raise unit_question("The power states no unit, and its capacity is in kW. What is its unit?", "power", "power")
     notes.note(f"The power states no unit. It is taken as {unit}, since only that fits its capacity.")
-    layouts = [
-        replace(
-            layout, columns=tuple(replace(own, unit=unit) if own.role == "power" else own for own in layout.columns)
-        )
-        for layout in layouts
-    ]
-    return replace(
-        data, power_unit=unit, in_file_unit=tuple(own for own in data.in_file_unit if own != "power")
-    ), layouts
+    still_unstated = tuple(variable for variable in data.in_file_unit if variable != "power")
+    data = replace(data, power_unit=unit, in_file_unit=still_unstated)
+    return data, [_with_power_unit(layout, unit) for layout in layouts]
+
+
+def _with_power_unit(layout: Layout, unit: str) -> Layout:
+    columns = (replace(column, unit=unit) if column.role == "power" else column for column in layout.columns)
+    return replace(layout, columns=tuple(columns))
 
 
 def note_file_units(data: Dataset, notes: Notes) -> None:

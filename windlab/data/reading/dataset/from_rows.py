@@ -16,6 +16,7 @@ from windlab.data.reading.dataset.places import sites_of
 from windlab.data.reading.notes import Notes, NotWindDataError, TooFewRowsError
 from windlab.data.reading.rows.repeats import Slots, settle_repeats
 from windlab.data.reading.rows.rows import Rows, read_rows
+from windlab.data.reading.rows.times import stated_interval
 from windlab.data.reading.rows.values import Series
 from windlab.data.reading.series.time_grid import Grid, make_grid
 from windlab.data.reading.table import Table
@@ -35,11 +36,11 @@ def dataset_of(table: Table, layout: Layout, corrections: Corrections, notes: No
     slots = _slots(rows, layout, corrections)
     series = _series(rows.series, slots, notes)
     settle_repeats(slots, rows, table, layout, notes)
-    if not any(len(own.values) for own in rows.series):
-        wanted = listing((f"'{text}' under '{name}'" for own in rows.series for name, text in own.column.rows), 4)
+    if not any(len(part.values) for part in rows.series):
+        wanted = listing((f"'{text}' under '{name}'" for part in rows.series for name, text in part.column.rows), 4)
         raise NotWindDataError(f"It has none of the rows that its layout reads: {wanted}. Save a new layout.")
     if all(np.isnan(values).all() for values in series.values()):
-        names = listing((f"'{own.column.title}'" for own in rows.series), 5)
+        names = listing((f"'{part.column.title}'" for part in rows.series), 5)
         raise NotWindDataError(f"There is no usable number in {names}: every value is missing or impossible.")
     firsts, runs = slots.rows, {}
     if rows.issued is not None:
@@ -49,8 +50,7 @@ def dataset_of(table: Table, layout: Layout, corrections: Corrections, notes: No
     is_new_site = np.append(True, np.diff(rows.sites[firsts]) != 0)
     in_rows = {rows.site_names[rows.sites[row]]: rows.origins[row] for row in firsts[is_new_site]}
     sites, lines = (np.cumsum(is_new_site) - 1).astype(np.int16), table.lines[rows.origins[firsts]]
-    interval = pd.Timedelta(layout.interval).total_seconds() if layout.interval else None
-    grid = make_grid(rows.ends[firsts], sites, lines, len(series) * len(in_rows), interval, notes)
+    grid = make_grid(rows.ends[firsts], sites, lines, len(series) * len(in_rows), stated_interval(layout), notes)
     own_columns = {own_name(column.title): column.role for column in layout.having(*OWN_ROLES)}
     readings = {
         key: values
@@ -85,13 +85,14 @@ def _on_the_grid(
     series: Mapping[_Name, Floats], grid: Grid, in_rows: Sequence[str], layout: Layout
 ) -> Iterator[tuple[Key, Floats]]:
     """Each series of each of the sites that the rows name."""
-    totals = {(own.site, own.role) for own in layout.in_use if own.format == "running total"}
+    totals = {(column.site, column.role) for column in layout.in_use if column.format == "running total"}
     for (in_column, _, variable), values in series.items():
         table = grid.spread(values, len(in_rows), describe(variable).averaging)
         if (in_column, variable) in totals:  # where the meter starts again, there is a gap
             energy = np.diff(table, prepend=np.nan)
             table = np.where(energy >= 0, energy, np.nan) / (grid.step / pd.Timedelta("1h"))
-        yield from (((_site_name(site, in_column), variable), own) for site, own in zip(in_rows, table, strict=True))
+        for site, site_values in zip(in_rows, table, strict=True):
+            yield (_site_name(site, in_column), variable), site_values
 
 
 def _first_rows(in_rows: Mapping[str, int], names: Sequence[_Name], heard: set[str], notes: Notes) -> dict[str, int]:
@@ -116,10 +117,10 @@ def _in_period(seconds: Floats, corrections: Corrections) -> Mask:
 def _series(columns: Sequence[Series], slots: Slots, notes: Notes) -> dict[_Name, Floats]:
     """Each series with a value for each slot. U and V become speed and direction."""
     parts = defaultdict[_Name, list[Series]](list)
-    for own in columns:
-        variable = own_name(own.column.title) if own.column.role in OWN_ROLES else own.column.role
-        parts[own.column.site, own.column.model, variable].append(own)
-    series = {name: slots.values(own) for name, own in parts.items()}
+    for part in columns:
+        variable = own_name(part.column.title) if part.column.role in OWN_ROLES else part.column.role
+        parts[part.column.site, part.column.model, variable].append(part)
+    series = {name: slots.values(parts[name]) for name in parts}
     for site, model, variable in [name for name in series if name[2].removeprefix(FORECAST) == "east"]:
         prefix = variable.removesuffix("east")
         east, north = series.pop((site, model, variable)), series.pop((site, model, prefix + "north"), None)
@@ -139,7 +140,7 @@ def _shared_out(series: dict[_Name, Floats]) -> dict[_Name, Floats]:
     if not sites:
         return series
     with_wind = {site for site, _, variable in series if variable != "power"} - {""}
-    own = {name: values for name, values in series.items() if name[0]}
+    sited = {name: values for name, values in series.items() if name[0]}
     shared = {
         (site, *name[1:]): values
         for name, values in series.items()
@@ -147,24 +148,26 @@ def _shared_out(series: dict[_Name, Floats]) -> dict[_Name, Floats]:
         for site in sites
         if site in with_wind or not with_wind
     }
-    return own | {name: values for name, values in shared.items() if name not in own}
+    return sited | {name: values for name, values in shared.items() if name not in sited}
 
 
 def _runs(rows: Rows, firsts: Ints, series: Mapping[_Name, Floats], notes: Notes) -> dict[RunKey, Runs]:
     assert rows.issued is not None
-    issued, valid, found = rows.issued[firsts], rows.ends[firsts], dict[RunKey, Runs]()
+    issued, valid, all_runs = rows.issued[firsts], rows.ends[firsts], dict[RunKey, Runs]()
     groups: Any = pd.Series(issued).groupby([rows.sites[firsts], rows.models[firsts]]).indices
-    for (site, model), own in groups.items():
+    for (site, model), group in groups.items():
         for (in_column, of_column, variable), values in series.items():
-            if variable.startswith(FORECAST) and len((runs := Runs.of(issued[own], valid[own], values[own])).values):
-                found[_site_name(rows.site_names[site], in_column), variable, rows.model_names[model] or of_column] = (
-                    runs
-                )
-    if not found:
+            if not variable.startswith(FORECAST):
+                continue
+            runs = Runs.of(issued[group], valid[group], values[group])
+            if len(runs.values):
+                site_name = _site_name(rows.site_names[site], in_column)
+                all_runs[site_name, variable, rows.model_names[model] or of_column] = runs
+    if not all_runs:
         raise InputError("None of its forecasts is for a time at or after its issue time. Check those two columns.")
     count = counted(len(np.unique(issued)), "weather run")
     notes.note(f"It holds {count}. A forecast sees only those issued by its own time.")
-    return found
+    return all_runs
 
 
 def _newest(rows: Rows, firsts: Ints, series: Mapping[_Name, Floats]) -> tuple[Ints, dict[_Name, Floats]]:

@@ -14,6 +14,7 @@ from windlab.data.reading.corrections import fix
 from windlab.data.reading.dataset.not_readings import without_calm_directions
 from windlab.data.reading.dataset.site_names import Part, name_sites, one_spelling
 from windlab.data.reading.notes import Notes
+from windlab.data.reading.rows.repeats import ROUNDING
 from windlab.data.reading.series.far_stretches import near_the_rest
 from windlab.data.reading.series.time_grid import check_grid
 from windlab.data.resample import resample
@@ -21,9 +22,6 @@ from windlab.data.runs import joined
 from windlab.data.variables import FORECAST, from_components, to_components
 from windlab.errors import InputError
 from windlab.text import counted, duration
-
-#: In windlab's units. Two files' values that differ by no more than this differ only by floating-point rounding.
-_ROUNDING = 1e-9
 
 
 def merge(parts: list[Part], name: str, notes: Notes, separate: bool = False) -> Dataset:
@@ -89,7 +87,7 @@ def _joined_readings(tables: list[Dataset], grid: _Grid, notes: Notes) -> dict[K
                 readings[key] = np.full(grid.length, np.nan)
             place = readings[key][first:][: len(values)]
             is_from_runs = data.runs and variable.startswith(FORECAST)  # runs are expected to differ
-            conflicts[data.name] += 0 if is_from_runs else int((np.abs(place - values) > _ROUNDING).sum())
+            conflicts[data.name] += 0 if is_from_runs else int((np.abs(place - values) > ROUNDING).sum())
             np.copyto(place, values, where=np.isnan(place))
     for source, count in (+conflicts).items():
         notes.loss(

@@ -16,6 +16,8 @@ from windlab.text import counted, listing
 
 #: Turbines pass their rating by a few per cent, and never by half.
 _MOST_OF_CAPACITY = 1.5
+#: A share of the readings. If more are far above the capacity, it is the capacity or the unit that is wrong.
+_MOST_BEYOND_CAPACITY = 0.1
 
 
 def without_calm_directions(data: Dataset, notes: Notes) -> Dataset:
@@ -40,7 +42,7 @@ def without_impossible_power(data: Dataset, notes: Notes) -> Dataset:
     for site in data.sites:
         if site.capacity and (values := data.readings.get((site.name, "power"))) is not None:
             beyond = np.abs(values) > _MOST_OF_CAPACITY * site.capacity
-            if beyond.sum() > 0.1 * np.count_nonzero(~np.isnan(values)):
+            if beyond.sum() > _MOST_BEYOND_CAPACITY * np.count_nonzero(~np.isnan(values)):
                 doubted.append(site.name)
             elif beyond.any():
                 changed[site.name, "power"], count = np.where(beyond, np.nan, values), count + int(beyond.sum())
@@ -59,7 +61,7 @@ def without_impossible_power(data: Dataset, notes: Notes) -> Dataset:
 def with_limits_in_power_unit(data: Dataset, layouts: Sequence[Layout]) -> Dataset:
     """A limit that is stated as a share of capacity becomes kW."""
     limits = (column for layout in layouts for column in layout.having("limit") if column.unit)
-    units = {own_name(own.title): SHARE if "capacity" in str(own.unit) else "kW" for own in limits}
+    units = {own_name(limit.title): SHARE if "capacity" in str(limit.unit) else "kW" for limit in limits}
     changed = {}
     for (site, name), values in data.readings.items():
         if (unit := units.get(name, data.power_unit)) != data.power_unit:

@@ -31,9 +31,9 @@ def sites_of(table: Table, layout: Layout, first_rows: Mapping[str, int]) -> dic
     return {
         name: replace(
             labelled.get(name) or Site(name or stated_name or ""),
-            **((above if len(first_rows) == 1 else {}) | own),  # type: ignore[arg-type]
+            **((above if len(first_rows) == 1 else {}) | row_facts),  # type: ignore[arg-type]
         )
-        for name, own in zip(first_rows, facts, strict=True)
+        for name, row_facts in zip(first_rows, facts, strict=True)
     }
 
 
@@ -46,8 +46,9 @@ def _facts(table: Table, layout: Layout, rows: Ints) -> list[Facts]:
         if fact in ("latitude", "longitude") and pa.types.is_string(cells.type):
             bearings = np.array([bearing((text or "").strip()) for text in cells.to_pylist()])
             values = np.where(np.isnan(bearings), values, bearings)
-        for own, value in zip(facts, UNITS[column.unit].convert(values) if column.unit else values, strict=True):
-            own |= {fact: float(value)} if abs(value) <= LIMITS[fact] and (fact != "capacity" or value > 0) else {}
+        for row_facts, value in zip(facts, UNITS[column.unit].convert(values) if column.unit else values, strict=True):
+            if abs(value) <= LIMITS[fact] and (fact != "capacity" or value > 0):
+                row_facts[fact] = float(value)
     return facts
 
 

@@ -18,8 +18,10 @@ from windlab.data.variables import own_name
 _PLAN_ROLES = ("limit", "exclude", "known")
 #: A table has a step if this share of the gaps between its times are equal.
 _EVEN = 0.8
-#: An entry with no end is carried this far past the readings, and none further than the second.
-_CARRIED_ON, _FURTHEST = pd.Timedelta("2D"), pd.Timedelta("16D")
+#: An entry with no end is carried this far past the readings, which covers a forecast for the day ahead.
+_CARRIED_ON = pd.Timedelta("2D")
+#: No entry is carried further past the readings than this, which is as far as weather forecasts reach.
+_FURTHEST = pd.Timedelta("16D")
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,9 +39,8 @@ class Plan:
         roles = {column.role for column in layout.having(*VALUE_ROLES)}
         if layout.holds_runs or not roles <= set(_PLAN_ROLES) or not layout.having("time", "start"):
             return None
-        if layout.having("start") and not {own.name for own in layout.having("start")} & {
-            own.name for own in layout.having("end")
-        }:
+        start_columns = {column.name for column in layout.having("start")}
+        if start_columns and start_columns.isdisjoint(column.name for column in layout.having("end")):
             return cls._with_open_ends(table, layout, notes)
         as_written = replace(layout, stamps=None)
         if not layout.having("start") and not _is_even(read_rows(table, as_written, Notes())):
@@ -55,7 +56,9 @@ class Plan:
     def _with_open_ends(cls, table: Table, layout: Layout, notes: Notes) -> "Plan":
         """The starts are read alone, so that an outage which has no end yet is kept."""
         columns = (
-            replace(own, role="time") if own.role == "start" else own for own in layout.columns if own.role != "end"
+            replace(column, role="time") if column.role == "start" else column
+            for column in layout.columns
+            if column.role != "end"
         )
         rows = read_rows(table, replace(layout, columns=tuple(columns), stamps=None), notes)
         stops = read_times(table, layout, rows.sites, None, Notes()).ends
@@ -72,30 +75,30 @@ class Plan:
         until = min(max(pd.Timestamp(times.max(), unit="s"), last), last + _FURTHEST)
         start = main.start - (main.start - first) // main.step * main.step
         ends = start.timestamp() + np.arange((until - start) // main.step + 1) * main.step.total_seconds()
-        found = {
+        planned = {
             (f"{site} {series.column.site}".strip(), own_name(series.column.title)): self._values(
                 series, number, ends, main.step.total_seconds()
             )
             for series in self.rows.series
             for number, site in enumerate(self.rows.site_names)
         }
-        sites = tuple(Site(name) for name in dict.fromkeys(site for site, _ in found))
+        sites = tuple(Site(name) for name in dict.fromkeys(site for site, _ in planned))
         roles = {own_name(series.column.title): series.column.role for series in self.rows.series}
         zone = self.rows.zone
-        return Dataset(self.name, start, main.step, sites, found, zone=zone, own_columns=tuple(roles.items()))
+        return Dataset(self.name, start, main.step, sites, planned, zone=zone, own_columns=tuple(roles.items()))
 
     def _values(self, series: Series, site: int, ends: Floats, step: float) -> Floats:
         """A limit counts in a step if it holds throughout; a mark to exclude, if it holds at any time."""
         rows = self.rows
         covered = np.arange(len(rows.ends)) if series.rows is None else series.rows
-        own = np.flatnonzero(rows.usable[covered] & (rows.sites[covered] == site))
-        own = own[np.argsort(self.starts[covered[own]], kind="stable")]
-        firsts = self.starts[covered[own]]
-        stops = np.append(firsts[1:], np.inf) if self.stops is None else self.stops[covered[own]]
+        site_rows = np.flatnonzero(rows.usable[covered] & (rows.sites[covered] == site))
+        site_rows = site_rows[np.argsort(self.starts[covered[site_rows]], kind="stable")]
+        firsts = self.starts[covered[site_rows]]
+        stops = np.append(firsts[1:], np.inf) if self.stops is None else self.stops[covered[site_rows]]
         edges = np.append(ends[0] - step, ends)
         at_start, at_end, at_all = np.full((3, len(ends)), np.nan)
         combine = np.fmin if series.column.role == "limit" else np.fmax
-        for first, stop, value in zip(firsts, stops, series.values[own], strict=False):
+        for first, stop, value in zip(firsts, stops, series.values[site_rows], strict=False):
             starting = slice(*np.searchsorted(edges[:-1], [first, stop]))
             ending = slice(*np.searchsorted(edges[1:], [first, stop], side="right"))
             touched = slice(ending.start, starting.stop)

@@ -41,11 +41,11 @@ def from_preamble(lines: list[str]) -> tuple[str | None, Facts]:
 
 def bearing(text: str) -> float:
     """Degrees north or east, from 5.1W or 48°06'30"N."""
-    found = BEARING.fullmatch(text.lower())
-    if found is None:
+    angle = BEARING.fullmatch(text.lower())
+    if angle is None:
         return np.nan
-    parts = read_numbers(pa.array([part or "0" for part in found.groups()[:3]])).values
-    return float(parts @ [1, 1 / 60, 1 / 3600]) * (-1 if found[4] in "sw" else 1)
+    parts = read_numbers(pa.array([part or "0" for part in angle.groups()[:3]])).values
+    return float(parts @ [1, 1 / 60, 1 / 3600]) * (-1 if angle[4] in "sw" else 1)
 
 
 def _first_line_of_sam(lines: list[str]) -> list[str]:
@@ -77,39 +77,39 @@ def _are_values(width: int, row: list[str]) -> bool:
 
 
 def _labelled(text: str) -> Facts:
-    if found := re.search(r"(?im)^location,G,(-?\d+\.?\d*),(-?\d+\.?\d*)", text):  # BADC-CSV
-        return {"latitude": float(found[1]), "longitude": float(found[2])}
+    if match := re.search(r"(?im)^location,G,(-?\d+\.?\d*),(-?\d+\.?\d*)", text):  # BADC-CSV
+        return {"latitude": float(match[1]), "longitude": float(match[2])}
     facts: Facts = {}
     for fact, words, letters in (
         ("latitude", "lat(?:itud(?:e|ine)?)?|breite(?:ngrad)?", "ns"),
         ("longitude", "lo?ng?(?:itud(?:e|ine)?)?|l(?:ä|ae)nge(?:ngrad)?", "ew"),
     ):
         label = rf"(?im)\b(?:{words})\.?(?: ?[(\[][^)\]]*[)\]])?[ \t]*[:=,;\t ][ \t;,]*"
-        if found := re.search(rf"{label}({_ANGLE}[{letters}])\b", text):
-            facts[fact] = bearing(found[1])
-        elif found := re.search(rf"{label}([nsew])?[ \t]*{_NUMBER}°? ?([nsew]\b)?", text):
-            sign = -1 if (found[1] or found[3] or "").lower() == letters[1] else 1
-            facts[fact] = sign * float(found[2].replace(",", "."))
+        if match := re.search(rf"{label}({_ANGLE}[{letters}])\b", text):
+            facts[fact] = bearing(match[1])
+        elif match := re.search(rf"{label}([nsew])?[ \t]*{_NUMBER}°? ?([nsew]\b)?", text):
+            sign = -1 if (match[1] or match[3] or "").lower() == letters[1] else 1
+            facts[fact] = sign * float(match[2].replace(",", "."))
     return {fact: value for fact, value in facts.items() if not np.isnan(value)}
 
 
 def _as_a_pair(text: str) -> Facts:
-    if found := re.search(rf"(?i)({_ANGLE}[ns])[,;/ \t]+({_ANGLE}[ew])\b", text):
-        return {"latitude": bearing(found[1]), "longitude": bearing(found[2])}
-    if found := re.search(rf"(?i)({_PLACE}[^\d\n]*?)(-?\d{{1,3}}\.\d+)°?[,;/ \t]+(-?\d{{1,3}}\.\d+)", text):
-        order = -1 if re.search(r"(?i)lon\w*\W+lat", found[1]) else 1
-        return dict(zip(("latitude", "longitude")[::order], map(float, found.groups()[1:]), strict=True))
+    if pair := re.search(rf"(?i)({_ANGLE}[ns])[,;/ \t]+({_ANGLE}[ew])\b", text):
+        return {"latitude": bearing(pair[1]), "longitude": bearing(pair[2])}
+    if pair := re.search(rf"(?i)({_PLACE}[^\d\n]*?)(-?\d{{1,3}}\.\d+)°?[,;/ \t]+(-?\d{{1,3}}\.\d+)", text):
+        order = -1 if re.search(r"(?i)lon\w*\W+lat", pair[1]) else 1
+        return dict(zip(("latitude", "longitude")[::order], map(float, pair.groups()[1:]), strict=True))
     return {}
 
 
 def _capacity(text: str) -> Facts:
     """The capacity in kW, if the text states one with its unit, before or after the number."""
     pattern = rf"(?im)^[#\s]*[\w ]*{_CAPACITY} ?(?:[(\[](\w+)[)\]])?[ \t]*[:=,;\t][ \t]*(\d[\d.,]*) ?([kmg]w\b)?"
-    found = re.search(pattern, text)
-    unit = unit_named(found[1] or found[3] or "") if found else None
-    if found is None or unit not in ("kW", "MW", "GW"):
+    rating = re.search(pattern, text)
+    unit = unit_named(rating[1] or rating[3] or "") if rating else None
+    if rating is None or unit not in ("kW", "MW", "GW"):
         return {}
-    number = re.sub(r"[.,](?=\d{3}$)", "", found[2].strip(",.")) if unit == "kW" else found[2].strip(",.")
+    number = re.sub(r"[.,](?=\d{3}$)", "", rating[2].strip(",.")) if unit == "kW" else rating[2].strip(",.")
     number = number.replace(",", ".")
     value = float(number) * UNITS[unit].factor if number.count(".") < 2 else 0
     return {"capacity": value} if value > 0 else {}

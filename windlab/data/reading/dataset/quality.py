@@ -16,6 +16,36 @@ from windlab.text import counted, listing
 _HOUR = pd.Timedelta("1h")
 #: Shifting a year from UTC to local time can move this much of its start round to its end.
 _LONGEST_WRAP = 12 * _HOUR
+#: A reading may repeat by chance for so long, and for `_FEWEST_REPEATS` steps, before it is doubted.
+_SHORTEST_STUCK = 2 * _HOUR
+#: In steps. At a long step, fewer repeats than this are chance.
+_FEWEST_REPEATS = 6
+#: A calm, written as 0, can really last so long.
+_CALM_HOURS = 48
+#: A round number, such as whole knots, can repeat by chance for so long in a record of hours.
+_ROUND_HOURS = 24
+#: The same in a finer record, which has more chances to show a change.
+_ROUND_HOURS_IF_FINER = 12
+#: In m/s or degrees. An hourly record's whole knots are off by up to this once converted and given to one decimal.
+_ONE_DECIMAL = 0.051
+#: With no speed to judge it by, constant power may be a grid operator's limit for so long.
+_LONGEST_UNCHECKED_LIMIT = 24 * _HOUR
+#: A share of the highest power so far. Above it, a turbine is taken to run at its rating.
+_RATED_SHARE = 0.9
+#: A share of the highest power so far. Up to it, a turbine is taken to stand still.
+_IDLE_SHARE = 0.01
+#: In m/s. No turbine holds its rating once the wind has halved and is also below this.
+_TOO_CALM_FOR_RATING = 6
+#: A share of the frozen power. Earlier readings that reached it show how much wind that power needs.
+_NEARLY_AS_MUCH = 0.8
+#: A share of the least wind that gave that power. Below it, the power cannot be real.
+_WELL_UNDER = 0.85
+#: In mean changes from one row to the next. The jump at which wrapped rows begin is larger than this.
+_SMALLEST_SEAM = 5
+#: That jump is also rarer than this quantile of the year's changes.
+_SEAM_QUANTILE = 0.999
+#: The change from the last row round to the first is an ordinary one: below this quantile of the year's changes.
+_JOIN_QUANTILE = 0.95
 
 
 def flag(data: Dataset, keep: bool, notes: Notes) -> Dataset:
@@ -68,28 +98,33 @@ def frozen_power(power: Floats, speed: Floats | None, step: pd.Timedelta) -> Mas
     value is given a day.
     """
     firsts, lasts = runs(power[1:] == power[:-1])
-    fewest = max(6, 2 * _HOUR // step)
+    fewest = max(_FEWEST_REPEATS, _SHORTEST_STUCK // step)
     mask = np.zeros(len(power), bool)
     long = (lasts - firsts >= fewest) & (power[firsts] > 0)
     highest = np.fmax.accumulate(power) if long.any() else power
     for first, last in zip(firsts[long], lasts[long], strict=True):
         value, rows = power[first], np.arange(first, last + 1)
-        allowed = max(fewest, 24 * _HOUR // step) if speed is None else fewest
-        if value > 0.9 * highest[first]:
-            dropped = speed is not None and np.logical_or.accumulate(speed[rows] < min(0.5 * speed[first], 6))
+        allowed = max(fewest, _LONGEST_UNCHECKED_LIMIT // step) if speed is None else fewest
+        if value > _RATED_SHARE * highest[first]:
+            dropped = speed is not None and _has_dropped(speed[rows])
             mask[rows] = dropped & (rows >= first + fewest)
         elif speed is not None and value in (round(value), float(f"{value:.2g}")) and np.ptp(speed[rows[:fewest]]) > 0:
             mask[rows] = _is_too_calm(power, speed, rows) & (rows >= first + fewest)
-        elif value > 0.01 * highest[first]:
+        elif value > _IDLE_SHARE * highest[first]:
             mask[first + allowed : last + 1] = True
     return mask
 
 
+def _has_dropped(speed: Floats) -> Mask:
+    """For rows at rated power: whether the wind has by then fallen too far to give it."""
+    return np.logical_or.accumulate(speed < min(0.5 * speed[0], _TOO_CALM_FOR_RATING))
+
+
 def _is_too_calm(power: Floats, speed: Floats, rows: Ints) -> Mask:
     """For rows of one power: whether the wind has fallen well under any that gave nearly as much before."""
-    earlier = speed[: rows[0]][power[: rows[0]] >= 0.8 * power[rows[0]]]
+    earlier = speed[: rows[0]][power[: rows[0]] >= _NEARLY_AS_MUCH * power[rows[0]]]
     least = np.quantile(earlier, 0.01) if len(earlier := earlier[~np.isnan(earlier)]) else speed[rows[0]] / 2
-    return np.logical_or.accumulate(speed[rows] < 0.85 * least)
+    return np.logical_or.accumulate(speed[rows] < _WELL_UNDER * least)
 
 
 def stuck(values: Floats, variable: str, step: pd.Timedelta) -> Mask:
@@ -98,14 +133,14 @@ def stuck(values: Floats, variable: str, step: pd.Timedelta) -> Mask:
     Round numbers repeat by chance in coarse records, and calms can last, so those are given longer.
     """
     firsts, lasts = runs(values[1:] == values[:-1])
-    fewest = max(6, 2 * _HOUR // step)
+    fewest = max(_FEWEST_REPEATS, _SHORTEST_STUCK // step)
     firsts, lasts = firsts[lasts - firsts >= fewest], lasts[lasts - firsts >= fewest]
     value = values[firsts]
     sizes = [UNITS[unit].factor for unit in ("m/s", "knots", "km/h", "mph")] if variable == "speed" else [10, 22.5]
-    coarse = np.any(
-        [np.abs(value - np.round(value / size) * size) < 0.051 * (step >= _HOUR) + 1e-6 for size in sizes], 0
-    )
-    hours = np.where(value == 0, 48, np.where(coarse, 12 if step < _HOUR else 24, 0))
+    tolerance = _ONE_DECIMAL * (step >= _HOUR) + 1e-6
+    is_round = np.any([np.abs(value - np.round(value / size) * size) < tolerance for size in sizes], 0)
+    round_hours = _ROUND_HOURS_IF_FINER if step < _HOUR else _ROUND_HOURS
+    hours = np.where(value == 0, _CALM_HOURS, np.where(is_round, round_hours, 0))
     mask = np.zeros(len(values), bool)
     for first, last, allowed in zip(firsts, lasts, np.maximum(hours * (_HOUR / step), fewest), strict=True):
         mask[first + int(allowed) : last + 1] = True
@@ -123,7 +158,6 @@ def wrapped_rows(data: Dataset, site: str) -> int:
     changes = np.nan_to_num(np.abs(np.diff(table, append=table[:, :1])))  # the last is from the end round to the start
     jumps = (changes / (changes.mean(axis=1, keepdims=True) + 1e-12)).mean(axis=0)
     seam = int(jumps[-reach - 1 : -1].argmax())
-    joins_up = not np.isnan(table[:, [0, -1]]).any() and jumps[-1] < min(
-        np.quantile(jumps, 0.95), jumps[-reach - 1 + seam] / 3
-    )
-    return reach - seam if joins_up and jumps[-reach - 1 + seam] > max(np.quantile(jumps, 0.999), 5) else 0
+    at_seam, has_both_ends = jumps[-reach - 1 + seam], not np.isnan(table[:, [0, -1]]).any()
+    joins_up = has_both_ends and jumps[-1] < min(np.quantile(jumps, _JOIN_QUANTILE), at_seam / 3)
+    return reach - seam if joins_up and at_seam > max(np.quantile(jumps, _SEAM_QUANTILE), _SMALLEST_SEAM) else 0

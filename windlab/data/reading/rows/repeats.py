@@ -18,9 +18,20 @@ from windlab.data.reading.table import Table
 from windlab.errors import InputError
 from windlab.text import counted, listing, when
 
-#: Up to so many rows that disagree, or this share of all rows, are slips. More show that the layout misses something.
-_FEW_ROWS, _FEW_SHARE = 3, 0.02
+#: In rows. However short a table is, so many that disagree with another are slips, and are only set aside.
+_FEW_ROWS = 3
+#: A share of all rows. If more disagree, the layout misses something, such as a column of sites.
+_FEW_SHARE = 0.02
+#: The values of a column that a question offers. More would bury the message.
 _MOST_ANSWERS = 4
+#: In windlab's units. Two values that differ by no more than this differ only by floating-point rounding.
+ROUNDING = 1e-9
+#: So many of the repeated times show whether they all fall in a night on which the clocks go back.
+_TIMES_LOOKED_AT = 200
+#: A column that labels the rows has at most so many values. One with more is a reading or a serial number.
+_MOST_LABELS = 100
+#: A share of the disagreeing pairs of rows. A column that differs in more of them is what tells them apart.
+_SHARE_TOLD_APART = 0.95
 
 
 class Slots:
@@ -46,20 +57,20 @@ class Slots:
         """One series, which may come in several parts, with a value for each slot."""
         if len(parts) == 1 and parts[0].rows is None and not self.has_repeats:
             return parts[0].values[self.rows]
-        rows = np.concatenate([np.arange(len(self.of_row)) if own.rows is None else own.rows for own in parts])
-        values = np.concatenate([own.values for own in parts])
+        rows = np.concatenate([np.arange(len(self.of_row)) if part.rows is None else part.rows for part in parts])
+        values = np.concatenate([part.values for part in parts])
         present = np.flatnonzero(~np.isnan(values) & (self.of_row[rows] >= 0))
         rows, values = rows[present], values[present]
         slots, entries = self.of_row[rows], np.arange(len(rows))
         held, order = np.full(len(self.rows), -1), entries if self.keep == "last" else entries[::-1]
         held[slots[order]] = order  # of several assignments to one slot, the last stays
-        found = np.append(values, np.nan)[held]
+        by_slot = np.append(values, np.nan)[held]
         if (others := entries[held[slots] != entries]).size:
-            differs = np.abs(values[others] - found[slots[others]]) > 1e-9
+            differs = np.abs(values[others] - by_slot[slots[others]]) > ROUNDING
             self.repeating[rows[others[~differs]]] = True
             self.contradicts[rows[others[differs]]] = rows[held[slots[others[differs]]]]
-            found[slots[others[differs]] if self.keep is None else []] = np.nan
-        return np.asarray(found)
+            by_slot[slots[others[differs]] if self.keep is None else []] = np.nan
+        return np.asarray(by_slot)
 
     @property
     def contradicting(self) -> Ints:
@@ -89,9 +100,10 @@ def settle_repeats(slots: Slots, rows: Rows, table: Table, layout: Layout, notes
     later, earlier, time = rows.origins[wrong], rows.origins[slots.contradicts[wrong]], moment(rows.ends[wrong[0]])
     lines = sorted((table.lines[earlier[0]], table.lines[later[0]]))
     example = f"such as {time} on lines {lines[0]} and {lines[1]}"
+    # In either hemisphere, the clocks go back early on a Sunday in autumn.
     clocks_go_back = all(
-        own.month in (3, 4, 9, 10, 11) and own.day_of_week == 6 and own.hour <= 4
-        for own in map(moment, np.unique(rows.ends[wrong])[:200])
+        stamp.month in (3, 4, 9, 10, 11) and stamp.day_of_week == 6 and stamp.hour <= 4
+        for stamp in map(moment, np.unique(rows.ends[wrong])[:_TIMES_LOOKED_AT])
     )
     if len(wrong) > max(_FEW_ROWS, _FEW_SHARE * len(rows.ends)) and not (layout.repeats or clocks_go_back):
         what = "a time stamp" if rows.issued is None else "an issue time and a valid time"
@@ -108,9 +120,10 @@ def settle_repeats(slots: Slots, rows: Rows, table: Table, layout: Layout, notes
 def _question(fault: str, rows: Rows, table: Table, layout: Layout, pairs: tuple[Ints, Ints]) -> InputError:
     """Name the cause: a column that tells the rows apart, or a clock that has lost its AM and PM."""
     used = {column.name for column in layout.in_use}
-    for name in dict.fromkeys(own.name for own in layout.having(IGNORE) if own.name not in used):
+    for name in dict.fromkeys(ignored.name for ignored in layout.having(IGNORE) if ignored.name not in used):
         codes, texts = table.labels(name)
-        if len(texts) <= min(100, len(table) / 4) and np.mean(codes[pairs[0]] != codes[pairs[1]]) > 0.95:
+        is_a_label = len(texts) <= min(_MOST_LABELS, len(table) / 4)
+        if is_a_label and np.mean(codes[pairs[0]] != codes[pairs[1]]) > _SHARE_TOLD_APART:
             answers = [Answer(f"only {text}", "rows", text, name) for text in texts[:_MOST_ANSWERS]]
             if layout.kind == "readings" and not layout.having("site"):
                 answers.append(Answer("each is a site", "site_column", name))

@@ -15,6 +15,22 @@ from windlab.text import counted
 
 #: A clock that loses its power starts again in January of one of these years.
 _RESET_YEARS = (1900, 1904, 1970, 1980, 1990, 2000)
+#: In seconds. A reset clock is further than this behind the latest readings; a nearer start may be the record's own.
+_LEAST_RESET = 5 * 365 * DAY
+#: In steps. Shorter holes are a record's ordinary gaps, and count as part of the time that it fills.
+_LONGEST_ORDINARY_GAP = 30
+#: In seconds. A longer hole, if it is also longer than the time that the record fills, parts it into stretches.
+_FAR_APART = 30 * DAY
+#: Holes are refused for their size only if they are also over so many times the time that the record fills.
+_EMPTY_FACTOR = 10
+#: In seconds. A mistyped year puts a row nearly a year or more from the rest.
+_MISTYPED_DISTANCE = 300 * DAY
+#: In rows. A far stretch of no more than so many is a typing error, and no campaign of measurements.
+_MISTYPED_ROWS = 3
+#: In a long record, so is one with no more than one row in so many.
+_MISTYPED_ONE_IN = 1000
+#: In stretches, the furthest first. Notes about more would bury the other notes.
+_MOST_NOTED = 3
 
 
 def near_the_rest(
@@ -37,10 +53,9 @@ def near_the_rest(
     order = np.argsort(starts, kind="stable")
     reach = np.maximum.accumulate(ends[order])
     holes = starts[order][1:] - reach[:-1]
-    filled = float(reach[-1] - starts.min() - holes[holes > 30 * step].sum()) + step
-    cuts = (
-        np.flatnonzero((holes > max(filled, 30 * step)) & ((holes > 30 * DAY) | (holes > MOST_EMPTY_STAMPS * step))) + 1
-    )
+    filled = float(reach[-1] - starts.min() - holes[holes > _LONGEST_ORDINARY_GAP * step].sum()) + step
+    is_far = (holes > _FAR_APART) | (holes > MOST_EMPTY_STAMPS * step)
+    cuts = np.flatnonzero(is_far & (holes > max(filled, _LONGEST_ORDINARY_GAP * step))) + 1
     keep = np.ones(len(starts), bool)
     if not len(cuts):
         return keep
@@ -50,7 +65,8 @@ def near_the_rest(
     reset = np.array([_was_reset(time, last[-1], size / sizes.sum()) for time, size in zip(first, sizes, strict=True)])
     main = int(np.where(reset, -1, sizes).argmax())
     empty = (last[~reset].max() - first[~reset].min() - (last - first)[~reset].sum()) / step
-    too_empty = (empty > MOST_EMPTY_STAMPS or empty * series > MOST_EMPTY_VALUES) and empty > 10 * filled / step
+    is_beyond_limits = empty > MOST_EMPTY_STAMPS or empty * series > MOST_EMPTY_VALUES
+    too_empty = is_beyond_limits and empty > _EMPTY_FACTOR * filled / step
 
     distances = np.maximum(first - last[main], first[main] - last)
     for place, at in enumerate(index for index in np.argsort(-distances) if index != main):
@@ -61,7 +77,7 @@ def near_the_rest(
         if reset[at]:
             keep[stretches[at]] = False
             notes.note(f"{cause} That is where a reset clock starts, so {'they were' if many else 'it was'} set aside.")
-        elif distances[at] > 300 * DAY and size <= max(3, sizes.sum() // 1000):
+        elif distances[at] > _MISTYPED_DISTANCE and size <= max(_MISTYPED_ROWS, sizes.sum() // _MISTYPED_ONE_IN):
             raise InputError(f"{cause} Is its year mistyped? Correct it, or leave it out with {leave_out}.")
         elif too_empty:
             raise InputError(
@@ -69,7 +85,7 @@ def near_the_rest(
                 f"holes are {MOST_EMPTY_STAMPS:,} steps and {MOST_EMPTY_VALUES:,} values. Load one stretch, with "
                 f"{leave_out}."
             )
-        elif place < 3:
+        elif place < _MOST_NOTED:
             notes.note(f"{cause} The time between is a gap. If the dates are wrong, leave them out with {leave_out}.")
     return keep
 
@@ -78,4 +94,4 @@ def _was_reset(start: float, latest: float, share: float) -> bool:
     """Whether a stretch comes from a reset clock. One from 2000 may be real, so it must also be the smaller part."""
     began = moment(start + DAY)  # a zone west of Greenwich shows the evening before
     likely = began.year in _RESET_YEARS and began.month == 1 and (began.year == 1970 or (began.day < 8 and share < 0.5))
-    return likely and latest - start > 5 * 365 * DAY
+    return likely and latest - start > _LEAST_RESET

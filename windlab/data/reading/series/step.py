@@ -14,6 +14,42 @@ from windlab.text import counted, duration
 _USUAL_STEPS = np.array([1, 2, 5, 10, 15, 20, 30, 60, 120, 300, 600, 900, 1200, 1800, 3600, 7200, 10800, 21600, DAY])
 #: This many equal gaps in a row show a logger's setting, not chance.
 _STEADY = 12
+#: In seconds. Times are rounded to milliseconds, so two that differ by less than this are equal.
+TIME_TOLERANCE = 1e-3
+#: In seconds. A gap up to this is the rounding of one time, and no step.
+_SHORTEST_GAP = 2e-3
+#: A share of the rows. An airport's routine reports, at one minute of each step, are more than this among special ones.
+_ROUTINE_SHARE = 0.3
+#: The routine minute has more than so many times the reports of any other.
+_ROUTINE_MAJORITY = 3
+#: A share of the record's steps. More than this have a routine report.
+_ROUTINE_COVER = 0.6
+#: A share of the rows. If fewer are on the commonest step's grid, the record may be a sparse one with a finer step.
+_SHARE_ON_GRID = 0.9
+#: So many gaps, taken evenly, show the commonest, and are quick to sort.
+_SAMPLE_GAPS = 200_000
+#: So many stamps, taken evenly, show where in each step they fall.
+_SAMPLE_STAMPS = 50_000
+#: The shortest and longest gap, in days, of each calendar period. The tenths allow for a change of the clocks.
+_CALENDAR_PERIODS = (("monthly", 28, 31.1), ("quarterly", 89, 92.1), ("yearly", 365, 366.1))
+#: A share of the gaps. If more are of one length, or one calendar period, the record keeps that step despite holes.
+_SHARE_REGULAR = 0.7
+#: A share of the gaps. If more are exactly equal, that is the step, however unusual it is.
+_SHARE_EXACT = 0.8
+#: A share of the step. A logger's stamps may wander so far from the round time that they stand for.
+_WANDER = 0.15
+#: A logger is seldom set anew. A record with more steady steps than this is uneven instead.
+_MOST_STEPS = 4
+#: A share of the time. A step that covers more than this has to fit the step that is chosen.
+_SHARE_THAT_MATTERS = 0.1
+#: A share of the step. Stamps that are further than this from the main phase have shifted, and do not just wander.
+_SMALLEST_SHIFT = 0.25
+#: A record with more phases than this is uneven, and not one whose logger was restarted a few times.
+_MOST_PHASES = 12
+#: A share of the gaps. More than this are whole steps in a sparse record, which allows for a few stray stamps.
+_SHARE_WHOLE_STEPS = 0.98
+#: In steps. With a longer median gap, a finer grid would be nearly empty.
+_LONGEST_SPARSE_GAP = 15
 _ONE_STAMP = "It has only one time stamp for each site, which is no time series."
 
 
@@ -39,14 +75,15 @@ class Spacing:
 
 
 def find_spacing(times: Floats, new_site: Mask, step: float, given: bool, notes: Notes) -> Spacing:
-    """`times` are in order within each site. `new_site` marks where the next begins, as `np.diff(times)` counts.
+    """How a record's rows lie in time: evenly, at a step or phase that changes, with reports between, or sparsely.
 
+    `times` are in order within each site, and `new_site` marks the gaps of `np.diff(times)` that lie between two sites.
     `step` is the commonest, or the one that the user has `given`.
     """
     gaps = np.diff(times)
     gaps[new_site] = np.nan
     phase = _phase(times, step)
-    odd = np.count_nonzero((gaps < step - 1e-3) | (gaps > step + 1e-3))
+    odd = np.count_nonzero((gaps < step - TIME_TOLERANCE) | (gaps > step + TIME_TOLERANCE))
     if not odd:
         return Spacing(step, phase)
     if odd >= _STEADY and (changing := _changing_step(times, gaps, step, given, notes)):
@@ -59,9 +96,10 @@ def find_spacing(times: Floats, new_site: Mask, step: float, given: bool, notes:
         return shifting
     phases, counts = np.unique(offsets, return_counts=True)
     second, first = np.sort(np.append(counts, 0))[-2:]
-    if first > 0.3 * len(times) and first > 3 * second and first * step > 0.6 * np.nansum(gaps):
-        return Spacing(step, float(phases[counts.argmax()]), least_share=0.3)  # routine reports, and others between
-    if first < 0.9 * len(times) and (finer := _sparse_step(gaps, step, notes)):
+    stands_out = first > _ROUTINE_SHARE * len(times) and first > _ROUTINE_MAJORITY * second
+    if stands_out and first * step > _ROUTINE_COVER * np.nansum(gaps):  # routine reports, and others between
+        return Spacing(step, float(phases[counts.argmax()]), least_share=_ROUTINE_SHARE)
+    if first < _SHARE_ON_GRID * len(times) and (finer := _sparse_step(gaps, step, notes)):
         return Spacing(finer, _phase(times, finer))
     return Spacing(step, phase)
 
@@ -97,56 +135,58 @@ def no_fixed_step(period: str) -> str:
 
 
 def commonest_step(gaps: Floats) -> float:
-    gaps = gaps if gaps.min(initial=1) > 2e-3 else gaps[gaps > 2e-3]
-    gaps = np.round(gaps[:: len(gaps) // 200_000 + 1], 3)
+    gaps = gaps if gaps.min(initial=1) > _SHORTEST_GAP else gaps[gaps > _SHORTEST_GAP]
+    gaps = np.round(gaps[:: len(gaps) // _SAMPLE_GAPS + 1], 3)
     if not len(gaps):
         raise TooFewRowsError(_ONE_STAMP)
-    for period, least, most in (("monthly", 28, 31.1), ("quarterly", 89, 92.1), ("yearly", 365, 366.1)):
+    for period, least, most in _CALENDAR_PERIODS:
         within = gaps[(gaps > (least - 0.1) * DAY) & (gaps < most * DAY)]
-        if len(within) > 0.7 * len(gaps) and (np.ptp(within) > DAY / 2 or len(gaps) < 3):
+        if len(within) > _SHARE_REGULAR * len(gaps) and (np.ptp(within) > DAY / 2 or len(gaps) < 3):
             raise InputError(no_fixed_step(period))
     values, counts = np.unique(gaps, return_counts=True)
     commonest = float(values[counts.argmax()])
-    if counts.max() > 0.8 * len(gaps):
+    if counts.max() > _SHARE_EXACT * len(gaps):
         return commonest
-    near = np.array([np.count_nonzero(np.abs(gaps - usual) <= 0.15 * usual) for usual in _USUAL_STEPS])
+    near = np.array([np.count_nonzero(np.abs(gaps - usual) <= _WANDER * usual) for usual in _USUAL_STEPS])
     return float(_USUAL_STEPS[near.argmax()]) if near.max() >= counts.max() else commonest
 
 
 def _phase(seconds: Floats, step: float) -> float:
     """Where in each step the stamps fall: at minute 30, say. Stamps that wander settle on the nearest round time."""
-    offsets = np.round(seconds[:: max(1, len(seconds) // 50_000)] % step, 3)
+    offsets = np.round(seconds[:: max(1, len(seconds) // _SAMPLE_STAMPS)] % step, 3)
     values, counts = np.unique(offsets, return_counts=True)
     if counts.max() > 0.5 * len(offsets):
         return float(values[counts.argmax()])
     centre = np.angle(np.exp(2j * np.pi * offsets / step).mean()) / (2 * np.pi) * step
-    return float(0 if abs(centre) < 0.15 * step else values[counts.argmax()])
+    return float(0 if abs(centre) < _WANDER * step else values[counts.argmax()])
 
 
 def _changing_step(times: Floats, gaps: Floats, usual: float, given: bool, notes: Notes) -> Spacing | None:
     """If stretches were logged at different steps: the step that covers the most time, or a multiple of them all."""
-    firsts, lasts = runs(np.abs(np.diff(gaps)) < 1e-3)
-    steady = (lasts - firsts >= _STEADY) & (gaps[firsts] > 2e-3)
+    firsts, lasts = runs(np.abs(np.diff(gaps)) < TIME_TOLERANCE)
+    steady = (lasts - firsts >= _STEADY) & (gaps[firsts] > _SHORTEST_GAP)
     firsts, lasts = firsts[steady], lasts[steady] + 1
-    own = np.round(gaps[firsts], 3)
-    steps = np.unique(own)
-    if not len(steps) or len(steps) > 4 or (given and steps[0] >= usual) or (not given and len(steps) < 2):
+    stretch_steps = np.round(gaps[firsts], 3)
+    steps = np.unique(stretch_steps)
+    if not len(steps) or len(steps) > _MOST_STEPS or (given and steps[0] >= usual) or (not given and len(steps) < 2):
         return None
-    covered = np.array([(lasts - firsts)[own == step].sum() * step for step in steps])
+    covered = np.array([(lasts - firsts)[stretch_steps == step].sum() * step for step in steps])
     step = usual if given else float(steps[covered.argmax()])
     if not given and any(
-        max(logged_step, step) % min(logged_step, step) for logged_step in steps[covered > 0.1 * covered.sum()]
+        max(logged_step, step) % min(logged_step, step)
+        for logged_step in steps[covered > _SHARE_THAT_MATTERS * covered.sum()]
     ):
         step = float(np.lcm.reduce(np.round(steps * 1000).astype(np.int64))) / 1000
     logged_at = np.full(len(times), np.nan)
-    for first, last, logged_step in zip(firsts, lasts, own, strict=True):
+    for first, last, logged_step in zip(firsts, lasts, stretch_steps, strict=True):
         logged_at[first + 1 : last + 1] = logged_step
-    logged_at[1:][np.abs(gaps - steps[0]) < 1e-3] = steps[0]  # between holes, too short a stretch to count as steady
+    # Between holes, a stretch at the finest step may be too short to count as steady.
+    logged_at[1:][np.abs(gaps - steps[0]) < TIME_TOLERANCE] = steps[0]
     logged_at = pd.Series(logged_at).ffill().bfill().to_numpy()
     every = duration(span(step))
     if len(steps) > 1:
-        change = int(np.flatnonzero(own != own[0])[0])
-        before, after = (duration(span(logged_step)) for logged_step in own[[0, change]])
+        change = int(np.flatnonzero(stretch_steps != stretch_steps[0])[0])
+        before, after = (duration(span(logged_step)) for logged_step in stretch_steps[[0, change]])
         fates = []
         if steps[0] < step:
             fates.append(f"finer rows are averaged to {every}")
@@ -163,22 +203,22 @@ def _changing_step(times: Floats, gaps: Floats, usual: float, given: bool, notes
 
 def _shifting_phase(times: Floats, gaps: Floats, offsets: Floats, step: float, notes: Notes) -> Spacing | None:
     """A record that keeps its step but not its phase: the clocks changed, or the logger was restarted."""
-    even = np.abs(gaps - step) < 1e-3
-    if np.count_nonzero(even) < 0.7 * len(gaps):
+    even = np.abs(gaps - step) < TIME_TOLERANCE
+    if np.count_nonzero(even) < _SHARE_REGULAR * len(gaps):
         return None
     steady = np.append(even, False) | np.append(False, even)
     phases, counts = np.unique(offsets[steady], return_counts=True)
     main = phases[counts.argmax()]
     apart = np.abs((phases - main + step / 2) % step - step / 2)
-    real = (phases == main) | ((apart > 0.25 * step) & ((counts >= _STEADY) | (apart == 3600)))
-    if not 1 < np.count_nonzero(real) <= 12:
+    real = (phases == main) | ((apart > _SMALLEST_SHIFT * step) & ((counts >= _STEADY) | (apart == 3600)))
+    if not 1 < np.count_nonzero(real) <= _MOST_PHASES:
         return None
     phases, kept = phases[real], np.isin(offsets, phases[real])
 
     def cost(phase: float) -> tuple[int, float]:
         """A phase's cost: the rows lost by sharing a stamp, then the total delay."""
         late = (phase - offsets[kept]) % step
-        lost = np.count_nonzero(np.abs(np.diff(times[kept] + late)) < 1e-3) if 3600 in apart[real] else 0
+        lost = np.count_nonzero(np.abs(np.diff(times[kept] + late)) < TIME_TOLERANCE) if 3600 in apart[real] else 0
         return int(lost), float(late.sum())
 
     phase = float(min(phases, key=cost))
@@ -192,11 +232,11 @@ def _shifting_phase(times: Floats, gaps: Floats, offsets: Floats, step: float, n
 
 
 def _sparse_step(gaps: Floats, commonest: float, notes: Notes) -> float | None:
-    """The longest usual step on which nearly all stamps lie, if they fill a twentieth of it or more."""
-    gaps = np.round(gaps[gaps > 2e-3], 3)
+    """The longest usual step on which nearly all stamps lie, unless they would leave its grid nearly empty."""
+    gaps = np.round(gaps[gaps > _SHORTEST_GAP], 3)
     for step in _USUAL_STEPS[commonest > _USUAL_STEPS][::-1]:
-        if np.mean(gaps % step == 0) > 0.98:
-            if np.median(gaps) > 15 * step:
+        if np.mean(gaps % step == 0) > _SHARE_WHOLE_STEPS:
+            if np.median(gaps) > _LONGEST_SPARSE_GAP * step:
                 return None
             filled = len(gaps) * step / gaps.sum()
             notes.note(

@@ -11,13 +11,19 @@ from windlab.data.reading.limits import MOST_STAMPS, MOST_VALUES
 from windlab.data.reading.notes import Notes
 from windlab.data.reading.series.far_stretches import near_the_rest
 from windlab.data.reading.series.own_minutes import on_shared_stamps
-from windlab.data.reading.series.step import Spacing, commonest_step, find_spacing, moment, span
+from windlab.data.reading.series.step import TIME_TOLERANCE, Spacing, commonest_step, find_spacing, moment, span
 from windlab.data.variables import from_components, to_components
 from windlab.errors import InputError
 from windlab.text import counted, duration
 
 #: A stamp may miss its slot by this share of a step.
 _JITTER = 0.25
+#: A share of the step. Finer rows give a mean only if they cover half of it; this is a half, less rounding.
+_LEAST_COVER = 0.499
+#: In seconds. A stamp that moves less than this is not worth a note.
+_SMALLEST_MOVE_NOTED = 0.05
+#: A record is dense if it spans at most so many times the period that its rows would fill without holes.
+_DENSE_SPAN = 1.5
 
 
 def check_grid(stamps: int, series: int, cause: str) -> None:
@@ -55,7 +61,7 @@ class Grid:
             ]
             if averaging == "maximum":
                 np.maximum.at(means[0], slot_of, some)
-            enough = (cover > 0.499) & np.isnan(table[slots])
+            enough = (cover > _LEAST_COVER) & np.isnan(table[slots])
             table[slots[enough]] = (from_components(*means)[1] if circular else means[0])[enough]
         return table[:-1].reshape(sites, self.length)
 
@@ -84,7 +90,7 @@ def make_grid(seconds: Floats, sites: Ints, lines: Ints, series: int, interval: 
     exact[later] = np.ceil(exact[later] - 1e-6)
     slots = np.round(exact)
     miss = np.abs(exact - slots) * step
-    fits = miss <= (0.5 if interval else _JITTER) * step + 1e-3
+    fits = miss <= (0.5 if interval else _JITTER) * step + TIME_TOLERANCE
     if miss.any() or later.any():
         fits &= finer | _is_nearest(sites, slots, miss)
         _report_jitter(miss, fits, seconds, lines, step, notes)
@@ -95,17 +101,17 @@ def make_grid(seconds: Floats, sites: Ints, lines: Ints, series: int, interval: 
     first = int(slots.min(where=fits, initial=np.inf))
     length = int(slots.max(where=fits, initial=-np.inf)) - first + 1
     check_grid(length, series, f"The step is {duration(span(step))}.")
-    own = np.multiply(sites, length, dtype=np.intp) + (slots - first).astype(np.intp)
-    places[kept] = np.where(fits & ~finer, own, -1)
+    row_places = np.multiply(sites, length, dtype=np.intp) + (slots - first).astype(np.intp)
+    places[kept] = np.where(fits & ~finer, row_places, -1)
     averaged = None
     if spacing.logged_at is not None and (rows := np.flatnonzero(fits & finer)).size:
-        averaged = np.arange(len(places))[kept][rows], own[rows], spacing.logged_at[rows] / step
+        averaged = np.arange(len(places))[kept][rows], row_places[rows], spacing.logged_at[rows] / step
     return Grid(moment(spacing.phase + first * step), span(step), length, places, averaged)
 
 
 def _is_dense(seconds: Floats, sites: Ints, step: float) -> bool:
     """Whether the rows fill so much of their period that no stretch of them can lie far from the rest."""
-    return bool(np.ptp(seconds) <= 1.5 * step * len(seconds) / (int(sites.max()) + 1))
+    return bool(np.ptp(seconds) <= _DENSE_SPAN * step * len(seconds) / (int(sites.max()) + 1))
 
 
 def _lie_on_one_grid(seconds: Floats, sites: Ints, gaps: Floats, step: float) -> bool:
@@ -149,7 +155,7 @@ def _is_nearest(sites: Ints, slots: Floats, miss: Floats) -> Mask:
 
 def _report_jitter(miss: Floats, fits: Mask, seconds: Floats, lines: Ints, step: float, notes: Notes) -> None:
     every = duration(span(step))
-    if (moved := fits & (miss > 0.05)).any():
+    if (moved := fits & (miss > _SMALLEST_MOVE_NOTED)).any():
         count = counted(int(moved.sum()), "stamp")
         notes.note(f"Moved {count} by up to {miss[moved].max():.3g} s onto the {every} grid.")
     if not fits.all():

@@ -65,8 +65,8 @@ def named(column: Column, step: float | None) -> Named:
     stem = fold(" ".join([column.name, *texts]))
     if column.rows:
         column = replace(column, label=" ".join([column.name, *(text for _, text in column.rows)]))
-    if (found := _QUANTILE.search(stem)) and (level := _level(next(filter(None, found.groups()), "50"))):
-        stem, column = stem.replace(found[0], " "), replace(column, quantile=level)
+    if (quantile := _QUANTILE.search(stem)) and (level := _level(next(filter(None, quantile.groups()), "50"))):
+        stem, column = stem.replace(quantile[0], " "), replace(column, quantile=level)
     if member := _MEMBER.search(stem):
         stem, column = _MEMBER.sub(" ", stem), replace(column, model=member[0])
     if step and not column.rows and (lead := lead_in_name(stem)):

@@ -27,7 +27,8 @@ def is_other_generation(name: str) -> bool:
 def has_a_column_for_each_type(names: Sequence[str]) -> bool:
     others = [parse_name(name) for name in names if is_other_generation(name)]
     powers = sum(
-        (own.unit in UNITS and UNITS[own.unit].variable == "power") or "power" in own.meanings for own in others
+        (parsed.unit in UNITS and UNITS[parsed.unit].variable == "power") or "power" in parsed.meanings
+        for parsed in others
     )
     bare = sum(other.unit is None and not other.meanings - {"veto", "filler"} for other in others)
     return (powers > 0 or bare > 1) and any(map(_is_wind_generation, names))
@@ -40,24 +41,29 @@ def _is_wind_generation(name: str) -> bool:
     )
 
 
-def only_wind(table: Table, found: Sequence[Column]) -> list[Column]:
+def only_wind(table: Table, columns: Sequence[Column]) -> list[Column]:
     """Drop the power that is not the wind's. In a table by type, each wind column is a site, named after the column."""
     if not has_a_column_for_each_type(list(table.columns)):
-        return _without_totals(found)
+        return _without_totals(columns)
     return [
-        replace(own, role=own.role.replace("speed", "power"), site=re.split(r" - |[(\[]", own.title)[0].strip(), why="")
-        if _is_wind_generation(own.title)
-        else own
-        for own in found
-        if own.variable != "power" or _is_wind_generation(own.title)
+        replace(
+            column,
+            role=column.role.replace("speed", "power"),
+            site=re.split(r" - |[(\[]", column.title)[0].strip(),
+            why="",
+        )
+        if _is_wind_generation(column.title)
+        else column
+        for column in columns
+        if column.variable != "power" or _is_wind_generation(column.title)
     ]
 
 
-def _without_totals(found: Sequence[Column]) -> list[Column]:
+def _without_totals(columns: Sequence[Column]) -> list[Column]:
     """Beside 'North wind generation', neither 'North generation' nor 'Total generation' is the wind's."""
     regions = {
         column.site.lower()
-        for column in found
+        for column in columns
         if column.role == "power" and is_wind(column.title) and "site" not in parse_name(column.title).meanings
     }
 
@@ -66,7 +72,7 @@ def _without_totals(found: Sequence[Column]) -> list[Column]:
         is_a_type = bool(words) and words <= OTHER_GENERATION and not re.search(r"\d", column.site)
         return is_a_type or (bool(regions) and (not region or region in regions) and not is_wind(column.title))
 
-    return [column for column in found if column.role != "power" or not is_other(column)]
+    return [column for column in columns if column.role != "power" or not is_other(column)]
 
 
 def type_column(table: Table, names: Sequence[str]) -> str | None:

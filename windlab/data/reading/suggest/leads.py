@@ -21,6 +21,10 @@ _NAME = re.compile(
 _A_LEAD = re.compile(r"(?i)(?:pt?|[thfd])? ?\+? ?-?\d[\d.,: ]*[a-z]{0,8}[\d: ]*[ms]?")
 #: No single run has more leads than this, so a 'step' that never repeats in more rows counts the rows.
 _MOST_LEADS = 400
+#: Leads count up evenly if their three commonest differences make up this share of all. Runs coarsen as they go on.
+_SHARE_EVEN = 0.6
+#: Leads recur if each comes so many times on average.
+_FEWEST_RECURRENCES = 3
 
 
 def holds_leads(table: Table, name: str) -> bool:
@@ -36,7 +40,7 @@ def holds_leads(table: Table, name: str) -> bool:
         return False
     leads = read_leads(table.columns[name].drop_null()[: len(cells)], 1)
     counts = np.sort(np.unique(np.diff(leads).round(3), return_counts=True)[1])
-    return bool(counts[-3:].sum() >= 0.6 * counts.sum() or 3 * len(set(cells)) <= len(cells))
+    return bool(counts[-3:].sum() >= _SHARE_EVEN * counts.sum() or _FEWEST_RECURRENCES * len(set(cells)) <= len(cells))
 
 
 def lead_column(table: Table, name: str, of_forecasts: bool) -> Column:
@@ -51,7 +55,10 @@ def lead_column(table: Table, name: str, of_forecasts: bool) -> Column:
 
 
 def issue_or_valid(table: Table, time: list[Column], lead: Column, of_forecasts: bool) -> list[Column]:
-    """A time whose name does not say which it is. A run has all its leads, so the reading with fewer runs is right."""
+    """Settle whether a plainly named time beside a lead is the issue time or the valid time.
+
+    Each run has all its leads, so the right choice is the one that gives fewer distinct runs.
+    """
     times = written_times(table, time).seconds
     leads = read_leads(table.columns[lead.name], LEAD_UNITS.get(str(lead.unit), 3600))
     as_issue, as_valid = len(np.unique(times)), len(np.unique(times - leads))

@@ -10,20 +10,26 @@ from windlab.data.reading.suggest.decimals import with_decimal
 from windlab.data.reading.suggest.units import fits
 from windlab.data.reading.table import Table
 
-#: A table of readings comes back to each of its places at least so often, and has more than so many rows.
-_ROWS_A_PLACE, _FEWEST_ROWS = 4, 20
+#: A table of readings has more than so many rows for each place. A list of sites has about one.
+_ROWS_A_PLACE = 4
+#: A table of places with no wind and up to so many rows is too short to be a record, and is a list of sites.
+_FEWEST_ROWS = 20
+#: A column of coordinates has a number among its first so many cells.
+_CELLS_SEARCHED = 20
 
 
 def place_columns(table: Table, names: Sequence[str]) -> list[Column]:
     """The columns that give coordinates or capacity."""
-    found: dict[str, Column] = {}
+    by_role: dict[str, Column] = {}
     for name in names:
         parsed = parse_name(name)
         roles = parsed.meanings & set(PLACE_ROLES) - ({"capacity"} if "speed" in parsed.meanings else set())
-        if "veto" not in parsed.meanings and any(kind(cell) == "number" for cell in table.head(name)[:20]):
+        if "veto" not in parsed.meanings and any(kind(cell) == "number" for cell in table.head(name)[:_CELLS_SEARCHED]):
             for column in (Column(name, role) for role in roles):
-                found.setdefault(column.role, replace(column, unit=parsed.unit if fits(parsed.unit, column) else None))
-    return [column for role, column in found.items() if role not in ("x", "y") or {"x", "y"} <= found.keys()]
+                by_role.setdefault(
+                    column.role, replace(column, unit=parsed.unit if fits(parsed.unit, column) else None)
+                )
+    return [column for role, column in by_role.items() if role not in ("x", "y") or {"x", "y"} <= by_role.keys()]
 
 
 def only_lists_sites(table: Table, places: Sequence[Column], values: Sequence[Column], is_timed: bool) -> bool:
@@ -39,7 +45,7 @@ def only_lists_sites(table: Table, places: Sequence[Column], values: Sequence[Co
 
 def register_layout(table: Table, dialect: Dialect, places: Sequence[Column], values: Sequence[Column]) -> Layout:
     """A plain power is the sites' capacity. Any other column may be the one that has their names."""
-    ratings = [own for own in values if own.unit in ("kW", "MW") and not parse_name(own.name).rest]
+    ratings = [power for power in values if power.unit in ("kW", "MW") and not parse_name(power.name).rest]
     if ratings and all(column.role != "capacity" for column in places):
         places = [*places, replace(ratings[0], role="capacity", site="")]
     names = [name for name in table.columns if name not in {column.name for column in places}]

@@ -31,7 +31,7 @@ class Service:
         """The table's columns that this service describes, the preferred ones first."""
         line = next((text for text in table.preamble if self.heights and text.startswith(self.heights)), "")
         heights = dict(enumerate(map(float, re.findall(r"\d+(?:\.\d+)?", line.partition("=")[2])), 1))
-        found = []
+        columns = []
         for entry in self.columns:
             known = {
                 key: tuple(value) if isinstance(value, list) else value
@@ -42,8 +42,8 @@ class Service:
                 for name in table.columns:
                     if match := re.fullmatch(pattern, service_key(name)):
                         column = Column(name, **known)  # type: ignore[arg-type]
-                        found.append(replace(column, height=heights.get(int(match[1]))) if match.groups() else column)
-        return found
+                        columns.append(replace(column, height=heights.get(int(match[1]))) if match.groups() else column)
+        return columns
 
 
 @cache
@@ -58,5 +58,7 @@ def service_key(name: str) -> str:
 
 def service_of(table: Table) -> Service:
     names = set(map(service_key, table.columns))
-    matches = (entry for entry in known()["layout"] if all(names & set(own.split()) for own in entry["signature"]))
+    matches = (
+        entry for entry in known()["layout"] if all(names & set(spellings.split()) for spellings in entry["signature"])
+    )
     return Service(**next(matches, {"open": True}))

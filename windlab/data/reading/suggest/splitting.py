@@ -27,8 +27,10 @@ _HEIGHT = re.compile(
 )
 #: '10', '10 m', or MET Norway's {'levelType': 'height_above_ground', 'unit': 'm', 'value': 10}.
 _METRES = re.compile(r"(?:.*height.*value\W+)?(\d+(?:[.,]\d+)?) ?(?:m|[,}].*)?")
-#: A column with more distinct values, or higher ones, holds something else, such as levels of pressure.
-_MOST_HEIGHTS, _HIGHEST = 50, 500
+#: No mast or lidar measures at more heights. A column with more distinct values holds something else.
+_MOST_HEIGHTS = 50
+#: In metres. A column with higher values holds something else, such as levels of pressure in hPa.
+_HIGHEST = 500
 
 
 @dataclass(frozen=True)
@@ -48,17 +50,19 @@ class Splitters:
 
 def find_splitters(table: Table, free: Sequence[str], repeats: Repeats) -> Splitters:
     def named(pattern: re.Pattern[str], *kinds: str) -> list[str]:
-        return [own for own in free if pattern.fullmatch(fold(own)) and set(map(kind, table.head(own))) & set(kinds)]
+        return [
+            title for title in free if pattern.fullmatch(fold(title)) and set(map(kind, table.head(title))) & set(kinds)
+        ]
 
     parameters, values = named(_PARAMETER, "text"), named(_VALUE, "number")
     is_long = parameters and values and not any(parse_name(name).quantity in ("speed", "power") for name in free)
     height = next((name for name in free if _HEIGHT.fullmatch(name) and _holds_heights(table, name, repeats)), None)
-    found = Splitters(generation=type_column(table, free), height=height)
-    return replace(found, parameter=parameters[-1], value=values[0]) if is_long else found
+    splitters = Splitters(generation=type_column(table, free), height=height)
+    return replace(splitters, parameter=parameters[-1], value=values[0]) if is_long else splitters
 
 
 def _metres(text: str) -> float | None:
-    return float(found[1].replace(",", ".")) if (found := _METRES.fullmatch(text)) else None
+    return float(height[1].replace(",", ".")) if (height := _METRES.fullmatch(text)) else None
 
 
 def _holds_heights(table: Table, name: str, repeats: Repeats) -> bool:

@@ -7,14 +7,11 @@ from windlab.data.layout import IGNORE, PRICE_ROLES, UNDECIDED, VALUE_ROLES, Col
 from windlab.data.reading.corrections import Corrections, fix
 from windlab.data.reading.suggest.samples import numbers_of
 from windlab.data.reading.suggest.services import service_of
-from windlab.data.reading.suggest.units import fits, stated_unit
+from windlab.data.reading.suggest.units import HIGHEST_SHARE, fits, stated_unit
 from windlab.data.reading.suggest.unused import SPARE
 from windlab.data.reading.table import Table
 from windlab.data.reading.units import SHARE, UNITS
 from windlab.errors import InputError
-
-#: Power that never passes this is a share of capacity, and not kW. A turbine can run a little above its rating.
-_HIGHEST_SHARE = 1.05
 
 
 def with_given_unit(column: Column, table: Table, corrections: Corrections, is_alone: bool) -> Column:
@@ -59,7 +56,7 @@ def _usual_unit(meant: Column, column: Column, table: Table) -> str | None:
         return None
     if meant.variable == "speed":
         return "m/s"
-    return "kW" if (numbers_of(table, column) > _HIGHEST_SHARE).any() else SHARE
+    return "kW" if (numbers_of(table, column) > HIGHEST_SHARE).any() else SHARE
 
 
 def _in_unit(column: Column, meant: Column, unit: str) -> Column:

@@ -46,16 +46,16 @@ class Time:
 
     @cached_property
     def seconds(self) -> Floats:
-        """A date whose order is open is read in the first that it could have."""
-        columns = [replace(own, format=own.format or own.could_be[0]) for own in self.columns]
-        found = written_times(self.sample, columns, spans={own.name for own in columns if own.role})
-        return np.asarray(found.seconds + found.counted - np.nan_to_num(found.offsets))
+        """The time of each sampled row, since 1970. A date whose order is open is read in the first possible order."""
+        columns = [replace(column, format=column.format or column.could_be[0]) for column in self.columns]
+        written = written_times(self.sample, columns, spans={column.name for column in columns if column.role})
+        return np.asarray(written.seconds + written.counted - np.nan_to_num(written.offsets))
 
     @cached_property
     def has_clock(self) -> bool:
         """Whether it has a time of day. Local midnight with an offset counts as one."""
         if len(self.columns) > 1:
-            return any(own.format not in (*DATES, None, *CALENDAR[:3], "day of year") for own in self.columns)
+            return any(column.format not in (*DATES, None, *CALENDAR[:3], "day of year") for column in self.columns)
         return bool((self.seconds % DAY > 0).any())
 
     @property
@@ -75,15 +75,16 @@ def whole_times(table: Table, given: Mapping[str, str | None], has_lead: bool) -
     """The times among some columns, by their kind. `given` has each of those columns, with the user's role or None."""
     kinds = _kinds_of_columns(table, given)
     ordered = time_formats.with_date_orders(table, list(kinds))
-    sample = replace(table, columns={own.name: spread(table.columns[own.name]) for own in kinds})
+    sample = replace(table, columns={part.name: spread(table.columns[part.name]) for part in kinds})
     parts = defaultdict[str, list[Column]](list)
     for column, kind in zip(ordered, kinds.values(), strict=True):
         parts[kind].append(column)
-    if len(numbers := [own for own in parts["valid"] if own.format in CALENDAR]) == len(given) > 2:
+    if len(numbers := [part for part in parts["valid"] if part.format in CALENDAR]) == len(given) > 2:
         # The user has named them, which is done from the year to the minute.
-        return {"valid": [Time(tuple(replace(a, format=b) for a, b in zip(numbers, CALENDAR, strict=False)), sample)]}
-    times = {kind: found for kind, own in parts.items() if (found := _assembled(own, sample))}
-    clocks = {kind: clock for kind, own in parts.items() if kind not in times and (clock := _clock(own, sample))}
+        in_order = tuple(replace(number, format=unit) for number, unit in zip(numbers, CALENDAR, strict=False))
+        return {"valid": [Time(in_order, sample)]}
+    times = {kind: whole for kind, columns in parts.items() if (whole := _assembled(columns, sample))}
+    clocks = {kind: clock for kind in parts if kind not in times and (clock := _clock(parts[kind], sample))}
     return _with_borrowed_dates(times, clocks, has_lead)
 
 
@@ -112,7 +113,8 @@ def _may_be_a_time(table: Table, name: str, kind: str) -> bool:
     cells = set(table.head(name))
     if any(len(cell) > 4 for cell in cells) or re.search("cycle|hour|hr", name.lower()):
         return True
-    return kind == "issue_time" and all(cell.isdecimal() and int(cell) % 3 == 0 for cell in cells)  # no run's number
+    # Weather models start at hours such as 0, 6 and 12, whereas a run's serial number takes any value.
+    return kind == "issue_time" and all(cell.isdecimal() and int(cell) % 3 == 0 for cell in cells)
 
 
 def _clock(columns: list[Column], sample: Table) -> Time | None:
@@ -142,9 +144,11 @@ def _with_borrowed_dates(
     times: dict[str, list[Time]], clocks: dict[str, Time], has_lead: bool
 ) -> dict[str, list[Time]]:
     """Join a time of day that has no date of its own, such as 'cycle' or 'hour ending', to a date that has none."""
-    for kind in (own for own in ("issue_time", "start", "end", "valid", "time") if own in clocks):
+    for kind in ("issue_time", "start", "end", "valid", "time"):
+        if kind not in clocks:
+            continue
         lenders = ("time",) if kind == "issue_time" else ("time", "valid", "start", "end", "issue_time")
-        lender = next((own for own in lenders if own in times and not times[own][0].has_clock), None)
+        lender = next((other for other in lenders if other in times and not times[other][0].has_clock), None)
         if kind == "end" and "start" in times:
             times[kind] = [clocks[kind]]  # it is on the start's day, or the next
         elif lender and (kind != "issue_time" or has_lead or len(times) > 1):

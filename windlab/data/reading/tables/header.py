@@ -41,5 +41,5 @@ def under_header(
     names = distinct(header_names(top, dialect))
     header = dialect.header_lines or (dialect.first_line,)
     below = top[max(header) : dialect.first_line - 1]
-    under = {own: tuple(row[at] for row in below if at < len(row) and row[at]) for at, own in enumerate(names)}
+    under = {title: tuple(row[at] for row in below if at < len(row) and row[at]) for at, title in enumerate(names)}
     return Table(name, dict(zip(names, columns, strict=False)), lines, texts[: min(header) - 1], under)

@@ -26,14 +26,14 @@ def json_table(name: str, content: bytes) -> Table:
             f"It has {len(content) / 1e6:,.0f} MB of JSON; the limit is {LARGEST_JSON / 1e6:g} MB. Export it as CSV."
         )
     try:
-        found = json.loads(content)
+        document = json.loads(content)
     except (ValueError, RecursionError) as error:
         raise NotWindDataError(f"It is damaged or cut-off JSON ({str(error)[:80]}). Download it again.") from None
-    if isinstance(found, dict) and found.get("error") is True:
-        raise NotWindDataError(f"It is a service's error message: {str(found.get('reason'))[:200]}")
-    places = found if isinstance(found, list) else [found]
+    if isinstance(document, dict) and document.get("error") is True:
+        raise NotWindDataError(f"It is a service's error message: {str(document.get('reason'))[:200]}")
+    places = document if isinstance(document, list) else [document]
     block = next((block_name for block_name in _BLOCKS if all(_has_block(place, block_name) for place in places)), None)
-    columns = _open_meteo(places, block) if block else max(_tables_in(found), key=_size, default={})
+    columns = _open_meteo(places, block) if block else max(_tables_in(document), key=_size, default={})
     if len(columns) < 2:
         raise NotWindDataError("It is JSON with no table in it. Export it as CSV, text, xlsx or Parquet.")
     table = table_of(name, {column: _cells(values) for column, values in columns.items()})
@@ -44,8 +44,8 @@ def _has_block(place: Any, block: str) -> bool:
     return isinstance(place, dict) and isinstance(place.get(block), dict) and _are_columns(place[block])
 
 
-def _are_columns(found: dict[str, Any]) -> bool:
-    return all(isinstance(value, list) for value in found.values()) and len(set(map(len, found.values()))) == 1
+def _are_columns(node: dict[str, Any]) -> bool:
+    return all(isinstance(value, list) for value in node.values()) and len(set(map(len, node.values()))) == 1
 
 
 def _open_meteo(places: list[dict[str, Any]], block: str) -> Columns:
@@ -67,23 +67,23 @@ def _open_meteo(places: list[dict[str, Any]], block: str) -> Columns:
     return {name: [cell for table in tables for cell in table.get(name) or [None] * _rows(table)] for name in names}
 
 
-def _tables_in(found: Any, depth: int = 0) -> Iterator[Columns]:
-    if isinstance(found, list) and len(found) > 1 and all(isinstance(record, dict) for record in found):
-        records = list(map(_flat, found))
+def _tables_in(node: Any, depth: int = 0) -> Iterator[Columns]:
+    if isinstance(node, list) and len(node) > 1 and all(isinstance(record, dict) for record in node):
+        records = list(map(_flat, node))
         names = dict.fromkeys(name for record in records[:1000] for name in record)
         yield {name: [record.get(name) for record in records] for name in list(names)[:1000]}
-    elif isinstance(found, dict) and (table := _pandas_split(found) or _pandas_columns(found)):
+    elif isinstance(node, dict) and (table := _pandas_split(node) or _pandas_columns(node)):
         yield table
-    elif isinstance(found, dict) and found and _are_columns(found) and len(found) > 1:
-        yield found
-    elif isinstance(found, dict) and depth < _DEEPEST:
-        for inner in found.values():
+    elif isinstance(node, dict) and node and _are_columns(node) and len(node) > 1:
+        yield node
+    elif isinstance(node, dict) and depth < _DEEPEST:
+        for inner in node.values():
             yield from _tables_in(inner, depth + 1)
 
 
-def _pandas_split(found: dict[str, Any]) -> Columns:
+def _pandas_split(node: dict[str, Any]) -> Columns:
     """{"columns": [...], "index": [...], "data": [[...]]}, with or without the index."""
-    names, rows, index = (found.get(key) for key in ("columns", "data", "index"))
+    names, rows, index = (node.get(key) for key in ("columns", "data", "index"))
     if not (isinstance(names, list) and isinstance(rows, list)):
         return {}
     if not all(isinstance(row, list) and len(row) == len(names) for row in rows):
@@ -92,16 +92,16 @@ def _pandas_split(found: dict[str, Any]) -> Columns:
     return _with_index(table, index) if isinstance(index, list) and len(index) == len(rows) else table
 
 
-def _pandas_columns(found: dict[str, Any]) -> Columns:
+def _pandas_columns(node: dict[str, Any]) -> Columns:
     """{"speed": {"0": 5, "1": 6}}, as `to_json` writes by default. The inner keys count rows or are times."""
-    if not (found and all(isinstance(column, dict) for column in found.values())):
+    if not (node and all(isinstance(column, dict) for column in node.values())):
         return {}
-    index = list(next(iter(found.values())))
+    index = list(next(iter(node.values())))
     if len(index) < 2 or not all(key[:1].isdigit() for key in index):
         return {}
-    if any(list(column) != index or isinstance(column[index[0]], dict | list) for column in found.values()):
+    if any(list(column) != index or isinstance(column[index[0]], dict | list) for column in node.values()):
         return {}
-    return _with_index({name: list(column.values()) for name, column in found.items()}, index)
+    return _with_index({name: list(column.values()) for name, column in node.items()}, index)
 
 
 def _with_index(table: Columns, index: list[Any]) -> Columns:

@@ -133,8 +133,8 @@ class Text:
         numbers = [re.fullmatch(r"-?\d+[.,]?(\d*)", cell) for cell in (*above, last[-1])]
         if len(above) < _ROWS_TO_SHOW_DECIMALS or not all(numbers):
             return ""
-        *usual, own = (len(number[1]) for number in numbers if number)
-        return CUT_WITHIN_A_NUMBER if own < min(usual) == max(usual) else ""
+        *usual, last_digits = (len(number[1]) for number in numbers if number)
+        return CUT_WITHIN_A_NUMBER if last_digits < min(usual) == max(usual) else ""
 
 
 def _mark(separator: str | None) -> str:
