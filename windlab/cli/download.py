@@ -108,7 +108,7 @@ def _nine_cells(service: str, order: Order, base_url: str | None) -> Dataset:
 
 
 def _save(data: Dataset, out: OutputFile | None) -> None:
-    out = out or OutputFile(Path(f"{data.name}.parquet"))
+    out = out or OutputFile(Path(f"{data.name}.parquet"), "download --out")
     out.write(parquet_bytes(data))
     typer.echo(
         f"{out.path}: {counted(len(data.sites), 'site')}, {data.start} to {data.end}, every {duration(data.step)}"
