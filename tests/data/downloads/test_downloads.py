@@ -46,8 +46,8 @@ def test_the_wind_toolkit_in_both_layouts(old_header, server, get, tmp_path):
     assert data.series("C", "density")[0] == pytest.approx(1.225, abs=1e-3)  # the standard atmosphere's
     assert "derived" in windlab.backtest(data, windlab.Persistence(), variable="power").warnings[0]
     files = [path for path in tmp_path.rglob("*") if path.is_file()]
-    written = " ".join(f"{path} {pq.read_schema(path).metadata}" for path in files)
-    assert len(files) == 10 and KEY not in written and EMAIL not in written
+    written = " ".join(f"{path} {pq.read_schema(path).metadata if path.suffix else path.read_text()}" for path in files)
+    assert len(files) == 11 and KEY not in written and EMAIL not in written
 
 
 def test_a_saved_grid_opens_whole(server, tmp_path):
