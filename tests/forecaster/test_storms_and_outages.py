@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import windlab
 from tests.forecaster.test_scheduled_job import MAST, TIMES, said
-from tests.made_up import drift
+from tests.made_up import dataset, drift
 from windlab import Forecaster, InputError, Linear
 from windlab.data.layout import Layouts
 from windlab.forecaster.forecast_log import append_to_log, log_rows, logged_series
@@ -51,6 +51,16 @@ def test_a_storm_of_twice_the_record_is_forecast_from_at_its_peak(mast):
     feed = SPEED.abs()
     feed.iloc[2010:2020] = [17.2, 15.1, 18.3, 23.4, 29.2, 30.3, 26.1, 22.4, 18.2, 15.3]
     assert hourly(mast, feed, range(2000, 2022), 10)[1] == list(TIMES[2000:2022])
+
+
+def test_a_squall_in_the_hour_s_last_minutes_is_no_change_of_unit():
+    speeds = drift(900)
+    closing = speeds + np.random.default_rng(0).normal(0, 0.3, 900)
+    closing[850] += 25
+    data = dataset(step="1h", A={"speed": speeds, "closing speed": closing})
+    forecaster = windlab.fit(data.rows(0, 800), Linear(), lead=1)
+    assert ("A", "closing speed") in forecaster.trained.ranges
+    assert not forecaster.predict(data).attrs["warnings"]
 
 
 def test_the_usual_range_grows_with_the_season():

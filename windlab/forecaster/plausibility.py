@@ -28,6 +28,8 @@ _FEWEST_REPEATED = 6
 _SHARE_REPEATED = 0.9
 #: A reading has changed by that factor if its own is within this share of it, which leaves room for rounding.
 _FACTOR_TOLERANCE = 0.1
+#: A squall makes these leap as a new unit would. They are judged by the site's mean wind, wherever it has one.
+_SQUALLY = ("gust", "closing speed")
 _ASK = f"Has its unit changed {hint('units')}?"
 
 
@@ -43,11 +45,12 @@ class Screened:
     held_from: pd.Timestamp | None = None
 
     def without(self, key: Key, rows: Mask, why: str) -> "Screened":
-        """With these rows of a series set aside, and `why` in its warning. A speed takes the site's gusts with it."""
+        """With these rows of a series set aside, and `why` in its warning. A speed takes `_SQUALLY` with it."""
         values = self.data.series(*key)
         if not (lost := np.flatnonzero(rows & ~np.isnan(values))).size:
             return self
-        keys = {key, (key[0], "gust") if key[1] == "speed" else key} & self.data.readings.keys()
+        companions = [(key[0], name) for name in _SQUALLY] if key[1] == "speed" else []
+        keys = {key, *companions} & self.data.readings.keys()
         readings = {**self.data.readings, **{each: np.where(rows, np.nan, self.data.readings[each]) for each in keys}}
         fault = (
             f"Set aside, and not learnt: {counted(len(lost), 'reading')} of {_name(key)} from "
@@ -87,13 +90,13 @@ def screened(data: Dataset, learnt: Dataset, ranges: Mapping[Key, UsualRange]) -
 
 
 def doubts_in(record: Dataset, ranges: Mapping[Key, UsualRange], first_new: int) -> Iterator[tuple[Key, Doubt]]:
-    """Every doubt that begins from row `first_new` on. Gusts are judged only at a site that has no mean wind."""
+    """Every doubt that begins from row `first_new` on."""
     rows_a_day = pd.Timedelta("1D") // record.step
     for key, usual in ranges.items():
         values = np.asarray(record.series(*key), float)
         if key[1].endswith("power"):
             yield from ((key, doubt) for doubt in power_doubts(values, usual.high, first_new))
-        elif key[1].endswith("speed") or (key[1] == "gust" and (key[0], "speed") not in ranges):
+        elif (key[0], "speed") not in ranges if key[1] in _SQUALLY else key[1].endswith("speed"):
             wind = Wind(values, partial(_suggested, record, ranges, key), usual, rows_a_day)
             yield from ((key, doubt) for doubt in wind.doubts(first_new))
 
