@@ -32,6 +32,7 @@ def as_reports(data: windlab.Dataset, speed: str) -> AirportService:
         times = own.index + (now() - own.index[-1]).ceil("D") - pd.Timedelta("5min")
         table = {"station": f"EH{number}", "valid": times, "sknt": knots, "drct": own["direction"]}
         table |= {"gust": gusts.where(gusts >= knots + 10), "tmpc": own["temperature"].round()}
+        table |= {"peak_wind_gust": np.nan}
         tables.append(pd.DataFrame(table | {"alti": (np.floor(own["pressure"]) / INCH).round(2)}))
         facts[f"EH{number}"] = site.name, site.latitude, site.longitude
     return AirportService(facts, pd.concat(tables))  # type: ignore[no-untyped-call]

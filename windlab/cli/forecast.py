@@ -12,7 +12,7 @@ from windlab.cli.model_options import takes_recipe
 from windlab.cli.money_output import print_bid
 from windlab.cli.output import issued_at, print_forecasts, print_json, print_warnings
 from windlab.cli.output_files import OutputFile, write_exports
-from windlab.data.downloads.airports.notices import absence_notices
+from windlab.data.downloads.airports.notices import absence_notices, age_notices
 from windlab.data.places import place_of
 from windlab.evaluation.experiment import Recipe
 from windlab.execution.progress import progress_bar
@@ -106,7 +106,7 @@ def print_forecast(made: Forecast, bid: Bid | None = None) -> None:
         typer.echo(record.sentence())
     _print_remarks(made, bid)
     if place := place_of(experiment.data):
-        print_warnings(absence_notices(place))
+        print_warnings([*absence_notices(place), *age_notices(place)])
 
 
 def _print_remarks(made: Forecast | PortfolioForecast, bid: Bid | None) -> None:

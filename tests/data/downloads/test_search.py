@@ -79,12 +79,19 @@ def test_namesakes_are_left_to_the_user(text, labels):
     assert [match.label[: len(label)] for match, label in zip(found.every, labels, strict=False)] == labels
 
 
+def test_a_larger_namesake_is_not_passed_over_for_having_no_airport_in_reach():
+    found = search([airport for airport in AIRPORTS if airport.id != "PDX"], "Portland")
+    assert found.meant is None and found.every[0].label.startswith("Portland, Oregon")
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
         ("Mumbay Cty", "No town or airport"),
         ("Roterdamm", "Did you mean Rotterdam"),
         ("Nairobi", "no airport within 300 km of Nairobi, Kenya"),
+        ("Portland, Texas", "no airport within 300 km of Portland, Texas"),
+        ("Cambridge, New Zealand", "no airport within 300 km of Cambridge, New Zealand"),
         ("52,5,5", "no name, nor a latitude"),
         ("?!", "no name"),
         (", India", "No town or airport"),

@@ -4,7 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from windlab.data import places
-from windlab.data.downloads.airports.notices import absence_notices, offer_in_words
+from windlab.data.downloads.airports.notices import OLD, absence_notices, offer_in_words
 from windlab.data.downloads.airports.service import now
 from windlab.data.downloads.airports.updating import offered_place
 from windlab.data.places import Place
@@ -20,8 +20,6 @@ from windlab.ui.widgets import charts, layout
 from windlab.ui.widgets.markdown import escaped
 from windlab.ui.widgets.town import fetched
 
-#: An airport reports hourly, so one report has been missed by this age.
-_OLD = pd.Timedelta("2h")
 _WEATHER_HELP = "ECMWF's forecast for the centre, from Open-Meteo. It helps from about six hours ahead."
 
 
@@ -31,14 +29,14 @@ def latest_report(place: Place) -> None:
     age = (now() - place.latest_report).ceil("min")
     (time,) = on_local_clock(places.load(place.name), [pd.Timestamp(place.latest_report)])
     words = f"{time:%H:%M on %d %b}, **{duration(age)} ago**."
-    if age >= _OLD:
-        words = f":red[{time:%H:%M on %d %b}, **{rough_duration(age)} ago**, so the forecast's first hours are past.]"
+    if age >= OLD:
+        words = f":red[{time:%H:%M on %d %b}, **{rough_duration(age)} ago**, so some or all of the forecast is past.]"
     with st.container(horizontal=True, vertical_alignment="center", key="latest_report"):
         st.markdown(
             f"The latest report at {escaped(place.centre.name)} is from {words}",
             width="content",
         )
-        update = st.button("Get the latest", icon=":material/refresh:", type="secondary" if age < _OLD else "primary")
+        update = st.button("Get the latest", icon=":material/refresh:", type="secondary" if age < OLD else "primary")
         weather = not place.weather_at and st.button("Add the weather forecast", help=_WEATHER_HELP, type="tertiary")
     for text in st.session_state.pop("place_news", ()):
         st.toast(escaped(without_hints(text)), duration="long")

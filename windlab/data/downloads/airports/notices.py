@@ -1,15 +1,29 @@
 """What the command and the pages say of a place's absent airports, and of those on offer."""
 
-from datetime import UTC
+from datetime import UTC, timedelta
 from zoneinfo import ZoneInfo
 
 from windlab.data.downloads.airports.choice import whereabouts
+from windlab.data.downloads.airports.service import now
 from windlab.data.places import Absence, Place
-from windlab.text import in_prose
+from windlab.text import in_prose, rough_duration
+
+#: An airport reports hourly, so one report has been missed by this age.
+OLD = timedelta(hours=2)
 
 
 def absence_notices(place: Place) -> list[str]:
     return [_notice(place, absence) for absence in place.absent]
+
+
+def age_notices(place: Place) -> list[str]:
+    """A warning, if the place's reports are too old for a forecast from them to be of the hours to come."""
+    if place.latest_report is None or (age := now() - place.latest_report) < OLD:
+        return []
+    return [
+        f"The latest report is {rough_duration(age)} old, so some or all of this forecast's hours are already past. "
+        f"Get the latest with: windlab download airports --place {place.name}"
+    ]
 
 
 def _notice(place: Place, absence: Absence) -> str:

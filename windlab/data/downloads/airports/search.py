@@ -82,13 +82,17 @@ def search(stations: Sequence[Station], text: str) -> Matches:
         if (found := find(stations, text)).every:
             return found
     if far := towns_named(text.partition(",")[0]):
-        raise InputError(f"There is no airport within {FURTHEST_KM} km of {_town_match(far[0], ()).label}.")
+        raise _out_of_reach(far[0])
     alike = names_like(text.partition(",")[0], (station.name for station in stations))
     suggestion = when(alike, f" Did you mean {in_prose(alike, 'or')}?")
     raise InputError(
         f"No town or airport is called '{text}'.{suggestion} Try a town of over {FEWEST_PEOPLE:,} people nearby, or "
-        "give a latitude and a longitude."
+        "give a latitude and a longitude, such as 52.5, 5.5."
     )
+
+
+def _out_of_reach(town: Town) -> InputError:
+    return InputError(f"There is no airport within {FURTHEST_KM} km of {_town_match(town, ()).label}.")
 
 
 def _with_code(stations: Sequence[Station], text: str) -> list[Station]:
@@ -119,12 +123,15 @@ def _as_an_airport(stations: Sequence[Station], text: str) -> Matches:
 
 def _by_name(stations: Sequence[Station], text: str) -> Matches:
     for name, region in _splits(_AIRPORT_WORD.sub("", text)):
-        towns, airports = _towns_named(stations, name, region), _airports_named(stations, name, region)
-        if towns:
-            matches = _merged(towns, airports)
+        towns, airports = _towns_named(name, region), _airports_named(stations, name, region)
+        if served := _served(stations, towns):
+            # A larger town may well be the one that is meant, even with no airport in reach.
+            matches = _merged([town for town in towns if town in served or town.people > served[0].people], airports)
             return Matches(matches, _clearly_meant(matches, name))
         if airports:
             return _of_airports(airports, name)
+        if towns and region:
+            raise _out_of_reach(towns[0])
     return Matches((), None)
 
 
@@ -155,10 +162,10 @@ def _splits(text: str) -> Iterator[tuple[str, str]]:
         yield " ".join(words[:count]), plain(" ".join(words[count:]))
 
 
-def _towns_named(stations: Sequence[Station], name: str, region: str) -> list[Town]:
+def _towns_named(name: str, region: str) -> list[Town]:
     """Many towns have a famous one's name as a nickname, so another name counts only for a larger town."""
     towns = [town for town in towns_named(name) if not region or region in region_names(town.country, town.state)]
-    towns, plain_name = _served(stations, towns), plain(name)
+    plain_name = plain(name)
     largest = max((town.people for town in towns if town.plain_name == plain_name), default=0)
     return [town for town in towns if town.plain_name == plain_name or town.people >= largest]
 
