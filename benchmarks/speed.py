@@ -60,8 +60,8 @@ def without_the_kernel(data: windlab.Dataset) -> float:
 
 
 def floor(states: Floats) -> None:
-    """The quickest float32 cross-product of the training rows' states, on all cores: what no method can do without."""
-    thread_map(kernel.cross_product, np.array_split(states, 22))
+    """The kernel's cross-product of the training rows' states, on all cores: what no method can do without."""
+    thread_map(lambda rows: kernel.cross_products(rows, rows[:, :1]), np.array_split(states, 22))
 
 
 def fold_score(forecast: Floats, observed: Floats) -> float:

@@ -55,8 +55,20 @@ def test_the_cross_product_is_that_of_float64_for_any_slice(engine, count, width
     rows = np.random.default_rng(seed).standard_normal((count, skipped + width), np.float32)[::stride, skipped:]
     targets, exact = np.random.default_rng(seed + 1).standard_normal((len(rows), seed % 20)), rows.astype(float)
     gram, moments = kernel.cross_products(rows, targets)
-    np.testing.assert_allclose(gram, exact.T @ exact, atol=2e-6 * count)
-    np.testing.assert_allclose(moments, exact.T @ targets, atol=2e-6 * count)
+    rounding = 6e-4 * np.sqrt(count)  # six standard deviations, if each value is off by 0.7e-4
+    np.testing.assert_allclose(gram, exact.T @ exact, atol=2 * rounding)
+    np.testing.assert_allclose(moments, exact.T @ targets, atol=rounding)
+    np.testing.assert_allclose(kernel.cross_products(rows, targets, False)[0], exact.T @ exact, atol=2e-6 * count)
+
+
+@given(st.integers(128, 400), st.integers(0, 99))
+def test_spikes_steps_and_constants_of_any_size_overflow_nothing(engine, count, seed):
+    rng, times = np.random.default_rng(seed), np.arange(count)
+    shapes = [times == rng.integers(count), times == 0, times > seed, (-1.0) ** times, 0 * times, 1 + 0 * times]
+    exact = np.column_stack([*shapes, 1000 + rng.random(count)] * 3) * 10.0 ** rng.integers(-6, 7, 21)
+    lengths = np.linalg.norm(exact, axis=0) + 1e-12
+    gram, _ = kernel.cross_products(exact.astype(np.float32), exact[:, :1])
+    assert np.abs((gram - exact.T @ exact) / np.outer(lengths, lengths)).max() < 3e-4
 
 
 def test_it_can_be_held_to_avx2(monkeypatch):
@@ -95,7 +107,7 @@ for trial in range(90):
     assert np.isfinite(table).all()
     rows = rng.standard_normal((192 + 3 * trial, 2 + trial), np.float32)[:, trial % 2 :]
     gram, moments = kernel.cross_products(rows, targets := rng.standard_normal((len(rows), trial % 19)))
-    assert np.allclose(gram, rows.T @ rows, atol=1e-3) and np.allclose(moments, rows.T @ targets, atol=1e-3)
+    assert np.allclose(gram, rows.T @ rows, atol=0.03) and np.allclose(moments, rows.T @ targets, atol=0.03)
 """
     settings = {"LD_PRELOAD": runtime, "ASAN_OPTIONS": "detect_leaks=0"}
     subprocess.run([sys.executable, "-c", script, built], env=os.environ | settings, check=True)

@@ -1,7 +1,8 @@
 """The echo state network (ESN) as a forecasting model. `reservoir/plain.py` shows its arithmetic."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -10,7 +11,7 @@ from pydantic import model_validator
 from windlab.arrays import Floats
 from windlab.data.grid import COMPASS
 from windlab.errors import InputError
-from windlab.execution.threads import single_threaded_blas
+from windlab.execution.threads import single_threaded_blas, thread_map
 from windlab.features.column import FEATURES, OWN, PHYSICAL, Column
 from windlab.models.common.interface import FittedModel, Model, Prediction
 from windlab.models.common.network import Network
@@ -20,7 +21,13 @@ from windlab.reservoir.fast.readout import Fit, RunningFit, fit_expanding
 from windlab.reservoir.fast.validated_readout import RIDGES, fit_validated
 from windlab.reservoir.forgetting import forgetting_time
 from windlab.reservoir.lyapunov import growth
-from windlab.reservoir.weights import Reservoir, feedback_weights, make_reservoir, with_sparse_inputs
+from windlab.reservoir.weights import (
+    Reservoir,
+    feedback_weights,
+    make_reservoir,
+    unit_radius_matrix,
+    with_sparse_inputs,
+)
 from windlab.settings import Factors, setting, unknown
 
 LOST_ECHO_STATE = (
@@ -294,6 +301,9 @@ class ESN(Model):
         return replace(network, forgets_in=forgetting_time(reservoir, inputs[: problem.training_rows]))
 
     def _drawn(self, problem: Problem) -> Network:
+        # Both are kept once they are made, and neither needs the other, so they are made side by side.
+        jobs: list[Callable[[], object]] = [partial(input_table, problem), self._draw_links]
+        thread_map(lambda job: job(), jobs)
         # With both sources, the scales of the measurements also reach the network that hears the weather forecasts.
         unheard = () if problem.inputs.uses_measurements else (*problem.sites, *FEATURES, *problem.inputs.chosen_bands)
         silent = [site for site, scale in self.site_scales if not scale and site in problem.data.site_names]
@@ -304,6 +314,10 @@ class ESN(Model):
             self.least_penalty,
             direct=self.direct,
         )
+
+    def _draw_links(self) -> None:
+        if self.topology == "random" and self.layers == 1:
+            unit_radius_matrix(self.size, self.connectivity, self.seed, 0)
 
     def driven_in_training(self, problem: Problem) -> tuple[Reservoir, Floats]:
         """Its reservoir, and enough of the training rows' inputs for a Lyapunov exponent.

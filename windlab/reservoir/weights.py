@@ -67,7 +67,7 @@ def make_reservoir(
     recurrent, parts = np.zeros((units, units)), _layer_units(units, layers)
     for layer, own in enumerate(parts):
         size = own.stop - own.start
-        links = _ring(size) if topology == "ring" else _unit_radius_matrix(size, connectivity, seed, layer)
+        links = _ring(size) if topology == "ring" else unit_radius_matrix(size, connectivity, seed, layer)
         np.multiply(spectral_radius, links, out=recurrent[own, own])
     rng = _stream(seed, _BETWEEN)
     for before, own in pairwise(parts):
@@ -134,7 +134,7 @@ def _stream(seed: int, part: int) -> np.random.Generator:
 
 
 @remembered(16)
-def _unit_radius_matrix(units: int, connectivity: float, seed: int, layer: int) -> Floats:
+def unit_radius_matrix(units: int, connectivity: float, seed: int, layer: int) -> Floats:
     """A sparse matrix with spectral radius 1. Cached, since the eigenvalues cost more than a slider move should."""
     rng = np.random.default_rng([seed, _RECURRENT, layer]) if layer else _stream(seed, _RECURRENT)
     links = max(1, round(connectivity * units**2))

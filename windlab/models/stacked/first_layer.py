@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from windlab.arrays import Floats, Ints
-from windlab.reservoir.fast.kernel import cross_product
+from windlab.reservoir.fast.kernel import cross_products
 from windlab.reservoir.fast.readout import solve_penalised
 
 _FOLDS, _MOST_CELLS, _CHUNK = 4, 30_000, 8192
@@ -71,7 +71,7 @@ class FirstLayer:
 
     def _sums(self, network: int, inputs: Floats, targets: Floats, cells: Ints) -> Floats:
         rows = np.column_stack([self._states(network, inputs[cells]), targets[cells].astype(np.float32)])
-        return np.asarray(cross_product(rows), dtype=np.float64)
+        return np.asarray(cross_products(rows, rows[:, :0])[0], dtype=np.float64)
 
     def predict(self, inputs: Floats) -> Floats:
         """(cells, networks), and NaN where the site has no weather forecast."""

@@ -6,6 +6,9 @@
  */
 #include <stdint.h>
 #include <string.h>
+#ifdef __x86_64__
+#include <immintrin.h>
+#endif
 
 enum { LANES = 32 };
 
@@ -13,6 +16,8 @@ struct reservoir {
     /* Each unit's weights on [inputs, 1, units], as compressed sparse rows. */
     const int32_t *first_link, *sources;
     const float *weights;
+    /* If most units hear most inputs, the weights on [inputs, 1] are here instead, as (units, inputs + 1). Else NULL. */
+    const float *dense;
     int64_t inputs, units;
     float leak_rate;
 };
@@ -70,17 +75,24 @@ static void write_rows(const float *now, int64_t width, int64_t lanes, float *ro
  * rounds a float, and leaves the whole number in its low bits. Meanwhile the table's rows that the states are `due` in
  * are fetched, so that writing them waits for no memory.
  */
-#define UPDATE_UNITS(name, WIDTH, attributes)                                                                         \
+#define UPDATE_UNITS(name, WIDTH, LEAST, MOST, attributes)                                                            \
     attributes static void name(const struct reservoir *net, const float *now, float *next, struct rows due) {        \
         typedef float vector __attribute__((vector_size(4 * WIDTH), aligned(4), may_alias));                          \
-        typedef int32_t bits __attribute__((vector_size(4 * WIDTH)));                                                 \
-        enum { PARTS = LANES / WIDTH };                                                                               \
+        typedef uint32_t bits __attribute__((vector_size(4 * WIDTH)));                                                \
+        enum { PARTS = LANES / WIDTH, GROUP = 12 / PARTS };                                                           \
         const float leak_rate = net->leak_rate, to_whole = 12582912.0f;                                               \
         const vector *columns = (const vector *)now, zero = {0}, most = zero + 9.0f;                                  \
         vector *updated = (vector *)next + (net->inputs + 1) * PARTS;                                                 \
+        for (int64_t first = 0; net->dense && first < net->units; first += GROUP) { /* each input is read once */     \
+            vector sums[GROUP][PARTS] = {{{0}}};                                                                      \
+            for (int64_t input = 0; input <= net->inputs; input++)                                                    \
+                EACH(at, GROUP) EACH_PART                                                                             \
+                    sums[at][part] += net->dense[UNIT(at) * (net->inputs + 1) + input] * columns[input * PARTS + part]; \
+            EACH(at, GROUP) EACH_PART updated[UNIT(at) * PARTS + part] = sums[at][part];                              \
+        }                                                                                                             \
         for (int64_t unit = 0; unit < net->units; unit++) {                                                           \
             vector even[PARTS], odd[PARTS]; /* two sums, so that neither waits for the other */                       \
-            EACH_PART even[part] = odd[part] = zero;                                                                  \
+            EACH_PART even[part] = net->dense ? updated[unit * PARTS + part] : zero, odd[part] = zero;                \
             int32_t link = net->first_link[unit], stop = net->first_link[unit + 1];                                   \
             for (; WIDTH > 4 && link + 1 < stop; link += 2) {                                                         \
                 EACH_PART even[part] += HEARD(link);                                                                  \
@@ -90,26 +102,29 @@ static void write_rows(const float *now, int64_t width, int64_t lanes, float *ro
             EACH_PART updated[unit * PARTS + part] = even[part] + odd[part];                                          \
         }                                                                                                             \
         for (int64_t at = 0; at < net->units * PARTS; at++) {                                                         \
-            bits sign = (bits)updated[at] & INT32_MIN, size = (bits)updated[at] & INT32_MAX;                          \
-            bits beyond = (vector)size > most;                                                                        \
-            vector power = 2.88539008f * (vector)(sign | (beyond & (bits)most) | (~beyond & size));                   \
+            __builtin_prefetch(due.first + at % LANES * due.stride + at / LANES * WIDTH, 1, 2);                       \
+            vector power = 2.88539008f * LEAST(MOST(updated[at], -most), most);                                       \
             vector rounded = power + to_whole, f = power - (rounded - to_whole);                                      \
-            vector scale = (vector)((((bits)rounded + 127) & 255) << 23);                                             \
             vector rest = 5.55032715e-2f + f * (9.61805667e-3f + f * (1.34004321e-3f + f * 1.54614447e-4f));          \
-            vector grown = scale * (1.0f + f * (0.693147188f + f * (0.240226509f + f * rest)));                       \
-            __builtin_prefetch(due.first + at % LANES * due.stride + at / LANES * (LANES / PARTS), 1, 2);             \
+            vector fraction = 1.0f + f * (0.693147188f + f * (0.240226509f + f * rest));                              \
+            vector grown = (vector)((bits)fraction + ((bits)rounded << 23));                                          \
             vector before = columns[(net->inputs + 1) * PARTS + at];                                                  \
-            updated[at] = (1 - leak_rate) * before + leak_rate * (1.0f - 2.0f / (grown + 1.0f));                      \
+            updated[at] = (1 - leak_rate) * before + leak_rate - 2 * leak_rate / (grown + 1.0f);                      \
         }                                                                                                             \
     }
 #define HEARD(link) (net->weights[link] * columns[net->sources[link] * PARTS + part])
-#define EACH_PART _Pragma("GCC unroll 8") for (int part = 0; part < PARTS; part++)
+#define UNIT(at) (first + (at) < net->units ? first + (at) : first)
+#define EACH(index, count) _Pragma("GCC unroll 8") for (int index = 0; index < (count); index++)
+#define EACH_PART EACH(part, PARTS)
 
 typedef void update_units(const struct reservoir *net, const float *now, float *next, struct rows due);
-UPDATE_UNITS(update_by_4, 4, )
+#define WHERE(test, a, b) (vector)(((bits)(test) & (bits)(a)) | (~(bits)(test) & (bits)(b)))
+#define SMALLER(a, b) WHERE((a) < (b), a, b)
+#define LARGER(a, b) WHERE((a) > (b), a, b)
+UPDATE_UNITS(update_by_4, 4, SMALLER, LARGER, )
 #ifdef __x86_64__
-UPDATE_UNITS(update_by_8, 8, __attribute__((target("avx2,fma"))))
-UPDATE_UNITS(update_by_16, 16, __attribute__((target("avx512f,avx512dq"))))
+UPDATE_UNITS(update_by_8, 8, _mm256_min_ps, _mm256_max_ps, __attribute__((target("avx2,fma"))))
+UPDATE_UNITS(update_by_16, 16, _mm512_min_ps, _mm512_max_ps, __attribute__((target("avx512f,avx512dq"))))
 static update_units *const updates[] = {update_by_4, update_by_8, update_by_16};
 #else
 static update_units *const updates[] = {update_by_4};
@@ -118,7 +133,7 @@ static update_units *const updates[] = {update_by_4};
 /* The widest vectors that this processor has: 0 for the compiler's usual ones, 1 for AVX2 and 2 for AVX-512. */
 int windlab_best_instructions(void) {
 #ifdef __x86_64__
-    if (__builtin_cpu_supports("avx512dq")) return 2;
+    if (__builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw")) return 2;
     if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) return 1;
 #endif
     return 0;
@@ -155,12 +170,18 @@ void windlab_run(const struct reservoir *net, const struct stretches *job, int i
 /* The cross-product X'X of a table X, whose columns are those of `first` and then those of `second`.
  *
  * A block of rows is copied into panels, each one vector wide. They stay in the cache while every tile of a few columns
- * by up to three panels is summed in registers. The next block is fetched from memory meanwhile, so the multiplying
- * never waits for it.
+ * by up to two panels is summed in registers. The next block is fetched from memory meanwhile.
+ *
+ * The products are of 16-bit whole numbers, of which a processor multiplies twice as many as of floats. Within a block,
+ * each column's departures from its mean are scaled and rounded. The block's sums are then exact, for a table that is off
+ * by under 1e-4 of each column's spread. That is harmless to a ridge regression, whose targets are rounded in the same way.
  */
 #ifdef __x86_64__
-/* The rows in a block, and the bytes of the next one to fetch for each row of a tile. */
-enum { BLOCK = 192, FETCHED_A_ROW = 8 };
+/* The rows in a block, and the bytes of the next one to fetch for each pair of rows in a tile. */
+enum { BLOCK = 128, FETCHED_A_PAIR = 8 };
+/* A scaled column's length and its farthest value. No sum of products can then pass 32 bits, nor any value 16. */
+#define LONGEST 46000.0f
+#define FARTHEST 32000.0f
 
 struct part {
     const float *values;
@@ -173,65 +194,98 @@ struct product {
     int64_t rows, padded;
     /* (padded, padded) zeros, which become X'X. Only `first`'s rows of it are filled in below the diagonal. */
     float *sums;
-    /* BLOCK * padded zeros, for the panels. */
-    float *work;
+    /* BLOCK * padded zeros for the panels, and for each column, what a whole number stands for and the block's mean. */
+    float *panels, *steps, *means;
 };
 
-#define EACH(index, count) _Pragma("GCC unroll 8") for (int index = 0; index < (count); index++)
 #define INLINE __attribute__((always_inline)) static inline
 
-INLINE void pack(const struct product *job, int64_t start, int64_t rows, int64_t panel) {
-    const int64_t whole = job->first.width / panel * panel, width = job->first.width + job->second.width;
-    for (int64_t row = 0; row < rows; row++) {
-        const float *first = job->first.values + (start + row) * job->first.stride;
-        const float *second = job->second.values + (start + row) * job->second.stride;
-        float *packed = job->work + row * panel;
-        for (int64_t column = 0; column < whole; column += panel)
-            memcpy(packed + column * BLOCK, first + column, panel * sizeof(float));
-        for (int64_t column = whole; column < width; column++)
-            packed[column / panel * panel * BLOCK + column % panel] =
-                column < job->first.width ? first[column] : second[column - job->first.width];
+/* Copies the columns that the panels cannot take straight from `first`: its last few, and those of `second`. */
+static void copy_the_rest(const struct product *job, int64_t start, int64_t rows, int64_t panel) {
+    const int64_t whole = job->first.width / panel * panel;
+    memset(job->panels + whole * BLOCK, 0, (job->padded - whole) * BLOCK * sizeof(float));
+    for (int64_t column = whole; column < job->first.width + job->second.width; column++) {
+        const struct part *part = column < job->first.width ? &job->first : &job->second;
+        const float *given = part->values + start * part->stride + column - (part == &job->first ? 0 : job->first.width);
+        float *copy = job->panels + column / panel * panel * BLOCK + column % panel;
+        for (int64_t row = 0; row < rows; row++) copy[row * panel] = given[row * part->stride];
     }
 }
 
-/* A tile has TILE * 3 sums, which with their factors just fill the processor's vector registers. */
-#define CROSS_PRODUCT(name, PANEL, TILE, attributes)                                                                  \
-    typedef float name##_vector __attribute__((vector_size(4 * PANEL), aligned(4), may_alias));                       \
-    attributes INLINE void name##_tile(const float *left, const float *right, int panels, int64_t rows, float *sums,  \
-                                       int64_t padded, const char *coming) {                                          \
-        const name##_vector *factors = (const name##_vector *)right;                                                  \
-        name##_vector tile[TILE][3] = {{{0}}};                                                                        \
-        for (int64_t row = 0; row < rows; row++) {                                                                    \
-            __builtin_prefetch(coming + row * FETCHED_A_ROW, 0, 2);                                                   \
-            EACH(column, TILE) EACH(at, panels)                                                                       \
-                tile[column][at] += left[row * PANEL + column] * factors[at * BLOCK + row];                           \
+#define CROSS_PRODUCT(name, PANEL, TILE, BITS, attributes)                                                            \
+    typedef float name##_floats __attribute__((vector_size(4 * PANEL), aligned(4), may_alias));                       \
+    typedef uint32_t name##_pairs __attribute__((vector_size(4 * PANEL), aligned(4), may_alias));                     \
+                                                                                                                      \
+    /* One panel, rounded. Each of its 32-bit places holds two rows. `given` may be the panel itself. */              \
+    attributes INLINE void name##_round(const struct product *job, const float *given, int64_t stride, int64_t rows,  \
+                                        int64_t column) {                                                             \
+        const float to_whole = 12582912.0f;                                                                           \
+        const name##_floats zero = {0}, first = ROW(name, 0);                                                         \
+        name##_floats sum = zero, squares = zero, most = zero, least = zero;                                          \
+        for (int64_t row = 1; row < rows; row++) {                                                                    \
+            const name##_floats change = ROW(name, row) - first;                                                      \
+            sum += change, squares += change * change;                                                                \
+            most = _mm##BITS##_max_ps(most, change), least = _mm##BITS##_min_ps(least, change);                       \
         }                                                                                                             \
-        EACH(column, TILE) EACH(at, panels)((name##_vector *)(sums + column * padded))[at] += tile[column][at];       \
+        const name##_floats shift = sum / (float)rows, mean = first + shift;                                          \
+        const name##_floats length = _mm##BITS##_sqrt_ps(squares - shift * sum + 1e-30f);                             \
+        const name##_floats farthest = _mm##BITS##_max_ps(most - shift, shift - least);                               \
+        const name##_floats step = _mm##BITS##_max_ps(length / LONGEST, farthest / FARTHEST), scale = 1.0f / step;    \
+        *(name##_floats *)(job->steps + column) = step, *(name##_floats *)(job->means + column) = mean;               \
+        for (int64_t row = 0; row < rows; row += 2) {                                                                 \
+            const name##_floats low = (ROW(name, row) - mean) * scale + to_whole;                                     \
+            const name##_floats high = ((row + 1 < rows ? ROW(name, row + 1) : mean) - mean) * scale + to_whole;      \
+            ((name##_pairs *)(job->panels + column * BLOCK))[row / 2] =                                               \
+                ((name##_pairs)low & 0xffff) | (name##_pairs)high << 16;                                              \
+        }                                                                                                             \
     }                                                                                                                 \
+                                                                                                                      \
+    /* Adds the products of TILE columns from `column` on with those of some panels from `from` on. */                \
+    attributes INLINE void name##_tile(const struct product *job, int64_t column, int64_t from, int panels,           \
+                                       int64_t rows, const char *coming) {                                            \
+        const pair *left = (const pair *)job->panels + column / PANEL * PANEL * BLOCK + column % PANEL;               \
+        const name##_pairs *right = (const name##_pairs *)job->panels + from * BLOCK;                                 \
+        name##_pairs tile[TILE][2] = {{{0}}};                                                                         \
+        for (int64_t row = 0; row < (rows + 1) / 2; row++) {                                                          \
+            __builtin_prefetch(coming + row * FETCHED_A_PAIR, 0, 2);                                                  \
+            EACH(own, TILE) EACH(at, panels) tile[own][at] += (name##_pairs)_mm##BITS##_madd_epi16(                   \
+                _mm##BITS##_set1_epi32(left[row * PANEL + own]), (__m##BITS##i)right[at * BLOCK + row]);              \
+        }                                                                                                             \
+        EACH(own, TILE) EACH(at, panels) {                                                                            \
+            const name##_floats steps = job->steps[column + own] * ((const name##_floats *)job->steps)[from + at];    \
+            name##_floats *sums = (name##_floats *)(job->sums + (column + own) * job->padded) + from + at;            \
+            const name##_floats means = ((const name##_floats *)job->means)[from + at];                               \
+            *sums += steps * _mm##BITS##_cvtepi32_ps((__m##BITS##i)tile[own][at]) +                                   \
+                     (float)rows * job->means[column + own] * means;                                                  \
+        }                                                                                                             \
+    }                                                                                                                 \
+                                                                                                                      \
     attributes static void name(const struct product *job) {                                                          \
-        const int64_t width = job->first.width + job->second.width, padded = job->padded;                             \
-        const int64_t block_bytes = BLOCK * job->first.stride * (int64_t)sizeof(float);                               \
+        const int64_t width = job->first.width + job->second.width, stride = job->first.stride;                       \
+        const int64_t block_bytes = BLOCK * stride * (int64_t)sizeof(float);                                          \
         for (int64_t start = 0; start < job->rows; start += BLOCK) {                                                  \
             const int64_t rows = job->rows - start < BLOCK ? job->rows - start : BLOCK;                               \
-            const char *next_block = (const char *)(job->first.values + start * job->first.stride) + block_bytes;     \
+            const float *block = job->first.values + start * stride;                                                  \
+            copy_the_rest(job, start, rows, PANEL);                                                                   \
+            for (int64_t column = 0; column < width; column += PANEL) {                                               \
+                float *panel = job->panels + column * BLOCK;                                                          \
+                const int is_whole = column + PANEL <= job->first.width;                                              \
+                name##_round(job, is_whole ? block + column : panel, is_whole ? stride : PANEL, rows, column);        \
+            }                                                                                                         \
             int64_t fetched = 0;                                                                                      \
-            pack(job, start, rows, PANEL);                                                                            \
-            for (int64_t stop = (width + PANEL - 1) / PANEL; stop > 0; stop -= 3)                                     \
+            for (int64_t stop = (width + PANEL - 1) / PANEL; stop > 0; stop -= 2)                                     \
                 for (int64_t column = 0; column < stop * PANEL && column < width; column += TILE) {                   \
-                    const int64_t own = column / PANEL, from = own > stop - 3 ? own : stop - 3;                       \
-                    const float *left = job->work + own * BLOCK * PANEL + column % PANEL;                             \
-                    const float *right = job->work + from * BLOCK * PANEL;                                            \
-                    float *corner = job->sums + column * padded + from * PANEL;                                       \
-                    const char *coming = next_block + fetched;                                                        \
-                    if (fetched < block_bytes) fetched += BLOCK * FETCHED_A_ROW;                                      \
-                    if (stop - from == 3) name##_tile(left, right, 3, rows, corner, padded, coming);                  \
-                    else if (stop - from == 2) name##_tile(left, right, 2, rows, corner, padded, coming);             \
-                    else name##_tile(left, right, 1, rows, corner, padded, coming);                                   \
+                    const char *coming = (const char *)block + block_bytes + fetched;                                 \
+                    if (fetched < block_bytes) fetched += BLOCK / 2 * FETCHED_A_PAIR;                                 \
+                    if (column / PANEL < stop - 1) name##_tile(job, column, stop - 2, 2, rows, coming);               \
+                    else name##_tile(job, column, stop - 1, 1, rows, coming);                                         \
                 }                                                                                                     \
         }                                                                                                             \
     }
-CROSS_PRODUCT(cross_product_by_8, 8, 4, __attribute__((target("avx2,fma"))))
-CROSS_PRODUCT(cross_product_by_16, 16, 8, __attribute__((target("avx512f"))))
+#define ROW(name, row) (*(const name##_floats *)(given + (row) * stride))
+typedef int32_t pair __attribute__((may_alias));
+CROSS_PRODUCT(cross_product_by_8, 8, 4, 256, __attribute__((target("avx2,fma"))))
+CROSS_PRODUCT(cross_product_by_16, 16, 8, 512, __attribute__((target("avx512f,avx512bw"))))
 
 void windlab_cross_product(const struct product *job, int instructions) {
     (instructions == 2 ? cross_product_by_16 : cross_product_by_8)(job);

@@ -15,7 +15,9 @@ from windlab.arrays import Floats
 from windlab.reservoir.weights import Reservoir
 
 #: As in kernel.c.
-LANES, _PANEL, _BLOCK, _AVX2 = 32, 16, 192, 1
+LANES, _PANEL, _BLOCK, _AVX2 = 32, 16, 128, 1
+#: Above this share of input weights, multiplying by all of them is quicker than looking each one up.
+_DENSE = 0.7
 SOURCE = Path(__file__).with_name("kernel.c")
 _INSTRUCTIONS = ("its usual instructions", "AVX2", "AVX-512")
 _ADDRESS, _SIZE = ctypes.c_void_p, ctypes.c_int64
@@ -23,7 +25,7 @@ _ADDRESS, _SIZE = ctypes.c_void_p, ctypes.c_int64
 
 class _Reservoir(ctypes.Structure):
     _fields_ = (
-        *((name, _ADDRESS) for name in ("first_link", "sources", "weights")),
+        *((name, _ADDRESS) for name in ("first_link", "sources", "weights", "dense")),
         *((name, _SIZE) for name in ("inputs", "units")),
         ("leak_rate", ctypes.c_float),
     )
@@ -45,7 +47,7 @@ class _Product(ctypes.Structure):
     _fields_ = (
         *((name, _Part) for name in ("first", "second")),
         *((name, _SIZE) for name in ("rows", "padded")),
-        *((name, _ADDRESS) for name in ("sums", "work")),
+        *((name, _ADDRESS) for name in ("sums", "panels", "steps", "means")),
     )
 
 
@@ -71,22 +73,20 @@ def in_use() -> str:
     return f"the compiled kernel, with {_INSTRUCTIONS[instructions()]}" if library() else "NumPy"
 
 
-def cross_product(rows: Floats) -> Floats:
-    """X'X."""
-    return cross_products(rows, rows[:, :0])[0]
+def cross_products(rows: Floats, targets: Floats, may_round: bool = True) -> tuple[Floats, Floats]:
+    """X'X and X'y. The kernel takes a long float32 table if it has AVX2 and `may_round`, and BLAS all others.
 
-
-def cross_products(rows: Floats, targets: Floats) -> tuple[Floats, Floats]:
-    """X'X and X'y, in one pass. The kernel takes a long float32 table if it has AVX2, and BLAS all others."""
+    The kernel rounds each value by about 1e-4 of its column's spread, which makes it nearly twice as fast.
+    """
     compiled, (count, width), targets = library(), rows.shape, np.ascontiguousarray(targets, rows.dtype)
     suits = rows.dtype == np.float32 and rows.flags.aligned and rows.strides[1] == rows.itemsize and count >= _BLOCK
-    if not (suits and compiled and instructions() >= _AVX2 and len(targets) == count):
+    if not (suits and may_round and compiled and instructions() >= _AVX2 and len(targets) == count):
         return rows.T @ rows, np.dot(targets.T, rows).T  # unlike `@` with one column, `dot` lets other threads run
     columns = width + targets.shape[1]
     padded = -(-columns // _PANEL) * _PANEL
-    sums, work = _aligned_zeros(padded * padded).reshape(padded, padded), _aligned_zeros(_BLOCK * padded)
+    sums, *work = (_aligned_zeros(rows * padded).reshape(rows, padded) for rows in (padded, _BLOCK, 1, 1))
     parts = (_Part(part.ctypes.data, part.shape[1], part.strides[0] // part.itemsize) for part in (rows, targets))
-    job = _Product(*parts, count, padded, sums.ctypes.data, work.ctypes.data)
+    job = _Product(*parts, count, padded, sums.ctypes.data, *(part.ctypes.data for part in work))
     compiled.windlab_cross_product(ctypes.byref(job), instructions())
     return sums[:width, :width], sums[:width, width:columns]
 
@@ -102,6 +102,9 @@ class Kernel:
 
     def __init__(self, reservoir: Reservoir, inputs: Floats, length: int) -> None:
         weights = np.column_stack([reservoir.input_weights, reservoir.bias, reservoir.recurrent])
+        on_inputs, self._dense = weights[:, : -reservoir.units], None
+        if np.count_nonzero(on_inputs) > _DENSE * on_inputs.size:
+            self._dense, on_inputs[:] = np.ascontiguousarray(on_inputs, np.float32), 0
         units, sources = np.nonzero(weights)
         self._links = (
             np.searchsorted(units, np.arange(reservoir.units + 1)).astype(np.int32),
@@ -112,7 +115,8 @@ class Kernel:
         if weights.shape != (reservoir.units, inputs.shape[1] + 1 + reservoir.units):
             raise ValueError("The weights do not fit the inputs.")
         addresses = (part.ctypes.data for part in self._links)
-        self._reservoir = _Reservoir(*addresses, inputs.shape[1], reservoir.units, reservoir.leak_rate)
+        dense = None if self._dense is None else self._dense.ctypes.data
+        self._reservoir = _Reservoir(*addresses, dense, inputs.shape[1], reservoir.units, reservoir.leak_rate)
 
     def run(self, stretch: int, starts: Floats, steps: range, table: Floats | None = None) -> Floats:
         """The states that up to `LANES` stretches, from that one on, end in. Each step goes in the record's `table`."""

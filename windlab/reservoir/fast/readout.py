@@ -19,10 +19,12 @@ from numpy.typing import DTypeLike
 
 from windlab.arrays import Floats, Mask, ahead
 from windlab.execution.threads import single_threaded_blas, thread_map
-from windlab.reservoir.fast.kernel import cross_product, cross_products
+from windlab.reservoir.fast.kernel import cross_products
 
 #: Rows in one matrix product. Longer float32 sums would lose digits.
 _PIECE_ROWS = 4500
+#: From this ridge on, the kernel's rounding of the rows moves a score by under 1e-5 of itself.
+_RIDGE_FOR_ROUNDING = 2.0
 #: The number of a first row, and the rows from there.
 Piece = tuple[int, Floats]
 
@@ -49,8 +51,9 @@ class CrossProducts:
     @classmethod
     def of(cls, rows: Floats, targets: Floats, ridge: float) -> Self:
         missing = np.isnan(targets)
-        lacking = {int(lead): cross_product(rows[missing[:, lead]]) for lead in np.flatnonzero(missing.any(axis=0))}
-        shared, moments = cross_products(rows, np.where(missing, 0, targets))
+        without = {int(lead): rows[missing[:, lead]] for lead in np.flatnonzero(missing.any(axis=0))}
+        lacking: dict[int, Floats] = {lead: own.T @ own for lead, own in without.items()}
+        shared, moments = cross_products(rows, np.where(missing, 0, targets), may_round=ridge >= _RIDGE_FOR_ROUNDING)
         return cls(shared, lacking, moments.astype(np.float64), ridge)
 
     def __add__(self, other: Self) -> Self:
@@ -82,7 +85,7 @@ class CrossProducts:
         weights = []
         for gram, moments, wanted in zip(grams, total.moments.T, targets[margin].T, strict=True):
             known, wanted = rows[margin[~np.isnan(wanted)]], wanted[~np.isnan(wanted)]
-            weights.append(solve_penalised(gram + cross_product(known), self.ridge, moments + wanted @ known))
+            weights.append(solve_penalised(gram + known.T @ known, self.ridge, moments + wanted @ known))
         return np.column_stack(weights), total
 
 
