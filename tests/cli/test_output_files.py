@@ -97,13 +97,11 @@ def test_another_flag_s_output_is_backed_up(command):
     assert Path("out.bak").read_bytes() == model
 
 
-def test_a_model_that_was_updated_is_backed_up_by_a_new_fit(command):
+def test_a_model_that_was_updated_is_still_fit_s_own(command):
     command("fit", "mine.csv", "--model", "linear", "--end", "2020-01-05", "--out", "model")
     fitted = Path("model").read_bytes()
     assert command("predict", "model", "mine.csv", "--update")[0] == 0 and Path("model").read_bytes() != fitted
-    updated = Path("model").read_bytes()
-    assert "backup" in command("fit", "mine.csv", *QUICK, "--out", "model")[2]
-    assert Path("model.bak").read_bytes() == updated
+    assert "backup" not in command("fit", "mine.csv", *QUICK, "--out", "model")[2]
 
 
 def test_a_cache_that_cannot_be_written_loses_nothing(command, monkeypatch):

@@ -11,7 +11,7 @@ import pandas as pd
 import typer
 
 import windlab
-from windlab.cli import options
+from windlab.cli import options, receipts
 from windlab.cli.output import issued_at, print_forecasts, print_json, print_warnings
 from windlab.cli.output_files import OutputFile
 from windlab.evaluation.forecast_table import forecast_records
@@ -189,3 +189,4 @@ def _save(
             clear_drafts(copy_of(path, ending))
             write_whole(copy_of(path, ending), path.read_bytes(), like=path)
     write_whole(path, content)
+    receipts.keep(path, receipts.FIT, content)

@@ -11,6 +11,9 @@ from pathlib import Path
 from windlab.errors import InputError
 from windlab.paths import cache_folder, write_whole
 
+#: The writer of a model, also once an update has changed it. A monthly refit would otherwise pile up backups.
+FIT = "fit --out"
+
 
 def keep(path: Path, writer: str, content: bytes) -> None:
     """`writer` is the command with its flag, such as 'fit --out'."""
