@@ -38,7 +38,7 @@ def test_a_member_is_the_same_esn_trained_alone_on_its_window(problem, feedback)
     for number in (0, 3, 5, 6):
         first, stop = members.windows[0, number % 4]
         alone = plain_forecasts(model.member(number // 4), problem, window=(first, stop))
-        np.testing.assert_allclose(members.values[:, :, number], alone[problem.training_rows :], atol=4e-3)
+        np.testing.assert_allclose(members.values[:, :, number], alone[problem.training_rows :], atol=2e-3)
 
 
 def test_members_differ_and_their_windows_follow_the_paper():

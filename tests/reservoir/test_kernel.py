@@ -26,6 +26,8 @@ ENGINES = ["numpy", *(range(BEST + 1) if kernel.library() else ())]
 
 @pytest.fixture(params=ENGINES)
 def engine(request, monkeypatch):
+    monkeypatch.setattr(kernel, "FEWEST_ROWS", 1)
+    monkeypatch.setattr(kernel, "FEWEST_COLUMNS", 1)
     if request.param == "numpy":
         monkeypatch.setattr(kernel, "library", lambda: None)
     else:
@@ -94,7 +96,7 @@ import numpy as np
 from windlab.reservoir.fast import kernel
 from windlab.reservoir.weights import make_reservoir
 built = ctypes.CDLL(sys.argv[1])
-kernel.library = lambda: built
+kernel.library, kernel.FEWEST_ROWS, kernel.FEWEST_COLUMNS = lambda: built, 1, 1
 rng, best = np.random.default_rng(0), kernel.instructions()
 for trial in range(90):
     kernel.instructions = lambda: trial % (best + 1)

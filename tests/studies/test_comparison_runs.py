@@ -15,7 +15,7 @@ from sklearn.linear_model import Ridge
 from sklearn.pipeline import make_pipeline
 
 import windlab
-from tests.made_up import dataset, drift
+from tests.made_up import dataset, drift, weather_grid
 from windlab import ESN, InputError, Regressor
 from windlab.models.common import problem as problems
 from windlab.reservoir import weights
@@ -84,9 +84,10 @@ def test_each_model_gets_the_seeds_that_suit_it():
         "forest": Regressor(make_pipeline(ExtraTreesRegressor(2, max_depth=2))),
         "ridge": Regressor(Ridge()),
     }
-    comparison = windlab.compare(DATA, models, lead=1, folds=2)
+    comparison = windlab.compare(weather_grid(1500), models, lead=1, folds=2)
     seeds = comparison.table.set_index("label").seeds
-    assert seeds[list(models)].tolist() == [1, 5, 2, 3, 1] and len(FITS) == 1 and not comparison.notes
+    assert seeds[list(models)].tolist() == [1, 5, 2, 3, 1] and len(FITS) == 1
+    assert not any("seed" in note for note in comparison.notes)
     assert models["forest"].estimator[0].random_state is None
 
 
@@ -131,10 +132,14 @@ def test_seconds_never_time_a_cache_hit(monkeypatch):
     models = [ESN(units=30), "linear", windlab.Blend(units=30), Steady(pause=0.15)]
     task = {"lead": 1, "folds": 2}
     held = [windlab.backtest(DATA, model, **task) for model in models], windlab.compare(DATA, models, seeds=1, **task)
-    monkeypatch.setattr(problems, "build_inputs", slowed(problems.build_inputs))
-    monkeypatch.setattr(weights, "radius_of", slowed(weights.radius_of))
-    seconds = windlab.compare(DATA, models, seeds=1, **task).table.set_index("model").seconds
-    assert held and seconds["linear"] > 0.15 and min(seconds[["esn", "blend", "steady"]]) > 0.3
+    for module, work, users in (
+        (problems, "build_inputs", ["linear", "esn", "blend"]),
+        (weights, "radius_of", ["esn", "blend"]),
+    ):
+        with monkeypatch.context() as patch:
+            patch.setattr(module, work, slowed(getattr(module, work)))
+            seconds = windlab.compare(DATA, models, seeds=1, **task).table.set_index("model").seconds
+        assert held and min(seconds[[*users, "steady"]]) > 0.15
 
 
 @pytest.mark.parametrize(

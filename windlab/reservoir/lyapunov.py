@@ -8,6 +8,8 @@ The exponent is the mean of ln |v(t)| / |v(t-1)|. Below 0 the difference fades a
 is chaotic. Strong inputs push the units to where tanh's slope s is small, which weakens every echo.
 """
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -79,7 +81,7 @@ class _Layer:
     from_before: scipy.sparse.csr_array
 
     @classmethod
-    def of(cls, reservoir: Reservoir, units: slice) -> "_Layer":
+    def of(cls, reservoir: Reservoir, units: slice) -> _Layer:
         rows = scipy.sparse.csr_array(reservoir.recurrent[units])
         return cls(units, rows[:, units], rows[:, : units.start])
 

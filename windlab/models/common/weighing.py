@@ -8,6 +8,9 @@ import scipy
 from windlab.arrays import Floats
 from windlab.models.common.problem import Problem
 
+#: A faint pull towards the usual weights. Without it, members that forecast alike would have no one best weighing.
+_TIE_BREAK = 1e-3
+
 
 def weighed(problem: Problem, members: Sequence[Floats], usual: Floats, usual_count: float) -> tuple[Floats, Floats]:
     """The weighted forecasts, and the weights as (splits, leads, members).
@@ -37,7 +40,8 @@ def best_weights(errors: Floats, lead: int, usual: Floats, usual_count: float) -
     if not len(errors) or not (size := np.sqrt(np.square(errors).sum() / errors.shape[1])):
         return usual
     sum_to_one = np.full((1, errors.shape[1]), 100.0)
-    best = scipy.optimize.nnls(np.vstack([errors / size, sum_to_one]), np.append(np.zeros(len(errors)), 100.0))[0]
+    rows = np.vstack([errors / size, sum_to_one, _TIE_BREAK * np.eye(len(usual))])
+    best = scipy.optimize.nnls(rows, np.concatenate([np.zeros(len(errors)), [100.0], _TIE_BREAK * usual]))[0]
     count = len(errors) / lead
     return np.asarray((count * best / best.sum() + usual_count * usual) / (count + usual_count))
 

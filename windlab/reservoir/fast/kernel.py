@@ -18,6 +18,8 @@ from windlab.reservoir.weights import Reservoir
 LANES, _PANEL, _BLOCK, _AVX2 = 32, 16, 128, 1
 #: Above this share of input weights, multiplying by all of them is quicker than looking each one up.
 _DENSE = 0.7
+#: A smaller table's product takes BLAS no time to speak of, so it is not worth rounding.
+FEWEST_ROWS, FEWEST_COLUMNS = 512, 128
 SOURCE = Path(__file__).with_name("kernel.c")
 _INSTRUCTIONS = ("its usual instructions", "AVX2", "AVX-512")
 _ADDRESS, _SIZE = ctypes.c_void_p, ctypes.c_int64
@@ -74,12 +76,13 @@ def in_use() -> str:
 
 
 def cross_products(rows: Floats, targets: Floats, may_round: bool = True) -> tuple[Floats, Floats]:
-    """X'X and X'y. The kernel takes a long float32 table if it has AVX2 and `may_round`, and BLAS all others.
+    """X'X and X'y. The kernel takes a large float32 table if it has AVX2 and `may_round`, and BLAS all others.
 
     The kernel rounds each value by about 1e-4 of its column's spread, which makes it nearly twice as fast.
     """
     compiled, (count, width), targets = library(), rows.shape, np.ascontiguousarray(targets, rows.dtype)
-    suits = rows.dtype == np.float32 and rows.flags.aligned and rows.strides[1] == rows.itemsize and count >= _BLOCK
+    suits = rows.dtype == np.float32 and rows.flags.aligned and rows.strides[1] == rows.itemsize
+    suits &= count >= FEWEST_ROWS and width >= FEWEST_COLUMNS
     if not (suits and may_round and compiled and instructions() >= _AVX2 and len(targets) == count):
         return rows.T @ rows, np.dot(targets.T, rows).T  # unlike `@` with one column, `dot` lets other threads run
     columns = width + targets.shape[1]
