@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
+import scipy
 
 from windlab.arrays import Floats, carry_forward
 from windlab.data.dataset import Dataset
@@ -95,7 +95,7 @@ class Turbine:
         chance = np.zeros((len(range(len(problem.data))[rows]), len(problem.leads)))
         for with_sources in (problem, *([problem.with_source("weather")] if _has_weather(problem) else [])):
             mean, spread = self.coming_wind(with_sources, rows)
-            chance = np.fmax(chance, ndtr((mean - (self.cut_out or np.inf)) / np.maximum(spread, 1e-9)))
+            chance = np.fmax(chance, scipy.special.ndtr((mean - (self.cut_out or np.inf)) / np.maximum(spread, 1e-9)))
         return np.where(chance >= _LEAST_CHANCE, chance, 0)
 
 
