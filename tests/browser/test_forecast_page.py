@@ -132,8 +132,8 @@ def test_each_slider_changes_the_picture_from_end_to_end(visit, path, labels, pi
 
 def test_a_click_on_the_map_moves_both_sliders(visit):
     page = visit("/?period=2014-01-01,2014-02-28&units=20&forecast_tab=3")
-    square = chart(page, "response_map").locator(".point").nth(8)
-    square.scroll_into_view_if_needed()
-    square.click(force=True)
+    chart(page, "edge_of_chaos").wait_for()  # the last to be drawn; until then, the map's squares may be replaced
+    chart(page, "response_map").scroll_into_view_if_needed()
+    chart(page, "response_map").locator(".point").nth(8).click(force=True)
     expect(slider(page, "Spectral radius")).to_have_value("0.3")
     expect(slider(page, "Leak rate")).to_have_value("0.2")
