@@ -45,7 +45,7 @@ class Screened:
     held_from: pd.Timestamp | None = None
 
     def without(self, key: Key, rows: Mask, why: str) -> "Screened":
-        """With these rows of a series set aside, and `why` in its warning. A speed takes `_SQUALLY` with it."""
+        """With these rows of a series set aside, and `why` in its warning. A speed's gusts go with it."""
         values = self.data.series(*key)
         if not (lost := np.flatnonzero(rows & ~np.isnan(values))).size:
             return self

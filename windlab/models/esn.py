@@ -10,9 +10,9 @@ from pydantic import model_validator
 
 from windlab.arrays import Floats
 from windlab.data.grid import COMPASS
-from windlab.errors import InputError
 from windlab.execution.threads import single_threaded_blas, thread_map
-from windlab.features.column import FEATURES, OWN, PHYSICAL, Column
+from windlab.features.column import FEATURES, Column
+from windlab.models.common.input_emphasis import column_scales, input_odds
 from windlab.models.common.interface import FittedModel, Model, Prediction
 from windlab.models.common.network import Network
 from windlab.models.common.network_size import usual_units
@@ -28,7 +28,7 @@ from windlab.reservoir.weights import (
     unit_radius_matrix,
     with_sparse_inputs,
 )
-from windlab.settings import Factors, setting, unknown
+from windlab.settings import Factors, setting
 
 LOST_ECHO_STATE = (
     "The reservoir has lost the echo state property: thousands of steps on, it has not forgotten the state it "
@@ -267,16 +267,14 @@ class ESN(Model):
 
         With a `crowd` of so many times nine sites, each site is drawn that much less often by sparse input weights.
         """
-        scales = np.full(len(columns), self.input_scale)
-        for kind, factors, keys in (
-            ("input site", self.site_scales, [column.site for column in columns]),
-            ("band or feature", self.band_scales, [column.term for column in columns]),
-            ("input", self.input_scales, [column.name for column in columns]),
-        ):
-            for key, factor in factors:
-                if key not in (*keys, *unheard, *PHYSICAL):  # the data may not give a physical input
-                    raise InputError(unknown(kind, key, [name for name in dict.fromkeys(keys) if name]))
-                scales[[name == key for name in keys]] *= factor
+        scales = column_scales(
+            columns,
+            self.input_scale,
+            by_site=self.site_scales,
+            by_term=self.band_scales,
+            by_name=self.input_scales,
+            unheard=unheard,
+        )
         if {column.site for column in columns} <= {None, *self._silent_sites}:
             scales[[column.term in _FROM_ALL_SITES for column in columns]] = 0
         dense = make_reservoir(
@@ -301,7 +299,7 @@ class ESN(Model):
         return replace(network, forgets_in=forgetting_time(reservoir, inputs[: problem.training_rows]))
 
     def _drawn(self, problem: Problem) -> Network:
-        # Both are kept once they are made, and neither needs the other, so they are made side by side.
+        # The table of inputs and the random links are both cached, so making them side by side here saves time below.
         jobs: list[Callable[[], object]] = [partial(input_table, problem), self._draw_links]
         thread_map(lambda job: job(), jobs)
         # With both sources, the scales of the measurements also reach the network that hears the weather forecasts.
@@ -406,14 +404,3 @@ class FittedESN(FittedModel):
         states, series = self.network.states(problem), problem.standardise(problem.observed)
         weights, sums = self.sums.partial_fit(states, series, self.network.trained_leads(problem), first_new)
         return replace(self, weights=weights, sums=sums, trained_rows=problem.first_step + len(problem.data))
-
-
-def input_odds(column: Column, direct: bool) -> float:
-    """How often sparse input weights draw an input. What sets the regime matters most in products with the others."""
-    if column.term in ("clock", "gradient") and "change" not in column.name:
-        return 6
-    if column.site is None:
-        return 2
-    if not direct and column.term not in (*FEATURES, OWN):  # the few bands would hardly be heard
-        return 6
-    return 1 if column.term in ("value", "vector") else 0.5

@@ -28,7 +28,7 @@ class Edge:
 def varied(
     model: ESN, problem: Problem, radius: ArrayLike, leak_rate: ArrayLike, input_scale: ArrayLike | None = None
 ) -> Growth:
-    """The growth of a difference in the model's network, at other settings. They broadcast together."""
+    """The network's Lyapunov exponents at other settings. Arrays of settings broadcast, as in NumPy."""
     reservoir, inputs = model.replace(spectral_radius=1).driven_in_training(problem)
     factor = 1 if input_scale is None else np.divide(input_scale, model.input_scale)
     return growth(reservoir, inputs, echo_factor=radius, input_factor=factor, leak_rate=leak_rate)

@@ -14,8 +14,9 @@ from windlab.features.wavelets import MOST_LEVELS
 from windlab.figures.scenes.packing import Scene, clock, packed
 from windlab.figures.theme import LEVELS, axis_title, stamp
 from windlab.lessons.lesson import lessons
+from windlab.models.common.input_emphasis import input_odds
 from windlab.models.common.problem import input_table
-from windlab.models.esn import ESN, input_odds
+from windlab.models.esn import ESN
 from windlab.reservoir.weights import input_draws, make_reservoir
 from windlab.studies.challenge import FEATURES, RIDGES, UNITS, Challenge
 from windlab.studies.neighbours.wind_sectors import direction_site, rows_in
