@@ -38,6 +38,16 @@ def test_a_value_that_is_too_large_stays_until_the_next():
     assert cache.peek("small") and not cache.peek("large")
 
 
+def test_making_room_drops_only_what_the_new_value_would_push_out():
+    cache = SharedCache(10, len)
+    for key in "abc":
+        cache.get(key, lambda key=key: key * 3)
+    cache.make_room(4)
+    assert [cache.peek(key) for key in "abc"] == [None, "bbb", "ccc"]
+    cache.make_room(99)
+    assert not any(cache.peek(key) for key in "abc")
+
+
 def test_the_queues_keep_to_the_cores_that_the_process_may_use():
     """joblib counts this variable as it does a container's limit."""
     program = "import os; os.cpu_count = lambda: 64; from windlab.ui.state import queues; print(queues.HEAVY.at_once)"

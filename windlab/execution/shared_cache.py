@@ -46,6 +46,12 @@ class SharedCache(Generic[_Value]):
                 if Cache.__getitem__(self._kept, key).owner == owner:  # a look that does not count as a use
                     del self._kept[key]
 
+    def make_room(self, size: int) -> None:
+        """Drop now what a value of this size will push out, so that the new value can take over its memory."""
+        with self._lock:
+            while self._kept and self._kept.currsize + size > self._kept.maxsize:
+                self._kept.popitem()
+
     def peek(self, key: Hashable) -> _Value | None:
         with self._lock:
             entry = self._kept.get(key)

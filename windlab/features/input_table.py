@@ -1,5 +1,6 @@
 """The table of a model's inputs: its blocks' columns side by side, standardised on the training rows."""
 
+from collections.abc import Callable
 from itertools import islice
 from typing import NamedTuple
 
@@ -30,8 +31,11 @@ class InputTable(NamedTuple):
     series: tuple[Key, ...]
 
 
-def build_inputs(request: InputRequest) -> InputTable:
-    """With a trained model's scaling, the table has exactly the columns that the model was trained on."""
+def build_inputs(request: InputRequest, make_room: Callable[[int], None] = lambda size: None) -> InputTable:
+    """With a trained model's scaling, the table has exactly the columns that the model was trained on.
+
+    `make_room` is told the table's size in bytes, before that memory is taken.
+    """
     blocks, known = [block.build(request) for block in blocks_of(request.inputs, request.data)], request.scaling
 
     def wanted(column: Column) -> bool:
@@ -39,6 +43,7 @@ def build_inputs(request: InputRequest) -> InputTable:
 
     columns = [column for block in blocks for column in block.columns if wanted(column)]
     pairs = (pair for block in blocks for pair in zip(block.columns, block.values, strict=True) if wanted(pair[0]))
+    make_room(len(columns) * len(request.data) * np.dtype(np.float64).itemsize)
     table, scales = np.empty((len(columns), len(request.data))), dict[str, tuple[float, float]]()
 
     def standardise(job: tuple[Floats, tuple[Column, Floats]]) -> tuple[str, tuple[float, float]]:

@@ -254,7 +254,8 @@ def input_table(problem: Problem) -> InputTable:
     task = problem.data, inputs, problem.target, problem.variable, problem.sites, problem.training_rows
     request = InputRequest(*task, problem.leads, problem.scaling.inputs if problem.scaling else None)
     key = (*task, problem.leads if rows_ahead(inputs, problem.data, 1) else (), request.scaling)
-    return (_stretches if problem.scaling else _tables).get(key, lambda: build_inputs(request))
+    cache = _stretches if problem.scaling else _tables
+    return cache.get(key, lambda: build_inputs(request, cache.make_room))
 
 
 def scaling_of(problem: Problem, split: Split, with_inputs: bool) -> Scaling:
