@@ -71,7 +71,7 @@ with layout.explaining_errors():
             address_bar.write()
             st.stop()
         with st.sidebar:
-            vendors, trouble = vendor_choice(data, task)
+            task, vendors, trouble = vendor_choice(data, task)
         trial_leads = bool(vendors) and (section == "vendors" or leads_the_page(vendors))
         with st.container():
             if trouble:

@@ -186,6 +186,25 @@ def test_local_times_are_shown_alike_and_a_log_knows_readings_on_another_clock(c
     assert "Start (Asia/Tokyo)" in out and f"{TIMES[1199]:%Y-%m-%d %H:%M}" in out
 
 
+@pytest.mark.parametrize(("options", "step"), [(("--step", "1h"), "1h"), (("--lead", "6"), "10min")])
+def test_a_short_log_is_scored_at_its_model_s_step(command, farm, tmp_path, monkeypatch, options, step):
+    monkeypatch.chdir(tmp_path)
+    speeds = farm.rows(0, 3100).to_frame()["R80711"][["speed"]]
+    speeds.to_csv("all.csv")
+    speeds[:3000].to_csv("history.csv")
+    command("fit", "history.csv", *options, "--model", "linear", "--out", "m.windlab")
+    for stop in range(3007, 3055, 6):
+        speeds[2500:stop].to_csv("latest.csv")
+        command("predict", "m.windlab", "latest.csv", "--log", "issued.csv")
+    log = pd.read_csv("issued.csv", parse_dates=["valid_time"])
+    readings = speeds["speed"].resample(step, closed="right", label="right").mean()
+    found = windlab.score("all.csv", "issued.csv", "linear")
+    assert found.matches.mae == pytest.approx(np.abs(log["forecast"] - readings[log["valid_time"]].to_numpy()).mean())
+    assert not found.warnings
+    out = command("score", "all.csv", "--against", "issued.csv", "--model", "linear")[1]
+    assert f"all share, from {log['issue_time'][0][:10]} to {log['valid_time'].max():%Y-%m-%d}:" in out
+
+
 def test_the_days_after_a_real_squall_are_not_taken_for_another_unit(farm):
     model = windlab.fit(farm, Linear(), target="R80721", sites=["R80721"], lead=1, end="2014-12-31")
     frame = farm.to_frame()["2015-07-20":"2015-07-30"]

@@ -35,6 +35,11 @@ def test_half_of_persistence_s_error_is_a_skill_of_a_half():
     assert found.comparison.choice(6)["model"] == "vendor" and found.comparison.at(6).p_against_best.iloc[1] < 0.001
 
 
+def test_a_forecast_that_is_persistence_is_scored_and_not_its_median():
+    table = half().assign(q50=lambda table: table.forecast, forecast=SERIES.to_numpy()[:-3])
+    assert scored(table).skill == pytest.approx(0, abs=1e-6)
+
+
 LAYOUTS = {
     "valid time and steps": lambda table: table.drop(columns="issue_time").assign(lead=3).to_csv(index=False),
     "minutes": lambda table: table.drop(columns="issue_time").assign(horizon_min=180).to_csv(index=False),

@@ -15,6 +15,7 @@ from windlab.cli.output_files import OutputFile
 from windlab.data.loading import named_files
 from windlab.errors import InputError
 from windlab.evaluation.experiment import Recipe
+from windlab.evaluation.scored_cells import scored_period
 from windlab.evaluation.splits import default_target, period
 from windlab.evaluation.task import Task
 from windlab.execution.progress import progress_bar
@@ -29,7 +30,7 @@ from windlab.studies.comparison.plan import Plan
 from windlab.studies.comparison.running import compare as run_comparison
 from windlab.studies.comparison.seeds import USUAL_SEEDS
 from windlab.studies.errors_by_condition import condition_records, errors_by_condition
-from windlab.studies.vendors.matches import all_matched, joined, shared_leads
+from windlab.studies.vendors.matches import all_matched, joined, on_their_step, shared_leads
 from windlab.text import BLEND_ADVICE, SIMULATED, listing, p_value
 
 _MODELS_HELP = f"'all', or some of: {listing(RIVALS)}. By default: {listing(USUAL)}."
@@ -71,7 +72,8 @@ def compare(
     if against and targets:
         raise InputError("The forecasts of --against are for one site. Give --target in place of --targets.")
     wanted = [*named_models(models), *map(named_model, named or [])]
-    matches = all_matched(data, task, named_files(against or []), read)
+    files = named_files(against or [])
+    task, matches = on_their_step(data, task, lambda task: all_matched(data, task, files, read))
     task = task.replace(lead=shared_leads(matches)) if matches else task
     recipe = Recipe(task=task, inputs=Inputs(source=source), tuned=tuned)
     plan = Plan(contenders(data, recipe, wanted, targets), seeds)
@@ -93,7 +95,7 @@ def compare(
 
 def _print_comparison(comparison: Comparison) -> None:
     problem = comparison.problem
-    tested = f"{problem.data.times[problem.training_rows]:%Y-%m-%d} to {problem.data.end:%Y-%m-%d}"
+    tested = scored_period(problem)
     where = listing(comparison.targets)
     typer.echo(f"{problem.variable.capitalize()} at {where} ({problem.data.unit(problem.variable)}), {tested}.")
     is_one_lead = len(problem.leads) == 1

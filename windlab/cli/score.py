@@ -14,6 +14,7 @@ from windlab.cli.output import number, print_json, print_table, print_warnings, 
 from windlab.cli.output_files import OutputFile
 from windlab.data.loading import named_files
 from windlab.evaluation.experiment import Recipe
+from windlab.evaluation.scored_cells import scored_period
 from windlab.exports.trial import trial_report, trial_rows
 from windlab.market.market import Market
 from windlab.studies.comparison.compact import MOST_LEADS, compact_table
@@ -60,7 +61,7 @@ def score(
 def _print_beside_models(comparison: Comparison) -> None:
     """A day-ahead file has a hundred leads or more, so many leads get one row a model."""
     problem = comparison.problem
-    typer.echo(f"\nOn the times that all share, from {problem.data.times[problem.training_rows]:%Y-%m-%d}:")
+    typer.echo(f"\nOn the times that all share, from {scored_period(problem)}:")
     if len(problem.leads) > MOST_LEADS:
         table = compact_table(comparison.table, comparison.labels, problem.data.step).drop(columns="Secs")
         print_table(tuple(table.columns), table.to_numpy().tolist())

@@ -39,6 +39,14 @@ def well_filled(counts: Floats | Ints) -> Mask:
     return np.asarray(counts >= min(_FEW, _FEW_SHARE * counts.max()))
 
 
+def unscored_folds(problem: Problem, scores: Scores) -> int:
+    """How many folds had forecasts to score, but got no score. One outside a vendor's period had none."""
+    asked = np.diff([*problem.starts, len(problem.data)]) > problem.leads[0]
+    if problem.scored is not None:
+        asked &= np.logical_or.reduceat(problem.scored.reshape(len(problem.data), -1).any(axis=1), problem.starts)
+    return int(np.count_nonzero(asked & (scores.count[:, 0] == 0)))
+
+
 def why_unscored(problem: Problem) -> str:
     """Why some folds have no score. Where only some times count, such as a vendor's, the readings may be blameless."""
     in_the_series = "the series is mostly missing or barely varies"

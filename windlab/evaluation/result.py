@@ -18,9 +18,9 @@ from windlab.evaluation.distribution import Distribution
 from windlab.evaluation.experiment import Experiment
 from windlab.evaluation.flattening import Flattening, stretched_values
 from windlab.evaluation.forecast_table import NO_QUANTILES, USUAL_LEVELS, forecast_table, with_quantiles
-from windlab.evaluation.metrics import Scores, score, why_unscored
+from windlab.evaluation.metrics import Scores, score, unscored_folds, why_unscored
 from windlab.evaluation.misses import USUAL_COUNT, distinct_worst
-from windlab.evaluation.schedule import Schedule
+from windlab.evaluation.scored_cells import asked_cells
 from windlab.evaluation.task import Task
 from windlab.evaluation.tolerance import checked_tolerance, in_words, share_within, usual_tolerance
 from windlab.models.common.interface import Model, Prediction
@@ -131,9 +131,8 @@ class Result(Answer):
     def warnings(self) -> list[str]:
         """What a reader must know before trusting the scores."""
         found = [*self.experiment.warnings, *self.prediction.warnings, *self.problem.warnings]
-        sizeable = np.diff([*self.problem.starts, len(self.problem.data)]) > self.problem.leads[0]
-        if idle := np.count_nonzero(sizeable & (self.scores.count[:, 0] == 0)):
-            found.append(f"Not scored: {counted(int(idle), 'fold')} where {why_unscored(self.problem)}.")
+        if lost := unscored_folds(self.problem, self.scores):
+            found.append(f"Not scored: {counted(lost, 'fold')} where {why_unscored(self.problem)}.")
         if self.model.fitted_by_user and self.skill < -2:
             found.append(
                 f"Its error is {1 - self.skill:.0f} times persistence's. Check that predict gives the series' own "
@@ -239,21 +238,7 @@ class Result(Answer):
         return self.distribution.paths(rows, count, [result.distribution for result in joint])
 
     def _asked_cells(self) -> tuple[Ints, Ints]:
-        """The rows and lead columns of the scored forecasts; for all of tomorrow, those that fall on it."""
-        problem, (rows, columns) = self.problem, np.nonzero(self.problem.counted)
-        if not (self.task.tomorrow and self.task.issue_at):
-            return rows, columns
-        days, which = np.unique(rows, return_inverse=True)
-        wanted = Schedule.of(self.task.issue_at, problem.data).tomorrow(problem.data, days, problem.leads)
-        return rows[wanted[which, columns]], columns[wanted[which, columns]]
-
-    def latest_cells(self) -> tuple[Ints, Ints]:
-        """One forecast for each valid time, in order: the longest lead's; or on a daily schedule, the latest issued."""
-        (rows, columns), leads = self._asked_cells(), np.array(self.problem.leads)
-        if not self.task.issue_at:
-            return rows[columns == len(leads) - 1], columns[columns == len(leads) - 1]
-        latest = len(rows) - 1 - np.unique((rows + leads[columns])[::-1], return_index=True)[1]
-        return rows[latest], columns[latest]
+        return asked_cells(self.problem, self.task)
 
     def point_forecasts(self) -> pd.DataFrame:
         """`forecasts` without the quantiles, which take a moment to calibrate."""

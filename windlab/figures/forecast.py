@@ -12,6 +12,7 @@ from windlab.data.time_zone import named_zone, on_local_clock
 from windlab.data.variables import turn
 from windlab.evaluation.forecast_table import quantile_columns
 from windlab.evaluation.result import Result
+from windlab.evaluation.scored_cells import latest_cells
 from windlab.figures.theme import (
     DEEP_SHADE,
     GREY,
@@ -41,7 +42,7 @@ _bands: WeakKeyDictionary[Result, tuple[range, Floats | None]] = WeakKeyDictiona
 
 def _drawn(result: Result, window: range, values: Callable[[Ints, Ints], Floats]) -> Floats:
     """For each row in the window, the `values` at the issue row and lead column of its forecast. NaN if it has none."""
-    rows, columns = result.latest_cells()
+    rows, columns = latest_cells(result.problem, result.task)
     places = rows + np.array(result.problem.leads)[columns] - window.start
     inside = (places >= 0) & (places < len(window))
     found = values(rows[inside], columns[inside])

@@ -10,6 +10,7 @@ from windlab.arrays import Floats, Ints
 from windlab.data.total.members import is_total
 from windlab.evaluation.flattening import Flattening, stretched_values
 from windlab.evaluation.result import Result
+from windlab.evaluation.scored_cells import latest_cells
 from windlab.figures.theme import (
     BLUE,
     FAINT,
@@ -88,7 +89,7 @@ def run_up_chart(result: Result, run_up: RunUp, height: int) -> go.Figure:
 def stretched_chart(result: Result, stretch: float, height: int) -> go.Figure:
     """The forecasts round the test's highest reading, as they are and stretched."""
     problem, figure = result.problem, go.Figure()
-    rows, columns = result.latest_cells()
+    rows, columns = latest_cells(result.problem, result.task)
     valid = rows + np.array(problem.leads)[columns]
     shown = _round_the_highest(problem.observed[valid])
     rows, columns, valid = rows[shown], columns[shown], valid[shown]

@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 
 from windlab.arrays import window_mean
 from windlab.evaluation.result import Result
+from windlab.evaluation.scored_cells import latest_cells
 from windlab.figures.theme import (
     BLUE,
     GREEN,
@@ -84,7 +85,8 @@ def changes_chart(found: WhatIf, height: int = 300) -> go.Figure:
 
 def difference_chart(outcome: Outcome, height: int = 300) -> go.Figure:
     """Both forecasts at the longest lead, or as last issued on a daily schedule, around where they differ most."""
-    problem, (issued, columns) = outcome.baseline.problem, outcome.baseline.latest_cells()
+    problem = outcome.baseline.problem
+    issued, columns = latest_cells(problem, outcome.baseline.task)
     ours, theirs = np.full((2, len(problem.data)), np.nan)
     for line, result in ((ours, outcome.result), (theirs, outcome.baseline)):
         line[issued + np.array(problem.leads)[columns]] = result.prediction.values[issued, columns]

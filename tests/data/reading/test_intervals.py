@@ -146,6 +146,29 @@ def test_a_vendor_s_half_hours_are_averaged_to_the_readings_hours():
     assert found.nrmse == pytest.approx(0, abs=1e-6) and found.summary()["matched"] > 290
 
 
+def hourly_means(spacing=1):
+    """A vendor's file that is exactly right about each hour's mean, made two hours ahead."""
+    starts = STARTS[:: 2 * spacing]
+    hours = {"start": starts, "end": starts + 2 * STEP, "issue_time": starts - 2 * STEP}
+    return frame(hours, forecast_kW=OUTPUT.reshape(-1, 2).mean(axis=1)[::spacing])
+
+
+@pytest.mark.parametrize("options", [{}, {"lead": "2h"}, {"lead": 4}, {"step": "1h"}])
+@pytest.mark.parametrize("spacing", [1, 3])
+def test_a_vendor_s_hours_are_held_to_the_hours_mean_readings(options, spacing):
+    data = windlab.load(frame(WAYS["start and end"](STARTS), power_kW=OUTPUT))
+    found = windlab.score(data, hourly_means(spacing), "persistence", **options)
+    assert found.nrmse == pytest.approx(0, abs=1e-6) and found.result.problem.leads == (2,)
+    assert ("averaged from 30 min to 1 h" in str(found.notes)) == ("step" not in options)
+    assert "alone" not in str(found.warnings)
+
+
+def test_a_stated_step_holds_against_a_vendor_s_hours():
+    data = windlab.load(frame(WAYS["start and end"](STARTS), power_kW=OUTPUT))
+    found = windlab.score(data, hourly_means(), "persistence", step="30min")
+    assert found.nrmse > 0.01 and "scored on its last 30 min alone" in str(found.warnings)
+
+
 def test_one_vendor_is_shifted_alone():
     data = windlab.load(frame({"time": STARTS}, power_kW=OUTPUT))
     files = {

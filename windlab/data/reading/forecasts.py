@@ -34,6 +34,8 @@ PROMISES = ("promised_rmse", "promised_gain")
 _SAME_SIZE = 5
 #: A forecast of power that is this factor from the readings is not merely poor, but in another unit.
 _FAR_OFF = 100
+#: In seconds. Markets settle by the hour at most, so valid times that lie further apart may only be a selection.
+_LONGEST_SPACING = 3600
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +49,8 @@ class VendorFile:
     #: How many of the file's forecasts are not among the rows, by the reason.
     left_out: dict[str, int] = field(default_factory=dict)
     layouts: tuple[Layout, ...] = ()
+    #: How long each forecast lasts, if the file says so and that is longer than the readings' step.
+    longer_interval: pd.Timedelta | None = None
 
     @property
     def levels(self) -> list[float]:
@@ -84,7 +88,8 @@ def read_vendor_file(file: File, wanted: Wanted, form: VendorForm, among_others:
     rows = rows.sort_values("issue_time", kind="stable", ignore_index=True)
     rows[TIMES] = rows[TIMES].round().apply(pd.to_datetime, unit="s")
     notes, layouts = tuple(reading.notes.lines()), tuple(reading.layouts)
-    return VendorFile(file.name, rows, notes, tuple(reader.doubts), dict(reader.left_out), layouts)
+    doubts, left_out = tuple(reader.doubts), dict(reader.left_out)
+    return VendorFile(file.name, rows, notes, doubts, left_out, layouts, reader.longer_interval)
 
 
 def _refuse_a_lone_unit(name: str, layouts: list[Layout], wanted: Wanted) -> None:
@@ -94,6 +99,18 @@ def _refuse_a_lone_unit(name: str, layouts: list[Layout], wanted: Wanted) -> Non
         raise unit_question(why, wanted.variable, stated[0].variable, stated[0].unit)
 
 
+def _stated_length(table: Table, layout: Layout, rows: Rows) -> float | None:
+    """The seconds that each forecast lasts, if the file says. In windlab's own tables, that is one step of the lead."""
+    if rows.lengths is not None:
+        return float(np.nanmedian(rows.lengths))
+    if not (layout.service and {"lead", "persistence"} <= table.columns.keys()) or rows.issued is None:
+        return None
+    codes, texts = table.labels("lead")
+    leads = np.asarray(pd.to_numeric(np.array(texts), errors="coerce"), dtype=float)[codes][rows.origins]
+    steps = (rows.ends - rows.issued)[rows.usable & (leads > 0)] / leads[rows.usable & (leads > 0)]
+    return float(np.median(steps)) if len(steps) else None
+
+
 class _Reader:
     """Reads each table of one file."""
 
@@ -101,6 +118,7 @@ class _Reader:
         self.wanted, self.data, self.notes = wanted, wanted.data, notes
         self.step = wanted.data.step.total_seconds()
         self.doubts, self.left_out = list[str](), defaultdict[str, int](int)
+        self.longer_interval: pd.Timedelta | None = None
 
     def read(self, table: Table, layout: Layout) -> pd.DataFrame:
         columns = layout.having(FORECAST + self.wanted.variable)
@@ -129,7 +147,12 @@ class _Reader:
         if "forecast" not in means:
             raise InputError(f"It has quantiles but no median. Name one as the {vendor_fix('column')}.")
         means = self._in_the_readings_unit(means.reset_index(), columns[0])
-        return self._on_the_readings_intervals(means, rows, states_intervals)
+        length = _stated_length(table, layout, rows)
+        gaps = np.diff(np.unique(means["valid_time"]))
+        spacing = float(np.median(gaps)) if len(gaps) else self.step
+        if length or states_intervals:
+            self._doubt_a_longer_interval(length or spacing, is_certain=bool(length) or spacing <= _LONGEST_SPACING)
+        return self._on_the_readings_intervals(means, length or spacing)
 
     def _of_the_target(self, rows: Rows, layout: Layout) -> Mask:
         is_target = np.array([self.wanted.is_target(name) for name in rows.site_names])
@@ -216,16 +239,18 @@ class _Reader:
         self.notes.note(f"No unit is stated for '{column.title}'. By its size, it is in {fitting[0]}.")
         return factors[fitting[0]]
 
-    def _on_the_readings_intervals(self, rows: pd.DataFrame, read: Rows, are_stated: bool) -> pd.DataFrame:
-        """Forecasts for shorter intervals are averaged, as the readings are. One for a longer interval is doubted."""
-        gaps = np.diff(np.unique(rows["valid_time"]))
-        length = np.nanmedian(read.lengths) if read.lengths is not None else np.median(gaps) if len(gaps) else self.step
-        if (are_stated or read.lengths is not None) and length > self.step:
-            interval = duration(pd.Timedelta(seconds=length))
-            self.doubts.append(
-                f"Each forecast is for {interval}, and is scored on its last {duration(self.data.step)} alone. Average "
-                f"the readings to the same step {hint('step', interval.replace(' ', ''))}."
-            )
+    def _doubt_a_longer_interval(self, length: float, is_certain: bool) -> None:
+        if length <= self.step:
+            return
+        interval = pd.Timedelta(seconds=length)
+        self.longer_interval = interval if is_certain else None
+        self.doubts.append(
+            f"Each forecast is for {duration(interval)}, and is scored on its last {duration(self.data.step)} alone. "
+            f"Average the readings to the same step {hint('step', duration(interval).replace(' ', ''))}."
+        )
+
+    def _on_the_readings_intervals(self, rows: pd.DataFrame, length: float) -> pd.DataFrame:
+        """Forecasts for shorter intervals, of so many seconds, are averaged as the readings are."""
         if not 0 < length < self.step or self.step % length:
             return rows
         origin = self.data.start.timestamp()

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -14,6 +13,7 @@ from windlab.arrays import Ints
 from windlab.data.layout import Column, Selection
 from windlab.data.parquet import Label
 from windlab.errors import InputError
+from windlab.execution.threads import thread_map
 from windlab.settings import unknown
 from windlab.text import listing
 
@@ -118,8 +118,7 @@ def cast(cells: Cells, to: Any) -> Cells:
     """`cells.cast(to)`, with a long column's chunks shared among the cores."""
     if getattr(cells, "num_chunks", 1) < 2:
         return cells.cast(to)
-    with ThreadPoolExecutor(pa.cpu_count()) as pool:
-        return pa.chunked_array(pool.map(lambda chunk: chunk.cast(to), cells.chunks))
+    return pa.chunked_array(thread_map(lambda chunk: chunk.cast(to), cells.chunks))
 
 
 def encoded(cells: Cells) -> tuple[Ints, Cells]:

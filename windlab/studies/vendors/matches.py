@@ -1,6 +1,7 @@
 """Someone else's forecasts on a problem's time grid, with warnings of a slip in their unit or their zone."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar
@@ -230,6 +231,29 @@ def all_matched(data: Dataset, task: Task, files: Sequence[File], read: Mapping[
     """Several files, each with its own share of the corrections in `read`."""
     forms = forms_of([file.name for file in files], read)
     return [matched(data, task, file, forms[file.name], among_others=len(files) > 1) for file in files]
+
+
+def on_their_step(
+    data: Dataset, task: Task, match_files: Callable[[Task], list[Matches]]
+) -> tuple[Task, list[Matches]]:
+    """The files' matches, and the task to score them by. An hour's forecast is held to the hour's mean reading.
+
+    So unless the task states a step, it takes the longest interval that a file states.
+    """
+    every = match_files(task)
+    intervals = [matches.file.longer_interval for matches in every if matches.file.longer_interval]
+    if task.step or not intervals:
+        return task, every
+    longer = task.replace(step=max(intervals))
+    if task.states_leads and not task.tomorrow:
+        longer = longer.replace(lead=[lead * data.step for lead in task.on_steps(data.step).lead])
+    note = (
+        f"The readings are averaged from {duration(data.step)} to {duration(max(intervals))}, to match the forecasts."
+    )
+    with suppress(InputError):  # the hours or the leads do not line up, and the first matches warn of that
+        again = match_files(longer)
+        return longer, [replace(own, file=replace(own.file, notes=(*own.file.notes, note))) for own in again]
+    return task, every
 
 
 def joined(comparison: Comparison, every: Sequence[Matches]) -> Comparison:

@@ -27,7 +27,7 @@ from windlab.studies.comparison.comparison import Comparison
 from windlab.studies.comparison.contenders import contenders
 from windlab.studies.comparison.plan import Plan
 from windlab.studies.comparison.running import compare
-from windlab.studies.vendors.matches import Matches, all_matched, joined, shared_leads
+from windlab.studies.vendors.matches import Matches, all_matched, joined, on_their_step, shared_leads
 from windlab.studies.vendors.our_seeds import seed_count
 from windlab.studies.vendors.track_record import TrackRecord
 from windlab.studies.vendors.trial import Trial, trial
@@ -175,7 +175,8 @@ def score_files(
     recipe.resolve(data)  # a fault in the recipe is refused here, since the comparison's own are passed over
     if not files:
         raise InputError("Give at least one file of forecasts.")
-    every = all_matched(data, recipe.task, files, read)
+    task, every = on_their_step(data, recipe.task, lambda task: all_matched(data, task, files, read))
+    recipe = replace(recipe, task=task)
     plain = Recipe(task=recipe.task.replace(lead=every[0].scored_leads, issue_at=None, tomorrow=False)).resolve(data)
     recipe, comparison = recipe.with_task(lead=shared_leads(every), issue_at=None, tomorrow=False), None
     with suppress(InputError):  # the files may end before the model's first training does

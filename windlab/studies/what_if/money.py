@@ -15,6 +15,7 @@ from windlab.data.reading.table import distinct
 from windlab.errors import InputError
 from windlab.evaluation.result import Result
 from windlab.evaluation.schedule import clock_zone
+from windlab.evaluation.scored_cells import latest_cells
 from windlab.evaluation.significance import margin
 from windlab.market.cheapest_bid import ONE_PRICE, has_one_price
 from windlab.market.market import HOURS_A_YEAR, Market
@@ -238,7 +239,7 @@ def imbalance_costs(
     names = distinct([PERSISTENCE, BASELINE, "hours", *given])[3:]
     results = {name: result for name, (_, result) in zip(names, scenarios, strict=False)}
     bidders = Bidders(baseline, results, dict(zip(names[len(results) :], rivals, strict=True)), market, prices)
-    ledger = Ledger(bidders, *baseline.latest_cells())
+    ledger = Ledger(bidders, *latest_cells(baseline.problem, baseline.task))
     if not ledger.hours:
         raise InputError(_nothing_to_settle(bidders))
     return Costs(bidders, ledger, *ledger.cheapest_bid())

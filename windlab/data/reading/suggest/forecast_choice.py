@@ -94,7 +94,7 @@ class Choice:
         tests: tuple[Callable[[Named], object], ...] = (
             lambda named: self.wanted.is_target(named.stem) or self.wanted.is_target(parse_name(named.stem).rest),
             lambda named: named.is_called_a_forecast,
-            lambda named: not self._copies_the_readings(named.column),
+            lambda named: not self._copies_the_readings(named),
             lambda named: not named.column.model,
             lambda named: named.quantity == variable,
             lambda named: not named.column.quantile,
@@ -104,8 +104,12 @@ class Choice:
                 remaining = list(filter(test, remaining)) or remaining
         return remaining
 
-    def _copies_the_readings(self, column: Column) -> bool:
-        """Whether a column is the measurements, at either time and in any unit."""
+    def _copies_the_readings(self, named: Named) -> bool:
+        """Whether a column is the measurements in any unit, at the valid time or at the issue time.
+
+        One that is called a forecast may repeat the reading at its issue time: that is persistence.
+        """
+        column = named.column
         if column.rows or not all(time_column.format for time_column in self.layout.having(*TIME_ROLES)):
             return False
         data, values = self.wanted.data, sample_of(self.table, column)
@@ -114,7 +118,8 @@ class Choice:
         sample = replace(self.table, columns=columns, lines=each)
         times = read_times(sample, replace(self.layout, stamps=None), each, step, Notes())
         series = np.append(data.series(self.wanted.target, self.wanted.variable), np.nan)
-        for seconds in (time for time in (times.ends, times.issued) if time is not None):
+        issued = None if named.is_called_a_forecast else times.issued
+        for seconds in (time for time in (times.ends, issued) if time is not None):
             rows = np.nan_to_num((seconds - data.start.timestamp()) // step, nan=-1)
             pairs = np.array([values, series[np.clip(rows, -1, len(series) - 1).astype(int)]])
             pairs = pairs[:, ~np.isnan(pairs).any(axis=0)]

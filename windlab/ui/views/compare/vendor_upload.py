@@ -17,7 +17,7 @@ from windlab.forecaster.forecast_log import logged_series
 from windlab.hints import without_hints
 from windlab.models.common.problem import Problem
 from windlab.studies.comparison.compact import spread_out
-from windlab.studies.vendors.matches import Matches, matched, shared_leads
+from windlab.studies.vendors.matches import Matches, matched, on_their_step, shared_leads
 from windlab.text import after_number, counted
 from windlab.ui.state import uploads, visitor
 from windlab.ui.state.uploads import taken
@@ -52,22 +52,28 @@ def _upload_box(data: Dataset) -> None:
     st.file_uploader("Their files", accept_multiple_files=True, key=box, help=_ABOUT, on_change=_take, args=(data, box))
 
 
-def vendor_choice(data: Dataset, task: Task) -> tuple[list[Matches], InputError | None]:
-    """Each file's forecasts that match the task's data; or else why there are none."""
+def vendor_choice(data: Dataset, task: Task) -> tuple[Task, list[Matches], InputError | None]:
+    """The task at the files' step, and each file's forecasts that match its data; or else why there are none."""
     files = visitor.choices().get(VENDOR_FILES, ())
     with st.expander("Score someone else's forecast", expanded=bool(files)):
         _upload_box(data)
         forms = [_file_controls(file, number) for number, file in enumerate(files)]
+    if not files:
+        return task, [], None
+
+    def match_files(task: Task) -> list[Matches]:
+        return [matched(data, task, file, VendorForm(**form)) for file, form in zip(files, forms, strict=True)]
+
     key = (*map(id, files), data.digest, task, repr(forms))
-    last_key, every = st.session_state.get("vendor_matches", (None, []))
-    try:
-        if files and key != last_key:
-            every = [matched(data, task, file, VendorForm(**form)) for file, form in zip(files, forms, strict=True)]
+    if key != st.session_state.get("vendor_matches", (None, None))[0]:
+        try:
+            scoring, every = on_their_step(data, task, match_files)
             shared_leads(every)
-            st.session_state["vendor_matches"] = key, every
-    except InputError as error:
-        return [], error
-    return every if files else [], None
+        except InputError as error:
+            return task, [], error
+        st.session_state["vendor_matches"] = key, every, scoring
+    _, every, scoring = st.session_state["vendor_matches"]
+    return scoring, every, None
 
 
 def show_vendor_error(error: InputError) -> None:
