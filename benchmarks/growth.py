@@ -15,7 +15,7 @@ import pandas as pd
 
 import windlab
 from benchmarks.measure import describe_machine, race
-from windlab.data.reading.cells import kinds
+from windlab.data.reading.cells import kinds, timestamps
 from windlab.models.presets import QUICK_ESN
 from windlab.reservoir.fast import working_memory
 
@@ -38,7 +38,8 @@ def written(folder: Path, rows: int, sites: int, files: int) -> list[Path]:
 
 
 def read(paths: list[Path]) -> None:
-    kinds.kind.cache_clear()  # or a few files' cells would be remembered from the run before, and many files' not
+    for cached in (kinds.kind, timestamps.is_date):
+        cached.cache_clear()  # or a few files' cells would be remembered from the run before, and many files' not
     windlab.load(paths)
 
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import lru_cache
 
 import numpy as np
 import pyarrow as pa
@@ -178,7 +178,7 @@ def is_date(cell: str) -> bool:
     for pattern, in_order in _CLOCK_FIRST:
         text = re.sub(pattern, in_order, text)
     stamp = None if re.fullmatch(r"\d+([., ]\d+)?", text) else re.match(_STAMP, text)
-    return bool(stamp and not np.isnan(list(map(partial(_midnight, stamp["date"]), DATE_ORDERS))).all())
+    return bool(stamp and any(not np.isnan(_midnight(stamp["date"], order)) for order in DATE_ORDERS))
 
 
 def is_clock(cell: str) -> bool:

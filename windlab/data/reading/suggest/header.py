@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import islice
 
 from windlab.data.layout import Dialect
 from windlab.data.reading.cells.column_names import parse_name, recognised
@@ -89,12 +90,16 @@ def find_header(rows: list[Row], header_line: int | None) -> tuple[Merit, Dialec
 
 def _shape_of_data(rows: list[Row]) -> _DataShape | None:
     """None if no row has a number or a time. Rows that end in a header are then refused as an empty table."""
-    with_values = [row for row in rows if any(kind(cell) in ("number", "time") for cell in row[:_CELLS_SEARCHED])]
-    if with_values:
+    from_the_end = (row for row in reversed(rows) if _has_a_value(row))
+    if with_values := list(islice(from_the_end, 2 * _SAMPLE_ROWS))[::-1]:
         return _DataShape.of(with_values)
     if any(len(row) > 1 and recognised(row) > 1 for row in rows[-_HEADER_ROWS:]):
         raise NotWindDataError("It has a header but no rows.")
     return None
+
+
+def _has_a_value(row: Row) -> bool:
+    return any(kind(cell) in ("number", "time") for cell in row[:_CELLS_SEARCHED])
 
 
 def _start_of_data(rows: list[Row], shape: _DataShape) -> int | None:
