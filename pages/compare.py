@@ -80,7 +80,8 @@ with layout.explaining_errors():
             above = st.container()
         below = st.container()
         if vendors:
-            ours = Recipe(task=task.replace(lead=shared_leads(vendors))).resolve(data)
+            folds = None if task.folds == FOLDS else task.folds  # the trial retrains as often as `windlab score`
+            ours = Recipe(task=task.replace(lead=shared_leads(vendors), folds=folds)).resolve(data)
             place = above if trial_leads else st.container()
             layout.inside(place, partial(trial_section, vendors, ours, trial_leads))
         with below:

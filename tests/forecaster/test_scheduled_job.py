@@ -202,7 +202,16 @@ def test_a_short_log_is_scored_at_its_model_s_step(command, farm, tmp_path, monk
     assert found.matches.mae == pytest.approx(np.abs(log["forecast"] - readings[log["valid_time"]].to_numpy()).mean())
     assert not found.warnings
     out = command("score", "all.csv", "--against", "issued.csv", "--model", "linear")[1]
-    assert f"all share, from {log['issue_time'][0][:10]} to {log['valid_time'].max():%Y-%m-%d}:" in out
+    assert f"all share, from {log['issue_time'][0][:10]} to {log['issue_time'].max()[:10]}:" in out
+
+
+def test_a_poor_log_from_the_same_readings_is_not_taken_for_a_slip_of_the_clock():
+    speed, issued = MAST["speed"].to_numpy(), np.arange(1000, 1200)
+    times = {"issue_time": TIMES[issued], "lead": 3, "valid_time": TIMES[issued + 3]}
+    table = pd.DataFrame(times | {"forecast": speed[issued - 4] + 0.1 * np.sin(issued)})
+    log = table.assign(persistence=speed[issued], promised_rmse=1.0, promised_gain=0.0)
+    slips = ["times shifted" in str(windlab.score(MAST, file, "persistence").warnings) for file in (table, log)]
+    assert slips == [True, False]
 
 
 def test_the_days_after_a_real_squall_are_not_taken_for_another_unit(farm):

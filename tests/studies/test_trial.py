@@ -11,6 +11,7 @@ from sklearn.metrics import mean_pinball_loss
 import windlab
 from tests.made_up import drift
 from windlab import Persistence
+from windlab.figures.vendors import track_record_chart
 
 TIMES = pd.date_range("2024", periods=1500, freq="h", name="time")
 MAST = pd.DataFrame({"speed": drift(1500, keep=0.9)}, TIMES)
@@ -57,6 +58,25 @@ def test_the_user_chooses_what_a_missing_forecast_counts_as(missing):
     otherwise = MAST["speed"][HONEST["issue_time"]].reset_index(drop=True) * (missing != "zero")
     misses = SKIPPER["P50"].reindex(HONEST.index).fillna(otherwise) - MAST["speed"].to_numpy()[503:]
     assert found.trial.table["mae"]["skipper"] == pytest.approx(misses.abs().mean(), rel=1e-5)
+
+
+def test_a_lone_file_is_held_against_persistence():
+    observed, latest = MAST["speed"].to_numpy()[503:], MAST["speed"].to_numpy()[500:-3]
+    gain = 1 - np.linalg.norm(HONEST["P50"] - observed) / np.linalg.norm(latest - observed)
+    found = windlab.score(MAST, {"honest": HONEST}, Persistence())
+    assert found.trial.recommendation() == f"The error of honest is {gain:.0%} below persistence's."
+
+
+def test_the_forecast_for_the_hour_to_midnight_counts_on_the_day_that_it_ends():
+    days = HONEST[HONEST["valid_time"].between("2024-02-01 01:00", "2024-02-04 00:00")]
+    record = windlab.score(MAST, days, Persistence()).track_record
+    assert record.table["count"].tolist() == [24, 24, 24] and "week to 2024-02-03" in record.sentence()
+
+
+def test_a_day_that_a_file_hardly_touches_is_not_drawn():
+    days = HONEST[HONEST["valid_time"].between("2024-02-01 01:00", "2024-02-04 01:00")]
+    record = windlab.score(MAST, days, Persistence()).track_record
+    assert len(record.table) == 4 and len(track_record_chart(record).data[0].x) == 3
 
 
 def test_a_planted_drift_is_reported_within_a_week():

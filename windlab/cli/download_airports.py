@@ -10,7 +10,7 @@ from windlab.cli.output_files import OutputFile
 from windlab.data import places
 from windlab.data.credits import TOWNS
 from windlab.data.downloads.airports.choice import Proposal, propose
-from windlab.data.downloads.airports.notices import absence_notices, offer_in_words
+from windlab.data.downloads.airports.notices import absence_notices, age_notices, offer_in_words
 from windlab.data.downloads.airports.search import Match, coordinates, search
 from windlab.data.downloads.airports.service import Airports, now
 from windlab.data.downloads.airports.updating import Fetched, fetch, offered_place
@@ -144,7 +144,7 @@ def _print_fetched(fetched: Fetched, base_url: str | None) -> None:
         f"Kept as the sample {place.name}. Try: windlab forecast {place.name}"
     )
     say("\n".join(f"- {note}" for note in data.notes))
-    print_warnings([*fetched.warnings, *absence_notices(place)])
+    print_warnings([*fetched.warnings, *absence_notices(place), *age_notices(place)])
     if place.offer:
         host = when(base_url, f" --base-url {base_url}")
         typer.echo(f"To take {offer_in_words(place)}:")

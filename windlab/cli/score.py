@@ -71,6 +71,7 @@ def _print_beside_models(comparison: Comparison) -> None:
         (
             duration(scores["lead"] * problem.data.step),
             scores["label"],
+            number(scores["pooled_nrmse"]),
             number(scores["nrmse"]),
             f"{scores['skill']:+.1%}",
             f"Behind {comparison.labels[scores['beaten_by']]}" if scores["beaten_by"] else "Not clearly beaten",
@@ -78,7 +79,11 @@ def _print_beside_models(comparison: Comparison) -> None:
         )
         for scores in comparison.table.to_dict("records")
     ]
-    print_table(("Lead", "Forecast", "NRMSE", "Gain", "Beyond luck", "Against the best"), rows)
+    print_table(("Lead", "Forecast", "NRMSE", "By stretch", "Gain", "Beyond luck", "Against the best"), rows)
+    typer.echo(
+        "NRMSE pools all the forecasts, as above. By stretch is its mean over the stretches between retrainings,\n"
+        "each on its own scale. The gain and the tests go by that."
+    )
 
 
 def _print_over_time(found: VendorScore) -> None:

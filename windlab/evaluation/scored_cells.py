@@ -28,7 +28,6 @@ def latest_cells(problem: Problem, task: Task) -> tuple[Ints, Ints]:
 
 
 def scored_period(problem: Problem) -> str:
-    """The days from the first scored forecast's issue to the last one's outcome: '2024-03-01 to 2024-03-31'."""
-    rows, columns = np.nonzero(problem.counted)
-    first, last = problem.data.times[[rows[0], (rows + np.array(problem.leads)[columns]).max()]]
+    """The days on which the first and the last scored forecast were issued: '2024-03-01 to 2024-03-31'."""
+    first, last = problem.data.times[np.nonzero(problem.counted)[0][[0, -1]]]
     return f"{first:%Y-%m-%d} to {last:%Y-%m-%d}"

@@ -20,7 +20,7 @@ _COLUMNS = {
 _HOW_TO_READ = (
     "All are scored on the same times, and lower errors are better. NRMSE is the typical error as a share of how much "
     "the series varies. The pinball loss also scores the forecast's range. Persistence assumes that nothing changes. "
-    "p is how often luck with the weather would give so large a gap to the lowest error."
+    "p is how often luck with the weather would give so large a gap to the lowest."
 )
 
 
@@ -32,7 +32,7 @@ def trial_rows(trial: Trial) -> pd.DataFrame:
         for name, (title, form) in _COLUMNS.items()
         if scores[name].notna().any()
     }
-    verdicts = ["The lowest", *map(p_value, scores["p_against_best"].iloc[1:])]
+    verdicts = [f"Lowest {trial.measure}", *map(p_value, scores["p_against_best"].iloc[1:])]
     return pd.DataFrame({"Forecast": scores.index, **rows, "Against the lowest": verdicts})
 
 

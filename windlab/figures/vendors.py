@@ -5,6 +5,7 @@ from typing import Any
 import plotly.graph_objects as go
 
 from windlab.data.time_zone import named_zone, on_local_clock
+from windlab.evaluation.metrics import well_filled
 from windlab.figures.theme import BLUE, GREY, RED, add_band, axis_title, epoch_ms, finish, model_line, plain
 from windlab.forecaster.place_record import PlaceRecord
 from windlab.studies.vendors.track_record import TrackRecord
@@ -50,8 +51,12 @@ def checked_forecast_chart(record: PlaceRecord) -> go.Figure:
 
 
 def track_record_chart(record: TrackRecord) -> go.Figure:
-    """Gain, bias and coverage over time, one above the other, each with the level that it should keep."""
-    problem, table, figure = record.matches.problem, record.table, go.Figure()
+    """Gain, bias and coverage over time, one above the other, each with a dashed line to judge it by.
+
+    A day or a week that the file hardly touches is left out, since its score is mere luck and would set the scale.
+    """
+    problem, figure = record.matches.problem, go.Figure()
+    table = record.table[well_filled(record.table["count"].to_numpy())]
     panels = [
         ("Gain (%)", 100 * table["gain"], 0.0),
         (f"Bias ({problem.data.unit(problem.variable).removesuffix(' of capacity')})", table["bias"], 0.0),

@@ -19,6 +19,10 @@ LONG_GAP = pd.Timedelta("1D")
 _MOST_SERIES_NAMED = 4
 
 
+class StaleDataError(InputError):
+    """The target's last reading is too old to forecast from."""
+
+
 @dataclass(frozen=True, eq=False)
 class Checked:
     #: The new rows, after those that the model had held back, with nothing set aside.
@@ -40,7 +44,7 @@ class Checked:
         """The error, with what was set aside put in front of it, since that is then its likely cause."""
         if not (faults := list(self.screen.faults.values())):
             return error
-        left = "That leaves no new reading to forecast from." if "stale" in str(error) else str(error)
+        left = "That leaves no new reading to forecast from." if isinstance(error, StaleDataError) else str(error)
         return InputError(" ".join([*faults[:2], left, "If the readings are right, fit again."]))
 
 

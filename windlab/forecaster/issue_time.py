@@ -17,7 +17,7 @@ from windlab.features.own_columns import without_excluded
 from windlab.features.weather_forecasts import has_runs, weather_models
 from windlab.forecaster import recent_data, updating
 from windlab.forecaster.bridging import GRACE, with_silent_members, with_silent_series
-from windlab.forecaster.checking import LONG_GAP, Checked
+from windlab.forecaster.checking import LONG_GAP, Checked, StaleDataError
 from windlab.forecaster.issuing import Issue, issue
 from windlab.forecaster.training import Trained
 from windlab.hints import hint
@@ -134,9 +134,9 @@ def _issue_row(trained: Trained, data: Dataset, max_age: MaxAge) -> tuple[int, l
         newest = len(data) - 1
     stale = f"The recent data is stale: the last {variable} at '{target}' is from {data.start + latest * step}"
     if data.start + latest * step < learnt:
-        raise InputError(f"{stale}, and the model has learnt until {learnt}. It would know the outcome.")
+        raise StaleDataError(f"{stale}, and the model has learnt until {learnt}. It would know the outcome.")
     if newest - latest > GRACE and from_measurements:
-        raise InputError(
+        raise StaleDataError(
             f"{stale}, {duration((newest - latest) * step)} before the data's end. Its feed may be late or stuck."
             + when(
                 data.unused,
@@ -152,7 +152,7 @@ def _issue_row(trained: Trained, data: Dataset, max_age: MaxAge) -> tuple[int, l
         )
     age = pd.Timestamp.now("UTC").tz_localize(None) - issued
     if max_age is not None and age > pd.Timedelta(str(_Age(max_age=max_age).max_age)):
-        raise InputError(
+        raise StaleDataError(
             f"{stale if now == latest else f'The forecast was due at {issued}'}, which is "
             f"{duration(age.floor('1min'))} ago."
         )

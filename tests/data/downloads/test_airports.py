@@ -98,7 +98,8 @@ def test_an_update_asks_only_for_what_is_new_and_the_forecast_is_then_scored(get
     get("airports", "--town", "Midtown")
     (place,), asked = places.remembered(), len(server.asked)
     printed = command("forecast", place.name, "--set", "units=20")[1]
-    assert "now on record" in printed and "this forecast's hours are already past" in printed
+    assert "now on record" in printed and "a forecast's hours are already past" in printed
+    assert "The service has nothing newer yet" in printed and "--stamps" not in str(places.load(place.name).notes)
     server.airports.behind = pd.Timedelta(0)
     assert get("airports")[0] == 0 and len(server.asked) == asked + 1
     assert service.now() - pd.Timestamp(server.asked[-1][2]["sts"]).tz_convert(None) < pd.Timedelta("1D")

@@ -90,6 +90,7 @@ def test_a_larger_namesake_is_not_passed_over_for_having_no_airport_in_reach():
         ("Mumbay Cty", "No town or airport"),
         ("Roterdamm", "Did you mean Rotterdam"),
         ("Nairobi", "no airport within 300 km of Nairobi, Kenya"),
+        ("Valencia", "of Valencia, Venezuela .*, nor of any other town of that name. Try"),
         ("Portland, Texas", "no airport within 300 km of Portland, Texas"),
         ("Cambridge, New Zealand", "no airport within 300 km of Cambridge, New Zealand"),
         ("52,5,5", "no name, nor a latitude"),

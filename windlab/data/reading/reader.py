@@ -72,11 +72,12 @@ def _read_files(files: Sequence[File], reading: Reading) -> Dataset:
     data = file_units.with_units(data, reading.layouts)
     data, reading.layouts = file_units.with_power_by_capacity(data, reading.layouts, notes)
     data = flag(data, settings.keep_flagged, notes)
-    if not any(label.is_a_download for label in labels):  # windlab's own downloads open as they were saved
+    is_a_download = any(label.is_a_download for label in labels)
+    if not is_a_download:  # windlab's own downloads open as they were saved
         data = without_impossible_power(without_calm_directions(data, notes), notes)
         data = flag_frozen_power(data, settings.keep_flagged, notes)
     data = with_limits_in_power_unit(data, reading.layouts)
-    _note_what_is_used(data, reading)
+    _note_what_is_used(data, reading, is_a_download)
     data = _with_unused_columns(data, reading.layouts)
     data = _with_recorded_facts(data, labels)
     data = _with_notes(data, labels, notes)
@@ -170,7 +171,7 @@ def _check_names(corrections: Corrections, layouts: Sequence[Layout]) -> None:
             raise InputError(unknown("column", name, columns))
 
 
-def _note_what_is_used(data: Dataset, reading: Reading) -> None:
+def _note_what_is_used(data: Dataset, reading: Reading, is_a_download: bool) -> None:
     notes, columns = reading.notes, [column for layout in reading.layouts for column in layout.columns]
     if not any(variable.endswith(("speed", "power")) for _, variable in data.readings):
         notes.note(f"No wind speed or power was found. If a column holds one, set {fix('columns', 'NAME=speed')}.")
@@ -178,7 +179,8 @@ def _note_what_is_used(data: Dataset, reading: Reading) -> None:
         if column.role.startswith(FORECAST) and not data.runs:
             notes.note(f"'{column.title}' is a weather forecast, known ahead of its time.")
     file_units.note_file_units(data, notes)
-    if stamps_of(replace(data, layouts=Layouts(tuple(reading.layouts)))) is None and data.variables():
+    stamps_are_known = is_a_download or stamps_of(replace(data, layouts=Layouts(tuple(reading.layouts))))
+    if not stamps_are_known and data.variables():
         notes.note(f"Each time is taken as the end of its interval. If it is the start, set {fix('stamps')}.")
     _note_heights(reading.layouts, reading.corrections.height, notes)
     _note_missing_leap_days(data, notes)

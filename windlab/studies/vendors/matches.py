@@ -111,12 +111,10 @@ class Matches:
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Warnings of a likely mistake in the time zone or the unit. Nothing is corrected."""
-        return *self.file.doubts, *(self._other_readings() or self._slip())
+        return *self.file.doubts, *(self._other_readings() if "persistence" in self.table else self._slip())
 
     def _other_readings(self) -> tuple[str, ...]:
-        """A log of our own holds the reading that each forecast started from."""
-        if "persistence" not in self.table:
-            return ()
+        """A log of our own holds the reading that each forecast started from. If those agree, nothing has slipped."""
         if np.isclose(self.table["persistence"], self.problem.observed[self.rows], rtol=0.01, atol=0.01).mean() > 0.5:
             return ()
         return (
@@ -261,7 +259,7 @@ def joined(comparison: Comparison, every: Sequence[Matches]) -> Comparison:
     vendors = [matches.result(comparison.results[0].experiment, comparison.problem) for matches in every]
     shared = ~np.isnan(np.sum([vendor.prediction.values for vendor in vendors], axis=0))
     gaps = every[0].gaps if len(every) == 1 else "the files have too few forecasts in common"
-    entries = [*comparison.entries, *(Entry(vendor.model, vendor, 0.0) for vendor in vendors)]
+    entries = [*comparison.entries, *(Entry(vendor.model, vendor, 0.0, name=vendor.model.title) for vendor in vendors)]
     return Comparison([entry.during(shared, gaps) for entry in entries])
 
 

@@ -17,6 +17,8 @@ from windlab.studies.vendors.matches import Matches
 from windlab.text import amount
 
 _WEEK, _DAY = pd.Timedelta("7D"), pd.Timedelta("1D")
+#: A time stamp ends its interval, so the one at midnight belongs to the day that lies this much before it.
+_INSTANT = pd.Timedelta("1s")
 #: A week is judged if it has so many issue times, and an earlier record is a promise if it spans so long.
 _FEWEST_ISSUES, _EARLIER_RECORD = 6, 2 * _WEEK
 #: The least that counts: a rise in RMSE against persistence's; a bias, as a share of the RMSE; and a fall in coverage.
@@ -60,18 +62,15 @@ class TrackRecord:
     @cached_property
     def table(self) -> pd.DataFrame:
         """start, count, gain, bias and coverage: for each week, or for each day of a record under three weeks."""
-        rows = self._rows
-        span = _WEEK if rows.index[-1] - rows.index[0] >= 3 * _WEEK else _DAY
-        first = rows.index[0].normalize()
-        found = [
-            (start, len(part), *_scores(part))
-            for start, part in rows.groupby(first + (rows.index - first) // span * span)
-        ]
+        rows, days = self._rows, (pd.DatetimeIndex(self._rows.index) - _INSTANT).normalize()
+        span = _WEEK if days[-1] - days[0] >= 3 * _WEEK else _DAY
+        starts = days[0] + (days - days[0]) // span * span
+        found = [(start, len(part), *_scores(part)) for start, part in rows.groupby(starts)]
         return pd.DataFrame(found, columns=["start", "count", "gain", "bias", "coverage"])
 
     def _drifts(self, end: pd.Timestamp) -> dict[str, str]:
         """What had drifted over the week up to then, in words."""
-        week, earlier = self._rows[end - _WEEK + pd.Timedelta("1s") : end], self._rows[: end - _WEEK]
+        week, earlier = self._rows[end - _WEEK + _INSTANT : end], self._rows[: end - _WEEK]
         if week["issue"].nunique() < _FEWEST_ISSUES:
             return {}
         problem, found, (gain, bias, coverage) = self.matches.problem, {}, _scores(week)
@@ -121,12 +120,12 @@ class TrackRecord:
         return [self.sentence()] if self.drifts else []
 
     def sentence(self) -> str:
-        name, end = self.matches.file.name, f"{self._rows.index[-1]:%Y-%m-%d}"
+        name, end = self.matches.file.name, f"{self._rows.index[-1] - _INSTANT:%Y-%m-%d}"
         if self.drifts:
             return f"{name} has drifted. In the week to {end}, {'; and '.join(self.drifts.values())}."
         if self._rows[self._rows.index[-1] - _WEEK :]["issue"].nunique() < _FEWEST_ISSUES:
             return f"{name} has too few forecasts in its last week to judge that."
-        earlier = f" The week to {self.drifted_weeks[-1]:%Y-%m-%d} was not." if self.drifted_weeks else ""
+        earlier = f" The week to {self.drifted_weeks[-1] - _INSTANT:%Y-%m-%d} was not." if self.drifted_weeks else ""
         return f"In the week to {end}, {name} was as steady as the weather allows.{earlier}"
 
     def summary(self) -> dict[str, Any]:

@@ -66,6 +66,11 @@ class Trial:
         """They are ranked by the pinball loss if all the files have quantiles, and else by the squared error."""
         return len(self.levels) > 1 and self.problem.variable != "direction"
 
+    @property
+    def measure(self) -> str:
+        """What they are ranked by, in words."""
+        return "pinball loss" if self._by_pinball else "RMSE"
+
     def _runs(self, name: str) -> list[pd.DataFrame]:
         return self.by_seed.get(name, [self.forecasts[name]])
 
@@ -158,15 +163,26 @@ class Trial:
 
     def recommendation(self) -> str:
         doubt = f" But first check the warning about {in_prose(self.doubted)}." if self.doubted else ""
-        return self._choice() + doubt
+        return (self._choice() if len(self.files) > 1 else self._lone_file_in_words()) + doubt
+
+    def _lone_file_in_words(self) -> str:
+        """By the forecasts alone, since persistence has no range, and its pinball loss is too easy to beat."""
+        (name,), points = self.files, replace(self, levels=[])
+        errors, margins = points.table["nrmse"], []
+        for rival in (rival for rival in self.forecasts if rival != name and errors[rival] > 0):
+            gain, whose = (
+                1 - errors[name] / errors[rival],
+                "persistence's" if rival == PERSISTENCE else f"that of {rival}",
+            )
+            luck = when(points._p_value(name, rival) >= LEVEL, " (no clear difference)")
+            margins.append(f"{abs(gain):.0%} {'below' if gain > 0 else 'above'} {whose}{luck}")
+        return f"The error of {name} is {', and '.join(margins)}." if margins else f"{name} is the only file."
 
     def _choice(self) -> str:
         """The best file that is reliable, or the best of all if none is."""
         ranked = [name for name in self.table.index if name in self.files]
         choice = next((name for name in ranked if not self.faults[name]), ranked[0])
         measure = "pinball loss" if self._by_pinball else "error"
-        if len(ranked) == 1:
-            return f"{choice} is the only file."
         if self.faults[choice]:
             return f"None of the files is reliable. Of them, {choice} has the lowest {measure}."
         rivals = [name for name in ranked if name != choice and not self.faults[name]]
@@ -187,7 +203,9 @@ class Trial:
         best_file = next(name for name in ranked if name in self.files)
         for name in ranked[: ranked.index(best_file)]:
             is_clear = self._p_value(name, best_file) < LEVEL
-            found.append(f"{name} did better than every file{when(not is_clear, ', but by no more than luck')}.")
+            found.append(
+                f"{name} has a lower {self.measure} than every file{when(not is_clear, ', but by no more than luck')}."
+            )
         found.append(
             f"It rests on {counted(len(self.rows), 'forecast')} from {times[0]:%Y-%m-%d} to {times[1]:%Y-%m-%d}, and "
             "other "

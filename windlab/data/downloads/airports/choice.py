@@ -25,6 +25,7 @@ _NEAREST_KM = 5
 _IDEAL_KM = (50, 150)
 #: Beyond this, a station has other weather.
 FURTHEST_KM = 300
+WITHOUT_AIRPORTS = "Try another place, or the download from Open-Meteo, whose modelled wind covers the world."
 #: A station's coverage is measured over this long, which includes a weekend.
 _PROBED = pd.Timedelta("7D")
 #: The most stations that are probed for each cell, to keep the request small.
@@ -213,7 +214,8 @@ def propose(service: Airports, asked: Point, without: Collection[str] = ()) -> P
     near = [station for station in within_reach(asked, service.stations()) if station.id not in without]
     if not near:
         raise NoAirportError(
-            f"There is no airport within {FURTHEST_KM} km of {asked[0]:g}, {asked[1]:g}. Check the signs."
+            f"There is no airport within {FURTHEST_KM} km of {asked[0]:g}, {asked[1]:g} (south and west are negative). "
+            + WITHOUT_AIRPORTS
         )
     likely = _likely(sorted(near, key=lambda station: way(asked, station)[0]))
     candidates = _probed(service, likely)

@@ -10,6 +10,8 @@ from windlab.text import in_prose, rough_duration
 
 #: An airport reports hourly, so one report has been missed by this age.
 OLD = timedelta(hours=2)
+#: If the service was asked within this time, asking again is unlikely to bring a new report.
+_JUST_ASKED = timedelta(minutes=30)
 
 
 def absence_notices(place: Place) -> list[str]:
@@ -20,9 +22,12 @@ def age_notices(place: Place) -> list[str]:
     """A warning, if the place's reports are too old for a forecast from them to be of the hours to come."""
     if place.latest_report is None or (age := now() - place.latest_report) < OLD:
         return []
+    remedy = f"Get the latest with: windlab download airports --place {place.name}"
+    if place.checked_at and now() - place.checked_at < _JUST_ASKED:
+        remedy = "The service has nothing newer yet, so try again later."
     return [
-        f"The latest report is {rough_duration(age)} old, so some or all of this forecast's hours are already past. "
-        f"Get the latest with: windlab download airports --place {place.name}"
+        f"The latest report is {rough_duration(age)} old, so some or all of a forecast's hours are already past. "
+        + remedy
     ]
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from windlab.data.downloads.airports.choice import FURTHEST_KM, way, within_reach
+from windlab.data.downloads.airports.choice import FURTHEST_KM, WITHOUT_AIRPORTS, way, within_reach
 from windlab.data.downloads.airports.towns import (
     FEWEST_PEOPLE,
     Town,
@@ -82,7 +82,7 @@ def search(stations: Sequence[Station], text: str) -> Matches:
         if (found := find(stations, text)).every:
             return found
     if far := towns_named(text.partition(",")[0]):
-        raise _out_of_reach(far[0])
+        raise _out_of_reach(far)
     alike = names_like(text.partition(",")[0], (station.name for station in stations))
     suggestion = when(alike, f" Did you mean {in_prose(alike, 'or')}?")
     raise InputError(
@@ -91,8 +91,9 @@ def search(stations: Sequence[Station], text: str) -> Matches:
     )
 
 
-def _out_of_reach(town: Town) -> InputError:
-    return InputError(f"There is no airport within {FURTHEST_KM} km of {_town_match(town, ()).label}.")
+def _out_of_reach(towns: Sequence[Town]) -> InputError:
+    where = _town_match(towns[0], ()).label + when(len(towns) > 1, ", nor of any other town of that name")
+    return InputError(f"There is no airport within {FURTHEST_KM} km of {where}. {WITHOUT_AIRPORTS}")
 
 
 def _with_code(stations: Sequence[Station], text: str) -> list[Station]:
@@ -131,7 +132,7 @@ def _by_name(stations: Sequence[Station], text: str) -> Matches:
         if airports:
             return _of_airports(airports, name)
         if towns and region:
-            raise _out_of_reach(towns[0])
+            raise _out_of_reach(towns)
     return Matches((), None)
 
 

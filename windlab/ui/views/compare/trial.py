@@ -14,6 +14,7 @@ from windlab.settings import Spec
 from windlab.studies.vendors.matches import Matches
 from windlab.studies.vendors.track_record import TrackRecord
 from windlab.studies.vendors.trial import Trial, trial
+from windlab.text import when
 from windlab.ui.state import cache
 from windlab.ui.widgets import charts, controls, layout, scoreboard
 from windlab.ui.widgets.markdown import escaped, marks
@@ -25,7 +26,12 @@ _trials: SharedCache[Trial] = SharedCache(4)
 
 def leads_the_page(every: Sequence[Matches]) -> bool:
     """With several files or a log, the question is about them. With one vendor, it is how our models compare."""
-    return len(every) > 1 or any("promised_gain" in own.table for own in every)
+    return len(every) > 1 or _is_one_log(every)
+
+
+def _is_one_log(every: Sequence[Matches]) -> bool:
+    """Of a job's own log, the first thing to know is whether it has drifted."""
+    return len(every) == 1 and "promised_gain" in every[0].table
 
 
 def trial_section(every: Sequence[Matches], ours: Experiment, is_answer: bool) -> None:
@@ -38,12 +44,13 @@ def trial_section(every: Sequence[Matches], ours: Experiment, is_answer: bool) -
         report = partial(trial_report, found, records[0], warnings)
         st.download_button("Report", report, "trial.html", "text/html", on_click="ignore", icon=":material/download:")
     with headline:
-        sentence = found.recommendation() if len(every) > 1 else records[0].sentence()
+        drift = when(_is_one_log(every), records[0].sentence())
+        sentence = f"{drift} {found.recommendation()}".strip()
         sentence = f"**{escaped(sentence)}**{marks(looks_ahead=False, simulated=ours.data.simulated)}"
         layout.answer(sentence) if is_answer else st.markdown(sentence)
-        scoreboard.warnings(text for text in warnings if len(every) > 1 or text != records[0].sentence())
-    views = {"The trial": partial(_trial_view, found), "Over time": partial(_record_view, records)}
-    titles = list(views) if len(every) > 1 else list(views)[::-1]
+        scoreboard.warnings(text for text in warnings if text != drift)
+    views = {"The trial": partial(_trial_view, found), "Over time": partial(_record_view, records, drift)}
+    titles = list(views)[::-1] if drift else list(views)
     for tab, title in zip(controls.tabs("trial_tab", titles), titles, strict=True):
         if tab.open:
             layout.inside(tab, views[title])
@@ -58,9 +65,12 @@ def _trial_view(found: Trial) -> None:
     words.markdown("".join(f"\n- {escaped(without_hints(caveat))}" for caveat in found.caveats))
 
 
-def _record_view(records: Sequence[TrackRecord]) -> None:
+def _record_view(records: Sequence[TrackRecord], already_said: str) -> None:
     for number, record in enumerate(records):
-        if len(records) > 1:
+        if record.sentence() != already_said:
             st.markdown(escaped(record.sentence()))
         charts.show(track_record_chart(record), f"track_record_{number}", "Gain, bias and coverage over time")
-    st.caption("Gain is over persistence, and bias is forecast minus observation. Each should keep to its dashed line.")
+    st.caption(
+        "Gain is over persistence, so it should stay above 0. Bias is forecast minus observation, and should stay near "
+        "0. A range's coverage should keep to its dashed line."
+    )
