@@ -27,10 +27,11 @@ from windlab.studies.comparison.comparison import Comparison
 from windlab.studies.comparison.contenders import contenders
 from windlab.studies.comparison.plan import Plan
 from windlab.studies.comparison.running import compare
+from windlab.studies.vendors.hold_trial import hold_trial
 from windlab.studies.vendors.matches import Matches, all_matched, joined, on_their_step, shared_leads
 from windlab.studies.vendors.our_seeds import seed_count
 from windlab.studies.vendors.track_record import TrackRecord
-from windlab.studies.vendors.trial import Trial, trial
+from windlab.studies.vendors.trial import Trial
 from windlab.text import when
 
 _REFITS = 16
@@ -184,5 +185,5 @@ def score_files(
         rivals = contenders(data, recipe.with_task(folds=folds), [("", recipe.model_for(data))])
         plan = Plan(rivals, seed_count(rivals.experiments[0][-1]))
         comparison = joined(compare(plan, each_lead=False), every)
-    tried = trial(every, recipe.resolve(data), missing, market)
+    tried = hold_trial(every, recipe.resolve(data), missing, market)
     return VendorScore(every[0], _over_every_match(plain, every[0]), comparison, tried, every[1:])

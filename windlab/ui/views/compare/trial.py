@@ -11,9 +11,10 @@ from windlab.exports.trial import trial_report, trial_rows
 from windlab.figures.vendors import track_record_chart, trial_chart
 from windlab.hints import without_hints
 from windlab.settings import Spec
+from windlab.studies.vendors.hold_trial import hold_trial
 from windlab.studies.vendors.matches import Matches
 from windlab.studies.vendors.track_record import TrackRecord
-from windlab.studies.vendors.trial import Trial, trial
+from windlab.studies.vendors.trial import Trial
 from windlab.text import when
 from windlab.ui.state import cache
 from windlab.ui.widgets import charts, controls, layout, scoreboard
@@ -38,7 +39,7 @@ def trial_section(every: Sequence[Matches], ours: Experiment, is_answer: bool) -
     headline = st.container()
     with st.container(horizontal=True, vertical_alignment="bottom"):
         missing = controls.one_of("missing", _IF_MISSING, "skip", _MISSING) if len(every) > 1 else "skip"
-        found = cache.in_turn(_trials, (*every, ours, missing), lambda: trial(every, ours, missing))
+        found = cache.in_turn(_trials, (*every, ours, missing), lambda: hold_trial(every, ours, missing))
         records = [TrackRecord(own) for own in every]
         warnings = [text for record in records for text in (*record.warnings, *record.matches.warnings)]
         report = partial(trial_report, found, records[0], warnings)
