@@ -30,7 +30,7 @@ def _literal(text: str) -> str:
 
 def with_flags(message: str) -> str:
     """For the command: '(source="both")' becomes '(--source both)'."""
-    return _HINT.sub(lambda found: f" ({_flag(found['name'], found['value'])})", message)
+    return _HINT.sub(lambda named: f" ({_flag(named['name'], named['value'])})", message)
 
 
 def without_hints(message: str) -> str:

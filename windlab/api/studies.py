@@ -214,10 +214,10 @@ def free_run(
     if network is not None and not isinstance(network, FreeRun):
         raise InputError(f"The network must be a windlab.FreeRun(...); got {network!r}.")
     if isinstance(signal, str) and signal in signals.SYSTEMS:
-        found = signals.system(signal)
+        series = signals.system(signal)
     elif isinstance(signal, str) and not is_sample(signal) and not Path(signal).suffix and not Path(signal).exists():
         raise InputError(unknown("system", signal, list(signals.SYSTEMS)))
     else:
         recipe = as_recipe(None, {"target": target, "variable": variable, "folds": 2, "source": "measurements"})
-        found = signals.wind(recipe.resolve(as_dataset(signal)))
-    return free_runs(found, network or FreeRun(), seeds)
+        series = signals.wind(recipe.resolve(as_dataset(signal)))
+    return free_runs(series, network or FreeRun(), seeds)

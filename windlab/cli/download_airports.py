@@ -85,17 +85,17 @@ def _latest_at(points: Sequence[Point], kept: Sequence[Place]) -> Place | None:
 
 def _match(service: Airports, town: str, kept: Sequence[Place]) -> Match:
     """Of several namesakes, the one that is clearly meant, or else the only one that was fetched before."""
-    found = search(service.stations(), town)
-    fetched_before = [match for match in found.every if _latest_at(match.points, kept)]
-    meant = found.meant
-    if meant is None and found.fit_the_text and len(fetched_before) == 1:
+    matches = search(service.stations(), town)
+    fetched_before = [match for match in matches.every if _latest_at(match.points, kept)]
+    meant = matches.meant
+    if meant is None and matches.fit_the_text and len(fetched_before) == 1:
         meant = fetched_before[0]
-    credit = when(any(match.town for match in found.every), _TOWNS_CREDIT)
+    credit = when(any(match.town for match in matches.every), _TOWNS_CREDIT)
     if meant is None:
-        choices = _to_paste(found.every, _MOST_TO_CHOOSE_FROM)
+        choices = _to_paste(matches.every, _MOST_TO_CHOOSE_FROM)
         raise InputError(f"Which '{town}' is meant? Give one of these in its place:\n{choices}\n{credit}".strip())
-    typer.echo(f"Taking {meant.label}{when(meant != found.meant, ', which was fetched before')}. {credit}".strip())
-    if others := [match for match in found.every if match != meant]:
+    typer.echo(f"Taking {meant.label}{when(meant != matches.meant, ', which was fetched before')}. {credit}".strip())
+    if others := [match for match in matches.every if match != meant]:
         typer.echo(f"If you meant another:\n{_to_paste(others, _MOST_PASSED_OVER)}")
     return meant
 

@@ -77,10 +77,10 @@ def forecast(
 
 def _print_portfolio(made: PortfolioForecast, bid: Bid | None) -> None:
     print_forecasts(made.table)
-    for own in made.forecasts:
-        past = own.past
+    for forecast in made.forecasts:
+        past = forecast.past
         typer.echo(
-            f"{own.experiment.target}, {past.model.label}: past NRMSE {past.nrmse:.3f}, persistence's "
+            f"{forecast.experiment.target}, {past.model.label}: past NRMSE {past.nrmse:.3f}, persistence's "
             f"{past.persistence_nrmse:.3f}."
         )
     if bid:

@@ -40,7 +40,9 @@ def lab(
 def _same_data(data: windlab.Dataset) -> str:
     """The files, and the corrections as they were typed."""
     typed, fields = sys.argv, Corrections.model_fields
-    kept = [own for own in typed if PurePath(own).name in data.origin.files] or [data.origin.sample or "DATA"]
+    kept = [argument for argument in typed if PurePath(argument).name in data.origin.files] or [
+        data.origin.sample or "DATA"
+    ]
     for at, word in enumerate(typed):
         flag, has_value, _ = word.partition("=")
         if flag.startswith("--") and (field := fields.get(flag[2:].replace("-", "_"))):

@@ -81,8 +81,10 @@ def with_flags(
         value = gather(options)
         command(**options, **{name: value})
 
-    own = (declared.replace(kind=Parameter.KEYWORD_ONLY) for declared in signature(command).parameters.values())
-    parameters = [new for old in own for new in (flags if old.name == name else [old])]
+    declared_parameters = (
+        declared.replace(kind=Parameter.KEYWORD_ONLY) for declared in signature(command).parameters.values()
+    )
+    parameters = [new for old in declared_parameters for new in (flags if old.name == name else [old])]
     parameters.sort(key=lambda declared: last and declared in flags)
     wider.__dict__["__signature__"] = Signature(parameters)
     wider.__annotations__ = {declared.name: declared.annotation for declared in parameters}

@@ -63,7 +63,7 @@ def predict(
         members = saved.members if isinstance(saved, Portfolio) else (saved,)
         recent = recent_data.loaded(data[0], members[0].trained.data, members[0].trained.own_step, data[1])
         updates, issues, warnings = _run(members, recent, update, max_age, run_delay, model)
-        learnt = [windlab.Forecaster(own.trained) for own in updates]
+        learnt = [windlab.Forecaster(outcome.trained) for outcome in updates]
         newer = replace(saved, members=tuple(learnt)) if isinstance(saved, Portfolio) else learnt[0]
         if not issues:
             if update:  # it keeps the rows that it held back, or a feed of single rows could never recover
@@ -75,7 +75,7 @@ def predict(
         else:
             table, about_the_total = issues[0].table(levels), []
         layouts = members[0].trained.data.layouts
-        if log and not append_to_log(log, pd.concat(log_rows(own, levels) for own in issues), layouts):
+        if log and not append_to_log(log, pd.concat(log_rows(outcome, levels) for outcome in issues), layouts):
             warnings.append(f"This is no new forecast: {log} already has the one issued at {issues[0].time}.")
         if update:
             _save(updates, members, newer, model)
@@ -112,7 +112,7 @@ def _run(
         learnt = Update(member.trained, [])
         try:
             learnt = member.update_with_warnings(recent) if update else learnt
-            own = _to_forecast_from(recent, learnt, bool(max_age))
+            latest = _to_forecast_from(recent, learnt, bool(max_age))
             delay = (
                 learnt.trained.data.run_delay
                 if run_delay is None
@@ -120,10 +120,10 @@ def _run(
             )
             issues.append(
                 windlab.Forecaster(replace(learnt.trained, data=replace(learnt.trained.data, run_delay=delay))).issue(
-                    own, max_age
+                    latest, max_age
                 )
             )
-            warnings += [*_in_words(learnt, model, own is recent), *issues[-1].warnings]
+            warnings += [*_in_words(learnt, model, latest is recent), *issues[-1].warnings]
             if update and issues[-1].time <= member.trained_until:
                 warnings.append(f"No reading is newer than {member.trained_until}, so this is no new forecast.")
         except windlab.InputError as error:

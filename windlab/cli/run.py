@@ -70,11 +70,11 @@ def run(
         refuse_clashes(files.values(), list(map(Path, prices)))
         market = experiment.market
         terms = Terms.of(market, prices=prices, read_prices=experiment.read_prices) if market else None
-        found, differences = experiment.repeat(dataset)
-        costs = {"costs": found.costs(terms.market, **terms.options)} if terms else {}
-        summary = found.summary() | {name: answer.summary() for name, answer in costs.items()}
-        say = partial(print_what_if, found, costs)
-        write_exports(what_if_exports(terms, costs.get("costs")), found, **files)
+        repeated, differences = experiment.repeat(dataset)
+        costs = {"costs": repeated.costs(terms.market, **terms.options)} if terms else {}
+        summary = repeated.summary() | {name: answer.summary() for name, answer in costs.items()}
+        say = partial(print_what_if, repeated, costs)
+        write_exports(what_if_exports(terms, costs.get("costs")), repeated, **files)
     if as_json:
         print_json(summary | {"reproduced": not differences, "warnings": summary["warnings"] + differences})
         return

@@ -40,22 +40,22 @@ def score(
     report: Annotated[OutputFile | None, options.output("FILE.html", "Write the trial as a page.")] = None,
 ) -> None:
     """Score files of forecasts against DATA, over time, and beside each other, persistence and a model."""
-    found = score_files(data, recipe, named_files(against), read, if_missing, market)
+    scored = score_files(data, recipe, named_files(against), read, if_missing, market)
     if report:
-        report.write(trial_report(found.trial, found.track_record, found.warnings))
+        report.write(trial_report(scored.trial, scored.track_record, scored.warnings))
     if as_json:
-        print_json(found.summary())
+        print_json(scored.summary())
         return
-    problem = found.result.problem
-    say(f"{problem.variable.capitalize()} at {problem.target}. {found.sentence()}")
-    rows: list[Any] = (trial := trial_rows(found.trial)).to_numpy().tolist()
+    problem = scored.result.problem
+    say(f"{problem.variable.capitalize()} at {problem.target}. {scored.sentence()}")
+    rows: list[Any] = (trial := trial_rows(scored.trial)).to_numpy().tolist()
     print_table(tuple(trial.columns), rows)
-    say("\n".join(f"- {caveat}" for caveat in found.trial.caveats))
+    say("\n".join(f"- {caveat}" for caveat in scored.trial.caveats))
     if len(against) == 1:
-        _print_over_time(found)
-    if found.comparison and len(against) == 1:
-        _print_beside_models(found.comparison)
-    print_warnings(found.warnings, found.notes)
+        _print_over_time(scored)
+    if scored.comparison and len(against) == 1:
+        _print_beside_models(scored.comparison)
+    print_warnings(scored.warnings, scored.notes)
 
 
 def _print_beside_models(comparison: Comparison) -> None:
@@ -86,7 +86,7 @@ def _print_beside_models(comparison: Comparison) -> None:
     )
 
 
-def _print_over_time(found: VendorScore) -> None:
+def _print_over_time(scored: VendorScore) -> None:
     rows = [
         (
             f"{start:%Y-%m-%d}",
@@ -95,8 +95,8 @@ def _print_over_time(found: VendorScore) -> None:
             number(bias),
             "-" if pd.isna(coverage) else f"{coverage:.0%}",
         )
-        for start, count, gain, bias, coverage in found.track_record.table.tail(12).itertuples(index=False)
+        for start, count, gain, bias, coverage in scored.track_record.table.tail(12).itertuples(index=False)
     ]
     print_table(("From", "Forecasts", "Gain", "Bias", "Coverage"), rows)
-    if not found.track_record.drifts:
-        typer.echo(found.track_record.sentence())
+    if not scored.track_record.drifts:
+        typer.echo(scored.track_record.sentence())

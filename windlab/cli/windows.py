@@ -49,15 +49,15 @@ def windows(
         measured_height=measured_height,
         shear=shear,
     )
-    found = find_windows(data, recipe, question)
-    table, zone = found.table, named_zone(data)
+    chances = find_windows(data, recipe, question)
+    table, zone = chances.table, named_zone(data)
     starts, ends = (on_local_clock(data, table[edge]) for edge in ("start", "end"))
     if csv:
-        csv.write(csv_text(found.dated_table))
+        csv.write(csv_text(chances.dated_table))
     if paths:
-        paths.write(csv_text(found.paths))
+        paths.write(csv_text(chances.paths))
     if as_json:
-        print_json(found.summary())
+        print_json(chances.summary())
         return
     rows = [
         (
@@ -71,10 +71,10 @@ def windows(
         )
     ]
     print_table((f"Start ({zone})" if zone else "Start", "End", "Chance", "Came true before"), rows)
-    typer.echo(f"{found.sentence()}\n{found.record_in_words()}")
+    typer.echo(f"{chances.sentence()}\n{chances.record_in_words()}")
     if ramp is not None:
         alarms = [
-            (f"{least:.0%}", *map("{:,}".format, counts)) for least, *counts in found.alarms.itertuples(index=False)
+            (f"{least:.0%}", *map("{:,}".format, counts)) for least, *counts in chances.alarms.itertuples(index=False)
         ]
         print_table(("Alarm at a chance of", "Hits", "Misses", "False alarms"), alarms)
-    print_warnings(found.warnings, found.notes)
+    print_warnings(chances.warnings, chances.notes)

@@ -261,7 +261,9 @@ class Dataset:
         """The `readings` and `runs`, with each site's under the new names that it has, if any."""
         return {
             part: {
-                (name, *key[1:]): own for key, own in getattr(self, part).items() for name in names.get(key[0], key[:1])
+                (name, *key[1:]): series
+                for key, series in getattr(self, part).items()
+                for name in names.get(key[0], key[:1])
             }
             for part in ("readings", "runs")
         }

@@ -129,11 +129,11 @@ def place_of(data: Dataset) -> Place | None:
 
 def remembered() -> list[Place]:
     """The places that are whole, with the one that was last asked about first."""
-    found = []
+    kept = []
     for path in places_folder().glob(f"place-*/{PLACE}"):
         with suppress(InputError):
-            found.append(place_named(path.parent.name))
-    return sorted(found, key=lambda place: str(place.checked_at), reverse=True)
+            kept.append(place_named(path.parent.name))
+    return sorted(kept, key=lambda place: str(place.checked_at), reverse=True)
 
 
 def load(name: str) -> Dataset:
@@ -162,7 +162,8 @@ def _with_weather(data: Dataset, place: Place, weather: pd.DataFrame) -> Dataset
     issued, ahead = (part.ravel() for part in np.meshgrid(np.arange(first, fetched, _RUN_EVERY), hours, indexing="ij"))
     rows = ((issued + ahead - first) // 3600).astype(int)
     readings = {
-        key: np.pad(own, (0, len(times) - len(own)), constant_values=np.nan) for key, own in data.readings.items()
+        key: np.pad(series, (0, len(times) - len(series)), constant_values=np.nan)
+        for key, series in data.readings.items()
     }
     runs = {}
     for variable in ("speed", "direction"):
@@ -170,6 +171,6 @@ def _with_weather(data: Dataset, place: Place, weather: pd.DataFrame) -> Dataset
         key = place.centre.name, FORECAST + variable
         runs[*key, ""] = Runs.of(issued, issued + ahead, np.where(ahead <= _KNOWN_AHEAD[1], newer, older))
         readings[key] = weather[f"{variable} 1"].to_numpy()
-    flags = {key: np.pad(own, (0, len(times) - len(own))) for key, own in data.flags.items()}
+    flags = {key: np.pad(series, (0, len(times) - len(series))) for key, series in data.flags.items()}
     notes = (*data.notes, str(weather.attrs.get("note", "")))
     return replace(data, readings=readings, flags=flags, runs=runs, runs_are_published=True, notes=notes)

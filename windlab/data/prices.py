@@ -24,7 +24,7 @@ class Prices:
         """A column's mean over each of these intervals, weighted by time. NaN if a part of one has no such price."""
         table = self.table.dropna(subset=name)
         own_starts, own_ends, values = (table[column].to_numpy() for column in ("start", "end", name))
-        interval, own, seconds = overlaps(starts, ends, own_starts, own_ends)
+        interval, price_rows, seconds = overlaps(starts, ends, own_starts, own_ends)
         shares = seconds / (ends - starts)[interval]
         is_covered = np.bincount(interval, shares, len(starts)) > WHOLE
-        return np.where(is_covered, np.bincount(interval, shares * values[own], len(starts)), np.nan)
+        return np.where(is_covered, np.bincount(interval, shares * values[price_rows], len(starts)), np.nan)

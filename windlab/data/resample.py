@@ -35,8 +35,8 @@ def resample(data: Dataset, step: pd.Timedelta) -> Dataset:
     def average(values: Floats, highest: bool = False, share: float = 0.5) -> Floats:
         table = np.concatenate([np.full(padding, np.nan), values])[: bins * size].reshape(bins, size)
         count = np.count_nonzero(~np.isnan(table), axis=1)
-        found = np.fmax.reduce(table, axis=1) if highest else np.nansum(table, axis=1) / np.maximum(count, 1)
-        return np.where(count >= share * size, found, np.nan)
+        averages = np.fmax.reduce(table, axis=1) if highest else np.nansum(table, axis=1) / np.maximum(count, 1)
+        return np.where(count >= share * size, averages, np.nan)
 
     readings, marks = {}, data.columns_of("exclude")
     for site, variable in data.readings:

@@ -64,9 +64,9 @@ class Runs:
         while len(waiting := waiting[runs[waiting] >= 0]):
             waiting = waiting[valid[waiting] - self.starts[runs[waiting]] <= self.reach]
             starts = self.starts[runs[waiting]]
-            found = self._within_a_run(runs[waiting] * _SPAN + valid[waiting] - starts, circular)
-            values[waiting], issued[waiting] = found, np.where(np.isnan(found), np.nan, starts)
-            waiting = waiting[np.isnan(found)]
+            in_run = self._within_a_run(runs[waiting] * _SPAN + valid[waiting] - starts, circular)
+            values[waiting], issued[waiting] = in_run, np.where(np.isnan(in_run), np.nan, starts)
+            waiting = waiting[np.isnan(in_run)]
             runs[waiting] -= 1
         return values, issued
 
@@ -84,11 +84,13 @@ def joined(every: Iterable[Mapping[RunKey, Runs]]) -> dict[RunKey, Runs]:
     """Several sets of runs as one. Where they give the same run and time, the later set holds."""
     parts: dict[RunKey, list[Runs]] = {}
     for runs in every:
-        for key, own in runs.items():
-            parts.setdefault(key, []).append(own)
+        for key, site_runs in runs.items():
+            parts.setdefault(key, []).append(site_runs)
     return {
-        key: own[0]
-        if len(own) == 1
-        else Runs.of(*(np.concatenate([getattr(part, name) for part in own]) for name in ("issued", "valid", "values")))
-        for key, own in parts.items()
+        key: site_runs[0]
+        if len(site_runs) == 1
+        else Runs.of(
+            *(np.concatenate([getattr(part, name) for part in site_runs]) for name in ("issued", "valid", "values"))
+        )
+        for key, site_runs in parts.items()
     }

@@ -32,9 +32,9 @@ def zone_name(text: str | None) -> str | None:
     """A zone in its one spelling: UTC, UTC+01:00 or Europe/Paris. Raises ValueError if there is no such zone."""
     if not text:
         return None
-    if found := re.fullmatch(r"(?i)(?:utc|gmt)(?: ?([-+]) ?(1\d|2[0-3]|0?\d)(?::?([0-5]\d))?)?", text):
-        hours, minutes = int(found[2] or 0), int(found[3] or 0)
-        return f"UTC{found[1]}{hours:02}:{minutes:02}" if hours or minutes else "UTC"
+    if offset := re.fullmatch(r"(?i)(?:utc|gmt)(?: ?([-+]) ?(1\d|2[0-3]|0?\d)(?::?([0-5]\d))?)?", text):
+        hours, minutes = int(offset[2] or 0), int(offset[3] or 0)
+        return f"UTC{offset[1]}{hours:02}:{minutes:02}" if hours or minutes else "UTC"
     try:
         return ZoneInfo(text).key
     except (KeyError, ValueError, OSError):

@@ -32,9 +32,9 @@ class BandScores:
         for column, lead in enumerate(problem.leads):
             rows = np.flatnonzero(problem.counted[:, column] & ~np.isnan(quantiles[:, column, 0]))
             if len(rows):
-                own, observed = quantiles[rows, column], problem.observed[rows + lead]
-                coverage[column] = inside(problem, observed, own[:, low], own[:, high]).mean()
-                misses = problem.difference(observed[:, None], own[:, np.searchsorted(every, levels)])
+                at_lead, observed = quantiles[rows, column], problem.observed[rows + lead]
+                coverage[column] = inside(problem, observed, at_lead[:, low], at_lead[:, high]).mean()
+                misses = problem.difference(observed[:, None], at_lead[:, np.searchsorted(every, levels)])
                 pinball[column] = (misses * (np.array(levels) - (misses < 0))).mean()
         return cls(coverage, pinball)
 

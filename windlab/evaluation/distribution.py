@@ -57,21 +57,21 @@ class Distribution:
         """(rows, leads, levels), for the tested issue rows or those among `rows`. NaN elsewhere, or with few errors."""
         problem, rows = self.problem, rows or range(len(self.problem.data))
         at = slice(max(rows.start, problem.training_rows), min(rows.stop, len(problem.data)))
-        found = np.full((*self.prediction.values.shape, len(levels)), np.nan)
+        quantiles = np.full((*self.prediction.values.shape, len(levels)), np.nan)
         if tested := range(at.start, at.stop):
-            found[at] = below_ceiling(problem, self._unbounded_quantiles(tested, levels), at.start)
-        return found
+            quantiles[at] = below_ceiling(problem, self._unbounded_quantiles(tested, levels), at.start)
+        return quantiles
 
     def of_days(self, rows: Ints, columns: Ints, levels: Sequence[float]) -> Floats:
         """(forecasts, levels) for forecasts that are issued once a day. The rows between them are never worked out."""
-        found, a_day = np.full((len(rows), len(levels)), np.nan), max(1, pd.Timedelta("1D") // self.problem.data.step)
+        by_row, a_day = np.full((len(rows), len(levels)), np.nan), max(1, pd.Timedelta("1D") // self.problem.data.step)
         for time_of_day in np.unique(rows % a_day):  # it moves when the clocks change
-            own = np.flatnonzero(rows % a_day == time_of_day)
-            days = range(rows[own].min(), rows[own].max() + 1, a_day)
+            at_that_time = np.flatnonzero(rows % a_day == time_of_day)
+            days = range(rows[at_that_time].min(), rows[at_that_time].max() + 1, a_day)
             quantiles = self._unbounded_quantiles(days, levels)
             self.problem.bounded_at(quantiles, slice(days.start, days.stop, a_day), floor=-np.inf)
-            found[own] = quantiles[(rows[own] - days.start) // a_day, columns[own]]
-        return found
+            by_row[at_that_time] = quantiles[(rows[at_that_time] - days.start) // a_day, columns[at_that_time]]
+        return by_row
 
     def _unbounded_quantiles(self, rows: range, levels: Sequence[float]) -> Floats:
         chance = self.prediction.stop_chance
@@ -87,10 +87,10 @@ class Distribution:
             for fit, split in zip(whole.prediction.fitted, whole.problem.splits, strict=False)
         )
         free = replace(whole.problem, is_capped=False) if whole.problem.limit is not None else whole.problem
-        own = [fit.quantiles(free, slice(first, stop), levels) for fit, first, stop in parts if first < stop]
-        if found := [part for part in own if part is not None]:
+        by_split = [fit.quantiles(free, slice(first, stop), levels) for fit, first, stop in parts if first < stop]
+        if given := [part for part in by_split if part is not None]:
             return np.asarray(
-                np.concatenate(found)[:: rows.step, np.searchsorted(whole.problem.leads, self.problem.leads)]
+                np.concatenate(given)[:: rows.step, np.searchsorted(whole.problem.leads, self.problem.leads)]
             )
         return self.calibrator.quantiles(rows, self._uncapped[at], levels, None if fallback is None else fallback[at])
 

@@ -61,8 +61,8 @@ def contributions(fitted: FittedModel, problem: Problem, row: int, usual: Mappin
         shares[order] += np.diff(problem.difference(np.array(steps), whole), axis=0) / (2 * len(drawn))
     rows = [
         (lead, *key, float(share))
-        for lead, start, own in zip(problem.leads, baseline, shares.T, strict=True)
-        for key, share in [((None, BASELINE), start), *zip(keys, own, strict=True)]
+        for lead, start, site_shares in zip(problem.leads, baseline, shares.T, strict=True)
+        for key, share in [((None, BASELINE), start), *zip(keys, site_shares, strict=True)]
     ]
     table = pd.DataFrame(rows, columns=["lead", "site", "variable", "contribution"])
     table.attrs["method"] = METHOD

@@ -29,19 +29,19 @@ def distinct_worst(problem: Problem, valid_rows: Ints, misses: Floats, count: in
     sizes = np.abs(misses[worst_at_row])
     # One surprise spoils every forecast until it has been measured, which takes as long as the lead.
     apart = max(_APART // problem.data.step, problem.leads[-1])
-    is_near_an_event, found = np.zeros(len(rows), bool), list[int]()
+    is_near_an_event, worst = np.zeros(len(rows), bool), list[int]()
     is_in_an_event = is_near_an_event.copy()
     for peak in np.argsort(-sizes, kind="stable"):
         if is_near_an_event[peak]:
             continue
         event = _event_round(int(peak), rows, sizes, apart)
         if not is_in_an_event[event].any():  # or it is only the tail of a worse one
-            found.append(worst_at_row[peak])
-        if len(found) == count:
+            worst.append(worst_at_row[peak])
+        if len(worst) == count:
             break
         is_in_an_event[event] = True
         is_near_an_event |= (rows >= rows[event][0] - apart) & (rows <= rows[event][-1] + apart)
-    return np.array(found, dtype=np.int64)
+    return np.array(worst, dtype=np.int64)
 
 
 def _event_round(peak: int, rows: Ints, sizes: Floats, apart: int) -> slice:

@@ -130,33 +130,33 @@ class Result(Answer):
     @property
     def warnings(self) -> list[str]:
         """What a reader must know before trusting the scores."""
-        found = [*self.experiment.warnings, *self.prediction.warnings, *self.problem.warnings]
+        warnings = [*self.experiment.warnings, *self.prediction.warnings, *self.problem.warnings]
         if lost := unscored_folds(self.problem, self.scores):
-            found.append(f"Not scored: {counted(lost, 'fold')} where {why_unscored(self.problem)}.")
+            warnings.append(f"Not scored: {counted(lost, 'fold')} where {why_unscored(self.problem)}.")
         if self.model.fitted_by_user and self.skill < -2:
-            found.append(
+            warnings.append(
                 f"Its error is {1 - self.skill:.0f} times persistence's. Check that predict gives the series' own "
                 "unit: `problem.unscale`, once."
             )
         if self.prediction.fitted and self.problem.training_rows < _FEW_ROWS and self.skill < -0.1:
-            found.append(
+            warnings.append(
                 f"The first fold trains on only {self.problem.training_rows} rows, which may be why this loses to "
                 "persistence. Try fewer folds, a smaller model or a longer record."
             )
-        return found
+        return warnings
 
     @property
     def notes(self) -> list[str]:
         """What is worth knowing, but no cause for doubt."""
         # The default asks for every feature that the data can give, so one that it cannot is no news.
         left_out = self.prediction.left_out if "features" in self.experiment.inputs.non_default else ()
-        found = [*left_out, *self.prediction.notes, *self.experiment.notes]
+        notes = [*left_out, *self.prediction.notes, *self.experiment.notes]
         if self.untuned:
-            found.append(
+            notes.append(
                 f"In the test period, the tuned settings gain {self.skill:+.1%} over persistence, and the defaults "
                 f"{self.untuned.skill:+.1%}."
             )
-        return found
+        return notes
 
     @cached_property
     def untuned(self) -> "Result | None":

@@ -36,7 +36,7 @@ def dunn(samples: Mapping[str, Floats]) -> pd.DataFrame:
     """
     sizes = np.array([len(sample) for sample in samples.values()])
     ranks = scipy.stats.rankdata(np.concatenate(list(samples.values())))
-    means = [own.mean() for own in np.split(ranks, np.cumsum(sizes)[:-1])]
+    means = [group.mean() for group in np.split(ranks, np.cumsum(sizes)[:-1])]
     # Tied scores share a rank, so this is N(N + 1) / 12 less Dunn's correction for ties, Σ(t³ - t) / 12(N - 1).
     variance = ranks.var(ddof=1)
     pairs = []

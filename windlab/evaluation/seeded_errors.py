@@ -50,9 +50,12 @@ class SeededErrors:
         errors = [[WeightedErrors.of(result, lead) for result in seeds] for seeds in results]
         records = [seeds[0].problem.data for seeds in results]
         start = min(data.start for data in records)
-        times = [own[0].rows + (data.start - start) // data.step for own, data in zip(errors, records, strict=True)]
-        scores = np.mean([[seed.terms.sum() for seed in own] for own in errors], axis=0)
-        return cls([_mean_over_seeds(own) for own in errors], np.concatenate(times), scores, is_random)
+        times = [
+            at_target[0].rows + (data.start - start) // data.step
+            for at_target, data in zip(errors, records, strict=True)
+        ]
+        scores = np.mean([[seed.terms.sum() for seed in at_target] for at_target in errors], axis=0)
+        return cls([_mean_over_seeds(at_target) for at_target in errors], np.concatenate(times), scores, is_random)
 
     @property
     def is_one_draw(self) -> bool:
@@ -70,7 +73,7 @@ class SeededErrors:
         differences = [ours.differences(theirs) for ours, theirs in zip(self.targets, other.targets, strict=True)]
         difference, weather = float(np.mean([terms.sum() for terms in differences])), self._weather_luck(differences)
         assumed = WIDEST_SPREAD if self.is_one_draw and other.is_one_draw else ASSUMED_SPREAD
-        seeds = [seeds_luck(own.scores, own.is_random, assumed) for own in (self, other)]
+        seeds = [seeds_luck(model.scores, model.is_random, assumed) for model in (self, other)]
         return p_value_against(difference, weather, *seeds), p_value_against(difference, weather)
 
     def gain_margin(self, baseline: SeededErrors) -> float:
@@ -79,7 +82,9 @@ class SeededErrors:
         if not theirs:
             return 0.0
         pairs = zip(self.targets, baseline.targets, strict=True)
-        weather = self._weather_luck([(own.terms - ours / theirs * base.terms) / 2 for own, base in pairs])
+        weather = self._weather_luck(
+            [(ours_at_target.terms - ours / theirs * base.terms) / 2 for ours_at_target, base in pairs]
+        )
         both = weather + seeds_luck(self.scores, self.is_random)
         return float(max(weather.margin, both.margin) / theirs)
 

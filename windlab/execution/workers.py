@@ -83,10 +83,10 @@ class Workers:
         self.recalled += len(jobs) - len(todo)
         with closing(self.as_finished(todo)) as finished:
             for key in keys:
-                while (found := self.store.get(key)) is None:
+                while (stored := self.store.get(key)) is None:
                     self.store.put(*next(finished))
                     self.computed += 1
-                yield found
+                yield stored
 
     def as_finished(self, todo: Mapping[_Key, Callable[[Any], _Found]]) -> Generator[tuple[_Key, _Found], None, None]:
         """Each job's key and result, as it ends. Nothing is stored or recalled, so a result may be large."""
@@ -94,10 +94,10 @@ class Workers:
             raise NotDoneError
         threads = -1 if self.scheduler else 1 if self.serial else min(usable_cores(), _MOST_THREADS)
         parallel = Parallel(threads, prefer="threads", return_as="generator_unordered", batch_size=1)
-        for key, found in parallel(delayed(_work)(self._fetch, key, job, self._give_way) for key, job in todo.items()):
-            if isinstance(found, InputError):
-                raise found
-            yield key, found
+        for key, arrays in parallel(delayed(_work)(self._fetch, key, job, self._give_way) for key, job in todo.items()):
+            if isinstance(arrays, InputError):
+                raise arrays
+            yield key, arrays
 
 
 def _work(

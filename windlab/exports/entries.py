@@ -17,13 +17,13 @@ MOST_ENTRIES, _LONGEST_NAME = 500, 80
 def read_entry(content: bytes, file: str) -> Entry:
     """A file that cannot be read is an entry with a problem."""
 
-    def entry(found: dict[str, Any]) -> Entry:
-        name = "".join(filter(str.isprintable, " ".join(str(found.get("name", "")).split())))[:_LONGEST_NAME]
+    def entry(fields: dict[str, Any]) -> Entry:
+        name = "".join(filter(str.isprintable, " ".join(str(fields.get("name", "")).split())))[:_LONGEST_NAME]
         try:
-            saved = SavedExperiment.of(found)
+            saved = SavedExperiment.of(fields)
         except InputError as error:
             return Entry(file, name, problem=f"It is damaged. {without_hints(str(error))}")
-        claimed, theirs = saved.nrmse, float(found["scores"].get("persistence_nrmse", 0))
+        claimed, theirs = saved.nrmse, float(fields["scores"].get("persistence_nrmse", 0))
         if not (math.isfinite(claimed) and math.isfinite(theirs)):
             return Entry(file, name, saved.recipe, digest=saved.digest)
         return Entry(file, name, saved.recipe, claimed, 1 - claimed / theirs if theirs else None, saved.digest)
@@ -40,9 +40,11 @@ def entries_in(paths: Iterable[Path]) -> list[Entry]:
     for path in paths:
         if not path.exists():
             raise InputError(f"There is no file or folder {path}.")
-        within = sorted(own for own in path.rglob("*") if own.is_file()) if path.is_dir() else [path]
-        names = {own: own.relative_to(path) if path.is_dir() else Path(own.name) for own in within}
-        files |= {own: name.as_posix() for own, name in names.items() if not any(p.startswith(".") for p in name.parts)}
+        within = sorted(file for file in path.rglob("*") if file.is_file()) if path.is_dir() else [path]
+        names = {file: file.relative_to(path) if path.is_dir() else Path(file.name) for file in within}
+        files |= {
+            file: name.as_posix() for file, name in names.items() if not any(p.startswith(".") for p in name.parts)
+        }
     require_a_class(len(files))
     return [_from_disk(path, name) for path, name in files.items()]
 

@@ -62,11 +62,14 @@ class SavedExperiment:
         if "nrmse" not in file.scores:
             raise InputError("It names no score.")
         task = {key: settings.pop(key) for key in Task.model_fields if key in settings}
-        own = {key: settings.pop(key) for key in kind.model_fields if key in settings}
+        model_values = {key: settings.pop(key) for key in kind.model_fields if key in settings}
         if file.format == 1:
-            own, settings = earlier_settings.model_settings(kind.name, own), earlier_settings.input_settings(settings)
+            model_values, settings = (
+                earlier_settings.model_settings(kind.name, model_values),
+                earlier_settings.input_settings(settings),
+            )
             task = earlier_settings.task_settings(task, settings)
-        model = kind(**own)
+        model = kind(**model_values)
         recipe = Recipe(model, Task(**task), Inputs(**model.relevant(Inputs(**settings))))
         return cls(origin, file.data.digest, recipe, file.scores["nrmse"], file.format)
 
@@ -78,7 +81,9 @@ class SavedExperiment:
     def differences(self, result: Result) -> list[str]:
         same_score = isclose(result.nrmse, self.nrmse, rel_tol=SAME_SCORE)
         # The reader has since learnt more columns, such as gusts, so format 1's digest can differ for the same files.
-        found = [] if self.format == 1 and same_score else data_differences(self.origin, self.digest, result.source)
+        differences = (
+            [] if self.format == 1 and same_score else data_differences(self.origin, self.digest, result.source)
+        )
         if not same_score:
-            found.append(f"The NRMSE is {result.nrmse:.5f} now, and was {self.nrmse:.5f} when it was saved.")
-        return found
+            differences.append(f"The NRMSE is {result.nrmse:.5f} now, and was {self.nrmse:.5f} when it was saved.")
+        return differences

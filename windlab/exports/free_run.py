@@ -115,9 +115,9 @@ class SavedFreeRun:
     def repeat(self, data: Dataset | None) -> tuple[FreeRunResult, list[str]]:
         """A new run, and how it departs from the saved one."""
         result = studies.free_run(data or str(self.system), self.network, **self.arguments)
-        found = data_differences(self.origin, self.digest, data) if self.origin and data else []
+        differences = data_differences(self.origin, self.digest, data) if self.origin and data else []
         if not isclose(result.valid_time, self.valid_time, rel_tol=_SAME_TIME):
-            found.append(
+            differences.append(
                 f"The valid time is {result.valid_time:.3g} now, and was {self.valid_time:.3g} when it was saved."
             )
-        return result, found
+        return result, differences

@@ -68,22 +68,22 @@ def read_json(content: bytes, name: str, readers: dict[str, Callable[[dict[str, 
     if len(content) > LARGEST:
         raise InputError(f"{name} is no experiment file: it is over the limit of {LARGEST / 1e6:g} MB for one.")
     try:
-        found = json.loads(content)
+        parsed = json.loads(content)
     except (ValueError, RecursionError):
         raise InputError(f"{name} is damaged, or is no experiment file: it is not whole JSON.") from None
-    if not isinstance(found, dict) or (kind := str(found.get("kind"))) not in readers:
+    if not isinstance(parsed, dict) or (kind := str(parsed.get("kind"))) not in readers:
         raise InputError(
             f"{name} is no experiment file. Save one from a page's Share menu, or with the command `windlab "
             "backtest --experiment FILE`."
         )
-    if type(number := found.get("format")) is not int or number < 1:
+    if type(number := parsed.get("format")) is not int or number < 1:
         raise InputError(f"{name} is damaged: it does not say which format it has.")
     if number > FORMATS[kind]:
         raise InputError(
             f"{name} has format {number}, from a newer windlab; this one reads {FORMATS[kind]}. Upgrade windlab."
         )
     try:
-        return readers[kind](_with_usual_units(found) if str(found.get("windlab"))[:3] < "0.4" else found)
+        return readers[kind](_with_usual_units(parsed) if str(parsed.get("windlab"))[:3] < "0.4" else parsed)
     except ValidationError as error:
         where = ".".join(map(str, error.errors()[0]["loc"]))
         raise InputError(f"{name} is damaged: '{where}' is missing or wrong.") from None

@@ -26,14 +26,14 @@ from windlab.studies.what_if.what_if import WhatIf, what_if
 KIND = "windlab what-if"
 
 
-def experiment_text(found: WhatIf, terms: Terms | None = None) -> str:
+def experiment_text(study: WhatIf, terms: Terms | None = None) -> str:
     scenarios = [
         {"settings": outcome.scenario.model_dump(mode="json"), "nrmse": outcome.result.nrmse}
-        for outcome in found.outcomes
+        for outcome in study.outcomes
     ]
     return json_text(
         KIND,
-        **experiment_entries(found.baseline),
+        **experiment_entries(study.baseline),
         scenarios=scenarios,
         market=terms and terms.market.model_dump(mode="json"),
         **_price_entries(terms),
@@ -45,54 +45,58 @@ def _price_entries(terms: Terms | None) -> dict[str, Any]:
     return {"prices": list(terms.paths), "read_prices": dict(terms.read)} if terms and terms.paths else {}
 
 
-def table_text(found: WhatIf, costs: Costs | None = None) -> str:
+def table_text(study: WhatIf, costs: Costs | None = None) -> str:
     """A row for each scenario; if they were priced, with its yearly cost beside the baseline's."""
     if costs is None:
-        return csv_text(found.table)
+        return csv_text(study.table)
     yearly = costs.table.set_index("bid")["cost"]
     scenarios = iter(yearly[list(costs.bidders.scenarios)])
-    own = [next(scenarios) if outcome.scenario != Scenario() else yearly[BASELINE] for outcome in found.outcomes]
-    return csv_text(found.table.assign(cost=own, baseline_cost=yearly[BASELINE], persistence_cost=yearly[PERSISTENCE]))
+    outcome_costs = [
+        next(scenarios) if outcome.scenario != Scenario() else yearly[BASELINE] for outcome in study.outcomes
+    ]
+    return csv_text(
+        study.table.assign(cost=outcome_costs, baseline_cost=yearly[BASELINE], persistence_cost=yearly[PERSISTENCE])
+    )
 
 
-def script_text(found: WhatIf, terms: Terms | None = None) -> str:
-    scenarios = [", ".join(keywords(every_setting(outcome.scenario))) for outcome in found.outcomes]
+def script_text(study: WhatIf, terms: Terms | None = None) -> str:
+    scenarios = [", ".join(keywords(every_setting(outcome.scenario))) for outcome in study.outcomes]
     costs = []
     if terms:
         market = f"windlab.Market({', '.join(keywords(every_setting(terms.market)))})"
         costs = [f"print(result.costs({', '.join([market, *keywords(_price_entries(terms))])}))"]
     return script(
-        found.baseline.experiment,
+        study.baseline.experiment,
         "whatif",
         ["print(result)", *costs],
-        folds=found.baseline.settings["folds"],
+        folds=study.baseline.settings["folds"],
         setup=["scenarios = [", *(f"    windlab.Scenario({arguments})," for arguments in scenarios), "]"],
         positional=("data", "scenarios", "model"),
     )
 
 
-def report_html(found: WhatIf) -> str:
-    baseline = found.baseline
+def report_html(study: WhatIf) -> str:
+    baseline = study.baseline
     title = f"What if: {baseline.problem.variable} at {baseline.problem.target}"
-    parts = [HEAD, tag("title", title), tag("h1", title), *(tag("strong", text) for text in found.warnings)]
+    parts = [HEAD, tag("title", title), tag("h1", title), *(tag("strong", text) for text in study.warnings)]
     parts.append(
         tag("p", f"The baseline's NRMSE is {baseline.nrmse:.4f}, and persistence's {baseline.persistence_nrmse:.4f}.")
     )
     parts += [
-        *(tag("p", outcome.sentence()) for outcome in found.outcomes),
-        *embedded({"Against the baseline": changes_chart(found)}),
+        *(tag("p", outcome.sentence()) for outcome in study.outcomes),
+        *embedded({"Against the baseline": changes_chart(study)}),
     ]
     parts += settings_section("The baseline's settings", baseline.experiment, baseline.settings["folds"])
     parts += data_section(baseline.source, baseline.notes)
-    return "\n".join([*parts, tag("h2", "To run it again"), tag("pre", script_text(found)), "</html>\n"])
+    return "\n".join([*parts, tag("h2", "To run it again"), tag("pre", script_text(study)), "</html>\n"])
 
 
 def what_if_exports(terms: Terms | None = None, costs: Costs | None = None) -> dict[str, Callable[[WhatIf], str]]:
     """The experiment keeps the `terms`. If `costs` were worked out on them, the table and the script give those too."""
     return {
-        "experiment": lambda found: experiment_text(found, terms),
-        "forecasts": lambda found: table_text(found, costs),
-        "script": lambda found: script_text(found, terms if costs else None),
+        "experiment": lambda study: experiment_text(study, terms),
+        "forecasts": lambda study: table_text(study, costs),
+        "script": lambda study: script_text(study, terms if costs else None),
         "report": report_html,
     }
 
@@ -133,9 +137,9 @@ class SavedWhatIf:
 
     def repeat(self, data: Dataset) -> tuple[WhatIf, list[str]]:
         """A new run, and how it departs from the saved one."""
-        found = what_if(backtest(self.baseline.recipe.resolve(data)), self.scenarios)
-        return found, self.baseline.differences(found.baseline) + [
+        study = what_if(backtest(self.baseline.recipe.resolve(data)), self.scenarios)
+        return study, self.baseline.differences(study.baseline) + [
             f"{outcome.label}: the NRMSE is {outcome.result.nrmse:.5f} now, and was {saved:.5f} when it was saved."
-            for outcome, saved in zip(found.outcomes, self.nrmses, strict=True)
+            for outcome, saved in zip(study.outcomes, self.nrmses, strict=True)
             if not isclose(outcome.result.nrmse, saved, rel_tol=SAME_SCORE)
         ]

@@ -65,13 +65,13 @@ class PhysicalInputs:
         for name in self._air:
             level = means[f"mean {name}"]
             yield f"mean {name} against its usual", None, self._departure(level, _AIR[name])
-        if own := self._having(self.variable):
-            means[f"mean {self.variable}"] = np.mean([self._filled(site, self.variable) for site in own], axis=0)
+        if sites := self._having(self.variable):
+            means[f"mean {self.variable}"] = np.mean([self._filled(site, self.variable) for site in sites], axis=0)
         if self._winds:
             means["mean U"], means["mean V"] = np.mean(list(self._winds.values()), axis=0)
         for name, mean in means.items():
             yield from self._changes(name, mean)
-        if self.target in own:
+        if self.target in sites:
             latest = self._filled(self.target, self.variable)
             for span in (6 * _HOUR, _DAY):
                 name = f"{self.target} {self.variable} against its last {duration(span)}"
@@ -92,10 +92,10 @@ class PhysicalInputs:
             self._leave_out("vector", "no input site has both a wind speed and a direction")
 
     def _differences(self) -> _Made:
-        shared = {name: found for name, found in self._air.items() if len(found[0]) > 1}
+        shared = {name: measured for name, measured in self._air.items() if len(measured[0]) > 1}
         for name, (sites, air) in shared.items():
-            for site, own in zip(sites, air - air.mean(axis=0), strict=True):
-                yield f"{site} {name} less the mean", site, own
+            for site, deviation in zip(sites, air - air.mean(axis=0), strict=True):
+                yield f"{site} {name} less the mean", site, deviation
         if not shared:
             self._leave_out("differences", "they need pressure or temperature at two input sites")
 
@@ -148,9 +148,9 @@ class PhysicalInputs:
                 yield f"mean {title}", None, mean
             if level != "speed":
                 yield f"mean {title}, last change", None, change(mean, 1)
-            for site, own in zip(sites, np.where(present, values, mean), strict=True):
+            for site, series in zip(sites, np.where(present, values, mean), strict=True):
                 if level == "speed" or site == self.target:
-                    yield f"{site} {title}", site, own
+                    yield f"{site} {title}", site, series
             self.reach = max(self.reach, 1)
 
     def _departure(self, series: Floats, span: pd.Timedelta) -> Floats:
@@ -192,12 +192,12 @@ class PhysicalInputs:
     @cached_property
     def _air(self) -> dict[str, tuple[list[str], Floats]]:
         """For pressure and temperature: the sites, and (sites, rows) less each one's training mean, without gaps."""
-        found = {}
+        by_variable = {}
         for name in _AIR:
             if sites := self._having(name):
                 air = np.array([self.data.series(site, name) for site in sites], dtype=np.float64)
-                found[name] = sites, _bridged(air - [[self.means[f"{site} {name}"]] for site in sites])
-        return found
+                by_variable[name] = sites, _bridged(air - [[self.means[f"{site} {name}"]] for site in sites])
+        return by_variable
 
 
 def _bridged(anomalies: Floats) -> Floats:

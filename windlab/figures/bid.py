@@ -10,7 +10,7 @@ from windlab.forecaster.bid import Bid
 
 def bid_chart(bid: Bid, height: int = 300) -> go.Figure:
     """Each value is drawn level across its interval."""
-    (starts, ends), figure = (own.dt.tz_localize(None) for own in bid.shown_times), go.Figure()
+    (starts, ends), figure = (edges.dt.tz_localize(None) for edges in bid.shown_times), go.Figure()
     times = np.column_stack([epoch_ms(pd.Index(starts)), epoch_ms(pd.Index(ends))]).ravel()
     level = {name: np.repeat(bid.table[f"{name}_mw"].to_numpy(), 2) for name in ("bid", "forecast", "q05", "q95")}
     add_band(figure, times, level["q05"], level["q95"], "90% band")

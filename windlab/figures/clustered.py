@@ -84,12 +84,15 @@ def clusters_chart(made: OneForecast, band: str) -> go.Figure:
     every = len(fit.labels) // _DOTS + 1
     points, labels = ((fit.training - mean) @ axes).astype(np.float32)[::every], fit.labels[::every]
     for cluster in sorted(set(labels.tolist()), key=lambda label: label == fit.present_labels[0]):
-        own = bool(cluster == fit.present_labels[0])
-        marker = {"color": BLUE if own else SERIES[1:][cluster % len(SERIES[1:])], "opacity": 0.9 if own else 0.25}
+        is_present = bool(cluster == fit.present_labels[0])
+        marker = {
+            "color": BLUE if is_present else SERIES[1:][cluster % len(SERIES[1:])],
+            "opacity": 0.9 if is_present else 0.25,
+        }
         x, y = points[labels == cluster].T
-        name = "Now's cluster" if own else f"Cluster {cluster + 1}"
+        name = "Now's cluster" if is_present else f"Cluster {cluster + 1}"
         figure.add_scatter(
-            x=x, y=y, mode="markers", marker=marker | {"size": 4}, name=name, showlegend=own, hoverinfo="name"
+            x=x, y=y, mode="markers", marker=marker | {"size": 4}, name=name, showlegend=is_present, hoverinfo="name"
         )
     x, y = ((fit.present - mean) @ axes).T
     star = {"symbol": "star", "size": 18, "color": RED, "line": {"color": "white", "width": 1}}
@@ -132,14 +135,14 @@ def ablation_chart(gains: Mapping[str, float], simulated: bool, looks_ahead: boo
     names = [name for name in gains if name != "Persistence"]
     stages = names[names.index("One plain ESN") :]
     figure = go.Figure()
-    for title, own, colour in (
+    for title, scores, colour in (
         ("Baselines", [name for name in names if name not in stages], GREY),
         ("The method, stage by stage", stages, model_line("clustered")["color"]),
     ):
-        values = [100 * gains[name] for name in own]
+        values = [100 * gains[name] for name in scores]
         labels = ["" if np.isnan(gain) else f"{gain:+.1f}%" for gain in values]
-        colours = [BLUE if name == "One plain ESN" else colour for name in own]
-        figure.add_bar(x=own, y=values, name=title, marker_color=colours, text=labels, textposition="outside")
+        colours = [BLUE if name == "One plain ESN" else colour for name in scores]
+        figure.add_bar(x=scores, y=values, name=title, marker_color=colours, text=labels, textposition="outside")
     figure.update_traces(textfont_size=15, cliponaxis=False, hoverinfo="skip")
     figure.add_hline(0, line=model_line("persistence"), annotation_text="Persistence")
     xaxis = {"type": "category", "categoryarray": names, "range": [-0.5, len(names) - 0.5]}

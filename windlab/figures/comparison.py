@@ -63,12 +63,12 @@ def gain_chart(comparison: Comparison) -> go.Figure:
         return seeds_chart(comparison, comparison.problem.leads[0])
     problem, table, figure = comparison.problem, comparison.table, go.Figure()
     for number, (model, (line, marker)) in enumerate(_styles(comparison).items()):
-        own, seeds = table[table["model"] == model], _random_seeds(comparison, model)
-        gain, low, high = (100 * own[name].to_numpy() for name in ("skill", "skill_low", "skill_high"))
+        rows, seeds = table[table["model"] == model], _random_seeds(comparison, model)
+        gain, low, high = (100 * rows[name].to_numpy() for name in ("skill", "skill_low", "skill_high"))
         room = _LEAD_WIDTH / len(comparison.results)
         aside = number * room - _LEAD_WIDTH / 2
         figure.add_scatter(
-            x=np.arange(len(own)) + aside,
+            x=np.arange(len(rows)) + aside,
             y=gain,
             error_y={"array": high - gain, "arrayminus": gain - low, "thickness": 1, "width": 0},
             name=plain(comparison.labels[model]),

@@ -104,14 +104,14 @@ def landing_chart(fans: Fans, step: str) -> go.Figure:
     def landed(count: int) -> list[go.Scatter]:
         return [
             go.Scatter(
-                x=numbers[:count][own[:count]],
-                y=(outcomes - middle)[:count][own[:count]].round(2),
+                x=numbers[:count][chosen[:count]],
+                y=(outcomes - middle)[:count][chosen[:count]].round(2),
                 mode="markers",
                 name=name,
                 marker={"color": colour, "symbol": symbol},
                 showlegend=True,
             )
-            for name, own, colour, symbol in (("Inside", inside, GREEN, "circle"), ("Outside", ~inside, RED, "x"))
+            for name, chosen, colour, symbol in (("Inside", inside, GREEN, "circle"), ("Outside", ~inside, RED, "x"))
         ]
 
     figure = go.Figure(landed(len(some)))

@@ -45,9 +45,9 @@ def _drawn(result: Result, window: range, values: Callable[[Ints, Ints], Floats]
     rows, columns = latest_cells(result.problem, result.task)
     places = rows + np.array(result.problem.leads)[columns] - window.start
     inside = (places >= 0) & (places < len(window))
-    found = values(rows[inside], columns[inside])
-    line = np.full((len(window), *found.shape[1:]), np.nan, np.float32)
-    line[places[inside]] = found
+    drawn = values(rows[inside], columns[inside])
+    line = np.full((len(window), *drawn.shape[1:]), np.nan, np.float32)
+    line[places[inside]] = drawn
     return line
 
 
@@ -246,8 +246,8 @@ def portfolio_chart(made: PortfolioForecast) -> go.Figure:
         add_band(
             figure, table["valid_time"], table[quantiles[0]], table[quantiles[-1]], f"{quantiles[0]} to {quantiles[-1]}"
         )
-    for site, own in table.groupby("site", sort=False):
-        figure.add_scatter(x=own["valid_time"], y=own["forecast"], name=plain(str(site)), mode="lines")
+    for site, site_rows in table.groupby("site", sort=False):
+        figure.add_scatter(x=site_rows["valid_time"], y=site_rows["forecast"], name=plain(str(site)), mode="lines")
     return finish(
         figure,
         height=320,

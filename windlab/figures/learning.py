@@ -113,11 +113,11 @@ def contributions_chart(table: pd.DataFrame, cells: Cells, result: Result, heigh
         )
         lines = [plain(site[:14])] if site else []
         if total is not None:
-            own = table[table["site"] == site].sort_values("contribution", key=abs, ascending=False)
+            site_rows = table[table["site"] == site].sort_values("contribution", key=abs, ascending=False)
             lines = [f"<b>{lines[0]}</b>", f"<b style='font-size:24px'>{total:+z.{digits}f}</b>"]
             lines += [
                 f"{plain(name.replace('_', ' ')[:14])} {share:+z.{digits}f}"
-                for name, share in own[["variable", "contribution"]].head(_MOST_VARIABLES).itertuples(index=False)
+                for name, share in site_rows[["variable", "contribution"]].head(_MOST_VARIABLES).itertuples(index=False)
             ]
         figure.add_annotation(x=x, y=y, text="<br>".join(lines), showarrow=False, font_size=15)
     axis = {"visible": False, "range": [-0.5, 2.5], "fixedrange": True}

@@ -81,11 +81,13 @@ def _scenarios_chart(answer: WhatIf) -> go.Figure:
     return what_if.learning_chart(answer) if is_curve else what_if.changes_chart(answer)
 
 
-def _worths_chart(found: SiteWorths) -> go.Figure:
-    worths = sorted(((site, own[ALL]) for site, own in found.worths.items()), key=lambda pair: -pair[1].gain)
+def _worths_chart(study: SiteWorths) -> go.Figure:
+    worths = sorted(
+        ((site, by_sector[ALL]) for site, by_sector in study.worths.items()), key=lambda pair: -pair[1].gain
+    )
     colours = [GREY if worth.within_noise else BLUE for _, worth in worths]
     figure = go.Figure().add_bar(
         x=[plain(site) for site, _ in worths], y=[100 * worth.gain for _, worth in worths], marker_color=colours
     )
     yaxis = {"title": "Added gain (%); grey is within noise"}
-    return finish(figure, height=320, simulated=found.problem.data.simulated, xaxis={"type": "category"}, yaxis=yaxis)
+    return finish(figure, height=320, simulated=study.problem.data.simulated, xaxis={"type": "category"}, yaxis=yaxis)

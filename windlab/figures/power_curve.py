@@ -9,13 +9,13 @@ _MOST_POINTS = 1500
 _STATES = {RUNNING: ("Running", FAINT), STANDSTILL: ("Standstill", RED), CURTAILMENT: ("Curtailed", GREEN)}
 
 
-def power_curve_chart(found: PowerCurve, height: int = 320) -> go.Figure:
-    figure, data = go.Figure(), found.data
+def power_curve_chart(curve: PowerCurve, height: int = 320) -> go.Figure:
+    figure, data = go.Figure(), curve.data
     for state, (name, colour) in _STATES.items():
-        rows = found.readings[found.readings["state"] == state]
+        rows = curve.readings[curve.readings["state"] == state]
         if len(some := rows.iloc[:: len(rows) // _MOST_POINTS + 1]):
             marker = {"color": colour, "size": 3 if state == RUNNING else 4}
             figure.add_scatter(x=some["speed"], y=some["power"], mode="markers", name=name, marker=marker)
-    figure.add_scatter(x=found.table["speed"], y=found.table["power"], mode="lines", name="Curve", line_color=BLUE)
+    figure.add_scatter(x=curve.table["speed"], y=curve.table["power"], mode="lines", name="Curve", line_color=BLUE)
     xaxis, yaxis = ({"title": axis_title(data, name)} for name in ("speed", "power"))
     return finish(figure, height=height, simulated=data.simulated, xaxis=xaxis, yaxis=yaxis)

@@ -133,8 +133,11 @@ def tolerance_chart(result: Result, tolerance: float, widest: float, height: int
     """The share of the forecasts, and of persistence's, that lie within each tolerance."""
     figure = go.Figure()
     tolerances = np.union1d(np.linspace(0, widest, _POINTS_ON_A_CURVE + 1)[1:], [tolerance])
-    for name, own in (("Forecast", result), ("Persistence", result.persistence)):
-        shares, line = 100 * np.array([own.share_within(each) for each in tolerances]), model_line(own.model.name)
+    for name, forecasts in (("Forecast", result), ("Persistence", result.persistence)):
+        shares, line = (
+            100 * np.array([forecasts.share_within(each) for each in tolerances]),
+            model_line(forecasts.model.name),
+        )
         figure.add_scatter(x=tolerances, y=shares, name=name, mode="lines", line=line, yhoverformat=".1f")
         dot = {"marker": {"size": 11, "color": line["color"]}, "showlegend": False, "hoverinfo": "skip"}
         figure.add_scatter(x=[tolerance], y=shares[tolerances == tolerance], mode="markers", **dot)

@@ -29,9 +29,9 @@ def scales_in_words(tuning: Tuning) -> str:
     )
 
 
-def effects_chart(found: Sequence[Effect], simulated: bool) -> go.Figure:
+def effects_chart(effects: Sequence[Effect], simulated: bool) -> go.Figure:
     """A bar for each input's effect on the error. One that has seen the future may run off the scale."""
-    honest = [100 * effect.gain for effect in found if not effect.looks_ahead]
+    honest = [100 * effect.gain for effect in effects if not effect.looks_ahead]
     low, high = min(0, *honest), max(1, *honest)
     edge, figure = high + 0.45 * (high - low), go.Figure()
     kinds = {"Helps": BLUE, "Hurts": ORANGE, "Within noise": FAINT, "Sees the future": RED}
@@ -44,15 +44,16 @@ def effects_chart(found: Sequence[Effect], simulated: bool) -> go.Figure:
         return "Helps" if effect.gain > 0 else "Hurts"
 
     for name, colour in kinds.items():
-        if own := [effect for effect in found if kind(effect) == name]:
+        if of_kind := [effect for effect in effects if kind(effect) == name]:
             figure.add_bar(
-                y=[plain(effect.name) for effect in own],
-                x=[min(100 * effect.gain, edge) for effect in own],
+                y=[plain(effect.name) for effect in of_kind],
+                x=[min(100 * effect.gain, edge) for effect in of_kind],
                 text=[
-                    f"{effect.gain:+z.1%}" + (", off the scale →" if 100 * effect.gain > edge else "") for effect in own
+                    f"{effect.gain:+z.1%}" + (", off the scale →" if 100 * effect.gain > edge else "")
+                    for effect in of_kind
                 ],
                 textposition=[
-                    "inside" if 100 * effect.gain > high + 0.2 * (high - low) else "outside" for effect in own
+                    "inside" if 100 * effect.gain > high + 0.2 * (high - low) else "outside" for effect in of_kind
                 ],
                 name=name,
                 orientation="h",
@@ -63,11 +64,11 @@ def effects_chart(found: Sequence[Effect], simulated: bool) -> go.Figure:
         figure,
         height=460,
         simulated=simulated,
-        looks_ahead=any(effect.looks_ahead for effect in found),
+        looks_ahead=any(effect.looks_ahead for effect in effects),
         barmode="overlay",
         showlegend=True,
         xaxis={"title": "Error removed (%)", "range": [low - 0.12 * (high - low) * (low < 0), edge], "zeroline": True},
-        yaxis={"type": "category", "categoryarray": [plain(effect.name) for effect in reversed(found)]},
+        yaxis={"type": "category", "categoryarray": [plain(effect.name) for effect in reversed(effects)]},
     )
 
 

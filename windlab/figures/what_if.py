@@ -51,10 +51,10 @@ def _rows_axis(labels: list[str]) -> dict[str, object]:
     }
 
 
-def changes_chart(found: WhatIf, height: int = 300) -> go.Figure:
+def changes_chart(study: WhatIf, height: int = 300) -> go.Figure:
     """A bar for each scenario, grey where there is no clear difference. A line marks where persistence's error lies."""
-    change, low, high = 100 * np.reshape([outcome.shares for outcome in found.outcomes], (-1, 3)).T
-    colours = [(RED if outcome.change > 0 else GREEN) if outcome.clear else GREY for outcome in found.outcomes]
+    change, low, high = 100 * np.reshape([outcome.shares for outcome in study.outcomes], (-1, 3)).T
+    colours = [(RED if outcome.change > 0 else GREEN) if outcome.clear else GREY for outcome in study.outcomes]
     errors = {"array": high - change, "arrayminus": change - low, "color": GREY, "thickness": 2}
     figure = go.Figure().add_bar(
         x=change,
@@ -66,7 +66,7 @@ def changes_chart(found: WhatIf, height: int = 300) -> go.Figure:
         hovertemplate="%{x:+.2f}%<extra></extra>",
         showlegend=False,
     )
-    persistence = 100 * (found.baseline.persistence_nrmse / (found.baseline.nrmse or 1) - 1)
+    persistence = 100 * (study.baseline.persistence_nrmse / (study.baseline.nrmse or 1) - 1)
     if 0 < persistence < 4 * high.max(initial=0):
         figure.add_scatter(
             x=[persistence] * 2,
@@ -79,7 +79,7 @@ def changes_chart(found: WhatIf, height: int = 300) -> go.Figure:
         )
     xaxis = {"title": "Change in error, with its 95% interval (%)", "zerolinecolor": GREY}
     return _finished(
-        figure, found.baseline, height, xaxis=xaxis, yaxis=_rows_axis([outcome.label for outcome in found.outcomes])
+        figure, study.baseline, height, xaxis=xaxis, yaxis=_rows_axis([outcome.label for outcome in study.outcomes])
     )
 
 

@@ -11,9 +11,9 @@ from windlab.forecaster.windows import Windows
 _PATHS_SHOWN = 25
 
 
-def windows_chart(found: Windows, height: int = 420) -> go.Figure:
-    made, table, best, question = found.traces.made, found.table, found.best, found.question
-    paths = pd.DataFrame(found.traces.factor * made.issued.paths(_PATHS_SHOWN).T)
+def windows_chart(chances: Windows, height: int = 420) -> go.Figure:
+    made, table, best, question = chances.traces.made, chances.table, chances.best, chances.question
+    paths = pd.DataFrame(chances.traces.factor * made.issued.paths(_PATHS_SHOWN).T)
     paths.insert(0, "now", made.history.iloc[-1])
     figure = next_hours_chart(made, height, paths.to_numpy())
     starts = epoch_ms(on_local_clock(made.experiment.data, table["start"]))
@@ -36,7 +36,7 @@ def windows_chart(found: Windows, height: int = 420) -> go.Figure:
         marker=marker,
         yhoverformat=".0f",
     )
-    if gusts := found.traces.gusts:
+    if gusts := chances.traces.gusts:
         times = epoch_ms(on_local_clock(made.experiment.data, [made.issue_time, *made.table["valid_time"]]))
         line = {"color": GREY, "dash": "dashdot", "width": 1.5}
         speeds = [gusts.made.history.iloc[-1], *gusts.made.table["forecast"]]

@@ -128,19 +128,19 @@ class Issue:
 
     def _if_running(self, levels: Sequence[float]) -> Floats:
         trained, free = self.trained, self.forecasts
-        found = trained.fitted.quantiles(replace(self.problem, is_capped=False), self._own_row, [0.5, *levels])
-        if found is None:
+        quantiles = trained.fitted.quantiles(replace(self.problem, is_capped=False), self._own_row, [0.5, *levels])
+        if quantiles is None:
             if not trained.model.is_baseline:
                 free = caps.uncapped(trained.fitted, trained.turbine, self.problem, self._own_row, free)
-            found = self.calibrator.quantiles(self._rows, free, [0.5, *levels], self.fallback)
-        median, found = found[..., :1], found[..., 1:]
-        wider = median + self.widening * (found - median)
+            quantiles = self.calibrator.quantiles(self._rows, free, [0.5, *levels], self.fallback)
+        median, quantiles = quantiles[..., :1], quantiles[..., 1:]
+        wider = median + self.widening * (quantiles - median)
         return (
-            found
+            quantiles
             if self.widening == 1
             else wider
             if self.problem.variable == "direction"
-            else np.maximum(wider, np.minimum(found, 0))
+            else np.maximum(wider, np.minimum(quantiles, 0))
         )
 
     def paths(self, count: int, joint: Sequence["Issue"] = ()) -> Floats:
@@ -148,7 +148,7 @@ class Issue:
         if not isinstance(count, Integral) or not 1 <= count <= _MOST_PATHS:
             raise InputError(f"The number of paths must be between 1 and {_MOST_PATHS:,}; got {count!r}.")
         paths = self.calibrator.paths(
-            self._rows, self._quantiles(path_levels(count)), [own.calibrator for own in joint]
+            self._rows, self._quantiles(path_levels(count)), [issued.calibrator for issued in joint]
         )
         return below_ceiling(self.problem, paths, self.row)[0]
 
@@ -206,9 +206,9 @@ def replayed(trained: Trained, data: Dataset, stop: int, most: int | None = None
     rows = slice(max(new.start, trained.rows - 1), new.stop - 1 if most else new.stop)
     if rows.start < rows.stop and _can_forecast(trained, problem):
         forecasts[rows] = without_unforecast_leads(problem, trained.fitted.predict(problem, rows), rows.start)
-        if own := trained.fitted.predict_fallback(problem, rows):
+        if from_measurements := trained.fitted.predict_fallback(problem, rows):
             fallback = Fallback(_none(trained, new.stop), np.zeros(forecasts.shape, bool))
-            fallback.forecasts[rows], fallback.used[rows] = own.forecasts, own.used
+            fallback.forecasts[rows], fallback.used[rows] = from_measurements.forecasts, from_measurements.used
             fallback = fallback[new]
     return trained.calibrator.with_outcomes(data.times[first], problem.observed[new], forecasts[new], fallback)
 
@@ -304,10 +304,10 @@ def _weather_warnings(trained: Trained, problem: Problem, row: int) -> list[str]
     runs, missing = has_runs(data, target), _lacks_weather(trained, problem, row)
     if missing.any() and not problem.inputs.uses_measurements and (not runs or np.isnan(problem.observed[row])):
         raise InputError(f"The weather forecast is too short: it must reach {data.times[row + leads[-1]]}.")
-    found = [
+    warnings = [
         f"The weather forecast does not cover {missing.sum()} of the {counted(len(leads), 'lead')}. There, the "
         "measurements serve alone."
     ] * bool(missing.any())
     if runs and not missing[0] and older_runs_used(data, target, np.array([row]), leads[0])[0]:
-        found.append("The latest weather run is missing, so an older one is used.")
-    return found
+        warnings.append("The latest weather run is missing, so an older one is used.")
+    return warnings

@@ -81,7 +81,7 @@ class Trained:
             return None
         if "total" in self.about:
             fields = self.about["total"].items()
-            return Total(**{name: tuple(own) if isinstance(own, list) else own for name, own in fields})  # type: ignore[arg-type]
+            return Total(**{name: tuple(value) if isinstance(value, list) else value for name, value in fields})  # type: ignore[arg-type]
         means = {site: self.usual.get((site, "power"), 1.0) for site in self.turbines}  # an earlier format's
         members = [self.data.site(site) for site in self.turbines]
         return Total.with_means(self.target[0], members, means, of_shares=False)
@@ -150,7 +150,7 @@ def training_period(experiment: Experiment) -> tuple[Dataset, int]:
         for key, values in data.readings.items()
         if key[0] in sites or (key[0] in members and key[1] in ("power", "speed", *data.columns_of("exclude", "limit")))
     }
-    runs = {key: own for key, own in data.runs.items() if key[0] in sites}
+    runs = {key: site_runs for key, site_runs in data.runs.items() if key[0] in sites}
     filled_past = len(data) - len(plain.data)
     return replace(data, readings=readings, runs=runs), filled_past + last_reading(plain.observed[:until]) + 1
 

@@ -80,7 +80,7 @@ class Lesson(_Frozen):
 
     @property
     def touches(self) -> tuple[str, ...]:
-        return tuple(own.touch for own in self.rounds)
+        return tuple(each_round.touch for each_round in self.rounds)
 
 
 def filled_in(text: str, facts: Facts) -> str:

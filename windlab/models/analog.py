@@ -129,8 +129,10 @@ class Analog(Model):
                 "Use a shorter window, fewer sites, or a longer training period."
             )
         with single_threaded_blas():
-            found = embed(channels, lags=lags, delay=self.delay, components=self.components, training_rows=split.start)
-        return Attractor(self, problem, split, tuple(names), found, candidates)
+            embedding = embed(
+                channels, lags=lags, delay=self.delay, components=self.components, training_rows=split.start
+            )
+        return Attractor(self, problem, split, tuple(names), embedding, candidates)
 
     def _channels(self, problem: Problem, stop: int) -> tuple[list[str], Floats]:
         """The target's series first."""
@@ -220,7 +222,7 @@ class Attractor:
     def neighbours(self, rows: range) -> tuple[Ints, Floats]:
         """Rows and distances, (rows, neighbours), nearest first. -1 stands for no neighbour."""
         model = self.model
-        found, distances = nearest_passes(
+        nearest, distances = nearest_passes(
             self.embedding.points,
             self.candidates,
             rows,
@@ -228,7 +230,7 @@ class Attractor:
             separation=model.separation,
             orbit=model.orbit,
         )
-        return np.where(self.placed[rows.start : rows.stop, None], found, -1), distances
+        return np.where(self.placed[rows.start : rows.stop, None], nearest, -1), distances
 
     def members(self, rows: range, neighbours: Ints) -> Floats:
         """Each neighbour's forecast before the blend, (rows, neighbours, leads); NaN where there is no neighbour."""
@@ -245,8 +247,8 @@ class Attractor:
         size = max(1, _CHUNK_VALUES // (self.model.neighbours * len(self.problem.leads)))
 
         def moments(first: int) -> Floats:
-            found = neighbours[first : first + size]
-            members, real = self.members(rows[first : first + size], found), found >= 0
+            nearest = neighbours[first : first + size]
+            members, real = self.members(rows[first : first + size], nearest), nearest >= 0
             weights = (real / np.where(real[:, :1], real.sum(axis=1, keepdims=True), np.nan))[:, None]
             members[~real] = 0
             mean = weights @ members

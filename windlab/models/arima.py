@@ -33,13 +33,13 @@ class Process:
         """(rows, leads), issued at every row."""
         past = lagged(series - self.mean, len(self.ar))[:, 1:]
         shocks = lagged(self.surprises(series), len(self.ma))[:, 1:]
-        found = []
+        steps = []
         for lead in range(1, leads[-1] + 1):
             step = shocks @ self.ma[:0:-1] - past @ self.ar[:0:-1]
             past, shocks = np.column_stack([past, step])[:, 1:], np.column_stack([shocks, 0 * step])[:, 1:]
             if lead in leads:
-                found.append(step)
-        return self.mean + np.column_stack(found)
+                steps.append(step)
+        return self.mean + np.column_stack(steps)
 
 
 def best_process(series: Floats) -> Process:
@@ -50,7 +50,7 @@ def best_process(series: Floats) -> Process:
         errors, (p, d, q) = process.surprises(series)[_SETTLING:], process.order
         return float(len(errors) * np.log(np.mean(errors**2) + 1e-300) + 2 * (p + q + 1 - d))
 
-    found = [Process((0, 1, 0), np.array([1.0, -1.0]), np.ones(1), float(series[0]))]
+    candidates = [Process((0, 1, 0), np.array([1.0, -1.0]), np.ones(1), float(series[0]))]
     for p, d, q in product(range(_MOST_AR + 1), (0, 1), range(_MOST_MA + 1)):
         mean = float(series[0] if d else series.mean())
         try:
@@ -62,8 +62,8 @@ def best_process(series: Floats) -> Process:
             continue
         if stable:
             ar = np.convolve(np.r_[1, -fitted.ar_params], [1.0, -1.0] if d else [1.0]).astype(np.float64)
-            found.append(Process((p, d, q), ar, np.r_[1, fitted.ma_params], mean))
-    return min(found, key=aic)
+            candidates.append(Process((p, d, q), ar, np.r_[1, fitted.ma_params], mean))
+    return min(candidates, key=aic)
 
 
 class ARIMA(ByBand):

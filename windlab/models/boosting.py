@@ -66,7 +66,9 @@ class Boosting(Model):
             rows = np.flatnonzero(trainable[: len(targets)] & ~np.isnan(targets))
             if last and isinstance(earlier := last[1].trees, GrownTrees) and len(new := rows[rows >= last[0].start]):
                 # The trees of an earlier split have not seen the rows since, which so tell how many to grow.
-                errors = [np.square(own - targets[new]).sum() for own in earlier.estimator.staged_predict(table[new])]
+                errors = [
+                    np.square(staged - targets[new]).sum() for staged in earlier.estimator.staged_predict(table[new])
+                ]
                 count = int(np.argmin(errors)) + 1
             else:
                 cut = int((1 - (_HELD_BACK_TO_REFIT if self.refit else _HELD_BACK)) * len(rows))

@@ -128,8 +128,8 @@ class Clustered(ByBand):
         for split in problem.splits:
             fit = model.fit_band(problem, band, split)
             if fit.search:
-                found = fit.search[-1]
-                model = self.replace(generations=0, units=found.units, spectral_radius=found.spectral_radius)
+                best = fit.search[-1]
+                model = self.replace(generations=0, units=best.units, spectral_radius=best.spectral_radius)
             yield fit.fitted
 
     def fit_band(self, problem: Problem, band: Floats, split: Split, watch: Watcher = lambda search: None) -> BandFit:
@@ -146,8 +146,8 @@ class Clustered(ByBand):
         labels = spectral_clusters(training, self.clusters, self.cluster_size, self.seed)
         present_labels = nearest_cluster(training, labels, present)
         members = [np.flatnonzero(labels == cluster) for cluster in range(labels.max() + 1)]
-        own = members[present_labels[0] if len(present) else labels[-1]]
-        used, held = np.split(own, [int((1 - VALIDATION) * len(own))])
+        in_cluster = members[present_labels[0] if len(present) else labels[-1]]
+        used, held = np.split(in_cluster, [int((1 - VALIDATION) * len(in_cluster))])
 
         def error(units: int, spectral_radius: float) -> float:
             drawn = self._draw(samples.table[: len(rows)], units, spectral_radius)

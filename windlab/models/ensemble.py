@@ -113,8 +113,8 @@ class Ensemble(ESN):
 
     def series_used(self, problem: Problem) -> list[Key]:
         """A column that several sites share is read at only one of them, which may not be one that a member hears."""
-        narrowed = (own for own in self.reservoir_problems(problem) if own is not problem)
-        return [key for own in narrowed for key in input_table(own).series]
+        narrowed = (heard for heard in self.reservoir_problems(problem) if heard is not problem)
+        return [key for heard in narrowed for key in input_table(heard).series]
 
     def training_windows(self, problem: Problem, split: Split) -> Ints:
         """(first, stop) rows. One that would run past the training data is cut, and no two start alike."""
@@ -178,12 +178,12 @@ class Ensemble(ESN):
             )
         hearings = []
         with single_threaded_blas():
-            for reservoir, own in enumerate(self.reservoir_problems(problem)):
+            for reservoir, heard in enumerate(self.reservoir_problems(problem)):
                 member = self.member(reservoir)
-                if own is not problem:
-                    member = _without_unheard_scales(member, problem, own)
-                    hearings.append((own.sites, input_table(own).scaling))
-                shared = _SharedRun(member, own)
+                if heard is not problem:
+                    member = _without_unheard_scales(member, problem, heard)
+                    hearings.append((heard.sites, input_table(heard).scaling))
+                shared = _SharedRun(member, heard)
                 networks.append(shared.network)
                 if shared.fit:
                     validation.append(shared.fit.predictions[: problem.training_rows, -len(problem.leads) :])
@@ -211,14 +211,14 @@ class Ensemble(ESN):
         )
 
 
-def _without_unheard_scales(member: ESN, whole: Problem, own: Problem) -> ESN:
+def _without_unheard_scales(member: ESN, whole: Problem, heard: Problem) -> ESN:
     """Without the scales of what the whole problem has and the member's own lacks. A misspelt name is still refused."""
 
     def names(problem: Problem) -> set[str]:
         columns = input_table(problem).columns
         return {*problem.sites, *(column.name for column in columns), *(column.term for column in columns)}
 
-    unheard = names(whole) - names(own)
+    unheard = names(whole) - names(heard)
     scales = {
         kind: {name: factor for name, factor in getattr(member, kind) if name not in unheard}
         for kind in ("site_scales", "band_scales", "input_scales")
@@ -246,8 +246,8 @@ class FittedEnsemble(FittedModel):
     def predict(self, problem: Problem, rows: slice) -> Floats:
         heard = [as_heard(problem, hearing) for hearing in self.hearings] or [problem] * len(self.networks)
         outputs = [
-            network.outputs(own, rows, readouts, self.trained_rows)
-            for network, own, readouts in zip(self.networks, heard, self.readouts, strict=True)
+            network.outputs(its_problem, rows, readouts, self.trained_rows)
+            for network, its_problem, readouts in zip(self.networks, heard, self.readouts, strict=True)
         ]
         members = problem.restore(np.dstack(outputs), rows.start)
         if self.errors is None:
@@ -291,7 +291,8 @@ class _SharedRun:
         self.trained[split] += [readout.astype(self.states.dtype) for readout in trained]
         weights = np.stack(trained, axis=2)[:, -len(problem.leads) :].astype(self.states.dtype)
         if self.member.feedback:
-            forecasts = np.stack([self._closed_loop(split, own) for own in trained], axis=2)[:, -len(problem.leads) :]
+            forecasts = np.stack([self._closed_loop(split, member) for member in trained], axis=2)
+            forecasts = forecasts[:, -len(problem.leads) :]
         else:
             forecasts = np.tensordot(self.states[split.rows], weights, 1)
 

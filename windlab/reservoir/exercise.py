@@ -50,16 +50,16 @@ def check_ridge(solve: Callable[..., Array | None]) -> str:
 
 def _verdict(attempt: Callable[[], Array | None], wanted: Array, slips: dict[str, Array]) -> str:
     try:
-        found = attempt()
+        outcome = attempt()
     except ValueError as error:
         return f"Not yet: the shapes do not fit. A matrix times a vector is written with @. NumPy says: {error}"
-    if found is None or found is ...:  # type: ignore[comparison-overlap]
+    if outcome is None or outcome is ...:  # type: ignore[comparison-overlap]
         return _UNWRITTEN
-    if np.shape(found) != wanted.shape:
-        return f"Not yet: it has the shape {np.shape(found)}, and should have {wanted.shape}."
-    if np.allclose(found, wanted):
+    if np.shape(outcome) != wanted.shape:
+        return f"Not yet: it has the shape {np.shape(outcome)}, and should have {wanted.shape}."
+    if np.allclose(outcome, wanted):
         return _RIGHT
     slip = next(
-        (words for words, values in slips.items() if np.allclose(found, values)), "compare it with the equation"
+        (words for words, values in slips.items() if np.allclose(outcome, values)), "compare it with the equation"
     )
     return f"Not yet: {slip}."

@@ -19,11 +19,11 @@ def forgetting_time(reservoir: Reservoir, inputs: Floats, patience: int = PATIEN
     `inputs` are repeated if they run out. State noise is left out, since every copy would get the same.
     """
     states = np.random.default_rng(0).uniform(-1, 1, (_COPIES, reservoir.units))
-    layers = [(own, np.ascontiguousarray(reservoir.recurrent[own].T)) for own in reservoir.layer_units]
+    layers = [(layer, np.ascontiguousarray(reservoir.recurrent[layer].T)) for layer in reservoir.layer_units]
     for step in range(1, patience + 1):
         push = reservoir.input_weights @ inputs[(step - 1) % len(inputs)] + reservoir.bias
-        for own, recurrent in layers:
-            states[:, own] += reservoir.leak_rate * (np.tanh(states @ recurrent + push[own]) - states[:, own])
+        for layer, recurrent in layers:
+            states[:, layer] += reservoir.leak_rate * (np.tanh(states @ recurrent + push[layer]) - states[:, layer])
         if step % _CHECK_EVERY == 0 and np.abs(states - states[0]).max() < FORGOTTEN:
             return step
     return None

@@ -65,13 +65,13 @@ def make_reservoir(
     The units are shared out among the layers. Each layer has the spectral radius, and only the first hears the inputs.
     """
     recurrent, parts = np.zeros((units, units)), _layer_units(units, layers)
-    for layer, own in enumerate(parts):
-        size = own.stop - own.start
+    for layer, layer_units in enumerate(parts):
+        size = layer_units.stop - layer_units.start
         links = _ring(size) if topology == "ring" else unit_radius_matrix(size, connectivity, seed, layer)
-        np.multiply(spectral_radius, links, out=recurrent[own, own])
+        np.multiply(spectral_radius, links, out=recurrent[layer_units, layer_units])
     rng = _stream(seed, _BETWEEN)
-    for before, own in pairwise(parts):
-        recurrent[own, before] = _links_between(rng, recurrent[own, before].shape)
+    for before, layer_units in pairwise(parts):
+        recurrent[layer_units, before] = _links_between(rng, recurrent[layer_units, before].shape)
     input_weights = _input_weights(seed, len(input_scales), units).T * input_scales
     input_weights[parts[0].stop :] = 0
     return Reservoir(

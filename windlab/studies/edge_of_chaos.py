@@ -42,8 +42,8 @@ def edge_by_input_scale(model: ESN, problem: Problem, scales: tuple[float, ...])
     return _edge(scales, varied(model, problem, RADII, model.leak_rate, np.array(scales)[:, None]))
 
 
-def _edge(values: tuple[float, ...], found: Growth) -> Edge:
-    return Edge(values, np.array([first_zero(row) for row in found.exponents]), found.slopes[:, RADII == 1][:, 0])
+def _edge(values: tuple[float, ...], measured: Growth) -> Edge:
+    return Edge(values, np.array([first_zero(row) for row in measured.exponents]), measured.slopes[:, RADII == 1][:, 0])
 
 
 def first_zero(exponents: Floats) -> float:

@@ -26,8 +26,8 @@ def gain_steps(result: Result, run: Callable[[Experiment], Result] = backtest) -
         steps = (steps if inputs.uses_measurements else {}) | {"Weather forecasts": linear}
 
     def gain(step: Experiment) -> float:
-        found, rows = run(step), result.problem.scored
-        return (found if rows is None or len(rows) != len(found.problem.data) else found.during(rows)).skill
+        stepped, rows = run(step), result.problem.scored
+        return (stepped if rows is None or len(rows) != len(stepped.problem.data) else stepped.during(rows)).skill
 
     gains = {"Persistence": 0.0, "The drift to the mean": result.reference.skill}
     return gains | {name: gain(step) for name, step in steps.items()} | {NETWORK: result.skill}

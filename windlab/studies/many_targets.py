@@ -38,9 +38,9 @@ def many_targets(data: Dataset, recipe: Recipe, names: str | Sequence[str], sche
     recipes = {site: for_target(data, recipe, site, sites) for site in sites}
     with Workers(data, scheduler=scheduler) as workers, progress_bar() as tell:
         jobs = [TargetScores(recipes[site]) for site in sites]
-        for site, found in zip(sites, workers.run(jobs), strict=True):
-            failure = as_text(found["failure"]) if "failure" in found else ""
-            rows.append((site, *found.get("scores", [np.nan] * len(SCORES)), failure))
+        for site, arrays in zip(sites, workers.run(jobs), strict=True):
+            failure = as_text(arrays["failure"]) if "failure" in arrays else ""
+            rows.append((site, *arrays.get("scores", [np.nan] * len(SCORES)), failure))
             tell(len(rows) / len(sites), site)
     table = pd.DataFrame(rows, columns=["target", *SCORES, "failure"])
     if table["failure"].all():
@@ -49,8 +49,8 @@ def many_targets(data: Dataset, recipe: Recipe, names: str | Sequence[str], sche
     table = table.assign(looks_ahead=first.looks_ahead, simulated=data.simulated, reanalysis=first.from_reanalysis)
     totals = table["target"][table["failure"].eq("") & table["target"].map(lambda site: needs_summing(data, site))]
     about = [first, *(recipes[site].resolve(data) for site in totals)]
-    table.attrs["warnings"] = list(dict.fromkeys(text for own in about for text in own.warnings))
-    table.attrs["notes"] = list(dict.fromkeys(text for own in about for text in own.notes))
+    table.attrs["warnings"] = list(dict.fromkeys(text for said in about for text in said.warnings))
+    table.attrs["notes"] = list(dict.fromkeys(text for said in about for text in said.notes))
     return table
 
 

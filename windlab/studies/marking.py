@@ -62,13 +62,13 @@ class Marks:
 
     def rank_of(self, mark: Mark) -> int | None:
         """From 1. Equal scores share a rank, and an entry with a problem has none."""
-        return None if mark.nrmse is None else 1 + sum((own.nrmse or 0) < mark.nrmse for own in self.ranked)
+        return None if mark.nrmse is None else 1 + sum((other.nrmse or 0) < mark.nrmse for other in self.ranked)
 
     def _row(self, mark: Mark) -> dict[str, Any]:
         entry, nrmse = mark.entry, mark.nrmse
-        others = [own for own in self.ranked if own is not mark and nrmse is not None]
-        twins = [own for own in others if own.experiment == mark.experiment]
-        following = next((own for own in others if (own.nrmse or 0) > (nrmse or 0)), None)
+        others = [other for other in self.ranked if other is not mark and nrmse is not None]
+        twins = [other for other in others if other.experiment == mark.experiment]
+        following = next((other for other in others if (other.nrmse or 0) > (nrmse or 0)), None)
         is_ahead = None
         if mark.errors and following and following.errors:
             is_ahead = mark.errors.versus(following.errors).p_value < LEVEL
@@ -80,8 +80,10 @@ class Marks:
             "gain": None if nrmse is None else 1 - nrmse / self.default.persistence_nrmse,
             "claimed_nrmse": entry.claimed_nrmse,
             "clearly_ahead_of_next": is_ahead,
-            "same_as": ", ".join(own.entry.file for own in twins),
-            "same_name_as": ", ".join(own.entry.file for own in others if entry.name and own.entry.name == entry.name),
+            "same_as": ", ".join(other.entry.file for other in twins),
+            "same_name_as": ", ".join(
+                other.entry.file for other in others if entry.name and other.entry.name == entry.name
+            ),
             "saw_hidden_period": self._saw_the_hidden_period(entry),
             "problem": entry.problem,
         }
@@ -96,18 +98,18 @@ class Marks:
     @property
     def warnings(self) -> list[str]:
         entries, data = [mark.entry for mark in self.ranked], self.default.source
-        found = list(self.default.warnings)
+        warnings = list(self.default.warnings)
         if count := sum(map(self._saw_the_hidden_period, entries)):
-            found.append(
+            warnings.append(
                 f"Tuned on data that reaches into this period, which is then not hidden from them: {count} of "
                 f"{len(entries)}.{' Check the date.' * (count == len(entries))}"
             )
-        if not data.origin.sample and (count := sum(not data.has_digest(own.digest) for own in entries)):
-            found.append(
+        if not data.origin.sample and (count := sum(not data.has_digest(entry.digest) for entry in entries)):
+            warnings.append(
                 f"Made on other data: {count} of {len(entries)}. Unless your files have grown since, "
                 "read them with the corrections that the lab was written with."
             )
-        return found
+        return warnings
 
     @property
     def table(self) -> pd.DataFrame:
@@ -126,7 +128,9 @@ class Marks:
             return f"No entry could be ranked. {question}"
         first, *others = self.ranked
         level = [
-            own for own in others if first.errors and own.errors and first.errors.versus(own.errors).p_value >= LEVEL
+            other
+            for other in others
+            if first.errors and other.errors and first.errors.versus(other.errors).p_value >= LEVEL
         ]
         luck = f" Its lead over {in_prose(map(label, level), most=5)} may be luck." if level else ""
         caveat = ", but was tuned on the hidden period" if self._saw_the_hidden_period(first.entry) else ""
@@ -182,7 +186,7 @@ def _mark(hidden: Experiment, entry: Entry, run: Callable[[Experiment], Result])
 
 def _require_the_same_question(hidden: Experiment, recipe: Recipe) -> None:
     data, task, ours = hidden.data, recipe.task, hidden.task
-    our_step, their_step = (pd.Timedelta(own.step or data.step) for own in (ours, task))
+    our_step, their_step = (pd.Timedelta(asked.step or data.step) for asked in (ours, task))
     for what, theirs, wanted in (
         ("target", data.aliases.get(str(task.target), task.target), ours.target),
         ("variable", task.variable, ours.variable),

@@ -102,7 +102,7 @@ class PowerCurve(Answer):
 def power_curve(data: Dataset, site: str | None = None) -> PowerCurve:
     """Of the site, or else of the first that has both speed and power."""
     sites = [data.site(site).name] if site else data.site_names
-    if not (site := next((own for own in sites if turbines_of(data, own) == [own]), None)):
+    if not (site := next((name for name in sites if turbines_of(data, name) == [name]), None)):
         raise InputError("A power curve needs the wind speed and the power of one site.")
     if (curve := curve_at(data, site)) is None:
         raise InputError(f"'{site}' has too few readings of speed and power together to show a power curve.")

@@ -105,7 +105,7 @@ def response_map_on_workers(experiment: Experiment, scheduler: str | None) -> pd
 
         def gains(models: list[Model]) -> list[float]:
             jobs = [ValidationGain(experiment.with_model(varied).recipe) for varied in models]
-            return [float(found["gain"][0]) for found in workers.run(jobs)]
+            return [float(arrays["gain"][0]) for arrays in workers.run(jobs)]
 
         table = response_map(model, gains)
     if isinstance(model, ESN):

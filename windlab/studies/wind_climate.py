@@ -61,12 +61,16 @@ def lagged_correlation(data: Dataset, target: str, sites: Sequence[str], variabl
     """
     lags = range(-reach, reach + 1)
     changes = {site: np.diff(data.series(site, variable)) for site in sites if (site, variable) in data.readings}
-    own = changes.pop(target, None)
-    if own is None or len(own) <= reach:
+    target_changes = changes.pop(target, None)
+    if target_changes is None or len(target_changes) <= reach:
         return pd.DataFrame(index=lags)
 
     def correlation(other: Floats, lag: int) -> float:
-        later, earlier = (own[lag:], other[: len(own) - lag]) if lag >= 0 else (own[:lag], other[-lag:])
+        later, earlier = (
+            (target_changes[lag:], other[: len(target_changes) - lag])
+            if lag >= 0
+            else (target_changes[:lag], other[-lag:])
+        )
         both = ~np.isnan(later + earlier)
         if both.sum() < _FEWEST or not (later[both].std() and earlier[both].std()):
             return np.nan

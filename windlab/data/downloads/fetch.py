@@ -46,11 +46,11 @@ def download(
         OpenMeteo(base_url, waiting) if name == "open-meteo" else WindToolkit(base_url, waiting, account or Account())
     )
     service.check(order)
-    found: dict[str, Part] = {}
+    by_site: dict[str, Part] = {}
     troubles = []
     for done, site in enumerate(sorted(COMPASS, key=lambda site: site != "C")):
         row, column = divmod(COMPASS.index(site), 3)
-        point = service.neighbour(found["C"].cell, column - 1, 1 - row) if found else service.centre(order)
+        point = service.neighbour(by_site["C"].cell, column - 1, 1 - row) if by_site else service.centre(order)
         tables = []
         try:
             for number, year in enumerate(order.years):
@@ -58,29 +58,29 @@ def download(
                 in_hand = f"Site {done + 1} of {len(COMPASS)}, {year}"
                 progress(share, in_hand)
                 parts = [kept(request) for request in service.requests(order, _wrapped(point), year)]
-                if twin := next((other for other, part in found.items() if part.cell == parts[0].cell), None):
+                if twin := next((other for other, part in by_site.items() if part.cell == parts[0].cell), None):
                     troubles.append(f"{site} is the same cell as {twin}, and is left out")
                     break
                 tables.append(pd.concat([part.table for part in parts], axis=1))
             else:
-                found[site] = Part(parts[0].cell, pd.concat(tables))
+                by_site[site] = Part(parts[0].cell, pd.concat(tables))
         except NoDataHereError:
             if site == "C":
                 raise
             troubles.append(f"{site} is outside the coverage, and is left out")
     notes = [*service.notes(order), _DERIVED]
-    return _dataset(order.name(name), found, notes, troubles + _alike(found))
+    return _dataset(order.name(name), by_site, notes, troubles + _alike(by_site))
 
 
 def _wrapped(point: Point) -> Point:
     return point[0], (point[1] + 180) % 360 - 180
 
 
-def _alike(found: dict[str, Part]) -> list[str]:
-    troubles, names = [], list(found)
+def _alike(parts: dict[str, Part]) -> list[str]:
+    troubles, names = [], list(parts)
     for number, site in enumerate(names):
-        speed = found[site].table["speed"]
-        if twin := next((other for other in names[:number] if found[other].table["speed"].equals(speed)), None):
+        speed = parts[site].table["speed"]
+        if twin := next((other for other in names[:number] if parts[other].table["speed"].equals(speed)), None):
             troubles.append(f"{site} has the very same wind as {twin}")
     return troubles
 
@@ -100,17 +100,17 @@ def _long_gaps(readings: dict[Key, Floats], times: pd.DatetimeIndex) -> list[str
     ]
 
 
-def _dataset(name: str, found: dict[str, Part], notes: list[str], troubles: list[str]) -> Dataset:
-    stamps = found["C"].table.index
+def _dataset(name: str, parts: dict[str, Part], notes: list[str], troubles: list[str]) -> Dataset:
+    stamps = parts["C"].table.index
     step = stamps[1] - stamps[0]
     times = pd.date_range(stamps[0], stamps[-1], freq=step)
     sites, readings = list[Site](), dict[Key, Floats]()
-    for site in filter(found.__contains__, COMPASS):
-        table = found[site].table.reindex(times)
+    for site in filter(parts.__contains__, COMPASS):
+        table = parts[site].table.reindex(times)
         table["density"] = (100 * table["pressure"] / (_GAS_CONSTANT * (table["temperature"] + 273.15))).round(4)
         power = turbine_power(table["speed"].to_numpy(), table["density"].to_numpy())
         table["power"] = pd.Series(power, times).where(table["speed"].notna()).round(1)
-        sites.append(Site(site, *found[site].cell, capacity=CAPACITY))
+        sites.append(Site(site, *parts[site].cell, capacity=CAPACITY))
         readings |= {(site, str(variable)): values.to_numpy() for variable, values in table.items()}
     warning = [f"{GRID_WARNING}: {'; '.join(troubles)}."] if troubles else []
     return Dataset(

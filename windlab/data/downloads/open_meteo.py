@@ -76,7 +76,9 @@ class OpenMeteo:
     def earlier_runs(self, point: Point, first: dt.date, last: dt.date) -> pd.DataFrame:
         """The wind at 10 m as it was forecast one and two days before, as the columns 'speed 1' to 'direction 2'."""
         names = {
-            f"{own} {day}": f"wind_{own}_10m_previous_day{day}" for own in ("speed", "direction") for day in (1, 2)
+            f"{variable} {day}": f"wind_{variable}_10m_previous_day{day}"
+            for variable in ("speed", "direction")
+            for day in (1, 2)
         }
         first = max(first, _FIRST_FORECAST_DAY)
         return self._request(_PREVIOUS_RUNS, _FORECAST_MODEL, names, point, first, last).fetch().table

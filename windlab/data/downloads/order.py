@@ -22,10 +22,10 @@ def _years(value: object) -> object:
     """2011, '2011-2012', or a list of those."""
     years: set[int] = set()
     for part in ",".join(map(str, value if isinstance(value, list | tuple | range) else [value])).split(","):
-        found = re.fullmatch(r"\s*(\d{4})(?:\s*[-–]\s*(\d{4}))?\s*", part)
-        if not found or int(found[2] or found[1]) < int(found[1]):
+        parsed = re.fullmatch(r"\s*(\d{4})(?:\s*[-–]\s*(\d{4}))?\s*", part)
+        if not parsed or int(parsed[2] or parsed[1]) < int(parsed[1]):
             raise ValueError(f"must look like 2011 or 2011-2012; got '{part}'")
-        years.update(range(int(found[1]), int(found[2] or found[1]) + 1))
+        years.update(range(int(parsed[1]), int(parsed[2] or parsed[1]) + 1))
     if max(years) - min(years) >= MOST_YEARS:
         raise ValueError(f"must lie within {MOST_YEARS} years; got {min(years)} to {max(years)}")
     return tuple(sorted(years))
@@ -63,11 +63,11 @@ def years_text(years: Sequence[int]) -> str:
 
 def named_order(file_name: str) -> tuple[str, Order] | None:
     """The service and the order, if the file still has the name that its download gave it."""
-    found = re.fullmatch(rf"([a-z-]+)_([^_]+)_([^_]+)_([^_]+)({_DAY_AHEAD})?\.parquet", file_name)
-    if found:
+    parsed = re.fullmatch(rf"([a-z-]+)_([^_]+)_([^_]+)_([^_]+)({_DAY_AHEAD})?\.parquet", file_name)
+    if parsed:
         with suppress(InputError):
-            years, day_ahead = found[4].replace("+", ","), bool(found[5])
-            return found[1], Order(latitude=found[2], longitude=found[3], years=years, day_ahead=day_ahead)
+            years, day_ahead = parsed[4].replace("+", ","), bool(parsed[5])
+            return parsed[1], Order(latitude=parsed[2], longitude=parsed[3], years=years, day_ahead=day_ahead)
     return None
 
 

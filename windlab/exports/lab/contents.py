@@ -68,9 +68,9 @@ def _columns(challenge: Challenge) -> Scene:
     for levels in range(max(_MOST_LEVELS, challenge.opening.inputs.levels) + 1):
         table = input_table(challenge.changed(challenge.sites, features=FEATURES, levels=levels).problem)
         listed = []
-        for column, own in zip(table.columns, table.values.T, strict=True):
+        for column, series in zip(table.columns, table.values.T, strict=True):
             key = f"{column.name} {levels}" if column.term == "smooth" else column.name
-            values[key] = values.get(key) or packed(own)
+            values[key] = values.get(key) or packed(series)
             odds = [input_odds(column, direct) for direct in (False, True)]
             listed.append({"key": key, "site": column.site, "term": column.term, "odds": odds})
         by_levels.append(listed)

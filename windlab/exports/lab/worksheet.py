@@ -41,7 +41,7 @@ def _questions(challenge: Challenge) -> Iterator[tuple[str, str]]:
     )
     if neighbours := [site for site in challenge.sites if site != target]:
         pairs = {
-            site: backtest(challenge.changed([own for own in challenge.sites if own in (target, site)]))
+            site: backtest(challenge.changed([name for name in challenge.sites if name in (target, site)]))
             for site in neighbours
         }
         ranked = sorted(pairs, key=lambda site: pairs[site].nrmse)

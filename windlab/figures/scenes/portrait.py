@@ -124,7 +124,7 @@ def _analogs(result: Result, attractor: Attractor, frames: range, neighbours: In
         "numbered": nearest.shape[1],
         "wanted": attractor.model.neighbours,
         "counts": (neighbours >= 0).sum(axis=1).tolist(),
-        "nearest": [found[found >= 0].tolist() for found in nearest],
+        "nearest": [rows_near[rows_near >= 0].tolist() for rows_near in nearest],
         "axis": axis_title(problem.data, problem.variable),
         "members": packed(np.maximum(attractor.members(frames, nearest), 0)),
         "all_members": packed(np.maximum(attractor.members(frames[:1], neighbours[:1]), 0)),

@@ -49,7 +49,9 @@ class Members:
         first, weights = self.problem.training_rows, 1 / (self.training_errors + 1e-12)
         weights = (weights / weights.sum(axis=2, keepdims=True)).astype(self.values.dtype)
         parts = (self.values[split.start - first : split.stop - first] for split in self.problem.splits)
-        return np.concatenate([np.einsum("tlm,lm->tl", part, own) for part, own in zip(parts, weights, strict=True)])
+        return np.concatenate(
+            [np.einsum("tlm,lm->tl", part, split_weights) for part, split_weights in zip(parts, weights, strict=True)]
+        )
 
     def rankings(self, samples: int, column: int = 0) -> Iterator["Ranking"]:
         """For one lead: each month's members, ranked on its first `samples` forecasts.

@@ -141,8 +141,8 @@ class Problem:
     def counted(self) -> Mask:
         """(rows, leads): the forecasts that are scored. Each is tested, and measured at its issue and valid time."""
         measured, mask = ~np.isnan(self.observed), np.zeros((len(self.leads), len(self.data)), bool)
-        for own, lead in zip(mask, self.leads, strict=True):
-            own[:-lead] = measured[:-lead] & measured[lead:]
+        for at_lead, lead in zip(mask, self.leads, strict=True):
+            at_lead[:-lead] = measured[:-lead] & measured[lead:]
         mask[:, : self.training_rows] = False
         return frozen(mask.T if self.scored is None else mask.T & self.scored.reshape(len(self.data), -1))
 

@@ -58,16 +58,16 @@ def examples_for(problem: Problem) -> tuple[Examples, Ints]:
     """
     stop, from_measurements = problem.starts[-1], problem.inputs.uses_measurements
     readings: Floats
-    own = input_table(problem)
+    target_table = input_table(problem)
     if from_measurements:
         stations = _stations(problem)
         readings = np.array([problem.data.series(site, problem.variable)[:stop] for site in stations], np.float64)
-        table, names = _shared_inputs(problem, stations) or (own, _names(own))
+        table, names = _shared_inputs(problem, stations) or (target_table, _names(target_table))
     else:
         readings = problem.standardise(problem.observed[None, :stop])
-        table, names = own, _names(own)
+        table, names = target_table, _names(target_table)
     inputs = np.ascontiguousarray(table.values[:stop, _positions(table, names)], np.float32)
-    return Examples(inputs, readings, _learnt_leads(problem), from_measurements), _positions(own, names)
+    return Examples(inputs, readings, _learnt_leads(problem), from_measurements), _positions(target_table, names)
 
 
 def _learnt_leads(problem: Problem) -> tuple[int, ...]:
@@ -95,11 +95,11 @@ def _shared_inputs(problem: Problem, stations: list[str]) -> tuple[InputTable, l
     None if those lack a latest value or a wind vector that the target has. Within a farm, for example, each turbine's
     inputs hold its own vector alone.
     """
-    own = input_table(problem)
+    target_table = input_table(problem)
     with suppress(InputError):  # another station may lack a series with which the target fills a gap
         tables = [_table_of(problem, station) for station in stations[:2]]
-        shared = set(_names(own)).intersection(*map(_names, tables))
-        essential = {column.name for column in own.columns if column.term in ("value", "vector")}
+        shared = set(_names(target_table)).intersection(*map(_names, tables))
+        essential = {column.name for column in target_table.columns if column.term in ("value", "vector")}
         if essential and essential <= shared:
             return tables[0], [name for name in _names(tables[0]) if name in shared]
     return None

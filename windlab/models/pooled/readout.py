@@ -54,7 +54,7 @@ def median_weights(rows: Floats, products: Floats, targets: Floats, penalty: flo
         slope = usual_error * ((errors / sizes).astype(rows.dtype) @ rows) + penalty * weights
         return cost, scipy.linalg.solve_triangular(root, slope, trans="T")
 
-    found = scipy.optimize.minimize(
+    solution = scipy.optimize.minimize(
         cost_and_slope, np.zeros(len(start)), jac=True, method="L-BFGS-B", options={"maxiter": _MOST_STEPS}
     )
-    return weights_at(found.x)
+    return weights_at(solution.x)

@@ -101,7 +101,7 @@ def _pooled_sites(problem: Problem) -> tuple[str, ...]:
         for site in data.site_names
         if site in wanted and has_weather_forecast(data, site) and (site, problem.variable) in data.readings
     }
-    counts = {site: int(np.count_nonzero(~np.isnan(own))) for site, own in training.items()}
+    counts = {site: int(np.count_nonzero(~np.isnan(series))) for site, series in training.items()}
     sites = [site for site in training if counts[site] >= max(1, min(FEWEST_EXAMPLES, counts[problem.target]))]
     if is_total(problem.target):  # only the first few are seen one by one
         sites.sort(key=lambda site: (site != problem.target, -np.nanmean(training[site])))
@@ -150,9 +150,9 @@ class FittedStacked(FittedModel):
         """
         if self.layers.errors is None:
             return None
-        found = self.from_the_weather(problem, rows, self._stack(problem), levels)
+        quantiles = self.from_the_weather(problem, rows, self._stack(problem), levels)
         spread = (
             problem.scale[1] * np.sqrt(np.maximum(1 - self.reference.r**2, 0))[:, None] * scipy.special.ndtri(levels)
         )
-        middle = self.completed(problem, rows, np.full(found.shape[:2], np.nan))
-        return np.maximum(np.where(np.isnan(found), middle[..., None] + spread, found), 0)
+        middle = self.completed(problem, rows, np.full(quantiles.shape[:2], np.nan))
+        return np.maximum(np.where(np.isnan(quantiles), middle[..., None] + spread, quantiles), 0)

@@ -41,7 +41,7 @@ class Stack:
 
     @cached_property
     def means(self) -> Floats:
-        return np.array([own.mean(axis=1) for own in self.forecasts]).clip(0)
+        return np.array([site_forecasts.mean(axis=1) for site_forecasts in self.forecasts]).clip(0)
 
     def inputs(self, site: int, rows: Ints, leads: Ints) -> Floats:
         """(forecasts, inputs). The first is the first layer's forecast, or NaN where there is no weather forecast."""
@@ -59,7 +59,9 @@ class Stack:
         columns += list(self.own[site][cells, :-_LEFT_TO_THE_FIRST_LAYER].T)
         if self.uses_measurements:
             now = sheet.cells(np.arange(len(sheet.data)), 0)
-            errors = np.array([own - means[now] for own, means in zip(self.readings, self.means, strict=True)])
+            errors = np.array(
+                [readings - means[now] for readings, means in zip(self.readings, self.means, strict=True)]
+            )
             latest, fading = np.nan_to_num(self.readings[site][rows] - mean[cells]), 0.8**leads
             recent = [window_mean(errors[site], steps)[rows] for steps in (1, 4, 24)] + [
                 np.nan_to_num(errors).mean(axis=0)[rows]
@@ -87,12 +89,13 @@ class PooledLayers:
 
     def stack(self, data: Dataset, variable: str, longest_lead: int, uses_measurements: bool) -> Stack:
         sheet = Sheet.of(data, longest_lead)
-        own, winds = sheet.inputs(self.sites)
+        site_inputs, winds = sheet.inputs(self.sites)
         forecasts = [
-            layer.predict(_with_the_others(inputs, winds)) for layer, inputs in zip(self.first, own, strict=True)
+            layer.predict(_with_the_others(inputs, winds))
+            for layer, inputs in zip(self.first, site_inputs, strict=True)
         ]
         readings = [data.series(site, variable) / size for site, size in zip(self.sites, self.sizes, strict=True)]
-        return Stack(sheet, own, forecasts, readings, uses_measurements)
+        return Stack(sheet, site_inputs, forecasts, readings, uses_measurements)
 
     def predict(self, inputs: Floats) -> Floats:
         return np.asarray(_start(inputs, self.carried) + self.correction.predict(np.nan_to_num(inputs)))
@@ -120,15 +123,15 @@ def _start(inputs: Floats, carried: Floats) -> Floats:
 def _carried(inputs: Floats, misses: Floats, leads: Sequence[int]) -> Floats:
     carried = np.zeros((leads[-1] + 1, 2))
     for lead in leads:
-        own = inputs[:, -3] == lead
+        at_lead = inputs[:, -3] == lead
         carried[lead] = np.linalg.solve(
-            inputs[own, -2:].T @ inputs[own, -2:] + np.eye(2), inputs[own, -2:].T @ misses[own]
+            inputs[at_lead, -2:].T @ inputs[at_lead, -2:] + np.eye(2), inputs[at_lead, -2:].T @ misses[at_lead]
         )
     return carried
 
 
-def _with_the_others(own: Floats, winds: Floats) -> Floats:
-    return np.hstack([own, winds[:, : 3 * _MOST_SEEN]])
+def _with_the_others(site_inputs: Floats, winds: Floats) -> Floats:
+    return np.hstack([site_inputs, winds[:, : 3 * _MOST_SEEN]])
 
 
 def _predictors(error_size: GrownTrees | TreeArrays, inputs: Floats) -> Floats:
@@ -157,7 +160,7 @@ def train(
 ) -> Trained:
     """On the readings before row `stop`."""
     sheet, rng = Sheet.of(data, leads[-1]), np.random.default_rng(seed)
-    (own, winds), valid = sheet.inputs(sites), sheet.valid_rows.ravel()
+    (site_inputs, winds), valid = sheet.inputs(sites), sheet.valid_rows.ravel()
     sizes = np.array([max(float(np.nanmax(data.series(site, variable)[:stop])), 1e-9) for site in sites])
     readings = [data.series(site, variable) / size for site, size in zip(sites, sizes, strict=True)]
     learnt = (valid >= 0) & (valid < stop)
@@ -167,15 +170,17 @@ def train(
 
     def first_layer(site: int) -> tuple[FirstLayer, Floats]:
         targets = np.where(learnt, readings[site].take(valid, mode="clip"), np.nan)
-        if np.count_nonzero(~np.isnan(targets + own[site][:, 0])) < FEWEST_EXAMPLES:
+        if np.count_nonzero(~np.isnan(targets + site_inputs[site][:, 0])) < FEWEST_EXAMPLES:
             raise InputError(
                 f"'{sites[site]}' has too few readings with a weather forecast before testing begins. Leave it out, "
                 "or use fewer folds."
             )
-        return FirstLayer.fit(_with_the_others(own[site], winds), own[site].shape[1], targets, blocks, units, seed)
+        return FirstLayer.fit(
+            _with_the_others(site_inputs[site], winds), site_inputs[site].shape[1], targets, blocks, units, seed
+        )
 
     first, forecasts = zip(*thread_map(first_layer, range(len(sites))), strict=True)
-    stack, parts = Stack(sheet, own, forecasts, readings, uses_measurements), []
+    stack, parts = Stack(sheet, site_inputs, forecasts, readings, uses_measurements), []
     distinct = leads if uses_measurements or data.runs else leads[:1]
     for site, series in enumerate(readings):
         issued = np.flatnonzero(~np.isnan(series[:stop])) if uses_measurements else np.arange(stop)

@@ -52,7 +52,7 @@ class CrossProducts:
     def of(cls, rows: Floats, targets: Floats, ridge: float) -> Self:
         missing = np.isnan(targets)
         without = {int(lead): rows[missing[:, lead]] for lead in np.flatnonzero(missing.any(axis=0))}
-        lacking: dict[int, Floats] = {lead: own.T @ own for lead, own in without.items()}
+        lacking: dict[int, Floats] = {lead: lacking_rows.T @ lacking_rows for lead, lacking_rows in without.items()}
         shared, moments = cross_products(rows, np.where(missing, 0, targets), may_round=ridge >= _RIDGE_FOR_ROUNDING)
         return cls(shared, lacking, moments.astype(np.float64), ridge)
 

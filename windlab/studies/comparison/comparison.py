@@ -110,12 +110,12 @@ class Comparison(Answer):
 
     @property
     def warnings(self) -> list[str]:
-        found = [warning for result in self._own_results for warning in result.warnings]
+        warnings = [warning for result in self._own_results for warning in result.warnings]
         if self.problem.variable == "power" and not all(metrics.capacity(own.problem)[1] for own in self._own_results):
-            found.append(NO_CAPACITY)
-        found += [f"{target} is left out: {reason}" for target, reason in self.left_out.items()]
-        found += [f"{self._every_label[name]} failed: {own[0].failure}" for name, own in self._failed.items()]
-        return list(dict.fromkeys(found))
+            warnings.append(NO_CAPACITY)
+        warnings += [f"{target} is left out: {reason}" for target, reason in self.left_out.items()]
+        warnings += [f"{self._every_label[name]} failed: {own[0].failure}" for name, own in self._failed.items()]
+        return list(dict.fromkeys(warnings))
 
     @property
     def _failed(self) -> dict[str, list[Entry]]:
@@ -123,18 +123,18 @@ class Comparison(Answer):
 
     @property
     def notes(self) -> list[str]:
-        found = [note for result in self.results for note in result.notes]
+        notes = [note for result in self.results for note in result.notes]
         for name in (name for name in self.named if all(name != second for _, second in self._twins)):
             if twins := [second for first, second in self._twins if first == name]:
-                labels = in_prose(self.labels[own] for own in (name, *twins))
-                found.append(f"{labels} are one model, whatever their seeds, so none of them counts as better.")
+                labels = in_prose(self.labels[twin] for twin in (name, *twins))
+                notes.append(f"{labels} are one model, whatever their seeds, so none of them counts as better.")
         if once := [name for name, (entry, *_) in self.entries_of.items() if entry.is_random and not entry.reruns]:
             between = when(len(once) > 1, f", or by {WIDEST_SPREAD:.0%} where two such models meet")
-            found.append(
+            notes.append(
                 f"With one seed of {in_prose(self.labels[name] for name in once)}, the seeds are assumed to move the "
                 f"error by about {ASSUMED_SPREAD:.0%}{between}. More would measure that {hint('seeds', '5')}."
             )
-        return list(dict.fromkeys(found))
+        return list(dict.fromkeys(notes))
 
     @cached_property
     def _twins(self) -> list[tuple[str, str]]:
@@ -217,11 +217,11 @@ class Comparison(Answer):
         errors = duels.errors
         ranked = sorted(self.named, key=lambda name: means[name]["nrmse"])
         for rank, name in enumerate(ranked):
-            own, entries, skill = errors[name], self.entries_of[name], means[name]["skill"]
+            model_errors, entries, skill = errors[name], self.entries_of[name], means[name]["skill"]
             # A small, steady advantage can be significant where the best model's larger, erratic one is not.
             beaten_by = next((better for better in ranked[:rank] if duels.beats(better, name)), "")
-            margin = own.gain_margin(errors["persistence"])
-            unmeasured = np.nan if own.is_random else 0.0
+            margin = model_errors.gain_margin(errors["persistence"])
+            unmeasured = np.nan if model_errors.is_random else 0.0
             yield {
                 "lead": lead,
                 "model": name,
@@ -229,8 +229,8 @@ class Comparison(Answer):
                 **means[name],
                 "skill_low": skill - margin,
                 "skill_high": skill + margin,
-                "seeds": len(own.scores),
-                "nrmse_sd": float(own.scores.std(ddof=1)) if len(own.scores) > 1 else unmeasured,
+                "seeds": len(model_errors.scores),
+                "nrmse_sd": float(model_errors.scores.std(ddof=1)) if len(model_errors.scores) > 1 else unmeasured,
                 "p_against_best": duels.p_values(name, ranked[0])[0],
                 "p_weather_alone": duels.p_values(name, ranked[0])[1],
                 "beaten_by": beaten_by,
@@ -244,7 +244,11 @@ class Comparison(Answer):
     def short_names(self) -> dict[str, str]:
         """For a narrow table: the user's name for each model, or else the one that `--models` takes."""
         given = {name: entries[0].name for name, entries in self.entries_of.items() if entries[0].name}
-        kinds = {name: own.model.name + self._whose(own.model) for name, own in self.named.items() if name not in given}
+        kinds = {
+            name: result.model.name + self._whose(result.model)
+            for name, result in self.named.items()
+            if name not in given
+        }
         return given | dict(zip(kinds, _numbered(kinds.values(), taken=given.values()), strict=True))
 
     @property
@@ -263,7 +267,9 @@ class Comparison(Answer):
         """The rows of the simplest models that no other beats, in the order that they were given, and not by luck."""
         order = {name: place for place, name in enumerate(MODELS)}
         level = {row["model"]: row for row in self.at(lead).to_dict("records") if not row["beaten_by"]}
-        places = {name: order.get(own.model.name, len(order)) for name, own in self.named.items() if name in level}
+        places = {
+            name: order.get(result.model.name, len(order)) for name, result in self.named.items() if name in level
+        }
         return [level[name] for name, place in places.items() if place == min(places.values())]
 
     def choice(self, lead: int) -> dict[Any, Any]:
@@ -315,7 +321,7 @@ class Comparison(Answer):
                 {"lead": lead, "model": self.choice(lead)["model"], "text": self.recommendation(lead)}
                 for lead in self.problem.leads
             ],
-            "failed": {own[0].name or name: own[0].failure for name, own in self._failed.items()},
+            "failed": {entries[0].name or name: entries[0].failure for name, entries in self._failed.items()},
             "targets": self.targets,
             "targets_left_out": dict(self.left_out),
             "runs": _records(self.runs),

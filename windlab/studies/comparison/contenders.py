@@ -89,7 +89,7 @@ def contenders(
 
     # Two that were asked for in different ways may come to the same thing. Only a name keeps both.
     distinct = {(name, _rival(shared[0], model, recipe.tuned)): (name, model) for name, model in models}.values()
-    experiments = [[_rival(own, model, recipe.tuned) for _, model in distinct] for own in shared]
+    experiments = [[_rival(experiment, model, recipe.tuned) for _, model in distinct] for experiment in shared]
     return Contenders([name for name, _ in distinct], experiments, left_out)
 
 

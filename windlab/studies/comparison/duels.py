@@ -20,7 +20,7 @@ class Duels:
 
     def gain(self, name: str, other: str) -> float:
         """The share of the other's NRMSE that this one removes."""
-        ours, theirs = (self.errors[own].scores.mean() for own in (name, other))
+        ours, theirs = (self.errors[model].scores.mean() for model in (name, other))
         return float(1 - ours / theirs) if theirs else -float(ours > 0)
 
     def p_values(self, name: str, other: str) -> tuple[float, float]:

@@ -42,7 +42,7 @@ class Plan:
         #: For each model, the place of the one whose runs it uses. Twins share theirs, so that neither can be luckier.
         self._leaders = [self._leader(place, rivals) for place in range(len(rivals))]
         for leader in set(self._leaders):
-            stated = [self._seeds[place][0] for place, own in enumerate(self._leaders) if own == leader]
+            stated = [self._seeds[place][0] for place, its_leader in enumerate(self._leaders) if its_leader == leader]
             count = max(len(self._seeds[leader]), len(set(stated)))
             self._seeds[leader] = list(dict.fromkeys([*stated, *self._seeds[leader]]))[:count]
         self._runs = [
@@ -54,11 +54,11 @@ class Plan:
         self._check_size()
 
     def _leader(self, place: int, rivals: Sequence[Experiment]) -> int:
-        own = rivals[place]
+        rival = rivals[place]
         for earlier, other in enumerate(rivals[:place]):
-            same_search = (own.to_tune or set()) ^ (other.to_tune or set()) <= {"seed"}
+            same_search = (rival.to_tune or set()) ^ (other.to_tune or set()) <= {"seed"}
             may_share = len(self._seeds[place]) > 1 or self._seeds[place] == self._seeds[earlier]
-            if same_search and may_share and are_twins(other.model, own.model):
+            if same_search and may_share and are_twins(other.model, rival.model):
                 return earlier
         return place
 
@@ -141,11 +141,11 @@ class Plan:
         }
         if own_seed not in done:
             return []
-        own = done.pop(own_seed)
-        pairs = [pair for others in done.values() for pair in zip(own, others, strict=True)]
+        first = done.pop(own_seed)
+        pairs = [pair for others in done.values() for pair in zip(first, others, strict=True)]
         ignores_seed = bool(pairs) and all(_same_forecasts(*pair) for pair in pairs)
         entries = []
-        for target, entry in enumerate(own):
+        for target, entry in enumerate(first):
             others = [at_targets[target] for at_targets in done.values()]
             entries.append(
                 replace(

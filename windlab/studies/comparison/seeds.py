@@ -42,7 +42,7 @@ def seed_of(model: Model) -> int | None:
 def with_seed(model: Model, seed: int | None) -> Model:
     changes: dict[str, Any] = {name: seed for name in _own_seeds(model) if getattr(model, name) != seed}
     for name, value in model:
-        if others := [key for key, own in _estimator_seeds(value).items() if own != seed]:
+        if others := [key for key, value_seed in _estimator_seeds(value).items() if value_seed != seed]:
             changes[name] = deepcopy(value).set_params(**dict.fromkeys(others, seed))
     return model.replace(**changes) if changes else model
 
@@ -90,4 +90,4 @@ def _estimator_seeds(value: Any) -> dict[str, Any]:
     """The seeds of a scikit-learn estimator, and of any inside it, by the names that `set_params` takes."""
     if not _is_estimator(value):
         return {}
-    return {key: own for key, own in value.get_params().items() if key.rpartition("__")[2] in _NAMES}
+    return {key: parameter for key, parameter in value.get_params().items() if key.rpartition("__")[2] in _NAMES}

@@ -128,8 +128,8 @@ class Fans:
             valid = row + np.arange(1, leads[-1] + 1)
             issued, columns = valid - leads[-1], np.zeros(len(valid), int)
             paths, band = np.empty((len(valid), 0)), self._calibrated[issued][:, [0, -1]]
-        lines = {step: own[issued - self.problem.training_rows, columns] for step, own in self._by_step.items()}
-        bands = {step: np.quantile(own, [0.05, 0.95], axis=1).T for step, own in lines.items()}
+        lines = {step: members[issued - self.problem.training_rows, columns] for step, members in self._by_step.items()}
+        bands = {step: np.quantile(members, [0.05, 0.95], axis=1).T for step, members in lines.items()}
         return Fan(
             valid, result.prediction.values[issued, columns], lines | {"weather": paths}, bands | {"weather": band}
         )
@@ -161,16 +161,16 @@ class Fans:
     @cached_property
     def quantiles(self) -> dict[str, Floats]:
         """For each step, (scored rows, `LEVELS`)."""
-        own = {step: np.quantile(self._sample(step), LEVELS, axis=1).T for step in self._by_step}
-        return own | {"weather": self._sample("weather")}
+        by_step = {step: np.quantile(self._sample(step), LEVELS, axis=1).T for step in self._by_step}
+        return by_step | {"weather": self._sample("weather")}
 
     @cached_property
     def held(self) -> dict[str, float]:
         """For each step, the share of outcomes between its 5% and 95% quantiles."""
         outcomes = self.outcomes
         return {
-            step: float(np.mean((own[:, 0] <= outcomes) & (outcomes <= own[:, -1])))
-            for step, own in self.quantiles.items()
+            step: float(np.mean((quantiles[:, 0] <= outcomes) & (outcomes <= quantiles[:, -1])))
+            for step, quantiles in self.quantiles.items()
         }
 
     def reliability(self, step: str) -> Floats:

@@ -22,23 +22,27 @@ def effects(study: Study) -> list[Effect]:
     """Each input's effect so far, against the same network without it, the largest gain first."""
     arm = study.causal_arm if study.finished else "plain"
     variable, target = study.problem.variable, study.problem.target
-    own = {trial.arm: trial for trial in study.of("alone") if trial.variables == (variable,)}
-    if arm not in own:
+    alone_by_arm = {trial.arm: trial for trial in study.of("alone") if trial.variables == (variable,)}
+    if arm not in alone_by_arm:
         return []
-    found = [_effect("The network itself, against persistence", own[arm], study.baseline(own[arm]))]
+    listed = [_effect("The network itself, against persistence", alone_by_arm[arm], study.baseline(alone_by_arm[arm]))]
     for trial in study.of("added", arm):
         if len(trial.variables) == 2 and variable in trial.variables:
             other = next(name for name in trial.variables if name != variable)
-            found.append(_effect(f"Adding {label(other).lower()}", trial, own[arm]))
+            listed.append(_effect(f"Adding {label(other).lower()}", trial, alone_by_arm[arm]))
     if groups := study.of("directions", arm):
         alone, widest = groups[0], max(groups, key=lambda trial: len(trial.sites))
         for trial in study.of("neighbours", arm):
             if len(trial.sites) == 2 and trial.variables == alone.variables:
-                found.append(_effect(f"Adding {next(site for site in trial.sites if site != target)}", trial, alone))
-        found += [_effect("Adding all the neighbours", widest, alone)] if len(widest.sites) > 2 else []
+                listed.append(_effect(f"Adding {next(site for site in trial.sites if site != target)}", trial, alone))
+        listed += [_effect("Adding all the neighbours", widest, alone)] if len(widest.sites) > 2 else []
     for bands, name in (("causal", "Causal wavelet bands"), ("published", "Whole-record bands")):
-        found += [_effect(name, own[bands], own["plain"])] if {bands, "plain"} <= own.keys() else []
-    return sorted(found, key=lambda effect: (effect.looks_ahead, -effect.gain))
+        listed += (
+            [_effect(name, alone_by_arm[bands], alone_by_arm["plain"])]
+            if {bands, "plain"} <= alone_by_arm.keys()
+            else []
+        )
+    return sorted(listed, key=lambda effect: (effect.looks_ahead, -effect.gain))
 
 
 def _effect(name: str, trial: Trial, before: Trial) -> Effect:
@@ -46,8 +50,8 @@ def _effect(name: str, trial: Trial, before: Trial) -> Effect:
     return Effect(name, gain, test.p_value < LEVEL and (gain > 0) == (test.statistic < 0), trial.arm == "published")
 
 
-def in_a_sentence(found: list[Effect]) -> str:
-    inputs = [effect for effect in found if not effect.looks_ahead and not effect.name.startswith("The network")]
+def in_a_sentence(effects: list[Effect]) -> str:
+    inputs = [effect for effect in effects if not effect.looks_ahead and not effect.name.startswith("The network")]
     helped = [effect for effect in inputs if effect.clear and effect.gain > 0]
     if not helped:
         return "No added variable, neighbour or causal band clearly lowers the error."

@@ -45,14 +45,14 @@ class Backtests:
         problem = make_problem(data, self.task, self.inputs)
         earlier = earlier_part(problem)
         parts = {"earlier": earlier, "later": replace(problem, splits=problem.splits[len(earlier.splits) :])}
-        found: dict[str, list[Floats]] = {}
+        by_name: dict[str, list[Floats]] = {}
         for model in self.models:
             values = run_model(model, problem).values
             for name, part in parts.items():
-                own = values[: len(part.data)]
-                found.setdefault(name, []).append(np.nanmean(score(part, own).nrmse, axis=0))
-                found.setdefault(f"{name}_loss", []).append(_block_losses(part, own))
-        return {name: np.mean(rows, axis=0) if "loss" in name else np.array(rows) for name, rows in found.items()}
+                in_part = values[: len(part.data)]
+                by_name.setdefault(name, []).append(np.nanmean(score(part, in_part).nrmse, axis=0))
+                by_name.setdefault(f"{name}_loss", []).append(_block_losses(part, in_part))
+        return {name: np.mean(rows, axis=0) if "loss" in name else np.array(rows) for name, rows in by_name.items()}
 
 
 def _block_losses(problem: Problem, values: Floats) -> Floats:

@@ -33,8 +33,8 @@ def most_promising(problem: Problem, in_use: Collection[Key]) -> Key | None:
         changes = np.hstack([lagged(np.diff(values, prepend=values[0]), _LAGS)[rows] for values in series(key)])
         return float(np.max(np.abs(misses @ changes) / np.sqrt(misses**2 @ changes**2 + 1e-300)))
 
-    found = {key: clearness(key) for key in keys if key not in in_use and key[0] != problem.target}
-    return max((key for key in found if found[key] > _CLEAR), key=found.__getitem__, default=None)
+    by_clearness = {key: clearness(key) for key in keys if key not in in_use and key[0] != problem.target}
+    return max((key for key in by_clearness if by_clearness[key] > _CLEAR), key=by_clearness.__getitem__, default=None)
 
 
 def clearest_delayed(problem: Problem, in_use: Collection[Key], delays: Mapping[Key, int]) -> tuple[Key, int] | None:
@@ -58,7 +58,7 @@ def clearest_delayed(problem: Problem, in_use: Collection[Key], delays: Mapping[
     def unexplained(values: Floats) -> Floats:
         return np.asarray(values - basis @ (basis.T @ values))
 
-    misses, found = unexplained(problem.observed[rows + 1]), dict[tuple[Key, int], float]()
+    misses, by_clearness = unexplained(problem.observed[rows + 1]), dict[tuple[Key, int], float]()
     for key in keys:
         if key in delays or key == (problem.target, problem.variable):
             continue
@@ -68,9 +68,13 @@ def clearest_delayed(problem: Problem, in_use: Collection[Key], delays: Mapping[
                 clearness = np.abs(misses @ news) / np.sqrt(misses**2 @ news**2 + 1e-300)
                 clearness[news.var(axis=0) <= 1e-9 * form.var()] = 0  # this series and delay is an input already
                 best = key, int(clearness.argmax())
-                found[best] = max(found.get(best, 0), float(clearness.max()))
+                by_clearness[best] = max(by_clearness.get(best, 0), float(clearness.max()))
     least = scipy.stats.norm.isf(_FALSE_FINDS / 2 / max(2 * len(keys) * (LONGEST_DELAY + 1), 1))
-    return max((candidate for candidate in found if found[candidate] > least), key=found.__getitem__, default=None)
+    return max(
+        (candidate for candidate in by_clearness if by_clearness[candidate] > least),
+        key=by_clearness.__getitem__,
+        default=None,
+    )
 
 
 def _keys(problem: Problem) -> list[Key]:

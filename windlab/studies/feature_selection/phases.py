@@ -136,8 +136,8 @@ class _Experiment:
         )
         for arm, group in groupby(alone, lambda trial: trial.arm):
             trials = list(group)
-            own = trials[self.variables.index(self.variable)]
-            self.study.local[arm] = _better(own, trials) or own
+            target_alone = trials[self.variables.index(self.variable)]
+            self.study.local[arm] = _better(target_alone, trials) or target_alone
 
         def additions(best: Trial) -> list[_Candidate]:
             sets = [(*best.variables, name) for name in self.variables if name not in best.variables]
@@ -172,8 +172,8 @@ class _Experiment:
         earlier = earlier_part(self.study.problem)
         for arm, best in self.study.chosen.items():
             in_use = list(product(best.sites, best.variables))
-            while len(best.delays) < _MOST_DELAYED and (found := clearest_delayed(earlier, in_use, best.delays)):
-                (site, variable), steps = found
+            while len(best.delays) < _MOST_DELAYED and (clearest := clearest_delayed(earlier, in_use, best.delays)):
+                (site, variable), steps = clearest
                 name = f"+ {site} {label(variable).lower()}" + when(steps, f", {counted(steps, 'step')} ago")
                 delays = (*best.inputs.delays, (f"{site} {variable}", steps))
                 (trial,) = self._trials("delayed", [_Candidate(arm, name, best.variables, best.task, delays)])
@@ -194,10 +194,10 @@ class _Experiment:
                 groups[CHOSEN] = self.study.chosen[arm].sites
             seen = []
             for name, sites in groups.items():
-                own = self.study.chosen[arm].variables if name == CHOSEN else variables
-                if (inputs := (set(sites), own)) not in seen:
+                used = self.study.chosen[arm].variables if name == CHOSEN else variables
+                if (inputs := (set(sites), used)) not in seen:
                     seen.append(inputs)
-                    candidates.append(_Candidate(arm, name, own, task.replace(sites=sites)))
+                    candidates.append(_Candidate(arm, name, used, task.replace(sites=sites)))
         return candidates
 
     def _greedy(
@@ -221,21 +221,21 @@ class _Experiment:
             for arm, variable in pairs
             for networks in design.grid_networks(arm, self.study.network)
         ]
-        found = self._results("search", jobs)
+        outcomes = self._results("search", jobs)
         for arm, variable in pairs:
-            errors = np.concatenate([next(found)["earlier"] for _ in range(len(jobs) // len(pairs))])
+            errors = np.concatenate([next(outcomes)["earlier"] for _ in range(len(jobs) // len(pairs))])
             self.study.searches.append(Search(arm, variable, errors))
 
     def _baselines(self, stage: str, task: Task) -> None:
         models = (Persistence(), Reference())
         jobs = [Backtests((model,), task.replace(lead=LEADS), Inputs()) for model in models]
-        for model, job, found in zip(models, jobs, self._results(stage, jobs, counts=False), strict=True):
-            trial = Trial(stage, "plain", model.label, (), job.task, model, job.inputs, found)
+        for model, job, arrays in zip(models, jobs, self._results(stage, jobs, counts=False), strict=True):
+            trial = Trial(stage, "plain", model.label, (), job.task, model, job.inputs, arrays)
             self.study.baselines[task.start, model.name] = trial
 
     def _trials(self, stage: str, candidates: Sequence[_Candidate]) -> list[Trial]:
         trials, jobs = [], list(map(self._job, candidates))
-        for candidate, job, found in zip(candidates, jobs, self._results(stage, jobs), strict=True):
+        for candidate, job, arrays in zip(candidates, jobs, self._results(stage, jobs), strict=True):
             trials.append(
                 Trial(
                     stage,
@@ -245,7 +245,7 @@ class _Experiment:
                     candidate.task,
                     job.models[0],
                     job.inputs,
-                    found,
+                    arrays,
                 )
             )
             self.study.trials.append(trials[-1])
@@ -262,12 +262,12 @@ class _Experiment:
         return Backtests(tuple(network.replace(seed=seed) for seed in range(self.plan.seeds)), candidate.task, inputs)
 
     def _results(self, stage: str, jobs: Sequence[Job], counts: bool = True) -> Iterator[Arrays]:
-        for done, found in enumerate(self.workers.run(jobs), 1):
+        for done, arrays in enumerate(self.workers.run(jobs), 1):
             if counts:  # a greedy stage has several rounds, and the bar must not run backwards
                 before = self.study.progress[1] if self.study.progress[0] == stage else 0
                 self.study.progress = stage, max(before, done / len(jobs))
                 self.report(self.study)
-            yield found
+            yield arrays
 
 
 def _better(current: Trial, rivals: Sequence[Trial]) -> Trial | None:

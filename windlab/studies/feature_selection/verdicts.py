@@ -69,19 +69,19 @@ def _own(study: Study, arm: str) -> Trial:
 
 
 def _variables(study: Study, arm: str) -> Verdict:
-    own, best = _own(study, arm), study.local[arm]
-    sign, alone = _effect(own, study.baseline(own))
-    alone = f"Compared with persistence, a network with {own.label.lower()} alone {alone}."
-    chosen, tried, before = study.chosen[arm], study.of("neighbours", arm), own
-    if set(chosen.variables) - {*best.variables, *own.variables}:  # found in phase II, at a neighbour
+    target_alone, best = _own(study, arm), study.local[arm]
+    sign, alone = _effect(target_alone, study.baseline(target_alone))
+    alone = f"Compared with persistence, a network with {target_alone.label.lower()} alone {alone}."
+    chosen, tried, before = study.chosen[arm], study.of("neighbours", arm), target_alone
+    if set(chosen.variables) - {*best.variables, *target_alone.variables}:  # found in phase II, at a neighbour
         best = next(
             trial for trial in tried if trial.variables == chosen.variables and set(trial.sites) <= set(chosen.sites)
         )
-        before = best.plainer(tried) or own
+        before = best.plainer(tried) or target_alone
     elif len(study.of("alone", arm)) == 1:
         return Verdict(UNTESTED, f"the target has no other variable. {alone}")
-    if best is own:
-        if own.mean() >= 1:
+    if best is target_alone:
+        if target_alone.mean() >= 1:
             return Verdict(UNCLEAR, "no variable helped. The error is no lower than that of forecasting the mean.")
         return Verdict(HOLDS if sign > 0 else UNCLEAR, f"no other variable clearly helped. {alone}")
     sign, words = _effect(best, before)
@@ -114,9 +114,9 @@ def _neighbours(study: Study, arm: str) -> Verdict:
 
 def _with_delayed(verdict: Verdict, study: Study, arm: str, of_sites: bool) -> Verdict:
     """Revise a verdict if screening found a delayed input from another site, or of another variable."""
-    final, own = study.final(arm), (study.problem.target if of_sites else study.problem.variable)
-    found = any(key[0 if of_sites else 1] != own for key in final.delays)
-    if not found or verdict.answer == (settled := HOLDS if of_sites else FAILS):
+    final, of_the_target = study.final(arm), (study.problem.target if of_sites else study.problem.variable)
+    has_delayed = any(key[0 if of_sites else 1] != of_the_target for key in final.delays)
+    if not has_delayed or verdict.answer == (settled := HOLDS if of_sites else FAILS):
         return verdict
     sign, words = _effect(final, study.chosen[arm])
     names = in_prose(reading(*key, steps * study.problem.data.step) for key, steps in final.delays.items())
@@ -134,9 +134,9 @@ def reading(site: str, variable: str, age: pd.Timedelta) -> str:
 
 
 def _bands(study: Study, arm: str) -> Verdict:
-    own = _own(study, arm)
-    sign, words = _effect(own, _own(study, "plain"))
-    return Verdict((UNCLEAR, HOLDS, FAILS)[sign], f"splitting {own.label.lower()} into bands {words}.")
+    target_alone = _own(study, arm)
+    sign, words = _effect(target_alone, _own(study, "plain"))
+    return Verdict((UNCLEAR, HOLDS, FAILS)[sign], f"splitting {target_alone.label.lower()} into bands {words}.")
 
 
 def scores(study: Study, trials: Sequence[Trial]) -> pd.DataFrame:

@@ -68,23 +68,23 @@ class SiteWorths(Answer):
     def table(self) -> pd.DataFrame:
         """A row for each site, and a column for all winds and for each sector."""
         return pd.DataFrame(
-            {site: {name: worth.gain for name, worth in own.items()} for site, own in self.worths.items()}
+            {site: {name: worth.gain for name, worth in by_sector.items()} for site, by_sector in self.worths.items()}
         ).T
 
     def summary(self) -> dict[str, Any]:
         """What `windlab sites --json` prints."""
 
-        def by_sector(own: dict[str, Worth], field: str) -> dict[str, Any]:
-            return {sector: getattr(own.get(sector), field, None) for sector in SECTORS}
+        def by_sector(site_worths: dict[str, Worth], field: str) -> dict[str, Any]:
+            return {sector: getattr(site_worths.get(sector), field, None) for sector in SECTORS}
 
         sites = {
             site: {
-                "worth": own[ALL].gain,
-                "within_noise": own[ALL].within_noise,
-                "by_direction": by_sector(own, "gain"),
-                "within_noise_by_direction": by_sector(own, "within_noise"),
+                "worth": site_worths[ALL].gain,
+                "within_noise": site_worths[ALL].within_noise,
+                "by_direction": by_sector(site_worths, "gain"),
+                "within_noise_by_direction": by_sector(site_worths, "within_noise"),
             }
-            for site, own in self.worths.items()
+            for site, site_worths in self.worths.items()
         }
         return {
             "target": self.problem.target,
@@ -204,7 +204,7 @@ def best_sites(experiment: Experiment, sector: str = ALL) -> list[str]:
             options.append(chosen + others)
         tried = zip(options, _errors(model, scorer, options), strict=True)
         worths = [(scorer.worth(sums, best, sector), sites, sums) for sites, sums in tried if sums]
-        if not (clear := [found for found in worths if found[0].gain > 0 and not found[0].within_noise]):
+        if not (clear := [option for option in worths if option[0].gain > 0 and not option[0].within_noise]):
             break
-        _, chosen, best = max(clear, key=lambda found: (len(found[1]) == len(chosen) + 1, found[0].gain))
+        _, chosen, best = max(clear, key=lambda option: (len(option[1]) == len(chosen) + 1, option[0].gain))
     return chosen

@@ -46,7 +46,7 @@ def hold_trial(
     our_runs, notes = _our_runs(ours, rows, ahead, levels)
     forecasts |= {name: runs[0] for name, runs in our_runs.items()}
     by_seed = our_runs if _is_random(ours) else {}
-    if not levels and any(own.file.levels for own in every):
+    if not levels and any(matches.file.levels for matches in every):
         notes.append("The files share no quantile, so there is no pinball loss, and they are ranked by their errors.")
     return Trial(
         problem,
@@ -56,11 +56,11 @@ def hold_trial(
         forecasts,
         levels,
         {str(name): float(share) for name, share in has.mean().items()},
-        {own.file.name: held for own in every if (held := _own_range(own, scored))},
+        {matches.file.name: held for matches in every if (held := _own_range(matches, scored))},
         missing,
         market or _usual_market(problem),
         tuple(notes),
-        tuple(own.file.name for own in every if own.warnings),
+        tuple(matches.file.name for matches in every if matches.warnings),
         by_seed,
     )
 
@@ -72,15 +72,17 @@ def _usual_market(problem: Problem) -> Market | None:
 
 def _shared_levels(every: Sequence[Matches]) -> list[float]:
     """The quantiles that every file gives for most of its forecasts."""
-    given = ({level for level in own.file.levels if own.table[level].notna().mean() > 0.5} for own in every)
+    given = ({level for level in matches.file.levels if matches.table[level].notna().mean() > 0.5} for matches in every)
     return sorted(set.intersection(*given))
 
 
 def _aligned(every: Sequence[Matches], levels: list[float], first_row: int) -> dict[str, pd.DataFrame]:
     """Each file's forecasts on one index: every issue row and shared lead that any file has, from `first_row` on."""
     tables = {
-        own.file.name: own.table[["forecast", *levels]].set_axis(pd.MultiIndex.from_arrays([own.rows, own.leads]))
-        for own in every
+        matches.file.name: matches.table[["forecast", *levels]].set_axis(
+            pd.MultiIndex.from_arrays([matches.rows, matches.leads])
+        )
+        for matches in every
     }
     given = pd.concat(tables.values()).index.unique().sort_values()
     given = given[given.get_level_values(1).isin(shared_leads(every)) & (given.get_level_values(0) >= first_row)]

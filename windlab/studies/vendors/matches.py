@@ -102,6 +102,9 @@ class Matches:
         as_vendor = replace(experiment, model=Vendor(file=self.file.name), ignored=())
         return scored(as_vendor, replace(problem, scored=~np.isnan(values), why_left_out=self.gaps), prediction)
 
+    def with_note(self, note: str) -> "Matches":
+        return replace(self, file=replace(self.file, notes=(*self.file.notes, note)))
+
     def in_words(self) -> str:
         reasons = listing(f"{count:,} {reason}" for reason, count in self.left_out.items() if count)
         return f"{len(self.rows):,} of the {counted(self.file.count, 'row')} in {self.file.name} matched." + when(
@@ -190,7 +193,7 @@ def match(file: VendorFile, problem: Problem, leads: tuple[int, ...] | None = No
     leave_out("at other leads", ~np.isin(valid - issue, leads) if leads else valid - issue > LONGEST_LEAD)
     leave_out("in gaps of the measurements", ~(has_reading(issue) & has_reading(valid)))
     leave_out("repeated", pd.DataFrame({"issue": issue, "valid": valid, "kept": kept}).duplicated().to_numpy())
-    found = Matches(
+    matches = Matches(
         file,
         problem,
         issue[kept].astype(int),
@@ -199,20 +202,21 @@ def match(file: VendorFile, problem: Problem, leads: tuple[int, ...] | None = No
         left_out,
         file.rows[kept],
     )
-    if kept.any() and not found.scored_leads:
+    if kept.any() and not matches.scored_leads:
         raise InputError(
             f"{file.name} has too few forecasts to score yet. A lead needs {_FEWEST_MATCHES}, from different issue "
-            f"times, and none has more than {np.bincount(found.leads).max()}. {found.in_words()} Those are from "
-            f"{counted(len(np.unique(found.rows)), 'issue time')}, at {counted(len(np.unique(found.leads)), 'lead')}."
+            f"times, and none has more than {np.bincount(matches.leads).max()}. {matches.in_words()} Those are from "
+            f"{counted(len(np.unique(matches.rows)), 'issue time')}, at "
+            f"{counted(len(np.unique(matches.leads)), 'lead')}."
         )
-    if not found.scored_leads:
+    if not matches.scored_leads:
         times = file.rows["valid_time"].dropna()
         span = f"runs from {times.min():%Y-%m-%d} to {times.max():%Y-%m-%d}" if len(times) else "has no readable times"
         raise InputError(
             "The forecasts and the data have no times in common. The file "
-            f"{span}, and the data from {data.start:%Y-%m-%d} to {data.end:%Y-%m-%d}. {found.in_words()}"
+            f"{span}, and the data from {data.start:%Y-%m-%d} to {data.end:%Y-%m-%d}. {matches.in_words()}"
         )
-    return found
+    return matches
 
 
 def matched(data: Dataset, task: Task, file: File, form: VendorForm, among_others: bool = False) -> Matches:
@@ -221,8 +225,8 @@ def matched(data: Dataset, task: Task, file: File, form: VendorForm, among_other
     task = task.on_steps(data.step)
     if "lead" in task.stated and len(task.lead) == 1 and not form.lead:
         form = form.replace(lead=str(task.lead[0]))
-    found = read_vendor_file(file, Wanted(problem.data, problem.target, problem.variable), form, among_others)
-    return match(found, problem, task.lead if "lead" in task.stated else None)
+    vendor_file = read_vendor_file(file, Wanted(problem.data, problem.target, problem.variable), form, among_others)
+    return match(vendor_file, problem, task.lead if "lead" in task.stated else None)
 
 
 def all_matched(data: Dataset, task: Task, files: Sequence[File], read: Mapping[str, Any] = {}) -> list[Matches]:
@@ -249,8 +253,7 @@ def on_their_step(
         f"The readings are averaged from {duration(data.step)} to {duration(max(intervals))}, to match the forecasts."
     )
     with suppress(InputError):  # the hours or the leads do not line up, and the first matches warn of that
-        again = match_files(longer)
-        return longer, [replace(own, file=replace(own.file, notes=(*own.file.notes, note))) for own in again]
+        return longer, [matches.with_note(note) for matches in match_files(longer)]
     return task, every
 
 
@@ -268,6 +271,6 @@ def shared_leads(every: Sequence[Matches]) -> list[int]:
         return leads
     raise InputError(
         "The files have no lead in common: "
-        f"{listing(f'{own.file.name} has {listing(own.scored_leads, 4)}' for own in every)}. If one's times "
+        f"{listing(f'{each.file.name} has {listing(each.scored_leads, 4)}' for each in every)}. If one's times "
         f"are the starts of its intervals, say so {hint('read', 'FILE=start', of='stamps')}."
     )

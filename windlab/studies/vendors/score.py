@@ -61,8 +61,8 @@ def _over_every_match(experiment: Experiment, matches: Matches) -> Result:
     problem = experiment.problem
     first = problem.training_rows if experiment.task.test_from else int(matches.rows.min())
     scaling = scaling_of(problem, problem.splits[0], with_inputs=False)
-    found = matches.result(experiment, replace(problem, splits=(Split(first, len(problem.data)),), scaling=scaling))
-    return _Pooled(found.experiment, found.problem, found.prediction, found.scores)
+    result = matches.result(experiment, replace(problem, splits=(Split(first, len(problem.data)),), scaling=scaling))
+    return _Pooled(result.experiment, result.problem, result.prediction, result.scores)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -109,7 +109,7 @@ class VendorScore(Answer):
                 [
                     *self.track_record.warnings,
                     *self.result.warnings,
-                    *(text for own in self.others for text in own.warnings),
+                    *(text for matches in self.others for text in matches.warnings),
                     *(self.comparison.warnings if self.comparison and not self.others else ()),
                 ]
             )
@@ -119,9 +119,9 @@ class VendorScore(Answer):
     def notes(self) -> list[str]:
         """What was assumed in reading each file."""
         return [
-            f"{own.file.name}: {note}" if self.others else note
-            for own in (self.matches, *self.others)
-            for note in own.file.notes
+            f"{matches.file.name}: {note}" if self.others else note
+            for matches in (self.matches, *self.others)
+            for note in matches.file.notes
         ]
 
     def sentence(self) -> str:

@@ -65,15 +65,15 @@ class TrackRecord:
         rows, days = self._rows, (pd.DatetimeIndex(self._rows.index) - _INSTANT).normalize()
         span = _WEEK if days[-1] - days[0] >= 3 * _WEEK else _DAY
         starts = days[0] + (days - days[0]) // span * span
-        found = [(start, len(part), *_scores(part)) for start, part in rows.groupby(starts)]
-        return pd.DataFrame(found, columns=["start", "count", "gain", "bias", "coverage"])
+        periods = [(start, len(part), *_scores(part)) for start, part in rows.groupby(starts)]
+        return pd.DataFrame(periods, columns=["start", "count", "gain", "bias", "coverage"])
 
     def _drifts(self, end: pd.Timestamp) -> dict[str, str]:
         """What had drifted over the week up to then, in words."""
         week, earlier = self._rows[end - _WEEK + _INSTANT : end], self._rows[: end - _WEEK]
         if week["issue"].nunique() < _FEWEST_ISSUES:
             return {}
-        problem, found, (gain, bias, coverage) = self.matches.problem, {}, _scores(week)
+        problem, drifts, (gain, bias, coverage) = self.matches.problem, {}, _scores(week)
         promised, usual_size = week["promised_gain"].to_numpy(), week["promised_rmse"].mean()
         source, unit = "that validation promised", problem.data.unit(problem.variable)
         if np.isnan(promised).any():
@@ -96,13 +96,13 @@ class TrackRecord:
             and not squares.mean() < (_WORSE * usual_size) ** 2
             and clear(squares - allowed)
         ):
-            found["gain"] = f"its gain over persistence was {gain:+.0%}, against the {promised.mean():+.0%} {source}"
+            drifts["gain"] = f"its gain over persistence was {gain:+.0%}, against the {promised.mean():+.0%} {source}"
         if abs(bias) > _BIAS * np.fmax(np.sqrt(squares.mean()), usual_size) and clear(np.sign(bias) * week["miss"]):
-            found["bias"] = f"it had a bias: {amount(abs(bias), unit)} too {'high' if bias > 0 else 'low'} on average"
+            drifts["bias"] = f"it had a bias: {amount(abs(bias), unit)} too {'high' if bias > 0 else 'low'} on average"
         usual = self.nominal if source != "before" else np.fmin(self.nominal or 0, earlier["inside"].mean())
         if self.nominal and usual and coverage < usual - _FEWER_INSIDE and clear(self.nominal - week["inside"]):
-            found["coverage"] = f"the coverage of its {self.nominal:.0%} band was {coverage:.0%}"
-        return found
+            drifts["coverage"] = f"the coverage of its {self.nominal:.0%} band was {coverage:.0%}"
+        return drifts
 
     @cached_property
     def drifts(self) -> dict[str, str]:

@@ -105,7 +105,9 @@ class Trial:
     def _spreads(self) -> "pd.Series[float]":
         """The observations' standard deviation at each lead; NaN where they do not vary."""
         deviations = describe(self.problem.variable).deviations
-        spreads = pd.Series(self.observed).groupby(self.leads).apply(lambda own: deviations(own.to_numpy()).std())
+        spreads = (
+            pd.Series(self.observed).groupby(self.leads).apply(lambda readings: deviations(readings.to_numpy()).std())
+        )
         return spreads.where(spreads > 0)
 
     def _scores(self, name: str, run: pd.DataFrame) -> dict[str, float]:
@@ -142,14 +144,14 @@ class Trial:
     @cached_property
     def faults(self) -> dict[str, list[str]]:
         """For each file, why it may not be relied on."""
-        found: dict[str, list[str]] = {name: [] for name in self.files}
-        for name, own in self.table.loc[list(self.files)].to_dict("index").items():
-            if own["delivered"] < _RELIABLE:
-                found[str(name)].append(f"{name} delivered only {own['delivered']:.0%} of the forecasts.")
+        faults: dict[str, list[str]] = {name: [] for name in self.files}
+        for name, scores in self.table.loc[list(self.files)].to_dict("index").items():
+            if scores["delivered"] < _RELIABLE:
+                faults[str(name)].append(f"{name} delivered only {scores['delivered']:.0%} of the forecasts.")
             promised, held = self.ranges.get(str(name), (0, 0))
             if held < promised - _SHORT_OF_ITS_WORD:
-                found[str(name)].append(f"The {promised:.0%} range of {name} held only {held:.0%} of the outcomes.")
-        return found
+                faults[str(name)].append(f"The {promised:.0%} range of {name} held only {held:.0%} of the outcomes.")
+        return faults
 
     def recommendation(self) -> str:
         doubt = f" But first check the warning about {in_prose(self.doubted)}." if self.doubted else ""
@@ -189,25 +191,25 @@ class Trial:
     @property
     def caveats(self) -> list[str]:
         times, ranked = self.problem.data.times[[self.rows.min(), self.rows.max()]], list(self.table.index)
-        found = [fault for own in self.faults.values() for fault in own]
+        caveats = [fault for faults in self.faults.values() for fault in faults]
         best_file = next(name for name in ranked if name in self.files)
         for name in ranked[: ranked.index(best_file)]:
             is_clear = self._p_value(name, best_file) < LEVEL
-            found.append(
+            caveats.append(
                 f"{name} has a lower {self.measure} than every file{when(not is_clear, ', but by no more than luck')}."
             )
-        found.append(
+        caveats.append(
             f"It rests on {counted(len(self.rows), 'forecast')} from {times[0]:%Y-%m-%d} to {times[1]:%Y-%m-%d}, and "
             "other "
             f"seasons may differ. A forecast that one file lacks {MISSING[self.missing]}."
         )
         if self.market:
-            found.append(
+            caveats.append(
                 f"Costs are for a year of bidding each forecast, at {self.market.price_over:g} for a MWh too many and "
                 f"{self.market.price_under:g} for one too few. {plant_output(self.problem, self.market)[1]} "
                 + self._worked_row(best_file, self.market)
             )
-        return [*found, *self.notes]
+        return [*caveats, *self.notes]
 
     def summary(self) -> dict[str, Any]:
         scores = self.table.astype(object).where(self.table.notna(), None).to_dict("index")

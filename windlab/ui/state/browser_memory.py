@@ -84,13 +84,13 @@ def recall() -> str:
 
 def remember() -> None:
     """Keep the visitor's present state for a reload."""
-    memory, token, own = _memory(), st.session_state["browser_token"], on_own_computer()
+    memory, token, is_local = _memory(), st.session_state["browser_token"], on_own_computer()
     shape, chosen = visitor.set_aside()
     upload, known = uploads.working(), st.session_state.get("remembered_upload")
     st.session_state["remembered_upload"] = upload
     with _lock:
-        visitor.keep_latest(memory.by_dataset, shape, chosen if own else _without_files(chosen))
-        if own and upload and upload is not known:
+        visitor.keep_latest(memory.by_dataset, shape, chosen if is_local else _without_files(chosen))
+        if is_local and upload and upload is not known:
             memory.drops = [*(drop for drop in memory.drops if drop.files is not upload.files), upload][-_MOST_DROPS:]
         _memories.pop(token, None)
         _memories[token] = memory

@@ -85,29 +85,29 @@ def _differing(recipe: Recipe, usual: dict[str, Any]) -> dict[str, Any]:
 
 def _model_and_inputs(link: Link, recipe: Recipe, inputs: dict[str, Any]) -> None:
     model = recipe.chosen_model
-    own = _differing(recipe, {name: opening.setting(type(model), name) for name, _ in model})
+    changed = _differing(recipe, {name: opening.setting(type(model), name) for name, _ in model})
     for name, prefix in (("site_scales", SITE_SCALE), ("band_scales", BAND_SCALE)):
-        link.chosen |= {prefix + key: factor for key, factor in own.pop(name, ())}
-    own = {CLUSTERED + name if link.page == "clusters" else name: value for name, value in own.items()}
-    for name, value in (own | inputs).items():
+        link.chosen |= {prefix + key: factor for key, factor in changed.pop(name, ())}
+    changed = {CLUSTERED + name if link.page == "clusters" else name: value for name, value in changed.items()}
+    for name, value in (changed | inputs).items():
         is_offered = parameters.in_links(name) and (name != "source" or link.page == "forecast")
         (link.chosen if is_offered else link.left)[name] = value
 
 
 def _usual_task(link: Link, recipe: Recipe) -> None:
-    task, own = recipe.task, "compare_" if link.page == "compare" else ""
+    task, prefix = recipe.task, "compare_" if link.page == "compare" else ""
     link.chosen["period"] = f"{link.left.pop('start', '')},{link.left.pop('end', '')}"
     if is_total(task.target):
         link.chosen["total"] = is_total(link.chosen.pop("target"))
         link.left["sites"] = tuple(site for site in task.sites or () if not is_total(site))
     if len(link.left.get("sites", ())) > len(COMPASS):
         link.chosen["wider_ring"] = True
-    link.move("sites", "step", "run_delay", "available", folds=f"{own}folds")
+    link.move("sites", "step", "run_delay", "available", folds=f"{prefix}folds")
     if link.page == "forecast":
         link.move("issue_at", "tomorrow")
     if len(task.lead) == 1:
-        link.move(lead=f"{own}lead")
-    elif own or "tomorrow" in link.chosen:
+        link.move(lead=f"{prefix}lead")
+    elif prefix or "tomorrow" in link.chosen:
         link.drop("lead")
 
 

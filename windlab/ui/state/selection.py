@@ -40,15 +40,15 @@ def opens(name: str) -> bool:
 
 
 def current_data() -> Dataset:
-    own, name = uploads.working(), visitor.choices().get("data")
-    if own and own.data and name == uploads.OWN:
-        return own.data
+    upload, name = uploads.working(), visitor.choices().get("data")
+    if upload and upload.data and name == uploads.OWN:
+        return upload.data
     return load_sample(name if name and opens(name) else DEFAULT_SAMPLE)
 
 
 def has_readings(data: Dataset, site: str) -> bool:
-    own = [values for (owner, _), values in data.readings.items() if owner == site]
-    return any(not np.isnan(values[::every]).all() for every in (1000, 1) for values in own)  # a sample mostly tells
+    series = [values for (owner, _), values in data.readings.items() if owner == site]
+    return any(not np.isnan(values[::every]).all() for every in (1000, 1) for values in series)  # a sample mostly tells
 
 
 def chosen_sites(data: Dataset) -> tuple[str, tuple[str, ...], Cells]:

@@ -85,7 +85,7 @@ def correct_entry(setting: str, key: str, value: str | None) -> None:
         }
         entries["units"].pop(key, None)
         entries[setting] |= {key: value} if value else {}
-        correct(**{name: own or None for name, own in entries.items()})
+        correct(**{name: entry or None for name, entry in entries.items()})
 
 
 def answer(given: Answer) -> None:
@@ -98,7 +98,7 @@ def answer(given: Answer) -> None:
         visitor.choose(**{choice: with_answer(visitor.choices().get(choice, {}), given)})
         return
     failed = getattr(latest(), "error", None)
-    if failed and not any(given in own.answers for own in getattr(failed, "questions", ())):
+    if failed and not any(given in question.answers for question in getattr(failed, "questions", ())):
         attempt(working())  # the question is about the data in use
     if given.key:
         correct_entry(given.setting, given.key, given.value)

@@ -108,15 +108,15 @@ def _chosen_row(attractor: Attractor) -> int:
 
 
 def components_view(attractor: Attractor) -> None:
-    found = attractor.embedding
+    embedding = attractor.embedding
     left, right = st.columns(2)
     with left:
-        kept = counted(len(found.vectors), "component")
-        st.markdown(f"**Spectrum.** Keeping {kept} keeps {found.explained:.1%} of the variance.")
+        kept = counted(len(embedding.vectors), "component")
+        st.markdown(f"**Spectrum.** Keeping {kept} keeps {embedding.explained:.1%} of the variance.")
         charts.show(spectrum_chart(attractor), "spectrum", "Singular values")
     with right:
         st.markdown("**Singular vectors.** The shapes that every window is built from.")
-        figure_box, count = st.container(), len(found.vectors)
+        figure_box, count = st.container(), len(embedding.vectors)
         groups = {
             first: f"{first}" + when(first < count, f" to {min(first + 2, count)}") for first in range(1, count + 1, 3)
         }

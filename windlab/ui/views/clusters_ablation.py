@@ -55,7 +55,7 @@ class Ablation:
         return self.problem.data.digest, task, self.problem.inputs, self.problem.training_rows, self.steps[label]
 
     def _done(self) -> dict[str, tuple[dict[str, float], str]]:
-        return {label: found for label in self.steps if (found := _scores.peek(self._key(label)))}
+        return {label: scores for label in self.steps if (scores := _scores.peek(self._key(label)))}
 
     def score(self, labels: Iterable[str]) -> None:
         for label in labels:

@@ -67,7 +67,9 @@ def column_meanings(upload: Upload) -> None:
 def _page_of(layout: Layout) -> Sequence[Column]:
     """The columns in use come first. A file with many is shown in parts."""
     columns = list(
-        {column.title: column for column in sorted(layout.columns, key=lambda own: own.role != IGNORE)}.values()
+        {
+            column.title: column for column in sorted(layout.columns, key=lambda candidate: candidate.role != IGNORE)
+        }.values()
     )
     place = {column: at for at, column in enumerate(layout.columns)}
     columns.sort(key=lambda column: (column.role != UNDECIDED, column.role == IGNORE, place[column]))

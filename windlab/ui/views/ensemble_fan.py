@@ -64,8 +64,16 @@ def moment_slider(fans: Fans) -> int:
 
 def spread_answer(held: dict[str, float], step: str, ahead: str, sites_differ: bool = False) -> str:
     """Whether the networks' own spread is an honest 90% band, and what this step's band holds."""
-    own = held["windows"]
-    verdict = "No" if own <= 0.8 else "Nearly" if own < 0.88 else "Here, yes" if own <= 0.95 else "More than they know"
+    from_windows = held["windows"]
+    verdict = (
+        "No"
+        if from_windows <= 0.8
+        else "Nearly"
+        if from_windows < 0.88
+        else "Here, yes"
+        if from_windows <= 0.95
+        else "More than they know"
+    )
     if step != "weather":
         told = _TOLD[step] + when(sites_differ and step == "weights", " and their sites")
         return (
@@ -73,8 +81,8 @@ def spread_answer(held: dict[str, float], step: str, ahead: str, sites_differ: b
             f"90% of the outcomes. {told}, it holds **{held[step]:.0%}**."
         )
     return (
-        f"**{verdict}.** {ahead} ahead, the networks' own 5–95% spread holds **{own:.0%}** of the outcomes, and "
-        f"should hold 90%. {_TOLD[step]}, it holds **{held[step]:.0%}**."
+        f"**{verdict}.** {ahead} ahead, the networks' own 5–95% spread holds **{from_windows:.0%}** of the outcomes, "
+        f"and should hold 90%. {_TOLD[step]}, it holds **{held[step]:.0%}**."
     )
 
 

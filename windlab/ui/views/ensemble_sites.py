@@ -81,7 +81,7 @@ def _table(rows: dict[str, SpreadAndError], unit: str) -> pd.DataFrame:
     """To four figures, since fusing often changes only the third."""
     columns = [f"Spread ({unit})", "Their 5–95% band held", f"One member's error ({unit})", f"Fused error ({unit})"]
     cells = [
-        (f"{own.spread:#.4g}", f"{own.held:.0%}", f"{own.member_rmse:#.4g}", f"{own.fused_rmse:#.4g}")
-        for own in rows.values()
+        (f"{result.spread:#.4g}", f"{result.held:.0%}", f"{result.member_rmse:#.4g}", f"{result.fused_rmse:#.4g}")
+        for result in rows.values()
     ]
     return pd.DataFrame(cells, index=list(rows), columns=columns)

@@ -155,39 +155,44 @@ def _usual_size(made: Forecast, ask: str, span: pd.Timedelta) -> float:
 
 def answer(made: Forecast, asked: Question | None) -> None:
     """The answer and its picture. A question that cannot be answered leaves the forecast on show."""
-    found, simulated, words = None, made.experiment.data.simulated, ""
+    chances, simulated, words = None, made.experiment.data.simulated, ""
     try:
         if asked:
             with_gusts = asked.gust_below is not None
             with st.spinner("Checking such chances against the past…"):
-                found = Windows.of(
+                chances = Windows.of(
                     cache.in_turn(_traces, (made, with_gusts), lambda: Traces.of(made, with_gusts)), asked
                 )
-            words = f"**{escaped(found.sentence())}** "
+            words = f"**{escaped(chances.sentence())}** "
     except InputError as error:
         words = f":red[{escaped(without_hints(str(error)))}] "
-    shown, height = (found.traces.made, found.question.at_height) if found else (made, None)
+    shown, height = (chances.traces.made, chances.question.at_height) if chances else (made, None)
     layout.answer(words + _expectation(shown) + marks(looks_ahead=False, simulated=simulated))
     with layout.picture():
-        scoreboard.warnings(found.warnings if found else made.warnings)
+        scoreboard.warnings(chances.warnings if chances else made.warnings)
         charts.show(
-            windows_chart(found, _HEIGHT) if found else next_hours_chart(made, _HEIGHT), "forecast", "The next hours"
+            windows_chart(chances, _HEIGHT) if chances else next_hours_chart(made, _HEIGHT),
+            "forecast",
+            "The next hours",
         )
     name = f"{made.experiment.variable}{f'-at-{height:g}m' if height else ''}{when(simulated, '-simulated')}.csv"
     with st.container(horizontal=True):
         files = {"The next hours": lambda: labelled_csv(shown)}
-        if found:
-            files |= {"The windows": lambda: csv_text(found.dated_table), "The paths": lambda: csv_text(found.paths)}
+        if chances:
+            files |= {
+                "The windows": lambda: csv_text(chances.dated_table),
+                "The paths": lambda: csv_text(chances.paths),
+            }
         for title, content in files.items():
             file = f"{title.removeprefix('The ').replace(' ', '-')}-{name}"
             st.download_button(
                 f"{title} (CSV)", content, file, "text/csv", on_click="ignore", icon=":material/download:"
             )
-    if notes := [found.record_in_words(), *found.notes] if found else made.notes:
+    if notes := [chances.record_in_words(), *chances.notes] if chances else made.notes:
         st.markdown(escaped(without_hints(" ".join(notes))))
-    if found and found.question.ramp is not None:
+    if chances and chances.question.ramp is not None:
         st.markdown("**If you raised an alarm at each chance,** this is how it would have gone in the past windows.")
-        alarms = found.alarms.assign(chance=found.alarms["chance"].map("{:.0%} or more".format))
+        alarms = chances.alarms.assign(chance=chances.alarms["chance"].map("{:.0%} or more".format))
         st.table(
             alarms.set_axis(["Chance", "Hits", "Misses", "False alarms"], axis=1), border="horizontal", hide_index=True
         )

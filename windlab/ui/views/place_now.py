@@ -44,14 +44,14 @@ def latest_report(place: Place) -> None:
     if not (update or weather):
         return
     try:
-        found = fetched(place, weather)
+        update_news = fetched(place, weather)
     except InputError as error:
         why = escaped(without_hints(str(error)))
         st.error(f"{why} The forecast below still uses the reports from before.", icon=":material/error:")
         return
-    if weather and found.place.weather_at:
+    if weather and update_news.place.weather_at:
         visitor.forget("source")
-    st.session_state["place_news"] = [*([found.sentence()] if update else []), *found.warnings]
+    st.session_state["place_news"] = [*([update_news.sentence()] if update else []), *update_news.warnings]
     st.rerun()
 
 
@@ -69,9 +69,9 @@ def _absent_airports(place: Place) -> None:
         pressed = st.button(label, icon=":material/swap_horiz:", help=about, key="take_offer")
     if pressed:
         with layout.explaining_errors():
-            found = fetched(offered_place(place), follows=place)
-            st.session_state["place_news"] = list(found.warnings)
-            visitor.choose(data=found.place.name)
+            replacement = fetched(offered_place(place), follows=place)
+            st.session_state["place_news"] = list(replacement.warnings)
+            visitor.choose(data=replacement.place.name)
             st.rerun()
 
 

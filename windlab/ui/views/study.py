@@ -71,15 +71,15 @@ def share_chosen(data: Dataset, study: Study) -> None:
 
 def at_a_glance(study: Study) -> None:
     """Draw the page's answer and main chart, also while the study runs."""
-    if not (found := effects(study)):
+    if not (listed := effects(study)):
         return
-    simulated, figure = study.problem.data.simulated, figures.effects_chart(found, study.problem.data.simulated)
+    simulated, figure = study.problem.data.simulated, figures.effects_chart(listed, study.problem.data.simulated)
     if not study.finished:
         charts.show(figure, f"so_far_{len(study.trials)}_{study.progress[0]}", "What has helped so far")
         return
     where = f"At {escaped(study.problem.target)}, {duration(study.problem.data.step)} ahead, of the honest inputs:"
     layout.answer(
-        f"{where} **{escaped(in_a_sentence(found))}**{marks(looks_ahead=False, simulated=simulated)} {_ORANGE}"
+        f"{where} **{escaped(in_a_sentence(listed))}**{marks(looks_ahead=False, simulated=simulated)} {_ORANGE}"
     )
     with layout.picture():
         charts.show(figure, "effects", "What helped, and by how much")

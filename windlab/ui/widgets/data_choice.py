@@ -36,7 +36,9 @@ def choose_data(offer_download: bool = False) -> Dataset:
 
 def credits(data: Dataset) -> None:
     """Whose the data is, with links and licences."""
-    owed = [f"[{own.name}]({own.url})" + when(own.licence, f" ({own.licence})") for own in credits_of(data)]
+    owed = [
+        f"[{credit.name}]({credit.url})" + when(credit.licence, f" ({credit.licence})") for credit in credits_of(data)
+    ]
     if owed:
         st.caption(f"The data is from {', '.join(owed)}.")
 
@@ -66,4 +68,4 @@ def _place() -> dict[str, str]:
     every, chosen = places.remembered(), visitor.choices().get("data")
     st.session_state["latest_place"] = chosen if places.is_place(chosen) else st.session_state.get("latest_place")
     every.sort(key=lambda place: place.name != st.session_state["latest_place"])
-    return next(({own.name: escaped(own.centre.name[:12].strip())} for own in every if opens(own.name)), {})
+    return next(({kept.name: escaped(kept.centre.name[:12].strip())} for kept in every if opens(kept.name)), {})

@@ -86,14 +86,14 @@ def _point(service: Airports, text: str) -> Point | None:
     if point := coordinates(text):
         return point
     with st.spinner("Searching the towns…"):
-        found = search(service.stations(), text)
-    matches = {match.label: match for match in found.every[:_MOST_MATCHES]}
-    if found.meant:
-        matches = {found.meant.label: found.meant} | matches
+        candidates = search(service.stations(), text)
+    matches = {match.label: match for match in candidates.every[:_MOST_MATCHES]}
+    if candidates.meant:
+        matches = {candidates.meant.label: candidates.meant} | matches
     label = st.selectbox(
-        "Which one?" if len(matches) > 1 or not found.meant else "Found",
+        "Which one?" if len(matches) > 1 or not candidates.meant else "Found",
         list(matches),
-        index=0 if found.meant else None,
+        index=0 if candidates.meant else None,
         placeholder=f"Choose from {counted(len(matches), 'place')}",
         key=f"town_match {text}",
     )

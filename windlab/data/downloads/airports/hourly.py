@@ -28,7 +28,7 @@ def on_hours(reports: pd.DataFrame) -> pd.DataFrame:
     reports = reports.assign(gust=reports.reindex(columns=["gust", "peak_wind_gust"]).max(axis=1))
     clean = pd.DataFrame({name: reports[name].where(reports[name].between(*ends)) for name, ends in _POSSIBLE.items()})
     hour, windy = reports["valid"].dt.ceil("h"), clean["sknt"].notna()
-    wind = clean[windy].set_index(hour[windy]).pipe(lambda own: own[~own.index.duplicated(keep="last")])
+    wind = clean[windy].set_index(hour[windy]).pipe(lambda hourly: hourly[~hourly.index.duplicated(keep="last")])
     air, highest = clean.groupby(hour).last(), clean[["sknt", "gust"]].max(axis=1)[windy].groupby(hour[windy]).max()
     knots, inches = UNITS["knots"].convert(np.ones(1))[0], UNITS["inHg"].convert(np.ones(1))[0]
     table = {"speed": knots * wind["sknt"], "direction": wind["drct"].where(wind["sknt"] > 0) % 360}

@@ -63,13 +63,13 @@ class Matches:
 def coordinates(text: str) -> Point | None:
     """Such as '52.5, 5.5', '52,5 5,5' or '33.9°S 18.4°E'. None for other text, or the unclear '52,5,5'."""
     text = text.strip().replace("−", "-")
-    found = _COORDINATES.fullmatch(text)
-    if not found or re.fullmatch(r"[^,.\s]+,\d+,\d+", text):
+    parsed = _COORDINATES.fullmatch(text)
+    if not parsed or re.fullmatch(r"[^,.\s]+,\d+,\d+", text):
         return None
-    latitude, longitude = (float(number.replace(",", ".")) for number in found.group(1, 3))
+    latitude, longitude = (float(number.replace(",", ".")) for number in parsed.group(1, 3))
     return Order(
-        latitude=-abs(latitude) if found[2].upper() == "S" else latitude,
-        longitude=-abs(longitude) if found[4].upper() == "W" else longitude,
+        latitude=-abs(latitude) if parsed[2].upper() == "S" else latitude,
+        longitude=-abs(longitude) if parsed[4].upper() == "W" else longitude,
     ).point
 
 
@@ -79,8 +79,8 @@ def search(stations: Sequence[Station], text: str) -> Matches:
     if not re.search(r"[^\W\d_]", text) and not _with_code(stations, text):
         raise InputError(f"'{text}' is no name, nor a latitude and a longitude such as 52.5, 5.5.")
     for find in (_by_code, _as_an_airport, _by_name, _by_start_of_name, _in_any_region):
-        if (found := find(stations, text)).every:
-            return found
+        if (matches := find(stations, text)).every:
+            return matches
     if far := towns_named(text.partition(",")[0]):
         raise _out_of_reach(far)
     alike = names_like(text.partition(",")[0], (station.name for station in stations))

@@ -49,20 +49,20 @@ class Airports:
             with suppress(OSError, ValueError, TypeError):
                 if not fresh and time.time() - path.stat().st_mtime < _LIST_KEPT_SECONDS:
                     return _kept_stations(path.read_bytes())
-            found = self._client.get(url, {"network": "AZOS"}, 1, self._stations)
-            write_whole(path, json.dumps([station.model_dump(mode="json") for station in found]).encode())
-        return found
+            stations = self._client.get(url, {"network": "AZOS"}, 1, self._stations)
+            write_whole(path, json.dumps([station.model_dump(mode="json") for station in stations]).encode())
+        return stations
 
     def _stations(self, reply: Response) -> list[Station]:
         self._check(reply)
         try:
             features, zones = reply.json()["features"], available_timezones()
-            found = {own.id: own for feature in features if (own := _station(feature, zones))}
+            by_id = {station.id: station for feature in features if (station := _station(feature, zones))}
         except (ValueError, LookupError, TypeError):
             raise UnreadableError("its list of stations is not in the documented form") from None
-        if not found:
+        if not by_id:
             raise UnreadableError("its list of stations is empty")
-        return list(found.values())
+        return list(by_id.values())
 
     def reports(self, ids: Sequence[str], since: pd.Timestamp, expected: bool = False) -> pd.DataFrame:
         """station, valid (in UTC) and `COLUMNS`, up to now. If some are `expected`, an empty reply is a fault."""
@@ -98,7 +98,7 @@ def _table(content: bytes) -> pd.DataFrame:
 
 @lru_cache(maxsize=1)
 def _kept_stations(content: bytes) -> tuple[Station, ...]:
-    return tuple(Station(**own) for own in json.loads(content))
+    return tuple(Station(**fields) for fields in json.loads(content))
 
 
 def _station(feature: Any, zones: set[str]) -> Station | None:

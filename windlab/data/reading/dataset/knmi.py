@@ -34,5 +34,7 @@ def with_station_facts(data: Dataset, notes: Notes) -> Dataset:
 
     sites = {site.name: described(site) for site in data.sites}
     return replace(
-        data, sites=tuple(sites.values()), **data.series_renamed({old: [own.name] for old, own in sites.items()})
+        data,
+        sites=tuple(sites.values()),
+        **data.series_renamed({old: [renamed.name] for old, renamed in sites.items()}),
     )

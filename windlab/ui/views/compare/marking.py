@@ -37,12 +37,12 @@ def marking_section(held: HeldTask) -> None:
     require_a_class(len(files))
     entries, bar = [read_entry(file.getvalue(), file.name) for file in files], st.empty()
     hidden = hidden_experiment(held.data, task)
-    found = marked(hidden, entries, cache.backtest, lambda share, text: bar.progress(share, escaped(text)))
+    marking = marked(hidden, entries, cache.backtest, lambda share, text: bar.progress(share, escaped(text)))
     bar.empty()
     with answer:
-        layout.answer(escaped(found.sentence()) + marks(looks_ahead=False, simulated=held.data.simulated))
-        scoreboard.warnings(found.warnings)
-    st.download_button("The marks (CSV)", csv_text(found.table), "marks.csv", "text/csv", on_click="ignore")
-    st.table(pd.DataFrame(mark_rows(found), columns=HEADER).map(escaped), border="horizontal", hide_index=True)
-    if found.ranked:
-        charts.side_by_side(("Claimed against hidden", ABOUT_CLAIMS, claims_chart(found)))
+        layout.answer(escaped(marking.sentence()) + marks(looks_ahead=False, simulated=held.data.simulated))
+        scoreboard.warnings(marking.warnings)
+    st.download_button("The marks (CSV)", csv_text(marking.table), "marks.csv", "text/csv", on_click="ignore")
+    st.table(pd.DataFrame(mark_rows(marking), columns=HEADER).map(escaped), border="horizontal", hide_index=True)
+    if marking.ranked:
+        charts.side_by_side(("Claimed against hidden", ABOUT_CLAIMS, claims_chart(marking)))

@@ -39,31 +39,31 @@ def trial_section(every: Sequence[Matches], ours: Experiment, is_answer: bool) -
     headline = st.container()
     with st.container(horizontal=True, vertical_alignment="bottom"):
         missing = controls.one_of("missing", _IF_MISSING, "skip", _MISSING) if len(every) > 1 else "skip"
-        found = cache.in_turn(_trials, (*every, ours, missing), lambda: hold_trial(every, ours, missing))
-        records = [TrackRecord(own) for own in every]
+        trial = cache.in_turn(_trials, (*every, ours, missing), lambda: hold_trial(every, ours, missing))
+        records = [TrackRecord(matches) for matches in every]
         warnings = [text for record in records for text in (*record.warnings, *record.matches.warnings)]
-        report = partial(trial_report, found, records[0], warnings)
+        report = partial(trial_report, trial, records[0], warnings)
         st.download_button("Report", report, "trial.html", "text/html", on_click="ignore", icon=":material/download:")
     with headline:
         drift = when(_is_one_log(every), records[0].sentence())
-        sentence = f"{drift} {found.recommendation()}".strip()
+        sentence = f"{drift} {trial.recommendation()}".strip()
         sentence = f"**{escaped(sentence)}**{marks(looks_ahead=False, simulated=ours.data.simulated)}"
         layout.answer(sentence) if is_answer else st.markdown(sentence)
         scoreboard.warnings(text for text in warnings if text != drift)
-    views = {"The trial": partial(_trial_view, found), "Over time": partial(_record_view, records, drift)}
+    views = {"The trial": partial(_trial_view, trial), "Over time": partial(_record_view, records, drift)}
     titles = list(views)[::-1] if drift else list(views)
     for tab, title in zip(controls.tabs("trial_tab", titles), titles, strict=True):
         if tab.open:
             layout.inside(tab, views[title])
 
 
-def _trial_view(found: Trial) -> None:
-    rows = trial_rows(found)
+def _trial_view(trial: Trial) -> None:
+    rows = trial_rows(trial)
     st.table(rows.assign(Forecast=rows["Forecast"].map(escaped)), border="horizontal", hide_index=True)
     chart, words = st.columns(2, gap="medium")
     with chart:
-        charts.show(trial_chart(found), "trial", "Each one's error on the shared times")
-    words.markdown("".join(f"\n- {escaped(without_hints(caveat))}" for caveat in found.caveats))
+        charts.show(trial_chart(trial), "trial", "Each one's error on the shared times")
+    words.markdown("".join(f"\n- {escaped(without_hints(caveat))}" for caveat in trial.caveats))
 
 
 def _record_view(records: Sequence[TrackRecord], already_said: str) -> None:

@@ -63,8 +63,8 @@ def chaos_button() -> None:
 
 
 def _break(network: ESN) -> None:
-    if not on_show(own := HeldRecipe(current_data(), with_direction=True).esn):
-        st.session_state.setdefault("unbroken", own)
+    if not on_show(held_network := HeldRecipe(current_data(), with_direction=True).esn):
+        st.session_state.setdefault("unbroken", held_network)
     visitor.adopt(network)
 
 

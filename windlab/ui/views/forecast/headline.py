@@ -12,7 +12,7 @@ from windlab.ui.widgets.markdown import behind_reference, escaped, marks, when_a
 
 def headline(result: Result, sector: str, before: Result | None) -> None:
     """`before` is what stood here before the visitor's last change."""
-    ours, theirs = (amount(own.rmse, result.unit) for own in (result, result.persistence))
+    ours, theirs = (amount(forecasts.rmse, result.unit) for forecasts in (result, result.persistence))
     layout.answer(
         f"{when_and_where(result)}{when(sector in SECTORS, f', in {SECTORS.get(sector)} wind')}, the network is "
         f"typically off by **{ours}**, and assuming no change (*persistence*) by **{theirs}**."

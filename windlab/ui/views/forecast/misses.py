@@ -90,14 +90,14 @@ def run_up_sentence(run_up: RunUp, miss: float, unit: str) -> str:
     if moved:
         furthest = max(moved, key=moved.__getitem__)
         sentence += f", by {when(len(moved) > 1, 'up to ')}{amount(moved[furthest], unit)} ({escaped(furthest)})"
-    if np.isnan(own := run_up.change(problem.observed)):
+    if np.isnan(at_target := run_up.change(problem.observed)):
         return f"{sentence}."
     target = "The total" if is_total(problem.target) else f"{escaped(problem.target)} itself"
-    if not own:
+    if not at_target:
         return f"{sentence}. {target} did not change."
     if problem.variable != "direction":
-        way = "rose" if own > 0 else "fell"
-    return f"{sentence}. {target} {way} by {amount(abs(own), unit)}."
+        way = "rose" if at_target > 0 else "fell"
+    return f"{sentence}. {target} {way} by {amount(abs(at_target), unit)}."
 
 
 def _also_known(result: Result, run_up: RunUp) -> str:

@@ -96,11 +96,11 @@ def lesson_sentence(plain: Flattening, curve: Sequence[Flattening]) -> str:
     )
     if gain < _NO_CHANGE:
         return f"{why} Here no stretch does measurably better than none."
-    found = f"Here a stretch of {best.stretch:g} lowers the error by {gain:.1%}, with a swing of {best.swing:.0%}"
+    finding = f"Here a stretch of {best.stretch:g} lowers the error by {gain:.1%}, with a swing of {best.swing:.0%}"
     if gain < _SMALL_GAIN:
-        return f"{why} {found}. That is little, and known only with hindsight."
+        return f"{why} {finding}. That is little, and known only with hindsight."
     fault = "flatter" if best.stretch > 1 else "bolder"
-    return f"{why} {found}: this forecast is {fault} than it should be. That is known only with hindsight."
+    return f"{why} {finding}: this forecast is {fault} than it should be. That is known only with hindsight."
 
 
 def _table(result: Result, plain: Flattening, chosen: Flattening) -> pd.DataFrame:
@@ -109,7 +109,10 @@ def _table(result: Result, plain: Flattening, chosen: Flattening) -> pd.DataFram
         forecasts[f"Stretched {chosen.stretch:g} times"] = chosen
     forecasts["Persistence"] = result.persistence.flattening()
     rows = {"Observed": ["100%", amount(plain.observed_peaks, unit), amount(plain.observed_valleys, unit), ""]}
-    for name, own in forecasts.items():
-        rows[name] = [f"{own.swing:.0%}", *(amount(value, unit) for value in (own.peaks, own.valleys, own.rmse))]
+    for name, values in forecasts.items():
+        rows[name] = [
+            f"{values.swing:.0%}",
+            *(amount(value, unit) for value in (values.peaks, values.valleys, values.rmse)),
+        ]
     columns = ["Swing", "Peaks (highest tenth)", "Valleys (lowest tenth)", "Error (RMSE)"]
     return pd.DataFrame(rows.values(), index=list(rows), columns=columns)

@@ -68,7 +68,7 @@ def _pick(latest: SiteWorths, sector: str) -> None:
 
 
 def _notes(latest: SiteWorths, sector: str) -> dict[str, CellNote]:
-    worths = {site: own[sector] for site, own in latest.worths.items() if sector in own}
+    worths = {site: by_sector[sector] for site, by_sector in latest.worths.items() if sector in by_sector}
     largest, notes = max([0.02, *(abs(worth.gain) for worth in worths.values())]), {}
     for site, worth in worths.items():
         is_clear, helps = not worth.within_noise, worth.gain > 0

@@ -118,7 +118,9 @@ def _map_view(model: ESN, experiment: Experiment, safe: float, stamps: dict[str,
 
 
 def _edge_view(model: ESN, problem: Problem, safe: float, stamps: dict[str, bool]) -> None:
-    edge, unbiased = (_edge(edge_by_input_scale, "input_scale", own, problem) for own in (model, model.replace(bias=0)))
+    edge, unbiased = (
+        _edge(edge_by_input_scale, "input_scale", network, problem) for network in (model, model.replace(bias=0))
+    )
     left, right = st.columns([3, 2], vertical_alignment="center")
     with left:
         figure = figures.edge_chart(model, edge, unbiased, safe, **stamps)
