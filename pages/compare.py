@@ -6,6 +6,7 @@ import streamlit as st
 
 from windlab.data.total.members import has_total
 from windlab.evaluation.experiment import Recipe
+from windlab.evaluation.scored_cells import scored_period
 from windlab.hints import without_advice
 from windlab.studies.comparison.contenders import FOLDS, usual_leads
 from windlab.studies.comparison.seeds import seed_of
@@ -106,8 +107,7 @@ with layout.explaining_errors():
         problem = comparison.problem
         st.caption(
             f"Every model forecasts the {problem.variable} at {escaped(problem.target)} at the same times, from "
-            f"{problem.data.times[problem.training_rows]:%Y-%m-%d} to {problem.data.end:%Y-%m-%d}, and never sees the "
-            "future."
+            f"{scored_period(problem)}, and never sees the future."
             + when(len(data.sites) > 1, f" Those that can use other sites see {escaped(listing(problem.sites))}.")
             + "".join(f" {escaped(without_advice(note))}" for note in comparison.notes)
         )

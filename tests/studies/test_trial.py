@@ -64,19 +64,30 @@ def test_a_lone_file_is_held_against_persistence():
     observed, latest = MAST["speed"].to_numpy()[503:], MAST["speed"].to_numpy()[500:-3]
     gain = 1 - np.linalg.norm(HONEST["P50"] - observed) / np.linalg.norm(latest - observed)
     found = windlab.score(MAST, {"honest": HONEST}, Persistence())
-    assert found.trial.recommendation() == f"The error of honest is {gain:.0%} below persistence's."
+    assert found.trial.recommendation() == f"The error of honest is {gain:.1%} below persistence's."
 
 
 def test_the_forecast_for_the_hour_to_midnight_counts_on_the_day_that_it_ends():
     days = HONEST[HONEST["valid_time"].between("2024-02-01 01:00", "2024-02-04 00:00")]
     record = windlab.score(MAST, days, Persistence()).track_record
-    assert record.table["count"].tolist() == [24, 24, 24] and "week to 2024-02-03" in record.sentence()
+    assert record.table["count"].tolist() == [24, 24, 24] and "less than a week" in record.sentence()
+    weeks = HONEST[HONEST["valid_time"] <= "2024-02-04 00:00"]
+    assert "week to 2024-02-03" in windlab.score(MAST, weeks, Persistence()).track_record.sentence()
 
 
 def test_a_day_that_a_file_hardly_touches_is_not_drawn():
     days = HONEST[HONEST["valid_time"].between("2024-02-01 01:00", "2024-02-04 01:00")]
     record = windlab.score(MAST, days, Persistence()).track_record
     assert len(record.table) == 4 and len(track_record_chart(record).data[0].x) == 3
+
+
+@pytest.mark.parametrize("folds", [4, 7, 12])
+def test_a_file_s_gain_beside_the_models_does_not_depend_on_their_folds(folds):
+    observed, latest = MAST["speed"].to_numpy()[503:], MAST["speed"].to_numpy()[500:-3]
+    gain = 1 - np.linalg.norm(HONEST["P50"] - observed) / np.linalg.norm(latest - observed)
+    comparison = windlab.score(MAST, HONEST, "linear", folds=folds).comparison
+    assert comparison.table.set_index("model")["skill"]["vendor"] == pytest.approx(gain, rel=1e-5)
+    assert not comparison.warnings and "Pooled" not in comparison.compact
 
 
 def test_a_planted_drift_is_reported_within_a_week():

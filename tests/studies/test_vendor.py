@@ -95,7 +95,7 @@ def test_windlab_s_own_forecasts_score_as_one_stretch_and_raise_no_alarm(command
     assert again["skill"] == pytest.approx(first["skill"], abs=0.02)
     assert not again["warnings"] and again["matched"] == again["rows"]
     assert "ours.csv" in command("compare", "--end", "2014-02-28", "--against", file, "--models", "linear")[1]
-    assert "Not clearly beaten" in command("score", *task, "--against", file)[1]
+    assert "Against the best" in command("score", *task, "--against", file)[1]
     assert "is the input" in command("compare", "--against", file, "--csv", file)[2]
 
 

@@ -50,6 +50,11 @@ def test_pins_show_what_differs_and_whether_it_matters():
     assert not press(app, "Unpin 1").table
 
 
+def test_the_page_s_lyapunov_exponent_is_the_library_s():
+    result = windlab.backtest("la-haute-borne", SMALL_NETWORK, lead=1, end="2014-01-31")
+    assert f"**{result.lyapunov:.2g}** a step" in text(visit("forecast", SMALL | {"lead": "1", "forecast_tab": "3"}))
+
+
 def test_as_published_marks_every_figure_and_number():
     app = visit("forecast", SMALL | {"look_ahead": "true"})
     assert ["AS PUBLISHED" in chart for chart in charts(app) if "Persistence" in chart] == [True] * 3

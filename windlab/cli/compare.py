@@ -106,6 +106,7 @@ def _print_comparison(comparison: Comparison) -> None:
         for condition, table in errors_by_condition(comparison, problem.leads[0]).items():
             rows = [(str(group), *(f"{error:.3g}" for error in errors)) for group, errors in table.iterrows()]
             print_table((f"MAE by {condition}", *(comparison.short_names[str(name)] for name in table)), rows)
+        typer.echo("Groups of very few forecasts are left out.")
     else:
         typer.echo(
             "For intervals, MAE, and errors by wind speed, direction, hour and ramp, give one --lead, or --json."

@@ -20,8 +20,10 @@ from windlab.market.market import Market
 from windlab.studies.comparison.compact import MOST_LEADS, compact_table
 from windlab.studies.comparison.comparison import Comparison
 from windlab.studies.vendors.score import VendorScore, score_files
-from windlab.text import duration, p_value
+from windlab.text import duration
 
+#: So many days or weeks of a track record are printed, which leaves room on the screen for the rest.
+_MOST_PERIODS = 12
 _MISSING_HELP = "What a forecast that one file lacks counts as. By default, that time is left out for all."
 
 
@@ -63,7 +65,7 @@ def _print_beside_models(comparison: Comparison) -> None:
     problem = comparison.problem
     typer.echo(f"\nOn the times that all share, from {scored_period(problem)}:")
     if len(problem.leads) > MOST_LEADS:
-        table = compact_table(comparison.table, comparison.labels, problem.data.step).drop(columns="Secs")
+        table = compact_table(comparison.table, comparison.labels, problem.data.step).drop(columns=["Pooled", "Secs"])
         print_table(tuple(table.columns), table.to_numpy().tolist())
         typer.echo(f"{comparison.compact_key} --json gives every lead.")
         return
@@ -71,19 +73,13 @@ def _print_beside_models(comparison: Comparison) -> None:
         (
             duration(scores["lead"] * problem.data.step),
             scores["label"],
-            number(scores["pooled_nrmse"]),
             number(scores["nrmse"]),
             f"{scores['skill']:+.1%}",
-            f"Behind {comparison.labels[scores['beaten_by']]}" if scores["beaten_by"] else "Not clearly beaten",
-            p_value(scores["p_against_best"]),
+            comparison.standing(scores),
         )
         for scores in comparison.table.to_dict("records")
     ]
-    print_table(("Lead", "Forecast", "NRMSE", "By stretch", "Gain", "Beyond luck", "Against the best"), rows)
-    typer.echo(
-        "NRMSE pools all the forecasts, as above. By stretch is its mean over the stretches between retrainings,\n"
-        "each on its own scale. The gain and the tests go by that."
-    )
+    print_table(("Lead", "Forecast", "NRMSE", "Gain", "Against the best"), rows)
 
 
 def _print_over_time(scored: VendorScore) -> None:
@@ -95,8 +91,10 @@ def _print_over_time(scored: VendorScore) -> None:
             number(bias),
             "-" if pd.isna(coverage) else f"{coverage:.0%}",
         )
-        for start, count, gain, bias, coverage in scored.track_record.table.tail(12).itertuples(index=False)
+        for start, count, gain, bias, coverage in scored.track_record.table.tail(_MOST_PERIODS).itertuples(index=False)
     ]
     print_table(("From", "Forecasts", "Gain", "Bias", "Coverage"), rows)
+    if (periods := len(scored.track_record.table)) > _MOST_PERIODS:
+        typer.echo(f"Those are the last {_MOST_PERIODS} of {periods}; --json gives them all.")
     if not scored.track_record.drifts:
         typer.echo(scored.track_record.sentence())

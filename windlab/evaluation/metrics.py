@@ -41,9 +41,9 @@ def well_filled(counts: Floats | Ints) -> Mask:
 
 def unscored_folds(problem: Problem, scores: Scores) -> int:
     """How many folds had forecasts to score, but got no score. One outside a vendor's period had none."""
-    asked = np.diff([*problem.starts, len(problem.data)]) > problem.leads[0]
+    asked = np.diff([*problem.fold_starts, len(problem.data)]) > problem.leads[0]
     if problem.scored is not None:
-        asked &= np.logical_or.reduceat(problem.scored.reshape(len(problem.data), -1).any(axis=1), problem.starts)
+        asked &= np.logical_or.reduceat(problem.scored.reshape(len(problem.data), -1).any(axis=1), problem.fold_starts)
     return int(np.count_nonzero(asked & (scores.count[:, 0] == 0)))
 
 
@@ -52,7 +52,7 @@ def why_unscored(problem: Problem) -> str:
     in_the_series = "the series is mostly missing or barely varies"
     if problem.scored is None:
         return in_the_series
-    everywhere, edges = scorable(replace(problem, scored=None), problem.leads[0]), problem.starts
+    everywhere, edges = scorable(replace(problem, scored=None), problem.leads[0]), problem.fold_starts
     if not well_filled(np.add.reduceat(everywhere, edges, dtype=int)).all():
         return f"{problem.why_left_out}, or {in_the_series}"
     return problem.why_left_out
@@ -61,7 +61,7 @@ def why_unscored(problem: Problem) -> str:
 def score(problem: Problem, values: Floats) -> Scores:
     """Score a model's (rows, leads) forecasts."""
     first = problem.training_rows
-    edges = np.array(problem.starts) - first
+    edges = np.array(problem.fold_starts) - first
     standard = np.nan_to_num(problem.standardise(problem.observed))
 
     measured = np.count_nonzero(~np.isnan(problem.observed))

@@ -178,7 +178,7 @@ class Result(Answer):
         """The result of another model, or of one by its name, on the same problem."""
         return backtest(self.experiment.with_model(as_model(model)), self.problem)
 
-    def during(self, rows: Mask, why_left_out: str = Problem.why_left_out) -> "Result":
+    def during(self, rows: Mask, why_left_out: str = Problem.why_left_out, pooled: bool = False) -> "Result":
         """The same forecasts, scored only where they were issued at these rows. The text is for a fold with too few."""
         if (before := self.problem.scored) is not None:
             rows = (
@@ -186,7 +186,9 @@ class Result(Answer):
                 if rows.ndim == before.ndim
                 else rows.reshape(len(rows), -1) & before.reshape(len(rows), -1)
             )
-        return scored(self.experiment, replace(self.problem, scored=rows, why_left_out=why_left_out), self.prediction)
+        is_pooled = pooled or self.problem.is_pooled
+        problem = replace(self.problem, scored=rows, why_left_out=why_left_out, is_pooled=is_pooled)
+        return scored(self.experiment, problem, self.prediction)
 
     def at(self, lead: int) -> "Result":
         """The result for one of its leads."""
@@ -333,7 +335,7 @@ class Result(Answer):
     def by_fold(self) -> pd.DataFrame:
         """The same for each fold, by the time its test begins."""
         columns = {name: pd.DataFrame(getattr(self.scores, name)).mean(axis=1).to_numpy() for name in METRICS}
-        return pd.DataFrame(columns, index=self.problem.data.times[self.problem.starts].rename("start"))
+        return pd.DataFrame(columns, index=self.problem.data.times[self.problem.fold_starts].rename("start"))
 
     @property
     def settings(self) -> dict[str, Any]:

@@ -128,7 +128,7 @@ class WeightedErrors:
         problem, column = result.problem, result.problem.leads.index(lead)
         counts, rmse = result.scores.count[:, column], result.scores.rmse[:, column]
         rows, misses = metrics.errors(problem, result.prediction.values, lead)
-        folds = np.searchsorted(problem.starts, rows, side="right") - 1
+        folds = np.searchsorted(problem.fold_starts, rows, side="right") - 1
         scored = counts[folds] > 0
         rows, misses, folds = rows[scored], misses[scored], folds[scored]
         weights = np.zeros(len(counts))

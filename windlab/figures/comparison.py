@@ -25,6 +25,8 @@ _CONDITIONS = {
 _LOWEST_GAIN = -15
 #: The models stand side by side over this share of the gap between two leads, so that their intervals do not hide.
 _LEAD_WIDTH = 0.5
+#: With few leads they take at most this share of the whole axis, or they would seem to be at other leads.
+_SHARE_OF_THE_AXIS = 0.12
 #: More labels along the axis of leads would run into each other.
 _MOST_TICKS = 12
 _SPARE_COLOURS = (RED, "#7B4FD0", "#B5A800", PINK, "#99662B", SKY, BLUE)
@@ -65,8 +67,8 @@ def gain_chart(comparison: Comparison) -> go.Figure:
     for number, (model, (line, marker)) in enumerate(_styles(comparison).items()):
         rows, seeds = table[table["model"] == model], _random_seeds(comparison, model)
         gain, low, high = (100 * rows[name].to_numpy() for name in ("skill", "skill_low", "skill_high"))
-        room = _LEAD_WIDTH / len(comparison.results)
-        aside = number * room - _LEAD_WIDTH / 2
+        room = min(_LEAD_WIDTH, _SHARE_OF_THE_AXIS * (len(problem.leads) - 1)) / len(comparison.results)
+        aside = (number - len(comparison.results) / 2) * room
         figure.add_scatter(
             x=np.arange(len(rows)) + aside,
             y=gain,

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import pandas as pd
 import plotly.graph_objects as go
 
 from windlab.data.time_zone import named_zone, on_local_clock
@@ -10,6 +11,9 @@ from windlab.figures.theme import BLUE, GREY, RED, add_band, axis_title, epoch_m
 from windlab.forecaster.place_record import PlaceRecord
 from windlab.studies.vendors.track_record import TrackRecord
 from windlab.studies.vendors.trial import Trial
+
+#: On either side of a track record. Left to itself, Plotly would spread a lone day's axis over a millisecond.
+_MARGIN = pd.Timedelta("2D")
 
 
 def trial_chart(trial: Trial) -> go.Figure:
@@ -85,6 +89,6 @@ def track_record_chart(record: TrackRecord) -> go.Figure:
         height=130 * len(panels),
         simulated=problem.data.simulated,
         showlegend=False,
-        xaxis={"anchor": axis},
+        xaxis={"anchor": axis, "range": [table["start"].min() - _MARGIN, table["start"].max() + _MARGIN]},
         **axes,
     )

@@ -68,6 +68,8 @@ class Problem:
     scored: Mask | None = None
     #: What to say of a fold that `scored` leaves too few forecasts in.
     why_left_out: str = "too few of its times count"
+    #: Whether all the splits are scored as one fold. Someone else's forecasts are, since they know nothing of ours.
+    is_pooled: bool = False
     #: For a model that was trained on other data: that data's scaling.
     scaling: Scaling | None = None
     #: Whether the model should keep what it takes to go on learning after the last split's start.
@@ -149,6 +151,11 @@ class Problem:
     @property
     def starts(self) -> list[int]:
         return [split.start for split in self.splits]
+
+    @property
+    def fold_starts(self) -> list[int]:
+        """The first row of each stretch that gets a score of its own."""
+        return self.starts[:1] if self.is_pooled else self.starts
 
     @property
     def training_rows(self) -> int:

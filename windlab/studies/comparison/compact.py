@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from windlab.text import counted, duration, when
+from windlab.text import counted, duration, in_prose, when
 
 #: The columns of more leads would not fit a terminal.
 MOST_LEADS = 7
@@ -26,21 +26,20 @@ def spread_out(leads: Sequence[int], most: int = MOST_LEADS) -> list[int]:
     return [leads[round(place)] for place in np.linspace(0, len(leads) - 1, min(len(leads), most))]
 
 
-def compact_key(table: pd.DataFrame, targets: int) -> str:
-    """What the compact table's marks and columns mean."""
-    over = "folds" + when(targets > 1, f", {counted(targets, 'target')}") + " and seeds"
-    star = "* No other model is better by more than the luck of the weather and the seeds."
-    if table["lead"].nunique() == 1:
-        return (
-            f"{star}\nScores are means over {over}; Pooled is the NRMSE of all the folds as one.\n"
-            "After ± is the standard deviation of the seeds' NRMSE."
-        )
+def compact_key(table: pd.DataFrame, targets: int, is_pooled: bool) -> str:
+    """What the compact table's marks and columns mean. Scores that are pooled already have no column Pooled."""
     leads = table["lead"].nunique()
-    shown = f"{MOST_LEADS} of the {leads} leads" if leads > MOST_LEADS else "each lead"
-    return (
-        f"{star}\nUnder {shown} is the gain over persistence, in %.\n"
-        f"NRMSE is the mean over all leads, {over}; Pooled takes all the folds as one."
-    )
+    over = ["all leads"] * (leads > 1) + ["folds"] * (not is_pooled) + [counted(targets, "target")] * (targets > 1)
+    means = f"{'NRMSE is the mean' if leads > 1 else 'Scores are means'} over {in_prose([*over, 'seeds'])}"
+    pooled = "; all the shared times are scored as one." if is_pooled else "; Pooled takes all the folds as one."
+    lines = ["* No other model is better by more than the luck of the weather and the seeds."]
+    if leads > 1:
+        shown = f"{MOST_LEADS} of the {leads} leads" if leads > MOST_LEADS else "each lead"
+        lines.append(f"Under {shown} is the gain over persistence, in %.")
+    lines.append(means + pooled)
+    if leads == 1 and (table["seeds"] > 1).any():
+        lines.append("After ± is the standard deviation of the seeds' NRMSE.")
+    return "\n".join(lines)
 
 
 def _at_one_lead(row: Mapping[Any, Any], name: str) -> dict[str, str]:

@@ -14,7 +14,7 @@ from windlab.errors import InputError
 from windlab.evaluation import metrics
 from windlab.evaluation.result import Result
 from windlab.evaluation.seeded_errors import ASSUMED_SPREAD, WIDEST_SPREAD, SeededErrors
-from windlab.evaluation.significance import WeightedErrors
+from windlab.evaluation.significance import LEVEL, WeightedErrors
 from windlab.hints import hint
 from windlab.models.common.interface import Model
 from windlab.models.common.problem import Problem
@@ -25,7 +25,7 @@ from windlab.studies.comparison.duels import Duels
 from windlab.studies.comparison.entry import Entry
 from windlab.studies.comparison.scores import scores_of
 from windlab.studies.comparison.seeds import are_twins, seed_of
-from windlab.text import NO_CAPACITY, duration, in_prose, listing, when
+from windlab.text import NO_CAPACITY, duration, in_prose, listing, p_value, when
 
 #: The columns of `runs` that are not scores.
 _WHICH_RUN = ["lead", "model", "label", "target", "seed"]
@@ -196,6 +196,14 @@ class Comparison(Answer):
             for lead in self.problem.leads
         }
 
+    def standing(self, scores: Mapping[Any, Any]) -> str:
+        """For a row of `table`: how it stands against the best at its lead, and against any other that beats it."""
+        if scores["model"] == self.at(scores["lead"])["model"].iloc[0]:
+            return "Best"
+        is_behind = scores["p_against_best"] < LEVEL
+        by_another = when(scores["beaten_by"] and not is_behind, f", but behind {scores['beaten_by_label']}")
+        return f"{'Behind' if is_behind else 'Level'} ({p_value(scores['p_against_best'])}){by_another}"
+
     def against(self, baseline: str) -> pd.DataFrame:
         """Each other model's `gain` over one of them, by its label or name, with the `p` and the `verdict`."""
         names = {name: name for name in self.named} | {label: name for name, label in self.labels.items()}
@@ -254,11 +262,12 @@ class Comparison(Answer):
     @property
     def compact(self) -> pd.DataFrame:
         """The table as it is printed: a row of text for each model."""
-        return compact_table(self.table, self.short_names, self.problem.data.step)
+        table = compact_table(self.table, self.short_names, self.problem.data.step)
+        return table.drop(columns="Pooled") if self.problem.is_pooled else table
 
     @property
     def compact_key(self) -> str:
-        return compact_key(self.table, len(self.targets))
+        return compact_key(self.table, len(self.targets), self.problem.is_pooled)
 
     def at(self, lead: int) -> pd.DataFrame:
         return self.table[self.table["lead"] == lead]

@@ -48,10 +48,10 @@ class Entry:
         """A result for each seed, in the seeds' order."""
         return sorted([self.result, *self.reruns], key=lambda run: seed_of(run.model) or 0) if self.result else []
 
-    def during(self, rows: Mask, why_left_out: str) -> "Entry":
-        """With every seed scored only on the forecasts that were issued at these rows."""
-        reruns = tuple(run.during(rows, why_left_out) for run in self.reruns)
-        return replace(self, result=self.result and self.result.during(rows, why_left_out), reruns=reruns)
+    def pooled_over(self, rows: Mask, why_left_out: str) -> "Entry":
+        """With every seed scored only on the forecasts that were issued at these rows, and on all of those as one."""
+        reruns = tuple(run.during(rows, why_left_out, pooled=True) for run in self.reruns)
+        return replace(self, result=self.result and self.result.during(rows, why_left_out, pooled=True), reruns=reruns)
 
 
 def try_model(experiment: Experiment, each_lead: bool = False, problem: Problem | None = None) -> Entry:

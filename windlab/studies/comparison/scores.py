@@ -13,7 +13,7 @@ def scores_of(result: Result, lead: int) -> dict[str, float]:
     means = {name: float(np.nanmean(getattr(result.scores, name)[:, column])) for name in METRICS}
     rows, misses = metrics.errors(problem, result.prediction.values, lead)
     misses = misses.astype(np.float64)
-    in_scored_folds = result.scores.count[np.searchsorted(problem.starts, rows, side="right") - 1, column] > 0
+    in_scored_folds = result.scores.count[np.searchsorted(problem.fold_starts, rows, side="right") - 1, column] > 0
     spread = describe(problem.variable).deviations(problem.observed[rows + lead]).std()
     pooled_rmse = float(np.sqrt(np.mean(misses**2)))
     return {

@@ -258,12 +258,15 @@ def on_their_step(
 
 
 def joined(comparison: Comparison, every: Sequence[Matches]) -> Comparison:
-    """The comparison with each file as one more entry, and every entry scored on the times that all the files have."""
+    """The comparison with each file as one more entry, and every entry scored on the times that all the files have.
+
+    Those times are scored as one, so that a file's score does not depend on where our models' folds happen to begin.
+    """
     vendors = [matches.result(comparison.results[0].experiment, comparison.problem) for matches in every]
     shared = ~np.isnan(np.sum([vendor.prediction.values for vendor in vendors], axis=0))
     gaps = every[0].gaps if len(every) == 1 else "the files have too few forecasts in common"
     entries = [*comparison.entries, *(Entry(vendor.model, vendor, 0.0, name=vendor.model.title) for vendor in vendors)]
-    return Comparison([entry.during(shared, gaps) for entry in entries])
+    return Comparison([entry.pooled_over(shared, gaps) for entry in entries])
 
 
 def shared_leads(every: Sequence[Matches]) -> list[int]:

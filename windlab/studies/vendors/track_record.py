@@ -59,6 +59,11 @@ class TrackRecord:
         levels = self.matches.file.levels
         return round(levels[-1] - levels[0], 6) if len(levels) > 1 else None
 
+    @property
+    def spans_a_week(self) -> bool:
+        """To within a day, as a week of whole days does."""
+        return bool(self._rows.index[-1] - self._rows.index[0] >= _WEEK - _DAY)
+
     @cached_property
     def table(self) -> pd.DataFrame:
         """start, count, gain, bias and coverage: for each week, or for each day of a record under three weeks."""
@@ -125,6 +130,8 @@ class TrackRecord:
             return f"{name} has drifted. In the week to {end}, {'; and '.join(self.drifts.values())}."
         if self._rows[self._rows.index[-1] - _WEEK :]["issue"].nunique() < _FEWEST_ISSUES:
             return f"{name} has too few forecasts in its last week to judge that."
+        if not self.spans_a_week:
+            return f"{name} shows no drift so far, but covers less than a week."
         earlier = f" The week to {self.drifted_weeks[-1] - _INSTANT:%Y-%m-%d} was not." if self.drifted_weeks else ""
         return f"In the week to {end}, {name} was as steady as the weather allows.{earlier}"
 

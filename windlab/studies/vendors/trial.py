@@ -167,7 +167,7 @@ class Trial:
                 "persistence's" if rival == PERSISTENCE else f"that of {rival}",
             )
             luck = when(points._p_value(name, rival) >= LEVEL, " (no clear difference)")
-            margins.append(f"{abs(gain):.0%} {'below' if gain > 0 else 'above'} {whose}{luck}")
+            margins.append(f"{abs(gain):.1%} {'below' if gain > 0 else 'above'} {whose}{luck}")
         return f"The error of {name} is {', and '.join(margins)}." if margins else f"{name} is the only file."
 
     def _choice(self) -> str:

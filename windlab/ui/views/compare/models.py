@@ -11,7 +11,6 @@ from windlab.data.total.members import is_total
 from windlab.evaluation.experiment import Experiment
 from windlab.evaluation.metrics import capacity, mape_floor
 from windlab.evaluation.result import Result
-from windlab.evaluation.significance import LEVEL
 from windlab.figures import comparison as figures
 from windlab.models.common.problem import Problem
 from windlab.models.listed import MODELS, RIVALS
@@ -20,7 +19,7 @@ from windlab.spreadsheet import csv_text
 from windlab.studies.comparison.comparison import Comparison
 from windlab.studies.comparison.contenders import BASELINES, USUAL
 from windlab.studies.errors_by_condition import RAMP_SHARE, errors_by_condition
-from windlab.text import BLEND_ADVICE, NO_CAPACITY, after_number, duration, p_value, when
+from windlab.text import BLEND_ADVICE, NO_CAPACITY, after_number, duration, when
 from windlab.ui.state import opening, uploads, visitor
 from windlab.ui.state.choice import Choice
 from windlab.ui.state.held_task import HeldTask
@@ -119,8 +118,8 @@ def _gain_view(comparison: Comparison, lead: int) -> None:
     st.caption(
         "Persistence assumes no change; the reference model drifts from the latest value to the mean. "
         f"The simplest model that no other clearly beats: {escaped(comparison.by_range())}. The {lines} are 95% "
-        "intervals. They overlap because all models meet the same weather; the test under Scores compares two models "
-        f"directly.{dots}"
+        "intervals. Even where two overlap, one model may be clearly better, since both met the same weather: the "
+        f"test under Scores compares them directly.{dots}"
     )
 
 
@@ -129,16 +128,13 @@ def _scores_view(comparison: Comparison, lead: int) -> None:
     unit = problem.data.unit(problem.variable)
     decimals = max(0, 2 - math.floor(math.log10(comparison.at(lead)["mae"].max() or 1)))
     for rank, scores in enumerate(comparison.at(lead).to_dict("records")):
-        behind = scores["p_against_best"] < LEVEL
-        verdict = f"{'Behind' if behind else 'Level'} ({p_value(scores['p_against_best'])})"
-        if scores["beaten_by"] and not behind:
-            verdict += f", but behind {escaped(comparison.labels[scores['beaten_by']])}"
+        verdict = escaped(comparison.standing(scores))
         interval = f"{100 * scores['skill_low']:.1f} to {100 * scores['skill_high']:.1f}"
         rows.append(
             {
                 "Model": escaped(scores["label"]),
                 "NRMSE": f"{scores['nrmse']:.4f}" + when(scores["seeds"] > 1, f"\u00a0±\u00a0{scores['nrmse_sd']:.4f}"),
-                "Pooled": f"{scores['pooled_nrmse']:.4f}",
+                **({} if problem.is_pooled else {"Pooled": f"{scores['pooled_nrmse']:.4f}"}),
                 "Seeds": str(scores["seeds"]),
                 "Gain (95% interval)": f"{scores['skill']:+.1%} ({interval})",
                 f"MAE ({unit})": f"{scores['mae']:.{decimals}f}",
@@ -146,14 +142,14 @@ def _scores_view(comparison: Comparison, lead: int) -> None:
                 "MAPE": f"{scores['mape']:.1%}",
                 **({"NMAE": f"{scores['nmae']:.1%}"} if "nmae" in scores else {}),
                 "Training": f"{scores['seconds']:.1f} s",
-                "Against the best": verdict if rank else "**Best**",
+                "Against the best": verdict if rank else f"**{verdict}**",
             }
         )
     st.table(pd.DataFrame(rows), border="horizontal", hide_index=True)
     st.caption(
         "A random model is trained with several seeds: its scores are their means, and ± is their standard deviation. "
-        "NRMSE is the mean over the folds, and Pooled takes all the folds as one. "
-        "Bias is forecast minus observation. MAPE is the error as a share of the observation, or of "
+        + when(not problem.is_pooled, "NRMSE is the mean over the folds, and Pooled takes all the folds as one. ")
+        + "Bias is forecast minus observation. MAPE is the error as a share of the observation, or of "
         f"{mape_floor(problem):.4g}{after_number(unit)} if that is more. {capacity_in_words(problem)}"
         "Training counts all folds and leads of one seed. In the last column, p is how often luck with the weather "
         "(the Diebold–Mariano test) and with the seeds would give so large a difference."
@@ -171,8 +167,11 @@ def capacity_in_words(problem: Problem) -> str:
 
 
 def _conditions_view(comparison: Comparison, lead: int) -> None:
+    if not (tables := errors_by_condition(comparison, lead)):
+        st.markdown("There are too few forecasts at this lead to sort them by the weather.")
+        return
     with st.grid(2, min_column_width=380):
-        for condition, table in errors_by_condition(comparison, lead).items():
+        for condition, table in tables.items():
             charts.show(figures.condition_chart(comparison, condition, table), condition, f"Error by {condition}")
     st.caption(
         f"A ramp is one of the largest {RAMP_SHARE:.0%} of changes over this lead. Nobody knows beforehand that one is "

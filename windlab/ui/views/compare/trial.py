@@ -51,7 +51,7 @@ def trial_section(every: Sequence[Matches], ours: Experiment, is_answer: bool) -
         layout.answer(sentence) if is_answer else st.markdown(sentence)
         scoreboard.warnings(text for text in warnings if text != drift)
     views = {"The trial": partial(_trial_view, trial), "Over time": partial(_record_view, records, drift)}
-    titles = list(views)[::-1] if drift else list(views)
+    titles = list(views)[::-1] if drift and records[0].spans_a_week else list(views)
     for tab, title in zip(controls.tabs("trial_tab", titles), titles, strict=True):
         if tab.open:
             layout.inside(tab, views[title])
@@ -73,5 +73,5 @@ def _record_view(records: Sequence[TrackRecord], already_said: str) -> None:
         charts.show(track_record_chart(record), f"track_record_{number}", "Gain, bias and coverage over time")
     st.caption(
         "Gain is over persistence, so it should stay above 0. Bias is forecast minus observation, and should stay near "
-        "0. A range's coverage should keep to its dashed line."
+        "0." + when(any(record.nominal for record in records), " A range's coverage should keep to its dashed line.")
     )

@@ -31,9 +31,10 @@ from windlab.ui.widgets import charts
 from windlab.ui.widgets.markdown import marks
 
 _ABOUT = (
-    f"The gain across each slider's range, with the others held. The band spans {SEEDS} random networks. It is scored "
-    "on validation data from before the test period, so its best point is fair to pick. **Read the shapes, and not "
-    "the levels:** these networks learn from far fewer rows than the headline's, and may even lose to persistence."
+    f"The gain across each slider's range, with the others held. From 4% to 5% is one point. The band spans {SEEDS} "
+    "random networks. It is scored on validation data from before the test period, so its best value is fair to pick. "
+    "**Read the shapes, and not the levels:** these networks learn from far fewer rows than the headline's, and may "
+    "even lose to persistence."
 )
 _validations: SharedCache[Problem] = SharedCache(20)
 _gains: SharedCache[float] = SharedCache(20_000)
