@@ -69,6 +69,10 @@ with layout.explaining_errors():
             )
             if study.trials:
                 st.download_button(
-                    "Every run (CSV)", lambda: csv_text(study.table), "study.csv", icon=":material/download:"
+                    "Every run (CSV)",
+                    lambda: csv_text(study.table),
+                    "study.csv",
+                    icon=":material/download:",
+                    on_click="ignore",
                 )
         layout.lazy_tabs("study_tab", VIEWS, study)

@@ -33,7 +33,13 @@ def file_options() -> None:
             )
         template, about = (SAMPLE_DATA / "template.csv").read_bytes(), "One layout that works. Most others do too."
         st.download_button(
-            "Example file", template, "template.csv", icon=":material/download:", type="tertiary", help=about
+            "Example file",
+            template,
+            "template.csv",
+            icon=":material/download:",
+            type="tertiary",
+            help=about,
+            on_click="ignore",
         )
         kept = (
             "until you forget them or stop windlab" if browser_memory.on_own_computer() else "until you close the page"

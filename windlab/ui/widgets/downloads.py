@@ -79,7 +79,13 @@ def place_panel(service: str = "open-meteo", order: Order | None = None) -> None
     upload = uploads.working()
     if upload and upload.data and upload.data.derived and len(upload.files) == 1:
         file = upload.files[0]
-        st.download_button(f"Save {escaped(file.name)}", lambda: bytes(file.content), file.name, icon=":material/save:")
+        st.download_button(
+            f"Save {escaped(file.name)}",
+            lambda: bytes(file.content),
+            file.name,
+            icon=":material/save:",
+            on_click="ignore",
+        )
 
 
 def _secret(label: str, variable: str) -> str:

@@ -155,7 +155,9 @@ def _scores_view(comparison: Comparison, lead: int) -> None:
         "(the Diebold–Mariano test) and with the seeds would give so large a difference."
     )
     table = csv_text(comparison.table)
-    st.download_button("Every lead (CSV)", table, "comparison.csv", "text/csv", icon=":material/download:")
+    st.download_button(
+        "Every lead (CSV)", table, "comparison.csv", "text/csv", icon=":material/download:", on_click="ignore"
+    )
 
 
 def capacity_in_words(problem: Problem) -> str:
