@@ -40,7 +40,7 @@ def well_filled(counts: Floats | Ints) -> Mask:
 
 
 def unscored_folds(problem: Problem, scores: Scores) -> int:
-    """How many folds had forecasts to score, but got no score. One outside a vendor's period had none."""
+    """How many folds got no score, though they had times to score. A fold that `scored` wholly excludes is no loss."""
     asked = np.diff([*problem.fold_starts, len(problem.data)]) > problem.leads[0]
     if problem.scored is not None:
         asked &= np.logical_or.reduceat(problem.scored.reshape(len(problem.data), -1).any(axis=1), problem.fold_starts)

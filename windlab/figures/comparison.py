@@ -25,7 +25,7 @@ _CONDITIONS = {
 _LOWEST_GAIN = -15
 #: The models stand side by side over this share of the gap between two leads, so that their intervals do not hide.
 _LEAD_WIDTH = 0.5
-#: With few leads they take at most this share of the whole axis, or they would seem to be at other leads.
+#: One lead's models spread over at most this share of the whole axis, so that all plainly belong to that lead.
 _SHARE_OF_THE_AXIS = 0.12
 #: More labels along the axis of leads would run into each other.
 _MOST_TICKS = 12

@@ -169,6 +169,14 @@ def test_a_stated_step_holds_against_a_vendor_s_hours():
     assert found.nrmse > 0.01 and "scored on its last 30 min alone" in str(found.warnings)
 
 
+def test_an_hourly_rival_is_costed_only_against_hourly_readings():
+    data = windlab.load(frame(WAYS["start and end"](STARTS), power_kW=OUTPUT))
+    with pytest.raises(InputError, match='is for 1 h, and each reading for 30 min.*step="1h"'):
+        windlab.whatif(data, model="persistence", lead="2h").costs(against=hourly_means())
+    costs = windlab.whatif(data, model="persistence", lead="2h", step="1h").costs(against=hourly_means())
+    assert costs.table.iloc[-1]["cost"] == pytest.approx(0, abs=1)
+
+
 def test_one_vendor_is_shifted_alone():
     data = windlab.load(frame({"time": STARTS}, power_kW=OUTPUT))
     files = {

@@ -34,7 +34,8 @@ PROMISES = ("promised_rmse", "promised_gain")
 _SAME_SIZE = 5
 #: A forecast of power that is this factor from the readings is not merely poor, but in another unit.
 _FAR_OFF = 100
-#: In seconds. Markets settle by the hour at most, so valid times that lie further apart may only be a selection.
+#: In seconds. Forecasts that are up to an hour apart are taken to last that long. Further apart, as with one a day for
+#: noon, they may each be for a short time, so the readings are not averaged for them.
 _LONGEST_SPACING = 3600
 
 
@@ -100,7 +101,10 @@ def _refuse_a_lone_unit(name: str, layouts: list[Layout], wanted: Wanted) -> Non
 
 
 def _stated_length(table: Table, layout: Layout, rows: Rows) -> float | None:
-    """The seconds that each forecast lasts, if the file says. In windlab's own tables, that is one step of the lead."""
+    """The length of each forecast's interval in seconds, if the file says.
+
+    windlab's own tables count their leads in steps, so the time ahead over the lead is the model's step.
+    """
     if rows.lengths is not None:
         return float(np.nanmedian(rows.lengths))
     if not (layout.service and {"lead", "persistence"} <= table.columns.keys()) or rows.issued is None:

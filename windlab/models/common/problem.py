@@ -68,7 +68,7 @@ class Problem:
     scored: Mask | None = None
     #: What to say of a fold that `scored` leaves too few forecasts in.
     why_left_out: str = "too few of its times count"
-    #: Whether all the splits are scored as one fold. Someone else's forecasts are, since they know nothing of ours.
+    #: Whether all the splits are scored as one fold, as beside a vendor's file, whose score must not depend on them.
     is_pooled: bool = False
     #: For a model that was trained on other data: that data's scaling.
     scaling: Scaling | None = None

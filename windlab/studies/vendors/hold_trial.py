@@ -20,14 +20,17 @@ from windlab.studies.vendors.matches import Matches, shared_leads
 from windlab.studies.vendors.our_seeds import seed_count
 from windlab.studies.vendors.trial import MISSING, PERSISTENCE, Trial
 
-#: No trial is held on fewer forecasts, as no lead of one file is scored on fewer.
+#: The files must share so many forecasts. A ranking on fewer would be mere luck.
 _FEWEST_SHARED = 5
 
 
 def hold_trial(
     every: Sequence[Matches], ours: Experiment | None, missing: str = "skip", market: Market | None = None
 ) -> Trial:
-    """`ours` takes part if it can be trained before the first shared time. Power is always priced, if it has a unit."""
+    """Put the files, persistence and our model on the times that all the files share.
+
+    Our model takes part only if it can be trained before the first of them. Power is priced if it has a unit.
+    """
     if missing not in MISSING:
         raise InputError(unknown("way to count a missing forecast", missing, list(MISSING)))
     problem, levels = every[0].problem, _shared_levels(every)

@@ -257,6 +257,17 @@ def on_their_step(
     return task, every
 
 
+def require_the_readings_step(every: Sequence[Matches]) -> None:
+    """Refuse a file with longer intervals than the readings, where it is too late to average those for it."""
+    for matches in every:
+        if interval := matches.file.longer_interval:
+            raise InputError(
+                f"Each forecast in {matches.file.name} is for {duration(interval)}, and each reading for "
+                f"{duration(matches.problem.data.step)}. To cost them alike, set the time step to {duration(interval)} "
+                f"{hint('step', duration(interval).replace(' ', ''))}."
+            )
+
+
 def joined(comparison: Comparison, every: Sequence[Matches]) -> Comparison:
     """The comparison with each file as one more entry, and every entry scored on the times that all the files have.
 

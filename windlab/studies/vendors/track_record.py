@@ -17,7 +17,7 @@ from windlab.studies.vendors.matches import Matches
 from windlab.text import amount
 
 _WEEK, _DAY = pd.Timedelta("7D"), pd.Timedelta("1D")
-#: A time stamp ends its interval, so the one at midnight belongs to the day that lies this much before it.
+#: A stamp of midnight ends the last interval of the day before. Taking this much off puts it in that day.
 _INSTANT = pd.Timedelta("1s")
 #: A week is judged if it has so many issue times, and an earlier record is a promise if it spans so long.
 _FEWEST_ISSUES, _EARLIER_RECORD = 6, 2 * _WEEK
@@ -61,7 +61,7 @@ class TrackRecord:
 
     @property
     def spans_a_week(self) -> bool:
-        """To within a day, as a week of whole days does."""
+        """Whether the record is long enough to speak of its last week: from its first day to its seventh."""
         return bool(self._rows.index[-1] - self._rows.index[0] >= _WEEK - _DAY)
 
     @cached_property

@@ -158,7 +158,10 @@ class Trial:
         return (self._choice() if len(self.files) > 1 else self._lone_file_in_words()) + doubt
 
     def _lone_file_in_words(self) -> str:
-        """By the forecasts alone, since persistence has no range, and its pinball loss is too easy to beat."""
+        """How the only file's NRMSE compares with persistence's and our model's.
+
+        Quantiles play no part: persistence has none, so any file with a range would beat its pinball loss.
+        """
         (name,), points = self.files, replace(self, levels=[])
         errors, margins = points.table["nrmse"], []
         for rival in (rival for rival in self.forecasts if rival != name and errors[rival] > 0):

@@ -18,7 +18,7 @@ from windlab.execution.workers import Workers
 from windlab.market.market import Market
 from windlab.market.terms import PriceOptions, Terms
 from windlab.models.common.running import series_needed
-from windlab.studies.vendors.matches import all_matched
+from windlab.studies.vendors.matches import all_matched, require_the_readings_step
 from windlab.studies.what_if.events import Event, EventScores, event_scores
 from windlab.studies.what_if.jobs import OnWorkers
 from windlab.studies.what_if.money import Costs, imbalance_costs
@@ -115,6 +115,8 @@ class WhatIf(Answer):
         baseline, data, terms = self.baseline, self.baseline.source, Terms.of(market, **options)
         task = Task(**baseline.task.model_dump(include={"target", "members", "variable", "start", "end", "step"}))
         rivals = all_matched(data, task, [] if against is None else named_files(against), read or {})
+        if not task.step:
+            require_the_readings_step(rivals)
         scenarios = [(outcome.label, outcome.result) for outcome in self.outcomes if outcome.scenario != Scenario()]
         return imbalance_costs(baseline, scenarios, terms.market, terms.prices_for(data), rivals)
 
